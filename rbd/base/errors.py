@@ -1,0 +1,98 @@
+"""The errors and warnings that rbd raises, and how they quote a user's text."""
+
+import reprlib
+import unicodedata
+import warnings
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+
+
+class RBDError(Exception):
+    """The root of every error: what is wrong, where it is, and how to mend it."""
+
+    def __init__(
+        self,
+        message: str,
+        hint: str | None = None,
+        *,
+        file: str | None = None,
+        line: int | None = None,
+        column: int | None = None,
+        block: str | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.message = message
+        self.hint = hint
+        self.file = file
+        self.line = line
+        self.column = column
+        self.block = block
+
+    def __str__(self) -> str:
+        place = [
+            self.file,
+            self.line and f"line {self.line}",
+            self.column and f"column {self.column}",
+            self.block is not None and f"block {quoted(self.block)}",
+        ]
+        where = ", ".join(part for part in place if part)
+        text = visible(f"{where}: {self.message}" if where else self.message)
+        return f"{text}\n  {visible(self.hint)}" if self.hint else text
+
+
+class InputError(RBDError, ValueError):
+    """The model, the data or an argument is at fault."""
+
+
+class LimitError(RBDError):
+    """The input is valid, but answering would pass a stated limit."""
+
+
+class RBDWarning(UserWarning):
+    """The result stands, but the model may not say what its author meant."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(visible(message), RBDWarning, stacklevel=3)
+
+
+@contextmanager
+def blaming(file: str | None = None, block: str | None = None) -> Iterator[None]:
+    """Add a file and a block to errors that do not name their own."""
+    try:
+        yield
+    except RBDError as error:
+        error.file = error.file or file
+        error.block = block if error.block is None else error.block
+        raise
+
+
+def visible(text: str) -> str:
+    """Spell out control characters, so that a name cannot move the cursor or reverse a line."""
+    if text.isprintable():
+        return text
+    return "".join(
+        c if c.isprintable() or unicodedata.category(c) == "Zs" else c.encode("unicode_escape").decode()
+        for c in text
+    )
+
+
+def quoted(value: object) -> str:
+    if not isinstance(value, str):
+        return "a huge number" if isinstance(value, int) and value.bit_length() > 999 else reprlib.repr(value)
+    return f"'{visible(value[:80])}{'...' if len(value) > 80 else ''}'"
+
+
+def listed(names: Collection[str], most: int = 8) -> str:
+    shown = ", ".join(map(quoted, islice(names, most)))
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """Return "Did you mean ...? " if one of the known names is close, else nothing."""
+    from difflib import get_close_matches
+
+    folded = {candidate.casefold()[:80]: candidate for candidate in islice(known, 20_000)}
+    close = get_close_matches(name.casefold()[:80], folded, n=1, cutoff=0.7)
+    return f"Did you mean {quoted(folded[close[0]])}? " if close else ""

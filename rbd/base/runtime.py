@@ -1,0 +1,78 @@
+"""The memory budget, progress reports and the garbage collector."""
+
+import gc
+import os
+import re
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from pathlib import Path
+
+from . import limits
+from .errors import InputError, quoted
+
+_budget: ContextVar[int | None] = ContextVar("memory_budget", default=None)
+progress_listener: ContextVar[Callable[[str], None] | None] = ContextVar("progress", default=None)
+
+_SIZE = re.compile(r"(\d{1,20}(?:\.\d+)?)\s*(?:([kmgt])(i?))?b?", re.IGNORECASE)
+_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+@contextmanager
+def memory_budget(size: int | str) -> Iterator[None]:
+    """Within this block, refuse decision diagrams that need more than `size`: bytes, or text such as "8GB"."""
+    token = _budget.set(_bytes(size))
+    try:
+        yield
+    finally:
+        _budget.reset(token)
+
+
+def memory_allowed() -> int:
+    """The budget in force, cut to what this process can really have."""
+    asked = _budget.get() or _bytes(os.environ.get("RBD_MEMORY") or limits.MEMORY_BYTES)
+    return min([asked, *_ceilings()])
+
+
+def _bytes(size: int | str) -> int:
+    match = _SIZE.fullmatch(str(size).strip())
+    if match:
+        number, prefix, binary = match.groups()
+        total = float(number) * (1024 if binary else 1000) ** " kmgt".index((prefix or " ").lower())
+        if total >= 1e6:
+            return int(total)
+    raise InputError(f"{quoted(size)} is not a memory budget", "Give 1MB or more, such as 500MB or 8GB.")
+
+
+def _ceilings() -> Iterator[int]:
+    if sys.platform == "win32":
+        return
+    import resource
+
+    yield os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") * 3 // 4
+    for path in _CGROUP_LIMITS:
+        with suppress(OSError, ValueError):
+            yield int(Path(path).read_text()) * 2 // 3
+    address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if address_space != resource.RLIM_INFINITY:
+        # Libraries and thread stacks take a large share of an address space.
+        yield address_space // 3
+
+
+def report_progress(text: str) -> None:
+    listener = progress_listener.get()
+    if listener:
+        listener(text)
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """Building many small containers sets off full collections that find nothing and double the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -1,0 +1,1 @@
+"""Lifetime laws. They know nothing of systems."""

@@ -1,0 +1,199 @@
+"""Controlled numerical convolution: adaptive quadrature over laws held in adaptive Chebyshev tables."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from ..base.errors import InputError, LimitError
+from ..base.numerics import HUGE, TINY, Array, Pair, crossings, log_integrals, quiet
+from ..base.runtime import report_progress
+from .law import Law, pair_from_hazard
+
+_DEGREE = 16
+_TABLE_TOLERANCE = 2e-10
+_MOST_PANELS = 4_000
+_MOST_KINKS = 60
+_KNOT_HAZARDS = np.array([1e-30, 1e-12, 1e-4, 0.05, 0.7, 4, 15, 60])
+
+
+def _times_at(law: Law, cumulative: Array, precision: float) -> Array:
+    """The times at which the cumulative hazard, counted from its value at zero, reaches each level."""
+    levels = law.cumulative_hazard(np.zeros(1)) * (1 + 1e-9) + cumulative
+    # Walk up by decades first: no law should be asked about times absurdly far past its life.
+    top = 1e-6
+    while top < HUGE and law.cumulative_hazard(np.array([top]))[0] < levels.max():
+        top *= 10 if top < 1e12 else 1e12
+    ones = np.ones(len(levels))
+    return crossings(
+        lambda t: law.cumulative_hazard(t) >= levels[:, None], TINY * ones, top * ones, precision
+    )
+
+
+def _log_density(law: Law, t: Array) -> Array:
+    cumulative = law.cumulative_hazard(t)
+    return np.where(cumulative < np.inf, np.log(law.hazard(t)) - cumulative, -np.inf)
+
+
+def _log_fails(law: Law, t: Array) -> Array:
+    return np.log(-np.expm1(-law.cumulative_hazard(t)))
+
+
+def _log_works(law: Law, t: Array) -> Array:
+    return -law.cumulative_hazard(t)
+
+
+class Takeover(Law):
+    """The life of `first`, and then, if the switch-over works, the life of `second`."""
+
+    def __init__(self, first: Law, second: Law, switch: float) -> None:
+        self.first, self.second, self.switch = first, second, switch
+        self.dead_on_arrival = float(first.pair(np.zeros(1))[1][0])
+        self.start = first.start + (second.start if switch == 1 else 0)
+        self.end = first.end + second.end
+        sums = {a + b for a in (0.0, *first.kinks) for b in (0.0, *second.kinks)}
+        self.kinks = tuple(sorted({float(f"{x:.13g}") for x in sums if x}))[:_MOST_KINKS]
+        self.knots = [np.union1d(_times_at(law, _KNOT_HAZARDS, 1e-7), law.kinks) for law in (first, second)]
+        self.last_resort = sum(_times_at(law, np.array([760.0]), 1e-3)[0] for law in (first, second))
+        # Mass that has no density, such as a step in a survival curve, would be lost in silence.
+        t = self.knots[0][-1:]
+        found = np.exp(self._convolve(lambda _, rest: np.zeros(rest.shape), t))[0]
+        if abs(found - first.pair(t)[1][0]) > 1e-8:
+            raise InputError(
+                "standby is not modelled for a law whose survival curve has a step", "Give the law a density."
+            )
+
+    def _convolve(self, log_second: Callable[[Law, Array], Array], t: Array) -> Array:
+        """log of the integral, over the first unit's time of failure x, of a function of the second at t - x."""
+        total = np.full(len(t), -np.inf)
+        positive = np.flatnonzero(t > 1e-250)
+        with quiet():
+            for begin in range(0, len(positive), 200):
+                part = positive[begin : begin + 200]
+                total[part] = self._integrals(log_second, t[part])
+            if self.dead_on_arrival:
+                total = np.logaddexp(total, math.log(self.dead_on_arrival) + log_second(self.second, t))
+        return total
+
+    def _integrals(self, log_second: Callable[[Law, Array], Array], t: Array) -> Array:
+        # Each half is integrated from its own end, where a density may be infinite.
+        column, halves = t[:, None], []
+        near_zero = np.maximum(column * [1e-150, 1e-60, 1e-24, 1e-10, 1e-4, 0.5], TINY)
+        for mirrored, (own, other) in enumerate((self.knots, self.knots[::-1])):
+            edges = np.hstack([near_zero, np.tile(own, (len(t), 1)), column - other])
+            edges = np.sort(np.clip(edges, near_zero[:, :1], column / 2), axis=1)
+            row, place = np.nonzero(edges[:, 1:] > edges[:, :-1])
+
+            def integrand(x: Array, owner: Array, mirrored: int = mirrored) -> Array:
+                x, rest = (t[owner, None] - x, x) if mirrored else (x, t[owner, None] - x)
+                logs = _log_density(self.first, x) + log_second(self.second, rest)
+                return np.where(np.isnan(logs), -np.inf, logs)
+
+            halves.append(
+                log_integrals(integrand, edges[row, place], edges[row, place + 1], row, (1, len(t)), 1e-9)
+            )
+        return np.logaddexp(*halves)[0]
+
+    def cumulative_hazard(self, t: Array) -> Array:
+        flat = t.ravel()
+        with quiet():
+            carried_on = math.log(self.switch) + self._convolve(_log_works, flat)
+            cumulative = -np.logaddexp(_log_works(self.first, flat), carried_on)
+            early = cumulative < 0.1
+            both_failed = np.exp(self._convolve(_log_fails, flat[early]))
+            fails = (1 - self.switch) * self.first.pair(flat[early])[1] + self.switch * both_failed
+            cumulative[early] = -np.log1p(-fails)
+        return cumulative.reshape(t.shape)
+
+    def pair(self, t: Array) -> Pair:
+        return pair_from_hazard(self.cumulative_hazard(np.minimum(t, self.last_resort)))
+
+    def hazard(self, t: Array) -> Array:
+        flat = np.maximum(t.ravel(), 1e-200)
+        with quiet():
+            missed = 1 - self.switch + self.switch * float(self.second.pair(np.zeros(1))[1][0])
+            log_density = math.log(self.switch) + self._convolve(_log_density, flat)
+            if missed:
+                log_density = np.logaddexp(log_density, math.log(missed) + _log_density(self.first, flat))
+            hazard = np.exp(log_density + self.cumulative_hazard(flat)).reshape(t.shape)
+        return np.where(t >= self.end, np.inf, np.where((t == 0) & (hazard < 1e-30), 0, hazard))
+
+    def describe(self) -> str:
+        return f"{self.first.describe()} with spares"
+
+
+class Tabulated(Law):
+    """A dear law made cheap: log H in Chebyshev panels, over a time scale that stretches both ends of life.
+
+    Past the table, where H is under 1e-100 or over 1e6, log H is continued as a straight line.
+    """
+
+    def __init__(self, law: Law) -> None:
+        report_progress("convolving standby lives")
+        self.law, self.start, self.end, self.kinks = law, law.start, law.end, law.kinks
+        self.at_zero = float(law.cumulative_hazard(np.zeros(1))[0])
+        times = _times_at(law, np.array([1e-100, *_KNOT_HAZARDS, 1e3, 1e6]), 1e-3)
+        # Next to a start or an end, floats no longer resolve the distance to it.
+        margin = 1e-6 * self.end if self.end < math.inf else 0.0
+        earliest = max(times[0], self.start * (1 + 1e-6), 1e-100)
+        while (reached := law.cumulative_hazard(times[-1:])[0]) == np.inf and times[-1] < self.end - margin:
+            times = times[:-1]
+        latest = min(times[-1], self.end - margin) if reached else times[-1]
+        edges = np.unique(self._stretch(np.clip(np.append(times, law.kinks), earliest, latest)))
+        self._fit(edges[:-1], edges[1:])
+
+    def _stretch(self, t: Array) -> Array:
+        with quiet():
+            since = np.log(np.maximum(t - self.start, 0))
+            return since if self.end == math.inf else since - np.log(np.maximum(self.end - t, 0))
+
+    def _unstretch(self, u: Array) -> Array:
+        return self.start + (
+            np.exp(u) if self.end == math.inf else (self.end - self.start) / (1 + np.exp(-u))
+        )
+
+    def _fit(self, low: Array, high: Array) -> None:
+        nodes = chebyshev.chebpts1(_DEGREE + 1)
+        inverse = np.linalg.inv(chebyshev.chebvander(nodes, _DEGREE))
+        panels: list[tuple[float, float, Array]] = []
+        while len(low):
+            if len(panels) + len(low) > _MOST_PANELS:
+                raise LimitError(
+                    "the standby group's life could not be found to 1e-7", "Give a smoother law."
+                )
+            t = self._unstretch((low + high)[:, None] / 2 + (high - low)[:, None] / 2 * nodes)
+            cumulative = np.clip(self.law.cumulative_hazard(t), TINY, HUGE)
+            coefficients = np.log(cumulative) @ inverse.T
+            error = abs(coefficients[:, -3:]).max(axis=1)
+            negligible = (cumulative.max(axis=1) < 1e-30) | (cumulative.min(axis=1) > 70)
+            good = (error < np.where(negligible, 100, 1) * _TABLE_TOLERANCE) | (high - low < 1e-9)
+            panels += zip(low[good], high[good], coefficients[good])
+            middle = ((low + high) / 2)[~good]
+            low, high = np.concatenate([low[~good], middle]), np.concatenate([middle, high[~good]])
+        self.lows, self.highs, coefficients = map(np.array, zip(*sorted(panels, key=lambda panel: panel[0])))
+        self.values = coefficients.T
+        self.slopes = chebyshev.chebder(self.values) * 2 / (self.highs - self.lows)
+
+    def _lookup(self, t: Array) -> Pair:
+        """log H and its slope in stretched time."""
+        u = self._stretch(t)
+        inside = np.clip(u, self.lows[0], self.highs[-1])
+        panel = np.searchsorted(self.lows, inside, side="right") - 1
+        x = (2 * inside - self.lows[panel] - self.highs[panel]) / (self.highs - self.lows)[panel]
+        value = chebyshev.chebval(x, self.values[:, panel], tensor=False)
+        slope = np.maximum(chebyshev.chebval(x, self.slopes[:, panel], tensor=False), TINY)
+        return value + slope * (u - inside), slope
+
+    def cumulative_hazard(self, t: Array) -> Array:
+        with quiet():
+            return np.maximum(np.exp(self._lookup(t)[0]), self.at_zero)
+
+    def hazard(self, t: Array) -> Array:
+        with quiet():
+            value, slope = self._lookup(t)
+            hazard = np.exp(value) * slope * (1 / (t - self.start) + 1 / (self.end - t))
+        return np.where(t <= self.start, 0, np.where(t >= self.end, np.inf, hazard))
+
+    def describe(self) -> str:
+        return self.law.describe()

@@ -1,0 +1,198 @@
+"""The whitelist parser for arithmetic and for expressions in t. No text is ever run as code."""
+
+import re
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..base import limits
+from ..base.errors import InputError, LimitError, quoted, suggestion
+
+UNARY = (
+    *("exp", "log", "log10", "sqrt", "abs", "sin", "cos", "tan", "atan"),
+    *("sinh", "cosh", "tanh", "erf", "erfc", "gamma"),
+)
+COMPARISONS = ("<", "<=", ">", ">=")
+_FUNCTIONS = (*UNARY, "min", "max", "piecewise")
+_CONDITIONS = (*COMPARISONS, "and", "or")
+_SYNONYMS = {"ln": "log", "**": "^", "&": "and", "&&": "and", "|": "or", "||": "or", "π": "pi"}
+_TYPOGRAPHY = str.maketrans(
+    dict.fromkeys("−–—‐‑", "-")
+    | dict.fromkeys("×·⋅", "*")
+    | {"÷": "/", "≤": "<=", "≥": ">=", "²": "^2", "³": "^3"}
+)
+_TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|[^\W\d]\w*|\*\*|[<>]=|&&|\|\||\S")
+_PRECEDENCE = {"or": 1, "and": 2, **dict.fromkeys(COMPARISONS, 3), "+": 4, "-": 4, "*": 5, "/": 5, "^": 7}
+_SIGN_PRECEDENCE = 6
+_NUMBER_BITS = 8_000
+
+
+class Node(NamedTuple):
+    op: str
+    args: tuple["Node", ...] = ()
+    value: Fraction = Fraction(0)  # of a "number"
+    depth: int = 0
+    varies: bool = False  # with t
+
+
+T = Node("t", varies=True)
+
+
+def number(value: Fraction | int) -> Node:
+    exact = Fraction(value)
+    if max(exact.numerator.bit_length(), exact.denominator.bit_length()) > _NUMBER_BITS:
+        raise _too_large()
+    return Node("number", value=exact)
+
+
+def apply(op: str, *args: Node) -> Node:
+    """Build a node, doing exact arithmetic on plain numbers at once."""
+    if op == "^" and args[1].op == "number" and abs(args[1].value) > limits.EXPONENT:
+        raise _too_large()
+    if op in "+-*/^" and all(arg.op == "number" for arg in args):
+        a, b = (arg.value for arg in args)
+        if (op == "/" and b == 0) or (op == "^" and a == 0 and b < 0):
+            raise InputError("the expression divides by zero")
+        if op != "^":
+            return number(a + b if op == "+" else a - b if op == "-" else a * b if op == "*" else a / b)
+        if b.denominator == 1:
+            return number(a**b.numerator)
+    return Node(op, args, depth=1 + max(arg.depth for arg in args), varies=any(arg.varies for arg in args))
+
+
+def plain_signs(text: str) -> str:
+    """Replace the signs that word processors put in."""
+    return text if text.isascii() else text.translate(_TYPOGRAPHY)
+
+
+def parse(text: str) -> Node:
+    if len(text) > limits.EXPRESSION_LENGTH:
+        raise LimitError(
+            f"an expression is longer than {limits.EXPRESSION_LENGTH:,} characters", "Shorten it."
+        )
+    parser = _Parser(text)
+    tree = parser.value(parser.expression(0, 0))
+    if parser.tokens:
+        raise parser.unexpected("an operator such as *")
+    return tree
+
+
+def _too_large() -> LimitError:
+    return LimitError(
+        f"a number or an exponent is too large (exponents may reach {limits.EXPONENT:,})",
+        "Use a smaller one.",
+    )
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.tokens = [_SYNONYMS.get(token, token) for token in _TOKEN.findall(plain_signs(text).lower())][
+            ::-1
+        ]
+
+    def peek(self) -> str:
+        return self.tokens[-1] if self.tokens else ""
+
+    def take(self, token: str) -> bool:
+        return self.peek() == token and bool(self.tokens.pop())
+
+    def unexpected(self, wanted: str) -> InputError:
+        found = quoted(self.peek()) if self.tokens else "its end"
+        hint = (
+            "Inside an expression, write decimals with a point." if re.search(r"\d,\d", self.text) else None
+        )
+        return InputError(f"cannot read {quoted(self.text)}: expected {wanted}, found {found}", hint)
+
+    def value(self, node: Node, condition: bool = False) -> Node:
+        if (node.op in _CONDITIONS) != condition:
+            raise InputError(
+                f"{quoted(self.text)} has a {'value' if condition else 'condition'} in the wrong place",
+                "Write piecewise(VALUE, CONDITION, ..., OTHERWISE), as in piecewise(0.01, t <= 200, 0.02).",
+            )
+        return node
+
+    def expression(self, floor: int, depth: int) -> Node:
+        self.check_depth(depth)
+        left, compared = self.operand(depth), None
+        while _PRECEDENCE.get(self.peek(), -1) >= floor:
+            op = self.tokens.pop()
+            right = self.expression(_SIGN_PRECEDENCE if op == "^" else _PRECEDENCE[op] + 1, depth + 1)
+            logical = op in ("and", "or")
+            self.value(right, logical)
+            if op in COMPARISONS and compared is not None:  # 0 <= t < 100
+                left = apply("and", left, apply(op, compared, right))
+            else:
+                left = apply(op, self.value(left, logical), right)
+            compared = right if op in COMPARISONS else None
+            self.check_depth(left.depth)
+        return left
+
+    def check_depth(self, depth: int) -> None:
+        if depth > limits.EXPRESSION_DEPTH:
+            raise LimitError(
+                f"an expression is nested more than {limits.EXPRESSION_DEPTH} deep", "Simplify it."
+            )
+
+    def operand(self, depth: int) -> Node:
+        token = self.peek()
+        if token in ("+", "-"):
+            self.tokens.pop()
+            operand = self.value(self.expression(_SIGN_PRECEDENCE, depth + 1))
+            return operand if token == "+" else apply("*", number(-1), operand)
+        if self.take("("):
+            return self.closed(self.expression(0, depth + 1))
+        if re.match(r"\.?[0-9]", token):
+            if abs(int(token.partition("e")[2] or 0)) > limits.EXPONENT:
+                raise _too_large()
+            return number(Fraction(self.tokens.pop()))
+        if not token.isidentifier():
+            raise self.unexpected("a number, t or a function")
+        self.tokens.pop()
+        if token in _FUNCTIONS:
+            return self.call(token, depth)
+        if token in ("t", "pi", "e"):
+            return {"t": T, "pi": Node("pi"), "e": apply("exp", number(1))}[token]
+        raise InputError(
+            f"{quoted(self.text)} is not a number or a known expression: what is {quoted(token)}?",
+            f"{suggestion(token, _FUNCTIONS)}Expressions may use arithmetic, t, pi, e and {', '.join(_FUNCTIONS)}.",
+        )
+
+    def closed(self, node: Node) -> Node:
+        if not self.take(")"):
+            raise self.unexpected("')'")
+        return node
+
+    def call(self, name: str, depth: int) -> Node:
+        if not self.take("("):
+            raise self.unexpected(f"'(' after {name}")
+        args = [self.expression(0, depth + 1)]
+        while self.take(","):
+            args.append(self.expression(0, depth + 1))
+        for position, arg in enumerate(args):
+            self.value(arg, condition=name == "piecewise" and position % 2 == 1)
+        if name == "piecewise":
+            wanted = None if len(args) % 2 and len(args) > 1 else "VALUE, CONDITION, ..., OTHERWISE"
+        elif name in UNARY:
+            wanted = None if len(args) == 1 else "one value"
+        else:
+            wanted = None if len(args) == 2 else "two values"
+        if name == "gamma" and args[0].varies:
+            wanted = "a constant"
+        if wanted:
+            raise InputError(f"in {quoted(self.text)}, {name}() takes {wanted}")
+        return self.closed(_primitive(name, args))
+
+
+def _primitive(name: str, args: list[Node]) -> Node:
+    """Spell a function in the few operations that the evaluators know; every kink becomes a comparison."""
+    x = args[0]
+    match name:
+        case "sqrt":
+            return apply("^", x, number(Fraction(1, 2)))
+        case "log10":
+            return apply("/", apply("log", x), apply("log", number(10)))
+        case "abs":
+            return apply("piecewise", x, apply(">=", x, number(0)), apply("*", number(-1), x))
+        case "min" | "max":
+            return apply("piecewise", x, apply("<=" if name == "min" else ">=", *args), args[1])
+    return apply(name, *args)

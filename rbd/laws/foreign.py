@@ -1,0 +1,75 @@
+"""Laws that come from outside rbd."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..base.errors import InputError
+from ..base.numerics import Array, Pair, minus_log, quiet, tidy
+from .law import Law
+
+
+class Foreign(Law):
+    """A frozen scipy.stats distribution, or any object with `sf`. It uses whatever else the object offers."""
+
+    def __init__(self, source: Any) -> None:
+        self.source = source
+        try:
+            works = self._call("sf", np.append(0, np.logspace(-6, 9, 61)))
+        except (TypeError, ValueError) as error:
+            raise InputError(f"the law's sf(t) failed: {error}", "Freeze it with its parameters.") from error
+        if not (np.all(np.diff(works) <= 1e-9) and works[0] <= 1 + 1e-9 and works[-1] >= -1e-9):
+            raise InputError("the law's sf(t) must stay between 0 and 1 and never rise")
+        if works[0] < 1 - 1e-6:
+            self.caution = (
+                f"its law puts {1 - works[0]:.3g} below time zero, which counts as failed at the start"
+            )
+        if hasattr(source, "support"):
+            low, self.end = map(float, source.support())
+            self.start = max(low, 0.0)
+            self.kinks = tuple(x for x in (self.start, self.end) if 0 < x < math.inf)
+
+    def _call(self, method: str, t: Array) -> Array:
+        function = getattr(self.source, method)
+
+        def one(x: float) -> float:
+            try:
+                return float(function(x))
+            except OverflowError:
+                return math.nan
+
+        with quiet():
+            try:
+                values = np.asarray(function(t), float).reshape(t.shape)
+            except (TypeError, ValueError):  # written for one time at once
+                values = np.array([one(x) for x in t.ravel().tolist()]).reshape(t.shape)
+        late_limit = {"sf": 0.0, "cdf": 1.0}.get(method, -math.inf if method.startswith("log") else 0.0)
+        return np.where(np.isnan(values) & (t > 1), late_limit, values)
+
+    def pair(self, t: Array) -> Pair:
+        works = np.clip(self._call("sf", t), 0, 1)
+        return tidy(works, self._call("cdf", t)) if hasattr(self.source, "cdf") else (works, 1 - works)
+
+    def cumulative_hazard(self, t: Array) -> Array:
+        works, fails = self.pair(t)
+        plain = minus_log(works, fails)
+        return (
+            np.where(works < 1e-250, -self._call("logsf", t), plain)
+            if hasattr(self.source, "logsf")
+            else plain
+        )
+
+    def hazard(self, t: Array) -> Array:
+        with quiet():
+            if hasattr(self.source, "logpdf"):
+                return np.exp(self._call("logpdf", t) + self.cumulative_hazard(t))
+            if hasattr(self.source, "pdf"):
+                return self._call("pdf", t) / self.pair(t)[0]
+            # With only sf to go by, differences are all there is.
+            step = np.where(t > 0, t * 1e-3, 1e-9)
+            h = [self.cumulative_hazard(np.maximum(t + k * step, 0)) for k in (-2, -1, 1, 2)]
+            return np.where(t > 0, (h[0] - 8 * h[1] + 8 * h[2] - h[3]) / 12, h[2] - h[1]) / step
+
+    def describe(self) -> str:
+        return str(getattr(getattr(self.source, "dist", None), "name", type(self.source).__name__))

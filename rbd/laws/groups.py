@@ -1,0 +1,90 @@
+"""Laws made of other laws: active copies, and shares of a failure rate."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..base.numerics import Array, Pair, minus_log, quiet, tidy
+from .law import Law, rational
+from .named import Exponential, Fixed
+
+_SUMMED_COPIES = 60
+
+
+def group_pair(works: Array, fails: Array, copies: int, needed: int) -> Pair:
+    """The chances that at least `needed` of `copies` independent units work, and that fewer do."""
+    if copies == 1:
+        return works, fails
+    if needed == copies and works.dtype == object:
+        return works**copies, 1 - works**copies
+    if copies <= _SUMMED_COPIES or works.dtype == object:
+        terms = _binomial_terms(works, fails, copies)
+        return tidy(np.asarray(sum(terms[needed:])), np.asarray(sum(terms[:needed])))
+    if needed == copies:
+        exponent = -copies * minus_log(works, fails)
+        return np.exp(exponent), -np.expm1(exponent)
+    if needed == 1:
+        return group_pair(fails, works, copies, copies)[::-1]
+    from scipy.special import betainc, betaincc
+
+    spare, likely = copies - needed, works > fails
+    return tidy(
+        np.where(likely, betaincc(spare + 1, needed, fails), betainc(needed, spare + 1, works)),
+        np.where(likely, betainc(spare + 1, needed, fails), betaincc(needed, spare + 1, works)),
+    )
+
+
+def group_slope(works: Array, fails: Array, copies: int, needed: int) -> Array:
+    """The derivative of a group's reliability by its units' reliability."""
+    if copies <= _SUMMED_COPIES or works.dtype == object:
+        return works ** (needed - 1) * fails ** (copies - needed) * (needed * _choose(copies, needed, works))
+    from scipy.stats import binom
+
+    by_failures = binom.pmf(copies - needed, copies - 1, fails)
+    return copies * np.where(works > fails, by_failures, binom.pmf(needed - 1, copies - 1, works))
+
+
+def _choose(n: int, k: int, like: Array) -> Any:
+    if like.dtype != object:
+        return float(math.comb(n, k))
+    import mpmath
+
+    return mpmath.binomial(n, k)
+
+
+def _binomial_terms(works: Array, fails: Array, n: int) -> list[Array]:
+    return [works**j * fails ** (n - j) * _choose(n, j, works) for j in range(n + 1)]
+
+
+def share_of(law: Law, share: Fraction) -> Law:
+    """The part of a law that `share` of its failure rate causes; for a fixed probability, of its unreliability."""
+    if isinstance(law, Fixed):
+        return Fixed(law.works + float(1 - share) * law.fails, float(share) * law.fails)
+    if isinstance(law, Exponential):
+        return Exponential(law.factor * share, law.reliability)
+    return _Share(law, share) if share else Exponential(Fraction(0))
+
+
+class _Share(Law):
+    def __init__(self, whole: Law, share: Fraction) -> None:
+        self.whole, self.share = whole, share
+        self.start, self.end, self.kinks = whole.start, whole.end, whole.kinks
+        self.rate = None if whole.rate is None else whole.rate * float(share)
+
+    def cumulative_hazard(self, t: Array) -> Array:
+        with quiet():
+            return float(self.share) * self.whole.cumulative_hazard(t)
+
+    def hazard(self, t: Array) -> Array:
+        return float(self.share) * self.whole.hazard(t)
+
+    def describe(self) -> str:
+        return f"{float(self.share):.6g} of the hazard of {self.whole.describe()}"
+
+    def symbolic_rate(self) -> Any:
+        return rational(self.share) * self.whole.symbolic_rate()
+
+    def symbolic(self, t: Any) -> Any:
+        return self.whole.symbolic(t) ** rational(self.share)

@@ -1,0 +1,277 @@
+"""The textbook laws."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Self
+
+import numpy as np
+
+from ..base.numerics import Array, Pair, minus_log, quiet
+from .law import Law, pair_from_hazard, rational
+
+
+@dataclass
+class Fixed(Law):
+    """Works or has failed from the start, and stays so."""
+
+    works: float
+    fails: float
+    varies = False
+
+    def pair(self, t: Array) -> Pair:
+        return np.full(t.shape, self.works), np.full(t.shape, self.fails)
+
+    def cumulative_hazard(self, t: Array) -> Array:
+        return minus_log(*self.pair(t))
+
+    def hazard(self, t: Array) -> Array:
+        return np.zeros(t.shape)
+
+    def describe(self) -> str:
+        return f"q = {self.fails:.6g}" if 0 < self.fails < 1e-5 else f"r = {self.works:.10g}"
+
+    def symbolic(self, t: Any) -> Any:
+        return rational(self.works) if self.works < 0.5 else 1 - rational(self.fails)
+
+    @classmethod
+    def stacked(cls, laws: Sequence[Self]) -> Callable[[Array], Pair]:
+        works, fails = np.array([law.works for law in laws]), np.array([law.fails for law in laws])
+        return lambda t: (works[:, None].repeat(len(t), 1), fails[:, None].repeat(len(t), 1))
+
+
+class Exponential(Law):
+    """A constant rate: `factor` itself, or `factor` times -log(`reliability`)."""
+
+    rate: float
+
+    def __init__(self, factor: Fraction, reliability: Fraction | None = None) -> None:
+        self.factor, self.reliability = factor, reliability
+        self.rate = float(factor)
+        if reliability is not None:
+            self.rate *= float(minus_log(np.array(float(reliability)), np.array(float(1 - reliability))))
+
+    def cumulative_hazard(self, t: Array) -> Array:
+        with quiet():
+            return self.rate * t
+
+    def hazard(self, t: Array) -> Array:
+        return np.full(t.shape, self.rate)
+
+    def mean(self) -> float:
+        return 1 / self.rate if self.rate else math.inf
+
+    def describe(self) -> str:
+        return f"rate = {self.rate:.6g}"
+
+    def symbolic_rate(self) -> Any:
+        import sympy
+
+        scale = 1 if self.reliability is None else sympy.log(1 / rational(self.reliability))
+        return rational(self.factor) * scale
+
+    def symbolic(self, t: Any) -> Any:
+        import sympy
+
+        return sympy.exp(-self.symbolic_rate() * t)
+
+    @classmethod
+    def stacked(cls, laws: Sequence[Self]) -> Callable[[Array], Pair]:
+        rates = np.array([law.rate for law in laws])[:, None]
+        return quiet()(lambda t: pair_from_hazard(rates * t))
+
+
+@dataclass
+class Weibull(Law):
+    shape: float
+    scale: float
+    coefficient: float | None = None  # kept as given, for exact formulas
+
+    def __post_init__(self) -> None:
+        self.rate = 1 / self.scale if self.shape == 1 else None
+
+    def cumulative_hazard(self, t: Array) -> Array:
+        with quiet():
+            return (t / self.scale) ** self.shape
+
+    def hazard(self, t: Array) -> Array:
+        with quiet():
+            return self.shape / self.scale * (t / self.scale) ** (self.shape - 1)
+
+    def mean(self) -> float:
+        return self.scale * math.gamma(1 + 1 / self.shape) if self.shape > 0.006 else math.inf
+
+    def describe(self) -> str:
+        return f"weibull(shape={self.shape:.6g}, scale={self.scale:.6g})"
+
+    def symbolic_rate(self) -> Any:
+        return rational(self.coefficient) if self.coefficient else 1 / rational(self.scale)
+
+    def symbolic(self, t: Any) -> Any:
+        import sympy
+
+        shape = rational(self.shape)
+        if self.coefficient:
+            return sympy.exp(-rational(self.coefficient) * t**shape)
+        # Left to itself, sympy would take roots of the scale and raise it to large powers.
+        plain = shape.is_integer and shape < 5
+        return sympy.exp(-sympy.Pow(t / rational(self.scale), shape, evaluate=bool(plain)), evaluate=False)
+
+    @classmethod
+    def stacked(cls, laws: Sequence[Self]) -> Callable[[Array], Pair]:
+        shapes, scales = np.array([(law.shape, law.scale) for law in laws]).T[..., None]
+        return quiet()(lambda t: pair_from_hazard((t / scales) ** shapes))
+
+
+def _normal_cumulative_hazard(z: Array) -> Array:
+    from scipy.special import log_ndtr
+
+    return -log_ndtr(-z)
+
+
+def _normal_hazard(z: Array) -> Array:
+    from scipy.special import erfcx
+
+    return math.sqrt(2 / math.pi) / erfcx(z / math.sqrt(2))
+
+
+def _normal_symbolic(z: Any) -> Any:
+    import sympy
+
+    return sympy.erfc(z / sympy.sqrt(2)) / 2
+
+
+@dataclass
+class Normal(Law):
+    """Not truncated: the mass below zero is a unit that has failed at the start."""
+
+    centre: float
+    sd: float
+
+    def __post_init__(self) -> None:
+        below_zero = math.erfc(self.centre / self.sd / math.sqrt(2)) / 2
+        if below_zero > 1e-6:
+            self.caution = (
+                f"its normal law puts {below_zero:.3g} below time zero, which counts as failed at the start"
+            )
+
+    def cumulative_hazard(self, t: Array) -> Array:
+        with quiet():
+            return _normal_cumulative_hazard((t - self.centre) / self.sd)
+
+    def hazard(self, t: Array) -> Array:
+        with quiet():
+            return _normal_hazard((t - self.centre) / self.sd) / self.sd
+
+    def describe(self) -> str:
+        return f"normal(mean={self.centre:.6g}, sd={self.sd:.6g})"
+
+    def symbolic(self, t: Any) -> Any:
+        return _normal_symbolic((t - rational(self.centre)) / rational(self.sd))
+
+
+@dataclass
+class Lognormal(Law):
+    mu: float
+    sigma: float
+
+    def cumulative_hazard(self, t: Array) -> Array:
+        with quiet():
+            return _normal_cumulative_hazard((np.log(t) - self.mu) / self.sigma)
+
+    def hazard(self, t: Array) -> Array:
+        with quiet():
+            return np.where(t > 0, _normal_hazard((np.log(t) - self.mu) / self.sigma) / self.sigma / t, 0)
+
+    def mean(self) -> float:
+        with quiet():
+            return float(np.exp(self.mu + self.sigma * self.sigma / 2))
+
+    def describe(self) -> str:
+        return f"lognormal(mu={self.mu:.6g}, sigma={self.sigma:.6g})"
+
+    def symbolic(self, t: Any) -> Any:
+        import sympy
+
+        return _normal_symbolic((sympy.log(t) - rational(self.mu)) / rational(self.sigma))
+
+
+@dataclass
+class Gamma(Law):
+    shape: float
+    frequency: Fraction  # the "rate" parameter; the failure rate is constant only for shape 1
+
+    def __post_init__(self) -> None:
+        self.rate = float(self.frequency) if self.shape == 1 else None
+
+    def _hazards(self, t: Array) -> Pair:
+        from scipy import special
+
+        with quiet():
+            a, x = self.shape, np.minimum(float(self.frequency) * t, 1e305)
+            works = special.gammaincc(a, x)
+            cumulative = minus_log(works, special.gammainc(a, x))
+            log_density = special.xlogy(a - 1, x) - x - math.lgamma(a)
+            hazard = np.exp(log_density + cumulative)
+            far = works < 1e-250
+            if far.any():
+                # Legendre's continued fraction for the incomplete gamma function.
+                fraction = x[far]
+                for n in range(60, 0, -1):
+                    fraction = x[far] + 2 * n - 1 - a - n * (n - a) / fraction
+                hazard[far] = fraction / x[far]
+                cumulative[far] = np.log(hazard[far]) - log_density[far]
+            return cumulative, hazard * float(self.frequency)
+
+    def cumulative_hazard(self, t: Array) -> Array:
+        return self._hazards(t)[0]
+
+    def hazard(self, t: Array) -> Array:
+        return self._hazards(t)[1]
+
+    def mean(self) -> float:
+        return self.shape / float(self.frequency)
+
+    def describe(self) -> str:
+        return f"gamma(shape={self.shape:.6g}, rate={float(self.frequency):.6g})"
+
+    def symbolic_rate(self) -> Any:
+        return rational(self.frequency)
+
+    def symbolic(self, t: Any) -> Any:
+        import sympy
+
+        shape, x = rational(self.shape), rational(self.frequency) * t
+        if shape.is_integer and shape <= 50:
+            return sympy.exp(-x) * sympy.Add(*(x**j / sympy.factorial(j) for j in range(shape)))
+        return sympy.uppergamma(shape, x, evaluate=False) / sympy.gamma(shape, evaluate=False)
+
+
+class Uniform(Law):
+    def __init__(self, low: float, high: float) -> None:
+        self.start, self.end = low, high
+        self.kinks = (low, high)
+
+    def pair(self, t: Array) -> Pair:
+        width, t = self.end - self.start, np.clip(t, self.start, self.end)
+        return (self.end - t) / width, (t - self.start) / width
+
+    def cumulative_hazard(self, t: Array) -> Array:
+        return minus_log(*self.pair(t))
+
+    def hazard(self, t: Array) -> Array:
+        with quiet():
+            return np.where(t < self.start, 0, 1 / np.maximum(self.end - t, 0))
+
+    def mean(self) -> float:
+        return (self.start + self.end) / 2
+
+    def describe(self) -> str:
+        return f"uniform(low={self.start:.6g}, high={self.end:.6g})"
+
+    def symbolic(self, t: Any) -> Any:
+        import sympy
+
+        low, high = rational(self.start), rational(self.end)
+        return sympy.Piecewise((1, t < low), ((high - t) / (high - low), t < high), (0, True))
