@@ -1,0 +1,388 @@
+"""The DOT grammar, read into a description. docs/architecture.md says why no library does this."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..base import limits
+from ..base.errors import InputError, LimitError, RBDError, quoted
+from ..base.runtime import collector_paused
+from ..model.description import NO_ATTRIBUTES, Attributes, Description, Element, Subgraph, check_size
+from ..model.values import is_time_unit
+from ..model.vocabulary import SAVED_LABEL, canonical, is_ours
+from .dot_tokens import ARROWS, OPENING_QUOTES, Tokens, unquote
+
+KEYWORDS = frozenset(("strict", "graph", "digraph", "node", "edge", "subgraph"))
+_NUMERAL = re.compile(r"[-−]?\.?\d")
+_SYMBOLS = frozenset(("", "/*", *ARROWS, *OPENING_QUOTES, *"»’−", *(c for c in map(chr, range(128)) if not c.isalnum()))) - {"_"}  # fmt: skip
+_QUOTE_HINT = 'Put names and values that hold spaces or signs in double quotes, as in rate="0.07/1000".'
+
+
+def read_dot(text: str) -> Description:
+    with collector_paused():
+        return _Parser(Tokens(text)).graph()
+
+
+@dataclass
+class _Scope:
+    subgraph: Subgraph
+    node_defaults: dict[str, Any] = field(default_factory=dict)  # those set here, not those inherited
+    edge_defaults: dict[str, Any] = field(default_factory=dict)
+    members: dict[str, None] = field(default_factory=dict)  # its own nodes
+    children: dict[object, "_Scope"] = field(default_factory=dict)
+
+    def all_members(self) -> list[str]:
+        scopes = [self]
+        for scope in scopes:
+            scopes += scope.children.values()
+        return list({name: None for scope in scopes for name in scope.members})
+
+
+@dataclass
+class _Lines:
+    """Where things were written, as token numbers until a line is asked for."""
+
+    tokens: Tokens
+    elements: dict[Element, int] = field(default_factory=dict)
+    attributes: dict[tuple[Element, str], int] = field(default_factory=dict)
+    defaults: dict[str, list[int]] = field(default_factory=dict)
+
+    def __call__(self, element: Element, key: str | None) -> int | None:
+        index = self.elements.get(element)
+        if key is not None and (element, key) in self.attributes:
+            index = self.attributes[element, key]
+        elif key is not None and index is not None and not isinstance(element, int):
+            index = max((i for i in self.defaults.get(key, ()) if i < index), default=index)
+        return None if index is None else self.tokens.place(index)[0]
+
+
+class _Parser:
+    def __init__(self, tokens: Tokens) -> None:
+        self.tokens, self.items, self.at = tokens, tokens.items, 0
+        self.lines = _Lines(tokens)
+        self.description = Description(line_of=self.lines)
+        self.strict = False
+        self.merged_edges: dict[tuple[str, ...], int] = {}
+        self.node_defaults: Attributes = NO_ATTRIBUTES
+        self.edge_defaults: Attributes = NO_ATTRIBUTES
+        self.defaults_size = 0
+
+    def located(self, error: RBDError) -> RBDError:
+        error.line, error.column = self.tokens.place(self.at)
+        return error
+
+    def unexpected(self, wanted: str, hint: str | None = _QUOTE_HINT) -> RBDError:
+        token = self.items[self.at]
+        if token == "/*" or (token and token in OPENING_QUOTES):
+            return self.located(
+                InputError(f"this {'comment' if token == '/*' else 'quote'} is never closed", "Close it.")
+            )
+        if not token:
+            return self.located(
+                InputError(f"expected {wanted}, but the text ends", "Close every '[' and '{'.")
+            )
+        if token.lower() in KEYWORDS:
+            hint = f'{token} is a keyword of DOT; as a name, write "{token}".'
+        elif token in ARROWS:
+            hint = "An edge needs a node on each side."
+        return self.located(InputError(f"expected {wanted}, found {quoted(token)}", hint))
+
+    def warn(self, index: int, text: str) -> None:
+        if len(self.description.warnings) < 20:
+            self.description.warnings.append(f"line {self.tokens.place(index)[0]}: {text}")
+
+    def take(self, token: str) -> bool:
+        found = self.items[self.at].lower() == token
+        self.at += found
+        return found
+
+    def identifier(self, wanted: str) -> str:
+        token = self.items[self.at]
+        if token in _SYMBOLS or token.lower() in KEYWORDS:
+            raise self.unexpected(wanted)
+        self.at += 1
+        if token[0].isalnum():
+            return token
+        text = unquote(token)
+        while self.items[self.at] == "+" and self.items[self.at + 1][:1] in ('"', "<") and token[0] in '"<':
+            self.at += 1
+            if self.items[self.at] in _SYMBOLS:
+                raise self.unexpected(wanted)
+            text += unquote(self.items[self.at])
+            self.at += 1
+        return text
+
+    def graph(self) -> Description:
+        description = self.description
+        self.strict = self.take("strict")
+        description.directed = self.take("digraph")
+        if not description.directed and not self.take("graph"):
+            hint = "A model is DOT, as in digraph { IN -> pump -> OUT }, or a JSON object."
+            raise (
+                self.unexpected("'digraph' or 'graph'", hint)
+                if self.items[self.at]
+                else InputError("it is empty", hint)
+            )
+        if self.items[self.at] != "{":
+            description.name = str(self.identifier("the graph's name or '{'"))
+        root = _Scope(Subgraph("", description.attributes))
+        self.body(root, 0)
+        self.take(";")
+        if self.items[self.at]:
+            hint = "Move it inside the braces, or delete it. A file holds one graph."
+            raise self.located(InputError("there is text after the graph's closing brace", hint))
+        description.subgraphs = _kept_subgraphs(root)
+        _restore_labels(description)
+        return description
+
+    def body(self, scope: _Scope, depth: int) -> None:
+        if not self.take("{"):
+            raise self.unexpected("'{'")
+        outer = self.node_defaults, self.edge_defaults
+        self.set_defaults(scope.node_defaults, scope.edge_defaults)
+        items = self.items
+        while (token := items[self.at].lower()) != "}":
+            if token == ";":
+                self.at += 1
+            elif token in ("node", "edge", "graph"):
+                self.default_statement(token, scope, depth)
+            elif items[self.at + 1] == "=":
+                self.set_graph_attribute(scope, depth, *self.assignment())
+            else:
+                self.node_or_edge_statement(scope, depth)
+        self.at += 1
+        self.node_defaults, self.edge_defaults = outer
+
+    def set_defaults(self, for_nodes: Attributes, for_edges: Attributes) -> None:
+        if for_nodes:
+            self.node_defaults = _overlaid(self.node_defaults, for_nodes)
+        if for_edges:
+            self.edge_defaults = _overlaid(self.edge_defaults, for_edges)
+        self.defaults_size += len(self.node_defaults) + len(self.edge_defaults)
+        if self.defaults_size > limits.INHERITED_ATTRIBUTES:
+            most = f"{limits.INHERITED_ATTRIBUTES:,}"
+            raise self.located(LimitError(f"the defaults give out more than {most} attributes", "Set fewer."))
+
+    def default_statement(self, kind: str, scope: _Scope, depth: int) -> None:
+        if self.items[self.at + 1] != "[":
+            raise self.unexpected("a name, or '[' after the keyword")
+        self.at += 1
+        settings = self.attribute_lists()
+        given = {key: value for key, value, _ in settings}
+        for key, value, index in settings:
+            if kind == "graph":
+                self.set_graph_attribute(scope, depth, key, value, index)
+            else:
+                self.lines.defaults.setdefault(key, []).append(index)
+        if kind == "node":
+            scope.node_defaults = _overlaid(scope.node_defaults, given)
+        elif kind == "edge":
+            scope.edge_defaults = _overlaid(scope.edge_defaults, given)
+        self.set_defaults(given if kind == "node" else {}, given if kind == "edge" else {})
+
+    def set_graph_attribute(self, scope: _Scope, depth: int, key: str, value: str, index: int) -> None:
+        if depth and key != "K" and (is_ours(key, "graph") or is_ours(key, "node")):
+            self.at = index
+            hint = f"For its blocks write node [{key}=...]; settings of the whole model go outside every subgraph."
+            raise self.located(InputError(f"{quoted(key)} has no meaning on a subgraph", hint))
+        if not depth:
+            self.lines.attributes[None, key] = index
+            self.note_change(scope.subgraph.attributes, key, value, "graph", index)
+        scope.subgraph.attributes[key] = value
+
+    def note_change(self, old: Attributes, key: str, value: str, place: str, index: int) -> None:
+        if old.get(key, value) != value and is_ours(key, place):
+            self.warn(index, f"{quoted(key)} is set again; {quoted(value)} replaces {quoted(old[key])}")
+
+    def assignment(self) -> tuple[str, str, int]:
+        index, items = self.at, self.items
+        key = self.identifier("an attribute's name or ']'")
+        if items[self.at] != "=":
+            raise self.unexpected(f"'=' after {quoted(key)}")
+        self.at += 1
+        unquoted_number = _NUMERAL.match(items[self.at])
+        value = self.identifier(f"a value for {quoted(key)}")
+        if unquoted_number and items[self.at] != "]":
+            # In r=0,95 the digits after the comma can be nothing but decimals.
+            while items[self.at] == "," and items[self.at + 1][:1].isdigit() and items[self.at + 2] != "=":
+                if not self.tokens.touch(self.at):
+                    break
+                value += f",{items[self.at + 1]}"
+                self.at += 2
+            if items[self.at] == "%":
+                value, self.at = f"{value}%", self.at + 1
+            elif is_time_unit(items[self.at]) and is_ours(key, "graph") and self.on_one_line():
+                raise self.unexpected(
+                    "the next statement", f'Quote a time with its unit: {key}="{value} {items[self.at]}".'
+                )
+        return str(key), value, index
+
+    def on_one_line(self) -> bool:
+        alone = self.items[self.at + 1] not in ("=", "[", *ARROWS)
+        return alone and self.tokens.place(self.at - 1)[0] == self.tokens.place(self.at)[0]
+
+    def attribute_lists(self) -> list[tuple[str, str, int]]:
+        settings, items = [], self.items
+        while items[self.at] == "[":
+            self.at += 1
+            while items[self.at] != "]":
+                settings.append(self.assignment())
+                self.at += items[self.at] in (",", ";")
+            self.at += 1
+        return settings
+
+    def endpoints(self, scope: _Scope, depth: int) -> "list[tuple[str, str]] | _Scope":
+        """A subgraph, or nodes with their ports."""
+        items, nodes = self.items, self.description.nodes
+        if items[self.at] == "{" or items[self.at].lower() == "subgraph":
+            return self.subgraph(scope, depth + 1)
+        found = []
+        while True:
+            index = self.at
+            name = self.identifier(
+                "a node's name or '}'" if items[index - 1] not in ARROWS else "a node's name"
+            )
+            if name not in nodes:
+                name = str(name)
+                nodes[name], self.lines.elements[name] = NO_ATTRIBUTES, index
+                if self.node_defaults:
+                    self.description.node_defaults[name] = self.node_defaults
+            if depth:
+                scope.members[name] = None
+            port = []
+            while items[self.at] == ":" and len(port) < 2:
+                self.at += 1
+                port.append(self.identifier("a port"))
+            found.append((name, ":".join(port)))
+            if items[self.at] != ",":
+                return found
+            self.at += 1
+
+    def subgraph(self, parent: _Scope, depth: int) -> _Scope:
+        if depth > limits.DOT_NESTING:
+            raise self.located(
+                LimitError(f"subgraphs are nested more than {limits.DOT_NESTING} deep", "Flatten them.")
+            )
+        name = ""
+        if self.take("subgraph") and self.items[self.at] != "{":
+            name = str(self.identifier("the subgraph's name or '{'"))
+        key = name or self.at
+        scope = parent.children[key] = parent.children.get(key) or _Scope(Subgraph(name))
+        self.body(scope, depth)
+        return scope
+
+    def node_or_edge_statement(self, scope: _Scope, depth: int) -> None:
+        stages, arrows = [self.endpoints(scope, depth)], []
+        while arrow := ARROWS.get(self.items[self.at]):
+            if (arrow == "->") != self.description.directed:
+                hint = "A digraph has a -> b (add [dir=both] for a two-way link); a graph has a -- b."
+                raise self.located(InputError(f"{quoted(arrow)} does not belong in this kind of graph", hint))
+            arrows.append(self.at)
+            self.at += 1
+            stages.append(self.endpoints(scope, depth))
+        settings = self.attribute_lists()
+        if arrows:
+            self.add_edges(stages, arrows, settings)
+        elif isinstance(stages[0], list):
+            for name, _ in stages[0] if settings else ():
+                self.set_node_attributes(name, settings)
+        elif any(is_ours(key, "node") for key, _, _ in settings):
+            self.at = settings[0][2]
+            hint = "Write a, b [r=0.9] without the braces."
+            raise self.located(
+                InputError("in DOT, attributes after {...} do not reach the nodes inside", hint)
+            )
+
+    def set_node_attributes(self, name: str, settings: list[tuple[str, str, int]]) -> None:
+        nodes = self.description.nodes
+        attributes = nodes[name]
+        if not isinstance(attributes, dict) or attributes is NO_ATTRIBUTES:
+            attributes = nodes[name] = {}
+        for key, value, index in settings:
+            if key in attributes:
+                self.note_change(attributes, key, value, "node", index)
+            attributes[key], self.lines.attributes[name, key] = value, index
+
+    def add_edges(self, stages: list[Any], arrows: list[int], settings: list[tuple[str, str, int]]) -> None:
+        description = self.description
+        given: dict[str, str] = {}
+        for key, value, index in settings:
+            self.note_change(given, key, value, "edge", index)
+            given[key] = value
+        ends = [
+            stage if isinstance(stage, list) else [(n, "") for n in stage.all_members()] for stage in stages
+        ]
+        for index, tails, heads in zip(arrows, ends, ends[1:]):
+            if len(description.edges) + len(tails) * len(heads) > limits.EDGES:
+                self.at = index
+                try:
+                    check_size(0, limits.EDGES + 1)
+                except LimitError as error:
+                    raise self.located(error) from None
+            for tail, tail_port in tails:
+                for head, head_port in heads:
+                    attributes = given
+                    if tail_port or head_port:
+                        ports = {"tailport": tail_port, "headport": head_port}
+                        attributes = {key: port for key, port in ports.items() if port} | given
+                    if (self.strict or "key" in given) and self.merge_edge(tail, head, attributes, index):
+                        continue
+                    position = len(description.edges)
+                    description.edges.append((tail, head, attributes))
+                    if attributes or self.edge_defaults:
+                        self.lines.elements[position] = index
+                    if self.edge_defaults:
+                        description.edge_defaults[position] = self.edge_defaults
+
+    def merge_edge(self, tail: str, head: str, attributes: Attributes, index: int) -> bool:
+        """In a strict graph, or under the same key, an edge drawn again is the same edge."""
+        edges = self.description.edges
+        ends = (tail, head) if self.description.directed else sorted((tail, head))
+        position = self.merged_edges.setdefault((*ends, "" if self.strict else attributes["key"]), len(edges))
+        if position == len(edges):
+            return False
+        tail, head, old = edges[position]
+        edges[position] = tail, head, {**old, **attributes}
+        if any(
+            is_ours(key, "edge") and canonical(key) != "dir" for key in (*attributes, *self.edge_defaults)
+        ):
+            reason = "the graph is strict" if self.strict else "they have the same key"
+            self.warn(
+                index, f"the links between {quoted(tail)} and {quoted(head)} are one link, because {reason}"
+            )
+        return True
+
+
+def _overlaid(old: Attributes, new: Attributes) -> dict[str, Any]:
+    return {key: value for key, value in old.items() if key not in new} | dict(new)
+
+
+def _kept_subgraphs(scope: _Scope) -> list[Subgraph]:
+    """Braces that only group the ends of edges dissolve into their parent."""
+    kept = []
+    for child in scope.children.values():
+        inner = _kept_subgraphs(child)
+        if child.subgraph.name or child.subgraph.attributes:
+            child.subgraph.nodes, child.subgraph.subgraphs = list(child.members), inner
+            kept.append(child.subgraph)
+        else:
+            scope.members |= child.members
+            kept += inner
+    return kept
+
+
+def _restore_labels(description: Description) -> None:
+    """Undo what `draw` added, so that a drawing is read, and drawn again, like its original."""
+    if SAVED_LABEL not in description.attributes:
+        return
+    subgraphs = list(description.subgraphs)
+    for subgraph in subgraphs:
+        subgraphs += subgraph.subgraphs
+    holders = [description.attributes, *description.nodes.values(), *(edge[2] for edge in description.edges)]
+    for attributes in holders + [subgraph.attributes for subgraph in subgraphs]:
+        if isinstance(attributes, dict) and SAVED_LABEL in attributes:
+            for mark in ("color", "fillcolor"):  # they may show an importance that no longer holds
+                attributes.pop(mark, None)
+            attributes["label"] = attributes.pop(SAVED_LABEL)
+            if not attributes["label"]:
+                del attributes["label"]

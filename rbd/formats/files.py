@@ -1,0 +1,160 @@
+"""Read text in whatever encoding it was saved, and write files whole or not at all."""
+
+import codecs
+import os
+import re
+import stat
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+from ..base import limits
+from ..base.errors import InputError, LimitError, blaming, quoted
+
+FilePath: TypeAlias = str | os.PathLike[str]
+STANDARD_INPUT = "standard input"
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_unfinished: set[Path] = set()
+
+
+class Text(NamedTuple):
+    text: str
+    warnings: list[str]
+
+
+def read_text(path: FilePath, encoding: str | None = None) -> Text:
+    """Read a file, or standard input for "-"."""
+    with blaming(display_name(path)):
+        try:
+            if path == "-":
+                data = sys.stdin.buffer.read(limits.FILE_BYTES + 1)
+            else:
+                with open(path, "rb") as file:
+                    data = file.read(limits.FILE_BYTES + 1)
+        except (OSError, ValueError) as error:
+            reason = getattr(error, "strerror", None) or error
+            raise InputError(f"cannot read it: {reason}", "Check the file's name and folder.") from None
+        return decode(data, encoding)
+
+
+def display_name(path: FilePath) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected a file's path, not {quoted(path)}")
+    return STANDARD_INPUT if path == "-" else os.fspath(path)
+
+
+def decode(data: bytes | str, encoding: str | None = None) -> Text:
+    if len(data) > limits.FILE_BYTES:
+        raise LimitError(
+            f"it is larger than {limits.FILE_BYTES // 10**6} MB", "Split it, or leave out long labels."
+        )
+    warnings: list[str] = []
+    text = data if isinstance(data, str) else _decode(data, encoding, warnings)
+    # Old Windows tools end a file with Ctrl-Z, and some pad it with zeros.
+    text = (
+        text.lstrip("\ufeff")
+        .rstrip("\x1a\0")
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace("\r", "\n")
+    )
+    if "\0" in text:
+        raise InputError(
+            "it is not a text file", "Save it as plain text: DOT or JSON for a model, CSV for data."
+        )
+    return Text(text, warnings)
+
+
+def _decode(data: bytes, encoding: str | None, warnings: list[str]) -> str:
+    encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    head = data[:2000]
+    if encoding is None and head.count(0) > len(head) // 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(
+            f"unknown encoding {quoted(encoding)}", "Use a name such as cp1251 or shift_jis."
+        ) from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        if encoding:
+            raise InputError(f"it is not valid {encoding} text", "Save it as UTF-8.", line=line) from None
+    # One character for each byte keeps different names different, whatever the code page really is.
+    windows = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}
+    text = data.decode("latin-1").translate(windows)
+    if not re.search(rb"charset\s*=\s*\"?(latin-?1|iso-?8859-1)", data, re.IGNORECASE):
+        warnings.append(
+            f"line {line}: the file is not UTF-8, so it was read as Windows-1252; "
+            "if names look wrong, save it as UTF-8 or give --encoding"
+        )
+    return text
+
+
+def ending(path: FilePath, allowed: tuple[str, ...]) -> str:
+    """The format that a file's ending asks for."""
+    name = display_name(path)
+    suffix = Path(name).suffix.lower().removeprefix(".")
+    if suffix not in allowed:
+        endings = ", ".join(f".{ending}" for ending in allowed)
+        raise InputError(
+            "cannot tell the format from this file's ending", f"Use one of: {endings}.", file=name
+        )
+    return suffix
+
+
+def refuse_overwrite(path: FilePath, *inputs: str | None) -> None:
+    for source in filter(None, inputs):
+        with suppress(OSError, ValueError):
+            if os.path.samestat(os.stat(path), os.fstat(0) if source == STANDARD_INPUT else os.stat(source)):
+                break
+    else:
+        return
+    raise InputError("writing here would replace the input", "Choose another name.", file=os.fspath(path))
+
+
+def write_file(path: FilePath, content: str | bytes, *inputs: str | None) -> None:
+    """Write beside the target and rename, so that no reader ever sees half a file."""
+    refuse_overwrite(path, *inputs)
+    data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
+    temporary = None
+    try:
+        target = Path(os.path.realpath(path))
+        if target.exists() and not target.is_file():  # a device or a pipe is written, never replaced
+            target.write_bytes(data)
+            return
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(0, "Permission denied")
+        temporary = target.with_name(f".rbd-{os.urandom(6).hex()}.tmp")
+        _unfinished.add(temporary)
+        with open(temporary, "xb") as file:
+            file.write(data)
+        if target.exists():
+            temporary.chmod(stat.S_IMODE(target.stat().st_mode))
+        temporary.replace(target)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        hint = "Choose a folder that exists and that you may write to."
+        raise InputError(f"cannot write it: {reason}", hint, file=os.fspath(path)) from None
+    finally:
+        if temporary:
+            _discard(temporary)
+
+
+def _discard(temporary: Path) -> None:
+    with suppress(OSError):
+        temporary.unlink()
+    _unfinished.discard(temporary)
+
+
+def discard_unfinished() -> None:
+    """For a process that is about to end without unwinding."""
+    for temporary in list(_unfinished):
+        _discard(temporary)

@@ -1,0 +1,92 @@
+"""Models from text, networkx and pydot, and back."""
+
+import re
+from typing import Any
+
+from ..base.errors import InputError, blaming, quoted
+from ..model.description import Description
+from . import files
+from .dot_reader import read_dot
+from .dot_writer import write_dot
+from .json_reader import read_document
+from .json_text import parse_json
+from .json_writer import write_json
+
+_JSON_START = re.compile(r"(?:\s++|//[^\n]*+|#[^\n]*+|/\*.*?\*/)*+[{\[]", re.DOTALL)
+
+
+def read_model(source: files.Text, file: str | None) -> Description:
+    """The text decides the format, not the file's name."""
+    with blaming(file):
+        description = (
+            read_document(parse_json(source.text))
+            if _JSON_START.match(source.text)
+            else read_dot(source.text)
+        )
+    description.file = file
+    description.warnings[:0] = source.warnings
+    return description
+
+
+def save_model(description: Description, path: files.FilePath) -> None:
+    write = write_json if files.ending(path, ("dot", "gv", "json")) == "json" else write_dot
+    with blaming(description.file):
+        text = write(description)
+    files.write_file(path, text, description.file)
+
+
+def read_networkx(graph: Any) -> Description:
+    import networkx as nx
+
+    if not isinstance(graph, nx.Graph):
+        raise InputError(f"expected a networkx graph, not {quoted(graph)}")
+    attributes = {str(key): value for key, value in graph.graph.items()}
+    # These three are where networkx's own DOT readers leave a file's defaults.
+    defaults = {
+        key: attributes.pop(key) for key in ("graph", "node", "edge") if isinstance(attributes.get(key), dict)
+    }
+    for role in ("source", "sink"):
+        if attributes.get(role) is not None:
+            attributes[role] = str(attributes[role])
+    description = read_document(
+        {
+            "directed": graph.is_directed(),
+            "graph": defaults.get("graph", {}) | attributes,
+            "nodes": [{"id": str(node)} for node in graph],
+            "edges": [[str(tail), str(head), data] for tail, head, data in graph.edges(data=True)],
+        }
+    )
+    description.nodes = {
+        str(node): {str(k): v for k, v in data.items()} for node, data in graph.nodes(data=True)
+    }
+    if defaults.get("node"):
+        description.node_defaults = dict.fromkeys(description.nodes, dict(defaults["node"]))
+    if defaults.get("edge"):
+        description.edge_defaults = dict.fromkeys(range(len(description.edges)), dict(defaults["edge"]))
+    return description
+
+
+def to_networkx(description: Description) -> Any:
+    """A frozen copy: a multigraph only if two edges join the same nodes."""
+    import networkx as nx
+
+    graph = nx.MultiDiGraph() if description.directed else nx.MultiGraph()
+    graph.graph.update(description.attributes, **({"name": description.name} if description.name else {}))
+    graph.add_nodes_from((name, dict(attributes)) for name, attributes in description.nodes.items())
+    for tail, head, attributes in description.edges:
+        if attributes or {} not in graph.get_edge_data(tail, head, default={}).values():
+            graph.edges[tail, head, graph.add_edge(tail, head)].update(attributes)
+    simple = nx.DiGraph(graph) if description.directed else nx.Graph(graph)
+    return nx.freeze(simple if simple.number_of_edges() == graph.number_of_edges() else graph)
+
+
+def read_pydot(graph: Any) -> Description:
+    import pydot
+
+    if isinstance(graph, list) and len(graph) == 1:  # as pydot's own readers return it
+        graph = graph[0]
+    if not isinstance(graph, pydot.Graph):
+        raise InputError(f"expected one pydot graph, not {quoted(graph)}")
+    description = read_dot(graph.to_string())
+    description.line_of = None
+    return description

@@ -1,0 +1,175 @@
+"""Draw nested series, parallel and k-of-n parts as a graph."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+from ..base.errors import InputError, quoted
+from .description import NO_ATTRIBUTES, Attributes, Description, check_size, setting, unused_name
+from .model import Model
+from .overrides import as_attributes, updated
+from .vocabulary import BLOCK, canonical
+
+
+class Composite(NamedTuple):
+    k: int | None  # None for a series
+    parts: Sequence["Part"]
+
+
+class Named(NamedTuple):
+    name: str
+    data: Any = None
+
+
+Part: TypeAlias = Composite | Named | Model
+
+
+def composite(k: int | None, parts: Sequence[Part]) -> Composite:
+    if not parts:
+        raise InputError("a series, parallel or k-of-n group is empty", "Give it at least one part.")
+    if k is not None and k > len(parts):
+        raise InputError(
+            f"a vote needs k={k} of its parts, but has only {len(parts)}", "Lower k, or add parts."
+        )
+    return Composite(k, parts)
+
+
+def draw_structure(root: Part, description: Description) -> None:
+    """Add the structure, between new terminals, to a description that holds at most its blocks' data."""
+    _Drawing(root, description).draw(root)
+
+
+class _Drawing:
+    def __init__(self, root: Part, description: Description) -> None:
+        self.description = description
+        self.nodes, self.edges = description.nodes, description.edges
+        self.placed: set[str] = set()
+        self.counts: Counter[str] = Counter()
+        self.reserved: dict[str, None] = {}
+        stack, size = [root], 0
+        while stack:
+            part = stack.pop()
+            size += len(part.description.nodes) if isinstance(part, Model) else 1
+            check_size(size, 0)
+            if isinstance(part, Composite):
+                stack += part.parts
+            else:
+                self.reserved.update(dict.fromkeys([part.name] if isinstance(part, Named) else part.blocks))
+
+    def new_node(self, stem: str, attributes: Attributes) -> str:
+        self.counts[stem] += 1
+        name = unused_name(f"{stem}{self.counts[stem]}", self.nodes, self.reserved)
+        self.nodes[name] = attributes
+        return name
+
+    def join(self, tails: list[str], head: str) -> None:
+        self.edges += [(tail, head, NO_ATTRIBUTES) for tail in tails]
+
+    def single(self, ends: list[str]) -> list[str]:
+        """One node that is live when any of the ends is."""
+        if len(ends) == 1:
+            return ends
+        junction = self.new_node("junction_", {"junction": True})
+        self.join(ends, junction)
+        return [junction]
+
+    def terminal(self, role: str, usual: str) -> str:
+        name = setting(self.description.attributes, role)
+        if name is None:
+            taken = [other for other in (*self.reserved, *self.nodes) if other.upper() == usual]
+            name = (
+                unused_name(usual, self.reserved)
+                if any(t in self.reserved for t in taken)
+                else (taken or [usual])[0]
+            )
+            if any(other != name for other in taken):
+                self.description.attributes[role] = name
+        elif str(name) in self.reserved:
+            raise InputError(
+                f"the {role} {quoted(name)} is also a block of the structure", "Rename one of them."
+            )
+        self.nodes.setdefault(str(name), NO_ATTRIBUTES)
+        return str(name)
+
+    def draw(self, root: Part) -> None:
+        # Each frame: a group, what feeds its next part, the ends of its finished parts, and the parts left.
+        ends = [self.terminal("source", "IN")]
+        frames: list[tuple[Composite, list[str], list[str], list[Part]]] = [
+            (Composite(None, ()), ends, [], [root])
+        ]
+        while frames:
+            group, feed, gathered, waiting = frames[-1]
+            if waiting:
+                part = waiting.pop()
+                if isinstance(part, Composite):
+                    shared_feed = feed if part.k is None else self.single(feed)
+                    frames.append((part, shared_feed.copy(), [], list(reversed(part.parts))))
+                    continue
+                ends = self.block(part, feed) if isinstance(part, Named) else self.embed(part, feed)
+            else:
+                frames.pop()
+                ends = feed if group.k is None else gathered
+                if group.k is not None and group.k > 1:
+                    ends = [self.new_node("vote_", {"k": group.k})]
+                    self.join(gathered, ends[0])
+                if not frames:
+                    break
+            group, feed, gathered, _ = frames[-1]
+            if group.k is None:
+                feed[:] = ends
+            else:
+                # Gathering through a junction keeps deep nests of parallel groups linear in size.
+                gathered += self.single(ends) if group.k > 1 or len(ends) > 8 else ends
+        self.join(ends, self.terminal("sink", "OUT"))
+
+    def place(self, name: str, data: Attributes) -> str:
+        """The node for one more drawing of a block."""
+        known = self.nodes.get(name, NO_ATTRIBUTES)
+        if known and data and _block_part(known) not in ({}, _block_part(data)) and _block_part(data):
+            raise InputError("it is given twice, with different data", "Give its data once.", block=name)
+        self.nodes[name] = updated(known, data) if data else known
+        if name in self.placed:
+            return self.new_node(f"{name}_again_", {"same_as": name})
+        self.placed.add(name)
+        return name
+
+    def block(self, part: Named, feed: list[str]) -> list[str]:
+        node = self.place(part.name, as_attributes(part.data))
+        self.join(feed, node)
+        return [node]
+
+    def embed(self, model: Model, feed: list[str]) -> list[str]:
+        """Copy a whole diagram in. Its failing links become nodes, so that they can be repeated like any block."""
+        unit = self.description.attributes.setdefault("time_unit", model.clock.unit)
+        if unit != model.clock.unit:
+            raise InputError(
+                f"the parts count time in {unit} and in {model.clock.unit}", "Use one time_unit."
+            )
+
+        def node_for(block: str | None, k: int | None = None) -> str:
+            if block is None:
+                return self.new_node("junction_", {"junction": True} if k is None else {"k": k})
+            node = self.place(block, model.blocks[block].attributes)
+            if k is not None:
+                self.nodes[node] = {**self.nodes[node], "k": k}
+            return node
+
+        nodes = {
+            name: node_for(model.node_blocks.get(name), model.votes.get(name))
+            for name in model.description.nodes
+        }
+        for position, (tail, head, _) in enumerate(model.description.edges):
+            direction = model.directions.get(position) if model.description.directed else "both"
+            if direction == "back" or (direction == "both" and (head == model.source or tail == model.sink)):
+                tail, head = head, tail
+            two_way = direction == "both" and tail != model.source and head != model.sink
+            if head != model.source and tail != model.sink:
+                link = [node_for(model.link_blocks[position])] if position in model.link_blocks else []
+                chain = [nodes[tail], *link, nodes[head]]
+                self.edges += [(a, b, {"dir": "both"} if two_way else {}) for a, b in zip(chain, chain[1:])]
+        self.join(feed, nodes[model.source])
+        return [nodes[model.sink]]
+
+
+def _block_part(attributes: Mapping[str, Any]) -> dict[str, str]:
+    return {canonical(key): str(value) for key, value in attributes.items() if canonical(key) in BLOCK}

@@ -1,0 +1,73 @@
+"""A diagram as its author wrote it. Every reader makes one of these, and every writer takes one."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+from ..base import limits
+from ..base.errors import LimitError
+
+Attributes: TypeAlias = Mapping[str, Any]
+Edge: TypeAlias = tuple[str, str, Attributes]
+# A node's name, an edge's position, or None for the graph itself.
+Element: TypeAlias = str | int | None
+
+NO_ATTRIBUTES: Attributes = {}
+
+
+class Html(str):
+    """A value that DOT writes between < and >."""
+
+
+@dataclass
+class Subgraph:
+    name: str
+    attributes: dict[str, Any] = field(default_factory=dict)
+    nodes: list[str] = field(default_factory=list)  # its own, not those of subgraphs inside it
+    subgraphs: list["Subgraph"] = field(default_factory=list)
+
+    @property
+    def is_cluster(self) -> bool:
+        return (
+            self.name.lower().startswith("cluster") or str(self.attributes.get("cluster")).lower() == "true"
+        )
+
+
+@dataclass
+class Description:
+    name: str = ""
+    directed: bool = True
+    attributes: dict[str, Any] = field(default_factory=dict)
+    nodes: dict[str, Attributes] = field(default_factory=dict)  # every end of an edge is among them
+    edges: list[Edge] = field(default_factory=list)
+    subgraphs: list[Subgraph] = field(default_factory=list)
+    # What `node [...]` and `edge [...]` had set when each was made, oldest setting first.
+    node_defaults: dict[str, Attributes] = field(default_factory=dict)
+    edge_defaults: dict[int, Attributes] = field(default_factory=dict)
+    file: str | None = None
+    line_of: Callable[[Element, str | None], int | None] | None = (
+        None  # of an element or one of its attributes
+    )
+    warnings: list[str] = field(default_factory=list)
+
+
+def check_size(nodes: int, edges: int) -> None:
+    for count, most, what in ((nodes, limits.NODES, "nodes"), (edges, limits.EDGES, "edges")):
+        if count > most:
+            raise LimitError(
+                f"the diagram has more than {most:,} {what}",
+                "Join large stages through a junction, and give identical units as copies=N.",
+            )
+
+
+def setting(attributes: Attributes, name: str) -> Any:
+    """An attribute in any letter case, or None."""
+    return next((value for key, value in attributes.items() if key.lower() == name), None)
+
+
+def unused_name(wanted: str, *taken: Mapping[str, Any]) -> str:
+    name, count = wanted, 1
+    while any(name in names for names in taken):
+        count += 1
+        name = f"{wanted}#{count}"
+    return name

@@ -1,0 +1,165 @@
+"""Read the attributes of one node or edge: apply defaults, check names, and say what it is."""
+
+from typing import Any, NamedTuple
+
+from ..base.errors import InputError, RBDError, quoted
+from . import values, vocabulary
+from .blocks import Block, make_block
+from .description import Attributes, Description, Element
+from .values import Clock
+from .vocabulary import canonical
+
+_ROLES = ("junction", "k", "same_as")
+
+
+class Meaning(NamedTuple):
+    block: Block | None = None  # present if it has any block attribute
+    perfect: bool = False  # said to be a junction or a vote
+    k: int | None = None
+    same_as: str | None = None
+    name: str | None = None
+    direction: str = "forward"
+
+
+PLAIN = Meaning()
+
+
+class ElementReader:
+    def __init__(self, description: Description) -> None:
+        self.description = description
+        self.clock = Clock()
+        self.warnings: dict[str, None] = dict.fromkeys(description.warnings)
+        self._by_attributes: dict[tuple[Any, ...], Meaning] = {}
+        self._by_meaning: dict[tuple[Any, ...], Meaning] = {}
+        self._warned_keys: set[str] = set()
+
+    def line(self, element: Element, key: str | None = None) -> int | None:
+        return self.description.line_of(element, key) if self.description.line_of else None
+
+    def locate(self, error: RBDError, element: Element, key: str | None = None) -> RBDError:
+        """Point an error at an element, and at the attribute it speaks of."""
+        if isinstance(element, int):
+            tail, head, attributes = self.description.edges[element]
+            error.message = f"the edge from {quoted(tail)} to {quoted(head)}: {error.message}"
+        elif element is None:
+            attributes = self.description.attributes
+        else:
+            attributes, error.block = self.description.nodes[element], element
+        if key is None:
+            attributes = {**self.description.node_defaults.get(str(element), {}), **attributes}
+            ours = [k for k in attributes if canonical(k) in vocabulary.BLOCK or canonical(k) in _ROLES]
+            spoken = (
+                k for k in attributes if quoted(k) in error.message or f"{canonical(k)} " in error.message
+            )
+            key = next(spoken, ours[0] if ours else None)
+        error.line = error.line or self.line(element, key)
+        return error
+
+    def ours(self, attributes: Attributes, place: str, element: Element) -> dict[str, Any]:
+        """The attributes that mean something to rbd, under their canonical names."""
+        found: dict[str, Any] = {}
+        spelt: dict[str, str] = {}
+        for key, value in attributes.items():
+            name = canonical(key)
+            if not vocabulary.is_ours(key, place):
+                warning = vocabulary.check_foreign(key, place)
+                if warning and key not in self._warned_keys:
+                    self._warned_keys.add(key)
+                    line = self.line(element, key)
+                    self.warnings[f"line {line}: {warning}" if line else warning] = None
+                if name == "shape" and str(value).lower() == "point":
+                    found["point"] = True
+            elif not _is_blank(value):
+                if name in found:
+                    raise InputError(
+                        f"{name} is given twice, as {quoted(spelt[name])} and {quoted(key)}", "Keep one."
+                    )
+                found[name], spelt[name] = value, key
+        return found
+
+    def meaning(self, attributes: Attributes, place: str, element: Element) -> Meaning:
+        try:
+            key = (place, *attributes.items())
+            return self._by_attributes[key]
+        except KeyError:
+            found = self._by_attributes[key] = self._work_out(attributes, place, element)
+            return found
+        except TypeError:  # a list or a mapping among the values
+            return self._work_out(attributes, place, element)
+
+    def _work_out(self, attributes: Attributes, place: str, element: Element) -> Meaning:
+        try:
+            given = self.ours(attributes, place, element)
+            name = given.pop("name", None)
+            try:
+                key = tuple(given.items())
+                found = self._by_meaning.get(key)
+            except TypeError:
+                key, found = None, None
+            found = found or self._interpret(given)
+            if key is not None:
+                self._by_meaning[key] = found
+            return found if name is None else found._replace(name=values.name_of(name, "name"))
+        except RBDError as error:
+            raise self.locate(error, element) from None
+
+    def _interpret(self, given: dict[str, Any]) -> Meaning:
+        data = {key: value for key, value in given.items() if key in vocabulary.BLOCK}
+        block = make_block(data, self.clock) if data else None
+        if len(data) == len(given):
+            return Meaning(block)
+        junction = "junction" in given and values.flag(given["junction"], "junction")
+        same_as = values.name_of(given["same_as"], "same_as") if "same_as" in given else None
+        if junction and (block or same_as is not None):
+            raise InputError(f"a junction never fails, but it has {next(iter(data), 'same_as')}", "Keep one.")
+        if block and same_as is not None:
+            raise InputError(
+                f"it is the same block as {quoted(same_as)}, but has {next(iter(data))} of its own",
+                f"Give the data on {quoted(same_as)} alone.",
+            )
+        k = values.whole(given["k"], "a vote's k") if "k" in given else None
+        direction = values.choice(given.get("dir", "forward"), "dir", ("forward", "back", "both", "none"))
+        perfect = not block and same_as is None and (junction or k is not None or "point" in given)
+        return Meaning(block, perfect, k, same_as, None, "both" if direction == "none" else direction)
+
+    def with_defaults(
+        self, own: Attributes, defaults: Attributes, element: Element, terminal: bool
+    ) -> Attributes:
+        """An element's own attributes, with those of the defaults that reach it."""
+        mine = {canonical(key): value for key, value in own.items()}
+        theirs = {canonical(key): key for key in defaults}
+        blocked = set(mine)
+        for rivals in (vocabulary.KINDS, vocabulary.REPAIR):
+            latest = [key for key in map(canonical, defaults) if key in rivals][-1:]
+            blocked.update(rivals if mine.keys() & rivals else set(rivals) - set(latest))
+        kind = next((key for key in (*mine, *theirs.keys() - blocked) if key in vocabulary.KINDS), None)
+        if kind not in ("reliability", "unreliability"):
+            blocked.add("at")
+        elif kind in mine and "at" in theirs and "at" not in mine and theirs.keys() & vocabulary.KINDS:
+            blocked.add("at")
+            self.warnings["a block's own reliability replaces the default data whole, 'at' included"] = None
+        if mine.keys() & vocabulary.BLOCK:
+            blocked.update(("junction", "same_as"))
+        if terminal:
+            blocked.update(_ROLES)
+        merged = {name: defaults[key] for name, key in theirs.items() if name not in blocked} | mine
+        if not mine.keys() & vocabulary.KINDS and (terminal or self._has_role(merged, mine, element)):
+            blocked |= vocabulary.BLOCK
+        return {key: defaults[key] for name, key in theirs.items() if name not in blocked} | dict(own)
+
+    def _has_role(self, merged: dict[str, Any], mine: dict[str, Any], element: Element) -> bool:
+        if not (_is_blank(merged.get("k")) and _is_blank(merged.get("same_as"))):
+            return True
+        if str(merged.get("junction")).strip().lower() in ("true", "yes", "1"):
+            return True
+        point = isinstance(element, str) and str(merged.get("shape")).lower() == "point"
+        if point and "shape" not in mine and merged.keys() & vocabulary.KINDS:
+            self.warnings[
+                "nodes under a default of shape=point are junctions, and the default data skips them"
+            ] = None
+        return point
+
+
+def _is_blank(value: Any) -> bool:
+    """DOT clears an attribute with "", and JSON with null."""
+    return value is None or (isinstance(value, str) and not value)

@@ -1,0 +1,131 @@
+"""From a block's data attribute to its law."""
+
+import math
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from ..base import limits
+from ..base.errors import InputError, LimitError, quoted, suggestion
+from ..laws import named
+from ..laws.custom import custom_law
+from ..laws.foreign import Foreign
+from ..laws.law import Law
+from . import values
+from .values import Clock
+
+SIGNATURES = {
+    "exponential": (("rate",), ("mean",)),
+    "weibull": (("shape", "scale"), ("shape", "coefficient")),
+    "normal": (("mean", "sd"),),
+    "lognormal": (("mu", "sigma"),),
+    "gamma": (("shape", "rate"), ("shape", "scale")),
+    "uniform": (("low", "high"),),
+}
+_CALL = re.compile(r"\s*([\w-]+)\s*\((.*)\)\s*", re.DOTALL)
+_BEFORE_NAME = re.compile(r"[,;](?=\s*[^\W\d]\w*\s*=)")
+
+
+def fixed(reliability: Any) -> named.Fixed:
+    """1 - r is taken in decimal, so that 0.999999999999 leaves exactly 1e-12."""
+    if type(reliability) is float and 1e-300 < reliability < 1:
+        return named.Fixed(reliability, float(1 - Decimal(repr(reliability))))
+    exact = values.probability(reliability, "reliability")
+    return named.Fixed(float(exact), (exact.denominator - exact.numerator) / exact.denominator)
+
+
+def law_from(kind: str, value: Any, at: Any, clock: Clock) -> Law:
+    if at is not None:
+        return _rate_from_reliability(kind, value, at, clock)
+    match kind:
+        case "reliability":
+            return fixed(value)
+        case "unreliability":
+            exact = values.probability(value, kind)
+            return named.Fixed(float(1 - exact), float(exact))
+        case "rate":
+            return named.Exponential(clock.rate(value, kind))
+        case "mttf":
+            return named.Exponential(1 / clock.time(value, kind, or_zero=False))
+        case "fit":
+            failures = values.positive(values.number(value, kind), kind, or_zero=True)
+            return named.Exponential(failures / 10**9 / clock.length_of("hours"))
+        case "life":
+            return Foreign(value) if hasattr(value, "sf") else _named_law(*parse_life(value), clock)
+    return custom_law(kind, values.name_of(value, kind))
+
+
+def _rate_from_reliability(kind: str, value: Any, at: Any, clock: Clock) -> Law:
+    if kind not in ("reliability", "unreliability"):
+        raise InputError(f"'at' goes with a reliability, not with {kind}", "Remove it.")
+    given = values.probability(value, kind)
+    works = given if kind == "reliability" else 1 - given
+    if works == 0:
+        raise InputError(
+            "no constant rate gives a reliability of 0", "Remove 'at' for a block that has failed."
+        )
+    return named.Exponential(1 / clock.time(at, "at", or_zero=False), works)
+
+
+def parse_life(text: Any) -> tuple[str, dict[str, str]]:
+    """Split "weibull(shape=2, scale=100)" into its name and its parameters' texts."""
+    if isinstance(text, str) and len(text) > limits.EXPRESSION_LENGTH:
+        raise LimitError(f"life is longer than {limits.EXPRESSION_LENGTH:,} characters", "Shorten it.")
+    call = _CALL.fullmatch(text) if isinstance(text, str) else None
+    if not call:
+        raise InputError(
+            f"life must be a law with its parameters, not {quoted(text)}",
+            'Write, in quotes, for example life="weibull(shape=2, scale=1000)".',
+        )
+    name = call[1].lower().replace("-", "").replace("_", "")
+    if name not in SIGNATURES:
+        raise InputError(
+            f"unknown law {quoted(call[1])}",
+            f"{suggestion(name, SIGNATURES)}The laws are {', '.join(SIGNATURES)}.",
+        )
+    pairs = [part.partition("=") for part in _BEFORE_NAME.split(call[2])]
+    parameters = {key.strip().lower(): value.strip() for key, _, value in pairs}
+    if len(parameters) < len(pairs) or not any(parameters.keys() == set(form) for form in SIGNATURES[name]):
+        forms = " or ".join(f"{name}({'=, '.join(form)}=)" for form in SIGNATURES[name])
+        if name == "weibull" and "alpha" in parameters:
+            raise InputError(
+                "Weibull's 'alpha' is ambiguous: textbooks use it for the shape, the scale and the coefficient",
+                f"Write {forms}: R = exp(-(t/scale)^shape) = exp(-coefficient*t^shape).",
+            )
+        raise InputError(f"cannot read the parameters of {quoted(text)}", f"Name each once: {forms}.")
+    return name, parameters
+
+
+def parameter_value(law: str, key: str, text: Any, clock: Clock) -> Fraction:
+    what = f"{law}'s {key}"
+    if key in ("scale", "mean", "sd", "low", "high"):
+        return clock.time(text, what, or_zero=key == "low" or (law, key) == ("normal", "mean"))
+    if key == "rate":
+        return clock.rate(text, what, or_zero=law == "exponential")
+    return values.number(text, what) if key == "mu" else values.positive(values.number(text, what), what)
+
+
+def _named_law(name: str, texts: Mapping[str, str], clock: Clock) -> Law:
+    exact = {key: parameter_value(name, key, text, clock) for key, text in texts.items()}
+    given = {key: float(value) for key, value in exact.items()}
+    match name:
+        case "exponential":
+            return named.Exponential(exact["rate"] if "rate" in exact else 1 / exact["mean"])
+        case "weibull" if "scale" in given:
+            return named.Weibull(given["shape"], given["scale"])
+        case "weibull":
+            log_scale = -math.log(given["coefficient"]) / given["shape"]
+            if abs(log_scale) > 690:
+                raise InputError("weibull's shape and coefficient give a scale beyond 1e300 or 1e-300")
+            return named.Weibull(given["shape"], math.exp(log_scale), given["coefficient"])
+        case "normal":
+            return named.Normal(given["mean"], given["sd"])
+        case "lognormal":
+            return named.Lognormal(given["mu"], given["sigma"])
+        case "gamma":
+            return named.Gamma(given["shape"], exact["rate"] if "rate" in exact else 1 / exact["scale"])
+    if given["low"] >= given["high"]:
+        raise InputError("uniform's low must be below its high")
+    return named.Uniform(given["low"], given["high"])

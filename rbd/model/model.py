@@ -1,0 +1,61 @@
+"""The checked, immutable model that every analysis starts from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..base.errors import InputError, quoted, suggestion
+from .blocks import Block
+from .description import Description
+from .network import Network
+from .values import Clock
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    description: Description  # with its defaults applied
+    source: str
+    sink: str
+    clock: Clock
+    time: float | None
+    blocks: Mapping[str, Block]  # their positions are the network's block numbers
+    node_blocks: Mapping[str, str]  # the block that a node stands for; other nodes never fail
+    link_blocks: Mapping[int, str]  # the same, by an edge's position
+    common_causes: Mapping[str, str]  # a ccf group's shared block
+    votes: Mapping[str, int]
+    directions: Mapping[int, str]  # "both" or "back", by an edge's position, in a directed graph
+    network: Network
+    unconnected: frozenset[str]  # blocks on no route
+    notes: tuple[str, ...]  # how the description was understood
+    warnings: tuple[str, ...]
+
+    @property
+    def file(self) -> str | None:
+        return self.description.file
+
+    def time_or_default(self, time: Any) -> float | None:
+        return self.time if time is None else float(self.clock.time(time, "the time"))
+
+    def block_named(self, name: str) -> str:
+        """The physical block behind a name that a user gave."""
+        found = name if name in self.blocks else self.node_blocks.get(name)
+        if found is None:
+            hint = f"{suggestion(name, self.blocks)}'rbd check' lists the blocks."
+            raise InputError(f"there is no block named {quoted(name)}", hint, file=self.file)
+        return found
+
+
+class Modelled:
+    """What analyses know of a System, which lives in a layer above them."""
+
+    @property
+    def _model(self) -> Model:
+        raise NotImplementedError
+
+
+def model_of(system: "Modelled | Model") -> Model:
+    if isinstance(system, Modelled):
+        return system._model
+    if isinstance(system, Model):
+        return system
+    raise InputError(f"expected a system, not {quoted(system)}", "Read one first, with rbd.load(path).")
