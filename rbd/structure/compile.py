@@ -1,0 +1,99 @@
+"""Compile a model's network, once, into its structure."""
+
+from collections import Counter
+from collections.abc import Sequence
+from weakref import WeakKeyDictionary
+
+from ..base.errors import blaming
+from ..base.runtime import collector_paused
+from ..model.model import Model
+from ..model.network import END, PERFECT, START, Network
+from ..model.values import choice
+from . import splitting
+from .cores import AUTO, METHODS, PATHS, Cores
+from .gates import SERIES, Gate
+from .modules import Module, Modules
+from .reduction import reduce_network
+from .tree import Structure
+
+_compiled: WeakKeyDictionary[Model, dict[str, Structure]] = WeakKeyDictionary()
+_SMALL_CORE = 16  # paths find what is irrelevant in these, sooner than networkx can be imported
+
+
+def structure_of(model: Model, method: str = AUTO) -> Structure:
+    method = choice(method, "the method", METHODS)
+    known = _compiled.setdefault(model, {})
+    if method not in known:
+        with blaming(model.file), collector_paused():
+            names = list(model.blocks)
+            blocks, modules = _Compiler(len(names), method).run(model.network)
+            known[method] = Structure([names[block] for block in blocks], modules)
+    return known[method]
+
+
+class _Compiler:
+    """Pieces wait on a stack, each with the number of the module that it will become; nothing recurses."""
+
+    def __init__(self, blocks: int, method: str) -> None:
+        self.modules, self.cores = Modules(blocks), Cores(method)
+        self.waiting: list[tuple[Network, int]] = []
+        self.allowance = 0
+
+    def run(self, network: Network) -> tuple[list[int], list[Module]]:
+        if self.cores.method == PATHS:
+            # The textbook method on the diagram as drawn, which makes it a check on reduction as well.
+            whole = network.part(sorted(network.useful() - {START, END}))
+            root = PERFECT if splitting.always_works(whole) else self.modules.add(*self.cores.solve(whole))
+            return self.modules.finished(root)
+        # Peeling a deep nest one layer at a time would be quadratic; past this, the rest is one core.
+        self.allowance = 30 * len(network) + 100_000
+        root = self.postpone(network.copy())
+        while self.waiting:
+            piece, number = self.waiting.pop()
+            self.modules.made[number - self.modules.blocks] = self.cores.known(piece) or self.settle(piece)
+        return self.modules.finished(root)
+
+    def postpone(self, piece: Network) -> int:
+        number = self.modules.add(SERIES, ())
+        self.waiting.append((piece, number))
+        return number
+
+    def settle(self, piece: Network) -> tuple[Gate, Sequence[int]]:
+        self.allowance -= len(piece)
+        piece = self.reduced(piece)
+        if splitting.always_works(piece):
+            return SERIES, [PERFECT]
+        if len(piece) == 3:
+            return SERIES, piece.blocks_at(2)
+        splitting.insert_junctions(piece)
+        if self.allowance > 0:
+            if len(pieces := splitting.series_pieces(piece)) > 1:
+                return SERIES, [self.postpone(part) for part in pieces if not splitting.always_works(part)]
+            k, pieces = splitting.side_by_side(piece)
+            if len(pieces) > 1:
+                return self.modules.vote_gate(k, len(pieces)), [*map(self.postpone, pieces)]
+        return self.cores.solve(piece)
+
+    def reduced(self, piece: Network) -> Network:
+        self.unshare(piece)
+        while True:
+            piece = piece.part(reduce_network(piece, self.modules))
+            size = len(piece)
+            if piece.topological_order() is None:
+                piece = piece.part(sorted(piece.useful() - {START, END}))
+                if len(piece) > _SMALL_CORE:
+                    piece = piece.part(splitting.without_dead_ends(piece))
+            if not self.unshare(piece) and len(piece) == size:
+                return piece
+
+    def unshare(self, piece: Network) -> bool:
+        """A piece holds every place of its repeated blocks; one with a single place left is an ordinary block."""
+        places = Counter(block for blocks in piece.shared.values() for block in blocks)
+        for vertex, blocks in [*piece.shared.items()]:
+            piece.shared[vertex] = tuple(block for block in blocks if places[block] > 1)
+            for block in blocks:
+                if places[block] == 1:
+                    piece.own[vertex] = self.modules.series(piece.own[vertex], block)
+            if not piece.shared[vertex]:
+                del piece.shared[vertex]
+        return 1 in places.values()

@@ -1,0 +1,181 @@
+"""Cores: what reduction leaves. Each distinct core is solved once, by paths or by a decision diagram."""
+
+from collections import Counter
+from collections.abc import Hashable
+from functools import cached_property
+
+import numpy as np
+
+from ..base import limits
+from ..base.errors import LimitError
+from ..base.numerics import Array, Pair
+from ..model.network import PERFECT, Network
+from . import inclusion_exclusion as by_paths
+from .diagram import Diagram, Level
+from .gates import DiagramGate
+from .ordering import Plan
+from .sweep import sweep
+
+AUTO, PATHS, DECISION_DIAGRAM = METHODS = ("auto", "paths", "decision-diagram")
+# Under auto, inclusion-exclusion is used while a reader could still follow its polynomial.
+_AUTO_VERTICES, _AUTO_PATHS, _AUTO_TERMS = 60, 16, 100
+_NESTED_TERMS, _NESTED_VARIABLES = 500, 200
+
+
+class PathCore(DiagramGate):
+    method = PATHS
+    terms: by_paths.Terms
+
+    def __init__(self, paths: list[int], allowance: int) -> None:
+        """Its parts are the variables in `relevant`: those on some minimal path."""
+        self.relevant = sorted({variable for path in paths for variable in by_paths.members(path)})
+        if self.relevant[-1] >= len(self.relevant):
+            number = {variable: i for i, variable in enumerate(self.relevant)}
+            paths = [sum(1 << number[variable] for variable in by_paths.members(path)) for path in paths]
+        self.paths = paths
+        self.terms = by_paths.union_terms(paths, allowance)
+
+    @cached_property
+    def diagram(self) -> Diagram:
+        return by_paths.nested_form(self.terms, len(self.relevant))
+
+    def evaluate(self, works: Array, fails: Array) -> Pair:
+        large = len(self.terms) > _NESTED_TERMS or len(self.relevant) > _NESTED_VARIABLES
+        if large and works.shape[1] == 1 and works.dtype != object:
+            pair = by_paths.exact_value(self.terms, works[:, 0].tolist(), fails[:, 0].tolist())
+            return np.array(pair[:1]), np.array(pair[1:])
+        return super().evaluate(works, fails)
+
+
+class SweptCore(DiagramGate):
+    method = DECISION_DIAGRAM
+
+    def __init__(self, network: Network, variables: int) -> None:
+        self.network, self.relevant = network, list(range(variables))
+        self._plan: Plan | None = None
+        self._levels: list[Level] | None = None
+
+    @cached_property
+    def diagram(self) -> Diagram:
+        levels, self._levels = self._levels or sweep(self.network, self._plan).levels, None
+        assert levels is not None
+        return Diagram.merged(levels)
+
+    def evaluate(self, works: Array, fails: Array) -> Pair:
+        """One case is carried along with the sweep, which then need not keep its levels."""
+        if works.shape[1] > 1 or works.dtype == object or self._levels or "diagram" in vars(self):
+            return super().evaluate(works, fails)
+        done = sweep(self.network, self._plan, (works[:, 0], fails[:, 0]))
+        self._plan, self._levels = done.plan, done.levels
+        return done.pair()
+
+
+Core = PathCore | SweptCore
+
+
+class Cores:
+    """Finds the core for a piece, with the piece's modules in the order of the core's parts."""
+
+    def __init__(self, method: str) -> None:
+        self.method = method
+        self._by_shape: dict[Hashable, tuple[Core, list[int]]] = {}
+        self._by_size: dict[tuple[int, int], list[tuple[Network, Core, list[int]]]] = {}
+
+    def known(self, piece: Network) -> tuple[Core, list[int]] | None:
+        if not self._by_shape or len(piece) > _AUTO_VERTICES:
+            return None
+        return self._look_up(piece)
+
+    def _look_up(self, piece: Network) -> tuple[Core, list[int]] | None:
+        shape, modules = _shape(piece)
+        core, variables = self._by_shape.get(shape, (None, []))
+        return core and (core, [modules[variable] for variable in variables])
+
+    def _remember(self, piece: Network, core: Core, parts: list[int]) -> None:
+        shape, modules = _shape(piece)
+        number = {module: variable for variable, module in enumerate(modules)}
+        self._by_shape[shape] = core, [number[part] for part in parts]
+
+    def solve(self, piece: Network) -> tuple[Core, list[int]]:
+        found = self._look_up(piece)
+        alike = self._by_size.get(size := (len(piece), sum(map(len, piece.successors))))
+        if not found and alike is not None:
+            # It may be an earlier core with its vertices in another order.
+            while alike:
+                earlier, core, parts = alike.pop()
+                self._remember(_canonical(earlier), core, parts)
+            found = self._look_up(canonical := _canonical(piece))
+            found = found or self._new(piece)
+            self._remember(canonical, *found)
+        elif not found:
+            found = self._new(piece)
+            self._by_size[size] = [(piece, *found)]
+        self._remember(piece, *found)
+        return found
+
+    def _new(self, piece: Network) -> tuple[Core, list[int]]:
+        modules = _shape(piece)[1]
+        number = {module: variable for variable, module in enumerate(modules)}
+        network = Network(
+            piece.successors,
+            piece.predecessors,
+            [number.get(own, PERFECT) for own in piece.own],
+            {vertex: tuple(number[block] for block in blocks) for vertex, blocks in piece.shared.items()},
+            piece.need,
+        )
+        core = self._by_paths(network) or SweptCore(network, len(modules))
+        return core, [modules[variable] for variable in core.relevant]
+
+    def _by_paths(self, network: Network) -> PathCore | None:
+        try:
+            if self.method == PATHS:
+                paths = by_paths.minimal_paths(network, limits.PATHS, 4 * limits.TERM_PRODUCTS)
+                return PathCore(paths, limits.TERM_PRODUCTS)
+            if self.method == AUTO and len(network) <= _AUTO_VERTICES:
+                core = PathCore(by_paths.minimal_paths(network, _AUTO_PATHS, 20_000), 2_000)
+                return core if len(core.terms) <= _AUTO_TERMS else None
+        except by_paths.TooMuchWork:
+            if self.method == PATHS:
+                raise LimitError(
+                    f"the diagram is too large for inclusion-exclusion, whose limits are {limits.PATHS:,} "
+                    f"minimal paths and {limits.TERM_PRODUCTS:,} products of terms",
+                    "Leave out --method paths: the default is just as exact, and lists no paths.",
+                ) from None
+        return None
+
+
+def _shape(piece: Network) -> tuple[Hashable, list[int]]:
+    """What two pieces share if one solution serves both, and the piece's modules in the order of its variables."""
+    if piece.shared:
+        number: dict[int, int] = {}
+        layout: Hashable = tuple(
+            tuple(number.setdefault(module, len(number)) for module in piece.blocks_at(vertex))
+            for vertex in range(len(piece))
+        )
+        modules = list(number)
+    else:
+        modules = [own for own in piece.own if own != PERFECT]
+        layout = tuple([own == PERFECT for own in piece.own])
+    return (tuple(map(frozenset, piece.successors)), layout, frozenset(piece.need.items())), modules
+
+
+def _canonical(piece: Network) -> Network:
+    """Renumber by colour refinement. Alike pieces nearly always come out equal; if not, each is just solved."""
+    inner = range(2, len(piece))
+    colours = [
+        hash((min(v, 2), piece.need.get(v, 0), len(piece.blocks_at(v)), v in piece.shared))
+        for v in range(len(piece))
+    ]
+    for round_number in range(min(60, 200_000 // len(piece))):
+        distinct = len(set(colours))
+        colours = [
+            hash((colour, *sorted(colours[w] for w in heads), 0, *sorted(colours[u] for u in tails)))
+            for colour, heads, tails in zip(colours, piece.successors, piece.predecessors)
+        ]
+        counts = Counter(colours)
+        if len(counts) == len(piece):
+            break
+        if len(counts) == distinct:
+            tied = min(colour for colour, count in counts.items() if count > 1)
+            colours[colours.index(tied)] = round_number
+    return piece.part(sorted(inner, key=colours.__getitem__))

@@ -1,0 +1,249 @@
+"""The hot loops, compiled by numba. Importing this module is what loads numba.
+
+Each call handles a bounded slab of work, so that Ctrl-C is heard between calls.
+numba's cache watches only this file: after changing a code in programs.py, touch this one.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numba
+import numpy as np
+
+from ..base.numerics import Array
+from . import programs as op
+from .diagram import FAILS, FIRST_STATE, WORKS, Level
+from .ordering import Plan
+
+U = np.uint64
+_CHUNK = 512  # states that pass through a program together, in the processor's nearest cache
+_SLAB = 1 << 20
+_GOING = 2  # beside the verdicts FAILS and WORKS
+_LANES = 32
+
+
+def _compiled(function: Callable[..., Any]) -> Any:
+    try:
+        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    except RuntimeError:  # nowhere to keep a cache
+        return numba.njit(nogil=True, error_model="numpy")(function)
+
+
+@numba.njit(inline="always")  # type: ignore[untyped-decorator]
+def _matching(word: Any, label: Any, ones: Any, bits: Any) -> Any:
+    """The lowest bit of each field that equals `label`."""
+    tops = ones << (bits - U(1))
+    lows = tops - ones
+    difference = word ^ (label * ones)
+    return (~(((difference & lows) + lows) | difference) & tops) >> (bits - U(1))
+
+
+@_compiled
+def _run(
+    program: Array, state: Array, verdict: Array, n: int, scratch: Array, bits: Any, label_words: int
+) -> None:
+    """One instruction at a time over all the states, so that every inner loop is vectorised."""
+    zero, one = U(0), U(1)
+    field, ones, per_word = (one << bits) - one, zero, zero
+    while bits and (per_word + one) * bits <= U(64):
+        ones |= one << (per_word * bits)
+        per_word += one
+    old, change, seen = scratch[0], scratch[1], scratch[2]
+    for i in range(n):
+        seen[i], verdict[i] = zero, _GOING
+    for row in range(len(program)):
+        code, mask, x, y = program[row, 0], program[row, 2], program[row, 4], program[row, 5]
+        word, source, shift = state[program[row, 1]], state[program[row, 3] >> U(6)], program[row, 3] & U(63)
+        if code == op.SET:
+            for i in range(n):
+                word[i] |= mask
+        elif code == op.CLEAR:
+            for i in range(n):
+                word[i] &= ~mask
+        elif code == op.LOOK:
+            for i in range(n):
+                seen[i] |= word[i] & mask
+        elif code == op.GIVE_UP:
+            for i in range(n):
+                word[i] = (word[i] & ~mask) | y if word[i] & mask < x else word[i]
+        elif code in (op.LOSE_UNSEEN, op.NEED):
+            for w in range(label_words if code == op.NEED else 0):
+                labels = state[w]
+                for i in range(n):
+                    seen[i] |= _matching(labels[i], x, ones, bits)
+            for i in range(n):
+                verdict[i] = U(FAILS) if (verdict[i] == U(_GOING)) & (seen[i] == zero) else verdict[i]
+                seen[i] = zero
+        elif code in (op.JOIN, op.FORGET):
+            if code == op.JOIN:
+                partner, partner_shift, keep = state[x >> U(6)], x & U(63), zero if y else field
+                for i in range(n):
+                    a, b = source[i] >> shift & field, (partner[i] >> partner_shift & keep) | y
+                    old[i] = max(a, b)
+                    change[i] = a ^ b if min(a, b) != U(op.DOWN) else zero
+                for i in range(n):
+                    met = (old[i] == U(op.AT_END)) & (change[i] != zero) & (verdict[i] == U(_GOING))
+                    verdict[i] = U(WORKS) if met else verdict[i]
+            else:
+                # A part is named after its lowest slot; if that slot goes, the next lowest names it.
+                for i in range(n):
+                    source[i] &= ~(field << shift)
+                    old[i], change[i] = x, zero
+                for w in range(label_words - 1, -1, -1):
+                    labels, first_label = state[w], U(w) * per_word + U(op.FIRST_LABEL)
+                    for i in range(n):
+                        found = _matching(labels[i], x, ones, bits)
+                        slot = _ones_in((found - one) & ~found & ones)
+                        change[i] = x ^ (first_label + slot) if found else change[i]
+            for w in range(label_words):
+                labels = state[w]
+                for i in range(n):
+                    labels[i] ^= _matching(labels[i], old[i], ones, bits) * change[i]
+        else:
+            for i in range(n):
+                old[i] = zero - (source[i] >> shift & one)
+            if code == op.SET_IF:
+                for i in range(n):
+                    word[i] |= mask & old[i]
+            elif code == op.CLEAR_UNLESS:
+                for i in range(n):
+                    word[i] &= ~mask | old[i]
+            elif code == op.COUNT:
+                for i in range(n):
+                    word[i] += zero if word[i] & y else x & old[i]
+            else:
+                for i in range(n):
+                    verdict[i] = U(WORKS) if (old[i] != zero) & (verdict[i] == U(_GOING)) else verdict[i]
+
+
+@numba.extending.intrinsic  # type: ignore[untyped-decorator]
+def _ones_in(_context: Any, _word: Any) -> Any:
+    return numba.uint64(numba.uint64), lambda context, builder, signature, args: builder.ctpop(args[0])
+
+
+@_compiled
+def _advance(
+    program: Array,
+    states: Array,
+    first: int,
+    last: int,
+    children: Array,
+    found: Array,
+    count: int,
+    table: Array,
+    bits: Any,
+    label_words: int,
+) -> int:
+    """Run a program on some states, and number the results through an open-addressing table."""
+    words = len(states)
+    state, scratch, verdict = np.empty((words, _CHUNK), U), np.empty((3, _CHUNK), U), np.empty(_CHUNK, U)
+    home, going = scratch[0], scratch[1]
+    size = U(len(table))
+    for base in range(first, last, _CHUNK):
+        n = min(_CHUNK, last - base)
+        for w in range(words):
+            given, copied = states[w, base:], state[w]
+            for i in range(n):
+                copied[i] = given[i]
+        _run(program, state, verdict, n, scratch, bits, label_words)
+        result = children[base:]
+        for i in range(n):
+            home[i], result[i] = 0, verdict[i]
+        for w in range(words):
+            word = state[w]
+            for i in range(n):
+                mixed = (home[i] ^ word[i]) * U(0x9E3779B97F4A7C15)
+                home[i] = (mixed ^ mixed >> U(32)) * U(0xD6E8FEB86659FD93)
+        for i in range(n):
+            home[i] = (home[i] >> U(32)) * size >> U(32)
+        undecided = 0
+        for i in range(n):
+            going[undecided] = i
+            undecided += verdict[i] == U(_GOING)
+        for j in range(undecided):
+            at = going[j]
+            slot = home[at]
+            while True:
+                name = table[slot]
+                if name == 0:
+                    name = table[slot] = count
+                    for w in range(words):
+                        found[w, name] = state[w, at]
+                    count += 1
+                    break
+                same = found[0, name] == state[0, at]
+                for w in range(1, words):
+                    same &= found[w, name] == state[w, at]
+                if same:
+                    break
+                slot = slot + U(1) if slot + U(1) < size else U(0)
+            result[at] = name
+    return count
+
+
+class CompiledSweep:
+    seconds_per_state = 2e-8
+
+    def __init__(self, plan: Plan) -> None:
+        self.program = op.compile_plan(plan)
+        self.bytes_per_state = 32 * self.program.words + 64
+
+    def levels(self) -> Iterator[Level]:
+        steps, words, bits, label_words = self.program
+        states, count = np.zeros((words, FIRST_STATE + 1), U), FIRST_STATE + 1
+        for variable, *branches in steps:
+            found, total = np.empty((words, 2 * count), U), FIRST_STATE
+            table, children = np.zeros(4 * count, np.uint32), np.empty((2, count), np.int32)
+            children[:, :FIRST_STATE] = FAILS, WORKS
+            for program, result in zip(branches, children):
+                code = np.array(program, U).reshape(-1, 6)
+                for first in range(FIRST_STATE, count, _SLAB // words):
+                    last = min(first + _SLAB // words, count)
+                    total = _advance(
+                        code, states, first, last, result, found, total, table, U(bits), label_words
+                    )
+            states, count = found, total
+            del table
+            yield Level(variable, *children)
+
+    @staticmethod
+    def spread(level: Level, mass: Array, works: float, fails: float, size: int) -> Array:
+        return _spread(level.low, level.high, mass, works, fails, size)
+
+
+@_compiled
+def _spread(low: Array, high: Array, mass: Array, works: float, fails: float, size: int) -> Array:
+    onward = np.zeros(size)
+    failed = worked = 0.0
+    for base in range(FIRST_STATE, len(low), _CHUNK):
+        for i in range(U(base), U(min(base + _CHUNK, len(low)))):
+            onward[np.uint32(low[i])] += mass[i] * fails
+            onward[np.uint32(high[i])] += mass[i] * works
+        # Summing in chunks keeps millions of small terms from being lost against a large sum.
+        failed, worked = failed + onward[FAILS], worked + onward[WORKS]
+        onward[FAILS] = onward[WORKS] = 0.0
+    onward[FAILS], onward[WORKS] = failed, worked
+    return onward
+
+
+@_compiled
+def _lift(low: Array, high: Array, below: Array, above: Array, works: Array, fails: Array) -> None:
+    for node in range(FIRST_STATE, len(low)):
+        down, up, here = below[np.uint32(low[node])], below[np.uint32(high[node])], above[node]
+        for lane in range(len(works)):
+            here[lane] = up[lane] * works[lane] + down[lane] * fails[lane]
+
+
+def chance(levels: list[Level], root: int, works: Array, fails: Array, outcome: int) -> Array:
+    """A diagram's chance of `outcome`, for as many columns at once as the cache holds."""
+    width, results = max(len(level.low) for level in levels), []
+    lanes = min(max(1, 4_000_000 // width), max(_LANES, 100_000 // width))
+    for first in range(0, works.shape[1], lanes):
+        r, q = (np.ascontiguousarray(chances[:, first : first + lanes], float) for chances in (works, fails))
+        below, above = np.zeros((2, width, r.shape[1]))
+        below[outcome] = above[outcome] = 1
+        for variable, low, high in reversed(levels):
+            _lift(low, high, below, above, r[variable], q[variable])
+            below, above = above, below
+        results.append(below[root].copy())
+    return np.concatenate(results)

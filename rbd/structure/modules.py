@@ -1,0 +1,83 @@
+"""The growing tree of modules. Blocks are numbered first; each module takes the next number."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..model.network import PERFECT
+from .gates import PARALLEL, SERIES, Gate, Vote
+
+
+class Module(NamedTuple):
+    gate: Gate
+    parts: Sequence[int]
+
+
+class Modules:
+    def __init__(self, blocks: int) -> None:
+        self.blocks = blocks
+        self.made: list[tuple[Gate, Sequence[int]]] = []
+        self._votes: dict[tuple[int, int], Gate] = {}
+
+    def add(self, gate: Gate, parts: Sequence[int]) -> int:
+        self.made.append((gate, parts))
+        return self.blocks + len(self.made) - 1
+
+    def series(self, first: int, second: int) -> int:
+        return (
+            second if first == PERFECT else first if second == PERFECT else self.add(SERIES, (first, second))
+        )
+
+    def parallel(self, first: int, second: int) -> int:
+        return PERFECT if first == PERFECT or second == PERFECT else self.add(PARALLEL, (first, second))
+
+    def vote_gate(self, k: int, n: int) -> Gate:
+        if k in (1, n):
+            return SERIES if k == n else PARALLEL
+        if (k, n) not in self._votes:
+            self._votes[k, n] = Vote(k, n)
+        return self._votes[k, n]
+
+    def vote(self, k: int, parts: Sequence[int]) -> int:
+        failing = [part for part in parts if part != PERFECT]
+        k -= len(parts) - len(failing)
+        return self.add(self.vote_gate(k, len(failing)), failing) if k > 0 else PERFECT
+
+    def finished(self, root: int) -> tuple[list[int], list[Module]]:
+        """The blocks under `root`, and its modules, parts first, with nests of one kind flattened.
+
+        Both are numbered afresh: the blocks in their old order, then the modules.
+        """
+        made, first = self.made, self.blocks
+        blocks, order = [], []
+        tops = self._flattened(SERIES, [root])
+        waiting = [self.add(SERIES, tops)] if len(tops) > 1 else tops
+        for number in waiting:
+            if number < first:
+                blocks.append(number)
+                continue
+            gate, parts = made[number - first]
+            parts = self._flattened(gate, parts)
+            order.append((number, gate, parts))
+            waiting += parts
+        blocks.sort()
+        order.reverse()
+        renumbered = {old: new for new, old in enumerate(blocks + [number for number, _, _ in order])}
+        return blocks, [Module(gate, [renumbered[part] for part in parts]) for _, gate, parts in order]
+
+    def _flattened(self, gate: Gate, parts: Sequence[int]) -> list[int]:
+        made, first = self.made, self.blocks
+        if max(parts) < first and min(parts) != PERFECT:
+            return list(parts)
+        flat, stack = [], list(reversed(parts))
+        associative = gate is SERIES or gate is PARALLEL
+        while stack:
+            part = stack.pop()
+            if part >= first:
+                inner_gate, inner = made[part - first]
+                # A series of one part only stands in for that part.
+                if (associative and inner_gate is gate) or (len(inner) == 1 and inner_gate is SERIES):
+                    stack += reversed(inner)
+                    continue
+            if part != PERFECT:
+                flat.append(part)
+        return flat

@@ -1,0 +1,108 @@
+"""The compiled structure: a tree of independent modules over a model's blocks."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ..base.numerics import Array, Pair
+from .cores import Core
+from .gates import Gate
+from .modules import Module
+
+V = TypeVar("V")
+
+
+class Batch(NamedTuple):
+    """Modules with one gate and none above another, so that one array operation serves them all."""
+
+    gate: Gate
+    modules: Array
+    parts: Array  # a column for each module
+
+    def inputs(self, values: Array) -> Array:
+        return values[self.parts].reshape(len(self.parts), -1)
+
+    def per_part(self, values: Array) -> Array:
+        return values.reshape(*self.parts.shape, -1)
+
+
+class Sensitivity(NamedTuple):
+    works: Array
+    fails: Array
+    slope: Array  # for each block, the derivative of R by its reliability
+    spared: Array  # for each block, Q given that it works
+
+
+class Structure:
+    """Blocks are numbered first, then modules, each after its parts; the last is the whole system.
+
+    Probabilities come as arrays with a row for each block and a column for each case. They may hold
+    floats or mpmath numbers. A system without blocks always works.
+    """
+
+    def __init__(self, blocks: list[str], modules: list[Module]) -> None:
+        self.blocks, self.modules = blocks, modules
+        self.size = len(blocks) + len(modules)
+
+    @cached_property
+    def cores(self) -> Counter[Core]:
+        """Each distinct core, and how often it occurs."""
+        gates = Counter(module.gate for module in self.modules)
+        return Counter({gate: count for gate, count in gates.items() if isinstance(gate, Core)})
+
+    @cached_property
+    def batches(self) -> list[Batch]:
+        heights = [0] * len(self.blocks)
+        groups: dict[tuple[int, int, Gate], tuple[list[int], list[int]]] = {}
+        for number, (gate, parts) in enumerate(self.modules, len(self.blocks)):
+            heights.append(height := 1 + max(map(heights.__getitem__, parts)))
+            numbers, members = groups.setdefault((height, len(parts), gate), ([], []))
+            numbers.append(number)
+            members += parts
+        return [
+            Batch(gate, np.array(numbers), np.array(members).reshape(-1, arity).T)
+            for (_, arity, gate), (numbers, members) in sorted(groups.items(), key=lambda group: group[0][0])
+        ]
+
+    def module_pairs(self, works: Array, fails: Array) -> Pair:
+        """R and Q of every block and module."""
+        all_works, all_fails = np.empty((2, self.size, works.shape[1]), works.dtype)
+        all_works[: len(works)], all_fails[: len(works)] = works, fails
+        for batch in self.batches:
+            r, q = batch.gate.evaluate(batch.inputs(all_works), batch.inputs(all_fails))
+            all_works[batch.modules], all_fails[batch.modules] = (
+                x.reshape(len(batch.modules), -1) for x in (r, q)
+            )
+        return all_works, all_fails
+
+    def evaluate(self, works: Array, fails: Array) -> Pair:
+        if not self.blocks:
+            return np.ones(works.shape[1], works.dtype), np.zeros(works.shape[1], works.dtype)
+        all_works, all_fails = self.module_pairs(works, fails)
+        return all_works[-1].copy(), all_fails[-1].copy()
+
+    def downwards(self, all_works: Array, all_fails: Array) -> Iterator[tuple[Batch, Array, Array]]:
+        """Each batch before those of its parts, with the pairs of its parts."""
+        return ((batch, batch.inputs(all_works), batch.inputs(all_fails)) for batch in reversed(self.batches))
+
+    def sensitivity(self, works: Array, fails: Array, each_exact: bool = True) -> Sensitivity:
+        """One forward and one backward pass. Without `each_exact`, a slope far below Q may be only rounding."""
+        if not self.blocks:
+            return Sensitivity(*self.evaluate(works, fails), works, works)
+        all_works, all_fails = self.module_pairs(works, fails)
+        slope, spared = np.ones_like(all_works), np.zeros_like(all_works)
+        for batch, r, q in self.downwards(all_works, all_fails):
+            local_slope, local_spared = map(batch.per_part, batch.gate.slopes(r, q, each_exact))
+            slope[batch.parts] = slope[batch.modules] * local_slope
+            spared[batch.parts] = spared[batch.modules] + slope[batch.modules] * local_spared
+        return Sensitivity(all_works[-1], all_fails[-1], slope[: len(works)], spared[: len(works)])
+
+    def fold(self, leaves: Sequence[V], combine: Callable[[Gate, list[V]], V]) -> V:
+        """Combine values from the blocks up, dropping each once it is used."""
+        values = dict(enumerate(leaves))
+        for number, (gate, parts) in enumerate(self.modules, len(self.blocks)):
+            values[number] = combine(gate, [values.pop(part) for part in parts])
+        return values[self.size - 1]
