@@ -1,0 +1,1 @@
+"""Questions about a system. Each is a function that returns a frozen result."""

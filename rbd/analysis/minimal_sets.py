@@ -1,0 +1,114 @@
+"""Minimal path sets and cut sets."""
+
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+from ..base import limits
+from ..base.errors import LimitError, blaming
+from ..markup.document import Paragraph, Part, Table
+from ..markup.numbers import count_text, plural
+from ..model.model import Model, Modelled, model_of
+from ..model.values import whole
+from ..structure.compile import structure_of
+from ..structure.sets import Choice, MinimalFamily
+from .result import Result
+
+
+class MinimalSets:
+    """The sets, smallest first, found only as they are asked for. Copies appear as units: pump[1], pump[2]."""
+
+    def __init__(self, model: Model, cuts: bool, max_order: int | None) -> None:
+        structure = structure_of(model)
+        blocks = ((name, model.blocks[name]) for name in structure.blocks)
+        choices = [
+            Choice(name, b.copies, b.copies - b.needed + 1 if cuts else b.needed) for name, b in blocks
+        ]
+        order = None if max_order is None else whole(max_order, "the maximum order", 0)
+        self._family, self._file = MinimalFamily(structure, choices, cuts, order), model.file
+
+    @cached_property
+    def count(self) -> int:
+        """How many there are, without listing them."""
+        with blaming(self._file):
+            return self._family.count()
+
+    def _ordered(self) -> Iterator[list[str]]:
+        with blaming(self._file):
+            yield from self._family
+
+    def __iter__(self) -> Iterator[frozenset[str]]:
+        return map(frozenset, self._ordered())
+
+    def __bool__(self) -> bool:
+        return self.count > 0
+
+    def __len__(self) -> int:
+        if self.count > sys.maxsize:
+            raise LimitError(
+                f"{count_text(self.count)} sets are too many for len() or list()", "Use .count, or iterate."
+            )
+        return self.count
+
+    def __repr__(self) -> str:
+        first = ", ".join("{" + ", ".join(map(repr, names)) + "}" for names in islice(self._ordered(), 20))
+        return f"<{plural(self.count, 'minimal set')}: {first}{', ...' if self.count > 20 else ''}>"
+
+
+@dataclass(frozen=True)
+class SetListing(Result):
+    count: int  # of all the sets up to the maximum order
+    sets: tuple[tuple[str, ...], ...]
+    truncated: bool  # by the limit
+    max_order: int | None
+    _noun: str
+
+    def _parts(self) -> list[Part]:
+        text = plural(self.count, self._noun) + (
+            "" if self.max_order is None else f" up to order {self.max_order}"
+        )
+        if not self.sets:
+            return [Paragraph(text)]
+        rows = [(str(len(names)), ", ".join(names) or "(no block is needed)") for names in self.sets]
+        heading = f"{text}; the smallest {len(rows):,}:" if self.truncated else f"{text}:"
+        return [Paragraph(heading), Table(("Order", "Blocks"), rows, numeric=[0])]
+
+
+def paths(system: Modelled | Model, *, max_order: int | None = None, limit: int | None = None) -> SetListing:
+    """The minimal path sets, smallest first. With `limit=0` they are only counted."""
+    return _listing(model_of(system), False, max_order, limit)
+
+
+def cuts(system: Modelled | Model, *, max_order: int | None = None, limit: int | None = None) -> SetListing:
+    """The minimal cut sets, smallest first. With `limit=0` they are only counted."""
+    return _listing(model_of(system), True, max_order, limit)
+
+
+def _listing(model: Model, cuts: bool, max_order: int | None, limit: int | None) -> SetListing:
+    found, noun = MinimalSets(model, cuts, max_order), f"minimal {'cut' if cuts else 'path'} set"
+    wanted = found.count if limit is None else min(found.count, whole(limit, "the limit", 0))
+    refusal = LimitError(
+        f"there are {plural(found.count, noun)}, and a listing is limited to {limits.LISTED_SETS:,} sets "
+        f"and {limits.LISTED_NAMES:,} names",
+        "Use --count, --limit N for the smallest N, or --max-order N.",
+        file=model.file,
+    )
+    if wanted > limits.LISTED_SETS:
+        raise refusal
+    position = {name: i for i, name in enumerate(model.blocks)}
+
+    def place(name: str) -> tuple[int, int]:
+        block, _, unit = name.rpartition("[")
+        return (position[name], 0) if name in position else (position[block], int(unit[:-1]))
+
+    sets, names_so_far = [], 0
+    for names in islice(found._ordered(), wanted):
+        # No later set is smaller than this one.
+        if names_so_far + len(names) * (wanted - len(sets)) > limits.LISTED_NAMES:
+            raise refusal
+        names_so_far += len(names)
+        sets.append(tuple(sorted(names, key=place)))
+    sets.sort(key=lambda names: (len(names), [*map(place, names)]))
+    return SetListing(found.count, tuple(sets), wanted < found.count, max_order, noun)

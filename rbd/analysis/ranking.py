@@ -1,0 +1,188 @@
+"""Importance measures: which block matters most. docs/methods.md gives each formula."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+
+import numpy as np
+
+from ..base.errors import InputError, LimitError, blaming, listed
+from ..base.numerics import Array, Pair, quiet
+from ..base.runtime import collector_paused
+from ..markup.document import Part, Table
+from ..markup.numbers import number_text
+from ..model.model import Model, Modelled, model_of
+from ..model.values import choice
+from ..structure.families import CutCompletions
+from ..structure.gates import DiagramGate, Vote
+from ..structure.tree import Structure
+from .evaluator import Evaluator
+from .repair import Repairs
+from .result import Result, facts, remarks
+from .solution import irrelevant_blocks, understanding
+
+MEASURES = {
+    "birnbaum": "Birnbaum",
+    "improvement": "Improvement",
+    "criticality": "Criticality",
+    "fussell_vesely": "Fussell-Vesely",
+    "raw": "RAW",
+    "rrw": "RRW",
+    "structural": "Structural",
+}
+_FUSSELL_VESELY_STEPS = 1_500_000
+_SHOWN = 40
+
+
+@dataclass(frozen=True, slots=True)
+class BlockImportance:
+    """A ratio is None where the system cannot fail."""
+
+    birnbaum: float
+    improvement: float
+    criticality: float | None
+    fussell_vesely: float | None
+    raw: float | None
+    rrw: float | None
+    structural: float
+
+
+@dataclass(frozen=True)
+class Importance(Result):
+    blocks: Mapping[str, BlockImportance]  # most important first
+    single_points_of_failure: tuple[str, ...]
+    ranked_by: str
+    basis: str  # "reliability" or "availability"
+    time: float | None
+    time_unit: str
+    notes: tuple[str, ...]
+
+    def _parts(self) -> list[Part]:
+        rows = [
+            (name, *(number_text(getattr(row, measure), 4) for measure in MEASURES))
+            for name, row in list(self.blocks.items())[:_SHOWN]
+        ]
+        basis = "steady-state availability" if self.basis == "availability" else "reliability"
+        basis += "" if self.time is None else f" at {number_text(self.time)} {self.time_unit}"
+        summary = facts(
+            ("Single points of failure", listed(self.single_points_of_failure, 20) or "none"),
+            ("Ranked by", f"{MEASURES[self.ranked_by]}, for {basis}"),
+        )
+        more = (
+            [f"{len(self.blocks) - _SHOWN:,} more blocks are listed by --json"]
+            if len(self.blocks) > _SHOWN
+            else []
+        )
+        table = Table(("Block", *MEASURES.values()), rows, numeric=range(1, len(MEASURES) + 1))
+        return [table, summary, *remarks([*more, *self.notes])]
+
+
+def importance(
+    system: Modelled | Model,
+    time: float | str | None = None,
+    *,
+    availability: bool = False,
+    by: str = "criticality",
+    fussell_vesely: bool = True,
+) -> Importance:
+    """Each block's importance for the reliability at `time`, or for the steady-state `availability`.
+
+    A group of copies has one row, for the group as a whole. Without `fussell_vesely`, large meshes are quicker.
+    """
+    model, by = model_of(system), choice(str(by).replace("-", "_"), "the measure", tuple(MEASURES))
+    evaluator = Evaluator(model)
+    structure = evaluator.structure
+    when, (works, fails) = block_states(evaluator, time, availability)
+    notes = understanding(model, structure)
+    with blaming(model.file), quiet():
+        # The second column gives the structural importance, and the third the single points of failure.
+        ones = np.ones_like(works)
+        found = structure.sensitivity(
+            np.hstack([works, ones / 2, ones]), np.hstack([fails, ones / 2, 0 * ones])
+        )
+        birnbaum, spared, q = found.slope[:, 0], found.spared[:, 0], fails[:, 0]
+        system_fails = found.fails[0] or np.nan
+        completed = _cut_completions(structure, works, fails) if fussell_vesely else np.full(len(q), np.nan)
+        if fussell_vesely and np.isnan(completed).any():
+            notes.append("Fussell-Vesely is out of reach in a core this large, so it is left undefined there")
+        if not found.fails[0]:
+            notes.append("the unreliability is 0 here, so the ratios to it are undefined")
+        columns = np.array(
+            [
+                birnbaum,
+                birnbaum * q,
+                birnbaum * q / system_fails,
+                completed * q / system_fails,
+                (spared + birnbaum) / system_fails,
+                system_fails / spared,
+                found.slope[:, 1],
+            ]
+        )
+    idle = irrelevant_blocks(model, structure)
+    idle_row = np.array([0, 0, 0, 0, 1, 1, 0]) * np.array([1, 1, *[system_fails * 0 + 1] * 4, 1])
+    names, columns = [*structure.blocks, *idle], np.hstack([columns, np.tile(idle_row[:, None], len(idle))])
+    # Rounded, so that blocks which are alike stay in the diagram's order.
+    keys = np.nan_to_num(columns[[0, list(MEASURES).index(by)]], nan=0.0, posinf=1e300)
+    mantissas, exponents = np.frexp(keys)
+    order = np.lexsort(-np.ldexp(mantissas.round(11), exponents)).tolist()
+    with collector_paused():
+        rows = np.where(np.isnan(columns), None, columns).T.tolist()  # type: ignore[call-overload]
+        blocks = {names[i]: BlockImportance(*rows[i]) for i in order}
+    return Importance(
+        MappingProxyType(blocks),
+        _single_points(model, structure, found.slope[:, 2]),
+        by,
+        "availability" if availability else "reliability",
+        when,
+        model.clock.unit,
+        tuple(notes),
+    )
+
+
+def block_states(
+    evaluator: Evaluator, time: float | str | None, availability: bool
+) -> tuple[float | None, Pair]:
+    """The time that applies, and the blocks' pairs then, or in the steady state."""
+    if not availability:
+        when = evaluator.leaves.mission_time(time)
+        return when if evaluator.leaves.varies else None, evaluator.leaves.pairs_at(when)
+    if time is not None:
+        raise InputError(
+            "the steady-state availability has no time", "Give --time or --availability, not both."
+        )
+    return None, Repairs(evaluator.leaves).steady_pairs()
+
+
+def single_points_of_failure(model: Model, structure: Structure) -> tuple[str, ...]:
+    ones = np.ones((len(structure.blocks), 1))
+    return _single_points(model, structure, structure.sensitivity(ones, 0 * ones).slope[:, 0])
+
+
+def _single_points(model: Model, structure: Structure, slopes_when_all_work: Array) -> tuple[str, ...]:
+    critical = (structure.blocks[row] for row in np.flatnonzero(slopes_when_all_work > 0.5))
+    return tuple(name for name in critical if not model.blocks[name].has_spares)
+
+
+def _cut_completions(structure: Structure, works: Array, fails: Array) -> Array:
+    """For each block, the chance that all the rest of some minimal cut holding it has failed; NaN if out of reach.
+
+    Modules are independent, so it is a product of one such chance for each module above the block.
+    """
+    all_works, all_fails = structure.module_pairs(works, fails)
+    chance = np.ones_like(all_works)
+    cores: dict[DiagramGate, CutCompletions | None] = {}
+    for batch, r, q in structure.downwards(all_works, all_fails):
+        gate = batch.gate
+        if isinstance(gate, DiagramGate) and not isinstance(gate, Vote):
+            if gate not in cores:
+                try:
+                    cores[gate] = CutCompletions(gate.diagram, _FUSSELL_VESELY_STEPS)
+                except LimitError:
+                    cores[gate] = None
+            completions = cores[gate]
+            local = completions.chances(r, q) if completions else np.full_like(r, np.nan)
+        else:
+            # In a k-of-n, any failure that includes a part includes a minimal cut with that part.
+            local = np.add(*gate.slopes(r, q, each_exact=False))
+        chance[batch.parts] = chance[batch.modules] * batch.per_part(local)
+    return chance[: len(works), 0]

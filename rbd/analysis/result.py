@@ -1,0 +1,53 @@
+"""What all results share: they print as text, show as tables in a notebook, and turn into JSON."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+from ..markup.document import Bullets, Part, Table
+from ..markup.render import as_html, as_text
+
+
+class Result:
+    def _parts(self) -> list[Part]:
+        raise NotImplementedError
+
+    def __str__(self) -> str:
+        return as_text(self._parts())
+
+    def _repr_html_(self) -> str:
+        return as_html(self._parts())
+
+    def to_dict(self) -> dict[str, Any]:
+        """What --json prints: infinity is "inf", and an undefined value is None."""
+        return strict(self)
+
+
+def strict(value: Any) -> Any:
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None if math.isnan(value) else str(value)
+    if is_dataclass(value):
+        return {
+            field.name: strict(getattr(value, field.name)) for field in fields(value) if field.name[0] != "_"
+        }
+    if isinstance(value, Mapping):
+        return {key: strict(inner) for key, inner in value.items()}
+    return [*map(strict, value)] if isinstance(value, tuple | list) else str(value)
+
+
+def facts(*rows: tuple[str, str] | None) -> Table:
+    """Labels and values; a row that is None does not apply."""
+    return Table(None, [row for row in rows if row])
+
+
+def remarks(notes: Iterable[str]) -> list[Part]:
+    lines = [f"{note[0].upper()}{note[1:]}." for note in notes]
+    return [Bullets(lines)] if lines else []
+
+
+def ratio(numerator: float, denominator: float) -> float | None:
+    """Infinite over zero, and undefined for zero over zero."""
+    return numerator / denominator if denominator else math.inf if numerator else None

@@ -1,0 +1,32 @@
+"""Valid, distinct sympy symbols for blocks of any name."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+
+def block_symbols(names: Iterable[str], stem: str = "P") -> dict[str, Any]:
+    """Block x is P_x. A name that is already a valid suffix keeps it; others make way with a number."""
+    import sympy
+
+    wanted = {name: _suffix(name) for name in names}
+    taken = {name for name, suffix in wanted.items() if name == suffix}
+    tried: dict[str, int] = {}
+    symbols = {}
+    for name, suffix in wanted.items():
+        chosen = suffix
+        while name != chosen and chosen in taken:
+            tried[suffix] = tried.get(suffix, 1) + 1
+            chosen = f"{suffix}_{tried[suffix]}"
+        taken.add(chosen)
+        symbols[name] = sympy.Symbol(f"{stem}_{chosen}")
+    return symbols
+
+
+def _suffix(name: str) -> str:
+    if name.isascii() and name.replace("_", "a").isalnum():
+        return name
+    # Python reads identifiers in this normal form, so two names that share it would be one symbol.
+    plain = "".join(c if f"_{c}".isidentifier() else " " for c in unicodedata.normalize("NFKC", name))
+    return "_".join(re.findall(r"\w+", plain)) or "block"

@@ -1,0 +1,39 @@
+"""Numbers for people to read."""
+
+import math
+from decimal import Decimal
+
+
+def number_text(value: float | None, digits: int = 6) -> str:
+    if value is None or math.isnan(value):
+        return "undefined"
+    if math.isinf(value):
+        return "infinite"
+    if 10**digits <= abs(value) < 1e12:
+        return f"{value:,.0f}"
+    return f"{value + 0.0:.{digits}g}"
+
+
+def count_text(count: int) -> str:
+    if count < 10**30:
+        return f"{count:,}"
+    exponent = math.floor(math.log10(count))
+    return f"about {count / 10**exponent:.4f}e{exponent}"
+
+
+def reliability_text(works: float, fails: float, digits: int = 6) -> str:
+    """With `digits` figures after the leading nines, so that it is never rounded to 1."""
+    if fails > 0.1 or fails == 0:
+        return number_text(works, digits)
+    if fails < 1e-12:
+        return f"1 - {number_text(fails, digits)}"
+    return str(1 - Decimal(f"{fails:.{digits}g}"))
+
+
+def nines_text(fails: float) -> str:
+    """Rounded down: 2.999 nines are not three."""
+    return f"{math.floor(-100 * math.log10(fails) + 1e-9) / 100:.2f}" if fails > 0 else "infinite"
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count_text(count)} {noun}{'' if count == 1 else 's'}"

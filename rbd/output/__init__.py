@@ -1,0 +1,1 @@
+"""What people look at: diagrams, derivations, plots and the report."""

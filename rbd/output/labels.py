@@ -1,0 +1,60 @@
+"""Graphviz labels. Every one is built here from escaped text; nothing a user wrote reaches Graphviz as markup."""
+
+import html
+import re
+import textwrap
+from collections.abc import Iterable
+from typing import Any
+
+from ..base.errors import visible
+from ..model.description import Html
+
+MUTED, ALARM, ACCENT, SHARED = "#4d5560", "#b3261e", "#0b62a4", "#6a3d9a"
+_LINE_LENGTH, _MOST_LINES = 44, 6
+
+
+def escaped(text: str) -> str:
+    """Graphviz expands \\N and its like even in HTML labels, and then reads entities a second time."""
+    return html.escape(visible(text).replace("\\", "\\\\")).replace("]", "&#93;")
+
+
+def line(
+    text: str, size: int = 10, colour: str = MUTED, bold: bool = False, width: int = _LINE_LENGTH
+) -> str:
+    parts = textwrap.wrap(visible(text[:2000]), width, max_lines=_MOST_LINES, placeholder=" ...") or [" "]
+    body = "<br/>".join(f"<b>{escaped(part)}</b>" if bold else escaped(part) for part in parts)
+    return f'<font point-size="{size}" color="{colour}">{body}</font>'
+
+
+def stack(lines: Iterable[str], background: str | None = None, border: str | None = None) -> Html:
+    rows = "".join(f"<tr><td>{row}</td></tr>" for row in lines)
+    style = f' bgcolor="{background}"' if background else ""
+    style += f' border="2" color="{border}"' if border else ' border="0"'
+    return Html(f'<table{style} cellborder="0" cellspacing="0" cellpadding="1">{rows}</table>')
+
+
+def swatches(title: str, entries: Iterable[tuple[str, str]]) -> str:
+    cells = "".join(
+        f'<td bgcolor="{colour}" width="44">{line(text, colour="black")}</td>' for colour, text in entries
+    )
+    row = f'<tr><td>{line(title + " ", width=200)}</td><td width="6"></td>{cells}</tr>'
+    return f'<table border="0" cellspacing="0" cellpadding="3" align="center" fixedsize="false">{row}</table>'
+
+
+def user_lines(label: Any, name: str) -> list[str]:
+    """The text of a user's label, line by line. An HTML label gives up its text and nothing else."""
+    if label is None:
+        return []
+    if isinstance(label, Html):
+        text = html.unescape(
+            re.sub(r"<[^<>]*>", "", re.sub(r"(?i)<br\b[^<>]*>|</tr>", "\n", label).replace("</td>", " "))
+        )
+    else:
+        meanings = {"\\N": name, "\\n": "\n", "\\l": "\n", "\\r": "\n", "\\\\": "\\"}
+        text = re.sub(r"\\.", lambda match: meanings.get(match[0], match[0]), str(label))
+    return [part.strip() for part in text.split("\n") if part.strip()][:_MOST_LINES]
+
+
+def saved(lines: list[str]) -> str:
+    """The DOT label from which `user_lines` gives these lines again."""
+    return "\\n".join(visible(part).replace("\\", "\\\\") for part in lines)

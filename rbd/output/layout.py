@@ -1,0 +1,69 @@
+"""Run Graphviz, from pygraphviz's wheel, on DOT text that rbd has built."""
+
+import cmath
+import warnings
+from collections.abc import Iterable, Mapping
+from itertools import combinations
+from typing import Any
+
+from ..base.errors import RBDError
+
+_LARGEST_PICTURE = 12_000  # pixels on a side
+
+
+def render(dot: str, engine: str, form: str) -> bytes:
+    import pygraphviz
+
+    graph = pygraphviz.AGraph(string=dot)
+    if form == "png":
+        inches = _LARGEST_PICTURE // 144
+        graph.graph_attr.update(dpi="144", size=f"{inches},{inches}")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # Graphviz's remarks on fonts and spline routing
+        try:
+            return graph.draw(format=form, prog=engine)
+        except (OSError, ValueError) as error:
+            raise RBDError(
+                f"Graphviz could not draw the diagram: {error}", "Write a .dot file instead."
+            ) from None
+
+
+def spread_out(
+    sizes: Mapping[str, complex], edges: Iterable[tuple[str, str]], source: str, sink: str, link_length: float
+) -> dict[str, complex]:
+    """Places, in points, for a two-way network: a stress layout, turned so that it runs from left to right."""
+    import pygraphviz
+
+    graph, number = pygraphviz.AGraph(strict=True), {name: str(i) for i, name in enumerate(sizes)}
+    graph.add_nodes_from(number.values(), label="", width="0.01", height="0.01")
+    graph.add_edges_from((number[a], number[b]) for a, b in edges if a != b)
+    graph.graph_attr.update(model="circuit" if len(sizes) < 8 else "shortpath", start="1", epsilon="0.00001")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)
+        graph.layout("neato")
+    places = {name: _point(graph.get_node(number[name]).attr["pos"]) for name in sizes}
+    lengths = sorted(abs(places[a] - places[b]) for a, b in edges if a != b)
+    turn = cmath.rect(
+        link_length / (lengths[len(lengths) // 2] or 1), -cmath.phase(places[sink] - places[source])
+    )
+    places = {name: place * turn for name, place in places.items()}
+    _push_apart(places, sizes)
+    return places
+
+
+def _point(text: Any) -> complex:
+    return complex(*map(float, text.split(",")))
+
+
+def _push_apart(places: dict[str, complex], sizes: Mapping[str, complex]) -> None:
+    for _ in range(60 if len(places) < 300 else 5):
+        moved = False
+        for a, b in combinations(places, 2):
+            gap, room = places[b] - places[a] or 1j, (sizes[a] + sizes[b]) / 2 + 30 + 30j
+            crowding = max(abs(gap.real) / room.real, abs(gap.imag) / room.imag)
+            if crowding < 0.99:
+                step, moved = gap * (1 / crowding - 1) / 2, True
+                places[a] -= step
+                places[b] += step
+        if not moved:
+            return
