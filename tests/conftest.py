@@ -1,0 +1,31 @@
+import importlib
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+DIAGRAMS = ROOT / "diagrams"
+
+
+@pytest.fixture(params=["plain", "compiled"])
+def engine(request, monkeypatch):
+    """Send every sweep that can go there through one engine."""
+    compiled = request.param == "compiled"
+    if compiled:
+        importlib.import_module("rbd.structure.kernels")
+    monkeypatch.setattr("rbd.structure.sweep.kernels_loaded", lambda: compiled)
+    monkeypatch.setattr("rbd.structure.sweep.PLAIN_STATES", 10**9)
+    monkeypatch.setattr("rbd.structure.diagram._worth_compiling", lambda: 0 if compiled else 10**18)
+
+
+@pytest.fixture
+def command(tmp_path):
+    """Run the command line as a process, in a scratch folder."""
+
+    def run(*arguments, **options):
+        line = [sys.executable, "-m", "rbd", *map(str, arguments)]
+        return subprocess.run(line, capture_output=True, encoding="utf-8", cwd=tmp_path, timeout=300, **options)
+
+    return run

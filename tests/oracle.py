@@ -1,0 +1,124 @@
+"""A truth table over random diagrams. It shares no code with rbd, and works in exact fractions."""
+
+import itertools
+import random
+from fractions import Fraction
+from functools import cached_property
+
+
+class Diagram:
+    """A JSON document, and beside it the same diagram in the oracle's own terms."""
+
+    def __init__(self, document, q, stands_for, votes, arcs):
+        self.document = document
+        self.q = q  # block -> unreliability
+        self.stands_for = stands_for  # node -> block
+        self.votes = votes  # node -> k
+        self.arcs = arcs  # (tail, head, block or None)
+        self.blocks = sorted(q)
+
+    def works(self, up):
+        live = set()
+        while True:
+            inputs = {}
+            for tail, head, block in self.arcs:
+                if tail in live and (block is None or block in up):
+                    inputs[head] = inputs.get(head, 0) + 1
+            fed = {"IN"} | {node for node, count in inputs.items() if count >= self.votes.get(node, 1)}
+            now = {node for node in fed if node not in self.stands_for or self.stands_for[node] in up}
+            if now == live:
+                return "OUT" in live
+            live = now
+
+    @cached_property
+    def table(self):
+        sizes = range(len(self.blocks) + 1)
+        states = (frozenset(up) for size in sizes for up in itertools.combinations(self.blocks, size))
+        return {up: self.works(up) for up in states}
+
+    def chance(self, event, q=None):
+        q, total = q or self.q, Fraction(0)
+        for up in filter(event, self.table):
+            term = Fraction(1)
+            for block in self.blocks:
+                term *= 1 - q[block] if block in up else q[block]
+            total += term
+        return total
+
+    def unreliability(self, q=None):
+        return self.chance(lambda up: not self.table[up], q)
+
+    def paths(self):
+        return {up for up, works in self.table.items() if works and not any(self.table[up - {b}] for b in up)}
+
+    def cuts(self):
+        everything = frozenset(self.blocks)
+        failing = (up for up, works in self.table.items() if not works)
+        return {everything - up for up in failing if all(self.table[up | {b}] for b in everything - up)}
+
+
+def random_diagram(seed, most_blocks=8, tiny=False):
+    """Votes, junctions, repeated blocks, failing links, two-way links and loops, mixed by the seed."""
+    rng = random.Random(seed)
+    while True:
+        diagram = _attempt(rng, tiny)
+        size = len(diagram.blocks) if diagram else 0
+        if min(3, most_blocks) <= size <= most_blocks and diagram.works(set(diagram.blocks)):
+            # Most diagrams with a perfect route say little, so few are kept.
+            if not diagram.works(set()) or rng.random() < 0.02:
+                return diagram
+
+
+def _attempt(rng, tiny):
+    style = rng.choice(["dag", "dag", "undirected", "mixed", "loops"])
+    link_share, junction_share = rng.choice([(0, 0.1), (0, 0.3), (0.3, 0.4), (1, 1)])
+    repeat_share, vote_share = rng.choice([0, 0.25]), rng.choice([0, 0.5]) * (style != "undirected")
+    names = ["IN", *(f"n{i}" for i in range(rng.randint(2, 10))), "OUT"]
+    nodes, edges, q, stands_for, arcs = {}, [], {}, {}, []
+
+    def data(name):
+        if q and rng.random() < repeat_share:
+            twin = rng.choice(sorted(q))
+            return twin, {"same_as": twin}
+        q[name] = Fraction(rng.randint(1, 99), 10 ** rng.choice([7, 9, 11]) if tiny else 100)
+        return name, {"q": f"{q[name].numerator}/{q[name].denominator}"}
+
+    for name in names:
+        if rng.random() < (0.95 if name in ("IN", "OUT") else junction_share):
+            nodes[name] = {"junction": True}
+        else:
+            stands_for[name], nodes[name] = data(name)
+    reach = rng.randint(2, 5)
+    pairs = [(rng.randint(max(0, i - reach), i - 1), i) for i in range(1, len(names))]
+    pairs += [(i, rng.randint(i + 1, min(len(names) - 1, i + reach))) for i in range(len(names) - 1)]
+    pairs += [tuple(rng.sample(range(len(names)), 2)) for _ in range(rng.randint(0, 4))]
+    for i, j in dict.fromkeys(pairs) if rng.random() < 0.7 else pairs:
+        if style != "loops":
+            i, j = sorted((i, j))
+        block, edge = None, {"from": names[i], "to": names[j]}
+        if rng.random() < link_share:
+            block, attributes = data(f"link{len(edges)}")
+            edge |= attributes if "same_as" in attributes else {"name": block, **attributes}
+        two_way = style == "undirected" or (style == "mixed" and rng.random() < 0.3)
+        if two_way and style == "mixed":
+            edge["dir"] = "both"
+        edges.append(edge)
+        for arc in [(names[i], names[j], block)] + [(names[j], names[i], block)] * two_way:
+            if block is not None or arc not in arcs:
+                arcs.append(arc)
+    votes = {}
+    for name in names[1:]:
+        inputs = sum(head == name for _, head, _ in arcs)
+        if inputs > 1 and rng.random() < vote_share and not _in_loop(name, arcs):
+            votes[name] = nodes[name]["k"] = rng.randint(2, inputs)
+    shuffled = dict(rng.sample(list(nodes.items()), len(nodes)))
+    document = {"directed": style != "undirected", "nodes": shuffled, "edges": rng.sample(edges, len(edges))}
+    return Diagram(document, q, stands_for, votes, arcs)
+
+
+def _in_loop(node, arcs):
+    reached, size = {head for tail, head, _ in arcs if tail == node}, 0
+    while len(reached) > size:
+        size = len(reached)
+        reached |= {head for tail, head, _ in arcs if tail in reached}
+    return node in reached
