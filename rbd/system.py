@@ -4,8 +4,6 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
-from .analysis import closed_form
-from .analysis.minimal_sets import MinimalSets
 from .analysis.solution import overview, system_pair
 from .base.errors import InputError, RBDError, quoted, warn
 from .base.numerics import Array
@@ -16,13 +14,13 @@ from .model import compose, overrides, values
 from .model.build import build_model
 from .model.description import Description
 from .model.model import Model, Modelled
-from .output import drawing
-from .output.annotations import annotate
 from .structure.cores import AUTO
 
 if TYPE_CHECKING:
     import networkx
     import sympy
+
+    from .analysis.minimal_sets import MinimalSets
 
 
 class System(Modelled):
@@ -95,20 +93,28 @@ class System(Modelled):
 
     def formula(self, *, expand: bool = False, of_time: bool = False) -> "sympy.Expr":
         """R as one expression in the blocks' reliabilities P_x, or in t. For large meshes, see `rbd.formula`."""
-        return closed_form.closed_form(self._model, expand, False, of_time, AUTO, inline=True).expression
+        from .analysis.closed_form import closed_form
+
+        return closed_form(self._model, expand, False, of_time, AUTO, inline=True).expression
 
     def polynomial(self) -> "sympy.Poly":
         """R in one p, the reliability of every block, with exact integer coefficients."""
         import sympy
 
-        return sympy.Poly(closed_form.coefficients(self._model)[::-1], sympy.Symbol("p"))
+        from .analysis.closed_form import coefficients
 
-    def minimal_paths(self, max_order: int | None = None) -> MinimalSets:
+        return sympy.Poly(coefficients(self._model)[::-1], sympy.Symbol("p"))
+
+    def minimal_paths(self, max_order: int | None = None) -> "MinimalSets":
         """The minimal path sets, as frozensets of names: smallest first, and found lazily."""
+        from .analysis.minimal_sets import MinimalSets
+
         return MinimalSets(self._model, False, max_order)
 
-    def minimal_cuts(self, max_order: int | None = None) -> MinimalSets:
+    def minimal_cuts(self, max_order: int | None = None) -> "MinimalSets":
         """The minimal cut sets, as frozensets of names: smallest first, and found lazily."""
+        from .analysis.minimal_sets import MinimalSets
+
         return MinimalSets(self._model, True, max_order)
 
     def draw(
@@ -129,8 +135,10 @@ class System(Modelled):
         `importance` names a measure to colour by; `spof` marks single points of failure. Blocks are
         highlighted by name, or by a minimal set's number from 1. `logic` draws the minimal paths instead.
         """
+        from .output.drawing import draw
+
         chosen = highlight, highlight_path, highlight_cut
-        drawing.draw(self._model, path, time, availability, importance, spof, *chosen, logic)
+        draw(self._model, path, time, availability, importance, spof, *chosen, logic)
 
     def save(self, path: files.FilePath) -> None:
         """Write the model as DOT or JSON, by the file's ending."""
@@ -144,13 +152,10 @@ class System(Modelled):
         return f"<System{f' {quoted(self.name)}' if self.name else ''}: {overview(self._model)}>"
 
     def _repr_svg_(self) -> str | None:
+        from .output.drawing import plain_svg
+
         try:
-            drawing.check_drawable(self._model)
-            return (
-                drawing.Drawing(self._model, annotate(self._model, None, False, None, False))
-                .rendered("svg")
-                .decode()
-            )
+            return plain_svg(self._model)
         except RBDError:
             return None  # the notebook shows repr() instead
 

@@ -3,13 +3,13 @@
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import islice
 
 from ..base import limits
 from ..base.errors import LimitError, blaming
 from ..markup.document import Paragraph, Part, Table
-from ..markup.numbers import count_text, plural
+from ..markup.numbers import count_text, natural_key, plural
 from ..model.model import Model, Modelled, model_of
 from ..model.values import whole
 from ..structure.compile import structure_of
@@ -97,12 +97,7 @@ def _listing(model: Model, cuts: bool, max_order: int | None, limit: int | None)
     )
     if wanted > limits.LISTED_SETS:
         raise refusal
-    position = {name: i for i, name in enumerate(model.blocks)}
-
-    def place(name: str) -> tuple[int, int]:
-        block, _, unit = name.rpartition("[")
-        return (position[name], 0) if name in position else (position[block], int(unit[:-1]))
-
+    place = cache(natural_key)
     sets, names_so_far = [], 0
     for names in islice(found._ordered(), wanted):
         # No later set is smaller than this one.

@@ -1,8 +1,11 @@
 """The command line: arguments and exit codes only."""
 
-from .commands import app
+import sys
+
+from .arguments import parser
+from .commands import perform
 from .process import run
 
 
 def main() -> None:
-    run(lambda: app(prog_name="rbd"))
+    run(lambda: perform(parser().parse_args(sys.argv[1:] or ["--help"])))

@@ -84,19 +84,12 @@ def _attributes(data: Any) -> dict[str, Any]:
     return attributes
 
 
-def _name(value: Any, what: str) -> str:
-    # networkx writes a tuple such as (0, 1) as a list.
-    if isinstance(value, _SEQUENCE) and value and all(isinstance(part, str | int | float) for part in value):
-        return str(tuple(value))
-    return values.name_of(value, what)
-
-
 def _nodes(given: Any) -> dict[str, Attributes]:
     _expect(given, (Mapping, *_SEQUENCE), "nodes", "an object or a list")
     check_size(len(given), 0)
     nodes: dict[str, Attributes] = {}
     for key, data in given.items() if isinstance(given, Mapping) else map(_listed_node, given):
-        name = key if type(key) is str else _name(key, "a node")
+        name = key if type(key) is str else values.name_of(key, "a node")
         if name in nodes:
             raise InputError(f"the node {quoted(name)} is given twice", "Keep one.")
         if type(data) is dict and len(data) == 1 and type(data.get("reliability")) is float:
@@ -139,13 +132,13 @@ def _edge(item: Any) -> Edge:
         for ends in (("from", "to"), ("source", "target")):
             chosen, rest = _split(item, ends)
             if len(chosen) == 2:
-                return _name(chosen[ends[0]], "an end"), _name(chosen[ends[1]], "an end"), _attributes(rest)
+                return values.name_of(chosen[ends[0]], "an end"), values.name_of(chosen[ends[1]], "an end"), _attributes(rest)
     elif isinstance(item, _SEQUENCE) and (
         len(item) == 2 or (len(item) == 3 and isinstance(item[2], Mapping))
     ):
         return (
-            _name(item[0], "an end"),
-            _name(item[1], "an end"),
+            values.name_of(item[0], "an end"),
+            values.name_of(item[1], "an end"),
             _attributes(item[2] if len(item) == 3 else None),
         )
     raise InputError(f"cannot read {quoted(item)}", 'An edge is ["a", "b"] or {"from": "a", "to": "b", ...}.')
@@ -190,7 +183,7 @@ def _subgraphs(items: Any, description: Description, depth: int) -> list[Subgrap
             _expect(item, Mapping, "a subgraph", "an object"), ("name", "attributes", "nodes", "subgraphs")
         )
         names = [
-            _name(name, "a node") for name in _expect(parts.get("nodes", []), _SEQUENCE, "nodes", "a list")
+            values.name_of(name, "a node") for name in _expect(parts.get("nodes", []), _SEQUENCE, "nodes", "a list")
         ]
         attributes = _attributes(_expect(parts.get("attributes", {}), Mapping, "attributes", "an object"))
         strangers = [*rest, *(name for name in names if name not in description.nodes)]

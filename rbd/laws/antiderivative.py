@@ -55,7 +55,7 @@ def _antiderivative(function: Any, x: Any) -> Any | None:
     total, terms = sympy.Integer(0), [function]
     for _ in range(_MOST_TERMS):
         factor, rest = terms.pop().as_independent(x, as_Add=False)
-        primitive = _by_substitution(rest, x) or _by_parts(rest, x)
+        primitive = (_by_substitution(rest, x) or _by_parts(rest, x)) if rest.has(x) else rest * x
         if primitive is not None:
             total += factor * primitive
         elif sums := [part for part in sympy.Mul.make_args(rest) if part.is_Add]:
@@ -69,8 +69,6 @@ def _antiderivative(function: Any, x: Any) -> Any | None:
 
 def _by_substitution(term: Any, x: Any) -> Any | None:
     """c * g'(x) * f(g(x)), where f is exp, sin, cos or a power."""
-    if not term.has(x):
-        return term * x
     for part in sympy.Mul.make_args(term):
         if isinstance(part, sympy.exp | sympy.sin | sympy.cos):
             inner = part.args[0]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..base.errors import InputError
-from ..base.numerics import Array, Pair, minus_log, quiet, tidy
+from ..base.numerics import HUGE, TINY, Array, Pair, crossings, log_integrals, minus_log, quiet, tidy
 from .law import Law
 
 
@@ -30,6 +30,25 @@ class Foreign(Law):
             self.start = max(low, 0.0)
             self.kinks = tuple(x for x in (self.start, self.end) if 0 < x < math.inf)
 
+        self.tail_from_density = self._tail_is_rounded_away()
+        if self.tail_from_density and not hasattr(source, "pdf"):
+            self.tail_from_density = False
+            self.caution = "its sf(t) is rounded to 0 in the tail; if the tail is heavy, give the law a pdf as well"
+
+    def _tail_is_rounded_away(self) -> bool:
+        """An sf that is worked out as 1 - cdf falls from about 1e-16 straight to zero, cutting off a heavy tail."""
+        cliff = crossings(lambda t: self._call("sf", t) < 1e-30, np.array([TINY]), np.array([HUGE]))
+        return self.end == math.inf and bool(1e-20 < self._call("sf", cliff * (1 - 1e-9))[0] < 1e-13)
+
+    def _log_tail(self, t: Array) -> Array:
+        def log_density(x: Array, _owner: Array) -> Array:
+            return self._call("logpdf", x) if hasattr(self.source, "logpdf") else np.log(self._call("pdf", x))
+
+        with quiet():
+            edges = np.minimum(t[:, None] * [1, 2, 1e3, 1e20, 1e100], 1e305)
+        owner = np.arange(len(t)).repeat(4)
+        return log_integrals(log_density, edges[:, :-1].ravel(), edges[:, 1:].ravel(), owner, (1, len(t)))[0]
+
     def _call(self, method: str, t: Array) -> Array:
         function = getattr(self.source, method)
 
@@ -48,12 +67,18 @@ class Foreign(Law):
         return np.where(np.isnan(values) & (t > 1), late_limit, values)
 
     def pair(self, t: Array) -> Pair:
-        works = np.clip(self._call("sf", t), 0, 1)
+        works = np.array(np.clip(self._call("sf", t), 0, 1))
+        if self.tail_from_density:
+            late = works < 1e-5
+            works[late] = np.exp(self._log_tail(t[late]))
         return tidy(works, self._call("cdf", t)) if hasattr(self.source, "cdf") else (works, 1 - works)
 
     def cumulative_hazard(self, t: Array) -> Array:
         works, fails = self.pair(t)
         plain = minus_log(works, fails)
+        if self.tail_from_density:
+            plain[works < 1e-250] = -self._log_tail(t[works < 1e-250])
+            return plain
         return (
             np.where(works < 1e-250, -self._call("logsf", t), plain)
             if hasattr(self.source, "logsf")

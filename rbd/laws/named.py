@@ -125,6 +125,9 @@ class Weibull(Law):
 
 
 def _normal_cumulative_hazard(z: Array) -> Array:
+    if z.size < 10 and np.all(z < 30):  # one solve should not have to wait for scipy
+        tail = np.vectorize(lambda x: math.erfc(x / math.sqrt(2)) / 2, otypes=[float])
+        return minus_log(tail(z), tail(-z))
     from scipy.special import log_ndtr
 
     return -log_ndtr(-z)

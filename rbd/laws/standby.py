@@ -9,7 +9,7 @@ import numpy as np
 
 from ..base import limits
 from ..base.errors import InputError, LimitError
-from ..base.numerics import Array, Pair, minus_log, quiet
+from ..base.numerics import Array, Pair, quiet
 from .convolution import Tabulated, Takeover
 from .law import Law, rational
 from .named import Gamma
@@ -56,8 +56,6 @@ class _ConstantRate(Law):
         self.missed = needed * unit.rate * float(1 - switch)
 
     def _hazards(self, t: Array) -> Pair:
-        from scipy import special
-
         a, d, m = self.switched, float(self.dormant), self.spares
         if a == 0:
             return self.missed * t, np.full(t.shape, self.missed)
@@ -67,14 +65,23 @@ class _ConstantRate(Law):
             for j in range(m):
                 last = last + log_time + math.log((a + j * d) / (j + 1))
                 total = np.logaddexp(total, last)
-            if d:
-                worn = -np.expm1(-d * t)
-                early = special.betaincc(a / d, m + 1, np.exp(-d * t)), special.betainc(m + 1, a / d, worn)
-                fails = np.where(worn > 0.5, *early)
-            else:
-                fails = special.gammainc(m + 1, a * t)
-            cumulative = np.where(a * t - total < 0.5, minus_log(1 - fails, fails), a * t - total)
+            cumulative = np.array(a * t - total)
+            early = cumulative < 0.1  # where that difference has cancelled
+            cumulative[early] = -np.log1p(-self._exhausted(t[early], log_time[early], last[early]))
             return cumulative + self.missed * t, (a + m * d) * np.exp(last - total) + self.missed
+
+    def _exhausted(self, t: Array, log_time: Array, log_last: Array) -> Array:
+        """The chance that more spares were called for than there are: the rest of the series."""
+        a, d, m = self.switched, float(self.dormant), self.spares
+        term, total, time = np.exp(log_last - a * t), np.zeros(t.shape), np.exp(log_time)
+        for j in range(m, m + 1_000):
+            term = term * time * (a + j * d) / (j + 1)
+            total += term
+            if np.all(term <= 1e-18 * total):
+                return total
+        from scipy.special import betaincc  # the series is slow only when warm spares are nearly all spent
+
+        return np.where(term <= 1e-18 * total, total, betaincc(a / d, m + 1, np.exp(-d * t)))
 
     def cumulative_hazard(self, t: Array) -> Array:
         return self._hazards(t)[0]

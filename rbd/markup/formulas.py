@@ -1,4 +1,4 @@
-"""Print sympy expressions the way reliability texts do: 1 - x, low orders first, blocks in the diagram's order.
+"""Print sympy expressions the way reliability texts do: 1 - x, with low orders first.
 
 sympy's printers are kept for everything but sums and products, where they are slow on large formulas.
 """
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from .document import Math
 from .escapes import escape_html, escape_latex
+from .numbers import natural_key
 
 
 class _Printed(NamedTuple):
@@ -22,10 +23,10 @@ class _Notation:
 
     times, plus, minus, leading_minus = "*", " + ", " - ", "-"
 
-    def __init__(self, blocks: Mapping[Any, str]) -> None:
-        """`blocks` gives the block's name behind each symbol, in the diagram's order."""
+    def __init__(self, blocks: Mapping[Any, str], rank: Mapping[Any, int]) -> None:
+        """`blocks` gives the block's name behind each symbol."""
         self.blocks = blocks
-        self.rank = {symbol: i for i, symbol in enumerate(blocks)}
+        self.rank = rank
 
     def symbol(self, symbol: Any) -> str:
         return symbol.name
@@ -108,8 +109,8 @@ def _is_negative(term: Any) -> bool:
 class _Latex(_Notation):
     times = r"\,"
 
-    def __init__(self, blocks: Mapping[Any, str], for_markdown: bool = False) -> None:
-        super().__init__(blocks)
+    def __init__(self, blocks: Mapping[Any, str], rank: Mapping[Any, int], for_markdown: bool) -> None:
+        super().__init__(blocks, rank)
         self.for_markdown = for_markdown
 
     def symbol(self, symbol: Any) -> str:
@@ -157,11 +158,11 @@ class _MathML(_Notation):
 
 class FormulaPrinter:
     def __init__(self, blocks: Mapping[Any, str], for_markdown: bool = False) -> None:
-        self._text, self._latex, self._mathml = (
-            _Notation(blocks),
-            _Latex(blocks, for_markdown),
-            _MathML(blocks),
-        )
+        rank = {
+            symbol: i for i, symbol in enumerate(sorted(blocks, key=lambda symbol: natural_key(symbol.name)))
+        }
+        self._text, self._mathml = _Notation(blocks, rank), _MathML(blocks, rank)
+        self._latex = _Latex(blocks, rank, for_markdown)
 
     def text(self, expression: Any) -> str:
         return "".join(self._text.print(expression).pieces)

@@ -1,6 +1,7 @@
 """Numbers for people to read."""
 
 import math
+import re
 from decimal import Decimal
 
 
@@ -33,6 +34,13 @@ def reliability_text(works: float, fails: float, digits: int = 6) -> str:
 def nines_text(fails: float) -> str:
     """Rounded down: 2.999 nines are not three."""
     return f"{math.floor(-100 * math.log10(fails) + 1e-9) / 100:.2f}" if fails > 0 else "infinite"
+
+
+def natural_key(name: str) -> list[str]:
+    """Sorts pump2 before pump10."""
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name.casefold())] + [
+        name
+    ]
 
 
 def plural(count: int, noun: str) -> str:

@@ -283,7 +283,7 @@ class _Builder:
         acyclic = network.topological_order() is not None
         if not acyclic and (self.description.directed or self.votes):
             try:
-                for warning in routes.check_loops(self.arcs(), self.votes, self.source, self.sink):
+                for warning in routes.check_loops([*self.arcs()], self.votes, self.source, self.sink):
                     self.warn(warning)
             except InputError as error:
                 raise self.reader.locate(error, error.block, "k") from None

@@ -3,6 +3,7 @@
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from ..base.errors import InputError, listed, quoted, suggestion
@@ -53,9 +54,11 @@ def _loose_ends(description: Description, role: str) -> list[str]:
 
 
 def check_loops(
-    arcs: Iterable[tuple[str, str, bool]], votes: Mapping[str, int], source: str, sink: str
+    arcs: list[tuple[str, str, bool]], votes: Mapping[str, int], source: str, sink: str
 ) -> Iterator[str]:
     """Refuse a vote inside a loop, and yield a warning for each one-way loop. Arcs say if they are two-way."""
+    if _only_two_way_loops(arcs, votes):
+        return
     import networkx as nx
 
     graph, one_way = nx.DiGraph(), []
@@ -84,6 +87,28 @@ def check_loops(
             "Use one-way links (a digraph) into and out of a vote, and remove the way back.",
             block=loop[0],
         )
+
+
+def _only_two_way_loops(arcs: list[tuple[str, str, bool]], votes: Mapping[str, int]) -> bool:
+    """The usual case, told without the time that importing networkx takes."""
+    regions: dict[str, set[str]] = {}
+    for tail, head, two_way in arcs:
+        if two_way:
+            small, large = sorted(
+                (regions.setdefault(tail, {tail}), regions.setdefault(head, {head})), key=len
+            )
+            if small is not large:
+                large |= small
+                regions |= dict.fromkeys(small, large)
+    sorter: TopologicalSorter[object] = TopologicalSorter()
+    for tail, head, two_way in arcs:
+        if not two_way:
+            sorter.add(*(id(regions[node]) if node in regions else node for node in (head, tail)))
+    try:
+        sorter.prepare()
+    except CycleError:
+        return False
+    return regions.keys().isdisjoint(votes)
 
 
 def _route(names: list[str]) -> str:

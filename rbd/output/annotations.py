@@ -3,17 +3,16 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import islice
 
 from ..analysis.evaluator import Evaluator, Leaves
-from ..analysis.minimal_sets import MinimalSets
+from ..analysis.minimal_sets import cuts, paths
 from ..analysis.ranking import MEASURES, importance, single_points_of_failure
 from ..analysis.repair import Repairs
 from ..analysis.repair import availability as availability_of
 from ..analysis.solution import irrelevant_blocks, solve
 from ..base import limits
 from ..base.errors import InputError, LimitError
-from ..markup.numbers import number_text, plural, reliability_text
+from ..markup.numbers import count_text, number_text, plural, reliability_text
 from ..model.model import Model
 from ..model.values import whole
 
@@ -125,10 +124,15 @@ def highlight_blocks(
     notes.highlight_title = "highlighted" if chosen else ""
     if (number := cut if path is None else path) is not None:
         noun, number = "minimal path" if cut is None else "minimal cut", whole(number, "the set's number")
-        sets = MinimalSets(model, cuts=cut is not None, max_order=None)
-        if number > min(sets.count, limits.LISTED_SETS):
-            raise InputError(f"there is no {noun} {number}: the model has {sets.count:,}", file=model.file)
-        chosen = [block_of(model, unit) for unit in next(islice(sets, number - 1, None))]
+        listing = paths if cut is None else cuts
+        count = listing(model, limit=0).count
+        if number > count:
+            raise InputError(
+                f"there is no {noun} {number}: the model has {count_text(count)}", file=model.file
+            )
+        # The numbers follow the whole listing, where there is one.
+        sets = listing(model, limit=None if count <= limits.LISTED_SETS else number).sets
+        chosen = [block_of(model, unit) for unit in sets[number - 1]]
         notes.highlight_title = f"{noun} {number}"
     notes.highlighted = frozenset(chosen)
 

@@ -100,6 +100,8 @@ def life_curves(all_axes: Mapping[str, Any], models: Mapping[str, Model], until:
             xlabel=f"Time ({unit})", ylabel=titles[CURVES.index(kind)], xscale="log" if log_time else "linear"
         )
         axes.set_xlim(first if log_time else 0, last)
+        if not log_time:
+            axes.locator_params(axis="x", nbins=6)
         _value_scale(axes, kind, series[:, shown], series[:, t >= last / 100], log_time)
     _legend(next(iter(all_axes.values())), list(models))
 
@@ -117,7 +119,7 @@ def _value_scale(axes: Any, kind: str, shown: Array, settled: Array, log_time: b
         axes.set_ylim(max(positive.min() / 1.5, positive.max() * 1e-9), positive.max() * 1.5)
     elif top > 0:
         # An early hazard may be infinite at zero; let it leave the frame rather than flatten the rest.
-        axes.set_ylim(0, 1.08 * min(positive.max(), 2 * top))
+        axes.set_ylim(0, 1.08 * min(positive.max(), 1.25 * top))
         axes.ticklabel_format(axis="y", scilimits=(-2, 4), useMathText=True)
 
 
@@ -221,7 +223,7 @@ def fitted_curves(all_axes: Any, found: FailureAnalysis) -> None:
     )
     if len(finite := heights[np.isfinite(heights)]):
         paper.set_ylim(finite.min() / 3, finite.max() * 3)
-    if grid[-1] < 10 * grid[0]:
-        paper.xaxis.set_major_formatter("{x:g}")
-        paper.xaxis.set_minor_formatter("{x:g}")
-        paper.xaxis.set_minor_locator(type(survival.xaxis.get_major_locator())())
+    if grid[-1] < 10 * grid[0]:  # too short for ticks at powers of ten
+        from matplotlib.ticker import MaxNLocator, NullLocator, ScalarFormatter
+
+        paper.xaxis.set(major_locator=MaxNLocator(5), major_formatter=ScalarFormatter(), minor_locator=NullLocator())

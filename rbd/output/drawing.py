@@ -1,6 +1,7 @@
 """The annotated diagram, built with pydot."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -57,6 +58,11 @@ def draw(
         )
         content = drawing.dot if form in ("dot", "gv") else drawing.rendered(form)
     files.write_file(path, content, model.file)
+
+
+def plain_svg(model: Model) -> str:
+    check_drawable(model)
+    return Drawing(model, annotate(model, None, False, None, False)).rendered("svg").decode()
 
 
 def check_drawable(model: Model) -> None:
@@ -135,8 +141,9 @@ class Drawing:
         self.names = {name: quote(name) for name in self.ids} if real_names else self.ids
         self.elements: dict[str, list[str]] = {}  # each block's SVG ids
         self.lit = self._lit_nodes()
+        self.places: dict[str, complex] = {}
         directed = self.description.directed
-        self.engine = "dot" if directed or self.description.subgraphs else "neato"
+        self.engine = "dot" if directed or self.description.subgraphs else "nop2"
         self.graph = pydot.Dot(
             quote(self.description.name) if real_names and self.description.name else '""',
             graph_type="digraph" if directed else "graph",
@@ -197,14 +204,14 @@ class Drawing:
             "fontname": _FONT,
             "pad": "0.2",
         }
-        if self.engine == "neato":
+        if self.engine == "nop2":
             return attributes | {
-                "layout": "neato",
-                "inputscale": "72",
+                "layout": "nop2",
                 "splines": "true",
                 "outputorder": "edgesfirst",
             }
-        attributes |= {"rankdir": "LR", "nodesep": "0.3", "ranksep": "0.5", "newrank": "true"}
+        fan = max(map(len, (*model.network.successors, *model.network.predecessors)))
+        attributes |= {"rankdir": "LR", "nodesep": "0.3", "ranksep": f"{min(0.4 + 0.1 * fan, 1.6):.1f}", "newrank": "true"}
         if len(self.description.edges) > 250:  # good enough soon, rather than perfect in minutes
             attributes |= {"nslimit": "2", "nslimit1": "2", "mclimit": "0.2", "splines": "line"}
         return attributes
@@ -235,7 +242,8 @@ class Drawing:
         details = [f"same block as {name}" if title else "same block"] * (repeat and not self.logic)
         details += [] if plain and value else [data, block.group_text()]
         lines += [line(text, size - 2, ink) for text in details if text]
-        lines += [line(text, size - 1, "black") for text in (value,) if text]
+        if value:
+            lines.append(line(value if block.ccf is None else f"own {value}", size - 1, "black"))
         lines += [line(text, size - 2, ink) for text in (notes.scores.get(name),) if text]
         if block.ccf is not None:
             lines.append(line(f"common cause {block.ccf}, β = {float(block.beta):g}", size - 2, SHARED))
@@ -270,7 +278,7 @@ class Drawing:
             stacked = block.copies > 1 or block.standby
             style = ["filled", *["rounded"] * (not stacked), *["dashed"] * (name in repeated)]
             marks = {"fillcolor": self.notes.fills.get(name), "color": self._outline(name)}
-            shape = {"shape": "box3d" if stacked else "box", "style": ",".join(style), "margin": "0.1,0.06"}
+            shape = {"shape": "box3d" if stacked else "box", "style": ",".join(style), "margin": "0.14,0.07"}
             emphasis = {"penwidth": "2.6"} if marks["color"] else {}
             return (
                 shape | {"label": labels.stack(lines)} | emphasis | {key: v for key, v in marks.items() if v}
@@ -315,14 +323,14 @@ class Drawing:
             title = labels.user_lines(setting(attributes, "label"), node)
             carried = self._carried(attributes, "node", title)
             styles[node] = base | carried | self._node_style(node, title, repeated) | {"id": self.ids[node]}
-        if self.engine == "neato":
+        if self.engine == "nop2":
             sizes = {node: _size_of(style.get("label", "")) for node, style in styles.items()}
             edges = [(tail, head) for tail, head, _ in self.description.edges]
             length = max(size.real for size in sizes.values()) + (110 if self.model.link_blocks else 50)
             for node, place in layout.spread_out(
                 sizes, edges, self.model.source, self.model.sink, length
             ).items():
-                styles[node]["pos"] = f"{place.real:.1f},{place.imag:.1f}!"
+                self.places[node], styles[node]["pos"] = place, _point(place)
         for node, style in styles.items():
             self.graph.add_node(self._set(self.pydot.Node(self.names[node]), style))
 
@@ -331,7 +339,8 @@ class Drawing:
         one_way = [edge for position, edge in enumerate(edges) if model.directions.get(position) != "both"]
         ranked = {tail for tail, _, _ in one_way} & {head for _, head, _ in one_way}
         acyclic = self.description.directed and not any("has a loop" in warning for warning in model.warnings)
-        seen = set()
+        outputs, inputs = Counter(edge[0] for edge in edges), Counter(edge[1] for edge in edges)
+        between, seen = Counter(frozenset(edge[:2]) for edge in edges), set()
         for position, (tail, head, attributes) in enumerate(edges):
             name, direction = model.link_blocks.get(position), model.directions.get(position)
             title = labels.user_lines(setting(attributes, "label"), "")
@@ -356,6 +365,12 @@ class Drawing:
                 style["label"] = labels.stack(line(text, 9) for text in title)
             else:
                 seen.add((tail, head, direction == "both"))
+            if self.places and between[frozenset((tail, head))] == 1 and layout.is_clear(self.places, tail, head):
+                # A straight line with its label upon it; Graphviz routes the others.
+                start, end = self.places[tail], self.places[head]
+                style |= {"pos": " ".join(map(_point, (start, start, end, end))), "lp": _point((start + end) / 2)}
+            if outputs[tail] == inputs[head] == 1:
+                style["weight"] = "20"  # keeps a chain straight
             if name is None and {tail, head} <= self.lit:
                 style |= {"color": ACCENT, "penwidth": "2.2"}
             self.graph.add_edge(self._set(self.pydot.Edge(self.names[tail], self.names[head]), style))
@@ -373,7 +388,7 @@ class Drawing:
             del lines[0]  # a name made from its ends says nothing that the picture does not
         outline = self._outline(name)
         style = {
-            "label": labels.stack(lines, self.notes.fills.get(name, "#ffffffd0")),
+            "label": labels.stack(lines, self.notes.fills.get(name, "white")),
             "penwidth": "3" if outline else "1.8",
         }
         style |= {"color": outline} if outline else {}
@@ -403,6 +418,10 @@ class Drawing:
         for inner in subgraph.subgraphs:
             self._add_subgraph(drawn, inner)
         parent.add_subgraph(drawn)
+
+
+def _point(place: complex) -> str:
+    return f"{place.real:.1f},{place.imag:.1f}"
 
 
 def _size_of(label: str) -> complex:

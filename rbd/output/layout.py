@@ -1,14 +1,30 @@
 """Run Graphviz, from pygraphviz's wheel, on DOT text that rbd has built."""
 
 import cmath
+import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from itertools import combinations
 from typing import Any
 
 from ..base.errors import RBDError
 
 _LARGEST_PICTURE = 12_000  # pixels on a side
+
+
+@contextmanager
+def _hushed() -> Iterator[None]:
+    """Graphviz and its font library remark on things that no user can mend, some straight to standard error."""
+    with open(os.devnull, "w") as nowhere, warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)
+        saved = os.dup(2)
+        os.dup2(nowhere.fileno(), 2)
+        try:
+            yield
+        finally:
+            os.dup2(saved, 2)
+            os.close(saved)
 
 
 def render(dot: str, engine: str, form: str) -> bytes:
@@ -18,8 +34,7 @@ def render(dot: str, engine: str, form: str) -> bytes:
     if form == "png":
         inches = _LARGEST_PICTURE // 144
         graph.graph_attr.update(dpi="144", size=f"{inches},{inches}")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # Graphviz's remarks on fonts and spline routing
+    with _hushed():
         try:
             return graph.draw(format=form, prog=engine)
         except (OSError, ValueError) as error:
@@ -38,8 +53,7 @@ def spread_out(
     graph.add_nodes_from(number.values(), label="", width="0.01", height="0.01")
     graph.add_edges_from((number[a], number[b]) for a, b in edges if a != b)
     graph.graph_attr.update(model="circuit" if len(sizes) < 8 else "shortpath", start="1", epsilon="0.00001")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)
+    with _hushed():
         graph.layout("neato")
     places = {name: _point(graph.get_node(number[name]).attr["pos"]) for name in sizes}
     lengths = sorted(abs(places[a] - places[b]) for a, b in edges if a != b)
@@ -49,6 +63,15 @@ def spread_out(
     places = {name: place * turn for name, place in places.items()}
     _push_apart(places, sizes)
     return places
+
+
+def is_clear(places: Mapping[str, complex], tail: str, head: str) -> bool:
+    """Whether the straight line between two nodes keeps away from all others."""
+    start, line = places[tail], places[head] - places[tail]
+    if not line:
+        return False
+    seen_along = ((place - start) / line for name, place in places.items() if name not in (tail, head))
+    return not any(0 < point.real < 1 and abs(point.imag * line) < 45 for point in seen_along)
 
 
 def _point(text: Any) -> complex:

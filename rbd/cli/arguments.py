@@ -1,0 +1,184 @@
+"""The commands' arguments and help. Values stay text, so that they are read just as a model's are."""
+
+import os
+from argparse import SUPPRESS, Action, ArgumentParser, RawDescriptionHelpFormatter
+from pathlib import Path
+from typing import Any, NoReturn
+
+from ..base.errors import InputError, visible
+from ..base.version import __version__
+from .process import emit
+
+_DESCRIPTION = """\
+Exact reliability block diagrams: a number, a formula and a picture from DOT or JSON.
+
+A model, cooling.dot:
+
+  digraph {
+    IN -> {pump_a pump_b} -> valve -> OUT
+    pump_a, pump_b [reliability=0.9]
+    valve [reliability=0.95]
+  }
+
+Try 'rbd solve cooling.dot', and 'rbd COMMAND --help' for more."""
+_EPILOG = "Exit status: 0 done, 2 bad input or usage, 3 a stated limit was reached."
+_MEASURES = "criticality (the default), birnbaum, improvement, fussell_vesely, raw, rrw or structural"
+
+# Each option's metavar, or None for a switch, and its help.
+_OPTIONS: dict[str, tuple[str | None, str]] = {
+    "--time": ("T", "the mission time, such as 1000, 90min, 30d or 5y"),
+    "--method": (
+        "METHOD",
+        "auto (the default) reduces, then picks for each core; decision-diagram uses one for every core; "
+        "paths is inclusion-exclusion on the whole diagram",
+    ),
+    "--expand": (None, "multiply it out"),
+    "--of-time": (None, "R(t), from the blocks' lifetime laws"),
+    "--identical": (None, "give all blocks one reliability, p"),
+    "--latex": (None, "print LaTeX"),
+    "--count": (None, "only count them"),
+    "--max-order": ("N", "only sets of at most N blocks"),
+    "--limit": ("N", "list only the N smallest"),
+    "--age": ("A", "also the reliability for T more, given age A, and whether that burn-in helps"),
+    "--b": ("PERCENT", "the share failed at the B-life (default 10)"),
+    "--design-life": ("R", "find the time at which the reliability is R"),
+    "--fleet": ("N", "failures and spares for N systems up to T"),
+    "--confidence": ("P", "for the fleet's interval and spares (default 0.95)"),
+    "--symbolic": (None, "also the exact MTTF of constant rates; blocks without data get a symbol"),
+    "--rate-symbols": (None, "the same, with a symbol for every rate"),
+    "--availability": (None, "for the steady-state availability, not the reliability"),
+    "--by": ("MEASURE", f"the measure of importance: {_MEASURES}"),
+    "--target": ("R", "the system reliability to reach"),
+    "--vary": ("BLOCK.PARAMETER", "find one value, such as pump.mttf, pump.scale or pump.copies"),
+    "--samples": ("N", "how many systems to try (default 1000000)"),
+    "--seed": ("S", "the same seed gives the same result (default 0)"),
+    "--bin-width": ("W", "the width of the life table's intervals"),
+    "--format": ("FORMAT", "text (the default), markdown or latex"),
+    "--output": ("OUT", "the file to write; its ending sets the format"),
+    "--importance": (None, "colour the blocks by importance; see --by"),
+    "--spof": (None, "mark single points of failure"),
+    "--highlight": ("A,B", "highlight these blocks"),
+    "--path": ("N", "highlight the Nth minimal path"),
+    "--cut": ("N", "highlight the Nth minimal cut"),
+    "--logic": (None, "draw the minimal paths as parallel chains"),
+    "--kind": (
+        "KIND",
+        "life (the default with lifetime laws), reliability, unreliability, density, hazard, availability, "
+        "importance, or polynomial (the default otherwise); curves end at --time",
+    ),
+    "--set": ("NAME=P", "give a block this reliability instead; may be repeated"),
+    "--default": ("P", "the reliability of blocks that have no data"),
+    "--memory": ("SIZE", "the memory budget, such as 500MB or 8GB (default 2GB)"),
+    "--encoding": ("NAME", "the file's encoding, if it is a legacy code page"),
+    "--json": (None, "print one JSON object"),
+}
+_SHORT = {"--time": ["-t"], "--output": ["-o"]}
+_CHOICES = {"--method": ("auto", "paths", "decision-diagram"), "--format": ("text", "markdown", "latex")}
+
+# Each command's summary and own options; ! marks one that is required.
+COMMANDS = {
+    "solve": ("the exact reliability and unreliability", "--time --method"),
+    "formula": (
+        "the reliability in closed form; blocks need no data",
+        "--expand --identical --of-time --latex --method",
+    ),
+    "paths": ("the minimal sets of blocks that make it work", "--count --max-order --limit"),
+    "cuts": ("the minimal sets of blocks whose failure stops it", "--count --max-order --limit"),
+    "life": (
+        "MTTF, B-life, hazard and more; repair is ignored",
+        "--time --age --b --design-life --fleet --confidence --symbolic --rate-symbols",
+    ),
+    "availability": ("availability, downtime and MTBF, with repair", "--time"),
+    "importance": ("rank the blocks, and name single points of failure", "--time --availability --by"),
+    "allocate": ("find what it takes to meet a reliability target", "!--target --time --identical --vary"),
+    "simulate": ("estimate the reliability by Monte Carlo", "--time --samples --seed"),
+    "data": ("a life table and fitted laws from failure records", "--bin-width --time"),
+    "explain": ("show the derivation, as text, Markdown or LaTeX", "--time --method --format --output"),
+    "draw": (
+        "the annotated diagram, as SVG, PNG, PDF or DOT",
+        "!--output --time --availability --importance --by --spof --highlight --path --cut --logic",
+    ),
+    "plot": (
+        "curves, importance bars or fits, as SVG, PNG or PDF",
+        "!--output --kind --time --availability --by",
+    ),
+    "report": ("everything in one HTML file that works offline", "!--output --time"),
+    "check": ("check a model, and show how it was understood", ""),
+    "convert": ("write a model as DOT or JSON", "!--output"),
+}
+_FILES = {
+    "data": "failure times, or counts per interval, as CSV",
+    "plot": "models to compare, or one CSV file",
+}
+_FILE_COMPLETION = {"bash": "_shtab_compgen_files", "zsh": "_files", "tcsh": "f"}
+
+
+class _Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(visible(message), f"'{self.prog} --help' shows the usage.")
+
+    def print_help(self, file: Any = None) -> None:
+        emit(self.format_help().rstrip())
+
+
+class _ShowCompletion(Action):
+    def __call__(self, parser: ArgumentParser, _: Any, shell: Any, *__: Any) -> None:  # type: ignore[override]
+        import shtab
+
+        shell = shell or Path(os.environ.get("SHELL", "bash")).name
+        if shell not in shtab.SUPPORTED_SHELLS:
+            parser.error(f"completion is offered for {', '.join(shtab.SUPPORTED_SHELLS)}")
+        emit(shtab.complete(parser, shell))
+        parser.exit()
+
+
+def parser() -> ArgumentParser:
+    # Abbreviations are off: each new option could break a script that relied on one.
+    top = _Parser(
+        "rbd",
+        description=_DESCRIPTION,
+        epilog=_EPILOG,
+        formatter_class=RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    top.add_argument("--version", action="version", version=f"rbd {__version__}", help="print the version")
+    completion = "print a completion script for bash, zsh, fish or another shell"
+    top.add_argument(
+        "--show-completion",
+        action=_ShowCompletion,
+        nargs="?",
+        metavar="SHELL",
+        default=SUPPRESS,
+        help=completion,
+    )
+    commands = top.add_subparsers(title="commands", dest="command", metavar="COMMAND", required=True)
+    for name, (summary, own) in COMMANDS.items():
+        description = f"{summary[0].upper()}{summary[1:]}."
+        command = commands.add_parser(
+            name, help=summary, description=description, epilog=_EPILOG, allow_abbrev=False
+        )
+        about_file = f"{_FILES.get(name, 'a model in DOT or JSON')}; - reads standard input"
+        file: Any = command.add_argument(
+            "files", metavar="FILE", nargs="+" if name == "plot" else 1, help=about_file
+        )
+        file.complete = _FILE_COMPLETION
+        for option in [
+            *own.split(),
+            *["--set", "--default", "--memory"] * (name != "data"),
+            "--encoding",
+            "--json",
+        ]:
+            _add_option(command, option.lstrip("!"), required=option.startswith("!"))
+    return top
+
+
+def _add_option(command: ArgumentParser, name: str, required: bool) -> None:
+    metavar, about = _OPTIONS[name]
+    # An option that is not given is left out, so that the Python function's default applies.
+    settings: dict[str, Any] = {"action": "store_true", "default": SUPPRESS, "help": about}
+    if metavar:
+        settings["action"] = "append" if name in ("--set", "--highlight") else "store"
+        settings |= {"metavar": metavar, "required": required, "choices": _CHOICES.get(name)}
+    action: Any = command.add_argument(*_SHORT.get(name, []), name, **settings)
+    if name == "--output":
+        action.complete = _FILE_COMPLETION

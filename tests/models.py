@@ -1,0 +1,22 @@
+"""Small models that many tests use."""
+
+import rbd
+
+BRIDGE = "digraph { IN -> {a b} -> e -> {c d} -> OUT; a -> c; b -> d }"
+AWKWARD_NAMES = ["<script>", 'a"b', "$x_1%", "[red]", "\\N", "泵"]
+
+
+def dot(body):
+    return rbd.loads(f"digraph {{\n{body}\n}}")
+
+
+def block(**data):
+    """One block, called part."""
+    return rbd.from_dict({"nodes": {"part": data}, "structure": "part"})
+
+
+def awkward(**data):
+    first, second, third, fourth, *rest = AWKWARD_NAMES
+    edges = [["IN", first], ["IN", second], [first, third], [second, fourth], [third, "OUT"], [fourth, "OUT"]]
+    edges += [[first, rest[0]], rest, [rest[1], fourth]]
+    return rbd.from_dict({"name": "</title><script>", "nodes": dict.fromkeys(AWKWARD_NAMES, data), "edges": edges})
