@@ -57,11 +57,11 @@ class Diagram:
         return {everything - up for up in failing if all(self.table[up | {b}] for b in everything - up)}
 
 
-def random_diagram(seed, most_blocks=8, tiny=False):
+def random_diagram(seed, most_blocks=8, most_nodes=10, tiny=False):
     """Votes, junctions, repeated blocks, failing links, two-way links and loops, mixed by the seed."""
     rng = random.Random(seed)
     while True:
-        diagram = _attempt(rng, tiny)
+        diagram = _attempt(rng, most_nodes, tiny)
         size = len(diagram.blocks) if diagram else 0
         if min(3, most_blocks) <= size <= most_blocks and diagram.works(set(diagram.blocks)):
             # Most diagrams with a perfect route say little, so few are kept.
@@ -69,11 +69,11 @@ def random_diagram(seed, most_blocks=8, tiny=False):
                 return diagram
 
 
-def _attempt(rng, tiny):
+def _attempt(rng, most_nodes, tiny):
     style = rng.choice(["dag", "dag", "undirected", "mixed", "loops"])
     link_share, junction_share = rng.choice([(0, 0.1), (0, 0.3), (0.3, 0.4), (1, 1)])
     repeat_share, vote_share = rng.choice([0, 0.25]), rng.choice([0, 0.5]) * (style != "undirected")
-    names = ["IN", *(f"n{i}" for i in range(rng.randint(2, 10))), "OUT"]
+    names = ["IN", *(f"n{i}" for i in range(rng.randint(2, most_nodes))), "OUT"]
     nodes, edges, q, stands_for, arcs = {}, [], {}, {}, []
 
     def data(name):

@@ -20,7 +20,27 @@ PIECES = [
     *"dir both back name junction true null life rate mttr switch time time_unit format 1e999 1e-320 -1 0 2 NaN".split(),
     *"9^9^9 1,000 0,5 5y 泵 \\ud800 [] {} source sink label nodes edges structure of ² ٣".split(),
 ]
-VALUES = [None, True, 0, -1, 2, 0.5, 1e308, 10**400, "", "IN", "a", "1/0", "all", [], [[]], ["a"], {}, {"k": 2}, {"html": 1}]
+VALUES = [
+    None,
+    True,
+    0,
+    -1,
+    2,
+    0.5,
+    1e308,
+    10**400,
+    "",
+    "IN",
+    "a",
+    "1/0",
+    "all",
+    [],
+    [[]],
+    ["a"],
+    {},
+    {"k": 2},
+    {"html": 1},
+]
 KEYS = "k of r same_as copies needed standby ccf beta name dir id from nodes graph time source label life subgraphs".split()
 TABLES = [
     (DIAGRAMS / "bearing_failures.csv").read_text(),
@@ -45,7 +65,13 @@ def exercise(read, source):
     except rbd.RBDError as error:
         assert str(error)
         return False
-    for question in (rbd.check, rbd.cuts, rbd.availability, lambda s: rbd.importance(s, 10), rbd.System.to_dict):
+    for question in (
+        rbd.check,
+        rbd.cuts,
+        rbd.availability,
+        lambda s: rbd.importance(s, 10),
+        rbd.System.to_dict,
+    ):
         with contextlib.suppress(rbd.RBDError):
             assert str(question(system))
     with contextlib.suppress(rbd.RBDError):
@@ -73,7 +99,11 @@ def test_documents_of_the_wrong_shape():
         place = document = json.loads(json.dumps(rng.choice(documents)))
         while True:
             keys = list(place) if isinstance(place, dict) else list(range(len(place)))
-            key = rng.choice(KEYS) if isinstance(place, dict) and (not keys or rng.random() < 0.3) else rng.choice(keys)
+            key = (
+                rng.choice(KEYS)
+                if isinstance(place, dict) and (not keys or rng.random() < 0.3)
+                else rng.choice(keys)
+            )
             if key not in keys or not isinstance(place[key], dict | list) or rng.random() < 0.2:
                 break
             place = place[key]
@@ -94,7 +124,9 @@ def test_random_expressions():
     rng, outcomes = random.Random(3), set()
     for _ in range(ROUNDS // 2):
         text = expression(rng) if rng.random() < 0.8 else mangled(expression(rng), rng)
-        kind, text = rng.choice([("r", text), ("hazard", text), ("pdf", text), ("cdf", text), ("survival", f"exp(-{text})")])
+        kind, text = rng.choice(
+            [("r", text), ("hazard", text), ("pdf", text), ("cdf", text), ("survival", f"exp(-{text})")]
+        )
         outcomes.add(exercise(lambda data: block(**data), {kind: text}))
     assert outcomes == {True, False}
 

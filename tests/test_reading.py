@@ -12,7 +12,9 @@ import rbd
 from .models import AWKWARD_NAMES, block, dot
 
 CLEAN = 'digraph {\n IN -> {pump_a pump_b} -> "Ventil ü" -> OUT\n pump_a, pump_b [r=0.9]\n "Ventil ü" [r=0.95]\n}\n'
-DOCUMENT = '{"nodes": {"a": 0.9, "b": 0.9, "ü": 0.95},\n "structure": {"series": [{"parallel": ["a", "b"]}, "ü"]}}'
+DOCUMENT = (
+    '{"nodes": {"a": 0.9, "b": 0.9, "ü": 0.95},\n "structure": {"series": [{"parallel": ["a", "b"]}, "ü"]}}'
+)
 FRAME = "IN -> {a b} -> v -> OUT\n"
 
 
@@ -22,7 +24,9 @@ def is_cooling(system):
 
 @pytest.mark.parametrize("text", [CLEAN, DOCUMENT])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
 def test_encodings_and_line_ends(text, newline, encoding, tmp_path):
     (path := tmp_path / "model").write_bytes(text.replace("\n", newline).encode(encoding))
     system = rbd.load(path)
@@ -31,7 +35,9 @@ def test_encodings_and_line_ends(text, newline, encoding, tmp_path):
 
 
 def test_a_code_page_is_guessed_aloud_or_given(tmp_path):
-    (path := tmp_path / "model.dot").write_bytes("digraph { IN -> насос -> OUT; насос [r=0.5] }".encode("cp1251"))
+    (path := tmp_path / "model.dot").write_bytes(
+        "digraph { IN -> насос -> OUT; насос [r=0.5] }".encode("cp1251")
+    )
     with pytest.warns(rbd.RBDWarning, match="Windows-1252"):
         assert rbd.load(path).reliability() == 0.5
     assert rbd.load(path, encoding="cp1251").blocks == ("насос",)
@@ -68,14 +74,24 @@ def test_ways_to_write_one_model(text):
 
 @pytest.mark.parametrize(
     ("written", "hours"),
-    [("90min", 1.5), ("30d", 720), ("5 years", 43800), ("1,5h", 1.5), ("1,000,000", 1e6), ("1.000,5", 1000.5), ("2 000", 2000)],
+    [
+        ("90min", 1.5),
+        ("30d", 720),
+        ("5 years", 43800),
+        ("1,5h", 1.5),
+        ("1,000,000", 1e6),
+        ("1.000,5", 1000.5),
+        ("2 000", 2000),
+    ],
 )
 def test_times(written, hours):
     assert rbd.mttf(block(mttf=written)) == pytest.approx(hours)
 
 
 def test_time_unit_applies_to_bare_numbers_only():
-    system = dot("time_unit=years; time=730d; IN -> a -> b -> c -> OUT; a [mttf=10]; b [fit=1000]; c [rate=\"0.01/d\"]")
+    system = dot(
+        'time_unit=years; time=730d; IN -> a -> b -> c -> OUT; a [mttf=10]; b [fit=1000]; c [rate="0.01/d"]'
+    )
     assert rbd.life(system).cumulative_hazard == pytest.approx(2 * (0.1 + 8760e-6 + 3.65))
 
 
@@ -201,12 +217,30 @@ def test_convert_loses_nothing(tmp_path):
     second = rbd.load(tmp_path / "b.dot")
     assert second.to_dict() == first.to_dict() == json.loads((tmp_path / "a.json").read_text())
     assert first.to_dict()["subgraphs"][0]["attributes"] == {"label": {"html": "<b>A</b>"}}
-    assert first.to_dict()["nodes"]["x y"] == {"color": "blue", "r": "0.99999999999999999999", "vendor": '"Q" Ltd'}
+    assert first.to_dict()["nodes"]["x y"] == {
+        "color": "blue",
+        "r": "0.99999999999999999999",
+        "vendor": '"Q" Ltd',
+    }
     assert (second.blocks, second.unreliability(1)) == (first.blocks, first.unreliability(1))
 
 
 def test_any_name_survives_dot(tmp_path):
-    names = [*AWKWARD_NAMES, "node", "a:b", "ends\\", "two\nlines", "", "1e3", "-1", "a\\\\", '\\"', "“x”", "<a", "#"]
+    names = [
+        *AWKWARD_NAMES,
+        "node",
+        "a:b",
+        "ends\\",
+        "two\nlines",
+        "",
+        "1e3",
+        "-1",
+        "a\\\\",
+        '\\"',
+        "“x”",
+        "<a",
+        "#",
+    ]
     rbd.series(dict.fromkeys(names, 0.5)).save(tmp_path / "names.dot")
     rbd.load(tmp_path / "names.dot").draw(tmp_path / "drawn.dot")
     assert set(rbd.load(tmp_path / "drawn.dot").blocks) == set(names)

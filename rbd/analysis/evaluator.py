@@ -8,6 +8,7 @@ import numpy as np
 
 from ..base.errors import InputError, blaming, listed
 from ..base.numerics import Array, Pair, minus_log, quiet
+from ..base.runtime import keep_freed_memory
 from ..laws.groups import group_pair, group_slope
 from ..laws.law import Law
 from ..model.blocks import Block
@@ -132,7 +133,9 @@ class Evaluator:
 
     def chunks(self, t: Array) -> Iterator[Array]:
         """Few enough times at once to bound the memory; a deep tree takes more, to spread its fixed costs."""
-        cells = min(8_000_000, 100_000 + 5_000 * len(self.structure.batches) + 32 * self.structure.size)
+        if len(t) > 1:
+            keep_freed_memory()
+        cells = min(8_000_000, 50_000 + 5_000 * len(self.structure.batches) + 32 * self.structure.size)
         return (t[chunk] for chunk in column_chunks(len(t), self.structure.size, cells))
 
     def over(self, t: Array, pairs: Callable[[Array], Pair]) -> Pair:

@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 
+import numpy as np
+
 from . import limits
 from .errors import InputError, quoted
 
@@ -64,6 +66,14 @@ def report_progress(text: str) -> None:
     listener = progress_listener.get()
     if listener:
         listener(text)
+
+
+def keep_freed_memory() -> None:
+    """Without this, glibc hands each temporary array back to the system, and page faults triple the time.
+
+    It keeps freed memory up to twice the largest block it has yet seen freed, so show it one, untouched.
+    """
+    np.empty(30_000_000, np.uint8)
 
 
 @contextmanager

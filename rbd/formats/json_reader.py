@@ -132,7 +132,11 @@ def _edge(item: Any) -> Edge:
         for ends in (("from", "to"), ("source", "target")):
             chosen, rest = _split(item, ends)
             if len(chosen) == 2:
-                return values.name_of(chosen[ends[0]], "an end"), values.name_of(chosen[ends[1]], "an end"), _attributes(rest)
+                return (
+                    values.name_of(chosen[ends[0]], "an end"),
+                    values.name_of(chosen[ends[1]], "an end"),
+                    _attributes(rest),
+                )
     elif isinstance(item, _SEQUENCE) and (
         len(item) == 2 or (len(item) == 3 and isinstance(item[2], Mapping))
     ):
@@ -183,7 +187,8 @@ def _subgraphs(items: Any, description: Description, depth: int) -> list[Subgrap
             _expect(item, Mapping, "a subgraph", "an object"), ("name", "attributes", "nodes", "subgraphs")
         )
         names = [
-            values.name_of(name, "a node") for name in _expect(parts.get("nodes", []), _SEQUENCE, "nodes", "a list")
+            values.name_of(name, "a node")
+            for name in _expect(parts.get("nodes", []), _SEQUENCE, "nodes", "a list")
         ]
         attributes = _attributes(_expect(parts.get("attributes", {}), Mapping, "attributes", "an object"))
         strangers = [*rest, *(name for name in names if name not in description.nodes)]

@@ -33,7 +33,9 @@ class Foreign(Law):
         self.tail_from_density = self._tail_is_rounded_away()
         if self.tail_from_density and not hasattr(source, "pdf"):
             self.tail_from_density = False
-            self.caution = "its sf(t) is rounded to 0 in the tail; if the tail is heavy, give the law a pdf as well"
+            self.caution = (
+                "its sf(t) is rounded to 0 in the tail; if the tail is heavy, give the law a pdf as well"
+            )
 
     def _tail_is_rounded_away(self) -> bool:
         """An sf that is worked out as 1 - cdf falls from about 1e-16 straight to zero, cutting off a heavy tail."""

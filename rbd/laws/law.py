@@ -74,8 +74,9 @@ class Law(ABC):
 
 def pair_from_hazard(cumulative: Array) -> Pair:
     with quiet():
-        exponent = -cumulative
-        return np.exp(exponent), -np.expm1(exponent)
+        exponent = np.asarray(-cumulative)
+        works = np.exp(exponent)
+        return works, np.negative(np.expm1(exponent, out=exponent), out=exponent)
 
 
 def rational(number: float | Fraction) -> Any:

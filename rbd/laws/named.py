@@ -121,7 +121,18 @@ class Weibull(Law):
     @classmethod
     def stacked(cls, laws: Sequence[Self]) -> Callable[[Array], Pair]:
         shapes, scales = np.array([(law.shape, law.scale) for law in laws]).T[..., None]
-        return quiet()(lambda t: pair_from_hazard((t / scales) ** shapes))
+        log_scales = np.log(scales)
+
+        def pairs(t: Array) -> Pair:
+            with quiet():
+                if len(t) < 10:
+                    return pair_from_hazard((t / scales) ** shapes)
+                # exp is several times quicker than a power, at the cost of a last digit.
+                cumulative = np.log(t) - log_scales
+                cumulative *= shapes
+                return pair_from_hazard(np.exp(cumulative, out=cumulative))
+
+        return pairs
 
 
 def _normal_cumulative_hazard(z: Array) -> Array:

@@ -89,6 +89,10 @@ class ElementReader:
 
     def _work_out(self, attributes: Attributes, place: str, element: Element) -> Meaning:
         try:
+            if len(attributes) == 1:
+                ((only, value),) = attributes.items()
+                if only in vocabulary.KINDS and not _is_blank(value):  # by far the commonest case
+                    return Meaning(make_block(attributes, self.clock))
             given = self.ours(attributes, place, element)
             name = given.pop("name", None)
             try:

@@ -24,7 +24,9 @@ SIGNATURES = {
     "gamma": (("shape", "rate"), ("shape", "scale")),
     "uniform": (("low", "high"),),
 }
+_ORDINARY = re.compile(r"[1-9][0-9]{0,20}(?:\.[0-9]{0,20})?|0\.0{0,20}[1-9][0-9]{0,20}")
 _CALL = re.compile(r"\s*([\w-]+)\s*\((.*)\)\s*", re.DOTALL)
+_USUAL_CALL = re.compile(r"(\w+)\((\w+)=([0-9.]{1,30}), ?(\w+)=([0-9.]{1,30})\)")
 _BEFORE_NAME = re.compile(r"[,;](?=\s*[^\W\d]\w*\s*=)")
 
 
@@ -71,6 +73,10 @@ def _rate_from_reliability(kind: str, value: Any, at: Any, clock: Clock) -> Law:
 
 def parse_life(text: Any) -> tuple[str, dict[str, str]]:
     """Split "weibull(shape=2, scale=100)" into its name and its parameters' texts."""
+    if isinstance(text, str) and (usual := _USUAL_CALL.fullmatch(text)):
+        name, first, a, second, b = usual.groups()
+        if (first, second) in SIGNATURES.get(name, ()):
+            return name, {first: a, second: b}
     if isinstance(text, str) and len(text) > limits.EXPRESSION_LENGTH:
         raise LimitError(f"life is longer than {limits.EXPRESSION_LENGTH:,} characters", "Shorten it.")
     call = _CALL.fullmatch(text) if isinstance(text, str) else None
@@ -108,11 +114,14 @@ def parameter_value(law: str, key: str, text: Any, clock: Clock) -> Fraction:
 
 
 def _named_law(name: str, texts: Mapping[str, str], clock: Clock) -> Law:
-    exact = {key: parameter_value(name, key, text, clock) for key, text in texts.items()}
-    given = {key: float(value) for key, value in exact.items()}
+    def exact(key: str) -> Fraction:
+        return parameter_value(name, key, texts[key], clock)
+
+    # Fractions are slow, and a plain positive number is fit for every parameter.
+    given = {key: float(text if _ORDINARY.fullmatch(text) else exact(key)) for key, text in texts.items()}
     match name:
         case "exponential":
-            return named.Exponential(exact["rate"] if "rate" in exact else 1 / exact["mean"])
+            return named.Exponential(exact("rate") if "rate" in given else 1 / exact("mean"))
         case "weibull" if "scale" in given:
             return named.Weibull(given["shape"], given["scale"])
         case "weibull":
@@ -125,7 +134,7 @@ def _named_law(name: str, texts: Mapping[str, str], clock: Clock) -> Law:
         case "lognormal":
             return named.Lognormal(given["mu"], given["sigma"])
         case "gamma":
-            return named.Gamma(given["shape"], exact["rate"] if "rate" in exact else 1 / exact["scale"])
+            return named.Gamma(given["shape"], exact("rate") if "rate" in given else 1 / exact("scale"))
     if given["low"] >= given["high"]:
         raise InputError("uniform's low must be below its high")
     return named.Uniform(given["low"], given["high"])

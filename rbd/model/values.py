@@ -113,7 +113,11 @@ def choice(value: Any, what: str, options: tuple[str, ...]) -> str:
 
 def name_of(value: Any, what: str) -> str:
     """Names are text; JSON and networkx may give them as numbers, or as tuples such as (0, 1)."""
-    if isinstance(value, list | tuple) and len(value) > 1 and all(isinstance(part, str | int) for part in value):
+    if (
+        isinstance(value, list | tuple)
+        and len(value) > 1
+        and all(isinstance(part, str | int) for part in value)
+    ):
         return str(tuple(value))
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
         raise InputError(f"{what} must be a name, not {quoted(value)}")

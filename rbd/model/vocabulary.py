@@ -56,6 +56,7 @@ def canonical(key: str) -> str:
     return ALIASES.get(name, name)
 
 
+@lru_cache(maxsize=4096)
 def is_ours(key: str, place: str) -> bool:
     return canonical(key) in _OURS[place]
 

@@ -226,4 +226,6 @@ def fitted_curves(all_axes: Any, found: FailureAnalysis) -> None:
     if grid[-1] < 10 * grid[0]:  # too short for ticks at powers of ten
         from matplotlib.ticker import MaxNLocator, NullLocator, ScalarFormatter
 
-        paper.xaxis.set(major_locator=MaxNLocator(5), major_formatter=ScalarFormatter(), minor_locator=NullLocator())
+        paper.xaxis.set(
+            major_locator=MaxNLocator(5), major_formatter=ScalarFormatter(), minor_locator=NullLocator()
+        )

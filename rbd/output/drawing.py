@@ -211,7 +211,12 @@ class Drawing:
                 "outputorder": "edgesfirst",
             }
         fan = max(map(len, (*model.network.successors, *model.network.predecessors)))
-        attributes |= {"rankdir": "LR", "nodesep": "0.3", "ranksep": f"{min(0.4 + 0.1 * fan, 1.6):.1f}", "newrank": "true"}
+        attributes |= {
+            "rankdir": "LR",
+            "nodesep": "0.3",
+            "ranksep": f"{min(0.4 + 0.1 * fan, 1.6):.1f}",
+            "newrank": "true",
+        }
         if len(self.description.edges) > 250:  # good enough soon, rather than perfect in minutes
             attributes |= {"nslimit": "2", "nslimit1": "2", "mclimit": "0.2", "splines": "line"}
         return attributes
@@ -365,10 +370,17 @@ class Drawing:
                 style["label"] = labels.stack(line(text, 9) for text in title)
             else:
                 seen.add((tail, head, direction == "both"))
-            if self.places and between[frozenset((tail, head))] == 1 and layout.is_clear(self.places, tail, head):
+            if (
+                self.places
+                and between[frozenset((tail, head))] == 1
+                and layout.is_clear(self.places, tail, head)
+            ):
                 # A straight line with its label upon it; Graphviz routes the others.
                 start, end = self.places[tail], self.places[head]
-                style |= {"pos": " ".join(map(_point, (start, start, end, end))), "lp": _point((start + end) / 2)}
+                style |= {
+                    "pos": " ".join(map(_point, (start, start, end, end))),
+                    "lp": _point((start + end) / 2),
+                }
             if outputs[tail] == inputs[head] == 1:
                 style["weight"] = "20"  # keeps a chain straight
             if name is None and {tail, head} <= self.lit:

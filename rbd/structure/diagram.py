@@ -4,7 +4,7 @@ import sys
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ..base.runtime import memory_allowed, report_progress
 FAILS, WORKS, FIRST_STATE = 0, 1, 2
 _CELLS_AT_ONCE = 4_000_000
 _WORTH_COMPILING = 50_000_000
+_FEW_NODES = 150
 _TRUSTED_CANCELLATION = 1e5
 
 
@@ -27,6 +28,14 @@ class Level(NamedTuple):
     variable: int
     low: Array
     high: Array
+
+
+class Packed(NamedTuple):
+    """All the levels end to end."""
+
+    children: Array  # low, then high
+    starts: Array
+    variables: Array
 
 
 def level_of(variable: int, low: Sequence[int], high: Sequence[int]) -> Level:
@@ -95,17 +104,50 @@ class Diagram:
             value[:FIRST_STATE] = terminals
             yield value
 
+    @cached_property
+    def _packed(self) -> Packed:
+        starts = np.cumsum([0, *(len(level.low) for level in self.levels)])
+        children = np.empty((2, self.size), np.int32)
+        for depth, (variable, low, high) in enumerate(self.levels):
+            place = children[:, starts[depth] : starts[depth + 1]]
+            place[0], place[1] = low, high
+            self.levels[depth] = Level(variable, *place)  # so that the diagram is not held twice
+        return Packed(children, starts, np.array([level.variable for level in self.levels]))
+
     def _chance(self, works: Array, fails: Array, outcome: int) -> Array:
         if works.dtype != object and self.size * works.shape[1] > _worth_compiling():
             from .kernels import chance
 
-            return chance(self.levels, self.root, works, fails, outcome)
+            return chance(self._packed, self.root, works, fails, outcome)
         chunks = column_chunks(works.shape[1], self.width, 200_000)
         return np.concatenate(
             [_last(self._upwards(works[:, c], fails[:, c], outcome))[self.root] for c in chunks]
         )
 
+    def _node_by_node(self, works: Array, fails: Array, outcome: int) -> Array:
+        """For a small diagram and many cases: it skips the products with 0 and 1, which are most of them."""
+        below: list[Any] = [None, None]
+        for variable, low, high in reversed(self.levels):
+            above: list[Any] = [None, None]
+            for down, up in zip(low[FIRST_STATE:].tolist(), high[FIRST_STATE:].tolist()):
+                if down == up > WORKS:
+                    above.append(below[up])
+                    continue
+                branches = ((up, works[variable]), (down, fails[variable]))
+                terms = [
+                    p if child == outcome else p * below[child]
+                    for child, p in branches
+                    if child != 1 - outcome
+                ]
+                above.append(
+                    terms[0] + terms[1] if len(terms) == 2 else terms[0] if terms else 0 * works[variable]
+                )
+            below = above
+        return below[self.root]
+
     def evaluate(self, works: Array, fails: Array) -> Pair:
+        if self.size < _FEW_NODES and works.shape[1] > 100:
+            return self._node_by_node(works, fails, WORKS), self._node_by_node(works, fails, FAILS)
         failing = self._chance(works, fails, FAILS)
         working = 1 - failing
         unlikely = failing > 0.9

@@ -47,12 +47,16 @@ class Gate(ABC):
 def _all_of(works: Array, fails: Array) -> Pair:
     """By halves, so that rounding grows with the logarithm of the number of parts."""
     while len(works) > 1:
+        if len(works).bit_length() % 3 == 0:
+            works, fails = tidy(works, fails)
         half = len(works) // 2
         first, second = slice(half), slice(half, 2 * half)
-        joined = tidy(works[first] * works[second], fails[first] + works[first] * fails[second])
+        both_work, either_fails = works[first] * works[second], works[first] * fails[second]
+        either_fails += fails[first]
         if len(works) % 2:
-            joined = np.concatenate([joined[0], works[-1:]]), np.concatenate([joined[1], fails[-1:]])
-        works, fails = joined
+            either_fails[0] += both_work[0] * fails[-1]
+            both_work[0] *= works[-1]
+        works, fails = both_work, either_fails
     return works[0], fails[0]
 
 

@@ -9,17 +9,18 @@ from typing import Any
 
 import numba
 import numpy as np
+from llvmlite import ir
 
 from ..base.numerics import Array
 from . import programs as op
-from .diagram import FAILS, FIRST_STATE, WORKS, Level
+from .diagram import FAILS, FIRST_STATE, WORKS, Level, Packed
 from .ordering import Plan
 
 U = np.uint64
 _CHUNK = 512  # states that pass through a program together, in the processor's nearest cache
 _SLAB = 1 << 20
 _GOING = 2  # beside the verdicts FAILS and WORKS
-_LANES = 32
+_LANES = 64
 
 
 def _compiled(function: Callable[..., Any]) -> Any:
@@ -63,6 +64,13 @@ def _run(
         elif code == op.LOOK:
             for i in range(n):
                 seen[i] |= word[i] & mask
+        elif code == op.LOOK_FOR_GAP:
+            for i in range(n):
+                seen[i] |= ~word[i] & mask
+        elif code == op.SET_UNSEEN:
+            for i in range(n):
+                word[i] |= zero if seen[i] else mask
+                seen[i] = zero
         elif code == op.GIVE_UP:
             for i in range(n):
                 word[i] = (word[i] & ~mask) | y if word[i] & mask < x else word[i]
@@ -123,7 +131,8 @@ def _ones_in(_context: Any, _word: Any) -> Any:
 
 @_compiled
 def _advance(
-    program: Array,
+    if_fails: Array,
+    if_works: Array,
     states: Array,
     first: int,
     last: int,
@@ -134,74 +143,123 @@ def _advance(
     bits: Any,
     label_words: int,
 ) -> int:
-    """Run a program on some states, and number the results through an open-addressing table."""
+    """Run both programs on some states, and number the results."""
     words = len(states)
-    state, scratch, verdict = np.empty((words, _CHUNK), U), np.empty((3, _CHUNK), U), np.empty(_CHUNK, U)
-    home, going = scratch[0], scratch[1]
-    size = U(len(table))
+    state, verdict = np.empty((2, words, _CHUNK), U), np.empty((2, _CHUNK), U)
+    scratch = np.empty((3, _CHUNK), U)
     for base in range(first, last, _CHUNK):
         n = min(_CHUNK, last - base)
+        for branch in range(2):
+            for w in range(words):
+                given, copied = states[w, base:], state[branch, w]
+                for i in range(n):
+                    copied[i] = given[i]
+            _run(
+                if_works if branch else if_fails,
+                state[branch],
+                verdict[branch],
+                n,
+                scratch,
+                bits,
+                label_words,
+            )
+        low, high = children[0, base:], children[1, base:]
+        count = _number(state[0], verdict[0], n, low, found, count, table, scratch)
+        # Often the variable makes no difference to a state, and one look-up serves both branches.
+        differs, after = scratch[2], verdict[1]
+        for i in range(n):
+            differs[i] = after[i] ^ verdict[0, i]
         for w in range(words):
-            given, copied = states[w, base:], state[w]
+            failed, worked = state[0, w], state[1, w]
             for i in range(n):
-                copied[i] = given[i]
-        _run(program, state, verdict, n, scratch, bits, label_words)
-        result = children[base:]
+                differs[i] |= failed[i] ^ worked[i]
         for i in range(n):
-            home[i], result[i] = 0, verdict[i]
-        for w in range(words):
-            word = state[w]
-            for i in range(n):
-                mixed = (home[i] ^ word[i]) * U(0x9E3779B97F4A7C15)
-                home[i] = (mixed ^ mixed >> U(32)) * U(0xD6E8FEB86659FD93)
+            after[i] = after[i] if differs[i] else U(_GOING + 1)
+        count = _number(state[1], after, n, high, found, count, table, scratch)
         for i in range(n):
-            home[i] = (home[i] >> U(32)) * size >> U(32)
-        undecided = 0
-        for i in range(n):
-            going[undecided] = i
-            undecided += verdict[i] == U(_GOING)
-        for j in range(undecided):
-            at = going[j]
-            slot = home[at]
-            while True:
-                name = table[slot]
-                if name == 0:
-                    name = table[slot] = count
-                    for w in range(words):
-                        found[w, name] = state[w, at]
-                    count += 1
-                    break
-                same = found[0, name] == state[0, at]
-                for w in range(1, words):
-                    same &= found[w, name] == state[w, at]
-                if same:
-                    break
-                slot = slot + U(1) if slot + U(1) < size else U(0)
-            result[at] = name
+            high[i] = low[i] if after[i] > U(_GOING) else high[i]
     return count
 
 
+@_compiled
+def _number(
+    state: Array, verdict: Array, n: int, names: Array, found: Array, count: int, table: Array, scratch: Array
+) -> int:
+    """Name each undecided state through an open-addressing table, adding the new ones to `found`."""
+    words, size, home, going = len(state), U(len(table)), scratch[0], scratch[1]
+    for i in range(n):
+        home[i], names[i] = 0, verdict[i]
+    for w in range(words):
+        word = state[w]
+        for i in range(n):
+            mixed = (home[i] ^ word[i]) * U(0x9E3779B97F4A7C15)
+            home[i] = (mixed ^ mixed >> U(32)) * U(0xD6E8FEB86659FD93)
+    for i in range(n):
+        home[i] = (home[i] >> U(32)) * size >> U(32)
+    undecided = U(0)
+    for i in range(n):
+        going[undecided] = i
+        undecided += U(verdict[i] == U(_GOING))
+    # The loop below stalls on each guess that goes wrong, so ask for its memory first, all at once.
+    first_words, keys = found[0], state[0]
+    for j in range(undecided):
+        _prefetch(table, home[going[j]])
+    for j in range(undecided):
+        _prefetch(first_words, U(table[home[going[j]]]))
+    for j in range(undecided):
+        at = going[j]
+        slot, key = home[at], keys[at]
+        name = table[slot]
+        while name:
+            same = first_words[name] == key
+            for w in range(1, words):
+                same &= found[w, name] == state[w, at]
+            if same:
+                break
+            slot = slot + U(1) if slot + U(1) < size else U(0)
+            name = table[slot]
+        if not name:
+            name = table[slot] = np.uint32(count)
+            first_words[name] = key
+            for w in range(1, words):
+                found[w, name] = state[w, at]
+            count += 1
+        names[at] = name
+    return count
+
+
+@numba.extending.intrinsic  # type: ignore[untyped-decorator]
+def _prefetch(_context: Any, array: Any, _index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        byte_pointer, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
+        address = builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]])
+        kind = ir.FunctionType(ir.VoidType(), [byte_pointer, flag, flag, flag])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [byte_pointer], kind)
+        builder.call(function, [builder.bitcast(address, byte_pointer), flag(0), flag(3), flag(1)])
+
+    return numba.void(array, numba.uint64), emit
+
+
 class CompiledSweep:
-    seconds_per_state = 2e-8
+    seconds_per_state = 1.5e-8
 
     def __init__(self, plan: Plan) -> None:
         self.program = op.compile_plan(plan)
-        self.bytes_per_state = 32 * self.program.words + 64
+        self.bytes_per_state = 32 * self.program.words + 72
 
     def levels(self) -> Iterator[Level]:
         steps, words, bits, label_words = self.program
         states, count = np.zeros((words, FIRST_STATE + 1), U), FIRST_STATE + 1
         for variable, *branches in steps:
+            codes = [np.array(program, U).reshape(-1, 6) for program in branches]
             found, total = np.empty((words, 2 * count), U), FIRST_STATE
-            table, children = np.zeros(4 * count, np.uint32), np.empty((2, count), np.int32)
+            table, children = np.zeros(6 * count, np.uint32), np.empty((2, count), np.int32)
             children[:, :FIRST_STATE] = FAILS, WORKS
-            for program, result in zip(branches, children):
-                code = np.array(program, U).reshape(-1, 6)
-                for first in range(FIRST_STATE, count, _SLAB // words):
-                    last = min(first + _SLAB // words, count)
-                    total = _advance(
-                        code, states, first, last, result, found, total, table, U(bits), label_words
-                    )
+            for first in range(FIRST_STATE, count, _SLAB // words):
+                last = min(first + _SLAB // words, count)
+                total = _advance(
+                    *codes, states, first, last, children, found, total, table, U(bits), label_words
+                )
             states, count = found, total
             del table
             yield Level(variable, *children)
@@ -227,23 +285,28 @@ def _spread(low: Array, high: Array, mass: Array, works: float, fails: float, si
 
 
 @_compiled
-def _lift(low: Array, high: Array, below: Array, above: Array, works: Array, fails: Array) -> None:
-    for node in range(FIRST_STATE, len(low)):
-        down, up, here = below[np.uint32(low[node])], below[np.uint32(high[node])], above[node]
-        for lane in range(len(works)):
-            here[lane] = up[lane] * works[lane] + down[lane] * fails[lane]
+def _lift(children: Array, starts: Array, variables: Array, values: Array, works: Array, fails: Array) -> Array:
+    """The top level's values, from the terminals' up. Two levels take turns in `values`, a row for each node."""
+    lanes = U(works.shape[1])
+    below, above = values[0], values[1]
+    for level in range(len(variables) - 1, -1, -1):
+        r, q = works[variables[level]], fails[variables[level]]
+        for node in range(starts[level] + FIRST_STATE, starts[level + 1]):
+            down, up = U(children[0, node]) * lanes, U(children[1, node]) * lanes
+            here = U(node - starts[level]) * lanes
+            for lane in range(lanes):
+                above[here + lane] = below[up + lane] * r[lane] + below[down + lane] * q[lane]
+        below, above = above, below
+    return below
 
 
-def chance(levels: list[Level], root: int, works: Array, fails: Array, outcome: int) -> Array:
+def chance(packed: Packed, root: int, works: Array, fails: Array, outcome: int) -> Array:
     """A diagram's chance of `outcome`, for as many columns at once as the cache holds."""
-    width, results = max(len(level.low) for level in levels), []
-    lanes = min(max(1, 4_000_000 // width), max(_LANES, 100_000 // width))
-    for first in range(0, works.shape[1], lanes):
-        r, q = (np.ascontiguousarray(chances[:, first : first + lanes], float) for chances in (works, fails))
-        below, above = np.zeros((2, width, r.shape[1]))
-        below[outcome] = above[outcome] = 1
-        for variable, low, high in reversed(levels):
-            _lift(low, high, below, above, r[variable], q[variable])
-            below, above = above, below
-        results.append(below[root].copy())
+    width, results = int(np.diff(packed.starts).max()), []
+    most = max(1, min(_LANES, 4_000_000 // width, 200_000_000 // packed.children.shape[1]))
+    for first in range(0, works.shape[1], most):
+        r, q = (np.ascontiguousarray(chances[:, first : first + most], float) for chances in (works, fails))
+        values = np.zeros((2, width, r.shape[1]))
+        values[:, outcome] = 1
+        results.append(_lift(*packed, values.reshape(2, -1), r, q).reshape(width, -1)[root].copy())
     return np.concatenate(results)

@@ -3,6 +3,7 @@
 import math
 import random
 from collections.abc import Iterator, Sequence
+from functools import cache
 from heapq import heapify, heappop, heappush
 from itertools import accumulate, count
 from typing import NamedTuple
@@ -29,11 +30,14 @@ class _Burden(NamedTuple):
     weight: float
 
 
-def planners(network: Network) -> list["Planner"]:
+def planners(network: Network) -> Iterator["Planner"]:
     """One for each way of sweeping whose costs cannot be compared by guessing."""
-    if network.topological_order() is not None:
-        return [Planner(n, ONE_WAY) for n in ([network] if network.need else [network, network.reversed()])]
-    return [Planner(network, TWO_WAY if _is_two_way(network) else MIXED)]
+    if network.topological_order() is None:
+        yield Planner(network, TWO_WAY if _is_two_way(network) else MIXED)
+        return
+    yield Planner(network, ONE_WAY)
+    if not network.need:
+        yield Planner(network.reversed(), ONE_WAY)
 
 
 def _is_two_way(network: Network) -> bool:
@@ -67,6 +71,7 @@ class Planner:
             for vertex in members:
                 self.joins[vertex].append(index)
         self.effort = len(self.vertices) + sum(len(burden.members) for burden in self.burdens)  # of one order
+        self._layers = cache(self._find_layers)
         self.plans = self._plans()
 
     def _take_out_links(self) -> None:
@@ -100,7 +105,7 @@ class Planner:
             _Burden(vertices, vertices, 1 if self.kind == ONE_WAY else 0.7) for vertices in places.values()
         )
 
-    def _layers(self, origin: int) -> list[int]:
+    def _find_layers(self, origin: int) -> list[int]:
         """Longest distance in a DAG; shortest otherwise; and with votes among loops, the loops' own order."""
         network, layer = self.network, [0] * len(self.network)
         if self.kind == ONE_WAY:

@@ -25,8 +25,11 @@ LOSE_UNSEEN = 8  # fail the states that no LOOK since the last of these has note
 JOIN = 9  # connect the label at place to the label at x, or to the terminal label y
 FORGET = 10  # free the label at place; x is the label that is named after that slot
 NEED = 11  # fail the states in which no slot has the label x
+LOOK_FOR_GAP = 12  # note the states that lack any bit of mask
+SET_UNSEEN = 13  # word |= mask in the states not noted
 
 DOWN, AT_START, AT_END, FIRST_LABEL = 0, 1, 2, 3
+_MOST_INPUTS = 200
 
 Instruction = tuple[int, int, int, int, int, int]
 
@@ -114,6 +117,7 @@ class _OneWay(_Writer):
         network = self.network
         self.fields: dict[int, tuple[int, int]] = {}  # place and size; the top bit means "fed"
         self.fed_bits = 0
+        self.position = {vertex: step for step, vertex in enumerate(self.plan.order)}
         self.inputs_left = {vote: len(network.predecessors[vote] - {START}) for vote in network.need}
         unfed = network.successors[START] - network.need.keys()
         for vertex in self.plan.order:
@@ -132,9 +136,26 @@ class _OneWay(_Writer):
                 place, size = self.fields[vote]
                 if (floor := (1 << size - 1) - self.inputs_left[vote]) > self.bias(vote):
                     self.always(_masked(GIVE_UP, place, size, x=floor, y=self.bias(vote)))
+            self.mark_spent(vertex)
             if not unfed:
                 self.always(*_by_word(LOOK, self.fed_bits), (LOSE_UNSEEN, 0, 0, 0, 0, 0))
         return self.finished()
+
+    def mark_spent(self, swept: int) -> None:
+        """A vertex whose outputs are all fed no longer matters. Counting it as fed too merges many states."""
+        successors, predecessors, fields = self.network.successors, self.network.predecessors, self.fields
+        changed, seen, spent = [*successors[swept]], set(), []
+        for head in changed:
+            for vertex in predecessors[head] - seen if len(predecessors[head]) < _MOST_INPUTS else ():
+                seen.add(vertex)
+                if vertex in fields and all(
+                    fields.get(v, (0, 0))[1] == 1 for v in (vertex, *successors[vertex])
+                ):
+                    spent.append(vertex)
+                    changed.append(vertex)
+        for vertex in sorted(spent, key=self.position.__getitem__, reverse=True):
+            outputs = sum(1 << fields[head][0] for head in successors[vertex])
+            self.always(*_by_word(LOOK_FOR_GAP, outputs), _masked(SET_UNSEEN, fields[vertex][0]))
 
     def bias(self, vote: int) -> int:
         """Where a counter starts, so that its top bit comes on at the count needed."""

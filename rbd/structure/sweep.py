@@ -11,7 +11,7 @@ import numpy as np
 
 from ..base.errors import LimitError
 from ..base.numerics import Array, Pair, tidy
-from ..base.runtime import memory_allowed, report_progress
+from ..base.runtime import keep_freed_memory, memory_allowed, report_progress
 from ..model.network import Network
 from .diagram import FAILS, FIRST_STATE, WORKS, Level, kernels_loaded
 from .general_sweep import GeneralSweep
@@ -20,9 +20,10 @@ from .ordering import MIXED, Plan, Planner, planners
 # Plain Python takes about a tenth of a second for this many states, and loading numba half a second.
 PLAIN_STATES = 10_000
 _KEPT_NODES = 3_000_000
-_SECONDS_PER_EFFORT = 1.2e-6
-_SEARCH_SHARE = 0.25
-_FRUITLESS_ORDERS = 60
+_SECONDS_PER_EFFORT = 2e-6
+_SEARCH_SHARE = 0.2
+_NOT_WORTH_A_RACE = 100_000
+_FRUITLESS_ORDERS = 24
 
 
 class _Engine(Protocol):
@@ -81,8 +82,12 @@ class Run:
 
 def sweep(network: Network, plan: Plan | None = None, chances: Pair | None = None) -> Run:
     """The finished run. Without probabilities it has all its levels; with them, only if they are few."""
-    searches = [] if plan else [_Search(planner) for planner in planners(network)]
-    plans = [plan] if plan else [search.best_of(3) for search in searches]
+    searches, plans = [], [plan] if plan else []
+    for planner in () if plan else planners(network):
+        searches.append(_Search(planner))
+        plans.append(searches[-1].best_of(2))
+        if plans[-1].cost[-1] < _NOT_WORTH_A_RACE:
+            break
     variables = len({variable for vertex in range(len(network)) for variable in network.blocks_at(vertex)})
 
     def race(engine: Callable[[Plan], _Engine], most_states: float) -> Run | None:
@@ -94,6 +99,7 @@ def sweep(network: Network, plan: Plan | None = None, chances: Pair | None = Non
         report_progress("loading the compiled sweep (the first run compiles it)")
         from .kernels import CompiledSweep
 
+        keep_freed_memory()
         plans = [search.best or plan for search, plan in zip(searches, plans)] or plans
         finished = race(CompiledSweep, math.inf)
     assert finished

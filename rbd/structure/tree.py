@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..base.numerics import Array, Pair
+from ..base.numerics import Array, Pair, tidy
 from .cores import Core
 from .gates import Gate
 from .modules import Module
@@ -23,7 +23,7 @@ class Batch(NamedTuple):
     parts: Array  # a column for each module
 
     def inputs(self, values: Array) -> Array:
-        return values[self.parts].reshape(len(self.parts), -1)
+        return values.take(self.parts, axis=0).reshape(len(self.parts), -1)
 
     def per_part(self, values: Array) -> Array:
         return values.reshape(*self.parts.shape, -1)
@@ -71,11 +71,12 @@ class Structure:
         """R and Q of every block and module."""
         all_works, all_fails = np.empty((2, self.size, works.shape[1]), works.dtype)
         all_works[: len(works)], all_fails[: len(works)] = works, fails
-        for batch in self.batches:
-            r, q = batch.gate.evaluate(batch.inputs(all_works), batch.inputs(all_fails))
-            all_works[batch.modules], all_fails[batch.modules] = (
-                x.reshape(len(batch.modules), -1) for x in (r, q)
-            )
+        for after, batch in zip(reversed(range(len(self.batches))), self.batches):
+            pair = batch.gate.evaluate(batch.inputs(all_works), batch.inputs(all_fails))
+            # Often enough that rounding cannot build up along a deep tree, and always at its root.
+            r, q = pair if after % 4 else tidy(*pair)
+            all_works[batch.modules] = r.reshape(len(batch.modules), -1)
+            all_fails[batch.modules] = q.reshape(len(batch.modules), -1)
         return all_works, all_fails
 
     def evaluate(self, works: Array, fails: Array) -> Pair:

@@ -1,0 +1,153 @@
+"""Run rbd beside its peers, compare the answers, and print Markdown tables."""
+
+import json
+import statistics
+import sys
+import tempfile
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+import rbd
+
+from . import families
+from .families import Document
+from .measure import Measurement, measure
+from .solvers import SOLVERS
+
+PEER_MODELS = (
+    *("bridges(2)", "stages(10000)", "stages(100000)", "bridges(2000)", "vote(840,1000)"),
+    *("shared_supplies(60,12)", "mesh(16)", "mesh(20)", "random_dag(70,485)", "grid(10)", "grid(11)"),
+)
+LIFE_MODELS = ("stages(1000)", "bridges(200)", "mesh(12)")
+OWN_TASKS = (
+    ("number", "grid(12)"),
+    ("number", "mesh(24)"),
+    ("polynomial", "grid(8)"),
+    ("count paths", "grid(7)"),
+    ("formula", "bridges(200)"),
+    ("number", "stages(10000)"),
+    ("importance", "stages(10000)"),
+    ("read DOT", "stages(100000)"),
+)
+COUNTED_FROM = 0.25  # seconds; quicker rows say more about start-up than about method
+
+
+def row(*cells: object) -> None:
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)
+
+
+def header(*titles: str) -> None:
+    print()
+    row(*titles)
+    row(*["---"] * len(titles))
+
+
+def cell(found: Measurement) -> str:
+    return found.remark if found.seconds is None else f"{found.seconds:.3g} s, {found.megabytes:,.0f} MB"
+
+
+def compare(
+    cases: Iterator[tuple[str, str, Document]], peers: list[str], timeout: float, floor: float
+) -> bool:
+    """Print a row for each case, and return whether all the answers agreed."""
+    header("Model", "rbd", *peers, "Fastest peer / rbd", "Largest difference")
+    ratios, agreed = [], True
+    for name, task, document in cases:
+        ours, *theirs = (measure(solver, task, document, timeout) for solver in ("rbd", *peers))
+        finished = [found for found in theirs if found.seconds]
+        verdict, agreed = ["", ""], agreed and ours.seconds is not None
+        if ours.seconds and finished:
+            fastest = min(found.seconds or timeout for found in finished)
+            gap = max(np.max(abs(found.answer - ours.answer)) for found in finished) / np.max(ours.answer)
+            verdict = [f"{fastest / ours.seconds:.1f}", f"{gap:.0e}" + " DIFFERS" * (not gap < 1e-8)]
+            ratios += [fastest / ours.seconds] * (fastest >= floor)
+            agreed = agreed and gap < 1e-8
+        row(f"`{name}`" + f" {task}" * (task != "number"), *map(cell, (ours, *theirs)), *verdict)
+    if ratios:
+        print(
+            f"\nOver {len(ratios)} rows: geometric mean {statistics.geometric_mean(ratios):.1f}, least {min(ratios):.1f}."
+        )
+    return agreed
+
+
+def peer_cases(options: Namespace) -> Iterator[tuple[str, str, Document]]:
+    files = {path.stem: path for path in sorted(options.models.glob("*.json"))} if options.models else {}
+    for name in (*PEER_MODELS, *files):
+        if options.only in name:
+            yield (
+                name,
+                "number",
+                json.loads(files[name].read_text()) if name in files else families.named(name),
+            )
+
+
+def life_cases(options: Namespace) -> Iterator[tuple[str, str, Document]]:
+    for name in LIFE_MODELS:
+        if options.only in name:
+            yield from (
+                (name, task, families.with_weibull_lives(families.named(name))) for task in ("curve", "mttf")
+            )
+
+
+def own_tasks(options: Namespace) -> None:
+    header("Model", "Question", "rbd")
+    for task, name in OWN_TASKS:
+        if options.only in name:
+            document = families.named(name)
+            if task == "read DOT":
+                with tempfile.TemporaryDirectory() as folder:
+                    rbd.from_dict(document).save(path := Path(folder, "model.dot"))
+                    document = {"text": path.read_text()}
+            row(f"`{name}`", task, cell(measure("rbd", task, document, options.timeout)))
+
+
+def growth(options: Namespace) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(6.5, 3.8), layout="constrained")
+    axes = figure.subplots()
+    for solver, style in (("rbd", "o-"), ("RePyability", "s--"), ("Graphillion", "^:")):
+        seconds = {}
+        for size in range(4, 14):
+            if (found := measure(solver, "number", families.grid(size), options.timeout)).seconds is None:
+                break
+            seconds[size] = found.seconds
+        axes.semilogy(list(seconds), list(seconds.values()), style, label=solver)
+    axes.set(xlabel="n, of an n by n grid of failing links", ylabel="Seconds")
+    axes.grid(color="#e3e6ea")
+    axes.legend(frameon=False)
+    figure.savefig(options.plot, dpi=110)
+
+
+def main() -> int:
+    parser = ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument(
+        "--suite", action="append", choices=("peers", "life", "own"), help="default: all three"
+    )
+    parser.add_argument(
+        "--models", type=Path, metavar="FOLDER", help="further models, as JSON with nodes and edges"
+    )
+    parser.add_argument("--only", default="", metavar="TEXT", help="only models whose name holds this")
+    parser.add_argument(
+        "--timeout", type=float, default=60, metavar="SECONDS", help="for each run (default 60)"
+    )
+    parser.add_argument("--plot", type=Path, metavar="FILE.png", help="draw the growth plot instead")
+    options = parser.parse_args()
+    if options.plot:
+        growth(options)
+        return 0
+    suites, agreed = options.suite or ("peers", "life", "own"), True
+    if "peers" in suites:
+        agreed &= compare(peer_cases(options), list(SOLVERS)[1:], options.timeout, COUNTED_FROM)
+    if "life" in suites:
+        agreed &= compare(life_cases(options), ["RePyability"], options.timeout, 0)
+    if "own" in suites:
+        own_tasks(options)
+    return 0 if agreed else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,126 @@
+"""Seeded models of any size, as JSON documents. The tests use them too."""
+
+import random
+import re
+from collections.abc import Callable, Iterable, Sequence
+from itertools import product
+from typing import Any
+
+Document = dict[str, Any]
+Edges = list[list[str]]
+
+
+def _data(names: Iterable[str], worst: float = 0.7, best: float = 0.99, places: int = 3) -> Document:
+    draw = random.Random(1).uniform
+    return {name: {"reliability": round(draw(worst, best), places)} for name in names}
+
+
+def _all_to_all(tails: Iterable[str], heads: Iterable[str]) -> Edges:
+    return [*map(list, product(tails, heads))]
+
+
+def _in_series(count: int, letters: str, inside: str, entries: str, exits: str) -> tuple[list[str], Edges]:
+    """Copies of one cell, each feeding the next. A block is a letter and the cell's number."""
+    edges, feeding = [], ["IN"]
+    for cell in map(str, range(count)):
+        edges += _all_to_all(feeding, [letter + cell for letter in entries])
+        edges += [[tail + cell, head + cell] for tail, head in map(tuple, inside.split())]
+        feeding = [letter + cell for letter in exits]
+    names = [f"{letter}{cell}" for cell in range(count) for letter in letters]
+    return names, edges + _all_to_all(feeding, ["OUT"])
+
+
+def stages(blocks: int) -> Document:
+    """Series-parallel: a chain of stages, each with two branches of two blocks."""
+    names, edges = _in_series(blocks // 4, "abcd", "ab cd", "ac", "bd")
+    return {"nodes": _data(names, 0.995, 0.9999, 4), "edges": edges}
+
+
+def bridges(count: int) -> Document:
+    """A chain of one-way bridges."""
+    names, edges = _in_series(count, "abcdx", "ac bd ax xd", "ab", "cd")
+    return {"nodes": _data(names, 0.97, 0.999, 4), "edges": edges}
+
+
+def vote(k: int, n: int) -> Document:
+    """k out of n unlike blocks."""
+    nodes = _data(f"u{i}" for i in range(n))
+    edges = [*_all_to_all(["IN"], nodes), *_all_to_all(nodes, ["vote"]), ["vote", "OUT"]]
+    return {"nodes": {**nodes, "vote": {"k": k}}, "edges": edges}
+
+
+def mesh(n: int) -> Document:
+    """An n by n DAG: each block feeds the next layer's block in its own row and in the rows beside it."""
+    layers = [[f"b{row}_{layer}" for row in range(n)] for layer in range(n)]
+    edges = _all_to_all(["IN"], layers[0]) + _all_to_all(layers[-1], ["OUT"])
+    for here, following in zip(layers, layers[1:]):
+        for row, name in enumerate(here):
+            edges += _all_to_all([name], following[max(row - 1, 0) : row + 2])
+    return {"nodes": _data(name for layer in layers for name in layer), "edges": edges}
+
+
+def random_dag(n: int, links: int) -> Document:
+    """Random forward edges. The first and last four blocks, and any left loose, are tied to the terminals."""
+    rng, names = random.Random(1), [f"b{i}" for i in range(n)]
+    chosen: set[tuple[int, int]] = set()
+    while len(chosen) < links:
+        ends = rng.sample(range(n), 2)
+        chosen.add((min(ends), max(ends)))
+    tails, heads = map(set, zip(*chosen))
+    edges = [[names[tail], names[head]] for tail, head in sorted(chosen)]
+    edges += _all_to_all(["IN"], (name for i, name in enumerate(names) if i < 4 or i not in heads))
+    edges += _all_to_all((name for i, name in enumerate(names) if i >= n - 4 or i not in tails), ["OUT"])
+    return {"nodes": _data(names), "edges": edges}
+
+
+def grid(n: int) -> Document:
+    """An n by n lattice of two-way links that fail, from one corner to the opposite one."""
+    links = []
+    for x, y in product(range(n), repeat=2):
+        links += [(f"n{x}_{y}", f"n{x + 1}_{y}")] * (x + 1 < n) + [(f"n{x}_{y}", f"n{x}_{y + 1}")] * (
+            y + 1 < n
+        )
+    edges = [{"from": a, "to": b, **data} for (a, b), data in zip(links, _data(map(str, links)).values())]
+    return {"directed": False, "source": "n0_0", "sink": links[-1][1], "edges": edges}
+
+
+def shared_supplies(count: int, supplies: int) -> Document:
+    """A chain of redundant pairs. Each unit also needs one of a few supplies, which are repeated blocks."""
+    rng, supply_data = random.Random(1), _data((f"s{i}" for i in range(supplies)), 0.97, 0.999, 4)
+    nodes = _data((f"u{i}{side}" for i, side in product(range(count), "ab")), 0.97, 0.999, 4)
+    edges, feeding = [], ["IN"]
+    for stage in range(count):
+        units = [f"u{stage}a", f"u{stage}b"]
+        edges += _all_to_all(feeding, units)
+        feeding = []
+        for unit, supply in zip(units, rng.sample(list(supply_data), 2)):
+            feeding.append(f"{supply}_at_{unit}" if supply in nodes else supply)
+            nodes[feeding[-1]] = {"same_as": supply} if supply in nodes else supply_data[supply]
+            edges.append([unit, feeding[-1]])
+    return {"nodes": nodes, "edges": edges + _all_to_all(feeding, ["OUT"])}
+
+
+def with_weibull_lives(document: Document) -> Document:
+    draw = random.Random(2).uniform
+    lives = {
+        name: f"weibull(shape={draw(1.2, 3):.3f}, scale={draw(5000, 15000):.1f})"
+        for name in document["nodes"]
+    }
+    return document | {"nodes": {name: {"life": life} for name, life in lives.items()}}
+
+
+_FAMILIES: Sequence[Callable[..., Document]] = (
+    stages,
+    bridges,
+    vote,
+    mesh,
+    random_dag,
+    grid,
+    shared_supplies,
+)
+
+
+def named(text: str) -> Document:
+    """The model that "mesh(16)" stands for."""
+    name, *sizes = re.findall(r"\w+", text)
+    return {family.__name__: family for family in _FAMILIES}[name](*map(int, sizes))

@@ -1,0 +1,141 @@
+"""Each solver's way from a JSON document to the answer. Importing its library is not part of the work."""
+
+import math
+import re
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .families import Document
+
+Work = Callable[[Document], Any]
+TIMES = np.linspace(1, 12_000, 1000)
+
+
+class Unsupported(Exception):
+    """The solver has no way to state this model."""
+
+
+def _reliability(data: Any) -> float | None:
+    return data.get("reliability") if isinstance(data, dict) else data
+
+
+def _links(document: Document) -> list[tuple[str, str, float | None]]:
+    return [
+        (edge["from"], edge["to"], edge.get("reliability")) if isinstance(edge, dict) else (*edge, None)
+        for edge in document["edges"]
+    ]
+
+
+def rbd(task: str) -> Work:
+    import rbd
+
+    questions: dict[str, Callable[[rbd.System], Any]] = {
+        "number": lambda system: system.reliability(),
+        "curve": lambda system: system.reliability(TIMES),
+        "mttf": rbd.mttf,
+        "polynomial": lambda system: system.polynomial().degree(),
+        "count paths": lambda system: system.minimal_paths().count,
+        "formula": lambda system: len(str(rbd.formula(system))),
+        "importance": lambda system: len(rbd.importance(system).blocks),
+    }
+    if task == "read DOT":
+        return lambda document: len(rbd.loads(document["text"]).blocks)
+    return lambda document: questions[task](rbd.from_dict(document))
+
+
+def repyability(task: str) -> Work:
+    import repyability as peer
+    import repyability.network
+    import repyability.rbd.bdd
+    import surpyval
+
+    repyability.rbd.bdd.STEP_LIMIT = repyability.network.MAX_STATES = sys.maxsize
+
+    def model(data: Any) -> Any:
+        if isinstance(data, dict) and "life" in data:
+            shape, scale = map(float, re.findall(r"=([\d.]+)", data["life"]))
+            return surpyval.Weibull.from_params([scale, shape])
+        if (works := _reliability(data)) is not None:
+            return surpyval.FixedEventProbability.from_params(1 - works)
+        return data.get("same_as", peer.PerfectReliability)
+
+    def work(document: Document) -> Any:
+        nodes = document.get("nodes", {})
+        if document.get("directed", True):
+            votes = {
+                name: data["k"] for name, data in nodes.items() if isinstance(data, dict) and "k" in data
+            }
+            edges = [(tail, head) for tail, head, _ in _links(document)]
+            system = peer.NonRepairableRBD(edges, {name: model(data) for name, data in nodes.items()}, votes)
+        else:
+            links = {i: (a, b, 1 - (works or 1)) for i, (a, b, works) in enumerate(_links(document))}
+            failing = {name: 1 - works for name, data in nodes.items() if (works := _reliability(data))}
+            system = repyability.network.Network(links, document["source"], document["sink"], failing)
+        return system.mean() if task == "mttf" else system.sf(TIMES) if task == "curve" else system.sf()
+
+    return work
+
+
+def graphillion(_task: str) -> Work:
+    from graphillion import GraphSet
+
+    def work(document: Document) -> float:
+        if document.get("directed", True) or document.get("nodes"):
+            raise Unsupported
+        chances = {(a, b): works or 1.0 for a, b, works in _links(document)}
+        GraphSet.set_universe(list(chances))
+        return GraphSet.reliability(chances, [document["source"], document["sink"]])
+
+    return work
+
+
+def pyrbd3(_task: str) -> Work:
+    import networkx as nx
+    from pyrbd3 import evaluate_availability
+
+    def work(document: Document) -> float:
+        links = _links(document)
+        if document.get("directed", True) or any(works for _, _, works in links):
+            raise Unsupported
+        named = nx.Graph([link[:2] for link in links])
+        number = {name: i for i, name in enumerate(named)}
+        chances = {i: _reliability(document["nodes"].get(name)) or 1.0 for name, i in number.items()}
+        ends = number[document["source"]], number[document["sink"]]
+        return evaluate_availability(nx.relabel_nodes(named, number), chances, *ends)[-1]
+
+    return work
+
+
+def fiabilipym(_task: str) -> Work:
+    from fiabilipym import Component, System
+
+    def work(document: Document) -> float:
+        chances = {name: _reliability(data) for name, data in document.get("nodes", {}).items()}
+        if not document.get("directed", True) or not all(chances.values()):
+            raise Unsupported
+        # It knows only constant rates, so each block gets the one that gives its reliability at time 1.
+        parts = {name: Component(name, -math.log(works or 1)) for name, works in chances.items()} | {
+            "IN": "E",
+            "OUT": "S",
+        }
+        following: dict[str, list[Any]] = {}
+        for tail, head, _ in _links(document):
+            following.setdefault(tail, []).append(parts[head])
+        system = System()
+        for tail, heads in following.items():
+            system[parts[tail]] = heads
+        return float(system.reliability(1))
+
+    return work
+
+
+SOLVERS: dict[str, Callable[[str], Work]] = {
+    "rbd": rbd,
+    "RePyability": repyability,
+    "Graphillion": graphillion,
+    "PyRBD3": pyrbd3,
+    "fiabilipym": fiabilipym,
+}
