@@ -31,12 +31,19 @@ def fits(found):
 def test_complete_data(data):
     found = data("hours\n" + "\n".join(map(str, TEN)), bin_width=50, time=830)
     assert (found.count, found.mean, found.reliability, found.time_unit) == (10, 837, approx(0.5), "hours")
-    rows = [(row.end, row.failures, row.survivors, row.reliability, row.density, row.hazard) for row in found.table[-3:]]
-    assert np.allclose(rows, [(800, 1, 9, 0.9, 0.002, 0.002), (850, 6, 3, 0.3, 0.012, 6 / 450), (900, 3, 0, 0, 0.006, 0.02)])
+    rows = [
+        (row.end, row.failures, row.survivors, row.reliability, row.density, row.hazard)
+        for row in found.table[-3:]
+    ]
+    assert np.allclose(
+        rows, [(800, 1, 9, 0.9, 0.002, 0.002), (850, 6, 3, 0.3, 0.012, 6 / 450), (900, 3, 0, 0, 0.006, 0.02)]
+    )
     by_law = fits(found)
     assert by_law["exponential"].parameters["rate"] == approx(1 / 837)
     assert dict(by_law["normal"].parameters) == approx({"mean": 837, "sd": np.std(TEN)})
-    assert dict(by_law["lognormal"].parameters) == approx({"mu": np.log(TEN).mean(), "sigma": np.log(TEN).std()})
+    assert dict(by_law["lognormal"].parameters) == approx(
+        {"mu": np.log(TEN).mean(), "sigma": np.log(TEN).std()}
+    )
     assert by_law["gamma"].parameters["shape"] == approx(stats.gamma.fit(TEN, floc=0)[0], rel=1e-5)
     assert by_law["normal"].p_value == approx(stats.kstest(TEN, stats.norm(837, np.std(TEN)).cdf).pvalue)
     assert [fit.aic for fit in found.fits[:-1]] == sorted(fit.aic for fit in found.fits[:-1])
@@ -87,6 +94,7 @@ def test_counts_per_interval(text, data):
         "Prüfung 2024;;\r\n\r\nID;Time (h);Failed\r\n1;10,5;1\r\n;;\r\n2;20;1\r\n3;1.200,25;1\r\n4;30;0\r\n",
         'sep=,\nHours,Censored\n"10,5",no\n20,no\n"1200,25",no\n30,yes\n',
         "Bearings, lot 7\nStunden\n10,5\n20\n1200,25\n30+\n",
+        "```csv\nLife,Status\n(hours),\n10.5,F\n20,F\n1200.25,F\n30,S\n```\n",
         "10.5\n20\n\n1200.25\n30+",
         "10.5\tF\n20\tfailed\n1,200.25\tF\n30\tsuspended\n",
         'TimeToFailure, State, Qty\n 10.5, f, 1\n 20, f, 1\n"1,200.25", f, 1\n 30, s, 1\n',
@@ -101,6 +109,9 @@ def test_as_spreadsheets_save_it(text, encoding, data):
     ("text", "words"),
     [
         ("hours\n10\nten\n30", "line 3: 'ten' is not a number"),
+        ("hours\nN/A\n10\n30", "line 2: 'N/A' is not a number"),
+        ("hours\n5 h\n10\n30", "line 2: '5 h' is not a number"),
+        ("start,end,failures\n0,10,\n10,20,1", "line 2: '' is not a number"),
         ("hours\n10\n-5", "line 3.*negative"),
         ('hours\n900\n"1,200"', "line 3.*ambiguous"),
         ("hours;status\n900;F\n1.200;F", "line 3.*ambiguous"),
@@ -118,7 +129,9 @@ def test_bad_tables_are_refused_with_their_line(text, words, data):
         data(text)
 
 
-@pytest.mark.parametrize(("text", "laws"), [("5", {"exponential"}), ("0\n3\n9", {"exponential", "normal", "uniform"})])
+@pytest.mark.parametrize(
+    ("text", "laws"), [("5", {"exponential"}), ("0\n3\n9", {"exponential", "normal", "uniform"})]
+)
 def test_laws_that_cannot_be_fitted_are_left_out(text, laws, data):
     assert set(fits(found := data(text))) == laws
     assert "cannot be fitted" in str(found)

@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from ..base import limits
@@ -18,7 +17,7 @@ from ..structure.compile import structure_of
 from ..structure.cores import AUTO
 from ..structure.tree import Structure
 from .evaluator import Leaves
-from .result import Result
+from .result import ReadOnly, Result
 from .symbols import block_symbols
 
 _READABLE_DEPTH, _INLINE_DEPTH = 30, 120  # sympy and Python's own parser recurse on nesting
@@ -87,7 +86,7 @@ def closed_form(
         if identical:
             p, found = sympy.Symbol("p"), coefficients(model, method)
             expression = sympy.Add(*(c * p**power for power, c in enumerate(found) if c))
-            return Formula(expression, (), MappingProxyType(dict.fromkeys(structure.blocks, p)), tuple(found))
+            return Formula(expression, (), ReadOnly(dict.fromkeys(structure.blocks, p)), tuple(found))
         all_symbols = block_symbols(model.blocks)
         symbols = {name: all_symbols[name] for name in structure.blocks}
         units = _units_in_time(model, structure) if of_time else list(symbols.values())
@@ -95,7 +94,7 @@ def closed_form(
         expression = (
             _expanded(structure, blocks, units) if expand else _nested(structure, blocks, units, ring, inline)
         )
-    return Formula(expression, tuple(ring.definitions), MappingProxyType({} if of_time else symbols), None)
+    return Formula(expression, tuple(ring.definitions), ReadOnly({} if of_time else symbols), None)
 
 
 def coefficients(model: Model, method: str = AUTO) -> list[int]:

@@ -47,12 +47,13 @@ class Leaves:
 
     @cached_property
     def laws(self) -> list[Law]:
-        self.refuse(
-            lambda block: block.law is None and not block.is_common_cause,
-            "there is no reliability or failure data for {}",
-            "Add reliability=, rate= or life=; or junction=true if it never fails; or use --default P. "
-            "'rbd formula' needs no data.",
-        )
+        for common_causes in (False, True):  # name the members, where the data is given, if they are here
+            self.refuse(
+                lambda block, wanted=common_causes: block.law is None and block.is_common_cause == wanted,  # type: ignore[misc]
+                "there is no reliability or failure data for {}",
+                "Add reliability=, rate= or life=; or junction=true if it never fails; or use --default P. "
+                "'rbd formula' needs no data.",
+            )
         return [block.law for block in self.distinct if block.law]
 
     @property

@@ -4,12 +4,12 @@ import math
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
 from ..base.numerics import Array, quiet
+from .result import ReadOnly
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def fit_laws(sample: Sample, time: float | None) -> list[Fit]:
                     Fit(
                         name,
                         f"{name}({text})",
-                        MappingProxyType({key: float(value) for key, value in parameters.items()}),
+                        ReadOnly({key: float(value) for key, value in parameters.items()}),
                         float(law.mean()),
                         likelihood,
                         2 * len(parameters) - 2 * likelihood,

@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,7 @@ from ..structure.gates import SERIES
 from .distribution import Distribution
 from .evaluator import Curves, Evaluator
 from .exact_mttf import exact_mttf
-from .result import Result, facts, ratio, remarks
+from .result import ReadOnly, Result, facts, ratio, remarks
 from .solution import REPAIR_IGNORED, time_array, understanding
 
 
@@ -286,7 +285,7 @@ def _fleet(evaluator: Evaluator, time: float, fails: float, size: int, confidenc
     if not leaves.having(lambda block: block.law is None or block.law.rate is None):
         pairs = zip(leaves.names, leaves.blocks)
         rates = {name: b.copies * (b.unit.rate or 0) for name, b in pairs if b.unit and not b.is_common_cause}
-        found["block_spares"] = MappingProxyType({name: spares(rate) for name, rate in rates.items()})
+        found["block_spares"] = ReadOnly({name: spares(rate) for name, rate in rates.items()})
         in_series = all(module.gate is SERIES for module in evaluator.structure.modules)
         if in_series and not leaves.having(lambda block: block.has_spares):
             found["spares"] = spares(sum(b.copies * (b.law.rate or 0) for b in leaves.blocks if b.law))

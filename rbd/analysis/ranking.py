@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from types import MappingProxyType
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from ..structure.gates import DiagramGate, Vote
 from ..structure.tree import Structure
 from .evaluator import Evaluator
 from .repair import Repairs
-from .result import Result, facts, remarks
+from .result import ReadOnly, Result, facts, remarks
 from .solution import irrelevant_blocks, understanding
 
 MEASURES = {
@@ -129,7 +128,7 @@ def importance(
         rows = np.where(np.isnan(columns), None, columns).T.tolist()  # type: ignore[call-overload]
         blocks = {names[i]: BlockImportance(*rows[i]) for i in order}
     return Importance(
-        MappingProxyType(blocks),
+        ReadOnly(blocks),
         _single_points(model, structure, found.slope[:, 2]),
         by,
         "availability" if availability else "reliability",

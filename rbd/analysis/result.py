@@ -3,10 +3,24 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, is_dataclass
-from typing import Any
+from typing import Any, NoReturn, TypeVar
 
 from ..markup.document import Bullets, Part, Table
 from ..markup.render import as_html, as_text
+
+V = TypeVar("V")
+
+
+class ReadOnly(dict[str, V]):
+    """A dict that cannot be changed. Unlike a mapping proxy, it can be pickled."""
+
+    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
+        raise TypeError("a result is read-only")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ReadOnly, (dict(self),)
 
 
 class Result:

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,7 @@ from ..structure.compile import structure_of
 from ..structure.cores import AUTO, PATHS
 from ..structure.tree import Structure
 from .evaluator import Evaluator, Leaves
-from .result import Result, facts, remarks
+from .result import ReadOnly, Result, facts, remarks
 
 SERIES_PARALLEL = "series-parallel"
 REPAIR_IGNORED = "repair is ignored here; 'rbd availability' takes it into account"
@@ -74,7 +73,7 @@ def solve(system: Modelled | Model, time: float | str | None = None, *, method: 
         works,
         fails,
         [SERIES_PARALLEL, *cores][-1] if method != PATHS else PATHS,
-        MappingProxyType(cores),
+        ReadOnly(cores),
         when if leaves.varies else None,
         model.clock.unit,
         model.source,
@@ -210,7 +209,7 @@ def check(system: Modelled | Model) -> Check:
     return Check(
         model.source,
         model.sink,
-        MappingProxyType(data),
+        ReadOnly(data),
         tuple(name for name in structure.blocks if model.blocks[name].law is None),
         irrelevant_blocks(model, structure),
         tuple(understanding(model, structure)),

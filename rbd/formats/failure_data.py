@@ -28,6 +28,8 @@ _SUSPENDED = frozenset(
 )
 _YES, _NO = ("1", "1.0", "1,0", "true", "yes", "y", "x"), ("0", "0.0", "0,0", "false", "no", "n")
 _RANGE = re.compile(r"(.*?\d)\s*(?:[-–—]|to|\.\.)\s*(\d.*)")
+_UNITS_CELL = re.compile(r"[(\[].*[)\]]|-?")
+_SPOILT_CELL = re.compile(r"(?i)-?(?:nan|inf|infinity)|n/?a|null|none|\?+|#[a-z/0]+[!?]?|[<>~≈$€]? ?\d[\d.,]* ?\S{0,6}")
 _FORMS = "Head the columns 'time' (with 'status' if some units still run), or 'start', 'end' and 'failures'."
 
 
@@ -83,10 +85,17 @@ def _is_data(cell: str) -> bool:
     )
 
 
+def _is_value(cell: str) -> bool:
+    """A number, or a cell meant as one, which must not pass for a heading and be skipped in silence."""
+    return _is_data(cell) or bool(_SPOILT_CELL.fullmatch(cell))
+
+
 def _find_columns(rows: list[Row]) -> tuple[Row | None, dict[str, int]]:
     """The header is the last row without numbers before the numbers begin; what is above it is a title."""
-    for header, first in zip(rows[:50], rows[1:]):
-        if not any(map(_is_data, header.cells)) and any(map(_is_data, first.cells)):
+    for above, header, first in zip([Row(0, []), *rows[:50]], rows, rows[1:]):
+        if not any(map(_is_value, header.cells)) and any(map(_is_value, first.cells)):
+            if len(above.cells) >= len(header.cells) and all(map(_UNITS_CELL.fullmatch, header.cells)):
+                header = Row(header.line, [f"{name} {header.cell(i)}".strip() for i, name in enumerate(above.cells)])
             columns: dict[str, int] = {}
             for column, heading in enumerate(header.cells):
                 role = _role(heading)
@@ -97,7 +106,7 @@ def _find_columns(rows: list[Row]) -> tuple[Row | None, dict[str, int]]:
                     )
                 if role and role != "label":
                     columns[role] = column
-            numeric = [column for column, cell in enumerate(first.cells) if _is_data(cell)]
+            numeric = [column for column, cell in enumerate(first.cells) if _is_value(cell)]
             if not any(columns.get(role) in numeric for role in ("time", "end", "interval")):
                 if len(numeric) > 1 or len(first.cells) > len(header.cells) + 1:
                     continue
@@ -151,7 +160,7 @@ class _Table:
         return value
 
     def count(self, row: Row, role: str, default: int) -> int:
-        if role not in self.columns or (not default and not self.text(row, role)):
+        if role not in self.columns or (role == "suspended" and not self.text(row, role)):
             return default
         text = self.text(row, role)
         if not (value := self.read(text)).is_integer() or not 0 <= value <= 1e12:

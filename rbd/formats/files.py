@@ -69,6 +69,8 @@ def decode(data: bytes | str, encoding: str | None = None) -> Text:
         raise InputError(
             "it is not a text file", "Save it as plain text: DOT or JSON for a model, CSV for data."
         )
+    if text.lstrip().startswith("```"):  # pasted with its Markdown fence
+        text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)
     return Text(text, warnings)
 
 

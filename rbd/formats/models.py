@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from ..base.errors import InputError, blaming, quoted
+from ..base.errors import InputError, RBDError, blaming, quoted
 from ..model.description import Description
 from . import files
 from .dot_reader import read_dot
@@ -17,12 +17,14 @@ _JSON_START = re.compile(r"(?:\s++|//[^\n]*+|#[^\n]*+|/\*.*?\*/)*+[{\[]", re.DOT
 
 def read_model(source: files.Text, file: str | None) -> Description:
     """The text decides the format, not the file's name."""
-    with blaming(file):
-        description = (
-            read_document(parse_json(source.text))
-            if _JSON_START.match(source.text)
-            else read_dot(source.text)
-        )
+    text = source.text
+    try:
+        description = read_document(parse_json(text)) if _JSON_START.match(text) else read_dot(text)
+    except RBDError as error:
+        error.file = file
+        if source.warnings:  # a wrong guess at the code page may be the real cause
+            error.hint = f"{error.hint or ''} Note, {source.warnings[0]}.".strip()
+        raise
     description.file = file
     description.warnings[:0] = source.warnings
     return description

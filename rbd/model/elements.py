@@ -67,8 +67,12 @@ class ElementReader:
                     self._warned_keys.add(key)
                     line = self.line(element, key)
                     self.warnings[f"line {line}: {warning}" if line else warning] = None
+                if name == "style" and place == "edge" and "invis" in str(value):
+                    self.warnings["an invisible edge (style=invis) is a connection like any other"] = None
                 if name == "shape" and str(value).lower() == "point":
                     found["point"] = True
+            elif value is None and place == "edge" and name in vocabulary.KINDS:
+                raise InputError(f"its {name} is null", "Give a value, or remove the key for a link that never fails.")
             elif not _is_blank(value):
                 if name in found:
                     raise InputError(

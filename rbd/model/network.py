@@ -116,4 +116,13 @@ class Network:
                 if tail in live and tail not in found:
                     found.add(tail)
                     order.append(tail)
+        # A two-way spur leads back only to where it came from.
+        spurs = [vertex for vertex in order if not self.successors[vertex].isdisjoint(self.predecessors[vertex])]
+        around = {vertex: (self.successors[vertex] | self.predecessors[vertex]) & found for vertex in spurs}
+        for vertex in spurs:
+            if vertex in found and len(around[vertex]) < 2:
+                found.remove(vertex)
+                for neighbour in around[vertex] & around.keys():
+                    around[neighbour].discard(vertex)
+                    spurs.append(neighbour)
         return found

@@ -285,7 +285,9 @@ def _spread(low: Array, high: Array, mass: Array, works: float, fails: float, si
 
 
 @_compiled
-def _lift(children: Array, starts: Array, variables: Array, values: Array, works: Array, fails: Array) -> Array:
+def _lift(
+    children: Array, starts: Array, variables: Array, values: Array, works: Array, fails: Array
+) -> Array:
     """The top level's values, from the terminals' up. Two levels take turns in `values`, a row for each node."""
     lanes = U(works.shape[1])
     below, above = values[0], values[1]
