@@ -219,6 +219,8 @@ def _nested(
             else ring.product([])
         )
 
+    if any(core.terms is None and core.diagram.size > limits.FORMULA_SIZE for core in structure.cores):
+        raise _too_large()
     trial = Expressions()
     trial.dry_run = True
     whole = build(trial)

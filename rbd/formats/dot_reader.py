@@ -7,7 +7,7 @@ from typing import Any
 from ..base import limits
 from ..base.errors import InputError, LimitError, RBDError, quoted
 from ..base.runtime import collector_paused
-from ..model.description import NO_ATTRIBUTES, Attributes, Description, Element, Subgraph, check_size
+from ..model.description import NO_ATTRIBUTES, Attributes, Description, Element, Subgraph, too_large
 from ..model.values import is_time_unit
 from ..model.vocabulary import SAVED_LABEL, canonical, is_ours
 from .dot_tokens import ARROWS, OPENING_QUOTES, Tokens, unquote
@@ -31,12 +31,6 @@ class _Scope:
     members: dict[str, None] = field(default_factory=dict)  # its own nodes
     children: dict[object, "_Scope"] = field(default_factory=dict)
 
-    def all_members(self) -> list[str]:
-        scopes = [self]
-        for scope in scopes:
-            scopes += scope.children.values()
-        return list({name: None for scope in scopes for name in scope.members})
-
 
 @dataclass
 class _Lines:
@@ -44,13 +38,13 @@ class _Lines:
 
     tokens: Tokens
     elements: dict[Element, int] = field(default_factory=dict)
-    attributes: dict[tuple[Element, str], int] = field(default_factory=dict)
+    settings: list[tuple[Element, list[tuple[str, str, int]]]] = field(default_factory=list)
     defaults: dict[str, list[int]] = field(default_factory=dict)
 
     def __call__(self, element: Element, key: str | None) -> int | None:
         index = self.elements.get(element)
-        if key is not None and (element, key) in self.attributes:
-            index = self.attributes[element, key]
+        if places := [i for owner, given in self.settings if owner == element for name, _, i in given if name == key]:
+            index = places[-1]
         elif key is not None and index is not None and not isinstance(element, int):
             index = max((i for i in self.defaults.get(key, ()) if i < index), default=index)
         return None if index is None else self.tokens.place(index)[0]
@@ -59,13 +53,16 @@ class _Lines:
 class _Parser:
     def __init__(self, tokens: Tokens) -> None:
         self.tokens, self.items, self.at = tokens, tokens.items, 0
+        self.texts = {
+            token: unquote(token) for token in set(self.items) - _SYMBOLS if token.lower() not in KEYWORDS
+        }
         self.lines = _Lines(tokens)
         self.description = Description(line_of=self.lines)
         self.strict = False
         self.merged_edges: dict[tuple[str, ...], int] = {}
         self.node_defaults: Attributes = NO_ATTRIBUTES
         self.edge_defaults: Attributes = NO_ATTRIBUTES
-        self.defaults_size = 0
+        self.defaults_size = self.members_named = self.edges_named = 0
 
     def located(self, error: RBDError) -> RBDError:
         error.line, error.column = self.tokens.place(self.at)
@@ -97,18 +94,15 @@ class _Parser:
         return found
 
     def identifier(self, wanted: str) -> str:
-        token = self.items[self.at]
-        if token in _SYMBOLS or token.lower() in KEYWORDS:
+        text = self.texts.get(self.items[self.at])
+        if text is None:
             raise self.unexpected(wanted)
         self.at += 1
-        if token[0].isalnum():
-            return token
-        text = unquote(token)
-        while self.items[self.at] == "+" and self.items[self.at + 1][:1] in ('"', "<") and token[0] in '"<':
+        while self.items[self.at] == "+" and all(self.items[self.at + i][:1] in ('"', "<") for i in (-1, 1)):
             self.at += 1
-            if self.items[self.at] in _SYMBOLS:
+            if self.items[self.at] not in self.texts:
                 raise self.unexpected(wanted)
-            text += unquote(self.items[self.at])
+            text += self.texts[self.items[self.at]]
             self.at += 1
         return text
 
@@ -123,6 +117,7 @@ class _Parser:
                 if self.items[self.at]
                 else InputError("it is empty", hint)
             )
+        self.arrow = "->" if description.directed else "--"
         if self.items[self.at] != "{":
             description.name = str(self.identifier("the graph's name or '{'"))
         root = _Scope(Subgraph("", description.attributes))
@@ -144,6 +139,8 @@ class _Parser:
         while (token := items[self.at].lower()) != "}":
             if token == ";":
                 self.at += 1
+            elif not depth and self.plain_statement():
+                continue
             elif token in ("node", "edge", "graph"):
                 self.default_statement(token, scope, depth)
             elif items[self.at + 1] == "=":
@@ -152,6 +149,35 @@ class _Parser:
                 self.node_or_edge_statement(scope, depth)
         self.at += 1
         self.node_defaults, self.edge_defaults = outer
+
+    def plain_statement(self) -> bool:
+        """Large files are nearly all `a -> b` and `a [x=1, y=2]`; take those in one go, and leave the rest."""
+        items, texts, at = self.items, self.texts, self.at
+        name, after = texts.get(items[at]), items[at + 1]
+        if name is None:
+            return False
+        if after == self.arrow:
+            head, following = texts.get(items[at + 2]), items[at + 3]
+            if head is None or self.strict or self.edge_defaults or self.edges_named >= limits.EDGES:
+                return False
+            if following != ";" and following not in texts:
+                return False
+            self.description.edges.append((self.node(name, at), self.node(head, at + 2), NO_ATTRIBUTES))
+            self.at, self.edges_named = at + 3, self.edges_named + 1
+            return True
+        if after != "[":
+            return False
+        self.at += 1
+        self.set_node_attributes(self.node(name, at), self.attribute_lists())
+        return True
+
+    def node(self, name: str, index: int) -> str:
+        if name not in self.description.nodes:
+            name = str(name)  # <a> is the node a
+            self.description.nodes[name], self.lines.elements[name] = NO_ATTRIBUTES, index
+            if self.node_defaults:
+                self.description.node_defaults[name] = self.node_defaults
+        return name
 
     def set_defaults(self, for_nodes: Attributes, for_edges: Attributes) -> None:
         if for_nodes:
@@ -186,7 +212,7 @@ class _Parser:
             hint = f"For its blocks write node [{key}=...]; settings of the whole model go outside every subgraph."
             raise self.located(InputError(f"{quoted(key)} has no meaning on a subgraph", hint))
         if not depth:
-            self.lines.attributes[None, key] = index
+            self.lines.settings.append((None, [(key, value, index)]))
             self.note_change(scope.subgraph.attributes, key, value, "graph", index)
         scope.subgraph.attributes[key] = value
 
@@ -200,9 +226,8 @@ class _Parser:
         if items[self.at] != "=":
             raise self.unexpected(f"'=' after {quoted(key)}")
         self.at += 1
-        unquoted_number = _NUMERAL.match(items[self.at])
-        value = self.identifier(f"a value for {quoted(key)}")
-        if unquoted_number and items[self.at] != "]":
+        value = self.identifier("the attribute's value")
+        if items[self.at] != "]" and _NUMERAL.match(items[self.at - 1]):
             # In r=0,95 the digits after the comma can be nothing but decimals.
             while items[self.at] == "," and items[self.at + 1][:1].isdigit() and items[self.at + 2] != "=":
                 if not self.tokens.touch(self.at):
@@ -222,34 +247,34 @@ class _Parser:
         return alone and self.tokens.place(self.at - 1)[0] == self.tokens.place(self.at)[0]
 
     def attribute_lists(self) -> list[tuple[str, str, int]]:
-        settings, items = [], self.items
+        settings, items, texts = [], self.items, self.texts
         while items[self.at] == "[":
             self.at += 1
-            while items[self.at] != "]":
-                settings.append(self.assignment())
+            while items[at := self.at] != "]":
+                key, value = texts.get(items[at]), texts.get(items[at + 2])
+                plain_end = items[at + 3] == "]" or (items[at + 3] == "," and items[at + 5] == "=")
+                if plain_end and items[at + 1] == "=" and type(key) is str and value is not None:
+                    settings.append((key, value, at))
+                    self.at += 3
+                else:
+                    settings.append(self.assignment())
                 self.at += items[self.at] in (",", ";")
             self.at += 1
         return settings
 
     def endpoints(self, scope: _Scope, depth: int) -> "list[tuple[str, str]] | _Scope":
         """A subgraph, or nodes with their ports."""
-        items, nodes = self.items, self.description.nodes
-        if items[self.at] == "{" or items[self.at].lower() == "subgraph":
+        items = self.items
+        if items[self.at] not in self.texts and items[self.at].lower() in ("{", "subgraph"):
             return self.subgraph(scope, depth + 1)
-        found = []
+        found: list[tuple[str, str]] = []
         while True:
-            index = self.at
-            name = self.identifier(
-                "a node's name or '}'" if items[index - 1] not in ARROWS else "a node's name"
-            )
-            if name not in nodes:
-                name = str(name)
-                nodes[name], self.lines.elements[name] = NO_ATTRIBUTES, index
-                if self.node_defaults:
-                    self.description.node_defaults[name] = self.node_defaults
+            name = self.node(self.identifier("a node's name"), self.at - 1)
             if depth:
                 scope.members[name] = None
-            port = []
+            if items[self.at] not in (":", ",") and not found:
+                return [(name, "")]
+            port: list[str] = []
             while items[self.at] == ":" and len(port) < 2:
                 self.at += 1
                 port.append(self.identifier("a port"))
@@ -274,13 +299,13 @@ class _Parser:
     def node_or_edge_statement(self, scope: _Scope, depth: int) -> None:
         stages, arrows = [self.endpoints(scope, depth)], []
         while arrow := ARROWS.get(self.items[self.at]):
-            if (arrow == "->") != self.description.directed:
+            if arrow != self.arrow:
                 hint = "A digraph has a -> b (add [dir=both] for a two-way link); a graph has a -- b."
                 raise self.located(InputError(f"{quoted(arrow)} does not belong in this kind of graph", hint))
             arrows.append(self.at)
             self.at += 1
             stages.append(self.endpoints(scope, depth))
-        settings = self.attribute_lists()
+        settings = self.attribute_lists() if self.items[self.at] == "[" else []
         if arrows:
             self.add_edges(stages, arrows, settings)
         elif isinstance(stages[0], list):
@@ -301,7 +326,8 @@ class _Parser:
         for key, value, index in settings:
             if key in attributes:
                 self.note_change(attributes, key, value, "node", index)
-            attributes[key], self.lines.attributes[name, key] = value, index
+            attributes[key] = value
+        self.lines.settings.append((name, settings))
 
     def add_edges(self, stages: list[Any], arrows: list[int], settings: list[tuple[str, str, int]]) -> None:
         description = self.description
@@ -309,16 +335,12 @@ class _Parser:
         for key, value, index in settings:
             self.note_change(given, key, value, "edge", index)
             given[key] = value
-        ends = [
-            stage if isinstance(stage, list) else [(n, "") for n in stage.all_members()] for stage in stages
-        ]
+        ends = [stage if isinstance(stage, list) else self.members(stage) for stage in stages]
         for index, tails, heads in zip(arrows, ends, ends[1:]):
-            if len(description.edges) + len(tails) * len(heads) > limits.EDGES:
+            self.edges_named += len(tails) * len(heads)
+            if self.edges_named > limits.EDGES:
                 self.at = index
-                try:
-                    check_size(0, limits.EDGES + 1)
-                except LimitError as error:
-                    raise self.located(error) from None
+                raise self.too_many_edges()
             for tail, tail_port in tails:
                 for head, head_port in heads:
                     attributes = given
@@ -333,6 +355,20 @@ class _Parser:
                         self.lines.elements[position] = index
                     if self.edge_defaults:
                         description.edge_defaults[position] = self.edge_defaults
+
+    def members(self, scope: _Scope) -> list[tuple[str, str]]:
+        scopes, names = [scope], {}
+        for inner in scopes:
+            scopes += inner.children.values()
+            names |= inner.members
+            # A subgraph can be opened again and again, each time for the price of a few letters.
+            self.members_named += 1 + len(inner.members)
+        if self.members_named > 3 * limits.EDGES:
+            raise self.too_many_edges()
+        return [(name, "") for name in names]
+
+    def too_many_edges(self) -> RBDError:
+        return self.located(too_large(limits.EDGES, "edges"))
 
     def merge_edge(self, tail: str, head: str, attributes: Attributes, index: int) -> bool:
         """In a strict graph, or under the same key, an edge drawn again is the same edge."""

@@ -35,7 +35,7 @@ class Tokens:
         # and again; all are rare, so the one fast call is kept for text without them.
         plain = "<" not in text and "/*" not in text and '\\"' not in text
         self.items: list[str] = _TOKEN.findall(text) if plain else [token for _, token in self._scan()]
-        self.items += ["", ""]
+        self.items += [""] * 6  # so that looking ahead needs no check
 
     def _scan(self) -> Iterator[tuple[int, str]]:
         position = 0
@@ -90,10 +90,8 @@ class Tokens:
 
 def unquote(token: str) -> str:
     """The text that a token stands for."""
-    if token[0] == "<":
-        return Html(token[1:-1])
     if token[0] not in OPENING_QUOTES:
-        return token
+        return Html(token[1:-1]) if token[0] == "<" else token
     text = token[1:-1]
     if "\\" in text:
         return _ESCAPE.sub(lambda match: {'\\"': '"', "\\\n": ""}.get(match[0], match[0]), text)

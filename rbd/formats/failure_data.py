@@ -29,7 +29,9 @@ _SUSPENDED = frozenset(
 _YES, _NO = ("1", "1.0", "1,0", "true", "yes", "y", "x"), ("0", "0.0", "0,0", "false", "no", "n")
 _RANGE = re.compile(r"(.*?\d)\s*(?:[-–—]|to|\.\.)\s*(\d.*)")
 _UNITS_CELL = re.compile(r"[(\[].*[)\]]|-?")
-_SPOILT_CELL = re.compile(r"(?i)-?(?:nan|inf|infinity)|n/?a|null|none|\?+|#[a-z/0]+[!?]?|[<>~≈$€]? ?\d[\d.,]* ?\S{0,6}")
+_SPOILT_CELL = re.compile(
+    r"(?i)-?(?:nan|inf|infinity)|n/?a|null|none|\?+|#[a-z/0]+[!?]?|[<>~≈$€]? ?\d[\d.,]* ?\S{0,6}"
+)
 _FORMS = "Head the columns 'time' (with 'status' if some units still run), or 'start', 'end' and 'failures'."
 
 
@@ -95,7 +97,9 @@ def _find_columns(rows: list[Row]) -> tuple[Row | None, dict[str, int]]:
     for above, header, first in zip([Row(0, []), *rows[:50]], rows, rows[1:]):
         if not any(map(_is_value, header.cells)) and any(map(_is_value, first.cells)):
             if len(above.cells) >= len(header.cells) and all(map(_UNITS_CELL.fullmatch, header.cells)):
-                header = Row(header.line, [f"{name} {header.cell(i)}".strip() for i, name in enumerate(above.cells)])
+                header = Row(
+                    header.line, [f"{name} {header.cell(i)}".strip() for i, name in enumerate(above.cells)]
+                )
             columns: dict[str, int] = {}
             for column, heading in enumerate(header.cells):
                 role = _role(heading)

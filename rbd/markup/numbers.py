@@ -2,7 +2,7 @@
 
 import math
 import re
-from decimal import Decimal
+from decimal import Context, Decimal
 
 
 def number_text(value: float | None, digits: int = 6) -> str:
@@ -28,7 +28,7 @@ def reliability_text(works: float, fails: float, digits: int = 6) -> str:
         return number_text(works, digits)
     if fails < 1e-12:
         return f"1 - {number_text(fails, digits)}"
-    return str(1 - Decimal(f"{fails:.{digits}g}"))
+    return str(Context(prec=30).subtract(1, Decimal(f"{fails:.{digits}g}")))
 
 
 def nines_text(fails: float) -> str:

@@ -66,12 +66,13 @@ UNKNOWN = Block({})
 
 
 def make_block(given: Mapping[str, Any], clock: Clock) -> Block:
+    if len(given) == 1 and (kind := next(iter(given))) in vocabulary.KINDS:
+        law = law_from(kind, given[kind], None, clock)
+        return Block(given, law, law)
     kinds = [key for key in given if key in vocabulary.KINDS]
     if len(kinds) > 1:
         raise InputError(f"it has two kinds of data, {kinds[0]} and {kinds[1]}", "Keep one.")
     unit = law_from(kinds[0], given[kinds[0]], given.get("at"), clock) if kinds else None
-    if len(given) == len(kinds):
-        return Block(given, unit, unit)
     for key, partner in (("needed", "copies"), ("standby", "copies"), ("ccf", "beta"), ("beta", "ccf")):
         _require(given, key, partner)
     for key in ("switch", "dormant_rate"):
@@ -86,8 +87,7 @@ def make_block(given: Mapping[str, Any], clock: Clock) -> Block:
                 "standby together with a common cause (ccf) is not modelled", "Remove one of them."
             )
         beta = values.probability(given["beta"], "beta")
-        law = unit and share_of(unit, 1 - beta)
-        block = block._replace(law=law, ccf=values.name_of(given["ccf"], "ccf"), beta=beta)
+        block = block._replace(law=unit and share_of(unit, 1 - beta), ccf=values.name_of(given["ccf"], "ccf"), beta=beta)
     return block
 
 

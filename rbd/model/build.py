@@ -10,7 +10,7 @@ from ..base.runtime import collector_paused
 from . import routes, values, vocabulary
 from .blocks import UNKNOWN, Block, common_cause
 from .description import Attributes, Description, Element, check_size, setting, unused_name
-from .elements import PLAIN, ElementReader, Meaning
+from .elements import PLAIN, ElementReader, Meaning, has_role
 from .model import Model
 from .network import END, START, Network
 
@@ -87,7 +87,7 @@ class _Builder:
         self.inferred = [name for name, note in found if note]
 
     def apply_defaults(self) -> None:
-        description, merge = self.description, self.reader.with_defaults
+        description, inherit = self.description, self.reader.inherited
         inherited = [*description.node_defaults.values(), *description.edge_defaults.values()]
         if not inherited:
             return
@@ -97,14 +97,15 @@ class _Builder:
                 "Set fewer defaults.",
             )
         nodes, edges = dict(description.nodes), list(description.edges)
-        merged: dict[object, Attributes] = {}
+        reaching: dict[object, Attributes] = {}
 
         def resolve(element: Element, own: Attributes, defaults: Attributes) -> Attributes:
             terminal = element in (self.source, self.sink)
-            key = (id(defaults), terminal, *own.items())
-            if key not in merged:
-                merged[key] = merge(own, defaults, element, terminal)
-            return merged[key]
+            # Values matter only where they give the element a role; labels and data differ on every node.
+            key = (id(defaults), terminal, *own, *(value for key, value in own.items() if has_role(key)))
+            if key not in reaching:
+                reaching[key] = inherit(own, defaults, element, terminal)
+            return {**reaching[key], **own} if own else reaching[key]
 
         for name, defaults in description.node_defaults.items():
             nodes[name] = resolve(name, nodes[name], defaults)

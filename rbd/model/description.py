@@ -52,12 +52,15 @@ class Description:
 
 
 def check_size(nodes: int, edges: int) -> None:
-    for count, most, what in ((nodes, limits.NODES, "nodes"), (edges, limits.EDGES, "edges")):
-        if count > most:
-            raise LimitError(
-                f"the diagram has more than {most:,} {what}",
-                "Join large stages through a junction, and give identical units as copies=N.",
-            )
+    if nodes > limits.NODES:
+        raise too_large(limits.NODES, "nodes")
+    if edges > limits.EDGES:
+        raise too_large(limits.EDGES, "edges")
+
+
+def too_large(most: int, what: str) -> LimitError:
+    hint = "Join large stages through a junction, and give identical units as copies=N."
+    return LimitError(f"the diagram has more than {most:,} {what}", hint)
 
 
 def setting(attributes: Attributes, name: str) -> Any:

@@ -29,8 +29,7 @@ class ElementReader:
         self.description = description
         self.clock = Clock()
         self.warnings: dict[str, None] = dict.fromkeys(description.warnings)
-        self._by_attributes: dict[tuple[Any, ...], Meaning] = {}
-        self._by_meaning: dict[tuple[Any, ...], Meaning] = {}
+        self._layouts: dict[tuple[str, ...], tuple[list[str], dict[tuple[Any, ...], Meaning]]] = {}
         self._warned_keys: set[str] = set()
 
     def line(self, element: Element, key: str | None = None) -> int | None:
@@ -63,7 +62,7 @@ class ElementReader:
             name = canonical(key)
             if not vocabulary.is_ours(key, place):
                 warning = vocabulary.check_foreign(key, place)
-                if warning and key not in self._warned_keys:
+                if warning and key not in self._warned_keys and len(self._warned_keys) < 20:
                     self._warned_keys.add(key)
                     line = self.line(element, key)
                     self.warnings[f"line {line}: {warning}" if line else warning] = None
@@ -72,7 +71,9 @@ class ElementReader:
                 if name == "shape" and str(value).lower() == "point":
                     found["point"] = True
             elif value is None and place == "edge" and name in vocabulary.KINDS:
-                raise InputError(f"its {name} is null", "Give a value, or remove the key for a link that never fails.")
+                raise InputError(
+                    f"its {name} is null", "Give a value, or remove the key for a link that never fails."
+                )
             elif not _is_blank(value):
                 if name in found:
                     raise InputError(
@@ -82,34 +83,34 @@ class ElementReader:
         return found
 
     def meaning(self, attributes: Attributes, place: str, element: Element) -> Meaning:
+        """Large models repeat a few sets of keys, and often a few values; each is worked out once."""
         try:
-            key = (place, *attributes.items())
-            return self._by_attributes[key]
-        except KeyError:
-            found = self._by_attributes[key] = self._work_out(attributes, place, element)
-            return found
-        except TypeError:  # a list or a mapping among the values
-            return self._work_out(attributes, place, element)
-
-    def _work_out(self, attributes: Attributes, place: str, element: Element) -> Meaning:
-        try:
-            if len(attributes) == 1:
-                ((only, value),) = attributes.items()
-                if only in vocabulary.KINDS and not _is_blank(value):  # by far the commonest case
-                    return Meaning(make_block(attributes, self.clock))
-            given = self.ours(attributes, place, element)
-            name = given.pop("name", None)
+            layout = (place, *attributes)
+            if layout not in self._layouts:
+                self.ours(attributes, place, element)
+                telling = [k for k in attributes if vocabulary.is_ours(k, place) or canonical(k) in ("shape", "style")]
+                self._layouts[layout] = telling, {}
+            keys, known = self._layouts[layout]
+            given = tuple([attributes[key] for key in keys])
             try:
-                key = tuple(given.items())
-                found = self._by_meaning.get(key)
-            except TypeError:
-                key, found = None, None
-            found = found or self._interpret(given)
-            if key is not None:
-                self._by_meaning[key] = found
-            return found if name is None else found._replace(name=values.name_of(name, "name"))
+                found = known.get(given)
+            except TypeError:  # a list or a mapping among the values
+                known, given, found = {}, (), None
+            if found is None:
+                found = known[given] = self._work_out({key: attributes[key] for key in keys}, place, element)
+            return found
         except RBDError as error:
             raise self.locate(error, element) from None
+
+    def _work_out(self, attributes: Attributes, place: str, element: Element) -> Meaning:
+        if len(attributes) == 1:
+            ((key, value),) = attributes.items()
+            if type(value) in (str, float) and value and (kind := canonical(key)) in vocabulary.KINDS:  # by far the commonest case
+                return Meaning(make_block({kind: value}, self.clock))
+        given = self.ours(attributes, place, element)
+        name = given.pop("name", None)
+        found = self._interpret(given)
+        return found if name is None else found._replace(name=values.name_of(name, "name"))
 
     def _interpret(self, given: dict[str, Any]) -> Meaning:
         data = {key: value for key, value in given.items() if key in vocabulary.BLOCK}
@@ -130,10 +131,10 @@ class ElementReader:
         perfect = not block and same_as is None and (junction or k is not None or "point" in given)
         return Meaning(block, perfect, k, same_as, None, "both" if direction == "none" else direction)
 
-    def with_defaults(
+    def inherited(
         self, own: Attributes, defaults: Attributes, element: Element, terminal: bool
     ) -> Attributes:
-        """An element's own attributes, with those of the defaults that reach it."""
+        """Those of the defaults that reach an element."""
         mine = {canonical(key): value for key, value in own.items()}
         theirs = {canonical(key): key for key in defaults}
         blocked = set(mine)
@@ -153,7 +154,7 @@ class ElementReader:
         merged = {name: defaults[key] for name, key in theirs.items() if name not in blocked} | mine
         if not mine.keys() & vocabulary.KINDS and (terminal or self._has_role(merged, mine, element)):
             blocked |= vocabulary.BLOCK
-        return {key: defaults[key] for name, key in theirs.items() if name not in blocked} | dict(own)
+        return {key: defaults[key] for name, key in theirs.items() if name not in blocked}
 
     def _has_role(self, merged: dict[str, Any], mine: dict[str, Any], element: Element) -> bool:
         if not (_is_blank(merged.get("k")) and _is_blank(merged.get("same_as"))):
@@ -166,6 +167,11 @@ class ElementReader:
                 "nodes under a default of shape=point are junctions, and the default data skips them"
             ] = None
         return point
+
+
+def has_role(key: str) -> bool:
+    """Whether this attribute's value can make a node a junction, a vote or a repeat."""
+    return canonical(key) in (*_ROLES, "shape")
 
 
 def _is_blank(value: Any) -> bool:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
-from decimal import Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -24,16 +24,24 @@ SIGNATURES = {
     "gamma": (("shape", "rate"), ("shape", "scale")),
     "uniform": (("low", "high"),),
 }
+_DECIMALS = Context(prec=30)  # our own, since a program may have set the shared one to a few digits
+_SHORT_DECIMAL = re.compile(r"0\.[0-9]{1,25}")
 _ORDINARY = re.compile(r"[1-9][0-9]{0,20}(?:\.[0-9]{0,20})?|0\.0{0,20}[1-9][0-9]{0,20}")
 _CALL = re.compile(r"\s*([\w-]+)\s*\((.*)\)\s*", re.DOTALL)
 _USUAL_CALL = re.compile(r"(\w+)\((\w+)=([0-9.]{1,30}), ?(\w+)=([0-9.]{1,30})\)")
 _BEFORE_NAME = re.compile(r"[,;](?=\s*[^\W\d]\w*\s*=)")
 
 
+def _complement(decimal: str) -> float:
+    return float(_DECIMALS.subtract(1, Decimal(decimal)))
+
+
 def fixed(reliability: Any) -> named.Fixed:
     """1 - r is taken in decimal, so that 0.999999999999 leaves exactly 1e-12."""
     if type(reliability) is float and 1e-300 < reliability < 1:
-        return named.Fixed(reliability, float(1 - Decimal(repr(reliability))))
+        return named.Fixed(reliability, _complement(repr(reliability)))
+    if type(reliability) is str and _SHORT_DECIMAL.fullmatch(reliability):
+        return named.Fixed(float(reliability), _complement(reliability))
     exact = values.probability(reliability, "reliability")
     return named.Fixed(float(exact), (exact.denominator - exact.numerator) / exact.denominator)
 

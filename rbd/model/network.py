@@ -117,7 +117,9 @@ class Network:
                     found.add(tail)
                     order.append(tail)
         # A two-way spur leads back only to where it came from.
-        spurs = [vertex for vertex in order if not self.successors[vertex].isdisjoint(self.predecessors[vertex])]
+        spurs = [
+            vertex for vertex in order if not self.successors[vertex].isdisjoint(self.predecessors[vertex])
+        ]
         around = {vertex: (self.successors[vertex] | self.predecessors[vertex]) & found for vertex in spurs}
         for vertex in spurs:
             if vertex in found and len(around[vertex]) < 2:

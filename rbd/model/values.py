@@ -13,7 +13,7 @@ from ..base.errors import InputError, LimitError, quoted
 from ..laws.evaluation import constant
 from ..laws.expression import parse, plain_signs
 
-_PLAIN = re.compile(r"[-+]?(?:[0-9]{1,400}\.?[0-9]{0,400}|\.[0-9]{1,400})(?:[eE][-+]?[0-9]{1,2})?")
+_MODEST = re.compile(r"[0-9]{1,30}(?:\.[0-9]{0,30})?(?:[eE][-+]?[0-9]{1,2})?")
 _DECIMAL_COMMA = re.compile(r"[-+]?(?:\d*|[1-9]\d{0,2}(?:[. ']\d{3})+),\d+(?:[eE][-+]?\d+)?")
 _AMBIGUOUS_COMMA = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(?:[, ']\d{3})+(?:\.\d+)?")
@@ -36,20 +36,15 @@ _RATE = re.compile(r"(.*[\d.)%])\s*(?:/|per\s)\s*([a-z]+)", re.IGNORECASE)
 
 def number(value: Any, what: str) -> Fraction:
     """A number, or text that holds one: 0.95, "0,95", "95%", "1e-3", "0.07/1000"."""
+    if type(value) in (str, float) and _MODEST.fullmatch(text := str(value)):
+        return Fraction(*Decimal(text).as_integer_ratio())
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real | Decimal):
         raise InputError(f"{what} must be a number, not {quoted(value)}")
-    if isinstance(value, numbers.Rational):
-        exact = Fraction(int(value.numerator), int(value.denominator))
-    else:
-        text = str(value)
-        if _PLAIN.fullmatch(text):
-            exact = Fraction(Decimal(text))
-        else:
-            try:
-                exact = _written_number(text)
-            except (InputError, LimitError) as error:
-                error.message = f"{what}: {error.message}"
-                raise
+    try:
+        exact = Fraction(*map(int, (value.numerator, value.denominator))) if isinstance(value, numbers.Rational) else _written_number(str(value))
+    except (InputError, LimitError) as error:
+        error.message = f"{what}: {error.message}"
+        raise
     size, scale = abs(exact.numerator), exact.denominator
     if size > _LARGEST * scale or 0 < size * _LARGEST < scale:
         raise InputError(f"{what} is out of range", "Numbers are 0, or between 1e-300 and 1e300 in size.")
@@ -156,22 +151,19 @@ class Clock:
             )
         return _UNITS[name][0] / _UNITS[self.unit][0]
 
-    def _split(self, pattern: re.Pattern[str], value: Any, what: str) -> tuple[Fraction, Fraction]:
-        match = (
-            isinstance(value, str)
-            and len(value) < limits.EXPRESSION_LENGTH
-            and pattern.fullmatch(value.strip())
-        )
+    def _split(self, pattern: re.Pattern[str], value: Any, what: str) -> tuple[Fraction, Fraction | None]:
+        worded = isinstance(value, str) and len(value) < limits.EXPRESSION_LENGTH and not value[-1:].isdigit()
+        match = worded and pattern.fullmatch(value.strip())
         if match and match[2].lower() not in ("e", "pi", "t"):
             return number(match[1], what), self.length_of(match[2])
-        return number(value, what), Fraction(1)
+        return number(value, what), None
 
     def time(self, value: Any, what: str, *, or_zero: bool = True) -> Fraction:
         """100, "90min" or "5 years", in this clock's unit."""
         amount, length = self._split(_TIME, value, what)
-        return positive(amount if length == 1 else amount * length, what, or_zero=or_zero)
+        return positive(amount * length if length else amount, what, or_zero=or_zero)
 
     def rate(self, value: Any, what: str, *, or_zero: bool = True) -> Fraction:
         """0.001 or "0.2/y", per unit of this clock."""
         amount, length = self._split(_RATE, value, what)
-        return positive(amount if length == 1 else amount / length, what, or_zero=or_zero)
+        return positive(amount / length if length else amount, what, or_zero=or_zero)

@@ -86,7 +86,7 @@ def check_foreign(key: str, place: str) -> str | None:
 
 def _distance(a: str, b: str) -> int:
     """Edits from one word to the other, a swap of neighbours counting as one."""
-    if abs(len(a) - len(b)) > 2:
+    if abs(len(a) - len(b)) > 2 or len(set(a) - set(b)) > 2:
         return 3
     rows = [list(range(len(b) + 1))]
     for i, x in enumerate(a):

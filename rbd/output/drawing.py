@@ -335,7 +335,7 @@ class Drawing:
             for node, place in layout.spread_out(
                 sizes, edges, self.model.source, self.model.sink, length
             ).items():
-                self.places[node], styles[node]["pos"] = place, _point(place)
+                self.places[node], styles[node]["pos"] = place, layout.point_text(place)
         for node, style in styles.items():
             self.graph.add_node(self._set(self.pydot.Node(self.names[node]), style))
 
@@ -345,6 +345,7 @@ class Drawing:
         ranked = {tail for tail, _, _ in one_way} & {head for _, head, _ in one_way}
         acyclic = self.description.directed and not any("has a loop" in warning for warning in model.warnings)
         outputs, inputs = Counter(edge[0] for edge in edges), Counter(edge[1] for edge in edges)
+        drawn: Counter[frozenset[str]] = Counter()
         between, seen = Counter(frozenset(edge[:2]) for edge in edges), set()
         for position, (tail, head, attributes) in enumerate(edges):
             name, direction = model.link_blocks.get(position), model.directions.get(position)
@@ -358,7 +359,7 @@ class Drawing:
                 continue
             if direction == "both":
                 style |= {"dir": "both"} | ({"constraint": "false"} if {tail, head} <= ranked else {})
-            elif acyclic and len(edges) <= 250:
+            elif acyclic:
                 style |= {f"{end}port": side for end, node, side in (("tail", tail, "e"), ("head", head, "w")) if self._has_sides(node)}  # fmt: skip
             if self.description.directed and direction != "both" and self._is_point(head):
                 style["arrowhead"] = "none"
@@ -370,17 +371,10 @@ class Drawing:
                 style["label"] = labels.stack(line(text, 9) for text in title)
             else:
                 seen.add((tail, head, direction == "both"))
-            if (
-                self.places
-                and between[frozenset((tail, head))] == 1
-                and layout.is_clear(self.places, tail, head)
-            ):
-                # A straight line with its label upon it; Graphviz routes the others.
-                start, end = self.places[tail], self.places[head]
-                style |= {
-                    "pos": " ".join(map(_point, (start, start, end, end))),
-                    "lp": _point((start + end) / 2),
-                }
+            if self.places and tail != head:
+                ends = frozenset((tail, head))
+                drawn[ends] += 1
+                style |= layout.route(self.places, tail, head, drawn[ends] - (between[ends] + 1) / 2)
             if outputs[tail] == inputs[head] == 1:
                 style["weight"] = "20"  # keeps a chain straight
             if name is None and {tail, head} <= self.lit:
@@ -430,10 +424,6 @@ class Drawing:
         for inner in subgraph.subgraphs:
             self._add_subgraph(drawn, inner)
         parent.add_subgraph(drawn)
-
-
-def _point(place: complex) -> str:
-    return f"{place.real:.1f},{place.imag:.1f}"
 
 
 def _size_of(label: str) -> complex:

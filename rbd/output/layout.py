@@ -65,13 +65,20 @@ def spread_out(
     return places
 
 
-def is_clear(places: Mapping[str, complex], tail: str, head: str) -> bool:
-    """Whether the straight line between two nodes keeps away from all others."""
-    start, line = places[tail], places[head] - places[tail]
-    if not line:
-        return False
-    seen_along = ((place - start) / line for name, place in places.items() if name not in (tail, head))
-    return not any(0 < point.real < 1 and abs(point.imag * line) < 45 for point in seen_along)
+def route(places: Mapping[str, complex], tail: str, head: str, bow: float) -> dict[str, str]:
+    """A link with its label upon it, bowed to one side if it has twins; nothing if Graphviz must find a way round."""
+    start, end = places[tail], places[head]
+    along = end - start or 1
+    others = ((place - start) / along for name, place in places.items() if name not in (tail, head))
+    if not bow and any(0 < point.real < 1 and abs(point.imag * along) < 45 for point in others):
+        return {}
+    aside = 56j * bow * along / abs(along) * (1 if tail < head else -1)
+    points = start, start + along / 4 + aside, end - along / 4 + aside, end
+    return {"pos": " ".join(map(point_text, points)), "lp": point_text((start + end) / 2 + 0.75 * aside)}
+
+
+def point_text(place: complex) -> str:
+    return f"{place.real:.1f},{place.imag:.1f}"
 
 
 def _point(text: Any) -> complex:

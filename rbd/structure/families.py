@@ -68,6 +68,8 @@ class Family(_Nodes):
         self, diagram: Diagram, cuts: bool, max_order: int | None = None, allowance: int = 0
     ) -> None:
         super().__init__(allowance or limits.SET_STEPS)
+        if max_order is None:
+            self.spend(5 * diagram.size)  # the least it takes, so that a hopeless case is refused at once
         self.variables = [level.variable for level in diagram.levels]
         goal, step = FAILS if cuts else WORKS, 0 if max_order is None else 1
         # From the top: which nodes are wanted, each with the number of members that its sets may still have.
@@ -125,6 +127,7 @@ class CutCompletions(_Nodes):
 
     def __init__(self, diagram: Diagram, allowance: int) -> None:
         super().__init__(allowance)
+        self.spend(40 * diagram.size)
         cuts = Family(diagram, cuts=True, allowance=allowance)
         self.variables, order = cuts.variables, cuts.reachable()
         some_cut = {NONE: NONE, EMPTY_SET: EMPTY_SET}

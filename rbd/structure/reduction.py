@@ -172,6 +172,8 @@ class _Reducer:
             votes = (head for head in outputs if head in self.need)
             if any(len(inputs) > 1 or not inputs.isdisjoint(self.predecessors[vote]) for vote in votes):
                 return False
+        if len(inputs) + len(outputs) > _SMALL_DEGREE and self.absorb_junction(vertex):
+            return True
         self.remove(vertex)
         for tail in inputs:
             for head in outputs:
@@ -179,6 +181,22 @@ class _Reducer:
                     self.network.connect(tail, head)
             if len(self.successors[tail]) <= _SMALL_DEGREE:
                 self.revisit(self.successors[tail])  # some may now be bypassed
+        return True
+
+    def absorb_junction(self, vertex: int) -> bool:
+        """Along a chain of junctions, moving the larger set of arcs each time would be quadratic; move the smaller."""
+        inputs, outputs = self.predecessors[vertex], self.successors[vertex]
+        (other,) = outputs if len(outputs) == 1 else inputs
+        tails, heads = self.predecessors[other], self.successors[other]
+        if other in (START, END) or not self.network.is_perfect(other) or other in self.need:
+            return False
+        if len(tails) + len(heads) >= len(inputs) + len(outputs) or not self.need.keys().isdisjoint(heads):
+            return False
+        self.remove(other)
+        for tail in tails - {vertex}:
+            self.network.connect(tail, vertex)
+        for head in heads - {vertex}:
+            self.network.connect(vertex, head)
         return True
 
     def merge_twin(self, vertex: int) -> bool:

@@ -11,8 +11,19 @@ def always_works(network: Network) -> bool:
 
 def insert_junctions(network: Network) -> None:
     """Where each of one stage feeds all of the next, and nothing else does, lead them through a junction."""
-    successors, predecessors = network.successors, network.predecessors
-    for vertex in range(2, len(network)):
+    if network.topological_order() is not None:
+        _join_stages(network, range(2, len(network)))
+        return
+    # A one-way junction inside a two-way core would send it to the slow sweep, so keep only those that split.
+    trial = network.copy()
+    joined = _join_stages(trial, range(2, len(network)))
+    _join_stages(network, [joined[end] for _, _, end in _stretches(trial) if end in joined])
+
+
+def _join_stages(network: Network, vertices: Iterable[int]) -> dict[int, int]:
+    """Returns each new junction with the vertex whose stage it follows."""
+    successors, predecessors, joined = network.successors, network.predecessors, {}
+    for vertex in vertices:
         heads = successors[vertex]
         if len(heads) < 2:
             continue
@@ -23,11 +34,12 @@ def insert_junctions(network: Network) -> None:
             predecessors[head] == tails and head not in network.need for head in heads
         ):
             junction = network.add_vertex()
-            successors[junction], predecessors[junction] = heads, tails
+            joined[junction], successors[junction], predecessors[junction] = vertex, heads, tails
             for tail in tails:
                 successors[tail] = {junction}
             for head in heads:
                 predecessors[head] = {junction}
+    return joined
 
 
 def series_pieces(network: Network) -> list[Network]:
