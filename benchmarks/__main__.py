@@ -49,9 +49,7 @@ def cell(found: Measurement) -> str:
     return found.remark if found.seconds is None else f"{found.seconds:.3g} s, {found.megabytes:,.0f} MB"
 
 
-def compare(
-    cases: Iterator[tuple[str, str, Document]], peers: list[str], timeout: float, floor: float
-) -> bool:
+def compare(cases: Iterator[tuple[str, str, Document]], peers: list[str], timeout: float, floor: float) -> bool:
     """Print a row for each case, and return whether all the answers agreed."""
     header("Model", "rbd", *peers, "Fastest peer / rbd", "Largest difference")
     ratios, agreed = [], True
@@ -67,9 +65,8 @@ def compare(
             agreed = agreed and gap < 1e-8
         row(f"`{name}`" + f" {task}" * (task != "number"), *map(cell, (ours, *theirs)), *verdict)
     if ratios:
-        print(
-            f"\nOver {len(ratios)} rows: geometric mean {statistics.geometric_mean(ratios):.1f}, least {min(ratios):.1f}."
-        )
+        mean = statistics.geometric_mean(ratios)
+        print(f"\nOver {len(ratios)} rows: geometric mean {mean:.1f}, least {min(ratios):.1f}.")
     return agreed
 
 
@@ -77,19 +74,13 @@ def peer_cases(options: Namespace) -> Iterator[tuple[str, str, Document]]:
     files = {path.stem: path for path in sorted(options.models.glob("*.json"))} if options.models else {}
     for name in (*PEER_MODELS, *files):
         if options.only in name:
-            yield (
-                name,
-                "number",
-                json.loads(files[name].read_text()) if name in files else families.named(name),
-            )
+            yield (name, "number", json.loads(files[name].read_text()) if name in files else families.named(name))
 
 
 def life_cases(options: Namespace) -> Iterator[tuple[str, str, Document]]:
     for name in LIFE_MODELS:
         if options.only in name:
-            yield from (
-                (name, task, families.with_weibull_lives(families.named(name))) for task in ("curve", "mttf")
-            )
+            yield from ((name, task, families.with_weibull_lives(families.named(name))) for task in ("curve", "mttf"))
 
 
 def own_tasks(options: Namespace) -> None:
@@ -124,16 +115,10 @@ def growth(options: Namespace) -> None:
 
 def main() -> int:
     parser = ArgumentParser("python -m benchmarks", description=__doc__)
-    parser.add_argument(
-        "--suite", action="append", choices=("peers", "life", "own"), help="default: all three"
-    )
-    parser.add_argument(
-        "--models", type=Path, metavar="FOLDER", help="further models, as JSON with nodes and edges"
-    )
+    parser.add_argument("--suite", action="append", choices=("peers", "life", "own"), help="default: all three")
+    parser.add_argument("--models", type=Path, metavar="FOLDER", help="further models, as JSON with nodes and edges")
     parser.add_argument("--only", default="", metavar="TEXT", help="only models whose name holds this")
-    parser.add_argument(
-        "--timeout", type=float, default=60, metavar="SECONDS", help="for each run (default 60)"
-    )
+    parser.add_argument("--timeout", type=float, default=60, metavar="SECONDS", help="for each run (default 60)")
     parser.add_argument("--plot", type=Path, metavar="FILE.png", help="draw the growth plot instead")
     options = parser.parse_args()
     if options.plot:

@@ -3,7 +3,7 @@
 import random
 import re
 from collections.abc import Callable, Iterable, Sequence
-from itertools import product
+from itertools import pairwise, product
 from typing import Any
 
 Document = dict[str, Any]
@@ -53,7 +53,7 @@ def mesh(n: int) -> Document:
     """An n by n DAG: each block feeds the next layer's block in its own row and in the rows beside it."""
     layers = [[f"b{row}_{layer}" for row in range(n)] for layer in range(n)]
     edges = _all_to_all(["IN"], layers[0]) + _all_to_all(layers[-1], ["OUT"])
-    for here, following in zip(layers, layers[1:]):
+    for here, following in pairwise(layers):
         for row, name in enumerate(here):
             edges += _all_to_all([name], following[max(row - 1, 0) : row + 2])
     return {"nodes": _data(name for layer in layers for name in layer), "edges": edges}
@@ -77,9 +77,7 @@ def grid(n: int) -> Document:
     """An n by n lattice of two-way links that fail, from one corner to the opposite one."""
     links = []
     for x, y in product(range(n), repeat=2):
-        links += [(f"n{x}_{y}", f"n{x + 1}_{y}")] * (x + 1 < n) + [(f"n{x}_{y}", f"n{x}_{y + 1}")] * (
-            y + 1 < n
-        )
+        links += [(f"n{x}_{y}", f"n{x + 1}_{y}")] * (x + 1 < n) + [(f"n{x}_{y}", f"n{x}_{y + 1}")] * (y + 1 < n)
     edges = [{"from": a, "to": b, **data} for (a, b), data in zip(links, _data(map(str, links)).values())]
     return {"directed": False, "source": "n0_0", "sink": links[-1][1], "edges": edges}
 
@@ -102,22 +100,11 @@ def shared_supplies(count: int, supplies: int) -> Document:
 
 def with_weibull_lives(document: Document) -> Document:
     draw = random.Random(2).uniform
-    lives = {
-        name: f"weibull(shape={draw(1.2, 3):.3f}, scale={draw(5000, 15000):.1f})"
-        for name in document["nodes"]
-    }
+    lives = {name: f"weibull(shape={draw(1.2, 3):.3f}, scale={draw(5000, 15000):.1f})" for name in document["nodes"]}
     return document | {"nodes": {name: {"life": life} for name, life in lives.items()}}
 
 
-_FAMILIES: Sequence[Callable[..., Document]] = (
-    stages,
-    bridges,
-    vote,
-    mesh,
-    random_dag,
-    grid,
-    shared_supplies,
-)
+_FAMILIES: Sequence[Callable[..., Document]] = (stages, bridges, vote, mesh, random_dag, grid, shared_supplies)
 
 
 def named(text: str) -> Document:

@@ -65,9 +65,7 @@ def repyability(task: str) -> Work:
     def work(document: Document) -> Any:
         nodes = document.get("nodes", {})
         if document.get("directed", True):
-            votes = {
-                name: data["k"] for name, data in nodes.items() if isinstance(data, dict) and "k" in data
-            }
+            votes = {name: data["k"] for name, data in nodes.items() if isinstance(data, dict) and "k" in data}
             edges = [(tail, head) for tail, head, _ in _links(document)]
             system = peer.NonRepairableRBD(edges, {name: model(data) for name, data in nodes.items()}, votes)
         else:

@@ -137,8 +137,18 @@ class System(Modelled):
         """
         from .output.drawing import draw
 
-        chosen = highlight, highlight_path, highlight_cut
-        draw(self._model, path, time, availability, importance, spof, *chosen, logic)
+        draw(
+            self._model,
+            path,
+            time,
+            availability=availability,
+            importance=importance,
+            spof=spof,
+            highlight=highlight,
+            highlight_path=highlight_path,
+            highlight_cut=highlight_cut,
+            logic=logic,
+        )
 
     def save(self, path: files.FilePath) -> None:
         """Write the model as DOT or JSON, by the file's ending."""
@@ -183,9 +193,7 @@ def load(path: files.FilePath, *, encoding: str | None = None) -> System:
 def loads(text: str | bytes) -> System:
     """Read DOT or JSON text."""
     if not isinstance(text, str | bytes):
-        raise InputError(
-            f"expected DOT or JSON text, not {quoted(text)}", "For a file use load, for a dict from_dict."
-        )
+        raise InputError(f"expected DOT or JSON text, not {quoted(text)}", "For a file use load, for a dict from_dict.")
     return System(_checked(models.read_model(files.decode(text), None)))
 
 
@@ -225,10 +233,7 @@ def _parts(given: Iterable[Any]) -> list[compose.Part]:
         if isinstance(part, System):
             parts.append(part._source)
         elif isinstance(part, Mapping):
-            parts += [
-                compose.Named(values.name_of(n, "a part"), overrides.as_attributes(d))
-                for n, d in part.items()
-            ]
+            parts += [compose.Named(values.name_of(n, "a part"), overrides.as_attributes(d)) for n, d in part.items()]
         else:
             parts.append(compose.Named(values.name_of(part, "a part")))
     return parts

@@ -26,8 +26,6 @@ def command(tmp_path):
 
     def run(*arguments, **options):
         line = [sys.executable, "-m", "rbd", *map(str, arguments)]
-        return subprocess.run(
-            line, capture_output=True, encoding="utf-8", cwd=tmp_path, timeout=300, **options
-        )
+        return subprocess.run(line, capture_output=True, encoding="utf-8", cwd=tmp_path, timeout=300, **options)
 
     return run

@@ -19,6 +19,4 @@ def awkward(**data):
     first, second, third, fourth, *rest = AWKWARD_NAMES
     edges = [["IN", first], ["IN", second], [first, third], [second, fourth], [third, "OUT"], [fourth, "OUT"]]
     edges += [[first, rest[0]], rest, [rest[1], fourth]]
-    return rbd.from_dict(
-        {"name": "</title><script>", "nodes": dict.fromkeys(AWKWARD_NAMES, data), "edges": edges}
-    )
+    return rbd.from_dict({"name": "</title><script>", "nodes": dict.fromkeys(AWKWARD_NAMES, data), "edges": edges})

@@ -63,10 +63,10 @@ def random_diagram(seed, most_blocks=8, most_nodes=10, tiny=False):
     while True:
         diagram = _attempt(rng, most_nodes, tiny)
         size = len(diagram.blocks) if diagram else 0
-        if min(3, most_blocks) <= size <= most_blocks and diagram.works(set(diagram.blocks)):
-            # Most diagrams with a perfect route say little, so few are kept.
-            if not diagram.works(set()) or rng.random() < 0.02:
-                return diagram
+        valid = 3 <= size <= most_blocks and diagram.works(set(diagram.blocks))
+        # Most diagrams with a perfect route say little, so few are kept.
+        if valid and (not diagram.works(set()) or rng.random() < 0.02):
+            return diagram
 
 
 def _attempt(rng, most_nodes, tiny):

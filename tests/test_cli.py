@@ -31,10 +31,7 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals 
             "mttf variance sd cv skewness kurtosis median b_life design_life reliability unreliability pdf hazard "
             "cumulative_hazard conditional_reliability expected_failures mttf_expression",
         ),
-        (
-            "availability -t 5",
-            "availability unavailability failure_frequency mut mdt mtbf point_availability",
-        ),
+        ("availability -t 5", "availability unavailability failure_frequency mut mdt mtbf point_availability"),
         ("importance --availability --by raw", "blocks single_points_of_failure"),
         ("allocate --target 0.97 --vary chillers.copies", "value"),
         ("simulate --samples 1e4 --seed 2", "reliability unreliability interval"),
@@ -56,15 +53,8 @@ def test_each_command_prints_strict_json_with_its_keys(line, keys, command, tmp_
 
 
 def test_data_prints_its_keys(command):
-    found = json.loads(
-        command("data", DIAGRAMS / "bearing_failures.csv", "--bin-width", "250", "--json").stdout
-    )
-    assert (found["count"], found["mean"], len(found["table"]), found["fits"][0]["law"]) == (
-        20,
-        944.8,
-        6,
-        "weibull",
-    )
+    found = json.loads(command("data", DIAGRAMS / "bearing_failures.csv", "--bin-width", "250", "--json").stdout)
+    assert (found["count"], found["mean"], len(found["table"]), found["fits"][0]["law"]) == (20, 944.8, 6, "weibull")
 
 
 def test_standard_input_with_set_and_default(command):
@@ -74,16 +64,10 @@ def test_standard_input_with_set_and_default(command):
 
 @pytest.mark.parametrize(
     ("data", "text"),
-    [
-        ("q=1e-9", "0.999999999\n"),
-        ("q=1e-24", "1 - 1e-24"),
-        ("q=1e-200, copies=2, needed=1", "1 - (less than 1e-300)"),
-    ],
+    [("q=1e-9", "0.999999999\n"), ("q=1e-24", "1 - 1e-24"), ("q=1e-200, copies=2, needed=1", "1 - (less than 1e-300)")],
 )
 def test_a_reliability_is_never_rounded_to_one(data, text):
-    assert str(rbd.solve(rbd.loads(f"digraph {{ IN -> a -> OUT; a [{data}] }}"))).startswith(
-        f"Reliability    {text}"
-    )
+    assert str(rbd.solve(rbd.loads(f"digraph {{ IN -> a -> OUT; a [{data}] }}"))).startswith(f"Reliability    {text}")
 
 
 @pytest.mark.parametrize("name", ["bridge.dot", "data_centre.dot", "backbone.dot", "pump_station.dot"])
@@ -142,7 +126,14 @@ def test_a_failed_write_keeps_the_old_file(command, tmp_path):
         resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
 
     (tmp_path / "out.json").write_text("old")
-    run = command("convert", PLANT, "-o", "out.json", preexec_fn=small_files_only, env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"})  # fmt: skip
+    run = command(
+        "convert",
+        PLANT,
+        "-o",
+        "out.json",
+        preexec_fn=small_files_only,
+        env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"},
+    )
     assert (run.returncode, "cannot write it" in run.stderr) == (2, True)
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out.json", "old")]
 
@@ -154,16 +145,12 @@ def test_warnings_go_to_standard_error(command):
 
 
 def test_an_ascii_terminal(command):
-    run = command(
-        "cuts", "-", input="digraph { IN -> 泵 -> OUT }", env=os.environ | {"PYTHONIOENCODING": "ascii"}
-    )
+    run = command("cuts", "-", input="digraph { IN -> 泵 -> OUT }", env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert (run.returncode, run.stdout.split()[-1]) == (0, "\\u6cf5")
 
 
 def test_a_count_of_any_length(command):
-    run = command(
-        "paths", "-", "--count", "--json", input="digraph { IN -> a -> OUT; a [copies=20000, needed=10000] }"
-    )
+    run = command("paths", "-", "--count", "--json", input="digraph { IN -> a -> OUT; a [copies=20000, needed=10000] }")
     assert re.match(r'\{"count": \d{6019},', run.stdout)
 
 
@@ -195,10 +182,7 @@ def test_progress_on_a_terminal_and_ctrl_c(tmp_path):
 
 def test_the_compiled_sweep_needs_nowhere_to_write(command):
     # With only this locator, numba finds no folder for its cache, as in a read-only install without a home.
-    environment = os.environ | {
-        "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
-        "NUMBA_CACHE_DIR": "",
-    }
+    environment = os.environ | {"NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator", "NUMBA_CACHE_DIR": ""}
     run = command("solve", "-", "--json", input=json.dumps(families.grid(8)), env=environment)
     assert (run.stderr, json.loads(run.stdout)["reliability"]) == ("", pytest.approx(0.9449595820874505))
 

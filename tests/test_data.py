@@ -32,8 +32,7 @@ def test_complete_data(data):
     found = data("hours\n" + "\n".join(map(str, TEN)), bin_width=50, time=830)
     assert (found.count, found.mean, found.reliability, found.time_unit) == (10, 837, approx(0.5), "hours")
     rows = [
-        (row.end, row.failures, row.survivors, row.reliability, row.density, row.hazard)
-        for row in found.table[-3:]
+        (row.end, row.failures, row.survivors, row.reliability, row.density, row.hazard) for row in found.table[-3:]
     ]
     assert np.allclose(
         rows, [(800, 1, 9, 0.9, 0.002, 0.002), (850, 6, 3, 0.3, 0.012, 6 / 450), (900, 3, 0, 0, 0.006, 0.02)]
@@ -41,9 +40,7 @@ def test_complete_data(data):
     by_law = fits(found)
     assert by_law["exponential"].parameters["rate"] == approx(1 / 837)
     assert dict(by_law["normal"].parameters) == approx({"mean": 837, "sd": np.std(TEN)})
-    assert dict(by_law["lognormal"].parameters) == approx(
-        {"mu": np.log(TEN).mean(), "sigma": np.log(TEN).std()}
-    )
+    assert dict(by_law["lognormal"].parameters) == approx({"mu": np.log(TEN).mean(), "sigma": np.log(TEN).std()})
     assert by_law["gamma"].parameters["shape"] == approx(stats.gamma.fit(TEN, floc=0)[0], rel=1e-5)
     assert by_law["normal"].p_value == approx(stats.kstest(TEN, stats.norm(837, np.std(TEN)).cdf).pvalue)
     assert [fit.aic for fit in found.fits[:-1]] == sorted(fit.aic for fit in found.fits[:-1])
@@ -129,9 +126,7 @@ def test_bad_tables_are_refused_with_their_line(text, words, data):
         data(text)
 
 
-@pytest.mark.parametrize(
-    ("text", "laws"), [("5", {"exponential"}), ("0\n3\n9", {"exponential", "normal", "uniform"})]
-)
+@pytest.mark.parametrize(("text", "laws"), [("5", {"exponential"}), ("0\n3\n9", {"exponential", "normal", "uniform"})])
 def test_laws_that_cannot_be_fitted_are_left_out(text, laws, data):
     assert set(fits(found := data(text))) == laws
     assert "cannot be fitted" in str(found)

@@ -23,12 +23,7 @@ SHARED = "IN -> {a b} -> OUT; a, b [rate=1e-4, ccf=pumps, beta=0.1]"
 def test_importance_of_pumps_and_a_valve():
     found = rbd.importance(dot(PUMPS))
     assert (list(found.blocks), found.single_points_of_failure) == (["v", "a", "b"], ("v",))
-    wanted = {
-        "birnbaum": 0.095,
-        "improvement": 0.0095,
-        "criticality": 0.15966386554621848,
-        "structural": 0.25,
-    }
+    wanted = {"birnbaum": 0.095, "improvement": 0.0095, "criticality": 0.15966386554621848, "structural": 0.25}
     wanted |= {"fussell_vesely": 0.16806722689075632, "raw": 2.436974789915966, "rrw": 1.19}
     assert found.to_dict()["blocks"]["a"] == approx(wanted)
 
@@ -41,7 +36,9 @@ def test_importance_at_the_edges():
 
 
 def test_a_group_with_spares_is_no_single_point_of_failure():
-    system = dot("node [rate=0.1]; IN -> a -> b -> c -> OUT; a [copies=2, needed=1]; b [copies=2, needed=all]; c [copies=2, standby=cold]")  # fmt: skip
+    system = dot(
+        "node [rate=0.1]; IN -> a -> b -> c -> OUT; a [copies=2, needed=1]; b [copies=2, needed=all]; c [copies=2, standby=cold]"
+    )
     assert rbd.importance(system, 1).single_points_of_failure == ("b",)
     assert rbd.cuts(system).sets == (("b[1]",), ("b[2]",), ("c",), ("a[1]", "a[2]"))
 
@@ -72,24 +69,9 @@ def test_fussell_vesely_out_of_reach_leaves_the_rest(monkeypatch):
         ("IN -> a -> OUT", 0.9, {"vary": "a.mttf", "time": "1y"}, -8760 / log(0.9)),
         ("IN -> a -> OUT; a [r=0.5, at=10]", 0.81, {"vary": "a.r", "time": 20}, 0.9),
         (SHARED, 0.9827157021285569, {"vary": "a.lambda", "time": 1000}, 1e-4),
-        (
-            'IN -> a -> OUT; a [life="normal(mean=99, sd=10)"]',
-            0.99,
-            {"vary": "a.mean", "time": 100},
-            123.2634787404084,
-        ),
-        (
-            'IN -> a -> OUT; a [life="lognormal(mu=1, sigma=1)"]',
-            0.5,
-            {"vary": "a.mu", "time": 0.01},
-            log(0.01),
-        ),
-        (
-            'IN -> a -> OUT; a [life="weibull(shape=1, scale=10)"]',
-            exp(-1e-3),
-            {"vary": "a.shape", "time": 1},
-            3,
-        ),
+        ('IN -> a -> OUT; a [life="normal(mean=99, sd=10)"]', 0.99, {"vary": "a.mean", "time": 100}, 123.2634787404084),
+        ('IN -> a -> OUT; a [life="lognormal(mu=1, sigma=1)"]', 0.5, {"vary": "a.mu", "time": 0.01}, log(0.01)),
+        ('IN -> a -> OUT; a [life="weibull(shape=1, scale=10)"]', exp(-1e-3), {"vary": "a.shape", "time": 1}, 3),
         ("IN -> a -> OUT; a [r=0.9]", 0.999, {"vary": "a.copies"}, 3),
         ("IN -> a -> OUT; a [r=0.9, copies=2, needed=2]", 0.99, {"vary": "a.copies"}, 4),
         ("IN -> a -> OUT; a [rate=1, copies=2, standby=cold]", 0.99, {"vary": "a.copies", "time": 1}, 5),
@@ -102,12 +84,7 @@ def test_allocation(body, target, options, value):
 @pytest.mark.parametrize("vary", ["a.reliability", "a.copies"])
 def test_a_target_out_of_reach_gets_the_best_and_its_limit(vary):
     found = rbd.allocate(dot(PUMPS), 0.99, vary=vary)
-    assert (found.value, found.reachable, found.reliability, found.limited_by) == (
-        None,
-        False,
-        approx(0.95),
-        "v",
-    )
+    assert (found.value, found.reachable, found.reliability, found.limited_by) == (None, False, approx(0.95), "v")
 
 
 def test_allocation_names_what_it_cannot_vary():
@@ -139,9 +116,7 @@ def test_standby_of_a_law_with_mass_below_zero():
         return mp.ncdf(1 - t)
 
     works = survival(1.5) * (2 - survival(0)) + mp.quad(lambda x: mp.npdf(x, 1) * survival(1.5 - x), [0, 1.5])
-    assert block(life="normal(mean=1, sd=1)", copies=2, standby="cold").reliability(1.5) == approx(
-        float(works)
-    )
+    assert block(life="normal(mean=1, sd=1)", copies=2, standby="cold").reliability(1.5) == approx(float(works))
 
 
 @pytest.mark.parametrize("dormant", [0.2, 5, 4000])
@@ -185,15 +160,11 @@ def test_a_common_cause_is_a_shared_block():
     assert rbd.cuts(system).sets == (("pumps",), ("a", "b"))
     assert system.formula(expand=True) == (common * (a + b - a * b)).expand()
     assert rbd.importance(system, 1000).single_points_of_failure == ("pumps",)
-    assert block(rate=1e-4, copies=2, needed=1, ccf="g", beta=0.1).reliability(1000) == approx(
-        0.9827157021285569
-    )
+    assert block(rate=1e-4, copies=2, needed=1, ccf="g", beta=0.1).reliability(1000) == approx(0.9827157021285569)
 
 
 def test_common_causes_of_other_data():
-    assert dot("IN -> {a b} -> OUT; a, b [q=0.1, ccf=g, beta=0.2]").reliability() == approx(
-        0.98 * (1 - 0.08**2)
-    )
+    assert dot("IN -> {a b} -> OUT; a, b [q=0.1, ccf=g, beta=0.2]").reliability() == approx(0.98 * (1 - 0.08**2))
     wearing = dot('IN -> {a b} -> OUT; a, b [life="weibull(shape=2, scale=1)", ccf=g, beta=0.25]')
     assert wearing.reliability(2) == approx(exp(-1) * (1 - (1 - exp(-3)) ** 2))
     with pytest.raises(rbd.InputError, match="unlike data is not modelled"):

@@ -7,23 +7,7 @@ import pytest
 
 from rbd.formats.dot_reader import read_dot
 
-NAMES = [
-    "a",
-    "b",
-    "_c",
-    "d2",
-    "7",
-    "-3",
-    ".5",
-    "é",
-    '"a"',
-    '"x y"',
-    '"q\\"t"',
-    '"b\\\\"',
-    '"no" + "de"',
-    "<h>",
-    '"é"',
-]
+NAMES = ["a", "b", "_c", "d2", "7", "-3", ".5", "é", '"a"', '"x y"', '"q\\"t"', '"b\\\\"', '"no" + "de"', "<h>", '"é"']
 VALUES = ["red", "1.5", '"two words"', '""', '"a\\nb"', '"con\\\ntinued"', "<<b>x</b>>", '"//"', '"#"', "-2"]
 GAPS = [" ", " ", "\n", "\t", " /* } */ ", " // ]\n", "\n# line\n"]
 
@@ -52,9 +36,7 @@ class Writer:
         return tokens + ([",", *self.nodes()] if self.rng.random() < 0.15 else [])
 
     def subgraph(self, depth):
-        head = self.rng.choice(
-            [[], [self.keyword("subgraph")], ["subgraph", self.rng.choice(["s", "cluster_t"])]]
-        )
+        head = self.rng.choice([[], [self.keyword("subgraph")], ["subgraph", self.rng.choice(["s", "cluster_t"])]])
         return [*head, "{", *self.statements(depth + 1), "}"]
 
     def end(self, depth):
@@ -82,14 +64,7 @@ class Writer:
 
     def text(self):
         kind = self.keyword("digraph" if self.directed else "graph")
-        tokens = [
-            "strict" * self.strict,
-            kind,
-            self.rng.choice(["", "G", '"my graph"']),
-            "{",
-            *self.statements(0),
-            "}",
-        ]
+        tokens = ["strict" * self.strict, kind, self.rng.choice(["", "G", '"my graph"']), "{", *self.statements(0), "}"]
         return "".join(token + self.rng.choice(GAPS) for token in tokens)
 
 
@@ -109,16 +84,11 @@ def test_same_graph_as_graphviz(first):
         theirs, ours = pygraphviz.AGraph(string=text), read_dot(text)
 
         def ends(tail, head, writer=writer):
-            return (
-                [str(tail), str(head)]
-                if writer.directed or not writer.strict
-                else sorted((str(tail), str(head)))
-            )
+            return [str(tail), str(head)] if writer.directed or not writer.strict else sorted((str(tail), str(head)))
 
         nodes = {name: given({**ours.node_defaults.get(name, {}), **own}) for name, own in ours.nodes.items()}
         edges = [
-            (ends(a, b), given({**ours.edge_defaults.get(i, {}), **own}))
-            for i, (a, b, own) in enumerate(ours.edges)
+            (ends(a, b), given({**ours.edge_defaults.get(i, {}), **own})) for i, (a, b, own) in enumerate(ours.edges)
         ]
         their_edges = (pygraphviz.Edge(theirs, eh=edge.handle) for edge in theirs.edges_iter())
         assert ours.directed == theirs.directed

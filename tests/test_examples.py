@@ -2,6 +2,7 @@
 
 import json
 from importlib.resources import files
+from itertools import pairwise
 from math import comb, exp, sqrt
 
 import jsonschema
@@ -30,13 +31,10 @@ def backbone():
         "Frankfurt Milan",
         "IN London Paris",
     ]
-    links = [pair for route in map(str.split, routes) for pair in zip(route, route[1:])]
+    links = [pair for route in map(str.split, routes) for pair in pairwise(route)]
     q = {link: 0.05 if link == ("IN", "London") else 0.01 for link in links}
     return (
-        1
-        - Diagram(
-            None, q, {}, {}, [(*ends, link) for link in links for ends in (link, link[::-1])]
-        ).unreliability()
+        1 - Diagram(None, q, {}, {}, [(*ends, link) for link in links for ends in (link, link[::-1])]).unreliability()
     )
 
 
@@ -53,11 +51,7 @@ EXAMPLES = {
     "data_centre.dot": data_centre(),
     "backbone.dot": backbone(),
     "bathtub.dot": exp(-sqrt(8760 / 50000) - 2e-5 * 8760 - (8760 / 45000) ** 8),
-    "pump_station.dot": exp(-0.2)
-    * (1 + 0.98 * 0.2)
-    * exp(-0.01)
-    * (1 - (1 - exp(-0.09)) ** 2)
-    * exp(-(0.05**2)),
+    "pump_station.dot": exp(-0.2) * (1 + 0.98 * 0.2) * exp(-0.01) * (1 - (1 - exp(-0.09)) ** 2) * exp(-(0.05**2)),
 }
 SCHEMA = json.loads(files("rbd").joinpath("model.schema.json").read_text())
 
@@ -70,9 +64,7 @@ def test_no_example_is_left_out():
 @pytest.mark.parametrize("method", ["auto", "paths", "decision-diagram"])
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_example(name, method):
-    assert rbd.solve(rbd.load(DIAGRAMS / name), method=method).reliability == pytest.approx(
-        EXAMPLES[name], rel=1e-13
-    )
+    assert rbd.solve(rbd.load(DIAGRAMS / name), method=method).reliability == pytest.approx(EXAMPLES[name], rel=1e-13)
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -105,12 +97,7 @@ def test_the_schema_and_the_reader_refuse_alike(document):
     [
         ("one_way_bridge.dot", [0, 0, 2, 1, -3, 1], "13 24 145", "12 14 34 235"),
         ("bridge.dot", [0, 0, 2, 2, -5, 2], "ac bd ade bce", "ab cd ade bce"),
-        (
-            "seven_blocks.dot",
-            [0, 0, 2, 2, -3, -2, 2],
-            "15 37 146 246",
-            "123 127 134 136 147 167 345 356 457 567",
-        ),
+        ("seven_blocks.dot", [0, 0, 2, 2, -3, -2, 2], "15 37 146 246", "123 127 134 136 147 167 345 356 457 567"),
     ],
 )
 def test_textbook_structures(name, coefficients, paths, cuts):
@@ -141,9 +128,7 @@ def test_vote_at_the_sink_and_as_copies(k, fails):
 @pytest.mark.parametrize("reliability", [0.999999999999, "1 - 1e-12", "99.9999999999%"])
 def test_very_reliable_bridge(method, reliability):
     system = rbd.load(DIAGRAMS / "bridge.dot").with_data(dict.fromkeys("abcde", reliability))
-    assert rbd.solve(system, method=method).unreliability == pytest.approx(
-        2.000000000002e-24, rel=1e-12, abs=0
-    )
+    assert rbd.solve(system, method=method).unreliability == pytest.approx(2.000000000002e-24, rel=1e-12, abs=0)
 
 
 def test_very_unreliable_bridge():
@@ -151,9 +136,7 @@ def test_very_unreliable_bridge():
     assert system.reliability() == pytest.approx(2.000000000002e-24, rel=1e-12, abs=0)
 
 
-@pytest.mark.parametrize(
-    ("copies", "needed"), [(100, 100), (100, 1), (5, 1), (200, 180), (1000, 900), (1000, 3)]
-)
+@pytest.mark.parametrize(("copies", "needed"), [(100, 100), (100, 1), (5, 1), (200, 180), (1000, 900), (1000, 3)])
 def test_many_copies(copies, needed):
     works = sum(comb(copies, j) * 98**j * 2 ** (copies - j) for j in range(needed, copies + 1))
     system, whole = block(r=0.98, copies=copies, needed=needed), 100**copies

@@ -16,9 +16,69 @@ from .models import block
 ROUNDS = int(os.environ.get("RBD_FUZZ_ROUNDS", "300"))
 PIECES = [
     *'{}[]<>=;,:"\\+-%#\n\0 “’−',
-    *"-> -- /* subgraph node edge strict IN OUT k same_as copies needed all standby cold warm ccf beta at".split(),
-    *"dir both back name junction true null life rate mttr switch time time_unit format 1e999 1e-320 -1 0 2 NaN".split(),
-    *"9^9^9 1,000 0,5 5y 泵 \\ud800 [] {} source sink label nodes edges structure of ² ٣".split(),
+    *[
+        "->",
+        "--",
+        "/*",
+        "subgraph",
+        "node",
+        "edge",
+        "strict",
+        "IN",
+        "OUT",
+        "k",
+        "same_as",
+        "copies",
+        "needed",
+        "all",
+        "standby",
+        "cold",
+        "warm",
+        "ccf",
+        "beta",
+        "at",
+    ],
+    *[
+        "dir",
+        "both",
+        "back",
+        "name",
+        "junction",
+        "true",
+        "null",
+        "life",
+        "rate",
+        "mttr",
+        "switch",
+        "time",
+        "time_unit",
+        "format",
+        "1e999",
+        "1e-320",
+        "-1",
+        "0",
+        "2",
+        "NaN",
+    ],
+    *[
+        "9^9^9",
+        "1,000",
+        "0,5",
+        "5y",
+        "泵",
+        "\\ud800",
+        "[]",
+        "{}",
+        "source",
+        "sink",
+        "label",
+        "nodes",
+        "edges",
+        "structure",
+        "of",
+        "²",
+        "٣",
+    ],
 ]
 VALUES = [
     None,
@@ -41,7 +101,28 @@ VALUES = [
     {"k": 2},
     {"html": 1},
 ]
-KEYS = "k of r same_as copies needed standby ccf beta name dir id from nodes graph time source label life subgraphs".split()
+KEYS = [
+    "k",
+    "of",
+    "r",
+    "same_as",
+    "copies",
+    "needed",
+    "standby",
+    "ccf",
+    "beta",
+    "name",
+    "dir",
+    "id",
+    "from",
+    "nodes",
+    "graph",
+    "time",
+    "source",
+    "label",
+    "life",
+    "subgraphs",
+]
 TABLES = [
     (DIAGRAMS / "bearing_failures.csv").read_text(),
     "start;end;failures\n0;10,5;12\n10,5;20;30\n20;;4\n",
@@ -65,13 +146,7 @@ def exercise(read, source):
     except rbd.RBDError as error:
         assert str(error)
         return False
-    for question in (
-        rbd.check,
-        rbd.cuts,
-        rbd.availability,
-        lambda s: rbd.importance(s, 10),
-        rbd.System.to_dict,
-    ):
+    for question in (rbd.check, rbd.cuts, rbd.availability, lambda s: rbd.importance(s, 10), rbd.System.to_dict):
         with contextlib.suppress(rbd.RBDError):
             assert str(question(system))
     with contextlib.suppress(rbd.RBDError):
@@ -99,11 +174,7 @@ def test_documents_of_the_wrong_shape():
         place = document = json.loads(json.dumps(rng.choice(documents)))
         while True:
             keys = list(place) if isinstance(place, dict) else list(range(len(place)))
-            key = (
-                rng.choice(KEYS)
-                if isinstance(place, dict) and (not keys or rng.random() < 0.3)
-                else rng.choice(keys)
-            )
+            key = rng.choice(KEYS) if isinstance(place, dict) and (not keys or rng.random() < 0.3) else rng.choice(keys)
             if key not in keys or not isinstance(place[key], dict | list) or rng.random() < 0.2:
                 break
             place = place[key]
@@ -116,8 +187,13 @@ def expression(rng, depth=0):
     if depth > 3 or rng.random() < 0.25:
         return rng.choice(["t", "t", "t", "0", "1", "2", "0.5", "1e-3", "100", "1e200", "pi", "e"])
     a, b, c = (expression(rng, depth + 1) for _ in range(3))
-    function = rng.choice("exp log sqrt abs sin tan atan sinh cosh tanh erf erfc gamma -".split())
-    return rng.choice([f"({a} {rng.choice('+-*/^')} {b})"] * 3 + [f"{function}({a})", f"min({a}, {b})", f"piecewise({a}, t < {b}, {c})"])  # fmt: skip
+    function = rng.choice(
+        ["exp", "log", "sqrt", "abs", "sin", "tan", "atan", "sinh", "cosh", "tanh", "erf", "erfc", "gamma", "-"]
+    )
+    return rng.choice(
+        [f"({a} {rng.choice('+-*/^')} {b})"] * 3
+        + [f"{function}({a})", f"min({a}, {b})", f"piecewise({a}, t < {b}, {c})"]
+    )
 
 
 def test_random_expressions():

@@ -24,7 +24,10 @@ def family(name):
 
 def shuffled(document, seed=1):
     rng, nodes = random.Random(seed), list(document.get("nodes", {}).items())
-    return document | {"nodes": dict(rng.sample(nodes, len(nodes))), "edges": rng.sample(document["edges"], len(document["edges"]))}  # fmt: skip
+    return document | {
+        "nodes": dict(rng.sample(nodes, len(nodes))),
+        "edges": rng.sample(document["edges"], len(document["edges"])),
+    }
 
 
 # These agree with RePyability 0.15, and the grids with Graphillion 2.1 too.
@@ -59,7 +62,9 @@ def test_identical_cores_are_solved_once_whatever_their_order():
 
 def test_cores_are_found_in_parallel_and_under_a_vote():
     def bridge(tag):
-        return rbd.loads("digraph { node [r=0.9]; IN -> {aX bX} -> eX -> {cX dX} -> OUT; aX -> cX; bX -> dX }".replace("X", tag))  # fmt: skip
+        return rbd.loads(
+            "digraph { node [r=0.9]; IN -> {aX bX} -> eX -> {cX dX} -> OUT; aX -> cX; bX -> dX }".replace("X", tag)
+        )
 
     r = 0.97848
     found = rbd.solve(rbd.series(rbd.k_of_n(2, *map(bridge, "123")), rbd.parallel(*map(bridge, "45"))))
@@ -88,14 +93,7 @@ def test_rounding_does_not_build_up_along_a_long_series():
 
 def test_counts_of_paths_across_a_grid():
     # OEIS A007764
-    assert [family(f"grid({n})").minimal_paths().count for n in range(2, 8)] == [
-        2,
-        12,
-        184,
-        8512,
-        1262816,
-        575780564,
-    ]
+    assert [family(f"grid({n})").minimal_paths().count for n in range(2, 8)] == [2, 12, 184, 8512, 1262816, 575780564]
 
 
 def test_sets_are_listed_lazily_and_smallest_first():
@@ -112,9 +110,7 @@ def test_polynomial_of_a_grid():
     assert coefficients[:15] == (0,) * 14 + (comb(14, 7),)
     assert sum(coefficients) == 1
     for p, works in (("0.5", 0.08516390698300955), ("0.9", 0.975661264482073)):
-        assert float(sum(c * Fraction(p) ** i for i, c in enumerate(coefficients))) == pytest.approx(
-            works, rel=1e-12
-        )
+        assert float(sum(c * Fraction(p) ** i for i, c in enumerate(coefficients))) == pytest.approx(works, rel=1e-12)
 
 
 @pytest.mark.parametrize("name", ["bridges(200)", "grid(5)", "vote(20,30)", "stages(4000)"])
@@ -133,9 +129,7 @@ def test_closed_form_follows_the_size_of_the_diagram(name):
 @pytest.mark.parametrize("name", ["grid(4)", "mesh(4)", "random_dag(14,30)"])
 def test_inclusion_exclusion_and_the_sweep_give_one_polynomial(name):
     system = family(name)
-    by_paths, by_sweep = (
-        rbd.formula(system, identical=True, method=m) for m in ("paths", "decision-diagram")
-    )
+    by_paths, by_sweep = (rbd.formula(system, identical=True, method=m) for m in ("paths", "decision-diagram"))
     assert by_paths.coefficients == by_sweep.coefficients
     very_reliable = system.with_data(dict.fromkeys(system.blocks, 1 - 1e-9))
     fails = float(1 - sum(c * Fraction(repr(1 - 1e-9)) ** i for i, c in enumerate(by_paths.coefficients)))
@@ -146,9 +140,7 @@ def test_both_engines_agree_with_paths_on_larger_random_diagrams(engine):
     for seed in range(150):
         system = rbd.from_dict(random_diagram(seed, most_blocks=18, most_nodes=16).document)
         wanted = rbd.solve(system, method="paths").unreliability
-        assert rbd.solve(system, method="decision-diagram").unreliability == pytest.approx(
-            wanted, rel=1e-12, abs=0
-        )
+        assert rbd.solve(system, method="decision-diagram").unreliability == pytest.approx(wanted, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("engine", ["compiled"], indirect=True)
@@ -212,8 +204,5 @@ def test_one_structure_serves_arrays_and_the_gradient(engine):
 
 @pytest.mark.parametrize("name", ["grid(14)", "mesh(30)"])
 def test_past_the_memory_budget_comes_a_refusal(name):
-    with (
-        rbd.memory_budget("20MB"),
-        pytest.raises(rbd.LimitError, match=r"20 MB.*width of \d+.*\n.*--memory.*simulate"),
-    ):
+    with rbd.memory_budget("20MB"), pytest.raises(rbd.LimitError, match=r"20 MB.*width of \d+.*\n.*--memory.*simulate"):
         family(name).reliability()

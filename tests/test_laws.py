@@ -42,38 +42,18 @@ LAWS = {
     "normal": ({"life": "normal(mean=123.5, sd=10)"}, lambda t: normal((t - 123.5) / 10), [], 5),
     "narrow": ({"life": "normal(mean=1e6, sd=50)"}, lambda t: normal((t - 10**6) / 50), [], 5),
     "lognormal": ({"life": "lognormal(mu=5, sigma=1.5)"}, lambda t: normal((mp.log(t) - 5) / 1.5), [], 5),
-    "gamma": (
-        {"life": "gamma(shape=2.5, scale=40)"},
-        lambda t: mp.gammainc(2.5, t / 40, regularized=True),
-        [],
-        5,
-    ),
-    "uniform": (
-        {"life": "uniform(low=5, high=20)"},
-        lambda t: min(1, max(0, (20 - t) / mpf(15))),
-        [5, 20],
-        5,
-    ),
+    "gamma": ({"life": "gamma(shape=2.5, scale=40)"}, lambda t: mp.gammainc(2.5, t / 40, regularized=True), [], 5),
+    "uniform": ({"life": "uniform(low=5, high=20)"}, lambda t: min(1, max(0, (20 - t) / mpf(15))), [5, 20], 5),
     "heavy pdf": ({"pdf": "200/(t+10)^3"}, lambda t: 100 / (t + 10) ** 2, [], 2),
     "just finite": ({"survival": "(1+t)^-2.05"}, lambda t: (1 + t) ** mpf("-2.05"), [], 3),
     "rayleigh pdf": ({"pdf": "t*exp(-t^2/2)"}, lambda t: exp(-(t**2) / 2), [], 5),
     "infinite pdf": ({"pdf": "exp(-sqrt(t))/(2*sqrt(t))"}, lambda t: exp(-mp.sqrt(t)), [], 5),
     "peaked pdf": ({"pdf": "exp(-(t-777)**2/0.5)/sqrt(pi/2)"}, lambda t: normal((t - 777) * 2), [], 5),
-    "triangle pdf": (
-        {"pdf": "piecewise(t/5000, 0 <= t <= 100, 0)"},
-        lambda t: max(0, 1 - t**2 / 10000),
-        [100],
-        5,
-    ),
+    "triangle pdf": ({"pdf": "piecewise(t/5000, 0 <= t <= 100, 0)"}, lambda t: max(0, 1 - t**2 / 10000), [100], 5),
     "tent pdf": ({"pdf": "max(0, 20 - abs(t - 20))/400"}, uniform_pair, [20, 40], 5),
     "cdf": ({"cdf": "1 - exp(-(t/30)^3)"}, lambda t: exp(-((t / 30) ** 3)), [], 5),
     "ratio cdf": ({"cdf": "t^4/(16 + t^4)"}, lambda t: 16 / (16 + t**4), [], 4),
-    "bounded cdf": (
-        {"cdf": "piecewise(0.5*t^2 + 0.5*t, t <= 1, 1)"},
-        lambda t: max(0, 1 - (t * t + t) / 2),
-        [1],
-        5,
-    ),
+    "bounded cdf": ({"cdf": "piecewise(0.5*t^2 + 0.5*t, t <= 1, 1)"}, lambda t: max(0, 1 - (t * t + t) / 2), [1], 5),
     "survival": ({"survival": "2*exp(-t/8) - exp(-t/4)"}, lambda t: 2 * exp(-t / 8) - exp(-t / 4), [], 5),
     "hazard": ({"hazard": "0.02*t^1.7"}, lambda t: exp(-(t ** mpf("2.7")) / 135), [], 5),
     "falling hazard": ({"hazard": "0.05/sqrt(t)"}, lambda t: exp(-mp.sqrt(t) / 10), [], 5),
@@ -84,12 +64,7 @@ LAWS = {
         5,
     ),
     "seasonal hazard": ({"hazard": "1 + sin(t)/2"}, lambda t: exp(-t - (1 - mp.cos(t)) / 2), [], 5),
-    "hazard with a pole": (
-        {"hazard": "piecewise(2/(50-t), t < 50, 0)"},
-        lambda t: max(0, 1 - t / 50) ** 2,
-        [50],
-        5,
-    ),
+    "hazard with a pole": ({"hazard": "piecewise(2/(50-t), t < 50, 0)"}, lambda t: max(0, 1 - t / 50) ** 2, [50], 5),
     "scipy": ({"life": scipy.stats.fisk(5, scale=30)}, lambda t: 1 / (1 + (t / 30) ** 5), [], 5),
     "only sf": ({"life": OnlySurvival()}, lambda t: exp(-((t / 50) ** 1.5)), [], 5),
     "cold standby": (
@@ -110,17 +85,10 @@ LAWS = {
         [],
         5,
     ),
-    "convolved kinks": (
-        {"life": "uniform(low=0, high=20)", "copies": 2, "standby": "cold"},
-        uniform_pair,
-        [20, 40],
-        5,
-    ),
+    "convolved kinks": ({"life": "uniform(low=0, high=20)", "copies": 2, "standby": "cold"}, uniform_pair, [20, 40], 5),
     "three convolved": (
         {"life": "gamma(shape=0.5, rate=1)", "copies": 3, "standby": "cold", "switch": 0.5},
-        lambda t: sum(
-            w * mp.gammainc(a, t, regularized=True) for w, a in ((0.5, 0.5), (0.25, 1), (0.25, 1.5))
-        ),
+        lambda t: sum(w * mp.gammainc(a, t, regularized=True) for w, a in ((0.5, 0.5), (0.25, 1), (0.25, 1.5))),
         [],
         5,
     ),
@@ -173,15 +141,7 @@ def test_moments_and_quantiles(case):
     assert found.median == close(case.quantile(0.5))
     # Over log time, where every one of these tails falls off quickly enough for quadrature.
     marks = sorted(map(mp.log, [*case.times, *case.kinks, case.quantile(1 - mpf(10) ** -20)]))
-    marks = [
-        marks[0] - 80,
-        marks[0] - 10,
-        marks[0] - 1,
-        marks[0] - 0.01,
-        *marks,
-        marks[-1] + 0.1,
-        marks[-1] + 3,
-    ]
+    marks = [marks[0] - 80, marks[0] - 10, marks[0] - 1, marks[0] - 0.01, *marks, marks[-1] + 0.1, marks[-1] + 3]
     marks += [100, 300, 900] if case.diverges < 5 or case.name == "scipy" else []
     raw = [
         mp.quad(lambda u, k=k: k * exp(k * u) * case.survival(exp(u)), marks) if k < case.diverges else mp.inf
@@ -190,17 +150,13 @@ def test_moments_and_quantiles(case):
     mean, variance = raw[0], raw[1] - raw[0] ** 2
     assert found.mttf == close(mean)
     assert rbd.mttf(case.system) == close(mean)
-    assert (found.variance, found.sd, found.cv) == tuple(
-        map(close, (variance, variance**0.5, variance**0.5 / mean))
-    )
+    assert (found.variance, found.sd, found.cv) == tuple(map(close, (variance, variance**0.5, variance**0.5 / mean)))
     if case.diverges <= 2:
         assert (found.skewness, found.kurtosis) == (None, None)
         return
     skewness = (raw[2] - 3 * mean * raw[1] + 2 * mean**3) / variance**1.5
     kurtosis = (
-        mp.inf
-        if case.diverges < 5
-        else (raw[3] - 4 * mean * raw[2] + 6 * mean**2 * raw[1] - 3 * mean**4) / variance**2
+        mp.inf if case.diverges < 5 else (raw[3] - 4 * mean * raw[2] + 6 * mean**2 * raw[1] - 3 * mean**4) / variance**2
     )
     assert found.skewness == pytest.approx(float(skewness), rel=1e-7, abs=1e-7)
     assert found.kurtosis == close(kurtosis, 1e-7)

@@ -18,9 +18,7 @@ PAIR = "IN -> {a b} -> OUT; a [rate=0.002]; b [rate=0.003]"
 def test_a_redundant_group_is_not_exponential():
     found = rbd.life(block(rate="0.10/1000", copies=4, needed=1), 6000)
     assert (found.mttf, found.reliability) == approx((20833.333333333332, 0.9585588724998269), rel=1e-10)
-    found = rbd.life(
-        dot("IN -> A -> B -> OUT; A [r=0.75, at=100, copies=3, needed=1]; B [r=0.97, at=100]"), 300
-    )
+    found = rbd.life(dot("IN -> A -> B -> OUT; A [r=0.75, at=100, copies=3, needed=1]; B [r=0.97, at=100]"), 300)
     wanted = {"reliability": 0.7363209741325378, "hazard": 0.0018129672459941102, "mttf": 559.7021694256564}
     wanted |= {"variance": 141111.22678249358, "skewness": 1.399446584560299, "kurtosis": 6.212267148337928}
     assert {key: getattr(found, key) for key in wanted} == approx(wanted, rel=1e-10)
@@ -37,9 +35,12 @@ def test_a_redundant_group_is_not_exponential():
         ('IN -> a -> OUT; IN -> luck -> b -> OUT; a [mttf=1]; luck [r="1e-6"]; b [mttf="1e12"]', 1e6 + 1 - 1e-6),
         ("IN -> a -> OUT; a [rate=2.7e-5, copies=5, needed=3]", 29012.345679012342),
         ("IN -> a -> OUT; a [rate=1, copies=500, needed=200]", sum(1 / j for j in range(200, 501))),
-        ('IN -> a -> b -> OUT; a [life="weibull(shape=0.5, scale=1e5)"]; b [life="weibull(shape=4, scale=1e4)"]', 7393.893727278973),
+        (
+            'IN -> a -> b -> OUT; a [life="weibull(shape=0.5, scale=1e5)"]; b [life="weibull(shape=4, scale=1e4)"]',
+            7393.893727278973,
+        ),
     ],
-)  # fmt: skip
+)
 def test_mttf(body, mttf):
     assert rbd.life(dot(body)).mttf == approx(mttf, rel=1e-9, abs=0)
     assert rbd.mttf(dot(body)) == approx(mttf, rel=1e-9, abs=0)
@@ -51,9 +52,7 @@ def test_early_unreliability_keeps_its_digits():
 
 def test_times_may_be_an_array_of_any_shape():
     t = np.linspace(0, 3000, 60_000).reshape(3, -1)
-    assert np.allclose(
-        dot(PAIR).reliability(t), np.exp(-0.002 * t) + np.exp(-0.003 * t) - np.exp(-0.005 * t), 1e-13, 0
-    )
+    assert np.allclose(dot(PAIR).reliability(t), np.exp(-0.002 * t) + np.exp(-0.003 * t) - np.exp(-0.005 * t), 1e-13, 0)
     assert dot(PAIR).reliability([]).shape == (0,)
     with pytest.raises(rbd.InputError, match="mission time"):
         dot(PAIR).reliability()
@@ -71,9 +70,7 @@ def test_hazard_of_a_bridge_from_birth_to_the_far_tail(t):
 
 @pytest.mark.parametrize(("shape", "density"), [(0.3, inf), (0.5, 1.0), (0.7, 0.0)])
 def test_density_at_birth_when_a_unit_has_an_infinite_one(shape, density):
-    assert rbd.life(block(life=f"weibull(shape={shape}, scale=1)", copies=2, needed=1), 0).pdf == approx(
-        density
-    )
+    assert rbd.life(block(life=f"weibull(shape={shape}, scale=1)", copies=2, needed=1), 0).pdf == approx(density)
 
 
 @pytest.mark.parametrize(("shape", "helps"), [(0.5, True), (1, False), (2, False)])
@@ -115,11 +112,7 @@ def test_closed_forms():
     assert dot(PAIR).formula(of_time=True, expand=True) == wanted == dot(PAIR).formula(of_time=True).expand()
     assert rbd.life(dot(PAIR), symbolic=True).mttf_expression == sympy.Rational(1900, 3)
     for found in (rbd.life(dot(PAIR), rate_symbols=True), rbd.life(dot("IN -> {a b} -> OUT"), symbolic=True)):
-        assert (
-            sympy.sympify(found.to_dict()["mttf_expression"])
-            == found.mttf_expression
-            == 1 / a + 1 / b - 1 / (a + b)
-        )
+        assert sympy.sympify(found.to_dict()["mttf_expression"]) == found.mttf_expression == 1 / a + 1 / b - 1 / (a + b)
 
 
 @pytest.mark.parametrize(
@@ -162,9 +155,7 @@ def test_availability_against_a_markov_chain():
         dot("node [rate=1e-4, repair_rate=0.03]; IN -> {a b c} -> OUT; OUT [k=2]"),
     ):
         found = rbd.availability(system, 20)
-        assert (found.unavailability, found.point_unavailability) == approx(
-            (sum(steady[2:]), sum(early[2:])), rel=1e-9
-        )
+        assert (found.unavailability, found.point_unavailability) == approx((sum(steady[2:]), sum(early[2:])), rel=1e-9)
         assert found.failure_frequency == approx(steady[1] * 2e-4, rel=1e-9)
 
 
@@ -177,9 +168,7 @@ def test_unavailability_keeps_its_own_precision():
 def test_instant_replacement_and_other_laws():
     found = rbd.availability(dot("IN -> a -> b -> OUT; a [mttf=100, mttr=0]; b [mttf=400, mttr=0]"))
     assert (found.availability, found.mtbf) == approx((1, 80))
-    assert rbd.availability(block(pdf="piecewise(t/5000, t <= 100, 0)", mttr="100/3")).availability == approx(
-        2 / 3
-    )
+    assert rbd.availability(block(pdf="piecewise(t/5000, t <= 100, 0)", mttr="100/3")).availability == approx(2 / 3)
 
 
 @pytest.mark.parametrize(

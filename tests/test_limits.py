@@ -53,18 +53,13 @@ REFUSALS = {
     "LISTED_NAMES": lambda: rbd.paths(rbd.from_dict(families.stages(4000)), limit=50_000),
     "SET_STEPS": lambda: rbd.cuts(rbd.from_dict(families.vote(2500, 5000)), limit=0),
     "DRAWN_NODES": lambda: many(1500).draw("never written.svg"),
-    "DRAWN_EDGES": lambda: dot(f"IN -> {{{names('a', 80)}}} -> {{{names('b', 80)}}} -> OUT").draw(
-        "never written.svg"
-    ),
+    "DRAWN_EDGES": lambda: dot(f"IN -> {{{names('a', 80)}}} -> {{{names('b', 80)}}} -> OUT").draw("never written.svg"),
     "LOGIC_PATHS": lambda: many(100).draw("never written.svg", logic=True),
     "TABLE_ROWS": lambda: rbd.data(DIAGRAMS / "bearing_failures.csv", bin_width=1e-9),
     "SAMPLES": lambda: rbd.simulate(block(r=0.5), samples=10**15),
 }
 STATED = {name: f"{value:,}" for name, value in vars(limits).items() if name.isupper()}
-STATED |= {
-    "FILE_BYTES": f"{limits.FILE_BYTES // 10**6} MB",
-    "MEMORY_BYTES": f"{limits.MEMORY_BYTES // 10**9} GB",
-}
+STATED |= {"FILE_BYTES": f"{limits.FILE_BYTES // 10**6} MB", "MEMORY_BYTES": f"{limits.MEMORY_BYTES // 10**9} GB"}
 
 
 @pytest.mark.parametrize("name", sorted(STATED.keys() - {"MEMORY_BYTES"}))
@@ -80,8 +75,6 @@ def test_the_page_states_every_limit():
 
 
 def test_deep_nesting_below_the_limits_is_read():
-    assert dot("IN -> " + "{" * limits.DOT_NESTING + "a" + "}" * limits.DOT_NESTING + " -> OUT").blocks == (
-        "a",
-    )
+    assert dot("IN -> " + "{" * limits.DOT_NESTING + "a" + "}" * limits.DOT_NESTING + " -> OUT").blocks == ("a",)
     structure = '{"series": [' * 5000 + json.dumps("a") + "]}" * 5000
     assert rbd.loads(f'{{"nodes": {{"a": 0.5}}, "structure": {structure}}}').reliability() == 0.5

@@ -44,11 +44,7 @@ def test_pictures_need_no_system_graphviz(ending, mark, tmp_path, monkeypatch):
     [
         ("bridge.dot", {}, ["e", "R = 0.9", "R = 0.97848, Q = 0.02152"]),
         ("trip_system.dot", {"spof": True}, ["2/3", "logic solver", "single point of failure"]),
-        (
-            "data_centre.dot",
-            {"availability": True},
-            ["Feed A", "same block", "2 of 3 needed", "A = 0.9999964"],
-        ),
+        ("data_centre.dot", {"availability": True}, ["Feed A", "same block", "2 of 3 needed", "A = 0.9999964"]),
         ("pump_station.dot", {}, ["1 of 2, cold standby, switch 0.98", "common cause pumps, β = 0.1"]),
         ("backbone.dot", {"highlight_path": 1}, ["subsea", "Paris", "In blue: minimal path 1"]),
         ("cooling.json", {"importance": "birnbaum"}, ["Birnbaum 0.095", "Birnbaum importance"]),
@@ -75,18 +71,13 @@ def test_a_drawn_dot_file_is_the_same_model(path, tmp_path, drawn):
     system.draw(tmp_path / "drawn.dot", importance="criticality", spof=True, highlight_path=1)
     system.draw(tmp_path / "logic.dot", logic=True)
     again = rbd.load(tmp_path / "drawn.dot")
-    assert (again.blocks, again.reliability()) == (
-        system.blocks,
-        pytest.approx(system.reliability(), rel=1e-14),
-    )
+    assert (again.blocks, again.reliability()) == (system.blocks, pytest.approx(system.reliability(), rel=1e-14))
     assert sorted(texts(drawn(again))) == sorted(texts(drawn(system)))
     assert rbd.load(tmp_path / "logic.dot").reliability() == pytest.approx(system.reliability(), rel=1e-14)
 
 
 def test_a_model_cannot_make_the_renderer_read_files_or_link(tmp_path, drawn):
-    (secret := tmp_path / "secret.svg").write_text(
-        '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>'
-    )
+    (secret := tmp_path / "secret.svg").write_text('<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>')
     system = dot(
         f"""stylesheet="{secret}"; URL="javascript:a()"; imagepath="{tmp_path}"; node [r=0.9]
         subgraph cluster_x {{ href="javascript:b()"; label=<<table><tr><td href="javascript:c()">Skid</td></tr></table>>; a }}
@@ -117,25 +108,10 @@ def test_names_stay_text_in_a_terminal_and_in_markdown():
 
 
 def test_any_names_make_valid_distinct_symbols():
-    names = [
-        "S",
-        "E",
-        "lambda",
-        "pump 1",
-        "pump_1",
-        "pump-1",
-        "pump_1_2",
-        "",
-        "ﬁ",
-        "fi",
-        "x²",
-        *AWKWARD_NAMES,
-    ]
+    names = ["S", "E", "lambda", "pump 1", "pump_1", "pump-1", "pump_1_2", "", "ﬁ", "fi", "x²", *AWKWARD_NAMES]
     found = rbd.formula(rbd.series(*names)).to_dict()
     assert (found["symbols"]["pump_1"], found["symbols"]["lambda"]) == ("P_pump_1", "P_lambda")
-    assert {symbol.name for symbol in sympy.sympify(found["expression"]).args} == set(
-        found["symbols"].values()
-    )
+    assert {symbol.name for symbol in sympy.sympify(found["expression"]).args} == set(found["symbols"].values())
     assert len(set(found["symbols"].values())) == len(names)
 
 
@@ -149,31 +125,22 @@ def test_formulas_read_as_in_a_textbook():
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
 def test_the_latex_compiles(tmp_path):
     odd = rbd.series(awkward(rate=1e-9), {"é ñ Ω {~^#&} _": {"rate": 1e-9, "copies": 3, "needed": 2}})
-    formulas = [
-        rbd.formula(odd),
-        rbd.formula(odd, of_time=True),
-        rbd.formula(rbd.from_dict(families.grid(4))),
-    ]
+    formulas = [rbd.formula(odd), rbd.formula(odd, of_time=True), rbd.formula(rbd.from_dict(families.grid(4)))]
     formulas.append(rbd.formula(block(hazard="piecewise(1, t < 2, 3)"), of_time=True))
     body = "\n".join(f"\\[ {formula.latex()} \\]" for formula in formulas)
     documents = [rf"\documentclass{{article}}\usepackage{{amsmath}}\begin{{document}}{body}\end{{document}}"]
     documents += [rbd.explain(odd, 10).latex(), rbd.explain(rbd.load(DIAGRAMS / "data_centre.dot")).latex()]
     for document in documents:
         (tmp_path / "page.tex").write_text(document, encoding="utf-8")
-        run = subprocess.run(["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "page.tex"], cwd=tmp_path, capture_output=True)  # fmt: skip
+        run = subprocess.run(
+            ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "page.tex"], cwd=tmp_path, capture_output=True
+        )
         assert run.returncode == 0, run.stdout[-800:]
 
 
 def test_the_derivation_shows_each_step():
     text = " ".join(str(rbd.explain(rbd.load(DIAGRAMS / "seven_blocks.dot"))).split())
-    for wanted in (
-        "= P_3*P_7 = 0.49",
-        "3 minimal paths",
-        "P*P = P",
-        "cancels",
-        "0.844858",
-        "2*p**2 + 2*p**3 - 3*p**4",
-    ):
+    for wanted in ("= P_3*P_7 = 0.49", "3 minimal paths", "P*P = P", "cancels", "0.844858", "2*p**2 + 2*p**3 - 3*p**4"):
         assert wanted in text
     assert re.search(r"= \(P_1\*P_5\)\*\(P_1\*R_\d\) = P_1\*P_5\*R_\d", text)
 
@@ -210,9 +177,7 @@ def test_plots_hold_the_right_curves():
 
 def test_failure_data_are_plotted_against_their_fits(tmp_path):
     rbd.plot(rbd.data(DIAGRAMS / "bearing_failures.csv"), tmp_path / "fits.svg")
-    assert {"weibull", "the data", "Time (hours)"} <= set(
-        texts((tmp_path / "fits.svg").read_text(encoding="utf-8"))
-    )
+    assert {"weibull", "the data", "Time (hours)"} <= set(texts((tmp_path / "fits.svg").read_text(encoding="utf-8")))
 
 
 def test_in_a_notebook():

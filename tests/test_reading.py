@@ -12,9 +12,7 @@ import rbd
 from .models import AWKWARD_NAMES, block, dot
 
 CLEAN = 'digraph {\n IN -> {pump_a pump_b} -> "Ventil ü" -> OUT\n pump_a, pump_b [r=0.9]\n "Ventil ü" [r=0.95]\n}\n'
-DOCUMENT = (
-    '{"nodes": {"a": 0.9, "b": 0.9, "ü": 0.95},\n "structure": {"series": [{"parallel": ["a", "b"]}, "ü"]}}'
-)
+DOCUMENT = '{"nodes": {"a": 0.9, "b": 0.9, "ü": 0.95},\n "structure": {"series": [{"parallel": ["a", "b"]}, "ü"]}}'
 FRAME = "IN -> {a b} -> v -> OUT\n"
 
 
@@ -24,9 +22,7 @@ def is_cooling(system):
 
 @pytest.mark.parametrize("text", [CLEAN, DOCUMENT])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize(
-    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
-)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"])
 def test_encodings_and_line_ends(text, newline, encoding, tmp_path):
     (path := tmp_path / "model").write_bytes(text.replace("\n", newline).encode(encoding))
     system = rbd.load(path)
@@ -35,9 +31,7 @@ def test_encodings_and_line_ends(text, newline, encoding, tmp_path):
 
 
 def test_a_code_page_is_guessed_aloud_or_given(tmp_path):
-    (path := tmp_path / "model.dot").write_bytes(
-        "digraph { IN -> насос -> OUT; насос [r=0.5] }".encode("cp1251")
-    )
+    (path := tmp_path / "model.dot").write_bytes("digraph { IN -> насос -> OUT; насос [r=0.5] }".encode("cp1251"))
     with pytest.warns(rbd.RBDWarning, match="Windows-1252"):
         assert rbd.load(path).reliability() == 0.5
     assert rbd.load(path, encoding="cp1251").blocks == ("насос",)
@@ -50,7 +44,7 @@ def test_a_code_page_is_guessed_aloud_or_given(tmp_path):
         "strict digraph G { " + FRAME + "a -> v; a [q=1e-1] b [r=90%] v [p=9.5E-1] };",
         "digraph { " + FRAME + 'a [r="0,9"]; b [r=0,9, color=red]; v [r="95 %"] }',
         "digraph { " + FRAME + "a [r=“0.9”]; b [q=„1e−1“]; v [q=1.5e–1, Q=\"\"]; v [q='5×10⁻²'] }",
-        "digraph { IN → {a b} –> v -> OUT\u00a0a, b [r=.9] v [r=\"19/20\"] }",
+        'digraph { IN → {a b} –> v -> OUT\u00a0a, b [r=.9] v [r="19/20"] }',
         "# a line for cpp\ndigraph { // note\n" + FRAME + '/* a, b */ a, b [r="0." + "9"] v [r="0.\\\n95"] }',
         "digraph { IN -> {pump-1 pump-2} -> v -> OUT; pump-1, pump-2 [r=0.9]; v [r=0.95] }",
         'digraph { IN -> a:w; IN -> "b":p:w; a:e -> v; b -> v -> OUT; a [r=.9; shape=box] b [r=.9][color=red] v [label=<<b>V</b>>, r=.95] }',
@@ -67,7 +61,7 @@ def test_a_code_page_is_guessed_aloud_or_given(tmp_path):
         '{"directed": true, "multigraph": false, "graph": {"source": 0}, "nodes": [{"id": 0}, {"id": 1, "r": 0.9}, {"id": 2, "r": 0.9}, {"id": "OUT", "r": 0.95}],'
         '"links": [{"source": 0, "target": 1}, {"source": 0, "target": 2}, {"source": 1, "target": "OUT"}, {"source": 2, "target": "OUT"}]}',
     ],
-)  # fmt: skip
+)
 def test_ways_to_write_one_model(text):
     assert is_cooling(rbd.loads(text))
 
@@ -89,9 +83,7 @@ def test_times(written, hours):
 
 
 def test_time_unit_applies_to_bare_numbers_only():
-    system = dot(
-        'time_unit=years; time=730d; IN -> a -> b -> c -> OUT; a [mttf=10]; b [fit=1000]; c [rate="0.01/d"]'
-    )
+    system = dot('time_unit=years; time=730d; IN -> a -> b -> c -> OUT; a [mttf=10]; b [fit=1000]; c [rate="0.01/d"]')
     assert rbd.life(system).cumulative_hazard == pytest.approx(2 * (0.1 + 8760e-6 + 3.65))
 
 
@@ -222,30 +214,12 @@ def test_convert_loses_nothing(tmp_path):
     second = rbd.load(tmp_path / "b.dot")
     assert second.to_dict() == first.to_dict() == json.loads((tmp_path / "a.json").read_text())
     assert first.to_dict()["subgraphs"][0]["attributes"] == {"label": {"html": "<b>A</b>"}}
-    assert first.to_dict()["nodes"]["x y"] == {
-        "color": "blue",
-        "r": "0.99999999999999999999",
-        "vendor": '"Q" Ltd',
-    }
+    assert first.to_dict()["nodes"]["x y"] == {"color": "blue", "r": "0.99999999999999999999", "vendor": '"Q" Ltd'}
     assert (second.blocks, second.unreliability(1)) == (first.blocks, first.unreliability(1))
 
 
 def test_any_name_survives_dot(tmp_path):
-    names = [
-        *AWKWARD_NAMES,
-        "node",
-        "a:b",
-        "ends\\",
-        "two\nlines",
-        "",
-        "1e3",
-        "-1",
-        "a\\\\",
-        '\\"',
-        "“x”",
-        "<a",
-        "#",
-    ]
+    names = [*AWKWARD_NAMES, "node", "a:b", "ends\\", "two\nlines", "", "1e3", "-1", "a\\\\", '\\"', "“x”", "<a", "#"]
     rbd.series(dict.fromkeys(names, 0.5)).save(tmp_path / "names.dot")
     rbd.load(tmp_path / "names.dot").draw(tmp_path / "drawn.dot")
     assert set(rbd.load(tmp_path / "drawn.dot").blocks) == set(names)

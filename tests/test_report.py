@@ -64,12 +64,7 @@ def browser():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        quiet = [
-            "--disable-background-networking",
-            "--disable-component-update",
-            "--disable-sync",
-            "--disable-quic",
-        ]
+        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
         chromium = playwright.chromium.launch(executable_path=CHROMIUM, args=quiet)
         yield chromium
         chromium.close()
@@ -85,9 +80,7 @@ def opened(browser, written, tmp_path):
     page.on("console", lambda message: faults.append(message.text))
     page.on("pageerror", faults.append)
     page.on("dialog", faults.append)
-    page.on(
-        "request", lambda request: request.url.startswith(("data:", address)) or faults.append(request.url)
-    )
+    page.on("request", lambda request: request.url.startswith(("data:", address)) or faults.append(request.url))
 
     def open_report(system, time=None):
         written(system, time)

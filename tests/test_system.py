@@ -54,23 +54,17 @@ def test_a_system_and_its_results_can_be_sent_to_another_process():
 def test_composition():
     system = rbd.series(rbd.parallel("a", "b"), rbd.k_of_n(2, "c", "d", "e"))
     assert system.with_data(default=0.9).reliability() == pytest.approx(0.99 * 0.972)
-    assert rbd.parallel(
-        rbd.series({"a": 0.9, "b": 0.9}), rbd.series("a", {"c": 0.9})
-    ).reliability() == pytest.approx(0.891)
+    assert rbd.parallel(rbd.series({"a": 0.9, "b": 0.9}), rbd.series("a", {"c": 0.9})).reliability() == pytest.approx(
+        0.891
+    )
     assert rbd.k_of_n(2, "a", "a", "b").minimal_paths().count == 1
-    assert set(rbd.series("in", "OUT", "vote_1", rbd.k_of_n(2, "x", "y", "z")).blocks) >= {
-        "in",
-        "OUT",
-        "vote_1",
-    }
+    assert set(rbd.series("in", "OUT", "vote_1", rbd.k_of_n(2, "x", "y", "z")).blocks) >= {"in", "OUT", "vote_1"}
     with pytest.raises(rbd.InputError, match="given twice"):
         rbd.series({"a": 0.9}, {"a": 0.8}).reliability()
 
 
 def test_new_data_replaces_the_old_and_keeps_the_structure():
-    system = dot(
-        "IN -> a -> twin -> j -> OUT; a [rate=1, copies=2, needed=1]; twin [same_as=a]; j [junction=true]"
-    )
+    system = dot("IN -> a -> twin -> j -> OUT; a [rate=1, copies=2, needed=1]; twin [same_as=a]; j [junction=true]")
     assert system.with_data({"twin": 0.9, "j": 0.5}).reliability() == pytest.approx(0.495)
     network = rbd.load(DIAGRAMS / "backbone.dot")
     assert network.with_data({"Madrid": 0, "subsea": 0}).reliability() == 0
@@ -84,12 +78,7 @@ def test_times_and_block_arrays_broadcast():
 
 def test_a_system_that_cannot_fail_answers_every_question(tmp_path):
     system = dot("IN -> a -> OUT; IN -> OUT; a [rate=0.5, mttr=1]")
-    assert (system.reliability(), system.unreliability(), system.formula(), system.polynomial()) == (
-        1,
-        0,
-        1,
-        1,
-    )
+    assert (system.reliability(), system.unreliability(), system.formula(), system.polynomial()) == (1, 0, 1, 1)
     assert (list(system.minimal_paths()), list(system.minimal_cuts())) == ([frozenset()], [])
     assert (rbd.mttf(system), rbd.availability(system, 5).mean_availability) == (np.inf, 1)
     assert rbd.importance(system).blocks["a"].birnbaum == 0
@@ -98,11 +87,6 @@ def test_a_system_that_cannot_fail_answers_every_question(tmp_path):
 
 
 def test_wrong_arguments_get_rbd_errors():
-    for call in (
-        lambda: rbd.life("model.dot"),
-        lambda: rbd.loads({}),
-        lambda: rbd.from_networkx(BRIDGE),
-        rbd.series,
-    ):
+    for call in (lambda: rbd.life("model.dot"), lambda: rbd.loads({}), lambda: rbd.from_networkx(BRIDGE), rbd.series):
         with pytest.raises(rbd.RBDError):
             call()

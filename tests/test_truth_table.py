@@ -45,10 +45,7 @@ def cores_by(request, monkeypatch):
 @pytest.mark.parametrize("first", BATCHES[:3])
 def test_paths_and_cuts(first, cores_by, engine):
     for diagram, system in diagrams(first):
-        for minimal_sets, wanted in (
-            (system.minimal_paths, diagram.paths()),
-            (system.minimal_cuts, diagram.cuts()),
-        ):
+        for minimal_sets, wanted in ((system.minimal_paths, diagram.paths()), (system.minimal_cuts, diagram.cuts())):
             found = list(minimal_sets())
             assert set(found) == wanted, diagram.document
             assert len(found) == len(wanted) == minimal_sets().count
@@ -64,15 +61,10 @@ def test_formulas(first, method):
     for diagram, system in diagrams(first):
         for expand in (False, True):
             found = rbd.formula(system, expand=expand, method=method).to_dict()
-            values = {
-                sympy.Symbol(symbol): sympy.Rational(1 - diagram.q[b])
-                for b, symbol in found["symbols"].items()
-            }
+            values = {sympy.Symbol(symbol): sympy.Rational(1 - diagram.q[b]) for b, symbol in found["symbols"].items()}
             for name, text in found["definitions"]:
                 values[sympy.Symbol(name)] = sympy.sympify(text).xreplace(values)
-            assert sympy.sympify(found["expression"]).xreplace(values) == 1 - diagram.unreliability(), (
-                diagram.document
-            )
+            assert sympy.sympify(found["expression"]).xreplace(values) == 1 - diagram.unreliability(), diagram.document
         coefficients = rbd.formula(system, identical=True, method=method).coefficients
         p = Fraction(100, 137)
         at_p = sum(c * p**power for power, c in enumerate(coefficients))
@@ -84,15 +76,11 @@ def test_formulas(first, method):
 def test_importance(first, tiny, cores_by):
     for diagram, system in diagrams(first, tiny=tiny, most_blocks=7):
         found, fails, cuts = rbd.importance(system), diagram.unreliability(), diagram.cuts()
-        assert set(found.single_points_of_failure) == {
-            block for cut in cuts if len(cut) == 1 for block in cut
-        }
+        assert set(found.single_points_of_failure) == {block for cut in cuts if len(cut) == 1 for block in cut}
         assert set(found.blocks) == set(diagram.blocks)
         for block, row in found.blocks.items():
             down, up = (diagram.unreliability(diagram.q | {block: Fraction(q)}) for q in (1, 0))
-            critical = sum(
-                works and not diagram.table[state - {block}] for state, works in diagram.table.items()
-            )
+            critical = sum(works and not diagram.table[state - {block}] for state, works in diagram.table.items())
             assert row.birnbaum == exactly(down - up, 1e-9), diagram.document
             assert row.improvement == exactly(fails - up, 1e-9)
             assert row.structural == exactly(Fraction(2 * critical, len(diagram.table)))

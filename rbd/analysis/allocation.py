@@ -47,14 +47,9 @@ class Allocation(Result):
         achieved = reliability_text(self.reliability, self.unreliability)
         when = "" if self.time is None else f" at {number_text(self.time)} {self.time_unit}"
         if self.reachable:
-            return [
-                facts((self.parameter, self._value_text), ("Reliability", achieved + when)),
-                *remarks(self.notes),
-            ]
+            return [facts((self.parameter, self._value_text), ("Reliability", achieved + when)), *remarks(self.notes)]
         limit = ("Limited by", quoted(self.limited_by)) if self.limited_by is not None else None
-        verdict = Paragraph(
-            f"The target {self.target:.15g} is out of reach by changing {self.parameter} alone."
-        )
+        verdict = Paragraph(f"The target {self.target:.15g} is out of reach by changing {self.parameter} alone.")
         return [verdict, facts(("Best possible", achieved + when), limit), *remarks(self.notes)]
 
 
@@ -93,9 +88,7 @@ class _Search:
         works, fails = self.evaluator.over(x, self.block_pairs)
         # The slack forgives the last bit, so that two blocks of 0.9 do meet 0.99.
         return (
-            fails <= float(1 - self.goal) * (1 + 4e-16)
-            if self.goal > 0.5
-            else works >= float(self.goal) * (1 - 4e-16)
+            fails <= float(1 - self.goal) * (1 + 4e-16) if self.goal > 0.5 else works >= float(self.goal) * (1 - 4e-16)
         )
 
     def result(self, x: float, value: float | None, text: str, reachable: bool = True) -> Allocation:
@@ -127,13 +120,9 @@ class _Identical(_Search):
 
     def block_pairs(self, x: Array) -> Pair:
         leaves = self.evaluator.leaves
-        betas = {
-            self.model.common_causes[b.ccf]: b.beta for b in self.model.blocks.values() if b.ccf is not None
-        }
+        betas = {self.model.common_causes[b.ccf]: b.beta for b in self.model.blocks.values() if b.ccf is not None}
         shares = np.ones((len(leaves.distinct), 1))
-        shares[leaves.rows, 0] = [
-            float(betas.get(name, 1 - b.beta)) for name, b in zip(leaves.names, leaves.blocks)
-        ]
+        shares[leaves.rows, 0] = [float(betas.get(name, 1 - b.beta)) for name, b in zip(leaves.names, leaves.blocks)]
         return leaves.grouped((x + (1 - shares)) / (1 + x), shares / (1 + x))
 
     def run(self) -> Allocation:
@@ -153,30 +142,20 @@ class _Varied(_Search):
         super().__init__(model, goal)
         given, _, key = vary.rpartition(".")
         if not given:
-            raise InputError(
-                f"cannot read {quoted(vary)}", "Write BLOCK.PARAMETER, as in pump.mttf or pump.copies."
-            )
+            raise InputError(f"cannot read {quoted(vary)}", "Write BLOCK.PARAMETER, as in pump.mttf or pump.copies.")
         self.name, self.key, self.parameter = model.block_named(given), canonical(key), vary
         self.block = block = model.blocks[self.name]
         if block.is_common_cause:
             raise InputError(f"{quoted(self.name)} is a common cause", "Vary the beta of one of its members.")
-        self.life = (
-            parse_life(block.attributes["life"])
-            if isinstance(block.attributes.get("life"), str)
-            else ("", {})
-        )
+        self.life = parse_life(block.attributes["life"]) if isinstance(block.attributes.get("life"), str) else ("", {})
         offered = [*self.life[1], *_ALWAYS_OFFERED]
-        offered += ["switch"] * bool(block.standby) + [
-            k for k in ("beta", "dormant_rate") if k in block.attributes
-        ]
+        offered += ["switch"] * bool(block.standby) + [k for k in ("beta", "dormant_rate") if k in block.attributes]
         if self.key not in offered:
             hint = f"{suggestion(key, offered)}Its parameters are {', '.join(dict.fromkeys(offered))}."
             raise InputError(f"it has no parameter {quoted(key)}", hint, block=self.name)
         # The members of a common-cause group are alike, and stay so.
         together = block.ccf is not None and self.key != "copies"
-        self.members = [
-            n for n, b in model.blocks.items() if n == self.name or (together and b.ccf == block.ccf)
-        ]
+        self.members = [n for n, b in model.blocks.items() if n == self.name or (together and b.ccf == block.ccf)]
         if len(self.members) > 1:
             self.notes.append(f"every member of the common-cause group {quoted(block.ccf)} changes alike")
         with blaming(block=self.name):
@@ -210,10 +189,7 @@ class _Varied(_Search):
             new["needed"] = self.block.attributes.get("needed", 1)
         elif self.key in ("reliability", "unreliability") and "at" in self.block.attributes:
             new["at"] = self.block.attributes["at"]
-        blocks = {
-            n: make_block(updated(self.model.blocks[n].attributes, new), self.model.clock)
-            for n in self.members
-        }
+        blocks = {n: make_block(updated(self.model.blocks[n].attributes, new), self.model.clock) for n in self.members}
         if self.block.ccf is not None:
             blocks[self.model.common_causes[self.block.ccf]] = common_cause(self.block.ccf, blocks)
         return blocks
@@ -223,12 +199,8 @@ class _Varied(_Search):
         for column, value in enumerate(x.tolist()):
             for name, block in self.changed(value).items():
                 if name in self.rows and block.law:
-                    pair = group_pair(
-                        *block.law.pair(np.array([self.time or 0.0])), block.copies, block.needed
-                    )
-                    works[self.rows[name], column], fails[self.rows[name], column] = (
-                        chance[0] for chance in pair
-                    )
+                    pair = group_pair(*block.law.pair(np.array([self.time or 0.0])), block.copies, block.needed)
+                    works[self.rows[name], column], fails[self.rows[name], column] = (chance[0] for chance in pair)
         return works, fails
 
     def valid(self, candidates: Sequence[float]) -> Array:
@@ -257,9 +229,7 @@ class _Varied(_Search):
         x = float(crossings(passed, grid[at : at + 1], grid[at + 1 : at + 2], 1e-13)[0])
         value = self.value(x)
         text = (
-            reliability_text(float(value), float(1 - value), 7)
-            if self.key in _PROBABILITIES
-            else number_text(value, 7)
+            reliability_text(float(value), float(1 - value), 7) if self.key in _PROBABILITIES else number_text(value, 7)
         )
         return self.result(x, float(value), f"{text} or {'more' if met[at + 1] else 'less'}")
 
@@ -270,9 +240,7 @@ class _Varied(_Search):
     def fewest_copies(self) -> Allocation:
         wanted = self.block.attributes.get("needed", 1)
         if str(wanted).strip().lower() == "all":
-            raise InputError(
-                "with needed=all, more copies only make it worse", "Give needed=K.", block=self.name
-            )
+            raise InputError("with needed=all, more copies only make it worse", "Give needed=K.", block=self.name)
         most = limits.COPIES
         if "standby" in self.block.attributes and self.block.unit:
             most = limits.STANDBY_COPIES if self.block.unit.rate is not None else limits.CONVOLVED_COPIES

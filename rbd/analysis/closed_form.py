@@ -33,9 +33,7 @@ class Formula(Result):
     coefficients: tuple[int, ...] | None  # from p^0 up, if all blocks are alike
 
     def _printer(self) -> FormulaPrinter:
-        return FormulaPrinter(
-            {} if self.coefficients else {symbol: name for name, symbol in self.symbols.items()}
-        )
+        return FormulaPrinter({} if self.coefficients else {symbol: name for name, symbol in self.symbols.items()})
 
     def latex(self) -> str:
         """For a mathematics environment; it needs amsmath."""
@@ -73,9 +71,7 @@ def formula(
     return closed_form(model_of(system), expand, identical, of_time, method, inline=False)
 
 
-def closed_form(
-    model: Model, expand: bool, identical: bool, of_time: bool, method: str, inline: bool
-) -> Formula:
+def closed_form(model: Model, expand: bool, identical: bool, of_time: bool, method: str, inline: bool) -> Formula:
     import sympy
 
     if identical and of_time:
@@ -91,9 +87,7 @@ def closed_form(
         symbols = {name: all_symbols[name] for name in structure.blocks}
         units = _units_in_time(model, structure) if of_time else list(symbols.values())
         ring = Expressions()
-        expression = (
-            _expanded(structure, blocks, units) if expand else _nested(structure, blocks, units, ring, inline)
-        )
+        expression = _expanded(structure, blocks, units) if expand else _nested(structure, blocks, units, ring, inline)
     return Formula(expression, tuple(ring.definitions), ReadOnly({} if of_time else symbols), None)
 
 
@@ -142,9 +136,7 @@ class Expressions:
 
         if self.canonical:
             return term._replace(expression=factor * term.expression)
-        return term._replace(
-            expression=sympy.Mul(factor, *sympy.Mul.make_args(term.expression), evaluate=False)
-        )
+        return term._replace(expression=sympy.Mul(factor, *sympy.Mul.make_args(term.expression), evaluate=False))
 
     def product(self, factors: Sequence[Term]) -> Term:
         return self._joined("Mul", factors)
@@ -163,9 +155,7 @@ class Expressions:
         if not self.dry_run:
             import sympy
 
-            expression = getattr(sympy, operation)(
-                *(term.expression for term in terms), evaluate=self.canonical
-            )
+            expression = getattr(sympy, operation)(*(term.expression for term in terms), evaluate=self.canonical)
         elif self.operands > limits.FORMULA_SIZE:
             raise _too_large()
         size = min(sum(term.size for term in terms), 10 * limits.FORMULA_SIZE)
@@ -199,25 +189,17 @@ def group_form(ring: Expressions, unit: Term, block: Block) -> Term:
     fails = ring.total([(1, one), (-1, works)])
 
     def exactly(j: int) -> Term:
-        return ring.product(
-            [ring.power(base, power) for base, power in ((works, j), (fails, n - j)) if power]
-        )
+        return ring.product([ring.power(base, power) for base, power in ((works, j), (fails, n - j)) if power])
 
     if n - k < k:
         return ring.total([(math.comb(n, j), exactly(j)) for j in range(k, n + 1)])
     return ring.total([(1, one), *((-math.comb(n, j), exactly(j)) for j in range(k))])
 
 
-def _nested(
-    structure: Structure, blocks: list[Block], units: list[Any], ring: Expressions, inline: bool
-) -> Any:
+def _nested(structure: Structure, blocks: list[Block], units: list[Any], ring: Expressions, inline: bool) -> Any:
     def build(ring: Expressions) -> Term:
         leaves = [group_form(ring, Term(unit), block) for unit, block in zip(units, blocks)]
-        return (
-            structure.fold(leaves, lambda gate, parts: gate.closed_form(ring, parts))
-            if leaves
-            else ring.product([])
-        )
+        return structure.fold(leaves, lambda gate, parts: gate.closed_form(ring, parts)) if leaves else ring.product([])
 
     if any(core.terms is None and core.diagram.size > limits.FORMULA_SIZE for core in structure.cores):
         raise _too_large()
@@ -230,9 +212,7 @@ def _nested(
             "Use rbd.formula(system), which names its subexpressions.",
         )
     long_run = any(len(module.parts) > 2 * _LONGEST_RUN for module in structure.modules)
-    ring.naming = not inline and (
-        long_run or whole.size > max(300, 8 * len(units)) or whole.depth > _READABLE_DEPTH
-    )
+    ring.naming = not inline and (long_run or whole.size > max(300, 8 * len(units)) or whole.depth > _READABLE_DEPTH)
     # Sorting and merging operands is most of sympy's cost, and nobody compares formulas this large by eye.
     ring.canonical = trial.operands < _CANONICAL_SIZE
     return build(ring).expression
@@ -253,9 +233,7 @@ def _expanded(structure: Structure, blocks: list[Block], units: list[Any]) -> An
         raise refusal
     shifts = dict(zip(most, accumulate((power.bit_length() for power in most.values()), initial=0)))
     ring = polynomials.Polynomials(limits.EXPANDED_TERMS, limits.TERM_PRODUCTS, refusal)
-    leaves = [
-        polynomials.any_k_alike(ring, {1 << shifts[u]: 1}, b.needed, b.copies) for u, b in zip(units, blocks)
-    ]
+    leaves = [polynomials.any_k_alike(ring, {1 << shifts[u]: 1}, b.needed, b.copies) for u, b in zip(units, blocks)]
     terms = polynomials.expand(structure, ring, leaves)
     if sum(exponents.bit_count() for exponents in terms) > limits.FORMULA_SIZE:
         raise refusal
@@ -263,8 +241,7 @@ def _expanded(structure: Structure, blocks: list[Block], units: list[Any]) -> An
     return sympy.Add(
         *(
             sympy.Mul(
-                count,
-                *(unit ** (packed >> shift & mask) for unit, shift, mask in fields if packed >> shift & mask),
+                count, *(unit ** (packed >> shift & mask) for unit, shift, mask in fields if packed >> shift & mask)
             )
             for packed, count in terms.items()
         )

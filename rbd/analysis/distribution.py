@@ -31,10 +31,7 @@ class Distribution:
     def _times(self, reached: Callable[[Array, Array], Array], precision: float) -> list[float]:
         scanned = reached(self.works[None], self.fails[None])
         first = scanned.argmax(axis=1)
-        low, high = (
-            np.maximum(self.times[np.maximum(first - 1, 0)], TINY),
-            np.maximum(self.times[first], TINY),
-        )
+        low, high = (np.maximum(self.times[np.maximum(first - 1, 0)], TINY), np.maximum(self.times[first], TINY))
         found = crossings(lambda t: reached(*self.pair(t)), low, high, precision)
         return np.where(scanned.any(axis=1), np.where(first > 0, found, 0), np.inf).tolist()
 
@@ -55,15 +52,13 @@ class Distribution:
         centre = self._times(lambda works, _: works <= half, 1e-9 if count > 1 else 0.2)[0]
         orders = np.arange(1, count + 1)
         last, beyond = self._tail(orders)
-        earlier, later = self._log_integrals(
-            centre, last, orders[~(beyond == np.inf)] if count > 1 else orders
-        )
+        earlier, later = self._log_integrals(centre, last, orders[~(beyond == np.inf)] if count > 1 else orders)
         with quiet():
             logs: list[tuple[float, float] | None] = []
             for k, rest in zip(orders, beyond):
                 if rest == np.inf:
                     logs.append((-np.inf, np.inf))
-                elif self._drifts(k) and rest > later[k - 1] - 21:
+                elif self._drifts(int(k)) and rest > later[k - 1] - 21:
                     logs.append(None)
                 else:
                     logs.append((earlier[k - 1], np.logaddexp(later[k - 1], rest)))
@@ -71,9 +66,7 @@ class Distribution:
                 if beyond[k - 1] == np.inf and self._tail_index(0) > self._tail_index(5) + 1e-3:
                     logs[k - 1] = None
         if None in logs:
-            warn(
-                "the life's tail is too heavy to tell whether all its moments are finite; some are left undefined"
-            )
+            warn("the life's tail is too heavy to tell whether all its moments are finite; some are left undefined")
         return _standardised(centre, logs)
 
     def _tail_index(self, back: int) -> float:
@@ -81,9 +74,7 @@ class Distribution:
         last = np.flatnonzero(self.works > _SMALLEST)[-1] - back
         if last < 2:
             return math.inf
-        return math.log(self.works[last - 1] / self.works[last]) / math.log(
-            self.times[last] / self.times[last - 1]
-        )
+        return math.log(self.works[last - 1] / self.works[last]) / math.log(self.times[last] / self.times[last - 1])
 
     def _drifts(self, order: int) -> bool:
         return abs(self._tail_index(0) - self._tail_index(2)) > 1e-9 * abs(self._tail_index(0) - order)
@@ -96,9 +87,7 @@ class Distribution:
             with quiet():
                 weight = orders[-1] * np.log(self.times) + np.log(self.works)
             matters = np.flatnonzero(weight > weight.max() - 45)
-            return self.times[min(last, matters[-1] if len(matters) else 0) + 1], np.full(
-                len(orders), -np.inf
-            )
+            return self.times[min(last, matters[-1] if len(matters) else 0) + 1], np.full(len(orders), -np.inf)
         excess, t = self._tail_index(0) - orders, self.times[last]
         with quiet():
             rest = np.log(orders / excess) + orders * math.log(t) + math.log(self.works[last])
@@ -109,9 +98,7 @@ class Distribution:
         if not len(orders):
             return orders, orders
         first = max(centre * 1e-18, TINY / 10)
-        inner = np.concatenate(
-            [centre * np.array([1e-4, 0.05, 1]), self.times[self.times > 2 * centre], self.kinks]
-        )
+        inner = np.concatenate([centre * np.array([1e-4, 0.05, 1]), self.times[self.times > 2 * centre], self.kinks])
         edges = np.unique(np.clip(np.append(inner, [first, last]), first, max(last, centre)))
 
         def integrand(t: Array, after: Array) -> Array:

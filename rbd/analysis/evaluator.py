@@ -32,11 +32,7 @@ class Leaves:
         self.rows = np.array([number[id(block)] for block in self.blocks], np.intp)
 
     def having(self, test: Callable[[Block], object]) -> list[str]:
-        return (
-            [n for n, block in zip(self.names, self.blocks) if test(block)]
-            if any(map(test, self.distinct))
-            else []
-        )
+        return [n for n, block in zip(self.names, self.blocks) if test(block)] if any(map(test, self.distinct)) else []
 
     def refuse(self, test: Callable[[Block], object], message: str, hint: str) -> None:
         """Raise if any block passes the test; `message` has {} for their names."""
@@ -151,9 +147,7 @@ class Evaluator:
     def kinks(self) -> list[float]:
         return sorted({kink for law in self.leaves.laws for kink in law.kinks})
 
-    def _flow(
-        self, works: Array, fails: Array, density: Array, each_exact: bool
-    ) -> tuple[Array, Array, Array]:
+    def _flow(self, works: Array, fails: Array, density: Array, each_exact: bool) -> tuple[Array, Array, Array]:
         """R, Q, and the density as the gradient times the blocks' densities."""
         found = self.structure.sensitivity(*self.leaves.grouped(works, fails), each_exact)
         with quiet():

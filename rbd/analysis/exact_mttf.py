@@ -60,9 +60,7 @@ def exact_mttf(model: Model, rate_symbols: bool) -> ExactMttf:
     ring = polynomials.Polynomials(limits.SYMBOLIC_MTTF_TERMS, limits.TERM_PRODUCTS // 10, refusal)
 
     def packed(term: _Exponential) -> int:
-        return term.power + sum(
-            int(multiple * scales[base]) << shifts[base] for base, multiple in term.rate.items()
-        )
+        return term.power + sum(int(multiple * scales[base]) << shifts[base] for base, multiple in term.rate.items())
 
     leaves = [
         polynomials.any_k_alike(
@@ -75,20 +73,14 @@ def exact_mttf(model: Model, rate_symbols: bool) -> ExactMttf:
         raise refusal
     integrals = []
     for key, factor in terms.items():
-        multiples = (
-            (base, key >> shifts[base] & (1 << total.bit_length()) - 1) for base, total in totals.items()
-        )
-        rate = sympy.Add(
-            *(sympy.Rational(multiple, scales[base]) * base for base, multiple in multiples if multiple)
-        )
+        multiples = ((base, key >> shifts[base] & (1 << total.bit_length()) - 1) for base, total in totals.items())
+        rate = sympy.Add(*(sympy.Rational(multiple, scales[base]) * base for base, multiple in multiples if multiple))
         power = key & 0xFFFFFFFF
         integrals.append(factor * math.factorial(power) / rate ** (power + 1) if rate != 0 else sympy.oo)
     expression = sympy.Add(*integrals)
     if expression.is_Rational and expression.q.bit_length() > 10_000:
         raise refusal
-    return ExactMttf(
-        expression, FormulaPrinter({symbol: name for name, symbol in symbols.items()}).text(expression)
-    )
+    return ExactMttf(expression, FormulaPrinter({symbol: name for name, symbol in symbols.items()}).text(expression))
 
 
 def _exponentials(block: Block, symbol: Any) -> Iterator[_Exponential]:
@@ -96,9 +88,7 @@ def _exponentials(block: Block, symbol: Any) -> Iterator[_Exponential]:
 
     unit, standby = block.unit, block.standby
     if unit and unit.varies and unit.rate is None:
-        raise InputError(
-            "the exact MTTF needs constant failure rates", "Leave out --symbolic for the number."
-        )
+        raise InputError("the exact MTTF needs constant failure rates", "Leave out --symbolic for the number.")
     if standby and (symbol is not None or standby.copies - standby.needed > _MOST_SPARES):
         raise LimitError(
             f"the exact MTTF of a standby group needs a rate in numbers, and at most {_MOST_SPARES} spares"
@@ -120,8 +110,6 @@ def _exponentials(block: Block, symbol: Any) -> Iterator[_Exponential]:
             else:
                 rate -= exponent.diff(t) * sympy.log(base)
         multiples = {
-            base: multiple
-            for base, multiple in sympy.expand_mul(rate).as_coefficients_dict().items()
-            if multiple
+            base: multiple for base, multiple in sympy.expand_mul(rate).as_coefficients_dict().items() if multiple
         }
         yield _Exponential(int(factor) if factor.is_Integer else factor, power, multiples)

@@ -1,6 +1,7 @@
 """From failure records to a life table and fitted laws."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -55,13 +56,10 @@ class FailureAnalysis(Result):
             ("Units", f"{self.count:,} ({self.failures:,} failed, {self.suspensions:,} suspended)"),
             ("Mean failure time", number_text(self.mean) + unit),
             ("Standard deviation", number_text(self.sd) + unit * (self.sd is not None)),
-            None
-            if self.time is None
-            else (f"Observed R at {number_text(self.time)}", number_text(self.reliability)),
+            None if self.time is None else (f"Observed R at {number_text(self.time)}", number_text(self.reliability)),
         )
         rows = [
-            [number_text(x, 4 if i > 5 else 6) for i, x in enumerate(vars(row).values())]
-            for row in self.table[:200]
+            [number_text(x, 4 if i > 5 else 6) for i, x in enumerate(vars(row).values())] for row in self.table[:200]
         ]
         headings = ("From", "To", "At risk", "Failed", "Suspended", "Survivors", "R", "Density", "Hazard")
         parts: list[Part] = [summary, Table(headings, rows, numeric=range(9))]
@@ -127,21 +125,28 @@ def data(
     )
 
 
-def _caveats(sample: Sample, grouped: bool, fits: list[Fit], unit: str | None) -> list[str]:
-    tests = {fit.test for fit in fits if fit.test}
-    caveats = {
-        "the mean takes each failure at the middle of its interval": grouped,
-        "the mean leaves out the suspended units, so it understates the life; the fits include them": not sample.failed.all(),
-        "p-values are by Kolmogorov-Smirnov; they are too kind, as the laws were fitted to these same data": "Kolmogorov-Smirnov" in tests,
-        "p-values are by chi-squared, with intervals pooled until each expects five failures": "chi-squared" in tests,
-        "no goodness-of-fit test is valid here: there are suspensions, or too few intervals": not tests,
-        "fits are ranked by AIC, lowest first; a gap under 2 tells nothing": len(fits) > 1,
-        "the uniform law is listed last whatever its AIC: it ends at the extreme failures, which flatters it": any(fit.law == "uniform" for fit in fits),
-        "with fewer than 20 failures, the data say little about which law is right": sample.units[sample.failed].sum() < 20,
-        "laws that are not listed cannot be fitted to these data": sum(fit.law != "uniform" for fit in fits) < 5,
-        f"the fits are in {unit}, so the diagram needs time_unit={unit}": unit not in (None, "hours"),
-    }  # fmt: skip
-    return [text for text, applies in caveats.items() if applies]
+def _caveats(sample: Sample, grouped: bool, fits: list[Fit], unit: str | None) -> Iterator[str]:
+    tests, laws = {fit.test for fit in fits}, {fit.law for fit in fits}
+    if grouped:
+        yield "the mean takes each failure at the middle of its interval"
+    if not sample.failed.all():
+        yield "the mean leaves out the suspended units, so it understates the life; the fits include them"
+    if "Kolmogorov-Smirnov" in tests:
+        yield "p-values are by Kolmogorov-Smirnov; they are too kind, as the laws were fitted to these same data"
+    elif "chi-squared" in tests:
+        yield "p-values are by chi-squared, with intervals pooled until each expects five failures"
+    else:
+        yield "no goodness-of-fit test is valid here: there are suspensions, or too few intervals"
+    if len(fits) > 1:
+        yield "fits are ranked by AIC, lowest first; a gap under 2 tells nothing"
+    if "uniform" in laws:
+        yield "the uniform law is listed last whatever its AIC: it ends at the extreme failures, which flatters it"
+    if sample.units[sample.failed].sum() < 20:
+        yield "with fewer than 20 failures, the data say little about which law is right"
+    if len(laws - {"uniform"}) < 5:
+        yield "laws that are not listed cannot be fitted to these data"
+    if unit not in (None, "hours"):
+        yield f"the fits are in {unit}, so the diagram needs time_unit={unit}"
 
 
 def _leaving(sample: Sample) -> Array:
@@ -168,15 +173,11 @@ def _even_edges(sample: Sample, width: float | None) -> Array:
     start = 0.0
     if width is None:  # Sturges's rule, rounded up to 1, 2 or 5 times a power of ten
         rough = ((last - first) or last or 1) / (1 + math.log2(sample.size))
-        width = next(
-            w for step in (1, 2, 5, 10) if (w := step * 10.0 ** math.floor(math.log10(rough))) >= rough
-        )
+        width = next(w for step in (1, 2, 5, 10) if (w := step * 10.0 ** math.floor(math.log10(rough))) >= rough)
         start = max(0, math.ceil(first / width - 1e-9) - 1) * width
     rows = max(1, math.ceil(min((last - start) / width, 1e18) - 1e-9))
     if rows > limits.TABLE_ROWS:
-        raise LimitError(
-            f"the life table would have more than {limits.TABLE_ROWS:,} rows", "Use a wider --bin-width."
-        )
+        raise LimitError(f"the life table would have more than {limits.TABLE_ROWS:,} rows", "Use a wider --bin-width.")
     edges = np.array([float(f"{start + row * width:.15g}") for row in range(rows + 1)])
     edges[-1] = max(edges[-1], last)
     return np.union1d([0.0], edges)
@@ -190,9 +191,6 @@ def _life_table(sample: Sample, steps: Pair, edges: Array) -> tuple[LifeTableRow
     density = (before - reliability) / np.diff(edges)
     with quiet():
         hazard = [None if math.isnan(value) else value for value in (density / before).tolist()]
-    counts = (
-        column.astype(np.int64).tolist()
-        for column in (survivors + gone, failures, gone - failures, survivors)
-    )
+    counts = (column.astype(np.int64).tolist() for column in (survivors + gone, failures, gone - failures, survivors))
     columns = edges[:-1].tolist(), edges[1:].tolist(), *counts, reliability.tolist(), density.tolist(), hazard
     return tuple(LifeTableRow(*values) for values in zip(*columns))

@@ -11,6 +11,8 @@ import numpy as np
 from ..base.numerics import Array, quiet
 from .result import ReadOnly
 
+_Family = Callable[..., tuple[dict[str, float], Any]]  # from the searched numbers to parameters and a scipy law
+
 
 @dataclass(frozen=True)
 class Fit:
@@ -75,7 +77,7 @@ def _estimates(sample: Sample) -> Iterator[tuple[str, dict[str, float], Any]]:
     if not scale:
         return
     # Each family is searched over numbers near 0, from a start by the method of moments.
-    families: dict[str, tuple[int, Callable[..., tuple[dict[str, float], Any]]]] = {
+    families: dict[str, tuple[int, _Family]] = {
         "exponential": (1, lambda a: ({"rate": np.exp(-a) / scale}, stats.expon(scale=scale * np.exp(a))))
     }
     mean = float(np.average(times, weights=weights))
@@ -106,20 +108,16 @@ def _estimates(sample: Sample) -> Iterator[tuple[str, dict[str, float], Any]]:
             low, high = times.min(), times.max()
             yield "uniform", {"low": low, "high": high}, stats.uniform(low, (high - low) * (1 + 1e-15))
     for name, (count, family) in families.items():
-        if (
-            best := _maximise(
-                lambda x, family=family: sample.log_likelihood(family(*x)[1]) / sample.size, count
-            )
-        ) is not None:  # type: ignore[misc]
+        if (best := _maximise(sample, family, count)) is not None:
             yield name, *family(*best)
 
 
-def _maximise(objective: Callable[[Array], float], count: int) -> Array | None:
+def _maximise(sample: Sample, family: _Family, count: int) -> Array | None:
     from scipy.optimize import minimize
 
     simplex = np.vstack([np.zeros(count), 0.5 * np.eye(count)])
     found = minimize(
-        lambda x: np.nan_to_num(-objective(x), nan=1e300, posinf=1e300),
+        lambda x: np.nan_to_num(-sample.log_likelihood(family(*x)[1]) / sample.size, nan=1e300, posinf=1e300),
         simplex[0],
         method="Nelder-Mead",
         options={"initial_simplex": simplex, "xatol": 1e-8, "fatol": 1e-11, "maxiter": 600},

@@ -62,9 +62,7 @@ class Life(Result):
         return super().to_dict() | {"mttf_expression": self._mttf_text}
 
     def _duration(self, value: float | None) -> str:
-        return number_text(value) + (
-            f" {self.time_unit}" if value is not None and math.isfinite(value) else ""
-        )
+        return number_text(value) + (f" {self.time_unit}" if value is not None and math.isfinite(value) else "")
 
     def _rate(self, value: float | None) -> str:
         finite = value is not None and math.isfinite(value)
@@ -105,16 +103,11 @@ class Life(Result):
         if self.conditional_reliability is not None:
             lost = -math.expm1(-(self.mean_failure_rate or 0) * (self.time or 0))
             rows.append(
-                (
-                    f"Reliability from age {number_text(self.age)}",
-                    reliability_text(self.conditional_reliability, lost),
-                )
+                (f"Reliability from age {number_text(self.age)}", reliability_text(self.conditional_reliability, lost))
             )
             rows.append(("Does that burn-in help?", "yes" if self.burn_in_helps else "no"))
         elif self.age is not None:
-            rows.append(
-                (f"Reliability from age {number_text(self.age)}", "undefined: none survives to that age")
-            )
+            rows.append((f"Reliability from age {number_text(self.age)}", "undefined: none survives to that age"))
         return [facts(*rows)]
 
     def _fleet_parts(self) -> list[Part]:
@@ -123,13 +116,8 @@ class Life(Result):
         level, (low, high) = f"{100 * self.confidence:g}%", self.failures_interval
         table = facts(
             (f"Fleet of {self.fleet:,}", ""),
-            (
-                "Expected failures",
-                f"{number_text(self.expected_failures)} ({level} interval: {low:,} to {high:,})",
-            ),
-            None
-            if self.spares is None
-            else (f"Spares for {level}", f"{self.spares:,}, if each failure is replaced"),
+            ("Expected failures", f"{number_text(self.expected_failures)} ({level} interval: {low:,} to {high:,})"),
+            None if self.spares is None else (f"Spares for {level}", f"{self.spares:,}, if each failure is replaced"),
         )
         if not self.block_spares or (self.spares is not None and len(self.block_spares) == 1):
             return [table]
@@ -218,9 +206,7 @@ def _fixed_block_notes(evaluator: Evaluator, distribution: Distribution) -> list
         return []
     notes = [f"a block with a fixed probability ({listed(fixed)}) has failed from the start, or never fails"]
     if distribution.fails[0] > 0:
-        notes.append(
-            f"so {number_text(distribution.fails[0])} of systems have a life of 0, which the MTTF includes"
-        )
+        notes.append(f"so {number_text(distribution.fails[0])} of systems have a life of 0, which the MTTF includes")
     if distribution.works[-1] > 1e-200:
         notes.append(f"{number_text(distribution.works[-1])} of systems never fail, so the MTTF is infinite")
     return notes
@@ -232,10 +218,7 @@ def _mission(evaluator: Evaluator, time: float, age: float | None) -> dict[str, 
         key: None if np.isnan(curve[0]) else float(curve[0]) for key, curve in at._asdict().items()
     }
     if age is None:
-        before, after = (
-            float(evaluator.curves(np.zeros(1)).cumulative_hazard[0]),
-            float(at.cumulative_hazard[0]),
-        )
+        before, after = (float(evaluator.curves(np.zeros(1)).cumulative_hazard[0]), float(at.cumulative_hazard[0]))
     else:
         before, after = map(float, at.cumulative_hazard[1:])
     if before == math.inf:
@@ -275,9 +258,7 @@ def _fleet(evaluator: Evaluator, time: float, fails: float, size: int, confidenc
         return int(stats.poisson.ppf(confidence, demand)) if demand else 0
 
     interval = (
-        tuple(map(int, stats.binom.interval(confidence, size, fails)))
-        if 0 < fails < 1
-        else (int(size * fails),) * 2
+        tuple(map(int, stats.binom.interval(confidence, size, fails))) if 0 < fails < 1 else (int(size * fails),) * 2
     )
     found: dict[str, Any] = {"fleet": size, "confidence": confidence}
     found |= {"expected_failures": size * fails, "failures_interval": interval}

@@ -23,9 +23,7 @@ class MinimalSets:
     def __init__(self, model: Model, cuts: bool, max_order: int | None) -> None:
         structure = structure_of(model)
         blocks = ((name, model.blocks[name]) for name in structure.blocks)
-        choices = [
-            Choice(name, b.copies, b.copies - b.needed + 1 if cuts else b.needed) for name, b in blocks
-        ]
+        choices = [Choice(name, b.copies, b.copies - b.needed + 1 if cuts else b.needed) for name, b in blocks]
         order = None if max_order is None else whole(max_order, "the maximum order", 0)
         self._family, self._file = MinimalFamily(structure, choices, cuts, order), model.file
 
@@ -66,9 +64,7 @@ class SetListing(Result):
     _noun: str
 
     def _parts(self) -> list[Part]:
-        text = plural(self.count, self._noun) + (
-            "" if self.max_order is None else f" up to order {self.max_order}"
-        )
+        text = plural(self.count, self._noun) + ("" if self.max_order is None else f" up to order {self.max_order}")
         if not self.sets:
             return [Paragraph(text)]
         rows = [(str(len(names)), ", ".join(names) or "(no block is needed)") for names in self.sets]
@@ -98,7 +94,8 @@ def _listing(model: Model, cuts: bool, max_order: int | None, limit: int | None)
     if wanted > limits.LISTED_SETS:
         raise refusal
     place = cache(natural_key)
-    sets, names_so_far = [], 0
+    sets: list[tuple[str, ...]] = []
+    names_so_far = 0
     for names in islice(found._ordered(), wanted):
         # No later set is smaller than this one.
         if names_so_far + len(names) * (wanted - len(sets)) > limits.LISTED_NAMES:

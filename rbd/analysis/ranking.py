@@ -67,11 +67,7 @@ class Importance(Result):
             ("Single points of failure", listed(self.single_points_of_failure, 20) or "none"),
             ("Ranked by", f"{MEASURES[self.ranked_by]}, for {basis}"),
         )
-        more = (
-            [f"{len(self.blocks) - _SHOWN:,} more blocks are listed by --json"]
-            if len(self.blocks) > _SHOWN
-            else []
-        )
+        more = [f"{len(self.blocks) - _SHOWN:,} more blocks are listed by --json"] if len(self.blocks) > _SHOWN else []
         table = Table(("Block", *MEASURES.values()), rows, numeric=range(1, len(MEASURES) + 1))
         return [table, summary, *remarks([*more, *self.notes])]
 
@@ -96,9 +92,7 @@ def importance(
     with blaming(model.file), quiet():
         # The second column gives the structural importance, and the third the single points of failure.
         ones = np.ones_like(works)
-        found = structure.sensitivity(
-            np.hstack([works, ones / 2, ones]), np.hstack([fails, ones / 2, 0 * ones])
-        )
+        found = structure.sensitivity(np.hstack([works, ones / 2, ones]), np.hstack([fails, ones / 2, 0 * ones]))
         birnbaum, spared, q = found.slope[:, 0], found.spared[:, 0], fails[:, 0]
         system_fails = found.fails[0] or np.nan
         completed = _cut_completions(structure, works, fails) if fussell_vesely else np.full(len(q), np.nan)
@@ -138,17 +132,13 @@ def importance(
     )
 
 
-def block_states(
-    evaluator: Evaluator, time: float | str | None, availability: bool
-) -> tuple[float | None, Pair]:
+def block_states(evaluator: Evaluator, time: float | str | None, availability: bool) -> tuple[float | None, Pair]:
     """The time that applies, and the blocks' pairs then, or in the steady state."""
     if not availability:
         when = evaluator.leaves.mission_time(time)
         return when if evaluator.leaves.varies else None, evaluator.leaves.pairs_at(when)
     if time is not None:
-        raise InputError(
-            "the steady-state availability has no time", "Give --time or --availability, not both."
-        )
+        raise InputError("the steady-state availability has no time", "Give --time or --availability, not both.")
     return None, Repairs(evaluator.leaves).steady_pairs()
 
 

@@ -37,21 +37,14 @@ class Availability(Result):
 
     def _parts(self) -> list[Part]:
         def duration(value: float | None) -> str:
-            return number_text(value) + (
-                f" {self.time_unit}" if value is not None and value < math.inf else ""
-            )
+            return number_text(value) + (f" {self.time_unit}" if value is not None and value < math.inf else "")
 
         table = facts(
             ("Availability", reliability_text(self.availability, self.unavailability)),
             ("Unavailability", number_text(self.unavailability)),
             ("Nines", nines_text(self.unavailability)),
-            None
-            if self.downtime_per_year is None
-            else ("Downtime per year", _downtime_text(self.downtime_per_year)),
-            (
-                "Failure frequency",
-                f"{number_text(self.failure_frequency)} per {self.time_unit.removesuffix('s')}",
-            ),
+            None if self.downtime_per_year is None else ("Downtime per year", _downtime_text(self.downtime_per_year)),
+            ("Failure frequency", f"{number_text(self.failure_frequency)} per {self.time_unit.removesuffix('s')}"),
             ("Mean up time (MUT)", duration(self.mut)),
             ("Mean down time (MDT)", duration(self.mdt)),
             ("MTBF", duration(self.mtbf)),
@@ -64,7 +57,7 @@ class Availability(Result):
             )
             if up is not None and down is not None
         ]
-        return [facts(*table.rows, *over_time), *remarks(self.notes)]  # type: ignore[arg-type]
+        return [table._replace(rows=[*table.rows, *over_time]), *remarks(self.notes)]
 
 
 def _downtime_text(hours: float) -> str:
@@ -118,7 +111,10 @@ class Repairs:
             "Leave out --time for the steady state.",
         )
         up, down, _ = self.steady_units
-        speeds = [(law.rate or 0) + 1 / b.mttr if law.varies and b.mttr else np.inf for law, b in zip(self.laws, self.leaves.distinct)]  # fmt: skip
+        speeds = [
+            (law.rate or 0) + 1 / b.mttr if law.varies and b.mttr else np.inf
+            for law, b in zip(self.laws, self.leaves.distinct)
+        ]
         with quiet():
             settled = np.where(np.isinf(speeds)[:, None], np.inf, np.array(speeds)[:, None] * t)
         return self.leaves.grouped(up + down * np.exp(-settled), down * -np.expm1(-settled))
@@ -144,16 +140,14 @@ def availability(system: Modelled | Model, time: float | str | None = None) -> A
         found = evaluator.structure.sensitivity(*repairs.steady_pairs())
     up, down = float(found.works[0]), float(found.fails[0])
     frequency = float((found.slope * leaves.grouped_flow(*repairs.steady_units)).sum())
-    notes = [
-        *understanding(model, evaluator.structure),
-        "each block is repaired independently, to as good as new",
-    ]
+    notes = [*understanding(model, evaluator.structure), "each block is repaired independently, to as good as new"]
     if static := leaves.having(lambda block: block.law and not block.law.varies and not block.mttr):
         notes.append(
             f"the fixed probability of {listed(static)} counts as an availability, and adds no failure frequency"
         )
     when = model.time_or_default(time) if time is not None or repairs.is_markovian else None
-    point = mean = None, None
+    point: tuple[float | None, float | None] = None, None
+    mean = point
     if when is not None:
         point_pair = evaluator.over(np.array([when]), repairs.pairs)
         point = mean = float(point_pair[0][0]), float(point_pair[1][0])
@@ -178,11 +172,7 @@ def availability(system: Modelled | Model, time: float | str | None = None) -> A
 def _mean_over(evaluator: Evaluator, repairs: Repairs, time: float) -> tuple[float, float]:
     edges = time * np.array([1e-18, 1e-9, 1e-6, 1e-3, 1])
     logs = log_integrals(
-        lambda t, _: np.log(evaluator.over(t, repairs.pairs)),
-        edges[:-1],
-        edges[1:],
-        np.zeros(4, np.intp),
-        (2, 1),
+        lambda t, _: np.log(evaluator.over(t, repairs.pairs)), edges[:-1], edges[1:], np.zeros(4, np.intp), (2, 1)
     )
     up, down = tidy(*np.exp(logs) / time)
     return float(up[0]), float(down[0])

@@ -44,9 +44,7 @@ def strict(value: Any) -> Any:
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None if math.isnan(value) else str(value)
     if is_dataclass(value):
-        return {
-            field.name: strict(getattr(value, field.name)) for field in fields(value) if field.name[0] != "_"
-        }
+        return {field.name: strict(getattr(value, field.name)) for field in fields(value) if field.name[0] != "_"}
     if isinstance(value, Mapping):
         return {key: strict(inner) for key, inner in value.items()}
     return [*map(strict, value)] if isinstance(value, tuple | list) else str(value)

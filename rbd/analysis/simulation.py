@@ -43,11 +43,7 @@ class Estimate(Result):
 
     def _parts(self) -> list[Part]:
         (low, high), (least, most) = self.interval, self.unreliability_interval
-        estimate = (
-            reliability_text(self.reliability, self.unreliability, 3)
-            if self.failures
-            else "no failure was seen"
-        )
+        estimate = reliability_text(self.reliability, self.unreliability, 3) if self.failures else "no failure was seen"
         table = facts(
             ("Estimated reliability", estimate),
             ("95% interval", f"{reliability_text(low, most, 3)} to {reliability_text(high, least, 3)}"),
@@ -81,14 +77,10 @@ def simulate(
     seed: int = 0,
     executor: "Executor | None" = None,
 ) -> Estimate:
-    """Estimate the reliability, with a Clopper-Pearson interval. Any `concurrent.futures` executor may share the work."""
+    """Estimate the reliability, with a Clopper-Pearson interval. An executor may share out the work."""
     from scipy.special import betaincinv
 
-    model, samples, seed = (
-        model_of(system),
-        whole(samples, "the number of samples"),
-        whole(seed, "the seed", 0),
-    )
+    model, samples, seed = (model_of(system), whole(samples, "the number of samples"), whole(seed, "the seed", 0))
     if samples > limits.SAMPLES:
         raise LimitError(f"a simulation is limited to {limits.SAMPLES:,} samples", "Ask for fewer.")
     used = {number: name for number, name in enumerate(model.blocks) if name not in model.unconnected}
@@ -101,9 +93,7 @@ def simulate(
         failures = _count_failures(job, batches)
     else:
         shares = [batches[first::_MOST_TASKS] for first in batches[:_MOST_TASKS]]
-        failures = sum(
-            future.result() for future in [executor.submit(_count_failures, job, share) for share in shares]
-        )
+        failures = sum(future.result() for future in [executor.submit(_count_failures, job, share) for share in shares])
 
     def lower(count: int) -> float:
         return float(betaincinv(count, samples - count + 1, 0.025)) if count else 0.0
@@ -138,9 +128,7 @@ def _count_failures(job: _Job, batches: range) -> int:
         queued = set(queue)
         while queue:
             queued.remove(vertex := queue.popleft())
-            state = _fed(
-                [live[tail] for tail in network.predecessors[vertex]], network.need.get(vertex, 1), size
-            )
+            state = _fed([live[tail] for tail in network.predecessors[vertex]], network.need.get(vertex, 1), size)
             for block in network.blocks_at(vertex):
                 state &= works[block]
             if state != live[vertex]:

@@ -68,7 +68,11 @@ def solve(system: Modelled | Model, time: float | str | None = None, *, method: 
     when = leaves.mission_time(time)
     works, fails = (float(x[0]) for x in evaluator.pair(np.array([when or 0.0])))
     cores = core_methods(structure)
-    repairs = [REPAIR_IGNORED] if leaves.having(lambda block: block.mttr is not None) else []
+    notes = understanding(model, structure)
+    if leaves.having(lambda block: block.mttr is not None):
+        notes.append(REPAIR_IGNORED)
+    if time is not None and not leaves.varies:
+        notes.append("the time makes no difference, since every block has a fixed probability")
     return Solution(
         works,
         fails,
@@ -79,7 +83,7 @@ def solve(system: Modelled | Model, time: float | str | None = None, *, method: 
         model.source,
         model.sink,
         irrelevant_blocks(model, structure),
-        (*understanding(model, structure), *repairs),
+        tuple(notes),
         overview(model),
         sum(structure.cores.values()) < len(structure.modules) or (bool(structure.blocks) and not cores),
         fails == 0 and _can_fail(evaluator, when),
@@ -107,10 +111,7 @@ def irrelevant_blocks(model: Model, structure: Structure) -> tuple[str, ...]:
 
 def understanding(model: Model, structure: Structure) -> list[str]:
     bypassed = [name for name in irrelevant_blocks(model, structure) if name not in model.unconnected]
-    return [
-        *model.notes,
-        *([f"left out, since they cannot change the result: {listed(bypassed)}"] if bypassed else []),
-    ]
+    return [*model.notes, *([f"left out, since they cannot change the result: {listed(bypassed)}"] if bypassed else [])]
 
 
 def overview(model: Model) -> str:
@@ -187,14 +188,8 @@ class Check(Result):
 
     def _parts(self) -> list[Part]:
         shown = list(self.blocks.items())[:50]
-        more = (
-            [f"{len(self.blocks) - 50:,} more blocks are listed by --json"] if len(self.blocks) > 50 else []
-        )
-        missing = (
-            [f"numbers need data for {listed(self.without_data)}; formulas do not"]
-            if self.without_data
-            else []
-        )
+        more = [f"{len(self.blocks) - 50:,} more blocks are listed by --json"] if len(self.blocks) > 50 else []
+        missing = [f"numbers need data for {listed(self.without_data)}; formulas do not"] if self.without_data else []
         blocks: list[Part] = [Table(("Block", "Data"), shown)] if shown else []
         return [facts(("Valid model:", self._overview)), *blocks, *remarks([*more, *self.notes, *missing])]
 
@@ -203,9 +198,7 @@ def check(system: Modelled | Model) -> Check:
     """How a model was understood. Reading it has already refused what is wrong."""
     model = model_of(system)
     structure = structure_of(model)
-    data = {
-        name: "; ".join(filter(None, (b.data_text(), b.group_text()))) for name, b in model.blocks.items()
-    }
+    data = {name: "; ".join(filter(None, (b.data_text(), b.group_text()))) for name, b in model.blocks.items()}
     return Check(
         model.source,
         model.sink,

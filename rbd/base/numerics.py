@@ -90,11 +90,11 @@ def log_integrals(
             value = peak + np.log(span * (scaled * fine).sum(axis=-1))
             error = peak + np.log(span * abs((scaled * (fine - coarse)).sum(axis=-1)))
             estimate = total.copy()
-            np.logaddexp.at(estimate, (slice(None), owner), value)
+            np.logaddexp.at(estimate.T, owner, value.T)
             sums = estimate[:, owner]
             # A logarithm of size L is itself only known to L times the precision of a float.
             rough = (error > sums + np.log(tolerance + 1e-14 * abs(sums))).any(axis=0) & (span > 1e-14)
-            np.logaddexp.at(total, (slice(None), owner[~rough]), value[:, ~rough])
+            np.logaddexp.at(total.T, owner[~rough], value.T[~rough])
             middle = (low * np.exp(span / 2))[rough]
             low, high = np.concatenate([low[rough], middle]), np.concatenate([middle, high[rough]])
             owner = np.tile(owner[rough], 2)

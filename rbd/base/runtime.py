@@ -3,6 +3,7 @@
 import gc
 import os
 import re
+import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -15,6 +16,7 @@ from . import limits
 from .errors import InputError, quoted
 
 _budget: ContextVar[int | None] = ContextVar("memory_budget", default=None)
+owns_process: ContextVar[bool] = ContextVar("owns_process", default=False)  # true under the command line
 progress_listener: ContextVar[Callable[[str], None] | None] = ContextVar("progress", default=None)
 
 _SIZE = re.compile(r"(\d{1,20}(?:\.\d+)?)\s*(?:([kmgt])(i?))?b?", re.IGNORECASE)
@@ -66,6 +68,19 @@ def report_progress(text: str) -> None:
     listener = progress_listener.get()
     if listener:
         listener(text)
+
+
+@contextmanager
+def foreign_call() -> Iterator[None]:
+    """Python hears no Ctrl-C during a long call into C, so the command line lets the signal itself end it."""
+    if not owns_process.get():
+        yield
+        return
+    handler = signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
 
 
 def keep_freed_memory() -> None:

@@ -98,18 +98,12 @@ COMMANDS = {
         "the annotated diagram, as SVG, PNG, PDF or DOT",
         "!--output --time --availability --importance --by --spof --highlight --path --cut --logic",
     ),
-    "plot": (
-        "curves, importance bars or fits, as SVG, PNG or PDF",
-        "!--output --kind --time --availability --by",
-    ),
+    "plot": ("curves, importance bars or fits, as SVG, PNG or PDF", "!--output --kind --time --availability --by"),
     "report": ("everything in one HTML file that works offline", "!--output --time"),
     "check": ("check a model, and show how it was understood", ""),
     "convert": ("write a model as DOT or JSON", "!--output"),
 }
-_FILES = {
-    "data": "failure times, or counts per interval, as CSV",
-    "plot": "models to compare, or one CSV file",
-}
+_FILES = {"data": "failure times, or counts per interval, as CSV", "plot": "models to compare, or one CSV file"}
 _FILE_COMPLETION = {"bash": "_shtab_compgen_files", "zsh": "_files", "tcsh": "f"}
 
 
@@ -122,7 +116,7 @@ class _Parser(ArgumentParser):
 
 
 class _ShowCompletion(Action):
-    def __call__(self, parser: ArgumentParser, _: Any, shell: Any, *__: Any) -> None:  # type: ignore[override]
+    def __call__(self, parser: ArgumentParser, _: Any, shell: Any, *__: Any) -> None:
         import shtab
 
         shell = shell or Path(os.environ.get("SHELL", "bash")).name
@@ -135,39 +129,21 @@ class _ShowCompletion(Action):
 def parser() -> ArgumentParser:
     # Abbreviations are off: each new option could break a script that relied on one.
     top = _Parser(
-        "rbd",
-        description=_DESCRIPTION,
-        epilog=_EPILOG,
-        formatter_class=RawDescriptionHelpFormatter,
-        allow_abbrev=False,
+        "rbd", description=_DESCRIPTION, epilog=_EPILOG, formatter_class=RawDescriptionHelpFormatter, allow_abbrev=False
     )
     top.add_argument("--version", action="version", version=f"rbd {__version__}", help="print the version")
     completion = "print a completion script for bash, zsh, fish or another shell"
     top.add_argument(
-        "--show-completion",
-        action=_ShowCompletion,
-        nargs="?",
-        metavar="SHELL",
-        default=SUPPRESS,
-        help=completion,
+        "--show-completion", action=_ShowCompletion, nargs="?", metavar="SHELL", default=SUPPRESS, help=completion
     )
     commands = top.add_subparsers(title="commands", dest="command", metavar="COMMAND", required=True)
     for name, (summary, own) in COMMANDS.items():
         description = f"{summary[0].upper()}{summary[1:]}."
-        command = commands.add_parser(
-            name, help=summary, description=description, epilog=_EPILOG, allow_abbrev=False
-        )
+        command = commands.add_parser(name, help=summary, description=description, epilog=_EPILOG, allow_abbrev=False)
         about_file = f"{_FILES.get(name, 'a model in DOT or JSON')}; - reads standard input"
-        file: Any = command.add_argument(
-            "files", metavar="FILE", nargs="+" if name == "plot" else 1, help=about_file
-        )
+        file: Any = command.add_argument("files", metavar="FILE", nargs="+" if name == "plot" else 1, help=about_file)
         file.complete = _FILE_COMPLETION
-        for option in [
-            *own.split(),
-            *["--set", "--default", "--memory"] * (name != "data"),
-            "--encoding",
-            "--json",
-        ]:
+        for option in [*own.split(), *["--set", "--default", "--memory"] * (name != "data"), "--encoding", "--json"]:
             _add_option(command, option.lstrip("!"), required=option.startswith("!"))
     return top
 

@@ -29,10 +29,7 @@ def perform(arguments: Namespace) -> None:
     as_json, memory = options.pop("json", False), options.pop("memory", None)
     # Someone who is typing a model in needs no progress line.
     typing = "-" in inputs and sys.stdin is not None and sys.stdin.isatty()
-    with (
-        nullcontext() if memory is None else rbd.memory_budget(memory),
-        nullcontext() if typing else progress(),
-    ):
+    with nullcontext() if memory is None else rbd.memory_budget(memory), nullcontext() if typing else progress():
         found = _answer(command, inputs, options)
         if as_json:
             sys.set_int_max_str_digits(0)  # a count of paths can be longer than Python prints by default
@@ -61,9 +58,7 @@ def _answer(command: str, inputs: list[str], options: dict[str, Any]) -> "Result
             return _Answer(str(listing), {"count": listing.count, "max_order": listing.max_order})
         case "explain":
             form = options.pop("format", None)
-            form = form or (
-                "text" if output is None else _EXPLANATIONS[files.ending(output, tuple(_EXPLANATIONS))]
-            )
+            form = form or ("text" if output is None else _EXPLANATIONS[files.ending(output, tuple(_EXPLANATIONS))])
             texts = rbd.explain(system, **options).to_dict()
             if output is None:
                 return _Answer(texts[form], texts)
@@ -88,9 +83,7 @@ def _read_system(file: str, reading: dict[str, Any]) -> "rbd.System":
     for override in reading["set"] or ():
         name, _, value = override.rpartition("=")
         if not name or not value:
-            raise InputError(
-                f"cannot read --set {quoted(override)}", "Write --set NAME=P, as in --set pump=0.95."
-            )
+            raise InputError(f"cannot read --set {quoted(override)}", "Write --set NAME=P, as in --set pump=0.95.")
         data[name] = value
     if default == "":
         raise InputError("--default is empty", "Give a reliability, as in --default 0.9.")
@@ -110,7 +103,5 @@ def _drawing_options(system: "rbd.System", options: dict[str, Any]) -> dict[str,
     measure = options.pop("by", "criticality" if options.get("importance") else None)
     numbered = {f"highlight_{key}": options.pop(key, None) for key in ("path", "cut")}
     return (
-        options
-        | numbered
-        | {"importance": measure, "highlight": [name.strip() for names in lists for name in names]}
+        options | numbered | {"importance": measure, "highlight": [name.strip() for names in lists for name in names]}
     )

@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
 from ..base.errors import LimitError, RBDError, RBDWarning, visible
-from ..base.runtime import progress_listener
+from ..base.runtime import owns_process, progress_listener
 from ..formats import files
 
 BAD_INPUT, LIMIT_REACHED, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
@@ -26,22 +26,19 @@ def run(command: Callable[[], object]) -> None:
     warnings.showwarning = _show_warning
     warnings.simplefilter("always", RBDWarning)
     signal.signal(signal.SIGINT, _interrupt)
+    owns_process.set(True)
     try:
         command()
     except RBDError as error:
         _fail(str(error), LIMIT_REACHED if isinstance(error, LimitError) else BAD_INPUT)
     except MemoryError:
         _fail(
-            "the process ran out of memory\n  Set a lower budget with --memory, or use 'rbd simulate'.",
-            LIMIT_REACHED,
+            "the process ran out of memory\n  Set a lower budget with --memory, or use 'rbd simulate'.", LIMIT_REACHED
         )
     except Exception as error:
         if os.environ.get("RBD_DEBUG"):
             raise
-        _fail(
-            f"a fault in rbd itself: {visible(repr(error))}\n  Please report it; RBD_DEBUG=1 shows where it is.",
-            1,
-        )
+        _fail(f"a fault in rbd itself: {visible(repr(error))}\n  Please report it; RBD_DEBUG=1 shows where it is.", 1)
 
 
 def _say(text: str) -> None:

@@ -1,6 +1,5 @@
-"""The DOT grammar, read into a description. docs/architecture.md says why no library does this."""
+"""The statements of DOT, read into a description. docs/architecture.md says why no library does this."""
 
-import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,14 +7,9 @@ from ..base import limits
 from ..base.errors import InputError, LimitError, RBDError, quoted
 from ..base.runtime import collector_paused
 from ..model.description import NO_ATTRIBUTES, Attributes, Description, Element, Subgraph, too_large
-from ..model.values import is_time_unit
 from ..model.vocabulary import SAVED_LABEL, canonical, is_ours
-from .dot_tokens import ARROWS, OPENING_QUOTES, Tokens, unquote
-
-KEYWORDS = frozenset(("strict", "graph", "digraph", "node", "edge", "subgraph"))
-_NUMERAL = re.compile(r"[-−]?\.?\d")
-_SYMBOLS = frozenset(("", "/*", *ARROWS, *OPENING_QUOTES, *"»’−", *(c for c in map(chr, range(128)) if not c.isalnum()))) - {"_"}  # fmt: skip
-_QUOTE_HINT = 'Put names and values that hold spaces or signs in double quotes, as in rate="0.07/1000".'
+from .dot_cursor import Cursor, Setting
+from .dot_tokens import ARROWS, Tokens
 
 
 def read_dot(text: str) -> Description:
@@ -38,7 +32,7 @@ class _Lines:
 
     tokens: Tokens
     elements: dict[Element, int] = field(default_factory=dict)
-    settings: list[tuple[Element, list[tuple[str, str, int]]]] = field(default_factory=list)
+    settings: list[tuple[Element, list[Setting]]] = field(default_factory=list)
     defaults: dict[str, list[int]] = field(default_factory=dict)
 
     def __call__(self, element: Element, key: str | None) -> int | None:
@@ -50,12 +44,9 @@ class _Lines:
         return None if index is None else self.tokens.place(index)[0]
 
 
-class _Parser:
+class _Parser(Cursor):
     def __init__(self, tokens: Tokens) -> None:
-        self.tokens, self.items, self.at = tokens, tokens.items, 0
-        self.texts = {
-            token: unquote(token) for token in set(self.items) - _SYMBOLS if token.lower() not in KEYWORDS
-        }
+        super().__init__(tokens)
         self.lines = _Lines(tokens)
         self.description = Description(line_of=self.lines)
         self.strict = False
@@ -64,47 +55,9 @@ class _Parser:
         self.edge_defaults: Attributes = NO_ATTRIBUTES
         self.defaults_size = self.members_named = self.edges_named = 0
 
-    def located(self, error: RBDError) -> RBDError:
-        error.line, error.column = self.tokens.place(self.at)
-        return error
-
-    def unexpected(self, wanted: str, hint: str | None = _QUOTE_HINT) -> RBDError:
-        token = self.items[self.at]
-        if token == "/*" or (token and token in OPENING_QUOTES):
-            return self.located(
-                InputError(f"this {'comment' if token == '/*' else 'quote'} is never closed", "Close it.")
-            )
-        if not token:
-            return self.located(
-                InputError(f"expected {wanted}, but the text ends", "Close every '[' and '{'.")
-            )
-        if token.lower() in KEYWORDS:
-            hint = f'{token} is a keyword of DOT; as a name, write "{token}".'
-        elif token in ARROWS:
-            hint = "An edge needs a node on each side."
-        return self.located(InputError(f"expected {wanted}, found {quoted(token)}", hint))
-
     def warn(self, index: int, text: str) -> None:
         if len(self.description.warnings) < 20:
             self.description.warnings.append(f"line {self.tokens.place(index)[0]}: {text}")
-
-    def take(self, token: str) -> bool:
-        found = self.items[self.at].lower() == token
-        self.at += found
-        return found
-
-    def identifier(self, wanted: str) -> str:
-        text = self.texts.get(self.items[self.at])
-        if text is None:
-            raise self.unexpected(wanted)
-        self.at += 1
-        while self.items[self.at] == "+" and all(self.items[self.at + i][:1] in ('"', "<") for i in (-1, 1)):
-            self.at += 1
-            if self.items[self.at] not in self.texts:
-                raise self.unexpected(wanted)
-            text += self.texts[self.items[self.at]]
-            self.at += 1
-        return text
 
     def graph(self) -> Description:
         description = self.description
@@ -174,6 +127,8 @@ class _Parser:
     def node(self, name: str, index: int) -> str:
         if name not in self.description.nodes:
             name = str(name)  # <a> is the node a
+            if len(self.description.nodes) == limits.NODES:
+                raise self.located(too_large(limits.NODES, "nodes"))
             self.description.nodes[name], self.lines.elements[name] = NO_ATTRIBUTES, index
             if self.node_defaults:
                 self.description.node_defaults[name] = self.node_defaults
@@ -220,48 +175,6 @@ class _Parser:
         if old.get(key, value) != value and is_ours(key, place):
             self.warn(index, f"{quoted(key)} is set again; {quoted(value)} replaces {quoted(old[key])}")
 
-    def assignment(self) -> tuple[str, str, int]:
-        index, items = self.at, self.items
-        key = self.identifier("an attribute's name or ']'")
-        if items[self.at] != "=":
-            raise self.unexpected(f"'=' after {quoted(key)}")
-        self.at += 1
-        value = self.identifier("the attribute's value")
-        if items[self.at] != "]" and _NUMERAL.match(items[self.at - 1]):
-            # In r=0,95 the digits after the comma can be nothing but decimals.
-            while items[self.at] == "," and items[self.at + 1][:1].isdigit() and items[self.at + 2] != "=":
-                if not self.tokens.touch(self.at):
-                    break
-                value += f",{items[self.at + 1]}"
-                self.at += 2
-            if items[self.at] == "%":
-                value, self.at = f"{value}%", self.at + 1
-            elif is_time_unit(items[self.at]) and is_ours(key, "graph") and self.on_one_line():
-                raise self.unexpected(
-                    "the next statement", f'Quote a time with its unit: {key}="{value} {items[self.at]}".'
-                )
-        return str(key), value, index
-
-    def on_one_line(self) -> bool:
-        alone = self.items[self.at + 1] not in ("=", "[", *ARROWS)
-        return alone and self.tokens.place(self.at - 1)[0] == self.tokens.place(self.at)[0]
-
-    def attribute_lists(self) -> list[tuple[str, str, int]]:
-        settings, items, texts = [], self.items, self.texts
-        while items[self.at] == "[":
-            self.at += 1
-            while items[at := self.at] != "]":
-                key, value = texts.get(items[at]), texts.get(items[at + 2])
-                plain_end = items[at + 3] == "]" or (items[at + 3] == "," and items[at + 5] == "=")
-                if plain_end and items[at + 1] == "=" and type(key) is str and value is not None:
-                    settings.append((key, value, at))
-                    self.at += 3
-                else:
-                    settings.append(self.assignment())
-                self.at += items[self.at] in (",", ";")
-            self.at += 1
-        return settings
-
     def endpoints(self, scope: _Scope, depth: int) -> "list[tuple[str, str]] | _Scope":
         """A subgraph, or nodes with their ports."""
         items = self.items
@@ -285,9 +198,7 @@ class _Parser:
 
     def subgraph(self, parent: _Scope, depth: int) -> _Scope:
         if depth > limits.DOT_NESTING:
-            raise self.located(
-                LimitError(f"subgraphs are nested more than {limits.DOT_NESTING} deep", "Flatten them.")
-            )
+            raise self.located(LimitError(f"subgraphs are nested more than {limits.DOT_NESTING} deep", "Flatten them."))
         name = ""
         if self.take("subgraph") and self.items[self.at] != "{":
             name = str(self.identifier("the subgraph's name or '{'"))
@@ -314,11 +225,9 @@ class _Parser:
         elif any(is_ours(key, "node") for key, _, _ in settings):
             self.at = settings[0][2]
             hint = "Write a, b [r=0.9] without the braces."
-            raise self.located(
-                InputError("in DOT, attributes after {...} do not reach the nodes inside", hint)
-            )
+            raise self.located(InputError("in DOT, attributes after {...} do not reach the nodes inside", hint))
 
-    def set_node_attributes(self, name: str, settings: list[tuple[str, str, int]]) -> None:
+    def set_node_attributes(self, name: str, settings: list[Setting]) -> None:
         nodes = self.description.nodes
         attributes = nodes[name]
         if not isinstance(attributes, dict) or attributes is NO_ATTRIBUTES:
@@ -329,7 +238,7 @@ class _Parser:
             attributes[key] = value
         self.lines.settings.append((name, settings))
 
-    def add_edges(self, stages: list[Any], arrows: list[int], settings: list[tuple[str, str, int]]) -> None:
+    def add_edges(self, stages: list[Any], arrows: list[int], settings: list[Setting]) -> None:
         description = self.description
         given: dict[str, str] = {}
         for key, value, index in settings:
@@ -357,7 +266,8 @@ class _Parser:
                         description.edge_defaults[position] = self.edge_defaults
 
     def members(self, scope: _Scope) -> list[tuple[str, str]]:
-        scopes, names = [scope], {}
+        scopes = [scope]
+        names: dict[str, None] = {}
         for inner in scopes:
             scopes += inner.children.values()
             names |= inner.members
@@ -379,13 +289,9 @@ class _Parser:
             return False
         tail, head, old = edges[position]
         edges[position] = tail, head, {**old, **attributes}
-        if any(
-            is_ours(key, "edge") and canonical(key) != "dir" for key in (*attributes, *self.edge_defaults)
-        ):
+        if any(is_ours(key, "edge") and canonical(key) != "dir" for key in (*attributes, *self.edge_defaults)):
             reason = "the graph is strict" if self.strict else "they have the same key"
-            self.warn(
-                index, f"the links between {quoted(tail)} and {quoted(head)} are one link, because {reason}"
-            )
+            self.warn(index, f"the links between {quoted(tail)} and {quoted(head)} are one link, because {reason}")
         return True
 
 

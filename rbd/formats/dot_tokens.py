@@ -60,10 +60,7 @@ class Tokens:
                 return angle.end()
         line, column = self._place(start)
         raise InputError(
-            "this '<' is never closed",
-            "Put the text in double quotes, or add the '>'.",
-            line=line,
-            column=column,
+            "this '<' is never closed", "Put the text in double quotes, or add the '>'.", line=line, column=column
         )
 
     @cached_property

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..base.errors import InputError, quoted
 from ..model.description import Attributes, Description, Html, Subgraph
-from .dot_reader import KEYWORDS
+from .dot_cursor import KEYWORDS
 from .json_writer import plain_value
 
 _BARE = re.compile(r"[A-Za-z_][A-Za-z0-9_]*|[0-9]+(?:\.[0-9]+)?")
@@ -56,10 +56,7 @@ def distinct_keys(description: Description) -> list[Attributes]:
     seen, result = set(), []
     for tail, head, attributes in description.edges:
         if "key" in attributes:
-            identity = (
-                frozenset((tail, head)) if not description.directed else (tail, head),
-                str(attributes["key"]),
-            )
+            identity = (frozenset((tail, head)) if not description.directed else (tail, head), str(attributes["key"]))
             if identity in seen:
                 attributes = {key: value for key, value in attributes.items() if key != "key"}
             seen.add(identity)

@@ -23,15 +23,11 @@ _ROLES = {
     "failed": "failed failure fail observed",
 }
 _FAILED = frozenset(("f", "failed", "failure", "fail", "dead", "broken"))
-_SUSPENDED = frozenset(
-    ("s", "c", "suspended", "suspension", "censored", "running", "survived", "ok", "working")
-)
+_SUSPENDED = frozenset(("s", "c", "suspended", "suspension", "censored", "running", "survived", "ok", "working"))
 _YES, _NO = ("1", "1.0", "1,0", "true", "yes", "y", "x"), ("0", "0.0", "0,0", "false", "no", "n")
 _RANGE = re.compile(r"(.*?\d)\s*(?:[-–—]|to|\.\.)\s*(\d.*)")
 _UNITS_CELL = re.compile(r"[(\[].*[)\]]|-?")
-_SPOILT_CELL = re.compile(
-    r"(?i)-?(?:nan|inf|infinity)|n/?a|null|none|\?+|#[a-z/0]+[!?]?|[<>~≈$€]? ?\d[\d.,]* ?\S{0,6}"
-)
+_SPOILT_CELL = re.compile(r"(?i)-?(?:nan|inf|infinity)|n/?a|null|none|\?+|#[a-z/0]+[!?]?|[<>~≈$€]? ?\d[\d.,]* ?\S{0,6}")
 _FORMS = "Head the columns 'time' (with 'status' if some units still run), or 'start', 'end' and 'failures'."
 
 
@@ -58,7 +54,11 @@ def read_failure_data(text: str) -> FailureData:
     records = [record for record in table.records() if record.units]
     if not any(record.end < math.inf for record in records):
         raise InputError("it holds no failures", "At least one unit must have failed.")
-    headings = " ".join(header.cell(columns[role]) for role in ("time", "start", "end", "interval") if role in columns) if header else ""  # fmt: skip
+    headings = (
+        " ".join(header.cell(columns[role]) for role in ("time", "start", "end", "interval") if role in columns)
+        if header
+        else ""
+    )
     units = (word for word in _words(headings) if is_time_unit(word) or word in ("cycles", "km", "miles"))
     unit = next(units, None)
     return FailureData(records, unit and Clock.named(unit).unit, table.notes, table.warnings)
@@ -73,18 +73,13 @@ def _role(heading: str) -> str | None:
     if words[:1] == ["to"]:
         return "end"
     for role, names in _ROLES.items():
-        if set(words) & set(names.split()) or (
-            role == "time" and any(map(is_time_unit, words)) and words != ["s"]
-        ):
+        if set(words) & set(names.split()) or (role == "time" and any(map(is_time_unit, words)) and words != ["s"]):
             return "count" if role == "interval" and "failures" in words else role
     return None
 
 
 def _is_data(cell: str) -> bool:
-    return bool(
-        NUMBER.fullmatch(cell.rstrip("+ "))
-        or ((span := _RANGE.fullmatch(cell)) and NUMBER.fullmatch(span[1]))
-    )
+    return bool(NUMBER.fullmatch(cell.rstrip("+ ")) or ((span := _RANGE.fullmatch(cell)) and NUMBER.fullmatch(span[1])))
 
 
 def _is_value(cell: str) -> bool:
@@ -97,17 +92,13 @@ def _find_columns(rows: list[Row]) -> tuple[Row | None, dict[str, int]]:
     for above, header, first in zip([Row(0, []), *rows[:50]], rows, rows[1:]):
         if not any(map(_is_value, header.cells)) and any(map(_is_value, first.cells)):
             if len(above.cells) >= len(header.cells) and all(map(_UNITS_CELL.fullmatch, header.cells)):
-                header = Row(
-                    header.line, [f"{name} {header.cell(i)}".strip() for i, name in enumerate(above.cells)]
-                )
+                header = Row(header.line, [f"{name} {header.cell(i)}".strip() for i, name in enumerate(above.cells)])
             columns: dict[str, int] = {}
             for column, heading in enumerate(header.cells):
                 role = _role(heading)
                 if role in columns:
                     twins = listed([header.cells[columns[role]], heading])
-                    raise InputError(
-                        f"{twins} could both be the {role} column", "Rename one.", line=header.line
-                    )
+                    raise InputError(f"{twins} could both be the {role} column", "Rename one.", line=header.line)
                 if role and role != "label":
                     columns[role] = column
             numeric = [column for column, cell in enumerate(first.cells) if _is_value(cell)]
@@ -117,9 +108,7 @@ def _find_columns(rows: list[Row]) -> tuple[Row | None, dict[str, int]]:
                 columns = {role: column for role, column in columns.items() if column != numeric[0]} | {
                     "time": numeric[0]
                 }
-            if not any(
-                _is_data(row.cell(columns.get("time", numeric[0]))) for row in rows if row.line < header.line
-            ):
+            if not any(_is_data(row.cell(columns.get("time", numeric[0]))) for row in rows if row.line < header.line):
                 return header, columns
     if not any(_is_data(cell) for row in rows for cell in row.cells):
         raise InputError("it holds no failure times", _FORMS)
@@ -136,13 +125,13 @@ class _Table:
         self.columns, self.rows = columns, rows
         self.notes: list[str] = []
         self.warnings: list[str] = []
+        self.previous_end = 0.0
+        self.alive: int | None = None
         self.width = len(header.cells) if header else len(columns)
         cells = (row.cell(column).rstrip("+ ") for row in rows for column in columns.values())
         self.read = number_reader(cells, separator)
         if "failed" in columns:
-            flags = all(
-                self.text(row, "failed").lower() in ("", *_YES, *_NO, *_FAILED, *_SUSPENDED) for row in rows
-            )
+            flags = all(self.text(row, "failed").lower() in ("", *_YES, *_NO, *_FAILED, *_SUSPENDED) for row in rows)
             columns.setdefault("status" if flags and "time" in columns else "count", columns.pop("failed"))
         for column, heading in enumerate(header.cells if header else ()):
             if heading and column not in columns.values() and _role(heading) != "label":
@@ -158,8 +147,7 @@ class _Table:
     def time(self, text: str) -> float:
         if (value := self.read(text)) < 0 or value > 1e100:
             raise InputError(
-                f"the time {quoted(text)} is negative or beyond 1e100",
-                "Times count from when a unit was new.",
+                f"the time {quoted(text)} is negative or beyond 1e100", "Times count from when a unit was new."
             )
         return value
 
@@ -168,16 +156,13 @@ class _Table:
             return default
         text = self.text(row, role)
         if not (value := self.read(text)).is_integer() or not 0 <= value <= 1e12:
-            raise InputError(
-                f"the count {quoted(text)} is not a whole number from 0 to 1e12", "Mend the cell."
-            )
+            raise InputError(f"the count {quoted(text)} is not a whole number from 0 to 1e12", "Mend the cell.")
         return int(value)
 
     def records(self) -> Iterator[Record]:
         roles = self.columns.keys()
         counted = "count" in roles and not roles & {"status", "suspended"}
         reader: Callable[[Row], Iterator[Record]] = self.unit_times
-        self.previous_end, self.alive = 0.0, None
         if "survivors" in roles and "count" not in roles and "time" in roles:
             reader = self.survivor_counts
         elif roles & {"end", "interval"} or counted:
@@ -211,22 +196,18 @@ class _Table:
                 if not self.notes and role == "status":
                     self.notes.append("a status of 1 is read as failed, and 0 as suspended")
             elif word or (role == "status" and role in self.columns):
-                raise InputError(
-                    f"cannot read the status {quoted(word)}", "Write F for failed, or S for suspended."
-                )
+                raise InputError(f"cannot read the status {quoted(word)}", "Write F for failed, or S for suspended.")
         time = self.time(text.rstrip("+ "))
         yield Record(time, time if failed else math.inf, self.count(row, "count", 1))
 
     def interval_counts(self, row: Row) -> Iterator[Record]:
         first = self.text(row, "start") or (self.text(row, "time") if "end" in self.columns else "")
-        last = self.text(
-            row, "end" if "end" in self.columns else "time" if "time" in self.columns else "interval"
-        )
+        last = self.text(row, "end" if "end" in self.columns else "time" if "time" in self.columns else "interval")
         if span := _RANGE.fullmatch(last) if not NUMBER.fullmatch(last) else None:
             first, last = span.groups()
         elif last.endswith("+") or last.startswith(">"):
             first, last = last.strip("+> "), ""
-        elif self.columns.keys() & {"end", "time"} == set():
+        elif self.columns.keys().isdisjoint(("end", "time")):
             raise InputError(f"cannot read the interval {quoted(last)}", "Write it as 0-100.")
         start = self.time(first) if first else self.previous_end
         end = math.inf if last.lower() in ("", "inf", "∞") else self.time(last)
@@ -244,9 +225,7 @@ class _Table:
     def survivor_counts(self, row: Row) -> Iterator[Record]:
         time, alive = self.time(self.text(row, "time")), self.count(row, "survivors", 1)
         if self.alive is None and time:
-            raise InputError(
-                "a table of survivors must begin at time 0", "Add a row with the number put on test."
-            )
+            raise InputError("a table of survivors must begin at time 0", "Add a row with the number put on test.")
         if self.alive is not None:
             if time <= self.previous_end or alive > self.alive:
                 raise InputError("times must rise, and survivors cannot", "Mend this row.")

@@ -52,23 +52,13 @@ def display_name(path: FilePath) -> str:
 
 def decode(data: bytes | str, encoding: str | None = None) -> Text:
     if len(data) > limits.FILE_BYTES:
-        raise LimitError(
-            f"it is larger than {limits.FILE_BYTES // 10**6} MB", "Split it, or leave out long labels."
-        )
+        raise LimitError(f"it is larger than {limits.FILE_BYTES // 10**6} MB", "Split it, or leave out long labels.")
     warnings: list[str] = []
     text = data if isinstance(data, str) else _decode(data, encoding, warnings)
     # Old Windows tools end a file with Ctrl-Z, and some pad it with zeros.
-    text = (
-        text.lstrip("\ufeff")
-        .rstrip("\x1a\0")
-        .replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .replace("\r", "\n")
-    )
+    text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
-        raise InputError(
-            "it is not a text file", "Save it as plain text: DOT or JSON for a model, CSV for data."
-        )
+        raise InputError("it is not a text file", "Save it as plain text: DOT or JSON for a model, CSV for data.")
     if text.lstrip().startswith("```"):  # pasted with its Markdown fence
         text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)
     return Text(text, warnings)
@@ -82,9 +72,7 @@ def _decode(data: bytes, encoding: str | None, warnings: list[str]) -> str:
     try:
         return data.decode(encoding or "utf-8")
     except LookupError:
-        raise InputError(
-            f"unknown encoding {quoted(encoding)}", "Use a name such as cp1251 or shift_jis."
-        ) from None
+        raise InputError(f"unknown encoding {quoted(encoding)}", "Use a name such as cp1251 or shift_jis.") from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         if encoding:
@@ -106,9 +94,7 @@ def ending(path: FilePath, allowed: tuple[str, ...]) -> str:
     suffix = Path(name).suffix.lower().removeprefix(".")
     if suffix not in allowed:
         endings = ", ".join(f".{ending}" for ending in allowed)
-        raise InputError(
-            "cannot tell the format from this file's ending", f"Use one of: {endings}.", file=name
-        )
+        raise InputError("cannot tell the format from this file's ending", f"Use one of: {endings}.", file=name)
     return suffix
 
 

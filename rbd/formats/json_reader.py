@@ -7,10 +7,10 @@ from ..base import limits
 from ..base.errors import InputError, LimitError, quoted
 from ..base.runtime import collector_paused
 from ..model import values, vocabulary
-from ..model.build import check_format
 from ..model.compose import Named, Part, composite, draw_structure
 from ..model.description import NO_ATTRIBUTES, Attributes, Description, Edge, Html, Subgraph, check_size
 from ..model.overrides import as_attributes
+from ..model.parts import check_format
 
 _SEQUENCE = (list, tuple)
 _STRUCTURE_HINT = 'A structure is a name, {"series": [...]}, {"parallel": [...]} or {"k": 2, "of": [...]}.'
@@ -18,9 +18,7 @@ _STRUCTURE_HINT = 'A structure is a name, {"series": [...]}, {"parallel": [...]}
 
 def read_document(document: Any) -> Description:
     if not isinstance(document, Mapping):
-        raise InputError(
-            f"a model must be a JSON object, not {quoted(document)}", 'Give {"nodes": ..., "edges": ...}.'
-        )
+        raise InputError(f"a model must be a JSON object, not {quoted(document)}", 'Give {"nodes": ..., "edges": ...}.')
     reserved = ("name", "directed", "multigraph", "graph", *vocabulary.JSON_PARTS)
     parts, attributes = _split(document, reserved)
     check_format(_split(attributes, ("format",))[0].get("format"))
@@ -39,9 +37,7 @@ def read_document(document: Any) -> Description:
         for key in attributes:
             vocabulary.is_ours(key, "graph") or vocabulary.check_foreign(key, "graph")
         fault = f"has both {' and '.join(forms)}" if forms else "has neither edges nor a structure"
-        raise InputError(
-            f"the model {fault}", 'Give "edges": [["IN", "a"], ...] or "structure": {"series": [...]}.'
-        )
+        raise InputError(f"the model {fault}", 'Give "edges": [["IN", "a"], ...] or "structure": {"series": [...]}.')
     with collector_paused():
         description.nodes = _nodes(parts.get("nodes", {}))
         if "structure" in parts:
@@ -137,9 +133,7 @@ def _edge(item: Any) -> Edge:
                     values.name_of(chosen[ends[1]], "an end"),
                     _attributes(rest),
                 )
-    elif isinstance(item, _SEQUENCE) and (
-        len(item) == 2 or (len(item) == 3 and isinstance(item[2], Mapping))
-    ):
+    elif isinstance(item, _SEQUENCE) and (len(item) == 2 or (len(item) == 3 and isinstance(item[2], Mapping))):
         return (
             values.name_of(item[0], "an end"),
             values.name_of(item[1], "an end"),
@@ -159,18 +153,10 @@ def _structure(root: Any) -> Part:
         if not isinstance(item, (Mapping, *_SEQUENCE)):
             parts[index] = Named(values.name_of(item, "a part of the structure"))
             continue
-        chosen, rest = (
-            _split(item, ("series", "parallel", "k", "of")) if isinstance(item, Mapping) else ({}, {})
-        )
+        chosen, rest = _split(item, ("series", "parallel", "k", "of")) if isinstance(item, Mapping) else ({}, {})
         if rest or set(chosen) not in ({"series"}, {"parallel"}, {"k", "of"}):
             raise InputError(f"cannot read this part of the structure: {quoted(item)}", _STRUCTURE_HINT)
-        k = (
-            values.whole(chosen.pop("k"), "a vote's k")
-            if "k" in chosen
-            else 1
-            if "parallel" in chosen
-            else None
-        )
+        k = values.whole(chosen.pop("k"), "a vote's k") if "k" in chosen else 1 if "parallel" in chosen else None
         ((key, members),) = chosen.items()
         inner = list(_expect(members, _SEQUENCE, key, "a list"))
         parts[index] = composite(k, inner)
@@ -187,14 +173,11 @@ def _subgraphs(items: Any, description: Description, depth: int) -> list[Subgrap
             _expect(item, Mapping, "a subgraph", "an object"), ("name", "attributes", "nodes", "subgraphs")
         )
         names = [
-            values.name_of(name, "a node")
-            for name in _expect(parts.get("nodes", []), _SEQUENCE, "nodes", "a list")
+            values.name_of(name, "a node") for name in _expect(parts.get("nodes", []), _SEQUENCE, "nodes", "a list")
         ]
         attributes = _attributes(_expect(parts.get("attributes", {}), Mapping, "attributes", "an object"))
         strangers = [*rest, *(name for name in names if name not in description.nodes)]
-        strangers += [
-            key for key in attributes if vocabulary.is_ours(key, "node") or vocabulary.is_ours(key, "graph")
-        ]
+        strangers += [key for key in attributes if vocabulary.is_ours(key, "node") or vocabulary.is_ours(key, "graph")]
         if strangers:
             hint = "A subgraph has a name, Graphviz attributes, nodes of the diagram, and subgraphs."
             raise InputError(f"{quoted(strangers[0])} does not belong in a subgraph", hint)

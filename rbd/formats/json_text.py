@@ -15,7 +15,7 @@ _TOKEN = re.compile(
 _NUMBER = re.compile(r"[-−–+]?\.?\d[-−–+\d.eE]*%?")
 _WORDS = {"true": True, "false": False, "null": None}
 _SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
-_CLOSING = {dict: "}", list: "]"}
+_CLOSING: dict[type, str] = {dict: "}", list: "]"}
 
 
 def parse_json(text: str) -> Any:
@@ -52,10 +52,7 @@ class _Parser:
 
     def located(self, error: RBDError) -> RBDError:
         offset = min(self.offset, len(self.text.rstrip()))
-        error.line, error.column = (
-            self.text.count("\n", 0, offset) + 1,
-            offset - self.text.rfind("\n", 0, offset),
-        )
+        error.line, error.column = (self.text.count("\n", 0, offset) + 1, offset - self.text.rfind("\n", 0, offset))
         return error
 
     def unexpected(self, wanted: str) -> RBDError:
@@ -72,9 +69,7 @@ class _Parser:
             text.encode()
         except ValueError:
             hint = "Write a backslash as \\\\."
-            raise self.located(
-                InputError(f"{quoted(token)} holds an escape that is not valid", hint)
-            ) from None
+            raise self.located(InputError(f"{quoted(token)} holds an escape that is not valid", hint)) from None
         return text
 
     def scalar(self) -> Any:
@@ -99,7 +94,10 @@ class _Parser:
                 key = self.key(container) if isinstance(container, dict) else None
                 opens = self.token in ("{", "[")
                 value = ({} if self.token == "{" else []) if opens else self.scalar()
-                container.append(value) if key is None else container.update({key: value})
+                if key is None:
+                    container.append(value)
+                else:
+                    container[key] = value
                 if opens:
                     stack.append(value)
                     if len(stack) > limits.JSON_NESTING:

@@ -33,9 +33,7 @@ def plain_value(value: Any, depth: int = 0) -> Any:
         return {str(key): plain_value(inner, depth + 1) for key, inner in value.items()}
     if depth < 100 and isinstance(value, list | tuple):
         return [plain_value(inner, depth + 1) for inner in value]
-    raise InputError(
-        f"a file cannot hold the value {quoted(value)}", 'Give it as text, as in life="weibull(...)".'
-    )
+    raise InputError(f"a file cannot hold the value {quoted(value)}", 'Give it as text, as in life="weibull(...)".')
 
 
 def _attributes(attributes: Attributes) -> dict[str, Any]:
@@ -93,11 +91,7 @@ def write_json(description: Description) -> str:
     lines = []
     for key, value in to_document(description).items():
         if key == "nodes":
-            text = (
-                "{\n"
-                + ",\n".join(f"    {dump(name)}: {dump(data)}" for name, data in value.items())
-                + "\n  }"
-            )
+            text = "{\n" + ",\n".join(f"    {dump(name)}: {dump(data)}" for name, data in value.items()) + "\n  }"
         elif key in ("edges", "subgraphs"):
             text = "[\n" + ",\n".join(f"    {dump(item)}" for item in value) + "\n  ]"
         else:

@@ -31,17 +31,13 @@ def read_rows(text: str) -> tuple[list[Row], str]:
     try:
         for cells in reader:
             # Spreadsheets mark text that looks like a number as '12 or ="12".
-            cells = [
-                re.sub(r"""^(?:'|="(?=.*"$))|"$""", "", cell.strip().strip("\u200b\ufeff")) for cell in cells
-            ]
+            cells = [re.sub(r"""^(?:'|="(?=.*"$))|"$""", "", cell.strip().strip("\u200b\ufeff")) for cell in cells]
             while cells and not cells[-1]:
                 cells.pop()
             if cells and not cells[0].startswith("# ") and not (declared and reader.line_num == 1):
                 rows.append(Row(reader.line_num, cells))
     except (csv.Error, ValueError) as error:
-        raise InputError(
-            f"this is not valid CSV: {error}", "Check the quotes.", line=reader.line_num
-        ) from None
+        raise InputError(f"this is not valid CSV: {error}", "Check the quotes.", line=reader.line_num) from None
     return rows, separator
 
 
@@ -64,9 +60,7 @@ def number_reader(cells: Iterable[str], separator: str) -> Callable[[str], float
     numbers = [cell for cell in cells if NUMBER.fullmatch(cell)]
 
     def shows_decimals(mark: str, groups: re.Pattern[str]) -> bool:
-        return any(
-            re.search(rf"^[^{mark}]*[{mark}][^.,]*$", cell) and not groups.fullmatch(cell) for cell in numbers
-        )
+        return any(re.search(rf"^[^{mark}]*[{mark}][^.,]*$", cell) and not groups.fullmatch(cell) for cell in numbers)
 
     commas, points = shows_decimals(",", _COMMA_GROUPS), shows_decimals(".", _POINT_GROUPS)
 

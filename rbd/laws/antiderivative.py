@@ -40,9 +40,7 @@ def _branch_at(tree: Node, t: Any) -> Node:
         args = [chosen[id(arg)] for arg in node.args]
         if node.op == "piecewise":
             tests = (apply("piecewise", number(1), condition, number(0)) for condition in args[1::2])
-            holding = (
-                value for value, test in zip(args[::2], tests) if evaluation.signed_logs(test, t)[0][0]
-            )
+            holding = (value for value, test in zip(args[::2], tests) if evaluation.signed_logs(test, t)[0][0])
             chosen[id(node)] = next(holding, args[-1])
         else:
             chosen[id(node)] = apply(node.op, *args) if args else node

@@ -26,9 +26,7 @@ def _times_at(law: Law, cumulative: Array, precision: float) -> Array:
     while top < HUGE and law.cumulative_hazard(np.array([top]))[0] < levels.max():
         top *= 10 if top < 1e12 else 1e12
     ones = np.ones(len(levels))
-    return crossings(
-        lambda t: law.cumulative_hazard(t) >= levels[:, None], TINY * ones, top * ones, precision
-    )
+    return crossings(lambda t: law.cumulative_hazard(t) >= levels[:, None], TINY * ones, top * ones, precision)
 
 
 def _log_density(law: Law, t: Array) -> Array:
@@ -90,9 +88,7 @@ class Takeover(Law):
                 logs = _log_density(self.first, x) + log_second(self.second, rest)
                 return np.where(np.isnan(logs), -np.inf, logs)
 
-            halves.append(
-                log_integrals(integrand, edges[row, place], edges[row, place + 1], row, (1, len(t)), 1e-9)
-            )
+            halves.append(log_integrals(integrand, edges[row, place], edges[row, place + 1], row, (1, len(t)), 1e-9))
         return np.logaddexp(*halves)[0]
 
     def cumulative_hazard(self, t: Array) -> Array:
@@ -149,9 +145,7 @@ class Tabulated(Law):
             return since if self.end == math.inf else since - np.log(np.maximum(self.end - t, 0))
 
     def _unstretch(self, u: Array) -> Array:
-        return self.start + (
-            np.exp(u) if self.end == math.inf else (self.end - self.start) / (1 + np.exp(-u))
-        )
+        return self.start + (np.exp(u) if self.end == math.inf else (self.end - self.start) / (1 + np.exp(-u)))
 
     def _fit(self, low: Array, high: Array) -> None:
         nodes = chebyshev.chebpts1(_DEGREE + 1)
@@ -159,9 +153,7 @@ class Tabulated(Law):
         panels: list[tuple[float, float, Array]] = []
         while len(low):
             if len(panels) + len(low) > _MOST_PANELS:
-                raise LimitError(
-                    "the standby group's life could not be found to 1e-7", "Give a smoother law."
-                )
+                raise LimitError("the standby group's life could not be found to 1e-7", "Give a smoother law.")
             t = self._unstretch((low + high)[:, None] / 2 + (high - low)[:, None] / 2 * nodes)
             cumulative = np.clip(self.law.cumulative_hazard(t), TINY, HUGE)
             coefficients = np.log(cumulative) @ inverse.T

@@ -28,9 +28,7 @@ def custom_law(kind: str, text: str) -> Law:
 def _grid(per_decade: int) -> Array:
     """Times from _FIRST to _LAST, dense over the decades that real lives fall in."""
     outer = np.logspace(12, 120, 55)
-    return np.unique(
-        np.concatenate([np.logspace(-120, -8, 57), np.logspace(-8, 12, 20 * per_decade + 1), outer])
-    )
+    return np.unique(np.concatenate([np.logspace(-120, -8, 57), np.logspace(-8, 12, 20 * per_decade + 1), outer]))
 
 
 def _kinks(tree: Node) -> tuple[float, ...]:
@@ -98,9 +96,7 @@ class _Custom(Law):
         wide = np.flatnonzero(high > low)
         for first in range(0, len(wide), 2000):
             part = wide[first : first + 2000]
-            total[part] = log_integrals(
-                self.log_value, low[part], high[part], np.arange(len(part)), (1, len(part))
-            )[0]
+            total[part] = log_integrals(self.log_value, low[part], high[part], np.arange(len(part)), (1, len(part)))[0]
         return total
 
     def log_integral_from_zero(self, table: Array, t: Array) -> Array:
@@ -188,14 +184,10 @@ class FromHazard(_Custom):
         while len(table) < len(self.edges) and table[-1] < math.log(_UNDERFLOW):
             edges = self.edges[len(table) - 1 : len(table) + 8]
             with quiet():
-                table += list(
-                    np.logaddexp.accumulate([table[-1], *self.log_integral(edges[:-1], edges[1:])])[1:]
-                )
+                table += list(np.logaddexp.accumulate([table[-1], *self.log_integral(edges[:-1], edges[1:])])[1:])
         self.table = np.array(table)
         if self.table[1] > -20:
-            raise self.fault(
-                "has an infinite integral near t = 0", "It must grow more slowly than 1/t there."
-            )
+            raise self.fault("has an infinite integral near t = 0", "It must grow more slowly than 1/t there.")
         self.find_support()
         if not self.tree.varies:
             self.rate = float(evaluation.constant(self.tree))
@@ -288,9 +280,7 @@ class FromSurvival(_Custom):
                     if mpmath.isnan(works):
                         return hazards(_FIRST) if x < _FIRST else (math.inf, math.inf)
                     small = min(works, fails)
-                    if small > 10.0 ** (20 - digits) or (
-                        small > 0 and previous and abs(previous / small - 1) < 1e-15
-                    ):
+                    if small > 10.0 ** (20 - digits) or (small > 0 and previous and abs(previous / small - 1) < 1e-15):
                         break
                     previous = small
             if works <= 0:

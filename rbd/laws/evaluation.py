@@ -15,9 +15,17 @@ from .expression import COMPARISONS, Node, apply, number
 
 V = TypeVar("V")
 _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
-    **{"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": operator.pow},
-    **{"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge},
-    **{"and": operator.and_, "or": operator.or_},
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": operator.pow,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "and": operator.and_,
+    "or": operator.or_,
 }
 
 
@@ -50,7 +58,9 @@ def signed_logs(tree: Node, t: Array) -> Pair:
             case "number" | "pi":
                 size = abs(node.value) if node.op == "number" else Fraction(math.pi)
                 if size and not 1e-300 < size < 1e300:
-                    return np.sign(node.value), math.log(size.numerator) - math.log(size.denominator)
+                    return np.float64(1 if node.value > 0 else -1), math.log(size.numerator) - math.log(
+                        size.denominator
+                    )
                 return _split(np.float64(node.value if node.op == "number" else size))
             case "and" | "or":
                 return _OPERATORS[node.op](*args)
@@ -162,9 +172,7 @@ def constant(tree: Node) -> Fraction:
         if mpmath.isnan(value):
             raise InputError("the expression has no real value")
         if abs(value) > 1e300:
-            raise LimitError(
-                "the expression's value is too large (numbers may reach 1e300)", "Use a smaller one."
-            )
+            raise LimitError("the expression's value is too large (numbers may reach 1e300)", "Use a smaller one.")
         return Fraction(mpmath.nstr(value, 60)) if abs(value) > 1e-320 else Fraction(0)
 
 

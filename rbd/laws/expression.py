@@ -16,9 +16,7 @@ _FUNCTIONS = (*UNARY, "min", "max", "piecewise")
 _CONDITIONS = (*COMPARISONS, "and", "or")
 _SYNONYMS = {"ln": "log", "**": "^", "&": "and", "&&": "and", "|": "or", "||": "or", "π": "pi"}
 _TYPOGRAPHY = str.maketrans(
-    dict.fromkeys("−–—‐‑", "-")
-    | dict.fromkeys("×·⋅", "*")
-    | {"÷": "/", "≤": "<=", "≥": ">=", "²": "^2", "³": "^3"}
+    dict.fromkeys("−–—‐‑", "-") | dict.fromkeys("×·⋅", "*") | {"÷": "/", "≤": "<=", "≥": ">=", "²": "^2", "³": "^3"}
 )
 _TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|[^\W\d]\w*|\*\*|[<>]=|&&|\|\||\S")
 _PRECEDENCE = {"or": 1, "and": 2, **dict.fromkeys(COMPARISONS, 3), "+": 4, "-": 4, "*": 5, "/": 5, "^": 7}
@@ -66,9 +64,7 @@ def plain_signs(text: str) -> str:
 
 def parse(text: str) -> Node:
     if len(text) > limits.EXPRESSION_LENGTH:
-        raise LimitError(
-            f"an expression is longer than {limits.EXPRESSION_LENGTH:,} characters", "Shorten it."
-        )
+        raise LimitError(f"an expression is longer than {limits.EXPRESSION_LENGTH:,} characters", "Shorten it.")
     parser = _Parser(text)
     tree = parser.value(parser.expression(0, 0))
     if parser.tokens:
@@ -78,17 +74,14 @@ def parse(text: str) -> Node:
 
 def _too_large() -> LimitError:
     return LimitError(
-        f"a number or an exponent is too large (exponents may reach {limits.EXPONENT:,})",
-        "Use a smaller one.",
+        f"a number or an exponent is too large (exponents may reach {limits.EXPONENT:,})", "Use a smaller one."
     )
 
 
 class _Parser:
     def __init__(self, text: str) -> None:
         self.text = text
-        self.tokens = [_SYNONYMS.get(token, token) for token in _TOKEN.findall(plain_signs(text).lower())][
-            ::-1
-        ]
+        self.tokens = [_SYNONYMS.get(token, token) for token in _TOKEN.findall(plain_signs(text).lower())][::-1]
 
     def peek(self) -> str:
         return self.tokens[-1] if self.tokens else ""
@@ -98,9 +91,7 @@ class _Parser:
 
     def unexpected(self, wanted: str) -> InputError:
         found = quoted(self.peek()) if self.tokens else "its end"
-        hint = (
-            "Inside an expression, write decimals with a point." if re.search(r"\d,\d", self.text) else None
-        )
+        hint = "Inside an expression, write decimals with a point." if re.search(r"\d,\d", self.text) else None
         return InputError(f"cannot read {quoted(self.text)}: expected {wanted}, found {found}", hint)
 
     def value(self, node: Node, condition: bool = False) -> Node:
@@ -129,9 +120,7 @@ class _Parser:
 
     def check_depth(self, depth: int) -> None:
         if depth > limits.EXPRESSION_DEPTH:
-            raise LimitError(
-                f"an expression is nested more than {limits.EXPRESSION_DEPTH} deep", "Simplify it."
-            )
+            raise LimitError(f"an expression is nested more than {limits.EXPRESSION_DEPTH} deep", "Simplify it.")
 
     def operand(self, depth: int) -> Node:
         token = self.peek()

@@ -22,9 +22,7 @@ class Foreign(Law):
         if not (np.all(np.diff(works) <= 1e-9) and works[0] <= 1 + 1e-9 and works[-1] >= -1e-9):
             raise InputError("the law's sf(t) must stay between 0 and 1 and never rise")
         if works[0] < 1 - 1e-6:
-            self.caution = (
-                f"its law puts {1 - works[0]:.3g} below time zero, which counts as failed at the start"
-            )
+            self.caution = f"its law puts {1 - works[0]:.3g} below time zero, which counts as failed at the start"
         if hasattr(source, "support"):
             low, self.end = map(float, source.support())
             self.start = max(low, 0.0)
@@ -33,9 +31,7 @@ class Foreign(Law):
         self.tail_from_density = self._tail_is_rounded_away()
         if self.tail_from_density and not hasattr(source, "pdf"):
             self.tail_from_density = False
-            self.caution = (
-                "its sf(t) is rounded to 0 in the tail; if the tail is heavy, give the law a pdf as well"
-            )
+            self.caution = "its sf(t) is rounded to 0 in the tail; if the tail is heavy, give the law a pdf as well"
 
     def _tail_is_rounded_away(self) -> bool:
         """An sf that is worked out as 1 - cdf falls from about 1e-16 straight to zero, cutting off a heavy tail."""
@@ -81,11 +77,7 @@ class Foreign(Law):
         if self.tail_from_density:
             plain[works < 1e-250] = -self._log_tail(t[works < 1e-250])
             return plain
-        return (
-            np.where(works < 1e-250, -self._call("logsf", t), plain)
-            if hasattr(self.source, "logsf")
-            else plain
-        )
+        return np.where(works < 1e-250, -self._call("logsf", t), plain) if hasattr(self.source, "logsf") else plain
 
     def hazard(self, t: Array) -> Array:
         with quiet():

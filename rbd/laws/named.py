@@ -166,9 +166,7 @@ class Normal(Law):
     def __post_init__(self) -> None:
         below_zero = math.erfc(self.centre / self.sd / math.sqrt(2)) / 2
         if below_zero > 1e-6:
-            self.caution = (
-                f"its normal law puts {below_zero:.3g} below time zero, which counts as failed at the start"
-            )
+            self.caution = f"its normal law puts {below_zero:.3g} below time zero, which counts as failed at the start"
 
     def cumulative_hazard(self, t: Array) -> Array:
         with quiet():

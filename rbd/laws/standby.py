@@ -29,9 +29,7 @@ def standby_law(unit: Law, copies: int, needed: int, switch: Fraction, dormant_r
     if unit.rate is not None:
         return _ConstantRate(unit, needed, copies - needed, switch, dormant_rate)
     if dormant_rate:
-        raise InputError(
-            "warm standby is modelled only for constant rates", "Use standby=cold, or give a rate."
-        )
+        raise InputError("warm standby is modelled only for constant rates", "Use standby=cold, or give a rate.")
     if needed > 1:
         raise InputError(
             "standby with needed above 1 is modelled only for constant rates", "Use needed=1, or give a rate."
@@ -40,8 +38,7 @@ def standby_law(unit: Law, copies: int, needed: int, switch: Fraction, dormant_r
         return Gamma(unit.shape * copies, unit.frequency)
     if copies > limits.CONVOLVED_COPIES:
         raise LimitError(
-            f"a standby group without a constant rate may have {limits.CONVOLVED_COPIES} copies",
-            "Use fewer copies.",
+            f"a standby group without a constant rate may have {limits.CONVOLVED_COPIES} copies", "Use fewer copies."
         )
     return _Convolved(unit, copies, float(switch))
 

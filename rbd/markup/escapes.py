@@ -36,7 +36,7 @@ def escape_latex(text: str) -> str:
 def _latex_character(character: str) -> str:
     if character.isascii():
         return _LATEX.get(character, character)
-    base, *accents = unicodedata.normalize("NFD", character)
+    base, *accents = list(unicodedata.normalize("NFD", character))
     accented = ord(character) < 0x180 and base.isascii() and accents and accents[0] in _PDFTEX_ACCENTS
     if accented or character in "ßæÆøØœŒłŁ°":
         return character

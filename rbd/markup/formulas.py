@@ -69,7 +69,13 @@ class _Notation:
                 printed = self._product(term.args[1:])
             else:
                 printed = self.print(-term if negative else term)
-            signed.append((printed.order, negative, self.bracketed(printed.pieces) if printed.is_sum and negative else printed.pieces))  # fmt: skip
+            signed.append(
+                (
+                    printed.order,
+                    negative,
+                    self.bracketed(printed.pieces) if printed.is_sum and negative else printed.pieces,
+                )
+            )
         signed.sort(key=lambda entry: (entry[0][0], entry[1], entry[0][1]))
         signed.insert(0, signed.pop(next((i for i, entry in enumerate(signed) if not entry[1]), 0)))
         pieces: list[str] = []
@@ -158,9 +164,7 @@ class _MathML(_Notation):
 
 class FormulaPrinter:
     def __init__(self, blocks: Mapping[Any, str], for_markdown: bool = False) -> None:
-        rank = {
-            symbol: i for i, symbol in enumerate(sorted(blocks, key=lambda symbol: natural_key(symbol.name)))
-        }
+        rank = {symbol: i for i, symbol in enumerate(sorted(blocks, key=lambda symbol: natural_key(symbol.name)))}
         self._text, self._mathml = _Notation(blocks, rank), _MathML(blocks, rank)
         self._latex = _Latex(blocks, rank, for_markdown)
 

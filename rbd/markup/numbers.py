@@ -38,9 +38,7 @@ def nines_text(fails: float) -> str:
 
 def natural_key(name: str) -> list[str]:
     """Sorts pump2 before pump10."""
-    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name.casefold())] + [
-        name
-    ]
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name.casefold())] + [name]
 
 
 def plural(count: int, noun: str) -> str:

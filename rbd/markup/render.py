@@ -86,9 +86,7 @@ def as_markdown(parts: Iterable[Part]) -> str:
                 return f"$${math.latex}$$"
         header = [*map(inline, part.header or [""] * len(part.rows[0]))]
         rule = ["--:" if i in part.numeric else "---" for i in range(len(header))]
-        return "\n".join(
-            f"| {' | '.join(row)} |" for row in (header, rule, *(map(inline, r) for r in part.rows))
-        )
+        return "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *(map(inline, r) for r in part.rows)))
 
     return "\n\n".join(map(text, parts))
 
@@ -107,9 +105,7 @@ def as_latex(parts: Iterable[Part]) -> str:
             case Paragraph(line):
                 return inline(line)
             case Bullets(lines):
-                return "\n".join(
-                    [r"\begin{itemize}", *(rf"\item{{}} {inline(x)}" for x in lines), r"\end{itemize}"]
-                )
+                return "\n".join([r"\begin{itemize}", *(rf"\item{{}} {inline(x)}" for x in lines), r"\end{itemize}"])
             case Equation(math):
                 # Inline mathematics breaks across lines by itself; displayed mathematics does not.
                 return f"\\begin{{quote}}\\raggedright\n{breakable(math)}\n\\end{{quote}}"
@@ -141,13 +137,10 @@ def as_html(parts: Iterable[Part]) -> str:
 
         def row(cells: Iterable[Line], heads: int) -> str:
             tags = (
-                ("th" if i < heads else "td", "right" if i in part.numeric else "left", c)
-                for i, c in enumerate(cells)
+                ("th" if i < heads else "td", "right" if i in part.numeric else "left", c) for i, c in enumerate(cells)
             )
             return (
-                "<tr>"
-                + "".join(f'<{t} style="text-align:{side}">{inline(c)}</{t}>' for t, side, c in tags)
-                + "</tr>"
+                "<tr>" + "".join(f'<{t} style="text-align:{side}">{inline(c)}</{t}>' for t, side, c in tags) + "</tr>"
             )
 
         head = f"<thead>{row(part.header, len(part.header))}</thead>" if part.header else ""

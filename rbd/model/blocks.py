@@ -83,11 +83,11 @@ def make_block(given: Mapping[str, Any], clock: Clock) -> Block:
         block = _with_standby(block, clock)
     if "ccf" in given:
         if "standby" in given:
-            raise InputError(
-                "standby together with a common cause (ccf) is not modelled", "Remove one of them."
-            )
+            raise InputError("standby together with a common cause (ccf) is not modelled", "Remove one of them.")
         beta = values.probability(given["beta"], "beta")
-        block = block._replace(law=unit and share_of(unit, 1 - beta), ccf=values.name_of(given["ccf"], "ccf"), beta=beta)
+        block = block._replace(
+            law=unit and share_of(unit, 1 - beta), ccf=values.name_of(given["ccf"], "ccf"), beta=beta
+        )
     return block
 
 
@@ -128,9 +128,7 @@ def _with_standby(block: Block, clock: Clock) -> Block:
     switch = values.probability(given.get("switch", 1), "switch")
     dormant = clock.rate(given.get("dormant_rate", 0), "dormant_rate")
     if kind == "warm" and "dormant_rate" not in given:
-        raise InputError(
-            "standby=warm needs dormant_rate beside it", "Give the failure rate of a waiting spare."
-        )
+        raise InputError("standby=warm needs dormant_rate beside it", "Give the failure rate of a waiting spare.")
     if kind == "cold" and dormant:
         raise InputError("cold spares do not fail, but it has a dormant_rate", "Write standby=warm.")
     if block.needed == block.copies:

@@ -1,293 +1,109 @@
-"""Check a description and make it a model."""
+"""Wire a description's parts into a network, check its routes, and make it a model."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
+from itertools import pairwise
 
-from ..base import limits
-from ..base.errors import InputError, LimitError, RBDError, blaming, listed, quoted, suggestion
+from ..base.errors import InputError, blaming, listed, quoted
 from ..base.runtime import collector_paused
-from . import routes, values, vocabulary
-from .blocks import UNKNOWN, Block, common_cause
-from .description import Attributes, Description, Element, check_size, setting, unused_name
-from .elements import PLAIN, ElementReader, Meaning, has_role
+from . import routes
+from .description import Description, check_size
 from .model import Model
 from .network import END, START, Network
+from .parts import Parts
 
 
 def build_model(description: Description) -> Model:
     with blaming(description.file), collector_paused():
         check_size(len(description.nodes), len(description.edges))
-        return _Builder(description).model()
+        parts = Parts(description)
+        wiring = _Wiring(parts)
+        network = wiring.network()
+        unconnected = wiring.check_routes(network)
+    return Model(
+        description=parts.description,
+        source=parts.source,
+        sink=parts.sink,
+        clock=parts.reader.clock,
+        time=parts.time,
+        blocks=parts.blocks,
+        node_blocks=parts.node_blocks,
+        link_blocks=parts.link_blocks,
+        common_causes=parts.common_causes,
+        votes=parts.votes,
+        directions=parts.directions,
+        network=network,
+        has_one_way_loop=wiring.has_one_way_loop,
+        unconnected=unconnected,
+        notes=tuple(parts.notes),
+        warnings=tuple(parts.reader.warnings),
+    )
 
 
-class _Builder:
-    def __init__(self, description: Description) -> None:
-        self.description = description
-        self.reader = ElementReader(description)
-        self.notes: list[str] = []
-        self.blocks: dict[str, Block] = {}
-        self.node_blocks: dict[str, str] = {}
-        self.link_blocks: dict[int, str] = {}
-        self.repeats: dict[str | int, str] = {}  # same_as, by node name or edge position
-        self.link_names: dict[str, int] = {}
-        self.common_causes: dict[str, str] = {}
-        self.votes: dict[str, int] = {}
-        self.directions: dict[int, str] = {}
-
-    def warn(self, text: str) -> None:
-        self.reader.warnings[text] = None
-
-    def model(self) -> Model:
-        self.read_graph()
-        self.apply_defaults()
-        self.read_blocks()
-        self.resolve_repeats()
-        self.add_common_causes()
-        network = self.network()
-        unconnected = self.check_routes(network)
-        return Model(
-            self.description,
-            self.source,
-            self.sink,
-            self.reader.clock,
-            self.time,
-            self.blocks,
-            self.node_blocks,
-            self.link_blocks,
-            self.common_causes,
-            self.votes,
-            self.directions,
-            network,
-            unconnected,
-            tuple(self.notes),
-            tuple(self.reader.warnings),
-        )
-
-    def read_graph(self) -> None:
-        description, reader = self.description, self.reader
-        try:
-            check_format(setting(description.attributes, "format"))
-            given = reader.ours(description.attributes, "graph", None)
-            if values.flag(given.get("directed", description.directed), "directed") != description.directed:
-                raise InputError("directed is for JSON only", "In DOT, write 'graph' or 'digraph'.")
-            reader.clock = values.Clock.named(given.get("time_unit", "hours"))
-            self.time = float(reader.clock.time(given["time"], "time")) if "time" in given else None
-            if not description.edges:
-                raise InputError("the diagram has no edges", "Connect its blocks, as in IN -> pump -> OUT.")
-            found = [routes.find_terminal(description, role, given.get(role)) for role in ("source", "sink")]
-        except RBDError as error:
-            raise reader.locate(error, None) from None
-        (self.source, _), (self.sink, _) = found
-        if self.source == self.sink:
-            raise InputError(
-                f"{quoted(self.source)} is both the source and the sink", "Name two different nodes."
-            )
-        self.notes += [note for _, note in found if note]
-        self.inferred = [name for name, note in found if note]
-
-    def apply_defaults(self) -> None:
-        description, inherit = self.description, self.reader.inherited
-        inherited = [*description.node_defaults.values(), *description.edge_defaults.values()]
-        if not inherited:
-            return
-        if sum(map(len, inherited)) > limits.INHERITED_ATTRIBUTES:
-            raise LimitError(
-                f"the defaults give out more than {limits.INHERITED_ATTRIBUTES:,} attributes",
-                "Set fewer defaults.",
-            )
-        nodes, edges = dict(description.nodes), list(description.edges)
-        reaching: dict[object, Attributes] = {}
-
-        def resolve(element: Element, own: Attributes, defaults: Attributes) -> Attributes:
-            terminal = element in (self.source, self.sink)
-            # Values matter only where they give the element a role; labels and data differ on every node.
-            key = (id(defaults), terminal, *own, *(value for key, value in own.items() if has_role(key)))
-            if key not in reaching:
-                reaching[key] = inherit(own, defaults, element, terminal)
-            return {**reaching[key], **own} if own else reaching[key]
-
-        for name, defaults in description.node_defaults.items():
-            nodes[name] = resolve(name, nodes[name], defaults)
-        for position, defaults in description.edge_defaults.items():
-            tail, head, own = edges[position]
-            edges[position] = tail, head, resolve(position, own, defaults)
-        for name in self.inferred:
-            offered = description.node_defaults.get(name, ())
-            if _has_data(offered) and not _has_data(nodes[name]):
-                self.warn(
-                    f"{quoted(name)} is taken as a terminal, so the default data skips it and it never fails"
-                )
-        self.description = replace(description, nodes=nodes, edges=edges, node_defaults={}, edge_defaults={})
-        self.reader.description = self.description
-
-    def read_blocks(self) -> None:
-        meaning, description = self.reader.meaning, self.description
-        nodes = {
-            name: meaning(own, "node", name) if own else PLAIN for name, own in description.nodes.items()
-        }
-        links = {i: meaning(edge[2], "edge", i) for i, edge in enumerate(description.edges) if edge[2]}
-        failing = {i: m for i, m in links.items() if m.block or m.name is not None or m.same_as is not None}
-        repeated = {m.same_as for m in (*nodes.values(), *failing.values()) if m.same_as is not None}
-        bare_nodes_fail = not failing or any(m.block and m.block.unit for m in nodes.values())
-        repeated -= {m.name for m in failing.values()}
-        bare = 0
-        for name, found in nodes.items():
-            if found.k is not None:
-                self.votes[name] = found.k
-            if found.block:
-                self.blocks[name], self.node_blocks[name] = found.block, name
-            elif found.same_as is not None:
-                self.repeats[name] = found.same_as
-            elif not found.perfect and name not in (self.source, self.sink):
-                if bare_nodes_fail or name in repeated:
-                    self.blocks[name], self.node_blocks[name] = UNKNOWN, name
-                else:
-                    bare += 1
-        if bare:
-            self.notes.append("links fail and no node has data, so the nodes are junctions that never fail")
-        self.directions = {i: m.direction for i, m in links.items() if m.direction != "forward"}
-        if not description.directed:
-            if any(
-                str(setting(description.edges[i][2], "dir")).lower() in ("forward", "back") for i in links
-            ):
-                self.warn("dir is ignored: in an undirected graph every link works both ways")
-            self.directions = {}
-        self.name_links(failing)
-        cautions: dict[str, list[str]] = {}
-        for name, block in self.blocks.items():
-            if block.unit and block.unit.caution:
-                cautions.setdefault(block.unit.caution, []).append(name)
-        for caution, names in cautions.items():
-            self.warn(f"block {listed(names)}: {caution}")
-
-    def name_links(self, failing: dict[int, Meaning]) -> None:
-        for position, found in failing.items():
-            if found.name is not None and found.name != found.same_as:
-                if (
-                    found.name in self.link_names
-                    or found.name in self.node_blocks
-                    or found.name in self.repeats
-                ):
-                    error = InputError(
-                        f"the name {quoted(found.name)} is already in use",
-                        f"Give each link its own name, or write same_as={quoted(found.name)} if it is one block.",
-                    )
-                    raise self.reader.locate(error, position, "name")
-                self.link_names[found.name] = position
-        twins: Counter[str] = Counter()
-        for position, found in failing.items():
-            if found.same_as is not None:
-                self.repeats[position] = found.same_as
-                continue
-            name = found.name
-            if name is None:
-                tail, head, _ = self.description.edges[position]
-                ends = f"{tail}{'->' if self.description.directed else '--'}{head}"
-                twins[ends] += 1
-                ends += f"#{twins[ends]}" if twins[ends] > 1 else ""
-                name = unused_name(ends, self.blocks, self.link_names, self.description.nodes)
-            self.blocks[name], self.link_blocks[position] = found.block or UNKNOWN, name
-
-    def resolve_repeats(self) -> None:
-        resolved: dict[str | int, str] = {}
-        for element in self.repeats:
-            chain, at = {}, element
-            while at in self.repeats and at not in resolved and at not in chain:
-                chain[at] = target = self.repeats[at]
-                at = self.link_names.get(target, target)
-            found = resolved.get(at) or (self.link_blocks.get(at) if isinstance(at, int) else at)
-            if at in chain or found not in self.blocks:
-                fault = "is not in the diagram" if found not in self.description.nodes else "never fails"
-                error = InputError(
-                    "same_as leads round in a circle"
-                    if at in chain
-                    else f"same_as names {quoted(at)}, which {fault}",
-                    f"{suggestion(str(at), self.blocks)}Name the block that holds the data.",
-                )
-                raise self.reader.locate(error, element, "same_as")
-            resolved |= dict.fromkeys(chain, found)
-        self.repeats = resolved
-        for element, name in resolved.items():
-            if isinstance(element, int):
-                self.link_blocks[element] = name
-            else:
-                self.node_blocks[element] = name
-
-    def add_common_causes(self) -> None:
-        groups: dict[str, dict[str, Block]] = {}
-        for name, block in self.blocks.items():
-            if block.ccf is not None:
-                groups.setdefault(block.ccf, {})[name] = block
-        for group, members in groups.items():
-            taken = group in self.blocks or group in self.description.nodes
-            name = (
-                unused_name(f"{group}_ccf", self.blocks, self.description.nodes, groups) if taken else group
-            )
-            self.blocks[name], self.common_causes[group] = common_cause(group, members), name
-            self.notes.append(f"block {quoted(name)} is the common cause of {listed(members)}")
-            if sum(block.copies for block in members.values()) == 1:
-                self.warn(f"the common-cause group {quoted(group)} has only one member, {listed(members)}")
+class _Wiring:
+    def __init__(self, parts: Parts) -> None:
+        self.parts = parts
+        self.vertex = {name: i for i, name in enumerate(parts.description.nodes, 2)}
+        self.has_one_way_loop = False
 
     def arcs(self) -> Iterator[tuple[str, str, bool]]:
-        for position, (tail, head, _) in enumerate(self.description.edges):
-            direction = self.directions.get(position) if self.description.directed else "both"
+        for position, (tail, head, _) in enumerate(self.parts.description.edges):
+            direction = self.parts.directions.get(position) if self.parts.description.directed else "both"
             yield (head, tail, False) if direction == "back" else (tail, head, direction == "both")
 
     def network(self) -> Network:
-        self.vertex = vertex = {name: i for i, name in enumerate(self.description.nodes, 2)}
+        vertex = self.vertex
         network = Network.of_size(len(vertex) + 2)
         successors, predecessors = network.successors, network.predecessors
-        places = [(vertex[node], name) for node, name in self.node_blocks.items()]
-        if self.description.directed and not self.directions and not self.link_blocks:
-            for tail_name, head_name, _ in self.description.edges:
+        places = [(vertex[node], name) for node, name in self.parts.node_blocks.items()]
+        if self.parts.description.directed and not self.parts.directions and not self.parts.link_blocks:
+            for tail_name, head_name, _ in self.parts.description.edges:
                 tail, head = vertex[tail_name], vertex[head_name]
                 successors[tail].add(head)
                 predecessors[head].add(tail)
         else:
             for position, (tail_name, head_name, two_way) in enumerate(self.arcs()):
                 chain = [vertex[tail_name], vertex[head_name]]
-                if position in self.link_blocks:
+                if position in self.parts.link_blocks:
                     chain.insert(1, network.add_vertex())
-                    places.append((chain[1], self.link_blocks[position]))
-                for tail, head in zip(chain, chain[1:], strict=False):
+                    places.append((chain[1], self.parts.link_blocks[position]))
+                for tail, head in pairwise(chain):
                     network.connect(tail, head)
                     if two_way:
                         network.connect(head, tail)
         self.place_blocks(network, places)
-        for name, k in self.votes.items():
-            inputs = 0 if name == self.source else len(predecessors[vertex[name]])
+        for name, k in self.parts.votes.items():
+            inputs = 0 if name == self.parts.source else len(predecessors[vertex[name]])
             if k > inputs:
                 error = InputError(
-                    f"the vote needs k={k} of its inputs, but has only {inputs}",
-                    "Lower k, or add edges into it.",
+                    f"the vote needs k={k} of its inputs, but has only {inputs}", "Lower k, or add edges into it."
                 )
-                raise self.reader.locate(error, name, "k")
+                raise self.parts.reader.locate(error, name, "k")
             if k > 1:
                 network.need[vertex[name]] = k
         return network
 
     def place_blocks(self, network: Network, places: list[tuple[int, str]]) -> None:
-        number = {name: i for i, name in enumerate(self.blocks)}
-        repeated = set(self.repeats.values())
+        number = {name: i for i, name in enumerate(self.parts.blocks)}
+        repeated = set(self.parts.repeats.values())
         for vertex, name in places:
             if name in repeated:
                 network.shared[vertex] = (number[name],)
             else:
                 network.own[vertex] = number[name]
-            if self.common_causes and (group := self.blocks[name].ccf) is not None:
-                network.shared[vertex] = (*network.shared.get(vertex, ()), number[self.common_causes[group]])
+            if self.parts.common_causes and (group := self.parts.blocks[name].ccf) is not None:
+                network.shared[vertex] = (*network.shared.get(vertex, ()), number[self.parts.common_causes[group]])
 
     def check_routes(self, network: Network) -> frozenset[str]:
         """Tie the network to its terminals, and return the blocks that lie on no route between them."""
-        source, sink = self.vertex[self.source], self.vertex[self.sink]
+        source, sink = self.vertex[self.parts.source], self.vertex[self.parts.sink]
         acyclic = network.topological_order() is not None
-        if not acyclic and (self.description.directed or self.votes):
+        if not acyclic and (self.parts.description.directed or self.parts.votes):
             try:
-                for warning in routes.check_loops([*self.arcs()], self.votes, self.source, self.sink):
-                    self.warn(warning)
+                for warning in routes.check_loops([*self.arcs()], self.parts.votes, self.parts.source, self.parts.sink):
+                    self.parts.warn(warning)
+                    self.has_one_way_loop = True
             except InputError as error:
-                raise self.reader.locate(error, error.block, "k") from None
+                raise self.parts.reader.locate(error, error.block, "k") from None
         for tail in [*network.predecessors[source]]:
             network.disconnect(tail, source)
         for head in [*network.successors[sink]]:
@@ -297,7 +113,7 @@ class _Builder:
                 network.disconnect(vertex, vertex)
         network.connect(START, source)
         network.connect(sink, END)
-        alike = routes.look_alikes(self.description.nodes)
+        alike = routes.look_alikes(self.parts.description.nodes)
         whole = acyclic and all(network.predecessors[2:]) and all(network.successors[2:])
         useful = set(range(len(network))) if whole else network.useful()
         for group in alike:
@@ -307,42 +123,25 @@ class _Builder:
         if len(useful) == len(network):
             return frozenset()
         used = {block for vertex in useful for block in network.blocks_at(vertex)}
-        unconnected = [name for i, name in enumerate(self.blocks) if i not in used]
+        unconnected = [name for i, name in enumerate(self.parts.blocks) if i not in used]
         if unconnected:
-            route = f"{quoted(self.source)} to {quoted(self.sink)}"
-            self.warn(f"left out, being on no route from {route}: {listed(unconnected)}")
+            route = f"{quoted(self.parts.source)} to {quoted(self.parts.sink)}"
+            self.parts.warn(f"left out, being on no route from {route}: {listed(unconnected)}")
         return frozenset(unconnected)
 
     def check_alike(self, group: list[str], useful: set[int]) -> None:
         """Names that look alike are a slip unless each is on a route and all have data, or none."""
-        blocks = [self.blocks[self.node_blocks[name]] for name in group if name in self.node_blocks]
-        if (
-            any(self.vertex[name] not in useful for name in group)
-            or len({b.unit is None for b in blocks}) > 1
-        ):
-            error = InputError(
-                routes.alike_text(group), "Spell the name one way, or make the names clearly different."
-            )
-            raise self.reader.locate(error, group[-1])
-        self.warn(routes.alike_text(group))
+        blocks = [self.parts.blocks[self.parts.node_blocks[name]] for name in group if name in self.parts.node_blocks]
+        if any(self.vertex[name] not in useful for name in group) or len({b.unit is None for b in blocks}) > 1:
+            error = InputError(routes.alike_text(group), "Spell the name one way, or make the names clearly different.")
+            raise self.parts.reader.locate(error, group[-1])
+        self.parts.warn(routes.alike_text(group))
 
     def no_route(self, network: Network) -> InputError:
         live = set(network.live())
         reached = [name for name, vertex in self.vertex.items() if vertex in live]
         ends = [name for name in reached if not network.successors[self.vertex[name]] & live]
         return InputError(
-            f"there is no route from {quoted(self.source)} to {quoted(self.sink)}",
+            f"there is no route from {quoted(self.parts.source)} to {quoted(self.parts.sink)}",
             f"The way stops at {listed(ends or reached)}. Add the missing edge, or check the arrows' direction.",
-        )
-
-
-def _has_data(keys: Iterable[str]) -> bool:
-    return any(vocabulary.canonical(key) in vocabulary.KINDS for key in keys)
-
-
-def check_format(version: object) -> None:
-    if version is not None and values.whole(version, "format") > vocabulary.FORMAT:
-        raise InputError(
-            f"the model is in format {version}, but this rbd reads up to format {vocabulary.FORMAT}",
-            "Upgrade to a newer release of rbd-solver to open it.",
         )

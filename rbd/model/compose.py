@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
 
 from ..base.errors import InputError, quoted
@@ -28,9 +29,7 @@ def composite(k: int | None, parts: Sequence[Part]) -> Composite:
     if not parts:
         raise InputError("a series, parallel or k-of-n group is empty", "Give it at least one part.")
     if k is not None and k > len(parts):
-        raise InputError(
-            f"a vote needs k={k} of its parts, but has only {len(parts)}", "Lower k, or add parts."
-        )
+        raise InputError(f"a vote needs k={k} of its parts, but has only {len(parts)}", "Lower k, or add parts.")
     return Composite(k, parts)
 
 
@@ -78,25 +77,19 @@ class _Drawing:
         if name is None:
             taken = [other for other in (*self.reserved, *self.nodes) if other.upper() == usual]
             name = (
-                unused_name(usual, self.reserved)
-                if any(t in self.reserved for t in taken)
-                else (taken or [usual])[0]
+                unused_name(usual, self.reserved) if any(t in self.reserved for t in taken) else (taken or [usual])[0]
             )
             if any(other != name for other in taken):
                 self.description.attributes[role] = name
         elif str(name) in self.reserved:
-            raise InputError(
-                f"the {role} {quoted(name)} is also a block of the structure", "Rename one of them."
-            )
+            raise InputError(f"the {role} {quoted(name)} is also a block of the structure", "Rename one of them.")
         self.nodes.setdefault(str(name), NO_ATTRIBUTES)
         return str(name)
 
     def draw(self, root: Part) -> None:
         # Each frame: a group, what feeds its next part, the ends of its finished parts, and the parts left.
         ends = [self.terminal("source", "IN")]
-        frames: list[tuple[Composite, list[str], list[str], list[Part]]] = [
-            (Composite(None, ()), ends, [], [root])
-        ]
+        frames: list[tuple[Composite, list[str], list[str], list[Part]]] = [(Composite(None, ()), ends, [], [root])]
         while frames:
             group, feed, gathered, waiting = frames[-1]
             if waiting:
@@ -142,9 +135,7 @@ class _Drawing:
         """Copy a whole diagram in. Its failing links become nodes, so that they can be repeated like any block."""
         unit = self.description.attributes.setdefault("time_unit", model.clock.unit)
         if unit != model.clock.unit:
-            raise InputError(
-                f"the parts count time in {unit} and in {model.clock.unit}", "Use one time_unit."
-            )
+            raise InputError(f"the parts count time in {unit} and in {model.clock.unit}", "Use one time_unit.")
 
         def node_for(block: str | None, k: int | None = None) -> str:
             if block is None:
@@ -154,10 +145,7 @@ class _Drawing:
                 self.nodes[node] = {**self.nodes[node], "k": k}
             return node
 
-        nodes = {
-            name: node_for(model.node_blocks.get(name), model.votes.get(name))
-            for name in model.description.nodes
-        }
+        nodes = {name: node_for(model.node_blocks.get(name), model.votes.get(name)) for name in model.description.nodes}
         for position, (tail, head, _) in enumerate(model.description.edges):
             direction = model.directions.get(position) if model.description.directed else "both"
             if direction == "back" or (direction == "both" and (head == model.source or tail == model.sink)):
@@ -166,7 +154,7 @@ class _Drawing:
             if head != model.source and tail != model.sink:
                 link = [node_for(model.link_blocks[position])] if position in model.link_blocks else []
                 chain = [nodes[tail], *link, nodes[head]]
-                self.edges += [(a, b, {"dir": "both"} if two_way else {}) for a, b in zip(chain, chain[1:])]
+                self.edges += [(a, b, {"dir": "both"} if two_way else {}) for a, b in pairwise(chain)]
         self.join(feed, nodes[model.source])
         return [nodes[model.sink]]
 

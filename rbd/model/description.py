@@ -28,9 +28,7 @@ class Subgraph:
 
     @property
     def is_cluster(self) -> bool:
-        return (
-            self.name.lower().startswith("cluster") or str(self.attributes.get("cluster")).lower() == "true"
-        )
+        return self.name.lower().startswith("cluster") or str(self.attributes.get("cluster")).lower() == "true"
 
 
 @dataclass
@@ -45,9 +43,7 @@ class Description:
     node_defaults: dict[str, Attributes] = field(default_factory=dict)
     edge_defaults: dict[int, Attributes] = field(default_factory=dict)
     file: str | None = None
-    line_of: Callable[[Element, str | None], int | None] | None = (
-        None  # of an element or one of its attributes
-    )
+    line_of: Callable[[Element, str | None], int | None] | None = None  # of an element or one of its attributes
     warnings: list[str] = field(default_factory=list)
 
 

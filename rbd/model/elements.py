@@ -47,9 +47,7 @@ class ElementReader:
         if key is None:
             attributes = {**self.description.node_defaults.get(str(element), {}), **attributes}
             ours = [k for k in attributes if canonical(k) in vocabulary.BLOCK or canonical(k) in _ROLES]
-            spoken = (
-                k for k in attributes if quoted(k) in error.message or f"{canonical(k)} " in error.message
-            )
+            spoken = (k for k in attributes if quoted(k) in error.message or f"{canonical(k)} " in error.message)
             key = next(spoken, ours[0] if ours else None)
         error.line = error.line or self.line(element, key)
         return error
@@ -71,14 +69,10 @@ class ElementReader:
                 if name == "shape" and str(value).lower() == "point":
                     found["point"] = True
             elif value is None and place == "edge" and name in vocabulary.KINDS:
-                raise InputError(
-                    f"its {name} is null", "Give a value, or remove the key for a link that never fails."
-                )
+                raise InputError(f"its {name} is null", "Give a value, or remove the key for a link that never fails.")
             elif not _is_blank(value):
                 if name in found:
-                    raise InputError(
-                        f"{name} is given twice, as {quoted(spelt[name])} and {quoted(key)}", "Keep one."
-                    )
+                    raise InputError(f"{name} is given twice, as {quoted(spelt[name])} and {quoted(key)}", "Keep one.")
                 found[name], spelt[name] = value, key
         return found
 
@@ -105,7 +99,9 @@ class ElementReader:
     def _work_out(self, attributes: Attributes, place: str, element: Element) -> Meaning:
         if len(attributes) == 1:
             ((key, value),) = attributes.items()
-            if type(value) in (str, float) and value and (kind := canonical(key)) in vocabulary.KINDS:  # by far the commonest case
+            if (
+                type(value) in (str, float) and value and (kind := canonical(key)) in vocabulary.KINDS
+            ):  # by far the commonest case
                 return Meaning(make_block({kind: value}, self.clock))
         given = self.ours(attributes, place, element)
         name = given.pop("name", None)
@@ -131,9 +127,7 @@ class ElementReader:
         perfect = not block and same_as is None and (junction or k is not None or "point" in given)
         return Meaning(block, perfect, k, same_as, None, "both" if direction == "none" else direction)
 
-    def inherited(
-        self, own: Attributes, defaults: Attributes, element: Element, terminal: bool
-    ) -> Attributes:
+    def inherited(self, own: Attributes, defaults: Attributes, element: Element, terminal: bool) -> Attributes:
         """Those of the defaults that reach an element."""
         mine = {canonical(key): value for key, value in own.items()}
         theirs = {canonical(key): key for key in defaults}
@@ -163,9 +157,7 @@ class ElementReader:
             return True
         point = isinstance(element, str) and str(merged.get("shape")).lower() == "point"
         if point and "shape" not in mine and merged.keys() & vocabulary.KINDS:
-            self.warnings[
-                "nodes under a default of shape=point are junctions, and the default data skips them"
-            ] = None
+            self.warnings["nodes under a default of shape=point are junctions, and the default data skips them"] = None
         return point
 
 

@@ -73,9 +73,7 @@ def _rate_from_reliability(kind: str, value: Any, at: Any, clock: Clock) -> Law:
     given = values.probability(value, kind)
     works = given if kind == "reliability" else 1 - given
     if works == 0:
-        raise InputError(
-            "no constant rate gives a reliability of 0", "Remove 'at' for a block that has failed."
-        )
+        raise InputError("no constant rate gives a reliability of 0", "Remove 'at' for a block that has failed.")
     return named.Exponential(1 / clock.time(at, "at", or_zero=False), works)
 
 
@@ -96,8 +94,7 @@ def parse_life(text: Any) -> tuple[str, dict[str, str]]:
     name = call[1].lower().replace("-", "").replace("_", "")
     if name not in SIGNATURES:
         raise InputError(
-            f"unknown law {quoted(call[1])}",
-            f"{suggestion(name, SIGNATURES)}The laws are {', '.join(SIGNATURES)}.",
+            f"unknown law {quoted(call[1])}", f"{suggestion(name, SIGNATURES)}The laws are {', '.join(SIGNATURES)}."
         )
     pairs = [part.partition("=") for part in _BEFORE_NAME.split(call[2])]
     parameters = {key.strip().lower(): value.strip() for key, _, value in pairs}

@@ -25,6 +25,7 @@ class Model:
     votes: Mapping[str, int]
     directions: Mapping[int, str]  # "both" or "back", by an edge's position, in a directed graph
     network: Network
+    has_one_way_loop: bool
     unconnected: frozenset[str]  # blocks on no route
     notes: tuple[str, ...]  # how the description was understood
     warnings: tuple[str, ...]

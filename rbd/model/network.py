@@ -74,9 +74,7 @@ class Network:
 
     def reversed(self) -> "Network":
         """With every arc turned and the terminals swapped. Without votes, it works exactly when this does."""
-        return Network(self.predecessors, self.successors, self.own, self.shared).part(
-            range(2, len(self)), END, START
-        )
+        return Network(self.predecessors, self.successors, self.own, self.shared).part(range(2, len(self)), END, START)
 
     def topological_order(self) -> list[int] | None:
         """All vertices, each after its inputs; None if there is a loop."""
@@ -117,9 +115,7 @@ class Network:
                     found.add(tail)
                     order.append(tail)
         # A two-way spur leads back only to where it came from.
-        spurs = [
-            vertex for vertex in order if not self.successors[vertex].isdisjoint(self.predecessors[vertex])
-        ]
+        spurs = [vertex for vertex in order if not self.successors[vertex].isdisjoint(self.predecessors[vertex])]
         around = {vertex: (self.successors[vertex] | self.predecessors[vertex]) & found for vertex in spurs}
         for vertex in spurs:
             if vertex in found and len(around[vertex]) < 2:

@@ -49,19 +49,12 @@ def with_data(model: Model, data: Mapping[str, Any], default: Any = None) -> Mod
         tail, head, attributes = edges[position]
         if name in changes and not _is_repeat(attributes):
             edges[position] = tail, head, updated(attributes, changes[name])
-    links = set(model.link_blocks.values()) - {
-        name for node, name in model.node_blocks.items() if node == name
-    }
+    links = set(model.link_blocks.values()) - {name for node, name in model.node_blocks.items() if node == name}
     changed_nodes = changes.keys() - links
     for name, attributes in nodes.items():
         if name in changed_nodes:
             nodes[name] = updated(attributes, changes[name])
-        elif (
-            changed_nodes
-            and links
-            and name not in (model.source, model.sink)
-            and name not in model.node_blocks
-        ):
+        elif changed_nodes and links and name not in (model.source, model.sink) and name not in model.node_blocks:
             # It may be a junction only because no node has data, and one is about to.
             nodes[name] = updated(attributes, {"junction": True})
     description = replace(model.description, nodes=nodes, edges=edges, warnings=[*model.warnings, *warnings])
@@ -75,9 +68,7 @@ def _is_repeat(attributes: Attributes) -> bool:
 def _block(model: Model, attributes: Attributes, new: Attributes, what: str) -> Block:
     given = {canonical(key): value for key, value in updated(attributes, new).items()}
     try:
-        return make_block(
-            {key: value for key, value in given.items() if key in vocabulary.BLOCK}, model.clock
-        )
+        return make_block({key: value for key, value in given.items() if key in vocabulary.BLOCK}, model.clock)
     except InputError as error:
         error.message = f"{what}: {error.message}"
         raise
@@ -104,7 +95,5 @@ def _settle_groups(model: Model, changes: dict[str, dict[str, Any]]) -> list[str
             ]
         if not all(alike(after[0], block) for block in after):
             changes |= {name: changes[name] | {"ccf": None, "beta": None} for name in changed}
-            warnings.append(
-                f"with data of their own, {listed(changed)} left the common-cause group {quoted(group)}"
-            )
+            warnings.append(f"with data of their own, {listed(changed)} left the common-cause group {quoted(group)}")
     return warnings

@@ -53,9 +53,7 @@ def _loose_ends(description: Description, role: str) -> list[str]:
     return [name for name in description.nodes if name in loose]
 
 
-def check_loops(
-    arcs: list[tuple[str, str, bool]], votes: Mapping[str, int], source: str, sink: str
-) -> Iterator[str]:
+def check_loops(arcs: list[tuple[str, str, bool]], votes: Mapping[str, int], source: str, sink: str) -> Iterator[str]:
     """Refuse a vote inside a loop, and yield a warning for each one-way loop. Arcs say if they are two-way."""
     if _only_two_way_loops(arcs, votes):
         return
@@ -72,9 +70,7 @@ def check_loops(
     def loops(graph: Any, arcs: Iterable[tuple[str, str]]) -> Iterator[list[str]]:
         """One loop, through one of the arcs, for each strongly connected part."""
         part = {node: i for i, nodes in enumerate(nx.strongly_connected_components(graph)) for node in nodes}
-        for tail, head in {
-            part[tail]: (tail, head) for tail, head in arcs if part[tail] == part[head]
-        }.values():
+        for tail, head in {part[tail]: (tail, head) for tail, head in arcs if part[tail] == part[head]}.values():
             yield [tail, *nx.shortest_path(graph, head, tail)]
 
     for _, loop in zip(range(5), loops(graph, one_way[::-1])):
@@ -94,9 +90,7 @@ def _only_two_way_loops(arcs: list[tuple[str, str, bool]], votes: Mapping[str, i
     regions: dict[str, set[str]] = {}
     for tail, head, two_way in arcs:
         if two_way:
-            small, large = sorted(
-                (regions.setdefault(tail, {tail}), regions.setdefault(head, {head})), key=len
-            )
+            small, large = sorted((regions.setdefault(tail, {tail}), regions.setdefault(head, {head})), key=len)
             if small is not large:
                 large |= small
                 regions |= dict.fromkeys(small, large)
@@ -138,7 +132,5 @@ def _fold(name: str) -> str:
 
 
 def alike_text(group: list[str]) -> str:
-    cause = (
-        "letter case" if len({name.lower() for name in group}) == 1 else "letter case, spaces or Unicode form"
-    )
+    cause = "letter case" if len({name.lower() for name in group}) == 1 else "letter case, spaces or Unicode form"
     return f"{listed(group)} differ only in {cause}, and are different nodes"

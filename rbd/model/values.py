@@ -41,7 +41,11 @@ def number(value: Any, what: str) -> Fraction:
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real | Decimal):
         raise InputError(f"{what} must be a number, not {quoted(value)}")
     try:
-        exact = Fraction(*map(int, (value.numerator, value.denominator))) if isinstance(value, numbers.Rational) else _written_number(str(value))
+        exact = (
+            Fraction(*map(int, (value.numerator, value.denominator)))
+            if isinstance(value, numbers.Rational)
+            else _written_number(str(value))
+        )
     except (InputError, LimitError) as error:
         error.message = f"{what}: {error.message}"
         raise
@@ -108,11 +112,7 @@ def choice(value: Any, what: str, options: tuple[str, ...]) -> str:
 
 def name_of(value: Any, what: str) -> str:
     """Names are text; JSON and networkx may give them as numbers, or as tuples such as (0, 1)."""
-    if (
-        isinstance(value, list | tuple)
-        and len(value) > 1
-        and all(isinstance(part, str | int) for part in value)
-    ):
+    if isinstance(value, list | tuple) and len(value) > 1 and all(isinstance(part, str | int) for part in value):
         return str(tuple(value))
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
         raise InputError(f"{what} must be a name, not {quoted(value)}")

@@ -65,12 +65,7 @@ def is_ours(key: str, place: str) -> bool:
 def check_foreign(key: str, place: str) -> str | None:
     """For an attribute that means nothing to rbd here: raise, return a warning, or let it pass."""
     name = canonical(key)
-    if (
-        name in _GRAPHVIZ
-        or name in _NOTES
-        or (place == "graph" and key == "K")
-        or (place, name) == ("node", "dir")
-    ):
+    if name in _GRAPHVIZ or name in _NOTES or (place == "graph" and key == "K") or (place, name) == ("node", "dir"):
         return None
     homes = [home for home, names in _OURS.items() if name in names]
     if homes:

@@ -30,38 +30,39 @@ class Annotations:
     single_points: frozenset[str] = frozenset()
     highlighted: frozenset[str] = frozenset()
     highlight_title: str = ""
+    highlights_cut: bool = False
+    is_logic_diagram: bool = False
     irrelevant: frozenset[str] = frozenset()
 
 
 def annotate(
-    model: Model, time: float | str | None, availability: bool, colour_by: str | None, spof: bool
+    model: Model,
+    time: float | str | None = None,
+    availability: bool = False,
+    colour_by: str | None = None,
+    spof: bool = False,
 ) -> Annotations:
     structure = Evaluator(model).structure
     notes = Annotations(irrelevant=frozenset(irrelevant_blocks(model, structure)))
     when = model.time_or_default(time)
     if availability:
         if time is not None:
-            raise InputError(
-                "the steady-state availability has no time", "Give --time or --availability, not both."
-            )
+            raise InputError("the steady-state availability has no time", "Give --time or --availability, not both.")
         steady = availability_of(model)
-        down = number_text(steady.unavailability)
-        notes.caption = f"Availability {reliability_text(steady.availability, steady.unavailability)}, unavailability {down}"
+        up, down = reliability_text(steady.availability, steady.unavailability), number_text(steady.unavailability)
+        notes.caption = f"Availability {up}, unavailability {down}"
         leaves = Leaves(model, structure.blocks)
         works, fails = Repairs(leaves).steady_pairs()
     else:
         notes.caption = _reliability_caption(model, when)
         known = [
-            name
-            for name, block in model.blocks.items()
-            if block.law and (when is not None or not block.law.varies)
+            name for name, block in model.blocks.items() if block.law and (when is not None or not block.law.varies)
         ]
         leaves = Leaves(model, known)
         works, fails = leaves.pairs_at(when)
     letter = "A" if availability else "R"
     notes.values = {
-        n: f"{letter} = {reliability_text(r, q, 3)}"
-        for n, r, q in zip(leaves.names, works[:, 0], fails[:, 0])
+        n: f"{letter} = {reliability_text(r, q, 3)}" for n, r, q in zip(leaves.names, works[:, 0], fails[:, 0])
     }
     if colour_by:
         _colour(notes, model, time, availability, colour_by)
@@ -85,9 +86,7 @@ def _reliability_caption(model: Model, time: float | None) -> str:
     return f"R = {works}, Q = {fails}{when}"
 
 
-def _colour(
-    notes: Annotations, model: Model, time: float | str | None, availability: bool, measure: str
-) -> None:
+def _colour(notes: Annotations, model: Model, time: float | str | None, availability: bool, measure: str) -> None:
     from matplotlib import colormaps, colors
 
     def shade(share: float) -> str:
@@ -95,29 +94,19 @@ def _colour(
         # stays light enough for black text.
         return colors.to_hex(colormaps["YlOrBr"](0.02 + 0.58 * share))
 
-    ranked = importance(
-        model, time, availability=availability, by=measure, fussell_vesely="vesely" in measure.lower()
-    )
+    ranked = importance(model, time, availability=availability, by=measure, fussell_vesely="vesely" in measure.lower())
     scores = {name: getattr(row, ranked.ranked_by) for name, row in ranked.blocks.items()}
     least = 1.0 if ranked.ranked_by in ("raw", "rrw") else 0.0
-    most = max(
-        (score for score in scores.values() if score is not None and math.isfinite(score)), default=least
-    )
+    most = max((score for score in scores.values() if score is not None and math.isfinite(score)), default=least)
     span = most - least or 1.0
-    notes.fills = {
-        name: shade(min(1, (score - least) / span)) for name, score in scores.items() if score is not None
-    }
-    notes.scores = {
-        name: f"{MEASURES[ranked.ranked_by]} {number_text(score, 3)}" for name, score in scores.items()
-    }
+    notes.fills = {name: shade(min(1, (score - least) / span)) for name, score in scores.items() if score is not None}
+    notes.scores = {name: f"{MEASURES[ranked.ranked_by]} {number_text(score, 3)}" for name, score in scores.items()}
     notes.legend_title = f"{MEASURES[ranked.ranked_by]} importance"
     shares = (step / (_LEGEND_STEPS - 1) for step in range(_LEGEND_STEPS))
     notes.legend = [(shade(share), number_text(least + share * span, 2)) for share in shares]
 
 
-def highlight_blocks(
-    notes: Annotations, model: Model, names: Iterable[str], path: int | None, cut: int | None
-) -> None:
+def highlight_blocks(notes: Annotations, model: Model, names: Iterable[str], path: int | None, cut: int | None) -> None:
     chosen = [model.block_named(name) for name in names]
     if bool(chosen) + (path is not None) + (cut is not None) > 1:
         raise InputError("only one thing can be highlighted", "Give blocks, a path or a cut.")
@@ -127,14 +116,12 @@ def highlight_blocks(
         listing = paths if cut is None else cuts
         count = listing(model, limit=0).count
         if number > count:
-            raise InputError(
-                f"there is no {noun} {number}: the model has {count_text(count)}", file=model.file
-            )
+            raise InputError(f"there is no {noun} {number}: the model has {count_text(count)}", file=model.file)
         # The numbers follow the whole listing, where there is one.
         sets = listing(model, limit=None if count <= limits.LISTED_SETS else number).sets
         chosen = [block_of(model, unit) for unit in sets[number - 1]]
         notes.highlight_title = f"{noun} {number}"
-    notes.highlighted = frozenset(chosen)
+    notes.highlighted, notes.highlights_cut = frozenset(chosen), cut is not None
 
 
 def block_of(model: Model, unit: str) -> str:

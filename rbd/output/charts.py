@@ -32,11 +32,7 @@ def literal(text: str, most: int = 48) -> str:
 
 
 def _style(index: int) -> dict[str, Any]:
-    return {
-        "color": _COLOURS[index % len(_COLOURS)],
-        "linestyle": _DASHES[index % len(_DASHES)],
-        "linewidth": 1.8,
-    }
+    return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)], "linewidth": 1.8}
 
 
 def _legend(axes: Any, names: list[str]) -> None:
@@ -70,23 +66,16 @@ def life_curves(all_axes: Mapping[str, Any], models: Mapping[str, Model], until:
     unit, evaluators = _unit(models), [Evaluator(model) for model in models.values()]
     for evaluator in evaluators:
         if not evaluator.leaves.varies and len(evaluators) == 1:
-            raise InputError(
-                "no block has a lifetime law, so nothing varies with time", "Try --kind polynomial."
-            )
+            raise InputError("no block has a lifetime law, so nothing varies with time", "Try --kind polynomial.")
     first, last = _time_range(evaluators, until)
-    kinks = [
-        kink * side
-        for e in evaluators
-        for kink in e.kinks[:50]
-        for side in (1 - 1e-9, 1 + 1e-9)
-        if kink < last
-    ]
-    t = np.unique(
-        np.concatenate([np.linspace(0, last, _POINTS), np.geomspace(first, last, _POINTS // 2), kinks])
-    )
+    kinks = [kink * side for e in evaluators for kink in e.kinks[:50] for side in (1 - 1e-9, 1 + 1e-9) if kink < last]
+    t = np.unique(np.concatenate([np.linspace(0, last, _POINTS), np.geomspace(first, last, _POINTS // 2), kinks]))
     curves = [evaluator.curves(t) for evaluator in evaluators]
     # On a linear scale, a long tail would squeeze all that happens into the left edge.
-    long_tail = not until and min(t[(c.reliability > (c.reliability[0] + c.reliability[-1]) / 2).sum() - 1] for c in curves) < last / 60  # fmt: skip
+    long_tail = (
+        not until
+        and min(t[(c.reliability > (c.reliability[0] + c.reliability[-1]) / 2).sum() - 1] for c in curves) < last / 60
+    )
     per = f"per {unit.removesuffix('s')}"
     titles = ("Reliability R(t)", "Unreliability Q(t)", f"Density f(t), {per}", f"Hazard h(t), {per}")
     for kind, axes in all_axes.items():
@@ -96,9 +85,7 @@ def life_curves(all_axes: Mapping[str, Any], models: Mapping[str, Model], until:
         shown = t >= first if log_time else np.ones(len(t), bool)
         for index, values in enumerate(series):
             axes.plot(t[shown], values[shown], **_style(index))
-        axes.set(
-            xlabel=f"Time ({unit})", ylabel=titles[CURVES.index(kind)], xscale="log" if log_time else "linear"
-        )
+        axes.set(xlabel=f"Time ({unit})", ylabel=titles[CURVES.index(kind)], xscale="log" if log_time else "linear")
         axes.set_xlim(first if log_time else 0, last)
         if not log_time:
             axes.locator_params(axis="x", nbins=6)
@@ -110,9 +97,7 @@ def _value_scale(axes: Any, kind: str, shown: Array, settled: Array, log_time: b
     positive, top = shown[shown > 0], np.nan_to_num(settled).max()
     if kind == "reliability":
         floor = np.nanmin(shown)
-        axes.set_ylim(
-            (0, 1.02) if floor < 0.5 or floor == 1 else (floor - (1 - floor) / 10, 1 + (1 - floor) / 20)
-        )
+        axes.set_ylim((0, 1.02) if floor < 0.5 or floor == 1 else (floor - (1 - floor) / 10, 1 + (1 - floor) / 20))
         axes.ticklabel_format(axis="y", useOffset=False)
     elif len(positive) and log_time:
         axes.set_yscale("log")
@@ -135,9 +120,7 @@ def availability_curves(axes: Any, models: Mapping[str, Model], until: float | N
         steady = evaluator.structure.evaluate(*repair.steady_pairs())[0][0]
         axes.axhline(steady, color="#777777", linewidth=0.8, linestyle=":")
     axes.set(
-        xlabel=f"Time since new ({_unit(models)})",
-        ylabel="Availability A(t); dotted: steady state",
-        xlim=(0, t[-1]),
+        xlabel=f"Time since new ({_unit(models)})", ylabel="Availability A(t); dotted: steady state", xlim=(0, t[-1])
     )
     axes.ticklabel_format(axis="y", useOffset=False)
 
@@ -159,15 +142,8 @@ def common_p_curves(all_axes: Any, models: Mapping[str, Model]) -> None:
     for axes, x in ((whole, p), (tail, q)):
         axes.plot(x, x, color="#888888", linewidth=0.9, linestyle=":")
     _legend(whole, [*models, "one block alone"])
-    whole.set(
-        xlabel="Reliability of every block, p", ylabel="System reliability", xlim=(0, 1), ylim=(0, 1.02)
-    )
-    tail.set(
-        xlabel="Unreliability of every block, 1 - p",
-        ylabel="System unreliability",
-        xscale="log",
-        yscale="log",
-    )
+    whole.set(xlabel="Reliability of every block, p", ylabel="System reliability", xlim=(0, 1), ylim=(0, 1.02))
+    tail.set(xlabel="Unreliability of every block, 1 - p", ylabel="System unreliability", xscale="log", yscale="log")
     tail.set_xlim(q[0], q[-1])
     tail.set_ylim(max(tail.get_ylim()[0], 1e-18), 1.5)
 
@@ -181,9 +157,7 @@ def importance_bars(axes: Any, ranked: Importance) -> None:
         bar.set(facecolor=_COLOURS[is_single], hatch="//" * is_single, edgecolor="white")
     axes.bar_label(bars, [number_text(score, 3) for _, score in rows], padding=3, fontsize=9)
     axes.set_yticks(range(len(rows)), [literal(name, 32) for name, _ in rows])
-    basis = ranked.basis + (
-        "" if ranked.time is None else f" at {number_text(ranked.time)} {ranked.time_unit}"
-    )
+    basis = ranked.basis + ("" if ranked.time is None else f" at {number_text(ranked.time)} {ranked.time_unit}")
     top = f"; top {len(rows)} of {len(ranked.blocks):,}" * (len(rows) < len(ranked.blocks))
     axes.set(xlabel=f"{MEASURES[ranked.ranked_by]} importance for {basis}{top}", xlim=(0, 1.25 * longest))
     axes.set_ylim(max(len(rows), 1) - 0.4, -0.6)
@@ -218,14 +192,10 @@ def fitted_curves(all_axes: Any, found: FailureAnalysis) -> None:
     _legend(survival, [*laws, "the data"])
     label = f"Time ({found.time_unit})" if found.time_unit else "Time"
     survival.set(xlabel=label, ylabel="Reliability R(t)", xlim=(first, last), ylim=(0, 1.02))
-    paper.set(
-        xlabel=label, ylabel="Cumulative hazard (a Weibull law is straight)", xscale="log", yscale="log"
-    )
+    paper.set(xlabel=label, ylabel="Cumulative hazard (a Weibull law is straight)", xscale="log", yscale="log")
     if len(finite := heights[np.isfinite(heights)]):
         paper.set_ylim(finite.min() / 3, finite.max() * 3)
     if grid[-1] < 10 * grid[0]:  # too short for ticks at powers of ten
         from matplotlib.ticker import MaxNLocator, NullLocator, ScalarFormatter
 
-        paper.xaxis.set(
-            major_locator=MaxNLocator(5), major_formatter=ScalarFormatter(), minor_locator=NullLocator()
-        )
+        paper.xaxis.set(major_locator=MaxNLocator(5), major_formatter=ScalarFormatter(), minor_locator=NullLocator())

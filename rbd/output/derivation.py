@@ -80,9 +80,7 @@ class _Teller:
         self.structure, leaves = evaluator.structure, evaluator.leaves
         self.time = model.time_or_default(time)
         self.values: Pair | None = None
-        if not leaves.having(lambda block: block.law is None) and (
-            self.time is not None or not leaves.varies
-        ):
+        if not leaves.having(lambda block: block.law is None) and (self.time is not None or not leaves.varies):
             self.values = self.structure.module_pairs(*leaves.pairs_at(self.time))
         self.units = block_symbols(model.blocks)
         # A step is a group of copies or a module; each gives its result a symbol of its own.
@@ -103,22 +101,27 @@ class _Teller:
     def value(self, number: int) -> list[Math]:
         if self.values is None:
             return []
-        return [_number(reliability_text(*(float(chances[number, 0]) for chances in self.values)))]
+        works, fails = self.values
+        return [_number(reliability_text(float(works[number, 0]), float(fails[number, 0])))]
 
     def opening(self) -> Iterator[Part]:
         model, blocks = self.model, self.structure.blocks
         yield Heading(f"Reliability of {model.description.name or 'the system'}", 1)
         symbol = _words("P_x")
-        yield Paragraph([f"The diagram has {overview(model)}. Blocks fail independently, and ", symbol, " is the chance that one unit of block x works."])  # fmt: skip
+        yield Paragraph(
+            [
+                f"The diagram has {overview(model)}. Blocks fail independently, and ",
+                symbol,
+                " is the chance that one unit of block x works.",
+            ]
+        )
         yield from remarks(understanding(model, self.structure))
         rows: list[list[Line]] = []
         for number, name in enumerate(blocks[:_MOST_BLOCKS]):
             block = model.blocks[name]
             data = "; ".join(filter(None, (block.data_text(), block.group_text())))
             shown = block.copies == 1 and block.law and (block.law.varies or block.ccf is not None)
-            rows.append(
-                [name, _joined(self.math(self.units[name]), *(self.value(number) if shown else [])), data]
-            )
+            rows.append([name, _joined(self.math(self.units[name]), *(self.value(number) if shown else [])), data])
         if rows:
             yield Table(("Block", "Symbol", "Data"), rows)
         if len(blocks) > _MOST_BLOCKS:
@@ -132,9 +135,7 @@ class _Teller:
         if skipped:
             yield Heading(f"Steps {skipped[0][0]:,} to {skipped[-1][0]:,}")
             kinds = Counter(self.kind(number) for _, number in skipped)
-            yield Paragraph(
-                f"These go the same way: {', '.join(f'{n:,} for {kind}' for kind, n in kinds.items())}."
-            )
+            yield Paragraph(f"These go the same way: {', '.join(f'{n:,} for {kind}' for kind, n in kinds.items())}.")
             for step, number in numbered[-4:]:
                 yield from self.step(step, number)
 
@@ -162,9 +163,7 @@ class _Teller:
             parts = [self.symbols[part] for part in numbers]
             yield from self.reasoning(step, gate, parts)
             terms = getattr(gate, "terms", None)
-            if (len(terms) <= _MOST_TERMS if terms else gate in (SERIES, PARALLEL)) and len(
-                parts
-            ) <= 2 * _MOST_PARTS:
+            if (len(terms) <= _MOST_TERMS if terms else gate in (SERIES, PARALLEL)) and len(parts) <= 2 * _MOST_PARTS:
                 formula = gate.closed_form(ring, [*map(Term, parts)]).expression
         sides = [
             self.math(self.symbols[number]),
@@ -185,7 +184,13 @@ class _Teller:
         if gate is SERIES:
             yield Paragraph(["All of ", *names, " must work, so their reliabilities multiply."])
         elif gate is PARALLEL:
-            yield Paragraph(["Any one of ", *names, " is enough. The group fails only if all do, so their unreliabilities multiply."])  # fmt: skip
+            yield Paragraph(
+                [
+                    "Any one of ",
+                    *names,
+                    " is enough. The group fails only if all do, so their unreliabilities multiply.",
+                ]
+            )
         elif isinstance(gate, Vote):
             how = (
                 ""
@@ -194,7 +199,9 @@ class _Teller:
             )
             yield Paragraph([f"At least {gate.k:,} of ", *names, f" must work.{how}"])
         elif gate in self.derived:
-            yield Paragraph(["The core of ", *names, f" has the shape of step {self.derived[gate]}, so that solution serves again."])  # fmt: skip
+            yield Paragraph(
+                ["The core of ", *names, f" has the shape of step {self.derived[gate]}, so that solution serves again."]
+            )
         else:
             self.derived[gate] = step
             reason = (
@@ -246,22 +253,17 @@ class _Teller:
                     for choice, mask in shown:
                         factors = (product(paths[i]) for i in choice)
                         bracketed = (Math(f"({f.text})", (f"({f.latex})",)) for f in factors)
-                        lines.append(
-                            _joined(events(choice), _joined(*bracketed, by=_words("*", r"\,")), product(mask))
-                        )
-                    yield Bullets(
-                        lines + [f"... and {len(terms) - len(shown):,} more"] * (len(shown) < len(terms))
-                    )
+                        lines.append(_joined(events(choice), _joined(*bracketed, by=_words("*", r"\,")), product(mask)))
+                    yield Bullets(lines + [f"... and {len(terms) - len(shown):,} more"] * (len(shown) < len(terms)))
             alike = [(mask, minus, plus) for mask, (minus, plus) in signs.items() if minus + plus > 1]
             if alike:
-                yield Paragraph("Like terms merge, and some may cancel:" if len(alike) <= 12 else f"Like terms merge; the first 12 of {len(alike):,}:")  # fmt: skip
+                yield Paragraph(
+                    "Like terms merge, and some may cancel:"
+                    if len(alike) <= 12
+                    else f"Like terms merge; the first 12 of {len(alike):,}:"
+                )
                 rows: list[list[Line]] = [
-                    [
-                        product(mask),
-                        str(plus),
-                        str(minus),
-                        f"{core.terms[mask]:+}" if mask in core.terms else "cancels",
-                    ]
+                    [product(mask), str(plus), str(minus), f"{core.terms[mask]:+}" if mask in core.terms else "cancels"]
                     for mask, minus, plus in alike[:12]
                 ]
                 yield Table(("Product", "Added", "Subtracted", "Net"), rows, numeric=(1, 2, 3))
@@ -278,18 +280,12 @@ class _Teller:
         if self.values is not None:
             solution = solve(self.model, self.time, method=self.method)
             when = "" if solution.time is None else f" at {number_text(self.time)} {self.model.clock.unit}"
-            yield Paragraph(
-                f"The unreliability{when}, found to its own precision, is {solution._texts()[1]}."
-            )
+            yield Paragraph(f"The unreliability{when}, found to its own precision, is {solution._texts()[1]}.")
         else:
-            yield Paragraph(
-                "A number needs data for every block, and a mission time if any has a lifetime law."
-            )
+            yield Paragraph("A number needs data for every block, and a mission time if any has a lifetime law.")
         if sum(self.model.blocks[name].copies for name in self.structure.blocks) <= 30:
             with suppress(LimitError):
                 p = self.sympy.Symbol("p")
-                polynomial = sum(
-                    c * p**power for power, c in enumerate(coefficients(self.model, self.method))
-                )
+                polynomial = sum(c * p**power for power, c in enumerate(coefficients(self.model, self.method)))
                 yield Paragraph(["If every block had the same reliability ", _words("p"), ":"])
                 yield Equation(_joined(whole, self.math(polynomial)))

@@ -24,7 +24,8 @@ from ..markup.numbers import nines_text, number_text, plural, reliability_text
 from ..markup.render import as_html
 from ..model.model import Model, Modelled, model_of
 from .annotations import Annotations, annotate, block_of
-from .drawing import Drawing, check_drawable
+from .dot_picture import DotPicture
+from .drawing import check_drawable
 from .plotting import picture, system_figure, title_of
 
 _MOST_ROWS, _MOST_CUTS, _LONGEST_FORMULA = 200, 30, 6_000
@@ -90,7 +91,8 @@ class _Report:
         }
 
     def _verdict(self, lifetime: dict[str, Any] | None) -> dict[str, Any]:
-        figures, unit = [], self.model.clock.unit
+        figures: list[tuple[str, str]] = []
+        unit = self.model.clock.unit
         if self.solvable:
             solution = solve(self.model, self.time)
             when = "" if solution.time is None else f" at {number_text(self.time)} {unit}"
@@ -125,23 +127,16 @@ class _Report:
                 self.model, time, self.steady, "criticality" if self.solvable or self.steady else None, True
             )
         except LimitError:
-            return annotate(self.model, self.time, False, None, False)
+            return annotate(self.model, self.time)
 
     def _diagram(self) -> dict[str, Any]:
         check_drawable(self.model)
-        drawing = Drawing(self.model, self.notes)
+        drawing = DotPicture(self.model, self.notes)
         svg = drawing.rendered("svg").decode()
-        keys: dict[str, list[str]] = {}
-        for name, identifiers in drawing.elements.items():
-            for identifier in identifiers:
-                keys.setdefault(identifier, []).append(self.keys[name])
+        keys = {element: [self.keys[name] for name in names] for element, names in drawing.blocks_by_id.items()}
 
         def focusable(match: re.Match[str]) -> str:
-            return (
-                f'{match[0]} tabindex="0" data-blocks="{" ".join(keys[match[1]])}"'
-                if match[1] in keys
-                else match[0]
-            )
+            return f'{match[0]} tabindex="0" data-blocks="{" ".join(keys[match[1]])}"' if match[1] in keys else match[0]
 
         svg = re.sub(r"<!--.*?-->|<title>.*?</title>", "", svg[svg.index("<svg") :], flags=re.DOTALL)
         width = float(re.findall(r'width="([\d.]+)pt"', svg)[0])
@@ -151,8 +146,7 @@ class _Report:
         shown = list(self.model.blocks.items())[:_MOST_ROWS]
         values = self.notes.values
         rows = [
-            (self.keys[n], n, b.data_text(), b.group_text(), values.get(n, "").partition("= ")[2])
-            for n, b in shown
+            (self.keys[n], n, b.data_text(), b.group_text(), values.get(n, "").partition("= ")[2]) for n, b in shown
         ]
         heading = "Availability" if self.steady else "Reliability"
         return {"rows": rows, "heading": heading, "more": len(self.model.blocks) - len(shown)}
@@ -162,15 +156,12 @@ class _Report:
 
         if len(self.structure.blocks) > _MOST_ROWS:
             raise LimitError(
-                f"the formula of {len(self.structure.blocks):,} blocks is too long to read",
-                "'rbd formula' prints it.",
+                f"the formula of {len(self.structure.blocks):,} blocks is too long to read", "'rbd formula' prints it."
             )
         nested, whole = formula(self.model), sympy.Symbol("R")
         equations = []
         if len(nested.definitions) < 40 and sum(len(text) for _, text in nested._lines()) < _LONGEST_FORMULA:
-            equations = [
-                nested._printer().mathml(*pair) for pair in (*nested.definitions, (whole, nested.expression))
-            ]
+            equations = [nested._printer().mathml(*pair) for pair in (*nested.definitions, (whole, nested.expression))]
         alike = None
         if sum(block.copies for block in self.leaves.blocks) <= 60:
             polynomial = formula(self.model, identical=True)
@@ -194,12 +185,10 @@ class _Report:
                 names[:40],
                 len(names),
                 number_text(chance, 3),
-            )  # fmt: skip
+            )
             for names, chance in sets[:_MOST_CUTS]
         ]
-        summary = plural(found.count, "minimal cut set") + f" up to order {found.max_order}" * bool(
-            found.max_order
-        )
+        summary = plural(found.count, "minimal cut set") + f" up to order {found.max_order}" * bool(found.max_order)
         among = f" among the {len(sets):,} smallest" * found.truncated
         order = f"the likeliest{among}" if chances else "the smallest"
         return {"rows": rows, "summary": f"{summary}; {order} come first.", "chances": bool(chances)}
@@ -241,15 +230,8 @@ class _Report:
     def _availability(self) -> dict[str, Any]:
         found = availability(self.model)
         figures = [("Availability", reliability_text(found.availability, found.unavailability))]
-        figures += [
-            ("Unavailability", number_text(found.unavailability)),
-            ("Nines", nines_text(found.unavailability)),
-        ]
-        curve = (
-            self._figure("availability")
-            if self.timed and Repairs(self.leaves).is_markovian
-            else {"image": None}
-        )
+        figures += [("Unavailability", number_text(found.unavailability)), ("Nines", nines_text(found.unavailability))]
+        curve = self._figure("availability") if self.timed and Repairs(self.leaves).is_markovian else {"image": None}
         return {"figures": figures, "tables": as_html(found._parts()[:1]), **curve}
 
     def _assumptions(self) -> list[str]:
@@ -258,12 +240,13 @@ class _Report:
         statements = {
             "each block either works or has failed, and the system works while its source reaches its sink": True,
             "blocks fail independently" + ", but for the common causes named" * bool(model.common_causes): True,
-            "a block that is drawn more than once is one physical block": bool(model.network.shared) and not model.common_causes,
+            "a block that is drawn more than once is one physical block": bool(model.network.shared)
+            and not model.common_causes,
             "reliability, life and MTTF ignore repair": self.timed,
             "availability has each block repaired independently, to as good as new": self.repaired,
-            "standby spares switch in at once, and a switch-over that fails ends its group": any(b.standby for b in blocks),
+            "standby spares switch in at once, and a switch-over that fails ends its group": any(
+                b.standby for b in blocks
+            ),
             "results are exact up to rounding and integration error; nothing is simulated": True,
-        }  # fmt: skip
-        return [text for text, applies in statements.items() if applies] + understanding(
-            model, self.structure
-        )
+        }
+        return [text for text, applies in statements.items() if applies] + understanding(model, self.structure)

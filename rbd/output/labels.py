@@ -9,7 +9,7 @@ from typing import Any
 from ..base.errors import visible
 from ..model.description import Html
 
-MUTED, ALARM, ACCENT, SHARED = "#4d5560", "#b3261e", "#0b62a4", "#6a3d9a"
+MUTED = "#4d5560"
 _LINE_LENGTH, _MOST_LINES = 44, 6
 
 
@@ -18,27 +18,28 @@ def escaped(text: str) -> str:
     return html.escape(visible(text).replace("\\", "\\\\")).replace("]", "&#93;")
 
 
-def line(
-    text: str, size: int = 10, colour: str = MUTED, bold: bool = False, width: int = _LINE_LENGTH
-) -> str:
+def line(text: str, size: int = 10, colour: str = MUTED, bold: bool = False, width: int = _LINE_LENGTH) -> str:
     parts = textwrap.wrap(visible(text[:2000]), width, max_lines=_MOST_LINES, placeholder=" ...") or [" "]
     body = "<br/>".join(f"<b>{escaped(part)}</b>" if bold else escaped(part) for part in parts)
     return f'<font point-size="{size}" color="{colour}">{body}</font>'
 
 
-def stack(lines: Iterable[str], background: str | None = None, border: str | None = None) -> Html:
+def stack(lines: Iterable[str], background: str | None = None) -> Html:
     rows = "".join(f"<tr><td>{row}</td></tr>" for row in lines)
     style = f' bgcolor="{background}"' if background else ""
-    style += f' border="2" color="{border}"' if border else ' border="0"'
-    return Html(f'<table{style} cellborder="0" cellspacing="0" cellpadding="1">{rows}</table>')
+    return Html(f'<table{style} border="0" cellborder="0" cellspacing="0" cellpadding="1">{rows}</table>')
 
 
 def swatches(title: str, entries: Iterable[tuple[str, str]]) -> str:
-    cells = "".join(
-        f'<td bgcolor="{colour}" width="44">{line(text, colour="black")}</td>' for colour, text in entries
-    )
+    cells = "".join(f'<td bgcolor="{colour}" width="44">{line(text, colour="black")}</td>' for colour, text in entries)
     row = f'<tr><td>{line(title + " ", width=200)}</td><td width="6"></td>{cells}</tr>'
     return f'<table border="0" cellspacing="0" cellpadding="3" align="center" fixedsize="false">{row}</table>'
+
+
+def rough_size(label: str) -> complex:
+    """Width and height, in points."""
+    rows = [re.sub("<[^>]*>", "", row) for row in re.split("<br/>|</tr>", label)]
+    return complex(20 + 6.5 * max(map(len, rows)), 14 * len(rows))
 
 
 def user_lines(label: Any, name: str) -> list[str]:

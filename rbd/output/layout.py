@@ -9,6 +9,7 @@ from itertools import combinations
 from typing import Any
 
 from ..base.errors import RBDError
+from ..base.runtime import foreign_call
 
 _LARGEST_PICTURE = 12_000  # pixels on a side
 
@@ -16,7 +17,7 @@ _LARGEST_PICTURE = 12_000  # pixels on a side
 @contextmanager
 def _hushed() -> Iterator[None]:
     """Graphviz and its font library remark on things that no user can mend, some straight to standard error."""
-    with open(os.devnull, "w") as nowhere, warnings.catch_warnings():
+    with open(os.devnull, "w") as nowhere, warnings.catch_warnings(), foreign_call():
         warnings.simplefilter("ignore", RuntimeWarning)
         saved = os.dup(2)
         os.dup2(nowhere.fileno(), 2)
@@ -38,9 +39,7 @@ def render(dot: str, engine: str, form: str) -> bytes:
         try:
             return graph.draw(format=form, prog=engine)
         except (OSError, ValueError) as error:
-            raise RBDError(
-                f"Graphviz could not draw the diagram: {error}", "Write a .dot file instead."
-            ) from None
+            raise RBDError(f"Graphviz could not draw the diagram: {error}", "Write a .dot file instead.") from None
 
 
 def spread_out(
@@ -57,9 +56,7 @@ def spread_out(
         graph.layout("neato")
     places = {name: _point(graph.get_node(number[name]).attr["pos"]) for name in sizes}
     lengths = sorted(abs(places[a] - places[b]) for a, b in edges if a != b)
-    turn = cmath.rect(
-        link_length / (lengths[len(lengths) // 2] or 1), -cmath.phase(places[sink] - places[source])
-    )
+    turn = cmath.rect(link_length / (lengths[len(lengths) // 2] or 1), -cmath.phase(places[sink] - places[source]))
     places = {name: place * turn for name, place in places.items()}
     _push_apart(places, sizes)
     return places

@@ -21,7 +21,14 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 KINDS = ("life", *charts.CURVES, "availability", "importance", "polynomial")
-_WIDE_FONTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "WenQuanYi Micro Hei", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS")  # fmt: skip
+_WIDE_FONTS = (
+    "Noto Sans CJK SC",
+    "Noto Sans CJK JP",
+    "WenQuanYi Micro Hei",
+    "Microsoft YaHei",
+    "PingFang SC",
+    "Arial Unicode MS",
+)
 
 
 def plot(
@@ -80,23 +87,15 @@ def system_figure(
 ) -> "Figure":
     first = next(iter(models.values()))
     if kind is None:
-        timed = any(
-            Evaluator(model).leaves.having(lambda b: b.law and b.law.varies) for model in models.values()
-        )
+        timed = any(Evaluator(model).leaves.having(lambda b: b.law and b.law.varies) for model in models.values())
         kind = "availability" if availability else "life" if timed else "polynomial"
     kind = choice(kind, "the kind of plot", KINDS)
-    until = (
-        None
-        if time is None or kind == "importance"
-        else float(first.clock.time(time, "the time", or_zero=False))
-    )
+    until = None if time is None or kind == "importance" else float(first.clock.time(time, "the time", or_zero=False))
     with _house_style():
         if kind == "importance":
             if len(models) > 1:
                 raise InputError("importance is plotted for one system at a time", "Give one file.")
-            ranked = importance(
-                first, time, availability=availability, by=by, fussell_vesely="vesely" in by.lower()
-            )
+            ranked = importance(first, time, availability=availability, by=by, fussell_vesely="vesely" in by.lower())
             figure, axes = _figure(1, 1, 7, 1.3 + 0.3 * min(len(ranked.blocks), 20))
             charts.importance_bars(axes[0], ranked)
         elif kind == "polynomial":

@@ -89,7 +89,7 @@ class Cores:
     def _look_up(self, piece: Network) -> tuple[Core, list[int]] | None:
         shape, modules = _shape(piece)
         core, variables = self._by_shape.get(shape, (None, []))
-        return core and (core, [modules[variable] for variable in variables])
+        return None if core is None else (core, [modules[variable] for variable in variables])
 
     def _remember(self, piece: Network, core: Core, parts: list[int]) -> None:
         shape, modules = _shape(piece)
@@ -163,8 +163,7 @@ def _canonical(piece: Network) -> Network:
     """Renumber by colour refinement. Alike pieces nearly always come out equal; if not, each is just solved."""
     inner = range(2, len(piece))
     colours = [
-        hash((min(v, 2), piece.need.get(v, 0), len(piece.blocks_at(v)), v in piece.shared))
-        for v in range(len(piece))
+        hash((min(v, 2), piece.need.get(v, 0), len(piece.blocks_at(v)), v in piece.shared)) for v in range(len(piece))
     ]
     for round_number in range(min(60, 200_000 // len(piece))):
         distinct = len(set(colours))

@@ -39,9 +39,7 @@ class Packed(NamedTuple):
 
 
 def level_of(variable: int, low: Sequence[int], high: Sequence[int]) -> Level:
-    return Level(
-        variable, np.array([FAILS, WORKS, *low], np.int32), np.array([FAILS, WORKS, *high], np.int32)
-    )
+    return Level(variable, np.array([FAILS, WORKS, *low], np.int32), np.array([FAILS, WORKS, *high], np.int32))
 
 
 def column_chunks(columns: int, rows: int, cells: int = _CELLS_AT_ONCE) -> Iterator[slice]:
@@ -68,9 +66,7 @@ class Diagram:
             key[key == size + 1] = WORKS  # so that it sorts straight after FAILS
             distinct, new_name = np.unique(key, return_inverse=True)
             distinct[WORKS] = size + 1
-            merged.append(
-                Level(variable, (distinct % size).astype(np.int32), (distinct // size).astype(np.int32))
-            )
+            merged.append(Level(variable, (distinct % size).astype(np.int32), (distinct // size).astype(np.int32)))
         return cls(merged[::-1], int(new_name[FIRST_STATE]))
 
     @classmethod
@@ -120,9 +116,7 @@ class Diagram:
 
             return chance(self._packed, self.root, works, fails, outcome)
         chunks = column_chunks(works.shape[1], self.width, 200_000)
-        return np.concatenate(
-            [_last(self._upwards(works[:, c], fails[:, c], outcome))[self.root] for c in chunks]
-        )
+        return np.concatenate([_last(self._upwards(works[:, c], fails[:, c], outcome))[self.root] for c in chunks])
 
     def _node_by_node(self, works: Array, fails: Array, outcome: int) -> Array:
         """For a small diagram and many cases: it skips the products with 0 and 1, which are most of them."""
@@ -134,14 +128,8 @@ class Diagram:
                     above.append(below[up])
                     continue
                 branches = ((up, works[variable]), (down, fails[variable]))
-                terms = [
-                    p if child == outcome else p * below[child]
-                    for child, p in branches
-                    if child != 1 - outcome
-                ]
-                above.append(
-                    terms[0] + terms[1] if len(terms) == 2 else terms[0] if terms else 0 * works[variable]
-                )
+                terms = [p if child == outcome else p * below[child] for child, p in branches if child != 1 - outcome]
+                above.append(terms[0] + terms[1] if len(terms) == 2 else terms[0] if terms else 0 * works[variable])
             below = above
         return below[self.root]
 

@@ -41,7 +41,8 @@ class _Nodes:
         self, a: int, b: int, expand: Callable[[int, int], int | tuple[int, ...]], join: Callable[..., int]
     ) -> int:
         """A memoised operation on two diagrams, without recursion. `expand` answers, or names two sub-problems."""
-        memo, results = self.memo, []
+        memo = self.memo
+        results: list[int] = []
         stack: list[tuple[int, ...]] = [(a, b)]
         while stack:
             task = stack.pop()
@@ -64,9 +65,7 @@ class _Nodes:
 class Family(_Nodes):
     """The minimal paths, or cuts, of a diagram's function; only those up to `max_order`, if it is given."""
 
-    def __init__(
-        self, diagram: Diagram, cuts: bool, max_order: int | None = None, allowance: int = 0
-    ) -> None:
+    def __init__(self, diagram: Diagram, cuts: bool, max_order: int | None = None, allowance: int = 0) -> None:
         super().__init__(allowance or limits.SET_STEPS)
         if max_order is None:
             self.spend(5 * diagram.size)  # the least it takes, so that a hopeless case is refused at once
@@ -80,14 +79,10 @@ class Family(_Nodes):
             nodes, names = [node for node, _ in wanted], {(1 - goal, 0): NONE, (goal, 0): EMPTY_SET}
 
             def name(node: int, room: int, names: dict[tuple[int, int], int] = names) -> int:
-                return (
-                    NONE if room < 0 else names.setdefault((node, 0 if node <= WORKS else room), len(names))
-                )
+                return NONE if room < 0 else names.setdefault((node, 0 if node <= WORKS else room), len(names))
 
             children = zip(wanted, without[nodes].tolist(), having[nodes].tolist())
-            plan.append(
-                [(name(a, room), NONE if a == b else name(b, room - step)) for (_, room), a, b in children]
-            )
+            plan.append([(name(a, room), NONE if a == b else name(b, room - step)) for (_, room), a, b in children])
             wanted = list(names)[2:]
         # From the bottom: a set with the variable is minimal unless it already suffices without it.
         families = [NONE, EMPTY_SET]
@@ -111,7 +106,11 @@ class Family(_Nodes):
         if a == NONE or b in (NONE, a):
             return NONE if a == b else a
         other_depth, other_without, other_having = nodes[b]
-        return (depth, without, other_without, having, other_having) if other_depth == depth else (depth, without, b, having, NONE)  # fmt: skip
+        return (
+            (depth, without, other_without, having, other_having)
+            if other_depth == depth
+            else (depth, without, b, having, NONE)
+        )
 
     def reachable(self) -> list[int]:
         """The root's inner nodes, each after those it leads to."""

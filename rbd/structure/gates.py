@@ -116,9 +116,7 @@ class DiagramGate(Gate):
     def closed_form(self, ring: Ring[V], parts: Sequence[V]) -> V:
         parts = [ring.reused(part) for part in parts]
         if self.terms is not None:
-            products = [
-                (count, ring.product([parts[i] for i in members(term)])) for term, count in self.terms.items()
-            ]
+            products = [(count, ring.product([parts[i] for i in members(term)])) for term, count in self.terms.items()]
             return ring.total(products)
         terminals = values = [ring.total([]), ring.product([])]
         for variable, low, high in reversed(self.diagram.levels):

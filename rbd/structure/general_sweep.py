@@ -93,9 +93,7 @@ class GeneralSweep:
                 return WORKS if fed else FAILS
             if onward:
                 unknown = ~(fed | bit)
-                trimmed = (
-                    (asker, 1 if mask & 1 else mask & unknown & ~asker) for asker, mask in onward.items()
-                )
+                trimmed = ((asker, 1 if mask & 1 else mask & unknown & ~asker) for asker, mask in onward.items())
                 routes = tuple(sorted(route for route in trimmed if route[1]))
             return fed, routes if onward else (), counts, failed & ~forgotten
 
@@ -133,8 +131,6 @@ def _after(moves: list[Move], state: State, works: bool) -> State:
 
 def _with_links(plan: Plan) -> list[int]:
     """Each link goes right after the later of its ends."""
-    position: dict[int, float] = {START: -1, END: -1} | {
-        vertex: step for step, vertex in enumerate(plan.order)
-    }
+    position: dict[int, float] = {START: -1, END: -1} | {vertex: step for step, vertex in enumerate(plan.order)}
     position |= {link: max(position[a], position[b]) + 0.5 for link, (a, b) in plan.links.items()}
     return sorted([*plan.order, *plan.links], key=position.__getitem__)

@@ -43,9 +43,7 @@ def minimal_paths(network: Network, most: int, allowance: int) -> list[int]:
             if len(sets) * max(map(len, by_count.values())) > allowance:
                 raise TooMuchWork
             by_count = {
-                count: minimal(
-                    [*by_count.get(count, ()), *(a | b for a in by_count.get(count - 1, ()) for b in sets)]
-                )
+                count: minimal([*by_count.get(count, ()), *(a | b for a in by_count.get(count - 1, ()) for b in sets)])
                 for count in range(max(0, k - len(inputs) + seen), min(seen, k) + 1)
             }
         return by_count[k]
@@ -57,11 +55,7 @@ def minimal_paths(network: Network, most: int, allowance: int) -> list[int]:
     while queue:
         queued.remove(vertex := queue.popleft())
         inputs = [paths[tail] for tail in network.predecessors[vertex]]
-        fed = (
-            any_k_of(inputs, network.need[vertex])
-            if vertex in network.need
-            else (m for ms in inputs for m in ms)
-        )
+        fed = any_k_of(inputs, network.need[vertex]) if vertex in network.need else (m for ms in inputs for m in ms)
         own = sum(1 << variable for variable in network.blocks_at(vertex))
         if (found := minimal(mask | own for mask in fed)) != paths[vertex]:
             paths[vertex] = found

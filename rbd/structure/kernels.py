@@ -40,9 +40,7 @@ def _matching(word: Any, label: Any, ones: Any, bits: Any) -> Any:
 
 
 @_compiled
-def _run(
-    program: Array, state: Array, verdict: Array, n: int, scratch: Array, bits: Any, label_words: int
-) -> None:
+def _run(program: Array, state: Array, verdict: Array, n: int, scratch: Array, bits: Any, label_words: int) -> None:
     """One instruction at a time over all the states, so that every inner loop is vectorised."""
     zero, one = U(0), U(1)
     field, ones, per_word = (one << bits) - one, zero, zero
@@ -154,15 +152,7 @@ def _advance(
                 given, copied = states[w, base:], state[branch, w]
                 for i in range(n):
                     copied[i] = given[i]
-            _run(
-                if_works if branch else if_fails,
-                state[branch],
-                verdict[branch],
-                n,
-                scratch,
-                bits,
-                label_words,
-            )
+            _run(if_works if branch else if_fails, state[branch], verdict[branch], n, scratch, bits, label_words)
         low, high = children[0, base:], children[1, base:]
         count = _number(state[0], verdict[0], n, low, found, count, table, scratch)
         # Often the variable makes no difference to a state, and one look-up serves both branches.
@@ -257,9 +247,7 @@ class CompiledSweep:
             children[:, :FIRST_STATE] = FAILS, WORKS
             for first in range(FIRST_STATE, count, _SLAB // words):
                 last = min(first + _SLAB // words, count)
-                total = _advance(
-                    *codes, states, first, last, children, found, total, table, U(bits), label_words
-                )
+                total = _advance(*codes, states, first, last, children, found, total, table, U(bits), label_words)
             states, count = found, total
             del table
             yield Level(variable, *children)
@@ -285,9 +273,7 @@ def _spread(low: Array, high: Array, mass: Array, works: float, fails: float, si
 
 
 @_compiled
-def _lift(
-    children: Array, starts: Array, variables: Array, values: Array, works: Array, fails: Array
-) -> Array:
+def _lift(children: Array, starts: Array, variables: Array, values: Array, works: Array, fails: Array) -> Array:
     """The top level's values, from the terminals' up. Two levels take turns in `values`, a row for each node."""
     lanes = U(works.shape[1])
     below, above = values[0], values[1]

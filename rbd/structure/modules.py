@@ -23,9 +23,7 @@ class Modules:
         return self.blocks + len(self.made) - 1
 
     def series(self, first: int, second: int) -> int:
-        return (
-            second if first == PERFECT else first if second == PERFECT else self.add(SERIES, (first, second))
-        )
+        return second if first == PERFECT else first if second == PERFECT else self.add(SERIES, (first, second))
 
     def parallel(self, first: int, second: int) -> int:
         return PERFECT if first == PERFECT or second == PERFECT else self.add(PARALLEL, (first, second))

@@ -78,15 +78,12 @@ class Planner:
         original = [set(around) for around in self.neighbours]
         for vertex in self.vertices:
             ends = original[vertex]
-            if (
-                len(ends) == 2
-                and vertex not in self.network.shared
-                and not any(end in self.links for end in ends)
-            ):
-                if ends != {START, END}:
-                    a, b = self.links[vertex] = tuple(ends)
-                    self.neighbours[a] = self.neighbours[a] - {vertex} | {b}
-                    self.neighbours[b] = self.neighbours[b] - {vertex} | {a}
+            is_link = len(ends) == 2 and ends != {START, END} and vertex not in self.network.shared
+            if is_link and self.links.keys().isdisjoint(ends):
+                a, b = self.links[vertex] = tuple(ends)
+                for end, other in ((a, b), (b, a)):
+                    self.neighbours[end].discard(vertex)
+                    self.neighbours[end].add(other)
         self.vertices = [vertex for vertex in self.vertices if vertex not in self.links]
 
     def _frontier_burdens(self) -> Iterator[_Burden]:
@@ -101,9 +98,7 @@ class Planner:
         for vertex, variables in self.network.shared.items():
             for variable in variables:
                 places.setdefault(variable, []).append(vertex)
-        return (
-            _Burden(vertices, vertices, 1 if self.kind == ONE_WAY else 0.7) for vertices in places.values()
-        )
+        return (_Burden(vertices, vertices, 1 if self.kind == ONE_WAY else 0.7) for vertices in places.values())
 
     def _find_layers(self, origin: int) -> list[int]:
         """Longest distance in a DAG; shortest otherwise; and with votes among loops, the loops' own order."""
@@ -126,27 +121,16 @@ class Planner:
         rng = random.Random(0)
         strict_layers = self.kind == MIXED and bool(self.network.need)
         for attempt in count():
-            origin = (
-                START
-                if self.kind == ONE_WAY or attempt < 3
-                else END
-                if attempt < 6
-                else rng.choice(self.vertices)
-            )
+            origin = START if self.kind == ONE_WAY or attempt < 3 else END if attempt < 6 else rng.choice(self.vertices)
             if attempt >= 6 and self.kind != ONE_WAY and rng.random() < 0.4:
                 origin = rng.choice((START, END))
             # How much a vertex's layer counts against it: breadth first, pure greed, or depth first.
             slope = (
-                (1e6, 0.01, -0.01)[attempt % 3]
-                if attempt < 6
-                else rng.choice((1e6, 0.5, 0.2, 0.05, 0.01, 0, -0.01))
+                (1e6, 0.01, -0.01)[attempt % 3] if attempt < 6 else rng.choice((1e6, 0.5, 0.2, 0.05, 0.01, 0, -0.01))
             )
-            noise, patience = (
-                (0.0, 0.4) if attempt < 6 else (rng.choice((0.05, 0.3, 0.7)), rng.uniform(0.2, 0.7))
-            )
+            noise, patience = (0.0, 0.4) if attempt < 6 else (rng.choice((0.05, 0.3, 0.7)), rng.uniform(0.2, 0.7))
             scores = [
-                (1e9 if strict_layers else slope) * layer + noise * rng.random()
-                for layer in self._layers(origin)
+                (1e9 if strict_layers else slope) * layer + noise * rng.random() for layer in self._layers(origin)
             ]
             if self.kind != ONE_WAY:
                 for vertex in self.neighbours[origin] if origin <= END else [origin]:
@@ -174,7 +158,7 @@ class Planner:
                 continue
             waiting[vertex] = -1
             order.append(vertex)
-            touched = set()
+            touched: set[int] = set()
             for index in self.opens[vertex]:
                 if credit[index] is None:
                     credit[index] = 0.0

@@ -44,9 +44,7 @@ class Polynomials:
             old, result = result, {}
             for other_exponent, other in factor.items():
                 for exponent, coefficient in old.items():
-                    result[exponent + other_exponent] = (
-                        result.get(exponent + other_exponent, 0) + coefficient * other
-                    )
+                    result[exponent + other_exponent] = result.get(exponent + other_exponent, 0) + coefficient * other
                 self._spend(0, len(result) // 4)
             result = self._tidied(result)
         return result
@@ -71,9 +69,7 @@ def any_k_alike(ring: Ring[V], unit: V, k: int, n: int) -> V:
     return ring.total(terms)
 
 
-def expand(
-    structure: Structure, ring: Polynomials, leaves: Sequence[Polynomial], one_p: bool = False
-) -> Polynomial:
+def expand(structure: Structure, ring: Polynomials, leaves: Sequence[Polynomial], one_p: bool = False) -> Polynomial:
     def combine(gate: Gate, parts: list[Polynomial]) -> Polynomial:
         if isinstance(gate, Vote) and all(part == parts[0] for part in parts):
             return any_k_alike(ring, parts[0], gate.k, gate.n)
@@ -117,7 +113,5 @@ def _in_one_variable(diagram: Diagram, parts: list[Polynomial]) -> Polynomial:
     size, half = bits // 8, 1 << (bits - 1)
     offset = int.from_bytes(half.to_bytes(size, "little") * (degree + 1), "little")
     digits = (values[diagram.root] + offset).to_bytes(size * (degree + 1), "little")
-    coefficients = (
-        int.from_bytes(digits[i : i + size], "little") - half for i in range(0, len(digits), size)
-    )
+    coefficients = (int.from_bytes(digits[i : i + size], "little") - half for i in range(0, len(digits), size))
     return {power: coefficient for power, coefficient in enumerate(coefficients) if coefficient}

@@ -62,9 +62,7 @@ class _Writer:
         self.steps = [Step(PERFECT, [], [])]
         self.taken = self.ever_taken = 0
         self.remembered: dict[int, int] = {}
-        self.uses_left = Counter(
-            variable for variables in self.network.shared.values() for variable in variables
-        )
+        self.uses_left = Counter(variable for variables in self.network.shared.values() for variable in variables)
 
     def take(self, size: int = 1) -> int:
         """The first free run of bits within one word."""
@@ -107,9 +105,7 @@ class _Writer:
         self.always((LOSE_UNSEEN, 0, 0, 0, 0, 0))
         opening, first, *rest = self.steps
         first = Step(first.variable, opening.if_works + first.if_fails, opening.if_works + first.if_works)
-        return Program(
-            [first, *rest], max(1, -(-self.ever_taken.bit_length() // 64)), label_bits, label_words
-        )
+        return Program([first, *rest], max(1, -(-self.ever_taken.bit_length() // 64)), label_bits, label_words)
 
 
 class _OneWay(_Writer):
@@ -144,13 +140,12 @@ class _OneWay(_Writer):
     def mark_spent(self, swept: int) -> None:
         """A vertex whose outputs are all fed no longer matters. Counting it as fed too merges many states."""
         successors, predecessors, fields = self.network.successors, self.network.predecessors, self.fields
-        changed, seen, spent = [*successors[swept]], set(), []
+        changed, spent = [*successors[swept]], []
+        seen: set[int] = set()
         for head in changed:
             for vertex in predecessors[head] - seen if len(predecessors[head]) < _MOST_INPUTS else ():
                 seen.add(vertex)
-                if vertex in fields and all(
-                    fields.get(v, (0, 0))[1] == 1 for v in (vertex, *successors[vertex])
-                ):
+                if vertex in fields and all(fields.get(v, (0, 0))[1] == 1 for v in (vertex, *successors[vertex])):
                     spent.append(vertex)
                     changed.append(vertex)
         for vertex in sorted(spent, key=self.position.__getitem__, reverse=True):
@@ -198,15 +193,11 @@ class _TwoWay(_Writer):
         edges: dict[int, list[tuple[int, int]]] = {vertex: [] for vertex in plan.order}
         for vertex in plan.order:
             around = network.successors[vertex] | network.predecessors[vertex]
-            edges[vertex] += [
-                (u, PERFECT) for u in around if position.get(u, len(position)) < position[vertex]
-            ]
+            edges[vertex] += [(u, PERFECT) for u in around if position.get(u, len(position)) < position[vertex]]
         for link, ends in plan.links.items():
             earlier, later = sorted(ends, key=position.__getitem__)
             edges[later].append((earlier, network.own[link]))
-        left = Counter(
-            end for vertex, joined in edges.items() for other, _ in joined for end in (vertex, other)
-        )
+        left = Counter(end for vertex, joined in edges.items() for other, _ in joined for end in (vertex, other))
         slots, slot_count = _assign_slots(plan.order, edges, left.copy())
         bits = (slot_count + FIRST_LABEL - 1).bit_length()
         per_word = 64 // bits
@@ -215,22 +206,16 @@ class _TwoWay(_Writer):
         place = {vertex: slot // per_word * 64 + slot % per_word * bits for vertex, slot in slots.items()}
         for vertex in plan.order:
             gates, here = self.repeated_bits(vertex), place[vertex]
-            self.if_works(
-                network.own[vertex], (SET, here // 64, slots[vertex] + FIRST_LABEL << here % 64, 0, 0, 0)
-            )
+            self.if_works(network.own[vertex], (SET, here // 64, slots[vertex] + FIRST_LABEL << here % 64, 0, 0, 0))
             self.always(*(_masked(CLEAR_UNLESS, here, bits, gate) for gate in gates))
             self.forget_repeated(vertex)
             # Plain edges and those that free a slot come first, which keeps the levels between them small.
-            for other, variable in sorted(
-                edges[vertex], key=lambda edge: (edge[1] != PERFECT, left[edge[0]])
-            ):
+            for other, variable in sorted(edges[vertex], key=lambda edge: (edge[1] != PERFECT, left[edge[0]])):
                 terminal = {START: AT_START, END: AT_END}.get(other, 0)
                 self.if_works(variable, (JOIN, 0, 0, here, place.get(other, 0), terminal))
                 left.subtract((vertex, other))
                 done = [end for end in (other, vertex) if not left[end]]
-                self.always(
-                    *((FORGET, 0, 0, place[end], slots[end] + FIRST_LABEL, 0) for end in done if end > END)
-                )
+                self.always(*((FORGET, 0, 0, place[end], slots[end] + FIRST_LABEL, 0) for end in done if end > END))
                 if done:
                     cut_off = (label for end, label in ((START, AT_START), (END, AT_END)) if not left[end])
                     self.always(*((NEED, 0, 0, 0, label, 0) for label in cut_off))

@@ -147,13 +147,9 @@ class _Reducer:
             (far,), (near,) = beyond, around - {other}
             arcs = []
             if other in successors[vertex]:
-                arcs += [(near, vertex)] * (near in predecessors[vertex]) + [(vertex, far)] * (
-                    far in successors[other]
-                )
+                arcs += [(near, vertex)] * (near in predecessors[vertex]) + [(vertex, far)] * (far in successors[other])
             if other in predecessors[vertex]:
-                arcs += [(far, vertex)] * (far in predecessors[other]) + [(vertex, near)] * (
-                    near in successors[vertex]
-                )
+                arcs += [(far, vertex)] * (far in predecessors[other]) + [(vertex, near)] * (near in successors[vertex])
             self.own[vertex] = self.modules.series(self.own[vertex], self.own[other])
             self.remove(other)
             self.network.disconnect(near, vertex)

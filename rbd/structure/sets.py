@@ -114,9 +114,7 @@ class _Recipes(_Algebra[_Recipe]):
 
 
 class MinimalFamily:
-    def __init__(
-        self, structure: Structure, choices: Sequence[Choice], cuts: bool, max_order: int | None
-    ) -> None:
+    def __init__(self, structure: Structure, choices: Sequence[Choice], cuts: bool, max_order: int | None) -> None:
         self.structure, self.choices, self.cuts, self.max_order = structure, choices, cuts, max_order
         self._families: dict[Gate, tuple[Family, list[int]]] = {}
 

@@ -61,9 +61,7 @@ def series_pieces(network: Network) -> list[Network]:
         if not network.is_perfect(end):
             shared = {2: network.shared[end]} if end in network.shared else {}
             pieces.append(
-                Network(
-                    [{2}, set(), {END}], [set(), {2}, {START}], [PERFECT, PERFECT, network.own[end]], shared
-                )
+                Network([{2}, set(), {END}], [set(), {2}, {START}], [PERFECT, PERFECT, network.own[end]], shared)
             )
     if not network.shared:
         return pieces
@@ -120,9 +118,7 @@ def side_by_side(network: Network) -> tuple[int, list[Network]]:
                     fresh = neighbours - seen
                     component += fresh
                     seen.update(fresh)
-    groups = _sharing(
-        [[block for v in component for block in network.shared.get(v, ())] for component in components]
-    )
+    groups = _sharing([[block for v in component for block in network.shared.get(v, ())] for component in components])
     if len(groups) == 1 or (k > 1 and len(groups) < len(network.predecessors[end])):
         return 1, [network]
     pieces = [network.part(sorted(v for i in group for v in components[i]), START, end) for group in groups]
@@ -169,6 +165,4 @@ def without_dead_ends(network: Network) -> list[int]:
 
     graph = nx.Graph([(START, END)])
     graph.add_edges_from((tail, head) for tail, heads in enumerate(network.successors) for head in heads)
-    return sorted(
-        next(part for part in nx.biconnected_components(graph) if {START, END} <= part) - {START, END}
-    )
+    return sorted(next(part for part in nx.biconnected_components(graph) if {START, END} <= part) - {START, END})

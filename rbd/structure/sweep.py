@@ -72,9 +72,7 @@ class Run:
         return self.plan.cost[-1] - self.plan.cost[self.done * (len(self.plan.cost) - 1) // self.variables]
 
     def memory(self, growth: float = 1) -> float:
-        return growth * self.width * self.engine.bytes_per_state + (
-            0 if self.levels is None else 8 * self.nodes
-        )
+        return growth * self.width * self.engine.bytes_per_state + (0 if self.levels is None else 8 * self.nodes)
 
     def pair(self) -> Pair:
         return tidy(np.array([math.fsum(self.verdicts[WORKS])]), np.array([math.fsum(self.verdicts[FAILS])]))
@@ -131,9 +129,7 @@ class _Search:
         return self.seconds < sweep_seconds * _SEARCH_SHARE * (0.2 if fruitless else 1) and self.tried < 5_000
 
 
-def _race(
-    plans: list[Plan], searches: list[_Search], start: Callable[[Plan], Run], most_states: float
-) -> Run | None:
+def _race(plans: list[Plan], searches: list[_Search], start: Callable[[Plan], Run], most_states: float) -> Run | None:
     runs = [start(plan) for plan in plans]
     latest = runs.copy()  # for each search
     budget, states, seconds = memory_allowed(), 0, 0.0
@@ -152,9 +148,7 @@ def _race(
         if run.done == run.variables:
             return run
         if run.width > 1000:
-            report_progress(
-                f"decision diagram: block {run.done:,} of {run.variables:,}, {run.width:,} states"
-            )
+            report_progress(f"decision diagram: block {run.done:,} of {run.variables:,}, {run.width:,} states")
         for index, search in enumerate(searches):
             if search.is_due(seconds / len(searches)):
                 while search.is_due(seconds / len(searches)):

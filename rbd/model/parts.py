@@ -1,0 +1,197 @@
+"""The parts of a description: its terminals, blocks, votes, repeats and common causes."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+
+from ..base import limits
+from ..base.errors import InputError, LimitError, RBDError, listed, quoted, suggestion
+from . import routes, values, vocabulary
+from .blocks import UNKNOWN, Block, common_cause
+from .description import Attributes, Description, Element, setting, unused_name
+from .elements import PLAIN, ElementReader, Meaning, has_role
+
+
+class Parts:
+    """Reading a description settles its terminals, its blocks, and what each node and edge stands for."""
+
+    def __init__(self, description: Description) -> None:
+        self.description = description
+        self.reader = ElementReader(description)
+        self.notes: list[str] = []
+        self.blocks: dict[str, Block] = {}
+        self.node_blocks: dict[str, str] = {}
+        self.link_blocks: dict[int, str] = {}
+        self.repeats: dict[str | int, str] = {}  # same_as, by node name or edge position
+        self.link_names: dict[str, int] = {}
+        self.common_causes: dict[str, str] = {}
+        self.votes: dict[str, int] = {}
+        self.directions: dict[int, str] = {}
+        self.read_graph()
+        self.apply_defaults()
+        self.read_blocks()
+        self.resolve_repeats()
+        self.add_common_causes()
+
+    def warn(self, text: str) -> None:
+        self.reader.warnings[text] = None
+
+    def read_graph(self) -> None:
+        description, reader = self.description, self.reader
+        try:
+            check_format(setting(description.attributes, "format"))
+            given = reader.ours(description.attributes, "graph", None)
+            if values.flag(given.get("directed", description.directed), "directed") != description.directed:
+                raise InputError("directed is for JSON only", "In DOT, write 'graph' or 'digraph'.")
+            reader.clock = values.Clock.named(given.get("time_unit", "hours"))
+            self.time = float(reader.clock.time(given["time"], "time")) if "time" in given else None
+            if not description.edges:
+                raise InputError("the diagram has no edges", "Connect its blocks, as in IN -> pump -> OUT.")
+            found = [routes.find_terminal(description, role, given.get(role)) for role in ("source", "sink")]
+        except RBDError as error:
+            raise reader.locate(error, None) from None
+        (self.source, _), (self.sink, _) = found
+        if self.source == self.sink:
+            raise InputError(f"{quoted(self.source)} is both the source and the sink", "Name two different nodes.")
+        self.notes += [note for _, note in found if note]
+        self.inferred = [name for name, note in found if note]
+
+    def apply_defaults(self) -> None:
+        description, inherit = self.description, self.reader.inherited
+        inherited = [*description.node_defaults.values(), *description.edge_defaults.values()]
+        if not inherited:
+            return
+        if sum(map(len, inherited)) > limits.INHERITED_ATTRIBUTES:
+            raise LimitError(
+                f"the defaults give out more than {limits.INHERITED_ATTRIBUTES:,} attributes", "Set fewer defaults."
+            )
+        nodes, edges = dict(description.nodes), list(description.edges)
+        reaching: dict[object, Attributes] = {}
+
+        def resolve(element: Element, own: Attributes, defaults: Attributes) -> Attributes:
+            terminal = element in (self.source, self.sink)
+            # Values matter only where they give the element a role; labels and data differ on every node.
+            key = (id(defaults), terminal, *own, *(value for key, value in own.items() if has_role(key)))
+            if key not in reaching:
+                reaching[key] = inherit(own, defaults, element, terminal)
+            return {**reaching[key], **own} if own else reaching[key]
+
+        for name, defaults in description.node_defaults.items():
+            nodes[name] = resolve(name, nodes[name], defaults)
+        for position, defaults in description.edge_defaults.items():
+            tail, head, own = edges[position]
+            edges[position] = tail, head, resolve(position, own, defaults)
+        for name in self.inferred:
+            offered = description.node_defaults.get(name, ())
+            if _has_data(offered) and not _has_data(nodes[name]):
+                self.warn(f"{quoted(name)} is taken as a terminal, so the default data skips it and it never fails")
+        self.description = replace(description, nodes=nodes, edges=edges, node_defaults={}, edge_defaults={})
+        self.reader.description = self.description
+
+    def read_blocks(self) -> None:
+        meaning, description = self.reader.meaning, self.description
+        nodes = {name: meaning(own, "node", name) if own else PLAIN for name, own in description.nodes.items()}
+        links = {i: meaning(edge[2], "edge", i) for i, edge in enumerate(description.edges) if edge[2]}
+        failing = {i: m for i, m in links.items() if m.block or m.name is not None or m.same_as is not None}
+        repeated = {m.same_as for m in (*nodes.values(), *failing.values()) if m.same_as is not None}
+        bare_nodes_fail = not failing or any(m.block and m.block.unit for m in nodes.values())
+        repeated -= {m.name for m in failing.values()}
+        bare = 0
+        for name, found in nodes.items():
+            if found.k is not None:
+                self.votes[name] = found.k
+            if found.block:
+                self.blocks[name], self.node_blocks[name] = found.block, name
+            elif found.same_as is not None:
+                self.repeats[name] = found.same_as
+            elif not found.perfect and name not in (self.source, self.sink):
+                if bare_nodes_fail or name in repeated:
+                    self.blocks[name], self.node_blocks[name] = UNKNOWN, name
+                else:
+                    bare += 1
+        if bare:
+            self.notes.append("links fail and no node has data, so the nodes are junctions that never fail")
+        self.directions = {i: m.direction for i, m in links.items() if m.direction != "forward"}
+        if not description.directed:
+            if any(str(setting(description.edges[i][2], "dir")).lower() in ("forward", "back") for i in links):
+                self.warn("dir is ignored: in an undirected graph every link works both ways")
+            self.directions = {}
+        self.name_links(failing)
+        cautions: dict[str, list[str]] = {}
+        for name, block in self.blocks.items():
+            if block.unit and block.unit.caution:
+                cautions.setdefault(block.unit.caution, []).append(name)
+        for caution, names in cautions.items():
+            self.warn(f"block {listed(names)}: {caution}")
+
+    def name_links(self, failing: dict[int, Meaning]) -> None:
+        for position, found in failing.items():
+            if found.name is not None and found.name != found.same_as:
+                if found.name in self.link_names or found.name in self.node_blocks or found.name in self.repeats:
+                    error = InputError(
+                        f"the name {quoted(found.name)} is already in use",
+                        f"Give each link its own name, or write same_as={quoted(found.name)} if it is one block.",
+                    )
+                    raise self.reader.locate(error, position, "name")
+                self.link_names[found.name] = position
+        twins: Counter[str] = Counter()
+        for position, found in failing.items():
+            if found.same_as is not None:
+                self.repeats[position] = found.same_as
+                continue
+            name = found.name
+            if name is None:
+                tail, head, _ = self.description.edges[position]
+                ends = f"{tail}{'->' if self.description.directed else '--'}{head}"
+                twins[ends] += 1
+                ends += f"#{twins[ends]}" if twins[ends] > 1 else ""
+                name = unused_name(ends, self.blocks, self.link_names, self.description.nodes)
+            self.blocks[name], self.link_blocks[position] = found.block or UNKNOWN, name
+
+    def resolve_repeats(self) -> None:
+        resolved: dict[str | int, str] = {}
+        for element in self.repeats:
+            chain, at = {}, element
+            while at in self.repeats and at not in resolved and at not in chain:
+                chain[at] = target = self.repeats[at]
+                at = self.link_names.get(target, target)
+            found = resolved.get(at) or (self.link_blocks.get(at) if isinstance(at, int) else at)
+            if at in chain or found not in self.blocks:
+                fault = "is not in the diagram" if found not in self.description.nodes else "never fails"
+                error = InputError(
+                    "same_as leads round in a circle" if at in chain else f"same_as names {quoted(at)}, which {fault}",
+                    f"{suggestion(str(at), self.blocks)}Name the block that holds the data.",
+                )
+                raise self.reader.locate(error, element, "same_as")
+            resolved |= dict.fromkeys(chain, found)
+        self.repeats = resolved
+        for element, name in resolved.items():
+            if isinstance(element, int):
+                self.link_blocks[element] = name
+            else:
+                self.node_blocks[element] = name
+
+    def add_common_causes(self) -> None:
+        groups: dict[str, dict[str, Block]] = {}
+        for name, block in self.blocks.items():
+            if block.ccf is not None:
+                groups.setdefault(block.ccf, {})[name] = block
+        for group, members in groups.items():
+            taken = group in self.blocks or group in self.description.nodes
+            name = unused_name(f"{group}_ccf", self.blocks, self.description.nodes, groups) if taken else group
+            self.blocks[name], self.common_causes[group] = common_cause(group, members), name
+            self.notes.append(f"block {quoted(name)} is the common cause of {listed(members)}")
+            if sum(block.copies for block in members.values()) == 1:
+                self.warn(f"the common-cause group {quoted(group)} has only one member, {listed(members)}")
+
+
+def _has_data(keys: Iterable[str]) -> bool:
+    return any(vocabulary.canonical(key) in vocabulary.KINDS for key in keys)
+
+
+def check_format(version: object) -> None:
+    if version is not None and values.whole(version, "format") > vocabulary.FORMAT:
+        raise InputError(
+            f"the model is in format {version}, but this rbd reads up to format {vocabulary.FORMAT}",
+            "Upgrade to a newer release of rbd-solver to open it.",
+        )

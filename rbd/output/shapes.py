@@ -1,0 +1,113 @@
+"""How each thing in a diagram looks, as Graphviz attributes."""
+
+import re
+from typing import TypeAlias
+
+from ..base.errors import listed
+from ..model.model import Model
+from .annotations import Annotations
+from .labels import MUTED, line, stack, swatches
+
+Style: TypeAlias = dict[str, str]
+
+FONT = "Helvetica,Arial,sans-serif"
+INK, ALARM, ACCENT, SHARED = "#30363d", "#b3261e", "#0b62a4", "#6a3d9a"
+NODE = {"fontname": FONT, "style": "filled", "fillcolor": "#f3f6f9", "color": INK, "width": "0.3", "height": "0.3"}
+EDGE = {"fontname": FONT, "color": INK, "arrowsize": "0.6"}
+CLUSTER = {"style": "rounded", "color": "#9aa4af", "bgcolor": "#fafbfc", "labeljust": "l", "labelloc": "t"}
+_CAPTION_WIDTH, _MOST_CAUSES = 100, 8
+
+
+class Shapes:
+    """A title is the user's own label, line by line; it may be empty."""
+
+    def __init__(self, model: Model, notes: Annotations) -> None:
+        self.model, self.notes = model, notes
+        self.repeated = {name for node, name in model.node_blocks.items() if node != name}
+
+    def caption(self, title: list[str]) -> str:
+        notes = self.notes
+        rows = ['<font point-size="6"> </font>', *(line(text, 13, INK, True, _CAPTION_WIDTH) for text in title)]
+        rows.append(line(notes.caption, 12, INK, width=_CAPTION_WIDTH))
+        if notes.is_logic_diagram:
+            text = "Minimal paths. A dashed block is one drawn again, not a second one."
+            rows.append(line(text, width=_CAPTION_WIDTH))
+        rows += [self._common_cause(*pair) for pair in list(self.model.common_causes.items())[:_MOST_CAUSES]]
+        if notes.highlight_title:
+            rows.append(line(f"In blue: {notes.highlight_title}", colour=ACCENT))
+        if notes.legend:
+            rows.append(swatches(notes.legend_title, notes.legend))
+        return stack(rows)
+
+    def _common_cause(self, group: str, name: str) -> str:
+        notes, highlighted = self.notes, name in self.notes.highlighted
+        members = listed([member for member, block in self.model.blocks.items() if block.ccf == group], 5)
+        facts = [f"fails {members} at once", notes.values.get(name), notes.scores.get(name)]
+        facts += ["single point of failure"] if name in notes.single_points else []
+        text = f"Common cause {name}: {'; '.join(filter(None, facts))}"
+        return line(text, 10, ACCENT if highlighted else SHARED, highlighted, _CAPTION_WIDTH)
+
+    def node(self, node: str, title: list[str], inputs: int) -> Style:
+        model = self.model
+        k, terminal = model.votes.get(node), node in (model.source, model.sink)
+        if node in model.node_blocks:
+            return self._block(node, title, [line(f"needs {k} of its {inputs} inputs")] if k else [])
+        if k:
+            names = title or ([node] if terminal else [])
+            label = stack([line(f"{k}/{inputs}", 11, "black", bold=True), *(line(text, 8) for text in names)])
+            return {"shape": "circle", "label": label, "margin": "0.01", "fillcolor": "white"}
+        if terminal:
+            label = stack(line(text, 10, "white", bold=True) for text in title or [node])
+            return {"shape": "box", "style": "rounded,filled", "fillcolor": INK, "label": label, "margin": "0.07,0.04"}
+        if title or model.link_blocks:  # a site in a network, whose name matters
+            label = stack(line(text, 9, "black") for text in title or [node])
+            return {"shape": "ellipse", "label": label, "margin": "0.02", "fillcolor": "white", "junction": "true"}
+        return {"shape": "point", "width": "0.09", "height": "0.09", "fillcolor": INK}
+
+    def _block(self, node: str, title: list[str], more_lines: list[str]) -> Style:
+        name = self.model.node_blocks[node]
+        block = self.model.blocks[name]
+        stacked = block.copies > 1 or block.standby
+        style = {
+            "label": stack(self._lines(name, title, node != name, 12) + more_lines),
+            "shape": "box3d" if stacked else "box",
+            "style": ("filled" if stacked else "filled,rounded") + (",dashed" if name in self.repeated else ""),
+            "margin": "0.14,0.07",
+        }
+        if name in self.notes.fills:
+            style["fillcolor"] = self.notes.fills[name]
+        return style | self._outline(name)
+
+    def link(self, name: str, title: list[str], repeat: bool) -> Style:
+        lines = self._lines(name, title, repeat, 10)
+        if not title and not repeat and re.search("--|->", name):
+            del lines[0]  # a name made from its ends says nothing that the picture does not
+        style = {"label": stack(lines, self.notes.fills.get(name, "white")), "penwidth": "1.8"}
+        return style | ({"style": "dashed"} if repeat else {}) | self._outline(name)
+
+    def _outline(self, name: str) -> Style:
+        if name in self.notes.highlighted:
+            return {"color": ACCENT, "penwidth": "3"}
+        return {"color": ALARM, "penwidth": "3"} if name in self.notes.single_points else {}
+
+    def _lines(self, name: str, title: list[str], repeat: bool, size: int) -> list[str]:
+        block, notes = self.model.blocks[name], self.notes
+        value, small, coloured = notes.values.get(name), size - 2, name in notes.fills
+        ink = "black" if coloured else MUTED
+        lines = [line(text, size, "black", bold=True) for text in title or [name]]
+        if repeat and not notes.is_logic_diagram:
+            lines.append(line(f"same block as {name}" if title else "same block", small, ink))
+        # A lone fixed probability would only say its value twice.
+        if not value or len(block.attributes) > 1 or (block.law and block.law.varies):
+            lines += [line(text, small, ink) for text in (block.data_text(), block.group_text()) if text]
+        if value:
+            lines.append(line(value if block.ccf is None else f"own {value}", size - 1, "black"))
+        if name in notes.scores:
+            lines.append(line(notes.scores[name], small, ink))
+        if block.ccf is not None:
+            lines.append(line(f"common cause {block.ccf}, β = {float(block.beta):g}", small, SHARED))
+        if name in notes.single_points:
+            lines.append(line("single point of failure", small, "black" if coloured else ALARM, bold=True))
+        if name in notes.irrelevant:
+            lines.append(line("cannot affect the result", small))
+        return lines
