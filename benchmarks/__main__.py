@@ -93,6 +93,18 @@ def own_tasks(options: Namespace) -> None:
                     rbd.from_dict(document).save(path := Path(folder, "model.dot"))
                     document = {"text": path.read_text()}
             row(f"`{name}`", task, cell(measure("rbd", task, document, options.timeout)))
+    if not options.only:
+        small, large = families.stages(10_000), families.stages(100_000)
+        # In turns, so that a busy spell of the machine slows both alike.
+        turns = [
+            [measure("rbd", "number", d, options.timeout).seconds or np.nan for d in (small, large)] for _ in range(7)
+        ]
+        ratios = sorted(slow / quick for quick, slow in turns)
+        print(
+            f"\n`stages(100000)` takes {ratios[3]:.1f} times as long as `stages(10000)`: the median of 7 turns, ",
+            end="",
+        )
+        print(f"which ranged from {ratios[0]:.1f} to {ratios[-1]:.1f}.")
 
 
 def growth(options: Namespace) -> None:

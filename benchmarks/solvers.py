@@ -84,7 +84,7 @@ def graphillion(_task: str) -> Work:
         if document.get("directed", True) or document.get("nodes"):
             raise Unsupported
         chances = {(a, b): works or 1.0 for a, b, works in _links(document)}
-        GraphSet.set_universe(list(chances))
+        GraphSet.set_universe(list(chances), traversal="bfs")  # its quickest order on grids
         return GraphSet.reliability(chances, [document["source"], document["sink"]])
 
     return work
@@ -119,7 +119,7 @@ def fiabilipym(_task: str) -> Work:
             "IN": "E",
             "OUT": "S",
         }
-        following: dict[str, list[Any]] = {}
+        following: dict[str, list[Any]] = {"IN": []}  # it wants the source first
         for tail, head, _ in _links(document):
             following.setdefault(tail, []).append(parts[head])
         system = System()

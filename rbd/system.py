@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, overload
 from .analysis.solution import overview, system_pair
 from .base.errors import InputError, RBDError, quoted, warn
 from .base.numerics import Array
+from .base.runtime import collector_paused
 from .formats import files, models
 from .formats.json_reader import read_document
 from .formats.json_writer import to_document
@@ -199,7 +200,8 @@ def loads(text: str | bytes) -> System:
 
 def from_dict(document: Mapping[str, Any]) -> System:
     """Read any of the three JSON forms."""
-    return System(_checked(read_document(document)))
+    with collector_paused():
+        return System(_checked(read_document(document)))
 
 
 def from_networkx(graph: "networkx.Graph") -> System:

@@ -198,7 +198,7 @@ def check(system: Modelled | Model) -> Check:
     """How a model was understood. Reading it has already refused what is wrong."""
     model = model_of(system)
     structure = structure_of(model)
-    data = {name: "; ".join(filter(None, (b.data_text(), b.group_text()))) for name, b in model.blocks.items()}
+    data = {name: block.full_text() for name, block in model.blocks.items()}
     return Check(
         model.source,
         model.sink,

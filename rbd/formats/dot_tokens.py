@@ -8,6 +8,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import islice
 
 from ..base.errors import InputError
 from ..model.description import Html
@@ -31,6 +32,7 @@ _ESCAPE = re.compile(r"\\.", re.DOTALL)
 class Tokens:
     def __init__(self, text: str) -> None:
         self.text = text
+        self._offsets: list[int] = []
         # HTML strings nest, which no pattern can follow, and an open comment or quote would be tried again
         # and again; all are rare, so the one fast call is kept for text without them.
         plain = "<" not in text and "/*" not in text and '\\"' not in text
@@ -63,9 +65,11 @@ class Tokens:
             "this '<' is never closed", "Put the text in double quotes, or add the '>'.", line=line, column=column
         )
 
-    @cached_property
-    def _offsets(self) -> list[int]:
-        return [offset for offset, _ in self._scan()]
+    def _offset(self, index: int) -> int:
+        """Scan again, but only about as far as is needed."""
+        if index >= len(self._offsets):
+            self._offsets = [offset for offset, _ in islice(self._scan(), max(index + 100, 2 * len(self._offsets)))]
+        return self._offsets[index]
 
     @cached_property
     def _line_starts(self) -> list[int]:
@@ -77,12 +81,11 @@ class Tokens:
 
     def place(self, index: int) -> tuple[int, int]:
         """The line and column of a token."""
-        at_end = index >= len(self._offsets) or not self.items[index]
-        return self._place(len(self.text.rstrip()) if at_end else self._offsets[index])
+        return self._place(self._offset(index) if self.items[index] else len(self.text.rstrip()))
 
     def touch(self, index: int) -> bool:
         """Whether the next token follows this one without a space."""
-        return self._offsets[index] + len(self.items[index]) == self._offsets[index + 1]
+        return self._offset(index) + len(self.items[index]) == self._offset(index + 1)
 
 
 def unquote(token: str) -> str:

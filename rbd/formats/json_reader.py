@@ -84,12 +84,13 @@ def _nodes(given: Any) -> dict[str, Attributes]:
     _expect(given, (Mapping, *_SEQUENCE), "nodes", "an object or a list")
     check_size(len(given), 0)
     nodes: dict[str, Attributes] = {}
+    copies: dict[float, Attributes] = {}  # large models repeat a few values
     for key, data in given.items() if isinstance(given, Mapping) else map(_listed_node, given):
         name = key if type(key) is str else values.name_of(key, "a node")
         if name in nodes:
             raise InputError(f"the node {quoted(name)} is given twice", "Keep one.")
-        if type(data) is dict and len(data) == 1 and type(data.get("reliability")) is float:
-            nodes[name] = data.copy()
+        if type(data) is dict and len(data) == 1 and type(value := data.get("reliability")) is float:
+            nodes[name] = copies.get(value) or copies.setdefault(value, data.copy())
         else:
             nodes[name] = _attributes(data)
     return nodes

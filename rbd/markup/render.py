@@ -12,6 +12,7 @@ _WIDTH = 100
 _LATEX_OPENING = r"""\documentclass{article}
 \usepackage[margin=2.2cm]{geometry}
 \usepackage{amsmath,longtable}
+\setcounter{LTchunksize}{500}
 \setlength{\parindent}{0pt}
 \setlength{\parskip}{0.6em}
 \begin{document}
@@ -110,13 +111,13 @@ def as_latex(parts: Iterable[Part]) -> str:
                 # Inline mathematics breaks across lines by itself; displayed mathematics does not.
                 return f"\\begin{{quote}}\\raggedright\n{breakable(math)}\n\\end{{quote}}"
         lengths = [max(len(_plain(cell)) for cell in column) for column in zip(*part.rows)]
-        share = 0.72 / max(1, sum(length > 35 for length in lengths))
+        share = 0.58 / max(1, sum(length > 35 for length in lengths))
         columns = (
             rf"p{{{share:.2f}\linewidth}}" if length > 35 else "r" if i in part.numeric else "l"
             for i, length in enumerate(lengths)
         )
         rows = [f"{{}}{' & '.join(map(inline, row))} \\\\" for row in part.rows]
-        head = [" & ".join(map(inline, part.header)) + r" \\ \hline \endhead"] if part.header else []
+        head = [" & ".join(map(inline, part.header)) + r" \\ \hline"] if part.header else []
         return "\n".join([rf"\begin{{longtable}}[l]{{{''.join(columns)}}}", *head, *rows, r"\end{longtable}"])
 
     return "\n\n".join([_LATEX_OPENING, *map(text, parts), r"\end{document}"])

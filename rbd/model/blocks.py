@@ -61,6 +61,17 @@ class Block(NamedTuple):
             return f"{self.standby.needed} of {self.standby.copies}, {self.standby.kind} standby{switch}"
         return f"{self.needed} of {self.copies} needed" if self.copies > 1 else ""
 
+    def cause_text(self) -> str:
+        if self.ccf is None:
+            return "a common cause" if self.is_common_cause else ""
+        return f"common cause {self.ccf}, beta = {float(self.beta):g}"
+
+    def dependence_text(self) -> str:
+        return "; ".join(filter(None, (self.group_text(), self.cause_text())))
+
+    def full_text(self) -> str:
+        return "; ".join(filter(None, (self.data_text(), self.dependence_text())))
+
 
 UNKNOWN = Block({})
 

@@ -1,7 +1,7 @@
 """Wire a description's parts into a network, check its routes, and make it a model."""
 
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
+from itertools import chain, pairwise
 
 from ..base.errors import InputError, blaming, listed, quoted
 from ..base.runtime import collector_paused
@@ -54,7 +54,7 @@ class _Wiring:
         vertex = self.vertex
         network = Network.of_size(len(vertex) + 2)
         successors, predecessors = network.successors, network.predecessors
-        places = [(vertex[node], name) for node, name in self.parts.node_blocks.items()]
+        links: list[tuple[int, str]] = []
         if self.parts.description.directed and not self.parts.directions and not self.parts.link_blocks:
             for tail_name, head_name, _ in self.parts.description.edges:
                 tail, head = vertex[tail_name], vertex[head_name]
@@ -62,15 +62,17 @@ class _Wiring:
                 predecessors[head].add(tail)
         else:
             for position, (tail_name, head_name, two_way) in enumerate(self.arcs()):
-                chain = [vertex[tail_name], vertex[head_name]]
+                stops = [vertex[tail_name], vertex[head_name]]
                 if position in self.parts.link_blocks:
-                    chain.insert(1, network.add_vertex())
-                    places.append((chain[1], self.parts.link_blocks[position]))
-                for tail, head in pairwise(chain):
+                    stops.insert(1, network.add_vertex())
+                    links.append((stops[1], self.parts.link_blocks[position]))
+                for tail, head in pairwise(stops):
                     network.connect(tail, head)
                     if two_way:
                         network.connect(head, tail)
-        self.place_blocks(network, places)
+        self.place_blocks(
+            network, chain(((vertex[node], name) for node, name in self.parts.node_blocks.items()), links)
+        )
         for name, k in self.parts.votes.items():
             inputs = 0 if name == self.parts.source else len(predecessors[vertex[name]])
             if k > inputs:
@@ -82,7 +84,7 @@ class _Wiring:
                 network.need[vertex[name]] = k
         return network
 
-    def place_blocks(self, network: Network, places: list[tuple[int, str]]) -> None:
+    def place_blocks(self, network: Network, places: Iterable[tuple[int, str]]) -> None:
         number = {name: i for i, name in enumerate(self.parts.blocks)}
         repeated = set(self.parts.repeats.values())
         for vertex, name in places:

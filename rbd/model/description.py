@@ -49,7 +49,7 @@ class Description:
 
 def check_size(nodes: int, edges: int) -> None:
     if nodes > limits.NODES:
-        raise too_large(limits.NODES, "nodes")
+        raise too_large(limits.NODES, "nodes and failing links")
     if edges > limits.EDGES:
         raise too_large(limits.EDGES, "edges")
 

@@ -8,7 +8,7 @@ from ..base import limits
 from ..base.errors import InputError, LimitError, RBDError, listed, quoted, suggestion
 from . import routes, values, vocabulary
 from .blocks import UNKNOWN, Block, common_cause
-from .description import Attributes, Description, Element, setting, unused_name
+from .description import Attributes, Description, Element, check_size, setting, unused_name
 from .elements import PLAIN, ElementReader, Meaning, has_role
 
 
@@ -93,6 +93,7 @@ class Parts:
         nodes = {name: meaning(own, "node", name) if own else PLAIN for name, own in description.nodes.items()}
         links = {i: meaning(edge[2], "edge", i) for i, edge in enumerate(description.edges) if edge[2]}
         failing = {i: m for i, m in links.items() if m.block or m.name is not None or m.same_as is not None}
+        check_size(len(nodes) + len(failing), 0)  # a failing link is a vertex too
         repeated = {m.same_as for m in (*nodes.values(), *failing.values()) if m.same_as is not None}
         bare_nodes_fail = not failing or any(m.block and m.block.unit for m in nodes.values())
         repeated -= {m.name for m in failing.values()}

@@ -19,7 +19,7 @@ from ..markup.numbers import number_text, plural, reliability_text
 from ..markup.render import as_latex, as_markdown
 from ..model.model import Model, Modelled, model_of
 from ..structure.cores import AUTO, PathCore, SweptCore
-from ..structure.gates import PARALLEL, SERIES, Gate, Vote
+from ..structure.gates import PARALLEL, SERIES, DiagramGate, Gate, Vote, sum_of_products
 from ..structure.inclusion_exclusion import members, terms_by_order
 
 _MOST_STEPS, _MOST_BLOCKS, _MOST_PARTS = 30, 40, 16
@@ -119,7 +119,7 @@ class _Teller:
         rows: list[list[Line]] = []
         for number, name in enumerate(blocks[:_MOST_BLOCKS]):
             block = model.blocks[name]
-            data = "; ".join(filter(None, (block.data_text(), block.group_text())))
+            data = block.full_text()
             shown = block.copies == 1 and block.law and (block.law.varies or block.ccf is not None)
             rows.append([name, _joined(self.math(self.units[name]), *(self.value(number) if shown else [])), data])
         if rows:
@@ -162,9 +162,11 @@ class _Teller:
             gate, numbers = self.structure.modules[number - len(self.structure.blocks)]
             parts = [self.symbols[part] for part in numbers]
             yield from self.reasoning(step, gate, parts)
-            terms = getattr(gate, "terms", None)
-            if (len(terms) <= _MOST_TERMS if terms else gate in (SERIES, PARALLEL)) and len(parts) <= 2 * _MOST_PARTS:
-                formula = gate.closed_form(ring, [*map(Term, parts)]).expression
+            if len(parts) <= 2 * _MOST_PARTS:
+                if not isinstance(gate, DiagramGate):
+                    formula = gate.closed_form(ring, [*map(Term, parts)]).expression
+                elif gate.terms and len(gate.terms) <= _MOST_TERMS:
+                    formula = sum_of_products(ring, gate.terms, [*map(Term, parts)]).expression
         sides = [
             self.math(self.symbols[number]),
             *([] if formula is None else [self.math(formula)]),

@@ -146,7 +146,8 @@ class _Report:
         shown = list(self.model.blocks.items())[:_MOST_ROWS]
         values = self.notes.values
         rows = [
-            (self.keys[n], n, b.data_text(), b.group_text(), values.get(n, "").partition("= ")[2]) for n, b in shown
+            (self.keys[n], n, b.data_text(), b.dependence_text(), values.get(n, "").partition("= ")[2])
+            for n, b in shown
         ]
         heading = "Availability" if self.steady else "Reliability"
         return {"rows": rows, "heading": heading, "more": len(self.model.blocks) - len(shown)}

@@ -15,7 +15,7 @@ INK, ALARM, ACCENT, SHARED = "#30363d", "#b3261e", "#0b62a4", "#6a3d9a"
 NODE = {"fontname": FONT, "style": "filled", "fillcolor": "#f3f6f9", "color": INK, "width": "0.3", "height": "0.3"}
 EDGE = {"fontname": FONT, "color": INK, "arrowsize": "0.6"}
 CLUSTER = {"style": "rounded", "color": "#9aa4af", "bgcolor": "#fafbfc", "labeljust": "l", "labelloc": "t"}
-_CAPTION_WIDTH, _MOST_CAUSES = 100, 8
+_CAPTION_WIDTH, _MOST_CAUSES = 120, 8
 
 
 class Shapes:
@@ -105,7 +105,7 @@ class Shapes:
         if name in notes.scores:
             lines.append(line(notes.scores[name], small, ink))
         if block.ccf is not None:
-            lines.append(line(f"common cause {block.ccf}, β = {float(block.beta):g}", small, SHARED))
+            lines.append(line(block.cause_text(), small, SHARED))
         if name in notes.single_points:
             lines.append(line("single point of failure", small, "black" if coloured else ALARM, bold=True))
         if name in notes.irrelevant:

@@ -89,6 +89,14 @@ class Diagram:
             levels.append(Level(decided, low, high))
         return cls(levels)
 
+    def uses(self) -> list[Array]:
+        """For each level, how many decisions lead to each node, seen through nodes that decide nothing."""
+        uses = [np.ones(len(self.levels[0].low))]
+        for (_, low, high), following in zip(self.levels, self.levels[1:]):
+            size, decides = len(following.low), low != high
+            uses.append(np.bincount(low, np.where(decides, 1, uses[-1]), size) + np.bincount(high, decides, size))
+        return uses
+
     def _upwards(self, works: Array, fails: Array, outcome: int) -> Iterator[Array]:
         """For each level from the bottom, each node's chance of ending in `outcome`."""
         terminals = np.zeros((2, works.shape[1]), works.dtype)

@@ -13,6 +13,8 @@ from .diagram import FAILS, WORKS, Diagram
 from .inclusion_exclusion import Terms, members
 
 V = TypeVar("V")
+# Fewer terms read well as they are, and more take too long to nest.
+_BETTER_NESTED = range(13, 500)
 
 
 class Ring(Protocol, Generic[V]):
@@ -115,21 +117,24 @@ class DiagramGate(Gate):
 
     def closed_form(self, ring: Ring[V], parts: Sequence[V]) -> V:
         parts = [ring.reused(part) for part in parts]
-        if self.terms is not None:
-            products = [(count, ring.product([parts[i] for i in members(term)])) for term, count in self.terms.items()]
-            return ring.total(products)
+        if self.terms is not None and len(self.terms) not in _BETTER_NESTED:
+            return sum_of_products(ring, self.terms, parts)
         terminals = values = [ring.total([]), ring.product([])]
-        for variable, low, high in reversed(self.diagram.levels):
+        for (variable, low, high), uses in zip(self.diagram.levels[::-1], self.diagram.uses()[::-1]):
             works, fails = parts[variable], complement(ring, parts[variable])
             below, values = values, terminals.copy()
-            for down, up in zip(low[2:].tolist(), high[2:].tolist()):
+            for down, up, count in zip(low[2:].tolist(), high[2:].tolist(), uses[2:].tolist()):
                 if down == up:
                     values.append(below[up])
                     continue
                 branches = [(1, works if up == WORKS else ring.product([works, below[up]]))]
                 branches += [] if down == FAILS else [(1, ring.product([fails, below[down]]))]
-                values.append(ring.reused(ring.total(branches)))
+                values.append(ring.reused(ring.total(branches)) if count > 1 else ring.total(branches))
         return values[self.diagram.root]
+
+
+def sum_of_products(ring: Ring[V], terms: Terms, parts: Sequence[V]) -> V:
+    return ring.total([(count, ring.product([parts[i] for i in members(term)])) for term, count in terms.items()])
 
 
 class Vote(DiagramGate):

@@ -27,7 +27,7 @@ class _Reducer:
         # The terminals and removed vertices stay marked as queued, so they are never visited.
         self.queued = [True] * len(network)
         self.gone = [False] * len(network)
-        self.twins: dict[tuple[frozenset[int], frozenset[int]], int] = {}
+        self.twins: dict[int, int] = {}  # by a hash of the inputs and outputs; a match is checked
         # Votes and hubs are dear to examine, so they wait until the cheap rules have run dry.
         self.deferred: dict[int, None] = {}
 
@@ -200,7 +200,7 @@ class _Reducer:
         inputs, outputs, need = self.predecessors[vertex], self.successors[vertex], self.need
         if vertex in self.shared or (need and not need.keys().isdisjoint(outputs)):
             return False
-        key = frozenset(inputs), frozenset(outputs)
+        key = hash((frozenset(inputs), frozenset(outputs)))
         twin = self.twins.setdefault(key, vertex)
         if twin == vertex:
             return False
