@@ -234,6 +234,10 @@ def _parts(given: Iterable[Any]) -> list[compose.Part]:
     for part in given:
         if isinstance(part, System):
             parts.append(part._source)
+        elif isinstance(part, list | tuple):
+            raise InputError(
+                f"a part cannot be {quoted(part)}", "Unpack it, as in series(*parts); give data as {name: data}."
+            )
         elif isinstance(part, Mapping):
             parts += [compose.Named(values.name_of(n, "a part"), overrides.as_attributes(d)) for n, d in part.items()]
         else:

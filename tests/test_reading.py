@@ -159,6 +159,7 @@ def test_bad_dot_is_refused_with_its_place(body, line, words, tmp_path):
         ('{"structure": {"series": []}}', "empty"),
         ('{"structure": {"k": 3, "of": ["a", "b"]}}', "only 2"),
         ('{"edges": [["IN", "a", "OUT"]]}', "edge 1"),
+        ('{"edges": [["IN", ["a", "b"]]]}', "edge 1: an end must be a name"),
         ('{"format": 2, "blocks": []}', "Upgrade"),
         ("[1]", "must be a JSON object"),
         ("", "empty"),

@@ -87,6 +87,12 @@ def test_a_system_that_cannot_fail_answers_every_question(tmp_path):
 
 
 def test_wrong_arguments_get_rbd_errors():
-    for call in (lambda: rbd.life("model.dot"), lambda: rbd.loads({}), lambda: rbd.from_networkx(BRIDGE), rbd.series):
+    for call in (
+        lambda: rbd.life("model.dot"),
+        lambda: rbd.loads({}),
+        lambda: rbd.series(["a", "b"]),
+        lambda: rbd.from_networkx(BRIDGE),
+        rbd.series,
+    ):
         with pytest.raises(rbd.RBDError):
             call()

@@ -158,6 +158,13 @@ class _Varied(_Search):
         self.members = [n for n, b in model.blocks.items() if n == self.name or (together and b.ccf == block.ccf)]
         if len(self.members) > 1:
             self.notes.append(f"every member of the common-cause group {quoted(block.ccf)} changes alike")
+        if (
+            self.key in ("rate", "mttf", "fit")
+            and self.key not in self.life[1]
+            and block.unit
+            and block.unit.rate is None
+        ):
+            self.notes.append(f"a constant rate replaces the data of {quoted(self.name)}, {block.unit.describe()}")
         with blaming(block=self.name):
             trial = self.changed(self.current())
         blocks = Leaves(replace(model, blocks={**model.blocks, **trial}), self.evaluator.structure.blocks)

@@ -41,6 +41,10 @@ def perform(arguments: Namespace) -> None:
 
 
 def _answer(command: str, inputs: list[str], options: dict[str, Any]) -> "Result | _Answer":
+    if command in ("plot", "report"):
+        import logging
+
+        logging.getLogger("matplotlib").setLevel(logging.ERROR)  # its remarks on caches and fonts
     if command == "data":
         return rbd.data(inputs[0], **options)
     reading = {key: options.pop(key, None) for key in ("set", "default", "encoding")}

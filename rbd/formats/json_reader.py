@@ -86,7 +86,7 @@ def _nodes(given: Any) -> dict[str, Attributes]:
     nodes: dict[str, Attributes] = {}
     copies: dict[float, Attributes] = {}  # large models repeat a few values
     for key, data in given.items() if isinstance(given, Mapping) else map(_listed_node, given):
-        name = key if type(key) is str else values.name_of(key, "a node")
+        name = key if type(key) is str else values.node_link_name(key, "a node")
         if name in nodes:
             raise InputError(f"the node {quoted(name)} is given twice", "Keep one.")
         if type(data) is dict and len(data) == 1 and type(value := data.get("reliability")) is float:
@@ -126,14 +126,10 @@ def _add_edges(description: Description, items: Any) -> None:
 
 def _edge(item: Any) -> Edge:
     if isinstance(item, Mapping):
-        for ends in (("from", "to"), ("source", "target")):
+        for ends, name_of in ((("from", "to"), values.name_of), (("source", "target"), values.node_link_name)):
             chosen, rest = _split(item, ends)
             if len(chosen) == 2:
-                return (
-                    values.name_of(chosen[ends[0]], "an end"),
-                    values.name_of(chosen[ends[1]], "an end"),
-                    _attributes(rest),
-                )
+                return name_of(chosen[ends[0]], "an end"), name_of(chosen[ends[1]], "an end"), _attributes(rest)
     elif isinstance(item, _SEQUENCE) and (len(item) == 2 or (len(item) == 3 and isinstance(item[2], Mapping))):
         return (
             values.name_of(item[0], "an end"),

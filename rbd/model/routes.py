@@ -8,13 +8,13 @@ from typing import Any
 
 from ..base.errors import InputError, listed, quoted, suggestion
 from .description import Description, setting
-from .values import name_of
+from .values import node_link_name
 
 
 def find_terminal(description: Description, role: str, given: Any) -> tuple[str, str | None]:
     """The source or the sink, and a note if it had to be inferred."""
     nodes, usual = description.nodes, "IN" if role == "source" else "OUT"
-    wanted = usual if given is None else name_of(given, role)
+    wanted = usual if given is None else node_link_name(given, role)
     if given is not None and wanted in nodes:
         return wanted, None
     size, folded = len(wanted), wanted.lower()

@@ -110,10 +110,14 @@ def choice(value: Any, what: str, options: tuple[str, ...]) -> str:
     return word
 
 
+def node_link_name(value: Any, what: str) -> str:
+    """networkx may name a node by a tuple such as (0, 1), and writes that as a list."""
+    is_tuple = isinstance(value, list | tuple) and value and all(isinstance(part, str | int | float) for part in value)
+    return str(tuple(value)) if is_tuple else name_of(value, what)
+
+
 def name_of(value: Any, what: str) -> str:
-    """Names are text; JSON and networkx may give them as numbers, or as tuples such as (0, 1)."""
-    if isinstance(value, list | tuple) and len(value) > 1 and all(isinstance(part, str | int) for part in value):
-        return str(tuple(value))
+    """Names are text, but may be given as numbers."""
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
         raise InputError(f"{what} must be a name, not {quoted(value)}")
     return str(value)

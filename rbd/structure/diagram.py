@@ -91,7 +91,7 @@ class Diagram:
 
     def uses(self) -> list[Array]:
         """For each level, how many decisions lead to each node, seen through nodes that decide nothing."""
-        uses = [np.ones(len(self.levels[0].low))]
+        uses: list[Array] = [np.ones(len(self.levels[0].low))]
         for (_, low, high), following in zip(self.levels, self.levels[1:]):
             size, decides = len(following.low), low != high
             uses.append(np.bincount(low, np.where(decides, 1, uses[-1]), size) + np.bincount(high, decides, size))
