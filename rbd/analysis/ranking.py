@@ -1,13 +1,16 @@
 """Importance measures: which block matters most. docs/methods.md gives each formula."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from ..base.errors import InputError, LimitError, blaming, listed
 from ..base.numerics import Array, Pair, quiet
-from ..base.runtime import collector_paused
 from ..markup.document import Part, Table
 from ..markup.numbers import number_text
 from ..model.model import Model, Modelled, model_of
@@ -17,7 +20,7 @@ from ..structure.gates import DiagramGate, Vote
 from ..structure.tree import Structure
 from .evaluator import Evaluator
 from .repair import Repairs
-from .result import ReadOnly, Result, facts, remarks
+from .result import Result, facts, remarks
 from .solution import irrelevant_blocks, understanding
 
 MEASURES = {
@@ -46,6 +49,30 @@ class BlockImportance:
     structural: float
 
 
+class _Rows(Mapping[str, BlockImportance]):
+    """A row is made when it is asked for; making them all would cost ten times the analysis."""
+
+    def __init__(self, names: list[str], measures: Array, order: Array) -> None:
+        self._names, self._measures, self._order = names, measures, order
+
+    @cached_property
+    def _columns(self) -> dict[str, int]:
+        return {self._names[column]: column for column in self._order.tolist()}
+
+    def __getitem__(self, name: str) -> BlockImportance:
+        values: list[Any] = [None if math.isnan(x) else x for x in self._measures[:, self._columns[name]].tolist()]
+        return BlockImportance(*values)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __repr__(self) -> str:
+        return repr(dict(self))
+
+
 @dataclass(frozen=True)
 class Importance(Result):
     blocks: Mapping[str, BlockImportance]  # most important first
@@ -59,7 +86,7 @@ class Importance(Result):
     def _parts(self) -> list[Part]:
         rows = [
             (name, *(number_text(getattr(row, measure), 4) for measure in MEASURES))
-            for name, row in list(self.blocks.items())[:_SHOWN]
+            for name, row in islice(self.blocks.items(), _SHOWN)
         ]
         basis = "steady-state availability" if self.basis == "availability" else "reliability"
         basis += "" if self.time is None else f" at {number_text(self.time)} {self.time_unit}"
@@ -117,12 +144,9 @@ def importance(
     # Rounded, so that blocks which are alike stay in the diagram's order.
     keys = np.nan_to_num(columns[[0, list(MEASURES).index(by)]], nan=0.0, posinf=1e300)
     mantissas, exponents = np.frexp(keys)
-    order = np.lexsort(-np.ldexp(mantissas.round(11), exponents)).tolist()
-    with collector_paused():
-        rows = np.where(np.isnan(columns), None, columns).T.tolist()  # type: ignore[call-overload]
-        blocks = {names[i]: BlockImportance(*rows[i]) for i in order}
+    order = np.lexsort(-np.ldexp(mantissas.round(11), exponents))
     return Importance(
-        ReadOnly(blocks),
+        _Rows(names, columns, order),
         _single_points(model, structure, found.slope[:, 2]),
         by,
         "availability" if availability else "reliability",

@@ -11,7 +11,7 @@ from ..base.errors import LimitError
 from ..base.numerics import Array, Pair
 from ..model.network import PERFECT, Network
 from . import inclusion_exclusion as by_paths
-from .diagram import Diagram, Level
+from .diagram import Diagram
 from .gates import DiagramGate
 from .ordering import Plan
 from .sweep import sweep
@@ -53,20 +53,25 @@ class SweptCore(DiagramGate):
     def __init__(self, network: Network, variables: int) -> None:
         self.network, self.relevant = network, list(range(variables))
         self._plan: Plan | None = None
-        self._levels: list[Level] | None = None
+        self._kept: Diagram | None = None
+
+    def _any_diagram(self) -> Diagram:
+        """The merged one, or the sweep's own, which does as well for numbers."""
+        self._kept = self._kept or Diagram(sweep(self.network, self._plan).levels or [])
+        return self._kept
 
     @cached_property
     def diagram(self) -> Diagram:
-        levels, self._levels = self._levels or sweep(self.network, self._plan).levels, None
-        assert levels is not None
-        return Diagram.merged(levels)
+        levels, self._kept = self._any_diagram().levels, None
+        self._kept = Diagram.merged(levels)
+        return self._kept
 
     def evaluate(self, works: Array, fails: Array) -> Pair:
         """One case is carried along with the sweep, which then need not keep its levels."""
-        if works.shape[1] > 1 or works.dtype == object or self._levels or "diagram" in vars(self):
-            return super().evaluate(works, fails)
+        if self._kept or works.shape[1] > 1 or works.dtype == object:
+            return self._any_diagram().evaluate(works, fails)
         done = sweep(self.network, self._plan, (works[:, 0], fails[:, 0]))
-        self._plan, self._levels = done.plan, done.levels
+        self._plan, self._kept = done.plan, Diagram(done.levels) if done.levels else None
         return done.pair()
 
 

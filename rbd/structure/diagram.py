@@ -146,7 +146,7 @@ class Diagram:
             return self._node_by_node(works, fails, WORKS), self._node_by_node(works, fails, FAILS)
         failing = self._chance(works, fails, FAILS)
         working = 1 - failing
-        unlikely = failing > 0.9
+        unlikely = failing > 0.99
         if unlikely.any():
             working[unlikely] = self._chance(works[:, unlikely], fails[:, unlikely], WORKS)
         return tidy(working, failing)

@@ -71,6 +71,8 @@ def _all_before(works: Array, fails: Array) -> Pair:
 
 
 def _all_others(works: Array, fails: Array) -> Pair:
+    if len(works) == 2:
+        return works[::-1], fails[::-1]
     before, after = _all_before(works, fails), _all_before(works[::-1], fails[::-1])
     return before[0] * after[0][::-1], before[1] + before[0] * after[1][::-1]
 

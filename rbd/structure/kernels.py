@@ -20,7 +20,7 @@ U = np.uint64
 _CHUNK = 512  # states that pass through a program together, in the processor's nearest cache
 _SLAB = 1 << 20
 _GOING = 2  # beside the verdicts FAILS and WORKS
-_LANES = 64
+_LANES = 128
 
 
 def _compiled(function: Callable[..., Any]) -> Any:

@@ -17,8 +17,8 @@ from .diagram import FAILS, FIRST_STATE, WORKS, Level, kernels_loaded
 from .general_sweep import GeneralSweep
 from .ordering import MIXED, Plan, Planner, planners
 
-# Plain Python takes about a tenth of a second for this many states, and loading numba half a second.
-PLAIN_STATES = 10_000
+# Plain Python takes a few hundredths of a second for this many states, and loading numba half a second.
+PLAIN_STATES = 2_500
 _KEPT_NODES = 3_000_000
 _SECONDS_PER_EFFORT = 2e-6
 _SEARCH_SHARE = 0.2
