@@ -75,7 +75,7 @@ def test_a_small_solve_loads_nothing_heavy(name, command):
     run = command("solve", DIAGRAMS / name, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
     loaded = set(re.findall(r"\| +(\w+)", run.stderr))
     assert "numpy" in loaded
-    assert not loaded & {"sympy", "scipy", "matplotlib", "numba", "pydot", "mpmath"}
+    assert not loaded & {"sympy", "scipy", "matplotlib", "numba", "pydot", "mpmath", "networkx"}
 
 
 @pytest.mark.parametrize(

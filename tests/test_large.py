@@ -72,6 +72,14 @@ def test_cores_are_found_in_parallel_and_under_a_vote():
     assert found.reliability == pytest.approx((3 * r**2 - 2 * r**3) * (2 * r - r**2), rel=1e-14)
 
 
+def test_a_ring_that_hangs_on_one_node_is_pruned():
+    document = families.grid(4)
+    ring = [{"from": a, "to": b, "r": 0.5, "name": a + b} for a, b in combinations(["n1_1", "x", "y", "z"], 2)]
+    found = rbd.solve(rbd.from_dict(document | {"edges": document["edges"] + ring}))
+    assert found.irrelevant == tuple(link["name"] for link in ring)
+    assert found.reliability == pytest.approx(family("grid(4)").reliability(), rel=1e-14)
+
+
 def test_depth_is_no_limit():
     structure, works = "x", Fraction(1, 2)
     for level in range(6000):

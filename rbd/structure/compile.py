@@ -17,7 +17,6 @@ from .reduction import reduce_network
 from .tree import Structure
 
 _compiled: WeakKeyDictionary[Model, dict[str, Structure]] = WeakKeyDictionary()
-_SMALL_CORE = 16  # paths find what is irrelevant in these, sooner than networkx can be imported
 
 
 def structure_of(model: Model, method: str = AUTO) -> Structure:
@@ -81,8 +80,7 @@ class _Compiler:
             size = len(piece)
             if piece.topological_order() is None:
                 piece = piece.part(sorted(piece.useful() - {START, END}))
-                if len(piece) > _SMALL_CORE:
-                    piece = piece.part(splitting.without_dead_ends(piece))
+                piece = piece.part(splitting.without_dead_ends(piece))
             if not self.unshare(piece) and len(piece) == size:
                 return piece
 

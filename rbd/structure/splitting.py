@@ -160,9 +160,29 @@ def _chained(pieces: list[Network]) -> Network:
 
 
 def without_dead_ends(network: Network) -> list[int]:
-    """The inner vertices, less any part that hangs on one vertex: a path that went in could not come out."""
-    import networkx as nx
+    """The inner vertices, less any part that hangs on one vertex: a path that went in could not come out.
 
-    graph = nx.Graph([(START, END)])
-    graph.add_edges_from((tail, head) for tail, heads in enumerate(network.successors) for head in heads)
-    return sorted(next(part for part in nx.biconnected_components(graph) if {START, END} <= part) - {START, END})
+    A depth-first search from END, as if reached from START, keeps the branches that reach back above their parent.
+    """
+
+    def around(vertex: int) -> Iterator[int]:
+        return iter(network.successors[vertex] | network.predecessors[vertex])
+
+    depth, highest = {START: 0, END: 1}, {END: 1}
+    kept: list[int] = []
+    stack = [(END, around(END), 0)]
+    while stack:
+        vertex, neighbours, first = stack[-1]
+        neighbour = next(neighbours, None)
+        if neighbour in depth:
+            highest[vertex] = min(highest[vertex], depth[neighbour])
+        elif neighbour is not None:
+            depth[neighbour] = highest[neighbour] = depth[vertex] + 1
+            stack.append((neighbour, around(neighbour), len(kept)))
+            kept.append(neighbour)
+        elif stack.pop() and stack:
+            parent = stack[-1][0]
+            highest[parent] = min(highest[parent], highest[vertex])
+            if highest[vertex] >= depth[parent]:
+                del kept[first:]
+    return sorted(kept)
