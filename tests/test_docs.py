@@ -36,13 +36,13 @@ def test_examples(page, command, tmp_path, monkeypatch):
         ):
             run = command(*shlex.split(line))
             assert (run.returncode, run.stderr, run.stdout.strip()) == (0, "", output.strip()), line
-    session = doctest.DocTestParser().get_doctest(read(page), {}, page.name, str(page), 0)
-    assert doctest.DocTestRunner().run(session).failed == 0
+    examples = doctest.DocTestParser().get_doctest(read(page), {}, page.name, str(page), 0)
+    assert doctest.DocTestRunner().run(examples).failed == 0
 
 
 def test_the_package_docstring():
-    session = doctest.DocTestParser().get_doctest(rbd.__doc__, {}, "rbd", None, 0)
-    assert tuple(doctest.DocTestRunner().run(session)) == (0, 3)
+    examples = doctest.DocTestParser().get_doctest(rbd.__doc__, {}, "rbd", None, 0)
+    assert tuple(doctest.DocTestRunner().run(examples)) == (0, 3)
 
 
 def test_the_readme_shows_the_real_file():
