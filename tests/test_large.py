@@ -14,6 +14,7 @@ from benchmarks import families
 from rbd.model.model import model_of
 from rbd.structure import programs
 from rbd.structure.compile import structure_of
+from rbd.structure.ordering import planners
 
 from .oracle import random_diagram
 
@@ -181,6 +182,16 @@ def test_a_two_way_frontier_wider_than_one_word(n, engine):
     found = rbd.solve(rbd.from_dict({"directed": False, "edges": edges}), method="decision-diagram")
     assert found.method == "decision-diagram"
     assert found.reliability == pytest.approx((1 - 0.9 ** ((n + 1) // 2)) * (1 - 0.9 ** (n // 2)), rel=1e-13)
+
+
+def test_a_two_way_network_never_needs_the_slow_sweep():
+    kinds = set()
+    for seed in range(1500):
+        document = random_diagram(seed, most_blocks=60, most_nodes=20).document
+        if not document["directed"]:
+            cores = structure_of(model_of(rbd.from_dict(document)), "decision-diagram").cores
+            kinds |= {next(planners(core.network)).kind for core in cores}
+    assert kinds == {"one-way", "two-way"}
 
 
 def test_a_large_vote_inside_a_core(engine):

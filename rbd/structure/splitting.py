@@ -147,12 +147,16 @@ def _sharing(blocks_by_piece: Sequence[Iterable[int]]) -> list[list[int]]:
 
 def _chained(pieces: list[Network]) -> Network:
     chain, start = Network.of_size(2), START
+    # Every path crosses the joints, so a way back from one changes nothing; it keeps a two-way core two-way.
+    two_way = not any(piece.need for piece in pieces) and any(piece.topological_order() is None for piece in pieces)
     for piece in pieces:
         end = END if piece is pieces[-1] else chain.add_vertex()
         number = [start, end, *(chain.add_vertex(own) for own in piece.own[2:])]
         for tail, heads in enumerate(piece.successors):
             for head in heads:
                 chain.connect(number[tail], number[head])
+                if two_way and min(tail, head) <= END < min(number[tail], number[head]):
+                    chain.connect(number[head], number[tail])
         chain.shared |= {number[vertex]: blocks for vertex, blocks in piece.shared.items()}
         chain.need |= {number[vertex]: k for vertex, k in piece.need.items()}
         start = end
