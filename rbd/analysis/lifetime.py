@@ -11,7 +11,7 @@ import numpy as np
 from ..base.errors import InputError, listed
 from ..base.numerics import Array, log_integrals
 from ..markup.document import Part, Table
-from ..markup.numbers import number_text, reliability_text
+from ..markup.numbers import number_text, per, quantity_text, reliability_text
 from ..model import values
 from ..model.model import Model, Modelled, model_of
 from ..structure.gates import SERIES
@@ -62,11 +62,10 @@ class Life(Result):
         return super().to_dict() | {"mttf_expression": self._mttf_text}
 
     def _duration(self, value: float | None) -> str:
-        return number_text(value) + (f" {self.time_unit}" if value is not None and math.isfinite(value) else "")
+        return quantity_text(value, self.time_unit)
 
     def _rate(self, value: float | None) -> str:
-        finite = value is not None and math.isfinite(value)
-        return number_text(value) + (f" per {self.time_unit.removesuffix('s')}" if finite else "")
+        return quantity_text(value, per(self.time_unit))
 
     def _parts(self) -> list[Part]:
         exact = ("Exact MTTF", self._mttf_text) if self._mttf_text else None

@@ -139,7 +139,7 @@ def importance(
             ]
         )
     idle = irrelevant_blocks(model, structure)
-    idle_row = np.array([0, 0, 0, 0, 1, 1, 0]) * np.array([1, 1, *[system_fails * 0 + 1] * 4, 1])
+    idle_row = np.array([0, 0, *((0, 0, 1, 1) if found.fails[0] else (np.nan,) * 4), 0], float)
     names, columns = [*structure.blocks, *idle], np.hstack([columns, np.tile(idle_row[:, None], len(idle))])
     # Rounded, so that blocks which are alike stay in the diagram's order.
     keys = np.nan_to_num(columns[[0, list(MEASURES).index(by)]], nan=0.0, posinf=1e300)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ..base.errors import blaming, listed
 from ..base.numerics import Array, Pair, log_integrals, quiet, tidy
 from ..laws.law import Law
 from ..markup.document import Part
-from ..markup.numbers import nines_text, number_text, reliability_text
+from ..markup.numbers import nines_text, number_text, per, quantity_text, reliability_text
 from ..model.model import Model, Modelled, model_of
 from .distribution import Distribution
 from .evaluator import Evaluator, Leaves
@@ -36,15 +36,13 @@ class Availability(Result):
     notes: tuple[str, ...]
 
     def _parts(self) -> list[Part]:
-        def duration(value: float | None) -> str:
-            return number_text(value) + (f" {self.time_unit}" if value is not None and value < math.inf else "")
-
+        duration = partial(quantity_text, unit=self.time_unit)
         table = facts(
             ("Availability", reliability_text(self.availability, self.unavailability)),
             ("Unavailability", number_text(self.unavailability)),
             ("Nines", nines_text(self.unavailability)),
             None if self.downtime_per_year is None else ("Downtime per year", _downtime_text(self.downtime_per_year)),
-            ("Failure frequency", f"{number_text(self.failure_frequency)} per {self.time_unit.removesuffix('s')}"),
+            ("Failure frequency", quantity_text(self.failure_frequency, per(self.time_unit))),
             ("Mean up time (MUT)", duration(self.mut)),
             ("Mean down time (MDT)", duration(self.mdt)),
             ("MTBF", duration(self.mtbf)),

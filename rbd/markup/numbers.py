@@ -15,6 +15,15 @@ def number_text(value: float | None, digits: int = 6) -> str:
     return f"{value + 0.0:.{digits}g}"
 
 
+def quantity_text(value: float | None, unit: str) -> str:
+    """Only a finite value has its unit."""
+    return number_text(value) + (f" {unit}" if value is not None and math.isfinite(value) else "")
+
+
+def per(unit: str) -> str:
+    return f"per {unit.removesuffix('s')}"
+
+
 def count_text(count: int) -> str:
     if count < 10**30:
         return f"{count:,}"

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 
 from ..analysis.evaluator import Evaluator, Leaves
 from ..analysis.minimal_sets import cuts, paths
-from ..analysis.ranking import MEASURES, importance, single_points_of_failure
-from ..analysis.repair import Repairs
+from ..analysis.ranking import MEASURES, block_states, importance, single_points_of_failure
 from ..analysis.repair import availability as availability_of
 from ..analysis.solution import irrelevant_blocks, solve
 from ..base import limits
@@ -42,19 +41,17 @@ def annotate(
     colour_by: str | None = None,
     spof: bool = False,
 ) -> Annotations:
-    structure = Evaluator(model).structure
+    evaluator = Evaluator(model)
+    structure = evaluator.structure
     notes = Annotations(irrelevant=frozenset(irrelevant_blocks(model, structure)))
     when = model.time_or_default(time)
     if availability:
-        if time is not None:
-            raise InputError("the steady-state availability has no time", "Give --time or --availability, not both.")
+        leaves, (_, (works, fails)) = evaluator.leaves, block_states(evaluator, time, availability=True)
         steady = availability_of(model)
         up, down = reliability_text(steady.availability, steady.unavailability), number_text(steady.unavailability)
         notes.caption = f"Availability {up}, unavailability {down}"
-        leaves = Leaves(model, structure.blocks)
-        works, fails = Repairs(leaves).steady_pairs()
     else:
-        notes.caption = _reliability_caption(model, when)
+        notes.caption = _reliability_caption(evaluator.leaves, when)
         known = [
             name for name, block in model.blocks.items() if block.law and (when is not None or not block.law.varies)
         ]
@@ -71,8 +68,8 @@ def annotate(
     return notes
 
 
-def _reliability_caption(model: Model, time: float | None) -> str:
-    leaves = Evaluator(model).leaves
+def _reliability_caption(leaves: Leaves, time: float | None) -> str:
+    model = leaves.model
     if unknown := leaves.having(lambda block: block.law is None):
         return f"No reliability yet: no data for {plural(len(unknown), 'block')}"
     if leaves.varies and time is None:

@@ -14,7 +14,7 @@ from ..analysis.repair import Repairs
 from ..base.errors import InputError, visible
 from ..base.numerics import Array, minus_log, quiet
 from ..laws.law import Law
-from ..markup.numbers import number_text
+from ..markup.numbers import number_text, per
 from ..model.lifetimes import law_from
 from ..model.model import Model
 from ..model.values import Clock
@@ -76,8 +76,7 @@ def life_curves(all_axes: Mapping[str, Any], models: Mapping[str, Model], until:
         not until
         and min(t[(c.reliability > (c.reliability[0] + c.reliability[-1]) / 2).sum() - 1] for c in curves) < last / 60
     )
-    per = f"per {unit.removesuffix('s')}"
-    titles = ("Reliability R(t)", "Unreliability Q(t)", f"Density f(t), {per}", f"Hazard h(t), {per}")
+    titles = ("Reliability R(t)", "Unreliability Q(t)", f"Density f(t), {per(unit)}", f"Hazard h(t), {per(unit)}")
     for kind, axes in all_axes.items():
         series = np.array([curve[CURVES.index(kind)] for curve in curves])
         series[~np.isfinite(series)] = np.nan
