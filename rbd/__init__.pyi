@@ -1,19 +1,22 @@
-from .analysis.allocation import Allocation, allocate
-from .analysis.closed_form import Formula, formula
 from .analysis.evaluator import Curves
-from .analysis.field_data import FailureAnalysis, data
-from .analysis.lifetime import Life, curves, life, mttf
-from .analysis.minimal_sets import MinimalSets, SetListing, cuts, paths
-from .analysis.ranking import Importance, importance
-from .analysis.repair import Availability, availability
-from .analysis.simulation import Estimate, simulate
-from .analysis.solution import Check, Solution, check, solve
+from .analysis.minimal_sets import MinimalSets, SetListing
 from .base.errors import InputError, LimitError, RBDError, RBDWarning
 from .base.runtime import memory_budget
 from .base.version import __version__
-from .output.derivation import Explanation, explain
-from .output.html_report import report
-from .output.plotting import plot
+from .commands.allocate import Allocation, allocate
+from .commands.availability import Availability, availability
+from .commands.check import Check, check
+from .commands.cuts import cuts
+from .commands.explain import Explanation, explain
+from .commands.formula import Formula, formula
+from .commands.importance import Importance, importance
+from .commands.life import Life, curves, life, mttf
+from .commands.paths import paths
+from .commands.simulate import Estimate, simulate
+from .commands.solve import Solution, solve
+from .lifedata.data import FailureAnalysis, data
+from .plots.plot import plot
+from .reports.report import report
 from .system import System, from_dict, from_networkx, from_pydot, k_of_n, load, loads, parallel, series
 
 __all__ = [

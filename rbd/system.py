@@ -4,13 +4,14 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
-from .analysis.solution import overview, system_pair
+from .analysis.arrays import system_pair
+from .analysis.understanding import overview
 from .base.errors import InputError, RBDError, quoted, warn
 from .base.numerics import Array
 from .base.runtime import collector_paused
 from .formats import files, models
-from .formats.json_reader import read_document
-from .formats.json_writer import to_document
+from .formats.json.reader import read_document
+from .formats.json.writer import to_document
 from .model import compose, overrides, values
 from .model.build import build_model
 from .model.description import Description
@@ -94,7 +95,7 @@ class System(Modelled):
 
     def formula(self, *, expand: bool = False, of_time: bool = False) -> "sympy.Expr":
         """R as one expression in the blocks' reliabilities P_x, or in t. For large meshes, see `rbd.formula`."""
-        from .analysis.closed_form import closed_form
+        from .commands.formula import closed_form
 
         return closed_form(self._model, expand, False, of_time, AUTO, inline=True).expression
 
@@ -102,7 +103,7 @@ class System(Modelled):
         """R in one p, the reliability of every block, with exact integer coefficients."""
         import sympy
 
-        from .analysis.closed_form import coefficients
+        from .analysis.closed_forms import coefficients
 
         return sympy.Poly(coefficients(self._model)[::-1], sympy.Symbol("p"))
 
@@ -136,7 +137,7 @@ class System(Modelled):
         `importance` names a measure to colour by; `spof` marks single points of failure. Blocks are
         highlighted by name, or by a minimal set's number from 1. `logic` draws the minimal paths instead.
         """
-        from .output.drawing import draw
+        from .drawing.draw import draw
 
         draw(
             self._model,
@@ -163,7 +164,7 @@ class System(Modelled):
         return f"<System{f' {quoted(self.name)}' if self.name else ''}: {overview(self._model)}>"
 
     def _repr_svg_(self) -> str | None:
-        from .output.drawing import plain_svg
+        from .drawing.draw import plain_svg
 
         try:
             return plain_svg(self._model)

@@ -14,10 +14,10 @@ def engine(request, monkeypatch):
     """Send every sweep that can go there through one engine."""
     compiled = request.param == "compiled"
     if compiled:
-        importlib.import_module("rbd.structure.kernels")
-    monkeypatch.setattr("rbd.structure.sweep.kernels_loaded", lambda: compiled)
-    monkeypatch.setattr("rbd.structure.sweep.PLAIN_STATES", 10**9)
-    monkeypatch.setattr("rbd.structure.diagram._worth_compiling", lambda: 0 if compiled else 10**18)
+        importlib.import_module("rbd.structure.decision.sweep.kernels")
+    monkeypatch.setattr("rbd.structure.decision.sweep.race.kernels_loaded", lambda: compiled)
+    monkeypatch.setattr("rbd.structure.decision.sweep.race.PLAIN_STATES", 10**9)
+    monkeypatch.setattr("rbd.structure.decision.bdd._worth_compiling", lambda: 0 if compiled else 10**18)
 
 
 @pytest.fixture

@@ -20,3 +20,7 @@ def awkward(**data):
     edges = [["IN", first], ["IN", second], [first, third], [second, fourth], [third, "OUT"], [fourth, "OUT"]]
     edges += [[first, rest[0]], rest, [rest[1], fourth]]
     return rbd.from_dict({"name": "</title><script>", "nodes": dict.fromkeys(AWKWARD_NAMES, data), "edges": edges})
+
+
+PUMPS = "IN -> {a b} -> v -> OUT; a, b [r=0.9]; v [r=0.95]"
+SHARED = "IN -> {a b} -> OUT; a, b [rate=1e-4, ccf=pumps, beta=0.1]"

@@ -8,8 +8,7 @@ import runpy
 import pytest
 
 import rbd
-
-from .conftest import ROOT
+from tests.conftest import ROOT
 
 PINNED = ROOT / "tests" / "release_1"
 CHECKSUM = "6507bc2e286c30b8031c4aa72f815e8256455c52b51ff14935a939049e97408b"

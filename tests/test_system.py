@@ -8,9 +8,8 @@ import numpy as np
 import pytest
 
 import rbd
-
-from .conftest import DIAGRAMS
-from .models import BRIDGE, dot
+from tests.conftest import DIAGRAMS
+from tests.models import BRIDGE, dot
 
 RELEASED_NAMES = """
     Allocation Availability Check Curves Estimate Explanation FailureAnalysis Formula Importance InputError Life

@@ -1,1 +1,1 @@
-"""Questions about a system. Each is a function that returns a frozen result."""
+"""What the commands, pictures and plots share: a model's laws joined to its structure."""

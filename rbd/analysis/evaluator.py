@@ -15,7 +15,7 @@ from ..model.blocks import Block
 from ..model.model import Model
 from ..structure.compile import structure_of
 from ..structure.cores import AUTO
-from ..structure.diagram import column_chunks
+from ..structure.decision.bdd import column_chunks
 
 _UNDERFLOWING = 1e-250
 

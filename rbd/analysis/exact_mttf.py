@@ -10,8 +10,8 @@ from ..base.errors import InputError, LimitError, blaming
 from ..markup.formulas import FormulaPrinter
 from ..model.blocks import Block
 from ..model.model import Model
-from ..structure import polynomials
 from ..structure.compile import structure_of
+from ..structure.folds import polynomials
 from .symbols import block_symbols
 
 _MOST_SPARES = 20

@@ -10,11 +10,11 @@ from ..base import limits
 from ..base.errors import LimitError, blaming
 from ..markup.document import Paragraph, Part, Table
 from ..markup.numbers import count_text, natural_key, plural
-from ..model.model import Model, Modelled, model_of
+from ..markup.result import Result
+from ..model.model import Model
 from ..model.values import whole
 from ..structure.compile import structure_of
-from ..structure.sets import Choice, MinimalFamily
-from .result import Result
+from ..structure.folds.minimal_sets import Choice, MinimalFamily
 
 
 class MinimalSets:
@@ -72,17 +72,7 @@ class SetListing(Result):
         return [Paragraph(heading), Table(("Order", "Blocks"), rows, numeric=[0])]
 
 
-def paths(system: Modelled | Model, *, max_order: int | None = None, limit: int | None = None) -> SetListing:
-    """The minimal path sets, smallest first. With `limit=0` they are only counted."""
-    return _listing(model_of(system), False, max_order, limit)
-
-
-def cuts(system: Modelled | Model, *, max_order: int | None = None, limit: int | None = None) -> SetListing:
-    """The minimal cut sets, smallest first. With `limit=0` they are only counted."""
-    return _listing(model_of(system), True, max_order, limit)
-
-
-def _listing(model: Model, cuts: bool, max_order: int | None, limit: int | None) -> SetListing:
+def listing(model: Model, cuts: bool, max_order: int | None, limit: int | None) -> SetListing:
     found, noun = MinimalSets(model, cuts, max_order), f"minimal {'cut' if cuts else 'path'} set"
     wanted = found.count if limit is None else min(found.count, whole(limit, "the limit", 0))
     refusal = LimitError(

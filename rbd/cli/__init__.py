@@ -3,7 +3,7 @@
 import sys
 
 from .arguments import parser
-from .commands import perform
+from .dispatch import perform
 from .process import run
 
 

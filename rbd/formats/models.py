@@ -6,11 +6,11 @@ from typing import Any
 from ..base.errors import InputError, RBDError, blaming, quoted
 from ..model.description import Description
 from . import files
-from .dot_reader import read_dot
-from .dot_writer import write_dot
-from .json_reader import read_document
-from .json_text import parse_json
-from .json_writer import write_json
+from .dot.reader import read_dot
+from .dot.writer import write_dot
+from .json.reader import read_document
+from .json.text import parse_json
+from .json.writer import write_json
 
 _JSON_START = re.compile(r"(?:\s++|//[^\n]*+|#[^\n]*+|/\*.*?\*/)*+[{\[]", re.DOTALL)
 

@@ -10,7 +10,7 @@ from ..laws.groups import share_of
 from ..laws.law import Law
 from ..laws.standby import standby_law
 from . import values, vocabulary
-from .lifetimes import law_from
+from .block_laws import law_from
 from .values import Clock
 
 

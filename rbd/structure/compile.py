@@ -9,11 +9,11 @@ from ..base.runtime import collector_paused
 from ..model.model import Model
 from ..model.network import END, PERFECT, START, Network
 from ..model.values import choice
-from . import splitting
 from .cores import AUTO, METHODS, PATHS, Cores
 from .gates import SERIES, Gate
 from .modules import Module, Modules
-from .reduction import reduce_network
+from .reduce import splitting
+from .reduce.series_parallel import reduce_network
 from .tree import Structure
 
 _compiled: WeakKeyDictionary[Model, dict[str, Structure]] = WeakKeyDictionary()

@@ -10,11 +10,13 @@ from ..base import limits
 from ..base.errors import LimitError
 from ..base.numerics import Array, Pair
 from ..model.network import PERFECT, Network
-from . import inclusion_exclusion as by_paths
-from .diagram import Diagram
-from .gates import DiagramGate
-from .ordering import Plan
-from .sweep import sweep
+from .decision.bdd import DecisionDiagram
+from .decision.from_terms import nested_form
+from .decision.sweep.orders import Plan
+from .decision.sweep.race import sweep
+from .gates import DecisionGate
+from .paths.inclusion_exclusion import Terms, exact_value, union_terms
+from .paths.minimal_paths import TooMuchWork, members, minimal_paths
 
 AUTO, PATHS, DECISION_DIAGRAM = METHODS = ("auto", "paths", "decision-diagram")
 # Under auto, inclusion-exclusion is used while a reader could still follow its polynomial.
@@ -22,48 +24,48 @@ _AUTO_VERTICES, _AUTO_PATHS, _AUTO_TERMS = 60, 16, 100
 _NESTED_TERMS, _NESTED_VARIABLES = 500, 200
 
 
-class PathCore(DiagramGate):
+class PathCore(DecisionGate):
     method = PATHS
-    terms: by_paths.Terms
+    terms: Terms
 
     def __init__(self, paths: list[int], allowance: int) -> None:
         """Its parts are the variables in `relevant`: those on some minimal path."""
-        self.relevant = sorted({variable for path in paths for variable in by_paths.members(path)})
+        self.relevant = sorted({variable for path in paths for variable in members(path)})
         if self.relevant[-1] >= len(self.relevant):
             number = {variable: i for i, variable in enumerate(self.relevant)}
-            paths = [sum(1 << number[variable] for variable in by_paths.members(path)) for path in paths]
+            paths = [sum(1 << number[variable] for variable in members(path)) for path in paths]
         self.paths = paths
-        self.terms = by_paths.union_terms(paths, allowance)
+        self.terms = union_terms(paths, allowance)
 
     @cached_property
-    def diagram(self) -> Diagram:
-        return by_paths.nested_form(self.terms, len(self.relevant))
+    def diagram(self) -> DecisionDiagram:
+        return nested_form(self.terms, len(self.relevant))
 
     def evaluate(self, works: Array, fails: Array) -> Pair:
         large = len(self.terms) > _NESTED_TERMS or len(self.relevant) > _NESTED_VARIABLES
         if large and works.shape[1] == 1 and works.dtype != object:
-            pair = by_paths.exact_value(self.terms, works[:, 0].tolist(), fails[:, 0].tolist())
+            pair = exact_value(self.terms, works[:, 0].tolist(), fails[:, 0].tolist())
             return np.array(pair[:1]), np.array(pair[1:])
         return super().evaluate(works, fails)
 
 
-class SweptCore(DiagramGate):
+class SweptCore(DecisionGate):
     method = DECISION_DIAGRAM
 
     def __init__(self, network: Network, variables: int) -> None:
         self.network, self.relevant = network, list(range(variables))
         self._plan: Plan | None = None
-        self._kept: Diagram | None = None
+        self._kept: DecisionDiagram | None = None
 
-    def _any_diagram(self) -> Diagram:
+    def _any_diagram(self) -> DecisionDiagram:
         """The merged one, or the sweep's own, which does as well for numbers."""
-        self._kept = self._kept or Diagram(sweep(self.network, self._plan).levels or [])
+        self._kept = self._kept or DecisionDiagram(sweep(self.network, self._plan).levels or [])
         return self._kept
 
     @cached_property
-    def diagram(self) -> Diagram:
+    def diagram(self) -> DecisionDiagram:
         levels, self._kept = self._any_diagram().levels, None
-        self._kept = Diagram.merged(levels)
+        self._kept = DecisionDiagram.merged(levels)
         return self._kept
 
     def evaluate(self, works: Array, fails: Array) -> Pair:
@@ -71,7 +73,7 @@ class SweptCore(DiagramGate):
         if self._kept or works.shape[1] > 1 or works.dtype == object:
             return self._any_diagram().evaluate(works, fails)
         done = sweep(self.network, self._plan, (works[:, 0], fails[:, 0]))
-        self._plan, self._kept = done.plan, Diagram(done.levels) if done.levels else None
+        self._plan, self._kept = done.plan, DecisionDiagram(done.levels) if done.levels else None
         return done.pair()
 
 
@@ -134,12 +136,12 @@ class Cores:
     def _by_paths(self, network: Network) -> PathCore | None:
         try:
             if self.method == PATHS:
-                paths = by_paths.minimal_paths(network, limits.PATHS, 4 * limits.TERM_PRODUCTS)
+                paths = minimal_paths(network, limits.PATHS, 4 * limits.TERM_PRODUCTS)
                 return PathCore(paths, limits.TERM_PRODUCTS)
             if self.method == AUTO and len(network) <= _AUTO_VERTICES:
-                core = PathCore(by_paths.minimal_paths(network, _AUTO_PATHS, 20_000), 2_000)
+                core = PathCore(minimal_paths(network, _AUTO_PATHS, 20_000), 2_000)
                 return core if len(core.terms) <= _AUTO_TERMS else None
-        except by_paths.TooMuchWork:
+        except TooMuchWork:
             if self.method == PATHS:
                 raise LimitError(
                     f"the diagram is too large for inclusion-exclusion, whose limits are {limits.PATHS:,} "

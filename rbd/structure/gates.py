@@ -9,8 +9,10 @@ from typing import Generic, Protocol, TypeVar
 import numpy as np
 
 from ..base.numerics import Array, Pair, tidy
-from .diagram import FAILS, WORKS, Diagram
-from .inclusion_exclusion import Terms, members
+from .decision.bdd import DecisionDiagram
+from .decision.levels import FAILS, WORKS
+from .paths.inclusion_exclusion import Terms
+from .paths.minimal_paths import members
 
 V = TypeVar("V")
 # Fewer terms read well as they are, and more take too long to nest.
@@ -102,14 +104,14 @@ class Parallel(Gate):
 SERIES, PARALLEL = Series(), Parallel()
 
 
-class DiagramGate(Gate):
+class DecisionGate(Gate):
     """A gate with a decision diagram, and with inclusion-exclusion terms if they are few."""
 
     terms: Terms | None = None
 
     @property
     @abstractmethod
-    def diagram(self) -> Diagram: ...
+    def diagram(self) -> DecisionDiagram: ...
 
     def evaluate(self, works: Array, fails: Array) -> Pair:
         return self.diagram.evaluate(works, fails)
@@ -139,7 +141,7 @@ def sum_of_products(ring: Ring[V], terms: Terms, parts: Sequence[V]) -> V:
     return ring.total([(count, ring.product([parts[i] for i in members(term)])) for term, count in terms.items()])
 
 
-class Vote(DiagramGate):
+class Vote(DecisionGate):
     def __init__(self, k: int, n: int) -> None:
         self.k, self.n = k, n
         if n <= 4:
@@ -147,8 +149,8 @@ class Vote(DiagramGate):
             self.terms = {term: by_size[term.bit_count()] for term in range(2**n) if term.bit_count() >= k}
 
     @cached_property
-    def diagram(self) -> Diagram:
-        return Diagram.threshold(self.k, self.n)
+    def diagram(self) -> DecisionDiagram:
+        return DecisionDiagram.threshold(self.k, self.n)
 
 
 def vote_coefficients(k: int, n: int) -> dict[int, int]:

@@ -1,0 +1,30 @@
+"""How a model was understood, in words."""
+
+from ..base.errors import listed, quoted
+from ..markup.numbers import plural
+from ..model.model import Model
+from ..structure.tree import Structure
+
+REPAIR_IGNORED = "repair is ignored here; 'rbd availability' takes it into account"
+
+
+def irrelevant_blocks(model: Model, structure: Structure) -> tuple[str, ...]:
+    if len(structure.blocks) == len(model.blocks):
+        return ()
+    used = set(structure.blocks)
+    return tuple(name for name in model.blocks if name not in used)
+
+
+def understanding(model: Model, structure: Structure) -> list[str]:
+    bypassed = [name for name in irrelevant_blocks(model, structure) if name not in model.unconnected]
+    return [*model.notes, *([f"left out, since they cannot change the result: {listed(bypassed)}"] if bypassed else [])]
+
+
+def overview(model: Model) -> str:
+    links = len(set(model.link_blocks.values()))
+    repeats = len(model.node_blocks) + len(model.link_blocks) - len(model.blocks) + len(model.common_causes)
+    counts = (("failing link", links), ("vote", len(model.votes)), ("repeat", repeats))
+    details = ", ".join(plural(count, noun) for noun, count in counts if count)
+    kind = "" if model.description.directed else ", all links two-way"
+    blocks = plural(len(model.blocks), "block") + (f" ({details})" if details else "")
+    return f"{blocks} from {quoted(model.source)} to {quoted(model.sink)}{kind}"

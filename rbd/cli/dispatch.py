@@ -1,0 +1,111 @@
+"""Carry out a command. Each is one call of the Python interface, with the options as its keywords."""
+
+import json
+import sys
+from argparse import Namespace
+from contextlib import nullcontext
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import rbd
+
+from ..base.errors import InputError, quoted
+from ..formats import files
+from .process import emit, progress
+
+if TYPE_CHECKING:
+    from ..markup.result import Result
+
+_EXPLANATIONS = {"txt": "text", "md": "markdown", "tex": "latex"}
+
+
+class _Answer(NamedTuple):
+    text: str
+    keys: dict[str, Any]
+
+
+def perform(arguments: Namespace) -> None:
+    options = dict(vars(arguments))
+    command, inputs = options.pop("command"), options.pop("files")
+    as_json, memory = options.pop("json", False), options.pop("memory", None)
+    # Someone who is typing a model in needs no progress line.
+    typing = "-" in inputs and sys.stdin is not None and sys.stdin.isatty()
+    with nullcontext() if memory is None else rbd.memory_budget(memory), nullcontext() if typing else progress():
+        found = _answer(command, inputs, options)
+        if as_json:
+            sys.set_int_max_str_digits(0)  # a count of paths can be longer than Python prints by default
+            text = json.dumps(found.keys if isinstance(found, _Answer) else found.to_dict(), allow_nan=False)
+        else:
+            text = found.text if isinstance(found, _Answer) else str(found)
+    if text:
+        emit(text)
+
+
+def _answer(command: str, inputs: list[str], options: dict[str, Any]) -> "Result | _Answer":
+    if command in ("plot", "report"):
+        import logging
+
+        logging.getLogger("matplotlib").setLevel(logging.ERROR)  # its remarks on caches and fonts
+    if command == "data":
+        return rbd.data(inputs[0], **options)
+    reading = {key: options.pop(key, None) for key in ("set", "default", "encoding")}
+    output = options.pop("output", None)
+    if command == "plot":
+        rbd.plot(_subject(inputs, reading), output, **options)
+        return _written(output)
+    system = _read_system(inputs[0], reading)
+    match command:
+        case "formula" if options.pop("latex", False):
+            formula = rbd.formula(system, **options)
+            return _Answer(latex := formula.latex(), formula.to_dict() | {"latex": latex})
+        case "paths" | "cuts" if options.pop("count", False):
+            listing = getattr(rbd, command)(system, **options | {"limit": 0})
+            return _Answer(str(listing), {"count": listing.count, "max_order": listing.max_order})
+        case "explain":
+            form = options.pop("format", None)
+            form = form or ("text" if output is None else _EXPLANATIONS[files.ending(output, tuple(_EXPLANATIONS))])
+            texts = rbd.explain(system, **options).to_dict()
+            if output is None:
+                return _Answer(texts[form], texts)
+            files.write_file(output, texts[form] + "\n", files.display_name(inputs[0]))
+        case "draw":
+            system.draw(output, **_drawing_options(system, options))
+        case "report":
+            rbd.report(system, output, **options)
+        case "convert":
+            system.save(output)
+        case _:
+            return getattr(rbd, command)(system, **options)
+    return _written(output)
+
+
+def _written(output: str) -> _Answer:
+    return _Answer("", {"output": output})
+
+
+def _read_system(file: str, reading: dict[str, Any]) -> "rbd.System":
+    system, data, default = rbd.load(file, encoding=reading["encoding"]), {}, reading["default"]
+    for override in reading["set"] or ():
+        name, _, value = override.rpartition("=")
+        if not name or not value:
+            raise InputError(f"cannot read --set {quoted(override)}", "Write --set NAME=P, as in --set pump=0.95.")
+        data[name] = value
+    if default == "":
+        raise InputError("--default is empty", "Give a reliability, as in --default 0.9.")
+    return system.with_data(data, default=default) if data or default is not None else system
+
+
+def _subject(inputs: list[str], reading: dict[str, Any]) -> Any:
+    if not any(file.lower().endswith((".csv", ".tsv")) for file in inputs):
+        return [_read_system(file, reading) for file in inputs]
+    if len(inputs) > 1:
+        raise InputError("failure data are plotted one file at a time", "Give one CSV file, or only models.")
+    return rbd.data(inputs[0], encoding=reading["encoding"])
+
+
+def _drawing_options(system: "rbd.System", options: dict[str, Any]) -> dict[str, Any]:
+    lists = ([text] if text in system.blocks else text.split(",") for text in options.get("highlight", ()))
+    measure = options.pop("by", "criticality" if options.get("importance") else None)
+    numbered = {f"highlight_{key}": options.pop(key, None) for key in ("path", "cut")}
+    return (
+        options | numbered | {"importance": measure, "highlight": [name.strip() for names in lists for name in names]}
+    )

@@ -1,0 +1,1 @@
+"""One file for each question: its function, and the result that it returns."""

@@ -1,0 +1,264 @@
+"""What it takes to meet a reliability target."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..analysis.evaluator import Evaluator, Leaves
+from ..analysis.understanding import understanding
+from ..base import limits
+from ..base.errors import InputError, RBDError, blaming, quoted, suggestion
+from ..base.numerics import HUGE, TINY, Array, Pair, crossings
+from ..laws.groups import group_pair
+from ..markup.document import Paragraph, Part
+from ..markup.numbers import number_text, reliability_text
+from ..markup.result import Result, facts, remarks
+from ..model import values
+from ..model.block_laws import parameter_value, parse_life
+from ..model.blocks import Block, common_cause, make_block
+from ..model.model import Model, Modelled, model_of
+from ..model.overrides import updated
+from ..model.vocabulary import canonical
+
+_PROBABILITIES = ("reliability", "unreliability", "switch", "beta")
+_ALWAYS_OFFERED = ("reliability", "unreliability", "rate", "mttf", "fit", "copies")
+_DECADES = np.union1d(np.arange(-30.0, 31, 3), np.arange(-3, 3.1, 0.25))
+
+
+@dataclass(frozen=True)
+class Allocation(Result):
+    value: float | int | None  # None if no value meets the target, or if every value does
+    parameter: str
+    target: float
+    reachable: bool
+    reliability: float  # at `value`; out of reach, the best that is possible
+    unreliability: float
+    limited_by: str | None
+    time: float | None
+    time_unit: str
+    notes: tuple[str, ...]
+    _value_text: str
+
+    def _parts(self) -> list[Part]:
+        achieved = reliability_text(self.reliability, self.unreliability)
+        when = "" if self.time is None else f" at {number_text(self.time)} {self.time_unit}"
+        if self.reachable:
+            return [facts((self.parameter, self._value_text), ("Reliability", achieved + when)), *remarks(self.notes)]
+        limit = ("Limited by", quoted(self.limited_by)) if self.limited_by is not None else None
+        verdict = Paragraph(f"The target {self.target:.15g} is out of reach by changing {self.parameter} alone.")
+        return [verdict, facts(("Best possible", achieved + when), limit), *remarks(self.notes)]
+
+
+def allocate(
+    system: Modelled | Model,
+    target: float | str,
+    time: float | str | None = None,
+    *,
+    identical: bool = False,
+    vary: str | None = None,
+) -> Allocation:
+    """The common block reliability (`identical`), or the value of "BLOCK.PARAMETER" (`vary`), that meets `target`."""
+    model, goal = model_of(system), values.probability(target, "the target")
+    if identical == (vary is not None):
+        raise InputError("say what to allocate", "Give either --identical or --vary BLOCK.PARAMETER.")
+    if goal in (0, 1):
+        raise InputError("the target must be above 0 and below 1")
+    with blaming(model.file):
+        search = _Identical(model, goal) if vary is None else _Varied(model, goal, vary, time)
+        return search.run()
+
+
+class _Search:
+    parameter: str
+    time: float | None = None
+
+    def __init__(self, model: Model, goal: Fraction) -> None:
+        self.model, self.goal = model, goal
+        self.evaluator = Evaluator(model)
+        self.notes = understanding(model, self.evaluator.structure)
+
+    def block_pairs(self, x: Array) -> Pair:
+        raise NotImplementedError
+
+    def meets(self, x: Array) -> Array:
+        works, fails = self.evaluator.over(x, self.block_pairs)
+        # The slack forgives the last bit, so that two blocks of 0.9 do meet 0.99.
+        return (
+            fails <= float(1 - self.goal) * (1 + 4e-16) if self.goal > 0.5 else works >= float(self.goal) * (1 - 4e-16)
+        )
+
+    def result(self, x: float, value: float | None, text: str, reachable: bool = True) -> Allocation:
+        works, fails = self.block_pairs(np.array([x]))
+        structure, limited_by = self.evaluator.structure, None
+        if not reachable:
+            gain = structure.sensitivity(works, fails).slope[:, 0] * fails[:, 0]
+            limited_by = structure.blocks[int((gain if gain.any() else fails[:, 0]).argmax())]
+        achieved = (float(chance[0]) for chance in structure.evaluate(works, fails))
+        return Allocation(
+            value,
+            self.parameter,
+            float(self.goal),
+            reachable,
+            next(achieved),
+            next(achieved),
+            limited_by,
+            self.time,
+            self.model.clock.unit,
+            tuple(self.notes),
+            text,
+        )
+
+
+class _Identical(_Search):
+    """The search runs over the odds p/q, which resolve both ends."""
+
+    parameter = "Block reliability"
+
+    def block_pairs(self, x: Array) -> Pair:
+        leaves = self.evaluator.leaves
+        betas = {self.model.common_causes[b.ccf]: b.beta for b in self.model.blocks.values() if b.ccf is not None}
+        shares = np.ones((len(leaves.distinct), 1))
+        shares[leaves.rows, 0] = [float(betas.get(name, 1 - b.beta)) for name, b in zip(leaves.names, leaves.blocks)]
+        return leaves.grouped((x + (1 - shares)) / (1 + x), shares / (1 + x))
+
+    def run(self) -> Allocation:
+        self.evaluator.leaves.refuse(
+            lambda block: block.standby,
+            "one fixed reliability for all blocks is not modelled with standby, which {} has",
+            "Use --vary BLOCK.PARAMETER.",
+        )
+        if self.meets(np.zeros(1))[0]:
+            return self.result(0.0, 0.0, "0")
+        odds = float(crossings(self.meets, np.array([TINY]), np.array([HUGE]))[0])
+        return self.result(odds, odds / (1 + odds), reliability_text(odds / (1 + odds), 1 / (1 + odds), 7))
+
+
+class _Varied(_Search):
+    def __init__(self, model: Model, goal: Fraction, vary: str, time: Any) -> None:
+        super().__init__(model, goal)
+        given, _, key = vary.rpartition(".")
+        if not given:
+            raise InputError(f"cannot read {quoted(vary)}", "Write BLOCK.PARAMETER, as in pump.mttf or pump.copies.")
+        self.name, self.key, self.parameter = model.block_named(given), canonical(key), vary
+        self.block = block = model.blocks[self.name]
+        if block.is_common_cause:
+            raise InputError(f"{quoted(self.name)} is a common cause", "Vary the beta of one of its members.")
+        self.life = parse_life(block.attributes["life"]) if isinstance(block.attributes.get("life"), str) else ("", {})
+        offered = [*self.life[1], *_ALWAYS_OFFERED]
+        offered += ["switch"] * bool(block.standby) + [k for k in ("beta", "dormant_rate") if k in block.attributes]
+        if self.key not in offered:
+            hint = f"{suggestion(key, offered)}Its parameters are {', '.join(dict.fromkeys(offered))}."
+            raise InputError(f"it has no parameter {quoted(key)}", hint, block=self.name)
+        # The members of a common-cause group are alike, and stay so.
+        together = block.ccf is not None and self.key != "copies"
+        self.members = [n for n, b in model.blocks.items() if n == self.name or (together and b.ccf == block.ccf)]
+        if len(self.members) > 1:
+            self.notes.append(f"every member of the common-cause group {quoted(block.ccf)} changes alike")
+        if (
+            self.key in ("rate", "mttf", "fit")
+            and self.key not in self.life[1]
+            and block.unit
+            and block.unit.rate is None
+        ):
+            self.notes.append(f"a constant rate replaces the data of {quoted(self.name)}, {block.unit.describe()}")
+        with blaming(block=self.name):
+            trial = self.changed(self.current())
+        blocks = Leaves(replace(model, blocks={**model.blocks, **trial}), self.evaluator.structure.blocks)
+        when = blocks.mission_time(time)
+        self.time, self.base = when if blocks.varies else None, blocks.pairs_at(when)
+        self.rows = {name: row for row, name in enumerate(blocks.names) if name in trial}
+
+    def current(self) -> float:
+        """Where the search starts, on its own scale: odds for a probability, and exp(mu) for mu."""
+        law, parameters = self.life
+        if self.key in parameters:
+            value = float(parameter_value(law, self.key, parameters[self.key], self.model.clock))
+            return math.exp(max(-600, min(value, 600))) if self.key == "mu" else value or 1.0
+        if self.key == "copies":
+            return self.block.standby.copies if self.block.standby else self.block.copies
+        return 1.0
+
+    def value(self, x: float) -> Any:
+        if self.key in _PROBABILITIES:
+            return Fraction(x) / (1 + Fraction(x))
+        return math.log(x) if self.key == "mu" else int(x) if self.key == "copies" else x
+
+    def changed(self, x: float) -> dict[str, Block]:
+        law, parameters = self.life
+        new = {self.key: self.value(x)}
+        if self.key in parameters:
+            new = {"life": f"{law}({', '.join(f'{key}={text}' for key, text in (parameters | new).items())})"}
+        elif self.key == "copies":
+            new["needed"] = self.block.attributes.get("needed", 1)
+        elif self.key in ("reliability", "unreliability") and "at" in self.block.attributes:
+            new["at"] = self.block.attributes["at"]
+        blocks = {n: make_block(updated(self.model.blocks[n].attributes, new), self.model.clock) for n in self.members}
+        if self.block.ccf is not None:
+            blocks[self.model.common_causes[self.block.ccf]] = common_cause(self.block.ccf, blocks)
+        return blocks
+
+    def block_pairs(self, x: Array) -> Pair:
+        works, fails = (chances.repeat(len(x), axis=1) for chances in self.base)
+        for column, value in enumerate(x.tolist()):
+            for name, block in self.changed(value).items():
+                if name in self.rows and block.law:
+                    pair = group_pair(*block.law.pair(np.array([self.time or 0.0])), block.copies, block.needed)
+                    works[self.rows[name], column], fails[self.rows[name], column] = (chance[0] for chance in pair)
+        return works, fails
+
+    def valid(self, candidates: Sequence[float]) -> Array:
+        def is_valid(x: float) -> bool:
+            try:
+                return bool(self.changed(x))
+            except RBDError:
+                return False
+
+        return np.array([*filter(is_valid, candidates)])
+
+    def run(self) -> Allocation:
+        if self.key == "copies":
+            return self.fewest_copies()
+        # A parameter such as a shape need not be monotone, so scan, and take the crossing nearest its value now.
+        now = self.current()
+        grid = self.valid((now * 10**_DECADES).tolist())
+        met = self.meets(grid)
+        if met.all():
+            return self.result(now, None, "any value meets the target")
+        if not met.any():
+            return self.out_of_reach(grid)
+        flips = np.flatnonzero(met[1:] != met[:-1])
+        at = flips[abs(np.log(grid[flips] / now)).argmin()]
+        passed: Callable[[Array], Array] = self.meets if met[at + 1] else lambda x: ~self.meets(x)
+        x = float(crossings(passed, grid[at : at + 1], grid[at + 1 : at + 2], 1e-13)[0])
+        value = self.value(x)
+        text = (
+            reliability_text(float(value), float(1 - value), 7) if self.key in _PROBABILITIES else number_text(value, 7)
+        )
+        return self.result(x, float(value), f"{text} or {'more' if met[at + 1] else 'less'}")
+
+    def out_of_reach(self, grid: Array) -> Allocation:
+        works, fails = self.evaluator.over(grid, self.block_pairs)
+        return self.result(float(grid[np.lexsort((-works, fails))[0]]), None, "", reachable=False)
+
+    def fewest_copies(self) -> Allocation:
+        wanted = self.block.attributes.get("needed", 1)
+        if str(wanted).strip().lower() == "all":
+            raise InputError("with needed=all, more copies only make it worse", "Give needed=K.", block=self.name)
+        most = limits.COPIES
+        if "standby" in self.block.attributes and self.block.unit:
+            most = limits.STANDBY_COPIES if self.block.unit.rate is not None else limits.CONVOLVED_COPIES
+        low = values.whole(wanted, "needed") - 1
+        high = low + 1
+        while not self.meets(np.array([high]))[0]:
+            if high >= most:
+                self.notes.append(f"the search went up to {most:,} copies")
+                return self.out_of_reach(np.array([high]))
+            low, high = high, min(2 * high, most)
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (low, middle) if self.meets(np.array([middle]))[0] else (middle, high)
+        return self.result(high, high, str(high))

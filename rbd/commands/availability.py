@@ -1,0 +1,110 @@
+"""Availability, with every block repaired independently and as good as new."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..analysis.evaluator import Evaluator
+from ..analysis.repairs import Repairs
+from ..analysis.understanding import understanding
+from ..base.errors import blaming, listed
+from ..base.numerics import log_integrals, tidy
+from ..markup.document import Part
+from ..markup.numbers import nines_text, number_text, per, quantity_text, reliability_text
+from ..markup.result import Result, facts, ratio, remarks
+from ..model.model import Model, Modelled, model_of
+
+
+@dataclass(frozen=True)
+class Availability(Result):
+    availability: float
+    unavailability: float
+    downtime_per_year: float | None  # in hours; None if the model's unit is not one of time
+    failure_frequency: float
+    mut: float | None
+    mdt: float | None
+    mtbf: float | None
+    time_unit: str
+    time: float | None
+    point_availability: float | None
+    point_unavailability: float | None
+    mean_availability: float | None
+    mean_unavailability: float | None
+    notes: tuple[str, ...]
+
+    def _parts(self) -> list[Part]:
+        duration = partial(quantity_text, unit=self.time_unit)
+        table = facts(
+            ("Availability", reliability_text(self.availability, self.unavailability)),
+            ("Unavailability", number_text(self.unavailability)),
+            ("Nines", nines_text(self.unavailability)),
+            None if self.downtime_per_year is None else ("Downtime per year", _downtime_text(self.downtime_per_year)),
+            ("Failure frequency", quantity_text(self.failure_frequency, per(self.time_unit))),
+            ("Mean up time (MUT)", duration(self.mut)),
+            ("Mean down time (MDT)", duration(self.mdt)),
+            ("MTBF", duration(self.mtbf)),
+        )
+        over_time = [
+            (f"{label} {duration(self.time)}", reliability_text(up, down))
+            for label, up, down in (
+                ("Availability at", self.point_availability, self.point_unavailability),
+                ("Mean availability up to", self.mean_availability, self.mean_unavailability),
+            )
+            if up is not None and down is not None
+        ]
+        return [table._replace(rows=[*table.rows, *over_time]), *remarks(self.notes)]
+
+
+def _downtime_text(hours: float) -> str:
+    amount, unit = next(
+        ((x, u) for x, u in ((hours, "hours"), (60 * hours, "minutes")) if x >= 1), (3600 * hours, "seconds")
+    )
+    return f"{number_text(amount, 4)} {unit}"
+
+
+def availability(system: Modelled | Model, time: float | str | None = None) -> Availability:
+    """The long-run availability; with constant rates and a `time`, also that at and up to it, starting new."""
+    model = model_of(system)
+    evaluator = Evaluator(model)
+    repairs, leaves = Repairs(evaluator.leaves), evaluator.leaves
+    with blaming(model.file):
+        found = evaluator.structure.sensitivity(*repairs.steady_pairs())
+    up, down = float(found.works[0]), float(found.fails[0])
+    frequency = float((found.slope * leaves.grouped_flow(*repairs.steady_units)).sum())
+    notes = [*understanding(model, evaluator.structure), "each block is repaired independently, to as good as new"]
+    if static := leaves.having(lambda block: block.law and not block.law.varies and not block.mttr):
+        notes.append(
+            f"the fixed probability of {listed(static)} counts as an availability, and adds no failure frequency"
+        )
+    when = model.time_or_default(time) if time is not None or repairs.is_markovian else None
+    point: tuple[float | None, float | None] = None, None
+    mean = point
+    if when is not None:
+        point_pair = evaluator.over(np.array([when]), repairs.pairs)
+        point = mean = float(point_pair[0][0]), float(point_pair[1][0])
+        if when > 1e-280:
+            mean = _mean_over(evaluator, repairs, when)
+    return Availability(
+        up,
+        down,
+        down * 8760 if model.clock.is_time else None,
+        frequency,
+        ratio(up, frequency),
+        ratio(down, frequency),
+        ratio(1, frequency),
+        model.clock.unit,
+        when,
+        *point,
+        *mean,
+        tuple(notes),
+    )
+
+
+def _mean_over(evaluator: Evaluator, repairs: Repairs, time: float) -> tuple[float, float]:
+    edges = time * np.array([1e-18, 1e-9, 1e-6, 1e-3, 1])
+    logs = log_integrals(
+        lambda t, _: np.log(evaluator.over(t, repairs.pairs)), edges[:-1], edges[1:], np.zeros(4, np.intp), (2, 1)
+    )
+    up, down = tidy(*np.exp(logs) / time)
+    return float(up[0]), float(down[0])

@@ -1,0 +1,273 @@
+"""A system's life without repair: its moments, its quantiles, its state at a time, and a fleet of it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..analysis.arrays import time_array
+from ..analysis.distribution import Distribution
+from ..analysis.evaluator import Curves, Evaluator
+from ..analysis.exact_mttf import exact_mttf
+from ..analysis.understanding import REPAIR_IGNORED, understanding
+from ..base.errors import InputError, listed
+from ..base.numerics import Array, log_integrals
+from ..markup.document import Part, Table
+from ..markup.numbers import number_text, per, quantity_text, reliability_text
+from ..markup.result import ReadOnly, Result, facts, ratio, remarks
+from ..model import values
+from ..model.model import Model, Modelled, model_of
+from ..structure.gates import SERIES
+
+
+@dataclass(frozen=True, kw_only=True)
+class Life(Result):
+    """Times are in `time_unit`. A value is None if it is undefined, or was not asked for."""
+
+    time_unit: str
+    mttf: float | None = None
+    variance: float | None = None
+    sd: float | None = None
+    cv: float | None = None
+    skewness: float | None = None
+    kurtosis: float | None = None
+    median: float | None = None
+    b: float
+    b_life: float | None = None
+    design_reliability: float | None = None
+    design_life: float | None = None
+    mttf_expression: Any = None  # sympy
+    time: float | None = None
+    reliability: float | None = None
+    unreliability: float | None = None
+    pdf: float | None = None
+    hazard: float | None = None
+    cumulative_hazard: float | None = None
+    mean_failure_rate: float | None = None  # over `time`, from `age` if there is one
+    age: float | None = None
+    conditional_reliability: float | None = None
+    burn_in_helps: bool | None = None
+    fleet: int | None = None
+    confidence: float | None = None
+    expected_failures: float | None = None
+    failures_interval: tuple[int, int] | None = None
+    spares: int | None = None  # whole systems, if the system's own rate is constant
+    block_spares: Mapping[str, int] | None = None
+    notes: tuple[str, ...] = ()
+    _mttf_text: str | None = field(default=None, repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"mttf_expression": self._mttf_text}
+
+    def _duration(self, value: float | None) -> str:
+        return quantity_text(value, self.time_unit)
+
+    def _rate(self, value: float | None) -> str:
+        return quantity_text(value, per(self.time_unit))
+
+    def _parts(self) -> list[Part]:
+        exact = ("Exact MTTF", self._mttf_text) if self._mttf_text else None
+        if self.median is None:
+            return [facts(exact), *remarks(self.notes)]
+        design = f"Design life (R = {self.design_reliability})", self._duration(self.design_life)
+        table = facts(
+            ("MTTF", self._duration(self.mttf)),
+            exact,
+            ("Median", self._duration(self.median)),
+            (f"B{self.b:g} life", self._duration(self.b_life)),
+            None if self.design_life is None else design,
+            ("Standard deviation", self._duration(self.sd)),
+            ("Variance", number_text(self.variance)),
+            ("Coefficient of variation", number_text(self.cv)),
+            ("Skewness", number_text(None if self.skewness is None else round(self.skewness, 9))),
+            ("Kurtosis", number_text(self.kurtosis)),
+        )
+        return [table, *self._mission_parts(), *self._fleet_parts(), *remarks(self.notes)]
+
+    def _mission_parts(self) -> list[Part]:
+        if self.reliability is None or self.unreliability is None:
+            return []
+        interval = f"from age {number_text(self.age)}" if self.age else "so far"
+        rows = [
+            (f"At {self._duration(self.time)}", ""),
+            ("Reliability", reliability_text(self.reliability, self.unreliability)),
+            ("Unreliability", number_text(self.unreliability)),
+            ("Density", self._rate(self.pdf)),
+            ("Hazard", self._rate(self.hazard)),
+            ("Cumulative hazard", number_text(self.cumulative_hazard)),
+            (f"Mean failure rate {interval}", self._rate(self.mean_failure_rate)),
+        ]
+        if self.conditional_reliability is not None:
+            lost = -math.expm1(-(self.mean_failure_rate or 0) * (self.time or 0))
+            rows.append(
+                (f"Reliability from age {number_text(self.age)}", reliability_text(self.conditional_reliability, lost))
+            )
+            rows.append(("Does that burn-in help?", "yes" if self.burn_in_helps else "no"))
+        elif self.age is not None:
+            rows.append((f"Reliability from age {number_text(self.age)}", "undefined: none survives to that age"))
+        return [facts(*rows)]
+
+    def _fleet_parts(self) -> list[Part]:
+        if self.failures_interval is None or self.confidence is None:
+            return []
+        level, (low, high) = f"{100 * self.confidence:g}%", self.failures_interval
+        table = facts(
+            (f"Fleet of {self.fleet:,}", ""),
+            ("Expected failures", f"{number_text(self.expected_failures)} ({level} interval: {low:,} to {high:,})"),
+            None if self.spares is None else (f"Spares for {level}", f"{self.spares:,}, if each failure is replaced"),
+        )
+        if not self.block_spares or (self.spares is not None and len(self.block_spares) == 1):
+            return [table]
+        rows = [(name, f"{count:,}") for name, count in self.block_spares.items()][:50]
+        return [table, Table(("Block", f"Spares for {level}"), rows, numeric=[1])]
+
+
+def life(
+    system: Modelled | Model,
+    time: float | str | None = None,
+    *,
+    age: float | str | None = None,
+    b: float | str = 10,
+    design_life: float | str | None = None,
+    fleet: int | None = None,
+    confidence: float | str = 0.95,
+    symbolic: bool = False,
+    rate_symbols: bool = False,
+) -> Life:
+    """The time to the system's first failure, ignoring repair.
+
+    `b` is the percentage failed at the B-life, and `design_life` the reliability whose time is wanted.
+    `age` and `fleet` ask about the mission `time`. `symbolic` adds the exact MTTF of constant rates.
+    """
+    model = model_of(system)
+    evaluator, when = Evaluator(model), model.time_or_default(time)
+    shares = [Fraction(1, 2), _strictly_between(f"{str(b).removesuffix('%')}%", "the B-life's percentage")]
+    found: dict[str, Any] = {"time_unit": model.clock.unit, "b": float(100 * shares[1])}
+    notes = [*understanding(model, evaluator.structure), REPAIR_IGNORED]
+    if symbolic or rate_symbols:
+        found["mttf_expression"], found["_mttf_text"] = exact_mttf(model, rate_symbols)
+        if evaluator.leaves.having(lambda block: block.law is None):
+            return Life(**found, notes=(*notes, "lambda_x is the constant failure rate of block x"))
+    _require_lifetimes(evaluator)
+    if when is None and (age is not None or fleet is not None):
+        raise InputError("an age or a fleet needs a mission time", "Add --time.", file=model.file)
+    if design_life is not None:
+        shares.append(1 - _strictly_between(design_life, "the design life's reliability"))
+        found["design_reliability"] = float(1 - shares[2])
+    distribution = Distribution(evaluator.pair, evaluator.kinks)
+    mean, sd, found["skewness"], found["kurtosis"] = distribution.moments()
+    found |= {"mttf": mean, "sd": sd, "variance": None if sd is None else sd * sd}
+    found["cv"] = None if sd is None or mean is None or mean == math.inf else ratio(sd, mean)
+    found |= zip(("median", "b_life", "design_life"), distribution.times_to_fail(shares))
+    if when is not None:
+        found |= _mission(evaluator, when, None if age is None else float(model.clock.time(age, "the age")))
+        if fleet is not None:
+            level = float(_strictly_between(confidence, "the confidence"))
+            found |= _fleet(evaluator, when, found["unreliability"], values.whole(fleet, "the fleet"), level)
+    return Life(**found, notes=(*notes, *_fixed_block_notes(evaluator, distribution)))
+
+
+def mttf(system: Modelled | Model) -> float:
+    """The mean time to failure alone, which is quicker than all of `life`. NaN, with a warning, if undecidable."""
+    evaluator = Evaluator(model_of(system))
+    _require_lifetimes(evaluator)
+    mean = Distribution(evaluator.pair, evaluator.kinks).mean()
+    return math.nan if mean is None else mean
+
+
+def curves(system: Modelled | Model, times: Any) -> Curves:
+    """R, Q, the density, the hazard and the cumulative hazard, as arrays over `times`."""
+    t = time_array(times)
+    return Curves(*(curve.reshape(t.shape) for curve in Evaluator(model_of(system)).curves(t.ravel())))
+
+
+def _strictly_between(value: Any, what: str) -> Fraction:
+    share = values.probability(value, what)
+    if share in (0, 1):
+        raise InputError(f"{what} must be above 0 and below 100%")
+    return share
+
+
+def _require_lifetimes(evaluator: Evaluator) -> None:
+    if not evaluator.leaves.varies:
+        evaluator.leaves.refuse(
+            lambda _: True,
+            "there is no lifetime to analyse: {} have only fixed probabilities",
+            "Give a rate, an mttf or a life law; or add at=TIME to a reliability.",
+        )
+
+
+def _fixed_block_notes(evaluator: Evaluator, distribution: Distribution) -> list[str]:
+    fixed = evaluator.leaves.having(lambda block: block.law and not block.law.varies)
+    if not fixed:
+        return []
+    notes = [f"a block with a fixed probability ({listed(fixed)}) has failed from the start, or never fails"]
+    if distribution.fails[0] > 0:
+        notes.append(f"so {number_text(distribution.fails[0])} of systems have a life of 0, which the MTTF includes")
+    if distribution.works[-1] > 1e-200:
+        notes.append(f"{number_text(distribution.works[-1])} of systems never fail, so the MTTF is infinite")
+    return notes
+
+
+def _mission(evaluator: Evaluator, time: float, age: float | None) -> dict[str, Any]:
+    at = evaluator.curves(np.array([time] if age is None else [time, age, age + time]))
+    found: dict[str, Any] = {
+        key: None if np.isnan(curve[0]) else float(curve[0]) for key, curve in at._asdict().items()
+    }
+    if age is None:
+        before, after = (float(evaluator.curves(np.zeros(1)).cumulative_hazard[0]), float(at.cumulative_hazard[0]))
+    else:
+        before, after = map(float, at.cumulative_hazard[1:])
+    if before == math.inf:
+        return found | {"time": time, "age": age}
+    start, increase = age or 0.0, after - before
+    if increase < 1e-5 * before and start < start + time:
+        increase = _hazard_integral(evaluator, start, time)  # the difference has cancelled
+    found["mean_failure_rate"] = increase / time if time else float(at.hazard[-1])
+    if age is not None:
+        found["conditional_reliability"] = math.exp(-increase)
+        found["burn_in_helps"] = bool(increase < at.cumulative_hazard[0] * (1 - 1e-8))
+    return found | {"time": time, "age": age}
+
+
+def _hazard_integral(evaluator: Evaluator, start: float, length: float) -> float:
+    def log_hazard(t: Array, _owner: Array) -> Array:
+        return np.log(evaluator.curves(start + t.ravel()).hazard)
+
+    kinks = [kink - start for kink in evaluator.kinks if 1e-12 * length < kink - start < length]
+    # Far from age zero the hazard is smooth, and the first sliver adds its own value.
+    edges = np.array([length * (1e-3 if start > length else 1e-100), *kinks, length])
+    edges[0] = min(edges[0], edges[1] / 2)
+    logs = log_integrals(log_hazard, edges[:-1], edges[1:], np.zeros(len(kinks) + 1, np.intp), (1, 1), 1e-7)
+    return float(np.exp(logs[0, 0]) + edges[0] * evaluator.curves(start + edges[:1] / 2).hazard[0])
+
+
+def _fleet(evaluator: Evaluator, time: float, fails: float, size: int, confidence: float) -> dict[str, Any]:
+    from scipy import stats
+
+    if size > 10**12:
+        raise InputError("a fleet may have at most 1e12 systems")
+
+    def spares(rate: float) -> int:
+        demand = size * rate * time
+        if demand > 1e9:  # past scipy's range, where the normal limit is exact to one spare
+            return math.ceil(min(demand + stats.norm.ppf(confidence) * math.sqrt(demand), 1e300))
+        return int(stats.poisson.ppf(confidence, demand)) if demand else 0
+
+    interval = (
+        tuple(map(int, stats.binom.interval(confidence, size, fails))) if 0 < fails < 1 else (int(size * fails),) * 2
+    )
+    found: dict[str, Any] = {"fleet": size, "confidence": confidence}
+    found |= {"expected_failures": size * fails, "failures_interval": interval}
+    leaves = evaluator.leaves
+    if not leaves.having(lambda block: block.law is None or block.law.rate is None):
+        pairs = zip(leaves.names, leaves.blocks)
+        rates = {name: b.copies * (b.unit.rate or 0) for name, b in pairs if b.unit and not b.is_common_cause}
+        found["block_spares"] = ReadOnly({name: spares(rate) for name, rate in rates.items()})
+        in_series = all(module.gate is SERIES for module in evaluator.structure.modules)
+        if in_series and not leaves.having(lambda block: block.has_spares):
+            found["spares"] = spares(sum(b.copies * (b.law.rate or 0) for b in leaves.blocks if b.law))
+    return found

@@ -1,0 +1,129 @@
+"""What a drawing says about a model: each block's value, colour and marks, and the caption."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from ..analysis.evaluator import Evaluator, Leaves
+from ..analysis.measures import MEASURES, block_states, single_points_of_failure
+from ..analysis.understanding import irrelevant_blocks
+from ..base import limits
+from ..base.errors import InputError, LimitError
+from ..commands.availability import availability as availability_of
+from ..commands.cuts import cuts
+from ..commands.importance import importance
+from ..commands.paths import paths
+from ..commands.solve import solve
+from ..markup.numbers import count_text, number_text, plural, reliability_text
+from ..model.model import Model
+from ..model.values import whole
+
+_LEGEND_STEPS = 5
+
+
+@dataclass
+class Annotations:
+    caption: str = ""
+    values: dict[str, str] = field(default_factory=dict)
+    fills: dict[str, str] = field(default_factory=dict)
+    scores: dict[str, str] = field(default_factory=dict)
+    legend_title: str = ""
+    legend: list[tuple[str, str]] = field(default_factory=list)  # colour and value
+    single_points: frozenset[str] = frozenset()
+    highlighted: frozenset[str] = frozenset()
+    highlight_title: str = ""
+    highlights_cut: bool = False
+    is_logic_diagram: bool = False
+    irrelevant: frozenset[str] = frozenset()
+
+
+def annotate(
+    model: Model,
+    time: float | str | None = None,
+    availability: bool = False,
+    colour_by: str | None = None,
+    spof: bool = False,
+) -> Annotations:
+    evaluator = Evaluator(model)
+    structure = evaluator.structure
+    notes = Annotations(irrelevant=frozenset(irrelevant_blocks(model, structure)))
+    when = model.time_or_default(time)
+    if availability:
+        leaves, (_, (works, fails)) = evaluator.leaves, block_states(evaluator, time, availability=True)
+        steady = availability_of(model)
+        up, down = reliability_text(steady.availability, steady.unavailability), number_text(steady.unavailability)
+        notes.caption = f"Availability {up}, unavailability {down}"
+    else:
+        notes.caption = _reliability_caption(evaluator.leaves, when)
+        known = [
+            name for name, block in model.blocks.items() if block.law and (when is not None or not block.law.varies)
+        ]
+        leaves = Leaves(model, known)
+        works, fails = leaves.pairs_at(when)
+    letter = "A" if availability else "R"
+    notes.values = {
+        n: f"{letter} = {reliability_text(r, q, 3)}" for n, r, q in zip(leaves.names, works[:, 0], fails[:, 0])
+    }
+    if colour_by:
+        _colour(notes, model, time, availability, colour_by)
+    if spof:
+        notes.single_points = frozenset(single_points_of_failure(model, structure))
+    return notes
+
+
+def _reliability_caption(leaves: Leaves, time: float | None) -> str:
+    model = leaves.model
+    if unknown := leaves.having(lambda block: block.law is None):
+        return f"No reliability yet: no data for {plural(len(unknown), 'block')}"
+    if leaves.varies and time is None:
+        return "The reliability depends on a mission time"
+    try:
+        solution = solve(model, time)
+    except LimitError:
+        return "The exact reliability is past the memory budget"
+    works, fails, _ = solution._texts()
+    when = "" if solution.time is None else f" at {number_text(time)} {model.clock.unit}"
+    return f"R = {works}, Q = {fails}{when}"
+
+
+def _colour(notes: Annotations, model: Model, time: float | str | None, availability: bool, measure: str) -> None:
+    from matplotlib import colormaps, colors
+
+    def shade(share: float) -> str:
+        # One run from light to dark reads the same under every kind of colour blindness; this part of it
+        # stays light enough for black text.
+        return colors.to_hex(colormaps["YlOrBr"](0.02 + 0.58 * share))
+
+    ranked = importance(model, time, availability=availability, by=measure, fussell_vesely="vesely" in measure.lower())
+    scores = {name: getattr(row, ranked.ranked_by) for name, row in ranked.blocks.items()}
+    least = 1.0 if ranked.ranked_by in ("raw", "rrw") else 0.0
+    most = max((score for score in scores.values() if score is not None and math.isfinite(score)), default=least)
+    span = most - least or 1.0
+    notes.fills = {name: shade(min(1, (score - least) / span)) for name, score in scores.items() if score is not None}
+    notes.scores = {name: f"{MEASURES[ranked.ranked_by]} {number_text(score, 3)}" for name, score in scores.items()}
+    notes.legend_title = f"{MEASURES[ranked.ranked_by]} importance"
+    shares = (step / (_LEGEND_STEPS - 1) for step in range(_LEGEND_STEPS))
+    notes.legend = [(shade(share), number_text(least + share * span, 2)) for share in shares]
+
+
+def highlight_blocks(notes: Annotations, model: Model, names: Iterable[str], path: int | None, cut: int | None) -> None:
+    chosen = [model.block_named(name) for name in names]
+    if bool(chosen) + (path is not None) + (cut is not None) > 1:
+        raise InputError("only one thing can be highlighted", "Give blocks, a path or a cut.")
+    notes.highlight_title = "highlighted" if chosen else ""
+    if (number := cut if path is None else path) is not None:
+        noun, number = "minimal path" if cut is None else "minimal cut", whole(number, "the set's number")
+        listing = paths if cut is None else cuts
+        count = listing(model, limit=0).count
+        if number > count:
+            raise InputError(f"there is no {noun} {number}: the model has {count_text(count)}", file=model.file)
+        # The numbers follow the whole listing, where there is one.
+        sets = listing(model, limit=None if count <= limits.LISTED_SETS else number).sets
+        chosen = [block_of(model, unit) for unit in sets[number - 1]]
+        notes.highlight_title = f"{noun} {number}"
+    notes.highlighted, notes.highlights_cut = frozenset(chosen), cut is not None
+
+
+def block_of(model: Model, unit: str) -> str:
+    """The block of a member of a minimal set, which may be one of its copies."""
+    return unit if unit in model.blocks else unit.rpartition("[")[0]

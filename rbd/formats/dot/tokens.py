@@ -1,0 +1,98 @@
+"""Split DOT text into tokens, and find a token's line and column when an error needs them.
+
+A token is its own text, quotes and all. Beyond Graphviz's rules, 1e-3, 99%, 30d and pump-1 are each one
+token, and typographic quotes, dashes and arrows stand for the plain ones.
+"""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import islice
+
+from ...base.errors import InputError
+from ...model.description import Html
+
+OPENING_QUOTES = "\"“„”«‘'"
+ARROWS = {"->": "->", "--": "--", "→": "->", "–>": "->", "—>": "->", "−>": "->", "–": "--", "—": "--"}
+_BLANK = r"\s\ufeff\u200b"
+_LETTER = rf"[^\x00-/:-@\[-^`{{-\x7f{_BLANK}“”„«»‘’→–—−]"
+_TOKEN = re.compile(
+    rf"""(?:[{_BLANK}]++|//[^\n]*+|\#[^\n]*+|/\*.*?\*/)*+
+    ( (?:{_LETTER}|[-−–]?\.?[0-9])
+      (?:{_LETTER}++|[.%]|(?<=[0-9.][eE])[-+−–](?=[0-9])|[-‑](?={_LETTER}))*+
+    | [-–—−]> | -- | "(?:[^"\\]++|\\.)*+" | [“„”][^“”„"\n]*+[“”"] | «[^«»\n]*+» | [‘'][^‘’'\n]*+[’']
+    | /\* | . | \Z )""",
+    re.VERBOSE | re.DOTALL,
+)
+_ANGLE = re.compile("[<>]")
+_ESCAPE = re.compile(r"\\.", re.DOTALL)
+
+
+class Tokens:
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self._offsets: list[int] = []
+        # HTML strings nest, which no pattern can follow, and an open comment or quote would be tried again
+        # and again; all are rare, so the one fast call is kept for text without them.
+        plain = "<" not in text and "/*" not in text and '\\"' not in text
+        self.items: list[str] = _TOKEN.findall(text) if plain else [token for _, token in self._scan()]
+        self.items += [""] * 6  # so that looking ahead needs no check
+
+    def _scan(self) -> Iterator[tuple[int, str]]:
+        position = 0
+        while True:
+            for match in _TOKEN.finditer(self.text, position):
+                token, start = match[1], match.start(1)
+                if token == "<":
+                    position = self._html_end(start)
+                    yield start, self.text[start:position]
+                    break
+                yield start, token
+                if token in ("/*", '"'):
+                    return
+            else:
+                return
+
+    def _html_end(self, start: int) -> int:
+        depth = 0
+        for angle in _ANGLE.finditer(self.text, start):
+            depth += 1 if angle[0] == "<" else -1
+            if not depth:
+                return angle.end()
+        line, column = self._place(start)
+        raise InputError(
+            "this '<' is never closed", "Put the text in double quotes, or add the '>'.", line=line, column=column
+        )
+
+    def _offset(self, index: int) -> int:
+        """Scan again, but only about as far as is needed."""
+        if index >= len(self._offsets):
+            self._offsets = [offset for offset, _ in islice(self._scan(), max(index + 100, 2 * len(self._offsets)))]
+        return self._offsets[index]
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(match.end() for match in re.finditer("\n", self.text))]
+
+    def _place(self, offset: int) -> tuple[int, int]:
+        line = bisect_right(self._line_starts, offset)
+        return line, offset - self._line_starts[line - 1] + 1
+
+    def place(self, index: int) -> tuple[int, int]:
+        """The line and column of a token."""
+        return self._place(self._offset(index) if self.items[index] else len(self.text.rstrip()))
+
+    def touch(self, index: int) -> bool:
+        """Whether the next token follows this one without a space."""
+        return self._offset(index) + len(self.items[index]) == self._offset(index + 1)
+
+
+def unquote(token: str) -> str:
+    """The text that a token stands for."""
+    if token[0] not in OPENING_QUOTES:
+        return Html(token[1:-1]) if token[0] == "<" else token
+    text = token[1:-1]
+    if "\\" in text:
+        return _ESCAPE.sub(lambda match: {'\\"': '"', "\\\n": ""}.get(match[0], match[0]), text)
+    return text

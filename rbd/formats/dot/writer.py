@@ -1,0 +1,77 @@
+"""Write a description as DOT that both rbd and Graphviz read back unchanged."""
+
+import json
+import re
+from collections.abc import Iterator
+from itertools import accumulate
+from typing import Any
+
+from ...base.errors import InputError, quoted
+from ...model.description import Attributes, Description, Html, Subgraph
+from ..json.writer import plain_value
+from .cursor import KEYWORDS
+
+_BARE = re.compile(r"[A-Za-z_][A-Za-z0-9_]*|[0-9]+(?:\.[0-9]+)?")
+# DOT has no way to quote an odd run of backslashes before a quote, a new line or the end.
+_UNQUOTABLE = re.compile(r'(?<!\\)(?:\\\\)*\\(?:["\n]|\Z)')
+
+
+def quote(value: Any) -> str:
+    if isinstance(value, Html):
+        return f"<{value}>"
+    text = value if isinstance(value, str) else _text(plain_value(value))
+    if _BARE.fullmatch(text) and text.lower() not in KEYWORDS:
+        return text
+    if not re.search("[\0\r]", text):
+        if not _UNQUOTABLE.search(text):
+            return '"' + text.replace('"', '\\"') + '"'
+        depths = [0, *accumulate((c == "<") - (c == ">") for c in text)]
+        if min(depths) == depths[-1] == 0:
+            return f"<{text}>"
+    raise InputError(
+        f"DOT cannot hold the text {quoted(text)}", "Remove its backslash or control character, or use JSON."
+    )
+
+
+def _text(value: Any) -> str:
+    return "" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def _listing(attributes: Attributes) -> str:
+    settings = ", ".join(f"{quote(key)}={quote(value)}" for key, value in attributes.items())
+    return f" [{settings}]" if settings else ""
+
+
+def _subgraph_lines(subgraph: Subgraph, indent: str) -> Iterator[str]:
+    yield f"{indent}subgraph {quote(subgraph.name) + ' ' if subgraph.name else ''}{{"
+    yield from (f"{indent}  {quote(key)}={quote(value)}" for key, value in subgraph.attributes.items())
+    yield from (f"{indent}  {quote(name)}" for name in subgraph.nodes)
+    for inner in subgraph.subgraphs:
+        yield from _subgraph_lines(inner, indent + "  ")
+    yield f"{indent}}}"
+
+
+def distinct_keys(description: Description) -> list[Attributes]:
+    """Each edge's attributes, less a `key` that would make DOT merge it with an earlier edge."""
+    seen, result = set(), []
+    for tail, head, attributes in description.edges:
+        if "key" in attributes:
+            identity = (frozenset((tail, head)) if not description.directed else (tail, head), str(attributes["key"]))
+            if identity in seen:
+                attributes = {key: value for key, value in attributes.items() if key != "key"}
+            seen.add(identity)
+        result.append(attributes)
+    return result
+
+
+def write_dot(description: Description) -> str:
+    kind, arrow = ("digraph", "->") if description.directed else ("graph", "--")
+    lines = [f"{kind} {quote(description.name) + ' ' if description.name else ''}{{"]
+    lines += [f"  {quote(name)}{_listing(attributes)}" for name, attributes in description.nodes.items()]
+    for (tail, head, _), attributes in zip(description.edges, distinct_keys(description)):
+        lines.append(f"  {quote(tail)} {arrow} {quote(head)}{_listing(attributes)}")
+    for subgraph in description.subgraphs:
+        lines += _subgraph_lines(subgraph, "  ")
+    # These come last, or Graphviz would hand the graph's label down to every cluster.
+    lines += [f"  {quote(key)}={quote(value)}" for key, value in description.attributes.items()]
+    return "\n".join([*lines, "}", ""])

@@ -1,0 +1,183 @@
+"""The three JSON forms: edges, structure, and networkx's node-link."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ...base import limits
+from ...base.errors import InputError, LimitError, quoted
+from ...base.runtime import collector_paused
+from ...model import values, vocabulary
+from ...model.compose import Named, Part, composite, draw_structure
+from ...model.description import NO_ATTRIBUTES, Attributes, Description, Edge, Html, Subgraph, check_size
+from ...model.overrides import as_attributes
+from ...model.parts import check_format
+
+_SEQUENCE = (list, tuple)
+_STRUCTURE_HINT = 'A structure is a name, {"series": [...]}, {"parallel": [...]} or {"k": 2, "of": [...]}.'
+
+
+def read_document(document: Any) -> Description:
+    if not isinstance(document, Mapping):
+        raise InputError(f"a model must be a JSON object, not {quoted(document)}", 'Give {"nodes": ..., "edges": ...}.')
+    reserved = ("name", "directed", "multigraph", "graph", *vocabulary.JSON_PARTS)
+    parts, attributes = _split(document, reserved)
+    check_format(_split(attributes, ("format",))[0].get("format"))
+    inner = _attributes(_expect(parts.get("graph", {}), Mapping, "graph", "an object"))
+    if "name" not in parts and "name" in inner:
+        parts["name"] = inner.pop("name")
+    if twice := inner.keys() & attributes.keys():
+        raise InputError(f"{quoted(min(twice))} is given both at the top and under 'graph'", "Keep one.")
+    description = Description(
+        values.name_of(parts.get("name", ""), "name"),
+        values.flag(parts.get("directed", True), "directed"),
+        inner | _attributes(attributes),
+    )
+    forms = [key for key in ("edges", "links", "structure") if key in parts]
+    if len(forms) != 1:
+        for key in attributes:
+            vocabulary.is_ours(key, "graph") or vocabulary.check_foreign(key, "graph")
+        fault = f"has both {' and '.join(forms)}" if forms else "has neither edges nor a structure"
+        raise InputError(f"the model {fault}", 'Give "edges": [["IN", "a"], ...] or "structure": {"series": [...]}.')
+    with collector_paused():
+        description.nodes = _nodes(parts.get("nodes", {}))
+        if "structure" in parts:
+            if not description.directed:
+                raise InputError("a structure is always directed", 'Remove "directed": false.')
+            draw_structure(_structure(parts["structure"]), description)
+        else:
+            _add_edges(description, _expect(parts[forms[0]], _SEQUENCE, forms[0], "a list"))
+    description.subgraphs = _subgraphs(parts.get("subgraphs", []), description, 1)
+    return description
+
+
+def _expect(value: Any, kind: Any, what: str, wanted: str) -> Any:
+    if not isinstance(value, kind):
+        raise InputError(f"{what} must be {wanted}, not {quoted(value)}")
+    return value
+
+
+def _split(mapping: Mapping[Any, Any], names: tuple[str, ...]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The entries with one of these names, in any letter case, and the rest."""
+    chosen, rest, seen = {}, {}, set()
+    for key, value in mapping.items():
+        name = str(key).strip().lower()
+        if name not in names:
+            rest[str(key)] = value
+        elif name in seen:
+            raise InputError(f"the key {quoted(name)} is given twice, in different letter case", "Keep one.")
+        else:
+            seen.add(name)
+            if value is not None:
+                chosen[name] = value
+    return chosen, rest
+
+
+def _attributes(data: Any) -> dict[str, Any]:
+    attributes = as_attributes(data)
+    for key, value in attributes.items():
+        if isinstance(value, dict) and value.keys() == {"html"} and isinstance(value["html"], str):
+            attributes[key] = Html(value["html"])
+    return attributes
+
+
+def _nodes(given: Any) -> dict[str, Attributes]:
+    _expect(given, (Mapping, *_SEQUENCE), "nodes", "an object or a list")
+    check_size(len(given), 0)
+    nodes: dict[str, Attributes] = {}
+    copies: dict[float, Attributes] = {}  # large models repeat a few values
+    for key, data in given.items() if isinstance(given, Mapping) else map(_listed_node, given):
+        name = key if type(key) is str else values.node_link_name(key, "a node")
+        if name in nodes:
+            raise InputError(f"the node {quoted(name)} is given twice", "Keep one.")
+        if type(data) is dict and len(data) == 1 and type(value := data.get("reliability")) is float:
+            nodes[name] = copies.get(value) or copies.setdefault(value, data.copy())
+        else:
+            nodes[name] = _attributes(data)
+    return nodes
+
+
+def _listed_node(item: Any) -> tuple[Any, Any]:
+    if not isinstance(item, Mapping):
+        return item, None
+    chosen, rest = _split(item, ("id",))
+    if not chosen:
+        raise InputError(f"the node {quoted(item)} has no id", 'Add "id": NAME.')
+    return chosen["id"], rest
+
+
+def _add_edges(description: Description, items: Any) -> None:
+    check_size(0, len(items))
+    nodes, edges = description.nodes, description.edges
+    for item in items:
+        if type(item) is list and len(item) == 2 and type(item[0]) is str and type(item[1]) is str:
+            edge = (item[0], item[1], NO_ATTRIBUTES)
+        else:
+            try:
+                edge = _edge(item)
+            except InputError as error:
+                error.message = f"edge {len(edges) + 1}: {error.message}"
+                raise
+        edges.append(edge)
+        if edge[0] not in nodes:
+            nodes[edge[0]] = NO_ATTRIBUTES
+        if edge[1] not in nodes:
+            nodes[edge[1]] = NO_ATTRIBUTES
+
+
+def _edge(item: Any) -> Edge:
+    if isinstance(item, Mapping):
+        for ends, name_of in ((("from", "to"), values.name_of), (("source", "target"), values.node_link_name)):
+            chosen, rest = _split(item, ends)
+            if len(chosen) == 2:
+                return name_of(chosen[ends[0]], "an end"), name_of(chosen[ends[1]], "an end"), _attributes(rest)
+    elif isinstance(item, _SEQUENCE) and (len(item) == 2 or (len(item) == 3 and isinstance(item[2], Mapping))):
+        return (
+            values.name_of(item[0], "an end"),
+            values.name_of(item[1], "an end"),
+            _attributes(item[2] if len(item) == 3 else None),
+        )
+    raise InputError(f"cannot read {quoted(item)}", 'An edge is ["a", "b"] or {"from": "a", "to": "b", ...}.')
+
+
+def _structure(root: Any) -> Part:
+    top: list[Any] = [root]
+    # Each entry is a place in a list of parts that still holds raw JSON.
+    waiting, size = [(top, 0)], 0
+    while waiting:
+        parts, index = waiting.pop()
+        item, size = parts[index], size + 1
+        check_size(size, 0)
+        if not isinstance(item, (Mapping, *_SEQUENCE)):
+            parts[index] = Named(values.name_of(item, "a part of the structure"))
+            continue
+        chosen, rest = _split(item, ("series", "parallel", "k", "of")) if isinstance(item, Mapping) else ({}, {})
+        if rest or set(chosen) not in ({"series"}, {"parallel"}, {"k", "of"}):
+            raise InputError(f"cannot read this part of the structure: {quoted(item)}", _STRUCTURE_HINT)
+        k = values.whole(chosen.pop("k"), "a vote's k") if "k" in chosen else 1 if "parallel" in chosen else None
+        ((key, members),) = chosen.items()
+        inner = list(_expect(members, _SEQUENCE, key, "a list"))
+        parts[index] = composite(k, inner)
+        waiting += [(inner, i) for i in range(len(inner))]
+    return top[0]
+
+
+def _subgraphs(items: Any, description: Description, depth: int) -> list[Subgraph]:
+    subgraphs = []
+    for item in _expect(items, _SEQUENCE, "subgraphs", "a list"):
+        if depth > limits.DOT_NESTING:
+            raise LimitError(f"subgraphs are nested more than {limits.DOT_NESTING} deep", "Flatten them.")
+        parts, rest = _split(
+            _expect(item, Mapping, "a subgraph", "an object"), ("name", "attributes", "nodes", "subgraphs")
+        )
+        names = [
+            values.name_of(name, "a node") for name in _expect(parts.get("nodes", []), _SEQUENCE, "nodes", "a list")
+        ]
+        attributes = _attributes(_expect(parts.get("attributes", {}), Mapping, "attributes", "an object"))
+        strangers = [*rest, *(name for name in names if name not in description.nodes)]
+        strangers += [key for key in attributes if vocabulary.is_ours(key, "node") or vocabulary.is_ours(key, "graph")]
+        if strangers:
+            hint = "A subgraph has a name, Graphviz attributes, nodes of the diagram, and subgraphs."
+            raise InputError(f"{quoted(strangers[0])} does not belong in a subgraph", hint)
+        inner = _subgraphs(parts.get("subgraphs", []), description, depth + 1)
+        subgraphs.append(Subgraph(values.name_of(parts.get("name", ""), "name"), attributes, names, inner))
+    return subgraphs

@@ -1,0 +1,127 @@
+"""Parse JSON text, with comments, trailing commas and typographic quotes, but never a key given twice."""
+
+import json
+import re
+from typing import Any
+
+from ...base import limits
+from ...base.errors import InputError, LimitError, RBDError, quoted
+
+_TOKEN = re.compile(
+    r"""(?:[\s\ufeff\u200b]++|//[^\n]*+|\#[^\n]*+|/\*.*?\*/)*+
+    ( "(?:[^"\\\n]++|\\.)*+" | [“„”][^“”„"\n]*+[“”"] | [‘'][^‘’'\n]*+[’'] | [-−–+\w.%]++ | . | \Z )""",
+    re.VERBOSE | re.DOTALL,
+)
+_NUMBER = re.compile(r"[-−–+]?\.?\d[-−–+\d.eE]*%?")
+_WORDS = {"true": True, "false": False, "null": None}
+_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
+_CLOSING: dict[type, str] = {dict: "}", list: "]"}
+
+
+def parse_json(text: str) -> Any:
+    if not _SURROGATE.search(text):
+        try:
+            return json.loads(text, object_pairs_hook=_unique, parse_float=_float, parse_constant=str)
+        except (ValueError, RecursionError):
+            pass  # The slower parser either copes, or says where the fault is.
+    return _Parser(text).document()
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result = dict(pairs)
+    if len(result) < len(pairs):
+        raise ValueError
+    return result
+
+
+def _float(text: str) -> float | str:
+    """Text is kept where a float would lose digits: 0.99999999999999999999 is not 1."""
+    number = float(text)
+    return number if (len(text) < 16 and 1e-300 < abs(number) < 1e300) or repr(number) == text else text
+
+
+class _Parser:
+    def __init__(self, text: str) -> None:
+        self.text = text
+        self.matches = _TOKEN.finditer(text)
+        self.advance()
+
+    def advance(self) -> None:
+        match = next(self.matches, None)
+        self.token, self.offset = (match[1], match.start(1)) if match else ("", len(self.text))
+
+    def located(self, error: RBDError) -> RBDError:
+        offset = min(self.offset, len(self.text.rstrip()))
+        error.line, error.column = (self.text.count("\n", 0, offset) + 1, offset - self.text.rfind("\n", 0, offset))
+        return error
+
+    def unexpected(self, wanted: str) -> RBDError:
+        found = f"found {quoted(self.token)}" if self.token else "but the text ends"
+        hint = 'Check the commas, quotes and brackets here. A decimal comma needs quotes: "0,95".'
+        return self.located(InputError(f"this is not valid JSON: expected {wanted}, {found}", hint))
+
+    def string(self, wanted: str) -> str:
+        token = self.token
+        if len(token) < 2 or token[0] not in "\"“„”‘'":
+            raise self.unexpected(wanted)
+        try:
+            text = json.loads(token, strict=False) if token[0] == '"' else token[1:-1]
+            text.encode()
+        except ValueError:
+            hint = "Write a backslash as \\\\."
+            raise self.located(InputError(f"{quoted(token)} holds an escape that is not valid", hint)) from None
+        return text
+
+    def scalar(self) -> Any:
+        token = self.token
+        if token.lower() in _WORDS:
+            return _WORDS[token.lower()]
+        if not _NUMBER.fullmatch(token):
+            return self.string("a value")
+        try:
+            return json.loads(token, parse_float=_float)
+        except ValueError:
+            return token
+
+    def document(self) -> Any:
+        top: list[Any] = []
+        stack: list[Any] = [top]
+        while True:
+            container = stack[-1]
+            if container is not top and self.token == _CLOSING[type(container)]:
+                stack.pop()
+            else:
+                key = self.key(container) if isinstance(container, dict) else None
+                opens = self.token in ("{", "[")
+                value = ({} if self.token == "{" else []) if opens else self.scalar()
+                if key is None:
+                    container.append(value)
+                else:
+                    container[key] = value
+                if opens:
+                    stack.append(value)
+                    if len(stack) > limits.JSON_NESTING:
+                        raise self.located(
+                            LimitError(f"it is nested more than {limits.JSON_NESTING:,} deep", "Use edges.")
+                        )
+                    self.advance()
+                    continue
+            self.advance()
+            if stack[-1] is top:
+                if self.token:
+                    raise self.unexpected("nothing after the closing bracket")
+                return top[0]
+            if self.token == ",":
+                self.advance()
+            elif self.token != _CLOSING[type(stack[-1])]:
+                raise self.unexpected(f"',' or '{_CLOSING[type(stack[-1])]}'")
+
+    def key(self, container: dict[str, Any]) -> str:
+        key = self.string("a key in quotes")
+        if key in container:
+            raise self.located(InputError(f"the key {quoted(key)} is given twice", "Keep one."))
+        self.advance()
+        if self.token != ":":
+            raise self.unexpected("':'")
+        self.advance()
+        return key

@@ -1,0 +1,100 @@
+"""Write a description in the JSON form with `nodes` and `edges`."""
+
+import json
+import math
+import numbers
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from ...base.errors import InputError, quoted
+from ...model import vocabulary
+from ...model.description import Attributes, Description, Html, Subgraph
+
+_NUMERIC = (vocabulary.BLOCK | {"k", "time"}) - {"ccf"}
+_NUMBER = re.compile(r"(?:0|[1-9][0-9]{0,14})(?:\.[0-9]{1,30})?(?:[eE][-+]?[0-9]{1,2})?")
+_RESERVED = ("name", "directed", "format", "graph", "multigraph", *vocabulary.JSON_PARTS)
+
+
+def plain_value(value: Any, depth: int = 0) -> Any:
+    """A value that JSON can hold, or an error."""
+    if isinstance(value, Html):
+        return {"html": str(value)}
+    if value is None or isinstance(value, str | bool):
+        return value
+    if isinstance(value, numbers.Integral):
+        return int(value)
+    if isinstance(value, float) and math.isfinite(value):
+        return float(value)
+    if isinstance(value, numbers.Real | Decimal):
+        return str(value)
+    if depth < 100 and isinstance(value, Mapping):
+        return {str(key): plain_value(inner, depth + 1) for key, inner in value.items()}
+    if depth < 100 and isinstance(value, list | tuple):
+        return [plain_value(inner, depth + 1) for inner in value]
+    raise InputError(f"a file cannot hold the value {quoted(value)}", 'Give it as text, as in life="weibull(...)".')
+
+
+def _attributes(attributes: Attributes) -> dict[str, Any]:
+    def typed(key: str, value: Any) -> Any:
+        name = vocabulary.canonical(key)
+        if isinstance(value, str) and name in _NUMERIC and _NUMBER.fullmatch(value):
+            number = json.loads(value)
+            return number if Decimal(repr(number)) == Decimal(value) else value
+        return value == "true" if name == "junction" and value in ("true", "false") else plain_value(value)
+
+    return {key: typed(key, value) for key, value in attributes.items()}
+
+
+def _subgraph(subgraph: Subgraph) -> dict[str, Any]:
+    parts = {
+        "name": subgraph.name,
+        "attributes": _attributes(subgraph.attributes),
+        "nodes": list(subgraph.nodes),
+        "subgraphs": [*map(_subgraph, subgraph.subgraphs)],
+    }
+    return {key: value for key, value in parts.items() if value}
+
+
+def to_document(description: Description) -> dict[str, Any]:
+    document: dict[str, Any] = {"format": vocabulary.FORMAT}
+    if description.name:
+        document["name"] = description.name
+    if not description.directed:
+        document["directed"] = False
+    for key, value in _attributes(description.attributes).items():
+        if key.lower() not in _RESERVED:
+            document[key] = value
+        elif key.lower() not in ("format", "directed"):
+            document.setdefault("graph", {})[key] = value
+    document["nodes"] = {name: _attributes(attributes) for name, attributes in description.nodes.items()}
+    document["edges"] = []
+    for tail, head, attributes in description.edges:
+        if any(key.lower() in ("from", "to") for key in attributes):
+            document["edges"].append([tail, head, _attributes(attributes)])
+        else:
+            document["edges"].append(
+                {"from": tail, "to": head, **_attributes(attributes)} if attributes else [tail, head]
+            )
+    if description.subgraphs:
+        document["subgraphs"] = [*map(_subgraph, description.subgraphs)]
+    return document
+
+
+def write_json(description: Description) -> str:
+    """One node or edge to a line, which is how people edit these files."""
+
+    def dump(value: Any) -> str:
+        return json.dumps(value, ensure_ascii=False)
+
+    lines = []
+    for key, value in to_document(description).items():
+        if key == "nodes":
+            text = "{\n" + ",\n".join(f"    {dump(name)}: {dump(data)}" for name, data in value.items()) + "\n  }"
+        elif key in ("edges", "subgraphs"):
+            text = "[\n" + ",\n".join(f"    {dump(item)}" for item in value) + "\n  ]"
+        else:
+            text = dump(value)
+        lines.append(f"  {dump(key)}: {text}")
+    return "{\n" + ",\n".join(lines) + "\n}\n"

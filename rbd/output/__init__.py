@@ -1,1 +1,0 @@
-"""What people look at: diagrams, derivations, plots and the report."""

@@ -1,0 +1,201 @@
+"""What goes on each kind of axes."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ..analysis.distribution import Distribution
+from ..analysis.evaluator import Evaluator
+from ..analysis.measures import MEASURES
+from ..analysis.repairs import Repairs
+from ..base.errors import InputError, visible
+from ..base.numerics import Array, minus_log, quiet
+from ..commands.importance import Importance
+from ..laws.law import Law
+from ..lifedata.data import FailureAnalysis
+from ..markup.numbers import number_text, per
+from ..model.block_laws import law_from
+from ..model.model import Model
+from ..model.values import Clock
+
+CURVES = ("reliability", "unreliability", "density", "hazard")
+# Okabe and Ito's colours, each with its own dashes for print.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_DASHES = ("-", "--", "-.", ":")
+_POINTS, _MOST_BARS = 300, 20
+
+
+def literal(text: str, most: int = 48) -> str:
+    """matplotlib reads $...$ as mathematics."""
+    return visible(text if len(text) <= most else text[: most - 3] + "...").replace("$", r"\$")
+
+
+def _style(index: int) -> dict[str, Any]:
+    return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)], "linewidth": 1.8}
+
+
+def _legend(axes: Any, names: list[str]) -> None:
+    if len(names) > 1:
+        axes.legend(axes.get_lines()[: len(names)], [*map(literal, names)], frameon=False)
+
+
+def _unit(models: Mapping[str, Model]) -> str:
+    first, *others = {model.clock.unit: None for model in models.values()}
+    if others:
+        raise InputError(f"the designs count time in {first} and in {others[0]}", "Give them one time_unit.")
+    return first
+
+
+def _time_range(evaluators: list[Evaluator], until: float | None) -> tuple[float, float]:
+    """From when failures begin to show until nearly all that will fail have."""
+    early, late = [], []
+    for evaluator in evaluators:
+        life = Distribution(evaluator.pair, evaluator.kinks)
+        start, end = Fraction(life.fails[0]), Fraction(life.fails[-1])
+        if end > start:
+            shares = [start + (end - start) * Fraction(share) for share in ("1e-5", "0.999")]
+            first, last = life.times_to_fail(shares)
+            early.append(first)
+            late.append(last)
+    last = until or max((t for t in late if 0 < t < np.inf), default=1.0)
+    return float(np.clip(min(early, default=0.0), last * 1e-6, last / 10)), last
+
+
+def life_curves(all_axes: Mapping[str, Any], models: Mapping[str, Model], until: float | None) -> None:
+    unit, evaluators = _unit(models), [Evaluator(model) for model in models.values()]
+    for evaluator in evaluators:
+        if not evaluator.leaves.varies and len(evaluators) == 1:
+            raise InputError("no block has a lifetime law, so nothing varies with time", "Try --kind polynomial.")
+    first, last = _time_range(evaluators, until)
+    kinks = [kink * side for e in evaluators for kink in e.kinks[:50] for side in (1 - 1e-9, 1 + 1e-9) if kink < last]
+    t = np.unique(np.concatenate([np.linspace(0, last, _POINTS), np.geomspace(first, last, _POINTS // 2), kinks]))
+    curves = [evaluator.curves(t) for evaluator in evaluators]
+    # On a linear scale, a long tail would squeeze all that happens into the left edge.
+    long_tail = (
+        not until
+        and min(t[(c.reliability > (c.reliability[0] + c.reliability[-1]) / 2).sum() - 1] for c in curves) < last / 60
+    )
+    titles = ("Reliability R(t)", "Unreliability Q(t)", f"Density f(t), {per(unit)}", f"Hazard h(t), {per(unit)}")
+    for kind, axes in all_axes.items():
+        series = np.array([curve[CURVES.index(kind)] for curve in curves])
+        series[~np.isfinite(series)] = np.nan
+        log_time = long_tail or kind == "unreliability"
+        shown = t >= first if log_time else np.ones(len(t), bool)
+        for index, values in enumerate(series):
+            axes.plot(t[shown], values[shown], **_style(index))
+        axes.set(xlabel=f"Time ({unit})", ylabel=titles[CURVES.index(kind)], xscale="log" if log_time else "linear")
+        axes.set_xlim(first if log_time else 0, last)
+        if not log_time:
+            axes.locator_params(axis="x", nbins=6)
+        _value_scale(axes, kind, series[:, shown], series[:, t >= last / 100], log_time)
+    _legend(next(iter(all_axes.values())), list(models))
+
+
+def _value_scale(axes: Any, kind: str, shown: Array, settled: Array, log_time: bool) -> None:
+    positive, top = shown[shown > 0], np.nan_to_num(settled).max()
+    if kind == "reliability":
+        floor = np.nanmin(shown)
+        axes.set_ylim((0, 1.02) if floor < 0.5 or floor == 1 else (floor - (1 - floor) / 10, 1 + (1 - floor) / 20))
+        axes.ticklabel_format(axis="y", useOffset=False)
+    elif len(positive) and log_time:
+        axes.set_yscale("log")
+        axes.set_ylim(max(positive.min() / 1.5, positive.max() * 1e-9), positive.max() * 1.5)
+    elif top > 0:
+        # An early hazard may be infinite at zero; let it leave the frame rather than flatten the rest.
+        axes.set_ylim(0, 1.08 * min(positive.max(), 1.25 * top))
+        axes.ticklabel_format(axis="y", scilimits=(-2, 4), useMathText=True)
+
+
+def availability_curves(axes: Any, models: Mapping[str, Model], until: float | None) -> None:
+    evaluators = [Evaluator(model) for model in models.values()]
+    repairs = [Repairs(evaluator.leaves) for evaluator in evaluators]
+    slowest = max((block.mttr or 0 for r in repairs for block in r.leaves.distinct), default=0)
+    t = np.linspace(0, until or 6 * slowest or 1, _POINTS)
+    for index, (evaluator, repair) in enumerate(zip(evaluators, repairs)):
+        axes.plot(t, evaluator.over(t, repair.pairs)[0], **_style(index))
+    _legend(axes, list(models))
+    for evaluator, repair in zip(evaluators, repairs):
+        steady = evaluator.structure.evaluate(*repair.steady_pairs())[0][0]
+        axes.axhline(steady, color="#777777", linewidth=0.8, linestyle=":")
+    axes.set(
+        xlabel=f"Time since new ({_unit(models)})", ylabel="Availability A(t); dotted: steady state", xlim=(0, t[-1])
+    )
+    axes.ticklabel_format(axis="y", useOffset=False)
+
+
+def common_p_curves(all_axes: Any, models: Mapping[str, Model]) -> None:
+    whole, tail = all_axes
+    p, q = np.linspace(0, 1, 201), np.geomspace(1e-5, 0.5, 120)
+    for index, model in enumerate(models.values()):
+        evaluator = Evaluator(model)
+
+        def system(works: Array, fails: Array, evaluator: Evaluator = evaluator) -> tuple[Array, Array]:
+            rows = np.ones((len(evaluator.leaves.distinct), 1))
+            return evaluator.over(
+                np.arange(len(works)), lambda i: evaluator.leaves.grouped(rows * works[i], rows * fails[i])
+            )
+
+        whole.plot(p, system(p, 1 - p)[0], **_style(index))
+        tail.plot(q, system(1 - q, q)[1], **_style(index))
+    for axes, x in ((whole, p), (tail, q)):
+        axes.plot(x, x, color="#888888", linewidth=0.9, linestyle=":")
+    _legend(whole, [*models, "one block alone"])
+    whole.set(xlabel="Reliability of every block, p", ylabel="System reliability", xlim=(0, 1), ylim=(0, 1.02))
+    tail.set(xlabel="Unreliability of every block, 1 - p", ylabel="System unreliability", xscale="log", yscale="log")
+    tail.set_xlim(q[0], q[-1])
+    tail.set_ylim(max(tail.get_ylim()[0], 1e-18), 1.5)
+
+
+def importance_bars(axes: Any, ranked: Importance) -> None:
+    rows = [(name, getattr(row, ranked.ranked_by)) for name, row in list(ranked.blocks.items())[:_MOST_BARS]]
+    longest = max((score for _, score in rows if score is not None and score < np.inf), default=0) or 1
+    single = [name in ranked.single_points_of_failure for name, _ in rows]
+    bars = axes.barh(range(len(rows)), [min(score or 0, 1.1 * longest) for _, score in rows], height=0.65)
+    for bar, is_single in zip(bars, single):
+        bar.set(facecolor=_COLOURS[is_single], hatch="//" * is_single, edgecolor="white")
+    axes.bar_label(bars, [number_text(score, 3) for _, score in rows], padding=3, fontsize=9)
+    axes.set_yticks(range(len(rows)), [literal(name, 32) for name, _ in rows])
+    basis = ranked.basis + ("" if ranked.time is None else f" at {number_text(ranked.time)} {ranked.time_unit}")
+    top = f"; top {len(rows)} of {len(ranked.blocks):,}" * (len(rows) < len(ranked.blocks))
+    axes.set(xlabel=f"{MEASURES[ranked.ranked_by]} importance for {basis}{top}", xlim=(0, 1.25 * longest))
+    axes.set_ylim(max(len(rows), 1) - 0.4, -0.6)
+    axes.grid(axis="y", visible=False)
+    if any(single):
+        place = {"loc": "lower right", "bbox_to_anchor": (1, 1)}
+        axes.legend([bars[single.index(True)]], ["single point of failure"], frameon=False, **place)
+
+
+def fitted_curves(all_axes: Any, found: FailureAnalysis) -> None:
+    survival, paper = all_axes
+    times, surviving = found._steps
+    drops = (np.diff(surviving, prepend=1) < 0) & (times > 0)
+    last = times[-1] * 1.1 or 1.0
+    first = max(0.0, times[0] - (times[-1] - times[0]) / 2)
+    t = np.linspace(first, last, _POINTS)
+    grid = np.geomspace(max(first, times[drops].min(initial=last) / 1.3), last, _POINTS)
+    laws: dict[str, Law] = {}
+    for fit in found.fits[:4]:
+        text = f"{fit.law}({', '.join(f'{key}={value!r}' for key, value in fit.parameters.items())})"
+        if fit.law != "normal" or fit.parameters["mean"] >= 0:
+            laws[fit.law] = law_from("life", text, None, Clock())
+    for index, law in enumerate(laws.values()):
+        survival.plot(t, law.pair(t)[0], **_style(index))
+        paper.plot(grid, law.cumulative_hazard(grid), **_style(index))
+    survival.step([first, *times], [1, *surviving], where="post", color="black", linewidth=1.2)
+    # Halfway down each step, so that the last failure has a place on the paper too.
+    middle = (surviving + np.append(1, surviving[:-1]))[drops] / 2 if not found._grouped else surviving[drops]
+    with quiet():
+        heights = minus_log(middle, 1 - middle)
+    paper.plot(times[drops], heights, "o", color="black", markersize=3.5)
+    _legend(survival, [*laws, "the data"])
+    label = f"Time ({found.time_unit})" if found.time_unit else "Time"
+    survival.set(xlabel=label, ylabel="Reliability R(t)", xlim=(first, last), ylim=(0, 1.02))
+    paper.set(xlabel=label, ylabel="Cumulative hazard (a Weibull law is straight)", xscale="log", yscale="log")
+    if len(finite := heights[np.isfinite(heights)]):
+        paper.set_ylim(finite.min() / 3, finite.max() * 3)
+    if grid[-1] < 10 * grid[0]:  # too short for ticks at powers of ten
+        from matplotlib.ticker import MaxNLocator, NullLocator, ScalarFormatter
+
+        paper.xaxis.set(major_locator=MaxNLocator(5), major_formatter=ScalarFormatter(), minor_locator=NullLocator())

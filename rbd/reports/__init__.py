@@ -1,0 +1,1 @@
+"""The report, which gathers the other answers in one file."""

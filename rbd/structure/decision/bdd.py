@@ -1,0 +1,218 @@
+"""A binary decision diagram, kept as arrays level by level, and evaluated without cancellation."""
+
+import sys
+from collections import deque
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...base.errors import LimitError
+from ...base.numerics import Array, Pair, tidy
+from ...base.runtime import memory_allowed, report_progress
+from .levels import FAILS, FIRST_STATE, WORKS, Level, Packed
+
+_CELLS_AT_ONCE = 4_000_000
+_WORTH_COMPILING = 50_000_000
+_FEW_NODES = 150
+_TRUSTED_CANCELLATION = 1e5
+
+
+def column_chunks(columns: int, rows: int, cells: int = _CELLS_AT_ONCE) -> Iterator[slice]:
+    step = max(1, cells // max(rows, 1))
+    return (slice(first, first + step) for first in range(0, max(columns, 1), step))
+
+
+class DecisionDiagram:
+    """Probabilities come as arrays with a row for each variable and a column for each case."""
+
+    def __init__(self, levels: list[Level], root: int = FIRST_STATE) -> None:
+        self.levels, self.root = levels, root
+        self.size = sum(len(level.low) for level in levels)
+        self.width = max(len(level.low) for level in levels)
+
+    @classmethod
+    def merged(cls, levels: list[Level]) -> "DecisionDiagram":
+        """Merge the nodes that stand for the same function. It empties `levels` as it goes, to spare memory."""
+        new_name, merged = np.array([FAILS, WORKS]), []
+        while levels:
+            variable, low, high = levels.pop()
+            size = len(new_name)
+            key = new_name[high] * size + new_name[low]
+            key[key == size + 1] = WORKS  # so that it sorts straight after FAILS
+            distinct, new_name = np.unique(key, return_inverse=True)
+            distinct[WORKS] = size + 1
+            merged.append(Level(variable, (distinct % size).astype(np.int32), (distinct // size).astype(np.int32)))
+        return cls(merged[::-1], int(new_name[FIRST_STATE]))
+
+    @classmethod
+    def threshold(cls, k: int, n: int) -> "DecisionDiagram":
+        """At least k of n. A node is the number that work so far."""
+        if 8 * k * (n - k + 1) > memory_allowed():
+            raise LimitError(
+                f"a vote of {k:,} out of {n:,} different blocks is past the memory budget",
+                "Give identical units as copies=N, raise the budget with --memory, or use 'rbd simulate'.",
+            )
+        levels = []
+        for decided in range(n):
+            working = np.arange(max(0, k - n + decided), min(decided, k - 1) + 1, dtype=np.int32)
+            least = max(0, k - n + decided + 1)
+            low, high = (np.concatenate([_TERMINALS, working + (FIRST_STATE - least + up)]) for up in (0, 1))
+            if working[0] < least:
+                low[FIRST_STATE] = FAILS
+            if working[-1] == k - 1:
+                high[-1] = WORKS
+            levels.append(Level(decided, low, high))
+        return cls(levels)
+
+    def uses(self) -> list[Array]:
+        """For each level, how many decisions lead to each node, seen through nodes that decide nothing."""
+        uses: list[Array] = [np.ones(len(self.levels[0].low))]
+        for (_, low, high), following in zip(self.levels, self.levels[1:]):
+            size, decides = len(following.low), low != high
+            uses.append(np.bincount(low, np.where(decides, 1, uses[-1]), size) + np.bincount(high, decides, size))
+        return uses
+
+    def _upwards(self, works: Array, fails: Array, outcome: int) -> Iterator[Array]:
+        """For each level from the bottom, each node's chance of ending in `outcome`."""
+        terminals = np.zeros((2, works.shape[1]), works.dtype)
+        terminals[outcome] = 1
+        value = terminals
+        yield value
+        for variable, low, high in reversed(self.levels):
+            value = value[high] * works[variable] + value[low] * fails[variable]
+            value[:FIRST_STATE] = terminals
+            yield value
+
+    @cached_property
+    def _packed(self) -> Packed:
+        starts = np.cumsum([0, *(len(level.low) for level in self.levels)])
+        children = np.empty((2, self.size), np.int32)
+        for depth, (variable, low, high) in enumerate(self.levels):
+            place = children[:, starts[depth] : starts[depth + 1]]
+            place[0], place[1] = low, high
+            self.levels[depth] = Level(variable, *place)  # so that the diagram is not held twice
+        return Packed(children, starts, np.array([level.variable for level in self.levels]))
+
+    def _chance(self, works: Array, fails: Array, outcome: int) -> Array:
+        if works.dtype != object and self.size * works.shape[1] > _worth_compiling():
+            from .bdd_kernels import chance
+
+            return chance(self._packed, self.root, works, fails, outcome)
+        chunks = column_chunks(works.shape[1], self.width, 200_000)
+        return np.concatenate([_last(self._upwards(works[:, c], fails[:, c], outcome))[self.root] for c in chunks])
+
+    def _node_by_node(self, works: Array, fails: Array, outcome: int) -> Array:
+        """For a small diagram and many cases: it skips the products with 0 and 1, which are most of them."""
+        below: list[Any] = [None, None]
+        for variable, low, high in reversed(self.levels):
+            above: list[Any] = [None, None]
+            for down, up in zip(low[FIRST_STATE:].tolist(), high[FIRST_STATE:].tolist()):
+                if down == up > WORKS:
+                    above.append(below[up])
+                    continue
+                branches = ((up, works[variable]), (down, fails[variable]))
+                terms = [p if child == outcome else p * below[child] for child, p in branches if child != 1 - outcome]
+                above.append(terms[0] + terms[1] if len(terms) == 2 else terms[0] if terms else 0 * works[variable])
+            below = above
+        return below[self.root]
+
+    def evaluate(self, works: Array, fails: Array) -> Pair:
+        if self.size < _FEW_NODES and works.shape[1] > 100:
+            return self._node_by_node(works, fails, WORKS), self._node_by_node(works, fails, FAILS)
+        failing = self._chance(works, fails, FAILS)
+        working = 1 - failing
+        unlikely = failing > 0.99
+        if unlikely.any():
+            working[unlikely] = self._chance(works[:, unlikely], fails[:, unlikely], WORKS)
+        return tidy(working, failing)
+
+    def slopes(self, works: Array, fails: Array, each_exact: bool) -> Pair:
+        """For each variable: the derivative of R by its reliability, and Q given that it works."""
+        if 24 * self.size > memory_allowed():
+            raise _too_large(self.size)
+        slope, spared = np.zeros_like(works), np.zeros_like(works)
+        for c in column_chunks(works.shape[1], self.size):
+            r, q = works[:, c], fails[:, c]
+            reach = list(self._downwards(r, q))
+            doubt = np.zeros_like(r)
+            below = zip(self._upwards(r, q, WORKS), self._upwards(r, q, FAILS))
+            for (variable, low, high), mass, (working, failing) in zip(self.levels[::-1], reach[::-1], below):
+                # Of the two ways to take the difference, use the one with the smaller terms.
+                by_failure = failing[low] < working[high]
+                larger = np.where(by_failure, failing[low], working[high]) * (low != high)[:, None]
+                smaller = np.where(by_failure, failing[high], working[low]) * (low != high)[:, None]
+                slope[variable, c] = (mass * (larger - smaller)).sum(axis=0)
+                doubt[variable] = (mass * larger).sum(axis=0)
+                spared[variable, c] = (mass * failing[high]).sum(axis=0)
+            if each_exact and (doubt > _TRUSTED_CANCELLATION * slope[:, c]).any():
+                slope[:, c] = self._slopes_by_pairs(r, q, reach)
+        return np.maximum(slope, 0), spared
+
+    def _downwards(self, works: Array, fails: Array) -> Iterator[Array]:
+        """For each level from the top, the chance of passing through each node."""
+        columns = works.shape[1]
+        mass = np.zeros((len(self.levels[0].low), columns), works.dtype)
+        mass[self.root] = 1
+        for (variable, low, high), following in zip(self.levels, self.levels[1:]):
+            yield mass
+            onward = np.zeros(len(following.low) * columns, works.dtype)
+            for child, chance in ((low, fails), (high, works)):
+                cells = child.astype(np.intp)[:, None] * columns + np.arange(columns)
+                np.add.at(onward, cells.ravel(), (mass * chance[variable]).ravel())
+            mass = onward.reshape(-1, columns)
+        yield mass
+
+    @cached_property
+    def _pairs(self) -> list[tuple[Array, Array, Array]]:
+        """The diagram of "high works and low does not" for every node.
+
+        For each level: its nodes' pairs, and its own pairs' low and high pairs, all in the next level.
+        """
+        better = worse = np.zeros(0, np.int64)
+        table, size = [], 0
+        for depth, (_, low, high) in enumerate(self.levels):
+            report_progress(f"exact gradient: level {depth + 1} of {len(self.levels)}")
+            a = np.concatenate([high, low[better], high[better]]).astype(np.int64)
+            b = np.concatenate([low, low[worse], high[worse]])
+            distinct, index = np.unique(np.where(a == b, 0, a << 32 | b), return_inverse=True)
+            nodes, lows, highs = np.split(index.astype(np.int32), [len(low), len(low) + len(better)])
+            table.append((nodes, lows, highs))
+            better, worse = distinct >> 32, distinct & 0xFFFFFFFF
+            size += len(index)
+            if 4 * size + 200 * len(distinct) + 24 * self.size > memory_allowed():
+                raise _too_large(size)
+        return table
+
+    def _slopes_by_pairs(self, works: Array, fails: Array, reach: list[Array]) -> Array:
+        slope = np.zeros_like(works)
+        for c in column_chunks(works.shape[1], max(len(lows) for _, lows, _ in self._pairs)):
+            gap = np.zeros((2, works[:, c].shape[1]), works.dtype)
+            gap[1] = 1  # below the last level, the pairs are "alike" and (WORKS, FAILS)
+            for level, mass, (nodes, lows, highs) in zip(self.levels[::-1], reach[::-1], self._pairs[::-1]):
+                slope[level.variable, c] = (mass[:, c] * gap[nodes]).sum(axis=0)
+                gap = gap[highs] * works[level.variable, c] + gap[lows] * fails[level.variable, c]
+        return slope
+
+
+_TERMINALS = np.array([FAILS, WORKS], np.int32)
+
+
+def kernels_loaded() -> bool:
+    return f"{__package__.partition('.')[0]}.base.jit" in sys.modules
+
+
+def _worth_compiling() -> int:
+    return 100_000 if kernels_loaded() else _WORTH_COMPILING
+
+
+def _last(values: Iterable[Array]) -> Array:
+    return deque(values, maxlen=1)[0]
+
+
+def _too_large(nodes: int) -> LimitError:
+    return LimitError(
+        f"the gradient of this decision diagram ({nodes:,} nodes) is past the memory budget",
+        "Raise the budget with --memory.",
+    )

@@ -1,0 +1,38 @@
+"""The compiled loop that evaluates a decision diagram over many cases."""
+
+import numpy as np
+
+from ...base.jit import compiled
+from ...base.numerics import Array
+from .levels import FIRST_STATE, Packed
+
+U = np.uint64
+_LANES = 128
+
+
+@compiled
+def _lift(children: Array, starts: Array, variables: Array, values: Array, works: Array, fails: Array) -> Array:
+    """The top level's values, from the terminals' up. Two levels take turns in `values`, a row for each node."""
+    lanes = U(works.shape[1])
+    below, above = values[0], values[1]
+    for level in range(len(variables) - 1, -1, -1):
+        r, q = works[variables[level]], fails[variables[level]]
+        for node in range(starts[level] + FIRST_STATE, starts[level + 1]):
+            down, up = U(children[0, node]) * lanes, U(children[1, node]) * lanes
+            here = U(node - starts[level]) * lanes
+            for lane in range(lanes):
+                above[here + lane] = below[up + lane] * r[lane] + below[down + lane] * q[lane]
+        below, above = above, below
+    return below
+
+
+def chance(packed: Packed, root: int, works: Array, fails: Array, outcome: int) -> Array:
+    """A diagram's chance of `outcome`, for as many columns at once as the cache holds."""
+    width, results = int(np.diff(packed.starts).max()), []
+    most = max(1, min(_LANES, 4_000_000 // width, 200_000_000 // packed.children.shape[1]))
+    for first in range(0, works.shape[1], most):
+        r, q = (np.ascontiguousarray(chances[:, first : first + most], float) for chances in (works, fails))
+        values = np.zeros((2, width, r.shape[1]))
+        values[:, outcome] = 1
+        results.append(_lift(*packed, values.reshape(2, -1), r, q).reshape(width, -1)[root].copy())
+    return np.concatenate(results)

@@ -1,0 +1,265 @@
+"""The hot loops, compiled by numba. Importing this module is what loads numba.
+
+Each call handles a bounded slab of work, so that Ctrl-C is heard between calls.
+numba's cache watches only this file: after changing a code in programs.py, touch this one.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numba
+import numpy as np
+from llvmlite import ir
+
+from ....base.jit import compiled
+from ....base.numerics import Array
+from ..levels import FAILS, FIRST_STATE, WORKS, Level
+from . import programs as op
+from .orders import Plan
+
+U = np.uint64
+_CHUNK = 512  # states that pass through a program together, in the processor's nearest cache
+_SLAB = 1 << 20
+_GOING = 2  # beside the verdicts FAILS and WORKS
+
+
+@numba.njit(inline="always")  # type: ignore[untyped-decorator]
+def _matching(word: Any, label: Any, ones: Any, bits: Any) -> Any:
+    """The lowest bit of each field that equals `label`."""
+    tops = ones << (bits - U(1))
+    lows = tops - ones
+    difference = word ^ (label * ones)
+    return (~(((difference & lows) + lows) | difference) & tops) >> (bits - U(1))
+
+
+@compiled
+def _run(program: Array, state: Array, verdict: Array, n: int, scratch: Array, bits: Any, label_words: int) -> None:
+    """One instruction at a time over all the states, so that every inner loop is vectorised."""
+    zero, one = U(0), U(1)
+    field, ones, per_word = (one << bits) - one, zero, zero
+    while bits and (per_word + one) * bits <= U(64):
+        ones |= one << (per_word * bits)
+        per_word += one
+    old, change, seen = scratch[0], scratch[1], scratch[2]
+    for i in range(n):
+        seen[i], verdict[i] = zero, _GOING
+    for row in range(len(program)):
+        code, mask, x, y = program[row, 0], program[row, 2], program[row, 4], program[row, 5]
+        word, source, shift = state[program[row, 1]], state[program[row, 3] >> U(6)], program[row, 3] & U(63)
+        if code == op.SET:
+            for i in range(n):
+                word[i] |= mask
+        elif code == op.CLEAR:
+            for i in range(n):
+                word[i] &= ~mask
+        elif code == op.LOOK:
+            for i in range(n):
+                seen[i] |= word[i] & mask
+        elif code == op.LOOK_FOR_GAP:
+            for i in range(n):
+                seen[i] |= ~word[i] & mask
+        elif code == op.SET_UNSEEN:
+            for i in range(n):
+                word[i] |= zero if seen[i] else mask
+                seen[i] = zero
+        elif code == op.GIVE_UP:
+            for i in range(n):
+                word[i] = (word[i] & ~mask) | y if word[i] & mask < x else word[i]
+        elif code in (op.LOSE_UNSEEN, op.NEED):
+            for w in range(label_words if code == op.NEED else 0):
+                labels = state[w]
+                for i in range(n):
+                    seen[i] |= _matching(labels[i], x, ones, bits)
+            for i in range(n):
+                verdict[i] = U(FAILS) if (verdict[i] == U(_GOING)) & (seen[i] == zero) else verdict[i]
+                seen[i] = zero
+        elif code in (op.JOIN, op.FORGET):
+            if code == op.JOIN:
+                partner, partner_shift, keep = state[x >> U(6)], x & U(63), zero if y else field
+                for i in range(n):
+                    a, b = source[i] >> shift & field, (partner[i] >> partner_shift & keep) | y
+                    old[i] = max(a, b)
+                    change[i] = a ^ b if min(a, b) != U(op.DOWN) else zero
+                for i in range(n):
+                    met = (old[i] == U(op.AT_END)) & (change[i] != zero) & (verdict[i] == U(_GOING))
+                    verdict[i] = U(WORKS) if met else verdict[i]
+            else:
+                # A part is named after its lowest slot; if that slot goes, the next lowest names it.
+                for i in range(n):
+                    source[i] &= ~(field << shift)
+                    old[i], change[i] = x, zero
+                for w in range(label_words - 1, -1, -1):
+                    labels, first_label = state[w], U(w) * per_word + U(op.FIRST_LABEL)
+                    for i in range(n):
+                        found = _matching(labels[i], x, ones, bits)
+                        slot = _ones_in((found - one) & ~found & ones)
+                        change[i] = x ^ (first_label + slot) if found else change[i]
+            for w in range(label_words):
+                labels = state[w]
+                for i in range(n):
+                    labels[i] ^= _matching(labels[i], old[i], ones, bits) * change[i]
+        else:
+            for i in range(n):
+                old[i] = zero - (source[i] >> shift & one)
+            if code == op.SET_IF:
+                for i in range(n):
+                    word[i] |= mask & old[i]
+            elif code == op.CLEAR_UNLESS:
+                for i in range(n):
+                    word[i] &= ~mask | old[i]
+            elif code == op.COUNT:
+                for i in range(n):
+                    word[i] += zero if word[i] & y else x & old[i]
+            else:
+                for i in range(n):
+                    verdict[i] = U(WORKS) if (old[i] != zero) & (verdict[i] == U(_GOING)) else verdict[i]
+
+
+@numba.extending.intrinsic  # type: ignore[untyped-decorator]
+def _ones_in(_context: Any, _word: Any) -> Any:
+    return numba.uint64(numba.uint64), lambda context, builder, signature, args: builder.ctpop(args[0])
+
+
+@compiled
+def _advance(
+    if_fails: Array,
+    if_works: Array,
+    states: Array,
+    first: int,
+    last: int,
+    children: Array,
+    found: Array,
+    count: int,
+    table: Array,
+    bits: Any,
+    label_words: int,
+) -> int:
+    """Run both programs on some states, and number the results."""
+    words = len(states)
+    state, verdict = np.empty((2, words, _CHUNK), U), np.empty((2, _CHUNK), U)
+    scratch = np.empty((3, _CHUNK), U)
+    for base in range(first, last, _CHUNK):
+        n = min(_CHUNK, last - base)
+        for branch in range(2):
+            for w in range(words):
+                given, copied = states[w, base:], state[branch, w]
+                for i in range(n):
+                    copied[i] = given[i]
+            _run(if_works if branch else if_fails, state[branch], verdict[branch], n, scratch, bits, label_words)
+        low, high = children[0, base:], children[1, base:]
+        count = _number(state[0], verdict[0], n, low, found, count, table, scratch)
+        # Often the variable makes no difference to a state, and one look-up serves both branches.
+        differs, after = scratch[2], verdict[1]
+        for i in range(n):
+            differs[i] = after[i] ^ verdict[0, i]
+        for w in range(words):
+            failed, worked = state[0, w], state[1, w]
+            for i in range(n):
+                differs[i] |= failed[i] ^ worked[i]
+        for i in range(n):
+            after[i] = after[i] if differs[i] else U(_GOING + 1)
+        count = _number(state[1], after, n, high, found, count, table, scratch)
+        for i in range(n):
+            high[i] = low[i] if after[i] > U(_GOING) else high[i]
+    return count
+
+
+@compiled
+def _number(
+    state: Array, verdict: Array, n: int, names: Array, found: Array, count: int, table: Array, scratch: Array
+) -> int:
+    """Name each undecided state through an open-addressing table, adding the new ones to `found`."""
+    words, size, home, going = len(state), U(len(table)), scratch[0], scratch[1]
+    for i in range(n):
+        home[i], names[i] = 0, verdict[i]
+    for w in range(words):
+        word = state[w]
+        for i in range(n):
+            mixed = (home[i] ^ word[i]) * U(0x9E3779B97F4A7C15)
+            home[i] = (mixed ^ mixed >> U(32)) * U(0xD6E8FEB86659FD93)
+    for i in range(n):
+        home[i] = (home[i] >> U(32)) * size >> U(32)
+    undecided = U(0)
+    for i in range(n):
+        going[undecided] = i
+        undecided += U(verdict[i] == U(_GOING))
+    # The loop below stalls on each guess that goes wrong, so ask for its memory first, all at once.
+    first_words, keys = found[0], state[0]
+    for j in range(undecided):
+        _prefetch(table, home[going[j]])
+    for j in range(undecided):
+        _prefetch(first_words, U(table[home[going[j]]]))
+    for j in range(undecided):
+        at = going[j]
+        slot, key = home[at], keys[at]
+        name = table[slot]
+        while name:
+            same = first_words[name] == key
+            for w in range(1, words):
+                same &= found[w, name] == state[w, at]
+            if same:
+                break
+            slot = slot + U(1) if slot + U(1) < size else U(0)
+            name = table[slot]
+        if not name:
+            name = table[slot] = np.uint32(count)
+            first_words[name] = key
+            for w in range(1, words):
+                found[w, name] = state[w, at]
+            count += 1
+        names[at] = name
+    return count
+
+
+@numba.extending.intrinsic  # type: ignore[untyped-decorator]
+def _prefetch(_context: Any, array: Any, _index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        byte_pointer, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
+        address = builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]])
+        kind = ir.FunctionType(ir.VoidType(), [byte_pointer, flag, flag, flag])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [byte_pointer], kind)
+        builder.call(function, [builder.bitcast(address, byte_pointer), flag(0), flag(3), flag(1)])
+
+    return numba.void(array, numba.uint64), emit
+
+
+class CompiledSweep:
+    seconds_per_state = 1.5e-8
+
+    def __init__(self, plan: Plan) -> None:
+        self.program = op.compile_plan(plan)
+        self.bytes_per_state = 32 * self.program.words + 72
+
+    def levels(self) -> Iterator[Level]:
+        steps, words, bits, label_words = self.program
+        states, count = np.zeros((words, FIRST_STATE + 1), U), FIRST_STATE + 1
+        for variable, *branches in steps:
+            codes = [np.array(program, U).reshape(-1, 6) for program in branches]
+            found, total = np.empty((words, 2 * count), U), FIRST_STATE
+            table, children = np.zeros(6 * count, np.uint32), np.empty((2, count), np.int32)
+            children[:, :FIRST_STATE] = FAILS, WORKS
+            for first in range(FIRST_STATE, count, _SLAB // words):
+                last = min(first + _SLAB // words, count)
+                total = _advance(*codes, states, first, last, children, found, total, table, U(bits), label_words)
+            states, count = found, total
+            del table
+            yield Level(variable, *children)
+
+    @staticmethod
+    def spread(level: Level, mass: Array, works: float, fails: float, size: int) -> Array:
+        return _spread(level.low, level.high, mass, works, fails, size)
+
+
+@compiled
+def _spread(low: Array, high: Array, mass: Array, works: float, fails: float, size: int) -> Array:
+    onward = np.zeros(size)
+    failed = worked = 0.0
+    for base in range(FIRST_STATE, len(low), _CHUNK):
+        for i in range(U(base), U(min(base + _CHUNK, len(low)))):
+            onward[np.uint32(low[i])] += mass[i] * fails
+            onward[np.uint32(high[i])] += mass[i] * works
+        # Summing in chunks keeps millions of small terms from being lost against a large sum.
+        failed, worked = failed + onward[FAILS], worked + onward[WORKS]
+        onward[FAILS] = onward[WORKS] = 0.0
+    onward[FAILS], onward[WORKS] = failed, worked
+    return onward

@@ -1,0 +1,222 @@
+"""Orders in which to sweep a core's vertices. The order decides how many states the sweep meets."""
+
+import math
+import random
+from collections.abc import Iterator, Sequence
+from functools import cache
+from heapq import heapify, heappop, heappush
+from itertools import accumulate, count
+from typing import NamedTuple
+
+from ....model.network import END, START, Network
+
+ONE_WAY, TWO_WAY, MIXED = "one-way", "two-way", "mixed"
+
+
+class Plan(NamedTuple):
+    network: Network
+    kind: str
+    order: list[int]  # the inner vertices; in a two-way network, without the links
+    links: dict[int, tuple[int, ...]]  # failing links, each with its two ends
+    cost: list[float]  # a guess at the states met before each step, and in all
+    width: int  # the most that the sweep must remember at once
+
+
+class _Burden(NamedTuple):
+    """Something to remember: from when the first opener is placed until all its members are."""
+
+    openers: Sequence[int]
+    members: Sequence[int]
+    weight: float
+
+
+def planners(network: Network) -> Iterator["Planner"]:
+    """One for each way of sweeping whose costs cannot be compared by guessing."""
+    if network.topological_order() is None:
+        yield Planner(network, TWO_WAY if _is_two_way(network) else MIXED)
+        return
+    yield Planner(network, ONE_WAY)
+    if not network.need:
+        yield Planner(network.reversed(), ONE_WAY)
+
+
+def _is_two_way(network: Network) -> bool:
+    """An arc into what START feeds, or out of what feeds END, changes nothing; so its absence does not count."""
+    first, last = network.successors[START], network.predecessors[END]
+    return not network.need and all(
+        head == END or tail in first or head in last or tail in network.successors[head]
+        for tail in range(2, len(network))
+        for head in network.successors[tail]
+    )
+
+
+class Planner:
+    """Yields greedy orders without end: first the plain ones, then seeded variations."""
+
+    def __init__(self, network: Network, kind: str) -> None:
+        if kind == MIXED and network.need:
+            network = _with_vote_ports(network)
+        self.network, self.kind = network, kind
+        self.links: dict[int, tuple[int, ...]] = {}
+        self.vertices = list(range(2, len(network)))
+        self.neighbours = [heads | tails for heads, tails in zip(network.successors, network.predecessors)]
+        if kind == TWO_WAY:
+            self._take_out_links()
+        self.burdens = [*self._frontier_burdens(), *self._repeat_burdens()]
+        self.opens: list[list[int]] = [[] for _ in range(len(network))]
+        self.joins: list[list[int]] = [[] for _ in range(len(network))]
+        for index, (openers, members, _) in enumerate(self.burdens):
+            for vertex in openers:
+                self.opens[vertex].append(index)
+            for vertex in members:
+                self.joins[vertex].append(index)
+        self.effort = len(self.vertices) + sum(len(burden.members) for burden in self.burdens)  # of one order
+        self._layers = cache(self._find_layers)
+        self.plans = self._plans()
+
+    def _take_out_links(self) -> None:
+        original = [set(around) for around in self.neighbours]
+        for vertex in self.vertices:
+            ends = original[vertex]
+            is_link = len(ends) == 2 and ends != {START, END} and vertex not in self.network.shared
+            if is_link and self.links.keys().isdisjoint(ends):
+                a, b = self.links[vertex] = tuple(ends)
+                for end, other in ((a, b), (b, a)):
+                    self.neighbours[end].discard(vertex)
+                    self.neighbours[end].add(other)
+        self.vertices = [vertex for vertex in self.vertices if vertex not in self.links]
+
+    def _frontier_burdens(self) -> Iterator[_Burden]:
+        for vertex in self.vertices:
+            if self.kind != ONE_WAY:
+                yield _Burden([vertex], [vertex, *self.neighbours[vertex] - {START, END}], 1)
+            elif tails := list(self.network.predecessors[vertex] - {START}):
+                yield _Burden(tails, [vertex, *tails], math.log2(self.network.need.get(vertex, 1) + 1))
+
+    def _repeat_burdens(self) -> Iterator[_Burden]:
+        places: dict[int, list[int]] = {}
+        for vertex, variables in self.network.shared.items():
+            for variable in variables:
+                places.setdefault(variable, []).append(vertex)
+        return (_Burden(vertices, vertices, 1 if self.kind == ONE_WAY else 0.7) for vertices in places.values())
+
+    def _find_layers(self, origin: int) -> list[int]:
+        """Longest distance in a DAG; shortest otherwise; and with votes among loops, the loops' own order."""
+        network, layer = self.network, [0] * len(self.network)
+        if self.kind == ONE_WAY:
+            for vertex in network.topological_order() or ():
+                layer[vertex] = 1 + max((layer[tail] for tail in network.predecessors[vertex]), default=0)
+        elif network.need:
+            layer = _loop_ranks(network)
+        else:
+            frontier, layer[origin] = [origin], 1
+            for vertex in frontier:
+                for neighbour in self.neighbours[vertex]:
+                    if not layer[neighbour]:
+                        layer[neighbour] = layer[vertex] + 1
+                        frontier += [neighbour] * (neighbour > END)
+        return layer
+
+    def _plans(self) -> Iterator[Plan]:
+        rng = random.Random(0)
+        strict_layers = self.kind == MIXED and bool(self.network.need)
+        for attempt in count():
+            origin = START if self.kind == ONE_WAY or attempt < 3 else END if attempt < 6 else rng.choice(self.vertices)
+            if attempt >= 6 and self.kind != ONE_WAY and rng.random() < 0.4:
+                origin = rng.choice((START, END))
+            # How much a vertex's layer counts against it: breadth first, pure greed, or depth first.
+            slope = (
+                (1e6, 0.01, -0.01)[attempt % 3] if attempt < 6 else rng.choice((1e6, 0.5, 0.2, 0.05, 0.01, 0, -0.01))
+            )
+            noise, patience = (0.0, 0.4) if attempt < 6 else (rng.choice((0.05, 0.3, 0.7)), rng.uniform(0.2, 0.7))
+            scores = [
+                (1e9 if strict_layers else slope) * layer + noise * rng.random() for layer in self._layers(origin)
+            ]
+            if self.kind != ONE_WAY:
+                for vertex in self.neighbours[origin] if origin <= END else [origin]:
+                    scores[vertex] -= 0.3 if origin <= END else 100
+            yield self._costed(self._greedy(scores, patience, newest_first=slope < 0))
+
+    def _greedy(self, scores: list[float], patience: float, newest_first: bool) -> list[int]:
+        """Always place the vertex that opens the fewest burdens and does most to close others."""
+        burdens, successors = self.burdens, self.network.successors
+        credits = [0.0, 1.0, patience, patience * 0.6, patience * 0.4]
+        for vertex in self.vertices:
+            scores[vertex] += sum(burdens[index].weight for index in self.opens[vertex])
+        waiting = [0] * len(scores)
+        if self.kind == ONE_WAY:
+            waiting = [len(tails) - (START in tails) for tails in self.network.predecessors]
+        waiting[END] = -1
+        left = [len(burden.members) for burden in burdens]
+        credit: list[float | None] = [None] * len(burdens)
+        heap = [(scores[vertex], 0, vertex) for vertex in self.vertices if not waiting[vertex]]
+        heapify(heap)
+        order: list[int] = []
+        while heap:
+            score, _, vertex = heappop(heap)
+            if waiting[vertex] or score != scores[vertex]:
+                continue
+            waiting[vertex] = -1
+            order.append(vertex)
+            touched: set[int] = set()
+            for index in self.opens[vertex]:
+                if credit[index] is None:
+                    credit[index] = 0.0
+                    for opener in burdens[index].openers:
+                        scores[opener] -= burdens[index].weight
+                    touched.update(burdens[index].openers)
+            for index in self.joins[vertex]:
+                left[index] -= 1
+                old, new = credit[index], credits[min(left[index], 4)] * burdens[index].weight
+                if old is not None and left[index] and new != old:
+                    credit[index] = new
+                    for member in burdens[index].members:
+                        scores[member] -= new - old
+                    touched.update(burdens[index].members)
+            if self.kind == ONE_WAY:
+                for head in successors[vertex]:
+                    waiting[head] -= 1
+                touched |= successors[vertex]
+            age = -len(order) if newest_first else len(order)
+            for other in touched:
+                if not waiting[other]:
+                    heappush(heap, (scores[other], age, other))
+        return order
+
+    def _costed(self, order: list[int]) -> Plan:
+        position = [0] * len(self.network)
+        for step, vertex in enumerate(order):
+            position[vertex] = step
+        place = position.__getitem__
+        change = [0.0] * (len(order) + 1)
+        for openers, members, weight in self.burdens:
+            change[min(map(place, openers))] += weight
+            change[max(map(place, members))] -= weight
+        width = round(max(accumulate(change)))
+        growth = 1.6
+        if self.kind != ONE_WAY:
+            growth = 3.3 if 2 * len(self.links) > len(order) else 2.2
+            for terminal in (START, END):  # marking a terminal's part multiplies the partitions
+                change[min(map(place, self.neighbours[terminal] - {START, END}), default=0)] += 0.8
+        states = (growth ** min(load, 500) for load in accumulate(change))
+        return Plan(self.network, self.kind, order, self.links, list(accumulate(states)), width)
+
+
+def _loop_ranks(network: Network) -> list[int]:
+    import networkx as nx
+
+    loops = nx.condensation(nx.DiGraph(dict(enumerate(map(list, network.successors)))))
+    rank = {loop: i for i, loop in enumerate(nx.topological_sort(loops))}
+    return [rank[loops.graph["mapping"][vertex]] for vertex in range(len(network))]
+
+
+def _with_vote_ports(network: Network) -> Network:
+    """A vertex in a loop may come alive after it is swept; a junction after the loop lets a vote count it once."""
+    network = network.copy()
+    for vote in network.need:
+        for tail in [*network.predecessors[vote]]:
+            port = network.add_vertex()
+            network.disconnect(tail, vote)
+            network.connect(tail, port)
+            network.connect(port, vote)
+    return network

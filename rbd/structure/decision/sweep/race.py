@@ -1,0 +1,178 @@
+"""Build a core's decision diagram: race the most promising orders, and search for more as the work mounts.
+
+All effort is counted, not timed, so the same model is always solved the same way.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Protocol
+
+import numpy as np
+
+from ....base.errors import LimitError
+from ....base.numerics import Array, Pair, tidy
+from ....base.runtime import keep_freed_memory, memory_allowed, report_progress
+from ....model.network import Network
+from ..bdd import kernels_loaded
+from ..levels import FAILS, FIRST_STATE, WORKS, Level
+from .orders import MIXED, Plan, Planner, planners
+from .plain import GeneralSweep
+
+# Plain Python takes a few hundredths of a second for this many states, and loading numba half a second.
+PLAIN_STATES = 2_500
+_KEPT_NODES = 3_000_000
+_SECONDS_PER_EFFORT = 2e-6
+_SEARCH_SHARE = 0.2
+_NOT_WORTH_A_RACE = 100_000
+_FRUITLESS_ORDERS = 24
+
+
+class _Engine(Protocol):
+    seconds_per_state: float
+    bytes_per_state: int
+
+    def levels(self) -> Iterator[Level]: ...
+
+    @staticmethod
+    def spread(level: Level, mass: Array, works: float, fails: float, size: int) -> Array: ...
+
+
+class Run:
+    """One order's sweep, under way. Given probabilities, it carries their mass down as it goes."""
+
+    def __init__(self, plan: Plan, engine: _Engine, variables: int, chances: Pair | None) -> None:
+        self.plan, self.engine, self.chances, self.variables = plan, engine, chances, variables
+        self.upcoming = engine.levels()
+        self.levels: list[Level] | None = []
+        self.done = self.nodes = 0
+        self.width = 1
+        self.mass = np.array([0.0, 0.0, 1.0])
+        self.verdicts: tuple[list[float], list[float]] = [], []
+
+    def advance(self) -> None:
+        level = next(self.upcoming)
+        self.done += 1
+        self.nodes += len(level.low)
+        size = max(int(level.low.max()), int(level.high.max())) + 1
+        self.width = size - FIRST_STATE
+        if self.levels is not None:
+            self.levels.append(level)
+        if self.chances:
+            works, fails = (float(chances[level.variable]) for chances in self.chances)
+            self.mass = self.engine.spread(level, self.mass, works, fails, size)
+            for verdict in (FAILS, WORKS):
+                self.verdicts[verdict].append(self.mass[verdict])
+            if self.nodes > _KEPT_NODES:
+                self.levels = None
+
+    def urgency(self) -> float:
+        """The run that looks nearest its end goes next; so a bad order stalls where it first grows too wide."""
+        return (self.width + 50) * (1.2 * self.variables - self.done)
+
+    def cost_left(self) -> float:
+        return self.plan.cost[-1] - self.plan.cost[self.done * (len(self.plan.cost) - 1) // self.variables]
+
+    def memory(self, growth: float = 1) -> float:
+        return growth * self.width * self.engine.bytes_per_state + (0 if self.levels is None else 8 * self.nodes)
+
+    def pair(self) -> Pair:
+        return tidy(np.array([math.fsum(self.verdicts[WORKS])]), np.array([math.fsum(self.verdicts[FAILS])]))
+
+
+def sweep(network: Network, plan: Plan | None = None, chances: Pair | None = None) -> Run:
+    """The finished run. Without probabilities it has all its levels; with them, only if they are few."""
+    searches, plans = [], [plan] if plan else []
+    for planner in () if plan else planners(network):
+        searches.append(_Search(planner))
+        plans.append(searches[-1].best_of(2))
+        if plans[-1].cost[-1] < _NOT_WORTH_A_RACE:
+            break
+    variables = len({variable for vertex in range(len(network)) for variable in network.blocks_at(vertex)})
+
+    def race(engine: Callable[[Plan], _Engine], most_states: float) -> Run | None:
+        return _race(plans, searches, lambda plan: Run(plan, engine(plan), variables, chances), most_states)
+
+    if plans[0].kind == MIXED:
+        finished = race(GeneralSweep, math.inf)
+    elif kernels_loaded() or not (finished := race(GeneralSweep, PLAIN_STATES + 10 * variables)):
+        report_progress("loading the compiled sweep (the first run compiles it)")
+        from .kernels import CompiledSweep
+
+        keep_freed_memory()
+        plans = [search.best or plan for search, plan in zip(searches, plans)] or plans
+        finished = race(CompiledSweep, math.inf)
+    assert finished
+    return finished
+
+
+class _Search:
+    def __init__(self, planner: Planner) -> None:
+        self.planner = planner
+        self.seconds = 0.0
+        self.tried = self.last_gain = 0
+        self.best: Plan | None = None
+        self.running: list[Run] = []
+
+    def best_of(self, count: int) -> Plan:
+        for _ in range(count):
+            plan = next(self.planner.plans)
+            self.tried += 1
+            self.seconds += self.planner.effort * _SECONDS_PER_EFFORT
+            if not self.best or plan.cost[-1] < self.best.cost[-1]:
+                if not self.best or plan.cost[-1] < 0.8 * self.best.cost[-1]:
+                    self.last_gain = self.tried
+                self.best = plan
+        assert self.best
+        return self.best
+
+    def is_due(self, sweep_seconds: float) -> bool:
+        fruitless = self.tried - self.last_gain > _FRUITLESS_ORDERS
+        return self.seconds < sweep_seconds * _SEARCH_SHARE * (0.2 if fruitless else 1) and self.tried < 5_000
+
+
+def _race(plans: list[Plan], searches: list[_Search], start: Callable[[Plan], Run], most_states: float) -> Run | None:
+    runs = [start(plan) for plan in plans]
+    latest = runs.copy()  # for each search
+    budget, states, seconds = memory_allowed(), 0, 0.0
+    while states < most_states:
+        run = min(runs, key=Run.urgency)
+        while sum(other.memory(1 if other is run else 0.5) for other in runs) > budget:
+            if run.chances and run.levels:
+                run.levels = None
+            elif len(runs) > 1:
+                _stop(max((other for other in runs if other is not run), key=Run.urgency), runs)
+            else:
+                raise _refusal(run, budget)
+        states += run.width
+        seconds += run.width * run.engine.seconds_per_state
+        run.advance()
+        if run.done == run.variables:
+            return run
+        if run.width > 1000:
+            report_progress(f"decision diagram: block {run.done:,} of {run.variables:,}, {run.width:,} states")
+        for index, search in enumerate(searches):
+            if search.is_due(seconds / len(searches)):
+                while search.is_due(seconds / len(searches)):
+                    plan = search.best_of(1)
+                if plan is not latest[index].plan and plan.cost[-1] < 0.6 * latest[index].cost_left():
+                    if plan.cost[-1] < 0.1 * latest[index].cost_left() or len(runs) > 3:
+                        _stop(latest[index], runs)
+                    latest[index] = start(plan)
+                    runs.append(latest[index])
+    return None
+
+
+def _stop(run: Run, runs: list[Run]) -> None:
+    if run in runs:
+        runs.remove(run)
+    run.upcoming, run.levels, run.mass = iter(()), None, run.mass[:0].copy()
+
+
+def _refusal(run: Run, budget: int) -> LimitError:
+    whole = "" if run.chances else " This question needs the whole diagram; a plain 'rbd solve' needs less."
+    return LimitError(
+        f"the decision diagram is past the memory budget of {budget / 1e6:,.0f} MB: the best order found has a "
+        f"frontier width of {run.plan.width}, and {run.width:,} states at block {run.done:,} of {run.variables:,}",
+        "Raise the budget with --memory (each unit of width takes 2 to 4 times more), "
+        f"simplify the diagram, or get an estimate from 'rbd simulate'.{whole}",
+    )

@@ -1,0 +1,117 @@
+"""Exact polynomials of a structure, with integer coefficients."""
+
+import math
+from collections.abc import Sequence
+from typing import TypeAlias, TypeVar
+
+import numpy as np
+
+from ...base import limits
+from ...base.errors import LimitError
+from ...base.runtime import memory_allowed, report_progress
+from ..decision.bdd import DecisionDiagram
+from ..gates import DecisionGate, Gate, Ring, Vote, vote_coefficients
+from ..tree import Structure
+
+V = TypeVar("V")
+# Exponent -> coefficient. Exponents add, so one integer can pack those of many variables side by side.
+Polynomial: TypeAlias = dict[int, int]
+
+
+class Polynomials:
+    """A ring that raises `refusal` rather than pass `most_terms`, or work for long."""
+
+    def __init__(self, most_terms: int, allowance: int, refusal: LimitError) -> None:
+        self.most_terms, self.allowance, self.refusal = most_terms, allowance, refusal
+
+    def _spend(self, steps: int, terms: int = 0) -> None:
+        self.allowance -= steps
+        if self.allowance < 0 or terms > self.most_terms:
+            raise self.refusal
+
+    def total(self, terms: Sequence[tuple[int, Polynomial]]) -> Polynomial:
+        result: Polynomial = {}
+        for factor, polynomial in terms:
+            self._spend(len(polynomial))
+            for exponent, coefficient in polynomial.items():
+                result[exponent] = result.get(exponent, 0) + factor * coefficient
+        return self._tidied(result)
+
+    def product(self, factors: Sequence[Polynomial]) -> Polynomial:
+        result = {0: 1}
+        for factor in sorted(factors, key=len):
+            self._spend(len(result) * len(factor) * (1 + max(factor, default=0).bit_length() // 2000))
+            old, result = result, {}
+            for other_exponent, other in factor.items():
+                for exponent, coefficient in old.items():
+                    result[exponent + other_exponent] = result.get(exponent + other_exponent, 0) + coefficient * other
+                self._spend(0, len(result) // 4)
+            result = self._tidied(result)
+        return result
+
+    def _tidied(self, polynomial: Polynomial) -> Polynomial:
+        result = {exponent: coefficient for exponent, coefficient in polynomial.items() if coefficient}
+        self._spend(0, len(result))
+        return result
+
+    def reused(self, value: Polynomial) -> Polynomial:
+        return value
+
+
+def any_k_alike(ring: Ring[V], unit: V, k: int, n: int) -> V:
+    """At least k of n independent units that all have the reliability `unit`."""
+    if n == 1:
+        return unit
+    power, terms = ring.product([unit] * k), []
+    for j, coefficient in vote_coefficients(k, n).items():
+        terms.append((coefficient * math.comb(n, j), power))
+        power = ring.product([power, unit]) if j < n else power
+    return ring.total(terms)
+
+
+def expand(structure: Structure, ring: Polynomials, leaves: Sequence[Polynomial], one_p: bool = False) -> Polynomial:
+    def combine(gate: Gate, parts: list[Polynomial]) -> Polynomial:
+        if isinstance(gate, Vote) and all(part == parts[0] for part in parts):
+            return any_k_alike(ring, parts[0], gate.k, gate.n)
+        if one_p and isinstance(gate, DecisionGate) and gate.terms is None:
+            return _in_one_variable(gate.diagram, parts)
+        return gate.closed_form(ring, parts)
+
+    return structure.fold(leaves, combine) if leaves else {0: 1}
+
+
+def in_one_p(structure: Structure, groups: Sequence[tuple[int, int]]) -> list[int]:
+    """The coefficients from p^0 up, where each block is a group of (needed, copies) units."""
+    refusal = LimitError(
+        f"the polynomial in p is limited to {limits.POLYNOMIAL_DEGREE:,} units, and to work of that size",
+        "Use the nested formula, or 'rbd solve' for a number.",
+    )
+    if sum(copies for _, copies in groups) > limits.POLYNOMIAL_DEGREE:
+        raise refusal
+    ring = Polynomials(limits.POLYNOMIAL_DEGREE + 1, 2 * limits.POLYNOMIAL_DEGREE**2, refusal)
+    polynomial = expand(structure, ring, [any_k_alike(ring, {1: 1}, *group) for group in groups], one_p=True)
+    return [polynomial.get(power, 0) for power in range(max(polynomial) + 1)]
+
+
+def _in_one_variable(diagram: DecisionDiagram, parts: list[Polynomial]) -> Polynomial:
+    """Evaluate at p = 2^bits: the value's digits are the coefficients, and big integers do the work."""
+    degree = sum(map(max, parts))
+    # p*f(1) + (1 - p)*f(0) grows the sum of the coefficients' sizes by at most this factor.
+    bound = math.prod(2 * sum(map(abs, part.values())) + 1 for part in parts)
+    bits = 8 * (bound.bit_length() // 8 + 1)
+    if 4 * diagram.width * degree * bits // 8 > memory_allowed() or diagram.size * degree * bits > 2e12:
+        raise LimitError(
+            f"the exact polynomial of a core of {len(parts):,} blocks and {diagram.size:,} nodes is past the budget",
+            "Use 'rbd solve' for a number.",
+        )
+    values = np.array([0, 1], object)
+    for done, (variable, low, high) in enumerate(reversed(diagram.levels)):
+        report_progress(f"polynomial: block {done + 1:,} of {len(parts):,}")
+        gain, values = values[high] - values[low], values[low]
+        for exponent, coefficient in parts[variable].items():
+            values += (gain if coefficient == 1 else gain * coefficient) << (bits * exponent)
+    size, half = bits // 8, 1 << (bits - 1)
+    offset = int.from_bytes(half.to_bytes(size, "little") * (degree + 1), "little")
+    digits = (values[diagram.root] + offset).to_bytes(size * (degree + 1), "little")
+    coefficients = (int.from_bytes(digits[i : i + size], "little") - half for i in range(0, len(digits), size))
+    return {power: coefficient for power, coefficient in enumerate(coefficients) if coefficient}

@@ -1,0 +1,50 @@
+"""Minimal path sets, and inclusion-exclusion over them. A set of variables is a bit mask, so P*P = P is `|`."""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from functools import reduce
+from itertools import combinations
+from math import prod
+from operator import or_
+from typing import TypeAlias
+
+from .minimal_paths import TooMuchWork
+
+Terms: TypeAlias = dict[int, int]  # a product of variables -> its coefficient
+
+
+def union_terms(paths: list[int], allowance: int) -> Terms:
+    """Add one path at a time: R(A or B) = R(A) + R(B) - R(A)R(B), merging like terms at once."""
+    terms: Terms = {}
+    for path in sorted(paths):  # neighbours in this order overlap, so terms cancel early
+        allowance -= len(terms) * (1 + path.bit_length() // 500)
+        if allowance < 0:
+            raise TooMuchWork
+        for term, count in [(0, -1), *terms.items()]:
+            if merged := terms.get(term | path, 0) - count:
+                terms[term | path] = merged
+            else:
+                del terms[term | path]
+    return terms
+
+
+def terms_by_order(paths: list[int]) -> Iterator[list[tuple[tuple[int, ...], int]]]:
+    """The textbook's terms before any are merged: for each order, every choice of paths and its product."""
+    for order in range(1, len(paths) + 1):
+        choices = combinations(range(len(paths)), order)
+        yield [(choice, reduce(or_, (paths[i] for i in choice))) for choice in choices]
+
+
+def exact_value(terms: Terms, works: Iterable[float], fails: Iterable[float]) -> tuple[float, float]:
+    """R and Q in whole numbers over one power of two, where nothing can cancel."""
+    chances = [Fraction(r) if r < q else 1 - Fraction(q) for r, q in zip(works, fails)]
+    # Horner's rule: terms that differ only in their lowest variable become one.
+    for chance in chances:
+        folded: Terms = {}
+        for term, value in terms.items():
+            folded[term >> 1] = folded.get(term >> 1, 0) + value * (
+                chance.numerator if term & 1 else chance.denominator
+            )
+        terms = folded
+    denominator = prod(chance.denominator for chance in chances)
+    return terms[0] / denominator, (denominator - terms[0]) / denominator

@@ -1,0 +1,57 @@
+"""The minimal path sets of a network. A set of variables is a bit mask."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+
+from ...model.network import END, START, Network
+
+
+class TooMuchWork(Exception):
+    """The caller chooses another method, or words the refusal."""
+
+
+def members(mask: int) -> Iterator[int]:
+    return (position for position, digit in enumerate(bin(mask)[:1:-1]) if digit == "1")
+
+
+def minimal_paths(network: Network, most: int, allowance: int) -> list[int]:
+    """Spread each vertex's minimal sets forward until nothing changes; loops only add sets that are not minimal."""
+
+    def minimal(candidates: Iterable[int]) -> list[int]:
+        nonlocal allowance
+        kept: list[int] = []
+        for candidate in sorted(set(candidates), key=lambda mask: (mask.bit_count(), mask)):
+            allowance -= (len(kept) + 10) * (1 + candidate.bit_length() // 4000)
+            if allowance < 0 or len(kept) > 2 * most:
+                raise TooMuchWork
+            if all(mask & candidate != mask for mask in kept):
+                kept.append(candidate)
+        return kept
+
+    def any_k_of(inputs: list[list[int]], k: int) -> list[int]:
+        by_count: dict[int, list[int]] = {0: [0]}
+        for seen, sets in enumerate(inputs, 1):
+            if len(sets) * max(map(len, by_count.values())) > allowance:
+                raise TooMuchWork
+            by_count = {
+                count: minimal([*by_count.get(count, ()), *(a | b for a in by_count.get(count - 1, ()) for b in sets)])
+                for count in range(max(0, k - len(inputs) + seen), min(seen, k) + 1)
+            }
+        return by_count[k]
+
+    paths: list[list[int]] = [[] for _ in range(len(network))]
+    paths[START] = [0]
+    queue = deque(vertex for vertex in network.topological_order() or network.live() if vertex != START)
+    queued = set(queue)
+    while queue:
+        queued.remove(vertex := queue.popleft())
+        inputs = [paths[tail] for tail in network.predecessors[vertex]]
+        fed = any_k_of(inputs, network.need[vertex]) if vertex in network.need else (m for ms in inputs for m in ms)
+        own = sum(1 << variable for variable in network.blocks_at(vertex))
+        if (found := minimal(mask | own for mask in fed)) != paths[vertex]:
+            paths[vertex] = found
+            queue += network.successors[vertex] - queued
+            queued |= network.successors[vertex]
+    if len(paths[END]) > most:
+        raise TooMuchWork
+    return paths[END]

@@ -1,0 +1,1 @@
+"""Make a network smaller without changing when it works."""

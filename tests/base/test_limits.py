@@ -1,0 +1,79 @@
+"""Each stated limit refuses with its figure."""
+
+import json
+
+import pytest
+
+import rbd
+from benchmarks import families
+from rbd.base import limits
+from tests.conftest import DIAGRAMS, ROOT
+from tests.models import block, dot
+
+
+def names(prefix, count):
+    return " ".join(f"{prefix}{i}" for i in range(count))
+
+
+def many(count, **data):
+    return rbd.parallel({f"b{i}": data for i in range(count)})
+
+
+def doubled(times):
+    system = rbd.series("a")
+    for _ in range(times):
+        system = rbd.series(system, system)
+    return system
+
+
+REFUSALS = {
+    "FILE_BYTES": lambda: rbd.loads(" " * (limits.FILE_BYTES + 1)),
+    "DOT_NESTING": lambda: dot("{" * 5000 + "a" + "}" * 5000),
+    "JSON_NESTING": lambda: rbd.loads('{"structure": ' + "[" * 200_000),
+    "NODES": lambda: doubled(40).blocks,
+    "EDGES": lambda: dot(f"IN -> {{{names('a', 2000)}}} -> {{{names('b', 2000)}}} -> OUT"),
+    "INHERITED_ATTRIBUTES": lambda: dot(
+        f"node [{names('z', 4000).replace(' ', '=1 ')}=1] IN -> {{{names('a', 4000)}}} -> OUT"
+    ),
+    "COPIES": lambda: block(r=0.9, copies=1e12, needed=1),
+    "STANDBY_COPIES": lambda: block(rate=1, copies=5000, standby="cold"),
+    "CONVOLVED_COPIES": lambda: block(life="weibull(shape=2, scale=1)", copies=50, standby="cold"),
+    "EXPRESSION_LENGTH": lambda: block(hazard="t+" * 5000 + "t"),
+    "EXPRESSION_DEPTH": lambda: block(r="(" * 900 + "1" + ")" * 900),
+    "EXPONENT": lambda: block(rate="9^9^9"),
+    "QUADRATURE_PANELS": lambda: block(hazard="1e-6*(1 + sin(1e6*t))"),
+    "PATHS": lambda: rbd.solve(rbd.from_dict(families.stages(120)), method="paths"),
+    "TERM_PRODUCTS": lambda: rbd.solve(many(40, r=0.5), method="paths"),
+    "EXPANDED_TERMS": lambda: rbd.formula(many(40), expand=True),
+    "FORMULA_SIZE": lambda: rbd.formula(rbd.from_dict(families.grid(9))),
+    "POLYNOMIAL_DEGREE": lambda: block(copies=100_000, needed=3).polynomial(),
+    "SYMBOLIC_MTTF_TERMS": lambda: rbd.life(many(40), symbolic=True),
+    "LISTED_SETS": lambda: rbd.paths(rbd.from_dict(families.stages(120))),
+    "LISTED_NAMES": lambda: rbd.paths(rbd.from_dict(families.stages(4000)), limit=50_000),
+    "SET_STEPS": lambda: rbd.cuts(rbd.from_dict(families.vote(2500, 5000)), limit=0),
+    "DRAWN_NODES": lambda: many(1500).draw("never written.svg"),
+    "DRAWN_EDGES": lambda: dot(f"IN -> {{{names('a', 80)}}} -> {{{names('b', 80)}}} -> OUT").draw("never written.svg"),
+    "LOGIC_PATHS": lambda: many(100).draw("never written.svg", logic=True),
+    "TABLE_ROWS": lambda: rbd.data(DIAGRAMS / "bearing_failures.csv", bin_width=1e-9),
+    "SAMPLES": lambda: rbd.simulate(block(r=0.5), samples=10**15),
+}
+STATED = {name: f"{value:,}" for name, value in vars(limits).items() if name.isupper()}
+STATED |= {"FILE_BYTES": f"{limits.FILE_BYTES // 10**6} MB", "MEMORY_BYTES": f"{limits.MEMORY_BYTES // 10**9} GB"}
+
+
+@pytest.mark.parametrize("name", sorted(STATED.keys() - {"MEMORY_BYTES"}))
+def test_the_refusal_gives_the_figure(name):
+    with pytest.raises(rbd.LimitError, match=rf"(?<![\d,]){STATED[name]}(?!,?\d)"):
+        REFUSALS[name]()
+
+
+def test_the_page_states_every_limit():
+    rows = [line for line in (ROOT / "docs" / "limits.md").read_text().splitlines() if line.startswith("|")]
+    for name, figure in STATED.items():
+        assert any(f"| {figure} |" in row and f"`{name}`" in row for row in rows), name
+
+
+def test_deep_nesting_below_the_limits_is_read():
+    assert dot("IN -> " + "{" * limits.DOT_NESTING + "a" + "}" * limits.DOT_NESTING + " -> OUT").blocks == ("a",)
+    structure = '{"series": [' * 5000 + json.dumps("a") + "]}" * 5000
+    assert rbd.loads(f'{{"nodes": {{"a": 0.5}}, "structure": {structure}}}').reliability() == 0.5

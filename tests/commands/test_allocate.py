@@ -1,0 +1,43 @@
+"""What it takes to meet a target."""
+
+from math import exp, log
+
+import pytest
+from pytest import approx
+
+import rbd
+from tests.models import PUMPS, SHARED, dot
+
+
+@pytest.mark.parametrize(
+    ("body", "target", "options", "value"),
+    [
+        ("IN -> {a b c d} -> OUT", 0.99, {"identical": True}, 1 - 0.01**0.25),
+        ("IN -> a -> OUT; a [copies=50, needed=all]", 1e-20, {"identical": True}, 10**-0.4),
+        ("IN -> {a b} -> OUT; a, b [ccf=g, beta=0.1]", 0.99 * (1 - 0.09**2), {"identical": True}, 0.9),
+        (PUMPS, 0.98, {"vary": "v.reliability"}, 0.98 / 0.99),
+        ("IN -> a -> OUT", "1 - 1e-18", {"vary": "a.q"}, 1e-18),
+        ("IN -> a -> OUT", 0.9, {"vary": "a.mttf", "time": "1y"}, -8760 / log(0.9)),
+        ("IN -> a -> OUT; a [r=0.5, at=10]", 0.81, {"vary": "a.r", "time": 20}, 0.9),
+        (SHARED, 0.9827157021285569, {"vary": "a.lambda", "time": 1000}, 1e-4),
+        ('IN -> a -> OUT; a [life="normal(mean=99, sd=10)"]', 0.99, {"vary": "a.mean", "time": 100}, 123.2634787404084),
+        ('IN -> a -> OUT; a [life="lognormal(mu=1, sigma=1)"]', 0.5, {"vary": "a.mu", "time": 0.01}, log(0.01)),
+        ('IN -> a -> OUT; a [life="weibull(shape=1, scale=10)"]', exp(-1e-3), {"vary": "a.shape", "time": 1}, 3),
+        ("IN -> a -> OUT; a [r=0.9]", 0.999, {"vary": "a.copies"}, 3),
+        ("IN -> a -> OUT; a [r=0.9, copies=2, needed=2]", 0.99, {"vary": "a.copies"}, 4),
+        ("IN -> a -> OUT; a [rate=1, copies=2, standby=cold]", 0.99, {"vary": "a.copies", "time": 1}, 5),
+    ],
+)
+def test_allocation(body, target, options, value):
+    assert rbd.allocate(dot(body), target, **options).value == approx(value, rel=1e-10, abs=0)
+
+
+@pytest.mark.parametrize("vary", ["a.reliability", "a.copies"])
+def test_a_target_out_of_reach_gets_the_best_and_its_limit(vary):
+    found = rbd.allocate(dot(PUMPS), 0.99, vary=vary)
+    assert (found.value, found.reachable, found.reliability, found.limited_by) == (None, False, approx(0.95), "v")
+
+
+def test_allocation_names_what_it_cannot_vary():
+    with pytest.raises(rbd.InputError, match="no parameter 'shape'"):
+        rbd.allocate(dot(PUMPS), 0.9, vary="a.shape")

@@ -1,0 +1,63 @@
+"""The manual's examples run, and print what it says they do."""
+
+import doctest
+import re
+import shlex
+import shutil
+
+import pytest
+
+import rbd
+from rbd.cli.arguments import COMMANDS
+from tests.conftest import DIAGRAMS, ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FENCE = re.compile(r"^```(\w+)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+
+def read(page):
+    return page.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if re.search("```(console|pycon|dot)", read(page))], ids=lambda page: page.name
+)
+def test_examples(page, command, tmp_path, monkeypatch):
+    shutil.copytree(DIAGRAMS, tmp_path / "diagrams")
+    monkeypatch.chdir(tmp_path)
+    for language, text in FENCE.findall(read(page)):
+        if language in ("dot", "json"):
+            system = rbd.loads(text)
+            assert rbd.check(system).warnings == ()
+            (tmp_path / f"{system.name}.{language}").write_text(text, encoding="utf-8")
+        for line, output in (
+            re.findall(r"^\$ rbd (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE) if language == "console" else ()
+        ):
+            run = command(*shlex.split(line))
+            assert (run.returncode, run.stderr, run.stdout.strip()) == (0, "", output.strip()), line
+    examples = doctest.DocTestParser().get_doctest(read(page), {}, page.name, str(page), 0)
+    assert doctest.DocTestRunner().run(examples).failed == 0
+
+
+def test_the_package_docstring():
+    examples = doctest.DocTestParser().get_doctest(rbd.__doc__, {}, "rbd", None, 0)
+    assert tuple(doctest.DocTestRunner().run(examples)) == (0, 3)
+
+
+def test_the_readme_shows_the_real_file():
+    assert read(DIAGRAMS / "bridge.dot") in read(ROOT / "README.md")
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(r'(?:\]\(|src=")([\w./-]+)#?([\w-]*)', read(page)):
+            assert (page.parent / target).exists(), target
+            if anchor:
+                assert f"# {anchor.replace('-', ' ')}\n" in read(page.parent / target).lower(), anchor
+
+
+def test_every_option_and_public_name_is_in_the_manual():
+    commands, python = read(ROOT / "docs" / "commands.md"), read(ROOT / "docs" / "python.md")
+    for name, (_, options) in COMMANDS.items():
+        assert all(re.search(f"`{word}[` ]", commands) for word in (name, *options.replace("!", "").split())), name
+    assert [name for name in rbd.__all__ if name[0] != "_" and not re.search(rf"[`.]{name}\b", python)] == []

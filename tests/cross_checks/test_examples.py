@@ -1,0 +1,143 @@
+"""Every example in diagrams/, and the textbook exercises, against values worked out apart from rbd."""
+
+import json
+from importlib.resources import files
+from itertools import pairwise
+from math import comb, exp, sqrt
+
+import jsonschema
+import pytest
+import sympy
+
+import rbd
+from tests.conftest import DIAGRAMS
+from tests.models import block, dot
+from tests.oracle import Diagram
+
+
+def data_centre():
+    grid, diesel, ups, chiller = (exp(-1 / years) for years in (4, 6, 12, 15))
+    feed = ups * exp(-1500e-9 * 8760)
+    power = grid * (1 - (1 - feed) ** 2) + (1 - grid) * (1 - (1 - diesel * feed) ** 2)
+    return power * (3 * chiller**2 - 2 * chiller**3) * exp(-900e-9 * 8760)
+
+
+def backbone():
+    routes = [
+        "IN Madrid Lyon Milan OUT",
+        "Madrid Paris Frankfurt OUT",
+        "Paris Lyon",
+        "Frankfurt Milan",
+        "IN London Paris",
+    ]
+    links = [pair for route in map(str.split, routes) for pair in pairwise(route)]
+    q = {link: 0.05 if link == ("IN", "London") else 0.01 for link in links}
+    return (
+        1 - Diagram(None, q, {}, {}, [(*ends, link) for link in links for ends in (link, link[::-1])]).unreliability()
+    )
+
+
+EXAMPLES = {
+    "series.dot": 0.931095,
+    "parallel.dot": 0.999,
+    "high_level_redundancy.dot": 1 - (1 - 0.9**3) ** 2,
+    "low_level_redundancy.dot": 0.99**3,
+    "one_way_bridge.dot": 0.97119,
+    "bridge.dot": 0.97848,
+    "seven_blocks.dot": 0.844858,
+    "trip_system.dot": (3 * 0.98**2 - 2 * 0.98**3) * 0.9995 * (1 - 0.03**2),
+    "cooling.json": 0.9405,
+    "data_centre.dot": data_centre(),
+    "backbone.dot": backbone(),
+    "bathtub.dot": exp(-sqrt(8760 / 50000) - 2e-5 * 8760 - (8760 / 45000) ** 8),
+    "pump_station.dot": exp(-0.2) * (1 + 0.98 * 0.2) * exp(-0.01) * (1 - (1 - exp(-0.09)) ** 2) * exp(-(0.05**2)),
+}
+SCHEMA = json.loads(files("rbd").joinpath("model.schema.json").read_text())
+
+
+def test_no_example_is_left_out():
+    assert {path.name for path in DIAGRAMS.iterdir() if path.suffix != ".csv"} == set(EXAMPLES)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("method", ["auto", "paths", "decision-diagram"])
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_example(name, method):
+    assert rbd.solve(rbd.load(DIAGRAMS / name), method=method).reliability == pytest.approx(EXAMPLES[name], rel=1e-13)
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_example_fits_the_schema(name):
+    jsonschema.validate(rbd.load(DIAGRAMS / name).to_dict(), SCHEMA)
+    if name.endswith(".json"):
+        jsonschema.validate(json.loads((DIAGRAMS / name).read_text()), SCHEMA)
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        {"nodes": {"a": 1.5}, "structure": "a"},
+        {"nodes": {"a": {"copies": 0}}, "structure": "a"},
+        {"structure": {"k": 2}},
+        {"edges": [["IN"]]},
+        {"nodes": {"a": 0.5}},
+        {"format": 2, "structure": "a"},
+    ],
+)
+def test_the_schema_and_the_reader_refuse_alike(document):
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate(document, SCHEMA)
+    with pytest.raises(rbd.InputError):
+        rbd.from_dict(document)
+
+
+@pytest.mark.parametrize(
+    ("name", "coefficients", "paths", "cuts"),
+    [
+        ("one_way_bridge.dot", [0, 0, 2, 1, -3, 1], "13 24 145", "12 14 34 235"),
+        ("bridge.dot", [0, 0, 2, 2, -5, 2], "ac bd ade bce", "ab cd ade bce"),
+        ("seven_blocks.dot", [0, 0, 2, 2, -3, -2, 2], "15 37 146 246", "123 127 134 136 147 167 345 356 457 567"),
+    ],
+)
+def test_textbook_structures(name, coefficients, paths, cuts):
+    system = rbd.load(DIAGRAMS / name)
+    assert system.polynomial() == sympy.Poly(coefficients[::-1], sympy.Symbol("p"))
+    assert " ".join(map("".join, rbd.paths(system).sets)) == paths
+    assert " ".join(map("".join, rbd.cuts(system).sets)) == cuts
+
+
+def test_one_way_bridge_keeps_the_term_that_a_printed_solution_drops():
+    a, b, c, d, e = sympy.symbols("P_1:6")
+    wanted = a * c + b * d + a * d * e - a * b * c * d - a * b * d * e - a * c * d * e + a * b * c * d * e
+    assert rbd.load(DIAGRAMS / "one_way_bridge.dot").formula(expand=True) == wanted
+
+
+@pytest.mark.parametrize(
+    ("k", "fails"), [(1, 1e-20), (2, 3.99997e-15), (3, 5.9999200003e-10), (4, 3.999940000399999e-05)]
+)
+def test_vote_at_the_sink_and_as_copies(k, fails):
+    for system in (
+        dot(f'IN -> {{a b c d}} -> OUT; OUT [k={k}]; a, b, c, d [q="1e-5"]'),
+        block(q=1e-5, copies=4, needed=k),
+    ):
+        assert system.unreliability() == pytest.approx(fails, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("method", ["auto", "paths", "decision-diagram"])
+@pytest.mark.parametrize("reliability", [0.999999999999, "1 - 1e-12", "99.9999999999%"])
+def test_very_reliable_bridge(method, reliability):
+    system = rbd.load(DIAGRAMS / "bridge.dot").with_data(dict.fromkeys("abcde", reliability))
+    assert rbd.solve(system, method=method).unreliability == pytest.approx(2.000000000002e-24, rel=1e-12, abs=0)
+
+
+def test_very_unreliable_bridge():
+    system = rbd.load(DIAGRAMS / "bridge.dot").with_data(dict.fromkeys("abcde", 1e-12))
+    assert system.reliability() == pytest.approx(2.000000000002e-24, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(("copies", "needed"), [(100, 100), (100, 1), (5, 1), (200, 180), (1000, 900), (1000, 3)])
+def test_many_copies(copies, needed):
+    works = sum(comb(copies, j) * 98**j * 2 ** (copies - j) for j in range(needed, copies + 1))
+    system, whole = block(r=0.98, copies=copies, needed=needed), 100**copies
+    assert system.reliability() == pytest.approx(works / whole, rel=1e-12, abs=0)
+    assert system.unreliability() == pytest.approx((whole - works) / whole, rel=1e-12, abs=0)
