@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
 from .analysis.arrays import system_pair
+from .analysis.evaluator import Evaluator
 from .analysis.understanding import overview
 from .base.errors import InputError, RBDError, quoted, warn
 from .base.numerics import Array
@@ -15,8 +16,8 @@ from .formats.json.writer import to_document
 from .model import compose, overrides, values
 from .model.build import build_model
 from .model.description import Description
-from .model.model import Model, Modelled
-from .structure.cores import AUTO
+from .model.model import Model
+from .structure.cores import AUTO, METHODS
 
 if TYPE_CHECKING:
     import networkx
@@ -25,13 +26,25 @@ if TYPE_CHECKING:
     from .analysis.minimal_sets import MinimalSets
 
 
-class System(Modelled):
-    """An immutable reliability block diagram. Make one with `load`, `loads`, `from_...`, `series` and their like."""
+class System:
+    """An immutable reliability block diagram. Make one with `load`, `loads`, `from_...`, `series` and their like.
 
-    def __init__(self, _source: Model | compose.Composite) -> None:
+    Attributes:
+        name: The diagram's name, or "".
+        source, sink: The terminals.
+        blocks: The names of the physical blocks: nodes, failing links and common causes.
+        graph: The diagram, as a frozen networkx graph.
+
+    Example:
+        >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
+        >>> cooling.blocks
+        ('a', 'b', 'valve')
+    """
+
+    def __init__(self, _source: object) -> None:
         if not isinstance(_source, Model | compose.Composite):
             raise InputError("a System is not made directly", "Use rbd.load, rbd.from_dict or rbd.series.")
-        self._source = _source
+        self._source: Model | compose.Composite = _source
 
     def __setattr__(self, name: str, value: object) -> None:
         if name != "_source" or name in vars(self):
@@ -45,6 +58,13 @@ class System(Modelled):
             return self._source
         compose.draw_structure(self._source, description := Description())
         return _checked(description)
+
+    @cached_property
+    def _evaluators(self) -> dict[str, Evaluator]:
+        return {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return System, (self._source,)  # without what has been compiled
 
     @property
     def name(self) -> str:
@@ -69,9 +89,18 @@ class System(Modelled):
         return models.to_networkx(self._model.description)
 
     def with_data(self, blocks: Mapping[str, Any] | None = None, *, default: Any = None) -> "System":
-        """A system in which these blocks, and with `default` those without any, have new data.
+        """Give blocks new data.
 
-        Data is a reliability, a mapping of attributes, or a frozen scipy.stats distribution.
+        Args:
+            blocks: Data by block: a reliability, a mapping of attributes, or a scipy.stats distribution.
+            default: Data for every block that has none.
+
+        Returns:
+            A new system; this one stays as it is.
+
+        Example:
+            >>> rbd.series("a", "b").with_data({"a": 0.5}, default=0.9).reliability()
+            0.45
         """
         model = overrides.with_data(self._model, blocks or {}, default)
         _announce(model, [text for text in model.warnings if text not in self._model.warnings])
@@ -82,25 +111,71 @@ class System(Modelled):
     @overload
     def reliability(self, t: Any = None, *, blocks: Mapping[str, Any] | None = None) -> Array: ...
     def reliability(self, t: Any = None, *, blocks: Mapping[str, Any] | None = None) -> float | Array:
-        """R at a time, or over an array of times. `blocks` overrides reliabilities, with numbers or arrays."""
-        return _plain(system_pair(self._model, t, blocks)[0])
+        """The chance that the system works.
+
+        Args:
+            t: A time, or an array of times; by default the model's own.
+            blocks: Reliabilities to use in place of some blocks' data: numbers, or arrays that broadcast with `t`.
+
+        Returns:
+            A float, or an array if any argument is one.
+
+        Example:
+            >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
+            >>> pumps.reliability(blocks={"a": [0, 0.5, 1]})
+            array([0.9 , 0.95, 1.  ])
+        """
+        return _plain(system_pair(evaluator_of(self), t, blocks)[0])
 
     @overload
     def unreliability(self, t: float | str | None = None) -> float: ...
     @overload
     def unreliability(self, t: Any = None, *, blocks: Mapping[str, Any] | None = None) -> Array: ...
     def unreliability(self, t: Any = None, *, blocks: Mapping[str, Any] | None = None) -> float | Array:
-        """Q, to its own precision however small it is."""
-        return _plain(system_pair(self._model, t, blocks)[1])
+        """The chance that the system has failed, to its own precision however small it is.
+
+        Args:
+            t: A time, or an array of times; by default the model's own.
+            blocks: Reliabilities to use in place of some blocks' data: numbers, or arrays that broadcast with `t`.
+
+        Returns:
+            A float, or an array if any argument is one.
+
+        Example:
+            >>> sure = rbd.parallel({"a": {"q": 1e-10}, "b": {"q": 1e-20}})
+            >>> print(f"{sure.unreliability():.6g}")
+            1e-30
+        """
+        return _plain(system_pair(evaluator_of(self), t, blocks)[1])
 
     def formula(self, *, expand: bool = False, of_time: bool = False) -> "sympy.Expr":
-        """R as one expression in the blocks' reliabilities P_x, or in t. For large meshes, see `rbd.formula`."""
-        from .commands.formula import closed_form
+        """R as one expression. For large diagrams, `rbd.formula` names its subexpressions.
 
-        return closed_form(self._model, expand, False, of_time, AUTO, inline=True).expression
+        Args:
+            expand: Multiply it out.
+            of_time: Give R(t), from the blocks' lifetime laws.
+
+        Returns:
+            A sympy expression in P_x, the reliability of block x, or in t.
+
+        Example:
+            >>> rbd.parallel("a", "b").formula(expand=True)
+            -P_a*P_b + P_a + P_b
+        """
+        from .analysis.closed_forms import closed_form
+
+        return closed_form(self._model, expand=expand, of_time=of_time, inline=True).expression
 
     def polynomial(self) -> "sympy.Poly":
-        """R in one p, the reliability of every block, with exact integer coefficients."""
+        """R when every block has the same reliability.
+
+        Returns:
+            A sympy polynomial in p, with exact integer coefficients.
+
+        Example:
+            >>> rbd.k_of_n(2, "a", "b", "c").polynomial().as_expr()
+            -2*p**3 + 3*p**2
+        """
         import sympy
 
         from .analysis.closed_forms import coefficients
@@ -108,16 +183,40 @@ class System(Modelled):
         return sympy.Poly(coefficients(self._model)[::-1], sympy.Symbol("p"))
 
     def minimal_paths(self, max_order: int | None = None) -> "MinimalSets":
-        """The minimal path sets, as frozensets of names: smallest first, and found lazily."""
-        from .analysis.minimal_sets import MinimalSets
+        """The minimal sets of blocks whose working is enough.
 
-        return MinimalSets(self._model, False, max_order)
+        Args:
+            max_order: Keep only the sets of at most this many blocks.
+
+        Returns:
+            The sets, smallest first, found as they are asked for.
+
+        Example:
+            >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
+            >>> sorted(map(sorted, cooling.minimal_paths()))
+            [['a', 'valve'], ['b', 'valve']]
+        """
+        from .analysis.minimal_sets import MinimalSets, minimal_family
+
+        return MinimalSets(minimal_family(self._model, False, max_order))
 
     def minimal_cuts(self, max_order: int | None = None) -> "MinimalSets":
-        """The minimal cut sets, as frozensets of names: smallest first, and found lazily."""
-        from .analysis.minimal_sets import MinimalSets
+        """The minimal sets of blocks whose failure stops the system.
 
-        return MinimalSets(self._model, True, max_order)
+        Args:
+            max_order: Keep only the sets of at most this many blocks.
+
+        Returns:
+            The sets, smallest first, found as they are asked for.
+
+        Example:
+            >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
+            >>> [sorted(cut) for cut in cooling.minimal_cuts()]
+            [['valve'], ['a', 'b']]
+        """
+        from .analysis.minimal_sets import MinimalSets, minimal_family
+
+        return MinimalSets(minimal_family(self._model, True, max_order))
 
     def draw(
         self,
@@ -132,15 +231,26 @@ class System(Modelled):
         highlight_cut: int | None = None,
         logic: bool = False,
     ) -> None:
-        """Write the annotated diagram as SVG, PNG, PDF or DOT.
+        """Write the annotated diagram.
 
-        `importance` names a measure to colour by; `spof` marks single points of failure. Blocks are
-        highlighted by name, or by a minimal set's number from 1. `logic` draws the minimal paths instead.
+        Args:
+            path: The file; its ending chooses SVG, PNG, PDF or DOT.
+            time: The mission time, such as 1000 or "5y"; by default the model's own.
+            availability: Show the steady-state availability, not the reliability.
+            importance: A measure to colour the blocks by, such as "criticality".
+            spof: Mark the single points of failure.
+            highlight: The names of blocks to highlight.
+            highlight_path, highlight_cut: The number, from 1, of a minimal set to highlight.
+            logic: Draw the minimal paths as parallel chains instead.
+
+        Example:
+            >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
+            >>> cooling.draw("cooling.svg", importance="criticality", spof=True)
         """
         from .drawing.draw import draw
 
         draw(
-            self._model,
+            evaluator_of(self),
             path,
             time,
             availability=availability,
@@ -153,11 +263,29 @@ class System(Modelled):
         )
 
     def save(self, path: files.FilePath) -> None:
-        """Write the model as DOT or JSON, by the file's ending."""
+        """Write the model.
+
+        Args:
+            path: The file; its ending chooses DOT or JSON.
+
+        Example:
+            >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
+            >>> pumps.save("pumps.dot")
+            >>> rbd.load("pumps.dot").blocks
+            ('a', 'b')
+        """
         models.save_model(self._model.description, path)
 
     def to_dict(self) -> dict[str, Any]:
-        """The JSON form, which `from_dict` reads."""
+        """The model in its JSON form.
+
+        Returns:
+            A new dict, which `from_dict` reads.
+
+        Example:
+            >>> rbd.series("a").to_dict()["edges"]
+            [['IN', 'a'], ['a', 'OUT']]
+        """
         return to_document(self._model.description)
 
     def __repr__(self) -> str:
@@ -167,9 +295,23 @@ class System(Modelled):
         from .drawing.draw import plain_svg
 
         try:
-            return plain_svg(self._model)
+            return plain_svg(evaluator_of(self))
         except RBDError:
             return None  # the notebook shows repr() instead
+
+
+def model_of(system: System) -> Model:
+    if not isinstance(system, System):
+        raise InputError(f"expected a system, not {quoted(system)}", "Read one first, with rbd.load(path).")
+    return system._model
+
+
+def evaluator_of(system: System, method: str = AUTO) -> Evaluator:
+    """One for each system and method, so that all the questions put to it share what is compiled."""
+    model, method = model_of(system), values.choice(method, "the method", METHODS)
+    if method not in system._evaluators:
+        system._evaluators[method] = Evaluator(model, method)
+    return system._evaluators[method]
 
 
 def _plain(array: Array) -> float | Array:
@@ -188,45 +330,140 @@ def _checked(description: Description) -> Model:
 
 
 def load(path: files.FilePath, *, encoding: str | None = None) -> System:
-    """Read a DOT or JSON file; "-" is standard input."""
+    """Read a model from a file.
+
+    Args:
+        path: A DOT or JSON file; "-" is standard input.
+        encoding: The file's code page, if it is not Unicode.
+
+    Returns:
+        The system, checked.
+
+    Example:
+        >>> round(rbd.load("diagrams/bridge.dot").reliability(), 6)
+        0.97848
+    """
     return System(_checked(models.read_model(files.read_text(path, encoding), files.display_name(path))))
 
 
 def loads(text: str | bytes) -> System:
-    """Read DOT or JSON text."""
+    """Read a model from text.
+
+    Args:
+        text: DOT or JSON.
+
+    Returns:
+        The system, checked.
+
+    Example:
+        >>> rbd.loads("digraph { IN -> pump -> OUT; pump [reliability=90%] }").reliability()
+        0.9
+    """
     if not isinstance(text, str | bytes):
         raise InputError(f"expected DOT or JSON text, not {quoted(text)}", "For a file use load, for a dict from_dict.")
     return System(_checked(models.read_model(files.decode(text), None)))
 
 
 def from_dict(document: Mapping[str, Any]) -> System:
-    """Read any of the three JSON forms."""
+    """Read a model from Python objects.
+
+    Args:
+        document: Any of the JSON forms: with edges, with a structure, or networkx's node-link form.
+
+    Returns:
+        The system, checked.
+
+    Example:
+        >>> rbd.from_dict({"nodes": {"a": 0.5, "b": 0.5}, "structure": {"parallel": ["a", "b"]}}).reliability()
+        0.75
+    """
     with collector_paused():
         return System(_checked(read_document(document)))
 
 
 def from_networkx(graph: "networkx.Graph") -> System:
-    """Read a networkx graph of any class. Its nodes are named by `str`."""
+    """Read a networkx graph.
+
+    Args:
+        graph: A graph of any class, with the usual attributes. Its nodes are named by `str`.
+
+    Returns:
+        The system, checked.
+
+    Example:
+        >>> import networkx
+        >>> graph = networkx.DiGraph([("IN", "OUT", {"reliability": 0.9})])
+        >>> rbd.from_networkx(graph).reliability()
+        0.9
+    """
     return System(_checked(models.read_networkx(graph)))
 
 
 def from_pydot(graph: Any) -> System:
-    """Read a pydot graph."""
+    """Read a pydot graph.
+
+    Args:
+        graph: A graph with the usual attributes.
+
+    Returns:
+        The system, checked.
+
+    Example:
+        >>> import pydot
+        >>> graph = pydot.Dot()
+        >>> graph.add_edge(pydot.Edge("IN", "OUT", reliability="0.9"))
+        >>> rbd.from_pydot(graph).reliability()
+        0.9
+    """
     return System(_checked(models.read_pydot(graph)))
 
 
 def series(*parts: System | str | Mapping[str, Any]) -> System:
-    """All parts must work. A part is a block's name, {name: data, ...} or a system; one name is one block."""
+    """Join parts that must all work.
+
+    Args:
+        parts: Blocks' names, mappings from names to data, and systems. One name is one block, wherever it stands.
+
+    Returns:
+        The system; it is checked when first used.
+
+    Example:
+        >>> rbd.series({"pump": 0.9, "valve": 0.5}).reliability()
+        0.45
+    """
     return System(compose.composite(None, _parts(parts)))
 
 
 def parallel(*parts: System | str | Mapping[str, Any]) -> System:
-    """Any one part is enough."""
+    """Join parts of which any one is enough.
+
+    Args:
+        parts: Blocks' names, mappings from names to data, and systems. One name is one block, wherever it stands.
+
+    Returns:
+        The system; it is checked when first used.
+
+    Example:
+        >>> rbd.parallel({"a": 0.9, "b": 0.9}).reliability()
+        0.99
+    """
     return System(compose.composite(1, _parts(parts)))
 
 
 def k_of_n(k: int, *parts: System | str | Mapping[str, Any]) -> System:
-    """At least k parts must work."""
+    """Join parts in a vote.
+
+    Args:
+        k: How many of the parts must work.
+        parts: Blocks' names, mappings from names to data, and systems. One name is one block, wherever it stands.
+
+    Returns:
+        The system; it is checked when first used.
+
+    Example:
+        >>> rbd.k_of_n(2, {"a": 0.5, "b": 0.5, "c": 0.5}).reliability()
+        0.5
+    """
     return System(compose.composite(values.whole(k, "a vote's k"), _parts(parts)))
 
 

@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from rbd.cli.arguments import parser
+from rbd.cli.dispatch import perform
+
 ROOT = Path(__file__).parent.parent
 DIAGRAMS = ROOT / "diagrams"
 
@@ -27,5 +30,17 @@ def command(tmp_path):
     def run(*arguments, **options):
         line = [sys.executable, "-m", "rbd", *map(str, arguments)]
         return subprocess.run(line, capture_output=True, encoding="utf-8", cwd=tmp_path, timeout=300, **options)
+
+    return run
+
+
+@pytest.fixture
+def quick_command(tmp_path, monkeypatch, capsys):
+    """The same within this process, which spares it the loading of the libraries. It returns the output."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        perform(parser().parse_args([*map(str, arguments)]))
+        return capsys.readouterr().out
 
     return run

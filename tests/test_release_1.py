@@ -55,10 +55,9 @@ def test_its_files_open_whole(name, wanted):
 
 
 @pytest.mark.parametrize(("line", "wanted"), recorded("commands").items(), ids=list(recorded("commands")))
-def test_its_command_lines_give_the_same_keys(line, wanted, command):
-    run = command(*(PINNED / word if word.startswith("read/") else word for word in line.split()), "--json")
-    assert run.returncode == 0, run.stderr
-    assert_holds(json.loads(run.stdout), wanted)
+def test_its_command_lines_give_the_same_keys(line, wanted, quick_command):
+    output = quick_command(*(PINNED / word if word.startswith("read/") else word for word in line.split()), "--json")
+    assert_holds(json.loads(output), wanted)
 
 
 @pytest.mark.parametrize(("name", "wanted"), recorded("interface").items(), ids=list(recorded("interface")))

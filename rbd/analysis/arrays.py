@@ -9,17 +9,15 @@ from ..base.errors import InputError, quoted
 from ..base.numerics import Array, Pair
 from ..base.runtime import collector_paused
 from ..laws.groups import group_pair
-from ..model.model import Model
 from .evaluator import Evaluator, Leaves
 
 
-def system_pair(model: Model, time: Any, given: Mapping[str, Any] | None) -> Pair:
+def system_pair(evaluator: Evaluator, time: Any, given: Mapping[str, Any] | None) -> Pair:
     """R and Q over an array of times, of block reliabilities, or both, broadcast together."""
-    with collector_paused():
-        evaluator = Evaluator(model)
-        if not given:
+    if not given:
+        with collector_paused():
             return evaluator.pair(_times(evaluator.leaves, time))
-    names = evaluator.structure.blocks
+    model, names = evaluator.model, evaluator.structure.blocks
     arrays = {model.block_named(name): _reliabilities(name, values) for name, values in given.items()}
     others = Leaves(model, [name for name in names if name not in arrays])
     try:

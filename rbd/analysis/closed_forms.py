@@ -14,10 +14,44 @@ from ..structure.cores import AUTO
 from ..structure.folds import polynomials
 from ..structure.tree import Structure
 from .evaluator import Leaves
+from .symbols import block_symbols
 
 _READABLE_DEPTH, _INLINE_DEPTH = 30, 120  # sympy and Python's own parser recurse on nesting
-_LONGEST_RUN = 250
+_LONGEST_RUN = 250  # operands of one sum or product, for the same reason
+# Subexpressions get names once the formula in full is longer than this, and than this many symbols for each block.
+_READABLE_SIZE, _SIZE_PER_BLOCK = 300, 8
 _CANONICAL_SIZE = 20_000
+
+
+class ClosedForm(NamedTuple):
+    expression: Any
+    definitions: tuple[tuple[Any, Any], ...]
+    symbols: dict[str, Any]
+    coefficients: tuple[int, ...] | None = None
+
+
+def closed_form(
+    model: Model, *, expand: bool = False, of_time: bool = False, method: str = AUTO, inline: bool = False
+) -> ClosedForm:
+    """With `inline` it is one expression, without definitions."""
+    structure = structure_of(model, method)
+    blocks = [model.blocks[name] for name in structure.blocks]
+    with blaming(model.file):
+        all_symbols = block_symbols(model.blocks)
+        symbols = {name: all_symbols[name] for name in structure.blocks}
+        units = _units_in_time(model, structure) if of_time else list(symbols.values())
+        ring = Expressions()
+        expression = _expanded(structure, blocks, units) if expand else _nested(structure, blocks, units, ring, inline)
+    return ClosedForm(expression, tuple(ring.definitions), {} if of_time else symbols)
+
+
+def polynomial_form(model: Model, method: str = AUTO) -> ClosedForm:
+    """With one reliability, p, for every block."""
+    import sympy
+
+    p, found = sympy.Symbol("p"), coefficients(model, method)
+    expression = sympy.Add(*(c * p**power for power, c in enumerate(found) if c))
+    return ClosedForm(expression, (), dict.fromkeys(structure_of(model, method).blocks, p), tuple(found))
 
 
 def coefficients(model: Model, method: str = AUTO) -> list[int]:
@@ -27,7 +61,7 @@ def coefficients(model: Model, method: str = AUTO) -> list[int]:
         return polynomials.in_one_p(structure, groups)
 
 
-def units_in_time(model: Model, structure: Structure) -> list[Any]:
+def _units_in_time(model: Model, structure: Structure) -> list[Any]:
     import sympy
 
     leaves, t = Leaves(model, structure.blocks), sympy.Symbol("t")
@@ -125,7 +159,7 @@ def group_form(ring: Expressions, unit: Term, block: Block) -> Term:
     return ring.total([(1, one), *((-math.comb(n, j), exactly(j)) for j in range(k))])
 
 
-def nested(structure: Structure, blocks: list[Block], units: list[Any], ring: Expressions, inline: bool) -> Any:
+def _nested(structure: Structure, blocks: list[Block], units: list[Any], ring: Expressions, inline: bool) -> Any:
     def build(ring: Expressions) -> Term:
         leaves = [group_form(ring, Term(unit), block) for unit, block in zip(units, blocks)]
         return structure.fold(leaves, lambda gate, parts: gate.closed_form(ring, parts)) if leaves else ring.product([])
@@ -141,13 +175,15 @@ def nested(structure: Structure, blocks: list[Block], units: list[Any], ring: Ex
             "Use rbd.formula(system), which names its subexpressions.",
         )
     long_run = any(len(module.parts) > 2 * _LONGEST_RUN for module in structure.modules)
-    ring.naming = not inline and (long_run or whole.size > max(300, 8 * len(units)) or whole.depth > _READABLE_DEPTH)
+    ring.naming = not inline and (
+        long_run or whole.size > max(_READABLE_SIZE, _SIZE_PER_BLOCK * len(units)) or whole.depth > _READABLE_DEPTH
+    )
     # Sorting and merging operands is most of sympy's cost, and nobody compares formulas this large by eye.
     ring.canonical = trial.operands < _CANONICAL_SIZE
     return build(ring).expression
 
 
-def expanded(structure: Structure, blocks: list[Block], units: list[Any]) -> Any:
+def _expanded(structure: Structure, blocks: list[Block], units: list[Any]) -> Any:
     import sympy
 
     refusal = LimitError(

@@ -8,16 +8,21 @@ import numpy as np
 
 from ..base.errors import InputError, blaming, listed
 from ..base.numerics import Array, Pair, minus_log, quiet
-from ..base.runtime import keep_freed_memory
+from ..base.runtime import collector_paused, keep_freed_memory
 from ..laws.groups import group_pair, group_slope
 from ..laws.law import Law
+from ..markup.numbers import nines_text, number_text, reliability_text
 from ..model.blocks import Block
 from ..model.model import Model
 from ..structure.compile import structure_of
 from ..structure.cores import AUTO
 from ..structure.decision.bdd import column_chunks
+from ..structure.tree import Structure
 
 _UNDERFLOWING = 1e-250
+# How many values to hold at once. Small arrays stay in the processor's cache; but each batch of modules has the fixed
+# cost of its numpy calls to spread, and rows of only a few times are slow to gather.
+_CACHED_CELLS, _CELLS_PER_BATCH, _FEWEST_TIMES, _MOST_CELLS = 50_000, 5_000, 32, 8_000_000
 
 
 class Leaves:
@@ -115,6 +120,16 @@ class Leaves:
 
 
 class Curves(NamedTuple):
+    """What `curves` returns.
+
+    Attributes:
+        reliability, unreliability, pdf, hazard, cumulative_hazard: Arrays over the times.
+
+    Example:
+        >>> rbd.curves(rbd.series({"a": {"rate": 0.5}}), [2]).cumulative_hazard
+        array([1.])
+    """
+
     reliability: Array
     unreliability: Array
     pdf: Array
@@ -122,17 +137,42 @@ class Curves(NamedTuple):
     cumulative_hazard: Array
 
 
+class Outcome(NamedTuple):
+    """The system's state at one time."""
+
+    works: float
+    fails: float
+    time: float | None  # None if no block depends on it
+    underflows: bool = False  # it can fail, though `fails` is 0
+
+    def texts(self) -> tuple[str, str, str]:
+        """R, Q and the nines."""
+        if self.underflows:
+            return "1 - (less than 1e-300)", "less than 1e-300", "more than 300"
+        return reliability_text(self.works, self.fails), number_text(self.fails), nines_text(self.fails)
+
+
 class Evaluator:
+    """A model with its structure, which is compiled when it is first needed."""
+
     def __init__(self, model: Model, method: str = AUTO) -> None:
-        self.model = model
-        self.structure = structure_of(model, method)
-        self.leaves = Leaves(model, self.structure.blocks)
+        self.model, self.method = model, method
+
+    @cached_property
+    def structure(self) -> Structure:
+        return structure_of(self.model, self.method)
+
+    @cached_property
+    def leaves(self) -> Leaves:
+        with collector_paused():
+            return Leaves(self.model, self.structure.blocks)
 
     def chunks(self, t: Array) -> Iterator[Array]:
         """Few enough times at once to bound the memory; a deep tree takes more, to spread its fixed costs."""
         if len(t) > 1:
             keep_freed_memory()
-        cells = min(8_000_000, 50_000 + 5_000 * len(self.structure.batches) + 32 * self.structure.size)
+        cells = _CACHED_CELLS + _CELLS_PER_BATCH * len(self.structure.batches) + _FEWEST_TIMES * self.structure.size
+        cells = min(cells, _MOST_CELLS)
         return (t[chunk] for chunk in column_chunks(len(t), self.structure.size, cells))
 
     def over(self, t: Array, pairs: Callable[[Array], Pair]) -> Pair:
@@ -142,6 +182,17 @@ class Evaluator:
 
     def pair(self, t: Array) -> Pair:
         return self.over(t, self.leaves.pairs)
+
+    def outcome(self, time: Any) -> Outcome:
+        """At the time asked for, or at the model's own."""
+        when = self.leaves.mission_time(time)
+        t = np.array([when or 0.0])
+        works, fails = (float(chance[0]) for chance in self.pair(t))
+        return Outcome(works, fails, when if self.leaves.varies else None, fails == 0 and self._can_fail(t))
+
+    def _can_fail(self, t: Array) -> bool:
+        certain = (self.leaves.unit_pairs(t)[1] == 0).astype(float)
+        return bool(self.structure.evaluate(*self.leaves.grouped(certain, 1 - certain))[1][0])
 
     @property
     def kinks(self) -> list[float]:

@@ -1,15 +1,24 @@
-"""Importance measures."""
+"""Importance measures: which block matters most. docs/methods.md gives each formula.
+
+The definitions are those of Rausand and Høyland, System Reliability Theory (2004). All but Fussell-Vesely
+follow from the gradient of R, which one pass up the tree of modules and one pass down give for all blocks together.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ..base.errors import InputError, LimitError
-from ..base.numerics import Array, Pair
+from ..base.errors import InputError, LimitError, blaming
+from ..base.numerics import Array, Pair, quiet
 from ..model.model import Model
+from ..model.values import choice
+from ..structure.cores import Core
 from ..structure.decision.zdd import CutCompletions
-from ..structure.gates import DecisionGate, Vote
-from ..structure.tree import Structure
+from ..structure.gates import DecisionGate
+from ..structure.tree import Sensitivity, Structure
 from .evaluator import Evaluator
 from .repairs import Repairs
+from .understanding import irrelevant_blocks
 
 MEASURES = {
     "birnbaum": "Birnbaum",
@@ -21,6 +30,70 @@ MEASURES = {
     "structural": "Structural",
 }
 _FUSSELL_VESELY_STEPS = 1_500_000
+
+
+class Ranking(NamedTuple):
+    names: list[str]
+    measures: Array  # a row for each of MEASURES and a column for each name; NaN where undefined
+    order: Array  # of the columns, most important first
+    single_points: tuple[str, ...]
+    by: str
+    basis: str
+    time: float | None
+    time_unit: str
+    notes: list[str]
+
+    def top(self, count: int | None = None) -> dict[str, dict[str, float]]:
+        """The measures of the most important blocks, in order."""
+        columns = self.order[:count].tolist()
+        return {self.names[column]: dict(zip(MEASURES, self.measures[:, column].tolist())) for column in columns}
+
+
+def rank(
+    evaluator: Evaluator, time: float | str | None, availability: bool, by: str, fussell_vesely: bool = False
+) -> Ranking:
+    """Fussell-Vesely is found only if it is asked for, here or as the measure to rank by."""
+    by = choice(str(by).replace("-", "_"), "the measure", tuple(MEASURES))
+    model, structure, notes = evaluator.model, evaluator.structure, []
+    when, (works, fails) = block_states(evaluator, time, availability)
+    with blaming(model.file), quiet():
+        # The second column gives the structural importance, and the third the single points of failure.
+        ones = np.ones_like(works)
+        found = structure.sensitivity(np.hstack([works, ones / 2, ones]), np.hstack([fails, ones / 2, 0 * ones]))
+        birnbaum, spared, q = found.slope[:, 0], found.spared[:, 0], fails[:, 0]
+        completed, system_fails = np.full(len(q), np.nan), found.fails[0] or np.nan
+        if fussell_vesely or by == "fussell_vesely":
+            completed = _cut_completions(structure, found)
+            if np.isnan(completed).any():
+                notes.append("Fussell-Vesely is out of reach in a core this large, so it is left undefined there")
+        if not found.fails[0]:
+            notes.append("the unreliability is 0 here, so the ratios to it are undefined")
+        rows = {
+            "birnbaum": birnbaum,
+            "improvement": birnbaum * q,
+            "criticality": birnbaum * q / system_fails,
+            "fussell_vesely": completed * q / system_fails,
+            "raw": (spared + birnbaum) / system_fails,
+            "rrw": system_fails / spared,
+            "structural": found.slope[:, 1],
+        }
+    idle = irrelevant_blocks(model, structure)
+    idle_column = np.array([0, 0, *((0, 0, 1, 1) if found.fails[0] else (np.nan,) * 4), 0], float)
+    measures = np.hstack([np.array([rows[name] for name in MEASURES]), np.tile(idle_column[:, None], len(idle))])
+    # Rounded, so that blocks which are alike stay in the diagram's order.
+    keys = np.nan_to_num(measures[[0, list(MEASURES).index(by)]], nan=0.0, posinf=1e300)
+    mantissas, exponents = np.frexp(keys)
+    return Ranking(
+        names=[*structure.blocks, *idle],
+        measures=measures,
+        order=np.lexsort(-np.ldexp(mantissas.round(11), exponents)),
+        single_points=_single_points(model, structure, found.slope[:, 2]),
+        by=by,
+        basis="availability" if availability else "reliability",
+        time=when,
+        time_unit=model.clock.unit,
+        notes=notes,
+    )
 
 
 def block_states(evaluator: Evaluator, time: float | str | None, availability: bool) -> tuple[float | None, Pair]:
@@ -35,25 +108,25 @@ def block_states(evaluator: Evaluator, time: float | str | None, availability: b
 
 def single_points_of_failure(model: Model, structure: Structure) -> tuple[str, ...]:
     ones = np.ones((len(structure.blocks), 1))
-    return single_points(model, structure, structure.sensitivity(ones, 0 * ones).slope[:, 0])
+    return _single_points(model, structure, structure.sensitivity(ones, 0 * ones).slope[:, 0])
 
 
-def single_points(model: Model, structure: Structure, slopes_when_all_work: Array) -> tuple[str, ...]:
+def _single_points(model: Model, structure: Structure, slopes_when_all_work: Array) -> tuple[str, ...]:
     critical = (structure.blocks[row] for row in np.flatnonzero(slopes_when_all_work > 0.5))
     return tuple(name for name in critical if not model.blocks[name].has_spares)
 
 
-def cut_completions(structure: Structure, works: Array, fails: Array) -> Array:
+def _cut_completions(structure: Structure, passed: Sensitivity) -> Array:
     """For each block, the chance that all the rest of some minimal cut holding it has failed; NaN if out of reach.
 
     Modules are independent, so it is a product of one such chance for each module above the block.
     """
-    all_works, all_fails = structure.module_pairs(works, fails)
+    all_works, all_fails = (chances[:, :1] for chances in passed.all_pairs)
     chance = np.ones_like(all_works)
     cores: dict[DecisionGate, CutCompletions | None] = {}
     for batch, r, q in structure.downwards(all_works, all_fails):
         gate = batch.gate
-        if isinstance(gate, DecisionGate) and not isinstance(gate, Vote):
+        if isinstance(gate, Core):
             if gate not in cores:
                 try:
                     cores[gate] = CutCompletions(gate.diagram, _FUSSELL_VESELY_STEPS)
@@ -63,6 +136,6 @@ def cut_completions(structure: Structure, works: Array, fails: Array) -> Array:
             local = completions.chances(r, q) if completions else np.full_like(r, np.nan)
         else:
             # In a k-of-n, any failure that includes a part includes a minimal cut with that part.
-            local = np.add(*gate.slopes(r, q, each_exact=False))
+            local = passed.if_failed[batch.parts, :1]
         chance[batch.parts] = chance[batch.modules] * batch.per_part(local)
-    return chance[: len(works), 0]
+    return chance[: len(structure.blocks), 0]

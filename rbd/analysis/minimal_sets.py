@@ -3,11 +3,12 @@
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from itertools import islice
+from typing import Any
 
 from ..base import limits
-from ..base.errors import LimitError, blaming
+from ..base.errors import LimitError
 from ..markup.document import Paragraph, Part, Table
 from ..markup.numbers import count_text, natural_key, plural
 from ..markup.result import Result
@@ -17,28 +18,35 @@ from ..structure.compile import structure_of
 from ..structure.folds.minimal_sets import Choice, MinimalFamily
 
 
+def minimal_family(model: Model, cuts: bool, max_order: int | None = None) -> MinimalFamily:
+    structure = structure_of(model)
+    blocks = ((name, model.blocks[name]) for name in structure.blocks)
+    choices = [Choice(name, b.copies, b.copies - b.needed + 1 if cuts else b.needed) for name, b in blocks]
+    order = None if max_order is None else whole(max_order, "the maximum order", 0)
+    return MinimalFamily(structure, choices, cuts, order, model.file)
+
+
 class MinimalSets:
-    """The sets, smallest first, found only as they are asked for. Copies appear as units: pump[1], pump[2]."""
+    """Frozensets of names, smallest first, found as you iterate. Copies appear as units: pump[1], pump[2].
 
-    def __init__(self, model: Model, cuts: bool, max_order: int | None) -> None:
-        structure = structure_of(model)
-        blocks = ((name, model.blocks[name]) for name in structure.blocks)
-        choices = [Choice(name, b.copies, b.copies - b.needed + 1 if cuts else b.needed) for name, b in blocks]
-        order = None if max_order is None else whole(max_order, "the maximum order", 0)
-        self._family, self._file = MinimalFamily(structure, choices, cuts, order), model.file
+    Attributes:
+        count: How many there are, without listing them.
 
-    @cached_property
+    Example:
+        >>> rbd.k_of_n(50, *range(100)).minimal_paths().count
+        100891344545564193334812497256
+    """
+
+    def __init__(self, _family: Any) -> None:
+        self._family: MinimalFamily = _family
+
+    @property
     def count(self) -> int:
         """How many there are, without listing them."""
-        with blaming(self._file):
-            return self._family.count()
-
-    def _ordered(self) -> Iterator[list[str]]:
-        with blaming(self._file):
-            yield from self._family
+        return self._family.count
 
     def __iter__(self) -> Iterator[frozenset[str]]:
-        return map(frozenset, self._ordered())
+        return map(frozenset, self._family)
 
     def __bool__(self) -> bool:
         return self.count > 0
@@ -51,19 +59,34 @@ class MinimalSets:
         return self.count
 
     def __repr__(self) -> str:
-        first = ", ".join("{" + ", ".join(map(repr, names)) + "}" for names in islice(self._ordered(), 20))
+        first = ", ".join("{" + ", ".join(map(repr, names)) + "}" for names in islice(self._family, 20))
         return f"<{plural(self.count, 'minimal set')}: {first}{', ...' if self.count > 20 else ''}>"
 
 
 @dataclass(frozen=True)
 class SetListing(Result):
-    count: int  # of all the sets up to the maximum order
+    """What `paths` and `cuts` return.
+
+    Attributes:
+        count: Of all the sets up to the maximum order.
+        sets: The names in each set that is listed.
+        truncated: Whether the limit cut the list short.
+        max_order: As it was asked for.
+
+    Example:
+        >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
+        >>> listing = rbd.cuts(cooling, limit=1)
+        >>> listing.count, listing.truncated
+        (2, True)
+    """
+
+    count: int
     sets: tuple[tuple[str, ...], ...]
-    truncated: bool  # by the limit
+    truncated: bool
     max_order: int | None
     _noun: str
 
-    def _parts(self) -> list[Part]:
+    def _repr_parts_(self) -> list[Part]:
         text = plural(self.count, self._noun) + ("" if self.max_order is None else f" up to order {self.max_order}")
         if not self.sets:
             return [Paragraph(text)]
@@ -72,25 +95,28 @@ class SetListing(Result):
         return [Paragraph(heading), Table(("Order", "Blocks"), rows, numeric=[0])]
 
 
-def listing(model: Model, cuts: bool, max_order: int | None, limit: int | None) -> SetListing:
-    found, noun = MinimalSets(model, cuts, max_order), f"minimal {'cut' if cuts else 'path'} set"
+def listing(found: MinimalFamily, limit: int | None, max_order: int | None = None) -> SetListing:
+    """`max_order` is echoed as it was given."""
+    noun = f"minimal {'cut' if found.cuts else 'path'} set"
     wanted = found.count if limit is None else min(found.count, whole(limit, "the limit", 0))
     refusal = LimitError(
         f"there are {plural(found.count, noun)}, and a listing is limited to {limits.LISTED_SETS:,} sets "
         f"and {limits.LISTED_NAMES:,} names",
         "Use --count, --limit N for the smallest N, or --max-order N.",
-        file=model.file,
+        file=found.file,
     )
     if wanted > limits.LISTED_SETS:
         raise refusal
     place = cache(natural_key)
     sets: list[tuple[str, ...]] = []
     names_so_far = 0
-    for names in islice(found._ordered(), wanted):
+    for names in islice(found, wanted):
         # No later set is smaller than this one.
         if names_so_far + len(names) * (wanted - len(sets)) > limits.LISTED_NAMES:
             raise refusal
         names_so_far += len(names)
         sets.append(tuple(sorted(names, key=place)))
     sets.sort(key=lambda names: (len(names), [*map(place, names)]))
-    return SetListing(found.count, tuple(sets), wanted < found.count, max_order, noun)
+    return SetListing(
+        count=found.count, sets=tuple(sets), truncated=wanted < found.count, max_order=max_order, _noun=noun
+    )

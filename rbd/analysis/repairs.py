@@ -1,4 +1,8 @@
-"""The states of blocks that are repaired independently, to as good as new."""
+"""The states of blocks that are repaired independently, to as good as new.
+
+Each is an alternating renewal process, whose long-run availability is MTTF/(MTTF + MTTR) under any law.
+See Rausand and Høyland, System Reliability Theory (2004).
+"""
 
 import math
 from functools import cached_property

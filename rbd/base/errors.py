@@ -9,7 +9,20 @@ from itertools import islice
 
 
 class RBDError(Exception):
-    """The root of every error: what is wrong, where it is, and how to mend it."""
+    """The root of every error.
+
+    Attributes:
+        message: What is wrong.
+        hint: How to mend it.
+        file, line, column, block: Where it is; each may be None.
+
+    Example:
+        >>> try:
+        ...     rbd.loads("digraph { IN -> pump -> OUT; pump [r=2] }")
+        ... except rbd.RBDError as error:
+        ...     print(error.line, error.block)
+        1 pump
+    """
 
     def __init__(
         self,
@@ -42,15 +55,39 @@ class RBDError(Exception):
 
 
 class InputError(RBDError, ValueError):
-    """The model, the data or an argument is at fault."""
+    """The model, the data or an argument is at fault.
+
+    Example:
+        >>> try:
+        ...     rbd.series("pump").reliability()
+        ... except rbd.InputError as error:
+        ...     print(error.message)
+        there is no reliability or failure data for 'pump'
+    """
 
 
 class LimitError(RBDError):
-    """The input is valid, but answering would pass a stated limit."""
+    """The input is valid, but answering would pass a stated limit.
+
+    Example:
+        >>> try:
+        ...     rbd.paths(rbd.k_of_n(15, *range(30)))
+        ... except rbd.LimitError as error:
+        ...     print(error.hint)
+        Use --count, --limit N for the smallest N, or --max-order N.
+    """
 
 
 class RBDWarning(UserWarning):
-    """The result stands, but the model may not say what its author meant."""
+    """The result stands, but the model may not say what its author meant.
+
+    Example:
+        >>> import warnings
+        >>> with warnings.catch_warnings(record=True, action="always") as caught:
+        ...     system = rbd.loads("digraph { IN -> pump -> OUT; pump [vendor=Acme] }")
+        >>> print(caught[0].message)
+        line 1: the attribute 'vendor' means nothing to rbd and is ignored
+    """
 
 
 def warn(message: str) -> None:

@@ -1,13 +1,45 @@
-"""Compile hot loops with numba."""
+"""Compile hot loops with numba, and keep them in a cache that cannot mislead. Importing this module loads numba."""
 
-from collections.abc import Callable
+import hashlib
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from types import ModuleType
 from typing import Any
 
 import numba
+from numba.core.caching import FunctionCache
 
 
 def compiled(function: Callable[..., Any]) -> Any:
-    try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
-    except RuntimeError:  # nowhere to keep a cache
-        return numba.njit(nogil=True, error_model="numpy")(function)
+    """A kernel that Python calls."""
+    kernel = numba.njit(nogil=True, error_model="numpy")(function)
+    with suppress(RuntimeError):  # nowhere to keep a cache
+        kernel._cache = _Cache(function)
+    return kernel
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """A part of a kernel. It is compiled into its callers, and so cached with them."""
+    return numba.njit(forceinline=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)(function)
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    """numba watches only a kernel's own file, though it freezes constants and helpers from any; this watches them."""
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        frozen = repr(list(_frozen_into(self._py_func, set())))
+        return super()._index_key(signature, codegen), hashlib.sha256(frozen.encode()).hexdigest()
+
+
+def _frozen_into(function: Any, seen: set[Any]) -> Iterator[object]:
+    """The code and the constants of a kernel, and of all that it calls."""
+    seen.add(function)
+    code = function.__code__
+    yield code.co_code, [value for value in code.co_consts if isinstance(value, int | float | tuple)]
+    values = [function.__globals__.get(name) for name in code.co_names]
+    modules = [vars(value) for value in values if isinstance(value, ModuleType)]
+    for value in values + [module.get(name) for module in modules for name in code.co_names]:
+        if isinstance(value, int | float | tuple):
+            yield value
+        elif isinstance(value, numba.core.dispatcher.Dispatcher) and value.py_func not in seen:
+            yield from _frozen_into(value.py_func, seen)

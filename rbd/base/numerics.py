@@ -1,7 +1,8 @@
 """Vectorised quadrature and root finding.
 
-scipy's routines ask for one point, or one interval, at a time, and work with the integrand itself.
-Here a call is dear but a long array is cheap, and integrands span more than a float's range.
+scipy's routines ask for one point, or one interval, at a time, and work with the integrand itself. Here a call is
+dear but a long array is cheap, and integrands span more than a float's range. The rule is that of Clenshaw and
+Curtis, A method for numerical integration on an automatic computer (1960), on panels that are halved as needed.
 """
 
 from collections.abc import Callable
@@ -19,8 +20,9 @@ Pair: TypeAlias = tuple[Array, Array]
 
 TINY = 1e-300
 HUGE = 1e300
-_ORDER = 32
-_INSET = 4e-16
+_ORDER = 32  # a smooth integrand needs about one panel of this order for each decade
+_INSET = 4e-16  # keeps the end nodes a float or two inside their panel, clear of a step at its edge
+_SPLITS_PER_PANEL = 30  # allowed beyond the stated limit, so that many easy integrals at once are not refused
 
 
 def quiet() -> np.errstate:
@@ -72,7 +74,7 @@ def log_integrals(
     """
     nodes, fine, coarse = _rule()
     total = np.full(shape, -np.inf)
-    allowance = limits.QUADRATURE_PANELS + 30 * len(low)
+    allowance = limits.QUADRATURE_PANELS + _SPLITS_PER_PANEL * len(low)
     with quiet():
         while len(low):
             allowance -= len(low)

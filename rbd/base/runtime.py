@@ -25,7 +25,19 @@ _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.lim
 
 @contextmanager
 def memory_budget(size: int | str) -> Iterator[None]:
-    """Within this block, refuse decision diagrams that need more than `size`: bytes, or text such as "8GB"."""
+    """Set the memory that a decision diagram may use, within a `with` block.
+
+    Args:
+        size: Bytes, or text such as "8GB".
+
+    Returns:
+        A context manager. Inside it, work that needs more raises `LimitError`.
+
+    Example:
+        >>> with rbd.memory_budget("500MB"):
+        ...     rbd.series({"a": 0.9}).reliability()
+        0.9
+    """
     token = _budget.set(_bytes(size))
     try:
         yield

@@ -3,6 +3,7 @@
 import json
 import sys
 from argparse import Namespace
+from collections.abc import Callable
 from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -19,8 +20,10 @@ _EXPLANATIONS = {"txt": "text", "md": "markdown", "tex": "latex"}
 
 
 class _Answer(NamedTuple):
-    text: str
-    keys: dict[str, Any]
+    """Only the form that is asked for is made."""
+
+    text: Callable[[], str]
+    to_dict: Callable[[], dict[str, Any]]
 
 
 def perform(arguments: Namespace) -> None:
@@ -33,9 +36,9 @@ def perform(arguments: Namespace) -> None:
         found = _answer(command, inputs, options)
         if as_json:
             sys.set_int_max_str_digits(0)  # a count of paths can be longer than Python prints by default
-            text = json.dumps(found.keys if isinstance(found, _Answer) else found.to_dict(), allow_nan=False)
+            text = json.dumps(found.to_dict(), allow_nan=False)
         else:
-            text = found.text if isinstance(found, _Answer) else str(found)
+            text = found.text() if isinstance(found, _Answer) else str(found)
     if text:
         emit(text)
 
@@ -56,17 +59,18 @@ def _answer(command: str, inputs: list[str], options: dict[str, Any]) -> "Result
     match command:
         case "formula" if options.pop("latex", False):
             formula = rbd.formula(system, **options)
-            return _Answer(latex := formula.latex(), formula.to_dict() | {"latex": latex})
+            return _Answer(formula.latex, lambda: formula.to_dict() | {"latex": formula.latex()})
         case "paths" | "cuts" if options.pop("count", False):
             listing = getattr(rbd, command)(system, **options | {"limit": 0})
-            return _Answer(str(listing), {"count": listing.count, "max_order": listing.max_order})
+            return _Answer(listing.__str__, lambda: {"count": listing.count, "max_order": listing.max_order})
         case "explain":
             form = options.pop("format", None)
             form = form or ("text" if output is None else _EXPLANATIONS[files.ending(output, tuple(_EXPLANATIONS))])
-            texts = rbd.explain(system, **options).to_dict()
+            explanation = rbd.explain(system, **options)
+            written: Callable[[], str] = explanation.__str__ if form == "text" else getattr(explanation, form)
             if output is None:
-                return _Answer(texts[form], texts)
-            files.write_file(output, texts[form] + "\n", files.display_name(inputs[0]))
+                return _Answer(written, explanation.to_dict)
+            files.write_file(output, written() + "\n", files.display_name(inputs[0]))
         case "draw":
             system.draw(output, **_drawing_options(system, options))
         case "report":
@@ -79,7 +83,7 @@ def _answer(command: str, inputs: list[str], options: dict[str, Any]) -> "Result
 
 
 def _written(output: str) -> _Answer:
-    return _Answer("", {"output": output})
+    return _Answer(str, lambda: {"output": output})
 
 
 def _read_system(file: str, reading: dict[str, Any]) -> "rbd.System":

@@ -1,4 +1,4 @@
-"""What it takes to meet a reliability target."""
+"""`rbd allocate`: what it takes to meet a target."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -20,9 +20,9 @@ from ..markup.result import Result, facts, remarks
 from ..model import values
 from ..model.block_laws import parameter_value, parse_life
 from ..model.blocks import Block, common_cause, make_block
-from ..model.model import Model, Modelled, model_of
 from ..model.overrides import updated
 from ..model.vocabulary import canonical
+from ..system import System, evaluator_of
 
 _PROBABILITIES = ("reliability", "unreliability", "switch", "beta")
 _ALWAYS_OFFERED = ("reliability", "unreliability", "rate", "mttf", "fit", "copies")
@@ -31,11 +31,28 @@ _DECADES = np.union1d(np.arange(-30.0, 31, 3), np.arange(-3, 3.1, 0.25))
 
 @dataclass(frozen=True)
 class Allocation(Result):
-    value: float | int | None  # None if no value meets the target, or if every value does
+    """What `allocate` returns.
+
+    Attributes:
+        value: None if no value meets the target, or if every value does.
+        parameter, target: What was asked.
+        reachable: Whether some value meets the target.
+        reliability, unreliability: At `value`; out of reach, the best that is possible.
+        limited_by: The block that keeps the target out of reach.
+        time, time_unit: The mission time, or None if no block depends on it; and its unit.
+        notes: How the model was understood, and what the answer leaves out.
+
+    Example:
+        >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
+        >>> rbd.allocate(cooling, 0.99, vary="a.reliability").limited_by
+        'valve'
+    """
+
+    value: float | int | None
     parameter: str
     target: float
     reachable: bool
-    reliability: float  # at `value`; out of reach, the best that is possible
+    reliability: float
     unreliability: float
     limited_by: str | None
     time: float | None
@@ -43,7 +60,7 @@ class Allocation(Result):
     notes: tuple[str, ...]
     _value_text: str
 
-    def _parts(self) -> list[Part]:
+    def _repr_parts_(self) -> list[Part]:
         achieved = reliability_text(self.reliability, self.unreliability)
         when = "" if self.time is None else f" at {number_text(self.time)} {self.time_unit}"
         if self.reachable:
@@ -54,21 +71,37 @@ class Allocation(Result):
 
 
 def allocate(
-    system: Modelled | Model,
+    system: System,
     target: float | str,
     time: float | str | None = None,
     *,
     identical: bool = False,
     vary: str | None = None,
 ) -> Allocation:
-    """The common block reliability (`identical`), or the value of "BLOCK.PARAMETER" (`vary`), that meets `target`."""
-    model, goal = model_of(system), values.probability(target, "the target")
+    """Find what it takes to meet a target. Give either `identical` or `vary`.
+
+    Args:
+        system: The system to ask about.
+        target: The system reliability to reach.
+        time: The mission time, such as 1000 or "5y"; by default the model's own.
+        identical: Find one reliability for all blocks.
+        vary: "BLOCK.PARAMETER", the one value to find, such as "pump.mttf" or "pump.copies".
+
+    Returns:
+        The value, or what keeps the target out of reach.
+
+    Example:
+        >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
+        >>> rbd.allocate(cooling, 0.985, vary="valve.copies").value
+        2
+    """
+    evaluator, goal = evaluator_of(system), values.probability(target, "the target")
     if identical == (vary is not None):
         raise InputError("say what to allocate", "Give either --identical or --vary BLOCK.PARAMETER.")
     if goal in (0, 1):
         raise InputError("the target must be above 0 and below 1")
-    with blaming(model.file):
-        search = _Identical(model, goal) if vary is None else _Varied(model, goal, vary, time)
+    with blaming(evaluator.model.file):
+        search = _Identical(evaluator, goal) if vary is None else _Varied(evaluator, goal, vary, time)
         return search.run()
 
 
@@ -76,10 +109,9 @@ class _Search:
     parameter: str
     time: float | None = None
 
-    def __init__(self, model: Model, goal: Fraction) -> None:
-        self.model, self.goal = model, goal
-        self.evaluator = Evaluator(model)
-        self.notes = understanding(model, self.evaluator.structure)
+    def __init__(self, evaluator: Evaluator, goal: Fraction) -> None:
+        self.evaluator, self.model, self.goal = evaluator, evaluator.model, goal
+        self.notes = understanding(self.model, evaluator.structure)
 
     def block_pairs(self, x: Array) -> Pair:
         raise NotImplementedError
@@ -97,19 +129,19 @@ class _Search:
         if not reachable:
             gain = structure.sensitivity(works, fails).slope[:, 0] * fails[:, 0]
             limited_by = structure.blocks[int((gain if gain.any() else fails[:, 0]).argmax())]
-        achieved = (float(chance[0]) for chance in structure.evaluate(works, fails))
+        system_works, system_fails = structure.evaluate(works, fails)
         return Allocation(
-            value,
-            self.parameter,
-            float(self.goal),
-            reachable,
-            next(achieved),
-            next(achieved),
-            limited_by,
-            self.time,
-            self.model.clock.unit,
-            tuple(self.notes),
-            text,
+            value=value,
+            parameter=self.parameter,
+            target=float(self.goal),
+            reachable=reachable,
+            reliability=float(system_works[0]),
+            unreliability=float(system_fails[0]),
+            limited_by=limited_by,
+            time=self.time,
+            time_unit=self.model.clock.unit,
+            notes=tuple(self.notes),
+            _value_text=text,
         )
 
 
@@ -138,8 +170,9 @@ class _Identical(_Search):
 
 
 class _Varied(_Search):
-    def __init__(self, model: Model, goal: Fraction, vary: str, time: Any) -> None:
-        super().__init__(model, goal)
+    def __init__(self, evaluator: Evaluator, goal: Fraction, vary: str, time: Any) -> None:
+        super().__init__(evaluator, goal)
+        model = self.model
         given, _, key = vary.rpartition(".")
         if not given:
             raise InputError(f"cannot read {quoted(vary)}", "Write BLOCK.PARAMETER, as in pump.mttf or pump.copies.")

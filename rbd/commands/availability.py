@@ -1,4 +1,4 @@
-"""Availability, with every block repaired independently and as good as new."""
+"""`rbd availability`: the share of the time that a repaired system works."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -13,14 +13,32 @@ from ..base.numerics import log_integrals, tidy
 from ..markup.document import Part
 from ..markup.numbers import nines_text, number_text, per, quantity_text, reliability_text
 from ..markup.result import Result, facts, ratio, remarks
-from ..model.model import Model, Modelled, model_of
+from ..system import System, evaluator_of
 
 
 @dataclass(frozen=True)
 class Availability(Result):
+    """What `availability` returns. A value is None if it is undefined, or was not asked for.
+
+    Attributes:
+        availability, unavailability: In the long run.
+        downtime_per_year: In hours; None if the model's unit is not one of time.
+        failure_frequency: System failures for each unit of time.
+        mut, mdt, mtbf: The mean up time, the mean down time, and their sum.
+        time, time_unit: The time asked about, and the unit of all times.
+        point_availability, point_unavailability: At that time.
+        mean_availability, mean_unavailability: Up to that time.
+        notes: How the model was understood, and what the answer leaves out.
+
+    Example:
+        >>> pump = rbd.series({"pump": {"mttf": 990, "mttr": 10}})
+        >>> round(rbd.availability(pump).downtime_per_year, 1)
+        87.6
+    """
+
     availability: float
     unavailability: float
-    downtime_per_year: float | None  # in hours; None if the model's unit is not one of time
+    downtime_per_year: float | None
     failure_frequency: float
     mut: float | None
     mdt: float | None
@@ -33,7 +51,7 @@ class Availability(Result):
     mean_unavailability: float | None
     notes: tuple[str, ...]
 
-    def _parts(self) -> list[Part]:
+    def _repr_parts_(self) -> list[Part]:
         duration = partial(quantity_text, unit=self.time_unit)
         table = facts(
             ("Availability", reliability_text(self.availability, self.unavailability)),
@@ -63,10 +81,23 @@ def _downtime_text(hours: float) -> str:
     return f"{number_text(amount, 4)} {unit}"
 
 
-def availability(system: Modelled | Model, time: float | str | None = None) -> Availability:
-    """The long-run availability; with constant rates and a `time`, also that at and up to it, starting new."""
-    model = model_of(system)
-    evaluator = Evaluator(model)
+def availability(system: System, time: float | str | None = None) -> Availability:
+    """The share of the time that a repaired system works.
+
+    Args:
+        system: The system to ask about.
+        time: Also give the availability at and up to this time, starting new. It needs constant rates.
+
+    Returns:
+        The long-run figures, and those over `time`.
+
+    Example:
+        >>> pump = rbd.series({"pump": {"mttf": 990, "mttr": 10}})
+        >>> rbd.availability(pump).availability
+        0.99
+    """
+    evaluator = evaluator_of(system)
+    model = evaluator.model
     repairs, leaves = Repairs(evaluator.leaves), evaluator.leaves
     with blaming(model.file):
         found = evaluator.structure.sensitivity(*repairs.steady_pairs())
@@ -86,18 +117,20 @@ def availability(system: Modelled | Model, time: float | str | None = None) -> A
         if when > 1e-280:
             mean = _mean_over(evaluator, repairs, when)
     return Availability(
-        up,
-        down,
-        down * 8760 if model.clock.is_time else None,
-        frequency,
-        ratio(up, frequency),
-        ratio(down, frequency),
-        ratio(1, frequency),
-        model.clock.unit,
-        when,
-        *point,
-        *mean,
-        tuple(notes),
+        availability=up,
+        unavailability=down,
+        downtime_per_year=down * 8760 if model.clock.is_time else None,
+        failure_frequency=frequency,
+        mut=ratio(up, frequency),
+        mdt=ratio(down, frequency),
+        mtbf=ratio(1, frequency),
+        time_unit=model.clock.unit,
+        time=when,
+        point_availability=point[0],
+        point_unavailability=point[1],
+        mean_availability=mean[0],
+        mean_unavailability=mean[1],
+        notes=tuple(notes),
     )
 
 

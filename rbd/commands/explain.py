@@ -1,4 +1,4 @@
-"""The worked derivation, told from the modules that the solver really built."""
+"""`rbd explain`: the worked derivation, told from the modules that the solver really built."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..analysis.closed_forms import Expressions, Term, coefficients, group_form
+from ..analysis.closed_forms import Expressions, Term, group_form, polynomial_form
 from ..analysis.evaluator import Evaluator
 from ..analysis.symbols import block_symbols
 from ..analysis.understanding import overview, understanding
@@ -17,12 +17,11 @@ from ..markup.formulas import FormulaPrinter
 from ..markup.numbers import number_text, plural, reliability_text
 from ..markup.render import as_latex, as_markdown
 from ..markup.result import Result, remarks
-from ..model.model import Model, Modelled, model_of
 from ..structure.cores import AUTO, PathCore, SweptCore
 from ..structure.gates import PARALLEL, SERIES, DecisionGate, Gate, Vote, sum_of_products
 from ..structure.paths.inclusion_exclusion import terms_by_order
 from ..structure.paths.minimal_paths import members
-from .solve import solve
+from ..system import System, evaluator_of
 
 _MOST_STEPS, _MOST_BLOCKS, _MOST_PARTS = 30, 40, 16
 _PATHS_IN_FULL, _PATHS_BY_ORDER, _TERMS_PER_ORDER, _MOST_TERMS = 5, 12, 4, 100
@@ -30,31 +29,69 @@ _PATHS_IN_FULL, _PATHS_BY_ORDER, _TERMS_PER_ORDER, _MOST_TERMS = 5, 12, 4, 100
 
 @dataclass(frozen=True)
 class Explanation(Result):
-    """`str()` gives plain text."""
+    """What `explain` returns. `str()` gives plain text.
+
+    Example:
+        >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
+        >>> str(rbd.explain(pumps)).splitlines()[0]
+        'Reliability of the system'
+    """
 
     _document: tuple[Part, ...] = field(repr=False)
-    _for_markdown: tuple[Part, ...] = field(repr=False)
+    _markdown_spellings: tuple[tuple[str, str], ...] = field(repr=False)
 
-    def _parts(self) -> list[Part]:
+    def _repr_parts_(self) -> list[Part]:
         return list(self._document)
 
     def markdown(self) -> str:
-        return as_markdown(self._for_markdown)
+        """The derivation in Markdown.
+
+        Returns:
+            Text with its mathematics between dollar signs.
+
+        Example:
+            >>> rbd.explain(rbd.series("a", "b")).markdown().splitlines()[0]
+            '# Reliability of the system'
+        """
+        return as_markdown(self._document, dict(self._markdown_spellings))
 
     def latex(self) -> str:
-        """A whole document."""
+        """The derivation in LaTeX.
+
+        Returns:
+            A whole document.
+
+        Example:
+            >>> print(rbd.explain(rbd.series("a", "b")).latex().splitlines()[0])
+            \\documentclass{article}
+        """
         return as_latex(self._document)
 
     def to_dict(self) -> dict[str, Any]:
         return {"text": str(self), "markdown": self.markdown(), "latex": self.latex()}
 
 
-def explain(system: Modelled | Model, time: float | str | None = None, *, method: str = AUTO) -> Explanation:
-    """Each step of the solution with its formula, and with its value if the blocks have data."""
-    model = model_of(system)
-    with blaming(model.file):
-        teller = _Teller(model, time, method)
-        return Explanation(teller.document(for_markdown=False), teller.document(for_markdown=True))
+def explain(system: System, time: float | str | None = None, *, method: str = AUTO) -> Explanation:
+    """Show each step of the solution, with its formula, and with its value if the blocks have data.
+
+    Args:
+        system: The system to ask about.
+        time: The mission time, such as 1000 or "5y"; by default the model's own.
+        method: "auto", "paths" (inclusion-exclusion on the whole diagram) or "decision-diagram".
+
+    Returns:
+        The derivation, which prints as text.
+
+    Example:
+        >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
+        >>> "Step 1: a parallel group" in str(rbd.explain(pumps))
+        True
+    """
+    evaluator = evaluator_of(system, method)
+    with blaming(evaluator.model.file):
+        teller = _Teller(evaluator, time)
+        document = (*teller.opening(), *teller.all_steps(), *teller.closing())
+    return Explanation(_document=document, _markdown_spellings=tuple(teller.printer.markdown_spellings.items()))
 
 
 def _words(text: str, latex: str | None = None) -> Math:
@@ -74,11 +111,11 @@ def _number(text: str) -> Math:
 
 
 class _Teller:
-    def __init__(self, model: Model, time: float | str | None, method: str) -> None:
+    def __init__(self, evaluator: Evaluator, time: float | str | None) -> None:
         import sympy
 
-        self.model, self.method, self.sympy = model, method, sympy
-        evaluator = Evaluator(model, method)
+        model = self.model = evaluator.model
+        self.evaluator, self.method, self.sympy = evaluator, evaluator.method, sympy
         self.structure, leaves = evaluator.structure, evaluator.leaves
         self.time = model.time_or_default(time)
         self.values: Pair | None = None
@@ -92,13 +129,11 @@ class _Teller:
         )
         self.symbols = dict(enumerate(self.units[name] for name in self.structure.blocks))
         self.symbols |= {number: sympy.Symbol(f"R_{step}") for step, number in enumerate(self.steps, 1)}
-
-    def document(self, for_markdown: bool) -> tuple[Part, ...]:
         names = {symbol: name for name, symbol in self.units.items()}
         names |= {self.symbols[number]: str(step) for step, number in enumerate(self.steps, 1)}
-        self.math = FormulaPrinter(names, for_markdown).math
+        self.printer = FormulaPrinter(names)
+        self.math = self.printer.math
         self.derived: dict[Gate, int] = {}
-        return (*self.opening(), *self.all_steps(), *self.closing())
 
     def value(self, number: int) -> list[Math]:
         if self.values is None:
@@ -282,14 +317,13 @@ class _Teller:
         last = self.structure.size - 1
         yield Equation(_joined(whole, self.math(self.symbols[last]), *self.value(last)))
         if self.values is not None:
-            solution = solve(self.model, self.time, method=self.method)
-            when = "" if solution.time is None else f" at {number_text(self.time)} {self.model.clock.unit}"
-            yield Paragraph(f"The unreliability{when}, found to its own precision, is {solution._texts()[1]}.")
+            outcome = self.evaluator.outcome(self.time)
+            when = "" if outcome.time is None else f" at {number_text(self.time)} {self.model.clock.unit}"
+            yield Paragraph(f"The unreliability{when}, found to its own precision, is {outcome.texts()[1]}.")
         else:
             yield Paragraph("A number needs data for every block, and a mission time if any has a lifetime law.")
         if sum(self.model.blocks[name].copies for name in self.structure.blocks) <= 30:
             with suppress(LimitError):
-                p = self.sympy.Symbol("p")
-                polynomial = sum(c * p**power for power, c in enumerate(coefficients(self.model, self.method)))
+                polynomial = polynomial_form(self.model, self.method).expression
                 yield Paragraph(["If every block had the same reliability ", _words("p"), ":"])
                 yield Equation(_joined(whole, self.math(polynomial)))

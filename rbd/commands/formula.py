@@ -1,32 +1,51 @@
-"""Closed forms of the reliability: nested, expanded, in one p, or in time."""
+"""`rbd formula`: the reliability in closed form: nested, expanded, in one p, or in time."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..analysis.closed_forms import Expressions, coefficients, expanded, nested, units_in_time
-from ..analysis.symbols import block_symbols
-from ..base.errors import InputError, blaming
+from ..analysis.closed_forms import closed_form, polynomial_form
+from ..base.errors import InputError
 from ..markup.document import Part, Table
 from ..markup.formulas import FormulaPrinter
 from ..markup.result import ReadOnly, Result
-from ..model.model import Model, Modelled, model_of
-from ..structure.compile import structure_of
 from ..structure.cores import AUTO
+from ..system import System, model_of
 
 
 @dataclass(frozen=True)
 class Formula(Result):
-    expression: Any  # sympy
-    definitions: tuple[tuple[Any, Any], ...]  # named subexpressions, each before its first use
-    symbols: Mapping[str, Any]  # block -> symbol
-    coefficients: tuple[int, ...] | None  # from p^0 up, if all blocks are alike
+    """What `formula` returns.
+
+    Attributes:
+        expression: R, in sympy.
+        definitions: Pairs of a symbol and the subexpression that it names, each before its first use.
+        symbols: Each block's symbol.
+        coefficients: From p^0 up, if all blocks are alike.
+
+    Example:
+        >>> rbd.formula(rbd.parallel("a", "b"), identical=True).coefficients
+        (0, 2, -1)
+    """
+
+    expression: Any
+    definitions: tuple[tuple[Any, Any], ...]
+    symbols: Mapping[str, Any]
+    coefficients: tuple[int, ...] | None
 
     def _printer(self) -> FormulaPrinter:
         return FormulaPrinter({} if self.coefficients else {symbol: name for name, symbol in self.symbols.items()})
 
     def latex(self) -> str:
-        """For a mathematics environment; it needs amsmath."""
+        """The formula in LaTeX.
+
+        Returns:
+            Text for a mathematics environment; it needs amsmath.
+
+        Example:
+            >>> print(rbd.formula(rbd.parallel("a", "b"), identical=True).latex())
+            R = 2\\,p - p^{2}
+        """
         latex = self._printer().latex
         if not self.definitions:
             return f"R = {latex(self.expression)}"
@@ -37,7 +56,7 @@ class Formula(Result):
         text = self._printer().text
         return [(str(name), text(value)) for name, value in (*self.definitions, ("R", self.expression))]
 
-    def _parts(self) -> list[Part]:
+    def _repr_parts_(self) -> list[Part]:
         parts: list[Part] = [Table(None, [(f"{name} = {value}",) for name, value in self._lines()])]
         renamed = [(str(s), name) for name, s in self.symbols.items() if s.name not in (f"P_{name}", "p")]
         return parts + ([Table(("Symbol", "Block"), renamed)] if renamed else [])
@@ -50,32 +69,35 @@ class Formula(Result):
 
 
 def formula(
-    system: Modelled | Model,
-    *,
-    expand: bool = False,
-    identical: bool = False,
-    of_time: bool = False,
-    method: str = AUTO,
+    system: System, *, expand: bool = False, identical: bool = False, of_time: bool = False, method: str = AUTO
 ) -> Formula:
-    """R in the blocks' reliabilities P_x; in one p if `identical`; or in t, from the blocks' laws, if `of_time`."""
-    return closed_form(model_of(system), expand, identical, of_time, method, inline=False)
+    """The reliability in closed form. Blocks need no data.
 
+    Args:
+        system: The system to ask about.
+        expand: Multiply it out.
+        identical: Give all blocks one reliability, p.
+        of_time: Give R(t), from the blocks' lifetime laws.
+        method: "auto", "paths" (inclusion-exclusion on the whole diagram) or "decision-diagram".
 
-def closed_form(model: Model, expand: bool, identical: bool, of_time: bool, method: str, inline: bool) -> Formula:
-    import sympy
+    Returns:
+        The formula in P_x, the reliability of block x; or in p; or in t.
 
+    Example:
+        >>> print(rbd.formula(rbd.parallel("a", "b")))
+        R = 1 - (1 - P_a)*(1 - P_b)
+    """
     if identical and of_time:
         raise InputError("a formula is either in one p (--identical) or in time (--of-time)", "Choose one.")
-    structure = structure_of(model, method)
-    blocks = [model.blocks[name] for name in structure.blocks]
-    with blaming(model.file):
-        if identical:
-            p, found = sympy.Symbol("p"), coefficients(model, method)
-            expression = sympy.Add(*(c * p**power for power, c in enumerate(found) if c))
-            return Formula(expression, (), ReadOnly(dict.fromkeys(structure.blocks, p)), tuple(found))
-        all_symbols = block_symbols(model.blocks)
-        symbols = {name: all_symbols[name] for name in structure.blocks}
-        units = units_in_time(model, structure) if of_time else list(symbols.values())
-        ring = Expressions()
-        expression = expanded(structure, blocks, units) if expand else nested(structure, blocks, units, ring, inline)
-    return Formula(expression, tuple(ring.definitions), ReadOnly({} if of_time else symbols), None)
+    model = model_of(system)
+    form = (
+        polynomial_form(model, method)
+        if identical
+        else closed_form(model, expand=expand, of_time=of_time, method=method)
+    )
+    return Formula(
+        expression=form.expression,
+        definitions=form.definitions,
+        symbols=ReadOnly(form.symbols),
+        coefficients=form.coefficients,
+    )

@@ -1,4 +1,4 @@
-"""Importance measures: which block matters most. docs/methods.md gives each formula."""
+"""`rbd importance`: which block matters most."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -7,18 +7,14 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
-import numpy as np
-
-from ..analysis.evaluator import Evaluator
-from ..analysis.measures import MEASURES, block_states, cut_completions, single_points
-from ..analysis.understanding import irrelevant_blocks, understanding
-from ..base.errors import blaming, listed
-from ..base.numerics import Array, quiet
+from ..analysis.measures import MEASURES, rank
+from ..analysis.understanding import understanding
+from ..base.errors import listed
+from ..base.numerics import Array
 from ..markup.document import Part, Table
 from ..markup.numbers import number_text
 from ..markup.result import Result, facts, remarks
-from ..model.model import Model, Modelled, model_of
-from ..model.values import choice
+from ..system import System, evaluator_of
 
 _SHOWN = 40
 
@@ -62,15 +58,31 @@ class _Rows(Mapping[str, BlockImportance]):
 
 @dataclass(frozen=True)
 class Importance(Result):
-    blocks: Mapping[str, BlockImportance]  # most important first
+    """What `importance` returns.
+
+    Attributes:
+        blocks: By name, most important first: a row with a field for each measure.
+        single_points_of_failure: The blocks whose failure alone stops the system.
+        ranked_by: The measure.
+        basis: "reliability" or "availability".
+        time, time_unit: The mission time, or None if no block depends on it; and its unit.
+        notes: How the model was understood, and what the answer leaves out.
+
+    Example:
+        >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
+        >>> round(rbd.importance(cooling).blocks["valve"].birnbaum, 6)
+        0.99
+    """
+
+    blocks: Mapping[str, BlockImportance]
     single_points_of_failure: tuple[str, ...]
     ranked_by: str
-    basis: str  # "reliability" or "availability"
+    basis: str
     time: float | None
     time_unit: str
     notes: tuple[str, ...]
 
-    def _parts(self) -> list[Part]:
+    def _repr_parts_(self) -> list[Part]:
         rows = [
             (name, *(number_text(getattr(row, measure), 4) for measure in MEASURES))
             for name, row in islice(self.blocks.items(), _SHOWN)
@@ -87,57 +99,38 @@ class Importance(Result):
 
 
 def importance(
-    system: Modelled | Model,
+    system: System,
     time: float | str | None = None,
     *,
     availability: bool = False,
     by: str = "criticality",
     fussell_vesely: bool = True,
 ) -> Importance:
-    """Each block's importance for the reliability at `time`, or for the steady-state `availability`.
+    """Rank the blocks. A group of copies has one row, for the group as a whole.
 
-    A group of copies has one row, for the group as a whole. Without `fussell_vesely`, large meshes are quicker.
+    Args:
+        system: The system to ask about.
+        time: The mission time, such as 1000 or "5y"; by default the model's own.
+        availability: Rank them for the steady-state availability, not the reliability.
+        by: The measure to rank by: birnbaum, improvement, criticality, fussell_vesely, raw, rrw or structural.
+        fussell_vesely: Whether to find that measure too; without it, large cores are quicker.
+
+    Returns:
+        Every measure of every block, and the single points of failure.
+
+    Example:
+        >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
+        >>> list(rbd.importance(cooling).blocks)
+        ['valve', 'a', 'b']
     """
-    model, by = model_of(system), choice(str(by).replace("-", "_"), "the measure", tuple(MEASURES))
-    evaluator = Evaluator(model)
-    structure = evaluator.structure
-    when, (works, fails) = block_states(evaluator, time, availability)
-    notes = understanding(model, structure)
-    with blaming(model.file), quiet():
-        # The second column gives the structural importance, and the third the single points of failure.
-        ones = np.ones_like(works)
-        found = structure.sensitivity(np.hstack([works, ones / 2, ones]), np.hstack([fails, ones / 2, 0 * ones]))
-        birnbaum, spared, q = found.slope[:, 0], found.spared[:, 0], fails[:, 0]
-        system_fails = found.fails[0] or np.nan
-        completed = cut_completions(structure, works, fails) if fussell_vesely else np.full(len(q), np.nan)
-        if fussell_vesely and np.isnan(completed).any():
-            notes.append("Fussell-Vesely is out of reach in a core this large, so it is left undefined there")
-        if not found.fails[0]:
-            notes.append("the unreliability is 0 here, so the ratios to it are undefined")
-        columns = np.array(
-            [
-                birnbaum,
-                birnbaum * q,
-                birnbaum * q / system_fails,
-                completed * q / system_fails,
-                (spared + birnbaum) / system_fails,
-                system_fails / spared,
-                found.slope[:, 1],
-            ]
-        )
-    idle = irrelevant_blocks(model, structure)
-    idle_row = np.array([0, 0, *((0, 0, 1, 1) if found.fails[0] else (np.nan,) * 4), 0], float)
-    names, columns = [*structure.blocks, *idle], np.hstack([columns, np.tile(idle_row[:, None], len(idle))])
-    # Rounded, so that blocks which are alike stay in the diagram's order.
-    keys = np.nan_to_num(columns[[0, list(MEASURES).index(by)]], nan=0.0, posinf=1e300)
-    mantissas, exponents = np.frexp(keys)
-    order = np.lexsort(-np.ldexp(mantissas.round(11), exponents))
+    evaluator = evaluator_of(system)
+    ranking = rank(evaluator, time, availability, by, fussell_vesely)
     return Importance(
-        _Rows(names, columns, order),
-        single_points(model, structure, found.slope[:, 2]),
-        by,
-        "availability" if availability else "reliability",
-        when,
-        model.clock.unit,
-        tuple(notes),
+        blocks=_Rows(ranking.names, ranking.measures, ranking.order),
+        single_points_of_failure=ranking.single_points,
+        ranked_by=ranking.by,
+        basis=ranking.basis,
+        time=ranking.time,
+        time_unit=ranking.time_unit,
+        notes=(*understanding(evaluator.model, evaluator.structure), *ranking.notes),
     )

@@ -1,4 +1,4 @@
-"""A system's life without repair: its moments, its quantiles, its state at a time, and a fleet of it."""
+"""`rbd life`: a system's life: its moments, its quantiles, its state at a time, and a fleet of it."""
 
 import math
 from collections.abc import Mapping
@@ -19,13 +19,31 @@ from ..markup.document import Part, Table
 from ..markup.numbers import number_text, per, quantity_text, reliability_text
 from ..markup.result import ReadOnly, Result, facts, ratio, remarks
 from ..model import values
-from ..model.model import Model, Modelled, model_of
 from ..structure.gates import SERIES
+from ..system import System, evaluator_of, model_of
 
 
 @dataclass(frozen=True, kw_only=True)
 class Life(Result):
-    """Times are in `time_unit`. A value is None if it is undefined, or was not asked for."""
+    """What `life` returns. A value is None if it is undefined, or was not asked for.
+
+    Attributes:
+        time_unit: Of every time and rate.
+        mttf, variance, sd, cv, skewness, kurtosis, median: Of the life.
+        b, b_life: A percentage, and when that many have failed.
+        design_reliability, design_life: A reliability, and when it is reached.
+        mttf_expression: The exact MTTF, in sympy.
+        time, reliability, unreliability, pdf, hazard, cumulative_hazard: The mission time, and the state then.
+        mean_failure_rate: Over the mission, from `age` if there is one.
+        age, conditional_reliability, burn_in_helps: The mission of a system that has reached this age.
+        fleet, confidence, expected_failures, failures_interval: The failures in a fleet over the mission.
+        spares, block_spares: Stocks of whole systems and of each block, where rates are constant.
+        notes: How the model was understood, and what the answer leaves out.
+
+    Example:
+        >>> rbd.life(rbd.series("a", "b"), symbolic=True).mttf_expression
+        1/(lambda_a + lambda_b)
+    """
 
     time_unit: str
     mttf: float | None = None
@@ -39,14 +57,14 @@ class Life(Result):
     b_life: float | None = None
     design_reliability: float | None = None
     design_life: float | None = None
-    mttf_expression: Any = None  # sympy
+    mttf_expression: Any = None
     time: float | None = None
     reliability: float | None = None
     unreliability: float | None = None
     pdf: float | None = None
     hazard: float | None = None
     cumulative_hazard: float | None = None
-    mean_failure_rate: float | None = None  # over `time`, from `age` if there is one
+    mean_failure_rate: float | None = None
     age: float | None = None
     conditional_reliability: float | None = None
     burn_in_helps: bool | None = None
@@ -54,7 +72,7 @@ class Life(Result):
     confidence: float | None = None
     expected_failures: float | None = None
     failures_interval: tuple[int, int] | None = None
-    spares: int | None = None  # whole systems, if the system's own rate is constant
+    spares: int | None = None
     block_spares: Mapping[str, int] | None = None
     notes: tuple[str, ...] = ()
     _mttf_text: str | None = field(default=None, repr=False)
@@ -68,7 +86,7 @@ class Life(Result):
     def _rate(self, value: float | None) -> str:
         return quantity_text(value, per(self.time_unit))
 
-    def _parts(self) -> list[Part]:
+    def _repr_parts_(self) -> list[Part]:
         exact = ("Exact MTTF", self._mttf_text) if self._mttf_text else None
         if self.median is None:
             return [facts(exact), *remarks(self.notes)]
@@ -126,7 +144,7 @@ class Life(Result):
 
 
 def life(
-    system: Modelled | Model,
+    system: System,
     time: float | str | None = None,
     *,
     age: float | str | None = None,
@@ -139,11 +157,27 @@ def life(
 ) -> Life:
     """The time to the system's first failure, ignoring repair.
 
-    `b` is the percentage failed at the B-life, and `design_life` the reliability whose time is wanted.
-    `age` and `fleet` ask about the mission `time`. `symbolic` adds the exact MTTF of constant rates.
+    Args:
+        system: The system to ask about.
+        time: The mission time, such as 1000 or "5y"; by default the model's own.
+        age: Also ask about a system of this age, for `time` more.
+        b: The percentage failed at the B-life.
+        design_life: A reliability whose time is wanted.
+        fleet: A number of systems, for their failures and spares over the mission.
+        confidence: For the fleet's interval and spares.
+        symbolic: Add the exact MTTF of constant rates; blocks without data get a symbol.
+        rate_symbols: The same, with a symbol for every rate.
+
+    Returns:
+        The moments and quantiles of the life, and what was asked about the mission.
+
+    Example:
+        >>> pumps = rbd.parallel({"a": {"mttf": 1000}, "b": {"mttf": 1000}})
+        >>> round(rbd.life(pumps).median)
+        1228
     """
-    model = model_of(system)
-    evaluator, when = Evaluator(model), model.time_or_default(time)
+    evaluator, model = evaluator_of(system), model_of(system)
+    when = model.time_or_default(time)
     shares = [Fraction(1, 2), _strictly_between(f"{str(b).removesuffix('%')}%", "the B-life's percentage")]
     found: dict[str, Any] = {"time_unit": model.clock.unit, "b": float(100 * shares[1])}
     notes = [*understanding(model, evaluator.structure), REPAIR_IGNORED]
@@ -170,18 +204,43 @@ def life(
     return Life(**found, notes=(*notes, *_fixed_block_notes(evaluator, distribution)))
 
 
-def mttf(system: Modelled | Model) -> float:
-    """The mean time to failure alone, which is quicker than all of `life`. NaN, with a warning, if undecidable."""
-    evaluator = Evaluator(model_of(system))
+def mttf(system: System) -> float:
+    """The mean time to failure alone, which is quicker than all of `life`.
+
+    Args:
+        system: The system to ask about.
+
+    Returns:
+        The mean, in the model's time unit; NaN, with a warning, if it cannot be decided whether it is finite.
+
+    Example:
+        >>> pumps = rbd.parallel({"a": {"mttf": 1000}, "b": {"mttf": 1000}})
+        >>> round(rbd.mttf(pumps))
+        1500
+    """
+    evaluator = evaluator_of(system)
     _require_lifetimes(evaluator)
     mean = Distribution(evaluator.pair, evaluator.kinks).mean()
     return math.nan if mean is None else mean
 
 
-def curves(system: Modelled | Model, times: Any) -> Curves:
-    """R, Q, the density, the hazard and the cumulative hazard, as arrays over `times`."""
+def curves(system: System, times: Any) -> Curves:
+    """The functions that describe the life, over time.
+
+    Args:
+        system: The system to ask about.
+        times: An array of any shape.
+
+    Returns:
+        Five arrays of that shape.
+
+    Example:
+        >>> pumps = rbd.parallel({"a": {"mttf": 1000}, "b": {"mttf": 1000}})
+        >>> rbd.curves(pumps, [0, 1000]).reliability.round(4)
+        array([1.    , 0.6004])
+    """
     t = time_array(times)
-    return Curves(*(curve.reshape(t.shape) for curve in Evaluator(model_of(system)).curves(t.ravel())))
+    return Curves(*(curve.reshape(t.shape) for curve in evaluator_of(system).curves(t.ravel())))
 
 
 def _strictly_between(value: Any, what: str) -> Fraction:

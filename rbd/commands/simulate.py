@@ -1,4 +1,7 @@
-"""Monte Carlo straight on the graph. It uses no reduction, so it also serves as a check on the exact solver."""
+"""`rbd simulate`: Monte Carlo straight on the graph. It uses no reduction, so it also checks the exact solver.
+
+The interval is that of Clopper and Pearson, The use of confidence or fiducial limits (1934).
+"""
 
 from collections import deque
 from dataclasses import dataclass
@@ -16,9 +19,9 @@ from ..base.runtime import report_progress
 from ..markup.document import Part
 from ..markup.numbers import number_text, plural, reliability_text
 from ..markup.result import Result, facts, remarks
-from ..model.model import Model, Modelled, model_of
 from ..model.network import END, START, Network
 from ..model.values import whole
+from ..system import System, model_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -29,9 +32,26 @@ _MOST_TASKS = 64
 
 @dataclass(frozen=True)
 class Estimate(Result):
+    """What `simulate` returns.
+
+    Attributes:
+        reliability, unreliability: The shares of the samples.
+        interval, unreliability_interval: Their 95% intervals.
+        samples, failures, seed: How many were tried, how many failed, and the seed.
+        time, time_unit: The mission time, or None if no block depends on it; and its unit.
+        notes: How the model was understood, and what the answer leaves out.
+        method: Says that this is an estimate.
+
+    Example:
+        >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
+        >>> low, high = rbd.simulate(pumps, samples=10_000).interval
+        >>> low < 0.99 < high
+        True
+    """
+
     reliability: float
     unreliability: float
-    interval: tuple[float, float]  # 95%, of the reliability
+    interval: tuple[float, float]
     unreliability_interval: tuple[float, float]
     samples: int
     failures: int
@@ -41,7 +61,7 @@ class Estimate(Result):
     notes: tuple[str, ...]
     method: str = "monte-carlo estimate"
 
-    def _parts(self) -> list[Part]:
+    def _repr_parts_(self) -> list[Part]:
         (low, high), (least, most) = self.interval, self.unreliability_interval
         estimate = reliability_text(self.reliability, self.unreliability, 3) if self.failures else "no failure was seen"
         table = facts(
@@ -70,14 +90,30 @@ class _Job(NamedTuple):
 
 
 def simulate(
-    system: Modelled | Model,
+    system: System,
     time: float | str | None = None,
     *,
     samples: int = 1_000_000,
     seed: int = 0,
     executor: "Executor | None" = None,
 ) -> Estimate:
-    """Estimate the reliability, with a Clopper-Pearson interval. An executor may share out the work."""
+    """Estimate the reliability by Monte Carlo.
+
+    Args:
+        system: The system to ask about.
+        time: The mission time, such as 1000 or "5y"; by default the model's own.
+        samples: How many systems to try.
+        seed: The same seed gives the same result.
+        executor: Any `concurrent.futures` executor, to share out the work. It does not change the result.
+
+    Returns:
+        The estimate, with its interval.
+
+    Example:
+        >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
+        >>> round(rbd.simulate(pumps, seed=1).reliability, 3)
+        0.99
+    """
     from scipy.special import betaincinv
 
     model, samples, seed = (model_of(system), whole(samples, "the number of samples"), whole(seed, "the seed", 0))
@@ -100,16 +136,16 @@ def simulate(
 
     successes = samples - failures
     return Estimate(
-        successes / samples,
-        failures / samples,
-        (lower(successes), 1 - lower(failures)),
-        (lower(failures), 1 - lower(successes)),
-        samples,
-        failures,
-        seed,
-        when if leaves.varies else None,
-        model.clock.unit,
-        model.notes,
+        reliability=successes / samples,
+        unreliability=failures / samples,
+        interval=(lower(successes), 1 - lower(failures)),
+        unreliability_interval=(lower(failures), 1 - lower(successes)),
+        samples=samples,
+        failures=failures,
+        seed=seed,
+        time=when if leaves.varies else None,
+        time_unit=model.clock.unit,
+        notes=model.notes,
     )
 
 

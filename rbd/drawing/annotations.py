@@ -5,15 +5,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ..analysis.evaluator import Evaluator, Leaves
-from ..analysis.measures import MEASURES, block_states, single_points_of_failure
+from ..analysis.measures import MEASURES, Ranking, block_states, single_points_of_failure
+from ..analysis.minimal_sets import listing, minimal_family
 from ..analysis.understanding import irrelevant_blocks
 from ..base import limits
 from ..base.errors import InputError, LimitError
-from ..commands.availability import availability as availability_of
-from ..commands.cuts import cuts
-from ..commands.importance import importance
-from ..commands.paths import paths
-from ..commands.solve import solve
 from ..markup.numbers import count_text, number_text, plural, reliability_text
 from ..model.model import Model
 from ..model.values import whole
@@ -38,23 +34,22 @@ class Annotations:
 
 
 def annotate(
-    model: Model,
+    evaluator: Evaluator,
     time: float | str | None = None,
     availability: bool = False,
-    colour_by: str | None = None,
+    ranking: Ranking | None = None,
     spof: bool = False,
 ) -> Annotations:
-    evaluator = Evaluator(model)
-    structure = evaluator.structure
+    """A `ranking` colours the blocks."""
+    model, structure = evaluator.model, evaluator.structure
     notes = Annotations(irrelevant=frozenset(irrelevant_blocks(model, structure)))
     when = model.time_or_default(time)
     if availability:
         leaves, (_, (works, fails)) = evaluator.leaves, block_states(evaluator, time, availability=True)
-        steady = availability_of(model)
-        up, down = reliability_text(steady.availability, steady.unavailability), number_text(steady.unavailability)
-        notes.caption = f"Availability {up}, unavailability {down}"
+        up, down = (float(chance[0]) for chance in structure.evaluate(works, fails))
+        notes.caption = f"Availability {reliability_text(up, down)}, unavailability {number_text(down)}"
     else:
-        notes.caption = _reliability_caption(evaluator.leaves, when)
+        notes.caption = _reliability_caption(evaluator, when)
         known = [
             name for name, block in model.blocks.items() if block.law and (when is not None or not block.law.varies)
         ]
@@ -64,29 +59,31 @@ def annotate(
     notes.values = {
         n: f"{letter} = {reliability_text(r, q, 3)}" for n, r, q in zip(leaves.names, works[:, 0], fails[:, 0])
     }
-    if colour_by:
-        _colour(notes, model, time, availability, colour_by)
+    if ranking:
+        _colour(notes, ranking)
     if spof:
-        notes.single_points = frozenset(single_points_of_failure(model, structure))
+        notes.single_points = frozenset(
+            ranking.single_points if ranking else single_points_of_failure(model, structure)
+        )
     return notes
 
 
-def _reliability_caption(leaves: Leaves, time: float | None) -> str:
-    model = leaves.model
+def _reliability_caption(evaluator: Evaluator, time: float | None) -> str:
+    model, leaves = evaluator.model, evaluator.leaves
     if unknown := leaves.having(lambda block: block.law is None):
         return f"No reliability yet: no data for {plural(len(unknown), 'block')}"
     if leaves.varies and time is None:
         return "The reliability depends on a mission time"
     try:
-        solution = solve(model, time)
+        outcome = evaluator.outcome(time)
     except LimitError:
         return "The exact reliability is past the memory budget"
-    works, fails, _ = solution._texts()
-    when = "" if solution.time is None else f" at {number_text(time)} {model.clock.unit}"
+    works, fails, _ = outcome.texts()
+    when = "" if outcome.time is None else f" at {number_text(time)} {model.clock.unit}"
     return f"R = {works}, Q = {fails}{when}"
 
 
-def _colour(notes: Annotations, model: Model, time: float | str | None, availability: bool, measure: str) -> None:
+def _colour(notes: Annotations, ranking: Ranking) -> None:
     from matplotlib import colormaps, colors
 
     def shade(share: float) -> str:
@@ -94,14 +91,15 @@ def _colour(notes: Annotations, model: Model, time: float | str | None, availabi
         # stays light enough for black text.
         return colors.to_hex(colormaps["YlOrBr"](0.02 + 0.58 * share))
 
-    ranked = importance(model, time, availability=availability, by=measure, fussell_vesely="vesely" in measure.lower())
-    scores = {name: getattr(row, ranked.ranked_by) for name, row in ranked.blocks.items()}
-    least = 1.0 if ranked.ranked_by in ("raw", "rrw") else 0.0
-    most = max((score for score in scores.values() if score is not None and math.isfinite(score)), default=least)
+    scores = {name: row[ranking.by] for name, row in ranking.top().items()}
+    least = 1.0 if ranking.by in ("raw", "rrw") else 0.0
+    most = max((score for score in scores.values() if math.isfinite(score)), default=least)
     span = most - least or 1.0
-    notes.fills = {name: shade(min(1, (score - least) / span)) for name, score in scores.items() if score is not None}
-    notes.scores = {name: f"{MEASURES[ranked.ranked_by]} {number_text(score, 3)}" for name, score in scores.items()}
-    notes.legend_title = f"{MEASURES[ranked.ranked_by]} importance"
+    notes.fills = {
+        name: shade(min(1, (score - least) / span)) for name, score in scores.items() if not math.isnan(score)
+    }
+    notes.scores = {name: f"{MEASURES[ranking.by]} {number_text(score, 3)}" for name, score in scores.items()}
+    notes.legend_title = f"{MEASURES[ranking.by]} importance"
     shares = (step / (_LEGEND_STEPS - 1) for step in range(_LEGEND_STEPS))
     notes.legend = [(shade(share), number_text(least + share * span, 2)) for share in shares]
 
@@ -113,12 +111,12 @@ def highlight_blocks(notes: Annotations, model: Model, names: Iterable[str], pat
     notes.highlight_title = "highlighted" if chosen else ""
     if (number := cut if path is None else path) is not None:
         noun, number = "minimal path" if cut is None else "minimal cut", whole(number, "the set's number")
-        listing = paths if cut is None else cuts
-        count = listing(model, limit=0).count
+        family = minimal_family(model, cuts=cut is not None)
+        count = family.count
         if number > count:
             raise InputError(f"there is no {noun} {number}: the model has {count_text(count)}", file=model.file)
         # The numbers follow the whole listing, where there is one.
-        sets = listing(model, limit=None if count <= limits.LISTED_SETS else number).sets
+        sets = listing(family, None if count <= limits.LISTED_SETS else number).sets
         chosen = [block_of(model, unit) for unit in sets[number - 1]]
         notes.highlight_title = f"{noun} {number}"
     notes.highlighted, notes.highlights_cut = frozenset(chosen), cut is not None

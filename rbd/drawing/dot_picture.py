@@ -17,7 +17,7 @@ from .annotations import Annotations
 from .shapes import Style
 
 _COLOUR = re.compile(r"#[0-9a-fA-F]{6}(?:[0-9a-fA-F]{2})?|[a-zA-Z]{3,24}[0-9]{0,3}")
-_MANY_EDGES = 250
+_MANY_EDGES = 250  # past this, Graphviz's full search takes many seconds
 
 
 class DotPicture:

@@ -1,7 +1,9 @@
-"""Draw a model to a file, or for a notebook."""
+"""`rbd draw`: a model as a picture, in a file or for a notebook."""
 
 from collections.abc import Iterable
 
+from ..analysis.evaluator import Evaluator
+from ..analysis.measures import rank
 from ..base import limits
 from ..base.errors import LimitError, blaming
 from ..formats import files
@@ -12,7 +14,7 @@ from .logic_diagram import annotations_for_units, logic_model
 
 
 def draw(
-    model: Model,
+    evaluator: Evaluator,
     path: files.FilePath,
     time: float | str | None,
     *,
@@ -24,13 +26,14 @@ def draw(
     highlight_cut: int | None,
     logic: bool,
 ) -> None:
-    form = files.ending(path, ("svg", "png", "pdf", "dot", "gv"))
+    model, form = evaluator.model, files.ending(path, ("svg", "png", "pdf", "dot", "gv"))
     as_dot = form in ("dot", "gv")
     files.refuse_overwrite(path, model.file)
     with blaming(model.file):
         shown = logic_model(model) if logic else model
         check_drawable(shown)
-        notes = annotate(model, time, availability, importance, spof)
+        ranking = rank(evaluator, time, availability, importance) if importance else None
+        notes = annotate(evaluator, time, availability, ranking, spof)
         names = [highlight] if isinstance(highlight, str) else highlight
         highlight_blocks(notes, model, names, highlight_path, highlight_cut)
         picture = DotPicture(shown, annotations_for_units(notes, model, shown) if logic else notes, real_names=as_dot)
@@ -38,9 +41,9 @@ def draw(
     files.write_file(path, content, model.file)
 
 
-def plain_svg(model: Model) -> str:
-    check_drawable(model)
-    return DotPicture(model, annotate(model)).rendered("svg").decode()
+def plain_svg(evaluator: Evaluator) -> str:
+    check_drawable(evaluator.model)
+    return DotPicture(evaluator.model, annotate(evaluator)).rendered("svg").decode()
 
 
 def check_drawable(model: Model) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.minimal_sets import MinimalSets
+from ..analysis.minimal_sets import minimal_family
 from ..base import limits
 from ..base.errors import LimitError
 from ..markup.numbers import count_text
@@ -18,7 +18,7 @@ from .annotations import Annotations, block_of
 
 
 def logic_model(model: Model) -> Model:
-    paths = MinimalSets(model, cuts=False, max_order=None)
+    paths = minimal_family(model, cuts=False)
     if paths.count > limits.LOGIC_PATHS:
         raise LimitError(
             f"a logic diagram is limited to {limits.LOGIC_PATHS} paths, and there are {count_text(paths.count)}",

@@ -1,4 +1,8 @@
-"""Controlled numerical convolution: adaptive quadrature over laws held in adaptive Chebyshev tables."""
+"""The life of a unit and its cold spares, by numerical convolution with a controlled error.
+
+Each spare adds one adaptive integral over the group before it, which is held in piecewise Chebyshev tables so that
+the cost does not multiply. See Trefethen, Approximation Theory and Approximation Practice (2013).
+"""
 
 import math
 from collections.abc import Callable
@@ -12,9 +16,10 @@ from ..base.runtime import report_progress
 from .law import Law, pair_from_hazard
 
 _DEGREE = 16
-_TABLE_TOLERANCE = 2e-10
+_TABLE_TOLERANCE = 2e-10  # so that twenty tables in a row still hold 1e-7
 _MOST_PANELS = 4_000
 _MOST_KINKS = 60
+# Panels begin at these cumulative hazards, so that no part of a life is stepped over.
 _KNOT_HAZARDS = np.array([1e-30, 1e-12, 1e-4, 0.05, 0.7, 4, 15, 60])
 
 

@@ -10,7 +10,7 @@ from ..base.numerics import Array, Pair, minus_log, quiet, tidy
 from .law import Law, rational
 from .named import Exponential, Fixed
 
-_SUMMED_COPIES = 60
+_SUMMED_COPIES = 60  # up to here the binomial sum is exact and quick, and spares the loading of scipy
 
 
 def group_pair(works: Array, fails: Array, copies: int, needed: int) -> Pair:

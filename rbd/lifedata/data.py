@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,24 +34,47 @@ class LifeTableRow:
     hazard: float | None
 
 
+class Evidence(NamedTuple):
+    """What a plot needs beside the result's own fields."""
+
+    times: Array
+    surviving: Array
+    grouped: bool
+    file: str
+
+
 @dataclass(frozen=True)
 class FailureAnalysis(Result):
-    count: int  # of units
+    """What `data` returns.
+
+    Attributes:
+        count, failures, suspensions: Numbers of units.
+        mean, sd: Of the failure times.
+        table: The life table, a row for each interval.
+        fits: The fitted laws, best first.
+        time, reliability: The time asked for, and R then, from the records alone.
+        time_unit: If the file names one.
+        notes: How the model was understood, and what the answer leaves out.
+
+    Example:
+        >>> rbd.data("diagrams/bearing_failures.csv").failures
+        15
+    """
+
+    count: int
     failures: int
     suspensions: int
-    mean: float  # of the failure times
+    mean: float
     sd: float | None
     table: tuple[LifeTableRow, ...]
-    fits: tuple[Fit, ...]  # best first
+    fits: tuple[Fit, ...]
     time: float | None
-    reliability: float | None  # at `time`, from the records alone
+    reliability: float | None
     time_unit: str | None
     notes: tuple[str, ...]
-    _steps: Pair = field(repr=False, compare=False)  # the Kaplan-Meier curve
-    _grouped: bool = field(repr=False, compare=False)
-    _file: str = field(repr=False, compare=False)
+    _evidence: Evidence = field(repr=False, compare=False)
 
-    def _parts(self) -> list[Part]:
+    def _repr_parts_(self) -> list[Part]:
         unit = f" {self.time_unit}" if self.time_unit else ""
         summary = facts(
             ("Units", f"{self.count:,} ({self.failures:,} failed, {self.suspensions:,} suspended)"),
@@ -80,6 +104,10 @@ class FailureAnalysis(Result):
         return parts + remarks(self.notes)
 
 
+def evidence_of(analysis: FailureAnalysis) -> Evidence:
+    return analysis._evidence
+
+
 def data(
     path: files.FilePath,
     time: float | str | None = None,
@@ -87,7 +115,21 @@ def data(
     bin_width: float | str | None = None,
     encoding: str | None = None,
 ) -> FailureAnalysis:
-    """Read a CSV file of failure times, or of counts per interval, and fit the lifetime laws to it."""
+    """Make a life table from failure records, and fit the lifetime laws to them.
+
+    Args:
+        path: A CSV file of failure times, or of counts per interval.
+        time: Also give the reliability at this time.
+        bin_width: The width of the life table's intervals.
+        encoding: The file's code page, if it is not Unicode.
+
+    Returns:
+        The table and the fits, best first.
+
+    Example:
+        >>> rbd.data("diagrams/bearing_failures.csv").fits[0].law
+        'weibull'
+    """
     file = files.display_name(path)
     with blaming(file):
         source = files.read_text(path, encoding)
@@ -108,20 +150,18 @@ def data(
     fits = fit_laws(sample, when)
     observed = when is not None and (when <= sample.typical.max() or not steps[1][-1] or when <= steps[0][-1])
     return FailureAnalysis(
-        sample.size,
-        failures,
-        sample.size - failures,
-        mean,
-        math.sqrt((times - mean) ** 2 @ units / (failures - 1)) if failures > 1 else None,
-        table,
-        tuple(fits),
-        when,
-        float(_at(steps, np.array(when))) if observed else None,
-        unit,
-        (*notes, *_caveats(sample, grouped, fits, unit)),
-        steps,
-        grouped,
-        file,
+        count=sample.size,
+        failures=failures,
+        suspensions=sample.size - failures,
+        mean=mean,
+        sd=math.sqrt((times - mean) ** 2 @ units / (failures - 1)) if failures > 1 else None,
+        table=table,
+        fits=tuple(fits),
+        time=when,
+        reliability=float(_at(steps, np.array(when))) if observed else None,
+        time_unit=unit,
+        notes=(*notes, *_caveats(sample, grouped, fits, unit)),
+        _evidence=Evidence(*steps, grouped, file),
     )
 
 

@@ -54,16 +54,19 @@ def fit_laws(sample: Sample, time: float | None) -> list[Fit]:
             likelihood = sample.log_likelihood(law)
             if math.isfinite(likelihood):
                 text = ", ".join(f"{key}={value:.6g}" for key, value in parameters.items())
+                test, statistic, p_value = _goodness(sample, law, len(parameters))
                 fits.append(
                     Fit(
-                        name,
-                        f"{name}({text})",
-                        ReadOnly({key: float(value) for key, value in parameters.items()}),
-                        float(law.mean()),
-                        likelihood,
-                        2 * len(parameters) - 2 * likelihood,
-                        *_goodness(sample, law, len(parameters)),
-                        None if time is None else float(law.sf(time)),
+                        law=name,
+                        life=f"{name}({text})",
+                        parameters=ReadOnly({key: float(value) for key, value in parameters.items()}),
+                        mttf=float(law.mean()),
+                        log_likelihood=likelihood,
+                        aic=2 * len(parameters) - 2 * likelihood,
+                        test=test,
+                        statistic=statistic,
+                        p_value=p_value,
+                        reliability=None if time is None else float(law.sf(time)),
                     )
                 )
     return sorted(fits, key=lambda fit: (fit.law == "uniform", fit.aic))

@@ -115,21 +115,21 @@ def _is_negative(term: Any) -> bool:
 class _Latex(_Notation):
     times = r"\,"
 
-    def __init__(self, blocks: Mapping[Any, str], rank: Mapping[Any, int], for_markdown: bool) -> None:
+    def __init__(self, blocks: Mapping[Any, str], rank: Mapping[Any, int]) -> None:
         super().__init__(blocks, rank)
-        self.for_markdown = for_markdown
+        self.markdown_spellings: dict[str, str] = {}
 
     def symbol(self, symbol: Any) -> str:
         stem, _, index = symbol.name.partition("_")
         if not index:
             return stem
         name = self.blocks.get(symbol, index)
-        if self.for_markdown and not re.fullmatch(r"[^\W_]+(?:[ .-][^\W_]+)*", name):
-            # Markdown's renderers disagree on escapes inside mathematics, so use the symbol's safe name.
-            name = index.replace("_", " ").strip()
-        if not re.fullmatch(r"[A-Za-z]|[0-9]+", name):
-            name = rf"\text{{{name if self.for_markdown else escape_latex(name)}}}"
-        return rf"{chr(92) * (len(stem) > 1)}{stem}_{{{name}}}"
+        latex = _subscripted(stem, escape_latex(name))
+        # Markdown's renderers disagree on escapes inside mathematics, so there an odd name gives way to its symbol's.
+        plain = name if re.fullmatch(r"[^\W_]+(?:[ .-][^\W_]+)*", name) else index.replace("_", " ").strip()
+        if plain != escape_latex(name):
+            self.markdown_spellings[latex] = _subscripted(stem, plain)
+        return latex
 
     def power(self, base: str, exponent: Any) -> str:
         return f"{base}^{{{exponent}}}"
@@ -138,6 +138,12 @@ class _Latex(_Notation):
         import sympy
 
         return sympy.latex(expression, symbol_names={s: self.symbol(s) for s in expression.free_symbols})
+
+
+def _subscripted(stem: str, index: str) -> str:
+    if not re.fullmatch(r"[A-Za-z]|[0-9]+", index):
+        index = rf"\text{{{index}}}"
+    return rf"{chr(92) * (len(stem) > 1)}{stem}_{{{index}}}"
 
 
 class _MathML(_Notation):
@@ -163,10 +169,12 @@ class _MathML(_Notation):
 
 
 class FormulaPrinter:
-    def __init__(self, blocks: Mapping[Any, str], for_markdown: bool = False) -> None:
+    def __init__(self, blocks: Mapping[Any, str]) -> None:
         rank = {symbol: i for i, symbol in enumerate(sorted(blocks, key=lambda symbol: natural_key(symbol.name)))}
         self._text, self._mathml = _Notation(blocks, rank), _MathML(blocks, rank)
-        self._latex = _Latex(blocks, rank, for_markdown)
+        self._latex = _Latex(blocks, rank)
+        # For the symbols printed so far whose LaTeX needs another spelling inside Markdown.
+        self.markdown_spellings = self._latex.markdown_spellings
 
     def text(self, expression: Any) -> str:
         return "".join(self._text.print(expression).pieces)

@@ -1,8 +1,9 @@
 """Write a document as plain text, Markdown, LaTeX or HTML."""
 
+import re
 import textwrap
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 
 from ..base.errors import visible
 from .document import Bullets, Equation, Heading, Line, Math, Paragraph, Part, Table, spans
@@ -71,9 +72,15 @@ def as_text(parts: Iterable[Part]) -> str:
     return "\n\n".join(map(text, parts))
 
 
-def as_markdown(parts: Iterable[Part]) -> str:
+def as_markdown(parts: Iterable[Part], spellings: Mapping[str, str]) -> str:
+    """`spellings` replaces stretches of LaTeX that Markdown would spoil."""
+    spoilt = re.compile("|".join(map(re.escape, spellings)))
+
+    def latex(math: Math) -> str:
+        return spoilt.sub(lambda match: spellings[match[0]], math.latex) if spellings else math.latex
+
     def inline(line: Line) -> str:
-        return _line(line, escape_markdown, lambda math: f"${math.latex}$")
+        return _line(line, escape_markdown, lambda math: f"${latex(math)}$")
 
     def text(part: Part) -> str:
         match part:
@@ -84,7 +91,7 @@ def as_markdown(parts: Iterable[Part]) -> str:
             case Bullets(lines):
                 return "\n".join(f"- {inline(line)}" for line in lines)
             case Equation(math):
-                return f"$${math.latex}$$"
+                return f"$${latex(math)}$$"
         header = [*map(inline, part.header or [""] * len(part.rows[0]))]
         rule = ["--:" if i in part.numeric else "---" for i in range(len(header))]
         return "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *(map(inline, r) for r in part.rows)))

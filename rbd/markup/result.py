@@ -24,17 +24,30 @@ class ReadOnly(dict[str, V]):
 
 
 class Result:
-    def _parts(self) -> list[Part]:
+    """Subclasses are frozen dataclasses. Like a notebook's `_repr_html_`, `_repr_parts_` is how one shows itself.
+
+    It gives tables and paragraphs in no notation; the terminal, the notebook and the report each render them.
+    """
+
+    def _repr_parts_(self) -> list[Part]:
         raise NotImplementedError
 
     def __str__(self) -> str:
-        return as_text(self._parts())
+        return as_text(self._repr_parts_())
 
     def _repr_html_(self) -> str:
-        return as_html(self._parts())
+        return as_html(self._repr_parts_())
 
     def to_dict(self) -> dict[str, Any]:
-        """What --json prints: infinity is "inf", and an undefined value is None."""
+        """The result as plain data.
+
+        Returns:
+            What --json prints: infinity is "inf", and an undefined value is None.
+
+        Example:
+            >>> rbd.solve(rbd.series({"a": 0.9})).to_dict()["reliability"]
+            0.9
+        """
         return strict(self)
 
 

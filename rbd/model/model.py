@@ -44,19 +44,3 @@ class Model:
             hint = f"{suggestion(name, self.blocks)}'rbd check' lists the blocks."
             raise InputError(f"there is no block named {quoted(name)}", hint, file=self.file)
         return found
-
-
-class Modelled:
-    """What analyses know of a System, which lives in a layer above them."""
-
-    @property
-    def _model(self) -> Model:
-        raise NotImplementedError
-
-
-def model_of(system: "Modelled | Model") -> Model:
-    if isinstance(system, Modelled):
-        return system._model
-    if isinstance(system, Model):
-        return system
-    raise InputError(f"expected a system, not {quoted(system)}", "Read one first, with rbd.load(path).")

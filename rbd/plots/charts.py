@@ -8,23 +8,21 @@ import numpy as np
 
 from ..analysis.distribution import Distribution
 from ..analysis.evaluator import Evaluator
-from ..analysis.measures import MEASURES
+from ..analysis.measures import MEASURES, Ranking
 from ..analysis.repairs import Repairs
 from ..base.errors import InputError, visible
 from ..base.numerics import Array, minus_log, quiet
-from ..commands.importance import Importance
 from ..laws.law import Law
-from ..lifedata.data import FailureAnalysis
+from ..lifedata.data import FailureAnalysis, evidence_of
 from ..markup.numbers import number_text, per
 from ..model.block_laws import law_from
-from ..model.model import Model
 from ..model.values import Clock
 
 CURVES = ("reliability", "unreliability", "density", "hazard")
 # Okabe and Ito's colours, each with its own dashes for print.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _DASHES = ("-", "--", "-.", ":")
-_POINTS, _MOST_BARS = 300, 20
+_POINTS, MOST_BARS = 300, 20
 
 
 def literal(text: str, most: int = 48) -> str:
@@ -41,8 +39,8 @@ def _legend(axes: Any, names: list[str]) -> None:
         axes.legend(axes.get_lines()[: len(names)], [*map(literal, names)], frameon=False)
 
 
-def _unit(models: Mapping[str, Model]) -> str:
-    first, *others = {model.clock.unit: None for model in models.values()}
+def _unit(designs: Mapping[str, Evaluator]) -> str:
+    first, *others = {design.model.clock.unit: None for design in designs.values()}
     if others:
         raise InputError(f"the designs count time in {first} and in {others[0]}", "Give them one time_unit.")
     return first
@@ -63,8 +61,8 @@ def _time_range(evaluators: list[Evaluator], until: float | None) -> tuple[float
     return float(np.clip(min(early, default=0.0), last * 1e-6, last / 10)), last
 
 
-def life_curves(all_axes: Mapping[str, Any], models: Mapping[str, Model], until: float | None) -> None:
-    unit, evaluators = _unit(models), [Evaluator(model) for model in models.values()]
+def life_curves(all_axes: Mapping[str, Any], designs: Mapping[str, Evaluator], until: float | None) -> None:
+    unit, evaluators = _unit(designs), list(designs.values())
     for evaluator in evaluators:
         if not evaluator.leaves.varies and len(evaluators) == 1:
             raise InputError("no block has a lifetime law, so nothing varies with time", "Try --kind polynomial.")
@@ -90,7 +88,7 @@ def life_curves(all_axes: Mapping[str, Any], models: Mapping[str, Model], until:
         if not log_time:
             axes.locator_params(axis="x", nbins=6)
         _value_scale(axes, kind, series[:, shown], series[:, t >= last / 100], log_time)
-    _legend(next(iter(all_axes.values())), list(models))
+    _legend(next(iter(all_axes.values())), list(designs))
 
 
 def _value_scale(axes: Any, kind: str, shown: Array, settled: Array, log_time: bool) -> None:
@@ -108,28 +106,27 @@ def _value_scale(axes: Any, kind: str, shown: Array, settled: Array, log_time: b
         axes.ticklabel_format(axis="y", scilimits=(-2, 4), useMathText=True)
 
 
-def availability_curves(axes: Any, models: Mapping[str, Model], until: float | None) -> None:
-    evaluators = [Evaluator(model) for model in models.values()]
+def availability_curves(axes: Any, designs: Mapping[str, Evaluator], until: float | None) -> None:
+    evaluators = list(designs.values())
     repairs = [Repairs(evaluator.leaves) for evaluator in evaluators]
     slowest = max((block.mttr or 0 for r in repairs for block in r.leaves.distinct), default=0)
     t = np.linspace(0, until or 6 * slowest or 1, _POINTS)
     for index, (evaluator, repair) in enumerate(zip(evaluators, repairs)):
         axes.plot(t, evaluator.over(t, repair.pairs)[0], **_style(index))
-    _legend(axes, list(models))
+    _legend(axes, list(designs))
     for evaluator, repair in zip(evaluators, repairs):
         steady = evaluator.structure.evaluate(*repair.steady_pairs())[0][0]
         axes.axhline(steady, color="#777777", linewidth=0.8, linestyle=":")
     axes.set(
-        xlabel=f"Time since new ({_unit(models)})", ylabel="Availability A(t); dotted: steady state", xlim=(0, t[-1])
+        xlabel=f"Time since new ({_unit(designs)})", ylabel="Availability A(t); dotted: steady state", xlim=(0, t[-1])
     )
     axes.ticklabel_format(axis="y", useOffset=False)
 
 
-def common_p_curves(all_axes: Any, models: Mapping[str, Model]) -> None:
+def common_p_curves(all_axes: Any, designs: Mapping[str, Evaluator]) -> None:
     whole, tail = all_axes
     p, q = np.linspace(0, 1, 201), np.geomspace(1e-5, 0.5, 120)
-    for index, model in enumerate(models.values()):
-        evaluator = Evaluator(model)
+    for index, evaluator in enumerate(designs.values()):
 
         def system(works: Array, fails: Array, evaluator: Evaluator = evaluator) -> tuple[Array, Array]:
             rows = np.ones((len(evaluator.leaves.distinct), 1))
@@ -141,25 +138,25 @@ def common_p_curves(all_axes: Any, models: Mapping[str, Model]) -> None:
         tail.plot(q, system(1 - q, q)[1], **_style(index))
     for axes, x in ((whole, p), (tail, q)):
         axes.plot(x, x, color="#888888", linewidth=0.9, linestyle=":")
-    _legend(whole, [*models, "one block alone"])
+    _legend(whole, [*designs, "one block alone"])
     whole.set(xlabel="Reliability of every block, p", ylabel="System reliability", xlim=(0, 1), ylim=(0, 1.02))
     tail.set(xlabel="Unreliability of every block, 1 - p", ylabel="System unreliability", xscale="log", yscale="log")
     tail.set_xlim(q[0], q[-1])
     tail.set_ylim(max(tail.get_ylim()[0], 1e-18), 1.5)
 
 
-def importance_bars(axes: Any, ranked: Importance) -> None:
-    rows = [(name, getattr(row, ranked.ranked_by)) for name, row in list(ranked.blocks.items())[:_MOST_BARS]]
-    longest = max((score for _, score in rows if score is not None and score < np.inf), default=0) or 1
-    single = [name in ranked.single_points_of_failure for name, _ in rows]
-    bars = axes.barh(range(len(rows)), [min(score or 0, 1.1 * longest) for _, score in rows], height=0.65)
+def importance_bars(axes: Any, ranked: Ranking) -> None:
+    rows = [(name, row[ranked.by]) for name, row in ranked.top(MOST_BARS).items()]
+    longest = max((score for _, score in rows if score < np.inf), default=0) or 1
+    single = [name in ranked.single_points for name, _ in rows]
+    bars = axes.barh(range(len(rows)), [min(np.nan_to_num(score), 1.1 * longest) for _, score in rows], height=0.65)
     for bar, is_single in zip(bars, single):
         bar.set(facecolor=_COLOURS[is_single], hatch="//" * is_single, edgecolor="white")
     axes.bar_label(bars, [number_text(score, 3) for _, score in rows], padding=3, fontsize=9)
     axes.set_yticks(range(len(rows)), [literal(name, 32) for name, _ in rows])
     basis = ranked.basis + ("" if ranked.time is None else f" at {number_text(ranked.time)} {ranked.time_unit}")
-    top = f"; top {len(rows)} of {len(ranked.blocks):,}" * (len(rows) < len(ranked.blocks))
-    axes.set(xlabel=f"{MEASURES[ranked.ranked_by]} importance for {basis}{top}", xlim=(0, 1.25 * longest))
+    top = f"; top {len(rows)} of {len(ranked.names):,}" * (len(rows) < len(ranked.names))
+    axes.set(xlabel=f"{MEASURES[ranked.by]} importance for {basis}{top}", xlim=(0, 1.25 * longest))
     axes.set_ylim(max(len(rows), 1) - 0.4, -0.6)
     axes.grid(axis="y", visible=False)
     if any(single):
@@ -169,7 +166,7 @@ def importance_bars(axes: Any, ranked: Importance) -> None:
 
 def fitted_curves(all_axes: Any, found: FailureAnalysis) -> None:
     survival, paper = all_axes
-    times, surviving = found._steps
+    times, surviving, grouped, _ = evidence_of(found)
     drops = (np.diff(surviving, prepend=1) < 0) & (times > 0)
     last = times[-1] * 1.1 or 1.0
     first = max(0.0, times[0] - (times[-1] - times[0]) / 2)
@@ -185,7 +182,7 @@ def fitted_curves(all_axes: Any, found: FailureAnalysis) -> None:
         paper.plot(grid, law.cumulative_hazard(grid), **_style(index))
     survival.step([first, *times], [1, *surviving], where="post", color="black", linewidth=1.2)
     # Halfway down each step, so that the last failure has a place on the paper too.
-    middle = (surviving + np.append(1, surviving[:-1]))[drops] / 2 if not found._grouped else surviving[drops]
+    middle = (surviving + np.append(1, surviving[:-1]))[drops] / 2 if not grouped else surviving[drops]
     with quiet():
         heights = minus_log(middle, 1 - middle)
     paper.plot(times[drops], heights, "o", color="black", markersize=3.5)

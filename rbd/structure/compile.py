@@ -16,6 +16,10 @@ from .reduce import splitting
 from .reduce.series_parallel import reduce_network
 from .tree import Structure
 
+# Peeling a deep nest one layer at a time would be quadratic. So splitting may go over the network this many times,
+# which is more than real diagrams nest, plus a number of visits too small to notice; then the rest is one core.
+_PASSES, _FREE_VISITS = 30, 100_000
+
 _compiled: WeakKeyDictionary[Model, dict[str, Structure]] = WeakKeyDictionary()
 
 
@@ -44,8 +48,7 @@ class _Compiler:
             whole = network.part(sorted(network.useful() - {START, END}))
             root = PERFECT if splitting.always_works(whole) else self.modules.add(*self.cores.solve(whole))
             return self.modules.finished(root)
-        # Peeling a deep nest one layer at a time would be quadratic; past this, the rest is one core.
-        self.allowance = 30 * len(network) + 100_000
+        self.allowance = _PASSES * len(network) + _FREE_VISITS
         root = self.postpone(network.copy())
         while self.waiting:
             piece, number = self.waiting.pop()

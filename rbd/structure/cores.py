@@ -21,7 +21,9 @@ from .paths.minimal_paths import TooMuchWork, members, minimal_paths
 AUTO, PATHS, DECISION_DIAGRAM = METHODS = ("auto", "paths", "decision-diagram")
 # Under auto, inclusion-exclusion is used while a reader could still follow its polynomial.
 _AUTO_VERTICES, _AUTO_PATHS, _AUTO_TERMS = 60, 16, 100
-_NESTED_TERMS, _NESTED_VARIABLES = 500, 200
+_AUTO_PATH_STEPS, _AUTO_PRODUCTS = 20_000, 2_000  # a few milliseconds, after which a decision diagram is quicker
+_NESTED_TERMS, _NESTED_VARIABLES = 500, 200  # past these, nesting the terms costs more than one sum in whole numbers
+_REFINEMENTS, _REFINED_VERTICES = 60, 200_000  # rounds, and visits in all: a match must cost less than it saves
 
 
 class PathCore(DecisionGate):
@@ -139,7 +141,7 @@ class Cores:
                 paths = minimal_paths(network, limits.PATHS, 4 * limits.TERM_PRODUCTS)
                 return PathCore(paths, limits.TERM_PRODUCTS)
             if self.method == AUTO and len(network) <= _AUTO_VERTICES:
-                core = PathCore(minimal_paths(network, _AUTO_PATHS, 20_000), 2_000)
+                core = PathCore(minimal_paths(network, _AUTO_PATHS, _AUTO_PATH_STEPS), _AUTO_PRODUCTS)
                 return core if len(core.terms) <= _AUTO_TERMS else None
         except TooMuchWork:
             if self.method == PATHS:
@@ -172,7 +174,7 @@ def _canonical(piece: Network) -> Network:
     colours = [
         hash((min(v, 2), piece.need.get(v, 0), len(piece.blocks_at(v)), v in piece.shared)) for v in range(len(piece))
     ]
-    for round_number in range(min(60, 200_000 // len(piece))):
+    for round_number in range(min(_REFINEMENTS, _REFINED_VERTICES // len(piece))):
         distinct = len(set(colours))
         colours = [
             hash((colour, *sorted(colours[w] for w in heads), 0, *sorted(colours[u] for u in tails)))

@@ -13,6 +13,7 @@ from .gates import Gate
 from .modules import Module
 
 V = TypeVar("V")
+_TIDY_EVERY = 4  # batches; tidying each would double the time of a plain evaluation
 
 
 class Batch(NamedTuple):
@@ -32,6 +33,8 @@ class Batch(NamedTuple):
 class Sensitivity(NamedTuple):
     works: Array
     fails: Array
+    all_pairs: Pair  # of every block and module, from the forward pass
+    if_failed: Array  # for every block and module, Q of the module above it, given that it has failed
     slope: Array  # for each block, the derivative of R by its reliability
     spared: Array  # for each block, Q given that it works
 
@@ -74,7 +77,7 @@ class Structure:
         for after, batch in zip(reversed(range(len(self.batches))), self.batches):
             pair = batch.gate.evaluate(batch.inputs(all_works), batch.inputs(all_fails))
             # Often enough that rounding cannot build up along a deep tree, and always at its root.
-            r, q = pair if after % 4 else tidy(*pair)
+            r, q = pair if after % _TIDY_EVERY else tidy(*pair)
             all_works[batch.modules] = r.reshape(len(batch.modules), -1)
             all_fails[batch.modules] = q.reshape(len(batch.modules), -1)
         return all_works, all_fails
@@ -92,14 +95,24 @@ class Structure:
     def sensitivity(self, works: Array, fails: Array, each_exact: bool = True) -> Sensitivity:
         """One forward and one backward pass. Without `each_exact`, a slope far below Q may be only rounding."""
         if not self.blocks:
-            return Sensitivity(*self.evaluate(works, fails), works, works)
+            return Sensitivity(
+                *self.evaluate(works, fails), all_pairs=(works, fails), if_failed=works, slope=works, spared=works
+            )
         all_works, all_fails = self.module_pairs(works, fails)
-        slope, spared = np.ones_like(all_works), np.zeros_like(all_works)
+        slope, spared, if_failed = np.ones_like(all_works), np.zeros_like(all_works), np.ones_like(all_works)
         for batch, r, q in self.downwards(all_works, all_fails):
             local_slope, local_spared = map(batch.per_part, batch.gate.slopes(r, q, each_exact))
+            if_failed[batch.parts] = local_slope + local_spared
             slope[batch.parts] = slope[batch.modules] * local_slope
             spared[batch.parts] = spared[batch.modules] + slope[batch.modules] * local_spared
-        return Sensitivity(all_works[-1], all_fails[-1], slope[: len(works)], spared[: len(works)])
+        return Sensitivity(
+            works=all_works[-1],
+            fails=all_fails[-1],
+            all_pairs=(all_works, all_fails),
+            if_failed=if_failed,
+            slope=slope[: len(works)],
+            spared=spared[: len(works)],
+        )
 
     def fold(self, leaves: Sequence[V], combine: Callable[[Gate, list[V]], V]) -> V:
         """Combine values from the blocks up, dropping each once it is used."""

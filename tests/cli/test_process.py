@@ -18,6 +18,7 @@ PLANT = DIAGRAMS / "data_centre.dot"
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
 
 
+@pytest.mark.filterwarnings("error::rbd.RBDWarning")
 @pytest.mark.parametrize(
     ("line", "keys"),
     [
@@ -42,11 +43,9 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals 
         ("report -o out.html", "output"),
     ],
 )
-def test_each_command_prints_strict_json_with_its_keys(line, keys, command, tmp_path):
+def test_each_command_prints_strict_json_with_its_keys(line, keys, quick_command, tmp_path):
     name, *options = line.split()
-    run = command(name, PLANT, *options, "--json")
-    found = json.loads(run.stdout, parse_constant=pytest.fail)
-    assert (run.returncode, run.stderr) == (0, "")
+    found = json.loads(quick_command(name, PLANT, *options, "--json"), parse_constant=pytest.fail)
     assert all(found[key] is not None for key in keys.split())
     assert [path.name for path in tmp_path.iterdir()] == ([found["output"]] if "output" in found else [])
 

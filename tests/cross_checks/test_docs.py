@@ -1,6 +1,7 @@
 """The manual's examples run, and print what it says they do."""
 
 import doctest
+import inspect
 import re
 import shlex
 import shutil
@@ -19,12 +20,12 @@ def read(page):
     return page.read_text(encoding="utf-8")
 
 
+@pytest.mark.filterwarnings("error::rbd.RBDWarning")
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if re.search("```(console|pycon|dot)", read(page))], ids=lambda page: page.name
 )
-def test_examples(page, command, tmp_path, monkeypatch):
+def test_examples(page, quick_command, tmp_path):
     shutil.copytree(DIAGRAMS, tmp_path / "diagrams")
-    monkeypatch.chdir(tmp_path)
     for language, text in FENCE.findall(read(page)):
         if language in ("dot", "json"):
             system = rbd.loads(text)
@@ -33,15 +34,43 @@ def test_examples(page, command, tmp_path, monkeypatch):
         for line, output in (
             re.findall(r"^\$ rbd (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE) if language == "console" else ()
         ):
-            run = command(*shlex.split(line))
-            assert (run.returncode, run.stderr, run.stdout.strip()) == (0, "", output.strip()), line
+            assert quick_command(*shlex.split(line)).strip() == output.strip(), line
     examples = doctest.DocTestParser().get_doctest(read(page), {}, page.name, str(page), 0)
     assert doctest.DocTestRunner().run(examples).failed == 0
 
 
-def test_the_package_docstring():
-    examples = doctest.DocTestParser().get_doctest(rbd.__doc__, {}, "rbd", None, 0)
-    assert tuple(doctest.DocTestRunner().run(examples)) == (0, 3)
+def public_members():
+    for name in rbd.__all__:
+        if callable(found := getattr(rbd, name)):
+            yield name, found
+        methods = inspect.getmembers(found, inspect.isfunction) if inspect.isclass(found) else ()
+        yield from ((f"{name}.{method}", function) for method, function in methods if method[0] != "_")
+
+
+PUBLIC = dict(public_members())
+
+
+@pytest.mark.parametrize("name", ["rbd", *PUBLIC])
+def test_each_docstring_has_an_example_that_runs(name, tmp_path, monkeypatch):
+    shutil.copytree(DIAGRAMS, tmp_path / "diagrams")
+    monkeypatch.chdir(tmp_path)
+    text = inspect.getdoc(PUBLIC.get(name, rbd))
+    failed, attempted = doctest.DocTestRunner().run(
+        doctest.DocTestParser().get_doctest(text, {"rbd": rbd}, name, None, 0)
+    )
+    assert (failed, attempted > 0) == (0, True)
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_each_docstring_covers_its_signature(name):
+    member, text = PUBLIC[name], inspect.getdoc(PUBLIC[name])
+    signature = (
+        inspect.Signature() if inspect.isclass(member) and issubclass(member, Exception) else inspect.signature(member)
+    )
+    described = {word for line in re.findall(r"^    ([\w, ]+):", text, re.MULTILINE) for word in line.split(", ")}
+    assert {parameter for parameter in signature.parameters if parameter[0] != "_"} - {"self"} <= described
+    assert inspect.isclass(member) or signature.return_annotation is None or "Returns:" in text
+    assert not re.search(r"\b(Model|Evaluator|Composite)\b", str(signature))
 
 
 def test_the_readme_shows_the_real_file():

@@ -11,10 +11,10 @@ import sympy
 
 import rbd
 from benchmarks import families
-from rbd.model.model import model_of
 from rbd.structure.compile import structure_of
 from rbd.structure.decision.sweep import programs
 from rbd.structure.decision.sweep.orders import planners
+from rbd.system import model_of
 from tests.oracle import random_diagram
 
 

@@ -1,4 +1,9 @@
-"""A binary decision diagram, kept as arrays level by level, and evaluated without cancellation."""
+"""A binary decision diagram, kept as arrays level by level, and evaluated without cancellation.
+
+Each node decides one variable: R = p R(high) + q R(low), a sum of positive terms. One pass up gives R or Q, and one
+more down gives the gradient. See Bryant, Graph-based algorithms for Boolean function manipulation (1986), and
+Dutuit and Rauzy, Efficient algorithms to assess component and gate importance in fault tree analysis (2001).
+"""
 
 import sys
 from collections import deque
@@ -13,10 +18,11 @@ from ...base.numerics import Array, Pair, tidy
 from ...base.runtime import memory_allowed, report_progress
 from .levels import FAILS, FIRST_STATE, WORKS, Level, Packed
 
-_CELLS_AT_ONCE = 4_000_000
-_WORTH_COMPILING = 50_000_000
-_FEW_NODES = 150
-_TRUSTED_CANCELLATION = 1e5
+_CELLS_AT_ONCE, _CACHED_CELLS = 4_000_000, 200_000  # values held together: 32 MB, and what the processor's cache takes
+# Nodes times cases: what numpy does in the time it takes to load numba, and to call it once it is loaded.
+_WORTH_COMPILING, _WORTH_A_CALL = 50_000_000, 100_000
+_FEW_NODES, _MANY_CASES = 150, 100  # a numpy call for each node then beats one for each level
+_TRUSTED_CANCELLATION = 1e5  # a difference this much smaller than its terms still has eleven digits
 
 
 def column_chunks(columns: int, rows: int, cells: int = _CELLS_AT_ONCE) -> Iterator[slice]:
@@ -100,7 +106,7 @@ class DecisionDiagram:
             from .bdd_kernels import chance
 
             return chance(self._packed, self.root, works, fails, outcome)
-        chunks = column_chunks(works.shape[1], self.width, 200_000)
+        chunks = column_chunks(works.shape[1], self.width, _CACHED_CELLS)
         return np.concatenate([_last(self._upwards(works[:, c], fails[:, c], outcome))[self.root] for c in chunks])
 
     def _node_by_node(self, works: Array, fails: Array, outcome: int) -> Array:
@@ -119,7 +125,7 @@ class DecisionDiagram:
         return below[self.root]
 
     def evaluate(self, works: Array, fails: Array) -> Pair:
-        if self.size < _FEW_NODES and works.shape[1] > 100:
+        if self.size < _FEW_NODES and works.shape[1] > _MANY_CASES:
             return self._node_by_node(works, fails, WORKS), self._node_by_node(works, fails, FAILS)
         failing = self._chance(works, fails, FAILS)
         working = 1 - failing
@@ -204,7 +210,7 @@ def kernels_loaded() -> bool:
 
 
 def _worth_compiling() -> int:
-    return 100_000 if kernels_loaded() else _WORTH_COMPILING
+    return _WORTH_A_CALL if kernels_loaded() else _WORTH_COMPILING
 
 
 def _last(values: Iterable[Array]) -> Array:

@@ -7,7 +7,8 @@ from ...base.numerics import Array
 from .levels import FIRST_STATE, Packed
 
 U = np.uint64
-_LANES = 128
+_LANES = 128  # cases at once: enough to fill the vector units, and few enough for the cache
+_MOST_VALUES, _MOST_WORK = 4_000_000, 200_000_000  # in one call: 64 MB, and about a tenth of a second
 
 
 @compiled
@@ -29,7 +30,7 @@ def _lift(children: Array, starts: Array, variables: Array, values: Array, works
 def chance(packed: Packed, root: int, works: Array, fails: Array, outcome: int) -> Array:
     """A diagram's chance of `outcome`, for as many columns at once as the cache holds."""
     width, results = int(np.diff(packed.starts).max()), []
-    most = max(1, min(_LANES, 4_000_000 // width, 200_000_000 // packed.children.shape[1]))
+    most = max(1, min(_LANES, _MOST_VALUES // width, _MOST_WORK // packed.children.shape[1]))
     for first in range(0, works.shape[1], most):
         r, q = (np.ascontiguousarray(chances[:, first : first + most], float) for chances in (works, fails))
         values = np.zeros((2, width, r.shape[1]))

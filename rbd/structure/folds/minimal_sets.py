@@ -5,12 +5,13 @@ Both are one fold over the structure: a module's sets are unions and products of
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from itertools import combinations
 from math import comb
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from ...base import limits
-from ...base.errors import LimitError
+from ...base.errors import LimitError, blaming
 from ...base.runtime import collector_paused
 from ..decision.zdd import EMPTY_SET, NONE, Family
 from ..gates import PARALLEL, SERIES, DecisionGate, Gate, Vote
@@ -114,10 +115,14 @@ class _Recipes(_Algebra[_Recipe]):
 
 
 class MinimalFamily:
-    def __init__(self, structure: Structure, choices: Sequence[Choice], cuts: bool, max_order: int | None) -> None:
+    def __init__(
+        self, structure: Structure, choices: Sequence[Choice], cuts: bool, max_order: int | None, file: str | None
+    ) -> None:
+        self.file = file
         self.structure, self.choices, self.cuts, self.max_order = structure, choices, cuts, max_order
         self._families: dict[Gate, tuple[Family, list[int]]] = {}
 
+    @cached_property
     def count(self) -> int:
         if self.max_order is None:
             return self._fold(_Count())
@@ -151,7 +156,7 @@ class MinimalFamily:
                 values[number] = algebra.union(with_part, values[without])
             return values[family.root]
 
-        with collector_paused():
+        with collector_paused(), blaming(self.file):
             return self.structure.fold([*map(algebra.leaf, self.choices)], combine)
 
 

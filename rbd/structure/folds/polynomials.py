@@ -1,4 +1,8 @@
-"""Exact polynomials of a structure, with integer coefficients."""
+"""Exact polynomials of a structure, with integer coefficients.
+
+Many exponents, or all of a polynomial's coefficients, are packed into one big integer, whose arithmetic then does
+the work (Kronecker substitution; see von zur Gathen and Gerhard, Modern Computer Algebra).
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,8 @@
-"""Minimal path sets, and inclusion-exclusion over them. A set of variables is a bit mask, so P*P = P is `|`."""
+"""The reliability polynomial from the minimal paths: R = ΣTi - ΣTiTj + ΣTiTjTk - ..., with Ti the product along path i.
+
+A block on two paths has to work only once, so P*P = P; on bit masks, a product is `|`. Like terms are merged after
+each path, and most cancel. See Barlow and Proschan, Statistical Theory of Reliability and Life Testing (1975).
+"""
 
 from collections.abc import Iterable, Iterator
 from fractions import Fraction

@@ -1,4 +1,9 @@
-"""The minimal path sets of a network. A set of variables is a bit mask."""
+"""The minimal path sets of a network: the smallest sets of blocks whose working is enough.
+
+A vertex's sets are those of its inputs (for a vote, unions over any k of them) with its own blocks added, less any
+set that holds another. A set of variables is a bit mask. See Barlow and Proschan, Statistical Theory of Reliability
+and Life Testing (1975).
+"""
 
 from collections import deque
 from collections.abc import Iterable, Iterator

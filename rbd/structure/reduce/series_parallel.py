@@ -1,6 +1,8 @@
 """Series-parallel reduction: local rules applied from a work list, in near-linear time.
 
-Every rule keeps the system's function. A vertex that holds a repeated block is never merged with another.
+Vertices in series or in parallel, and a vote over independent inputs, become one vertex that holds a module. Every
+rule keeps the system's function; a vertex that holds a repeated block is never merged with another.
+After Valdes, Tarjan and Lawler, The recognition of series parallel digraphs (1982).
 """
 
 from collections import deque
@@ -8,7 +10,7 @@ from collections import deque
 from ...model.network import END, PERFECT, START, Network
 from ..modules import Modules
 
-_SMALL_DEGREE = 8
+_SMALL_DEGREE = 8  # a vertex with more arcs is a hub, too dear to examine at every visit
 
 
 def reduce_network(network: Network, modules: Modules) -> list[int]:

@@ -1,4 +1,8 @@
-"""Split a network that local rules cannot reduce into independent pieces."""
+"""Split a network that local rules cannot reduce into independent pieces.
+
+Pieces lie between vertices that every path crosses, or side by side, and share no block. They are modules in the
+sense of Birnbaum and Esary, Modules of coherent binary systems (1965).
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 

@@ -1,7 +1,6 @@
-"""The hot loops, compiled by numba. Importing this module is what loads numba.
+"""The frontier sweep under numba: run a program on every state of a level, and number the results by hashing.
 
 Each call handles a bounded slab of work, so that Ctrl-C is heard between calls.
-numba's cache watches only this file: after changing a code in programs.py, touch this one.
 """
 
 from collections.abc import Iterator
@@ -14,110 +13,15 @@ from llvmlite import ir
 from ....base.jit import compiled
 from ....base.numerics import Array
 from ..levels import FAILS, FIRST_STATE, WORKS, Level
-from . import programs as op
+from .instructions import RECORD
+from .interpreter import GOING, Labels, run
 from .orders import Plan
+from .programs import compile_plan
 
 U = np.uint64
 _CHUNK = 512  # states that pass through a program together, in the processor's nearest cache
-_SLAB = 1 << 20
-_GOING = 2  # beside the verdicts FAILS and WORKS
-
-
-@numba.njit(inline="always")  # type: ignore[untyped-decorator]
-def _matching(word: Any, label: Any, ones: Any, bits: Any) -> Any:
-    """The lowest bit of each field that equals `label`."""
-    tops = ones << (bits - U(1))
-    lows = tops - ones
-    difference = word ^ (label * ones)
-    return (~(((difference & lows) + lows) | difference) & tops) >> (bits - U(1))
-
-
-@compiled
-def _run(program: Array, state: Array, verdict: Array, n: int, scratch: Array, bits: Any, label_words: int) -> None:
-    """One instruction at a time over all the states, so that every inner loop is vectorised."""
-    zero, one = U(0), U(1)
-    field, ones, per_word = (one << bits) - one, zero, zero
-    while bits and (per_word + one) * bits <= U(64):
-        ones |= one << (per_word * bits)
-        per_word += one
-    old, change, seen = scratch[0], scratch[1], scratch[2]
-    for i in range(n):
-        seen[i], verdict[i] = zero, _GOING
-    for row in range(len(program)):
-        code, mask, x, y = program[row, 0], program[row, 2], program[row, 4], program[row, 5]
-        word, source, shift = state[program[row, 1]], state[program[row, 3] >> U(6)], program[row, 3] & U(63)
-        if code == op.SET:
-            for i in range(n):
-                word[i] |= mask
-        elif code == op.CLEAR:
-            for i in range(n):
-                word[i] &= ~mask
-        elif code == op.LOOK:
-            for i in range(n):
-                seen[i] |= word[i] & mask
-        elif code == op.LOOK_FOR_GAP:
-            for i in range(n):
-                seen[i] |= ~word[i] & mask
-        elif code == op.SET_UNSEEN:
-            for i in range(n):
-                word[i] |= zero if seen[i] else mask
-                seen[i] = zero
-        elif code == op.GIVE_UP:
-            for i in range(n):
-                word[i] = (word[i] & ~mask) | y if word[i] & mask < x else word[i]
-        elif code in (op.LOSE_UNSEEN, op.NEED):
-            for w in range(label_words if code == op.NEED else 0):
-                labels = state[w]
-                for i in range(n):
-                    seen[i] |= _matching(labels[i], x, ones, bits)
-            for i in range(n):
-                verdict[i] = U(FAILS) if (verdict[i] == U(_GOING)) & (seen[i] == zero) else verdict[i]
-                seen[i] = zero
-        elif code in (op.JOIN, op.FORGET):
-            if code == op.JOIN:
-                partner, partner_shift, keep = state[x >> U(6)], x & U(63), zero if y else field
-                for i in range(n):
-                    a, b = source[i] >> shift & field, (partner[i] >> partner_shift & keep) | y
-                    old[i] = max(a, b)
-                    change[i] = a ^ b if min(a, b) != U(op.DOWN) else zero
-                for i in range(n):
-                    met = (old[i] == U(op.AT_END)) & (change[i] != zero) & (verdict[i] == U(_GOING))
-                    verdict[i] = U(WORKS) if met else verdict[i]
-            else:
-                # A part is named after its lowest slot; if that slot goes, the next lowest names it.
-                for i in range(n):
-                    source[i] &= ~(field << shift)
-                    old[i], change[i] = x, zero
-                for w in range(label_words - 1, -1, -1):
-                    labels, first_label = state[w], U(w) * per_word + U(op.FIRST_LABEL)
-                    for i in range(n):
-                        found = _matching(labels[i], x, ones, bits)
-                        slot = _ones_in((found - one) & ~found & ones)
-                        change[i] = x ^ (first_label + slot) if found else change[i]
-            for w in range(label_words):
-                labels = state[w]
-                for i in range(n):
-                    labels[i] ^= _matching(labels[i], old[i], ones, bits) * change[i]
-        else:
-            for i in range(n):
-                old[i] = zero - (source[i] >> shift & one)
-            if code == op.SET_IF:
-                for i in range(n):
-                    word[i] |= mask & old[i]
-            elif code == op.CLEAR_UNLESS:
-                for i in range(n):
-                    word[i] &= ~mask | old[i]
-            elif code == op.COUNT:
-                for i in range(n):
-                    word[i] += zero if word[i] & y else x & old[i]
-            else:
-                for i in range(n):
-                    verdict[i] = U(WORKS) if (old[i] != zero) & (verdict[i] == U(_GOING)) else verdict[i]
-
-
-@numba.extending.intrinsic  # type: ignore[untyped-decorator]
-def _ones_in(_context: Any, _word: Any) -> Any:
-    return numba.uint64(numba.uint64), lambda context, builder, signature, args: builder.ctpop(args[0])
+_SLAB = 1 << 20  # words of states in one call: some hundredths of a second
+_SLOTS_PER_STATE = 6  # a state has two children at most, so the hash table stays two thirds empty
 
 
 @compiled
@@ -131,8 +35,7 @@ def _advance(
     found: Array,
     count: int,
     table: Array,
-    bits: Any,
-    label_words: int,
+    labels: Labels,
 ) -> int:
     """Run both programs on some states, and number the results."""
     words = len(states)
@@ -145,7 +48,7 @@ def _advance(
                 given, copied = states[w, base:], state[branch, w]
                 for i in range(n):
                     copied[i] = given[i]
-            _run(if_works if branch else if_fails, state[branch], verdict[branch], n, scratch, bits, label_words)
+            run(if_works if branch else if_fails, state[branch], verdict[branch], n, scratch, labels)
         low, high = children[0, base:], children[1, base:]
         count = _number(state[0], verdict[0], n, low, found, count, table, scratch)
         # Often the variable makes no difference to a state, and one look-up serves both branches.
@@ -157,10 +60,10 @@ def _advance(
             for i in range(n):
                 differs[i] |= failed[i] ^ worked[i]
         for i in range(n):
-            after[i] = after[i] if differs[i] else U(_GOING + 1)
+            after[i] = after[i] if differs[i] else U(GOING + 1)
         count = _number(state[1], after, n, high, found, count, table, scratch)
         for i in range(n):
-            high[i] = low[i] if after[i] > U(_GOING) else high[i]
+            high[i] = low[i] if after[i] > U(GOING) else high[i]
     return count
 
 
@@ -182,7 +85,7 @@ def _number(
     undecided = U(0)
     for i in range(n):
         going[undecided] = i
-        undecided += U(verdict[i] == U(_GOING))
+        undecided += U(verdict[i] == U(GOING))
     # The loop below stalls on each guess that goes wrong, so ask for its memory first, all at once.
     first_words, keys = found[0], state[0]
     for j in range(undecided):
@@ -227,20 +130,21 @@ class CompiledSweep:
     seconds_per_state = 1.5e-8
 
     def __init__(self, plan: Plan) -> None:
-        self.program = op.compile_plan(plan)
-        self.bytes_per_state = 32 * self.program.words + 72
+        self.program = compile_plan(plan)
+        self.bytes_per_state = 32 * self.program.words + 72  # two levels of states; table, children and masses
 
     def levels(self) -> Iterator[Level]:
         steps, words, bits, label_words = self.program
+        labels = Labels.laid_out(bits, label_words)
         states, count = np.zeros((words, FIRST_STATE + 1), U), FIRST_STATE + 1
         for variable, *branches in steps:
-            codes = [np.array(program, U).reshape(-1, 6) for program in branches]
+            codes = [np.array(program, RECORD) for program in branches]
             found, total = np.empty((words, 2 * count), U), FIRST_STATE
-            table, children = np.zeros(6 * count, np.uint32), np.empty((2, count), np.int32)
+            table, children = np.zeros(_SLOTS_PER_STATE * count, np.uint32), np.empty((2, count), np.int32)
             children[:, :FIRST_STATE] = FAILS, WORKS
             for first in range(FIRST_STATE, count, _SLAB // words):
                 last = min(first + _SLAB // words, count)
-                total = _advance(*codes, states, first, last, children, found, total, table, U(bits), label_words)
+                total = _advance(*codes, states, first, last, children, found, total, table, labels)
             states, count = found, total
             del table
             yield Level(variable, *children)

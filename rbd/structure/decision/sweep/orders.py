@@ -1,4 +1,8 @@
-"""Orders in which to sweep a core's vertices. The order decides how many states the sweep meets."""
+"""Orders in which to sweep a core's vertices. The order decides how many states the sweep meets.
+
+Each is a greedy attempt at a narrow frontier, that is, at a small vertex separation (Kinnersley, The vertex
+separation number of a graph equals its path-width, 1992), with a guess at its cost.
+"""
 
 import math
 import random
@@ -11,6 +15,18 @@ from typing import NamedTuple
 from ....model.network import END, START, Network
 
 ONE_WAY, TWO_WAY, MIXED = "one-way", "two-way", "mixed"
+
+# The factor by which each unit of width multiplies the states, as seen on meshes and grids.
+_GROWTH_ONE_WAY, _GROWTH_BY_NODES, _GROWTH_BY_LINKS = 1.6, 2.2, 3.3
+# In units of two-way width: a repeated block only doubles the states, and so does marking a terminal's part.
+_REPEAT_WIDTH, _TERMINAL_WIDTH = 0.7, 0.8
+# How much a vertex's layer counts against it: breadth first, pure greed, depth first; then blends of them.
+_PLAIN_SLOPES = (1e6, 0.01, -0.01)
+_ALL_SLOPES = (1e6, 0.5, 0.2, 0.05, 0.01, 0, -0.01)
+_NOISES = (0.05, 0.3, 0.7)  # under one burden's weight, so that noise only settles near ties
+# The credit for leaving a burden with two members to go; with one to go it is 1.
+_PLAIN_PATIENCE, _PATIENCES = 0.4, (0.2, 0.7)
+_FROM_A_TERMINAL = 0.4  # the share of varied two-way orders that start there, where the best ones mostly do
 
 
 class Plan(NamedTuple):
@@ -98,7 +114,9 @@ class Planner:
         for vertex, variables in self.network.shared.items():
             for variable in variables:
                 places.setdefault(variable, []).append(vertex)
-        return (_Burden(vertices, vertices, 1 if self.kind == ONE_WAY else 0.7) for vertices in places.values())
+        return (
+            _Burden(vertices, vertices, 1 if self.kind == ONE_WAY else _REPEAT_WIDTH) for vertices in places.values()
+        )
 
     def _find_layers(self, origin: int) -> list[int]:
         """Longest distance in a DAG; shortest otherwise; and with votes among loops, the loops' own order."""
@@ -122,13 +140,12 @@ class Planner:
         strict_layers = self.kind == MIXED and bool(self.network.need)
         for attempt in count():
             origin = START if self.kind == ONE_WAY or attempt < 3 else END if attempt < 6 else rng.choice(self.vertices)
-            if attempt >= 6 and self.kind != ONE_WAY and rng.random() < 0.4:
+            if attempt >= 6 and self.kind != ONE_WAY and rng.random() < _FROM_A_TERMINAL:
                 origin = rng.choice((START, END))
-            # How much a vertex's layer counts against it: breadth first, pure greed, or depth first.
-            slope = (
-                (1e6, 0.01, -0.01)[attempt % 3] if attempt < 6 else rng.choice((1e6, 0.5, 0.2, 0.05, 0.01, 0, -0.01))
-            )
-            noise, patience = (0.0, 0.4) if attempt < 6 else (rng.choice((0.05, 0.3, 0.7)), rng.uniform(0.2, 0.7))
+            if attempt < 6:  # each plain slope, from each terminal
+                slope, noise, patience = _PLAIN_SLOPES[attempt % 3], 0.0, _PLAIN_PATIENCE
+            else:
+                slope, noise, patience = rng.choice(_ALL_SLOPES), rng.choice(_NOISES), rng.uniform(*_PATIENCES)
             scores = [
                 (1e9 if strict_layers else slope) * layer + noise * rng.random() for layer in self._layers(origin)
             ]
@@ -193,11 +210,11 @@ class Planner:
             change[min(map(place, openers))] += weight
             change[max(map(place, members))] -= weight
         width = round(max(accumulate(change)))
-        growth = 1.6
+        growth = _GROWTH_ONE_WAY
         if self.kind != ONE_WAY:
-            growth = 3.3 if 2 * len(self.links) > len(order) else 2.2
-            for terminal in (START, END):  # marking a terminal's part multiplies the partitions
-                change[min(map(place, self.neighbours[terminal] - {START, END}), default=0)] += 0.8
+            growth = _GROWTH_BY_LINKS if 2 * len(self.links) > len(order) else _GROWTH_BY_NODES
+            for terminal in (START, END):
+                change[min(map(place, self.neighbours[terminal] - {START, END}), default=0)] += _TERMINAL_WIDTH
         states = (growth ** min(load, 500) for load in accumulate(change))
         return Plan(self.network, self.kind, order, self.links, list(accumulate(states)), width)
 

@@ -1,7 +1,8 @@
 """The frontier sweep in plain Python, for any core: small ones, and those with loops or mixed links.
 
-A state says, of the vertices not yet swept, which are fed already, and which others each would feed
-through the swept part; with it go the votes' counts and the repeated blocks that have failed.
+A state says, of the vertices not yet swept, which are fed already, and which others each would feed through the
+swept part; with it go the votes' counts and the repeated blocks that have failed. Equal states are one node.
+After Sekine, Imai and Tani, Computing the Tutte polynomial of a graph of moderate size (1995).
 """
 
 from collections import Counter
@@ -28,7 +29,7 @@ class GeneralSweep:
         self.order = _with_links(plan)
         # Bit 0 is END and bit i the i-th vertex from the end, so masks shrink as the sweep goes on.
         self.bit = {END: 1} | {vertex: 2 << i for i, vertex in enumerate(reversed(self.order))}
-        self.bytes_per_state = 600 + (plan.width + 1) * (150 + len(self.order) // 4)
+        self.bytes_per_state = 600 + (plan.width + 1) * (150 + len(self.order) // 4)  # tuples, and long masks
         self.inputs_left = {vote: len(network.predecessors[vote]) for vote in network.need}
 
     def levels(self) -> Iterator[Level]:

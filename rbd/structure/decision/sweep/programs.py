@@ -10,28 +10,29 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from ....model.network import END, PERFECT, START
+from .instructions import (
+    AT_END,
+    AT_START,
+    CLEAR,
+    CLEAR_UNLESS,
+    COUNT,
+    FIRST_LABEL,
+    FORGET,
+    GIVE_UP,
+    JOIN,
+    LOOK,
+    LOOK_FOR_GAP,
+    LOSE_UNSEEN,
+    NEED,
+    SET,
+    SET_IF,
+    SET_UNSEEN,
+    WIN_IF,
+    Instruction,
+)
 from .orders import ONE_WAY, Plan
 
-# An instruction is (code, word, mask, place, x, y). A place is a bit's number across all the words.
-SET = 0  # word |= mask
-CLEAR = 1  # word &= ~mask
-SET_IF = 2  # the same, if the bit at place is set
-CLEAR_UNLESS = 3  # the same, unless it is
-WIN_IF = 4
-COUNT = 5  # add x to the counter under mask if the bit at place is set and its top bit, y, is not
-GIVE_UP = 6  # reset the counter under mask to y if it is below x
-LOOK = 7  # note the states with any bit of mask
-LOSE_UNSEEN = 8  # fail the states that no LOOK since the last of these has noted
-JOIN = 9  # connect the label at place to the label at x, or to the terminal label y
-FORGET = 10  # free the label at place; x is the label that is named after that slot
-NEED = 11  # fail the states in which no slot has the label x
-LOOK_FOR_GAP = 12  # note the states that lack any bit of mask
-SET_UNSEEN = 13  # word |= mask in the states not noted
-
-DOWN, AT_START, AT_END, FIRST_LABEL = 0, 1, 2, 3
-_MOST_INPUTS = 200
-
-Instruction = tuple[int, int, int, int, int, int]
+_MOST_INPUTS = 200  # past this, looking for spent inputs would be quadratic
 
 
 class Step(NamedTuple):
@@ -51,9 +52,15 @@ def compile_plan(plan: Plan) -> Program:
     return (_OneWay if plan.kind == ONE_WAY else _TwoWay)(plan).program()
 
 
-def _masked(code: int, place: int, size: int = 1, when: int = 0, x: int = 0, y: int = 0) -> Instruction:
-    shift = place % 64
-    return code, place // 64, ((1 << size) - 1) << shift, when, x << shift, y << shift
+def _on_field(code: int, first: int, size: int = 1, place: int = 0, **counts: int) -> Instruction:
+    """An instruction on `size` bits from the place `first`; `counts` are values of that field."""
+    word, shift = divmod(first, 64)
+    shifted = {operand: value << shift for operand, value in counts.items()}
+    return Instruction(code, word, ((1 << size) - 1) << shift, place, **shifted)
+
+
+def _set_field(first: int, value: int) -> Instruction:
+    return Instruction(SET, word=first // 64, mask=value << first % 64)
 
 
 class _Writer:
@@ -75,7 +82,7 @@ class _Writer:
 
     def release(self, place: int, size: int = 1) -> None:
         self.taken &= ~(((1 << size) - 1) << place)
-        self.always(_masked(CLEAR, place, size))
+        self.always(_on_field(CLEAR, place, size))
 
     def always(self, *instructions: Instruction) -> None:
         self.steps[-1].if_fails.extend(instructions)
@@ -92,7 +99,7 @@ class _Writer:
         for variable in self.network.shared.get(vertex, ()):
             if variable not in self.remembered:
                 self.remembered[variable] = self.take()
-                self.if_works(variable, _masked(SET, self.remembered[variable]))
+                self.if_works(variable, _on_field(SET, self.remembered[variable]))
         return [self.remembered[variable] for variable in self.network.shared.get(vertex, ())]
 
     def forget_repeated(self, vertex: int) -> None:
@@ -102,7 +109,7 @@ class _Writer:
                 self.release(self.remembered[variable])
 
     def finished(self, label_bits: int = 0, label_words: int = 0) -> Program:
-        self.always((LOSE_UNSEEN, 0, 0, 0, 0, 0))
+        self.always(Instruction(LOSE_UNSEEN))
         opening, first, *rest = self.steps
         first = Step(first.variable, opening.if_works + first.if_fails, opening.if_works + first.if_works)
         return Program([first, *rest], max(1, -(-self.ever_taken.bit_length() // 64)), label_bits, label_words)
@@ -120,9 +127,9 @@ class _OneWay(_Writer):
             gates = self.repeated_bits(vertex)
             if vertex in unfed:
                 unfed.remove(vertex)
-                self.always(_masked(SET, self.fed_bit(vertex)))
+                self.always(_on_field(SET, self.fed_bit(vertex)))
             fed = self.fed_bit(vertex)
-            self.always(*(_masked(CLEAR_UNLESS, fed, when=gate) for gate in gates))
+            self.always(*(_on_field(CLEAR_UNLESS, fed, place=gate) for gate in gates))
             self.forget_repeated(vertex)
             self.if_works(network.own[vertex], *self.feeding(vertex, fed))
             self.release(*self.fields.pop(vertex))
@@ -131,10 +138,10 @@ class _OneWay(_Writer):
                 self.inputs_left[vote] -= 1
                 place, size = self.fields[vote]
                 if (floor := (1 << size - 1) - self.inputs_left[vote]) > self.bias(vote):
-                    self.always(_masked(GIVE_UP, place, size, x=floor, y=self.bias(vote)))
+                    self.always(_on_field(GIVE_UP, place, size, floor=floor, start=self.bias(vote)))
             self.mark_spent(vertex)
             if not unfed:
-                self.always(*_by_word(LOOK, self.fed_bits), (LOSE_UNSEEN, 0, 0, 0, 0, 0))
+                self.always(*_by_word(LOOK, self.fed_bits), Instruction(LOSE_UNSEEN))
         return self.finished()
 
     def mark_spent(self, swept: int) -> None:
@@ -150,7 +157,7 @@ class _OneWay(_Writer):
                     changed.append(vertex)
         for vertex in sorted(spent, key=self.position.__getitem__, reverse=True):
             outputs = sum(1 << fields[head][0] for head in successors[vertex])
-            self.always(*_by_word(LOOK_FOR_GAP, outputs), _masked(SET_UNSEEN, fields[vertex][0]))
+            self.always(*_by_word(LOOK_FOR_GAP, outputs), _on_field(SET_UNSEEN, fields[vertex][0]))
 
     def bias(self, vote: int) -> int:
         """Where a counter starts, so that its top bit comes on at the count needed."""
@@ -163,26 +170,26 @@ class _OneWay(_Writer):
             place, _ = self.fields[vertex] = self.take(size), size
             self.fed_bits |= 1 << place + size - 1
             if size > 1:
-                self.always((SET, place // 64, self.bias(vertex) << place % 64, 0, 0, 0))
+                self.always(_set_field(place, self.bias(vertex)))
         return sum(self.fields[vertex]) - 1
 
     def feeding(self, vertex: int, fed: int) -> list[Instruction]:
         instructions, mask = [], 0
         for head in self.network.successors[vertex]:
             if head == END:
-                instructions.append((WIN_IF, 0, 0, fed, 0, 0))
+                instructions.append(Instruction(WIN_IF, place=fed))
             elif head in self.network.need:
                 self.fed_bit(head)
                 place, size = self.fields[head]
-                instructions.append(_masked(COUNT, place, size, fed, 1, 1 << size - 1))
+                instructions.append(_on_field(COUNT, place, size, place=fed, one=1, top=1 << size - 1))
             else:
                 mask |= 1 << self.fed_bit(head)
-        return instructions + _by_word(SET_IF, mask, fed)
+        return instructions + _by_word(SET_IF, mask, place=fed)
 
 
-def _by_word(code: int, mask: int, when: int = 0) -> list[Instruction]:
+def _by_word(code: int, mask: int, place: int = 0) -> list[Instruction]:
     words = ((word, mask >> 64 * word & (1 << 64) - 1) for word in range(-(-mask.bit_length() // 64)))
-    return [(code, word, part, when, 0, 0) for word, part in words if part]
+    return [Instruction(code, word, mask=part, place=place) for word, part in words if part]
 
 
 class _TwoWay(_Writer):
@@ -206,19 +213,21 @@ class _TwoWay(_Writer):
         place = {vertex: slot // per_word * 64 + slot % per_word * bits for vertex, slot in slots.items()}
         for vertex in plan.order:
             gates, here = self.repeated_bits(vertex), place[vertex]
-            self.if_works(network.own[vertex], (SET, here // 64, slots[vertex] + FIRST_LABEL << here % 64, 0, 0, 0))
-            self.always(*(_masked(CLEAR_UNLESS, here, bits, gate) for gate in gates))
+            self.if_works(network.own[vertex], _set_field(here, slots[vertex] + FIRST_LABEL))
+            self.always(*(_on_field(CLEAR_UNLESS, here, bits, place=gate) for gate in gates))
             self.forget_repeated(vertex)
             # Plain edges and those that free a slot come first, which keeps the levels between them small.
             for other, variable in sorted(edges[vertex], key=lambda edge: (edge[1] != PERFECT, left[edge[0]])):
                 terminal = {START: AT_START, END: AT_END}.get(other, 0)
-                self.if_works(variable, (JOIN, 0, 0, here, place.get(other, 0), terminal))
+                self.if_works(variable, Instruction(JOIN, place=here, partner=place.get(other, 0), label=terminal))
                 left.subtract((vertex, other))
                 done = [end for end in (other, vertex) if not left[end]]
-                self.always(*((FORGET, 0, 0, place[end], slots[end] + FIRST_LABEL, 0) for end in done if end > END))
+                for end in done:
+                    if end > END:
+                        self.always(Instruction(FORGET, place=place[end], label=slots[end] + FIRST_LABEL))
                 if done:
                     cut_off = (label for end, label in ((START, AT_START), (END, AT_END)) if not left[end])
-                    self.always(*((NEED, 0, 0, 0, label, 0) for label in cut_off))
+                    self.always(*(Instruction(NEED, label=label) for label in cut_off))
         return self.finished(bits, label_words)
 
 

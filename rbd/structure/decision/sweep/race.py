@@ -20,11 +20,21 @@ from .plain import GeneralSweep
 
 # Plain Python takes a few hundredths of a second for this many states, and loading numba half a second.
 PLAIN_STATES = 2_500
-_KEPT_NODES = 3_000_000
+_NARROW_LEVEL = 10  # states; a long core this narrow is quick in plain Python however long it is
+_KEPT_NODES = 3_000_000  # a sweep for one number keeps its levels for later questions while they take under 25 MB
+_NOT_WORTH_A_RACE = 100_000  # states; planning from the other end would take longer than sweeping these
+
+# The search for orders gets a share of the time that sweeping has taken, and a fifth of that once it stops paying.
 _SECONDS_PER_EFFORT = 2e-6
-_SEARCH_SHARE = 0.2
-_NOT_WORTH_A_RACE = 100_000
-_FRUITLESS_ORDERS = 24
+_SEARCH_SHARE, _FRUITLESS_SHARE = 0.2, 0.04
+_FRUITLESS_ORDERS, _MOST_ORDERS = 24, 5_000
+# Costs are rough guesses, so a new order's must be well below the old one's to count as a gain, to be raced
+# against it, or to replace it.
+_GAIN, _WORTH_RACING, _SURE_TO_WIN = 0.8, 0.6, 0.1
+_MOST_RUNS = 4  # at once, since they share the memory budget
+
+_LEVEL_COST = 50  # what a level costs however narrow it is, in states
+_HEAD_START = 1.2  # above 1, so that a run which is nearly done but very wide can still be overtaken
 
 
 class _Engine(Protocol):
@@ -67,7 +77,7 @@ class Run:
 
     def urgency(self) -> float:
         """The run that looks nearest its end goes next; so a bad order stalls where it first grows too wide."""
-        return (self.width + 50) * (1.2 * self.variables - self.done)
+        return (self.width + _LEVEL_COST) * (_HEAD_START * self.variables - self.done)
 
     def cost_left(self) -> float:
         return self.plan.cost[-1] - self.plan.cost[self.done * (len(self.plan.cost) - 1) // self.variables]
@@ -94,7 +104,7 @@ def sweep(network: Network, plan: Plan | None = None, chances: Pair | None = Non
 
     if plans[0].kind == MIXED:
         finished = race(GeneralSweep, math.inf)
-    elif kernels_loaded() or not (finished := race(GeneralSweep, PLAIN_STATES + 10 * variables)):
+    elif kernels_loaded() or not (finished := race(GeneralSweep, PLAIN_STATES + _NARROW_LEVEL * variables)):
         report_progress("loading the compiled sweep (the first run compiles it)")
         from .kernels import CompiledSweep
 
@@ -119,7 +129,7 @@ class _Search:
             self.tried += 1
             self.seconds += self.planner.effort * _SECONDS_PER_EFFORT
             if not self.best or plan.cost[-1] < self.best.cost[-1]:
-                if not self.best or plan.cost[-1] < 0.8 * self.best.cost[-1]:
+                if not self.best or plan.cost[-1] < _GAIN * self.best.cost[-1]:
                     self.last_gain = self.tried
                 self.best = plan
         assert self.best
@@ -127,7 +137,10 @@ class _Search:
 
     def is_due(self, sweep_seconds: float) -> bool:
         fruitless = self.tried - self.last_gain > _FRUITLESS_ORDERS
-        return self.seconds < sweep_seconds * _SEARCH_SHARE * (0.2 if fruitless else 1) and self.tried < 5_000
+        return (
+            self.seconds < sweep_seconds * (_FRUITLESS_SHARE if fruitless else _SEARCH_SHARE)
+            and self.tried < _MOST_ORDERS
+        )
 
 
 def _race(plans: list[Plan], searches: list[_Search], start: Callable[[Plan], Run], most_states: float) -> Run | None:
@@ -154,8 +167,8 @@ def _race(plans: list[Plan], searches: list[_Search], start: Callable[[Plan], Ru
             if search.is_due(seconds / len(searches)):
                 while search.is_due(seconds / len(searches)):
                     plan = search.best_of(1)
-                if plan is not latest[index].plan and plan.cost[-1] < 0.6 * latest[index].cost_left():
-                    if plan.cost[-1] < 0.1 * latest[index].cost_left() or len(runs) > 3:
+                if plan is not latest[index].plan and plan.cost[-1] < _WORTH_RACING * latest[index].cost_left():
+                    if plan.cost[-1] < _SURE_TO_WIN * latest[index].cost_left() or len(runs) >= _MOST_RUNS:
                         _stop(latest[index], runs)
                     latest[index] = start(plan)
                     runs.append(latest[index])

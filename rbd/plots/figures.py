@@ -1,0 +1,62 @@
+"""Empty figures in the house style, and their files. They are matplotlib's objects, so no window is involved."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from ..base.errors import warn
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+_WIDE_FONTS = (
+    "Noto Sans CJK SC",
+    "Noto Sans CJK JP",
+    "WenQuanYi Micro Hei",
+    "Microsoft YaHei",
+    "PingFang SC",
+    "Arial Unicode MS",
+)
+
+
+def new_figure(rows: int, columns: int, width: float, height: float) -> tuple["Figure", list[Any]]:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(width, height), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    import matplotlib
+    from matplotlib.font_manager import fontManager
+
+    installed = {font.name for font in fontManager.ttflist}
+    style: Any = {
+        "font.family": ["DejaVu Sans", *(name for name in _WIDE_FONTS if name in installed), "sans-serif"],
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "grid.color": "#e3e6ea",
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "text.usetex": False,
+        "svg.fonttype": "none",
+        "svg.hashsalt": "rbd",
+    }
+    with matplotlib.rc_context(style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Data has no positive values")
+        yield
+
+
+def picture(figure: "Figure", form: str) -> bytes:
+    stream = io.BytesIO()
+    undated: Any = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form)
+    with house_style(), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure.savefig(stream, format=form, dpi=144, metadata=undated)
+    if form != "svg" and any("missing from" in str(warning.message) for warning in caught):
+        warn("no installed font has some characters of the names; an SVG file keeps them as text")
+    return stream.getvalue()

@@ -1,0 +1,270 @@
+"""Put every question that applies to a system, and fill the report's sections with the answers."""
+
+import base64
+import math
+import re
+from collections.abc import Callable
+from functools import cached_property
+from itertools import islice
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..analysis.closed_forms import closed_form, polynomial_form
+from ..analysis.evaluator import Outcome
+from ..analysis.measures import MEASURES, Ranking, rank
+from ..analysis.repairs import Repairs
+from ..analysis.understanding import overview, understanding
+from ..base.errors import LimitError, RBDError
+from ..base.version import __version__
+from ..commands.availability import availability
+from ..commands.cuts import cuts
+from ..commands.life import life
+from ..drawing.annotations import Annotations, annotate, block_of
+from ..drawing.dot_picture import DotPicture
+from ..drawing.draw import check_drawable
+from ..markup.document import Table
+from ..markup.formulas import FormulaPrinter
+from ..markup.numbers import number_text, plural, quantity_text
+from ..markup.render import as_html
+from ..markup.result import Result
+from ..plots.figures import picture
+from ..plots.plot import curve_figure, importance_figure, title_of
+from ..system import System, evaluator_of
+from .sections import (
+    Analysis,
+    BlockRow,
+    Blocks,
+    Contents,
+    CutRow,
+    Cuts,
+    Formulas,
+    Importances,
+    Mention,
+    Picture,
+    Refusal,
+    Verdict,
+    WeakSpot,
+)
+
+Section = TypeVar("Section")
+
+# About what a reviewer will still read.
+_MOST_BLOCKS, _MOST_RANKED, _MOST_SINGLES, _MOST_NAMES = 200, 30, 12, 40
+_LONGEST_FORMULA, _MOST_DEFINITIONS, _HIGHEST_DEGREE = 6_000, 40, 60
+_CUTS_COMPARED = 1_000
+
+
+def _attempt(section: Callable[[], Section]) -> Section | Refusal:
+    """A section that cannot be made says why, and the rest goes on."""
+    try:
+        return section()
+    except RBDError as error:
+        return Refusal(" ".join(filter(None, (f"Left out: {error.message}.", error.hint))))
+
+
+def _embedded(figure: Any) -> str:
+    return base64.b64encode(picture(figure, "svg")).decode()
+
+
+def _tables(result: Result) -> str:
+    return as_html(part for part in result._repr_parts_() if isinstance(part, Table))
+
+
+class Review:
+    """All the sections share one evaluator and one ranking."""
+
+    def __init__(self, system: System, time: float | str | None) -> None:
+        self.system, self.evaluator = system, evaluator_of(system)
+        self.model, self.structure, self.leaves = self.evaluator.model, self.evaluator.structure, self.evaluator.leaves
+        self.time = self.model.time_or_default(time)
+        self.keys = {name: f"b{number}" for number, name in enumerate(self.model.blocks)}
+        self.known = not self.leaves.having(lambda block: block.law is None)
+        self.timed = self.known and self.leaves.varies
+        self.repaired = self.known and bool(self.leaves.having(lambda block: block.mttr is not None))
+        self.solvable = self.known and (self.time is not None or not self.timed)
+        self.availability = _attempt(self._availability) if self.repaired else None
+        self.life = _attempt(self._life) if self.timed else None
+        # Without a mission time, the steady state is the one number that a repaired system has.
+        self.steady = not self.solvable and isinstance(self.availability, Analysis)
+
+    def contents(self) -> Contents:
+        can_fail = bool(self.structure.blocks)
+        ranked = can_fail and (self.solvable or self.steady)
+        return Contents(
+            title=title_of(self.model),
+            version=__version__,
+            overview=overview(self.model),
+            verdict=_attempt(self._verdict),
+            weak_spot=_attempt(self._weak_spot) if ranked else None,
+            diagram=_attempt(self._diagram),
+            blocks=self._blocks(),
+            formula=_attempt(self._formula),
+            cuts=_attempt(self._cuts) if can_fail else None,
+            importance=_attempt(self._importance) if ranked else None,
+            life=self.life,
+            availability=self.availability,
+            common_p=_attempt(lambda: Analysis(image=self._curves("polynomial")))
+            if can_fail and not self.timed
+            else None,
+            assumptions=[text[0].upper() + text[1:] for text in self._assumptions()],
+            warnings=self.model.warnings,
+        )
+
+    def _mention(self, name: str) -> Mention:
+        return Mention(self.keys[name], name)
+
+    def _verdict(self) -> Verdict:
+        _ = self.leaves.laws  # raises, naming any blocks without data
+        figures: list[tuple[str, str]] = []
+        if self.solvable:
+            outcome = self.evaluator.outcome(self.time)
+            when = "" if outcome.time is None else f" at {number_text(self.time)} {self.model.clock.unit}"
+            figures += zip((f"Reliability{when}", "Unreliability", "Nines"), outcome.texts())
+        if isinstance(self.availability, Analysis):
+            figures += self.availability.headline[: 1 if self.solvable else None]
+        if isinstance(self.life, Analysis):
+            figures += self.life.headline
+        return Verdict(figures)
+
+    @cached_property
+    def ranking(self) -> Ranking:
+        return rank(self.evaluator, None if self.steady else self.time, self.steady, "criticality", fussell_vesely=True)
+
+    def _weak_spot(self) -> WeakSpot:
+        ((name, top),) = self.ranking.top(1).items()
+        singles = self.ranking.single_points
+        return WeakSpot(
+            block=self._mention(name) if top["criticality"] > 0 else None,
+            share=f"{100 * top['criticality']:.3g}%",
+            singles=[*map(self._mention, singles[:_MOST_SINGLES])],
+            more=len(singles[_MOST_SINGLES:]),
+        )
+
+    @cached_property
+    def annotations(self) -> Annotations:
+        try:
+            ranking = self.ranking if self.solvable or self.steady else None
+            return annotate(self.evaluator, None if self.steady else self.time, self.steady, ranking, spof=True)
+        except LimitError:
+            return annotate(self.evaluator, self.time)
+
+    def _diagram(self) -> Picture:
+        check_drawable(self.model)
+        drawing = DotPicture(self.model, self.annotations)
+        svg = drawing.rendered("svg").decode()
+        keys = {element: [self.keys[name] for name in names] for element, names in drawing.blocks_by_id.items()}
+
+        def focusable(match: re.Match[str]) -> str:
+            return f'{match[0]} tabindex="0" data-blocks="{" ".join(keys[match[1]])}"' if match[1] in keys else match[0]
+
+        svg = re.sub(r"<!--.*?-->|<title>.*?</title>", "", svg[svg.index("<svg") :], flags=re.DOTALL)
+        width = float(re.findall(r'width="([\d.]+)pt"', svg)[0])
+        return Picture(svg=re.sub(r'<g id="([ne]\d+)"', focusable, svg), least_width=round(width * 0.75))
+
+    def _blocks(self) -> Blocks:
+        rows = [
+            BlockRow(
+                block=self._mention(name),
+                data=block.data_text(),
+                group=block.dependence_text(),
+                value=self.annotations.values.get(name, "").partition("= ")[2],
+            )
+            for name, block in islice(self.model.blocks.items(), _MOST_BLOCKS)
+        ]
+        heading = "Availability" if self.steady else "Reliability"
+        return Blocks(rows=rows, heading=heading, more=len(self.model.blocks) - len(rows))
+
+    def _formula(self) -> Formulas:
+        import sympy
+
+        if len(self.structure.blocks) > _MOST_BLOCKS:
+            raise LimitError(
+                f"the formula of {len(self.structure.blocks):,} blocks is too long to read", "'rbd formula' prints it."
+            )
+        form, whole = closed_form(self.model), sympy.Symbol("R")
+        printer = FormulaPrinter({symbol: name for name, symbol in form.symbols.items()})
+        lines = [*form.definitions, (whole, form.expression)]
+        if len(lines) > _MOST_DEFINITIONS or sum(len(printer.text(value)) for _, value in lines) >= _LONGEST_FORMULA:
+            lines = []
+        alike = None
+        if sum(block.copies for block in self.leaves.blocks) <= _HIGHEST_DEGREE:
+            alike = printer.mathml(whole, polynomial_form(self.model).expression)
+        return Formulas(equations=[printer.mathml(*line) for line in lines], alike=alike)
+
+    def _cuts(self) -> Cuts:
+        try:
+            found = cuts(self.system, limit=_CUTS_COMPARED)
+        except LimitError:
+            found = cuts(self.system, max_order=3, limit=_CUTS_COMPARED)
+        chances = self._unit_unreliabilities()
+        sets = [
+            (names, math.prod(chances[block_of(self.model, n)] for n in names) if chances else 0)
+            for names in found.sets
+        ]
+        sets.sort(key=lambda entry: -entry[1])
+        rows = [
+            CutRow(
+                keys=" ".join(dict.fromkeys(self.keys[block_of(self.model, name)] for name in names)),
+                names=names[:_MOST_NAMES],
+                order=len(names),
+                chance=number_text(chance, 3),
+            )
+            for names, chance in sets[:_MOST_RANKED]
+        ]
+        summary = plural(found.count, "minimal cut set") + f" up to order {found.max_order}" * bool(found.max_order)
+        among = f" among the {len(sets):,} smallest" * found.truncated
+        order = f"the likeliest{among}" if chances else "the smallest"
+        return Cuts(rows=rows, summary=f"{summary}; {order} come first.", chances=bool(chances))
+
+    def _unit_unreliabilities(self) -> dict[str, float]:
+        leaves = self.leaves
+        if self.steady:
+            fails = Repairs(leaves).steady_units[1]
+        elif self.solvable:
+            fails = leaves.unit_pairs(np.array([self.time or 0.0]))[1]
+        else:
+            return {}
+        return dict(zip(leaves.names, fails[leaves.rows, 0].tolist()))
+
+    def _importance(self) -> Importances:
+        rows = [
+            (self._mention(name), [number_text(value, 4) for value in row.values()])
+            for name, row in self.ranking.top(_MOST_RANKED).items()
+        ]
+        image = _embedded(importance_figure(self.ranking))
+        return Importances(measures=list(MEASURES.values()), rows=rows, notes=self.ranking.notes, image=image)
+
+    def _curves(self, kind: str) -> str:
+        return _embedded(curve_figure({title_of(self.model): self.evaluator}, kind))
+
+    def _life(self) -> Analysis:
+        found = life(self.system, self.time)
+        headline = [("MTTF without repair" if self.repaired else "MTTF", quantity_text(found.mttf, found.time_unit))]
+        return Analysis(headline=headline, tables=_tables(found), notes=found.notes, image=self._curves("life"))
+
+    def _availability(self) -> Analysis:
+        found = availability(self.system)
+        texts = Outcome(found.availability, found.unavailability, None).texts()
+        return Analysis(
+            headline=[*zip(("Availability", "Unavailability", "Nines"), texts)],
+            tables=_tables(found),
+            image=self._curves("availability") if self.timed and Repairs(self.leaves).is_markovian else None,
+        )
+
+    def _assumptions(self) -> list[str]:
+        model = self.model
+        blocks = model.blocks.values()
+        statements = {
+            "each block either works or has failed, and the system works while its source reaches its sink": True,
+            "blocks fail independently" + ", but for the common causes named" * bool(model.common_causes): True,
+            "a block that is drawn more than once is one physical block": bool(model.network.shared)
+            and not model.common_causes,
+            "reliability, life and MTTF ignore repair": self.timed,
+            "availability has each block repaired independently, to as good as new": self.repaired,
+            "standby spares switch in at once, and a switch-over that fails ends its group": any(
+                b.standby for b in blocks
+            ),
+            "results are exact up to rounding and integration error; nothing is simulated": True,
+        }
+        return [text for text, applies in statements.items() if applies] + understanding(model, self.structure)

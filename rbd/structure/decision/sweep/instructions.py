@@ -1,0 +1,45 @@
+"""The instructions of the compiled sweep. programs.py writes them, and interpreter.py carries them out.
+
+A state is a few 64-bit words. A place is a bit's number across all of them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+# On the bits `mask` of `word`:
+SET = 0
+CLEAR = 1
+GIVE_UP = 2  # put the counter there back to `start` if it is below `floor`
+# By the bit at `place`:
+SET_IF = 3
+CLEAR_UNLESS = 4
+COUNT = 5  # add `one` to a counter, unless its `top` bit is set
+WIN_IF = 6
+# Tests in two steps. The first notes some states, and the second acts on the others and forgets the notes.
+LOOK = 7  # note the states with any of the bits
+LOOK_FOR_GAP = 8  # note the states that lack any of them
+SET_UNSEEN = 9
+LOSE_UNSEEN = 10
+# On the labels of a two-way sweep:
+JOIN = 11  # connect the label at `place` to that at `partner`, or to a terminal's `label`
+FORGET = 12  # free the slot at `place`; `label` is the one named after that slot
+NEED = 13  # fail the states in which no slot has the `label`
+
+DOWN, AT_START, AT_END, FIRST_LABEL = 0, 1, 2, 3  # what a slot can hold
+
+
+class Instruction(NamedTuple):
+    code: int
+    word: int = 0
+    mask: int = 0
+    place: int = 0
+    one: int = 0
+    top: int = 0
+    floor: int = 0
+    start: int = 0
+    partner: int = 0
+    label: int = 0
+
+
+RECORD = np.dtype([(operand, np.uint64) for operand in Instruction._fields])

@@ -1,0 +1,218 @@
+"""Carry out a sweep's program on a chunk of packed states, under numba.
+
+Each instruction goes over all the states before the next begins, so that every inner loop is vectorised.
+`state` has a row for each word and a column for each state, of which the first `n` are in use.
+"""
+
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+
+from ....base.jit import compiled, inlined
+from ....base.numerics import Array
+from ..levels import FAILS, WORKS
+from . import instructions as op
+
+U = np.uint64
+ZERO, ONE = U(0), U(1)
+GOING = 2  # beside the verdicts FAILS and WORKS
+
+
+class Labels(NamedTuple):
+    """How the labels of a two-way sweep lie in a state's first words."""
+
+    bits: np.uint64  # of each slot
+    words: int
+    per_word: np.uint64
+    lowest_bits: np.uint64  # of all the slots in a word
+
+    @classmethod
+    def laid_out(cls, bits: int, words: int) -> "Labels":
+        per_word = 64 // bits if bits else 0
+        return cls(U(bits), words, U(per_word), U(sum(1 << slot * bits for slot in range(per_word))))
+
+
+@compiled
+def run(program: Array, state: Array, verdict: Array, n: int, scratch: Array, labels: Labels) -> None:
+    flags, old, change, seen = scratch[0], scratch[0], scratch[1], scratch[2]
+    for i in range(n):
+        seen[i], verdict[i] = ZERO, GOING
+    for step in program:
+        code, word = step.code, state[step.word]
+        if op.SET_IF <= code <= op.WIN_IF:
+            _read_bit(state, step.place, flags, n)
+        if code == op.SET:
+            _set(word, step.mask, n)
+        elif code == op.CLEAR:
+            _clear(word, step.mask, n)
+        elif code == op.SET_IF:
+            _set_if(word, step.mask, flags, n)
+        elif code == op.CLEAR_UNLESS:
+            _clear_unless(word, step.mask, flags, n)
+        elif code == op.COUNT:
+            _count(word, step.one, step.top, flags, n)
+        elif code == op.GIVE_UP:
+            _give_up(word, step.mask, step.floor, step.start, n)
+        elif code == op.LOOK:
+            _look(word, step.mask, seen, n)
+        elif code == op.LOOK_FOR_GAP:
+            _look_for_gap(word, step.mask, seen, n)
+        elif code == op.SET_UNSEEN:
+            _set_unseen(word, step.mask, seen, n)
+        elif code == op.LOSE_UNSEEN:
+            _lose_unseen(verdict, seen, n)
+        elif code == op.WIN_IF:
+            _win_if(verdict, flags, n)
+        elif code == op.NEED:
+            _look_for_label(state, labels, step.label, seen, n)
+            _lose_unseen(verdict, seen, n)
+        else:
+            if code == op.JOIN:
+                _join(state, labels, step.place, step.partner, step.label, old, change, n)
+                _win_if_ends_meet(verdict, old, change, n)
+            else:
+                _forget(state, labels, step.place, step.label, old, change, n)
+            _relabel(state, labels, old, change, n)
+
+
+@inlined
+def _read_bit(state: Array, place: Any, flags: Array, n: int) -> None:
+    """All ones where the bit is set, else zero. Its word may be the one written next, which would stop vectorising."""
+    word, shift = state[place >> U(6)], place & U(63)
+    for i in range(n):
+        flags[i] = ZERO - (word[i] >> shift & ONE)
+
+
+@inlined
+def _set(word: Array, mask: Any, n: int) -> None:
+    for i in range(n):
+        word[i] |= mask
+
+
+@inlined
+def _clear(word: Array, mask: Any, n: int) -> None:
+    for i in range(n):
+        word[i] &= ~mask
+
+
+@inlined
+def _set_if(word: Array, mask: Any, flags: Array, n: int) -> None:
+    for i in range(n):
+        word[i] |= mask & flags[i]
+
+
+@inlined
+def _clear_unless(word: Array, mask: Any, flags: Array, n: int) -> None:
+    for i in range(n):
+        word[i] &= ~mask | flags[i]
+
+
+@inlined
+def _count(word: Array, one: Any, top: Any, flags: Array, n: int) -> None:
+    for i in range(n):
+        word[i] += ZERO if word[i] & top else one & flags[i]
+
+
+@inlined
+def _give_up(word: Array, mask: Any, floor: Any, start: Any, n: int) -> None:
+    for i in range(n):
+        word[i] = (word[i] & ~mask) | start if word[i] & mask < floor else word[i]
+
+
+@inlined
+def _look(word: Array, mask: Any, seen: Array, n: int) -> None:
+    for i in range(n):
+        seen[i] |= word[i] & mask
+
+
+@inlined
+def _look_for_gap(word: Array, mask: Any, seen: Array, n: int) -> None:
+    for i in range(n):
+        seen[i] |= ~word[i] & mask
+
+
+@inlined
+def _set_unseen(word: Array, mask: Any, seen: Array, n: int) -> None:
+    for i in range(n):
+        word[i] |= ZERO if seen[i] else mask
+        seen[i] = ZERO
+
+
+@inlined
+def _lose_unseen(verdict: Array, seen: Array, n: int) -> None:
+    for i in range(n):
+        verdict[i] = U(FAILS) if (verdict[i] == U(GOING)) & (seen[i] == ZERO) else verdict[i]
+        seen[i] = ZERO
+
+
+@inlined
+def _win_if(verdict: Array, flags: Array, n: int) -> None:
+    for i in range(n):
+        verdict[i] = U(WORKS) if (flags[i] != ZERO) & (verdict[i] == U(GOING)) else verdict[i]
+
+
+@inlined
+def _matching(word: Any, label: Any, labels: Labels) -> Any:
+    """The lowest bit of each slot that holds `label`."""
+    tops = labels.lowest_bits << (labels.bits - ONE)
+    lows = tops - labels.lowest_bits
+    difference = word ^ (label * labels.lowest_bits)
+    return (~(((difference & lows) + lows) | difference) & tops) >> (labels.bits - ONE)
+
+
+@inlined
+def _look_for_label(state: Array, labels: Labels, label: Any, seen: Array, n: int) -> None:
+    for w in range(labels.words):
+        word = state[w]
+        for i in range(n):
+            seen[i] |= _matching(word[i], label, labels)
+
+
+@inlined
+def _join(
+    state: Array, labels: Labels, place: Any, partner: Any, terminal: Any, old: Array, change: Array, n: int
+) -> None:
+    """The higher label is to become the lower, unless either end is down."""
+    slot = (ONE << labels.bits) - ONE
+    ours, theirs, their_slot = state[place >> U(6)], state[partner >> U(6)], ZERO if terminal else slot
+    for i in range(n):
+        a, b = ours[i] >> (place & U(63)) & slot, (theirs[i] >> (partner & U(63)) & their_slot) | terminal
+        old[i] = max(a, b)
+        change[i] = a ^ b if min(a, b) != U(op.DOWN) else ZERO
+
+
+@inlined
+def _win_if_ends_meet(verdict: Array, old: Array, change: Array, n: int) -> None:
+    for i in range(n):
+        met = (old[i] == U(op.AT_END)) & (change[i] != ZERO) & (verdict[i] == U(GOING))
+        verdict[i] = U(WORKS) if met else verdict[i]
+
+
+@inlined
+def _forget(state: Array, labels: Labels, place: Any, label: Any, old: Array, change: Array, n: int) -> None:
+    """A connected part is named after its lowest slot; if that slot goes, the next lowest is to name it."""
+    word, others = state[place >> U(6)], ~(((ONE << labels.bits) - ONE) << (place & U(63)))
+    for i in range(n):
+        word[i] &= others
+        old[i], change[i] = label, ZERO
+    for w in range(labels.words - 1, -1, -1):
+        word, first_label = state[w], U(w) * labels.per_word + U(op.FIRST_LABEL)
+        for i in range(n):
+            found = _matching(word[i], label, labels)
+            slot = _ones_in((found - ONE) & ~found & labels.lowest_bits)
+            change[i] = label ^ (first_label + slot) if found else change[i]
+
+
+@inlined
+def _relabel(state: Array, labels: Labels, old: Array, change: Array, n: int) -> None:
+    """In each state, flip the bits `change` in every slot that holds `old`."""
+    for w in range(labels.words):
+        word = state[w]
+        for i in range(n):
+            word[i] ^= _matching(word[i], old[i], labels) * change[i]
+
+
+@numba.extending.intrinsic  # type: ignore[untyped-decorator]
+def _ones_in(_context: Any, _word: Any) -> Any:
+    return numba.uint64(numba.uint64), lambda context, builder, signature, args: builder.ctpop(args[0])
