@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 from .analysis.arrays import system_pair
 from .analysis.evaluator import Evaluator
-from .analysis.understanding import overview
+from .analysis.understanding import alike_notes, overview
 from .base.errors import InputError, RBDError, quoted, warn
 from .base.numerics import Array
 from .base.runtime import collector_paused
@@ -88,7 +88,7 @@ class System:
         """The diagram as a frozen networkx graph, with its attributes as they were given."""
         return models.to_networkx(self._model.description)
 
-    def with_data(self, blocks: Mapping[str, Any] | None = None, *, default: Any = None) -> "System":
+    def with_data(self, blocks: Mapping[Any, Any] | None = None, *, default: Any = None) -> "System":
         """Give blocks new data.
 
         Args:
@@ -109,8 +109,8 @@ class System:
     @overload
     def reliability(self, t: float | str | None = None) -> float: ...
     @overload
-    def reliability(self, t: Any = None, *, blocks: Mapping[str, Any] | None = None) -> Array: ...
-    def reliability(self, t: Any = None, *, blocks: Mapping[str, Any] | None = None) -> float | Array:
+    def reliability(self, t: Any = None, *, blocks: Mapping[Any, Any] | None = None) -> Array: ...
+    def reliability(self, t: Any = None, *, blocks: Mapping[Any, Any] | None = None) -> float | Array:
         """The chance that the system works.
 
         Args:
@@ -130,8 +130,8 @@ class System:
     @overload
     def unreliability(self, t: float | str | None = None) -> float: ...
     @overload
-    def unreliability(self, t: Any = None, *, blocks: Mapping[str, Any] | None = None) -> Array: ...
-    def unreliability(self, t: Any = None, *, blocks: Mapping[str, Any] | None = None) -> float | Array:
+    def unreliability(self, t: Any = None, *, blocks: Mapping[Any, Any] | None = None) -> Array: ...
+    def unreliability(self, t: Any = None, *, blocks: Mapping[Any, Any] | None = None) -> float | Array:
         """The chance that the system has failed, to its own precision however small it is.
 
         Args:
@@ -180,6 +180,7 @@ class System:
 
         from .analysis.closed_forms import coefficients
 
+        _announce(self._model, alike_notes(self._model))
         return sympy.Poly(coefficients(self._model)[::-1], sympy.Symbol("p"))
 
     def minimal_paths(self, max_order: int | None = None) -> "MinimalSets":
@@ -226,7 +227,7 @@ class System:
         availability: bool = False,
         importance: str | None = None,
         spof: bool = False,
-        highlight: Iterable[str] = (),
+        highlight: Iterable[Any] = (),
         highlight_path: int | None = None,
         highlight_cut: int | None = None,
         logic: bool = False,
@@ -274,7 +275,7 @@ class System:
             >>> rbd.load("pumps.dot").blocks
             ('a', 'b')
         """
-        models.save_model(self._model.description, path)
+        models.save_model(self._model.written(), path)
 
     def to_dict(self) -> dict[str, Any]:
         """The model in its JSON form.
@@ -286,7 +287,7 @@ class System:
             >>> rbd.series("a").to_dict()["edges"]
             [['IN', 'a'], ['a', 'OUT']]
         """
-        return to_document(self._model.description)
+        return to_document(self._model.written())
 
     def __repr__(self) -> str:
         return f"<System{f' {quoted(self.name)}' if self.name else ''}: {overview(self._model)}>"
@@ -418,7 +419,7 @@ def from_pydot(graph: Any) -> System:
     return System(_checked(models.read_pydot(graph)))
 
 
-def series(*parts: System | str | Mapping[str, Any]) -> System:
+def series(*parts: System | str | Mapping[Any, Any]) -> System:
     """Join parts that must all work.
 
     Args:
@@ -434,7 +435,7 @@ def series(*parts: System | str | Mapping[str, Any]) -> System:
     return System(compose.composite(None, _parts(parts)))
 
 
-def parallel(*parts: System | str | Mapping[str, Any]) -> System:
+def parallel(*parts: System | str | Mapping[Any, Any]) -> System:
     """Join parts of which any one is enough.
 
     Args:
@@ -450,7 +451,7 @@ def parallel(*parts: System | str | Mapping[str, Any]) -> System:
     return System(compose.composite(1, _parts(parts)))
 
 
-def k_of_n(k: int, *parts: System | str | Mapping[str, Any]) -> System:
+def k_of_n(k: int, *parts: System | str | Mapping[Any, Any]) -> System:
     """Join parts in a vote.
 
     Args:
@@ -477,7 +478,9 @@ def _parts(given: Iterable[Any]) -> list[compose.Part]:
                 f"a part cannot be {quoted(part)}", "Unpack it, as in series(*parts); give data as {name: data}."
             )
         elif isinstance(part, Mapping):
-            parts += [compose.Named(values.name_of(n, "a part"), overrides.as_attributes(d)) for n, d in part.items()]
+            parts += [
+                compose.Named(values.node_link_name(n, "a part"), overrides.as_attributes(d)) for n, d in part.items()
+            ]
         else:
             parts.append(compose.Named(values.name_of(part, "a part")))
     return parts

@@ -28,3 +28,16 @@ def overview(model: Model) -> str:
     kind = "" if model.description.directed else ", all links two-way"
     blocks = plural(len(model.blocks), "block") + (f" ({details})" if details else "")
     return f"{blocks} from {quoted(model.source)} to {quoted(model.sink)}{kind}"
+
+
+def alike_notes(model: Model) -> list[str]:
+    """What is lost when one p stands for every block."""
+    notes = []
+    if model.common_causes:
+        notes.append(
+            f"p also stands for the common cause {listed(model.common_causes.values())} and for each member's own "
+            "share, so beta is left out; 'rbd allocate --identical' keeps it"
+        )
+    if spared := [name for name, block in model.blocks.items() if block.standby]:
+        notes.append(f"p stands for the whole standby group {listed(spared)}, not for one unit")
+    return notes

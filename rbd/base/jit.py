@@ -13,7 +13,7 @@ from numba.core.caching import FunctionCache
 def compiled(function: Callable[..., Any]) -> Any:
     """A kernel that Python calls."""
     kernel = numba.njit(nogil=True, error_model="numpy")(function)
-    with suppress(RuntimeError):  # nowhere to keep a cache
+    with suppress(RuntimeError, OSError):  # nowhere to keep a cache
         kernel._cache = _Cache(function)
     return kernel
 
@@ -29,6 +29,18 @@ class _Cache(FunctionCache):  # type: ignore[misc]
     def _index_key(self, signature: Any, codegen: Any) -> Any:
         frozen = repr(list(_frozen_into(self._py_func, set())))
         return super()._index_key(signature, codegen), hashlib.sha256(frozen.encode()).hexdigest()
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # a damaged file can fail in any way; start the cache afresh
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(Exception):  # the next process compiles again
+            super().save_overload(signature, result)
 
 
 def _frozen_into(function: Any, seen: set[Any]) -> Iterator[object]:

@@ -1,6 +1,7 @@
 """Every stated limit. docs/limits.md lists them, and a test holds the two together."""
 
 FILE_BYTES = 32_000_000
+WORKBOOK_BYTES = 100_000_000
 DOT_NESTING = 200
 JSON_NESTING = 50_000
 NODES = 1_000_000

@@ -5,6 +5,7 @@ import os
 import re
 import signal
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -18,6 +19,10 @@ from .errors import InputError, quoted
 _budget: ContextVar[int | None] = ContextVar("memory_budget", default=None)
 owns_process: ContextVar[bool] = ContextVar("owns_process", default=False)  # true under the command line
 progress_listener: ContextVar[Callable[[str], None] | None] = ContextVar("progress", default=None)
+
+# Held while rbd borrows something that the whole process shares: standard error, the warning filters,
+# matplotlib's settings, or Graphviz. Two threads that borrowed at once would put back each other's changes.
+process_state = threading.RLock()
 
 _SIZE = re.compile(r"(\d{1,20}(?:\.\d+)?)\s*(?:([kmgt])(i?))?b?", re.IGNORECASE)
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
@@ -106,10 +111,11 @@ def keep_freed_memory() -> None:
 @contextmanager
 def collector_paused() -> Iterator[None]:
     """Building many small containers sets off full collections that find nothing and double the time."""
-    was_enabled = gc.isenabled()
+    if not gc.isenabled():  # by the program, or by another thread, which will put it back
+        yield
+        return
     gc.disable()
     try:
         yield
     finally:
-        if was_enabled:
-            gc.enable()
+        gc.enable()

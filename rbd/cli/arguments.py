@@ -43,7 +43,15 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
     "--b": ("PERCENT", "the share failed at the B-life (default 10)"),
     "--design-life": ("R", "find the time at which the reliability is R"),
     "--fleet": ("N", "failures and spares for N systems up to T"),
-    "--confidence": ("P", "for the fleet's interval and spares (default 0.95)"),
+    "--confidence": ("P", "of the intervals and spares (default 0.95)"),
+    "--column": (
+        "ROLE=HEADING",
+        "say what a column holds: time, status, count, start, end, entry, failures, suspensions, "
+        "survivors, at_risk, installed or removed; ROLE= says that none does; may be repeated",
+    ),
+    "--failed": ("VALUE", "a status that means a failure, all others being suspensions; may be repeated"),
+    "--until": ("DATE", "the date up to which units without an end date have run"),
+    "--sheet": ("NAME", "the sheet of a workbook"),
     "--symbolic": (None, "also the exact MTTF of constant rates; blocks without data get a symbol"),
     "--rate-symbols": (None, "the same, with a symbol for every rate"),
     "--availability": (None, "for the steady-state availability, not the reliability"),
@@ -64,7 +72,8 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
     "--kind": (
         "KIND",
         "life (the default with lifetime laws), reliability, unreliability, density, hazard, availability, "
-        "importance, or polynomial (the default otherwise); curves end at --time",
+        "importance, or polynomial (the default otherwise); curves end at --time; "
+        "for failure data, reliability or probability",
     ),
     "--set": ("NAME=P", "give a block this reliability instead; may be repeated"),
     "--default": ("P", "the reliability of blocks that have no data"),
@@ -72,6 +81,7 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
     "--encoding": ("NAME", "the file's encoding, if it is a legacy code page"),
     "--json": (None, "print one JSON object"),
 }
+_REPEATED = ("--set", "--highlight", "--column", "--failed")
 _SHORT = {"--time": ["-t"], "--output": ["-o"]}
 _CHOICES = {"--method": ("auto", "paths", "decision-diagram"), "--format": ("text", "markdown", "latex")}
 
@@ -92,18 +102,27 @@ COMMANDS = {
     "importance": ("rank the blocks, and name single points of failure", "--time --availability --by"),
     "allocate": ("find what it takes to meet a reliability target", "!--target --time --identical --vary"),
     "simulate": ("estimate the reliability by Monte Carlo", "--time --samples --seed"),
-    "data": ("a life table and fitted laws from failure records", "--bin-width --time"),
+    "data": (
+        "a life table and fitted laws from failure records",
+        "--column --failed --until --sheet --bin-width --time --confidence",
+    ),
     "explain": ("show the derivation, as text, Markdown or LaTeX", "--time --method --format --output"),
     "draw": (
         "the annotated diagram, as SVG, PNG, PDF or DOT",
         "!--output --time --availability --importance --by --spof --highlight --path --cut --logic",
     ),
-    "plot": ("curves, importance bars or fits, as SVG, PNG or PDF", "!--output --kind --time --availability --by"),
+    "plot": (
+        "curves, importance bars or fits, as SVG, PNG or PDF",
+        "!--output --kind --time --availability --by --column --failed --until --sheet",
+    ),
     "report": ("everything in one HTML file that works offline", "!--output --time"),
     "check": ("check a model, and show how it was understood", ""),
     "convert": ("write a model as DOT or JSON", "!--output"),
 }
-_FILES = {"data": "failure times, or counts per interval, as CSV", "plot": "models to compare, or one CSV file"}
+_FILES = {
+    "data": "failure times, dates or counts per interval, as CSV or XLSX",
+    "plot": "models to compare, or failure data",
+}
 _FILE_COMPLETION = {"bash": "_shtab_compgen_files", "zsh": "_files", "tcsh": "f"}
 
 
@@ -153,7 +172,7 @@ def _add_option(command: ArgumentParser, name: str, required: bool) -> None:
     # An option that is not given is left out, so that the Python function's default applies.
     settings: dict[str, Any] = {"action": "store_true", "default": SUPPRESS, "help": about}
     if metavar:
-        settings["action"] = "append" if name in ("--set", "--highlight") else "store"
+        settings["action"] = "append" if name in _REPEATED else "store"
         settings |= {"metavar": metavar, "required": required, "choices": _CHOICES.get(name)}
     action: Any = command.add_argument(*_SHORT.get(name, []), name, **settings)
     if name == "--output":

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import rbd
 
-from ..base.errors import InputError, quoted
+from ..base.errors import InputError, quoted, warn
 from ..formats import files
 from .process import emit, progress
 
@@ -24,6 +24,7 @@ class _Answer(NamedTuple):
 
     text: Callable[[], str]
     to_dict: Callable[[], dict[str, Any]]
+    is_source: bool = False
 
 
 def perform(arguments: Namespace) -> None:
@@ -40,7 +41,7 @@ def perform(arguments: Namespace) -> None:
         else:
             text = found.text() if isinstance(found, _Answer) else str(found)
     if text:
-        emit(text)
+        emit(text, is_source=isinstance(found, _Answer) and found.is_source)
 
 
 def _answer(command: str, inputs: list[str], options: dict[str, Any]) -> "Result | _Answer":
@@ -53,13 +54,18 @@ def _answer(command: str, inputs: list[str], options: dict[str, Any]) -> "Result
     reading = {key: options.pop(key, None) for key in ("set", "default", "encoding")}
     output = options.pop("output", None)
     if command == "plot":
-        rbd.plot(_subject(inputs, reading), output, **options)
+        table_options: dict[str, Any] = {
+            key: options.pop(key) for key in ("column", "failed", "until", "sheet") if key in options
+        }
+        rbd.plot(_subject(inputs, reading, table_options), output, **options)
         return _written(output)
     system = _read_system(inputs[0], reading)
     match command:
         case "formula" if options.pop("latex", False):
             formula = rbd.formula(system, **options)
-            return _Answer(formula.latex, lambda: formula.to_dict() | {"latex": formula.latex()})
+            for note in formula.notes:
+                warn(note)
+            return _Answer(formula.latex, lambda: formula.to_dict() | {"latex": formula.latex()}, is_source=True)
         case "paths" | "cuts" if options.pop("count", False):
             listing = getattr(rbd, command)(system, **options | {"limit": 0})
             return _Answer(listing.__str__, lambda: {"count": listing.count, "max_order": listing.max_order})
@@ -69,7 +75,7 @@ def _answer(command: str, inputs: list[str], options: dict[str, Any]) -> "Result
             explanation = rbd.explain(system, **options)
             written: Callable[[], str] = explanation.__str__ if form == "text" else getattr(explanation, form)
             if output is None:
-                return _Answer(written, explanation.to_dict)
+                return _Answer(written, explanation.to_dict, is_source=form != "text")
             files.write_file(output, written() + "\n", files.display_name(inputs[0]))
         case "draw":
             system.draw(output, **_drawing_options(system, options))
@@ -98,12 +104,12 @@ def _read_system(file: str, reading: dict[str, Any]) -> "rbd.System":
     return system.with_data(data, default=default) if data or default is not None else system
 
 
-def _subject(inputs: list[str], reading: dict[str, Any]) -> Any:
-    if not any(file.lower().endswith((".csv", ".tsv")) for file in inputs):
+def _subject(inputs: list[str], reading: dict[str, Any], table_options: dict[str, Any]) -> Any:
+    if not table_options and not any(file.lower().endswith((".csv", ".tsv", ".xlsx")) for file in inputs):
         return [_read_system(file, reading) for file in inputs]
     if len(inputs) > 1:
-        raise InputError("failure data are plotted one file at a time", "Give one CSV file, or only models.")
-    return rbd.data(inputs[0], encoding=reading["encoding"])
+        raise InputError("failure data are plotted one file at a time", "Give one table, or only models.")
+    return rbd.data(inputs[0], encoding=reading["encoding"], **table_options)
 
 
 def _drawing_options(system: "rbd.System", options: dict[str, Any]) -> dict[str, Any]:

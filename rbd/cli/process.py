@@ -66,7 +66,10 @@ def _interrupt(*_: object) -> NoReturn:
     os._exit(INTERRUPTED)
 
 
-def emit(text: str) -> None:
+def emit(text: str, is_source: bool = False) -> None:
+    """LaTeX and Markdown are sources for other programs, which expect UTF-8 whatever the locale."""
+    if is_source and isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         print(text, flush=True)
     except OSError as error:

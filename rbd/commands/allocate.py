@@ -1,7 +1,7 @@
 """`rbd allocate`: what it takes to meet a target."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -18,8 +18,8 @@ from ..markup.document import Paragraph, Part
 from ..markup.numbers import number_text, reliability_text
 from ..markup.result import Result, facts, remarks
 from ..model import values
-from ..model.block_laws import parameter_value, parse_life
-from ..model.blocks import Block, common_cause, make_block
+from ..model.block_laws import WEIBULL_LETTERS, parameter_value, parse_life
+from ..model.blocks import Block, common_cause, make_block, split_warning
 from ..model.overrides import updated
 from ..model.vocabulary import canonical
 from ..system import System, evaluator_of
@@ -27,6 +27,9 @@ from ..system import System, evaluator_of
 _PROBABILITIES = ("reliability", "unreliability", "switch", "beta")
 _ALWAYS_OFFERED = ("reliability", "unreliability", "rate", "mttf", "fit", "copies")
 _DECADES = np.union1d(np.arange(-30.0, 31, 3), np.arange(-3, 3.1, 0.25))
+_FAR_DECADES = np.arange(-280.0, 281, 40)  # for probabilities and constant rates, which are monotone
+_NEAR_EDGE = 10.0 ** np.array([-15, -12, -9, -6, -4, -3, -2, -1.5, -1])  # relative distances from a range's end
+_ZOOMS = 4  # each looks eight times more closely around the best value so far
 
 
 @dataclass(frozen=True)
@@ -155,6 +158,7 @@ class _Identical(_Search):
         betas = {self.model.common_causes[b.ccf]: b.beta for b in self.model.blocks.values() if b.ccf is not None}
         shares = np.ones((len(leaves.distinct), 1))
         shares[leaves.rows, 0] = [float(betas.get(name, 1 - b.beta)) for name, b in zip(leaves.names, leaves.blocks)]
+        shares = np.where((x == 0) & (shares > 0), 1.0, shares)  # a certain failure stays certain
         return leaves.grouped((x + (1 - shares)) / (1 + x), shares / (1 + x))
 
     def run(self) -> Allocation:
@@ -166,6 +170,8 @@ class _Identical(_Search):
         if self.meets(np.zeros(1))[0]:
             return self.result(0.0, 0.0, "0")
         odds = float(crossings(self.meets, np.array([TINY]), np.array([HUGE]))[0])
+        betas = {block.ccf: block.beta for block in self.model.blocks.values() if block.ccf is not None}
+        self.notes += filter(None, (split_warning(group, 1 / (1 + odds), beta) for group, beta in betas.items()))
         return self.result(odds, odds / (1 + odds), reliability_text(odds / (1 + odds), 1 / (1 + odds), 7))
 
 
@@ -181,6 +187,8 @@ class _Varied(_Search):
         if block.is_common_cause:
             raise InputError(f"{quoted(self.name)} is a common cause", "Vary the beta of one of its members.")
         self.life = parse_life(block.attributes["life"]) if isinstance(block.attributes.get("life"), str) else ("", {})
+        if self.life[0] == "weibull" and (self.key != "beta" or block.ccf is None):
+            self.key = WEIBULL_LETTERS.get(self.key, self.key)
         offered = [*self.life[1], *_ALWAYS_OFFERED]
         offered += ["switch"] * bool(block.standby) + [k for k in ("beta", "dormant_rate") if k in block.attributes]
         if self.key not in offered:
@@ -210,7 +218,13 @@ class _Varied(_Search):
         law, parameters = self.life
         if self.key in parameters:
             value = float(parameter_value(law, self.key, parameters[self.key], self.model.clock))
-            return math.exp(max(-600, min(value, 600))) if self.key == "mu" else value or 1.0
+            if self.key == "mu":
+                return math.exp(max(-600, min(value, 600)))
+            # The search is over a log scale; from 0, it starts at the size of the law's other times.
+            others = (key for key in parameters if key in ("high", "scale", "sd") and not value)
+            return value or next(
+                (float(parameter_value(law, k, parameters[k], self.model.clock)) / 2 for k in others), 1.0
+            )
         if self.key == "copies":
             return self.block.standby.copies if self.block.standby else self.block.copies
         return 1.0
@@ -243,22 +257,39 @@ class _Varied(_Search):
                     works[self.rows[name], column], fails[self.rows[name], column] = (chance[0] for chance in pair)
         return works, fails
 
-    def valid(self, candidates: Sequence[float]) -> Array:
-        def is_valid(x: float) -> bool:
-            try:
-                return bool(self.changed(x))
-            except RBDError:
-                return False
+    def is_valid(self, x: float) -> bool:
+        try:
+            return bool(self.changed(x))
+        except RBDError:
+            return False
 
-        return np.array([*filter(is_valid, candidates)])
+    def scan(self, now: float) -> Array:
+        """Valid values over many decades, and close up to each end of the range that they may take."""
+        far = self.key not in self.life[1] and not self.block.standby
+        candidates = now * 10 ** (np.union1d(_DECADES, _FAR_DECADES) if far else _DECADES)
+        is_valid = np.vectorize(self.is_valid, otypes=[bool])
+        valid = is_valid(candidates)
+        ends = np.flatnonzero(valid[1:] != valid[:-1])
+        edges = crossings(lambda x: is_valid(x) == valid[ends + 1, None], candidates[ends], candidates[ends + 1])
+        near = np.outer(edges, 1 + np.concatenate([-_NEAR_EDGE, _NEAR_EDGE])).ravel()
+        return np.union1d(candidates[valid], near[is_valid(near)])
+
+    def best_first(self, grid: Array) -> Array:
+        works, fails = self.evaluator.over(grid, self.block_pairs)
+        return np.lexsort((-works, fails))
 
     def run(self) -> Allocation:
         if self.key == "copies":
             return self.fewest_copies()
         # A parameter such as a shape need not be monotone, so scan, and take the crossing nearest its value now.
         now = self.current()
-        grid = self.valid((now * 10**_DECADES).tolist())
+        grid = self.scan(now)
         met = self.meets(grid)
+        for _ in range(_ZOOMS):  # the target may be met only in a narrow window
+            if met.all() or not met.any():
+                at = self.best_first(grid)[-1 if met.any() else 0]
+                grid = np.union1d(grid, np.geomspace(grid[max(at - 1, 0)], grid[min(at + 1, len(grid) - 1)], 18)[1:-1])
+                met = self.meets(grid)
         if met.all():
             return self.result(now, None, "any value meets the target")
         if not met.any():
@@ -274,8 +305,7 @@ class _Varied(_Search):
         return self.result(x, float(value), f"{text} or {'more' if met[at + 1] else 'less'}")
 
     def out_of_reach(self, grid: Array) -> Allocation:
-        works, fails = self.evaluator.over(grid, self.block_pairs)
-        return self.result(float(grid[np.lexsort((-works, fails))[0]]), None, "", reachable=False)
+        return self.result(float(grid[self.best_first(grid)[0]]), None, "", reachable=False)
 
     def fewest_copies(self) -> Allocation:
         wanted = self.block.attributes.get("needed", 1)

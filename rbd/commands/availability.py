@@ -1,7 +1,6 @@
 """`rbd availability`: the share of the time that a repaired system works."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -10,9 +9,11 @@ from ..analysis.repairs import Repairs
 from ..analysis.understanding import understanding
 from ..base.errors import blaming, listed
 from ..base.numerics import log_integrals, tidy
+from ..laws.named import Fixed
 from ..markup.document import Part
 from ..markup.numbers import nines_text, number_text, per, quantity_text, reliability_text
 from ..markup.result import Result, facts, ratio, remarks
+from ..model.blocks import Block
 from ..system import System, evaluator_of
 
 
@@ -52,13 +53,16 @@ class Availability(Result):
     notes: tuple[str, ...]
 
     def _repr_parts_(self) -> list[Part]:
-        duration = partial(quantity_text, unit=self.time_unit)
+        def duration(value: float | None) -> str:
+            return "unknown" if self.mtbf is None and value is None else quantity_text(value, self.time_unit)
+
+        frequency = "unknown" if self.mtbf is None else quantity_text(self.failure_frequency, per(self.time_unit))
         table = facts(
             ("Availability", reliability_text(self.availability, self.unavailability)),
             ("Unavailability", number_text(self.unavailability)),
             ("Nines", nines_text(self.unavailability)),
             None if self.downtime_per_year is None else ("Downtime per year", _downtime_text(self.downtime_per_year)),
-            ("Failure frequency", quantity_text(self.failure_frequency, per(self.time_unit))),
+            ("Failure frequency", frequency),
             ("Mean up time (MUT)", duration(self.mut)),
             ("Mean down time (MDT)", duration(self.mdt)),
             ("MTBF", duration(self.mtbf)),
@@ -104,10 +108,14 @@ def availability(system: System, time: float | str | None = None) -> Availabilit
     up, down = float(found.works[0]), float(found.fails[0])
     frequency = float((found.slope * leaves.grouped_flow(*repairs.steady_units)).sum())
     notes = [*understanding(model, evaluator.structure), "each block is repaired independently, to as good as new"]
-    if static := leaves.having(lambda block: block.law and not block.law.varies and not block.mttr):
+    static = leaves.having(_has_unknown_cycle)
+    if static:
+        effect = "the frequency counts only the other blocks" if frequency else "the mean times are unknown too"
         notes.append(
-            f"the fixed probability of {listed(static)} counts as an availability, and adds no failure frequency"
+            f"the fixed probability of {listed(static)} counts as an availability; "
+            f"without an mttr, how often it fails is unknown, so {effect}"
         )
+    known = bool(frequency) or not static
     when = model.time_or_default(time) if time is not None or repairs.is_markovian else None
     point: tuple[float | None, float | None] = None, None
     mean = point
@@ -121,9 +129,9 @@ def availability(system: System, time: float | str | None = None) -> Availabilit
         unavailability=down,
         downtime_per_year=down * 8760 if model.clock.is_time else None,
         failure_frequency=frequency,
-        mut=ratio(up, frequency),
-        mdt=ratio(down, frequency),
-        mtbf=ratio(1, frequency),
+        mut=ratio(up, frequency) if known else None,
+        mdt=ratio(down, frequency) if known else None,
+        mtbf=ratio(1, frequency) if known else None,
         time_unit=model.clock.unit,
         time=when,
         point_availability=point[0],
@@ -132,6 +140,10 @@ def availability(system: System, time: float | str | None = None) -> Availabilit
         mean_unavailability=mean[1],
         notes=tuple(notes),
     )
+
+
+def _has_unknown_cycle(block: Block) -> bool:
+    return isinstance(block.law, Fixed) and block.law.fails > 0 and not block.mttr
 
 
 def _mean_over(evaluator: Evaluator, repairs: Repairs, time: float) -> tuple[float, float]:

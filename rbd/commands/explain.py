@@ -9,7 +9,7 @@ from typing import Any
 from ..analysis.closed_forms import Expressions, Term, group_form, polynomial_form
 from ..analysis.evaluator import Evaluator
 from ..analysis.symbols import block_symbols
-from ..analysis.understanding import overview, understanding
+from ..analysis.understanding import alike_notes, overview, understanding
 from ..base.errors import LimitError, blaming
 from ..base.numerics import Pair
 from ..markup.document import Bullets, Equation, Heading, Line, Math, Paragraph, Part, Span, Table
@@ -327,3 +327,4 @@ class _Teller:
                 polynomial = polynomial_form(self.model, self.method).expression
                 yield Paragraph(["If every block had the same reliability ", _words("p"), ":"])
                 yield Equation(_joined(whole, self.math(polynomial)))
+                yield from remarks(alike_notes(self.model))

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..analysis.closed_forms import closed_form, polynomial_form
+from ..analysis.understanding import alike_notes
 from ..base.errors import InputError
 from ..markup.document import Part, Table
 from ..markup.formulas import FormulaPrinter
-from ..markup.result import ReadOnly, Result
+from ..markup.result import ReadOnly, Result, remarks
 from ..structure.cores import AUTO
 from ..system import System, model_of
 
@@ -22,6 +23,7 @@ class Formula(Result):
         definitions: Pairs of a symbol and the subexpression that it names, each before its first use.
         symbols: Each block's symbol.
         coefficients: From p^0 up, if all blocks are alike.
+        notes: What the formula leaves out.
 
     Example:
         >>> rbd.formula(rbd.parallel("a", "b"), identical=True).coefficients
@@ -32,6 +34,7 @@ class Formula(Result):
     definitions: tuple[tuple[Any, Any], ...]
     symbols: Mapping[str, Any]
     coefficients: tuple[int, ...] | None
+    notes: tuple[str, ...] = ()
 
     def _printer(self) -> FormulaPrinter:
         return FormulaPrinter({} if self.coefficients else {symbol: name for name, symbol in self.symbols.items()})
@@ -59,12 +62,17 @@ class Formula(Result):
     def _repr_parts_(self) -> list[Part]:
         parts: list[Part] = [Table(None, [(f"{name} = {value}",) for name, value in self._lines()])]
         renamed = [(str(s), name) for name, s in self.symbols.items() if s.name not in (f"P_{name}", "p")]
-        return parts + ([Table(("Symbol", "Block"), renamed)] if renamed else [])
+        return parts + ([Table(("Symbol", "Block"), renamed)] if renamed else []) + remarks(self.notes)
 
     def to_dict(self) -> dict[str, Any]:
         *definitions, (_, expression) = self._lines()
         symbols = {name: symbol.name for name, symbol in self.symbols.items()}
-        result = {"expression": expression, "definitions": [*map(list, definitions)], "symbols": symbols}
+        result = {
+            "expression": expression,
+            "definitions": [*map(list, definitions)],
+            "symbols": symbols,
+            "notes": list(self.notes),
+        }
         return result | ({} if self.coefficients is None else {"coefficients": list(self.coefficients)})
 
 
@@ -100,4 +108,5 @@ def formula(
         definitions=form.definitions,
         symbols=ReadOnly(form.symbols),
         coefficients=form.coefficients,
+        notes=tuple(alike_notes(model) if identical else ()),
     )

@@ -76,6 +76,7 @@ class Life(Result):
     block_spares: Mapping[str, int] | None = None
     notes: tuple[str, ...] = ()
     _mttf_text: str | None = field(default=None, repr=False)
+    _fails_from_age: float = field(default=0.0, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"mttf_expression": self._mttf_text}
@@ -119,9 +120,11 @@ class Life(Result):
             (f"Mean failure rate {interval}", self._rate(self.mean_failure_rate)),
         ]
         if self.conditional_reliability is not None:
-            lost = -math.expm1(-(self.mean_failure_rate or 0) * (self.time or 0))
             rows.append(
-                (f"Reliability from age {number_text(self.age)}", reliability_text(self.conditional_reliability, lost))
+                (
+                    f"Reliability from age {number_text(self.age)}",
+                    reliability_text(self.conditional_reliability, self._fails_from_age),
+                )
             )
             rows.append(("Does that burn-in help?", "yes" if self.burn_in_helps else "no"))
         elif self.age is not None:
@@ -133,7 +136,7 @@ class Life(Result):
             return []
         level, (low, high) = f"{100 * self.confidence:g}%", self.failures_interval
         table = facts(
-            (f"Fleet of {self.fleet:,}", ""),
+            (f"Fleet of {self.fleet:,}" + (f", from age {number_text(self.age)}" if self.age else ""), ""),
             ("Expected failures", f"{number_text(self.expected_failures)} ({level} interval: {low:,} to {high:,})"),
             None if self.spares is None else (f"Spares for {level}", f"{self.spares:,}, if each failure is replaced"),
         )
@@ -163,7 +166,7 @@ def life(
         age: Also ask about a system of this age, for `time` more.
         b: The percentage failed at the B-life.
         design_life: A reliability whose time is wanted.
-        fleet: A number of systems, for their failures and spares over the mission.
+        fleet: A number of systems, new or of that age, for their failures and spares over the mission.
         confidence: For the fleet's interval and spares.
         symbolic: Add the exact MTTF of constant rates; blocks without data get a symbol.
         rate_symbols: The same, with a symbol for every rate.
@@ -178,7 +181,7 @@ def life(
     """
     evaluator, model = evaluator_of(system), model_of(system)
     when = model.time_or_default(time)
-    shares = [Fraction(1, 2), _strictly_between(f"{str(b).removesuffix('%')}%", "the B-life's percentage")]
+    shares = [Fraction(1, 2), values.share(f"{str(b).removesuffix('%')}%", "the B-life's percentage")]
     found: dict[str, Any] = {"time_unit": model.clock.unit, "b": float(100 * shares[1])}
     notes = [*understanding(model, evaluator.structure), REPAIR_IGNORED]
     if symbolic or rate_symbols:
@@ -189,7 +192,7 @@ def life(
     if when is None and (age is not None or fleet is not None):
         raise InputError("an age or a fleet needs a mission time", "Add --time.", file=model.file)
     if design_life is not None:
-        shares.append(1 - _strictly_between(design_life, "the design life's reliability"))
+        shares.append(1 - values.share(design_life, "the design life's reliability"))
         found["design_reliability"] = float(1 - shares[2])
     distribution = Distribution(evaluator.pair, evaluator.kinks)
     mean, sd, found["skewness"], found["kurtosis"] = distribution.moments()
@@ -199,8 +202,16 @@ def life(
     if when is not None:
         found |= _mission(evaluator, when, None if age is None else float(model.clock.time(age, "the age")))
         if fleet is not None:
-            level = float(_strictly_between(confidence, "the confidence"))
-            found |= _fleet(evaluator, when, found["unreliability"], values.whole(fleet, "the fleet"), level)
+            level = float(values.share(confidence, "the confidence"))
+            fails, size = (
+                found["unreliability"] if age is None else found.get("_fails_from_age"),
+                values.whole(fleet, "the fleet"),
+            )
+            if fails is None:
+                raise InputError("no system survives to that age, so there is no such fleet", file=model.file)
+            found |= _fleet(evaluator, when, fails, size, level)
+    if stepped := evaluator.leaves.having(lambda block: block.unit and block.unit.discrete):
+        notes.append(f"the law of {listed(stepped)} is discrete, so there is no density and no hazard")
     return Life(**found, notes=(*notes, *_fixed_block_notes(evaluator, distribution)))
 
 
@@ -243,13 +254,6 @@ def curves(system: System, times: Any) -> Curves:
     return Curves(*(curve.reshape(t.shape) for curve in evaluator_of(system).curves(t.ravel())))
 
 
-def _strictly_between(value: Any, what: str) -> Fraction:
-    share = values.probability(value, what)
-    if share in (0, 1):
-        raise InputError(f"{what} must be above 0 and below 100%")
-    return share
-
-
 def _require_lifetimes(evaluator: Evaluator) -> None:
     if not evaluator.leaves.varies:
         evaluator.leaves.refuse(
@@ -283,11 +287,11 @@ def _mission(evaluator: Evaluator, time: float, age: float | None) -> dict[str, 
     if before == math.inf:
         return found | {"time": time, "age": age}
     start, increase = age or 0.0, after - before
-    if increase < 1e-5 * before and start < start + time:
+    if increase < 1e-5 * before and start < start + time and not np.isnan(at.hazard[-1]):
         increase = _hazard_integral(evaluator, start, time)  # the difference has cancelled
     found["mean_failure_rate"] = increase / time if time else float(at.hazard[-1])
     if age is not None:
-        found["conditional_reliability"] = math.exp(-increase)
+        found["conditional_reliability"], found["_fails_from_age"] = math.exp(-increase), -math.expm1(-increase)
         found["burn_in_helps"] = bool(increase < at.cumulative_hazard[0] * (1 - 1e-8))
     return found | {"time": time, "age": age}
 

@@ -3,6 +3,9 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
 
 from ..analysis.evaluator import Evaluator, Leaves
 from ..analysis.measures import MEASURES, Ranking, block_states, single_points_of_failure
@@ -15,6 +18,9 @@ from ..model.model import Model
 from ..model.values import whole
 
 _LEGEND_STEPS = 5
+# The lighter part of ColorBrewer's YlOrBr. One run from light to dark reads the same under every kind of colour
+# blindness, and this part of it stays light enough for black text.
+_SHADES = ((255, 255, 229), (255, 247, 188), (254, 227, 145), (254, 196, 79), (254, 153, 41), (240, 120, 24))
 
 
 @dataclass
@@ -83,28 +89,26 @@ def _reliability_caption(evaluator: Evaluator, time: float | None) -> str:
     return f"R = {works}, Q = {fails}{when}"
 
 
+def _shade(share: float) -> str:
+    channels = (np.interp(share, np.linspace(0, 1, len(_SHADES)), channel) for channel in zip(*_SHADES))
+    return "#" + "".join(f"{round(channel):02x}" for channel in channels)
+
+
 def _colour(notes: Annotations, ranking: Ranking) -> None:
-    from matplotlib import colormaps, colors
-
-    def shade(share: float) -> str:
-        # One run from light to dark reads the same under every kind of colour blindness; this part of it
-        # stays light enough for black text.
-        return colors.to_hex(colormaps["YlOrBr"](0.02 + 0.58 * share))
-
     scores = {name: row[ranking.by] for name, row in ranking.top().items()}
     least = 1.0 if ranking.by in ("raw", "rrw") else 0.0
     most = max((score for score in scores.values() if math.isfinite(score)), default=least)
     span = most - least or 1.0
     notes.fills = {
-        name: shade(min(1, (score - least) / span)) for name, score in scores.items() if not math.isnan(score)
+        name: _shade(min(1, (score - least) / span)) for name, score in scores.items() if not math.isnan(score)
     }
     notes.scores = {name: f"{MEASURES[ranking.by]} {number_text(score, 3)}" for name, score in scores.items()}
     notes.legend_title = f"{MEASURES[ranking.by]} importance"
     shares = (step / (_LEGEND_STEPS - 1) for step in range(_LEGEND_STEPS))
-    notes.legend = [(shade(share), number_text(least + share * span, 2)) for share in shares]
+    notes.legend = [(_shade(share), number_text(least + share * span, 2)) for share in shares]
 
 
-def highlight_blocks(notes: Annotations, model: Model, names: Iterable[str], path: int | None, cut: int | None) -> None:
+def highlight_blocks(notes: Annotations, model: Model, names: Iterable[Any], path: int | None, cut: int | None) -> None:
     chosen = [model.block_named(name) for name in names]
     if bool(chosen) + (path is not None) + (cut is not None) > 1:
         raise InputError("only one thing can be highlighted", "Give blocks, a path or a cut.")

@@ -25,7 +25,7 @@ class DotPicture:
 
     def __init__(self, model: Model, notes: Annotations, real_names: bool = False) -> None:
         self.model, self.notes, self.real_names = model, notes, real_names
-        self.description = description = model.description
+        self.description = description = model.written() if real_names else model.description
         self.shapes = shapes.Shapes(model, notes)
         self.vertices = {node: vertex for vertex, node in enumerate(description.nodes, 2)}
         self.names = {node: quote(node) if real_names else f"n{vertex}" for node, vertex in self.vertices.items()}

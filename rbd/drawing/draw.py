@@ -1,6 +1,7 @@
 """`rbd draw`: a model as a picture, in a file or for a notebook."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from ..analysis.evaluator import Evaluator
 from ..analysis.measures import rank
@@ -21,7 +22,7 @@ def draw(
     availability: bool,
     importance: str | None,
     spof: bool,
-    highlight: Iterable[str],
+    highlight: Iterable[Any],
     highlight_path: int | None,
     highlight_cut: int | None,
     logic: bool,
@@ -34,7 +35,8 @@ def draw(
         check_drawable(shown)
         ranking = rank(evaluator, time, availability, importance) if importance else None
         notes = annotate(evaluator, time, availability, ranking, spof)
-        names = [highlight] if isinstance(highlight, str) else highlight
+        one = isinstance(highlight, str) or not isinstance(highlight, Iterable) or str(highlight) in model.blocks
+        names = [highlight] if one else highlight
         highlight_blocks(notes, model, names, highlight_path, highlight_cut)
         picture = DotPicture(shown, annotations_for_units(notes, model, shown) if logic else notes, real_names=as_dot)
         content = picture.dot if as_dot else picture.rendered(form)

@@ -29,7 +29,7 @@ class Text(NamedTuple):
     warnings: list[str]
 
 
-def read_text(path: FilePath, encoding: str | None = None) -> Text:
+def read_bytes(path: FilePath) -> bytes:
     """Read a file, or standard input for "-"."""
     with blaming(display_name(path)):
         try:
@@ -41,7 +41,18 @@ def read_text(path: FilePath, encoding: str | None = None) -> Text:
         except (OSError, ValueError) as error:
             reason = getattr(error, "strerror", None) or error
             raise InputError(f"cannot read it: {reason}", "Check the file's name and folder.") from None
-        return decode(data, encoding)
+        _check_size(data)
+        return data
+
+
+def read_text(path: FilePath, encoding: str | None = None) -> Text:
+    with blaming(display_name(path)):
+        return decode(read_bytes(path), encoding)
+
+
+def _check_size(data: bytes | str) -> None:
+    if len(data) > limits.FILE_BYTES:
+        raise LimitError(f"it is larger than {limits.FILE_BYTES // 10**6} MB", "Split it, or leave out long labels.")
 
 
 def display_name(path: FilePath) -> str:
@@ -51,8 +62,7 @@ def display_name(path: FilePath) -> str:
 
 
 def decode(data: bytes | str, encoding: str | None = None) -> Text:
-    if len(data) > limits.FILE_BYTES:
-        raise LimitError(f"it is larger than {limits.FILE_BYTES // 10**6} MB", "Split it, or leave out long labels.")
+    _check_size(data)
     warnings: list[str] = []
     text = data if isinstance(data, str) else _decode(data, encoding, warnings)
     # Old Windows tools end a file with Ctrl-Z, and some pad it with zeros.

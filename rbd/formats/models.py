@@ -43,24 +43,18 @@ def read_networkx(graph: Any) -> Description:
     if not isinstance(graph, nx.Graph):
         raise InputError(f"expected a networkx graph, not {quoted(graph)}")
     attributes = {str(key): value for key, value in graph.graph.items()}
-    # These three are where networkx's own DOT readers leave a file's defaults.
-    defaults = {key: attributes.pop(key) for key in ("graph", "node", "edge") if isinstance(attributes.get(key), dict)}
     for role in ("source", "sink"):
         if attributes.get(role) is not None:
             attributes[role] = str(attributes[role])
     description = read_document(
         {
             "directed": graph.is_directed(),
-            "graph": defaults.get("graph", {}) | attributes,
+            "graph": attributes,
             "nodes": [{"id": str(node)} for node in graph],
             "edges": [[str(tail), str(head), data] for tail, head, data in graph.edges(data=True)],
         }
     )
     description.nodes = {str(node): {str(k): v for k, v in data.items()} for node, data in graph.nodes(data=True)}
-    if defaults.get("node"):
-        description.node_defaults = dict.fromkeys(description.nodes, defaults["node"])
-    if defaults.get("edge"):
-        description.edge_defaults = dict.fromkeys(range(len(description.edges)), defaults["edge"])
     return description
 
 

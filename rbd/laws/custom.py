@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from ..base.errors import InputError, quoted
-from ..base.numerics import HUGE, Array, Pair, crossings, log_integrals, quiet
+from ..base.numerics import HUGE, TINY, Array, Pair, crossings, log_integrals, quiet
 from . import evaluation
 from .expression import COMPARISONS, Node, apply, number, parse
 from .law import Law, pair_from_hazard
 
 _FIRST, _LAST = 1e-120, 1e120
 _MASS_TOLERANCE = 1e-6
+_HEAD_ERROR = 1e-11  # the most that taking the start as a power of t may cost
 _UNDERFLOW = 750.0  # exp(-750) is zero in floats
 _PIECEWISE = "If it holds only up to some time, write piecewise(VALUE, t <= LIMIT, OTHERWISE)."
 
@@ -99,11 +100,27 @@ class _Custom(Law):
             total[part] = log_integrals(self.log_value, low[part], high[part], np.arange(len(part)), (1, len(part)))[0]
         return total
 
+    def find_head(self) -> None:
+        """Before the first edge the expression is taken as a power of t, whose integral may still be most of it."""
+        t = _FIRST * np.array([1, 1e10, 1e20])
+        with quiet():
+            logs = self.log_value(t) + np.log(t)
+            powers = np.diff(logs) / math.log(1e10)
+        self.head_power, self.log_head = 1.0, -math.inf
+        if not np.isfinite(logs).all():
+            return
+        if powers[0] < 1e-9:
+            raise self.fault("has an infinite integral near t = 0", "It must grow more slowly than 1/t there.")
+        self.head_power, self.log_head = powers[0], logs[0] - math.log(powers[0])
+        if self.log_head + math.log(abs(powers[1] / powers[0] - 1) + TINY) > math.log(_HEAD_ERROR):
+            raise self.fault("is too steep near t = 0 to be integrated", "Give the law as survival=... instead.")
+
     def log_integral_from_zero(self, table: Array, t: Array) -> Array:
         """`table` holds the integrals up to each edge."""
         below = np.clip(np.searchsorted(self.edges, t, side="right") - 1, 0, len(table) - 1)
         with quiet():
-            return np.logaddexp(table[below], self.log_integral(self.edges[below], t))
+            head = self.log_head + self.head_power * np.log(t / _FIRST)
+            return np.where(t < _FIRST, head, np.logaddexp(table[below], self.log_integral(self.edges[below], t)))
 
     def value(self, t: Array) -> Array:
         with quiet():
@@ -119,8 +136,9 @@ class FromDensity(_Custom):
         # Heavy tails are followed to the end of the floats, where what is left no longer counts.
         self.edges = np.append(self.edges, np.logspace(125, 305, 37))
         parts = self.log_integral(self.edges[:-1], self.edges[1:])
+        self.find_head()
         with quiet():
-            before = np.append(-np.inf, np.logaddexp.accumulate(parts))
+            before = np.logaddexp.accumulate(np.append(self.log_head, parts))
             mass = float(np.exp(before[-1]))
         if not abs(mass - 1) <= _MASS_TOLERANCE:
             if mass > 1e30:
@@ -143,7 +161,7 @@ class FromDensity(_Custom):
         alive = (flat < self.end) & (past_underflow | (left > -_UNDERFLOW))
         with quiet():
             cumulative[alive] = self.log_mass - self._log_left(flat[alive])
-            early = cumulative < 0.1
+            early = (cumulative < 0.1) | (flat < _FIRST)
             fails = np.exp(self.log_integral_from_zero(self.before, flat[early]) - self.log_mass)
             cumulative[early] = -np.log1p(-fails)
         return cumulative.reshape(t.shape)
@@ -179,15 +197,14 @@ class FromHazard(_Custom):
         self.end = next((kink for kink in self.kinks if self._has_pole_at(kink)), math.inf)
         self.edges = self.edges[self.edges <= self.end]
         self.log_value(self.edges[self.edges < min(self.end, 1e12)] * (1 - 1e-9))
-        table = [-np.inf]
+        self.find_head()
+        table = [self.log_head]
         # Stop where R underflows: a seasonal hazard could not be followed for ever.
         while len(table) < len(self.edges) and table[-1] < math.log(_UNDERFLOW):
             edges = self.edges[len(table) - 1 : len(table) + 8]
             with quiet():
                 table += list(np.logaddexp.accumulate([table[-1], *self.log_integral(edges[:-1], edges[1:])])[1:])
         self.table = np.array(table)
-        if self.table[1] > -20:
-            raise self.fault("has an infinite integral near t = 0", "It must grow more slowly than 1/t there.")
         self.find_support()
         if not self.tree.varies:
             self.rate = float(evaluation.constant(self.tree))
@@ -256,7 +273,13 @@ class FromSurvival(_Custom):
         ):
             if wrong.any():
                 raise self.fault(f"{what} at t = {max(t[wrong][0], 0):.6g}")
-        if not len(works) or works[0] < 1 - _MASS_TOLERANCE or works[-1] > _MASS_TOLERANCE:
+        sign, log = evaluation.signed_logs(self.works, np.zeros(1))
+        starts_whole = sign[0] > 0 and abs(log[0]) < _MASS_TOLERANCE  # a steep curve has fallen by the first edge
+        if (
+            not len(works)
+            or (works[0] < 1 - _MASS_TOLERANCE and not (starts_whole and works[0] > works[1]))
+            or works[-1] > _MASS_TOLERANCE
+        ):
             raise self.fault(
                 f"does not run from {first} at t = 0 to {last}, so its density does not integrate to 1",
                 "For units that are dead on arrival or never fail, add a block with a fixed probability.",

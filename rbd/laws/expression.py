@@ -1,6 +1,7 @@
 """The whitelist parser for arithmetic and for expressions in t. No text is ever run as code."""
 
 import re
+from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -14,13 +15,13 @@ UNARY = (
 COMPARISONS = ("<", "<=", ">", ">=")
 _FUNCTIONS = (*UNARY, "min", "max", "piecewise")
 _CONDITIONS = (*COMPARISONS, "and", "or")
-_SYNONYMS = {"ln": "log", "**": "^", "&": "and", "&&": "and", "|": "or", "||": "or", "π": "pi"}
+_SYNONYMS = {"ln": "log", "**": "^", "&": "and", "&&": "and", "|": "or", "||": "or", "π": "pi", "per": "/"}
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("−–—‐‑", "-") | dict.fromkeys("×·⋅", "*") | {"÷": "/", "≤": "<=", "≥": ">=", "²": "^2", "³": "^3"}
 )
 _TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|[^\W\d]\w*|\*\*|[<>]=|&&|\|\||\S")
 _PRECEDENCE = {"or": 1, "and": 2, **dict.fromkeys(COMPARISONS, 3), "+": 4, "-": 4, "*": 5, "/": 5, "^": 7}
-_SIGN_PRECEDENCE = 6
+_SUFFIX_PRECEDENCE, _SIGN_PRECEDENCE = 6, 7  # so that 10^3 h is 1000 hours
 _NUMBER_BITS = 8_000
 
 
@@ -62,14 +63,57 @@ def plain_signs(text: str) -> str:
     return text if text.isascii() else text.translate(_TYPOGRAPHY)
 
 
-def parse(text: str) -> Node:
+class Units(NamedTuple):
+    """The units of time that an expression may use."""
+
+    length_of: Callable[[str], Fraction]
+    knows: Callable[[str], bool]
+    power: int  # that the whole must have: 1 for a time, -1 for a rate
+
+
+def parse(text: str, units: Units | None = None) -> Node:
     if len(text) > limits.EXPRESSION_LENGTH:
         raise LimitError(f"an expression is longer than {limits.EXPRESSION_LENGTH:,} characters", "Shorten it.")
-    parser = _Parser(text)
+    parser = _Parser(text, units)
     tree = parser.value(parser.expression(0, 0))
     if parser.tokens:
         raise parser.unexpected("an operator such as *")
+    if parser.has_suffixes:
+        tree, power, _ = _without_suffixes(tree, units.power if units else 0, text, {})
+        if units and power not in (0, units.power):
+            wanted = 'a time, such as "5y"' if units.power > 0 else 'a rate, such as "0.2/y"'
+            raise InputError(f"the units of {quoted(text)} do not fit", f"Give {wanted}.")
     return tree
+
+
+class _Measured(NamedTuple):
+    tree: Node
+    power: float  # of time; a bare number has 0, and in a sum takes that of its neighbour
+    has_suffix: bool
+
+
+def _without_suffixes(node: Node, wanted: int, text: str, done: dict[int, _Measured]) -> _Measured:
+    """Turn each % and each unit into a factor."""
+    if not node.args or id(node) in done:
+        return done.get(id(node)) or _Measured(node, 0, False)
+    parts = [_without_suffixes(arg, wanted, text, done) for arg in node.args]
+    trees, powers = [part.tree for part in parts], [part.power for part in parts]
+    last = node.args[-1]
+    halved = node.op == "/" and not parts[0].has_suffix and (last.op == "%" or (last.op == "unit" and wanted > 0))
+    if halved:  # "1/2 h" is half an hour, and "1/2%" half a percent
+        tree, power = apply("*", apply("/", *trees), number(last.value**2)), powers[1]
+    elif node.op in ("%", "unit", "per"):
+        tree, power = apply("*", trees[0], number(node.value)), powers[0] + (node.op != "%")
+    elif node.op in ("*", "/"):
+        tree, power = apply(node.op, *trees), powers[0] + (powers[1] if node.op == "*" else -powers[1])
+    elif node.op == "^" and trees[1].op == "number":
+        tree, power = apply("^", *trees), powers[0] * float(trees[1].value)
+    elif len(set(powers) - {0}) > (node.op in ("+", "-", "piecewise", *COMPARISONS)):
+        raise InputError(f"the units of {quoted(text)} do not fit together", "Add times to times, and rates to rates.")
+    else:
+        tree, power = apply(node.op, *trees), 0 if node.op in COMPARISONS else max(powers, key=abs)
+    done[id(node)] = _Measured(tree, power, node.op in ("%", "unit", "per") or any(part.has_suffix for part in parts))
+    return done[id(node)]
 
 
 def _too_large() -> LimitError:
@@ -79,8 +123,8 @@ def _too_large() -> LimitError:
 
 
 class _Parser:
-    def __init__(self, text: str) -> None:
-        self.text = text
+    def __init__(self, text: str, units: Units | None) -> None:
+        self.text, self.units, self.has_suffixes = text, units, False
         self.tokens = [_SYNONYMS.get(token, token) for token in _TOKEN.findall(plain_signs(text).lower())][::-1]
 
     def peek(self) -> str:
@@ -105,8 +149,13 @@ class _Parser:
     def expression(self, floor: int, depth: int) -> Node:
         self.check_depth(depth)
         left, compared = self.operand(depth), None
-        while _PRECEDENCE.get(self.peek(), -1) >= floor:
+        while _PRECEDENCE.get(self.peek(), _SUFFIX_PRECEDENCE if self.at_suffix() else -1) >= floor:
             op = self.tokens.pop()
+            if op not in _PRECEDENCE:
+                left = self.suffixed(self.value(left), op)
+                continue
+            if op == "/" and self.units and self.at_suffix() and self.peek() not in ("%", *_FUNCTIONS):
+                self.units.length_of(self.peek())  # for its error, if that is no unit
             right = self.expression(_SIGN_PRECEDENCE if op == "^" else _PRECEDENCE[op] + 1, depth + 1)
             logical = op in ("and", "or")
             self.value(right, logical)
@@ -117,6 +166,16 @@ class _Parser:
             compared = right if op in COMPARISONS else None
             self.check_depth(left.depth)
         return left
+
+    def at_suffix(self) -> bool:
+        word = self.peek()
+        return word == "%" or (bool(self.units) and word.isidentifier() and word not in ("t", "pi", "e"))
+
+    def suffixed(self, node: Node, word: str, op: str = "unit") -> Node:
+        self.has_suffixes = True
+        self.check_depth(node.depth)
+        op, factor = (op, self.units.length_of(word)) if self.units and word != "%" else ("%", Fraction(1, 100))
+        return Node(op, (node,), factor, node.depth + 1, node.varies)
 
     def check_depth(self, depth: int) -> None:
         if depth > limits.EXPRESSION_DEPTH:
@@ -137,6 +196,8 @@ class _Parser:
         if not token.isidentifier():
             raise self.unexpected("a number, t or a function")
         self.tokens.pop()
+        if self.units and self.units.knows(token) and self.peek() != "(":
+            return self.suffixed(number(1), token, "per")
         if token in _FUNCTIONS:
             return self.call(token, depth)
         if token in ("t", "pi", "e"):

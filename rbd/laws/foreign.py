@@ -9,9 +9,16 @@ from ..base.errors import InputError
 from ..base.numerics import HUGE, TINY, Array, Pair, crossings, log_integrals, minus_log, quiet, tidy
 from .law import Law
 
+_NEWER_NAMES = {"sf": "ccdf", "logsf": "logccdf"}  # in scipy's newer distributions, such as stats.Normal
+_MOST_STEPS = 2_000
+
+
+def is_foreign_law(value: Any) -> bool:
+    return hasattr(value, "sf") or hasattr(value, "ccdf")
+
 
 class Foreign(Law):
-    """A frozen scipy.stats distribution, or any object with `sf`. It uses whatever else the object offers."""
+    """A scipy.stats distribution, or any object with `sf`. It uses whatever else the object offers."""
 
     def __init__(self, source: Any) -> None:
         self.source = source
@@ -28,10 +35,25 @@ class Foreign(Law):
             self.start = max(low, 0.0)
             self.kinks = tuple(x for x in (self.start, self.end) if 0 < x < math.inf)
 
-        self.tail_from_density = self._tail_is_rounded_away()
+        self.discrete = self._has_steps()
+        if self.discrete:
+            low, high = (self._time_of(level) for level in (1 - 1e-15, 1e-15))
+            self.kinks = tuple(float(t) for t in range(max(1, round(low)), round(min(high, low + _MOST_STEPS)) + 1))
+        self.tail_from_density = not self.discrete and self._tail_is_rounded_away()
         if self.tail_from_density and not hasattr(source, "pdf"):
             self.tail_from_density = False
             self.caution = "its sf(t) is rounded to 0 in the tail; if the tail is heavy, give the law a pdf as well"
+
+    def _offers(self, method: str) -> Any:
+        return getattr(self.source, method, None) or getattr(self.source, _NEWER_NAMES.get(method, method), None)
+
+    def _time_of(self, works: float) -> float:
+        return float(crossings(lambda t: self._call("sf", t) < works, np.array([TINY]), np.array([1e15]))[0])
+
+    def _has_steps(self) -> bool:
+        if not self._offers("pmf"):
+            return False
+        return not self._offers("pdf") or bool(self._call("pmf", np.array([round(self._time_of(0.5))], float))[0] > 0)
 
     def _tail_is_rounded_away(self) -> bool:
         """An sf that is worked out as 1 - cdf falls from about 1e-16 straight to zero, cutting off a heavy tail."""
@@ -48,7 +70,9 @@ class Foreign(Law):
         return log_integrals(log_density, edges[:, :-1].ravel(), edges[:, 1:].ravel(), owner, (1, len(t)))[0]
 
     def _call(self, method: str, t: Array) -> Array:
-        function = getattr(self.source, method)
+        function = self._offers(method)
+        if self.discrete and method in ("sf", "cdf", "logsf") and not hasattr(self.source, "sf"):
+            t = np.floor(t)  # the newer ones interpolate between their steps
 
         def one(x: float) -> float:
             try:
@@ -77,9 +101,11 @@ class Foreign(Law):
         if self.tail_from_density:
             plain[works < 1e-250] = -self._log_tail(t[works < 1e-250])
             return plain
-        return np.where(works < 1e-250, -self._call("logsf", t), plain) if hasattr(self.source, "logsf") else plain
+        return np.where(works < 1e-250, -self._call("logsf", t), plain) if self._offers("logsf") else plain
 
     def hazard(self, t: Array) -> Array:
+        if self.discrete:
+            return np.full(t.shape, np.nan)
         with quiet():
             if hasattr(self.source, "logpdf"):
                 return np.exp(self._call("logpdf", t) + self.cumulative_hazard(t))

@@ -58,10 +58,16 @@ def _binomial_terms(works: Array, fails: Array, n: int) -> list[Array]:
     return [works**j * fails ** (n - j) * _choose(n, j, works) for j in range(n + 1)]
 
 
+def fixed_share(works: Array, fails: Array, share: Fraction) -> Pair:
+    """A share of a fixed unreliability. Like an infinite hazard, a certain failure stays certain in any share."""
+    certain = (works == 0) & bool(share)
+    return np.where(certain, 0.0, works + float(1 - share) * fails), np.where(certain, 1.0, float(share) * fails)
+
+
 def share_of(law: Law, share: Fraction) -> Law:
     """The part of a law that `share` of its failure rate causes; for a fixed probability, of its unreliability."""
     if isinstance(law, Fixed):
-        return Fixed(law.works + float(1 - share) * law.fails, float(share) * law.fails)
+        return Fixed(*map(float, fixed_share(np.array(law.works), np.array(law.fails), share)))
     if isinstance(law, Exponential):
         return Exponential(law.factor * share, law.reliability)
     return _Share(law, share) if share else Exponential(Fraction(0))
@@ -71,6 +77,7 @@ class _Share(Law):
     def __init__(self, whole: Law, share: Fraction) -> None:
         self.whole, self.share = whole, share
         self.start, self.end, self.kinks = whole.start, whole.end, whole.kinks
+        self.discrete = whole.discrete
         self.rate = None if whole.rate is None else whole.rate * float(share)
 
     def cumulative_hazard(self, t: Array) -> Array:

@@ -24,6 +24,7 @@ class Law(ABC):
     end = math.inf  # every unit has failed by this time
     kinks: tuple[float, ...] = ()  # where the density is not smooth
     caution: str | None = None  # what a user should be told
+    discrete = False  # it has no density, and its hazard is NaN
     dear = False  # each value costs an integral or long arithmetic
 
     @abstractmethod

@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..base.numerics import Array, Pair, minus_log, quiet
+from .large_gamma import LARGE_SHAPE, large_gamma_hazards
 from .law import Law, pair_from_hazard, rational
 
 
@@ -135,6 +136,36 @@ class Weibull(Law):
         return pairs
 
 
+@dataclass
+class Delayed(Law):
+    """No unit fails before `location`, and the law counts from there."""
+
+    law: Law
+    location: float
+
+    def __post_init__(self) -> None:
+        self.start, self.kinks = self.location, (self.location,)
+
+    def cumulative_hazard(self, t: Array) -> Array:
+        return self.law.cumulative_hazard(np.maximum(t - self.location, 0))
+
+    def hazard(self, t: Array) -> Array:
+        return np.where(t > self.location, self.law.hazard(np.maximum(t - self.location, 0)), 0)
+
+    def mean(self) -> float | None:
+        mean = self.law.mean()
+        return None if mean is None else self.location + mean
+
+    def describe(self) -> str:
+        return f"{self.law.describe()[:-1]}, location={self.location:.6g})"
+
+    def symbolic(self, t: Any) -> Any:
+        import sympy
+
+        location = rational(self.location)
+        return sympy.Piecewise((1, t < location), (self.law.symbolic(t - location), True))
+
+
 def _normal_cumulative_hazard(z: Array) -> Array:
     if z.size < 10 and np.all(z < 30):  # one solve should not have to wait for scipy
         tail = np.vectorize(lambda x: math.erfc(x / math.sqrt(2)) / 2, otypes=[float])
@@ -218,6 +249,10 @@ class Gamma(Law):
         self.rate = float(self.frequency) if self.shape == 1 else None
 
     def _hazards(self, t: Array) -> Pair:
+        if self.shape >= LARGE_SHAPE:
+            with quiet():
+                cumulative, hazard = large_gamma_hazards(self.shape, np.minimum(float(self.frequency) * t, 1e305))
+            return cumulative, hazard * float(self.frequency)
         from scipy import special
 
         with quiet():

@@ -14,6 +14,8 @@ from .convolution import Tabulated, Takeover
 from .law import Law, rational
 from .named import Gamma
 
+_SUMMED_SPARES = 20  # past this, rounding builds up in a sum over the spares
+
 
 def standby_law(unit: Law, copies: int, needed: int, switch: Fraction, dormant_rate: Fraction) -> Law:
     """The life of `needed` running units with `copies - needed` spares."""
@@ -56,6 +58,9 @@ class _ConstantRate(Law):
         a, d, m = self.switched, float(self.dormant), self.spares
         if a == 0:
             return self.missed * t, np.full(t.shape, self.missed)
+        if not d and m > _SUMMED_SPARES:
+            erlang = Gamma(m + 1, Fraction(a))
+            return erlang.cumulative_hazard(t) + self.missed * t, erlang.hazard(t) + self.missed
         with quiet():
             log_time = np.log(-np.expm1(-d * t) / d if d else t)
             last = total = np.zeros(t.shape)

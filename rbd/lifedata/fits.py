@@ -1,25 +1,34 @@
-"""Maximum-likelihood fits of the lifetime laws to failure records, through scipy."""
+"""Lifetime laws fitted by maximum likelihood, with their intervals and tests of fit."""
 
 import math
-import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from statistics import NormalDist
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..base.numerics import Array, quiet
+from ..base.runtime import report_progress
 from ..markup.result import ReadOnly
+from .sample import Record, Sample
 
-_Family = Callable[..., tuple[dict[str, float], Any]]  # from the searched numbers to parameters and a scipy law
+if TYPE_CHECKING:
+    from .likelihood import Likelihood
+
+_B10 = 0.1
+_LEAST_EXPECTED = 5  # failures in a cell, the usual condition for χ²
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Fit:
     law: str
     life: str  # ready for life="..."
     parameters: Mapping[str, float]
     mttf: float
+    b10: float
+    intervals: Mapping[str, tuple[float, float]]  # of each parameter, "mttf" and "b10"
     log_likelihood: float
     aic: float
     test: str | None  # "Kolmogorov-Smirnov" or "chi-squared", where one is valid
@@ -28,127 +37,122 @@ class Fit:
     reliability: float | None  # at the time asked for
 
 
-class Sample:
-    """Records as arrays: `units` failed between `start` and `end`."""
-
-    def __init__(self, start: Array, end: Array, units: Array) -> None:
-        self.start, self.end, self.units = start, end, units
-        self.failed, self.exact = end < np.inf, start == end
-        self.typical = np.where(self.failed, (start + end) / 2, start)
-        self.size = int(units.sum())
-
-    def log_likelihood(self, law: Any) -> float:
-        start, end, exact = self.start[~self.exact], self.end[~self.exact], self.exact
-        early = law.cdf(end) < 0.5
-        near, far = law.logsf(start), law.logsf(end)
-        spans = np.where(early, np.log(law.cdf(end) - law.cdf(start)), near + np.log(-np.expm1(far - near)))
-        return float(law.logpdf(self.start[exact]) @ self.units[exact] + spans @ self.units[~exact])
-
-
-def fit_laws(sample: Sample, time: float | None) -> list[Fit]:
+def fit_laws(sample: Sample, time: float | None, confidence: float) -> list[Fit]:
     """Best first by AIC. The uniform law comes last: its fit ends at the extreme failures, which flatters it."""
+    from .likelihood import FAMILIES, Likelihood
+
     fits = []
-    with quiet(), warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)
-        for name, parameters, law in _estimates(sample):
-            likelihood = sample.log_likelihood(law)
-            if math.isfinite(likelihood):
-                text = ", ".join(f"{key}={value:.6g}" for key, value in parameters.items())
-                test, statistic, p_value = _goodness(sample, law, len(parameters))
-                fits.append(
-                    Fit(
-                        law=name,
-                        life=f"{name}({text})",
-                        parameters=ReadOnly({key: float(value) for key, value in parameters.items()}),
-                        mttf=float(law.mean()),
-                        log_likelihood=likelihood,
-                        aic=2 * len(parameters) - 2 * likelihood,
-                        test=test,
-                        statistic=statistic,
-                        p_value=p_value,
-                        reliability=None if time is None else float(law.sf(time)),
-                    )
-                )
-    return sorted(fits, key=lambda fit: (fit.law == "uniform", fit.aic))
+    with quiet():
+        for family in FAMILIES:
+            report_progress(f"fitting the {family.name} law")
+            # A failure at time 0 has no density, or an infinite one, under the laws that live above zero.
+            if not family.has_spread and sample.exact.any():
+                shifted = _off_zero(sample)
+            elif family.in_logs and not sample.end.all():
+                continue
+            else:
+                shifted = sample
+            if shifted.typical.any() and (likelihood := Likelihood(shifted, family)).maximise():
+                fits.append(_fitted(likelihood, time, confidence))
+    fits.sort(key=lambda fit: fit.aic)
+    plain = sample.exact.all() and not sample.entry.any() and len(sample.units) > 1
+    return [*fits, _uniform(sample, time)] if plain else fits
 
 
-def _estimates(sample: Sample) -> Iterator[tuple[str, dict[str, float], Any]]:
-    from scipy import stats
+def _off_zero(sample: Sample) -> Sample:
+    """The exponential law does allow a failure at time 0, but its logarithm must be finite."""
+    if sample.end.all() or not sample.last:
+        return sample
+    start, end = (np.where(sample.end == 0, sample.last * 1e-100, times) for times in (sample.start, sample.end))
+    return Sample([*map(Record, start, end, sample.units, sample.entry)])
 
-    times, weights = sample.typical[sample.failed], sample.units[sample.failed]
-    scale = float(sample.typical @ sample.units / weights.sum())
-    if not scale:
-        return
-    # Each family is searched over numbers near 0, from a start by the method of moments.
-    families: dict[str, tuple[int, _Family]] = {
-        "exponential": (1, lambda a: ({"rate": np.exp(-a) / scale}, stats.expon(scale=scale * np.exp(a))))
+
+def likelihood_drop(confidence: float) -> float:
+    """Half the χ² quantile for one degree of freedom."""
+    return NormalDist().inv_cdf((1 + confidence) / 2) ** 2 / 2
+
+
+def _fitted(likelihood: "Likelihood", time: float | None, confidence: float) -> Fit:
+    family, location, spread = likelihood.family, likelihood.location, likelihood.spread
+    drop, parameters = likelihood_drop(confidence), family.parameters(location, spread)
+    spreads = likelihood.spread_interval(drop) if family.has_spread else (0.0, 0.0)
+    ends = [*map(family.parameters, likelihood.interval(lambda _: 0.0, drop), spreads)]
+    intervals = {key: sorted(float(end[key]) for end in ends) for key in parameters}
+    offsets: dict[str, Callable[[float], float]] = {"mttf": family.mean, "b10": partial(family.quantile, _B10)}
+    intervals |= {
+        key: [*map(likelihood.unscaled, likelihood.interval(offset, drop))] for key, offset in offsets.items()
     }
-    mean = float(np.average(times, weights=weights))
-    sd = math.sqrt(np.average((times - mean) ** 2, weights=weights))
-    spread = sd / mean if mean else 0.0
-    if spread > 1e-9:
-
-        def weibull(a: float, b: float) -> tuple[dict[str, float], Any]:
-            shape, size = np.exp(b) / spread, mean * np.exp(a * spread)
-            return {"shape": shape, "scale": size}, stats.weibull_min(shape, scale=size)
-
-        def normal(a: float, b: float) -> tuple[dict[str, float], Any]:
-            return {"mean": mean + a * sd, "sd": sd * np.exp(b)}, stats.norm(mean + a * sd, sd * np.exp(b))
-
-        def lognormal(a: float, b: float) -> tuple[dict[str, float], Any]:
-            mu, sigma = math.log(mean) + a * spread, spread * np.exp(b)
-            return {"mu": mu, "sigma": sigma}, stats.lognorm(sigma, scale=np.exp(mu))
-
-        def gamma(a: float, b: float) -> tuple[dict[str, float], Any]:
-            shape = np.exp(b) / spread**2
-            size = mean * np.exp(a * spread) / shape
-            return {"shape": shape, "scale": size}, stats.gamma(shape, scale=size)
-
-        # A failure at time 0 has no density, or an infinite one, under the laws that live above zero.
-        above_zero = () if (sample.end == 0).any() else (weibull, lognormal, gamma)
-        families |= {family.__name__: (2, family) for family in (*above_zero, normal)}
-        if sample.exact.all():
-            low, high = times.min(), times.max()
-            yield "uniform", {"low": low, "high": high}, stats.uniform(low, (high - low) * (1 + 1e-15))
-    for name, (count, family) in families.items():
-        if (best := _maximise(sample, family, count)) is not None:
-            yield name, *family(*best)
-
-
-def _maximise(sample: Sample, family: _Family, count: int) -> Array | None:
-    from scipy.optimize import minimize
-
-    simplex = np.vstack([np.zeros(count), 0.5 * np.eye(count)])
-    found = minimize(
-        lambda x: np.nan_to_num(-sample.log_likelihood(family(*x)[1]) / sample.size, nan=1e300, posinf=1e300),
-        simplex[0],
-        method="Nelder-Mead",
-        options={"initial_simplex": simplex, "xatol": 1e-8, "fatol": 1e-11, "maxiter": 600},
+    return _fit(
+        family.name,
+        parameters,
+        likelihood.sample,
+        lambda t: np.exp(likelihood.log_tails(t)[1]),
+        likelihood.peak,
+        intervals=ReadOnly({key: (low, high) for key, (low, high) in intervals.items()}),
+        reliability=None if time is None else float(np.exp(likelihood.log_tails(time)[0])),
+        **{key: likelihood.unscaled(location + offset(spread)) for key, offset in offsets.items()},
     )
-    return found.x if found.success else None
 
 
-def _goodness(sample: Sample, law: Any, fitted: int) -> tuple[str | None, float | None, float | None]:
+def _uniform(sample: Sample, time: float | None) -> Fit:
+    low, high = float(sample.start.min()), float(sample.start.max())
+
+    def failed_by(t: Any) -> Array:
+        return np.clip((t - low) / (high - low), 0, 1)
+
+    return _fit(
+        "uniform",
+        {"low": low, "high": high},
+        sample,
+        failed_by,
+        -sample.size * math.log(high - low),
+        mttf=(low + high) / 2,
+        b10=low + _B10 * (high - low),
+        intervals=ReadOnly(),
+        reliability=None if time is None else float(1 - failed_by(time)),
+    )
+
+
+def _fit(
+    law: str, parameters: dict[str, float], sample: Sample, cdf: Callable[[Array], Array], peak: float, **rest: Any
+) -> Fit:
+    test, statistic, p_value = _goodness(sample, cdf, len(parameters)) or (None, None, None)
+    return Fit(
+        law=law,
+        life=f"{law}({', '.join(f'{key}={value:.6g}' for key, value in parameters.items())})",
+        parameters=ReadOnly({key: float(value) for key, value in parameters.items()}),
+        log_likelihood=peak,
+        aic=2 * len(parameters) - 2 * peak,
+        test=test,
+        statistic=statistic,
+        p_value=p_value,
+        **rest,
+    )
+
+
+def _goodness(sample: Sample, cdf: Callable[[Array], Array], fitted: int) -> tuple[str, float, float] | None:
     from scipy import stats
 
+    if sample.entry.any():
+        return None
     if sample.exact.all():
-        order = np.argsort(sample.start)
-        after, expected = np.cumsum(sample.units[order]) / sample.size, law.cdf(sample.start[order])
+        after, expected = np.cumsum(sample.units) / sample.size, cdf(sample.start)
         distance = float(max((after - expected).max(), (expected - np.append(0, after[:-1])).max()))
         return "Kolmogorov-Smirnov", distance, float(stats.kstwo.sf(distance, min(sample.size, 10**7)))
-    ends = sample.end[sample.failed]
-    if sample.exact.any() or (sample.start[~sample.failed] < ends.max()).any():
-        return None, None, None
-    observed = np.append(sample.units[sample.failed], sample.units[~sample.failed].sum())
-    expected = sample.size * np.diff(np.concatenate([[0], law.cdf(ends), [1]]))
-    # Pool neighbours until each cell expects five.
+    # Every unit must lie in just one cell. A cell that none lies in still counts: it is evidence too.
+    edges = np.unique(np.concatenate([[0, np.inf], sample.start, sample.end, sample.empty_edges]))
+    place = np.searchsorted(edges, sample.start)
+    if sample.exact.any() or (edges[place + 1] != sample.end).any():
+        return None
+    observed = np.bincount(place, sample.units, len(edges) - 1)
+    expected = sample.size * np.diff(np.concatenate([[0], cdf(edges[1:-1]), [1]]))
     cells = [np.zeros(2)]
     for cell in np.column_stack([observed, expected]):
-        cells += [np.zeros(2)] * bool(cells[-1][1] >= 5)
+        cells += [np.zeros(2)] * bool(cells[-1][1] >= _LEAST_EXPECTED)
         cells[-1] = cells[-1] + cell
-    if cells[-1][1] < 5 and len(cells) > 1:
+    if cells[-1][1] < _LEAST_EXPECTED and len(cells) > 1:
         cells[-2:] = [cells[-2] + cells[-1]]
     if (freedom := len(cells) - 1 - fitted) < 1:
-        return None, None, None
+        return None
     statistic = float(sum((seen - due) ** 2 / due for seen, due in cells))
     return "chi-squared", statistic, float(stats.chi2.sf(statistic, freedom))

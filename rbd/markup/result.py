@@ -1,6 +1,7 @@
 """What all results share: they print as text, show as tables in a notebook, and turn into JSON."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, is_dataclass
 from typing import Any, NoReturn, TypeVar
@@ -68,8 +69,13 @@ def facts(*rows: tuple[str, str] | None) -> Table:
     return Table(None, [row for row in rows if row])
 
 
+def sentence(note: str) -> str:
+    """A symbol such as p or lambda_x keeps its case."""
+    return f"{note}." if re.match(r"p |\w*_", note) else f"{note[0].upper()}{note[1:]}."
+
+
 def remarks(notes: Iterable[str]) -> list[Part]:
-    lines = [f"{note[0].upper()}{note[1:]}." for note in notes]
+    lines = [*map(sentence, notes)]
     return [Bullets(lines)] if lines else []
 
 

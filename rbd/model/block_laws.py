@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any
@@ -11,19 +12,21 @@ from ..base import limits
 from ..base.errors import InputError, LimitError, quoted, suggestion
 from ..laws import named
 from ..laws.custom import custom_law
-from ..laws.foreign import Foreign
+from ..laws.foreign import Foreign, is_foreign_law
 from ..laws.law import Law
-from . import values
+from . import values, vocabulary
 from .values import Clock
 
 SIGNATURES = {
     "exponential": (("rate",), ("mean",)),
-    "weibull": (("shape", "scale"), ("shape", "coefficient")),
+    "weibull": (("shape", "scale"), ("shape", "coefficient"), ("shape", "scale", "location")),
     "normal": (("mean", "sd"),),
     "lognormal": (("mu", "sigma"),),
     "gamma": (("shape", "rate"), ("shape", "scale")),
     "uniform": (("low", "high"),),
 }
+WEIBULL_LETTERS = {"beta": "shape", "eta": "scale", "β": "shape", "η": "scale"}
+_TIMES = ("scale", "mean", "sd", "low", "high", "location")
 _DECIMALS = Context(prec=30)  # our own, since a program may have set the shared one to a few digits
 _SHORT_DECIMAL = re.compile(r"0\.[0-9]{1,25}")
 _ORDINARY = re.compile(r"[1-9][0-9]{0,20}(?:\.[0-9]{0,20})?|0\.0{0,20}[1-9][0-9]{0,20}")
@@ -63,7 +66,7 @@ def law_from(kind: str, value: Any, at: Any, clock: Clock) -> Law:
             failures = values.positive(values.number(value, kind), kind, or_zero=True)
             return named.Exponential(failures / 10**9 / clock.length_of("hours"))
         case "life":
-            return Foreign(value) if hasattr(value, "sf") else _named_law(*parse_life(value), clock)
+            return Foreign(value) if is_foreign_law(value) else _named_law(*parse_life(value), clock)
     return custom_law(kind, values.name_of(value, kind))
 
 
@@ -98,8 +101,12 @@ def parse_life(text: Any) -> tuple[str, dict[str, str]]:
         )
     pairs = [part.partition("=") for part in _BEFORE_NAME.split(call[2])]
     parameters = {key.strip().lower(): value.strip() for key, _, value in pairs}
+    # Only as a pair: beside alpha or a shape, beta may be the scale.
+    if name == "weibull" and {WEIBULL_LETTERS.get(key) for key in parameters} >= {"shape", "scale"}:
+        parameters = {WEIBULL_LETTERS.get(key, key): value for key, value in parameters.items()}
     if len(parameters) < len(pairs) or not any(parameters.keys() == set(form) for form in SIGNATURES[name]):
         forms = " or ".join(f"{name}({'=, '.join(form)}=)" for form in SIGNATURES[name])
+        forms += " or weibull(beta=, eta=)" * (name == "weibull")
         if name == "weibull" and "alpha" in parameters:
             raise InputError(
                 "Weibull's 'alpha' is ambiguous: textbooks use it for the shape, the scale and the coefficient",
@@ -111,8 +118,8 @@ def parse_life(text: Any) -> tuple[str, dict[str, str]]:
 
 def parameter_value(law: str, key: str, text: Any, clock: Clock) -> Fraction:
     what = f"{law}'s {key}"
-    if key in ("scale", "mean", "sd", "low", "high"):
-        return clock.time(text, what, or_zero=key == "low" or (law, key) == ("normal", "mean"))
+    if key in _TIMES:
+        return clock.time(text, what, or_zero=key in ("low", "location") or (law, key) == ("normal", "mean"))
     if key == "rate":
         return clock.rate(text, what, or_zero=law == "exponential")
     return values.number(text, what) if key == "mu" else values.positive(values.number(text, what), what)
@@ -128,7 +135,8 @@ def _named_law(name: str, texts: Mapping[str, str], clock: Clock) -> Law:
         case "exponential":
             return named.Exponential(exact("rate") if "rate" in given else 1 / exact("mean"))
         case "weibull" if "scale" in given:
-            return named.Weibull(given["shape"], given["scale"])
+            law = named.Weibull(given["shape"], given["scale"])
+            return named.Delayed(law, given["location"]) if given.get("location") else law
         case "weibull":
             log_scale = -math.log(given["coefficient"]) / given["shape"]
             if abs(log_scale) > 690:
@@ -143,3 +151,24 @@ def _named_law(name: str, texts: Mapping[str, str], clock: Clock) -> Law:
     if given["low"] >= given["high"]:
         raise InputError("uniform's low must be below its high")
     return named.Uniform(given["low"], given["high"])
+
+
+def has_bare_times(attributes: Mapping[str, Any]) -> bool:
+    """Whether a block's data would mean something else under another time unit."""
+    given = {vocabulary.canonical(key): value for key, value in attributes.items() if value not in (None, "")}
+    if given.keys() & {"pdf", "cdf", "survival", "hazard"} or is_foreign_law(given.get("life")):
+        return True
+    given |= parse_life(given["life"])[1] if "life" in given else {}
+    hours, days = Clock("hours"), Clock("days")
+    for key, value in given.items():
+        with suppress(InputError):  # a unit such as cycles; if it does not fit, reading the block will say so
+            if key in (*_TIMES, *vocabulary.TIMES) and hours.time(value, key) != 24 * days.time(value, key):
+                return True
+            if key in vocabulary.RATES and 24 * hours.rate(value, key) != days.rate(value, key):
+                return True
+    return bool(given.keys() & {"mu", "coefficient"})
+
+
+def is_newer_law(life: Any) -> bool:
+    """Whether it is spelt in a way that format 1 lacks."""
+    return isinstance(life, str) and "=" in life and bool(re.search(r"(?i)(?:eta|η|location)\s*=", life))

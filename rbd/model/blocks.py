@@ -163,6 +163,17 @@ def common_cause(group: str, members: Mapping[str, Block]) -> Block:
     return Block({}, law, law, mttr=first.mttr, is_common_cause=True)
 
 
+def split_warning(group: str, fails: float, beta: Fraction) -> str | None:
+    """Independent shares βq and (1 - β)q can both happen, so together they come to less than q."""
+    lost = float(beta * (1 - beta)) * fails
+    if lost <= 0.01 or fails == 1:
+        return None
+    return (
+        f"in the common-cause group {quoted(group)}, q = {fails:.6g} is so large that the beta split loses {lost:.1%} "
+        "of it; give the data as a rate, or as a reliability with at=TIME, which splits exactly"
+    )
+
+
 def alike(a: Block, b: Block) -> bool:
     def identity(block: Block) -> Any:
         law = block.unit

@@ -6,9 +6,11 @@ from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
 
 from ..base.errors import InputError, quoted
+from .block_laws import has_bare_times
 from .description import NO_ATTRIBUTES, Attributes, Description, check_size, setting, unused_name
 from .model import Model
 from .overrides import as_attributes, updated
+from .values import Clock
 from .vocabulary import BLOCK, canonical
 
 
@@ -46,6 +48,7 @@ class _Drawing:
         self.counts: Counter[str] = Counter()
         self.reserved: dict[str, None] = {}
         stack, size = [root], 0
+        leaves: list[Named | Model] = []
         while stack:
             part = stack.pop()
             size += len(part.description.nodes) if isinstance(part, Model) else 1
@@ -54,6 +57,9 @@ class _Drawing:
                 stack += part.parts
             else:
                 self.reserved.update(dict.fromkeys([part.name] if isinstance(part, Named) else part.blocks))
+                leaves.append(part)
+        if any(isinstance(leaf, Model) for leaf in leaves):
+            description.attributes["time_unit"] = _shared_unit(leaves[::-1])
 
     def new_node(self, stem: str, attributes: Attributes) -> str:
         self.counts[stem] += 1
@@ -133,9 +139,6 @@ class _Drawing:
 
     def embed(self, model: Model, feed: list[str]) -> list[str]:
         """Copy a whole diagram in. Its failing links become nodes, so that they can be repeated like any block."""
-        unit = self.description.attributes.setdefault("time_unit", model.clock.unit)
-        if unit != model.clock.unit:
-            raise InputError(f"the parts count time in {unit} and in {model.clock.unit}", "Use one time_unit.")
 
         def node_for(block: str | None, k: int | None = None) -> str:
             if block is None:
@@ -157,6 +160,35 @@ class _Drawing:
                 self.edges += [(a, b, {"dir": "both"} if two_way else {}) for a, b in pairwise(chain)]
         self.join(feed, nodes[model.source])
         return [nodes[model.sink]]
+
+
+def _shared_unit(leaves: list[Named | Model]) -> str:
+    """Data given in Python count in hours. A part whose times all carry their unit fits beside any other."""
+    units = [leaf.clock.unit for leaf in leaves if isinstance(leaf, Model)]
+    if set(units) == {Clock().unit}:
+        return units[0]
+    bound: dict[str, str] = {}  # each unit, with a block whose bare numbers are in it
+    for leaf in leaves:
+        if isinstance(leaf, Model):
+            clock, blocks = leaf.clock, {name: block.attributes for name, block in leaf.blocks.items()}
+        else:
+            clock, blocks = Clock(), {leaf.name: as_attributes(leaf.data)}
+        if clock.unit not in bound and (bare := [name for name, data in blocks.items() if has_bare_times(data)]):
+            bound[clock.unit] = bare[0]
+    if len(bound) > 1:
+        (unit, name), (other_unit, other), *_ = bound.items()
+        raise InputError(
+            f"the parts count time in {unit} ({quoted(name)}) and in {other_unit} ({quoted(other)})",
+            'Use one time_unit, or give each time and rate its unit, as in "10000 h" or "0.2/y".',
+        )
+    # A system's own unit is the one that its author will ask questions in.
+    if bound and not bound.keys() & set(units):
+        ((unit, name),) = bound.items()
+        raise InputError(
+            f"the times of {quoted(name)} have no unit, so they could be in {unit} or in {units[0]}",
+            'Give each its unit, as in "10000 h" or "0.2/y".',
+        )
+    return next(iter(bound), units[0])
 
 
 def _block_part(attributes: Mapping[str, Any]) -> dict[str, str]:

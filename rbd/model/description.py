@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from ..base import limits
 from ..base.errors import LimitError
@@ -31,6 +31,20 @@ class Subgraph:
         return self.name.lower().startswith("cluster") or str(self.attributes.get("cluster")).lower() == "true"
 
 
+class Offer(NamedTuple):
+    """One of our attributes in a `node [...]` or `edge [...]` statement."""
+
+    place: str
+    key: str
+    line: Callable[[], int]  # finding it takes a second look at the text
+
+
+class Defaults(dict[str, Any]):
+    """The defaults in force, each of ours with the statement that set it."""
+
+    offers: Mapping[str, Offer] = {}
+
+
 @dataclass
 class Description:
     name: str = ""
@@ -42,6 +56,7 @@ class Description:
     # What `node [...]` and `edge [...]` had set when each was made, oldest setting first.
     node_defaults: dict[str, Attributes] = field(default_factory=dict)
     edge_defaults: dict[int, Attributes] = field(default_factory=dict)
+    offers: list[Offer] = field(default_factory=list)
     file: str | None = None
     line_of: Callable[[Element, str | None], int | None] | None = None  # of an element or one of its attributes
     warnings: list[str] = field(default_factory=list)

@@ -1,5 +1,6 @@
 """Read the attributes of one node or edge: apply defaults, check names, and say what it is."""
 
+import re
 from typing import Any, NamedTuple
 
 from ..base.errors import InputError, RBDError, quoted
@@ -10,6 +11,7 @@ from .values import Clock
 from .vocabulary import canonical
 
 _ROLES = ("junction", "k", "same_as")
+_LOOKS = {"node": ("shape", "style"), "edge": ("style", "color", "penwidth", "lhead", "ltail")}
 
 
 class Meaning(NamedTuple):
@@ -19,6 +21,7 @@ class Meaning(NamedTuple):
     same_as: str | None = None
     name: str | None = None
     direction: str = "forward"
+    unseen: bool = False  # a junction only because it is invisible
 
 
 PLAIN = Meaning()
@@ -64,8 +67,8 @@ class ElementReader:
                     self._warned_keys.add(key)
                     line = self.line(element, key)
                     self.warnings[f"line {line}: {warning}" if line else warning] = None
-                if name == "style" and place == "edge" and "invis" in str(value):
-                    self.warnings["an invisible edge (style=invis) is a connection like any other"] = None
+                if place == "edge" and (caution := _misleading_look(name, str(value).strip().lower())):
+                    self.warnings[caution] = None
                 if name == "shape" and str(value).lower() == "point":
                     found["point"] = True
             elif value is None and place == "edge" and name in vocabulary.KINDS:
@@ -74,6 +77,8 @@ class ElementReader:
                 if name in found:
                     raise InputError(f"{name} is given twice, as {quoted(spelt[name])} and {quoted(key)}", "Keep one.")
                 found[name], spelt[name] = value, key
+        if place == "node" and _is_invisible({canonical(key): value for key, value in attributes.items()}):
+            found["unseen"] = True
         return found
 
     def meaning(self, attributes: Attributes, place: str, element: Element) -> Meaning:
@@ -82,7 +87,8 @@ class ElementReader:
             layout = (place, *attributes)
             if layout not in self._layouts:
                 self.ours(attributes, place, element)
-                telling = [k for k in attributes if vocabulary.is_ours(k, place) or canonical(k) in ("shape", "style")]
+                looks = _LOOKS[place] + ("label",) * (place == "node" and "shape" in attributes)
+                telling = [k for k in attributes if vocabulary.is_ours(k, place) or canonical(k) in looks]
                 self._layouts[layout] = telling, {}
             keys, known = self._layouts[layout]
             given = tuple([attributes[key] for key in keys])
@@ -125,7 +131,9 @@ class ElementReader:
         k = values.whole(given["k"], "a vote's k") if "k" in given else None
         direction = values.choice(given.get("dir", "forward"), "dir", ("forward", "back", "both", "none"))
         perfect = not block and same_as is None and (junction or k is not None or "point" in given)
-        return Meaning(block, perfect, k, same_as, None, "both" if direction == "none" else direction)
+        unseen = "unseen" in given and not (block or perfect or "junction" in given) and same_as is None
+        direction = "both" if direction == "none" else direction
+        return Meaning(block, perfect or unseen, k, same_as, direction=direction, unseen=unseen)
 
     def inherited(self, own: Attributes, defaults: Attributes, element: Element, terminal: bool) -> Attributes:
         """Those of the defaults that reach an element."""
@@ -158,12 +166,30 @@ class ElementReader:
         point = isinstance(element, str) and str(merged.get("shape")).lower() == "point"
         if point and "shape" not in mine and merged.keys() & vocabulary.KINDS:
             self.warnings["nodes under a default of shape=point are junctions, and the default data skips them"] = None
-        return point
+        return point or (isinstance(element, str) and "junction" not in merged and _is_invisible(merged))
 
 
 def has_role(key: str) -> bool:
     """Whether this attribute's value can make a node a junction, a vote or a repeat."""
-    return canonical(key) in (*_ROLES, "shape")
+    return canonical(key) in (*_ROLES, "shape", "style")
+
+
+def _is_invisible(attributes: Attributes) -> bool:
+    """A waypoint, put in to bend an edge."""
+    frameless = str(attributes.get("shape")).lower() in ("none", "plain", "plaintext")
+    return "invis" in str(attributes.get("style")).lower() or (frameless and attributes.get("label") == "")
+
+
+def _misleading_look(name: str, value: str) -> str | None:
+    """A warning, if Graphviz would draw an edge as something other than it is."""
+    if name == "style" and "invis" in value:
+        return "an invisible edge (style=invis) is a connection like any other"
+    clear = name == "color" and re.fullmatch(r"transparent|none|invis|#[0-9a-f]{6}00", value)
+    if clear or (name == "penwidth" and re.fullmatch(r"0*\.?0+", value)):
+        return f"a transparent edge ({name}={value}) is a connection like any other"
+    if name in ("lhead", "ltail") and value:
+        return f"an edge with {name} is drawn as far as a cluster, but connects only the nodes that it names"
+    return None
 
 
 def _is_blank(value: Any) -> bool:

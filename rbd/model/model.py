@@ -1,10 +1,11 @@
 """The checked, immutable model that every analysis starts from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..base.errors import InputError, quoted, suggestion
+from .block_laws import is_newer_law
 from .blocks import Block
 from .description import Description
 from .network import Network
@@ -34,12 +35,25 @@ class Model:
     def file(self) -> str | None:
         return self.description.file
 
+    def written(self) -> Description:
+        """The description for a file. It states format 2 if release 1 could misread it."""
+        description = self.description
+        if not any(is_newer_law(block.attributes.get("life")) for block in self.blocks.values()):
+            return description
+        others = {key: value for key, value in description.attributes.items() if key.lower() != "format"}
+        return replace(description, attributes={"format": 2} | others)
+
     def time_or_default(self, time: Any) -> float | None:
         return self.time if time is None else float(self.clock.time(time, "the time"))
 
-    def block_named(self, name: str) -> str:
-        """The physical block behind a name that a user gave."""
+    def block_named(self, given: Any) -> str:
+        """The physical block behind a name that a user gave: text, a number, networkx's tuple, or a link's two ends."""
+        name = str(given)
         found = name if name in self.blocks else self.node_blocks.get(name)
+        if found is None and isinstance(given, tuple) and len(given) == 2:
+            ends = [[*map(str, given)], [*map(str, given[::-1])]][: 1 if self.description.directed else 2]
+            links = [block for i, block in self.link_blocks.items() if list(self.description.edges[i][:2]) in ends]
+            found = links[0] if len(links) == 1 else None
         if found is None:
             hint = f"{suggestion(name, self.blocks)}'rbd check' lists the blocks."
             raise InputError(f"there is no block named {quoted(name)}", hint, file=self.file)

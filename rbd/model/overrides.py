@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from ..base.errors import InputError, blaming, listed, quoted
+from ..laws.foreign import is_foreign_law
 from . import vocabulary
 from .blocks import Block, alike, make_block
 from .build import build_model
@@ -17,7 +19,7 @@ def as_attributes(data: Any) -> dict[str, Any]:
     """A bare number is a reliability, and a bare distribution a life."""
     if isinstance(data, Mapping):
         return {str(key): value for key, value in data.items()}
-    return {} if data is None else {"life" if hasattr(data, "sf") else "reliability": data}
+    return {} if data is None else {"life" if is_foreign_law(data) else "reliability": data}
 
 
 def updated(attributes: Attributes, new: Attributes) -> dict[str, Any]:
@@ -30,7 +32,7 @@ def updated(attributes: Attributes, new: Attributes) -> dict[str, Any]:
     return kept | {key: value for key, value in new.items() if value is not None}
 
 
-def with_data(model: Model, data: Mapping[str, Any], default: Any = None) -> Model:
+def with_data(model: Model, data: Mapping[Any, Any], default: Any = None) -> Model:
     changes = {}
     if default is not None:
         with blaming(model.file):
@@ -38,8 +40,9 @@ def with_data(model: Model, data: Mapping[str, Any], default: Any = None) -> Mod
         unknown = (name for name, block in model.blocks.items() if not (block.unit or block.is_common_cause))
         changes = dict.fromkeys(unknown, as_attributes(default))
     for given, value in data.items():
-        perfect_node = given in model.description.nodes and given not in model.node_blocks
-        name = given if perfect_node and given not in model.blocks else model.block_named(str(given))
+        name = str(given)
+        if name in model.blocks or name in model.node_blocks or name not in model.description.nodes:
+            name = model.block_named(given)
         if name in model.common_causes.values():
             raise InputError(f"{quoted(name)} is a common cause", "Set its members instead.", file=model.file)
         changes[name] = as_attributes(value) | ({} if name in model.blocks else {"junction": None})
@@ -93,7 +96,7 @@ def _settle_groups(model: Model, changes: dict[str, dict[str, Any]]) -> list[str
                 else block
                 for name, block in members.items()
             ]
-        if not all(alike(after[0], block) for block in after):
+        if not all(alike(*pair) for pair in pairwise(block for block in after if block.ccf == group)):
             changes |= {name: changes[name] | {"ccf": None, "beta": None} for name in changed}
             warnings.append(f"with data of their own, {listed(changed)} left the common-cause group {quoted(group)}")
     return warnings

@@ -1,15 +1,19 @@
 """The parts of a description: its terminals, blocks, votes, repeats and common causes."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
+from itertools import islice
 
 from ..base import limits
 from ..base.errors import InputError, LimitError, RBDError, listed, quoted, suggestion
+from ..laws.named import Fixed
 from . import routes, values, vocabulary
-from .blocks import UNKNOWN, Block, common_cause
-from .description import Attributes, Description, Element, check_size, setting, unused_name
+from .blocks import UNKNOWN, Block, common_cause, split_warning
+from .description import Attributes, Description, Element, Offer, check_size, setting, unused_name
 from .elements import PLAIN, ElementReader, Meaning, has_role
+
+_MOST_WARNINGS = 20
 
 
 class Parts:
@@ -60,6 +64,7 @@ class Parts:
         description, inherit = self.description, self.reader.inherited
         inherited = [*description.node_defaults.values(), *description.edge_defaults.values()]
         if not inherited:
+            self.report_idle_defaults(set())
             return
         if sum(map(len, inherited)) > limits.INHERITED_ATTRIBUTES:
             raise LimitError(
@@ -67,13 +72,16 @@ class Parts:
             )
         nodes, edges = dict(description.nodes), list(description.edges)
         reaching: dict[object, Attributes] = {}
+        taken: set[Offer | None] = set()
 
         def resolve(element: Element, own: Attributes, defaults: Attributes) -> Attributes:
             terminal = element in (self.source, self.sink)
             # Values matter only where they give the element a role; labels and data differ on every node.
-            key = (id(defaults), terminal, *own, *(value for key, value in own.items() if has_role(key)))
+            key = (id(defaults), terminal, *own, *(str(value) for key, value in own.items() if has_role(key)))
+            key += (own.get("label") == "",)
             if key not in reaching:
                 reaching[key] = inherit(own, defaults, element, terminal)
+                taken.update(map(getattr(defaults, "offers", {}).get, reaching[key]))
             return {**reaching[key], **own} if own else reaching[key]
 
         for name, defaults in description.node_defaults.items():
@@ -86,7 +94,15 @@ class Parts:
             if _has_data(offered) and not _has_data(nodes[name]):
                 self.warn(f"{quoted(name)} is taken as a terminal, so the default data skips it and it never fails")
         self.description = replace(description, nodes=nodes, edges=edges, node_defaults={}, edge_defaults={})
-        self.reader.description = self.description
+        self.report_idle_defaults(taken)
+
+    def report_idle_defaults(self, taken: Collection[Offer | None]) -> None:
+        for offer in islice((offer for offer in self.description.offers if offer not in taken), _MOST_WARNINGS):
+            self.warn(
+                f"line {offer.line()}: the default {quoted(offer.key)} reaches no {offer.place}: it is only for "
+                "those that are first named after it, and that have no such data of their own"
+            )
+        self.description = self.reader.description = replace(self.description, offers=[])
 
     def read_blocks(self) -> None:
         meaning, description = self.reader.meaning, self.description
@@ -110,6 +126,8 @@ class Parts:
                     self.blocks[name], self.node_blocks[name] = UNKNOWN, name
                 else:
                     bare += 1
+        if unseen := [name for name, found in nodes.items() if found.unseen and name not in (self.source, self.sink)]:
+            self.notes.append(f"invisible nodes without data are junctions that never fail: {listed(unseen)}")
         if bare:
             self.notes.append("links fail and no node has data, so the nodes are junctions that never fail")
         self.directions = {i: m.direction for i, m in links.items() if m.direction != "forward"}
@@ -182,6 +200,9 @@ class Parts:
             name = unused_name(f"{group}_ccf", self.blocks, self.description.nodes, groups) if taken else group
             self.blocks[name], self.common_causes[group] = common_cause(group, members), name
             self.notes.append(f"block {quoted(name)} is the common cause of {listed(members)}")
+            first = next(iter(members.values()))
+            if isinstance(first.unit, Fixed) and (warning := split_warning(group, first.unit.fails, first.beta)):
+                self.warn(warning)
             if sum(block.copies for block in members.values()) == 1:
                 self.warn(f"the common-cause group {quoted(group)} has only one member, {listed(members)}")
 
@@ -191,7 +212,7 @@ def _has_data(keys: Iterable[str]) -> bool:
 
 
 def check_format(version: object) -> None:
-    if version is not None and values.whole(version, "format") > vocabulary.FORMAT:
+    if version not in (None, "") and values.whole(version, "format") > vocabulary.FORMAT:
         raise InputError(
             f"the model is in format {version}, but this rbd reads up to format {vocabulary.FORMAT}",
             "Upgrade to a newer release of rbd-solver to open it.",

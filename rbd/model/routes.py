@@ -1,8 +1,10 @@
 """Checks on the diagram as a whole: its terminals, its loops, and names that look alike."""
 
+import json
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -17,6 +19,9 @@ def find_terminal(description: Description, role: str, given: Any) -> tuple[str,
     wanted = usual if given is None else node_link_name(given, role)
     if given is not None and wanted in nodes:
         return wanted, None
+    if wanted[:1] == "[":  # release 1 wrote a tuple's name into DOT as a JSON list
+        with suppress(ValueError, RecursionError):
+            wanted = node_link_name(json.loads(wanted), role)
     size, folded = len(wanted), wanted.lower()
     matches = [name for name in nodes if len(name) == size and name.lower() == folded]
     if len(matches) == 1:

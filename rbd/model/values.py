@@ -11,7 +11,7 @@ from typing import Any
 from ..base import limits
 from ..base.errors import InputError, LimitError, quoted
 from ..laws.evaluation import constant
-from ..laws.expression import parse, plain_signs
+from ..laws.expression import Units, parse, plain_signs
 
 _MODEST = re.compile(r"[0-9]{1,30}(?:\.[0-9]{0,30})?(?:[eE][-+]?[0-9]{1,2})?")
 _DECIMAL_COMMA = re.compile(r"[-+]?(?:\d*|[1-9]\d{0,2}(?:[. ']\d{3})+),\d+(?:[eE][-+]?\d+)?")
@@ -30,11 +30,10 @@ _UNITS = {
     "years": (Fraction(8760), "y yr yrs year"),
 }
 _UNIT_NAMES = {word: name for name, (_, words) in _UNITS.items() for word in (name, *words.split())}
-_TIME = re.compile(r"(.*[\d.)])\s*([a-z]+)", re.IGNORECASE)
-_RATE = re.compile(r"(.*[\d.)%])\s*(?:/|per\s)\s*([a-z]+)", re.IGNORECASE)
+_LONE_NUMBER = re.compile(r"([-+]?[\d.,' ]*\d(?:[eE][-+]?\d+)?)( ?%?(?: ?/ ?| per | ?)[^\W\d]*)")
 
 
-def number(value: Any, what: str) -> Fraction:
+def number(value: Any, what: str, units: Units | None = None) -> Fraction:
     """A number, or text that holds one: 0.95, "0,95", "95%", "1e-3", "0.07/1000"."""
     if type(value) in (str, float) and _MODEST.fullmatch(text := str(value)):
         return Fraction(*Decimal(text).as_integer_ratio())
@@ -44,7 +43,7 @@ def number(value: Any, what: str) -> Fraction:
         exact = (
             Fraction(*map(int, (value.numerator, value.denominator)))
             if isinstance(value, numbers.Rational)
-            else _written_number(str(value))
+            else _written_number(str(value), units)
         )
     except (InputError, LimitError) as error:
         error.message = f"{what}: {error.message}"
@@ -55,12 +54,14 @@ def number(value: Any, what: str) -> Fraction:
     return exact
 
 
-def _written_number(text: str) -> Fraction:
+def _written_number(text: str, units: Units | None) -> Fraction:
     if len(text) <= limits.EXPRESSION_LENGTH:
         text = _SUPERSCRIPT.sub(lambda match: f"^({unicodedata.normalize('NFKC', match[0])})", text)
         text = " ".join(plain_signs(unicodedata.normalize("NFKC", text)).replace("’", "'").split())
-    percent = text.endswith("%")
-    text = text.removesuffix("%").strip()
+    # A lone number may be in a locale's spelling; inside arithmetic, a comma parts a function's arguments.
+    lone = _LONE_NUMBER.fullmatch(text) if len(text) <= limits.EXPRESSION_LENGTH else None
+    text, suffix = (lone[1], lone[2]) if lone else (text, "")
+    percent = suffix.lstrip().startswith("%")
     if text.lower().lstrip("+-") in ("nan", "inf", "infinity"):
         raise InputError(f"{quoted(text)} is not a finite number")
     if _AMBIGUOUS_COMMA.fullmatch(text) and not percent:
@@ -72,7 +73,7 @@ def _written_number(text: str) -> Fraction:
         text = re.sub("[. ']", "", text).replace(",", ".")
     elif _THOUSANDS.fullmatch(text):
         text = re.sub("[, ']", "", text)
-    return constant(parse(text)) / (100 if percent else 1)
+    return constant(parse(text + suffix, units))
 
 
 def probability(value: Any, what: str) -> Fraction:
@@ -80,6 +81,14 @@ def probability(value: Any, what: str) -> Fraction:
     if not 0 <= exact.numerator <= exact.denominator:
         hint = f"For a percentage, write {float(exact):.12g}%." if 1 < exact <= 100 else None
         raise InputError(f"{what} must be between 0 and 1, not {quoted(value)}", hint)
+    return exact
+
+
+def share(value: Any, what: str) -> Fraction:
+    """A probability that is neither 0 nor 1."""
+    exact = probability(value, what)
+    if exact in (0, 1):
+        raise InputError(f"{what} must be above 0 and below 100%")
     return exact
 
 
@@ -155,19 +164,13 @@ class Clock:
             )
         return _UNITS[name][0] / _UNITS[self.unit][0]
 
-    def _split(self, pattern: re.Pattern[str], value: Any, what: str) -> tuple[Fraction, Fraction | None]:
-        worded = isinstance(value, str) and len(value) < limits.EXPRESSION_LENGTH and not value[-1:].isdigit()
-        match = worded and pattern.fullmatch(value.strip())
-        if match and match[2].lower() not in ("e", "pi", "t"):
-            return number(match[1], what), self.length_of(match[2])
-        return number(value, what), None
+    def _units(self, power: int) -> Units:
+        return Units(self.length_of, lambda word: is_time_unit(word) or word == self.unit.lower(), power)
 
     def time(self, value: Any, what: str, *, or_zero: bool = True) -> Fraction:
-        """100, "90min" or "5 years", in this clock's unit."""
-        amount, length = self._split(_TIME, value, what)
-        return positive(amount * length if length else amount, what, or_zero=or_zero)
+        """100, "90min" or "1y + 6mo", in this clock's unit."""
+        return positive(number(value, what, self._units(1)), what, or_zero=or_zero)
 
     def rate(self, value: Any, what: str, *, or_zero: bool = True) -> Fraction:
         """0.001 or "0.2/y", per unit of this clock."""
-        amount, length = self._split(_RATE, value, what)
-        return positive(amount / length if length else amount, what, or_zero=or_zero)
+        return positive(number(value, what, self._units(-1)), what, or_zero=or_zero)

@@ -4,12 +4,14 @@ from functools import lru_cache
 
 from ..base.errors import InputError, quoted
 
-FORMAT = 1
+FORMAT = 2  # the newest that is read; a file is written in the oldest that can hold it
 
 KINDS = ("reliability", "unreliability", "rate", "mttf", "fit", "life", "pdf", "cdf", "survival", "hazard")
 DATA = (*KINDS, "at")
 REPAIR = ("mttr", "repair_rate")
 STANDBY = ("standby", "switch", "dormant_rate")
+TIMES = ("at", "mttf", "mttr")
+RATES = ("rate", "repair_rate", "dormant_rate")
 BLOCK = frozenset((*DATA, *REPAIR, *STANDBY, "copies", "needed", "ccf", "beta"))
 ALIASES = {
     "r": "reliability",
@@ -29,6 +31,14 @@ JSON_PARTS = ("nodes", "edges", "links", "structure", "subgraphs")
 # A drawn diagram keeps its author's label here, since `label` then holds the annotated one.
 SAVED_LABEL = "rbd_label"
 _NOTES = frozenset(("name", "description", "note", "notes", "title", "key", "$schema", SAVED_LABEL))
+# These lie a letter or two from one of our names, but are words in their own right.
+_ORDINARY_WORDS = """
+    anodes auction beat bet codes copied copier crate date defected detected direct director diverted edged erected eta
+    fate fiat formal function functions game gate grate ink injunction late liability lift like lime line lines live
+    mate meta mime modes mtbm mtbr mtta mttd named pink race rake rare rated readability redirected restructure same
+    sanction seeded silk sin sine sourced stitch structural structured suction swatch tide tie tile timed timer tire
+    wedges zeta
+""".split()  # noqa: SIM905
 _GRAPHVIZ_NAMES = """
     _background _draw_ _ldraw_ _hdraw_ _tdraw_ area arrowhead arrowsize arrowtail bb beautify bgcolor center
     charset class cluster clusterrank color colorscheme comment compound concentrate constraint damping
@@ -75,6 +85,10 @@ def check_foreign(key: str, place: str) -> str | None:
     known = [*_OURS[place], *(JSON_PARTS if place == "graph" else ALIASES)]
     distance, nearest = min((_distance(name, word), word) for word in known if len(word) > 2)
     if len(name) > 2 and distance <= (2 if len(nearest) > 7 else 1) and (len(nearest) > 3 or len(name) > 3):
+        if name in _ORDINARY_WORDS:
+            return (
+                f"the attribute {quoted(key)} means nothing to rbd and is ignored; it is not read as {quoted(nearest)}"
+            )
         raise InputError(f"unknown attribute {quoted(key)}", f"Did you mean {quoted(nearest)}?")
     return f"the attribute {quoted(key)} means nothing to rbd and is ignored"
 

@@ -11,12 +11,8 @@ from ..analysis.evaluator import Evaluator
 from ..analysis.measures import MEASURES, Ranking
 from ..analysis.repairs import Repairs
 from ..base.errors import InputError, visible
-from ..base.numerics import Array, minus_log, quiet
-from ..laws.law import Law
-from ..lifedata.data import FailureAnalysis, evidence_of
+from ..base.numerics import Array
 from ..markup.numbers import number_text, per
-from ..model.block_laws import law_from
-from ..model.values import Clock
 
 CURVES = ("reliability", "unreliability", "density", "hazard")
 # Okabe and Ito's colours, each with its own dashes for print.
@@ -30,11 +26,11 @@ def literal(text: str, most: int = 48) -> str:
     return visible(text if len(text) <= most else text[: most - 3] + "...").replace("$", r"\$")
 
 
-def _style(index: int) -> dict[str, Any]:
+def line_style(index: int) -> dict[str, Any]:
     return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)], "linewidth": 1.8}
 
 
-def _legend(axes: Any, names: list[str]) -> None:
+def add_legend(axes: Any, names: list[str]) -> None:
     if len(names) > 1:
         axes.legend(axes.get_lines()[: len(names)], [*map(literal, names)], frameon=False)
 
@@ -82,13 +78,13 @@ def life_curves(all_axes: Mapping[str, Any], designs: Mapping[str, Evaluator], u
         log_time = long_tail or kind == "unreliability"
         shown = t >= first if log_time else np.ones(len(t), bool)
         for index, values in enumerate(series):
-            axes.plot(t[shown], values[shown], **_style(index))
+            axes.plot(t[shown], values[shown], **line_style(index))
         axes.set(xlabel=f"Time ({unit})", ylabel=titles[CURVES.index(kind)], xscale="log" if log_time else "linear")
         axes.set_xlim(first if log_time else 0, last)
         if not log_time:
             axes.locator_params(axis="x", nbins=6)
         _value_scale(axes, kind, series[:, shown], series[:, t >= last / 100], log_time)
-    _legend(next(iter(all_axes.values())), list(designs))
+    add_legend(next(iter(all_axes.values())), list(designs))
 
 
 def _value_scale(axes: Any, kind: str, shown: Array, settled: Array, log_time: bool) -> None:
@@ -112,8 +108,8 @@ def availability_curves(axes: Any, designs: Mapping[str, Evaluator], until: floa
     slowest = max((block.mttr or 0 for r in repairs for block in r.leaves.distinct), default=0)
     t = np.linspace(0, until or 6 * slowest or 1, _POINTS)
     for index, (evaluator, repair) in enumerate(zip(evaluators, repairs)):
-        axes.plot(t, evaluator.over(t, repair.pairs)[0], **_style(index))
-    _legend(axes, list(designs))
+        axes.plot(t, evaluator.over(t, repair.pairs)[0], **line_style(index))
+    add_legend(axes, list(designs))
     for evaluator, repair in zip(evaluators, repairs):
         steady = evaluator.structure.evaluate(*repair.steady_pairs())[0][0]
         axes.axhline(steady, color="#777777", linewidth=0.8, linestyle=":")
@@ -134,11 +130,11 @@ def common_p_curves(all_axes: Any, designs: Mapping[str, Evaluator]) -> None:
                 np.arange(len(works)), lambda i: evaluator.leaves.grouped(rows * works[i], rows * fails[i])
             )
 
-        whole.plot(p, system(p, 1 - p)[0], **_style(index))
-        tail.plot(q, system(1 - q, q)[1], **_style(index))
+        whole.plot(p, system(p, 1 - p)[0], **line_style(index))
+        tail.plot(q, system(1 - q, q)[1], **line_style(index))
     for axes, x in ((whole, p), (tail, q)):
         axes.plot(x, x, color="#888888", linewidth=0.9, linestyle=":")
-    _legend(whole, [*designs, "one block alone"])
+    add_legend(whole, [*designs, "one block alone"])
     whole.set(xlabel="Reliability of every block, p", ylabel="System reliability", xlim=(0, 1), ylim=(0, 1.02))
     tail.set(xlabel="Unreliability of every block, 1 - p", ylabel="System unreliability", xscale="log", yscale="log")
     tail.set_xlim(q[0], q[-1])
@@ -162,37 +158,3 @@ def importance_bars(axes: Any, ranked: Ranking) -> None:
     if any(single):
         place = {"loc": "lower right", "bbox_to_anchor": (1, 1)}
         axes.legend([bars[single.index(True)]], ["single point of failure"], frameon=False, **place)
-
-
-def fitted_curves(all_axes: Any, found: FailureAnalysis) -> None:
-    survival, paper = all_axes
-    times, surviving, grouped, _ = evidence_of(found)
-    drops = (np.diff(surviving, prepend=1) < 0) & (times > 0)
-    last = times[-1] * 1.1 or 1.0
-    first = max(0.0, times[0] - (times[-1] - times[0]) / 2)
-    t = np.linspace(first, last, _POINTS)
-    grid = np.geomspace(max(first, times[drops].min(initial=last) / 1.3), last, _POINTS)
-    laws: dict[str, Law] = {}
-    for fit in found.fits[:4]:
-        text = f"{fit.law}({', '.join(f'{key}={value!r}' for key, value in fit.parameters.items())})"
-        if fit.law != "normal" or fit.parameters["mean"] >= 0:
-            laws[fit.law] = law_from("life", text, None, Clock())
-    for index, law in enumerate(laws.values()):
-        survival.plot(t, law.pair(t)[0], **_style(index))
-        paper.plot(grid, law.cumulative_hazard(grid), **_style(index))
-    survival.step([first, *times], [1, *surviving], where="post", color="black", linewidth=1.2)
-    # Halfway down each step, so that the last failure has a place on the paper too.
-    middle = (surviving + np.append(1, surviving[:-1]))[drops] / 2 if not grouped else surviving[drops]
-    with quiet():
-        heights = minus_log(middle, 1 - middle)
-    paper.plot(times[drops], heights, "o", color="black", markersize=3.5)
-    _legend(survival, [*laws, "the data"])
-    label = f"Time ({found.time_unit})" if found.time_unit else "Time"
-    survival.set(xlabel=label, ylabel="Reliability R(t)", xlim=(first, last), ylim=(0, 1.02))
-    paper.set(xlabel=label, ylabel="Cumulative hazard (a Weibull law is straight)", xscale="log", yscale="log")
-    if len(finite := heights[np.isfinite(heights)]):
-        paper.set_ylim(finite.min() / 3, finite.max() * 3)
-    if grid[-1] < 10 * grid[0]:  # too short for ticks at powers of ten
-        from matplotlib.ticker import MaxNLocator, NullLocator, ScalarFormatter
-
-        paper.xaxis.set(major_locator=MaxNLocator(5), major_formatter=ScalarFormatter(), minor_locator=NullLocator())

@@ -1,12 +1,15 @@
 """Empty figures in the house style, and their files. They are matplotlib's objects, so no window is involved."""
 
 import io
+import os
+import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 from ..base.errors import warn
+from ..base.runtime import process_state
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,7 +34,7 @@ def new_figure(rows: int, columns: int, width: float, height: float) -> tuple["F
 
 @contextmanager
 def house_style() -> Iterator[None]:
-    import matplotlib
+    matplotlib = _load_matplotlib()
     from matplotlib.font_manager import fontManager
 
     installed = {font.name for font in fontManager.ttflist}
@@ -46,9 +49,29 @@ def house_style() -> Iterator[None]:
         "svg.fonttype": "none",
         "svg.hashsalt": "rbd",
     }
-    with matplotlib.rc_context(style), warnings.catch_warnings():
+    with process_state, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Data has no positive values")
-        yield
+        before = {key: matplotlib.rcParams[key] for key in style}
+        matplotlib.rcParams.update(style)
+        try:
+            yield
+        finally:
+            matplotlib.rcParams.update(before)
+
+
+def _load_matplotlib() -> Any:
+    """A notebook's MPLBACKEND may name what is not installed here, and stop the import. No backend is needed."""
+    with process_state:
+        backend = None if "matplotlib" in sys.modules else os.environ.pop("MPLBACKEND", None)
+        try:
+            import matplotlib
+        finally:
+            if backend is not None:
+                os.environ["MPLBACKEND"] = backend
+        if backend:
+            with suppress(ValueError):
+                matplotlib.rcParams["backend"] = backend
+        return matplotlib
 
 
 def picture(figure: "Figure", form: str) -> bytes:

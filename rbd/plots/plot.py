@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from ..analysis.evaluator import Evaluator
 from ..analysis.measures import Ranking, rank
-from ..base.errors import InputError, blaming
+from ..analysis.understanding import alike_notes
+from ..base.errors import InputError, blaming, warn
 from ..formats import files
 from ..lifedata.data import FailureAnalysis, evidence_of
 from ..model.description import unused_name
@@ -15,6 +16,7 @@ from ..model.values import choice
 from ..system import System, evaluator_of
 from . import charts
 from .figures import house_style, new_figure, picture
+from .fitted import probability_plot, survival_curves
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,7 +39,8 @@ def plot(
         subject: A system; a list of systems, or a mapping from names to systems; or the result of `data`.
         path: A file to write too; its ending chooses SVG, PNG or PDF.
         kind: life (the default if blocks have lifetime laws), reliability, unreliability, density, hazard,
-            availability, importance or polynomial (the default otherwise).
+            availability, importance or polynomial (the default otherwise). Failure data have reliability and
+            probability (Weibull paper), by default side by side.
         time: Where curves end, or when importance is taken.
         by: The measure of importance.
         availability: Take importance for the steady-state availability.
@@ -53,11 +56,7 @@ def plot(
     form = None if path is None else files.ending(path, ("svg", "png", "pdf"))
     if isinstance(subject, FailureAnalysis):
         inputs: list[str | None] = [evidence_of(subject).file]
-        if kind is not None:
-            raise InputError("failure data have only one kind of plot", "Leave out --kind.")
-        with house_style():
-            figure, axes = new_figure(1, 2, 10, 4)
-            charts.fitted_curves(axes, subject)
+        figure = _data_figure(subject, kind)
     else:
         designs = _designs(subject)
         inputs = [design.model.file for design in designs.values()]
@@ -65,6 +64,16 @@ def plot(
             figure = _system_figure(designs, kind, time, by, availability)
     if path is not None and form:
         files.write_file(path, picture(figure, form), *inputs)
+    return figure
+
+
+def _data_figure(found: FailureAnalysis, kind: str | None) -> "Figure":
+    panels = {"reliability": survival_curves, "probability": probability_plot}
+    kinds = list(panels) if kind is None else [choice(kind, "the kind of plot for failure data", tuple(panels))]
+    with house_style():
+        figure, all_axes = new_figure(1, 2, 10, 4) if kind is None else new_figure(1, 1, 7, 5)
+        for name, axes in zip(kinds, all_axes):
+            panels[name](axes, found)
     return figure
 
 
@@ -94,6 +103,9 @@ def _system_figure(
         timed = any(design.leaves.having(lambda b: b.law and b.law.varies) for design in designs.values())
         kind = "availability" if availability else "life" if timed else "polynomial"
     kind = choice(kind, "the kind of plot", KINDS)
+    if kind == "polynomial":
+        for note in (note for design in designs.values() for note in alike_notes(design.model)):
+            warn(note)
     if kind != "importance":
         until = None if time is None else float(first.model.clock.time(time, "the time", or_zero=False))
         figure = curve_figure(designs, kind, until)

@@ -14,7 +14,7 @@ from ..analysis.closed_forms import closed_form, polynomial_form
 from ..analysis.evaluator import Outcome
 from ..analysis.measures import MEASURES, Ranking, rank
 from ..analysis.repairs import Repairs
-from ..analysis.understanding import overview, understanding
+from ..analysis.understanding import alike_notes, overview, understanding
 from ..base.errors import LimitError, RBDError
 from ..base.version import __version__
 from ..commands.availability import availability
@@ -27,7 +27,7 @@ from ..markup.document import Table
 from ..markup.formulas import FormulaPrinter
 from ..markup.numbers import number_text, plural, quantity_text
 from ..markup.render import as_html
-from ..markup.result import Result
+from ..markup.result import Result, sentence
 from ..plots.figures import picture
 from ..plots.plot import curve_figure, importance_figure, title_of
 from ..system import System, evaluator_of
@@ -104,7 +104,7 @@ class Review:
             importance=_attempt(self._importance) if ranked else None,
             life=self.life,
             availability=self.availability,
-            common_p=_attempt(lambda: Analysis(image=self._curves("polynomial")))
+            common_p=_attempt(lambda: Analysis(notes=alike_notes(self.model), image=self._curves("polynomial")))
             if can_fail and not self.timed
             else None,
             assumptions=[text[0].upper() + text[1:] for text in self._assumptions()],
@@ -190,7 +190,11 @@ class Review:
         alike = None
         if sum(block.copies for block in self.leaves.blocks) <= _HIGHEST_DEGREE:
             alike = printer.mathml(whole, polynomial_form(self.model).expression)
-        return Formulas(equations=[printer.mathml(*line) for line in lines], alike=alike)
+        return Formulas(
+            equations=[printer.mathml(*line) for line in lines],
+            alike=alike,
+            notes=[*map(sentence, alike_notes(self.model))],
+        )
 
     def _cuts(self) -> Cuts:
         try:

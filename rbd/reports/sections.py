@@ -49,6 +49,7 @@ class Blocks(NamedTuple):
 class Formulas(NamedTuple):
     equations: list[str]  # MathML; none if they would be too long to read
     alike: str | None  # the polynomial in one p
+    notes: list[str]  # on that
 
 
 class CutRow(NamedTuple):

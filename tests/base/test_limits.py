@@ -1,12 +1,15 @@
 """Each stated limit refuses with its figure."""
 
+import io
 import json
+import zipfile
 
 import pytest
 
 import rbd
 from benchmarks import families
 from rbd.base import limits
+from rbd.formats.tables.sheet import read_sheet
 from tests.conftest import DIAGRAMS, ROOT
 from tests.models import block, dot
 
@@ -26,8 +29,15 @@ def doubled(times):
     return system
 
 
+def zipped(size):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        archive.writestr("sheet.xml", bytes(size))
+    return packed.getvalue()
+
+
 REFUSALS = {
     "FILE_BYTES": lambda: rbd.loads(" " * (limits.FILE_BYTES + 1)),
+    "WORKBOOK_BYTES": lambda: read_sheet(zipped(limits.WORKBOOK_BYTES + 1)),
     "DOT_NESTING": lambda: dot("{" * 5000 + "a" + "}" * 5000),
     "JSON_NESTING": lambda: rbd.loads('{"structure": ' + "[" * 200_000),
     "NODES": lambda: doubled(40).blocks,
@@ -58,7 +68,8 @@ REFUSALS = {
     "SAMPLES": lambda: rbd.simulate(block(r=0.5), samples=10**15),
 }
 STATED = {name: f"{value:,}" for name, value in vars(limits).items() if name.isupper()}
-STATED |= {"FILE_BYTES": f"{limits.FILE_BYTES // 10**6} MB", "MEMORY_BYTES": f"{limits.MEMORY_BYTES // 10**9} GB"}
+STATED |= {name: f"{getattr(limits, name) // 10**6} MB" for name in ("FILE_BYTES", "WORKBOOK_BYTES")}
+STATED |= {"MEMORY_BYTES": f"{limits.MEMORY_BYTES // 10**9} GB"}
 
 
 @pytest.mark.parametrize("name", sorted(STATED.keys() - {"MEMORY_BYTES"}))

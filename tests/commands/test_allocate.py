@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import rbd
-from tests.models import PUMPS, SHARED, dot
+from tests.models import PUMPS, SHARED, block, dot
 
 
 @pytest.mark.parametrize(
@@ -41,3 +41,24 @@ def test_a_target_out_of_reach_gets_the_best_and_its_limit(vary):
 def test_allocation_names_what_it_cannot_vary():
     with pytest.raises(rbd.InputError, match="no parameter 'shape'"):
         rbd.allocate(dot(PUMPS), 0.9, vary="a.shape")
+
+
+@pytest.mark.parametrize(
+    ("life", "time", "target", "key", "value"),
+    [
+        ("uniform(low=0, high=50000)", 20000, 0.9, "low", 50000 / 3),
+        ("uniform(low=0, high=0.5)", 0.2, 0.9, "low", 0.5 / 3),
+        ("uniform(low=500, high=1000)", 520, 0.5, "high", 540),
+        ("uniform(low=500, high=1000)", 500.001, 0.5, "high", 500.002),
+        ("uniform(low=1, high=1000)", 999.99, 0.5, "low", 999.98),
+        ("weibull(beta=2, eta=10, location=0)", 15, exp(-1), "location", 5),
+        ("weibull(beta=2, eta=10)", 15, exp(-1), "eta", 15),
+        ("weibull(beta=2, eta=10)", 1, exp(-1e-3), "beta", 3),
+    ],
+)
+def test_answers_near_the_edge_of_a_range(life, time, target, key, value):
+    assert rbd.allocate(block(life=life), target, time, vary=f"part.{key}").value == approx(value, rel=1e-10)
+
+
+def test_an_answer_far_from_the_present_value():
+    assert rbd.allocate(block(q=0.5), "1 - 1e-50", vary="part.q").value == approx(1e-50, rel=1e-10, abs=0)

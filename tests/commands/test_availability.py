@@ -1,6 +1,6 @@
 """Availability under independent repair."""
 
-from math import exp
+from math import exp, inf
 
 import numpy as np
 import pytest
@@ -55,3 +55,9 @@ def test_instant_replacement_and_other_laws():
 def test_availability_refuses_what_it_does_not_model(data, time, words):
     with pytest.raises(rbd.InputError, match=words):
         rbd.availability(block(**data), time)
+
+
+def test_without_repair_times_the_mean_times_are_unknown():
+    found = rbd.availability(block(r=0.999))
+    assert (found.mut, found.mdt, found.mtbf, "infinite" in str(found)) == (None, None, None, False)
+    assert rbd.availability(block(r=1)).mtbf == inf

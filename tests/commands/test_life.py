@@ -134,3 +134,9 @@ def test_symbolic_work_declines():
         rbd.life(rbd.parallel(*map(str, range(40))), symbolic=True)
     with pytest.raises(rbd.InputError, match="constant"):
         rbd.life(block(life="weibull(shape=2, scale=1)"), symbolic=True)
+
+
+def test_a_fleet_of_some_age():
+    found = rbd.life(block(life="weibull(shape=3, scale=10000)"), 1000, age=10000, fleet=1000)
+    assert found.expected_failures == approx(281.79483095943004)
+    assert found.failures_interval[0] < 282 < found.failures_interval[1]

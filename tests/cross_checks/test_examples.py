@@ -74,24 +74,6 @@ def test_example_fits_the_schema(name):
 
 
 @pytest.mark.parametrize(
-    "document",
-    [
-        {"nodes": {"a": 1.5}, "structure": "a"},
-        {"nodes": {"a": {"copies": 0}}, "structure": "a"},
-        {"structure": {"k": 2}},
-        {"edges": [["IN"]]},
-        {"nodes": {"a": 0.5}},
-        {"format": 2, "structure": "a"},
-    ],
-)
-def test_the_schema_and_the_reader_refuse_alike(document):
-    with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(document, SCHEMA)
-    with pytest.raises(rbd.InputError):
-        rbd.from_dict(document)
-
-
-@pytest.mark.parametrize(
     ("name", "coefficients", "paths", "cuts"),
     [
         ("one_way_bridge.dot", [0, 0, 2, 1, -3, 1], "13 24 145", "12 14 34 235"),

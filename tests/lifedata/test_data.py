@@ -14,15 +14,6 @@ from tests.models import block
 TEN = [807, 820, 810, 875, 900, 837, 850, 790, 866, 815]
 
 
-@pytest.fixture
-def data(tmp_path):
-    def read(text, encoding="utf-8", **options):
-        (tmp_path / "data.csv").write_bytes(text.encode(encoding))
-        return rbd.data(tmp_path / "data.csv", **options)
-
-    return read
-
-
 def fits(found):
     return {fit.law: fit for fit in found.fits}
 
@@ -115,7 +106,7 @@ def test_as_spreadsheets_save_it(text, encoding, data):
         ("hours,status\n10,5,F\n20,F", "line 2.*more cells"),
         ("hours,flag\n10,1\n20,0", "looks like a status"),
         ("10,1\n20,0\n", "cannot tell"),
-        ("start,end,failures\n0,10,1\n5,20,1", "line 3.*overlap"),
+        ("start,end,failures\n0,10,1\n25,20,1", "line 3.*ends before it starts"),
         ("hours,status\n10,S", "no failures"),
         ("", "no failure times"),
     ],

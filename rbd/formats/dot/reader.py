@@ -1,12 +1,13 @@
 """The statements of DOT, read into a description. docs/architecture.md says why no library does this."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from ...base import limits
-from ...base.errors import InputError, LimitError, RBDError, quoted
+from ...base.errors import InputError, LimitError, RBDError, listed, quoted
 from ...base.runtime import collector_paused
-from ...model.description import NO_ATTRIBUTES, Attributes, Description, Element, Subgraph, too_large
+from ...model.description import NO_ATTRIBUTES, Attributes, Defaults, Description, Element, Offer, Subgraph, too_large
 from ...model.vocabulary import SAVED_LABEL, canonical, is_ours
 from .cursor import Cursor, Setting
 from .tokens import ARROWS, Tokens
@@ -79,6 +80,8 @@ class _Parser(Cursor):
         if self.items[self.at]:
             hint = "Move it inside the braces, or delete it. A file holds one graph."
             raise self.located(InputError("there is text after the graph's closing brace", hint))
+        if dashed := self.tokens.dashed_names:
+            description.warnings.append(f"the dash in {listed(dashed)} is read as part of the name, not as a link")
         description.subgraphs = _kept_subgraphs(root)
         _restore_labels(description)
         return description
@@ -149,7 +152,10 @@ class _Parser(Cursor):
             raise self.unexpected("a name, or '[' after the keyword")
         self.at += 1
         settings = self.attribute_lists()
-        given = {key: value for key, value, _ in settings}
+        given = Defaults({key: value for key, value, _ in settings})
+        ours = [(key, index) for key, value, index in settings if kind != "graph" and value and is_ours(key, kind)]
+        given.offers = {key: Offer(kind, key, partial(self.tokens.line, index)) for key, index in ours}
+        self.description.offers += given.offers.values()
         for key, value, index in settings:
             if kind == "graph":
                 self.set_graph_attribute(scope, depth, key, value, index)
@@ -185,6 +191,8 @@ class _Parser(Cursor):
             name = self.node(self.identifier("a node's name"), self.at - 1)
             if depth:
                 scope.members[name] = None
+                if scope.node_defaults and items[self.at] not in ARROWS and items[self.at - 2] not in ARROWS:
+                    self.check_reach(name, scope.node_defaults)
             if items[self.at] not in (":", ",") and not found:
                 return [(name, "")]
             port: list[str] = []
@@ -195,6 +203,14 @@ class _Parser(Cursor):
             if items[self.at] != ",":
                 return found
             self.at += 1
+
+    def check_reach(self, name: str, defaults: Attributes) -> None:
+        """To list a node under a subgraph's defaults looks like giving it them."""
+        had = getattr(self.description.node_defaults.get(name), "offers", {})
+        if missed := [key for key, offer in getattr(defaults, "offers", {}).items() if had.get(key) != offer]:
+            self.warn(
+                self.at - 1, f"the default {listed(missed)} does not reach {quoted(name)}, which was named before it"
+            )
 
     def subgraph(self, parent: _Scope, depth: int) -> _Scope:
         if depth > limits.DOT_NESTING:
@@ -295,8 +311,11 @@ class _Parser(Cursor):
         return True
 
 
-def _overlaid(old: Attributes, new: Attributes) -> dict[str, Any]:
-    return {key: value for key, value in old.items() if key not in new} | dict(new)
+def _overlaid(old: Attributes, new: Attributes) -> Defaults:
+    both = Defaults({key: value for key, value in old.items() if key not in new} | dict(new))
+    offers = {key: offer for key, offer in getattr(old, "offers", {}).items() if key not in new}
+    both.offers = offers | getattr(new, "offers", {})
+    return both
 
 
 def _kept_subgraphs(scope: _Scope) -> list[Subgraph]:

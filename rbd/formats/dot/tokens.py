@@ -17,14 +17,12 @@ OPENING_QUOTES = "\"“„”«‘'"
 ARROWS = {"->": "->", "--": "--", "→": "->", "–>": "->", "—>": "->", "−>": "->", "–": "--", "—": "--"}
 _BLANK = r"\s\ufeff\u200b"
 _LETTER = rf"[^\x00-/:-@\[-^`{{-\x7f{_BLANK}“”„«»‘’→–—−]"
-_TOKEN = re.compile(
-    rf"""(?:[{_BLANK}]++|//[^\n]*+|\#[^\n]*+|/\*.*?\*/)*+
+_PATTERN = rf"""(?:[{_BLANK}]++|//[^\n]*+|\#[^\n]*+|/\*.*?\*/)*+
     ( (?:{_LETTER}|[-−–]?\.?[0-9])
-      (?:{_LETTER}++|[.%]|(?<=[0-9.][eE])[-+−–](?=[0-9])|[-‑](?={_LETTER}))*+
+      (?:{_LETTER}++|[.%]|(?<=[0-9.][eE])[-+−–](?=[0-9])|[-‑DASHES](?={_LETTER}))*+
     | [-–—−]> | -- | "(?:[^"\\]++|\\.)*+" | [“„”][^“”„"\n]*+[“”"] | «[^«»\n]*+» | [‘'][^‘’'\n]*+[’']
-    | /\* | . | \Z )""",
-    re.VERBOSE | re.DOTALL,
-)
+    | /\* | . | \Z )"""
+_TOKEN = re.compile(_PATTERN.replace("DASHES", ""), re.VERBOSE | re.DOTALL)
 _ANGLE = re.compile("[<>]")
 _ESCAPE = re.compile(r"\\.", re.DOTALL)
 
@@ -32,17 +30,30 @@ _ESCAPE = re.compile(r"\\.", re.DOTALL)
 class Tokens:
     def __init__(self, text: str) -> None:
         self.text = text
+        self._pattern = _TOKEN
         self._offsets: list[int] = []
         # HTML strings nest, which no pattern can follow, and an open comment or quote would be tried again
         # and again; all are rare, so the one fast call is kept for text without them.
         plain = "<" not in text and "/*" not in text and '\\"' not in text
         self.items: list[str] = _TOKEN.findall(text) if plain else [token for _, token in self._scan()]
+        self.dashed_names: list[str] = []
+        if not text.isascii() and ("–" in self.items or "—" in self.items):
+            self._join_dashed_names()
         self.items += [""] * 6  # so that looking ahead needs no check
+
+    def _join_dashed_names(self) -> None:
+        """A–B is one name, unless every link in the file is written so."""
+        self._pattern = re.compile(_PATTERN.replace("DASHES", "–—"), re.VERBOSE | re.DOTALL)
+        items = [token for _, token in self._scan()]
+        if ARROWS.keys().isdisjoint(items):
+            self._pattern = _TOKEN
+        else:
+            self.dashed_names, self.items = sorted(set(items) - set(self.items)), items
 
     def _scan(self) -> Iterator[tuple[int, str]]:
         position = 0
         while True:
-            for match in _TOKEN.finditer(self.text, position):
+            for match in self._pattern.finditer(self.text, position):
                 token, start = match[1], match.start(1)
                 if token == "<":
                     position = self._html_end(start)
@@ -82,6 +93,9 @@ class Tokens:
     def place(self, index: int) -> tuple[int, int]:
         """The line and column of a token."""
         return self._place(self._offset(index) if self.items[index] else len(self.text.rstrip()))
+
+    def line(self, index: int) -> int:
+        return self.place(index)[0]
 
     def touch(self, index: int) -> bool:
         """Whether the next token follows this one without a space."""

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...base import limits
-from ...base.errors import InputError, LimitError, quoted
+from ...base.errors import InputError, LimitError, listed, quoted
 from ...base.runtime import collector_paused
 from ...model import values, vocabulary
 from ...model.compose import Named, Part, composite, draw_structure
 from ...model.description import NO_ATTRIBUTES, Attributes, Description, Edge, Html, Subgraph, check_size
-from ...model.overrides import as_attributes
+from ...model.overrides import as_attributes, updated
 from ...model.parts import check_format
 
 _SEQUENCE = (list, tuple)
@@ -25,6 +25,13 @@ def read_document(document: Any) -> Description:
     inner = _attributes(_expect(parts.get("graph", {}), Mapping, "graph", "an object"))
     if "name" not in parts and "name" in inner:
         parts["name"] = inner.pop("name")
+    # Where networkx's readers of GraphML and of DOT leave a file's defaults.
+    defaults: dict[str, dict[str, Any]] = {"graph": {}, "node": {}, "edge": {}}
+    for holder in (inner, attributes):
+        for key in ("graph", "node", "edge", "node_default", "edge_default"):
+            if isinstance(holder.get(key), Mapping):
+                defaults[key.removesuffix("_default")] |= _attributes(holder.pop(key))
+    inner = defaults["graph"] | inner
     if twice := inner.keys() & attributes.keys():
         raise InputError(f"{quoted(min(twice))} is given both at the top and under 'graph'", "Keep one.")
     description = Description(
@@ -46,6 +53,12 @@ def read_document(document: Any) -> Description:
             draw_structure(_structure(parts["structure"]), description)
         else:
             _add_edges(description, _expect(parts[forms[0]], _SEQUENCE, forms[0], "a list"))
+    if not values.flag(parts.get("multigraph", True), "multigraph"):
+        _merge_twins(description)
+    if defaults["node"]:
+        description.node_defaults = dict.fromkeys(description.nodes, defaults["node"])
+    if defaults["edge"]:
+        description.edge_defaults = dict.fromkeys(range(len(description.edges)), defaults["edge"])
     description.subgraphs = _subgraphs(parts.get("subgraphs", []), description, 1)
     return description
 
@@ -122,6 +135,24 @@ def _add_edges(description: Description, items: Any) -> None:
             nodes[edge[0]] = NO_ATTRIBUTES
         if edge[1] not in nodes:
             nodes[edge[1]] = NO_ATTRIBUTES
+
+
+def _merge_twins(description: Description) -> None:
+    """As networkx does for a graph that is no multigraph."""
+    merged: dict[object, Edge] = {}
+    doubled = []
+    for tail, head, attributes in description.edges:
+        ends = (tail, head) if description.directed else frozenset((tail, head))
+        if ends in merged:
+            tail, head, earlier = merged[ends]
+            attributes = updated(earlier, attributes)
+            doubled += [f"{tail} to {head}"] * any(vocabulary.is_ours(key, "edge") for key in attributes)
+        merged[ends] = tail, head, attributes
+    description.edges = list(merged.values())
+    if doubled:
+        description.warnings.append(
+            f"multigraph is false, so a link listed again is one link, with its last data: {listed(doubled)}"
+        )
 
 
 def _edge(item: Any) -> Edge:

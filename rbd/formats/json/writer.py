@@ -10,7 +10,8 @@ from typing import Any
 
 from ...base.errors import InputError, quoted
 from ...model import vocabulary
-from ...model.description import Attributes, Description, Html, Subgraph
+from ...model.description import Attributes, Description, Html, Subgraph, setting
+from ...model.values import whole
 
 _NUMERIC = (vocabulary.BLOCK | {"k", "time"}) - {"ccf"}
 _NUMBER = re.compile(r"(?:0|[1-9][0-9]{0,14})(?:\.[0-9]{1,30})?(?:[eE][-+]?[0-9]{1,2})?")
@@ -58,7 +59,7 @@ def _subgraph(subgraph: Subgraph) -> dict[str, Any]:
 
 
 def to_document(description: Description) -> dict[str, Any]:
-    document: dict[str, Any] = {"format": vocabulary.FORMAT}
+    document: dict[str, Any] = {"format": whole(setting(description.attributes, "format") or 1, "format")}
     if description.name:
         document["name"] = description.name
     if not description.directed:

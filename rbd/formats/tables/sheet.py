@@ -1,0 +1,31 @@
+"""One table from a file. Its contents decide whether it is CSV or XLSX."""
+
+from typing import NamedTuple
+
+from ...base.errors import InputError, quoted
+from .. import files
+from .cells import Row
+from .csv_text import read_rows
+
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+class Sheet(NamedTuple):
+    rows: list[Row]  # those that hold anything
+    separator: str  # between cells; it hints at the decimal mark
+    notes: list[str]
+    warnings: list[str]
+
+
+def read_sheet(data: bytes, encoding: str | None = None, sheet: str | None = None) -> Sheet:
+    if data.startswith(_OLD_EXCEL):
+        raise InputError("it is an old Excel file (.xls), or has a password", "Save it as XLSX or CSV, unprotected.")
+    if data.startswith(_ZIP):
+        from .workbook import read_workbook
+
+        name, rows = read_workbook(data, sheet)
+        return Sheet(rows, separator="", notes=[f"the sheet {quoted(name)} was read"], warnings=[])
+    if sheet is not None:
+        raise InputError("it is a text file, which has no sheets", "Leave out --sheet.")
+    source = files.decode(data, encoding)
+    return Sheet(*read_rows(source.text), notes=[], warnings=source.warnings)

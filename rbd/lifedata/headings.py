@@ -1,0 +1,134 @@
+"""What a column's heading says. A role comes only from a whole heading; single words merely raise doubts."""
+
+import re
+from typing import NamedTuple
+
+from ..model.values import Clock, is_time_unit, number
+
+ROLES = (
+    *("time", "status", "count", "start", "end", "entry"),
+    *("failures", "suspensions", "survivors", "at_risk", "installed", "removed"),
+)
+
+_USAGE = "cycles kilocycles megacycles km miles revolutions revs operations starts demands landings rounds khours"
+_USAGE_UNITS = {unit: unit for unit in _USAGE.split()} | {"cycle": "cycles", "kcycles": "kilocycles", "mi": "miles"}
+_USAGE_UNITS |= {"kilometres": "km", "kilometers": "km"}
+_MULTIPLES = {"hundred": 100, "thousand": 1000, "million": 10**6}
+_MULTIPLE = re.compile(
+    r"(?:[x×*]\s*)?(?:(?<![\w.])(10\s*(?:\^|\*\*)\s*\d|1e\+?\d|10[³⁴⁵⁶]|1[, ]?0(?:[, ]?0)*(?!\d))'?s?(?![a-z]{2})"
+    r"|(hundred|thousand|million)s?)(?:\s+of\b)?|[x×](10+)"
+)
+
+# In these patterns, U stands for a unit such as hours or cycles.
+_LIFE = r"(?:times?|t|x|life|lives|lifetimes?|life time|age|ttf|duration|mileage|distance|odometer|U)"
+_USE = r"(?:(?:operating|operation|running|run|service|failure|fail|survival|test|total|elapsed|exit|event|flight) )?"
+_OUTCOME = r"(?:failures?|fail|f|event|removal|exit)(?: (?:or )?(?:s|suspension|censoring))?"
+_NUMBER_OF = r"(?:(?:n|no|num|nr|number|count|qty|quantity|total)(?: of)? )"
+_UNITS = r"(?:(?:units|items) )"
+_FAILED = r"(?:failed|failure|fail|event|observed|dead|broken)"
+_SUSPENDED = r"(?:(?:right )?(?:censored|censor|censoring|cens|suspended|suspension)|removed|withdrawn|lost)"
+_DATED = r"(?:date (?:of )?)?(?:{})(?: (?:date|on|at|since))?"
+# The first that fits is the heading's kind. Kinds that are no roles are settled by the values, in columns.py.
+_KINDS = {
+    "label": r"(?:.* )?(?:id|no|nr|serial|sn|s n|tag|name|index|code|notes?|comments?|remarks?)"
+    r"|unit|item|row|.+ number|",
+    "time": rf"{_USE}{_LIFE}(?: (?:to|at|until|before|of) {_OUTCOME}| in service| on test| run| operated)?",
+    "inspection": rf"inspection(?: {_LIFE})?|{_LIFE} (?:at|of) inspection|inspected(?: at)?|readout(?: {_LIFE})?",
+    "interval": rf"(?:{_LIFE} )?(?:interval|range|class|bin|period)",
+    "entry": rf"(?:entry|entered|left trunc\w+|trunc\w+)(?: {_LIFE})?"
+    rf"|{_LIFE} (?:at|of|on) (?:entry|start)|(?:start|initial) age",
+    "start": rf"(?:(?:interval|{_LIFE}) )?(?:start|from|lower|begin|low|left|l"
+    r"|last inspect\w+|last (?:seen )?(?:ok|good))"
+    rf"(?: (?:{_LIFE}|bound|limit|of interval))?",
+    "end": rf"(?:(?:interval|state|{_LIFE}) )?(?:end|to|upper|until|high|stop|right|r|found failed)"
+    rf"(?: (?:{_LIFE}|bound|limit|of interval))?",
+    "status": r"(?:(?:failure|unit|event|end) )?(?:status|state|outcome|result|condition)(?: f (?:or )?s)?|f (?:or )?s"
+    r"|(?:event|censoring|censor|observation) type|delta|failed (?:or )?(?:suspended|censored)",
+    "failed": rf"(?:is |has )?{_FAILED}(?: (?:flag|indicator))?",
+    "censored": rf"(?:is )?{_SUSPENDED}(?: (?:flag|indicator|status))?|c",
+    "mode": r"(?:failure )?(?:mode|cause|reason|mechanism)(?: of failure)?|failure type",
+    "failures": rf"{_NUMBER_OF}?{_UNITS}?(?:failures|events|deaths|failing)(?: (?:in|per) interval| observed)?"
+    rf"|(?:{_NUMBER_OF}{_UNITS}?|{_UNITS}){_FAILED}|{_FAILED} (?:count|units|qty)|observed failures",
+    "suspensions": rf"{_NUMBER_OF}?(?:suspensions|removals|withdrawals)|(?:{_NUMBER_OF}{_UNITS}?|{_UNITS}){_SUSPENDED}"
+    rf"|{_SUSPENDED} (?:count|units|qty|{_LIFE})",
+    "survivors": rf"{_NUMBER_OF}?{_UNITS}?(?:still )?"
+    r"(?:survivors|surviving|survived|working|operating|remaining|alive)(?: units)?",
+    "at_risk": rf"{_NUMBER_OF}?{_UNITS}?(?:at risk|risk set)|n risk",
+    "count": r"counts?|qty|quantity|freq|frequency|n|number|units"
+    r"|number (?:of (?:units|items)|in state)|no of units|unit count",
+    "installed": _DATED.format(
+        "install|installed|installation|commissioned|commissioning|in service|fitted|start|started"
+    ),
+    "removed": _DATED.format("removal|removed|replaced|replacement|returned|return|end|ended|failed|failure"),
+}
+_PATTERNS = {kind: re.compile(pattern) for kind, pattern in _KINDS.items()}
+_TIME_WORDS = re.compile(r"\b(?:times?|life|lifetime|age|ttf|duration|mileage|distance|odometer|U)\b")
+_NOT_A_LIFE = re.compile(
+    r"\b(?:repair|down|downtime|outage|mttr|ttr|lead|wait\w*|delay|warranty|labou?r|cost|price|load|stress|force|"
+    r"temp\w*|volt\w*|pressure|speed|weight|size|model|batch|lot|manufactur\w+|built|rated|design|per)\b"
+)
+_COUNT_WORDS = re.compile(r"\b(?:count|qty|quantity|freq|frequency|failures|how many)\b|^(?:number|no|num|n) ")
+_ENTRY_WORDS = re.compile(r"\b(?:entry|entered|trunc\w+)\b")
+
+
+class Heading(NamedTuple):
+    text: str
+    phrase: str  # its words in lower case, without what is in brackets
+    kind: str | None
+    unit: str | None
+    multiple: int  # of that unit, as in "(1000 h)"
+    remark: str  # what is in brackets, if that is no unit
+
+    @property
+    def hints_at_time(self) -> bool:
+        return bool(self.unit or _TIME_WORDS.search(self.phrase)) and not self.is_unrelated
+
+    @property
+    def hints_at_count(self) -> bool:
+        return bool(_COUNT_WORDS.search(self.phrase)) and not self.remark and not self.is_unrelated
+
+    @property
+    def hints_at_entry(self) -> bool:
+        return bool(_ENTRY_WORDS.search(self.phrase)) and not self.is_unrelated
+
+    @property
+    def is_unrelated(self) -> bool:
+        return self.kind == "label" or bool(_NOT_A_LIFE.search(self.phrase))
+
+
+def read_heading(text: str) -> Heading:
+    plain = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text[:200]).lower()
+    plain = re.sub(r"^#\s*(?=\w)", "number of ", plain).replace("#", " no ")
+    brackets = " ".join(re.findall(r"[(\[]([^()\[\]]*)[)\]]", plain))
+    outside = re.sub(r"[(\[][^()\[\]]*[)\]]", " ", plain)
+    multiple = 1
+    if "=" not in plain and (found := _MULTIPLE.search(f"{outside} | {brackets}")):
+        multiple = _multiple(found)
+        outside, brackets = _MULTIPLE.sub(" ", outside), _MULTIPLE.sub(" ", brackets)
+    words = re.findall(r"[^\W_]+", outside)
+    unit = _unit_named(brackets.strip().removeprefix("in ").strip(" ."))
+    remark = "" if unit else brackets.strip()
+    # A last letter is a unit in "time_h", but not in "F or S".
+    lettered = len(words) - 1 if (len(words) > 1 and "f" not in words) or words == ["h"] else None
+    spoken = [i for i, word in enumerate(words) if _unit_named(word) and (len(word) > 1 or i == lettered)]
+    unit = unit or next((_unit_named(words[i]) for i in spoken), None)
+    phrase = " ".join("U" if i in spoken else word for i, word in enumerate(words)) or ("U" if unit else "")
+    forms = (
+        phrase,
+        re.sub(r"(?: in)? U$", "", phrase),
+        phrase.removeprefix("number of ") if phrase.endswith("U") else phrase,
+    )
+    kind = next((kind for form in forms for kind, pattern in _PATTERNS.items() if pattern.fullmatch(form)), None)
+    if kind == "count" and (remark or unit):
+        kind = None  # such as "Frequency (Hz)"
+    return Heading(text=text, phrase=phrase, kind=kind, unit=unit, multiple=multiple, remark=remark)
+
+
+def _unit_named(word: str) -> str | None:
+    return Clock.named(word).unit if is_time_unit(word) else _USAGE_UNITS.get(word)
+
+
+def _multiple(found: re.Match[str]) -> int:
+    if found[2]:
+        return _MULTIPLES[found[2]]
+    return int(number(re.sub(r"[, ]", "", found[1] or found[3]), "the heading's multiple"))

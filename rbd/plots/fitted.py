@@ -1,0 +1,101 @@
+"""Failure data against the laws fitted to them."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..base.numerics import Array, minus_log, quiet
+from ..laws.law import Law
+from ..lifedata.data import FailureAnalysis, evidence_of
+from ..lifedata.fits import likelihood_drop
+from ..model.block_laws import law_from
+from ..model.values import Clock
+from .charts import add_legend, line_style, literal
+
+_POINTS, _BAND_POINTS, _MOST_LAWS = 300, 9, 4
+_PERCENTS = (1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 50, 70, 90, 99, 99.9)
+
+
+def _laws(found: FailureAnalysis) -> dict[str, Law]:
+    """The best few, and always the Weibull law, whose paper it is."""
+    laws = {}
+    for place, fit in enumerate(found.fits):
+        text = f"{fit.law}({', '.join(f'{key}={value!r}' for key, value in fit.parameters.items())})"
+        if (place < _MOST_LAWS or fit.law == "weibull") and (fit.law != "normal" or fit.parameters["mean"] >= 0):
+            laws[fit.law] = law_from("life", text, None, Clock())
+    return laws
+
+
+def _time_label(found: FailureAnalysis) -> str:
+    return f"Time ({literal(found.time_unit)})" if found.time_unit else "Time"
+
+
+def survival_curves(axes: Any, found: FailureAnalysis) -> None:
+    survival, laws = evidence_of(found).survival, _laws(found)
+    first, last = max(0.0, survival.start[0] - (survival.last - survival.start[0]) / 2), survival.last * 1.1 or 1.0
+    t = np.linspace(first, last, _POINTS)
+    for index, law in enumerate(laws.values()):
+        axes.plot(t, law.pair(t)[0], **line_style(index))
+    before, wide = np.append(1, survival.surviving[:-1]), survival.start < survival.end
+    # Within a stretch the records only bound R, so it is a box there and not a line.
+    times = np.column_stack([survival.start, np.where(wide, np.nan, survival.end), survival.end]).ravel()
+    levels = np.column_stack([before, before, survival.surviving]).ravel()
+    axes.plot([first, *times, survival.last], [1, *levels, levels[-1]], color="black", linewidth=1.2)
+    box = {"align": "edge", "color": "#00000018", "edgecolor": "#555555", "linewidth": 0.6}
+    axes.bar(
+        survival.start[wide],
+        (before - survival.surviving)[wide],
+        (survival.end - survival.start)[wide],
+        survival.surviving[wide],
+        **box,
+    )
+    add_legend(axes, [*laws, "the data"])
+    floor = survival.surviving[-1]
+    axes.set(xlabel=_time_label(found), ylabel="Reliability R(t)", xlim=(first, last))
+    axes.set_ylim((0, 1.02) if floor < 0.5 else (floor - (1 - floor) / 2, 1 + (1 - floor) / 20))
+
+
+def probability_plot(axes: Any, found: FailureAnalysis) -> None:
+    """Weibull paper: log cumulative hazard against log time, on which a Weibull law is straight."""
+    from matplotlib.ticker import LogFormatter, NullLocator
+
+    survival, laws = evidence_of(found).survival, _laws(found)
+    # A known time is drawn halfway down its step, so that the last failure has a place on the paper too.
+    halfway = (survival.surviving + np.append(1, survival.surviving[:-1])) / 2
+    levels = np.where(survival.start < survival.end, survival.surviving, halfway)
+    shown = (levels > 0) & (survival.end > 0)
+    times, heights = survival.end[shown], minus_log(levels, 1 - levels)[shown]
+    first, last = (
+        (times.min() / 1.6, times.max() * 1.6) if len(times) else (survival.last / 10 or 0.1, survival.last or 1)
+    )
+    low, high = (heights.min() / 2.5, heights.max() * 2.5) if len(times) else (0.01, 5)
+    t = np.geomspace(first, last, _POINTS)
+    for index, (name, law) in enumerate(laws.items()):
+        axes.plot(t, law.cumulative_hazard(t), label=name, **line_style(index))
+        if name == "weibull":
+            hazards = np.geomspace(low, min(high, 20), _BAND_POINTS)
+            label = f"its {100 * found.confidence:g}% band"
+            colour = line_style(index)["color"]
+            axes.fill_betweenx(hazards, *_band(found, hazards), color=colour, alpha=0.12, linewidth=0, label=label)
+    axes.plot(times, heights, "o", color="black", markersize=3.5, label="the data")
+    axes.set(xlabel=_time_label(found), ylabel="Failed, % (Weibull paper)", xscale="log", yscale="log")
+    ticks = {percent: -math.log1p(-percent / 100) for percent in _PERCENTS}
+    axes.set_yticks(list(ticks.values()), [f"{percent:g}" for percent in ticks])
+    axes.yaxis.set_minor_locator(NullLocator())
+    axes.xaxis.set(major_formatter=LogFormatter(), minor_formatter=LogFormatter(minor_thresholds=(2, 0.4)))
+    axes.set(xlim=(first, last), ylim=(low, high))
+    axes.legend(frameon=False, loc="lower right", fontsize=9)
+
+
+def _band(found: FailureAnalysis, hazards: Array) -> Array:
+    """The intervals of the Weibull law's times to these cumulative hazards."""
+    from ..lifedata.likelihood import Likelihood, WeibullFamily
+
+    family, drop = WeibullFamily(), likelihood_drop(found.confidence)
+    with quiet():
+        likelihood = Likelihood(evidence_of(found).sample, family)
+        likelihood.maximise()
+        logs = [likelihood.interval(partial(family.quantile, share), drop) for share in -np.expm1(-hazards)]
+    return np.exp(np.clip(logs, -200, 200)).T
