@@ -15,12 +15,16 @@ import rbd
 from . import families
 from .families import Document
 from .measure import Measurement, measure
-from .solvers import SOLVERS
+from .trees import write_tree
 
 PEER_MODELS = (
     *("bridges(2)", "stages(10000)", "stages(100000)", "bridges(2000)", "vote(840,1000)"),
     *("shared_supplies(60,12)", "mesh(16)", "mesh(20)", "random_dag(70,485)", "grid(10)", "grid(11)"),
 )
+NETWORKS = [
+    f"{name}_{what}" for name in ("germany50", "india35", "nobel_eu", "pioro40", "zib54") for what in ("both", "nodes")
+]
+PLANTS = ("plant(8,8)", "plant(10,12)", "plant(15,16)", "plant(20,20)", "plant(60,12)")
 LIFE_MODELS = ("stages(1000)", "bridges(200)", "mesh(12)")
 OWN_TASKS = (
     ("number", "grid(12)"),
@@ -30,8 +34,11 @@ OWN_TASKS = (
     ("formula", "bridges(200)"),
     ("number", "stages(10000)"),
     ("importance", "stages(10000)"),
+    ("count cuts", "plant(20,20)"),
+    ("importance", "plant(20,20)"),
     ("read DOT", "stages(100000)"),
 )
+SUITES = ("peers", "logic", "life", "own")
 COUNTED_FROM = 0.25  # seconds; quicker rows say more about start-up than about method
 
 
@@ -72,9 +79,47 @@ def compare(cases: Iterator[tuple[str, str, Document]], peers: list[str], timeou
 
 def peer_cases(options: Namespace) -> Iterator[tuple[str, str, Document]]:
     files = {path.stem: path for path in sorted(options.models.glob("*.json"))} if options.models else {}
-    for name in (*PEER_MODELS, *files):
+    for name in (*PEER_MODELS, *NETWORKS, *files):
         if options.only in name:
             yield (name, "number", json.loads(files[name].read_text()) if name in files else families.named(name))
+
+
+def logic(options: Namespace) -> bool:
+    """Plants and fault trees. SCRAM prints six digits, so it must agree to those."""
+    header("Model", "rbd", "rbd, renamed and reordered", "RePyability", "SCRAM")
+    trees = sorted(options.trees.glob("*.xml")) if options.trees else []
+    cases = {name: families.named(name) for name in PLANTS} | {path.stem: {"file": str(path)} for path in trees}
+    agreed, ratios, totals, changes = True, [], np.zeros(2), []
+    with tempfile.TemporaryDirectory() as folder:
+        for name, document in cases.items():
+            if (
+                options.only not in name
+                or (ours := measure("rbd", "failure", document, options.timeout)).remark == "failed: InputError"
+            ):
+                continue  # the second is a tree that is not coherent
+            write_tree(document, plain := f"{folder}/plain.xml")
+            write_tree(document, mixed := f"{folder}/mixed.xml", seed=1)
+            again = measure("rbd", "failure", {"file": mixed}, options.timeout)
+            peer, scram = (
+                measure(s, "failure", document | {"tree": plain}, options.timeout) for s in ("RePyability", "SCRAM")
+            )
+            row(f"`{name}`", *map(cell, (ours, again, peer)), cell(scram).partition(",")[0])
+            if not (ours.seconds and again.seconds):
+                agreed &= not (peer.seconds or scram.seconds)
+                continue
+            others = ((again, 1e-11), (peer, 1e-8), (scram, 1e-5))
+            agreed &= all(abs(other.answer / ours.answer - 1) < gap for other, gap in others if other.seconds)
+            ratios += [peer.seconds / ours.seconds] if (peer.seconds or 0) >= COUNTED_FROM else []
+            if "file" in document and scram.seconds:
+                totals += ours.seconds, scram.seconds
+                changes.append(max(again.seconds / ours.seconds, ours.seconds / again.seconds))
+    if ratios:
+        mean = statistics.geometric_mean(ratios)
+        print(f"\nRePyability / rbd over {len(ratios)} rows: geometric mean {mean:.1f}, least {min(ratios):.1f}.")
+    if changes:
+        print(f"The {len(changes)} trees: rbd {totals[0]:.2f} s, SCRAM {totals[1]:.2f} s.")
+        print(f"Renaming and reordering change a time by at most {max(changes):.2f} times.")
+    return agreed
 
 
 def life_cases(options: Namespace) -> Iterator[tuple[str, str, Document]]:
@@ -127,8 +172,9 @@ def growth(options: Namespace) -> None:
 
 def main() -> int:
     parser = ArgumentParser("python -m benchmarks", description=__doc__)
-    parser.add_argument("--suite", action="append", choices=("peers", "life", "own"), help="default: all three")
+    parser.add_argument("--suite", action="append", choices=SUITES, help="default: all")
     parser.add_argument("--models", type=Path, metavar="FOLDER", help="further models, as JSON with nodes and edges")
+    parser.add_argument("--trees", type=Path, metavar="FOLDER", help="fault trees in Open-PSA, such as the Aralia set")
     parser.add_argument("--only", default="", metavar="TEXT", help="only models whose name holds this")
     parser.add_argument("--timeout", type=float, default=60, metavar="SECONDS", help="for each run (default 60)")
     parser.add_argument("--plot", type=Path, metavar="FILE.png", help="draw the growth plot instead")
@@ -136,9 +182,13 @@ def main() -> int:
     if options.plot:
         growth(options)
         return 0
-    suites, agreed = options.suite or ("peers", "life", "own"), True
+    suites, agreed = options.suite or SUITES, True
     if "peers" in suites:
-        agreed &= compare(peer_cases(options), list(SOLVERS)[1:], options.timeout, COUNTED_FROM)
+        agreed &= compare(
+            peer_cases(options), ["RePyability", "Graphillion", "PyRBD3", "fiabilipym"], options.timeout, COUNTED_FROM
+        )
+    if "logic" in suites:
+        agreed &= logic(options)
     if "life" in suites:
         agreed &= compare(life_cases(options), ["RePyability"], options.timeout, 0)
     if "own" in suites:

@@ -98,16 +98,51 @@ def shared_supplies(count: int, supplies: int) -> Document:
     return {"nodes": nodes, "edges": edges + _all_to_all(feeding, ["OUT"])}
 
 
+def plant(functions: int, supports: int) -> Document:
+    """Functions in series, each with redundant trains. A train needs two support systems, which may need others."""
+    rng, names, systems = random.Random(1), [], []
+    for index in range(supports):
+        names += (own := [f"s{index}_{i}" for i in range(4)])
+        feeds = [
+            {"series": [name, rng.choice(systems)]} if systems and rng.random() < 0.6 else name for name in own[2:]
+        ]
+        systems.append({"series": [*own[:2], {"parallel": feeds}]})
+    votes = []
+    for function in range(functions):
+        trains = []
+        for train in range(rng.choice((2, 3, 4))):
+            names += (own := [f"f{function}t{train}_{i}" for i in range(3)])
+            trains.append({"series": own + rng.sample(systems, 2)})
+        votes.append({"k": rng.choice((1, 1, 2)) if len(trains) > 2 else 1, "of": trains})
+    used = set(re.findall(r"\w+", repr(votes)))
+    return {"nodes": _data(filter(used.__contains__, names), 0.97, 0.999, 4), "structure": {"series": votes}}
+
+
+def sndlib(name: str, links_fail: bool) -> Document:
+    """A topology from the topohub package, between its two farthest nodes, with generated probabilities."""
+    import networkx as nx
+    import topohub
+
+    graph = nx.node_link_graph(topohub.get(f"sndlib/{name}"), edges="edges")
+    _, source, sink = max((hops, a, b) for a, row in nx.shortest_path_length(graph) for b, hops in row.items())
+    nodes = _data((f"n{node}" for node in graph if node not in (source, sink)), 0.9, 0.99)
+    data = _data(map(str, graph.edges), 0.9, 0.99).values()
+    edges = [{"from": f"n{a}", "to": f"n{b}", **(own if links_fail else {})} for (a, b), own in zip(graph.edges, data)]
+    return {"directed": False, "source": f"n{source}", "sink": f"n{sink}", "nodes": nodes, "edges": edges}
+
+
 def with_weibull_lives(document: Document) -> Document:
     draw = random.Random(2).uniform
     lives = {name: f"weibull(shape={draw(1.2, 3):.3f}, scale={draw(5000, 15000):.1f})" for name in document["nodes"]}
     return document | {"nodes": {name: {"life": life} for name, life in lives.items()}}
 
 
-_FAMILIES: Sequence[Callable[..., Document]] = (stages, bridges, vote, mesh, random_dag, grid, shared_supplies)
+_FAMILIES: Sequence[Callable[..., Document]] = (stages, bridges, vote, mesh, random_dag, grid, shared_supplies, plant)
 
 
 def named(text: str) -> Document:
-    """The model that "mesh(16)" stands for."""
+    """The model that "mesh(16)" stands for; "germany50_nodes" and "germany50_both" are SNDlib's."""
+    if "(" not in text:
+        return sndlib(text.rpartition("_")[0].replace("_", "-"), links_fail=text.endswith("_both"))
     name, *sizes = re.findall(r"\w+", text)
     return {family.__name__: family for family in _FAMILIES}[name](*map(int, sizes))

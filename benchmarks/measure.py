@@ -2,9 +2,12 @@
 
 import gc
 import multiprocessing
+import os
 import resource
+import signal
 import sys
 import time
+from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
@@ -37,6 +40,8 @@ def measure(solver: str, task: str, document: Document, timeout: float) -> Measu
         remark = f"over {timeout:g} s"
     except EOFError:
         remark = "crashed"
+    with suppress(ProcessLookupError):
+        os.killpg(process.pid, signal.SIGKILL)  # with any program that it has started
     process.kill()
     process.join()
     return min(found, key=lambda run: run.seconds or timeout, default=Measurement(remark=remark))
@@ -50,6 +55,7 @@ def _peak_megabytes() -> float:
 
 
 def _work(solver: str, task: str, document: Document, results: Connection) -> None:
+    os.setsid()
     if sys.platform == "linux":
         resource.setrlimit(resource.RLIMIT_AS, (_ADDRESS_SPACE, _ADDRESS_SPACE))
     try:

@@ -2,6 +2,8 @@
 
 import math
 import re
+import shutil
+import subprocess
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -9,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from .families import Document
+from .trees import gates_and_events
 
 Work = Callable[[Document], Any]
 TIMES = np.linspace(1, 12_000, 1000)
@@ -34,6 +37,9 @@ def rbd(task: str) -> Work:
 
     questions: dict[str, Callable[[rbd.System], Any]] = {
         "number": lambda system: system.reliability(),
+        "failure": lambda system: system.unreliability(),
+        "importance alone": lambda system: len(rbd.importance(system, fussell_vesely=False).blocks),
+        "count cuts": lambda system: system.minimal_cuts().count,
         "curve": lambda system: system.reliability(TIMES),
         "mttf": rbd.mttf,
         "polynomial": lambda system: system.polynomial().degree(),
@@ -43,7 +49,9 @@ def rbd(task: str) -> Work:
     }
     if task == "read DOT":
         return lambda document: len(rbd.loads(document["text"]).blocks)
-    return lambda document: questions[task](rbd.from_dict(document))
+    return lambda document: questions[task](
+        rbd.load(document["file"]) if "file" in document else rbd.from_dict(document)
+    )
 
 
 def repyability(task: str) -> Work:
@@ -63,6 +71,8 @@ def repyability(task: str) -> Work:
         return data.get("same_as", peer.PerfectReliability)
 
     def work(document: Document) -> Any:
+        if task == "failure":
+            return peer.FaultTree(*gates_and_events(document)).top_event_probability()
         nodes = document.get("nodes", {})
         if document.get("directed", True):
             votes = {name: data["k"] for name, data in nodes.items() if isinstance(data, dict) and "k" in data}
@@ -73,6 +83,27 @@ def repyability(task: str) -> Work:
             failing = {name: 1 - works for name, data in nodes.items() if (works := _reliability(data))}
             system = repyability.network.Network(links, document["source"], document["sink"], failing)
         return system.mean() if task == "mttf" else system.sf(TIMES) if task == "curve" else system.sf()
+
+    return work
+
+
+def scram(_task: str) -> Work:
+    """A whole process, since it has no library. Cut sets are held to order 1, which is its quickest way to Q."""
+    if not shutil.which("scram"):
+        raise ImportError
+
+    def work(document: Document) -> float:
+        line = [
+            "scram",
+            "--bdd",
+            "--probability",
+            "true",
+            "--limit-order",
+            "1",
+            document.get("file") or document["tree"],
+        ]
+        report = subprocess.run(line, capture_output=True, text=True, check=True).stdout
+        return float(re.findall(r'<sum-of-products [^>]*probability="([^"]+)"', report)[0])
 
     return work
 
@@ -133,6 +164,7 @@ def fiabilipym(_task: str) -> Work:
 SOLVERS: dict[str, Callable[[str], Work]] = {
     "rbd": rbd,
     "RePyability": repyability,
+    "SCRAM": scram,
     "Graphillion": graphillion,
     "PyRBD3": pyrbd3,
     "fiabilipym": fiabilipym,

@@ -1,6 +1,6 @@
 """The System, and the ways to make one."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
@@ -17,7 +17,7 @@ from .model import compose, overrides, values
 from .model.build import build_model
 from .model.description import Description
 from .model.model import Model
-from .structure.cores import AUTO, METHODS
+from .structure.core_gates import AUTO, METHODS
 
 if TYPE_CHECKING:
     import networkx
@@ -231,6 +231,7 @@ class System:
         highlight_path: int | None = None,
         highlight_cut: int | None = None,
         logic: bool = False,
+        fault_tree: bool = False,
     ) -> None:
         """Write the annotated diagram.
 
@@ -243,6 +244,7 @@ class System:
             highlight: The names of blocks to highlight.
             highlight_path, highlight_cut: The number, from 1, of a minimal set to highlight.
             logic: Draw the minimal paths as parallel chains instead.
+            fault_tree: Draw it as a fault tree instead.
 
         Example:
             >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
@@ -261,13 +263,14 @@ class System:
             highlight_path=highlight_path,
             highlight_cut=highlight_cut,
             logic=logic,
+            fault_tree=fault_tree,
         )
 
     def save(self, path: files.FilePath) -> None:
         """Write the model.
 
         Args:
-            path: The file; its ending chooses DOT or JSON.
+            path: The file; its ending chooses DOT, JSON or Open-PSA XML.
 
         Example:
             >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
@@ -275,7 +278,9 @@ class System:
             >>> rbd.load("pumps.dot").blocks
             ('a', 'b')
         """
-        models.save_model(self._model.written(), path)
+        from .analysis.convert import convert
+
+        convert(self._model, path)
 
     def to_dict(self) -> dict[str, Any]:
         """The model in its JSON form.
@@ -330,12 +335,15 @@ def _checked(description: Description) -> Model:
     return model
 
 
-def load(path: files.FilePath, *, encoding: str | None = None) -> System:
+def load(
+    path: files.FilePath | Sequence[files.FilePath], *, encoding: str | None = None, top: str | None = None
+) -> System:
     """Read a model from a file.
 
     Args:
-        path: A DOT or JSON file; "-" is standard input.
+        path: A DOT, JSON or Open-PSA file, or a list of Open-PSA files that make one model; "-" is standard input.
         encoding: The file's code page, if it is not Unicode.
+        top: A fault tree's top gate, if it has several.
 
     Returns:
         The system, checked.
@@ -344,14 +352,17 @@ def load(path: files.FilePath, *, encoding: str | None = None) -> System:
         >>> round(rbd.load("diagrams/bridge.dot").reliability(), 6)
         0.97848
     """
-    return System(_checked(models.read_model(files.read_text(path, encoding), files.display_name(path))))
+    paths: Any = path if isinstance(path, list | tuple) and path else [path]
+    sources = [(files.read_text(one, encoding), files.display_name(one)) for one in paths]
+    return System(_checked(models.read_model(sources, top)))
 
 
-def loads(text: str | bytes) -> System:
+def loads(text: str | bytes, *, top: str | None = None) -> System:
     """Read a model from text.
 
     Args:
-        text: DOT or JSON.
+        text: DOT, JSON or Open-PSA XML.
+        top: A fault tree's top gate, if it has several.
 
     Returns:
         The system, checked.
@@ -362,7 +373,7 @@ def loads(text: str | bytes) -> System:
     """
     if not isinstance(text, str | bytes):
         raise InputError(f"expected DOT or JSON text, not {quoted(text)}", "For a file use load, for a dict from_dict.")
-    return System(_checked(models.read_model(files.decode(text), None)))
+    return System(_checked(models.read_model([(files.decode(text), None)], top)))
 
 
 def from_dict(document: Mapping[str, Any]) -> System:

@@ -14,13 +14,16 @@ DIAGRAMS = ROOT / "diagrams"
 
 @pytest.fixture(params=["plain", "compiled"])
 def engine(request, monkeypatch):
-    """Send every sweep that can go there through one engine."""
+    """Send all the work that can go there through one engine."""
     compiled = request.param == "compiled"
     if compiled:
         importlib.import_module("rbd.structure.decision.sweep.kernels")
     monkeypatch.setattr("rbd.structure.decision.sweep.race.kernels_loaded", lambda: compiled)
     monkeypatch.setattr("rbd.structure.decision.sweep.race.PLAIN_STATES", 10**9)
-    monkeypatch.setattr("rbd.structure.decision.bdd._worth_compiling", lambda: 0 if compiled else 10**18)
+    monkeypatch.setattr("rbd.structure.decision.apply.engines.kernels_loaded", lambda: compiled)
+    monkeypatch.setattr("rbd.structure.decision.apply.engines.PLAIN_STEPS", 10**9)
+    for name in ("_WORTH_COMPILING", "_WORTH_A_CALL"):
+        monkeypatch.setattr(f"rbd.structure.decision.bdd.{name}", 0 if compiled else 10**18)
 
 
 @pytest.fixture

@@ -2,6 +2,7 @@
 
 import itertools
 import random
+import re
 from fractions import Fraction
 from functools import cached_property
 
@@ -122,3 +123,30 @@ def _in_loop(node, arcs):
         size = len(reached)
         reached |= {head for tail, head, _ in arcs if tail in reached}
     return node in reached
+
+
+class Formula(Diagram):
+    """Nested votes whose parts repeat, as in a plant or a fault tree. A part is a name, or (k, parts)."""
+
+    def __init__(self, root, q):
+        self.root, self.q, self.blocks = root, q, sorted(q)
+        nodes = {name: {"q": f"{chance.numerator}/{chance.denominator}"} for name, chance in q.items()}
+        self.document = {"nodes": nodes, "structure": self._structure(root)}
+
+    def _structure(self, part):
+        return part if isinstance(part, str) else {"k": part[0], "of": [*map(self._structure, part[1])]}
+
+    def works(self, up, part=None):
+        part = part or self.root
+        return part in up if isinstance(part, str) else sum(self.works(up, inner) for inner in part[1]) >= part[0]
+
+
+def random_formula(seed, most_blocks=8, tiny=False):
+    rng = random.Random(seed)
+    parts = [f"b{i}" for i in range(rng.randint(4, most_blocks))]
+    for _ in range(rng.randint(3, 9)):
+        inner = list(dict.fromkeys(rng.sample(parts, rng.randint(2, 3)) + rng.sample(parts[-3:], 1)))
+        parts.append((rng.choice([1, len(inner), 2]), tuple(inner)))
+    names = sorted(set(re.findall(r"b\d+", str(parts[-1]))))
+    scales = [7, 9, 11] if tiny else [2]
+    return Formula(parts[-1], {name: Fraction(rng.randint(1, 99), 10 ** rng.choice(scales)) for name in names})

@@ -10,7 +10,7 @@ from ..base.errors import LimitError, blaming
 from ..model.blocks import Block
 from ..model.model import Model
 from ..structure.compile import structure_of
-from ..structure.cores import AUTO
+from ..structure.core_gates import AUTO
 from ..structure.folds import polynomials
 from ..structure.tree import Structure
 from .evaluator import Leaves

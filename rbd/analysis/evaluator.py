@@ -15,7 +15,7 @@ from ..markup.numbers import nines_text, number_text, reliability_text
 from ..model.blocks import Block
 from ..model.model import Model
 from ..structure.compile import structure_of
-from ..structure.cores import AUTO
+from ..structure.core_gates import AUTO
 from ..structure.decision.bdd import column_chunks
 from ..structure.tree import Structure
 

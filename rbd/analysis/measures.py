@@ -4,6 +4,7 @@ The definitions are those of Rausand and Høyland, System Reliability Theory (20
 follow from the gradient of R, which one pass up the tree of modules and one pass down give for all blocks together.
 """
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +13,8 @@ from ..base.errors import InputError, LimitError, blaming
 from ..base.numerics import Array, Pair, quiet
 from ..model.model import Model
 from ..model.values import choice
-from ..structure.cores import Core
-from ..structure.decision.zdd import CutCompletions
-from ..structure.gates import DecisionGate
+from ..structure.core_gates import Core
+from ..structure.decision.completions import cut_completions
 from ..structure.tree import Sensitivity, Structure
 from .evaluator import Evaluator
 from .repairs import Repairs
@@ -29,7 +29,8 @@ MEASURES = {
     "rrw": "RRW",
     "structural": "Structural",
 }
-_FUSSELL_VESELY_STEPS = 1_500_000
+_FUSSELL_VESELY_STEPS = 40_000_000  # for one core: about four seconds
+_LEAST_STEPS_PER_NODE = 100  # no core tried has needed fewer, so a larger one gets its verdict at once
 
 
 class Ranking(NamedTuple):
@@ -106,6 +107,13 @@ def block_states(evaluator: Evaluator, time: float | str | None, availability: b
     return None, Repairs(evaluator.leaves).steady_pairs()
 
 
+def unit_unreliabilities(evaluator: Evaluator, time: float | str | None, availability: bool) -> dict[str, float]:
+    """Of one unit of each block, at that time or in the steady state."""
+    leaves, (when, _) = evaluator.leaves, block_states(evaluator, time, availability)
+    fails = Repairs(leaves).steady_units[1] if availability else leaves.unit_pairs(np.array([when or 0.0]))[1]
+    return dict(zip(leaves.names, fails[leaves.rows, 0].tolist()))
+
+
 def single_points_of_failure(model: Model, structure: Structure) -> tuple[str, ...]:
     ones = np.ones((len(structure.blocks), 1))
     return _single_points(model, structure, structure.sensitivity(ones, 0 * ones).slope[:, 0])
@@ -123,17 +131,13 @@ def _cut_completions(structure: Structure, passed: Sensitivity) -> Array:
     """
     all_works, all_fails = (chances[:, :1] for chances in passed.all_pairs)
     chance = np.ones_like(all_works)
-    cores: dict[DecisionGate, CutCompletions | None] = {}
     for batch, r, q in structure.downwards(all_works, all_fails):
         gate = batch.gate
         if isinstance(gate, Core):
-            if gate not in cores:
-                try:
-                    cores[gate] = CutCompletions(gate.diagram, _FUSSELL_VESELY_STEPS)
-                except LimitError:
-                    cores[gate] = None
-            completions = cores[gate]
-            local = completions.chances(r, q) if completions else np.full_like(r, np.nan)
+            local = np.full_like(r, np.nan)
+            if gate.reduced.size < _FUSSELL_VESELY_STEPS // _LEAST_STEPS_PER_NODE:
+                with suppress(LimitError):
+                    local = cut_completions(gate.minimal_cuts, r, q, _FUSSELL_VESELY_STEPS)
         else:
             # In a k-of-n, any failure that includes a part includes a minimal cut with that part.
             local = passed.if_failed[batch.parts, :1]

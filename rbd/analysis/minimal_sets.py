@@ -1,7 +1,8 @@
 """Minimal path sets and cut sets."""
 
+import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
@@ -10,12 +11,13 @@ from typing import Any
 from ..base import limits
 from ..base.errors import LimitError
 from ..markup.document import Paragraph, Part, Table
-from ..markup.numbers import count_text, natural_key, plural
-from ..markup.result import Result
+from ..markup.numbers import count_text, natural_key, number_text, plural
+from ..markup.result import Result, remarks
 from ..model.model import Model
 from ..model.values import whole
 from ..structure.compile import structure_of
-from ..structure.folds.minimal_sets import Choice, MinimalFamily
+from ..structure.folds.minimal_sets import MinimalFamily
+from ..structure.folds.set_algebra import Choice
 
 
 def minimal_family(model: Model, cuts: bool, max_order: int | None = None) -> MinimalFamily:
@@ -72,6 +74,8 @@ class SetListing(Result):
         sets: The names in each set that is listed.
         truncated: Whether the limit cut the list short.
         max_order: As it was asked for.
+        probabilities: For the likeliest cuts, each one's chance that all its blocks have failed.
+        notes: What those probabilities are.
 
     Example:
         >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
@@ -85,12 +89,22 @@ class SetListing(Result):
     truncated: bool
     max_order: int | None
     _noun: str
+    probabilities: tuple[float, ...] | None = None
+    notes: tuple[str, ...] = ()
 
     def _repr_parts_(self) -> list[Part]:
         text = plural(self.count, self._noun) + ("" if self.max_order is None else f" up to order {self.max_order}")
         if not self.sets:
             return [Paragraph(text)]
         rows = [(str(len(names)), ", ".join(names) or "(no block is needed)") for names in self.sets]
+        if self.probabilities is not None:
+            table = [(number_text(chance), *row) for chance, row in zip(self.probabilities, rows)]
+            heading = f"{text}; the likeliest {len(rows):,}:" if self.truncated else f"{text}, likeliest first:"
+            return [
+                Paragraph(heading),
+                Table(("Probability", "Order", "Blocks"), table, numeric=[0, 1]),
+                *remarks(self.notes),
+            ]
         heading = f"{text}; the smallest {len(rows):,}:" if self.truncated else f"{text}:"
         return [Paragraph(heading), Table(("Order", "Blocks"), rows, numeric=[0])]
 
@@ -119,4 +133,30 @@ def listing(found: MinimalFamily, limit: int | None, max_order: int | None = Non
     sets.sort(key=lambda names: (len(names), [*map(place, names)]))
     return SetListing(
         count=found.count, sets=tuple(sets), truncated=wanted < found.count, max_order=max_order, _noun=noun
+    )
+
+
+def likeliest_listing(
+    found: MinimalFamily, chances: Mapping[str, float], count: int, max_order: int | None = None
+) -> SetListing:
+    """`chances` gives the unreliability of one unit of each block."""
+    wanted = min(whole(count, "the number of sets", 0), found.count)
+    if wanted > limits.LISTED_SETS:
+        raise LimitError(f"a listing is limited to {limits.LISTED_SETS:,} sets", "Ask for fewer.", file=found.file)
+    place, sets, names_so_far = cache(natural_key), [], 0
+    for names in islice(found.likeliest(chances), wanted):
+        if (names_so_far := names_so_far + len(names)) > limits.LISTED_NAMES:
+            raise LimitError(
+                f"a listing is limited to {limits.LISTED_NAMES:,} names", "Ask for fewer.", file=found.file
+            )
+        chance = math.prod(sorted(chances[name if name in chances else name.rpartition("[")[0]] for name in names))
+        sets.append((chance, tuple(sorted(names, key=place))))
+    sets.sort(key=lambda entry: (-entry[0], len(entry[1]), [*map(place, entry[1])]))
+    return SetListing(
+        count=found.count,
+        sets=tuple(names for _, names in sets),
+        probabilities=tuple(chance for chance, _ in sets),
+        truncated=wanted < found.count,
+        max_order=max_order,
+        _noun="minimal cut set",
     )

@@ -119,3 +119,7 @@ def collector_paused() -> Iterator[None]:
         yield
     finally:
         gc.enable()
+
+
+def kernels_loaded() -> bool:
+    return f"{__package__}.jit" in sys.modules

@@ -39,6 +39,7 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
     "--count": (None, "only count them"),
     "--max-order": ("N", "only sets of at most N blocks"),
     "--limit": ("N", "list only the N smallest"),
+    "--likeliest": ("N", "list the N likeliest, with their probabilities at --time or for --availability"),
     "--age": ("A", "also the reliability for T more, given age A, and whether that burn-in helps"),
     "--b": ("PERCENT", "the share failed at the B-life (default 10)"),
     "--design-life": ("R", "find the time at which the reliability is R"),
@@ -69,6 +70,8 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
     "--path": ("N", "highlight the Nth minimal path"),
     "--cut": ("N", "highlight the Nth minimal cut"),
     "--logic": (None, "draw the minimal paths as parallel chains"),
+    "--fault-tree": (None, "draw it as a fault tree"),
+    "--top": ("GATE", "a fault tree's top gate, if it has several"),
     "--kind": (
         "KIND",
         "life (the default with lifetime laws), reliability, unreliability, density, hazard, availability, "
@@ -93,7 +96,10 @@ COMMANDS = {
         "--expand --identical --of-time --latex --method",
     ),
     "paths": ("the minimal sets of blocks that make it work", "--count --max-order --limit"),
-    "cuts": ("the minimal sets of blocks whose failure stops it", "--count --max-order --limit"),
+    "cuts": (
+        "the minimal sets of blocks whose failure stops it",
+        "--count --max-order --limit --likeliest --time --availability",
+    ),
     "life": (
         "MTTF, B-life, hazard and more; repair is ignored",
         "--time --age --b --design-life --fleet --confidence --symbolic --rate-symbols",
@@ -109,7 +115,7 @@ COMMANDS = {
     "explain": ("show the derivation, as text, Markdown or LaTeX", "--time --method --format --output"),
     "draw": (
         "the annotated diagram, as SVG, PNG, PDF or DOT",
-        "!--output --time --availability --importance --by --spof --highlight --path --cut --logic",
+        "!--output --time --availability --importance --by --spof --highlight --path --cut --logic --fault-tree",
     ),
     "plot": (
         "curves, importance bars or fits, as SVG, PNG or PDF",
@@ -117,7 +123,7 @@ COMMANDS = {
     ),
     "report": ("everything in one HTML file that works offline", "!--output --time"),
     "check": ("check a model, and show how it was understood", ""),
-    "convert": ("write a model as DOT or JSON", "!--output"),
+    "convert": ("write a model as DOT, JSON or Open-PSA XML", "!--output"),
 }
 _FILES = {
     "data": "failure times, dates or counts per interval, as CSV or XLSX",
@@ -159,10 +165,15 @@ def parser() -> ArgumentParser:
     for name, (summary, own) in COMMANDS.items():
         description = f"{summary[0].upper()}{summary[1:]}."
         command = commands.add_parser(name, help=summary, description=description, epilog=_EPILOG, allow_abbrev=False)
-        about_file = f"{_FILES.get(name, 'a model in DOT or JSON')}; - reads standard input"
+        about_file = f"{_FILES.get(name, 'a model in DOT, JSON or Open-PSA XML')}; - reads standard input"
         file: Any = command.add_argument("files", metavar="FILE", nargs="+" if name == "plot" else 1, help=about_file)
         file.complete = _FILE_COMPLETION
-        for option in [*own.split(), *["--set", "--default", "--memory"] * (name != "data"), "--encoding", "--json"]:
+        for option in [
+            *own.split(),
+            *["--top", "--set", "--default", "--memory"] * (name != "data"),
+            "--encoding",
+            "--json",
+        ]:
             _add_option(command, option.lstrip("!"), required=option.startswith("!"))
     return top
 

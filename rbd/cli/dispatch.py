@@ -51,7 +51,7 @@ def _answer(command: str, inputs: list[str], options: dict[str, Any]) -> "Result
         logging.getLogger("matplotlib").setLevel(logging.ERROR)  # its remarks on caches and fonts
     if command == "data":
         return rbd.data(inputs[0], **options)
-    reading = {key: options.pop(key, None) for key in ("set", "default", "encoding")}
+    reading = {key: options.pop(key, None) for key in ("set", "default", "encoding", "top")}
     output = options.pop("output", None)
     if command == "plot":
         table_options: dict[str, Any] = {
@@ -93,7 +93,7 @@ def _written(output: str) -> _Answer:
 
 
 def _read_system(file: str, reading: dict[str, Any]) -> "rbd.System":
-    system, data, default = rbd.load(file, encoding=reading["encoding"]), {}, reading["default"]
+    system, data, default = rbd.load(file, encoding=reading["encoding"], top=reading["top"]), {}, reading["default"]
     for override in reading["set"] or ():
         name, _, value = override.rpartition("=")
         if not name or not value:

@@ -1,23 +1,52 @@
 """`rbd cuts`: the minimal sets of blocks whose failure stops the system."""
 
-from ..analysis.minimal_sets import SetListing, listing, minimal_family
-from ..system import System, model_of
+from dataclasses import replace
+
+from ..analysis.measures import unit_unreliabilities
+from ..analysis.minimal_sets import SetListing, likeliest_listing, listing, minimal_family
+from ..base.errors import InputError
+from ..markup.numbers import quantity_text
+from ..system import System, evaluator_of, model_of
 
 
-def cuts(system: System, *, max_order: int | None = None, limit: int | None = None) -> SetListing:
+def cuts(
+    system: System,
+    *,
+    max_order: int | None = None,
+    limit: int | None = None,
+    likeliest: int | None = None,
+    time: float | str | None = None,
+    availability: bool = False,
+) -> SetListing:
     """List the minimal sets of blocks whose failure stops the system.
 
     Args:
         system: The system to ask about.
         max_order: Keep only the sets of at most this many blocks.
         limit: List only this many, the smallest; with 0 they are only counted.
+        likeliest: List this many instead, the likeliest, with their probabilities.
+        time: The mission time for those; by default the model's own.
+        availability: Take those in the steady state.
 
     Returns:
-        Their count, and the sets, smallest first.
+        Their count, and the sets, smallest or likeliest first.
 
     Example:
         >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
         >>> rbd.cuts(cooling).sets
         (('valve',), ('a', 'b'))
     """
-    return listing(minimal_family(model_of(system), True, max_order), limit, max_order)
+    if likeliest is None:
+        if time is not None or availability:
+            raise InputError("the cut sets themselves do not depend on a time or on repair", "Add --likeliest N.")
+        return listing(minimal_family(model_of(system), True, max_order), limit, max_order)
+    if limit is not None:
+        raise InputError("--likeliest sets the number of sets itself", "Leave out --limit and --count.")
+    evaluator = evaluator_of(system)
+    model, chances = evaluator.model, unit_unreliabilities(evaluator, time, availability)
+    found = likeliest_listing(minimal_family(model, True, max_order), chances, likeliest, max_order)
+    notes = ["a probability is the chance that all the set's blocks are down in the steady state"] * availability
+    if not availability and evaluator.leaves.varies:
+        when = quantity_text(model.time_or_default(time), model.clock.unit)
+        notes.append(f"a probability is the chance that all the set's blocks have failed by {when}, without repair")
+    return replace(found, notes=tuple(notes))

@@ -17,7 +17,7 @@ from ..markup.formulas import FormulaPrinter
 from ..markup.numbers import number_text, plural, reliability_text
 from ..markup.render import as_latex, as_markdown
 from ..markup.result import Result, remarks
-from ..structure.cores import AUTO, PathCore, SweptCore
+from ..structure.core_gates import AUTO, PathCore
 from ..structure.gates import PARALLEL, SERIES, DecisionGate, Gate, Vote, sum_of_products
 from ..structure.paths.inclusion_exclusion import terms_by_order
 from ..structure.paths.minimal_paths import members
@@ -251,7 +251,7 @@ class _Teller:
             yield Paragraph([*names, reason])
             if isinstance(gate, PathCore):
                 yield from self.inclusion_exclusion(gate, parts)
-            elif isinstance(gate, SweptCore):
+            else:
                 yield Paragraph(
                     "A decision diagram solves this core without listing its paths. It decides the parts one at a "
                     "time, by R = P R(it works) + (1 - P) R(it fails), and merges the cases that leave the same "

@@ -10,7 +10,7 @@ from ..base.errors import InputError
 from ..markup.document import Part, Table
 from ..markup.formulas import FormulaPrinter
 from ..markup.result import ReadOnly, Result, remarks
-from ..structure.cores import AUTO
+from ..structure.core_gates import AUTO
 from ..system import System, model_of
 
 

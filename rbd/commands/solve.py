@@ -9,7 +9,7 @@ from ..analysis.understanding import REPAIR_IGNORED, irrelevant_blocks, overview
 from ..markup.document import Part
 from ..markup.numbers import number_text, plural
 from ..markup.result import ReadOnly, Result, facts, remarks
-from ..structure.cores import AUTO, PATHS
+from ..structure.core_gates import AUTO, PATHS
 from ..structure.tree import Structure
 from ..system import System, evaluator_of
 

@@ -27,6 +27,7 @@ _SHADES = ((255, 255, 229), (255, 247, 188), (254, 227, 145), (254, 196, 79), (2
 class Annotations:
     caption: str = ""
     values: dict[str, str] = field(default_factory=dict)
+    failure_values: dict[str, str] = field(default_factory=dict)  # the same, as a fault tree states them
     fills: dict[str, str] = field(default_factory=dict)
     scores: dict[str, str] = field(default_factory=dict)
     legend_title: str = ""
@@ -65,6 +66,7 @@ def annotate(
     notes.values = {
         n: f"{letter} = {reliability_text(r, q, 3)}" for n, r, q in zip(leaves.names, works[:, 0], fails[:, 0])
     }
+    notes.failure_values = {name: f"q = {number_text(q, 3)}" for name, q in zip(leaves.names, fails[:, 0])}
     if ranking:
         _colour(notes, ranking)
     if spof:

@@ -6,11 +6,12 @@ from typing import Any
 from ..analysis.evaluator import Evaluator
 from ..analysis.measures import rank
 from ..base import limits
-from ..base.errors import LimitError, blaming
+from ..base.errors import InputError, LimitError, blaming
 from ..formats import files
 from ..model.model import Model
 from .annotations import annotate, highlight_blocks
 from .dot_picture import DotPicture
+from .fault_tree import FaultTreePicture
 from .logic_diagram import annotations_for_units, logic_model
 
 
@@ -26,21 +27,29 @@ def draw(
     highlight_path: int | None,
     highlight_cut: int | None,
     logic: bool,
+    fault_tree: bool,
 ) -> None:
     model, form = evaluator.model, files.ending(path, ("svg", "png", "pdf", "dot", "gv"))
     as_dot = form in ("dot", "gv")
-    files.refuse_overwrite(path, model.file)
+    files.refuse_overwrite(path, *model.inputs)
     with blaming(model.file):
         shown = logic_model(model) if logic else model
+        if fault_tree and (logic or as_dot):
+            raise InputError("--fault-tree goes neither with --logic nor into a DOT file", "Write SVG, PNG or PDF.")
         check_drawable(shown)
         ranking = rank(evaluator, time, availability, importance) if importance else None
         notes = annotate(evaluator, time, availability, ranking, spof)
         one = isinstance(highlight, str) or not isinstance(highlight, Iterable) or str(highlight) in model.blocks
         names = [highlight] if one else highlight
         highlight_blocks(notes, model, names, highlight_path, highlight_cut)
-        picture = DotPicture(shown, annotations_for_units(notes, model, shown) if logic else notes, real_names=as_dot)
-        content = picture.dot if as_dot else picture.rendered(form)
-    files.write_file(path, content, model.file)
+        if fault_tree:
+            content: str | bytes = FaultTreePicture(model, notes).rendered(form)
+        else:
+            picture = DotPicture(
+                shown, annotations_for_units(notes, model, shown) if logic else notes, real_names=as_dot
+            )
+            content = picture.dot if as_dot else picture.rendered(form)
+    files.write_file(path, content, *model.inputs)
 
 
 def plain_svg(evaluator: Evaluator) -> str:

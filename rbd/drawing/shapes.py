@@ -76,19 +76,14 @@ class Shapes:
         }
         if name in self.notes.fills:
             style["fillcolor"] = self.notes.fills[name]
-        return style | self._outline(name)
+        return style | outline(name, self.notes)
 
     def link(self, name: str, title: list[str], repeat: bool) -> Style:
         lines = self._lines(name, title, repeat, 10)
         if not title and not repeat and re.search("--|->", name):
             del lines[0]  # a name made from its ends says nothing that the picture does not
         style = {"label": stack(lines, self.notes.fills.get(name, "white")), "penwidth": "1.8"}
-        return style | ({"style": "dashed"} if repeat else {}) | self._outline(name)
-
-    def _outline(self, name: str) -> Style:
-        if name in self.notes.highlighted:
-            return {"color": ACCENT, "penwidth": "3"}
-        return {"color": ALARM, "penwidth": "3"} if name in self.notes.single_points else {}
+        return style | ({"style": "dashed"} if repeat else {}) | outline(name, self.notes)
 
     def _lines(self, name: str, title: list[str], repeat: bool, size: int) -> list[str]:
         block, notes = self.model.blocks[name], self.notes
@@ -111,3 +106,9 @@ class Shapes:
         if name in notes.irrelevant:
             lines.append(line("cannot affect the result", small))
         return lines
+
+
+def outline(name: str, notes: Annotations) -> Style:
+    if name in notes.highlighted:
+        return {"color": ACCENT, "penwidth": "3"}
+    return {"color": ALARM, "penwidth": "3"} if name in notes.single_points else {}

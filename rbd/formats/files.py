@@ -68,7 +68,7 @@ def decode(data: bytes | str, encoding: str | None = None) -> Text:
     # Old Windows tools end a file with Ctrl-Z, and some pad it with zeros.
     text = text.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
-        raise InputError("it is not a text file", "Save it as plain text: DOT or JSON for a model, CSV for data.")
+        raise InputError("it is not a text file", "Save it as plain text: DOT, JSON or XML for a model, CSV for data.")
     if text.lstrip().startswith("```"):  # pasted with its Markdown fence
         text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)
     return Text(text, warnings)
@@ -77,6 +77,10 @@ def decode(data: bytes | str, encoding: str | None = None) -> Text:
 def _decode(data: bytes, encoding: str | None, warnings: list[str]) -> str:
     encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
     head = data[:2000]
+    if encoding is None and (
+        declared := re.match(rb"""\s*<\?xml[^>]*encoding=["']((?!utf)[\w-]+)""", head, re.IGNORECASE)
+    ):
+        encoding = declared[1].decode()
     if encoding is None and head.count(0) > len(head) // 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:

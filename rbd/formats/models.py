@@ -1,40 +1,42 @@
 """Models from text, networkx and pydot, and back."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
-from ..base.errors import InputError, RBDError, blaming, quoted
+from ..base.errors import InputError, RBDError, quoted
 from ..model.description import Description
 from . import files
 from .dot.reader import read_dot
-from .dot.writer import write_dot
 from .json.reader import read_document
 from .json.text import parse_json
-from .json.writer import write_json
 
+_XML_START = re.compile(r"\s*<")
 _JSON_START = re.compile(r"(?:\s++|//[^\n]*+|#[^\n]*+|/\*.*?\*/)*+[{\[]", re.DOTALL)
 
 
-def read_model(source: files.Text, file: str | None) -> Description:
-    """The text decides the format, not the file's name."""
-    text = source.text
+def read_model(sources: Sequence[tuple[files.Text, str | None]], top: str | None = None) -> Description:
+    """From texts with their files' names. The text decides the format; only a fault tree may be in several."""
+    (source, file), warnings = sources[0], [warning for source, _ in sources for warning in source.warnings]
     try:
-        description = read_document(parse_json(text)) if _JSON_START.match(text) else read_dot(text)
+        if all(_XML_START.match(source.text) for source, _ in sources):
+            from .openpsa.reader import read_fault_tree
+            from .xml import parse_xml
+
+            description = read_fault_tree([parse_xml(source.text, name) for source, name in sources], top)
+        elif len(sources) > 1 or top is not None:
+            raise InputError(f"{'--top is' if top else 'several files are'} only for fault trees in Open-PSA XML")
+        else:
+            text = source.text
+            description = read_document(parse_json(text)) if _JSON_START.match(text) else read_dot(text)
     except RBDError as error:
-        error.file = file
-        if source.warnings:  # a wrong guess at the code page may be the real cause
-            error.hint = f"{error.hint or ''} Note, {source.warnings[0]}.".strip()
+        error.file = error.file or file
+        if warnings:  # a wrong guess at the code page may be the real cause
+            error.hint = f"{error.hint or ''} Note, {warnings[0]}.".strip()
         raise
-    description.file = file
-    description.warnings[:0] = source.warnings
+    description.file, description.other_files = file, [name for _, name in sources[1:] if name]
+    description.warnings[:0] = warnings
     return description
-
-
-def save_model(description: Description, path: files.FilePath) -> None:
-    write = write_json if files.ending(path, ("dot", "gv", "json")) == "json" else write_dot
-    with blaming(description.file):
-        text = write(description)
-    files.write_file(path, text, description.file)
 
 
 def read_networkx(graph: Any) -> Description:

@@ -230,10 +230,10 @@ class _Parser:
             wanted = "a constant"
         if wanted:
             raise InputError(f"in {quoted(self.text)}, {name}() takes {wanted}")
-        return self.closed(_primitive(name, args))
+        return self.closed(primitive(name, args))
 
 
-def _primitive(name: str, args: list[Node]) -> Node:
+def primitive(name: str, args: list[Node]) -> Node:
     """Spell a function in the few operations that the evaluators know; every kink becomes a comparison."""
     x = args[0]
     match name:

@@ -70,10 +70,10 @@ def share_of(law: Law, share: Fraction) -> Law:
         return Fixed(*map(float, fixed_share(np.array(law.works), np.array(law.fails), share)))
     if isinstance(law, Exponential):
         return Exponential(law.factor * share, law.reliability)
-    return _Share(law, share) if share else Exponential(Fraction(0))
+    return HazardShare(law, share) if share else Exponential(Fraction(0))
 
 
-class _Share(Law):
+class HazardShare(Law):
     def __init__(self, whole: Law, share: Fraction) -> None:
         self.whole, self.share = whole, share
         self.start, self.end, self.kinks = whole.start, whole.end, whole.kinks

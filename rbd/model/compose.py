@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ..base.errors import InputError, quoted
 from .block_laws import has_bare_times
-from .description import NO_ATTRIBUTES, Attributes, Description, check_size, setting, unused_name
+from .description import NO_ATTRIBUTES, Attributes, Description, Subgraph, check_size, setting, unused_name
 from .model import Model
 from .overrides import as_attributes, updated
 from .values import Clock
@@ -17,6 +17,13 @@ from .vocabulary import BLOCK, canonical
 class Composite(NamedTuple):
     k: int | None  # None for a series
     parts: Sequence["Part"]
+    title: str = ""  # of a frame to draw round it
+
+
+class Taps(NamedTuple):
+    """Subsystems that are drawn once, apart, and that must all work here."""
+
+    numbers: Sequence[int]
 
 
 class Named(NamedTuple):
@@ -24,7 +31,7 @@ class Named(NamedTuple):
     data: Any = None
 
 
-Part: TypeAlias = Composite | Named | Model
+Part: TypeAlias = Composite | Named | Model | Taps
 
 
 def composite(k: int | None, parts: Sequence[Part]) -> Composite:
@@ -35,9 +42,15 @@ def composite(k: int | None, parts: Sequence[Part]) -> Composite:
     return Composite(k, parts)
 
 
-def draw_structure(root: Part, description: Description) -> None:
-    """Add the structure, between new terminals, to a description that holds at most its blocks' data."""
-    _Drawing(root, description).draw(root)
+def draw_structure(root: Part, description: Description, subsystems: Sequence[Part] = ()) -> None:
+    """Add the structure, between new terminals, to a description that holds at most its blocks' data.
+
+    It may tap the `subsystems`, and each of those may tap earlier ones.
+    """
+    drawing = _Drawing(Composite(None, [*subsystems, root]), description)
+    for subsystem in subsystems:
+        drawing.outlets += drawing.single(drawing.draw(subsystem))
+    drawing.join(drawing.draw(root), drawing.terminal("sink", "OUT"))
 
 
 class _Drawing:
@@ -55,17 +68,43 @@ class _Drawing:
             check_size(size, 0)
             if isinstance(part, Composite):
                 stack += part.parts
-            else:
+            elif not isinstance(part, Taps):
                 self.reserved.update(dict.fromkeys([part.name] if isinstance(part, Named) else part.blocks))
                 leaves.append(part)
         if any(isinstance(leaf, Model) for leaf in leaves):
             description.attributes["time_unit"] = _shared_unit(leaves[::-1])
+        self.source = self.terminal("source", "IN")
+        self.outlets: list[str] = []  # of the subsystems
+        self.frames: list[Subgraph] = []  # that are open
 
     def new_node(self, stem: str, attributes: Attributes) -> str:
         self.counts[stem] += 1
         name = unused_name(f"{stem}{self.counts[stem]}", self.nodes, self.reserved)
         self.nodes[name] = attributes
-        return name
+        return self.framed(name)
+
+    def framed(self, node: str) -> str:
+        if self.frames:
+            self.frames[-1].nodes.append(node)
+        return node
+
+    def open_frame(self, title: str) -> None:
+        self.counts["cluster_"] += 1
+        frame = Subgraph(f"cluster_{self.counts['cluster_']}", {"label": title.replace("\\", "\\\\")})
+        (self.frames[-1].subgraphs if self.frames else self.description.subgraphs).append(frame)
+        self.frames.append(frame)
+
+    def tap(self, taps: Taps, feed: list[str]) -> list[str]:
+        inputs = [self.outlets[number] for number in taps.numbers] + (
+            [] if feed == [self.source] else self.single(feed)
+        )
+        node = (
+            self.new_node("vote_", {"k": len(inputs)})
+            if len(inputs) > 1
+            else self.new_node("junction_", {"junction": True})
+        )
+        self.join(inputs, node)
+        return [node]
 
     def join(self, tails: list[str], head: str) -> None:
         self.edges += [(tail, head, NO_ATTRIBUTES) for tail in tails]
@@ -92,34 +131,42 @@ class _Drawing:
         self.nodes.setdefault(str(name), NO_ATTRIBUTES)
         return str(name)
 
-    def draw(self, root: Part) -> None:
-        # Each frame: a group, what feeds its next part, the ends of its finished parts, and the parts left.
-        ends = [self.terminal("source", "IN")]
-        frames: list[tuple[Composite, list[str], list[str], list[Part]]] = [(Composite(None, ()), ends, [], [root])]
-        while frames:
-            group, feed, gathered, waiting = frames[-1]
+    def draw(self, root: Part) -> list[str]:
+        """From the source; it returns the ends."""
+        # Each entry: a group, what feeds its next part, the ends of its finished parts, and the parts left.
+        ends = [self.source]
+        stack: list[tuple[Composite, list[str], list[str], list[Part]]] = [(Composite(None, ()), ends, [], [root])]
+        while stack:
+            group, feed, gathered, waiting = stack[-1]
             if waiting:
                 part = waiting.pop()
                 if isinstance(part, Composite):
                     shared_feed = feed if part.k is None else self.single(feed)
-                    frames.append((part, shared_feed.copy(), [], list(reversed(part.parts))))
+                    if part.title:
+                        self.open_frame(part.title)
+                    stack.append((part, shared_feed.copy(), [], list(reversed(part.parts))))
                     continue
-                ends = self.block(part, feed) if isinstance(part, Named) else self.embed(part, feed)
+                if isinstance(part, Taps):
+                    ends = self.tap(part, feed)
+                else:
+                    ends = self.block(part, feed) if isinstance(part, Named) else self.embed(part, feed)
             else:
-                frames.pop()
+                stack.pop()
                 ends = feed if group.k is None else gathered
                 if group.k is not None and group.k > 1:
                     ends = [self.new_node("vote_", {"k": group.k})]
                     self.join(gathered, ends[0])
-                if not frames:
+                if group.title:
+                    self.frames.pop()
+                if not stack:
                     break
-            group, feed, gathered, _ = frames[-1]
+            group, feed, gathered, _ = stack[-1]
             if group.k is None:
                 feed[:] = ends
             else:
                 # Gathering through a junction keeps deep nests of parallel groups linear in size.
                 gathered += self.single(ends) if group.k > 1 or len(ends) > 8 else ends
-        self.join(ends, self.terminal("sink", "OUT"))
+        return ends
 
     def place(self, name: str, data: Attributes) -> str:
         """The node for one more drawing of a block."""
@@ -130,10 +177,10 @@ class _Drawing:
         if name in self.placed:
             return self.new_node(f"{name}_again_", {"same_as": name})
         self.placed.add(name)
-        return name
+        return self.framed(name)
 
     def block(self, part: Named, feed: list[str]) -> list[str]:
-        node = self.place(part.name, as_attributes(part.data))
+        node = self.place(part.name, NO_ATTRIBUTES if part.data is None else as_attributes(part.data))
         self.join(feed, node)
         return [node]
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from ..base import limits
 from ..base.errors import LimitError
+from .logic import FaultTree
 
 Attributes: TypeAlias = Mapping[str, Any]
 Edge: TypeAlias = tuple[str, str, Attributes]
@@ -57,7 +58,10 @@ class Description:
     node_defaults: dict[str, Attributes] = field(default_factory=dict)
     edge_defaults: dict[int, Attributes] = field(default_factory=dict)
     offers: list[Offer] = field(default_factory=list)
+    fault_tree: FaultTree | None = None  # if the diagram was drawn from one
+    notes: list[str] = field(default_factory=list)
     file: str | None = None
+    other_files: list[str] = field(default_factory=list)  # that it was read from too
     line_of: Callable[[Element, str | None], int | None] | None = None  # of an element or one of its attributes
     warnings: list[str] = field(default_factory=list)
 

@@ -1,6 +1,6 @@
 """The checked, immutable model that every analysis starts from."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,6 +8,7 @@ from ..base.errors import InputError, quoted, suggestion
 from .block_laws import is_newer_law
 from .blocks import Block
 from .description import Description
+from .logic import FaultTree, Logic
 from .network import Network
 from .values import Clock
 
@@ -35,6 +36,11 @@ class Model:
     def file(self) -> str | None:
         return self.description.file
 
+    @property
+    def inputs(self) -> list[str | None]:
+        """The files that no output may replace."""
+        return [self.file, *self.description.other_files]
+
     def written(self) -> Description:
         """The description for a file. It states format 2 if release 1 could misread it."""
         description = self.description
@@ -42,6 +48,22 @@ class Model:
             return description
         others = {key: value for key, value in description.attributes.items() if key.lower() != "format"}
         return replace(description, attributes={"format": 2} | others)
+
+    def with_causes(self, tree: FaultTree, groups: Collection[str]) -> FaultTree:
+        if not groups:
+            return tree
+        events = tree.events + [self.common_causes[group] for group in groups]
+        number = {name: i for i, name in enumerate(events)}
+
+        def with_cause(logic: Logic, name: str) -> int:
+            group = self.blocks[name].ccf
+            return (
+                logic.all_of([number[name], number[self.common_causes[group]]])
+                if group in groups and group is not None
+                else number[name]
+            )
+
+        return tree.substituted(events, with_cause)
 
     def time_or_default(self, time: Any) -> float | None:
         return self.time if time is None else float(self.clock.time(time, "the time"))

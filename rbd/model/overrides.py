@@ -60,7 +60,12 @@ def with_data(model: Model, data: Mapping[Any, Any], default: Any = None) -> Mod
         elif changed_nodes and links and name not in (model.source, model.sink) and name not in model.node_blocks:
             # It may be a junction only because no node has data, and one is about to.
             nodes[name] = updated(attributes, {"junction": True})
-    description = replace(model.description, nodes=nodes, edges=edges, warnings=[*model.warnings, *warnings])
+    tree = (
+        model.description.fault_tree if changes.keys() <= model.blocks.keys() else None
+    )  # unless a junction now fails
+    description = replace(
+        model.description, fault_tree=tree, nodes=nodes, edges=edges, warnings=[*model.warnings, *warnings]
+    )
     return build_model(description)
 
 

@@ -22,7 +22,7 @@ class Parts:
     def __init__(self, description: Description) -> None:
         self.description = description
         self.reader = ElementReader(description)
-        self.notes: list[str] = []
+        self.notes = list(description.notes)
         self.blocks: dict[str, Block] = {}
         self.node_blocks: dict[str, str] = {}
         self.link_blocks: dict[int, str] = {}

@@ -59,7 +59,7 @@ def plot(
         figure = _data_figure(subject, kind)
     else:
         designs = _designs(subject)
-        inputs = [design.model.file for design in designs.values()]
+        inputs = [file for design in designs.values() for file in design.model.inputs]
         with blaming(inputs[0] if len(inputs) == 1 else None):
             figure = _system_figure(designs, kind, time, by, availability)
     if path is not None and form:

@@ -23,10 +23,10 @@ def report(system: System, path: files.FilePath, time: float | str | None = None
 
     model = model_of(system)
     files.ending(path, ("html", "htm"))
-    files.refuse_overwrite(path, model.file)
+    files.refuse_overwrite(path, *model.inputs)
     templates = Environment(loader=PackageLoader(__package__, ""), autoescape=True, undefined=StrictUndefined)
     templates.filters["visible"] = visible
     templates.tests["refused"] = lambda section: isinstance(section, Refusal)
     with blaming(model.file):
         page = templates.get_template("report.html").render(Review(system, time).contents()._asdict())
-    files.write_file(path, page, model.file)
+    files.write_file(path, page, *model.inputs)

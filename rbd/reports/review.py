@@ -1,14 +1,11 @@
 """Put every question that applies to a system, and fill the report's sections with the answers."""
 
 import base64
-import math
 import re
 from collections.abc import Callable
 from functools import cached_property
 from itertools import islice
 from typing import Any, TypeVar
-
-import numpy as np
 
 from ..analysis.closed_forms import closed_form, polynomial_form
 from ..analysis.evaluator import Outcome
@@ -52,7 +49,6 @@ Section = TypeVar("Section")
 # About what a reviewer will still read.
 _MOST_BLOCKS, _MOST_RANKED, _MOST_SINGLES, _MOST_NAMES = 200, 30, 12, 40
 _LONGEST_FORMULA, _MOST_DEFINITIONS, _HIGHEST_DEGREE = 6_000, 40, 60
-_CUTS_COMPARED = 1_000
 
 
 def _attempt(section: Callable[[], Section]) -> Section | Refusal:
@@ -197,16 +193,13 @@ class Review:
         )
 
     def _cuts(self) -> Cuts:
+        weighed = self.solvable or self.steady
+        options: dict[str, Any] = {"likeliest" if weighed else "limit": _MOST_RANKED}
+        options |= {"availability": True} if self.steady else {"time": self.time} if weighed else {}
         try:
-            found = cuts(self.system, limit=_CUTS_COMPARED)
+            found = cuts(self.system, **options)
         except LimitError:
-            found = cuts(self.system, max_order=3, limit=_CUTS_COMPARED)
-        chances = self._unit_unreliabilities()
-        sets = [
-            (names, math.prod(chances[block_of(self.model, n)] for n in names) if chances else 0)
-            for names in found.sets
-        ]
-        sets.sort(key=lambda entry: -entry[1])
+            found = cuts(self.system, max_order=3, **options)
         rows = [
             CutRow(
                 keys=" ".join(dict.fromkeys(self.keys[block_of(self.model, name)] for name in names)),
@@ -214,22 +207,12 @@ class Review:
                 order=len(names),
                 chance=number_text(chance, 3),
             )
-            for names, chance in sets[:_MOST_RANKED]
+            for names, chance in zip(found.sets, found.probabilities or [0.0] * len(found.sets))
         ]
         summary = plural(found.count, "minimal cut set") + f" up to order {found.max_order}" * bool(found.max_order)
-        among = f" among the {len(sets):,} smallest" * found.truncated
-        order = f"the likeliest{among}" if chances else "the smallest"
-        return Cuts(rows=rows, summary=f"{summary}; {order} come first.", chances=bool(chances))
-
-    def _unit_unreliabilities(self) -> dict[str, float]:
-        leaves = self.leaves
-        if self.steady:
-            fails = Repairs(leaves).steady_units[1]
-        elif self.solvable:
-            fails = leaves.unit_pairs(np.array([self.time or 0.0]))[1]
-        else:
-            return {}
-        return dict(zip(leaves.names, fails[leaves.rows, 0].tolist()))
+        return Cuts(
+            rows=rows, summary=f"{summary}; the {'likeliest' if weighed else 'smallest'} come first.", chances=weighed
+        )
 
     def _importance(self) -> Importances:
         rows = [

@@ -6,11 +6,16 @@ from weakref import WeakKeyDictionary
 
 from ..base.errors import blaming
 from ..base.runtime import collector_paused
+from ..model.logic import ALWAYS, Logic, logic_of
 from ..model.model import Model
 from ..model.network import END, PERFECT, START, Network
 from ..model.values import choice
-from .cores import AUTO, METHODS, PATHS, Cores
+from .core_gates import AUTO, METHODS, PATHS
+from .cores import Cores, numbered
 from .gates import SERIES, Gate
+from .logic.canonical import canonical_form
+from .logic.modules import split_into_modules
+from .logic.simplify import simplified
 from .modules import Module, Modules
 from .reduce import splitting
 from .reduce.series_parallel import reduce_network
@@ -29,7 +34,13 @@ def structure_of(model: Model, method: str = AUTO) -> Structure:
     if method not in known:
         with blaming(model.file), collector_paused():
             names = list(model.blocks)
-            blocks, modules = _Compiler(len(names), method).run(model.network)
+            compiler, tree = _Compiler(len(names), method), model.description.fault_tree
+            if tree and method != PATHS:  # the formula is at hand, and need not be found again from its diagram
+                tree, number = model.with_causes(tree, model.common_causes), {name: i for i, name in enumerate(names)}
+                whole = compiler.of_formula(tree.logic.flattened(), [number.get(name, PERFECT) for name in tree.events])
+                blocks, modules = compiler.modules.finished(whole)
+            else:
+                blocks, modules = compiler.run(model.network)
             known[method] = Structure([names[block] for block in blocks], modules)
     return known[method]
 
@@ -74,7 +85,26 @@ class _Compiler:
             k, pieces = splitting.side_by_side(piece)
             if len(pieces) > 1:
                 return self.modules.vote_gate(k, len(pieces)), [*map(self.postpone, pieces)]
-        return self.cores.solve(piece)
+        if not self.cores.is_formula(piece):
+            return self.cores.solve(piece)
+        network, modules = numbered(piece)
+        return SERIES, [self.of_formula(logic_of(network, len(modules)), modules)]
+
+    def of_formula(self, logic: Logic, modules: list[int]) -> int:
+        """The module for a formula whose variables are these modules."""
+        if logic.root >= logic.variables:
+            logic, variables = canonical_form(logic)
+            logic, modules = simplified(logic), [modules[variable] for variable in variables]
+        if logic.root < logic.variables:
+            return PERFECT if logic.root == ALWAYS else modules[logic.root]
+        for own, parts in split_into_modules(logic):
+            if len(own.inputs[own.root]) == own.variables == len(own) - 1:  # one gate over independent parts
+                gate = self.modules.vote_gate(own.need[own.root], own.variables)
+            else:
+                gate, variables = self.cores.of_formula(own)
+                parts = [parts[variable] for variable in variables]
+            modules.append(self.modules.add(gate, [modules[part] for part in parts]))
+        return modules[-1]
 
     def reduced(self, piece: Network) -> Network:
         self.unshare(piece)

@@ -2,84 +2,20 @@
 
 from collections import Counter
 from collections.abc import Hashable
-from functools import cached_property
-
-import numpy as np
 
 from ..base import limits
 from ..base.errors import LimitError
-from ..base.numerics import Array, Pair
+from ..model.logic import Logic, network_of
 from ..model.network import PERFECT, Network
-from .decision.bdd import DecisionDiagram
-from .decision.from_terms import nested_form
-from .decision.sweep.orders import Plan
-from .decision.sweep.race import sweep
-from .gates import DecisionGate
-from .paths.inclusion_exclusion import Terms, exact_value, union_terms
-from .paths.minimal_paths import TooMuchWork, members, minimal_paths
+from .core_gates import AUTO, PATHS, Core, LogicCore, PathCore, SweptCore
+from .logic.canonical import canonical_form
+from .paths.minimal_paths import TooMuchWork, minimal_paths
 
-AUTO, PATHS, DECISION_DIAGRAM = METHODS = ("auto", "paths", "decision-diagram")
 # Under auto, inclusion-exclusion is used while a reader could still follow its polynomial.
 _AUTO_VERTICES, _AUTO_PATHS, _AUTO_TERMS = 60, 16, 100
 _AUTO_PATH_STEPS, _AUTO_PRODUCTS = 20_000, 2_000  # a few milliseconds, after which a decision diagram is quicker
-_NESTED_TERMS, _NESTED_VARIABLES = 500, 200  # past these, nesting the terms costs more than one sum in whole numbers
+_AUTO_VARIABLES = 12  # a module with more nearly never has so few paths
 _REFINEMENTS, _REFINED_VERTICES = 60, 200_000  # rounds, and visits in all: a match must cost less than it saves
-
-
-class PathCore(DecisionGate):
-    method = PATHS
-    terms: Terms
-
-    def __init__(self, paths: list[int], allowance: int) -> None:
-        """Its parts are the variables in `relevant`: those on some minimal path."""
-        self.relevant = sorted({variable for path in paths for variable in members(path)})
-        if self.relevant[-1] >= len(self.relevant):
-            number = {variable: i for i, variable in enumerate(self.relevant)}
-            paths = [sum(1 << number[variable] for variable in members(path)) for path in paths]
-        self.paths = paths
-        self.terms = union_terms(paths, allowance)
-
-    @cached_property
-    def diagram(self) -> DecisionDiagram:
-        return nested_form(self.terms, len(self.relevant))
-
-    def evaluate(self, works: Array, fails: Array) -> Pair:
-        large = len(self.terms) > _NESTED_TERMS or len(self.relevant) > _NESTED_VARIABLES
-        if large and works.shape[1] == 1 and works.dtype != object:
-            pair = exact_value(self.terms, works[:, 0].tolist(), fails[:, 0].tolist())
-            return np.array(pair[:1]), np.array(pair[1:])
-        return super().evaluate(works, fails)
-
-
-class SweptCore(DecisionGate):
-    method = DECISION_DIAGRAM
-
-    def __init__(self, network: Network, variables: int) -> None:
-        self.network, self.relevant = network, list(range(variables))
-        self._plan: Plan | None = None
-        self._kept: DecisionDiagram | None = None
-
-    def _any_diagram(self) -> DecisionDiagram:
-        """The merged one, or the sweep's own, which does as well for numbers."""
-        self._kept = self._kept or DecisionDiagram(sweep(self.network, self._plan).levels or [])
-        return self._kept
-
-    @cached_property
-    def diagram(self) -> DecisionDiagram:
-        levels, self._kept = self._any_diagram().levels, None
-        self._kept = DecisionDiagram.merged(levels)
-        return self._kept
-
-    def evaluate(self, works: Array, fails: Array) -> Pair:
-        """One case is carried along with the sweep, which then need not keep its levels."""
-        if self._kept or works.shape[1] > 1 or works.dtype == object:
-            return self._any_diagram().evaluate(works, fails)
-        done = sweep(self.network, self._plan, (works[:, 0], fails[:, 0]))
-        self._plan, self._kept = done.plan, DecisionDiagram(done.levels) if done.levels else None
-        return done.pair()
-
-
-Core = PathCore | SweptCore
 
 
 class Cores:
@@ -122,16 +58,25 @@ class Cores:
         self._remember(piece, *found)
         return found
 
+    def of_formula(self, logic: Logic) -> tuple[Core, list[int]]:
+        """The core for one module of a formula, and the variables in the order of the core's parts."""
+        logic, variables = canonical_form(logic)
+        shape = tuple(logic.need), tuple(logic.inputs)
+        if shape not in self._by_shape:
+            small = logic.variables <= _AUTO_VARIABLES
+            core = (self._by_paths(network_of(logic)) if small else None) or LogicCore(logic)
+            self._by_shape[shape] = core, core.relevant
+        found, relevant = self._by_shape[shape]
+        return found, [variables[variable] for variable in relevant]
+
+    def is_formula(self, piece: Network) -> bool:
+        """Whether to treat it as one. A small core reads better in one piece, by its paths."""
+        if not (piece.shared or piece.need) or piece.topological_order() is None:
+            return False
+        return not self._by_paths(numbered(piece)[0])
+
     def _new(self, piece: Network) -> tuple[Core, list[int]]:
-        modules = _shape(piece)[1]
-        number = {module: variable for variable, module in enumerate(modules)}
-        network = Network(
-            piece.successors,
-            piece.predecessors,
-            [number.get(own, PERFECT) for own in piece.own],
-            {vertex: tuple(number[block] for block in blocks) for vertex, blocks in piece.shared.items()},
-            piece.need,
-        )
+        network, modules = numbered(piece)
         core = self._by_paths(network) or SweptCore(network, len(modules))
         return core, [modules[variable] for variable in core.relevant]
 
@@ -151,6 +96,20 @@ class Cores:
                     "Leave out --method paths: the default is just as exact, and lists no paths.",
                 ) from None
         return None
+
+
+def numbered(piece: Network) -> tuple[Network, list[int]]:
+    """The piece with its modules as variables from 0, and those modules."""
+    modules = _shape(piece)[1]
+    number = {module: variable for variable, module in enumerate(modules)}
+    network = Network(
+        piece.successors,
+        piece.predecessors,
+        [number.get(own, PERFECT) for own in piece.own],
+        {vertex: tuple(number[block] for block in blocks) for vertex, blocks in piece.shared.items()},
+        piece.need,
+    )
+    return network, modules
 
 
 def _shape(piece: Network) -> tuple[Hashable, list[int]]:

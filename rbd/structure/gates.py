@@ -11,6 +11,8 @@ import numpy as np
 from ..base.numerics import Array, Pair, tidy
 from .decision.bdd import DecisionDiagram
 from .decision.levels import FAILS, WORKS
+from .decision.reduced import ReducedDiagram
+from .decision.zdd import minimal_sets
 from .paths.inclusion_exclusion import Terms
 from .paths.minimal_paths import members
 
@@ -112,6 +114,17 @@ class DecisionGate(Gate):
     @property
     @abstractmethod
     def diagram(self) -> DecisionDiagram: ...
+
+    @cached_property
+    def reduced(self) -> ReducedDiagram:
+        return ReducedDiagram.of(self.diagram)
+
+    @cached_property
+    def minimal_cuts(self) -> ReducedDiagram:
+        return minimal_sets(self.reduced, cuts=True)
+
+    def family(self, cuts: bool, max_order: int | None) -> ReducedDiagram:
+        return self.minimal_cuts if cuts and max_order is None else minimal_sets(self.reduced, cuts, max_order)
 
     def evaluate(self, works: Array, fails: Array) -> Pair:
         return self.diagram.evaluate(works, fails)

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ..base.numerics import Array, Pair, tidy
-from .cores import Core
+from .core_gates import Core
 from .gates import Gate
 from .modules import Module
 

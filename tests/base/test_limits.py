@@ -3,6 +3,7 @@
 import io
 import json
 import zipfile
+from types import SimpleNamespace
 
 import pytest
 
@@ -10,6 +11,7 @@ import rbd
 from benchmarks import families
 from rbd.base import limits
 from rbd.formats.tables.sheet import read_sheet
+from rbd.structure.decision.zdd import minimal_sets
 from tests.conftest import DIAGRAMS, ROOT
 from tests.models import block, dot
 
@@ -39,6 +41,9 @@ REFUSALS = {
     "FILE_BYTES": lambda: rbd.loads(" " * (limits.FILE_BYTES + 1)),
     "WORKBOOK_BYTES": lambda: read_sheet(zipped(limits.WORKBOOK_BYTES + 1)),
     "DOT_NESTING": lambda: dot("{" * 5000 + "a" + "}" * 5000),
+    "XML_NESTING": lambda: rbd.loads("<a>" * 5000),
+    "DRAWN_EVENTS": lambda: many(200).draw("never written.svg", fault_tree=True),
+    "WRITTEN_EVENTS": lambda: block(r=0.9, copies=200_000, needed=3).save("never written.xml"),
     "JSON_NESTING": lambda: rbd.loads('{"structure": ' + "[" * 200_000),
     "NODES": lambda: doubled(40).blocks,
     "EDGES": lambda: dot(f"IN -> {{{names('a', 2000)}}} -> {{{names('b', 2000)}}} -> OUT"),
@@ -60,7 +65,8 @@ REFUSALS = {
     "SYMBOLIC_MTTF_TERMS": lambda: rbd.life(many(40), symbolic=True),
     "LISTED_SETS": lambda: rbd.paths(rbd.from_dict(families.stages(120))),
     "LISTED_NAMES": lambda: rbd.paths(rbd.from_dict(families.stages(4000)), limit=50_000),
-    "SET_STEPS": lambda: rbd.cuts(rbd.from_dict(families.vote(2500, 5000)), limit=0),
+    "SET_STEPS": lambda: minimal_sets(SimpleNamespace(size=limits.SET_STEPS), cuts=True),
+    "VOTE_STEPS": lambda: rbd.cuts(rbd.from_dict(families.vote(2500, 5000)), limit=0),
     "DRAWN_NODES": lambda: many(1500).draw("never written.svg"),
     "DRAWN_EDGES": lambda: dot(f"IN -> {{{names('a', 80)}}} -> {{{names('b', 80)}}} -> OUT").draw("never written.svg"),
     "LOGIC_PATHS": lambda: many(100).draw("never written.svg", logic=True),

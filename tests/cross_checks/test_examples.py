@@ -46,6 +46,7 @@ EXAMPLES = {
     "bridge.dot": 0.97848,
     "seven_blocks.dot": 0.844858,
     "trip_system.dot": (3 * 0.98**2 - 2 * 0.98**3) * 0.9995 * (1 - 0.03**2),
+    "sprinklers.xml": (3 * 0.98**2 - 2 * 0.98**3) * 0.999 * (1 - (1 - 0.95 * 0.995) * (1 - 0.99 * 0.97)),
     "cooling.json": 0.9405,
     "data_centre.dot": data_centre(),
     "backbone.dot": backbone(),

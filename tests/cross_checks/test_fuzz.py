@@ -157,7 +157,7 @@ def examples():
     return [rbd.load(path).to_dict() for path in sorted(DIAGRAMS.glob("*.dot"))]
 
 
-@pytest.mark.parametrize("form", ["dot", "json"])
+@pytest.mark.parametrize("form", ["dot", "json", "xml"])
 def test_mangled_text(form):
     rng = random.Random(1)
     texts = [path.read_text() for path in sorted(DIAGRAMS.glob(f"*.{form}"))]

@@ -8,14 +8,17 @@ import pytest
 import sympy
 
 import rbd
-from tests.oracle import random_diagram
+from rbd.structure.core_gates import LogicCore
+from rbd.system import evaluator_of
+from tests.oracle import random_diagram, random_formula
 
 BATCHES = range(0, 400, 50)
 
 
 def diagrams(first, count=50, **options):
+    """Every third is a formula with repeated parts, which is solved from the bottom up."""
     for seed in range(first, first + count):
-        diagram = random_diagram(seed, **options)
+        diagram = (random_diagram if seed % 3 else random_formula)(seed, **options)
         yield diagram, rbd.from_dict(diagram.document)
 
 
@@ -120,3 +123,34 @@ def test_every_way_out_and_in_again_keeps_the_model(tmp_path):
         for copy in (*copies, rbd.from_networkx(system.graph), rbd.parallel(system, system)):
             assert set(copy.blocks) == set(diagram.blocks)
             assert copy.unreliability() == exactly(diagram.unreliability()), diagram.document
+
+
+@pytest.mark.parametrize("swept", [False, True])
+def test_a_formula_is_built_from_the_bottom_up_or_else_swept(swept, engine, monkeypatch):
+    monkeypatch.setattr(LogicCore, "_sweep_is_due", lambda *_: swept)
+    cores = 0
+    for seed in range(80):
+        formula = random_formula(seed, most_blocks=9, tiny=seed % 2)
+        system = rbd.from_dict(formula.document)
+        assert rbd.solve(system, method="decision-diagram").unreliability == exactly(formula.unreliability()), seed
+        cores += sum(isinstance(core, LogicCore) for core in evaluator_of(system, "decision-diagram").structure.cores)
+    assert cores > 25
+
+
+def test_likeliest_cuts(cores_by):
+    for diagram, system in diagrams(0, 90):
+        chances = {cut: math.prod(diagram.q[block] for block in cut) for cut in diagram.cuts()}
+        found = rbd.cuts(system, likeliest=4)
+        assert list(found.probabilities) == [*map(exactly, sorted(chances.values(), reverse=True)[:4])]
+        assert [exactly(chances[frozenset(cut)]) for cut in found.sets] == list(found.probabilities)
+        assert len(set(found.sets)) == len(found.sets)
+
+
+def test_a_written_fault_tree_is_the_same_system(tmp_path):
+    for diagram, system in diagrams(0, 120):
+        if diagram.cuts():
+            system.save(tmp_path / "tree.xml")
+            (tree := rbd.load(tmp_path / "tree.xml")).save(tmp_path / "redrawn.dot")
+            for copy in (tree, rbd.load(tmp_path / "redrawn.dot")):
+                assert copy.unreliability() == exactly(diagram.unreliability()), diagram.document
+                assert set(copy.minimal_cuts()) == diagram.cuts()

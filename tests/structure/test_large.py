@@ -189,7 +189,7 @@ def test_a_two_way_network_never_needs_the_slow_sweep():
         document = random_diagram(seed, most_blocks=60, most_nodes=20).document
         if not document["directed"]:
             cores = structure_of(model_of(rbd.from_dict(document)), "decision-diagram").cores
-            kinds |= {next(planners(core.network)).kind for core in cores}
+            kinds |= {next(planners(core.network)).kind for core in cores if isinstance(core, SweptCore)}
     assert kinds == {"one-way", "two-way"}
 
 

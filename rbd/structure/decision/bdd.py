@@ -5,9 +5,8 @@ more down gives the gradient. See Bryant, Graph-based algorithms for Boolean fun
 Dutuit and Rauzy, Efficient algorithms to assess component and gate importance in fault tree analysis (2001).
 """
 
-import sys
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import Any
 
@@ -15,14 +14,14 @@ import numpy as np
 
 from ...base.errors import LimitError
 from ...base.numerics import Array, Pair, tidy
-from ...base.runtime import memory_allowed, report_progress
+from ...base.runtime import kernels_loaded, memory_allowed, report_progress
 from .levels import FAILS, FIRST_STATE, WORKS, Level, Packed
 
 _CELLS_AT_ONCE, _CACHED_CELLS = 4_000_000, 200_000  # values held together: 32 MB, and what the processor's cache takes
 # Nodes times cases: what numpy does in the time it takes to load numba, and to call it once it is loaded.
 _WORTH_COMPILING, _WORTH_A_CALL = 50_000_000, 100_000
 _FEW_NODES, _MANY_CASES = 150, 100  # a numpy call for each node then beats one for each level
-_TRUSTED_CANCELLATION = 1e5  # a difference this much smaller than its terms still has eleven digits
+TRUSTED_CANCELLATION = 1e5  # a difference this much smaller than its terms still has eleven digits
 
 
 def column_chunks(columns: int, rows: int, cells: int = _CELLS_AT_ONCE) -> Iterator[slice]:
@@ -102,7 +101,7 @@ class DecisionDiagram:
         return Packed(children, starts, np.array([level.variable for level in self.levels]))
 
     def _chance(self, works: Array, fails: Array, outcome: int) -> Array:
-        if works.dtype != object and self.size * works.shape[1] > _worth_compiling():
+        if works.dtype != object and worth_compiling(self.size * works.shape[1]):
             from .bdd_kernels import chance
 
             return chance(self._packed, self.root, works, fails, outcome)
@@ -127,12 +126,7 @@ class DecisionDiagram:
     def evaluate(self, works: Array, fails: Array) -> Pair:
         if self.size < _FEW_NODES and works.shape[1] > _MANY_CASES:
             return self._node_by_node(works, fails, WORKS), self._node_by_node(works, fails, FAILS)
-        failing = self._chance(works, fails, FAILS)
-        working = 1 - failing
-        unlikely = failing > 0.99
-        if unlikely.any():
-            working[unlikely] = self._chance(works[:, unlikely], fails[:, unlikely], WORKS)
-        return tidy(working, failing)
+        return both_outcomes(self._chance, works, fails)
 
     def slopes(self, works: Array, fails: Array, each_exact: bool) -> Pair:
         """For each variable: the derivative of R by its reliability, and Q given that it works."""
@@ -152,7 +146,7 @@ class DecisionDiagram:
                 slope[variable, c] = (mass * (larger - smaller)).sum(axis=0)
                 doubt[variable] = (mass * larger).sum(axis=0)
                 spared[variable, c] = (mass * failing[high]).sum(axis=0)
-            if each_exact and (doubt > _TRUSTED_CANCELLATION * slope[:, c]).any():
+            if each_exact and (doubt > TRUSTED_CANCELLATION * slope[:, c]).any():
                 slope[:, c] = self._slopes_by_pairs(r, q, reach)
         return np.maximum(slope, 0), spared
 
@@ -163,11 +157,10 @@ class DecisionDiagram:
         mass[self.root] = 1
         for (variable, low, high), following in zip(self.levels, self.levels[1:]):
             yield mass
-            onward = np.zeros(len(following.low) * columns, works.dtype)
+            onward = np.zeros((len(following.low), columns), works.dtype)
             for child, chance in ((low, fails), (high, works)):
-                cells = child.astype(np.intp)[:, None] * columns + np.arange(columns)
-                np.add.at(onward, cells.ravel(), (mass * chance[variable]).ravel())
-            mass = onward.reshape(-1, columns)
+                add_rows(onward, child, mass * chance[variable])
+            mass = onward
         yield mass
 
     @cached_property
@@ -205,12 +198,23 @@ class DecisionDiagram:
 _TERMINALS = np.array([FAILS, WORKS], np.int32)
 
 
-def kernels_loaded() -> bool:
-    return f"{__package__.partition('.')[0]}.base.jit" in sys.modules
+def worth_compiling(cells: int) -> bool:
+    return cells > (_WORTH_A_CALL if kernels_loaded() else _WORTH_COMPILING)
 
 
-def _worth_compiling() -> int:
-    return _WORTH_A_CALL if kernels_loaded() else _WORTH_COMPILING
+def both_outcomes(chance: Callable[[Array, Array, int], Array], works: Array, fails: Array) -> Pair:
+    """R gets a pass of its own only where 1 - Q would lose its digits."""
+    failing = chance(works, fails, FAILS)
+    working, unlikely = 1 - failing, failing > 0.99
+    if unlikely.any():
+        working[unlikely] = chance(works[:, unlikely], fails[:, unlikely], WORKS)
+    return tidy(working, failing)
+
+
+def add_rows(total: Array, rows: Array, amounts: Array) -> None:
+    """total[rows] += amounts, where a row may come many times. numpy is quick at that only in one dimension."""
+    cells = rows.astype(np.intp)[:, None] * total.shape[1] + np.arange(total.shape[1])
+    np.add.at(total.reshape(-1), cells.ravel(), amounts.ravel())
 
 
 def _last(values: Iterable[Array]) -> Array:

@@ -37,3 +37,26 @@ def chance(packed: Packed, root: int, works: Array, fails: Array, outcome: int) 
         values[:, outcome] = 1
         results.append(_lift(*packed, values.reshape(2, -1), r, q).reshape(width, -1)[root].copy())
     return np.concatenate(results)
+
+
+@compiled
+def _lift_nodes(variables: Array, low: Array, high: Array, values: Array, works: Array, fails: Array) -> None:
+    for node in range(FIRST_STATE, len(low)):
+        variable, down, up = U(variables[node]), U(low[node]), U(high[node])
+        for lane in range(works.shape[1]):
+            values[node, lane] = values[up, lane] * works[variable, lane] + values[down, lane] * fails[variable, lane]
+
+
+def reduced_chance(
+    variables: Array, low: Array, high: Array, root: int, works: Array, fails: Array, outcome: int
+) -> Array:
+    """The same for a diagram whose nodes each have their own variable, and follow those that they lead to."""
+    most, results = max(1, min(_LANES, 4 * _MOST_VALUES // len(low))), []
+    room = np.empty(len(low) * min(most, works.shape[1]))
+    for first in range(0, works.shape[1], most):
+        r, q = (np.ascontiguousarray(chances[:, first : first + most], float) for chances in (works, fails))
+        values = room[: len(low) * r.shape[1]].reshape(len(low), -1)
+        values[outcome], values[1 - outcome] = 1, 0
+        _lift_nodes(variables, low, high, values, r, q)
+        results.append(values[root].copy())
+    return np.concatenate(results)

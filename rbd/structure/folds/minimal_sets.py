@@ -1,53 +1,27 @@
-"""Count a system's minimal paths or cuts, or list them lazily, smallest first.
+"""Count a system's minimal paths or cuts, or list them lazily, smallest or likeliest first.
 
-Both are one fold over the structure: a module's sets are unions and products of its parts' sets.
+All are one fold over the structure: a module's sets are unions and products of its parts' sets.
 """
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
-from itertools import combinations
 from math import comb
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from ...base import limits
 from ...base.errors import LimitError, blaming
 from ...base.runtime import collector_paused
-from ..decision.zdd import EMPTY_SET, NONE, Family
+from ..decision.reduced import ReducedDiagram
 from ..gates import PARALLEL, SERIES, DecisionGate, Gate, Vote
 from ..paths.minimal_paths import members
 from ..tree import Structure
+from .likeliest import Costs, by_cost
+from .set_algebra import Choice, SetAlgebra
 
 V = TypeVar("V")
 
 
-class Choice(NamedTuple):
-    """A block's own sets: any `size` of its `copies` units."""
-
-    name: str
-    copies: int
-    size: int
-
-    def sets(self) -> Iterator[tuple[str, ...]]:
-        units = [self.name] if self.copies == 1 else [f"{self.name}[{i + 1}]" for i in range(self.copies)]
-        return combinations(units, self.size)
-
-
-class _Algebra(ABC, Generic[V]):
-    nothing: V
-    empty_set: V
-
-    @abstractmethod
-    def leaf(self, choice: Choice) -> V: ...
-
-    @abstractmethod
-    def union(self, a: V, b: V) -> V: ...
-
-    @abstractmethod
-    def product(self, a: V, b: V) -> V: ...
-
-
-class _Count(_Algebra[int]):
+class _Count(SetAlgebra[int]):
     nothing, empty_set = 0, 1
 
     def leaf(self, choice: Choice) -> int:
@@ -60,7 +34,7 @@ class _Count(_Algebra[int]):
         return a * b
 
 
-class _CountBySize(_Algebra[dict[int, int]]):
+class _CountBySize(SetAlgebra[dict[int, int]]):
     def __init__(self, max_order: int) -> None:
         self.max_order, self.nothing, self.empty_set = max_order, {}, {0: 1}
 
@@ -90,7 +64,7 @@ class _Recipe(NamedTuple):
         return size >= self.least and bool(self.sizes >> (size - self.least) & 1)
 
 
-class _Recipes(_Algebra[_Recipe]):
+class _Recipes(SetAlgebra[_Recipe]):
     nothing, empty_set = _Recipe(0, 0, "nothing"), _Recipe(0, 1, "empty set")
 
     def leaf(self, choice: Choice) -> _Recipe:
@@ -120,7 +94,7 @@ class MinimalFamily:
     ) -> None:
         self.file = file
         self.structure, self.choices, self.cuts, self.max_order = structure, choices, cuts, max_order
-        self._families: dict[Gate, tuple[Family, list[int]]] = {}
+        self._families: dict[Gate, ReducedDiagram] = {}
 
     @cached_property
     def count(self) -> int:
@@ -135,7 +109,12 @@ class MinimalFamily:
                 return
             yield from _of_size(whole, whole.least + extra)
 
-    def _fold(self, algebra: _Algebra[V]) -> V:
+    def likeliest(self, chances: Mapping[str, float]) -> Iterator[list[str]]:
+        """`chances` gives each block's unit its own."""
+        for names in by_cost(self._fold(Costs(chances)), self.max_order, self.file):
+            yield list(names)
+
+    def _fold(self, algebra: SetAlgebra[V]) -> V:
         if not self.choices:
             return algebra.nothing if self.cuts else algebra.empty_set
 
@@ -147,13 +126,11 @@ class MinimalFamily:
             assert isinstance(gate, DecisionGate)
             if gate not in self._families:
                 bound = self.max_order if (self.max_order or 0) < len(parts) else None
-                self._families[gate] = (family := Family(gate.diagram, self.cuts, bound)), family.reachable()
-            family, order = self._families[gate]
-            values = {NONE: algebra.nothing, EMPTY_SET: algebra.empty_set}
-            for number in order:
-                depth, without, having = family.nodes[number]
-                with_part = algebra.product(parts[family.variables[depth]], values[having])
-                values[number] = algebra.union(with_part, values[without])
+                self._families[gate] = gate.family(self.cuts, bound)
+            family, values = self._families[gate], [algebra.nothing, algebra.empty_set]
+            for _, variable, nodes in family.levels:
+                having = [algebra.product(parts[variable], values[node]) for node in family.high[nodes].tolist()]
+                values += map(algebra.union, having, [values[node] for node in family.low[nodes].tolist()])
             return values[family.root]
 
         with collector_paused(), blaming(self.file):
@@ -166,10 +143,10 @@ def _by_halves(join: Callable[[V, V], V], values: list[V]) -> V:
     return values[0]
 
 
-def _any_k(algebra: _Algebra[V], parts: list[V], k: int) -> V:
-    if k * (len(parts) - k + 1) > limits.SET_STEPS:
+def _any_k(algebra: SetAlgebra[V], parts: list[V], k: int) -> V:
+    if k * (len(parts) - k + 1) > limits.VOTE_STEPS:
         raise LimitError(
-            f"finding a vote's minimal sets would take more than {limits.SET_STEPS:,} steps",
+            f"finding a vote's minimal sets would take more than {limits.VOTE_STEPS:,} steps",
             "Give identical units as copies=N.",
         )
     chosen = [algebra.empty_set] + [algebra.nothing] * k

@@ -11,9 +11,8 @@ import numpy as np
 
 from ....base.errors import LimitError
 from ....base.numerics import Array, Pair, tidy
-from ....base.runtime import keep_freed_memory, memory_allowed, report_progress
+from ....base.runtime import keep_freed_memory, kernels_loaded, memory_allowed, report_progress
 from ....model.network import Network
-from ..bdd import kernels_loaded
 from ..levels import FAILS, FIRST_STATE, WORKS, Level
 from .orders import MIXED, Plan, Planner, planners
 from .plain import GeneralSweep
@@ -33,6 +32,7 @@ _FRUITLESS_ORDERS, _MOST_ORDERS = 24, 5_000
 _GAIN, _WORTH_RACING, _SURE_TO_WIN = 0.8, 0.6, 0.1
 _MOST_RUNS = 4  # at once, since they share the memory budget
 
+_REPEAT_GROWTH = 1.1  # for each unit of width, beyond the planner's guess
 _LEVEL_COST = 50  # what a level costs however narrow it is, in states
 _HEAD_START = 1.2  # above 1, so that a run which is nearly done but very wide can still be overtaken
 
@@ -113,6 +113,12 @@ def sweep(network: Network, plan: Plan | None = None, chances: Pair | None = Non
         finished = race(CompiledSweep, math.inf)
     assert finished
     return finished
+
+
+def guessed_states(network: Network) -> float:
+    """What a sweep would take. Repeated blocks double the states, which the planner's own guess understates."""
+    plan = next(next(planners(network)).plans)
+    return plan.cost[-1] * _REPEAT_GROWTH ** min(plan.width, 500)
 
 
 class _Search:

@@ -1,0 +1,172 @@
+"""Write a model as a fault tree, in the part of Open-PSA that SCRAM reads."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+from xml.etree.ElementTree import Element, SubElement
+
+from ...base import limits
+from ...base.errors import InputError, LimitError, blaming
+from ...laws.groups import HazardShare
+from ...laws.named import Delayed, Fixed, Weibull
+from ...model.blocks import Block
+from ...model.description import setting
+from ...model.logic import FaultTree
+from ...model.model import Model
+from ...model.values import Clock
+from ..xml import xml_text
+from .definitions import OWN_ATTRIBUTE
+
+
+def write_fault_tree(model: Model, tree: FaultTree) -> str:
+    """`tree` is over the model's blocks, without their common causes."""
+    if tree.logic.root < 0:
+        raise InputError("no block can fail the system, so it has no fault tree")
+    return xml_text(_Writer(model, tree).root)
+
+
+def _units(name: str, block: Block) -> list[str]:
+    return [name] if block.copies == 1 else [f"{name}[{i + 1}]" for i in range(block.copies)]
+
+
+class _Writer:
+    def __init__(self, model: Model, tree: FaultTree) -> None:
+        self.model, self.taken = model, set[str]()
+        used = [name for name, count in zip(tree.events, tree.logic.uses()) if count]
+        if sum(model.blocks[name].copies for name in used) > limits.WRITTEN_EVENTS:
+            raise LimitError(
+                f"a fault tree is written with at most {limits.WRITTEN_EVENTS:,} events", "Use DOT or JSON."
+            )
+        owners = {unit: name for name in used for unit in _units(name, model.blocks[name])}
+        # Open-PSA's groups share out a probability. A rate's shares become events of their own, which is exact.
+        groups: dict[str, list[str]] = {}
+        for unit, name in owners.items():
+            block = model.blocks[name]
+            if block.ccf is not None and isinstance(block.unit, Fixed) and block.mttr is None and block.unit.works:
+                groups.setdefault(block.ccf, []).append(unit)
+        groups = {
+            group: units for group, units in groups.items() if len(units) > 1 and all(map(_IDENTIFIER.fullmatch, units))
+        }
+        tree = model.with_causes(tree, [group for group in model.common_causes if group not in groups])
+        owners |= {
+            name: name
+            for name, count in zip(tree.events, tree.logic.uses())
+            if count and model.blocks[name].is_common_cause
+        }
+        number = {unit: i for i, unit in enumerate(owners)}
+        self.tree = tree.substituted(
+            list(owners),
+            lambda logic, name: logic.at_least(
+                model.blocks[name].needed, [number[u] for u in _units(name, model.blocks[name])]
+            ),
+        )
+        # Names that are fit as they are go first, so that they stay so.
+        self.names = {
+            number[unit]: self.identifier(unit) for unit in sorted(owners, key=lambda u: not _IDENTIFIER.fullmatch(u))
+        }
+        self.root = Element("opsa-mef")
+        settings = {"time": model.time, "time_unit": None if model.clock == Clock() else model.clock.unit}
+        _decorate(self.root, "", settings)
+        holder = SubElement(self.root, "define-fault-tree", name=_fit_name(model.description.name or "system"))
+        self.add_gates(holder)
+        for group, units in groups.items():
+            self.add_group(holder, group, [self.names[number[unit]] for unit in units], model.blocks[owners[units[0]]])
+        data, members = SubElement(self.root, "model-data"), {unit for units in groups.values() for unit in units}
+        for unit in (unit for unit in owners if unit not in members):
+            with blaming(block=owners[unit]):
+                self.add_event(data, self.names[number[unit]], unit, owners[unit])
+
+    def identifier(self, wanted: str) -> str:
+        name = stem = _fit_name(wanted)
+        count = len(self.taken)
+        while name.casefold() in self.taken:
+            name, count = f"{stem}_{count}", count + 1
+        self.taken.add(name.casefold())
+        return name
+
+    def add_gates(self, holder: Element) -> None:
+        logic, titles = self.tree.logic, self.tree.titles
+        gates = logic.gates()[::-1]
+        for count, gate in enumerate(gates):
+            self.names[gate] = self.identifier(
+                titles[gate][0] if gate in titles else f"gate{count}" if count else "top"
+            )
+        if not gates:
+            self.refer(SubElement(holder, "define-gate", name=self.identifier("top")), logic.root)
+        for gate in gates:
+            element, inputs = SubElement(holder, "define-gate", name=self.names[gate]), logic.inputs[gate]
+            _decorate(element, titles.get(gate, ("", ""))[1], {})
+            formula = SubElement(element, {"all": "or", "any": "and", "vote": "atleast"}[logic.kind(gate)])
+            if formula.tag == "atleast":
+                formula.set("min", str(len(inputs) - logic.need[gate] + 1))
+            seen = set()
+            for node in inputs:
+                if node in seen:  # a formula may name an event only once
+                    SubElement(formula, "gate", name=(again := self.identifier(f"{self.names[node]}_again")))
+                    self.refer(SubElement(holder, "define-gate", name=again), node)
+                else:
+                    self.refer(formula, node)
+                seen.add(node)
+
+    def refer(self, formula: Element, node: int) -> None:
+        SubElement(formula, "basic-event" if node < self.tree.logic.variables else "gate", name=self.names[node])
+
+    def add_group(self, holder: Element, group: str, members: list[str], block: Block) -> None:
+        assert isinstance(block.unit, Fixed)
+        element = SubElement(holder, "define-CCF-group", name=self.identifier(group), model="beta-factor")
+        _decorate(element, "", {"name": None if element.get("name") == group else group})
+        listing = SubElement(element, "members")
+        for name in members:
+            SubElement(listing, "basic-event", name=name)
+        _numbers(SubElement(element, "distribution"), block.unit.fails)
+        _numbers(SubElement(element, "factor", level=str(len(members))), float(block.beta))
+
+    def add_event(self, holder: Element, identifier: str, unit: str, name: str) -> None:
+        block, element = self.model.blocks[name], SubElement(holder, "define-basic-event", name=identifier)
+        law, label = block.law, setting(self.model.description.nodes.get(name, {}), "label")
+        repaired = bool(law and law.rate is not None and block.mttr)
+        extras = {"name": None if identifier == unit else unit, "mttr": None if repaired else block.mttr}
+        _decorate(element, label.replace("\\n", " ").replace("\\\\", "\\") if type(label) is str else "", extras)
+        if block.standby:
+            raise InputError("Open-PSA has no standby spares", "Write DOT or JSON instead.")
+        if isinstance(law, Fixed):
+            _numbers(element, law.fails)
+        elif law:
+            tag, numbers = ("GLM", (0.0, law.rate or 0.0, 1 / (block.mttr or 1))) if repaired else _timed(block)
+            SubElement(_numbers(SubElement(element, tag), *numbers), "system-mission-time")
+
+
+def _timed(block: Block) -> tuple[str, tuple[float, ...]]:
+    assert block.law
+    if block.law.rate is not None:
+        return "exponential", (block.law.rate,)
+    law, share = (block.law.whole, float(block.law.share)) if isinstance(block.law, HazardShare) else (block.law, 1.0)
+    law, location = (law.law, law.location) if isinstance(law, Delayed) else (law, 0.0)
+    if not isinstance(law, Weibull):
+        raise InputError(
+            f"Open-PSA has no law like {law.describe()}", "Give a rate or a Weibull law, or write DOT or JSON."
+        )
+    return "Weibull", (law.scale * share ** (-1 / law.shape), law.shape, location)
+
+
+_IDENTIFIER = re.compile(r"[A-Za-z_]\w*(?:-\w+)*", re.ASCII)
+
+
+def _fit_name(name: str) -> str:
+    plain = name if _IDENTIFIER.fullmatch(name) else "_".join(re.findall(r"\w+", name, re.ASCII))
+    return plain if _IDENTIFIER.fullmatch(plain) else f"e_{plain}"
+
+
+def _decorate(element: Element, label: str, attributes: Mapping[str, Any]) -> None:
+    if label.strip():
+        SubElement(element, "label").text = " ".join(label.split())
+    if given := {key: value for key, value in attributes.items() if value not in (None, "")}:
+        holder = SubElement(element, "attributes")
+        for key, value in given.items():
+            SubElement(holder, "attribute", name=OWN_ATTRIBUTE + key, value=str(value))
+
+
+def _numbers(element: Element, *numbers: float) -> Element:
+    for value in numbers:
+        SubElement(element, "float", value=repr(value))
+    return element

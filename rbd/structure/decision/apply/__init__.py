@@ -1,0 +1,1 @@
+"""Build decision diagrams from the bottom up, by Boolean operations on smaller ones."""

@@ -1,0 +1,50 @@
+"""Choose between plain Python and numba for a piece of work on a store, and keep it within its budgets."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+from ....base.errors import LimitError
+from ....base.runtime import keep_freed_memory, kernels_loaded, memory_allowed, report_progress
+from .store import NeedsCompiling, PlainStore, Store
+
+T = TypeVar("T")
+
+PLAIN_STEPS = 150_000  # about what plain Python does in a third of the time that loading numba takes
+STRIDE = 500_000  # steps in one call: some hundredths of a second, after which Ctrl-C is heard
+
+
+class Engine:
+    def __init__(self, kind: Callable[[int], Store], most_steps: float = math.inf) -> None:
+        self.new_store, self.most_steps, self.steps = kind, most_steps, 0
+        self.memory = memory_allowed()
+
+    def advance(self, store: Store, steps: int) -> bool:
+        before = store.steps
+        finished = store.advance(int(min(steps, STRIDE, self.most_steps)))
+        self.steps += store.steps - before
+        if self.steps > self.most_steps and not finished:
+            raise NeedsCompiling
+        return finished
+
+    def finish(self, store: Store, allowance: int, what: str, hint: str) -> None:
+        """Make all the store's values, unless the work so far passes `allowance` steps."""
+        while not self.advance(store, STRIDE):
+            report_progress(f"{what}: {self.steps:,} steps")
+            if self.steps > allowance:
+                raise LimitError(f"{what} would take more than {allowance:,} steps", hint)
+            if store.memory() > self.memory:
+                raise LimitError(f"{what} is past the memory budget of {self.memory / 1e6:,.0f} MB", hint)
+
+
+def with_engine(work: Callable[[Engine], T], least_steps: int = 0) -> T:
+    """Try it in plain Python, unless numba is loaded already or the work is known to be large."""
+    if not kernels_loaded() and least_steps < PLAIN_STEPS:
+        with suppress(NeedsCompiling):
+            return work(Engine(PlainStore, PLAIN_STEPS))
+    report_progress("loading the compiled operations (the first run compiles them)")
+    from .kernels import CompiledStore
+
+    keep_freed_memory()
+    return work(Engine(CompiledStore))

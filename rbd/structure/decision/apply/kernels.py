@@ -1,0 +1,154 @@
+"""The store of store.py under numba. Its operations keep their own stack, so they can pause anywhere."""
+
+from typing import Any
+
+import numpy as np
+
+from ....base.jit import compiled, inlined
+from ....base.numerics import Array
+from .store import BOTTOM, MINUS, NODE, SET_NODE, Store
+
+U = np.uint64
+# A node's columns. NEXT leads to another node in the same bucket of the table.
+DEPTH, LOW, HIGH, NEXT = range(4)
+# What a pause must remember.
+COUNT, MADE, HEIGHT, FIRST, SECOND = range(5)
+UNKNOWN = -1
+
+_FIRST_CAPACITY = 1 << 12
+_LARGEST_MEMO = 1 << 22  # entries; the memo forgets, and a larger one would mostly wait for main memory
+
+
+@inlined
+def _hashed(a: Any, b: Any, c: Any, size: Any) -> Any:
+    mixed = (U(a) * U(0x9E3779B97F4A7C15) + U(b)) * U(0xD6E8FEB86659FD93) + U(c) * U(0xA0761D6478BD642F)
+    return (mixed >> U(32)) & U(size - 1)
+
+
+@inlined
+def _node(nodes: Array, buckets: Array, count: int, depth: int, low: int, high: int) -> Any:
+    """The node's number, which is `count` if it is new."""
+    bucket = _hashed(low, high, depth, len(buckets))
+    number = buckets[bucket]
+    while number:
+        at = U(number)
+        if nodes[at, LOW] == low and nodes[at, HIGH] == high and nodes[at, DEPTH] == depth:
+            return np.int64(number)
+        number = nodes[at, NEXT]
+    nodes[count, DEPTH], nodes[count, LOW], nodes[count, HIGH], nodes[count, NEXT] = depth, low, high, buckets[bucket]
+    buckets[bucket] = count
+    return count
+
+
+@compiled
+def _advance(
+    rows: Array, values: Array, nodes: Array, buckets: Array, memo: Array, stack: Array, place: Array, steps: int
+) -> int:
+    """Returns the steps that are left. It stops early if the nodes need more room."""
+    count, made, height, a, b = place[COUNT], place[MADE], place[HEIGHT], place[FIRST], place[SECOND]
+    while made < len(rows) and steps > 0 and count + height + 1 < len(nodes):
+        steps -= 1
+        operation, found = rows[made, 0], UNKNOWN
+        if not height:
+            a, b = values[rows[made, 1]], values[rows[made, 2]]
+        if operation >= NODE:
+            found = a if b == (0 if operation == SET_NODE else a) else _node(nodes, buckets, count, rows[made, 3], a, b)
+            count += found == count
+        elif operation == MINUS:
+            while nodes[U(b), DEPTH] < nodes[U(a), DEPTH]:
+                b = nodes[U(b), LOW]
+            if a == 0 or b == 0 or a == b:
+                found = 0 if a == b else a
+        else:
+            a, b = min(a, b), max(a, b)
+            if a < 2 or a == b:
+                found = a if a == operation else b
+        if found == UNKNOWN:
+            slot = _hashed(a, b, operation, len(memo))
+            if memo[slot, 0] == a and memo[slot, 1] == b and memo[slot, 2] == operation:
+                found = memo[slot, 3]
+            else:
+                # Go down the low side. The frame keeps the operands, the depth, the high side, and the low result.
+                depth = min(nodes[U(a), DEPTH], nodes[U(b), DEPTH])
+                splits_a, splits_b = nodes[U(a), DEPTH] == depth, nodes[U(b), DEPTH] == depth
+                stack[height, 0], stack[height, 1], stack[height, 2], stack[height, 5] = a, b, depth, UNKNOWN
+                stack[height, 3] = nodes[U(a), HIGH] if splits_a else a
+                stack[height, 4] = nodes[U(b), HIGH] if splits_b else 0 if operation == MINUS else b
+                a, b = nodes[U(a), LOW] if splits_a else a, nodes[U(b), LOW] if splits_b else b
+                height += 1
+                continue
+        while height and stack[height - 1, 5] != UNKNOWN:
+            height -= 1
+            first, second, low = stack[height, 0], stack[height, 1], stack[height, 5]
+            if found == (0 if operation == MINUS else low):
+                found = low
+            else:
+                found = _node(nodes, buckets, count, stack[height, 2], low, found)
+                count += found == count
+            slot = _hashed(first, second, operation, len(memo))
+            memo[slot, 0], memo[slot, 1], memo[slot, 2], memo[slot, 3] = first, second, operation, found
+        if height:
+            stack[height - 1, 5], a, b = found, stack[height - 1, 3], stack[height - 1, 4]
+        else:
+            values[made] = found
+            made += 1
+    place[COUNT], place[MADE], place[HEIGHT], place[FIRST], place[SECOND] = count, made, height, a, b
+    return steps
+
+
+@compiled
+def _rehash(nodes: Array, count: int, buckets: Array, old_memo: Array, memo: Array) -> None:
+    for number in range(2, count):
+        bucket = _hashed(nodes[number, LOW], nodes[number, HIGH], nodes[number, DEPTH], len(buckets))
+        nodes[number, NEXT], buckets[bucket] = buckets[bucket], number
+    for old in range(len(old_memo) if len(memo) > len(old_memo) else 0):
+        slot = _hashed(old_memo[old, 0], old_memo[old, 1], old_memo[old, 2], len(memo))
+        for column in range(4):
+            memo[slot, column] = old_memo[old, column]
+
+
+class CompiledStore(Store):
+    def __init__(self, depths: int) -> None:
+        super().__init__()
+        self._nodes, self._memo = np.zeros((2, _FIRST_CAPACITY, 4), np.int32)
+        self._nodes[:2] = [[BOTTOM, 0, 0, 0], [BOTTOM, 1, 1, 0]]
+        self._buckets = np.zeros(_FIRST_CAPACITY, np.int32)
+        self._stack, self._place = np.empty((depths + 1, 6), np.int64), np.array([2, 2, 0, 0, 0])
+        self._rows, self._values = np.zeros((2, 4), np.int32), np.array([0, 1], np.int32)
+
+    def _add_rows(self, rows: Array) -> None:
+        if (size := self.asked + len(rows)) > len(self._rows):
+            self._rows, self._values = (_longer(array, size + self.asked // 2) for array in (self._rows, self._values))
+        self._rows[self.asked : size] = rows
+
+    def _is_full(self) -> bool:
+        return self._place[COUNT] + self._place[HEIGHT] + 1 >= len(self._nodes)
+
+    def advance(self, steps: int) -> bool:
+        """It returns before each growth, so that the caller can hold that against the budget."""
+        if self._is_full():
+            capacity, old_memo = 2 * len(self._nodes), self._memo
+            self._nodes, self._buckets = _longer(self._nodes, capacity), np.zeros(capacity, np.int32)
+            if capacity <= _LARGEST_MEMO:
+                self._memo = np.zeros((capacity, 4), np.int32)
+            _rehash(self._nodes, int(self._place[COUNT]), self._buckets, old_memo, self._memo)
+        arrays = self._rows[: self.asked], self._values, self._nodes, self._buckets, self._memo, self._stack
+        self.steps += steps - _advance(*arrays, self._place, steps)
+        self.made = int(self._place[MADE])
+        return self.made == self.asked
+
+    def nodes_of(self, values: Any) -> Array:
+        return self._values[values]
+
+    def table(self) -> Array:
+        return self._nodes[: self._place[COUNT], :NEXT]
+
+    def memory(self) -> int:
+        held = self._nodes.nbytes + self._buckets.nbytes
+        return held * (3 if self._is_full() else 1) + self._memo.nbytes + self._rows.nbytes + self._values.nbytes
+
+
+def _longer(array: Array, length: int) -> Array:
+    longer = np.empty((length, *array.shape[1:]), array.dtype)
+    longer[: len(array)] = array
+    return longer

@@ -1,0 +1,88 @@
+"""The likeliest minimal sets, without listing the others.
+
+One fold finds the best set under every node. A best-first search with those exact estimates then meets the sets in
+order, as in Lawler, A procedure for computing the K best solutions to discrete optimization problems (1972).
+"""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from heapq import heappop, heappush
+from itertools import chain
+from typing import Any, NamedTuple
+
+from ...base import limits
+from ...base.errors import LimitError
+from .set_algebra import Choice, SetAlgebra
+
+_IMPOSSIBLE = 1e6  # the cost of a chance of 0: above any other, yet finite so that costs can be subtracted
+
+
+class _Costed(NamedTuple):
+    cost: float  # of the likeliest set: minus the logarithm of its chance
+    least: float  # members of the smallest
+    kind: str
+    first: Any = None
+    second: Any = None
+
+
+class Costs(SetAlgebra[_Costed]):
+    nothing, empty_set = _Costed(math.inf, math.inf, "nothing"), _Costed(0.0, 0, "empty set")
+
+    def __init__(self, chances: Mapping[str, float]) -> None:
+        self.chances = chances
+
+    def leaf(self, choice: Choice) -> _Costed:
+        chance = self.chances[choice.name]
+        return _Costed(choice.size * (-math.log(chance) if chance else _IMPOSSIBLE), choice.size, "choice", choice)
+
+    def union(self, a: _Costed, b: _Costed) -> _Costed:
+        a, b = (a, b) if a[:2] <= b[:2] else (b, a)
+        return a if b is self.nothing else _Costed(a.cost, min(a.least, b.least), "union", a, b)
+
+    def product(self, a: _Costed, b: _Costed) -> _Costed:
+        if self.nothing is a or self.nothing is b:
+            return self.nothing
+        return a if b is self.empty_set else _Costed(a.cost + b.cost, a.least + b.least, "product", a, b)
+
+
+def by_cost(whole: _Costed, max_order: int | None, file: str | None) -> Iterator[tuple[str, ...]]:
+    """Follow the cheapest choices to a set, and queue each one passed over at the cost of its own best set."""
+    queue: list[tuple[float, int, float, Any, Any]] = [(whole.cost, 0, whole.least, (whole, None), None)]
+    turns = itertools.count(-1, -1)  # among equals the latest goes first, which finishes a set soonest
+    while queue and whole.kind != "nothing":
+        cost, _, least, to_do, chosen = heappop(queue)
+        while to_do and (max_order is None or least <= max_order):
+            step, to_do = to_do
+            if (turn := next(turns)) < -limits.SET_STEPS // 10:
+                raise LimitError("the search for the likeliest sets takes too long", "Ask for fewer.", file=file)
+            if step.kind == "product":
+                to_do = step.first, (step.second, to_do)
+            elif step.kind == "union":
+                extra, other = step.second.cost - step.cost, least + step.second.least - step.least
+                heappush(queue, (cost + extra, turn, other, (step.second, to_do), chosen))
+                least, to_do = least + step.first.least - step.least, (step.first, to_do)
+            elif step.kind == "choice":
+                chosen = step.first, chosen
+        if max_order is None or least <= max_order:
+            choices = []
+            while chosen:
+                choice, chosen = chosen
+                choices.append(choice)
+            yield from _units(choices)
+
+
+def _units(choices: list[Choice]) -> Iterator[tuple[str, ...]]:
+    """Every way to pick the copies, lazily: one group alone can have too many to hold."""
+    picks = [choice.sets() for choice in choices]
+    current = [*map(next, picks)]
+    while True:
+        yield tuple(chain.from_iterable(current))
+        for place in reversed(range(len(choices))):
+            if following := next(picks[place], None):
+                current[place] = following
+                break
+            picks[place] = choices[place].sets()
+            current[place] = next(picks[place])
+        else:
+            return

@@ -1,0 +1,42 @@
+"""Number a formula by its shape alone, so that nothing later depends on a file's order or names.
+
+Each node's colour is refined from those of its inputs and of its users (Weisfeiler and Leman 1968). Nodes that keep
+the same colour are nearly always interchangeable.
+"""
+
+from ...model.logic import Logic
+
+_MOST_ROUNDS = 4  # each goes up and down the whole formula; more hardly ever tell further nodes apart
+
+
+def canonical_form(logic: Logic) -> tuple[Logic, list[int]]:
+    """The formula with its inputs sorted and its variables renumbered, and each variable's old number."""
+    gates, inputs = logic.gates(), logic.inputs
+    users: list[list[int]] = [[] for _ in range(len(logic))]
+    for gate in gates:
+        for node in inputs[gate]:
+            users[node].append(gate)
+    colours, distinct = [hash((k, len(using))) for k, using in zip(logic.need, users)], 0
+    colour = colours.__getitem__
+    for _ in range(_MOST_ROUNDS):
+        for gate in gates:
+            colours[gate] = hash((colours[gate], *sorted(map(colour, inputs[gate]))))
+        for node in (*reversed(gates), *range(logic.variables)):
+            colours[node] = hash((colours[node], *sorted(map(colour, users[node]))))
+        if distinct == (distinct := len(set(colours))):
+            break
+    old = [variable for variable in range(logic.variables) if users[variable]]
+    result, variables = Logic(len(old)), list[int]()
+    new: dict[int, int] = {}
+    waiting = [(logic.root, False)]
+    while waiting:
+        node, ready = waiting.pop()
+        if ready:
+            new[node] = result.at_least(logic.need[node], sorted(new[inner] for inner in inputs[node]))
+        elif node not in new and node < logic.variables:
+            new[node] = len(variables)
+            variables.append(node)
+        elif node not in new:
+            waiting += [(node, True), *((inner, False) for inner in sorted(inputs[node], key=colour))]
+    result.root = new[logic.root]
+    return result, variables
