@@ -15,6 +15,8 @@ from .paths.minimal_paths import TooMuchWork, minimal_paths
 _AUTO_VERTICES, _AUTO_PATHS, _AUTO_TERMS = 60, 16, 100
 _AUTO_PATH_STEPS, _AUTO_PRODUCTS = 20_000, 2_000  # a few milliseconds, after which a decision diagram is quicker
 _AUTO_VARIABLES = 12  # a module with more nearly never has so few paths
+# Rewriting a long core as a formula costs more than a sweep that remembers so few repeated blocks.
+_LONG_CORE, _FEW_REPEATS = 100, 12
 _REFINEMENTS, _REFINED_VERTICES = 60, 200_000  # rounds, and visits in all: a match must cost less than it saves
 
 
@@ -72,6 +74,9 @@ class Cores:
     def is_formula(self, piece: Network) -> bool:
         """Whether to treat it as one. A small core reads better in one piece, by its paths."""
         if not (piece.shared or piece.need) or piece.topological_order() is None:
+            return False
+        repeats = len({block for blocks in piece.shared.values() for block in blocks})
+        if len(piece) > _LONG_CORE and repeats <= _FEW_REPEATS and not piece.need:
             return False
         return not self._by_paths(numbered(piece)[0])
 

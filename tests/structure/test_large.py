@@ -12,6 +12,7 @@ import sympy
 import rbd
 from benchmarks import families
 from rbd.structure.compile import structure_of
+from rbd.structure.core_gates import SweptCore
 from rbd.structure.decision.sweep import programs
 from rbd.structure.decision.sweep.orders import planners
 from rbd.system import model_of

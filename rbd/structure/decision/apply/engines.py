@@ -13,6 +13,7 @@ T = TypeVar("T")
 
 PLAIN_STEPS = 150_000  # about what plain Python does in a third of the time that loading numba takes
 STRIDE = 500_000  # steps in one call: some hundredths of a second, after which Ctrl-C is heard
+_plain_steps_taken = 0
 
 
 class Engine:
@@ -39,10 +40,17 @@ class Engine:
 
 
 def with_engine(work: Callable[[Engine], T], least_steps: int = 0) -> T:
-    """Try it in plain Python, unless numba is loaded already or the work is known to be large."""
-    if not kernels_loaded() and least_steps < PLAIN_STEPS:
+    """Try it in plain Python, unless numba is loaded already or the work is known to be large.
+
+    All of a process's plain work shares one allowance, so that a long run of models soon gets the compiled code.
+    """
+    global _plain_steps_taken
+    if not kernels_loaded() and least_steps < PLAIN_STEPS - _plain_steps_taken:
+        engine = Engine(PlainStore, PLAIN_STEPS - _plain_steps_taken)
         with suppress(NeedsCompiling):
-            return work(Engine(PlainStore, PLAIN_STEPS))
+            found = work(engine)
+            _plain_steps_taken += engine.steps
+            return found
     report_progress("loading the compiled operations (the first run compiles them)")
     from .kernels import CompiledStore
 
