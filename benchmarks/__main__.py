@@ -38,7 +38,14 @@ OWN_TASKS = (
     ("importance", "plant(20,20)"),
     ("read DOT", "stages(100000)"),
 )
-SUITES = ("peers", "logic", "life", "own")
+REPAIR_TASKS = (
+    ("with repair", "repaired_core(4,5)"),
+    ("with repair", "repaired_plant(8,8)"),
+    ("with repair", "one_crew(8)"),
+    ("availability", "one_crew(8)"),
+    ("pfd", "tested(200)"),
+)
+SUITES = ("peers", "logic", "life", "repair", "own")
 COUNTED_FROM = 0.25  # seconds; quicker rows say more about start-up than about method
 
 
@@ -128,6 +135,20 @@ def life_cases(options: Namespace) -> Iterator[tuple[str, str, Document]]:
             yield from ((name, task, families.with_weibull_lives(families.named(name))) for task in ("curve", "mttf"))
 
 
+def repair(options: Namespace) -> bool:
+    """The peer has no exact answer under repair, so only the simulations are compared. They agree to their noise."""
+    header("Model", "Question", "rbd")
+    for task, name in (case for case in REPAIR_TASKS if options.only in case[1]):
+        row(f"`{name}`", task, cell(measure("rbd", task, families.named(name), options.timeout)))
+    if options.only not in "worn_pairs(50)":
+        return True
+    runs = (("rbd", "histories"), ("RePyability", "histories"), ("RePyability", "histories in Python"))
+    ours, *theirs = (measure(solver, task, families.worn_pairs(50), options.timeout) for solver, task in runs)
+    header("Model", "rbd", "RePyability, compiled", "RePyability, in Python")
+    row("`worn_pairs(50)`, 2,000 histories", *map(cell, (ours, *theirs)))
+    return all(abs(found.answer - ours.answer) < 1e-3 for found in theirs if found.seconds)
+
+
 def own_tasks(options: Namespace) -> None:
     header("Model", "Question", "rbd")
     for task, name in OWN_TASKS:
@@ -191,6 +212,8 @@ def main() -> int:
         agreed &= logic(options)
     if "life" in suites:
         agreed &= compare(life_cases(options), ["RePyability"], options.timeout, 0)
+    if "repair" in suites:
+        agreed &= repair(options)
     if "own" in suites:
         own_tasks(options)
     return 0 if agreed else 1

@@ -49,9 +49,9 @@ def vote(k: int, n: int) -> Document:
     return {"nodes": {**nodes, "vote": {"k": k}}, "edges": edges}
 
 
-def mesh(n: int) -> Document:
+def mesh(n: int, length: int = 0) -> Document:
     """An n by n DAG: each block feeds the next layer's block in its own row and in the rows beside it."""
-    layers = [[f"b{row}_{layer}" for row in range(n)] for layer in range(n)]
+    layers = [[f"b{row}_{layer}" for row in range(n)] for layer in range(length or n)]
     edges = _all_to_all(["IN"], layers[0]) + _all_to_all(layers[-1], ["OUT"])
     for here, following in pairwise(layers):
         for row, name in enumerate(here):
@@ -137,7 +137,54 @@ def with_weibull_lives(document: Document) -> Document:
     return document | {"nodes": {name: {"life": life} for name, life in lives.items()}}
 
 
-_FAMILIES: Sequence[Callable[..., Document]] = (stages, bridges, vote, mesh, random_dag, grid, shared_supplies, plant)
+def repaired(document: Document) -> Document:
+    """The same structure with unlike constant rates and repair times, over one year."""
+    draw = random.Random(1).randrange
+    nodes = {name: {"mttf": draw(20_000, 400_000, 1000), "mttr": draw(2, 25)} for name in document["nodes"]}
+    return document | {"nodes": nodes, "time": 8760}
+
+
+def repaired_plant(functions: int, supports: int) -> Document:
+    return repaired(plant(functions, supports))
+
+
+def repaired_core(rows: int, layers: int) -> Document:
+    return repaired(mesh(rows, layers))
+
+
+def one_crew(blocks: int) -> Document:
+    """Unlike blocks, of which half must work, that all wait for one crew."""
+    names = [f"b{i}" for i in range(blocks)]
+    nodes = {name: {"mttf": 300 + 100 * i, "mttr": 5 + 3 * i} for i, name in enumerate(names)}
+    return {"crews": 1, "time": 8760, "nodes": nodes, "structure": {"k": blocks // 2, "of": names}}
+
+
+def worn_pairs(count: int) -> Document:
+    """Pairs in series, with Weibull lives and lognormal repair."""
+    names, edges = _in_series(count, "ab", "", "ab", "ab")
+    data = {"life": "weibull(shape=1.5, scale=1000)", "repair": "lognormal(mu=3, sigma=0.5)"}
+    return {"time": 10_000, "nodes": dict.fromkeys(names, data), "edges": edges}
+
+
+def tested(blocks: int) -> Document:
+    """Stages of unlike blocks with diagnostics and monthly tests, over twenty years."""
+    document, draw = stages(blocks), random.Random(1).uniform
+    data = {name: {"rate": draw(1e-7, 5e-6), "mttr": draw(4, 24)} for name in document["nodes"]}
+    tests = {"dc": 0.6, "test_interval": "1mo", "test_coverage": 0.8, "full_test_interval": "2y"}
+    return document | {"nodes": {name: own | tests for name, own in data.items()}, "time": "20y"}
+
+
+_FAMILIES: Sequence[Callable[..., Document]] = (
+    stages,
+    bridges,
+    vote,
+    mesh,
+    random_dag,
+    grid,
+    shared_supplies,
+    plant,
+    *(repaired_plant, repaired_core, one_crew, worn_pairs, tested),
+)
 
 
 def named(text: str) -> Document:

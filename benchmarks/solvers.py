@@ -14,6 +14,7 @@ from .families import Document
 from .trees import gates_and_events
 
 Work = Callable[[Document], Any]
+HISTORIES = 2_000
 TIMES = np.linspace(1, 12_000, 1000)
 
 
@@ -42,6 +43,10 @@ def rbd(task: str) -> Work:
         "count cuts": lambda system: system.minimal_cuts().count,
         "curve": lambda system: system.reliability(TIMES),
         "mttf": rbd.mttf,
+        "with repair": lambda system: rbd.solve(system, repair=True).unreliability,
+        "availability": lambda system: rbd.availability(system).unavailability,
+        "pfd": lambda system: rbd.pfd(system).pfd_avg,
+        "histories": lambda system: rbd.simulate(system, repair=True, samples=HISTORIES).mean_availability,
         "polynomial": lambda system: system.polynomial().degree(),
         "count paths": lambda system: system.minimal_paths().count,
         "formula": lambda system: len(str(rbd.formula(system))),
@@ -70,10 +75,22 @@ def repyability(task: str) -> Work:
             return surpyval.FixedEventProbability.from_params(1 - works)
         return data.get("same_as", peer.PerfectReliability)
 
+    def histories(document: Document) -> float:
+        parts = {}
+        for name, data in document["nodes"].items():
+            repair = surpyval.LogNormal.from_params([*map(float, re.findall(r"=([\d.]+)", data["repair"]))])
+            parts[name] = {"reliability": model(data), "repairability": repair}
+        system = peer.RepairableRBD([(tail, head) for tail, head, _ in _links(document)], parts)
+        engine = "python" if task.endswith("Python") else "numba"
+        found = system.availability(document["time"], mc_samples=HISTORIES, seed=1, engine=engine)
+        return found.system_uptime / (HISTORIES * document["time"])
+
     def work(document: Document) -> Any:
         if task == "failure":
             return peer.FaultTree(*gates_and_events(document)).top_event_probability()
         nodes = document.get("nodes", {})
+        if task.startswith("histories"):
+            return histories(document)
         if document.get("directed", True):
             votes = {name: data["k"] for name, data in nodes.items() if isinstance(data, dict) and "k" in data}
             edges = [(tail, head) for tail, head, _ in _links(document)]

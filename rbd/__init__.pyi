@@ -12,6 +12,7 @@ from .commands.formula import Formula, formula
 from .commands.importance import Importance, importance
 from .commands.life import Life, curves, life, mttf
 from .commands.paths import paths
+from .commands.pfd import Pfd, pfd
 from .commands.simulate import Estimate, simulate
 from .commands.solve import Solution, solve
 from .lifedata.data import FailureAnalysis, data
@@ -33,6 +34,7 @@ __all__ = [
     "Life",
     "LimitError",
     "MinimalSets",
+    "Pfd",
     "RBDError",
     "RBDWarning",
     "SetListing",
@@ -59,6 +61,7 @@ __all__ = [
     "mttf",
     "parallel",
     "paths",
+    "pfd",
     "plot",
     "report",
     "series",

@@ -232,6 +232,7 @@ class System:
         highlight_cut: int | None = None,
         logic: bool = False,
         fault_tree: bool = False,
+        repair: bool = False,
     ) -> None:
         """Write the annotated diagram.
 
@@ -245,6 +246,7 @@ class System:
             highlight_path, highlight_cut: The number, from 1, of a minimal set to highlight.
             logic: Draw the minimal paths as parallel chains instead.
             fault_tree: Draw it as a fault tree instead.
+            repair: Give the reliability with repair, and show and rank the blocks by their availability.
 
         Example:
             >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
@@ -264,6 +266,7 @@ class System:
             highlight_cut=highlight_cut,
             logic=logic,
             fault_tree=fault_tree,
+            repair=repair,
         )
 
     def save(self, path: files.FilePath) -> None:

@@ -12,7 +12,8 @@ from ..laws.groups import fixed_share, group_pair
 from ..laws.named import Fixed
 from ..model.model import Model
 from ..model.overrides import with_data
-from .evaluator import Evaluator, Leaves
+from .evaluator import Evaluator
+from .leaves import Leaves
 
 _ALONE = {"ccf": None, "beta": None}
 

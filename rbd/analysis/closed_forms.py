@@ -1,7 +1,7 @@
 """Closed forms of the reliability: nested, expanded, in one p, or in time."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -13,7 +13,8 @@ from ..structure.compile import structure_of
 from ..structure.core_gates import AUTO
 from ..structure.folds import polynomials
 from ..structure.tree import Structure
-from .evaluator import Leaves
+from .dependence import lone_spares
+from .leaves import Leaves
 from .symbols import block_symbols
 
 _READABLE_DEPTH, _INLINE_DEPTH = 30, 120  # sympy and Python's own parser recurse on nesting
@@ -31,17 +32,25 @@ class ClosedForm(NamedTuple):
 
 
 def closed_form(
-    model: Model, *, expand: bool = False, of_time: bool = False, method: str = AUTO, inline: bool = False
+    model: Model,
+    *,
+    expand: bool = False,
+    of_time: bool = False,
+    method: str = AUTO,
+    inline: bool = False,
+    stem: str = "P",
+    blocks: Mapping[str, Block] | None = None,
 ) -> ClosedForm:
-    """With `inline` it is one expression, without definitions."""
+    """With `inline` it is one expression, without definitions. `blocks` stand in for the model's own."""
     structure = structure_of(model, method)
-    blocks = [model.blocks[name] for name in structure.blocks]
+    used = [(blocks or model.blocks)[name] for name in structure.blocks]
+    lone_spares(model, structure, "a formula")
     with blaming(model.file):
-        all_symbols = block_symbols(model.blocks)
+        all_symbols = block_symbols(model.blocks, stem)
         symbols = {name: all_symbols[name] for name in structure.blocks}
         units = _units_in_time(model, structure) if of_time else list(symbols.values())
         ring = Expressions()
-        expression = _expanded(structure, blocks, units) if expand else _nested(structure, blocks, units, ring, inline)
+        expression = _expanded(structure, used, units) if expand else _nested(structure, used, units, ring, inline)
     return ClosedForm(expression, tuple(ring.definitions), {} if of_time else symbols)
 
 
@@ -65,6 +74,7 @@ def _units_in_time(model: Model, structure: Structure) -> list[Any]:
     import sympy
 
     leaves, t = Leaves(model, structure.blocks), sympy.Symbol("t")
+    leaves.refuse_dependence("R(t) in closed form")
     laws, forms = leaves.laws, {}
     for name, row in zip(leaves.names, leaves.rows):
         if row not in forms:

@@ -1,122 +1,29 @@
 """Join a model's laws to its structure: R, Q, density and hazard at any times."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from ..base.errors import InputError, blaming, listed
+from ..base.errors import blaming
 from ..base.numerics import Array, Pair, minus_log, quiet
 from ..base.runtime import collector_paused, keep_freed_memory
-from ..laws.groups import group_pair, group_slope
-from ..laws.law import Law
+from ..dynamics.teams import Team
 from ..markup.numbers import nines_text, number_text, reliability_text
-from ..model.blocks import Block
 from ..model.model import Model
 from ..structure.compile import structure_of
 from ..structure.core_gates import AUTO
 from ..structure.decision.bdd import column_chunks
 from ..structure.tree import Structure
+from .dependence import teams_of
+from .leaves import Leaves
+from .snapshots import Snapshot
 
 _UNDERFLOWING = 1e-250
 # How many values to hold at once. Small arrays stay in the processor's cache; but each batch of modules has the fixed
 # cost of its numpy calls to spread, and rows of only a few times are slow to gather.
 _CACHED_CELLS, _CELLS_PER_BATCH, _FEWEST_TIMES, _MOST_CELLS = 50_000, 5_000, 32, 8_000_000
-
-
-class Leaves:
-    """The blocks of a model, in a given order, as rows of probabilities. Blocks that are alike are worked out once."""
-
-    def __init__(self, model: Model, names: Sequence[str]) -> None:
-        self.model, self.names = model, names
-        self.blocks = [model.blocks[name] for name in names]
-        distinct = {id(block): block for block in self.blocks}
-        self.distinct = list(distinct.values())
-        number = {key: i for i, key in enumerate(distinct)}
-        self.rows = np.array([number[id(block)] for block in self.blocks], np.intp)
-
-    def having(self, test: Callable[[Block], object]) -> list[str]:
-        return [n for n, block in zip(self.names, self.blocks) if test(block)] if any(map(test, self.distinct)) else []
-
-    def refuse(self, test: Callable[[Block], object], message: str, hint: str) -> None:
-        """Raise if any block passes the test; `message` has {} for their names."""
-        if names := self.having(test):
-            lines = self.model.description.line_of
-            line = lines(names[0], None) if lines else None
-            raise InputError(message.replace("{}", listed(names)), hint, file=self.model.file, line=line)
-
-    @cached_property
-    def laws(self) -> list[Law]:
-        for common_causes in (False, True):  # name the members, where the data is given, if they are here
-            self.refuse(
-                lambda block, wanted=common_causes: block.law is None and block.is_common_cause == wanted,  # type: ignore[misc]
-                "there is no reliability or failure data for {}",
-                "Add reliability=, rate= or life=; or junction=true if it never fails; or use --default P. "
-                "'rbd formula' needs no data.",
-            )
-        return [block.law for block in self.distinct if block.law]
-
-    @property
-    def varies(self) -> bool:
-        return any(law.varies for law in self.laws)
-
-    def mission_time(self, time: Any) -> float | None:
-        """The time asked for, or the model's; None only if no block depends on it."""
-        found = self.model.time_or_default(time)
-        if found is None and self.varies:
-            self.refuse(
-                lambda block: block.law and block.law.varies,
-                "a mission time is needed, because the reliability of {} depends on time",
-                "Give one with --time, such as --time 1000 or --time 1y, or set time= in the model.",
-            )
-        return found
-
-    @cached_property
-    def _stacks(self) -> list[tuple[list[int], Callable[[Array], Pair]]]:
-        by_class: dict[type[Law], list[int]] = {}
-        for row, law in enumerate(self.laws):
-            by_class.setdefault(type(law), []).append(row)
-        return [(rows, kind.stacked([self.laws[row] for row in rows])) for kind, rows in by_class.items()]
-
-    def unit_pairs(self, t: Array) -> Pair:
-        """A row for each distinct block."""
-        with blaming(self.model.file):
-            if len(self._stacks) == 1:
-                return self._stacks[0][1](t)
-            works, fails = np.empty((2, len(self.laws), len(t)))
-            for rows, pairs in self._stacks:
-                works[rows], fails[rows] = pairs(t)
-            return works, fails
-
-    @cached_property
-    def _groups(self) -> dict[tuple[int, int], list[int]]:
-        groups: dict[tuple[int, int], list[int]] = {}
-        for row, block in enumerate(self.distinct):
-            if block.copies > 1:
-                groups.setdefault((block.copies, block.needed), []).append(row)
-        return groups
-
-    def grouped(self, works: Array, fails: Array) -> Pair:
-        """From the distinct units' rows to the blocks' rows, with their copies."""
-        if self._groups:
-            works, fails = works.copy(), fails.copy()
-            for group, rows in self._groups.items():
-                works[rows], fails[rows] = group_pair(works[rows], fails[rows], *group)
-        return (works, fails) if len(self.rows) == len(works) else (works[self.rows], fails[self.rows])
-
-    def grouped_flow(self, works: Array, fails: Array, flow: Array) -> Array:
-        """The same for a flow of probability from working to failed: a density or a failure frequency."""
-        flow = flow.copy()
-        for group, rows in self._groups.items():
-            flow[rows] *= group_slope(works[rows], fails[rows], *group)
-        return flow[self.rows]
-
-    def pairs(self, t: Array) -> Pair:
-        return self.grouped(*self.unit_pairs(t))
-
-    def pairs_at(self, time: float | None) -> Pair:
-        return self.pairs(np.array([time or 0.0]))
 
 
 class Curves(NamedTuple):
@@ -144,6 +51,7 @@ class Outcome(NamedTuple):
     fails: float
     time: float | None  # None if no block depends on it
     underflows: bool = False  # it can fail, though `fails` is 0
+    bounds: tuple[float, float] | None = None  # on `fails`, if that is not exact
 
     def texts(self) -> tuple[str, str, str]:
         """R, Q and the nines."""
@@ -152,11 +60,32 @@ class Outcome(NamedTuple):
         return reliability_text(self.works, self.fails), number_text(self.fails), nines_text(self.fails)
 
 
+class Lifetime(Protocol):
+    """A system's time to its first failure, with or without repair."""
+
+    model: Model
+
+    @property
+    def leaves(self) -> Leaves: ...
+
+    @property
+    def kinks(self) -> list[float]: ...
+
+    def pair(self, t: Array) -> Pair: ...
+
+    def curves(self, t: Array) -> Curves: ...
+
+    def outcome(self, time: Any) -> Outcome: ...
+
+
 class Evaluator:
     """A model with its structure, which is compiled when it is first needed."""
 
-    def __init__(self, model: Model, method: str = AUTO) -> None:
+    def __init__(self, model: Model, method: str = AUTO, structure: Structure | None = None) -> None:
+        """A `structure` is given for a part of the system, or for a model with only its data changed."""
         self.model, self.method = model, method
+        if structure:
+            self.structure = structure
 
     @cached_property
     def structure(self) -> Structure:
@@ -181,7 +110,36 @@ class Evaluator:
         return np.concatenate(works).reshape(t.shape), np.concatenate(fails).reshape(t.shape)
 
     def pair(self, t: Array) -> Pair:
-        return self.over(t, self.leaves.pairs)
+        if not self.teams:
+            return self.over(t, self.leaves.pairs)
+        with blaming(self.model.file):
+            works, fails = zip(*(self.snapshot(chunk).pair() for chunk in self.chunks(t.ravel())))
+        return np.concatenate(works).reshape(t.shape), np.concatenate(fails).reshape(t.shape)
+
+    @cached_property
+    def teams(self) -> list[Team]:
+        """Without repair."""
+        if not self.leaves.having(lambda block: block.spare or block.load) or not self.leaves.laws:
+            return []
+        return teams_of(self.model, self.structure, repair=False)
+
+    @cached_property
+    def repaired_teams(self) -> list[Team]:
+        return teams_of(self.model, self.structure, repair=True)
+
+    def snapshot(self, t: Array, with_flow: bool = False) -> Snapshot:
+        leaves, flow = self.leaves, None
+        works, fails = leaves.unit_pairs(t)
+        if with_flow:
+            with quiet():
+                flow = leaves.grouped_flow(
+                    works, fails, np.array([law.density(t) for law in leaves.laws]).reshape(-1, len(t))
+                )
+        with blaming(self.model.file):
+            teams = [team.at(t) for team in self.teams]
+            return Snapshot(
+                self.structure, leaves.grouped(works, fails), lambda row: fails[leaves.rows[[row]]], flow, teams
+            )
 
     def outcome(self, time: Any) -> Outcome:
         """At the time asked for, or at the model's own."""
@@ -209,8 +167,7 @@ class Evaluator:
             )
 
     def _float_flow(self, t: Array, each_exact: bool) -> tuple[Array, Array, Array]:
-        density = np.array([law.density(t) for law in self.leaves.laws]).reshape(-1, len(t))
-        return self._flow(*self.leaves.unit_pairs(t), density, each_exact)
+        return self.snapshot(t, with_flow=True).flows(each_exact)[:3]
 
     def curves(self, t: Array) -> Curves:
         with blaming(self.model.file), quiet():
@@ -220,7 +177,7 @@ class Evaluator:
                 density[stuck] = self._density_at_birth()
             hazard, cumulative = density / works, minus_log(works, fails)
             for chunk in self.chunks(np.flatnonzero(works < _UNDERFLOWING)):
-                if len(chunk):
+                if len(chunk) and not self.teams:
                     hazard[chunk], cumulative[chunk] = self._far_tail(t[chunk])
         return Curves(works, fails, density, hazard, cumulative)
 

@@ -5,20 +5,21 @@ follow from the gradient of R, which one pass up the tree of modules and one pas
 """
 
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ..base.errors import InputError, LimitError, blaming
-from ..base.numerics import Array, Pair, quiet
+from ..base.errors import LimitError, blaming
+from ..base.numerics import Array, quiet
 from ..model.model import Model
 from ..model.values import choice
 from ..structure.core_gates import Core
 from ..structure.decision.completions import cut_completions
 from ..structure.tree import Sensitivity, Structure
-from .evaluator import Evaluator
-from .repairs import Repairs
+from .snapshots import Snapshot
 from .understanding import irrelevant_blocks
+from .views import View
 
 MEASURES = {
     "birnbaum": "Birnbaum",
@@ -50,36 +51,33 @@ class Ranking(NamedTuple):
         return {self.names[column]: dict(zip(MEASURES, self.measures[:, column].tolist())) for column in columns}
 
 
-def rank(
-    evaluator: Evaluator, time: float | str | None, availability: bool, by: str, fussell_vesely: bool = False
-) -> Ranking:
+def rank(view: View, by: str, fussell_vesely: bool = False) -> Ranking:
     """Fussell-Vesely is found only if it is asked for, here or as the measure to rank by."""
     by = choice(str(by).replace("-", "_"), "the measure", tuple(MEASURES))
-    model, structure, notes = evaluator.model, evaluator.structure, []
-    when, (works, fails) = block_states(evaluator, time, availability)
+    model, structure, notes = view.evaluator.model, view.evaluator.structure, []
+    with_cuts = fussell_vesely or by == "fussell_vesely"
     with blaming(model.file), quiet():
-        # The second column gives the structural importance, and the third the single points of failure.
-        ones = np.ones_like(works)
-        found = structure.sensitivity(np.hstack([works, ones / 2, ones]), np.hstack([fails, ones / 2, 0 * ones]))
-        birnbaum, spared, q = found.slope[:, 0], found.spared[:, 0], fails[:, 0]
-        completed, system_fails = np.full(len(q), np.nan), found.fails[0] or np.nan
-        if fussell_vesely or by == "fussell_vesely":
-            completed = _cut_completions(structure, found)
-            if np.isnan(completed).any():
-                notes.append("Fussell-Vesely is out of reach in a core this large, so it is left undefined there")
-        if not found.fails[0]:
+        birnbaum, improvement, spared, by_cuts, fails = view.mean(partial(_terms, with_cuts))
+        # The first column gives the structural importance, and the second the single points of failure.
+        alike = np.tile([0.5, 1.0], (len(structure.blocks), 1))
+        structural, critical = structure.sensitivity(alike, 1 - alike).slope.T
+        can_fail = bool(fails.any())
+        system_fails = fails if can_fail else np.nan
+        if with_cuts and np.isnan(by_cuts).any():
+            notes.append("Fussell-Vesely is out of reach in a core this large, so it is left undefined there")
+        if not can_fail:
             notes.append("the unreliability is 0 here, so the ratios to it are undefined")
         rows = {
             "birnbaum": birnbaum,
-            "improvement": birnbaum * q,
-            "criticality": birnbaum * q / system_fails,
-            "fussell_vesely": completed * q / system_fails,
+            "improvement": improvement,
+            "criticality": improvement / system_fails,
+            "fussell_vesely": by_cuts / system_fails,
             "raw": (spared + birnbaum) / system_fails,
             "rrw": system_fails / spared,
-            "structural": found.slope[:, 1],
+            "structural": structural,
         }
     idle = irrelevant_blocks(model, structure)
-    idle_column = np.array([0, 0, *((0, 0, 1, 1) if found.fails[0] else (np.nan,) * 4), 0], float)
+    idle_column = np.array([0, 0, *((0, 0, 1, 1) if can_fail else (np.nan,) * 4), 0], float)
     measures = np.hstack([np.array([rows[name] for name in MEASURES]), np.tile(idle_column[:, None], len(idle))])
     # Rounded, so that blocks which are alike stay in the diagram's order.
     keys = np.nan_to_num(measures[[0, list(MEASURES).index(by)]], nan=0.0, posinf=1e300)
@@ -88,30 +86,24 @@ def rank(
         names=[*structure.blocks, *idle],
         measures=measures,
         order=np.lexsort(-np.ldexp(mantissas.round(11), exponents)),
-        single_points=_single_points(model, structure, found.slope[:, 2]),
+        single_points=_single_points(model, structure, critical),
         by=by,
-        basis="availability" if availability else "reliability",
-        time=when,
+        basis=view.basis,
+        time=view.time,
         time_unit=model.clock.unit,
         notes=notes,
     )
 
 
-def block_states(evaluator: Evaluator, time: float | str | None, availability: bool) -> tuple[float | None, Pair]:
-    """The time that applies, and the blocks' pairs then, or in the steady state."""
-    if not availability:
-        when = evaluator.leaves.mission_time(time)
-        return when if evaluator.leaves.varies else None, evaluator.leaves.pairs_at(when)
-    if time is not None:
-        raise InputError("the steady-state availability has no time", "Give --time or --availability, not both.")
-    return None, Repairs(evaluator.leaves).steady_pairs()
-
-
-def unit_unreliabilities(evaluator: Evaluator, time: float | str | None, availability: bool) -> dict[str, float]:
-    """Of one unit of each block, at that time or in the steady state."""
-    leaves, (when, _) = evaluator.leaves, block_states(evaluator, time, availability)
-    fails = Repairs(leaves).steady_units[1] if availability else leaves.unit_pairs(np.array([when or 0.0]))[1]
-    return dict(zip(leaves.names, fails[leaves.rows, 0].tolist()))
+def _terms(with_cuts: bool, snapshot: Snapshot) -> Array:
+    """What the measures are ratios of. Each is averaged first, over patterns and over time."""
+    structure, total = snapshot.structure, np.zeros((5, *snapshot.works.shape))
+    for case in snapshot.cases():
+        found = structure.sensitivity(case.works, case.fails)
+        completed = _cut_completions(structure, found) if with_cuts else np.nan
+        terms = found.slope, found.slope * case.fails, found.spared, completed * case.fails, found.fails
+        total += case.weighed(np.array(np.broadcast_arrays(*terms)))
+    return total
 
 
 def single_points_of_failure(model: Model, structure: Structure) -> tuple[str, ...]:
@@ -129,7 +121,7 @@ def _cut_completions(structure: Structure, passed: Sensitivity) -> Array:
 
     Modules are independent, so it is a product of one such chance for each module above the block.
     """
-    all_works, all_fails = (chances[:, :1] for chances in passed.all_pairs)
+    all_works, all_fails = passed.all_pairs
     chance = np.ones_like(all_works)
     for batch, r, q in structure.downwards(all_works, all_fails):
         gate = batch.gate
@@ -140,6 +132,6 @@ def _cut_completions(structure: Structure, passed: Sensitivity) -> Array:
                     local = cut_completions(gate.minimal_cuts, r, q, _FUSSELL_VESELY_STEPS)
         else:
             # In a k-of-n, any failure that includes a part includes a minimal cut with that part.
-            local = passed.if_failed[batch.parts, :1]
+            local = passed.if_failed[batch.parts]
         chance[batch.parts] = chance[batch.modules] * batch.per_part(local)
-    return chance[: len(structure.blocks), 0]
+    return chance[: len(structure.blocks)]

@@ -1,8 +1,7 @@
 """Minimal path sets and cut sets."""
 
-import math
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from itertools import islice
@@ -18,6 +17,9 @@ from ..model.values import whole
 from ..structure.compile import structure_of
 from ..structure.folds.minimal_sets import MinimalFamily
 from ..structure.folds.set_algebra import Choice
+from .views import View
+
+_RERANKED = 2_000  # further sets, whose exact chances are found where a product of chances will not do
 
 
 def minimal_family(model: Model, cuts: bool, max_order: int | None = None) -> MinimalFamily:
@@ -136,27 +138,46 @@ def listing(found: MinimalFamily, limit: int | None, max_order: int | None = Non
     )
 
 
-def likeliest_listing(
-    found: MinimalFamily, chances: Mapping[str, float], count: int, max_order: int | None = None
-) -> SetListing:
-    """`chances` gives the unreliability of one unit of each block."""
+def likeliest_listing(view: View, count: int, max_order: int | None = None) -> SetListing:
+    model = view.evaluator.model
+    found, blocks = minimal_family(model, True, max_order), view.evaluator.structure.blocks
     wanted = min(whole(count, "the number of sets", 0), found.count)
     if wanted > limits.LISTED_SETS:
         raise LimitError(f"a listing is limited to {limits.LISTED_SETS:,} sets", "Ask for fewer.", file=found.file)
+    # Blocks that are tested together, or depend on each other, are down together more often than by chance.
+    tied = bool(view.repairs.teams or view.repairs.schedules if view.repairs else view.evaluator.teams)
+    alone = view.mean(lambda snapshot: [snapshot.chance_all_down({name: [0]}) for name in blocks]) if blocks else ()
     place, sets, names_so_far = cache(natural_key), [], 0
-    for names in islice(found.likeliest(chances), wanted):
+    for names in islice(
+        found.likeliest(dict(zip(blocks, map(float, alone)))), wanted + _RERANKED * (tied and wanted > 0)
+    ):
         if (names_so_far := names_so_far + len(names)) > limits.LISTED_NAMES:
             raise LimitError(
                 f"a listing is limited to {limits.LISTED_NAMES:,} names", "Ask for fewer.", file=found.file
             )
-        chance = math.prod(sorted(chances[name if name in chances else name.rpartition("[")[0]] for name in names))
-        sets.append((chance, tuple(sorted(names, key=place))))
-    sets.sort(key=lambda entry: (-entry[0], len(entry[1]), [*map(place, entry[1])]))
+        sets.append(tuple(sorted(names, key=place)))
+    units = [units_of(model, names) for names in sets]
+    chances = view.mean(lambda snapshot: [*map(snapshot.chance_all_down, units)]).tolist() if sets else []
+    # Rounded, so that sets which are alike come in the order of their names.
+    ranked = sorted(
+        zip(chances, sets), key=lambda pair: (-float(f"{pair[0]:.12g}"), len(pair[1]), [*map(place, pair[1])])
+    )
+    partly = f"these are the likeliest of the {len(sets):,} sets whose blocks, taken apart, are down most often"
     return SetListing(
         count=found.count,
-        sets=tuple(names for _, names in sets),
-        probabilities=tuple(chance for chance, _ in sets),
+        sets=tuple(names for _, names in ranked[:wanted]),
+        probabilities=tuple(chance for chance, _ in ranked[:wanted]),
         truncated=wanted < found.count,
         max_order=max_order,
+        notes=(partly,) * (tied and 0 < len(sets) < found.count),
         _noun="minimal cut set",
     )
+
+
+def units_of(model: Model, names: Iterable[str]) -> dict[str, list[int]]:
+    """The blocks of a minimal set, each with the numbers of those of its copies that are in it."""
+    units: dict[str, list[int]] = {}
+    for name in names:
+        block, _, number = (name, "", "1]") if name in model.blocks else name.rpartition("[")
+        units.setdefault(block, []).append(int(number[:-1]) - 1)
+    return units

@@ -5,8 +5,6 @@ from ..markup.numbers import plural
 from ..model.model import Model
 from ..structure.tree import Structure
 
-REPAIR_IGNORED = "repair is ignored here; 'rbd availability' takes it into account"
-
 
 def irrelevant_blocks(model: Model, structure: Structure) -> tuple[str, ...]:
     if len(structure.blocks) == len(model.blocks):
@@ -38,6 +36,13 @@ def alike_notes(model: Model) -> list[str]:
             f"p also stands for the common cause {listed(model.common_causes.values())} and for each member's own "
             "share, so beta is left out; 'rbd allocate --identical' keeps it"
         )
-    if spared := [name for name, block in model.blocks.items() if block.standby]:
-        notes.append(f"p stands for the whole standby group {listed(spared)}, not for one unit")
-    return notes
+    if spared := [name for name, block in model.blocks.items() if block.as_one]:
+        notes.append(f"p stands for the whole group {listed(spared)}, not for one unit")
+    return notes + spare_symbol_notes(model, "p")
+
+
+def spare_symbol_notes(model: Model, symbol: str) -> list[str]:
+    spares = [name for name, block in model.blocks.items() if block.spare]
+    return [
+        f"for a spare ({listed(spares)}), {symbol} is the chance that it works given that its main has failed"
+    ] * bool(spares)

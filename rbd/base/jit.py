@@ -10,12 +10,24 @@ import numba
 from numba.core.caching import FunctionCache
 
 
-def compiled(function: Callable[..., Any]) -> Any:
+def compiled(function: Callable[..., Any], **options: Any) -> Any:
     """A kernel that Python calls."""
-    kernel = numba.njit(nogil=True, error_model="numpy")(function)
+    kernel = numba.njit(nogil=True, error_model="numpy", **options)(function)
     with suppress(RuntimeError, OSError):  # nowhere to keep a cache
         kernel._cache = _Cache(function)
     return kernel
+
+
+def compiled_in_place(function: Callable[..., Any]) -> Any:
+    """A kernel that makes no arrays. It need not count references to them, which would take most of its time."""
+    return compiled(function, _nrt=False)
+
+
+def subroutine(function: Callable[..., Any]) -> Any:
+    """A part of such a kernel."""
+    return numba.njit(
+        _nrt=False, forceinline=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True
+    )(function)
 
 
 def inlined(function: Callable[..., Any]) -> Any:

@@ -30,7 +30,7 @@ _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.lim
 
 @contextmanager
 def memory_budget(size: int | str) -> Iterator[None]:
-    """Set the memory that a decision diagram may use, within a `with` block.
+    """Set the memory that a decision diagram or a Markov chain may use, within a `with` block.
 
     Args:
         size: Bytes, or text such as "8GB".
@@ -85,6 +85,10 @@ def report_progress(text: str) -> None:
     listener = progress_listener.get()
     if listener:
         listener(text)
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager

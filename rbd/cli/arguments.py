@@ -56,9 +56,11 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
     "--symbolic": (None, "also the exact MTTF of constant rates; blocks without data get a symbol"),
     "--rate-symbols": (None, "the same, with a symbol for every rate"),
     "--availability": (None, "for the steady-state availability, not the reliability"),
+    "--repair": (None, "failed units are repaired while the system runs"),
+    "--pfd": (None, "for the average probability of failure on demand"),
     "--by": ("MEASURE", f"the measure of importance: {_MEASURES}"),
-    "--target": ("R", "the system reliability to reach"),
-    "--vary": ("BLOCK.PARAMETER", "find one value, such as pump.mttf, pump.scale or pump.copies"),
+    "--target": ("R", "the system reliability or availability to reach, or the highest PFD"),
+    "--vary": ("BLOCK.PARAMETER", "find one value, such as pump.mttf, pump.copies or valve.test_interval"),
     "--samples": ("N", "how many systems to try (default 1000000)"),
     "--seed": ("S", "the same seed gives the same result (default 0)"),
     "--bin-width": ("W", "the width of the life table's intervals"),
@@ -74,7 +76,7 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
     "--top": ("GATE", "a fault tree's top gate, if it has several"),
     "--kind": (
         "KIND",
-        "life (the default with lifetime laws), reliability, unreliability, density, hazard, availability, "
+        "life (the default with lifetime laws), reliability, unreliability, density, hazard, availability, pfd, "
         "importance, or polynomial (the default otherwise); curves end at --time; "
         "for failure data, reliability or probability",
     ),
@@ -90,10 +92,10 @@ _CHOICES = {"--method": ("auto", "paths", "decision-diagram"), "--format": ("tex
 
 # Each command's summary and own options; ! marks one that is required.
 COMMANDS = {
-    "solve": ("the exact reliability and unreliability", "--time --method"),
+    "solve": ("the exact reliability and unreliability", "--time --repair --method"),
     "formula": (
         "the reliability in closed form; blocks need no data",
-        "--expand --identical --of-time --latex --method",
+        "--expand --identical --of-time --availability --latex --method",
     ),
     "paths": ("the minimal sets of blocks that make it work", "--count --max-order --limit"),
     "cuts": (
@@ -101,13 +103,17 @@ COMMANDS = {
         "--count --max-order --limit --likeliest --time --availability",
     ),
     "life": (
-        "MTTF, B-life, hazard and more; repair is ignored",
-        "--time --age --b --design-life --fleet --confidence --symbolic --rate-symbols",
+        "MTTF, B-life, hazard and more",
+        "--time --repair --age --b --design-life --fleet --confidence --symbolic --rate-symbols",
     ),
     "availability": ("availability, downtime and MTBF, with repair", "--time"),
+    "pfd": ("a safety function's PFDavg, SIL band and PFH, with proof tests", "--time"),
     "importance": ("rank the blocks, and name single points of failure", "--time --availability --by"),
-    "allocate": ("find what it takes to meet a reliability target", "!--target --time --identical --vary"),
-    "simulate": ("estimate the reliability by Monte Carlo", "--time --samples --seed"),
+    "allocate": (
+        "find what it takes to meet a target",
+        "!--target --time --identical --vary --repair --availability --pfd",
+    ),
+    "simulate": ("estimate the reliability by Monte Carlo", "--time --repair --samples --seed"),
     "data": (
         "a life table and fitted laws from failure records",
         "--column --failed --until --sheet --bin-width --time --confidence",
@@ -115,11 +121,12 @@ COMMANDS = {
     "explain": ("show the derivation, as text, Markdown or LaTeX", "--time --method --format --output"),
     "draw": (
         "the annotated diagram, as SVG, PNG, PDF or DOT",
-        "!--output --time --availability --importance --by --spof --highlight --path --cut --logic --fault-tree",
+        "!--output --time --availability --repair --importance --by --spof --highlight --path --cut --logic "
+        "--fault-tree",
     ),
     "plot": (
         "curves, importance bars or fits, as SVG, PNG or PDF",
-        "!--output --kind --time --availability --by --column --failed --until --sheet",
+        "!--output --kind --time --availability --repair --by --column --failed --until --sheet",
     ),
     "report": ("everything in one HTML file that works offline", "!--output --time"),
     "check": ("check a model, and show how it was understood", ""),

@@ -1,35 +1,19 @@
 """`rbd allocate`: what it takes to meet a target."""
 
-import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from fractions import Fraction
-from typing import Any
+from dataclasses import dataclass
 
-import numpy as np
-
-from ..analysis.evaluator import Evaluator, Leaves
+from ..analysis.dependence import has_dependence
+from ..analysis.figures import PFD, REPAIR, basis_of, figure_notes
+from ..analysis.slow_targets import Reanalysed
+from ..analysis.targets import Goal, Identical, Varied
 from ..analysis.understanding import understanding
-from ..base import limits
-from ..base.errors import InputError, RBDError, blaming, quoted, suggestion
-from ..base.numerics import HUGE, TINY, Array, Pair, crossings
-from ..laws.groups import group_pair
+from ..analysis.views import RELIABILITY
+from ..base.errors import InputError, blaming, quoted
 from ..markup.document import Paragraph, Part
 from ..markup.numbers import number_text, reliability_text
 from ..markup.result import Result, facts, remarks
 from ..model import values
-from ..model.block_laws import WEIBULL_LETTERS, parameter_value, parse_life
-from ..model.blocks import Block, common_cause, make_block, split_warning
-from ..model.overrides import updated
-from ..model.vocabulary import canonical
 from ..system import System, evaluator_of
-
-_PROBABILITIES = ("reliability", "unreliability", "switch", "beta")
-_ALWAYS_OFFERED = ("reliability", "unreliability", "rate", "mttf", "fit", "copies")
-_DECADES = np.union1d(np.arange(-30.0, 31, 3), np.arange(-3, 3.1, 0.25))
-_FAR_DECADES = np.arange(-280.0, 281, 40)  # for probabilities and constant rates, which are monotone
-_NEAR_EDGE = 10.0 ** np.array([-15, -12, -9, -6, -4, -3, -2, -1.5, -1])  # relative distances from a range's end
-_ZOOMS = 4  # each looks eight times more closely around the best value so far
 
 
 @dataclass(frozen=True)
@@ -41,6 +25,7 @@ class Allocation(Result):
         parameter, target: What was asked.
         reachable: Whether some value meets the target.
         reliability, unreliability: At `value`; out of reach, the best that is possible.
+        basis: What those two stand for: "reliability", "reliability with repair", "availability" or "pfd".
         limited_by: The block that keeps the target out of reach.
         time, time_unit: The mission time, or None if no block depends on it; and its unit.
         notes: How the model was understood, and what the answer leaves out.
@@ -62,12 +47,20 @@ class Allocation(Result):
     time_unit: str
     notes: tuple[str, ...]
     _value_text: str
+    basis: str = RELIABILITY
 
     def _repr_parts_(self) -> list[Part]:
         achieved = reliability_text(self.reliability, self.unreliability)
-        when = "" if self.time is None else f" at {number_text(self.time)} {self.time_unit}"
+        label, achieved = (
+            ("PFDavg", number_text(self.unreliability)) if self.basis == PFD else (self.basis.capitalize(), achieved)
+        )
+        when = (
+            ""
+            if self.time is None
+            else f" {'over' if self.basis == PFD else 'at'} {number_text(self.time)} {self.time_unit}"
+        )
         if self.reachable:
-            return [facts((self.parameter, self._value_text), ("Reliability", achieved + when)), *remarks(self.notes)]
+            return [facts((self.parameter, self._value_text), (label, achieved + when)), *remarks(self.notes)]
         limit = ("Limited by", quoted(self.limited_by)) if self.limited_by is not None else None
         verdict = Paragraph(f"The target {self.target:.15g} is out of reach by changing {self.parameter} alone.")
         return [verdict, facts(("Best possible", achieved + when), limit), *remarks(self.notes)]
@@ -80,6 +73,9 @@ def allocate(
     *,
     identical: bool = False,
     vary: str | None = None,
+    repair: bool = False,
+    availability: bool = False,
+    pfd: bool = False,
 ) -> Allocation:
     """Find what it takes to meet a target. Give either `identical` or `vary`.
 
@@ -89,6 +85,9 @@ def allocate(
         time: The mission time, such as 1000 or "5y"; by default the model's own.
         identical: Find one reliability for all blocks.
         vary: "BLOCK.PARAMETER", the one value to find, such as "pump.mttf" or "pump.copies".
+        repair: The target is the reliability with repair.
+        availability: The target is the steady-state availability.
+        pfd: The target is the highest PFDavg.
 
     Returns:
         The value, or what keeps the target out of reach.
@@ -98,230 +97,33 @@ def allocate(
         >>> rbd.allocate(cooling, 0.985, vary="valve.copies").value
         2
     """
-    evaluator, goal = evaluator_of(system), values.probability(target, "the target")
+    evaluator, wanted = evaluator_of(system), values.probability(target, "the target")
+    model, basis = evaluator.model, basis_of(repair, availability, pfd)
     if identical == (vary is not None):
         raise InputError("say what to allocate", "Give either --identical or --vary BLOCK.PARAMETER.")
-    if goal in (0, 1):
+    if wanted in (0, 1):
         raise InputError("the target must be above 0 and below 1")
-    with blaming(evaluator.model.file):
-        search = _Identical(evaluator, goal) if vary is None else _Varied(evaluator, goal, vary, time)
-        return search.run()
-
-
-class _Search:
-    parameter: str
-    time: float | None = None
-
-    def __init__(self, evaluator: Evaluator, goal: Fraction) -> None:
-        self.evaluator, self.model, self.goal = evaluator, evaluator.model, goal
-        self.notes = understanding(self.model, evaluator.structure)
-
-    def block_pairs(self, x: Array) -> Pair:
-        raise NotImplementedError
-
-    def meets(self, x: Array) -> Array:
-        works, fails = self.evaluator.over(x, self.block_pairs)
-        # The slack forgives the last bit, so that two blocks of 0.9 do meet 0.99.
-        return (
-            fails <= float(1 - self.goal) * (1 + 4e-16) if self.goal > 0.5 else works >= float(self.goal) * (1 - 4e-16)
-        )
-
-    def result(self, x: float, value: float | None, text: str, reachable: bool = True) -> Allocation:
-        works, fails = self.block_pairs(np.array([x]))
-        structure, limited_by = self.evaluator.structure, None
-        if not reachable:
-            gain = structure.sensitivity(works, fails).slope[:, 0] * fails[:, 0]
-            limited_by = structure.blocks[int((gain if gain.any() else fails[:, 0]).argmax())]
-        system_works, system_fails = structure.evaluate(works, fails)
-        return Allocation(
-            value=value,
-            parameter=self.parameter,
-            target=float(self.goal),
-            reachable=reachable,
-            reliability=float(system_works[0]),
-            unreliability=float(system_fails[0]),
-            limited_by=limited_by,
-            time=self.time,
-            time_unit=self.model.clock.unit,
-            notes=tuple(self.notes),
-            _value_text=text,
-        )
-
-
-class _Identical(_Search):
-    """The search runs over the odds p/q, which resolve both ends."""
-
-    parameter = "Block reliability"
-
-    def block_pairs(self, x: Array) -> Pair:
-        leaves = self.evaluator.leaves
-        betas = {self.model.common_causes[b.ccf]: b.beta for b in self.model.blocks.values() if b.ccf is not None}
-        shares = np.ones((len(leaves.distinct), 1))
-        shares[leaves.rows, 0] = [float(betas.get(name, 1 - b.beta)) for name, b in zip(leaves.names, leaves.blocks)]
-        shares = np.where((x == 0) & (shares > 0), 1.0, shares)  # a certain failure stays certain
-        return leaves.grouped((x + (1 - shares)) / (1 + x), shares / (1 + x))
-
-    def run(self) -> Allocation:
-        self.evaluator.leaves.refuse(
-            lambda block: block.standby,
-            "one fixed reliability for all blocks is not modelled with standby, which {} has",
-            "Use --vary BLOCK.PARAMETER.",
-        )
-        if self.meets(np.zeros(1))[0]:
-            return self.result(0.0, 0.0, "0")
-        odds = float(crossings(self.meets, np.array([TINY]), np.array([HUGE]))[0])
-        betas = {block.ccf: block.beta for block in self.model.blocks.values() if block.ccf is not None}
-        self.notes += filter(None, (split_warning(group, 1 / (1 + odds), beta) for group, beta in betas.items()))
-        return self.result(odds, odds / (1 + odds), reliability_text(odds / (1 + odds), 1 / (1 + odds), 7))
-
-
-class _Varied(_Search):
-    def __init__(self, evaluator: Evaluator, goal: Fraction, vary: str, time: Any) -> None:
-        super().__init__(evaluator, goal)
-        model = self.model
-        given, _, key = vary.rpartition(".")
-        if not given:
-            raise InputError(f"cannot read {quoted(vary)}", "Write BLOCK.PARAMETER, as in pump.mttf or pump.copies.")
-        self.name, self.key, self.parameter = model.block_named(given), canonical(key), vary
-        self.block = block = model.blocks[self.name]
-        if block.is_common_cause:
-            raise InputError(f"{quoted(self.name)} is a common cause", "Vary the beta of one of its members.")
-        self.life = parse_life(block.attributes["life"]) if isinstance(block.attributes.get("life"), str) else ("", {})
-        if self.life[0] == "weibull" and (self.key != "beta" or block.ccf is None):
-            self.key = WEIBULL_LETTERS.get(self.key, self.key)
-        offered = [*self.life[1], *_ALWAYS_OFFERED]
-        offered += ["switch"] * bool(block.standby) + [k for k in ("beta", "dormant_rate") if k in block.attributes]
-        if self.key not in offered:
-            hint = f"{suggestion(key, offered)}Its parameters are {', '.join(dict.fromkeys(offered))}."
-            raise InputError(f"it has no parameter {quoted(key)}", hint, block=self.name)
-        # The members of a common-cause group are alike, and stay so.
-        together = block.ccf is not None and self.key != "copies"
-        self.members = [n for n, b in model.blocks.items() if n == self.name or (together and b.ccf == block.ccf)]
-        if len(self.members) > 1:
-            self.notes.append(f"every member of the common-cause group {quoted(block.ccf)} changes alike")
-        if (
-            self.key in ("rate", "mttf", "fit")
-            and self.key not in self.life[1]
-            and block.unit
-            and block.unit.rate is None
-        ):
-            self.notes.append(f"a constant rate replaces the data of {quoted(self.name)}, {block.unit.describe()}")
-        with blaming(block=self.name):
-            trial = self.changed(self.current())
-        blocks = Leaves(replace(model, blocks={**model.blocks, **trial}), self.evaluator.structure.blocks)
-        when = blocks.mission_time(time)
-        self.time, self.base = when if blocks.varies else None, blocks.pairs_at(when)
-        self.rows = {name: row for row, name in enumerate(blocks.names) if name in trial}
-
-    def current(self) -> float:
-        """Where the search starts, on its own scale: odds for a probability, and exp(mu) for mu."""
-        law, parameters = self.life
-        if self.key in parameters:
-            value = float(parameter_value(law, self.key, parameters[self.key], self.model.clock))
-            if self.key == "mu":
-                return math.exp(max(-600, min(value, 600)))
-            # The search is over a log scale; from 0, it starts at the size of the law's other times.
-            others = (key for key in parameters if key in ("high", "scale", "sd") and not value)
-            return value or next(
-                (float(parameter_value(law, k, parameters[k], self.model.clock)) / 2 for k in others), 1.0
-            )
-        if self.key == "copies":
-            return self.block.standby.copies if self.block.standby else self.block.copies
-        return 1.0
-
-    def value(self, x: float) -> Any:
-        if self.key in _PROBABILITIES:
-            return Fraction(x) / (1 + Fraction(x))
-        return math.log(x) if self.key == "mu" else int(x) if self.key == "copies" else x
-
-    def changed(self, x: float) -> dict[str, Block]:
-        law, parameters = self.life
-        new = {self.key: self.value(x)}
-        if self.key in parameters:
-            new = {"life": f"{law}({', '.join(f'{key}={text}' for key, text in (parameters | new).items())})"}
-        elif self.key == "copies":
-            new["needed"] = self.block.attributes.get("needed", 1)
-        elif self.key in ("reliability", "unreliability") and "at" in self.block.attributes:
-            new["at"] = self.block.attributes["at"]
-        blocks = {n: make_block(updated(self.model.blocks[n].attributes, new), self.model.clock) for n in self.members}
-        if self.block.ccf is not None:
-            blocks[self.model.common_causes[self.block.ccf]] = common_cause(self.block.ccf, blocks)
-        return blocks
-
-    def block_pairs(self, x: Array) -> Pair:
-        works, fails = (chances.repeat(len(x), axis=1) for chances in self.base)
-        for column, value in enumerate(x.tolist()):
-            for name, block in self.changed(value).items():
-                if name in self.rows and block.law:
-                    pair = group_pair(*block.law.pair(np.array([self.time or 0.0])), block.copies, block.needed)
-                    works[self.rows[name], column], fails[self.rows[name], column] = (chance[0] for chance in pair)
-        return works, fails
-
-    def is_valid(self, x: float) -> bool:
-        try:
-            return bool(self.changed(x))
-        except RBDError:
-            return False
-
-    def scan(self, now: float) -> Array:
-        """Valid values over many decades, and close up to each end of the range that they may take."""
-        far = self.key not in self.life[1] and not self.block.standby
-        candidates = now * 10 ** (np.union1d(_DECADES, _FAR_DECADES) if far else _DECADES)
-        is_valid = np.vectorize(self.is_valid, otypes=[bool])
-        valid = is_valid(candidates)
-        ends = np.flatnonzero(valid[1:] != valid[:-1])
-        edges = crossings(lambda x: is_valid(x) == valid[ends + 1, None], candidates[ends], candidates[ends + 1])
-        near = np.outer(edges, 1 + np.concatenate([-_NEAR_EDGE, _NEAR_EDGE])).ravel()
-        return np.union1d(candidates[valid], near[is_valid(near)])
-
-    def best_first(self, grid: Array) -> Array:
-        works, fails = self.evaluator.over(grid, self.block_pairs)
-        return np.lexsort((-works, fails))
-
-    def run(self) -> Allocation:
-        if self.key == "copies":
-            return self.fewest_copies()
-        # A parameter such as a shape need not be monotone, so scan, and take the crossing nearest its value now.
-        now = self.current()
-        grid = self.scan(now)
-        met = self.meets(grid)
-        for _ in range(_ZOOMS):  # the target may be met only in a narrow window
-            if met.all() or not met.any():
-                at = self.best_first(grid)[-1 if met.any() else 0]
-                grid = np.union1d(grid, np.geomspace(grid[max(at - 1, 0)], grid[min(at + 1, len(grid) - 1)], 18)[1:-1])
-                met = self.meets(grid)
-        if met.all():
-            return self.result(now, None, "any value meets the target")
-        if not met.any():
-            return self.out_of_reach(grid)
-        flips = np.flatnonzero(met[1:] != met[:-1])
-        at = flips[abs(np.log(grid[flips] / now)).argmin()]
-        passed: Callable[[Array], Array] = self.meets if met[at + 1] else lambda x: ~self.meets(x)
-        x = float(crossings(passed, grid[at : at + 1], grid[at + 1 : at + 2], 1e-13)[0])
-        value = self.value(x)
-        text = (
-            reliability_text(float(value), float(1 - value), 7) if self.key in _PROBABILITIES else number_text(value, 7)
-        )
-        return self.result(x, float(value), f"{text} or {'more' if met[at + 1] else 'less'}")
-
-    def out_of_reach(self, grid: Array) -> Allocation:
-        return self.result(float(grid[self.best_first(grid)[0]]), None, "", reachable=False)
-
-    def fewest_copies(self) -> Allocation:
-        wanted = self.block.attributes.get("needed", 1)
-        if str(wanted).strip().lower() == "all":
-            raise InputError("with needed=all, more copies only make it worse", "Give needed=K.", block=self.name)
-        most = limits.COPIES
-        if "standby" in self.block.attributes and self.block.unit:
-            most = limits.STANDBY_COPIES if self.block.unit.rate is not None else limits.CONVOLVED_COPIES
-        low = values.whole(wanted, "needed") - 1
-        high = low + 1
-        while not self.meets(np.array([high]))[0]:
-            if high >= most:
-                self.notes.append(f"the search went up to {most:,} copies")
-                return self.out_of_reach(np.array([high]))
-            low, high = high, min(2 * high, most)
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (low, middle) if self.meets(np.array([middle]))[0] else (middle, high)
-        return self.result(high, high, str(high))
+    if identical and (basis == REPAIR or (basis != RELIABILITY and has_dependence(model, repair=True))):
+        raise InputError("one fixed value for all blocks is not modelled with --repair, crews or spares", "Use --vary.")
+    goal = Goal(evaluator, 1 - wanted if pfd else wanted, basis, time)
+    plain = basis == RELIABILITY and not has_dependence(model, repair=False)
+    with blaming(model.file):
+        search = Identical(goal) if vary is None else (Varied if plain else Reanalysed)(goal, vary)
+        found = search.run()
+    notes = (
+        figure_notes(model, basis) if vary or basis == RELIABILITY else ["every block is taken as down independently"]
+    )
+    return Allocation(
+        value=found.value,
+        parameter=search.parameter if vary or basis == RELIABILITY else "Block availability",
+        target=float(wanted),
+        reachable=found.reachable,
+        reliability=found.works,
+        unreliability=found.fails,
+        limited_by=found.limited_by,
+        time=search.time,
+        time_unit=model.clock.unit,
+        notes=(*understanding(model, evaluator.structure), *search.notes, *notes),
+        _value_text=found.text,
+        basis=basis,
+    )

@@ -1,17 +1,16 @@
 """`rbd availability`: the share of the time that a repaired system works."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..analysis.evaluator import Evaluator
-from ..analysis.repairs import Repairs
+from ..analysis.repairs import Repairs, is_markovian
 from ..analysis.understanding import understanding
-from ..base.errors import blaming, listed
-from ..base.numerics import log_integrals, tidy
+from ..base.errors import LimitError, listed
 from ..laws.named import Fixed
 from ..markup.document import Part
-from ..markup.numbers import nines_text, number_text, per, quantity_text, reliability_text
+from ..markup.numbers import downtime_text, nines_text, number_text, per, quantity_text, reliability_text
 from ..markup.result import Result, facts, ratio, remarks
 from ..model.blocks import Block
 from ..system import System, evaluator_of
@@ -61,7 +60,7 @@ class Availability(Result):
             ("Availability", reliability_text(self.availability, self.unavailability)),
             ("Unavailability", number_text(self.unavailability)),
             ("Nines", nines_text(self.unavailability)),
-            None if self.downtime_per_year is None else ("Downtime per year", _downtime_text(self.downtime_per_year)),
+            None if self.downtime_per_year is None else ("Downtime per year", downtime_text(self.downtime_per_year)),
             ("Failure frequency", frequency),
             ("Mean up time (MUT)", duration(self.mut)),
             ("Mean down time (MDT)", duration(self.mdt)),
@@ -76,13 +75,6 @@ class Availability(Result):
             if up is not None and down is not None
         ]
         return [table._replace(rows=[*table.rows, *over_time]), *remarks(self.notes)]
-
-
-def _downtime_text(hours: float) -> str:
-    amount, unit = next(
-        ((x, u) for x, u in ((hours, "hours"), (60 * hours, "minutes")) if x >= 1), (3600 * hours, "seconds")
-    )
-    return f"{number_text(amount, 4)} {unit}"
 
 
 def availability(system: System, time: float | str | None = None) -> Availability:
@@ -102,12 +94,9 @@ def availability(system: System, time: float | str | None = None) -> Availabilit
     """
     evaluator = evaluator_of(system)
     model = evaluator.model
-    repairs, leaves = Repairs(evaluator.leaves), evaluator.leaves
-    with blaming(model.file):
-        found = evaluator.structure.sensitivity(*repairs.steady_pairs())
-    up, down = float(found.works[0]), float(found.fails[0])
-    frequency = float((found.slope * leaves.grouped_flow(*repairs.steady_units)).sum())
-    notes = [*understanding(model, evaluator.structure), "each block is repaired independently, to as good as new"]
+    repairs, leaves = Repairs(evaluator), evaluator.leaves
+    up, down, frequency, *_ = repairs.figures
+    notes = [*understanding(model, evaluator.structure), *repairs.notes()]
     static = leaves.having(_has_unknown_cycle)
     if static:
         effect = "the frequency counts only the other blocks" if frequency else "the mean times are unknown too"
@@ -116,14 +105,14 @@ def availability(system: System, time: float | str | None = None) -> Availabilit
             f"without an mttr, how often it fails is unknown, so {effect}"
         )
     known = bool(frequency) or not static
-    when = model.time_or_default(time) if time is not None or repairs.is_markovian else None
+    when = model.time_or_default(time) if time is not None or all(map(is_markovian, leaves.distinct)) else None
     point: tuple[float | None, float | None] = None, None
     mean = point
     if when is not None:
-        point_pair = evaluator.over(np.array([when]), repairs.pairs)
-        point = mean = float(point_pair[0][0]), float(point_pair[1][0])
-        if when > 1e-280:
-            mean = _mean_over(evaluator, repairs, when)
+        with suppress(*([LimitError] if time is None else [])):  # the model's own time is no reason to refuse
+            course = Repairs(evaluator, when)
+            point_pair = course.pair(np.array([when]))
+            point, mean = (float(point_pair[0][0]), float(point_pair[1][0])), course.figures[:2]
     return Availability(
         availability=up,
         unavailability=down,
@@ -144,12 +133,3 @@ def availability(system: System, time: float | str | None = None) -> Availabilit
 
 def _has_unknown_cycle(block: Block) -> bool:
     return isinstance(block.law, Fixed) and block.law.fails > 0 and not block.mttr
-
-
-def _mean_over(evaluator: Evaluator, repairs: Repairs, time: float) -> tuple[float, float]:
-    edges = time * np.array([1e-18, 1e-9, 1e-6, 1e-3, 1])
-    logs = log_integrals(
-        lambda t, _: np.log(evaluator.over(t, repairs.pairs)), edges[:-1], edges[1:], np.zeros(4, np.intp), (2, 1)
-    )
-    up, down = tidy(*np.exp(logs) / time)
-    return float(up[0]), float(down[0])

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from ..analysis.measures import unit_unreliabilities
 from ..analysis.minimal_sets import SetListing, likeliest_listing, listing, minimal_family
+from ..analysis.views import view_of
 from ..base.errors import InputError
 from ..markup.numbers import quantity_text
 from ..system import System, evaluator_of, model_of
@@ -42,11 +42,10 @@ def cuts(
         return listing(minimal_family(model_of(system), True, max_order), limit, max_order)
     if limit is not None:
         raise InputError("--likeliest sets the number of sets itself", "Leave out --limit and --count.")
-    evaluator = evaluator_of(system)
-    model, chances = evaluator.model, unit_unreliabilities(evaluator, time, availability)
-    found = likeliest_listing(minimal_family(model, True, max_order), chances, likeliest, max_order)
-    notes = ["a probability is the chance that all the set's blocks are down in the steady state"] * availability
-    if not availability and evaluator.leaves.varies:
-        when = quantity_text(model.time_or_default(time), model.clock.unit)
-        notes.append(f"a probability is the chance that all the set's blocks have failed by {when}, without repair")
-    return replace(found, notes=tuple(notes))
+    view = view_of(evaluator_of(system), time, availability)
+    found = likeliest_listing(view, likeliest, max_order)
+    notes = ["a probability is the share of the time for which all the set's blocks are down"] * availability
+    if view.time is not None:
+        when = quantity_text(view.time, view.evaluator.model.clock.unit)
+        notes.append(f"a probability is the chance that all the set's blocks have failed by {when}")
+    return replace(found, notes=(*notes, *found.notes, *view.notes()))

@@ -6,10 +6,13 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from ..analysis.closed_forms import Expressions, Term, group_form, polynomial_form
+from ..analysis.dependence import ignored_notes, lone_spares
 from ..analysis.evaluator import Evaluator
 from ..analysis.symbols import block_symbols
-from ..analysis.understanding import alike_notes, overview, understanding
+from ..analysis.understanding import alike_notes, overview, spare_symbol_notes, understanding
 from ..base.errors import LimitError, blaming
 from ..base.numerics import Pair
 from ..markup.document import Bullets, Equation, Heading, Line, Math, Paragraph, Part, Span, Table
@@ -118,9 +121,11 @@ class _Teller:
         self.evaluator, self.method, self.sympy = evaluator, evaluator.method, sympy
         self.structure, leaves = evaluator.structure, evaluator.leaves
         self.time = model.time_or_default(time)
+        lone_spares(model, self.structure, "a derivation")
         self.values: Pair | None = None
         if not leaves.having(lambda block: block.law is None) and (self.time is not None or not leaves.varies):
-            self.values = self.structure.module_pairs(*leaves.pairs_at(self.time))
+            state = evaluator.snapshot(np.array([self.time or 0.0]))
+            self.values = self.structure.module_pairs(state.works, state.fails)
         self.units = block_symbols(model.blocks)
         # A step is a group of copies or a module; each gives its result a symbol of its own.
         count = len(self.structure.blocks)
@@ -152,7 +157,8 @@ class _Teller:
                 " is the chance that one unit of block x works.",
             ]
         )
-        yield from remarks(understanding(model, self.structure))
+        notes = spare_symbol_notes(model, "P_x") + ignored_notes(model, "'rbd solve --repair'")
+        yield from remarks(understanding(model, self.structure) + notes)
         rows: list[list[Line]] = []
         for number, name in enumerate(blocks[:_MOST_BLOCKS]):
             block = model.blocks[name]

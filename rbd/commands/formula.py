@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..analysis.closed_forms import closed_form, polynomial_form
-from ..analysis.understanding import alike_notes
+from ..analysis.dependence import dependence_notes, ignored_notes
+from ..analysis.repair_formulas import availability_form
+from ..analysis.understanding import alike_notes, spare_symbol_notes
 from ..base.errors import InputError
 from ..markup.document import Part, Table
 from ..markup.formulas import FormulaPrinter
@@ -35,6 +37,7 @@ class Formula(Result):
     symbols: Mapping[str, Any]
     coefficients: tuple[int, ...] | None
     notes: tuple[str, ...] = ()
+    _letter: str = "R"
 
     def _printer(self) -> FormulaPrinter:
         return FormulaPrinter({} if self.coefficients else {symbol: name for name, symbol in self.symbols.items()})
@@ -51,17 +54,17 @@ class Formula(Result):
         """
         latex = self._printer().latex
         if not self.definitions:
-            return f"R = {latex(self.expression)}"
+            return f"{self._letter} = {latex(self.expression)}"
         lines = [f"{latex(name)} &= {latex(value)} \\\\" for name, value in self.definitions]
-        return "\n".join([r"\begin{aligned}", *lines, f"R &= {latex(self.expression)}", r"\end{aligned}"])
+        return "\n".join([r"\begin{aligned}", *lines, f"{self._letter} &= {latex(self.expression)}", r"\end{aligned}"])
 
     def _lines(self) -> list[tuple[str, str]]:
         text = self._printer().text
-        return [(str(name), text(value)) for name, value in (*self.definitions, ("R", self.expression))]
+        return [(str(name), text(value)) for name, value in (*self.definitions, (self._letter, self.expression))]
 
     def _repr_parts_(self) -> list[Part]:
         parts: list[Part] = [Table(None, [(f"{name} = {value}",) for name, value in self._lines()])]
-        renamed = [(str(s), name) for name, s in self.symbols.items() if s.name not in (f"P_{name}", "p")]
+        renamed = [(str(s), name) for name, s in self.symbols.items() if s.name not in (f"P_{name}", f"A_{name}", "p")]
         return parts + ([Table(("Symbol", "Block"), renamed)] if renamed else []) + remarks(self.notes)
 
     def to_dict(self) -> dict[str, Any]:
@@ -77,7 +80,13 @@ class Formula(Result):
 
 
 def formula(
-    system: System, *, expand: bool = False, identical: bool = False, of_time: bool = False, method: str = AUTO
+    system: System,
+    *,
+    expand: bool = False,
+    identical: bool = False,
+    of_time: bool = False,
+    method: str = AUTO,
+    availability: bool = False,
 ) -> Formula:
     """The reliability in closed form. Blocks need no data.
 
@@ -87,6 +96,7 @@ def formula(
         identical: Give all blocks one reliability, p.
         of_time: Give R(t), from the blocks' lifetime laws.
         method: "auto", "paths" (inclusion-exclusion on the whole diagram) or "decision-diagram".
+        availability: Give the steady state, in lambda_x and mu_x, the rates of failure and repair of block x.
 
     Returns:
         The formula in P_x, the reliability of block x; or in p; or in t.
@@ -95,18 +105,24 @@ def formula(
         >>> print(rbd.formula(rbd.parallel("a", "b")))
         R = 1 - (1 - P_a)*(1 - P_b)
     """
-    if identical and of_time:
-        raise InputError("a formula is either in one p (--identical) or in time (--of-time)", "Choose one.")
+    if identical + of_time + availability > 1:
+        raise InputError(
+            "a formula is either in one p (--identical), in time (--of-time) or in rates (--availability)",
+            "Choose one.",
+        )
     model = model_of(system)
-    form = (
-        polynomial_form(model, method)
-        if identical
-        else closed_form(model, expand=expand, of_time=of_time, method=method)
-    )
+    if availability:
+        form, notes = availability_form(model, expand, method), dependence_notes(model, repair=True, from_data=False)
+    elif identical:
+        form, notes = polynomial_form(model, method), alike_notes(model)
+    else:
+        form = closed_form(model, expand=expand, of_time=of_time, method=method)
+        notes = spare_symbol_notes(model, "P_x") + ignored_notes(model, "--availability")
     return Formula(
         expression=form.expression,
         definitions=form.definitions,
         symbols=ReadOnly(form.symbols),
         coefficients=form.coefficients,
-        notes=tuple(alike_notes(model) if identical else ()),
+        notes=tuple(notes),
+        _letter="A" if availability else "R",
     )

@@ -7,8 +7,10 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
+from ..analysis.dependence import has_dependence
 from ..analysis.measures import MEASURES, rank
 from ..analysis.understanding import understanding
+from ..analysis.views import view_of
 from ..base.errors import listed
 from ..base.numerics import Array
 from ..markup.document import Part, Table
@@ -124,7 +126,10 @@ def importance(
         ['valve', 'a', 'b']
     """
     evaluator = evaluator_of(system)
-    ranking = rank(evaluator, time, availability, by, fussell_vesely)
+    view = view_of(evaluator, time, availability)
+    ranking, notes = rank(view, by, fussell_vesely), view.notes()
+    if has_dependence(evaluator.model, availability):
+        notes.append("a measure takes its block as working or as failed, and leaves the others as they are")
     return Importance(
         blocks=_Rows(ranking.names, ranking.measures, ranking.order),
         single_points_of_failure=ranking.single_points,
@@ -132,5 +137,5 @@ def importance(
         basis=ranking.basis,
         time=ranking.time,
         time_unit=ranking.time_unit,
-        notes=(*understanding(evaluator.model, evaluator.structure), *ranking.notes),
+        notes=(*understanding(evaluator.model, evaluator.structure), *ranking.notes, *notes),
     )

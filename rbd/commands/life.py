@@ -6,20 +6,20 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
 from ..analysis.arrays import time_array
+from ..analysis.dependence import dependence_notes, has_dependence, ignored_notes
 from ..analysis.distribution import Distribution
-from ..analysis.evaluator import Curves, Evaluator
+from ..analysis.evaluator import Curves, Evaluator, Lifetime
 from ..analysis.exact_mttf import exact_mttf
-from ..analysis.understanding import REPAIR_IGNORED, understanding
+from ..analysis.first_failure import FirstFailure, if_cheap, lifetime_of
+from ..analysis.missions import fleet_figures, mission_figures
+from ..analysis.repair_formulas import chain_mttf
+from ..analysis.understanding import understanding
 from ..base.errors import InputError, listed
-from ..base.numerics import Array, log_integrals
 from ..markup.document import Part, Table
-from ..markup.numbers import number_text, per, quantity_text, reliability_text
-from ..markup.result import ReadOnly, Result, facts, ratio, remarks
+from ..markup.numbers import bounds_text, number_text, per, quantity_text, reliability_text
+from ..markup.result import Result, facts, ratio, remarks
 from ..model import values
-from ..structure.gates import SERIES
 from ..system import System, evaluator_of, model_of
 
 
@@ -30,6 +30,7 @@ class Life(Result):
     Attributes:
         time_unit: Of every time and rate.
         mttf, variance, sd, cv, skewness, kurtosis, median: Of the life.
+        mttf_bounds: Under repair, two values that hold the MTTF if it is not exact.
         b, b_life: A percentage, and when that many have failed.
         design_reliability, design_life: A reliability, and when it is reached.
         mttf_expression: The exact MTTF, in sympy.
@@ -47,6 +48,7 @@ class Life(Result):
 
     time_unit: str
     mttf: float | None = None
+    mttf_bounds: tuple[float, float] | None = None
     variance: float | None = None
     sd: float | None = None
     cv: float | None = None
@@ -76,6 +78,8 @@ class Life(Result):
     block_spares: Mapping[str, int] | None = None
     notes: tuple[str, ...] = ()
     _mttf_text: str | None = field(default=None, repr=False)
+    _repaired: bool = field(default=False, repr=False)
+    _mttf_with_repair: float | None = field(default=None, repr=False)  # to show beside one that ignores it
     _fails_from_age: float = field(default=0.0, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
@@ -93,7 +97,9 @@ class Life(Result):
             return [facts(exact), *remarks(self.notes)]
         design = f"Design life (R = {self.design_reliability})", self._duration(self.design_life)
         table = facts(
-            ("MTTF", self._duration(self.mttf)),
+            ("MTTF" + " with repair" * self._repaired, self._duration(self.mttf)),
+            self.mttf_bounds and ("Bounds", bounds_text(*self.mttf_bounds)),
+            None if self._mttf_with_repair is None else ("MTTF with repair", self._duration(self._mttf_with_repair)),
             exact,
             ("Median", self._duration(self.median)),
             (f"B{self.b:g} life", self._duration(self.b_life)),
@@ -157,8 +163,9 @@ def life(
     confidence: float | str = 0.95,
     symbolic: bool = False,
     rate_symbols: bool = False,
+    repair: bool = False,
 ) -> Life:
-    """The time to the system's first failure, ignoring repair.
+    """The time to the system's first failure.
 
     Args:
         system: The system to ask about.
@@ -170,6 +177,7 @@ def life(
         confidence: For the fleet's interval and spares.
         symbolic: Add the exact MTTF of constant rates; blocks without data get a symbol.
         rate_symbols: The same, with a symbol for every rate.
+        repair: Failed units are repaired while the system runs.
 
     Returns:
         The moments and quantiles of the life, and what was asked about the mission.
@@ -183,24 +191,38 @@ def life(
     when = model.time_or_default(time)
     shares = [Fraction(1, 2), values.share(f"{str(b).removesuffix('%')}%", "the B-life's percentage")]
     found: dict[str, Any] = {"time_unit": model.clock.unit, "b": float(100 * shares[1])}
-    notes = [*understanding(model, evaluator.structure), REPAIR_IGNORED]
+    notes = understanding(model, evaluator.structure)
+    notes += dependence_notes(model, repair) if repair else ignored_notes(model, "--repair")
     if symbolic or rate_symbols:
-        found["mttf_expression"], found["_mttf_text"] = exact_mttf(model, rate_symbols)
+        by_chain = repair or has_dependence(model, repair=False)
+        exact = chain_mttf(model, repair, rate_symbols) if by_chain else exact_mttf(model, rate_symbols)
+        found["mttf_expression"], found["_mttf_text"] = exact
         if evaluator.leaves.having(lambda block: block.law is None):
-            return Life(**found, notes=(*notes, "lambda_x is the constant failure rate of block x"))
+            symbols = "lambda_x is the constant failure rate of block x" + ", and mu_x its repair rate" * repair
+            return Life(**found, notes=(*notes, symbols))
     _require_lifetimes(evaluator)
+    lifetime: Lifetime = evaluator
+    if repair:
+        lifetime = repaired = FirstFailure(evaluator)
+        found |= {"_repaired": True, "mttf_bounds": repaired.mean_bounds()}
+        if found["mttf_bounds"]:
+            notes.append(
+                "the Markov chain is past the memory budget, so every figure is about as uncertain as the MTTF"
+            )
+    elif beside := if_cheap(evaluator):
+        found["_mttf_with_repair"] = Distribution(beside.pair, beside.kinks).mean()
     if when is None and (age is not None or fleet is not None):
         raise InputError("an age or a fleet needs a mission time", "Add --time.", file=model.file)
     if design_life is not None:
         shares.append(1 - values.share(design_life, "the design life's reliability"))
         found["design_reliability"] = float(1 - shares[2])
-    distribution = Distribution(evaluator.pair, evaluator.kinks)
+    distribution = Distribution(lifetime.pair, lifetime.kinks)
     mean, sd, found["skewness"], found["kurtosis"] = distribution.moments()
     found |= {"mttf": mean, "sd": sd, "variance": None if sd is None else sd * sd}
     found["cv"] = None if sd is None or mean is None or mean == math.inf else ratio(sd, mean)
     found |= zip(("median", "b_life", "design_life"), distribution.times_to_fail(shares))
     if when is not None:
-        found |= _mission(evaluator, when, None if age is None else float(model.clock.time(age, "the age")))
+        found |= mission_figures(lifetime, when, None if age is None else float(model.clock.time(age, "the age")))
         if fleet is not None:
             level = float(values.share(confidence, "the confidence"))
             fails, size = (
@@ -209,17 +231,18 @@ def life(
             )
             if fails is None:
                 raise InputError("no system survives to that age, so there is no such fleet", file=model.file)
-            found |= _fleet(evaluator, when, fails, size, level)
+            found |= fleet_figures(evaluator, when, fails, size, level)
     if stepped := evaluator.leaves.having(lambda block: block.unit and block.unit.discrete):
         notes.append(f"the law of {listed(stepped)} is discrete, so there is no density and no hazard")
     return Life(**found, notes=(*notes, *_fixed_block_notes(evaluator, distribution)))
 
 
-def mttf(system: System) -> float:
+def mttf(system: System, *, repair: bool = False) -> float:
     """The mean time to failure alone, which is quicker than all of `life`.
 
     Args:
         system: The system to ask about.
+        repair: Failed units are repaired while the system runs.
 
     Returns:
         The mean, in the model's time unit; NaN, with a warning, if it cannot be decided whether it is finite.
@@ -231,16 +254,18 @@ def mttf(system: System) -> float:
     """
     evaluator = evaluator_of(system)
     _require_lifetimes(evaluator)
-    mean = Distribution(evaluator.pair, evaluator.kinks).mean()
+    lifetime = lifetime_of(evaluator, repair)
+    mean = Distribution(lifetime.pair, lifetime.kinks).mean()
     return math.nan if mean is None else mean
 
 
-def curves(system: System, times: Any) -> Curves:
+def curves(system: System, times: Any, *, repair: bool = False) -> Curves:
     """The functions that describe the life, over time.
 
     Args:
         system: The system to ask about.
         times: An array of any shape.
+        repair: Failed units are repaired while the system runs.
 
     Returns:
         Five arrays of that shape.
@@ -251,7 +276,8 @@ def curves(system: System, times: Any) -> Curves:
         array([1.    , 0.6004])
     """
     t = time_array(times)
-    return Curves(*(curve.reshape(t.shape) for curve in evaluator_of(system).curves(t.ravel())))
+    lifetime = lifetime_of(evaluator_of(system), repair, float(t.max(initial=0)))
+    return Curves(*(curve.reshape(t.shape) for curve in lifetime.curves(t.ravel())))
 
 
 def _require_lifetimes(evaluator: Evaluator) -> None:
@@ -273,64 +299,3 @@ def _fixed_block_notes(evaluator: Evaluator, distribution: Distribution) -> list
     if distribution.works[-1] > 1e-200:
         notes.append(f"{number_text(distribution.works[-1])} of systems never fail, so the MTTF is infinite")
     return notes
-
-
-def _mission(evaluator: Evaluator, time: float, age: float | None) -> dict[str, Any]:
-    at = evaluator.curves(np.array([time] if age is None else [time, age, age + time]))
-    found: dict[str, Any] = {
-        key: None if np.isnan(curve[0]) else float(curve[0]) for key, curve in at._asdict().items()
-    }
-    if age is None:
-        before, after = (float(evaluator.curves(np.zeros(1)).cumulative_hazard[0]), float(at.cumulative_hazard[0]))
-    else:
-        before, after = map(float, at.cumulative_hazard[1:])
-    if before == math.inf:
-        return found | {"time": time, "age": age}
-    start, increase = age or 0.0, after - before
-    if increase < 1e-5 * before and start < start + time and not np.isnan(at.hazard[-1]):
-        increase = _hazard_integral(evaluator, start, time)  # the difference has cancelled
-    found["mean_failure_rate"] = increase / time if time else float(at.hazard[-1])
-    if age is not None:
-        found["conditional_reliability"], found["_fails_from_age"] = math.exp(-increase), -math.expm1(-increase)
-        found["burn_in_helps"] = bool(increase < at.cumulative_hazard[0] * (1 - 1e-8))
-    return found | {"time": time, "age": age}
-
-
-def _hazard_integral(evaluator: Evaluator, start: float, length: float) -> float:
-    def log_hazard(t: Array, _owner: Array) -> Array:
-        return np.log(evaluator.curves(start + t.ravel()).hazard)
-
-    kinks = [kink - start for kink in evaluator.kinks if 1e-12 * length < kink - start < length]
-    # Far from age zero the hazard is smooth, and the first sliver adds its own value.
-    edges = np.array([length * (1e-3 if start > length else 1e-100), *kinks, length])
-    edges[0] = min(edges[0], edges[1] / 2)
-    logs = log_integrals(log_hazard, edges[:-1], edges[1:], np.zeros(len(kinks) + 1, np.intp), (1, 1), 1e-7)
-    return float(np.exp(logs[0, 0]) + edges[0] * evaluator.curves(start + edges[:1] / 2).hazard[0])
-
-
-def _fleet(evaluator: Evaluator, time: float, fails: float, size: int, confidence: float) -> dict[str, Any]:
-    from scipy import stats
-
-    if size > 10**12:
-        raise InputError("a fleet may have at most 1e12 systems")
-
-    def spares(rate: float) -> int:
-        demand = size * rate * time
-        if demand > 1e9:  # past scipy's range, where the normal limit is exact to one spare
-            return math.ceil(min(demand + stats.norm.ppf(confidence) * math.sqrt(demand), 1e300))
-        return int(stats.poisson.ppf(confidence, demand)) if demand else 0
-
-    interval = (
-        tuple(map(int, stats.binom.interval(confidence, size, fails))) if 0 < fails < 1 else (int(size * fails),) * 2
-    )
-    found: dict[str, Any] = {"fleet": size, "confidence": confidence}
-    found |= {"expected_failures": size * fails, "failures_interval": interval}
-    leaves = evaluator.leaves
-    if not leaves.having(lambda block: block.law is None or block.law.rate is None):
-        pairs = zip(leaves.names, leaves.blocks)
-        rates = {name: b.copies * (b.unit.rate or 0) for name, b in pairs if b.unit and not b.is_common_cause}
-        found["block_spares"] = ReadOnly({name: spares(rate) for name, rate in rates.items()})
-        in_series = all(module.gate is SERIES for module in evaluator.structure.modules)
-        if in_series and not leaves.having(lambda block: block.has_spares):
-            found["spares"] = spares(sum(b.copies * (b.law.rate or 0) for b in leaves.blocks if b.law))
-    return found

@@ -1,33 +1,34 @@
-"""`rbd simulate`: Monte Carlo straight on the graph. It uses no reduction, so it also checks the exact solver.
+"""`rbd simulate`: estimates by Monte Carlo, of one mission or of whole histories of failure and repair.
 
-The interval is that of Clopper and Pearson, The use of confidence or fiducial limits (1934).
+The interval of a probability is that of Clopper and Pearson, The use of confidence or fiducial limits (1934).
 """
 
-from collections import deque
-from dataclasses import dataclass
-from functools import reduce
-from operator import or_
-from typing import TYPE_CHECKING, NamedTuple
+import math
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from ..analysis.evaluator import Leaves
+from ..analysis.dependence import check_spares, dependence_notes, has_dependence, ignored_notes, proof_test_notes
+from ..analysis.first_failure import check_repair_data
+from ..analysis.leaves import Leaves
+from ..analysis.sampling import sampled_failures
 from ..base import limits
-from ..base.errors import LimitError
-from ..base.numerics import Array
-from ..base.runtime import report_progress
+from ..base.errors import LimitError, blaming
+from ..dynamics.process import process_of
 from ..markup.document import Part
 from ..markup.numbers import number_text, plural, reliability_text
 from ..markup.result import Result, facts, remarks
-from ..model.network import END, START, Network
 from ..model.values import whole
+from ..structure.compile import structure_of
 from ..system import System, model_of
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-_BITS_AT_ONCE = 1 << 29
-_MOST_TASKS = 64
+    from ..dynamics.histories.run import Totals
+
+
+_FEW_FAILURES = 30  # below this, a mean is too far from normal for its usual interval
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,9 @@ class Estimate(Result):
         time, time_unit: The mission time, or None if no block depends on it; and its unit.
         notes: How the model was understood, and what the answer leaves out.
         method: Says that this is an estimate.
+        mean_availability, mean_unavailability: Under repair, the shares of the mission time.
+        availability_interval: The 95% interval of the first.
+        system_failures: Under repair, their mean number in a history.
 
     Example:
         >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
@@ -60,6 +64,11 @@ class Estimate(Result):
     time_unit: str
     notes: tuple[str, ...]
     method: str = "monte-carlo estimate"
+    mean_availability: float | None = None
+    mean_unavailability: float | None = None
+    availability_interval: tuple[float, float] | None = None
+    system_failures: float | None = None
+    _down_interval: tuple[float, float] = (0.0, 1.0)
 
     def _repr_parts_(self) -> list[Part]:
         (low, high), (least, most) = self.interval, self.unreliability_interval
@@ -74,19 +83,15 @@ class Estimate(Result):
                 f"estimate by simulation: {plural(self.failures, 'failure')} in {self.samples:,}, seed {self.seed}",
             ),
         )
-        return [table, *remarks(self.notes)]
-
-
-class _Job(NamedTuple):
-    network: Network
-    fails: dict[int, float]  # by block
-    samples: int
-    seed: int
-
-    @property
-    def batch_size(self) -> int:
-        """It depends on the model alone, and each batch has its own stream, so any split gives one result."""
-        return min(1 << 16, max(256, _BITS_AT_ONCE // len(self.network)))
+        if self.mean_availability is None or self.mean_unavailability is None:
+            return [table, *remarks(self.notes)]
+        least, most = self._down_interval
+        repaired = facts(
+            ("Mean availability", reliability_text(self.mean_availability, self.mean_unavailability, 3)),
+            ("Mean unavailability", f"{number_text(least, 3)} to {number_text(most, 3)}"),
+            ("System failures", f"{number_text(self.system_failures, 3)} in each history"),
+        )
+        return [table._replace(rows=[*table.rows[:3], *repaired.rows, *table.rows[3:]]), *remarks(self.notes)]
 
 
 def simulate(
@@ -96,6 +101,7 @@ def simulate(
     samples: int = 1_000_000,
     seed: int = 0,
     executor: "Executor | None" = None,
+    repair: bool = False,
 ) -> Estimate:
     """Estimate the reliability by Monte Carlo.
 
@@ -105,6 +111,7 @@ def simulate(
         samples: How many systems to try.
         seed: The same seed gives the same result.
         executor: Any `concurrent.futures` executor, to share out the work. It does not change the result.
+        repair: Follow histories of failure, test and repair, under any laws.
 
     Returns:
         The estimate, with its interval.
@@ -119,23 +126,24 @@ def simulate(
     model, samples, seed = (model_of(system), whole(samples, "the number of samples"), whole(seed, "the seed", 0))
     if samples > limits.SAMPLES:
         raise LimitError(f"a simulation is limited to {limits.SAMPLES:,} samples", "Ask for fewer.")
-    used = {number: name for number, name in enumerate(model.blocks) if name not in model.unconnected}
-    leaves = Leaves(model, list(used.values()))
-    when = leaves.mission_time(time)
-    network = model.network.part(sorted(model.network.useful() - {START, END}))
-    job = _Job(network, dict(zip(used, leaves.pairs_at(when)[1][:, 0].tolist())), samples, seed)
-    batches = range(-(-samples // job.batch_size))
-    if executor is None:
-        failures = _count_failures(job, batches)
+    leaves = Leaves(model, [name for name in model.blocks if name not in model.unconnected])
+    when, totals = leaves.mission_time(time), None
+    notes = [
+        *model.notes,
+        *(dependence_notes(model, repair) + proof_test_notes(model) if repair else ignored_notes(model, "--repair")),
+    ]
+    if repair or has_dependence(model, repair=False):
+        totals = _histories(leaves, repair, when or 0.0, samples, seed, executor)
+        failures = int(totals.failed)
     else:
-        shares = [batches[first::_MOST_TASKS] for first in batches[:_MOST_TASKS]]
-        failures = sum(future.result() for future in [executor.submit(_count_failures, job, share) for share in shares])
+        fails = dict(zip(leaves.names, leaves.pairs_at(when)[1][:, 0].tolist()))
+        failures = sampled_failures(model, fails, samples, seed, executor)
 
     def lower(count: int) -> float:
         return float(betaincinv(count, samples - count + 1, 0.025)) if count else 0.0
 
     successes = samples - failures
-    return Estimate(
+    estimate = Estimate(
         reliability=successes / samples,
         unreliability=failures / samples,
         interval=(lower(successes), 1 - lower(failures)),
@@ -145,45 +153,41 @@ def simulate(
         seed=seed,
         time=when if leaves.varies else None,
         time_unit=model.clock.unit,
-        notes=model.notes,
+        notes=tuple(notes),
     )
 
-
-def _count_failures(job: _Job, batches: range) -> int:
-    """A vertex's state over a whole batch is one big integer, a bit for each sample."""
-    network, failures = job.network, 0
-    order = network.topological_order() or network.live()
-    for batch in batches:
-        report_progress(f"simulating: {batch * job.batch_size:,} of {job.samples:,} samples")
-        size = min(job.batch_size, job.samples - batch * job.batch_size)
-        rng = np.random.default_rng([job.seed, batch])
-        works = {block: _packed(rng.random(size) >= fails) for block, fails in job.fails.items()}
-        live = [0] * len(network)
-        live[START] = (1 << size) - 1
-        queue = deque(vertex for vertex in order if vertex != START)
-        queued = set(queue)
-        while queue:
-            queued.remove(vertex := queue.popleft())
-            state = _fed([live[tail] for tail in network.predecessors[vertex]], network.need.get(vertex, 1), size)
-            for block in network.blocks_at(vertex):
-                state &= works[block]
-            if state != live[vertex]:
-                live[vertex] = state
-                queue += network.successors[vertex] - queued
-                queued |= network.successors[vertex]
-        failures += size - live[END].bit_count()
-    return failures
+    return _with_downtime(estimate, totals) if repair and totals else estimate
 
 
-def _packed(flags: Array) -> int:
-    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
+def _histories(
+    leaves: Leaves, repair: bool, time: float, samples: int, seed: int, executor: "Executor | None"
+) -> "Totals":
+    from ..dynamics.histories.run import run_histories
+
+    model = leaves.model
+    if repair:
+        check_repair_data(leaves)
+    if leaves.having(lambda block: block.spare):
+        with suppress(LimitError):  # a simulation must not need the exact solver
+            check_spares(model, structure_of(model))
+    with blaming(model.file):
+        return run_histories(model, process_of(model, repair), time, samples, seed, executor)
 
 
-def _fed(inputs: list[int], need: int, size: int) -> int:
-    if need == 1:
-        return reduce(or_, inputs, 0)
-    counts = np.zeros(size, np.int32)
-    for state in inputs:
-        data = np.frombuffer(state.to_bytes(-(-size // 8), "little"), np.uint8)
-        counts += np.unpackbits(data, count=size, bitorder="little")
-    return _packed(counts >= need)
+def _with_downtime(estimate: Estimate, totals: "Totals") -> Estimate:
+    samples, notes = estimate.samples, estimate.notes
+    down = totals.down / samples
+    error = 1.96 * math.sqrt(max(totals.down_squared / samples - down**2, 0) / max(samples - 1, 1))
+    least, most = max(down - error, 0.0), min(down + error, 1.0)
+    if estimate.failures < _FEW_FAILURES:  # a history that fails is down for all its time at most
+        least, most = 0.0, estimate.unreliability_interval[1]
+        notes += ("few histories failed, so the interval of the availability is a wide one; ask for more samples",)
+    return replace(
+        estimate,
+        mean_availability=1 - down,
+        mean_unavailability=down,
+        availability_interval=(1 - most, 1 - least),
+        system_failures=totals.failures / samples,
+        notes=notes,
+        _down_interval=(least, most),
+    )

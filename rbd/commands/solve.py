@@ -4,16 +4,18 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ..analysis.dependence import dependence_notes, ignored_notes
 from ..analysis.evaluator import Outcome
-from ..analysis.understanding import REPAIR_IGNORED, irrelevant_blocks, overview, understanding
+from ..analysis.first_failure import FirstFailure, if_cheap
+from ..analysis.understanding import irrelevant_blocks, overview, understanding
 from ..markup.document import Part
-from ..markup.numbers import number_text, plural
+from ..markup.numbers import bounds_text, number_text, plural
 from ..markup.result import ReadOnly, Result, facts, remarks
 from ..structure.core_gates import AUTO, PATHS
 from ..structure.tree import Structure
 from ..system import System, evaluator_of
 
-SERIES_PARALLEL = "series-parallel"
+SERIES_PARALLEL, MARKOV_CHAIN = "series-parallel", "markov-chain"
 _METHOD_WORDS = {"paths": "inclusion-exclusion over minimal paths", "decision-diagram": "decision diagram"}
 
 
@@ -23,12 +25,13 @@ class Solution(Result):
 
     Attributes:
         reliability, unreliability: Each to its own precision.
-        method: The heaviest that was used: "series-parallel", "paths" or "decision-diagram".
+        method: The heaviest that was used: "series-parallel", "paths", "decision-diagram" or "markov-chain".
         cores: How many cores each method solved.
         time, time_unit: The mission time, or None if no block depends on it; and its unit.
         source, sink: The terminals.
         irrelevant: The blocks that were left out, since they cannot change the result.
         notes: How the model was understood, and what the answer leaves out.
+        unreliability_bounds: If the answer is not exact, two values that are certain to hold it.
 
     Example:
         >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
@@ -50,26 +53,37 @@ class Solution(Result):
     _overview: str
     _reduced: bool
     _outcome: Outcome
+    unreliability_bounds: tuple[float, float] | None = None
+    _states: int | None = None  # of the chains, under repair
+    _with_repair: Outcome | None = None  # to show beside a figure that ignores it
 
     def _repr_parts_(self) -> list[Part]:
         steps = ["series-parallel reduction"] * self._reduced
         steps += [_METHOD_WORDS[m] + f" ({plural(n, 'core')})" * (n > 1) for m, n in self.cores.items()]
+        steps += [f"Markov chains of {plural(self._states, 'state')}"] if self._states else []
+        labels, texts = ("Reliability", "Unreliability", "Nines"), self._outcome.texts()
+        rows = [*zip((f"Reliability{' with repair' * (self._states is not None)}", *labels[1:]), texts)]
+        if bounds := self.unreliability_bounds:
+            rows.insert(2, ("Certain bounds", bounds_text(*bounds)))
         table = facts(
-            *zip(("Reliability", "Unreliability", "Nines"), self._outcome.texts()),
+            *rows,
             None if self.time is None else ("Mission time", f"{number_text(self.time)} {self.time_unit}"),
-            ("Method", f"exact: {', then '.join(steps) or 'no block can fail it'}"),
+            self._with_repair
+            and ("With repair", "reliability {}, unreliability {}".format(*self._with_repair.texts())),
+            ("Method", f"{'bounded' if bounds else 'exact'}: {', then '.join(steps) or 'no block can fail it'}"),
             ("Read as", self._overview),
         )
         return [table, *remarks(self.notes)]
 
 
-def solve(system: System, time: float | str | None = None, *, method: str = AUTO) -> Solution:
+def solve(system: System, time: float | str | None = None, *, method: str = AUTO, repair: bool = False) -> Solution:
     """The exact reliability and unreliability.
 
     Args:
         system: The system to ask about.
         time: The mission time, such as 1000 or "5y"; by default the model's own.
         method: "auto", "paths" (inclusion-exclusion on the whole diagram) or "decision-diagram".
+        repair: Failed units are repaired while the system runs; R is then the chance of no system failure.
 
     Returns:
         Both figures, and how they were found.
@@ -81,16 +95,24 @@ def solve(system: System, time: float | str | None = None, *, method: str = AUTO
     """
     evaluator = evaluator_of(system, method)
     model, leaves, structure = evaluator.model, evaluator.leaves, evaluator.structure
-    outcome, cores = evaluator.outcome(time), core_methods(structure)
-    notes = understanding(model, structure)
-    if leaves.having(lambda block: block.mttr is not None):
-        notes.append(REPAIR_IGNORED)
+    repaired = FirstFailure(evaluator, leaves.mission_time(time)) if repair else None
+    outcome, cores = (repaired or evaluator).outcome(time), core_methods(structure)
+    notes = understanding(model, structure) + (
+        dependence_notes(model, True) if repair else ignored_notes(model, "--repair")
+    )
+    if repaired and outcome.bounds:
+        notes.append("the Markov chain is past the memory budget, so its rarest states are left out")
+    beside = None if repair else if_cheap(evaluator)
     if time is not None and not leaves.varies:
         notes.append("the time makes no difference, since every block has a fixed probability")
     return Solution(
         reliability=outcome.works,
         unreliability=outcome.fails,
-        method=[SERIES_PARALLEL, *cores][-1] if method != PATHS else PATHS,
+        method=MARKOV_CHAIN
+        if repaired and repaired.states
+        else PATHS
+        if method == PATHS
+        else [SERIES_PARALLEL, *cores][-1],
         cores=ReadOnly(cores),
         time=outcome.time,
         time_unit=model.clock.unit,
@@ -101,6 +123,9 @@ def solve(system: System, time: float | str | None = None, *, method: str = AUTO
         _overview=overview(model),
         _reduced=sum(structure.cores.values()) < len(structure.modules) or (bool(structure.blocks) and not cores),
         _outcome=outcome,
+        unreliability_bounds=outcome.bounds,
+        _states=repaired.states if repaired else None,
+        _with_repair=beside.outcome(time) if beside else None,
     )
 
 

@@ -7,13 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.evaluator import Evaluator, Leaves
-from ..analysis.measures import MEASURES, Ranking, block_states, single_points_of_failure
+from ..analysis.dependence import ignored_words
+from ..analysis.distribution import Distribution
+from ..analysis.evaluator import Evaluator
+from ..analysis.first_failure import lifetime_of
+from ..analysis.leaves import Leaves
+from ..analysis.measures import MEASURES, Ranking, single_points_of_failure
 from ..analysis.minimal_sets import listing, minimal_family
+from ..analysis.safety import sil_band
+from ..analysis.snapshots import Snapshot
 from ..analysis.understanding import irrelevant_blocks
+from ..analysis.views import AVAILABILITY, View
 from ..base import limits
 from ..base.errors import InputError, LimitError
-from ..markup.numbers import count_text, number_text, plural, reliability_text
+from ..markup.numbers import count_text, number_text, plural, quantity_text, reliability_text
 from ..model.model import Model
 from ..model.values import whole
 
@@ -26,6 +33,7 @@ _SHADES = ((255, 255, 229), (255, 247, 188), (254, 227, 145), (254, 196, 79), (2
 @dataclass
 class Annotations:
     caption: str = ""
+    lead: str = ""  # a line above it
     values: dict[str, str] = field(default_factory=dict)
     failure_values: dict[str, str] = field(default_factory=dict)  # the same, as a fault tree states them
     fills: dict[str, str] = field(default_factory=dict)
@@ -43,30 +51,25 @@ class Annotations:
 def annotate(
     evaluator: Evaluator,
     time: float | str | None = None,
-    availability: bool = False,
+    view: View | None = None,
     ranking: Ranking | None = None,
     spof: bool = False,
 ) -> Annotations:
-    """A `ranking` colours the blocks."""
+    """A `view` under repair gives the values; without one they are reliabilities. A `ranking` colours the blocks."""
     model, structure = evaluator.model, evaluator.structure
     notes = Annotations(irrelevant=frozenset(irrelevant_blocks(model, structure)))
-    when = model.time_or_default(time)
-    if availability:
-        leaves, (_, (works, fails)) = evaluator.leaves, block_states(evaluator, time, availability=True)
-        up, down = (float(chance[0]) for chance in structure.evaluate(works, fails))
-        notes.caption = f"Availability {reliability_text(up, down)}, unavailability {number_text(down)}"
+    if view and view.repairs:
+        works, fails = view.mean(lambda snapshot: snapshot.own_pairs)
+        pairs = dict(zip(structure.blocks, zip(works.tolist(), fails.tolist())))
+        notes.caption, letter = _availability_caption(view), "PFD" if view.repairs.schedules else "A"
     else:
-        notes.caption = _reliability_caption(evaluator, when)
-        known = [
-            name for name, block in model.blocks.items() if block.law and (when is not None or not block.law.varies)
-        ]
-        leaves = Leaves(model, known)
-        works, fails = leaves.pairs_at(when)
-    letter = "A" if availability else "R"
+        when, letter = model.time_or_default(time), "R"
+        notes.caption, pairs = _reliability_caption(evaluator, when), _known_pairs(evaluator, when)
     notes.values = {
-        n: f"{letter} = {reliability_text(r, q, 3)}" for n, r, q in zip(leaves.names, works[:, 0], fails[:, 0])
+        name: f"{letter} = {number_text(fails, 3) if letter == 'PFD' else reliability_text(works, fails, 3)}"
+        for name, (works, fails) in pairs.items()
     }
-    notes.failure_values = {name: f"q = {number_text(q, 3)}" for name, q in zip(leaves.names, fails[:, 0])}
+    notes.failure_values = {name: f"q = {number_text(fails, 3)}" for name, (_, fails) in pairs.items()}
     if ranking:
         _colour(notes, ranking)
     if spof:
@@ -74,6 +77,36 @@ def annotate(
             ranking.single_points if ranking else single_points_of_failure(model, structure)
         )
     return notes
+
+
+def _known_pairs(evaluator: Evaluator, time: float | None) -> dict[str, tuple[float, float]]:
+    blocks = evaluator.model.blocks
+    known = [name for name, block in blocks.items() if block.law and (time is not None or not block.law.varies)]
+    leaves = Leaves(evaluator.model, [name for name in known if not (blocks[name].spare or blocks[name].load)])
+    pairs = dict(zip(leaves.names, zip(*(chances[:, 0].tolist() for chances in leaves.pairs_at(time)))))
+    if len(pairs) < len(known) and set(known) >= set(evaluator.structure.blocks):
+        works, fails = evaluator.snapshot(np.array([time or 0.0])).own_pairs
+        pairs |= zip(evaluator.structure.blocks, zip(works[:, 0].tolist(), fails[:, 0].tolist()))
+    return pairs
+
+
+def _availability_caption(view: View) -> str:
+    assert view.repairs
+    (up, down), unit = view.mean(Snapshot.pair).tolist(), view.evaluator.model.clock.unit
+    if view.repairs.schedules and view.time is None:
+        span = "" if view.repairs.until is None else f" over {quantity_text(view.repairs.until, unit)}"
+        return f"PFDavg {number_text(down)}{span}; SIL band by this alone: {sil_band(down) or 'none'}"
+    when = "" if view.time is None else f" at {quantity_text(view.time, unit)}"
+    return f"Availability {reliability_text(up, down)}, unavailability {number_text(down)}{when}"
+
+
+def repaired_caption(evaluator: Evaluator, time: float | str | None) -> str:
+    """The chance of no system failure over the mission; or, without one, the mean time to the first."""
+    when, unit = evaluator.model.time_or_default(time), evaluator.model.clock.unit
+    lifetime = lifetime_of(evaluator, True, when)
+    if when is None:
+        return f"With repair, MTTF = {quantity_text(Distribution(lifetime.pair, lifetime.kinks).mean(), unit)}"
+    return "With repair, R = {}, Q = {}".format(*lifetime.outcome(when).texts()) + f" at {quantity_text(when, unit)}"
 
 
 def _reliability_caption(evaluator: Evaluator, time: float | None) -> str:
@@ -88,7 +121,7 @@ def _reliability_caption(evaluator: Evaluator, time: float | None) -> str:
         return "The exact reliability is past the memory budget"
     works, fails, _ = outcome.texts()
     when = "" if outcome.time is None else f" at {number_text(time)} {model.clock.unit}"
-    return f"R = {works}, Q = {fails}{when}"
+    return ", ".join(filter(None, (f"R = {works}, Q = {fails}{when}", ignored_words(model))))
 
 
 def _shade(share: float) -> str:
@@ -105,7 +138,7 @@ def _colour(notes: Annotations, ranking: Ranking) -> None:
         name: _shade(min(1, (score - least) / span)) for name, score in scores.items() if not math.isnan(score)
     }
     notes.scores = {name: f"{MEASURES[ranking.by]} {number_text(score, 3)}" for name, score in scores.items()}
-    notes.legend_title = f"{MEASURES[ranking.by]} importance"
+    notes.legend_title = f"{MEASURES[ranking.by]} importance" + " for availability" * (ranking.basis == AVAILABILITY)
     shares = (step / (_LEGEND_STEPS - 1) for step in range(_LEGEND_STEPS))
     notes.legend = [(_shade(share), number_text(least + share * span, 2)) for share in shares]
 

@@ -4,12 +4,14 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..analysis.evaluator import Evaluator
+from ..analysis.figures import basis_of, figure_view
 from ..analysis.measures import rank
+from ..analysis.views import RELIABILITY
 from ..base import limits
 from ..base.errors import InputError, LimitError, blaming
 from ..formats import files
 from ..model.model import Model
-from .annotations import annotate, highlight_blocks
+from .annotations import annotate, highlight_blocks, repaired_caption
 from .dot_picture import DotPicture
 from .fault_tree import FaultTreePicture
 from .logic_diagram import annotations_for_units, logic_model
@@ -28,6 +30,7 @@ def draw(
     highlight_cut: int | None,
     logic: bool,
     fault_tree: bool,
+    repair: bool,
 ) -> None:
     model, form = evaluator.model, files.ending(path, ("svg", "png", "pdf", "dot", "gv"))
     as_dot = form in ("dot", "gv")
@@ -37,8 +40,11 @@ def draw(
         if fault_tree and (logic or as_dot):
             raise InputError("--fault-tree goes neither with --logic nor into a DOT file", "Write SVG, PNG or PDF.")
         check_drawable(shown)
-        ranking = rank(evaluator, time, availability, importance) if importance else None
-        notes = annotate(evaluator, time, availability, ranking, spof)
+        basis = basis_of(repair, availability)
+        lead = repaired_caption(evaluator, time) if repair else ""
+        view = figure_view(evaluator, basis, time) if importance or basis != RELIABILITY else None
+        notes = annotate(evaluator, time, view, rank(view, importance) if view and importance else None, spof)
+        notes.lead = lead
         one = isinstance(highlight, str) or not isinstance(highlight, Iterable) or str(highlight) in model.blocks
         names = [highlight] if one else highlight
         highlight_blocks(notes, model, names, highlight_path, highlight_cut)

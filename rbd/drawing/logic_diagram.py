@@ -42,11 +42,11 @@ def logic_model(model: Model) -> Model:
 
 def _unit_data(block: Block) -> dict[str, Any]:
     if block.ccf is None and not block.is_common_cause:
-        dropped = () if block.standby else ("copies", "needed")
+        dropped = () if block.as_one else ("copies", "needed", "crews", "stagger", "load_exponent")
         return {key: value for key, value in block.attributes.items() if key not in dropped}
     # One side of a beta-factor split, where an attribute can say it.
     law = block.law
-    if law is None or (law.varies and law.rate is None):
+    if law is None or (law.varies and law.rate is None) or block.load:
         return {}
     data = {"rate": law.rate} if law.varies else {"unreliability": float(law.pair(np.zeros(1))[1][0])}
     return data if block.mttr is None else data | {"mttr": block.mttr}

@@ -28,7 +28,7 @@ class Shapes:
     def caption(self, title: list[str]) -> str:
         notes = self.notes
         rows = ['<font point-size="6"> </font>', *(line(text, 13, INK, True, _CAPTION_WIDTH) for text in title)]
-        rows.append(line(notes.caption, 12, INK, width=_CAPTION_WIDTH))
+        rows += [line(text, 12, INK, width=_CAPTION_WIDTH) for text in (notes.lead, notes.caption) if text]
         if notes.is_logic_diagram:
             text = "Minimal paths. A dashed block is one drawn again, not a second one."
             rows.append(line(text, width=_CAPTION_WIDTH))
@@ -67,7 +67,7 @@ class Shapes:
     def _block(self, node: str, title: list[str], more_lines: list[str]) -> Style:
         name = self.model.node_blocks[node]
         block = self.model.blocks[name]
-        stacked = block.copies > 1 or block.standby
+        stacked = block.units[0] > 1
         style = {
             "label": stack(self._lines(name, title, node != name, 12) + more_lines),
             "shape": "box3d" if stacked else "box",
@@ -94,7 +94,9 @@ class Shapes:
             lines.append(line(f"same block as {name}" if title else "same block", small, ink))
         # A lone fixed probability would only say its value twice.
         if not value or len(block.attributes) > 1 or (block.law and block.law.varies):
-            lines += [line(text, small, ink) for text in (block.data_text(), block.group_text()) if text]
+            lines += [
+                line(text, small, ink) for text in (block.data_text(), block.test_text(), block.group_text()) if text
+            ]
         if value:
             lines.append(line(value if block.ccf is None else f"own {value}", size - 1, "black"))
         if name in notes.scores:

@@ -207,6 +207,10 @@ class Normal(Law):
         with quiet():
             return _normal_hazard((t - self.centre) / self.sd) / self.sd
 
+    def mean(self) -> float:
+        z = self.centre / self.sd
+        return self.centre * math.erfc(-z / math.sqrt(2)) / 2 + self.sd * math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
+
     def describe(self) -> str:
         return f"normal(mean={self.centre:.6g}, sd={self.sd:.6g})"
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from decimal import Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 
 def number_text(value: float | None, digits: int = 6) -> str:
@@ -52,3 +52,17 @@ def natural_key(name: str) -> list[str]:
 
 def plural(count: int, noun: str) -> str:
     return f"{count_text(count)} {noun}{'' if count == 1 else 's'}"
+
+
+def downtime_text(hours: float) -> str:
+    amount, unit = next(
+        ((x, u) for x, u in ((hours, "hours"), (60 * hours, "minutes")) if x >= 1), (3600 * hours, "seconds")
+    )
+    return f"{number_text(amount, 4)} {unit}"
+
+
+def bounds_text(low: float, high: float) -> str:
+    """Rounded outwards, with enough digits to tell the two apart."""
+    digits = min(max(4, 2 - math.floor(math.log10(max(1 - low / high, 1e-13)))), 15) if high else 4
+    ends = (Context(digits, way).create_decimal(end) for end, way in ((low, ROUND_FLOOR), (high, ROUND_CEILING)))
+    return " to ".join(f"{float(end):.{digits}g}" for end in ends)

@@ -10,11 +10,13 @@ from typing import Any
 
 from ..base import limits
 from ..base.errors import InputError, LimitError, quoted, suggestion
+from ..base.numerics import HUGE
 from ..laws import named
 from ..laws.custom import custom_law
 from ..laws.foreign import Foreign, is_foreign_law
 from ..laws.law import Law
 from . import values, vocabulary
+from .description import Attributes
 from .values import Clock
 
 SIGNATURES = {
@@ -70,6 +72,41 @@ def law_from(kind: str, value: Any, at: Any, clock: Clock) -> Law:
     return custom_law(kind, values.name_of(value, kind))
 
 
+def unit_from(given: Attributes, mttr: float | None, clock: Clock) -> Law | None:
+    """One unit's law, from whichever kind of data it has."""
+    kinds = [key for key in given if key in vocabulary.KINDS]
+    if kinds and set(kinds) <= set(vocabulary.SPLIT_RATES) and "at" not in given:
+        return named.Exponential(sum((clock.rate(given[key], key) for key in kinds), Fraction(0)))
+    if len(kinds) > 1:
+        raise InputError(f"it has two kinds of data, {kinds[0]} and {kinds[1]}", "Keep one.")
+    if not kinds:
+        return None
+    if kinds[0] not in vocabulary.SERVICE_LEVELS or "at" in given:
+        return law_from(kinds[0], given[kinds[0]], given.get("at"), clock)
+    level = values.probability(given[kinds[0]], kinds[0])
+    up = level if kinds[0] == "availability" else 1 - level
+    if mttr is None:
+        return named.Fixed(float(up), float(1 - up))
+    if not (mttr and up):
+        raise InputError("an availability with a repair time gives a rate only if both are above 0", "Remove the mttr.")
+    return named.Exponential((1 - up) / up / Fraction(repr(mttr)))
+
+
+def repair_from(given: Attributes, clock: Clock) -> tuple[float | None, Law | None]:
+    """The mean repair time, and its law unless that is exponential."""
+    keys = [key for key in vocabulary.REPAIR if key in given]
+    if len(keys) > 1:
+        raise InputError(f"it has both {keys[0]} and {keys[1]}", "Keep one.")
+    if keys == ["repair_rate"]:
+        return float(1 / clock.rate(given["repair_rate"], "repair_rate", or_zero=False)), None
+    if keys != ["repair"]:
+        return float(clock.time(given["mttr"], "mttr")) if keys else None, None
+    law = _named_law(*parse_life(given["repair"], "repair"), clock)
+    if (mean := law.mean()) is None or mean > HUGE:
+        raise InputError("the repair law has no finite mean", "Leave it out for a block that is never repaired.")
+    return mean, law if law.rate is None else None
+
+
 def _rate_from_reliability(kind: str, value: Any, at: Any, clock: Clock) -> Law:
     if kind not in ("reliability", "unreliability"):
         raise InputError(f"'at' goes with a reliability, not with {kind}", "Remove it.")
@@ -80,19 +117,19 @@ def _rate_from_reliability(kind: str, value: Any, at: Any, clock: Clock) -> Law:
     return named.Exponential(1 / clock.time(at, "at", or_zero=False), works)
 
 
-def parse_life(text: Any) -> tuple[str, dict[str, str]]:
+def parse_life(text: Any, what: str = "life") -> tuple[str, dict[str, str]]:
     """Split "weibull(shape=2, scale=100)" into its name and its parameters' texts."""
     if isinstance(text, str) and (usual := _USUAL_CALL.fullmatch(text)):
         name, first, a, second, b = usual.groups()
         if (first, second) in SIGNATURES.get(name, ()):
             return name, {first: a, second: b}
     if isinstance(text, str) and len(text) > limits.EXPRESSION_LENGTH:
-        raise LimitError(f"life is longer than {limits.EXPRESSION_LENGTH:,} characters", "Shorten it.")
+        raise LimitError(f"{what} is longer than {limits.EXPRESSION_LENGTH:,} characters", "Shorten it.")
     call = _CALL.fullmatch(text) if isinstance(text, str) else None
     if not call:
         raise InputError(
-            f"life must be a law with its parameters, not {quoted(text)}",
-            'Write, in quotes, for example life="weibull(shape=2, scale=1000)".',
+            f"{what} must be a law with its parameters, not {quoted(text)}",
+            f'Write, in quotes, for example {what}="weibull(shape=2, scale=1000)".',
         )
     name = call[1].lower().replace("-", "").replace("_", "")
     if name not in SIGNATURES:
@@ -157,6 +194,8 @@ def has_bare_times(attributes: Mapping[str, Any]) -> bool:
     """Whether a block's data would mean something else under another time unit."""
     given = {vocabulary.canonical(key): value for key, value in attributes.items() if value not in (None, "")}
     if given.keys() & {"pdf", "cdf", "survival", "hazard"} or is_foreign_law(given.get("life")):
+        return True
+    if "repair" in given and _CALL.fullmatch(str(given["repair"])) and has_bare_times({"life": given["repair"]}):
         return True
     given |= parse_life(given["life"])[1] if "life" in given else {}
     hours, days = Clock("hours"), Clock("days")

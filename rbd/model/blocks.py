@@ -10,12 +10,31 @@ from ..laws.groups import share_of
 from ..laws.law import Law
 from ..laws.standby import standby_law
 from . import values, vocabulary
-from .block_laws import law_from
+from .block_laws import law_from, repair_from, unit_from
+from .tested import ProofTests, joined, read_tests
 from .values import Clock
+
+_STEEPEST_LOAD = 20  # far above any measured exponent, and no rate overflows under it
 
 
 class Standby(NamedTuple):
     kind: str
+    copies: int
+    needed: int
+    switch: float
+    dormant_rate: float
+
+
+class Spare(NamedTuple):
+    """A block that runs only while another is down."""
+
+    main: str
+    switch: float
+    dormant_rate: float
+
+
+class SharedLoad(NamedTuple):
+    exponent: float
     copies: int
     needed: int
 
@@ -33,10 +52,30 @@ class Block(NamedTuple):
     ccf: str | None = None
     beta: Fraction = Fraction(0)
     is_common_cause: bool = False
+    repair: Law | None = None  # of the repair time, whose mean is the mttr; None if it is exponential
+    crews: int | None = None
+    spare: Spare | None = None
+    load: SharedLoad | None = None
+    tests: ProofTests | None = None
+
+    @property
+    def as_one(self) -> Standby | SharedLoad | None:
+        """Copies that depend on each other even without repair. The structure sees them as one block."""
+        return self.standby or self.load
+
+    @property
+    def units(self) -> tuple[int, int]:
+        """How many there are, and how many are needed."""
+        group = self.as_one or self
+        return group.copies, group.needed
+
+    @property
+    def is_maintained(self) -> bool:
+        return self.mttr is not None or self.tests is not None
 
     @property
     def has_spares(self) -> bool:
-        return self.needed < self.copies or self.standby is not None
+        return self.units[1] < self.units[0]
 
     def data_text(self) -> str:
         """The data in few words, for a picture or a table."""
@@ -51,23 +90,43 @@ class Block(NamedTuple):
             short = {"reliability": "r", "unreliability": "q", "mttf": "MTTF", "fit": "FIT"}
             words = [f"{word} = {given[key]}" for key, word in short.items() if key in given]
             words[0] += f" at {given['at']}" if "at" in given else ""
+        elif named := [key for key in (*vocabulary.SERVICE_LEVELS, *vocabulary.SPLIT_RATES) if key in given]:
+            words = [f"{key} = {given[key]}" for key in named]
         else:
             words = [self.unit.describe()]
+        words += [f"DC = {given['dc']}"] if "dc" in given else []
+        words += [f"repair {given['repair']}"] if "repair" in given else []
         return ", ".join(words + ([] if self.mttr is None else [f"MTTR = {self.mttr:.6g}"]))
 
+    def test_text(self) -> str:
+        wording = {
+            "test_interval": "tested every {}",
+            "first_test": "first at {}",
+            "test_coverage": "coverage {}",
+            "full_test_interval": "in full every {}",
+        }
+        words = [text.format(self.attributes[key]) for key, text in wording.items() if key in self.attributes]
+        return ", ".join(words + ["staggered"] * bool(self.tests and len(self.tests.units) > 1))
+
     def group_text(self) -> str:
-        if self.standby:
-            switch = f", switch {self.attributes['switch']}" if "switch" in self.attributes else ""
-            return f"{self.standby.needed} of {self.standby.copies}, {self.standby.kind} standby{switch}"
-        return f"{self.needed} of {self.copies} needed" if self.copies > 1 else ""
+        given, (copies, needed) = self.attributes, self.units
+        words = [f"{needed} of {copies}{'' if self.standby else ' needed'}"] if copies > 1 else []
+        if self.standby or self.spare:
+            words.append(f"{given['standby'].lower()} standby" + (f" for {self.spare.main}" if self.spare else ""))
+            words += [f"switch {given['switch']}"] if "switch" in given else []
+        words += [f"shared load, exponent {self.load.exponent:g}"] if self.load else []
+        words += [f"{self.crews} crew{'s' * (self.crews > 1)}"] if self.crews else []
+        return ", ".join(words)
 
     def cause_text(self) -> str:
         if self.ccf is None:
             return "a common cause" if self.is_common_cause else ""
-        return f"common cause {self.ccf}, beta = {float(self.beta):g}"
+        betas = (key for key in ("beta", "beta_d") if key in self.attributes)
+        shares = [f"{key} = {float(values.probability(self.attributes[key], key)):g}" for key in betas]
+        return ", ".join([f"common cause {self.ccf}", *shares])
 
     def dependence_text(self) -> str:
-        return "; ".join(filter(None, (self.group_text(), self.cause_text())))
+        return "; ".join(filter(None, (self.group_text(), self.test_text(), self.cause_text())))
 
     def full_text(self) -> str:
         return "; ".join(filter(None, (self.data_text(), self.dependence_text())))
@@ -76,26 +135,41 @@ class Block(NamedTuple):
 UNKNOWN = Block({})
 
 
+_PARTNERS = {
+    "needed": "copies",
+    "load_exponent": "copies",
+    "ccf": "beta",
+    "beta": "ccf",
+    "beta_d": "ccf",
+    **dict.fromkeys(("switch", "dormant_rate", "backs_up"), "standby"),
+}
+
+
 def make_block(given: Mapping[str, Any], clock: Clock) -> Block:
-    if len(given) == 1 and (kind := next(iter(given))) in vocabulary.KINDS:
+    if len(given) == 1 and (kind := next(iter(given))) in vocabulary.FIRST_KINDS:
         law = law_from(kind, given[kind], None, clock)
         return Block(given, law, law)
-    kinds = [key for key in given if key in vocabulary.KINDS]
-    if len(kinds) > 1:
-        raise InputError(f"it has two kinds of data, {kinds[0]} and {kinds[1]}", "Keep one.")
-    unit = law_from(kinds[0], given[kinds[0]], given.get("at"), clock) if kinds else None
-    for key, partner in (("needed", "copies"), ("standby", "copies"), ("ccf", "beta"), ("beta", "ccf")):
+    mttr, repair = repair_from(given, clock)
+    unit = unit_from(given, mttr, clock)
+    for key in given:
+        partner = "test_interval" if key in (*vocabulary.TESTS, "lambda_du") else key
+        partner = "copies" if key == "standby" and "backs_up" not in given else partner
         _require(given, key, partner)
-    for key in ("switch", "dormant_rate"):
-        _require(given, key, "standby")
+        _require(given, key, _PARTNERS.get(key, key))
     copies, needed = _copies(given)
-    block = Block(given, unit, unit, copies, needed, mttr=_repair_time(given, clock))
+    crews = values.whole(given["crews"], "crews") if "crews" in given else None
+    block = Block(given, unit, unit, copies, needed, mttr=mttr, repair=repair, crews=crews)
+    beta = values.probability(given.get("beta", 0), "beta")
+    if "test_interval" in given:
+        tests, beta = read_tests(given, unit, copies, clock)
+        block = block._replace(tests=tests)
     if "standby" in given:
         block = _with_standby(block, clock)
+    if "load_exponent" in given:
+        block = _with_shared_load(block)
     if "ccf" in given:
         if "standby" in given:
             raise InputError("standby together with a common cause (ccf) is not modelled", "Remove one of them.")
-        beta = values.probability(given["beta"], "beta")
         block = block._replace(
             law=unit and share_of(unit, 1 - beta), ccf=values.name_of(given["ccf"], "ccf"), beta=beta
         )
@@ -123,14 +197,6 @@ def _copies(given: Mapping[str, Any]) -> tuple[int, int]:
     return copies, needed
 
 
-def _repair_time(given: Mapping[str, Any], clock: Clock) -> float | None:
-    if "repair_rate" not in given:
-        return float(clock.time(given["mttr"], "mttr")) if "mttr" in given else None
-    if "mttr" in given:
-        raise InputError("it has both mttr and repair_rate", "Keep one.")
-    return float(1 / clock.rate(given["repair_rate"], "repair_rate", or_zero=False))
-
-
 def _with_standby(block: Block, clock: Clock) -> Block:
     given = block.attributes
     if str(given["standby"]).lower() == "hot":
@@ -142,10 +208,32 @@ def _with_standby(block: Block, clock: Clock) -> Block:
         raise InputError("standby=warm needs dormant_rate beside it", "Give the failure rate of a waiting spare.")
     if kind == "cold" and dormant:
         raise InputError("cold spares do not fail, but it has a dormant_rate", "Write standby=warm.")
+    if "backs_up" in given:
+        if block.copies > 1 or (block.unit and not block.unit.varies):
+            what = "with copies" if block.copies > 1 else "with a fixed probability"
+            raise InputError(
+                f"an unlike spare (backs_up) {what} is not modelled", "Give each spare its node and a rate."
+            )
+        return block._replace(spare=Spare(values.name_of(given["backs_up"], "backs_up"), float(switch), float(dormant)))
     if block.needed == block.copies:
         return block
     law = block.unit and standby_law(block.unit, block.copies, block.needed, switch, dormant)
-    return block._replace(law=law, copies=1, needed=1, standby=Standby(kind, block.copies, block.needed))
+    return block._replace(
+        law=law, copies=1, needed=1, standby=Standby(kind, block.copies, block.needed, float(switch), float(dormant))
+    )
+
+
+def _with_shared_load(block: Block) -> Block:
+    exponent = values.number(block.attributes["load_exponent"], "load_exponent")
+    if not 0 <= exponent <= _STEEPEST_LOAD:
+        raise InputError(f"load_exponent must be from 0 to {_STEEPEST_LOAD}")
+    if "standby" in block.attributes:
+        raise InputError("a shared load together with standby is not modelled", "Remove one of them.")
+    if block.unit and block.unit.rate is None:
+        raise InputError("a shared load is modelled only for a constant failure rate", "Give a rate or an mttf.")
+    if block.needed == block.copies and block.mttr is None:
+        return block
+    return block._replace(copies=1, needed=1, load=SharedLoad(float(exponent), block.copies, block.needed))
 
 
 def common_cause(group: str, members: Mapping[str, Block]) -> Block:
@@ -160,7 +248,9 @@ def common_cause(group: str, members: Mapping[str, Block]) -> Block:
                     "Give every member the same data and beta; or draw the shared cause as a block, with same_as.",
                 )
     law = first.unit and share_of(first.unit, first.beta)
-    return Block({}, law, law, mttr=first.mttr, is_common_cause=True)
+    causes = [block.tests.cause for block in members.values() if block.tests]
+    tests = ProofTests((joined(causes),)) if causes else None
+    return Block({}, law, law, mttr=first.mttr, is_common_cause=True, repair=first.repair, tests=tests)
 
 
 def split_warning(group: str, fails: float, beta: Fraction) -> str | None:

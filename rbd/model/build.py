@@ -34,6 +34,8 @@ def build_model(description: Description) -> Model:
         network=network,
         has_one_way_loop=wiring.has_one_way_loop,
         unconnected=unconnected,
+        crews=parts.crews,
+        set_aside=parts.set_aside,
         notes=tuple(parts.notes),
         warnings=tuple(parts.reader.warnings),
     )

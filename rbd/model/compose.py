@@ -187,10 +187,17 @@ class _Drawing:
     def embed(self, model: Model, feed: list[str]) -> list[str]:
         """Copy a whole diagram in. Its failing links become nodes, so that they can be repeated like any block."""
 
+        if model.crews:
+            raise InputError(
+                "crews for a whole graph are not modelled on a system that is a part of another",
+                "Give crews to its blocks, or to the graph of the whole.",
+            )
+
         def node_for(block: str | None, k: int | None = None) -> str:
             if block is None:
                 return self.new_node("junction_", {"junction": True} if k is None else {"k": k})
-            node = self.place(block, model.blocks[block].attributes)
+            spare = model.blocks[block].spare  # its main may have been named by a node that is now called otherwise
+            node = self.place(block, {**model.blocks[block].attributes, **({"backs_up": spare.main} if spare else {})})
             if k is not None:
                 self.nodes[node] = {**self.nodes[node], "k": k}
             return node

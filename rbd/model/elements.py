@@ -1,17 +1,20 @@
 """Read the attributes of one node or edge: apply defaults, check names, and say what it is."""
 
 import re
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from ..base.errors import InputError, RBDError, quoted
 from . import values, vocabulary
 from .blocks import Block, make_block
 from .description import Attributes, Description, Element
+from .newer import Reading, most_that_fit
 from .values import Clock
 from .vocabulary import canonical
 
 _ROLES = ("junction", "k", "same_as")
 _LOOKS = {"node": ("shape", "style"), "edge": ("style", "color", "penwidth", "lhead", "ltail")}
+_MOST_WARNED_KEYS = 20
 
 
 class Meaning(NamedTuple):
@@ -22,6 +25,7 @@ class Meaning(NamedTuple):
     name: str | None = None
     direction: str = "forward"
     unseen: bool = False  # a junction only because it is invisible
+    set_aside: Mapping[str, RBDError] = {}  # newer attributes that do not fit, and why
 
 
 PLAIN = Meaning()
@@ -31,12 +35,34 @@ class ElementReader:
     def __init__(self, description: Description) -> None:
         self.description = description
         self.clock = Clock()
+        self.strict = False  # in format 2
         self.warnings: dict[str, None] = dict.fromkeys(description.warnings)
         self._layouts: dict[tuple[str, ...], tuple[list[str], dict[tuple[Any, ...], Meaning]]] = {}
         self._warned_keys: set[str] = set()
 
     def line(self, element: Element, key: str | None = None) -> int | None:
         return self.description.line_of(element, key) if self.description.line_of else None
+
+    def warn_once(self, element: Element, key: str, warning: str) -> None:
+        if key not in self._warned_keys and len(self._warned_keys) < _MOST_WARNED_KEYS:
+            self._warned_keys.add(key)
+            line = self.line(element, key)
+            self.warnings[f"line {line}: {warning}" if line else warning] = None
+
+    def _known(self, names: Iterable[str]) -> list[str]:
+        """Those that are sure to be ours in this file's format."""
+        return [name for name in names if self.strict or name not in vocabulary.NEWER]
+
+    def fitting(
+        self, given: Attributes, read: Callable[[Attributes], Reading], element: Element
+    ) -> tuple[Reading, dict[str, RBDError]]:
+        """What `read` makes of the attributes, and those that it had to do without."""
+        if self.strict or vocabulary.NEWER.isdisjoint(given):
+            return read(given), {}
+        found, set_aside = most_that_fit(given, read)
+        for key, error in set_aside.items():
+            self.warn_once(element, key, f"{quoted(key)} is ignored, since {error.message}")
+        return found, set_aside
 
     def locate(self, error: RBDError, element: Element, key: str | None = None) -> RBDError:
         """Point an error at an element, and at the attribute it speaks of."""
@@ -62,19 +88,19 @@ class ElementReader:
         for key, value in attributes.items():
             name = canonical(key)
             if not vocabulary.is_ours(key, place):
-                warning = vocabulary.check_foreign(key, place)
-                if warning and key not in self._warned_keys and len(self._warned_keys) < 20:
-                    self._warned_keys.add(key)
-                    line = self.line(element, key)
-                    self.warnings[f"line {line}: {warning}" if line else warning] = None
+                warning = vocabulary.check_foreign(key, place, self.strict)
+                if warning:
+                    self.warn_once(element, key, warning)
                 if place == "edge" and (caution := _misleading_look(name, str(value).strip().lower())):
                     self.warnings[caution] = None
                 if name == "shape" and str(value).lower() == "point":
                     found["point"] = True
-            elif value is None and place == "edge" and name in vocabulary.KINDS:
+            elif value is None and place == "edge" and name in self._known(vocabulary.KINDS):
                 raise InputError(f"its {name} is null", "Give a value, or remove the key for a link that never fails.")
             elif not _is_blank(value):
-                if name in found:
+                if name in found and name in vocabulary.NEWER and not self.strict:
+                    value = [found[name], value]  # which cannot be read, and so is set aside
+                elif name in found:
                     raise InputError(f"{name} is given twice, as {quoted(spelt[name])} and {quoted(key)}", "Keep one.")
                 found[name], spelt[name] = value, key
         if place == "node" and _is_invisible({canonical(key): value for key, value in attributes.items()}):
@@ -106,15 +132,16 @@ class ElementReader:
         if len(attributes) == 1:
             ((key, value),) = attributes.items()
             if (
-                type(value) in (str, float) and value and (kind := canonical(key)) in vocabulary.KINDS
+                type(value) in (str, float) and value and (kind := canonical(key)) in vocabulary.FIRST_KINDS
             ):  # by far the commonest case
                 return Meaning(make_block({kind: value}, self.clock))
         given = self.ours(attributes, place, element)
         name = given.pop("name", None)
-        found = self._interpret(given)
+        found, set_aside = self.fitting(given, self._interpret, element)
+        found = found._replace(set_aside=set_aside) if set_aside else found
         return found if name is None else found._replace(name=values.name_of(name, "name"))
 
-    def _interpret(self, given: dict[str, Any]) -> Meaning:
+    def _interpret(self, given: Attributes) -> Meaning:
         data = {key: value for key, value in given.items() if key in vocabulary.BLOCK}
         block = make_block(data, self.clock) if data else None
         if len(data) == len(given):
@@ -141,20 +168,25 @@ class ElementReader:
         theirs = {canonical(key): key for key in defaults}
         blocked = set(mine)
         for rivals in (vocabulary.KINDS, vocabulary.REPAIR):
-            latest = [key for key in map(canonical, defaults) if key in rivals][-1:]
-            blocked.update(rivals if mine.keys() & rivals else set(rivals) - set(latest))
-        kind = next((key for key in (*mine, *theirs.keys() - blocked) if key in vocabulary.KINDS), None)
+            blocked |= _outranked(self._known(rivals), mine, defaults)
+            blocked |= _outranked(rivals, mine, defaults) & vocabulary.NEWER
+        kinds = self._known(vocabulary.KINDS)
+        kind = next((key for key in (*mine, *theirs.keys() - blocked) if key in kinds), None)
+        if mine.keys() & vocabulary.SPLIT_RATES:
+            blocked.add("dc")
+        if mine.keys() & {"reliability", "unreliability", *vocabulary.SERVICE_LEVELS} and "at" not in mine:
+            blocked.update(vocabulary.TESTS)
         if kind not in ("reliability", "unreliability"):
             blocked.add("at")
-        elif kind in mine and "at" in theirs and "at" not in mine and theirs.keys() & vocabulary.KINDS:
+        elif kind in mine and "at" in theirs and "at" not in mine and theirs.keys() & kinds:
             blocked.add("at")
             self.warnings["a block's own reliability replaces the default data whole, 'at' included"] = None
-        if mine.keys() & vocabulary.BLOCK:
+        if mine.keys() & self._known(vocabulary.BLOCK):
             blocked.update(("junction", "same_as"))
         if terminal:
             blocked.update(_ROLES)
         merged = {name: defaults[key] for name, key in theirs.items() if name not in blocked} | mine
-        if not mine.keys() & vocabulary.KINDS and (terminal or self._has_role(merged, mine, element)):
+        if not mine.keys() & kinds and (terminal or self._has_role(merged, mine, element)):
             blocked |= vocabulary.BLOCK
         return {key: defaults[key] for name, key in theirs.items() if name not in blocked}
 
@@ -172,6 +204,13 @@ class ElementReader:
 def has_role(key: str) -> bool:
     """Whether this attribute's value can make a node a junction, a vote or a repeat."""
     return canonical(key) in (*_ROLES, "shape", "style")
+
+
+def _outranked(rivals: Collection[str], own: Attributes, defaults: Attributes) -> set[str]:
+    """Of attributes that exclude each other, an element's own wins over any default, and else the latest default."""
+    latest = [key for key in map(canonical, defaults) if key in rivals][-1:]
+    latest += vocabulary.SPLIT_RATES if set(latest) & set(vocabulary.SPLIT_RATES) else ()
+    return set(rivals) if own.keys() & rivals else set(rivals) - set(latest)
 
 
 def _is_invisible(attributes: Attributes) -> bool:

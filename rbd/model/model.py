@@ -1,15 +1,17 @@
 """The checked, immutable model that every analysis starts from."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
-from ..base.errors import InputError, quoted, suggestion
+from ..base.errors import InputError, RBDError, quoted, suggestion
+from . import vocabulary
 from .block_laws import is_newer_law
 from .blocks import Block
-from .description import Description
+from .description import Description, Element
 from .logic import FaultTree, Logic
 from .network import Network
+from .newer import in_format_2
 from .values import Clock
 
 
@@ -29,6 +31,8 @@ class Model:
     network: Network
     has_one_way_loop: bool
     unconnected: frozenset[str]  # blocks on no route
+    crews: int | None  # for all the blocks without crews of their own
+    set_aside: Mapping[Element, Mapping[str, RBDError]]  # newer attributes that do not fit, and why
     notes: tuple[str, ...]  # how the description was understood
     warnings: tuple[str, ...]
 
@@ -43,11 +47,10 @@ class Model:
 
     def written(self) -> Description:
         """The description for a file. It states format 2 if release 1 could misread it."""
-        description = self.description
-        if not any(is_newer_law(block.attributes.get("life")) for block in self.blocks.values()):
-            return description
-        others = {key: value for key, value in description.attributes.items() if key.lower() != "format"}
-        return replace(description, attributes={"format": 2} | others)
+        given = (block.attributes for block in self.blocks.values())
+        if self.crews or any(own.keys() & vocabulary.NEWER or is_newer_law(own.get("life")) for own in given):
+            return in_format_2(self.description, self.set_aside)
+        return self.description
 
     def with_causes(self, tree: FaultTree, groups: Collection[str]) -> FaultTree:
         if not groups:

@@ -12,6 +12,7 @@ from .blocks import Block, alike, make_block
 from .build import build_model
 from .description import Attributes
 from .model import Model
+from .newer import most_that_fit
 from .vocabulary import canonical
 
 
@@ -28,6 +29,8 @@ def updated(attributes: Attributes, new: Attributes) -> dict[str, Any]:
     for rivals, members in ((vocabulary.DATA, vocabulary.KINDS), (vocabulary.REPAIR, vocabulary.REPAIR)):
         if replaced.intersection(members):
             replaced.update(rivals)
+    if replaced.intersection(vocabulary.KINDS) and (halves := set(map(canonical, new)) & set(vocabulary.SPLIT_RATES)):
+        replaced = (replaced - set(vocabulary.SPLIT_RATES)) | halves | {"dc"}
     kept = {key: value for key, value in attributes.items() if canonical(key) not in replaced}
     return kept | {key: value for key, value in new.items() if value is not None}
 
@@ -74,9 +77,11 @@ def _is_repeat(attributes: Attributes) -> bool:
 
 
 def _block(model: Model, attributes: Attributes, new: Attributes, what: str) -> Block:
-    given = {canonical(key): value for key, value in updated(attributes, new).items()}
+    given = {
+        canonical(key): value for key, value in updated(attributes, new).items() if canonical(key) in vocabulary.BLOCK
+    }
     try:
-        return make_block({key: value for key, value in given.items() if key in vocabulary.BLOCK}, model.clock)
+        return most_that_fit(given, lambda kept: make_block(kept, model.clock))[0]
     except InputError as error:
         error.message = f"{what}: {error.message}"
         raise
@@ -88,9 +93,17 @@ def _settle_groups(model: Model, changes: dict[str, dict[str, Any]]) -> list[str
     for name, new in changes.items():
         block = model.blocks.get(name)
         keys = set(map(canonical, new))
-        if block and block.standby and block.unit and keys and keys <= {"reliability", "unreliability"}:
-            changes[name] = new | dict.fromkeys((*vocabulary.STANDBY, "copies", "needed"))
-            warnings.append(f"the probability set for {quoted(name)} stands for its whole standby group")
+        if not (block and block.unit and keys and keys <= {"reliability", "unreliability"}):
+            continue
+        if block.as_one:
+            changes[name] = new | dict.fromkeys((*vocabulary.STANDBY, "load_exponent", "copies", "needed"))
+            group = "standby group" if block.standby else "group"
+            warnings.append(f"the probability set for {quoted(name)} stands for its whole {group}")
+        elif block.spare or block.tests:
+            changes[name] = new | dict.fromkeys((*vocabulary.STANDBY, *vocabulary.TESTS))
+            warnings.append(
+                f"the probability set for {quoted(name)} replaces its {'tests' if block.tests else 'standby'} too"
+            )
     for group in model.common_causes:
         members = {name: block for name, block in model.blocks.items() if block.ccf == group}
         changed = [name for name in members if name in changes]
@@ -102,6 +115,6 @@ def _settle_groups(model: Model, changes: dict[str, dict[str, Any]]) -> list[str
                 for name, block in members.items()
             ]
         if not all(alike(*pair) for pair in pairwise(block for block in after if block.ccf == group)):
-            changes |= {name: changes[name] | {"ccf": None, "beta": None} for name in changed}
+            changes |= {name: changes[name] | {"ccf": None, "beta": None, "beta_d": None} for name in changed}
             warnings.append(f"with data of their own, {listed(changed)} left the common-cause group {quoted(group)}")
     return warnings

@@ -1,7 +1,7 @@
 """The parts of a description: its terminals, blocks, votes, repeats and common causes."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from itertools import islice
 
@@ -10,8 +10,9 @@ from ..base.errors import InputError, LimitError, RBDError, listed, quoted, sugg
 from ..laws.named import Fixed
 from . import routes, values, vocabulary
 from .blocks import UNKNOWN, Block, common_cause, split_warning
-from .description import Attributes, Description, Element, Offer, check_size, setting, unused_name
+from .description import Attributes, Description, Element, Offer, Subgraph, check_size, setting, unused_name
 from .elements import PLAIN, ElementReader, Meaning, has_role
+from .newer import is_format_2
 
 _MOST_WARNINGS = 20
 
@@ -31,11 +32,13 @@ class Parts:
         self.common_causes: dict[str, str] = {}
         self.votes: dict[str, int] = {}
         self.directions: dict[int, str] = {}
+        self.set_aside: dict[Element, Mapping[str, RBDError]] = {}
         self.read_graph()
         self.apply_defaults()
         self.read_blocks()
         self.resolve_repeats()
         self.add_common_causes()
+        self.check_spares()
 
     def warn(self, text: str) -> None:
         self.reader.warnings[text] = None
@@ -44,11 +47,14 @@ class Parts:
         description, reader = self.description, self.reader
         try:
             check_format(setting(description.attributes, "format"))
+            reader.strict = is_format_2(description)
             given = reader.ours(description.attributes, "graph", None)
             if values.flag(given.get("directed", description.directed), "directed") != description.directed:
                 raise InputError("directed is for JSON only", "In DOT, write 'graph' or 'digraph'.")
             reader.clock = values.Clock.named(given.get("time_unit", "hours"))
             self.time = float(reader.clock.time(given["time"], "time")) if "time" in given else None
+            self.crews, self.set_aside[None] = reader.fitting(given, _crews, None)
+            self.check_subgraphs(description.subgraphs)
             if not description.edges:
                 raise InputError("the diagram has no edges", "Connect its blocks, as in IN -> pump -> OUT.")
             found = [routes.find_terminal(description, role, given.get(role)) for role in ("source", "sink")]
@@ -59,6 +65,16 @@ class Parts:
             raise InputError(f"{quoted(self.source)} is both the source and the sink", "Name two different nodes.")
         self.notes += [note for _, note in found if note]
         self.inferred = [name for name, note in found if note]
+
+    def check_subgraphs(self, subgraphs: list[Subgraph]) -> None:
+        for subgraph in subgraphs:
+            for key in (key for key in subgraph.attributes if vocabulary.canonical(key) in vocabulary.NEWER):
+                if self.reader.strict:
+                    raise InputError(
+                        f"{quoted(key)} has no meaning on a subgraph", "Give it to the blocks or the graph."
+                    )
+                self.warn(f"{quoted(key)} has no meaning on a subgraph, and is ignored")
+            self.check_subgraphs(subgraph.subgraphs)
 
     def apply_defaults(self) -> None:
         description, inherit = self.description, self.reader.inherited
@@ -109,6 +125,8 @@ class Parts:
         nodes = {name: meaning(own, "node", name) if own else PLAIN for name, own in description.nodes.items()}
         links = {i: meaning(edge[2], "edge", i) for i, edge in enumerate(description.edges) if edge[2]}
         failing = {i: m for i, m in links.items() if m.block or m.name is not None or m.same_as is not None}
+        self.set_aside |= {name: found.set_aside for name, found in nodes.items() if found.set_aside}
+        self.set_aside |= {position: found.set_aside for position, found in links.items() if found.set_aside}
         check_size(len(nodes) + len(failing), 0)  # a failing link is a vertex too
         repeated = {m.same_as for m in (*nodes.values(), *failing.values()) if m.same_as is not None}
         bare_nodes_fail = not failing or any(m.block and m.block.unit for m in nodes.values())
@@ -206,9 +224,37 @@ class Parts:
             if sum(block.copies for block in members.values()) == 1:
                 self.warn(f"the common-cause group {quoted(group)} has only one member, {listed(members)}")
 
+    def check_spares(self) -> None:
+        """Each spare comes to name a physical block, and no chain of them is a circle."""
+        spares = {name: block.spare for name, block in self.blocks.items() if block.spare}
+        for name, spare in spares.items():
+            main = spare.main if spare.main in self.blocks else self.node_blocks.get(spare.main)
+            if main is None:
+                hint = f"{suggestion(spare.main, self.blocks)}Name the block that it stands in for."
+                raise self.locate(InputError(f"backs_up names {quoted(spare.main)}, which is no block", hint), name)
+            spares[name] = spare._replace(main=main)
+            self.blocks[name] = self.blocks[name]._replace(spare=spares[name])
+        for name in spares:
+            at, seen = name, set()
+            while at in spares and at not in seen:
+                seen.add(at)
+                at = spares[at].main
+            if at in seen:
+                raise self.locate(
+                    InputError("backs_up leads round in a circle", "One of the blocks must run first."), name
+                )
+
+    def locate(self, error: RBDError, block: str) -> RBDError:
+        links = (position for position, name in self.link_blocks.items() if name == block)
+        return self.reader.locate(error, block if block in self.node_blocks else next(links))
+
 
 def _has_data(keys: Iterable[str]) -> bool:
     return any(vocabulary.canonical(key) in vocabulary.KINDS for key in keys)
+
+
+def _crews(given: Attributes) -> int | None:
+    return values.whole(given["crews"], "crews") if "crews" in given else None
 
 
 def check_format(version: object) -> None:

@@ -6,13 +6,20 @@ from ..base.errors import InputError, quoted
 
 FORMAT = 2  # the newest that is read; a file is written in the oldest that can hold it
 
-KINDS = ("reliability", "unreliability", "rate", "mttf", "fit", "life", "pdf", "cdf", "survival", "hazard")
+FIRST_KINDS = ("reliability", "unreliability", "rate", "mttf", "fit", "life", "pdf", "cdf", "survival", "hazard")
+SERVICE_LEVELS = ("availability", "unavailability")
+SPLIT_RATES = ("lambda_du", "lambda_dd")  # two halves of one kind
+KINDS = (*FIRST_KINDS, *SERVICE_LEVELS, *SPLIT_RATES)
 DATA = (*KINDS, "at")
-REPAIR = ("mttr", "repair_rate")
-STANDBY = ("standby", "switch", "dormant_rate")
-TIMES = ("at", "mttf", "mttr")
-RATES = ("rate", "repair_rate", "dormant_rate")
-BLOCK = frozenset((*DATA, *REPAIR, *STANDBY, "copies", "needed", "ccf", "beta"))
+REPAIR = ("mttr", "repair_rate", "repair")
+STANDBY = ("standby", "switch", "dormant_rate", "backs_up")
+TESTS = ("test_interval", "first_test", "stagger", "dc", "test_coverage", "full_test_interval", "beta_d")
+TIMES = ("at", "mttf", "mttr", "test_interval", "first_test", "full_test_interval")
+RATES = ("rate", "repair_rate", "dormant_rate", *SPLIT_RATES)
+BLOCK = frozenset((*DATA, *REPAIR, *STANDBY, *TESTS, "copies", "needed", "ccf", "beta", "crews", "load_exponent"))
+# Format 1 lacks these, so its files may use them for things of their own.
+NEWER = frozenset((*SERVICE_LEVELS, *SPLIT_RATES, *TESTS, "repair", "backs_up", "crews", "load_exponent"))
+
 ALIASES = {
     "r": "reliability",
     "p": "reliability",
@@ -25,7 +32,7 @@ ALIASES = {
 _OURS = {
     "node": BLOCK | {"k", "junction", "same_as"},
     "edge": BLOCK | {"dir", "name", "same_as"},
-    "graph": frozenset(("source", "sink", "time", "time_unit", "format", "directed")),
+    "graph": frozenset(("source", "sink", "time", "time_unit", "format", "directed", "crews")),
 }
 JSON_PARTS = ("nodes", "edges", "links", "structure", "subgraphs")
 # A drawn diagram keeps its author's label here, since `label` then holds the annotated one.
@@ -37,7 +44,7 @@ _ORDINARY_WORDS = """
     fate fiat formal function functions game gate grate ink injunction late liability lift like lime line lines live
     mate meta mime modes mtbm mtbr mtta mttd named pink race rake rare rated readability redirected restructure same
     sanction seeded silk sin sine sourced stitch structural structured suction swatch tide tie tile timed timer tire
-    wedges zeta
+    wedges zeta crew screws shares shaped
 """.split()  # noqa: SIM905
 _GRAPHVIZ_NAMES = """
     _background _draw_ _ldraw_ _hdraw_ _tdraw_ area arrowhead arrowsize arrowtail bb beautify bgcolor center
@@ -71,26 +78,38 @@ def is_ours(key: str, place: str) -> bool:
     return canonical(key) in _OURS[place]
 
 
+def was_ours(key: str, place: str) -> bool:
+    """In format 1."""
+    return is_ours(key, place) and canonical(key) not in NEWER
+
+
 @lru_cache(maxsize=4096)
-def check_foreign(key: str, place: str) -> str | None:
-    """For an attribute that means nothing to rbd here: raise, return a warning, or let it pass."""
-    name = canonical(key)
+def check_foreign(key: str, place: str, strict: bool = False) -> str | None:
+    """For an attribute that means nothing to rbd here: raise, return a warning, or let it pass.
+
+    Unless it is `strict`, as in format 2, a slip with a newer name is only a warning.
+    """
+    name, ignored = canonical(key), f"the attribute {quoted(key)} means nothing to rbd and is ignored"
     if name in _GRAPHVIZ or name in _NOTES or (place == "graph" and key == "K") or (place, name) == ("node", "dir"):
         return None
-    homes = [home for home, names in _OURS.items() if name in names]
-    if homes:
-        hint = f"To give it to many blocks, write node [{key}=...]." if place == "graph" else None
+    if homes := [home for home, names in _OURS.items() if name in names]:
         where = " or ".join("the graph" if home == "graph" else f"{home}s" for home in homes)
+        if name in NEWER and not strict:
+            return f"{quoted(key)} is ignored here; it belongs on {where}"
+        hint = f"To give it to many blocks, write node [{key}=...]." if place == "graph" else None
         raise InputError(f"{quoted(key)} belongs on {where}, not here", hint)
     known = [*_OURS[place], *(JSON_PARTS if place == "graph" else ALIASES)]
-    distance, nearest = min((_distance(name, word), word) for word in known if len(word) > 2)
-    if len(name) > 2 and distance <= (2 if len(nearest) > 7 else 1) and (len(nearest) > 3 or len(name) > 3):
-        if name in _ORDINARY_WORDS:
-            return (
-                f"the attribute {quoted(key)} means nothing to rbd and is ignored; it is not read as {quoted(nearest)}"
-            )
-        raise InputError(f"unknown attribute {quoted(key)}", f"Did you mean {quoted(nearest)}?")
-    return f"the attribute {quoted(key)} means nothing to rbd and is ignored"
+    near = [(word in NEWER, _distance(name, word), word) for word in known if _is_near(name, word)]
+    if not near:
+        return ignored
+    is_newer, _, nearest = min(near)
+    if name in _ORDINARY_WORDS or (is_newer and not strict):
+        return f"{ignored}; it is not read as {quoted(nearest)}"
+    raise InputError(f"unknown attribute {quoted(key)}", f"Did you mean {quoted(nearest)}?")
+
+
+def _is_near(name: str, word: str) -> bool:
+    return min(len(name), len(word)) > 2 and len(name + word) > 6 and _distance(name, word) <= 1 + (len(word) > 7)
 
 
 def _distance(a: str, b: str) -> int:

@@ -1,17 +1,20 @@
 """What goes on each kind of axes."""
 
+import math
 from collections.abc import Mapping
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from ..analysis.distribution import Distribution
-from ..analysis.evaluator import Evaluator
+from ..analysis.evaluator import Evaluator, Lifetime
 from ..analysis.measures import MEASURES, Ranking
 from ..analysis.repairs import Repairs
+from ..analysis.safety import SIL_LIMITS
 from ..base.errors import InputError, visible
-from ..base.numerics import Array
+from ..base.numerics import TINY, Array
 from ..markup.numbers import number_text, per
 
 CURVES = ("reliability", "unreliability", "density", "hazard")
@@ -19,6 +22,7 @@ CURVES = ("reliability", "unreliability", "density", "hazard")
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _DASHES = ("-", "--", "-.", ":")
 _POINTS, MOST_BARS = 300, 20
+_TEETH = 4  # tests that a plot shows at least
 
 
 def literal(text: str, most: int = 48) -> str:
@@ -35,14 +39,14 @@ def add_legend(axes: Any, names: list[str]) -> None:
         axes.legend(axes.get_lines()[: len(names)], [*map(literal, names)], frameon=False)
 
 
-def _unit(designs: Mapping[str, Evaluator]) -> str:
+def _unit(designs: Mapping[str, Lifetime]) -> str:
     first, *others = {design.model.clock.unit: None for design in designs.values()}
     if others:
         raise InputError(f"the designs count time in {first} and in {others[0]}", "Give them one time_unit.")
     return first
 
 
-def _time_range(evaluators: list[Evaluator], until: float | None) -> tuple[float, float]:
+def _time_range(evaluators: list[Lifetime], until: float | None) -> tuple[float, float]:
     """From when failures begin to show until nearly all that will fail have."""
     early, late = [], []
     for evaluator in evaluators:
@@ -57,7 +61,7 @@ def _time_range(evaluators: list[Evaluator], until: float | None) -> tuple[float
     return float(np.clip(min(early, default=0.0), last * 1e-6, last / 10)), last
 
 
-def life_curves(all_axes: Mapping[str, Any], designs: Mapping[str, Evaluator], until: float | None) -> None:
+def life_curves(all_axes: Mapping[str, Any], designs: Mapping[str, Lifetime], until: float | None) -> None:
     unit, evaluators = _unit(designs), list(designs.values())
     for evaluator in evaluators:
         if not evaluator.leaves.varies and len(evaluators) == 1:
@@ -102,21 +106,66 @@ def _value_scale(axes: Any, kind: str, shown: Array, settled: Array, log_time: b
         axes.ticklabel_format(axis="y", scilimits=(-2, 4), useMathText=True)
 
 
+def _courses(designs: Mapping[str, Evaluator], until: float | None) -> list[tuple[Repairs, Array]]:
+    """Each design from new, with times that catch both sides of every test."""
+    blocks = [block for design in designs.values() for block in design.leaves.distinct]
+    intervals = [float(s.interval) for block in blocks if block.tests for s in block.tests.schedules]
+    last = until or 6 * max((block.mttr or 0 for block in blocks), default=0) or 1.0
+    if intervals and not until:
+        last = max(2 * max(intervals), _TEETH * min(intervals))
+    courses = []
+    for design in designs.values():
+        edges = (course := Repairs(design, last, never_repaired=True)).edges
+        steps = np.geomspace(1e-6, 1, max(2, min(30, 10 * _POINTS // len(edges))))
+        after_tests = edges[:-1, None] + np.diff(edges)[:, None] * steps
+        courses.append(
+            (
+                course,
+                np.unique(np.concatenate([np.linspace(0, last, _POINTS), edges, after_tests.ravel()]).clip(0, last)),
+            )
+        )
+    return courses
+
+
 def availability_curves(axes: Any, designs: Mapping[str, Evaluator], until: float | None) -> None:
-    evaluators = list(designs.values())
-    repairs = [Repairs(evaluator.leaves) for evaluator in evaluators]
-    slowest = max((block.mttr or 0 for r in repairs for block in r.leaves.distinct), default=0)
-    t = np.linspace(0, until or 6 * slowest or 1, _POINTS)
-    for index, (evaluator, repair) in enumerate(zip(evaluators, repairs)):
-        axes.plot(t, evaluator.over(t, repair.pairs)[0], **line_style(index))
+    for index, (course, t) in enumerate(_courses(designs, until)):
+        axes.plot(t, course.pair(t)[0], **line_style(index))
     add_legend(axes, list(designs))
-    for evaluator, repair in zip(evaluators, repairs):
-        steady = evaluator.structure.evaluate(*repair.steady_pairs())[0][0]
-        axes.axhline(steady, color="#777777", linewidth=0.8, linestyle=":")
-    axes.set(
-        xlabel=f"Time since new ({_unit(designs)})", ylabel="Availability A(t); dotted: steady state", xlim=(0, t[-1])
-    )
+    for design in designs.values():
+        axes.axhline(Repairs(design).figures.works, color="#777777", linewidth=0.8, linestyle=":")
+    axes.set(xlabel=f"Time since new ({_unit(designs)})", ylabel="Availability A(t); dotted: long run", xlim=(0, t[-1]))
     axes.ticklabel_format(axis="y", useOffset=False)
+
+
+def pfd_curves(axes: Any, designs: Mapping[str, Evaluator], until: float | None) -> None:
+    courses = _courses(designs, until)
+    for index, (course, t) in enumerate(courses):
+        axes.plot(t, np.maximum(course.pair(t)[1], TINY), **line_style(index) | {"linewidth": 1.3})
+    add_legend(axes, list(designs))
+    means, peak = [course.figures.fails for course, _ in courses], max(course.figures.peak for course, _ in courses)
+    low, high = max(min(means), 1e-30) / 40, min(1.5, max(peak, 1e-30) * 8)
+    for index, mean in enumerate(means):
+        axes.axhline(mean, **line_style(index) | {"linewidth": 1, "linestyle": ":"})
+    for band, (top, bottom) in enumerate(pairwise((1.5, *SIL_LIMITS, TINY))):
+        if (top := min(top, high)) > (bottom := max(bottom, low)):
+            axes.axhspan(bottom, top, color="#dfe7ee" if band % 2 else "#f6f8fa", zorder=0)
+            if top > 1.5 * bottom:
+                axes.text(
+                    1.01,
+                    math.sqrt(top * bottom),
+                    f"SIL {band}" if band else "no SIL",
+                    transform=axes.get_yaxis_transform(),
+                    va="center",
+                )
+    label = f"dotted: mean, {number_text(means[0], 3)}" if len(means) == 1 else "dotted: means"
+    axes.set(
+        xlabel=f"Time since new ({_unit(designs)})",
+        ylabel=f"PFD(t); {label}",
+        yscale="log",
+        xlim=(0, t[-1]),
+        ylim=(low, high),
+    )
+    axes.grid(visible=False)
 
 
 def common_p_curves(all_axes: Any, designs: Mapping[str, Evaluator]) -> None:

@@ -1,15 +1,20 @@
 """`rbd plot`: curves, importance bars or fits."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..analysis.dependence import ignored_words
 from ..analysis.evaluator import Evaluator
+from ..analysis.figures import REPAIR, basis_of, figure_view
+from ..analysis.first_failure import lifetime_of
 from ..analysis.measures import Ranking, rank
 from ..analysis.understanding import alike_notes
+from ..analysis.views import AVAILABILITY, RELIABILITY
 from ..base.errors import InputError, blaming, warn
 from ..formats import files
 from ..lifedata.data import FailureAnalysis, evidence_of
+from ..model.blocks import Block
 from ..model.description import unused_name
 from ..model.model import Model
 from ..model.values import choice
@@ -21,7 +26,7 @@ from .fitted import probability_plot, survival_curves
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-KINDS = ("life", *charts.CURVES, "availability", "importance", "polynomial")
+KINDS = ("life", *charts.CURVES, "availability", "pfd", "importance", "polynomial")
 
 
 def plot(
@@ -32,6 +37,7 @@ def plot(
     time: float | str | None = None,
     by: str = "criticality",
     availability: bool = False,
+    repair: bool = False,
 ) -> "Figure":
     """Plot a system, several designs, or failure data.
 
@@ -39,11 +45,12 @@ def plot(
         subject: A system; a list of systems, or a mapping from names to systems; or the result of `data`.
         path: A file to write too; its ending chooses SVG, PNG or PDF.
         kind: life (the default if blocks have lifetime laws), reliability, unreliability, density, hazard,
-            availability, importance or polynomial (the default otherwise). Failure data have reliability and
-            probability (Weibull paper), by default side by side.
+            availability, pfd (the default with proof tests), importance or polynomial (the default otherwise).
+            Failure data have reliability and probability (Weibull paper), by default side by side.
         time: Where curves end, or when importance is taken.
         by: The measure of importance.
         availability: Take importance for the steady-state availability.
+        repair: Failed units are repaired while the system runs.
 
     Returns:
         A matplotlib figure.
@@ -61,7 +68,7 @@ def plot(
         designs = _designs(subject)
         inputs = [file for design in designs.values() for file in design.model.inputs]
         with blaming(inputs[0] if len(inputs) == 1 else None):
-            figure = _system_figure(designs, kind, time, by, availability)
+            figure = _system_figure(designs, kind, time, by, basis_of(repair, availability))
     if path is not None and form:
         files.write_file(path, picture(figure, form), *inputs)
     return figure
@@ -96,27 +103,39 @@ def title_of(model: Model) -> str:
 
 
 def _system_figure(
-    designs: dict[str, Evaluator], kind: str | None, time: float | str | None, by: str, availability: bool
+    designs: dict[str, Evaluator], kind: str | None, time: float | str | None, by: str, basis: str
 ) -> "Figure":
     title, first = next(iter(designs.items()))
-    if kind is None:
-        timed = any(design.leaves.having(lambda b: b.law and b.law.varies) for design in designs.values())
-        kind = "availability" if availability else "life" if timed else "polynomial"
-    kind = choice(kind, "the kind of plot", KINDS)
+    kind = choice(_usual_kind(designs, basis) if kind is None else kind, "the kind of plot", KINDS)
     if kind == "polynomial":
         for note in (note for design in designs.values() for note in alike_notes(design.model)):
             warn(note)
     if kind != "importance":
         until = None if time is None else float(first.model.clock.time(time, "the time", or_zero=False))
-        figure = curve_figure(designs, kind, until)
+        figure = curve_figure(designs, kind, until or (first.model.time if kind == "pfd" else None), basis == REPAIR)
     elif len(designs) > 1:
         raise InputError("importance is plotted for one system at a time", "Give one file.")
     else:
-        figure = importance_figure(rank(first, time, availability, by))
-    if len(designs) == 1:
+        figure = importance_figure(rank(figure_view(first, basis, time), by))
+    words = [title] * (len(designs) == 1)
+    if kind in ("life", *charts.CURVES) or (kind, basis) == ("importance", RELIABILITY):
+        ignored = max(ignored_words(design.model) for design in designs.values())
+        words += ["with repair"] if basis == REPAIR else [ignored] * bool(ignored)
+    if words:
         with house_style():
-            figure.suptitle(charts.literal(title, 70))
+            figure.suptitle(", ".join(charts.literal(text, 70) for text in words))
     return figure
+
+
+def _usual_kind(designs: dict[str, Evaluator], basis: str) -> str:
+    def some(test: Callable[[Block], object]) -> bool:
+        return any(design.leaves.having(test) for design in designs.values())
+
+    if basis == AVAILABILITY:
+        return "availability"
+    if basis == RELIABILITY and some(lambda block: block.tests):
+        return "pfd"
+    return "life" if some(lambda block: block.law and block.law.varies) else "polynomial"
 
 
 def importance_figure(ranking: Ranking) -> "Figure":
@@ -126,15 +145,18 @@ def importance_figure(ranking: Ranking) -> "Figure":
     return figure
 
 
-def curve_figure(designs: dict[str, Evaluator], kind: str, until: float | None = None) -> "Figure":
+def curve_figure(
+    designs: dict[str, Evaluator], kind: str, until: float | None = None, repair: bool = False
+) -> "Figure":
     with house_style():
         if kind == "polynomial":
             figure, axes = new_figure(1, 2, 10, 4)
             charts.common_p_curves(axes, designs)
-        elif kind == "availability":
+        elif kind in ("availability", "pfd"):
             figure, axes = new_figure(1, 1, 7, 4)
-            charts.availability_curves(axes[0], designs, until)
+            (charts.pfd_curves if kind == "pfd" else charts.availability_curves)(axes[0], designs, until)
         else:
             figure, axes = new_figure(2, 2, 10, 6.6) if kind == "life" else new_figure(1, 1, 7, 4)
-            charts.life_curves(dict(zip(charts.CURVES if kind == "life" else [kind], axes)), designs, until)
+            lifetimes = {name: lifetime_of(design, repair, until) for name, design in designs.items()}
+            charts.life_curves(dict(zip(charts.CURVES if kind == "life" else [kind], axes)), lifetimes, until)
     return figure

@@ -2,6 +2,7 @@
 
 from ..base.errors import blaming, visible
 from ..formats import files
+from ..markup.result import sentence
 from ..system import System, model_of
 from .review import Review
 from .sections import Refusal
@@ -25,7 +26,7 @@ def report(system: System, path: files.FilePath, time: float | str | None = None
     files.ending(path, ("html", "htm"))
     files.refuse_overwrite(path, *model.inputs)
     templates = Environment(loader=PackageLoader(__package__, ""), autoescape=True, undefined=StrictUndefined)
-    templates.filters["visible"] = visible
+    templates.filters |= {"visible": visible, "sentence": sentence}
     templates.tests["refused"] = lambda section: isinstance(section, Refusal)
     with blaming(model.file):
         page = templates.get_template("report.html").render(Review(system, time).contents()._asdict())

@@ -3,26 +3,31 @@
 import base64
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 from itertools import islice
 from typing import Any, TypeVar
 
 from ..analysis.closed_forms import closed_form, polynomial_form
-from ..analysis.evaluator import Outcome
+from ..analysis.dependence import dependence_notes, ignored_words, is_service_level, proof_test_notes
+from ..analysis.figures import PFD, REPAIR, figure_view
 from ..analysis.measures import MEASURES, Ranking, rank
-from ..analysis.repairs import Repairs
+from ..analysis.minimal_sets import SetListing, likeliest_listing
+from ..analysis.safety import sil_text
 from ..analysis.understanding import alike_notes, overview, understanding
+from ..analysis.views import View, view_of
 from ..base.errors import LimitError, RBDError
 from ..base.version import __version__
 from ..commands.availability import availability
 from ..commands.cuts import cuts
 from ..commands.life import life
+from ..commands.pfd import pfd
 from ..drawing.annotations import Annotations, annotate, block_of
 from ..drawing.dot_picture import DotPicture
 from ..drawing.draw import check_drawable
 from ..markup.document import Table
 from ..markup.formulas import FormulaPrinter
-from ..markup.numbers import number_text, plural, quantity_text
+from ..markup.numbers import downtime_text, number_text, plural, quantity_text, reliability_text
 from ..markup.render import as_html
 from ..markup.result import Result, sentence
 from ..plots.figures import picture
@@ -77,16 +82,32 @@ class Review:
         self.keys = {name: f"b{number}" for number, name in enumerate(self.model.blocks)}
         self.known = not self.leaves.having(lambda block: block.law is None)
         self.timed = self.known and self.leaves.varies
-        self.repaired = self.known and bool(self.leaves.having(lambda block: block.mttr is not None))
+        self.tested = self.known and bool(self.leaves.having(lambda block: block.tests))
+        self.repaired = self.known and bool(self.leaves.having(lambda b: b.is_maintained or is_service_level(b)))
         self.solvable = self.known and (self.time is not None or not self.timed)
-        self.availability = _attempt(self._availability) if self.repaired else None
+        self.safety = _attempt(self._safety) if self.tested else None
+        self.availability = _attempt(self._availability) if self.repaired and not self.tested else None
+        self.repaired_life = _attempt(self._repaired_life) if self.timed and self.repaired and not self.tested else None
         self.life = _attempt(self._life) if self.timed else None
-        # Without a mission time, the steady state is the one number that a repaired system has.
-        self.steady = not self.solvable and isinstance(self.availability, Analysis)
+
+    @cached_property
+    def view(self) -> View | None:
+        """What the weak spot, the cut sets and the picture rest on: repair, wherever that can be had."""
+        if self.repaired:
+            with suppress(RBDError):
+                return figure_view(self.evaluator, PFD if self.tested else REPAIR, self.time)
+        return view_of(self.evaluator, self.time, availability=False) if self.solvable else None
+
+    @property
+    def risk(self) -> str:
+        """What the shares are of, in words."""
+        if not (self.view and self.view.repairs):
+            return " ".join(filter(None, ("risk", ignored_words(self.model))))
+        return "PFD" if self.tested else "downtime" if self.view.time is None else "chance of being down at the end"
 
     def contents(self) -> Contents:
         can_fail = bool(self.structure.blocks)
-        ranked = can_fail and (self.solvable or self.steady)
+        ranked = can_fail and self.view is not None
         return Contents(
             title=title_of(self.model),
             version=__version__,
@@ -98,6 +119,8 @@ class Review:
             formula=_attempt(self._formula),
             cuts=_attempt(self._cuts) if can_fail else None,
             importance=_attempt(self._importance) if ranked else None,
+            safety=self.safety,
+            repaired_life=self.repaired_life,
             life=self.life,
             availability=self.availability,
             common_p=_attempt(lambda: Analysis(notes=alike_notes(self.model), image=self._curves("polynomial")))
@@ -112,20 +135,23 @@ class Review:
 
     def _verdict(self) -> Verdict:
         _ = self.leaves.laws  # raises, naming any blocks without data
-        figures: list[tuple[str, str]] = []
-        if self.solvable:
+        leading = (self.safety, self.availability, self.repaired_life)
+        first = [figure for section in leading if isinstance(section, Analysis) for figure in section.headline]
+        plain: list[tuple[str, str]] = []
+        if self.solvable and (self.timed or not first):
             outcome = self.evaluator.outcome(self.time)
             when = "" if outcome.time is None else f" at {number_text(self.time)} {self.model.clock.unit}"
-            figures += zip((f"Reliability{when}", "Unreliability", "Nines"), outcome.texts())
-        if isinstance(self.availability, Analysis):
-            figures += self.availability.headline[: 1 if self.solvable else None]
+            plain += zip((f"Reliability{when}", "Unreliability", "Nines"), outcome.texts())
         if isinstance(self.life, Analysis):
-            figures += self.life.headline
-        return Verdict(figures)
+            plain += self.life.headline
+        if first:
+            return Verdict(first, ignored_words(self.model), [figure for figure in plain if figure[0] != "Nines"])
+        return Verdict([(" ".join(filter(None, (label, ignored_words(self.model)))), text) for label, text in plain])
 
     @cached_property
     def ranking(self) -> Ranking:
-        return rank(self.evaluator, None if self.steady else self.time, self.steady, "criticality", fussell_vesely=True)
+        assert self.view
+        return rank(self.view, "criticality", fussell_vesely=True)
 
     def _weak_spot(self) -> WeakSpot:
         ((name, top),) = self.ranking.top(1).items()
@@ -133,6 +159,7 @@ class Review:
         return WeakSpot(
             block=self._mention(name) if top["criticality"] > 0 else None,
             share=f"{100 * top['criticality']:.3g}%",
+            risk=self.risk,
             singles=[*map(self._mention, singles[:_MOST_SINGLES])],
             more=len(singles[_MOST_SINGLES:]),
         )
@@ -140,8 +167,7 @@ class Review:
     @cached_property
     def annotations(self) -> Annotations:
         try:
-            ranking = self.ranking if self.solvable or self.steady else None
-            return annotate(self.evaluator, None if self.steady else self.time, self.steady, ranking, spof=True)
+            return annotate(self.evaluator, self.time, self.view, self.ranking if self.view else None, spof=True)
         except LimitError:
             return annotate(self.evaluator, self.time)
 
@@ -168,7 +194,7 @@ class Review:
             )
             for name, block in islice(self.model.blocks.items(), _MOST_BLOCKS)
         ]
-        heading = "Availability" if self.steady else "Reliability"
+        heading = ("PFD" if self.tested else "Availability") if self.view and self.view.repairs else "Reliability"
         return Blocks(rows=rows, heading=heading, more=len(self.model.blocks) - len(rows))
 
     def _formula(self) -> Formulas:
@@ -193,13 +219,16 @@ class Review:
         )
 
     def _cuts(self) -> Cuts:
-        weighed = self.solvable or self.steady
-        options: dict[str, Any] = {"likeliest" if weighed else "limit": _MOST_RANKED}
-        options |= {"availability": True} if self.steady else {"time": self.time} if weighed else {}
+        def listed_up_to(order: int | None) -> SetListing:
+            if self.view:
+                return likeliest_listing(self.view, _MOST_RANKED, order)
+            return cuts(self.system, max_order=order, limit=_MOST_RANKED)
+
         try:
-            found = cuts(self.system, **options)
+            found = listed_up_to(None)
         except LimitError:
-            found = cuts(self.system, max_order=3, **options)
+            found = listed_up_to(3)
+        weighed = self.view is not None
         rows = [
             CutRow(
                 keys=" ".join(dict.fromkeys(self.keys[block_of(self.model, name)] for name in names)),
@@ -210,9 +239,8 @@ class Review:
             for names, chance in zip(found.sets, found.probabilities or [0.0] * len(found.sets))
         ]
         summary = plural(found.count, "minimal cut set") + f" up to order {found.max_order}" * bool(found.max_order)
-        return Cuts(
-            rows=rows, summary=f"{summary}; the {'likeliest' if weighed else 'smallest'} come first.", chances=weighed
-        )
+        order = f"those that add most to the {self.risk}" if weighed else "the smallest"
+        return Cuts(rows=rows, summary=f"{summary}; {order} come first.", chances=weighed)
 
     def _importance(self) -> Importances:
         rows = [
@@ -220,23 +248,44 @@ class Review:
             for name, row in self.ranking.top(_MOST_RANKED).items()
         ]
         image = _embedded(importance_figure(self.ranking))
-        return Importances(measures=list(MEASURES.values()), rows=rows, notes=self.ranking.notes, image=image)
+        return Importances(
+            measures=list(MEASURES.values()), rows=rows, notes=self.ranking.notes, image=image, risk=self.risk
+        )
 
-    def _curves(self, kind: str) -> str:
-        return _embedded(curve_figure({title_of(self.model): self.evaluator}, kind))
+    def _curves(self, kind: str, until: float | None = None, repair: bool = False) -> str:
+        return _embedded(curve_figure({title_of(self.model): self.evaluator}, kind, until, repair))
 
     def _life(self) -> Analysis:
         found = life(self.system, self.time)
-        headline = [("MTTF without repair" if self.repaired else "MTTF", quantity_text(found.mttf, found.time_unit))]
+        headline = [("MTTF", quantity_text(found.mttf, found.time_unit))]
         return Analysis(headline=headline, tables=_tables(found), notes=found.notes, image=self._curves("life"))
+
+    def _repaired_life(self) -> Analysis:
+        found, headline = life(self.system, self.time, repair=True), []
+        if found.reliability is not None and found.unreliability is not None:
+            label = f"No failure in {quantity_text(found.time, found.time_unit)}"
+            headline.append((label, reliability_text(found.reliability, found.unreliability, 3)))
+        headline.append(("Mean time to first failure", quantity_text(found.mttf, found.time_unit)))
+        if found.mttf_bounds:
+            headline = [(label, f"about {text}") for label, text in headline]
+        return Analysis(headline=headline, tables=_tables(found))
 
     def _availability(self) -> Analysis:
         found = availability(self.system)
-        texts = Outcome(found.availability, found.unavailability, None).texts()
+        headline = [("Availability", reliability_text(found.availability, found.unavailability, 3))]
+        if found.downtime_per_year is not None:
+            headline.append(("Downtime per year", downtime_text(found.downtime_per_year)))
+        image = _attempt(lambda: self._curves("availability")) if self.timed else None
+        return Analysis(headline=headline, tables=_tables(found), image=image if isinstance(image, str) else None)
+
+    def _safety(self) -> Analysis:
+        found = pfd(self.system, self.time)
+        headline = [("PFDavg", number_text(found.pfd_avg, 3)), ("SIL band, by the PFD alone", sil_text(found.sil))]
+        headline.append(("Risk reduction factor", number_text(found.rrf, 3)))
+        image = _attempt(lambda: self._curves("pfd", self.time))
+        notes = [note for note in found.notes if note not in self._assumptions()]
         return Analysis(
-            headline=[*zip(("Availability", "Unavailability", "Nines"), texts)],
-            tables=_tables(found),
-            image=self._curves("availability") if self.timed and Repairs(self.leaves).is_markovian else None,
+            headline=headline, tables=_tables(found), notes=notes, image=image if isinstance(image, str) else None
         )
 
     def _assumptions(self) -> list[str]:
@@ -244,14 +293,14 @@ class Review:
         blocks = model.blocks.values()
         statements = {
             "each block either works or has failed, and the system works while its source reaches its sink": True,
-            "blocks fail independently" + ", but for the common causes named" * bool(model.common_causes): True,
+            "blocks fail independently, but for any common causes, spares and shared loads that are named": True,
             "a block that is drawn more than once is one physical block": bool(model.network.shared)
             and not model.common_causes,
-            "reliability, life and MTTF ignore repair": self.timed,
-            "availability has each block repaired independently, to as good as new": self.repaired,
+            "reliability, life and MTTF ignore repair, unless they say otherwise": self.timed,
             "standby spares switch in at once, and a switch-over that fails ends its group": any(
                 b.standby for b in blocks
             ),
             "results are exact up to rounding and integration error; nothing is simulated": True,
         }
-        return [text for text, applies in statements.items() if applies] + understanding(model, self.structure)
+        notes = dependence_notes(model, self.repaired) + proof_test_notes(model) + understanding(model, self.structure)
+        return [text for text, applies in statements.items() if applies] + notes

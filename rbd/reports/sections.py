@@ -19,11 +19,14 @@ class Mention(NamedTuple):
 
 class Verdict(NamedTuple):
     figures: list[tuple[str, str]]  # labels and values
+    ignoring: str = ""  # what the second figures leave out
+    second: Sequence[tuple[str, str]] = ()
 
 
 class WeakSpot(NamedTuple):
     block: Mention | None
-    share: str  # of the risk
+    share: str
+    risk: str  # what it is a share of
     singles: list[Mention]
     more: int  # single points of failure that are not named
 
@@ -70,6 +73,7 @@ class Importances(NamedTuple):
     rows: list[tuple[Mention, list[str]]]
     notes: list[str]
     image: str  # an SVG file in base 64
+    risk: str
 
 
 class Analysis(NamedTuple):
@@ -94,6 +98,8 @@ class Contents(NamedTuple):
     formula: Formulas | Refusal
     cuts: Cuts | Refusal | None
     importance: Importances | Refusal | None
+    safety: Analysis | Refusal | None
+    repaired_life: Analysis | Refusal | None
     life: Analysis | Refusal | None
     availability: Analysis | Refusal | None
     common_p: Analysis | Refusal | None

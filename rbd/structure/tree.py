@@ -9,11 +9,13 @@ import numpy as np
 
 from ..base.numerics import Array, Pair, tidy
 from .core_gates import Core
-from .gates import Gate
+from .decision.bdd import column_chunks
+from .gates import SERIES, Gate
 from .modules import Module
 
 V = TypeVar("V")
 _TIDY_EVERY = 4  # batches; tidying each would double the time of a plain evaluation
+_FLAGS_AT_ONCE = 1_000_000
 
 
 class Batch(NamedTuple):
@@ -49,6 +51,10 @@ class Structure:
     def __init__(self, blocks: list[str], modules: list[Module]) -> None:
         self.blocks, self.modules = blocks, modules
         self.size = len(blocks) + len(modules)
+
+    @cached_property
+    def row_of(self) -> dict[str, int]:
+        return {name: row for row, name in enumerate(self.blocks)}
 
     @cached_property
     def cores(self) -> Counter[Core]:
@@ -120,3 +126,25 @@ class Structure:
         for number, (gate, parts) in enumerate(self.modules, len(self.blocks)):
             values[number] = combine(gate, [values.pop(part) for part in parts])
         return values[self.size - 1]
+
+    def in_series(self) -> Sequence[int]:
+        """The blocks and modules that must all work."""
+        if self.modules and self.modules[-1].gate is SERIES:
+            return self.modules[-1].parts
+        return range(self.size)[-1:]
+
+    def under(self, tops: Sequence[int]) -> "Structure":
+        """Some independent blocks and modules, in series."""
+        first, numbers = len(self.blocks), list(tops)
+        for number in numbers:
+            numbers += self.modules[number - first].parts if number >= first else ()
+        new = {old: i for i, old in enumerate(sorted(numbers))}
+        inner = (self.modules[old - first] for old in new if old >= first)
+        modules = [Module(gate, [new[part] for part in parts]) for gate, parts in inner]
+        modules += [Module(SERIES, [new[top] for top in tops])] * (len(tops) > 1)
+        return Structure([self.blocks[old] for old in new if old < first], modules)
+
+    def works(self, down: Array) -> Array:
+        """For each row of flags, whether the system works with those blocks down."""
+        cases = (down[rows].T.astype(float) for rows in column_chunks(len(down), self.size, _FLAGS_AT_ONCE))
+        return np.concatenate([self.evaluate(1 - fails, fails)[1] < 0.5 for fails in cases])

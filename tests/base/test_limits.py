@@ -37,6 +37,11 @@ def zipped(size):
     return packed.getvalue()
 
 
+def backed_up(number):
+    spare = {"rate": 1, "standby": "cold", "backs_up": f"main{number}"}
+    return rbd.parallel({f"main{number}": {"rate": 1}, f"a{number}": spare, f"b{number}": spare})
+
+
 REFUSALS = {
     "FILE_BYTES": lambda: rbd.loads(" " * (limits.FILE_BYTES + 1)),
     "WORKBOOK_BYTES": lambda: read_sheet(zipped(limits.WORKBOOK_BYTES + 1)),
@@ -71,6 +76,14 @@ REFUSALS = {
     "DRAWN_EDGES": lambda: dot(f"IN -> {{{names('a', 80)}}} -> {{{names('b', 80)}}} -> OUT").draw("never written.svg"),
     "LOGIC_PATHS": lambda: many(100).draw("never written.svg", logic=True),
     "TABLE_ROWS": lambda: rbd.data(DIAGRAMS / "bearing_failures.csv", bin_width=1e-9),
+    "STAGGERED_COPIES": lambda: dot(
+        "format=2; IN -> a -> OUT; a [rate=1, test_interval=1, copies=500, needed=1, stagger=true]"
+    ),
+    "TESTS": lambda: rbd.pfd(block(rate=1, test_interval=1), 1e9),
+    "SYMBOLIC_STATES": lambda: rbd.life(many(12), repair=True, symbolic=True),
+    "JOINT_STATES": lambda: rbd.solve(rbd.series(*map(backed_up, range(12))), 1),
+    "HISTORY_EVENTS": lambda: rbd.simulate(block(rate=1, mttr=1), 1e12, repair=True),
+    "SIMULATED_UNITS": lambda: rbd.simulate(many(3, rate=1, copies=10**6, needed=1), 1, repair=True),
     "SAMPLES": lambda: rbd.simulate(block(r=0.5), samples=10**15),
 }
 STATED = {name: f"{value:,}" for name, value in vars(limits).items() if name.isupper()}

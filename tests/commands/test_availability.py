@@ -47,9 +47,9 @@ def test_instant_replacement_and_other_laws():
 @pytest.mark.parametrize(
     ("data", "time", "words"),
     [
-        ({"rate": 1}, None, "repair time for 'part'"),
+        ({"rate": 1}, None, "repair time or a test interval for 'part'"),
         ({"life": "weibull(shape=2, scale=9)", "mttr": 1}, 5, "only for constant rates"),
-        ({"rate": 1, "mttr": 1, "copies": 2, "standby": "cold"}, None, "standby with repair is not modelled"),
+        ({"life": "gamma(shape=2, rate=1)", "mttr": 1, "copies": 2, "standby": "cold"}, None, "simulate --repair"),
     ],
 )
 def test_availability_refuses_what_it_does_not_model(data, time, words):

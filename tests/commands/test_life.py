@@ -88,7 +88,7 @@ def test_fixed_blocks_mixed_in():
     in_parallel = rbd.life(dot("IN -> {a b} -> OUT; a [r=0.8]; b [mttf=100]"))
     assert (in_parallel.mttf, in_parallel.median, in_parallel.b_life) == approx((inf, inf, 100 * log(2)))
     assert "never fail" in str(in_parallel)
-    assert "Repair is ignored" in str(in_parallel)
+    assert "never fail, so the MTTF is infinite" in str(in_parallel)
 
 
 def test_fleet_and_spares():

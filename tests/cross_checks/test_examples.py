@@ -37,7 +37,14 @@ def backbone():
     )
 
 
+def storage_array(t=43_800):
+    disk, supply = exp(-0.02 * 5), exp(-2 * t / 4e5)  # the last supply fails as fast as the two together did
+    disks = sum(comb(12, j) * disk**j * (1 - disk) ** (12 - j) for j in (10, 11, 12))
+    return supply * (1 + 2 * t / 4e5) * (1 - (1 - exp(-t / 2.5e5)) ** 2) * disks
+
+
 EXAMPLES = {
+    "storage_array.dot": storage_array(),
     "series.dot": 0.931095,
     "parallel.dot": 0.999,
     "high_level_redundancy.dot": 1 - (1 - 0.9**3) ** 2,
@@ -53,11 +60,12 @@ EXAMPLES = {
     "bathtub.dot": exp(-sqrt(8760 / 50000) - 2e-5 * 8760 - (8760 / 45000) ** 8),
     "pump_station.dot": exp(-0.2) * (1 + 0.98 * 0.2) * exp(-0.01) * (1 - (1 - exp(-0.09)) ** 2) * exp(-(0.05**2)),
 }
+WITHOUT_A_MISSION = ("cloud_service.dot", "safety_loop.dot")  # the second is in the tests of pfd
 SCHEMA = json.loads(files("rbd").joinpath("model.schema.json").read_text())
 
 
 def test_no_example_is_left_out():
-    assert {path.name for path in DIAGRAMS.iterdir() if path.suffix != ".csv"} == set(EXAMPLES)
+    assert {path.name for path in DIAGRAMS.iterdir() if path.suffix != ".csv"} == {*EXAMPLES, *WITHOUT_A_MISSION}
 
 
 @pytest.mark.filterwarnings("error")
@@ -67,7 +75,13 @@ def test_example(name, method):
     assert rbd.solve(rbd.load(DIAGRAMS / name), method=method).reliability == pytest.approx(EXAMPLES[name], rel=1e-13)
 
 
-@pytest.mark.parametrize("name", EXAMPLES)
+def test_the_cloud_service():
+    zone = (3 * 0.995**2 - 2 * 0.995**3) * 0.9995
+    found = rbd.availability(rbd.load(DIAGRAMS / "cloud_service.dot"))
+    assert found.availability == pytest.approx(0.99999 * 0.9999 * (1 - (1 - zone) ** 2), rel=1e-13)
+
+
+@pytest.mark.parametrize("name", [*EXAMPLES, *WITHOUT_A_MISSION])
 def test_example_fits_the_schema(name):
     jsonschema.validate(rbd.load(DIAGRAMS / name).to_dict(), SCHEMA)
     if name.endswith(".json"):

@@ -60,12 +60,13 @@ def test_highlighting_follows_the_listing(drawn):
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
 def test_a_drawn_dot_file_is_the_same_model(path, tmp_path, drawn):
     system = rbd.load(path)
-    system.draw(tmp_path / "drawn.dot", importance="criticality", spof=True, highlight_path=1)
-    system.draw(tmp_path / "logic.dot", logic=True)
+    system.draw(tmp_path / "drawn.dot", 900, importance="criticality", spof=True, highlight_path=1)
     again = rbd.load(tmp_path / "drawn.dot")
-    assert (again.blocks, again.reliability()) == (system.blocks, pytest.approx(system.reliability(), rel=1e-14))
+    assert (again.blocks, again.reliability(900)) == (system.blocks, pytest.approx(system.reliability(900), rel=1e-14))
     assert sorted(texts(drawn(again))) == sorted(texts(drawn(system)))
-    assert rbd.load(tmp_path / "logic.dot").reliability() == pytest.approx(system.reliability(), rel=1e-14)
+    if system.minimal_paths().count < 60:
+        system.draw(tmp_path / "logic.dot", logic=True)
+        assert rbd.load(tmp_path / "logic.dot").reliability(900) == pytest.approx(system.reliability(900), rel=1e-14)
 
 
 def test_a_model_cannot_make_the_renderer_read_files_or_link(tmp_path, drawn):

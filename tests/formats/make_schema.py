@@ -10,7 +10,7 @@ FILE = ROOT / "rbd" / "model.schema.json"
 ABOUT = (
     "Keys are read in any letter case, and null or an empty string clears an attribute. rbd itself also checks what "
     "no schema can: the text of numbers, expressions and laws; one count against another; names that refer to other "
-    "names; misspelt keys; and that a route joins the terminals."
+    "names; misspelt keys; how the attributes of format 2 go together; and that a route joins the terminals."
 )
 
 
@@ -95,9 +95,10 @@ FIXED = {"allOf": [has("reliability", "unreliability"), {"not": has("at")}]}
 SPARES = having("copies", {"not": {"anyOf": [ONE, ref("blank")]}})
 DORMANT = having("dormant_rate", {"not": {"anyOf": [ZERO, ref("blank")]}})
 BLOCK_RULES = [
-    at_most_one(*(spelling for kind in vocabulary.KINDS for spelling in spellings(kind))),
-    at_most_one(*vocabulary.REPAIR),
-    implies(has("needed", "standby"), has("copies")),
+    at_most_one(*(spelling for kind in vocabulary.FIRST_KINDS for spelling in spellings(kind))),
+    at_most_one("mttr", "repair_rate"),
+    implies(has("needed"), has("copies")),
+    implies(has("standby"), has("copies", "backs_up")),
     implies(SPARES, has("needed", "standby")),
     implies(has("ccf"), has("beta"), {"not": has("standby")}),
     implies(has("beta"), has("ccf")),
@@ -107,11 +108,26 @@ BLOCK_RULES = [
     implies({"allOf": [has("standby"), SPARES, {"not": has("needed")}]}, {"not": FIXED}),
     implies(
         has("at"),
-        {"not": {"anyOf": [has(*vocabulary.KINDS[2:]), having("reliability", ZERO), having("unreliability", ONE)]}},
+        {
+            "not": {
+                "anyOf": [has(*vocabulary.FIRST_KINDS[2:]), having("reliability", ZERO), having("unreliability", ONE)]
+            }
+        },
     ),
-    implies(has(*vocabulary.KINDS), keys({"at": number(exclusiveMinimum=0)})),
-    implies(has("same_as"), {"not": has(*sorted(vocabulary.BLOCK))}),
+    implies(has(*vocabulary.FIRST_KINDS), keys({"at": number(exclusiveMinimum=0)})),
+    implies(has("same_as"), {"not": has(*sorted(vocabulary.BLOCK - vocabulary.NEWER))}),
 ]
+# Format 1 passes over a newer attribute that does not fit, so these rules hold only where a document says format 2.
+NEWER = {
+    **dict.fromkeys((*vocabulary.SERVICE_LEVELS, "dc", "test_coverage", "beta_d"), ref("probability")),
+    **dict.fromkeys((*vocabulary.SPLIT_RATES, "first_test"), ref("amount")),
+    **dict.fromkeys(("test_interval", "full_test_interval"), number(exclusiveMinimum=0)),
+    "repair": {"type": "string", "examples": ["lognormal(mu=3, sigma=0.5)"]},
+    "crews": ref("count"),
+    "backs_up": ref("name"),
+    "load_exponent": number(minimum=0, maximum=20),
+    "stagger": ref("flag"),
+}
 GRAPH = {
     "format": {"enum": [*range(1, vocabulary.FORMAT + 1), *map(str, range(1, vocabulary.FORMAT + 1))]},
     "source": ref("end"),
@@ -146,13 +162,21 @@ def schema():
         "amount": number(minimum=0),
         "count": {"type": ["integer", "string"], "minimum": 1},
         "settings": settings,
+        "newer": {"anyOf": [{"not": {"type": "object"}}, keys(NEWER)]},
+        "each_newer": {"additionalProperties": ref("newer"), "items": ref("newer")},
+        "format_2": keys({"crews": ref("count")} | dict.fromkeys(("nodes", "edges", "links"), ref("each_newer"))),
         "block": keys(BLOCK | elsewhere(*(name for name in OF_GRAPH if name != "source"))) | {"allOf": BLOCK_RULES},
         "node": keys({"k": ref("count"), "junction": ref("flag"), "source": False})
         | {"allOf": [ref("block"), implies(having("junction", TRUE), {"not": has(*sorted(BLOCK))})]},
         "link": keys(
             {"name": ref("name"), "dir": one_of("forward", "back", "both", "none")} | elsewhere("k", "junction")
         )
-        | {"allOf": [ref("block"), {"not": {"anyOf": [having(kind, {"type": "null"}) for kind in vocabulary.KINDS]}}]},
+        | {
+            "allOf": [
+                ref("block"),
+                {"not": {"anyOf": [having(kind, {"type": "null"}) for kind in vocabulary.FIRST_KINDS]}},
+            ]
+        },
         "plain_link": {"allOf": [ref("link"), keys(elsewhere("source"))]},
         "edge": {
             "anyOf": [
@@ -210,7 +234,11 @@ def schema():
         "description": ABOUT,
         **top,
         "oneOf": [*map(keyed, ("edges", "links", "structure"))],
-        "allOf": [ref("settings"), implies(keyed("structure"), {"not": undirected})],
+        "allOf": [
+            ref("settings"),
+            implies(having("format", {"enum": [2, "2"]}), ref("format_2")),
+            implies(keyed("structure"), {"not": undirected}),
+        ],
         "$defs": definitions,
     }
 

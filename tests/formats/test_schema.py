@@ -18,7 +18,7 @@ VALIDATOR = jsonschema.Draft202012Validator(json.loads(make_schema.FILE.read_tex
 # What the schema's description leaves to rbd: text, counts against counts, references, and routes.
 BEYOND_A_SCHEMA = re.compile(
     "is not a number or a known|life must be a law with its parameters, not '|the (pdf|cdf|survival) '|time_unit must be a word .* not '|"
-    "is more than its|but has only|not in the diagram|same_as names|circle|no route|cannot tell which node|both the source and|"
+    "repair must be a law with its parameters, not '|stagger must be true or false, not '|backs_up names|is more than its|but has only|not in the diagram|same_as names|circle|no route|cannot tell which node|both the source and|"
     "does not belong in a subgraph|only for constant rates|already in use|differ only in|cannot read '':"
 )
 VALUES = [None, "", True, False, 0, 1, 2, 0.5, -1, 2.5, "high", [], [1], {}, {"a": 1}]
@@ -125,3 +125,23 @@ def test_each_part_replaced_removed_or_in_capitals(document):
             else:
                 holder[key] = change
             assert_agree(changed)
+
+
+@pytest.mark.parametrize("key", sorted(make_schema.NEWER))
+def test_each_newer_attribute_in_format_2(key):
+    tested = {
+        "rate": 1,
+        "copies": 2,
+        "needed": 1,
+        "test_interval": 0.5,
+        "full_test_interval": 9,
+        "ccf": "g",
+        "beta": 0.1,
+    }
+    beside = {name: {} for name in vocabulary.SERVICE_LEVELS} | {
+        name: {"test_interval": 1} for name in vocabulary.SPLIT_RATES
+    }
+    beside |= {"load_exponent": {"copies": 2, "needed": 1}, "backs_up": {"standby": "cold"}}
+    values = [value for value in VALUES if value not in (None, "")] + ["uniform(low=1, high=2)"] * (key == "repair")
+    documents = (next(placed(beside.get(key, tested) | {key: value})) | {"format": 2} for value in [*values, "b"])
+    assert {*map(assert_agree, documents)} == {True, False}

@@ -31,7 +31,14 @@ def test_the_verdict_comes_first_and_sections_follow_the_data(written):
     page = written(rbd.load(DIAGRAMS / "data_centre.dot"))
     assert page.index("0.9622346") < page.index("The weak spot") < page.index("<h2>")
     first = ["Diagram", "Blocks", "Formula", "Minimal cut sets"]
-    assert sections(page) == [*first, "Importance", "Life without repair", "Availability", "Assumptions"]
+    assert sections(page) == [
+        *first,
+        "Importance",
+        "Availability",
+        "Life with repair",
+        "Life without repair",
+        "Assumptions",
+    ]
     assert sections(written(rbd.load(DIAGRAMS / "bridge.dot")))[4:] == [
         "Importance",
         "If all blocks were alike",

@@ -8,7 +8,7 @@ from ...base import limits
 from ...base.errors import InputError, LimitError, RBDError, listed, quoted
 from ...base.runtime import collector_paused
 from ...model.description import NO_ATTRIBUTES, Attributes, Defaults, Description, Element, Offer, Subgraph, too_large
-from ...model.vocabulary import SAVED_LABEL, canonical, is_ours
+from ...model.vocabulary import SAVED_LABEL, canonical, is_ours, was_ours
 from .cursor import Cursor, Setting
 from .tokens import ARROWS, Tokens
 
@@ -168,7 +168,7 @@ class _Parser(Cursor):
         self.set_defaults(given if kind == "node" else {}, given if kind == "edge" else {})
 
     def set_graph_attribute(self, scope: _Scope, depth: int, key: str, value: str, index: int) -> None:
-        if depth and key != "K" and (is_ours(key, "graph") or is_ours(key, "node")):
+        if depth and key != "K" and (was_ours(key, "graph") or was_ours(key, "node")):
             self.at = index
             hint = f"For its blocks write node [{key}=...]; settings of the whole model go outside every subgraph."
             raise self.located(InputError(f"{quoted(key)} has no meaning on a subgraph", hint))
@@ -239,9 +239,11 @@ class _Parser(Cursor):
             for name, _ in stages[0] if settings else ():
                 self.set_node_attributes(name, settings)
         elif any(is_ours(key, "node") for key, _, _ in settings):
-            self.at = settings[0][2]
-            hint = "Write a, b [r=0.9] without the braces."
-            raise self.located(InputError("in DOT, attributes after {...} do not reach the nodes inside", hint))
+            fault = "in DOT, attributes after {...} do not reach the nodes inside"
+            if any(was_ours(key, "node") for key, _, _ in settings):
+                self.at = settings[0][2]
+                raise self.located(InputError(fault, "Write a, b [r=0.9] without the braces."))
+            self.warn(settings[0][2], fault)
 
     def set_node_attributes(self, name: str, settings: list[Setting]) -> None:
         nodes = self.description.nodes

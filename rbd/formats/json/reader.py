@@ -205,7 +205,9 @@ def _subgraphs(items: Any, description: Description, depth: int) -> list[Subgrap
         ]
         attributes = _attributes(_expect(parts.get("attributes", {}), Mapping, "attributes", "an object"))
         strangers = [*rest, *(name for name in names if name not in description.nodes)]
-        strangers += [key for key in attributes if vocabulary.is_ours(key, "node") or vocabulary.is_ours(key, "graph")]
+        strangers += [
+            key for key in attributes if vocabulary.was_ours(key, "node") or vocabulary.was_ours(key, "graph")
+        ]
         if strangers:
             hint = "A subgraph has a name, Graphviz attributes, nodes of the diagram, and subgraphs."
             raise InputError(f"{quoted(strangers[0])} does not belong in a subgraph", hint)

@@ -4,7 +4,7 @@ import json
 import math
 import numbers
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -13,7 +13,7 @@ from ...model import vocabulary
 from ...model.description import Attributes, Description, Html, Subgraph, setting
 from ...model.values import whole
 
-_NUMERIC = (vocabulary.BLOCK | {"k", "time"}) - {"ccf"}
+_NUMERIC = (vocabulary.BLOCK | {"k", "time"}) - {"ccf", "backs_up"}
 _NUMBER = re.compile(r"(?:0|[1-9][0-9]{0,14})(?:\.[0-9]{1,30})?(?:[eE][-+]?[0-9]{1,2})?")
 _RESERVED = ("name", "directed", "format", "graph", "multigraph", *vocabulary.JSON_PARTS)
 
@@ -37,10 +37,10 @@ def plain_value(value: Any, depth: int = 0) -> Any:
     raise InputError(f"a file cannot hold the value {quoted(value)}", 'Give it as text, as in life="weibull(...)".')
 
 
-def _attributes(attributes: Attributes) -> dict[str, Any]:
+def _attributes(attributes: Attributes, numeric: Collection[str] = ()) -> dict[str, Any]:
     def typed(key: str, value: Any) -> Any:
         name = vocabulary.canonical(key)
-        if isinstance(value, str) and name in _NUMERIC and _NUMBER.fullmatch(value):
+        if isinstance(value, str) and name in numeric and _NUMBER.fullmatch(value):
             number = json.loads(value)
             return number if Decimal(repr(number)) == Decimal(value) else value
         return value == "true" if name == "junction" and value in ("true", "false") else plain_value(value)
@@ -60,23 +60,24 @@ def _subgraph(subgraph: Subgraph) -> dict[str, Any]:
 
 def to_document(description: Description) -> dict[str, Any]:
     document: dict[str, Any] = {"format": whole(setting(description.attributes, "format") or 1, "format")}
+    numeric = _NUMERIC if document["format"] > 1 else _NUMERIC - vocabulary.NEWER
     if description.name:
         document["name"] = description.name
     if not description.directed:
         document["directed"] = False
-    for key, value in _attributes(description.attributes).items():
+    for key, value in _attributes(description.attributes, numeric).items():
         if key.lower() not in _RESERVED:
             document[key] = value
         elif key.lower() not in ("format", "directed"):
             document.setdefault("graph", {})[key] = value
-    document["nodes"] = {name: _attributes(attributes) for name, attributes in description.nodes.items()}
+    document["nodes"] = {name: _attributes(attributes, numeric) for name, attributes in description.nodes.items()}
     document["edges"] = []
     for tail, head, attributes in description.edges:
         if any(key.lower() in ("from", "to") for key in attributes):
-            document["edges"].append([tail, head, _attributes(attributes)])
+            document["edges"].append([tail, head, _attributes(attributes, numeric)])
         else:
             document["edges"].append(
-                {"from": tail, "to": head, **_attributes(attributes)} if attributes else [tail, head]
+                {"from": tail, "to": head, **_attributes(attributes, numeric)} if attributes else [tail, head]
             )
     if description.subgraphs:
         document["subgraphs"] = [*map(_subgraph, description.subgraphs)]

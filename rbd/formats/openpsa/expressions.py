@@ -12,12 +12,14 @@ import numpy as np
 from ...base.errors import LimitError, RBDError, quoted, suggestion
 from ...laws.evaluation import constant
 from ...laws.expression import Node, apply, number, primitive
+from ...laws.proof_tests import HiddenFailures, revealed_pair, times_of
 from ...model import values
 from ...model.blocks import make_block
 from ...model.values import Clock
 from ..xml import Element
 from .definitions import Definition, Definitions, content_of
 
+_LAWS = ("exponential", "Weibull", "GLM", "periodic-test")
 _OPERATORS = {"add": "+", "sub": "-", "mul": "*", "div": "/", "pow": "^"}
 _FUNCTIONS = ("abs", "exp", "log", "log10", "sqrt", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh")
 _DEVIATES = ("uniform-deviate", "normal-deviate", "lognormal-deviate", "gamma-deviate", "beta-deviate", "histogram")
@@ -43,18 +45,31 @@ class Expressions:
         if element.tag == "float":  # by far the commonest, and its digits are kept as they are
             return {"unreliability": element.required("value")}
         element, scope = self._followed(element, scope)
-        if element.tag not in ("exponential", "Weibull", "GLM"):
+        if element.tag not in _LAWS:
             return {"unreliability": _written(self.number(element, scope))}
         *given, last = self._arguments(element)
+        if element.tag == "periodic-test" and len(given) not in (3, 4):
+            raise element.fault(
+                f"<periodic-test> with {len(given) + 1} arguments is not modelled",
+                "Give the rate, perhaps the repair rate, the interval, the first test and the time.",
+            )
         numbers = [self.number(argument, scope) for argument in given]
         if pace := self._pace(last, scope):  # a block that runs for a share of the mission ages that much more slowly
-            powers = {"exponential": [1], "Weibull": [-1, 0, -1], "GLM": [0, 1, 1]}[element.tag]
+            powers = {"exponential": [1], "Weibull": [-1, 0, -1], "GLM": [0, 1, 1]}.get(element.tag) or [1] * (
+                len(given) - 2
+            ) + [-1, -1]
             numbers = [value * pace**power for value, power in zip(numbers, powers)]
         texts = [*map(_written, numbers)]
         if element.tag == "exponential":
             data: dict[str, Any] = {"rate": texts[0]}
         elif element.tag == "Weibull":
             data = {"life": f"weibull(shape={texts[1]}, scale={texts[0]}{f', location={texts[2]}' * bool(numbers[2])})"}
+        elif element.tag == "periodic-test":
+            data = {"rate": texts[0], "test_interval": texts[-2], "first_test": texts[-1]}
+            data |= {"repair_rate": texts[1]} if len(texts) == 4 else {}
+            self.notes[
+                "a periodic-test is a tested block: its probability at a time is what 'rbd availability --time' gives"
+            ] = None
         else:
             data = self._repaired(element, *numbers)
         if pace:
@@ -104,11 +119,7 @@ class Expressions:
             if inner.tag == "parameter":
                 found, inner = self._parameter(inner, inner_scope)
                 inner_scope = found.scope
-        return (
-            (inner, inner_scope)
-            if inner.tag in ("exponential", "Weibull", "GLM", "system-mission-time")
-            else (element, scope)
-        )
+        return (inner, inner_scope) if inner.tag in (*_LAWS, "system-mission-time") else (element, scope)
 
     def _arguments(self, element: Element) -> list[Element]:
         count, wanted = len(element.children), _ARGUMENTS.get(element.tag)
@@ -138,16 +149,17 @@ class Expressions:
             return constant(Node("pi"))
         if tag == "parameter":
             return self._value_of(element, scope)
-        if tag in ("exponential", "Weibull", "GLM"):
+        if tag in _LAWS:
             if "unreliability" in (data := self.data(element, scope)):
                 return Fraction(data["unreliability"])
             tag = "system-mission-time"
         if tag == "system-mission-time":
-            hint = "Use it, or a multiple of it, only as the last argument of <exponential>, <Weibull> or <GLM>."
+            hint = "Use it, or a multiple of it, only as the last argument of a law such as <exponential>."
             raise element.fault("arithmetic on <system-mission-time> is not modelled", hint)
         if tag not in (*_OPERATORS, *_FUNCTIONS, *_DEVIATES, "neg", "min", "max", "mean"):
             raise element.fault(
-                f"<{tag}> is not modelled", "Give a number, arithmetic, <exponential>, <Weibull> or <GLM>."
+                f"<{tag}> is not modelled",
+                "Give a number, arithmetic, <exponential>, <Weibull>, <GLM> or <periodic-test>.",
             )
         parts = [
             part for child in self._arguments(element) for part in (child.children if child.tag == "bin" else [child])
@@ -203,7 +215,12 @@ def _mean(deviate: Element, numbers: list[Fraction]) -> Fraction:
 def _unreliability_at(data: dict[str, Any], time: float) -> float:
     block = make_block(data, Clock())
     assert block.law
+    time = max(time, 0.0)
+    if block.tests:
+        mode = block.tests.units[0][0]
+        tests = times_of(mode.schedules, Fraction(time), settled=False)
+        start = np.append(0.0, tests[tests < time])[-1:]
+        return float(HiddenFailures(mode.rate, block.mttr, tests, time, settled=False).pair(start, time - start)[1][0])
     if block.mttr and block.law.rate:
-        speed = block.law.rate + 1 / block.mttr
-        return block.law.rate / speed * -math.expm1(-speed * time)
-    return float(block.law.pair(np.array([max(time, 0.0)]))[1][0])
+        return float(revealed_pair(block.law.rate, block.mttr, np.array(time))[1])
+    return float(block.law.pair(np.array([time]))[1][0])

@@ -21,6 +21,8 @@ def read_fault_tree(roots: Sequence[Element], top: str | None) -> Description:
     with collector_paused():
         reader = _Reader(Definitions(roots))
         description = reader.description(reader.top_gate(top, roots[0]))
+    if any("test_interval" in data for data in description.nodes.values()):
+        description.attributes["format"] = 2
     for root in roots:
         description.attributes |= {
             key: text for key, text in own_attributes(root).items() if key in ("time", "time_unit")

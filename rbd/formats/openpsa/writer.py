@@ -1,14 +1,16 @@
 """Write a model as a fault tree, in the part of Open-PSA that SCRAM reads."""
 
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from itertools import cycle
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, SubElement
 
 from ...base import limits
 from ...base.errors import InputError, LimitError, blaming
 from ...laws.groups import HazardShare
 from ...laws.named import Delayed, Fixed, Weibull
+from ...laws.proof_tests import Mode
 from ...model.blocks import Block
 from ...model.description import setting
 from ...model.logic import FaultTree
@@ -22,11 +24,39 @@ def write_fault_tree(model: Model, tree: FaultTree) -> str:
     """`tree` is over the model's blocks, without their common causes."""
     if tree.logic.root < 0:
         raise InputError("no block can fail the system, so it has no fault tree")
+    _refuse_dependence(model)
     return xml_text(_Writer(model, tree).root)
 
 
-def _units(name: str, block: Block) -> list[str]:
-    return [name] if block.copies == 1 else [f"{name}[{i + 1}]" for i in range(block.copies)]
+class _Event(NamedTuple):
+    block: str
+    mode: Mode | None = None  # of a tested block
+
+
+def _units(name: str, block: Block) -> list[dict[str, _Event]]:
+    """Each unit's events by name: one, or one for each way in which a tested unit fails."""
+    names = [name] if block.copies == 1 else [f"{name}[{i + 1}]" for i in range(block.copies)]
+    if not block.tests:
+        return [{unit: _Event(name)} for unit in names]
+    units = []
+    for unit, modes in zip(names, cycle(block.tests.units)):
+        found = {word: mode for word, mode in zip(("hidden", "uncovered", "detected"), modes) if mode.rate}
+        units.append({f"{unit} {word}" if len(found) > 1 else unit: _Event(name, mode) for word, mode in found.items()})
+    return units
+
+
+def _refuse_dependence(model: Model) -> None:
+    for name, block in model.blocks.items():
+        modes = [mode for modes in block.tests.units for mode in modes] if block.tests else []
+        faults = {
+            "standby spares": block.standby or block.spare,
+            "shared loads": block.load,
+            "crews": block.crews or model.crews,
+            "repair laws": block.repair,
+            "event that tests on several schedules find": any(mode.rate and len(mode.schedules) > 1 for mode in modes),
+        }
+        if fault := next((text for text, found in faults.items() if found), None):
+            raise InputError(f"Open-PSA has no {fault}", "Write DOT or JSON instead.", block=name)
 
 
 class _Writer:
@@ -37,27 +67,24 @@ class _Writer:
             raise LimitError(
                 f"a fault tree is written with at most {limits.WRITTEN_EVENTS:,} events", "Use DOT or JSON."
             )
-        owners = {unit: name for name in used for unit in _units(name, model.blocks[name])}
+        owners = self.events_of(used)
         # Open-PSA's groups share out a probability. A rate's shares become events of their own, which is exact.
         groups: dict[str, list[str]] = {}
-        for unit, name in owners.items():
-            block = model.blocks[name]
+        for unit, event in owners.items():
+            block = model.blocks[event.block]
             if block.ccf is not None and isinstance(block.unit, Fixed) and block.mttr is None and block.unit.works:
                 groups.setdefault(block.ccf, []).append(unit)
         groups = {
             group: units for group, units in groups.items() if len(units) > 1 and all(map(_IDENTIFIER.fullmatch, units))
         }
         tree = model.with_causes(tree, [group for group in model.common_causes if group not in groups])
-        owners |= {
-            name: name
-            for name, count in zip(tree.events, tree.logic.uses())
-            if count and model.blocks[name].is_common_cause
-        }
+        owners = self.events_of(name for name, count in zip(tree.events, tree.logic.uses()) if count)
         number = {unit: i for i, unit in enumerate(owners)}
         self.tree = tree.substituted(
             list(owners),
             lambda logic, name: logic.at_least(
-                model.blocks[name].needed, [number[u] for u in _units(name, model.blocks[name])]
+                model.blocks[name].needed,
+                [logic.all_of([number[e] for e in unit]) for unit in _units(name, model.blocks[name])],
             ),
         )
         # Names that are fit as they are go first, so that they stay so.
@@ -70,11 +97,17 @@ class _Writer:
         holder = SubElement(self.root, "define-fault-tree", name=_fit_name(model.description.name or "system"))
         self.add_gates(holder)
         for group, units in groups.items():
-            self.add_group(holder, group, [self.names[number[unit]] for unit in units], model.blocks[owners[units[0]]])
+            self.add_group(
+                holder, group, [self.names[number[unit]] for unit in units], model.blocks[owners[units[0]].block]
+            )
         data, members = SubElement(self.root, "model-data"), {unit for units in groups.values() for unit in units}
         for unit in (unit for unit in owners if unit not in members):
-            with blaming(block=owners[unit]):
+            with blaming(block=owners[unit].block):
                 self.add_event(data, self.names[number[unit]], unit, owners[unit])
+
+    def events_of(self, blocks: Iterable[str]) -> dict[str, _Event]:
+        units = (unit for name in blocks for unit in _units(name, self.model.blocks[name]))
+        return {name: event for unit in units for name, event in unit.items()}
 
     def identifier(self, wanted: str) -> str:
         name = stem = _fit_name(wanted)
@@ -121,15 +154,25 @@ class _Writer:
         _numbers(SubElement(element, "distribution"), block.unit.fails)
         _numbers(SubElement(element, "factor", level=str(len(members))), float(block.beta))
 
-    def add_event(self, holder: Element, identifier: str, unit: str, name: str) -> None:
+    def add_event(self, holder: Element, identifier: str, unit: str, event: _Event) -> None:
+        name, mode = event
         block, element = self.model.blocks[name], SubElement(holder, "define-basic-event", name=identifier)
         law, label = block.law, setting(self.model.description.nodes.get(name, {}), "label")
         repaired = bool(law and law.rate is not None and block.mttr)
         extras = {"name": None if identifier == unit else unit, "mttr": None if repaired else block.mttr}
         _decorate(element, label.replace("\\n", " ").replace("\\\\", "\\") if type(label) is str else "", extras)
-        if block.standby:
-            raise InputError("Open-PSA has no standby spares", "Write DOT or JSON instead.")
-        if isinstance(law, Fixed):
+        repair_rate = (1 / block.mttr,) if block.mttr else ()
+        if mode and mode.schedules:
+            ((first, interval),) = mode.schedules
+            law_element = _numbers(
+                SubElement(element, "periodic-test"), mode.rate, *repair_rate, float(interval), float(first)
+            )
+            SubElement(law_element, "system-mission-time")
+        elif mode:
+            if not repair_rate:
+                raise InputError("Open-PSA has no detected failure that is repaired in no time", "Give an mttr.")
+            SubElement(_numbers(SubElement(element, "GLM"), 0.0, mode.rate, *repair_rate), "system-mission-time")
+        elif isinstance(law, Fixed):
             _numbers(element, law.fails)
         elif law:
             tag, numbers = ("GLM", (0.0, law.rate or 0.0, 1 / (block.mttr or 1))) if repaired else _timed(block)

@@ -1,0 +1,153 @@
+"""Which blocks depend on each other, whether that is modelled, and what it assumes."""
+
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
+
+from ..base.errors import InputError, blaming, listed, quoted
+from ..dynamics.process import process_of
+from ..dynamics.teams import Team
+from ..laws.named import Fixed
+from ..markup.numbers import plural
+from ..model import vocabulary
+from ..model.blocks import Block
+from ..model.model import Model
+from ..structure.tree import Structure
+
+_GENERIC = 0.9  # a reliability at which a block that can matter does
+
+
+def has_dependence(model: Model, repair: bool) -> bool:
+    def depends(block: Block) -> object:
+        return (
+            block.spare
+            or block.load
+            or (repair and block.mttr is not None and (model.crews or block.crews or block.standby))
+        )
+
+    return any(map(depends, model.blocks.values()))
+
+
+def teams_of(model: Model, structure: Structure, repair: bool) -> list[Team]:
+    """Those with a block in the structure."""
+    if not has_dependence(model, repair):
+        return []
+    with blaming(model.file):
+        check_spares(model, structure)
+        process = process_of(model, repair)
+        return [Team(process.part(names)) for names in process.teams() if structure.row_of.keys() & names]
+
+
+def check_spares(model: Model, structure: Structure) -> None:
+    """A waiting spare counts as working, which is right only if it cannot matter while it waits."""
+    row_of = structure.row_of
+    for name in (name for name in structure.blocks if model.blocks[name].spare):
+        at = name
+        while spare := model.blocks[at].spare:
+            at, works = spare.main, np.full((len(row_of), 2), _GENERIC)
+            cause = model.common_causes.get(model.blocks[at].ccf or "")
+            works[[row_of[block] for block in (at, cause) if block in row_of], 0] = 1
+            while_it_works, in_general = structure.sensitivity(works, 1 - works).slope[row_of[name]]
+            if while_it_works > 1e-9 * in_general:
+                raise InputError(
+                    f"a spare must be in parallel with its main, but this one can matter while {quoted(at)} works",
+                    "Draw the two side by side. If a whole train is backed up, give it as one block.",
+                    file=model.file,
+                    block=name,
+                )
+
+
+def lone_spares(model: Model, structure: Structure, what: str) -> list[str]:
+    """The spares that can stand as independent blocks, given that their mains are down. It refuses any other."""
+    spares = {name: spare.main for name in structure.blocks if (spare := model.blocks[name].spare)}
+    counts = Counter(spares.values())
+    if tied := [name for name, main in spares.items() if counts[main] > 1 or main in spares or model.blocks[main].ccf]:
+        raise InputError(
+            f"{what} is not modelled for {listed(tied)}: spares that share a main, or whose main is a spare or has a "
+            "common cause",
+            "'rbd solve' gives the number.",
+            file=model.file,
+        )
+    check_spares(model, structure)
+    return list(spares)
+
+
+def dependence_notes(model: Model, repair: bool, from_data: bool = True) -> list[str]:
+    """Unless the answer is `from_data`, every block is taken to be repaired."""
+
+    def having(test: Callable[[Block], object]) -> str:
+        return listed([name for name, block in model.blocks.items() if test(block)])
+
+    notes = []
+    if spares := having(lambda block: block.spare):
+        again = "; back from repair it takes over at once if it is needed" * repair
+        notes.append(f"a spare ({spares}) runs only while its main is down, and a failed start fails it{again}")
+    if sharing := having(lambda block: block.load):
+        notes.append(
+            f"the copies of {sharing} share a load: with w working, each fails at rate*(copies/w)^load_exponent"
+        )
+    if not repair:
+        return notes
+    if groups := having(lambda block: block.standby and (block.mttr is not None or not from_data)):
+        notes.append(
+            f"in a standby group ({groups}) a repaired unit waits, or runs at once if it is needed; "
+            "a failed switch-over sends the waiting units to repair"
+        )
+    if model.crews:
+        notes.append(
+            f"the blocks without crews of their own share {plural(model.crews, 'crew')}, first come, first served"
+        )
+    if crewed := having(lambda block: block.crews and block.crews < block.units[0]):
+        notes.append(f"the units of {crewed} wait for their own crews, first come, first served")
+    never = having(lambda block: block.law and block.law.varies and not (block.is_maintained or block.is_common_cause))
+    if never and from_data:
+        notes.append(f"without repair data, these are never repaired: {never}")
+    how = (
+        "to as good as new"
+        if model.crews or crewed or spares or sharing or groups
+        else "independently, to as good as new"
+    )
+    return [f"each block is repaired {how}, and blocks go on failing while the system is down", *notes]
+
+
+def proof_test_notes(model: Model) -> list[str]:
+    tested = {name: block for name, block in model.blocks.items() if block.tests}
+    if not tested:
+        return []
+    notes = [
+        "a test takes no time and does no harm; what it finds is then repaired, as is what diagnostics find at once"
+    ]
+    if at_once := [name for name, block in tested.items() if not (block.mttr or block.is_common_cause)]:
+        notes.append(f"without an mttr, repair takes no time: {listed(at_once)}")
+    for name, block in tested.items():
+        if block.is_common_cause and block.tests and len(block.tests.units[0][0].schedules) > 1:
+            notes.append(
+                f"the common cause {quoted(name)} is found, in all its members, by the first test of any of them"
+            )
+    return notes
+
+
+def ignored_notes(model: Model, option: str) -> list[str]:
+    """For an answer that leaves repair out. The `option` takes it in."""
+    blocks = model.blocks.values()
+    notes = dependence_notes(model, repair=False)
+    if levels := [name for name, block in model.blocks.items() if is_service_level(block)]:
+        notes.append(f"the availability of {listed(levels)} counts here as a fixed chance of working")
+    if any(block.tests for block in blocks):
+        notes.append("proof tests and repair are ignored here; 'rbd pfd' takes them into account")
+    elif any(block.mttr is not None for block in blocks):
+        notes.append(f"repair is ignored here; {option} takes it into account")
+    return notes
+
+
+def ignored_words(model: Model) -> str:
+    """The same for a caption."""
+    blocks = model.blocks.values()
+    if any(block.tests for block in blocks):
+        return "without tests or repair"
+    return "without repair" * any(block.mttr is not None for block in blocks)
+
+
+def is_service_level(block: Block) -> bool:
+    return isinstance(block.unit, Fixed) and not block.attributes.keys().isdisjoint(vocabulary.SERVICE_LEVELS)

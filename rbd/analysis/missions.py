@@ -1,0 +1,73 @@
+"""A system over one mission, perhaps from some age, and a fleet of such systems. The keys are those of `Life`."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..base.errors import InputError
+from ..base.numerics import Array, log_integrals
+from ..markup.result import ReadOnly
+from ..structure.gates import SERIES
+from .evaluator import Evaluator, Lifetime
+
+
+def mission_figures(lifetime: Lifetime, time: float, age: float | None) -> dict[str, Any]:
+    at = lifetime.curves(np.array([time] if age is None else [time, age, age + time]))
+    found: dict[str, Any] = {
+        key: None if np.isnan(curve[0]) else float(curve[0]) for key, curve in at._asdict().items()
+    }
+    if age is None:
+        before, after = (float(lifetime.curves(np.zeros(1)).cumulative_hazard[0]), float(at.cumulative_hazard[0]))
+    else:
+        before, after = map(float, at.cumulative_hazard[1:])
+    if before == math.inf:
+        return found | {"time": time, "age": age}
+    start, increase = age or 0.0, after - before
+    if increase < 1e-5 * before and start < start + time and not np.isnan(at.hazard[-1]):
+        increase = _hazard_integral(lifetime, start, time)  # the difference has cancelled
+    found["mean_failure_rate"] = increase / time if time else float(at.hazard[-1])
+    if age is not None:
+        found["conditional_reliability"], found["_fails_from_age"] = math.exp(-increase), -math.expm1(-increase)
+        found["burn_in_helps"] = bool(increase < at.cumulative_hazard[0] * (1 - 1e-8))
+    return found | {"time": time, "age": age}
+
+
+def _hazard_integral(lifetime: Lifetime, start: float, length: float) -> float:
+    def log_hazard(t: Array, _owner: Array) -> Array:
+        return np.log(lifetime.curves(start + t.ravel()).hazard)
+
+    kinks = [kink - start for kink in lifetime.kinks if 1e-12 * length < kink - start < length]
+    # Far from age zero the hazard is smooth, and the first sliver adds its own value.
+    edges = np.array([length * (1e-3 if start > length else 1e-100), *kinks, length])
+    edges[0] = min(edges[0], edges[1] / 2)
+    logs = log_integrals(log_hazard, edges[:-1], edges[1:], np.zeros(len(kinks) + 1, np.intp), (1, 1), 1e-7)
+    return float(np.exp(logs[0, 0]) + edges[0] * lifetime.curves(start + edges[:1] / 2).hazard[0])
+
+
+def fleet_figures(evaluator: Evaluator, time: float, fails: float, size: int, confidence: float) -> dict[str, Any]:
+    from scipy import stats
+
+    if size > 10**12:
+        raise InputError("a fleet may have at most 1e12 systems")
+
+    def spares(rate: float) -> int:
+        demand = size * rate * time
+        if demand > 1e9:  # past scipy's range, where the normal limit is exact to one spare
+            return math.ceil(min(demand + stats.norm.ppf(confidence) * math.sqrt(demand), 1e300))
+        return int(stats.poisson.ppf(confidence, demand)) if demand else 0
+
+    interval = (
+        tuple(map(int, stats.binom.interval(confidence, size, fails))) if 0 < fails < 1 else (int(size * fails),) * 2
+    )
+    found: dict[str, Any] = {"fleet": size, "confidence": confidence}
+    found |= {"expected_failures": size * fails, "failures_interval": interval}
+    leaves = evaluator.leaves
+    if not leaves.having(lambda block: block.law is None or block.law.rate is None or block.spare or block.load):
+        pairs = zip(leaves.names, leaves.blocks)
+        rates = {name: b.copies * (b.unit.rate or 0) for name, b in pairs if b.unit and not b.is_common_cause}
+        found["block_spares"] = ReadOnly({name: spares(rate) for name, rate in rates.items()})
+        in_series = all(module.gate is SERIES for module in evaluator.structure.modules)
+        if in_series and not leaves.having(lambda block: block.has_spares):
+            found["spares"] = spares(sum(b.copies * (b.law.rate or 0) for b in leaves.blocks if b.law))
+    return found

@@ -1,0 +1,112 @@
+"""The search for a target where each value needs the whole analysis again: under repair, tests or dependence."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from ..base import limits
+from ..base.errors import RBDError
+from ..base.numerics import TINY, Array, Pair
+from ..base.runtime import report_progress
+from ..model import values, vocabulary
+from ..model.blocks import Block
+from .evaluator import Evaluator, Outcome
+from .figures import figure, figure_view
+from .measures import rank
+from .targets import Found, Goal, Varied
+
+_STRIDES = 2.0 ** np.array([1, 2, 3, 5, 8, 13, 21, 34, 50])  # from the present value
+_EDGE_HALVINGS = 12
+
+
+class Reanalysed(Varied):
+    """It takes the result to move one way with the value, and so needs few trials."""
+
+    most_copies = limits.STANDBY_COPIES
+
+    def prepare(self, goal: Goal, trial: dict[str, Block]) -> None:
+        self.basis, self.asked_time, self._outcomes = goal.basis, goal.time, dict[float, Outcome]()
+        self.time = self.outcome(self.current()).time
+
+    def current(self) -> float:
+        block, given = self.block, self.block.attributes.get(self.key)
+        rate = block.unit.rate if block.unit and block.unit.rate else None
+        known = {
+            "rate": rate,
+            "mttf": rate and 1 / rate,
+            "mttr": block.mttr,
+            "repair_rate": block.mttr and 1 / block.mttr,
+        }
+        if self.key in self.life[1] or given is None:
+            return known.get(self.key) or super().current()
+        if self.key in (*vocabulary.TIMES, *vocabulary.RATES):
+            read = self.model.clock.time if self.key in vocabulary.TIMES else self.model.clock.rate
+            return float(read(given, self.key)) or 1.0
+        value = float(values.number(given, self.key))
+        is_odds = isinstance(self.value(1.0), Fraction)
+        return (value / (1 - value) if value < 1 else 1e3) or 1e-3 if is_odds else value or 1.0
+
+    def evaluator_at(self, x: float) -> Evaluator:
+        model = replace(self.model, blocks={**self.model.blocks, **self.changed(x)})
+        return Evaluator(model, structure=self.evaluator.structure)
+
+    def outcome(self, x: float) -> Outcome:
+        if x not in self._outcomes:
+            report_progress(f"trying {self.parameter} = {float(self.value(x)):.6g}")
+            self._outcomes[x] = figure(self.evaluator_at(x), self.basis, self.asked_time)
+        return self._outcomes[x]
+
+    def pair(self, x: Array) -> Pair:
+        works, fails = np.array([self.outcome(value)[:2] for value in x.tolist()]).T
+        return works, fails
+
+    def weakest(self, x: float) -> str:
+        return next(iter(rank(figure_view(self.evaluator_at(x), self.basis, self.asked_time), "criticality").top(1)))
+
+    def is_valid(self, x: float) -> bool:
+        try:
+            return bool(self.outcome(x))
+        except RBDError:
+            return False
+
+    def excess(self, x: float) -> float:
+        """How far the odds of failure are above the target's, as a logarithm."""
+        works, fails = (max(chance, TINY) for chance in self.outcome(x)[:2])
+        return math.log(fails) - math.log(works) - math.log((1 - self.goal) / self.goal)
+
+    def walk(self, start: float, upwards: bool) -> Iterator[float]:
+        """Ever further, up to the end of the values that can be had."""
+        last = start
+        for x in (start * _STRIDES if upwards else start / _STRIDES).tolist():
+            if not self.is_valid(x):
+                for _ in range(_EDGE_HALVINGS):
+                    middle = math.sqrt(last * x)
+                    last, x = (middle, x) if self.is_valid(middle) else (last, middle)
+                    yield last
+                return
+            yield (last := x)
+
+    def run(self) -> Found:
+        if self.key in ("copies", "crews"):
+            return self.fewest()
+        from scipy.optimize import brentq
+
+        now = last = self.current()
+        met, nudge = self.excess(now) <= 0, 2.0 if self.is_valid(2 * now) else 0.5
+        more_is_better = (self.excess(now * nudge) < self.excess(now)) == (nudge > 1)
+        for x in self.walk(now, upwards=more_is_better != met):
+            if (self.excess(x) <= 0) != met:
+                brentq(lambda log: self.excess(math.exp(log)), math.log(last), math.log(x), xtol=1e-11)
+                meeting = [value for value in self._outcomes if self.excess(value) <= 1e-12]
+                return self.crossing(min(meeting, key=lambda value: abs(self.excess(value))), more_is_better)
+            if x != last and abs(self.excess(x) - self.excess(last)) < 1e-7:
+                break
+            last = x
+        return (
+            self.result(now, None, "any value meets the target")
+            if met
+            else self.result(last, None, "", reachable=False)
+        )

@@ -1,0 +1,1 @@
+"""Simulate histories of failure, test and repair, under any laws."""

@@ -1,0 +1,92 @@
+"""Share many histories out in batches. The batches depend on the model alone, so any split gives one result."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ...base import limits
+from ...base.errors import LimitError
+from ...base.numerics import TINY
+from ...base.runtime import report_progress, usable_cores
+from ...model.model import Model
+from ...model.network import END, START
+from ..process import Group, Process
+from .layout import World, lay_out
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+_EVENTS_PER_BATCH = 300_000  # some hundredths of a second: worth a call, and short enough to share out evenly
+_MOST_TASKS = 64
+
+
+class Totals(NamedTuple):
+    """Sums over histories."""
+
+    failed: float  # with any system failure
+    failures: float
+    down: float  # the share of the time
+    down_squared: float
+
+
+class Job(NamedTuple):
+    world: World
+    horizon: float
+    samples: int
+    seed: int
+    batch_size: int
+
+
+def run_histories(
+    model: Model, process: Process, horizon: float, samples: int, seed: int, executor: "Executor | None"
+) -> Totals:
+    network = model.network.part(sorted(model.network.useful() - {START, END}))
+    world = lay_out(process, network, {name: i for i, name in enumerate(model.blocks)})
+    events = len(network) + sum(group.copies * (2 + 3 * _cycles(group, horizon)) for group in process.groups)
+    if events > limits.HISTORY_EVENTS:
+        raise _too_long()
+    job = Job(world, horizon, samples, seed, max(1, int(_EVENTS_PER_BATCH / events)))
+    batches, sums = range(-(-samples // job.batch_size)), list[Totals]()
+    report_progress("loading the compiled simulation (the first run compiles it)")
+    if executor:
+        tasks = [executor.submit(_batches, job, batches[first::_MOST_TASKS]) for first in batches[:_MOST_TASKS]]
+        sums = [totals for task in tasks for totals in task.result()]
+    else:
+        with ThreadPoolExecutor(threads := usable_cores()) as pool:
+            for first in range(0, len(batches), 16 * threads):  # a few at a time, so that an interruption leaves few
+                sums += pool.map(partial(_batch, job), batches[first : first + 16 * threads])
+                report_progress(f"simulating: {min(len(sums) * job.batch_size, samples):,} of {samples:,} histories")
+    return Totals(*map(math.fsum, zip(*sums)))
+
+
+def _cycles(group: Group, horizon: float) -> float:
+    """A guess at how often one unit fails."""
+    if not group.life or not (group.tests or group.mttr is not None):
+        return 0.0
+    spans = horizon / 2.0 ** np.arange(60)
+    short_lives = spans[group.life.pair(spans)[1] > 0.5]
+    return horizon / (short_lives[-1] + (group.mttr or 0) + TINY) if len(short_lives) else 0.0
+
+
+def _too_long() -> LimitError:
+    return LimitError(
+        f"a history is limited to {limits.HISTORY_EVENTS:,} events", "Simulate a shorter time, more often."
+    )
+
+
+def _batch(job: Job, batch: int) -> Totals:
+    from .kernels import simulate_histories
+
+    histories = range(batch * job.batch_size, min((batch + 1) * job.batch_size, job.samples))
+    failures, downtime = simulate_histories(job.world, job.seed, histories, job.horizon, limits.HISTORY_EVENTS).T
+    if (failures < 0).any():
+        raise _too_long()
+    down = downtime / job.horizon if job.horizon else (failures > 0) * 1.0
+    return Totals(*(float(part.sum()) for part in (failures > 0, failures, down, down * down)))
+
+
+def _batches(job: Job, batches: range) -> list[Totals]:
+    return [_batch(job, batch) for batch in batches]
