@@ -233,6 +233,9 @@ class System:
         logic: bool = False,
         fault_tree: bool = False,
         repair: bool = False,
+        style: str | None = None,
+        page: str = "a4",
+        depth: int | None = None,
     ) -> None:
         """Write the annotated diagram.
 
@@ -247,6 +250,9 @@ class System:
             logic: Draw the minimal paths as parallel chains instead.
             fault_tree: Draw it as a fault tree instead.
             repair: Give the reliability with repair, and show and rank the blocks by their availability.
+            style: "rails" or "graph"; by default rails, where the diagram reduces far enough.
+            page: "a4", "letter" or "none": the page that long chains are folded for.
+            depth: How many levels of subsystems to open; by default as many as fit.
 
         Example:
             >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
@@ -267,6 +273,9 @@ class System:
             logic=logic,
             fault_tree=fault_tree,
             repair=repair,
+            style=style,
+            page=page,
+            depth=depth,
         )
 
     def save(self, path: files.FilePath) -> None:

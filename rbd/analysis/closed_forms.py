@@ -1,7 +1,8 @@
 """Closed forms of the reliability: nested, expanded, in one p, or in time."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Container, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import accumulate
 from typing import Any, NamedTuple
 
@@ -10,18 +11,22 @@ from ..base.errors import LimitError, blaming
 from ..model.blocks import Block
 from ..model.model import Model
 from ..structure.compile import structure_of
-from ..structure.core_gates import AUTO
+from ..structure.core_gates import AUTO, PATHS
 from ..structure.folds import polynomials
+from ..structure.folds.pivots import PART, PIVOT, Form, Pivots, written_out
+from ..structure.gates import DecisionGate, Gate
+from ..structure.paths.minimal_paths import members
 from ..structure.tree import Structure
 from .dependence import lone_spares
+from .expressions import INLINE_DEPTH, LONGEST_RUN, READABLE_DEPTH, Expressions, Term, formula_too_large, group_form
 from .leaves import Leaves
 from .symbols import block_symbols
 
-_READABLE_DEPTH, _INLINE_DEPTH = 30, 120  # sympy and Python's own parser recurse on nesting
-_LONGEST_RUN = 250  # operands of one sum or product, for the same reason
 # Subexpressions get names once the formula in full is longer than this, and than this many symbols for each block.
 _READABLE_SIZE, _SIZE_PER_BLOCK = 300, 8
 _CANONICAL_SIZE = 20_000
+_READ_WHOLE = 100  # blocks; the longer a formula is beyond this, the less is spent on shortening it
+_LONGEST_REPEATED = 3  # symbols in a part of a core that is written out each time, not named
 
 
 class ClosedForm(NamedTuple):
@@ -29,6 +34,8 @@ class ClosedForm(NamedTuple):
     definitions: tuple[tuple[Any, Any], ...]
     symbols: dict[str, Any]
     coefficients: tuple[int, ...] | None = None
+    units: Sequence[Any] = ()  # what one unit of each of the structure's blocks stands as
+    whole_groups: Container[str] = ()  # blocks with copies whose symbol is not for one unit
 
 
 def closed_form(
@@ -50,8 +57,12 @@ def closed_form(
         symbols = {name: all_symbols[name] for name in structure.blocks}
         units = _units_in_time(model, structure) if of_time else list(symbols.values())
         ring = Expressions()
-        expression = _expanded(structure, used, units) if expand else _nested(structure, used, units, ring, inline)
-    return ClosedForm(expression, tuple(ring.definitions), {} if of_time else symbols)
+        expression = (
+            _expanded(structure, used, units)
+            if expand
+            else _nested(structure, used, units, ring, inline, method != PATHS)
+        )
+    return ClosedForm(expression, tuple(ring.definitions), {} if of_time else symbols, units=units)
 
 
 def polynomial_form(model: Model, method: str = AUTO) -> ClosedForm:
@@ -60,7 +71,8 @@ def polynomial_form(model: Model, method: str = AUTO) -> ClosedForm:
 
     p, found = sympy.Symbol("p"), coefficients(model, method)
     expression = sympy.Add(*(c * p**power for power, c in enumerate(found) if c))
-    return ClosedForm(expression, (), dict.fromkeys(structure_of(model, method).blocks, p), tuple(found))
+    blocks = structure_of(model, method).blocks
+    return ClosedForm(expression, (), dict.fromkeys(blocks, p), tuple(found), [p] * len(blocks))
 
 
 def coefficients(model: Model, method: str = AUTO) -> list[int]:
@@ -83,114 +95,61 @@ def _units_in_time(model: Model, structure: Structure) -> list[Any]:
     return [forms[row] for row in leaves.rows]
 
 
-class Term(NamedTuple):
-    expression: Any
-    size: int = 1  # written out in full
-    depth: int = 0
+def _nested(
+    structure: Structure, blocks: list[Block], units: list[Any], ring: Expressions, inline: bool, short: bool
+) -> Any:
+    pivots = Pivots(min(1, _READ_WHOLE / (len(units) or 1)) ** 2) if short else None
 
-
-class Expressions:
-    """The ring of sympy expressions. A dry run only measures; with `naming`, reused and deep values get names."""
-
-    def __init__(self) -> None:
-        self.definitions: list[tuple[Any, Any]] = []
-        self.naming = self.dry_run = False
-        self.canonical = True
-        self.operands = 0
-
-    def total(self, terms: Sequence[tuple[int, Term]]) -> Term:
-        scaled = [term if factor == 1 else self._scaled(factor, term) for factor, term in terms]
-        return self._joined("Add", scaled)
-
-    def _scaled(self, factor: int, term: Term) -> Term:
-        if self.dry_run:
-            return term
-        import sympy
-
-        if self.canonical:
-            return term._replace(expression=factor * term.expression)
-        return term._replace(expression=sympy.Mul(factor, *sympy.Mul.make_args(term.expression), evaluate=False))
-
-    def product(self, factors: Sequence[Term]) -> Term:
-        return self._joined("Mul", factors)
-
-    def power(self, base: Term, exponent: int) -> Term:
-        return Term(None if self.dry_run else base.expression**exponent, base.size + 1, base.depth + 1)
-
-    def _joined(self, operation: str, terms: Sequence[Term]) -> Term:
-        if len(terms) == 1:
-            return terms[0]
-        if self.naming and len(terms) > _LONGEST_RUN:
-            runs = (terms[first : first + _LONGEST_RUN] for first in range(0, len(terms), _LONGEST_RUN))
-            return self._joined(operation, [self.reused(self._joined(operation, run)) for run in runs])
-        self.operands += len(terms)
-        expression = None
-        if not self.dry_run:
-            import sympy
-
-            expression = getattr(sympy, operation)(*(term.expression for term in terms), evaluate=self.canonical)
-        elif self.operands > limits.FORMULA_SIZE:
-            raise _too_large()
-        size = min(sum(term.size for term in terms), 10 * limits.FORMULA_SIZE)
-        joined = Term(expression, size or 1, 1 + max((term.depth for term in terms), default=0))
-        return self.reused(joined) if joined.depth > _READABLE_DEPTH else joined
-
-    def reused(self, value: Term) -> Term:
-        if not self.naming or value.size == 1:
-            return value
-        import sympy
-
-        self.definitions.append((name := sympy.Symbol(f"S_{len(self.definitions) + 1}"), value.expression))
-        return Term(name)
-
-
-def _too_large() -> LimitError:
-    return LimitError(
-        f"the formula would have more than {limits.FORMULA_SIZE:,} operands",
-        "Use --identical for the polynomial in one p, or 'rbd solve' for a number.",
-    )
-
-
-def group_form(ring: Expressions, unit: Term, block: Block) -> Term:
-    """The binomial sum of a block's copies, over whichever side has fewer terms."""
-    n, k, one = block.copies, block.needed, ring.product([])
-    if n == 1:
-        return unit
-    if 1 < k < n and n > limits.POLYNOMIAL_DEGREE:
-        raise LimitError(f"a formula for k of n copies is limited to {limits.POLYNOMIAL_DEGREE:,} copies")
-    works = ring.reused(unit)
-    fails = ring.total([(1, one), (-1, works)])
-
-    def exactly(j: int) -> Term:
-        return ring.product([ring.power(base, power) for base, power in ((works, j), (fails, n - j)) if power])
-
-    if n - k < k:
-        return ring.total([(math.comb(n, j), exactly(j)) for j in range(k, n + 1)])
-    return ring.total([(1, one), *((-math.comb(n, j), exactly(j)) for j in range(k))])
-
-
-def _nested(structure: Structure, blocks: list[Block], units: list[Any], ring: Expressions, inline: bool) -> Any:
     def build(ring: Expressions) -> Term:
         leaves = [group_form(ring, Term(unit), block) for unit, block in zip(units, blocks)]
-        return structure.fold(leaves, lambda gate, parts: gate.closed_form(ring, parts)) if leaves else ring.product([])
+        return structure.fold(leaves, partial(_gate_form, ring, pivots)) if leaves else ring.product([])
 
     if any(core.terms is None and core.diagram.size > limits.FORMULA_SIZE for core in structure.cores):
-        raise _too_large()
+        raise formula_too_large()
     trial = Expressions()
-    trial.dry_run = True
+    trial.dry_run, trial.inline, ring.inline = True, inline, inline
     whole = build(trial)
-    if inline and (whole.size > limits.FORMULA_SIZE or whole.depth > _INLINE_DEPTH):
+    if inline and (whole.size > limits.FORMULA_SIZE or whole.depth > INLINE_DEPTH):
         raise LimitError(
             "as one expression, the formula would be too large or too deep for sympy",
             "Use rbd.formula(system), which names its subexpressions.",
         )
-    long_run = any(len(module.parts) > 2 * _LONGEST_RUN for module in structure.modules)
+    long_run = any(len(module.parts) > 2 * LONGEST_RUN for module in structure.modules)
     ring.naming = not inline and (
-        long_run or whole.size > max(_READABLE_SIZE, _SIZE_PER_BLOCK * len(units)) or whole.depth > _READABLE_DEPTH
+        long_run or whole.size > max(_READABLE_SIZE, _SIZE_PER_BLOCK * len(units)) or whole.depth > READABLE_DEPTH
     )
     # Sorting and merging operands is most of sympy's cost, and nobody compares formulas this large by eye.
     ring.canonical = trial.operands < _CANONICAL_SIZE
     return build(ring).expression
+
+
+def _gate_form(ring: Expressions, pivots: Pivots | None, gate: Gate, parts: list[Term]) -> Term:
+    if pivots and isinstance(gate, DecisionGate) and (form := shorter_form(pivots, gate, parts)):
+        counts = Counter(_parts_written(form))
+        named = [
+            ring.named(part) if counts[i] > 1 and part.size > _LONGEST_REPEATED else part
+            for i, part in enumerate(parts)
+        ]
+        return written_out(form, ring, named)
+    return gate.closed_form(ring, parts)
+
+
+def _parts_written(form: Form) -> Iterator[int]:
+    if form.kind == PART:
+        yield form.inner[0]
+        return
+    for inner in (*form.inner, *form.inner[:1] * (form.kind == PIVOT)):
+        yield from _parts_written(inner)
+
+
+def shorter_form(pivots: Pivots, gate: DecisionGate, parts: Sequence[Term]) -> Form | None:
+    """The form by pivoting, unless the gate's own is as short."""
+    sizes = tuple(part.size if part.size <= _LONGEST_REPEATED else 1 for part in parts)
+    if (form := pivots.form_of(gate, sizes)) is None:
+        return None
+    if gate.terms is not None:
+        return form if form.size < sum(sizes[i] for term in gate.terms for i in members(term)) else None
+    return form if form.size < 4 * gate.reduced.size else None  # each decision is two branches of two symbols
 
 
 def _expanded(structure: Structure, blocks: list[Block], units: list[Any]) -> Any:

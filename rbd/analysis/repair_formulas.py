@@ -78,7 +78,7 @@ def availability_form(model: Model, expand: bool, method: str) -> ClosedForm:
             alone = mus[name] / (lambdas[name] + mus[name])
             value = _steady(model, process, Structure([name], []), timed) if name in grouped else alone
             definitions.append((form.symbols[name], value))
-    return form._replace(definitions=(*definitions, *form.definitions))
+    return form._replace(definitions=(*definitions, *form.definitions), whole_groups=grouped)
 
 
 def _steady(model: Model, whole: Process, structure: Structure, unknown: Container[str]) -> Any:

@@ -5,6 +5,9 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
+from ..model.model import Model
+from ..model.network import START
+
 
 def block_symbols(names: Iterable[str], stem: str = "P") -> dict[str, Any]:
     """Block x is P_x. A name that is already a valid suffix keeps it; others make way with a number."""
@@ -30,3 +33,14 @@ def _suffix(name: str) -> str:
     # Python reads identifiers in this normal form, so two names that share it would be one symbol.
     plain = "".join(c if f"_{c}".isidentifier() else " " for c in unicodedata.normalize("NFKC", name))
     return "_".join(re.findall(r"\w+", plain)) or "block"
+
+
+def in_diagram_order(model: Model) -> list[str]:
+    """The blocks by their distance from the source, and then as they were written."""
+    names, network = list(model.blocks), model.network
+    order, seen, layer = [], {START}, [START]
+    while layer:
+        order += [names[block] for vertex in layer for block in network.blocks_at(vertex)]
+        layer = sorted({head for vertex in layer for head in network.successors[vertex]} - seen)
+        seen.update(layer)
+    return list(dict.fromkeys(order))

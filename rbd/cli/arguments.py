@@ -36,6 +36,7 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
     "--of-time": (None, "R(t), from the blocks' lifetime laws"),
     "--identical": (None, "give all blocks one reliability, p"),
     "--latex": (None, "print LaTeX"),
+    "--code": ("LANGUAGE", "print functions for R and Q, in python or c"),
     "--count": (None, "only count them"),
     "--max-order": ("N", "only sets of at most N blocks"),
     "--limit": ("N", "list only the N smallest"),
@@ -73,6 +74,10 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
     "--cut": ("N", "highlight the Nth minimal cut"),
     "--logic": (None, "draw the minimal paths as parallel chains"),
     "--fault-tree": (None, "draw it as a fault tree"),
+    "--style": ("STYLE", "rails (boxes on right-angled lines) or graph; by default rails where the diagram reduces"),
+    "--page": ("PAGE", "a4 (the default), letter or none: the page that long chains are folded for"),
+    "--depth": ("N", "how many levels of subsystems to open"),
+    "--watch": (None, "write it again whenever the model is saved"),
     "--top": ("GATE", "a fault tree's top gate, if it has several"),
     "--kind": (
         "KIND",
@@ -95,7 +100,7 @@ COMMANDS = {
     "solve": ("the exact reliability and unreliability", "--time --repair --method"),
     "formula": (
         "the reliability in closed form; blocks need no data",
-        "--expand --identical --of-time --availability --latex --method",
+        "--expand --identical --of-time --availability --latex --code --method",
     ),
     "paths": ("the minimal sets of blocks that make it work", "--count --max-order --limit"),
     "cuts": (
@@ -122,13 +127,16 @@ COMMANDS = {
     "draw": (
         "the annotated diagram, as SVG, PNG, PDF or DOT",
         "!--output --time --availability --repair --importance --by --spof --highlight --path --cut --logic "
-        "--fault-tree",
+        "--fault-tree --style --page --depth --watch",
     ),
     "plot": (
         "curves, importance bars or fits, as SVG, PNG or PDF",
         "!--output --kind --time --availability --repair --by --column --failed --until --sheet",
     ),
-    "report": ("everything in one HTML file that works offline", "!--output --time"),
+    "report": (
+        "everything in one HTML file that works offline, or a workbook with live formulas",
+        "!--output --time --watch",
+    ),
     "check": ("check a model, and show how it was understood", ""),
     "convert": ("write a model as DOT, JSON or Open-PSA XML", "!--output"),
 }

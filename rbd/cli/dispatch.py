@@ -12,6 +12,7 @@ import rbd
 from ..base.errors import InputError, quoted, warn
 from ..formats import files
 from .process import emit, progress
+from .watch import watch
 
 if TYPE_CHECKING:
     from ..markup.result import Result
@@ -29,6 +30,10 @@ class _Answer(NamedTuple):
 
 def perform(arguments: Namespace) -> None:
     options = dict(vars(arguments))
+    if options.pop("watch", False):
+        if "-" in options["files"]:
+            raise InputError("standard input cannot be watched", "Give a file.")
+        watch(lambda: perform(Namespace(**options)), options["output"])
     command, inputs = options.pop("command"), options.pop("files")
     as_json, memory = options.pop("json", False), options.pop("memory", None)
     # Someone who is typing a model in needs no progress line.
@@ -61,10 +66,14 @@ def _answer(command: str, inputs: list[str], options: dict[str, Any]) -> "Result
         return _written(output)
     system = _read_system(inputs[0], reading)
     match command:
-        case "formula" if options.pop("latex", False):
+        case "formula" if "code" in options and "latex" in options:
+            raise InputError("a formula is printed either as code or as LaTeX", "Choose one.")
+        case "formula" if options.pop("latex", False) or "code" in options:
             formula = rbd.formula(system, **options)
             for note in formula.notes:
                 warn(note)
+            if code := formula.code:
+                return _Answer(lambda: code, formula.to_dict, is_source=True)
             return _Answer(formula.latex, lambda: formula.to_dict() | {"latex": formula.latex()}, is_source=True)
         case "paths" | "cuts" if options.pop("count", False):
             listing = getattr(rbd, command)(system, **options | {"limit": 0})

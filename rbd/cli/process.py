@@ -41,7 +41,7 @@ def run(command: Callable[[], object]) -> None:
         _fail(f"a fault in rbd itself: {visible(repr(error))}\n  Please report it; RBD_DEBUG=1 shows where it is.", 1)
 
 
-def _say(text: str) -> None:
+def say(text: str) -> None:
     _Progress.clear()
     with suppress(OSError, AttributeError):
         sys.stderr.write(f"{text}\n")
@@ -49,13 +49,13 @@ def _say(text: str) -> None:
 
 
 def _fail(text: str, status: int) -> NoReturn:
-    _say(f"error: {text}")
+    say(f"error: {text}")
     sys.exit(status)
 
 
 def _show_warning(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
     if issubclass(category, RBDWarning):
-        _say(f"warning: {message}")
+        say(f"warning: {message}")
 
 
 def _interrupt(*_: object) -> NoReturn:

@@ -1,18 +1,20 @@
 """`rbd formula`: the reliability in closed form: nested, expanded, in one p, or in time."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..analysis.closed_forms import closed_form, polynomial_form
 from ..analysis.dependence import dependence_notes, ignored_notes
 from ..analysis.repair_formulas import availability_form
+from ..analysis.source_code import source_code
+from ..analysis.symbols import in_diagram_order
 from ..analysis.understanding import alike_notes, spare_symbol_notes
 from ..base.errors import InputError
 from ..markup.document import Part, Table
 from ..markup.formulas import FormulaPrinter
 from ..markup.result import ReadOnly, Result, remarks
-from ..structure.core_gates import AUTO
+from ..structure.core_gates import AUTO, PATHS
 from ..system import System, model_of
 
 
@@ -26,6 +28,7 @@ class Formula(Result):
         symbols: Each block's symbol.
         coefficients: From p^0 up, if all blocks are alike.
         notes: What the formula leaves out.
+        code: The source of its functions, if that was asked for.
 
     Example:
         >>> rbd.formula(rbd.parallel("a", "b"), identical=True).coefficients
@@ -37,10 +40,14 @@ class Formula(Result):
     symbols: Mapping[str, Any]
     coefficients: tuple[int, ...] | None
     notes: tuple[str, ...] = ()
+    code: str | None = None
     _letter: str = "R"
+    _order: tuple[str, ...] = field(default=(), repr=False)  # of the blocks, in print
 
     def _printer(self) -> FormulaPrinter:
-        return FormulaPrinter({} if self.coefficients else {symbol: name for name, symbol in self.symbols.items()})
+        return FormulaPrinter(
+            {} if self.coefficients else {symbol: name for name, symbol in self.symbols.items()}, self._order
+        )
 
     def latex(self) -> str:
         """The formula in LaTeX.
@@ -52,18 +59,26 @@ class Formula(Result):
             >>> print(rbd.formula(rbd.parallel("a", "b"), identical=True).latex())
             R = 2\\,p - p^{2}
         """
-        latex = self._printer().latex
-        if not self.definitions:
-            return f"{self._letter} = {latex(self.expression)}"
-        lines = [f"{latex(name)} &= {latex(value)} \\\\" for name, value in self.definitions]
-        return "\n".join([r"\begin{aligned}", *lines, f"{self._letter} &= {latex(self.expression)}", r"\end{aligned}"])
+        printer, rows = self._printer(), []
+        for name, value in (
+            *((printer.latex(s), value) for s, value in self.definitions),
+            (self._letter, self.expression),
+        ):
+            first, *rest = printer.latex_lines(value)
+            rows += [f"{name} &= {first}", *(rf"&\quad {{}}{line}" for line in rest)]
+        if len(rows) == 1:
+            return rows[0].replace(" &= ", " = ", 1)
+        return "\n".join([r"\begin{aligned}", " \\\\\n".join(rows), r"\end{aligned}"])
 
     def _lines(self) -> list[tuple[str, str]]:
         text = self._printer().text
         return [(str(name), text(value)) for name, value in (*self.definitions, (self._letter, self.expression))]
 
     def _repr_parts_(self) -> list[Part]:
-        parts: list[Part] = [Table(None, [(f"{name} = {value}",) for name, value in self._lines()])]
+        printer, equations = self._printer(), (*self.definitions, (self._letter, self.expression))
+        parts: list[Part] = [
+            Table(None, [(line,) for name, value in equations for line in printer.text_lines(str(name), value)])
+        ]
         renamed = [(str(s), name) for name, s in self.symbols.items() if s.name not in (f"P_{name}", f"A_{name}", "p")]
         return parts + ([Table(("Symbol", "Block"), renamed)] if renamed else []) + remarks(self.notes)
 
@@ -76,6 +91,7 @@ class Formula(Result):
             "symbols": symbols,
             "notes": list(self.notes),
         }
+        result |= {} if self.code is None else {"code": self.code}
         return result | ({} if self.coefficients is None else {"coefficients": list(self.coefficients)})
 
 
@@ -87,6 +103,7 @@ def formula(
     of_time: bool = False,
     method: str = AUTO,
     availability: bool = False,
+    code: str | None = None,
 ) -> Formula:
     """The reliability in closed form. Blocks need no data.
 
@@ -97,6 +114,7 @@ def formula(
         of_time: Give R(t), from the blocks' lifetime laws.
         method: "auto", "paths" (inclusion-exclusion on the whole diagram) or "decision-diagram".
         availability: Give the steady state, in lambda_x and mu_x, the rates of failure and repair of block x.
+        code: "python" or "c": also give the source of functions for R and for Q.
 
     Returns:
         The formula in P_x, the reliability of block x; or in p; or in t.
@@ -124,5 +142,7 @@ def formula(
         symbols=ReadOnly(form.symbols),
         coefficients=form.coefficients,
         notes=tuple(notes),
+        code=None if code is None else source_code(model, form, code, method, availability),
+        _order=() if expand or method == PATHS else tuple(in_diagram_order(model)),
         _letter="A" if availability else "R",
     )

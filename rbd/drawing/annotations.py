@@ -1,7 +1,7 @@
 """What a drawing says about a model: each block's value, colour and marks, and the caption."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,12 +16,14 @@ from ..analysis.measures import MEASURES, Ranking, single_points_of_failure
 from ..analysis.minimal_sets import listing, minimal_family
 from ..analysis.safety import sil_band
 from ..analysis.snapshots import Snapshot
+from ..analysis.subsystems import Subsystems
 from ..analysis.understanding import irrelevant_blocks
 from ..analysis.views import AVAILABILITY, View
 from ..base import limits
 from ..base.errors import InputError, LimitError
 from ..markup.numbers import count_text, number_text, plural, quantity_text, reliability_text
 from ..model.model import Model
+from ..model.network import END, START
 from ..model.values import whole
 
 _LEGEND_STEPS = 5
@@ -46,6 +48,9 @@ class Annotations:
     highlights_cut: bool = False
     is_logic_diagram: bool = False
     irrelevant: frozenset[str] = frozenset()
+    ranks: dict[str, int] = field(default_factory=dict)  # from 0, for the most important
+    remarks: list[str] = field(default_factory=list)  # on what the picture leaves out
+    own_value: Callable[[Collection[int]], str] = lambda _: ""  # of some vertices, if they are a subsystem
 
 
 def annotate(
@@ -65,10 +70,13 @@ def annotate(
     else:
         when, letter = model.time_or_default(time), "R"
         notes.caption, pairs = _reliability_caption(evaluator, when), _known_pairs(evaluator, when)
-    notes.values = {
-        name: f"{letter} = {number_text(fails, 3) if letter == 'PFD' else reliability_text(works, fails, 3)}"
-        for name, (works, fails) in pairs.items()
-    }
+
+    def value_text(works: float, fails: float) -> str:
+        return f"{letter} = {number_text(fails, 3) if letter == 'PFD' else reliability_text(works, fails, 3)}"
+
+    subsystems, when = Subsystems(model), model.time_or_default(time)
+    notes.own_value = lambda part: value_text(*pair) if (pair := subsystems.figure(part, when, view)) else ""
+    notes.values = {name: value_text(*pair) for name, pair in pairs.items()}
     notes.failure_values = {name: f"q = {number_text(fails, 3)}" for name, (_, fails) in pairs.items()}
     if ranking:
         _colour(notes, ranking)
@@ -138,6 +146,7 @@ def _colour(notes: Annotations, ranking: Ranking) -> None:
         name: _shade(min(1, (score - least) / span)) for name, score in scores.items() if not math.isnan(score)
     }
     notes.scores = {name: f"{MEASURES[ranking.by]} {number_text(score, 3)}" for name, score in scores.items()}
+    notes.ranks = {name: place for place, name in enumerate(scores)}
     notes.legend_title = f"{MEASURES[ranking.by]} importance" + " for availability" * (ranking.basis == AVAILABILITY)
     shares = (step / (_LEGEND_STEPS - 1) for step in range(_LEGEND_STEPS))
     notes.legend = [(_shade(share), number_text(least + share * span, 2)) for share in shares]
@@ -164,3 +173,13 @@ def highlight_blocks(notes: Annotations, model: Model, names: Iterable[Any], pat
 def block_of(model: Model, unit: str) -> str:
     """The block of a member of a minimal set, which may be one of its copies."""
     return unit if unit in model.blocks else unit.rpartition("[")[0]
+
+
+def highlighted_vertices(model: Model, notes: Annotations) -> set[int]:
+    """Those on the routes that the highlighted blocks keep open."""
+    chosen = {number for number, name in enumerate(model.blocks) if name in notes.highlighted}
+    if not chosen or notes.highlights_cut:
+        return set()
+    network = model.network
+    inner = sorted(set(network.live(lambda vertex: chosen.issuperset(network.blocks_at(vertex)))) - {START, END})
+    return {inner[vertex - 2] for vertex in network.part(inner).useful() if vertex > END}

@@ -7,20 +7,14 @@ from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
-from ..formats.dot.writer import quote
-from .layout import point_text, render
-from .shapes import FONT, INK
+from .layout import POINTS_PER_INCH, point_text, render, statement
+from .shapes import FONT, FRAME, INK
 
-_POINTS_PER_INCH = 72
 _ANCHOR = {"shape": "point", "width": "0.01", "style": "invis"}
 
 
 def _place(point: complex) -> str:
     return point_text(point.conjugate())
-
-
-def _statement(head: str, style: Mapping[str, Any]) -> str:
-    return f"{head} [{', '.join(f'{key}={quote(value)}' for key, value in style.items())}]"
 
 
 class Canvas:
@@ -30,7 +24,7 @@ class Canvas:
 
     def shape(self, centre: complex, size: complex, style: Mapping[str, Any]) -> None:
         """Later shapes lie over earlier ones."""
-        inches = size / _POINTS_PER_INCH
+        inches = size / POINTS_PER_INCH
         place = {
             "pos": _place(centre),
             "width": f"{inches.real:.3f}",
@@ -38,7 +32,7 @@ class Canvas:
             "fixedsize": "true",
         }
         self._statements.append(
-            _statement(f"s{len(self._statements)}", {"fontname": FONT, "label": "", **style, **place})
+            statement(f"s{len(self._statements)}", {"fontname": FONT, "label": "", **style, **place})
         )
         self._corners += [centre - size / 2, centre + size / 2]
 
@@ -47,15 +41,26 @@ class Canvas:
 
     def curve(self, points: Sequence[complex], **style: str) -> None:
         """A start, and then two control points and an end for each Bézier piece."""
-        self._statements.append(_statement("a -- b", {"color": INK, **style, "pos": " ".join(map(_place, points))}))
+        self._statements.append(statement("a -- b", {"color": INK, **style, "pos": " ".join(map(_place, points))}))
         self._corners += points
+
+    def arrow(self, points: Sequence[complex], tip: complex, back: complex | None = None, **style: str) -> None:
+        """A curve with a head from its end to `tip`, and perhaps one from its start to `back`."""
+        heads = [f"e,{_place(tip)}"] if back is None else [f"s,{_place(back)}", f"e,{_place(tip)}"]
+        place = {"pos": " ".join([*heads, *map(_place, points)]), "dir": "forward" if back is None else "both"}
+        self._statements.append(statement("a -- b", {"color": INK, "arrowsize": "0.6", **style, **place}))
+
+    def frame(self, corner: complex, size: complex) -> None:
+        self.line(corner, corner + size.real, corner + size, corner + size.imag * 1j, corner, color=FRAME)
 
     def line(self, *points: complex, **style: str) -> None:
         self.curve([points[0], *(point for a, b in pairwise(points) for point in (a, b, b))], **style)
 
-    def rendered(self, form: str) -> bytes:
+    def rendered(self, form: str, most: complex | None = None) -> bytes:
+        """It shrinks to the `most` size."""
         across, down = ([getattr(corner, part) for corner in self._corners] for part in ("real", "imag"))
         ends = zip("ab", (complex(min(across), min(down)), complex(max(across), max(down))))
-        anchors = [_statement(name, _ANCHOR | {"pos": _place(point)}) for name, point in ends]
+        anchors = [statement(name, _ANCHOR | {"pos": _place(point)}) for name, point in ends]
+        anchors += [f'size="{point_text(most / POINTS_PER_INCH)}"'] if most else []
         dot = "\n".join(["graph {", "pad=0.2; splines=true; outputorder=edgesfirst", *anchors, *self._statements, "}"])
         return render(dot, "nop2", form)

@@ -1,22 +1,21 @@
 """Assemble the annotated diagram with pydot."""
 
-import re
 from collections import Counter
+from collections.abc import Iterator
 from itertools import count
 from typing import Any
 
 import pydot
 
+from ..analysis.subsystems import Subsystems
 from ..formats.dot.writer import quote
 from ..model import vocabulary
 from ..model.description import Attributes, Subgraph, setting
 from ..model.model import Model
-from ..model.network import END, START
-from . import labels, layout, shapes
-from .annotations import Annotations
+from . import labels, layout, network_layout, shapes
+from .annotations import Annotations, highlighted_vertices
 from .shapes import Style
 
-_COLOUR = re.compile(r"#[0-9a-fA-F]{6}(?:[0-9a-fA-F]{2})?|[a-zA-Z]{3,24}[0-9]{0,3}")
 _MANY_EDGES = 250  # past this, Graphviz's full search takes many seconds
 
 
@@ -31,16 +30,21 @@ class DotPicture:
         self.names = {node: quote(node) if real_names else f"n{vertex}" for node, vertex in self.vertices.items()}
         self.blocks_by_id: dict[str, list[str]] = {}  # for each SVG element, its block and its common cause
         self.subgraph_numbers = count()
-        self.is_network = not description.directed and not description.subgraphs
+        self.routes_by_id: dict[str, list[list[int]]] = {}  # it is live if a vertex of each list is on a live route
+        self.subsystems = Subsystems(model)
+        self.given_places = None if description.subgraphs else network_layout.given_places(description)
+        self.is_network = bool(self.given_places) or (is_network(model) and not description.subgraphs)
         name = quote(description.name) if real_names and description.name else '""'
         self.graph = pydot.Dot(name, graph_type="digraph" if description.directed else "graph")
         _styled(self.graph, self._graph_style())
         self.node_styles = {node: self._node_style(node, attributes) for node, attributes in description.nodes.items()}
-        self.places = self._network_places() if self.is_network else {}
+        edges = list(self._edges())
+        if self.is_network:
+            self._place_network(edges)
         for node, style in self.node_styles.items():
-            place = {"pos": layout.point_text(self.places[node])} if self.places else {}
-            self.graph.add_node(_styled(pydot.Node(self.names[node]), style | place))
-        self._add_edges()
+            self.graph.add_node(_styled(pydot.Node(self.names[node]), style))
+        for tail, head, style in edges:
+            self.graph.add_edge(_styled(pydot.Edge(self.names[tail], self.names[head]), style))
         for subgraph in description.subgraphs:
             self._add_subgraph(self.graph, subgraph)
         self.dot: str = self.graph.to_string()
@@ -50,8 +54,7 @@ class DotPicture:
 
     def _carried(self, attributes: Attributes, place: str, title: list[str]) -> dict[str, Any]:
         """What of the user's attributes goes on: plain colours, and for a DOT file, the model's own."""
-        colours = ((key, setting(attributes, key)) for key in ("color", "fillcolor", "bgcolor"))
-        kept = {key: value for key, value in colours if _COLOUR.fullmatch(str(value or ""))}
+        kept: dict[str, Any] = shapes.plain_colours(attributes)
         if self.real_names:
             kept |= {vocabulary.canonical(k): v for k, v in attributes.items() if vocabulary.is_ours(k, place)}
             kept[vocabulary.SAVED_LABEL] = labels.saved(title)
@@ -59,8 +62,7 @@ class DotPicture:
 
     def _identified(self, identifier: str, block: str | None) -> Style:
         if block is not None:
-            group = self.model.blocks[block].ccf
-            self.blocks_by_id[identifier] = [block] if group is None else [block, self.model.common_causes[group]]
+            self.blocks_by_id[identifier] = shapes.with_cause(self.model, block)
         return {"id": identifier}
 
     def _graph_style(self) -> Style:
@@ -81,22 +83,24 @@ class DotPicture:
         title, vertex = labels.user_lines(setting(attributes, "label"), node), self.vertices[node]
         style = shapes.NODE | self._carried(attributes, "node", title)
         style |= self.shapes.node(node, title, len(self.model.network.predecessors[vertex]))
+        self.routes_by_id[f"n{vertex}"] = [[vertex]]
         return style | self._identified(f"n{vertex}", self.model.node_blocks.get(node))
 
-    def _network_places(self) -> dict[str, complex]:
-        sizes = {node: labels.rough_size(style.get("label", "")) for node, style in self.node_styles.items()}
-        length = max(size.real for size in sizes.values()) + (110 if self.model.link_blocks else 50)
-        edges = [(tail, head) for tail, head, _ in self.description.edges]
-        return layout.spread_out(sizes, edges, self.model.source, self.model.sink, length)
-
-    def _nodes_on_highlighted_path(self) -> set[str]:
-        chosen = {number for number, name in enumerate(self.model.blocks) if name in self.notes.highlighted}
-        if not chosen or self.notes.highlights_cut:
-            return set()
-        network = self.model.network
-        inner = sorted(set(network.live(lambda vertex: chosen.issuperset(network.blocks_at(vertex)))) - {START, END})
-        useful = {inner[vertex - 2] for vertex in network.part(inner).useful() if vertex > END}
-        return {node for node, vertex in self.vertices.items() if vertex in useful}
+    def _place_network(self, edges: list[tuple[str, str, Style]]) -> None:
+        texts = [{"shape": "plain", "fontname": shapes.FONT, "label": style.get("label", "")} for *_, style in edges]
+        boxes = layout.measured([*self.node_styles.values(), *texts])
+        sizes, directed = dict(zip(self.node_styles, boxes)), self.description.directed
+        links = [
+            network_layout.Link(tail, head, size * ("label" in style), directed and style.get("dir") != "both")
+            for (tail, head, style), size in zip(edges, boxes[len(sizes) :])
+        ]
+        ends = [link[:2] for link in links]
+        places = self.given_places or network_layout.spread_out(sizes, ends, self.model.source, self.model.sink)
+        places, routes = network_layout.arranged(places, sizes, links)
+        for node, style in self.node_styles.items():
+            style["pos"] = layout.point_text(places[node])
+        for (*_, style), route in zip(edges, routes):
+            style |= route | ({"dir": "none"} if style.get("dir") == "both" else {})
 
     def _edge_style(self, position: int, attributes: Attributes) -> Style:
         block, title = self.model.link_blocks.get(position), labels.user_lines(setting(attributes, "label"), "")
@@ -110,13 +114,12 @@ class DotPicture:
             style | self.shapes.link(block, title, repeat) | ({"name": block} if self.real_names and not repeat else {})
         )
 
-    def _add_edges(self) -> None:
+    def _edges(self) -> Iterator[tuple[str, str, Style]]:
         model, edges = self.model, self.description.edges
         one_way = [edge for position, edge in enumerate(edges) if model.directions.get(position) != "both"]
         ranked = {tail for tail, _, _ in one_way} & {head for _, head, _ in one_way}
         outputs, inputs = Counter(edge[0] for edge in edges), Counter(edge[1] for edge in edges)
-        twins, lit = Counter(frozenset(edge[:2]) for edge in edges), self._nodes_on_highlighted_path()
-        twins_drawn: Counter[frozenset[str]] = Counter()
+        lit = highlighted_vertices(model, self.notes)
         plain_drawn: Counter[tuple[str, str, bool]] = Counter()
         for position, (tail, head, attributes) in enumerate(edges):
             style, direction = self._edge_style(position, attributes), model.directions.get(position)
@@ -130,20 +133,19 @@ class DotPicture:
                 style |= {"dir": "both", "constraint": "false" if {tail, head} <= ranked else "true"}
             elif self.description.directed:
                 style |= self._arrow_style(tail, head)
-            if self.places and tail != head:
-                twins_drawn[ends := frozenset((tail, head))] += 1
-                style |= layout.route(self.places, tail, head, twins_drawn[ends] - (twins[ends] + 1) / 2)
+            ends, link = [self.vertices[tail], self.vertices[head]], self.subsystems.link_vertex.get(position)
+            self.routes_by_id[style["id"]] = [[vertex] for vertex in (*ends, link) if vertex]
             if outputs[tail] == inputs[head] == 1:
                 style["weight"] = "20"  # keeps a chain straight
-            if position not in model.link_blocks and {tail, head} <= lit:
+            if position not in model.link_blocks and lit.issuperset(ends):
                 style |= {"color": shapes.ACCENT, "penwidth": "2.2"}
-            self.graph.add_edge(_styled(pydot.Edge(self.names[tail], self.names[head]), style))
+            yield tail, head, style
 
     def _arrow_style(self, tail: str, head: str) -> Style:
         """Out of a box's right side and into the next one's left, as engineers draw them."""
         tail_shape, head_shape = (self.node_styles[node]["shape"] for node in (tail, head))
         style = {"arrowhead": "none"} if head_shape == "point" else {}
-        if not self.model.has_one_way_loop:
+        if not (self.model.has_one_way_loop or self.is_network):
             style |= {"tailport": "e"} if tail_shape.startswith("box") else {}
             style |= {"headport": "w"} if head_shape.startswith("box") else {}
         return style
@@ -153,7 +155,7 @@ class DotPicture:
         drawn = pydot.Subgraph(quote(subgraph.name) if self.real_names and subgraph.name else identifier)
         if subgraph.is_cluster:
             title = labels.user_lines(setting(subgraph.attributes, "label"), subgraph.name)
-            label = labels.stack(labels.line(text, 11) for text in title) if title else ""
+            label = shapes.frame_label(title, self.notes.own_value(self.subsystems.vertices_in(subgraph)))
             style = shapes.CLUSTER | self._carried(subgraph.attributes, "graph", title)
             _styled(drawn, style | {"label": label, "cluster": "true", "id": identifier, "margin": "12"})
         elif setting(subgraph.attributes, "rank") == "same":
@@ -169,3 +171,9 @@ def _styled(element: Any, style: Attributes) -> Any:
     for key, value in style.items():
         element.set(key, quote(value))
     return element
+
+
+def is_network(model: Model) -> bool:
+    """Whether most of its links work both ways, so that it has no flow from left to right."""
+    two_way = sum(direction == "both" for direction in model.directions.values())
+    return not model.description.directed or 2 * two_way > len(model.description.edges)

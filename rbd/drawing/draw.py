@@ -7,14 +7,13 @@ from ..analysis.evaluator import Evaluator
 from ..analysis.figures import basis_of, figure_view
 from ..analysis.measures import rank
 from ..analysis.views import RELIABILITY
-from ..base import limits
-from ..base.errors import InputError, LimitError, blaming
+from ..base.errors import InputError, blaming
 from ..formats import files
-from ..model.model import Model
 from .annotations import annotate, highlight_blocks, repaired_caption
 from .dot_picture import DotPicture
 from .fault_tree import FaultTreePicture
 from .logic_diagram import annotations_for_units, logic_model
+from .looks import Look
 
 
 def draw(
@@ -31,6 +30,9 @@ def draw(
     logic: bool,
     fault_tree: bool,
     repair: bool,
+    style: str | None,
+    page: str,
+    depth: int | None,
 ) -> None:
     model, form = evaluator.model, files.ending(path, ("svg", "png", "pdf", "dot", "gv"))
     as_dot = form in ("dot", "gv")
@@ -39,7 +41,9 @@ def draw(
         shown = logic_model(model) if logic else model
         if fault_tree and (logic or as_dot):
             raise InputError("--fault-tree goes neither with --logic nor into a DOT file", "Write SVG, PNG or PDF.")
-        check_drawable(shown)
+        if as_dot and (style == "rails" or depth is not None):
+            raise InputError("a DOT file holds the whole graph, for Graphviz to lay out", "Write SVG, PNG or PDF.")
+        look = None if fault_tree else Look(shown, "graph" if as_dot else style, page, depth)
         basis = basis_of(repair, availability)
         lead = repaired_caption(evaluator, time) if repair else ""
         view = figure_view(evaluator, basis, time) if importance or basis != RELIABILITY else None
@@ -48,26 +52,13 @@ def draw(
         one = isinstance(highlight, str) or not isinstance(highlight, Iterable) or str(highlight) in model.blocks
         names = [highlight] if one else highlight
         highlight_blocks(notes, model, names, highlight_path, highlight_cut)
-        if fault_tree:
+        notes = annotations_for_units(notes, model, shown) if logic else notes
+        if look is None:
             content: str | bytes = FaultTreePicture(model, notes).rendered(form)
         else:
-            picture = DotPicture(
-                shown, annotations_for_units(notes, model, shown) if logic else notes, real_names=as_dot
-            )
-            content = picture.dot if as_dot else picture.rendered(form)
+            content = DotPicture(shown, notes, real_names=True).dot if as_dot else look.rendered(notes, form)
     files.write_file(path, content, *model.inputs)
 
 
 def plain_svg(evaluator: Evaluator) -> str:
-    check_drawable(evaluator.model)
-    return DotPicture(evaluator.model, annotate(evaluator)).rendered("svg").decode()
-
-
-def check_drawable(model: Model) -> None:
-    nodes, edges = len(model.description.nodes), len(model.description.edges)
-    if nodes > limits.DRAWN_NODES or edges > limits.DRAWN_EDGES:
-        raise LimitError(
-            f"a drawing is limited to {limits.DRAWN_NODES:,} nodes and {limits.DRAWN_EDGES:,} edges, "
-            f"and this diagram has {nodes:,} and {edges:,}",
-            "Draw a subsystem, or give identical units as copies=N. 'rbd importance' needs no picture.",
-        )
+    return Look(evaluator.model).rendered(annotate(evaluator), "svg").decode()

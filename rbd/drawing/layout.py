@@ -1,24 +1,28 @@
 """Run Graphviz, from pygraphviz's wheel, on DOT text that rbd has built."""
 
-import cmath
+import json
 import os
 import re
+import subprocess
+import sys
 import tempfile
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from itertools import combinations
 from typing import IO, Any
 
 from ..base.errors import RBDError
-from ..base.runtime import foreign_call, owns_process, process_state
+from ..base.runtime import foreign_call, owns_process, process_state, progress_listener, report_progress
+from ..formats.dot.writer import quote
 
+POINTS_PER_INCH = 72
+_QUICK_TEXT = 50_000  # characters of DOT: about a hundred blocks, which take well under a second
 _LARGEST_PICTURE = 12_000  # pixels on a side
 _REMARK = re.compile(rb"\s*$|Fontconfig |Warning: |libpath/|.*(?:Pango|GLib)[\w-]*-(?:WARNING|CRITICAL)")
 
 
 @contextmanager
-def _graphviz() -> Iterator[Any]:
+def graphviz() -> Iterator[Any]:
     """Graphviz and its font library remark on things that no user can mend, some straight to standard error."""
     import pygraphviz
 
@@ -49,7 +53,19 @@ def _pass_on(held: IO[bytes], saved: int) -> None:
 
 
 def render(dot: str, engine: str, form: str) -> bytes:
-    with _graphviz() as pygraphviz:
+    """Graphviz stops every thread while it works, so where progress is shown, long work goes to another process."""
+    if not (progress_listener.get() and owns_process.get() and engine == "dot" and len(dot) > _QUICK_TEXT):
+        return render_here(dot, engine, form)
+    report_progress("Graphviz is laying out the diagram")
+    line = [sys.executable, "-P", "-m", f"{__package__}.layout_process", engine, form]
+    done = subprocess.run(line, input=dot.encode(errors="replace"), capture_output=True)
+    if done.returncode:
+        raise RBDError("Graphviz could not draw the diagram", "Write a .dot file instead.")
+    return done.stdout
+
+
+def render_here(dot: str, engine: str, form: str) -> bytes:
+    with graphviz() as pygraphviz:
         graph = pygraphviz.AGraph(string=dot)
         if form == "png":
             inches = _LARGEST_PICTURE // 144
@@ -62,55 +78,20 @@ def render(dot: str, engine: str, form: str) -> bytes:
             graph.close()
 
 
-def spread_out(
-    sizes: Mapping[str, complex], edges: Iterable[tuple[str, str]], source: str, sink: str, link_length: float
-) -> dict[str, complex]:
-    """Places, in points, for a two-way network: a stress layout, turned so that it runs from left to right."""
-    number = {name: str(i) for i, name in enumerate(sizes)}
-    with _graphviz() as pygraphviz:
-        graph = pygraphviz.AGraph(strict=True)
-        graph.add_nodes_from(number.values(), label="", width="0.01", height="0.01")
-        graph.add_edges_from((number[a], number[b]) for a, b in edges if a != b)
-        graph.graph_attr.update(model="circuit" if len(sizes) < 8 else "shortpath", start="1", epsilon="0.00001")
-        graph.layout("neato")
-        places = {name: _point(graph.get_node(number[name]).attr["pos"]) for name in sizes}
-        graph.close()
-    lengths = sorted(abs(places[a] - places[b]) for a, b in edges if a != b)
-    turn = cmath.rect(link_length / (lengths[len(lengths) // 2] or 1), -cmath.phase(places[sink] - places[source]))
-    places = {name: place * turn for name, place in places.items()}
-    _push_apart(places, sizes)
-    return places
-
-
-def route(places: Mapping[str, complex], tail: str, head: str, bow: float) -> dict[str, str]:
-    """A link with its label upon it, bowed to one side if it has twins; nothing if Graphviz must find a way round."""
-    start, end = places[tail], places[head]
-    along = end - start or 1
-    others = ((place - start) / along for name, place in places.items() if name not in (tail, head))
-    if not bow and any(0 < point.real < 1 and abs(point.imag * along) < 45 for point in others):
-        return {}
-    aside = 56j * bow * along / abs(along) * (1 if tail < head else -1)
-    points = start, start + along / 4 + aside, end - along / 4 + aside, end
-    return {"pos": " ".join(map(point_text, points)), "lp": point_text((start + end) / 2 + 0.75 * aside)}
-
-
 def point_text(place: complex) -> str:
     return f"{place.real:.1f},{place.imag:.1f}"
 
 
-def _point(text: Any) -> complex:
+def point_of(text: Any) -> complex:
     return complex(*map(float, text.split(",")))
 
 
-def _push_apart(places: dict[str, complex], sizes: Mapping[str, complex]) -> None:
-    for _ in range(60 if len(places) < 300 else 5):
-        moved = False
-        for a, b in combinations(places, 2):
-            gap, room = places[b] - places[a] or 1j, (sizes[a] + sizes[b]) / 2 + 30 + 30j
-            crowding = max(abs(gap.real) / room.real, abs(gap.imag) / room.imag)
-            if crowding < 0.99:
-                step, moved = gap * (1 / crowding - 1) / 2, True
-                places[a] -= step
-                places[b] += step
-        if not moved:
-            return
+def statement(head: str, style: Mapping[str, Any]) -> str:
+    return f"{head} [{', '.join(f'{key}={quote(value)}' for key, value in style.items())}]"
+
+
+def measured(styles: Sequence[Mapping[str, Any]]) -> list[complex]:
+    """The width and height, in points, that Graphviz gives a node of each style."""
+    nodes = (statement(f"n{i}", {**style, "pos": "0,0"}) for i, style in enumerate(styles))
+    found = json.loads(render_here("\n".join(["graph {", *nodes, "}"]), "nop2", "json0")).get("objects", [])
+    return [POINTS_PER_INCH * complex(float(node["width"]), float(node["height"])) for node in found]

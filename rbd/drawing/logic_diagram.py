@@ -59,4 +59,5 @@ def annotations_for_units(notes: Annotations, model: Model, logic: Model) -> Ann
         highlighted=frozenset(unit for unit, block in blocks.items() if block in notes.highlighted),
         fills={unit: notes.fills[block] for unit, block in blocks.items() if block in notes.fills},
         is_logic_diagram=True,
+        own_value=lambda _: "",
     )

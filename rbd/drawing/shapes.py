@@ -1,9 +1,12 @@
 """How each thing in a diagram looks, as Graphviz attributes."""
 
 import re
+from collections.abc import Sequence
 from typing import TypeAlias
 
 from ..base.errors import listed
+from ..markup.result import sentence
+from ..model.description import Attributes, setting
 from ..model.model import Model
 from .annotations import Annotations
 from .labels import MUTED, line, stack, swatches
@@ -11,11 +14,12 @@ from .labels import MUTED, line, stack, swatches
 Style: TypeAlias = dict[str, str]
 
 FONT = "Helvetica,Arial,sans-serif"
-INK, ALARM, ACCENT, SHARED = "#30363d", "#b3261e", "#0b62a4", "#6a3d9a"
+INK, ALARM, ACCENT, SHARED, FRAME = "#30363d", "#b3261e", "#0b62a4", "#6a3d9a", "#9aa4af"
 NODE = {"fontname": FONT, "style": "filled", "fillcolor": "#f3f6f9", "color": INK, "width": "0.3", "height": "0.3"}
 EDGE = {"fontname": FONT, "color": INK, "arrowsize": "0.6"}
-CLUSTER = {"style": "rounded", "color": "#9aa4af", "bgcolor": "#fafbfc", "labeljust": "l", "labelloc": "t"}
+CLUSTER = {"style": "rounded", "color": FRAME, "bgcolor": "#fafbfc", "labeljust": "l", "labelloc": "t"}
 _CAPTION_WIDTH, _MOST_CAUSES = 120, 8
+_COLOUR = re.compile(r"#[0-9a-fA-F]{6}(?:[0-9a-fA-F]{2})?|[a-zA-Z]{3,24}[0-9]{0,3}")
 
 
 class Shapes:
@@ -33,6 +37,7 @@ class Shapes:
             text = "Minimal paths. A dashed block is one drawn again, not a second one."
             rows.append(line(text, width=_CAPTION_WIDTH))
         rows += [self._common_cause(*pair) for pair in list(self.model.common_causes.items())[:_MOST_CAUSES]]
+        rows += [line(sentence(text), width=_CAPTION_WIDTH) for text in notes.remarks]
         if notes.highlight_title:
             rows.append(line(f"In blue: {notes.highlight_title}", colour=ACCENT))
         if notes.legend:
@@ -51,25 +56,24 @@ class Shapes:
         model = self.model
         k, terminal = model.votes.get(node), node in (model.source, model.sink)
         if node in model.node_blocks:
-            return self._block(node, title, [line(f"needs {k} of its {inputs} inputs")] if k else [])
+            name = model.node_blocks[node]
+            return self.block(name, title, name != node, [line(f"needs {k} of its {inputs} inputs")] if k else [])
         if k:
             names = title or ([node] if terminal else [])
             label = stack([line(f"{k}/{inputs}", 11, "black", bold=True), *(line(text, 8) for text in names)])
             return {"shape": "circle", "label": label, "margin": "0.01", "fillcolor": "white"}
         if terminal:
-            label = stack(line(text, 10, "white", bold=True) for text in title or [node])
-            return {"shape": "box", "style": "rounded,filled", "fillcolor": INK, "label": label, "margin": "0.07,0.04"}
+            return terminal_style(title or [node])
         if title or model.link_blocks:  # a site in a network, whose name matters
             label = stack(line(text, 9, "black") for text in title or [node])
             return {"shape": "ellipse", "label": label, "margin": "0.02", "fillcolor": "white", "junction": "true"}
         return {"shape": "point", "width": "0.09", "height": "0.09", "fillcolor": INK}
 
-    def _block(self, node: str, title: list[str], more_lines: list[str]) -> Style:
-        name = self.model.node_blocks[node]
+    def block(self, name: str, title: list[str], repeat: bool, more_lines: Sequence[str] = ()) -> Style:
         block = self.model.blocks[name]
         stacked = block.units[0] > 1
         style = {
-            "label": stack(self._lines(name, title, node != name, 12) + more_lines),
+            "label": stack([*self._lines(name, title, repeat, 12), *more_lines]),
             "shape": "box3d" if stacked else "box",
             "style": ("filled" if stacked else "filled,rounded") + (",dashed" if name in self.repeated else ""),
             "margin": "0.14,0.07",
@@ -114,3 +118,25 @@ def outline(name: str, notes: Annotations) -> Style:
     if name in notes.highlighted:
         return {"color": ACCENT, "penwidth": "3"}
     return {"color": ALARM, "penwidth": "3"} if name in notes.single_points else {}
+
+
+def terminal_style(title: list[str]) -> Style:
+    label = stack(line(text, 10, "white", bold=True) for text in title)
+    return {"shape": "box", "style": "rounded,filled", "fillcolor": INK, "label": label, "margin": "0.07,0.04"}
+
+
+def frame_label(title: list[str], value: str) -> str:
+    rows = [line(text, 11) for text in title]
+    if value:
+        rows = [*rows[:-1], "".join([*rows[-1:], line(f"\xa0 {value}" if rows else value, 11, "black")])]
+    return stack(rows) if rows else ""
+
+
+def plain_colours(attributes: Attributes) -> Style:
+    colours = ((key, setting(attributes, key)) for key in ("color", "fillcolor", "bgcolor"))
+    return {key: value for key, value in colours if _COLOUR.fullmatch(str(value or ""))}
+
+
+def with_cause(model: Model, block: str) -> list[str]:
+    group = model.blocks[block].ccf
+    return [block] if group is None else [block, model.common_causes[group]]

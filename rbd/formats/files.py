@@ -5,7 +5,9 @@ import os
 import re
 import stat
 import sys
+from collections.abc import Callable
 from contextlib import suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
@@ -22,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _unfinished: set[Path] = set()
+reading_listener: ContextVar[Callable[[str], None] | None] = ContextVar("reading", default=None)
 
 
 class Text(NamedTuple):
@@ -31,6 +34,8 @@ class Text(NamedTuple):
 
 def read_bytes(path: FilePath) -> bytes:
     """Read a file, or standard input for "-"."""
+    if listener := reading_listener.get():
+        listener(display_name(path))
     with blaming(display_name(path)):
         try:
             if path == "-":

@@ -4,12 +4,16 @@ sympy's printers are kept for everything but sums and products, where they are s
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from .document import Math
 from .escapes import escape_html, escape_latex
 from .numbers import natural_key
+
+_LONGEST_PIECE = 30  # characters; a product longer than this may break too
+_TEXT_WIDTH, _LATEX_WIDTH = 100, 80  # characters on a line; subscripts are small, so that many fit a page
 
 
 class _Printed(NamedTuple):
@@ -43,6 +47,24 @@ class _Notation:
     def other(self, expression: Any) -> str:
         return str(expression)
 
+    def width(self, piece: str) -> int:
+        return len(piece)
+
+    def lines(self, expression: Any, width: int) -> list[str]:
+        """Each is filled, and then broken where the fewest brackets are open in its second half."""
+        lines, pieces, depth = [], self.print(expression).pieces, 0
+        line: list[tuple[int, int, str]] = []  # the depth before each piece, its width, and the piece
+        for piece in pieces:
+            line.append((2 * depth + (not piece.startswith((self.plus, self.minus))), self.width(piece), piece))
+            depth += piece.count("(") - piece.count(")")
+            ends = list(accumulate(entry[1] for entry in line))
+            if ends[-1] > width and len(line) > 1:
+                late = [i for i in range(1, len(line)) if ends[i - 1] > width / 2] or [len(line) - 1]
+                cut = min(late, key=lambda i: (line[i][0], -i))
+                lines.append("".join(entry[2] for entry in line[:cut]))
+                line = line[cut:]
+        return [*lines, "".join(entry[2] for entry in line)]
+
     def print(self, expression: Any) -> _Printed:
         if expression.is_Symbol:
             return _Printed([self.symbol(expression)], (1, (self.rank.get(expression, len(self.rank)),)))
@@ -62,6 +84,8 @@ class _Notation:
         return _Printed([self.other(expression)], order, is_sum=_is_negative(expression))
 
     def _sum(self, terms: Any) -> _Printed:
+        if len(terms) == 2 and (pivoted := self._pivoted(*terms) or self._pivoted(*terms[::-1])):
+            return pivoted
         signed = []
         for term in terms:
             negative = _is_negative(term)
@@ -85,14 +109,30 @@ class _Notation:
         first = min((order[1] for order, _, _ in signed if order[1]), default=())
         return _Printed(pieces, (max(order[0] for order, _, _ in signed), first), is_sum=True)
 
-    def _product(self, factors: Any) -> _Printed:
-        printed = sorted(map(self.print, factors), key=lambda factor: (factor.order[1], factor.order[0]))
+    def _pivoted(self, first: Any, second: Any) -> _Printed | None:
+        """x*A + (1 - x)*B, in that order."""
+        if not (first.is_Mul and second.is_Mul) or _is_negative(first) or _is_negative(second):
+            return None
+        for rest in second.args:
+            if rest.is_Add and len(rest.args) == 2 and rest.args[0] == 1 and rest.args[1].args[:1] == (-1,):
+                pivot = rest.args[1].args[1:]
+                if set(pivot) < set(first.args):
+                    works, fails = self._product(first.args, pivot), self._product(second.args, (rest,))
+                    order = max(works.order[0], fails.order[0]), (min(works.order[1] + fails.order[1], default=0),)
+                    return _Printed(works.pieces + _between(self.plus, fails.pieces, ""), order, is_sum=True)
+        return None
+
+    def _product(self, factors: Any, leading: Sequence[Any] = ()) -> _Printed:
+        ranked = [(factor not in leading, self.print(factor)) for factor in factors]
+        printed = [
+            factor for _, factor in sorted(ranked, key=lambda pair: (pair[0], pair[1].order[1], pair[1].order[0]))
+        ]
         pieces: list[str] = []
         for factor in printed:
             more = self.bracketed(factor.pieces) if factor.is_sum else factor.pieces
             if not pieces:
                 pieces = list(more)
-            elif factor.is_sum or len(pieces[-1]) > 300:
+            elif factor.is_sum or self.width(pieces[-1]) > _LONGEST_PIECE:
                 pieces += _between(self.times, more, "")
             else:
                 pieces[-1] += self.times + more[0]
@@ -134,6 +174,9 @@ class _Latex(_Notation):
     def power(self, base: str, exponent: Any) -> str:
         return f"{base}^{{{exponent}}}"
 
+    def width(self, piece: str) -> int:
+        return len(re.sub(r"\\[a-zA-Z]+|[\\{}_^]", "", piece)) + piece.count("P_")
+
     def other(self, expression: Any) -> str:
         import sympy
 
@@ -155,6 +198,9 @@ class _MathML(_Notation):
         subscript = f"<mtext>{escape_html(self.blocks.get(symbol, index))}</mtext>"
         return f"<msub><mi>{stem}</mi>{subscript}</msub>" if index else f"<mi>{stem}</mi>"
 
+    def width(self, piece: str) -> int:
+        return len(re.sub("<[^>]*>", "", piece))
+
     def integer(self, value: Any) -> str:
         return f"<mn>{value}</mn>"
 
@@ -169,8 +215,13 @@ class _MathML(_Notation):
 
 
 class FormulaPrinter:
-    def __init__(self, blocks: Mapping[Any, str]) -> None:
-        rank = {symbol: i for i, symbol in enumerate(sorted(blocks, key=lambda symbol: natural_key(symbol.name)))}
+    def __init__(self, blocks: Mapping[Any, str], order: Sequence[str] = ()) -> None:
+        """Symbols follow the `order` of their blocks if there is one, and else that of their names."""
+        place = {name: i for i, name in enumerate(order)}
+        symbols = sorted(
+            blocks, key=lambda s: (place[blocks[s]], []) if blocks[s] in place else (len(place), natural_key(s.name))
+        )
+        rank = {symbol: i for i, symbol in enumerate(symbols)}
         self._text, self._mathml = _Notation(blocks, rank), _MathML(blocks, rank)
         self._latex = _Latex(blocks, rank)
         # For the symbols printed so far whose LaTeX needs another spelling inside Markdown.
@@ -181,6 +232,13 @@ class FormulaPrinter:
 
     def latex(self, expression: Any) -> str:
         return "".join(self._latex.print(expression).pieces)
+
+    def text_lines(self, name: str, expression: Any) -> list[str]:
+        first, *rest = self._text.lines(expression, _TEXT_WIDTH - len(name) - 3)
+        return [f"{name} = {first}", *(" " * (len(name) + 3) + line.lstrip() for line in rest)]
+
+    def latex_lines(self, expression: Any) -> list[str]:
+        return self._latex.lines(expression, _LATEX_WIDTH)
 
     def math(self, expression: Any) -> Math:
         return Math(self.text(expression), tuple(self._latex.print(expression).pieces))

@@ -37,7 +37,8 @@ _OURS = {
 JSON_PARTS = ("nodes", "edges", "links", "structure", "subgraphs")
 # A drawn diagram keeps its author's label here, since `label` then holds the annotated one.
 SAVED_LABEL = "rbd_label"
-_NOTES = frozenset(("name", "description", "note", "notes", "title", "key", "$schema", SAVED_LABEL))
+_COORDINATES = ("x", "y", "longitude", "latitude", "lon", "lat")
+_NOTES = frozenset(("name", "description", "note", "notes", "title", "key", "$schema", SAVED_LABEL, *_COORDINATES))
 # These lie a letter or two from one of our names, but are words in their own right.
 _ORDINARY_WORDS = """
     anodes auction beat bet codes copied copier crate date defected detected direct director diverted edged erected eta

@@ -3,9 +3,10 @@
 from ..base.errors import blaming, visible
 from ..formats import files
 from ..markup.result import sentence
-from ..system import System, model_of
+from ..system import System, evaluator_of, model_of
 from .review import Review
 from .sections import Refusal
+from .workbook import workbook
 
 
 def report(system: System, path: files.FilePath, time: float | str | None = None) -> None:
@@ -13,7 +14,7 @@ def report(system: System, path: files.FilePath, time: float | str | None = None
 
     Args:
         system: The system to ask about.
-        path: The file.
+        path: The file. If it ends in .xlsx, it is a workbook with the blocks' data and live formulas instead.
         time: The mission time, such as 1000 or "5y"; by default the model's own.
 
     Example:
@@ -23,8 +24,12 @@ def report(system: System, path: files.FilePath, time: float | str | None = None
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
     model = model_of(system)
-    files.ending(path, ("html", "htm"))
+    form = files.ending(path, ("html", "htm", "xlsx"))
     files.refuse_overwrite(path, *model.inputs)
+    if form == "xlsx":
+        with blaming(model.file):
+            files.write_file(path, workbook(evaluator_of(system), time), *model.inputs)
+        return
     templates = Environment(loader=PackageLoader(__package__, ""), autoescape=True, undefined=StrictUndefined)
     templates.filters |= {"visible": visible, "sentence": sentence}
     templates.tests["refused"] = lambda section: isinstance(section, Refusal)

@@ -14,6 +14,7 @@ from ..analysis.figures import PFD, REPAIR, figure_view
 from ..analysis.measures import MEASURES, Ranking, rank
 from ..analysis.minimal_sets import SetListing, likeliest_listing
 from ..analysis.safety import sil_text
+from ..analysis.symbols import in_diagram_order
 from ..analysis.understanding import alike_notes, overview, understanding
 from ..analysis.views import View, view_of
 from ..base.errors import LimitError, RBDError
@@ -23,8 +24,7 @@ from ..commands.cuts import cuts
 from ..commands.life import life
 from ..commands.pfd import pfd
 from ..drawing.annotations import Annotations, annotate, block_of
-from ..drawing.dot_picture import DotPicture
-from ..drawing.draw import check_drawable
+from ..drawing.looks import Look
 from ..markup.document import Table
 from ..markup.formulas import FormulaPrinter
 from ..markup.numbers import downtime_text, number_text, plural, quantity_text, reliability_text
@@ -48,6 +48,7 @@ from .sections import (
     Verdict,
     WeakSpot,
 )
+from .what_if import what_if
 
 Section = TypeVar("Section")
 
@@ -108,13 +109,15 @@ class Review:
     def contents(self) -> Contents:
         can_fail = bool(self.structure.blocks)
         ranked = can_fail and self.view is not None
+        diagram = _attempt(self._diagram)
         return Contents(
             title=title_of(self.model),
             version=__version__,
             overview=overview(self.model),
             verdict=_attempt(self._verdict),
             weak_spot=_attempt(self._weak_spot) if ranked else None,
-            diagram=_attempt(self._diagram),
+            diagram=diagram,
+            what_if=_attempt(lambda: what_if(self.view, self.keys, diagram)) if ranked else None,
             blocks=self._blocks(),
             formula=_attempt(self._formula),
             cuts=_attempt(self._cuts) if can_fail else None,
@@ -172,8 +175,7 @@ class Review:
             return annotate(self.evaluator, self.time)
 
     def _diagram(self) -> Picture:
-        check_drawable(self.model)
-        drawing = DotPicture(self.model, self.annotations)
+        drawing = Look(self.model).picture(self.annotations)
         svg = drawing.rendered("svg").decode()
         keys = {element: [self.keys[name] for name in names] for element, names in drawing.blocks_by_id.items()}
 
@@ -182,7 +184,8 @@ class Review:
 
         svg = re.sub(r"<!--.*?-->|<title>.*?</title>", "", svg[svg.index("<svg") :], flags=re.DOTALL)
         width = float(re.findall(r'width="([\d.]+)pt"', svg)[0])
-        return Picture(svg=re.sub(r'<g id="([ne]\d+)"', focusable, svg), least_width=round(width * 0.75))
+        svg = re.sub(r'<g id="([nec]\d+)"', focusable, svg)
+        return Picture(svg=svg, least_width=round(width * 0.75), routes=drawing.routes_by_id)
 
     def _blocks(self) -> Blocks:
         rows = [
@@ -205,7 +208,7 @@ class Review:
                 f"the formula of {len(self.structure.blocks):,} blocks is too long to read", "'rbd formula' prints it."
             )
         form, whole = closed_form(self.model), sympy.Symbol("R")
-        printer = FormulaPrinter({symbol: name for name, symbol in form.symbols.items()})
+        printer = FormulaPrinter({symbol: name for name, symbol in form.symbols.items()}, in_diagram_order(self.model))
         lines = [*form.definitions, (whole, form.expression)]
         if len(lines) > _MOST_DEFINITIONS or sum(len(printer.text(value)) for _, value in lines) >= _LONGEST_FORMULA:
             lines = []

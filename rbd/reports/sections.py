@@ -1,7 +1,7 @@
 """What each section of the report holds. The template lays these out, and works nothing out itself."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 
 class Refusal(NamedTuple):
@@ -34,6 +34,13 @@ class WeakSpot(NamedTuple):
 class Picture(NamedTuple):
     svg: str
     least_width: int  # in pixels; narrower, its text could not be read
+    routes: Mapping[str, list[list[int]]]  # an element is live if a vertex of each list is on a live route
+
+
+class WhatIf(NamedTuple):
+    heading: str  # of the values
+    rows: list[tuple[Mention, str]]  # each block, and what its value stands for
+    data: dict[str, Any]  # for the script
 
 
 class BlockRow(NamedTuple):
@@ -94,6 +101,7 @@ class Contents(NamedTuple):
     verdict: Verdict | Refusal
     weak_spot: WeakSpot | Refusal | None
     diagram: Picture | Refusal
+    what_if: WhatIf | Refusal | None
     blocks: Blocks
     formula: Formulas | Refusal
     cuts: Cuts | Refusal | None

@@ -45,11 +45,17 @@ def structure_of(model: Model, method: str = AUTO) -> Structure:
     return known[method]
 
 
+def structure_of_part(network: Network, names: Sequence[str], cores: Cores | None = None) -> Structure:
+    """Of any network over blocks with these names."""
+    blocks, modules = _Compiler(len(names), AUTO, cores).run(network)
+    return Structure([names[block] for block in blocks], modules)
+
+
 class _Compiler:
     """Pieces wait on a stack, each with the number of the module that it will become; nothing recurses."""
 
-    def __init__(self, blocks: int, method: str) -> None:
-        self.modules, self.cores = Modules(blocks), Cores(method)
+    def __init__(self, blocks: int, method: str, cores: Cores | None = None) -> None:
+        self.modules, self.cores = Modules(blocks), cores or Cores(method)
         self.waiting: list[tuple[Network, int]] = []
         self.allowance = 0
 

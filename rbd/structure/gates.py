@@ -31,6 +31,9 @@ class Ring(Protocol, Generic[V]):
     def reused(self, value: V) -> V:
         """Mark a value that will appear more than once, so that it may be given a name."""
 
+    def named(self, value: V) -> V:
+        """The same, for a value that a reader would want named even in a short formula."""
+
 
 def complement(ring: Ring[V], value: V) -> V:
     return ring.total([(1, ring.product([])), (-1, value)])

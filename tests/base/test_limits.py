@@ -72,8 +72,9 @@ REFUSALS = {
     "LISTED_NAMES": lambda: rbd.paths(rbd.from_dict(families.stages(4000)), limit=50_000),
     "SET_STEPS": lambda: minimal_sets(SimpleNamespace(size=limits.SET_STEPS), cuts=True),
     "VOTE_STEPS": lambda: rbd.cuts(rbd.from_dict(families.vote(2500, 5000)), limit=0),
-    "DRAWN_NODES": lambda: many(1500).draw("never written.svg"),
-    "DRAWN_EDGES": lambda: dot(f"IN -> {{{names('a', 80)}}} -> {{{names('b', 80)}}} -> OUT").draw("never written.svg"),
+    "DRAWN_NODES": lambda: many(1500).draw("never written.svg", style="graph"),
+    "DRAWN_EDGES": lambda: dot(f"IN -> {{{names('a', 80)}}} -> {{{names('b', 80)}}} -> OUT").draw("never written.dot"),
+    "WORKBOOK_STEPS": lambda: rbd.report(rbd.from_dict(families.vote(500, 1000)), "never written.xlsx"),
     "LOGIC_PATHS": lambda: many(100).draw("never written.svg", logic=True),
     "TABLE_ROWS": lambda: rbd.data(DIAGRAMS / "bearing_failures.csv", bin_width=1e-9),
     "STAGGERED_COPIES": lambda: dot(

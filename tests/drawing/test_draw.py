@@ -99,4 +99,4 @@ def test_in_a_notebook():
         page = ElementTree.fromstring(f"<div>{result._repr_html_()}</div>")
         assert page.find("table") is not None
         assert page.find(".//script") is None
-    assert rbd.from_dict(families.stages(2000))._repr_svg_() is None
+    assert rbd.from_dict(families.grid(40))._repr_svg_() is None

@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+from itertools import pairwise
 
 import pytest
 
@@ -30,7 +31,7 @@ def sections(page):
 def test_the_verdict_comes_first_and_sections_follow_the_data(written):
     page = written(rbd.load(DIAGRAMS / "data_centre.dot"))
     assert page.index("0.9622346") < page.index("The weak spot") < page.index("<h2>")
-    first = ["Diagram", "Blocks", "Formula", "Minimal cut sets"]
+    first = ["Diagram", "What if", "Blocks", "Formula", "Minimal cut sets"]
     assert sections(page) == [
         *first,
         "Importance",
@@ -39,13 +40,13 @@ def test_the_verdict_comes_first_and_sections_follow_the_data(written):
         "Life without repair",
         "Assumptions",
     ]
-    assert sections(written(rbd.load(DIAGRAMS / "bridge.dot")))[4:] == [
+    assert sections(written(rbd.load(DIAGRAMS / "bridge.dot")))[5:] == [
         "Importance",
         "If all blocks were alike",
         "Assumptions",
     ]
     page = written(rbd.loads(BRIDGE))
-    assert sections(page) == [*first, "If all blocks were alike", "Assumptions"]
+    assert sections(page) == [first[0], *first[2:], "If all blocks were alike", "Assumptions"]
     assert "no reliability or failure data" in page
 
 
@@ -55,7 +56,8 @@ def test_without_a_time_a_repaired_system_is_judged_by_its_availability(written)
 
 def test_a_section_past_a_limit_says_so_and_the_rest_stands(written):
     page = written(rbd.from_dict(families.stages(1200)))
-    assert "Left out: a drawing is limited" in page
+    assert "A box in bold stands for many blocks" in page
+    assert "Left out: the model is too large to work out in the page" in page
     assert "1,200 minimal cut sets" in page
     with rbd.memory_budget("1MB"):
         page = written(rbd.from_dict(families.grid(11)))
@@ -111,7 +113,7 @@ def test_hovering_and_focusing_highlight_the_diagram(opened):
     assert lit(page) == []
     page.locator("#blocks tr", has_text="ups_b").focus()
     assert lit(page) == ["ups_b"]
-    assert page.locator("svg .lit path").evaluate("path => getComputedStyle(path).strokeWidth") == "4px"
+    assert page.locator("svg .lit polygon").evaluate("path => getComputedStyle(path).strokeWidth") == "4px"
     assert page.locator("#formula msub").first.bounding_box()["height"] > 5
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 3
 
@@ -127,3 +129,70 @@ def test_names_stay_text(opened):
     assert page.locator("#blocks tbody th").all_text_contents() == AWKWARD_NAMES
     assert set(page.locator("#formula mtext").all_text_contents()) == set(AWKWARD_NAMES)
     assert (page.locator("h1").text_content(), page.locator("script").count()) == ("</title><script>", 1)
+
+
+def outcome(page):
+    return page.locator("#what-if").evaluate("panel => [Number(panel.dataset.works), Number(panel.dataset.fails)]")
+
+
+def assert_shows(page, system):
+    assert outcome(page) == pytest.approx([system.reliability(), system.unreliability()], rel=1e-12, abs=0)
+    rows = page.locator("#what-if tbody tr").evaluate_all(
+        "rows => rows.map(r => [r.cells[0].textContent, +r.dataset.share])"
+    )
+    wanted = {name: row.criticality for name, row in rbd.importance(system).blocks.items()}
+    assert dict(rows) == pytest.approx(wanted, abs=1e-12)
+    assert all(a >= b - 1e-9 for (_, a), (_, b) in pairwise(rows))
+
+
+def shape(page, name):
+    return page.locator("#diagram .node", has=page.get_by_text(name, exact=True))
+
+
+def test_what_if_by_mouse(opened):
+    system = rbd.load(DIAGRAMS / "trip_system.dot")
+    page = opened(system)
+    assert_shows(page, system)
+    shape(page, "PT1").click()
+    assert_shows(page, system.with_data({"PT1": 0}))
+    assert page.locator("#diagram .node.dead").count() == 1
+    assert page.locator("#diagram .edge.dead").count() == 2
+    shape(page, "PT2").click()
+    assert outcome(page) == [0, 1]
+    assert page.locator("#diagram .node.dead").count() == 6
+    page.locator("#reset").click()
+    assert_shows(page, system)
+    assert page.locator("#diagram .dead").count() == 0
+
+
+def test_what_if_by_keyboard(opened):
+    system = rbd.series(rbd.load(DIAGRAMS / "bridge.dot"), {"fans": {"r": 0.9, "copies": 4, "needed": 2}})
+    page = opened(system)
+    shape(page, "e").focus()
+    page.keyboard.press("Enter")
+    assert_shows(page, system.with_data({"e": 0}))
+    for typed, meant in (("99.9999999999%", "0.999999999999"), ("1 - 1e-9", "1 - 1e-9"), ("0,5", 0.5)):
+        page.get_by_label("Reliability of fans").focus()
+        page.keyboard.press("Control+a")
+        page.keyboard.type(typed)
+        assert_shows(page, system.with_data({"e": 0, "fans": meant}))
+    page.keyboard.type("x")
+    assert page.get_by_label("Reliability of fans").get_attribute("aria-invalid") == "true"
+    page.get_by_label("e has failed").focus()
+    page.keyboard.press("Space")
+    assert_shows(page, system)
+
+
+def test_what_if_under_repair_is_about_availability(opened, written):
+    centre = rbd.load(DIAGRAMS / "data_centre.dot")
+    page = opened(centre)
+    shape(page, "ups_a").click()
+    assert outcome(page)[1] == pytest.approx(rbd.availability(centre.with_data({"ups_a": 0})).unavailability, rel=1e-12)
+    assert "Left out: its blocks depend on each other" in written(rbd.load(DIAGRAMS / "storage_array.dot"))
+
+
+def test_long_tables_are_folded(opened):
+    page = opened(rbd.from_dict(families.stages(60)))
+    assert page.locator("#blocks tbody tr:visible").count() == 10
+    page.locator("#blocks button").click()
+    assert page.locator("#blocks tbody tr:visible").count() == 60

@@ -61,6 +61,8 @@ class Polynomials:
     def reused(self, value: Polynomial) -> Polynomial:
         return value
 
+    named = reused
+
 
 def any_k_alike(ring: Ring[V], unit: V, k: int, n: int) -> V:
     """At least k of n independent units that all have the reliability `unit`."""

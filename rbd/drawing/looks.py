@@ -1,0 +1,75 @@
+"""Choose between rails and a graph, and how much of a large diagram to show."""
+
+from dataclasses import replace
+
+from ..base import limits
+from ..base.errors import InputError, LimitError, listed
+from ..model.model import Model
+from ..model.values import choice, whole
+from .annotations import Annotations
+from .dot_picture import DotPicture, is_network
+from .network_layout import given_places
+from .rails.collapse import MOST_BOXES, collapsed
+from .rails.items import CORE, Nest
+from .rails.picture import PAGES, RailsPicture, in_pages
+
+_LARGEST_CORE = 14  # parts; a larger core reads better as a graph of its own
+
+
+class Look:
+    """It refuses at once what cannot be drawn."""
+
+    def __init__(self, model: Model, style: str | None = None, page: str = "a4", depth: int | None = None) -> None:
+        self.model, self.page = model, choice(page, "the page", tuple(PAGES))
+        self.depth = None if depth is None else whole(depth, "the depth", 0)
+        style = None if style is None else choice(style, "the style", ("rails", "graph"))
+        if style == "graph" and depth is not None:
+            raise InputError("only rails can close a subsystem", "Leave out --style graph, or --depth.")
+        fits = _fits_as_graph(model)
+        if style is None and depth is None and fits and (is_network(model) or given_places(model.description)):
+            style = "graph"
+        self.nest = None if style == "graph" else Nest(model)
+        if self.nest and style is None and depth is None and fits and not _reduces_well(self.nest):
+            self.nest = None
+        self.shown = self.nest and collapsed(self.nest.root, self.depth)
+        if not self.shown or (self.shown.kind == CORE and len(self.shown.parts) > MOST_BOXES):
+            _check_size(model)
+
+    def picture(self, notes: Annotations) -> DotPicture | RailsPicture:
+        if not (self.nest and self.shown):
+            return DotPicture(self.model, notes)
+        remarks = []
+        if self.nest.left_out:
+            names = {self.nest.subsystems.names[self.model.network.blocks_at(v)[0]] for v in self.nest.left_out}
+            remarks.append(f"not drawn where they cannot change the result: {listed(sorted(names))}")
+        if any(item.closed for item in self.shown.walk()):
+            remarks.append("a box in bold stands for many blocks; a PDF file opens such boxes on further pages")
+        return RailsPicture(self.model, replace(notes, remarks=remarks), self.shown, self.page)
+
+    def rendered(self, notes: Annotations, form: str) -> bytes:
+        picture = self.picture(notes)
+        if form == "pdf" and isinstance(picture, RailsPicture) and picture.closed:
+            return in_pages(picture, self.depth)
+        return picture.rendered(form)
+
+
+def _reduces_well(nest: Nest) -> bool:
+    """Rails must not hide a block or a frame, unless the diagram is too large to show them all anyway."""
+    cores = [len(item.parts) for item in nest.root.walk() if item.kind == CORE]
+    if nest.root.kind == CORE or max(cores, default=0) > _LARGEST_CORE:
+        return False
+    return len(nest.root.vertices) > MOST_BOXES or not (nest.left_out or nest.unframed)
+
+
+def _fits_as_graph(model: Model) -> bool:
+    return len(model.description.nodes) <= limits.DRAWN_NODES and len(model.description.edges) <= limits.DRAWN_EDGES
+
+
+def _check_size(model: Model) -> None:
+    nodes, edges = len(model.description.nodes), len(model.description.edges)
+    if not _fits_as_graph(model):
+        raise LimitError(
+            f"a graph or a core is drawn with up to {limits.DRAWN_NODES:,} nodes and "
+            f"{limits.DRAWN_EDGES:,} edges, and this diagram has {nodes:,} and {edges:,}",
+            "Draw a subsystem, or give identical units as copies=N. 'rbd importance' needs no picture.",
+        )

@@ -1,0 +1,79 @@
+"""A core inside the rails. Graphviz places its parts, and arrows join them."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+
+from ...model.network import END, PERFECT, START, Network
+from ..labels import line, stack
+from ..layout import POINTS_PER_INCH, point_of, render, statement
+from ..shapes import INK, NODE
+from .geometry import Pen, Piece, boxed, in_series
+
+
+def core_piece(pen: Pen, network: Network, pieces: Sequence[Piece]) -> Piece:
+    """The network's blocks are the numbers of the pieces."""
+    everything = [vertex for piece in pieces for vertex in piece.vertices]
+    inside = {vertex: pieces[own] for vertex, own in enumerate(network.own) if own != PERFECT}
+    for vertex, k in network.need.items():
+        vote = _vote(pen, f"{k}/{len(network.predecessors[vertex])}", everything)
+        inside[vertex] = in_series(pen, [vote, inside[vertex]], math.inf) if vertex in inside else vote
+    # Each is padded so that its way in is half way down, where Graphviz aims its arrows.
+    sizes = {v: complex(p.width, 2 * max(p.entry, p.height - p.entry)) for v, p in inside.items()}
+    found = json.loads(render(_dot(network, sizes), "dot", "json0"))
+    width, height = map(float, found["bb"].split(",")[2:])
+    nodes = [node for node in found["objects"] if "pos" in node]
+    centres = {int(node["name"]): point_of(node["pos"]).conjugate() + height * 1j for node in nodes}
+    vertex_at = {node["_gvid"]: int(node["name"]) for node in nodes}
+
+    def draw(origin: complex) -> None:
+        for vertex, centre in centres.items():
+            if piece := inside.get(vertex):
+                piece.draw(corner := origin + centre - complex(piece.width / 2, piece.entry))
+                if piece.exit != piece.entry:
+                    pen.wire(
+                        [corner + complex(piece.width, level) for level in (piece.exit, piece.entry)], piece.vertices
+                    )
+            elif vertex > END:
+                pen.canvas.shape(origin + centre, 5 + 5j, {"shape": "point", "color": INK})
+        pen.wire([origin + centres[START].imag * 1j, origin + centres[START]], everything)
+        way_out = centres[END], complex(width, centres[END].imag), complex(width, centres[START].imag)
+        pen.wire([origin + point for point in way_out], everything)  # back to the level of the way in
+        for edge in (edge for edge in found["edges"] if "pos" in edge):
+            ends = [vertex_at[edge[end]] for end in ("tail", "head")]
+            style = pen.route_style(*(inside[v].vertices if v in inside else everything for v in ends))
+            words = [
+                (word[0], origin + point_of(word.lstrip("se,")).conjugate() + height * 1j)
+                for word in edge["pos"].split()
+            ]
+            points, tips = [point for kind, point in words if kind not in "se"], dict(words)
+            if "e" in tips:
+                pen.canvas.arrow(points, tips["e"], tips.get("s"), **style)
+            else:
+                pen.canvas.curve(points, **style)
+
+    return Piece(width, height, centres[START].imag, centres[START].imag, draw, everything)
+
+
+def _vote(pen: Pen, text: str, vertices: Sequence[int]) -> Piece:
+    style = NODE | {"shape": "circle", "fillcolor": "white", "label": stack([line(text, 10, "black", bold=True)])}
+    return boxed(32 + 32j, lambda centre: pen.canvas.shape(centre, 32 + 32j, style), vertices)
+
+
+def _dot(network: Network, sizes: Mapping[int, complex]) -> str:
+    lines = [
+        "digraph { rankdir=LR; nodesep=0.2; ranksep=0.35; edge [arrowsize=0.6]",
+        '{ rank=source; "0" } { rank=sink; "1" }',
+    ]
+    for vertex in range(len(network)):
+        inches = sizes.get(vertex, 1 + 1j) / POINTS_PER_INCH
+        size = {"width": f"{inches.real:.3f}", "height": f"{inches.imag:.3f}", "fixedsize": "true", "label": ""}
+        lines.append(statement(str(vertex), size | {"shape": "box" if vertex in sizes else "point"}))
+    for tail, heads in enumerate(network.successors):
+        for head in sorted(heads):
+            if tail not in network.successors[head]:
+                ports = {"tailport": "e", "headport": "w"}
+                lines.append(statement(f"{tail} -> {head}", ports | {"dir": "forward" if head in sizes else "none"}))
+            elif tail < head:
+                lines.append(statement(f"{tail} -> {head}", {"dir": "both", "constraint": "false"}))
+    return "\n".join([*lines, "}"])
