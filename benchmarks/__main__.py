@@ -4,7 +4,9 @@ import json
 import statistics
 import sys
 import tempfile
+import time
 from argparse import ArgumentParser, Namespace
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -27,9 +29,7 @@ NETWORKS = [
 PLANTS = ("plant(8,8)", "plant(10,12)", "plant(15,16)", "plant(20,20)", "plant(60,12)")
 LIFE_MODELS = ("stages(1000)", "bridges(200)", "mesh(12)")
 OWN_TASKS = (
-    ("number", "grid(12)"),
     ("number", "mesh(24)"),
-    ("polynomial", "grid(8)"),
     ("count paths", "grid(7)"),
     ("formula", "bridges(200)"),
     ("number", "stages(10000)"),
@@ -45,7 +45,15 @@ REPAIR_TASKS = (
     ("availability", "one_crew(8)"),
     ("pfd", "tested(200)"),
 )
-SUITES = ("peers", "logic", "life", "repair", "own")
+NETWORK_TASKS = (
+    ("number", "mixed_grid(8)"),
+    ("number", "grid(14)"),
+    ("polynomial", "grid(10)"),
+    ("pairs", "germany50_both"),
+    ("bounds", "sure_grid(30)"),
+    ("refusal", "sure_grid(30)"),
+)
+SUITES = ("peers", "logic", "networks", "life", "repair", "own")
 COUNTED_FROM = 0.25  # seconds; quicker rows say more about start-up than about method
 
 
@@ -126,6 +134,27 @@ def logic(options: Namespace) -> bool:
     if changes:
         print(f"The {len(changes)} trees: rbd {totals[0]:.2f} s, SCRAM {totals[1]:.2f} s.")
         print(f"Renaming and reordering change a time by at most {max(changes):.2f} times.")
+    return agreed
+
+
+def networks(options: Namespace) -> bool:
+    grids = (
+        (name, "number", families.named(name)) for name in ("whole_grid(10)", "whole_grid(12)") if options.only in name
+    )
+    agreed = compare(grids, ["Graphillion"], options.timeout, COUNTED_FROM)
+    header("Model", "Question", "rbd", "Answer")
+    for task, name in (case for case in NETWORK_TASKS if options.only in case[1]):
+        found = measure("rbd", task, families.named(name), options.timeout)
+        answer = " to ".join(x if isinstance(x, str) else f"{x:.6g}" for x in np.atleast_1d(found.answer or ""))
+        row(f"`{name}`", task, cell(found), answer)
+    if options.only in "zoo":
+        began, outcomes = time.perf_counter(), Counter[str]()
+        for document in families.zoo():
+            try:
+                outcomes["solved" if rbd.from_dict(document).reliability() else "zero"] += 1
+            except rbd.RBDError as error:
+                outcomes[f"refused ({error.message.partition(chr(39))[0].strip()})"] += 1
+        print(f"\nThe Zoo, for all terminals, in {time.perf_counter() - began:.1f} s: {dict(outcomes)}.")
     return agreed
 
 
@@ -210,6 +239,8 @@ def main() -> int:
         )
     if "logic" in suites:
         agreed &= logic(options)
+    if "networks" in suites:
+        agreed &= networks(options)
     if "life" in suites:
         agreed &= compare(life_cases(options), ["RePyability"], options.timeout, 0)
     if "repair" in suites:

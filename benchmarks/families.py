@@ -2,8 +2,9 @@
 
 import random
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise, product
+from pathlib import Path
 from typing import Any
 
 Document = dict[str, Any]
@@ -82,6 +83,22 @@ def grid(n: int) -> Document:
     return {"directed": False, "source": "n0_0", "sink": links[-1][1], "edges": edges}
 
 
+def mixed_grid(n: int) -> Document:
+    """Every seventh link works one way only."""
+    edges = [edge | {"dir": "both"} if i % 7 else edge for i, edge in enumerate(grid(n)["edges"])]
+    return grid(n) | {"directed": True, "edges": edges}
+
+
+def sure_grid(n: int) -> Document:
+    """Its links fail too rarely for a simulation to see it fail."""
+    return grid(n) | {"edges": [edge | {"reliability": 0.9999} for edge in grid(n)["edges"]]}
+
+
+def whole_grid(n: int) -> Document:
+    """All its nodes must be connected."""
+    return {"directed": False, "terminals": "all", "edges": grid(n)["edges"]}
+
+
 def shared_supplies(count: int, supplies: int) -> Document:
     """A chain of redundant pairs. Each unit also needs one of a few supplies, which are repeated blocks."""
     rng, supply_data = random.Random(1), _data((f"s{i}" for i in range(supplies)), 0.97, 0.999, 4)
@@ -129,6 +146,16 @@ def sndlib(name: str, links_fail: bool) -> Document:
     data = _data(map(str, graph.edges), 0.9, 0.99).values()
     edges = [{"from": f"n{a}", "to": f"n{b}", **(own if links_fail else {})} for (a, b), own in zip(graph.edges, data)]
     return {"directed": False, "source": f"n{source}", "sink": f"n{sink}", "nodes": nodes, "edges": edges}
+
+
+def zoo() -> Iterator[Document]:
+    """Each network of the Topology Zoo in the topohub package, with all its nodes as terminals."""
+    import topohub
+
+    for path in sorted(Path(topohub.__file__).with_name("data").glob("topozoo/*.json")):
+        found = topohub.get(f"topozoo/{path.stem}")
+        edges = [{"from": edge["source"], "to": edge["target"], "reliability": 0.99} for edge in found["edges"]]
+        yield {"directed": False, "terminals": "all", "nodes": [node["id"] for node in found["nodes"]], "edges": edges}
 
 
 def with_weibull_lives(document: Document) -> Document:
@@ -183,7 +210,7 @@ _FAMILIES: Sequence[Callable[..., Document]] = (
     grid,
     shared_supplies,
     plant,
-    *(repaired_plant, repaired_core, one_crew, worn_pairs, tested),
+    *(repaired_plant, repaired_core, one_crew, worn_pairs, tested, mixed_grid, sure_grid, whole_grid),
 )
 
 

@@ -33,6 +33,15 @@ def _links(document: Document) -> list[tuple[str, str, float | None]]:
     ]
 
 
+def _refusal(system: Any) -> str:
+    from rbd import LimitError
+
+    try:
+        return f"solved: {system.reliability()}"
+    except LimitError:
+        return "refused"
+
+
 def rbd(task: str) -> Work:
     import rbd
 
@@ -47,6 +56,9 @@ def rbd(task: str) -> Work:
         "availability": lambda system: rbd.availability(system).unavailability,
         "pfd": lambda system: rbd.pfd(system).pfd_avg,
         "histories": lambda system: rbd.simulate(system, repair=True, samples=HISTORIES).mean_availability,
+        "pairs": lambda system: len(rbd.pairs(system).pairs),
+        "bounds": lambda system: rbd.solve(system, bounds=True).unreliability_bounds,
+        "refusal": _refusal,
         "polynomial": lambda system: system.polynomial().degree(),
         "count paths": lambda system: system.minimal_paths().count,
         "formula": lambda system: len(str(rbd.formula(system))),
@@ -133,7 +145,10 @@ def graphillion(_task: str) -> Work:
             raise Unsupported
         chances = {(a, b): works or 1.0 for a, b, works in _links(document)}
         GraphSet.set_universe(list(chances), traversal="bfs")  # its quickest order on grids
-        return GraphSet.reliability(chances, [document["source"], document["sink"]])
+        everyone = list({node for link in chances for node in link})
+        return GraphSet.reliability(
+            chances, everyone if "terminals" in document else [document["source"], document["sink"]]
+        )
 
     return work
 

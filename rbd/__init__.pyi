@@ -11,6 +11,7 @@ from .commands.explain import Explanation, explain
 from .commands.formula import Formula, formula
 from .commands.importance import Importance, importance
 from .commands.life import Life, curves, life, mttf
+from .commands.pairs import Pairs, pairs
 from .commands.paths import paths
 from .commands.pfd import Pfd, pfd
 from .commands.simulate import Estimate, simulate
@@ -18,7 +19,8 @@ from .commands.solve import Solution, solve
 from .lifedata.data import FailureAnalysis, data
 from .plots.plot import plot
 from .reports.report import report
-from .system import System, from_dict, from_networkx, from_pydot, k_of_n, load, loads, parallel, series
+from .sources import from_dict, from_networkx, from_pydot, k_of_n, load, loads, parallel, series
+from .system import System
 
 __all__ = [
     "Allocation",
@@ -34,6 +36,7 @@ __all__ = [
     "Life",
     "LimitError",
     "MinimalSets",
+    "Pairs",
     "Pfd",
     "RBDError",
     "RBDWarning",
@@ -59,6 +62,7 @@ __all__ = [
     "loads",
     "memory_budget",
     "mttf",
+    "pairs",
     "parallel",
     "paths",
     "pfd",

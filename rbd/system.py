@@ -1,6 +1,6 @@
-"""The System, and the ways to make one."""
+"""The System: one immutable diagram."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
@@ -9,9 +9,7 @@ from .analysis.evaluator import Evaluator
 from .analysis.understanding import alike_notes, overview
 from .base.errors import InputError, RBDError, quoted, warn
 from .base.numerics import Array
-from .base.runtime import collector_paused
 from .formats import files, models
-from .formats.json.reader import read_document
 from .formats.json.writer import to_document
 from .model import compose, overrides, values
 from .model.build import build_model
@@ -57,7 +55,7 @@ class System:
         if isinstance(self._source, Model):
             return self._source
         compose.draw_structure(self._source, description := Description())
-        return _checked(description)
+        return checked(description)
 
     @cached_property
     def _evaluators(self) -> dict[str, Evaluator]:
@@ -282,7 +280,7 @@ class System:
         """Write the model.
 
         Args:
-            path: The file; its ending chooses DOT, JSON or Open-PSA XML.
+            path: The file; its ending chooses DOT, JSON, GraphML, GML or Open-PSA XML.
 
         Example:
             >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
@@ -341,169 +339,7 @@ def _announce(model: Model, warnings: Iterable[str]) -> None:
         warn(f"{model.file}: {text}" if model.file else text)
 
 
-def _checked(description: Description) -> Model:
+def checked(description: Description) -> Model:
     model = build_model(description)
     _announce(model, model.warnings)
     return model
-
-
-def load(
-    path: files.FilePath | Sequence[files.FilePath], *, encoding: str | None = None, top: str | None = None
-) -> System:
-    """Read a model from a file.
-
-    Args:
-        path: A DOT, JSON or Open-PSA file, or a list of Open-PSA files that make one model; "-" is standard input.
-        encoding: The file's code page, if it is not Unicode.
-        top: A fault tree's top gate, if it has several.
-
-    Returns:
-        The system, checked.
-
-    Example:
-        >>> round(rbd.load("diagrams/bridge.dot").reliability(), 6)
-        0.97848
-    """
-    paths: Any = path if isinstance(path, list | tuple) and path else [path]
-    sources = [(files.read_text(one, encoding), files.display_name(one)) for one in paths]
-    return System(_checked(models.read_model(sources, top)))
-
-
-def loads(text: str | bytes, *, top: str | None = None) -> System:
-    """Read a model from text.
-
-    Args:
-        text: DOT, JSON or Open-PSA XML.
-        top: A fault tree's top gate, if it has several.
-
-    Returns:
-        The system, checked.
-
-    Example:
-        >>> rbd.loads("digraph { IN -> pump -> OUT; pump [reliability=90%] }").reliability()
-        0.9
-    """
-    if not isinstance(text, str | bytes):
-        raise InputError(f"expected DOT or JSON text, not {quoted(text)}", "For a file use load, for a dict from_dict.")
-    return System(_checked(models.read_model([(files.decode(text), None)], top)))
-
-
-def from_dict(document: Mapping[str, Any]) -> System:
-    """Read a model from Python objects.
-
-    Args:
-        document: Any of the JSON forms: with edges, with a structure, or networkx's node-link form.
-
-    Returns:
-        The system, checked.
-
-    Example:
-        >>> rbd.from_dict({"nodes": {"a": 0.5, "b": 0.5}, "structure": {"parallel": ["a", "b"]}}).reliability()
-        0.75
-    """
-    with collector_paused():
-        return System(_checked(read_document(document)))
-
-
-def from_networkx(graph: "networkx.Graph") -> System:
-    """Read a networkx graph.
-
-    Args:
-        graph: A graph of any class, with the usual attributes. Its nodes are named by `str`.
-
-    Returns:
-        The system, checked.
-
-    Example:
-        >>> import networkx
-        >>> graph = networkx.DiGraph([("IN", "OUT", {"reliability": 0.9})])
-        >>> rbd.from_networkx(graph).reliability()
-        0.9
-    """
-    return System(_checked(models.read_networkx(graph)))
-
-
-def from_pydot(graph: Any) -> System:
-    """Read a pydot graph.
-
-    Args:
-        graph: A graph with the usual attributes.
-
-    Returns:
-        The system, checked.
-
-    Example:
-        >>> import pydot
-        >>> graph = pydot.Dot()
-        >>> graph.add_edge(pydot.Edge("IN", "OUT", reliability="0.9"))
-        >>> rbd.from_pydot(graph).reliability()
-        0.9
-    """
-    return System(_checked(models.read_pydot(graph)))
-
-
-def series(*parts: System | str | Mapping[Any, Any]) -> System:
-    """Join parts that must all work.
-
-    Args:
-        parts: Blocks' names, mappings from names to data, and systems. One name is one block, wherever it stands.
-
-    Returns:
-        The system; it is checked when first used.
-
-    Example:
-        >>> rbd.series({"pump": 0.9, "valve": 0.5}).reliability()
-        0.45
-    """
-    return System(compose.composite(None, _parts(parts)))
-
-
-def parallel(*parts: System | str | Mapping[Any, Any]) -> System:
-    """Join parts of which any one is enough.
-
-    Args:
-        parts: Blocks' names, mappings from names to data, and systems. One name is one block, wherever it stands.
-
-    Returns:
-        The system; it is checked when first used.
-
-    Example:
-        >>> rbd.parallel({"a": 0.9, "b": 0.9}).reliability()
-        0.99
-    """
-    return System(compose.composite(1, _parts(parts)))
-
-
-def k_of_n(k: int, *parts: System | str | Mapping[Any, Any]) -> System:
-    """Join parts in a vote.
-
-    Args:
-        k: How many of the parts must work.
-        parts: Blocks' names, mappings from names to data, and systems. One name is one block, wherever it stands.
-
-    Returns:
-        The system; it is checked when first used.
-
-    Example:
-        >>> rbd.k_of_n(2, {"a": 0.5, "b": 0.5, "c": 0.5}).reliability()
-        0.5
-    """
-    return System(compose.composite(values.whole(k, "a vote's k"), _parts(parts)))
-
-
-def _parts(given: Iterable[Any]) -> list[compose.Part]:
-    parts: list[compose.Part] = []
-    for part in given:
-        if isinstance(part, System):
-            parts.append(part._source)
-        elif isinstance(part, list | tuple):
-            raise InputError(
-                f"a part cannot be {quoted(part)}", "Unpack it, as in series(*parts); give data as {name: data}."
-            )
-        elif isinstance(part, Mapping):
-            parts += [
-                compose.Named(values.node_link_name(n, "a part"), overrides.as_attributes(d)) for n, d in part.items()
-            ]
-        else:
-            parts.append(compose.Named(values.name_of(part, "a part")))
-    return parts

@@ -150,3 +150,55 @@ def random_formula(seed, most_blocks=8, tiny=False):
     names = sorted(set(re.findall(r"b\d+", str(parts[-1]))))
     scales = [7, 9, 11] if tiny else [2]
     return Formula(parts[-1], {name: Fraction(rng.randint(1, 99), 10 ** rng.choice(scales)) for name in names})
+
+
+class Network(Diagram):
+    """It works if the first of its terminals reaches all the others, through nodes and links that work."""
+
+    def __init__(self, document, q, stands_for, arcs, terminals):
+        super().__init__(document, q, stands_for, {}, arcs)
+        self.terminals = terminals
+
+    def between(self, *terminals):
+        return Network(None, self.q, self.stands_for, self.arcs, terminals)
+
+    def works(self, up):
+        reached, fed = set(), {self.terminals[0]}
+        while fresh := {node for node in fed - reached if node not in self.stands_for or self.stands_for[node] in up}:
+            reached |= fresh
+            fed |= {head for tail, head, block in self.arcs if tail in fresh and (block is None or block in up)}
+        return reached.issuperset(self.terminals)
+
+
+def random_network(seed, most_blocks=10, mixed=False, tiny=False):
+    """With a set of terminals; or, if its links are `mixed`, with a source and a sink."""
+    rng = random.Random(seed)
+    while True:
+        network = _network(rng, mixed, tiny)
+        if 5 <= len(network.q) <= most_blocks and network.works(set(network.q)) and not network.works(set()):
+            return network
+
+
+def _network(rng, mixed, tiny):
+    names, q, stands_for, arcs, edges = [f"n{i}" for i in range(rng.randint(4, 7))], {}, {}, [], []
+    node_share, link_share, repeat_share = rng.choice([0, 0.3, 1]), rng.choice([0.3, 1, 1]), rng.choice([0, 0, 0.2])
+
+    def data(name):
+        if q and rng.random() < repeat_share:
+            return (twin := rng.choice(sorted(q))), {"same_as": twin}
+        q[name] = Fraction(rng.randint(1, 99), 10 ** rng.choice([7, 9, 11]) if tiny else 100)
+        return name, {"q": str(q[name])}
+
+    nodes = {name: {"junction": True} for name in names}
+    for name in (name for name in names if rng.random() < node_share):
+        stands_for[name], nodes[name] = data(name)
+    ends = [(rng.choice(names[:i]), names[i]) for i in range(1, len(names))]
+    for tail, head in ends + [rng.sample(names, 2) for _ in range(rng.randint(2, 7))]:
+        block, own = data(f"link{len(edges)}") if rng.random() < link_share else (None, {})
+        two_way = not mixed or rng.random() < 0.6
+        edges.append({"from": tail, "to": head, **own} | ({"name": block} if "q" in own else {}))
+        edges[-1] |= {"dir": "both"} if mixed and two_way else {}
+        arcs += [(tail, head, block)] + [(head, tail, block)] * two_way
+    terminals = rng.sample(names, 2 if mixed else rng.randint(2, len(names)))
+    asked = dict(zip(("source", "sink"), terminals)) if mixed else {"terminals": terminals}
+    return Network({"directed": mixed, "nodes": nodes, "edges": edges, **asked}, q, stands_for, arcs, terminals)

@@ -12,8 +12,9 @@ from ..base.runtime import collector_paused, keep_freed_memory
 from ..dynamics.teams import Team
 from ..markup.numbers import nines_text, number_text, reliability_text
 from ..model.model import Model
+from ..structure.bounded import bounded
 from ..structure.compile import structure_of
-from ..structure.core_gates import AUTO
+from ..structure.core_gates import AUTO, LogicCore, SweptCore
 from ..structure.decision.bdd import column_chunks
 from ..structure.tree import Structure
 from .dependence import teams_of
@@ -147,6 +148,18 @@ class Evaluator:
         t = np.array([when or 0.0])
         works, fails = (float(chance[0]) for chance in self.pair(t))
         return Outcome(works, fails, when if self.leaves.varies else None, fails == 0 and self._can_fail(t))
+
+    def bounded_outcome(self, time: Any) -> Outcome:
+        """Exact if the budget allows."""
+        when = self.leaves.mission_time(time)
+        state = self.snapshot(np.array([when or 0.0]))
+        if state.joint or not any(isinstance(core, SweptCore | LogicCore) for core in self.structure.cores):
+            return self.outcome(time)
+        with blaming(self.model.file):
+            works, fails, least, most = bounded(self.structure, state.works, state.fails)
+        return Outcome(
+            works, fails, when if self.leaves.varies else None, bounds=(least, most) if least < most else None
+        )
 
     def _can_fail(self, t: Array) -> bool:
         certain = (self.leaves.unit_pairs(t)[1] == 0).astype(float)

@@ -37,12 +37,13 @@ class Leaves:
 
     @cached_property
     def laws(self) -> list[Law]:
+        way_on = "Add reliability=, rate= or life=; or junction=true if it never fails; or use --default P."
+        way_on = "Give --links P, and --nodes P if they fail too." if self.model.description.is_topology else way_on
         for common_causes in (False, True):  # name the members, where the data is given, if they are here
             self.refuse(
                 lambda block, wanted=common_causes: block.law is None and block.is_common_cause == wanted,  # type: ignore[misc]
                 "there is no reliability or failure data for {}",
-                "Add reliability=, rate= or life=; or junction=true if it never fails; or use --default P. "
-                "'rbd formula' needs no data.",
+                f"{way_on} 'rbd formula' needs no data.",
             )
         return [block.law for block in self.distinct if block.law]
 

@@ -4,6 +4,7 @@ The definitions are those of Rausand and Høyland, System Reliability Theory (20
 follow from the gradient of R, which one pass up the tree of modules and one pass down give for all blocks together.
 """
 
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
@@ -44,6 +45,7 @@ class Ranking(NamedTuple):
     time: float | None
     time_unit: str
     notes: list[str]
+    shown: Mapping[str, str]  # in place of some names
 
     def top(self, count: int | None = None) -> dict[str, dict[str, float]]:
         """The measures of the most important blocks, in order."""
@@ -92,6 +94,7 @@ def rank(view: View, by: str, fussell_vesely: bool = False) -> Ranking:
         time=view.time,
         time_unit=model.clock.unit,
         notes=notes,
+        shown=model.shown_names,
     )
 
 

@@ -1,8 +1,8 @@
 """Minimal path sets and cut sets."""
 
 import sys
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cache
 from itertools import islice
 from typing import Any
@@ -93,12 +93,16 @@ class SetListing(Result):
     _noun: str
     probabilities: tuple[float, ...] | None = None
     notes: tuple[str, ...] = ()
+    _shown: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     def _repr_parts_(self) -> list[Part]:
         text = plural(self.count, self._noun) + ("" if self.max_order is None else f" up to order {self.max_order}")
         if not self.sets:
             return [Paragraph(text)]
-        rows = [(str(len(names)), ", ".join(names) or "(no block is needed)") for names in self.sets]
+        rows = [
+            (str(len(names)), ", ".join(self._shown.get(n, n) for n in names) or "(no block is needed)")
+            for names in self.sets
+        ]
         if self.probabilities is not None:
             table = [(number_text(chance), *row) for chance, row in zip(self.probabilities, rows)]
             heading = f"{text}; the likeliest {len(rows):,}:" if self.truncated else f"{text}, likeliest first:"
@@ -171,6 +175,7 @@ def likeliest_listing(view: View, count: int, max_order: int | None = None) -> S
         max_order=max_order,
         notes=(partly,) * (tied and 0 < len(sets) < found.count),
         _noun="minimal cut set",
+        _shown=model.shown_names,
     )
 
 

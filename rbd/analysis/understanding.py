@@ -25,7 +25,14 @@ def overview(model: Model) -> str:
     details = ", ".join(plural(count, noun) for noun, count in counts if count)
     kind = "" if model.description.directed else ", all links two-way"
     blocks = plural(len(model.blocks), "block") + (f" ({details})" if details else "")
-    return f"{blocks} from {quoted(model.source)} to {quoted(model.sink)}{kind}"
+    source, sink, *others = (
+        model.shown_names.get(name, name) for name in model.terminals or (model.source, model.sink)
+    )
+    if len(model.terminals) == len(model.description.nodes):
+        return f"{blocks} that connect all {len(model.terminals):,} nodes{kind}"
+    if others:
+        return f"{blocks} that connect {listed([source, sink, *others], 5)}{kind}"
+    return f"{blocks} from {quoted(source)} to {quoted(sink)}{kind}"
 
 
 def alike_notes(model: Model) -> list[str]:

@@ -7,6 +7,7 @@ from types import ModuleType
 from typing import Any
 
 import numba
+from llvmlite import ir
 from numba.core.caching import FunctionCache
 
 
@@ -67,3 +68,17 @@ def _frozen_into(function: Any, seen: set[Any]) -> Iterator[object]:
             yield value
         elif isinstance(value, numba.core.dispatcher.Dispatcher) and value.py_func not in seen:
             yield from _frozen_into(value.py_func, seen)
+
+
+@numba.extending.intrinsic  # type: ignore[untyped-decorator]
+def prefetch(_context: Any, array: Any, _index: Any) -> Any:
+    """Ask for array[index] to be brought into the cache."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        byte_pointer, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
+        address = builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]])
+        kind = ir.FunctionType(ir.VoidType(), [byte_pointer, flag, flag, flag])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [byte_pointer], kind)
+        builder.call(function, [builder.bitcast(address, byte_pointer), flag(0), flag(3), flag(1)])
+
+    return numba.void(array, numba.uint64), emit

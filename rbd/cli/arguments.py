@@ -82,9 +82,15 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
     "--kind": (
         "KIND",
         "life (the default with lifetime laws), reliability, unreliability, density, hazard, availability, pfd, "
-        "importance, or polynomial (the default otherwise); curves end at --time; "
+        "importance, pairs, or polynomial (the default otherwise); curves end at --time; "
         "for failure data, reliability or probability",
     ),
+    "--source": ("NODE", "the source, by name or label, in place of the file's"),
+    "--sink": ("NODE", "the sink"),
+    "--terminals": ("A,B,C", "nodes that must all be connected to each other, or all"),
+    "--links": ("P", "the reliability of every link that has no data"),
+    "--nodes": ("P", "the same for every node but the source and the sink"),
+    "--bounds": (None, "past the memory budget, give certain bounds in place of a refusal"),
     "--set": ("NAME=P", "give a block this reliability instead; may be repeated"),
     "--default": ("P", "the reliability of blocks that have no data"),
     "--memory": ("SIZE", "the memory budget, such as 500MB or 8GB (default 2GB)"),
@@ -97,7 +103,7 @@ _CHOICES = {"--method": ("auto", "paths", "decision-diagram"), "--format": ("tex
 
 # Each command's summary and own options; ! marks one that is required.
 COMMANDS = {
-    "solve": ("the exact reliability and unreliability", "--time --repair --method"),
+    "solve": ("the exact reliability and unreliability", "--time --repair --bounds --method"),
     "formula": (
         "the reliability in closed form; blocks need no data",
         "--expand --identical --of-time --availability --latex --code --method",
@@ -112,6 +118,7 @@ COMMANDS = {
         "--time --repair --age --b --design-life --fleet --confidence --symbolic --rate-symbols",
     ),
     "availability": ("availability, downtime and MTBF, with repair", "--time"),
+    "pairs": ("the reliability between each two nodes", "--time --availability"),
     "pfd": ("a safety function's PFDavg, SIL band and PFH, with proof tests", "--time"),
     "importance": ("rank the blocks, and name single points of failure", "--time --availability --by"),
     "allocate": (
@@ -131,15 +138,28 @@ COMMANDS = {
     ),
     "plot": (
         "curves, importance bars or fits, as SVG, PNG or PDF",
-        "!--output --kind --time --availability --repair --by --column --failed --until --sheet",
+        "!--output --kind --time --availability --repair --by --column --failed --until",
     ),
     "report": (
         "everything in one HTML file that works offline, or a workbook with live formulas",
         "!--output --time --watch",
     ),
     "check": ("check a model, and show how it was understood", ""),
-    "convert": ("write a model as DOT, JSON or Open-PSA XML", "!--output"),
+    "convert": ("write a model as DOT, JSON, GraphML, GML or Open-PSA XML", "!--output"),
 }
+READING = (
+    "--source",
+    "--sink",
+    "--terminals",
+    "--links",
+    "--nodes",
+    "--top",
+    "--sheet",
+    "--encoding",
+    "--set",
+    "--default",
+)
+_MODEL_FILE = "a model in DOT, JSON, Open-PSA, GraphML or GML, or a table of links"
 _FILES = {
     "data": "failure times, dates or counts per interval, as CSV or XLSX",
     "plot": "models to compare, or failure data",
@@ -180,20 +200,18 @@ def parser() -> ArgumentParser:
     for name, (summary, own) in COMMANDS.items():
         description = f"{summary[0].upper()}{summary[1:]}."
         command = commands.add_parser(name, help=summary, description=description, epilog=_EPILOG, allow_abbrev=False)
-        about_file = f"{_FILES.get(name, 'a model in DOT, JSON or Open-PSA XML')}; - reads standard input"
+        about_file = f"{_FILES.get(name, _MODEL_FILE)}; - reads standard input"
         file: Any = command.add_argument("files", metavar="FILE", nargs="+" if name == "plot" else 1, help=about_file)
         file.complete = _FILE_COMPLETION
-        for option in [
-            *own.split(),
-            *["--top", "--set", "--default", "--memory"] * (name != "data"),
-            "--encoding",
-            "--json",
-        ]:
+        for option in [*own.split(), "--json"]:
             _add_option(command, option.lstrip("!"), required=option.startswith("!"))
+        reading = command.add_argument_group("reading the file")
+        for option in ["--encoding"] if name == "data" else [*READING, "--memory"]:
+            _add_option(reading, option, required=False)
     return top
 
 
-def _add_option(command: ArgumentParser, name: str, required: bool) -> None:
+def _add_option(command: Any, name: str, required: bool) -> None:
     metavar, about = _OPTIONS[name]
     # An option that is not given is left out, so that the Python function's default applies.
     settings: dict[str, Any] = {"action": "store_true", "default": SUPPRESS, "help": about}

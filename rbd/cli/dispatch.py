@@ -9,8 +9,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import rbd
 
-from ..base.errors import InputError, quoted, warn
+from ..base.errors import InputError, blaming, quoted, warn
 from ..formats import files
+from ..formats.models import is_table
+from ..model.terminals import NoTerminals
+from .arguments import READING
 from .process import emit, progress
 from .watch import watch
 
@@ -56,15 +59,15 @@ def _answer(command: str, inputs: list[str], options: dict[str, Any]) -> "Result
         logging.getLogger("matplotlib").setLevel(logging.ERROR)  # its remarks on caches and fonts
     if command == "data":
         return rbd.data(inputs[0], **options)
-    reading = {key: options.pop(key, None) for key in ("set", "default", "encoding", "top")}
+    reading = {key: options.pop(key) for key in (option[2:].replace("-", "_") for option in READING) if key in options}
     output = options.pop("output", None)
     if command == "plot":
         table_options: dict[str, Any] = {
-            key: options.pop(key) for key in ("column", "failed", "until", "sheet") if key in options
+            key: options.pop(key) for key in ("column", "failed", "until") if key in options
         }
-        rbd.plot(_subject(inputs, reading, table_options), output, **options)
+        rbd.plot(_subject(inputs, reading, table_options, options.get("kind") == "pairs"), output, **options)
         return _written(output)
-    system = _read_system(inputs[0], reading)
+    system = _read_system(inputs[0], reading, any_terminals=command == "pairs")
     match command:
         case "formula" if "code" in options and "latex" in options:
             raise InputError("a formula is printed either as code or as LaTeX", "Choose one.")
@@ -101,9 +104,19 @@ def _written(output: str) -> _Answer:
     return _Answer(str, lambda: {"output": output})
 
 
-def _read_system(file: str, reading: dict[str, Any]) -> "rbd.System":
-    system, data, default = rbd.load(file, encoding=reading["encoding"], top=reading["top"]), {}, reading["default"]
-    for override in reading["set"] or ():
+def _read_system(file: str, reading: dict[str, Any], any_terminals: bool = False) -> "rbd.System":
+    options, data, default = (
+        {k: v for k, v in reading.items() if k not in ("set", "default")},
+        {},
+        reading.get("default"),
+    )
+    try:
+        system = rbd.load(file, **options)
+    except NoTerminals:
+        if not any_terminals or file == "-":
+            raise
+        system = rbd.load(file, **options, terminals="all")
+    for override in reading.get("set", ()):
         name, _, value = override.rpartition("=")
         if not name or not value:
             raise InputError(f"cannot read --set {quoted(override)}", "Write --set NAME=P, as in --set pump=0.95.")
@@ -113,12 +126,24 @@ def _read_system(file: str, reading: dict[str, Any]) -> "rbd.System":
     return system.with_data(data, default=default) if data or default is not None else system
 
 
-def _subject(inputs: list[str], reading: dict[str, Any], table_options: dict[str, Any]) -> Any:
-    if not table_options and not any(file.lower().endswith((".csv", ".tsv", ".xlsx")) for file in inputs):
-        return [_read_system(file, reading) for file in inputs]
+def _subject(inputs: list[str], reading: dict[str, Any], table_options: dict[str, Any], any_terminals: bool) -> Any:
+    """A table holds either links or failure data."""
+    from ..formats.tables.sheet import read_sheet
+    from ..formats.topology.links import has_links
+
+    sheet_options = {key: reading[key] for key in ("encoding", "sheet") if key in reading}
+
+    def is_model(file: str) -> bool:
+        if not is_table(b"", file) or reading.keys() - sheet_options.keys():
+            return True
+        with blaming(file):
+            return has_links(read_sheet(files.read_bytes(file), **sheet_options))
+
+    if not table_options and all(map(is_model, inputs)):
+        return [_read_system(file, reading, any_terminals) for file in inputs]
     if len(inputs) > 1:
         raise InputError("failure data are plotted one file at a time", "Give one table, or only models.")
-    return rbd.data(inputs[0], encoding=reading["encoding"], **table_options)
+    return rbd.data(inputs[0], **sheet_options, **table_options)
 
 
 def _drawing_options(system: "rbd.System", options: dict[str, Any]) -> dict[str, Any]:

@@ -39,7 +39,8 @@ def cuts(
     if likeliest is None:
         if time is not None or availability:
             raise InputError("the cut sets themselves do not depend on a time or on repair", "Add --likeliest N.")
-        return listing(minimal_family(model_of(system), True, max_order), limit, max_order)
+        model = model_of(system)
+        return replace(listing(minimal_family(model, True, max_order), limit, max_order), _shown=model.shown_names)
     if limit is not None:
         raise InputError("--likeliest sets the number of sets itself", "Leave out --limit and --count.")
     view = view_of(evaluator_of(system), time, availability)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -83,16 +83,20 @@ class Importance(Result):
     time: float | None
     time_unit: str
     notes: tuple[str, ...]
+    _shown: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     def _repr_parts_(self) -> list[Part]:
         rows = [
-            (name, *(number_text(getattr(row, measure), 4) for measure in MEASURES))
+            (self._shown.get(name, name), *(number_text(getattr(row, measure), 4) for measure in MEASURES))
             for name, row in islice(self.blocks.items(), _SHOWN)
         ]
         basis = "steady-state availability" if self.basis == "availability" else "reliability"
         basis += "" if self.time is None else f" at {number_text(self.time)} {self.time_unit}"
         summary = facts(
-            ("Single points of failure", listed(self.single_points_of_failure, 20) or "none"),
+            (
+                "Single points of failure",
+                listed([self._shown.get(n, n) for n in self.single_points_of_failure], 20) or "none",
+            ),
             ("Ranked by", f"{MEASURES[self.ranked_by]}, for {basis}"),
         )
         more = [f"{len(self.blocks) - _SHOWN:,} more blocks are listed by --json"] if len(self.blocks) > _SHOWN else []
@@ -138,4 +142,5 @@ def importance(
         time=ranking.time,
         time_unit=ranking.time_unit,
         notes=(*understanding(evaluator.model, evaluator.structure), *ranking.notes, *notes),
+        _shown=evaluator.model.shown_names,
     )

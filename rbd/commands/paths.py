@@ -1,5 +1,7 @@
 """`rbd paths`: the minimal sets of blocks that make the system work."""
 
+from dataclasses import replace
+
 from ..analysis.minimal_sets import SetListing, listing, minimal_family
 from ..system import System, model_of
 
@@ -20,4 +22,5 @@ def paths(system: System, *, max_order: int | None = None, limit: int | None = N
         >>> rbd.paths(cooling).sets
         (('a', 'valve'), ('b', 'valve'))
     """
-    return listing(minimal_family(model_of(system), False, max_order), limit, max_order)
+    model = model_of(system)
+    return replace(listing(minimal_family(model, False, max_order), limit, max_order), _shown=model.shown_names)

@@ -11,6 +11,7 @@ from ..analysis.understanding import irrelevant_blocks, overview, understanding
 from ..markup.document import Part
 from ..markup.numbers import bounds_text, number_text, plural
 from ..markup.result import ReadOnly, Result, facts, remarks
+from ..structure.bounded import widened
 from ..structure.core_gates import AUTO, PATHS
 from ..structure.tree import Structure
 from ..system import System, evaluator_of
@@ -28,10 +29,10 @@ class Solution(Result):
         method: The heaviest that was used: "series-parallel", "paths", "decision-diagram" or "markov-chain".
         cores: How many cores each method solved.
         time, time_unit: The mission time, or None if no block depends on it; and its unit.
-        source, sink: The terminals.
+        source, sink, terminals: Two of the nodes that must be connected, and all of them.
         irrelevant: The blocks that were left out, since they cannot change the result.
         notes: How the model was understood, and what the answer leaves out.
-        unreliability_bounds: If the answer is not exact, two values that are certain to hold it.
+        unreliability_bounds: Two values that are certain to hold it; None if it is exact and none were asked for.
 
     Example:
         >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
@@ -54,6 +55,7 @@ class Solution(Result):
     _reduced: bool
     _outcome: Outcome
     unreliability_bounds: tuple[float, float] | None = None
+    terminals: tuple[str, ...] = ()
     _states: int | None = None  # of the chains, under repair
     _with_repair: Outcome | None = None  # to show beside a figure that ignores it
 
@@ -63,7 +65,7 @@ class Solution(Result):
         steps += [f"Markov chains of {plural(self._states, 'state')}"] if self._states else []
         labels, texts = ("Reliability", "Unreliability", "Nines"), self._outcome.texts()
         rows = [*zip((f"Reliability{' with repair' * (self._states is not None)}", *labels[1:]), texts)]
-        if bounds := self.unreliability_bounds:
+        if bounds := self._outcome.bounds:
             rows.insert(2, ("Certain bounds", bounds_text(*bounds)))
         table = facts(
             *rows,
@@ -76,7 +78,9 @@ class Solution(Result):
         return [table, *remarks(self.notes)]
 
 
-def solve(system: System, time: float | str | None = None, *, method: str = AUTO, repair: bool = False) -> Solution:
+def solve(
+    system: System, time: float | str | None = None, *, method: str = AUTO, repair: bool = False, bounds: bool = False
+) -> Solution:
     """The exact reliability and unreliability.
 
     Args:
@@ -84,6 +88,7 @@ def solve(system: System, time: float | str | None = None, *, method: str = AUTO
         time: The mission time, such as 1000 or "5y"; by default the model's own.
         method: "auto", "paths" (inclusion-exclusion on the whole diagram) or "decision-diagram".
         repair: Failed units are repaired while the system runs; R is then the chance of no system failure.
+        bounds: Past the memory budget, give certain bounds in place of a refusal.
 
     Returns:
         Both figures, and how they were found.
@@ -96,12 +101,15 @@ def solve(system: System, time: float | str | None = None, *, method: str = AUTO
     evaluator = evaluator_of(system, method)
     model, leaves, structure = evaluator.model, evaluator.leaves, evaluator.structure
     repaired = FirstFailure(evaluator, leaves.mission_time(time)) if repair else None
-    outcome, cores = (repaired or evaluator).outcome(time), core_methods(structure)
+    outcome = repaired.outcome(time) if repaired else (evaluator.bounded_outcome if bounds else evaluator.outcome)(time)
+    cores = core_methods(structure)
     notes = understanding(model, structure) + (
         dependence_notes(model, True) if repair else ignored_notes(model, "--repair")
     )
-    if repaired and outcome.bounds:
-        notes.append("the Markov chain is past the memory budget, so its rarest states are left out")
+    if outcome.bounds:
+        notes.append(
+            "the exact answer is past the memory budget, so the rarest states are left out; only the bounds are certain"
+        )
     beside = None if repair else if_cheap(evaluator)
     if time is not None and not leaves.varies:
         notes.append("the time makes no difference, since every block has a fixed probability")
@@ -123,7 +131,8 @@ def solve(system: System, time: float | str | None = None, *, method: str = AUTO
         _overview=overview(model),
         _reduced=sum(structure.cores.values()) < len(structure.modules) or (bool(structure.blocks) and not cores),
         _outcome=outcome,
-        unreliability_bounds=outcome.bounds,
+        unreliability_bounds=outcome.bounds or (widened(outcome.fails, outcome.fails) if bounds else None),
+        terminals=model.terminals or (model.source, model.sink),
         _states=repaired.states if repaired else None,
         _with_repair=beside.outcome(time) if beside else None,
     )

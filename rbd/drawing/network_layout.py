@@ -62,7 +62,10 @@ def arranged(
     """Places in points, and each link's route. The whole is widened until no label lies on a node or another label."""
     lengths = sorted(filter(None, (abs(places[link.tail] - places[link.head]) for link in links))) or [1.0]
     wanted = max(size.real for size in sizes.values()) + max(link.label.real for link in links) + 40
-    scale = min(wanted / lengths[len(lengths) // 2], 40 * wanted / lengths[-1])
+    points = np.unique(list(places.values()))
+    nearest = np.median(np.sort(abs(points[:, None] - points))[:, 1]) if len(points) > 1 else 1.0
+    # Links need room for their labels, and nodes for themselves; but a few far outliers must not make it vast.
+    scale = min(max(wanted / lengths[len(lengths) // 2], 0.7 * wanted / nearest), 40 * wanted / lengths[-1])
     for _ in range(_MOST_WIDENINGS if len(links) < 500 else 2):
         scaled = {name: place * scale for name, place in places.items()}
         _push_apart(scaled, sizes, max(link.label.real for link in links) * 0.6 + 24 + 30j)

@@ -27,12 +27,16 @@ class Shapes:
 
     def __init__(self, model: Model, notes: Annotations) -> None:
         self.model, self.notes = model, notes
+        everyone = len(model.terminals) == len(model.description.nodes)  # which the caption then says
+        self.ends = set() if everyone else {model.source, model.sink, *model.terminals}
         self.repeated = {name for node, name in model.node_blocks.items() if node != name}
 
     def caption(self, title: list[str]) -> str:
         notes = self.notes
         rows = ['<font point-size="6"> </font>', *(line(text, 13, INK, True, _CAPTION_WIDTH) for text in title)]
         rows += [line(text, 12, INK, width=_CAPTION_WIDTH) for text in (notes.lead, notes.caption) if text]
+        if self.model.terminals:
+            rows.append(line(f"All the {'terminals' if self.ends else 'nodes'} must be connected to each other."))
         if notes.is_logic_diagram:
             text = "Minimal paths. A dashed block is one drawn again, not a second one."
             rows.append(line(text, width=_CAPTION_WIDTH))
@@ -54,17 +58,18 @@ class Shapes:
 
     def node(self, node: str, title: list[str], inputs: int) -> Style:
         model = self.model
-        k, terminal = model.votes.get(node), node in (model.source, model.sink)
+        k, terminal = model.votes.get(node), node in self.ends
         if node in model.node_blocks:
-            name = model.node_blocks[node]
-            return self.block(name, title, name != node, [line(f"needs {k} of its {inputs} inputs")] if k else [])
+            name, more = model.node_blocks[node], [line(f"needs {k} of its {inputs} inputs")] if k else []
+            more += [line("terminal", colour="black", bold=True)] * (terminal and bool(model.terminals))
+            return self.block(name, title, name != node, more)
         if k:
             names = title or ([node] if terminal else [])
             label = stack([line(f"{k}/{inputs}", 11, "black", bold=True), *(line(text, 8) for text in names)])
             return {"shape": "circle", "label": label, "margin": "0.01", "fillcolor": "white"}
         if terminal:
             return terminal_style(title or [node])
-        if title or model.link_blocks:  # a site in a network, whose name matters
+        if title or model.link_blocks or model.terminals:  # a site in a network, whose name matters
             label = stack(line(text, 9, "black") for text in title or [node])
             return {"shape": "ellipse", "label": label, "margin": "0.02", "fillcolor": "white", "junction": "true"}
         return {"shape": "point", "width": "0.09", "height": "0.09", "fillcolor": INK}

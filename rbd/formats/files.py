@@ -50,11 +50,6 @@ def read_bytes(path: FilePath) -> bytes:
         return data
 
 
-def read_text(path: FilePath, encoding: str | None = None) -> Text:
-    with blaming(display_name(path)):
-        return decode(read_bytes(path), encoding)
-
-
 def _check_size(data: bytes | str) -> None:
     if len(data) > limits.FILE_BYTES:
         raise LimitError(f"it is larger than {limits.FILE_BYTES // 10**6} MB", "Split it, or leave out long labels.")

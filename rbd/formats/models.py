@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..base.errors import InputError, RBDError, quoted
+from ..base.errors import InputError, RBDError, blaming, quoted
 from ..model.description import Description
 from . import files
 from .dot.reader import read_dot
@@ -12,31 +12,76 @@ from .json.reader import read_document
 from .json.text import parse_json
 
 _XML_START = re.compile(r"\s*<")
+_GML_START = re.compile(r'(?:\s++|#[^\n]*+|(?:Creator|Version)\s++(?:"[^"]*+"|\S++))*+graph\s*+\[')
+_LINKS_HEADER = re.compile(r'(?im)^"?(?:from|source)"? *[,;\t|]')
 _JSON_START = re.compile(r"(?:\s++|//[^\n]*+|#[^\n]*+|/\*.*?\*/)*+[{\[]", re.DOTALL)
 
 
-def read_model(sources: Sequence[tuple[files.Text, str | None]], top: str | None = None) -> Description:
-    """From texts with their files' names. The text decides the format; only a fault tree may be in several."""
-    (source, file), warnings = sources[0], [warning for source, _ in sources for warning in source.warnings]
-    try:
-        if all(_XML_START.match(source.text) for source, _ in sources):
-            from .openpsa.reader import read_fault_tree
-            from .xml import parse_xml
+class Source(NamedTuple):
+    content: bytes | str
+    file: str | None
 
-            description = read_fault_tree([parse_xml(source.text, name) for source, name in sources], top)
-        elif len(sources) > 1 or top is not None:
-            raise InputError(f"{'--top is' if top else 'several files are'} only for fault trees in Open-PSA XML")
+
+def read_model(
+    sources: Sequence[Source], encoding: str | None = None, top: str | None = None, sheet: str | None = None
+) -> Description:
+    """The contents decide the format; only a fault tree may be in several files."""
+    (content, file), warnings = sources[0], list[str]()
+    try:
+        if len(sources) == 1 and top is None and is_table(content, file):
+            description = _links(content, encoding, sheet)
         else:
-            text = source.text
-            description = read_document(parse_json(text)) if _JSON_START.match(text) else read_dot(text)
+            texts = []
+            for source in sources:
+                with blaming(source.file):
+                    texts.append(files.decode(source.content, encoding))
+                warnings += texts[-1].warnings
+            description = _from_texts([(text, source.file) for (text, _), source in zip(texts, sources)], top)
     except RBDError as error:
         error.file = error.file or file
         if warnings:  # a wrong guess at the code page may be the real cause
             error.hint = f"{error.hint or ''} Note, {warnings[0]}.".strip()
         raise
-    description.file, description.other_files = file, [name for _, name in sources[1:] if name]
+    description.file, description.other_files = file, [source.file for source in sources[1:] if source.file]
     description.warnings[:0] = warnings
     return description
+
+
+def is_table(content: bytes | str, file: str | None) -> bool:
+    return (file or "").lower().endswith((".csv", ".tsv", ".xlsx")) or content[:4] == b"PK\x03\x04"
+
+
+def _links(content: bytes | str, encoding: str | None, sheet: str | None) -> Description:
+    from .tables.sheet import read_sheet
+    from .topology.links import read_links
+
+    return read_links(read_sheet(content, encoding, sheet))
+
+
+def _from_texts(texts: Sequence[tuple[str, str | None]], top: str | None) -> Description:
+    roots = []
+    if all(_XML_START.match(text) for text, _ in texts):
+        from .xml import parse_xml
+
+        roots = [parse_xml(*source) for source in texts]
+        if roots[0].tag != "graphml":
+            from .openpsa.reader import read_fault_tree
+
+            return read_fault_tree(roots, top)
+    if len(texts) > 1 or top is not None:
+        raise InputError(f"{'--top is' if top else 'several files are'} only for fault trees in Open-PSA XML")
+    text = texts[0][0]
+    if roots:
+        from .topology.graphml import read_graphml
+
+        return read_graphml(roots[0])
+    if _GML_START.match(text):
+        from .topology.gml import read_gml
+
+        return read_gml(text)
+    if "{" not in text and _LINKS_HEADER.search(text[:10_000]):
+        return _links(text, None, None)
+    return read_document(parse_json(text)) if _JSON_START.match(text) else read_dot(text)
 
 
 def read_networkx(graph: Any) -> Description:

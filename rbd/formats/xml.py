@@ -1,6 +1,7 @@
 """XML as a tree of elements that know their lines. It declares no entities, and nothing outside it is read."""
 
 import re
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 from xml.parsers import expat
 
@@ -27,6 +28,10 @@ class Element:
             raise self.fault(f"<{self.tag}> has no {key}", f'Add {key}="...".')
         return self.attributes[key]
 
+    def anywhere(self, tag: str) -> Iterator["Element"]:
+        for child in self.children:
+            yield from [child] if child.tag == tag else child.anywhere(tag)
+
     def all(self, tag: str) -> list["Element"]:
         return [child for child in self.children if child.tag == tag]
 
@@ -51,13 +56,17 @@ def parse_xml(text: str, file: str | None) -> Element:
         if stack[-1].text or not data.isspace():
             stack[-1].text += data
 
-    def refuse_entities(_name: str, system: str | None, _public: str | None, has_declarations: int) -> None:
-        if system or has_declarations:
+    def refuse_entities(name: str, system: str | None, _public: str | None, has_declarations: int) -> None:
+        if has_declarations or (system and name != "graphml"):  # older GraphML names a definition, which is not needed
             hint = "Remove the <!DOCTYPE ...>, and write out any entities: rbd expands none, and reads no other file."
             raise InputError(
                 "it has a document type definition", hint, file=file, line=parser.CurrentLineNumber + skipped
             )
 
+    def refuse_entity(name: str, _is_parameter: int) -> None:
+        raise stack[-1].fault(f"the entity {quoted(name)} is not expanded", "Write out what it stands for.")
+
+    parser.SkippedEntityHandler = refuse_entity
     parser.StartElementHandler, parser.EndElementHandler = opened, lambda _: stack.pop()
     parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = characters, refuse_entities
     try:

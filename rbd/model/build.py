@@ -8,7 +8,7 @@ from ..base.runtime import collector_paused
 from . import routes
 from .description import Description, check_size
 from .model import Model
-from .network import END, START, Network
+from .network import Network, tie_terminals
 from .parts import Parts
 
 
@@ -34,11 +34,17 @@ def build_model(description: Description) -> Model:
         network=network,
         has_one_way_loop=wiring.has_one_way_loop,
         unconnected=unconnected,
+        terminals=parts.terminals,
         crews=parts.crews,
         set_aside=parts.set_aside,
         notes=tuple(parts.notes),
         warnings=tuple(parts.reader.warnings),
     )
+
+
+def untied_network(model: Model) -> Network:
+    """With every arc, and no terminals. Its blocks are numbered as the model's are."""
+    return _Wiring(Parts(model.description)).network()
 
 
 class _Wiring:
@@ -108,15 +114,10 @@ class _Wiring:
                     self.has_one_way_loop = True
             except InputError as error:
                 raise self.parts.reader.locate(error, error.block, "k") from None
-        for tail in [*network.predecessors[source]]:
-            network.disconnect(tail, source)
-        for head in [*network.successors[sink]]:
-            network.disconnect(sink, head)
         if not acyclic:
             for vertex in range(len(network)):
                 network.disconnect(vertex, vertex)
-        network.connect(START, source)
-        network.connect(sink, END)
+        tie_terminals(network, source, *([self.vertex[name] for name in self.parts.terminals[1:]] or [sink]))
         alike = routes.look_alikes(self.parts.description.nodes)
         whole = acyclic and all(network.predecessors[2:]) and all(network.successors[2:])
         useful = set(range(len(network))) if whole else network.useful()
@@ -129,8 +130,14 @@ class _Wiring:
         used = {block for vertex in useful for block in network.blocks_at(vertex)}
         unconnected = [name for i, name in enumerate(self.parts.blocks) if i not in used]
         if unconnected:
-            route = f"{quoted(self.parts.source)} to {quoted(self.parts.sink)}"
-            self.parts.warn(f"left out, being on no route from {route}: {listed(unconnected)}")
+            route = (
+                "between the terminals"
+                if self.parts.terminals
+                else f"from {quoted(self.parts.source)} to {quoted(self.parts.sink)}"
+            )
+            text = f"left out, being on no route {route}: {listed(unconnected)}"
+            # In a network of sites, spurs are no slip.
+            (self.parts.notes.append if self.parts.description.is_topology else self.parts.warn)(text)
         return frozenset(unconnected)
 
     def check_alike(self, group: list[str], useful: set[int]) -> None:
@@ -144,6 +151,11 @@ class _Wiring:
     def no_route(self, network: Network) -> InputError:
         live = set(network.live())
         reached = [name for name, vertex in self.vertex.items() if vertex in live]
+        if apart := [name for name in self.parts.terminals if self.vertex[name] not in live]:
+            return InputError(
+                f"even with every link working, {quoted(self.parts.source)} is not connected to {listed(apart)}",
+                "Add the missing links, or choose --terminals from one connected part.",
+            )
         ends = [name for name in reached if not network.successors[self.vertex[name]] & live]
         return InputError(
             f"there is no route from {quoted(self.parts.source)} to {quoted(self.parts.sink)}",

@@ -203,17 +203,21 @@ class _Drawing:
             return node
 
         nodes = {name: node_for(model.node_blocks.get(name), model.votes.get(name)) for name in model.description.nodes}
+        sink = None if len(model.terminals) > 2 else model.sink
         for position, (tail, head, _) in enumerate(model.description.edges):
             direction = model.directions.get(position) if model.description.directed else "both"
-            if direction == "back" or (direction == "both" and (head == model.source or tail == model.sink)):
+            if direction == "back" or (direction == "both" and (head == model.source or tail == sink)):
                 tail, head = head, tail
-            two_way = direction == "both" and tail != model.source and head != model.sink
-            if head != model.source and tail != model.sink:
+            two_way = direction == "both" and tail != model.source and head != sink
+            if head != model.source and tail != sink:
                 link = [node_for(model.link_blocks[position])] if position in model.link_blocks else []
                 chain = [nodes[tail], *link, nodes[head]]
                 self.edges += [(a, b, {"dir": "both"} if two_way else {}) for a, b in pairwise(chain)]
         self.join(feed, nodes[model.source])
-        return [nodes[model.sink]]
+        if sink is not None:
+            return [nodes[sink]]
+        self.join([nodes[name] for name in model.terminals[1:]], vote := node_for(None, len(model.terminals) - 1))
+        return [vote]
 
 
 def _shared_unit(leaves: list[Named | Model]) -> str:

@@ -46,6 +46,16 @@ class Defaults(dict[str, Any]):
     offers: Mapping[str, Offer] = {}
 
 
+class Choices(NamedTuple):
+    """What the user has asked for beside the file."""
+
+    source: Any = None
+    sink: Any = None
+    terminals: Any = None
+    links: Any = None  # the data of those that have none
+    nodes: Any = None
+
+
 @dataclass
 class Description:
     name: str = ""
@@ -59,6 +69,9 @@ class Description:
     edge_defaults: dict[int, Attributes] = field(default_factory=dict)
     offers: list[Offer] = field(default_factory=list)
     fault_tree: FaultTree | None = None  # if the diagram was drawn from one
+    filled_nodes: frozenset[str] = frozenset()  # those with the chosen data, which a source or a sink does not get
+    is_topology: bool = False  # from a file of sites and links, whose other attributes have been dealt with
+    choices: Choices = field(default_factory=Choices)
     notes: list[str] = field(default_factory=list)
     file: str | None = None
     other_files: list[str] = field(default_factory=list)  # that it was read from too
@@ -89,3 +102,7 @@ def unused_name(wanted: str, *taken: Mapping[str, Any]) -> str:
         count += 1
         name = f"{wanted}#{count}"
     return name
+
+
+def line_from(lines: Mapping[Any, int], element: Any, _key: str | None) -> int | None:
+    return lines.get(element)

@@ -89,7 +89,7 @@ class ElementReader:
             name = canonical(key)
             if not vocabulary.is_ours(key, place):
                 warning = vocabulary.check_foreign(key, place, self.strict)
-                if warning:
+                if warning and not self.description.is_topology:
                     self.warn_once(element, key, warning)
                 if place == "edge" and (caution := _misleading_look(name, str(value).strip().lower())):
                     self.warnings[caution] = None

@@ -1,7 +1,9 @@
 """The checked, immutable model that every analysis starts from."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from ..base.errors import InputError, RBDError, quoted, suggestion
@@ -12,6 +14,7 @@ from .description import Description, Element
 from .logic import FaultTree, Logic
 from .network import Network
 from .newer import in_format_2
+from .terminals import labels_of
 from .values import Clock
 
 
@@ -31,6 +34,7 @@ class Model:
     network: Network
     has_one_way_loop: bool
     unconnected: frozenset[str]  # blocks on no route
+    terminals: tuple[str, ...]  # if all of these must be connected; the first two are then the source and the sink
     crews: int | None  # for all the blocks without crews of their own
     set_aside: Mapping[Element, Mapping[str, RBDError]]  # newer attributes that do not fit, and why
     notes: tuple[str, ...]  # how the description was understood
@@ -48,7 +52,11 @@ class Model:
     def written(self) -> Description:
         """The description for a file. It states format 2 if release 1 could misread it."""
         given = (block.attributes for block in self.blocks.values())
-        if self.crews or any(own.keys() & vocabulary.NEWER or is_newer_law(own.get("life")) for own in given):
+        if (
+            self.crews
+            or self.terminals
+            or any(own.keys() & vocabulary.NEWER or is_newer_law(own.get("life")) for own in given)
+        ):
             return in_format_2(self.description, self.set_aside)
         return self.description
 
@@ -68,6 +76,18 @@ class Model:
 
         return tree.substituted(events, with_cause)
 
+    @cached_property
+    def shown_names(self) -> Mapping[str, str]:
+        """For the nodes and links of a file that numbers its sites: their labels, where those tell them apart."""
+        labels = labels_of(self.description) if self.description.is_topology else {}
+        counts, sign = Counter(labels.values()), "->" if self.description.directed else "--"
+        shown = {name: label if counts[label] == 1 else f"{label} ({name})" for name, label in labels.items()}
+        for position, name in self.link_blocks.items() if shown else ():
+            tail, head, _ = self.description.edges[position]
+            if name.startswith(ends := f"{tail}{sign}{head}"):
+                shown[name] = f"{shown.get(tail, tail)}{sign}{shown.get(head, head)}{name.removeprefix(ends)}"
+        return shown
+
     def time_or_default(self, time: Any) -> float | None:
         return self.time if time is None else float(self.clock.time(time, "the time"))
 
@@ -79,6 +99,10 @@ class Model:
             ends = [[*map(str, given)], [*map(str, given[::-1])]][: 1 if self.description.directed else 2]
             links = [block for i, block in self.link_blocks.items() if list(self.description.edges[i][:2]) in ends]
             found = links[0] if len(links) == 1 else None
+        if found is None and self.description.is_topology:
+            found = next(
+                (block for block, shown in self.shown_names.items() if shown == name and block in self.blocks), None
+            )
         if found is None:
             hint = f"{suggestion(name, self.blocks)}'rbd check' lists the blocks."
             raise InputError(f"there is no block named {quoted(name)}", hint, file=self.file)

@@ -18,6 +18,7 @@ class Network:
     own: list[int]  # a block, or a module of blocks, that stands nowhere else; or PERFECT
     shared: dict[int, tuple[int, ...]] = field(default_factory=dict)  # blocks that may stand elsewhere too
     need: dict[int, int] = field(default_factory=dict)  # of votes, which need 2 or more
+    terminals: frozenset[int] = frozenset()  # only for a sweep: it then works if these are all connected
 
     @classmethod
     def of_size(cls, size: int) -> "Network":
@@ -124,3 +125,18 @@ class Network:
                     around[neighbour].discard(vertex)
                     spurs.append(neighbour)
         return found
+
+
+def tie_terminals(network: Network, first: int, *others: int) -> None:
+    """In a two-way network, the terminals are all connected if the first reaches every other: a vote on them."""
+    last = others[0] if len(others) == 1 else network.add_vertex()
+    if len(others) > 1:
+        network.need[last] = len(others)
+        for terminal in others:
+            network.connect(terminal, last)
+    for tail in [*network.predecessors[first]]:
+        network.disconnect(tail, first)
+    for head in [*network.successors[last]]:
+        network.disconnect(last, head)
+    network.connect(START, first)
+    network.connect(last, END)

@@ -13,6 +13,7 @@ from .blocks import UNKNOWN, Block, common_cause, split_warning
 from .description import Attributes, Description, Element, Offer, Subgraph, check_size, setting, unused_name
 from .elements import PLAIN, ElementReader, Meaning, has_role
 from .newer import is_format_2
+from .terminals import NoTerminals, read_terminals, with_chosen_data, with_chosen_terminals
 
 _MOST_WARNINGS = 20
 
@@ -21,7 +22,7 @@ class Parts:
     """Reading a description settles its terminals, its blocks, and what each node and edge stands for."""
 
     def __init__(self, description: Description) -> None:
-        self.description = description
+        self.description = description = with_chosen_terminals(description)
         self.reader = ElementReader(description)
         self.notes = list(description.notes)
         self.blocks: dict[str, Block] = {}
@@ -35,6 +36,11 @@ class Parts:
         self.set_aside: dict[Element, Mapping[str, RBDError]] = {}
         self.read_graph()
         self.apply_defaults()
+        ends, is_network = (
+            () if self.terminals else (self.source, self.sink),
+            description.is_topology or bool(self.terminals),
+        )
+        self.description = self.reader.description = with_chosen_data(self.description, ends, is_network)
         self.read_blocks()
         self.resolve_repeats()
         self.add_common_causes()
@@ -53,18 +59,29 @@ class Parts:
                 raise InputError("directed is for JSON only", "In DOT, write 'graph' or 'digraph'.")
             reader.clock = values.Clock.named(given.get("time_unit", "hours"))
             self.time = float(reader.clock.time(given["time"], "time")) if "time" in given else None
-            self.crews, self.set_aside[None] = reader.fitting(given, _crews, None)
+            (self.crews, self.terminals), self.set_aside[None] = reader.fitting(given, self.newer_settings, None)
             self.check_subgraphs(description.subgraphs)
             if not description.edges:
                 raise InputError("the diagram has no edges", "Connect its blocks, as in IN -> pump -> OUT.")
-            found = [routes.find_terminal(description, role, given.get(role)) for role in ("source", "sink")]
+            chosen = dict(zip(("source", "sink"), self.terminals)) or given
+            found = [routes.find_terminal(description, role, chosen.get(role)) for role in ("source", "sink")]
         except RBDError as error:
+            if isinstance(error, NoTerminals):  # so those that were set aside were meant
+                error = self.set_aside[None].get("terminals", error)
             raise reader.locate(error, None) from None
         (self.source, _), (self.sink, _) = found
         if self.source == self.sink:
             raise InputError(f"{quoted(self.source)} is both the source and the sink", "Name two different nodes.")
         self.notes += [note for _, note in found if note]
+        self.ends = frozenset((self.source, self.sink, *self.terminals))
         self.inferred = [name for name, note in found if note]
+
+    def newer_settings(self, given: Attributes) -> tuple[int | None, tuple[str, ...]]:
+        """The crews and the terminals."""
+        if "terminals" in given and given.keys() & {"source", "sink"}:
+            raise InputError("it has terminals as well as a source or a sink", "Keep one or the other.")
+        crews = values.whole(given["crews"], "crews") if "crews" in given else None
+        return crews, read_terminals(self.description, given["terminals"]) if "terminals" in given else ()
 
     def check_subgraphs(self, subgraphs: list[Subgraph]) -> None:
         for subgraph in subgraphs:
@@ -91,7 +108,7 @@ class Parts:
         taken: set[Offer | None] = set()
 
         def resolve(element: Element, own: Attributes, defaults: Attributes) -> Attributes:
-            terminal = element in (self.source, self.sink)
+            terminal = element in (self.source, self.sink) and not self.terminals
             # Values matter only where they give the element a role; labels and data differ on every node.
             key = (id(defaults), terminal, *own, *(str(value) for key, value in own.items() if has_role(key)))
             key += (own.get("label") == "",)
@@ -139,13 +156,19 @@ class Parts:
                 self.blocks[name], self.node_blocks[name] = found.block, name
             elif found.same_as is not None:
                 self.repeats[name] = found.same_as
-            elif not found.perfect and name not in (self.source, self.sink):
+            elif not found.perfect and name not in self.ends:
                 if bare_nodes_fail or name in repeated:
                     self.blocks[name], self.node_blocks[name] = UNKNOWN, name
                 else:
                     bare += 1
-        if unseen := [name for name, found in nodes.items() if found.unseen and name not in (self.source, self.sink)]:
+        if unseen := [name for name, found in nodes.items() if found.unseen and name not in self.ends]:
             self.notes.append(f"invisible nodes without data are junctions that never fail: {listed(unseen)}")
+        if self.votes and self.terminals:
+            raise InputError(
+                "a set of terminals is not modelled with votes", "Give a source and a sink.", block=min(self.votes)
+            )
+        if failing_ends := [name for name in self.terminals if name in self.node_blocks or name in self.repeats]:
+            self.notes.append(f"a terminal with data must work itself: {listed(failing_ends)}")
         if bare:
             self.notes.append("links fail and no node has data, so the nodes are junctions that never fail")
         self.directions = {i: m.direction for i, m in links.items() if m.direction != "forward"}
@@ -251,10 +274,6 @@ class Parts:
 
 def _has_data(keys: Iterable[str]) -> bool:
     return any(vocabulary.canonical(key) in vocabulary.KINDS for key in keys)
-
-
-def _crews(given: Attributes) -> int | None:
-    return values.whole(given["crews"], "crews") if "crews" in given else None
 
 
 def check_format(version: object) -> None:

@@ -8,8 +8,9 @@ from contextlib import suppress
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from ..base.errors import InputError, listed, quoted, suggestion
+from ..base.errors import InputError, listed, quoted
 from .description import Description, setting
+from .terminals import NoTerminals, node_named
 from .values import node_link_name
 
 
@@ -32,17 +33,18 @@ def find_terminal(description: Description, role: str, given: Any) -> tuple[str,
             f"Spell the terminal one way, or say which it is with {role}=NAME.",
         )
     if given is not None:
-        raise InputError(
-            f"the {role} {quoted(wanted)} is not in the diagram", f"{suggestion(wanted, nodes)}Name a node."
-        )
+        return node_named(description, wanted, role), None
     ends = _loose_ends(description, role) if description.directed else []
     lacking = "inputs" if role == "source" else "outputs"
     if len(ends) == 1:
         return ends[0], f"{quoted(ends[0])} is the {role}, as the only node without {lacking}"
     reason = f", and {listed(ends)} all lack {lacking}" if ends else ""
-    raise InputError(
+    options = "Give --source and --sink; or --terminals A,B,C or --terminals all, for nodes that must all be connected."
+    raise NoTerminals(
         f"cannot tell which node is the {role}: none is called {usual}{reason}",
-        f"Add a node {usual} with its edges, or name one with {role}=NAME.",
+        options
+        if description.is_topology
+        else f"Add a node {usual} with its edges, or name one with {role}=NAME or --{role}.",
     )
 
 

@@ -18,7 +18,7 @@ TIMES = ("at", "mttf", "mttr", "test_interval", "first_test", "full_test_interva
 RATES = ("rate", "repair_rate", "dormant_rate", *SPLIT_RATES)
 BLOCK = frozenset((*DATA, *REPAIR, *STANDBY, *TESTS, "copies", "needed", "ccf", "beta", "crews", "load_exponent"))
 # Format 1 lacks these, so its files may use them for things of their own.
-NEWER = frozenset((*SERVICE_LEVELS, *SPLIT_RATES, *TESTS, "repair", "backs_up", "crews", "load_exponent"))
+NEWER = frozenset((*SERVICE_LEVELS, *SPLIT_RATES, *TESTS, "repair", "backs_up", "crews", "load_exponent", "terminals"))
 
 ALIASES = {
     "r": "reliability",
@@ -32,7 +32,7 @@ ALIASES = {
 _OURS = {
     "node": BLOCK | {"k", "junction", "same_as"},
     "edge": BLOCK | {"dir", "name", "same_as"},
-    "graph": frozenset(("source", "sink", "time", "time_unit", "format", "directed", "crews")),
+    "graph": frozenset(("source", "sink", "time", "time_unit", "format", "directed", "crews", "terminals")),
 }
 JSON_PARTS = ("nodes", "edges", "links", "structure", "subgraphs")
 # A drawn diagram keeps its author's label here, since `label` then holds the annotated one.

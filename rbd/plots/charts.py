@@ -1,7 +1,8 @@
 """What goes on each kind of axes."""
 
 import math
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 from ..analysis.distribution import Distribution
 from ..analysis.evaluator import Evaluator, Lifetime
 from ..analysis.measures import MEASURES, Ranking
+from ..analysis.node_pairs import NodePair
 from ..analysis.repairs import Repairs
 from ..analysis.safety import SIL_LIMITS
 from ..base.errors import InputError, visible
@@ -22,6 +24,7 @@ CURVES = ("reliability", "unreliability", "density", "hazard")
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _DASHES = ("-", "--", "-.", ":")
 _POINTS, MOST_BARS = 300, 20
+_MOST_SITES = 60  # named on an axis
 _TEETH = 4  # tests that a plot shows at least
 
 
@@ -198,7 +201,7 @@ def importance_bars(axes: Any, ranked: Ranking) -> None:
     for bar, is_single in zip(bars, single):
         bar.set(facecolor=_COLOURS[is_single], hatch="//" * is_single, edgecolor="white")
     axes.bar_label(bars, [number_text(score, 3) for _, score in rows], padding=3, fontsize=9)
-    axes.set_yticks(range(len(rows)), [literal(name, 32) for name, _ in rows])
+    axes.set_yticks(range(len(rows)), [literal(ranked.shown.get(name, name), 32) for name, _ in rows])
     basis = ranked.basis + ("" if ranked.time is None else f" at {number_text(ranked.time)} {ranked.time_unit}")
     top = f"; top {len(rows)} of {len(ranked.names):,}" * (len(rows) < len(ranked.names))
     axes.set(xlabel=f"{MEASURES[ranked.by]} importance for {basis}{top}", xlim=(0, 1.25 * longest))
@@ -207,3 +210,26 @@ def importance_bars(axes: Any, ranked: Ranking) -> None:
     if any(single):
         place = {"loc": "lower right", "bbox_to_anchor": (1, 1)}
         axes.legend([bars[single.index(True)]], ["single point of failure"], frameon=False, **place)
+
+
+def pair_map(axes: Any, pairs: Sequence[NodePair], names: Mapping[str, str], basis: str) -> None:
+    """The sites that are hardest to reach come first."""
+    from matplotlib.colors import LogNorm
+
+    fails = {(pair.sink, pair.source): pair.unreliability for pair in pairs}
+    fails |= {(pair.source, pair.sink): pair.unreliability for pair in pairs}
+    totals = defaultdict[str, float](float)
+    for (source, _), chance in fails.items():
+        totals[source] += chance
+    nodes = sorted(totals, key=lambda name: -totals[name])
+    table = np.array([[fails.get((source, sink), np.nan) for sink in nodes] for source in nodes])
+    high = float(np.nanmax(table)) or 1.0
+    low = min(max(float(table[table > 0].min(initial=high)), 1e-12 * high), high / 2)
+    image = axes.imshow(np.maximum(table, low), cmap="YlOrBr", norm=LogNorm(low, high))
+    axes.figure.colorbar(image, ax=axes, label=f"Un{basis} between the two", shrink=0.7)
+    shown = range(0, len(nodes), -(-len(nodes) // _MOST_SITES))
+    labels, size = [literal(names.get(nodes[i], nodes[i]), 22) for i in shown], 9 if len(nodes) < 30 else 7
+    axes.set_xticks(shown, labels, rotation=90, fontsize=size)
+    axes.set_yticks(shown, labels, fontsize=size)
+    axes.set(xlabel="To", ylabel="From")
+    axes.grid(visible=False)

@@ -9,6 +9,7 @@ from ..analysis.evaluator import Evaluator
 from ..analysis.figures import REPAIR, basis_of, figure_view
 from ..analysis.first_failure import lifetime_of
 from ..analysis.measures import Ranking, rank
+from ..analysis.node_pairs import node_pairs
 from ..analysis.understanding import alike_notes
 from ..analysis.views import AVAILABILITY, RELIABILITY
 from ..base.errors import InputError, blaming, warn
@@ -26,7 +27,7 @@ from .fitted import probability_plot, survival_curves
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-KINDS = ("life", *charts.CURVES, "availability", "pfd", "importance", "polynomial")
+KINDS = ("life", *charts.CURVES, "availability", "pfd", "importance", "pairs", "polynomial")
 
 
 def plot(
@@ -45,7 +46,7 @@ def plot(
         subject: A system; a list of systems, or a mapping from names to systems; or the result of `data`.
         path: A file to write too; its ending chooses SVG, PNG or PDF.
         kind: life (the default if blocks have lifetime laws), reliability, unreliability, density, hazard,
-            availability, pfd (the default with proof tests), importance or polynomial (the default otherwise).
+            availability, pfd (the default with proof tests), importance, pairs or polynomial (the default otherwise).
             Failure data have reliability and probability (Weibull paper), by default side by side.
         time: Where curves end, or when importance is taken.
         by: The measure of importance.
@@ -110,15 +111,20 @@ def _system_figure(
     if kind == "polynomial":
         for note in (note for design in designs.values() for note in alike_notes(design.model)):
             warn(note)
-    if kind != "importance":
+    if kind not in ("importance", "pairs"):
         until = None if time is None else float(first.model.clock.time(time, "the time", or_zero=False))
         figure = curve_figure(designs, kind, until or (first.model.time if kind == "pfd" else None), basis == REPAIR)
     elif len(designs) > 1:
-        raise InputError("importance is plotted for one system at a time", "Give one file.")
+        raise InputError(f"{kind} is plotted for one system at a time", "Give one file.")
+    elif kind == "pairs":
+        found, _ = node_pairs(first.model, basis, time)
+        with house_style():
+            figure, axes = new_figure(1, 1, 8.5, 7.2)
+            charts.pair_map(axes[0], found, first.model.shown_names, basis)
     else:
         figure = importance_figure(rank(figure_view(first, basis, time), by))
     words = [title] * (len(designs) == 1)
-    if kind in ("life", *charts.CURVES) or (kind, basis) == ("importance", RELIABILITY):
+    if kind in ("life", *charts.CURVES) or (kind in ("importance", "pairs") and basis == RELIABILITY):
         ignored = max(ignored_words(design.model) for design in designs.values())
         words += ["with repair"] if basis == REPAIR else [ignored] * bool(ignored)
     if words:

@@ -134,7 +134,7 @@ class Review:
         )
 
     def _mention(self, name: str) -> Mention:
-        return Mention(self.keys[name], name)
+        return Mention(self.keys[name], self.model.shown_names.get(name, name))
 
     def _verdict(self) -> Verdict:
         _ = self.leaves.laws  # raises, naming any blocks without data
@@ -235,7 +235,7 @@ class Review:
         rows = [
             CutRow(
                 keys=" ".join(dict.fromkeys(self.keys[block_of(self.model, name)] for name in names)),
-                names=names[:_MOST_NAMES],
+                names=[self.model.shown_names.get(name, name) for name in names[:_MOST_NAMES]],
                 order=len(names),
                 chance=number_text(chance, 3),
             )

@@ -43,5 +43,8 @@ def what_if(view: View | None, keys: Mapping[str, str], diagram: Picture | Refus
         "routes": diagram.routes if isinstance(diagram, Picture) else {},
     }
     meanings = ("each unit" * (block.copies > 1) or "own share" * (block.ccf is not None) for block in blocks)
-    rows = [(Mention(keys[name], name), meaning) for name, meaning in zip(structure.blocks, meanings)]
+    rows = [
+        (Mention(keys[name], model.shown_names.get(name, name)), meaning)
+        for name, meaning in zip(structure.blocks, meanings)
+    ]
     return WhatIf("Availability" if repairs else "Reliability", rows, data)

@@ -19,6 +19,7 @@ from .logic.simplify import simplified
 from .modules import Module, Modules
 from .reduce import splitting
 from .reduce.series_parallel import reduce_network
+from .reduce.terminals import as_vote, terminal_pieces
 from .tree import Structure
 
 # Peeling a deep nest one layer at a time would be quadratic. So splitting may go over the network this many times,
@@ -39,6 +40,8 @@ def structure_of(model: Model, method: str = AUTO) -> Structure:
                 tree, number = model.with_causes(tree, model.common_causes), {name: i for i, name in enumerate(names)}
                 whole = compiler.of_formula(tree.logic.flattened(), [number.get(name, PERFECT) for name in tree.events])
                 blocks, modules = compiler.modules.finished(whole)
+            elif len(model.terminals) > 2 and method != PATHS:
+                blocks, modules = compiler.connecting(model.network)
             else:
                 blocks, modules = compiler.run(model.network)
             known[method] = Structure([names[block] for block in blocks], modules)
@@ -65,8 +68,20 @@ class _Compiler:
             whole = network.part(sorted(network.useful() - {START, END}))
             root = PERFECT if splitting.always_works(whole) else self.modules.add(*self.cores.solve(whole))
             return self.modules.finished(root)
-        self.allowance = _PASSES * len(network) + _FREE_VISITS
-        root = self.postpone(network.copy())
+        return self.finished(self.postpone(network.copy()), len(network))
+
+    def connecting(self, network: Network) -> tuple[list[int], list[Module]]:
+        """Of a network whose terminals must all be connected to each other."""
+        parts, pieces = terminal_pieces(network)
+        for piece in pieces:
+            if len(piece.terminals) == 2:
+                parts.append(self.postpone(as_vote(piece)))
+            elif not splitting.always_works(as_vote(piece)):
+                parts.append(self.modules.add(*self.cores.connecting(piece)))
+        return self.finished(self.modules.add(SERIES, parts or [PERFECT]), len(network))
+
+    def finished(self, root: int, size: int) -> tuple[list[int], list[Module]]:
+        self.allowance = _PASSES * size + _FREE_VISITS
         while self.waiting:
             piece, number = self.waiting.pop()
             self.modules.made[number - self.modules.blocks] = self.cores.known(piece) or self.settle(piece)

@@ -91,12 +91,16 @@ class LogicCore(DecisionGate):
         self._sweep_steps: float | None = None
 
     @cached_property
+    def network(self) -> Network:
+        return network_of(self.logic)
+
+    @cached_property
     def _swept(self) -> SweptCore:
-        return SweptCore(network_of(self.logic), self.logic.variables)
+        return SweptCore(self.network, self.logic.variables)
 
     def _sweep_is_due(self, steps: int) -> bool:
         if steps > _STEPS_BEFORE_PLANNING and self._sweep_steps is None:
-            self._sweep_steps = guessed_states(self._swept.network) * _STEPS_PER_STATE
+            self._sweep_steps = guessed_states(self.network) * _STEPS_PER_STATE
         return self._sweep_steps is not None and steps > self._sweep_steps
 
     @cached_property

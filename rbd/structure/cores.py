@@ -10,6 +10,7 @@ from ..model.network import PERFECT, Network
 from .core_gates import AUTO, PATHS, Core, LogicCore, PathCore, SweptCore
 from .logic.canonical import canonical_form
 from .paths.minimal_paths import TooMuchWork, minimal_paths
+from .reduce.terminals import as_vote
 
 # Under auto, inclusion-exclusion is used while a reader could still follow its polynomial.
 _AUTO_VERTICES, _AUTO_PATHS, _AUTO_TERMS = 60, 16, 100
@@ -71,6 +72,11 @@ class Cores:
         found, relevant = self._by_shape[shape]
         return found, [variables[variable] for variable in relevant]
 
+    def connecting(self, piece: Network) -> tuple[Core, list[int]]:
+        network, modules = numbered(piece)
+        core = self._by_paths(as_vote(network)) or SweptCore(network, len(modules))
+        return core, [modules[variable] for variable in core.relevant]
+
     def is_formula(self, piece: Network) -> bool:
         """Whether to treat it as one. A small core reads better in one piece, by its paths."""
         if not (piece.shared or piece.need) or piece.topological_order() is None:
@@ -113,6 +119,7 @@ def numbered(piece: Network) -> tuple[Network, list[int]]:
         [number.get(own, PERFECT) for own in piece.own],
         {vertex: tuple(number[block] for block in blocks) for vertex, blocks in piece.shared.items()},
         piece.need,
+        piece.terminals,
     )
     return network, modules
 

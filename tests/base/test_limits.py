@@ -85,6 +85,7 @@ REFUSALS = {
     "JOINT_STATES": lambda: rbd.solve(rbd.series(*map(backed_up, range(12))), 1),
     "HISTORY_EVENTS": lambda: rbd.simulate(block(rate=1, mttr=1), 1e12, repair=True),
     "SIMULATED_UNITS": lambda: rbd.simulate(many(3, rate=1, copies=10**6, needed=1), 1, repair=True),
+    "PAIRS": lambda: rbd.pairs(rbd.from_dict(families.grid(25))),
     "SAMPLES": lambda: rbd.simulate(block(r=0.5), samples=10**15),
 }
 STATED = {name: f"{value:,}" for name, value in vars(limits).items() if name.isupper()}

@@ -1,6 +1,7 @@
 """Mangled input gives a result or an RBDError, and nothing else. RBD_FUZZ_ROUNDS makes the run longer."""
 
 import contextlib
+import functools
 import json
 import os
 import random
@@ -13,71 +14,70 @@ from tests.conftest import DIAGRAMS
 from tests.models import block
 
 ROUNDS = int(os.environ.get("RBD_FUZZ_ROUNDS", "300"))
-PIECES = [
-    *'{}[]<>=;,:"\\+-%#\n\0 “’−',
-    *[
-        "->",
-        "--",
-        "/*",
-        "subgraph",
-        "node",
-        "edge",
-        "strict",
-        "IN",
-        "OUT",
-        "k",
-        "same_as",
-        "copies",
-        "needed",
-        "all",
-        "standby",
-        "cold",
-        "warm",
-        "ccf",
-        "beta",
-        "at",
-    ],
-    *[
-        "dir",
-        "both",
-        "back",
-        "name",
-        "junction",
-        "true",
-        "null",
-        "life",
-        "rate",
-        "mttr",
-        "switch",
-        "time",
-        "time_unit",
-        "format",
-        "1e999",
-        "1e-320",
-        "-1",
-        "0",
-        "2",
-        "NaN",
-    ],
-    *[
-        "9^9^9",
-        "1,000",
-        "0,5",
-        "5y",
-        "泵",
-        "\\ud800",
-        "[]",
-        "{}",
-        "source",
-        "sink",
-        "label",
-        "nodes",
-        "edges",
-        "structure",
-        "of",
-        "²",
-        "٣",
-    ],
+PIECES = [*'{}[]<>=;,:"\\+-%#\n\0 “’−']
+PIECES += [
+    r"->",
+    r"--",
+    r"/*",
+    r"subgraph",
+    r"node",
+    r"edge",
+    r"strict",
+    r"IN",
+    r"OUT",
+    r"k",
+    r"same_as",
+    r"copies",
+    r"needed",
+    r"all",
+    r"standby",
+    r"cold",
+    r"warm",
+    r"ccf",
+    r"beta",
+    r"at",
+    r"dir",
+    r"both",
+    r"back",
+    r"name",
+    r"junction",
+    r"true",
+    r"null",
+    r"life",
+    r"rate",
+    r"mttr",
+    r"switch",
+    r"time",
+    r"time_unit",
+    r"format",
+    r"1e999",
+    r"1e-320",
+    r"-1",
+    r"0",
+    r"2",
+    r"NaN",
+    r"9^9^9",
+    r"1,000",
+    r"0,5",
+    r"5y",
+    r"泵",
+    r"\ud800",
+    r"[]",
+    r"{}",
+    r"source",
+    r"sink",
+    r"label",
+    r"nodes",
+    r"edges",
+    r"structure",
+    r"of",
+    r"²",
+    r"٣",
+    r"terminals",
+    r"parameters",
+    r"diagram",
+    r"shared",
+    r"lognormal",
 ]
 VALUES = [
     None,
@@ -121,6 +121,10 @@ KEYS = [
     "label",
     "life",
     "subgraphs",
+    "terminals",
+    "parameters",
+    "diagram",
+    "shared",
 ]
 TABLES = [
     (DIAGRAMS / "bearing_failures.csv").read_text(),
@@ -164,6 +168,15 @@ def test_mangled_text(form):
     texts += [*map(json.dumps, examples())] if form == "json" else []
     outcomes = {exercise(rbd.loads, mangled(rng.choice(texts), rng)) for _ in range(5 * ROUNDS)}
     assert outcomes == {True, False}
+
+
+@pytest.mark.parametrize("form", ["graphml", "gml", "csv"])
+def test_mangled_networks(form, tmp_path):
+    rng, path = random.Random(5), DIAGRAMS / "ring_links.csv"
+    if form != "csv":
+        rbd.load(path, terminals="all").save(path := tmp_path / f"network.{form}")
+    read = functools.partial(rbd.loads, terminals="all")
+    assert {exercise(read, mangled(path.read_text(), rng)) for _ in range(ROUNDS)} == {True, False}
 
 
 def test_documents_of_the_wrong_shape():

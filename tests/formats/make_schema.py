@@ -164,7 +164,10 @@ def schema():
         "settings": settings,
         "newer": {"anyOf": [{"not": {"type": "object"}}, keys(NEWER)]},
         "each_newer": {"additionalProperties": ref("newer"), "items": ref("newer")},
-        "format_2": keys({"crews": ref("count")} | dict.fromkeys(("nodes", "edges", "links"), ref("each_newer"))),
+        "format_2": keys(
+            {"crews": ref("count"), "terminals": {"anyOf": [{"type": "string"}, listing(ref("end"), minItems=2)]}}
+            | dict.fromkeys(("nodes", "edges", "links"), ref("each_newer"))
+        ),
         "block": keys(BLOCK | elsewhere(*(name for name in OF_GRAPH if name != "source"))) | {"allOf": BLOCK_RULES},
         "node": keys({"k": ref("count"), "junction": ref("flag"), "source": False})
         | {"allOf": [ref("block"), implies(having("junction", TRUE), {"not": has(*sorted(BLOCK))})]},

@@ -1,6 +1,5 @@
 """Write a description as DOT that both rbd and Graphviz read back unchanged."""
 
-import json
 import re
 from collections.abc import Iterator
 from itertools import accumulate
@@ -8,7 +7,7 @@ from typing import Any
 
 from ...base.errors import InputError, quoted
 from ...model.description import Attributes, Description, Html, Subgraph
-from ..json.writer import plain_value
+from ..json.writer import value_text
 from .cursor import KEYWORDS
 
 _BARE = re.compile(r"[A-Za-z_][A-Za-z0-9_]*|[0-9]+(?:\.[0-9]+)?")
@@ -19,7 +18,7 @@ _UNQUOTABLE = re.compile(r'(?<!\\)(?:\\\\)*\\(?:["\n]|\Z)')
 def quote(value: Any) -> str:
     if isinstance(value, Html):
         return f"<{value}>"
-    text = value if isinstance(value, str) else _text(plain_value(value))
+    text = value_text(value)
     if _BARE.fullmatch(text) and text.lower() not in KEYWORDS:
         return text
     if not re.search("[\0\r]", text):
@@ -31,10 +30,6 @@ def quote(value: Any) -> str:
     raise InputError(
         f"DOT cannot hold the text {quoted(text)}", "Remove its backslash or control character, or use JSON."
     )
-
-
-def _text(value: Any) -> str:
-    return "" if value is None else value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 def _listing(attributes: Attributes) -> str:

@@ -15,6 +15,7 @@ from ...model.values import whole
 
 _NUMERIC = (vocabulary.BLOCK | {"k", "time"}) - {"ccf", "backs_up"}
 _NUMBER = re.compile(r"(?:0|[1-9][0-9]{0,14})(?:\.[0-9]{1,30})?(?:[eE][-+]?[0-9]{1,2})?")
+DECIMAL = re.compile(r"-?(?:0|[1-9][0-9]{0,8})(?:\.[0-9]{1,15})?")  # that any program reads as it stands
 _RESERVED = ("name", "directed", "format", "graph", "multigraph", *vocabulary.JSON_PARTS)
 
 
@@ -35,6 +36,12 @@ def plain_value(value: Any, depth: int = 0) -> Any:
     if depth < 100 and isinstance(value, list | tuple):
         return [plain_value(inner, depth + 1) for inner in value]
     raise InputError(f"a file cannot hold the value {quoted(value)}", 'Give it as text, as in life="weibull(...)".')
+
+
+def value_text(value: Any) -> str:
+    """For formats whose values are all text."""
+    plain = value if isinstance(value, str) else plain_value(value)
+    return "" if plain is None else str(plain) if isinstance(plain, str) else json.dumps(plain, ensure_ascii=False)
 
 
 def _attributes(attributes: Attributes, numeric: Collection[str] = ()) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...base.errors import InputError, listed, quoted, suggestion
 from ...base.runtime import collector_paused
-from ...model.description import Description
+from ...model.description import Description, line_from
 from ...model.logic import ALWAYS, NEVER, FaultTree, Logic
 from ...model.tree_diagram import draw_fault_tree
 from ..xml import Element
@@ -113,7 +113,7 @@ class _Reader:
         description = Description(self.definitions.tree_names[0] if len(self.definitions.tree_names) == 1 else top.name)
         description.nodes = {name: self.block(event) for name, event, count in zip(names, events, uses) if count}
         description.line_of = partial(
-            _line_of, {name: place.line for name, place in places.items() if place.file == top.element.file}
+            line_from, {name: place.line for name, place in places.items() if place.file == top.element.file}
         )
         description.notes = [f"the system fails when the top event {quoted(top.name)} happens", *self.expressions.notes]
         if cut_off := [name for name, count in zip(names, uses) if not count]:
@@ -171,10 +171,6 @@ class _Reader:
             "ccf": own_attributes(group).get("name", name),
             "beta": repr(float(self.expressions.number(parts[1], scope))),
         }
-
-
-def _line_of(lines: dict[str, int], element: Any, _key: str | None) -> int | None:
-    return lines.get(element)
 
 
 def _constant(element: Element) -> int:

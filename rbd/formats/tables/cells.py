@@ -16,6 +16,10 @@ class Typed(str):
     """A workbook's number. Unlike text, it cannot be in some locale's spelling."""
 
 
+class Percent(Typed):
+    """A share that a workbook shows as a percentage."""
+
+
 class Row(NamedTuple):
     line: int
     cells: list[str]

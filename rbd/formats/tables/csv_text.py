@@ -28,7 +28,8 @@ def read_rows(text: str) -> tuple[list[Row], str]:
 
 
 def _separator(text: str) -> str:
-    lines = [re.sub(r'"[^"]*"', "", line) for line in text[:200_000].split("\n") if re.search(r"\d", line)]
+    lines = [re.sub(r'"[^"]*"', "", line) for line in text[:200_000].split("\n") if line.strip()]
+    lines = [line for line in lines if re.search(r"\d", line)] if re.search(r"\d", "".join(lines[-5:])) else lines
     for mark in "\t;|":
         if 2 * sum(mark in line for line in lines) > len(lines):
             return mark

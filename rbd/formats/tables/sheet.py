@@ -17,10 +17,10 @@ class Sheet(NamedTuple):
     warnings: list[str]
 
 
-def read_sheet(data: bytes, encoding: str | None = None, sheet: str | None = None) -> Sheet:
-    if data.startswith(_OLD_EXCEL):
+def read_sheet(data: bytes | str, encoding: str | None = None, sheet: str | None = None) -> Sheet:
+    if isinstance(data, bytes) and data.startswith(_OLD_EXCEL):
         raise InputError("it is an old Excel file (.xls), or has a password", "Save it as XLSX or CSV, unprotected.")
-    if data.startswith(_ZIP):
+    if isinstance(data, bytes) and data.startswith(_ZIP):
         from .workbook import read_workbook
 
         name, rows = read_workbook(data, sheet)

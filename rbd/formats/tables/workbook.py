@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import warnings
 import zipfile
 from typing import Any
@@ -11,7 +12,7 @@ import openpyxl
 from ...base import limits
 from ...base.errors import InputError, LimitError, RBDError, listed, quoted
 from ...base.runtime import process_state
-from .cells import Row, Typed
+from .cells import Percent, Row, Typed
 
 
 def read_workbook(data: bytes, wanted: str | None) -> tuple[str, list[Row]]:
@@ -67,7 +68,7 @@ def _rows(values: Any, formulas: Any) -> list[Row]:
         ):
             hint = "Open the workbook in a spreadsheet program, and save it again."
             raise InputError("a formula here has never been calculated", hint, line=line)
-        cells = [_text(cell.value) for cell in saved]
+        cells = [_text(cell.value, getattr(cell, "number_format", None) or "") for cell in saved]
         while cells and not cells[-1]:
             cells.pop()
         if cells:
@@ -75,11 +76,12 @@ def _rows(values: Any, formulas: Any) -> list[Row]:
     return rows
 
 
-def _text(value: Any) -> str:
+def _text(value: Any, number_format: str) -> str:
     if isinstance(value, datetime.date):
         return value.isoformat().removesuffix("T00:00:00")
     if isinstance(value, datetime.timedelta):  # a cell formatted as [h]:mm
         return f"{value.total_seconds() / 3600!r} h"
     if type(value) in (int, float):
-        return Typed(repr(value).removesuffix(".0"))
+        is_share = "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
+        return (Percent if is_share else Typed)(repr(value).removesuffix(".0"))
     return "" if value is None else str(value).strip()

@@ -13,7 +13,7 @@ import numpy as np
 from ...base import limits
 from ...base.errors import LimitError
 from ...base.runtime import memory_allowed, report_progress
-from ..decision.bdd import DecisionDiagram
+from ..decision.bdd import DecisionDiagram, worth_compiling
 from ..gates import DecisionGate, Gate, Ring, Vote, vote_coefficients
 from ..tree import Structure
 
@@ -110,6 +110,12 @@ def _in_one_variable(diagram: DecisionDiagram, parts: list[Polynomial]) -> Polyn
             f"the exact polynomial of a core of {len(parts):,} blocks and {diagram.size:,} nodes is past the budget",
             "Use 'rbd solve' for a number.",
         )
+    if worth_compiling(diagram.size * degree):
+        from .polynomial_kernels import LARGEST_PART, coefficients_by_residues
+
+        if all(sum(map(abs, part.values())) < LARGEST_PART for part in parts):
+            dense = [np.array([part.get(power, 0) for power in range(max(part) + 1)], float) for part in parts]
+            return {power: c for power, c in enumerate(coefficients_by_residues(diagram, dense, bound)) if c}
     values = np.array([0, 1], object)
     for done, (variable, low, high) in enumerate(reversed(diagram.levels)):
         report_progress(f"polynomial: block {done + 1:,} of {len(parts):,}")

@@ -98,6 +98,6 @@ def _race(logic: Logic, engine: Engine, give_up: Callable[[int], bool]) -> Reduc
                     f"the decision diagram is past the memory budget of {engine.memory / 1e6:,.0f} MB: the best of "
                     f"{tried} orders got to gate {last.gates_done:,} of {len(least):,}, "
                     f"in a core of {logic.variables:,} parts",
-                    "Raise the budget with --memory, simplify the diagram, or get an estimate from 'rbd simulate'.",
+                    "Raise the budget with --memory; or try 'rbd solve --bounds', or 'rbd simulate'.",
                 )
     return None

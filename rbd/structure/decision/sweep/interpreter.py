@@ -20,7 +20,7 @@ GOING = 2  # beside the verdicts FAILS and WORKS
 
 
 class Labels(NamedTuple):
-    """How the labels of a two-way sweep lie in a state's first words."""
+    """How the labels of a two-way sweep, or the rows of a mixed one, lie in a state's first words."""
 
     bits: np.uint64  # of each slot
     words: int
@@ -67,6 +67,14 @@ def run(program: Array, state: Array, verdict: Array, n: int, scratch: Array, la
         elif code == op.NEED:
             _look_for_label(state, labels, step.label, seen, n)
             _lose_unseen(verdict, seen, n)
+        elif code == op.MERGE_MARKS or code == op.PASS_MARK:
+            _move_marks(word, verdict, old, change, code == op.PASS_MARK, n)
+        elif code == op.WIN_IF_ONE_MARK:
+            _win_if_one(verdict, word, n)
+        elif code == op.REACH:
+            _reach(state, labels, step.place, step.partner, step.label, change, n)
+        elif code == op.SETTLE:
+            _settle(state, labels, change, n)
         else:
             if code == op.JOIN:
                 _join(state, labels, step.place, step.partner, step.label, old, change, n)
@@ -211,6 +219,44 @@ def _relabel(state: Array, labels: Labels, old: Array, change: Array, n: int) ->
         word = state[w]
         for i in range(n):
             word[i] ^= _matching(word[i], old[i], labels) * change[i]
+
+
+@inlined
+def _move_marks(marks: Array, verdict: Array, old: Array, change: Array, closing: bool, n: int) -> None:
+    for i in range(n):
+        giver, taker = old[i] - U(op.FIRST_LABEL) & U(63), (old[i] ^ change[i]) - U(op.FIRST_LABEL) & U(63)
+        mark = marks[i] >> giver & ONE
+        marks[i] = marks[i] & ~(ONE << giver) | mark << taker if change[i] else marks[i]
+        lost = closing & (change[i] == ZERO) & (mark != ZERO) & (verdict[i] == U(GOING))
+        verdict[i] = U(FAILS) if lost else verdict[i]
+
+
+@inlined
+def _win_if_one(verdict: Array, marks: Array, n: int) -> None:
+    for i in range(n):
+        verdict[i] = U(WORKS) if (marks[i] & marks[i] - ONE == ZERO) & (verdict[i] == U(GOING)) else verdict[i]
+
+
+@inlined
+def _reach(state: Array, labels: Labels, column: Any, row: Any, terminal: Any, onward: Array, n: int) -> None:
+    word, shift, whole = state[row >> U(6)], row & U(63), (ONE << labels.bits) - ONE
+    for i in range(n):
+        onward[i] = ONE if terminal == U(op.AT_END) else word[i] >> shift & whole
+    for w in range(1 if terminal == U(op.AT_START) else labels.words):
+        word = state[w]
+        for i in range(n):
+            word[i] |= onward[i] * (ONE if terminal == U(op.AT_START) else word[i] >> column & labels.lowest_bits)
+
+
+@inlined
+def _settle(state: Array, labels: Labels, fed: Array, n: int) -> None:
+    whole, first = (ONE << labels.bits) - ONE, state[0]
+    for i in range(n):
+        fed[i] = first[i] & whole - ONE
+    for w in range(labels.words):
+        word, rows = state[w], labels.lowest_bits - (ONE if w == 0 else ZERO)
+        for i in range(n):
+            word[i] &= ~(fed[i] * rows | (word[i] & rows) * (whole - ONE))
 
 
 @numba.extending.intrinsic  # type: ignore[untyped-decorator]

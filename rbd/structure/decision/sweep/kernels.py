@@ -4,19 +4,19 @@ Each call handles a bounded slab of work, so that Ctrl-C is heard between calls.
 """
 
 from collections.abc import Iterator
-from typing import Any
 
-import numba
 import numpy as np
-from llvmlite import ir
 
-from ....base.jit import compiled
+from ....base.jit import compiled, prefetch
 from ....base.numerics import Array
 from ..levels import FAILS, FIRST_STATE, WORKS, Level
+from .carried import CarriedSweep, mixed_in
 from .instructions import RECORD
 from .interpreter import GOING, Labels, run
-from .orders import Plan
-from .programs import compile_plan
+from .mixed import Mixed
+from .one_way import OneWay
+from .orders import ONE_WAY, TWO_WAY, Plan
+from .two_way import TwoWay
 
 U = np.uint64
 _CHUNK = 512  # states that pass through a program together, in the processor's nearest cache
@@ -78,8 +78,7 @@ def _number(
     for w in range(words):
         word = state[w]
         for i in range(n):
-            mixed = (home[i] ^ word[i]) * U(0x9E3779B97F4A7C15)
-            home[i] = (mixed ^ mixed >> U(32)) * U(0xD6E8FEB86659FD93)
+            home[i] = mixed_in(home[i], word[i])
     for i in range(n):
         home[i] = (home[i] >> U(32)) * size >> U(32)
     undecided = U(0)
@@ -89,9 +88,9 @@ def _number(
     # The loop below stalls on each guess that goes wrong, so ask for its memory first, all at once.
     first_words, keys = found[0], state[0]
     for j in range(undecided):
-        _prefetch(table, home[going[j]])
+        prefetch(table, home[going[j]])
     for j in range(undecided):
-        _prefetch(first_words, U(table[home[going[j]]]))
+        prefetch(first_words, U(table[home[going[j]]]))
     for j in range(undecided):
         at = going[j]
         slot, key = home[at], keys[at]
@@ -114,40 +113,33 @@ def _number(
     return count
 
 
-@numba.extending.intrinsic  # type: ignore[untyped-decorator]
-def _prefetch(_context: Any, array: Any, _index: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        byte_pointer, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
-        address = builder.gep(context.make_array(array)(context, builder, args[0]).data, [args[1]])
-        kind = ir.FunctionType(ir.VoidType(), [byte_pointer, flag, flag, flag])
-        function = builder.module.declare_intrinsic("llvm.prefetch", [byte_pointer], kind)
-        builder.call(function, [builder.bitcast(address, byte_pointer), flag(0), flag(3), flag(1)])
-
-    return numba.void(array, numba.uint64), emit
-
-
 class CompiledSweep:
     seconds_per_state = 1.5e-8
 
     def __init__(self, plan: Plan) -> None:
-        self.program = compile_plan(plan)
-        self.bytes_per_state = 32 * self.program.words + 72  # two levels of states; table, children and masses
+        writer = OneWay(plan) if plan.kind == ONE_WAY else TwoWay(plan) if plan.kind == TWO_WAY else Mixed(plan)
+        steps, words, bits, label_words = writer.program()
+        self.steps, self.labels = iter(steps), Labels.laid_out(bits, label_words)
+        self.states, self.count = np.zeros((words, FIRST_STATE + 1), U), FIRST_STATE + 1  # of the latest level
+        self.bytes_per_state = 32 * words + 72  # two levels of states; table, children and masses
 
     def levels(self) -> Iterator[Level]:
-        steps, words, bits, label_words = self.program
-        labels = Labels.laid_out(bits, label_words)
-        states, count = np.zeros((words, FIRST_STATE + 1), U), FIRST_STATE + 1
-        for variable, *branches in steps:
-            codes = [np.array(program, RECORD) for program in branches]
+        for variable, *branches in self.steps:
+            codes, words, count = [np.array(program, RECORD) for program in branches], len(self.states), self.count
             found, total = np.empty((words, 2 * count), U), FIRST_STATE
             table, children = np.zeros(_SLOTS_PER_STATE * count, np.uint32), np.empty((2, count), np.int32)
             children[:, :FIRST_STATE] = FAILS, WORKS
             for first in range(FIRST_STATE, count, _SLAB // words):
                 last = min(first + _SLAB // words, count)
-                total = _advance(*codes, states, first, last, children, found, total, table, labels)
-            states, count = found, total
+                total = _advance(*codes, self.states, first, last, children, found, total, table, self.labels)
+            self.states, self.count = found, total
             del table
             yield Level(variable, *children)
+
+    def carrying(self, mass: Array) -> CarriedSweep:
+        """The rest of the sweep, for one number."""
+        states, self.states = self.states[:, FIRST_STATE : self.count], self.states[:, :0].copy()
+        return CarriedSweep(self.steps, self.labels, states, mass[FIRST_STATE:])
 
     @staticmethod
     def spread(level: Level, mass: Array, works: float, fails: float, size: int) -> Array:

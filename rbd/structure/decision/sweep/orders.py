@@ -37,6 +37,10 @@ class Plan(NamedTuple):
     cost: list[float]  # a guess at the states met before each step, and in all
     width: int  # the most that the sweep must remember at once
 
+    @property
+    def can_be_compiled(self) -> bool:
+        return not (self.kind == MIXED and self.network.need)
+
 
 class _Burden(NamedTuple):
     """Something to remember: from when the first opener is placed until all its members are."""
@@ -76,7 +80,7 @@ class Planner:
         self.links: dict[int, tuple[int, ...]] = {}
         self.vertices = list(range(2, len(network)))
         self.neighbours = [heads | tails for heads, tails in zip(network.successors, network.predecessors)]
-        if kind == TWO_WAY:
+        if kind != ONE_WAY and not network.need:
             self._take_out_links()
         self.burdens = [*self._frontier_burdens(), *self._repeat_burdens()]
         self.opens: list[list[int]] = [[] for _ in range(len(network))]
@@ -94,7 +98,12 @@ class Planner:
         original = [set(around) for around in self.neighbours]
         for vertex in self.vertices:
             ends = original[vertex]
-            is_link = len(ends) == 2 and ends != {START, END} and vertex not in self.network.shared
+            is_link = (
+                len(ends) == 2
+                and ends != {START, END}
+                and vertex not in self.network.shared
+                and vertex not in self.network.terminals
+            )
             if is_link and self.links.keys().isdisjoint(ends):
                 a, b = self.links[vertex] = tuple(ends)
                 for end, other in ((a, b), (b, a)):
@@ -135,13 +144,19 @@ class Planner:
                         frontier += [neighbour] * (neighbour > END)
         return layer
 
+    def _far_ends(self) -> tuple[int, int]:
+        """Two vertices far apart, to start from where there is no source and no sink."""
+        first = max(self.vertices, key=self._layers(self.vertices[0]).__getitem__)
+        return first, max(self.vertices, key=self._layers(first).__getitem__)
+
     def _plans(self) -> Iterator[Plan]:
         rng = random.Random(0)
         strict_layers = self.kind == MIXED and bool(self.network.need)
+        ends = self._far_ends() if self.network.terminals else (START, END)
         for attempt in count():
-            origin = START if self.kind == ONE_WAY or attempt < 3 else END if attempt < 6 else rng.choice(self.vertices)
+            origin = START if self.kind == ONE_WAY else ends[attempt // 3] if attempt < 6 else rng.choice(self.vertices)
             if attempt >= 6 and self.kind != ONE_WAY and rng.random() < _FROM_A_TERMINAL:
-                origin = rng.choice((START, END))
+                origin = rng.choice(ends)
             if attempt < 6:  # each plain slope, from each terminal
                 slope, noise, patience = _PLAIN_SLOPES[attempt % 3], 0.0, _PLAIN_PATIENCE
             else:

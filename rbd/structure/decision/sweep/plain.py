@@ -1,13 +1,14 @@
-"""The frontier sweep in plain Python, for any core: small ones, and those with loops or mixed links.
+"""The frontier sweep in plain Python, for small cores and for those with both loops and votes.
 
 A state says, of the vertices not yet swept, which are fed already, and which others each would feed through the
 swept part; with it go the votes' counts and the repeated blocks that have failed. Equal states are one node.
 After Sekine, Imai and Tani, Computing the Tutte polynomial of a graph of moderate size (1995).
 """
 
+from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Iterator
-from typing import TypeAlias
+from collections.abc import Callable, Hashable, Iterator
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -18,40 +19,41 @@ from .orders import Plan
 
 # fed, onward routes, vote counts, failed repeated variables; or a verdict
 State: TypeAlias = tuple[int, tuple[tuple[int, int], ...], tuple[tuple[int, int], ...], int] | int
-Move: TypeAlias = Callable[[State, bool], State]
+Move: TypeAlias = Callable[[Any, bool], Hashable]
 
 
-class GeneralSweep:
+class PlainSweep(ABC):
     seconds_per_state = 5e-6
 
     def __init__(self, plan: Plan) -> None:
-        self.network = network = plan.network
-        self.order = _with_links(plan)
-        # Bit 0 is END and bit i the i-th vertex from the end, so masks shrink as the sweep goes on.
-        self.bit = {END: 1} | {vertex: 2 << i for i, vertex in enumerate(reversed(self.order))}
-        self.bytes_per_state = 600 + (plan.width + 1) * (150 + len(self.order) // 4)  # tuples, and long masks
-        self.inputs_left = {vote: len(network.predecessors[vote]) for vote in network.need}
+        self.plan, self.network = plan, plan.network
+        self.bytes_per_state = 600 + (plan.width + 1) * (150 + len(plan.network) // 4)  # tuples, and long masks
+        self._uses_left = Counter(variable for variables in self.network.shared.values() for variable in variables)
+        self._decided: set[int] = set()
+
+    @abstractmethod
+    def moves(self) -> Iterator[tuple[int, Move]]:
+        """Each with the variable that it branches on, or PERFECT. The first makes the first state."""
+
+    def decisions(self, vertex: int) -> list[tuple[int, Move]]:
+        """Of its repeated blocks that are met for the first time."""
+        fresh = [variable for variable in self.network.shared.get(vertex, ()) if variable not in self._decided]
+        self._decided.update(fresh)
+        return [(variable, _decision(variable)) for variable in fresh]
+
+    def repeat_masks(self, vertex: int) -> tuple[int, int]:
+        """Its repeated blocks, and those of them that are met for the last time."""
+        self._uses_left.subtract(shared := self.network.shared.get(vertex, ()))
+        return sum(1 << v for v in shared), sum(1 << v for v in shared if not self._uses_left[v])
 
     def levels(self) -> Iterator[Level]:
-        network = self.network
-        uses_left = Counter(variable for variables in network.shared.values() for variable in variables)
-        decided: set[int] = set()
-        # Each variable has a move that branches on it, followed by the moves of vertices without one.
-        steps: list[tuple[int, list[Move]]] = [(PERFECT, [self._move(START, 0, 0)])]
-        for vertex in self.order:
-            shared = network.shared.get(vertex, ())
-            steps += [(variable, [_decision(variable)]) for variable in shared if variable not in decided]
-            decided.update(shared)
-            uses_left.subtract(shared)
-            forgotten = sum(1 << variable for variable in shared if not uses_left[variable])
-            move = self._move(vertex, sum(1 << variable for variable in shared), forgotten)
-            if network.own[vertex] == PERFECT:
-                steps[-1][1].append(move)
-            else:
-                steps.append((network.own[vertex], [move]))
-        states: list[State] = [_after(steps[0][1], (0, (), (), 0), True)]
+        steps: list[tuple[int, list[Move]]] = [(PERFECT, [])]
+        for variable, move in self.moves():
+            steps += [] if variable == PERFECT else [(variable, [])]
+            steps[-1][1].append(move)
+        states = [_after(steps[0][1], (0, (), (), 0), True)]
         for variable, moves in steps[1:]:
-            names: dict[State, int] = {FAILS: FAILS, WORKS: WORKS}
+            names: dict[Hashable, int] = {FAILS: FAILS, WORKS: WORKS}
             low = [names.setdefault(_after(moves, state, False), len(names)) for state in states]
             high = [names.setdefault(_after(moves, state, True), len(names)) for state in states]
             states = list(names)[FIRST_STATE:]
@@ -62,6 +64,21 @@ class GeneralSweep:
         """The probability mass of the next level; its verdicts hold only what this level added."""
         low, high, mass = level.low[FIRST_STATE:], level.high[FIRST_STATE:], mass[FIRST_STATE:]
         return np.bincount(low, mass * fails, size) + np.bincount(high, mass * works, size)
+
+
+class GeneralSweep(PlainSweep):
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan)
+        self.order = _with_links(plan)
+        # Bit 0 is END and bit i the i-th vertex from the end, so masks shrink as the sweep goes on.
+        self.bit = {END: 1} | {vertex: 2 << i for i, vertex in enumerate(reversed(self.order))}
+        self.inputs_left = {vote: len(self.network.predecessors[vote]) for vote in self.network.need}
+
+    def moves(self) -> Iterator[tuple[int, Move]]:
+        yield PERFECT, self._move(START, 0, 0)
+        for vertex in self.order:
+            yield from self.decisions(vertex)
+            yield self.network.own[vertex], self._move(vertex, *self.repeat_masks(vertex))
 
     def _move(self, vertex: int, repeated: int, forgotten: int) -> Move:
         network, bits = self.network, self.bit
@@ -115,14 +132,11 @@ def _counted(
 
 
 def _decision(variable: int) -> Move:
-    def move(state: State, works: bool) -> State:
-        assert not isinstance(state, int)
-        return state if works else (*state[:3], state[3] | 1 << variable)
-
-    return move
+    """A state ends with the mask of the repeated variables that have failed."""
+    return lambda state, works: state if works else (*state[:-1], state[-1] | 1 << variable)
 
 
-def _after(moves: list[Move], state: State, works: bool) -> State:
+def _after(moves: list[Move], state: Hashable, works: bool) -> Hashable:
     for move in moves:
         if isinstance(state, int):
             break

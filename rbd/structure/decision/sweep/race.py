@@ -5,7 +5,7 @@ All effort is counted, not timed, so the same model is always solved the same wa
 
 import math
 from collections.abc import Callable, Iterator
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -14,8 +14,12 @@ from ....base.numerics import Array, Pair, tidy
 from ....base.runtime import keep_freed_memory, kernels_loaded, memory_allowed, report_progress
 from ....model.network import Network
 from ..levels import FAILS, FIRST_STATE, WORKS, Level
-from .orders import MIXED, Plan, Planner, planners
+from .orders import Plan, Planner, planners
 from .plain import GeneralSweep
+from .plain_terminals import TerminalSweep
+
+if TYPE_CHECKING:
+    from .carried import CarriedSweep
 
 # Plain Python takes a few hundredths of a second for this many states, and loading numba half a second.
 PLAIN_STATES = 2_500
@@ -30,6 +34,8 @@ _FRUITLESS_ORDERS, _MOST_ORDERS = 24, 5_000
 # Costs are rough guesses, so a new order's must be well below the old one's to count as a gain, to be raced
 # against it, or to replace it.
 _GAIN, _WORTH_RACING, _SURE_TO_WIN = 0.8, 0.6, 0.1
+_WORTH_CARRYING = 20_000  # states; below this they fit the cache anyway
+_SEEN_ENOUGH, _HOPELESS = 300_000, 20  # states that show the growth to be real; and how many budgets leave no doubt
 _MOST_RUNS = 4  # at once, since they share the memory budget
 
 _REPEAT_GROWTH = 1.1  # for each unit of width, beyond the planner's guess
@@ -58,10 +64,24 @@ class Run:
         self.width = 1
         self.mass = np.array([0.0, 0.0, 1.0])
         self.verdicts: tuple[list[float], list[float]] = [], []
+        self.carried: CarriedSweep | None = None
 
     def advance(self) -> None:
-        level = next(self.upcoming)
         self.done += 1
+        if (
+            self.levels is None
+            and not self.carried
+            and self.width > _WORTH_CARRYING
+            and hasattr(self.engine, "carrying")
+        ):
+            self.carried, self.mass = self.engine.carrying(self.mass), self.mass[:0].copy()
+        if self.carried and self.chances:
+            self.carried.advance(*self.chances)
+            self.width = self.carried.count
+            for verdict in (FAILS, WORKS):
+                self.verdicts[verdict].append(self.carried.totals[-1][verdict])
+            return
+        level = next(self.upcoming)
         self.nodes += len(level.low)
         size = max(int(level.low.max()), int(level.high.max())) + 1
         self.width = size - FIRST_STATE
@@ -83,7 +103,16 @@ class Run:
         return self.plan.cost[-1] - self.plan.cost[self.done * (len(self.plan.cost) - 1) // self.variables]
 
     def memory(self, growth: float = 1) -> float:
-        return growth * self.width * self.engine.bytes_per_state + (0 if self.levels is None else 8 * self.nodes)
+        return growth * self.width * (self.carried or self.engine).bytes_per_state + (
+            0 if self.levels is None else 8 * self.nodes
+        )
+
+    def is_hopeless(self, best: Plan, budget: int) -> bool:
+        """Whether even the square root of the growth that the best order promises is far past the budget."""
+        if self.width < _SEEN_ENOUGH:
+            return False
+        here = max(np.diff(self.plan.cost[: 2 + self.done * (len(self.plan.cost) - 1) // self.variables]))
+        return self.memory(math.sqrt(max(np.diff(best.cost)) / here)) > _HOPELESS * budget
 
     def pair(self) -> Pair:
         return tidy(np.array([math.fsum(self.verdicts[WORKS])]), np.array([math.fsum(self.verdicts[FAILS])]))
@@ -102,9 +131,10 @@ def sweep(network: Network, plan: Plan | None = None, chances: Pair | None = Non
     def race(engine: Callable[[Plan], _Engine], most_states: float) -> Run | None:
         return _race(plans, searches, lambda plan: Run(plan, engine(plan), variables, chances), most_states)
 
-    if plans[0].kind == MIXED:
-        finished = race(GeneralSweep, math.inf)
-    elif kernels_loaded() or not (finished := race(GeneralSweep, PLAIN_STATES + _NARROW_LEVEL * variables)):
+    plain = TerminalSweep if network.terminals else GeneralSweep
+    if not plans[0].can_be_compiled:
+        finished = race(plain, math.inf)
+    elif kernels_loaded() or not (finished := race(plain, PLAIN_STATES + _NARROW_LEVEL * variables)):
         report_progress("loading the compiled sweep (the first run compiles it)")
         from .kernels import CompiledSweep
 
@@ -162,6 +192,8 @@ def _race(plans: list[Plan], searches: list[_Search], start: Callable[[Plan], Ru
                 _stop(max((other for other in runs if other is not run), key=Run.urgency), runs)
             else:
                 raise _refusal(run, budget)
+        if searches and all(run.is_hopeless(search.best or run.plan, budget) for search in searches):
+            raise _refusal(run, budget)
         states += run.width
         seconds += run.width * run.engine.seconds_per_state
         run.advance()
@@ -182,9 +214,11 @@ def _race(plans: list[Plan], searches: list[_Search], start: Callable[[Plan], Ru
 
 
 def _stop(run: Run, runs: list[Run]) -> None:
-    if run in runs:
-        runs.remove(run)
-    run.upcoming, run.levels, run.mass = iter(()), None, run.mass[:0].copy()
+    if run not in runs:
+        return
+    runs.remove(run)
+    run.upcoming, run.levels, run.carried, run.mass = iter(()), None, None, run.mass[:0].copy()
+    del run.engine  # which holds its states
 
 
 def _refusal(run: Run, budget: int) -> LimitError:
@@ -193,5 +227,5 @@ def _refusal(run: Run, budget: int) -> LimitError:
         f"the decision diagram is past the memory budget of {budget / 1e6:,.0f} MB: the best order found has a "
         f"frontier width of {run.plan.width}, and {run.width:,} states at block {run.done:,} of {run.variables:,}",
         "Raise the budget with --memory (each unit of width takes 2 to 4 times more), "
-        f"simplify the diagram, or get an estimate from 'rbd simulate'.{whole}",
+        f"get certain bounds from 'rbd solve --bounds', or an estimate from 'rbd simulate'.{whole}",
     )

@@ -1,0 +1,1 @@
+"""Networks as planners keep them: GraphML, GML and tables of links."""

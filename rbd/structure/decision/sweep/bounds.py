@@ -1,0 +1,39 @@
+"""Certain bounds for a core that is past the budget: keep the likeliest states, and count the mass of the others."""
+
+import math
+from itertools import islice
+
+import numpy as np
+
+from ....base.errors import LimitError
+from ....base.numerics import Array
+from ....base.runtime import memory_allowed, report_progress
+from ....model.network import Network
+from ..levels import FAILS, WORKS
+from .orders import planners
+
+_ORDERS = 6
+_FIRST_STATES, _MORE = 2_000, 4
+_AIMED_GAP = 1e-3  # relative
+_MOST_WORK = 1.5e9  # words of states in one sweep: about half a minute
+
+
+def swept_bounds(network: Network, works: Array, fails: Array) -> Array:
+    """The chances that it is known to fail, that it is known to work, and that it is not known."""
+    from .carried import LOST
+    from .kernels import CompiledSweep
+
+    plans = (plan for planner in planners(network) for plan in islice(planner.plans, _ORDERS))
+    if not (plan := min(plans, key=lambda plan: plan.cost[-1])).can_be_compiled:
+        raise LimitError("bounds are not modelled for a core with both loops and votes", "Use 'rbd simulate'.")
+    most = _FIRST_STATES
+    while True:
+        sweep = CompiledSweep(plan).carrying(np.array([0.0, 0.0, 1.0]))
+        room = min(memory_allowed() / (2 * sweep.bytes_per_state), _MOST_WORK / len(works) / sweep.table.shape[2])
+        for done in range(len(works)):
+            report_progress(f"bounds: block {done:,} of {len(works):,}, keeping {min(most, int(room)):,} states")
+            sweep.advance(works, fails, sweep.floor_for(min(most, int(room))))
+        totals = np.array([*map(math.fsum, zip(*sweep.totals))])
+        if totals[LOST] <= _AIMED_GAP * min(totals[FAILS], totals[WORKS]) or 1.5 * most > room:
+            return totals
+        most *= _MORE

@@ -1,0 +1,196 @@
+"""A sweep that wants only one number: each state carries its probability, and no diagram is made.
+
+A state and its mass lie side by side in a hash table, so a look-up waits for memory once. Two threads share the work:
+each runs the programs over one half of the table, and then takes in the results for one half of the next. The halves
+are the same however many cores there are, and so is the order of every sum.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ....base.jit import compiled, inlined, prefetch
+from ....base.numerics import Array
+from ....base.runtime import usable_cores
+from ..levels import FAILS, WORKS
+from .instructions import RECORD
+from .interpreter import GOING, Labels, run
+from .programs import Step
+
+U = np.uint64
+LOST = 2  # beside FAILS and WORKS, among the totals
+_HALVES = 2
+_CHUNK = 512  # states that pass through a program together, in the processor's nearest cache
+_SLAB = 1 << 17  # places of a half in one call: its results stay in the last cache
+_PLACES_PER_STATE, _SPARE_PLACES = 2.5, 1024  # a state has two children at most, so a table is never over 80% full
+_AHEAD = 16  # results whose places are asked for before they are needed
+_WORTH_THREADS, _SAMPLED = 20_000, 20_000  # states
+
+
+@inlined
+def mixed_in(hashed: Any, word: Any) -> Any:
+    mixed = (hashed ^ word) * U(0x9E3779B97F4A7C15)
+    return (mixed ^ mixed >> U(32)) * U(0xD6E8FEB86659FD93)
+
+
+@compiled
+def _produce(
+    if_fails: Array,
+    if_works: Array,
+    labels: Labels,
+    places: Array,
+    chances: Array,
+    floor: float,
+    results: Array,
+    counts: Array,
+) -> Array:
+    """Empty these places, and file their children by half: a hash, the words, and a mass. It returns the totals."""
+    words, masses, totals = places.shape[1] - 1, places.view(np.float64), np.zeros(3)
+    state, verdict, scratch = np.empty((2, words, _CHUNK), U), np.empty((2, _CHUNK), U), np.empty((3, _CHUNK), U)
+    mass, at = np.empty((2, _CHUNK)), 0
+    counts[:] = 0
+    while at < len(places):
+        n, lost = 0, 0.0
+        while n < _CHUNK and at < len(places):
+            mass[0, n] = here = masses[at, words]
+            for w in range(words):
+                state[0, w, n] = state[1, w, n] = places[at, w]
+            masses[at, words], lost = 0.0, lost + (0.0 if here > floor else here)
+            n, at = n + (here > floor), at + 1
+        run(if_fails, state[0], verdict[0], n, scratch, labels)
+        run(if_works, state[1], verdict[1], n, scratch, labels)
+        differs = scratch[2]
+        for i in range(n):
+            differs[i] = verdict[0, i] ^ verdict[1, i]
+        for w in range(words):
+            for i in range(n):
+                differs[i] |= state[0, w, i] ^ state[1, w, i]
+        for i in range(n):  # often the variable makes no difference to a state, which then has one child
+            mass[1, i] = mass[0, i] * chances[WORKS] if differs[i] else 0.0
+            mass[0, i] *= chances[FAILS] if differs[i] else 1.0
+        for branch in range(2):
+            _file(state[branch], verdict[branch], mass[branch], n, scratch[0], results, counts, totals)
+        totals[LOST] += lost
+    return totals
+
+
+@compiled
+def _file(
+    state: Array, verdict: Array, mass: Array, n: int, hashes: Array, results: Array, counts: Array, totals: Array
+) -> None:
+    words, masses, failed, worked = len(state), results.view(np.float64), 0.0, 0.0
+    hashes[:n] = 0
+    for w in range(words):
+        for i in range(n):
+            hashes[i] = mixed_in(hashes[i], state[w, i])
+    for i in range(n):
+        failed += mass[i] if verdict[i] == U(FAILS) else 0.0
+        worked += mass[i] if verdict[i] == U(WORKS) else 0.0
+        half = hashes[i] >> U(63)
+        row = U(counts[half])
+        results[half, row, 0], masses[half, row, words + 1] = hashes[i], mass[i]
+        for w in range(words):
+            results[half, row, w + 1] = state[w, i]
+        counts[half] += (verdict[i] == U(GOING)) & (mass[i] > 0)
+    totals[FAILS] += failed
+    totals[WORKS] += worked
+
+
+@inlined
+def _home(hashed: Any, size: Any) -> Any:
+    """It grows with the hash, so the states that a step leaves as they are go from table to table in order."""
+    return (hashed << U(1) >> U(32)) * size >> U(32)
+
+
+@compiled
+def _take_in(results: Array, half: Array) -> int:
+    """Add each result's mass to its state's. It returns how many states are new."""
+    words, size, new = half.shape[1] - 1, U(len(half)), 0
+    given, masses, flat = results.view(np.float64), half.view(np.float64), half.reshape(-1)
+    for row in range(len(results)):
+        prefetch(flat, _home(results[min(row + _AHEAD, len(results) - 1), 0], size) * U(words + 1))
+        at = _home(results[row, 0], size)
+        while masses[at, words] != 0:
+            same = True
+            for w in range(words):
+                same &= half[at, w] == results[row, w + 1]
+            if same:
+                break
+            at = at + U(1) if at + U(1) < size else U(0)
+        new += masses[at, words] == 0
+        masses[at, words] += given[row, words + 1]
+        for w in range(words):
+            half[at, w] = results[row, w + 1]
+    return new
+
+
+class CarriedSweep:
+    """`totals` has an entry for each step: the masses that failed, that worked, and that were dropped."""
+
+    def __init__(self, steps: Iterator[Step], labels: Labels, states: Array, mass: Array) -> None:
+        self.steps, self.labels, self.count = steps, labels, len(mass)
+        self.totals: list[Array] = []
+        self.table = np.zeros((_HALVES, max(1, -(-len(mass) // _HALVES)), len(states) + 1), U)
+        places = self.table.reshape(-1, len(states) + 1)[: len(mass)]
+        places[:, :-1], places[:, -1] = states.T, mass.view(U)
+        self._room, self._spare_room = self.table.ravel(), np.zeros(0, U)  # memory is dear to get, so it takes turns
+        self._results = np.empty((_HALVES, _HALVES, 0, len(states) + 2), U)
+
+    @property
+    def bytes_per_state(self) -> float:
+        return 2.4 * _PLACES_PER_STATE * self.table[0, 0].nbytes
+
+    def floor_for(self, most: int) -> float:
+        """The mass up to which states must be dropped, for about so many to be left."""
+        if self.count <= most:
+            return 0.0
+        masses = self.table.reshape(-1, self.table.shape[2])[:: max(1, self.count // _SAMPLED), -1].view(float)
+        return float(np.quantile(masses[masses > 0], 1 - most / self.count, method="higher"))
+
+    def _empty_table(self) -> Array:
+        shape = _HALVES, int(_PLACES_PER_STATE * self.count / _HALVES) + _SPARE_PLACES, self.table.shape[2]
+        if len(self._spare_room) < math.prod(shape):
+            self._spare_room = self._spare_room[:0].copy()
+            self._spare_room = np.zeros(int(1.2 * math.prod(shape)), U)
+        self._room, self._spare_room = self._spare_room, self._room
+        return self._room[: math.prod(shape)].reshape(shape)
+
+    def advance(self, works: Array, fails: Array, floor: float = 0.0) -> None:
+        variable, *branches = next(self.steps)
+        codes, chances = (
+            [np.array(program, RECORD) for program in branches],
+            np.array([fails[variable], works[variable]]),
+        )
+        old, new, counts = (
+            self.table,
+            self._empty_table(),
+            np.zeros((_HALVES, 16), np.int64),
+        )  # a cache line or two each
+        if self._results.shape[2] <= (most := 2 * min(_SLAB, old.shape[1])):
+            self._results = np.empty((_HALVES, _HALVES, 2 * most, old.shape[2] + 1), U)
+
+        def produce(first: int, half: int) -> Array:
+            places = old[half, first : first + _SLAB]
+            return _produce(*codes, self.labels, places, chances, floor, self._results[half], counts[half])
+
+        def take_in(half: int) -> int:
+            return sum(
+                _take_in(self._results[giver, half, : counts[giver, half]], new[half]) for giver in range(_HALVES)
+            )
+
+        totals, count = np.zeros(3), 0
+        with ThreadPoolExecutor(1) as helper:
+
+            def both(work: Callable[[int], Any]) -> Any:
+                other = helper.submit(work, 1) if self.count > _WORTH_THREADS and usable_cores() > 1 else None
+                return work(0) + (other.result() if other else work(1))
+
+            for first in range(0, old.shape[1], _SLAB):
+                totals += both(partial(produce, first))
+                count += both(take_in)
+        self.table, self.count = new, count
+        self.totals.append(totals)

@@ -1,0 +1,53 @@
+"""The sweep for many terminals in plain Python, for a core too small to be worth loading numba.
+
+A state is the connected parts of the frontier, each a mask of vertices whose bit 0 says that it holds a terminal; and
+the repeated blocks that have failed.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import TypeAlias
+
+from ....model.network import PERFECT
+from ..levels import FAILS, WORKS
+from .plain import Move, PlainSweep
+from .programs import DIRECT, edges_by_vertex, edges_left
+
+_MARK = 1
+Frontier: TypeAlias = tuple[tuple[int, ...], int]
+
+
+class TerminalSweep(PlainSweep):
+    def moves(self) -> Iterator[tuple[int, Move]]:
+        network, edges = self.network, edges_by_vertex(self.plan)
+        left, unseen = edges_left(edges), set(network.terminals)
+        yield PERFECT, lambda *_: ((), 0)
+        for vertex in self.plan.order:
+            yield from self.decisions(vertex)
+            yield network.own[vertex], partial(_added, vertex, vertex in unseen, *self.repeat_masks(vertex))
+            unseen.discard(vertex)
+            for other, link in edges[vertex]:
+                left.subtract((vertex, other))
+                done = sum(1 << end for end in (vertex, other) if not left[end])
+                variable = PERFECT if link == DIRECT else network.own[link]
+                yield variable, partial(_joined, (1 << vertex, 1 << other), done, not unseen)
+
+
+def _added(
+    vertex: int, is_terminal: bool, repeated: int, forgotten: int, state: Frontier, works: bool
+) -> Frontier | int:
+    parts, failed = state
+    if works and not failed & repeated:
+        return tuple(sorted((*parts, 1 << vertex | is_terminal))), failed & ~forgotten
+    return FAILS if is_terminal else (parts, failed & ~forgotten)
+
+
+def _joined(ends: tuple[int, int], done: int, all_seen: bool, state: Frontier, works: bool) -> Frontier | int:
+    parts, failed = state
+    first, second = (next((part for part in parts if part & end), 0) for end in ends)
+    if works and first and second:
+        parts = (first | second, *(part for part in parts if part not in (first, second)))
+    if all_seen and sum(part & _MARK for part in parts) == 1:
+        return WORKS
+    kept = sorted(part & ~done for part in parts if part & ~done)
+    return FAILS if _MARK in kept else (tuple(kept), failed)

@@ -1,0 +1,57 @@
+"""Split a two-way network whose terminals must all be connected.
+
+Its biconnected pieces are independent, and in series. A vertex that joins two pieces on the way between terminals is
+a terminal of both (Satyanarayana and Wood, Computing k-terminal reliability in series-parallel networks, 1985).
+"""
+
+from ...model.network import END, PERFECT, START, Network, tie_terminals
+
+
+def terminal_pieces(network: Network) -> tuple[list[int], list[Network]]:
+    """The blocks that must work, and pieces with their `terminals`. The network is tied by `tie_terminals`."""
+    import networkx as nx
+
+    (vote,) = network.predecessors[END]
+    terminals = network.successors[START] | network.predecessors[vote]
+    graph = nx.Graph(
+        (a, b) for a, heads in enumerate(network.successors) for b in heads if a > END and vote not in (a, b)
+    )
+    pieces = [*nx.biconnected_components(graph)]
+    holders: dict[int, set[int]] = {}
+    for number, piece in enumerate(pieces):
+        for vertex in piece:
+            holders.setdefault(vertex, set()).add(number)
+
+    def needed(piece: set[int]) -> set[int]:
+        return {vertex for vertex in piece if vertex in terminals or len(holders[vertex]) > 1}
+
+    waiting = list(range(len(pieces)))
+    for number in waiting:  # drop the pieces that lead to no terminal, from the outside in
+        if len(needed(pieces[number])) < 2:
+            for vertex in pieces[number]:
+                holders[vertex].remove(number)
+                waiting += holders[vertex] if len(holders[vertex]) == 1 else ()
+            pieces[number] = set()
+    if network.shared:  # repeated blocks tie the pieces together
+        return [], [_piece(network, set().union(*pieces), terminals, keeps_blocks=True)]
+    musts = [network.own[vertex] for vertex in sorted(set().union(*map(needed, pieces)))]
+    return musts, [_piece(network, piece, needed(piece), keeps_blocks=False) for piece in pieces if len(piece) > 2]
+
+
+def _piece(network: Network, vertices: set[int], terminals: set[int], keeps_blocks: bool) -> Network:
+    piece = network.part(kept := sorted(vertices))
+    for head in [*piece.successors[START]]:
+        piece.disconnect(START, head)
+    for tail, heads in enumerate(piece.successors):
+        for head in heads:
+            piece.connect(head, tail)
+    piece.terminals = frozenset(number for number, vertex in enumerate(kept, 2) if vertex in terminals)
+    for terminal in () if keeps_blocks else piece.terminals:
+        piece.own[terminal] = PERFECT
+    return piece
+
+
+def as_vote(piece: Network) -> Network:
+    """The same as an ordinary network, from START to END."""
+    tie_terminals(network := piece.copy(), *sorted(piece.terminals))
+    return network
