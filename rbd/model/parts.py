@@ -169,6 +169,8 @@ class Parts:
             )
         if failing_ends := [name for name in self.terminals if name in self.node_blocks or name in self.repeats]:
             self.notes.append(f"a terminal with data must work itself: {listed(failing_ends)}")
+        if description.is_topology and failing and (sure := len(description.edges) - len(failing)):
+            self.notes.append(f"links without data never fail, and it has {sure:,}; --links P gives them a reliability")
         if bare:
             self.notes.append("links fail and no node has data, so the nodes are junctions that never fail")
         self.directions = {i: m.direction for i, m in links.items() if m.direction != "forward"}

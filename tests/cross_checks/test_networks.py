@@ -109,9 +109,9 @@ def test_bounds_close_in_on_a_network_past_the_budget():
         with pytest.raises(rbd.LimitError, match="--bounds"):
             rbd.solve(rbd.from_dict(families.sure_grid(11)))
         found = rbd.solve(rbd.from_dict(families.sure_grid(11)), bounds=True)
+        assert "bounded: " in str(rbd.solve(rbd.from_dict(families.grid(11)), bounds=True))
     least, most = found.unreliability_bounds
     assert least <= exact <= most < 1.01 * least
-    assert "exact:" not in str(found)
 
 
 def test_the_polynomial_of_a_whole_grid_counts_its_spanning_trees(compiled):

@@ -25,7 +25,7 @@ U = np.uint64
 LOST = 2  # beside FAILS and WORKS, among the totals
 _HALVES = 2
 _CHUNK = 512  # states that pass through a program together, in the processor's nearest cache
-_SLAB = 1 << 17  # places of a half in one call: its results stay in the last cache
+_SLAB = 1 << 18  # places of a half in one call: its results stay in the last cache
 _PLACES_PER_STATE, _SPARE_PLACES = 2.5, 1024  # a state has two children at most, so a table is never over 80% full
 _AHEAD = 16  # results whose places are asked for before they are needed
 _WORTH_THREADS, _SAMPLED = 20_000, 20_000  # states
@@ -49,18 +49,23 @@ def _produce(
     counts: Array,
 ) -> Array:
     """Empty these places, and file their children by half: a hash, the words, and a mass. It returns the totals."""
-    words, masses, totals = places.shape[1] - 1, places.view(np.float64), np.zeros(3)
+    words, flat, totals = places.shape[1] - 1, places.reshape(-1), np.zeros(3)
     state, verdict, scratch = np.empty((2, words, _CHUNK), U), np.empty((2, _CHUNK), U), np.empty((3, _CHUNK), U)
-    mass, at = np.empty((2, _CHUNK)), 0
+    mass, masses, stride, at = np.empty((2, _CHUNK)), flat.view(np.float64), U(words + 1), U(0)
+    taken, given = scratch[1], mass[0]
     counts[:] = 0
-    while at < len(places):
-        n, lost = 0, 0.0
-        while n < _CHUNK and at < len(places):
-            mass[0, n] = here = masses[at, words]
-            for w in range(words):
-                state[0, w, n] = state[1, w, n] = places[at, w]
-            masses[at, words], lost = 0.0, lost + (0.0 if here > floor else here)
-            n, at = n + (here > floor), at + 1
+    while at < U(len(flat)):
+        filled, lost = U(0), 0.0
+        while filled < U(_CHUNK) and at < U(len(flat)):
+            here = masses[at + U(words)]
+            taken[filled], given[filled], masses[at + U(words)] = at, here, 0.0
+            lost += 0.0 if here > floor else here
+            filled, at = filled + U(here > floor), at + stride
+        n = np.int64(filled)
+        for w in range(words):
+            failed, worked = state[0, w], state[1, w]
+            for i in range(n):
+                failed[i] = worked[i] = flat[taken[i] + U(w)]
         run(if_fails, state[0], verdict[0], n, scratch, labels)
         run(if_works, state[1], verdict[1], n, scratch, labels)
         differs = scratch[2]
@@ -73,29 +78,35 @@ def _produce(
             mass[1, i] = mass[0, i] * chances[WORKS] if differs[i] else 0.0
             mass[0, i] *= chances[FAILS] if differs[i] else 1.0
         for branch in range(2):
-            _file(state[branch], verdict[branch], mass[branch], n, scratch[0], results, counts, totals)
+            _file(state[branch], verdict[branch], mass[branch], n, scratch, results, counts, totals)
         totals[LOST] += lost
     return totals
 
 
 @compiled
 def _file(
-    state: Array, verdict: Array, mass: Array, n: int, hashes: Array, results: Array, counts: Array, totals: Array
+    state: Array, verdict: Array, mass: Array, n: int, scratch: Array, results: Array, counts: Array, totals: Array
 ) -> None:
-    words, masses, failed, worked = len(state), results.view(np.float64), 0.0, 0.0
+    words, flat, hashes, rows = len(state), results.reshape(-1), scratch[0], scratch[1]
+    masses, stride, half_way, failed, worked = flat.view(np.float64), U(words + 2), U(results[0].size), 0.0, 0.0
     hashes[:n] = 0
     for w in range(words):
+        word = state[w]
         for i in range(n):
-            hashes[i] = mixed_in(hashes[i], state[w, i])
-    for i in range(n):
+            hashes[i] = mixed_in(hashes[i], word[i])
+    lower, upper = U(counts[0]) * stride, half_way + U(counts[1]) * stride
+    for i in range(n):  # without a branch: what is not kept is written all the same, and then written over
         failed += mass[i] if verdict[i] == U(FAILS) else 0.0
         worked += mass[i] if verdict[i] == U(WORKS) else 0.0
-        half = hashes[i] >> U(63)
-        row = U(counts[half])
-        results[half, row, 0], masses[half, row, words + 1] = hashes[i], mass[i]
-        for w in range(words):
-            results[half, row, w + 1] = state[w, i]
-        counts[half] += (verdict[i] == U(GOING)) & (mass[i] > 0)
+        is_upper, step = U(0) - (hashes[i] >> U(63)), stride * U((verdict[i] == U(GOING)) & (mass[i] > 0))
+        rows[i] = row = upper & is_upper | lower & ~is_upper
+        flat[row], masses[row + stride - U(1)] = hashes[i], mass[i]
+        lower, upper = lower + (step & ~is_upper), upper + (step & is_upper)
+    for w in range(words):
+        word = state[w]
+        for i in range(n):
+            flat[rows[i] + U(w + 1)] = word[i]
+    counts[0], counts[1] = lower // stride, (upper - half_way) // stride
     totals[FAILS] += failed
     totals[WORKS] += worked
 
@@ -109,22 +120,33 @@ def _home(hashed: Any, size: Any) -> Any:
 @compiled
 def _take_in(results: Array, half: Array) -> int:
     """Add each result's mass to its state's. It returns how many states are new."""
-    words, size, new = half.shape[1] - 1, U(len(half)), 0
-    given, masses, flat = results.view(np.float64), half.view(np.float64), half.reshape(-1)
-    for row in range(len(results)):
-        prefetch(flat, _home(results[min(row + _AHEAD, len(results) - 1), 0], size) * U(words + 1))
-        at = _home(results[row, 0], size)
-        while masses[at, words] != 0:
-            same = True
+    words = half.shape[1] - 1
+    if words == 1:  # the usual sizes get loops of their own, unrolled
+        return _take_in_words(results.reshape(-1), half.reshape(-1), U(1))
+    if words == 2:
+        return _take_in_words(results.reshape(-1), half.reshape(-1), U(2))
+    return _take_in_words(results.reshape(-1), half.reshape(-1), U(words))
+
+
+@inlined
+def _take_in_words(results: Array, half: Array, words: Any) -> int:
+    given, masses, new = results.view(np.float64), half.view(np.float64), 0
+    stride, row_stride, end = words + U(1), words + U(2), U(len(results))
+    size = U(len(half)) // stride
+    for row in range(U(0), end, row_stride):
+        prefetch(half, _home(results[min(row + U(_AHEAD) * row_stride, end - row_stride)], size) * stride)
+        at = _home(results[row], size) * stride
+        while True:
+            differs = U(0)
             for w in range(words):
-                same &= half[at, w] == results[row, w + 1]
-            if same:
+                differs |= half[at + w] ^ results[row + w + U(1)]
+            if min(differs, half[at + words]) == U(0):  # the same or empty: one test, which is easy to predict
                 break
-            at = at + U(1) if at + U(1) < size else U(0)
-        new += masses[at, words] == 0
-        masses[at, words] += given[row, words + 1]
+            at = at + stride if at + stride < U(len(half)) else U(0)
+        new += half[at + words] == U(0)
+        masses[at + words] += given[row + stride]
         for w in range(words):
-            half[at, w] = results[row, w + 1]
+            half[at + w] = results[row + w + U(1)]
     return new
 
 
@@ -161,15 +183,10 @@ class CarriedSweep:
 
     def advance(self, works: Array, fails: Array, floor: float = 0.0) -> None:
         variable, *branches = next(self.steps)
-        codes, chances = (
-            [np.array(program, RECORD) for program in branches],
-            np.array([fails[variable], works[variable]]),
-        )
-        old, new, counts = (
-            self.table,
-            self._empty_table(),
-            np.zeros((_HALVES, 16), np.int64),
-        )  # a cache line or two each
+        codes = [np.array(program, RECORD) for program in branches]
+        chances = np.array([fails[variable], works[variable]])
+        old, new = self.table, self._empty_table()
+        counts = np.zeros((_HALVES, 16), np.int64)  # each thread's on cache lines of their own
         if self._results.shape[2] <= (most := 2 * min(_SLAB, old.shape[1])):
             self._results = np.empty((_HALVES, _HALVES, 2 * most, old.shape[2] + 1), U)
 

@@ -25,13 +25,15 @@ LOSE_UNSEEN = 10
 JOIN = 11  # connect the label at `place` to that at `partner`, or to a terminal's `label`
 FORGET = 12  # free the slot at `place`; `label` is the one named after that slot
 NEED = 13  # fail the states in which no slot has the `label`
+LOSE_IF_ALONE = 14  # fail those in which just one has it
+WIN = 15
 # On the marks in `word`, a bit for each label whose part holds a terminal. The first two follow a JOIN and a FORGET.
-MERGE_MARKS = 14
-PASS_MARK = 15  # to the part's new label; fail the states in which a marked part is left behind
-WIN_IF_ONE_MARK = 16
+MERGE_MARKS = 16
+PASS_MARK = 17  # to the part's new label; fail the states in which a marked part is left behind
+WIN_IF_ONE_MARK = 18
 # On the rows of a mixed sweep, which say what each slot reaches. Row 0 is the source, and column 0 the sink.
-REACH = 17  # all that reaches the column `place` now reaches the row at `partner`; `label` names any terminal end
-SETTLE = 18  # drop what no longer matters: the ways to what is fed, and the other ways from what reaches the sink
+REACH = 19  # all that reaches the column `place` now reaches the row at `partner`; `label` names any terminal end
+SETTLE = 20  # drop what no longer matters: the ways to what is fed, and the other ways from what reaches the sink
 
 DOWN, AT_START, AT_END, FIRST_LABEL = 0, 1, 2, 3  # what a slot can hold
 

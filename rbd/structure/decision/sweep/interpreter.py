@@ -67,6 +67,11 @@ def run(program: Array, state: Array, verdict: Array, n: int, scratch: Array, la
         elif code == op.NEED:
             _look_for_label(state, labels, step.label, seen, n)
             _lose_unseen(verdict, seen, n)
+        elif code == op.LOSE_IF_ALONE:
+            _lose_if_alone(state, verdict, labels, step.label, change, n)
+        elif code == op.WIN:
+            flags[:n] = ONE
+            _win_if(verdict, flags, n)
         elif code == op.MERGE_MARKS or code == op.PASS_MARK:
             _move_marks(word, verdict, old, change, code == op.PASS_MARK, n)
         elif code == op.WIN_IF_ONE_MARK:
@@ -175,6 +180,17 @@ def _look_for_label(state: Array, labels: Labels, label: Any, seen: Array, n: in
         word = state[w]
         for i in range(n):
             seen[i] |= _matching(word[i], label, labels)
+
+
+@inlined
+def _lose_if_alone(state: Array, verdict: Array, labels: Labels, label: Any, holders: Array, n: int) -> None:
+    holders[:n] = ZERO
+    for w in range(labels.words):
+        word = state[w]
+        for i in range(n):
+            holders[i] += _ones_in(_matching(word[i], label, labels))
+    for i in range(n):
+        verdict[i] = U(FAILS) if (holders[i] == ONE) & (verdict[i] == U(GOING)) else verdict[i]
 
 
 @inlined

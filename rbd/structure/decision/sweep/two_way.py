@@ -12,10 +12,12 @@ from .instructions import (
     FIRST_LABEL,
     FORGET,
     JOIN,
+    LOSE_IF_ALONE,
     MERGE_MARKS,
     NEED,
     PASS_MARK,
     SET,
+    WIN,
     WIN_IF_ONE_MARK,
     Instruction,
 )
@@ -29,21 +31,26 @@ class TwoWay(Writer):
         bits = (slot_count + FIRST_LABEL - 1).bit_length()
         per_word = 64 // bits
         label_words = -(-slot_count // per_word)
-        self.taken = self.ever_taken = (1 << 64 * (label_words + bool(network.terminals))) - 1
-        if network.terminals and slot_count > 64:
+        # Where every vertex is a terminal that cannot fail, so is every part, and the marks' word can be saved.
+        all_count = bool(network.terminals) and all(
+            v in network.terminals and not network.blocks_at(v) for v in self.plan.order
+        )
+        marked = bool(network.terminals) and not all_count
+        self.taken = self.ever_taken = (1 << 64 * (label_words + marked)) - 1
+        if marked and slot_count > 64:
             raise LimitError(f"a frontier of {slot_count} nodes is too wide for many terminals", "Use 'rbd simulate'.")
         place = {vertex: slot // per_word * 64 + slot % per_word * bits for vertex, slot in slots.items()}
-        unseen = set(network.terminals)
+        unseen, present = set(network.terminals), len(self.plan.order)
 
         def on_marks(code: int) -> list[Instruction]:
-            return [Instruction(code, word=label_words)] * bool(network.terminals)
+            return [Instruction(code, word=label_words)] * marked
 
         for vertex in self.plan.order:
             gates, here = self.repeated_bits(vertex), place[vertex]
             self.if_works(network.own[vertex], set_field(here, slots[vertex] + FIRST_LABEL))
             self.always(*(on_field(CLEAR_UNLESS, here, bits, place=gate) for gate in gates))
             self.forget_repeated(vertex)
-            if vertex in unseen:
+            if marked and vertex in unseen:
                 unseen.remove(vertex)
                 self.always(on_field(SET, 64 * label_words + slots[vertex]))
             for other, _, variable in self.in_turn(edges[vertex], left):
@@ -52,9 +59,10 @@ class TwoWay(Writer):
                 left.subtract((vertex, other))
                 done = [end for end in (other, vertex) if not left[end]]
                 for end in (end for end in done if end > END):
-                    self.always(
-                        Instruction(FORGET, place=place[end], label=slots[end] + FIRST_LABEL), *on_marks(PASS_MARK)
-                    )
+                    label, present = slots[end] + FIRST_LABEL, present - 1
+                    if all_count:
+                        self.always(Instruction(LOSE_IF_ALONE if present else WIN, label=label))
+                    self.always(Instruction(FORGET, place=place[end], label=label), *on_marks(PASS_MARK))
                 if done and not network.terminals:
                     self.always(
                         *(Instruction(NEED, label=label) for end, label in TERMINAL_LABELS.items() if not left[end])
