@@ -1,5 +1,7 @@
 from .analysis.evaluator import Curves
 from .analysis.minimal_sets import MinimalSets, SetListing
+from .analysis.scans import Scan
+from .analysis.uncertainty import Uncertainty
 from .base.errors import InputError, LimitError, RBDError, RBDWarning
 from .base.runtime import memory_budget
 from .base.version import __version__
@@ -14,8 +16,10 @@ from .commands.life import Life, curves, life, mttf
 from .commands.pairs import Pairs, pairs
 from .commands.paths import paths
 from .commands.pfd import Pfd, pfd
+from .commands.scan import scan
 from .commands.simulate import Estimate, simulate
 from .commands.solve import Solution, solve
+from .commands.uncertainty import uncertainty
 from .lifedata.data import FailureAnalysis, data
 from .plots.plot import plot
 from .reports.report import report
@@ -40,9 +44,11 @@ __all__ = [
     "Pfd",
     "RBDError",
     "RBDWarning",
+    "Scan",
     "SetListing",
     "Solution",
     "System",
+    "Uncertainty",
     "__version__",
     "allocate",
     "availability",
@@ -68,7 +74,9 @@ __all__ = [
     "pfd",
     "plot",
     "report",
+    "scan",
     "series",
     "simulate",
     "solve",
+    "uncertainty",
 ]

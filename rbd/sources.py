@@ -9,7 +9,7 @@ from .formats import files, models
 from .formats.json.reader import read_document
 from .model import compose, overrides, values
 from .model.description import Choices
-from .system import System, checked
+from .system import System, checked, model_of
 
 if TYPE_CHECKING:
     import networkx
@@ -26,6 +26,8 @@ def load(
     terminals: Any = None,
     links: Any = None,
     nodes: Any = None,
+    parameters: Mapping[str, Any] | None = None,
+    include_path: files.FilePath | Sequence[files.FilePath] = (),
 ) -> System:
     """Read a model from a file.
 
@@ -38,6 +40,8 @@ def load(
         source, sink: The terminals, by name or by label, in place of the file's own.
         terminals: Nodes that must all be connected to each other: a list, "a,b,c", or "all".
         links, nodes: The reliability of every link, or every node but the source and the sink, that has no data.
+        parameters: Values for named parameters, in place of the model's.
+        include_path: Folders in which its subdiagrams may lie, beside that of its own file.
 
     Returns:
         The system, checked.
@@ -50,7 +54,7 @@ def load(
     given = [models.Source(files.read_bytes(one), files.display_name(one)) for one in paths]
     description = models.read_model(given, encoding, top, sheet)
     description.choices = Choices(source, sink, terminals, links, nodes)
-    return System(checked(description))
+    return System(checked(description, parameters, _listed(include_path)))
 
 
 def loads(
@@ -62,6 +66,8 @@ def loads(
     terminals: Any = None,
     links: Any = None,
     nodes: Any = None,
+    parameters: Mapping[str, Any] | None = None,
+    include_path: files.FilePath | Sequence[files.FilePath] = (),
 ) -> System:
     """Read a model from text.
 
@@ -71,6 +77,8 @@ def loads(
         source, sink: The terminals, by name or by label, in place of the file's own.
         terminals: Nodes that must all be connected to each other: a list, "a,b,c", or "all".
         links, nodes: The reliability of every link, or every node but the source and the sink, that has no data.
+        parameters: Values for named parameters, in place of the model's.
+        include_path: Folders in which its subdiagrams may lie; without any, no file is read.
 
     Returns:
         The system, checked.
@@ -83,14 +91,15 @@ def loads(
         raise InputError(f"expected DOT or JSON text, not {quoted(text)}", "For a file use load, for a dict from_dict.")
     description = models.read_model([models.Source(text, None)], top=top)
     description.choices = Choices(source, sink, terminals, links, nodes)
-    return System(checked(description))
+    return System(checked(description, parameters, _listed(include_path)))
 
 
-def from_dict(document: Mapping[str, Any]) -> System:
+def from_dict(document: Mapping[str, Any], *, include_path: files.FilePath | Sequence[files.FilePath] = ()) -> System:
     """Read a model from Python objects.
 
     Args:
         document: Any of the JSON forms: with edges, with a structure, or networkx's node-link form.
+        include_path: Folders in which its subdiagrams may lie. A node's `diagram` may also be a system.
 
     Returns:
         The system, checked.
@@ -100,7 +109,7 @@ def from_dict(document: Mapping[str, Any]) -> System:
         0.75
     """
     with collector_paused():
-        return System(checked(read_document(document)))
+        return System(checked(read_document(document), None, _listed(include_path)))
 
 
 def from_networkx(graph: "networkx.Graph") -> System:
@@ -145,6 +154,7 @@ def series(*parts: System | str | Mapping[Any, Any]) -> System:
 
     Args:
         parts: Blocks' names, mappings from names to data, and systems. One name is one block, wherever it stands.
+            A system that is given as data is a subdiagram, whose blocks are its own.
 
     Returns:
         The system; it is checked when first used.
@@ -161,6 +171,7 @@ def parallel(*parts: System | str | Mapping[Any, Any]) -> System:
 
     Args:
         parts: Blocks' names, mappings from names to data, and systems. One name is one block, wherever it stands.
+            A system that is given as data is a subdiagram, whose blocks are its own.
 
     Returns:
         The system; it is checked when first used.
@@ -178,6 +189,7 @@ def k_of_n(k: int, *parts: System | str | Mapping[Any, Any]) -> System:
     Args:
         k: How many of the parts must work.
         parts: Blocks' names, mappings from names to data, and systems. One name is one block, wherever it stands.
+            A system that is given as data is a subdiagram, whose blocks are its own.
 
     Returns:
         The system; it is checked when first used.
@@ -199,9 +211,16 @@ def _parts(given: Iterable[Any]) -> list[compose.Part]:
                 f"a part cannot be {quoted(part)}", "Unpack it, as in series(*parts); give data as {name: data}."
             )
         elif isinstance(part, Mapping):
-            parts += [
-                compose.Named(values.node_link_name(n, "a part"), overrides.as_attributes(d)) for n, d in part.items()
-            ]
+            parts += [compose.Named(values.node_link_name(n, "a part"), _data(d)) for n, d in part.items()]
         else:
             parts.append(compose.Named(values.name_of(part, "a part")))
     return parts
+
+
+def _data(given: Any) -> dict[str, Any]:
+    attributes = overrides.as_attributes(given)
+    return {key: model_of(value) if isinstance(value, System) else value for key, value in attributes.items()}
+
+
+def _listed(folders: Any) -> list[files.FilePath]:
+    return list(folders) if isinstance(folders, list | tuple) else [folders]

@@ -1,20 +1,22 @@
 """The System: one immutable diagram."""
 
-from collections.abc import Iterable, Mapping
-from functools import cached_property
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, overload
 
 from .analysis.arrays import system_pair
 from .analysis.evaluator import Evaluator
 from .analysis.understanding import alike_notes, overview
-from .base.errors import InputError, RBDError, quoted, warn
+from .base.errors import InputError, RBDError, blaming, quoted, warn
 from .base.numerics import Array
+from .base.runtime import collector_paused
 from .formats import files, models
 from .formats.json.writer import to_document
 from .model import compose, overrides, values
 from .model.build import build_model
-from .model.description import Description
+from .model.description import Description, Nestable
 from .model.model import Model
+from .model.parameters import read_definitions, unknown_parameter
 from .structure.core_gates import AUTO, METHODS
 
 if TYPE_CHECKING:
@@ -24,7 +26,7 @@ if TYPE_CHECKING:
     from .analysis.minimal_sets import MinimalSets
 
 
-class System:
+class System(Nestable):
     """An immutable reliability block diagram. Make one with `load`, `loads`, `from_...`, `series` and their like.
 
     Attributes:
@@ -86,12 +88,25 @@ class System:
         """The diagram as a frozen networkx graph, with its attributes as they were given."""
         return models.to_networkx(self._model.description)
 
-    def with_data(self, blocks: Mapping[Any, Any] | None = None, *, default: Any = None) -> "System":
+    def with_data(
+        self,
+        blocks: Mapping[Any, Any] | None = None,
+        *,
+        default: Any = None,
+        parameters: Mapping[str, Any] | None = None,
+        table: files.FilePath | None = None,
+        sheet: str | None = None,
+        encoding: str | None = None,
+    ) -> "System":
         """Give blocks new data.
 
         Args:
-            blocks: Data by block: a reliability, a mapping of attributes, or a scipy.stats distribution.
+            blocks: Data by block: a reliability, a mapping of attributes, a scipy.stats distribution, or a
+                system to put in its place. "BLOCK.ATTRIBUTE" sets one attribute.
             default: Data for every block that has none.
+            parameters: New values for named parameters.
+            table: A CSV or XLSX file with a row for each block. `blocks` wins over it.
+            sheet, encoding: The table's sheet, or its code page.
 
         Returns:
             A new system; this one stays as it is.
@@ -100,7 +115,15 @@ class System:
             >>> rbd.series("a", "b").with_data({"a": 0.5}, default=0.9).reliability()
             0.45
         """
-        model = overrides.with_data(self._model, blocks or {}, default)
+        model = self._model
+        if parameters:
+            model = overrides.with_parameters(model, read_definitions(parameters))
+        if table is not None:
+            from .formats.tables.block_data import with_table
+
+            model = with_table(model, table, encoding, sheet)
+        if blocks or default is not None:
+            model = _whole(overrides.with_data(model, blocks or {}, default), {})
         _announce(model, [text for text in model.warnings if text not in self._model.warnings])
         return System(model)
 
@@ -339,7 +362,33 @@ def _announce(model: Model, warnings: Iterable[str]) -> None:
         warn(f"{model.file}: {text}" if model.file else text)
 
 
-def checked(description: Description) -> Model:
-    model = build_model(description)
+def checked(
+    description: Description, parameters: Mapping[str, Any] | None = None, include_path: Sequence[files.FilePath] = ()
+) -> Model:
+    chosen = read_definitions(parameters or {})
+    with blaming(description.file):
+        description, inner = overrides.with_own_parameters(description, chosen)
+        model = _whole(build_model(description), inner, include_path)
     _announce(model, model.warnings)
     return model
+
+
+def _whole(model: Model, parameters: Mapping[str, str], include_path: Sequence[files.FilePath] = ()) -> Model:
+    """With its subdiagrams in place, and these values for their parameters."""
+    if not model.subdiagrams:
+        for name in parameters:
+            raise model.parameters.fault or unknown_parameter(name, model.parameters.definitions)
+        return model
+    from .formats.includes import Includes
+    from .model.assembly import assemble
+
+    includes = Includes(model, include_path)
+
+    @cache
+    def opened(diagram: Any, outer: Model) -> Model:
+        if isinstance(diagram, str):
+            return includes.open(diagram, outer)
+        return diagram if isinstance(diagram, Model) else model_of(diagram)
+
+    with collector_paused():
+        return build_model(assemble(model, opened, parameters))

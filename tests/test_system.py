@@ -13,9 +13,10 @@ from tests.models import BRIDGE, dot
 
 RELEASED_NAMES = """
     Allocation Availability Check Curves Estimate Explanation FailureAnalysis Formula Importance InputError Life
-    LimitError MinimalSets Pairs Pfd RBDError RBDWarning SetListing Solution System __version__ allocate availability check
-    curves cuts data explain formula from_dict from_networkx from_pydot importance k_of_n life load loads
-    memory_budget mttf pairs parallel paths pfd plot report series simulate solve
+    LimitError MinimalSets Pairs Pfd RBDError RBDWarning Scan SetListing Solution System Uncertainty __version__
+    allocate availability check curves cuts data explain formula from_dict from_networkx from_pydot importance
+    k_of_n life load loads memory_budget mttf pairs parallel paths pfd plot report scan series simulate solve
+    uncertainty
 """
 RELEASED_METHODS = """
     blocks draw formula graph minimal_cuts minimal_paths name polynomial reliability save sink source to_dict

@@ -15,6 +15,8 @@ def convert(model: Model, path: files.FilePath) -> None:
         if form == "xml":
             from ..formats.openpsa.writer import write_fault_tree
 
+            if model.parameters.laws:
+                warn("uncertain parameters are written to Open-PSA as their means; DOT and JSON keep their laws")
             text = write_fault_tree(model, fault_tree_of(model))
         elif form in ("graphml", "gml"):
             from ..formats.topology.gml import write_gml
@@ -23,7 +25,7 @@ def convert(model: Model, path: files.FilePath) -> None:
             if model.description.subgraphs:
                 warn("subgraphs are not written to GraphML or GML; DOT and JSON keep them")
             # Format 2 tells the reader that every attribute with one of our names is ours.
-            text = (write_gml if form == "gml" else write_graphml)(in_format_2(model.description, model.set_aside))
+            text = (write_gml if form == "gml" else write_graphml)(in_format_2(model.written(), model.set_aside))
         else:
             text = (write_json if form == "json" else write_dot)(model.written())
     files.write_file(path, text, *model.inputs)

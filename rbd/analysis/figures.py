@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..base.errors import InputError
+from ..markup.numbers import quantity_text
 from ..model.model import Model
 from .dependence import dependence_notes, ignored_notes, proof_test_notes
 from .evaluator import Evaluator, Outcome
@@ -51,3 +52,14 @@ def figure_notes(model: Model, basis: str) -> list[str]:
     if basis == RELIABILITY:
         return ignored_notes(model, "--repair or --availability")
     return dependence_notes(model, repair=True) + proof_test_notes(model)
+
+
+def failure_name(basis: str) -> str:
+    return {PFD: "PFDavg", AVAILABILITY: "unavailability", REPAIR: "unreliability with repair"}.get(
+        basis, "unreliability"
+    )
+
+
+def figure_title(basis: str, time: float | None, unit: str) -> str:
+    when = "" if time is None else f" {'over' if basis == PFD else 'at'} {quantity_text(time, unit)}"
+    return failure_name(basis)[0].upper() + failure_name(basis)[1:] + when

@@ -1,7 +1,7 @@
 """Minimal path sets and cut sets."""
 
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import islice
@@ -11,7 +11,7 @@ from ..base import limits
 from ..base.errors import LimitError
 from ..markup.document import Paragraph, Part, Table
 from ..markup.numbers import count_text, natural_key, number_text, plural
-from ..markup.result import Result, remarks
+from ..markup.result import Tabular, remarks
 from ..model.model import Model
 from ..model.values import whole
 from ..structure.compile import structure_of
@@ -68,7 +68,7 @@ class MinimalSets:
 
 
 @dataclass(frozen=True)
-class SetListing(Result):
+class SetListing(Tabular):
     """What `paths` and `cuts` return.
 
     Attributes:
@@ -94,6 +94,11 @@ class SetListing(Result):
     probabilities: tuple[float, ...] | None = None
     notes: tuple[str, ...] = ()
     _shown: Mapping[str, str] = field(default_factory=dict, repr=False)
+
+    def _csv_rows_(self) -> Iterator[Sequence[Any]]:
+        yield ["probability"] * (self.probabilities is not None) + ["order", "blocks"]
+        for position, names in enumerate(self.sets):
+            yield [*(self.probabilities or ())[position : position + 1], len(names), ", ".join(names)]
 
     def _repr_parts_(self) -> list[Part]:
         text = plural(self.count, self._noun) + ("" if self.max_order is None else f" up to order {self.max_order}")

@@ -14,7 +14,7 @@ from ..base.numerics import HUGE, TINY, Array, Pair, crossings
 from ..laws.groups import group_pair
 from ..markup.numbers import number_text, reliability_text
 from ..model import values, vocabulary
-from ..model.block_laws import WEIBULL_LETTERS, parameter_value, parse_life
+from ..model.block_laws import WEIBULL_LETTERS, law_text, parameter_value, parse_life
 from ..model.blocks import Block, common_cause, make_block, split_warning
 from ..model.overrides import updated
 from ..model.vocabulary import canonical
@@ -68,6 +68,9 @@ class Search:
         self.notes: list[str] = []
 
     def block_pairs(self, x: Array) -> Pair:
+        raise NotImplementedError
+
+    def run(self) -> Found:
         raise NotImplementedError
 
     def pair(self, x: Array) -> Pair:
@@ -192,7 +195,7 @@ class Varied(Search):
         law, parameters = self.life
         new = {self.key: self.value(x)}
         if self.key in parameters:
-            new = {"life": f"{law}({', '.join(f'{key}={text}' for key, text in (parameters | new).items())})"}
+            new = {"life": law_text(law, parameters | new)}
         elif self.key == "copies":
             new["needed"] = self.block.attributes.get("needed", 1)
         elif self.key in ("reliability", "unreliability") and "at" in self.block.attributes:

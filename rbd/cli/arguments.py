@@ -61,8 +61,14 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
     "--pfd": (None, "for the average probability of failure on demand"),
     "--by": ("MEASURE", f"the measure of importance: {_MEASURES}"),
     "--target": ("R", "the system reliability or availability to reach, or the highest PFD"),
-    "--vary": ("BLOCK.PARAMETER", "find one value, such as pump.mttf, pump.copies or valve.test_interval"),
-    "--samples": ("N", "how many systems to try (default 1000000)"),
+    "--vary": ("NAME", "a parameter, or BLOCK.ATTRIBUTE such as pump.mttf, pump.copies or valve.test_interval"),
+    "--values": ("A,B,C", "the values to try; with decimal commas, put semicolons between them"),
+    "--from": ("A", "the first value"),
+    "--to": ("B", "the last value"),
+    "--steps": ("N", "how many values those span (default 11)"),
+    "--log": (None, "space them in equal ratios"),
+    "--within": ("PATH", "list only what is in this subdiagram"),
+    "--samples": ("N", "how many to try; by default 1000000 in simulate, and up to 100000 in uncertainty"),
     "--seed": ("S", "the same seed gives the same result (default 0)"),
     "--bin-width": ("W", "the width of the life table's intervals"),
     "--format": ("FORMAT", "text (the default), markdown or latex"),
@@ -91,13 +97,17 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
     "--links": ("P", "the reliability of every link that has no data"),
     "--nodes": ("P", "the same for every node but the source and the sink"),
     "--bounds": (None, "past the memory budget, give certain bounds in place of a refusal"),
-    "--set": ("NAME=P", "give a block this reliability instead; may be repeated"),
+    "--set": ("NAME=VALUE", "set a block's reliability, or with BLOCK.ATTRIBUTE one attribute; may be repeated"),
+    "--param": ("NAME=VALUE", "give a named parameter this value instead; may be repeated"),
+    "--data": ("TABLE", "block data from a CSV or XLSX file, with a row for each block"),
+    "--include-path": ("FOLDER", "another folder in which subdiagrams may lie; may be repeated"),
     "--default": ("P", "the reliability of blocks that have no data"),
     "--memory": ("SIZE", "the memory budget, such as 500MB or 8GB (default 2GB)"),
     "--encoding": ("NAME", "the file's encoding, if it is a legacy code page"),
     "--json": (None, "print one JSON object"),
 }
-_REPEATED = ("--set", "--highlight", "--column", "--failed")
+_REPEATED = ("--set", "--param", "--include-path", "--highlight", "--column", "--failed")
+_KEYWORDS = {"--from": "start", "--to": "stop"}
 _SHORT = {"--time": ["-t"], "--output": ["-o"]}
 _CHOICES = {"--method": ("auto", "paths", "decision-diagram"), "--format": ("text", "markdown", "latex")}
 
@@ -108,22 +118,33 @@ COMMANDS = {
         "the reliability in closed form; blocks need no data",
         "--expand --identical --of-time --availability --latex --code --method",
     ),
-    "paths": ("the minimal sets of blocks that make it work", "--count --max-order --limit"),
+    "paths": ("the minimal sets of blocks that make it work", "--count --max-order --limit --output"),
     "cuts": (
         "the minimal sets of blocks whose failure stops it",
-        "--count --max-order --limit --likeliest --time --availability",
+        "--count --max-order --limit --likeliest --time --availability --output",
     ),
     "life": (
         "MTTF, B-life, hazard and more",
         "--time --repair --age --b --design-life --fleet --confidence --symbolic --rate-symbols",
     ),
     "availability": ("availability, downtime and MTBF, with repair", "--time"),
-    "pairs": ("the reliability between each two nodes", "--time --availability"),
+    "pairs": ("the reliability between each two nodes", "--time --availability --output"),
     "pfd": ("a safety function's PFDavg, SIL band and PFH, with proof tests", "--time"),
-    "importance": ("rank the blocks, and name single points of failure", "--time --availability --by"),
+    "importance": (
+        "rank the blocks, and name single points of failure",
+        "--time --availability --by --within --output",
+    ),
     "allocate": (
         "find what it takes to meet a target",
         "!--target --time --identical --vary --repair --availability --pfd",
+    ),
+    "scan": (
+        "the result at each of several values, as a table or a plot",
+        "!--vary --values --from --to --steps --log --time --repair --availability --pfd --output",
+    ),
+    "uncertainty": (
+        "how sure the result is, when parameters are uncertain",
+        "--time --repair --availability --pfd --samples --seed --output",
     ),
     "simulate": ("estimate the reliability by Monte Carlo", "--time --repair --samples --seed"),
     "data": (
@@ -144,21 +165,13 @@ COMMANDS = {
         "everything in one HTML file that works offline, or a workbook with live formulas",
         "!--output --time --watch",
     ),
-    "check": ("check a model, and show how it was understood", ""),
-    "convert": ("write a model as DOT, JSON, GraphML, GML or Open-PSA XML", "!--output"),
+    "check": ("check a model, and show how it was understood", "--output"),
+    "convert": ("write a model as one file: DOT, JSON, GraphML, GML or Open-PSA XML", "!--output"),
 }
-READING = (
-    "--source",
-    "--sink",
-    "--terminals",
-    "--links",
-    "--nodes",
-    "--top",
-    "--sheet",
-    "--encoding",
-    "--set",
-    "--default",
-)
+READING = [
+    *("--param", "--data", "--set", "--default", "--include-path"),
+    *("--source", "--sink", "--terminals", "--links", "--nodes", "--top", "--sheet", "--encoding"),
+]
 _MODEL_FILE = "a model in DOT, JSON, Open-PSA, GraphML or GML, or a table of links"
 _FILES = {
     "data": "failure times, dates or counts per interval, as CSV or XLSX",
@@ -218,6 +231,8 @@ def _add_option(command: Any, name: str, required: bool) -> None:
     if metavar:
         settings["action"] = "append" if name in _REPEATED else "store"
         settings |= {"metavar": metavar, "required": required, "choices": _CHOICES.get(name)}
+    if name in _KEYWORDS:
+        settings["dest"] = _KEYWORDS[name]
     action: Any = command.add_argument(*_SHORT.get(name, []), name, **settings)
-    if name == "--output":
+    if name in ("--output", "--data"):
         action.complete = _FILE_COMPLETION

@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import rbd
 
-from ..base.errors import InputError, blaming, quoted, warn
+from ..base.errors import InputError, warn
 from ..formats import files
-from ..formats.models import is_table
-from ..model.terminals import NoTerminals
+from ..markup.render import as_text
+from ..markup.result import remarks
+from ..system import model_of
 from .arguments import READING
 from .process import emit, progress
+from .reading import plot_subject, read_system
 from .watch import watch
 
 if TYPE_CHECKING:
@@ -53,7 +55,7 @@ def perform(arguments: Namespace) -> None:
 
 
 def _answer(command: str, inputs: list[str], options: dict[str, Any]) -> "Result | _Answer":
-    if command in ("plot", "report"):
+    if command in ("plot", "report", "scan", "uncertainty"):
         import logging
 
         logging.getLogger("matplotlib").setLevel(logging.ERROR)  # its remarks on caches and fonts
@@ -65,10 +67,12 @@ def _answer(command: str, inputs: list[str], options: dict[str, Any]) -> "Result
         table_options: dict[str, Any] = {
             key: options.pop(key) for key in ("column", "failed", "until") if key in options
         }
-        rbd.plot(_subject(inputs, reading, table_options, options.get("kind") == "pairs"), output, **options)
+        rbd.plot(plot_subject(inputs, reading, table_options, options.get("kind") == "pairs"), output, **options)
         return _written(output)
-    system = _read_system(inputs[0], reading, any_terminals=command == "pairs")
+    system = read_system(inputs[0], reading, any_terminals=command == "pairs")
     match command:
+        case "paths" | "cuts" | "pairs" | "importance" | "check" | "scan" | "uncertainty" if output is not None:
+            return _write_result(command, system, options, output)
         case "formula" if "code" in options and "latex" in options:
             raise InputError("a formula is printed either as code or as LaTeX", "Choose one.")
         case "formula" if options.pop("latex", False) or "code" in options:
@@ -88,7 +92,7 @@ def _answer(command: str, inputs: list[str], options: dict[str, Any]) -> "Result
             written: Callable[[], str] = explanation.__str__ if form == "text" else getattr(explanation, form)
             if output is None:
                 return _Answer(written, explanation.to_dict, is_source=form != "text")
-            files.write_file(output, written() + "\n", files.display_name(inputs[0]))
+            files.write_file(output, written() + "\n", *model_of(system).inputs)
         case "draw":
             system.draw(output, **_drawing_options(system, options))
         case "report":
@@ -100,50 +104,24 @@ def _answer(command: str, inputs: list[str], options: dict[str, Any]) -> "Result
     return _written(output)
 
 
+def _write_result(command: str, system: "rbd.System", options: dict[str, Any], output: str) -> _Answer:
+    """The notes have no place in the file, and so are printed."""
+    pictures = ("svg", "png", "pdf") * (command in ("scan", "uncertainty"))
+    form, sources = files.ending(output, ("csv",) * (command != "uncertainty") + pictures), model_of(system).inputs
+    files.refuse_overwrite(output, *sources)
+    if "count" in options:
+        raise InputError("--count lists nothing to write", "Leave out --count, or -o.")
+    result = getattr(rbd, command)(system, **options)
+    if form == "csv":
+        text = result.csv()
+        files.write_file(output, text if text.isascii() else f"\ufeff{text}", *sources)  # the mark tells Excel
+    else:
+        rbd.plot(result, output)
+    return _Answer(lambda: as_text(remarks(result.notes)), lambda: {"output": output, "notes": list(result.notes)})
+
+
 def _written(output: str) -> _Answer:
     return _Answer(str, lambda: {"output": output})
-
-
-def _read_system(file: str, reading: dict[str, Any], any_terminals: bool = False) -> "rbd.System":
-    options, data, default = (
-        {k: v for k, v in reading.items() if k not in ("set", "default")},
-        {},
-        reading.get("default"),
-    )
-    try:
-        system = rbd.load(file, **options)
-    except NoTerminals:
-        if not any_terminals or file == "-":
-            raise
-        system = rbd.load(file, **options, terminals="all")
-    for override in reading.get("set", ()):
-        name, _, value = override.rpartition("=")
-        if not name or not value:
-            raise InputError(f"cannot read --set {quoted(override)}", "Write --set NAME=P, as in --set pump=0.95.")
-        data[name] = value
-    if default == "":
-        raise InputError("--default is empty", "Give a reliability, as in --default 0.9.")
-    return system.with_data(data, default=default) if data or default is not None else system
-
-
-def _subject(inputs: list[str], reading: dict[str, Any], table_options: dict[str, Any], any_terminals: bool) -> Any:
-    """A table holds either links or failure data."""
-    from ..formats.tables.sheet import read_sheet
-    from ..formats.topology.links import has_links
-
-    sheet_options = {key: reading[key] for key in ("encoding", "sheet") if key in reading}
-
-    def is_model(file: str) -> bool:
-        if not is_table(b"", file) or reading.keys() - sheet_options.keys():
-            return True
-        with blaming(file):
-            return has_links(read_sheet(files.read_bytes(file), **sheet_options))
-
-    if not table_options and all(map(is_model, inputs)):
-        return [_read_system(file, reading, any_terminals) for file in inputs]
-    if len(inputs) > 1:
-        raise InputError("failure data are plotted one file at a time", "Give one table, or only models.")
-    return rbd.data(inputs[0], **sheet_options, **table_options)
 
 
 def _drawing_options(system: "rbd.System", options: dict[str, Any]) -> dict[str, Any]:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from ..analysis.dependence import has_dependence
 from ..analysis.figures import PFD, REPAIR, basis_of, figure_notes
-from ..analysis.slow_targets import Reanalysed
-from ..analysis.targets import Goal, Identical, Varied
+from ..analysis.slow_targets import OfParameter, Reanalysed
+from ..analysis.targets import Goal, Identical, Search, Varied
 from ..analysis.understanding import understanding
 from ..analysis.views import RELIABILITY
 from ..base.errors import InputError, blaming, quoted
@@ -84,7 +84,7 @@ def allocate(
         target: The system reliability to reach.
         time: The mission time, such as 1000 or "5y"; by default the model's own.
         identical: Find one reliability for all blocks.
-        vary: "BLOCK.PARAMETER", the one value to find, such as "pump.mttf" or "pump.copies".
+        vary: The one value to find: a named parameter, or "BLOCK.PARAMETER", such as "pump.mttf" or "pump.copies".
         repair: The target is the reliability with repair.
         availability: The target is the steady-state availability.
         pfd: The target is the highest PFDavg.
@@ -108,7 +108,12 @@ def allocate(
     goal = Goal(evaluator, 1 - wanted if pfd else wanted, basis, time)
     plain = basis == RELIABILITY and not has_dependence(model, repair=False)
     with blaming(model.file):
-        search = Identical(goal) if vary is None else (Varied if plain else Reanalysed)(goal, vary)
+        if vary is None:
+            search: Search = Identical(goal)
+        elif vary in model.parameters.definitions or ("." not in vary and model.parameters.definitions):
+            search = OfParameter(goal, vary)
+        else:
+            search = (Varied if plain else Reanalysed)(goal, vary)
         found = search.run()
     notes = (
         figure_notes(model, basis) if vary or basis == RELIABILITY else ["every block is taken as down independently"]

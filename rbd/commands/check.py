@@ -1,18 +1,28 @@
 """`rbd check`: how a model was understood."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from decimal import Decimal
+from itertools import islice
+from pathlib import PurePath
+from typing import Any
 
 from ..analysis.understanding import irrelevant_blocks, overview, understanding
 from ..base.errors import listed
 from ..markup.document import Part, Table
-from ..markup.result import ReadOnly, Result, facts, remarks
+from ..markup.numbers import number_text
+from ..markup.result import ReadOnly, Tabular, facts, remarks
+from ..model import vocabulary
+from ..model.model import Model
 from ..structure.compile import structure_of
 from ..system import System, model_of
 
+_SHOWN = 50
+
 
 @dataclass(frozen=True)
-class Check(Result):
+class Check(Tabular):
     """What `check` returns.
 
     Attributes:
@@ -20,6 +30,8 @@ class Check(Result):
         blocks: Each block's data, in words.
         without_data: The blocks that need data before there can be a number.
         irrelevant: The blocks that cannot change the result.
+        origins: By block and attribute, where each value is from: a model's file, a line of a table, or "set".
+        parameters: Each named parameter's value, in the model's time unit; for an uncertain one, its mean.
         notes, warnings: What was inferred, and what may be a slip.
 
     Example:
@@ -35,13 +47,37 @@ class Check(Result):
     irrelevant: tuple[str, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    origins: Mapping[str, Mapping[str, str]]
+    parameters: Mapping[str, float]
     _overview: str
+    _given: Mapping[str, Mapping[str, Any]] = field(repr=False)  # each block's attributes
+    _definitions: Mapping[str, str] = field(repr=False)
+
+    def _csv_rows_(self) -> Iterator[Sequence[Any]]:
+        """--data reads it back."""
+        keys = list(dict.fromkeys(key for given in self._given.values() for key in given))
+        yield "block", *keys, "origin"
+        for name, given in self._given.items():
+            yield name, *(_cell(key, given.get(key, "")) for key in keys), _origin_text(self.origins[name])
 
     def _repr_parts_(self) -> list[Part]:
-        shown = list(self.blocks.items())[:50]
-        more = [f"{len(self.blocks) - 50:,} more blocks are listed by --json"] if len(self.blocks) > 50 else []
+        mixed = len({origin for origins in self.origins.values() for origin in origins.values()}) > 1
+        shown = [
+            (name, data, *[_origin_text(self.origins[name])] * mixed)
+            for name, data in islice(self.blocks.items(), _SHOWN)
+        ]
+        values = [
+            (name, number_text(value), self._definitions[name])
+            for name, value in islice(self.parameters.items(), _SHOWN)
+        ]
+        more = [
+            f"{len(things) - _SHOWN:,} more {noun} are listed by --json"
+            for noun, things in (("blocks", self.blocks), ("parameters", self.parameters))
+            if len(things) > _SHOWN
+        ]
         missing = [f"numbers need data for {listed(self.without_data)}; formulas do not"] if self.without_data else []
-        blocks: list[Part] = [Table(("Block", "Data"), shown)] if shown else []
+        blocks: list[Part] = [Table(("Block", "Data", *["From"] * mixed), shown)] if shown else []
+        blocks += [Table(("Parameter", "Value", "Given as"), values, numeric=[1])] if values else []
         return [facts(("Valid model:", self._overview)), *blocks, *remarks([*more, *self.notes, *missing])]
 
 
@@ -69,5 +105,33 @@ def check(system: System) -> Check:
         irrelevant=irrelevant_blocks(model, structure),
         notes=tuple(understanding(model, structure)),
         warnings=model.warnings,
+        origins=ReadOnly({name: _origins(model, name) for name in model.blocks}),
+        parameters=ReadOnly(
+            {name: float(model.parameters.values[name].amount) for name in model.parameters.definitions}
+        ),
         _overview=overview(model),
+        _given={name: block.attributes for name, block in model.blocks.items() if not block.is_common_cause},
+        _definitions=model.parameters.definitions,
     )
+
+
+def _origins(model: Model, name: str) -> Mapping[str, str]:
+    noted = model.description.origins.get(name, {})
+    return ReadOnly(
+        {key: noted.get(key) or noted.get("") or model.file or "the model" for key in model.blocks[name].attributes}
+    )
+
+
+def _origin_text(origins: Mapping[str, str]) -> str:
+    keys: dict[str, list[str]] = {}
+    for key, origin in origins.items():
+        keys.setdefault(PurePath(origin).name, []).append(key)
+    return "; ".join(origin if len(keys) == 1 else f"{origin} ({', '.join(own)})" for origin, own in keys.items())
+
+
+def _cell(key: str, value: Any) -> Any:
+    """A number where that loses no digit."""
+    with suppress(ValueError, ArithmeticError):
+        if key in vocabulary.NUMERIC and Decimal(repr(float(str(value)))) == Decimal(str(value)):
+            return float(str(value))
+    return str(value)

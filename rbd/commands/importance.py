@@ -1,7 +1,7 @@
 """`rbd importance`: which block matters most."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -9,16 +9,18 @@ from typing import Any
 
 from ..analysis.dependence import has_dependence
 from ..analysis.measures import MEASURES, rank
+from ..analysis.subsystems import SubsystemFigures, opened, subdiagram_figures, subdiagram_frames
 from ..analysis.understanding import understanding
 from ..analysis.views import view_of
 from ..base.errors import listed
 from ..base.numerics import Array
 from ..markup.document import Part, Table
 from ..markup.numbers import number_text
-from ..markup.result import Result, facts, remarks
+from ..markup.result import ReadOnly, Tabular, facts, remarks
 from ..system import System, evaluator_of
 
-_SHOWN = 40
+_SHOWN, _SHOWN_SUBSYSTEMS = 40, 20
+_MOST_SUBSYSTEMS = 300  # each takes a pass over the whole system
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,18 +54,19 @@ class _Rows(Mapping[str, BlockImportance]):
         return iter(self._columns)
 
     def __len__(self) -> int:
-        return len(self._names)
+        return len(self._order)
 
     def __repr__(self) -> str:
         return repr(dict(self))
 
 
 @dataclass(frozen=True)
-class Importance(Result):
+class Importance(Tabular):
     """What `importance` returns.
 
     Attributes:
         blocks: By name, most important first: a row with a field for each measure.
+        subsystems: By path, each subdiagram's own `reliability` and `unreliability`, and its `criticality`.
         single_points_of_failure: The blocks whose failure alone stops the system.
         ranked_by: The measure.
         basis: "reliability" or "availability".
@@ -83,7 +86,13 @@ class Importance(Result):
     time: float | None
     time_unit: str
     notes: tuple[str, ...]
+    subsystems: Mapping[str, SubsystemFigures] = field(default_factory=ReadOnly)
     _shown: Mapping[str, str] = field(default_factory=dict, repr=False)
+
+    def _csv_rows_(self) -> Iterator[Sequence[Any]]:
+        yield "block", *MEASURES
+        for name, row in self.blocks.items():
+            yield self._shown.get(name, name), *(getattr(row, measure) for measure in MEASURES)
 
     def _repr_parts_(self) -> list[Part]:
         rows = [
@@ -101,7 +110,18 @@ class Importance(Result):
         )
         more = [f"{len(self.blocks) - _SHOWN:,} more blocks are listed by --json"] if len(self.blocks) > _SHOWN else []
         table = Table(("Block", *MEASURES.values()), rows, numeric=range(1, len(MEASURES) + 1))
-        return [table, summary, *remarks([*more, *self.notes])]
+        parts = [
+            (path, number_text(own.reliability, 9), number_text(own.unreliability, 4), number_text(own.criticality, 4))
+            for path, own in islice(self.subsystems.items(), _SHOWN_SUBSYSTEMS)
+        ]
+        headings = "Subsystem", self.basis.capitalize(), f"Un{self.basis}", "Criticality"
+        more += ["--within PATH opens a subsystem"] * bool(parts)
+        return [
+            *[Table(headings, parts, numeric=(1, 2, 3))] * bool(parts),
+            table,
+            summary,
+            *remarks([*more, *self.notes]),
+        ]
 
 
 def importance(
@@ -111,6 +131,7 @@ def importance(
     availability: bool = False,
     by: str = "criticality",
     fussell_vesely: bool = True,
+    within: str | None = None,
 ) -> Importance:
     """Rank the blocks. A group of copies has one row, for the group as a whole.
 
@@ -120,6 +141,7 @@ def importance(
         availability: Rank them for the steady-state availability, not the reliability.
         by: The measure to rank by: birnbaum, improvement, criticality, fussell_vesely, raw, rrw or structural.
         fussell_vesely: Whether to find that measure too; without it, large cores are quicker.
+        within: The path of a subdiagram, to list only what is in it. The measures are still for the whole system.
 
     Returns:
         Every measure of every block, and the single points of failure.
@@ -131,11 +153,18 @@ def importance(
     """
     evaluator = evaluator_of(system)
     view = view_of(evaluator, time, availability)
+    frames, inside = subdiagram_frames(evaluator.model), None
+    if within is not None:
+        frames, inside = opened(evaluator.model, frames, within)
     ranking, notes = rank(view, by, fussell_vesely), view.notes()
     if has_dependence(evaluator.model, availability):
         notes.append("a measure takes its block as working or as failed, and leaves the others as they are")
+    if len(frames) > _MOST_SUBSYSTEMS:
+        notes.append(f"only the first {_MOST_SUBSYSTEMS} subsystems are ranked, outermost first")
+    order = ranking.order if inside is None else ranking.order[[ranking.names[i] in inside for i in ranking.order]]
     return Importance(
-        blocks=_Rows(ranking.names, ranking.measures, ranking.order),
+        subsystems=ReadOnly(subdiagram_figures(view, dict(islice(frames.items(), _MOST_SUBSYSTEMS)))),
+        blocks=_Rows(ranking.names, ranking.measures, order),
         single_points_of_failure=ranking.single_points,
         ranked_by=ranking.by,
         basis=ranking.basis,

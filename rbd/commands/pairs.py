@@ -1,21 +1,22 @@
 """`rbd pairs`: the reliability between each two nodes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from ..analysis.dependence import ignored_notes
 from ..analysis.figures import basis_of, figure_notes
 from ..analysis.node_pairs import NodePair, node_pairs
 from ..markup.document import Paragraph, Part, Table
 from ..markup.numbers import number_text, plural, quantity_text, reliability_text
-from ..markup.result import Result, remarks
+from ..markup.result import Tabular, remarks
 from ..system import System, model_of
 
 _SHOWN = 20
 
 
 @dataclass(frozen=True)
-class Pairs(Result):
+class Pairs(Tabular):
     """What `pairs` returns.
 
     Attributes:
@@ -36,6 +37,12 @@ class Pairs(Result):
     time_unit: str
     notes: tuple[str, ...]
     _shown: Mapping[str, str] = field(repr=False)
+
+    def _csv_rows_(self) -> Iterator[Sequence[Any]]:
+        yield "source", "sink", self.basis, f"un{self.basis}"
+        for pair in self.pairs:
+            ends = (self._shown.get(name, name) for name in (pair.source, pair.sink))
+            yield *ends, pair.reliability, pair.unreliability
 
     def _repr_parts_(self) -> list[Part]:
         rows = [

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ..analysis.subsystems import subdiagram_frames
 from ..base import limits
 from ..base.errors import InputError, LimitError, listed
 from ..model.model import Model
@@ -9,7 +10,7 @@ from ..model.values import choice, whole
 from .annotations import Annotations
 from .dot_picture import DotPicture, is_network
 from .network_layout import given_places
-from .rails.collapse import MOST_BOXES, collapsed
+from .rails.collapse import MOST_BOXES, by_whole_levels, collapsed
 from .rails.items import CORE, Nest
 from .rails.picture import PAGES, RailsPicture, in_pages
 
@@ -32,6 +33,8 @@ class Look:
         if self.nest and style is None and depth is None and fits and not _reduces_well(self.nest):
             self.nest = None
         self.shown = self.nest and collapsed(self.nest.root, self.depth)
+        if self.nest and depth is None and subdiagram_frames(model):
+            self.shown = by_whole_levels(self.nest.root)
         if not self.shown or (self.shown.kind == CORE and len(self.shown.parts) > MOST_BOXES):
             _check_size(model)
 
@@ -43,7 +46,7 @@ class Look:
             names = {self.nest.subsystems.names[self.model.network.blocks_at(v)[0]] for v in self.nest.left_out}
             remarks.append(f"not drawn where they cannot change the result: {listed(sorted(names))}")
         if any(item.closed for item in self.shown.walk()):
-            remarks.append("a box in bold stands for many blocks; a PDF file opens such boxes on further pages")
+            remarks.append("a box in bold stands for many blocks; a PDF file or a report opens such boxes")
         return RailsPicture(self.model, replace(notes, remarks=remarks), self.shown, self.page)
 
     def rendered(self, notes: Annotations, form: str) -> bytes:

@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, TypeVar
 
@@ -46,6 +46,26 @@ def _fold(order: list[Node], step: Callable[[Node, list[V]], V]) -> V:
     for node in order:
         values[id(node)] = step(node, [values[id(arg)] for arg in node.args])
     return values[id(order[-1])]
+
+
+def on_arrays(tree: Node, variables: Sequence[Array]) -> Array:
+    """In plain floating point, with an array for each variable."""
+
+    def step(node: Node, args: list[Any]) -> Any:
+        match node.op:
+            case "variable":
+                return variables[int(node.value)]
+            case "number" | "pi":
+                return np.float64(node.value if node.op == "number" else math.pi)
+            case "piecewise":
+                return np.select(np.broadcast_arrays(*args[1::2]), args[:-1:2], args[-1])
+        if node.op in _OPERATORS:
+            return _OPERATORS[node.op](*args)
+        sign, log = _signed_function(node.op, *_split(args[0]))
+        return sign * np.exp(log)
+
+    with quiet():
+        return np.asarray(_fold(list(nodes(tree)), step))
 
 
 def signed_logs(tree: Node, t: Array) -> Pair:

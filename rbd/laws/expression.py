@@ -1,7 +1,7 @@
 """The whitelist parser for arithmetic and for expressions in t. No text is ever run as code."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ UNARY = (
     *("sinh", "cosh", "tanh", "erf", "erfc", "gamma"),
 )
 COMPARISONS = ("<", "<=", ">", ">=")
-_FUNCTIONS = (*UNARY, "min", "max", "piecewise")
+FUNCTIONS = (*UNARY, "min", "max", "piecewise")
 _CONDITIONS = (*COMPARISONS, "and", "or")
 _SYNONYMS = {"ln": "log", "**": "^", "&": "and", "&&": "and", "|": "or", "||": "or", "π": "pi", "per": "/"}
 _TYPOGRAPHY = str.maketrans(
@@ -28,7 +28,7 @@ _NUMBER_BITS = 8_000
 class Node(NamedTuple):
     op: str
     args: tuple["Node", ...] = ()
-    value: Fraction = Fraction(0)  # of a "number"
+    value: Fraction = Fraction(0)  # of a "number"; or which "variable" it is
     depth: int = 0
     varies: bool = False  # with t
 
@@ -68,22 +68,27 @@ class Units(NamedTuple):
 
     length_of: Callable[[str], Fraction]
     knows: Callable[[str], bool]
-    power: int  # that the whole must have: 1 for a time, -1 for a rate
+    power: int  # that the whole must have: 1 for a time, -1 for a rate, 0 for anything
 
 
 def parse(text: str, units: Units | None = None) -> Node:
+    return measured(text, units, {})[0]
+
+
+def measured(text: str, units: Units | None, variables: Mapping[str, int]) -> tuple[Node, float]:
+    """The expression, and the power of time that its units give it."""
     if len(text) > limits.EXPRESSION_LENGTH:
         raise LimitError(f"an expression is longer than {limits.EXPRESSION_LENGTH:,} characters", "Shorten it.")
-    parser = _Parser(text, units)
-    tree = parser.value(parser.expression(0, 0))
+    parser = _Parser(text, units, variables)
+    tree, power = parser.value(parser.expression(0, 0)), 0.0
     if parser.tokens:
         raise parser.unexpected("an operator such as *")
     if parser.has_suffixes:
-        tree, power, _ = _without_suffixes(tree, units.power if units else 0, text, {})
-        if units and power not in (0, units.power):
+        tree, power, _ = _without_suffixes(tree, (units.power or 1) if units else 0, text, {})
+        if units and units.power and power not in (0, units.power):
             wanted = 'a time, such as "5y"' if units.power > 0 else 'a rate, such as "0.2/y"'
             raise InputError(f"the units of {quoted(text)} do not fit", f"Give {wanted}.")
-    return tree
+    return tree, power
 
 
 class _Measured(NamedTuple):
@@ -123,8 +128,8 @@ def _too_large() -> LimitError:
 
 
 class _Parser:
-    def __init__(self, text: str, units: Units | None) -> None:
-        self.text, self.units, self.has_suffixes = text, units, False
+    def __init__(self, text: str, units: Units | None, variables: Mapping[str, int]) -> None:
+        self.text, self.units, self.variables, self.has_suffixes = text, units, variables, False
         self.tokens = [_SYNONYMS.get(token, token) for token in _TOKEN.findall(plain_signs(text).lower())][::-1]
 
     def peek(self) -> str:
@@ -154,7 +159,7 @@ class _Parser:
             if op not in _PRECEDENCE:
                 left = self.suffixed(self.value(left), op)
                 continue
-            if op == "/" and self.units and self.at_suffix() and self.peek() not in ("%", *_FUNCTIONS):
+            if op == "/" and self.units and self.at_suffix() and self.peek() not in ("%", *FUNCTIONS):
                 self.units.length_of(self.peek())  # for its error, if that is no unit
             right = self.expression(_SIGN_PRECEDENCE if op == "^" else _PRECEDENCE[op] + 1, depth + 1)
             logical = op in ("and", "or")
@@ -198,13 +203,15 @@ class _Parser:
         self.tokens.pop()
         if self.units and self.units.knows(token) and self.peek() != "(":
             return self.suffixed(number(1), token, "per")
-        if token in _FUNCTIONS:
+        if token in FUNCTIONS:
             return self.call(token, depth)
+        if token in self.variables:
+            return Node("variable", value=Fraction(self.variables[token]), varies=True)
         if token in ("t", "pi", "e"):
             return {"t": T, "pi": Node("pi"), "e": apply("exp", number(1))}[token]
         raise InputError(
             f"{quoted(self.text)} is not a number or a known expression: what is {quoted(token)}?",
-            f"{suggestion(token, _FUNCTIONS)}Expressions may use arithmetic, t, pi, e and {', '.join(_FUNCTIONS)}.",
+            f"{suggestion(token, FUNCTIONS)}Expressions may use arithmetic, t, pi, e and {', '.join(FUNCTIONS)}.",
         )
 
     def closed(self, node: Node) -> Node:

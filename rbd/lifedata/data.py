@@ -17,7 +17,7 @@ from ..markup.result import ReadOnly, Result, facts, remarks
 from ..model import values
 from ..model.values import Clock
 from .columns import choose_columns
-from .fits import Fit, fit_laws
+from .fits import Fit, fit_laws, rate_law
 from .header import find_header
 from .headings import ROLES
 from .records import RecordReader
@@ -53,6 +53,7 @@ class FailureAnalysis(Result):
         mean, sd: Of the failure times.
         table: The life table, a row for each interval.
         fits: The fitted laws, best first.
+        rate_parameter: The constant rate that fits, with its uncertainty, as a law for a named parameter.
         confidence: Of the fits' intervals.
         time, reliability: The time asked for, and R then from the records alone; None where they only bound it.
         reliability_bounds: The least and the most that the records allow then.
@@ -73,6 +74,7 @@ class FailureAnalysis(Result):
     sd: float | None
     table: tuple[LifeTableRow, ...]
     fits: tuple[Fit, ...]
+    rate_parameter: str | None
     confidence: float
     time: float | None
     reliability: float | None
@@ -134,6 +136,8 @@ class FailureAnalysis(Result):
             Table(["Fit", "AIC", "MTTF", "B10", "p-value", *["R"] * timed], fits, numeric=range(1, 6)),
             Table([f"{100 * self.confidence:g}% intervals", "Parameters", "MTTF", "B10"], intervals),
             Paragraph(f'Best fit, ready for a diagram: life="{self.fits[0].life}"'),
+            *[Paragraph(f'If the rate is constant: parameters="lam={self.rate_parameter}"')]
+            * bool(self.rate_parameter),
         ]
 
 
@@ -207,6 +211,7 @@ def data(
         sd=math.sqrt((times - mean) ** 2 @ units / (sample.failures - 1)) if sample.failures > 1 else None,
         table=rows,
         fits=tuple(fits),
+        rate_parameter=rate_law(sample, fits, reader.unit),
         confidence=level,
         time=when,
         reliability=most if least == most else None,

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .likelihood import Likelihood
 
 _B10 = 0.1
+_STEP = 1e-2  # in the logarithm of the rate, for the likelihood's curvature
 _LEAST_EXPECTED = 5  # failures in a cell, the usual condition for χ²
 
 
@@ -65,6 +66,26 @@ def _off_zero(sample: Sample) -> Sample:
         return sample
     start, end = (np.where(sample.end == 0, sample.last * 1e-100, times) for times in (sample.start, sample.end))
     return Sample([*map(Record, start, end, sample.units, sample.entry)])
+
+
+def rate_law(sample: Sample, fits: list[Fit], unit: str | None) -> str | None:
+    """A gamma law with the fitted rate as its mean, and as its shape the failures' worth of information.
+
+    For exact and suspended times, that is the number of failures, and the quantiles are the usual χ² bounds.
+    """
+    from .likelihood import FAMILIES, Likelihood
+
+    if not (fit := next((fit for fit in fits if fit.law == "exponential"), None)):
+        return None
+    shape: float = sample.failures
+    if sample.between.any():
+        with quiet():
+            likelihood = Likelihood(sample, next(family for family in FAMILIES if not family.has_spread))
+            below, peak, above = (likelihood(math.log(fit.mttf) + step, 0.0) for step in (-_STEP, 0, _STEP))
+        shape = float(f"{(2 * peak - below - above) / _STEP**2:.4g}")
+    return (
+        f"gamma(shape={shape:g}, scale={1 / fit.mttf / shape:.6g}{f'/{unit}' if unit else ''})" if shape > 0 else None
+    )
 
 
 def likelihood_drop(confidence: float) -> float:

@@ -1,8 +1,10 @@
 """What all results share: they print as text, show as tables in a notebook, and turn into JSON."""
 
+import csv
+import io
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from typing import Any, NoReturn, TypeVar
 
@@ -50,6 +52,36 @@ class Result:
             0.9
         """
         return strict(self)
+
+
+class Tabular(Result):
+    """A result that is mainly one table."""
+
+    def _csv_rows_(self) -> Iterable[Sequence[Any]]:
+        """The headings come first."""
+        raise NotImplementedError
+
+    def csv(self) -> str:
+        """The whole table, with every digit.
+
+        Returns:
+            CSV text. Names are in quotes, and one that a spreadsheet would run as a formula follows an apostrophe.
+
+        Example:
+            >>> print(rbd.cuts(rbd.series("pump", "valve")).csv(), end="")
+            "order","blocks"
+            1,"pump"
+            1,"valve"
+        """
+        writer = csv.writer(text := io.StringIO(), quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
+        writer.writerows([*map(_as_text, row)] for row in self._csv_rows_())
+        return text.getvalue()
+
+
+def _as_text(cell: Any) -> Any:
+    return (
+        f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[-+=@'\uff0b\uff0d\uff1d\uff20]|[\t\r]", cell) else cell
+    )
 
 
 def strict(value: Any) -> Any:

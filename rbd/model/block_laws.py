@@ -19,7 +19,8 @@ from . import values, vocabulary
 from .description import Attributes
 from .values import Clock
 
-SIGNATURES = {
+Signatures = Mapping[str, tuple[tuple[str, ...], ...]]  # the names that each law's parameters may have
+SIGNATURES: Signatures = {
     "exponential": (("rate",), ("mean",)),
     "weibull": (("shape", "scale"), ("shape", "coefficient"), ("shape", "scale", "location")),
     "normal": (("mean", "sd"),),
@@ -28,7 +29,7 @@ SIGNATURES = {
     "uniform": (("low", "high"),),
 }
 WEIBULL_LETTERS = {"beta": "shape", "eta": "scale", "β": "shape", "η": "scale"}
-_TIMES = ("scale", "mean", "sd", "low", "high", "location")
+LAW_TIMES = ("scale", "mean", "sd", "low", "high", "location")
 _DECIMALS = Context(prec=30)  # our own, since a program may have set the shared one to a few digits
 _SHORT_DECIMAL = re.compile(r"0\.[0-9]{1,25}")
 _ORDINARY = re.compile(r"[1-9][0-9]{0,20}(?:\.[0-9]{0,20})?|0\.0{0,20}[1-9][0-9]{0,20}")
@@ -117,11 +118,11 @@ def _rate_from_reliability(kind: str, value: Any, at: Any, clock: Clock) -> Law:
     return named.Exponential(1 / clock.time(at, "at", or_zero=False), works)
 
 
-def parse_life(text: Any, what: str = "life") -> tuple[str, dict[str, str]]:
+def parse_life(text: Any, what: str = "life", signatures: Signatures = SIGNATURES) -> tuple[str, dict[str, str]]:
     """Split "weibull(shape=2, scale=100)" into its name and its parameters' texts."""
     if isinstance(text, str) and (usual := _USUAL_CALL.fullmatch(text)):
         name, first, a, second, b = usual.groups()
-        if (first, second) in SIGNATURES.get(name, ()):
+        if (first, second) in signatures.get(name, ()):
             return name, {first: a, second: b}
     if isinstance(text, str) and len(text) > limits.EXPRESSION_LENGTH:
         raise LimitError(f"{what} is longer than {limits.EXPRESSION_LENGTH:,} characters", "Shorten it.")
@@ -132,17 +133,17 @@ def parse_life(text: Any, what: str = "life") -> tuple[str, dict[str, str]]:
             f'Write, in quotes, for example {what}="weibull(shape=2, scale=1000)".',
         )
     name = call[1].lower().replace("-", "").replace("_", "")
-    if name not in SIGNATURES:
+    if name not in signatures:
         raise InputError(
-            f"unknown law {quoted(call[1])}", f"{suggestion(name, SIGNATURES)}The laws are {', '.join(SIGNATURES)}."
+            f"unknown law {quoted(call[1])}", f"{suggestion(name, signatures)}The laws are {', '.join(signatures)}."
         )
     pairs = [part.partition("=") for part in _BEFORE_NAME.split(call[2])]
     parameters = {key.strip().lower(): value.strip() for key, _, value in pairs}
     # Only as a pair: beside alpha or a shape, beta may be the scale.
     if name == "weibull" and {WEIBULL_LETTERS.get(key) for key in parameters} >= {"shape", "scale"}:
         parameters = {WEIBULL_LETTERS.get(key, key): value for key, value in parameters.items()}
-    if len(parameters) < len(pairs) or not any(parameters.keys() == set(form) for form in SIGNATURES[name]):
-        forms = " or ".join(f"{name}({'=, '.join(form)}=)" for form in SIGNATURES[name])
+    if len(parameters) < len(pairs) or not any(parameters.keys() == set(form) for form in signatures[name]):
+        forms = " or ".join(f"{name}({'=, '.join(form)}=)" for form in signatures[name])
         forms += " or weibull(beta=, eta=)" * (name == "weibull")
         if name == "weibull" and "alpha" in parameters:
             raise InputError(
@@ -153,9 +154,13 @@ def parse_life(text: Any, what: str = "life") -> tuple[str, dict[str, str]]:
     return name, parameters
 
 
+def law_text(name: str, parameters: Mapping[str, Any]) -> str:
+    return f"{name}({', '.join(f'{key}={text}' for key, text in parameters.items())})"
+
+
 def parameter_value(law: str, key: str, text: Any, clock: Clock) -> Fraction:
     what = f"{law}'s {key}"
-    if key in _TIMES:
+    if key in LAW_TIMES:
         return clock.time(text, what, or_zero=key in ("low", "location") or (law, key) == ("normal", "mean"))
     if key == "rate":
         return clock.rate(text, what, or_zero=law == "exponential")
@@ -193,7 +198,7 @@ def _named_law(name: str, texts: Mapping[str, str], clock: Clock) -> Law:
 def has_bare_times(attributes: Mapping[str, Any]) -> bool:
     """Whether a block's data would mean something else under another time unit."""
     given = {vocabulary.canonical(key): value for key, value in attributes.items() if value not in (None, "")}
-    if given.keys() & {"pdf", "cdf", "survival", "hazard"} or is_foreign_law(given.get("life")):
+    if given.keys() & vocabulary.EXPRESSIONS or is_foreign_law(given.get("life")):
         return True
     if "repair" in given and _CALL.fullmatch(str(given["repair"])) and has_bare_times({"life": given["repair"]}):
         return True
@@ -201,7 +206,7 @@ def has_bare_times(attributes: Mapping[str, Any]) -> bool:
     hours, days = Clock("hours"), Clock("days")
     for key, value in given.items():
         with suppress(InputError):  # a unit such as cycles; if it does not fit, reading the block will say so
-            if key in (*_TIMES, *vocabulary.TIMES) and hours.time(value, key) != 24 * days.time(value, key):
+            if key in (*LAW_TIMES, *vocabulary.TIMES) and hours.time(value, key) != 24 * days.time(value, key):
                 return True
             if key in vocabulary.RATES and 24 * hours.rate(value, key) != days.rate(value, key):
                 return True

@@ -1,5 +1,6 @@
 """A physical block: its law, its copies, its repair and its common cause."""
 
+import re
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -96,7 +97,7 @@ class Block(NamedTuple):
             words = [self.unit.describe()]
         words += [f"DC = {given['dc']}"] if "dc" in given else []
         words += [f"repair {given['repair']}"] if "repair" in given else []
-        return ", ".join(words + ([] if self.mttr is None else [f"MTTR = {self.mttr:.6g}"]))
+        return _rounded(", ".join(words + ([] if self.mttr is None else [f"MTTR = {self.mttr:.6g}"])))
 
     def test_text(self) -> str:
         wording = {
@@ -106,7 +107,7 @@ class Block(NamedTuple):
             "full_test_interval": "in full every {}",
         }
         words = [text.format(self.attributes[key]) for key, text in wording.items() if key in self.attributes]
-        return ", ".join(words + ["staggered"] * bool(self.tests and len(self.tests.units) > 1))
+        return _rounded(", ".join(words + ["staggered"] * bool(self.tests and len(self.tests.units) > 1)))
 
     def group_text(self) -> str:
         given, (copies, needed) = self.attributes, self.units
@@ -130,6 +131,11 @@ class Block(NamedTuple):
 
     def full_text(self) -> str:
         return "; ".join(filter(None, (self.data_text(), self.dependence_text())))
+
+
+def _rounded(text: str) -> str:
+    """A value that was worked out from parameters has dozens of digits."""
+    return re.sub(r"\d+\.\d{24,}(?:e[-+]?\d+)?", lambda found: f"{float(found[0]):.6g}", text)
 
 
 UNKNOWN = Block({})
@@ -156,7 +162,7 @@ def make_block(given: Mapping[str, Any], clock: Clock) -> Block:
         partner = "copies" if key == "standby" and "backs_up" not in given else partner
         _require(given, key, partner)
         _require(given, key, _PARTNERS.get(key, key))
-    copies, needed = _copies(given)
+    copies, needed = copies_from(given)
     crews = values.whole(given["crews"], "crews") if "crews" in given else None
     block = Block(given, unit, unit, copies, needed, mttr=mttr, repair=repair, crews=crews)
     beta = values.probability(given.get("beta", 0), "beta")
@@ -181,7 +187,7 @@ def _require(given: Mapping[str, Any], key: str, partner: str) -> None:
         raise InputError(f"{key} needs {partner} beside it", f"Add {partner}=..., or remove {key}.")
 
 
-def _copies(given: Mapping[str, Any]) -> tuple[int, int]:
+def copies_from(given: Mapping[str, Any]) -> tuple[int, int]:
     copies = values.whole(given.get("copies", 1), "copies")
     if copies > limits.COPIES:
         raise LimitError(f"copies may be at most {limits.COPIES:,}", "Give the whole lot one combined rate.")
@@ -271,3 +277,9 @@ def alike(a: Block, b: Block) -> bool:
         return type(law), data, block.beta, block.mttr
 
     return a is b or identity(a) == identity(b)
+
+
+def same_data(a: Block, b: Block) -> bool:
+    """However it is spelt."""
+    rest = [block._replace(attributes={}, unit=None, law=None, repair=None) for block in (a, b)]
+    return alike(a, b) and rest[0] == rest[1] and (a.repair and vars(a.repair)) == (b.repair and vars(b.repair))

@@ -36,6 +36,8 @@ def build_model(description: Description) -> Model:
         unconnected=unconnected,
         terminals=parts.terminals,
         crews=parts.crews,
+        parameters=parts.reader.parameters,
+        subdiagrams=parts.subdiagrams,
         set_aside=parts.set_aside,
         notes=tuple(parts.notes),
         warnings=tuple(parts.reader.warnings),
@@ -110,7 +112,8 @@ class _Wiring:
         if not acyclic and (self.parts.description.directed or self.parts.votes):
             try:
                 for warning in routes.check_loops([*self.arcs()], self.parts.votes, self.parts.source, self.parts.sink):
-                    self.parts.warn(warning)
+                    if not self.parts.description.is_assembled:
+                        self.parts.warn(warning)
                     self.has_one_way_loop = True
             except InputError as error:
                 raise self.parts.reader.locate(error, error.block, "k") from None

@@ -10,6 +10,7 @@ from .block_laws import has_bare_times
 from .description import NO_ATTRIBUTES, Attributes, Description, Subgraph, check_size, setting, unused_name
 from .model import Model
 from .overrides import as_attributes, updated
+from .parameters import Definitions
 from .values import Clock
 from .vocabulary import BLOCK, canonical
 
@@ -71,6 +72,7 @@ class _Drawing:
             elif not isinstance(part, Taps):
                 self.reserved.update(dict.fromkeys([part.name] if isinstance(part, Named) else part.blocks))
                 leaves.append(part)
+        leaves += [inner for leaf in leaves if isinstance(inner := _diagram_of(leaf), Model)]
         if any(isinstance(leaf, Model) for leaf in leaves):
             description.attributes["time_unit"] = _shared_unit(leaves[::-1])
         self.source = self.terminal("source", "IN")
@@ -184,6 +186,16 @@ class _Drawing:
         self.join(feed, node)
         return [node]
 
+    def adopt_parameters(self, model: Model) -> None:
+        """As with blocks, one name is one parameter."""
+        for name, text in model.parameters.definitions.items():
+            if self.description.attributes.setdefault("parameters", Definitions()).setdefault(name, text) != text:
+                raise InputError(
+                    f"the parameter {quoted(name)} is given twice, with different values",
+                    'Make the systems subdiagrams, as in {"north": system}; each then has its own.',
+                )
+        self.description.fixed_parameters |= model.description.fixed_parameters
+
     def embed(self, model: Model, feed: list[str]) -> list[str]:
         """Copy a whole diagram in. Its failing links become nodes, so that they can be repeated like any block."""
 
@@ -193,11 +205,16 @@ class _Drawing:
                 "Give crews to its blocks, or to the graph of the whole.",
             )
 
+        self.adopt_parameters(model)
+
         def node_for(block: str | None, k: int | None = None) -> str:
             if block is None:
                 return self.new_node("junction_", {"junction": True} if k is None else {"k": k})
             spare = model.blocks[block].spare  # its main may have been named by a node that is now called otherwise
-            node = self.place(block, {**model.blocks[block].attributes, **({"backs_up": spare.main} if spare else {})})
+            data = dict(model.formulas(block))
+            if model.clock.unit != self.description.attributes["time_unit"] and model.parameters:
+                data.setdefault("block_time_unit", model.clock.unit)
+            node = self.place(block, data | ({"backs_up": spare.main} if spare else {}))
             if k is not None:
                 self.nodes[node] = {**self.nodes[node], "k": k}
             return node
@@ -250,4 +267,11 @@ def _shared_unit(leaves: list[Named | Model]) -> str:
 
 
 def _block_part(attributes: Mapping[str, Any]) -> dict[str, str]:
-    return {canonical(key): str(value) for key, value in attributes.items() if canonical(key) in BLOCK}
+    data = {canonical(key): str(value) for key, value in attributes.items() if canonical(key) in BLOCK}
+    if isinstance(inner := attributes.get("diagram"), Model):
+        return data | {"diagram": str(id(inner)), "parameters": str(attributes.get("parameters"))}
+    return data
+
+
+def _diagram_of(leaf: Named | Model) -> Any:
+    return leaf.data.get("diagram") if isinstance(leaf, Named) and isinstance(leaf.data, Mapping) else None

@@ -14,6 +14,11 @@ Edge: TypeAlias = tuple[str, str, Attributes]
 Element: TypeAlias = str | int | None
 
 NO_ATTRIBUTES: Attributes = {}
+SUBDIAGRAM = "subdiagram"  # the `class` of the cluster that one has become
+
+
+class Nestable:
+    """A system or a model, which can be the `diagram` of a node."""
 
 
 class Html(str):
@@ -72,6 +77,9 @@ class Description:
     filled_nodes: frozenset[str] = frozenset()  # those with the chosen data, which a source or a sink does not get
     is_topology: bool = False  # from a file of sites and links, whose other attributes have been dealt with
     choices: Choices = field(default_factory=Choices)
+    is_assembled: bool = False  # from subdiagrams, each of which has been checked and has given its warnings
+    fixed_parameters: frozenset[str] = frozenset()  # whose values were used up while it was read
+    origins: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by block and attribute; "" is all others
     notes: list[str] = field(default_factory=list)
     file: str | None = None
     other_files: list[str] = field(default_factory=list)  # that it was read from too

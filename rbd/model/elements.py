@@ -6,14 +6,17 @@ from typing import Any, NamedTuple
 
 from ..base.errors import InputError, RBDError, quoted
 from . import values, vocabulary
-from .blocks import Block, make_block
+from .blocks import UNKNOWN, Block, make_block
 from .description import Attributes, Description, Element
 from .newer import Reading, most_that_fit
+from .parameters import Parameters
+from .subdiagrams import Use, names_a_model, read_use
 from .values import Clock
 from .vocabulary import canonical
 
 _ROLES = ("junction", "k", "same_as")
 _LOOKS = {"node": ("shape", "style"), "edge": ("style", "color", "penwidth", "lhead", "ltail")}
+_OWN = (*vocabulary.FIRST_KINDS, "junction", "same_as")  # beside these, format 1 takes a diagram as a note
 _MOST_WARNED_KEYS = 20
 
 
@@ -25,6 +28,7 @@ class Meaning(NamedTuple):
     name: str | None = None
     direction: str = "forward"
     unseen: bool = False  # a junction only because it is invisible
+    use: Use | None = None  # of a subdiagram
     set_aside: Mapping[str, RBDError] = {}  # newer attributes that do not fit, and why
 
 
@@ -35,6 +39,8 @@ class ElementReader:
     def __init__(self, description: Description) -> None:
         self.description = description
         self.clock = Clock()
+        self.parameters = Parameters({}, self.clock)
+        self._blocks: dict[tuple[Any, ...], Block] = {}  # parameters with different names often have the same values
         self.strict = False  # in format 2
         self.warnings: dict[str, None] = dict.fromkeys(description.warnings)
         self._layouts: dict[tuple[str, ...], tuple[list[str], dict[tuple[Any, ...], Meaning]]] = {}
@@ -89,7 +95,7 @@ class ElementReader:
             name = canonical(key)
             if not vocabulary.is_ours(key, place):
                 warning = vocabulary.check_foreign(key, place, self.strict)
-                if warning and not self.description.is_topology:
+                if warning and not (self.description.is_topology or self.description.is_assembled):
                     self.warn_once(element, key, warning)
                 if place == "edge" and (caution := _misleading_look(name, str(value).strip().lower())):
                     self.warnings[caution] = None
@@ -129,7 +135,7 @@ class ElementReader:
             raise self.locate(error, element) from None
 
     def _work_out(self, attributes: Attributes, place: str, element: Element) -> Meaning:
-        if len(attributes) == 1:
+        if len(attributes) == 1 and not self.parameters:
             ((key, value),) = attributes.items()
             if (
                 type(value) in (str, float) and value and (kind := canonical(key)) in vocabulary.FIRST_KINDS
@@ -137,13 +143,23 @@ class ElementReader:
                 return Meaning(make_block({kind: value}, self.clock))
         given = self.ours(attributes, place, element)
         name = given.pop("name", None)
+        if "diagram" in given and (self.strict or (names_a_model(given["diagram"]) and given.keys().isdisjoint(_OWN))):
+            self._interpret({key: given[key] for key in ("k", "shared") if key in given})
+            return Meaning(UNKNOWN, use=read_use(given, self.parameters))
         found, set_aside = self.fitting(given, self._interpret, element)
         found = found._replace(set_aside=set_aside) if set_aside else found
         return found if name is None else found._replace(name=values.name_of(name, "name"))
 
     def _interpret(self, given: Attributes) -> Meaning:
+        if "diagram" in given:
+            raise InputError("a subdiagram is the name of a model's file, on a node with no data of its own")
+        if "parameters" in given:
+            raise InputError("parameters on a node needs diagram beside it", "Give them to the graph.")
+        if "shared" in given:
+            values.flag(given["shared"], "shared")
+        given = self.parameters.resolved(given)
         data = {key: value for key, value in given.items() if key in vocabulary.BLOCK}
-        block = make_block(data, self.clock) if data else None
+        block = self._block(data) if data else None
         if len(data) == len(given):
             return Meaning(block)
         junction = "junction" in given and values.flag(given["junction"], "junction")
@@ -161,6 +177,13 @@ class ElementReader:
         unseen = "unseen" in given and not (block or perfect or "junction" in given) and same_as is None
         direction = "both" if direction == "none" else direction
         return Meaning(block, perfect or unseen, k, same_as, direction=direction, unseen=unseen)
+
+    def _block(self, data: Attributes) -> Block:
+        if not (self.parameters and all(isinstance(value, str) for value in data.values())):
+            return make_block(data, self.clock)
+        if (key := tuple(data.items())) not in self._blocks:
+            self._blocks[key] = make_block(data, self.clock)
+        return self._blocks[key]
 
     def inherited(self, own: Attributes, defaults: Attributes, element: Element, terminal: bool) -> Attributes:
         """Those of the defaults that reach an element."""
@@ -185,6 +208,15 @@ class ElementReader:
             blocked.update(("junction", "same_as"))
         if terminal:
             blocked.update(_ROLES)
+        if names_a_model(mine.get("diagram")) and not mine.keys() & kinds:
+            blocked.update(vocabulary.BLOCK, _ROLES)
+        elif names_a_model(defaults.get(theirs.get("diagram", ""))) and "diagram" not in mine:
+            if terminal or mine.keys() & {*kinds, *_ROLES} or self._has_role(mine, mine, element):
+                blocked.update(("diagram", "parameters"))
+            else:
+                blocked |= vocabulary.BLOCK - {"copies", "needed"}
+        elif "diagram" not in mine and self.strict:
+            blocked.add("parameters")
         merged = {name: defaults[key] for name, key in theirs.items() if name not in blocked} | mine
         if not mine.keys() & kinds and (terminal or self._has_role(merged, mine, element)):
             blocked |= vocabulary.BLOCK
@@ -203,7 +235,7 @@ class ElementReader:
 
 def has_role(key: str) -> bool:
     """Whether this attribute's value can make a node a junction, a vote or a repeat."""
-    return canonical(key) in (*_ROLES, "shape", "style")
+    return canonical(key) in (*_ROLES, "diagram", "shape", "style")
 
 
 def _outranked(rivals: Collection[str], own: Attributes, defaults: Attributes) -> set[str]:

@@ -1,5 +1,6 @@
 """The checked, immutable model that every analysis starts from."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -10,16 +11,19 @@ from ..base.errors import InputError, RBDError, quoted, suggestion
 from . import vocabulary
 from .block_laws import is_newer_law
 from .blocks import Block
-from .description import Description, Element
+from .description import Attributes, Description, Element, Nestable, setting
 from .logic import FaultTree, Logic
 from .network import Network
 from .newer import in_format_2
+from .parameters import Parameters, with_definitions
+from .subdiagrams import Use
 from .terminals import labels_of
 from .values import Clock
+from .vocabulary import canonical
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Model:
+class Model(Nestable):
     description: Description  # with its defaults applied
     source: str
     sink: str
@@ -36,6 +40,8 @@ class Model:
     unconnected: frozenset[str]  # blocks on no route
     terminals: tuple[str, ...]  # if all of these must be connected; the first two are then the source and the sink
     crews: int | None  # for all the blocks without crews of their own
+    parameters: Parameters
+    subdiagrams: Mapping[str, Use]  # by node; none are left once it is assembled
     set_aside: Mapping[Element, Mapping[str, RBDError]]  # newer attributes that do not fit, and why
     notes: tuple[str, ...]  # how the description was understood
     warnings: tuple[str, ...]
@@ -52,13 +58,33 @@ class Model:
     def written(self) -> Description:
         """The description for a file. It states format 2 if release 1 could misread it."""
         given = (block.attributes for block in self.blocks.values())
+        if self.parameters.definitions:
+            return in_format_2(with_definitions(self.description, self.parameters.definitions), self.set_aside)
         if (
             self.crews
             or self.terminals
+            or any("block_time_unit" in own for own in self.description.nodes.values())
             or any(own.keys() & vocabulary.NEWER or is_newer_law(own.get("life")) for own in given)
         ):
             return in_format_2(self.description, self.set_aside)
         return self.description
+
+    @cached_property
+    def holders(self) -> Mapping[str, str | int]:
+        """The node, or the position of the edge, that has each block's data."""
+        edges = self.description.edges
+        links = {name: i for i, name in self.link_blocks.items() if not setting(edges[i][2], "same_as")}
+        return {name: name for name, block in self.node_blocks.items() if name == block} | links
+
+    def formulas(self, name: str) -> Attributes:
+        """A block's attributes as they were written, with their parameters, under their canonical names."""
+        if (holder := self.holders.get(name)) is None:
+            return {}
+        own = self.description.nodes[holder] if isinstance(holder, str) else self.description.edges[holder][2]
+        wanted = {*self.blocks[name].attributes, "block_time_unit", "shared"} - {*self.set_aside.get(holder, ())}
+        return {
+            canonical(key): value for key, value in own.items() if canonical(key) in wanted and value not in (None, "")
+        }
 
     def with_causes(self, tree: FaultTree, groups: Collection[str]) -> FaultTree:
         if not groups:
@@ -92,6 +118,12 @@ class Model:
         return self.time if time is None else float(self.clock.time(time, "the time"))
 
     def block_named(self, given: Any) -> str:
+        if (found := self._block_behind(given)) is None:
+            hint = f"{suggestion(str(given), self.blocks)}'rbd check' lists the blocks."
+            raise InputError(f"there is no block named {quoted(str(given))}", hint, file=self.file)
+        return found
+
+    def _block_behind(self, given: Any) -> str | None:
         """The physical block behind a name that a user gave: text, a number, networkx's tuple, or a link's two ends."""
         name = str(given)
         found = name if name in self.blocks else self.node_blocks.get(name)
@@ -103,7 +135,20 @@ class Model:
             found = next(
                 (block for block, shown in self.shown_names.items() if shown == name and block in self.blocks), None
             )
-        if found is None:
-            hint = f"{suggestion(name, self.blocks)}'rbd check' lists the blocks."
-            raise InputError(f"there is no block named {quoted(name)}", hint, file=self.file)
+        return found
+
+    def blocks_or_nodes(self, given: Any) -> list[str]:
+        """What data under this name is for: a block, a node that is none yet, or a subdiagram's block in each copy."""
+        name = str(given)
+        if name in self.description.nodes and name not in self.node_blocks and name not in self.blocks:
+            return [name]
+        if (found := self._block_behind(given)) is not None:
+            return [found]
+        return self._in_copies.get(name, [])
+
+    @cached_property
+    def _in_copies(self) -> Mapping[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for name in (name for name in self.blocks if "]." in name):
+            found.setdefault(re.sub(r"\[\d+\](?=\.)", "", name), []).append(name)
         return found

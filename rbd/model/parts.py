@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 from ..base import limits
 from ..base.errors import InputError, LimitError, RBDError, listed, quoted, suggestion
@@ -13,7 +14,10 @@ from .blocks import UNKNOWN, Block, common_cause, split_warning
 from .description import Attributes, Description, Element, Offer, Subgraph, check_size, setting, unused_name
 from .elements import PLAIN, ElementReader, Meaning, has_role
 from .newer import is_format_2
+from .parameters import Parameters, read_definitions
+from .subdiagrams import Use
 from .terminals import NoTerminals, read_terminals, with_chosen_data, with_chosen_terminals
+from .vocabulary import canonical
 
 _MOST_WARNINGS = 20
 
@@ -31,15 +35,14 @@ class Parts:
         self.repeats: dict[str | int, str] = {}  # same_as, by node name or edge position
         self.link_names: dict[str, int] = {}
         self.common_causes: dict[str, str] = {}
+        self.subdiagrams: dict[str, Use] = {}  # each stands as a block without data
         self.votes: dict[str, int] = {}
         self.directions: dict[int, str] = {}
         self.set_aside: dict[Element, Mapping[str, RBDError]] = {}
         self.read_graph()
         self.apply_defaults()
-        ends, is_network = (
-            () if self.terminals else (self.source, self.sink),
-            description.is_topology or bool(self.terminals),
-        )
+        ends = () if self.terminals else (self.source, self.sink)
+        is_network = description.is_topology or bool(self.terminals)
         self.description = self.reader.description = with_chosen_data(self.description, ends, is_network)
         self.read_blocks()
         self.resolve_repeats()
@@ -58,8 +61,11 @@ class Parts:
             if values.flag(given.get("directed", description.directed), "directed") != description.directed:
                 raise InputError("directed is for JSON only", "In DOT, write 'graph' or 'digraph'.")
             reader.clock = values.Clock.named(given.get("time_unit", "hours"))
-            self.time = float(reader.clock.time(given["time"], "time")) if "time" in given else None
-            (self.crews, self.terminals), self.set_aside[None] = reader.fitting(given, self.newer_settings, None)
+            unfit = self.read_parameters(given.pop("parameters", {}))
+            time = reader.parameters.resolved({"time": given.get("time")})["time"]
+            self.time = None if time is None else float(reader.clock.time(time, "time"))
+            (self.crews, self.terminals), set_aside = reader.fitting(given, self.newer_settings, None)
+            self.set_aside[None] = set_aside | unfit
             self.check_subgraphs(description.subgraphs)
             if not description.edges:
                 raise InputError("the diagram has no edges", "Connect its blocks, as in IN -> pump -> OUT.")
@@ -76,16 +82,30 @@ class Parts:
         self.ends = frozenset((self.source, self.sink, *self.terminals))
         self.inferred = [name for name, note in found if note]
 
+    def read_parameters(self, given: Any) -> dict[str, RBDError]:
+        """It returns them as set aside, if they are."""
+        reader = self.reader
+        try:
+            reader.parameters = Parameters(read_definitions(given), reader.clock)
+        except RBDError as error:
+            error.line = reader.line(None, next(k for k in self.description.attributes if canonical(k) == "parameters"))
+            if reader.strict:
+                raise
+            reader.warn_once(None, "parameters", f"'parameters' is ignored, since {error.message}")
+            reader.parameters = Parameters({}, reader.clock, error)
+            return {"parameters": error}
+        return {}
+
     def newer_settings(self, given: Attributes) -> tuple[int | None, tuple[str, ...]]:
         """The crews and the terminals."""
         if "terminals" in given and given.keys() & {"source", "sink"}:
             raise InputError("it has terminals as well as a source or a sink", "Keep one or the other.")
-        crews = values.whole(given["crews"], "crews") if "crews" in given else None
+        crews = values.whole(self.reader.parameters.resolved(given)["crews"], "crews") if "crews" in given else None
         return crews, read_terminals(self.description, given["terminals"]) if "terminals" in given else ()
 
     def check_subgraphs(self, subgraphs: list[Subgraph]) -> None:
         for subgraph in subgraphs:
-            for key in (key for key in subgraph.attributes if vocabulary.canonical(key) in vocabulary.NEWER):
+            for key in (key for key in subgraph.attributes if canonical(key) in vocabulary.NEWER):
                 if self.reader.strict:
                     raise InputError(
                         f"{quoted(key)} has no meaning on a subgraph", "Give it to the blocks or the graph."
@@ -146,10 +166,12 @@ class Parts:
         self.set_aside |= {position: found.set_aside for position, found in links.items() if found.set_aside}
         check_size(len(nodes) + len(failing), 0)  # a failing link is a vertex too
         repeated = {m.same_as for m in (*nodes.values(), *failing.values()) if m.same_as is not None}
-        bare_nodes_fail = not failing or any(m.block and m.block.unit for m in nodes.values())
+        bare_nodes_fail = not failing or any(m.use or (m.block and m.block.unit) for m in nodes.values())
         repeated -= {m.name for m in failing.values()}
         bare = 0
         for name, found in nodes.items():
+            if found.use:
+                self.subdiagrams[name] = found.use
             if found.k is not None:
                 self.votes[name] = found.k
             if found.block:
@@ -218,6 +240,8 @@ class Parts:
                 chain[at] = target = self.repeats[at]
                 at = self.link_names.get(target, target)
             found = resolved.get(at) or (self.link_blocks.get(at) if isinstance(at, int) else at)
+            if self.subdiagrams and at not in chain and found not in self.description.nodes:
+                self.blocks.setdefault(str(found), UNKNOWN)  # it may be inside one; the whole is checked later
             if at in chain or found not in self.blocks:
                 fault = "is not in the diagram" if found not in self.description.nodes else "never fails"
                 error = InputError(
@@ -254,6 +278,8 @@ class Parts:
         spares = {name: block.spare for name, block in self.blocks.items() if block.spare}
         for name, spare in spares.items():
             main = spare.main if spare.main in self.blocks else self.node_blocks.get(spare.main)
+            if self.subdiagrams and spare.main not in self.description.nodes:
+                continue  # as for same_as
             if main is None:
                 hint = f"{suggestion(spare.main, self.blocks)}Name the block that it stands in for."
                 raise self.locate(InputError(f"backs_up names {quoted(spare.main)}, which is no block", hint), name)
@@ -275,7 +301,7 @@ class Parts:
 
 
 def _has_data(keys: Iterable[str]) -> bool:
-    return any(vocabulary.canonical(key) in vocabulary.KINDS for key in keys)
+    return any(canonical(key) in vocabulary.KINDS for key in keys)
 
 
 def check_format(version: object) -> None:

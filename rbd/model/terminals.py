@@ -14,7 +14,7 @@ from .description import Attributes, Choices, Description, setting
 from .values import node_link_name, probability
 from .vocabulary import canonical
 
-_SETTLED = (*vocabulary.KINDS, "same_as")
+_SETTLED = (*vocabulary.KINDS, "same_as", "diagram")
 
 
 class NoTerminals(InputError):

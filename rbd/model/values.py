@@ -4,14 +4,14 @@ import numbers
 import re
 import unicodedata
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..base import limits
 from ..base.errors import InputError, LimitError, quoted
 from ..laws.evaluation import constant
-from ..laws.expression import Units, parse, plain_signs
+from ..laws.expression import Units, measured, parse, plain_signs
 
 _MODEST = re.compile(r"[0-9]{1,30}(?:\.[0-9]{0,30})?(?:[eE][-+]?[0-9]{1,2})?")
 _DECIMAL_COMMA = re.compile(r"[-+]?(?:\d*|[1-9]\d{0,2}(?:[. ']\d{3})+),\d+(?:[eE][-+]?\d+)?")
@@ -19,6 +19,7 @@ _AMBIGUOUS_COMMA = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(?:[, ']\d{3})+(?:\.\d+)?")
 _SUPERSCRIPT = re.compile("[⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _LARGEST = 10**300
+_LONG, _SMALL_DENOMINATOR = Context(prec=40), 10**9  # digits enough for 1 - x as well
 
 _UNITS = {
     "seconds": (Fraction(1, 3600), "s sec secs second"),
@@ -43,7 +44,7 @@ def number(value: Any, what: str, units: Units | None = None) -> Fraction:
         exact = (
             Fraction(*map(int, (value.numerator, value.denominator)))
             if isinstance(value, numbers.Rational)
-            else _written_number(str(value), units)
+            else constant(parse(plain_spelling(str(value)), units))
         )
     except (InputError, LimitError) as error:
         error.message = f"{what}: {error.message}"
@@ -54,7 +55,8 @@ def number(value: Any, what: str, units: Units | None = None) -> Fraction:
     return exact
 
 
-def _written_number(text: str, units: Units | None) -> Fraction:
+def plain_spelling(text: str) -> str:
+    """Without a locale's commas, or a word processor's signs."""
     if len(text) <= limits.EXPRESSION_LENGTH:
         text = _SUPERSCRIPT.sub(lambda match: f"^({unicodedata.normalize('NFKC', match[0])})", text)
         text = " ".join(plain_signs(unicodedata.normalize("NFKC", text)).replace("’", "'").split())
@@ -73,7 +75,15 @@ def _written_number(text: str, units: Units | None) -> Fraction:
         text = re.sub("[. ']", "", text).replace(",", ".")
     elif _THOUSANDS.fullmatch(text):
         text = re.sub("[, ']", "", text)
-    return constant(parse(text + suffix, units))
+    return text + suffix
+
+
+def literal(exact: Fraction) -> str:
+    """Text that reads back as this number, or as good as."""
+    decimal = _LONG.divide(exact.numerator, exact.denominator)
+    if Fraction(decimal) != exact and exact.denominator < _SMALL_DENOMINATOR > abs(exact.numerator):
+        return f"({exact})"
+    return str(decimal).lower()
 
 
 def probability(value: Any, what: str) -> Fraction:
@@ -136,6 +146,11 @@ def is_time_unit(word: str) -> bool:
     return word.lower() in _UNIT_NAMES
 
 
+class Quantity(NamedTuple):
+    amount: Fraction  # in a clock's unit
+    power: float = 0  # of time; 0 for a bare number
+
+
 @dataclass(frozen=True)
 class Clock:
     """The unit of bare times and rates. Any word will do (cycles, km), but only units of time convert."""
@@ -164,13 +179,25 @@ class Clock:
             )
         return _UNITS[name][0] / _UNITS[self.unit][0]
 
-    def _units(self, power: int) -> Units:
+    def units(self, power: int) -> Units:
         return Units(self.length_of, lambda word: is_time_unit(word) or word == self.unit.lower(), power)
 
     def time(self, value: Any, what: str, *, or_zero: bool = True) -> Fraction:
         """100, "90min" or "1y + 6mo", in this clock's unit."""
-        return positive(number(value, what, self._units(1)), what, or_zero=or_zero)
+        return positive(number(value, what, self.units(1)), what, or_zero=or_zero)
 
     def rate(self, value: Any, what: str, *, or_zero: bool = True) -> Fraction:
         """0.001 or "0.2/y", per unit of this clock."""
-        return positive(number(value, what, self._units(-1)), what, or_zero=or_zero)
+        return positive(number(value, what, self.units(-1)), what, or_zero=or_zero)
+
+    def quantity(self, value: Any, what: str) -> Quantity:
+        """A bare number, a time, a rate, or any other power of time."""
+        amount = number(value, what, self.units(0))
+        if not isinstance(value, str) or _MODEST.fullmatch(value):
+            return Quantity(amount)
+        return Quantity(amount, measured(plain_spelling(value), self.units(0), {})[1])
+
+    def with_unit(self, amount: str, power: float) -> str:
+        if abs(power) == 1:
+            return f"{amount}{' ' if power > 0 else '/'}{self.unit}"
+        return f"{amount}*{self.unit}^({power})" if power else amount

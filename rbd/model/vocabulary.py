@@ -18,7 +18,12 @@ TIMES = ("at", "mttf", "mttr", "test_interval", "first_test", "full_test_interva
 RATES = ("rate", "repair_rate", "dormant_rate", *SPLIT_RATES)
 BLOCK = frozenset((*DATA, *REPAIR, *STANDBY, *TESTS, "copies", "needed", "ccf", "beta", "crews", "load_exponent"))
 # Format 1 lacks these, so its files may use them for things of their own.
-NEWER = frozenset((*SERVICE_LEVELS, *SPLIT_RATES, *TESTS, "repair", "backs_up", "crews", "load_exponent", "terminals"))
+NEWER = frozenset((*SERVICE_LEVELS, *SPLIT_RATES, *TESTS, "repair", "backs_up", "crews", "load_exponent"))
+NEWER |= {"terminals", "parameters", "diagram", "shared"}
+NUMERIC = (BLOCK | {"k", "time"}) - {"ccf", "backs_up", "standby", "stagger"}  # these may use parameters
+EXPRESSIONS = ("pdf", "cdf", "survival", "hazard")  # in t
+LAWS = ("life", "repair")
+COUNTS = ("copies", "needed", "crews", "k")
 
 ALIASES = {
     "r": "reliability",
@@ -30,22 +35,24 @@ ALIASES = {
     "mtbf": "mttf",
 }
 _OURS = {
-    "node": BLOCK | {"k", "junction", "same_as"},
-    "edge": BLOCK | {"dir", "name", "same_as"},
-    "graph": frozenset(("source", "sink", "time", "time_unit", "format", "directed", "crews", "terminals")),
+    "node": BLOCK | {"k", "junction", "same_as", "diagram", "parameters", "shared", "block_time_unit"},
+    "edge": BLOCK | {"dir", "name", "same_as", "shared", "block_time_unit"},
+    "graph": frozenset(
+        ("source", "sink", "time", "time_unit", "format", "directed", "crews", "terminals", "parameters")
+    ),
 }
 JSON_PARTS = ("nodes", "edges", "links", "structure", "subgraphs")
 # A drawn diagram keeps its author's label here, since `label` then holds the annotated one.
 SAVED_LABEL = "rbd_label"
-_COORDINATES = ("x", "y", "longitude", "latitude", "lon", "lat")
-_NOTES = frozenset(("name", "description", "note", "notes", "title", "key", "$schema", SAVED_LABEL, *_COORDINATES))
+COORDINATES = ("x", "y", "longitude", "latitude", "lon", "lat")
+_NOTES = frozenset(("name", "description", "note", "notes", "title", "key", "$schema", SAVED_LABEL, *COORDINATES))
 # These lie a letter or two from one of our names, but are words in their own right.
 _ORDINARY_WORDS = """
     anodes auction beat bet codes copied copier crate date defected detected direct director diverted edged erected eta
     fate fiat formal function functions game gate grate ink injunction late liability lift like lime line lines live
     mate meta mime modes mtbm mtbr mtta mttd named pink race rake rare rated readability redirected restructure same
     sanction seeded silk sin sine sourced stitch structural structured suction swatch tide tie tile timed timer tire
-    wedges zeta crew screws shares shaped
+    wedges zeta crew screws shares shaped share shard spared stared parameter diagrams
 """.split()  # noqa: SIM905
 _GRAPHVIZ_NAMES = """
     _background _draw_ _ldraw_ _hdraw_ _tdraw_ area arrowhead arrowsize arrowtail bb beautify bgcolor center

@@ -10,6 +10,8 @@ from ..analysis.figures import REPAIR, basis_of, figure_view
 from ..analysis.first_failure import lifetime_of
 from ..analysis.measures import Ranking, rank
 from ..analysis.node_pairs import node_pairs
+from ..analysis.scans import Scan, inputs_of
+from ..analysis.uncertainty import Uncertainty, draws_of
 from ..analysis.understanding import alike_notes
 from ..analysis.views import AVAILABILITY, RELIABILITY
 from ..base.errors import InputError, blaming, warn
@@ -23,6 +25,7 @@ from ..system import System, evaluator_of
 from . import charts
 from .figures import house_style, new_figure, picture
 from .fitted import probability_plot, survival_curves
+from .studies import scan_figure, uncertainty_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,7 +34,7 @@ KINDS = ("life", *charts.CURVES, "availability", "pfd", "importance", "pairs", "
 
 
 def plot(
-    subject: System | Sequence[System] | Mapping[str, System] | FailureAnalysis,
+    subject: System | Sequence[System] | Mapping[str, System] | FailureAnalysis | Scan | Uncertainty,
     path: files.FilePath | None = None,
     kind: str | None = None,
     *,
@@ -40,10 +43,11 @@ def plot(
     availability: bool = False,
     repair: bool = False,
 ) -> "Figure":
-    """Plot a system, several designs, or failure data.
+    """Plot a system, several designs, failure data, a scan or an uncertainty.
 
     Args:
-        subject: A system; a list of systems, or a mapping from names to systems; or the result of `data`.
+        subject: A system; a list of systems, or a mapping from names to systems; or the result of `data`, `scan`
+            or `uncertainty`.
         path: A file to write too; its ending chooses SVG, PNG or PDF.
         kind: life (the default if blocks have lifetime laws), reliability, unreliability, density, hazard,
             availability, pfd (the default with proof tests), importance, pairs or polynomial (the default otherwise).
@@ -63,8 +67,12 @@ def plot(
     """
     form = None if path is None else files.ending(path, ("svg", "png", "pdf"))
     if isinstance(subject, FailureAnalysis):
-        inputs: list[str | None] = [evidence_of(subject).file]
+        inputs: Sequence[str | None] = [evidence_of(subject).file]
         figure = _data_figure(subject, kind)
+    elif isinstance(subject, Scan):
+        inputs, figure = inputs_of(subject), scan_figure(subject)
+    elif isinstance(subject, Uncertainty):
+        inputs, figure = draws_of(subject)[1], uncertainty_figure(subject)
     else:
         designs = _designs(subject)
         inputs = [file for design in designs.values() for file in design.model.inputs]

@@ -10,13 +10,15 @@ from typing import Any, TypeVar
 
 from ..analysis.closed_forms import closed_form, polynomial_form
 from ..analysis.dependence import dependence_notes, ignored_words, is_service_level, proof_test_notes
-from ..analysis.figures import PFD, REPAIR, figure_view
+from ..analysis.figures import PFD, REPAIR, failure_name, figure_notes, figure_view
 from ..analysis.measures import MEASURES, Ranking, rank
 from ..analysis.minimal_sets import SetListing, likeliest_listing
 from ..analysis.safety import sil_text
+from ..analysis.subsystems import Subsystems, subdiagram_figures, subdiagram_frames
 from ..analysis.symbols import in_diagram_order
+from ..analysis.uncertainty import Study, uncertain_in
 from ..analysis.understanding import alike_notes, overview, understanding
-from ..analysis.views import View, view_of
+from ..analysis.views import AVAILABILITY, RELIABILITY, View, view_of
 from ..base.errors import LimitError, RBDError
 from ..base.version import __version__
 from ..commands.availability import availability
@@ -25,6 +27,7 @@ from ..commands.life import life
 from ..commands.pfd import pfd
 from ..drawing.annotations import Annotations, annotate, block_of
 from ..drawing.looks import Look
+from ..drawing.rails.picture import RailsPicture, with_opened
 from ..markup.document import Table
 from ..markup.formulas import FormulaPrinter
 from ..markup.numbers import downtime_text, number_text, plural, quantity_text, reliability_text
@@ -32,6 +35,7 @@ from ..markup.render import as_html
 from ..markup.result import Result, sentence
 from ..plots.figures import picture
 from ..plots.plot import curve_figure, importance_figure, title_of
+from ..plots.studies import uncertainty_figure
 from ..system import System, evaluator_of
 from .sections import (
     Analysis,
@@ -43,8 +47,10 @@ from .sections import (
     Formulas,
     Importances,
     Mention,
+    Opened,
     Picture,
     Refusal,
+    SubsystemRow,
     Verdict,
     WeakSpot,
 )
@@ -54,6 +60,8 @@ Section = TypeVar("Section")
 
 # About what a reviewer will still read.
 _MOST_BLOCKS, _MOST_RANKED, _MOST_SINGLES, _MOST_NAMES = 200, 30, 12, 40
+_MOST_OPENED = 30
+_MOST_REDRAWN, _SLOW_DRAWS = 30, 200  # blocks and draws, where each draw needs a model: a few seconds
 _LONGEST_FORMULA, _MOST_DEFINITIONS, _HIGHEST_DEGREE = 6_000, 40, 60
 
 
@@ -67,6 +75,13 @@ def _attempt(section: Callable[[], Section]) -> Section | Refusal:
 
 def _embedded(figure: Any) -> str:
     return base64.b64encode(picture(figure, "svg")).decode()
+
+
+def _opened(part: RailsPicture) -> Opened:
+    svg = part.rendered("svg")
+    return Opened(
+        part.heading, base64.b64encode(svg).decode(), round(float(re.findall(rb'width="([\d.]+)pt"', svg)[0]))
+    )
 
 
 def _tables(result: Result) -> str:
@@ -90,6 +105,7 @@ class Review:
         self.availability = _attempt(self._availability) if self.repaired and not self.tested else None
         self.repaired_life = _attempt(self._repaired_life) if self.timed and self.repaired and not self.tested else None
         self.life = _attempt(self._life) if self.timed else None
+        self.uncertainty = _attempt(self._uncertainty) if self.known and uncertain_in(self.evaluator).laws else None
 
     @cached_property
     def view(self) -> View | None:
@@ -118,6 +134,8 @@ class Review:
             weak_spot=_attempt(self._weak_spot) if ranked else None,
             diagram=diagram,
             what_if=_attempt(lambda: what_if(self.view, self.keys, diagram)) if ranked else None,
+            subsystems=_attempt(self._subsystems) if ranked else [],
+            uncertainty=self.uncertainty,
             blocks=self._blocks(),
             formula=_attempt(self._formula),
             cuts=_attempt(self._cuts) if can_fail else None,
@@ -141,6 +159,7 @@ class Review:
         leading = (self.safety, self.availability, self.repaired_life)
         first = [figure for section in leading if isinstance(section, Analysis) for figure in section.headline]
         plain: list[tuple[str, str]] = []
+        doubt = list(self.uncertainty.headline) if isinstance(self.uncertainty, Analysis) else []
         if self.solvable and (self.timed or not first):
             outcome = self.evaluator.outcome(self.time)
             when = "" if outcome.time is None else f" at {number_text(self.time)} {self.model.clock.unit}"
@@ -148,7 +167,9 @@ class Review:
         if isinstance(self.life, Analysis):
             plain += self.life.headline
         if first:
+            first[2:2] = doubt
             return Verdict(first, ignored_words(self.model), [figure for figure in plain if figure[0] != "Nines"])
+        plain[2:2] = doubt
         return Verdict([(" ".join(filter(None, (label, ignored_words(self.model)))), text) for label, text in plain])
 
     @cached_property
@@ -182,10 +203,48 @@ class Review:
         def focusable(match: re.Match[str]) -> str:
             return f'{match[0]} tabindex="0" data-blocks="{" ".join(keys[match[1]])}"' if match[1] in keys else match[0]
 
+        inner = islice(with_opened(drawing, None, _MOST_OPENED), 1, None) if isinstance(drawing, RailsPicture) else ()
+        opened = [_opened(part) for part in inner]
         svg = re.sub(r"<!--.*?-->|<title>.*?</title>", "", svg[svg.index("<svg") :], flags=re.DOTALL)
         width = float(re.findall(r'width="([\d.]+)pt"', svg)[0])
         svg = re.sub(r'<g id="([nec]\d+)"', focusable, svg)
-        return Picture(svg=svg, least_width=round(width * 0.75), routes=drawing.routes_by_id)
+        return Picture(svg=svg, least_width=round(width * 0.75), routes=drawing.routes_by_id, opened=opened)
+
+    def _subsystems(self) -> list[SubsystemRow]:
+        assert self.view
+        frames, parts = dict(islice(subdiagram_frames(self.model).items(), _MOST_BLOCKS)), Subsystems(self.model)
+        return [
+            SubsystemRow(
+                keys=" ".join(sorted(self.keys[name] for name in parts.blocks_of(parts.vertices_in(frames[path])))),
+                path=path,
+                figures=[
+                    number_text(own.reliability, 9),
+                    number_text(own.unreliability, 4),
+                    number_text(own.criticality, 4),
+                ],
+            )
+            for path, own in subdiagram_figures(self.view, frames).items()
+        ]
+
+    def _uncertainty(self) -> Analysis:
+        """Of the figure that leads the verdict."""
+        basis = PFD if self.tested else AVAILABILITY if isinstance(self.availability, Analysis) else RELIABILITY
+        basis = REPAIR if basis == RELIABILITY and isinstance(self.repaired_life, Analysis) else basis
+        study = Study(self.evaluator, basis, None if basis == AVAILABILITY else self.time)
+        if not study.blocks and (len(self.model.blocks) > _MOST_REDRAWN or basis == REPAIR):
+            raise LimitError(
+                "each draw of the parameters needs the whole analysis again", "'rbd uncertainty' does that."
+            )
+        found = study.run(None if study.blocks else _SLOW_DRAWS, 0)
+        label, ends = failure_name(basis), [number_text(end, 3) for end in found.interval]
+        if basis == AVAILABILITY and self.model.clock.is_time:
+            label, ends = "downtime per year", [downtime_text(8760 * end) for end in found.interval]
+        return Analysis(
+            headline=[(f"{label[0].upper()}{label[1:]}, 5% to 95%", " to ".join(ends))],
+            tables=as_html(found._repr_parts_()[:2]),
+            notes=[note for note in found.notes if note not in figure_notes(self.model, basis)],
+            image=_embedded(uncertainty_figure(found)),
+        )
 
     def _blocks(self) -> Blocks:
         rows = [
@@ -293,7 +352,7 @@ class Review:
 
     def _assumptions(self) -> list[str]:
         model = self.model
-        blocks = model.blocks.values()
+        blocks, laws = model.blocks.values(), bool(model.parameters.laws)
         statements = {
             "each block either works or has failed, and the system works while its source reaches its sink": True,
             "blocks fail independently, but for any common causes, spares and shared loads that are named": True,
@@ -303,7 +362,8 @@ class Review:
             "standby spares switch in at once, and a switch-over that fails ends its group": any(
                 b.standby for b in blocks
             ),
-            "results are exact up to rounding and integration error; nothing is simulated": True,
+            "results are exact up to rounding and integration error; nothing is simulated": not laws,
+            "point values are exact, with the parameters at their means; only their uncertainty is drawn": laws,
         }
         notes = dependence_notes(model, self.repaired) + proof_test_notes(model) + understanding(model, self.structure)
         return [text for text, applies in statements.items() if applies] + notes

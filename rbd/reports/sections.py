@@ -35,6 +35,21 @@ class Picture(NamedTuple):
     svg: str
     least_width: int  # in pixels; narrower, its text could not be read
     routes: Mapping[str, list[list[int]]]  # an element is live if a vertex of each list is on a live route
+    opened: Sequence["Opened"] = ()
+
+
+class Opened(NamedTuple):
+    """What a closed box of the diagram holds."""
+
+    title: str
+    image: str  # an SVG file in base 64
+    width: int  # in pixels
+
+
+class SubsystemRow(NamedTuple):
+    keys: str
+    path: str
+    figures: list[str]
 
 
 class WhatIf(NamedTuple):
@@ -102,6 +117,8 @@ class Contents(NamedTuple):
     weak_spot: WeakSpot | Refusal | None
     diagram: Picture | Refusal
     what_if: WhatIf | Refusal | None
+    subsystems: list[SubsystemRow] | Refusal
+    uncertainty: Analysis | Refusal | None
     blocks: Blocks
     formula: Formulas | Refusal
     cuts: Cuts | Refusal | None

@@ -2,7 +2,9 @@
 
 import io
 import json
+import tempfile
 import zipfile
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -40,6 +42,23 @@ def zipped(size):
 def backed_up(number):
     spare = {"rate": 1, "standby": "cold", "backs_up": f"main{number}"}
     return rbd.parallel({f"main{number}": {"rate": 1}, f"a{number}": spare, f"b{number}": spare})
+
+
+def nested(uses, depth):
+    """Each file uses the next, once under each name."""
+    with tempfile.TemporaryDirectory() as folder:
+        for level in range(depth):
+            nodes = {name: {"diagram": f"{level + 1}.json"} if level < depth - 1 else 0.9 for name in uses}
+            Path(folder, f"{level}.json").write_text(json.dumps({"nodes": nodes, "structure": {"series": [*uses]}}))
+        return rbd.load(Path(folder, "0.json"))
+
+
+def many_files():
+    with tempfile.TemporaryDirectory() as folder:
+        nodes = {f"n{i}": {"diagram": f"{i}.dot"} for i in range(limits.SUBDIAGRAM_FILES + 1)}
+        for data in nodes.values():
+            Path(folder, data["diagram"]).write_text("digraph { IN -> a -> OUT }")
+        return rbd.from_dict({"nodes": nodes, "structure": {"series": [*nodes]}}, include_path=folder)
 
 
 REFUSALS = {
@@ -85,6 +104,12 @@ REFUSALS = {
     "JOINT_STATES": lambda: rbd.solve(rbd.series(*map(backed_up, range(12))), 1),
     "HISTORY_EVENTS": lambda: rbd.simulate(block(rate=1, mttr=1), 1e12, repair=True),
     "SIMULATED_UNITS": lambda: rbd.simulate(many(3, rate=1, copies=10**6, needed=1), 1, repair=True),
+    "SUBDIAGRAM_DEPTH": lambda: nested(["part"], 40),
+    "SUBDIAGRAM_FILES": many_files,
+    "ASSEMBLED_SIZE": lambda: nested("abcdefghij", 9),
+    "PATH_LENGTH": lambda: nested(["long" * 10], 10),
+    "SCAN_VALUES": lambda: rbd.scan(block(r=0.5), "part.r", start=0, stop=1, steps=10**9),
+    "DRAWS": lambda: rbd.uncertainty(dot('parameters="x=beta(a=1, b=9)"; IN -> a -> OUT; a [q=x]'), samples=10**9),
     "PAIRS": lambda: rbd.pairs(rbd.from_dict(families.grid(25))),
     "SAMPLES": lambda: rbd.simulate(block(r=0.5), samples=10**15),
 }

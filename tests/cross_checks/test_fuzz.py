@@ -179,6 +179,24 @@ def test_mangled_networks(form, tmp_path):
     assert {exercise(read, mangled(path.read_text(), rng)) for _ in range(ROUNDS)} == {True, False}
 
 
+def test_mangled_parts(tmp_path):
+    rng, outcomes = random.Random(6), set()
+    texts = {path.name: path.read_text() for path in sorted((DIAGRAMS / "station").iterdir())}
+
+    def read(folder):
+        system = rbd.load(folder / "station.dot").with_data(table=folder / "equipment.csv")
+        with contextlib.suppress(rbd.RBDError):
+            rbd.uncertainty(system, samples=5)
+        return system
+
+    for _ in range(ROUNDS // 3):
+        spoilt = rng.choice(list(texts))
+        for name, text in texts.items():
+            (tmp_path / name).write_text(mangled(text, rng) if name == spoilt else text, encoding="utf-8")
+        outcomes.add(exercise(read, tmp_path))
+    assert outcomes == {True, False}
+
+
 def test_documents_of_the_wrong_shape():
     rng, documents = random.Random(2), [*examples(), json.loads((DIAGRAMS / "cooling.json").read_text())]
     outcomes = set()

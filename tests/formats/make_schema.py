@@ -89,6 +89,7 @@ BLOCK = {
     "needed": ref("count"),
     "standby": one_of("cold", "warm"),
     "ccf": ref("name"),
+    "block_time_unit": {"type": "string"},
     "same_as": ref("name"),
 }
 FIXED = {"allOf": [has("reliability", "unreliability"), {"not": has("at")}]}
@@ -127,6 +128,9 @@ NEWER = {
     "backs_up": ref("name"),
     "load_exponent": number(minimum=0, maximum=20),
     "stagger": ref("flag"),
+    "shared": ref("flag"),
+    "diagram": {"type": "string", "examples": ["skid.dot"]},
+    "parameters": ref("parameters"),
 }
 GRAPH = {
     "format": {"enum": [*range(1, vocabulary.FORMAT + 1), *map(str, range(1, vocabulary.FORMAT + 1))]},
@@ -161,11 +165,16 @@ def schema():
         "probability": number(minimum=0, maximum=1),
         "amount": number(minimum=0),
         "count": {"type": ["integer", "string"], "minimum": 1},
+        "parameters": {"type": ["string", "object"], "additionalProperties": number()},
         "settings": settings,
         "newer": {"anyOf": [{"not": {"type": "object"}}, keys(NEWER)]},
         "each_newer": {"additionalProperties": ref("newer"), "items": ref("newer")},
         "format_2": keys(
-            {"crews": ref("count"), "terminals": {"anyOf": [{"type": "string"}, listing(ref("end"), minItems=2)]}}
+            {
+                "parameters": ref("parameters"),
+                "crews": ref("count"),
+                "terminals": {"anyOf": [{"type": "string"}, listing(ref("end"), minItems=2)]},
+            }
             | dict.fromkeys(("nodes", "edges", "links"), ref("each_newer"))
         ),
         "block": keys(BLOCK | elsewhere(*(name for name in OF_GRAPH if name != "source"))) | {"allOf": BLOCK_RULES},

@@ -163,7 +163,7 @@ def test_bad_dot_is_refused_with_its_place(body, line, words, tmp_path):
         ("[1]", "must be a JSON object"),
         ("", "empty"),
         (codecs.BOM_UTF16_LE + b"a", "not valid utf-16"),
-        (b"PK\x03\x04\x00\x00 zipped, and long enough", "not a text file"),
+        (b"PK\x03\x04\x00\x00 zipped, and long enough", "workbook"),
     ],
 )
 def test_other_bad_input_is_refused(text, words):

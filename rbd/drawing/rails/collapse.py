@@ -6,6 +6,7 @@ from ...base import limits
 from .items import BOX, CHAIN, FRAMED, GROUP, Item, joined
 
 MOST_BOXES = 130  # that are still readable on a page or two
+_BOXES_ON_A_PAGE = 40
 _MOST_RUNS = {CHAIN: 24, GROUP: 10}  # a longer series or wider group that does not fit is shown in so many lots
 
 
@@ -38,6 +39,18 @@ def collapsed(item: Item, depth: int | None = None) -> Item:
                 originals |= zip(shown.parts, parts)
                 level += shown.parts
     return root
+
+
+def by_whole_levels(item: Item) -> Item:
+    """For a model that its author has split into parts: open as many levels of them as fit one page."""
+    shown = _to_depth(item, 0)
+    if _boxes(shown) > MOST_BOXES:
+        return collapsed(item)
+    for depth in range(1, limits.SUBDIAGRAM_DEPTH):
+        if _boxes(deeper := _to_depth(item, depth)) > _BOXES_ON_A_PAGE:
+            break
+        shown = deeper
+    return shown
 
 
 def _closed(item: Item) -> Item:

@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ...base.runtime import report_progress
@@ -173,20 +173,26 @@ def _aligned(sizes: dict[Item, complex], whole: Item) -> dict[Item, complex]:
     return sizes
 
 
-def in_pages(first: RailsPicture, depth: int | None) -> bytes:
-    """A PDF file in which each closed subsystem has a page of its own, as far as there are pages."""
-    from pypdf import PdfWriter
-
-    pictures, book = [first], PdfWriter()
+def with_opened(first: RailsPicture, depth: int | None, most: int) -> Iterator[RailsPicture]:
+    """The picture, and then one for each box that is closed in it, or in those."""
+    pictures = [first]
     for picture in pictures:
-        report_progress(f"drawing page {len(book.pages) + 1}")
-        book.append(io.BytesIO(picture.rendered("pdf")), " ".join(picture.heading.split()) or None)
-        for item in [item for item in picture.closed if item.parts and item.kind != CORE][
-            : _MOST_PAGES - len(pictures)
-        ]:
+        yield picture
+        closed = [item for item in picture.closed if item.parts and item.kind != CORE]
+        for item in closed[: most - len(pictures)]:
             inner = item.parts[0] if item.kind == FRAMED else replace(item, closed=False)
             heading = ", ".join(filter(None, (*picture.title_of(item), first.notes.own_value(item.vertices))))
             shown = collapsed(inner, depth and depth + item.depth)
             pictures.append(RailsPicture(first.model, first.notes, shown, first.page, heading))
+
+
+def in_pages(first: RailsPicture, depth: int | None) -> bytes:
+    """A PDF file in which each closed subsystem has a page of its own, as far as there are pages."""
+    from pypdf import PdfWriter
+
+    book = PdfWriter()
+    for picture in with_opened(first, depth, _MOST_PAGES):
+        report_progress(f"drawing page {len(book.pages) + 1}")
+        book.append(io.BytesIO(picture.rendered("pdf")), " ".join(picture.heading.split()) or None)
     book.write(stream := io.BytesIO())
     return stream.getvalue()

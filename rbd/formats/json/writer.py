@@ -11,6 +11,7 @@ from typing import Any
 from ...base.errors import InputError, quoted
 from ...model import vocabulary
 from ...model.description import Attributes, Description, Html, Subgraph, setting
+from ...model.parameters import Definitions
 from ...model.values import whole
 
 _NUMERIC = (vocabulary.BLOCK | {"k", "time"}) - {"ccf", "backs_up"}
@@ -40,7 +41,7 @@ def plain_value(value: Any, depth: int = 0) -> Any:
 
 def value_text(value: Any) -> str:
     """For formats whose values are all text."""
-    plain = value if isinstance(value, str) else plain_value(value)
+    plain = value if isinstance(value, str) else str(value) if isinstance(value, Definitions) else plain_value(value)
     return "" if plain is None else str(plain) if isinstance(plain, str) else json.dumps(plain, ensure_ascii=False)
 
 
@@ -50,7 +51,7 @@ def _attributes(attributes: Attributes, numeric: Collection[str] = ()) -> dict[s
         if isinstance(value, str) and name in numeric and _NUMBER.fullmatch(value):
             number = json.loads(value)
             return number if Decimal(repr(number)) == Decimal(value) else value
-        return value == "true" if name == "junction" and value in ("true", "false") else plain_value(value)
+        return value == "true" if name in ("junction", "shared") and value in ("true", "false") else plain_value(value)
 
     return {key: typed(key, value) for key, value in attributes.items()}
 

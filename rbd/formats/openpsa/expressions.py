@@ -1,10 +1,7 @@
 """From a basic event's expression to a block's data."""
 
-import math
-from decimal import Context
 from fractions import Fraction
-from functools import reduce
-from itertools import pairwise
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -18,19 +15,21 @@ from ...model.blocks import make_block
 from ...model.values import Clock
 from ..xml import Element
 from .definitions import Definition, Definitions, content_of
+from .terms import Term, Terms
 
 _LAWS = ("exponential", "Weibull", "GLM", "periodic-test")
 _OPERATORS = {"add": "+", "sub": "-", "mul": "*", "div": "/", "pow": "^"}
 _FUNCTIONS = ("abs", "exp", "log", "log10", "sqrt", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh")
 _DEVIATES = ("uniform-deviate", "normal-deviate", "lognormal-deviate", "gamma-deviate", "beta-deviate", "histogram")
 _ARGUMENTS = {"exponential": 2, "Weibull": 4, "GLM": 4, "neg": 1, "pow": 2} | dict.fromkeys(_FUNCTIONS, 1)
+_PACED = {"exponential": "*", "Weibull": "/ /", "GLM": " **"}  # what the pace does to each argument
+_AT_TIME = {
+    "exponential": "1 - exp(-{0}*{1})",
+    "Weibull": "1 - exp(-(max({3} - {2}, 0)/{0})^{1})",
+    "GLM": "{1}/({1} + {2})*(1 - exp(-({1} + {2})*{3}))",
+}
 _IN_HOURS = {"years": Fraction(8760), "years-1": Fraction(1, 8760), "fit": Fraction(1, 10**9)}
 _DEEPEST = 100  # parameters defined by parameters
-
-
-def _written(value: Fraction) -> str:
-    """With the digits that 1 - value needs too."""
-    return str(Context(prec=25).divide(value.numerator, value.denominator)).lower()
 
 
 class Expressions:
@@ -38,7 +37,9 @@ class Expressions:
         self.definitions = definitions
         self.notes: dict[str, None] = {}
         self.warnings: dict[str, None] = {}
-        self._values: dict[str, Fraction | None] = {}  # of parameters; None while one is being worked out
+        self.terms = Terms()
+        self._deviates: dict[int, Term] = {}  # by the element's id: a group's members all read the same one
+        self._values: dict[str, Term | None] = {}  # of parameters; None while one is being worked out
         self._depth = 0
 
     def data(self, element: Element, scope: str) -> dict[str, Any]:
@@ -46,7 +47,7 @@ class Expressions:
             return {"unreliability": element.required("value")}
         element, scope = self._followed(element, scope)
         if element.tag not in _LAWS:
-            return {"unreliability": _written(self.number(element, scope))}
+            return {"unreliability": str(self.number(element, scope))}
         *given, last = self._arguments(element)
         if element.tag == "periodic-test" and len(given) not in (3, 4):
             raise element.fault(
@@ -54,16 +55,38 @@ class Expressions:
                 "Give the rate, perhaps the repair rate, the interval, the first test and the time.",
             )
         numbers = [self.number(argument, scope) for argument in given]
-        if pace := self._pace(last, scope):  # a block that runs for a share of the mission ages that much more slowly
-            powers = {"exponential": [1], "Weibull": [-1, 0, -1], "GLM": [0, 1, 1]}.get(element.tag) or [1] * (
-                len(given) - 2
-            ) + [-1, -1]
-            numbers = [value * pace**power for value, power in zip(numbers, powers)]
-        texts = [*map(_written, numbers)]
+        pace = self._pace(last, scope)
+        if not pace:
+            return {"unreliability": str(self._at_time(element, numbers, self.number(last, scope)))}
+        if pace != Term(Fraction(1)):  # a block that runs for a share of the mission ages that much more slowly
+            signs = _PACED.get(element.tag) or "*" * (len(given) - 2) + "//"
+            numbers = [
+                self._operated(sign, term, pace) if sign != " " and term.value else term
+                for term, sign in zip(numbers, signs)
+            ]
+        return self._law(element, numbers)
+
+    def _at_time(self, element: Element, numbers: list[Term], time: Term) -> Term:
+        value = Fraction(
+            repr(_unreliability_at(self._law(element, [Term(term.value) for term in numbers]), float(time.value)))
+        )
+        if element.tag == "GLM" and (numbers[0].value or not numbers[1].value + numbers[2].value):
+            self.terms.frozen(numbers[1:])
+            return numbers[0]
+        if element.tag not in _AT_TIME or time.value < 0:
+            return self.terms.frozen([*numbers, time, Term(value)])[-1]
+        self.terms.frozen(numbers[:1] * (element.tag == "GLM"))
+        return self.terms.joined(_AT_TIME[element.tag], value, *numbers, time)
+
+    def _operated(self, sign: str, a: Term, b: Term) -> Term:
+        return self.terms.joined(f"{{}}{sign}{{}}", constant(apply(sign, number(a.value), number(b.value))), a, b)
+
+    def _law(self, element: Element, numbers: list[Term]) -> dict[str, Any]:
+        texts = [*map(str, numbers)]
         if element.tag == "exponential":
             data: dict[str, Any] = {"rate": texts[0]}
         elif element.tag == "Weibull":
-            data = {"life": f"weibull(shape={texts[1]}, scale={texts[0]}{f', location={texts[2]}' * bool(numbers[2])})"}
+            data = {"life": f"weibull(shape={texts[1]}, scale={texts[0]}{f', location={texts[2]}' * any(numbers[2])})"}
         elif element.tag == "periodic-test":
             data = {"rate": texts[0], "test_interval": texts[-2], "first_test": texts[-1]}
             data |= {"repair_rate": texts[1]} if len(texts) == 4 else {}
@@ -72,13 +95,11 @@ class Expressions:
             ] = None
         else:
             data = self._repaired(element, *numbers)
-        if pace:
-            return data
-        return {"unreliability": repr(_unreliability_at(data, float(self.number(last, scope))))}
+        return data
 
-    def _pace(self, time: Element, scope: str) -> Fraction | None:
+    def _pace(self, time: Element, scope: str) -> Term | None:
         """What multiple of the mission time it is, if it is one."""
-        factor = Fraction(1)
+        factor = Term(Fraction(1))
         for _ in range(_DEEPEST):
             if time.tag == "parameter":
                 found, time = self._parameter(time, scope)
@@ -86,23 +107,25 @@ class Expressions:
             elif time.tag in ("mul", "div") and time.children:
                 timed = [part for part in time.children if self._followed(part, scope)[0].tag == "system-mission-time"]
                 inner = timed[0] if timed and time.tag == "mul" else time.children[0]
-                others = math.prod(self.number(part, scope) for part in time.children if part is not inner)
-                time, factor = inner, factor * others if time.tag == "mul" or not others else factor / others
-        return factor if time.tag == "system-mission-time" and factor > 0 else None
+                for other in (self.number(part, scope) for part in time.children if part is not inner):
+                    factor = self._operated("*" if time.tag == "mul" or not other.value else "/", factor, other)
+                time = inner
+        return factor if time.tag == "system-mission-time" and factor.value > 0 else None
 
-    def _repaired(self, element: Element, at_start: Fraction, rate: Fraction, repair_rate: Fraction) -> dict[str, Any]:
-        if at_start and (rate or repair_rate):
+    def _repaired(self, element: Element, at_start: Term, rate: Term, repair_rate: Term) -> dict[str, Any]:
+        if at_start.value and (rate.value or repair_rate.value):
             raise element.fault(
                 "a GLM whose first argument, the chance of being failed at the start, is above 0 is not modelled",
                 "Make it 0, and give that chance as a basic event of its own.",
             )
-        if at_start:
-            return {"unreliability": _written(at_start)}
-        if repair_rate:
+        if at_start.value:
+            return {"unreliability": str(at_start)}
+        self.terms.frozen([at_start] + [repair_rate] * (not repair_rate.value))
+        if repair_rate.value:
             self.notes[
                 "a GLM is a repaired block: its probability at a time is what 'rbd availability --time' gives"
             ] = None
-        return {"rate": _written(rate)} | ({"repair_rate": _written(repair_rate)} if repair_rate else {})
+        return {"rate": str(rate)} | ({"repair_rate": str(repair_rate)} if repair_rate.value else {})
 
     def _parameter(self, reference: Element, scope: str) -> tuple[Definition, Element]:
         name = reference.required("name")
@@ -127,7 +150,7 @@ class Expressions:
             raise element.fault(f"<{element.tag}> takes {wanted or 'some'} arguments, not {count}")
         return element.children
 
-    def number(self, element: Element, scope: str) -> Fraction:
+    def number(self, element: Element, scope: str) -> Term:
         self._depth += 1
         try:
             if self._depth > _DEEPEST:
@@ -139,19 +162,23 @@ class Expressions:
         finally:
             self._depth -= 1
 
-    def _number(self, element: Element, scope: str) -> Fraction:
+    def _number(self, element: Element, scope: str) -> Term:
         tag = element.tag
         if tag in ("float", "int"):
-            return values.number(element.required("value"), f"<{tag}>")
+            return Term(values.number(element.required("value"), f"<{tag}>"))
         if tag == "bool":
-            return Fraction(values.flag(element.required("value"), "<bool>"))
+            return Term(Fraction(values.flag(element.required("value"), "<bool>")))
         if tag == "pi":
-            return constant(Node("pi"))
+            return Term(constant(Node("pi")))
         if tag == "parameter":
             return self._value_of(element, scope)
         if tag in _LAWS:
-            if "unreliability" in (data := self.data(element, scope)):
-                return Fraction(data["unreliability"])
+            *given, last = self._arguments(element)
+            if "unreliability" in self.data(element, scope):
+                numbers = [self.number(argument, scope) for argument in given]
+                return (
+                    numbers[0] if self._pace(last, scope) else self._at_time(element, numbers, self.number(last, scope))
+                )
             tag = "system-mission-time"
         if tag == "system-mission-time":
             hint = "Use it, or a multiple of it, only as the last argument of a law such as <exponential>."
@@ -161,55 +188,46 @@ class Expressions:
                 f"<{tag}> is not modelled",
                 "Give a number, arithmetic, <exponential>, <Weibull>, <GLM> or <periodic-test>.",
             )
+        if tag in _DEVIATES:
+            if id(element) not in self._deviates:
+                self._deviates[id(element)] = self.terms.named(self.terms.owner, self._deviate(element, scope))
+            return self._deviates[id(element)]
+        numbers = [self.number(part, scope) for part in self._arguments(element)]
+        if tag in _OPERATORS or tag == "mean":
+            total = reduce(partial(self._operated, _OPERATORS.get(tag, "+")), numbers)
+            return self._operated("/", total, Term(Fraction(len(numbers)))) if tag == "mean" else total
+        if tag == "neg":
+            return self.terms.joined("-{}", -numbers[0].value, numbers[0])
+
+        def called(*given: Term) -> Term:
+            value = constant(primitive(tag, [number(term.value) for term in given]))
+            return self.terms.joined(f"{tag}({', '.join(['{}'] * len(given))})", value, *given)
+
+        return called(*numbers) if tag in _FUNCTIONS else reduce(called, numbers)
+
+    def _deviate(self, element: Element, scope: str) -> Term:
+        self.notes["each deviate counts as its mean, but in 'rbd uncertainty'"] = None
         parts = [
             part for child in self._arguments(element) for part in (child.children if child.tag == "bin" else [child])
         ]
-        numbers = [self.number(part, scope) for part in parts]
-        if tag in _DEVIATES:
-            self.notes["each deviate counts as its mean"] = None
-            return _mean(element, numbers)
-        if tag in _OPERATORS:
-            return reduce(lambda a, b: constant(apply(_OPERATORS[tag], number(a), number(b))), numbers)
-        if tag in _FUNCTIONS:
-            return constant(primitive(tag, [number(numbers[0])]))
-        return {
-            "neg": -numbers[0],
-            "min": min(numbers),
-            "max": max(numbers),
-            "mean": sum(numbers) / Fraction(len(numbers)),
-        }[tag]
+        return self.terms.law(element, [self.number(part, scope) for part in parts])
 
-    def _value_of(self, reference: Element, scope: str) -> Fraction:
+    def _value_of(self, reference: Element, scope: str) -> Term:
         found, content = self._parameter(reference, scope)
         if found.name not in self._values:
             self._values[found.name] = None
-            unit = found.element.attributes.get("unit", "")
+            unit, outer, self.terms.owner = found.element.attributes.get("unit", ""), self.terms.owner, found.name
+            term = self.number(content, found.scope)
+            term = term if content.tag in _DEVIATES else self.terms.named(found.name, term)
             if unit in _IN_HOURS:
                 self.warnings[f"parameters in {unit} are converted to hours; SCRAM, for one, takes them as written"] = (
                     None
                 )
-            self._values[found.name] = self.number(content, found.scope) * _IN_HOURS.get(unit, 1)
+                term = self._operated("*", term, Term(_IN_HOURS[unit]))
+            self._values[found.name], self.terms.owner = term, outer
         if (value := self._values[found.name]) is None:
             raise reference.fault(f"the parameter {quoted(found.name)} is defined by itself, in a circle")
         return value
-
-
-def _mean(deviate: Element, numbers: list[Fraction]) -> Fraction:
-    match deviate.tag.removesuffix("-deviate"), numbers:
-        case "uniform", [low, high]:
-            return (low + high) / 2
-        case ("normal", [mean, _]) | ("lognormal", [mean, _, _]):
-            return mean
-        case "lognormal", [mu, sigma]:
-            return constant(apply("exp", number(mu + sigma**2 / 2)))
-        case "gamma", [shape, scale]:
-            return shape * scale
-        case "beta", [a, b] if a + b:
-            return a / (a + b)
-        case "histogram", [first, *bins] if bins and not len(bins) % 2 and sum(bins[1::2]):
-            middles = ((low + high) / 2 for low, high in pairwise([first, *bins[::2]]))
-            return sum(middle * weight for middle, weight in zip(middles, bins[1::2])) / Fraction(sum(bins[1::2]))
-    raise deviate.fault(f"the arguments of <{deviate.tag}> do not make a distribution")
 
 
 def _unreliability_at(data: dict[str, Any], time: float) -> float:

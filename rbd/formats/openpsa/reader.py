@@ -1,6 +1,7 @@
 """Read a coherent fault tree. Basic events are blocks, and the top event is the system's failure."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -8,6 +9,7 @@ from ...base.errors import InputError, listed, quoted, suggestion
 from ...base.runtime import collector_paused
 from ...model.description import Description, line_from
 from ...model.logic import ALWAYS, NEVER, FaultTree, Logic
+from ...model.parameters import with_definitions
 from ...model.tree_diagram import draw_fault_tree
 from ..xml import Element
 from .definitions import Definition, Definitions, content_of, label_of, own_attributes
@@ -21,7 +23,9 @@ def read_fault_tree(roots: Sequence[Element], top: str | None) -> Description:
     with collector_paused():
         reader = _Reader(Definitions(roots))
         description = reader.description(reader.top_gate(top, roots[0]))
-    if any("test_interval" in data for data in description.nodes.values()):
+    terms = reader.expressions.terms
+    description = with_definitions(replace(description, fixed_parameters=frozenset(terms.fixed)), terms.definitions)
+    if terms.definitions or any("test_interval" in data for data in description.nodes.values()):
         description.attributes["format"] = 2
     for root in roots:
         description.attributes |= {
@@ -147,6 +151,7 @@ class _Reader:
         return logic.at_least(len(inputs) - failures + 1, inputs)
 
     def block(self, event: Definition) -> dict[str, Any]:
+        self.expressions.terms.owner = event.name
         if event.kind == "member":
             return self.member(event.element.children[0], event.scope)
         content = content_of(event.element)
@@ -169,7 +174,7 @@ class _Reader:
         name = next(name for name, found in self.definitions.groups.items() if found.element is group)
         return data | {
             "ccf": own_attributes(group).get("name", name),
-            "beta": repr(float(self.expressions.number(parts[1], scope))),
+            "beta": str(self.expressions.number(parts[1], scope)),
         }
 
 

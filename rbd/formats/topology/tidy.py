@@ -20,6 +20,9 @@ _FITS: dict[str, Callable[[Any], object]] = {
     "life": parse_life,
     "dir": partial(values.choice, what="", options=("forward", "back", "both", "none")),
     "standby": partial(values.choice, what="", options=("cold", "warm")),
+    **dict.fromkeys(
+        ("diagram", "parameters", "shared"), partial(values.choice, what="", options=())
+    ),  # only in format 2
     "junction": partial(values.flag, what=""),
     "format": partial(values.choice, what="", options=("1", "2")),
 }

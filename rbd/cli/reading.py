@@ -1,0 +1,69 @@
+"""Make the system, or the subject of a plot, from the options for reading."""
+
+from typing import Any
+
+import rbd
+
+from ..base.errors import InputError, blaming, quoted
+from ..formats import files
+from ..formats.models import is_table
+from ..model.model import Model
+from ..model.terminals import NoTerminals
+from ..system import model_of
+
+
+def plot_subject(inputs: list[str], reading: dict[str, Any], table_options: dict[str, Any], any_terminals: bool) -> Any:
+    """A table holds either links or failure data."""
+    from ..formats.tables.sheet import read_sheet
+    from ..formats.topology.links import has_links
+
+    sheet_options = {key: reading[key] for key in ("encoding", "sheet") if key in reading}
+
+    def is_model(file: str) -> bool:
+        if not is_table(b"", file) or reading.keys() - sheet_options.keys():
+            return True
+        with blaming(file):
+            return has_links(read_sheet(files.read_bytes(file), **sheet_options))
+
+    if not table_options and all(map(is_model, inputs)):
+        return [read_system(file, reading, any_terminals) for file in inputs]
+    if len(inputs) > 1:
+        raise InputError("failure data are plotted one file at a time", "Give one table, or only models.")
+    return rbd.data(inputs[0], **sheet_options, **table_options)
+
+
+def read_system(file: str, reading: dict[str, Any], any_terminals: bool = False) -> "rbd.System":
+    options = {key: value for key, value in reading.items() if key not in ("set", "default", "param", "data")}
+    table = {"table": reading["data"], "encoding": reading.get("encoding")} if "data" in reading else {}
+    if table and not is_table(b"", file):
+        table["sheet"] = options.pop("sheet", None)
+    if file == "-" == reading.get("data"):
+        raise InputError("standard input can hold the model or the table, but not both", "Give a file.")
+    options["parameters"] = dict(_parameter(text) for text in reading.get("param", ()))
+    try:
+        system = rbd.load(file, **options)
+    except NoTerminals:
+        if not any_terminals or file == "-":
+            raise
+        system = rbd.load(file, **options, terminals="all")
+    if reading.get("default") == "":
+        raise InputError("--default is empty", "Give a reliability, as in --default 0.9.")
+    data = dict(_setting(text, model_of(system)) for text in reading.get("set", ()))
+    return system.with_data(data, default=reading.get("default"), **table)
+
+
+def _parameter(text: str) -> tuple[str, str]:
+    name, _, value = text.partition("=")
+    if not name or not value:
+        raise InputError(f"cannot read --param {quoted(text)}", "Write --param NAME=VALUE, as in --param lam=2e-4.")
+    return name, value
+
+
+def _setting(text: str, model: Model) -> tuple[str, str]:
+    """Both a name and a law may hold an equals sign."""
+    readings = [(text[:at], text[at + 1 :]) for at in reversed(range(1, len(text) - 1)) if text[at] == "="]
+    if not readings or text.endswith("="):
+        raise InputError(f"cannot read --set {quoted(text)}", "Write --set NAME=P, as in --set pump=0.95.")
+    whole = (found for found in readings if model.blocks_or_nodes(found[0]))
+    dotted = (found for found in reversed(readings) if model.blocks_or_nodes(found[0].rpartition(".")[0]))
+    return next(whole, None) or next(dotted, readings[-1])

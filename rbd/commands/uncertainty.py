@@ -1,0 +1,41 @@
+"""`rbd uncertainty`: how sure the answer is."""
+
+from ..analysis.figures import basis_of
+from ..analysis.uncertainty import Study, Uncertainty
+from ..analysis.understanding import understanding
+from ..base.errors import blaming
+from ..system import System, evaluator_of
+
+
+def uncertainty(
+    system: System,
+    time: float | str | None = None,
+    *,
+    samples: int | None = None,
+    seed: int = 0,
+    repair: bool = False,
+    availability: bool = False,
+    pfd: bool = False,
+) -> Uncertainty:
+    """Carry the laws of the uncertain parameters through to the result.
+
+    Args:
+        system: The system to ask about.
+        time: The mission time, such as 1000 or "5y"; by default the model's own.
+        repair, availability, pfd: Take the reliability with repair, the steady-state availability, or the PFDavg.
+        samples: How many draws; by default up to 100,000, or 1,000 where each needs a model of its own.
+        seed: The same seed gives the same result.
+
+    Returns:
+        The mean, the median and the interval of the chance of failure, with a histogram and the drivers.
+
+    Example:
+        >>> laws = "x=beta(a=1, b=9), y=beta(a=10, b=90)"
+        >>> system = rbd.loads(f'digraph {{ parameters="{laws}"; IN -> a -> b -> OUT; a [q=x]; b [q=y] }}')
+        >>> [driver.parameter for driver in rbd.uncertainty(system).drivers]
+        ['x', 'y']
+    """
+    evaluator = evaluator_of(system)
+    with blaming(evaluator.model.file):
+        study = Study(evaluator, basis_of(repair, availability, pfd), time)
+        return study.run(samples, seed, understanding(evaluator.model, evaluator.structure))

@@ -1,0 +1,48 @@
+"""The plots of a scan and of an uncertainty."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..analysis.figures import figure_title
+from ..analysis.scans import Scan, value_title
+from ..analysis.uncertainty import Uncertainty, bin_edges, draws_of
+from .charts import line_style, literal
+from .figures import house_style, new_figure
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_DRIVERS, _MOST_MARKERS, _BINS = 10, 40, 50
+
+
+def scan_figure(found: Scan) -> "Figure":
+    x, *_, fails = np.array(sorted([*row.values()] for row in found.rows)).T
+    with house_style():
+        figure, (axes,) = new_figure(1, 1, 7, 4)
+        axes.plot(x, fails, marker="o" if len(x) <= _MOST_MARKERS else None, **line_style(0))
+        axes.set(
+            xlabel=literal(value_title(found)),
+            ylabel=literal(figure_title(found.basis, found.time, found.time_unit)),
+            xscale="log" if 0 < 50 * x[0] < x[-1] and np.ptp(np.diff(x)) > x[0] else "linear",
+            yscale="log" if 0 < 20 * fails.min() < fails.max() else "linear",
+        )
+    return figure
+
+
+def uncertainty_figure(found: Uncertainty) -> "Figure":
+    fails, drivers, colour = draws_of(found)[0], found.drivers[:_MOST_DRIVERS], line_style(0)["color"]
+    edges = bin_edges(fails, min(_BINS, round(len(fails) ** 0.5)))
+    with house_style():
+        figure, (spread, bars) = new_figure(1, 2, 10, 3.8)
+        spread.axvspan(*found.interval, color="#e3e6ea", label="5% to 95%")
+        spread.stairs(100 * np.histogram(fails, edges)[0] / len(fails), edges, fill=True, color=colour)
+        spread.axvline(found.point, label="At the means", **line_style(1))
+        spread.axvline(found.mean, label="Mean", color="black")
+        spread.set(xlabel=literal(figure_title(found.basis, found.time, found.time_unit)), ylabel="Draws (%)")
+        spread.set_xscale("log" if 0 < 10 * edges[0] < edges[-1] else "linear")
+        spread.legend(frameon=False)
+        bars.barh(range(len(drivers)), [100 * driver.share for driver in drivers], color=colour)
+        bars.set_yticks(range(len(drivers)), [literal(driver.parameter, 30) for driver in drivers])
+        bars.set(xlabel="Share of the doubt (%)", ylim=(max(len(drivers), 4) - 0.5, -0.5))
+    return figure
