@@ -53,7 +53,7 @@ NETWORK_TASKS = (
     ("bounds", "sure_grid(30)"),
     ("refusal", "sure_grid(30)"),
 )
-SUITES = ("peers", "logic", "networks", "life", "repair", "own")
+SUITES = ("peers", "logic", "networks", "life", "repair", "parts", "own")
 COUNTED_FROM = 0.25  # seconds; quicker rows say more about start-up than about method
 
 
@@ -178,6 +178,20 @@ def repair(options: Namespace) -> bool:
     return all(abs(found.answer - ours.answer) < 1e-3 for found in theirs if found.seconds)
 
 
+def parts(options: Namespace) -> bool:
+    """The two studies draw different numbers, so they agree to their noise."""
+    header("Model", "Question", "rbd", "RePyability")
+    with tempfile.TemporaryDirectory() as folder:
+        for name, document in families.skids(1000).items():
+            Path(folder, name).write_text(json.dumps(document))
+        found = measure("rbd", "number", {"file": f"{folder}/whole.json"}, options.timeout)
+    row("`skids(1000)`: 10,000 blocks in two files", "number", cell(found), "")
+    plant = families.doubtful(families.plant(8, 8))
+    ours, theirs = (measure(solver, "draws", plant, options.timeout) for solver in ("rbd", "RePyability"))
+    row("`plant(8,8)`, every rate uncertain", "100,000 draws", cell(ours), cell(theirs))
+    return not theirs.seconds or abs(theirs.answer / ours.answer - 1) < 0.02
+
+
 def own_tasks(options: Namespace) -> None:
     header("Model", "Question", "rbd")
     for task, name in OWN_TASKS:
@@ -245,6 +259,8 @@ def main() -> int:
         agreed &= compare(life_cases(options), ["RePyability"], options.timeout, 0)
     if "repair" in suites:
         agreed &= repair(options)
+    if "parts" in suites:
+        agreed &= parts(options)
     if "own" in suites:
         own_tasks(options)
     return 0 if agreed else 1

@@ -201,6 +201,31 @@ def tested(blocks: int) -> Document:
     return document | {"nodes": {name: own | tests for name, own in data.items()}, "time": "20y"}
 
 
+def skids(uses: int) -> Document:
+    """Pairs of one subdiagram of ten blocks, in series. Each use has its own value of a parameter."""
+    lines = [{"series": [f"{name}_{line}" for name in ("valve", "motor", "pump", "check")]} for line in (1, 2)]
+    nodes = {name: {"mttf": "life" if "pump" in name else "20*life"} for line in lines for name in line["series"]}
+    skid = {
+        "parameters": {"life": 1},
+        "nodes": nodes | {"inlet": 0.99999, "outlet": 0.99999},
+        "structure": {"series": ["inlet", {"parallel": lines}, "outlet"]},
+    }
+    whole = {
+        "time": 100,
+        "nodes": {f"s{i}": {"diagram": "skid.json", "parameters": {"life": 2000 + i}} for i in range(uses)},
+        "structure": {"series": [{"parallel": [f"s{i}", f"s{i + 1}"]} for i in range(0, uses, 2)]},
+    }
+    return {"whole.json": whole, "skid.json": skid}
+
+
+def doubtful(document: Document) -> Document:
+    """Each block fails at a rate of its own, known to a factor of three."""
+    means = {name: 1 - data["reliability"] for name, data in document["nodes"].items()}
+    laws = {f"{name}_rate": f"lognormal(mean={mean:.6g}, error_factor=3)" for name, mean in means.items()}
+    nodes = {name: {"rate": f"{name}_rate"} for name in means}
+    return document | {"time": 1, "parameters": laws, "nodes": nodes}
+
+
 _FAMILIES: Sequence[Callable[..., Document]] = (
     stages,
     bridges,

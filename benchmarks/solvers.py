@@ -14,7 +14,7 @@ from .families import Document
 from .trees import gates_and_events
 
 Work = Callable[[Document], Any]
-HISTORIES = 2_000
+HISTORIES, DRAWS = 2_000, 100_000
 TIMES = np.linspace(1, 12_000, 1000)
 
 
@@ -59,6 +59,7 @@ def rbd(task: str) -> Work:
         "pairs": lambda system: len(rbd.pairs(system).pairs),
         "bounds": lambda system: rbd.solve(system, bounds=True).unreliability_bounds,
         "refusal": _refusal,
+        "draws": lambda system: rbd.uncertainty(system, samples=DRAWS).mean,
         "polynomial": lambda system: system.polynomial().degree(),
         "count paths": lambda system: system.minimal_paths().count,
         "formula": lambda system: len(str(rbd.formula(system))),
@@ -97,7 +98,20 @@ def repyability(task: str) -> Work:
         found = system.availability(document["time"], mc_samples=HISTORIES, seed=1, engine=engine)
         return found.system_uptime / (HISTORIES * document["time"])
 
+    def draws(document: Document) -> float:
+        from scipy import stats
+
+        laws, models, sigma = {}, {}, math.log(3) / stats.norm.ppf(0.95)
+        for name, data in document["nodes"].items():
+            mean = float(re.findall(r"mean=([^,]+)", document["parameters"][data["rate"]])[0])
+            models[name] = surpyval.Exponential.from_params([mean])
+            laws[name] = {"failure_rate": stats.lognorm(sigma, scale=mean * math.exp(-(sigma**2) / 2))}
+        tree = peer.FaultTree(gates_and_events(document | {"nodes": {}})[0], models)
+        return 1 - float(tree.sf_uncertainty(1, laws, n_draws=DRAWS, seed=1).mean)
+
     def work(document: Document) -> Any:
+        if task == "draws":
+            return draws(document)
         if task == "failure":
             return peer.FaultTree(*gates_and_events(document)).top_event_probability()
         nodes = document.get("nodes", {})

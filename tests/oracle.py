@@ -110,14 +110,14 @@ def _attempt(rng, most_nodes, tiny):
     votes = {}
     for name in names[1:]:
         inputs = sum(head == name for _, head, _ in arcs)
-        if inputs > 1 and rng.random() < vote_share and not _in_loop(name, arcs):
+        if inputs > 1 and rng.random() < vote_share and not in_loop(name, arcs):
             votes[name] = nodes[name]["k"] = rng.randint(2, inputs)
     shuffled = dict(rng.sample(list(nodes.items()), len(nodes)))
     document = {"directed": style != "undirected", "nodes": shuffled, "edges": rng.sample(edges, len(edges))}
     return Diagram(document, q, stands_for, votes, arcs)
 
 
-def _in_loop(node, arcs):
+def in_loop(node, arcs):
     reached, size = {head for tail, head, _ in arcs if tail == node}, 0
     while len(reached) > size:
         size = len(reached)

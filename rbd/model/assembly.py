@@ -157,23 +157,27 @@ class _Assembly:
     def _add_link(
         self, template: Template, place: Place, position: int, tail: _Ends, head: _Ends, own: dict[str, Any]
     ) -> None:
-        model, name = template.model, None
+        model, block = template.model, template.model.link_blocks.get(position)
+        if block in template.inner:
+            fault = f"a link that is the same as the subdiagram {quoted(block)} is not modelled"
+            raise InputError(fault, "Draw it as a node.", file=model.file)
         direction = model.directions.get(position, "forward") if model.description.directed else "both"
         own = {key: value for key, value in own.items() if key not in ("dir", "name")}
-        if (block := model.link_blocks.get(position)) is not None:
+        if direction == "both" and (tail.entry != tail.exit or head.entry != head.exit):
+            # Whichever side it is reached from, a subdiagram must work from its own source to its own sink.
+            if block is None:
+                self.edges += [(tail.exit, head.entry, own), (head.exit, tail.entry, {})]
+            else:
+                link = self._add_element(template, place, f"{block}_again", block, own)
+                for end in (tail, head):
+                    self.edges += [(end.exit, link, {}), (link, end.entry, {})]
+            return
+        if block is not None:
             name, own = self.register.claim(template, place, block, own)
             own |= {"name": name} if name else {}
-        if direction == "back":
-            tail, head = head, tail
-        self.edges.append((tail.exit, head.entry, own))
-        if direction == "both" and tail.entry == tail.exit and head.entry == head.exit:
+        if direction == "both":
             own["dir"] = "both"
-        elif (
-            direction == "both"
-        ):  # whichever side it is reached from, a subdiagram must work from its source to its sink
-            self.edges.append((head.exit, tail.entry, back := dict[str, Any]()))
-            if block is not None:
-                self.register.refer(back, "same_as", place, block)
+        self.edges.append((head.exit, tail.entry, own) if direction == "back" else (tail.exit, head.entry, own))
 
     def _add_use(
         self, template: Template, place: Place, node: str, block: str, names: Mapping[str, str]

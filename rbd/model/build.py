@@ -116,6 +116,8 @@ class _Wiring:
                         self.parts.warn(warning)
                     self.has_one_way_loop = True
             except InputError as error:
+                if self.parts.description.is_assembled:
+                    error.hint = "A subdiagram with a vote or copies is not modelled on a loop or on two-way links."
                 raise self.parts.reader.locate(error, error.block, "k") from None
         if not acyclic:
             for vertex in range(len(network)):

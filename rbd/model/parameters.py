@@ -22,6 +22,7 @@ _NAME = re.compile(r"[^\W\d]\w*+(?:\.\w++)*+")
 # Not a unit after its number, nor a function, nor the name of a law's argument.
 _USE = re.compile(rf"(?<![\w.])(?<![\d)] ){_NAME.pattern}(?!\s*[(=])")
 _NEXT = re.compile(rf"[()]|[,;\n]\s*+(?={_NAME.pattern}\s*=)")
+_PER = re.compile(r"(?:[\d%]\s*/|\bper)\s*$")
 _WORDS = ("t", "e", "pi", "π", "per", "all", "and", "or")
 _IN_TIME = frozenset((*vocabulary.TIMES, *vocabulary.RATES, *vocabulary.LAWS, "time"))
 _ATTRIBUTE_HINT = 'Write parameters="lam=1e-4, spare=2*lam".'
@@ -35,7 +36,8 @@ class Definitions(dict[str, str]):
 
 
 def is_reserved(name: str) -> bool:
-    return name in _WORDS or (name.islower() and values.is_time_unit(name))
+    """A unit's single letter is not, since y and d are such usual names."""
+    return name in _WORDS or (len(name) > 1 and name.islower() and values.is_time_unit(name))
 
 
 def read_definitions(given: Any) -> Definitions:
@@ -158,9 +160,17 @@ class Parameters:
 
         def replacement(found: re.Match[str]) -> str:
             if found[0] in self.values:
+                if with_units and values.is_time_unit(found[0]) and _PER.search(text, 0, found.start()):
+                    raise InputError(
+                        f"in {quoted(text)}, {found[0]} could be the unit or the parameter", "Rename the parameter."
+                    )
                 # Without the factor, 1/(5 h) would be read as 1/5 h is.
                 return f"({'1*' * bool(self.values[found[0]].power)}{written(found[0])})"
-            if is_reserved(found[0].lower()) or found[0].lower() in (clock.unit.lower(), self.clock.unit.lower()):
+            if (
+                found[0].lower() in _WORDS
+                or values.is_time_unit(found[0])
+                or found[0].lower() in (clock.unit.lower(), self.clock.unit.lower())
+            ):
                 return found[0]
             raise self.fault or unknown_parameter(found[0], self.definitions)
 

@@ -19,6 +19,7 @@ from .logic.simplify import simplified
 from .modules import Module, Modules
 from .reduce import splitting
 from .reduce.series_parallel import reduce_network
+from .reduce.subdiagrams import contracted
 from .reduce.terminals import as_vote, terminal_pieces
 from .tree import Structure
 
@@ -42,6 +43,8 @@ def structure_of(model: Model, method: str = AUTO) -> Structure:
                 blocks, modules = compiler.modules.finished(whole)
             elif len(model.terminals) > 2 and method != PATHS:
                 blocks, modules = compiler.connecting(model.network)
+            elif model.description.subgraphs and method != PATHS:
+                blocks, modules = compiler.run(contracted(model.network, model.description, compiler.postpone))
             else:
                 blocks, modules = compiler.run(model.network)
             known[method] = Structure([names[block] for block in blocks], modules)

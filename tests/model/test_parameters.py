@@ -77,7 +77,8 @@ def test_the_graph_and_votes_use_them_too():
         ("lam=2*mu, mu=lam", "rate=lam", "line 2.*circle: 'lam' -> 'mu' -> 'lam'"),
         ("lam=2*facter, factor=1", "rate=lam", "(?s)line 2.*Did you mean 'factor'"),
         ("lam=1, lam=2", "rate=lam", "line 2.*twice"),
-        ("h=1, lam=1", "rate=lam", "already has a meaning"),
+        ("pi=1, lam=1", "rate=lam", "already has a meaning"),
+        ("y=2", 'rate="0.2/y"', "the unit or the parameter"),
         ("life=5y", "rate=life", "units"),
         ("life=1y + 100", "mttf=life", "bare number"),
         ("lam=lognormal(mean=1)", "rate=lam", "error_factor"),
@@ -97,7 +98,9 @@ def test_an_older_file_may_mean_something_else_by_the_words(tmp_path):
             'parameters="as per the data sheet"; node [r=0.9]; IN -> a -> b -> c -> OUT\n'
             'a [diagram="DWG-7", shared=sometimes]; b [parameters="5 bar"]; c [diagram="c.dot", r=0.5]'
         )
-    assert len(caught) == 4
+    assert all(
+        any(f"'{key}' is ignored" in str(w.message) for w in caught) for key in ("parameters", "diagram", "shared")
+    )
     system.save(tmp_path / "copy.dot")
     assert system.reliability() == rbd.load(tmp_path / "copy.dot").reliability() == pytest.approx(0.405)
 

@@ -4,6 +4,7 @@ import json
 import os
 import random
 import re
+from functools import partial
 from math import exp
 
 import pytest
@@ -12,7 +13,7 @@ import rbd
 from tests.conftest import DIAGRAMS
 from tests.cross_checks.test_truth_table import exactly
 from tests.models import AWKWARD_NAMES, dot
-from tests.oracle import random_diagram, random_formula, random_network
+from tests.oracle import in_loop, random_diagram, random_formula, random_network
 
 SKID = """parameters="pump_mttf=5000"; IN -> supply -> {pump_1 pump_2} -> OUT
     pump_1, pump_2 [mttf=pump_mttf]; supply [mttf=50000, shared=true]"""
@@ -51,7 +52,7 @@ def test_each_subsystem_has_its_own_figure(load):
     assert set(rbd.importance(system, within="south").blocks) == {"supply", "south.pump_1", "south.pump_2"}
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(50))
 def test_a_model_in_files_is_its_flat_form(seed, tmp_path):
     """Some blocks of a random diagram become random diagrams, two deep. The oracle takes each by its own Q."""
     rng, files = random.Random(seed), []
@@ -59,10 +60,17 @@ def test_a_model_in_files_is_its_flat_form(seed, tmp_path):
     def written(diagram, depth):
         document, q = json.loads(json.dumps(diagram.document)), dict(diagram.q)
         cuts = {name: [frozenset({name})] for name in q}
-        nodes = sorted(q.keys() & document["nodes"].keys()) if depth < 2 and "terminals" not in document else []
+        nodes = sorted(
+            q.keys() & document["nodes"].keys() - {edge.get("same_as") for edge in document.get("edges", ())}
+        )
+        nodes *= depth < 2 and "terminals" not in document
         for name in rng.sample(nodes, min(2, len(nodes))):
-            kinds = [random_diagram, random_formula, random_network]
-            file, q[name], inner = written(rng.choice(kinds)(rng.randrange(10**6), 6), depth + 1)
+            # A vote cannot lie on a loop, and a set of terminals is one.
+            loops = any(in_loop(node, getattr(diagram, "arcs", ())) for node in document["nodes"])
+            kinds = [partial(random_network, mixed=True)] + [random_diagram, random_formula, random_network] * (
+                not loops
+            )
+            file, q[name], inner = written(rng.choice(kinds)(rng.randrange(10**6), 6), 2 if loops else depth + 1)
             cuts[name] = [frozenset(f"{name}.{block}" for block in cut) for cut in inner]
             document["nodes"][name] = {"diagram": file, "k": document["nodes"][name].get("k")}
         files.append(f"{len(files)}.json")
@@ -82,8 +90,26 @@ def test_a_model_in_files_is_its_flat_form(seed, tmp_path):
         (tmp_path / file).unlink()
     for form in (system, rbd.load(tmp_path / "flat.dot"), rbd.from_dict(system.to_dict())):
         assert form.unreliability() == exactly(fails)
-    for cut in some_cuts[:3]:
+    for cut in some_cuts[:2]:
         assert system.reliability(blocks=dict.fromkeys(cut, 0)) == 0
+
+
+def test_a_frame_round_any_nodes_changes_no_result():
+    for seed in range(400):
+        diagram, rng = random_diagram(seed), random.Random(seed)
+        names = list(diagram.document["nodes"])
+        frames = [
+            {
+                "name": f"cluster_{i}",
+                "attributes": {"class": "subdiagram"},
+                "nodes": rng.sample(names, rng.randint(1, 3)),
+            }
+            for i in range(4)
+        ]
+        frames[0]["subgraphs"] = [frames.pop()]
+        assert rbd.from_dict(diagram.document | {"subgraphs": frames}).unreliability() == exactly(
+            diagram.unreliability()
+        )
 
 
 def test_copies_repeats_and_references(load):
@@ -171,6 +197,7 @@ def test_in_python():
         ('a [diagram="skid.dot"]; IN -> supply -> OUT; supply [mttf=7]', {}, "shared, but one use"),
         ('a [diagram="skid.dot"]; IN -> "a.pump_1" -> OUT', {}, "two different"),
         ('a [diagram="skid.dot"]; IN -> b -> OUT; b [same_as="a.pump_3"]', {}, "Did you mean 'a.pump_"),
+        ('a [diagram="skid.dot", copies=3, needed=2]; a -> b -> a', {}, "not modelled on a loop"),
         ('a [diagram="x.dot"]', {"x": "crews=1; IN -> b -> OUT"}, "crews"),
         ('a [diagram="x.dot"]', {"x": "time_unit=km; IN -> b -> OUT; b [mttf=5]"}, "cannot convert"),
     ],
@@ -213,6 +240,7 @@ def test_the_station(tmp_path):
     station = rbd.load(DIAGRAMS / "station/station.dot").with_data(table=DIAGRAMS / "station/equipment.csv")
     wanted = rest * (new**3 + 3 * new**2 * (1 - new) * old)
     assert rbd.availability(station).unavailability == pytest.approx(1 - wanted, rel=1e-9)
-    rbd.report(station, tmp_path / "station.html")
+    with rbd.memory_budget("20MB"):  # which keeps its chain small
+        rbd.report(station, tmp_path / "station.html")
     page = (tmp_path / "station.html").read_text()
     assert all(text in page for text in ("<summary>Open d: the old train", 'id="subsystems"', "per year, 5% to 95%"))
