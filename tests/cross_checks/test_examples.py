@@ -65,7 +65,10 @@ SCHEMA = json.loads(files("rbd").joinpath("model.schema.json").read_text())
 
 
 def test_no_example_is_left_out():
-    assert {path.name for path in DIAGRAMS.iterdir() if path.suffix != ".csv"} == {*EXAMPLES, *WITHOUT_A_MISSION}
+    assert {path.name for path in DIAGRAMS.iterdir() if path.suffix not in (".csv", "")} == {
+        *EXAMPLES,
+        *WITHOUT_A_MISSION,
+    }
 
 
 @pytest.mark.filterwarnings("error")
