@@ -25,8 +25,9 @@ class NodePair:
 def node_pairs(model: Model, basis: str, time: float | str | None) -> tuple[list[NodePair], float | None]:
     """In the order of the nodes; and the time, if any block depends on it."""
     nodes, network = model.terminals or tuple(model.description.nodes), untied_network(model)
-    if model.votes:
-        raise InputError("pairs of nodes are not modelled with votes", "Use 'rbd solve'.", file=model.file)
+    if model.votes or model.description.is_assembled:
+        fault = f"pairs of nodes are not modelled with {'subdiagrams' if model.description.is_assembled else 'votes'}"
+        raise InputError(fault, "Use 'rbd solve', with --source and --sink.", file=model.file)
     if len(nodes) ** 2 > 2 * limits.PAIRS:
         raise LimitError(
             f"it has more than {limits.PAIRS:,} pairs", "Choose some nodes with --terminals.", file=model.file

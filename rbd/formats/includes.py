@@ -49,7 +49,7 @@ class Includes:
     def _read(self, file: str) -> Model:
         content = files.read_bytes(file)
         self.bytes_read += len(content)
-        if len(self.models) > limits.SUBDIAGRAM_FILES or self.bytes_read > limits.FILE_BYTES:
+        if len(self.models) >= limits.SUBDIAGRAM_FILES or self.bytes_read > limits.FILE_BYTES:
             raise LimitError(
                 f"it uses more than {limits.SUBDIAGRAM_FILES:,} files or {limits.FILE_BYTES // 10**6} MB",
                 "Use one file, with parameters, for parts that are alike.",

@@ -9,13 +9,14 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from ..base import limits
-from ..base.errors import InputError, LimitError, blaming, listed, quoted
+from ..base.errors import InputError, LimitError, RBDError, blaming, listed, quoted
 from . import values, vocabulary
 from .conversion import TIMED
 from .description import SUBDIAGRAM, Attributes, Description, Edge, Html, Subgraph, setting, unused_name
 from .model import Model
-from .nesting import Opener, Place, Template, Templates, too_large
+from .nesting import Opener, Place, Template, Templates, too_large, with_chain
 from .parameters import renamed, with_definitions
+from .parts import AT_MEANS
 from .register import Register
 from .scopes import Scopes
 from .vocabulary import canonical
@@ -34,9 +35,12 @@ def assemble(top: Model, opener: Opener, chosen: Mapping[str, str]) -> Descripti
     """`chosen` has values for parameters of the subdiagrams."""
     templates = Templates(opener)
     whole, assembly, frame = templates.of(top), _Assembly(top, chosen), Subgraph("")
-    with blaming(top.file):
-        source, sink = assembly.add(whole, Place("", "", "", shared=False, top_node=None), frame)
-        assembly.finish()
+    try:
+        with blaming(top.file):
+            source, sink = assembly.add(whole, Place("", "", "", shared=False, top_node=None), frame)
+            assembly.finish()
+    except RBDError as error:
+        raise with_chain(error, assembly.way) if len(assembly.way) > 1 else error from None
     inner = [model for model in templates.found if model is not top]
     settings = {
         k: v for k, v in whole.description.attributes.items() if canonical(k) not in ("source", "sink", "directed")
@@ -65,12 +69,12 @@ def assemble(top: Model, opener: Opener, chosen: Mapping[str, str]) -> Descripti
 
 
 def _remarks(top: Model, inner: list[Model], kind: str) -> list[str]:
-    """Those on common causes and shared blocks come again from the whole, under the right names."""
+    """Those on common causes, shared blocks and uncertainty come again from the whole, under the right names."""
     lines = [(text, model) for model in (top, *inner) for text in getattr(model, kind)]
     return [
         text if model is top else f"in {quoted(model.file or model.description.name or 'a subdiagram')}, {text}"
         for text, model in lines
-        if " is the common cause of " not in text and not text.startswith("shared blocks")
+        if " is the common cause of " not in text and not text.startswith(("shared blocks", AT_MEANS))
     ]
 
 
@@ -85,7 +89,7 @@ class _Assembly:
         self.nodes: dict[str, Attributes] = {}
         self.edges: list[Edge] = []
         self.top_nodes: dict[str, str] = {}  # that each node is, or is a part of
-        self.size = 0
+        self.size, self.way = 0, [top]  # the models that are being added, outermost first
 
     def finish(self) -> None:
         self.scopes.check_all_used()
@@ -208,7 +212,9 @@ class _Assembly:
             own_frame = _frame(path + mark, None) if mark else frame
             frame.subgraphs += [own_frame] * bool(mark)
             there = Place(f"{path}{mark}.", f"{identity}{mark}.", scope, place.shared or is_plain, top_node)
+            self.way.append(inner.model)
             ends = self.add(inner, there, own_frame)
+            self.way.pop()
             self.edges += [(entry, ends.entry, {})] if entry else []
             exits.append(ends.exit)
         if copies == 1:

@@ -94,6 +94,13 @@ def check_size(nodes: int, edges: int) -> None:
         raise too_large(limits.EDGES, "edges")
 
 
+def check_inherited(attributes: int) -> None:
+    if attributes > limits.INHERITED_ATTRIBUTES:
+        raise LimitError(
+            f"the defaults give out more than {limits.INHERITED_ATTRIBUTES:,} attributes", "Set fewer defaults."
+        )
+
+
 def too_large(most: int, what: str) -> LimitError:
     hint = "Join large stages through a junction, and give identical units as copies=N."
     return LimitError(f"the diagram has more than {most:,} {what}", hint)

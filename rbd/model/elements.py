@@ -9,7 +9,7 @@ from . import values, vocabulary
 from .blocks import UNKNOWN, Block, make_block
 from .description import Attributes, Description, Element
 from .newer import Reading, most_that_fit
-from .parameters import Parameters
+from .parameters import Parameters, words_in
 from .subdiagrams import Use, names_a_model, read_use
 from .values import Clock
 from .vocabulary import canonical
@@ -67,6 +67,8 @@ class ElementReader:
             return read(given), {}
         found, set_aside = most_that_fit(given, read)
         for key, error in set_aside.items():
+            if not self.parameters.definitions.keys().isdisjoint(words_in(given[key])):  # so it was meant
+                raise error
             self.warn_once(element, key, f"{quoted(key)} is ignored, since {error.message}")
         return found, set_aside
 

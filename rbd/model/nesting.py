@@ -14,6 +14,7 @@ from .parameters import words_in
 from .values import whole
 
 Opener = Callable[[Any, Model], Model]  # from a node's `diagram` and the model that it is in; once for each file
+_CHAIN = "The chain of files:"
 _CHARACTERS = 200  # of names and parameters, that take about the memory of one node
 
 
@@ -95,15 +96,21 @@ class Templates:
         return self.of(inner, tuple(way[:-1]))
 
 
+def with_chain(error: RBDError, way: list[Model]) -> RBDError:
+    files = [outer.file or "the model" for outer in way]
+    files += [error.file] if error.file and error.file not in files else []
+    error.hint = f"{error.hint or ''} {_CHAIN} {visible(' -> '.join(files))}".strip()
+    return error
+
+
 def _placed(error: RBDError, node: str, model: Model, way: list[Model]) -> RBDError:
     """An error from further in has its own place already."""
-    if "The chain of files" not in (error.hint or ""):
-        files = [outer.file or "the model" for outer in way] + [error.file] * (error.file not in (None, way[-1].file))
-        error.hint = f"{error.hint or ''} The chain of files: {visible(' -> '.join(map(str, files)))}".strip()
-        if error.file is None:
-            lines = model.description.line_of
-            error.file, error.block, error.line = model.file, node, lines(node, "diagram") if lines else None
-    return error
+    if _CHAIN in (error.hint or ""):
+        return error
+    if error.file is None:
+        lines = model.description.line_of
+        error.file, error.block, error.line = model.file, node, lines(node, "diagram") if lines else None
+    return with_chain(error, way)
 
 
 class Place(NamedTuple):

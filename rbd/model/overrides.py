@@ -1,7 +1,6 @@
 """A model with other data: what --set, --default, --param and --data do."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -13,10 +12,11 @@ from .block_laws import WEIBULL_LETTERS, has_bare_times, law_text, parse_life
 from .blocks import Block, alike, make_block
 from .build import build_model
 from .conversion import TIMED
-from .description import Attributes, Description, Element, Nestable
+from .description import Attributes, Description, Element, Nestable, setting
 from .model import Model
 from .newer import most_that_fit
 from .parameters import Parameters, read_definitions, unknown_parameter, with_definitions
+from .values import Clock
 from .vocabulary import canonical
 
 
@@ -46,12 +46,15 @@ def updated(attributes: Attributes, new: Attributes) -> dict[str, Any]:
 def with_own_parameters(description: Description, chosen: Mapping[str, str]) -> tuple[Description, dict[str, str]]:
     """For a description that is still to be checked. It also returns the values that it has no parameter for."""
     given = (value for key, value in description.attributes.items() if canonical(key) == "parameters")
-    with suppress(RBDError):  # building the model reports it, with its line
-        if chosen and (own := read_definitions(next(given, None) or {})):
-            known = {name: text for name, text in chosen.items() if name in own}
-            rest = {name: text for name, text in chosen.items() if name not in own}
-            return with_definitions(description, own | known), rest
-    return description, dict(chosen)
+    try:
+        own = read_definitions(next(given, None) or {}) if chosen else {}
+        clock = Clock.named(setting(description.attributes, "time_unit") or "hours")
+    except RBDError:  # building the model reports it, with its line
+        return description, dict(chosen)
+    if known := {name: text for name, text in chosen.items() if name in own}:
+        Parameters({**own, **known}, clock)  # here, format 1 must not pass over a fault
+        description = with_definitions(description, {**own, **known})
+    return description, {name: text for name, text in chosen.items() if name not in own}
 
 
 def check_variable(model: Model, name: str) -> None:

@@ -10,6 +10,7 @@ from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
+from ..base import limits
 from ..base.errors import InputError, RBDError, listed, quoted, suggestion
 from . import values, vocabulary
 from .conversion import converted
@@ -21,7 +22,7 @@ from .vocabulary import canonical
 _NAME = re.compile(r"[^\W\d]\w*+(?:\.\w++)*+")
 # Not a unit after its number, nor a function, nor the name of a law's argument.
 _USE = re.compile(rf"(?<![\w.])(?<![\d)] ){_NAME.pattern}(?!\s*[(=])")
-_NEXT = re.compile(rf"[()]|[,;\n]\s*+(?={_NAME.pattern}\s*=)")
+_NEXT = re.compile(rf"[()]|[,;\n][ \t]*+(?={_NAME.pattern}\s*=)")
 _PER = re.compile(r"(?:[\d%]\s*/|\bper)\s*$")
 _WORDS = ("t", "e", "pi", "π", "per", "all", "and", "or")
 _IN_TIME = frozenset((*vocabulary.TIMES, *vocabulary.RATES, *vocabulary.LAWS, "time"))
@@ -70,7 +71,9 @@ def _entries(text: str) -> Iterable[tuple[str, str]]:
 
 def words_in(value: Any) -> list[str]:
     """Those that could be parameters."""
-    return _USE.findall(split_draw(value)[0]) if isinstance(value, str) else []
+    return (
+        _USE.findall(split_draw(value)[0]) if isinstance(value, str) and len(value) <= limits.EXPRESSION_LENGTH else []
+    )
 
 
 def renamed(text: str, names: Mapping[str, str]) -> str:
@@ -174,6 +177,8 @@ class Parameters:
                 return found[0]
             raise self.fault or unknown_parameter(found[0], self.definitions)
 
+        if len(text) > limits.EXPRESSION_LENGTH:
+            return text  # for the parser to refuse
         return written(text.strip()) if text.strip() in self.values else _USE.sub(replacement, text)
 
     def own_clock(self, given: Attributes) -> Clock:

@@ -6,12 +6,21 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from ..base import limits
-from ..base.errors import InputError, LimitError, RBDError, listed, quoted, suggestion
+from ..base.errors import InputError, RBDError, listed, quoted, suggestion
 from ..laws.named import Fixed
 from . import routes, values, vocabulary
 from .blocks import UNKNOWN, Block, common_cause, split_warning
-from .description import Attributes, Description, Element, Offer, Subgraph, check_size, setting, unused_name
+from .description import (
+    Attributes,
+    Description,
+    Element,
+    Offer,
+    Subgraph,
+    check_inherited,
+    check_size,
+    setting,
+    unused_name,
+)
 from .elements import PLAIN, ElementReader, Meaning, has_role
 from .newer import is_format_2
 from .parameters import Parameters, read_definitions
@@ -19,6 +28,7 @@ from .subdiagrams import Use
 from .terminals import NoTerminals, read_terminals, with_chosen_data, with_chosen_terminals
 from .vocabulary import canonical
 
+AT_MEANS = "a point value takes each uncertain parameter at its mean: "
 _MOST_WARNINGS = 20
 
 
@@ -94,6 +104,8 @@ class Parts:
             reader.warn_once(None, "parameters", f"'parameters' is ignored, since {error.message}")
             reader.parameters = Parameters({}, reader.clock, error)
             return {"parameters": error}
+        if reader.parameters.laws:
+            self.notes.append(f"{AT_MEANS}{listed(reader.parameters.laws, 4)}")
         return {}
 
     def newer_settings(self, given: Attributes) -> tuple[int | None, tuple[str, ...]]:
@@ -119,10 +131,7 @@ class Parts:
         if not inherited:
             self.report_idle_defaults(set())
             return
-        if sum(map(len, inherited)) > limits.INHERITED_ATTRIBUTES:
-            raise LimitError(
-                f"the defaults give out more than {limits.INHERITED_ATTRIBUTES:,} attributes", "Set fewer defaults."
-            )
+        check_inherited(sum(map(len, inherited)))
         nodes, edges = dict(description.nodes), list(description.edges)
         reaching: dict[object, Attributes] = {}
         taken: set[Offer | None] = set()

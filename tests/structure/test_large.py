@@ -155,7 +155,7 @@ def test_both_engines_agree_with_paths_on_larger_random_diagrams(engine):
 @pytest.mark.parametrize("engine", ["compiled"], indirect=True)
 def test_states_of_many_words(engine, monkeypatch):
     """Spread the bits of small frontiers far apart, as those of a wide one would be."""
-    take, assign_slots = programs.Writer.take, programs._assign_slots
+    take, assign_slots = programs.Writer.take, programs.assign_slots
 
     def take_sparsely(writer, size=1):
         take(writer, 37)
@@ -166,7 +166,7 @@ def test_states_of_many_words(engine, monkeypatch):
         return {vertex: 7 * slot for vertex, slot in slots.items()}, 7 * count
 
     monkeypatch.setattr(programs.Writer, "take", take_sparsely)
-    monkeypatch.setattr(programs, "_assign_slots", assign_sparsely)
+    monkeypatch.setattr("rbd.structure.decision.sweep.two_way.assign_slots", assign_sparsely)
     for diagram in map(random_diagram, range(200)):
         found = rbd.solve(rbd.from_dict(diagram.document), method="decision-diagram")
         assert found.unreliability == pytest.approx(float(diagram.unreliability()), rel=1e-12, abs=0)

@@ -206,7 +206,6 @@ class Expressions:
         return called(*numbers) if tag in _FUNCTIONS else reduce(called, numbers)
 
     def _deviate(self, element: Element, scope: str) -> Term:
-        self.notes["each deviate counts as its mean, but in 'rbd uncertainty'"] = None
         parts = [
             part for child in self._arguments(element) for part in (child.children if child.tag == "bin" else [child])
         ]

@@ -4,7 +4,8 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
-from ...base.errors import InputError, RBDError, blaming, listed, quoted, suggestion
+from ...base import limits
+from ...base.errors import InputError, LimitError, RBDError, blaming, listed, quoted, suggestion
 from ...model import overrides, vocabulary
 from ...model.blocks import make_block
 from ...model.model import Model
@@ -22,6 +23,8 @@ def with_table(model: Model, path: files.FilePath, encoding: str | None, sheet_n
     file = files.display_name(path)
     with blaming(file):
         sheet = read_sheet(files.read_bytes(path), encoding, sheet_name)
+        if len(sheet.rows) > limits.NODES:
+            raise LimitError(f"it has more than {limits.NODES:,} rows", "Keep only those of the model's blocks.")
         table = AttributeTable(sheet, lambda keys: len(keys) > 1 and not vocabulary.BLOCK.isdisjoint(keys), _EXPECTED)
         reader = _Reader(model, table)
         for row in table.rows:

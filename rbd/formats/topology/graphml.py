@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 from ...base.errors import quoted
-from ...model.description import Description, Subgraph, check_size
+from ...model.description import Description, Subgraph, check_inherited, check_size
 from ..json.writer import DECIMAL, value_text
 from ..xml import Element, xml_text
 from .tidy import tidied, without_self_loops
@@ -20,6 +20,10 @@ def read_graphml(root: Element) -> Description:
 class _Reader:
     def __init__(self, root: Element, graph: Element) -> None:
         self.keys = {key.required("id"): key for key in root.all("key")}
+        self.defaults = {tag: self.defaults_for(tag) for tag in ("graph", "node", "edge")}
+        counts = {tag: sum(1 for _ in graph.anywhere(tag)) for tag in ("node", "edge")}
+        check_size(counts["node"], counts["edge"])
+        check_inherited(sum(count * len(self.defaults[tag]) for tag, count in counts.items()))
         attributes = self.data(graph)
         self.description = Description(
             str(attributes.pop("name", "") or attributes.get("label", "")), attributes=attributes
@@ -28,11 +32,12 @@ class _Reader:
         self.edges: list[tuple[Element, bool]] = []  # each with whether it is one-way
         self.add_graph(graph, Subgraph("", subgraphs=self.description.subgraphs))
 
+    def defaults_for(self, tag: str) -> dict[str, Element]:
+        named = ((code, key) for code, key in self.keys.items() if key.attributes.get("for", "all") in (tag, "all"))
+        return {code: default for code, key in named for default in key.all("default")}
+
     def data(self, element: Element) -> dict[str, Any]:
-        named = {
-            code: key for code, key in self.keys.items() if key.attributes.get("for", "all") in (element.tag, "all")
-        }
-        given = {code: default for code, key in named.items() for default in key.all("default")}
+        given = dict(self.defaults[element.tag])
         for data in element.all("data"):
             if data.required("key") not in self.keys:
                 raise data.fault(f"the key {quoted(data.required('key'))} is not declared", "Add its <key>.")
@@ -66,7 +71,6 @@ class _Reader:
 
     def finished(self) -> Description:
         description, directions = self.description, []
-        check_size(len(description.nodes), len(self.edges))
         for edge, one_way in self.edges:
             ends, attributes = (edge.required("source"), edge.required("target")), self.data(edge)
             if strangers := [end for end in ends if end not in description.nodes]:
