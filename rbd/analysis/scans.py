@@ -89,7 +89,10 @@ def spaced(dial: Dial, start: Any, stop: Any, steps: Any, log: bool) -> list[str
     if dial.is_count and steps is None and not log:
         _check_count(count := max(2, round(abs(high - low)) + 1))
     shares = [Fraction(step, count - 1) for step in range(count)]
-    amounts = [Fraction(f"{low * (high / low) ** float(s):.14g}") if log else low + (high - low) * s for s in shares]
+    amounts = [
+        Fraction(f"{float(low) ** float(1 - s) * float(high) ** float(s):.13g}") if log else low + (high - low) * s
+        for s in shares
+    ]
     whole_numbers = dict.fromkeys(Fraction(round(amount)) for amount in amounts)
     return [dial.text_of(amount, power or other) for amount in (whole_numbers if dial.is_count else amounts)]
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..base import limits
 from ..base.errors import InputError, RBDError, quoted
-from ..base.numerics import TINY, Array, Pair
+from ..base.numerics import HUGE, TINY, Array, Pair
 from ..base.runtime import report_progress
 from ..markup.numbers import per
 from ..model import values, vocabulary
@@ -84,7 +84,7 @@ class Reanalysed(Varied):
     def walk(self, start: float, upwards: bool) -> Iterator[float]:
         """Ever further, up to the end of the values that can be had."""
         last = start
-        for x in (start * _STRIDES if upwards else start / _STRIDES).tolist():
+        for x in (min(start * stride, HUGE) if upwards else max(start / stride, TINY) for stride in _STRIDES.tolist()):
             if not self.is_valid(x):
                 for _ in range(_EDGE_HALVINGS):
                     middle = math.sqrt(last * x)

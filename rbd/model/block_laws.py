@@ -90,7 +90,7 @@ def unit_from(given: Attributes, mttr: float | None, clock: Clock) -> Law | None
         return named.Fixed(float(up), float(1 - up))
     if not (mttr and up):
         raise InputError("an availability with a repair time gives a rate only if both are above 0", "Remove the mttr.")
-    return named.Exponential((1 - up) / up / Fraction(repr(mttr)))
+    return named.Exponential(values.number((1 - up) / up / Fraction(repr(mttr)), "the rate that it implies"))
 
 
 def repair_from(given: Attributes, clock: Clock) -> tuple[float | None, Law | None]:

@@ -188,6 +188,9 @@ class Parameters:
         """Canonical attributes, with plain numbers that hold in the model's time unit."""
         own = self.own_clock(given)
         if self:
+            for key in given.keys() & vocabulary.NUMERIC - _IN_TIME - {*vocabulary.EXPRESSIONS}:
+                if isinstance(given[key], str) and self.values.get(given[key].strip(), (0, 0))[1]:
+                    raise InputError(f"{key} has no unit, but the parameter {quoted(given[key])} has one", "Check it.")
             given = {
                 key: self.filled(value, own, key in _IN_TIME)
                 if key in vocabulary.NUMERIC and isinstance(value, str)

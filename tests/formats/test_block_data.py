@@ -33,6 +33,11 @@ def test_a_list_as_people_keep_it(with_table):
     assert rbd.availability(with_table(other)).availability == pytest.approx(0.9999236335496714)
 
 
+def test_a_comma_that_may_part_thousands(with_table):
+    with pytest.warns(rbd.RBDWarning, match="'4,000' is read as 4 h"):
+        with_table(EQUIPMENT.replace("4000", "4,000"))
+
+
 def test_a_workbook_with_percent_cells(tmp_path):
     book = openpyxl.Workbook()
     for row in (("Block", "Reliability (%)"), ("P101", 0.9), ("P102", 80), ("V7", "99,5%")):

@@ -80,6 +80,7 @@ def test_the_graph_and_votes_use_them_too():
         ("pi=1, lam=1", "rate=lam", "already has a meaning"),
         ("y=2", 'rate="0.2/y"', "the unit or the parameter"),
         ("gap=0", "rate=1, test_interval=gap", "test_interval must be above 0"),
+        ("lam=0.1/y", "q=lam", "has no unit"),
         ("life=5y", "rate=life", "units"),
         ("life=1y + 100", "mttf=life", "bare number"),
         ("lam=lognormal(mean=1)", "rate=lam", "error_factor"),

@@ -1,5 +1,6 @@
 """Blocks' data from a table with a row for each."""
 
+import re
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
@@ -15,6 +16,7 @@ from .cells import Row
 from .sheet import read_sheet
 
 _NAME_COLUMNS = ("block", "tag", "name", "id")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _NOTHING = ("", "-", "–", "—", "n/a")
 _EXPECTED = "A table of block data has a column of names, and headings such as MTTF (h), MTTR (h) or reliability."
 
@@ -104,6 +106,13 @@ class _Reader:
         if self.strays:
             near = suggestion(self.strays[0], self.model.blocks.keys() - self.data.keys()).strip()
             found.append(f"some rows match no block: {listed(self.strays)}. {near}".removesuffix(". "))
+        for i in self.used:
+            commas = [row for row in self.table.rows if "," in row.cell(i)]
+            if commas and all(_THOUSANDS.fullmatch(row.cell(i)) for row in commas):
+                cell, value = commas[0].cell(i), self.table.value(commas[0], i)
+                found += [f"{quoted(cell)} is read as {value}, since other columns have decimal commas"] * (
+                    not value.startswith(cell.replace(",", ""))
+                )
         for column in (self.table.columns[i] for i in self._unused()):
             try:
                 vocabulary.check_foreign(column.key, "node", strict=True)
