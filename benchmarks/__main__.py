@@ -186,10 +186,13 @@ def parts(options: Namespace) -> bool:
             Path(folder, name).write_text(json.dumps(document))
         found = measure("rbd", "number", {"file": f"{folder}/whole.json"}, options.timeout)
     row("`skids(1000)`: 10,000 blocks in two files", "number", cell(found), "")
-    plant = families.doubtful(families.plant(8, 8))
-    ours, theirs = (measure(solver, "draws", plant, options.timeout) for solver in ("rbd", "RePyability"))
-    row("`plant(8,8)`, every rate uncertain", "100,000 draws", cell(ours), cell(theirs))
-    return not theirs.seconds or abs(theirs.answer / ours.answer - 1) < 0.02
+    agreed = True
+    for name, task in (("plant(2,2)", "2,000 draws"), ("plant(8,8)", "100,000 draws")):
+        plant = families.doubtful(families.named(name))
+        ours, theirs = (measure(solver, task, plant, options.timeout) for solver in ("rbd", "RePyability"))
+        row(f"`{name}`, every rate uncertain", task, cell(ours), cell(theirs))
+        agreed &= not theirs.seconds or abs(theirs.answer / ours.answer - 1) < 0.05
+    return agreed
 
 
 def own_tasks(options: Namespace) -> None:

@@ -14,7 +14,8 @@ from .families import Document
 from .trees import gates_and_events
 
 Work = Callable[[Document], Any]
-HISTORIES, DRAWS = 2_000, 100_000
+HISTORIES = 2_000
+DRAWS = {"2,000 draws": 2_000, "100,000 draws": 100_000}
 TIMES = np.linspace(1, 12_000, 1000)
 
 
@@ -59,7 +60,7 @@ def rbd(task: str) -> Work:
         "pairs": lambda system: len(rbd.pairs(system).pairs),
         "bounds": lambda system: rbd.solve(system, bounds=True).unreliability_bounds,
         "refusal": _refusal,
-        "draws": lambda system: rbd.uncertainty(system, samples=DRAWS).mean,
+        **dict.fromkeys(DRAWS, lambda system: rbd.uncertainty(system, samples=DRAWS[task]).mean),
         "polynomial": lambda system: system.polynomial().degree(),
         "count paths": lambda system: system.minimal_paths().count,
         "formula": lambda system: len(str(rbd.formula(system))),
@@ -107,10 +108,10 @@ def repyability(task: str) -> Work:
             models[name] = surpyval.Exponential.from_params([mean])
             laws[name] = {"failure_rate": stats.lognorm(sigma, scale=mean * math.exp(-(sigma**2) / 2))}
         tree = peer.FaultTree(gates_and_events(document | {"nodes": {}})[0], models)
-        return 1 - float(tree.sf_uncertainty(1, laws, n_draws=DRAWS, seed=1).mean)
+        return 1 - float(tree.sf_uncertainty(1, laws, n_draws=DRAWS[task], seed=1).mean)
 
     def work(document: Document) -> Any:
-        if task == "draws":
+        if task in DRAWS:
             return draws(document)
         if task == "failure":
             return peer.FaultTree(*gates_and_events(document)).top_event_probability()
