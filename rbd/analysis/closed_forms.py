@@ -24,7 +24,7 @@ from .symbols import block_symbols
 
 # Subexpressions get names once the formula in full is longer than this, and than this many symbols for each block.
 _READABLE_SIZE, _SIZE_PER_BLOCK = 300, 8
-_CANONICAL_SIZE = 20_000
+_CANONICAL_SIZE, _CANONICAL_INLINE = 2_000, 20_000  # operands; a program may go on to work with an inline formula
 _READ_WHOLE = 100  # blocks; the longer a formula is beyond this, the less is spent on shortening it
 _LONGEST_REPEATED = 3  # symbols in a part of a core that is written out each time, not named
 
@@ -119,7 +119,7 @@ def _nested(
         long_run or whole.size > max(_READABLE_SIZE, _SIZE_PER_BLOCK * len(units)) or whole.depth > READABLE_DEPTH
     )
     # Sorting and merging operands is most of sympy's cost, and nobody compares formulas this large by eye.
-    ring.canonical = trial.operands < _CANONICAL_SIZE
+    ring.canonical = trial.operands < (_CANONICAL_INLINE if inline else _CANONICAL_SIZE)
     return build(ring).expression
 
 

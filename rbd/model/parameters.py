@@ -19,9 +19,10 @@ from .uncertain import Uncertain, is_uncertain, read_uncertain, split_draw, with
 from .values import Clock, Quantity, literal
 from .vocabulary import canonical
 
-_NAME = re.compile(r"[^\W\d]\w*+(?:\.\w++)*+")
-# Not a unit after its number, nor a function, nor the name of a law's argument.
-_USE = re.compile(rf"(?<![\w.])(?<![\d)] ){_NAME.pattern}(?!\s*[(=])")
+_LETTER = r"[^\W⁰¹²³⁴-⁹]"  # a superscript is a power
+_NAME = re.compile(rf"(?!\d){_LETTER}++(?:\.{_LETTER}++)*+")
+# Not a unit after its number, nor a function or a law such as log-normal, nor the name of a law's argument.
+_USE = re.compile(rf"(?<![\w.])(?<![\d)] ){_NAME.pattern}(?!\s*[(=]|-\w+\(\s*\w+\s*=)")
 _NEXT = re.compile(rf"[()]|[,;\n][ \t]*+(?={_NAME.pattern}\s*=)")
 _PER = re.compile(r"(?:[\d%]\s*/|\bper)\s*$")
 _WORDS = ("t", "e", "pi", "π", "per", "all", "and", "or")

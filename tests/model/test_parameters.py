@@ -20,6 +20,8 @@ def one(parameters, data, settings=""):
 @pytest.mark.parametrize(
     ("parameters", "data", "plain"),
     [
+        ("x=0.1", 'q="x²*10⁻³"', "q=1e-5"),
+        ("m=5", 'life="log-normal(mu=m, sigma=1)"', 'life="lognormal(mu=5, sigma=1)"'),
         ("x=1e-20", 'reliability="1 - x"', "q=1e-20"),
         ("x=0,25; y=1/3", 'q="x*y"', 'q="1/12"'),
         ("life=2y", "mttf=life", "mttf=17520"),
