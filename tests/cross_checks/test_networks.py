@@ -70,12 +70,32 @@ def compiled(monkeypatch):
     monkeypatch.setattr("rbd.structure.cores._AUTO_VERTICES", 0)
 
 
-@pytest.mark.parametrize("mixed", [False, True])
-def test_a_sweep_that_keeps_no_levels(mixed, compiled, monkeypatch):
+@pytest.fixture
+def no_levels(compiled, monkeypatch):
     monkeypatch.setattr(f"{SWEEP}.race._KEPT_NODES", 0)
     monkeypatch.setattr(f"{SWEEP}.race._WORTH_CARRYING", 0)
+
+
+@pytest.mark.parametrize("mixed", [False, True])
+@pytest.mark.parametrize("in_place", [False, True])
+def test_a_sweep_that_keeps_no_levels(mixed, in_place, no_levels, monkeypatch):
+    monkeypatch.setattr(f"{SWEEP}.carried._FULLEST", 0)
+    monkeypatch.setattr(f"{SWEEP}.carried._EMPTIEST", 1e9 if in_place else -1)
     for network, system in networks(60, mixed=mixed, tiny=True):
         assert system.unreliability() == exactly(network.unreliability()), network.document
+        worst = rbd.pairs(system).pairs[0] if len(network.q) < 8 else None
+        assert not worst or worst.unreliability == exactly(network.between(worst.source, worst.sink).unreliability())
+
+
+@pytest.mark.parametrize("family", [families.grid, families.whole_grid])
+def test_links_that_are_sure_or_dead_leave_holes_in_the_table(family, request):
+    document = family(8)
+    for number, edge in enumerate(document["edges"][5::7]):
+        edge["reliability"] = 1 if number % 3 else 0
+    by_diagram = rbd.from_dict(document).unreliability()
+    request.getfixturevalue("no_levels")
+    assert 0 < by_diagram < 1
+    assert rbd.from_dict(document).unreliability() == exactly(by_diagram)
 
 
 @pytest.mark.parametrize("mixed", [False, True])

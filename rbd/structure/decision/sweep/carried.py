@@ -3,6 +3,9 @@
 A state and its mass lie side by side in a hash table, so a look-up waits for memory once. Two threads share the work:
 each runs the programs over one half of the table, and then takes in the results for one half of the next. The halves
 are the same however many cores there are, and so is the order of every sum.
+
+Where one branch of a step changes nothing, as when a link fails between two nodes that both stay in the frontier, the
+states keep their places, and only the other branch's results are looked up.
 """
 
 import math
@@ -27,6 +30,7 @@ _HALVES = 2
 _CHUNK = 512  # states that pass through a program together, in the processor's nearest cache
 _SLAB = 1 << 18  # places of a half in one call: its results stay in the last cache
 _PLACES_PER_STATE, _SPARE_PLACES = 2.5, 1024  # a state has two children at most, so a table is never over 80% full
+_FULLEST, _EMPTIEST = 2.2, 5  # places per state at which a table is used again: at worst 91% full, and quick to scan
 _AHEAD = 16  # results whose places are asked for before they are needed
 _WORTH_THREADS, _SAMPLED = 20_000, 20_000  # states
 
@@ -39,20 +43,24 @@ def mixed_in(hashed: Any, word: Any) -> Any:
 
 @compiled
 def _produce(
-    if_fails: Array,
-    if_works: Array,
+    first: Array,
+    second: Array,
     labels: Labels,
     places: Array,
     chances: Array,
     floor: float,
+    in_place: bool,
     results: Array,
     counts: Array,
 ) -> Array:
-    """Empty these places, and file their children by half: a hash, the words, and a mass. It returns the totals."""
+    """Empty these places, and file their children by half: a hash, the words, and a mass. It returns the totals.
+
+    In place, the first program is empty, and its children go back where they were.
+    """
     words, flat, totals = places.shape[1] - 1, places.reshape(-1), np.zeros(3)
     state, verdict, scratch = np.empty((2, words, _CHUNK), U), np.empty((2, _CHUNK), U), np.empty((3, _CHUNK), U)
     mass, masses, stride, at = np.empty((2, _CHUNK)), flat.view(np.float64), U(words + 1), U(0)
-    taken, given = scratch[1], mass[0]
+    taken, given = np.empty(_CHUNK, U), mass[0]
     counts[:] = 0
     while at < U(len(flat)):
         filled, lost = U(0), 0.0
@@ -63,11 +71,11 @@ def _produce(
             filled, at = filled + U(here > floor), at + stride
         n = np.int64(filled)
         for w in range(words):
-            failed, worked = state[0, w], state[1, w]
+            one, other = state[0, w], state[1, w]
             for i in range(n):
-                failed[i] = worked[i] = flat[taken[i] + U(w)]
-        run(if_fails, state[0], verdict[0], n, scratch, labels)
-        run(if_works, state[1], verdict[1], n, scratch, labels)
+                one[i] = other[i] = flat[taken[i] + U(w)]
+        run(first, state[0], verdict[0], n, scratch, labels)
+        run(second, state[1], verdict[1], n, scratch, labels)
         differs = scratch[2]
         for i in range(n):
             differs[i] = verdict[0, i] ^ verdict[1, i]
@@ -75,9 +83,12 @@ def _produce(
             for i in range(n):
                 differs[i] |= state[0, w, i] ^ state[1, w, i]
         for i in range(n):  # often the variable makes no difference to a state, which then has one child
-            mass[1, i] = mass[0, i] * chances[WORKS] if differs[i] else 0.0
-            mass[0, i] *= chances[FAILS] if differs[i] else 1.0
-        for branch in range(2):
+            mass[1, i] = mass[0, i] * chances[1] if differs[i] else 0.0
+            mass[0, i] *= chances[0] if differs[i] else 1.0
+        if in_place:
+            for i in range(n):
+                masses[taken[i] + U(words)] = given[i]
+        for branch in range(int(in_place), 2):
             _file(state[branch], verdict[branch], mass[branch], n, scratch, results, counts, totals)
         totals[LOST] += lost
     return totals
@@ -156,6 +167,7 @@ class CarriedSweep:
     def __init__(self, steps: Iterator[Step], labels: Labels, states: Array, mass: Array) -> None:
         self.steps, self.labels, self.count = steps, labels, len(mass)
         self.totals: list[Array] = []
+        self._filled = np.zeros(_HALVES, np.int64)  # the states in each half, once the table is hashed
         self.table = np.zeros((_HALVES, max(1, -(-len(mass) // _HALVES)), len(states) + 1), U)
         places = self.table.reshape(-1, len(states) + 1)[: len(mass)]
         places[:, :-1], places[:, -1] = states.T, mass.view(U)
@@ -173,41 +185,55 @@ class CarriedSweep:
         masses = self.table.reshape(-1, self.table.shape[2])[:: max(1, self.count // _SAMPLED), -1].view(float)
         return float(np.quantile(masses[masses > 0], 1 - most / self.count, method="higher"))
 
-    def _empty_table(self) -> Array:
-        shape = _HALVES, int(_PLACES_PER_STATE * self.count / _HALVES) + _SPARE_PLACES, self.table.shape[2]
+    def _spare(self, *shape: int) -> Array:
+        """A part of the room that the table is not in. Taken as a table, all its masses are zero."""
         if len(self._spare_room) < math.prod(shape):
             self._spare_room = self._spare_room[:0].copy()
             self._spare_room = np.zeros(int(1.2 * math.prod(shape)), U)
-        self._room, self._spare_room = self._spare_room, self._room
-        return self._room[: math.prod(shape)].reshape(shape)
+        return self._spare_room[: math.prod(shape)].reshape(shape)
 
     def advance(self, works: Array, fails: Array, floor: float = 0.0) -> None:
         variable, *branches = next(self.steps)
-        codes = [np.array(program, RECORD) for program in branches]
-        chances = np.array([fails[variable], works[variable]])
-        old, new = self.table, self._empty_table()
+        codes, chances = [np.array(program, RECORD) for program in branches], [fails[variable], works[variable]]
+        _, size, columns = self.table.shape
+        suits = _FULLEST * self.count <= _HALVES * (size - _SPARE_PLACES) <= _EMPTIEST * self.count
+        in_place = suits and not floor and not all(branches)  # a dropped state would leave a hole among the others
+        if in_place and branches[FAILS]:
+            codes, chances = codes[::-1], chances[::-1]
+        old = new = self.table
+        if in_place:  # all the states must have given their share before any takes one
+            slab, results = size, self._spare(_HALVES, _HALVES, int(self._filled.max()) + 1, columns + 1)
+        else:
+            new = self._spare(_HALVES, int(_PLACES_PER_STATE * self.count / _HALVES) + _SPARE_PLACES, columns)
+            self._room, self._spare_room = self._spare_room, self._room
+            if self._results.shape[2] <= (most := 2 * min(_SLAB, size)):
+                self._results = np.empty((_HALVES, _HALVES, 2 * most, columns + 1), U)
+            slab, results = _SLAB, self._results
         counts = np.zeros((_HALVES, 16), np.int64)  # each thread's on cache lines of their own
-        if self._results.shape[2] <= (most := 2 * min(_SLAB, old.shape[1])):
-            self._results = np.empty((_HALVES, _HALVES, 2 * most, old.shape[2] + 1), U)
 
         def produce(first: int, half: int) -> Array:
-            places = old[half, first : first + _SLAB]
-            return _produce(*codes, self.labels, places, chances, floor, self._results[half], counts[half])
-
-        def take_in(half: int) -> int:
-            return sum(
-                _take_in(self._results[giver, half, : counts[giver, half]], new[half]) for giver in range(_HALVES)
+            places = old[half, first : first + slab]
+            return _produce(
+                *codes, self.labels, places, np.array(chances), floor, in_place, results[half], counts[half]
             )
 
-        totals, count = np.zeros(3), 0
+        def take_in(half: int) -> int:
+            added = 0
+            for given, count in zip(results[:, half], counts[:, half]):
+                added += _take_in(given[:count], new[half])
+                if in_place:  # the room must be empty for a table again
+                    given[: count + 1] = 0
+            return added
+
+        totals, filled = np.zeros(3), self._filled * in_place
         with ThreadPoolExecutor(1) as helper:
 
-            def both(work: Callable[[int], Any]) -> Any:
+            def both(work: Callable[[int], Any]) -> Array:
                 other = helper.submit(work, 1) if self.count > _WORTH_THREADS and usable_cores() > 1 else None
-                return work(0) + (other.result() if other else work(1))
+                return np.array([work(0), other.result() if other else work(1)])
 
-            for first in range(0, old.shape[1], _SLAB):
-                totals += both(partial(produce, first))
-                count += both(take_in)
-        self.table, self.count = new, count
+            for first in range(0, size, slab):
+                totals += both(partial(produce, first)).sum(axis=0)
+                filled += both(take_in)
+        self.table, self._filled, self.count = new, filled, int(filled.sum())
         self.totals.append(totals)

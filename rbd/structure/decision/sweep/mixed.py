@@ -31,7 +31,7 @@ _MOST_SLOTS = 62  # a row must fit in a word
 class Mixed(Writer):
     def program(self) -> Program:
         network, edges = self.network, edges_by_vertex(self.plan)
-        left, (slots, slot_count) = edges_left(edges), assign_slots(edges)
+        left, (slots, slot_count) = edges_left(edges), assign_slots(edges, takes_over={})
         if slot_count > _MOST_SLOTS:
             raise LimitError(f"a frontier of {slot_count} nodes is too wide for mixed links", "Use 'rbd simulate'.")
         self.bits, self.per_word = slot_count + 1, 64 // (slot_count + 1)

@@ -69,11 +69,14 @@ class Writer(ABC):
         self.steps[-1].if_fails.extend(instructions)
         self.steps[-1].if_works.extend(instructions)
 
-    def if_works(self, variable: int, *instructions: Instruction) -> None:
+    def branch(self, variable: int, if_fails: list[Instruction], if_works: list[Instruction]) -> None:
         if variable == PERFECT:
-            self.always(*instructions)
+            self.always(*if_works)
         else:
-            self.steps.append(Step(variable, [], list(instructions)))
+            self.steps.append(Step(variable, if_fails.copy(), if_works.copy()))
+
+    def if_works(self, variable: int, *instructions: Instruction) -> None:
+        self.branch(variable, [], list(instructions))
 
     def repeated_bits(self, vertex: int) -> list[int]:
         """The bits that say whether this vertex's repeated blocks work."""
@@ -107,17 +110,18 @@ def by_word(code: int, mask: int, place: int = 0) -> list[Instruction]:
     return [Instruction(code, word, mask=part, place=place) for word, part in words if part]
 
 
-def assign_slots(edges: Mapping[int, list[tuple[int, int]]]) -> tuple[dict[int, int], int]:
+def assign_slots(edges: Mapping[int, list[tuple[int, int]]], takes_over: dict[int, int]) -> tuple[dict[int, int], int]:
+    """Each vertex's slot, and how many there are. Some vertices get the slot of a neighbour that they finish."""
     slots: dict[int, int] = {}
     free: list[int] = []
     count, left = 0, edges_left(edges)
     for vertex in edges:
-        slots[vertex] = heappop(free) if free else count
+        slots[vertex] = slots[takes_over[vertex]] if vertex in takes_over else heappop(free) if free else count
         count = max(count, slots[vertex] + 1)
         for other, _ in edges[vertex]:
             left.subtract((vertex, other))
             for end in (vertex, other):
-                if end > END and not left[end]:
+                if end > END and not left[end] and end != takes_over.get(vertex):
                     heappush(free, slots[end])
     return slots, count
 

@@ -34,7 +34,7 @@ _FRUITLESS_ORDERS, _MOST_ORDERS = 24, 5_000
 # Costs are rough guesses, so a new order's must be well below the old one's to count as a gain, to be raced
 # against it, or to replace it.
 _GAIN, _WORTH_RACING, _SURE_TO_WIN = 0.8, 0.6, 0.1
-_WORTH_CARRYING = 250_000  # states; below this one thread with its table in the cache is as quick
+_WORTH_CARRYING = 50_000  # states; below this one thread with its table in the cache is as quick
 _SEEN_ENOUGH, _HOPELESS = 300_000, 20  # states that show the growth to be real; and how many budgets leave no doubt
 _MOST_RUNS = 4  # at once, since they share the memory budget
 

@@ -12,59 +12,118 @@ from .instructions import (
     FIRST_LABEL,
     FORGET,
     JOIN,
+    LOOK,
     LOSE_IF_ALONE,
     MERGE_MARKS,
     NEED,
     PASS_MARK,
     SET,
+    SET_UNSEEN,
     WIN,
     WIN_IF_ONE_MARK,
     Instruction,
 )
+from .orders import Plan
 from .programs import TERMINAL_LABELS, Program, Writer, assign_slots, edges_by_vertex, edges_left, on_field, set_field
 
 
 class TwoWay(Writer):
-    def program(self) -> Program:
-        network, edges = self.network, edges_by_vertex(self.plan)
-        left, (slots, slot_count) = edges_left(edges), assign_slots(edges)
-        bits = (slot_count + FIRST_LABEL - 1).bit_length()
-        per_word = 64 // bits
-        label_words = -(-slot_count // per_word)
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan)
+        network, self.edges = plan.network, edges_by_vertex(plan)
         # Where every vertex is a terminal that cannot fail, so is every part, and the marks' word can be saved.
-        all_count = bool(network.terminals) and all(
-            v in network.terminals and not network.blocks_at(v) for v in self.plan.order
+        self.all_count = bool(network.terminals) and all(
+            v in network.terminals and not network.blocks_at(v) for v in plan.order
         )
-        marked = bool(network.terminals) and not all_count
-        self.taken = self.ever_taken = (1 << 64 * (label_words + marked)) - 1
-        if marked and slot_count > 64:
+        self.marked = bool(network.terminals) and not self.all_count
+        self.unseen, self.present = set(network.terminals), len(plan.order)
+        self.left, self.takes_over = edges_left(self.edges), self.takeovers()
+        self.slots, slot_count = assign_slots(self.edges, self.takes_over)
+        if self.marked and slot_count > 64:
             raise LimitError(f"a frontier of {slot_count} nodes is too wide for many terminals", "Use 'rbd simulate'.")
-        place = {vertex: slot // per_word * 64 + slot % per_word * bits for vertex, slot in slots.items()}
-        unseen, present = set(network.terminals), len(self.plan.order)
+        self.bits = (slot_count + FIRST_LABEL - 1).bit_length()
+        per_word = 64 // self.bits
+        self.label_words = -(-slot_count // per_word)
+        self.place = {v: slot // per_word * 64 + slot % per_word * self.bits for v, slot in self.slots.items()}
+        self.taken = self.ever_taken = (1 << 64 * (self.label_words + self.marked)) - 1
 
-        def on_marks(code: int) -> list[Instruction]:
-            return [Instruction(code, word=label_words)] * marked
+    def takeovers(self) -> dict[int, int]:
+        """For some vertices, a neighbour whose last edge leads there, and whose slot can therefore be used again.
 
+        That saves a slot, and while the edge and the vertex work, a state stays as it is.
+        """
+        left, found = edges_left(self.edges), {}
+        # A terminal marks a label of its own. If it fails, that mark must not pass to the next in its slot.
+        bearing_marks = self.network.terminals if self.marked else ()
+        for vertex, edges in self.edges.items():
+            finished = [other for other, _ in edges if other > END and left[other] == 1]
+            finished = [other for other in finished if not (other in bearing_marks and self.network.blocks_at(other))]
+            if finished and vertex not in self.network.shared and vertex not in bearing_marks:
+                found[vertex] = finished[0]
+            left.subtract(end for other, _ in edges for end in (vertex, other))
+        return found
+
+    def program(self) -> Program:
         for vertex in self.plan.order:
-            gates, here = self.repeated_bits(vertex), place[vertex]
-            self.if_works(network.own[vertex], set_field(here, slots[vertex] + FIRST_LABEL))
-            self.always(*(on_field(CLEAR_UNLESS, here, bits, place=gate) for gate in gates))
-            self.forget_repeated(vertex)
-            if marked and vertex in unseen:
-                unseen.remove(vertex)
-                self.always(on_field(SET, 64 * label_words + slots[vertex]))
-            for other, _, variable in self.in_turn(edges[vertex], left):
-                join = Instruction(JOIN, place=here, partner=place.get(other, 0), label=TERMINAL_LABELS.get(other, 0))
-                self.if_works(variable, join, *on_marks(MERGE_MARKS), *on_marks(WIN_IF_ONE_MARK) * (not unseen))
-                left.subtract((vertex, other))
-                done = [end for end in (other, vertex) if not left[end]]
-                for end in (end for end in done if end > END):
-                    label, present = slots[end] + FIRST_LABEL, present - 1
-                    if all_count:
-                        self.always(Instruction(LOSE_IF_ALONE if present else WIN, label=label))
-                    self.always(Instruction(FORGET, place=place[end], label=label), *on_marks(PASS_MARK))
-                if done and not network.terminals:
-                    self.always(
-                        *(Instruction(NEED, label=label) for end, label in TERMINAL_LABELS.items() if not left[end])
-                    )
-        return self.finished(bits, label_words)
+            turns = self.in_turn(self.edges[vertex], self.left)
+            if vertex in self.takes_over:
+                other, _, variable = next(turn for turn in turns if turn[0] == self.takes_over[vertex])
+                self.take_over(vertex, other, variable)
+            else:
+                self.add(vertex)
+            for other, _, variable in turns:
+                if other != self.takes_over.get(vertex):
+                    self.join(vertex, other, variable)
+        return self.finished(self.bits, self.label_words)
+
+    def add(self, vertex: int) -> None:
+        gates, here = self.repeated_bits(vertex), self.place[vertex]
+        self.if_works(self.network.own[vertex], set_field(here, self.label(vertex)))
+        self.always(*(on_field(CLEAR_UNLESS, here, self.bits, place=gate) for gate in gates))
+        self.forget_repeated(vertex)
+        if self.marked and vertex in self.unseen:
+            self.unseen.remove(vertex)
+            self.always(on_field(SET, 64 * self.label_words + self.slots[vertex]))
+
+    def take_over(self, vertex: int, other: int, variable: int) -> None:
+        self.left.subtract((vertex, other))
+        self.present -= 1
+        cut_off = [*self.freeing(other), *self.needing_terminals()]
+        alone = set_field(self.place[vertex], self.label(vertex))
+        alone_if_down = [on_field(LOOK, self.place[vertex], self.bits), alone._replace(code=SET_UNSEEN)]
+        self.branch(variable, [*cut_off, alone], [])
+        self.branch(self.network.own[vertex], cut_off, alone_if_down if self.network.blocks_at(other) else [])
+        self.let_go(vertex)
+
+    def join(self, vertex: int, other: int, variable: int) -> None:
+        here, there = self.place[vertex], self.place.get(other, 0)
+        join = Instruction(JOIN, place=here, partner=there, label=TERMINAL_LABELS.get(other, 0))
+        self.if_works(variable, join, *self.on_marks(MERGE_MARKS), *self.on_marks(WIN_IF_ONE_MARK) * (not self.unseen))
+        self.left.subtract((vertex, other))
+        self.let_go(other, vertex)
+
+    def let_go(self, *ends: int) -> None:
+        """Free the slots of those that have no edges left."""
+        done = [end for end in ends if not self.left[end]]
+        for end in done:
+            if end > END:
+                self.present -= 1
+                self.always(*self.freeing(end))
+        if done:
+            self.always(*self.needing_terminals())
+
+    def freeing(self, vertex: int) -> list[Instruction]:
+        label = self.label(vertex)
+        verdict = [Instruction(LOSE_IF_ALONE if self.present else WIN, label=label)] * self.all_count
+        return [*verdict, Instruction(FORGET, place=self.place[vertex], label=label), *self.on_marks(PASS_MARK)]
+
+    def needing_terminals(self) -> list[Instruction]:
+        """Once the source or the sink has no edges left, some slot must hold its label."""
+        ends = {} if self.network.terminals else TERMINAL_LABELS
+        return [Instruction(NEED, label=label) for end, label in ends.items() if not self.left[end]]
+
+    def label(self, vertex: int) -> int:
+        return self.slots[vertex] + FIRST_LABEL
+
+    def on_marks(self, code: int) -> list[Instruction]:
+        return [Instruction(code, word=self.label_words)] * self.marked
