@@ -1,5 +1,7 @@
 """Censored fits, their intervals, and the survival curve, against scipy and published values."""
 
+import functools
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -50,6 +52,33 @@ def test_reference_fits(text, shape, scale, data):
     assert dict(fit(data(text), "weibull").parameters) == approx({"shape": shape, "scale": scale}, rel=1e-5)
 
 
+def edge_of(height, centre):
+    """For each angle, the parameters at which the height falls to zero. Every search here is bracketed."""
+
+    @functools.cache
+    def edge(angle):
+        way = np.array([np.cos(angle), np.sin(angle)])[: len(centre)]
+        return centre * np.exp(way * optimize.brentq(lambda r: height(centre * np.exp(way * r)), 0, 1.5, xtol=1e-7))
+
+    return edge
+
+
+def range_along(edge, quantity, parameters):
+    if parameters == 1:
+        return sorted(quantity(edge(angle)) for angle in (0, np.pi))
+    step, found = np.pi / 6, []
+    for sign in (1, -1):
+
+        def signed(angle, sign=sign):
+            return sign * quantity(edge(angle))
+
+        near = min(step * np.arange(12), key=signed)
+        found.append(
+            sign * optimize.minimize_scalar(signed, bounds=(near - step, near + step), options={"xatol": 1e-3}).fun
+        )
+    return found
+
+
 @pytest.mark.parametrize("name", LAWS)
 def test_each_fit_is_the_maximum_and_each_bound_lies_where_the_likelihood_has_fallen(name, data):
     found, law = fit(data(MIXED, confidence=0.9), name), LAWS[name]
@@ -58,16 +87,9 @@ def test_each_fit_is_the_maximum_and_each_bound_lies_where_the_likelihood_has_fa
     floor, start = found.log_likelihood - stats.chi2.ppf(0.9, 1) / 2, np.array(list(found.parameters.values()))
     quantities = {"mttf": lambda x: law(*x).mean(), "b10": lambda x: law(*x).ppf(0.1)}
     quantities |= {key: lambda x, i=i: x[i] for i, key in enumerate(found.parameters)}
+    edge = edge_of(lambda x: mixed_likelihood(law(*x)) - floor, start)
     for key, quantity in quantities.items():
-        for sign, bound in zip((1, -1), found.intervals[key]):
-            extreme = optimize.minimize(
-                lambda x, quantity=quantity, sign=sign: sign * quantity(start * x) / quantity(start),
-                np.full(len(start), 1 - 0.002 * sign),
-                method="SLSQP",
-                bounds=[(0.3, 3)] * len(start),
-                constraints={"type": "ineq", "fun": lambda x: mixed_likelihood(law(*start * x)) - floor},
-            )
-            assert bound == approx(quantity(start * extreme.x), rel=1e-4), key
+        assert found.intervals[key] == approx(range_along(edge, quantity, len(start)), rel=1e-4), key
 
 
 def test_many_failures_get_the_large_sample_interval(data):
