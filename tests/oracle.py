@@ -1,6 +1,7 @@
 """A truth table over random diagrams. It shares no code with rbd, and works in exact fractions."""
 
 import itertools
+import math
 import random
 import re
 from fractions import Fraction
@@ -38,13 +39,13 @@ class Diagram:
         return {up: self.works(up) for up in states}
 
     def chance(self, event, q=None):
-        q, total = q or self.q, Fraction(0)
-        for up in filter(event, self.table):
-            term = Fraction(1)
-            for block in self.blocks:
-                term *= 1 - q[block] if block in up else q[block]
-            total += term
-        return total
+        # Whole numbers over one denominator: as exact as adding fractions, and much quicker.
+        ratios = {block: (q or self.q)[block].as_integer_ratio() for block in self.blocks}
+        total = sum(
+            math.prod(whole - failed if block in up else failed for block, (failed, whole) in ratios.items())
+            for up in filter(event, self.table)
+        )
+        return Fraction(total, math.prod(whole for _, whole in ratios.values()))
 
     def unreliability(self, q=None):
         return self.chance(lambda up: not self.table[up], q)

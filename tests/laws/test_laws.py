@@ -1,6 +1,7 @@
 """One fixture puts every law through the same identities, against survival curves written in mpmath."""
 
 import math
+from functools import cache
 
 import mpmath as mp
 import numpy as np
@@ -142,8 +143,9 @@ def test_moments_and_quantiles(case):
     marks = sorted(map(mp.log, [*case.times, *case.kinks, case.quantile(1 - mpf(10) ** -20)]))
     marks = [marks[0] - 80, marks[0] - 10, marks[0] - 1, marks[0] - 0.01, *marks, marks[-1] + 0.1, marks[-1] + 3]
     marks += [100, 300, 900] if case.diverges < 5 or case.name == "scipy" else []
+    survival = cache(lambda u: case.survival(exp(u)))  # the four integrals share their points
     raw = [
-        mp.quad(lambda u, k=k: k * exp(k * u) * case.survival(exp(u)), marks) if k < case.diverges else mp.inf
+        mp.quad(lambda u, k=k: k * exp(k * u) * survival(u), marks) if k < case.diverges else mp.inf
         for k in (1, 2, 3, 4)
     ]
     mean, variance = raw[0], raw[1] - raw[0] ** 2
