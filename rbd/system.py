@@ -1,6 +1,7 @@
 """The System: one immutable diagram."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, overload
 
@@ -17,6 +18,7 @@ from .model.build import build_model
 from .model.description import Description, Nestable
 from .model.model import Model
 from .model.parameters import read_definitions, unknown_parameter
+from .model.subdiagrams import with_diagrams_as_notes
 from .structure.core_gates import AUTO, METHODS
 
 if TYPE_CHECKING:
@@ -368,9 +370,21 @@ def checked(
     chosen = read_definitions(parameters or {})
     with blaming(description.file):
         description, inner = overrides.with_own_parameters(description, chosen)
-        model = _whole(build_model(description), inner, include_path)
+        try:
+            model = _whole(build_model(description), inner, include_path)
+        except RBDError as fault:
+            model = _without_subdiagrams(description, inner, fault)
     _announce(model, model.warnings)
     return model
+
+
+def _without_subdiagrams(description: Description, parameters: Mapping[str, str], fault: RBDError) -> Model:
+    """The model as format 1 meant it before there were any. Where that is no way out, it raises the `fault`."""
+    fault.file = fault.file or description.file
+    with suppress(RBDError):
+        if plain := with_diagrams_as_notes(description, fault):
+            return _whole(build_model(plain), parameters)
+    raise fault
 
 
 def _whole(model: Model, parameters: Mapping[str, str], include_path: Sequence[files.FilePath] = ()) -> Model:

@@ -37,6 +37,10 @@ class Leaves:
 
     @cached_property
     def laws(self) -> list[Law]:
+        if fault := self.model.description.diagram_fault:
+            without_data = self.having(lambda block: block.law is None)
+            if any("diagram" in self.model.set_aside.get(name, ()) for name in without_data):  # so it was meant
+                raise fault
         way_on = "Add reliability=, rate= or life=; or junction=true if it never fails; or use --default P."
         way_on = "Give --links P, and --nodes P if they fail too." if self.model.description.is_topology else way_on
         for common_causes in (False, True):  # name the members, where the data is given, if they are here

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
 from ..base import limits
-from ..base.errors import LimitError
+from ..base.errors import LimitError, RBDError
 from .logic import FaultTree
 
 Attributes: TypeAlias = Mapping[str, Any]
@@ -78,6 +78,7 @@ class Description:
     is_topology: bool = False  # from a file of sites and links, whose other attributes have been dealt with
     choices: Choices = field(default_factory=Choices)
     is_assembled: bool = False  # from subdiagrams, each of which has been checked and has given its warnings
+    diagram_fault: RBDError | None = None  # why, in format 1, the files that its nodes name are not subdiagrams
     fixed_parameters: frozenset[str] = frozenset()  # whose values were used up while it was read
     origins: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by block and attribute; "" is all others
     notes: list[str] = field(default_factory=list)

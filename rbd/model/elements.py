@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ..base.errors import InputError, RBDError, quoted
 from . import values, vocabulary
 from .blocks import UNKNOWN, Block, make_block
-from .description import Attributes, Description, Element
+from .description import Attributes, Description, Element, Nestable
 from .newer import Reading, most_that_fit
 from .parameters import Parameters, words_in
 from .subdiagrams import Use, names_a_model, read_use
@@ -145,16 +145,27 @@ class ElementReader:
                 return Meaning(make_block({kind: value}, self.clock))
         given = self.ours(attributes, place, element)
         name = given.pop("name", None)
-        if "diagram" in given and (self.strict or (names_a_model(given["diagram"]) and given.keys().isdisjoint(_OWN))):
+        if "diagram" in given and self._is_subdiagram(given["diagram"], given):
             self._interpret({key: given[key] for key in ("k", "shared") if key in given})
             return Meaning(UNKNOWN, use=read_use(given, self.parameters))
         found, set_aside = self.fitting(given, self._interpret, element)
         found = found._replace(set_aside=set_aside) if set_aside else found
         return found if name is None else found._replace(name=values.name_of(name, "name"))
 
+    def _is_subdiagram(self, diagram: Any, beside: Collection[str]) -> bool:
+        if self.strict or isinstance(diagram, Nestable):
+            return diagram is not None
+        clashes = any(key in beside for key in _OWN)
+        return names_a_model(diagram) and not clashes and self.description.diagram_fault is None
+
     def _interpret(self, given: Attributes) -> Meaning:
         if "diagram" in given:
-            raise InputError("a subdiagram is the name of a model's file, on a node with no data of its own")
+            if fault := self.description.diagram_fault:
+                raise InputError(f"the subdiagrams cannot be read: {str(fault).splitlines()[0]}")
+            raise InputError(
+                "a subdiagram is the name of a model's file, on a node with no data; default data counts too, "
+                "unless the file says format=2"
+            )
         if "parameters" in given:
             raise InputError("parameters on a node needs diagram beside it", "Give them to the graph.")
         if "shared" in given:
@@ -210,12 +221,14 @@ class ElementReader:
             blocked.update(("junction", "same_as"))
         if terminal:
             blocked.update(_ROLES)
-        if names_a_model(mine.get("diagram")) and not mine.keys() & kinds:
+        diagram = mine.get("diagram", defaults.get(theirs.get("diagram", "")))
+        nested = names_a_model(diagram) and self._is_subdiagram(diagram, {*mine, *theirs.keys() - blocked})
+        if nested and "diagram" in mine and not mine.keys() & kinds:
             blocked.update(vocabulary.BLOCK, _ROLES)
-        elif names_a_model(defaults.get(theirs.get("diagram", ""))) and "diagram" not in mine:
+        elif names_a_model(diagram) and "diagram" not in mine:
             if terminal or mine.keys() & {*kinds, *_ROLES} or self._has_role(mine, mine, element):
                 blocked.update(("diagram", "parameters"))
-            else:
+            elif nested:
                 blocked |= vocabulary.BLOCK - {"copies", "needed"}
         elif "diagram" not in mine and self.strict:
             blocked.add("parameters")

@@ -1,11 +1,13 @@
 """A node that stands for another model."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ..base.errors import InputError
+from ..base.errors import InputError, RBDError
 from . import vocabulary
 from .blocks import copies_from
-from .description import Attributes, Nestable
+from .description import Attributes, Description, Nestable, setting
+from .newer import is_format_2
 from .parameters import Definitions, Parameters, read_definitions
 
 _ENDINGS = (".dot", ".gv", ".json", ".xml", ".graphml", ".gml", ".csv", ".xlsx")
@@ -21,6 +23,15 @@ class Use(NamedTuple):
 def names_a_model(value: Any) -> bool:
     """In format 1, any other `diagram` is the author's own note, such as a drawing's number."""
     return isinstance(value, Nestable) or (isinstance(value, str) and value.strip().lower().endswith(_ENDINGS))
+
+
+def with_diagrams_as_notes(description: Description, fault: RBDError) -> Description | None:
+    """How format 1 is read if its subdiagrams cannot be: the files may be its author's drawings, and no models."""
+    everything = (*description.nodes.values(), *description.node_defaults.values())
+    named = [diagram for own in everything if names_a_model(diagram := setting(own, "diagram"))]
+    if not named or any(isinstance(diagram, Nestable) for diagram in named) or is_format_2(description):
+        return None
+    return replace(description, diagram_fault=fault)
 
 
 def read_use(given: Attributes, parameters: Parameters) -> Use:

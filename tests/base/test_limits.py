@@ -49,7 +49,8 @@ def nested(uses, depth):
     with tempfile.TemporaryDirectory() as folder:
         for level in range(depth):
             nodes = {name: {"diagram": f"{level + 1}.json"} if level < depth - 1 else 0.9 for name in uses}
-            Path(folder, f"{level}.json").write_text(json.dumps({"nodes": nodes, "structure": {"series": [*uses]}}))
+            document = {"format": 2, "nodes": nodes, "structure": {"series": [*uses]}}
+            Path(folder, f"{level}.json").write_text(json.dumps(document))
         return rbd.load(Path(folder, "0.json"))
 
 
@@ -58,7 +59,7 @@ def many_files():
         nodes = {f"n{i}": {"diagram": f"{i}.dot"} for i in range(limits.SUBDIAGRAM_FILES + 1)}
         for data in nodes.values():
             Path(folder, data["diagram"]).write_text("digraph { IN -> a -> OUT }")
-        return rbd.from_dict({"nodes": nodes, "structure": {"series": [*nodes]}}, include_path=folder)
+        return rbd.from_dict({"format": 2, "nodes": nodes, "structure": {"series": [*nodes]}}, include_path=folder)
 
 
 REFUSALS = {

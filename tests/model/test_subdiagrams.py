@@ -203,8 +203,53 @@ def test_in_python():
     ],
 )
 def test_refusals(load, top, others, message):
-    with pytest.raises(rbd.InputError, match=re.compile(message, re.DOTALL)):
-        load(f"IN -> a -> OUT; {top}", **others)
+    refusal = partial(pytest.raises, rbd.InputError, match=re.compile(message, re.DOTALL))
+    with refusal():
+        load(f"format=2; IN -> a -> OUT; {top}", **others)
+    with refusal():  # format 1 opens, and is refused once the node's figure is needed
+        load(f"IN -> a -> OUT; {top}", **others).reliability(1)
+
+
+@pytest.mark.parametrize("file", ["skid.dot", "missing.xml", "drawing.dot", "top.dot", "../outside.json"])
+@pytest.mark.parametrize(
+    ("top", "reliability"),
+    [
+        ("node [r=0.9]; a [diagram=FILE]; IN -> a -> b -> OUT", 0.81),
+        ("node [r=0.9, diagram=FILE]; IN -> a -> b -> OUT", 0.81),
+        ("node [diagram=FILE]; IN -> a -> b -> OUT; a, b [r=0.9]", 0.81),
+        ("b [r=0.9]; node [junction=true]; IN -> b -> a -> OUT; a [diagram=FILE]", 0.9),
+    ],
+)
+def test_in_format_1_a_node_stays_what_it_was(load, top, file, reliability, tmp_path):
+    """These are release 1's answers."""
+    system = load(top.replace("FILE", f'"{file}"'), drawing="tank -> pump -> tank")
+    assert any("'diagram'" in warning for warning in rbd.check(system).warnings)
+    system.save(tmp_path / "copy.json")
+    for form in (
+        system,
+        rbd.load(tmp_path / "copy.json"),
+        rbd.series(system, {"sure": dot("IN -> x -> OUT; x [r=1]")}),
+    ):
+        assert form.reliability() == pytest.approx(reliability)
+
+
+@pytest.mark.parametrize("file", ["missing.xml", "drawing.dot", "top.dot", "../outside.json"])
+def test_in_format_1_a_file_that_is_no_subdiagram_is_a_note(load, file, tmp_path):
+    with pytest.warns(rbd.RBDWarning, match=f"'diagram' is ignored.*{re.escape(file)}"):
+        system = load(f'IN -> a -> b -> OUT; a [diagram="{file}"]; b [r=0.5]', drawing="tank -> pump -> tank")
+    assert str(system.formula()) == "P_a*P_b"
+    filled = system.with_data({"a": 0.5})
+    filled.save(tmp_path / "copy.dot")
+    assert filled.reliability() == rbd.load(tmp_path / "copy.dot").reliability() == 0.25
+    assert rbd.parallel(system, {"c": 0.5}).with_data({"a": 0.5}).reliability() == 0.625
+    for role, reliability in (("k=2", 0.25), ("shape=point", 0.75)):
+        top = f'b, c [r=0.5]; IN -> {{b c}} -> a -> OUT; a [{role}, diagram="{file}"]'
+        assert load(top, drawing="tank -> pump -> tank").reliability() == reliability
+
+
+def test_in_format_2_default_data_skips_a_subdiagram(load):
+    top = 'format=2; node [r=0.9]; IN -> a -> b -> OUT; a [diagram="x.dot"]'
+    assert load(top, x="IN -> c -> OUT; c [r=0.5]").reliability() == 0.45
 
 
 def test_only_allowed_folders_are_read(tmp_path, command):
@@ -214,12 +259,12 @@ def test_only_allowed_folders_are_read(tmp_path, command):
     (own / "top.dot").write_text(text := f"digraph {{ {TWO} }}")
     assert rbd.load(own / "top.dot", include_path=library).blocks == rbd.loads(text, include_path=[library]).blocks
     with pytest.raises(rbd.InputError, match="include_path"):
-        rbd.loads(text.replace("skid.dot", (library / "skid.dot").as_posix()))
+        rbd.loads(text.replace("skid.dot", (library / "skid.dot").as_posix())).reliability()
     assert command("solve", "-", input=text.replace("skid", "library/skid")).returncode == 2
     assert command("solve", "-", "--include-path", "library", input=text).returncode == 0
     os.symlink(library / "skid.dot", own / "skid.dot")
     with pytest.raises(rbd.InputError, match="outside"):
-        rbd.load(own / "top.dot")
+        rbd.load(own / "top.dot").reliability()
     with pytest.raises(rbd.InputError, match="replace the input"):
         rbd.load(own / "top.dot", include_path=library).save(library / "skid.dot")
 
