@@ -152,6 +152,21 @@ class ElementReader:
         found = found._replace(set_aside=set_aside) if set_aside else found
         return found if name is None else found._replace(name=values.name_of(name, "name"))
 
+    def without_idle_data(
+        self, found: Meaning, own: Attributes, place: str, element: Element, bare_is_perfect: bool
+    ) -> Meaning:
+        """In format 1, newer attributes with no failure data among them make no block of what never fails."""
+        idle = found.block.attributes.keys() if found.block and not found.block.unit and not self.strict else ()
+        if not idle or not vocabulary.NEWER.issuperset(idle):
+            return found
+        plain = self.meaning({key: value for key, value in own.items() if canonical(key) not in idle}, place, element)
+        if not (plain.perfect or (bare_is_perfect and plain.name is None)):
+            return found
+        error = InputError(f"the {place} has no failure data")
+        for key in idle:
+            self.warn_once(element, key, f"{quoted(key)} is ignored, since {error.message}")
+        return plain._replace(set_aside={**plain.set_aside, **dict.fromkeys(idle, error)})
+
     def _is_subdiagram(self, diagram: Any, beside: Collection[str]) -> bool:
         if self.strict or isinstance(diagram, Nestable):
             return diagram is not None

@@ -170,12 +170,18 @@ class Parts:
         meaning, description = self.reader.meaning, self.description
         nodes = {name: meaning(own, "node", name) if own else PLAIN for name, own in description.nodes.items()}
         links = {i: meaning(edge[2], "edge", i) for i, edge in enumerate(description.edges) if edge[2]}
+        settled = self.reader.without_idle_data
+        for position in [i for i, found in links.items() if found.block and not found.block.unit]:
+            links[position] = settled(links[position], description.edges[position][2], "edge", position, True)
         failing = {i: m for i, m in links.items() if m.block or m.name is not None or m.same_as is not None}
+        bare_nodes_fail = not failing or any(m.use or (m.block and m.block.unit) for m in nodes.values())
+        for name in [name for name, found in nodes.items() if found.block and not found.block.unit]:
+            bare_is_perfect = name in self.ends or not bare_nodes_fail
+            nodes[name] = settled(nodes[name], description.nodes[name], "node", name, bare_is_perfect)
         self.set_aside |= {name: found.set_aside for name, found in nodes.items() if found.set_aside}
         self.set_aside |= {position: found.set_aside for position, found in links.items() if found.set_aside}
         check_size(len(nodes) + len(failing), 0)  # a failing link is a vertex too
         repeated = {m.same_as for m in (*nodes.values(), *failing.values()) if m.same_as is not None}
-        bare_nodes_fail = not failing or any(m.use or (m.block and m.block.unit) for m in nodes.values())
         repeated -= {m.name for m in failing.values()}
         bare = 0
         for name, found in nodes.items():

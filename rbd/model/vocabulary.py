@@ -19,7 +19,7 @@ RATES = ("rate", "repair_rate", "dormant_rate", *SPLIT_RATES)
 BLOCK = frozenset((*DATA, *REPAIR, *STANDBY, *TESTS, "copies", "needed", "ccf", "beta", "crews", "load_exponent"))
 # Format 1 lacks these, so its files may use them for things of their own.
 NEWER = frozenset((*SERVICE_LEVELS, *SPLIT_RATES, *TESTS, "repair", "backs_up", "crews", "load_exponent"))
-NEWER |= {"terminals", "parameters", "diagram", "shared"}
+NEWER |= {"terminals", "parameters", "diagram", "shared", "block_time_unit"}
 NUMERIC = (BLOCK | {"k", "time"}) - {"ccf", "backs_up", "standby", "stagger"}  # these may use parameters
 EXPRESSIONS = ("pdf", "cdf", "survival", "hazard")  # in t
 LAWS = ("life", "repair")

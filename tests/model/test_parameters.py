@@ -109,6 +109,24 @@ def test_an_older_file_may_mean_something_else_by_the_words(tmp_path):
     assert system.reliability() == rbd.load(tmp_path / "copy.dot").reliability() == pytest.approx(0.405)
 
 
+@pytest.mark.parametrize(
+    ("body", "reliability"),
+    [
+        ("a [r=0.9]; IN -> a; a -> OUT [crews=2]", 0.9),
+        ("a [r=0.9]; IN [crews=2]; IN -> a -> OUT", 0.9),
+        ("a, b [r=0.9]; IN -> {a b} -> vote -> OUT; vote [k=2, crews=2]", 0.81),
+        ("edge [r=0.9]; IN -> depot -> OUT; depot [crews=2]", 0.81),
+        ('a [r=0.9, block_time_unit="2 shifts"]; IN -> a -> OUT', 0.9),
+        ("block_time_unit=days; a [r=0.9]; IN -> a -> OUT", 0.9),
+    ],
+)
+def test_newer_words_leave_the_answers_of_release_1(body, reliability, tmp_path):
+    with pytest.warns(rbd.RBDWarning, match="ignored"):
+        system = dot(body)
+    system.save(tmp_path / "copy.graphml")
+    assert system.reliability() == rbd.load(tmp_path / "copy.graphml").reliability() == pytest.approx(reliability)
+
+
 def test_setting_one_attribute():
     system = dot('IN -> a -> "a.mttf" -> OUT; a [mttf=100, mttr=1]; "a.mttf" [r=0.5]')
     assert rbd.check(system.with_data({"a.mttf": 0.25})).blocks == {"a": "MTTF = 100, MTTR = 1", "a.mttf": "r = 0.25"}
