@@ -1,24 +1,21 @@
 """The System: one immutable diagram."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
-from functools import cache, cached_property
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
 from .analysis.arrays import system_pair
 from .analysis.evaluator import Evaluator
 from .analysis.understanding import alike_notes, overview
-from .base.errors import InputError, RBDError, blaming, quoted, warn
+from .base.errors import InputError, RBDError, quoted, warn
 from .base.numerics import Array
-from .base.runtime import collector_paused
 from .formats import files, models
 from .formats.json.writer import to_document
+from .loading import whole_model, with_subdiagrams
 from .model import compose, overrides, values
-from .model.build import build_model
 from .model.description import Description, Nestable
 from .model.model import Model
-from .model.parameters import read_definitions, unknown_parameter
-from .model.subdiagrams import with_diagrams_as_notes
+from .model.parameters import read_definitions
 from .structure.core_gates import AUTO, METHODS
 
 if TYPE_CHECKING:
@@ -125,7 +122,7 @@ class System(Nestable):
 
             model = with_table(model, table, encoding, sheet)
         if blocks or default is not None:
-            model = _whole(overrides.with_data(model, blocks or {}, default), {})
+            model = with_subdiagrams(overrides.with_data(model, blocks or {}, default), {}, (), model_of)
         _announce(model, [text for text in model.warnings if text not in self._model.warnings])
         return System(model)
 
@@ -367,42 +364,6 @@ def _announce(model: Model, warnings: Iterable[str]) -> None:
 def checked(
     description: Description, parameters: Mapping[str, Any] | None = None, include_path: Sequence[files.FilePath] = ()
 ) -> Model:
-    chosen = read_definitions(parameters or {})
-    with blaming(description.file):
-        description, inner = overrides.with_own_parameters(description, chosen)
-        try:
-            model = _whole(build_model(description), inner, include_path)
-        except RBDError as fault:
-            model = _without_subdiagrams(description, inner, fault)
+    model = whole_model(description, parameters or {}, include_path, model_of)
     _announce(model, model.warnings)
     return model
-
-
-def _without_subdiagrams(description: Description, parameters: Mapping[str, str], fault: RBDError) -> Model:
-    """The model as format 1 meant it before there were any. Where that is no way out, it raises the `fault`."""
-    fault.file = fault.file or description.file
-    with suppress(RBDError):
-        if plain := with_diagrams_as_notes(description, fault):
-            return _whole(build_model(plain), parameters)
-    raise fault
-
-
-def _whole(model: Model, parameters: Mapping[str, str], include_path: Sequence[files.FilePath] = ()) -> Model:
-    """With its subdiagrams in place, and these values for their parameters."""
-    if not model.subdiagrams:
-        for name in parameters:
-            raise model.parameters.fault or unknown_parameter(name, model.parameters.definitions)
-        return model
-    from .formats.includes import Includes
-    from .model.assembly import assemble
-
-    includes = Includes(model, include_path)
-
-    @cache
-    def opened(diagram: Any, outer: Model) -> Model:
-        if isinstance(diagram, str):
-            return includes.open(diagram, outer)
-        return diagram if isinstance(diagram, Model) else model_of(diagram)
-
-    with collector_paused():
-        return build_model(assemble(model, opened, parameters))
