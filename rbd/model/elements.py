@@ -155,9 +155,9 @@ class ElementReader:
     def without_idle_data(
         self, found: Meaning, own: Attributes, place: str, element: Element, bare_is_perfect: bool
     ) -> Meaning:
-        """In format 1, newer attributes with no failure data among them make no block of what never fails."""
-        idle = found.block.attributes.keys() if found.block and not found.block.unit and not self.strict else ()
-        if not idle or not vocabulary.NEWER.issuperset(idle):
+        """For a block without failure data. In format 1, newer attributes alone make no block of what never fails."""
+        idle = (found.block or UNKNOWN).attributes.keys()
+        if self.strict or not idle or not idle <= vocabulary.NEWER:
             return found
         plain = self.meaning({key: value for key, value in own.items() if canonical(key) not in idle}, place, element)
         if not (plain.perfect or (bare_is_perfect and plain.name is None)):
@@ -169,7 +169,7 @@ class ElementReader:
 
     def _is_subdiagram(self, diagram: Any, beside: Collection[str]) -> bool:
         if self.strict or isinstance(diagram, Nestable):
-            return diagram is not None
+            return True
         clashes = any(key in beside for key in _OWN)
         return names_a_model(diagram) and not clashes and self.description.diagram_fault is None
 

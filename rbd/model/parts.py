@@ -171,11 +171,12 @@ class Parts:
         nodes = {name: meaning(own, "node", name) if own else PLAIN for name, own in description.nodes.items()}
         links = {i: meaning(edge[2], "edge", i) for i, edge in enumerate(description.edges) if edge[2]}
         settled = self.reader.without_idle_data
-        for position in [i for i, found in links.items() if found.block and not found.block.unit]:
-            links[position] = settled(links[position], description.edges[position][2], "edge", position, True)
+        for position in _without_failure_data(links):
+            own = description.edges[position][2]
+            links[position] = settled(links[position], own, "edge", position, bare_is_perfect=True)
         failing = {i: m for i, m in links.items() if m.block or m.name is not None or m.same_as is not None}
         bare_nodes_fail = not failing or any(m.use or (m.block and m.block.unit) for m in nodes.values())
-        for name in [name for name, found in nodes.items() if found.block and not found.block.unit]:
+        for name in _without_failure_data(nodes):
             bare_is_perfect = name in self.ends or not bare_nodes_fail
             nodes[name] = settled(nodes[name], description.nodes[name], "node", name, bare_is_perfect)
         self.set_aside |= {name: found.set_aside for name, found in nodes.items() if found.set_aside}
@@ -313,6 +314,10 @@ class Parts:
     def locate(self, error: RBDError, block: str) -> RBDError:
         links = (position for position, name in self.link_blocks.items() if name == block)
         return self.reader.locate(error, block if block in self.node_blocks else next(links))
+
+
+def _without_failure_data(meanings: Mapping[Any, Meaning]) -> list[Any]:
+    return [element for element, found in meanings.items() if found.block and not found.block.unit]
 
 
 def _has_data(keys: Iterable[str]) -> bool:

@@ -265,6 +265,11 @@ def test_only_allowed_folders_are_read(tmp_path, command):
     os.symlink(library / "skid.dot", own / "skid.dot")
     with pytest.raises(rbd.InputError, match="outside"):
         rbd.load(own / "top.dot").reliability()
+    (own / "strict.dot").write_text(strict := f"digraph {{ format=2; {TWO} }}")
+    with pytest.raises(rbd.InputError, match="outside"):
+        rbd.load(own / "strict.dot")
+    with pytest.raises(rbd.InputError, match="include_path"):
+        rbd.loads(strict.replace("skid.dot", (library / "skid.dot").as_posix()))
     with pytest.raises(rbd.InputError, match="replace the input"):
         rbd.load(own / "top.dot", include_path=library).save(library / "skid.dot")
 
