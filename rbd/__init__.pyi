@@ -1,7 +1,3 @@
-from .analysis.evaluator import Curves
-from .analysis.minimal_sets import MinimalSets, SetListing
-from .analysis.scans import Scan
-from .analysis.uncertainty import Uncertainty
 from .base.errors import InputError, LimitError, RBDError, RBDWarning
 from .base.runtime import memory_budget
 from .base.version import __version__
@@ -20,10 +16,14 @@ from .commands.scan import scan
 from .commands.simulate import Estimate, simulate
 from .commands.solve import Solution, solve
 from .commands.uncertainty import uncertainty
+from .evaluation.evaluator import Curves
 from .lifedata.data import FailureAnalysis, data
 from .plots.plot import plot
 from .reports.report import report
 from .sources import from_dict, from_networkx, from_pydot, k_of_n, load, loads, parallel, series
+from .studies.minimal_sets import MinimalSets, SetListing
+from .studies.scans import Scan
+from .studies.uncertainty import Uncertainty
 from .system import System
 
 __all__ = [

@@ -8,11 +8,11 @@ from typing import Any
 from .base.errors import RBDError, blaming
 from .base.runtime import collector_paused
 from .formats.files import FilePath
-from .model.build import build_model
+from .model.changes.overrides import with_own_parameters
 from .model.description import Description
 from .model.model import Model
-from .model.overrides import with_own_parameters
-from .model.parameters import read_definitions, unknown_parameter
+from .model.quantities.parameters import read_definitions, unknown_parameter
+from .model.reading.build import build_model
 from .model.subdiagrams import with_diagrams_as_notes
 
 ModelOf = Callable[[Any], Model]  # of a System that is given as a node's diagram
@@ -43,7 +43,7 @@ def with_subdiagrams(
             raise model.parameters.fault or unknown_parameter(name, model.parameters.definitions)
         return model
     from .formats.includes import Includes
-    from .model.assembly import assemble
+    from .model.nesting.assembly import assemble
 
     includes = Includes(model, include_path)
 

@@ -7,8 +7,10 @@ from .base.errors import InputError, quoted
 from .base.runtime import collector_paused
 from .formats import files, models
 from .formats.json.reader import read_document
-from .model import compose, overrides, values
+from .model.changes import overrides
 from .model.description import Choices
+from .model.nesting import compose
+from .model.quantities import values
 from .system import System, checked, model_of
 
 if TYPE_CHECKING:

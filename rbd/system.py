@@ -4,25 +4,27 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, overload
 
-from .analysis.arrays import system_pair
-from .analysis.evaluator import Evaluator
-from .analysis.understanding import alike_notes, overview
 from .base.errors import InputError, RBDError, quoted, warn
 from .base.numerics import Array
+from .evaluation.evaluator import Evaluator
+from .evaluation.model_notes import alike_notes, overview
 from .formats import files, models
 from .formats.json.writer import to_document
 from .loading import whole_model, with_subdiagrams
-from .model import compose, overrides, values
+from .model.changes import overrides
 from .model.description import Description, Nestable
 from .model.model import Model
-from .model.parameters import read_definitions
+from .model.nesting import compose
+from .model.quantities import values
+from .model.quantities.parameters import read_definitions
 from .structure.core_gates import AUTO, METHODS
+from .studies.block_arrays import system_pair
 
 if TYPE_CHECKING:
     import networkx
     import sympy
 
-    from .analysis.minimal_sets import MinimalSets
+    from .studies.minimal_sets import MinimalSets
 
 
 class System(Nestable):
@@ -182,7 +184,7 @@ class System(Nestable):
             >>> rbd.parallel("a", "b").formula(expand=True)
             -P_a*P_b + P_a + P_b
         """
-        from .analysis.closed_forms import closed_form
+        from .symbolic.closed_forms import closed_form
 
         return closed_form(self._model, expand=expand, of_time=of_time, inline=True).expression
 
@@ -198,7 +200,7 @@ class System(Nestable):
         """
         import sympy
 
-        from .analysis.closed_forms import coefficients
+        from .symbolic.closed_forms import coefficients
 
         _announce(self._model, alike_notes(self._model))
         return sympy.Poly(coefficients(self._model)[::-1], sympy.Symbol("p"))
@@ -217,7 +219,7 @@ class System(Nestable):
             >>> sorted(map(sorted, cooling.minimal_paths()))
             [['a', 'valve'], ['b', 'valve']]
         """
-        from .analysis.minimal_sets import MinimalSets, minimal_family
+        from .studies.minimal_sets import MinimalSets, minimal_family
 
         return MinimalSets(minimal_family(self._model, False, max_order))
 
@@ -235,7 +237,7 @@ class System(Nestable):
             >>> [sorted(cut) for cut in cooling.minimal_cuts()]
             [['valve'], ['a', 'b']]
         """
-        from .analysis.minimal_sets import MinimalSets, minimal_family
+        from .studies.minimal_sets import MinimalSets, minimal_family
 
         return MinimalSets(minimal_family(self._model, True, max_order))
 
@@ -310,7 +312,7 @@ class System(Nestable):
             >>> rbd.load("pumps.dot").blocks
             ('a', 'b')
         """
-        from .analysis.convert import convert
+        from .saving import convert
 
         convert(self._model, path)
 

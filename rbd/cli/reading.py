@@ -8,7 +8,7 @@ from ..base.errors import InputError, blaming, quoted
 from ..formats import files
 from ..formats.models import is_table
 from ..model.model import Model
-from ..model.terminals import NoTerminals
+from ..model.reading.terminals import NoTerminals
 from ..system import model_of
 
 

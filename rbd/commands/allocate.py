@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass
 
-from ..analysis.dependence import has_dependence
-from ..analysis.figures import PFD, REPAIR, basis_of, figure_notes
-from ..analysis.slow_targets import OfParameter, Reanalysed
-from ..analysis.targets import Goal, Identical, Search, Varied
-from ..analysis.understanding import understanding
-from ..analysis.views import RELIABILITY
 from ..base.errors import InputError, blaming, quoted
+from ..evaluation.dependence import has_dependence
+from ..evaluation.model_notes import understanding
 from ..markup.document import Paragraph, Part
 from ..markup.numbers import number_text, reliability_text
 from ..markup.result import Result, facts, remarks
-from ..model import values
+from ..measures.figures import PFD, REPAIR, basis_of, figure_notes
+from ..measures.view import RELIABILITY
+from ..model.quantities import values
+from ..studies.slow_targets import OfParameter, Reanalysed
+from ..studies.targets import Goal, Identical, Search, Varied
 from ..system import System, evaluator_of
 
 

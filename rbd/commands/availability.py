@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..analysis.repairs import Repairs, is_markovian
-from ..analysis.understanding import understanding
 from ..base.errors import LimitError, listed
+from ..evaluation.model_notes import understanding
+from ..evaluation.repairs import Repairs, is_markovian
 from ..laws.named import Fixed
 from ..markup.document import Part
 from ..markup.numbers import downtime_text, nines_text, number_text, per, quantity_text, reliability_text

@@ -8,8 +8,8 @@ from itertools import islice
 from pathlib import PurePath
 from typing import Any
 
-from ..analysis.understanding import irrelevant_blocks, overview, understanding
 from ..base.errors import listed
+from ..evaluation.model_notes import irrelevant_blocks, overview, understanding
 from ..markup.document import Part, Table
 from ..markup.numbers import number_text
 from ..markup.result import ReadOnly, Tabular, facts, remarks

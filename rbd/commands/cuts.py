@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from ..analysis.minimal_sets import SetListing, likeliest_listing, listing, minimal_family
-from ..analysis.views import view_of
 from ..base.errors import InputError
 from ..markup.numbers import quantity_text
+from ..measures.view import view_of
+from ..studies.minimal_sets import SetListing, likeliest_listing, listing, minimal_family
 from ..system import System, evaluator_of, model_of
 
 

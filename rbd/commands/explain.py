@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..analysis.derivation import Teller
 from ..base.errors import blaming
 from ..markup.document import Part
 from ..markup.render import as_latex, as_markdown
 from ..markup.result import Result
 from ..structure.core_gates import AUTO
+from ..symbolic.derivation import Teller
 from ..system import System, evaluator_of
 
 

@@ -4,17 +4,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..analysis.closed_forms import closed_form, polynomial_form
-from ..analysis.dependence import dependence_notes, ignored_notes
-from ..analysis.repair_formulas import availability_form
-from ..analysis.source_code import source_code
-from ..analysis.symbols import in_diagram_order
-from ..analysis.understanding import alike_notes, spare_symbol_notes
 from ..base.errors import InputError
+from ..evaluation.dependence import dependence_notes, ignored_notes
+from ..evaluation.model_notes import alike_notes, spare_symbol_notes
 from ..markup.document import Part, Table
 from ..markup.formulas import FormulaPrinter
 from ..markup.result import ReadOnly, Result, remarks
 from ..structure.core_gates import AUTO, PATHS
+from ..symbolic.closed_forms import closed_form, polynomial_form
+from ..symbolic.repair_formulas import availability_form
+from ..symbolic.source_code import source_code
+from ..symbolic.symbols import in_diagram_order
 from ..system import System, model_of
 
 

@@ -7,16 +7,16 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from ..analysis.dependence import has_dependence
-from ..analysis.measures import MEASURES, rank
-from ..analysis.subsystems import SubsystemFigures, opened, subdiagram_figures, subdiagram_frames
-from ..analysis.understanding import understanding
-from ..analysis.views import view_of
 from ..base.errors import listed
 from ..base.numerics import Array
+from ..evaluation.dependence import has_dependence
+from ..evaluation.model_notes import understanding
 from ..markup.document import Part, Table
 from ..markup.numbers import number_text
 from ..markup.result import ReadOnly, Tabular, facts, remarks
+from ..measures.view import view_of
+from ..studies.importance import MEASURES, rank
+from ..studies.subsystems import SubsystemFigures, opened, subdiagram_figures, subdiagram_frames
 from ..system import System, evaluator_of
 
 _SHOWN, _SHOWN_SUBSYSTEMS = 40, 20

@@ -6,20 +6,20 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from ..analysis.arrays import time_array
-from ..analysis.dependence import dependence_notes, has_dependence, ignored_notes
-from ..analysis.distribution import Distribution
-from ..analysis.evaluator import Curves, Evaluator, Lifetime
-from ..analysis.exact_mttf import exact_mttf
-from ..analysis.first_failure import FirstFailure, if_cheap, lifetime_of
-from ..analysis.missions import fleet_figures, mission_figures
-from ..analysis.repair_formulas import chain_mttf
-from ..analysis.understanding import understanding
 from ..base.errors import InputError, listed
+from ..evaluation.dependence import dependence_notes, has_dependence, ignored_notes
+from ..evaluation.evaluator import Curves, Evaluator, Lifetime
+from ..evaluation.first_failure import FirstFailure, if_cheap, lifetime_of
+from ..evaluation.life_distribution import Distribution
+from ..evaluation.mission_figures import fleet_figures, mission_figures
+from ..evaluation.model_notes import understanding
 from ..markup.document import Part, Table
 from ..markup.numbers import bounds_text, number_text, per, quantity_text, reliability_text
 from ..markup.result import Result, facts, ratio, remarks
-from ..model import values
+from ..model.quantities import values
+from ..studies.block_arrays import time_array
+from ..symbolic.exact_mttf import exact_mttf
+from ..symbolic.repair_formulas import chain_mttf
 from ..system import System, evaluator_of, model_of
 
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..analysis.dependence import ignored_notes
-from ..analysis.figures import basis_of, figure_notes
-from ..analysis.node_pairs import NodePair, node_pairs
+from ..evaluation.dependence import ignored_notes
 from ..markup.document import Paragraph, Part, Table
 from ..markup.numbers import number_text, plural, quantity_text, reliability_text
 from ..markup.result import Tabular, remarks
+from ..measures.figures import basis_of, figure_notes
+from ..studies.node_pairs import NodePair, node_pairs
 from ..system import System, model_of
 
 _SHOWN = 20

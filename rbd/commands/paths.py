@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ..analysis.minimal_sets import SetListing, listing, minimal_family
+from ..studies.minimal_sets import SetListing, listing, minimal_family
 from ..system import System, model_of
 
 

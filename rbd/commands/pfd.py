@@ -4,13 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..analysis.safety import NO_CERTIFICATION, demand_span, sil_band, sil_text
-from ..analysis.understanding import understanding
 from ..base.errors import listed
+from ..evaluation.model_notes import understanding
 from ..laws.named import Fixed
 from ..markup.document import Part, Table
 from ..markup.numbers import number_text, per, quantity_text
 from ..markup.result import Result, facts, remarks
+from ..measures.pfd import NO_CERTIFICATION, demand_span, sil_band, sil_text
 from ..system import System, evaluator_of
 
 _MOST_SHOWN = 20

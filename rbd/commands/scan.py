@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ..analysis.figures import basis_of
-from ..analysis.scans import Scan, scanned, spaced
-from ..analysis.understanding import understanding
-from ..analysis.variants import Dial
 from ..base.errors import InputError, blaming
+from ..evaluation.model_notes import understanding
+from ..measures.figures import basis_of
+from ..studies.scans import Scan, scanned, spaced
+from ..studies.variable import Dial
 from ..system import System, evaluator_of
 
 

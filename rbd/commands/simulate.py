@@ -8,17 +8,17 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from ..analysis.dependence import check_spares, dependence_notes, has_dependence, ignored_notes, proof_test_notes
-from ..analysis.first_failure import check_repair_data
-from ..analysis.leaves import Leaves
-from ..analysis.sampling import sampled_failures
 from ..base import limits
 from ..base.errors import LimitError, blaming
 from ..dynamics.process import process_of
+from ..evaluation.block_rows import Leaves
+from ..evaluation.dependence import check_spares, dependence_notes, has_dependence, ignored_notes, proof_test_notes
+from ..evaluation.first_failure import check_repair_data
+from ..evaluation.monte_carlo import sampled_failures
 from ..markup.document import Part
 from ..markup.numbers import number_text, plural, reliability_text
 from ..markup.result import Result, facts, remarks
-from ..model.values import whole
+from ..model.quantities.values import whole
 from ..structure.compile import structure_of
 from ..system import System, model_of
 

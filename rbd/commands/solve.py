@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ..analysis.dependence import dependence_notes, ignored_notes
-from ..analysis.evaluator import Outcome
-from ..analysis.first_failure import FirstFailure, if_cheap
-from ..analysis.understanding import irrelevant_blocks, overview, understanding
+from ..evaluation.dependence import dependence_notes, ignored_notes
+from ..evaluation.evaluator import Outcome
+from ..evaluation.first_failure import FirstFailure, if_cheap
+from ..evaluation.model_notes import irrelevant_blocks, overview, understanding
 from ..markup.document import Part
 from ..markup.numbers import bounds_text, number_text, plural
 from ..markup.result import ReadOnly, Result, facts, remarks

@@ -1,9 +1,9 @@
 """`rbd uncertainty`: how sure the answer is."""
 
-from ..analysis.figures import basis_of
-from ..analysis.uncertainty import Study, Uncertainty
-from ..analysis.understanding import understanding
 from ..base.errors import blaming
+from ..evaluation.model_notes import understanding
+from ..measures.figures import basis_of
+from ..studies.uncertainty import Study, Uncertainty
 from ..system import System, evaluator_of
 
 

@@ -7,24 +7,24 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.dependence import ignored_words
-from ..analysis.distribution import Distribution
-from ..analysis.evaluator import Evaluator
-from ..analysis.first_failure import lifetime_of
-from ..analysis.leaves import Leaves
-from ..analysis.measures import MEASURES, Ranking, single_points_of_failure
-from ..analysis.minimal_sets import listing, minimal_family
-from ..analysis.safety import sil_band
-from ..analysis.snapshots import Snapshot
-from ..analysis.subsystems import Subsystems
-from ..analysis.understanding import irrelevant_blocks
-from ..analysis.views import AVAILABILITY, View
 from ..base import limits
 from ..base.errors import InputError, LimitError
+from ..evaluation.block_rows import Leaves
+from ..evaluation.dependence import ignored_words
+from ..evaluation.evaluator import Evaluator
+from ..evaluation.first_failure import lifetime_of
+from ..evaluation.life_distribution import Distribution
+from ..evaluation.model_notes import irrelevant_blocks
+from ..evaluation.snapshots import Snapshot
 from ..markup.numbers import count_text, number_text, plural, quantity_text, reliability_text
+from ..measures.pfd import sil_band
+from ..measures.view import AVAILABILITY, View
 from ..model.model import Model
 from ..model.network import END, START
-from ..model.values import whole
+from ..model.quantities.values import whole
+from ..studies.importance import MEASURES, Ranking, single_points_of_failure
+from ..studies.minimal_sets import listing, minimal_family
+from ..studies.subsystems import Subsystems
 
 _LEGEND_STEPS = 5
 # The lighter part of ColorBrewer's YlOrBr. One run from light to dark reads the same under every kind of colour

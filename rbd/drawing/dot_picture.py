@@ -7,11 +7,11 @@ from typing import Any
 
 import pydot
 
-from ..analysis.subsystems import Subsystems
 from ..formats.dot.writer import quote
 from ..model import vocabulary
 from ..model.description import Attributes, Subgraph, setting
 from ..model.model import Model
+from ..studies.subsystems import Subsystems
 from . import labels, layout, network_layout, shapes
 from .annotations import Annotations, highlighted_vertices
 from .shapes import Style

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ..analysis.evaluator import Evaluator
-from ..analysis.figures import basis_of, figure_view
-from ..analysis.measures import rank
-from ..analysis.views import RELIABILITY
 from ..base.errors import InputError, blaming
+from ..evaluation.evaluator import Evaluator
 from ..formats import files
+from ..measures.figures import basis_of, figure_view
+from ..measures.view import RELIABILITY
+from ..studies.importance import rank
 from .annotations import annotate, highlight_blocks, repaired_caption
 from .dot_picture import DotPicture
 from .fault_tree import FaultTreePicture

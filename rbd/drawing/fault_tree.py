@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass, field
 from itertools import accumulate
 
-from ..analysis.fault_trees import fault_tree_of
 from ..base import limits
 from ..base.errors import InputError, LimitError
 from ..model.description import setting
 from ..model.model import Model
+from ..structure.as_fault_tree import fault_tree_of
 from .annotations import Annotations
 from .canvas import Canvas
 from .labels import MUTED, line, rough_size, stack, user_lines

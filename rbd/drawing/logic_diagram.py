@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.minimal_sets import minimal_family
 from ..base import limits
 from ..base.errors import LimitError
 from ..markup.numbers import count_text
 from ..model.blocks import Block
-from ..model.build import build_model
-from ..model.compose import Composite, Named, draw_structure
 from ..model.description import Description
 from ..model.model import Model
+from ..model.nesting.compose import Composite, Named, draw_structure
+from ..model.reading.build import build_model
+from ..studies.minimal_sets import minimal_family
 from .annotations import Annotations, block_of
 
 

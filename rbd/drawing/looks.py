@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from ..analysis.subsystems import subdiagram_frames
 from ..base import limits
 from ..base.errors import InputError, LimitError, listed
 from ..model.model import Model
-from ..model.values import choice, whole
+from ..model.quantities.values import choice, whole
+from ..studies.subsystems import subdiagram_frames
 from .annotations import Annotations
 from .dot_picture import DotPicture, is_network
 from .network_layout import given_places

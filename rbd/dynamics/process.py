@@ -8,7 +8,7 @@ from ..laws.law import Law
 from ..laws.named import Fixed
 from ..model.blocks import Block, Spare, Standby
 from ..model.model import Model
-from ..model.tested import ProofTests
+from ..model.proof_tests import ProofTests
 
 SIMULATE = "'rbd simulate --repair' gives an estimate"
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ..base import limits
 from ..base.errors import InputError, LimitError, quoted
-from ..model.build import build_model
 from ..model.model import Model
+from ..model.reading.build import build_model
 from . import files, models
 
 

@@ -14,8 +14,8 @@ from ..formats.tables.sheet import read_sheet
 from ..markup.document import Paragraph, Part, Table
 from ..markup.numbers import number_text
 from ..markup.result import ReadOnly, Result, facts, remarks
-from ..model import values
-from ..model.values import Clock
+from ..model.quantities import values
+from ..model.quantities.values import Clock
 from .columns import choose_columns
 from .fits import Fit, fit_laws, rate_law
 from .header import find_header

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from ..base.errors import InputError, quoted
 from ..formats.tables.cells import Row, number_reader
-from ..model.values import Clock
+from ..model.quantities.values import Clock
 from .columns import Reading
 from .header import OPEN_ENDS, Columns, split_range
 from .headings import Heading

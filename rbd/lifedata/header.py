@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..base.errors import InputError
 from ..formats.tables.cells import NUMBER, Row
 from ..formats.tables.dates import is_date
-from ..model.values import is_time_unit
+from ..model.quantities.values import is_time_unit
 from .headings import Heading, read_heading
 from .statuses import is_status_word
 

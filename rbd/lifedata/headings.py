@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from ..model.values import Clock, is_time_unit, number
+from ..model.quantities.values import Clock, is_time_unit, number
 
 ROLES = (
     *("time", "status", "count", "start", "end", "entry"),

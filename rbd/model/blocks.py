@@ -10,10 +10,11 @@ from ..base.errors import InputError, LimitError, blaming, listed, quoted
 from ..laws.groups import share_of
 from ..laws.law import Law
 from ..laws.standby import standby_law
-from . import values, vocabulary
-from .block_laws import law_from, repair_from, unit_from
-from .tested import ProofTests, joined, read_tests
-from .values import Clock
+from . import vocabulary
+from .proof_tests import ProofTests, joined, read_tests
+from .quantities import values
+from .quantities.block_laws import law_from, repair_from, unit_from
+from .quantities.values import Clock
 
 _STEEPEST_LOAD = 20  # far above any measured exponent, and no rate overflows under it
 

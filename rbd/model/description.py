@@ -122,3 +122,9 @@ def unused_name(wanted: str, *taken: Mapping[str, Any]) -> str:
 
 def line_from(lines: Mapping[Any, int], element: Any, _key: str | None) -> int | None:
     return lines.get(element)
+
+
+def labels_of(description: Description) -> dict[str, str]:
+    """Return the label of each node that has one, on one line."""
+    labels = ((name, setting(attributes, "label")) for name, attributes in description.nodes.items() if attributes)
+    return {name: " ".join(str(label).split()) for name, label in labels if label not in (None, "")}

@@ -9,16 +9,15 @@ from typing import Any
 
 from ..base.errors import InputError, RBDError, quoted, suggestion
 from . import vocabulary
-from .block_laws import is_newer_law
 from .blocks import Block
-from .description import Attributes, Description, Element, Nestable, setting
+from .description import Attributes, Description, Element, Nestable, labels_of, setting
 from .logic import FaultTree, Logic
 from .network import Network
-from .newer import in_format_2
-from .parameters import Parameters, with_definitions
+from .older_formats import in_format_2
+from .quantities.block_laws import is_newer_law
+from .quantities.parameters import Parameters, with_definitions
+from .quantities.values import Clock
 from .subdiagrams import Use
-from .terminals import labels_of
-from .values import Clock
 from .vocabulary import canonical
 
 

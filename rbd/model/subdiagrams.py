@@ -7,8 +7,8 @@ from ..base.errors import InputError, RBDError
 from . import vocabulary
 from .blocks import copies_from
 from .description import Attributes, Description, Nestable, setting
-from .newer import is_format_2
-from .parameters import Definitions, Parameters, read_definitions
+from .older_formats import is_format_2
+from .quantities.parameters import Definitions, Parameters, read_definitions
 
 _ENDINGS = (".dot", ".gv", ".json", ".xml", ".graphml", ".gml", ".csv", ".xlsx")
 _ALLOWED = ("diagram", "parameters", "copies", "needed", "k", "shared", "point", "unseen")

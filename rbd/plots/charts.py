@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.distribution import Distribution
-from ..analysis.evaluator import Evaluator, Lifetime
-from ..analysis.measures import MEASURES, Ranking
-from ..analysis.node_pairs import NodePair
-from ..analysis.repairs import Repairs
-from ..analysis.safety import SIL_LIMITS
 from ..base.errors import InputError, visible
 from ..base.numerics import TINY, Array
+from ..evaluation.evaluator import Evaluator, Lifetime
+from ..evaluation.life_distribution import Distribution
+from ..evaluation.repairs import Repairs
 from ..markup.numbers import number_text, per
+from ..measures.pfd import SIL_LIMITS
+from ..studies.importance import MEASURES, Ranking
+from ..studies.node_pairs import NodePair
 
 CURVES = ("reliability", "unreliability", "density", "hazard")
 # Okabe and Ito's colours, each with its own dashes for print.

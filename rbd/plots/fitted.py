@@ -10,8 +10,8 @@ from ..base.numerics import Array, minus_log, quiet
 from ..laws.law import Law
 from ..lifedata.data import FailureAnalysis, evidence_of
 from ..lifedata.fits import likelihood_drop
-from ..model.block_laws import law_from
-from ..model.values import Clock
+from ..model.quantities.block_laws import law_from
+from ..model.quantities.values import Clock
 from .charts import add_legend, line_style, literal
 
 _POINTS, _BAND_POINTS, _MOST_LAWS = 300, 9, 4

@@ -4,23 +4,23 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..analysis.dependence import ignored_words
-from ..analysis.evaluator import Evaluator
-from ..analysis.figures import REPAIR, basis_of, figure_view
-from ..analysis.first_failure import lifetime_of
-from ..analysis.measures import Ranking, rank
-from ..analysis.node_pairs import node_pairs
-from ..analysis.scans import Scan, inputs_of
-from ..analysis.uncertainty import Uncertainty, draws_of
-from ..analysis.understanding import alike_notes
-from ..analysis.views import AVAILABILITY, RELIABILITY
 from ..base.errors import InputError, blaming, warn
+from ..evaluation.dependence import ignored_words
+from ..evaluation.evaluator import Evaluator
+from ..evaluation.first_failure import lifetime_of
+from ..evaluation.model_notes import alike_notes
 from ..formats import files
 from ..lifedata.data import FailureAnalysis, evidence_of
+from ..measures.figures import REPAIR, basis_of, figure_view
+from ..measures.view import AVAILABILITY, RELIABILITY
 from ..model.blocks import Block
 from ..model.description import unused_name
 from ..model.model import Model
-from ..model.values import choice
+from ..model.quantities.values import choice
+from ..studies.importance import Ranking, rank
+from ..studies.node_pairs import node_pairs
+from ..studies.scans import Scan, inputs_of
+from ..studies.uncertainty import Uncertainty, draws_of
 from ..system import System, evaluator_of
 from . import charts
 from .figures import house_style, new_figure, picture

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..analysis.figures import figure_title
-from ..analysis.scans import Scan, value_title
-from ..analysis.uncertainty import Uncertainty, bin_edges, draws_of
+from ..measures.figures import figure_title
+from ..studies.scans import Scan, value_title
+from ..studies.uncertainty import Uncertainty, bin_edges, draws_of
 from .charts import line_style, literal
 from .figures import house_style, new_figure
 

@@ -8,17 +8,6 @@ from functools import cached_property
 from itertools import islice
 from typing import Any, TypeVar
 
-from ..analysis.closed_forms import closed_form, polynomial_form
-from ..analysis.dependence import dependence_notes, ignored_words, is_service_level, proof_test_notes
-from ..analysis.figures import PFD, REPAIR, failure_name, figure_notes, figure_view
-from ..analysis.measures import MEASURES, Ranking, rank
-from ..analysis.minimal_sets import SetListing, likeliest_listing
-from ..analysis.safety import sil_text
-from ..analysis.subsystems import Subsystems, subdiagram_figures, subdiagram_frames
-from ..analysis.symbols import in_diagram_order
-from ..analysis.uncertainty import Study, uncertain_in
-from ..analysis.understanding import alike_notes, overview, understanding
-from ..analysis.views import AVAILABILITY, RELIABILITY, View, view_of
 from ..base.errors import LimitError, RBDError
 from ..base.version import __version__
 from ..commands.availability import availability
@@ -28,14 +17,25 @@ from ..commands.pfd import pfd
 from ..drawing.annotations import Annotations, annotate, block_of
 from ..drawing.looks import Look
 from ..drawing.rails.picture import RailsPicture, with_opened
+from ..evaluation.dependence import dependence_notes, ignored_words, is_service_level, proof_test_notes
+from ..evaluation.model_notes import alike_notes, overview, understanding
 from ..markup.document import Table
 from ..markup.formulas import FormulaPrinter
 from ..markup.numbers import downtime_text, number_text, plural, quantity_text, reliability_text
 from ..markup.render import as_html
 from ..markup.result import Result, sentence
+from ..measures.figures import PFD, REPAIR, failure_name, figure_notes, figure_view
+from ..measures.pfd import sil_text
+from ..measures.view import AVAILABILITY, RELIABILITY, View, view_of
 from ..plots.figures import picture
 from ..plots.plot import curve_figure, importance_figure, title_of
 from ..plots.studies import uncertainty_figure
+from ..studies.importance import MEASURES, Ranking, rank
+from ..studies.minimal_sets import SetListing, likeliest_listing
+from ..studies.subsystems import Subsystems, subdiagram_figures, subdiagram_frames
+from ..studies.uncertainty import Study, uncertain_in
+from ..symbolic.closed_forms import closed_form, polynomial_form
+from ..symbolic.symbols import in_diagram_order
 from ..system import System, evaluator_of
 from .sections import (
     Analysis,

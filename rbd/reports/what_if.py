@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
-from ..analysis.dependence import has_dependence
-from ..analysis.views import View
 from ..base.errors import InputError, LimitError
+from ..evaluation.dependence import has_dependence
+from ..measures.view import View
 from ..structure.folds.decisions import Decisions
 from .sections import Mention, Picture, Refusal, WhatIf
 

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..analysis.dependence import has_dependence, ignored_words, is_service_level
-from ..analysis.distribution import Distribution
-from ..analysis.evaluator import Evaluator
-from ..analysis.repairs import Repairs
-from ..analysis.understanding import understanding
 from ..base import limits
 from ..base.errors import RBDError, visible
 from ..base.numerics import HUGE
+from ..evaluation.dependence import has_dependence, ignored_words, is_service_level
+from ..evaluation.evaluator import Evaluator
+from ..evaluation.life_distribution import Distribution
+from ..evaluation.model_notes import understanding
+from ..evaluation.repairs import Repairs
 from ..laws.law import Law
 from ..laws.named import Delayed, Fixed, Lognormal, Weibull
 from ..markup.result import sentence

@@ -9,7 +9,7 @@ from ..base.runtime import collector_paused
 from ..model.logic import ALWAYS, Logic, logic_of
 from ..model.model import Model
 from ..model.network import END, PERFECT, START, Network
-from ..model.values import choice
+from ..model.quantities.values import choice
 from .core_gates import AUTO, METHODS, PATHS
 from .cores import Cores, numbered
 from .gates import SERIES, Gate

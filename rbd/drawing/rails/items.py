@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...analysis.subsystems import Subsystems, clusters_of
 from ...model.description import Subgraph
 from ...model.model import Model
 from ...model.network import PERFECT, Network
@@ -13,6 +12,7 @@ from ...structure.compile import structure_of_part
 from ...structure.core_gates import AUTO, Core, SweptCore
 from ...structure.cores import Cores, numbered
 from ...structure.gates import SERIES, Gate, Vote
+from ...studies.subsystems import Subsystems, clusters_of
 
 BOX, CHAIN, GROUP, CORE, FRAMED = "box", "series", "parallel", "core", "frame"
 _DEEPEST = 80  # anything deeper is drawn closed, which keeps recursion shallow

@@ -4,7 +4,7 @@ import re
 from typing import TypeAlias
 
 from ...base.errors import InputError, RBDError, quoted
-from ...model.values import is_time_unit
+from ...model.quantities.values import is_time_unit
 from ...model.vocabulary import is_ours
 from .tokens import ARROWS, OPENING_QUOTES, Tokens, unquote
 

@@ -6,11 +6,12 @@ from typing import Any
 from ...base import limits
 from ...base.errors import InputError, LimitError, listed, quoted
 from ...base.runtime import collector_paused
-from ...model import values, vocabulary
-from ...model.compose import Named, Part, composite, draw_structure
+from ...model import vocabulary
+from ...model.changes.overrides import as_attributes, updated
 from ...model.description import NO_ATTRIBUTES, Attributes, Description, Edge, Html, Subgraph, check_size
-from ...model.overrides import as_attributes, updated
-from ...model.parts import check_format
+from ...model.nesting.compose import Named, Part, composite, draw_structure
+from ...model.quantities import values
+from ...model.reading.parts import check_format
 
 _SEQUENCE = (list, tuple)
 _STRUCTURE_HINT = 'A structure is a name, {"series": [...]}, {"parallel": [...]} or {"k": 2, "of": [...]}.'

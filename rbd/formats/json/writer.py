@@ -11,8 +11,8 @@ from typing import Any
 from ...base.errors import InputError, quoted
 from ...model import vocabulary
 from ...model.description import Attributes, Description, Html, Subgraph, setting
-from ...model.parameters import Definitions
-from ...model.values import whole
+from ...model.quantities.parameters import Definitions
+from ...model.quantities.values import whole
 
 _NUMERIC = (vocabulary.BLOCK | {"k", "time"}) - {"ccf", "backs_up"}
 _NUMBER = re.compile(r"(?:0|[1-9][0-9]{0,14})(?:\.[0-9]{1,30})?(?:[eE][-+]?[0-9]{1,2})?")

@@ -10,9 +10,9 @@ from ...base.errors import LimitError, RBDError, quoted, suggestion
 from ...laws.evaluation import constant
 from ...laws.expression import Node, apply, number, primitive
 from ...laws.proof_tests import HiddenFailures, revealed_pair, times_of
-from ...model import values
 from ...model.blocks import make_block
-from ...model.values import Clock
+from ...model.quantities import values
+from ...model.quantities.values import Clock
 from ..xml import Element
 from .definitions import Definition, Definitions, content_of
 from .terms import Term, Terms

@@ -9,8 +9,8 @@ from ...base.errors import InputError, listed, quoted, suggestion
 from ...base.runtime import collector_paused
 from ...model.description import Description, line_from
 from ...model.logic import ALWAYS, NEVER, FaultTree, Logic
-from ...model.parameters import with_definitions
-from ...model.tree_diagram import draw_fault_tree
+from ...model.nesting.tree_diagram import draw_fault_tree
+from ...model.quantities.parameters import with_definitions
 from ..xml import Element
 from .definitions import Definition, Definitions, content_of, label_of, own_attributes
 from .expressions import Expressions

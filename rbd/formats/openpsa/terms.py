@@ -8,9 +8,9 @@ from fractions import Fraction
 from statistics import NormalDist
 from typing import NamedTuple
 
-from ...model.parameters import Definitions, is_reserved, needed_for, words_in
-from ...model.uncertain import read_uncertain
-from ...model.values import Clock
+from ...model.quantities.parameters import Definitions, is_reserved, needed_for, words_in
+from ...model.quantities.uncertain import read_uncertain
+from ...model.quantities.values import Clock
 from ..xml import Element
 
 _LONGEST = 150  # characters; a longer formula gets a name, so that none passes the limits on expressions

@@ -15,7 +15,7 @@ from ...model.blocks import Block
 from ...model.description import setting
 from ...model.logic import FaultTree
 from ...model.model import Model
-from ...model.values import Clock
+from ...model.quantities.values import Clock
 from ..xml import xml_text
 from .definitions import OWN_ATTRIBUTE
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...base.errors import InputError, listed, quoted
 from ...model import vocabulary
-from ...model.values import is_time_unit
+from ...model.quantities.values import is_time_unit
 from ...model.vocabulary import canonical
 from .cells import NUMBER, Percent, Row, number_reader
 from .sheet import Sheet

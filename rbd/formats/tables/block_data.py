@@ -7,8 +7,9 @@ from typing import Any
 
 from ...base import limits
 from ...base.errors import InputError, LimitError, RBDError, blaming, listed, quoted, suggestion
-from ...model import overrides, vocabulary
+from ...model import vocabulary
 from ...model.blocks import make_block
+from ...model.changes import overrides
 from ...model.model import Model
 from .. import files
 from .attributes import AttributeTable

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from ...base.errors import InputError, quoted
-from ...model.values import number
+from ...model.quantities.values import number
 
 _DIGITS = r"[-−+]?[.,]?\d(?:[\d.,'’ \u00a0\u202f\u2009]*\d)?\.?(?:[eE][-−+]?\d+)?"
 NUMBER = re.compile(_DIGITS)

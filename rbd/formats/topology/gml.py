@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 from ...base import limits
 from ...base.errors import InputError, LimitError, quoted
-from ...model import values, vocabulary
+from ...model import vocabulary
 from ...model.description import Attributes, Description, check_size, setting
+from ...model.quantities import values
 from ...model.vocabulary import canonical
 from ..json.writer import DECIMAL, value_text
 from .tidy import tidied, without_self_loops

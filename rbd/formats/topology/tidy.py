@@ -5,11 +5,11 @@ from functools import partial
 from typing import Any
 
 from ...base.errors import InputError, RBDError, listed, quoted
-from ...model import values, vocabulary
-from ...model.block_laws import parse_life
-from ...model.description import Attributes, Description, line_from
-from ...model.terminals import labels_of
-from ...model.values import Clock
+from ...model import vocabulary
+from ...model.description import Attributes, Description, labels_of, line_from
+from ...model.quantities import values
+from ...model.quantities.block_laws import parse_life
+from ...model.quantities.values import Clock
 
 # Words that may well mean something else, such as a link's rate. They are data only if all their values fit.
 _FITS: dict[str, Callable[[Any], object]] = {

@@ -1,0 +1,215 @@
+"""Join a model's laws to its structure: R, Q, density and hazard at any times."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from ..base.errors import blaming
+from ..base.numerics import Array, Pair, minus_log, quiet
+from ..base.runtime import collector_paused, keep_freed_memory
+from ..dynamics.teams import Team
+from ..markup.numbers import nines_text, number_text, reliability_text
+from ..model.model import Model
+from ..structure.bounded import bounded
+from ..structure.compile import structure_of
+from ..structure.core_gates import AUTO, LogicCore, SweptCore
+from ..structure.decision.bdd import column_chunks
+from ..structure.tree import Structure
+from .block_rows import Leaves
+from .dependence import teams_of
+from .snapshots import Snapshot
+
+_UNDERFLOWING = 1e-250
+# How many values to hold at once. Small arrays stay in the processor's cache; but each batch of modules has the fixed
+# cost of its numpy calls to spread, and rows of only a few times are slow to gather.
+_CACHED_CELLS, _CELLS_PER_BATCH, _FEWEST_TIMES, _MOST_CELLS = 50_000, 5_000, 32, 8_000_000
+
+
+class Curves(NamedTuple):
+    """What `curves` returns.
+
+    Attributes:
+        reliability, unreliability, pdf, hazard, cumulative_hazard: Arrays over the times.
+
+    Example:
+        >>> rbd.curves(rbd.series({"a": {"rate": 0.5}}), [2]).cumulative_hazard
+        array([1.])
+    """
+
+    reliability: Array
+    unreliability: Array
+    pdf: Array
+    hazard: Array
+    cumulative_hazard: Array
+
+
+class Outcome(NamedTuple):
+    """The system's state at one time."""
+
+    works: float
+    fails: float
+    time: float | None  # None if no block depends on it
+    underflows: bool = False  # it can fail, though `fails` is 0
+    bounds: tuple[float, float] | None = None  # on `fails`, if that is not exact
+
+    def texts(self) -> tuple[str, str, str]:
+        """R, Q and the nines."""
+        if self.underflows:
+            return "1 - (less than 1e-300)", "less than 1e-300", "more than 300"
+        return reliability_text(self.works, self.fails), number_text(self.fails), nines_text(self.fails)
+
+
+class Lifetime(Protocol):
+    """A system's time to its first failure, with or without repair."""
+
+    model: Model
+
+    @property
+    def leaves(self) -> Leaves: ...
+
+    @property
+    def kinks(self) -> list[float]: ...
+
+    def pair(self, t: Array) -> Pair: ...
+
+    def curves(self, t: Array) -> Curves: ...
+
+    def outcome(self, time: Any) -> Outcome: ...
+
+
+class Evaluator:
+    """A model with its structure, which is compiled when it is first needed."""
+
+    def __init__(self, model: Model, method: str = AUTO, structure: Structure | None = None) -> None:
+        """A `structure` is given for a part of the system, or for a model with only its data changed."""
+        self.model, self.method = model, method
+        if structure:
+            self.structure = structure
+
+    @cached_property
+    def structure(self) -> Structure:
+        return structure_of(self.model, self.method)
+
+    @cached_property
+    def leaves(self) -> Leaves:
+        with collector_paused():
+            return Leaves(self.model, self.structure.blocks)
+
+    def chunks(self, t: Array) -> Iterator[Array]:
+        """Few enough times at once to bound the memory; a deep tree takes more, to spread its fixed costs."""
+        if len(t) > 1:
+            keep_freed_memory()
+        cells = _CACHED_CELLS + _CELLS_PER_BATCH * len(self.structure.batches) + _FEWEST_TIMES * self.structure.size
+        cells = min(cells, _MOST_CELLS)
+        return (t[chunk] for chunk in column_chunks(len(t), self.structure.size, cells))
+
+    def over(self, t: Array, pairs: Callable[[Array], Pair]) -> Pair:
+        with blaming(self.model.file):
+            works, fails = zip(*(self.structure.evaluate(*pairs(chunk)) for chunk in self.chunks(t.ravel())))
+        return np.concatenate(works).reshape(t.shape), np.concatenate(fails).reshape(t.shape)
+
+    def pair(self, t: Array) -> Pair:
+        if not self.teams:
+            return self.over(t, self.leaves.pairs)
+        with blaming(self.model.file):
+            works, fails = zip(*(self.snapshot(chunk).pair() for chunk in self.chunks(t.ravel())))
+        return np.concatenate(works).reshape(t.shape), np.concatenate(fails).reshape(t.shape)
+
+    @cached_property
+    def teams(self) -> list[Team]:
+        """Without repair."""
+        if not self.leaves.having(lambda block: block.spare or block.load) or not self.leaves.laws:
+            return []
+        return teams_of(self.model, self.structure, repair=False)
+
+    @cached_property
+    def repaired_teams(self) -> list[Team]:
+        return teams_of(self.model, self.structure, repair=True)
+
+    def snapshot(self, t: Array, with_flow: bool = False) -> Snapshot:
+        leaves, flow = self.leaves, None
+        works, fails = leaves.unit_pairs(t)
+        if with_flow:
+            with quiet():
+                flow = leaves.grouped_flow(
+                    works, fails, np.array([law.density(t) for law in leaves.laws]).reshape(-1, len(t))
+                )
+        with blaming(self.model.file):
+            teams = [team.at(t) for team in self.teams]
+            return Snapshot(
+                self.structure, leaves.grouped(works, fails), lambda row: fails[leaves.rows[[row]]], flow, teams
+            )
+
+    def outcome(self, time: Any) -> Outcome:
+        """At the time asked for, or at the model's own."""
+        when = self.leaves.mission_time(time)
+        t = np.array([when or 0.0])
+        works, fails = (float(chance[0]) for chance in self.pair(t))
+        return Outcome(works, fails, when if self.leaves.varies else None, fails == 0 and self._can_fail(t))
+
+    def bounded_outcome(self, time: Any) -> Outcome:
+        """Exact if the budget allows."""
+        when = self.leaves.mission_time(time)
+        state = self.snapshot(np.array([when or 0.0]))
+        if state.joint or not any(isinstance(core, SweptCore | LogicCore) for core in self.structure.cores):
+            return self.outcome(time)
+        with blaming(self.model.file):
+            works, fails, least, most = bounded(self.structure, state.works, state.fails)
+        return Outcome(
+            works, fails, when if self.leaves.varies else None, bounds=(least, most) if least < most else None
+        )
+
+    def _can_fail(self, t: Array) -> bool:
+        certain = (self.leaves.unit_pairs(t)[1] == 0).astype(float)
+        return bool(self.structure.evaluate(*self.leaves.grouped(certain, 1 - certain))[1][0])
+
+    @property
+    def kinks(self) -> list[float]:
+        return sorted({kink for law in self.leaves.laws for kink in law.kinks})
+
+    def _flow(self, works: Array, fails: Array, density: Array, each_exact: bool) -> tuple[Array, Array, Array]:
+        """R, Q, and the density as the gradient times the blocks' densities."""
+        found = self.structure.sensitivity(*self.leaves.grouped(works, fails), each_exact)
+        with quiet():
+            return (
+                found.works,
+                found.fails,
+                (found.slope * self.leaves.grouped_flow(works, fails, density)).sum(axis=0),
+            )
+
+    def _float_flow(self, t: Array, each_exact: bool) -> tuple[Array, Array, Array]:
+        return self.snapshot(t, with_flow=True).flows(each_exact)[:3]
+
+    def curves(self, t: Array) -> Curves:
+        with blaming(self.model.file), quiet():
+            parts = [self._float_flow(chunk, each_exact=len(t) < 10) for chunk in self.chunks(t)]
+            works, fails, density = map(np.concatenate, zip(*parts))
+            if (stuck := np.isnan(density) & (t == 0)).any():
+                density[stuck] = self._density_at_birth()
+            hazard, cumulative = density / works, minus_log(works, fails)
+            for chunk in self.chunks(np.flatnonzero(works < _UNDERFLOWING)):
+                if len(chunk) and not self.teams:
+                    hazard[chunk], cumulative[chunk] = self._far_tail(t[chunk])
+        return Curves(works, fails, density, hazard, cumulative)
+
+    def _density_at_birth(self) -> float:
+        """An infinite density times a zero slope: follow the product down towards zero."""
+        later, earlier = self._float_flow(np.array([1e-60, 1e-100]), each_exact=True)[2]
+        return np.inf if earlier > 1.001 * later else 0.0 if earlier < 0.999 * later else earlier
+
+    def _far_tail(self, t: Array) -> Pair:
+        """The hazard and cumulative hazard by the same passes, in numbers whose exponents have no bound."""
+        import mpmath
+
+        def each(function: Callable[[Any], Any], values: Array) -> Array:
+            return np.frompyfunc(function, 1, 1)(values)
+
+        cumulative = np.array([law.cumulative_hazard(t) for law in self.leaves.laws])
+        hazard = np.where(cumulative < np.inf, np.array([law.hazard(t) for law in self.leaves.laws]), 0)
+        with mpmath.workprec(80):
+            works, fails = each(mpmath.exp, -cumulative), -each(mpmath.expm1, -cumulative)
+            system, _, density = self._flow(works, fails, works * hazard, each_exact=False)
+            rates = [float(f / r) if r > 0 else np.nan for f, r in zip(density, system)]
+            return np.array(rates), -each(mpmath.log, system).astype(float)

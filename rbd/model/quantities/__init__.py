@@ -1,0 +1,1 @@
+"""Numbers, units, laws and named parameters, read from the text that users write."""

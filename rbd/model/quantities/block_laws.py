@@ -1,0 +1,219 @@
+"""From a block's data attribute to its law."""
+
+import math
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from decimal import Context, Decimal
+from fractions import Fraction
+from typing import Any
+
+from ...base import limits
+from ...base.errors import InputError, LimitError, quoted, suggestion
+from ...base.numerics import HUGE
+from ...laws import named
+from ...laws.custom import custom_law
+from ...laws.foreign import Foreign, is_foreign_law
+from ...laws.law import Law
+from .. import vocabulary
+from ..description import Attributes
+from . import values
+from .values import Clock
+
+Signatures = Mapping[str, tuple[tuple[str, ...], ...]]  # the names that each law's parameters may have
+SIGNATURES: Signatures = {
+    "exponential": (("rate",), ("mean",)),
+    "weibull": (("shape", "scale"), ("shape", "coefficient"), ("shape", "scale", "location")),
+    "normal": (("mean", "sd"),),
+    "lognormal": (("mu", "sigma"),),
+    "gamma": (("shape", "rate"), ("shape", "scale")),
+    "uniform": (("low", "high"),),
+}
+WEIBULL_LETTERS = {"beta": "shape", "eta": "scale", "β": "shape", "η": "scale"}
+LAW_TIMES = ("scale", "mean", "sd", "low", "high", "location")
+_DECIMALS = Context(prec=30)  # our own, since a program may have set the shared one to a few digits
+_SHORT_DECIMAL = re.compile(r"0\.[0-9]{1,25}")
+_ORDINARY = re.compile(r"[1-9][0-9]{0,20}(?:\.[0-9]{0,20})?|0\.0{0,20}[1-9][0-9]{0,20}")
+_CALL = re.compile(r"\s*([\w-]+)\s*\((.*)\)\s*", re.DOTALL)
+_USUAL_CALL = re.compile(r"(\w+)\((\w+)=([0-9.]{1,30}), ?(\w+)=([0-9.]{1,30})\)")
+_BEFORE_NAME = re.compile(r"[,;](?=\s*[^\W\d]\w*\s*=)")
+
+
+def _complement(decimal: str) -> float:
+    return float(_DECIMALS.subtract(1, Decimal(decimal)))
+
+
+def fixed(reliability: Any) -> named.Fixed:
+    """1 - r is taken in decimal, so that 0.999999999999 leaves exactly 1e-12."""
+    if type(reliability) is float and 1e-300 < reliability < 1:
+        return named.Fixed(reliability, _complement(repr(reliability)))
+    if type(reliability) is str and _SHORT_DECIMAL.fullmatch(reliability):
+        return named.Fixed(float(reliability), _complement(reliability))
+    exact = values.probability(reliability, "reliability")
+    return named.Fixed(float(exact), (exact.denominator - exact.numerator) / exact.denominator)
+
+
+def law_from(kind: str, value: Any, at: Any, clock: Clock) -> Law:
+    if at is not None:
+        return _rate_from_reliability(kind, value, at, clock)
+    match kind:
+        case "reliability":
+            return fixed(value)
+        case "unreliability":
+            exact = values.probability(value, kind)
+            return named.Fixed(float(1 - exact), float(exact))
+        case "rate":
+            return named.Exponential(clock.rate(value, kind))
+        case "mttf":
+            return named.Exponential(1 / clock.time(value, kind, or_zero=False))
+        case "fit":
+            failures = values.positive(values.number(value, kind), kind, or_zero=True)
+            return named.Exponential(failures / 10**9 / clock.length_of("hours"))
+        case "life":
+            return Foreign(value) if is_foreign_law(value) else _named_law(*parse_life(value), clock)
+    return custom_law(kind, values.name_of(value, kind))
+
+
+def unit_from(given: Attributes, mttr: float | None, clock: Clock) -> Law | None:
+    """One unit's law, from whichever kind of data it has."""
+    kinds = [key for key in given if key in vocabulary.KINDS]
+    if kinds and set(kinds) <= set(vocabulary.SPLIT_RATES) and "at" not in given:
+        return named.Exponential(sum((clock.rate(given[key], key) for key in kinds), Fraction(0)))
+    if len(kinds) > 1:
+        raise InputError(f"it has two kinds of data, {kinds[0]} and {kinds[1]}", "Keep one.")
+    if not kinds:
+        return None
+    if kinds[0] not in vocabulary.SERVICE_LEVELS or "at" in given:
+        return law_from(kinds[0], given[kinds[0]], given.get("at"), clock)
+    level = values.probability(given[kinds[0]], kinds[0])
+    up = level if kinds[0] == "availability" else 1 - level
+    if mttr is None:
+        return named.Fixed(float(up), float(1 - up))
+    if not (mttr and up):
+        raise InputError("an availability with a repair time gives a rate only if both are above 0", "Remove the mttr.")
+    return named.Exponential(values.number((1 - up) / up / Fraction(repr(mttr)), "the rate that it implies"))
+
+
+def repair_from(given: Attributes, clock: Clock) -> tuple[float | None, Law | None]:
+    """The mean repair time, and its law unless that is exponential."""
+    keys = [key for key in vocabulary.REPAIR if key in given]
+    if len(keys) > 1:
+        raise InputError(f"it has both {keys[0]} and {keys[1]}", "Keep one.")
+    if keys == ["repair_rate"]:
+        return float(1 / clock.rate(given["repair_rate"], "repair_rate", or_zero=False)), None
+    if keys != ["repair"]:
+        return float(clock.time(given["mttr"], "mttr")) if keys else None, None
+    law = _named_law(*parse_life(given["repair"], "repair"), clock)
+    if (mean := law.mean()) is None or mean > HUGE:
+        raise InputError("the repair law has no finite mean", "Leave it out for a block that is never repaired.")
+    return mean, law if law.rate is None else None
+
+
+def _rate_from_reliability(kind: str, value: Any, at: Any, clock: Clock) -> Law:
+    if kind not in ("reliability", "unreliability"):
+        raise InputError(f"'at' goes with a reliability, not with {kind}", "Remove it.")
+    given = values.probability(value, kind)
+    works = given if kind == "reliability" else 1 - given
+    if works == 0:
+        raise InputError("no constant rate gives a reliability of 0", "Remove 'at' for a block that has failed.")
+    return named.Exponential(1 / clock.time(at, "at", or_zero=False), works)
+
+
+def parse_life(text: Any, what: str = "life", signatures: Signatures = SIGNATURES) -> tuple[str, dict[str, str]]:
+    """Split "weibull(shape=2, scale=100)" into its name and its parameters' texts."""
+    if isinstance(text, str) and (usual := _USUAL_CALL.fullmatch(text)):
+        name, first, a, second, b = usual.groups()
+        if (first, second) in signatures.get(name, ()):
+            return name, {first: a, second: b}
+    if isinstance(text, str) and len(text) > limits.EXPRESSION_LENGTH:
+        raise LimitError(f"{what} is longer than {limits.EXPRESSION_LENGTH:,} characters", "Shorten it.")
+    call = _CALL.fullmatch(text) if isinstance(text, str) else None
+    if not call:
+        raise InputError(
+            f"{what} must be a law with its parameters, not {quoted(text)}",
+            f'Write, in quotes, for example {what}="weibull(shape=2, scale=1000)".',
+        )
+    name = call[1].lower().replace("-", "").replace("_", "")
+    if name not in signatures:
+        raise InputError(
+            f"unknown law {quoted(call[1])}", f"{suggestion(name, signatures)}The laws are {', '.join(signatures)}."
+        )
+    pairs = [part.partition("=") for part in _BEFORE_NAME.split(call[2])]
+    parameters = {key.strip().lower(): value.strip() for key, _, value in pairs}
+    # Only as a pair: beside alpha or a shape, beta may be the scale.
+    if name == "weibull" and {WEIBULL_LETTERS.get(key) for key in parameters} >= {"shape", "scale"}:
+        parameters = {WEIBULL_LETTERS.get(key, key): value for key, value in parameters.items()}
+    if len(parameters) < len(pairs) or not any(parameters.keys() == set(form) for form in signatures[name]):
+        forms = " or ".join(f"{name}({'=, '.join(form)}=)" for form in signatures[name])
+        forms += " or weibull(beta=, eta=)" * (name == "weibull")
+        if name == "weibull" and "alpha" in parameters:
+            raise InputError(
+                "Weibull's 'alpha' is ambiguous: textbooks use it for the shape, the scale and the coefficient",
+                f"Write {forms}: R = exp(-(t/scale)^shape) = exp(-coefficient*t^shape).",
+            )
+        raise InputError(f"cannot read the parameters of {quoted(text)}", f"Name each once: {forms}.")
+    return name, parameters
+
+
+def law_text(name: str, parameters: Mapping[str, Any]) -> str:
+    return f"{name}({', '.join(f'{key}={text}' for key, text in parameters.items())})"
+
+
+def parameter_value(law: str, key: str, text: Any, clock: Clock) -> Fraction:
+    what = f"{law}'s {key}"
+    if key in LAW_TIMES:
+        return clock.time(text, what, or_zero=key in ("low", "location") or (law, key) == ("normal", "mean"))
+    if key == "rate":
+        return clock.rate(text, what, or_zero=law == "exponential")
+    return values.number(text, what) if key == "mu" else values.positive(values.number(text, what), what)
+
+
+def _named_law(name: str, texts: Mapping[str, str], clock: Clock) -> Law:
+    def exact(key: str) -> Fraction:
+        return parameter_value(name, key, texts[key], clock)
+
+    # Fractions are slow, and a plain positive number is fit for every parameter.
+    given = {key: float(text if _ORDINARY.fullmatch(text) else exact(key)) for key, text in texts.items()}
+    match name:
+        case "exponential":
+            return named.Exponential(exact("rate") if "rate" in given else 1 / exact("mean"))
+        case "weibull" if "scale" in given:
+            law = named.Weibull(given["shape"], given["scale"])
+            return named.Delayed(law, given["location"]) if given.get("location") else law
+        case "weibull":
+            log_scale = -math.log(given["coefficient"]) / given["shape"]
+            if abs(log_scale) > 690:
+                raise InputError("weibull's shape and coefficient give a scale beyond 1e300 or 1e-300")
+            return named.Weibull(given["shape"], math.exp(log_scale), given["coefficient"])
+        case "normal":
+            return named.Normal(given["mean"], given["sd"])
+        case "lognormal":
+            return named.Lognormal(given["mu"], given["sigma"])
+        case "gamma":
+            return named.Gamma(given["shape"], exact("rate") if "rate" in given else 1 / exact("scale"))
+    if given["low"] >= given["high"]:
+        raise InputError("uniform's low must be below its high")
+    return named.Uniform(given["low"], given["high"])
+
+
+def has_bare_times(attributes: Mapping[str, Any]) -> bool:
+    """Whether a block's data would mean something else under another time unit."""
+    given = {vocabulary.canonical(key): value for key, value in attributes.items() if value not in (None, "")}
+    if given.keys() & vocabulary.EXPRESSIONS or is_foreign_law(given.get("life")):
+        return True
+    if "repair" in given and _CALL.fullmatch(str(given["repair"])) and has_bare_times({"life": given["repair"]}):
+        return True
+    given |= parse_life(given["life"])[1] if "life" in given else {}
+    hours, days = Clock("hours"), Clock("days")
+    for key, value in given.items():
+        with suppress(InputError):  # a unit such as cycles; if it does not fit, reading the block will say so
+            if key in (*LAW_TIMES, *vocabulary.TIMES) and hours.time(value, key) != 24 * days.time(value, key):
+                return True
+            if key in vocabulary.RATES and 24 * hours.rate(value, key) != days.rate(value, key):
+                return True
+    return bool(given.keys() & {"mu", "coefficient"})
+
+
+def is_newer_law(life: Any) -> bool:
+    """Whether it is spelt in a way that format 1 lacks."""
+    return isinstance(life, str) and "=" in life and bool(re.search(r"(?i)(?:eta|η|location)\s*=", life))

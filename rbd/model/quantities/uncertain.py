@@ -1,0 +1,128 @@
+"""The law of a parameter that is not known exactly."""
+
+import math
+import re
+from collections.abc import Mapping
+from fractions import Fraction
+from itertools import pairwise
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.errors import InputError
+from ...base.numerics import Array
+from . import values
+from .block_laws import SIGNATURES, Signatures, parse_life
+from .values import Clock, Quantity
+
+_SIGNATURES: Signatures = {
+    **SIGNATURES,
+    "lognormal": (("mean", "error_factor"), ("median", "error_factor"), ("mu", "sigma")),
+    "beta": (("a", "b"),),
+    "histogram": (("edges", "weights"),),
+}
+_SIZES = ("mean", "median", "sd", "low", "high", "scale", "location")  # these have the parameter's own unit
+_Z95 = NormalDist().inv_cdf(0.95)
+_LAW = re.compile(r"\s*[\w-]+\s*\(\s*\w+\s*=")
+_DRAW = re.compile(r",\s*draw\s*=\s*([\w.:]+)\s*(?=\)\s*$)")
+
+
+def is_uncertain(text: str) -> bool:
+    return bool(_LAW.match(text))
+
+
+def split_draw(text: str) -> tuple[str, str | None]:
+    """Laws with the same `draw` are at the same quantile in every sample."""
+    found = _DRAW.search(text) if "draw" in text else None
+    return (text[: found.start()] + ")", found[1]) if found else (text, None)
+
+
+def with_draw(text: str, draw: str | None) -> str:
+    return f"{text.rstrip()[:-1]}, draw={draw})" if draw and is_uncertain(text) else text
+
+
+class Uncertain(NamedTuple):
+    law: str
+    mean: Quantity
+    numbers: tuple[float, ...]  # in the order that `at_scores` takes them
+
+    def at_scores(self, z: Array) -> Array:
+        """Its quantiles where the standard normal law has these."""
+        match self.law, self.numbers:
+            case "lognormal", (mu, sigma):
+                return np.exp(mu + sigma * z)
+            case "normal", (mean, sd):
+                return mean + sd * z
+        from scipy import special
+
+        match self.law, self.numbers:
+            case "weibull", (shape, scale, location):
+                return location + scale * (-special.log_ndtr(-z)) ** (1 / shape)
+            case "gamma", (shape, scale):
+                return scale * special.gammaincinv(shape, special.ndtr(z))
+            case "beta", (a, b):
+                return special.betaincinv(a, b, special.ndtr(z))
+        edges, shares = np.reshape(self.numbers, (2, -1))
+        return np.interp(special.ndtr(z), shares, edges)
+
+
+def read_uncertain(text: str, clock: Clock) -> Uncertain:
+    law, texts = parse_life(text, "the law", _SIGNATURES)
+    if law == "histogram":
+        edges, weights = ([values.number(word, key) for word in texts[key].split()] for key in ("edges", "weights"))
+        return _histogram(edges, weights, 0)
+    given = {key: clock.quantity(text, f"{law}'s {key}") for key, text in texts.items()}
+    sizes = {key: found for key, found in given.items() if key in (*_SIZES, "rate") and found.amount}
+    powers = {-found.power if key == "rate" else found.power for key, found in sizes.items()}
+    if len(powers) > 1 or any(found.power and found.amount for key, found in given.items() if key not in sizes):
+        raise InputError("the units in its law do not fit together", "Give a unit to each of its sizes, or to none.")
+    for key, (amount, _) in given.items():
+        if key not in ("mu", "low", "high", "location") and (law, key) != ("normal", "mean"):
+            values.positive(amount, f"{law}'s {key}", or_zero=key in ("sd", "sigma"))
+    try:
+        return _made(law, {key: found.amount for key, found in given.items()}, next(iter(powers), 0))
+    except OverflowError:
+        raise InputError("the mean of its law is out of range", "Make the law narrower.") from None
+
+
+def _made(law: str, given: Mapping[str, Fraction], power: float) -> Uncertain:
+    def made(name: str, mean: Fraction | float, *numbers: Fraction | float) -> Uncertain:
+        exact = Fraction(repr(mean)) if isinstance(mean, float) else mean
+        return Uncertain(name, Quantity(exact, power), (*map(float, numbers),))
+
+    scale = 1 / given["rate"] if "rate" in given else given.get("scale", given.get("mean", Fraction(1)))
+    match law:
+        case "lognormal" if "mu" in given:
+            return made(law, math.exp(given["mu"] + given["sigma"] ** 2 / 2), given["mu"], given["sigma"])
+        case "lognormal":
+            if given["error_factor"] < 1:
+                raise InputError("error_factor must be 1 or more", "It is the 95th percentile over the median.")
+            sigma = math.log(given["error_factor"]) / _Z95
+            if "mean" in given:
+                return made(law, given["mean"], math.log(given["mean"]) - sigma**2 / 2, sigma)
+            return made(law, given["median"] * math.exp(sigma**2 / 2), math.log(given["median"]), sigma)
+        case "normal":
+            return made(law, given["mean"], given["mean"], given["sd"])
+        case "exponential":
+            return made("weibull", scale, 1, scale, 0)
+        case "weibull":
+            shape, start = given["shape"], given.get("location", 0)
+            size = float(given["coefficient"]) ** float(-1 / shape) if "coefficient" in given else float(scale)
+            return made(law, start + size * math.gamma(1 + 1 / shape), shape, size, start)
+        case "gamma":
+            return made(law, given["shape"] * scale, given["shape"], scale)
+        case "beta":
+            return made(law, given["a"] / (given["a"] + given["b"]), given["a"], given["b"])
+    return _histogram([given["low"], given["high"]], [Fraction(1)], power)
+
+
+def _histogram(edges: list[Fraction], weights: list[Fraction], power: float) -> Uncertain:
+    if len(edges) != len(weights) + 1 or not any(weights) or min(weights) < 0:
+        raise InputError("a histogram needs a weight for each bin", "Write histogram(edges=0 1 3, weights=2 1).")
+    if edges != sorted(edges):
+        raise InputError("the ends of its range are in the wrong order", "Give the lowest first.")
+    total = sum(weights, Fraction(0))
+    mean = sum((low + high) / 2 * weight for (low, high), weight in zip(pairwise(edges), weights)) / total
+    shares = np.cumsum([0, *(float(weight / total) for weight in weights)]).tolist()
+    return Uncertain("histogram", Quantity(mean, power), (*map(float, edges), *shares))

@@ -1,0 +1,43 @@
+"""A block's data, from the time unit of its own file into that of the whole model."""
+
+import math
+import re
+from typing import Any
+
+from ...base.errors import InputError
+from ...laws.foreign import is_foreign_law
+from .. import vocabulary
+from ..description import Attributes
+from . import values
+from .block_laws import LAW_TIMES, law_text, parameter_value, parse_life
+from .values import Clock, literal
+
+TIMED = frozenset((*vocabulary.TIMES, *vocabulary.RATES, *vocabulary.LAWS, *vocabulary.EXPRESSIONS))
+_T = re.compile(r"(?<![\w.])[tT](?!\w)")
+
+
+def converted(given: Attributes, own: Clock, clock: Clock) -> dict[str, Any]:
+    return {key: _converted(key, value, own, clock) if key in TIMED else value for key, value in given.items()}
+
+
+def _converted(key: str, value: Any, own: Clock, clock: Clock) -> str:
+    length = clock.length_of(own.unit)
+    if key in vocabulary.TIMES:
+        return own.with_unit(literal(own.time(value, key)), 1)
+    if key in vocabulary.RATES:
+        return own.with_unit(literal(own.rate(value, key)), -1)
+    if key in vocabulary.EXPRESSIONS:
+        text = _T.sub(f"(t/{literal(length)})", values.name_of(value, key))
+        return f"({text})/{literal(length)}" if key in ("pdf", "hazard") else text
+    if is_foreign_law(value):
+        raise InputError(f"a law from scipy cannot be converted from {own.unit} to {clock.unit}", "Use one time_unit.")
+    law, texts = parse_life(value, key)
+    exact = {name: parameter_value(law, name, text, own) for name, text in texts.items()}
+    for name, amount in exact.items():
+        if name == "mu":
+            texts[name] = repr(float(amount) + math.log(length))
+        elif name == "coefficient":
+            texts[name] = f"{literal(amount)}/{literal(length)}^{literal(exact['shape'])}"
+        else:
+            texts[name] = own.with_unit(literal(amount), (name in LAW_TIMES) - (name == "rate"))
+    return law_text(law, texts)

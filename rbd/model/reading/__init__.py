@@ -1,0 +1,1 @@
+"""The steps from a description to a checked model. Start with `build.py`."""

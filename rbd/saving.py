@@ -1,0 +1,31 @@
+"""`rbd convert`: write a model in the format that a file's ending asks for."""
+
+from .base.errors import blaming, warn
+from .formats import files
+from .formats.dot.writer import write_dot
+from .formats.json.writer import write_json
+from .model.model import Model
+from .model.older_formats import in_format_2
+from .structure.as_fault_tree import fault_tree_of
+
+
+def convert(model: Model, path: files.FilePath) -> None:
+    form = files.ending(path, ("dot", "gv", "json", "xml", "graphml", "gml"))
+    with blaming(model.file):
+        if form == "xml":
+            from .formats.openpsa.writer import write_fault_tree
+
+            if model.parameters.laws:
+                warn("uncertain parameters are written to Open-PSA as their means; DOT and JSON keep their laws")
+            text = write_fault_tree(model, fault_tree_of(model))
+        elif form in ("graphml", "gml"):
+            from .formats.topology.gml import write_gml
+            from .formats.topology.graphml import write_graphml
+
+            if model.description.subgraphs:
+                warn("subgraphs are not written to GraphML or GML; DOT and JSON keep them")
+            # Format 2 tells the reader that every attribute with one of our names is ours.
+            text = (write_gml if form == "gml" else write_graphml)(in_format_2(model.written(), model.set_aside))
+        else:
+            text = (write_json if form == "json" else write_dot)(model.written())
+    files.write_file(path, text, *model.inputs)

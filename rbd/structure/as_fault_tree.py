@@ -1,0 +1,61 @@
+"""Any model as a fault tree over its blocks."""
+
+from ..base import limits
+from ..base.errors import LimitError
+from ..model.logic import ALWAYS, NEVER, FaultTree, Logic, logic_of
+from ..model.model import Model
+from ..model.network import END, START
+from .compile import structure_of
+from .core_gates import Core
+from .decision.reduced import ReducedDiagram
+from .gates import SERIES, Gate, Vote
+from .tree import Structure
+
+_FEW_CUTS, _FEW_NODES = 30, 500  # about what a reader would go through
+
+
+def fault_tree_of(model: Model) -> FaultTree:
+    """Without the common causes, which `Model.with_causes` adds."""
+    if model.description.fault_tree:
+        return model.description.fault_tree
+    network = model.network.part(sorted(model.network.useful() - {START, END}))
+    if network.topological_order() is not None:
+        tree = FaultTree(logic_of(network, len(model.blocks)), list(model.blocks), {})
+    else:
+        tree = _from_structure(structure_of(model))
+    events = [name for name in tree.events if not model.blocks[name].is_common_cause]
+    number = {name: i for i, name in enumerate(events)}
+    plain = tree.substituted(events, lambda _, name: number.get(name, ALWAYS))
+    return plain._replace(logic=plain.logic.flattened())
+
+
+def _from_structure(structure: Structure) -> FaultTree:
+    """A core with loops becomes its minimal cuts if they are few, and else a gate or two for each decision."""
+    logic = Logic(len(structure.blocks))
+
+    def combine(gate: Gate, parts: list[int]) -> int:
+        if not isinstance(gate, Core):
+            return logic.at_least(gate.k if isinstance(gate, Vote) else len(parts) if gate is SERIES else 1, parts)
+        if gate.reduced.size > limits.WRITTEN_EVENTS:
+            raise LimitError(f"its fault tree would have more than {limits.WRITTEN_EVENTS:,} gates", "Use DOT or JSON.")
+        if gate.reduced.size <= _FEW_NODES and (cuts := _few_cuts(gate.minimal_cuts)):
+            return logic.all_of([logic.at_least(1, [parts[variable] for variable in cut]) for cut in cuts])
+        diagram, nodes = gate.reduced, [NEVER, ALWAYS]
+        for _, variable, level in diagram.levels:
+            for low, high in zip(diagram.low[level].tolist(), diagram.high[level].tolist()):
+                # No failure mends a system, so what works without the variable works with it too.
+                nodes.append(logic.at_least(1, [logic.all_of([parts[variable], nodes[high]]), nodes[low]]))
+        return nodes[diagram.root]
+
+    logic.root = structure.fold(range(len(structure.blocks)), combine) if structure.blocks else ALWAYS
+    return FaultTree(logic, structure.blocks, {})
+
+
+def _few_cuts(family: ReducedDiagram) -> list[tuple[int, ...]] | None:
+    sets: list[list[tuple[int, ...]]] = [[], [()]]
+    for _, variable, level in family.levels:
+        for low, high in zip(family.low[level].tolist(), family.high[level].tolist()):
+            sets.append([(variable, *cut) for cut in sets[high]] + sets[low])
+            if len(sets[-1]) > _FEW_CUTS:
+                return None
+    return sorted(sets[family.root], key=len)

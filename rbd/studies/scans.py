@@ -1,0 +1,129 @@
+"""One figure at each of several values."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+from ..base import limits
+from ..base.errors import InputError, LimitError, RBDError, quoted
+from ..base.runtime import report_progress
+from ..markup.document import Paragraph, Part, Table
+from ..markup.numbers import number_text, per, reliability_text
+from ..markup.result import ReadOnly, Tabular, remarks
+from ..measures.figures import PFD, figure, figure_notes, figure_title
+from ..measures.view import AVAILABILITY
+from ..model.quantities.values import whole
+from ..model.vocabulary import RATES, TIMES
+from .variable import Dial
+
+_KEYS = {PFD: (None, "pfd_avg"), AVAILABILITY: ("availability", "unavailability")}
+_STEPS = 11
+
+
+@dataclass(frozen=True)
+class Scan(Tabular):
+    """What `scan` returns.
+
+    Attributes:
+        rows: Each has the `value`, in the model's time unit, with `reliability` and `unreliability`; or with
+            `availability` and `unavailability`; or with `pfd_avg`.
+        parameter: What was varied.
+        basis: "reliability", "reliability with repair", "availability" or "pfd".
+        time, time_unit: The mission time, or None if no block depends on it or it varies; and its unit.
+        notes: How the model was understood, and what the answer leaves out.
+
+    Example:
+        >>> rbd.scan(rbd.series({"a": 0.9, "b": 0.5}), "a.reliability", [0.5, 1]).rows[0]["reliability"]
+        0.25
+    """
+
+    rows: tuple[Mapping[str, float], ...]
+    parameter: str
+    basis: str
+    time: float | None
+    time_unit: str
+    notes: tuple[str, ...]
+    _unit: str = field(repr=False)  # of the values, if that is known
+    _inputs: Sequence[str | None] = field(repr=False)
+
+    def _csv_rows_(self) -> Iterator[Sequence[Any]]:
+        yield list(self.rows[0])
+        yield from (list(row.values()) for row in self.rows)
+
+    def _repr_parts_(self) -> list[Part]:
+        headings, rows = [value_title(self), *(key.capitalize() for key in [*self.rows[0]][1:])], []
+        for value, *works, fails in (row.values() for row in self.rows):
+            rows.append(
+                [number_text(value), *(reliability_text(chance, fails) for chance in works), number_text(fails)]
+            )
+        table = Table([headings[0], "PFDavg"] if self.basis == PFD else headings, rows, numeric=range(3))
+        title = f"{figure_title(self.basis, self.time, self.time_unit)}, by {self.parameter}:"
+        return [Paragraph(title), table, *remarks(self.notes)]
+
+
+def value_title(scan: Scan) -> str:
+    return f"{scan.parameter} ({scan._unit})" if scan._unit else scan.parameter  # noqa: SLF001
+
+
+def inputs_of(scan: Scan) -> Sequence[str | None]:
+    return scan._inputs  # noqa: SLF001
+
+
+def _check_count(count: int) -> None:
+    if count > limits.SCAN_VALUES:
+        raise LimitError(f"a scan may have at most {limits.SCAN_VALUES:,} values", "Take larger steps.")
+    if not count:
+        raise InputError("there are no values to scan", "Give --values a,b,c.")
+
+
+def spaced(dial: Dial, start: Any, stop: Any, steps: Any, log: bool) -> list[str]:
+    """From one value to the other, both included. A count takes whole numbers."""
+    (low, power), (high, other) = (dial.model.clock.quantity(end, "an end of the scan") for end in (start, stop))
+    _check_count(count := _STEPS if steps is None else whole(steps, "the steps", 2))
+    if power != other and low and high:
+        raise InputError("the two ends of the scan have unlike units", "Give a unit to both, or to neither.")
+    if log and min(low, high) <= 0:
+        raise InputError("equal ratios need both ends above 0", "Leave out --log.")
+    if dial.is_count and steps is None and not log:
+        _check_count(count := max(2, round(abs(high - low)) + 1))
+    shares = [Fraction(step, count - 1) for step in range(count)]
+    amounts = [
+        Fraction(f"{float(low) ** float(1 - s) * float(high) ** float(s):.13g}") if log else low + (high - low) * s
+        for s in shares
+    ]
+    whole_numbers = dict.fromkeys(Fraction(round(amount)) for amount in amounts)
+    return [dial.text_of(amount, power or other) for amount in (whole_numbers if dial.is_count else amounts)]
+
+
+def scanned(dial: Dial, values: Iterable[Any], basis: str, time: Any, notes: Iterable[str]) -> Scan:
+    model, given = dial.model, [*islice(values, limits.SCAN_VALUES + 1)]
+    _check_count(len(given))
+    keys, times, powers = _KEYS.get(basis, ("reliability", "unreliability")), set(), set()
+    rows: list[Mapping[str, float]] = []
+    for value in given:
+        report_progress(f"value {len(rows) + 1:,} of {len(given):,}")
+        try:
+            amount, power = model.clock.quantity(value, "the value")
+            outcome = figure(dial.at(value), basis, time)
+        except RBDError as error:
+            error.message = f"with {dial.name} = {quoted(value)}, {error.message}"
+            raise
+        times.add(outcome.time)
+        powers.add(power)
+        rows.append(ReadOnly({"value": float(amount)} | {key: x for key, x in zip(keys, outcome[:2]) if key}))
+    is_time, is_rate = (
+        power in powers or (bool(dial.targets) and dial.attributes <= {*kind})
+        for power, kind in ((1, TIMES), (-1, RATES))
+    )
+    return Scan(
+        rows=tuple(rows),
+        parameter=dial.name,
+        basis=basis,
+        time=times.pop() if len(times) == 1 else None,
+        time_unit=model.clock.unit,
+        notes=(*notes, *dial.notes, *figure_notes(model, basis)),
+        _unit=model.clock.unit if is_time else per(model.clock.unit) if is_rate else "",
+        _inputs=model.inputs,
+    )

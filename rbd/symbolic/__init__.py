@@ -1,0 +1,1 @@
+"""Answers in symbols: formulas, worked derivations and generated code."""
