@@ -5,7 +5,6 @@ from .formats import files
 from .formats.dot.writer import write_dot
 from .formats.json.writer import write_json
 from .model.model import Model
-from .model.older_formats import in_format_2
 from .structure.as_fault_tree import fault_tree_of
 
 
@@ -25,7 +24,7 @@ def convert(model: Model, path: files.FilePath) -> None:
             if model.description.subgraphs:
                 warn("subgraphs are not written to GraphML or GML; DOT and JSON keep them")
             # Format 2 tells the reader that every attribute with one of our names is ours.
-            text = (write_gml if form == "gml" else write_graphml)(in_format_2(model.written(), model.set_aside))
+            text = (write_gml if form == "gml" else write_graphml)(model.written(least_format=2))
         else:
             text = (write_json if form == "json" else write_dot)(model.written())
     files.write_file(path, text, *model.inputs)

@@ -11,12 +11,12 @@ from ..laws.groups import share_of
 from ..laws.law import Law
 from ..laws.standby import standby_law
 from . import vocabulary
+from .attributes import ATTRIBUTES
 from .proof_tests import ProofTests, joined, read_tests
 from .quantities import values
 from .quantities.block_laws import law_from, repair_from, unit_from
+from .quantities.by_kind import read_value
 from .quantities.values import Clock
-
-_STEEPEST_LOAD = 20  # far above any measured exponent, and no rate overflows under it
 
 
 class Standby(NamedTuple):
@@ -142,30 +142,16 @@ def _rounded(text: str) -> str:
 UNKNOWN = Block({})
 
 
-_PARTNERS = {
-    "needed": "copies",
-    "load_exponent": "copies",
-    "ccf": "beta",
-    "beta": "ccf",
-    "beta_d": "ccf",
-    **dict.fromkeys(("switch", "dormant_rate", "backs_up"), "standby"),
-}
-
-
 def make_block(given: Mapping[str, Any], clock: Clock) -> Block:
-    if len(given) == 1 and (kind := next(iter(given))) in vocabulary.FIRST_KINDS:
+    if len(given) == 1 and (kind := next(iter(given))) in vocabulary.LONE_DATA:
         law = law_from(kind, given[kind], None, clock)
         return Block(given, law, law)
     mttr, repair = repair_from(given, clock)
     unit = unit_from(given, mttr, clock)
-    for key in given:
-        partner = "test_interval" if key in (*vocabulary.TESTS, "lambda_du") else key
-        partner = "copies" if key == "standby" and "backs_up" not in given else partner
-        _require(given, key, partner)
-        _require(given, key, _PARTNERS.get(key, key))
+    _check_partners(given)
+    plain = {key: read_value(key, given[key], clock) for key in vocabulary.PLAIN if key in given}
     copies, needed = copies_from(given)
-    crews = values.whole(given["crews"], "crews") if "crews" in given else None
-    block = Block(given, unit, unit, copies, needed, mttr=mttr, repair=repair, crews=crews)
+    block = Block(given, unit, unit, copies, needed, mttr=mttr, repair=repair, crews=plain.get("crews"))
     beta = values.probability(given.get("beta", 0), "beta")
     if "test_interval" in given:
         tests, beta = read_tests(given, unit, copies, clock)
@@ -173,7 +159,7 @@ def make_block(given: Mapping[str, Any], clock: Clock) -> Block:
     if "standby" in given:
         block = _with_standby(block, clock)
     if "load_exponent" in given:
-        block = _with_shared_load(block)
+        block = _with_shared_load(block, float(plain["load_exponent"]))
     if "ccf" in given:
         if "standby" in given:
             raise InputError("standby together with a common cause (ccf) is not modelled", "Remove one of them.")
@@ -183,9 +169,17 @@ def make_block(given: Mapping[str, Any], clock: Clock) -> Block:
     return block
 
 
-def _require(given: Mapping[str, Any], key: str, partner: str) -> None:
-    if key in given and partner not in given:
-        raise InputError(f"{key} needs {partner} beside it", f"Add {partner}=..., or remove {key}.")
+def _check_partners(given: Mapping[str, Any]) -> None:
+    """Refuse an attribute that means nothing without another."""
+    for key in given:
+        partners = [ATTRIBUTES[key].needs]
+        if key in vocabulary.TESTS:
+            partners.insert(0, "test_interval")
+        if key == "standby" and "backs_up" not in given:
+            partners.append("copies")
+        for partner in partners:
+            if partner is not None and partner not in given:
+                raise InputError(f"{key} needs {partner} beside it", f"Add {partner}=..., or remove {key}.")
 
 
 def copies_from(given: Mapping[str, Any]) -> tuple[int, int]:
@@ -208,7 +202,7 @@ def _with_standby(block: Block, clock: Clock) -> Block:
     given = block.attributes
     if str(given["standby"]).lower() == "hot":
         raise InputError("hot standby is plain active redundancy", "Remove standby, and give needed=1.")
-    kind = values.choice(given["standby"], "standby", ("cold", "warm"))
+    kind = read_value("standby", given["standby"], clock)
     switch = values.probability(given.get("switch", 1), "switch")
     dormant = clock.rate(given.get("dormant_rate", 0), "dormant_rate")
     if kind == "warm" and "dormant_rate" not in given:
@@ -230,17 +224,14 @@ def _with_standby(block: Block, clock: Clock) -> Block:
     )
 
 
-def _with_shared_load(block: Block) -> Block:
-    exponent = values.number(block.attributes["load_exponent"], "load_exponent")
-    if not 0 <= exponent <= _STEEPEST_LOAD:
-        raise InputError(f"load_exponent must be from 0 to {_STEEPEST_LOAD}")
+def _with_shared_load(block: Block, exponent: float) -> Block:
     if "standby" in block.attributes:
         raise InputError("a shared load together with standby is not modelled", "Remove one of them.")
     if block.unit and block.unit.rate is None:
         raise InputError("a shared load is modelled only for a constant failure rate", "Give a rate or an mttf.")
     if block.needed == block.copies and block.mttr is None:
         return block
-    return block._replace(copies=1, needed=1, load=SharedLoad(float(exponent), block.copies, block.needed))
+    return block._replace(copies=1, needed=1, load=SharedLoad(exponent, block.copies, block.needed))
 
 
 def common_cause(group: str, members: Mapping[str, Block]) -> Block:

@@ -9,11 +9,12 @@ from typing import Any
 
 from ..base.errors import InputError, RBDError, quoted, suggestion
 from . import vocabulary
+from .attributes import ATTRIBUTES
 from .blocks import Block
 from .description import Attributes, Description, Element, Nestable, labels_of, setting
 from .logic import FaultTree, Logic
 from .network import Network
-from .older_formats import in_format_2
+from .older_formats import in_format, stated_format
 from .quantities.block_laws import is_newer_law
 from .quantities.parameters import Parameters, with_definitions
 from .quantities.values import Clock
@@ -54,19 +55,33 @@ class Model(Nestable):
         """The files that no output may replace."""
         return [self.file, *self.description.other_files]
 
-    def written(self) -> Description:
-        """The description for a file. It states format 2 if release 1 could misread it."""
-        given = (block.attributes for block in self.blocks.values())
+    def written(self, least_format: int = 1) -> Description:
+        """Return the description to write to a file. It states a newer format only if an older one could misread it."""
+        description = self.description
         if self.parameters.definitions:
-            return in_format_2(with_definitions(self.description, self.parameters.definitions), self.set_aside)
-        if (
-            self.crews
-            or self.terminals
-            or any("block_time_unit" in own for own in self.description.nodes.values())
-            or any(own.keys() & vocabulary.NEWER or is_newer_law(own.get("life")) for own in given)
-        ):
-            return in_format_2(self.description, self.set_aside)
-        return self.description
+            description = with_definitions(description, self.parameters.definitions)
+        # An assembled description is in the newest format, whatever its author's files state.
+        stated = ATTRIBUTES["diagram"].format if description.is_assembled else stated_format(description)
+        needed = max(self._format_needed(), least_format, stated)
+        return in_format(description, needed, self.set_aside) if needed > 1 else description
+
+    def _format_needed(self) -> int:
+        """Return the first format that has every attribute which counts in this model."""
+        description = self.description
+        holders: list[tuple[str, Element, Attributes]] = [("graph", None, description.attributes)]
+        holders += [("node", name, own) for name, own in description.nodes.items() if own]
+        holders += [("edge", position, own) for position, (*_, own) in enumerate(description.edges) if own]
+        needed = 1
+        for place, element, attributes in holders:
+            for key, value in attributes.items():
+                name = canonical(key)
+                if (
+                    vocabulary.is_ours(key, place)
+                    and value not in (None, "")
+                    and name not in self.set_aside.get(element, ())
+                ):
+                    needed = max(needed, 2 if name == "life" and is_newer_law(value) else ATTRIBUTES[name].format)
+        return needed
 
     @cached_property
     def holders(self) -> Mapping[str, str | int]:

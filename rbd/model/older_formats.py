@@ -1,4 +1,9 @@
-"""Attributes that format 1 lacks. Its files may hold the same words, so there one that does not fit is set aside."""
+"""The rule for attributes that are newer than a file's format.
+
+Older releases passed over the attributes that they did not know, so a file may hold one of our newer names with a
+meaning of its own, as in dc="48 V". Where such an attribute fits, it counts. Where it does not, it is set aside with a
+warning. In a file whose format has the attribute, a value that does not fit is an error.
+"""
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
@@ -8,14 +13,33 @@ from typing import Any, TypeVar
 from ..base.errors import InputError, RBDError
 from . import vocabulary
 from .description import Attributes, Description, Element, Subgraph, setting
+from .foreign_names import check_foreign
 from .quantities import values
 
 Reading = TypeVar("Reading")
 
 
-def most_that_fit(given: Attributes, read: Callable[[Attributes], Reading]) -> tuple[Reading, dict[str, RBDError]]:
-    """Read as many of the newer attributes as fit with the rest. It also returns why each of the others does not."""
-    newer = [key for key in given if key in vocabulary.NEWER]
+def stated_format(description: Description) -> int:
+    """Return the format that a description says it is in, which is 1 if it does not say."""
+    return check_format(setting(description.attributes, "format"))
+
+
+def check_format(stated: Any) -> int:
+    """Return the number of a stated format, or refuse one that is newer than this release."""
+    file_format = 1 if stated in (None, "") else values.whole(stated, "format")
+    if file_format > vocabulary.FORMAT:
+        raise InputError(
+            f"the model is in format {stated}, but this rbd reads up to format {vocabulary.FORMAT}",
+            "Upgrade to a newer release of rbd-solver to open it.",
+        )
+    return file_format
+
+
+def most_that_fit(
+    given: Attributes, read: Callable[[Attributes], Reading], file_format: int
+) -> tuple[Reading, dict[str, RBDError]]:
+    """Read the attributes with as many of the newer ones as fit. Also return why each of the others does not fit."""
+    newer = [key for key in given if key in vocabulary.newer_than(file_format)]
     errors: dict[frozenset[str], RBDError] = {}
     for count in range(len(newer) + 1):
         for aside in map(frozenset, combinations(reversed(newer), count)):
@@ -28,36 +52,37 @@ def most_that_fit(given: Attributes, read: Callable[[Attributes], Reading]) -> t
     raise errors[frozenset()]
 
 
-def is_format_2(description: Description) -> bool:
-    return values.whole(setting(description.attributes, "format") or 1, "format") > 1
+def in_format(description: Description, file_format: int, set_aside: Mapping[Element, Collection[str]]) -> Description:
+    """Restate a description in a newer format.
 
+    Whatever its own format passed over and the newer one would refuse is renamed to own_NAME, so that nothing is lost.
+    """
+    added = vocabulary.newer_than(1) - vocabulary.newer_than(file_format)
 
-def in_format_2(description: Description, set_aside: Mapping[Element, Collection[str]]) -> Description:
-    """What format 1 passed over and format 2 would refuse gets a name of its own, so that nothing is lost."""
+    def would_be_refused(key: str, place: str, element: Element) -> bool:
+        if vocabulary.is_ours(key, place):
+            return vocabulary.canonical(key) in set_aside.get(element, ())
+        try:
+            check_foreign(key, place, file_format)
+        except InputError:
+            return True
+        return False
 
     def renamed(attributes: Attributes, place: str, element: Element) -> dict[str, Any]:
-        def clashes(key: str) -> bool:
-            if vocabulary.is_ours(key, place):
-                return vocabulary.canonical(key) in set_aside.get(element, ())
-            try:
-                vocabulary.check_foreign(key, place, strict=True)
-            except InputError:
-                return True
-            return False
-
-        return {f"own_{key}" if clashes(key) else key: value for key, value in attributes.items()}
+        return {
+            f"own_{key}" if would_be_refused(key, place, element) else key: value for key, value in attributes.items()
+        }
 
     def subgraph(old: Subgraph) -> Subgraph:
         attributes = {
-            f"own_{key}" if vocabulary.canonical(key) in vocabulary.NEWER else key: value
-            for key, value in old.attributes.items()
+            f"own_{key}" if vocabulary.canonical(key) in added else key: value for key, value in old.attributes.items()
         }
         return replace(old, attributes=attributes, subgraphs=[*map(subgraph, old.subgraphs)])
 
     settings = {key: value for key, value in description.attributes.items() if key.lower() != "format"}
     return replace(
         description,
-        attributes={"format": 2} | renamed(settings, "graph", None),
+        attributes={"format": file_format} | renamed(settings, "graph", None),
         nodes={name: renamed(attributes, "node", name) for name, attributes in description.nodes.items()},
         edges=[(tail, head, renamed(own, "edge", i)) for i, (tail, head, own) in enumerate(description.edges)],
         subgraphs=[*map(subgraph, description.subgraphs)],

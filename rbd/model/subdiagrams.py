@@ -7,7 +7,7 @@ from ..base.errors import InputError, RBDError
 from . import vocabulary
 from .blocks import copies_from
 from .description import Attributes, Description, Nestable, setting
-from .older_formats import is_format_2
+from .older_formats import stated_format
 from .quantities.parameters import Definitions, Parameters, read_definitions
 
 _ENDINGS = (".dot", ".gv", ".json", ".xml", ".graphml", ".gml", ".csv", ".xlsx")
@@ -29,14 +29,14 @@ def with_diagrams_as_notes(description: Description, fault: RBDError) -> Descrip
     """How format 1 is read if its subdiagrams cannot be: the files may be its author's drawings, and no models."""
     everything = (*description.nodes.values(), *description.node_defaults.values())
     named = [diagram for own in everything if names_a_model(diagram := setting(own, "diagram"))]
-    if not named or any(isinstance(diagram, Nestable) for diagram in named) or is_format_2(description):
+    if not named or any(isinstance(diagram, Nestable) for diagram in named) or stated_format(description) > 1:
         return None
     return replace(description, diagram_fault=fault)
 
 
 def read_use(given: Attributes, parameters: Parameters) -> Use:
     for key in (key for key in given if key not in _ALLOWED):
-        if key in (*vocabulary.KINDS, "junction", "same_as"):
+        if key in (*vocabulary.FAILURE_DATA, "junction", "same_as"):
             raise InputError(f"it has both a diagram and {key}", "Keep one.")
         raise InputError(f"{key} on a subdiagram is not modelled", "Give it to the blocks inside, or as a parameter.")
     if not isinstance(given["diagram"], str | Nestable):

@@ -1,9 +1,10 @@
-"""Write rbd/model.schema.json from the vocabulary: python -m tests.formats.make_schema"""
+"""Write rbd/model.schema.json from the table of attributes: python -m tests.formats.make_schema"""
 
 import json
 import re
 
 from rbd.model import vocabulary
+from rbd.model.attributes import ATTRIBUTES, Kind
 from tests.conftest import ROOT
 
 FILE = ROOT / "rbd" / "model.schema.json"
@@ -77,69 +78,67 @@ def number(**bounds):
 
 
 ZERO, ONE, TRUE = {"enum": [0, "0"]}, {"enum": [1, "1"]}, {"anyOf": [{"enum": [True, 1]}, one_of("true", "yes", "1")]}
-BLOCK = {
-    **dict.fromkeys(("reliability", "unreliability", "switch", "beta"), ref("probability")),
-    **dict.fromkeys(("rate", "fit", "mttr", "dormant_rate"), ref("amount")),
-    **dict.fromkeys(("mttf", "repair_rate"), number(exclusiveMinimum=0)),
-    "at": {"description": "The time at which the reliability holds."},
-    **{kind: {"type": "string"} for kind in ("pdf", "cdf", "survival")},
-    "hazard": ref("amount"),
-    "life": {"type": "string", "examples": ["weibull(shape=2, scale=1000)"]},
-    "copies": ref("count"),
-    "needed": ref("count"),
-    "standby": one_of("cold", "warm"),
-    "ccf": ref("name"),
-    "block_time_unit": {"type": "string"},
-    "same_as": ref("name"),
+
+
+def rule_of(row):
+    """Return the schema of one attribute's value, from its row in the table."""
+    bounds = {"exclusiveMinimum": 0} if row.above_zero else {"minimum": 0}
+    if row.most is not None:
+        bounds["maximum"] = row.most
+    by_kind = {
+        Kind.PROBABILITY: ref("probability"),
+        **dict.fromkeys((Kind.AMOUNT, Kind.TIME, Kind.RATE), number(**bounds)),
+        Kind.COUNT: ref("count"),
+        Kind.LAW: {"type": "string", "examples": ["weibull(shape=2, scale=1000)"]},
+        Kind.FLAG: ref("flag"),
+        Kind.CHOICE: one_of(*row.choices),
+        Kind.NAME: ref("name"),
+        Kind.NAMES: {"anyOf": [{"type": "string"}, listing(ref("end"), minItems=2)]},
+        Kind.PARAMETERS: ref("parameters"),
+    }
+    return SPECIAL.get(row.name, by_kind.get(row.kind, {"type": "string"})) | {"description": row.meaning}
+
+
+def rules(*places, formats):
+    """Return the rules of the attributes that came with these formats, and may stand in all these places."""
+    rows = [row for row in ATTRIBUTES.values() if row.format in formats and set(places) <= set(row.places)]
+    return {row.name: rule_of(row) for row in rows}
+
+
+FORMATS = range(1, vocabulary.FORMAT + 1)
+SPECIAL = {
+    "at": {},  # it is read only beside failure data, as BLOCK_RULES says
+    "hazard": ref("amount"),  # a constant is an expression too
+    "format": {"enum": [*FORMATS, *map(str, FORMATS)]},
+    "source": ref("end"),
+    "sink": ref("end"),
 }
+BLOCK = rules("node", "edge", formats=[1])
+OF_NODES = {name: rule for name, rule in rules("node", formats=[1]).items() if name not in BLOCK}
+OF_EDGES = {name: rule for name, rule in rules("edge", formats=[1]).items() if name not in BLOCK}
+OF_GRAPH = rules("graph", formats=[1])
+# An older format passes over a newer attribute that does not fit, so these hold only where a document states its own.
+NEWER = rules("node", formats=FORMATS[1:])
 FIXED = {"allOf": [has("reliability", "unreliability"), {"not": has("at")}]}
 SPARES = having("copies", {"not": {"anyOf": [ONE, ref("blank")]}})
 DORMANT = having("dormant_rate", {"not": {"anyOf": [ZERO, ref("blank")]}})
 BLOCK_RULES = [
-    at_most_one(*(spelling for kind in vocabulary.FIRST_KINDS for spelling in spellings(kind))),
+    at_most_one(*(spelling for kind in vocabulary.LONE_DATA for spelling in spellings(kind))),
     at_most_one("mttr", "repair_rate"),
-    implies(has("needed"), has("copies")),
+    *(implies(has(name), has(ATTRIBUTES[name].needs)) for name in BLOCK if ATTRIBUTES[name].needs),
     implies(has("standby"), has("copies", "backs_up")),
     implies(SPARES, has("needed", "standby")),
-    implies(has("ccf"), has("beta"), {"not": has("standby")}),
-    implies(has("beta"), has("ccf")),
-    implies(has("switch", "dormant_rate"), has("standby")),
+    implies(has("ccf"), {"not": has("standby")}),
     implies(having("standby", one_of("warm")), has("dormant_rate")),
     implies(having("standby", one_of("cold")), {"not": DORMANT}),
     implies({"allOf": [has("standby"), SPARES, {"not": has("needed")}]}, {"not": FIXED}),
     implies(
         has("at"),
-        {
-            "not": {
-                "anyOf": [has(*vocabulary.FIRST_KINDS[2:]), having("reliability", ZERO), having("unreliability", ONE)]
-            }
-        },
+        {"not": {"anyOf": [has(*vocabulary.LONE_DATA[2:]), having("reliability", ZERO), having("unreliability", ONE)]}},
     ),
-    implies(has(*vocabulary.FIRST_KINDS), keys({"at": number(exclusiveMinimum=0)})),
-    implies(has("same_as"), {"not": has(*sorted(vocabulary.BLOCK - vocabulary.NEWER))}),
+    implies(has(*vocabulary.LONE_DATA), keys({"at": number(exclusiveMinimum=0)})),
+    implies(has("same_as"), {"not": has(*sorted(vocabulary.BLOCK - vocabulary.newer_than(1)))}),
 ]
-# Format 1 passes over a newer attribute that does not fit, so these rules hold only where a document says format 2.
-NEWER = {
-    **dict.fromkeys((*vocabulary.SERVICE_LEVELS, "dc", "test_coverage", "beta_d"), ref("probability")),
-    **dict.fromkeys((*vocabulary.SPLIT_RATES, "first_test"), ref("amount")),
-    **dict.fromkeys(("test_interval", "full_test_interval"), number(exclusiveMinimum=0)),
-    "repair": {"type": "string", "examples": ["lognormal(mu=3, sigma=0.5)"]},
-    "crews": ref("count"),
-    "backs_up": ref("name"),
-    "load_exponent": number(minimum=0, maximum=20),
-    "stagger": ref("flag"),
-    "shared": ref("flag"),
-    "diagram": {"type": "string", "examples": ["skid.dot"]},
-    "parameters": ref("parameters"),
-}
-GRAPH = {
-    "format": {"enum": [*range(1, vocabulary.FORMAT + 1), *map(str, range(1, vocabulary.FORMAT + 1))]},
-    "source": ref("end"),
-    "sink": ref("end"),
-    "time": ref("amount"),
-    "time_unit": {"type": "string"},
-}
-OF_GRAPH = [*GRAPH, "directed"]
 
 
 def elsewhere(*names):
@@ -155,8 +154,27 @@ def only(*names):
     return {"propertyNames": {"pattern": pattern(*names)}, "allOf": [*map(keyed, names)]}
 
 
+def added_in(file_format):
+    """Return the rules that a format adds, for the graph and for each node and edge."""
+    element = {"anyOf": [{"not": {"type": "object"}}, keys(rules("node", formats=[file_format]))]}
+    each = {"additionalProperties": element, "items": element}
+    return {
+        "allOf": [
+            keys(rules("graph", formats=[file_format])),
+            {"patternProperties": {pattern("nodes", "edges", "links"): each}},
+        ]
+    }
+
+
+def states_at_least(file_format):
+    later = FORMATS[file_format - 1 :]
+    return having("format", {"enum": [*later, *map(str, later)]})
+
+
 def schema():
-    settings = keys(GRAPH | elsewhere(*BLOCK, "k", "junction", "dir"))
+    settings = keys(
+        {name: rule for name, rule in OF_GRAPH.items() if name != "directed"} | elsewhere(*BLOCK, *OF_NODES, "dir")
+    )
     definitions = {
         "blank": {"enum": [None, ""]},
         "name": {"type": ["string", "number"]},
@@ -167,26 +185,15 @@ def schema():
         "count": {"type": ["integer", "string"], "minimum": 1},
         "parameters": {"type": ["string", "object"], "additionalProperties": number()},
         "settings": settings,
-        "newer": {"anyOf": [{"not": {"type": "object"}}, keys(NEWER)]},
-        "each_newer": {"additionalProperties": ref("newer"), "items": ref("newer")},
-        "format_2": keys(
-            {
-                "parameters": ref("parameters"),
-                "crews": ref("count"),
-                "terminals": {"anyOf": [{"type": "string"}, listing(ref("end"), minItems=2)]},
-            }
-            | dict.fromkeys(("nodes", "edges", "links"), ref("each_newer"))
-        ),
+        **{f"format_{number}": added_in(number) for number in FORMATS[1:]},
         "block": keys(BLOCK | elsewhere(*(name for name in OF_GRAPH if name != "source"))) | {"allOf": BLOCK_RULES},
-        "node": keys({"k": ref("count"), "junction": ref("flag"), "source": False})
+        "node": keys(OF_NODES | elsewhere("source"))
         | {"allOf": [ref("block"), implies(having("junction", TRUE), {"not": has(*sorted(BLOCK))})]},
-        "link": keys(
-            {"name": ref("name"), "dir": one_of("forward", "back", "both", "none")} | elsewhere("k", "junction")
-        )
+        "link": keys(OF_EDGES | elsewhere(*OF_NODES))
         | {
             "allOf": [
                 ref("block"),
-                {"not": {"anyOf": [having(kind, {"type": "null"}) for kind in vocabulary.FIRST_KINDS]}},
+                {"not": {"anyOf": [having(kind, {"type": "null"}) for kind in vocabulary.LONE_DATA]}},
             ]
         },
         "plain_link": {"allOf": [ref("link"), keys(elsewhere("source"))]},
@@ -214,7 +221,7 @@ def schema():
             parts(
                 {
                     "name": ref("name"),
-                    "attributes": keys(elsewhere(*BLOCK, *OF_GRAPH, "k", "junction")),
+                    "attributes": keys(elsewhere(*BLOCK, *OF_GRAPH, *OF_NODES)),
                     "nodes": listing(ref("name")),
                     "subgraphs": ref("subgraphs"),
                 }
@@ -248,7 +255,7 @@ def schema():
         "oneOf": [*map(keyed, ("edges", "links", "structure"))],
         "allOf": [
             ref("settings"),
-            implies(having("format", {"enum": [2, "2"]}), ref("format_2")),
+            *(implies(states_at_least(number), ref(f"format_{number}")) for number in FORMATS[1:]),
             implies(keyed("structure"), {"not": undirected}),
         ],
         "$defs": definitions,

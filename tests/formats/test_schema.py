@@ -127,7 +127,9 @@ def test_each_part_replaced_removed_or_in_capitals(document):
             assert_agree(changed)
 
 
-@pytest.mark.parametrize("key", sorted(make_schema.NEWER.keys() - {"diagram", "parameters"}))  # these name other things
+@pytest.mark.parametrize(
+    "key", sorted(make_schema.NEWER.keys() - {"diagram", "parameters", "block_time_unit"})
+)  # these name other things
 def test_each_newer_attribute_in_format_2(key):
     tested = {
         "rate": 1,

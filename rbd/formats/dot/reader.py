@@ -8,7 +8,7 @@ from ...base import limits
 from ...base.errors import InputError, LimitError, RBDError, listed, quoted
 from ...base.runtime import collector_paused
 from ...model.description import NO_ATTRIBUTES, Attributes, Defaults, Description, Element, Offer, Subgraph, too_large
-from ...model.vocabulary import SAVED_LABEL, canonical, is_ours, was_ours
+from ...model.vocabulary import SAVED_LABEL, canonical, is_ours, is_ours_in_every_format
 from .cursor import Cursor, Setting
 from .tokens import ARROWS, Tokens
 
@@ -168,7 +168,7 @@ class _Parser(Cursor):
         self.set_defaults(given if kind == "node" else {}, given if kind == "edge" else {})
 
     def set_graph_attribute(self, scope: _Scope, depth: int, key: str, value: str, index: int) -> None:
-        if depth and key != "K" and (was_ours(key, "graph") or was_ours(key, "node")):
+        if depth and key != "K" and (is_ours_in_every_format(key, "graph") or is_ours_in_every_format(key, "node")):
             self.at = index
             hint = f"For its blocks write node [{key}=...]; settings of the whole model go outside every subgraph."
             raise self.located(InputError(f"{quoted(key)} has no meaning on a subgraph", hint))
@@ -240,7 +240,7 @@ class _Parser(Cursor):
                 self.set_node_attributes(name, settings)
         elif any(is_ours(key, "node") for key, _, _ in settings):
             fault = "in DOT, attributes after {...} do not reach the nodes inside"
-            if any(was_ours(key, "node") for key, _, _ in settings):
+            if any(is_ours_in_every_format(key, "node") for key, _, _ in settings):
                 self.at = settings[0][2]
                 raise self.located(InputError(fault, "Write a, b [r=0.9] without the braces."))
             self.warn(settings[0][2], fault)

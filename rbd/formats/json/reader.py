@@ -9,9 +9,10 @@ from ...base.runtime import collector_paused
 from ...model import vocabulary
 from ...model.changes.overrides import as_attributes, updated
 from ...model.description import NO_ATTRIBUTES, Attributes, Description, Edge, Html, Subgraph, check_size
+from ...model.foreign_names import check_foreign
 from ...model.nesting.compose import Named, Part, composite, draw_structure
+from ...model.older_formats import check_format
 from ...model.quantities import values
-from ...model.reading.parts import check_format
 
 _SEQUENCE = (list, tuple)
 _STRUCTURE_HINT = 'A structure is a name, {"series": [...]}, {"parallel": [...]} or {"k": 2, "of": [...]}.'
@@ -43,7 +44,7 @@ def read_document(document: Any) -> Description:
     forms = [key for key in ("edges", "links", "structure") if key in parts]
     if len(forms) != 1:
         for key in attributes:
-            vocabulary.is_ours(key, "graph") or vocabulary.check_foreign(key, "graph")
+            vocabulary.is_ours(key, "graph") or check_foreign(key, "graph")
         fault = f"has both {' and '.join(forms)}" if forms else "has neither edges nor a structure"
         raise InputError(f"the model {fault}", 'Give "edges": [["IN", "a"], ...] or "structure": {"series": [...]}.')
     with collector_paused():
@@ -207,7 +208,9 @@ def _subgraphs(items: Any, description: Description, depth: int) -> list[Subgrap
         attributes = _attributes(_expect(parts.get("attributes", {}), Mapping, "attributes", "an object"))
         strangers = [*rest, *(name for name in names if name not in description.nodes)]
         strangers += [
-            key for key in attributes if vocabulary.was_ours(key, "node") or vocabulary.was_ours(key, "graph")
+            key
+            for key in attributes
+            if vocabulary.is_ours_in_every_format(key, "node") or vocabulary.is_ours_in_every_format(key, "graph")
         ]
         if strangers:
             hint = "A subgraph has a name, Graphviz attributes, nodes of the diagram, and subgraphs."

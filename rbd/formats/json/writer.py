@@ -14,7 +14,6 @@ from ...model.description import Attributes, Description, Html, Subgraph, settin
 from ...model.quantities.parameters import Definitions
 from ...model.quantities.values import whole
 
-_NUMERIC = (vocabulary.BLOCK | {"k", "time"}) - {"ccf", "backs_up"}
 _NUMBER = re.compile(r"(?:0|[1-9][0-9]{0,14})(?:\.[0-9]{1,30})?(?:[eE][-+]?[0-9]{1,2})?")
 DECIMAL = re.compile(r"-?(?:0|[1-9][0-9]{0,8})(?:\.[0-9]{1,15})?")  # that any program reads as it stands
 _RESERVED = ("name", "directed", "format", "graph", "multigraph", *vocabulary.JSON_PARTS)
@@ -68,7 +67,7 @@ def _subgraph(subgraph: Subgraph) -> dict[str, Any]:
 
 def to_document(description: Description) -> dict[str, Any]:
     document: dict[str, Any] = {"format": whole(setting(description.attributes, "format") or 1, "format")}
-    numeric = _NUMERIC if document["format"] > 1 else _NUMERIC - vocabulary.NEWER
+    numeric = vocabulary.NUMERIC - vocabulary.newer_than(document["format"])
     if description.name:
         document["name"] = description.name
     if not description.directed:

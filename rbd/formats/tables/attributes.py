@@ -24,16 +24,6 @@ _SPELT_OUT = {
     "λdd": "lambda_dd",
     "β": "beta",
 }
-_SHARES = (
-    "reliability",
-    "unreliability",
-    *vocabulary.SERVICE_LEVELS,
-    "beta",
-    "beta_d",
-    "dc",
-    "switch",
-    "test_coverage",
-)
 _RATE_UNITS = {"fit": "*1e-9/h", "fits": "*1e-9/h", "fpmh": "*1e-6/h"}
 _MULTIPLES = {"thousand": "1e3", "million": "1e6", "billion": "1e9"}
 _UNIT = re.compile(
@@ -89,7 +79,7 @@ class AttributeTable:
     def value(self, row: Row, position: int) -> str:
         """As an attribute's text, with the heading's unit unless the cell has its own."""
         column, cell = self.columns[position], row.cell(position)
-        if not cell or column.key not in vocabulary.BLOCK or column.key in ("ccf", "backs_up"):
+        if not cell or column.key not in vocabulary.BLOCK or column.key in vocabulary.NAMES:
             return str(cell)
         try:
             suffix, is_number = _suffix(column), NUMBER.fullmatch(cell)
@@ -141,7 +131,7 @@ def _suffix(column: Column) -> str:
     key, unit = column.key, column.unit.strip()
     if unit in ("", "-") or (key == "fit" and unit in ("fit", "fits")):
         return ""
-    if key in _SHARES and unit in ("%", "percent", "per cent"):
+    if key in vocabulary.PROBABILITIES and unit in ("%", "percent", "per cent"):
         return "%"
     if key in vocabulary.RATES and unit in _RATE_UNITS:
         return _RATE_UNITS[unit]

@@ -10,6 +10,7 @@ from ...base.errors import InputError, LimitError, RBDError, blaming, listed, qu
 from ...model import vocabulary
 from ...model.blocks import make_block
 from ...model.changes import overrides
+from ...model.foreign_names import check_foreign
 from ...model.model import Model
 from .. import files
 from .attributes import AttributeTable
@@ -116,7 +117,7 @@ class _Reader:
                 )
         for column in (self.table.columns[i] for i in self._unused()):
             try:
-                vocabulary.check_foreign(column.key, "node", strict=True)
+                check_foreign(column.key, "node", vocabulary.FORMAT)
             except InputError as error:
                 found += [f"the column {quoted(column.heading)} is not used. {error.hint}"] if error.hint else []
         return found

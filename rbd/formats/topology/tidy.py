@@ -1,37 +1,45 @@
 """Tell a network file's metadata from a model's data. Such files hold many attributes, and some have our names."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 from ...base.errors import InputError, RBDError, listed, quoted
 from ...model import vocabulary
+from ...model.attributes import ATTRIBUTES
 from ...model.description import Attributes, Description, labels_of, line_from
-from ...model.quantities import values
+from ...model.foreign_names import check_foreign, nearest_name
 from ...model.quantities.block_laws import parse_life
+from ...model.quantities.by_kind import read_value
 from ...model.quantities.values import Clock
 
 # Words that may well mean something else, such as a link's rate. They are data only if all their values fit.
-_FITS: dict[str, Callable[[Any], object]] = {
-    **dict.fromkeys(("r", "p", "q", "beta", "switch"), partial(values.probability, what="")),
-    **dict.fromkeys(("k", "copies"), partial(values.whole, what="")),
-    **dict.fromkeys(("at", "fit", "time"), partial(Clock().time, what="")),
-    "rate": lambda value: values.share(Clock().rate(value, "") or 0.5, ""),
-    "life": parse_life,
-    "dir": partial(values.choice, what="", options=("forward", "back", "both", "none")),
-    "standby": partial(values.choice, what="", options=("cold", "warm")),
-    **dict.fromkeys(
-        ("diagram", "parameters", "shared"), partial(values.choice, what="", options=())
-    ),  # only in format 2
-    "junction": partial(values.flag, what=""),
-    "format": partial(values.choice, what="", options=("1", "2")),
-}
+_AMBIGUOUS_WORDS = (
+    "r",
+    "p",
+    "q",
+    "beta",
+    "switch",
+    "k",
+    "copies",
+    "at",
+    "fit",
+    "time",
+    "rate",
+    "life",
+    "dir",
+    "standby",
+    "junction",
+    "format",
+)
+_ONLY_IF_STATED = ("diagram", "parameters", "shared")  # these count only in a file that states their format
+_NEWER_FORMATS = [str(number) for number in range(2, vocabulary.FORMAT + 1)]
 
 
 def tidied(description: Description) -> Description:
     """Metadata keeps its values, but takes the name own_NAME where it could be misread. Self-loops are dropped."""
     description.is_topology = True
-    if str(description.attributes.get("format")) == "2":  # it was written for rbd
+    if str(description.attributes.get("format")) in _NEWER_FORMATS:  # it was written for rbd
         return description
     nodes, edges = description.nodes, description.edges
     places: dict[str, list[Attributes]] = {
@@ -84,12 +92,19 @@ def _is_data(key: str, place: str, columns: Mapping[str, list[Any]], description
         return key == name and str(given[:1] and given[0]) in {*description.nodes, *labels_of(description).values()}
     if name == "name":
         return len({*map(str, given)}) == len(given) and description.nodes.keys().isdisjoint(map(str, given))
+    if word in _ONLY_IF_STATED:
+        return not given
+    return word not in _AMBIGUOUS_WORDS or all(_fits(name, value) for value in given)
+
+
+def _fits(name: str, value: Any) -> bool:
+    if name == "format":
+        return str(value) in ("1", *_NEWER_FORMATS)
     try:
-        for value in given if word in _FITS else ():
-            _FITS[word](value)
+        found: Any = parse_life(value) if name == "life" else read_value(name, value, Clock())
     except RBDError:
         return False
-    return True
+    return name != "rate" or found < 1  # a link's rate of 1 or more is its speed
 
 
 def _remark(key: str, place: str, description: Description) -> str | None:
@@ -97,8 +112,10 @@ def _remark(key: str, place: str, description: Description) -> str | None:
     if vocabulary.is_ours(key, place):
         return "collides"
     try:
-        return vocabulary.check_foreign(key, place, strict=True)
+        return check_foreign(key, place, vocabulary.FORMAT)
     except InputError as error:
-        if place != "graph" and any(repr(kind) in (error.hint or "") for kind in vocabulary.KINDS if len(kind) > 4):
+        nearest = None if vocabulary.canonical(key) in ATTRIBUTES else nearest_name(key, place)
+        # A short name, such as rate, lies near too many ordinary words for a warning to be of use.
+        if place != "graph" and nearest in vocabulary.FAILURE_DATA and len(nearest) > 4:
             description.warnings.append(f"{quoted(key)} is passed over. {error.hint}")
         return "collides"

@@ -34,10 +34,15 @@ def updated(attributes: Attributes, new: Attributes) -> dict[str, Any]:
     replaced = set(map(canonical, new))
     if isinstance(new.get("diagram"), Nestable):
         replaced |= vocabulary.BLOCK - {"copies", "needed"} | {"block_time_unit"}
-    for rivals, members in ((vocabulary.DATA, vocabulary.KINDS), (vocabulary.REPAIR, vocabulary.REPAIR)):
+    for rivals, members in (
+        ((*vocabulary.FAILURE_DATA, "at"), vocabulary.FAILURE_DATA),
+        (vocabulary.REPAIR, vocabulary.REPAIR),
+    ):
         if replaced.intersection(members):
             replaced.update(rivals)
-    if replaced.intersection(vocabulary.KINDS) and (halves := set(map(canonical, new)) & set(vocabulary.SPLIT_RATES)):
+    if replaced.intersection(vocabulary.FAILURE_DATA) and (
+        halves := set(map(canonical, new)) & set(vocabulary.SPLIT_RATES)
+    ):
         replaced = (replaced - set(vocabulary.SPLIT_RATES)) | halves | {"dc"}
     kept = {key: value for key, value in attributes.items() if canonical(key) not in replaced}
     return kept | {key: value for key, value in new.items() if value is not None}
@@ -173,7 +178,7 @@ def one_attribute(model: Model, name: str, key: str, value: Any, earlier: Attrib
         near = suggestion(key, [*parameters, *sorted(vocabulary.BLOCK), "mtbf"])
         hint = f"{near}It has {', '.join([*own, *parameters]) or 'no data'}."
         raise InputError(f"there is no attribute {quoted(key)}", hint, file=model.file, block=name)
-    return {key: value} | ({"at": own["at"]} if "at" in own and key in own and key in vocabulary.KINDS else {})
+    return {key: value} | ({"at": own["at"]} if "at" in own and key in own and key in vocabulary.FAILURE_DATA else {})
 
 
 def _check_units(model: Model, changes: Mapping[str, Attributes]) -> None:
@@ -200,7 +205,7 @@ def _block(model: Model, attributes: Attributes, new: Attributes, what: str) -> 
         canonical(key): value for key, value in updated(attributes, new).items() if canonical(key) in vocabulary.BLOCK
     }
     try:
-        return most_that_fit(given, lambda kept: make_block(model.parameters.resolved(kept), model.clock))[0]
+        return most_that_fit(given, lambda kept: make_block(model.parameters.resolved(kept), model.clock), 1)[0]
     except InputError as error:
         error.message = f"{what}: {error.message}"
         raise

@@ -9,9 +9,10 @@ from ...base import limits
 from ...base.errors import InputError, LimitError, RBDError, quoted, visible
 from ..description import Attributes, Description, unused_name
 from ..model import Model
-from ..older_formats import in_format_2
+from ..older_formats import in_format
 from ..quantities.parameters import words_in
 from ..quantities.values import whole
+from ..vocabulary import FORMAT
 
 Opener = Callable[[Any, Model], Model]  # from a node's `diagram` and the model that it is in; once for each file
 _CHAIN = "The chain of files:"
@@ -20,7 +21,7 @@ _CHARACTERS = 200  # of names and parameters, that take about the memory of one 
 
 class Template(NamedTuple):
     model: Model
-    description: Description  # in format 2
+    description: Description  # in the newest format, in which nothing is set aside
     title: str  # its file's name, unlike any other's
     inner: Mapping[str, "Template"]  # by node
     own_size: int  # in nodes, edges and parameters
@@ -75,9 +76,8 @@ class Templates:
                         raise _placed(error, node, model, way) from None
             stem = re.sub(r"[^\w.]", "_", PurePath(model.file or model.description.name or "system").name)
             self.titles[title := unused_name(stem, self.titles)] = None
-            self.found[model] = Template(
-                model, in_format_2(model.description, model.set_aside), title.replace("#", ":"), inner, own_size, size
-            )
+            description = in_format(model.description, FORMAT, model.set_aside)
+            self.found[model] = Template(model, description, title.replace("#", ":"), inner, own_size, size)
         return self.found[model]
 
     def _opened(self, diagram: Any, way: list[Model]) -> Template:

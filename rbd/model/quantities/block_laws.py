@@ -76,7 +76,7 @@ def law_from(kind: str, value: Any, at: Any, clock: Clock) -> Law:
 
 def unit_from(given: Attributes, mttr: float | None, clock: Clock) -> Law | None:
     """One unit's law, from whichever kind of data it has."""
-    kinds = [key for key in given if key in vocabulary.KINDS]
+    kinds = [key for key in given if key in vocabulary.FAILURE_DATA]
     if kinds and set(kinds) <= set(vocabulary.SPLIT_RATES) and "at" not in given:
         return named.Exponential(sum((clock.rate(given[key], key) for key in kinds), Fraction(0)))
     if len(kinds) > 1:

@@ -8,8 +8,10 @@ from ...base.errors import InputError, RBDError, quoted
 from .. import vocabulary
 from ..blocks import UNKNOWN, Block, make_block
 from ..description import Attributes, Description, Element, Nestable
+from ..foreign_names import check_foreign
 from ..older_formats import Reading, most_that_fit
 from ..quantities import values
+from ..quantities.by_kind import read_value
 from ..quantities.parameters import Parameters, words_in
 from ..quantities.values import Clock
 from ..subdiagrams import Use, names_a_model, read_use
@@ -17,7 +19,7 @@ from ..vocabulary import canonical
 
 _ROLES = ("junction", "k", "same_as")
 _LOOKS = {"node": ("shape", "style"), "edge": ("style", "color", "penwidth", "lhead", "ltail")}
-_OWN = (*vocabulary.FIRST_KINDS, "junction", "same_as")  # beside these, format 1 takes a diagram as a note
+_OWN = (*vocabulary.LONE_DATA, "junction", "same_as")  # beside these, format 1 takes a diagram as a note
 _MOST_WARNED_KEYS = 20
 
 
@@ -42,10 +44,15 @@ class ElementReader:
         self.clock = Clock()
         self.parameters = Parameters({}, self.clock)
         self._blocks: dict[tuple[Any, ...], Block] = {}  # parameters with different names often have the same values
-        self.strict = False  # in format 2
+        self.format = 1  # that the file states
         self.warnings: dict[str, None] = dict.fromkeys(description.warnings)
         self._layouts: dict[tuple[str, ...], tuple[list[str], dict[tuple[Any, ...], Meaning]]] = {}
         self._warned_keys: set[str] = set()
+
+    @property
+    def newer(self) -> frozenset[str]:
+        """The names that this file's format lacks."""
+        return vocabulary.newer_than(self.format)
 
     def line(self, element: Element, key: str | None = None) -> int | None:
         return self.description.line_of(element, key) if self.description.line_of else None
@@ -58,15 +65,15 @@ class ElementReader:
 
     def _known(self, names: Iterable[str]) -> list[str]:
         """Those that are sure to be ours in this file's format."""
-        return [name for name in names if self.strict or name not in vocabulary.NEWER]
+        return [name for name in names if name not in self.newer]
 
     def fitting(
         self, given: Attributes, read: Callable[[Attributes], Reading], element: Element
     ) -> tuple[Reading, dict[str, RBDError]]:
         """What `read` makes of the attributes, and those that it had to do without."""
-        if self.strict or vocabulary.NEWER.isdisjoint(given):
+        if self.newer.isdisjoint(given):
             return read(given), {}
-        found, set_aside = most_that_fit(given, read)
+        found, set_aside = most_that_fit(given, read, self.format)
         for key, error in set_aside.items():
             if not self.parameters.definitions.keys().isdisjoint(words_in(given[key])):  # so it was meant
                 raise error
@@ -97,17 +104,17 @@ class ElementReader:
         for key, value in attributes.items():
             name = canonical(key)
             if not vocabulary.is_ours(key, place):
-                warning = vocabulary.check_foreign(key, place, self.strict)
+                warning = check_foreign(key, place, self.format)
                 if warning and not (self.description.is_topology or self.description.is_assembled):
                     self.warn_once(element, key, warning)
                 if place == "edge" and (caution := _misleading_look(name, str(value).strip().lower())):
                     self.warnings[caution] = None
                 if name == "shape" and str(value).lower() == "point":
                     found["point"] = True
-            elif value is None and place == "edge" and name in self._known(vocabulary.KINDS):
+            elif value is None and place == "edge" and name in self._known(vocabulary.FAILURE_DATA):
                 raise InputError(f"its {name} is null", "Give a value, or remove the key for a link that never fails.")
             elif not _is_blank(value):
-                if name in found and name in vocabulary.NEWER and not self.strict:
+                if name in found and name in self.newer:
                     value = [found[name], value]  # which cannot be read, and so is set aside
                 elif name in found:
                     raise InputError(f"{name} is given twice, as {quoted(spelt[name])} and {quoted(key)}", "Keep one.")
@@ -141,7 +148,7 @@ class ElementReader:
         if len(attributes) == 1 and not self.parameters:
             ((key, value),) = attributes.items()
             if (
-                type(value) in (str, float) and value and (kind := canonical(key)) in vocabulary.FIRST_KINDS
+                type(value) in (str, float) and value and (kind := canonical(key)) in vocabulary.LONE_DATA
             ):  # by far the commonest case
                 return Meaning(make_block({kind: value}, self.clock))
         given = self.ours(attributes, place, element)
@@ -156,9 +163,9 @@ class ElementReader:
     def without_idle_data(
         self, found: Meaning, own: Attributes, place: str, element: Element, bare_is_perfect: bool
     ) -> Meaning:
-        """For a block without failure data. In format 1, newer attributes alone make no block of what never fails."""
+        """For a block without failure data. Attributes newer than the file alone make no block of what never fails."""
         idle = (found.block or UNKNOWN).attributes.keys()
-        if self.strict or not idle or not idle <= vocabulary.NEWER:
+        if not idle or not idle <= self.newer:
             return found
         plain = self.meaning({key: value for key, value in own.items() if canonical(key) not in idle}, place, element)
         if not (plain.perfect or (bare_is_perfect and plain.name is None)):
@@ -169,7 +176,7 @@ class ElementReader:
         return plain._replace(set_aside={**plain.set_aside, **dict.fromkeys(idle, error)})
 
     def _is_subdiagram(self, diagram: Any, beside: Collection[str]) -> bool:
-        if self.strict or isinstance(diagram, Nestable):
+        if "diagram" not in self.newer or isinstance(diagram, Nestable):
             return True
         clashes = any(key in beside for key in _OWN)
         return names_a_model(diagram) and not clashes and self.description.diagram_fault is None
@@ -201,7 +208,7 @@ class ElementReader:
                 f"Give the data on {quoted(same_as)} alone.",
             )
         k = values.whole(given["k"], "a vote's k") if "k" in given else None
-        direction = values.choice(given.get("dir", "forward"), "dir", ("forward", "back", "both", "none"))
+        direction = read_value("dir", given.get("dir", "forward"), self.clock)
         perfect = not block and same_as is None and (junction or k is not None or "point" in given)
         unseen = "unseen" in given and not (block or perfect or "junction" in given) and same_as is None
         direction = "both" if direction == "none" else direction
@@ -219,10 +226,10 @@ class ElementReader:
         mine = {canonical(key): value for key, value in own.items()}
         theirs = {canonical(key): key for key in defaults}
         blocked = set(mine)
-        for rivals in (vocabulary.KINDS, vocabulary.REPAIR):
+        for rivals in (vocabulary.FAILURE_DATA, vocabulary.REPAIR):
             blocked |= _outranked(self._known(rivals), mine, defaults)
-            blocked |= _outranked(rivals, mine, defaults) & vocabulary.NEWER
-        kinds = self._known(vocabulary.KINDS)
+            blocked |= _outranked(rivals, mine, defaults) & self.newer
+        kinds = self._known(vocabulary.FAILURE_DATA)
         kind = next((key for key in (*mine, *theirs.keys() - blocked) if key in kinds), None)
         if mine.keys() & vocabulary.SPLIT_RATES:
             blocked.add("dc")
@@ -246,7 +253,7 @@ class ElementReader:
                 blocked.update(("diagram", "parameters"))
             elif nested:
                 blocked |= vocabulary.BLOCK - {"copies", "needed"}
-        elif "diagram" not in mine and self.strict:
+        elif "diagram" not in mine and "parameters" not in self.newer:
             blocked.add("parameters")
         merged = {name: defaults[key] for name, key in theirs.items() if name not in blocked} | mine
         if not mine.keys() & kinds and (terminal or self._has_role(merged, mine, element)):
@@ -259,7 +266,7 @@ class ElementReader:
         if str(merged.get("junction")).strip().lower() in ("true", "yes", "1"):
             return True
         point = isinstance(element, str) and str(merged.get("shape")).lower() == "point"
-        if point and "shape" not in mine and merged.keys() & vocabulary.KINDS:
+        if point and "shape" not in mine and merged.keys() & vocabulary.FAILURE_DATA:
             self.warnings["nodes under a default of shape=point are junctions, and the default data skips them"] = None
         return point or (isinstance(element, str) and "junction" not in merged and _is_invisible(merged))
 

@@ -21,7 +21,7 @@ from ..description import (
     setting,
     unused_name,
 )
-from ..older_formats import is_format_2
+from ..older_formats import stated_format
 from ..quantities import values
 from ..quantities.parameters import Parameters, read_definitions
 from ..subdiagrams import Use
@@ -54,7 +54,8 @@ class Parts:
         self.read_graph()
         self.apply_defaults()
         ends = () if self.terminals else (self.source, self.sink)
-        is_network = description.is_topology or bool(self.terminals)
+        # A network file that states a newer format was written for rbd, so its nodes mean what they do in DOT.
+        is_network = (description.is_topology and self.reader.format == 1) or bool(self.terminals)
         self.description = self.reader.description = with_chosen_data(self.description, ends, is_network)
         self.read_blocks()
         self.resolve_repeats()
@@ -67,8 +68,7 @@ class Parts:
     def read_graph(self) -> None:
         description, reader = self.description, self.reader
         try:
-            check_format(setting(description.attributes, "format"))
-            reader.strict = is_format_2(description)
+            reader.format = stated_format(description)
             given = reader.ours(description.attributes, "graph", None)
             if values.flag(given.get("directed", description.directed), "directed") != description.directed:
                 raise InputError("directed is for JSON only", "In DOT, write 'graph' or 'digraph'.")
@@ -101,7 +101,7 @@ class Parts:
             reader.parameters = Parameters(read_definitions(given), reader.clock)
         except RBDError as error:
             error.line = reader.line(None, next(k for k in self.description.attributes if canonical(k) == "parameters"))
-            if reader.strict:
+            if "parameters" not in reader.newer:
                 raise
             reader.warn_once(None, "parameters", f"'parameters' is ignored, since {error.message}")
             reader.parameters = Parameters({}, reader.clock, error)
@@ -119,8 +119,8 @@ class Parts:
 
     def check_subgraphs(self, subgraphs: list[Subgraph]) -> None:
         for subgraph in subgraphs:
-            for key in (key for key in subgraph.attributes if canonical(key) in vocabulary.NEWER):
-                if self.reader.strict:
+            for key in (key for key in subgraph.attributes if canonical(key) in vocabulary.newer_than(1)):
+                if canonical(key) not in self.reader.newer:
                     raise InputError(
                         f"{quoted(key)} has no meaning on a subgraph", "Give it to the blocks or the graph."
                     )
@@ -323,12 +323,4 @@ def _without_failure_data(meanings: Mapping[Any, Meaning]) -> list[Any]:
 
 
 def _has_data(keys: Iterable[str]) -> bool:
-    return any(canonical(key) in vocabulary.KINDS for key in keys)
-
-
-def check_format(version: object) -> None:
-    if version not in (None, "") and values.whole(version, "format") > vocabulary.FORMAT:
-        raise InputError(
-            f"the model is in format {version}, but this rbd reads up to format {vocabulary.FORMAT}",
-            "Upgrade to a newer release of rbd-solver to open it.",
-        )
+    return any(canonical(key) in vocabulary.FAILURE_DATA for key in keys)

@@ -14,7 +14,7 @@ from ..description import Attributes, Choices, Description, labels_of, setting
 from ..quantities.values import node_link_name, probability
 from ..vocabulary import canonical
 
-_SETTLED = (*vocabulary.KINDS, "same_as", "diagram")
+_SETTLED = (*vocabulary.FAILURE_DATA, "same_as", "diagram")
 
 
 class NoTerminals(InputError):

@@ -1,0 +1,163 @@
+"""The table of attributes: one row for each name that a model's file may use.
+
+The readers, the writers, overrides, the JSON Schema and the rule for older formats all take what they know of an
+attribute from its row. `vocabulary.py` has the views of the table that they use.
+"""
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+
+class Kind(Enum):
+    """What sort of value an attribute holds."""
+
+    PROBABILITY = auto()
+    AMOUNT = auto()  # a number of 0 or more, without a unit
+    TIME = auto()
+    RATE = auto()
+    COUNT = auto()  # a whole number of 1 or more
+    LAW = auto()  # such as "weibull(shape=2, scale=1000)"
+    EXPRESSION = auto()  # a formula in the time t
+    FLAG = auto()
+    CHOICE = auto()  # one of the row's `choices`
+    NAME = auto()  # of a node, a block or a group
+    TEXT = auto()  # a unit's word, or a file's name
+    NAMES = auto()
+    PARAMETERS = auto()
+
+
+class Topic(Enum):
+    """What an attribute is about. Rules that concern several attributes at once are stated by topic."""
+
+    FAILURE = auto()  # a block takes one of these, or both halves of a split rate
+    SERVICE_LEVEL = auto()  # failure data, stated as an availability
+    SPLIT_RATE = auto()  # failure data, stated as a hidden and a detected rate
+    REPAIR = auto()  # a block takes one of these
+    STANDBY = auto()
+    TESTS = auto()
+    BLOCK = auto()  # any other data of a block, with rules of its own in blocks.py
+    PLAIN = auto()  # data of a block with no rule beyond its row
+    DIAGRAM = auto()  # no data of a block: the structure, or a setting of the whole model
+
+
+NODE, EDGE, GRAPH = "node", "edge", "graph"
+
+
+class Attribute(NamedTuple):
+    """One row of the table."""
+
+    name: str
+    kind: Kind
+    topic: Topic
+    meaning: str  # one line of help
+    places: tuple[str, ...] = (NODE, EDGE)  # where it may stand
+    format: int = 1  # the first format that has it
+    aliases: tuple[str, ...] = ()
+    needs: str | None = None  # an attribute that must stand beside it
+    choices: tuple[str, ...] = ()
+    above_zero: bool = False  # 0 is not a valid value
+    most: int | None = None  # the largest valid value
+    shapes_common_cause: bool = False  # the members of a common-cause group must agree on it
+
+    @property
+    def dimension(self) -> int:
+        """The power of time in its value: 1 for a time, -1 for a rate, and 0 for anything else."""
+        return {Kind.TIME: 1, Kind.RATE: -1}.get(self.kind, 0)
+
+
+def _failure(name: str, kind: Kind, meaning: str, *aliases: str) -> Attribute:
+    return Attribute(name, kind, Topic.FAILURE, meaning, aliases=aliases, shapes_common_cause=True)
+
+
+# Far above any measured exponent of a shared load, and no rate overflows under it.
+_STEEPEST_LOAD = 20
+
+# fmt: off
+_ROWS = (
+    # How a block fails.
+    _failure("reliability", Kind.PROBABILITY, "The chance that it works.", "r", "p"),
+    _failure("unreliability", Kind.PROBABILITY, "The chance that it has failed.", "q"),
+    _failure("rate", Kind.RATE, "A constant failure rate.", "failure_rate", "lambda", "λ"),
+    _failure("mttf", Kind.TIME, "The mean time to failure, at a constant rate.", "mtbf")._replace(above_zero=True),
+    _failure("fit", Kind.AMOUNT, "A constant rate, in failures per 1e9 hours."),
+    _failure("life", Kind.LAW, "A named law of the time to failure."),
+    _failure("pdf", Kind.EXPRESSION, "The density of the time to failure."),
+    _failure("cdf", Kind.EXPRESSION, "The chance that it has failed by the time t."),
+    _failure("survival", Kind.EXPRESSION, "The chance that it works up to the time t."),
+    _failure("hazard", Kind.EXPRESSION, "The failure rate at the time t."),
+    Attribute("availability", Kind.PROBABILITY, Topic.SERVICE_LEVEL, "The share of the time that it works.",
+              format=2, shapes_common_cause=True),
+    Attribute("unavailability", Kind.PROBABILITY, Topic.SERVICE_LEVEL, "The share of the time that it is down.",
+              format=2, shapes_common_cause=True),
+    Attribute("lambda_du", Kind.RATE, Topic.SPLIT_RATE, "The rate of dangerous failures that stay hidden.",
+              format=2, needs="test_interval", shapes_common_cause=True),
+    Attribute("lambda_dd", Kind.RATE, Topic.SPLIT_RATE, "The rate of dangerous failures that diagnostics find.",
+              format=2, shapes_common_cause=True),
+    Attribute("at", Kind.TIME, Topic.BLOCK, "The time at which the reliability holds.",
+              above_zero=True, shapes_common_cause=True),
+
+    # How it is repaired.
+    Attribute("mttr", Kind.TIME, Topic.REPAIR, "The mean time to repair.", shapes_common_cause=True),
+    Attribute("repair_rate", Kind.RATE, Topic.REPAIR, "A constant rate of repair.",
+              above_zero=True, shapes_common_cause=True),
+    Attribute("repair", Kind.LAW, Topic.REPAIR, "A named law of the time to repair.",
+              format=2, shapes_common_cause=True),
+    Attribute("crews", Kind.COUNT, Topic.PLAIN, "How many units can be under repair at once.",
+              places=(NODE, EDGE, GRAPH), format=2),
+
+    # Its redundancy.
+    Attribute("copies", Kind.COUNT, Topic.BLOCK, "How many identical units it has."),
+    Attribute("needed", Kind.COUNT, Topic.BLOCK, "How many of its units must work, or all.", needs="copies"),
+    Attribute("load_exponent", Kind.AMOUNT, Topic.PLAIN, "How fast the rate of its units rises as they take more load.",
+              format=2, needs="copies", most=_STEEPEST_LOAD),
+    Attribute("standby", Kind.CHOICE, Topic.STANDBY, "Its spares wait until they are needed.",
+              choices=("cold", "warm")),
+    Attribute("switch", Kind.PROBABILITY, Topic.STANDBY, "The chance that a switch-over works.", needs="standby"),
+    Attribute("dormant_rate", Kind.RATE, Topic.STANDBY, "The failure rate of a waiting spare.", needs="standby"),
+    Attribute("backs_up", Kind.NAME, Topic.STANDBY, "The block for which this one is a spare.",
+              format=2, needs="standby"),
+
+    # Its common cause.
+    Attribute("ccf", Kind.NAME, Topic.BLOCK, "The name of its common-cause group.", needs="beta"),
+    Attribute("beta", Kind.PROBABILITY, Topic.BLOCK, "The share of its failures that the common cause has.",
+              needs="ccf", shapes_common_cause=True),
+
+    # Its proof tests. Each of these needs test_interval too.
+    Attribute("test_interval", Kind.TIME, Topic.TESTS, "The time between proof tests.", format=2, above_zero=True),
+    Attribute("first_test", Kind.TIME, Topic.TESTS, "The time of the first proof test.", format=2),
+    Attribute("stagger", Kind.FLAG, Topic.TESTS, "Its copies are tested in turn.", format=2),
+    Attribute("dc", Kind.PROBABILITY, Topic.TESTS, "The share of its failures that diagnostics find.",
+              format=2, shapes_common_cause=True),
+    Attribute("test_coverage", Kind.PROBABILITY, Topic.TESTS, "The share of hidden failures that a test finds.",
+              format=2, shapes_common_cause=True),
+    Attribute("full_test_interval", Kind.TIME, Topic.TESTS, "The time between tests that find every failure.",
+              format=2, above_zero=True),
+    Attribute("beta_d", Kind.PROBABILITY, Topic.TESTS, "The beta of the failures that diagnostics find.",
+              format=2, needs="ccf", shapes_common_cause=True),
+
+    # The structure.
+    Attribute("k", Kind.COUNT, Topic.DIAGRAM, "How many of its inputs this vote needs.", places=(NODE,)),
+    Attribute("junction", Kind.FLAG, Topic.DIAGRAM, "It never fails.", places=(NODE,)),
+    Attribute("same_as", Kind.NAME, Topic.DIAGRAM, "The block that this one is another drawing of."),
+    Attribute("dir", Kind.CHOICE, Topic.DIAGRAM, "The way in which the link works.",
+              places=(EDGE,), choices=("forward", "back", "both", "none")),
+    Attribute("name", Kind.NAME, Topic.DIAGRAM, "The name of a link that can fail.", places=(EDGE,)),
+    Attribute("diagram", Kind.TEXT, Topic.DIAGRAM, "The file of the model that this node stands for.",
+              places=(NODE,), format=2),
+    Attribute("parameters", Kind.PARAMETERS, Topic.DIAGRAM, "Named values that any number may use.",
+              places=(NODE, GRAPH), format=2),
+    Attribute("shared", Kind.FLAG, Topic.DIAGRAM, "It is one block for all the uses of its diagram.", format=2),
+    Attribute("block_time_unit", Kind.TEXT, Topic.DIAGRAM, "The unit of this block's bare times and rates.", format=2),
+
+    # The whole model.
+    Attribute("source", Kind.NAME, Topic.DIAGRAM, "The node from which the system is fed.", places=(GRAPH,)),
+    Attribute("sink", Kind.NAME, Topic.DIAGRAM, "The node that must be reached.", places=(GRAPH,)),
+    Attribute("terminals", Kind.NAMES, Topic.DIAGRAM, "Nodes that must all be connected.", places=(GRAPH,), format=2),
+    Attribute("time", Kind.TIME, Topic.DIAGRAM, "The default mission time.", places=(GRAPH,)),
+    Attribute("time_unit", Kind.TEXT, Topic.DIAGRAM, "The unit of bare times and rates.", places=(GRAPH,)),
+    Attribute("format", Kind.COUNT, Topic.DIAGRAM, "The version of the file format.", places=(GRAPH,)),
+    Attribute("directed", Kind.FLAG, Topic.DIAGRAM, "In JSON, false makes every link two-way.", places=(GRAPH,)),
+)
+# fmt: on
+
+ATTRIBUTES = {row.name: row for row in _ROWS}
