@@ -2,17 +2,17 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from functools import cache
 from typing import Any
 
 from .base.errors import RBDError, blaming
-from .base.runtime import collector_paused
 from .formats.files import FilePath
-from .model.changes.overrides import with_own_parameters
+from .model.changes.apply import with_own_parameters
 from .model.description import Description
 from .model.model import Model
+from .model.other_units import with_units_checked
 from .model.quantities.parameters import read_definitions, unknown_parameter
 from .model.reading.build import build_model
+from .model.recipe import Nesting
 from .model.subdiagrams import with_diagrams_as_notes
 
 ModelOf = Callable[[Any], Model]  # of a System that is given as a node's diagram
@@ -23,7 +23,14 @@ def whole_model(
 ) -> Model:
     chosen = read_definitions(parameters)
     with blaming(description.file):
-        description, inner = with_own_parameters(description, chosen)
+        description, replaced = with_own_parameters(description, chosen)
+    inner = {name: text for name, text in chosen.items() if name not in replaced}
+    return with_units_checked(_built(description, inner, include_path, model_of), replaced)
+
+
+def _built(
+    description: Description, inner: Mapping[str, str], include_path: Sequence[FilePath], model_of: ModelOf
+) -> Model:
     try:
         with blaming(description.file):
             return with_subdiagrams(build_model(description), inner, include_path, model_of)
@@ -43,15 +50,13 @@ def with_subdiagrams(
             raise model.parameters.fault or unknown_parameter(name, model.parameters.definitions)
         return model
     from .formats.includes import Includes
-    from .model.nesting.assembly import assemble
+    from .model.nesting.assembly import assembled
 
     includes = Includes(model, include_path)
 
-    @cache
     def opened(diagram: Any, outer: Model) -> Model:
         if isinstance(diagram, str):
             return includes.open(diagram, outer)
         return diagram if isinstance(diagram, Model) else model_of(diagram)
 
-    with collector_paused():
-        return build_model(assemble(model, opened, parameters))
+    return assembled(Nesting(model, {}, parameters), opened)

@@ -7,8 +7,8 @@ from .base.errors import InputError, quoted
 from .base.runtime import collector_paused
 from .formats import files, models
 from .formats.json.reader import read_document
-from .model.changes import overrides
 from .model.description import Choices
+from .model.merging import as_attributes
 from .model.nesting import compose
 from .model.quantities import values
 from .system import System, checked, model_of
@@ -220,7 +220,7 @@ def _parts(given: Iterable[Any]) -> list[compose.Part]:
 
 
 def _data(given: Any) -> dict[str, Any]:
-    attributes = overrides.as_attributes(given)
+    attributes = as_attributes(given)
     return {key: model_of(value) if isinstance(value, System) else value for key, value in attributes.items()}
 
 

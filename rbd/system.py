@@ -11,12 +11,13 @@ from .evaluation.model_notes import alike_notes, overview
 from .formats import files, models
 from .formats.json.writer import to_document
 from .loading import whole_model, with_subdiagrams
-from .model.changes import overrides
+from .model.changes.apply import changed
 from .model.description import Description, Nestable
 from .model.model import Model
 from .model.nesting import compose
 from .model.quantities import values
 from .model.quantities.parameters import read_definitions
+from .model.recipe import BlockData, Change
 from .structure.core_gates import AUTO, METHODS
 from .studies.block_arrays import system_pair
 
@@ -117,14 +118,14 @@ class System(Nestable):
             0.45
         """
         model = self._model
-        if parameters:
-            model = overrides.with_parameters(model, read_definitions(parameters))
+        data = [BlockData(_copied(blocks))] if blocks else []
         if table is not None:
-            from .formats.tables.block_data import with_table
+            from .formats.tables.block_data import read_block_data
 
-            model = with_table(model, table, encoding, sheet)
-        if blocks or default is not None:
-            model = with_subdiagrams(overrides.with_data(model, blocks or {}, default), {}, (), model_of)
+            data.insert(0, read_block_data(model, table, encoding, sheet))
+        if data or parameters or default is not None:
+            model = changed(model, Change(data, read_definitions(parameters or {}), default))
+            model = with_subdiagrams(model, {}, (), model_of)
         _announce(model, [text for text in model.warnings if text not in self._model.warnings])
         return System(model)
 
@@ -258,13 +259,15 @@ class System(Nestable):
         style: str | None = None,
         page: str = "a4",
         depth: int | None = None,
+        pfd: bool = False,
+        **other_measure: bool,
     ) -> None:
         """Write the annotated diagram.
 
         Args:
             path: The file; its ending chooses SVG, PNG, PDF or DOT.
             time: The mission time, such as 1000 or "5y"; by default the model's own.
-            availability: Show the steady-state availability, not the reliability.
+            availability: Show the availability: in the long run, or at `time` if that is given.
             importance: A measure to colour the blocks by, such as "criticality".
             spof: Mark the single points of failure.
             highlight: The names of blocks to highlight.
@@ -275,18 +278,21 @@ class System(Nestable):
             style: "rails" or "graph"; by default rails, where the diagram reduces far enough.
             page: "a4", "letter" or "none": the page that long chains are folded for.
             depth: How many levels of subsystems to open; by default as many as fit.
+            pfd: Show the PFDavg.
+            other_measure: The keyword of any further measure.
 
         Example:
             >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
             >>> cooling.draw("cooling.svg", importance="criticality", spof=True)
         """
         from .drawing.draw import draw
+        from .measures.registry import chosen_measure
 
         draw(
             evaluator_of(self),
             path,
             time,
-            availability=availability,
+            measure=chosen_measure(availability=availability, repair=repair, pfd=pfd, **other_measure),
             importance=importance,
             spof=spof,
             highlight=highlight,
@@ -294,7 +300,6 @@ class System(Nestable):
             highlight_cut=highlight_cut,
             logic=logic,
             fault_tree=fault_tree,
-            repair=repair,
             style=style,
             page=page,
             depth=depth,
@@ -352,6 +357,11 @@ def evaluator_of(system: System, method: str = AUTO) -> Evaluator:
     if method not in system._evaluators:
         system._evaluators[method] = Evaluator(model, method)
     return system._evaluators[method]
+
+
+def _copied(blocks: Mapping[Any, Any]) -> dict[Any, Any]:
+    """A model remembers its changes, so it must not share a mapping that the caller may alter."""
+    return {name: dict(data) if isinstance(data, Mapping) else data for name, data in blocks.items()}
 
 
 def _plain(array: Array) -> float | Array:

@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 
 from ..base.errors import InputError, visible
 from ..base.version import __version__
+from ..measures.registry import by_option
 from .process import emit
 
 _DESCRIPTION = """\
@@ -22,7 +23,7 @@ A model, cooling.dot:
 
 Try 'rbd solve cooling.dot', and 'rbd COMMAND --help' for more."""
 _EPILOG = "Exit status: 0 done, 2 bad input or usage, 3 a stated limit was reached."
-_MEASURES = "criticality (the default), birnbaum, improvement, fussell_vesely, raw, rrw or structural"
+_IMPORTANCES = "criticality (the default), birnbaum, improvement, fussell_vesely, raw, rrw or structural"
 
 # Each option's metavar, or None for a switch, and its help.
 _OPTIONS: dict[str, tuple[str | None, str]] = {
@@ -40,7 +41,7 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
     "--count": (None, "only count them"),
     "--max-order": ("N", "only sets of at most N blocks"),
     "--limit": ("N", "list only the N smallest"),
-    "--likeliest": ("N", "list the N likeliest, with their probabilities at --time or for --availability"),
+    "--likeliest": ("N", "list the N likeliest, with their probabilities"),
     "--age": ("A", "also the reliability for T more, given age A, and whether that burn-in helps"),
     "--b": ("PERCENT", "the share failed at the B-life (default 10)"),
     "--design-life": ("R", "find the time at which the reliability is R"),
@@ -56,10 +57,7 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
     "--sheet": ("NAME", "the sheet of a workbook"),
     "--symbolic": (None, "also the exact MTTF of constant rates; blocks without data get a symbol"),
     "--rate-symbols": (None, "the same, with a symbol for every rate"),
-    "--availability": (None, "for the steady-state availability, not the reliability"),
-    "--repair": (None, "failed units are repaired while the system runs"),
-    "--pfd": (None, "for the average probability of failure on demand"),
-    "--by": ("MEASURE", f"the measure of importance: {_MEASURES}"),
+    "--by": ("MEASURE", f"the measure of importance: {_IMPORTANCES}"),
     "--target": ("R", "the system reliability or availability to reach, or the highest PFD"),
     "--vary": ("NAME", "a parameter, or BLOCK.ATTRIBUTE such as pump.mttf, pump.copies or valve.test_interval"),
     "--values": ("A,B,C", "the values to try; with decimal commas, put semicolons between them"),
@@ -106,6 +104,8 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
     "--encoding": ("NAME", "the file's encoding, if it is a legacy code page"),
     "--json": (None, "print one JSON object"),
 }
+_OPTIONS |= {f"--{option}": (None, measure.help) for option, measure in by_option().items()}
+_ANY_MEASURE = " ".join(f"--{option}" for option in by_option())
 _REPEATED = ("--set", "--param", "--include-path", "--highlight", "--column", "--failed")
 _KEYWORDS = {"--from": "start", "--to": "stop"}
 _SHORT = {"--time": ["-t"], "--output": ["-o"]}
@@ -121,30 +121,27 @@ COMMANDS = {
     "paths": ("the minimal sets of blocks that make it work", "--count --max-order --limit --output"),
     "cuts": (
         "the minimal sets of blocks whose failure stops it",
-        "--count --max-order --limit --likeliest --time --availability --output",
+        f"--count --max-order --limit --likeliest --time {_ANY_MEASURE} --output",
     ),
     "life": (
         "MTTF, B-life, hazard and more",
         "--time --repair --age --b --design-life --fleet --confidence --symbolic --rate-symbols",
     ),
     "availability": ("availability, downtime and MTBF, with repair", "--time"),
-    "pairs": ("the reliability between each two nodes", "--time --availability --output"),
+    "pairs": ("the reliability between each two nodes", f"--time {_ANY_MEASURE} --output"),
     "pfd": ("a safety function's PFDavg, SIL band and PFH, with proof tests", "--time"),
     "importance": (
         "rank the blocks, and name single points of failure",
-        "--time --availability --by --within --output",
+        f"--time {_ANY_MEASURE} --by --within --output",
     ),
-    "allocate": (
-        "find what it takes to meet a target",
-        "!--target --time --identical --vary --repair --availability --pfd",
-    ),
+    "allocate": ("find what it takes to meet a target", f"!--target --time --identical --vary {_ANY_MEASURE}"),
     "scan": (
         "the result at each of several values, as a table or a plot",
-        "!--vary --values --from --to --steps --log --time --repair --availability --pfd --output",
+        f"!--vary --values --from --to --steps --log --time {_ANY_MEASURE} --output",
     ),
     "uncertainty": (
         "how sure the result is, when parameters are uncertain",
-        "--time --repair --availability --pfd --samples --seed --output",
+        f"--time {_ANY_MEASURE} --samples --seed --output",
     ),
     "simulate": ("estimate the reliability by Monte Carlo", "--time --repair --samples --seed"),
     "data": (
@@ -154,12 +151,12 @@ COMMANDS = {
     "explain": ("show the derivation, as text, Markdown or LaTeX", "--time --method --format --output"),
     "draw": (
         "the annotated diagram, as SVG, PNG, PDF or DOT",
-        "!--output --time --availability --repair --importance --by --spof --highlight --path --cut --logic "
+        f"!--output --time {_ANY_MEASURE} --importance --by --spof --highlight --path --cut --logic "
         "--fault-tree --style --page --depth --watch",
     ),
     "plot": (
         "curves, importance bars or fits, as SVG, PNG or PDF",
-        "!--output --kind --time --availability --repair --by --column --failed --until",
+        f"!--output --kind --time {_ANY_MEASURE} --by --column --failed --until",
     ),
     "report": (
         "everything in one HTML file that works offline, or a workbook with live formulas",
@@ -199,6 +196,15 @@ class _ShowCompletion(Action):
         parser.exit()
 
 
+class _Once(Action):
+    """By default the last of two values would win, and the answer be to half of the question."""
+
+    def __call__(self, parser: ArgumentParser, arguments: Any, value: Any, option: Any = None) -> None:
+        if hasattr(arguments, self.dest):
+            parser.error(f"{option} is given twice, but only one value can be varied at a time")
+        setattr(arguments, self.dest, value)
+
+
 def parser() -> ArgumentParser:
     # Abbreviations are off: each new option could break a script that relied on one.
     top = _Parser(
@@ -231,6 +237,8 @@ def _add_option(command: Any, name: str, required: bool) -> None:
     if metavar:
         settings["action"] = "append" if name in _REPEATED else "store"
         settings |= {"metavar": metavar, "required": required, "choices": _CHOICES.get(name)}
+    if name == "--vary":
+        settings["action"] = _Once
     if name in _KEYWORDS:
         settings["dest"] = _KEYWORDS[name]
     action: Any = command.add_argument(*_SHORT.get(name, []), name, **settings)

@@ -1,10 +1,11 @@
 """Make the system, or the subject of a plot, from the options for reading."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import rbd
 
-from ..base.errors import InputError, blaming, quoted
+from ..base.errors import InputError, blaming, quoted, warn
 from ..formats import files
 from ..formats.models import is_table
 from ..model.model import Model
@@ -39,17 +40,39 @@ def read_system(file: str, reading: dict[str, Any], any_terminals: bool = False)
         table["sheet"] = options.pop("sheet", None)
     if file == "-" == reading.get("data"):
         raise InputError("standard input can hold the model or the table, but not both", "Give a file.")
-    options["parameters"] = dict(_parameter(text) for text in reading.get("param", ()))
+    if reading.get("default") == "":
+        raise InputError("--default is empty", "Give a reliability, as in --default 0.9.")
+    parameters = _each_once("--param", map(_parameter, reading.get("param", ())))
+    later_parameters = {}
     try:
-        system = rbd.load(file, **options)
+        system = _loaded(file, options | {"parameters": parameters}, any_terminals)
+    except InputError:
+        # A parameter's value may fit only together with the other changes, as with fewer copies and fewer needed.
+        if file == "-" or not (parameters and (table or "set" in reading)):
+            raise
+        later_parameters = parameters
+        system = _loaded(file, options, any_terminals)
+    data = _each_once("--set", (_setting(text, model_of(system)) for text in reading.get("set", ())))
+    return system.with_data(data, default=reading.get("default"), parameters=later_parameters, **table)
+
+
+def _loaded(file: str, options: dict[str, Any], any_terminals: bool) -> "rbd.System":
+    try:
+        return rbd.load(file, **options)
     except NoTerminals:
         if not any_terminals or file == "-":
             raise
-        system = rbd.load(file, **options, terminals="all")
-    if reading.get("default") == "":
-        raise InputError("--default is empty", "Give a reliability, as in --default 0.9.")
-    data = dict(_setting(text, model_of(system)) for text in reading.get("set", ()))
-    return system.with_data(data, default=reading.get("default"), **table)
+        return rbd.load(file, **options, terminals="all")
+
+
+def _each_once(option: str, pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """A later option replaces an earlier one for the same name, as on most command lines, but not in silence."""
+    found: dict[str, str] = {}
+    for name, value in pairs:
+        if found.get(name, value) != value:
+            warn(f"{option} gives {quoted(name)} twice; the later value, {quoted(value)}, counts")
+        found[name] = value
+    return found
 
 
 def _parameter(text: str) -> tuple[str, str]:

@@ -1,18 +1,20 @@
 """`rbd allocate`: what it takes to meet a target."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..base.errors import InputError, blaming, quoted
-from ..evaluation.dependence import has_dependence
 from ..evaluation.model_notes import understanding
 from ..markup.document import Paragraph, Part
-from ..markup.numbers import number_text, reliability_text
 from ..markup.result import Result, facts, remarks
-from ..measures.figures import PFD, REPAIR, basis_of, figure_notes
-from ..measures.view import RELIABILITY
+from ..measures.contract import Measure, capitalised
+from ..measures.registry import chosen_measure
+from ..model.notes import about
 from ..model.quantities import values
-from ..studies.slow_targets import OfParameter, Reanalysed
-from ..studies.targets import Goal, Identical, Search, Varied
+from ..studies.targets.goal import Goal
+from ..studies.targets.identical import identical_value
+from ..studies.targets.search import value_that_meets
+from ..studies.variable import Variable
 from ..system import System, evaluator_of
 
 
@@ -47,23 +49,20 @@ class Allocation(Result):
     time_unit: str
     notes: tuple[str, ...]
     _value_text: str
-    basis: str = RELIABILITY
+    _measure: Measure
+    basis: str = "reliability"
 
     def _repr_parts_(self) -> list[Part]:
-        achieved = reliability_text(self.reliability, self.unreliability)
-        label, achieved = (
-            ("PFDavg", number_text(self.unreliability)) if self.basis == PFD else (self.basis.capitalize(), achieved)
-        )
-        when = (
-            ""
-            if self.time is None
-            else f" {'over' if self.basis == PFD else 'at'} {number_text(self.time)} {self.time_unit}"
+        measure = self._measure
+        achieved = measure.value_text(self.reliability, self.unreliability) + measure.when_text(
+            self.time, self.time_unit
         )
         if self.reachable:
-            return [facts((self.parameter, self._value_text), (label, achieved + when)), *remarks(self.notes)]
+            table = facts((self.parameter, self._value_text), (capitalised(measure.title), achieved))
+            return [table, *remarks(self.notes)]
         limit = ("Limited by", quoted(self.limited_by)) if self.limited_by is not None else None
         verdict = Paragraph(f"The target {self.target:.15g} is out of reach by changing {self.parameter} alone.")
-        return [verdict, facts(("Best possible", achieved + when), limit), *remarks(self.notes)]
+        return [verdict, facts(("Best possible", achieved), limit), *remarks(self.notes)]
 
 
 def allocate(
@@ -76,6 +75,7 @@ def allocate(
     repair: bool = False,
     availability: bool = False,
     pfd: bool = False,
+    **other_measure: bool,
 ) -> Allocation:
     """Find what it takes to meet a target. Give either `identical` or `vary`.
 
@@ -84,10 +84,11 @@ def allocate(
         target: The system reliability to reach.
         time: The mission time, such as 1000 or "5y"; by default the model's own.
         identical: Find one reliability for all blocks.
-        vary: The one value to find: a named parameter, or "BLOCK.PARAMETER", such as "pump.mttf" or "pump.copies".
+        vary: The one value to find: a named parameter, or "BLOCK.ATTRIBUTE", such as "pump.mttf" or "pump.copies".
         repair: The target is the reliability with repair.
-        availability: The target is the steady-state availability.
+        availability: The target is the availability: in the long run, or at `time` if that is given.
         pfd: The target is the highest PFDavg.
+        other_measure: The keyword of any further measure.
 
     Returns:
         The value, or what keeps the target out of reach.
@@ -97,38 +98,32 @@ def allocate(
         >>> rbd.allocate(cooling, 0.985, vary="valve.copies").value
         2
     """
-    evaluator, wanted = evaluator_of(system), values.probability(target, "the target")
-    model, basis = evaluator.model, basis_of(repair, availability, pfd)
+    evaluator = evaluator_of(system)
+    model = evaluator.model
+    wanted = values.probability(target, "the target")
+    measure = chosen_measure(repair=repair, availability=availability, pfd=pfd, **other_measure)
     if identical == (vary is not None):
         raise InputError("say what to allocate", "Give either --identical or --vary BLOCK.PARAMETER.")
     if wanted in (0, 1):
         raise InputError("the target must be above 0 and below 1")
-    if identical and (basis == REPAIR or (basis != RELIABILITY and has_dependence(model, repair=True))):
-        raise InputError("one fixed value for all blocks is not modelled with --repair, crews or spares", "Use --vary.")
-    goal = Goal(evaluator, 1 - wanted if pfd else wanted, basis, time)
-    plain = basis == RELIABILITY and not has_dependence(model, repair=False)
+    goal = Goal(measure, time, wanted if measure.success_key else 1 - wanted)
     with blaming(model.file):
-        if vary is None:
-            search: Search = Identical(goal)
-        elif vary in model.parameters.definitions or ("." not in vary and model.parameters.definitions):
-            search = OfParameter(goal, vary)
-        else:
-            search = (Varied if plain else Reanalysed)(goal, vary)
-        found = search.run()
-    notes = (
-        figure_notes(model, basis) if vary or basis == RELIABILITY else ["every block is taken as down independently"]
-    )
+        found = identical_value(evaluator, goal) if vary is None else value_that_meets(Variable(evaluator, vary), goal)
+    assumptions: Sequence[str] = measure.notes(model)
+    if vary is None and measure.counts_repair:
+        assumptions = ["every block is taken as down independently"]
     return Allocation(
         value=found.value,
-        parameter=search.parameter if vary or basis == RELIABILITY else "Block availability",
+        parameter=vary or ("Block availability" if measure.counts_repair else "Block reliability"),
         target=float(wanted),
         reachable=found.reachable,
         reliability=found.works,
         unreliability=found.fails,
         limited_by=found.limited_by,
-        time=search.time,
+        time=found.time,
         time_unit=model.clock.unit,
-        notes=(*understanding(model, evaluator.structure), *search.notes, *notes),
+        notes=about(measure.name, (*understanding(model, evaluator.structure), *found.notes, *assumptions)),
         _value_text=found.text,
-        basis=basis,
+        _measure=measure,
+        basis=measure.name,
     )

@@ -11,10 +11,11 @@ from typing import Any
 from ..base.errors import listed
 from ..evaluation.model_notes import irrelevant_blocks, overview, understanding
 from ..markup.document import Part, Table
-from ..markup.numbers import number_text
+from ..markup.numbers import number_text, quantity_text
 from ..markup.result import ReadOnly, Tabular, facts, remarks
 from ..model import vocabulary
 from ..model.model import Model
+from ..model.quantities.values import Clock
 from ..structure.compile import structure_of
 from ..system import System, model_of
 
@@ -50,6 +51,7 @@ class Check(Tabular):
     origins: Mapping[str, Mapping[str, str]]
     parameters: Mapping[str, float]
     _overview: str
+    _settings: tuple[tuple[str, str], ...]
     _given: Mapping[str, Mapping[str, Any]] = field(repr=False)  # each block's attributes
     _definitions: Mapping[str, str] = field(repr=False)
 
@@ -78,7 +80,11 @@ class Check(Tabular):
         missing = [f"numbers need data for {listed(self.without_data)}; formulas do not"] if self.without_data else []
         blocks: list[Part] = [Table(("Block", "Data", *["From"] * mixed), shown)] if shown else []
         blocks += [Table(("Parameter", "Value", "Given as"), values, numeric=[1])] if values else []
-        return [facts(("Valid model:", self._overview)), *blocks, *remarks([*more, *self.notes, *missing])]
+        return [
+            facts(("Valid model:", self._overview), *self._settings),
+            *blocks,
+            *remarks([*more, *self.notes, *missing]),
+        ]
 
 
 def check(system: System) -> Check:
@@ -110,9 +116,22 @@ def check(system: System) -> Check:
             {name: float(model.parameters.values[name].amount) for name in model.parameters.definitions}
         ),
         _overview=overview(model),
+        _settings=_settings(model),
         _given={name: block.attributes for name, block in model.blocks.items() if not block.is_common_cause},
         _definitions=model.parameters.definitions,
     )
+
+
+def _settings(model: Model) -> tuple[tuple[str, str], ...]:
+    """Return the inputs that belong to the whole model, with their labels."""
+    settings = []
+    if model.time is not None:
+        settings.append(("Mission time:", quantity_text(model.time, model.clock.unit)))
+    elif model.clock != Clock():
+        settings.append(("Time unit:", model.clock.unit))
+    if model.crews:
+        settings.append(("Shared crews:", str(model.crews)))
+    return tuple(settings)
 
 
 def _origins(model: Model, name: str) -> Mapping[str, str]:

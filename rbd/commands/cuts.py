@@ -4,7 +4,10 @@ from dataclasses import replace
 
 from ..base.errors import InputError
 from ..markup.numbers import quantity_text
-from ..measures.view import view_of
+from ..measures.contract import View
+from ..measures.registry import chosen_measure
+from ..measures.reliability import RELIABILITY
+from ..model.notes import about
 from ..studies.minimal_sets import SetListing, likeliest_listing, listing, minimal_family
 from ..system import System, evaluator_of, model_of
 
@@ -17,6 +20,8 @@ def cuts(
     likeliest: int | None = None,
     time: float | str | None = None,
     availability: bool = False,
+    pfd: bool = False,
+    **other_measure: bool,
 ) -> SetListing:
     """List the minimal sets of blocks whose failure stops the system.
 
@@ -26,7 +31,9 @@ def cuts(
         limit: List only this many, the smallest; with 0 they are only counted.
         likeliest: List this many instead, the likeliest, with their probabilities.
         time: The mission time for those; by default the model's own.
-        availability: Take those in the steady state.
+        availability: Take those under repair: in the long run, or at `time` if that is given.
+        pfd: Take those as means over the time of a PFDavg.
+        other_measure: The keyword of any further measure.
 
     Returns:
         Their count, and the sets, smallest or likeliest first.
@@ -36,17 +43,28 @@ def cuts(
         >>> rbd.cuts(cooling).sets
         (('valve',), ('a', 'b'))
     """
+    measure = chosen_measure(availability=availability, pfd=pfd, **other_measure)
     if likeliest is None:
-        if time is not None or availability:
+        if time is not None or measure is not RELIABILITY:
             raise InputError("the cut sets themselves do not depend on a time or on repair", "Add --likeliest N.")
         model = model_of(system)
         return replace(listing(minimal_family(model, True, max_order), limit, max_order), _shown=model.shown_names)
     if limit is not None:
         raise InputError("--likeliest sets the number of sets itself", "Leave out --limit and --count.")
-    view = view_of(evaluator_of(system), time, availability)
+    view = measure.ranked_view(evaluator_of(system), time)
     found = likeliest_listing(view, likeliest, max_order)
-    notes = ["a probability is the share of the time for which all the set's blocks are down"] * availability
-    if view.time is not None:
-        when = quantity_text(view.time, view.evaluator.model.clock.unit)
-        notes.append(f"a probability is the chance that all the set's blocks have failed by {when}")
-    return replace(found, notes=(*notes, *found.notes, *view.notes()))
+    return replace(found, notes=about(measure.name, (*_what_a_probability_is(view), *found.notes, *view.notes())))
+
+
+def _what_a_probability_is(view: View) -> list[str]:
+    time = quantity_text(view.time, view.evaluator.model.clock.unit)
+    if not view.repairs:
+        return (
+            []
+            if view.time is None
+            else [f"a probability is the chance that all the set's blocks have failed by {time}"]
+        )
+    if view.moment is not None:
+        return [f"a probability is the chance that all the set's blocks are down at {time}"]
+    span = "the time" if view.time is None else f"the first {time}"
+    return [f"a probability is the share of {span} for which all the set's blocks are down"]

@@ -14,8 +14,10 @@ from ..evaluation.model_notes import understanding
 from ..markup.document import Part, Table
 from ..markup.numbers import number_text
 from ..markup.result import ReadOnly, Tabular, facts, remarks
-from ..measures.view import view_of
-from ..studies.importance import MEASURES, rank
+from ..measures.contract import Measure, capitalised
+from ..measures.registry import chosen_measure
+from ..model.notes import about
+from ..studies.importance import IMPORTANCES, rank
 from ..studies.subsystems import SubsystemFigures, opened, subdiagram_figures, subdiagram_frames
 from ..system import System, evaluator_of
 
@@ -69,7 +71,7 @@ class Importance(Tabular):
         subsystems: By path, each subdiagram's own `reliability` and `unreliability`, and its `criticality`.
         single_points_of_failure: The blocks whose failure alone stops the system.
         ranked_by: The measure.
-        basis: "reliability" or "availability".
+        basis: The figure that they are ranked for: "reliability", "availability" or "pfd".
         time, time_unit: The mission time, or None if no block depends on it; and its unit.
         notes: How the model was understood, and what the answer leaves out.
 
@@ -86,35 +88,36 @@ class Importance(Tabular):
     time: float | None
     time_unit: str
     notes: tuple[str, ...]
+    _measure: Measure = field(repr=False)
     subsystems: Mapping[str, SubsystemFigures] = field(default_factory=ReadOnly)
     _shown: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     def _csv_rows_(self) -> Iterator[Sequence[Any]]:
-        yield "block", *MEASURES
+        yield "block", *IMPORTANCES
         for name, row in self.blocks.items():
-            yield self._shown.get(name, name), *(getattr(row, measure) for measure in MEASURES)
+            yield self._shown.get(name, name), *(getattr(row, measure) for measure in IMPORTANCES)
 
     def _repr_parts_(self) -> list[Part]:
         rows = [
-            (self._shown.get(name, name), *(number_text(getattr(row, measure), 4) for measure in MEASURES))
+            (self._shown.get(name, name), *(number_text(getattr(row, measure), 4) for measure in IMPORTANCES))
             for name, row in islice(self.blocks.items(), _SHOWN)
         ]
-        basis = "steady-state availability" if self.basis == "availability" else "reliability"
-        basis += "" if self.time is None else f" at {number_text(self.time)} {self.time_unit}"
         summary = facts(
             (
                 "Single points of failure",
                 listed([self._shown.get(n, n) for n in self.single_points_of_failure], 20) or "none",
             ),
-            ("Ranked by", f"{MEASURES[self.ranked_by]}, for {basis}"),
+            ("Ranked by", f"{IMPORTANCES[self.ranked_by]}, for {self._measure.title_at(self.time, self.time_unit)}"),
         )
         more = [f"{len(self.blocks) - _SHOWN:,} more blocks are listed by --json"] if len(self.blocks) > _SHOWN else []
-        table = Table(("Block", *MEASURES.values()), rows, numeric=range(1, len(MEASURES) + 1))
+        table = Table(("Block", *IMPORTANCES.values()), rows, numeric=range(1, len(IMPORTANCES) + 1))
         parts = [
             (path, number_text(own.reliability, 9), number_text(own.unreliability, 4), number_text(own.criticality, 4))
             for path, own in islice(self.subsystems.items(), _SHOWN_SUBSYSTEMS)
         ]
-        headings = "Subsystem", self.basis.capitalize(), f"Un{self.basis}", "Criticality"
+        measure = self._measure
+        success = measure.title if measure.success_key else f"1 - {measure.title}"
+        headings = "Subsystem", capitalised(success), capitalised(measure.failure_title), "Criticality"
         more += ["--within PATH opens a subsystem"] * bool(parts)
         return [
             *[Table(headings, parts, numeric=(1, 2, 3))] * bool(parts),
@@ -132,16 +135,20 @@ def importance(
     by: str = "criticality",
     fussell_vesely: bool = True,
     within: str | None = None,
+    pfd: bool = False,
+    **other_measure: bool,
 ) -> Importance:
     """Rank the blocks. A group of copies has one row, for the group as a whole.
 
     Args:
         system: The system to ask about.
         time: The mission time, such as 1000 or "5y"; by default the model's own.
-        availability: Rank them for the steady-state availability, not the reliability.
+        availability: Rank them for the availability: in the long run, or at `time` if that is given.
         by: The measure to rank by: birnbaum, improvement, criticality, fussell_vesely, raw, rrw or structural.
         fussell_vesely: Whether to find that measure too; without it, large cores are quicker.
         within: The path of a subdiagram, to list only what is in it. The measures are still for the whole system.
+        pfd: Rank them for the PFDavg.
+        other_measure: The keyword of any further measure.
 
     Returns:
         Every measure of every block, and the single points of failure.
@@ -152,12 +159,14 @@ def importance(
         ['valve', 'a', 'b']
     """
     evaluator = evaluator_of(system)
-    view = view_of(evaluator, time, availability)
+    measure = chosen_measure(availability=availability, pfd=pfd, **other_measure)
+    view = measure.ranked_view(evaluator, time)
     frames, inside = subdiagram_frames(evaluator.model), None
     if within is not None:
         frames, inside = opened(evaluator.model, frames, within)
-    ranking, notes = rank(view, by, fussell_vesely), view.notes()
-    if has_dependence(evaluator.model, availability):
+    ranking = rank(view, by, fussell_vesely)
+    notes: list[str] = [*view.notes()]
+    if has_dependence(evaluator.model, measure.counts_repair):
         notes.append("a measure takes its block as working or as failed, and leaves the others as they are")
     if len(frames) > _MOST_SUBSYSTEMS:
         notes.append(f"only the first {_MOST_SUBSYSTEMS} subsystems are ranked, outermost first")
@@ -167,9 +176,10 @@ def importance(
         blocks=_Rows(ranking.names, ranking.measures, order),
         single_points_of_failure=ranking.single_points,
         ranked_by=ranking.by,
-        basis=ranking.basis,
+        basis=measure.name,
+        _measure=measure,
         time=ranking.time,
         time_unit=ranking.time_unit,
-        notes=(*understanding(evaluator.model, evaluator.structure), *ranking.notes, *notes),
+        notes=about(measure.name, (*understanding(evaluator.model, evaluator.structure), *ranking.notes, *notes)),
         _shown=evaluator.model.shown_names,
     )

@@ -10,7 +10,8 @@ from ..laws.named import Fixed
 from ..markup.document import Part, Table
 from ..markup.numbers import number_text, per, quantity_text
 from ..markup.result import Result, facts, remarks
-from ..measures.pfd import NO_CERTIFICATION, demand_span, sil_band, sil_text
+from ..measures.pfd import NO_CERTIFICATION, PFD, sil_band, sil_text
+from ..model.notes import about
 from ..system import System, evaluator_of
 
 _MOST_SHOWN = 20
@@ -101,7 +102,8 @@ def pfd(system: System, time: float | str | None = None) -> Pfd:
     """
     evaluator = evaluator_of(system)
     model, structure = evaluator.model, evaluator.structure
-    repairs = demand_span(evaluator, time)
+    repairs = PFD.view(evaluator, time).repairs
+    assert repairs
     found, total = repairs.figures, math.fsum(repairs.figures.part_fails)
     parts = [
         Contribution(tuple(structure.under([top]).blocks), fails, fails / (total or 1))
@@ -125,5 +127,5 @@ def pfd(system: System, time: float | str | None = None) -> Pfd:
         time=repairs.until,
         time_unit=model.clock.unit,
         horizon=float(repairs.span) or None,
-        notes=tuple(notes),
+        notes=about(PFD.name, notes),
     )

@@ -5,9 +5,9 @@ from typing import Any
 
 from ..base.errors import InputError, blaming
 from ..evaluation.model_notes import understanding
-from ..measures.figures import basis_of
+from ..measures.registry import chosen_measure
 from ..studies.scans import Scan, scanned, spaced
-from ..studies.variable import Dial
+from ..studies.variable import Variable
 from ..system import System, evaluator_of
 
 
@@ -24,6 +24,7 @@ def scan(
     repair: bool = False,
     availability: bool = False,
     pfd: bool = False,
+    **other_measure: bool,
 ) -> Scan:
     """Solve the system at each of several values. Give either `values`, or `start` and `stop`.
 
@@ -35,7 +36,9 @@ def scan(
         steps: How many values those span; by default 11, or every whole number for a count.
         log: Space them in equal ratios.
         time: The mission time, such as 1000 or "5y"; by default the model's own.
-        repair, availability, pfd: Take the reliability with repair, the steady-state availability, or the PFDavg.
+        repair, availability, pfd: Take the reliability with repair, the availability or the PFDavg. The availability
+            is that of the long run, or that at `time` if one is given.
+        other_measure: The keyword of any further measure.
 
     Returns:
         A row for each value.
@@ -45,13 +48,16 @@ def scan(
         >>> [round(row["reliability"], 6) for row in rbd.scan(pumps, "pump.copies", start=1, stop=3).rows]
         [0.9, 0.99, 0.999]
     """
-    evaluator, basis = evaluator_of(system), basis_of(repair, availability, pfd)
-    has_range = log or any(part is not None for part in (start, stop, steps))
-    if has_range if values is not None else start is None or stop is None:
+    evaluator = evaluator_of(system)
+    measure = chosen_measure(repair=repair, availability=availability, pfd=pfd, **other_measure)
+    has_range_options = log or any(part is not None for part in (start, stop, steps))
+    gives_only_values = values is not None and not has_range_options
+    gives_only_range = values is None and start is not None and stop is not None
+    if not (gives_only_values or gives_only_range):
         raise InputError("say which values to scan", "Give either --values a,b,c or --from A --to B.")
     with blaming(evaluator.model.file):
-        dial = Dial(evaluator, vary)
+        variable = Variable(evaluator, vary)
         if isinstance(values, str):
             values = [text.strip() for text in values.split(";" if ";" in values else ",") if text.strip()]
-        chosen = spaced(dial, start, stop, steps, log) if values is None else values
-        return scanned(dial, chosen, basis, time, understanding(evaluator.model, evaluator.structure))
+        chosen = spaced(variable, start, stop, steps, log) if values is None else values
+        return scanned(variable, chosen, measure, time, understanding(evaluator.model, evaluator.structure))

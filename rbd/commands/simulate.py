@@ -18,6 +18,10 @@ from ..evaluation.monte_carlo import sampled_failures
 from ..markup.document import Part
 from ..markup.numbers import number_text, plural, reliability_text
 from ..markup.result import Result, facts, remarks
+from ..measures.availability import AVAILABILITY
+from ..measures.first_failure import REPAIR
+from ..measures.reliability import RELIABILITY
+from ..model.notes import about
 from ..model.quantities.values import whole
 from ..structure.compile import structure_of
 from ..system import System, model_of
@@ -153,7 +157,7 @@ def simulate(
         seed=seed,
         time=when if leaves.varies else None,
         time_unit=model.clock.unit,
-        notes=tuple(notes),
+        notes=about((REPAIR if repair else RELIABILITY).name, notes),
     )
 
     return _with_downtime(estimate, totals) if repair and totals else estimate
@@ -188,6 +192,6 @@ def _with_downtime(estimate: Estimate, totals: "Totals") -> Estimate:
         mean_unavailability=down,
         availability_interval=(1 - most, 1 - least),
         system_failures=totals.failures / samples,
-        notes=notes,
+        notes=about(AVAILABILITY.name, notes),
         _down_interval=(least, most),
     )

@@ -2,7 +2,7 @@
 
 from ..base.errors import blaming
 from ..evaluation.model_notes import understanding
-from ..measures.figures import basis_of
+from ..measures.registry import chosen_measure
 from ..studies.uncertainty import Study, Uncertainty
 from ..system import System, evaluator_of
 
@@ -16,13 +16,16 @@ def uncertainty(
     repair: bool = False,
     availability: bool = False,
     pfd: bool = False,
+    **other_measure: bool,
 ) -> Uncertainty:
     """Carry the laws of the uncertain parameters through to the result.
 
     Args:
         system: The system to ask about.
         time: The mission time, such as 1000 or "5y"; by default the model's own.
-        repair, availability, pfd: Take the reliability with repair, the steady-state availability, or the PFDavg.
+        repair, availability, pfd: Take the reliability with repair, the availability or the PFDavg. The availability
+            is that of the long run, or that at `time` if one is given.
+        other_measure: The keyword of any further measure.
         samples: How many draws; by default up to 100,000, or 1,000 where each needs a model of its own.
         seed: The same seed gives the same result.
 
@@ -36,6 +39,7 @@ def uncertainty(
         ['x', 'y']
     """
     evaluator = evaluator_of(system)
+    measure = chosen_measure(repair=repair, availability=availability, pfd=pfd, **other_measure)
     with blaming(evaluator.model.file):
-        study = Study(evaluator, basis_of(repair, availability, pfd), time)
+        study = Study(evaluator, measure, time)
         return study.run(samples, seed, understanding(evaluator.model, evaluator.structure))

@@ -15,14 +15,15 @@ from ..evaluation.evaluator import Evaluator
 from ..evaluation.first_failure import lifetime_of
 from ..evaluation.life_distribution import Distribution
 from ..evaluation.model_notes import irrelevant_blocks
-from ..evaluation.snapshots import Snapshot
-from ..markup.numbers import count_text, number_text, plural, quantity_text, reliability_text
-from ..measures.pfd import sil_band
-from ..measures.view import AVAILABILITY, View
+from ..markup.numbers import count_text, number_text, plural, quantity_text
+from ..measures.availability import AVAILABILITY
+from ..measures.contract import Measure, View
+from ..measures.pfd import PFD
+from ..measures.reliability import RELIABILITY
 from ..model.model import Model
 from ..model.network import END, START
 from ..model.quantities.values import whole
-from ..studies.importance import MEASURES, Ranking, single_points_of_failure
+from ..studies.importance import IMPORTANCES, Ranking, single_points_of_failure
 from ..studies.minimal_sets import listing, minimal_family
 from ..studies.subsystems import Subsystems
 
@@ -36,7 +37,8 @@ _SHADES = ((255, 255, 229), (255, 247, 188), (254, 227, 145), (254, 196, 79), (2
 class Annotations:
     caption: str = ""
     lead: str = ""  # a line above it
-    values: dict[str, str] = field(default_factory=dict)
+    figures: dict[str, str] = field(default_factory=dict)  # each block's own figure
+    values: dict[str, str] = field(default_factory=dict)  # the same after its symbol, as in "R = 0.9"
     failure_values: dict[str, str] = field(default_factory=dict)  # the same, as a fault tree states them
     fills: dict[str, str] = field(default_factory=dict)
     scores: dict[str, str] = field(default_factory=dict)
@@ -63,19 +65,21 @@ def annotate(
     """A `view` under repair gives the values; without one they are reliabilities. A `ranking` colours the blocks."""
     model, structure = evaluator.model, evaluator.structure
     notes = Annotations(irrelevant=frozenset(irrelevant_blocks(model, structure)))
-    if view and view.repairs:
+    measure = _shown_measure(view) if view else RELIABILITY
+    if view and measure is not RELIABILITY:
         works, fails = view.mean(lambda snapshot: snapshot.own_pairs)
         pairs = dict(zip(structure.blocks, zip(works.tolist(), fails.tolist())))
-        notes.caption, letter = _availability_caption(view), "PFD" if view.repairs.schedules else "A"
+        notes.caption = measure.caption(view)
     else:
-        when, letter = model.time_or_default(time), "R"
+        when = model.time_or_default(time)
         notes.caption, pairs = _reliability_caption(evaluator, when), _known_pairs(evaluator, when)
 
     def value_text(works: float, fails: float) -> str:
-        return f"{letter} = {number_text(fails, 3) if letter == 'PFD' else reliability_text(works, fails, 3)}"
+        return f"{measure.symbol} = {measure.value_text(works, fails, 3)}"
 
     subsystems, when = Subsystems(model), model.time_or_default(time)
     notes.own_value = lambda part: value_text(*pair) if (pair := subsystems.figure(part, when, view)) else ""
+    notes.figures = {name: measure.value_text(*pair, 3) for name, pair in pairs.items()}
     notes.values = {name: value_text(*pair) for name, pair in pairs.items()}
     notes.failure_values = {name: f"q = {number_text(fails, 3)}" for name, (_, fails) in pairs.items()}
     if ranking:
@@ -98,14 +102,10 @@ def _known_pairs(evaluator: Evaluator, time: float | None) -> dict[str, tuple[fl
     return pairs
 
 
-def _availability_caption(view: View) -> str:
-    assert view.repairs
-    (up, down), unit = view.mean(Snapshot.pair).tolist(), view.evaluator.model.clock.unit
-    if view.repairs.schedules and view.time is None:
-        span = "" if view.repairs.until is None else f" over {quantity_text(view.repairs.until, unit)}"
-        return f"PFDavg {number_text(down)}{span}; SIL band by this alone: {sil_band(down) or 'none'}"
-    when = "" if view.time is None else f" at {quantity_text(view.time, unit)}"
-    return f"Availability {reliability_text(up, down)}, unavailability {number_text(down)}{when}"
+def _shown_measure(view: View) -> Measure:
+    """The long-run unavailability of a tested system is its PFDavg, and is shown under that name."""
+    is_tested_long_run = view.repairs and view.repairs.schedules and view.time is None
+    return PFD if view.measure is AVAILABILITY and is_tested_long_run else view.measure
 
 
 def repaired_caption(evaluator: Evaluator, time: float | str | None) -> str:
@@ -145,9 +145,11 @@ def _colour(notes: Annotations, ranking: Ranking) -> None:
     notes.fills = {
         name: _shade(min(1, (score - least) / span)) for name, score in scores.items() if not math.isnan(score)
     }
-    notes.scores = {name: f"{MEASURES[ranking.by]} {number_text(score, 3)}" for name, score in scores.items()}
+    notes.scores = {name: f"{IMPORTANCES[ranking.by]} {number_text(score, 3)}" for name, score in scores.items()}
     notes.ranks = {name: place for place, name in enumerate(scores)}
-    notes.legend_title = f"{MEASURES[ranking.by]} importance" + " for availability" * (ranking.basis == AVAILABILITY)
+    notes.legend_title = f"{IMPORTANCES[ranking.by]} importance"
+    if ranking.measure is not RELIABILITY:
+        notes.legend_title += f" for {ranking.measure.title}"
     shares = (step / (_LEGEND_STEPS - 1) for step in range(_LEGEND_STEPS))
     notes.legend = [(_shade(share), number_text(least + share * span, 2)) for share in shares]
 

@@ -6,8 +6,9 @@ from typing import Any
 from ..base.errors import InputError, blaming
 from ..evaluation.evaluator import Evaluator
 from ..formats import files
-from ..measures.figures import basis_of, figure_view
-from ..measures.view import RELIABILITY
+from ..measures.contract import Measure
+from ..measures.first_failure import REPAIR
+from ..measures.reliability import RELIABILITY
 from ..studies.importance import rank
 from .annotations import annotate, highlight_blocks, repaired_caption
 from .dot_picture import DotPicture
@@ -21,7 +22,7 @@ def draw(
     path: files.FilePath,
     time: float | str | None,
     *,
-    availability: bool,
+    measure: Measure,
     importance: str | None,
     spof: bool,
     highlight: Iterable[Any],
@@ -29,7 +30,6 @@ def draw(
     highlight_cut: int | None,
     logic: bool,
     fault_tree: bool,
-    repair: bool,
     style: str | None,
     page: str,
     depth: int | None,
@@ -44,9 +44,8 @@ def draw(
         if as_dot and (style == "rails" or depth is not None):
             raise InputError("a DOT file holds the whole graph, for Graphviz to lay out", "Write SVG, PNG or PDF.")
         look = None if fault_tree else Look(shown, "graph" if as_dot else style, page, depth)
-        basis = basis_of(repair, availability)
-        lead = repaired_caption(evaluator, time) if repair else ""
-        view = figure_view(evaluator, basis, time) if importance or basis != RELIABILITY else None
+        lead = repaired_caption(evaluator, time) if measure is REPAIR else ""
+        view = measure.view(evaluator, time) if importance or measure is not RELIABILITY else None
         notes = annotate(evaluator, time, view, rank(view, importance) if view and importance else None, spof)
         notes.lead = lead
         one = isinstance(highlight, str) or not isinstance(highlight, Iterable) or str(highlight) in model.blocks

@@ -1,7 +1,7 @@
 """Which blocks depend on each other, whether that is modelled, and what it assumes."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ..markup.numbers import plural
 from ..model import vocabulary
 from ..model.blocks import Block
 from ..model.model import Model
+from ..model.notes import Note, NoteKind
 from ..structure.tree import Structure
 
 _GENERIC = 0.9  # a reliability at which a block that can matter does
@@ -73,71 +74,83 @@ def lone_spares(model: Model, structure: Structure, what: str) -> list[str]:
     return list(spares)
 
 
-def dependence_notes(model: Model, repair: bool, from_data: bool = True) -> list[str]:
-    """Unless the answer is `from_data`, every block is taken to be repaired."""
+def _having(model: Model, test: Callable[[Block], object]) -> list[str]:
+    return [name for name, block in model.blocks.items() if test(block)]
 
-    def having(test: Callable[[Block], object]) -> str:
-        return listed([name for name, block in model.blocks.items() if test(block)])
 
+def _assumption(text: str, blocks: Iterable[str] = ()) -> Note:
+    return Note(NoteKind.ASSUMPTION, text, blocks)
+
+
+def dependence_notes(model: Model, repair: bool, from_data: bool = True) -> list[Note]:
+    """Return what is assumed of spares, shared loads and repair. Unless `from_data`, every block counts as repaired."""
     notes = []
-    if spares := having(lambda block: block.spare):
-        again = "; back from repair it takes over at once if it is needed" * repair
-        notes.append(f"a spare ({spares}) runs only while its main is down, and a failed start fails it{again}")
-    if sharing := having(lambda block: block.load):
-        notes.append(
-            f"the copies of {sharing} share a load: with w working, each fails at rate*(copies/w)^load_exponent"
+    if spares := _having(model, lambda block: block.spare):
+        text = f"a spare ({listed(spares)}) runs only while its main is down, and a failed start fails it"
+        if repair:
+            text += "; back from repair it takes over at once if it is needed"
+        notes.append(_assumption(text, spares))
+    if sharing := _having(model, lambda block: block.load):
+        text = (
+            f"the copies of {listed(sharing)} share a load: with w working, each fails at rate*(copies/w)^load_exponent"
         )
+        notes.append(_assumption(text, sharing))
     if not repair:
         return notes
-    if groups := having(lambda block: block.standby and (block.mttr is not None or not from_data)):
-        notes.append(
-            f"in a standby group ({groups}) a repaired unit waits, or runs at once if it is needed; "
-            "a failed switch-over sends the waiting units to repair"
-        )
-    if model.crews:
-        notes.append(
-            f"the blocks without crews of their own share {plural(model.crews, 'crew')}, first come, first served"
-        )
-    if crewed := having(lambda block: block.crews and block.crews < block.units[0]):
-        notes.append(f"the units of {crewed} wait for their own crews, first come, first served")
-    never = having(lambda block: block.law and block.law.varies and not (block.is_maintained or block.is_common_cause))
+    notes += _waiting_notes(model, from_data)
+    how = "to as good as new" if notes else "independently, to as good as new"
+    notes.insert(0, _assumption(f"each block is repaired {how}, and blocks go on failing while the system is down"))
+    never = _having(model, lambda b: b.law and b.law.varies and not (b.is_maintained or b.is_common_cause))
     if never and from_data:
-        notes.append(f"without repair data, these are never repaired: {never}")
-    how = (
-        "to as good as new"
-        if model.crews or crewed or spares or sharing or groups
-        else "independently, to as good as new"
-    )
-    return [f"each block is repaired {how}, and blocks go on failing while the system is down", *notes]
-
-
-def proof_test_notes(model: Model) -> list[str]:
-    tested = {name: block for name, block in model.blocks.items() if block.tests}
-    if not tested:
-        return []
-    notes = [
-        "a test takes no time and does no harm; what it finds is then repaired, as is what diagnostics find at once"
-    ]
-    if at_once := [name for name, block in tested.items() if not (block.mttr or block.is_common_cause)]:
-        notes.append(f"without an mttr, repair takes no time: {listed(at_once)}")
-    for name, block in tested.items():
-        if block.is_common_cause and block.tests and len(block.tests.units[0][0].schedules) > 1:
-            notes.append(
-                f"the common cause {quoted(name)} is found, in all its members, by the first test of any of them"
-            )
+        notes.append(_assumption(f"without repair data, these are never repaired: {listed(never)}", never))
     return notes
 
 
-def ignored_notes(model: Model, option: str) -> list[str]:
-    """For an answer that leaves repair out. The `option` takes it in."""
-    blocks = model.blocks.values()
+def _waiting_notes(model: Model, from_data: bool) -> list[Note]:
+    """Return what is assumed of units that wait, either as spares or for a crew."""
+    notes = []
+    if groups := _having(model, lambda block: block.standby and (block.mttr is not None or not from_data)):
+        text = (
+            f"in a standby group ({listed(groups)}) a repaired unit waits, or runs at once if it is needed; "
+            "a failed switch-over sends the waiting units to repair"
+        )
+        notes.append(_assumption(text, groups))
+    if model.crews:
+        crews = plural(model.crews, "crew")
+        notes.append(_assumption(f"the blocks without crews of their own share {crews}, first come, first served"))
+    if crewed := _having(model, lambda block: block.crews and block.crews < block.units[0]):
+        text = f"the units of {listed(crewed)} wait for their own crews, first come, first served"
+        notes.append(_assumption(text, crewed))
+    return notes
+
+
+def proof_test_notes(model: Model) -> list[Note]:
+    tested = {name: block for name, block in model.blocks.items() if block.tests}
+    if not tested:
+        return []
+    text = "a test takes no time and does no harm; what it finds is then repaired, as is what diagnostics find at once"
+    notes = [_assumption(text, tested)]
+    if at_once := [name for name, block in tested.items() if not (block.mttr or block.is_common_cause)]:
+        notes.append(_assumption(f"without an mttr, repair takes no time: {listed(at_once)}", at_once))
+    for name, block in tested.items():
+        if block.is_common_cause and block.tests and len(block.tests.units[0][0].schedules) > 1:
+            text = f"the common cause {quoted(name)} is found, in all its members, by the first test of any of them"
+            notes.append(_assumption(text, [name]))
+    return notes
+
+
+def ignored_notes(model: Model, option: str) -> list[Note]:
+    """Return the notes on a reliability that leaves repair out. The `option` is the way to take repair in."""
     notes = dependence_notes(model, repair=False)
-    if levels := [name for name, block in model.blocks.items() if is_service_level(block)]:
-        notes.append(f"the availability of {listed(levels)} counts here as a fixed chance of working")
-    if any(block.tests for block in blocks):
-        notes.append("proof tests and repair are ignored here; 'rbd pfd' takes them into account")
-    elif any(block.mttr is not None for block in blocks):
-        notes.append(f"repair is ignored here; {option} takes it into account")
+    if levels := _having(model, is_service_level):
+        text = f"the availability of {listed(levels)} counts as a fixed chance of working throughout"
+        notes.append(_assumption(text, levels))
+    if tested := _having(model, lambda block: block.tests):
+        text = "proof tests and repair are ignored in the reliability; 'rbd pfd' takes them into account"
+        notes.append(Note(NoteKind.OMISSION, text, tested))
+    elif repaired := _having(model, lambda block: block.mttr is not None):
+        text = f"repair is ignored in the reliability; {option} takes it into account"
+        notes.append(Note(NoteKind.OMISSION, text, repaired))
     return notes
 
 

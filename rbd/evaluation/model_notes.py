@@ -3,6 +3,7 @@
 from ..base.errors import listed, quoted
 from ..markup.numbers import plural
 from ..model.model import Model
+from ..model.notes import Note, NoteKind
 from ..structure.tree import Structure
 
 
@@ -15,7 +16,12 @@ def irrelevant_blocks(model: Model, structure: Structure) -> tuple[str, ...]:
 
 def understanding(model: Model, structure: Structure) -> list[str]:
     bypassed = [name for name in irrelevant_blocks(model, structure) if name not in model.unconnected]
-    return [*model.notes, *([f"left out, since they cannot change the result: {listed(bypassed)}"] if bypassed else [])]
+    notes: list[str] = list(model.notes)
+    if bypassed:
+        notes.append(
+            Note(NoteKind.READING, f"left out, since they cannot change the result: {listed(bypassed)}", bypassed)
+        )
+    return notes
 
 
 def overview(model: Model) -> str:

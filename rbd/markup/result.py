@@ -85,8 +85,10 @@ def _as_text(cell: Any) -> Any:
 
 
 def strict(value: Any) -> Any:
-    if value is None or isinstance(value, str | int):
+    if value is None or isinstance(value, int):
         return value
+    if isinstance(value, str):
+        return str(value)  # a note becomes plain text
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None if math.isnan(value) else str(value)
     if is_dataclass(value):

@@ -1,14 +1,18 @@
-"""What IEC 61508 makes of a probability of failure on demand."""
+"""PFDavg: the mean chance that a safety function is down when it is called on, and its band in IEC 61508."""
 
 import re
+from typing import Any
 
 from ..base.errors import InputError
+from ..evaluation.dependence import dependence_notes, proof_test_notes
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.repairs import Repairs
 from ..model import vocabulary
 from ..model.model import Model
+from ..model.notes import Note
 from ..model.quantities.values import is_time_unit
 from ..model.reading.elements import ElementReader
+from .contract import Measure, View
 
 SIL_LIMITS = (1e-1, 1e-2, 1e-3, 1e-4)  # bands 1 to 4 lie below these
 NO_CERTIFICATION = (
@@ -26,10 +30,30 @@ def sil_text(band: int) -> str:
     return f"SIL {band}" if band else "none"
 
 
-def demand_span(evaluator: Evaluator, time: float | str | None) -> Repairs:
-    """From new up to the time, or the model's own; else the long run."""
-    _refuse_unread_tests(evaluator.model)
-    return Repairs(evaluator, evaluator.model.time_or_default(time), never_repaired=True)
+class Pfd(Measure):
+    name = "pfd"
+    option = "pfd"
+    help = "for the average probability of failure on demand"
+    title = failure_title = "PFDavg"
+    symbol = "PFD"
+    success_key = None
+    failure_key = "pfd_avg"
+    is_mean_over_time = True
+
+    def view(self, evaluator: Evaluator, time: Any) -> View:
+        """The mean is from new up to the time, or up to the model's own; without either, it is that of the long run."""
+        _refuse_unread_tests(evaluator.model)
+        until = evaluator.model.time_or_default(time)
+        return View(self, evaluator, None, Repairs(evaluator, until, never_repaired=True))
+
+    def assumptions(self, model: Model) -> list[Note]:
+        return dependence_notes(model, repair=True) + proof_test_notes(model)
+
+    def caption(self, view: View) -> str:
+        return f"{super().caption(view)}; SIL band by this alone: {sil_band(view.outcome().fails) or 'none'}"
+
+
+PFD = Pfd()
 
 
 def _refuse_unread_tests(model: Model) -> None:

@@ -79,10 +79,20 @@ class Block(NamedTuple):
     def has_spares(self) -> bool:
         return self.units[1] < self.units[0]
 
+    @property
+    def caution(self) -> str | None:
+        """What a user should be told about this data, which is valid but may be a slip."""
+        if self.unit is None:
+            return None
+        waiting = self.standby or self.spare
+        if waiting and self.unit.rate is not None and waiting.dormant_rate > self.unit.rate:
+            return "its dormant_rate is above its running rate, so a spare fails faster while it waits; check the units"
+        return self.unit.caution
+
     def data_text(self) -> str:
         """The data in few words, for a picture or a table."""
         if self.law is None or self.unit is None:
-            return "no data"
+            return "no data" if self.mttr is None else f"no data, MTTR = {self.mttr:.6g}"
         if self.is_common_cause:
             return self.law.describe()
         given = self.attributes
@@ -113,12 +123,18 @@ class Block(NamedTuple):
     def group_text(self) -> str:
         given, (copies, needed) = self.attributes, self.units
         words = [f"{needed} of {copies}{'' if self.standby else ' needed'}"] if copies > 1 else []
-        if self.standby or self.spare:
+        if "standby" in given:
             words.append(f"{given['standby'].lower()} standby" + (f" for {self.spare.main}" if self.spare else ""))
             words += [f"switch {given['switch']}"] if "switch" in given else []
-        words += [f"shared load, exponent {self.load.exponent:g}"] if self.load else []
+            words += [f"dormant rate {given['dormant_rate']}"] if "dormant_rate" in given else []
+        words += [f"shared load, exponent {given['load_exponent']}"] if "load_exponent" in given else []
         words += [f"{self.crews} crew{'s' * (self.crews > 1)}"] if self.crews else []
-        return ", ".join(words)
+        return _rounded(", ".join(words))
+
+    def plain_text(self) -> str:
+        """Return the attributes that have no wording of their own, so that no input goes unseen."""
+        others = [key for key in vocabulary.PLAIN if key in self.attributes and key not in ("crews", "load_exponent")]
+        return _rounded(", ".join(f"{key} = {self.attributes[key]}" for key in others))
 
     def cause_text(self) -> str:
         if self.ccf is None:
@@ -128,7 +144,7 @@ class Block(NamedTuple):
         return ", ".join([f"common cause {self.ccf}", *shares])
 
     def dependence_text(self) -> str:
-        return "; ".join(filter(None, (self.group_text(), self.test_text(), self.cause_text())))
+        return "; ".join(filter(None, (self.group_text(), self.test_text(), self.cause_text(), self.plain_text())))
 
     def full_text(self) -> str:
         return "; ".join(filter(None, (self.data_text(), self.dependence_text())))

@@ -74,7 +74,6 @@ class Description:
     edge_defaults: dict[int, Attributes] = field(default_factory=dict)
     offers: list[Offer] = field(default_factory=list)
     fault_tree: FaultTree | None = None  # if the diagram was drawn from one
-    filled_nodes: frozenset[str] = frozenset()  # those with the chosen data, which a source or a sink does not get
     is_topology: bool = False  # from a file of sites and links, whose other attributes have been dealt with
     choices: Choices = field(default_factory=Choices)
     is_assembled: bool = False  # from subdiagrams, each of which has been checked and has given its warnings

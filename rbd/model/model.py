@@ -11,13 +11,15 @@ from ..base.errors import InputError, RBDError, quoted, suggestion
 from . import vocabulary
 from .attributes import ATTRIBUTES
 from .blocks import Block
-from .description import Attributes, Description, Element, Nestable, labels_of, setting
+from .description import SUBDIAGRAM, Attributes, Description, Element, Nestable, labels_of, setting
 from .logic import FaultTree, Logic
 from .network import Network
+from .notes import Note
 from .older_formats import in_format, stated_format
 from .quantities.block_laws import is_newer_law
 from .quantities.parameters import Parameters, with_definitions
 from .quantities.values import Clock
+from .recipe import Recipe
 from .subdiagrams import Use
 from .vocabulary import canonical
 
@@ -43,7 +45,8 @@ class Model(Nestable):
     parameters: Parameters
     subdiagrams: Mapping[str, Use]  # by node; none are left once it is assembled
     set_aside: Mapping[Element, Mapping[str, RBDError]]  # newer attributes that do not fit, and why
-    notes: tuple[str, ...]  # how the description was understood
+    recipe: Recipe
+    notes: tuple[Note, ...]  # how the description was understood
     warnings: tuple[str, ...]
 
     @property
@@ -90,11 +93,31 @@ class Model(Nestable):
         links = {name: i for i, name in self.link_blocks.items() if not setting(edges[i][2], "same_as")}
         return {name: name for name, block in self.node_blocks.items() if name == block} | links
 
+    @cached_property
+    def members(self) -> Mapping[str, list[str]]:
+        """The blocks of each common-cause group."""
+        groups: dict[str, list[str]] = {group: [] for group in self.common_causes}
+        for name, block in self.blocks.items() if groups else ():
+            if block.ccf is not None:
+                groups[block.ccf].append(name)
+        return groups
+
+    @cached_property
+    def blocks_in_other_units(self) -> list[str]:
+        """The blocks whose bare times and rates are not in the model's time unit."""
+        units = ((name, setting(self.written_attributes(name), "block_time_unit")) for name in self.holders)
+        return [name for name, unit in units if unit and self.parameters.own_clock(self.formulas(name)) != self.clock]
+
+    def written_attributes(self, name: str) -> Attributes:
+        """Return all the attributes of a block, or of a node that is no block, as they stand in the description."""
+        holder = self.holders.get(name, name)
+        return self.description.nodes[holder] if isinstance(holder, str) else self.description.edges[holder][2]
+
     def formulas(self, name: str) -> Attributes:
         """A block's attributes as they were written, with their parameters, under their canonical names."""
         if (holder := self.holders.get(name)) is None:
             return {}
-        own = self.description.nodes[holder] if isinstance(holder, str) else self.description.edges[holder][2]
+        own = self.written_attributes(name)
         wanted = {*self.blocks[name].attributes, "block_time_unit", "shared"} - {*self.set_aside.get(holder, ())}
         return {
             canonical(key): value for key, value in own.items() if canonical(key) in wanted and value not in (None, "")
@@ -160,9 +183,31 @@ class Model(Nestable):
             return [found]
         return self._in_copies.get(name, [])
 
+    def means_every_copy(self, name: str) -> bool:
+        """Tell whether this is the name of a subdiagram's block without the numbers of the subdiagram's copies."""
+        return name not in self.blocks and name not in self.description.nodes and name in self._in_copies
+
+    def is_subdiagram_junction(self, name: str) -> bool:
+        """Tell whether this node only joins the copies of a subdiagram, or votes on the inputs of one."""
+        if name in self.node_blocks:
+            return False
+        return name in self._subdiagram_paths or name.removesuffix(".needed") in self._subdiagram_paths
+
+    @cached_property
+    def _subdiagram_paths(self) -> set[str]:
+        frames = list(self.description.subgraphs)
+        for frame in frames:
+            frames += frame.subgraphs
+        return {frame.name.removeprefix("cluster_") for frame in frames if frame.attributes.get("class") == SUBDIAGRAM}
+
     @cached_property
     def _in_copies(self) -> Mapping[str, list[str]]:
         found: dict[str, list[str]] = {}
         for name in (name for name in self.blocks if "]." in name):
-            found.setdefault(re.sub(r"\[\d+\](?=\.)", "", name), []).append(name)
+            found.setdefault(without_copy_numbers(name), []).append(name)
         return found
+
+
+def without_copy_numbers(path: str) -> str:
+    """Return train.pump for train[2].pump."""
+    return re.sub(r"\[\d+\](?=\.)", "", path)

@@ -15,8 +15,9 @@ from ..evaluation.evaluator import Evaluator, Lifetime
 from ..evaluation.life_distribution import Distribution
 from ..evaluation.repairs import Repairs
 from ..markup.numbers import number_text, per
+from ..measures.contract import Measure, capitalised
 from ..measures.pfd import SIL_LIMITS
-from ..studies.importance import MEASURES, Ranking
+from ..studies.importance import IMPORTANCES, Ranking
 from ..studies.node_pairs import NodePair
 
 CURVES = ("reliability", "unreliability", "density", "hazard")
@@ -202,9 +203,8 @@ def importance_bars(axes: Any, ranked: Ranking) -> None:
         bar.set(facecolor=_COLOURS[is_single], hatch="//" * is_single, edgecolor="white")
     axes.bar_label(bars, [number_text(score, 3) for _, score in rows], padding=3, fontsize=9)
     axes.set_yticks(range(len(rows)), [literal(ranked.shown.get(name, name), 32) for name, _ in rows])
-    basis = ranked.basis + ("" if ranked.time is None else f" at {number_text(ranked.time)} {ranked.time_unit}")
     top = f"; top {len(rows)} of {len(ranked.names):,}" * (len(rows) < len(ranked.names))
-    axes.set(xlabel=f"{MEASURES[ranked.by]} importance for {basis}{top}", xlim=(0, 1.25 * longest))
+    axes.set(xlabel=f"{IMPORTANCES[ranked.by]} importance for {ranked.figure_text}{top}", xlim=(0, 1.25 * longest))
     axes.set_ylim(max(len(rows), 1) - 0.4, -0.6)
     axes.grid(axis="y", visible=False)
     if any(single):
@@ -212,7 +212,7 @@ def importance_bars(axes: Any, ranked: Ranking) -> None:
         axes.legend([bars[single.index(True)]], ["single point of failure"], frameon=False, **place)
 
 
-def pair_map(axes: Any, pairs: Sequence[NodePair], names: Mapping[str, str], basis: str) -> None:
+def pair_map(axes: Any, pairs: Sequence[NodePair], names: Mapping[str, str], measure: Measure) -> None:
     """The sites that are hardest to reach come first."""
     from matplotlib.colors import LogNorm
 
@@ -226,7 +226,7 @@ def pair_map(axes: Any, pairs: Sequence[NodePair], names: Mapping[str, str], bas
     high = float(np.nanmax(table)) or 1.0
     low = min(max(float(table[table > 0].min(initial=high)), 1e-12 * high), high / 2)
     image = axes.imshow(np.maximum(table, low), cmap="YlOrBr", norm=LogNorm(low, high))
-    axes.figure.colorbar(image, ax=axes, label=f"Un{basis} between the two", shrink=0.7)
+    axes.figure.colorbar(image, ax=axes, label=f"{capitalised(measure.failure_title)} between the two", shrink=0.7)
     shown = range(0, len(nodes), -(-len(nodes) // _MOST_SITES))
     labels, size = [literal(names.get(nodes[i], nodes[i]), 22) for i in shown], 9 if len(nodes) < 30 else 7
     axes.set_xticks(shown, labels, rotation=90, fontsize=size)

@@ -11,8 +11,10 @@ from ..evaluation.first_failure import lifetime_of
 from ..evaluation.model_notes import alike_notes
 from ..formats import files
 from ..lifedata.data import FailureAnalysis, evidence_of
-from ..measures.figures import REPAIR, basis_of, figure_view
-from ..measures.view import AVAILABILITY, RELIABILITY
+from ..measures.contract import Measure
+from ..measures.first_failure import REPAIR
+from ..measures.registry import chosen_measure
+from ..measures.reliability import RELIABILITY
 from ..model.blocks import Block
 from ..model.description import unused_name
 from ..model.model import Model
@@ -42,6 +44,8 @@ def plot(
     by: str = "criticality",
     availability: bool = False,
     repair: bool = False,
+    pfd: bool = False,
+    **other_measure: bool,
 ) -> "Figure":
     """Plot a system, several designs, failure data, a scan or an uncertainty.
 
@@ -54,8 +58,10 @@ def plot(
             Failure data have reliability and probability (Weibull paper), by default side by side.
         time: Where curves end, or when importance is taken.
         by: The measure of importance.
-        availability: Take importance for the steady-state availability.
+        availability: Plot the availability; or take importance or pairs for it, in the long run or at `time`.
         repair: Failed units are repaired while the system runs.
+        pfd: Plot the PFD; or take importance or pairs for its mean.
+        other_measure: The keyword of any further measure.
 
     Returns:
         A matplotlib figure.
@@ -65,6 +71,7 @@ def plot(
         >>> rbd.plot(pumps, "pumps.png", "hazard").axes[0].get_xlabel()
         'Time (hours)'
     """
+    measure = chosen_measure(repair=repair, availability=availability, pfd=pfd, **other_measure)
     form = None if path is None else files.ending(path, ("svg", "png", "pdf"))
     if isinstance(subject, FailureAnalysis):
         inputs: Sequence[str | None] = [evidence_of(subject).file]
@@ -77,7 +84,7 @@ def plot(
         designs = _designs(subject)
         inputs = [file for design in designs.values() for file in design.model.inputs]
         with blaming(inputs[0] if len(inputs) == 1 else None):
-            figure = _system_figure(designs, kind, time, by, basis_of(repair, availability))
+            figure = _system_figure(designs, kind, time, by, measure)
     if path is not None and form:
         files.write_file(path, picture(figure, form), *inputs)
     return figure
@@ -112,42 +119,55 @@ def title_of(model: Model) -> str:
 
 
 def _system_figure(
-    designs: dict[str, Evaluator], kind: str | None, time: float | str | None, by: str, basis: str
+    designs: dict[str, Evaluator], kind: str | None, time: float | str | None, by: str, measure: Measure
 ) -> "Figure":
     title, first = next(iter(designs.items()))
-    kind = choice(_usual_kind(designs, basis) if kind is None else kind, "the kind of plot", KINDS)
+    kind = choice(_usual_kind(designs, measure) if kind is None else kind, "the kind of plot", KINDS)
+    _refuse_other_figure(kind, measure)
     if kind == "polynomial":
         for note in (note for design in designs.values() for note in alike_notes(design.model)):
             warn(note)
     if kind not in ("importance", "pairs"):
         until = None if time is None else float(first.model.clock.time(time, "the time", or_zero=False))
-        figure = curve_figure(designs, kind, until or (first.model.time if kind == "pfd" else None), basis == REPAIR)
+        figure = curve_figure(designs, kind, until or (first.model.time if kind == "pfd" else None), measure is REPAIR)
     elif len(designs) > 1:
         raise InputError(f"{kind} is plotted for one system at a time", "Give one file.")
     elif kind == "pairs":
-        found, _ = node_pairs(first.model, basis, time)
+        found, _ = node_pairs(first.model, measure, time)
         with house_style():
             figure, axes = new_figure(1, 1, 8.5, 7.2)
-            charts.pair_map(axes[0], found, first.model.shown_names, basis)
+            charts.pair_map(axes[0], found, first.model.shown_names, measure)
     else:
-        figure = importance_figure(rank(figure_view(first, basis, time), by))
+        figure = importance_figure(rank(measure.view(first, time), by))
     words = [title] * (len(designs) == 1)
-    if kind in ("life", *charts.CURVES) or (kind in ("importance", "pairs") and basis == RELIABILITY):
+    if kind in ("life", *charts.CURVES) or (kind in ("importance", "pairs") and measure is RELIABILITY):
         ignored = max(ignored_words(design.model) for design in designs.values())
-        words += ["with repair"] if basis == REPAIR else [ignored] * bool(ignored)
+        words += ["with repair"] if measure is REPAIR else [ignored] * bool(ignored)
     if words:
         with house_style():
             figure.suptitle(", ".join(charts.literal(text, 70) for text in words))
     return figure
 
 
-def _usual_kind(designs: dict[str, Evaluator], basis: str) -> str:
+def _refuse_other_figure(kind: str, measure: Measure) -> None:
+    """A curve is of one figure, so an option that asks for another must not be passed over."""
+    if kind in ("importance", "pairs", measure.name) or measure is RELIABILITY:
+        return
+    # The availability and the PFD are two views of the same repaired system.
+    is_under_repair = kind in ("availability", "pfd")
+    if not (is_under_repair or (measure is REPAIR and kind != "polynomial")):
+        raise InputError(
+            f"a plot of the kind {kind} does not show the {measure.title}", f"Leave out --kind, or --{measure.option}."
+        )
+
+
+def _usual_kind(designs: dict[str, Evaluator], measure: Measure) -> str:
     def some(test: Callable[[Block], object]) -> bool:
         return any(design.leaves.having(test) for design in designs.values())
 
-    if basis == AVAILABILITY:
-        return "availability"
-    if basis == RELIABILITY and some(lambda block: block.tests):
+    if measure not in (RELIABILITY, REPAIR):
+        return measure.name if measure.name in KINDS else "importance"
+    if measure is RELIABILITY and some(lambda block: block.tests):
         return "pfd"
     return "life" if some(lambda block: block.law and block.law.varies) else "polynomial"
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..measures.figures import figure_title
+from ..studies import scans, uncertainty
 from ..studies.scans import Scan, value_title
 from ..studies.uncertainty import Uncertainty, bin_edges, draws_of
 from .charts import line_style, literal
@@ -23,7 +23,7 @@ def scan_figure(found: Scan) -> "Figure":
         axes.plot(x, fails, marker="o" if len(x) <= _MOST_MARKERS else None, **line_style(0))
         axes.set(
             xlabel=literal(value_title(found)),
-            ylabel=literal(figure_title(found.basis, found.time, found.time_unit)),
+            ylabel=literal(scans.figure_title(found)),
             xscale="log" if 0 < 50 * x[0] < x[-1] and np.ptp(np.diff(x)) > x[0] else "linear",
             yscale="log" if 0 < 20 * fails.min() < fails.max() else "linear",
         )
@@ -39,7 +39,7 @@ def uncertainty_figure(found: Uncertainty) -> "Figure":
         spread.stairs(100 * np.histogram(fails, edges)[0] / len(fails), edges, fill=True, color=colour)
         spread.axvline(found.point, label="At the means", **line_style(1))
         spread.axvline(found.mean, label="Mean", color="black")
-        spread.set(xlabel=literal(figure_title(found.basis, found.time, found.time_unit)), ylabel="Draws (%)")
+        spread.set(xlabel=literal(uncertainty.figure_title(found)), ylabel="Draws (%)")
         spread.set_xscale("log" if 0 < 10 * edges[0] < edges[-1] else "linear")
         spread.legend(frameon=False)
         bars.barh(range(len(drivers)), [100 * driver.share for driver in drivers], color=colour)

@@ -17,20 +17,23 @@ from ..commands.pfd import pfd
 from ..drawing.annotations import Annotations, annotate, block_of
 from ..drawing.looks import Look
 from ..drawing.rails.picture import RailsPicture, with_opened
-from ..evaluation.dependence import dependence_notes, ignored_words, is_service_level, proof_test_notes
+from ..evaluation.dependence import ignored_words, is_service_level
 from ..evaluation.model_notes import alike_notes, overview, understanding
 from ..markup.document import Table
 from ..markup.formulas import FormulaPrinter
 from ..markup.numbers import downtime_text, number_text, plural, quantity_text, reliability_text
 from ..markup.render import as_html
 from ..markup.result import Result, sentence
-from ..measures.figures import PFD, REPAIR, failure_name, figure_notes, figure_view
-from ..measures.pfd import sil_text
-from ..measures.view import AVAILABILITY, RELIABILITY, View, view_of
+from ..measures.availability import AVAILABILITY
+from ..measures.contract import Measure, View
+from ..measures.first_failure import REPAIR
+from ..measures.pfd import PFD, sil_text
+from ..measures.reliability import RELIABILITY
+from ..model.notes import Note, NoteKind
 from ..plots.figures import picture
 from ..plots.plot import curve_figure, importance_figure, title_of
 from ..plots.studies import uncertainty_figure
-from ..studies.importance import MEASURES, Ranking, rank
+from ..studies.importance import IMPORTANCES, Ranking, rank
 from ..studies.minimal_sets import SetListing, likeliest_listing
 from ..studies.subsystems import Subsystems, subdiagram_figures, subdiagram_frames
 from ..studies.uncertainty import Study, uncertain_in
@@ -88,6 +91,11 @@ def _tables(result: Result) -> str:
     return as_html(part for part in result._repr_parts_() if isinstance(part, Table))
 
 
+def _is_on_method(note: str) -> bool:
+    """Such a note stands in its own section. All the others are gathered under the assumptions."""
+    return isinstance(note, Note) and note.kind is NoteKind.METHOD
+
+
 class Review:
     """All the sections share one evaluator and one ranking."""
 
@@ -112,15 +120,15 @@ class Review:
         """What the weak spot, the cut sets and the picture rest on: repair, wherever that can be had."""
         if self.repaired:
             with suppress(RBDError):
-                return figure_view(self.evaluator, PFD if self.tested else REPAIR, self.time)
-        return view_of(self.evaluator, self.time, availability=False) if self.solvable else None
+                return (PFD if self.tested else REPAIR).view(self.evaluator, self.time)
+        return RELIABILITY.view(self.evaluator, self.time) if self.solvable else None
 
     @property
     def risk(self) -> str:
         """What the shares are of, in words."""
         if not (self.view and self.view.repairs):
             return " ".join(filter(None, ("risk", ignored_words(self.model))))
-        return "PFD" if self.tested else "downtime" if self.view.time is None else "chance of being down at the end"
+        return "PFD" if self.tested else "downtime" if self.view.moment is None else "chance of being down at the end"
 
     def contents(self) -> Contents:
         can_fail = bool(self.structure.blocks)
@@ -163,12 +171,15 @@ class Review:
         if self.solvable and (self.timed or not first):
             outcome = self.evaluator.outcome(self.time)
             when = "" if outcome.time is None else f" at {number_text(self.time)} {self.model.clock.unit}"
-            plain += zip((f"Reliability{when}", "Unreliability", "Nines"), outcome.texts())
+            works, fails, nines = outcome.texts()
+            plain += [(f"Reliability{when}", works), ("Unreliability", fails)]
+            if not first:
+                plain.append(("Nines", nines))
         if isinstance(self.life, Analysis):
             plain += self.life.headline
         if first:
             first[2:2] = doubt
-            return Verdict(first, ignored_words(self.model), [figure for figure in plain if figure[0] != "Nines"])
+            return Verdict(first, ignored_words(self.model), plain)
         plain[2:2] = doubt
         return Verdict([(" ".join(filter(None, (label, ignored_words(self.model)))), text) for label, text in plain])
 
@@ -226,23 +237,29 @@ class Review:
             for path, own in subdiagram_figures(self.view, frames).items()
         ]
 
+    def _leading_measure(self) -> Measure:
+        if self.tested:
+            return PFD
+        if isinstance(self.availability, Analysis):
+            return AVAILABILITY
+        return REPAIR if isinstance(self.repaired_life, Analysis) else RELIABILITY
+
     def _uncertainty(self) -> Analysis:
         """Of the figure that leads the verdict."""
-        basis = PFD if self.tested else AVAILABILITY if isinstance(self.availability, Analysis) else RELIABILITY
-        basis = REPAIR if basis == RELIABILITY and isinstance(self.repaired_life, Analysis) else basis
-        study = Study(self.evaluator, basis, None if basis == AVAILABILITY else self.time)
-        if not study.blocks and (len(self.model.blocks) > _MOST_REDRAWN or basis == REPAIR):
+        measure = self._leading_measure()
+        study = Study(self.evaluator, measure, None if measure is AVAILABILITY else self.time)
+        if not study.blocks and (len(self.model.blocks) > _MOST_REDRAWN or measure is REPAIR):
             raise LimitError(
                 "each draw of the parameters needs the whole analysis again", "'rbd uncertainty' does that."
             )
         found = study.run(None if study.blocks else _SLOW_DRAWS, 0)
-        label, ends = failure_name(basis), [number_text(end, 3) for end in found.interval]
-        if basis == AVAILABILITY and self.model.clock.is_time:
+        label, ends = measure.failure_title, [number_text(end, 3) for end in found.interval]
+        if measure is AVAILABILITY and self.model.clock.is_time:
             label, ends = "downtime per year", [downtime_text(8760 * end) for end in found.interval]
         return Analysis(
             headline=[(f"{label[0].upper()}{label[1:]}, 5% to 95%", " to ".join(ends))],
             tables=as_html(found._repr_parts_()[:2]),
-            notes=[note for note in found.notes if note not in figure_notes(self.model, basis)],
+            notes=[note for note in found.notes if _is_on_method(note)],
             image=_embedded(uncertainty_figure(found)),
         )
 
@@ -252,7 +269,7 @@ class Review:
                 block=self._mention(name),
                 data=block.data_text(),
                 group=block.dependence_text(),
-                value=self.annotations.values.get(name, "").partition("= ")[2],
+                value=self.annotations.figures.get(name, ""),
             )
             for name, block in islice(self.model.blocks.items(), _MOST_BLOCKS)
         ]
@@ -311,7 +328,7 @@ class Review:
         ]
         image = _embedded(importance_figure(self.ranking))
         return Importances(
-            measures=list(MEASURES.values()), rows=rows, notes=self.ranking.notes, image=image, risk=self.risk
+            measures=list(IMPORTANCES.values()), rows=rows, notes=self.ranking.notes, image=image, risk=self.risk
         )
 
     def _curves(self, kind: str, until: float | None = None, repair: bool = False) -> str:
@@ -320,7 +337,12 @@ class Review:
     def _life(self) -> Analysis:
         found = life(self.system, self.time)
         headline = [("MTTF", quantity_text(found.mttf, found.time_unit))]
-        return Analysis(headline=headline, tables=_tables(found), notes=found.notes, image=self._curves("life"))
+        return Analysis(
+            headline=headline,
+            tables=_tables(found),
+            notes=[note for note in found.notes if _is_on_method(note)],
+            image=self._curves("life"),
+        )
 
     def _repaired_life(self) -> Analysis:
         found, headline = life(self.system, self.time, repair=True), []
@@ -345,25 +367,43 @@ class Review:
         headline = [("PFDavg", number_text(found.pfd_avg, 3)), ("SIL band, by the PFD alone", sil_text(found.sil))]
         headline.append(("Risk reduction factor", number_text(found.rrf, 3)))
         image = _attempt(lambda: self._curves("pfd", self.time))
-        notes = [note for note in found.notes if note not in self._assumptions()]
+        notes = [note for note in found.notes if _is_on_method(note)]
         return Analysis(
             headline=headline, tables=_tables(found), notes=notes, image=image if isinstance(image, str) else None
         )
 
     def _assumptions(self) -> list[str]:
         model = self.model
-        blocks, laws = model.blocks.values(), bool(model.parameters.laws)
+        laws = bool(model.parameters.laws)
         statements = {
             "each block either works or has failed, and the system works while its source reaches its sink": True,
             "blocks fail independently, but for any common causes, spares and shared loads that are named": True,
             "a block that is drawn more than once is one physical block": bool(model.network.shared)
             and not model.common_causes,
-            "reliability, life and MTTF ignore repair, unless they say otherwise": self.timed,
-            "standby spares switch in at once, and a switch-over that fails ends its group": any(
-                b.standby for b in blocks
-            ),
             "results are exact up to rounding and integration error; nothing is simulated": not laws,
             "point values are exact, with the parameters at their means; only their uncertainty is drawn": laws,
         }
-        notes = dependence_notes(model, self.repaired) + proof_test_notes(model) + understanding(model, self.structure)
-        return [text for text, applies in statements.items() if applies] + notes
+        general = [text for text, applies in statements.items() if applies]
+        if model.crews and not self.repaired:
+            general.append(f"the model has {plural(model.crews, 'crew')}, but no block has a repair time")
+        return general + understanding(model, self.structure) + self._assumptions_by_figure()
+
+    def _assumptions_by_figure(self) -> list[str]:
+        """The figures with and without repair assume different things, so each assumption names its own."""
+        model = self.model
+        without_repair: list[str] = [note for note in RELIABILITY.notes(model) if note.kind is NoteKind.ASSUMPTION]
+        if any(block.standby for block in model.blocks.values()):
+            without_repair.append("standby spares switch in at once, and a switch-over that fails ends its group")
+        if not self.repaired:
+            return (["nothing is repaired"] if self.timed else []) + without_repair
+        if self.timed:
+            without_repair.insert(0, "nothing is tested or repaired" if self.tested else "nothing is repaired")
+        measure = PFD if self.tested else AVAILABILITY
+        with_repair = "the PFDavg" if self.tested else "the availability and the other figures with repair"
+        return [
+            *(f"for {with_repair}, {note}" for note in measure.notes(model)),
+            *(
+                f"for the reliability and the life {ignored_words(model) or 'without repair'}, {note}"
+                for note in without_repair
+            ),
+        ]

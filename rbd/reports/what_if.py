@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from ..base.errors import InputError, LimitError
 from ..evaluation.dependence import has_dependence
-from ..measures.view import View
+from ..measures.contract import View
 from ..structure.folds.decisions import Decisions
 from .sections import Mention, Picture, Refusal, WhatIf
 
@@ -24,7 +24,7 @@ def what_if(view: View | None, keys: Mapping[str, str], diagram: Picture | Refus
         decisions = Decisions(structure, _MOST_STEPS, [(block.copies, block.needed) for block in blocks])
     except LimitError:
         raise refusal from None
-    ((state, _),), names, network = view.moments(), list(model.blocks), model.network
+    ((state, _),), names, network = view.snapshots(), list(model.blocks), model.network
     fails = [float(state.unit_fails(row)[0, 0]) for row in range(len(blocks))]
     works = [float(state.works[row, 0]) if block.copies == 1 else 1 - fails[row] for row, block in enumerate(blocks)]
     rows_at = [[structure.row_of.get(names[block]) for block in network.blocks_at(v)] for v in range(len(network))]

@@ -12,7 +12,7 @@ from ..evaluation.block_rows import Leaves
 from ..evaluation.evaluator import Evaluator
 from ..laws.groups import fixed_share, group_pair
 from ..laws.named import Fixed
-from ..model.changes.overrides import with_data
+from ..model.changes.apply import with_data
 from ..model.model import Model
 
 _ALONE = {"ccf": None, "beta": None}

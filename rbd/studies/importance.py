@@ -15,14 +15,14 @@ from ..base.errors import LimitError, blaming
 from ..base.numerics import Array, quiet
 from ..evaluation.model_notes import irrelevant_blocks
 from ..evaluation.snapshots import Snapshot
-from ..measures.view import View
+from ..measures.contract import Measure, View
 from ..model.model import Model
 from ..model.quantities.values import choice
 from ..structure.core_gates import Core
 from ..structure.decision.completions import cut_completions
 from ..structure.tree import Sensitivity, Structure
 
-MEASURES = {
+IMPORTANCES = {
     "birnbaum": "Birnbaum",
     "improvement": "Improvement",
     "criticality": "Criticality",
@@ -37,25 +37,30 @@ _LEAST_STEPS_PER_NODE = 100  # no core tried has needed fewer, so a larger one g
 
 class Ranking(NamedTuple):
     names: list[str]
-    measures: Array  # a row for each of MEASURES and a column for each name; NaN where undefined
+    measures: Array  # a row for each of IMPORTANCES and a column for each name; NaN where undefined
     order: Array  # of the columns, most important first
     single_points: tuple[str, ...]
     by: str
-    basis: str
+    measure: Measure
     time: float | None
     time_unit: str
     notes: list[str]
     shown: Mapping[str, str]  # in place of some names
 
+    @property
+    def figure_text(self) -> str:
+        """The figure that the blocks are ranked for, such as "reliability at 1000 hours"."""
+        return self.measure.title_at(self.time, self.time_unit)
+
     def top(self, count: int | None = None) -> dict[str, dict[str, float]]:
         """The measures of the most important blocks, in order."""
         columns = self.order[:count].tolist()
-        return {self.names[column]: dict(zip(MEASURES, self.measures[:, column].tolist())) for column in columns}
+        return {self.names[column]: dict(zip(IMPORTANCES, self.measures[:, column].tolist())) for column in columns}
 
 
 def rank(view: View, by: str, fussell_vesely: bool = False) -> Ranking:
     """Fussell-Vesely is found only if it is asked for, here or as the measure to rank by."""
-    by = choice(str(by).replace("-", "_"), "the measure", tuple(MEASURES))
+    by = choice(str(by).replace("-", "_"), "the measure", tuple(IMPORTANCES))
     model, structure, notes = view.evaluator.model, view.evaluator.structure, []
     with_cuts = fussell_vesely or by == "fussell_vesely"
     with blaming(model.file), quiet():
@@ -68,7 +73,7 @@ def rank(view: View, by: str, fussell_vesely: bool = False) -> Ranking:
         if with_cuts and np.isnan(by_cuts).any():
             notes.append("Fussell-Vesely is out of reach in a core this large, so it is left undefined there")
         if not can_fail:
-            notes.append("the unreliability is 0 here, so the ratios to it are undefined")
+            notes.append(f"the {view.measure.failure_title} is 0 here, so the ratios to it are undefined")
         rows = {
             "birnbaum": birnbaum,
             "improvement": improvement,
@@ -80,9 +85,9 @@ def rank(view: View, by: str, fussell_vesely: bool = False) -> Ranking:
         }
     idle = irrelevant_blocks(model, structure)
     idle_column = np.array([0, 0, *((0, 0, 1, 1) if can_fail else (np.nan,) * 4), 0], float)
-    measures = np.hstack([np.array([rows[name] for name in MEASURES]), np.tile(idle_column[:, None], len(idle))])
+    measures = np.hstack([np.array([rows[name] for name in IMPORTANCES]), np.tile(idle_column[:, None], len(idle))])
     # Rounded, so that blocks which are alike stay in the diagram's order.
-    keys = np.nan_to_num(measures[[0, list(MEASURES).index(by)]], nan=0.0, posinf=1e300)
+    keys = np.nan_to_num(measures[[0, list(IMPORTANCES).index(by)]], nan=0.0, posinf=1e300)
     mantissas, exponents = np.frexp(keys)
     return Ranking(
         names=[*structure.blocks, *idle],
@@ -90,7 +95,7 @@ def rank(view: View, by: str, fussell_vesely: bool = False) -> Ranking:
         order=np.lexsort(-np.ldexp(mantissas.round(11), exponents)),
         single_points=_single_points(model, structure, critical),
         by=by,
-        basis=view.basis,
+        measure=view.measure,
         time=view.time,
         time_unit=model.clock.unit,
         notes=notes,

@@ -12,7 +12,7 @@ from ..base.errors import LimitError
 from ..markup.document import Paragraph, Part, Table
 from ..markup.numbers import count_text, natural_key, number_text, plural
 from ..markup.result import Tabular, remarks
-from ..measures.view import View
+from ..measures.contract import View
 from ..model.model import Model
 from ..model.quantities.values import whole
 from ..structure.compile import structure_of

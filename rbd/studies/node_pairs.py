@@ -6,10 +6,13 @@ from itertools import combinations, permutations
 from ..base import limits
 from ..base.errors import InputError, LimitError, blaming
 from ..base.runtime import collector_paused, report_progress
-from ..evaluation.evaluator import Evaluator
-from ..measures.figures import figure
+from ..evaluation.dependence import has_dependence
+from ..evaluation.evaluator import Evaluator, Outcome
+from ..measures.contract import Measure
+from ..model import vocabulary
+from ..model.changes.apply import with_terminals
 from ..model.model import Model
-from ..model.network import END, PERFECT, START, tie_terminals
+from ..model.network import END, START, tie_terminals
 from ..model.reading.build import untied_network
 from ..structure.compile import structure_of_part
 
@@ -22,9 +25,12 @@ class NodePair:
     unreliability: float
 
 
-def node_pairs(model: Model, basis: str, time: float | str | None) -> tuple[list[NodePair], float | None]:
-    """In the order of the nodes; and the time, if any block depends on it."""
-    nodes, network = model.terminals or tuple(model.description.nodes), untied_network(model)
+def node_pairs(model: Model, measure: Measure, time: float | str | None) -> tuple[list[NodePair], float | None]:
+    """Return the pairs in the order of the nodes, and the time if any block depends on it.
+
+    Each pair has the figure that --source and --sink would give.
+    """
+    nodes = model.terminals or tuple(model.description.nodes)
     if model.votes or model.description.is_assembled:
         fault = f"pairs of nodes are not modelled with {'subdiagrams' if model.description.is_assembled else 'votes'}"
         raise InputError(fault, "Use 'rbd solve', with --source and --sink.", file=model.file)
@@ -32,21 +38,34 @@ def node_pairs(model: Model, basis: str, time: float | str | None) -> tuple[list
         raise LimitError(
             f"it has more than {limits.PAIRS:,} pairs", "Choose some nodes with --terminals.", file=model.file
         )
+    network = untied_network(model)
     two_way = all(tail in network.successors[head] for tail, heads in enumerate(network.successors) for head in heads)
-    ends, found, when = list((combinations if two_way else permutations)(nodes, 2)), list[NodePair](), None
-    whole = replace(model, unconnected=frozenset())
+    ends = list((combinations if two_way else permutations)(nodes, 2))
     vertex = {name: number for number, name in enumerate(model.description.nodes, END + 1)}
+    whole = replace(model, unconnected=frozenset())
+    must_rebuild = ends_take_no_data(model) or has_dependence(model, measure.counts_repair)
+    found: list[NodePair] = []
+    when = None
     for source, sink in ends:
         report_progress(f"pair {len(found) + 1:,} of {len(ends):,}")
         tied = network.copy()
-        for end in model.description.filled_nodes.intersection((source, sink)):
-            tied.own[vertex[end]] = PERFECT
         tie_terminals(tied, vertex[source], vertex[sink])
-        works, fails = 0.0, 1.0
+        outcome = Outcome(0.0, 1.0, None)
         if useful := tied.useful():
             with blaming(model.file), collector_paused():
-                structure = structure_of_part(tied.part(sorted(useful - {START, END})), list(model.blocks))
-                works, fails, at, *_ = figure(Evaluator(whole, structure=structure), basis, time)
-            when = when if at is None else at
-        found.append(NodePair(source, sink, works, fails))
+                if must_rebuild:
+                    evaluator = Evaluator(with_terminals(model, source, sink))
+                else:
+                    structure = structure_of_part(tied.part(sorted(useful - {START, END})), list(model.blocks))
+                    evaluator = Evaluator(whole, structure=structure)
+                outcome = measure.outcome(evaluator, time)
+        when = when if outcome.time is None else outcome.time
+        found.append(NodePair(source, sink, outcome.works, outcome.fails))
     return found, when
+
+
+def ends_take_no_data(model: Model) -> bool:
+    """Tell whether nodes have data from --nodes or from a default, which a source and a sink do not get."""
+    read = model.recipe.description
+    defaults = {key for attributes in read.node_defaults.values() for key in attributes}
+    return read.choices.nodes is not None or not vocabulary.BLOCK.isdisjoint(map(vocabulary.canonical, defaults))

@@ -6,13 +6,11 @@ from typing import Any
 import numpy as np
 
 from ..base.numerics import Array, minus_log, quiet
-from ..evaluation.dependence import has_dependence
 from ..evaluation.evaluator import Evaluator
 from ..laws.evaluation import on_arrays
 from ..laws.expression import Node, measured
 from ..laws.groups import group_pair
-from ..measures.figures import figure_view
-from ..measures.view import AVAILABILITY, RELIABILITY
+from ..measures.contract import Measure
 from ..model import vocabulary
 from ..model.description import Attributes
 from ..model.quantities import values
@@ -21,8 +19,19 @@ from ..model.quantities.parameters import Parameters, words_in
 from ..model.quantities.values import Clock
 from .variable import parameters_by_attribute
 
-_PROBABILITIES = ("reliability", "unreliability", *vocabulary.SERVICE_LEVELS, "beta")
-_NUMBERS = (*_PROBABILITIES, "rate", "mttf", "fit", "at", "mttr", "repair_rate")
+# The attributes whose effect this file can work out over arrays. Any other sends the study to one model for each draw.
+_NUMBERS = (
+    "reliability",
+    "unreliability",
+    *vocabulary.SERVICE_LEVELS,
+    "beta",
+    "rate",
+    "mttf",
+    "fit",
+    "at",
+    "mttr",
+    "repair_rate",
+)
 _OF_THE_GROUP = ("copies", "needed", "ccf", "shared")
 _LAWS = {"exponential": ({"rate"}, {"mean"}), "weibull": ({"shape", "scale"},)}
 
@@ -90,10 +99,10 @@ class _Unit:
         x = {key: on_arrays(tree, amounts) for key, tree in self.trees.items()}
         valid: Any = True
         for key, value in x.items():
-            valid = valid & (value >= 0) & (value <= 1 if key in _PROBABILITIES else value < np.inf)
+            valid = valid & (value >= 0) & (value <= 1 if key in vocabulary.PROBABILITIES else value < np.inf)
         share = x.get("beta", 0.0) if self.is_cause else 1 - x.get("beta", 0.0)
         mttr: Any = 1 / x["repair_rate"] if "repair_rate" in x else x.get("mttr")
-        if kinds := [key for key in x if key in _PROBABILITIES and key != "beta"]:
+        if kinds := [key for key in x if key in vocabulary.PROBABILITIES and key != "beta"]:
             works, fails = (1 - x[kinds[0]], x[kinds[0]])[:: 1 if kinds[0].startswith("un") else -1]
             if "at" not in x and (mttr is None or kinds[0] not in vocabulary.SERVICE_LEVELS):
                 return works + (1 - share) * fails, share * fails, valid
@@ -117,19 +126,19 @@ class _Unit:
 class DrawnBlocks:
     """It raises NoClosedForm if the question or the data are of any other kind."""
 
-    def __init__(self, evaluator: Evaluator, drawn: DrawnParameters, basis: str, time: Any) -> None:
-        model, leaves, doubtful = evaluator.model, evaluator.leaves, evaluator.model.parameters.doubtful
+    def __init__(self, evaluator: Evaluator, drawn: DrawnParameters, measure: Measure, time: Any) -> None:
+        model = evaluator.model
+        leaves = evaluator.leaves
+        doubtful = model.parameters.doubtful
         uses = parameters_by_attribute(model)
-        if basis not in (RELIABILITY, AVAILABILITY) or has_dependence(model, repair=basis == AVAILABILITY):
+        moment = measure.independent_moment(evaluator, time)
+        if moment is None or any(doubtful & uses.get(key, set()) for key in ("time", *vocabulary.COUNTS)):
             raise NoClosedForm
-        if any(doubtful & uses.get(key, set()) for key in ("time", *vocabulary.COUNTS)):
-            raise NoClosedForm
-        if basis == AVAILABILITY and leaves.having(lambda block: block.tests):
-            raise NoClosedForm
-        view = figure_view(evaluator, basis, time)
-        ((state, _),) = view.moments()
-        self.structure, self.drawn, self.base = evaluator.structure, drawn, (state.works, state.fails)
-        self.time = (view.time or 0.0) if basis == RELIABILITY else None
+        ((state, _),) = measure.view(evaluator, time).snapshots()
+        self.structure = evaluator.structure
+        self.drawn = drawn
+        self.base = state.works, state.fails
+        self.time = None if moment == np.inf else moment
         data = {
             name: {k: v for k, v in model.formulas(name).items() if k not in _OF_THE_GROUP} for name in model.blocks
         }

@@ -7,18 +7,16 @@ from itertools import islice
 from typing import Any
 
 from ..base import limits
-from ..base.errors import InputError, LimitError, RBDError, quoted
+from ..base.errors import InputError, LimitError, RBDError, quoted, warn
 from ..base.runtime import report_progress
 from ..markup.document import Paragraph, Part, Table
-from ..markup.numbers import number_text, per, reliability_text
+from ..markup.numbers import bounds_text, number_text, per, reliability_text
 from ..markup.result import ReadOnly, Tabular, remarks
-from ..measures.figures import PFD, figure, figure_notes, figure_title
-from ..measures.view import AVAILABILITY
+from ..measures.contract import Measure, capitalised
+from ..model.notes import about
 from ..model.quantities.values import whole
-from ..model.vocabulary import RATES, TIMES
-from .variable import Dial
+from .variable import Variable
 
-_KEYS = {PFD: (None, "pfd_avg"), AVAILABILITY: ("availability", "unavailability")}
 _STEPS = 11
 
 
@@ -45,6 +43,7 @@ class Scan(Tabular):
     time: float | None
     time_unit: str
     notes: tuple[str, ...]
+    _measure: Measure = field(repr=False)
     _unit: str = field(repr=False)  # of the values, if that is known
     _inputs: Sequence[str | None] = field(repr=False)
 
@@ -53,14 +52,18 @@ class Scan(Tabular):
         yield from (list(row.values()) for row in self.rows)
 
     def _repr_parts_(self) -> list[Part]:
-        headings, rows = [value_title(self), *(key.capitalize() for key in [*self.rows[0]][1:])], []
+        measure = self._measure
+        titles = [measure.success_key.capitalize()] if measure.success_key else []
+        titles.append(capitalised(measure.failure_key if measure.success_key else measure.failure_title))
+        rows = []
         for value, *works, fails in (row.values() for row in self.rows):
-            rows.append(
-                [number_text(value), *(reliability_text(chance, fails) for chance in works), number_text(fails)]
-            )
-        table = Table([headings[0], "PFDavg"] if self.basis == PFD else headings, rows, numeric=range(3))
-        title = f"{figure_title(self.basis, self.time, self.time_unit)}, by {self.parameter}:"
-        return [Paragraph(title), table, *remarks(self.notes)]
+            rows.append([number_text(value), *(reliability_text(up, fails) for up in works), number_text(fails)])
+        table = Table([value_title(self), *titles], rows, numeric=range(3))
+        return [Paragraph(f"{figure_title(self)}, by {self.parameter}:"), table, *remarks(self.notes)]
+
+
+def figure_title(scan: Scan) -> str:
+    return scan._measure.failure_heading(scan.time, scan.time_unit)  # noqa: SLF001
 
 
 def value_title(scan: Scan) -> str:
@@ -78,15 +81,15 @@ def _check_count(count: int) -> None:
         raise InputError("there are no values to scan", "Give --values a,b,c.")
 
 
-def spaced(dial: Dial, start: Any, stop: Any, steps: Any, log: bool) -> list[str]:
+def spaced(variable: Variable, start: Any, stop: Any, steps: Any, log: bool) -> list[str]:
     """From one value to the other, both included. A count takes whole numbers."""
-    (low, power), (high, other) = (dial.model.clock.quantity(end, "an end of the scan") for end in (start, stop))
+    (low, power), (high, other) = (variable.model.clock.quantity(end, "an end of the scan") for end in (start, stop))
     _check_count(count := _STEPS if steps is None else whole(steps, "the steps", 2))
     if power != other and low and high:
         raise InputError("the two ends of the scan have unlike units", "Give a unit to both, or to neither.")
     if log and min(low, high) <= 0:
         raise InputError("equal ratios need both ends above 0", "Leave out --log.")
-    if dial.is_count and steps is None and not log:
+    if variable.is_count and steps is None and not log:
         _check_count(count := max(2, round(abs(high - low)) + 1))
     shares = [Fraction(step, count - 1) for step in range(count)]
     amounts = [
@@ -94,36 +97,43 @@ def spaced(dial: Dial, start: Any, stop: Any, steps: Any, log: bool) -> list[str
         for s in shares
     ]
     whole_numbers = dict.fromkeys(Fraction(round(amount)) for amount in amounts)
-    return [dial.text_of(amount, power or other) for amount in (whole_numbers if dial.is_count else amounts)]
+    return [variable.text_of(amount, power or other) for amount in (whole_numbers if variable.is_count else amounts)]
 
 
-def scanned(dial: Dial, values: Iterable[Any], basis: str, time: Any, notes: Iterable[str]) -> Scan:
-    model, given = dial.model, [*islice(values, limits.SCAN_VALUES + 1)]
+def scanned(variable: Variable, values: Iterable[Any], measure: Measure, time: Any, notes: Iterable[str]) -> Scan:
+    model = variable.model
+    given = [*islice(values, limits.SCAN_VALUES + 1)]
     _check_count(len(given))
-    keys, times, powers = _KEYS.get(basis, ("reliability", "unreliability")), set(), set()
+    times = set()
+    powers = {variable.power}
     rows: list[Mapping[str, float]] = []
     for value in given:
         report_progress(f"value {len(rows) + 1:,} of {len(given):,}")
         try:
             amount, power = model.clock.quantity(value, "the value")
-            outcome = figure(dial.at(value), basis, time)
+            evaluator = variable.at(value)
+            outcome = measure.outcome(evaluator, time)
         except RBDError as error:
-            error.message = f"with {dial.name} = {quoted(value)}, {error.message}"
+            error.message = f"with {variable.name} = {quoted(value)}, {error.message}"
             raise
+        variable.warn_of(evaluator.model)
+        if outcome.bounds:
+            bounds = bounds_text(*outcome.bounds)
+            warn(f"with {variable.name} = {value}, the {measure.failure_title} is only bounded: {bounds}")
         times.add(outcome.time)
         powers.add(power)
-        rows.append(ReadOnly({"value": float(amount)} | {key: x for key, x in zip(keys, outcome[:2]) if key}))
-    is_time, is_rate = (
-        power in powers or (bool(dial.targets) and dial.attributes <= {*kind})
-        for power, kind in ((1, TIMES), (-1, RATES))
-    )
+        row = {"value": float(amount)}
+        if measure.success_key:
+            row[measure.success_key] = outcome.works
+        rows.append(ReadOnly(row | {measure.failure_key: outcome.fails}))
     return Scan(
         rows=tuple(rows),
-        parameter=dial.name,
-        basis=basis,
+        parameter=variable.name,
+        basis=measure.name,
         time=times.pop() if len(times) == 1 else None,
         time_unit=model.clock.unit,
-        notes=(*notes, *dial.notes, *figure_notes(model, basis)),
-        _unit=model.clock.unit if is_time else per(model.clock.unit) if is_rate else "",
+        notes=about(measure.name, (*notes, *variable.notes, *measure.notes(model))),
+        _measure=measure,
+        _unit=model.clock.unit if 1 in powers else per(model.clock.unit) if -1 in powers else "",
         _inputs=model.inputs,
     )

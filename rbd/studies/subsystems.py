@@ -9,9 +9,8 @@ import numpy as np
 from ..base.errors import InputError, RBDError, listed, quoted, suggestion
 from ..base.numerics import Array
 from ..evaluation.evaluator import Evaluator
-from ..evaluation.repairs import Repairs
 from ..evaluation.snapshots import Snapshot
-from ..measures.view import View
+from ..measures.contract import View
 from ..model.description import SUBDIAGRAM, Subgraph
 from ..model.model import Model
 from ..model.network import END, START
@@ -81,8 +80,7 @@ class Subsystems:
                 evaluator = Evaluator(self.model, structure=structure)
                 if not (view and view.repairs):
                     return evaluator.outcome(time)[:2]
-                repairs = Repairs(evaluator, view.repairs.until, never_repaired=True)
-                works, fails = View(evaluator, view.time, repairs).mean(Snapshot.pair).tolist()
+                works, fails = view.of_part(evaluator).mean(Snapshot.pair).tolist()
                 return works, fails
         return None
 

@@ -20,8 +20,9 @@ from ..evaluation.evaluator import Evaluator, Outcome
 from ..markup.document import Paragraph, Part, Table
 from ..markup.numbers import number_text
 from ..markup.result import Result, facts, remarks
-from ..measures.figures import figure, figure_notes, figure_title
-from ..model.changes import overrides
+from ..measures.contract import Measure
+from ..model.changes.apply import with_sampled_parameters
+from ..model.notes import about
 from ..model.quantities import values
 from .sampled_blocks import DrawnBlocks, DrawnParameters, NoClosedForm
 from .variable import evaluator_like, parameters_by_attribute
@@ -81,6 +82,7 @@ class Uncertainty(Result):
     time: float | None
     time_unit: str
     notes: tuple[str, ...]
+    _measure: Measure = field(repr=False)
     _draws: Array = field(repr=False, compare=False)
     _inputs: Sequence[str | None] = field(repr=False)
 
@@ -101,11 +103,13 @@ class Uncertainty(Result):
             )
             for one in self.histogram
         ]
-        title = (
-            f"{figure_title(self.basis, self.time, self.time_unit)}, over {self.samples:,} draws (seed {self.seed}):"
-        )
+        title = f"{figure_title(self)}, over {self.samples:,} draws (seed {self.seed}):"
         histogram = Table(("From", "To", "Draws", ""), bars, numeric=range(3))
         return [Paragraph(title), summary, histogram, *driver_table(self), *remarks(self.notes)]
+
+
+def figure_title(found: Uncertainty) -> str:
+    return found._measure.failure_heading(found.time, found.time_unit)  # noqa: SLF001
 
 
 def driver_table(found: Uncertainty) -> list[Part]:
@@ -128,27 +132,30 @@ def uncertain_in(evaluator: Evaluator) -> DrawnParameters:
 
 
 class Study:
-    def __init__(self, evaluator: Evaluator, basis: str, time: Any) -> None:
-        self.evaluator, self.model, self.basis, self.time = evaluator, evaluator.model, basis, time
+    def __init__(self, evaluator: Evaluator, measure: Measure, time: Any) -> None:
+        self.evaluator = evaluator
+        self.model = evaluator.model
+        self.measure = measure
+        self.time = time
         self.drawn = uncertain_in(evaluator)
         if fixed := [name for name in self.model.parameters.laws if name in self.model.description.fixed_parameters]:
             raise InputError(
                 f"the uncertainty of {listed(fixed)} is not modelled: its mean went into the model as that was read",
-                "Give it a plain value with --param.",
+                "Give it a plain value.",
             )
         if not self.drawn.laws:
             raise InputError(
                 "the model uses no uncertain parameter",
                 'Write parameters="lam=lognormal(mean=1e-4, error_factor=3)", and give blocks rate=lam.',
             )
-        self.point: Outcome = figure(evaluator, basis, time)
+        self.point: Outcome = measure.outcome(evaluator, time)
         self.blocks = self._over_arrays()
         self.first_error: RBDError | None = None
 
     def _over_arrays(self) -> DrawnBlocks | None:
         """Only if floating point gives the point value back; it cannot, for one, take 1 - r for an r of 1 - 1e-20."""
         with suppress(NoClosedForm, RBDError):
-            blocks = DrawnBlocks(self.evaluator, self.drawn, self.basis, self.time)
+            blocks = DrawnBlocks(self.evaluator, self.drawn, self.measure, self.time)
             means = [np.array([float(self.model.parameters.values[name].amount)]) for name in self.drawn.names]
             if math.isclose(blocks.fails_at(means)[0], self.point.fails, rel_tol=1e-5):
                 return blocks
@@ -162,11 +169,11 @@ class Study:
                 for name, law in self.drawn.laws.items()
             }
             try:
-                changed = overrides.with_parameters(self.model, chosen)
+                changed = with_sampled_parameters(self.model, chosen)
             except InputError as error:
                 self.first_error = self.first_error or error
             else:
-                found[column] = figure(evaluator_like(self.evaluator, changed), self.basis, self.time).fails
+                found[column] = self.measure.outcome(evaluator_like(self.evaluator, changed), self.time).fails
         return found
 
     def _figures(self, count: int, seed: int) -> tuple[Array, Array]:
@@ -200,7 +207,8 @@ class Study:
         if count > limits.DRAWS:
             raise LimitError(f"it takes at most {limits.DRAWS:,} draws", "Ask for fewer samples.")
         everything, scores = self._figures(count, start)
-        valid, own_notes = ~np.isnan(everything), figure_notes(self.model, self.basis)
+        valid = ~np.isnan(everything)
+        own_notes: list[str] = [*self.measure.notes(self.model)]
         fails, dropped = everything[valid], 1 - valid.mean()
         if dropped > _MOST_DROPPED:
             example = (
@@ -223,10 +231,11 @@ class Study:
             histogram=_histogram(fails),
             samples=len(fails),
             seed=start,
-            basis=self.basis,
+            basis=self.measure.name,
             time=self.point.time,
             time_unit=self.model.clock.unit,
-            notes=(*notes, *own_notes),
+            notes=about(self.measure.name, (*notes, *own_notes)),
+            _measure=self.measure,
             _draws=fails,
             _inputs=self.model.inputs,
         )

@@ -1,71 +1,133 @@
-"""The same model with one value changed: a named parameter, or an attribute of a block."""
+"""One value of a model that a study changes: a named parameter, or an attribute of a block or a subdiagram."""
 
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from ..base.errors import InputError, quoted
+from ..base.errors import InputError, blaming, listed, quoted, warn
 from ..evaluation.evaluator import Evaluator
 from ..model import vocabulary
-from ..model.changes import overrides
+from ..model.attributes import ATTRIBUTES
+from ..model.changes.addresses import address_of, subdiagram_address
+from ..model.changes.apply import changed, check_variable
+from ..model.changes.restating import law_of, meant_key
 from ..model.model import Model
+from ..model.other_units import dimension_in_other_units, dimension_of
 from ..model.quantities.parameters import needed_for, read_definitions, unknown_parameter, words_in
 from ..model.quantities.values import literal
+from ..model.recipe import BlockData, Change
 from ..model.vocabulary import canonical
 
 
-def evaluator_like(evaluator: Evaluator, changed: Model) -> Evaluator:
-    """It shares what is compiled, unless the structure has changed too."""
-    model = evaluator.model
-    same = (changed.votes, changed.node_blocks, changed.link_blocks) == (
-        model.votes,
-        model.node_blocks,
-        model.link_blocks,
+def evaluator_like(evaluator: Evaluator, new: Model) -> Evaluator:
+    """Return an evaluator for a changed model. It shares the compiled structure, unless that has changed too."""
+    old = evaluator.model
+    is_same = new.network is old.network or (
+        (new.votes, new.node_blocks, new.link_blocks) == (old.votes, old.node_blocks, old.link_blocks)
+        and [*new.blocks] == [*old.blocks]
+        and new.members == old.members
     )
-    return Evaluator(changed, structure=evaluator.structure if same and [*changed.blocks] == [*model.blocks] else None)
+    return Evaluator(new, structure=evaluator.structure if is_same else None)
 
 
 def parameters_by_attribute(model: Model) -> Mapping[str, set[str]]:
-    """Those that each kind of attribute depends on, anywhere in the model."""
-    description, words = model.description, dict[str, set[str]]()
+    """Return the parameters that each attribute depends on, anywhere in the model."""
+    description = model.description
+    words: dict[str, set[str]] = {}
     for own in (description.attributes, *description.nodes.values(), *(own for *_, own in description.edges)):
         for key in (key for key in own if canonical(key) in vocabulary.NUMERIC):
             words.setdefault(canonical(key), set()).update(words_in(own[key]))
     return {key: set(needed_for(found, model.parameters.definitions)) for key, found in words.items()}
 
 
-class Dial:
+class Variable:
+    """What --vary names. Each of its values gives the model that --set or --param would give.
+
+    There is one difference. The members of a common-cause group must be alike, so where --set would make one of them
+    leave its group, all of them are changed.
+    """
+
     def __init__(self, evaluator: Evaluator, name: str) -> None:
-        self.evaluator, self.model, self.name = evaluator, (model := evaluator.model), name
+        self.evaluator = evaluator
+        self.model = evaluator.model
+        self.name = name
         self.notes: list[str] = []
-        self.targets: list[str] = []  # as BLOCK.ATTRIBUTE
-        if name in model.parameters.definitions:
-            overrides.check_variable(model, name)
-            self.attributes = {key for key, names in parameters_by_attribute(model).items() if name in names}
-            if not self.attributes:
-                raise InputError(f"nothing in the model uses the parameter {quoted(name)}", "Vary another.")
-            return
-        blocks, key = overrides.targets_of(model, name) if "." in name else ([], None)
-        if key is None:
-            error = unknown_parameter(name, model.parameters.definitions)
+        self.key: str | None = None  # the attribute, or the parameter of a law; None for a named parameter
+        self.blocks: list[str] = []  # those whose `key` it is; none for a subdiagram's count
+        self.is_in_law = False
+        self.beside: dict[str, Any] = {}  # further settings that go with every value
+        self._addresses = [name]
+        self._warned = set(self.model.warnings)
+        if name in self.model.parameters.definitions:
+            self._take_parameter()
+        elif (subdiagram := subdiagram_address(self.model, name)) and subdiagram[1]:
+            self.key = subdiagram[1]
+            self.attributes = {self.key}
+            self.power: float = 0
+        else:
+            self._take_attribute()
+
+    def _take_parameter(self) -> None:
+        model = self.model
+        check_variable(model, self.name)
+        self.attributes = {key for key, names in parameters_by_attribute(model).items() if self.name in names}
+        if model.recipe.nesting and self.name in model.recipe.nesting.counting_parameters:
+            self.attributes.add("copies")
+        if not self.attributes:
+            raise InputError(f"nothing in the model uses the parameter {quoted(self.name)}", "Vary another.")
+        self.power = model.parameters.values[self.name].power or dimension_in_other_units(model, self.name)
+
+    def _take_attribute(self) -> None:
+        model = self.model
+        address = address_of(model, self.name) if "." in self.name else None
+        if address is None or address.key is None:
+            error = unknown_parameter(self.name, model.parameters.definitions)
             error.hint = f"{error.hint} For a block, write BLOCK.ATTRIBUTE, as in pump.mttf."
             raise error
-        groups = {model.blocks[block].ccf for block in blocks if block in model.blocks} - {None}
-        if groups and key not in vocabulary.COUNTS:
-            blocks = [block for block, found in model.blocks.items() if found.ccf in groups]
-            self.notes.append("every member of its common-cause group changes alike")
-        self.targets, self.attributes = [f"{block}.{key}" for block in blocks], {key}
+        self.blocks = address.names
+        written = model.formulas(self.blocks[0])
+        with blaming(block=self.blocks[0]):
+            self.key = meant_key(address.key, written)
+        self.is_in_law = self.key in law_of(written)[1]
+        self.attributes = {"life" if self.is_in_law else self.key}
+        self.power = dimension_of(self.key)
+        if self.is_in_law or ATTRIBUTES[self.key].shapes_common_cause:
+            self._take_in_groups()
+        self._addresses = [f"{block}.{self.key}" for block in self.blocks]
+        block = model.blocks.get(self.blocks[0])
+        is_constant_rate = self.key in ("rate", "mttf", "fit") and not self.is_in_law
+        if is_constant_rate and block and block.unit and block.unit.rate is None:
+            self.notes.append(f"a constant rate replaces the data of {quoted(self.blocks[0])}, {block.unit.describe()}")
+
+    def _take_in_groups(self) -> None:
+        model = self.model
+        groups = dict.fromkeys(model.blocks[name].ccf for name in self.blocks if name in model.blocks)
+        for group in (group for group in groups if group is not None):
+            others = [name for name in model.members[group] if name not in self.blocks]
+            if others:
+                self.blocks = [*self.blocks, *others]
+                self.notes.append(f"every member of the common-cause group {quoted(group)} changes alike")
+                warn(f"{listed(others)} must change along with {self.name}, being in the same common-cause group")
 
     @property
     def is_count(self) -> bool:
         return not self.attributes.isdisjoint(vocabulary.COUNTS)
 
     def text_of(self, amount: Fraction | float, power: float) -> str:
+        """Return an amount in the model's time unit as text that carries that unit."""
         return self.model.clock.with_unit(literal(amount) if isinstance(amount, Fraction) else repr(amount), power)
 
     def at(self, value: Any) -> Evaluator:
-        if self.targets:
-            changed = overrides.with_data(self.model, dict.fromkeys(self.targets, value))
+        """Return the model with this value, ready to be evaluated."""
+        if self.key is None:
+            change = Change(parameters=read_definitions({self.name: value}))
         else:
-            changed = overrides.with_parameters(self.model, read_definitions({self.name: value}))
-        return evaluator_like(self.evaluator, changed)
+            change = Change([BlockData(dict.fromkeys(self._addresses, value) | self.beside)])
+        return evaluator_like(self.evaluator, changed(self.model, change, for_evaluation=True))
+
+    def warn_of(self, changed_model: Model) -> None:
+        """Give the warnings that a value brings with it, each once."""
+        for text in changed_model.warnings:
+            if text not in self._warned:
+                self._warned.add(text)
+                warn(text)

@@ -5,24 +5,30 @@ of their names, but a shared block keeps its own.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 from ...base import limits
 from ...base.errors import InputError, LimitError, RBDError, blaming, listed, quoted
+from ...base.runtime import collector_paused
 from .. import vocabulary
 from ..description import SUBDIAGRAM, Attributes, Description, Edge, Html, Subgraph, setting, unused_name
-from ..model import Model
+from ..model import Model, without_copy_numbers
+from ..notes import Note, NoteKind
+from ..other_units import with_units_checked
 from ..quantities import values
 from ..quantities.parameters import renamed, with_definitions
 from ..quantities.unit_conversion import TIMED
-from ..reading.parts import AT_MEANS
+from ..reading.build import build_model
+from ..recipe import Nesting, Recipe
 from ..vocabulary import canonical
 from .register import Register
 from .scopes import Scopes
 from .templates import Opener, Place, Template, Templates, too_large, with_chain
 
 _KEYS = ("shared", "block_time_unit", "k", "same_as", "junction", "dir", "name")
+_GIVEN_AGAIN = (NoteKind.COMMON_CAUSE, NoteKind.SHARED_BLOCKS, NoteKind.MEAN_VALUES)
 _JUNCTION: Attributes = {"junction": True}
 _PLACES = ("pos", *vocabulary.COORDINATES)  # all the uses of a subdiagram would lie on top of each other
 
@@ -32,10 +38,28 @@ class _Ends(NamedTuple):
     exit: str
 
 
-def assemble(top: Model, opener: Opener, chosen: Mapping[str, str]) -> Description:
-    """`chosen` has values for parameters of the subdiagrams."""
-    templates = Templates(opener)
-    whole, assembly, frame = templates.of(top), _Assembly(top, chosen), Subgraph("")
+def assembled(nesting: Nesting, opener: Opener) -> Model:
+    """Return the model with its subdiagrams in place. It remembers how, so that their counts can be changed."""
+
+    def remembered(diagram: Any, outer: Model) -> Model:
+        if (diagram, outer) not in nesting.opened:
+            nesting.opened[diagram, outer] = opener(diagram, outer)
+        return nesting.opened[diagram, outer]
+
+    with collector_paused():
+        assembly = _Assembly(nesting)
+        model = build_model(_flattened(nesting.top, Templates(remembered), assembly))
+    scopes = assembly.scopes
+    nesting = nesting._replace(
+        subdiagrams=assembly.subdiagrams, counting_parameters=frozenset(scopes.counting - scopes.fixed)
+    )
+    model = replace(model, recipe=Recipe(model.description, nesting))
+    return with_units_checked(model, scopes.replaced)
+
+
+def _flattened(top: Model, templates: Templates, assembly: "_Assembly") -> Description:
+    whole = templates.of(top)
+    frame = Subgraph("")
     try:
         with blaming(top.file):
             source, sink = assembly.add(whole, Place("", "", "", shared=False, top_node=None), frame)
@@ -46,9 +70,12 @@ def assemble(top: Model, opener: Opener, chosen: Mapping[str, str]) -> Descripti
     settings = {
         k: v for k, v in whole.description.attributes.items() if canonical(k) not in ("source", "sink", "directed")
     }
-    shared = [f"shared blocks, each one for all its uses: {listed(assembly.register.shared)}"] * bool(
-        assembly.register.shared
-    )
+    notes = _notes(top, inner)
+    if shared := assembly.register.shared:
+        notes.append(
+            Note(NoteKind.SHARED_BLOCKS, f"shared blocks, each one for all its uses: {listed(shared)}", shared)
+        )
+    warnings = [*top.warnings, *(_within(model, text) for model in inner for text in model.warnings)]
     flat = Description(
         name=top.description.name,
         attributes=settings | {"source": source, "sink": sink},
@@ -56,10 +83,10 @@ def assemble(top: Model, opener: Opener, chosen: Mapping[str, str]) -> Descripti
         edges=assembly.edges,
         subgraphs=frame.subgraphs,
         is_assembled=True,
-        fixed_parameters=frozenset(assembly.scopes.fixed),
+        fixed_parameters=frozenset(assembly.scopes.fixed | assembly.scopes.counting),
         origins=assembly.register.origins,
-        notes=[*_remarks(top, inner, "notes"), *shared],
-        warnings=[*_remarks(top, inner, "warnings"), *assembly.scopes.warnings],
+        notes=notes,
+        warnings=[*warnings, *assembly.scopes.warnings],
         file=top.file,
         other_files=[
             *dict.fromkeys(file for model in (top, *inner) for file in model.inputs if file and file != top.file)
@@ -69,14 +96,16 @@ def assemble(top: Model, opener: Opener, chosen: Mapping[str, str]) -> Descripti
     return with_definitions(flat, assembly.scopes.definitions)
 
 
-def _remarks(top: Model, inner: list[Model], kind: str) -> list[str]:
-    """Those on common causes, shared blocks and uncertainty come again from the whole, under the right names."""
-    lines = [(text, model) for model in (top, *inner) for text in getattr(model, kind)]
-    return [
-        text if model is top else f"in {quoted(model.file or model.description.name or 'a subdiagram')}, {text}"
-        for text, model in lines
-        if " is the common cause of " not in text and not text.startswith(("shared blocks", AT_MEANS))
-    ]
+def _notes(top: Model, inner: list[Model]) -> list[str]:
+    """Return the notes of all the models, but for those that the whole gives again under the right names."""
+    notes: list[str] = [note for note in top.notes if note.kind not in _GIVEN_AGAIN]
+    for model in inner:
+        notes += [_within(model, note) for note in model.notes if note.kind not in _GIVEN_AGAIN]
+    return notes
+
+
+def _within(model: Model, text: str) -> str:
+    return f"in {quoted(model.file or model.description.name or 'a subdiagram')}, {text}"
 
 
 def _top_line(line_of: Any, top_nodes: Mapping[str, str], element: Any, key: str | None) -> int | None:
@@ -85,8 +114,13 @@ def _top_line(line_of: Any, top_nodes: Mapping[str, str], element: Any, key: str
 
 
 class _Assembly:
-    def __init__(self, top: Model, chosen: Mapping[str, str]) -> None:
-        self.clock, self.scopes, self.register = top.clock, Scopes(top.clock, chosen), Register()
+    def __init__(self, nesting: Nesting) -> None:
+        top: Model = nesting.top
+        self.clock = top.clock
+        self.scopes = Scopes(top.clock, nesting.parameters)
+        self.register = Register()
+        self.chosen_counts = nesting.counts
+        self.subdiagrams: dict[str, str] = {}  # the key in `chosen_counts` for each name of a subdiagram
         self.nodes: dict[str, Attributes] = {}
         self.edges: list[Edge] = []
         self.top_nodes: dict[str, str] = {}  # that each node is, or is a part of
@@ -200,7 +234,12 @@ class _Assembly:
         scope = self.scopes.scope(place.scope, block)
         self.scopes.override(template, place, block, scope, names)
         counts = {key: renamed(value, names) if isinstance(value, str) else value for key, value in use.counts.items()}
-        copies, needed = self.scopes.copies({key: counts[key] for key in ("copies", "needed") if key in counts})
+        every_copy = without_copy_numbers(identity)
+        counts |= {**self.chosen_counts.get(every_copy, {}), **self.chosen_counts.get(identity, {})}
+        if node == block:
+            self.subdiagrams |= {path: identity, without_copy_numbers(path): every_copy, identity: identity}
+        with blaming(block=path):
+            copies, needed = self.scopes.copies({key: counts[key] for key in ("copies", "needed") if key in counts})
         vote = counts.get("k") if node == block else self._moved(own, template.model, place, names).get("k")
         frame = _frame(path, setting(own, "label"))
         if copies * inner.size > limits.ASSEMBLED_SIZE:

@@ -6,8 +6,8 @@ from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
 
 from ...base.errors import InputError, quoted
-from ..changes.overrides import as_attributes, updated
 from ..description import NO_ATTRIBUTES, Attributes, Description, Subgraph, check_size, setting, unused_name
+from ..merging import as_attributes, updated
 from ..model import Model
 from ..quantities.block_laws import has_bare_times
 from ..quantities.parameters import Definitions

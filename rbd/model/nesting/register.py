@@ -41,7 +41,9 @@ class Register:
         if is_plain or place.shared:
             own["shared"] = True
         if "ccf" in own:
-            own["ccf"] = f"{prefix}{own['ccf']}"
+            # A shared block has one common cause, which is therefore shared by every use of its group.
+            is_one_group = is_plain or str(own["ccf"]) in template.shared_groups
+            own["ccf"] = str(own["ccf"]) if is_one_group else f"{prefix}{own['ccf']}"
         if "backs_up" in own:
             self.refer(own, "backs_up", place, template.model.node_blocks.get(main := str(own["backs_up"]), main))
         if name not in self.data:

@@ -6,7 +6,15 @@ from collections.abc import Mapping
 from ...base.errors import blaming, quoted
 from ..blocks import copies_from
 from ..description import Attributes
-from ..quantities.parameters import Definitions, Parameters, needed_for, renamed, unknown_parameter, words_in
+from ..quantities.parameters import (
+    Definitions,
+    Parameters,
+    fixed_parameter,
+    needed_for,
+    renamed,
+    unknown_parameter,
+    words_in,
+)
 from ..quantities.uncertain import split_draw, with_draw
 from ..quantities.values import Clock
 from .templates import Place, Template
@@ -18,7 +26,10 @@ class Scopes:
         # Each with the top model's node that it is for.
         self.overrides: dict[str, tuple[str, str | None]] = {name: (text, None) for name, text in chosen.items()}
         self.scopes: dict[tuple[str, str], str] = {}  # by the outer scope and the node
-        self.fixed: set[str] = set()
+        self.chosen = chosen
+        self.replaced: dict[str, str] = {}  # what the files say of the parameters that the user has chosen
+        self.fixed: set[str] = set()  # those whose values were used up when their files were read
+        self.counting: set[str] = set()  # those that say how many copies a subdiagram has or needs
         self.warnings: dict[str, None] = {}
         self._taken_scopes: set[str] = set()
 
@@ -29,6 +40,8 @@ class Scopes:
         for name, text in own.items():
             if names[name] not in self.definitions:
                 usual = self._in_whole(text, names, place.path and f"{template.title}:{name}")
+                if names[name] in self.chosen:
+                    self.replaced.setdefault(names[name], usual)
                 self.definitions[names[name]] = self.overrides.get(names[name], (usual,))[0]
         self.fixed.update(place.scope + name for name in template.description.fixed_parameters)
         return names if place.scope else {}
@@ -61,6 +74,9 @@ class Scopes:
                 raise error
             draw = place.path and f"{template.title}:{scope.removeprefix(place.scope)}{name}"
             self.overrides.setdefault(scope + name, (self._in_whole(text, names, draw), place.top_node or node))
+            if scope + name in self.chosen:
+                self.replaced.setdefault(scope + name, self._in_whole(text, names, draw))
+                continue
             if model.clock != inner.clock and not model.parameters.value_of(text).power:
                 self.warnings[
                     f"{quoted(node)} sets {quoted(name)} without a unit; if it is a time or a rate, it counts in "
@@ -71,7 +87,7 @@ class Scopes:
         if not counts:
             return 1, 1
         used = needed_for((word for value in counts.values() for word in words_in(value)), self.definitions)
-        self.fixed.update(used)
+        self.counting.update(used)
         return copies_from(Parameters(used, self.clock).resolved(counts))
 
     def check_all_used(self) -> None:
@@ -79,3 +95,10 @@ class Scopes:
             if name not in self.definitions:
                 with blaming(block=node):
                     raise unknown_parameter(name, self.definitions)
+            if name in self.fixed:
+                if node is None:
+                    raise fixed_parameter(name)
+                # Files that set such a parameter have always opened, so for them it is only a warning.
+                self.warnings[
+                    f"what {quoted(node)} sets does not count everywhere: {fixed_parameter(name).message}"
+                ] = None

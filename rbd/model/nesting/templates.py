@@ -11,7 +11,7 @@ from ..description import Attributes, Description, unused_name
 from ..model import Model
 from ..older_formats import in_format
 from ..quantities.parameters import words_in
-from ..quantities.values import whole
+from ..quantities.values import flag, whole
 from ..vocabulary import FORMAT
 
 Opener = Callable[[Any, Model], Model]  # from a node's `diagram` and the model that it is in; once for each file
@@ -26,6 +26,14 @@ class Template(NamedTuple):
     inner: Mapping[str, "Template"]  # by node
     own_size: int  # in nodes, edges and parameters
     size: int  # once assembled; at least, if parameters set the copies
+    shared_groups: frozenset[str]  # the common-cause groups that have a shared member
+
+
+def _shared_groups(model: Model) -> frozenset[str]:
+    def is_shared(name: str) -> bool:
+        return flag(model.formulas(name).get("shared", False), "shared")
+
+    return frozenset(group for group, members in model.members.items() if any(map(is_shared, members)))
 
 
 def too_large() -> LimitError:
@@ -77,7 +85,9 @@ class Templates:
             stem = re.sub(r"[^\w.]", "_", PurePath(model.file or model.description.name or "system").name)
             self.titles[title := unused_name(stem, self.titles)] = None
             description = in_format(model.description, FORMAT, model.set_aside)
-            self.found[model] = Template(model, description, title.replace("#", ":"), inner, own_size, size)
+            self.found[model] = Template(
+                model, description, title.replace("#", ":"), inner, own_size, size, _shared_groups(model)
+            )
         return self.found[model]
 
     def _opened(self, diagram: Any, way: list[Model]) -> Template:

@@ -102,6 +102,13 @@ def unknown_parameter(name: str, known: Iterable[str]) -> InputError:
     return InputError(f"there is no parameter {quoted(name)}", f"Did you mean {listed(inner)}?" if inner else hint)
 
 
+def fixed_parameter(name: str) -> InputError:
+    return InputError(
+        f"the parameter {quoted(name)} cannot be varied: its value went into the model as that was read",
+        "Change it in the file that defines it.",
+    )
+
+
 def with_definitions(description: Description, definitions: Mapping[str, str]) -> Description:
     kept = {key: value for key, value in description.attributes.items() if canonical(key) != "parameters"}
     return replace(description, attributes=kept | ({"parameters": Definitions(definitions)} if definitions else {}))

@@ -1,6 +1,7 @@
 """Wire a description's parts into a network, check its routes, and make it a model."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain, pairwise
 
 from ...base.errors import InputError, blaming, listed, quoted
@@ -8,6 +9,8 @@ from ...base.runtime import collector_paused
 from ..description import Description, check_size
 from ..model import Model
 from ..network import Network, tie_terminals
+from ..notes import Note, NoteKind, on_reading
+from ..recipe import Recipe
 from . import routes
 from .parts import Parts
 
@@ -39,7 +42,8 @@ def build_model(description: Description) -> Model:
         parameters=parts.reader.parameters,
         subdiagrams=parts.subdiagrams,
         set_aside=parts.set_aside,
-        notes=tuple(parts.notes),
+        recipe=Recipe(replace(description, offers=[])),
+        notes=on_reading(parts.notes),
         warnings=tuple(parts.reader.warnings),
     )
 
@@ -141,8 +145,10 @@ class _Wiring:
                 else f"from {quoted(self.parts.source)} to {quoted(self.parts.sink)}"
             )
             text = f"left out, being on no route {route}: {listed(unconnected)}"
-            # In a network of sites, spurs are no slip.
-            (self.parts.notes.append if self.parts.description.is_topology else self.parts.warn)(text)
+            if self.parts.description.is_topology:  # in a network of sites, spurs are no slip
+                self.parts.notes.append(Note(NoteKind.OFF_ROUTE, text, unconnected))
+            else:
+                self.parts.warn(text)
         return frozenset(unconnected)
 
     def check_alike(self, group: list[str], useful: set[int]) -> None:

@@ -21,6 +21,7 @@ from ..description import (
     setting,
     unused_name,
 )
+from ..notes import Note, NoteKind
 from ..older_formats import stated_format
 from ..quantities import values
 from ..quantities.parameters import Parameters, read_definitions
@@ -30,7 +31,6 @@ from . import routes
 from .elements import PLAIN, ElementReader, Meaning, has_role
 from .terminals import NoTerminals, read_terminals, with_chosen_data, with_chosen_terminals
 
-AT_MEANS = "a point value takes each uncertain parameter at its mean: "
 _MOST_WARNINGS = 20
 
 
@@ -107,7 +107,8 @@ class Parts:
             reader.parameters = Parameters({}, reader.clock, error)
             return {"parameters": error}
         if reader.parameters.laws:
-            self.notes.append(f"{AT_MEANS}{listed(reader.parameters.laws, 4)}")
+            text = f"a point value takes each uncertain parameter at its mean: {listed(reader.parameters.laws, 4)}"
+            self.notes.append(Note(NoteKind.MEAN_VALUES, text))
         return {}
 
     def newer_settings(self, given: Attributes) -> tuple[int | None, tuple[str, ...]]:
@@ -208,7 +209,8 @@ class Parts:
                 "a set of terminals is not modelled with votes", "Give a source and a sink.", block=min(self.votes)
             )
         if failing_ends := [name for name in self.terminals if name in self.node_blocks or name in self.repeats]:
-            self.notes.append(f"a terminal with data must work itself: {listed(failing_ends)}")
+            text = f"a terminal with data must work itself: {listed(failing_ends)}"
+            self.notes.append(Note(NoteKind.FAILING_TERMINAL, text, failing_ends))
         if description.is_topology and failing and (sure := len(description.edges) - len(failing)):
             self.notes.append(f"links without data never fail, and it has {sure:,}; --links P gives them a reliability")
         if bare:
@@ -221,8 +223,8 @@ class Parts:
         self.name_links(failing)
         cautions: dict[str, list[str]] = {}
         for name, block in self.blocks.items():
-            if block.unit and block.unit.caution:
-                cautions.setdefault(block.unit.caution, []).append(name)
+            if caution := block.caution:
+                cautions.setdefault(caution, []).append(name)
         for caution, names in cautions.items():
             self.warn(f"block {listed(names)}: {caution}")
 
@@ -284,7 +286,8 @@ class Parts:
             taken = group in self.blocks or group in self.description.nodes
             name = unused_name(f"{group}_ccf", self.blocks, self.description.nodes, groups) if taken else group
             self.blocks[name], self.common_causes[group] = common_cause(group, members), name
-            self.notes.append(f"block {quoted(name)} is the common cause of {listed(members)}")
+            text = f"block {quoted(name)} is the common cause of {listed(members)}"
+            self.notes.append(Note(NoteKind.COMMON_CAUSE, text, members))
             first = next(iter(members.values()))
             if isinstance(first.unit, Fixed) and (warning := split_warning(group, first.unit.fails, first.beta)):
                 self.warn(warning)

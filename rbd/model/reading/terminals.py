@@ -96,7 +96,8 @@ def with_chosen_data(description: Description, ends: Collection[str], links_may_
     *_, links, nodes = description.choices
     if links is None and nodes is None and not links_may_fail:
         return description
-    edges, own_nodes, filled = description.edges, description.nodes, set[str]()
+    edges = description.edges
+    own_nodes = description.nodes
     if links is not None:
         data = _checked(links, "--links")
         edges = [(tail, head, own if _has(own, *_SETTLED) else {**own, **data}) for tail, head, own in edges]
@@ -113,14 +114,7 @@ def with_chosen_data(description: Description, ends: Collection[str], links_may_
             name = f"{tail}{sign}{head}" + f"#{twins[tail, head]}" * (twins[tail, head] > 1)
             edges[position] = tail, head, own if _has(own, "name") else {**own, "name": name}
     tree = description.fault_tree if links is None else None
-    return replace(
-        description,
-        nodes=own_nodes,
-        edges=edges,
-        choices=Choices(),
-        fault_tree=tree,
-        filled_nodes=description.filled_nodes | filled,
-    )
+    return replace(description, nodes=own_nodes, edges=edges, choices=Choices(), fault_tree=tree)
 
 
 def _has(attributes: Attributes, *names: str) -> bool:

@@ -1,0 +1,48 @@
+"""Availability: the chance that a repaired system works, in the long run or at a given time after it was new."""
+
+import math
+from typing import Any
+
+from ..evaluation.dependence import dependence_notes, has_dependence, proof_test_notes
+from ..evaluation.evaluator import Evaluator
+from ..evaluation.repairs import Repairs
+from ..markup.numbers import number_text, reliability_text
+from ..model.model import Model
+from ..model.notes import Note
+from .contract import Measure, View
+
+
+class Availability(Measure):
+    name = title = "availability"
+    option = "availability"
+    help = "for the availability: in the long run, or at --time after the system was new"
+    failure_title = failure_key = "unavailability"
+    symbol = "A"
+    success_key = "availability"
+
+    def view(self, evaluator: Evaluator, time: Any) -> View:
+        # The model's own time is that of a mission. Only a time that is asked for here replaces the long run.
+        if time is None:
+            return View(self, evaluator, None, Repairs(evaluator))
+        when = evaluator.model.time_or_default(time)
+        return View(self, evaluator, when, Repairs(evaluator, when, never_repaired=True))
+
+    def assumptions(self, model: Model) -> list[Note]:
+        return dependence_notes(model, repair=True) + proof_test_notes(model)
+
+    def independent_moment(self, evaluator: Evaluator, time: Any) -> float | None:
+        is_tested = evaluator.leaves.having(lambda block: block.tests)
+        if time is not None or is_tested or has_dependence(evaluator.model, repair=True):
+            return None
+        return math.inf
+
+    def title_at(self, time: float | None, unit: str) -> str:
+        return "steady-state availability" if time is None else super().title_at(time, unit)
+
+    def caption(self, view: View) -> str:
+        works, fails, time, *_ = view.outcome()
+        when = self.when_text(time, view.evaluator.model.clock.unit)
+        return f"Availability {reliability_text(works, fails)}, unavailability {number_text(fails)}{when}"
+
+
+AVAILABILITY = Availability()

@@ -1,0 +1,37 @@
+"""Reliability with repair: the chance that the system never goes down in a mission, while its units are repaired."""
+
+from typing import Any
+
+from ..evaluation.dependence import dependence_notes, proof_test_notes
+from ..evaluation.evaluator import Evaluator, Outcome
+from ..evaluation.first_failure import FirstFailure
+from ..model.model import Model
+from ..model.notes import Note
+from .availability import AVAILABILITY
+from .contract import Measure, View
+
+
+class ReliabilityWithRepair(Measure):
+    name = title = "reliability with repair"
+    option = "repair"
+    help = "failed units are repaired while the system runs"
+    failure_title = "unreliability with repair"
+    symbol = "R"
+    success_key = "reliability"
+    failure_key = "unreliability"
+    follows_from_block_states = False  # it depends on whole histories
+
+    def outcome(self, evaluator: Evaluator, time: Any) -> Outcome:
+        return FirstFailure(evaluator, evaluator.leaves.mission_time(time)).outcome(time)
+
+    def view(self, evaluator: Evaluator, time: Any) -> View:
+        """Pictures show each block's availability: in the long run, or at the mission's end if some are unrepaired."""
+        leaves = evaluator.leaves
+        never_repaired = leaves.having(lambda block: block.law and block.law.varies and not block.is_maintained)
+        return AVAILABILITY.view(evaluator, leaves.mission_time(time) if never_repaired else None)
+
+    def assumptions(self, model: Model) -> list[Note]:
+        return dependence_notes(model, repair=True) + proof_test_notes(model)
+
+
+REPAIR = ReliabilityWithRepair()

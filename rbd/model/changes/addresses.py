@@ -1,0 +1,76 @@
+"""Find what a user's name for a change means: some blocks, a subdiagram, or one attribute of them."""
+
+from typing import Any, NamedTuple
+
+from ...base.errors import InputError, quoted, suggestion
+from .. import vocabulary
+from ..model import Model
+from ..vocabulary import canonical
+
+SUBDIAGRAM_COUNTS = ("copies", "needed", "k")  # the attributes that the node of a subdiagram may be given
+
+
+class Address(NamedTuple):
+    """The blocks, or the nodes without data, that a name means."""
+
+    names: list[str]
+    key: str | None  # the ATTRIBUTE of BLOCK.ATTRIBUTE, which may also be a parameter of the block's law
+    in_every_copy: bool  # it was written without the numbers of a subdiagram's copies
+
+
+def subdiagram_address(model: Model, given: Any) -> tuple[str, str | None] | None:
+    """Return the subdiagram that a name means, with the count that it names; or None if it means no subdiagram."""
+    nesting = model.recipe.nesting
+    name = str(given)
+    if nesting is None or name in model.blocks:
+        return None
+    path, _, key = name.rpartition(".")
+    if name in nesting.subdiagrams:
+        return nesting.subdiagrams[name], None
+    if path in nesting.subdiagrams and canonical(key) in SUBDIAGRAM_COUNTS:
+        return nesting.subdiagrams[path], canonical(key)
+    return None
+
+
+def address_of(model: Model, given: Any) -> Address:
+    """Read NAME or BLOCK.ATTRIBUTE. If a block is itself named a.rate, then a.rate means that block."""
+    name = str(given)
+    stem, _, key = name.rpartition(".")
+    if found := _holders(model, given):
+        address = Address(found, None, in_every_copy=model.means_every_copy(name))
+    elif stem and (found := _holders(model, stem, is_vote=canonical(key) == "k")):
+        address = Address(found, canonical(key), in_every_copy=model.means_every_copy(stem))
+    else:
+        _refuse_subdiagram(model, name)
+        missing = stem if stem and canonical(key) in vocabulary.BLOCK else given
+        address = Address([model.block_named(missing)], None, in_every_copy=False)
+    if address.names[0] in model.common_causes.values():
+        raise InputError(f"{quoted(address.names[0])} is a common cause", "Set its members instead.", file=model.file)
+    return address
+
+
+def _holders(model: Model, given: Any, *, is_vote: bool = False) -> list[str]:
+    """The junctions at the ends of a subdiagram take no data: it would seem to stand for the whole subdiagram."""
+    name = str(given)
+    if is_vote and name in model.description.nodes:
+        return [name]  # a vote belongs to the node, even where that is another drawing of a block
+    return [] if model.is_subdiagram_junction(name) else model.blocks_or_nodes(given)
+
+
+def _refuse_subdiagram(model: Model, name: str) -> None:
+    stem, _, key = name.rpartition(".")
+    for path in filter(None, (name, stem)):
+        inner = [block for block in model.blocks if block.startswith((f"{path}.", f"{path}["))]
+        if not inner:
+            continue
+        hint = f"{suggestion(name, inner)}Name a block in it, such as {quoted(inner[0])}."
+        if path == name:
+            fault = "is a subdiagram"
+        elif canonical(key) in SUBDIAGRAM_COUNTS:
+            fault = f"is a subdiagram whose {canonical(key)} cannot be changed from here"
+            hint = "Change it in the model that names the subdiagram's file, on the node that names it."
+        elif canonical(key) in vocabulary.BLOCK:
+            fault = f"is a subdiagram, and has no {canonical(key)} of its own"
+        else:
+            fault = f"has no block {quoted(key)}"
+        raise InputError(f"{quoted(path)} {fault}", hint, file=model.file)

@@ -1,0 +1,44 @@
+"""Put new attributes in place of an element's old ones, as its author would in the file."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..laws.foreign import is_foreign_law
+from . import vocabulary
+from .description import Attributes, Nestable
+from .vocabulary import canonical
+
+
+def as_attributes(data: Any) -> dict[str, Any]:
+    """Return a block's data as attributes. A number is a reliability, a distribution a life, and a system a diagram."""
+    if isinstance(data, Nestable):
+        return {"diagram": data}
+    if isinstance(data, Mapping):
+        return {str(key): value for key, value in data.items()}
+    return {} if data is None else {"life" if is_foreign_law(data) else "reliability": data}
+
+
+def updated(attributes: Attributes, new: Attributes) -> dict[str, Any]:
+    """Return the attributes with the new ones written in. A value of None removes an attribute.
+
+    New failure data replace old failure data of any kind, and new repair data replace old repair data.
+    """
+    named = set(map(canonical, new))
+    given = {canonical(key) for key, value in new.items() if value is not None}
+    replaced = set(named)
+    if isinstance(new.get("diagram"), Nestable):
+        replaced |= vocabulary.BLOCK - {"copies", "needed"} | {"block_time_unit"}
+    if not given.isdisjoint(vocabulary.SPLIT_RATES):
+        # The other half of a split rate stays, and the two halves say what dc said.
+        replaced |= {*vocabulary.FAILURE_DATA, "at", "dc"} - {*vocabulary.SPLIT_RATES}
+    elif not named.isdisjoint({*vocabulary.FAILURE_DATA} - {*vocabulary.SPLIT_RATES}):
+        replaced |= {*vocabulary.FAILURE_DATA, "at"}
+    if not named.isdisjoint(vocabulary.REPAIR):
+        replaced.update(vocabulary.REPAIR)
+    kept = {key: value for key, value in attributes.items() if canonical(key) not in replaced}
+    return kept | {key: value for key, value in new.items() if value is not None}
+
+
+def by_canonical_name(attributes: Attributes) -> dict[str, Any]:
+    """Return the attributes that have a value, under their canonical names."""
+    return {canonical(key): value for key, value in attributes.items() if value not in (None, "")}

@@ -1,0 +1,109 @@
+"""Refuse a bare number that could count in either of two time units.
+
+A subdiagram may count in years while the whole model counts in hours. A bare time or rate that is given to it from
+outside could be in either, so it must carry its unit.
+"""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+from ..base.errors import InputError, RBDError, quoted
+from . import vocabulary
+from .attributes import ATTRIBUTES
+from .description import Attributes
+from .model import Model
+from .quantities.block_laws import LAW_TIMES, has_bare_times, parse_life
+from .quantities.parameters import Parameters, needed_for, words_in
+from .quantities.unit_conversion import TIMED
+
+_GIVE_UNITS = 'Give each time and rate its unit, as in "10000 h" or "0.2/y".'
+
+
+def dimension_of(key: str) -> int:
+    """Return the power of time in an attribute, or in a parameter of a law."""
+    if key in LAW_TIMES:
+        return 1
+    return ATTRIBUTES[key].dimension if key in ATTRIBUTES else 0
+
+
+def check_block_units(old: Attributes, new: Attributes, parameters: Parameters) -> None:
+    """Check the values that a user gives to a block. `new` may hold parameters of its law."""
+    own_clock = parameters.own_clock(old)
+    if own_clock == parameters.clock:
+        return
+    for key, value in new.items():
+        if value is None or (key not in TIMED and key in ATTRIBUTES):
+            continue
+        # A law's parameter is judged as an attribute with the same dimension would be.
+        stand_in = key if key in ATTRIBUTES else {1: "mttf", 0: None}[dimension_of(key)]
+        is_bare = has_bare_times(parameters.resolved({stand_in: value})) if stand_in else key in ("mu", "coefficient")
+        if is_bare:
+            raise InputError(
+                f"its own diagram counts in {own_clock.unit}, and the whole in {parameters.clock.unit}", _GIVE_UNITS
+            )
+
+
+def with_units_checked(model: Model, replaced: Mapping[str, str]) -> Model:
+    """Return the model once the new values of its parameters are known to be in no doubtful unit."""
+    warnings = _check_parameter_units(model, replaced)
+    return replace(model, warnings=(*model.warnings, *warnings)) if warnings else model
+
+
+def _check_parameter_units(model: Model, replaced: Mapping[str, str]) -> list[str]:
+    """Check the new values of some parameters, and return any warnings. `replaced` has their old definitions."""
+    parameters = model.parameters
+    bare = [name for name in replaced if name in parameters.values and not parameters.values[name].power]
+    warnings = []
+    for name in (name for name in bare if parameters.values[name].amount):
+        uses = list(_uses_in_other_units(model, name))
+        if not uses:
+            continue
+        unit = uses[0][0]
+        doubt = f"{quoted(name)} has no unit, and is used in a diagram that counts in {unit}, not {model.clock.unit}"
+        if any(dimension for _, dimension in uses) or _had_unit(name, replaced, parameters):
+            raise InputError(f"the parameter {doubt}", _GIVE_UNITS, file=model.file)
+        warnings.append(f"the parameter {doubt}; if it is a time or a rate, it counts in {unit}")
+    return warnings
+
+
+def dimension_in_other_units(model: Model, name: str) -> int:
+    """Return the power of time that a parameter without a unit has in a subdiagram with another unit, or 0."""
+    return next((dimension for _, dimension in _uses_in_other_units(model, name) if dimension), 0)
+
+
+def _had_unit(name: str, replaced: Mapping[str, str], parameters: Parameters) -> bool:
+    with suppress(RBDError):
+        return bool(Parameters({**parameters.definitions, **replaced}, parameters.clock).values[name].power)
+    return False
+
+
+def _uses_in_other_units(model: Model, name: str) -> Iterator[tuple[str, int]]:
+    """Yield the unit of each bare time or rate in another unit that depends on the parameter.
+
+    With it comes its dimension if the parameter is that time or rate itself, and 0 if it may be only a factor in it.
+    """
+    parameters = model.parameters
+    for block in model.blocks_in_other_units:
+        written = model.formulas(block)
+        for key, text in _timed_values(written):
+            if name not in needed_for(words_in(text), parameters.definitions):
+                continue
+            if has_bare_times(parameters.resolved({"mttf" if dimension_of(key) > 0 else "rate": text})):
+                is_itself = name in _aliases(text, parameters.definitions)
+                yield parameters.own_clock(written).unit, dimension_of(key) if is_itself else 0
+
+
+def _timed_values(attributes: Attributes) -> Iterator[tuple[str, str]]:
+    """Yield the times and rates among a block's attributes and the parameters of its laws."""
+    for key, value in attributes.items():
+        if isinstance(value, str):
+            pairs = parse_life(value, key)[1].items() if key in vocabulary.LAWS else [(key, value)]
+            yield from ((inner, text) for inner, text in pairs if dimension_of(inner))
+
+
+def _aliases(text: str, definitions: Mapping[str, str]) -> Iterator[str]:
+    """Yield the parameters that the text is nothing but another name for."""
+    while (text := text.strip()) in definitions:
+        yield text
+        text = definitions[text]

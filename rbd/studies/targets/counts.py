@@ -1,0 +1,123 @@
+"""Find the count that just meets a target: the fewest copies or crews, or the most units that may be needed."""
+
+from collections.abc import Callable
+
+from ...base import limits
+from ...base.errors import InputError, RBDError
+from ...model.quantities.values import whole
+from ..variable import Variable
+from .goal import Found, Goal
+from .trials import Trials
+
+# More copies can make things worse, as when they wait for one crew. So this many counts are each tried in turn, and
+# only the larger ones are taken to be ever better.
+_TRIED_IN_TURN = 16
+_MOST_REBUILT = 200  # counts above the present one, where each needs a new structure
+
+
+def count_that_meets(variable: Variable, goal: Goal) -> Found:
+    start = _present_count(variable)
+    trials = Trials(variable, goal, int, start)
+    lowest = _edge(trials.can_be_set, start, 0)
+    highest = _highest(variable, trials, start)
+    if _more_is_better(variable, trials, start):
+        counts = range(lowest, highest + 1)
+        word = "more"
+    else:
+        counts = range(_edge(trials.can_be_set, start, highest), lowest - 1, -1)
+        word = "less"
+    count = _first_that_meets(trials, counts)
+    if count is None:
+        tried = trials.valid()
+        note = f"the search went from {tried[0]:,} to {tried[-1]:,}"
+        return trials.found(trials.best_first()[0], None, "", [note], reachable=False)
+    better = counts[counts.index(count) + 1 :][:2]
+    holds_beyond = all(trials.meets(other) for other in better if trials.outcome(other))
+    # "Or more" goes without saying for copies and crews.
+    text = f"{count} or {word}" if holds_beyond and variable.key not in ("copies", "crews") else str(count)
+    return trials.found(count, count, text, [] if holds_beyond else [f"the target is missed again with {word}"])
+
+
+def _present_count(variable: Variable) -> int:
+    """Return a count that the model accepts. More copies of a single block are taken to be in parallel with it."""
+    model = variable.model
+    if variable.key is None:
+        return int(model.parameters.values[variable.name].amount)
+    if variable.key == "k":
+        return 1
+    if not variable.blocks:
+        return _subdiagram_count(variable)
+    written = model.blocks[variable.blocks[0]].attributes if variable.blocks[0] in model.blocks else {}
+    if variable.key != "copies":
+        return 1
+    if str(written.get("needed")).strip().lower() == "all":
+        raise InputError("with needed=all, more copies only make it worse", "Give needed=K.", block=variable.blocks[0])
+    if "needed" not in written:
+        variable.beside = {f"{name}.needed": 1 for name in variable.blocks}
+    return whole(written.get("copies", 1), "copies")
+
+
+def _subdiagram_count(variable: Variable) -> int:
+    if variable.key != "copies":
+        return 1
+    path = variable.name.rpartition(".")[0]
+    copies = 1
+    while any(block.startswith(f"{path}[{copies + 1}].") for block in variable.model.blocks):
+        copies += 1
+    try:
+        variable.at(copies + 1)
+    except RBDError:  # it does not say how many are needed
+        variable.beside = {f"{path}.needed": 1} if copies == 1 else {}
+    return copies
+
+
+def _highest(variable: Variable, trials: Trials, start: int) -> int:
+    """Return the largest count that is worth trying."""
+    model = variable.model
+    if variable.key == "k":
+        return len(model.network)
+    if not variable.blocks or variable.blocks[0] not in model.blocks:
+        return start + _MOST_REBUILT
+    block = model.blocks[variable.blocks[0]]
+    if variable.key != "copies":
+        return block.units[0]
+    if "standby" in block.attributes and block.unit:
+        return limits.STANDBY_COPIES if block.unit.rate is not None else limits.CONVOLVED_COPIES
+    return limits.COPIES if trials.are_cheap and "load_exponent" not in block.attributes else limits.STANDBY_COPIES
+
+
+def _edge(is_valid: Callable[[int], bool], inside: int, limit: int) -> int:
+    """Return the valid count that is furthest from a valid one, on the way to a limit."""
+    outside = limit + (1 if limit > inside else -1)
+    while abs(outside - inside) > 1:
+        middle = (inside + outside) // 2
+        if is_valid(middle):
+            inside = middle
+        else:
+            outside = middle
+    return inside
+
+
+def _more_is_better(variable: Variable, trials: Trials, start: int) -> bool:
+    if variable.key is not None:
+        return variable.key in ("copies", "crews")
+    if trials.outcome(start + 1):
+        return trials.excess(start + 1) <= trials.excess(start)
+    return trials.excess(start) <= trials.excess(start - 1)
+
+
+def _first_that_meets(trials: Trials, counts: range) -> int | None:
+    """The counts run from the least demanding design to the most."""
+    for count in counts[:_TRIED_IN_TURN]:
+        if trials.meets(count):
+            return count
+    missed = min(_TRIED_IN_TURN, len(counts)) - 1  # a position among the counts
+    while missed < len(counts) - 1:
+        ahead = min(2 * missed + 1, len(counts) - 1)
+        if trials.outcome(counts[ahead]) is None or trials.meets(counts[ahead]):
+            last_missed = _edge(
+                lambda at: bool(trials.outcome(counts[at])) and not trials.meets(counts[at]), missed, ahead
+            )
+            return counts[last_missed + 1] if trials.meets(counts[last_missed + 1]) else None
+        missed = ahead
+    return None

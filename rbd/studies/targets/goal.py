@@ -1,0 +1,38 @@
+"""A target for a measure, and what a search for it finds."""
+
+import math
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from ...base.numerics import TINY, Array
+from ...measures.contract import Measure
+
+_LAST_BIT = 4e-16  # this much is forgiven, so that two blocks of 0.9 in parallel do meet 0.99
+
+
+class Goal(NamedTuple):
+    measure: Measure
+    time: Any  # as the user gave it
+    works: Fraction  # the least chance of success that meets it
+
+    def is_met(self, works: Any, fails: Any) -> Array | Any:
+        """Compare whichever of the two chances is the smaller, since that is the more precise."""
+        if self.works > 0.5:
+            return fails <= float(1 - self.works) * (1 + _LAST_BIT)
+        return works >= float(self.works) * (1 - _LAST_BIT)
+
+    def excess(self, works: float, fails: float) -> float:
+        """Return how far the odds of failure lie above the target's, as a logarithm."""
+        odds = math.log(max(fails, TINY)) - math.log(max(works, TINY))
+        return odds - math.log((1 - self.works) / self.works)
+
+
+class Found(NamedTuple):
+    value: float | None  # None if no value meets the target, or if every value does
+    text: str  # the value for a reader, such as "7500.892 or more"
+    works: float
+    fails: float
+    time: float | None
+    notes: list[str]
+    limited_by: str | None = None  # the block that keeps the target out of reach
+    reachable: bool = True

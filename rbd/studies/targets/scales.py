@@ -1,0 +1,114 @@
+"""Map a variable's values onto the positive numbers, so that one search by ratios serves every kind of value."""
+
+import math
+from contextlib import suppress
+from fractions import Fraction
+from typing import Any
+
+from ...base.errors import RBDError
+from ...markup.numbers import number_text, per, reliability_text
+from ...model import vocabulary
+from ...model.changes.restating import law_of
+from ...model.quantities.block_laws import parameter_value
+from ...model.quantities.by_kind import read_value
+from ..variable import Variable
+
+_DIGITS = 7  # of a value that is found
+_NEARLY_SURE_ODDS = 1e3  # where a search starts from a probability of 1, or, inverted, of 0
+_LARGEST_LOGARITHM = 600  # exp() of more would overflow after a few steps
+
+
+class Scale:
+    """For an amount that is 0 or more, x is the amount itself."""
+
+    def __init__(self, variable: Variable, present: Fraction | float | None) -> None:
+        self.variable = variable
+        self.start = self.position(present)
+
+    def position(self, value: Fraction | float | None) -> float:
+        return float(value or 1)
+
+    def amount(self, x: float) -> Fraction | float:
+        return x
+
+    def value_at(self, x: float) -> Any:
+        """Return the value as --set or --param would be given it."""
+        variable = self.variable
+        is_bare = variable.key is not None and not variable.model.blocks_in_other_units
+        return self.amount(x) if is_bare else variable.text_of(self.amount(x), variable.power)
+
+    def text(self, x: float) -> str:
+        unit = self.variable.model.clock.unit
+        words = {1: f" {unit}", -1: f" {per(unit)}"}.get(int(self.variable.power), "")
+        return number_text(float(self.amount(x)), _DIGITS) + words
+
+
+class Odds(Scale):
+    """For a probability p, x is p/(1 - p), which resolves values near 0 and near 1 alike."""
+
+    def position(self, value: Fraction | float | None) -> float:
+        if value is None:
+            return 1.0
+        return _NEARLY_SURE_ODDS if value >= 1 else float(value / (1 - value)) or 1 / _NEARLY_SURE_ODDS
+
+    def amount(self, x: float) -> Fraction:
+        return Fraction(x) / (1 + Fraction(x))
+
+    def text(self, x: float) -> str:
+        probability = self.amount(x)
+        return reliability_text(float(probability), float(1 - probability), _DIGITS)
+
+
+class Signed(Scale):
+    """For a value that may be below 0, such as a lognormal law's mu, x is exp(value)."""
+
+    def position(self, value: Fraction | float | None) -> float:
+        return math.exp(max(-_LARGEST_LOGARITHM, min(value or 0, _LARGEST_LOGARITHM)))
+
+    def amount(self, x: float) -> float:
+        return math.log(x)
+
+
+def scale_of(variable: Variable) -> Scale:
+    present = present_value(variable)
+    if variable.key is not None:
+        if variable.key in vocabulary.PROBABILITIES and not variable.is_in_law:
+            return Odds(variable, present)
+        return Signed(variable, present) if variable.key == "mu" else Scale(variable, present)
+    assert present is not None
+    if present < 0:
+        return Signed(variable, present)
+    # A parameter is taken for a probability if the model accepts 1 and nothing above it.
+    if present <= 1 and _can_be_set(variable, 1.0) and not _can_be_set(variable, 1 + 1e-9):
+        return Odds(variable, present)
+    return Scale(variable, present)
+
+
+def _can_be_set(variable: Variable, amount: float) -> bool:
+    with suppress(RBDError):
+        return bool(variable.at(variable.text_of(amount, variable.power)))
+    return False
+
+
+def present_value(variable: Variable) -> Fraction | float | None:
+    """Return the variable's value in the model, or something of its size; None if the model suggests none."""
+    model = variable.model
+    key = variable.key
+    if key is None:
+        return model.parameters.values[variable.name].amount
+    block = model.blocks.get(variable.blocks[0]) if variable.blocks else None
+    if block is None:
+        return None
+    if variable.is_in_law:
+        law, texts = law_of(block.attributes)
+        values = {name: parameter_value(law, name, text, model.clock) for name, text in texts.items()}
+        # A search by ratios cannot leave 0, so it starts at the size of the law's other times.
+        others = (values[name] / 2 for name in ("high", "scale", "sd") if name in values)
+        return values[key] if values[key] or key == "mu" else next(others, None)
+    with suppress(KeyError, RBDError, ValueError):
+        return Fraction(read_value(key, block.attributes[key], model.clock))
+    rate = block.unit.rate if block.unit else None
+    if key in ("rate", *vocabulary.SPLIT_RATES):
+        return rate
+    implied = {"mttf": rate and 1 / rate, "mttr": block.mttr, "repair_rate": block.mttr and 1 / block.mttr}
+    return implied.get(key)

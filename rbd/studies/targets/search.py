@@ -1,0 +1,31 @@
+"""Choose the search that suits what is varied."""
+
+from ...base.errors import InputError
+from ...model import vocabulary
+from ..variable import Variable
+from .amounts import amount_that_meets
+from .counts import count_that_meets
+from .goal import Found, Goal
+
+
+def value_that_meets(variable: Variable, goal: Goal) -> Found:
+    _refuse_idle_attribute(variable, goal)
+    found = count_that_meets(variable, goal) if variable.is_count else amount_that_meets(variable, goal)
+    return found._replace(notes=[*variable.notes, *found.notes])
+
+
+def _refuse_idle_attribute(variable: Variable, goal: Goal) -> None:
+    """Without this, a forgotten option would give the answer that no repair time meets the target."""
+    key = variable.key
+    if goal.measure.counts_repair or key not in (*vocabulary.REPAIR, *vocabulary.TESTS, "crews"):
+        return
+    block = variable.model.blocks.get(variable.blocks[0])
+    implies_a_rate = (
+        key in vocabulary.REPAIR and block and not block.attributes.keys().isdisjoint(vocabulary.SERVICE_LEVELS)
+    )
+    if not implies_a_rate:
+        raise InputError(
+            f"its {key} makes no difference while repair is ignored",
+            "Add --repair, --availability or --pfd.",
+            block=variable.blocks[0],
+        )

@@ -1,0 +1,144 @@
+"""The values that a search tries, and the figure that each one gives."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from ...base.errors import LimitError, RBDError
+from ...base.numerics import Array, Pair
+from ...base.runtime import report_progress
+from ...evaluation.block_rows import Leaves
+from ...evaluation.evaluator import Evaluator, Outcome
+from ..importance import rank
+from ..variable import Variable
+from .goal import Found, Goal
+
+
+class Trials:
+    """A search names each trial by a number x, which `value_at` turns into the value that --set would be given."""
+
+    def __init__(self, variable: Variable, goal: Goal, value_at: Callable[[Any], Any], start: float) -> None:
+        """The trial at `start` must succeed; whatever stops it is raised."""
+        self.variable = variable
+        self.goal = goal
+        self.value_at = value_at
+        self.outcomes: dict[float, Outcome | None] = {}  # None where the model cannot have the value
+        self.limit: LimitError | None = None  # the first that stopped a trial
+        self._base = self.evaluator_at(start)
+        self.outcomes[start] = goal.measure.outcome(self._base, goal.time)
+        self._base_pairs = self._fast_path()
+
+    def evaluator_at(self, x: float) -> Evaluator:
+        return self.variable.at(self.value_at(x))
+
+    def _fast_path(self) -> Pair | None:
+        """Return every block's chances at the start, if a trial need only replace those of a few blocks."""
+        base = self._base
+        moment = self.goal.measure.independent_moment(base, self.goal.time)
+        if moment is None or moment == math.inf or base.model.network is not self.variable.model.network:
+            return None
+        self._moment = moment
+        return base.leaves.pairs_at(moment)
+
+    @property
+    def are_cheap(self) -> bool:
+        """Whether hundreds of trials take no noticeable time."""
+        return self._base_pairs is not None
+
+    def can_be_set(self, x: float) -> bool:
+        try:
+            self.evaluator_at(x)
+        except RBDError:
+            return False
+        return True
+
+    def outcome(self, x: float) -> Outcome | None:
+        self.run([x])
+        return self.outcomes[x]
+
+    def meets(self, x: float) -> bool:
+        outcome = self.outcome(x)
+        return outcome is not None and bool(self.goal.is_met(outcome.works, outcome.fails))
+
+    def excess(self, x: float) -> float:
+        outcome = self.outcome(x)
+        return math.inf if outcome is None else self.goal.excess(outcome.works, outcome.fails)
+
+    def valid(self) -> list[float]:
+        """Return, in order, the trials so far that gave a figure."""
+        return sorted(x for x, outcome in self.outcomes.items() if outcome is not None)
+
+    def best_first(self) -> list[float]:
+        outcomes = {x: outcome for x, outcome in self.outcomes.items() if outcome is not None}
+        return sorted(outcomes, key=lambda x: (outcomes[x].fails, -outcomes[x].works, x))
+
+    def run(self, trials: Iterable[float]) -> None:
+        changed_rows: dict[float, tuple[list[int], Pair]] = {}
+        for x in (x for x in trials if x not in self.outcomes):
+            self.outcomes[x] = None
+            try:
+                evaluator = self.evaluator_at(x)
+                if self.are_cheap and (rows := self._changed_rows(evaluator)):
+                    changed_rows[x] = rows
+                else:
+                    report_progress(f"trying values of {self.variable.name}: {len(self.outcomes)} so far")
+                    self.outcomes[x] = self.goal.measure.outcome(evaluator, self.goal.time)
+            except LimitError as error:
+                self.limit = self.limit or error
+            except RBDError:
+                pass  # the value lies outside the attribute's range
+        if changed_rows:
+            self._run_together(changed_rows)
+
+    def _changed_rows(self, evaluator: Evaluator) -> tuple[list[int], Pair] | None:
+        """Return the rows and the chances of the blocks that a trial changes, or None if it needs a whole analysis."""
+        model = evaluator.model
+        row_of = self._base.structure.row_of
+        blocks = [model.blocks[name] for name in self.variable.blocks]
+        if model.network is not self._base.model.network or any(block.load or block.spare for block in blocks):
+            return None
+        causes = [model.common_causes[block.ccf] for block in blocks if block.ccf is not None]
+        names = [name for name in dict.fromkeys([*self.variable.blocks, *causes]) if name in row_of]
+        return ([row_of[name] for name in names], Leaves(model, names).pairs_at(self._moment)) if names else None
+
+    def _run_together(self, changed_rows: dict[float, tuple[list[int], Pair]]) -> None:
+        changes = list(changed_rows.values())
+
+        def block_pairs(columns: Array) -> Pair:
+            assert self._base_pairs
+            works, fails = (chances.repeat(len(columns), axis=1) for chances in self._base_pairs)
+            for column, (rows, (new_works, new_fails)) in enumerate(changes[i] for i in columns):
+                works[rows, column] = new_works[:, 0]
+                fails[rows, column] = new_fails[:, 0]
+            return works, fails
+
+        works, fails = self._base.over(np.arange(len(changes)), block_pairs)
+        for x, up, down in zip(changed_rows, works.tolist(), fails.tolist()):
+            self.outcomes[x] = Outcome(up, down, None)
+
+    def found(self, x: float, value: float | None, text: str, notes: list[str], *, reachable: bool = True) -> Found:
+        """Return the answer of a search that ends at this trial."""
+        evaluator = self.evaluator_at(x)
+        measure = self.goal.measure
+        outcome = measure.outcome(evaluator, self.goal.time) if self.are_cheap else self.outcomes[x]
+        assert outcome
+        if value is not None:
+            self.variable.warn_of(evaluator.model)
+        elif self.limit:
+            notes = [*notes, f"some values could not be tried, since {self.limit.message}"]
+        if outcome.bounds:
+            notes = [*notes, "the exact figure is past the memory budget, so the value rests on its pessimistic bound"]
+        limited_by = None if reachable else _weakest_block(evaluator, self.goal)
+        return Found(value, text, outcome.works, outcome.fails, outcome.time, notes, limited_by, reachable)
+
+
+def _weakest_block(evaluator: Evaluator, goal: Goal) -> str | None:
+    view = goal.measure.view(evaluator, goal.time)
+    ranked = rank(view, "improvement").top(1)
+    if any(row["improvement"] > 0 for row in ranked.values()) or not evaluator.structure.blocks:
+        return next(iter(ranked), None)
+    # Several blocks in series have failed for certain, so no single one is critical.
+    fails = view.mean(lambda snapshot: snapshot.fails)
+    return evaluator.structure.blocks[int(fails.argmax())]
