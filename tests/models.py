@@ -1,5 +1,7 @@
 """Small models that many tests use."""
 
+from math import exp
+
 import rbd
 
 BRIDGE = "digraph { IN -> {a b} -> e -> {c d} -> OUT; a -> c; b -> d }"
@@ -24,3 +26,5 @@ def awkward(**data):
 
 PUMPS = "IN -> {a b} -> v -> OUT; a, b [r=0.9]; v [r=0.95]"
 SHARED = "IN -> {a b} -> OUT; a, b [rate=1e-4, ccf=pumps, beta=0.1]"
+# At 1000 hours: the common cause has a tenth of the rate, in series with the pair, which keeps the rest.
+SHARED_RELIABILITY = exp(-0.01) * (1 - (1 - exp(-0.09)) ** 2)

@@ -1,6 +1,6 @@
 """Lives and availability of systems, against closed forms."""
 
-from math import comb, exp, factorial, inf, log
+from math import comb, exp, expm1, factorial, inf, log
 
 import numpy as np
 import pytest
@@ -15,11 +15,13 @@ PAIR = "IN -> {a b} -> OUT; a [rate=0.002]; b [rate=0.003]"
 
 def test_a_redundant_group_is_not_exponential():
     found = rbd.life(block(rate="0.10/1000", copies=4, needed=1), 6000)
-    assert (found.mttf, found.reliability) == approx((20833.333333333332, 0.9585588724998269), rel=1e-10)
+    mttf = (1 + 1 / 2 + 1 / 3 + 1 / 4) / 1e-4
+    assert (found.mttf, found.reliability) == approx((mttf, 1 - (1 - exp(-0.6)) ** 4), rel=1e-10, abs=0)
     found = rbd.life(dot("IN -> A -> B -> OUT; A [r=0.75, at=100, copies=3, needed=1]; B [r=0.97, at=100]"), 300)
+    # By mpmath's derivative and quadrature of R(t) = (1 - (1 - 0.75^(t/100))^3) * 0.97^(t/100).
     wanted = {"reliability": 0.7363209741325378, "hazard": 0.0018129672459941102, "mttf": 559.7021694256564}
     wanted |= {"variance": 141111.22678249358, "skewness": 1.399446584560299, "kurtosis": 6.212267148337928}
-    assert {key: getattr(found, key) for key in wanted} == approx(wanted, rel=1e-10)
+    assert {key: getattr(found, key) for key in wanted} == approx(wanted, rel=1e-10, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -31,11 +33,11 @@ def test_a_redundant_group_is_not_exponential():
         ('IN -> a -> OUT; a [mttf="1e40"]', 1e40),
         # One in a million lives a million million times longer, and makes nearly all of the mean.
         ('IN -> a -> OUT; IN -> luck -> b -> OUT; a [mttf=1]; luck [r="1e-6"]; b [mttf="1e12"]', 1e6 + 1 - 1e-6),
-        ("IN -> a -> OUT; a [rate=2.7e-5, copies=5, needed=3]", 29012.345679012342),
+        ("IN -> a -> OUT; a [rate=2.7e-5, copies=5, needed=3]", (1 / 3 + 1 / 4 + 1 / 5) / 2.7e-5),
         ("IN -> a -> OUT; a [rate=1, copies=500, needed=200]", sum(1 / j for j in range(200, 501))),
         (
             'IN -> a -> b -> OUT; a [life="weibull(shape=0.5, scale=1e5)"]; b [life="weibull(shape=4, scale=1e4)"]',
-            7393.893727278973,
+            7393.893727278973,  # mpmath's quadrature of the product of the two survival functions
         ),
     ],
 )
@@ -45,7 +47,7 @@ def test_mttf(body, mttf):
 
 
 def test_early_unreliability_keeps_its_digits():
-    assert dot(PAIR).unreliability(1e-6) == approx(5.999999985e-18, rel=1e-12, abs=0)
+    assert dot(PAIR).unreliability(1e-6) == approx(expm1(-2e-9) * expm1(-3e-9), rel=1e-12, abs=0)
 
 
 def test_times_may_be_an_array_of_any_shape():
@@ -63,7 +65,7 @@ def test_hazard_of_a_bridge_from_birth_to_the_far_tail(t):
     x = sympy.Symbol("x")
     works = sum(c * sympy.exp(-power * x) for power, c in ((2, 2), (3, 2), (4, -5), (5, 2)))
     hazard = float((-works.diff(x) / works).subs(x, sympy.Rational(t)).evalf(30))
-    assert rbd.life(rbd.loads(BRIDGE).with_data(default={"rate": 1}), t).hazard == approx(hazard, rel=1e-11)
+    assert rbd.life(rbd.loads(BRIDGE).with_data(default={"rate": 1}), t).hazard == approx(hazard, rel=1e-11, abs=0)
 
 
 @pytest.mark.parametrize(("shape", "density"), [(0.3, inf), (0.5, 1.0), (0.7, 0.0)])
@@ -96,7 +98,7 @@ def test_fleet_and_spares():
     q = 1 - exp(-8e-4)
     binomial = np.cumsum([comb(5000, j) * q**j * (1 - q) ** (5000 - j) for j in range(30)])
     poisson = np.cumsum([exp(-4) * 4**j / factorial(j) for j in range(30)])
-    assert found.expected_failures == approx(3.9984004265813473)
+    assert found.expected_failures == approx(5000 * q)
     assert found.failures_interval == (np.argmax(binomial >= 0.025), np.argmax(binomial >= 0.975))
     assert found.spares == np.argmax(poisson >= 0.95) == 8
     redundant = rbd.life(block(rate=4e-6, copies=2, needed=1), 100, fleet=5000)
@@ -126,7 +128,7 @@ def test_closed_forms():
 )
 def test_exact_mttf_is_the_integral(body):
     found = rbd.life(dot(body), symbolic=True)
-    assert float(found.mttf_expression) == approx(found.mttf, rel=1e-10)
+    assert float(found.mttf_expression) == approx(found.mttf, rel=1e-10, abs=0)
 
 
 def test_symbolic_work_declines():
@@ -138,5 +140,5 @@ def test_symbolic_work_declines():
 
 def test_a_fleet_of_some_age():
     found = rbd.life(block(life="weibull(shape=3, scale=10000)"), 1000, age=10000, fleet=1000)
-    assert found.expected_failures == approx(281.79483095943004)
+    assert found.expected_failures == approx(1000 * (1 - exp(1 - 1.1**3)))
     assert found.failures_interval[0] < 282 < found.failures_interval[1]

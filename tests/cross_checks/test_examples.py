@@ -45,16 +45,16 @@ def storage_array(t=43_800):
 
 EXAMPLES = {
     "storage_array.dot": storage_array(),
-    "series.dot": 0.931095,
+    "series.dot": 0.99 * 0.95 * 0.99,
     "parallel.dot": 0.999,
     "high_level_redundancy.dot": 1 - (1 - 0.9**3) ** 2,
     "low_level_redundancy.dot": 0.99**3,
-    "one_way_bridge.dot": 0.97119,
-    "bridge.dot": 0.97848,
-    "seven_blocks.dot": 0.844858,
+    "one_way_bridge.dot": 2 * 0.9**2 + 0.9**3 - 3 * 0.9**4 + 0.9**5,
+    "bridge.dot": 2 * 0.9**2 + 2 * 0.9**3 - 5 * 0.9**4 + 2 * 0.9**5,
+    "seven_blocks.dot": 1 - (1 - 0.7**2) * (1 - 0.7 * (1 - 0.3 * (1 - 0.7**2)) - 0.3 * 0.7**3),
     "trip_system.dot": (3 * 0.98**2 - 2 * 0.98**3) * 0.9995 * (1 - 0.03**2),
     "sprinklers.xml": (3 * 0.98**2 - 2 * 0.98**3) * 0.999 * (1 - (1 - 0.95 * 0.995) * (1 - 0.99 * 0.97)),
-    "cooling.json": 0.9405,
+    "cooling.json": (1 - 0.1**2) * 0.95,
     "data_centre.dot": data_centre(),
     "backbone.dot": backbone(),
     "bathtub.dot": exp(-sqrt(8760 / 50000) - 2e-5 * 8760 - (8760 / 45000) ** 8),
@@ -75,13 +75,15 @@ def test_no_example_is_left_out():
 @pytest.mark.parametrize("method", ["auto", "paths", "decision-diagram"])
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_example(name, method):
-    assert rbd.solve(rbd.load(DIAGRAMS / name), method=method).reliability == pytest.approx(EXAMPLES[name], rel=1e-13)
+    assert rbd.solve(rbd.load(DIAGRAMS / name), method=method).reliability == pytest.approx(
+        EXAMPLES[name], rel=1e-13, abs=0
+    )
 
 
 def test_the_cloud_service():
     zone = (3 * 0.995**2 - 2 * 0.995**3) * 0.9995
     found = rbd.availability(rbd.load(DIAGRAMS / "cloud_service.dot"))
-    assert found.availability == pytest.approx(0.99999 * 0.9999 * (1 - (1 - zone) ** 2), rel=1e-13)
+    assert found.availability == pytest.approx(0.99999 * 0.9999 * (1 - (1 - zone) ** 2), rel=1e-13, abs=0)
 
 
 @pytest.mark.parametrize("name", [*EXAMPLES, *WITHOUT_A_MISSION])
@@ -112,6 +114,7 @@ def test_one_way_bridge_keeps_the_term_that_a_printed_solution_drops():
     assert rbd.load(DIAGRAMS / "one_way_bridge.dot").formula(expand=True) == wanted
 
 
+# The binomial chance that more than 4 - k of the four blocks fail.
 @pytest.mark.parametrize(
     ("k", "fails"), [(1, 1e-20), (2, 3.99997e-15), (3, 5.9999200003e-10), (4, 3.999940000399999e-05)]
 )
@@ -127,11 +130,13 @@ def test_vote_at_the_sink_and_as_copies(k, fails):
 @pytest.mark.parametrize("reliability", [0.999999999999, "1 - 1e-12", "99.9999999999%"])
 def test_very_reliable_bridge(method, reliability):
     system = rbd.load(DIAGRAMS / "bridge.dot").with_data(dict.fromkeys("abcde", reliability))
+    # The bridge is its own dual, so Q = 2q^2 + 2q^3 - 5q^4 + 2q^5.
     assert rbd.solve(system, method=method).unreliability == pytest.approx(2.000000000002e-24, rel=1e-12, abs=0)
 
 
 def test_very_unreliable_bridge():
     system = rbd.load(DIAGRAMS / "bridge.dot").with_data(dict.fromkeys("abcde", 1e-12))
+    # R = 2p^2 + 2p^3 - 5p^4 + 2p^5.
     assert system.reliability() == pytest.approx(2.000000000002e-24, rel=1e-12, abs=0)
 
 

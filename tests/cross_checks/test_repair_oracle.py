@@ -36,7 +36,7 @@ def test_without_repair(seed):
     assert system.unreliability(TIME) == closely(fails)
     assert rbd.mttf(system) == closely(plant.mean_time())
     slope = (plant.down_at(TIME + 1e-4, True) - plant.down_at(TIME - 1e-4, True)) / 2e-4
-    assert rbd.curves(system, TIME).pdf == pytest.approx(slope, rel=1e-6)
+    assert rbd.curves(system, TIME).pdf == pytest.approx(slope, rel=1e-6, abs=0)
     assert abs(rbd.simulate(system, TIME, samples=40_000).unreliability - fails) < 4.5 * math.sqrt(fails / 40_000)
 
 

@@ -34,6 +34,7 @@ def test_pictures_need_no_system_graphviz(ending, mark, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("name", "options", "wanted"),
     [
+        # The reliabilities are the closed forms of test_examples.py; the availability is recorded from release 2.
         ("bridge.dot", {}, ["e", "R = 0.9", "R = 0.97848, Q = 0.02152"]),
         ("trip_system.dot", {"spof": True}, ["2/3", "logic solver", "single point of failure"]),
         ("data_centre.dot", {"availability": True}, ["Feed A", "same block", "2 of 3 needed", "A = 0.9999964"]),
@@ -62,11 +63,16 @@ def test_a_drawn_dot_file_is_the_same_model(path, tmp_path, drawn):
     system = rbd.load(path)
     system.draw(tmp_path / "drawn.dot", 900, importance="criticality", spof=True, highlight_path=1)
     again = rbd.load(tmp_path / "drawn.dot")
-    assert (again.blocks, again.reliability(900)) == (system.blocks, pytest.approx(system.reliability(900), rel=1e-14))
+    assert (again.blocks, again.reliability(900)) == (
+        system.blocks,
+        pytest.approx(system.reliability(900), rel=1e-14, abs=0),
+    )
     assert sorted(texts(drawn(again))) == sorted(texts(drawn(system)))
     if system.minimal_paths().count < 60:
         system.draw(tmp_path / "logic.dot", logic=True)
-        assert rbd.load(tmp_path / "logic.dot").reliability(900) == pytest.approx(system.reliability(900), rel=1e-14)
+        assert rbd.load(tmp_path / "logic.dot").reliability(900) == pytest.approx(
+            system.reliability(900), rel=1e-14, abs=0
+        )
 
 
 def test_a_model_cannot_make_the_renderer_read_files_or_link(tmp_path, drawn):

@@ -87,6 +87,7 @@ def test_a_subsystem_shows_its_own_figure(style, drawn):
     shown = {text.strip() for text in texts(drawn(dot(NESTED), style=style))}
     assert {"Outer", "R = 0.891", "Inner", "R = 0.99"} <= shown
     centre = texts(drawn(rbd.load(DIAGRAMS / "data_centre.dot"), style=style, availability=True))
+    # The availability of a feed is recorded from release 2.
     assert [text.strip() for text in centre].count("A = 0.9999179") == 2
 
 

@@ -17,9 +17,13 @@ from tests.pictures import texts
 
 RAID5 = {"mttf": 100_000, "mttr": 24, "copies": 10, "needed": 9}
 DIESEL = "IN -> {mains diesel} -> OUT; mains [rate=0.001, mttr=4]; diesel [rate=0.01, mttr=50, standby=cold, backs_up=mains, switch=0.97]"
+# A recorded value, from a Markov chain that was solved apart from rbd.
+DIESEL_UNAVAILABILITY = 0.00025971502018533413
 WORN = 'IN -> {a b} -> OUT; a, b [life="weibull(shape=1.5, scale=1000)", repair="lognormal(mu=3, sigma=0.5)"]'
 
 
+# Each is a birth-death chain in the number of failed copies, solved by mpmath at 50 digits: the matrix
+# exponential gives the unreliability, and a linear system the mean time to absorption.
 @pytest.mark.parametrize(
     ("data", "time", "fails", "mean"),
     [
@@ -49,9 +53,12 @@ def test_reference_values(data, time, fails, mean):
 
 def test_a_diesel_behind_the_mains():
     system = dot(DIESEL)
-    assert (rbd.mttf(system), rbd.mttf(system, repair=True)) == pytest.approx((1097, 14912.571428571422), rel=1e-9)
-    assert rbd.availability(system).unavailability == pytest.approx(0.00025971502018533413, rel=1e-9)
-    assert rbd.cuts(system, likeliest=1, availability=True).probabilities == pytest.approx([0.00025971502018533413])
+    # The diesel starts with probability 0.97, and then runs 1/0.26 hours until it fails or the mains are back.
+    repaired = (1000 + 0.97 / 0.26) / (1 - 0.97 * 0.25 / 0.26)
+    unrepaired = 1000 + 0.97 * 100
+    assert (rbd.mttf(system), rbd.mttf(system, repair=True)) == pytest.approx((unrepaired, repaired), rel=1e-9, abs=0)
+    assert rbd.availability(system).unavailability == pytest.approx(DIESEL_UNAVAILABILITY, rel=1e-9, abs=0)
+    assert rbd.cuts(system, likeliest=1, availability=True).probabilities == pytest.approx([DIESEL_UNAVAILABILITY])
     assert rbd.importance(system, availability=True).blocks["diesel"].criticality == pytest.approx(1)
     assert rbd.life(system, symbolic=True).mttf_expression == 1097
 
@@ -61,13 +68,14 @@ def test_identical_blocks_are_lumped():
     found = rbd.solve(disks, "5y", repair=True)
     assert "Markov chains of 3 states" in str(found)
     copies = block(mttf=1e5, mttr=24, copies=40, needed=38)
-    assert found.unreliability == pytest.approx(rbd.solve(copies, "5y", repair=True).unreliability, rel=1e-12)
+    assert found.unreliability == pytest.approx(rbd.solve(copies, "5y", repair=True).unreliability, rel=1e-12, abs=0)
 
 
 def test_parts_without_redundancy_may_have_any_law():
     system = rbd.series({"disks": RAID5, "fan": {"life": "weibull(shape=2, scale=1e5)", "mttr": 2}, "plug": 0.99})
+    # The disks' unreliability is the first of the reference values above.
     wanted = (1 - 0.009368604442651566) * math.exp(-(0.438**2)) * 0.99
-    assert rbd.solve(system, 43_800, repair=True).reliability == pytest.approx(wanted, rel=1e-10)
+    assert rbd.solve(system, 43_800, repair=True).reliability == pytest.approx(wanted, rel=1e-10, abs=0)
 
 
 def test_bounds_hold_the_exact_answer():
@@ -89,7 +97,7 @@ def test_one_crew_over_unlike_blocks_with_equal_repair_times_is_a_product():
     nodes = {f"b{i}": {"rate": rate, "mttr": 2} for i, rate in enumerate(rates)}
     system = rbd.from_dict({"crews": 1, "nodes": nodes, "structure": {"k": 6, "of": list(nodes)}})
     by_count = [math.factorial(n) * sum(map(math.prod, combinations([2 * r for r in rates], n))) for n in range(8)]
-    assert rbd.availability(system).unavailability == pytest.approx(sum(by_count[2:]) / sum(by_count), rel=1e-8)
+    assert rbd.availability(system).unavailability == pytest.approx(sum(by_count[2:]) / sum(by_count), rel=1e-8, abs=0)
 
 
 def test_closed_forms():
@@ -102,14 +110,16 @@ def test_closed_forms():
     assert str(rbd.formula(rbd.series("a"), availability=True)).startswith("A_a = mu_a/(lambda_a + mu_a)\nA = A_a")
     values = {"lambda_mains": 0.001, "mu_mains": 0.25, "lambda_diesel": 0.01, "mu_diesel": 0.02}
     up = rbd.formula(dot(DIESEL), availability=True).expression.subs({sympy.Symbol(k): v for k, v in values.items()})
-    assert 1 - up == pytest.approx(0.00025971502018533413)
+    assert 1 - up == pytest.approx(DIESEL_UNAVAILABILITY)
 
 
 def test_targets():
     assert rbd.allocate(block(**RAID5), 0.99, "5y", vary="part.copies", repair=True).value == 10
     unit = block(mttf=1000, mttr=10)
-    assert rbd.allocate(unit, 0.999, vary="part.mttr", availability=True).value == pytest.approx(1 / 0.999, rel=1e-9)
-    assert rbd.allocate(unit, 0.9, vary="part.mttf", availability=True).value == pytest.approx(90, rel=1e-9)
+    assert rbd.allocate(unit, 0.999, vary="part.mttr", availability=True).value == pytest.approx(
+        1 / 0.999, rel=1e-9, abs=0
+    )
+    assert rbd.allocate(unit, 0.9, vary="part.mttf", availability=True).value == pytest.approx(90, rel=1e-9, abs=0)
     assert rbd.allocate(rbd.series(unit, {"pipe": 0.9}), 0.95, vary="part.mttr", availability=True).limited_by == "pipe"
     switch = rbd.allocate(dot(DIESEL), 0.9998, vary="diesel.switch", availability=True).value
     assert rbd.availability(dot(DIESEL.replace("0.97", str(switch)))).availability == pytest.approx(0.9998, abs=1e-12)
@@ -136,15 +146,17 @@ def test_service_levels():
 def test_histories_under_any_law_settle_to_the_steady_state(law):
     system = dot(f'IN -> {{a b}} -> OUT; a, b [{law}, repair="lognormal(mu=4, sigma=0.5)"]')
     estimate, steady = rbd.simulate(system, 2e6, repair=True, samples=100), rbd.availability(system)
-    assert estimate.mean_unavailability == pytest.approx(steady.unavailability, rel=0.02)
-    assert estimate.system_failures == pytest.approx(2e6 * steady.failure_frequency, rel=0.02)
+    assert estimate.mean_unavailability == pytest.approx(steady.unavailability, rel=0.02, abs=0)
+    assert estimate.system_failures == pytest.approx(2e6 * steady.failure_frequency, rel=0.02, abs=0)
 
 
 def test_histories_on_a_network_with_loops():
     system = rbd.loads("graph { edge [mttf=50, mttr=10]; IN -- a -- OUT; IN -- b -- OUT; a -- b -- c -- a }")
     estimate = rbd.simulate(system, 40, repair=True, samples=100_000)
-    assert estimate.unreliability == pytest.approx(rbd.solve(system, 40, repair=True).unreliability, rel=0.02)
-    assert estimate.mean_unavailability == pytest.approx(rbd.availability(system, 40).mean_unavailability, rel=0.03)
+    assert estimate.unreliability == pytest.approx(rbd.solve(system, 40, repair=True).unreliability, rel=0.02, abs=0)
+    assert estimate.mean_unavailability == pytest.approx(
+        rbd.availability(system, 40).mean_unavailability, rel=0.03, abs=0
+    )
 
 
 def test_any_split_of_the_histories_gives_one_result():
@@ -186,6 +198,7 @@ def test_every_answer_that_ignores_repair_says_so(tmp_path):
     assert all("Repair is ignored" in str(question(centre)) for question in questions)
     assert "With repair" in str(rbd.solve(centre))
     assert "MTTF with repair" in str(rbd.life(centre))
+    # The reliability with repair is recorded from release 2.
     for repair, words in ((False, "without repair"), (True, "With repair, R = 0.99198731")):
         centre.draw(tmp_path / "centre.svg", repair=repair)
         assert any(words in text for text in texts((tmp_path / "centre.svg").read_text()))

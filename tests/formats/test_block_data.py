@@ -26,11 +26,12 @@ def with_table(tmp_path):
 
 
 def test_a_list_as_people_keep_it(with_table):
-    assert rbd.availability(with_table(EQUIPMENT)).availability == pytest.approx(0.9999236335496714)
+    wanted = pytest.approx(1 - (1 - (12.5 / 4012.5) ** 2) * 90000 / 90006, rel=1e-9, abs=0)
+    assert rbd.availability(with_table(EQUIPMENT)).unavailability == wanted
     other = (
         "No.,Name,Tag,Failure rate (FPMH),MTTR (d)\n1,Pump,P101,250,12.5 h\n2,Pump,P102,250,12.5 h\n3,V,V7,1000/90,0.25"
     )
-    assert rbd.availability(with_table(other)).availability == pytest.approx(0.9999236335496714)
+    assert rbd.availability(with_table(other)).unavailability == wanted
 
 
 def test_a_comma_that_may_part_thousands(with_table):

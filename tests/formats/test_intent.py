@@ -1,7 +1,7 @@
 """What an author plainly meant, or else a warning."""
 
 import re
-from math import exp
+from math import exp, gamma
 
 import networkx as nx
 import pytest
@@ -77,7 +77,7 @@ def test_a_newer_spelling_is_written_as_format_2(tmp_path):
     assert (system.to_dict()["format"], system.reliability(700), rbd.mttf(system)) == (
         2,
         approx(exp(-0.25)),
-        approx(1086.226925452758),
+        approx(200 + 1000 * gamma(1.5)),
     )
     for write in (system.save, system.draw):
         write(tmp_path / "out.dot")

@@ -2,7 +2,6 @@
 
 import math
 import re
-import shutil
 import subprocess
 
 import pytest
@@ -12,6 +11,7 @@ from tests.conftest import DIAGRAMS
 from tests.models import AWKWARD_NAMES, awkward, block, dot
 from tests.oracle import random_diagram, random_formula
 from tests.pictures import texts
+from tests.tools import require_tool
 
 TIME = "<system-mission-time/>"
 A, B = '<basic-event name="a"/>', '<basic-event name="b"/>'
@@ -134,8 +134,8 @@ def test_what_the_format_cannot_hold_is_not_written(tmp_path):
     assert not [*tmp_path.iterdir()]
 
 
-@pytest.mark.skipif(not shutil.which("scram"), reason="SCRAM is not installed")
 def test_scram_agrees_with_what_is_written(tmp_path):
+    require_tool("scram")
     made = (make(seed) for seed in range(8) for make in (random_diagram, random_formula))
     systems = [rbd.from_dict(diagram.document) for diagram in made if diagram.cuts()]
     systems += [
@@ -151,7 +151,7 @@ def test_scram_agrees_with_what_is_written(tmp_path):
         line = ["scram", "--bdd", "--probability", "true", "--ccf", "true", "--mission-time", "100", "tree.xml"]
         report = subprocess.run(line, capture_output=True, text=True, check=True, cwd=tmp_path).stdout
         found = float(re.findall(r'<sum-of-products [^>]*probability="([^"]+)"', report)[0])
-        assert found == pytest.approx(system.unreliability(100), rel=1e-5), system.to_dict()
+        assert found == pytest.approx(system.unreliability(100), rel=1e-5, abs=0), system.to_dict()
 
 
 def test_a_tree_is_drawn_with_its_gates(tmp_path):

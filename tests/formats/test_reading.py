@@ -16,7 +16,7 @@ FRAME = "IN -> {a b} -> v -> OUT\n"
 
 
 def is_cooling(system):
-    return system.reliability() == pytest.approx(0.9405, rel=1e-14)
+    return system.reliability() == pytest.approx(0.9405, rel=1e-14, abs=0)
 
 
 @pytest.mark.parametrize("text", [CLEAN, DOCUMENT])

@@ -1,6 +1,7 @@
 """GraphML, GML and tables of links."""
 
 import json
+import math
 
 import networkx as nx
 import openpyxl
@@ -86,7 +87,7 @@ def test_tables(tmp_path):
     for row in (("source", "target", "MTBF (y)", "dir"), (1, 2, 2, None), (3, 2, 2, "forward"), (1, 3, 2, None)):
         book.active.append(row)
     book.save(tmp_path / "links.xlsx")
-    p = 2.718281828459045**-0.5
+    p = math.exp(-0.5)
     assert rbd.load(tmp_path / "links.xlsx", source=1, sink=3).reliability("1y") == pytest.approx(p)
     assert rbd.load(tmp_path / "links.xlsx", source=3, sink=1).reliability("1y") == pytest.approx(p + (1 - p) * p * p)
 
@@ -97,7 +98,7 @@ def test_what_is_written_reads_back_here_and_in_networkx(ending, theirs, tmp_pat
         system.save(path := tmp_path / f"model.{ending}")
         copy = rbd.load(path)
         assert set(copy.blocks) == set(system.blocks)
-        assert copy.unreliability(1) == pytest.approx(system.unreliability(1), rel=1e-12)
+        assert copy.unreliability(1) == pytest.approx(system.unreliability(1), rel=1e-12, abs=0)
         assert theirs(path).number_of_edges() == system.graph.number_of_edges()
     assert set(AWKWARD_NAMES) <= set(theirs(path))
 

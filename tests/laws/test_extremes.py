@@ -74,7 +74,7 @@ def test_many_warm_spares_hold_their_stated_precision():
 def test_a_discrete_law_has_no_hazard(law):
     found = rbd.life(rbd.series({"part": law}), 4.5)
     assert (found.hazard, found.pdf, "is discrete" in str(found)) == (None, None, True)
-    assert (found.reliability, found.mttf) == approx((stats.binom.sf(4, 20, 0.3), 6), rel=1e-8)
+    assert (found.reliability, found.mttf) == approx((stats.binom.sf(4, 20, 0.3), 6), rel=1e-8, abs=0)
 
 
 @pytest.mark.skipif(not hasattr(stats, "Normal"), reason="needs scipy 1.15")

@@ -11,6 +11,7 @@ import rbd
 
 TIMES = [290, 515, 640, 770, 930, 1150, 1210, 1480, 1750, 2100]
 STATUS = "FFSFFSFFSS"
+# The maximum of the censored likelihood; a Nelder-Mead search over scipy's weibull_min agrees to 7 digits.
 WEIBULL = {"shape": 1.648451516352881, "scale": 1593.3096788446853}
 END = datetime.date(2025, 12, 31)
 LOADS = [225, 250, 200] * 3 + [225]
@@ -72,7 +73,7 @@ def weibull(found):
 )
 def test_one_sample_in_many_layouts(columns, options, data):
     found = data(table(columns), **options)
-    assert (found.count, found.failures, weibull(found)) == (10, 6, approx(WEIBULL, rel=1e-6))
+    assert (found.count, found.failures, weibull(found)) == (10, 6, approx(WEIBULL, rel=1e-6, abs=0))
     assert sorted([*found.columns.values(), *found.unused_columns]) == sorted(columns)
 
 
@@ -206,10 +207,10 @@ def test_workbooks(tmp_path):
         *([END - datetime.timedelta(t), END if s == "F" else None] for t, s in zip(TIMES, STATUS)),
     ]
     assert weibull(rbd.data(workbook(tmp_path / "a.xlsx", About=[["See overleaf"]], Data=rows))) == approx(
-        WEIBULL, rel=1e-6
+        WEIBULL, rel=1e-6, abs=0
     )
     both = workbook(tmp_path / "b.xlsx", Hours=rows, Dates=days)
-    assert weibull(rbd.data(both, sheet="dates", until="31 Dec 2025")) == approx(WEIBULL, rel=1e-6)
+    assert weibull(rbd.data(both, sheet="dates", until="31 Dec 2025")) == approx(WEIBULL, rel=1e-6, abs=0)
     (tmp_path / "cut.xlsx").write_bytes(both.read_bytes()[:900])
     for path, options, words in (
         (both, {}, "several sheets.*\n.*--sheet"),

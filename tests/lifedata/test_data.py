@@ -31,11 +31,11 @@ def test_complete_data(data):
     assert by_law["exponential"].parameters["rate"] == approx(1 / 837)
     assert dict(by_law["normal"].parameters) == approx({"mean": 837, "sd": np.std(TEN)})
     assert dict(by_law["lognormal"].parameters) == approx({"mu": np.log(TEN).mean(), "sigma": np.log(TEN).std()})
-    assert by_law["gamma"].parameters["shape"] == approx(stats.gamma.fit(TEN, floc=0)[0], rel=1e-5)
+    assert by_law["gamma"].parameters["shape"] == approx(stats.gamma.fit(TEN, floc=0)[0], rel=1e-5, abs=0)
     assert by_law["normal"].p_value == approx(stats.kstest(TEN, stats.norm(837, np.std(TEN)).cdf).pvalue)
     assert [fit.aic for fit in found.fits[:-1]] == sorted(fit.aic for fit in found.fits[:-1])
     for fit in found.fits:
-        assert block(life=fit.life).reliability(830) == approx(fit.reliability, rel=1e-3)
+        assert block(life=fit.life).reliability(830) == approx(fit.reliability, rel=1e-3, abs=0)
 
 
 def test_suspensions():
@@ -46,7 +46,7 @@ def test_suspensions():
     assert fits(found)["exponential"].parameters["rate"] == approx(15 / times.sum())
     shape, scale = fits(found)["weibull"].parameters.values()
     # The Weibull likelihood equations.
-    assert scale**shape == approx((times**shape).sum() / 15, rel=1e-6)
+    assert scale**shape == approx((times**shape).sum() / 15, rel=1e-6, abs=0)
     assert 1 / shape + np.log(times[failed]).mean() == approx(np.average(np.log(times), weights=times**shape))
     assert {fit.test for fit in found.fits} == {None}
 

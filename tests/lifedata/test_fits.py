@@ -26,6 +26,7 @@ def mixed_likelihood(law):
     return 2 * law.logpdf(2500) + sum(n * np.log(law.cdf(b) - law.cdf(a) + 1e-300) for a, b, n in spans)
 
 
+# The maximum of each likelihood; a Nelder-Mead search over scipy's weibull_min agrees to 7 digits.
 @pytest.mark.parametrize(
     ("text", "shape", "scale"),
     [
@@ -49,7 +50,7 @@ def mixed_likelihood(law):
     ],
 )
 def test_reference_fits(text, shape, scale, data):
-    assert dict(fit(data(text), "weibull").parameters) == approx({"shape": shape, "scale": scale}, rel=1e-5)
+    assert dict(fit(data(text), "weibull").parameters) == approx({"shape": shape, "scale": scale}, rel=1e-5, abs=0)
 
 
 def edge_of(height, centre):
@@ -89,13 +90,13 @@ def test_each_fit_is_the_maximum_and_each_bound_lies_where_the_likelihood_has_fa
     quantities |= {key: lambda x, i=i: x[i] for i, key in enumerate(found.parameters)}
     edge = edge_of(lambda x: mixed_likelihood(law(*x)) - floor, start)
     for key, quantity in quantities.items():
-        assert found.intervals[key] == approx(range_along(edge, quantity, len(start)), rel=1e-4), key
+        assert found.intervals[key] == approx(range_along(edge, quantity, len(start)), rel=1e-4, abs=0), key
 
 
 def test_many_failures_get_the_large_sample_interval(data):
     times = np.random.default_rng(1).exponential(100, 5000)
     low, high = fit(data("hours\n" + "\n".join(map(str, times))), "exponential").intervals["mttf"]
-    assert (low, high) == approx(2 * times.sum() / stats.chi2.ppf([0.975, 0.025], 10_000), rel=1e-3)
+    assert (low, high) == approx(2 * times.sum() / stats.chi2.ppf([0.975, 0.025], 10_000), rel=1e-3, abs=0)
 
 
 @pytest.mark.parametrize(

@@ -1,14 +1,12 @@
 """Users' names stay text in every notation."""
 
-import shutil
 import subprocess
-
-import pytest
 
 import rbd
 from benchmarks import families
 from tests.conftest import DIAGRAMS
 from tests.models import awkward, block
+from tests.tools import require_tool
 
 
 def test_names_stay_text_in_a_terminal_and_in_markdown():
@@ -19,8 +17,8 @@ def test_names_stay_text_in_a_terminal_and_in_markdown():
     assert "<script>" not in markdown
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
 def test_the_latex_compiles(tmp_path):
+    require_tool("pdflatex")
     odd = rbd.series(awkward(rate=1e-9), {"é ñ Ω {~^#&} _": {"rate": 1e-9, "copies": 3, "needed": 2}})
     formulas = [rbd.formula(odd), rbd.formula(odd, of_time=True), rbd.formula(rbd.from_dict(families.grid(4)))]
     formulas.append(rbd.formula(block(hazard="piecewise(1, t < 2, 3)"), of_time=True))

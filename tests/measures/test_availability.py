@@ -14,8 +14,8 @@ from tests.models import block, dot
 def test_availability_of_one_unit():
     found = rbd.availability(block(mttf=1000, mttr=10), 5)
     assert (found.availability, found.mut, found.mdt, found.mtbf) == approx((1000 / 1010, 1000, 10, 1010))
-    assert (found.downtime_per_year, found.point_availability) == approx((8760 / 101, 0.9960743126279905))
-    assert found.mean_unavailability == approx((1 - (1 - exp(-0.505)) / 0.505) / 101, rel=1e-10)
+    assert (found.downtime_per_year, found.point_availability) == approx((8760 / 101, (100 + exp(-0.505)) / 101))
+    assert found.mean_unavailability == approx((1 - (1 - exp(-0.505)) / 0.505) / 101, rel=1e-10, abs=0)
 
 
 def test_availability_against_a_markov_chain():
@@ -28,8 +28,10 @@ def test_availability_against_a_markov_chain():
         dot("node [rate=1e-4, repair_rate=0.03]; IN -> {a b c} -> OUT; OUT [k=2]"),
     ):
         found = rbd.availability(system, 20)
-        assert (found.unavailability, found.point_unavailability) == approx((sum(steady[2:]), sum(early[2:])), rel=1e-9)
-        assert found.failure_frequency == approx(steady[1] * 2e-4, rel=1e-9)
+        assert (found.unavailability, found.point_unavailability) == approx(
+            (sum(steady[2:]), sum(early[2:])), rel=1e-9, abs=0
+        )
+        assert found.failure_frequency == approx(steady[1] * 2e-4, rel=1e-9, abs=0)
 
 
 def test_unavailability_keeps_its_own_precision():

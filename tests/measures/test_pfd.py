@@ -19,40 +19,65 @@ TRIP = """IN -> sensors -> cause -> logic -> sv1 -> sdv1 -> sv2 -> sdv2 -> OUT
     logic [rate="1e-6", mttr=10]; sv1, sv2 [rate="2.6e-6", test_interval=1440]; sdv1, sdv2 [rate="4.1e-6", test_interval=2160]"""
 
 
+def failed_after(years):
+    """Return the chance that a YEARLY unit has failed, so many years after its last test."""
+    return -mpmath.expm1(-1e-6 * 8760 * years)
+
+
+def mean_of(curve, end=1):
+    return float(mpmath.quad(curve, [0, end]) / end)
+
+
+YEARLY_PFD = mean_of(failed_after)
+PAIR_PFD = mean_of(lambda t: failed_after(t) ** 2)
+
+
 @pytest.mark.parametrize(
     ("data", "mean"),
     [
-        (YEARLY, 0.004367238360223395),
-        (PAIR, 2.541182952243216e-05),
-        (PAIR | {"stagger": True}, 1.5903244621566872e-05),
-        (YEARLY | {"test_coverage": 0.7, "full_test_interval": "10y"}, 0.016044212098424493),
+        (YEARLY, YEARLY_PFD),
+        (PAIR, PAIR_PFD),
+        (PAIR | {"stagger": True}, mean_of(lambda t: failed_after(t) * failed_after(t + 0.5), end=0.5)),
+        (
+            YEARLY | {"test_coverage": 0.7, "full_test_interval": "10y"},
+            sum(mean_of(lambda t, year=year: failed_after(t + 0.3 * year)) for year in range(10)) / 10,
+        ),
     ],
 )
 def test_reference_values(data, mean):
-    assert rbd.pfd(block(**data)).pfd_avg == pytest.approx(mean, rel=1e-9)
-    assert rbd.availability(block(**data)).unavailability == pytest.approx(mean, rel=1e-9)
+    assert rbd.pfd(block(**data)).pfd_avg == pytest.approx(mean, rel=1e-9, abs=0)
+    assert rbd.availability(block(**data)).unavailability == pytest.approx(mean, rel=1e-9, abs=0)
 
 
 def test_the_other_figures():
     found = rbd.pfd(block(**YEARLY))
-    assert (found.pfd_max, found.rrf, found.sil) == (pytest.approx(-math.expm1(-0.00876)), pytest.approx(228.977655), 2)
+    assert (found.pfd_max, found.rrf, found.sil) == (
+        pytest.approx(-math.expm1(-0.00876)),
+        pytest.approx(1 / YEARLY_PFD),
+        2,
+    )
     assert "no certification" in str(found)
     found = rbd.pfd(block(rate=5e-7, dc=0.9, mttr=8, test_interval=8760))
     assert (found.pfh, found.failure_frequency) == pytest.approx(
-        (5e-8 * (1 - found.pfd_avg), 5e-7 * (1 - found.pfd_avg))
+        (5e-8 * (1 - found.pfd_avg), 5e-7 * (1 - found.pfd_avg)), rel=1e-6, abs=0
     )
     yearly = rbd.from_dict(
         {"time_unit": "years", "nodes": {"a": {"lambda_du": "1e-6/h", "test_interval": 1}}, "structure": "a"}
     )
-    assert rbd.pfd(yearly).pfh == pytest.approx(1e-6, rel=0.01)
+    assert rbd.pfd(yearly).pfh == pytest.approx(1e-6, rel=0.01, abs=0)
 
 
 def test_values_that_scram_publishes():
-    assert rbd.availability(dot(TRIP), 8760).point_unavailability == pytest.approx(0.0016209060255824026, rel=1e-9)
+    # SCRAM's HIPPS example prints 0.0016209. The further digits were computed apart from rbd.
+    assert rbd.availability(dot(TRIP), 8760).point_unavailability == pytest.approx(
+        0.0016209060255824026, rel=1e-9, abs=0
+    )
+    # SCRAM's own tests of <periodic-test> expect 0.736611.
     slow = block(rate=7e-4, mttr=2500, test_interval=2010, first_test=4740)
-    assert rbd.availability(slow, 8760).point_unavailability == pytest.approx(0.736611, rel=1e-6)
+    assert rbd.availability(slow, 8760).point_unavailability == pytest.approx(0.736611, rel=1e-6, abs=0)
     found = rbd.pfd(dot(TRIP), 8760)
-    assert (found.pfd_avg, found.sil) == (pytest.approx(0.012366032281229912, rel=1e-9), 1)
+    # SCRAM does not publish this mean. It is a recorded value, computed apart from rbd.
+    assert (found.pfd_avg, found.sil) == (pytest.approx(0.012366032281229912, rel=1e-9, abs=0), 1)
     assert found.contributions[0].blocks == ("sdv1",)
     assert sum(part.share for part in found.contributions) == pytest.approx(1)
 
@@ -66,13 +91,15 @@ def test_a_pair_with_slow_repair_against_mpmath():
         mpmath.quad(lambda t: (1 - (settled * mpmath.expm(rates * t))[0]) ** 2, [0, 1.5], method="gauss-legendre") / 1.5
     )
     pair = block(rate=0.3, mttr=0.5, test_interval=1.5, copies=2, needed=1)
-    assert rbd.pfd(pair).pfd_avg == pytest.approx(float(wanted), rel=1e-9)
+    assert rbd.pfd(pair).pfd_avg == pytest.approx(float(wanted), rel=1e-9, abs=0)
 
 
 def test_intervals_without_a_short_common_period():
     system = rbd.parallel({"a": {"rate": 1e-6, "test_interval": 8760}, "b": {"rate": 1e-6, "test_interval": 1000.37}})
     found = rbd.pfd(system)
-    assert found.pfd_avg == pytest.approx(0.004367238 * 0.00050002, rel=2e-3)  # they drift through every phase
+    assert found.pfd_avg == pytest.approx(
+        YEARLY_PFD * mean_of(failed_after, end=1000.37 / 8760), rel=2e-3, abs=0
+    )  # they drift through every phase
     assert f"mean over {found.horizon:,.0f} hours" in " ".join(found.notes)
 
 
@@ -112,14 +139,14 @@ def test_agreement_with_the_simulation(seed):
 def test_importance_and_cuts_are_averaged_as_a_whole():
     system = rbd.series(rbd.parallel({"a": YEARLY, "b": YEARLY}), {"c": {"q": 2.2e-5}})
     found = rbd.cuts(system, likeliest=1, availability=True)
-    assert (found.sets, found.probabilities) == ((("a", "b"),), pytest.approx([2.541182952243216e-05]))  # not 1.9e-5
+    assert (found.sets, found.probabilities) == ((("a", "b"),), pytest.approx([PAIR_PFD]))  # not 1.9e-5
     whole = rbd.pfd(system).pfd_avg
     assert rbd.importance(system, availability=True).blocks["a"].criticality == pytest.approx(1 - 2.2e-5 / whole)
 
 
 def test_the_longest_interval_that_meets_a_target():
     found = rbd.allocate(block(**YEARLY), 1e-3, vary="part.test_interval", pfd=True)
-    assert 1 + math.expm1(-1e-6 * found.value) / (1e-6 * found.value) == pytest.approx(1e-3, rel=1e-8)
+    assert 1 + math.expm1(-1e-6 * found.value) / (1e-6 * found.value) == pytest.approx(1e-3, rel=1e-8, abs=0)
     assert "or less" in str(found)
 
 
@@ -151,10 +178,11 @@ def test_other_questions_say_what_they_make_of_tests():
 def test_periodic_tests_in_open_psa(tmp_path):
     loop = rbd.load(DIAGRAMS / "safety_loop.dot")
     loop.save(tmp_path / "loop.xml")
-    assert rbd.pfd(rbd.load(tmp_path / "loop.xml")).pfd_avg == pytest.approx(rbd.pfd(loop).pfd_avg, rel=1e-9)
+    assert rbd.pfd(rbd.load(tmp_path / "loop.xml")).pfd_avg == pytest.approx(rbd.pfd(loop).pfd_avg, rel=1e-9, abs=0)
     text = '<opsa-mef><define-fault-tree name="t"><define-gate name="g"><basic-event name="a"/></define-gate><define-basic-event name="a"><periodic-test>{}</periodic-test></define-basic-event></define-fault-tree></opsa-mef>'
     numbers = "".join(f'<float value="{value}"/>' for value in (7e-4, 4e-4, 2010, 4740, 8760))
-    assert rbd.loads(text.format(numbers)).unreliability() == pytest.approx(0.736611, rel=1e-6)
+    # SCRAM's own tests of <periodic-test> expect this value.
+    assert rbd.loads(text.format(numbers)).unreliability() == pytest.approx(0.736611, rel=1e-6, abs=0)
     with pytest.raises(rbd.InputError, match="<periodic-test> with 11 arguments is not modelled"):
         rbd.loads(text.format('<float value="1"/>' * 11))
 

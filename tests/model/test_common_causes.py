@@ -8,17 +8,17 @@ import sympy
 from pytest import approx
 
 import rbd
-from tests.models import SHARED, block, dot
+from tests.models import SHARED, SHARED_RELIABILITY, block, dot
 
 
 def test_a_common_cause_is_a_shared_block():
     system = dot(SHARED)
     a, b, common = sympy.symbols("P_a P_b P_pumps")
-    assert system.reliability(1000) == approx(0.9827157021285569, rel=1e-14)
+    assert system.reliability(1000) == approx(SHARED_RELIABILITY, rel=1e-14, abs=0)
     assert rbd.cuts(system).sets == (("pumps",), ("a", "b"))
     assert system.formula(expand=True) == (common * (a + b - a * b)).expand()
     assert rbd.importance(system, 1000).single_points_of_failure == ("pumps",)
-    assert block(rate=1e-4, copies=2, needed=1, ccf="g", beta=0.1).reliability(1000) == approx(0.9827157021285569)
+    assert block(rate=1e-4, copies=2, needed=1, ccf="g", beta=0.1).reliability(1000) == approx(SHARED_RELIABILITY)
 
 
 def test_common_causes_of_other_data():
@@ -50,4 +50,4 @@ def test_arrays_of_reliabilities_agree_with_new_data(names, data):
     )
     cases = np.random.default_rng(1).choice([0, 0.5, 0.9, 0.9, 1], (len(names), 40))
     wanted = [system.with_data(dict(zip(names, case))).unreliability() for case in cases.T]
-    assert system.unreliability(blocks=dict(zip(names, cases))) == approx(wanted, rel=1e-13)
+    assert system.unreliability(blocks=dict(zip(names, cases))) == approx(wanted, rel=1e-13, abs=0)

@@ -1,8 +1,6 @@
 """The HTML report, as text and in headless Chromium."""
 
-import os
 import re
-import shutil
 from itertools import pairwise
 
 import pytest
@@ -11,8 +9,7 @@ import rbd
 from benchmarks import families
 from tests.conftest import DIAGRAMS
 from tests.models import AWKWARD_NAMES, BRIDGE, awkward
-
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+from tests.tools import require_tool
 
 
 @pytest.fixture
@@ -30,6 +27,7 @@ def sections(page):
 
 def test_the_verdict_comes_first_and_sections_follow_the_data(written):
     page = written(rbd.load(DIAGRAMS / "data_centre.dot"))
+    # The reliability is the closed form data_centre() of test_examples.py.
     assert page.index("0.9622346") < page.index("The weak spot") < page.index("<h2>")
     first = ["Diagram", "What if", "Blocks", "Formula", "Minimal cut sets"]
     assert sections(page) == [
@@ -67,13 +65,12 @@ def test_a_section_past_a_limit_says_so_and_the_rest_stands(written):
 
 @pytest.fixture(scope="module")
 def browser():
-    if not CHROMIUM and not os.environ.get("CI"):
-        pytest.skip("Chromium is not installed")
+    executable = require_tool("chromium", "chromium-browser", "google-chrome")
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
-        chromium = playwright.chromium.launch(executable_path=CHROMIUM, args=quiet)
+        chromium = playwright.chromium.launch(executable_path=executable, args=quiet)
         yield chromium
         chromium.close()
 
@@ -187,7 +184,9 @@ def test_what_if_under_repair_is_about_availability(opened, written):
     centre = rbd.load(DIAGRAMS / "data_centre.dot")
     page = opened(centre)
     shape(page, "ups_a").click()
-    assert outcome(page)[1] == pytest.approx(rbd.availability(centre.with_data({"ups_a": 0})).unavailability, rel=1e-12)
+    assert outcome(page)[1] == pytest.approx(
+        rbd.availability(centre.with_data({"ups_a": 0})).unavailability, rel=1e-12, abs=0
+    )
     assert "Left out: its blocks depend on each other" in written(rbd.load(DIAGRAMS / "storage_array.dot"))
 
 

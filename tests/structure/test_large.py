@@ -67,10 +67,10 @@ def test_cores_are_found_in_parallel_and_under_a_vote():
             "digraph { node [r=0.9]; IN -> {aX bX} -> eX -> {cX dX} -> OUT; aX -> cX; bX -> dX }".replace("X", tag)
         )
 
-    r = 0.97848
+    r = 2 * 0.9**2 + 2 * 0.9**3 - 5 * 0.9**4 + 2 * 0.9**5
     found = rbd.solve(rbd.series(rbd.k_of_n(2, *map(bridge, "123")), rbd.parallel(*map(bridge, "45"))))
     assert found.cores == {"paths": 5}
-    assert found.reliability == pytest.approx((3 * r**2 - 2 * r**3) * (2 * r - r**2), rel=1e-14)
+    assert found.reliability == pytest.approx((3 * r**2 - 2 * r**3) * (2 * r - r**2), rel=1e-14, abs=0)
 
 
 def test_a_ring_that_hangs_on_one_node_is_pruned():
@@ -78,7 +78,7 @@ def test_a_ring_that_hangs_on_one_node_is_pruned():
     ring = [{"from": a, "to": b, "r": 0.5, "name": a + b} for a, b in combinations(["n1_1", "x", "y", "z"], 2)]
     found = rbd.solve(rbd.from_dict(document | {"edges": document["edges"] + ring}))
     assert found.irrelevant == tuple(link["name"] for link in ring)
-    assert found.reliability == pytest.approx(family("grid(4)").reliability(), rel=1e-14)
+    assert found.reliability == pytest.approx(family("grid(4)").reliability(), rel=1e-14, abs=0)
 
 
 def test_depth_is_no_limit():
@@ -88,7 +88,7 @@ def test_depth_is_no_limit():
         works = works + (1 - works) / 2 if level % 2 else works / 2
     system = rbd.from_dict({"structure": structure}).with_data(default=0.5)
     found = rbd.solve(system)
-    assert (found.reliability, found.method) == (pytest.approx(float(works), rel=1e-14), "series-parallel")
+    assert (found.reliability, found.method) == (pytest.approx(float(works), rel=1e-14, abs=0), "series-parallel")
     assert system.minimal_paths().count == 3001
     assert 100 < len(rbd.formula(system).definitions) < 1000
     with pytest.raises(rbd.LimitError, match=r"rbd\.formula"):
@@ -97,7 +97,7 @@ def test_depth_is_no_limit():
 
 def test_rounding_does_not_build_up_along_a_long_series():
     system = rbd.series({f"b{i}": 0.99999 for i in range(50_000)})
-    assert system.reliability() == pytest.approx(float(sympy.Float("0.99999", 30) ** 50_000), rel=1e-14)
+    assert system.reliability() == pytest.approx(float(sympy.Float("0.99999", 30) ** 50_000), rel=1e-14, abs=0)
 
 
 def test_counts_of_paths_across_a_grid():
@@ -118,8 +118,11 @@ def test_polynomial_of_a_grid():
     coefficients = rbd.formula(family("grid(8)"), identical=True).coefficients
     assert coefficients[:15] == (0,) * 14 + (comb(14, 7),)
     assert sum(coefficients) == 1
+    # These are recorded values, found by other solvers.
     for p, works in (("0.5", 0.08516390698300955), ("0.9", 0.975661264482073)):
-        assert float(sum(c * Fraction(p) ** i for i, c in enumerate(coefficients))) == pytest.approx(works, rel=1e-12)
+        assert float(sum(c * Fraction(p) ** i for i, c in enumerate(coefficients))) == pytest.approx(
+            works, rel=1e-12, abs=0
+        )
 
 
 @pytest.mark.parametrize("name", ["bridges(200)", "grid(5)", "vote(20,30)", "stages(4000)"])
@@ -131,7 +134,7 @@ def test_closed_form_follows_the_size_of_the_diagram(name):
     values = {symbol: sympy.Float(data[block]["reliability"]) for block, symbol in found.symbols.items()}
     for symbol, definition in found.definitions:
         values[symbol] = definition.xreplace(values).doit()
-    assert float(found.expression.xreplace(values).doit()) == pytest.approx(system.reliability(), rel=1e-10)
+    assert float(found.expression.xreplace(values).doit()) == pytest.approx(system.reliability(), rel=1e-10, abs=0)
     assert len(str(found)) < 2000 * len(system.blocks)
 
 
@@ -170,8 +173,9 @@ def test_states_of_many_words(engine, monkeypatch):
     for diagram in map(random_diagram, range(200)):
         found = rbd.solve(rbd.from_dict(diagram.document), method="decision-diagram")
         assert found.unreliability == pytest.approx(float(diagram.unreliability()), rel=1e-12, abs=0)
-    assert family("grid(8)").unreliability() == pytest.approx(0.05504041791254958, rel=1e-12)
-    assert family("random_dag(50,250)").unreliability() == pytest.approx(5.5509177912295454e-06, rel=1e-12)
+    # Both are among the reference values at the top of this file.
+    assert family("grid(8)").unreliability() == pytest.approx(0.05504041791254958, rel=1e-12, abs=0)
+    assert family("random_dag(50,250)").unreliability() == pytest.approx(5.5509177912295454e-06, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("n", [15, 18, 35])
@@ -181,7 +185,7 @@ def test_a_two_way_frontier_wider_than_one_word(n, engine):
     edges += [{"from": "OUT" if i % 2 else "IN", "to": f"j{i}", "r": 0.1} for i in range(n)]
     found = rbd.solve(rbd.from_dict({"directed": False, "edges": edges}), method="decision-diagram")
     assert found.method == "decision-diagram"
-    assert found.reliability == pytest.approx((1 - 0.9 ** ((n + 1) // 2)) * (1 - 0.9 ** (n // 2)), rel=1e-13)
+    assert found.reliability == pytest.approx((1 - 0.9 ** ((n + 1) // 2)) * (1 - 0.9 ** (n // 2)), rel=1e-13, abs=0)
 
 
 def test_a_two_way_network_never_needs_the_slow_sweep():
@@ -197,7 +201,7 @@ def test_a_two_way_network_never_needs_the_slow_sweep():
 def test_a_large_vote_inside_a_core(engine):
     units = {f"u{i}": {"q": 0.2, "ccf": "all", "beta": 0.1} for i in range(100)}
     works = 0.98 * sum(comb(100, j) * 0.82**j * 0.18 ** (100 - j) for j in range(75, 101))
-    assert rbd.k_of_n(75, units).reliability() == pytest.approx(works, rel=1e-12)
+    assert rbd.k_of_n(75, units).reliability() == pytest.approx(works, rel=1e-12, abs=0)
 
 
 def test_a_grid_with_some_one_way_links():
@@ -208,7 +212,7 @@ def test_a_grid_with_some_one_way_links():
         if any(all(f"{name}_".count(line) for name in (edge["from"], edge["to"])) for line in ("n0_", "n5_")):
             del edge["dir"]
     mixed = rbd.from_dict(document | {"directed": True, "edges": edges})
-    assert mixed.reliability() == pytest.approx(family("grid(6)").reliability(), rel=1e-13)
+    assert mixed.reliability() == pytest.approx(family("grid(6)").reliability(), rel=1e-13, abs=0)
 
 
 def test_one_structure_serves_arrays_and_the_gradient(engine):
@@ -216,9 +220,9 @@ def test_one_structure_serves_arrays_and_the_gradient(engine):
     name, p = "b3_3", np.linspace(0, 1, 200)
     curve = system.unreliability(blocks={name: p})
     assert curve[0] - curve[-1] == pytest.approx(
-        rbd.importance(system, fussell_vesely=False).blocks[name].birnbaum, rel=1e-9
+        rbd.importance(system, fussell_vesely=False).blocks[name].birnbaum, rel=1e-9, abs=0
     )
-    assert curve[77] == pytest.approx(system.with_data({name: p[77]}).unreliability(), rel=1e-12)
+    assert curve[77] == pytest.approx(system.with_data({name: p[77]}).unreliability(), rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("name", ["grid(14)", "mesh(30)"])

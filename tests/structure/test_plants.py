@@ -1,4 +1,4 @@
-"""Trains on shared support systems. The values were found by other solvers."""
+"""Trains on shared support systems."""
 
 import pytest
 import sympy
@@ -7,6 +7,7 @@ import rbd
 from benchmarks import families, trees
 from rbd.system import evaluator_of
 
+# Recorded unreliabilities, which agree with at least one of RePyability 0.15, Graphillion 2.1 and SCRAM 0.16.
 PLANTS = {
     (8, 8): 0.15558983454987638,
     (10, 12): 0.10887381283229987,
@@ -18,18 +19,19 @@ PLANTS = {
 
 @pytest.mark.parametrize("size", PLANTS)
 def test_plant(size):
-    assert rbd.from_dict(families.plant(*size)).unreliability() == pytest.approx(PLANTS[size], rel=1e-11)
+    assert rbd.from_dict(families.plant(*size)).unreliability() == pytest.approx(PLANTS[size], rel=1e-11, abs=0)
 
 
 def test_every_fold_serves_a_plant(engine):
     plant = rbd.from_dict(families.plant(8, 8))
+    # The count is a recorded value, found by another solver.
     assert plant.minimal_cuts().count == len(set(plant.minimal_cuts())) == 1725
     name, row = next(iter(rbd.importance(plant).blocks.items()))
     failed, perfect = plant.unreliability(blocks={name: [0, 1]})
-    assert row.birnbaum == pytest.approx(failed - perfect, rel=1e-10)
+    assert row.birnbaum == pytest.approx(failed - perfect, rel=1e-10, abs=0)
     assert row.criticality <= row.fussell_vesely <= 1
     alike = plant.with_data(dict.fromkeys(plant.blocks, "15/16"))
-    assert float(plant.polynomial()(sympy.Rational(15, 16))) == pytest.approx(alike.reliability(), rel=1e-11)
+    assert float(plant.polynomial()(sympy.Rational(15, 16))) == pytest.approx(alike.reliability(), rel=1e-11, abs=0)
 
 
 def test_names_and_order_do_not_change_the_decision_diagram(tmp_path):
@@ -37,7 +39,7 @@ def test_names_and_order_do_not_change_the_decision_diagram(tmp_path):
     for seed in range(3):
         trees.write_tree(families.plant(10, 12), tmp_path / "tree.xml", seed)
         tree = rbd.load(tmp_path / "tree.xml")
-        assert tree.unreliability() == pytest.approx(PLANTS[10, 12], rel=1e-11)
+        assert tree.unreliability() == pytest.approx(PLANTS[10, 12], rel=1e-11, abs=0)
         sizes.add(sum(core.reduced.size for core in evaluator_of(tree).structure.cores))
     assert len(sizes) == 1
 

@@ -1,12 +1,13 @@
 """What it takes to meet a target."""
 
 from math import exp, log
+from statistics import NormalDist
 
 import pytest
 from pytest import approx
 
 import rbd
-from tests.models import PUMPS, SHARED, block, dot
+from tests.models import PUMPS, SHARED, SHARED_RELIABILITY, block, dot
 
 
 @pytest.mark.parametrize(
@@ -19,8 +20,13 @@ from tests.models import PUMPS, SHARED, block, dot
         ("IN -> a -> OUT", "1 - 1e-18", {"vary": "a.q"}, 1e-18),
         ("IN -> a -> OUT", 0.9, {"vary": "a.mttf", "time": "1y"}, -8760 / log(0.9)),
         ("IN -> a -> OUT; a [r=0.5, at=10]", 0.81, {"vary": "a.r", "time": 20}, 0.9),
-        (SHARED, 0.9827157021285569, {"vary": "a.lambda", "time": 1000}, 1e-4),
-        ('IN -> a -> OUT; a [life="normal(mean=99, sd=10)"]', 0.99, {"vary": "a.mean", "time": 100}, 123.2634787404084),
+        (SHARED, SHARED_RELIABILITY, {"vary": "a.lambda", "time": 1000}, 1e-4),
+        (
+            'IN -> a -> OUT; a [life="normal(mean=99, sd=10)"]',
+            0.99,
+            {"vary": "a.mean", "time": 100},
+            NormalDist(100, 10).inv_cdf(0.99),
+        ),
         ('IN -> a -> OUT; a [life="lognormal(mu=1, sigma=1)"]', 0.5, {"vary": "a.mu", "time": 0.01}, log(0.01)),
         ('IN -> a -> OUT; a [life="weibull(shape=1, scale=10)"]', exp(-1e-3), {"vary": "a.shape", "time": 1}, 3),
         ("IN -> a -> OUT; a [r=0.9]", 0.999, {"vary": "a.copies"}, 3),
@@ -57,7 +63,7 @@ def test_allocation_names_what_it_cannot_vary():
     ],
 )
 def test_answers_near_the_edge_of_a_range(life, time, target, key, value):
-    assert rbd.allocate(block(life=life), target, time, vary=f"part.{key}").value == approx(value, rel=1e-10)
+    assert rbd.allocate(block(life=life), target, time, vary=f"part.{key}").value == approx(value, rel=1e-10, abs=0)
 
 
 def test_an_answer_far_from_the_present_value():

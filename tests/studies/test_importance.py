@@ -12,8 +12,9 @@ from tests.models import PUMPS, block, dot
 def test_importance_of_pumps_and_a_valve():
     found = rbd.importance(dot(PUMPS))
     assert (list(found.blocks), found.single_points_of_failure) == (["v", "a", "b"], ("v",))
-    wanted = {"birnbaum": 0.095, "improvement": 0.0095, "criticality": 0.15966386554621848, "structural": 0.25}
-    wanted |= {"fussell_vesely": 0.16806722689075632, "raw": 2.436974789915966, "rrw": 1.19}
+    fails = 1 - 0.95 * (1 - 0.1**2)
+    wanted = {"birnbaum": 0.095, "improvement": 0.0095, "criticality": 0.0095 / fails, "structural": 0.25}
+    wanted |= {"fussell_vesely": 0.1**2 / fails, "raw": (1 - 0.95 * 0.9) / fails, "rrw": fails / 0.05}
     assert found.to_dict()["blocks"]["a"] == approx(wanted)
 
 

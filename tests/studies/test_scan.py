@@ -15,7 +15,7 @@ def column(found, key):
 
 def test_values_and_ranges(tmp_path):
     found = rbd.scan(dot(RATES), "factor", "1,2,4")
-    assert column(found, "reliability") == pytest.approx([0.8187307530779818, 0.7408182206817179, 0.6065306597126334])
+    assert column(found, "reliability") == pytest.approx([exp(-0.2), exp(-0.3), exp(-0.5)])
     found = rbd.scan(dot(RATES), "a.mttf", start="1y", stop="100y", steps=3, log=True)
     assert column(found, "value") == [8760, 87600, 876000]
     assert column(found, "reliability") == pytest.approx([exp(-0.2 - 1000 / mttf) for mttf in column(found, "value")])
@@ -66,7 +66,7 @@ def test_refusals(vary, options, message):
     ],
 )
 def test_allocate(parameters, data, target, value):
-    assert rbd.allocate(one(parameters, data), target, 100, vary="x").value == pytest.approx(value, rel=1e-9)
+    assert rbd.allocate(one(parameters, data), target, 100, vary="x").value == pytest.approx(value, rel=1e-9, abs=0)
 
 
 def test_a_target_out_of_reach_names_the_limit():

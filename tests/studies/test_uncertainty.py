@@ -18,12 +18,20 @@ LAM = stats.lognorm(SIGMA, scale=1e-4 * math.exp(-(SIGMA**2) / 2))
 LAW = "lognormal(mean=1e-4, error_factor=3)"
 
 
+def pair_fails(rate):
+    """Return the chance that both of two blocks with this rate fail within 100 hours."""
+    return np.expm1(-100 * rate) ** 2
+
+
+PAIR_MEAN = LAM.expect(pair_fails, lb=0, ub=0.02)  # the law has no mass to speak of past 200 times its mean
+
+
 def test_one_draw_serves_all_the_blocks(tmp_path):
     system = dot(f'time=100; parameters="lam={LAW}"; IN -> {{a b}} -> OUT; a, b [rate=lam]')
     found = rbd.uncertainty(system, samples=200_000, seed=1)
-    assert found.point == pytest.approx(9.900580841919509e-05)
-    wanted = [0.00015249118806285006, 6.350207315728953e-05, 7.093487154736713e-06, 0.0005624702962989766]
-    assert [found.mean, found.median, *found.interval] == pytest.approx(wanted, rel=0.02)
+    assert found.point == pytest.approx(pair_fails(1e-4))
+    wanted = [PAIR_MEAN, *pair_fails(LAM.ppf([0.5, 0.05, 0.95]))]
+    assert [found.mean, found.median, *found.interval] == pytest.approx(wanted, rel=0.02, abs=0)
     assert sum(one.count for one in found.histogram) == found.samples == 200_000
     assert found == rbd.uncertainty(system, samples=200_000, seed=1) != rbd.uncertainty(system, samples=200_000)
     assert rbd.plot(found, tmp_path / "doubt.png").axes[1].get_yticklabels()[0].get_text() == "lam"
@@ -76,19 +84,20 @@ def test_arrays_give_what_a_model_for_each_draw_does(data, availability):
 def test_a_pfd_takes_a_model_for_each_draw():
     found = rbd.uncertainty(one(f"lam={LAW}", "rate=lam, test_interval=100"), pfd=True, samples=300)
     rates = LAM.ppf(stats.norm.cdf(np.random.default_rng(0).standard_normal(300)))
-    assert found.mean == pytest.approx(np.mean(1 + np.expm1(-100 * rates) / (100 * rates)), rel=1e-6)
+    assert found.mean == pytest.approx(np.mean(1 + np.expm1(-100 * rates) / (100 * rates)), rel=1e-6, abs=0)
 
 
 def test_all_the_uses_of_a_file_share_its_draw():
     part = one(f"lam={LAW}", "rate=lam")
     system = rbd.parallel({"a": part, "b": part})
     for form in (system, rbd.from_dict(system.to_dict())):
-        assert rbd.uncertainty(form, 100).mean == pytest.approx(0.00015249118806285006, rel=0.03)
+        assert rbd.uncertainty(form, 100).mean == pytest.approx(PAIR_MEAN, rel=0.03, abs=0)
 
 
 def test_drivers_share_out_the_variance():
     laws = "x=normal(mean=0.1, sd=0.003), y=normal(mean=0.1, sd=0.004), idle=beta(a=1, b=1)"
     first, second = rbd.uncertainty(one(laws, 'q="0.1 + x - y + 0*idle"')).drivers
+    # The sum has a standard deviation of 0.005, of which y has 4/5 and x has 3/5.
     assert (first.parameter, first.correlation) == ("y", pytest.approx(-0.8, abs=0.01))
     assert (second.parameter, second.share) == ("x", pytest.approx(0.36, abs=0.01))
 
@@ -108,7 +117,9 @@ def test_a_fitted_rate_comes_with_its_doubt():
     found = rbd.data(DIAGRAMS / "bearing_failures.csv")
     exposure = found.failures * next(fit.mttf for fit in found.fits if fit.law == "exponential")
     interval = rbd.uncertainty(one(f"lam={found.rate_parameter}", "rate=lam"), 1e-3).interval
-    assert interval == pytest.approx(1e-3 * stats.chi2.ppf([0.05, 0.95], 2 * found.failures) / (2 * exposure), rel=0.01)
+    assert interval == pytest.approx(
+        1e-3 * stats.chi2.ppf([0.05, 0.95], 2 * found.failures) / (2 * exposure), rel=0.01, abs=0
+    )
 
 
 def test_open_psa_parameters_and_deviates():
@@ -121,5 +132,5 @@ def test_open_psa_parameters_and_deviates():
         </define-basic-event><define-basic-event name="b"><exponential><parameter name="pump-rate"/>
           <mul><parameter name="span"/><int value="2"/></mul></exponential></define-basic-event></model-data></opsa-mef>""")
     assert rbd.check(tree).parameters == {"pump_rate": 1e-4, "span": 50}
-    assert rbd.uncertainty(tree, 100).mean == pytest.approx(0.00015249118806285006, rel=0.03)
+    assert rbd.uncertainty(tree, 100).mean == pytest.approx(PAIR_MEAN, rel=0.03, abs=0)
     assert rbd.scan(tree, "span", [0], time=100).rows[0]["unreliability"] == 0

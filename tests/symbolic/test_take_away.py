@@ -1,8 +1,6 @@
 """Short formulas, and formulas as code and as workbooks."""
 
-import os
 import re
-import shutil
 import subprocess
 
 import openpyxl
@@ -13,6 +11,7 @@ import rbd
 from tests.conftest import DIAGRAMS
 from tests.models import AWKWARD_NAMES, awkward, dot
 from tests.oracle import random_diagram
+from tests.tools import require_tool
 
 
 @pytest.mark.parametrize(("name", "most"), [("bridge", 10), ("seven_blocks", 10), ("backbone", 58)])
@@ -33,8 +32,8 @@ def test_a_formula_reads_in_the_diagrams_order():
     assert re.search("Order 4.*pivoting on P_e", str(rbd.explain(bridge)), re.DOTALL)
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
 def test_long_latex_fits_the_page(tmp_path):
+    require_tool("pdflatex")
     backbone = rbd.load(DIAGRAMS / "backbone.dot")
     body = "".join(f"\\[{rbd.formula(s, expand=e).latex()}\\]" for s, e in ((backbone, False), (awkward(), True)))
     opening = r"\documentclass{article}\usepackage[a4paper,margin=2.2cm]{geometry}\usepackage{amsmath}\begin{document}"
@@ -70,8 +69,8 @@ def test_code_in_p_in_time_and_in_rates():
     assert code["availability"](lambda_a=1, mu_a=1) == 0.75
 
 
-@pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
 def test_c_code_compiles_and_runs(tmp_path):
+    require_tool("cc")
     system = rbd.series(awkward(q=1e-9), {"*/ x \\": {"q": 1e-9, "copies": 70, "needed": 35}})
     main = '#include <stdio.h>\nint main(void) { printf("%%.17g %%.17g", reliability(%s), unreliability(%s)); }'
     source = rbd.formula(system, code="c").code + "\n" + main % (", ".join(["0.5"] * 7), ", ".join(["1e-9"] * 7))
@@ -93,8 +92,8 @@ LAWS = """IN -> {a b} -> {c d} -> e -> OUT; a -> e
     d [life="lognormal(mu=8, sigma=1)", mttr=5]; e [rate="2e-5", mttr=50, copies=5, needed=3]"""
 
 
-@pytest.mark.skipif(not shutil.which("soffice") and not os.environ.get("CI"), reason="LibreOffice is not installed")
 def test_workbooks_recalculate_in_libreoffice(tmp_path):
+    require_tool("soffice")
     sure = rbd.parallel({"a": {"rate": 1e-15}, "b": {"q": 1e-12, "copies": 3, "needed": 2}})
     systems = {"laws": dot(LAWS), "sure": sure, "spared": rbd.load(DIAGRAMS / "pump_station.dot")}
     for name, system in systems.items():

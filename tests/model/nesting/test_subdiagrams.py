@@ -33,12 +33,18 @@ def load(tmp_path):
     return loaded
 
 
+def two_skids(north_mttf):
+    """Return the reliability of TWO: the valve, the shared supply, and any of the four pumps."""
+    pumps_fail = (1 - exp(-1000 / north_mttf)) ** 2 * (1 - exp(-1000 / 2000)) ** 2
+    return 0.99 * exp(-1000 / 50000) * (1 - pumps_fail)
+
+
 def test_two_skids(load):
     system = load(TWO)
-    assert system.reliability() == pytest.approx(0.9654601840857708)
+    assert system.reliability() == pytest.approx(two_skids(north_mttf=5000))
     pumps = {f"{side}.pump_{i}" for side in ("north", "south") for i in (1, 2)}
     assert set(system.minimal_cuts()) == {frozenset({"valve"}), frozenset({"supply"}), frozenset(pumps)}
-    worse = pytest.approx(0.9103663290365638)
+    worse = pytest.approx(two_skids(north_mttf=1000))
     assert system.with_data({"north.pump_1.mttf": 1000, "north.pump_2.mttf": 1000}).reliability() == worse
     assert system.with_data(parameters={"north.pump_mttf": 1000}).reliability() == worse
     assert load(TWO, {"parameters": {"north.pump_mttf": 1000}}).reliability() == worse
@@ -155,7 +161,7 @@ def test_each_file_keeps_its_time_unit(load, data, tmp_path):
     system = load('IN -> a -> OUT; a [diagram="inner.dot"]', inner=inner)
     system.save(tmp_path / "flat.dot")
     for form in (system, rbd.load(tmp_path / "flat.dot"), rbd.series(system, {"sure": 1})):
-        assert form.unreliability(8760) == pytest.approx(dot(inner).unreliability(1), rel=1e-9)
+        assert form.unreliability(8760) == pytest.approx(dot(inner).unreliability(1), rel=1e-9, abs=0)
     with pytest.raises(rbd.InputError, match="Give each time and rate its unit"):
         system.with_data({"a.part": {"mttf": 5}})
 
@@ -170,7 +176,7 @@ def test_spares_and_tests_inside(load):
 def test_in_python():
     skid, power = dot(SKID), {"diagram": dot(SKID), "parameters": {"pump_mttf": 2000}}
     system = rbd.series(rbd.parallel({"north": skid, "south": power}), {"valve": 0.99})
-    assert system.reliability(1000) == pytest.approx(0.9654601840857708)
+    assert system.reliability(1000) == pytest.approx(two_skids(north_mttf=5000))
     assert rbd.series({"outer": system}).reliability(1000) == system.reliability(1000)
     assert rbd.series("a").with_data({"a": skid}).blocks == ("supply", "a.pump_1", "a.pump_2")
     odd = rbd.series(dict.fromkeys(AWKWARD_NAMES, skid))
@@ -289,7 +295,7 @@ def test_the_station(tmp_path):
     rest = up(120, 6) * pair(up(1.5, 16)) * up(200, 12) * up(400, 36) * up(60, 2.5) * pair(up(12, 4))
     station = rbd.load(DIAGRAMS / "station/station.dot").with_data(table=DIAGRAMS / "station/equipment.csv")
     wanted = rest * (new**3 + 3 * new**2 * (1 - new) * old)
-    assert rbd.availability(station).unavailability == pytest.approx(1 - wanted, rel=1e-9)
+    assert rbd.availability(station).unavailability == pytest.approx(1 - wanted, rel=1e-9, abs=0)
     with rbd.memory_budget("20MB"):  # which keeps its chain small
         rbd.report(station, tmp_path / "station.html")
     page = (tmp_path / "station.html").read_text()

@@ -58,8 +58,8 @@ def test_overrides_reach_all_that_is_made_from_them(quick_command, tmp_path):
     def solved(*options):
         return json.loads(quick_command("solve", "m.dot", "--json", *options))["reliability"]
 
-    assert solved() == pytest.approx(0.7408182206817179)
-    assert solved("--param", "lam=2e-4") == pytest.approx(0.5488116360940264)
+    assert solved() == pytest.approx(exp(-0.3))
+    assert solved("--param", "lam=2e-4") == pytest.approx(exp(-0.6))
     assert solved("--set", "b.rate=4*lam", "--param", "lam=2e-4") == pytest.approx(exp(-1))
     assert solved("--set", "a.life=weibull(shape=2, scale=1000)", "--set", "a.scale=2000") == pytest.approx(exp(-0.45))
     assert dot(RATES).with_data(parameters={"factor": 4}).reliability() == pytest.approx(exp(-0.5))

@@ -25,7 +25,7 @@ YEARS = {"time_unit": "years", "nodes": {"valve": {"mttf": 10}}, "structure": "v
     ],
 )
 def test_percent_binds_to_its_own_number(text, value):
-    assert block(r=text).reliability() == approx(value, rel=1e-15)
+    assert block(r=text).reliability() == approx(value, rel=1e-15, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -46,7 +46,7 @@ def test_percent_binds_to_its_own_number(text, value):
     ],
 )
 def test_a_unit_binds_to_its_own_time(text, hours):
-    assert rbd.solve(block(rate=1), text).time == approx(hours, rel=1e-15)
+    assert rbd.solve(block(rate=1), text).time == approx(hours, rel=1e-15, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -64,7 +64,7 @@ def test_a_unit_binds_to_its_own_time(text, hours):
     ],
 )
 def test_a_unit_binds_to_its_own_rate(text, rate):
-    assert rbd.curves(block(rate=text), [0]).hazard[0] == approx(rate, rel=1e-15)
+    assert rbd.curves(block(rate=text), [0]).hazard[0] == approx(rate, rel=1e-15, abs=0)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """Format 1 may use the newer names for things of its own."""
 
+from math import expm1
+
 import pytest
 
 import rbd
@@ -53,4 +55,4 @@ def test_a_file_that_needs_format_2_keeps_what_was_set_aside(statement, ending, 
 
 def test_what_fits_is_kept_beside_what_does_not():
     system = dot('IN -> a -> OUT; a [rate="1e-6", dc="24 V", test_interval="1y"]')
-    assert rbd.pfd(system).pfd_avg == pytest.approx(0.004367238360223395)
+    assert rbd.pfd(system).pfd_avg == pytest.approx(1 + expm1(-0.00876) / 0.00876)
