@@ -8,6 +8,8 @@ import pytest
 from rbd.cli.arguments import parser
 from rbd.cli.dispatch import perform
 
+pytest.register_assert_rewrite("tests.releases")
+
 ROOT = Path(__file__).parent.parent
 DIAGRAMS = ROOT / "diagrams"
 
