@@ -1,23 +1,25 @@
 """A formula as functions in Python or C. Only symbols reach the code; a block's name appears quoted, in a comment."""
 
 import json
-import textwrap
-from collections.abc import Callable
+import re
 from typing import Any, NamedTuple
 
 from ..base import limits
-from ..base.errors import LimitError, blaming
+from ..base.errors import blaming, listed, warn
 from ..markup.numbers import natural_key
 from ..model.model import Model
 from ..model.quantities.values import choice
 from ..structure.compile import structure_of
 from ..structure.decision.levels import FAILS, WORKS
 from ..structure.folds.decisions import FIRST_BLOCK, Decisions
-from ..structure.tree import Structure
 from .closed_forms import ClosedForm
+from .code_routines import ROUTINES
 
 LANGUAGES = ("python", "c")
 _WIDTH = 110
+_LONGEST_PRODUCT = 500  # Python's compiler recurses once for each factor
+_LARGEST_COEFFICIENT = 1_000  # terms of alternating sign lose about as many digits as their coefficients have
+_LINE_BREAKS = re.compile(r"(?<= )|(?<=[^*]\*)(?!\*)")  # after a space or a multiplication sign
 
 
 class _Function(NamedTuple):
@@ -28,117 +30,184 @@ class _Function(NamedTuple):
 
 
 def source_code(model: Model, form: ClosedForm, language: str, method: str, availability: bool) -> str:
-    import sympy
-
-    language, structure = choice(language, "the language", LANGUAGES), structure_of(model, method)
-    printed, name = _printer(language), "availability" if availability else "reliability"
-    defined = {symbol for symbol, _ in form.definitions}
-    free = set().union(*(value.free_symbols for _, value in (*form.definitions, (None, form.expression)))) - defined
-    own = [symbol for symbol in dict.fromkeys(form.symbols.values()) if symbol not in defined]
-    arguments = [symbol.name for symbol in (*own, *sorted(free - set(own), key=lambda s: natural_key(s.name)))]
-    if not (form.symbols or availability):
-        arguments = ["t"]
+    """Return a function for the chance of working, and one for the chance of having failed."""
+    writer = _Writer(model, form, choice(language, "the language", LANGUAGES), method, availability=availability)
     with blaming(model.file):
-        works = _Function(
-            name, arguments, [(s.name, printed(value)) for s, value in form.definitions], printed(form.expression)
-        )
-        if form.units or not structure.blocks:
-            fails = _unreliability(
-                works, structure, form, [_size(model, block, form) for block in structure.blocks], printed
-            )
-        else:
-            fails = works._replace(name=f"un{name}", result=printed(sympy.factor(1 - form.expression)))
+        functions = writer.functions()
+    name = writer.name
     comments = [f"Written by rbd. Use un{name}() for a small value, which 1 - {name}() would lose."]
     comments += [f"{s} is {json.dumps(block)}" for block, s in form.symbols.items() if s.name[2:] not in (block, "")]
-    return (_in_python if language == "python" else _in_c)(comments, [works, fails])
+    if writer.imprecise:
+        warn(f"the law of {listed(writer.imprecise)} cancels in floating point, so the code loses digits of a small Q")
+        comments += [f"A small Q of {json.dumps(block)} loses digits." for block in writer.imprecise]
+    text = " ".join(value for function in functions for _, value in function.steps)
+    routines = [source[writer.language].strip() for called, source in ROUTINES.items() if f"{called}(" in text]
+    layout = _in_python if writer.language == "python" else _in_c
+    return layout(comments, routines, functions)
 
 
-def _size(model: Model, name: str, form: ClosedForm) -> tuple[int, int]:
-    return (1, 1) if name in form.whole_groups else (model.blocks[name].copies, model.blocks[name].needed)
+class _Writer:
+    """Turns a closed form into the steps of the two functions."""
+
+    def __init__(self, model: Model, form: ClosedForm, language: str, method: str, *, availability: bool) -> None:
+        self.model = model
+        self.form = form
+        self.language = language
+        self.structure = structure_of(model, method)
+        self.name = "availability" if availability else "reliability"
+        self.of_time = not (form.symbols or availability)
+        self.imprecise: list[str] = []  # the blocks whose small Q loses digits
+
+    def printed(self, expression: Any) -> str:
+        from .code_printers import printed
+
+        return printed(expression, self.language)
+
+    def arguments(self) -> list[str]:
+        if self.of_time:
+            return ["t"]
+        form = self.form
+        defined = {symbol for symbol, _ in form.definitions}
+        free = form.expression.free_symbols.union(*(value.free_symbols for _, value in form.definitions)) - defined
+        own = [symbol for symbol in dict.fromkeys(form.symbols.values()) if symbol not in defined]
+        others = sorted(free - set(own), key=lambda symbol: natural_key(symbol.name))
+        return [symbol.name for symbol in (*own, *others)]
+
+    def functions(self) -> list[_Function]:
+        import sympy
+
+        form = self.form
+        arguments = self.arguments()
+        if self.structure.blocks and not form.units:  # one rational function, from a Markov chain
+            return [
+                self.as_written(arguments),
+                _Function(f"un{self.name}", arguments, [], self.printed(sympy.factor(1 - form.expression))),
+            ]
+        groups = [self.copies_and_needed(name) for name in self.structure.blocks]
+        decisions = Decisions(self.structure, limits.FORMULA_SIZE, groups)
+        # The second function takes each block's unreliability Q_x in place of its reliability P_x.
+        turned = {name: "q" if name == "p" else f"Q{name[1:]}" for name in arguments if name[0] in "pPA"}
+        units = self.units_in_time() if self.of_time else self.units(turned)
+        fails = _Function(
+            f"un{self.name}", [turned.get(name, name) for name in arguments], *_steps(decisions, units, FAILS)
+        )
+        if self.of_time:
+            works = _Function(self.name, arguments, *_steps(decisions, units, WORKS))
+        elif _suits_floating_point(form):
+            works = self.as_written(arguments)
+        else:
+            works = _Function(self.name, arguments, *_steps(decisions, self.units({}), WORKS))
+        return [works, fails]
+
+    def as_written(self, arguments: list[str]) -> _Function:
+        steps = [(symbol.name, self.printed(value)) for symbol, value in self.form.definitions]
+        return _Function(self.name, arguments, steps, self.printed(self.form.expression))
+
+    def copies_and_needed(self, name: str) -> tuple[int, int]:
+        if name in self.form.whole_groups:
+            return 1, 1
+        return self.model.blocks[name].copies, self.model.blocks[name].needed
+
+    def units(self, turned: dict[str, str]) -> list[dict[int, str]]:
+        """Return the code for each unit's two chances. `turned` names the arguments that are given as Q."""
+        import sympy
+
+        definitions = dict(self.form.definitions)
+        units = []
+        for symbol in self.form.units:
+            if symbol in definitions:
+                works = definitions[symbol]
+                units.append({WORKS: self.printed(works), FAILS: self.printed(sympy.factor(1 - works))})
+            elif symbol.name in turned:
+                units.append({WORKS: f"1 - {turned[symbol.name]}", FAILS: turned[symbol.name]})
+            else:
+                units.append({WORKS: symbol.name, FAILS: f"1 - {symbol.name}"})
+        return units
+
+    def units_in_time(self) -> list[dict[int, str]]:
+        import sympy
+
+        from .precise_laws import chances_in_time
+
+        known: dict[int, dict[int, str]] = {}  # blocks with the same data are one object
+        units = []
+        for name in self.structure.blocks:
+            block = self.model.blocks[name]
+            if id(block) not in known:
+                with blaming(block=name):
+                    chances = chances_in_time(block, sympy.Symbol("t"))
+                    known[id(block)] = {WORKS: self.printed(chances.works), FAILS: self.printed(chances.fails)}
+                if not chances.is_precise:
+                    self.imprecise.append(name)
+            units.append(known[id(block)])
+        return units
 
 
-def _unreliability(
-    works: _Function,
-    structure: Structure,
-    form: ClosedForm,
-    groups: list[tuple[int, int]],
-    printed: Callable[[Any], str],
-) -> _Function:
-    """In place of each reliability P_x, it takes the unreliability Q_x."""
+def _suits_floating_point(form: ClosedForm) -> bool:
+    """Tell whether the formula, as it is written, will compile and will not cancel."""
     import sympy
 
-    turned = {name: "q" if name == "p" else f"Q{name[1:]}" for name in works.arguments if name[0] in "pPA"}
-    decisions, formulas = Decisions(structure, limits.FORMULA_SIZE, groups), dict[tuple[int, int], Any]()
-    for value, unit in enumerate((dict(form.definitions).get(unit, unit) for unit in form.units), FIRST_BLOCK):
-        if unit.is_Symbol:
-            formulas[value, WORKS], formulas[value, FAILS] = f"1 - {turned[unit.name]}", turned[unit.name]
-        else:
-            fails = -sympy.Function("expm1")(unit.args[0]) if isinstance(unit, sympy.exp) else 1 - unit
-            formulas[value, WORKS] = printed(unit)
-            formulas[value, FAILS] = printed(sympy.factor(fails) if fails.is_rational_function() else fails)
+    for expression in (form.expression, *(value for _, value in form.definitions)):
+        for part in sympy.preorder_traversal(expression):
+            if part.is_Mul and len(part.args) > _LONGEST_PRODUCT:
+                return False
+            if part.is_Integer and abs(part) > _LARGEST_COEFFICIENT:
+                return False
+    return True
+
+
+def _steps(decisions: Decisions, units: list[dict[int, str]], outcome: int) -> tuple[list[tuple[str, str]], str]:
+    """Return the assignments that lead to the system's chance of the outcome, and its name. None subtracts."""
 
     def variable(factor: tuple[int, int]) -> str:
         return f"{'qr'[factor[1]]}{factor[0] - 1}"
 
-    needed = {(decisions.root, FAILS)}
+    if decisions.root < FIRST_BLOCK:
+        return [], "1.0" if decisions.root == outcome else "0.0"
+    formulas = {(value, state): text for value, unit in enumerate(units, FIRST_BLOCK) for state, text in unit.items()}
+    needed = {(decisions.root, outcome)}
     for value, step in reversed(list(enumerate(decisions.steps, decisions.first))):
-        for outcome in (outcome for outcome in (WORKS, FAILS) if (value, outcome) in needed):
-            terms = decisions.terms(step, outcome)
-            formulas[value, outcome] = " + ".join("*".join(map(variable, term)) for term in terms)
-            needed.update(factor for term in terms for factor in term)
+        for state in (WORKS, FAILS):
+            if (value, state) in needed:
+                terms = decisions.terms(step, state)
+                formulas[value, state] = " + ".join("*".join(map(variable, term)) for term in terms)
+                needed.update(factor for term in terms for factor in term)
     steps = [(variable(factor), formulas[factor]) for factor in sorted(needed & formulas.keys())]
-    result = variable((decisions.root, FAILS)) if steps else "0.0"
-    return _Function(f"un{works.name}", [turned.get(name, name) for name in works.arguments], steps, result)
-
-
-def _printer(language: str) -> Callable[[Any], str]:
-    from sympy.printing.c import C99CodePrinter
-    from sympy.printing.pycode import PythonCodePrinter
-
-    class InC(C99CodePrinter):  # type: ignore[misc]
-        def _print_Integer(self, number: Any) -> str:
-            return str(number) if abs(number) < 2**31 else f"{number}.0"
-
-    settings = {"strict": True, "user_functions": {"expm1": "math.expm1" if language == "python" else "expm1"}}
-    printer = PythonCodePrinter(settings) if language == "python" else InC(settings | {"math_macros": {}})
-
-    def printed(expression: Any) -> str:
-        try:
-            return " ".join(printer.doprint(expression).split())
-        except NotImplementedError:
-            raise LimitError(
-                "a law needs a function that the language's library lacks", "Leave out --of-time."
-            ) from None
-
-    return printed
+    return steps, variable((decisions.root, outcome))
 
 
 def _wrapped(text: str, indent: str = "    ") -> str:
-    return textwrap.fill(
-        text, _WIDTH, initial_indent=indent, subsequent_indent=" " * 8, break_long_words=False, break_on_hyphens=False
-    )
+    """Break the text into lines. In Python it must be inside brackets from its first break on."""
+    lines = [indent]
+    for piece in _LINE_BREAKS.split(text):
+        if len(lines[-1]) + len(piece.rstrip()) > _WIDTH and lines[-1].strip() not in ("", "def"):
+            lines.append(" " * 8)
+        lines[-1] += piece
+    return "\n".join(line.rstrip() for line in lines)
 
 
-def _in_python(comments: list[str], functions: list[_Function]) -> str:
-    def statement(start: str, value: str) -> str:
-        return _wrapped(f"{start} {value}" if len(start + value) < _WIDTH - 5 else f"{start} ({value})")
+def _python_statement(start: str, value: str) -> str:
+    line = f"    {start} {value}"
+    if len(line) <= _WIDTH:
+        return line
+    return f"    {start} (\n{_wrapped(value, ' ' * 8)}\n    )"
 
-    bodies = [
-        "\n".join(
-            [
-                _wrapped(f"def {function.name}({', '.join(function.arguments)}):", ""),
-                *(statement(f"{name} =", value) for name, value in function.steps),
-                statement("return", function.result),
-            ]
-        )
-        for function in functions
-    ]
-    opening = [f"# {text}" for text in comments] + ["import math"] * any("math." in body for body in bodies)
+
+def _in_python(comments: list[str], routines: list[str], functions: list[_Function]) -> str:
+    bodies = list(routines)
+    for function in functions:
+        lines = [_wrapped(f"def {function.name}({', '.join(function.arguments)}):", "")]
+        lines += [_python_statement(f"{name} =", value) for name, value in function.steps]
+        lines.append(_python_statement("return", function.result))
+        bodies.append("\n".join(lines))
+    opening = [f"# {text}" for text in comments]
+    if any("math." in body for body in bodies):
+        opening.append("import math")
     return "\n\n\n".join(["\n".join(opening), *bodies])
 
 
-def _in_c(comments: list[str], functions: list[_Function]) -> str:
-    parts = ["\n".join([*(f"// {text}" for text in comments), "#include <math.h>"])]
+def _in_c(comments: list[str], routines: list[str], functions: list[_Function]) -> str:
+    parts = ["\n".join([*(f"// {text}" for text in comments), "#include <math.h>"]), *routines]
     for function in functions:
         arguments = ", ".join(f"double {name}" for name in function.arguments) or "void"
         steps = [_wrapped(f"const double {name} = {value};") for name, value in function.steps]
