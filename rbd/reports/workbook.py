@@ -41,6 +41,7 @@ class _Row(NamedTuple):
     works: str
     fails: str
     mean: str | None = None  # of the life; None for a fixed probability
+    is_frozen: bool = False  # it holds at the mission time only
 
 
 def _from_hazard(kind: str, inputs: tuple[float | None, ...], hazard: str, mean: str) -> _Row:
@@ -49,21 +50,29 @@ def _from_hazard(kind: str, inputs: tuple[float | None, ...], hazard: str, mean:
     return _Row(kind, inputs, f"EXP(-{x})", f"IF({x}<1,2*EXP(-{x}/2)*SINH({x}/2),1-EXP(-{x}))", mean)
 
 
+def _fixed(block: Block, law: Fixed) -> _Row:
+    """The cell holds the chance that was given, unless it is so near 1 that it would lose the other's digits."""
+    holds_reliability = law.works < 1e-6 or ("unreliability" not in block.attributes and law.fails > 1e-6)
+    works = "{Value}" if holds_reliability else "(1-{Value})"
+    fails = "(1-{Value})" if holds_reliability else "{Value}"
+    # A certain failure stays certain in any share, as it does in the solver.
+    share_works = f"IF({works}>0,{works}+(1-{{Share}})*{fails},1-SIGN({{Share}}))"
+    share_fails = f"IF({works}>0,{fails}*{{Share}},SIGN({{Share}}))"
+    if holds_reliability:
+        return _Row("reliability", (law.works,), share_works, share_fails)
+    return _Row("unreliability", (law.fails,), share_works, share_fails)
+
+
 def _row_of(block: Block, time: float) -> _Row:
     law = block.unit
     assert law
     assert block.law
     plain, location = (law.law, law.location) if isinstance(law, Delayed) else (law, 0.0)
     if isinstance(law, Fixed):
-        as_works = "unreliability" not in block.attributes and law.fails > 1e-6
-        fails = "(1-{Value})" if as_works else "{Value}"
-        fails = f"IF({fails}<1,{fails}*{{Share}},SIGN({{Share}}))"
-        return _Row(
-            "reliability" if as_works else "unreliability", (law.works if as_works else law.fails,), f"1-{fails}", fails
-        )
+        return _fixed(block, law)
     if not block.standby:
         if law.rate and "mttf" in block.attributes:
-            return _from_hazard("MTTF", (1 / law.rate,), f"{_TIME}/{{Value}}", "{Value}/{Share}")
+            return _from_hazard("MTTF", (1 / law.rate,), f"{_TIME}/{{Value}}", "{Value}/MAX({Share},1E-200)")
         if law.rate is not None:
             return _from_hazard("rate", (law.rate,), f"{_TIME}*{{Value}}", "1/MAX({Value}*{Share},1E-300)")
         if isinstance(plain, Weibull):
@@ -78,10 +87,13 @@ def _row_of(block: Block, time: float) -> _Row:
 
 def _frozen(law: Law, time: float) -> _Row:
     """A law that a spreadsheet cannot work out holds at one time only, and at any other gives #N/A."""
-    fails = float(law.pair(np.array([time]))[1][0])
+    works, fails = (float(chance[0]) for chance in law.pair(np.array([time])))
     mean = law.mean() or Distribution(law.pair, law.kinks).mean() or math.inf
     held = f"IF({_TIME}={time!r},{{Value}},NA())"
-    return _Row(f"unreliability at {time:g}", (fails,), f"1-{held}", held, repr(min(mean, HUGE)))
+    mean_text = repr(float(min(mean, HUGE)))
+    if works < 1e-6:  # which 1 - Q would lose
+        return _Row(f"reliability at {time:g}", (works,), held, f"1-{held}", mean_text, is_frozen=True)
+    return _Row(f"unreliability at {time:g}", (fails,), f"1-{held}", held, mean_text, is_frozen=True)
 
 
 def workbook(evaluator: Evaluator, time: float | str | None) -> bytes:
@@ -127,14 +139,26 @@ class _Writer:
 
     def blocks(self) -> None:
         names = self.evaluator.structure.blocks
-        sheet, firsts = self._sheet("Blocks", _COLUMNS[: None if self.steady else -4], 28), dict[str, int]()
-        member = {self.model.common_causes[b.ccf]: b for b in self.model.blocks.values() if b.ccf is not None}
+        headings = [*(_COLUMNS if self.steady else _COLUMNS[:-4]), "As given"]
+        sheet = self._sheet("Blocks", headings, 28)
+        # The members of a common cause may spell the same data differently. Their rows share the first one's cells, so
+        # all of them, and the cause's own row, must read those cells in one spelling.
+        spelling: dict[str, Block] = {}
+        for member in self.model.blocks.values():
+            if member.ccf is not None:
+                spelling.setdefault(self.model.common_causes[member.ccf], member)
+        first_rows: dict[str, int] = {}
         for number, name in enumerate(names, 2):
             own = self.model.blocks[name]
-            block, cell = member.get(name, own), {title: f"{letter}{number}" for title, letter in _LETTERS.items()}
-            row, first = _row_of(block, self.time), firsts.setdefault(block.ccf or f"\0{name}", number)
-            if row.kind.startswith("unreliability at") and own.law:
-                row, first = _frozen(own.law, self.time), number
+            group = name if own.ccf is None else self.model.common_causes[own.ccf]
+            block = spelling.get(group, own)
+            cell = {title: f"{letter}{number}" for title, letter in _LETTERS.items()}
+            row = _row_of(block, self.time)
+            first = first_rows.setdefault(group, number)
+            if row.is_frozen and own.law:
+                row = _frozen(own.law, self.time)
+                first = number
+            _put_text(sheet.cell(number, len(headings)), own.full_text())
             inputs = dict(zip(_COLUMNS[2:5], row.inputs)) | {"MTTR": block.mttr if self.steady else None}
             share = float(block.beta if own.is_common_cause else 1 - block.beta)
             _put_text(sheet[cell["Block"]], name)
