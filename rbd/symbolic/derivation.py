@@ -1,13 +1,13 @@
 """The worked derivation, told from the modules that the solver really built."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from ..base.errors import LimitError
+from ..base.errors import LimitError, listed
 from ..base.numerics import Pair
 from ..evaluation.dependence import ignored_notes, lone_spares
 from ..evaluation.evaluator import Evaluator
@@ -16,6 +16,8 @@ from ..markup.document import Bullets, Equation, Heading, Line, Math, Paragraph,
 from ..markup.formulas import FormulaPrinter
 from ..markup.numbers import number_text, plural, reliability_text
 from ..markup.result import remarks
+from ..model.blocks import Block
+from ..model.model import Model
 from ..structure.core_gates import PATHS, PathCore
 from ..structure.folds.pivots import PIVOT, Form, Pivots, written_out
 from ..structure.gates import PARALLEL, SERIES, DecisionGate, Gate, Vote, sum_of_products
@@ -44,6 +46,37 @@ def _joined(*formulas: Math, by: Math = _words(" = ")) -> Math:  # noqa: B008
 def _number(text: str) -> Math:
     mantissa, _, exponent = text.partition("e")
     return _words(text, rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else text)
+
+
+def _independence(model: Model, names: Sequence[str]) -> str:
+    """Say which of these blocks depend on others, and why the steps may multiply chances all the same."""
+    exceptions: list[tuple[Callable[[Block], object], str]] = [
+        (
+            lambda block: block.spare,
+            "A spare ({}) depends on its main, so its chance is taken given that the main has failed.",
+        ),
+        (
+            lambda block: block.standby,
+            "The units of a standby group ({}) wait for each other, so the whole group counts as one unit.",
+        ),
+        (
+            lambda block: block.load,
+            "Units that share a load ({}) fail faster as others fail, so the whole group counts as one unit.",
+        ),
+        (
+            lambda block: block.ccf is not None,
+            "The members of a common cause ({}) can fail together, so the cause is a block of its own, and each "
+            "member keeps only the failures that it has alone.",
+        ),
+    ]
+    sentences = []
+    for applies, sentence in exceptions:
+        dependent = [name for name in names if applies(model.blocks[name])]
+        if dependent:
+            sentences.append(sentence.format(listed(dependent)))
+    if not sentences:
+        return "Blocks fail independently, and"
+    return " ".join(["Some failures depend on others.", *sentences, "On those terms the chances multiply, and"])
 
 
 class Teller:
@@ -86,7 +119,7 @@ class Teller:
         symbol = _words("P_x")
         yield Paragraph(
             [
-                f"The diagram has {overview(model)}. Blocks fail independently, and ",
+                f"The diagram has {overview(model)}. {_independence(model, blocks)} ",
                 symbol,
                 " is the chance that one unit of block x works.",
             ]
