@@ -1,6 +1,8 @@
 """The ways to make a System: from files, from text, from other libraries, and from parts."""
 
+import numbers
 from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from .base.errors import InputError, quoted
@@ -151,12 +153,13 @@ def from_pydot(graph: Any) -> System:
     return System(checked(models.read_pydot(graph)))
 
 
-def series(*parts: System | str | Mapping[Any, Any]) -> System:
+def series(*parts: System | str | float | Mapping[Any, Any]) -> System:
     """Join parts that must all work.
 
     Args:
         parts: Blocks' names, mappings from names to data, and systems. One name is one block, wherever it stands.
-            A system that is given as data is a subdiagram, whose blocks are its own.
+            A system that is given as data is a subdiagram, whose blocks are its own. A float from 0 to 1 is the
+            reliability of a block of its own; an integer is a name.
 
     Returns:
         The system; it is checked when first used.
@@ -168,12 +171,13 @@ def series(*parts: System | str | Mapping[Any, Any]) -> System:
     return System(compose.composite(None, _parts(parts)))
 
 
-def parallel(*parts: System | str | Mapping[Any, Any]) -> System:
+def parallel(*parts: System | str | float | Mapping[Any, Any]) -> System:
     """Join parts of which any one is enough.
 
     Args:
         parts: Blocks' names, mappings from names to data, and systems. One name is one block, wherever it stands.
-            A system that is given as data is a subdiagram, whose blocks are its own.
+            A system that is given as data is a subdiagram, whose blocks are its own. A float from 0 to 1 is the
+            reliability of a block of its own; an integer is a name.
 
     Returns:
         The system; it is checked when first used.
@@ -185,13 +189,14 @@ def parallel(*parts: System | str | Mapping[Any, Any]) -> System:
     return System(compose.composite(1, _parts(parts)))
 
 
-def k_of_n(k: int, *parts: System | str | Mapping[Any, Any]) -> System:
+def k_of_n(k: int, *parts: System | str | float | Mapping[Any, Any]) -> System:
     """Join parts in a vote.
 
     Args:
         k: How many of the parts must work.
         parts: Blocks' names, mappings from names to data, and systems. One name is one block, wherever it stands.
-            A system that is given as data is a subdiagram, whose blocks are its own.
+            A system that is given as data is a subdiagram, whose blocks are its own. A float from 0 to 1 is the
+            reliability of a block of its own; an integer is a name.
 
     Returns:
         The system; it is checked when first used.
@@ -214,9 +219,18 @@ def _parts(given: Iterable[Any]) -> list[compose.Part]:
             )
         elif isinstance(part, Mapping):
             parts += [compose.Named(values.node_link_name(n, "a part"), _data(d)) for n, d in part.items()]
+        elif _is_reliability(part):
+            parts.append(compose.Unnamed(part))
         else:
             parts.append(compose.Named(values.name_of(part, "a part")))
     return parts
+
+
+def _is_reliability(part: Any) -> bool:
+    """Integers are names, and so is a number such as 2.1, which can be no probability."""
+    if isinstance(part, numbers.Integral) or not isinstance(part, numbers.Real | Decimal):
+        return False
+    return 0 <= float(part) <= 1
 
 
 def _data(given: Any) -> dict[str, Any]:

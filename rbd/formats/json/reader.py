@@ -1,5 +1,6 @@
 """The three JSON forms: edges, structure, and networkx's node-link."""
 
+import numbers
 from collections.abc import Mapping
 from typing import Any
 
@@ -52,7 +53,7 @@ def read_document(document: Any) -> Description:
         if "structure" in parts:
             if not description.directed:
                 raise InputError("a structure is always directed", 'Remove "directed": false.')
-            draw_structure(_structure(parts["structure"]), description)
+            draw_structure(_structure(parts["structure"], description), description)
         else:
             _add_edges(description, _expect(parts[forms[0]], _SEQUENCE, forms[0], "a list"))
     if not values.flag(parts.get("multigraph", True), "multigraph"):
@@ -172,7 +173,8 @@ def _edge(item: Any) -> Edge:
     raise InputError(f"cannot read {quoted(item)}", 'An edge is ["a", "b"] or {"from": "a", "to": "b", ...}.')
 
 
-def _structure(root: Any) -> Part:
+def _structure(root: Any, description: Description) -> Part:
+    mistaken: dict[str, None] = {}  # numbers that look like reliabilities, and name no node
     top: list[Any] = [root]
     # Each entry is a place in a list of parts that still holds raw JSON.
     waiting, size = [(top, 0)], 0
@@ -181,7 +183,10 @@ def _structure(root: Any) -> Part:
         item, size = parts[index], size + 1
         check_size(size, 0)
         if not isinstance(item, (Mapping, *_SEQUENCE)):
-            parts[index] = Named(values.name_of(item, "a part of the structure"))
+            name = values.name_of(item, "a part of the structure")
+            parts[index] = Named(name)
+            if _looks_like_a_reliability(item) and name not in description.nodes:
+                mistaken[name] = None
             continue
         chosen, rest = _split(item, ("series", "parallel", "k", "of")) if isinstance(item, Mapping) else ({}, {})
         if rest or set(chosen) not in ({"series"}, {"parallel"}, {"k", "of"}):
@@ -191,7 +196,18 @@ def _structure(root: Any) -> Part:
         inner = list(_expect(members, _SEQUENCE, key, "a list"))
         parts[index] = composite(k, inner)
         waiting += [(inner, i) for i in range(len(inner))]
+    if mistaken:
+        description.warnings.append(
+            f"a number in a structure is the name of one block, and not a reliability: {listed(sorted(mistaken))}; "
+            'name each block, and give its data under "nodes"'
+        )
     return top[0]
+
+
+def _looks_like_a_reliability(item: Any) -> bool:
+    if isinstance(item, str):
+        return False
+    return not isinstance(item, numbers.Integral) and 0 <= item <= 1
 
 
 def _subgraphs(items: Any, description: Description, depth: int) -> list[Subgraph]:

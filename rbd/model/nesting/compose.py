@@ -1,5 +1,6 @@
 """Draw nested series, parallel and k-of-n parts as a graph."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
@@ -13,6 +14,8 @@ from ..quantities.block_laws import has_bare_times
 from ..quantities.parameters import Definitions
 from ..quantities.values import Clock
 from ..vocabulary import BLOCK, canonical
+
+_UNNAMED = re.compile(r"unnamed#\d+")  # the names that blocks get if they were given as bare numbers
 
 
 class Composite(NamedTuple):
@@ -32,7 +35,13 @@ class Named(NamedTuple):
     data: Any = None
 
 
-Part: TypeAlias = Composite | Named | Model | Taps
+class Unnamed(NamedTuple):
+    """A block that is given by its reliability alone. It is a new block wherever it is drawn."""
+
+    reliability: Any
+
+
+Part: TypeAlias = Composite | Named | Unnamed | Model | Taps
 
 
 def composite(k: int | None, parts: Sequence[Part]) -> Composite:
@@ -69,8 +78,8 @@ class _Drawing:
             check_size(size, 0)
             if isinstance(part, Composite):
                 stack += part.parts
-            elif not isinstance(part, Taps):
-                self.reserved.update(dict.fromkeys([part.name] if isinstance(part, Named) else part.blocks))
+            elif not isinstance(part, Taps | Unnamed):
+                self.reserved.update(dict.fromkeys(_given_names(part)))
                 leaves.append(part)
         leaves += [inner for leaf in leaves if isinstance(inner := _diagram_of(leaf), Model)]
         if any(isinstance(leaf, Model) for leaf in leaves):
@@ -84,6 +93,13 @@ class _Drawing:
         name = unused_name(f"{stem}{self.counts[stem]}", self.nodes, self.reserved)
         self.nodes[name] = attributes
         return self.framed(name)
+
+    def new_block_name(self) -> str:
+        while True:
+            self.counts["unnamed#"] += 1
+            name = f"unnamed#{self.counts['unnamed#']}"
+            if name not in self.nodes and name not in self.reserved:
+                return name
 
     def framed(self, node: str) -> str:
         if self.frames:
@@ -150,6 +166,8 @@ class _Drawing:
                     continue
                 if isinstance(part, Taps):
                     ends = self.tap(part, feed)
+                elif isinstance(part, Unnamed):
+                    ends = self.block(Named(self.new_block_name(), part.reliability), feed)
                 else:
                     ends = self.block(part, feed) if isinstance(part, Named) else self.embed(part, feed)
             else:
@@ -206,6 +224,8 @@ class _Drawing:
             )
 
         self.adopt_parameters(model)
+        # Each system numbers its unnamed blocks from 1, so an equal name here does not mean the same block.
+        renamed = {name: self.new_block_name() for name in model.blocks if _UNNAMED.fullmatch(name)}
 
         def node_for(block: str | None, k: int | None = None) -> str:
             if block is None:
@@ -214,7 +234,9 @@ class _Drawing:
             data = dict(model.formulas(block))
             if model.clock.unit != self.description.attributes["time_unit"] and model.parameters:
                 data.setdefault("block_time_unit", model.clock.unit)
-            node = self.place(block, data | ({"backs_up": spare.main} if spare else {}))
+            if spare:
+                data["backs_up"] = renamed.get(spare.main, spare.main)
+            node = self.place(renamed.get(block, block), data)
             if k is not None:
                 self.nodes[node] = {**self.nodes[node], "k": k}
             return node
@@ -235,6 +257,12 @@ class _Drawing:
             return [nodes[sink]]
         self.join([nodes[name] for name in model.terminals[1:]], vote := node_for(None, len(model.terminals) - 1))
         return [vote]
+
+
+def _given_names(part: Named | Model) -> list[str]:
+    if isinstance(part, Named):
+        return [part.name]
+    return [name for name in part.blocks if not _UNNAMED.fullmatch(name)]
 
 
 def _shared_unit(leaves: list[Named | Model]) -> str:
