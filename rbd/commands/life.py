@@ -8,13 +8,13 @@ from typing import Any
 
 from ..base.errors import InputError, listed
 from ..evaluation.dependence import dependence_notes, has_dependence, ignored_notes
-from ..evaluation.evaluator import Curves, Evaluator, Lifetime
+from ..evaluation.evaluator import Curves, Evaluator, Lifetime, Outcome
 from ..evaluation.first_failure import FirstFailure, if_cheap, lifetime_of
 from ..evaluation.life_distribution import Distribution
 from ..evaluation.mission_figures import fleet_figures, mission_figures
 from ..evaluation.model_notes import understanding
 from ..markup.document import Part, Table
-from ..markup.numbers import bounds_text, number_text, per, quantity_text, reliability_text
+from ..markup.numbers import bounds_text, certain_text, number_text, per, quantity_text, reliability_text
 from ..markup.result import Result, facts, ratio, remarks
 from ..model.quantities import values
 from ..studies.block_arrays import time_array
@@ -30,7 +30,8 @@ class Life(Result):
     Attributes:
         time_unit: Of every time and rate.
         mttf, variance, sd, cv, skewness, kurtosis, median: Of the life.
-        mttf_bounds: Under repair, two values that hold the MTTF if it is not exact.
+        mttf_bounds: Under repair, two values that hold the MTTF if it is not exact. Then `mttf`, `reliability` and
+            `unreliability` are the pessimistic ends of their bounds, and the other figures are estimates.
         b, b_life: A percentage, and when that many have failed.
         design_reliability, design_life: A reliability, and when it is reached.
         mttf_expression: The exact MTTF, in sympy.
@@ -81,23 +82,43 @@ class Life(Result):
     _repaired: bool = field(default=False, repr=False)
     _mttf_with_repair: float | None = field(default=None, repr=False)  # to show beside one that ignores it
     _fails_from_age: float = field(default=0.0, repr=False)
+    _outcome: Outcome | None = field(default=None, repr=False)  # of the mission, if it is only bounded
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"mttf_expression": self._mttf_text}
 
+    def _number(self, value: float | None) -> str:
+        """An estimate has no bounds of its own, so it gets no more digits than the MTTF's bounds warrant."""
+        if self.mttf_bounds is None or not value or not math.isfinite(value):
+            return number_text(value)
+        low, high = self.mttf_bounds
+        digits = min(max(math.floor(-math.log10(1 - low / high)), 1), 6)
+        return f"about {number_text(float(f'{value:.{digits}g}'))}"
+
+    def _quantity(self, value: float | None, unit: str) -> str:
+        if value is None or not math.isfinite(value):
+            return quantity_text(value, unit)
+        return f"{self._number(value)} {unit}"
+
     def _duration(self, value: float | None) -> str:
-        return quantity_text(value, self.time_unit)
+        return self._quantity(value, self.time_unit)
 
     def _rate(self, value: float | None) -> str:
-        return quantity_text(value, per(self.time_unit))
+        return self._quantity(value, per(self.time_unit))
+
+    def _chance(self, works: float, fails: float) -> str:
+        if self.mttf_bounds is None:
+            return reliability_text(works, fails)
+        return f"about {reliability_text(works, fails, 2)}"
 
     def _repr_parts_(self) -> list[Part]:
         exact = ("Exact MTTF", self._mttf_text) if self._mttf_text else None
         if self.median is None:
             return [facts(exact), *remarks(self.notes)]
         design = f"Design life (R = {self.design_reliability})", self._duration(self.design_life)
+        mean = f"{certain_text(*self.mttf_bounds)} {self.time_unit}" if self.mttf_bounds else self._duration(self.mttf)
         table = facts(
-            ("MTTF" + " with repair" * self._repaired, self._duration(self.mttf)),
+            ("MTTF with repair" if self._repaired else "MTTF", mean),
             self.mttf_bounds and ("Bounds", bounds_text(*self.mttf_bounds)),
             None if self._mttf_with_repair is None else ("MTTF with repair", self._duration(self._mttf_with_repair)),
             exact,
@@ -105,10 +126,10 @@ class Life(Result):
             (f"B{self.b:g} life", self._duration(self.b_life)),
             None if self.design_life is None else design,
             ("Standard deviation", self._duration(self.sd)),
-            ("Variance", number_text(self.variance)),
-            ("Coefficient of variation", number_text(self.cv)),
-            ("Skewness", number_text(None if self.skewness is None else round(self.skewness, 9))),
-            ("Kurtosis", number_text(self.kurtosis)),
+            ("Variance", self._number(self.variance)),
+            ("Coefficient of variation", self._number(self.cv)),
+            ("Skewness", self._number(None if self.skewness is None else round(self.skewness, 9))),
+            ("Kurtosis", self._number(self.kurtosis)),
         )
         return [table, *self._mission_parts(), *self._fleet_parts(), *remarks(self.notes)]
 
@@ -116,20 +137,21 @@ class Life(Result):
         if self.reliability is None or self.unreliability is None:
             return []
         interval = f"from age {number_text(self.age)}" if self.age else "so far"
+        works, fails, _ = (self._outcome or Outcome(self.reliability, self.unreliability, self.time)).texts()
         rows = [
-            (f"At {self._duration(self.time)}", ""),
-            ("Reliability", reliability_text(self.reliability, self.unreliability)),
-            ("Unreliability", number_text(self.unreliability)),
+            (f"At {quantity_text(self.time, self.time_unit)}", ""),
+            ("Reliability", works),
+            ("Unreliability", fails),
             ("Density", self._rate(self.pdf)),
             ("Hazard", self._rate(self.hazard)),
-            ("Cumulative hazard", number_text(self.cumulative_hazard)),
+            ("Cumulative hazard", self._number(self.cumulative_hazard)),
             (f"Mean failure rate {interval}", self._rate(self.mean_failure_rate)),
         ]
         if self.conditional_reliability is not None:
             rows.append(
                 (
                     f"Reliability from age {number_text(self.age)}",
-                    reliability_text(self.conditional_reliability, self._fails_from_age),
+                    self._chance(self.conditional_reliability, self._fails_from_age),
                 )
             )
             rows.append(("Does that burn-in help?", "yes" if self.burn_in_helps else "no"))
@@ -143,7 +165,7 @@ class Life(Result):
         level, (low, high) = f"{100 * self.confidence:g}%", self.failures_interval
         table = facts(
             (f"Fleet of {self.fleet:,}" + (f", from age {number_text(self.age)}" if self.age else ""), ""),
-            ("Expected failures", f"{number_text(self.expected_failures)} ({level} interval: {low:,} to {high:,})"),
+            ("Expected failures", f"{self._number(self.expected_failures)} ({level} interval: {low:,} to {high:,})"),
             None if self.spares is None else (f"Spares for {level}", f"{self.spares:,}, if each failure is replaced"),
         )
         if not self.block_spares or (self.spares is not None and len(self.block_spares) == 1):
@@ -207,7 +229,8 @@ def life(
         found |= {"_repaired": True, "mttf_bounds": repaired.mean_bounds()}
         if found["mttf_bounds"]:
             notes.append(
-                "the Markov chain is past the memory budget, so every figure is about as uncertain as the MTTF"
+                "the Markov chain is past the memory budget, so a figure marked 'about' is an estimate, which is "
+                "about as uncertain as the MTTF"
             )
     elif beside := if_cheap(evaluator):
         found["_mttf_with_repair"] = Distribution(beside.pair, beside.kinks).mean()
@@ -220,9 +243,14 @@ def life(
     mean, sd, found["skewness"], found["kurtosis"] = distribution.moments()
     found |= {"mttf": mean, "sd": sd, "variance": None if sd is None else sd * sd}
     found["cv"] = None if sd is None or mean is None or mean == math.inf else ratio(sd, mean)
+    if found.get("mttf_bounds"):
+        found["mttf"] = found["mttf_bounds"][0]
     found |= zip(("median", "b_life", "design_life"), distribution.times_to_fail(shares))
     if when is not None:
         found |= mission_figures(lifetime, when, None if age is None else float(model.clock.time(age, "the age")))
+        if isinstance(lifetime, FirstFailure) and (bounds := lifetime.bounds(when)):
+            outcome = Outcome(found["reliability"], found["unreliability"], when, bounds=bounds).at_worst()
+            found |= {"reliability": outcome.works, "unreliability": outcome.fails, "_outcome": outcome}
         if fleet is not None:
             level = float(values.share(confidence, "the confidence"))
             fails, size = (
@@ -246,6 +274,7 @@ def mttf(system: System, *, repair: bool = False) -> float:
 
     Returns:
         The mean, in the model's time unit; NaN, with a warning, if it cannot be decided whether it is finite.
+        If only bounds are known, it is the lower one, and a warning gives both.
 
     Example:
         >>> pumps = rbd.parallel({"a": {"mttf": 1000}, "b": {"mttf": 1000}})
@@ -255,6 +284,8 @@ def mttf(system: System, *, repair: bool = False) -> float:
     evaluator = evaluator_of(system)
     _require_lifetimes(evaluator)
     lifetime = lifetime_of(evaluator, repair)
+    if isinstance(lifetime, FirstFailure) and (bounds := lifetime.mean_bounds()):
+        return bounds[0]
     mean = Distribution(lifetime.pair, lifetime.kinks).mean()
     return math.nan if mean is None else mean
 

@@ -25,7 +25,7 @@ class Solution(Result):
     """What `solve` returns.
 
     Attributes:
-        reliability, unreliability: Each to its own precision.
+        reliability, unreliability: Each to its own precision. If only bounds are known, the pessimistic end.
         method: The heaviest that was used: "series-parallel", "paths", "decision-diagram" or "markov-chain".
         cores: How many cores each method solved.
         time, time_unit: The mission time, or None if no block depends on it; and its unit.
@@ -102,13 +102,15 @@ def solve(
     model, leaves, structure = evaluator.model, evaluator.leaves, evaluator.structure
     repaired = FirstFailure(evaluator, leaves.mission_time(time)) if repair else None
     outcome = repaired.outcome(time) if repaired else (evaluator.bounded_outcome if bounds else evaluator.outcome)(time)
+    outcome = outcome.at_worst()
     cores = core_methods(structure)
     notes = understanding(model, structure) + (
         dependence_notes(model, True) if repair else ignored_notes(model, "--repair")
     )
     if outcome.bounds:
         notes.append(
-            "the exact answer is past the memory budget, so the rarest states are left out; only the bounds are certain"
+            "the exact answer is past the memory budget, so the rarest states are left out; only the digits shown "
+            "are certain"
         )
     beside = None if repair else if_cheap(evaluator)
     if time is not None and not leaves.varies:

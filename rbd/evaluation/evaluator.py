@@ -10,7 +10,14 @@ from ..base.errors import blaming
 from ..base.numerics import Array, Pair, minus_log, quiet
 from ..base.runtime import collector_paused, keep_freed_memory
 from ..dynamics.teams import Team
-from ..markup.numbers import nines_text, number_text, reliability_text
+from ..markup.numbers import (
+    certain_nines_text,
+    certain_reliability_text,
+    certain_text,
+    nines_text,
+    number_text,
+    reliability_text,
+)
 from ..model.model import Model
 from ..structure.bounded import bounded
 from ..structure.compile import structure_of
@@ -54,8 +61,16 @@ class Outcome(NamedTuple):
     underflows: bool = False  # it can fail, though `fails` is 0
     bounds: tuple[float, float] | None = None  # on `fails`, if that is not exact
 
+    def at_worst(self) -> "Outcome":
+        """Return the pessimistic end of a bounded outcome, which is the one that is safe to rely on."""
+        if self.bounds is None:
+            return self
+        return self._replace(works=1 - self.bounds[1], fails=self.bounds[1])
+
     def texts(self) -> tuple[str, str, str]:
-        """R, Q and the nines."""
+        """Return R, Q and the nines, with only the digits that are certain."""
+        if self.bounds:
+            return certain_reliability_text(*self.bounds), certain_text(*self.bounds), certain_nines_text(*self.bounds)
         if self.underflows:
             return "1 - (less than 1e-300)", "less than 1e-300", "more than 300"
         return reliability_text(self.works, self.fails), number_text(self.fails), nines_text(self.fails)
@@ -157,9 +172,8 @@ class Evaluator:
             return self.outcome(time)
         with blaming(self.model.file):
             works, fails, least, most = bounded(self.structure, state.works, state.fails)
-        return Outcome(
-            works, fails, when if self.leaves.varies else None, bounds=(least, most) if least < most else None
-        )
+        bounds = (least, most) if least < most else None
+        return Outcome(works, fails, when if self.leaves.varies else None, bounds=bounds).at_worst()
 
     def _can_fail(self, t: Array) -> bool:
         certain = (self.leaves.unit_pairs(t)[1] == 0).astype(float)

@@ -66,3 +66,41 @@ def bounds_text(low: float, high: float) -> str:
     digits = min(max(4, 2 - math.floor(math.log10(max(1 - low / high, 1e-13)))), 15) if high else 4
     ends = (Context(digits, way).create_decimal(end) for end, way in ((low, ROUND_FLOOR), (high, ROUND_CEILING)))
     return " to ".join(f"{float(end):.{digits}g}" for end in ends)
+
+
+def _shared_digits(low: float, high: float) -> str | None:
+    """Return the longest rounding, of up to six digits, that holds for every value between the bounds."""
+    for digits in range(6, 0, -1):
+        rounded = f"{low:#.{digits}g}"
+        if rounded == f"{high:#.{digits}g}":
+            return rounded.replace(".e", "e").removesuffix(".")
+    return None
+
+
+def _rounded_outwards(low: float, high: float) -> tuple[Decimal, Decimal]:
+    """Bounds that share no digit need only two each."""
+    lower = Context(2, ROUND_FLOOR).create_decimal(str(low))
+    upper = Context(2, ROUND_CEILING).create_decimal(str(high))
+    return lower, upper
+
+
+def certain_text(low: float, high: float) -> str:
+    """Return the digits that the bounds make certain, or their range if there is none."""
+    return _shared_digits(low, high) or " to ".join(f"{float(end):g}" for end in _rounded_outwards(low, high))
+
+
+def certain_reliability_text(least: float, most: float) -> str:
+    """Return what is certain of a reliability, given bounds on the unreliability."""
+    if least > 0.1:
+        return certain_text(1 - most, 1 - least)
+    shared = _shared_digits(least, most)
+    if most < 1e-12:
+        return f"1 - {shared}" if shared else f"1 - ({certain_text(least, most)})"
+    ends = [Decimal(shared)] if shared else reversed(_rounded_outwards(least, most))
+    return " to ".join(str(Context(prec=30).subtract(1, end)) for end in ends)
+
+
+def certain_nines_text(least: float, most: float) -> str:
+    """Return the nines that are certain, given bounds on the unreliability."""
+    fewest = nines_text(most)
+    return fewest if fewest == nines_text(least) else f"at least {fewest}"
