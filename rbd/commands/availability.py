@@ -23,8 +23,10 @@ class Availability(Result):
     Attributes:
         availability, unavailability: In the long run.
         downtime_per_year: In hours; None if the model's unit is not one of time.
-        failure_frequency: System failures for each unit of time.
-        mut, mdt, mtbf: The mean up time, the mean down time, and their sum.
+        failure_frequency: System failures for each unit of time. It leaves out those of a fixed probability without
+            an mttr, and is None if there are no others.
+        mut, mdt, mtbf: The mean up time, the mean down time, and their sum. Where the frequency leaves failures out,
+            `mdt` is None, and the other two are upper bounds.
         time, time_unit: The time asked about, and the unit of all times.
         point_availability, point_unavailability: At that time.
         mean_availability, mean_unavailability: Up to that time.
@@ -39,7 +41,7 @@ class Availability(Result):
     availability: float
     unavailability: float
     downtime_per_year: float | None
-    failure_frequency: float
+    failure_frequency: float | None
     mut: float | None
     mdt: float | None
     mtbf: float | None
@@ -52,22 +54,25 @@ class Availability(Result):
     notes: tuple[str, ...]
 
     def _repr_parts_(self) -> list[Part]:
-        def duration(value: float | None) -> str:
-            return "unknown" if self.mtbf is None and value is None else quantity_text(value, self.time_unit)
+        leaves_failures_out = self.failure_frequency is None or (self.failure_frequency > 0 and self.mdt is None)
 
-        frequency = "unknown" if self.mtbf is None else quantity_text(self.failure_frequency, per(self.time_unit))
+        def cycle_text(value: float | None, unit: str, bound: str) -> str:
+            if not leaves_failures_out:
+                return quantity_text(value, unit)
+            return "unknown" if value is None else f"{bound} {quantity_text(value, unit)}"
+
         table = facts(
             ("Availability", reliability_text(self.availability, self.unavailability)),
             ("Unavailability", number_text(self.unavailability)),
             ("Nines", nines_text(self.unavailability)),
             None if self.downtime_per_year is None else ("Downtime per year", downtime_text(self.downtime_per_year)),
-            ("Failure frequency", frequency),
-            ("Mean up time (MUT)", duration(self.mut)),
-            ("Mean down time (MDT)", duration(self.mdt)),
-            ("MTBF", duration(self.mtbf)),
+            ("Failure frequency", cycle_text(self.failure_frequency, per(self.time_unit), "at least")),
+            ("Mean up time (MUT)", cycle_text(self.mut, self.time_unit, "at most")),
+            ("Mean down time (MDT)", cycle_text(self.mdt, self.time_unit, "at most")),
+            ("MTBF", cycle_text(self.mtbf, self.time_unit, "at most")),
         )
         over_time = [
-            (f"{label} {duration(self.time)}", reliability_text(up, down))
+            (f"{label} {quantity_text(self.time, self.time_unit)}", reliability_text(up, down))
             for label, up, down in (
                 ("Availability at", self.point_availability, self.point_unavailability),
                 ("Mean availability up to", self.mean_availability, self.mean_unavailability),
@@ -99,7 +104,10 @@ def availability(system: System, time: float | str | None = None) -> Availabilit
     notes = [*understanding(model, evaluator.structure), *repairs.notes()]
     static = leaves.having(_has_unknown_cycle)
     if static:
-        effect = "the frequency counts only the other blocks" if frequency else "the mean times are unknown too"
+        if frequency:
+            effect = "the frequency counts only the other blocks, and the mean down time is unknown"
+        else:
+            effect = "the mean times are unknown too"
         notes.append(
             f"the fixed probability of {listed(static)} counts as an availability; "
             f"without an mttr, how often it fails is unknown, so {effect}"
@@ -117,9 +125,9 @@ def availability(system: System, time: float | str | None = None) -> Availabilit
         availability=up,
         unavailability=down,
         downtime_per_year=down * 8760 if model.clock.is_time else None,
-        failure_frequency=frequency,
+        failure_frequency=frequency if known else None,
         mut=ratio(up, frequency) if known else None,
-        mdt=ratio(down, frequency) if known else None,
+        mdt=None if static else ratio(down, frequency),
         mtbf=ratio(1, frequency) if known else None,
         time_unit=model.clock.unit,
         time=when,
@@ -132,4 +140,5 @@ def availability(system: System, time: float | str | None = None) -> Availabilit
 
 
 def _has_unknown_cycle(block: Block) -> bool:
-    return isinstance(block.law, Fixed) and block.law.fails > 0 and not block.mttr
+    """Say whether a block goes up and down at an unknown pace. One that is always up, or always down, does not."""
+    return isinstance(block.law, Fixed) and block.law.fails > 0 and block.law.works > 0 and not block.mttr

@@ -78,6 +78,8 @@ def merged(ties: Iterable[Collection[int]]) -> list[set[int]]:
 
 def process_of(model: Model, repair: bool, assumed_repaired: Container[str] = ()) -> Process:
     """Of all the blocks on a route. Even one that cannot fail the system can keep a crew busy."""
+    if repair:
+        _check_fixed_blocks_never_wait(model)
     groups = []
     for name, block in model.blocks.items():
         if name in model.unconnected:
@@ -102,6 +104,30 @@ def process_of(model: Model, repair: bool, assumed_repaired: Container[str] = ()
             )
         )
     return Process(groups, model.crews or 0)
+
+
+def _check_fixed_blocks_never_wait(model: Model) -> None:
+    """Refuse a fixed probability that could wait for a crew or keep one busy, since it would then not be fixed."""
+    repaired = {
+        name: block
+        for name, block in model.blocks.items()
+        if block.mttr and name not in model.unconnected and not (isinstance(block.law, Fixed) and not block.law.fails)
+    }
+    pooled_units = sum(block.units[0] for block in repaired.values() if not block.crews)
+
+    def may_wait(block: Block) -> bool:
+        if block.crews:
+            return block.crews < block.units[0]
+        return bool(model.crews and model.crews < pooled_units)
+
+    waiting = [name for name, block in repaired.items() if isinstance(block.law, Fixed) and may_wait(block)]
+    if waiting:
+        raise InputError(
+            f"waiting for a repair crew is not modelled for a fixed probability with a repair time: {listed(waiting)}",
+            "If it is the share of the time that a unit is down when it never waits, give it as unavailability=, "
+            "which implies a failure rate; or remove crews.",
+            file=model.file,
+        )
 
 
 def check_common_causes(model: Model) -> None:

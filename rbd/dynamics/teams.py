@@ -52,6 +52,16 @@ class Team:
             size=size + len(ends),
         )
 
+    @cached_property
+    def hidden_falls(self) -> Array:
+        """Say of each fall whether the failure that sets it off stays unseen, as that of an unrepaired block does.
+
+        A spare that fails to start goes down in the same fall as its main. The main comes first, and is the cause.
+        """
+        newly_down = self.down[self.after] & ~self.down[self.before]
+        never_repaired = np.array([group.mttr is None for group in self.process.groups])
+        return never_repaired[newly_down.argmax(axis=1)]
+
     def refusal(self) -> LimitError:
         return LimitError(
             f"{listed(self.names)} depend on each other, and their Markov chain is past the memory budget",
@@ -85,6 +95,10 @@ class TeamState(NamedTuple):
 
     def repeated(self, times: int) -> "TeamState":
         return TeamState(self.team, self.chances.repeat(times, axis=1), self.flows.repeat(times, axis=1))
+
+    def hidden(self) -> "TeamState":
+        """Return the same state with only the flows of the failures that stay unseen."""
+        return TeamState(self.team, self.chances, self.flows * self.team.hidden_falls[:, None])
 
     def chance(self, patterns: Array) -> Array:
         return patterns @ self.chances

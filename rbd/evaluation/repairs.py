@@ -150,12 +150,19 @@ class Repairs:
     def _curves(self, starts: Array, offsets: Array) -> Array:
         found = self.snapshot(starts, offsets).flows(each_exact=len(starts) == 1)
         parts = found.module_fails[list(self.structure.in_series())]
-        return np.vstack([found.works, found.fails, found.flow, self._hidden_shares @ found.by_block, parts])
+        hidden = self._hidden_shares @ found.by_block + found.hidden_in_teams
+        return np.vstack([found.works, found.fails, found.flow, hidden, parts])
 
     @cached_property
     def _hidden_shares(self) -> Array:
-        """A failure that is never repaired counts as unseen, and one that is repaired without a test as seen."""
-        return np.array([b.tests.hidden_share if b.tests else float(b.mttr is None) for b in self.leaves.blocks])
+        """A failure that is never repaired counts as unseen, and one that is repaired without a test as seen.
+
+        The members of a team have no share here, since their chain tells their unseen failures apart.
+        """
+        shares = np.array([b.tests.hidden_share if b.tests else float(b.mttr is None) for b in self.leaves.blocks])
+        row_of = self.structure.row_of
+        shares[[row_of[name] for team in self.teams for name in team.names if name in row_of]] = 0
+        return shares
 
     @cached_property
     def _average(self) -> Average:

@@ -37,6 +37,7 @@ class Flows(NamedTuple):
     flow: Array  # from working to failed: a density, or a failure frequency
     by_block: Array  # the parts of that which independent blocks cause
     module_fails: Array
+    hidden_in_teams: Array  # the part of the flow that comes from unseen failures of the members of teams
 
 
 class Snapshot:
@@ -55,11 +56,13 @@ class Snapshot:
         self.own_pairs = self.works, self.fails = (pairs[0].copy(), pairs[1].copy()) if teams else pairs
         self.flow = np.zeros(self.works.shape) if flow is None and teams else flow
         self.joint: list[tuple[TeamState, dict[int, int]]] = []
+        self._hidden_flow: dict[int, Array] = {}  # by row, for the members of teams that stand as independent blocks
         members = [(state, self._rows_of(state)) for state in teams]
         for state, rows in members:
             for member, row in rows.items():
                 down = state.team.down[:, member]
                 self._fill(row, state.chance(~down), state.chance(down), state.flow(~down, down))
+                self._hidden_flow[row] = state.hidden().flow(~down, down)
         if teams:
             self.own_pairs = self.works.copy(), self.fails.copy()
         for state, rows in members:
@@ -67,6 +70,8 @@ class Snapshot:
                 self._condition_on_main(state, rows[1])
             elif len(rows) > 1:
                 self.joint.append((state, rows))
+                for row in rows.values():
+                    del self._hidden_flow[row]
         self.shape = [len(state.chances) for state, _ in self.joint]
         if math.prod(self.shape) > limits.JOINT_STATES:
             raise LimitError(
@@ -91,9 +96,20 @@ class Snapshot:
                 for now in (~spare, spare)
             )
             works, fails = np.nan_to_num(works, nan=1.0), np.nan_to_num(fails)
-            # So much that, with the main's flow, the two make up the whole flow into "both down".
-            flow = (state.flow(~(main & spare), main & spare) - calls * fails) / needed
-        self._fill(row, works, fails, np.where(needed > 0, flow, 0))
+
+        def flow_of_spare(counted: TeamState) -> Array:
+            """Return so much that, with the main's flow, the two make up the whole flow into "both down"."""
+            both = main & spare
+            with quiet():
+                flow = (counted.flow(~both, both) - counted.flow(~main, main) * fails) / needed
+            return np.where(needed > 0, flow, 0)
+
+        self._fill(row, works, fails, flow_of_spare(state))
+        self._hidden_flow[row] = flow_of_spare(state.hidden())
+
+    def _hidden_in_rows(self, slope: Array) -> Array:
+        """Return the system's flow from unseen failures of the members that stand as independent blocks."""
+        return sum((slope[row] * flow for row, flow in self._hidden_flow.items()), np.zeros(slope.shape[1]))
 
     def cases(self) -> Iterator[Cases]:
         times, patterns = self.works.shape[1], math.prod(self.shape)
@@ -123,7 +139,8 @@ class Snapshot:
             found = self.structure.sensitivity(self.works, self.fails, each_exact)
             with quiet():
                 by_block = found.slope * self.flow
-                return Flows(found.works, found.fails, by_block.sum(axis=0), by_block, found.all_pairs[1])
+                hidden = self._hidden_in_rows(found.slope)
+                return Flows(found.works, found.fails, by_block.sum(axis=0), by_block, found.all_pairs[1], hidden)
         totals, by_pattern = [], []
         for case in self.cases():
             found = self.structure.sensitivity(case.works, case.fails, each_exact)
@@ -134,12 +151,15 @@ class Snapshot:
             by_block = slope * self.flow
         by_block[[row for _, rows in self.joint for row in rows.values()]] = 0
         flow, grid = by_block.sum(axis=0), np.concatenate(by_pattern).reshape(*self.shape, -1)
+        hidden = self._hidden_in_rows(slope)
         for axis, (state, _) in enumerate(self.joint):
             given = np.moveaxis(grid, axis, -2)  # Q, for each of this team's patterns
             for other, _ in (entry for entry in self.joint if entry[0] is not state):
                 given = np.einsum("p...t,pt->...t", given, other.chances)
-            flow += (state.flows * (given[state.team.after] - given[state.team.before])).sum(axis=0)
-        return Flows(*tidy(works, fails), flow, by_block, module_fails)
+            by_fall = state.flows * (given[state.team.after] - given[state.team.before])
+            flow += by_fall.sum(axis=0)
+            hidden += by_fall[state.team.hidden_falls].sum(axis=0)
+        return Flows(*tidy(works, fails), flow, by_block, module_fails, hidden)
 
     def chance_all_down(self, units: Mapping[str, list[int]]) -> Array:
         """`units` numbers, for each block, those of its copies that are meant."""
