@@ -11,9 +11,12 @@ import numpy as np
 from ..base import limits
 from ..base.errors import InputError, LimitError
 from ..base.numerics import Array, Pair, quiet
-from .expression import COMPARISONS, Node, apply, number
+from .expression import COMPARISONS, Node, apply, log_of, number
 
 V = TypeVar("V")
+_MOST_LOST = 1e5  # floats are trusted while no step magnifies their rounding more than this
+_KEPT_DIGITS = 60  # of a constant that is not rational
+_MOST_DIGITS = 800  # enough for 1 - x to keep those digits where x is the square of the smallest float
 _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add,
     "-": operator.sub,
@@ -49,9 +52,16 @@ def _fold(order: list[Node], step: Callable[[Node, list[V]], V]) -> V:
 
 
 def on_arrays(tree: Node, variables: Sequence[Array]) -> Array:
-    """In plain floating point, with an array for each variable."""
+    """Evaluate with an array for each variable: in plain floats, or by logarithms where those lose digits."""
+    lossy: list[Node] = []
 
     def step(node: Node, args: list[Any]) -> Any:
+        value = plain_step(node, args)
+        if _loses_digits(node.op, args, value):
+            lossy.append(node)
+        return value
+
+    def plain_step(node: Node, args: list[Any]) -> Any:
         match node.op:
             case "variable":
                 return variables[int(node.value)]
@@ -65,10 +75,23 @@ def on_arrays(tree: Node, variables: Sequence[Array]) -> Array:
         return sign * np.exp(log)
 
     with quiet():
-        return np.asarray(_fold(list(nodes(tree)), step))
+        plain = np.asarray(_fold(list(nodes(tree)), step))
+        if not lossy:
+            return plain
+        sign, log = signed_logs(tree, np.zeros(plain.shape), variables)
+        return np.asarray(sign * np.exp(log))
 
 
-def signed_logs(tree: Node, t: Array) -> Pair:
+def _loses_digits(op: str, args: list[Any], value: Array) -> bool:
+    """Say whether a step magnifies rounding, as those of 1 - exp(-x), (1 - x)^1e13 and log(1 + x) do for a tiny x."""
+    if op in ("+", "-"):
+        return bool(np.any(abs(value) * _MOST_LOST < abs(args[0])))
+    if op == "^":
+        return bool(np.any(abs(args[1]) > _MOST_LOST))
+    return op == "log" and bool(np.any(abs(value) * _MOST_LOST < 1))
+
+
+def signed_logs(tree: Node, t: Array, variables: Sequence[Array] = ()) -> Pair:
     """The sign and the logarithm of the size, so that exp(-t^2) and its like never underflow."""
 
     def step(node: Node, args: list[Any]) -> Any:
@@ -77,11 +100,11 @@ def signed_logs(tree: Node, t: Array) -> Pair:
                 return np.sign(t), np.log(t)
             case "number" | "pi":
                 size = abs(node.value) if node.op == "number" else Fraction(math.pi)
-                if size and not 1e-300 < size < 1e300:
-                    return np.float64(1 if node.value > 0 else -1), math.log(size.numerator) - math.log(
-                        size.denominator
-                    )
-                return _split(np.float64(node.value if node.op == "number" else size))
+                if not size:
+                    return _split(np.float64(0))
+                return np.float64(-1 if node.value < 0 else 1), _log_as_of_times(size)
+            case "variable":
+                return _split(variables[int(node.value)])
             case "and" | "or":
                 return _OPERATORS[node.op](*args)
             case "piecewise":
@@ -108,6 +131,14 @@ def signed_logs(tree: Node, t: Array) -> Pair:
         sign, log = _fold(list(nodes(tree)), step)
         sign = np.where(np.isnan(log), np.nan, sign)
         return np.broadcast_to(sign, t.shape), np.broadcast_to(np.where(np.isnan(sign), np.nan, log), t.shape)
+
+
+def _log_as_of_times(size: Fraction) -> Any:
+    """Return the logarithm that t has at this value, so that the two compare equal; but near 1, keep every digit."""
+    is_near_one = abs(size - 1) * _MOST_LOST < 1
+    if is_near_one or not 1e-300 < size < 1e300:
+        return np.float64(log_of(size))
+    return np.log(np.float64(size))
 
 
 def _split(value: Any) -> Pair:
@@ -180,20 +211,49 @@ def long_arithmetic(tree: Node) -> Callable[[float], Any]:
 
 
 def constant(tree: Node) -> Fraction:
-    """The value of an expression without t: exact if it is rational, else to 60 digits."""
+    """Return the value of an expression without t: exact if it is a short fraction, and otherwise to 60 digits.
+
+    Near 1 those are the digits of its distance from 1, so that a reliability keeps its unreliability.
+    """
     if tree.varies:
         raise InputError("a number is needed here, not an expression in t")
     if tree.op == "number":
         return tree.value
     import mpmath
 
-    with mpmath.workdps(60):
-        value = long_arithmetic(tree)(0.0)
+    with mpmath.workdps(_MOST_DIGITS):
+        value = _settled_value(tree)
         if mpmath.isnan(value):
             raise InputError("the expression has no real value")
         if abs(value) > 1e300:
             raise LimitError("the expression's value is too large (numbers may reach 1e300)", "Use a smaller one.")
-        return Fraction(mpmath.nstr(value, 60)) if abs(value) > 1e-320 else Fraction(0)
+        origin = _origin(value)
+        rest = value - origin
+        return origin + (Fraction(mpmath.nstr(rest, _KEPT_DIGITS)) if abs(rest) > 1e-320 else Fraction(0))
+
+
+def _origin(value: Any) -> int:
+    """Return the point, 0 or 1, from which the digits of a value count."""
+    return 1 if abs(value - 1) < 1e-10 else 0
+
+
+def _settled_value(tree: Node) -> Any:
+    """Evaluate a constant with as many digits as its subtractions cancel."""
+    import mpmath
+
+    evaluate = long_arithmetic(tree)
+    # No number may be rounded, or vanish when it is added to 1.
+    longest = max(max(abs(node.value.numerator), node.value.denominator).bit_length() for node in nodes(tree)) // 3
+    digits = min(_KEPT_DIGITS + 2 * longest, _MOST_DIGITS)
+    with mpmath.workdps(digits):
+        rough = evaluate(0.0)
+    with mpmath.workdps(digits + _KEPT_DIGITS):
+        fine = evaluate(0.0)
+        # What the rough value has right, the fine one has with 60 digits more.
+        if abs(fine - rough) < 1e-10 * abs(fine - _origin(fine)):
+            return fine
+    with mpmath.workdps(_MOST_DIGITS + longest):
+        return evaluate(0.0)
 
 
 def symbolic(tree: Node, t: Any) -> Any:
@@ -201,7 +261,7 @@ def symbolic(tree: Node, t: Any) -> Any:
     import sympy
 
     order = list(nodes(tree))
-    if _fold(order, lambda _, sizes: 1 + sum(sizes)) > limits.EXPRESSION_LENGTH:
+    if _fold(order, lambda _, sizes: 1 + sum(sizes)) > limits.EXPRESSION_LENGTH or any(map(_is_too_long, order)):
         raise LimitError("the law's expression is too large for symbolic work", "Simplify it.")
 
     def step(node: Node, args: list[Any]) -> Any:
@@ -219,6 +279,14 @@ def symbolic(tree: Node, t: Any) -> Any:
         return _OPERATORS[node.op](*args) if node.op in _OPERATORS else getattr(sympy, node.op)(*args)
 
     return _fold(order, step)
+
+
+def _is_too_long(node: Node) -> bool:
+    """Say whether sympy would try to write out a number that is too long to be a fraction."""
+    if node.op == "^" and node.args[1].op == "number":
+        base, exponent = node.args
+        return abs(exponent.value) > limits.EXPONENT or (base.op == "number" and exponent.value.denominator == 1)
+    return node.op in ("+", "-", "*", "/") and all(arg.op == "number" for arg in node.args)
 
 
 def complement(tree: Node) -> Node:

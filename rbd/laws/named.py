@@ -8,9 +8,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..base.numerics import Array, Pair, minus_log, quiet
+from ..base.errors import InputError
+from ..base.numerics import HUGE, TINY, Array, Pair, minus_log, quiet
 from .large_gamma import LARGE_SHAPE, large_gamma_hazards
 from .law import Law, pair_from_hazard, rational
+from .registry import named_law
 
 
 @dataclass
@@ -83,6 +85,16 @@ class Exponential(Law):
         return quiet()(lambda t: pair_from_hazard(rates * t))
 
 
+def _power_of_ratio(t: Array, scale: Any, power: Any) -> Array:
+    """Return (t/scale)^power, which a small power keeps within range even where the ratio is not."""
+    with quiet():
+        ratio = t / scale
+        in_range = (t == 0) | ((ratio > TINY) & (ratio < HUGE))
+        if in_range.all():
+            return np.asarray(ratio**power)
+        return np.where(in_range, ratio**power, np.exp(power * (np.log(t) - np.log(scale))))
+
+
 @dataclass
 class Weibull(Law):
     shape: float
@@ -93,15 +105,25 @@ class Weibull(Law):
         self.rate = 1 / self.scale if self.shape == 1 else None
 
     def cumulative_hazard(self, t: Array) -> Array:
-        with quiet():
-            return (t / self.scale) ** self.shape
+        return _power_of_ratio(t, self.scale, self.shape)
 
     def hazard(self, t: Array) -> Array:
+        if self.shape == 1:
+            return np.full(t.shape, 1 / self.scale)
         with quiet():
-            return self.shape / self.scale * (t / self.scale) ** (self.shape - 1)
+            hazard = self.shape / self.scale * (t / self.scale) ** (self.shape - 1)
+            is_lost = (t > 0) & ~((hazard > 0) & (hazard < np.inf))
+            if not is_lost.any():
+                return hazard
+            log_factor = math.log(self.shape) - math.log(self.scale)
+            log_ratio = np.log(t) - math.log(self.scale)
+            return np.where(is_lost, np.exp(log_factor + (self.shape - 1) * log_ratio), hazard)
 
     def mean(self) -> float:
-        return self.scale * math.gamma(1 + 1 / self.shape) if self.shape > 0.006 else math.inf
+        if self.shape > 0.006:  # below this, the gamma function overflows though the mean may not
+            return self.scale * math.gamma(1 + 1 / self.shape)
+        with quiet():
+            return float(np.exp(math.log(self.scale) + math.lgamma(1 + 1 / self.shape)))
 
     def describe(self) -> str:
         return f"weibull(shape={self.shape:.6g}, scale={self.scale:.6g})"
@@ -127,7 +149,7 @@ class Weibull(Law):
         def pairs(t: Array) -> Pair:
             with quiet():
                 if len(t) < 10:
-                    return pair_from_hazard((t / scales) ** shapes)
+                    return pair_from_hazard(_power_of_ratio(t, scales, shapes))
                 # exp is several times quicker than a power, at the cost of a last digit.
                 cumulative = np.log(t) - log_scales
                 cumulative *= shapes
@@ -273,7 +295,15 @@ class Gamma(Law):
                     fraction = x[far] + 2 * n - 1 - a - n * (n - a) / fraction
                 hazard[far] = fraction / x[far]
                 cumulative[far] = np.log(hazard[far]) - log_density[far]
-            return cumulative, hazard * float(self.frequency)
+            hazard = hazard * float(self.frequency)
+            underflowed = (x < TINY) & (t > 0)
+            if underflowed.any():
+                # There Q is x^a / gamma(a + 1), which a small shape keeps far above 0.
+                log_t = np.log(t)
+                log_fails = a * (math.log(self.frequency) + log_t) - math.lgamma(a + 1)
+                cumulative = np.where(underflowed, minus_log(-np.expm1(log_fails), np.exp(log_fails)), cumulative)
+                hazard = np.where(underflowed, a * np.exp(log_fails - log_t + cumulative), hazard)
+            return cumulative, hazard
 
     def cumulative_hazard(self, t: Array) -> Array:
         return self._hazards(t)[0]
@@ -326,3 +356,60 @@ class Uniform(Law):
 
         low, high = rational(self.start), rational(self.end)
         return sympy.Piecewise((1, t < low), ((high - t) / (high - low), t < high), (0, True))
+
+
+# The forms in which a file may write these laws, in the order that messages list them.
+
+
+@named_law("exponential")
+def _exponential_by_rate(rate: Fraction) -> Law:
+    return Exponential(rate)
+
+
+@named_law("exponential")
+def _exponential_by_mean(mean: Fraction) -> Law:
+    return Exponential(1 / mean)
+
+
+@named_law("weibull")
+def _weibull_by_scale(shape: float, scale: float) -> Law:
+    return Weibull(shape, scale)
+
+
+@named_law("weibull")
+def _weibull_by_coefficient(shape: float, coefficient: float) -> Law:
+    log_scale = -math.log(coefficient) / shape
+    if abs(log_scale) > 690:
+        raise InputError("weibull's shape and coefficient give a scale beyond 1e300 or 1e-300")
+    return Weibull(shape, math.exp(log_scale), coefficient)
+
+
+@named_law("weibull")
+def _weibull_with_location(shape: float, scale: float, location: float) -> Law:
+    law = Weibull(shape, scale)
+    return Delayed(law, location) if location else law
+
+
+@named_law("normal")
+def _normal(mean: float, sd: float) -> Law:
+    return Normal(mean, sd)
+
+
+named_law("lognormal")(Lognormal)
+
+
+@named_law("gamma")
+def _gamma_by_rate(shape: float, rate: Fraction) -> Law:
+    return Gamma(shape, rate)
+
+
+@named_law("gamma")
+def _gamma_by_scale(shape: float, scale: Fraction) -> Law:
+    return Gamma(shape, 1 / scale)
+
+
+@named_law("uniform")
+def _uniform(low: float, high: float) -> Law:
+    if low >= high:
+        raise InputError("uniform's low must be below its high")
+    return Uniform(low, high)

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..base import limits
 from ..base.errors import LimitError
-from ..base.numerics import Array, Pair, quiet
+from ..base.numerics import HUGE, Array, Pair, quiet
 from .law import pair_from_hazard
 
 
@@ -55,7 +55,9 @@ class HiddenFailures:
         self.in_repair = np.zeros(len(self.tests))  # just after each test
         if mttr:
             gaps = np.diff(self.tests)
-            from_working, (recovered, from_repair) = -np.expm1(-rate * gaps), self._after_repair(gaps)
+            with quiet():
+                from_working = -np.expm1(-rate * gaps)
+                recovered, from_repair = self._after_repair(gaps)
             for step, (if_working, if_repaired) in enumerate(zip(from_working.tolist(), from_repair.tolist())):
                 self.in_repair[step + 1] = if_working + self.in_repair[step] * (if_repaired - if_working)
             if settled and len(gaps):
@@ -78,16 +80,19 @@ class HiddenFailures:
         """At each start plus its offset, counting the tests up to the start."""
         last = np.searchsorted(self.tests, starts, side="right") - 1
         waited = starts - self.tests[last] + offsets
-        works, fails = pair_from_hazard(self.rate * waited)
-        if not self.mttr:
-            return works, fails
-        share, (back, still_down) = self.in_repair[last], self._after_repair(waited)
+        with quiet():
+            works, fails = pair_from_hazard(self.rate * waited)
+            if not self.mttr:
+                return works, fails
+            back, still_down = self._after_repair(waited)
+        share = self.in_repair[last]
         return works + share * (back - works), fails + share * (still_down - fails)
 
 
 def revealed_pair(rate: Any, mttr: Any, t: Array) -> Pair:
     """From new, for failures that show at once. An infinite time gives the steady state."""
     with quiet():
-        down = rate * mttr / (1 + rate * mttr)
+        odds = np.minimum(rate * mttr, HUGE)
+        down = odds / (1 + odds)
         settling = np.where(t > 0, (rate + 1 / np.asarray(mttr)) * t, 0)
-        return 1 / (1 + rate * mttr) + down * np.exp(-settling), down * -np.expm1(-settling)
+        return 1 / (1 + odds) + down * np.exp(-settling), down * -np.expm1(-settling)

@@ -62,13 +62,16 @@ class _ConstantRate(Law):
             erlang = Gamma(m + 1, Fraction(a))
             return erlang.cumulative_hazard(t) + self.missed * t, erlang.hazard(t) + self.missed
         with quiet():
-            log_time = np.log(-np.expm1(-d * t) / d if d else t)
+            # Below a float's precision the quotient is t itself, and d * t may have underflowed.
+            log_time = np.log(np.where(d * t > 1e-17, -np.expm1(-d * t) / d, t) if d else t)
             last = total = np.zeros(t.shape)
             for j in range(m):
                 last = last + log_time + math.log((a + j * d) / (j + 1))
                 total = np.logaddexp(total, last)
             cumulative = np.array(a * t - total)
-            early = cumulative < 0.1  # where that difference has cancelled
+            # The series is needed only where that difference has cancelled. It has not once warm spares are long
+            # dead, which is where the series would never end and exp(-d t) would underflow.
+            early = (cumulative < 0.1) & (cumulative < total)
             cumulative[early] = -np.log1p(-self._exhausted(t[early], log_time[early], last[early]))
             return cumulative + self.missed * t, (a + m * d) * np.exp(last - total) + self.missed
 
@@ -77,7 +80,7 @@ class _ConstantRate(Law):
         a, d, m = self.switched, float(self.dormant), self.spares
         term, total, time = np.exp(log_last - a * t), np.zeros(t.shape), np.exp(log_time)
         for j in range(m, m + 1_000):
-            term = term * time * (a + j * d) / (j + 1)
+            term = term * (time * (a + j * d) / (j + 1))
             total += term
             if np.all(term <= 1e-18 * total):
                 return total

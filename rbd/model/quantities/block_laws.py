@@ -1,6 +1,5 @@
 """From a block's data attribute to its law."""
 
-import math
 import re
 from collections.abc import Mapping
 from contextlib import suppress
@@ -15,22 +14,16 @@ from ...laws import named
 from ...laws.custom import custom_law
 from ...laws.foreign import Foreign, is_foreign_law
 from ...laws.law import Law
+from ...laws.quantiles import mean_life
+from ...laws.registry import LAW_TIMES as LAW_TIMES
+from ...laws.registry import SIGNATURES as SIGNATURES
+from ...laws.registry import Signatures, form_of
 from .. import vocabulary
 from ..description import Attributes
 from . import values
 from .values import Clock
 
-Signatures = Mapping[str, tuple[tuple[str, ...], ...]]  # the names that each law's parameters may have
-SIGNATURES: Signatures = {
-    "exponential": (("rate",), ("mean",)),
-    "weibull": (("shape", "scale"), ("shape", "coefficient"), ("shape", "scale", "location")),
-    "normal": (("mean", "sd"),),
-    "lognormal": (("mu", "sigma"),),
-    "gamma": (("shape", "rate"), ("shape", "scale")),
-    "uniform": (("low", "high"),),
-}
 WEIBULL_LETTERS = {"beta": "shape", "eta": "scale", "β": "shape", "η": "scale"}
-LAW_TIMES = ("scale", "mean", "sd", "low", "high", "location")
 _DECIMALS = Context(prec=30)  # our own, since a program may have set the shared one to a few digits
 _SHORT_DECIMAL = re.compile(r"0\.[0-9]{1,25}")
 _ORDINARY = re.compile(r"[1-9][0-9]{0,20}(?:\.[0-9]{0,20})?|0\.0{0,20}[1-9][0-9]{0,20}")
@@ -67,8 +60,7 @@ def law_from(kind: str, value: Any, at: Any, clock: Clock) -> Law:
         case "mttf":
             return named.Exponential(1 / clock.time(value, kind, or_zero=False))
         case "fit":
-            failures = values.positive(values.number(value, kind), kind, or_zero=True)
-            return named.Exponential(failures / 10**9 / clock.length_of("hours"))
+            return named.Exponential(clock.rate_from_fit(value, kind))
         case "life":
             return Foreign(value) if is_foreign_law(value) else _named_law(*parse_life(value), clock)
     return custom_law(kind, values.name_of(value, kind))
@@ -104,7 +96,8 @@ def repair_from(given: Attributes, clock: Clock) -> tuple[float | None, Law | No
     if keys != ["repair"]:
         return float(clock.time(given["mttr"], "mttr")) if keys else None, None
     law = _named_law(*parse_life(given["repair"], "repair"), clock)
-    if (mean := law.mean()) is None or mean > HUGE:
+    mean = mean_life(law)
+    if mean > HUGE:
         raise InputError("the repair law has no finite mean", "Leave it out for a block that is never repaired.")
     return mean, law if law.rate is None else None
 
@@ -169,31 +162,14 @@ def parameter_value(law: str, key: str, text: Any, clock: Clock) -> Fraction:
 
 
 def _named_law(name: str, texts: Mapping[str, str], clock: Clock) -> Law:
-    def exact(key: str) -> Fraction:
-        return parameter_value(name, key, texts[key], clock)
-
-    # Fractions are slow, and a plain positive number is fit for every parameter.
-    given = {key: float(text if _ORDINARY.fullmatch(text) else exact(key)) for key, text in texts.items()}
-    match name:
-        case "exponential":
-            return named.Exponential(exact("rate") if "rate" in given else 1 / exact("mean"))
-        case "weibull" if "scale" in given:
-            law = named.Weibull(given["shape"], given["scale"])
-            return named.Delayed(law, given["location"]) if given.get("location") else law
-        case "weibull":
-            log_scale = -math.log(given["coefficient"]) / given["shape"]
-            if abs(log_scale) > 690:
-                raise InputError("weibull's shape and coefficient give a scale beyond 1e300 or 1e-300")
-            return named.Weibull(given["shape"], math.exp(log_scale), given["coefficient"])
-        case "normal":
-            return named.Normal(given["mean"], given["sd"])
-        case "lognormal":
-            return named.Lognormal(given["mu"], given["sigma"])
-        case "gamma":
-            return named.Gamma(given["shape"], exact("rate") if "rate" in given else 1 / exact("scale"))
-    if given["low"] >= given["high"]:
-        raise InputError("uniform's low must be below its high")
-    return named.Uniform(given["low"], given["high"])
+    form = form_of(name, texts)
+    given: dict[str, float | Fraction] = {}
+    for key, text in texts.items():
+        if key not in form.exact and _ORDINARY.fullmatch(text):
+            given[key] = float(text)  # fractions are slow, and a plain positive number is fit for every parameter
+        else:
+            given[key] = parameter_value(name, key, text, clock)
+    return form.law(given)
 
 
 def has_bare_times(attributes: Mapping[str, Any]) -> bool:

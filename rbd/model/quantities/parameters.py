@@ -184,6 +184,8 @@ class Parameters:
                 or found[0].lower() in (clock.unit.lower(), self.clock.unit.lower())
             ):
                 return found[0]
+            if values.is_rate_unit(found[0]) and not self.fault:  # as in "count FIT"
+                return found[0]
             raise self.fault or unknown_parameter(found[0], self.definitions)
 
         if len(text) > limits.EXPRESSION_LENGTH:
@@ -193,10 +195,20 @@ class Parameters:
     def own_clock(self, given: Attributes) -> Clock:
         return Clock.named(given["block_time_unit"]) if "block_time_unit" in given else self.clock
 
+    def _check_fit(self, value: Any) -> None:
+        """Refuse a parameter in FIT within `fit`, where its amount for each time unit would be taken for the FITs."""
+        for name, text in needed_for(words_in(value), self.definitions).items():
+            if values.names_rate_unit(renamed(split_draw(text)[0], dict.fromkeys(self.definitions, "1"))):
+                raise InputError(
+                    f"fit takes parameters without a unit, but {quoted(name)} is a rate with its own",
+                    f"Write rate={quoted(value)} instead.",
+                )
+
     def resolved(self, given: Attributes) -> Attributes:
         """Canonical attributes, with plain numbers that hold in the model's time unit."""
         own = self.own_clock(given)
         if self:
+            self._check_fit(given.get("fit"))
             for key in given.keys() & vocabulary.NUMERIC - _IN_TIME - {*vocabulary.EXPRESSIONS}:
                 if isinstance(given[key], str) and self.values.get(given[key].strip(), (0, 0))[1]:
                     raise InputError(f"{key} has no unit, but the parameter {quoted(given[key])} has one", "Check it.")

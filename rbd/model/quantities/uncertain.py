@@ -11,18 +11,27 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.errors import InputError
-from ...base.numerics import Array
+from ...base.numerics import HUGE, Array
+from ...laws.quantiles import mean_life, times_at_hazards
+from ...laws.registry import LAW_TIMES, SIGNATURES, Signatures, form_of
 from . import values
-from .block_laws import SIGNATURES, Signatures, parse_life
+from .block_laws import parse_life
 from .values import Clock, Quantity
 
-_SIGNATURES: Signatures = {
-    **SIGNATURES,
+_OWN_SIGNATURES: Signatures = {
     "lognormal": (("mean", "error_factor"), ("median", "error_factor"), ("mu", "sigma")),
     "beta": (("a", "b"),),
     "histogram": (("edges", "weights"),),
 }
-_SIZES = ("mean", "median", "sd", "low", "high", "scale", "location")  # these have the parameter's own unit
+# These have exact means and quick quantiles, and may reach below zero. Any other form goes through its `Law`.
+_CLOSED_FORMS: Signatures = {
+    **_OWN_SIGNATURES,
+    "exponential": (("rate",), ("mean",)),
+    "weibull": (("shape", "scale"), ("shape", "coefficient"), ("shape", "scale", "location")),
+    "normal": (("mean", "sd"),),
+    "gamma": (("shape", "rate"), ("shape", "scale")),
+    "uniform": (("low", "high"),),
+}
 _Z95 = NormalDist().inv_cdf(0.95)
 _LAW = re.compile(r"\s*[\w-]+\s*\(\s*\w+\s*=")
 _DRAW = re.compile(r",\s*draw\s*=\s*([\w.:]+)\s*(?=\)\s*$)")
@@ -46,6 +55,7 @@ class Uncertain(NamedTuple):
     law: str
     mean: Quantity
     numbers: tuple[float, ...]  # in the order that `at_scores` takes them
+    arguments: tuple[tuple[str, Fraction], ...] = ()  # instead of those, for a law without a closed form here
 
     def at_scores(self, z: Array) -> Array:
         """Its quantiles where the standard normal law has these."""
@@ -56,6 +66,9 @@ class Uncertain(NamedTuple):
                 return mean + sd * z
         from scipy import special
 
+        if self.arguments:
+            given = dict(self.arguments)
+            return times_at_hazards(form_of(self.law, given).law(given), -special.log_ndtr(-z))
         match self.law, self.numbers:
             case "weibull", (shape, scale, location):
                 return location + scale * (-special.log_ndtr(-z)) ** (1 / shape)
@@ -68,22 +81,37 @@ class Uncertain(NamedTuple):
 
 
 def read_uncertain(text: str, clock: Clock) -> Uncertain:
-    law, texts = parse_life(text, "the law", _SIGNATURES)
+    law, texts = parse_life(text, "the law", {**SIGNATURES, **_OWN_SIGNATURES})
     if law == "histogram":
         edges, weights = ([values.number(word, key) for word in texts[key].split()] for key in ("edges", "weights"))
         return _histogram(edges, weights, 0)
     given = {key: clock.quantity(text, f"{law}'s {key}") for key, text in texts.items()}
-    sizes = {key: found for key, found in given.items() if key in (*_SIZES, "rate") and found.amount}
+    # What is a time in a life has the parameter's own unit here.
+    sizes = {key: found for key, found in given.items() if key in (*LAW_TIMES, "rate") and found.amount}
     powers = {-found.power if key == "rate" else found.power for key, found in sizes.items()}
     if len(powers) > 1 or any(found.power and found.amount for key, found in given.items() if key not in sizes):
         raise InputError("the units in its law do not fit together", "Give a unit to each of its sizes, or to none.")
     for key, (amount, _) in given.items():
         if key not in ("mu", "low", "high", "location") and (law, key) != ("normal", "mean"):
             values.positive(amount, f"{law}'s {key}", or_zero=key in ("sd", "sigma"))
+    amounts = {key: found.amount for key, found in given.items()}
+    power = next(iter(powers), 0)
+    if not any(given.keys() == set(form) for form in _CLOSED_FORMS.get(law, ())):
+        return _through_its_law(law, amounts, power)
     try:
-        return _made(law, {key: found.amount for key, found in given.items()}, next(iter(powers), 0))
+        return _made(law, amounts, power)
     except OverflowError:
         raise InputError("the mean of its law is out of range", "Make the law narrower.") from None
+
+
+def _through_its_law(name: str, given: Mapping[str, Fraction], power: float) -> Uncertain:
+    """Take the parameter to be distributed as a life under this law is."""
+    for key in given.keys() & set(LAW_TIMES):
+        values.positive(given[key], f"{name}'s {key}", or_zero=True)
+    mean = mean_life(form_of(name, given).law(given))
+    if not mean < HUGE:
+        raise InputError("the mean of its law is out of range", "Make the law narrower.")
+    return Uncertain(name, Quantity(Fraction(repr(float(mean))), power), (), tuple(given.items()))
 
 
 def _made(law: str, given: Mapping[str, Fraction], power: float) -> Uncertain:

@@ -11,13 +11,14 @@ from typing import Any, NamedTuple
 from ...base import limits
 from ...base.errors import InputError, LimitError, quoted
 from ...laws.evaluation import constant
-from ...laws.expression import Units, measured, parse, plain_signs
+from ...laws.expression import RATE_UNITS, Units, measured, parse, plain_signs
 
 _MODEST = re.compile(r"[0-9]{1,30}(?:\.[0-9]{0,30})?(?:[eE][-+]?[0-9]{1,2})?")
 _DECIMAL_COMMA = re.compile(r"[-+]?(?:\d*|[1-9]\d{0,2}(?:[. ']\d{3})+),\d+(?:[eE][-+]?\d+)?")
 _AMBIGUOUS_COMMA = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(?:[, ']\d{3})+(?:\.\d+)?")
 _SUPERSCRIPT = re.compile("[⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_LETTERS = re.compile(r"[^\W\d][\w.]*")
 _LARGEST = 10**300
 _LONG, _SMALL_DENOMINATOR = Context(prec=40), 10**9  # digits enough for 1 - x as well
 
@@ -80,7 +81,11 @@ def plain_spelling(text: str) -> str:
 
 def literal(exact: Fraction) -> str:
     """Text that reads back as this number, or as good as."""
-    decimal = _LONG.divide(exact.numerator, exact.denominator)
+    # Very near 1, the digits that matter begin after the leading nines.
+    gap = abs(exact.denominator - exact.numerator)
+    nines = (exact.denominator.bit_length() - gap.bit_length()) // 3
+    context = Context(prec=_LONG.prec + nines) if gap and nines > 15 else _LONG
+    decimal = context.divide(exact.numerator, exact.denominator)
     if Fraction(decimal) != exact and exact.denominator < _SMALL_DENOMINATOR > abs(exact.numerator):
         return f"({exact})"
     return str(decimal).lower()
@@ -146,6 +151,15 @@ def is_time_unit(word: str) -> bool:
     return word.lower() in _UNIT_NAMES
 
 
+def is_rate_unit(word: str) -> bool:
+    return word.lower() in RATE_UNITS
+
+
+def names_rate_unit(text: str) -> bool:
+    """Say whether FIT or FPMH is among the words of a text."""
+    return any(map(is_rate_unit, _LETTERS.findall(text)))
+
+
 class Quantity(NamedTuple):
     amount: Fraction  # in a clock's unit
     power: float = 0  # of time; 0 for a bare number
@@ -187,8 +201,14 @@ class Clock:
         return positive(number(value, what, self.units(1)), what, or_zero=or_zero)
 
     def rate(self, value: Any, what: str, *, or_zero: bool = True) -> Fraction:
-        """0.001 or "0.2/y", per unit of this clock."""
+        """0.001, "0.2/y" or "50 FIT", per unit of this clock."""
         return positive(number(value, what, self.units(-1)), what, or_zero=or_zero)
+
+    def rate_from_fit(self, value: Any, what: str) -> Fraction:
+        """Return a rate per unit of this clock, from a value such as 50 or "2 FPMH", where bare numbers are FIT."""
+        in_billions_of_hours = Units(lambda unit: Clock().length_of(unit) * RATE_UNITS["fit"], is_time_unit, -1)
+        failures = positive(number(value, what, in_billions_of_hours), what, or_zero=True)
+        return failures * self.units(-1).size_of_rate_unit("fit")
 
     def quantity(self, value: Any, what: str) -> Quantity:
         """A bare number, a time, a rate, or any other power of time."""
