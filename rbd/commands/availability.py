@@ -12,7 +12,9 @@ from ..laws.named import Fixed
 from ..markup.document import Part
 from ..markup.numbers import downtime_text, nines_text, number_text, per, quantity_text, reliability_text
 from ..markup.result import Result, facts, ratio, remarks
+from ..measures.availability import AVAILABILITY
 from ..model.blocks import Block
+from ..model.notes import about
 from ..system import System, evaluator_of
 
 
@@ -135,7 +137,7 @@ def availability(system: System, time: float | str | None = None) -> Availabilit
         point_unavailability=point[1],
         mean_availability=mean[0],
         mean_unavailability=mean[1],
-        notes=tuple(notes),
+        notes=about(AVAILABILITY.name, notes),
     )
 
 

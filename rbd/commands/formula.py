@@ -1,6 +1,6 @@
 """`rbd formula`: the reliability in closed form: nested, expanded, in one p, or in time."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,6 +10,9 @@ from ..evaluation.model_notes import alike_notes, spare_symbol_notes
 from ..markup.document import Part, Table
 from ..markup.formulas import FormulaPrinter
 from ..markup.result import ReadOnly, Result, remarks
+from ..measures.availability import AVAILABILITY
+from ..measures.reliability import RELIABILITY
+from ..model.notes import about
 from ..structure.core_gates import AUTO, PATHS
 from ..symbolic.closed_forms import closed_form, polynomial_form
 from ..symbolic.repair_formulas import availability_form
@@ -89,7 +92,7 @@ class Formula(Result):
             "expression": expression,
             "definitions": [*map(list, definitions)],
             "symbols": symbols,
-            "notes": list(self.notes),
+            "notes": [*map(str, self.notes)],
         }
         result |= {} if self.code is None else {"code": self.code}
         return result | ({} if self.coefficients is None else {"coefficients": list(self.coefficients)})
@@ -129,19 +132,20 @@ def formula(
             "Choose one.",
         )
     model = model_of(system)
+    notes: Sequence[str]
     if availability:
         form, notes = availability_form(model, expand, method), dependence_notes(model, repair=True, from_data=False)
     elif identical:
         form, notes = polynomial_form(model, method), alike_notes(model)
     else:
         form = closed_form(model, expand=expand, of_time=of_time, method=method)
-        notes = spare_symbol_notes(model, "P_x") + ignored_notes(model, "--availability")
+        notes = [*spare_symbol_notes(model, "P_x"), *ignored_notes(model, "--availability")]
     return Formula(
         expression=form.expression,
         definitions=form.definitions,
         symbols=ReadOnly(form.symbols),
         coefficients=form.coefficients,
-        notes=tuple(notes),
+        notes=about((AVAILABILITY if availability else RELIABILITY).name, notes),
         code=None if code is None else source_code(model, form, code, method, availability),
         _order=() if expand or method == PATHS else tuple(in_diagram_order(model)),
         _letter="A" if availability else "R",

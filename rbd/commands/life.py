@@ -16,6 +16,9 @@ from ..evaluation.model_notes import understanding
 from ..markup.document import Part, Table
 from ..markup.numbers import bounds_text, certain_text, number_text, per, quantity_text, reliability_text
 from ..markup.result import Result, facts, ratio, remarks
+from ..measures.first_failure import REPAIR
+from ..measures.reliability import RELIABILITY
+from ..model.notes import about
 from ..model.quantities import values
 from ..studies.block_arrays import time_array
 from ..symbolic.exact_mttf import exact_mttf
@@ -213,6 +216,7 @@ def life(
     when = model.time_or_default(time)
     shares = [Fraction(1, 2), values.share(f"{str(b).removesuffix('%')}%", "the B-life's percentage")]
     found: dict[str, Any] = {"time_unit": model.clock.unit, "b": float(100 * shares[1])}
+    figure = (REPAIR if repair else RELIABILITY).name
     notes = understanding(model, evaluator.structure)
     notes += dependence_notes(model, repair) if repair else ignored_notes(model, "--repair")
     if symbolic or rate_symbols:
@@ -221,7 +225,7 @@ def life(
         found["mttf_expression"], found["_mttf_text"] = exact
         if evaluator.leaves.having(lambda block: block.law is None):
             symbols = "lambda_x is the constant failure rate of block x" + ", and mu_x its repair rate" * repair
-            return Life(**found, notes=(*notes, symbols))
+            return Life(**found, notes=about(figure, (*notes, symbols)))
     _require_lifetimes(evaluator)
     lifetime: Lifetime = evaluator
     if repair:
@@ -262,7 +266,7 @@ def life(
             found |= fleet_figures(evaluator, when, fails, size, level)
     if stepped := evaluator.leaves.having(lambda block: block.unit and block.unit.discrete):
         notes.append(f"the law of {listed(stepped)} is discrete, so there is no density and no hazard")
-    return Life(**found, notes=(*notes, *_fixed_block_notes(evaluator, distribution)))
+    return Life(**found, notes=about(figure, (*notes, *_fixed_block_notes(evaluator, distribution))))
 
 
 def mttf(system: System, *, repair: bool = False) -> float:

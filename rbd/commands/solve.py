@@ -11,6 +11,9 @@ from ..evaluation.model_notes import irrelevant_blocks, overview, understanding
 from ..markup.document import Part
 from ..markup.numbers import bounds_text, number_text, plural
 from ..markup.result import ReadOnly, Result, facts, remarks
+from ..measures.first_failure import REPAIR
+from ..measures.reliability import RELIABILITY
+from ..model.notes import about
 from ..structure.bounded import widened
 from ..structure.core_gates import AUTO, PATHS
 from ..structure.tree import Structure
@@ -129,7 +132,7 @@ def solve(
         source=model.source,
         sink=model.sink,
         irrelevant=irrelevant_blocks(model, structure),
-        notes=tuple(notes),
+        notes=about((REPAIR if repair else RELIABILITY).name, notes),
         _overview=overview(model),
         _reduced=sum(structure.cores.values()) < len(structure.modules) or (bool(structure.blocks) and not cores),
         _outcome=outcome,

@@ -12,10 +12,10 @@ from ..base.errors import InputError, LimitError
 from ..evaluation.block_rows import Leaves
 from ..evaluation.dependence import ignored_words
 from ..evaluation.evaluator import Evaluator
-from ..evaluation.first_failure import lifetime_of
+from ..evaluation.first_failure import FirstFailure, lifetime_of
 from ..evaluation.life_distribution import Distribution
 from ..evaluation.model_notes import irrelevant_blocks
-from ..markup.numbers import count_text, number_text, plural, quantity_text
+from ..markup.numbers import certain_text, count_text, number_text, plural, quantity_text
 from ..measures.availability import AVAILABILITY
 from ..measures.contract import Measure, View
 from ..measures.pfd import PFD
@@ -113,6 +113,9 @@ def repaired_caption(evaluator: Evaluator, time: float | str | None) -> str:
     when, unit = evaluator.model.time_or_default(time), evaluator.model.clock.unit
     lifetime = lifetime_of(evaluator, True, when)
     if when is None:
+        bounds = lifetime.mean_bounds() if isinstance(lifetime, FirstFailure) else None
+        if bounds:
+            return f"With repair, MTTF = {certain_text(*bounds)} {unit}"
         return f"With repair, MTTF = {quantity_text(Distribution(lifetime.pair, lifetime.kinks).mean(), unit)}"
     return "With repair, R = {}, Q = {}".format(*lifetime.outcome(when).texts()) + f" at {quantity_text(when, unit)}"
 

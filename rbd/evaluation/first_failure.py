@@ -172,7 +172,9 @@ class FirstFailure:
         when = self.leaves.mission_time(time)
         works, fails = (float(chance[0]) for chance in self.pair(np.array([when or 0.0])))
         underflows = fails == 0 and bool(when) and any(course.chain.rates_into(FAILED).any() for course in self.courses)
-        return Outcome(works, fails, when if self.leaves.varies else None, underflows, self.bounds(when or 0.0))
+        return Outcome(
+            works, fails, when if self.leaves.varies else None, underflows, self.bounds(when or 0.0)
+        ).at_worst()
 
     def bounds(self, time: float) -> tuple[float, float] | None:
         """On the unreliability; None if it is exact."""

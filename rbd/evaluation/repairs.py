@@ -196,7 +196,8 @@ class Repairs:
             yield self.snapshot(starts[chunk], offsets[chunk]), weights[chunk]
 
     def notes(self) -> list[str]:
-        notes, unit = dependence_notes(self.model, repair=True) + proof_test_notes(self.model), self.model.clock.unit
+        notes: list[str] = [*dependence_notes(self.model, repair=True), *proof_test_notes(self.model)]
+        unit = self.model.clock.unit
         if self.until is None and self.schedules:
             span = quantity_text(float(self.span), unit)
             notes.append(

@@ -15,6 +15,7 @@ class Kind(Enum):
     AMOUNT = auto()  # a number of 0 or more, without a unit
     TIME = auto()
     RATE = auto()
+    FIT = auto()  # a rate whose bare numbers are failures per 1e9 hours
     COUNT = auto()  # a whole number of 1 or more
     LAW = auto()  # such as "weibull(shape=2, scale=1000)"
     EXPRESSION = auto()  # a formula in the time t
@@ -79,7 +80,7 @@ _ROWS = (
     _failure("unreliability", Kind.PROBABILITY, "The chance that it has failed.", "q"),
     _failure("rate", Kind.RATE, "A constant failure rate.", "failure_rate", "lambda", "λ"),
     _failure("mttf", Kind.TIME, "The mean time to failure, at a constant rate.", "mtbf")._replace(above_zero=True),
-    _failure("fit", Kind.AMOUNT, "A constant rate, in failures per 1e9 hours."),
+    _failure("fit", Kind.FIT, "A constant rate, in failures per 1e9 hours."),
     _failure("life", Kind.LAW, "A named law of the time to failure."),
     _failure("pdf", Kind.EXPRESSION, "The density of the time to failure."),
     _failure("cdf", Kind.EXPRESSION, "The chance that it has failed by the time t."),

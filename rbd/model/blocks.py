@@ -101,6 +101,8 @@ class Block(NamedTuple):
         elif "at" in given or "mttf" in given or "fit" in given:
             short = {"reliability": "r", "unreliability": "q", "mttf": "MTTF", "fit": "FIT"}
             words = [f"{word} = {given[key]}" for key, word in short.items() if key in given]
+            if str(given.get("fit", "")).strip()[-1:].isalpha():  # it has a unit of its own, such as FPMH
+                words = [f"rate = {given['fit']}"]
             words[0] += f" at {given['at']}" if "at" in given else ""
         elif named := [key for key in (*vocabulary.SERVICE_LEVELS, *vocabulary.SPLIT_RATES) if key in given]:
             words = [f"{key} = {given[key]}" for key in named]

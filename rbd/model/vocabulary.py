@@ -34,7 +34,7 @@ COUNTS = tuple(name for name in _of_kind(Kind.COUNT) if name != "format")
 LAWS = _of_kind(Kind.LAW)
 EXPRESSIONS = _of_kind(Kind.EXPRESSION)
 NAMES = _of_kind(Kind.NAME)
-NUMBERS = frozenset((*_of_kind(Kind.PROBABILITY, Kind.AMOUNT, Kind.TIME, Kind.RATE), *COUNTS))
+NUMBERS = frozenset((*_of_kind(Kind.PROBABILITY, Kind.AMOUNT, Kind.FIT, Kind.TIME, Kind.RATE), *COUNTS))
 NUMERIC = NUMBERS | frozenset((*LAWS, *EXPRESSIONS))  # these may use parameters
 
 ALIASES = {alias: name for name, row in ATTRIBUTES.items() for alias in row.aliases}

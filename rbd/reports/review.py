@@ -345,13 +345,14 @@ class Review:
         )
 
     def _repaired_life(self) -> Analysis:
-        found, headline = life(self.system, self.time, repair=True), []
+        found = life(self.system, self.time, repair=True)
+        headline = []
         if found.reliability is not None and found.unreliability is not None:
             label = f"No failure in {quantity_text(found.time, found.time_unit)}"
             headline.append((label, reliability_text(found.reliability, found.unreliability, 3)))
         headline.append(("Mean time to first failure", quantity_text(found.mttf, found.time_unit)))
-        if found.mttf_bounds:
-            headline = [(label, f"about {text}") for label, text in headline]
+        if found.mttf_bounds:  # the figures are then the pessimistic ends of their bounds
+            headline = [(label, f"at least {text}") for label, text in headline]
         return Analysis(headline=headline, tables=_tables(found))
 
     def _availability(self) -> Analysis:

@@ -87,7 +87,7 @@ def rule_of(row):
         bounds["maximum"] = row.most
     by_kind = {
         Kind.PROBABILITY: ref("probability"),
-        **dict.fromkeys((Kind.AMOUNT, Kind.TIME, Kind.RATE), number(**bounds)),
+        **dict.fromkeys((Kind.AMOUNT, Kind.FIT, Kind.TIME, Kind.RATE), number(**bounds)),
         Kind.COUNT: ref("count"),
         Kind.LAW: {"type": "string", "examples": ["weibull(shape=2, scale=1000)"]},
         Kind.FLAG: ref("flag"),

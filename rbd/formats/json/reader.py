@@ -8,9 +8,9 @@ from ...base import limits
 from ...base.errors import InputError, LimitError, listed, quoted
 from ...base.runtime import collector_paused
 from ...model import vocabulary
-from ...model.merging import as_attributes, updated
 from ...model.description import NO_ATTRIBUTES, Attributes, Description, Edge, Html, Subgraph, check_size
 from ...model.foreign_names import check_foreign
+from ...model.merging import as_attributes, updated
 from ...model.nesting.compose import Named, Part, composite, draw_structure
 from ...model.older_formats import check_format
 from ...model.quantities import values

@@ -108,7 +108,7 @@ class _Restater:
         if "mttf" in self.old:
             return f"(1/{self._operand('mttf')})"
         data = {key: value for key, value in self.old.items() if key in (*vocabulary.FAILURE_DATA, "at")}
-        if "fit" in data and self._uses_parameters(data["fit"]):
+        if "fit" in data and (words := {*words_in(data["fit"])}) and words <= self.parameters.definitions.keys():
             return f"({self._operand('fit')}*{values.literal(Fraction(1, 10**9) / self.clock.length_of('hours'))})"
         if not any(map(self._uses_parameters, data.values())):
             law = unit_from(data, None, self.clock)

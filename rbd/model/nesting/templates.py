@@ -15,7 +15,6 @@ from ..quantities.values import flag, whole
 from ..vocabulary import FORMAT
 
 Opener = Callable[[Any, Model], Model]  # from a node's `diagram` and the model that it is in; once for each file
-_CHAIN = "The chain of files:"
 _CHARACTERS = 200  # of names and parameters, that take about the memory of one node
 
 
@@ -63,6 +62,7 @@ class Templates:
         self.opener = opener
         self.found: dict[Model, Template] = {}
         self.titles: dict[str, None] = {}
+        self._placed_error: RBDError | None = None  # on its way out, through the models round the one at fault
 
     def of(self, model: Model, chain: tuple[Model, ...] = ()) -> Template:
         if model not in self.found:
@@ -81,7 +81,9 @@ class Templates:
                         if size > limits.ASSEMBLED_SIZE:
                             raise too_large()
                     except RBDError as error:
-                        raise _placed(error, node, model, way) from None
+                        if error is not self._placed_error:
+                            self._placed_error = _placed(error, node, model, way)
+                        raise
             stem = re.sub(r"[^\w.]", "_", PurePath(model.file or model.description.name or "system").name)
             self.titles[title := unused_name(stem, self.titles)] = None
             description = in_format(model.description, FORMAT, model.set_aside)
@@ -109,14 +111,12 @@ class Templates:
 def with_chain(error: RBDError, way: list[Model]) -> RBDError:
     files = [outer.file or "the model" for outer in way]
     files += [error.file] if error.file and error.file not in files else []
-    error.hint = f"{error.hint or ''} {_CHAIN} {visible(' -> '.join(files))}".strip()
+    error.hint = f"{error.hint or ''} The chain of files: {visible(' -> '.join(files))}".strip()
     return error
 
 
 def _placed(error: RBDError, node: str, model: Model, way: list[Model]) -> RBDError:
-    """An error from further in has its own place already."""
-    if _CHAIN in (error.hint or ""):
-        return error
+    """Give an error the place of the node that uses a subdiagram, unless it has one inside that subdiagram."""
     if error.file is None:
         lines = model.description.line_of
         error.file, error.block, error.line = model.file, node, lines(node, "diagram") if lines else None

@@ -24,6 +24,8 @@ def read_value(name: str, value: Any, clock: Clock) -> Any:
             number = clock.time(value, name)
         case Kind.RATE:
             number = clock.rate(value, name)
+        case Kind.FIT:
+            number = Clock().rate_from_fit(value, name) * 10**9
         case Kind.AMOUNT:
             number = values.number(value, name)
         case _:

@@ -1,11 +1,13 @@
 """Read the attributes of one node or edge: apply defaults, check names, and say what it is."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 from ...base.errors import InputError, RBDError, quoted
 from .. import vocabulary
+from ..attributes import ATTRIBUTES
 from ..blocks import UNKNOWN, Block, make_block
 from ..description import Attributes, Description, Element, Nestable
 from ..foreign_names import check_foreign
@@ -81,21 +83,58 @@ class ElementReader:
         return found, set_aside
 
     def locate(self, error: RBDError, element: Element, key: str | None = None) -> RBDError:
-        """Point an error at an element, and at the attribute it speaks of."""
+        """Point an error at an element: at this attribute, or else at the first of its data."""
         if isinstance(element, int):
-            tail, head, attributes = self.description.edges[element]
+            tail, head, _ = self.description.edges[element]
             error.message = f"the edge from {quoted(tail)} to {quoted(head)}: {error.message}"
-        elif element is None:
-            attributes = self.description.attributes
-        else:
-            attributes, error.block = self.description.nodes[element], element
+        elif element is not None:
+            error.block = element
         if key is None:
-            attributes = {**self.description.node_defaults.get(str(element), {}), **attributes}
-            ours = [k for k in attributes if canonical(k) in vocabulary.BLOCK or canonical(k) in _ROLES]
-            spoken = (k for k in attributes if quoted(k) in error.message or f"{canonical(k)} " in error.message)
-            key = next(spoken, ours[0] if ours else None)
-        error.line = error.line or self.line(element, key)
+            names = (canonical(written) for written in self._attributes_of(element))
+            key = next((name for name in names if name in vocabulary.BLOCK or name in _ROLES), None)
+        self._point(error, element, key)
         return error
+
+    @contextmanager
+    def pointing_at(self, element: Element, key: str) -> Iterator[None]:
+        """Give the line of this attribute to any error that is raised inside the block."""
+        try:
+            yield
+        except RBDError as error:
+            self._point(error, element, key)
+            raise
+
+    def _point(self, error: RBDError, element: Element, key: str | None) -> None:
+        spellings = (
+            written for written in self._attributes_of(element) if key and canonical(written) == canonical(key)
+        )
+        error.line = error.line or self.line(element, next(spellings, None))
+
+    def _attributes_of(self, element: Element) -> Attributes:
+        description = self.description
+        if isinstance(element, int):
+            return description.edges[element][2]
+        if element is None:
+            return description.attributes
+        return {**description.node_defaults.get(element, {}), **description.nodes[element]}
+
+    def _attribute_at_fault(self, given: Attributes) -> str | None:
+        """Return an attribute whose value is faulty in itself, or else the last without which the rest can be read."""
+        ours = [key for key in given if key in ATTRIBUTES]
+        for key in (key for key in ours if key in vocabulary.NUMERIC and given[key] != "all"):
+            try:
+                value = self.parameters.resolved({key: given[key]})[key]
+                if key in vocabulary.LONE_DATA:
+                    make_block({key: value}, self.clock)
+                else:
+                    read_value(key, value, self.clock)
+            except RBDError:
+                return key
+        for key in reversed(ours):
+            with suppress(RBDError):
+                self._interpret({other: value for other, value in given.items() if other != key})
+                return key
+        return None
 
     def ours(self, attributes: Attributes, place: str, element: Element) -> dict[str, Any]:
         """The attributes that mean something to rbd, under their canonical names."""
@@ -104,7 +143,8 @@ class ElementReader:
         for key, value in attributes.items():
             name = canonical(key)
             if not vocabulary.is_ours(key, place):
-                warning = check_foreign(key, place, self.format)
+                with self.pointing_at(element, key):
+                    warning = check_foreign(key, place, self.format)
                 if warning and not (self.description.is_topology or self.description.is_assembled):
                     self.warn_once(element, key, warning)
                 if place == "edge" and (caution := _misleading_look(name, str(value).strip().lower())):
@@ -117,7 +157,8 @@ class ElementReader:
                 if name in found and name in self.newer:
                     value = [found[name], value]  # which cannot be read, and so is set aside
                 elif name in found:
-                    raise InputError(f"{name} is given twice, as {quoted(spelt[name])} and {quoted(key)}", "Keep one.")
+                    fault = f"{name} is given twice, as {quoted(spelt[name])} and {quoted(key)}"
+                    raise InputError(fault, "Keep one.", line=self.line(element, key))
                 found[name], spelt[name] = value, key
         if place == "node" and _is_invisible({canonical(key): value for key, value in attributes.items()}):
             found["unseen"] = True
@@ -156,7 +197,12 @@ class ElementReader:
         if "diagram" in given and self._is_subdiagram(given["diagram"], given):
             self._interpret({key: given[key] for key in ("k", "shared") if key in given})
             return Meaning(UNKNOWN, use=read_use(given, self.parameters))
-        found, set_aside = self.fitting(given, self._interpret, element)
+        try:
+            found, set_aside = self.fitting(given, self._interpret, element)
+        except RBDError as error:
+            if key := self._attribute_at_fault(given):
+                self._point(error, element, key)
+            raise
         found = found._replace(set_aside=set_aside) if set_aside else found
         return found if name is None else found._replace(name=values.name_of(name, "name"))
 

@@ -68,21 +68,28 @@ class Parts:
     def read_graph(self) -> None:
         description, reader = self.description, self.reader
         try:
-            reader.format = stated_format(description)
+            with reader.pointing_at(None, "format"):
+                reader.format = stated_format(description)
             given = reader.ours(description.attributes, "graph", None)
-            if values.flag(given.get("directed", description.directed), "directed") != description.directed:
-                raise InputError("directed is for JSON only", "In DOT, write 'graph' or 'digraph'.")
-            reader.clock = values.Clock.named(given.get("time_unit", "hours"))
+            with reader.pointing_at(None, "directed"):
+                if values.flag(given.get("directed", description.directed), "directed") != description.directed:
+                    raise InputError("directed is for JSON only", "In DOT, write 'graph' or 'digraph'.")
+            with reader.pointing_at(None, "time_unit"):
+                reader.clock = values.Clock.named(given.get("time_unit", "hours"))
             unfit = self.read_parameters(given.pop("parameters", {}))
-            time = reader.parameters.resolved({"time": given.get("time")})["time"]
-            self.time = None if time is None else float(reader.clock.time(time, "time"))
+            with reader.pointing_at(None, "time"):
+                time = reader.parameters.resolved({"time": given.get("time")})["time"]
+                self.time = None if time is None else float(reader.clock.time(time, "time"))
             (self.crews, self.terminals), set_aside = reader.fitting(given, self.newer_settings, None)
             self.set_aside[None] = set_aside | unfit
             self.check_subgraphs(description.subgraphs)
             if not description.edges:
                 raise InputError("the diagram has no edges", "Connect its blocks, as in IN -> pump -> OUT.")
             chosen = dict(zip(("source", "sink"), self.terminals)) or given
-            found = [routes.find_terminal(description, role, chosen.get(role)) for role in ("source", "sink")]
+            found = []
+            for role in ("source", "sink"):
+                with reader.pointing_at(None, role):
+                    found.append(routes.find_terminal(description, role, chosen.get(role)))
         except RBDError as error:
             if isinstance(error, NoTerminals):  # so those that were set aside were meant
                 error = self.set_aside[None].get("terminals", error)
@@ -113,10 +120,17 @@ class Parts:
 
     def newer_settings(self, given: Attributes) -> tuple[int | None, tuple[str, ...]]:
         """The crews and the terminals."""
-        if "terminals" in given and given.keys() & {"source", "sink"}:
-            raise InputError("it has terminals as well as a source or a sink", "Keep one or the other.")
-        crews = values.whole(self.reader.parameters.resolved(given)["crews"], "crews") if "crews" in given else None
-        return crews, read_terminals(self.description, given["terminals"]) if "terminals" in given else ()
+        crews = None
+        terminals: tuple[str, ...] = ()
+        if "crews" in given:
+            with self.reader.pointing_at(None, "crews"):
+                crews = values.whole(self.reader.parameters.resolved(given)["crews"], "crews")
+        if "terminals" in given:
+            with self.reader.pointing_at(None, "terminals"):
+                if given.keys() & {"source", "sink"}:
+                    raise InputError("it has terminals as well as a source or a sink", "Keep one or the other.")
+                terminals = read_terminals(self.description, given["terminals"])
+        return crews, terminals
 
     def check_subgraphs(self, subgraphs: list[Subgraph]) -> None:
         for subgraph in subgraphs:
