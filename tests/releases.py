@@ -5,6 +5,7 @@ import inspect
 import json
 import runpy
 from pathlib import Path
+from typing import ClassVar
 
 import pytest
 
@@ -53,9 +54,14 @@ class PinnedRelease:
 
     folder: Path
     checksum: str
+    corrected: ClassVar = {}  # by command line, the keys whose recorded values were wrong, with the right ones
 
     def recorded(self, name):
         return json.loads((self.folder / f"{name}.json").read_text(encoding="utf-8"))
+
+    def as_corrected(self, line, wanted):
+        right = self.corrected.get(line, {})
+        return wanted | {key: wanted[key] | value if isinstance(value, dict) else value for key, value in right.items()}
 
     def pytest_generate_tests(self, metafunc):
         """Run a test once for each entry of the recording that its first argument stands for."""
@@ -85,7 +91,7 @@ class PinnedRelease:
 
     def test_its_command_lines_give_the_same_keys(self, line, wanted, quick_command):
         words = [self.folder / word if word.startswith("read/") else word for word in line.split()]
-        assert_holds(json.loads(quick_command(*words, "--json")), wanted)
+        assert_holds(json.loads(quick_command(*words, "--json")), self.as_corrected(line, wanted))
 
     def test_its_functions_and_classes_only_grow(self, member, wanted):
         found = rbd
@@ -101,7 +107,7 @@ class PinnedRelease:
             assert parameter in now
             assert default in (None, repr(now[parameter].default))
         added = [now[parameter] for parameter in now.keys() - {entry[0] for entry in wanted["parameters"]}]
-        assert all(new.default is not new.empty or new.kind is new.VAR_POSITIONAL for new in added)
+        assert all(new.default is not new.empty or new.kind in (new.VAR_POSITIONAL, new.VAR_KEYWORD) for new in added)
 
     def test_its_program_runs_unchanged(self, tmp_path, monkeypatch):
         monkeypatch.chdir(tmp_path)

@@ -68,3 +68,59 @@ def test_answers_near_the_edge_of_a_range(life, time, target, key, value):
 
 def test_an_answer_far_from_the_present_value():
     assert rbd.allocate(block(q=0.5), "1 - 1e-50", vary="part.q").value == approx(1e-50, rel=1e-10, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("data", "vary", "target", "options"),
+    [
+        (
+            'lambda_du="5e-6", test_interval="1y", copies={}, needed=2, stagger=true, ccf=g, beta=0.1',
+            "copies",
+            5e-4,
+            {"pfd": True},
+        ),
+        ('rate="1e-3", copies={}, needed=2, load_exponent=1', "copies", 0.3, {"time": 1000}),
+        ("r=0.9, copies={}, needed=2", "copies", "1 - 1e-30", {}),
+    ],
+)
+def test_the_fewest_copies_are_those_that_the_edited_file_needs(data, vary, target, options):
+    def meets(copies):
+        system = dot(f"IN -> a -> OUT; a [{data.format(copies)}]")
+        if "pfd" in options:
+            return rbd.pfd(system).pfd_avg <= target
+        return system.unreliability(options.get("time")) <= (1e-30 if isinstance(target, str) else 1 - target)
+
+    found = rbd.allocate(dot(f"IN -> a -> OUT; a [{data.format(2)}]"), target, vary=f"a.{vary}", **options)
+    assert found.value == next(filter(meets, range(2, 50)))
+
+
+@pytest.mark.parametrize(
+    ("body", "vary"),
+    [
+        ("IN -> a -> OUT; a [r=0.9, copies=4, needed=4]", "a.needed"),
+        ("node [r=0.9]; IN -> {a b c d} -> v -> OUT; v [k=1]", "v.k"),
+    ],
+)
+def test_the_most_that_may_be_needed(body, vary):
+    # Of four units of 0.9, two work with a chance of 0.9963, and three with 0.9477.
+    assert "2 or less" in str(rbd.allocate(dot(body), 0.99, vary=vary))
+
+
+def test_no_side_is_claimed_where_tests_move_against_each_other():
+    system = dot('time="10y"; IN -> {a b} -> OUT; a, b [lambda_du="5e-6", test_interval="1y"]')
+    with pytest.warns(rbd.RBDWarning, match="need not move one way"):
+        found = rbd.allocate(system, 5e-4, vary="a.test_interval", pfd=True)
+    assert " or " not in str(found).splitlines()[0]
+    assert rbd.pfd(system.with_data({"a.test_interval": found.value})).pfd_avg <= 5e-4 * (1 + 1e-12)
+
+
+def test_no_side_is_claimed_where_values_on_it_miss_the_target():
+    # One block gains from x, and the other loses: R = x(1 - x) meets 0.2 only between 0.276 and 0.724.
+    with pytest.warns(rbd.RBDWarning, match="need not move one way"):
+        found = rbd.allocate(dot('parameters="x=0.1"; IN -> a -> b -> OUT; a [r=x]; b [q=x]'), 0.2, vary="x")
+    assert found.value == approx((1 - 0.2**0.5) / 2, rel=1e-9, abs=0)
+
+
+def test_only_one_value_is_varied(quick_command):
+    with pytest.raises(rbd.InputError, match="--vary is given twice"):
+        quick_command("allocate", "m.dot", "--target", 0.9, "--vary", "a.rate", "--vary", "a.copies")

@@ -200,8 +200,8 @@ class ElementReader:
         try:
             found, set_aside = self.fitting(given, self._interpret, element)
         except RBDError as error:
-            if key := self._attribute_at_fault(given):
-                self._point(error, element, key)
+            if at_fault := self._attribute_at_fault(given):
+                self._point(error, element, at_fault)
             raise
         found = found._replace(set_aside=set_aside) if set_aside else found
         return found if name is None else found._replace(name=values.name_of(name, "name"))

@@ -124,8 +124,7 @@ def test_copies_repeats_and_references(load):
     assert vote.reliability() == pytest.approx(exp(-0.02) * (3 * skid**2 - 2 * skid**3))
     assert "s[3].pump_2" in vote.blocks
     assert vote.with_data({"s.pump_1": 1}).reliability() == pytest.approx(exp(-0.02))
-    with pytest.raises(rbd.InputError, match="--param"):
-        rbd.scan(vote, "n", [2, 4])
+    assert rbd.scan(vote, "n", [2]).rows[0]["reliability"] == pytest.approx(exp(-0.02) * skid**2)
     again = load('time=1000; IN -> {t s} -> x -> OUT; t [same_as=s]; s [diagram="skid.dot"]; x [same_as="s.pump_1"]')
     assert again.reliability() == pytest.approx(exp(-0.22))
     assert len(again.blocks) == 3
