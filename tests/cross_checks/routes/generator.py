@@ -1,0 +1,226 @@
+"""Draw a small model from a seed: a few stages in series, or a network of two-way links."""
+
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+
+from . import block_data
+from .block_data import FAMILIES, REPAIRS, STATED_RATES, Dealer, drawn_from
+from .models import (
+    HOURS_IN,
+    TOTAL_RATES,
+    Attributes,
+    Diagram,
+    Edge,
+    Law,
+    Parameter,
+    Quantity,
+    hours,
+    spelt_as,
+    total_rate,
+)
+
+DEFAULT_SEEDS = range(28)
+# A formula in the last of these is longer than a line of generated code.
+STEMS = ["pump", "valve", "circulating_pump_of_the_secondary_cooling_loop"]
+
+
+def seeds() -> range:
+    """Return the seeds that RBD_ROUTE_SEEDS asks for, as COUNT or FIRST:STOP."""
+    asked = os.environ.get("RBD_ROUTE_SEEDS")
+    return range(*map(int, asked.split(":"))) if asked else DEFAULT_SEEDS
+
+
+class Builder:
+    """It adds elements to one file. The builders of a model share `names`, which keeps every name unique."""
+
+    def __init__(self, draw: Dealer, family: block_data.Entry, names: list[str]) -> None:
+        self.draw = draw
+        self.family = family
+        self.names = names
+        self.diagram = Diagram()
+        self.stem = draw.choice(STEMS)
+        unit = draw.choice([None, None, *HOURS_IN])
+        if unit:
+            self.diagram.settings["time_unit"] = unit
+
+    def name(self, stem: str) -> str:
+        self.names.append(f"{stem}_{len(self.names)}")
+        return self.names[-1]
+
+    def node(self, attributes: Attributes, *inputs: str, stem: str | None = None) -> str:
+        name = self.name(stem or self.stem)
+        self.diagram.nodes[name] = attributes
+        for tail in inputs:
+            self.link(tail, name)
+        return name
+
+    def link(self, tail: str, head: str, **attributes: object) -> None:
+        self.diagram.edges.append(Edge(tail, head, attributes))
+
+    def block(self, *inputs: str) -> str:
+        return self.node(self.data(), *inputs)
+
+    def junction(self, *inputs: str) -> str:
+        return self.node({"junction": True}, *inputs, stem="joint")
+
+    def data(self) -> Attributes:
+        """Draw a block's data, of which one value may be a named parameter."""
+        attributes = self.family(self.draw)
+        key = self.draw.choice(list(attributes))
+        value = attributes[key]
+        if isinstance(value, Quantity | Fraction):
+            attributes[key] = self.parameter(value)
+        elif isinstance(value, Law):
+            last = list(value.arguments)[-1]
+            attributes[key] = Law(value.name, value.arguments | {last: self.parameter(value.arguments[last])})
+        return attributes
+
+    def parameter(self, value: object) -> Parameter:
+        name = self.name("figure")
+        self.diagram.parameters[name] = value
+        return Parameter(name)
+
+    def constant_rate(self) -> Attributes:
+        """Draw a single unit with a constant rate, which is repaired if the family's blocks are."""
+        if self.family in (block_data.fixed_block, block_data.unrepaired_block):
+            return drawn_from(self.draw, STATED_RATES)
+        return drawn_from(self.draw, STATED_RATES, REPAIRS)
+
+
+# Each stage hangs its elements on the node `start`, and returns its last node.
+def single(build: Builder, start: str) -> str:
+    return build.block(start)
+
+
+def parallel(build: Builder, start: str) -> str:
+    return build.junction(build.block(start), build.block(start))
+
+
+def vote(build: Builder, start: str) -> str:
+    voters = [build.block(start), build.block(start), build.node(build.constant_rate(), start)]
+    return build.node({"k": 2}, *voters, stem="vote")
+
+
+def bridge(build: Builder, start: str) -> str:
+    """Its failing links are one two-way link, one that is drawn backwards, and one that is drawn twice."""
+    upper = build.block(start)
+    lower = build.junction()
+    end = build.junction()
+    feed = build.name("cable")
+    build.link(start, lower, name=feed, **build.data())
+    build.link(upper, lower, name=build.name("cable"), dir="both", **build.constant_rate())
+    build.link(end, lower, name=build.name("cable"), dir="back", **build.constant_rate())
+    build.link(upper, end, same_as=feed)
+    return end
+
+
+def repeated(build: Builder, start: str) -> str:
+    first = build.block(start)
+    other = build.block(start)
+    again = build.node({"same_as": first}, other)
+    return build.junction(build.node(build.constant_rate(), first), again)
+
+
+def common_cause(build: Builder, start: str) -> str:
+    """The two members spell the same rate differently."""
+    draw = build.draw
+    first = build.constant_rate() | {"ccf": build.name("cause"), "beta": draw.one_of("0.05", "0.1")}
+    if build.family is block_data.proof_tested_block:
+        first |= {"test_interval": draw.time(720), "dc": draw.one_of("0.6"), "beta_d": draw.one_of("0.02")}
+    spelling = draw.choice([key for key in TOTAL_RATES if key not in first])
+    second = {key: value for key, value in first.items() if key not in TOTAL_RATES}
+    second[spelling] = spelt_as(spelling, total_rate(build.diagram, first))
+    return build.junction(build.node(first, start), build.node(second, start))
+
+
+def unlike_spare(build: Builder, start: str) -> str:
+    main = build.node(build.constant_rate(), start)
+    spare = build.constant_rate() | {"standby": "cold", "backs_up": main, "switch": build.draw.one_of("0.9", "0.97")}
+    return build.junction(main, build.node(spare, start))
+
+
+def own_time_unit(build: Builder, start: str) -> str:
+    """This is how `convert` writes the blocks of a subdiagram that counts in another unit."""
+    unit = build.draw.choice([unit for unit in HOURS_IN if unit != build.diagram.unit])
+    node = build.node(build.family(build.draw) | {"block_time_unit": unit}, start)
+    end = build.junction()
+    build.link(node, end, name=build.name("cable"), block_time_unit=unit, **build.constant_rate())
+    return end
+
+
+def subdiagram(build: Builder, start: str) -> str:
+    inner = Builder(build.draw, build.family, build.names)
+    end = build.draw.choice([single, single, parallel, common_cause])(inner, "IN")
+    inner.link(end, "OUT")
+    return _use(build, inner.diagram, start, build.draw.choice([{}, {"copies": 2, "needed": 1}]))
+
+
+def copies_that_share(build: Builder, start: str) -> str:
+    """The copies of a subdiagram have one node and one link in common."""
+    inner = Builder(build.draw, build.family, build.names)
+    common = inner.node(inner.constant_rate() | {"shared": True}, inner.block("IN"))
+    inner.link(common, "OUT", name=inner.name("cable"), shared=True, **inner.constant_rate())
+    return _use(build, inner.diagram, start, {"copies": 2, "needed": build.draw.choice([1, 1, 2])})
+
+
+def _use(build: Builder, inner: Diagram, start: str, copies: Attributes) -> str:
+    node = {"diagram": inner, **copies}
+    if inner.parameters and build.draw.random() < 0.5:
+        name, value = next(iter(inner.parameters.items()))
+        if isinstance(value, Quantity):
+            value = replace(value, in_hours=value.in_hours / 2, unit="hours")
+        node["parameters"] = {name: build.parameter(value)}
+    return build.node(node, start, stem="train")
+
+
+STAGES: list[Callable[[Builder, str], str]] = [
+    common_cause,
+    subdiagram,
+    vote,
+    bridge,
+    copies_that_share,
+    parallel,
+    unlike_spare,
+    repeated,
+    own_time_unit,
+    subdiagram,
+]
+
+
+def draw_model(seed: int) -> Diagram:
+    """Draw one stage and perhaps a block. Their numbers share no factor, so every stage meets every family."""
+    draw = Dealer(seed, turn=seed // len(FAMILIES))
+    build = Builder(draw, FAMILIES[seed % len(FAMILIES)], [])
+    settings = build.diagram.settings
+    if draw.random() < 0.25:
+        settings |= {"source": "inlet", "sink": "outlet"}
+    if draw.random() < 0.5:
+        settings["time"] = draw.time(1200, 2160)
+    if draw.random() < 0.7:
+        settings["format"] = 2
+    if build.family in (block_data.repaired_block, block_data.dependent_block) and draw.random() < 0.3:
+        settings["crews"] = 1
+    end = STAGES[seed % len(STAGES)](build, settings.get("source", "IN"))
+    build.link(single(build, end), settings.get("sink", "OUT"))
+    return build.diagram
+
+
+def draw_network(seed: int) -> Diagram:
+    """Draw a ring of four sites with a chord. The sites may fail too, by their own data or by a default."""
+    draw = Dealer(seed, turn=seed)
+    build = Builder(draw, draw.choice([block_data.repaired_block, block_data.fixed_block]), [])
+    sites = [build.node({}, stem="site") for _ in range(4)]
+    for tail, head in [(0, 1), (1, 2), (2, 3), (3, 0), (0, 2)]:
+        build.link(sites[tail], sites[head], name=build.name("cable"), **build.constant_rate())
+    network = build.diagram
+    network.settings |= {"directed": False, "terminals": draw.choice(["all", ",".join(sites[1:])])}
+    network.settings |= {"format": 2, "time": hours(1200)}
+    if seed % 3 == 1:
+        network.node_default = build.constant_rate()
+    if seed % 3 == 2:
+        network.nodes = {site: build.data() for site in sites}
+    if build.family is block_data.repaired_block and seed % 3 != 2 and draw.random() < 0.7:
+        network.settings["crews"] = 1
+    return network
