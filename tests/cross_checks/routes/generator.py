@@ -1,4 +1,4 @@
-"""Draw a small model from a seed: a few stages in series, or a network of two-way links."""
+"""Draw a small model from a seed: a stage and a block in series, or a network of two-way links."""
 
 import os
 from collections.abc import Callable
@@ -8,6 +8,7 @@ from fractions import Fraction
 from . import block_data
 from .block_data import FAMILIES, REPAIRS, STATED_RATES, Dealer, drawn_from
 from .models import (
+    FAILURE_DATA,
     HOURS_IN,
     TOTAL_RATES,
     Attributes,
@@ -22,6 +23,8 @@ from .models import (
 )
 
 DEFAULT_SEEDS = range(28)
+# The states of a queue for one crew grow as the factorial of its units.
+MOST_QUEUED = 5
 # A formula in the last of these is longer than a line of generated code.
 STEMS = ["pump", "valve", "circulating_pump_of_the_secondary_cooling_loop"]
 
@@ -190,7 +193,7 @@ STAGES: list[Callable[[Builder, str], str]] = [
 
 
 def draw_model(seed: int) -> Diagram:
-    """Draw one stage and perhaps a block. Their numbers share no factor, so every stage meets every family."""
+    """Draw a stage and a block. The counts of stages and of families share no factor, so in time all pairs meet."""
     draw = Dealer(seed, turn=seed // len(FAMILIES))
     build = Builder(draw, FAMILIES[seed % len(FAMILIES)], [])
     settings = build.diagram.settings
@@ -200,19 +203,26 @@ def draw_model(seed: int) -> Diagram:
         settings["time"] = draw.time(1200, 2160)
     if draw.random() < 0.7:
         settings["format"] = 2
-    if build.family in (block_data.repaired_block, block_data.dependent_block) and draw.random() < 0.3:
-        settings["crews"] = 1
     end = STAGES[seed % len(STAGES)](build, settings.get("source", "IN"))
     build.link(single(build, end), settings.get("sink", "OUT"))
+    if build.family in (block_data.repaired_block, block_data.dependent_block) and _units(build.diagram) <= MOST_QUEUED:
+        settings["crews"] = 1
     return build.diagram
 
 
+def _units(model: Diagram) -> int:
+    """Count the units that can fail, with one more for each common cause."""
+    own = [*model.nodes.values(), *(edge.attributes for edge in model.edges)]
+    count = sum(data.get("copies", 1) + ("ccf" in data) for data in own if data.keys() & FAILURE_DATA)
+    return count + sum(node.get("copies", 1) * _units(node["diagram"]) for node in model.subdiagrams().values())
+
+
 def draw_network(seed: int) -> Diagram:
-    """Draw a ring of four sites with a chord. The sites may fail too, by their own data or by a default."""
+    """Draw a ring of three sites, and a fourth on a spur. The sites may fail too, by their own data or by a default."""
     draw = Dealer(seed, turn=seed)
-    build = Builder(draw, draw.choice([block_data.repaired_block, block_data.fixed_block]), [])
+    build = Builder(draw, block_data.repaired_block, [])
     sites = [build.node({}, stem="site") for _ in range(4)]
-    for tail, head in [(0, 1), (1, 2), (2, 3), (3, 0), (0, 2)]:
+    for tail, head in [(0, 1), (1, 2), (2, 0), (2, 3)]:
         build.link(sites[tail], sites[head], name=build.name("cable"), **build.constant_rate())
     network = build.diagram
     network.settings |= {"directed": False, "terminals": draw.choice(["all", ",".join(sites[1:])])}
@@ -221,6 +231,6 @@ def draw_network(seed: int) -> Diagram:
         network.node_default = build.constant_rate()
     if seed % 3 == 2:
         network.nodes = {site: build.data() for site in sites}
-    if build.family is block_data.repaired_block and seed % 3 != 2 and draw.random() < 0.7:
+    if seed % 3 == 0:
         network.settings["crews"] = 1
     return network

@@ -78,7 +78,7 @@ class Ledger:
         self.refusals: list[str] = []
 
     def cases(self, draw: Callable[[int], Diagram] = draw_model, *, every: int = 1) -> Iterator[Case]:
-        """A slow route takes only `every` so many models."""
+        """A slow route takes `every` third or ninth model, which still meets each stage and family in time."""
         for seed in seeds()[::every]:
             yield Case(seed, draw(seed), self.folder / f"{draw.__name__}_{seed}")
 

@@ -6,9 +6,10 @@ from fractions import Fraction
 
 import rbd
 
-from .edits import after_varying, element_changes, parameter_changes
+from .block_data import Dealer
+from .edits import Change, after_varying, element_changes, parameter_changes, present_values
 from .measures import PFD, as_flags
-from .models import HOURS_IN, Quantity
+from .models import HOURS_IN, Diagram, Edge, Quantity, hours
 
 # The search stops near the target, and no value is fed back with more digits than it found.
 SLACK = 1e-5
@@ -35,6 +36,20 @@ def a_change_that_matters(case, measure, *, count):
         if isinstance(changed, float) and changed and abs(math.log(changed / present)) > 0.01:
             return [(change, math.sqrt(changed * present))]
     return []
+
+
+def values_beside(case, change, value, sign):
+    """Return values on one side of this one.
+
+    A test interval that falls in step with another one can be worse than a longer one, so those are tried too.
+    """
+    if isinstance(change.value, int):
+        return [value + sign, value + 2 * sign]
+    others = [value * factor**sign for factor in FACTORS]
+    if change.key == "test_interval":
+        intervals = [one.value for one in present_values(case.model) if one.key == "test_interval"]
+        others += [interval.counted_in(case.model.unit) / parts for interval in intervals for parts in (1, 2)]
+    return [other for other in others if (other - value) * sign > 0]
 
 
 def check_allocation(ledger, case, measure, change, most):
@@ -70,7 +85,7 @@ def check_allocation(ledger, case, measure, change, most):
             expect(math.isclose(found.unreliability, most, rel_tol=SLACK), f"{found.value} more than meets the target")
         for claim, sign in (("or more", 1), ("or less", -1)):
             if claim in str(found).splitlines()[0]:
-                others = [value + sign, value + 2 * sign] if is_count else [value * factor**sign for factor in FACTORS]
+                others = values_beside(case, change, value, sign)
                 missed = [float(other) for other in others if meets(other) is False]
                 expect(not missed, f"it says {found.value} {claim}, but the target is missed at {missed}")
 
@@ -89,3 +104,18 @@ def test_a_count_fed_back(ledger):
             for change, most in a_change_that_matters(case, measure, count=True):
                 check_allocation(ledger, case, measure, change, most)
     ledger.close(least_share=0.9)
+
+
+def two_tested_blocks(seed):
+    """Their tests fall on the same days, so the pair is at its worst just as the file has it."""
+    draw = Dealer(seed, turn=seed)
+    data = {"rate": draw.failure_rate(), "test_interval": draw.time(720, 1440)}
+    edges = [Edge(tail, head, {}) for name in "ab" for tail, head in (("IN", name), (name, "OUT"))]
+    return Diagram({"time": hours(8640)}, nodes={"a": data, "b": dict(data)}, edges=edges)
+
+
+def test_one_of_two_test_intervals(ledger):
+    for case in ledger.cases(two_tested_blocks, every=9):
+        change = Change("a", "test_interval", case.model.nodes["a"]["test_interval"])
+        check_allocation(ledger, case, PFD, change, 0.97 * case.solve(case.model, PFD))
+    ledger.close([PFD])

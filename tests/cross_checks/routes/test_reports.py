@@ -79,7 +79,7 @@ def what_if_fails(data, typed):
 
 
 def test_what_if(ledger):
-    for case in ledger.cases(every=6):
+    for case in ledger.cases(every=9):
         with ledger.attempt(case, "report -o report.html"):
             path = case.folder / "report.html"
             rbd.report(case.load(), path, RELIABILITY.time(case.model))
