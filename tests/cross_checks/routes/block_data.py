@@ -61,14 +61,24 @@ SERVICE_LEVELS: list[Entry] = [
     lambda draw: {"availability": draw.one_of("0.99", "0.999"), "mttr": draw.time(12, 48)},
     lambda draw: {"unavailability": draw.one_of("0.002", "0.01"), "mttr": draw.time(12, 48)},
 ]
-AGEING: list[Entry] = [
+NAMED_LAWS: list[Entry] = [
     lambda draw: {"life": Law("weibull", {"shape": draw.one_of("0.8", "2"), "scale": draw.life_time()})},
+    lambda draw: {"life": Law("gamma", {"shape": Fraction(2), "scale": draw.life_time()})},
+    lambda draw: {"life": Law("uniform", {"low": hours(0), "high": draw.life_time()})},
+    lambda draw: {"life": Law("weibull", {"shape": draw.one_of("1.5", "3"), "scale": draw.life_time()})},
+]
+OWN_LAWS: list[Entry] = [
     lambda draw: {"pdf": draw.expression("t/{scale}**2*exp(-t/{scale})")},
     lambda draw: {"cdf": draw.expression("1 - exp(-(t/{scale})**2)")},
-    lambda draw: {"life": Law("gamma", {"shape": Fraction(2), "scale": draw.life_time()})},
     lambda draw: {"survival": draw.expression("1/(1 + t/{scale})**3")},
     lambda draw: {"hazard": draw.expression("2*t/{scale}**2")},
-    lambda draw: {"life": Law("uniform", {"low": hours(0), "high": draw.life_time()})},
+]
+UNREPAIRED: list[Entry] = [
+    lambda draw: drawn_from(draw, OWN_LAWS),
+    lambda draw: drawn_from(draw, NAMED_LAWS, COPIES),
+    lambda draw: drawn_from(draw, STATED_RATES, DEPENDENT_COPIES),
+    lambda draw: drawn_from(draw, OWN_LAWS, COPIES),
+    lambda draw: drawn_from(draw, CONSTANT_RATES, COPIES),
 ]
 REPAIRS: list[Entry] = [
     lambda draw: {"mttr": draw.time(12, 24, 72)},
@@ -118,8 +128,7 @@ def fixed_block(draw: Dealer) -> Attributes:
 
 
 def unrepaired_block(draw: Dealer) -> Attributes:
-    tables = draw.choice([(AGEING, COPIES), (AGEING,), (CONSTANT_RATES, COPIES), (STATED_RATES, DEPENDENT_COPIES)])
-    return drawn_from(draw, *tables)
+    return drawn_from(draw, UNREPAIRED)
 
 
 def repaired_block(draw: Dealer) -> Attributes:
@@ -136,7 +145,7 @@ def dependent_block(draw: Dealer) -> Attributes:
 
 def renewed_block(draw: Dealer) -> Attributes:
     """Such a block has a long-run availability, but none over time."""
-    return drawn_from(draw, draw.choice([AGEING, STATED_RATES]), REPAIR_LAWS)
+    return drawn_from(draw, draw.choice([NAMED_LAWS, STATED_RATES]), REPAIR_LAWS)
 
 
 def proof_tested_block(draw: Dealer) -> Attributes:

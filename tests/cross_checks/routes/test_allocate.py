@@ -107,15 +107,17 @@ def test_a_count_fed_back(ledger):
 
 
 def two_tested_blocks(seed):
-    """Their tests fall on the same days, so the pair is at its worst just as the file has it."""
+    """Block a is tested a little less often than b. Testing it just as often would put the two in step."""
     draw = Dealer(seed, turn=seed)
     data = {"rate": draw.failure_rate(), "test_interval": draw.time(720, 1440)}
+    later = data | {"test_interval": hours(data["test_interval"].in_hours * Fraction(9, 8))}
     edges = [Edge(tail, head, {}) for name in "ab" for tail, head in (("IN", name), (name, "OUT"))]
-    return Diagram({"time": hours(8640)}, nodes={"a": data, "b": dict(data)}, edges=edges)
+    return Diagram({"time": hours(8640)}, nodes={"a": later, "b": data}, edges=edges)
 
 
 def test_one_of_two_test_intervals(ledger):
     for case in ledger.cases(two_tested_blocks, every=9):
-        change = Change("a", "test_interval", case.model.nodes["a"]["test_interval"])
-        check_allocation(ledger, case, PFD, change, 0.97 * case.solve(case.model, PFD))
+        change = Change("a", "test_interval", case.model.nodes["b"]["test_interval"])
+        in_step = case.solve(after_varying(case.model, change), PFD)
+        check_allocation(ledger, case, PFD, change, math.sqrt(in_step * case.solve(case.model, PFD)))
     ledger.close([PFD])

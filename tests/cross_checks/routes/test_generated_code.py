@@ -65,7 +65,7 @@ def test_python_in_each_blocks_chance(ledger):
 
 def test_python_in_time(ledger):
     route = "formula --of-time --code python"
-    for case in ledger.cases(every=3):
+    for case in ledger.cases():
         with ledger.attempt(case, route):
             functions = python_functions(rbd.formula(case.load(), of_time=True, code="python"))
             for time in TIMES_IN_HOURS:
@@ -111,7 +111,7 @@ def test_python_in_rates(ledger):
 @pytest.mark.skipif(not shutil.which("cc") and not os.environ.get("CI"), reason="there is no C compiler")
 def test_c_in_time(ledger):
     route = "formula --of-time --code c"
-    for case in ledger.cases(every=9):
+    for case in ledger.cases(every=3):
         with ledger.attempt(case, route):
             code = rbd.formula(case.load(), of_time=True, code="c").code
             times = [time / HOURS_IN[case.model.unit] for time in TIMES_IN_HOURS]

@@ -208,16 +208,32 @@ def test_arrays_of_reliabilities(ledger):
     ledger.close([RELIABILITY], least_share=0.8)
 
 
-def test_a_bare_number_for_a_block_in_another_unit_is_refused(ledger):
+def is_refused_for_its_unit(make):
+    try:
+        make()
+    except rbd.InputError as error:
+        return "unit" in str(error)
+    return False
+
+
+def test_a_bare_number_for_a_part_in_another_unit_is_refused(ledger):
+    """It could be in the part's unit or in the whole model's."""
     for case in ledger.cases():
         system = case.load()
-        for change in element_changes(case.model):
-            if isinstance(change.value, Quantity) and elements(case.model)[change.element].unit != case.model.unit:
-                bare = {change.name: text_of(replace(change.value, unit=None), case.model.unit)}
-                try:
-                    system.with_data(bare)
-                    is_refused = False
-                except rbd.InputError as error:
-                    is_refused = "unit" in str(error)
-                ledger.expect(case, f"set {bare}", "refusal", holds=is_refused, problem="it has two readings")
-    ledger.close(["refusal"])
+        units = {name: element.unit for name, element in elements(case.model).items()}
+        units |= {name: node["diagram"].unit for name, node in case.model.subdiagrams().items()}
+        for change in element_changes(case.model) + parameter_changes(case.model):
+            owner = change.name.rpartition(".")[0]
+            if not isinstance(change.value, Quantity) or units.get(owner, case.model.unit) == case.model.unit:
+                continue
+            bare = text_of(replace(change.value, unit=None), case.model.unit)
+            data = {change.name: bare}
+            routes = {"scan": partial(rbd.scan, system, change.name, [bare], time="1h")}
+            if change.element is None:
+                routes["param at load"] = partial(case.load, parameters=data)
+                routes["param by with_data"] = partial(system.with_data, parameters=data)
+            else:
+                routes["set"] = partial(system.with_data, data)
+            for route, make in routes.items():
+                ledger.expect(case, str(data), route, holds=is_refused_for_its_unit(make), problem="it is not refused")
+    ledger.close(["scan", "set", "param at load", "param by with_data"])
