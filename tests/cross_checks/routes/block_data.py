@@ -18,7 +18,7 @@ class Dealer(Random):
 
     def deal(self, table: Sequence[Any]) -> Any:
         self.dealt[id(table)] = self.dealt.get(id(table), -1) + 1
-        return table[(3 * self.turn + self.turn // len(table) + self.dealt[id(table)]) % len(table)]
+        return table[(self.turn + self.dealt[id(table)]) % len(table)]
 
     def one_of(self, *decimals: str) -> Fraction:
         return Fraction(self.choice(decimals))
@@ -74,10 +74,8 @@ OWN_LAWS: list[Entry] = [
     lambda draw: {"hazard": draw.expression("2*t/{scale}**2")},
 ]
 UNREPAIRED: list[Entry] = [
-    lambda draw: drawn_from(draw, OWN_LAWS),
     lambda draw: drawn_from(draw, NAMED_LAWS, COPIES),
     lambda draw: drawn_from(draw, STATED_RATES, DEPENDENT_COPIES),
-    lambda draw: drawn_from(draw, OWN_LAWS, COPIES),
     lambda draw: drawn_from(draw, CONSTANT_RATES, COPIES),
 ]
 REPAIRS: list[Entry] = [
@@ -128,7 +126,8 @@ def fixed_block(draw: Dealer) -> Attributes:
 
 
 def unrepaired_block(draw: Dealer) -> Attributes:
-    return drawn_from(draw, UNREPAIRED)
+    """A model has one law of the user's own, since those are slow to average over time."""
+    return drawn_from(draw, UNREPAIRED if id(OWN_LAWS) in draw.dealt else OWN_LAWS)
 
 
 def repaired_block(draw: Dealer) -> Attributes:

@@ -23,6 +23,7 @@ from .models import (
 )
 
 DEFAULT_SEEDS = range(28)
+TOP_UNITS = [None, None, *HOURS_IN]
 # The states of a queue for one crew grow as the factorial of its units.
 MOST_QUEUED = 5
 # A formula in the last of these is longer than a line of generated code.
@@ -38,15 +39,19 @@ def seeds() -> range:
 class Builder:
     """It adds elements to one file. The builders of a model share `names`, which keeps every name unique."""
 
-    def __init__(self, draw: Dealer, family: block_data.Entry, names: list[str]) -> None:
+    def __init__(self, draw: Dealer, family: block_data.Entry, names: list[str], unit: str | None) -> None:
         self.draw = draw
         self.family = family
         self.names = names
         self.diagram = Diagram()
         self.stem = draw.choice(STEMS)
-        unit = draw.choice([None, None, *HOURS_IN])
         if unit:
             self.diagram.settings["time_unit"] = unit
+
+    def inner(self) -> "Builder":
+        """Start a subdiagram, which most often counts in another unit."""
+        others = [unit for unit in HOURS_IN if unit != self.diagram.unit]
+        return Builder(self.draw, self.family, self.names, self.draw.choice([self.diagram.unit, *others]))
 
     def name(self, stem: str) -> str:
         self.names.append(f"{stem}_{len(self.names)}")
@@ -154,7 +159,7 @@ def own_time_unit(build: Builder, start: str) -> str:
 
 
 def subdiagram(build: Builder, start: str) -> str:
-    inner = Builder(build.draw, build.family, build.names)
+    inner = build.inner()
     end = build.draw.choice([single, single, parallel, common_cause])(inner, "IN")
     inner.link(end, "OUT")
     return _use(build, inner.diagram, start, build.draw.choice([{}, {"copies": 2, "needed": 1}]))
@@ -162,7 +167,7 @@ def subdiagram(build: Builder, start: str) -> str:
 
 def copies_that_share(build: Builder, start: str) -> str:
     """The copies of a subdiagram have one node and one link in common."""
-    inner = Builder(build.draw, build.family, build.names)
+    inner = build.inner()
     common = inner.node(inner.constant_rate() | {"shared": True}, inner.block("IN"))
     inner.link(common, "OUT", name=inner.name("cable"), shared=True, **inner.constant_rate())
     return _use(build, inner.diagram, start, {"copies": 2, "needed": build.draw.choice([1, 1, 2])})
@@ -170,7 +175,7 @@ def copies_that_share(build: Builder, start: str) -> str:
 
 def _use(build: Builder, inner: Diagram, start: str, copies: Attributes) -> str:
     node = {"diagram": inner, **copies}
-    if inner.parameters and build.draw.random() < 0.5:
+    if inner.parameters and build.draw.random() < 0.3:
         name, value = next(iter(inner.parameters.items()))
         if isinstance(value, Quantity):
             value = replace(value, in_hours=value.in_hours / 2, unit="hours")
@@ -195,7 +200,7 @@ STAGES: list[Callable[[Builder, str], str]] = [
 def draw_model(seed: int) -> Diagram:
     """Draw a stage and a block. The counts of stages and of families share no factor, so in time all pairs meet."""
     draw = Dealer(seed, turn=seed // len(FAMILIES))
-    build = Builder(draw, FAMILIES[seed % len(FAMILIES)], [])
+    build = Builder(draw, FAMILIES[seed % len(FAMILIES)], [], draw.choice(TOP_UNITS))
     settings = build.diagram.settings
     if draw.random() < 0.25:
         settings |= {"source": "inlet", "sink": "outlet"}
@@ -220,7 +225,7 @@ def _units(model: Diagram) -> int:
 def draw_network(seed: int) -> Diagram:
     """Draw a ring of three sites, and a fourth on a spur. The sites may fail too, by their own data or by a default."""
     draw = Dealer(seed, turn=seed)
-    build = Builder(draw, block_data.repaired_block, [])
+    build = Builder(draw, block_data.repaired_block, [], draw.choice(TOP_UNITS))
     sites = [build.node({}, stem="site") for _ in range(4)]
     for tail, head in [(0, 1), (1, 2), (2, 0), (2, 3)]:
         build.link(sites[tail], sites[head], name=build.name("cable"), **build.constant_rate())

@@ -20,7 +20,7 @@ from .edits import (
     present_values,
     with_probability,
 )
-from .measures import RELIABILITY, as_flags
+from .measures import AVAILABILITY, RELIABILITY, as_flags
 from .models import FAILURE_DATA, REPAIR_DATA, SPLIT_RATES, TOTAL_RATES, Quantity, blocks, elements
 from .writing import text_of
 
@@ -74,11 +74,9 @@ def test_each_attribute_alone(ledger):
                 tried.add(kind)
                 data = texts(case, [change])
                 edited = after_setting(case.model, change)
-                ledger.compare_system(
-                    case, f"set {data}", edited, partial(system.with_data, data), case.measures()[-2:]
-                )
-                ledger.compare_system(case, f"set {data}", edited, partial(system.with_data, data), [RELIABILITY])
-    ledger.close([RELIABILITY])
+                measures = [RELIABILITY, *case.measures([AVAILABILITY])]  # between them they use every attribute
+                ledger.compare_system(case, f"set {data}", edited, partial(system.with_data, data), measures)
+    ledger.close([RELIABILITY, AVAILABILITY])
 
 
 def test_a_value_that_is_set_to_itself_changes_nothing(ledger):
