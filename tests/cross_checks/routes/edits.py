@@ -91,10 +91,13 @@ def parameter_changes(model: Diagram) -> list[Change]:
 
 
 def after_setting(model: Diagram, *changes: Change) -> Diagram:
-    """Edit the model as --set does: a member that is given other data leaves its common-cause group."""
+    """Edit the model as --set does: a member that is given other data leaves its common-cause group.
+
+    One that is given another beta stays in it, so the file is then refused.
+    """
     edited = deepcopy(model)
     for change in sorted(changes, key=lambda change: change.element is not None):  # parameters first
-        leaves = len(changed_alike(edited, change)) > 1
+        leaves = len(changed_alike(edited, change)) > 1 and change.key not in COMMON_CAUSE
         _edit(edited, change)
         if leaves:
             _remove(blocks(edited)[change.element], *COMMON_CAUSE)

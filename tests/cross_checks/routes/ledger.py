@@ -23,7 +23,7 @@ from .writing import Writer
 # The least exact of the solvers promise 1e-7, and the faults that are sought here are far larger.
 TOLERANCE = 1e-6
 # A refusal must name an element, an attribute, or one of these.
-FEATURES = ("common cause", "subdiagram", "proof test", "spare", "load", "law", "Open-PSA")
+FEATURES = ("common cause", "common-cause group", "subdiagram", "proof test", "spare", "load", "law", "Open-PSA")
 MOST_SHOWN = 5
 
 _solved: dict[tuple[str, ...], float | rbd.RBDError] = {}
@@ -136,8 +136,11 @@ class Ledger:
         for measure in measures:
             self.compare(case, route, measure, edited, lambda measure=measure: figure(measure))
 
-    def close(self, topics: Sequence[Measure | str] = MEASURES, *, least_share: float = 0.95) -> None:
-        """Fail on any fault; or if the route compared too little for its agreement to mean anything."""
+    def close(self, topics: Sequence[Measure | str] = MEASURES, *, least_share: float = 1) -> None:
+        """Fail on any fault; or if the route compared too little for its agreement to mean anything.
+
+        It must have compared each topic, and answered `least_share` of the questions that the edited file answers.
+        """
         if self.faults:
             summary = [fault.splitlines()[0] for fault in self.faults]
             pytest.fail("\n".join([*summary, "", *self.faults[:MOST_SHOWN]]), pytrace=False)
@@ -147,7 +150,7 @@ class Ledger:
         refusals = "\n".join(self.refusals)
         assert all(self.compared[name] for name in names), f"only {self.compared} were compared\n{refusals}"
         share = self.compared.total() / (self.compared.total() + len(self.refusals))
-        assert share >= least_share, f"the route answered only {share:.0%} of the questions\n{refusals}"
+        assert share >= least_share, f"the route answered only {share:.1%} of the questions\n{refusals}"
 
 
 def _save(writer: Writer, top: str, folder: Path) -> Path:

@@ -1,15 +1,12 @@
 """Generated code is run, and gives the file's figures."""
 
 import inspect
-import os
 import re
-import shutil
 import subprocess
 from fractions import Fraction
 
-import pytest
-
 import rbd
+from tests.tools import require_tool
 
 from .edits import COMMON_CAUSE, SPARES
 from .forms import flattened
@@ -108,8 +105,8 @@ def test_python_in_rates(ledger):
     ledger.close(["U"], least_share=0.5)
 
 
-@pytest.mark.skipif(not shutil.which("cc") and not os.environ.get("CI"), reason="there is no C compiler")
 def test_c_in_time(ledger):
+    compiler = require_tool("cc")
     route = "formula --of-time --code c"
     for case in ledger.cases(every=3):
         with ledger.attempt(case, route):
@@ -118,7 +115,7 @@ def test_c_in_time(ledger):
             calls = "".join(f'printf("%.17g ", unreliability({time!r}));' for time in times)
             source = f"{code}\n#include <stdio.h>\nint main(void) {{ {calls} }}\n"
             (case.folder / "code.c").write_text(source, encoding="utf-8")
-            subprocess.run(["cc", "-Wall", "-Werror", "code.c", "-o", "code", "-lm"], cwd=case.folder, check=True)
+            subprocess.run([compiler, "-Wall", "-Werror", "code.c", "-o", "code", "-lm"], cwd=case.folder, check=True)
             printed = subprocess.run([case.folder / "code"], capture_output=True, check=True).stdout.split()
             for time, found in zip(TIMES_IN_HOURS, printed, strict=True):
                 ledger.agree(case, f"{route} at {time} h", "Q", float(found), case.solve(case.model, at_time(time)))

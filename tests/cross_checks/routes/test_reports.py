@@ -2,16 +2,14 @@
 
 import html
 import json
-import os
 import re
-import shutil
 import subprocess
 from fractions import Fraction
 
 import openpyxl
-import pytest
 
 import rbd
+from tests.tools import require_tool
 
 from .edits import Change, after_varying, with_probability
 from .measures import AVAILABILITY, MISSION_HOURS, RELIABILITY
@@ -32,8 +30,8 @@ def halve_a_rate(case, book):
     return case.model
 
 
-@pytest.mark.skipif(not shutil.which("soffice") and not os.environ.get("CI"), reason="LibreOffice is not installed")
 def test_the_workbook_recalculates(ledger, tmp_path):
+    office = require_tool("soffice")
     written = {}
     for case in ledger.cases():
         path = tmp_path / f"book_{case.seed}.xlsx"
@@ -45,16 +43,7 @@ def test_the_workbook_recalculates(ledger, tmp_path):
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     names = list(written)
     for first in range(0, len(names), 100):  # LibreOffice passes over the files of a much longer command line
-        line = [
-            "soffice",
-            profile,
-            "--headless",
-            "--convert-to",
-            "xlsx",
-            "--outdir",
-            "done",
-            *names[first : first + 100],
-        ]
+        line = [office, profile, "--headless", "--convert-to", "xlsx", "--outdir", "done", *names[first : first + 100]]
         subprocess.run(line, cwd=tmp_path, check=True, capture_output=True, timeout=300)
     for name, (case, edited) in written.items():
         sheet = openpyxl.load_workbook(tmp_path / "done" / name, data_only=True)["Result"]
