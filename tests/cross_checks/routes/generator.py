@@ -20,6 +20,7 @@ from .models import (
     hours,
     spelt_as,
     total_rate,
+    uses,
 )
 
 DEFAULT_SEEDS = range(28)
@@ -212,6 +213,8 @@ def draw_model(seed: int) -> Diagram:
     build.link(single(build, end), settings.get("sink", "OUT"))
     if build.family in (block_data.repaired_block, block_data.dependent_block) and _units(build.diagram) <= MOST_QUEUED:
         settings["crews"] = 1
+    if uses(build.diagram, "pdf", "hazard"):
+        settings.pop("time", None)  # a PFD over it would integrate an integral, which is a hundred times slower
     return build.diagram
 
 
@@ -239,3 +242,22 @@ def draw_network(seed: int) -> Diagram:
     if seed % 3 == 0:
         network.settings["crews"] = 1
     return network
+
+
+def draw_tested_group(seed: int) -> Diagram:
+    """Draw a common-cause group of three, which is still a group when one member has left."""
+    draw = Dealer(seed, turn=seed)
+    build = Builder(draw, block_data.proof_tested_block, [], draw.choice(TOP_UNITS))
+    data = build.constant_rate() | {"test_interval": draw.time(720), "ccf": "cause", "beta": draw.one_of("0.1")}
+    build.link(build.junction(*(build.node(dict(data), "IN") for _ in range(3))), "OUT")
+    return build.diagram
+
+
+def draw_part_in_another_unit(seed: int) -> Diagram:
+    """Draw a subdiagram of one block, whose own data may or may not hold a time."""
+    draw = Dealer(seed, turn=seed)
+    build = Builder(draw, block_data.unrepaired_block, [], "hours")
+    inner = Builder(draw, build.family, build.names, "days")
+    inner.link(inner.node(inner.constant_rate(), "IN"), "OUT")
+    build.link(_use(build, inner.diagram, "IN", {}), "OUT")
+    return build.diagram

@@ -12,6 +12,7 @@ import pytest
 import rbd
 
 from .edits import (
+    Change,
     after_setting,
     after_varying,
     changed_alike,
@@ -20,8 +21,9 @@ from .edits import (
     present_values,
     with_probability,
 )
-from .measures import AVAILABILITY, RELIABILITY, as_flags
-from .models import FAILURE_DATA, REPAIR_DATA, SPLIT_RATES, TOTAL_RATES, Quantity, blocks, elements
+from .generator import draw_part_in_another_unit, draw_tested_group
+from .measures import AVAILABILITY, PFD, RELIABILITY, as_flags
+from .models import FAILURE_DATA, REPAIR_DATA, SPLIT_RATES, TOTAL_RATES, Quantity, blocks, elements, hours
 from .writing import text_of
 
 
@@ -216,7 +218,7 @@ def is_refused_for_its_unit(make):
 
 def test_a_bare_number_for_a_part_in_another_unit_is_refused(ledger):
     """It could be in the part's unit or in the whole model's."""
-    for case in ledger.cases():
+    for case in [*ledger.cases(), *ledger.cases(draw_part_in_another_unit, every=3)]:
         system = case.load()
         units = {name: element.unit for name, element in elements(case.model).items()}
         units |= {name: node["diagram"].unit for name, node in case.model.subdiagrams().items()}
@@ -235,3 +237,14 @@ def test_a_bare_number_for_a_part_in_another_unit_is_refused(ledger):
             for route, make in routes.items():
                 ledger.expect(case, str(data), route, holds=is_refused_for_its_unit(make), problem="it is not refused")
     ledger.close(["scan", "set", "param at load", "param by with_data"])
+
+
+def test_a_members_own_schedule_does_not_take_it_out_of_its_group(ledger):
+    """Only the member whose failure or repair data change leaves, even if another is changed in the same call."""
+    for case in ledger.cases(draw_tested_group, every=9):
+        first, _, last = blocks(case.model)
+        changes = [Change(first, "test_interval", hours(360)), Change(last, "mttr", hours(240))]
+        data = texts(case, changes)
+        make = partial(case.load().with_data, data)
+        ledger.compare_system(case, f"set {data}", after_setting(case.model, *changes), make, [PFD])
+    ledger.close([PFD])
