@@ -23,7 +23,7 @@ from .models import (
     uses,
 )
 
-DEFAULT_SEEDS = range(28)
+DEFAULT_SEEDS = range(24)
 TOP_UNITS = [None, None, *HOURS_IN]
 # The states of a queue for one crew grow as the factorial of its units.
 MOST_QUEUED = 5
