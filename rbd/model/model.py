@@ -108,6 +108,13 @@ class Model(Nestable):
         units = ((name, setting(self.written_attributes(name), "block_time_unit")) for name in self.holders)
         return [name for name, unit in units if unit and self.parameters.own_clock(self.formulas(name)) != self.clock]
 
+    def home_clock(self, name: str) -> Clock:
+        """Return the clock of the diagram that a block or a node comes from."""
+        nesting = self.recipe.nesting
+        if "block_time_unit" not in self.formulas(name) and nesting and name in nesting.time_units:
+            return Clock(nesting.time_units[name])
+        return self.parameters.own_clock(self.formulas(name))
+
     def written_attributes(self, name: str) -> Attributes:
         """Return all the attributes of a block, or of a node that is no block, as they stand in the description."""
         holder = self.holders.get(name, name)

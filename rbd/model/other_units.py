@@ -16,6 +16,7 @@ from .model import Model
 from .quantities.block_laws import LAW_TIMES, has_bare_times, parse_life
 from .quantities.parameters import Parameters, needed_for, words_in
 from .quantities.unit_conversion import TIMED
+from .quantities.values import Clock
 
 _GIVE_UNITS = 'Give each time and rate its unit, as in "10000 h" or "0.2/y".'
 
@@ -27,9 +28,8 @@ def dimension_of(key: str) -> int:
     return ATTRIBUTES[key].dimension if key in ATTRIBUTES else 0
 
 
-def check_block_units(old: Attributes, new: Attributes, parameters: Parameters) -> None:
+def check_block_units(own_clock: Clock, new: Attributes, parameters: Parameters) -> None:
     """Check the values that a user gives to a block. `new` may hold parameters of its law."""
-    own_clock = parameters.own_clock(old)
     if own_clock == parameters.clock:
         return
     for key, value in new.items():

@@ -37,6 +37,7 @@ class Nesting(NamedTuple):
     parameters: Mapping[str, str]  # chosen values, under their names in the whole
     counts: Mapping[str, Attributes] = {}  # chosen copies, needed and k, by subdiagram
     subdiagrams: Mapping[str, str] = {}  # the key in `counts` for each name by which a user may call one
+    time_units: Mapping[str, str] = {}  # of the blocks whose own diagram counts in another unit than the whole
     counting_parameters: frozenset[str] = frozenset()  # those that say how many copies a subdiagram has or needs
 
 

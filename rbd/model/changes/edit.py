@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
@@ -14,6 +15,7 @@ from ..model import Model
 from ..older_formats import most_that_fit, stated_format
 from ..other_units import check_block_units
 from ..quantities.parameters import Parameters, with_definitions
+from ..quantities.values import probability
 from ..reading.build import build_model
 from ..recipe import BlockData, Change
 from ..vocabulary import canonical
@@ -105,7 +107,8 @@ class Edit:
         for key, value in request.single.items():
             key = meant_key(key, context)
             _add_once(law_parameters if key in law_of(context)[1] else new, key, value)
-        check_block_units(old, {canonical(key): value for key, value in new.items()} | law_parameters, self.parameters)
+        given = {canonical(key): value for key, value in new.items()} | law_parameters
+        check_block_units(self.model.home_clock(name), given, self.parameters)
         if law_parameters:
             new = updated(new, {"life": with_law_parameters(context, law_parameters)})
         if request.is_fixed and "at" not in map(canonical, new):
@@ -142,7 +145,7 @@ class Edit:
             given = by_canonical_name(self._current(name)).keys() & self.origins.get(name, {}).keys()
             if given.isdisjoint((*vocabulary.FAILURE_DATA, "diagram")):
                 with blaming(block=name):
-                    check_block_units(by_canonical_name(self._current(name)), by_canonical_name(data), self.parameters)
+                    check_block_units(self.model.home_clock(name), by_canonical_name(data), self.parameters)
                 self._write(name, {key: value for key, value in data.items() if canonical(key) not in given})
 
     def _block_from(self, attributes: Attributes, what: str) -> Block:
@@ -160,11 +163,11 @@ class Edit:
         model = self.model
         for group in self._changed_groups():
             members = model.members[group]
-            after = [self._block_from(self._current(name), f"the data for {quoted(name)}") for name in members]
-            if all(alike(*pair) for pair in pairwise(block for block in after if block.ccf == group)):
+            after = {name: self._block_from(self._current(name), f"the data for {quoted(name)}") for name in members}
+            changed = self._unlike_members({name: block for name, block in after.items() if block.ccf == group})
+            if not changed:
                 continue
-            changed = [name for name in members if name in self.attributes]
-            if any(self.origins[name].keys() & _GROUP and "beta" in self._current(name) for name in changed):
+            if any(_stated_beta(after[name]) != _stated_beta(model.blocks[name]) for name in changed):
                 # Whoever sets a beta wants the common cause, and would get a better figure by losing it.
                 raise InputError(
                     f"the members of the common-cause group {quoted(group)} would differ, which is not modelled",
@@ -175,6 +178,13 @@ class Edit:
             self.warnings.append(
                 f"with data of their own, {listed(changed)} left the common-cause group {quoted(group)}"
             )
+
+    def _unlike_members(self, members: Mapping[str, Block]) -> list[str]:
+        """Return the members that differ from those which kept their data; or all, if none did and they differ."""
+        kept = [block for name, block in members.items() if alike(block, self.model.blocks[name])]
+        if kept:
+            return [name for name, block in members.items() if not alike(block, kept[0])]
+        return [] if all(alike(*pair) for pair in pairwise(members.values())) else list(members)
 
     def _changed_groups(self) -> Iterable[str]:
         blocks = (self.model.blocks.get(name) for name in self.attributes)
@@ -264,6 +274,10 @@ class Edit:
             return False
         only_numbers = self.origins[name].keys() <= vocabulary.BLOCK & vocabulary.NUMERIC
         return only_numbers and (model.blocks[name].unit is not None or not model.link_blocks)
+
+
+def _stated_beta(member: Block) -> Fraction:
+    return probability(member.attributes["beta"], "beta")
 
 
 def _block_data(attributes: Attributes) -> dict[str, Any]:

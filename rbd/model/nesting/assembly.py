@@ -51,7 +51,9 @@ def assembled(nesting: Nesting, opener: Opener) -> Model:
         model = build_model(_flattened(nesting.top, Templates(remembered), assembly))
     scopes = assembly.scopes
     nesting = nesting._replace(
-        subdiagrams=assembly.subdiagrams, counting_parameters=frozenset(scopes.counting - scopes.fixed)
+        subdiagrams=assembly.subdiagrams,
+        time_units=assembly.time_units,
+        counting_parameters=frozenset(scopes.counting - scopes.fixed),
     )
     model = replace(model, recipe=Recipe(model.description, nesting))
     return with_units_checked(model, scopes.replaced)
@@ -119,6 +121,7 @@ class _Assembly:
         self.clock = top.clock
         self.scopes = Scopes(top.clock, nesting.parameters)
         self.register = Register()
+        self.time_units: dict[str, str] = {}
         self.chosen_counts = nesting.counts
         self.subdiagrams: dict[str, str] = {}  # the key in `chosen_counts` for each name of a subdiagram
         self.nodes: dict[str, Attributes] = {}
@@ -148,6 +151,7 @@ class _Assembly:
                 ends[node], frames[node] = self._add_use(template, place, node, block, names)
                 continue
             flat = self._add_element(template, place, node, block, self._moved(own, model, place, names))
+            self._note_time_unit(flat, model)
             ends[node], self.top_nodes[flat] = _Ends(flat, flat), place.top_node or node
         for position, (tail, head, own) in enumerate(description.edges):
             if own or not description.directed:
@@ -163,6 +167,10 @@ class _Assembly:
         vote = self._junction(f"{place.path}connected", {"k": len(model.terminals) - 1}, frame)
         self.edges += [(ends[name].exit, vote, {}) for name in model.terminals[1:]]
         return _Ends(ends[model.source].entry, vote)
+
+    def _note_time_unit(self, name: str, model: Model) -> None:
+        if model.clock != self.clock:
+            self.time_units[name] = model.clock.unit
 
     def _moved(self, own: Attributes, model: Model, place: Place, names: Mapping[str, str]) -> dict[str, Any]:
         moved = {}
@@ -208,12 +216,15 @@ class _Assembly:
                 self.edges += [(tail.exit, head.entry, own), (head.exit, tail.entry, {})]
             else:
                 link = self._add_element(template, place, f"{block}_again", block, own)
+                self._note_time_unit(link, model)
                 for end in (tail, head):
                     self.edges += [(end.exit, link, {}), (link, end.entry, {})]
             return
         if block is not None:
             name, own = self.register.claim(template, place, block, own)
-            own |= {"name": name} if name else {}
+            if name:
+                own["name"] = name
+                self._note_time_unit(name, model)
         if direction == "both":
             own["dir"] = "both"
         self.edges.append((head.exit, tail.entry, own) if direction == "back" else (tail.exit, head.entry, own))

@@ -34,7 +34,8 @@ class Scale:
     def value_at(self, x: float) -> Any:
         """Return the value as --set or --param would be given it."""
         variable = self.variable
-        is_bare = variable.key is not None and not variable.model.blocks_in_other_units
+        model = variable.model
+        is_bare = variable.key is not None and all(model.home_clock(name) == model.clock for name in variable.blocks)
         return self.amount(x) if is_bare else variable.text_of(self.amount(x), variable.power)
 
     def text(self, x: float) -> str:
