@@ -19,6 +19,7 @@ class NoteKind(Enum):
     MEAN_VALUES = auto()  # uncertain parameters stand at their means
     OFF_ROUTE = auto()  # blocks lie on no route between the terminals
     FAILING_TERMINAL = auto()  # a terminal has data of its own
+    DOUBTFUL_DATA = auto()  # a warning about blocks' data, which every building of the model gives anew
 
     # These are about one figure.
     ASSUMPTION = auto()  # what the figure takes for granted

@@ -41,9 +41,17 @@ class Nesting(NamedTuple):
     counting_parameters: frozenset[str] = frozenset()  # those that say how many copies a subdiagram has or needs
 
 
+class LeftGroup(NamedTuple):
+    """What a block had as a member of a common-cause group, until it was given other data than the rest."""
+
+    attributes: Attributes  # ccf, beta and beta_d
+    warning: str
+
+
 class Recipe(NamedTuple):
     """What a model was built from, and then how it was changed."""
 
     description: Description
     nesting: Nesting | None = None
     changes: tuple[Change, ...] = ()
+    left_groups: Mapping[str, LeftGroup] = {}  # by block

@@ -13,9 +13,10 @@ from ..evaluation.evaluator import Evaluator
 from ..laws.groups import fixed_share, group_pair
 from ..laws.named import Fixed
 from ..model.changes.apply import with_data
+from ..model.changes.groups import MEMBERSHIP
 from ..model.model import Model
 
-_ALONE = {"ccf": None, "beta": None}
+_ALONE = dict.fromkeys(MEMBERSHIP)
 
 
 def system_pair(evaluator: Evaluator, time: Any, given: Mapping[Any, Any] | None) -> Pair:
@@ -25,9 +26,7 @@ def system_pair(evaluator: Evaluator, time: Any, given: Mapping[Any, Any] | None
             return evaluator.pair(_times(evaluator.leaves, time))
     model = evaluator.model
     arrays = {model.block_named(name): _reliabilities(name, values) for name, values in given.items()}
-    groups = {
-        group: _members(model, group) for group in {model.blocks[name].ccf for name in arrays} if group is not None
-    }
+    groups = {group: model.members[group] for group in {model.blocks[name].ccf for name in arrays} if group is not None}
     settled = {
         *arrays,
         *(model.common_causes[group] for group, members in groups.items() if arrays.keys() >= set(members)),
@@ -38,15 +37,14 @@ def system_pair(evaluator: Evaluator, time: Any, given: Mapping[Any, Any] | None
     except ValueError as error:
         raise InputError(f"the times and the blocks' arrays do not fit together: {error}") from None
     flat = dict(zip(arrays, (column.ravel() for column in columns)))
-    # As with_data has it: members that stay alike stay in their common-cause group, and others leave it.
-    alike = np.array([_alike(model, members, flat) for members in groups.values()], bool).reshape(len(groups), t.size)
-    patterns, pattern_of = np.unique(alike, axis=1, return_inverse=True) if groups else (alike[:, :1], np.zeros(t.size))
+    # The cases in which the same members leave their common-cause groups are worked out together.
+    leaves_group = {name: mask for members in groups.values() for name, mask in _leaving(model, members, flat).items()}
+    masks = np.array([*leaves_group.values()], bool).reshape(len(leaves_group), t.size)
+    patterns, pattern_of = np.unique(masks, axis=1, return_inverse=True) if groups else (masks[:, :1], np.zeros(t.size))
     works, fails = np.empty((2, t.size))
     for number, pattern in enumerate(patterns.T):
         cases = np.flatnonzero(pattern_of == number)
-        leaving = [
-            name for members, stays in zip(groups.values(), pattern) for name in members if not stays and name in flat
-        ]
+        leaving = [name for name, does_leave in zip(leaves_group, pattern) if does_leave]
         if leaving:
             warn(f"with reliabilities of their own, {listed(leaving)} left their common-cause group")
         apart = Evaluator(with_data(model, dict.fromkeys(leaving, _ALONE))) if leaving else evaluator
@@ -55,15 +53,15 @@ def system_pair(evaluator: Evaluator, time: Any, given: Mapping[Any, Any] | None
     return works.reshape(t.shape), fails.reshape(t.shape)
 
 
-def _members(model: Model, group: str) -> list[str]:
-    return [name for name, block in model.blocks.items() if block.ccf == group]
-
-
-def _alike(model: Model, members: list[str], given: Mapping[str, Array]) -> Array:
-    first = next(given[name] for name in members if name in given)
-    units = ((name, model.blocks[name].unit) for name in members)
-    values = (given.get(name, unit.works if isinstance(unit, Fixed) else np.nan) for name, unit in units)
-    return np.all([first == value for value in values], axis=0)
+def _leaving(model: Model, members: list[str], given: Mapping[str, Array]) -> dict[str, Array]:
+    """Return, for each member that is given, the cases in which it leaves its group. The rule is that of with_data."""
+    unit = model.blocks[members[0]].unit
+    old = unit.works if isinstance(unit, Fixed) else np.nan
+    new = {name: given[name] for name in members if name in given}
+    columns = np.array([*new.values()])
+    some_keep_their_data = (columns == old).any(axis=0) | (len(new) < len(members))
+    all_alike = (columns == columns[0]).all(axis=0)
+    return {name: np.where(some_keep_their_data, column != old, ~all_alike) for name, column in new.items()}
 
 
 def _unit_pairs(model: Model, given: Mapping[str, Array]) -> dict[str, Pair]:

@@ -97,6 +97,8 @@ def _change(expression: Any, t: Any) -> Any:
     if not expression.has(t):
         return sympy.Integer(0)
     start = _at_zero(expression, t)
+    if start == 0 and _is_power_of_time(expression, t):
+        return expression  # rebuilt, (t/scale)**64 would become a tiny factor times a t**64 that overflows
     if isinstance(expression, sympy.Piecewise):
         (first, condition), *others = expression.args
         if _at_zero(first, t) != start:
@@ -117,6 +119,15 @@ def _change(expression: Any, t: Any) -> Any:
     if expression.is_Pow:
         return _change_of_power(expression, start, t)
     return expression - start
+
+
+def _is_power_of_time(expression: Any, t: Any) -> bool:
+    """Tell whether the expression is made of products and constant powers alone, in which nothing can cancel."""
+    if expression == t or not expression.has(t):
+        return True
+    if expression.is_Pow:
+        return not expression.exp.has(t) and _is_power_of_time(expression.base, t)
+    return bool(expression.is_Mul) and all(_is_power_of_time(part, t) for part in expression.args)
 
 
 def _change_of_power(power: Any, start: Any, t: Any) -> Any:

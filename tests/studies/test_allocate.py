@@ -124,3 +124,8 @@ def test_no_side_is_claimed_where_values_on_it_miss_the_target():
 def test_only_one_value_is_varied(quick_command):
     with pytest.raises(rbd.InputError, match="--vary is given twice"):
         quick_command("allocate", "m.dot", "--target", 0.9, "--vary", "a.rate", "--vary", "a.copies")
+
+
+def test_the_nearest_first_test_is_found():
+    system = dot('IN -> {a b} -> OUT; a, b [rate="1e-5", test_interval=8760, first_test=8760]')
+    assert 4380 < rbd.allocate(system, 2e-3, vary="a.first_test", pfd=True).value < 13140

@@ -1,58 +1,28 @@
 """A working copy of a model's description, to which a change is made as the model's author would make it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
-from fractions import Fraction
-from itertools import pairwise
 from typing import Any
 
-from ...base.errors import InputError, RBDError, blaming, listed, quoted
+from ...base.errors import InputError, RBDError, blaming, quoted
 from .. import vocabulary
-from ..blocks import Block, alike, common_cause, make_block
+from ..blocks import Block, common_cause, make_block
 from ..description import Attributes, Description
 from ..merging import as_attributes, by_canonical_name, updated
 from ..model import Model
+from ..notes import Note, NoteKind
 from ..older_formats import most_that_fit, stated_format
 from ..other_units import check_block_units
 from ..quantities.parameters import Parameters, with_definitions
-from ..quantities.values import probability
 from ..reading.build import build_model
-from ..recipe import BlockData, Change
+from ..recipe import BlockData, Change, LeftGroup
 from ..vocabulary import canonical
 from .addresses import address_of
+from .groups import GroupSettler
+from .requests import Request, add_once
 from .restating import companions, law_of, meant_key, with_law_parameters
 
 _FIXED_PROBABILITY = {"reliability", "unreliability"}
-_GROUP = ("ccf", "beta", "beta_d")
-
-
-class _Request:
-    """All that one source of data says about one block."""
-
-    def __init__(self) -> None:
-        self.attributes: dict[str, Any] = {}  # given together, as a mapping or a row of a table; keys are as written
-        self.single: dict[str, Any] = {}  # given as BLOCK.KEY
-        self.is_fixed = False  # a bare number was given, which is a reliability at all times
-        self.table_line: str | None = None
-
-    def add(self, key: str | None, value: Any) -> None:
-        if key is not None:
-            _add_once(self.single, key, value)
-            return
-        self.is_fixed |= value is not None and not isinstance(value, Mapping)
-        for written, inner in as_attributes(value).items():
-            _add_once(self.attributes, written, inner)
-
-
-def _add_once(attributes: dict[str, Any], key: str, value: Any) -> None:
-    """If the last of two values won, the answer would depend on their order."""
-    for other, earlier in attributes.items():
-        if canonical(other) == canonical(key) and str(earlier) != str(value):
-            raise InputError(
-                f"its {canonical(key)} is set twice, to {quoted(earlier)} and {quoted(value)}", "Keep one."
-            )
-    if canonical(key) not in map(canonical, attributes):
-        attributes[key] = value
 
 
 class Edit:
@@ -69,11 +39,12 @@ class Edit:
         with blaming(model.file):
             if change.parameters:
                 self.parameters = Parameters({**model.parameters.definitions, **change.parameters}, model.clock)
-            for source in change.data:
-                self._set_data(source)
+            self._set_data(change.data)
             if change.default is not None:
                 self._set_default(change.default)
-            self._settle_common_causes()
+            for name in list(self.attributes):
+                self._drop_what_a_probability_replaces(name)
+            self.left_groups = self._settle_groups()
 
     def _current(self, name: str) -> Attributes:
         return self.attributes[name] if name in self.attributes else self.model.written_attributes(name)
@@ -82,22 +53,32 @@ class Edit:
         self.attributes[name] = updated(self._current(name), new)
         self.origins.setdefault(name, {}).update(dict.fromkeys(map(canonical, new), origin))
 
-    def _set_data(self, source: BlockData) -> None:
-        # Data for all the copies of a subdiagram come first, so that data for one copy win over them.
-        general: dict[str, _Request] = {}
-        particular: dict[str, _Request] = {}
-        for given, value in source.entries.items():
-            address = address_of(self.model, given)
-            for name in address.names:
-                request = (general if address.in_every_copy else particular).setdefault(name, _Request())
-                request.table_line = source.origins.get(given)
-                with blaming(block=name):
-                    request.add(address.key, value)
-        for name, request in (*general.items(), *particular.items()):
+    def _set_data(self, sources: Iterable[BlockData]) -> None:
+        requests = [entry for source in sources for entry in self._requests_of(source)]
+        latest: dict[str, Request] = {}
+        for name, request in requests:
+            if request.has_whole_failure_data():
+                if name in latest:
+                    latest[name].drop_failure_data()  # so that it leaves no trace, such as a lost dc
+                latest[name] = request
+        for name, request in requests:
             with blaming(block=name):
                 self._carry_out(name, request)
 
-    def _carry_out(self, name: str, request: _Request) -> None:
+    def _requests_of(self, source: BlockData) -> list[tuple[str, Request]]:
+        """Data for all the copies of a subdiagram come first, so that data for one copy win over them."""
+        general: dict[str, Request] = {}
+        particular: dict[str, Request] = {}
+        for given, value in source.entries.items():
+            address = address_of(self.model, given)
+            for name in address.names:
+                request = (general if address.in_every_copy else particular).setdefault(name, Request())
+                request.table_line = source.origins.get(given)
+                with blaming(block=name):
+                    request.add(address.key, value)
+        return [*general.items(), *particular.items()]
+
+    def _carry_out(self, name: str, request: Request) -> None:
         old = by_canonical_name(self._current(name))
         new = dict(request.attributes)
         # What BLOCK.KEY means depends on the block's law, which may be new as well.
@@ -106,7 +87,7 @@ class Edit:
         law_parameters: dict[str, Any] = {}
         for key, value in request.single.items():
             key = meant_key(key, context)
-            _add_once(law_parameters if key in law_of(context)[1] else new, key, value)
+            add_once(law_parameters if key in law_of(context)[1] else new, key, value)
         given = {canonical(key): value for key, value in new.items()} | law_parameters
         check_block_units(self.model.home_clock(name), given, self.parameters)
         if law_parameters:
@@ -118,23 +99,26 @@ class Edit:
             self.meant.setdefault(name, set()).update(map(canonical, new))
         if name not in self.model.blocks and (request.attributes or new.keys() - {"k"}):
             new["junction"] = None
-        self._write(name, new | self._replaced_by_probability(name, new), request.table_line or "set")
+        self._write(name, new, request.table_line or "set")
 
-    def _replaced_by_probability(self, name: str, new: Attributes) -> dict[str, None]:
+    def _drop_what_a_probability_replaces(self, name: str) -> None:
         """A fixed probability has no spares, no shared load and no tests, so it stands for all that the block had."""
         block = self.model.blocks.get(name)
-        keys = by_canonical_name(new).keys()
-        if not (block and block.unit and keys and keys <= _FIXED_PROBABILITY):
-            return {}
+        present = by_canonical_name(self.attributes[name]).keys()
+        new = present & self.origins[name].keys()
+        if not (block and block.unit) or new.isdisjoint(_FIXED_PROBABILITY) or "at" in present:
+            return
         if block.as_one:
-            group = "standby group" if block.standby else "group"
-            self.warnings.append(f"the probability set for {quoted(name)} stands for its whole {group}")
-            return dict.fromkeys((*vocabulary.STANDBY, "load_exponent", "copies", "needed"))
-        if block.spare or block.tests:
-            lost = "tests" if block.tests else "standby"
-            self.warnings.append(f"the probability set for {quoted(name)} replaces its {lost} too")
-            return dict.fromkeys((*vocabulary.STANDBY, *vocabulary.TESTS))
-        return {}
+            dropped = (*vocabulary.STANDBY, "load_exponent", "copies", "needed")
+            effect = f"stands for its whole {'standby group' if block.standby else 'group'}"
+        elif block.spare or block.tests:
+            dropped = (*vocabulary.STANDBY, *vocabulary.TESTS)
+            effect = f"replaces its {'tests' if block.tests else 'standby'} too"
+        else:
+            return
+        if new.isdisjoint(dropped):  # otherwise they are meant, and reading the block will say why they do not fit
+            self._write(name, dict.fromkeys(dropped))
+            self.warnings.append(f"the probability set for {quoted(name)} {effect}")
 
     def _set_default(self, default: Any) -> None:
         data = as_attributes(default)
@@ -158,33 +142,14 @@ class Edit:
             error.message = f"{what}: {error.message}"
             raise
 
-    def _settle_common_causes(self) -> None:
-        """The members of a group must be alike, so one that has been given other data leaves its group."""
-        model = self.model
-        for group in self._changed_groups():
-            members = model.members[group]
-            after = {name: self._block_from(self._current(name), f"the data for {quoted(name)}") for name in members}
-            changed = self._unlike_members({name: block for name, block in after.items() if block.ccf == group})
-            if not changed:
-                continue
-            if any(_stated_beta(after[name]) != _stated_beta(model.blocks[name]) for name in changed):
-                # Whoever sets a beta wants the common cause, and would get a better figure by losing it.
-                raise InputError(
-                    f"the members of the common-cause group {quoted(group)} would differ, which is not modelled",
-                    f"Give the same data and beta to {listed(members)}.",
-                )
-            for name in changed:
-                self._write(name, dict.fromkeys(_GROUP))
-            self.warnings.append(
-                f"with data of their own, {listed(changed)} left the common-cause group {quoted(group)}"
-            )
-
-    def _unlike_members(self, members: Mapping[str, Block]) -> list[str]:
-        """Return the members that differ from those which kept their data; or all, if none did and they differ."""
-        kept = [block for name, block in members.items() if alike(block, self.model.blocks[name])]
-        if kept:
-            return [name for name, block in members.items() if not alike(block, kept[0])]
-        return [] if all(alike(*pair) for pair in pairwise(members.values())) else list(members)
+    def _settle_groups(self) -> dict[str, LeftGroup]:
+        """Take unlike members out of their common-cause groups, and put back those that are alike again."""
+        settler = GroupSettler(self.model, self._current, self._block_from)
+        named_groups = {name for name, keys in self.origins.items() if "ccf" in keys}
+        for name, attributes in settler.settle(self.attributes.keys(), named_groups).items():
+            self._write(name, attributes)
+        self.warnings += dict.fromkeys(left.warning for left in settler.left.values())
+        return settler.left
 
     def _changed_groups(self) -> Iterable[str]:
         blocks = (self.model.blocks.get(name) for name in self.attributes)
@@ -207,7 +172,10 @@ class Edit:
                     error.file = model.file
                     error.block = name
                     raise error
-        return replace(new, recipe=model.recipe._replace(changes=(*model.recipe.changes, self.change)))
+        return replace(
+            new,
+            recipe=model.recipe._replace(changes=(*model.recipe.changes, self.change), left_groups=self.left_groups),
+        )
 
     def _description(self) -> Description:
         model = self.model
@@ -226,6 +194,8 @@ class Edit:
                 nodes[name] = updated(nodes[name], {"junction": True})
         same_logic = all(name in model.blocks and "k" not in keys for name, keys in self.origins.items())
         sources = self.change.data
+        outdated = {left.warning for left in model.recipe.left_groups.values()}
+        outdated |= {text for text in model.warnings if isinstance(text, Note) and text.kind is NoteKind.DOUBTFUL_DATA}
         new = replace(
             old,
             nodes=nodes,
@@ -237,7 +207,11 @@ class Edit:
             },
             other_files=[*old.other_files, *(source.file for source in sources if source.file)],
             notes=[*old.notes, *(note for source in sources for note in source.notes)],
-            warnings=[*model.warnings, *(text for source in sources for text in source.warnings), *self.warnings],
+            warnings=[
+                *(text for text in model.warnings if text not in outdated),
+                *(text for source in sources for text in source.warnings),
+                *self.warnings,
+            ],
         )
         return with_definitions(new, self.parameters.definitions) if self.change.parameters else new
 
@@ -248,7 +222,8 @@ class Edit:
         old one.
         """
         model = self.model
-        if self.change.parameters or self.warnings or not all(map(self._keeps_its_place, self.attributes)):
+        regroups = self.left_groups or model.recipe.left_groups
+        if self.change.parameters or self.warnings or regroups or not all(map(self._keeps_its_place, self.attributes)):
             return None
         blocks = dict(model.blocks)
         for name, attributes in self.attributes.items():
@@ -274,10 +249,6 @@ class Edit:
             return False
         only_numbers = self.origins[name].keys() <= vocabulary.BLOCK & vocabulary.NUMERIC
         return only_numbers and (model.blocks[name].unit is not None or not model.link_blocks)
-
-
-def _stated_beta(member: Block) -> Fraction:
-    return probability(member.attributes["beta"], "beta")
 
 
 def _block_data(attributes: Attributes) -> dict[str, Any]:

@@ -240,7 +240,7 @@ class Parts:
             if caution := block.caution:
                 cautions.setdefault(caution, []).append(name)
         for caution, names in cautions.items():
-            self.warn(f"block {listed(names)}: {caution}")
+            self.warn(Note(NoteKind.DOUBTFUL_DATA, f"block {listed(names)}: {caution}", names))
 
     def name_links(self, failing: dict[int, Meaning]) -> None:
         for position, found in failing.items():
@@ -304,9 +304,10 @@ class Parts:
             self.notes.append(Note(NoteKind.COMMON_CAUSE, text, members))
             first = next(iter(members.values()))
             if isinstance(first.unit, Fixed) and (warning := split_warning(group, first.unit.fails, first.beta)):
-                self.warn(warning)
+                self.warn(Note(NoteKind.DOUBTFUL_DATA, warning, members))
             if sum(block.copies for block in members.values()) == 1:
-                self.warn(f"the common-cause group {quoted(group)} has only one member, {listed(members)}")
+                text = f"the common-cause group {quoted(group)} has only one member, {listed(members)}"
+                self.warn(Note(NoteKind.DOUBTFUL_DATA, text, members))
 
     def check_spares(self) -> None:
         """Each spare comes to name a physical block, and no chain of them is a circle."""

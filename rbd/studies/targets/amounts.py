@@ -29,6 +29,7 @@ _NEAR_EDGE = 10.0 ** np.array([-15, -12, -9, -6, -4, -3, -2, -1.5, -1])  # relat
 # Where each trial needs the whole analysis, the search walks outwards by these ratios, and stops when it can.
 _STRIDES = (2.0 ** np.array([1, 2, 3, 5, 8, 13, 21, 34, 50])).tolist()
 _EDGE_HALVINGS = 12
+_FINE_STEPS = 8  # from the present value to its double and to its half, where test dates move
 _FLAT = 1e-7  # a change in the logarithm of the odds that counts as none
 _PROBES = (1.1, 1.5, 3.0, 10.0, 100.0)  # ratios at which a claim of "or more" or "or less" is checked
 
@@ -107,6 +108,14 @@ class _Search:
             more_is_better = trials.excess(2 * start) < trials.excess(start)
         else:
             more_is_better = trials.excess(start) < trials.excess(start / 2)
+        if self._moves_test_dates():
+            # The figure repeats itself from one test to the next, so long strides would miss the nearest answer.
+            for step in range(1, _FINE_STEPS + 1):
+                trials.run(start * 2 ** (sign * step / _FINE_STEPS) for sign in (1, -1))
+                if any(
+                    max(abs(math.log2(x / start)) for x in gap) < 1.001 * step / _FINE_STEPS for gap in self._gaps()
+                ):
+                    return
         first_upwards = more_is_better != is_met
         for upwards in (first_upwards, not first_upwards):
             last = start

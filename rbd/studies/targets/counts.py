@@ -35,6 +35,8 @@ def count_that_meets(variable: Variable, goal: Goal) -> Found:
     holds_beyond = all(trials.meets(other) for other in better if trials.outcome(other))
     # "Or more" goes without saying for copies and crews.
     text = f"{count} or {word}" if holds_beyond and variable.key not in ("copies", "crews") else str(count)
+    if variable.beside and count > 1:
+        text += ", with needed=1"
     return trials.found(count, count, text, [] if holds_beyond else [f"the target is missed again with {word}"])
 
 

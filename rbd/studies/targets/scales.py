@@ -108,6 +108,8 @@ def present_value(variable: Variable) -> Fraction | float | None:
         return values[key] if values[key] or key == "mu" else next(others, None)
     with suppress(KeyError, RBDError, ValueError):
         return Fraction(read_value(key, block.attributes[key], model.clock))
+    if key == "first_test" and block.tests:
+        return block.tests.units[0][0].schedules[0][0]
     rate = block.unit.rate if block.unit else None
     if key in ("rate", *vocabulary.SPLIT_RATES):
         return rate

@@ -160,3 +160,24 @@ def test_the_fast_path_is_taken_and_gives_the_rebuilt_blocks():
     assert [block.tests for block in patched.blocks.values()] == [
         block.tests for block in changed(model, change).blocks.values()
     ]
+
+
+def test_overridden_data_of_a_table_leave_no_trace(tmp_path):
+    (tmp_path / "t.csv").write_text("block,reliability\na,0.9\n")
+    for data in ('rate="1e-5", dc=0.9', 'lambda_du="1e-6", lambda_dd="9e-6"'):
+        system = dot(TESTED.format(data))
+        assert pfd(system.with_data({"a.rate": "1e-5"}, table=tmp_path / "t.csv")) == close(pfd(system))
+
+
+def test_a_member_comes_back_to_its_group_once_all_are_alike_again():
+    apart = dot(SHARED).with_data({"a.rate": "2e-4"})
+    edited = dot(SHARED.replace("1e-4", "2e-4"))
+    whole = apart.with_data({"b.rate": "2e-4"})
+    assert (whole.reliability(1000), rbd.check(whole).warnings) == (edited.reliability(1000), ())
+    assert rbd.scan(apart, "a.rate", ["1e-4"], time=1000).rows[0]["reliability"] == dot(SHARED).reliability(1000)
+
+
+def test_only_the_members_that_differ_leave_their_group():
+    body = 'IN -> {a b c} -> OUT; a, b, c [rate="1e-4", mttr=8, test_interval=720]; a, b [ccf=g, beta=0.1]; '
+    found = dot(body + "c [ccf=g, beta=0.1]").with_data({"a.test_interval": 360, "c.mttr": 16})
+    assert pfd(found) == close(pfd(dot(body + "a [test_interval=360]; c [mttr=16]")))

@@ -1,0 +1,91 @@
+"""Keep the members of each common-cause group alike while their data change.
+
+A member that is given other data than the rest leaves its group, with a warning. The model remembers that. If a later
+change makes the members alike again, the group is whole again, just as it would be in the edited file.
+"""
+
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
+from itertools import pairwise
+from typing import Any
+
+from ...base.errors import InputError, listed, quoted
+from ..blocks import Block, alike
+from ..description import Attributes
+from ..merging import by_canonical_name, updated
+from ..model import Model
+from ..quantities.values import probability
+from ..recipe import LeftGroup
+
+MEMBERSHIP = ("ccf", "beta", "beta_d")
+
+
+class GroupSettler:
+    def __init__(
+        self, model: Model, attributes_of: Callable[[str], Attributes], read: Callable[[Attributes, str], Block]
+    ) -> None:
+        """`attributes_of` gives a block's attributes after the change, and `read` makes a block of such attributes."""
+        self.model = model
+        self.attributes_of = attributes_of
+        self.read = read
+        self.left: dict[str, LeftGroup] = {}  # the blocks that are outside their groups after the change
+
+    def settle(self, changed: Collection[str], regrouped: Collection[str]) -> dict[str, Attributes]:
+        """Return the attributes to write to blocks that leave or come back. The user has set the ccf of `regrouped`."""
+        model = self.model
+        groups = {
+            group: list(members) for group, members in model.members.items() if any(name in changed for name in members)
+        }
+        returning = {name: left for name, left in model.recipe.left_groups.items() if name not in regrouped}
+        for name, left in returning.items():
+            group = str(left.attributes["ccf"])
+            groups.setdefault(group, list(model.members.get(group, ()))).append(name)
+        writes: dict[str, Attributes] = {}
+        for group, names in groups.items():
+            members = self._members(group, names, returning)
+            unlike = self._unlike(members, returning)
+            self._refuse_lost_beta(group, names, {name: members[name] for name in unlike if name not in returning})
+            outside = [name for name in names if name in unlike or (name in returning and name not in members)]
+            warning = f"with data of their own, {listed(outside)} left the common-cause group {quoted(group)}"
+            for name in names:
+                if name in outside:
+                    membership = returning[name].attributes if name in returning else self._membership(name)
+                    self.left[name] = LeftGroup(membership, warning)
+                if name in returning and name not in outside:
+                    writes[name] = returning[name].attributes
+                elif name in outside and name not in returning:
+                    writes[name] = dict.fromkeys(MEMBERSHIP)
+        return writes
+
+    def _membership(self, name: str) -> dict[str, Any]:
+        return {key: value for key, value in by_canonical_name(self.attributes_of(name)).items() if key in MEMBERSHIP}
+
+    def _members(self, group: str, names: list[str], returning: Mapping[str, LeftGroup]) -> dict[str, Block]:
+        """Return the blocks as they would be in the group, but for any that can no longer be in it."""
+        members = {}
+        for name in names:
+            what = f"the data for {quoted(name)}"
+            if name in returning:
+                with suppress(InputError):  # it may have been given spares since it left
+                    members[name] = self.read(updated(self.attributes_of(name), returning[name].attributes), what)
+            else:
+                members[name] = self.read(self.attributes_of(name), what)
+        return {name: block for name, block in members.items() if block.ccf == group}
+
+    def _unlike(self, members: Mapping[str, Block], returning: Collection[str]) -> list[str]:
+        """Return the members that differ from those which kept their data; or all, if none did and they differ."""
+        for name, kept in members.items():
+            if name not in returning and alike(kept, self.model.blocks[name]):
+                return [other for other, block in members.items() if not alike(block, kept)]
+        return [] if all(alike(*pair) for pair in pairwise(members.values())) else list(members)
+
+    def _refuse_lost_beta(self, group: str, names: list[str], leaving: Mapping[str, Block]) -> None:
+        """Whoever sets a beta wants the common cause, and would get a better figure by losing it."""
+        for name, block in leaving.items():
+            old = self.model.blocks[name].attributes
+            for key in block.attributes.keys() & {"beta", "beta_d"}:
+                if probability(block.attributes[key], key) != probability(old.get(key, old["beta"]), key):
+                    raise InputError(
+                        f"the members of the common-cause group {quoted(group)} would differ, which is not modelled",
+                        f"Give the same data and {key} to {listed(names)}.",
+                    )

@@ -1,0 +1,52 @@
+"""Gather what a user says about one block, so that the order in which they say it does not matter."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ...base.errors import InputError, quoted
+from .. import vocabulary
+from ..merging import as_attributes
+from ..vocabulary import canonical
+
+
+class Request:
+    """All that one source of data says about one block."""
+
+    def __init__(self) -> None:
+        self.attributes: dict[str, Any] = {}  # given together, as a mapping or a row of a table; keys are as written
+        self.single: dict[str, Any] = {}  # given as BLOCK.KEY
+        self.is_fixed = False  # a bare number was given, which is a reliability at all times
+        self.table_line: str | None = None
+
+    def add(self, key: str | None, value: Any) -> None:
+        if key is not None:
+            add_once(self.single, key, value)
+            return
+        self.is_fixed |= value is not None and not isinstance(value, Mapping)
+        for written, inner in as_attributes(value).items():
+            add_once(self.attributes, written, inner)
+
+    def has_whole_failure_data(self) -> bool:
+        """Tell whether it gives failure data that replace all earlier ones, as one half of a split rate does not."""
+        return any(map(_is_whole_failure_data, (*self.attributes, *self.single)))
+
+    def drop_failure_data(self) -> None:
+        self.attributes = {key: value for key, value in self.attributes.items() if not _is_whole_failure_data(key)}
+        self.single = {key: value for key, value in self.single.items() if not _is_whole_failure_data(key)}
+        self.is_fixed = False
+
+
+def _is_whole_failure_data(key: str) -> bool:
+    # A later BLOCK.rate may be a parameter of an earlier law, so a law is never dropped.
+    return canonical(key) in vocabulary.FAILURE_DATA and canonical(key) not in (*vocabulary.SPLIT_RATES, "life")
+
+
+def add_once(attributes: dict[str, Any], key: str, value: Any) -> None:
+    """If the last of two values won, the answer would depend on their order."""
+    for other, earlier in attributes.items():
+        if canonical(other) == canonical(key) and str(earlier) != str(value):
+            raise InputError(
+                f"its {canonical(key)} is set twice, to {quoted(earlier)} and {quoted(value)}", "Keep one."
+            )
+    if canonical(key) not in map(canonical, attributes):
+        attributes[key] = value
