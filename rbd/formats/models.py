@@ -48,7 +48,9 @@ def read_model(
 
 
 def is_table(content: bytes | str, file: str | None) -> bool:
-    return (file or "").lower().endswith((".csv", ".tsv", ".xlsx")) or content[:4] == b"PK\x03\x04"
+    from .tables.sheet import is_table_file
+
+    return is_table_file(content, file)
 
 
 def _links(content: bytes | str, encoding: str | None, sheet: str | None) -> Description:

@@ -20,6 +20,13 @@ class Percent(Typed):
     """A share that a workbook shows as a percentage."""
 
 
+class Faulty(str):
+    """A workbook's cell that has no value to trust: an error such as #N/A, or a formula that was never calculated.
+
+    Its text says what is wrong. A reader refuses it where the cell matters, and passes over it elsewhere.
+    """
+
+
 class Row(NamedTuple):
     line: int
     cells: list[str]
