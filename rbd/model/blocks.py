@@ -79,16 +79,6 @@ class Block(NamedTuple):
     def has_spares(self) -> bool:
         return self.units[1] < self.units[0]
 
-    @property
-    def caution(self) -> str | None:
-        """What a user should be told about this data, which is valid but may be a slip."""
-        if self.unit is None:
-            return None
-        waiting = self.standby or self.spare
-        if waiting and self.unit.rate is not None and waiting.dormant_rate > self.unit.rate:
-            return "its dormant_rate is above its running rate, so a spare fails faster while it waits; check the units"
-        return self.unit.caution
-
     def data_text(self) -> str:
         """The data in few words, for a picture or a table."""
         if self.law is None or self.unit is None:

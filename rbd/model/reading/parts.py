@@ -29,6 +29,7 @@ from ..subdiagrams import Use
 from ..vocabulary import canonical
 from . import routes
 from .elements import PLAIN, ElementReader, Meaning, has_role
+from .plausibility import data_warnings
 from .terminals import NoTerminals, read_terminals, with_chosen_data, with_chosen_terminals
 
 _MOST_WARNINGS = 20
@@ -235,12 +236,8 @@ class Parts:
                 self.warn("dir is ignored: in an undirected graph every link works both ways")
             self.directions = {}
         self.name_links(failing)
-        cautions: dict[str, list[str]] = {}
-        for name, block in self.blocks.items():
-            if caution := block.caution:
-                cautions.setdefault(caution, []).append(name)
-        for caution, names in cautions.items():
-            self.warn(Note(NoteKind.DOUBTFUL_DATA, f"block {listed(names)}: {caution}", names))
+        for warning in data_warnings(self.blocks, self.reader.clock):
+            self.warn(warning)
 
     def name_links(self, failing: dict[int, Meaning]) -> None:
         for position, found in failing.items():
