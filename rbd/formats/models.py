@@ -23,20 +23,24 @@ class Source(NamedTuple):
 
 
 def read_model(
-    sources: Sequence[Source], encoding: str | None = None, top: str | None = None, sheet: str | None = None
+    sources: Sequence[Source],
+    encoding: str | None = None,
+    top: str | None = None,
+    sheet: str | None = None,
+    column: Any = None,
 ) -> Description:
     """The contents decide the format; only a fault tree may be in several files."""
     (content, file), warnings = sources[0], list[str]()
     try:
         if len(sources) == 1 and top is None and is_table(content, file):
-            description = _links(content, encoding, sheet)
+            description = _links(content, encoding, sheet, column)
         else:
             texts = []
             for source in sources:
                 with blaming(source.file):
                     texts.append(files.decode(source.content, encoding))
                 warnings += texts[-1].warnings
-            description = _from_texts([(text, source.file) for (text, _), source in zip(texts, sources)], top)
+            description = _from_texts([(text, source.file) for (text, _), source in zip(texts, sources)], top, column)
     except RBDError as error:
         error.file = error.file or file
         if warnings:  # a wrong guess at the code page may be the real cause
@@ -53,14 +57,14 @@ def is_table(content: bytes | str, file: str | None) -> bool:
     return is_table_file(content, file)
 
 
-def _links(content: bytes | str, encoding: str | None, sheet: str | None) -> Description:
+def _links(content: bytes | str, encoding: str | None, sheet: str | None, column: Any) -> Description:
     from .tables.sheet import read_sheet
     from .topology.links import read_links
 
-    return read_links(read_sheet(content, encoding, sheet))
+    return read_links(read_sheet(content, encoding, sheet), column)
 
 
-def _from_texts(texts: Sequence[tuple[str, str | None]], top: str | None) -> Description:
+def _from_texts(texts: Sequence[tuple[str, str | None]], top: str | None, column: Any) -> Description:
     roots = []
     if all(_XML_START.match(text) for text, _ in texts):
         from .xml import parse_xml
@@ -82,7 +86,7 @@ def _from_texts(texts: Sequence[tuple[str, str | None]], top: str | None) -> Des
 
         return read_gml(text)
     if "{" not in text and _LINKS_HEADER.search(text[:10_000]):
-        return _links(text, None, None)
+        return _links(text, None, None, column)
     return read_document(parse_json(text)) if _JSON_START.match(text) else read_dot(text)
 
 

@@ -1,6 +1,7 @@
 """A table with a row for each link."""
 
 from contextlib import suppress
+from typing import Any
 
 from ...base.errors import InputError, quoted
 from ...model import vocabulary
@@ -32,7 +33,7 @@ def has_links(sheet: Sheet) -> bool:
     return False
 
 
-def read_links(sheet: Sheet) -> Description:
+def read_links(sheet: Sheet, column: Any = None) -> Description:
     table = AttributeTable(sheet, _is_header, "A table of links has the columns from and to, or source and target.")
     check_size(0, len(table.rows))
     keys = [column.key for column in table.columns]

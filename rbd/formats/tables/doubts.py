@@ -1,0 +1,31 @@
+"""Word a doubt about a column, with the options that settle it."""
+
+import shlex
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...base.errors import InputError
+
+
+def column_option(role: str, heading: str | None = None) -> str:
+    """Return the option that gives a role to a column, ready for a shell. Without a heading, no column has it."""
+    return "--column " + shlex.quote(f"{role}={heading or ''}")
+
+
+class Doubt(NamedTuple):
+    """A table can be read in more than one way, and the ways give different answers."""
+
+    message: str  # it names the column
+    readings: Sequence[str]  # each is an option, such as `column_option` makes, and may go on to say what it means
+    line: int | None = None
+
+    def refusal(self) -> InputError:
+        """Return the error that stops the reading."""
+        return InputError(self.message, self._choice(), line=self.line)
+
+    def warning(self) -> str:
+        """Return the doubt as a warning, for a model file, which must still open."""
+        return f"{self.message}. {self._choice().removesuffix('.')}"
+
+    def _choice(self) -> str:
+        return f"Choose with {', or with '.join(self.readings)}."
