@@ -16,6 +16,7 @@ from rbd.formats.tables.sheet import read_sheet
 from rbd.structure.decision.zdd import minimal_sets
 from tests.conftest import DIAGRAMS, ROOT
 from tests.models import block, dot
+from tests.workbooks import ods, ods_row
 
 
 def names(prefix, count):
@@ -65,6 +66,8 @@ def many_files():
 REFUSALS = {
     "FILE_BYTES": lambda: rbd.loads(" " * (limits.FILE_BYTES + 1)),
     "WORKBOOK_BYTES": lambda: read_sheet(zipped(limits.WORKBOOK_BYTES + 1)),
+    "SHEET_ROWS": lambda: read_sheet("1\n" * (limits.SHEET_ROWS + 1)),
+    "SHEET_CELLS": lambda: read_sheet(ods(ods_row(repeats=10**12))),
     "DOT_NESTING": lambda: dot("{" * 5000 + "a" + "}" * 5000),
     "XML_NESTING": lambda: rbd.loads("<a>" * 5000),
     "DRAWN_EVENTS": lambda: many(200).draw("never written.svg", fault_tree=True),

@@ -27,6 +27,18 @@ class Faulty(str):
     """
 
 
+UNCALCULATED = Faulty("formula has never been calculated")
+_ERROR = re.compile(r"#(?:N/A|NAME\?|(?:DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC)!)|Err:\d{3}")
+
+
+def text_cell(text: str) -> str:
+    """Trim a cell's text. An error stays one after it was pasted as a value, or saved as CSV."""
+    text = text.strip()
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return Faulty(text) if _ERROR.fullmatch(text) else text
+
+
 class Row(NamedTuple):
     line: int
     cells: list[str]

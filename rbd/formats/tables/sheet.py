@@ -1,8 +1,10 @@
-"""One table from a file. Its contents decide whether it is CSV or XLSX."""
+"""One table from a file. Its contents decide whether it is CSV or a workbook."""
 
+import gc
+import re
 from typing import TYPE_CHECKING, NamedTuple
 
-from ...base.errors import InputError, quoted
+from ...base.errors import InputError
 from .. import files
 
 if TYPE_CHECKING:  # every model is asked whether it is a table, so the readers are imported only when one is
@@ -25,16 +27,28 @@ def is_table_file(content: bytes | str, file: str | None) -> bool:
 
 
 def read_sheet(data: bytes | str, encoding: str | None = None, sheet: str | None = None) -> Sheet:
-    if isinstance(data, bytes) and data.startswith(_OLD_EXCEL):
-        raise InputError("it is an old Excel file (.xls), or has a password", "Save it as XLSX or CSV, unprotected.")
-    if isinstance(data, bytes) and data.startswith(_ZIP):
-        from .workbook import read_workbook
+    # Rows form no cycles, and the collector's passes over a million of them take longer than reading them.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        if isinstance(data, bytes) and data.startswith((_ZIP, _OLD_EXCEL)):
+            from .workbook import read_workbook
 
-        name, rows = read_workbook(data, sheet)
-        return Sheet(rows, separator="", notes=[f"the sheet {quoted(name)} was read"], warnings=[])
-    if sheet is not None:
-        raise InputError("it is a text file, which has no sheets", "Leave out --sheet.")
+            table = read_workbook(data, sheet, zipped=data.startswith(_ZIP))
+            return Sheet(table.rows, "", table.notes, table.warnings)
+        return _read_text(data, encoding, sheet)
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
+def _read_text(data: bytes | str, encoding: str | None, sheet: str | None) -> Sheet:
     from .csv_text import read_rows
 
+    if sheet is not None:
+        raise InputError("it is a text file, which has no sheets", "Leave out --sheet.")
     source = files.decode(data, encoding)
-    return Sheet(*read_rows(source.text), notes=[], warnings=source.warnings)
+    if re.match(r"\s*<(?:\?xml|!doctype|html|table)\b", source.text, re.IGNORECASE):  # some programs name these .xls
+        raise InputError("it is HTML or XML, not a table", "Open it in a spreadsheet program, and save it as XLSX.")
+    rows, separator, warnings = read_rows(source.text)
+    return Sheet(rows, separator, notes=[], warnings=source.warnings + warnings)

@@ -1,87 +1,95 @@
-"""Rows from an XLSX workbook, through openpyxl, which uses defusedxml against hostile XML."""
+"""The one table of a workbook, whether XLSX, ODS or XLS."""
 
-import datetime
-import io
 import re
-import warnings
-import zipfile
-from typing import Any
+from typing import NamedTuple
 
-import openpyxl
+from ...base.errors import InputError, RBDError, listed, quoted
+from .cells import Faulty, Row
+from .grid import Book, Grid
+from .merged import unmerge
+from .number_formats import Scaled
+from .ods import read_ods
+from .package import Package
+from .xlsx import read_xlsx
 
-from ...base import limits
-from ...base.errors import InputError, LimitError, RBDError, listed, quoted
-from ...base.runtime import process_state
-from .cells import Percent, Row, Typed
+_NAMES_MULTIPLE = re.compile(r"thousand|million|000|10\^|10[³⁶]|1e\+?\d|\b(?:k|mio|[km] ?(?:h|hrs?|hours))\b", re.I)
 
 
-def read_workbook(data: bytes, wanted: str | None) -> tuple[str, list[Row]]:
-    """The name and the rows of the sheet that is wanted, or of the only one that holds a table."""
+class Table(NamedTuple):
+    rows: list[Row]
+    notes: list[str]
+    warnings: list[str]
+
+
+def read_workbook(data: bytes, wanted: str | None, *, zipped: bool) -> Table:
+    """Read the sheet that is wanted, or the only one that holds a table."""
+    book = _read_book(data, wanted, zipped=zipped)
+    grid = _chosen(book, wanted)
+    notes = [f"the sheet {quoted(grid.name)} was read", *unmerge(grid)]
+    if wanted is None and book.others:
+        notes.append(f"hidden sheets were not read: {listed(book.others)}")
+    rows = [Row(line, grid.rows[line]) for line in sorted(grid.rows)]
+    for row in rows:
+        while not row.cells[-1]:
+            row.cells.pop()
+    _doubt_scaled(rows)
+    return Table(rows, notes, _hidden_rows(grid))
+
+
+def _read_book(data: bytes, wanted: str | None, *, zipped: bool) -> Book:
+    kind = "XLSX" if zipped else "XLS"
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > limits.WORKBOOK_BYTES:
-                most = limits.WORKBOOK_BYTES // 10**6
-                raise LimitError(f"unpacked, the workbook is larger than {most} MB", "Save the one sheet as CSV.")
-        with process_state, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions that it drops
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only, keep_links=False)
-                for only in (True, False)
-            )
-            names = _candidates(values, wanted)
-            tables = {name: _rows(values[name], formulas[name]) for name in names}
+        if not zipped:
+            from .xls import read_xls
+
+            return read_xls(data, wanted)
+        if b"opendocument" in data[:100]:
+            kind = "ODS"
+        package = Package(data)
+        if package.has("content.xml"):
+            return read_ods(package, wanted)
+        if not package.has("_rels/.rels"):
+            raise InputError("it is a zip archive, but not an XLSX or ODS workbook", "Unpack it, or save it as CSV.")
+        return read_xlsx(package, wanted)
     except RBDError:
         raise
-    except Exception as error:  # a damaged file can fail anywhere in the library, with any class of error
-        raise InputError(
-            f"it is not a sound XLSX workbook: {quoted(str(error))}", "Save it again, or as CSV."
-        ) from None
-    if len(names) > 1:
-        names = [name for name in names if len(tables[name]) > 1 and _has_numbers(tables[name])] or names[:1]
-    if len(names) > 1:
-        raise InputError(f"it has tables on several sheets: {listed(names)}", "Choose one with --sheet NAME.")
-    return names[0], tables[names[0]]
+    except Exception as error:  # a damaged file can fail anywhere in the libraries, with any class of error
+        message = f"it is not a sound {kind} workbook: {quoted(str(error) or type(error).__name__)}"
+        raise InputError(message, "Save it again without a password, or as CSV.") from None
 
 
-def _candidates(book: Any, wanted: str | None) -> list[str]:
-    names = [sheet.title for sheet in book.worksheets if wanted is not None or sheet.sheet_state == "visible"]
-    chosen = [name for name in names if wanted is None or name.strip().casefold() == str(wanted).strip().casefold()]
-    if not chosen:
-        raise InputError(f"it has no sheet {quoted(wanted)}", f"Its sheets are {listed(names)}.")
-    return chosen
+def _chosen(book: Book, wanted: str | None) -> Grid:
+    if not book.grids:
+        fault = "it has no visible sheet" if wanted is None else f"it has no sheet {quoted(wanted)}"
+        raise InputError(fault, f"Its sheets are {listed(book.others)}." if book.others else "Save it again.")
+    filled = [grid for grid in book.grids if len(grid.rows) > 1]
+    tables = [grid for grid in filled if _has_numbers(grid)]
+    # A table of links may hold names alone.
+    tables = tables or [grid for grid in filled if any(len(cells) > 1 for cells in grid.rows.values())]
+    if len(tables) > 1:
+        names = listed([grid.name for grid in tables])
+        raise InputError(f"it has tables on several sheets: {names}", "Choose one with --sheet NAME.")
+    return (tables or filled or book.grids)[0]
 
 
-def _has_numbers(rows: list[Row]) -> bool:
-    return any(cell[:1].isdigit() for row in rows for cell in row.cells)
+def _has_numbers(grid: Grid) -> bool:
+    return any(cell[:1].isdigit() for cells in grid.rows.values() for cell in cells)
 
 
-def _rows(values: Any, formulas: Any) -> list[Row]:
-    for sheet in (values, formulas):
-        sheet.reset_dimensions()  # some programs state them wrongly, which would cut the table short
-    rows, size = [], 0
-    for line, (saved, written) in enumerate(zip(values.iter_rows(), formulas.iter_rows(values_only=True)), 1):
-        size += 1 + len(saved)
-        if size > limits.FILE_BYTES:  # one cell far out makes a row of thousands
-            raise LimitError("the sheet has too many cells", "Save it as CSV.", line=line)
-        if any(
-            cell.value is None and cell.data_type != "str" and text is not None for cell, text in zip(saved, written)
-        ):
-            hint = "Open the workbook in a spreadsheet program, and save it again."
-            raise InputError("a formula here has never been calculated", hint, line=line)
-        cells = [_text(cell.value, getattr(cell, "number_format", None) or "") for cell in saved]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            rows.append(Row(line, cells))
-    return rows
+def _doubt_scaled(rows: list[Row]) -> None:
+    """Under a heading in thousands, a number that is stored whole and shown in thousands would be multiplied twice."""
+    in_multiples = set()
+    for row in rows:
+        for column, cell in enumerate(row.cells):
+            if type(cell) is Scaled and column in in_multiples:
+                row.cells[column] = Faulty(f"{cell} shown scaled, as is its heading")
+            elif cell and type(cell) is str and _NAMES_MULTIPLE.search(cell, 0, 200):
+                in_multiples.add(column)
 
 
-def _text(value: Any, number_format: str) -> str:
-    if isinstance(value, datetime.date):
-        return value.isoformat().removesuffix("T00:00:00")
-    if isinstance(value, datetime.timedelta):  # a cell formatted as [h]:mm
-        return f"{value.total_seconds() / 3600!r} h"
-    if type(value) in (int, float):
-        is_share = "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
-        return (Percent if is_share else Typed)(repr(value).removesuffix(".0"))
-    return "" if value is None else str(value).strip()
+def _hidden_rows(grid: Grid) -> list[str]:
+    hidden = sorted(line for line in grid.hidden_lines if line in grid.rows)
+    if not hidden:
+        return []
+    which = "this row is" if len(hidden) == 1 else f"this row and {len(hidden) - 1:,} more are"
+    return [f"line {hidden[0]}: {which} hidden or filtered out, and read all the same; delete what should not count"]

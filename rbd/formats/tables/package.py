@@ -1,0 +1,74 @@
+"""The zip archive of XML parts that an XLSX or ODS workbook is. Parts are streamed, since a tree would fill memory."""
+
+import io
+import zipfile
+from xml.parsers import expat
+
+from ...base import limits
+from ...base.errors import LimitError
+
+
+class PartReader:
+    """A reader of one XML part. It is given tags without their prefixes, so strict and usual XLSX read alike."""
+
+    def opened(self, tag: str, attributes: dict[str, str]) -> None:
+        """Take note of the start of an element."""
+
+    def closed(self, tag: str) -> None:
+        """Take note of the end of an element."""
+
+    def text(self, data: str) -> None:
+        """Take note of a piece of text."""
+
+
+class Package:
+    def __init__(self, data: bytes) -> None:
+        self._archive = zipfile.ZipFile(io.BytesIO(data))
+        members = self._archive.infolist()
+        self._members = {member.filename.replace("\\", "/").lower(): member for member in members}
+        self._bytes_read = 0
+        # zipfile never unpacks more than a member's stated size.
+        _check_size(sum(member.file_size for member in members))
+
+    def has(self, part: str) -> bool:
+        return part.lower() in self._members
+
+    def read(self, part: str, reader: PartReader) -> None:
+        member = self._members[part.lower()]
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # others unpack without bound
+            raise ValueError("it is packed in a way that no spreadsheet program uses")
+        self._bytes_read += member.file_size  # several sheets may name the same part
+        _check_size(self._bytes_read)
+        depth = 0
+
+        def opened(tag: str, attributes: dict[str, str]) -> None:
+            nonlocal depth
+            depth += 1
+            if depth > limits.XML_NESTING:
+                raise LimitError(f"it is nested more than {limits.XML_NESTING} deep", "Save it again, or as CSV.")
+            reader.opened(tag.rpartition(":")[2], attributes)
+
+        def closed(tag: str) -> None:
+            nonlocal depth
+            depth -= 1
+            reader.closed(tag.rpartition(":")[2])
+
+        parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.StartElementHandler = opened
+        parser.EndElementHandler = closed
+        parser.CharacterDataHandler = reader.text
+        parser.StartDoctypeDeclHandler = _refuse_definition
+        # In one piece, since expat would scan a long tag again for each further piece of it.
+        with self._archive.open(member) as stream:
+            parser.Parse(stream.read(member.file_size), True)
+
+
+def _check_size(size: int) -> None:
+    if size > limits.WORKBOOK_BYTES:
+        most = limits.WORKBOOK_BYTES // 10**6
+        raise LimitError(f"unpacked, the workbook is larger than {most} MB", "Save the one sheet as CSV.")
+
+
+def _refuse_definition(*_details: object) -> None:
+    raise ValueError("it has a document type definition")

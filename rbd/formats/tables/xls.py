@@ -1,0 +1,96 @@
+"""Sheets from an XLS workbook of Excel 97 to 2003, through xlrd."""
+
+import io
+import struct
+from datetime import datetime
+from typing import Any
+
+import xlrd
+import xlrd.compdoc
+
+from ...base.errors import InputError
+from .cells import Faulty, text_cell
+from .grid import Book, Budget, Grid, Merge, is_wanted
+from .number_formats import BUILT_IN, EPOCH_1900, EPOCH_1904, number_cell
+
+_PASSWORD = "it has a password, or is an Office file that is not a workbook"
+
+
+def read_xls(data: bytes, wanted: str | None) -> Book:
+    try:
+        workbook = xlrd.open_workbook(
+            file_contents=_stream(data), formatting_info=True, on_demand=True, ragged_rows=True, logfile=io.StringIO()
+        )
+    except xlrd.XLRDError as error:
+        if "encrypted" not in str(error):  # xlrd has no class of error for this
+            raise
+        raise InputError(_PASSWORD, "Save it as XLSX or CSV, unprotected.") from None
+    formats = [_number_format(workbook, style.format_key) for style in workbook.xf_list]
+    epoch = EPOCH_1904 if workbook.datemode else EPOCH_1900
+    book = Book([], [])
+    budget = Budget()
+    for index, name in enumerate(workbook.sheet_names()):
+        if wanted is None or is_wanted(name, wanted, hidden=False):
+            sheet = workbook.sheet_by_index(index)
+            workbook.unload_sheet(index)
+            budget.spend(sheet.nrows, sum(map(sheet.row_len, range(sheet.nrows))))
+            if is_wanted(name, wanted, hidden=bool(sheet.visibility)):
+                book.grids.append(_grid(sheet, budget, formats, epoch))
+                continue
+        book.others.append(name)
+    return book
+
+
+def _stream(data: bytes) -> bytes:
+    """Take the workbook out of its container. xlrd would follow two of a damaged file's chains of sectors for ever."""
+    (shift,) = struct.unpack_from("<H", data, 30)
+    (sector,) = struct.unpack_from("<i", data, 68)
+    if shift not in (9, 12):
+        raise ValueError("its sectors have an unknown size")
+    seen = set()
+    while 0 <= sector < (len(data) >> shift) - 1:
+        if sector in seen:
+            raise ValueError("its sectors form a circle")
+        seen.add(sector)
+        (sector,) = struct.unpack_from("<i", data, ((sector + 2) << shift) - 4)
+    container = xlrd.compdoc.CompDoc(data, logfile=io.StringIO())
+    for entry in container.dirlist:
+        if entry.name.lower() in ("workbook", "book"):
+            if entry.tot_size < container.min_size_std_stream:
+                _check_chain(container.SSAT, entry.first_SID)
+            return container.get_named_stream(entry.name)
+    raise InputError(_PASSWORD, "Save it as XLSX or CSV, unprotected.")
+
+
+def _check_chain(following: list[int], sector: int) -> None:
+    for _ in range(len(following) + 1):
+        if sector < 0:
+            return
+        sector = following[sector]
+    raise ValueError("its sectors form a circle")
+
+
+def _number_format(workbook: Any, key: int) -> str:
+    stated = workbook.format_map.get(key)
+    return (stated and stated.format_str) or BUILT_IN.get(key, "")
+
+
+def _grid(sheet: Any, budget: Budget, formats: list[str], epoch: datetime) -> Grid:
+    grid = Grid(sheet.name, budget)
+    grid.merges = [Merge(top + 1, bottom, left, right - 1) for top, bottom, left, right in sheet.merged_cells]
+    grid.hidden_lines = [row + 1 for row, details in sheet.rowinfo_map.items() if details.hidden]
+    for row in range(sheet.nrows):
+        for column, kind in enumerate(sheet.row_types(row)):
+            if kind in (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK):
+                continue
+            value = sheet.cell_value(row, column)
+            if kind == xlrd.XL_CELL_TEXT:
+                cell = text_cell(value)
+            elif kind == xlrd.XL_CELL_BOOLEAN:
+                cell = str(bool(value))
+            elif kind == xlrd.XL_CELL_ERROR:
+                cell = Faulty(xlrd.error_text_from_code.get(value, "#N/A"))
+            else:
+                cell = number_cell(float(value), formats[sheet.cell_xf_index(row, column)], epoch)
+            grid.put(row + 1, column, cell)
+    return grid

@@ -1,0 +1,233 @@
+"""Sheets from an XLSX workbook, usual or strict.
+
+openpyxl is not used: it reads no strict file, and tells of merged cells only once it has made an object of every cell.
+"""
+
+import posixpath
+import re
+from datetime import datetime, timedelta
+from functools import lru_cache
+from typing import NamedTuple
+
+from ...base.errors import InputError
+from .cells import UNCALCULATED, Faulty, text_cell
+from .grid import Book, Budget, Grid, Merge, is_wanted
+from .number_formats import BUILT_IN, EPOCH_1900, EPOCH_1904, date_cell, number_cell
+from .package import Package, PartReader
+
+_TRUE = ("1", "true")
+_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
+_RANGE = re.compile(r"([A-Z]+)(\d+):([A-Z]+)(\d+)")
+
+
+class _Shared(NamedTuple):
+    """What all the sheets of a workbook draw on."""
+
+    strings: list[str]
+    formats: list[str]  # by the number of a cell's style
+    epoch: datetime
+    awaits_calculation: bool
+
+
+def read_xlsx(package: Package, wanted: str | None) -> Book:
+    main = next(part for kind, part in _relations(package, "").values() if kind == "officeDocument")
+    if main.endswith(".bin"):
+        raise InputError("it is a binary Excel workbook (.xlsb), which rbd does not read", "Save it as XLSX or CSV.")
+    workbook = _Elements("workbook", "workbookPr", "calcPr", "sheet")
+    package.read(main, workbook)
+    if not workbook.found["workbook"]:
+        raise InputError("it is an Office document, but not a workbook", "Save the table as XLSX or CSV.")
+    relations = _relations(package, main)
+    strings = _Strings()
+    styles = _Styles()
+    for kind, part in relations.values():
+        if kind in ("sharedStrings", "styles") and package.has(part):
+            package.read(part, strings if kind == "sharedStrings" else styles)
+    epoch = EPOCH_1904 if workbook.says("workbookPr", "date1904") else EPOCH_1900
+    shared = _Shared(strings.strings, styles.formats(), epoch, workbook.says("calcPr", "fullCalcOnLoad"))
+    book = Book([], [])
+    budget = Budget()
+    for sheet in workbook.found["sheet"]:
+        kind, part = relations[next(value for key, value in sheet.items() if key.endswith(":id"))]
+        if kind != "worksheet":
+            continue
+        name = _unescaped(sheet["name"])
+        if is_wanted(name, wanted, hidden=sheet.get("state", "visible") != "visible"):
+            book.grids.append(Grid(name, budget))
+            package.read(part, _Cells(book.grids[-1], shared))
+        else:
+            book.others.append(name)
+    return book
+
+
+def _relations(package: Package, part: str) -> dict[str, tuple[str, str]]:
+    """Return the kind and the path of each part that this one refers to, by its id."""
+    folder, name = posixpath.split(part)
+    reader = _Elements("Relationship")
+    package.read(posixpath.join(folder, "_rels", f"{name}.rels"), reader)
+    relations = {}
+    for relation in reader.found["Relationship"]:
+        path = posixpath.normpath(posixpath.join(folder, relation["Target"])).lstrip("/")
+        relations[relation["Id"]] = (relation["Type"].rpartition("/")[2], path)
+    return relations
+
+
+def _unescaped(text: str) -> str:
+    """XLSX writes a character that XML cannot hold as _x000D_, in the units of UTF-16."""
+    if "_x" not in text:
+        return text
+    text = _ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text)
+    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
+@lru_cache(maxsize=1024)
+def _column(letters: str) -> int:
+    if not re.fullmatch("[A-Z]{1,3}", letters):
+        raise ValueError(f"there is no column {letters[:10]}")
+    number = 0
+    for letter in letters:
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1
+
+
+class _Elements(PartReader):
+    """This keeps the attributes of the elements that have certain tags."""
+
+    def __init__(self, *tags: str) -> None:
+        self.found: dict[str, list[dict[str, str]]] = {tag: [] for tag in tags}
+
+    def opened(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag in self.found:
+            self.found[tag].append(attributes)
+
+    def says(self, tag: str, flag: str) -> bool:
+        return any(attributes.get(flag) in _TRUE for attributes in self.found[tag])
+
+
+class _Styles(PartReader):
+    def __init__(self) -> None:
+        self._codes = dict(BUILT_IN)
+        self._used: list[int] = []
+        self._list = ""  # conditional formats and named styles have elements of the same names
+
+    def opened(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag in ("numFmts", "cellXfs"):
+            self._list = tag
+        elif tag == "numFmt" and self._list == "numFmts":
+            self._codes[int(attributes["numFmtId"])] = attributes.get("formatCode", "")
+        elif tag == "xf" and self._list == "cellXfs":
+            self._used.append(int(attributes.get("numFmtId", 0)))
+
+    def closed(self, tag: str) -> None:
+        if tag == self._list:
+            self._list = ""
+
+    def formats(self) -> list[str]:
+        return [self._codes.get(number, "") for number in self._used] or [""]
+
+
+class _Text(PartReader):
+    """This gathers a value, or the runs of a text without the guide to its pronunciation."""
+
+    def __init__(self) -> None:
+        self._pieces: list[str] = []
+        self._is_inside = False
+        self._is_phonetic = False
+
+    def opened(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "rPh":
+            self._is_phonetic = True
+        self._is_inside = tag in ("t", "v") and not self._is_phonetic
+
+    def closed(self, tag: str) -> None:
+        self._is_inside = False
+        if tag == "rPh":
+            self._is_phonetic = False
+
+    def text(self, data: str) -> None:
+        if self._is_inside:
+            self._pieces.append(data)
+
+    def take(self) -> str:
+        text = "".join(self._pieces)
+        self._pieces.clear()
+        return text
+
+
+class _Strings(_Text):
+    def __init__(self) -> None:
+        super().__init__()
+        self.strings: list[str] = []
+
+    def closed(self, tag: str) -> None:
+        super().closed(tag)
+        if tag == "si":
+            self.strings.append(text_cell(_unescaped(self.take())))
+
+
+class _Cells(_Text):
+    def __init__(self, grid: Grid, shared: _Shared) -> None:
+        super().__init__()
+        self._grid = grid
+        self._shared = shared
+        self._line = 0
+        self._column = -1
+        self._attributes: dict[str, str] = {}
+        self._has_formula = False
+
+    def opened(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "c":
+            reference = attributes.get("r")
+            self._column = _column(reference.rstrip("0123456789")) if reference else self._column + 1
+            self._attributes = attributes
+            self._has_formula = False
+            self._pieces.clear()
+        elif tag == "f":
+            self._has_formula = True
+        elif tag == "row":
+            self._line = int(attributes.get("r", self._line + 1))
+            self._column = -1
+            if attributes.get("hidden") in _TRUE:
+                self._grid.hidden_lines.append(self._line)
+        elif tag == "mergeCell":
+            if found := _RANGE.fullmatch(attributes["ref"].replace("$", "")):
+                self._grid.merges.append(Merge(int(found[2]), int(found[4]), _column(found[1]), _column(found[3])))
+        else:
+            super().opened(tag, attributes)
+
+    def closed(self, tag: str) -> None:
+        if tag == "c":
+            self._grid.put(self._line, self._column, self._cell(self.take()))
+        else:
+            super().closed(tag)
+
+    def _cell(self, value: str) -> str:
+        kind = self._attributes.get("t", "n")
+        if kind in ("str", "inlineStr"):
+            return text_cell(_unescaped(value))
+        # Libraries that write formulas leave the result out, or put 0 and ask for a calculation on opening.
+        if self._has_formula and (not value or (value == "0" and self._shared.awaits_calculation)):
+            return UNCALCULATED
+        if not value:
+            return ""
+        if kind == "s":
+            return self._shared.strings[int(value)]
+        if kind == "e":
+            return Faulty(value)
+        if kind == "b":
+            return str(value in _TRUE)
+        number_format = self._shared.formats[int(self._attributes.get("s", 0))]
+        if kind == "d":
+            return self._iso_date(value, number_format)
+        return number_cell(float(value), number_format, self._shared.epoch)
+
+    def _iso_date(self, value: str, number_format: str) -> str:
+        """A strict file spells out dates, and writes a duration as a time of day or as a date near the epoch."""
+        epoch = self._shared.epoch
+        value = value.removesuffix("Z")
+        if re.match(r"T?\d\d:", value):
+            value = f"{epoch.date()}T{value.removeprefix('T')}"
+        moment = datetime.fromisoformat(value).replace(tzinfo=None)
+        if moment.year > epoch.year + 1 and "[h" not in number_format:
+            return date_cell(moment)
+        return number_cell((moment - epoch) / timedelta(days=1), number_format or "yyyy-mm-dd", epoch)
