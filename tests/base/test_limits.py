@@ -66,6 +66,7 @@ def many_files():
 REFUSALS = {
     "FILE_BYTES": lambda: rbd.loads(" " * (limits.FILE_BYTES + 1)),
     "WORKBOOK_BYTES": lambda: read_sheet(zipped(limits.WORKBOOK_BYTES + 1)),
+    "WORKBOOK_ELEMENTS": lambda: read_sheet(ods("<a/>" * limits.WORKBOOK_ELEMENTS)),
     "SHEET_ROWS": lambda: read_sheet("1\n" * (limits.SHEET_ROWS + 1)),
     "SHEET_CELLS": lambda: read_sheet(ods(ods_row(repeats=10**12))),
     "DOT_NESTING": lambda: dot("{" * 5000 + "a" + "}" * 5000),

@@ -17,7 +17,7 @@ _NUMBERED_NAME = re.compile(r"# \d+ +[^\W\d]")
 
 def read_rows(text: str) -> tuple[list[Row], str, list[str]]:
     """Return the rows that hold anything, the separator between their cells, and any warnings."""
-    if text.count("\n") > limits.SHEET_ROWS:
+    if text.count("\n") - text.count("\n\n") > limits.SHEET_ROWS:
         raise too_many_rows()
     declared = re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE)
     separator = declared[1] if declared else _separator(text)

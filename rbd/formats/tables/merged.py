@@ -8,6 +8,7 @@ from ...model import vocabulary
 from ...model.quantities.values import is_rate_unit, is_time_unit
 from .cells import NUMBER, Row
 from .grid import Grid, Merge
+from .headings import is_unit
 
 _TITLE_ROWS = 50
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
@@ -130,10 +131,10 @@ def _heading(upper: str, lower: str) -> str:
         return upper if lower == "-" else f"{upper} ({lower.strip('()[]')})"
     group, group_unit = _name_and_unit(upper)
     name, unit = _name_and_unit(lower)
-    is_attribute = vocabulary.canonical(name) in vocabulary.BLOCK
+    stands_alone = " " in name or vocabulary.canonical(name) in vocabulary.BLOCK
     if name.lower() == "value":
         name = group or name
-    elif name.lower() in _VAGUE or (vocabulary.canonical(group) in vocabulary.BLOCK and not is_attribute):
+    elif name.lower() in _VAGUE or (vocabulary.canonical(group) in vocabulary.BLOCK and not stands_alone):
         name = f"{group} {name}".strip()
     unit = unit or group_unit
     return f"{name} ({unit})" if unit else name
@@ -154,5 +155,4 @@ def _names_unit(text: str) -> bool:
 
 
 def _is_unit(cell: str) -> bool:
-    word = re.sub(r"^(?:in |per |1?/)", "", cell.lower())
-    return cell in ("-", "%") or bool(_BRACKETS.fullmatch(cell)) or is_time_unit(word) or is_rate_unit(word)
+    return cell == "-" or is_unit(cell)

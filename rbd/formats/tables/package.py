@@ -1,4 +1,4 @@
-"""The zip archive of XML parts that an XLSX or ODS workbook is. Parts are streamed, since a tree would fill memory."""
+"""The zip archive of XML parts that an XLSX or ODS workbook is. No tree is built of them: it would fill memory."""
 
 import io
 import zipfile
@@ -27,18 +27,28 @@ class Package:
         members = self._archive.infolist()
         self._members = {member.filename.replace("\\", "/").lower(): member for member in members}
         self._bytes_read = 0
+        self._elements_read = 0
         # zipfile never unpacks more than a member's stated size.
         _check_size(sum(member.file_size for member in members))
 
     def has(self, part: str) -> bool:
         return part.lower() in self._members
 
-    def read(self, part: str, reader: PartReader) -> None:
+    def _content(self, part: str) -> bytes:
         member = self._members[part.lower()]
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # others unpack without bound
             raise ValueError("it is packed in a way that no spreadsheet program uses")
         self._bytes_read += member.file_size  # several sheets may name the same part
         _check_size(self._bytes_read)
+        with self._archive.open(member) as stream:
+            content = stream.read(member.file_size)
+        self._elements_read += content.count(b"<") - content.count(b"</")
+        if self._elements_read > limits.WORKBOOK_ELEMENTS:
+            raise LimitError(f"it has more than {limits.WORKBOOK_ELEMENTS:,} XML elements", "Save the sheet as CSV.")
+        return content
+
+    def read(self, part: str, reader: PartReader) -> None:
+        content = self._content(part)
         depth = 0
 
         def opened(tag: str, attributes: dict[str, str]) -> None:
@@ -60,8 +70,7 @@ class Package:
         parser.CharacterDataHandler = reader.text
         parser.StartDoctypeDeclHandler = _refuse_definition
         # In one piece, since expat would scan a long tag again for each further piece of it.
-        with self._archive.open(member) as stream:
-            parser.Parse(stream.read(member.file_size), True)
+        parser.Parse(content, True)
 
 
 def _check_size(size: int) -> None:
