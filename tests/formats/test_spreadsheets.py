@@ -15,6 +15,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import rbd
 from rbd.formats.tables.cells import Faulty, Percent, Typed
+from rbd.formats.tables.number_formats import Measured
 from rbd.formats.tables.sheet import read_sheet
 from tests.workbooks import fill, ods, ods_row, packed, saved, unpacked, xlsx
 
@@ -85,7 +86,7 @@ def book(request):
 
 
 def test_number_formats_mean_the_same_in_every_kind_of_file(book):
-    read = [(row[0], type(row[0])) for row in cells(book, sheet="formats")]
+    read = [(row[0], str if isinstance(row[0], Measured) else type(row[0])) for row in cells(book, sheet="formats")]
     assert read == [(cell, type(cell)) for _, _, cell in FORMATS]
 
 
@@ -133,6 +134,11 @@ def test_a_number_shown_in_thousands_is_not_multiplied_twice():
     plain, doubtful = cells(xlsx([["MTBF (h)", "MTTR (1000 h)"], [(50_000, "0,"), (50_000, "0,")]]))[1]
     assert plain == "50000"
     assert isinstance(doubtful, Faulty)
+
+
+def test_a_unit_stays_unless_the_heading_states_the_same():
+    row = [(5, '0" d"'), (5, '0" d"'), (5, '0" cycles"'), (0.5, "h:mm")]
+    assert cells(xlsx([["Time (days)", "MTBF (h)", "Cycles", "MTTR (min)"], row]))[1] == ["5", "5 d", "5", "12 h"]
 
 
 def test_escapes_and_formulas_without_a_result():

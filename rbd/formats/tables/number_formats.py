@@ -45,6 +45,10 @@ class Scaled(Typed):
     """A number that is shown in thousands or millions, with nothing in the cell to say so."""
 
 
+class Measured(str):
+    """A number with the unit that its format shows, such as "5 y"."""
+
+
 class _Section(NamedTuple):
     """One of the parts of a format that semicolons divide."""
 
@@ -146,7 +150,7 @@ def _date_or_duration(days: float, codes: str, epoch: datetime) -> str:
 
 def _hours(days: float) -> str:
     # A day's fraction is rarely exact in binary, and the last digits are only that error.
-    return f"{days * 24:.14g} h"
+    return Measured(f"{days * 24:.14g} h")
 
 
 def _date(days: float, epoch: datetime) -> str:
@@ -179,10 +183,10 @@ def _amount(value: float, section: _Section) -> str:
         unit = unit[1:].strip()
     if not unit:
         return Percent(digits) if is_share else Typed(digits)
-    return digits + _suffix(unit)
+    return Measured(digits + unit_suffix(unit))
 
 
-def _suffix(unit: str) -> str:
+def unit_suffix(unit: str) -> str:
     """Spell a unit as it follows a number in a model."""
     rate = re.fullmatch(r"(?:1|f|failures?)? ?(?:/|per ) ?(\w+)|(\w+?)(?:\^?-1|⁻¹)", unit, re.IGNORECASE)
     word = (rate[1] or rate[2]) if rate else unit

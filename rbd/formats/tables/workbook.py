@@ -4,10 +4,12 @@ import re
 from typing import NamedTuple
 
 from ...base.errors import InputError, RBDError, listed, quoted
-from .cells import Faulty, Row
+from ...model.quantities.values import is_time_unit
+from .cells import Faulty, Row, Typed
 from .grid import Book, Grid
+from .headings import split_heading
 from .merged import unmerge
-from .number_formats import Scaled
+from .number_formats import Measured, Scaled, unit_suffix
 from .ods import read_ods
 from .package import Package
 from .xlsx import read_xlsx
@@ -33,6 +35,7 @@ def read_workbook(data: bytes, wanted: str | None, *, zipped: bool) -> Table:
         while not row.cells[-1]:
             row.cells.pop()
     _doubt_scaled(rows)
+    _drop_repeated_units(rows)
     return Table(rows, notes, _hidden_rows(grid))
 
 
@@ -85,6 +88,26 @@ def _doubt_scaled(rows: list[Row]) -> None:
                 row.cells[column] = Faulty(f"{cell} shown scaled, as is its heading")
             elif cell and type(cell) is str and _NAMES_MULTIPLE.search(cell, 0, 200):
                 in_multiples.add(column)
+
+
+def _drop_repeated_units(rows: list[Row]) -> None:
+    """A number whose format only repeats the unit of its heading is a plain number."""
+    headings: dict[int, str] = {}
+    started = set()  # the columns whose numbers have begun, so that later text is no heading
+    for row in rows:
+        for column, cell in enumerate(row.cells):
+            if not cell:
+                continue
+            if type(cell) is not str:
+                started.add(column)
+            elif column not in started:
+                headings[column] = cell
+            if type(cell) is Measured and column in headings:
+                words, unit = split_heading(headings[column])
+                digits, _, shown = cell.partition(" ")
+                stated = unit if unit or is_time_unit(words) else words  # as in a column headed "Cycles"
+                if stated and unit_suffix(stated) == f" {shown.lower()}":
+                    row.cells[column] = Typed(digits)
 
 
 def _hidden_rows(grid: Grid) -> list[str]:
