@@ -153,6 +153,14 @@ def test_dates_that_are_spelt_out():
     book = openpyxl.Workbook(iso_dates=True)
     fill(book.active, [[(datetime.date(2024, 2, 1), "d-mmm-yy"), (datetime.time(8, 30), "h:mm")]])
     assert cells(saved(book)) == [["2024-02-01", "8.5 h"]]
+    parts = unpacked(saved(book))
+    name = "xl/worksheets/sheet1.xml"
+    duration, doubtful = (
+        cells(packed(parts | {name: parts[name].replace(b"08:30:00", value)}))[0][1]
+        for value in (b"PT2H15M", b"1900-01-01T12:00:00")
+    )
+    assert duration == "2.25 h"
+    assert isinstance(doubtful, Faulty)
 
 
 def test_repeats_cost_nothing_when_empty_and_are_limited_otherwise():

@@ -28,6 +28,7 @@ _LONGEST_FORMAT = 1_000  # Excel itself allows 255 characters
 _EARLIEST_LIKELY_DATE = 10_000  # days from the epoch: 27 years is no duration that anyone writes as h:mm
 _TOKEN = re.compile(r'"[^"]*"?|\[[^\]]*\]?|[\\_*].|general|am/pm|a/p|e[-+]|.', re.IGNORECASE | re.DOTALL)
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)\s*(-?\d+(?:\.\d+)?)\]")
+_DURATION = re.compile(r"(-)?P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _COMPARISONS = {
     "<": operator.lt,
     "<=": operator.le,
@@ -72,6 +73,16 @@ def number_cell(value: float, number_format: str, epoch: datetime) -> str:
 
 def date_cell(moment: datetime) -> str:
     return moment.isoformat().removesuffix("T00:00:00")
+
+
+def duration_in_days(duration: str) -> float:
+    """Read a duration as ISO 8601 writes it, such as PT36H30M."""
+    found = _DURATION.fullmatch(duration)
+    if not found:
+        raise ValueError(f"{duration[:30]} is not a duration")
+    days, hours, minutes, seconds = (float(part or 0) for part in found.groups()[1:])
+    length = days + (3600 * hours + 60 * minutes + seconds) / 86_400
+    return -length if found[1] else length
 
 
 def _digits(value: float) -> str:

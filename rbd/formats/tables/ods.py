@@ -1,13 +1,12 @@
 """Sheets from an OpenDocument spreadsheet. Its number styles are put into the codes of Excel's number formats."""
 
-import re
 from bisect import bisect_right
 from datetime import datetime
 
 from ...base.errors import InputError
 from .cells import UNCALCULATED, Faulty, text_cell
 from .grid import Book, Budget, Grid, Merge, is_wanted
-from .number_formats import EPOCH_1900, date_cell, number_cell
+from .number_formats import EPOCH_1900, date_cell, duration_in_days, number_cell
 from .package import Package, PartReader
 
 _NUMBER_STYLES = {"number-style", "percentage-style", "currency-style", "date-style", "time-style", "text-style"}
@@ -24,7 +23,6 @@ _CODES = {
 }
 _SPACES = {"s": " ", "tab": "\t", "line-break": "\n"}
 _ASIDES = {"annotation", "frame", "custom-shape", "shapes", "tracked-changes", "dde-links"}
-_DURATION = re.compile(r"(-)?P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _STYLE_DEPTH = 20  # of styles that inherit from styles; it also ends a circle of them
 _LONGEST_GAP = 20  # spaces in a row; a file states their number, which could be anything
 
@@ -248,19 +246,10 @@ class _Table(PartReader):
             return number_cell(float(cell["office:value"]), number_format, self._epoch)
         if kind == "time":
             return number_cell(
-                _days(cell["office:time-value"]), self._styles.number_format(style) or "[h]", self._epoch
+                duration_in_days(cell["office:time-value"]), self._styles.number_format(style) or "[h]", self._epoch
             )
         if kind == "date":
             return date_cell(datetime.fromisoformat(cell["office:date-value"]))
         if kind == "boolean":
             return str(cell["office:boolean-value"] == "true")
         return text_cell(cell.get("office:string-value", "")) or shown
-
-
-def _days(duration: str) -> float:
-    found = _DURATION.fullmatch(duration)
-    if not found:
-        raise ValueError(f"{duration[:30]} is not a duration")
-    days, hours, minutes, seconds = (float(part or 0) for part in found.groups()[1:])
-    length = days + (3600 * hours + 60 * minutes + seconds) / 86_400
-    return -length if found[1] else length

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ...base.errors import InputError
 from .cells import UNCALCULATED, Faulty, text_cell
 from .grid import Book, Budget, Grid, Merge, is_wanted
-from .number_formats import BUILT_IN, EPOCH_1900, EPOCH_1904, date_cell, number_cell
+from .number_formats import BUILT_IN, EPOCH_1900, EPOCH_1904, date_cell, duration_in_days, number_cell
 from .package import Package, PartReader
 
 _TRUE = ("1", "true")
@@ -222,12 +222,17 @@ class _Cells(_Text):
         return number_cell(float(value), number_format, self._shared.epoch)
 
     def _iso_date(self, value: str, number_format: str) -> str:
-        """A strict file spells out dates, and writes a duration as a time of day or as a date near the epoch."""
+        """A strict file spells out its dates, times of day and durations."""
         epoch = self._shared.epoch
-        value = value.removesuffix("Z")
+        if value.startswith(("P", "-P")):
+            return number_cell(duration_in_days(value), number_format or "[h]", epoch)
         if re.match(r"T?\d\d:", value):
             value = f"{epoch.date()}T{value.removeprefix('T')}"
         moment = datetime.fromisoformat(value).replace(tzinfo=None)
-        if moment.year > epoch.year + 1 and "[h" not in number_format:
-            return date_cell(moment)
-        return number_cell((moment - epoch) / timedelta(days=1), number_format or "yyyy-mm-dd", epoch)
+        days = (moment - epoch) / timedelta(days=1)
+        if 0 <= days < 1:
+            return number_cell(days, number_format or "[h]", epoch)
+        if "[h" in number_format.lower() or moment.year <= 1900:
+            # Programs differ by a day over where such a date counts from.
+            return Faulty(f"a duration saved as the date {moment.date()}")
+        return date_cell(moment)
