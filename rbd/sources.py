@@ -9,7 +9,7 @@ from .base.errors import InputError, quoted
 from .base.runtime import collector_paused
 from .formats import files, models
 from .formats.json.reader import read_document
-from .model.description import Choices
+from .model.description import Choices, Description
 from .model.merging import as_attributes
 from .model.nesting import compose
 from .model.quantities import values
@@ -25,6 +25,7 @@ def load(
     encoding: str | None = None,
     top: str | None = None,
     sheet: str | None = None,
+    column: Mapping[str, str | None] | Sequence[str] | None = None,
     source: Any = None,
     sink: Any = None,
     terminals: Any = None,
@@ -41,6 +42,8 @@ def load(
         sheet: The sheet of a workbook.
         encoding: The file's code page, if it is not Unicode.
         top: A fault tree's top gate, if it has several.
+        column: The roles of columns in a table of links, as in {"from": "Site 1", "mttf": "Life"}; None for a role
+            that no column has.
         source, sink: The terminals, by name or by label, in place of the file's own.
         terminals: Nodes that must all be connected to each other: a list, "a,b,c", or "all".
         links, nodes: The reliability of every link, or every node but the source and the sink, that has no data.
@@ -56,7 +59,7 @@ def load(
     """
     paths: Any = path if isinstance(path, list | tuple) and path else [path]
     given = [models.Source(files.read_bytes(one), files.display_name(one)) for one in paths]
-    description = models.read_model(given, encoding, top, sheet)
+    description = _read(given, encoding, top, sheet, column)
     description.choices = Choices(source, sink, terminals, links, nodes)
     return System(checked(description, parameters, _listed(include_path)))
 
@@ -65,6 +68,7 @@ def loads(
     text: str | bytes,
     *,
     top: str | None = None,
+    column: Mapping[str, str | None] | Sequence[str] | None = None,
     source: Any = None,
     sink: Any = None,
     terminals: Any = None,
@@ -78,6 +82,8 @@ def loads(
     Args:
         text: What a file would hold.
         top: A fault tree's top gate, if it has several.
+        column: The roles of columns in a table of links, as in {"from": "Site 1", "mttf": "Life"}; None for a role
+            that no column has.
         source, sink: The terminals, by name or by label, in place of the file's own.
         terminals: Nodes that must all be connected to each other: a list, "a,b,c", or "all".
         links, nodes: The reliability of every link, or every node but the source and the sink, that has no data.
@@ -93,9 +99,23 @@ def loads(
     """
     if not isinstance(text, str | bytes):
         raise InputError(f"expected DOT or JSON text, not {quoted(text)}", "For a file use load, for a dict from_dict.")
-    description = models.read_model([models.Source(text, None)], top=top)
+    description = _read([models.Source(text, None)], None, top, None, column)
     description.choices = Choices(source, sink, terminals, links, nodes)
     return System(checked(description, parameters, _listed(include_path)))
+
+
+def _read(
+    given: Sequence[models.Source], encoding: str | None, top: str | None, sheet: str | None, column: Any
+) -> Description:
+    if not column:
+        return models.read_model(given, encoding, top, sheet)
+    from .formats.tables.choices import ColumnChoices
+
+    choices = ColumnChoices.of(column)
+    description = models.read_model(given, encoding, top, sheet, choices)
+    if not choices.shared:
+        choices.refuse_unreached()
+    return description
 
 
 def from_dict(document: Mapping[str, Any], *, include_path: files.FilePath | Sequence[files.FilePath] = ()) -> System:

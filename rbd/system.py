@@ -99,6 +99,7 @@ class System(Nestable):
         table: files.FilePath | None = None,
         sheet: str | None = None,
         encoding: str | None = None,
+        column: Mapping[str, str | None] | Sequence[str] | None = None,
     ) -> "System":
         """Give blocks new data.
 
@@ -107,8 +108,10 @@ class System(Nestable):
                 system to put in its place. "BLOCK.ATTRIBUTE" sets one attribute.
             default: Data for every block that has none.
             parameters: New values for named parameters.
-            table: A CSV or XLSX file with a row for each block. `blocks` wins over it.
+            table: A CSV file or a workbook with a row for each block. `blocks` wins over it.
             sheet, encoding: The table's sheet, or its code page.
+            column: The roles of the table's columns, as in {"block": "Part", "fit": "Base_FIT"}; None for a role
+                that no column has.
 
         Returns:
             A new system; this one stays as it is.
@@ -122,7 +125,9 @@ class System(Nestable):
         if table is not None:
             from .formats.tables.block_data import read_block_data
 
-            data.insert(0, read_block_data(model, table, encoding, sheet))
+            data.insert(0, read_block_data(model, table, encoding, sheet, column))
+        elif column:
+            raise InputError("column says how to read a table, but there is none", "Give table= too.")
         if data or parameters or default is not None:
             model = changed(model, Change(data, read_definitions(parameters or {}), default))
             model = with_subdiagrams(model, {}, (), model_of)

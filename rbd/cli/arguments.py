@@ -49,7 +49,8 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
     "--confidence": ("P", "of the intervals and spares (default 0.95)"),
     "--column": (
         "ROLE=HEADING",
-        "say what a column holds: time, status, count, start, end, entry, failures, suspensions, "
+        "say what a column holds. In block data or links: an attribute, block, from, to, dir, quantity, parallel, "
+        "mode or share. In failure data: time, status, count, start, end, entry, failures, suspensions, "
         "survivors, at_risk, installed or removed; ROLE= says that none does; may be repeated",
     ),
     "--failed": ("VALUE", "a status that means a failure, all others being suspensions; may be repeated"),
@@ -156,7 +157,7 @@ COMMANDS = {
     ),
     "plot": (
         "curves, importance bars or fits, as SVG, PNG or PDF",
-        f"!--output --kind --time {_ANY_MEASURE} --by --column --failed --until",
+        f"!--output --kind --time {_ANY_MEASURE} --by --failed --until",
     ),
     "report": (
         "everything in one HTML file that works offline, or a workbook with live formulas",
@@ -167,7 +168,7 @@ COMMANDS = {
 }
 READING = [
     *("--param", "--data", "--set", "--default", "--include-path"),
-    *("--source", "--sink", "--terminals", "--links", "--nodes", "--top", "--sheet", "--encoding"),
+    *("--source", "--sink", "--terminals", "--links", "--nodes", "--top", "--sheet", "--column", "--encoding"),
 ]
 _MODEL_FILE = "a model in DOT, JSON, Open-PSA, GraphML or GML, or a table of links"
 _FILES = {

@@ -64,9 +64,7 @@ def _answer(command: str, inputs: list[str], options: dict[str, Any]) -> "Result
     reading = {key: options.pop(key) for key in (option[2:].replace("-", "_") for option in READING) if key in options}
     output = options.pop("output", None)
     if command == "plot":
-        table_options: dict[str, Any] = {
-            key: options.pop(key) for key in ("column", "failed", "until") if key in options
-        }
+        table_options: dict[str, Any] = {key: options.pop(key) for key in ("failed", "until") if key in options}
         rbd.plot(plot_subject(inputs, reading, table_options, options.get("kind") == "pairs"), output, **options)
         return _written(output)
     system = read_system(inputs[0], reading, any_terminals=command == "pairs")

@@ -10,26 +10,33 @@ from ..formats import files
 from ..formats.models import is_table
 from ..model.model import Model
 from ..model.reading.terminals import NoTerminals
+from ..model.vocabulary import canonical
 from ..system import model_of
 
 
 def plot_subject(inputs: list[str], reading: dict[str, Any], table_options: dict[str, Any], any_terminals: bool) -> Any:
     """A table holds either links or failure data."""
+    from ..formats.tables.choices import ColumnChoices
     from ..formats.tables.sheet import read_sheet
-    from ..formats.topology.links import has_links
+    from ..formats.topology.links import ROLES, has_links
 
     sheet_options = {key: reading[key] for key in ("encoding", "sheet") if key in reading}
+    column = reading.get("column")
+    model_options = reading.keys() - sheet_options.keys() - {"column"}
+    has_data_roles = not model_options and any(canonical(role) not in ROLES for role, _ in ColumnChoices(column).pairs)
 
     def is_model(file: str) -> bool:
-        if not is_table(b"", file) or reading.keys() - sheet_options.keys():
+        if not is_table(b"", file) or model_options:
             return True
         with blaming(file):
-            return has_links(read_sheet(files.read_bytes(file), **sheet_options))
+            return has_links(read_sheet(files.read_bytes(file), **sheet_options), column)
 
-    if not table_options and all(map(is_model, inputs)):
+    if not table_options and not has_data_roles and all(map(is_model, inputs)):
         return [read_system(file, reading, any_terminals) for file in inputs]
     if len(inputs) > 1:
         raise InputError("failure data are plotted one file at a time", "Give one table, or only models.")
+    if column:
+        table_options = table_options | {"column": column}
     return rbd.data(inputs[0], **sheet_options, **table_options)
 
 
@@ -38,6 +45,13 @@ def read_system(file: str, reading: dict[str, Any], any_terminals: bool = False)
     table = {"table": reading["data"], "encoding": reading.get("encoding")} if "data" in reading else {}
     if table and not is_table(b"", file):
         table["sheet"] = options.pop("sheet", None)
+    if table and "column" in reading:
+        from ..formats.tables.choices import ColumnChoices
+
+        # The model may be a table too, and then each choice goes to the table that has its heading.
+        choices = ColumnChoices(reading["column"], shared=True)
+        options["column"] = choices
+        table["column"] = choices
     if file == "-" == reading.get("data"):
         raise InputError("standard input can hold the model or the table, but not both", "Give a file.")
     if reading.get("default") == "":

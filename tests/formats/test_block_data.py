@@ -50,7 +50,7 @@ def test_a_workbook_with_percent_cells(tmp_path):
 
 def test_it_says_what_came_from_where(with_table):
     with pytest.warns(rbd.RBDWarning) as caught:
-        system = with_table("id,MTTF,MTRR\nP101,50,1\nP-102,60,1\n", f"node [rate=1, mttr=2]; {BARE}")
+        system = with_table("id,MTTF,MTRR\nP101,50,1\nP-102,60,1\n", f"node [rate=0.001, mttr=2]; {BARE}")
     assert "match no block: 'P-102'. Did you mean 'P102'?" in str(caught[0].message)
     assert "'MTRR' is not used" in str(caught[1].message)
     found = rbd.check(system.with_data({"V7.mttr": 3}))

@@ -1,148 +1,200 @@
 """A table whose headings are attributes, such as "MTBF (h)": for links, and for the data of blocks."""
 
 import re
-import unicodedata
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from functools import cached_property
 
-from ...base.errors import InputError, listed, quoted
+from ...base.errors import InputError, RBDError, listed, quoted
 from ...model import vocabulary
-from ...model.quantities.values import is_time_unit
-from ...model.vocabulary import canonical
-from .cells import NUMBER, Percent, Row, number_reader
-from .sheet import Sheet
+from ...model.quantities.values import whole
+from .cells import NUMBER, Faulty, Percent, Row, number_reader
+from .choices import ColumnChoices
+from .doubts import column_option
+from .meanings import MODE, PARALLEL, QUANTITY, SHARE, TABLE_ROLES, read_heading, unit_suffix
+from .profiles import is_missing
+from .table import Table
 
-_TITLE_ROWS = 50
-_SPELT_OUT = {
-    "mean_time_to_failure": "mttf",
-    "mean_time_between_failures": "mttf",
-    "mean_time_to_repair": "mttr",
-    "repair_time": "mttr",
-    "proof_test_interval": "test_interval",
-    "diagnostic_coverage": "dc",
-    "λdu": "lambda_du",
-    "λdd": "lambda_dd",
-    "β": "beta",
-}
-_RATE_UNITS = {"fit": "*1e-9/h", "fits": "*1e-9/h", "fpmh": "*1e-6/h"}
-_MULTIPLES = {"thousand": "1e3", "million": "1e6", "billion": "1e9"}
-_UNIT = re.compile(
-    r"""(?:in\s)? (?P<percent>%)? \s* (?P<per>(?:failures?|f|1)?\s*(?:/|per\s))? \s*
-    (?P<multiple>10\^\d|1e\+?\d|1[0, ]*0|thousand|million|billion)? \s*
-    (?P<word>[^\W\d]+) \.? (?P<inverse>\^?[-−]1)?""",
-    re.VERBOSE,
-)
-_BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*")
-
-
-class Column(NamedTuple):
-    heading: str
-    key: str  # the attribute, if it is one of ours; else the heading, without any unit
-    unit: str
+DATA_ROLES = (*sorted(vocabulary.BLOCK), *TABLE_ROLES)
+_OWN_UNIT = re.compile(r"%|\d\s*(?:/|per )?\s*[^\W\d]+\s*$")
+_SHARE_WORDS = ("share", "ratio", "fraction", "distribution", "percent", "percentage", "%", "mode", "alpha", "α", "fmd")
+_PIECES = re.compile(r"(?i)\s*(?:x|×|pcs?\.?|ea\.?|off|units?)$")
 
 
 class AttributeTable:
-    def __init__(self, sheet: Sheet, is_header: Callable[[list[str]], bool], expected: str) -> None:
-        """`is_header` is given the keys of a row."""
-        rows = sheet.rows
-        first = next(
-            (i for i, row in enumerate(rows[:_TITLE_ROWS]) if is_header([_column(c).key for c in row.cells])), None
-        )
-        if first is None:
-            raise InputError("cannot find the row of headings", expected)
-        self.line, self.columns, self.rows = rows[first].line, [*map(_column, rows[first].cells)], rows[first + 1 :]
-        if self.rows and _is_units(self.rows[0]):
-            units, self.rows = self.rows[0], self.rows[1:]
-            self.columns = [
-                c._replace(unit=units.cell(i).strip("()[]").lower() or c.unit) for i, c in enumerate(self.columns)
-            ]
-        for row in self.rows:
-            if len(row.cells) > len(self.columns):
-                raise InputError(
-                    "this row has more cells than the header",
-                    "Quote a decimal comma, or use semicolons.",
-                    line=row.line,
-                )
-        keys = [column.key for column in self.columns if column.key in vocabulary.BLOCK]
-        if twice := [column.heading for column in self.columns if keys.count(column.key) > 1]:
-            raise InputError(f"the columns {listed(twice)} say the same thing", "Keep one.", line=self.line)
-        cells = (
-            row.cell(i) for i, column in enumerate(self.columns) if column.key in vocabulary.BLOCK for row in self.rows
-        )
-        self._number = number_reader(
-            (cell.removesuffix("%").strip() if "%" in cell else cell for cell in cells), sheet.separator
-        )
+    """A table, with what each column means once the user's choices have been applied.
+
+    Attributes:
+        columns: The meaning of each column.
+        chosen: The column of each role that the user gave, or None if no column has it.
+        set_aside: The columns whose heading has a meaning, but which are not read.
+    """
+
+    def __init__(self, table: Table, separator: str, choices: ColumnChoices, own_roles: Collection[str]) -> None:
+        """`own_roles` are those that the caller has beside the data of a block."""
+        table.refuse_long_rows()
+        self.table = table
+        self.rows = table.rows
+        self.line = table.line
+        self._separator = separator
+        self.columns = [read_heading(heading, unit) for heading, unit in zip(table.headings, table.units)]
+        self.chosen = choices.apply(table, (*own_roles, *DATA_ROLES), vocabulary.canonical)
+        self.set_aside: set[int] = set()
+        has_failure_data = any(role in vocabulary.LONE_DATA and at is not None for role, at in self.chosen.items())
+        for position, column in enumerate(self.columns):
+            is_rival = has_failure_data and column.key in vocabulary.LONE_DATA and self._overlaps_chosen(position)
+            if (column.key in self.chosen or is_rival) and not self.is_chosen(position):
+                self.set_aside.add(position)
+        for role, at in self.chosen.items():
+            if at is not None:
+                self.columns[at] = self.columns[at]._replace(key=role, is_phrase=False)
+        self._take_short_headings()
+
+    def _take_short_headings(self) -> None:
+        """Mode is a failure mode if its values say so, and beside one a word such as Ratio is its share."""
+        for role, words in ((MODE, ("mode", "modes")), (SHARE, _SHARE_WORDS)):
+            if role in self.chosen or self.position(role) is not None:
+                continue
+            for at, column in enumerate(self.columns):
+                if column.words.removesuffix(" %") not in words or self.is_chosen(at):
+                    continue
+                profile = self.table.profile(at)
+                is_share = self.position(MODE) not in (None, at) and profile.mostly(lambda cell: cell[0].isdigit())
+                if profile.is_failure_modes if role == MODE else is_share:
+                    self.columns[at] = column._replace(key=role, is_phrase=True)
+                    break
+
+    def _overlaps_chosen(self, position: int) -> bool:
+        chosen = [at for role, at in self.chosen.items() if role in vocabulary.LONE_DATA and at is not None]
+        return any(self.overlap(position, other) for other in chosen)
+
+    def overlap(self, first: int, second: int) -> bool:
+        """Tell whether some row has a value in both of two columns."""
+        return any(not is_missing(row.cell(first)) and not is_missing(row.cell(second)) for row in self.rows)
+
+    def is_chosen(self, position: int) -> bool:
+        """Tell whether the user gave a column its role."""
+        return position in self.chosen.values()
+
+    def positions(self, keys: Collection[str]) -> list[int]:
+        """Return the columns that are read as any of some attributes or roles."""
+        return [at for at, column in enumerate(self.columns) if column.key in keys and at not in self.set_aside]
 
     def position(self, *keys: str) -> int | None:
-        return next((i for key in keys for i, column in enumerate(self.columns) if column.key == key), None)
+        """Return the first column that is read as one of some attributes or roles."""
+        return next(iter(self.positions(keys)), None)
+
+    def name(self, position: int) -> str:
+        """Return a column's heading, for a message."""
+        heading = self.columns[position].heading
+        return quoted(heading) if heading else f"column {position + 1}, which has no heading,"
+
+    def option(self, role: str, position: int) -> str:
+        """Return the option that gives a role to a column."""
+        return column_option(role, self.columns[position].heading or "HEADING")
+
+    def refuse_repeated_columns(self) -> None:
+        """Refuse two columns with one meaning."""
+        for key in DATA_ROLES:
+            same = self.positions((key,))
+            if len(same) > 1:
+                headings = listed([self.columns[at].heading for at in same])
+                hint = f"Keep one, or choose with {self.option(key, same[0])}."
+                raise InputError(f"the columns {headings} say the same thing", hint, line=self.line)
+
+    @cached_property
+    def _number(self) -> Callable[[str], float]:
+        positions = self.positions((*vocabulary.BLOCK, SHARE))
+        cells = (row.cell(position) for position in positions for row in self.rows)
+        bare = (cell.removesuffix("%").strip() if "%" in cell else cell for cell in cells)
+        return number_reader(bare, self._separator)
+
+    def cell(self, row: Row, position: int) -> str:
+        """Return a cell that matters, and so must not be a spreadsheet's error."""
+        cell = row.cell(position)
+        if isinstance(cell, Faulty):
+            message = f"the cell under {self.name(position)} holds the error {quoted(cell)}"
+            raise InputError(message, "Mend the cell, or empty it.", line=row.line)
+        return cell
+
+    def data(self, row: Row, positions: Collection[int]) -> dict[str, str]:
+        """Return the attributes that a row has in some columns."""
+        found = {self.columns[position].key: self.value(row, position) for position in positions}
+        return {key: text for key, text in found.items() if text}
 
     def value(self, row: Row, position: int) -> str:
-        """As an attribute's text, with the heading's unit unless the cell has its own."""
-        column, cell = self.columns[position], row.cell(position)
-        if not cell or column.key not in vocabulary.BLOCK or column.key in vocabulary.NAMES:
-            return str(cell)
-        try:
-            suffix, is_number = _suffix(column), NUMBER.fullmatch(cell)
-            text = repr(self._number(cell)).removesuffix(".0") if is_number else str(cell)
+        """Return a cell as an attribute's text, with the heading's unit unless it has its own; "" if it is missing."""
+        column = self.columns[position]
+        cell = self.cell(row, position)
+        if column.key in vocabulary.NAMES:
+            return "" if is_missing(cell) and not cell.isalpha() else str(cell)
+        if is_missing(cell):
+            return ""
+        with on_line(row.line):
+            suffix = unit_suffix(column)
+            if not NUMBER.fullmatch(cell):
+                return str(cell) if not suffix or _OWN_UNIT.search(cell) else f"({cell}){suffix}"
+            text = repr(self._number(cell)).removesuffix(".0")
             if isinstance(cell, Percent):
                 return text + suffix.removeprefix("%")
-            if suffix == "%" and is_number and column.key in ("reliability", "availability") and 0 < float(text) <= 1:
+            if suffix == "%" and column.key in ("reliability", "availability") and 0 < float(text) <= 1:
                 raise InputError(
                     f"{text} under {quoted(column.heading)} is a share or a percentage",
                     "Add % to the cell, or remove it from the heading.",
                 )
-            has_own_unit = re.search(r"%|\d\s*(?:/|per )?\s*[^\W\d]+\s*$", text) and not is_number
-            return text if has_own_unit or not suffix else text + suffix if is_number else f"({text}){suffix}"
+            return text + suffix
+
+    def bare_number(self, row: Row, position: int) -> float | None:
+        """Return a cell's number, in the unit of its heading, or None if the cell holds anything else."""
+        cell = row.cell(position)
+        return self._number(cell) if NUMBER.fullmatch(cell) else None
+
+    def units(self, row: Row, position: int | None) -> int | None:
+        """Return a row's number of units, from a column with the role quantity or parallel; None if it has none."""
+        if position is None or is_missing(self.cell(row, position)):
+            return None
+        cell = _PIECES.sub("", row.cell(position))
+        try:
+            return whole(self._number(cell) if NUMBER.fullmatch(cell) else cell, self.name(position))
         except InputError as error:
-            error.line = error.line or row.line
+            role = self.columns[position].key
+            error.hint = f"Mend the row, or pass the column over with {column_option(role)}."
+            error.line = row.line
             raise
 
+    def share(self, row: Row, position: int) -> float | None:
+        """Return the share of a failure mode, from 0 to 1, or None if the row has none."""
+        cell = self.cell(row, position)
+        if is_missing(cell):
+            return None
+        with on_line(row.line):
+            if "%" in cell:
+                return self._number(cell.removesuffix("%").strip()) / 100
+            is_percentage = not isinstance(cell, Percent) and self._shares_are_percentages
+            return self._number(cell) / 100 if is_percentage else self._number(cell)
 
-def _column(heading: str) -> Column:
-    text = " ".join(
-        unicodedata.normalize("NFKC", re.sub("(?=[⁰¹²³⁴-⁹⁻])(?<![⁰¹²³⁴-⁹⁻])", "^", heading[:200])).lower().split()
-    )
-    name, unit = found.groups() if (found := _BRACKETED.fullmatch(text)) else (text, "")
-    readings = [(name, unit)] + [
-        (found[1], found[2]) for found in [re.fullmatch(r"(.+?)[ _,]+(?:in )?((?:per |/)?[a-z]+|%)", text)] if found
-    ]
-    for words, unit in readings:
-        key = _SPELT_OUT.get(canonical(words), canonical(words))
-        if key in vocabulary.BLOCK and (
-            words == name or unit == "%" or is_time_unit(unit.lstrip("/").removeprefix("per "))
-        ):
-            return Column(heading, key, unit.strip())
-    return Column(heading, canonical(name), "")
+    @cached_property
+    def _shares_are_percentages(self) -> bool:
+        cells = (cell for position in self.positions((SHARE,)) for cell in self.table.profile(position).counts)
+        return any(self._number(cell) > 1 for cell in cells if NUMBER.fullmatch(cell))
+
+    @cached_property
+    def count_column(self) -> int | None:
+        """The column that says how many units a row stands for."""
+        both = self.positions((QUANTITY, PARALLEL))
+        return next((position for position in both if self.is_chosen(position)), self.position(QUANTITY, PARALLEL))
+
+    def as_copies(self, count: int) -> dict[str, str]:
+        """Return the attributes of so many units, where nothing else says how many are needed."""
+        is_parallel = self.count_column == self.position(PARALLEL)
+        return {"copies": str(count), "needed": "1" if is_parallel else "all"}
 
 
-def _is_units(row: Row) -> bool:
-    def is_unit(cell: str) -> bool:
-        return (
-            cell in ("", "-", "%")
-            or bool(_BRACKETED.fullmatch(cell) and cell[0] in "([")
-            or is_time_unit(cell.lstrip("1/"))
-        )
-
-    return (row.cells[0] in ("", "-") and all(map(is_unit, row.cells))) or all(cell[:1] in "([" for cell in row.cells)
-
-
-def _suffix(column: Column) -> str:
-    """What a heading's unit adds to a number."""
-    key, unit = column.key, column.unit.strip()
-    if unit in ("", "-") or (key == "fit" and unit in ("fit", "fits")):
-        return ""
-    if key in vocabulary.PROBABILITIES and unit in ("%", "percent", "per cent"):
-        return "%"
-    if key in vocabulary.RATES and unit in _RATE_UNITS:
-        return _RATE_UNITS[unit]
-    if (found := _UNIT.fullmatch(unit)) and key in (
-        vocabulary.RATES if found["per"] or found["inverse"] else vocabulary.TIMES
-    ):
-        multiple = re.sub("[, ]", "", _MULTIPLES.get(found["multiple"], found["multiple"] or ""))
-        if key in vocabulary.RATES:
-            return f"{found['percent'] or ''}{f'/({multiple})' * bool(multiple)}/{found['word']}"
-        if not found["percent"]:
-            return f"{f'*{multiple}' * bool(multiple)} {found['word']}"
-    raise InputError(
-        f"cannot read the unit in the heading {quoted(column.heading)}", "Write one such as (h), (1/y), (FIT) or (%)."
-    )
+@contextmanager
+def on_line(line: int) -> Iterator[None]:
+    """Add a line to errors that do not name their own."""
+    try:
+        yield
+    except RBDError as error:
+        error.line = error.line or line
+        raise

@@ -1,141 +1,334 @@
-"""Blocks' data from a table with a row for each."""
+"""Blocks' data from a table with a row for each, or for each of their failure modes."""
 
 import re
+from functools import cached_property
 from pathlib import PurePath
 from typing import Any
 
 from ...base import limits
-from ...base.errors import InputError, LimitError, RBDError, blaming, listed, quoted, suggestion
+from ...base.errors import InputError, LimitError, blaming, listed, quoted, suggestion
 from ...model import vocabulary
+from ...model.attributes import ATTRIBUTES
 from ...model.changes.addresses import SUBDIAGRAM_COUNTS, address_of, subdiagram_address
-from ...model.foreign_names import check_foreign
+from ...model.foreign_names import check_foreign, nearest_name
+from ...model.merging import by_canonical_name
 from ...model.model import Model
 from ...model.quantities.block_laws import parse_life
 from ...model.quantities.by_kind import read_value
 from ...model.quantities.parameters import words_in
 from ...model.recipe import BlockData
 from .. import files
-from .attributes import AttributeTable
-from .cells import Row
-from .sheet import read_sheet
+from .attributes import DATA_ROLES, AttributeTable, on_line
+from .cells import NUMBER, Row
+from .choices import ColumnChoices
+from .doubts import Doubt, column_option
+from .judging import Finding, judge_letters, judge_totals, judge_unused
+from .link_ends import plain_ends, usual_ends
+from .meanings import MODE, SHARE, read_heading
+from .modes import ModeRow, joined, judge_shares
+from .profiles import is_missing
+from .sheet import Sheet, read_sheet
+from .table import Table, find_header
 
 _NAME_COLUMNS = ("block", "tag", "name", "id")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
-_NOTHING = ("", "-", "–", "—", "n/a")
 _EXPECTED = "A table of block data has a column of names, and headings such as MTTF (h), MTTR (h) or reliability."
 
 
-def read_block_data(model: Model, path: files.FilePath, encoding: str | None, sheet_name: str | None) -> BlockData:
+def read_block_data(
+    model: Model, path: files.FilePath, encoding: str | None, sheet_name: str | None, column: Any = None
+) -> BlockData:
     """Return the new data that a table gives to the blocks of a model."""
     file = files.display_name(path)
     with blaming(file):
         sheet = read_sheet(files.read_bytes(path), encoding, sheet_name)
         if len(sheet.rows) > limits.NODES:
             raise LimitError(f"it has more than {limits.NODES:,} rows", "Keep only those of the model's blocks.")
-        table = AttributeTable(sheet, lambda keys: len(keys) > 1 and not vocabulary.BLOCK.isdisjoint(keys), _EXPECTED)
-        reader = _Reader(model, table)
-        for row in table.rows:
-            try:
-                reader.add(row)
-            except RBDError as error:
-                error.file, error.line = file, row.line
-                raise
-        if not reader.data:
-            hint = f"Its rows are named {listed(reader.strays, 4)}, and the blocks {listed(model.blocks, 4)}."
-            raise InputError("no row gives data to a block", hint if reader.strays else _EXPECTED)
+        reader = _Reader(model, _table(model, sheet, ColumnChoices.of(column)))
+        reader.read()
     short = PurePath(file).name
     return BlockData(
         reader.data,
         origins={name: f"{short}, line {line}" for name, line in reader.lines.items()},
         file=file,
         notes=[f"in {quoted(short)}, {text}" for text in (*sheet.notes, *reader.notes())],
-        warnings=[f"in {quoted(short)}, {text}" for text in (*sheet.warnings, *reader.warnings())],
+        warnings=[f"in {quoted(short)}, {text}" for text in (*sheet.warnings, *reader.all_warnings())],
     )
+
+
+def _table(model: Model, sheet: Sheet, choices: ColumnChoices) -> AttributeTable:
+    def score(position: int, row: Row) -> tuple[int, bool, bool] | None:
+        chosen = choices.count_in(row.cells)
+        is_known = any(read_heading(cell).key in DATA_ROLES for cell in row.cells)
+        is_words = not any(NUMBER.fullmatch(cell) for cell in row.cells)
+        below = sheet.rows[position + 1 : position + 3]
+        is_above_blocks = is_words and any(_name_in(model, cell) for other in below for cell in other.cells)
+        if len(row.cells) < 2 or not (chosen or is_known or is_above_blocks):
+            return None
+        is_row_of_block = not chosen and bool(_name_in(model, row.cells[0])) and position > 0
+        return chosen, is_known and not is_row_of_block, is_words
+
+    header = find_header(sheet.rows, score)
+    if header is None:
+        raise InputError("cannot find the row of headings", _EXPECTED)
+    below = sheet.rows[header + 1].cells if header + 1 < len(sheet.rows) else []
+    names = [position for position, cell in enumerate(below) if position == 0 and _name_in(model, cell)]
+    table = Table(sheet.rows, header, name_columns=names)
+    attributes = AttributeTable(table, sheet.separator, choices, ("block", "from", "to"))
+    choices.refuse_unreached()  # a table of links has been read before this one
+    return attributes
+
+
+def _name_in(model: Model, cell: str) -> str | None:
+    """Return the name of the block, the node or the subdiagram that a cell holds, if it holds one."""
+    names = (str(cell), _unguarded(cell))
+    return next((name for name in names if model.blocks_or_nodes(name) or subdiagram_address(model, name)), None)
 
 
 class _Reader:
     def __init__(self, model: Model, table: AttributeTable) -> None:
-        self.model, self.table = model, table
-        self.used = [i for i, column in enumerate(table.columns) if column.key in vocabulary.BLOCK]
-        self.names = self._name_column()
+        self.model = model
+        self.table = table
         self.data: dict[str, dict[str, Any]] = {}
         self.blocks: dict[str, tuple[int, dict[str, Any]]] = {}  # the line and the data of each block that has a row
         self.lines: dict[str, int] = {}
         self.strays: list[str] = []
+        self.warnings: list[str] = []
+        self._heed(judge_letters(table))
+        table.refuse_repeated_columns()
+        self.attributes = table.positions(vocabulary.BLOCK)
+        self.used = table.positions(DATA_ROLES)
+        self.names = self._name_columns()  # one column, or the two ends of a link
+        self.unused = [at for at in range(len(table.columns)) if at not in (*self.used, *self.names)]
 
-    def _name_column(self) -> int:
-        """Of those that could be it, the one that names the most blocks."""
-        keys = [column.key for column in self.table.columns]
-        could_be = [keys.index(key) for key in _NAME_COLUMNS if key in keys] + [0] * (0 not in self.used)
-        if not could_be:
-            raise InputError("no column has the blocks' names", "Put them first, or under name, block, tag or id.")
-        return max(could_be, key=lambda i: sum(bool(self._name_in(row.cell(i))) for row in self.table.rows))
+    def _heed(self, findings: list[Finding]) -> None:
+        for doubt, is_strong in findings:
+            if is_strong:
+                raise doubt.refusal()
+            self.warnings.append(doubt.warning())
 
-    def _name_in(self, cell: str) -> str | None:
-        """Return the name of the block, the node or the subdiagram that a cell holds, if it holds one."""
-        names = (cell, _unguarded(cell))
-        return next((n for n in names if self.model.blocks_or_nodes(n) or subdiagram_address(self.model, n)), None)
+    def _name_columns(self) -> tuple[int, ...]:
+        """Of the columns that could hold the names, return the one that names the most blocks."""
+        table = self.table
+        if table.chosen.get("block") is not None:
+            return tuple(table.positions(("block",)))
+        ends = self._end_columns()
+        free = [at for at in range(len(table.columns)) if at not in (*self.used, *ends)]
+        usual = [at for key in _NAME_COLUMNS for at in table.positions((key,))] + [at for at in free if at == 0]
+        others = [at for at in free if not table.table.profile(at).numbers]
+        for candidates in [] if any(map(table.is_chosen, ends)) else [usual, others]:
+            best = max(candidates, key=self._blocks_named, default=None)
+            if best is not None and self._blocks_named(best):
+                return (best,)
+        if not ends and not usual:
+            hint = f"Put them first, or choose their column with {column_option('block', 'HEADING')}."
+            raise InputError("no column has the blocks' names", hint)
+        return ends or (usual[0],)
 
-    def add(self, row: Row) -> None:
-        filled = [i for i in self.used if row.cell(i).lower() not in _NOTHING]
-        if not filled:  # such as the title of a group of rows
+    def _end_columns(self) -> tuple[int, ...]:
+        first = self.table.chosen.get("from")
+        second = self.table.chosen.get("to")
+        if first is not None and second is not None:
+            return first, second
+        if not self.table.chosen.keys().isdisjoint(("from", "to")):
+            return ()
+        headings = self.table.table.headings
+        pairs = [plain_ends(headings), *usual_ends(headings)]
+        return next((pair for pair in pairs if pair and all(map(self._blocks_named, pair))), ())
+
+    def _blocks_named(self, position: int) -> int:
+        return sum(bool(_name_in(self.model, row.cell(position))) for row in self.table.rows)
+
+    @cached_property
+    def _links(self) -> dict[tuple[str, str], list[str]]:
+        """The links that can fail, by their ends."""
+        links: dict[tuple[str, str], list[str]] = {}
+        description = self.model.description
+        for position, name in self.model.link_blocks.items():
+            tail, head, attributes = description.edges[position]
+            links.setdefault((tail, head), []).append(name)
+            if not description.directed or attributes.get("dir") in ("both", "none"):
+                links.setdefault((head, tail), []).append(name)
+        return links
+
+    def _name_of(self, row: Row) -> str | None:
+        cells = [self.table.cell(row, position) for position in self.names]
+        if len(cells) == 1:
+            return _name_in(self.model, cells[0])
+        links = self._links.get((cells[0], cells[1]), [])
+        if len(links) > 1:
+            hint = f"Name each in a column headed block: {listed(links)}."
+            raise InputError(f"several links join {listed(cells)}", hint, line=row.line)
+        return links[0] if links else None
+
+    def read(self) -> None:
+        """Read every row, or refuse the table."""
+        groups = self._rows_by_name()
+        self._heed(judge_shares(self.table, self.unused, list(groups.values())))
+        for name, rows in groups.items():
+            self._check_repeats(name, rows)
+        self._heed(judge_totals(self.table) + judge_unused(self.table, self._not_slips()))
+        for name, rows in groups.items():
+            with on_line(rows[0].line), blaming(block=name):
+                self._add(name, rows)
+        if not self.blocks:
+            hint = f"Its rows are named {listed(self.strays, 4)}, and the blocks {listed(self.model.blocks, 4)}."
+            if not self.strays:
+                hint = f"{_EXPECTED} Give another heading its role with {column_option('ROLE', 'HEADING')}."
+            raise InputError("no row gives data to a block", hint)
+
+    def _rows_by_name(self) -> dict[str, list[Row]]:
+        groups: dict[str, list[Row]] = {}
+        mode = self.table.position(MODE)
+        name = None
+        for row in self.table.rows:
+            label = "--".join(filter(None, map(row.cell, self.names)))
+            # A part's name is often written only beside the first of its modes.
+            if label or mode is None or not row.cell(mode):
+                name = self._name_of(row)
+            if all(is_missing(row.cell(at)) for at in self.used if at != mode):
+                continue  # such as the title of a group of rows
+            if name is None:
+                self.strays.append(label or f"line {row.line}")
+            else:
+                groups.setdefault(name, []).append(row)
+        return groups
+
+    def _check_repeats(self, name: str, rows: list[Row]) -> None:
+        """Rows of one block that differ in a column that is not used may be its failure modes."""
+        table = self.table
+        if len(rows) == 1 or table.positions((MODE, SHARE)) or MODE in table.chosen:
             return
-        name = self._name_in(row.cell(self.names))
-        keys = {self.table.columns[i].key for i in filled}
-        is_subdiagram = name is not None and subdiagram_address(self.model, name) is not None
-        if name is None or (is_subdiagram and not keys <= {*SUBDIAGRAM_COUNTS}):
-            self.strays.append(row.cell(self.names) or f"line {row.line}")
+        differing = [at for at in self.unused if len({row.cell(at) for row in rows}) == len(rows)]
+        differing.sort(
+            key=lambda at: (not table.table.profile(at).is_failure_modes, bool(table.table.profile(at).numbers))
+        )
+        if differing:
+            message = (
+                f"{quoted(name)} has several rows, which {table.name(differing[0])} may tell apart as failure modes"
+            )
+            readings = [f"{table.option(MODE, differing[0])} to add their rates", column_option(MODE)]
+            raise Doubt(message, readings, rows[1].line).refusal()
+        self.warnings.append(
+            f"{quoted(name)} has {len(rows)} rows, and counts once. For several units, use one row and a column Qty"
+        )
+
+    def _add(self, name: str, rows: list[Row]) -> None:
+        modes = [ModeRow(row, self._data_of(row)) for row in rows]
+        if self.table.positions((MODE, SHARE)):
+            modes = [ModeRow(rows[0], joined(self.table, modes, self.warnings))]
+        is_subdiagram = subdiagram_address(self.model, name) is not None
+        if is_subdiagram and not all(data.keys() <= {*SUBDIAGRAM_COUNTS} for _, data in modes):
+            self.strays.append(name)
             return
-        new = {self.table.columns[i].key: _unguarded(self.table.value(row, i)) for i in filled}
-        for block in [name] if is_subdiagram else address_of(self.model, name).names:
-            with blaming(block=block):
+        blocks = [name] if is_subdiagram else address_of(self.model, name).names
+        for row, data in modes:
+            new = data | self._copies(blocks[0], rows, data)
+            for block in blocks:
                 first_line, first = self.blocks.setdefault(block, (row.line, new))
                 if first != new:
-                    raise InputError(f"line {first_line} gives it other data", "Keep one row.")
-                self._check_values(new)
-        self.data[name] = new
-        self.lines.setdefault(name, row.line)
+                    raise InputError(f"line {first_line} gives it other data", "Keep one row.", line=row.line)
+            if new:
+                self.data[name] = new
+                self.lines.setdefault(name, row.line)
 
-    def _check_values(self, new: dict[str, Any]) -> None:
+    def _data_of(self, row: Row) -> dict[str, str]:
         """Check each value here, where an error can name its line. How they fit together is checked with the model."""
-        for key, value in new.items():
-            # A parameter may be about to change as well.
-            uses_parameters = any(word in self.model.parameters.definitions for word in words_in(value))
-            if key in vocabulary.LAWS:
-                parse_life(value, key)
-            elif not uses_parameters and (key, value.strip().lower()) != ("needed", "all"):
-                read_value(key, value, self.model.clock)
+        data = {key: _unguarded(value) for key, value in self.table.data(row, self.attributes).items()}
+        with on_line(row.line):
+            for key, value in data.items():
+                # A parameter may be about to change as well.
+                uses_parameters = any(word in self.model.parameters.definitions for word in words_in(value))
+                if key in vocabulary.LAWS:
+                    parse_life(value, key)
+                elif not uses_parameters and (key, value.strip().lower()) != ("needed", "all"):
+                    read_value(key, value, self.model.clock)
+        return data
 
-    def _unused(self) -> list[int]:
-        return [i for i, c in enumerate(self.table.columns) if i not in (*self.used, self.names) and c.heading]
+    def _copies(self, block: str, rows: list[Row], data: dict[str, str]) -> dict[str, str]:
+        """Return what a quantity adds to a block's data: so many units, unless the row or the model has its own."""
+        table = self.table
+        position = table.count_column
+        counts = {table.units(row, position) or 0 for row in rows} - {0}
+        if position is None or not counts:
+            return {}
+        if len(counts) > 1:
+            raise InputError(f"its rows differ under {table.name(position)}", "Give them all one number.")
+        count = counts.pop()
+        stated = self._stated_counts(block) | data
+        if "copies" in stated:
+            copies = self.model.parameters.resolved({"copies": stated["copies"]})["copies"]
+            if read_value("copies", copies, self.model.clock) == count:
+                return {}
+            message = f"{table.name(position)} says {count}, but it has copies={stated['copies']}"
+            readings = [table.option("copies", position), column_option(table.columns[position].key)]
+            raise Doubt(message, readings).refusal()
+        if "needed" in stated or ("standby" in stated and count > 1 and "backs_up" not in stated):
+            return {"copies": str(count)}
+        return table.as_copies(count) if count > 1 else {}
+
+    def _stated_counts(self, block: str) -> dict[str, Any]:
+        """Return what the model says of a block, or of a subdiagram's copies."""
+        if subdiagram_address(self.model, block) is None:
+            return dict(by_canonical_name(self.model.written_attributes(block)))
+        copies = {name.partition("]")[0] for name in self.model.blocks if name.startswith(f"{block}[")}
+        return {"copies": len(copies)} if copies else {}
+
+    def _not_slips(self) -> list[int]:
+        """Warn of each heading that is a letter away from an attribute, and return the other unused columns."""
+        others = []
+        for position in self.unused:
+            column = self.table.columns[position]
+            nearest = _slip_for(column.key) if position not in self.table.set_aside else None
+            if nearest and vocabulary.canonical(nearest) not in self.table.chosen:
+                self.warnings.append(
+                    f"the column {quoted(column.heading)} is not used. Did you mean {quoted(nearest)}?"
+                )
+            else:
+                others.append(position)
+        return others
 
     def notes(self) -> list[str]:
-        columns, blocks = self.table.columns, self.model.blocks
-        read = ", ".join(f"{quoted(columns[i].heading)} as {columns[i].key}" for i in self.used)
-        unused = listed([columns[i].heading for i in self._unused()])
-        notes = [f"{quoted(columns[self.names].heading)} is read as the block, {read}"]
-        notes[0] += f"; not used: {unused}" * bool(unused)
+        """Return how the columns were read, and which blocks got no row."""
+        table = self.table
+        names = " and ".join(map(table.name, self.names))
+        read = [f"{names} is read as the block" if len(self.names) == 1 else f"{names} are read as a link's ends"]
+        read += [f"{table.name(at)} as {table.columns[at].key}" for at in self.used]
+        notes = [", ".join(read)]
+        unused = [table.columns[at].heading for at in self.unused if table.columns[at].heading]
+        if unused:
+            notes[0] += f"; not used: {listed(unused)}"
+        if table.count_column is not None and any(data.get("needed") == "all" for data in self.data.values()):
+            notes.append(f"the units under {table.name(table.count_column)} are all needed, unless stated otherwise")
+        blocks = self.model.blocks
         rest = [name for name, block in blocks.items() if name not in self.blocks and not block.is_common_cause]
-        return notes + [f"no row has data for {listed(rest)}"] * bool(rest)
+        if rest:
+            notes.append(f"no row has data for {listed(rest)}")
+        return notes
 
-    def warnings(self) -> list[str]:
+    def all_warnings(self) -> list[str]:
+        """Return the warnings on the rows, on the numbers and on the columns."""
         found = []
         if self.strays:
             near = suggestion(self.strays[0], self.model.blocks.keys() - self.blocks.keys()).strip()
             found.append(f"some rows match no block: {listed(self.strays)}. {near}".removesuffix(". "))
-        for i in self.used:
-            commas = [row for row in self.table.rows if "," in row.cell(i)]
-            if commas and all(_THOUSANDS.fullmatch(row.cell(i)) for row in commas):
-                cell, value = commas[0].cell(i), self.table.value(commas[0], i)
-                found += [f"{quoted(cell)} is read as {value}, since other columns have decimal commas"] * (
-                    not value.startswith(cell.replace(",", ""))
-                )
-        for column in (self.table.columns[i] for i in self._unused()):
-            try:
-                check_foreign(column.key, "node", vocabulary.FORMAT)
-            except InputError as error:
-                found += [f"the column {quoted(column.heading)} is not used. {error.hint}"] if error.hint else []
-        return found
+        for position in self.attributes:
+            commas = [row for row in self.table.rows if "," in row.cell(position)]
+            if commas and all(_THOUSANDS.fullmatch(row.cell(position)) for row in commas):
+                cell = commas[0].cell(position)
+                value = self.table.value(commas[0], position)
+                if not value.startswith(cell.replace(",", "")):
+                    found.append(f"{quoted(cell)} is read as {value}, since other columns have decimal commas")
+        return found + self.warnings
+
+
+def _slip_for(key: str) -> str | None:
+    """Return the attribute that a heading seems to be a misspelling of."""
+    try:
+        check_foreign(key, "node", vocabulary.FORMAT)
+    except InputError:
+        return None if key in ATTRIBUTES else nearest_name(key, "node")
+    return None
 
 
 def _unguarded(cell: str) -> str:
