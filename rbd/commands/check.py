@@ -15,6 +15,7 @@ from ..markup.numbers import number_text, quantity_text
 from ..markup.result import ReadOnly, Tabular, facts, remarks
 from ..model import vocabulary
 from ..model.model import Model
+from ..model.node_names import ID_PREFIX
 from ..model.quantities.values import Clock
 from ..structure.compile import structure_of
 from ..system import System, model_of
@@ -54,18 +55,21 @@ class Check(Tabular):
     _settings: tuple[tuple[str, str], ...]
     _given: Mapping[str, Mapping[str, Any]] = field(repr=False)  # each block's attributes
     _definitions: Mapping[str, str] = field(repr=False)
+    _shown: Mapping[str, str] = field(repr=False)  # the text for blocks that are known by a label
+    _row_names: Mapping[str, str] = field(repr=False)  # for blocks whose ids alone would not read back
 
     def _csv_rows_(self) -> Iterator[Sequence[Any]]:
         """--data reads it back."""
         keys = list(dict.fromkeys(key for given in self._given.values() for key in given))
         yield "block", *keys, "origin"
         for name, given in self._given.items():
-            yield name, *(_cell(key, given.get(key, "")) for key in keys), _origin_text(self.origins[name])
+            cells = (_cell(key, given.get(key, "")) for key in keys)
+            yield self._row_names.get(name, name), *cells, _origin_text(self.origins[name])
 
     def _repr_parts_(self) -> list[Part]:
         mixed = len({origin for origins in self.origins.values() for origin in origins.values()}) > 1
         shown = [
-            (name, data, *[_origin_text(self.origins[name])] * mixed)
+            (self._shown.get(name, name), data, *[_origin_text(self.origins[name])] * mixed)
             for name, data in islice(self.blocks.items(), _SHOWN)
         ]
         values = [
@@ -77,7 +81,8 @@ class Check(Tabular):
             for noun, things in (("blocks", self.blocks), ("parameters", self.parameters))
             if len(things) > _SHOWN
         ]
-        missing = [f"numbers need data for {listed(self.without_data)}; formulas do not"] if self.without_data else []
+        without_data = [self._shown.get(name, name) for name in self.without_data]
+        missing = [f"numbers need data for {listed(without_data)}; formulas do not"] if without_data else []
         blocks: list[Part] = [Table(("Block", "Data", *["From"] * mixed), shown)] if shown else []
         blocks += [Table(("Parameter", "Value", "Given as"), values, numeric=[1])] if values else []
         return [
@@ -103,6 +108,7 @@ def check(system: System) -> Check:
     model = model_of(system)
     structure = structure_of(model)
     data = {name: block.full_text() for name, block in model.blocks.items()}
+    by_label = model.description.names_by_label
     return Check(
         source=model.source,
         sink=model.sink,
@@ -119,6 +125,8 @@ def check(system: System) -> Check:
         _settings=_settings(model),
         _given={name: block.attributes for name, block in model.blocks.items() if not block.is_common_cause},
         _definitions=model.parameters.definitions,
+        _shown=model.shown_names,
+        _row_names={name: ID_PREFIX + name for name in model.blocks if by_label and model.others_labelled(name)},
     )
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..base import limits
-from ..base.errors import InputError, LimitError
+from ..base.errors import InputError, LimitError, warn
 from ..evaluation.block_rows import Leaves
 from ..evaluation.dependence import ignored_words
 from ..evaluation.evaluator import Evaluator
@@ -22,6 +22,7 @@ from ..measures.pfd import PFD
 from ..measures.reliability import RELIABILITY
 from ..model.model import Model
 from ..model.network import END, START
+from ..model.node_names import taken_as_id
 from ..model.quantities.values import whole
 from ..studies.importance import IMPORTANCES, Ranking, single_points_of_failure
 from ..studies.minimal_sets import listing, minimal_family
@@ -158,7 +159,11 @@ def _colour(notes: Annotations, ranking: Ranking) -> None:
 
 
 def highlight_blocks(notes: Annotations, model: Model, names: Iterable[Any], path: int | None, cut: int | None) -> None:
-    chosen = [model.block_named(name) for name in names]
+    words = list(names)
+    chosen = [model.block_named(word) for word in words]
+    for word in () if model.description.names_by_label else map(str, words):
+        if others := model.others_labelled(word):
+            warn(taken_as_id(word, others))
     if bool(chosen) + (path is not None) + (cut is not None) > 1:
         raise InputError("only one thing can be highlighted", "Give blocks, a path or a cut.")
     notes.highlight_title = "highlighted" if chosen else ""

@@ -50,7 +50,7 @@ class Shapes:
 
     def _common_cause(self, group: str, name: str) -> str:
         notes, highlighted = self.notes, name in self.notes.highlighted
-        members = listed([member for member, block in self.model.blocks.items() if block.ccf == group], 5)
+        members = listed(self.model.shown(self.model.members[group]), 5)
         facts = [f"fails {members} at once", notes.values.get(name), notes.scores.get(name)]
         facts += ["single point of failure"] if name in notes.single_points else []
         text = f"Common cause {name}: {'; '.join(filter(None, facts))}"
@@ -58,6 +58,7 @@ class Shapes:
 
     def node(self, node: str, title: list[str], inputs: int) -> Style:
         model = self.model
+        title = title or self._label_lines(node)
         k, terminal = model.votes.get(node), node in self.ends
         if node in model.node_blocks:
             name, more = model.node_blocks[node], [line(f"needs {k} of its {inputs} inputs")] if k else []
@@ -73,6 +74,11 @@ class Shapes:
             label = stack(line(text, 9, "black") for text in title or [node])
             return {"shape": "ellipse", "label": label, "margin": "0.02", "fillcolor": "white", "junction": "true"}
         return {"shape": "point", "width": "0.09", "height": "0.09", "fillcolor": INK}
+
+    def _label_lines(self, node: str) -> list[str]:
+        """Return the title of a node that has no label, but is known by its `name`."""
+        shown = self.model.shown_names
+        return [shown[node]] if node in shown and node in self.model.description.nodes else []
 
     def block(self, name: str, title: list[str], repeat: bool, more_lines: Sequence[str] = ()) -> Style:
         block = self.model.blocks[name]
@@ -98,9 +104,11 @@ class Shapes:
         block, notes = self.model.blocks[name], self.notes
         value, small, coloured = notes.values.get(name), size - 2, name in notes.fills
         ink = "black" if coloured else MUTED
-        lines = [line(text, size, "black", bold=True) for text in title or [name]]
+        lines = [line(text, size, "black", bold=True) for text in title or self.model.shown([name])]
         if repeat and not notes.is_logic_diagram:
-            lines.append(line(f"same block as {name}" if title else "same block", small, ink))
+            lines.append(
+                line(f"same block as {self.model.shown_names.get(name, name)}" if title else "same block", small, ink)
+            )
         # A lone fixed probability would only say its value twice.
         if not value or len(block.attributes) > 1 or (block.law and block.law.varies):
             lines += [

@@ -12,7 +12,22 @@ from .json.reader import read_document
 from .json.text import parse_json
 
 _XML_START = re.compile(r"\s*<")
-_GML_START = re.compile(r'(?:\s++|#[^\n]*+|(?:Creator|Version)\s++(?:"[^"]*+"|\S++))*+graph\s*+\[')
+_GRAPHML_START = re.compile(r"(?:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^<>]*+>)*+<(?:[\w.-]++:)?graphml[\s/>]", re.DOTALL)
+# Entries such as Creator "yFiles" or comment "..." may stand before the graph.
+_GML_START = re.compile(r'(?:\s++|#[^\n]*+|(?!graph\b)[A-Za-z]\w*+\s++(?:"[^"]*+"|[^\s\[\]{}"]++))*+graph\s*+\[')
+_DOT_BLANK = r"(?:[\s\ufeff\u200b]++|//[^\n]*+|#[^\n]*+|/\*.*?\*/)*+"
+_DOT_START = re.compile(rf"{_DOT_BLANK}(?:strict|digraph|graph)\b", re.DOTALL | re.IGNORECASE)
+# Mermaid's "graph LR" is DOT if a brace follows.
+_MERMAID_START = re.compile(
+    r"\s*+(?:---[ \t]*+\n.*?\n[ \t]*+---)?+(?:\s++|%%\{.*?\}%%|%%[^\n]*+)*+"
+    rf"(?:flowchart\b|graph[ \t]++(?:T[BD]|B[TR]|RL|LR)\b(?!{_DOT_BLANK}\{{)|graph[ \t]*+[;\n](?![^{{]*+\{{))",
+    re.DOTALL,
+)
+_MERMAID_ENDINGS = (".mmd", ".mermaid")
+_EDGE_LIST_ENDINGS = (".txt", ".edges", ".edgelist", ".edge", ".el", ".ncol", ".dat", ".lst")
+_DOT_AND_JSON_ENDINGS = (".dot", ".gv", ".json")
+_IDLE_TOP = "--top has no effect, since this is no fault tree in Open-PSA XML"
+_BINARY_STARTS = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"PK\x03\x04", b"\x1f\x8b", b"BZh")
 _LINKS_HEADER = re.compile(r'(?im)^"?(?:from|source)"? *[,;\t|]')
 _JSON_START = re.compile(r"(?:\s++|//[^\n]*+|#[^\n]*+|/\*.*?\*/)*+[{\[]", re.DOTALL)
 
@@ -32,8 +47,14 @@ def read_model(
     """The contents decide the format; only a fault tree may be in several files."""
     (content, file), warnings = sources[0], list[str]()
     try:
-        if len(sources) == 1 and top is None and is_table(content, file):
+        for source in sources:
+            _refuse_binary(source)
+        if len(sources) == 1 and is_table(content, file):
             description = _links(content, encoding, sheet, column)
+            if encoding is not None and is_table(content, None):
+                description.warnings.append("--encoding has no effect on a workbook")
+            if top is not None:
+                description.warnings.append(_IDLE_TOP)
         else:
             texts = []
             for source in sources:
@@ -41,6 +62,8 @@ def read_model(
                     texts.append(files.decode(source.content, encoding))
                 warnings += texts[-1].warnings
             description = _from_texts([(text, source.file) for (text, _), source in zip(texts, sources)], top, column)
+            if sheet is not None:
+                description.warnings.append("--sheet has no effect, since this file is no workbook")
     except RBDError as error:
         error.file = error.file or file
         if warnings:  # a wrong guess at the code page may be the real cause
@@ -49,6 +72,15 @@ def read_model(
     description.file, description.other_files = file, [source.file for source in sources[1:] if source.file]
     description.warnings[:0] = warnings
     return description
+
+
+def _refuse_binary(source: Source) -> None:
+    content = source.content
+    if isinstance(content, bytes) and (content.startswith(_BINARY_STARTS) or b"\0" in content[:2000]):
+        from .unread import refuse_binary
+
+        with blaming(source.file):
+            refuse_binary(content, source.file)
 
 
 def is_table(content: bytes | str, file: str | None) -> bool:
@@ -65,29 +97,93 @@ def _links(content: bytes | str, encoding: str | None, sheet: str | None, column
 
 
 def _from_texts(texts: Sequence[tuple[str, str | None]], top: str | None, column: Any) -> Description:
-    roots = []
-    if all(_XML_START.match(text) for text, _ in texts):
-        from .xml import parse_xml
+    text, file = texts[0]
+    if all(_XML_START.match(text) for text, _ in texts) and not _GRAPHML_START.match(text):
+        return _fault_tree(texts, top)
+    if len(texts) > 1:
+        raise InputError("several files are only for fault trees in Open-PSA XML")
+    description = _from_text(text, file, column)
+    if top is not None:
+        description.warnings.append(_IDLE_TOP)
+    return description
 
-        roots = [parse_xml(*source) for source in texts]
-        if roots[0].tag != "graphml":
-            from .openpsa.reader import read_fault_tree
 
-            return read_fault_tree(roots, top)
-    if len(texts) > 1 or top is not None:
-        raise InputError(f"{'--top is' if top else 'several files are'} only for fault trees in Open-PSA XML")
-    text = texts[0][0]
-    if roots:
+def _fault_tree(texts: Sequence[tuple[str, str | None]], top: str | None) -> Description:
+    from .openpsa.reader import read_fault_tree
+    from .unread import refuse_xml
+    from .xml import parse_xml
+
+    for text, file in texts:
+        with blaming(file):
+            refuse_xml(text)
+    return read_fault_tree([parse_xml(text, file) for text, file in texts], top)
+
+
+def _from_text(text: str, file: str | None, column: Any) -> Description:
+    name = (file or "").lower()
+    if _GRAPHML_START.match(text):
         from .topology.graphml import read_graphml
 
-        return read_graphml(roots[0])
+        return read_graphml(text, file)
     if _GML_START.match(text):
         from .topology.gml import read_gml
 
         return read_gml(text)
+    if _MERMAID_START.match(text):
+        from .mermaid import read_mermaid
+
+        return read_mermaid(text)
     if "{" not in text and _LINKS_HEADER.search(text[:10_000]):
         return _links(text, None, None, column)
-    return read_document(parse_json(text)) if _JSON_START.match(text) else read_dot(text)
+    if _JSON_START.match(text):
+        return _from_json(text)
+    if _DOT_START.match(text) and not (name.endswith(_MERMAID_ENDINGS) and not text.rstrip().endswith("}")):
+        return read_dot(text)
+    return _from_other_text(text, name, column)
+
+
+def _from_json(text: str) -> Description:
+    try:
+        document = parse_json(text)
+    except InputError:
+        from .unread import refuse_by_signature
+
+        refuse_by_signature(text)
+        raise
+    if isinstance(document, dict) and {"edges", "links", "structure"}.isdisjoint(k.strip().lower() for k in document):
+        from .unread import refuse_json
+
+        refuse_json(document)
+    return _with_doubts(read_document(document))
+
+
+def _with_doubts(description: Description) -> Description:
+    """A grid that networkx has written as JSON may have a resistance r beside a reactance x."""
+    if any(len(own) > 1 and not own.keys().isdisjoint("rpqRPQ") for *_, own in description.edges):
+        from .topology.doubts import doubtful_letters
+
+        description.warnings += doubtful_letters(description)
+    return description
+
+
+def _from_other_text(text: str, name: str, column: Any) -> Description:
+    """Read a text that has no mark of its format. If it fits none, DOT's reader says what it expected."""
+    from . import unread
+    from .topology import edge_list
+
+    unread.refuse_by_signature(text)
+    if name.endswith(_MERMAID_ENDINGS):
+        from .mermaid import read_mermaid
+
+        return read_mermaid(text)
+    unread.refuse_by_ending(name)
+    if name.endswith(_DOT_AND_JSON_ENDINGS):
+        return read_dot(text)
+    if edge_list.is_headed_table(text):
+        return _links(text, None, None, column)
+    if name.endswith(_EDGE_LIST_ENDINGS) or edge_list.looks_like_edge_list(text):
+        return edge_list.read_edge_list(text)
+    return read_dot(text)
 
 
 def read_networkx(graph: Any) -> Description:

@@ -75,6 +75,8 @@ class Description:
     offers: list[Offer] = field(default_factory=list)
     fault_tree: FaultTree | None = None  # if the diagram was drawn from one
     is_topology: bool = False  # from a file of sites and links, whose other attributes have been dealt with
+    has_short_ids: bool = False  # from a drawing whose ids are mere handles, as Mermaid's A[Pump] is
+    presumed_links: frozenset[int] = frozenset()  # the edges that are blocks only because nothing has data
     choices: Choices = field(default_factory=Choices)
     is_assembled: bool = False  # from subdiagrams, each of which has been checked and has given its warnings
     diagram_fault: RBDError | None = None  # why, in format 1, the files that its nodes name are not subdiagrams
@@ -85,6 +87,11 @@ class Description:
     other_files: list[str] = field(default_factory=list)  # that it was read from too
     line_of: Callable[[Element, str | None], int | None] | None = None  # of an element or one of its attributes
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def names_by_label(self) -> bool:
+        """Whether users know the nodes by their labels rather than by their ids."""
+        return self.is_topology or self.has_short_ids
 
 
 def check_size(nodes: int, edges: int) -> None:
@@ -123,7 +130,12 @@ def line_from(lines: Mapping[Any, int], element: Any, _key: str | None) -> int |
     return lines.get(element)
 
 
+def _label(attributes: Attributes) -> Any:
+    label = setting(attributes, "label")
+    return setting(attributes, "name") if label in (None, "") else label
+
+
 def labels_of(description: Description) -> dict[str, str]:
-    """Return the label of each node that has one, on one line."""
-    labels = ((name, setting(attributes, "label")) for name, attributes in description.nodes.items() if attributes)
+    """Return the label of each node that has one, or else its `name`, on one line."""
+    labels = ((node, _label(attributes)) for node, attributes in description.nodes.items() if attributes)
     return {name: " ".join(str(label).split()) for name, label in labels if label not in (None, "")}

@@ -1,17 +1,16 @@
 """The checked, immutable model that every analysis starts from."""
 
 import re
-from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ..base.errors import InputError, RBDError, quoted, suggestion
-from . import vocabulary
+from ..base.errors import InputError, RBDError, listed, quoted, suggestion
+from . import node_names, vocabulary
 from .attributes import ATTRIBUTES
 from .blocks import Block
-from .description import SUBDIAGRAM, Attributes, Description, Element, Nestable, labels_of, setting
+from .description import SUBDIAGRAM, Attributes, Description, Element, Nestable, setting
 from .logic import FaultTree, Logic
 from .network import Network
 from .notes import Note
@@ -149,46 +148,85 @@ class Model(Nestable):
     @cached_property
     def shown_names(self) -> Mapping[str, str]:
         """For the nodes and links of a file that numbers its sites: their labels, where those tell them apart."""
-        labels = labels_of(self.description) if self.description.is_topology else {}
-        counts, sign = Counter(labels.values()), "->" if self.description.directed else "--"
-        shown = {name: label if counts[label] == 1 else f"{label} ({name})" for name, label in labels.items()}
-        for position, name in self.link_blocks.items() if shown else ():
-            tail, head, _ = self.description.edges[position]
-            if name.startswith(ends := f"{tail}{sign}{head}"):
-                shown[name] = f"{shown.get(tail, tail)}{sign}{shown.get(head, head)}{name.removeprefix(ends)}"
-        return shown
+        nodes = node_names.shown_nodes(self.description)
+        return nodes | node_names.shown_links(self.description, nodes, self.link_blocks)
+
+    def shown(self, names: Iterable[str]) -> list[str]:
+        """Return the names of blocks or nodes as text output shows them."""
+        return [self.shown_names.get(name, name) for name in names]
+
+    @cached_property
+    def _by_label(self) -> Mapping[str, list[str]]:
+        """The nodes and links that have each label or name, or that are shown as that text."""
+        found = node_names.nodes_by_label(self.description)
+        for name, shown in self.shown_names.items():
+            if shown not in found:
+                found[shown] = [name]
+        return found
+
+    def others_labelled(self, name: str) -> list[str]:
+        """Return what has this id as its label, leaving out every drawing of the same block."""
+        block = self.node_blocks.get(name, name)
+        return [other for other in self._by_label.get(name, ()) if self.node_blocks.get(other, other) != block]
+
+    def _is_id(self, word: str) -> bool:
+        return word in self.blocks or word in self.description.nodes
+
+    def _id_of(self, word: str) -> str:
+        """Return the id that a user's word means, or the word itself if it means nothing."""
+        if not self.description.names_by_label:
+            return word
+        if self._is_id(word):
+            if others := self.others_labelled(word):
+                error = node_names.id_or_label(word, self.shown_names.get(word, word), others)
+                error.file = self.file
+                raise error
+            return word
+        prefix, rest = ("", word) if word in self._by_label else node_names.without_prefix(word)
+        if prefix == node_names.ID_PREFIX:
+            return rest if self._is_id(rest) else word
+        matches = self._by_label.get(rest, [])
+        if len({self.node_blocks.get(match, match) for match in matches}) > 1:
+            hint = f"Give one of {listed(self.shown(matches))}."
+            raise InputError(f"{quoted(rest)} is the label of several nodes", hint, file=self.file)
+        return matches[0] if matches else word
 
     def time_or_default(self, time: Any) -> float | None:
         return self.time if time is None else float(self.clock.time(time, "the time"))
 
     def block_named(self, given: Any) -> str:
         if (found := self._block_behind(given)) is None:
-            hint = f"{suggestion(str(given), self.blocks)}'rbd check' lists the blocks."
+            hint = f"{suggestion(str(given), self.shown(self.blocks))}'rbd check' lists the blocks."
             raise InputError(f"there is no block named {quoted(str(given))}", hint, file=self.file)
         return found
 
-    def _block_behind(self, given: Any) -> str | None:
+    def _block_behind(self, given: Any, *, by_id: bool = False) -> str | None:
         """The physical block behind a name that a user gave: text, a number, networkx's tuple, or a link's two ends."""
-        name = str(given)
+        name = str(given) if by_id else self._id_of(str(given))
         found = name if name in self.blocks else self.node_blocks.get(name)
         if found is None and isinstance(given, tuple) and len(given) == 2:
-            ends = [[*map(str, given)], [*map(str, given[::-1])]][: 1 if self.description.directed else 2]
+            pair = [self._id_of(str(end)) for end in given]
+            ends = [pair] if self.description.directed else [pair, pair[::-1]]
             links = [block for i, block in self.link_blocks.items() if list(self.description.edges[i][:2]) in ends]
             found = links[0] if len(links) == 1 else None
-        if found is None and self.description.is_topology:
-            found = next(
-                (block for block, shown in self.shown_names.items() if shown == name and block in self.blocks), None
-            )
         return found
 
-    def blocks_or_nodes(self, given: Any) -> list[str]:
-        """What data under this name is for: a block, a node that is none yet, or a subdiagram's block in each copy."""
-        name = str(given)
+    def blocks_or_nodes(self, given: Any, *, by_id: bool = False) -> list[str]:
+        """What data under this name is for: a block, a node that is none yet, or a subdiagram's block in each copy.
+
+        A name that rbd itself took from the model is looked up `by_id`, and never as a label.
+        """
+        name = str(given) if by_id else self._id_of(str(given))
         if name in self.description.nodes and name not in self.node_blocks and name not in self.blocks:
             return [name]
-        if (found := self._block_behind(given)) is not None:
+        if (found := self._block_behind(given, by_id=by_id)) is not None:
             return [found]
         return self._in_copies.get(name, [])
+
+    def node_meant(self, given: Any, *, by_id: bool = False) -> str | None:
+        """Return the node that a user's word means, if it means one."""
+        name = str(given) if by_id else self._id_of(str(given))
+        return name if name in self.description.nodes else None
 
     def means_every_copy(self, name: str) -> bool:
         """Tell whether this is the name of a subdiagram's block without the numbers of the subdiagram's copies."""

@@ -179,6 +179,21 @@ def test_mangled_networks(form, tmp_path):
     assert {exercise(read, mangled(path.read_text(), rng)) for _ in range(ROUNDS)} == {True, False}
 
 
+NOTATIONS = {
+    "mermaid": 'flowchart LR\n%% a pair\nIN((in)) -->|x| a["A"] & b{B} --- c\nsubgraph s [S]\nc -- y --> OUT\nend\n',
+    "edge list": "# sites\nIN a {'r': 0.9}\na b {}\nb a {}\nb OUT {'mttf': 5, 'status': 'up'}\n",
+    "columns": "from to r\nIN a 0.9\na OUT 0.8\nIN OUT nan\n",
+    "yEd": 'Creator "yFiles" graph [ directed 1 node [ id 1 label "IN" gid 3 ] node [ id 2 name "OUT" ] '
+    'node [ id 3 isGroup 1 r 1 ] edge [ source 1 target 2 p 0.5 graphics [ targetArrow "standard" ] ] ]',
+}
+
+
+@pytest.mark.parametrize("form", NOTATIONS)
+def test_mangled_notations(form):
+    rng = random.Random(7)
+    assert {exercise(rbd.loads, mangled(NOTATIONS[form], rng)) for _ in range(ROUNDS // 3)} == {True, False}
+
+
 def test_mangled_parts(tmp_path):
     rng, outcomes = random.Random(6), set()
     texts = {path.name: path.read_text() for path in sorted((DIAGRAMS / "station").iterdir())}

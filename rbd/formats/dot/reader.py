@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 from ...base import limits
@@ -60,8 +61,19 @@ class _Parser(Cursor):
         if len(self.description.warnings) < 20:
             self.description.warnings.append(f"line {self.tokens.place(index)[0]}: {text}")
 
+    def check_size_first(self) -> None:
+        """A name beside an arrow or before a '[' is a node's, unless there are ports or joined strings."""
+        items = self.items
+        if len(self.texts) <= limits.NODES or ":" in items or "+" in items:
+            return
+        names = {name for name, after in pairwise(items) if after in ARROWS or after == "["}
+        names.update(name for before, name in pairwise(items) if before in ARROWS)
+        if len({self.texts[name] for name in names if name in self.texts}) > limits.NODES:
+            raise too_large(limits.NODES, "nodes")
+
     def graph(self) -> Description:
         description = self.description
+        self.check_size_first()
         self.strict = self.take("strict")
         description.directed = self.take("digraph")
         if not description.directed and not self.take("graph"):
@@ -131,7 +143,7 @@ class _Parser(Cursor):
         if name not in self.description.nodes:
             name = str(name)  # <a> is the node a
             if len(self.description.nodes) == limits.NODES:
-                raise self.located(too_large(limits.NODES, "nodes"))
+                raise too_large(limits.NODES, "nodes")  # finding the line would take a second scan of a huge text
             self.description.nodes[name], self.lines.elements[name] = NO_ATTRIBUTES, index
             if self.node_defaults:
                 self.description.node_defaults[name] = self.node_defaults
@@ -296,7 +308,9 @@ class _Parser(Cursor):
         return [(name, "") for name in names]
 
     def too_many_edges(self) -> RBDError:
-        return self.located(too_large(limits.EDGES, "edges"))
+        """One statement that multiplies out is worth pointing at. The last of two million is not, and slow to find."""
+        error = too_large(limits.EDGES, "edges")
+        return error if self.at > limits.EDGES else self.located(error)
 
     def merge_edge(self, tail: str, head: str, attributes: Attributes, index: int) -> bool:
         """In a strict graph, or under the same key, an edge drawn again is the same edge."""

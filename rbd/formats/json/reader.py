@@ -56,6 +56,11 @@ def read_document(document: Any) -> Description:
             draw_structure(_structure(parts["structure"], description), description)
         else:
             _add_edges(description, _expect(parts[forms[0]], _SEQUENCE, forms[0], "a list"))
+    if "directed" not in parts and _is_node_link(parts.get("links", parts.get("edges"))):
+        description.warnings.append(
+            "it does not say whether it is directed, so each link works one way, from source to target, though "
+            'networkx would read it as two-way; add "directed": true or "directed": false'
+        )
     if not values.flag(parts.get("multigraph", True), "multigraph"):
         _merge_twins(description)
     if defaults["node"]:
@@ -64,6 +69,11 @@ def read_document(document: Any) -> Description:
         description.edge_defaults = dict.fromkeys(range(len(description.edges)), defaults["edge"])
     description.subgraphs = _subgraphs(parts.get("subgraphs", []), description, 1)
     return description
+
+
+def _is_node_link(edges: Any) -> bool:
+    """Tell whether the edges are written as networkx and d3 write them."""
+    return bool(edges) and isinstance(edges[0], Mapping) and {"source", "target"} <= edges[0].keys()
 
 
 def _expect(value: Any, kind: Any, what: str, wanted: str) -> Any:

@@ -2,10 +2,12 @@
 
 import json
 import re
+from contextlib import suppress
 from typing import Any
 
 from ...base import limits
 from ...base.errors import InputError, LimitError, RBDError, quoted
+from ...base.runtime import collector_paused
 
 _TOKEN = re.compile(
     r"""(?:[\s\ufeff\u200b]++|//[^\n]*+|\#[^\n]*+|/\*.*?\*/)*+
@@ -15,16 +17,30 @@ _TOKEN = re.compile(
 _NUMBER = re.compile(r"[-−–+]?\.?\d[-−–+\d.eE]*%?")
 _WORDS = {"true": True, "false": False, "null": None}
 _SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
+_BLANK = r"(?:\s++|//[^\n]*+|\#[^\n]*+|/\*.*?\*/)"
+# The group is a run of strict JSON. What lies between such runs is a comment or a trailing comma.
+_STRICT_RUN = re.compile(
+    rf"""((?:[^"/\#,]++ | "(?:[^"\\\n]++|\\.)*+" | ,(?!{_BLANK}*+[]}}]))++) | {_BLANK} | ,""", re.VERBOSE | re.DOTALL
+)
+_NEEDS_THE_PARSER = re.compile(r"[“„”‘]|[\[{]\s*+,|/\*(?!.{0,2000}?\*/)", re.DOTALL)
+_LONG_TEXT = 1_000_000  # our own parser takes about a second for this many characters
 _CLOSING: dict[type, str] = {dict: "}", list: "]"}
 
 
 def parse_json(text: str) -> Any:
+    # Where the library's parser fails, our slower one either copes, or says where the fault is.
     if not _SURROGATE.search(text):
-        try:
-            return json.loads(text, object_pairs_hook=_unique, parse_float=_float, parse_constant=str)
-        except (ValueError, RecursionError):
-            pass  # The slower parser either copes, or says where the fault is.
+        with suppress(ValueError, RecursionError):
+            return _strict(text)
+        if len(text) > _LONG_TEXT and not _NEEDS_THE_PARSER.search(text):
+            with suppress(ValueError, RecursionError):
+                return _strict(_STRICT_RUN.sub(r"\1 ", text))
     return _Parser(text).document()
+
+
+def _strict(text: str) -> Any:
+    with collector_paused():
+        return json.loads(text, object_pairs_hook=_unique, parse_float=_float, parse_constant=str)
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,23 +1,34 @@
-"""GML, as Himsolt defined it and as the Topology Zoo and yEd write it. networkx refuses most of the Zoo's files."""
+"""GML, as Himsolt defined it and as the Topology Zoo, yEd and Gephi write it. networkx refuses most of the Zoo."""
 
 import html
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from ...base import limits
 from ...base.errors import InputError, LimitError, quoted
+from ...base.runtime import collector_paused
 from ...model import vocabulary
-from ...model.description import Attributes, Description, check_size, setting
+from ...model.description import Attributes, Description, Subgraph, check_size, setting
 from ...model.quantities import values
 from ...model.vocabulary import canonical
 from ..json.writer import DECIMAL, value_text
+from . import doubts, drawn
 from .tidy import tidied, without_self_loops
 
 _TOKEN = re.compile(r'\s+|#[^\n]*|("[^"]*"|[\[\]]|[^\s\[\]"]+)|(")')
 _KEY = re.compile(r"[^\W\d][\w.:-]*")
 _OWN_NAME = "rbd_id"  # GML's ids are numbers, so a name that is none goes here
+_TEXT_OR_COMMENT = re.compile(r'"[^"]*+"|#[^\n]*+')
+_DATA_KEYS = [
+    *vocabulary.FAILURE_DATA,
+    *(a for a, name in vocabulary.ALIASES.items() if name in vocabulary.FAILURE_DATA),
+]
+_NODE_WITH_DATA = rf"node\s*+\[(?:[^][]|\[[^][]*+\])*?\b(?i:{'|'.join(_DATA_KEYS)})\s"
+_ARROWS = {"last": "forward", "first": "back", "both": "both", "none": "both"}
+_MOST_WARNINGS = 20
 
 
 class _Entry(NamedTuple):
@@ -42,7 +53,9 @@ def _entries(text: str) -> list[_Entry]:
         elif token and key:
             inner: list[_Entry] = []
             lists[-1].append(_Entry(key, inner if token == "[" else html.unescape(token.strip('"')), line))
-            lists, key = [*lists, inner] if token == "[" else lists, None
+            key = None
+            if token == "[":
+                lists.append(inner)
             if len(lists) > limits.XML_NESTING:
                 raise LimitError(f"it is nested more than {limits.XML_NESTING} deep", "Flatten it.", line=line)
         line += match[0].count("\n")
@@ -62,40 +75,165 @@ def _attributes(holder: _Entry) -> dict[str, Any]:
             ):
                 raise InputError(f"{key} is given twice", "Keep one.", line=line)
         elif key == "graphics":
-            drawn = {inner.key: inner.value for inner in value}
+            place = {inner.key: inner.value for inner in value}
             with suppress(KeyError, ValueError, TypeError):
-                found |= {"x": float(str(drawn["x"])), "y": -float(str(drawn["y"]))}
+                found |= {"x": float(str(place["x"])), "y": -float(str(place["y"]))}
+    text = (_inner(holder, "LabelGraphics") or {}).get("text")
+    if text and not found.get("label"):
+        found["label"] = text
     return found
 
 
+def _inner(holder: _Entry, key: str) -> dict[str, str] | None:
+    """Return the plain values of a list inside this one, or None if it has no such list."""
+    for entry in holder.value:
+        if isinstance(entry, _Entry) and entry.key == key and isinstance(entry.value, list):
+            return {inner.key: inner.value for inner in entry.value if isinstance(inner.value, str)}
+    return None
+
+
 def read_gml(text: str) -> Description:
-    graphs = [entry for entry in _entries(text) if entry.key == "graph"]
-    if len(graphs) != 1:
-        raise InputError(f"it holds {len(graphs)} graphs", "Keep one in each file.")
-    attributes, names, node_lines, edge_lines = _attributes(graphs[0]), dict[str, str](), {}, []
-    attributes.pop("multigraph", None)
-    directed = values.flag(attributes.pop("directed", 0), "directed")
-    description = Description(attributes.pop("name", "") or attributes.get("label", ""), directed, attributes)
-    parts = [entry for entry in graphs[0].value if isinstance(entry, _Entry) and entry.key in ("node", "edge")]
-    check_size(0, len(parts))
-    for part in sorted(parts, key=lambda entry: entry.key != "node"):
+    if drawn.may_pass_a_limit(text):
+        _check_size_first(text)
+    with collector_paused():
+        entries = _entries(text)
+        graphs = [entry for entry in entries if entry.key == "graph"]
+        if len(graphs) != 1:
+            raise InputError(f"it holds {len(graphs)} graphs", "Keep one in each file.")
+        is_from_yed = any(entry.key == "Creator" and "yFiles" in entry.value for entry in entries)
+        return _Reader(graphs[0], is_from_yed=is_from_yed).finished()
+
+
+def _check_size_first(text: str) -> None:
+    """Reading a million entries takes long, and counting them does not."""
+    bare = _TEXT_OR_COMMENT.sub("", text)
+    nodes = len(re.findall(r"node\s*+\[", bare))
+    links = len(re.findall(r"edge\s*+\[", bare))
+    check_size(nodes, links)
+    depths = accumulate(1 if bracket == "[" else -1 for bracket in re.findall(r"[][]", bare))
+    if max(depths, default=0) >= limits.XML_NESTING:
+        raise LimitError(f"it is nested more than {limits.XML_NESTING} deep", "Flatten it.")
+    if nodes + links > limits.NODES:
+        drawn.check_counts(nodes, links, nodes_have_data=bool(re.search(_NODE_WITH_DATA, bare)))
+
+
+class _Reader:
+    def __init__(self, graph: _Entry, *, is_from_yed: bool) -> None:
+        self.missing = drawn.MissingValues()
+        attributes = _attributes(graph)
+        attributes.pop("multigraph", None)
+        directed = values.flag(attributes.pop("directed", 0), "directed")
+        name = attributes.pop("name", "") or attributes.get("label", "")
+        self.description = Description(name, directed, self.missing.removed(attributes, "graph"))
+        self.nodes = [entry for entry in graph.value if isinstance(entry, _Entry) and entry.key == "node"]
+        self.edges = [entry for entry in graph.value if isinstance(entry, _Entry) and entry.key == "edge"]
+        check_size(len(self.nodes), len(self.edges))
+        self.is_from_yed = is_from_yed
+        self.names: dict[str, str] = {}  # by id
+        self.node_lines: dict[str, int] = {}
+
+    def finished(self) -> Description:
+        for node in self.nodes:
+            self.add_node(node)
+        self.add_edges()
+        self.make_groups()
+        self.description.warnings[_MOST_WARNINGS:] = self.missing.warnings()
+        lines = [edge.line for edge in self.edges]
+        description = tidied(without_self_loops(self.description, lines, self.node_lines))
+        description.warnings += doubts.unused_that_matter(description)
+        return description
+
+    def attributes(self, part: _Entry, *required: str) -> dict[str, Any]:
         own = _attributes(part)
-        if missing := [key for key in (("id",) if part.key == "node" else ("source", "target")) if key not in own]:
-            raise InputError(f"this {part.key} has no {missing[0]}", "Add it.", line=part.line)
-        if part.key == "edge":
-            ends = own.pop("source"), own.pop("target")
-            if strangers := [end for end in ends if end not in names]:
-                raise InputError(f"a link ends at {quoted(strangers[0])}, which is no node's id", line=part.line)
-            description.edges.append((names[ends[0]], names[ends[1]], own))
-            edge_lines.append(part.line)
-            continue
+        for key in required:
+            if key not in own:
+                raise InputError(f"this {part.key} has no {key}", "Add it.", line=part.line)
+        return self.missing.removed(own, part.key)
+
+    def add_node(self, node: _Entry) -> None:
+        own = self.attributes(node, "id")
         number = own.pop("id")
         name = own.pop(_OWN_NAME, number)
-        if number in names or name in node_lines:
-            raise InputError(f"the node {quoted(name)} is given twice", "Give each its own id.", line=part.line)
-        names[number], node_lines[name] = name, part.line
-        description.nodes[name] = {key: value for key, value in own.items() if (key, value) != ("label", name)}
-    return tidied(without_self_loops(description, edge_lines, node_lines))
+        if number in self.names or name in self.node_lines:
+            raise InputError(f"the node {quoted(name)} is given twice", "Give each its own id.", line=node.line)
+        self.names[number] = name
+        self.node_lines[name] = node.line
+        self.description.nodes[name] = {key: value for key, value in own.items() if (key, value) != ("label", name)}
+
+    def add_edges(self) -> None:
+        description = self.description
+        graphics = [_inner(edge, "graphics") for edge in self.edges]
+        # yEd names only the arrowheads that there are, so in its files a line that names none has none.
+        names_all_arrows = self.is_from_yed or any(
+            "sourceArrow" in looks or "targetArrow" in looks for looks in graphics if looks
+        )
+        directions = []
+        said_one_way = False
+        idle_arrows = 0
+        for edge, looks in zip(self.edges, graphics):
+            own = self.attributes(edge, "source", "target")
+            ends = own.pop("source"), own.pop("target")
+            if strangers := [end for end in ends if end not in self.names]:
+                raise InputError(f"a link ends at {quoted(strangers[0])}, which is no node's id", line=edge.line)
+            one_way = description.directed
+            if own.get("directed") in ("0", "1"):  # Gephi says it of each link
+                one_way = own.pop("directed") == "1"
+            arrows = None if looks is None else _direction(looks, names_all_arrows=names_all_arrows)
+            directions.append((arrows or "forward") if one_way else "both")
+            said_one_way |= one_way
+            idle_arrows += not one_way and arrows in ("forward", "back")
+            description.edges.append((self.names[ends[0]], self.names[ends[1]], own))
+        drawn.set_directions(description, directions, said_one_way=said_one_way)
+        if idle_arrows:
+            description.warnings.append(drawn.idle_arrows(idle_arrows))
+
+    def make_groups(self) -> None:
+        """yEd writes a group as a node with isGroup 1, whose members have its id as their gid."""
+        description = self.description
+        groups = [name for name, own in description.nodes.items() if own.get("isGroup") == "1"]
+        if not groups:
+            return
+        linked = {end for tail, head, _ in description.edges for end in (tail, head)}
+        parents = {name: self.names.get(own.get("gid", "")) for name, own in description.nodes.items()}
+        frames = {}
+        for name in groups:
+            label = description.nodes[name].get("label", name)
+            line = self.node_lines[name]
+            if name in linked:
+                description.warnings.append(
+                    f"line {line}: a link ends at the group {quoted(label)}, which is therefore read as a node, "
+                    "not joined to its members; let the link end at one of them"
+                )
+            else:
+                description.warnings += drawn.idle_data(description.nodes.pop(name), f"the group {quoted(label)}", line)
+                frames[name] = Subgraph(f"cluster_{name}", {"label": label})
+        for name, own in description.nodes.items():
+            description.nodes[name] = {key: value for key, value in own.items() if key not in ("gid", "isGroup")}
+        for name, parent in parents.items():
+            if name in frames:
+                is_inner = parent in frames and _is_shallow(name, parents)
+                (frames[str(parent)].subgraphs if is_inner else description.subgraphs).append(frames[name])
+            elif parent in frames:
+                frames[str(parent)].nodes.append(name)
+
+
+def _is_shallow(group: str, parents: dict[str, str | None]) -> bool:
+    """Groups only frame the picture, so one that lies in itself, or very deep, is put at the top."""
+    outer = parents[group]
+    for _ in range(limits.DOT_NESTING - 1):
+        if outer is None:
+            return True
+        outer = parents[outer]
+    return False
+
+
+def _direction(looks: dict[str, str], *, names_all_arrows: bool) -> str | None:
+    """Return the way that an edge's arrowheads show, or None if its graphics do not tell."""
+    if "sourceArrow" not in looks and "targetArrow" not in looks:
+        return _ARROWS.get(looks.get("arrow", ""), "both" if names_all_arrows else None)
+    return drawn.direction_of(
+        at_source=looks.get("sourceArrow", "none") != "none", at_target=looks.get("targetArrow", "none") != "none"
+    )
 
 
 def write_gml(description: Description) -> str:

@@ -1,25 +1,60 @@
-"""GraphML, with yEd's labels, places and arrows."""
+"""GraphML, with yEd's labels, places, arrows and groups."""
 
+import re
 from contextlib import suppress
 from typing import Any
 
 from ...base.errors import quoted
-from ...model.description import Description, Subgraph, check_inherited, check_size
+from ...base.runtime import collector_paused
+from ...model import vocabulary
+from ...model.description import Attributes, Description, Subgraph, check_inherited, check_size
+from ...model.vocabulary import canonical
 from ..json.writer import DECIMAL, value_text
-from ..xml import Element, xml_text
+from ..xml import Element, parse_xml, xml_text
+from . import doubts, drawn
 from .tidy import tidied, without_self_loops
 
+_KEY = re.compile(r"<(?:\w++:)?key\s([^<>]*+)>(\s*+(?:<desc>[^<]*+</desc>\s*+)?<(?:\w++:)?default)?")
+_KEY_SETTING = re.compile(r"""(for|attr\.name)\s*+=\s*+["']([^"']*+)""")
+_MOST_WARNINGS = 20
 
-def read_graphml(root: Element) -> Description:
-    graphs = root.all("graph")
-    if len(graphs) != 1:
-        raise root.fault(f"it holds {len(graphs)} graphs", "Keep one in each file.")
-    return _Reader(root, graphs[0]).finished()
+
+class _Default(str):
+    """A value that an element has from the default of a key."""
+
+
+def read_graphml(text: str, file: str | None) -> Description:
+    if drawn.may_pass_a_limit(text):
+        _check_size_first(text)
+    with collector_paused():
+        root = parse_xml(text, file)
+        graphs = root.all("graph")
+        if len(graphs) != 1:
+            raise root.fault(f"it holds {len(graphs)} graphs", "Keep one in each file.")
+        return _Reader(root, graphs[0]).finished()
+
+
+def _check_size_first(text: str) -> None:
+    """Parsing a million elements takes long, and counting their tags does not."""
+    text = re.sub(r"(?s)<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)", "", text)
+    counts = {tag: len(re.findall(rf"<(?:\w++:)?{tag}\s", text)) for tag in ("node", "edge")}
+    nodes_have_data = False
+    inherited = 0
+    for settings, default in _KEY.findall(text):
+        key = dict(_KEY_SETTING.findall(settings))
+        tags = [tag for tag in counts if key.get("for", "all") in (tag, "all")]
+        nodes_have_data |= "node" in tags and canonical(key.get("attr.name", "")) in vocabulary.FAILURE_DATA
+        if default:
+            inherited += sum(counts[tag] for tag in tags)
+    drawn.check_counts(counts["node"], counts["edge"], nodes_have_data=nodes_have_data)
+    check_inherited(inherited)
 
 
 class _Reader:
     def __init__(self, root: Element, graph: Element) -> None:
         self.keys = {key.required("id"): key for key in root.all("key")}
+        self.missing = drawn.MissingValues()
+        self.warnings: list[str] = []
         self.defaults = {tag: self.defaults_for(tag) for tag in ("graph", "node", "edge")}
         counts = {tag: sum(1 for _ in graph.anywhere(tag)) for tag in ("node", "edge")}
         check_size(counts["node"], counts["edge"])
@@ -32,34 +67,70 @@ class _Reader:
         self.edges: list[tuple[Element, bool]] = []  # each with whether it is one-way
         self.add_graph(graph, Subgraph("", subgraphs=self.description.subgraphs))
 
-    def defaults_for(self, tag: str) -> dict[str, Element]:
-        named = ((code, key) for code, key in self.keys.items() if key.attributes.get("for", "all") in (tag, "all"))
-        return {code: default for code, key in named for default in key.all("default")}
+    def name_of(self, code: str) -> str:
+        return self.keys[code].attributes.get("attr.name", code)
+
+    def defaults_for(self, tag: str) -> dict[str, Any]:
+        """Return the defaults by name. networkx declares a name twice if its values are of two types."""
+        found: dict[str, Any] = {}
+        for code, key in self.keys.items():
+            for default in key.all("default") if key.attributes.get("for", "all") in (tag, "all") else ():
+                if default.children:
+                    found = _drawn(default) | found
+                else:
+                    self.put(found, self.name_of(code), _Default(default.text.strip()), default)
+        return {name: value for name, value in found.items() if value != "" and not doubts.is_missing(name, value)}
+
+    def put(self, found: dict[str, Any], name: str, value: str, element: Element) -> None:
+        earlier = found.get(name)
+        if earlier and value and earlier != value and canonical(name) in vocabulary.BLOCK:
+            self.warnings.append(
+                f"line {element.line}: {quoted(name)} is given twice; {quoted(value)} replaces {quoted(earlier)}"
+            )
+        found[name] = value or earlier or ""
+
+    def own_data(self, element: Element) -> dict[str, Any]:
+        """Return what the element itself states. An empty value is kept, since it clears a default."""
+        found: dict[str, Any] = {}
+        from_drawing: dict[str, Any] = {}
+        for data in element.all("data"):
+            code = data.required("key")
+            if code not in self.keys:
+                raise data.fault(f"the key {quoted(code)} is not declared", "Add its <key>.")
+            if data.children:
+                from_drawing = _drawn(data) | from_drawing
+            else:
+                self.put(found, self.name_of(code), data.text.strip(), data)
+        found |= {name: value for name, value in from_drawing.items() if not found.get(name)}
+        return self.missing.removed(found, "node" if element.tag == "port" else element.tag)
 
     def data(self, element: Element) -> dict[str, Any]:
-        given = dict(self.defaults[element.tag])
-        for data in element.all("data"):
-            if data.required("key") not in self.keys:
-                raise data.fault(f"the key {quoted(data.required('key'))} is not declared", "Add its <key>.")
-            given[data.required("key")] = data
-        found: dict[str, Any] = {}
-        for code, data in given.items():
-            if data.children:
-                found = _drawn(data) | found
-            elif data.text.strip():
-                found[self.keys[code].attributes.get("attr.name", code)] = data.text.strip()
-        return found
+        given = self.defaults[element.tag] | self.own_data(element)
+        return {name: value for name, value in given.items() if value != ""}
+
+    def check_idle(self, element: Element, holder: str) -> None:
+        given = {name: value for name, value in self.own_data(element).items() if value != ""}
+        self.warnings += drawn.idle_data(given, holder, element.line)
 
     def add_graph(self, graph: Element, holder: Subgraph) -> None:
         for hyperedge in graph.all("hyperedge"):
             raise hyperedge.fault("hyperedges are not modelled", "Join its ends through a node.")
         for node in graph.all("node"):
-            name, attributes = node.required("id"), self.data(node)
+            name = node.required("id")
+            attributes = self.data(node)
             if name in self.node_lines:
                 raise node.fault(f"the node {quoted(name)} is given twice", "Give each its own id.")
             self.node_lines[name] = node.line
-            for inner in node.all("graph"):  # a group
-                holder.subgraphs.append(frame := Subgraph(f"cluster_{name}", {"label": attributes.get("label", name)}))
+            ports = node.all("port")
+            for port in ports:
+                ports += port.all("port")
+                self.check_idle(port, f"a port of {quoted(attributes.get('label', name))}")
+            for inner in node.all("graph"):
+                label = attributes.get("label", name)
+                self.check_idle(node, f"the group {quoted(label)}")
+                self.check_idle(inner, f"the group {quoted(label)}")
+                frame = Subgraph(f"cluster_{name}", {"label": label})
+                holder.subgraphs.append(frame)
                 self.add_graph(inner, frame)
             if not node.all("graph"):
                 self.description.nodes[name] = attributes
@@ -70,23 +141,55 @@ class _Reader:
         ]
 
     def finished(self) -> Description:
-        description, directions = self.description, []
+        description = self.description
+        directions = []
+        idle_arrows = 0
         for edge, one_way in self.edges:
-            ends, attributes = (edge.required("source"), edge.required("target")), self.data(edge)
+            ends = edge.required("source"), edge.required("target")
             if strangers := [end for end in ends if end not in description.nodes]:
                 fault = "is a group of nodes" if strangers[0] in self.node_lines else "is not declared"
                 raise edge.fault(f"a link ends at {quoted(strangers[0])}, which {fault}", "Let it end at a node.")
-            drawn = next((_direction(arrows) for arrows in edge.anywhere("Arrows")), "forward")
-            directions.append(drawn if one_way else "both")
-            description.edges.append((*ends, attributes))
-        description.directed = any(direction != "both" for direction in directions)
-        if not description.directed and any(one_way for _, one_way in self.edges):
-            description.notes.append("the links are drawn without one-way arrows, so they work both ways")
-        for position, direction in enumerate(directions if description.directed else ()):
-            if direction != "forward":
-                tail, head, own = description.edges[position]
-                description.edges[position] = tail, head, {"dir": direction, **own}
-        return tidied(without_self_loops(description, [edge.line for edge, _ in self.edges], self.node_lines))
+            arrows = next(map(_direction, edge.anywhere("Arrows")), None)
+            directions.append((arrows or "forward") if one_way else "both")
+            idle_arrows += not one_way and arrows in ("forward", "back")
+            description.edges.append((*ends, self.data(edge)))
+        drawn.set_directions(description, directions, said_one_way=any(one_way for _, one_way in self.edges))
+        if idle_arrows:
+            description.warnings.append(drawn.idle_arrows(idle_arrows))
+        description.warnings += [*dict.fromkeys(self.warnings)][:_MOST_WARNINGS] + self.missing.warnings()
+        description = tidied(without_self_loops(description, [edge.line for edge, _ in self.edges], self.node_lines))
+        # Only now is it known which of an element's own values are data: a link's rate may be its speed.
+        if any(self.defaults.values()):
+            description.attributes = _with_defaults_settled(description.attributes)
+            description.nodes = {name: _with_defaults_settled(own) for name, own in description.nodes.items()}
+            description.edges = [(tail, head, _with_defaults_settled(own)) for tail, head, own in description.edges]
+        description.warnings += doubts.unused_that_matter(description)
+        return description
+
+
+def _with_defaults_settled(attributes: Attributes) -> dict[str, Any]:
+    """Return the attributes without the defaults that the element's own values replace."""
+    own = {canonical(key): value for key, value in attributes.items() if not isinstance(value, _Default)}
+    replaced = set(own)
+    if not own.keys().isdisjoint(vocabulary.SPLIT_RATES):  # the other half may still come from a default
+        replaced |= {*vocabulary.FAILURE_DATA, "dc"} - {*vocabulary.SPLIT_RATES}
+    elif not own.keys().isdisjoint(vocabulary.FAILURE_DATA):
+        replaced.update(vocabulary.FAILURE_DATA)
+    if any(name in vocabulary.FAILURE_DATA and name not in ("reliability", "unreliability") for name in own):
+        replaced.add("at")
+    if not own.keys().isdisjoint(vocabulary.REPAIR):
+        replaced.update(vocabulary.REPAIR)
+    if not own.keys().isdisjoint(vocabulary.FAILURE_DATA):  # so it can fail
+        replaced.add("junction")
+    if "same_as" in own or "diagram" in own or str(own.get("junction")).lower() in ("true", "yes", "1"):
+        replaced |= vocabulary.BLOCK
+    if "name" in own:
+        replaced.add("label")
+    return {
+        key: str(value) if isinstance(value, _Default) else value
+        for key, value in attributes.items()
+        if not (isinstance(value, _Default) and canonical(key) in replaced)
+    }
 
 
 def _drawn(data: Element) -> dict[str, Any]:
@@ -101,7 +204,16 @@ def _drawn(data: Element) -> dict[str, Any]:
 
 def _direction(arrows: Element) -> str:
     at_source, at_target = (arrows.attributes.get(end, "none") != "none" for end in ("source", "target"))
-    return "both" if at_source == at_target else "forward" if at_target else "back"
+    return drawn.direction_of(at_source=at_source, at_target=at_target)
+
+
+def _letters_to_spell_out(description: Description) -> set[tuple[str, str]]:
+    """Return the places and the one-letter keys that would be doubted when the file is read again."""
+    places = {"node": description.nodes.values(), "edge": [own for *_, own in description.edges]}
+    columns = {place: doubts.columns_of(holders) for place, holders in places.items()}
+    return {
+        (place, key) for place, keys in columns.items() for key in keys if doubts.letter_read_as_data(key, place, keys)
+    }
 
 
 def write_graphml(description: Description) -> str:
@@ -114,8 +226,10 @@ def write_graphml(description: Description) -> str:
     holders += [("node", SubElement(graph, "node", id=name), dict(own)) for name, own in description.nodes.items()]
     holders += [("edge", SubElement(graph, "edge", source=a, target=b), dict(own)) for a, b, own in description.edges]
     keys: dict[tuple[str, str], Any] = {}
+    spelt_out = _letters_to_spell_out(description)
     for place, element, attributes in holders:
         for position, (key, value) in enumerate(item for item in attributes.items() if item[1] not in (None, "")):
+            key = canonical(key) if (place, key) in spelt_out else key
             if (place, key) not in keys:
                 declared = {"id": f"d{len(keys)}", "for": place, "attr.name": key, "attr.type": "double"}
                 keys[place, key] = SubElement(root, "key", declared)

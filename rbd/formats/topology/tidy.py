@@ -7,11 +7,13 @@ from typing import Any
 from ...base.errors import InputError, RBDError, listed, quoted
 from ...model import vocabulary
 from ...model.attributes import ATTRIBUTES
-from ...model.description import Attributes, Description, labels_of, line_from
+from ...model.description import Attributes, Description, line_from
 from ...model.foreign_names import check_foreign, nearest_name
+from ...model.node_names import nodes_by_label, taken_as_id
 from ...model.quantities.block_laws import parse_life
 from ...model.quantities.by_kind import read_value
 from ...model.quantities.values import Clock
+from . import doubts
 
 # Words that may well mean something else, such as a link's rate. They are data only if all their values fit.
 _AMBIGUOUS_WORDS = (
@@ -49,12 +51,10 @@ def tidied(description: Description) -> Description:
     }
     data, foreign, renamed = dict[str, None](), dict[str, None](), dict[str, dict[str, str]]()
     for place, holders in places.items():
-        columns: dict[str, list[Any]] = {}
-        for key, value in (item for attributes in holders for item in attributes.items()):
-            columns.setdefault(key, []).append(value)
+        columns = doubts.columns_of(holders)
         renamed[place] = {}
         for key in columns:
-            if _is_data(key, place, columns, description):
+            if _is_data(key, place, columns, description) and _survives_doubt(key, place, columns, description):
                 data[key] = None
             elif remark := _remark(key, place, description):
                 foreign[key] = None
@@ -66,6 +66,7 @@ def tidied(description: Description) -> Description:
     description.attributes = plain(description.attributes, "graph")
     description.nodes = {name: plain(own, "node") for name, own in nodes.items()}
     description.edges = [(tail, head, plain(own, "edge")) for tail, head, own in edges]
+    _check_own_terminals(description)
     remarks = [f"read as data: {listed(data)}"] * bool(data)
     remarks += [f"passed over, as meaning nothing to rbd: {listed(foreign, 4)}"] * bool(foreign)
     description.notes += ["; ".join(remarks)] * bool(remarks)
@@ -89,12 +90,31 @@ def _is_data(key: str, place: str, columns: Mapping[str, list[Any]], description
     if not vocabulary.is_ours(key, place) or name == "directed" or (word == "r" and {"g", "b"} <= columns.keys()):
         return False
     if name in ("source", "sink"):
-        return key == name and str(given[:1] and given[0]) in {*description.nodes, *labels_of(description).values()}
+        return key == name and str(given[:1] and given[0]) in {*description.nodes, *nodes_by_label(description)}
     if name == "name":
         return len({*map(str, given)}) == len(given) and description.nodes.keys().isdisjoint(map(str, given))
     if word in _ONLY_IF_STATED:
         return not given
     return word not in _AMBIGUOUS_WORDS or all(_fits(name, value) for value in given)
+
+
+def _survives_doubt(key: str, place: str, columns: Mapping[str, list[Any]], description: Description) -> bool:
+    """Tell whether a key whose values fit is data, given the keys beside it. Any doubt gets a warning."""
+    if neighbours := doubts.electrical_neighbours(key, place, columns):
+        description.warnings.append(doubts.letter_passed_over(key, neighbours))
+        return False
+    if warning := doubts.letter_read_as_data(key, place, columns):
+        description.warnings.append(warning)
+    return True
+
+
+def _check_own_terminals(description: Description) -> None:
+    """The file's own source and sink are ids wherever they can be, which its author may not expect."""
+    for word in (str(description.attributes.get(role)) for role in ("source", "sink")):
+        if word in description.nodes:
+            others = [node for node in nodes_by_label(description).get(word, ()) if node != word]
+            if others:
+                description.warnings.append(taken_as_id(word, others))
 
 
 def _fits(name: str, value: Any) -> bool:

@@ -32,13 +32,13 @@ def subdiagram_address(model: Model, given: Any) -> tuple[str, str | None] | Non
     return None
 
 
-def address_of(model: Model, given: Any) -> Address:
+def address_of(model: Model, given: Any, *, by_id: bool = False) -> Address:
     """Read NAME or BLOCK.ATTRIBUTE. If a block is itself named a.rate, then a.rate means that block."""
     name = str(given)
     stem, _, key = name.rpartition(".")
-    if found := _holders(model, given):
+    if found := _holders(model, given, by_id=by_id):
         address = Address(found, None, in_every_copy=model.means_every_copy(name))
-    elif stem and (found := _holders(model, stem, is_vote=canonical(key) == "k")):
+    elif stem and (found := _holders(model, stem, by_id=by_id, is_vote=canonical(key) == "k")):
         address = Address(found, canonical(key), in_every_copy=model.means_every_copy(stem))
     else:
         _refuse_subdiagram(model, name)
@@ -49,12 +49,13 @@ def address_of(model: Model, given: Any) -> Address:
     return address
 
 
-def _holders(model: Model, given: Any, *, is_vote: bool = False) -> list[str]:
+def _holders(model: Model, given: Any, *, by_id: bool, is_vote: bool = False) -> list[str]:
     """The junctions at the ends of a subdiagram take no data: it would seem to stand for the whole subdiagram."""
     name = str(given)
-    if is_vote and name in model.description.nodes:
-        return [name]  # a vote belongs to the node, even where that is another drawing of a block
-    return [] if model.is_subdiagram_junction(name) else model.blocks_or_nodes(given)
+    node = model.node_meant(given, by_id=by_id) if is_vote else None
+    if node is not None:
+        return [node]  # a vote belongs to the node, even where that is another drawing of a block
+    return [] if model.is_subdiagram_junction(name) else model.blocks_or_nodes(given, by_id=by_id)
 
 
 def _refuse_subdiagram(model: Model, name: str) -> None:

@@ -8,6 +8,7 @@ from ...base.errors import RBDError, blaming
 from ..description import Choices, Description, setting
 from ..merging import by_canonical_name
 from ..model import Model
+from ..node_names import NodeId
 from ..other_units import with_units_checked
 from ..quantities.parameters import Parameters, fixed_parameter, read_definitions, unknown_parameter, with_definitions
 from ..quantities.values import Clock
@@ -19,19 +20,20 @@ from .edit import Edit
 
 
 def with_data(model: Model, entries: Mapping[Any, Any]) -> Model:
-    """Return the model with new data, by the name of a block or by BLOCK.ATTRIBUTE."""
-    return changed(model, Change([BlockData(entries)]))
+    """Return the model with new data, by the id of a block or by BLOCK.ATTRIBUTE."""
+    return changed(model, Change([BlockData(entries)]), by_id=True)
 
 
-def changed(model: Model, change: Change, *, for_evaluation: bool = False) -> Model:
+def changed(model: Model, change: Change, *, for_evaluation: bool = False, by_id: bool = False) -> Model:
     """Return the model that its author would get by making this change in its files.
 
     A study that tries many values asks `for_evaluation`. It may then get a model whose blocks are new but whose
-    description is not, and no attribute is ever set aside to make a value fit.
+    description is not, and no attribute is ever set aside to make a value fit. Its names are those of the
+    model itself, so they are read `by_id`, and never as labels.
     """
     replaced = {name: _definition_of(model, name) for name in change.parameters}
     model, change = _with_counts(model, change)
-    edit = Edit(model, change)
+    edit = Edit(model, change, by_id=by_id or for_evaluation)
     patched = edit.patched() if for_evaluation else None
     return with_units_checked(patched or edit.rebuilt(keep_all=for_evaluation), replaced)
 
@@ -45,9 +47,8 @@ def with_terminals(model: Model, source: str, sink: str) -> Model:
     """Return the model that --source and --sink would give. It must have no subdiagrams."""
     recipe = model.recipe
     *_, links, nodes = recipe.description.choices
-    return _replayed(
-        build_model(replace(recipe.description, choices=Choices(source, sink, None, links, nodes))), recipe.changes
-    )
+    choices = Choices(NodeId(source), NodeId(sink), None, links, nodes)
+    return _replayed(build_model(replace(recipe.description, choices=choices)), recipe.changes)
 
 
 def _replayed(model: Model, changes: tuple[Change, ...]) -> Model:

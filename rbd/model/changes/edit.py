@@ -10,6 +10,7 @@ from ..blocks import Block, common_cause, make_block
 from ..description import Attributes, Description
 from ..merging import as_attributes, by_canonical_name, updated
 from ..model import Model
+from ..node_names import taken_as_id
 from ..notes import Note, NoteKind
 from ..older_formats import most_that_fit, stated_format
 from ..other_units import check_block_units
@@ -28,8 +29,9 @@ _FIXED_PROBABILITY = {"reliability", "unreliability"}
 class Edit:
     """A change to a model's own description. Make one, then ask for the model with `rebuilt` or `patched`."""
 
-    def __init__(self, model: Model, change: Change) -> None:
+    def __init__(self, model: Model, change: Change, *, by_id: bool = False) -> None:
         self.model = model
+        self.by_id = by_id  # the names are the model's own, so none of them is a label
         self.change = change
         self.parameters = model.parameters
         self.attributes: dict[str, Attributes] = {}  # of each block or node that has changed, in full
@@ -70,13 +72,21 @@ class Edit:
         general: dict[str, Request] = {}
         particular: dict[str, Request] = {}
         for given, value in source.entries.items():
-            address = address_of(self.model, given)
+            address = address_of(self.model, given, by_id=self.by_id)
+            self._check_label(str(given).rpartition(".")[0] if address.key else str(given))
             for name in address.names:
                 request = (general if address.in_every_copy else particular).setdefault(name, Request())
                 request.table_line = source.origins.get(given)
                 with blaming(block=name):
                     request.add(address.key, value)
         return [*general.items(), *particular.items()]
+
+    def _check_label(self, word: str) -> None:
+        """Where only ids name the blocks, the user may still have meant a label."""
+        if not self.by_id and not self.model.description.names_by_label:
+            others = self.model.others_labelled(word)
+            if others:
+                self.warnings.append(taken_as_id(word, others))
 
     def _carry_out(self, name: str, request: Request) -> None:
         old = by_canonical_name(self._current(name))
@@ -123,6 +133,7 @@ class Edit:
     def _set_default(self, default: Any) -> None:
         data = as_attributes(default)
         self._block_from(data, "the default")
+        reaches_a_block = False
         for name, block in self.model.blocks.items():
             if block.unit or block.is_common_cause:
                 continue
@@ -131,6 +142,27 @@ class Edit:
                 with blaming(block=name):
                     check_block_units(self.model.home_clock(name), by_canonical_name(data), self.parameters)
                 self._write(name, {key: value for key, value in data.items() if canonical(key) not in given})
+                reaches_a_block = True
+        if not reaches_a_block:
+            self.warnings.append("--default has no effect, since every block has failure data already")
+        elif self.model.description.presumed_links and self._gives_nodes_failure_data():
+            self.warnings.append(
+                "--default goes to the links, and the nodes without data never fail; "
+                "to give those nodes a reliability instead, use --nodes"
+            )
+
+    def _gives_nodes_failure_data(self) -> bool:
+        nodes = self.model.description.nodes
+        changed_nodes = (attributes for name, attributes in self.attributes.items() if name in nodes)
+        return any(not by_canonical_name(own).keys().isdisjoint(vocabulary.FAILURE_DATA) for own in changed_nodes)
+
+    def _nodes_replace_links(self) -> bool:
+        """Tell whether links are blocks only for want of any data, and this change gives data to nodes alone."""
+        model = self.model
+        if not model.description.presumed_links or not self._gives_nodes_failure_data():
+            return False
+        links = model.link_blocks.values()
+        return not any(name in self.attributes or model.blocks[name].attributes for name in links)
 
     def _block_from(self, attributes: Attributes, what: str) -> Block:
         def read(kept: Attributes) -> Block:
@@ -188,7 +220,15 @@ class Edit:
                 edges[holder] = (*edges[holder][:2], attributes)
             else:
                 nodes[holder] = attributes
-        if model.link_blocks and any(isinstance(model.holders.get(name, name), str) for name in self.attributes):
+        presumed_links = old.presumed_links
+        notes = list(old.notes)
+        if self._nodes_replace_links():
+            for position in presumed_links:
+                tail, head, own = edges[position]
+                edges[position] = tail, head, updated(own, {"name": None})
+            presumed_links = frozenset()
+            notes.append("only nodes have data, so the links never fail; --links P gives them a reliability")
+        elif model.link_blocks and any(isinstance(model.holders.get(name, name), str) for name in self.attributes):
             # Where links fail, a bare node is a junction only while no node has data. It must stay one.
             for name in nodes.keys() - {model.source, model.sink} - model.node_blocks.keys() - self.attributes.keys():
                 nodes[name] = updated(nodes[name], {"junction": True})
@@ -200,13 +240,14 @@ class Edit:
             old,
             nodes=nodes,
             edges=edges,
+            presumed_links=presumed_links,
             fault_tree=old.fault_tree if same_logic else None,
             origins={
                 **old.origins,
                 **{name: {**old.origins.get(name, {}), **keys} for name, keys in self.origins.items()},
             },
             other_files=[*old.other_files, *(source.file for source in sources if source.file)],
-            notes=[*old.notes, *(note for source in sources for note in source.notes)],
+            notes=[*notes, *(note for source in sources for note in source.notes)],
             warnings=[
                 *(text for text in model.warnings if text not in outdated),
                 *(text for source in sources for text in source.warnings),

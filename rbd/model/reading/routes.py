@@ -10,6 +10,7 @@ from typing import Any
 
 from ...base.errors import InputError, listed, quoted
 from ..description import Description, setting
+from ..node_names import shown_nodes
 from ..quantities.values import node_link_name
 from .terminals import NoTerminals, node_named
 
@@ -36,9 +37,13 @@ def find_terminal(description: Description, role: str, given: Any) -> tuple[str,
         return node_named(description, wanted, role), None
     ends = _loose_ends(description, role) if description.directed else []
     lacking = "inputs" if role == "source" else "outputs"
+    shown = shown_nodes(description)
     if len(ends) == 1:
-        return ends[0], f"{quoted(ends[0])} is the {role}, as the only node without {lacking}"
-    reason = f", and {listed(ends)} all lack {lacking}" if ends else ""
+        return ends[0], f"{quoted(shown.get(ends[0], ends[0]))} is the {role}, as the only node without {lacking}"
+    for node, label in shown.items():
+        if label == usual:
+            return node, None
+    reason = f", and {listed([shown.get(end, end) for end in ends])} all lack {lacking}" if ends else ""
     options = "Give --source and --sink; or --terminals A,B,C or --terminals all, for nodes that must all be connected."
     raise NoTerminals(
         f"cannot tell which node is the {role}: none is called {usual}{reason}",
