@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from ..base.errors import RBDError
 from ..evaluation.dependence import dependence_notes, ignored_notes
-from ..evaluation.evaluator import Outcome
+from ..evaluation.evaluator import Evaluator, Outcome
 from ..evaluation.first_failure import FirstFailure, if_cheap
 from ..evaluation.model_notes import irrelevant_blocks, overview, understanding
 from ..markup.document import Part
@@ -13,7 +14,7 @@ from ..markup.numbers import bounds_text, number_text, plural
 from ..markup.result import ReadOnly, Result, facts, remarks
 from ..measures.first_failure import REPAIR
 from ..measures.reliability import RELIABILITY
-from ..model.notes import about
+from ..model.notes import Note, NoteKind, about
 from ..structure.bounded import widened
 from ..structure.core_gates import AUTO, PATHS
 from ..structure.tree import Structure
@@ -36,6 +37,8 @@ class Solution(Result):
         irrelevant: The blocks that were left out, since they cannot change the result.
         notes: How the model was understood, and what the answer leaves out.
         unreliability_bounds: Two values that are certain to hold it; None if it is exact and none were asked for.
+        top_event: For a fault tree, the top event's probability at the mission time as Open-PSA defines it, with
+            repairs and tests. It is None for other models, and where a note says why it is not known.
 
     Example:
         >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
@@ -61,6 +64,8 @@ class Solution(Result):
     terminals: tuple[str, ...] = ()
     _states: int | None = None  # of the chains, under repair
     _with_repair: Outcome | None = None  # to show beside a figure that ignores it
+    top_event: float | None = None
+    _top_event_text: str | None = None
 
     def _repr_parts_(self) -> list[Part]:
         steps = ["series-parallel reduction"] * self._reduced
@@ -71,6 +76,7 @@ class Solution(Result):
         if bounds := self._outcome.bounds:
             rows.insert(2, ("Certain bounds", bounds_text(*bounds)))
         table = facts(
+            ("Top event", self._top_event_text) if self._top_event_text else None,
             *rows,
             None if self.time is None else ("Mission time", f"{number_text(self.time)} {self.time_unit}"),
             self._with_repair
@@ -118,6 +124,7 @@ def solve(
     beside = None if repair else if_cheap(evaluator)
     if time is not None and not leaves.varies:
         notes.append("the time makes no difference, since every block has a fixed probability")
+    top, top_text = _top_event(evaluator, outcome, notes) if model.description.fault_tree else (None, None)
     return Solution(
         reliability=outcome.works,
         unreliability=outcome.fails,
@@ -140,7 +147,25 @@ def solve(
         terminals=model.terminals or (model.source, model.sink),
         _states=repaired.states if repaired else None,
         _with_repair=beside.outcome(time) if beside else None,
+        top_event=top,
+        _top_event_text=top_text,
     )
+
+
+def _top_event(evaluator: Evaluator, outcome: Outcome, notes: list[str]) -> tuple[float | None, str]:
+    """Return the top event's probability and its text. If it cannot be found, a note is added that says why."""
+    from ..evaluation.top_event import is_unreliability, top_event
+
+    if is_unreliability(evaluator):
+        return outcome.fails, outcome.texts()[1]
+    try:
+        fails = top_event(evaluator, outcome.time).fails
+    except RBDError as error:  # the reliability is still of use
+        notes.append(Note(NoteKind.OMISSION, f"the top event's probability is not known: {error.message}"))
+        return None, "not known"
+    is_maintained = evaluator.leaves.having(lambda block: block.is_maintained)
+    how = "with repairs and tests" if is_maintained else "with beta as a share of the probability"
+    return fails, f"{number_text(fails)} at the mission time, {how}"
 
 
 def core_methods(structure: Structure) -> dict[str, int]:

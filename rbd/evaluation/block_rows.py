@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..base.errors import InputError, blaming, listed
+from ..base.errors import InputError, blaming, listed, warn
 from ..base.numerics import Array, Pair
+from ..laws.basic_events import MayStartFailed
 from ..laws.groups import group_pair, group_slope
 from ..laws.law import Law
 from ..model.blocks import Block
@@ -49,7 +50,21 @@ class Leaves:
                 "there is no reliability or failure data for {}",
                 f"{way_on} 'rbd formula' needs no data.",
             )
+        self._warn_of_lost_starts()
         return [block.law for block in self.distinct if block.law]
+
+    def _warn_of_lost_starts(self) -> None:
+        """A new rate replaces a GLM's whole law, though its user may think to have changed only the rate."""
+        recipe = self.model.recipe
+        if not recipe.changes or not recipe.description.fault_tree:
+            return
+        lost = [
+            name
+            for name in self.having(lambda block: block.unit and block.unit.rate is not None)
+            if isinstance(recipe.description.nodes.get(name, {}).get("life"), MayStartFailed)
+        ]
+        if lost:
+            warn(f"the new rate of {listed(lost)} replaces its whole GLM, so it no longer may start failed")
 
     @property
     def varies(self) -> bool:

@@ -18,6 +18,7 @@ from ..dynamics.chain import FAILED, LOST, Chain, explore, finer_chains
 from ..dynamics.moves import Moves, TooManyMoves, rates_of
 from ..dynamics.process import SIMULATE, Group, Process, check_common_causes, process_of
 from ..dynamics.transient import SQUARED_STATES, Course, Readout
+from ..laws.foreign import failed_start
 from ..laws.named import Fixed
 from ..markup.numbers import bounds_text, number_text
 from ..structure.core_gates import Core
@@ -56,6 +57,11 @@ def check_repair_data(leaves: Leaves) -> None:
         lambda block: isinstance(block.unit, Fixed) and block.mttr is not None,
         "a fixed probability with a repair time is not modelled over time, and {} has both",
         "Give a rate, or availability= with the mttr; or remove the mttr if it fails only at the start.",
+    )
+    leaves.refuse(
+        lambda block: failed_start(block.unit) and block.mttr is not None,
+        "histories of repair are not modelled for a GLM that may start failed, such as {}",
+        "'rbd solve' gives the top event, and 'rbd availability' the share of the time.",
     )
     check_common_causes(leaves.model)
 

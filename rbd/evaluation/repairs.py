@@ -15,6 +15,7 @@ import numpy as np
 from ..base.errors import blaming
 from ..base.numerics import TINY, Array, Pair, tidy
 from ..dynamics.process import SIMULATE, check_common_causes
+from ..laws.foreign import failed_start
 from ..laws.law import Law
 from ..laws.proof_tests import revealed_pair, times_of
 from ..markup.numbers import quantity_text
@@ -102,6 +103,9 @@ class Repairs:
         for i, law, mttr in timed:
             if mttr is None and not self.leaves.distinct[i].tests:
                 units[:, i] = *law.pair(t), law.density(t)
+            elif mttr is not None and (unit := failed_start(law)):
+                works, fails = unit.repaired_pair(mttr, t)
+                units[:, i] = works, fails, unit.rate * works
         return units
 
     def snapshot(self, starts: Array, offsets: Array) -> Snapshot:
@@ -172,6 +176,7 @@ class Repairs:
         times = [
             time for b in self.leaves.distinct for time in (b.mttr, b.unit and b.unit.rate and 1 / b.unit.rate) if time
         ]
+        times += [1 / unit.rate for unit in map(failed_start, self.laws) if unit and unit.rate]
         return average(self._curves, self.edges, min(times, default=math.inf), self.at_once)
 
     @cached_property
@@ -216,7 +221,9 @@ class Repairs:
 def is_markovian(block: Block) -> bool:
     """Whether its state can be followed from new."""
     unit = block.unit
-    return block.mttr is None or not (unit and unit.varies) or (unit.rate is not None and not block.repair)
+    if block.mttr is None or not (unit and unit.varies):
+        return True
+    return (unit.rate is not None or failed_start(unit) is not None) and not block.repair
 
 
 def _steady_state(law: Law, mttr: float | None) -> tuple[float, float, float]:
@@ -225,7 +232,10 @@ def _steady_state(law: Law, mttr: float | None) -> tuple[float, float, float]:
         return up, down, down / mttr if mttr else 0.0
     if mttr is None:  # it is tested, or never repaired, and has no use for this
         return 0.0, 1.0, 0.0
-    mean = law.mean() or Distribution(law.pair, law.kinks).mean()
+    if unit := failed_start(law):  # the start is forgotten, and a repaired unit always works
+        mean: float | None = 1 / unit.rate if unit.rate else math.inf
+    else:
+        mean = law.mean() or Distribution(law.pair, law.kinks).mean()
     if mean is None or mean == math.inf:
         return 1.0, 0.0, 0.0
     cycle = max(mean + mttr, 1e-300)

@@ -32,7 +32,13 @@ def _grid(per_decade: int) -> Array:
     return np.unique(np.concatenate([np.logspace(-120, -8, 57), np.logspace(-8, 12, 20 * per_decade + 1), outer]))
 
 
-def _kinks(tree: Node) -> tuple[float, ...]:
+def checking_times(kinks: tuple[float, ...]) -> Array:
+    """Return times that lie close enough together to show where a curve leaves its range, or turns back."""
+    at = np.array(kinks)
+    return np.unique(np.concatenate([_grid(200), at * (1 - 1e-9), at * (1 + 1e-9)]))
+
+
+def kinks_of(tree: Node) -> tuple[float, ...]:
     """The times at which some comparison in the expression changes its truth."""
     found: set[float] = set()
     grid = np.union1d(_grid(100), _landmarks(tree))
@@ -61,7 +67,7 @@ class _Custom(Law):
     def __init__(self, kind: str, text: str) -> None:
         self.kind, self.text = kind, text
         self.tree = parse(text)
-        self.kinks = _kinks(self.tree)
+        self.kinks = kinks_of(self.tree)
         self.edges = np.unique(np.concatenate([_grid(8), self.kinks, _landmarks(self.tree)]))
 
     def describe(self) -> str:
@@ -257,8 +263,7 @@ class FromSurvival(_Custom):
         self.find_support()
 
     def _check(self) -> None:
-        kinks = np.array(self.kinks)
-        t = np.unique(np.concatenate([_grid(200), self.edges, kinks * (1 - 1e-9), kinks * (1 + 1e-9)]))
+        t = np.union1d(checking_times(self.kinks), self.edges)
         sign, log = evaluation.signed_logs(self.works, t)
         with quiet():
             works = sign * np.exp(log)

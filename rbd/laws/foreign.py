@@ -7,6 +7,7 @@ import numpy as np
 
 from ..base.errors import InputError
 from ..base.numerics import HUGE, TINY, Array, Pair, crossings, log_integrals, minus_log, quiet, tidy
+from .basic_events import EventProbability, MayStartFailed
 from .law import Law
 
 _NEWER_NAMES = {"sf": "ccdf", "logsf": "logccdf"}  # in scipy's newer distributions, such as stats.Normal
@@ -17,11 +18,20 @@ def is_foreign_law(value: Any) -> bool:
     return hasattr(value, "sf") or hasattr(value, "ccdf")
 
 
+def failed_start(law: Law | None) -> MayStartFailed | None:
+    """Return the GLM behind a law, if it is that of a unit which may start failed."""
+    return law.source if isinstance(law, Foreign) and isinstance(law.source, MayStartFailed) else None
+
+
 class Foreign(Law):
     """A scipy.stats distribution, or any object with `sf`. It uses whatever else the object offers."""
 
     def __init__(self, source: Any) -> None:
         self.source = source
+        if isinstance(source, EventProbability):  # it is ours, and has been checked
+            self.kinks = source.kinks
+            self.tail_from_density = False
+            return
         try:
             works = self._call("sf", np.append(0, np.logspace(-6, 9, 61)))
         except (TypeError, ValueError) as error:
@@ -117,4 +127,6 @@ class Foreign(Law):
             return np.where(t > 0, (h[0] - 8 * h[1] + 8 * h[2] - h[3]) / 12, h[2] - h[1]) / step
 
     def describe(self) -> str:
+        if isinstance(self.source, EventProbability):
+            return repr(self.source)
         return str(getattr(getattr(self.source, "dist", None), "name", type(self.source).__name__))

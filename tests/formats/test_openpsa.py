@@ -106,7 +106,10 @@ def test_several_tops_and_several_files(tmp_path):
         ('<define-substitution name="s"/>', "substitutions are not modelled"),
         ('<define-event-tree name="e"/>', "event trees are not modelled"),
         ('<define-CCF-group name="g" model="MGL"/>', "'MGL' of 'g' is not modelled"),
-        (gate("top", '<basic-event name="c"/>') + event("c", "<switch/>"), "<switch> is not modelled"),
+        (
+            gate("top", '<basic-event name="c"/>') + event("c", "<extern-function/>"),
+            "<extern-function> is not modelled",
+        ),
         (gate("top", '<basic-event name="c"/>') + event("c", numbers(2)), "between 0 and 1"),
     ],
 )

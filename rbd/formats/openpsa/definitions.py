@@ -11,8 +11,12 @@ DECORATIONS = ("label", "attributes")
 
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _EVENTS = ("define-gate", "define-basic-event", "define-house-event")
+_EVENT_TREES = (
+    *("define-event-tree", "define-initiating-event", "define-initiating-event-group", "define-rule"),
+    *("define-sequence", "define-functional-event", "define-consequence", "define-consequence-group"),
+)
+_SPELLINGS = {"mission-time": "system-mission-time", "weibull": "Weibull", "glm": "GLM"}
 _NOT_MODELLED = {
-    "event trees are": ("define-event-tree", "define-initiating-event", "define-rule", "define-sequence"),
     "substitutions are": ("define-substitution",),
     "alignments are": ("define-alignment",),
     "external functions are": ("define-extern-library", "define-extern-function"),
@@ -46,16 +50,34 @@ def content_of(element: Element) -> Element | None:
     return content[0] if content else None
 
 
+def _respell(root: Element) -> None:
+    """Put other tools' spellings, such as XFTA's, into the standard's, and take the padding off names and values."""
+    waiting = [root]
+    for element in waiting:
+        if element.tag in DECORATIONS:
+            continue
+        for key, text in element.attributes.items():
+            element.attributes[key] = text.strip()
+        if element.tag in ("true", "false"):
+            element.attributes["value"] = element.tag
+            element.tag = "constant"
+        element.tag = _SPELLINGS.get(element.tag, element.tag)
+        waiting += element.children
+
+
 class Definitions:
     def __init__(self, roots: Sequence[Element]) -> None:
         self.events: dict[str, Definition] = {}
         self.parameters: dict[str, Definition] = {}
         self.groups: dict[str, Definition] = {}
+        self.group_names: dict[int, str] = {}  # by the id of the group's element
+        self.event_trees: list[Element] = []  # and all that belongs to them
         self.tree_names: list[str] = []
         self._by_path: dict[tuple[bool, str], Definition] = {}
         for root in roots:
             if root.tag not in ("opsa-mef", "open-psa"):
                 raise root.fault(f"expected <opsa-mef>, not <{root.tag}>", "A fault tree must be in Open-PSA's format.")
+            _respell(root)
             self._gather(root, "", public=True)
 
     def _gather(self, container: Element, scope: str, public: bool) -> None:
@@ -69,6 +91,8 @@ class Definitions:
                 self._add(self.parameters if tag == "define-parameter" else self.events, element, scope, is_public)
             elif tag == "define-CCF-group":
                 self._add_group(element, scope, is_public)
+            elif tag in _EVENT_TREES:
+                self.event_trees.append(element)
             elif tag not in DECORATIONS:
                 what = next((what for what, tags in _NOT_MODELLED.items() if tag in tags), None)
                 if what:
@@ -89,7 +113,9 @@ class Definitions:
             )
             raise element.fault(f"{quoted(own)} is defined twice; it is also on {place}", "Keep one.")
         table[definition.name] = definition
-        if table is not self.groups:
+        if table is self.groups:
+            self.group_names[id(element)] = definition.name
+        else:
             self._by_path[table is self.events, path] = definition
 
     def _add_group(self, group: Element, scope: str, public: bool) -> None:
@@ -111,3 +137,15 @@ class Definitions:
                 return found
             scope = scope.rpartition(".")[0]
         return (self.events if is_event else self.parameters).get(name) or self._by_path.get((is_event, name))
+
+    def scope_warning(self, name: str, scope: str, found: Definition) -> str | None:
+        """Return a warning if SCRAM, which looks only in the innermost and the public scope, differs."""
+        is_event = found.kind != "parameter"
+        public = (self.events if is_event else self.parameters).get(name)
+        if found is public or any(found is self._by_path.get((is_event, path)) for path in (f"{scope}.{name}", name)):
+            return None
+        other = "takes the public one" if public else "does not find it"
+        return (
+            f"in {quoted(scope)}, rbd takes {quoted(name)} to be {quoted(found.name)}, the nearest in the containers "
+            f"round it, as the standard's scopes allow; SCRAM {other}, so write its whole path"
+        )

@@ -1,154 +1,67 @@
-"""From a basic event's expression to a block's data."""
+"""Work out Open-PSA's expressions as terms."""
 
 from fractions import Fraction
-from functools import partial, reduce
-from typing import Any
-
-import numpy as np
+from typing import NamedTuple
 
 from ...base.errors import LimitError, RBDError, quoted, suggestion
 from ...laws.evaluation import constant
-from ...laws.expression import Node, apply, number, primitive
-from ...laws.proof_tests import HiddenFailures, revealed_pair, times_of
-from ...model.blocks import make_block
+from ...laws.expression import Node
 from ...model.quantities import values
-from ...model.quantities.values import Clock
 from ..xml import Element
+from .arithmetic import ARGUMENTS, MISSION_TIME, OPERATIONS, Arithmetic
+from .built_ins import BUILT_INS, BuiltIns
 from .definitions import Definition, Definitions, content_of
 from .terms import Term, Terms
+from .units import UNITS, Unit, common_unit
 
-_LAWS = ("exponential", "Weibull", "GLM", "periodic-test")
-_OPERATORS = {"add": "+", "sub": "-", "mul": "*", "div": "/", "pow": "^"}
-_FUNCTIONS = ("abs", "exp", "log", "log10", "sqrt", "sin", "cos", "tan", "atan", "sinh", "cosh", "tanh")
 _DEVIATES = ("uniform-deviate", "normal-deviate", "lognormal-deviate", "gamma-deviate", "beta-deviate", "histogram")
-_ARGUMENTS = {"exponential": 2, "Weibull": 4, "GLM": 4, "neg": 1, "pow": 2} | dict.fromkeys(_FUNCTIONS, 1)
-_PACED = {"exponential": "*", "Weibull": "/ /", "GLM": " **"}  # what the pace does to each argument
-_AT_TIME = {
-    "exponential": "1 - exp(-{0}*{1})",
-    "Weibull": "1 - exp(-(max({3} - {2}, 0)/{0})^{1})",
-    "GLM": "{1}/({1} + {2})*(1 - exp(-({1} + {2})*{3}))",
-}
-_IN_HOURS = {"years": Fraction(8760), "years-1": Fraction(1, 8760), "fit": Fraction(1, 10**9)}
+_CHOICES = ("ite", "switch")
+_ARGUMENTS = ARGUMENTS | {"exponential": 2, "Weibull": 4, "GLM": 4, "ite": 3}
 _DEEPEST = 100  # parameters defined by parameters
 
 
+class _Value(NamedTuple):
+    """A parameter's term, and the hours in the unit of time in which it counts."""
+
+    term: Term
+    hours: Fraction
+
+
 class Expressions:
-    def __init__(self, definitions: Definitions) -> None:
+    """An expression counts in the unit that its parameter states, and else in the file's, which has these `hours`."""
+
+    def __init__(self, definitions: Definitions, hours: Fraction) -> None:
         self.definitions = definitions
         self.notes: dict[str, None] = {}
         self.warnings: dict[str, None] = {}
         self.terms = Terms()
+        self.arithmetic = Arithmetic(self.terms, self.warnings)
+        self.built_ins = BuiltIns(self.arithmetic, self.notes)
+        self._file_hours = hours
+        self._hours = hours  # of the unit of time in which the present expression counts
         self._deviates: dict[int, Term] = {}  # by the element's id: a group's members all read the same one
-        self._values: dict[str, Term | None] = {}  # of parameters; None while one is being worked out
+        self._values: dict[str, _Value | None] = {}  # of parameters; None while one is being worked out
         self._depth = 0
 
-    def data(self, element: Element, scope: str) -> dict[str, Any]:
-        if element.tag == "float":  # by far the commonest, and its digits are kept as they are
-            return {"unreliability": element.required("value")}
-        element, scope = self._followed(element, scope)
-        if element.tag not in _LAWS:
-            return {"unreliability": str(self.number(element, scope))}
-        *given, last = self._arguments(element)
-        if element.tag == "periodic-test" and len(given) not in (3, 4):
-            raise element.fault(
-                f"<periodic-test> with {len(given) + 1} arguments is not modelled",
-                "Give the rate, perhaps the repair rate, the interval, the first test and the time.",
-            )
-        numbers = [self.number(argument, scope) for argument in given]
-        pace = self._pace(last, scope)
-        if not pace:
-            return {"unreliability": str(self._at_time(element, numbers, self.number(last, scope)))}
-        if pace != Term(Fraction(1)):  # a block that runs for a share of the mission ages that much more slowly
-            signs = _PACED.get(element.tag) or "*" * (len(given) - 2) + "//"
-            numbers = [
-                self._operated(sign, term, pace) if sign != " " and term.value else term
-                for term, sign in zip(numbers, signs)
-            ]
-        return self._law(element, numbers)
-
-    def _at_time(self, element: Element, numbers: list[Term], time: Term) -> Term:
-        value = Fraction(
-            repr(_unreliability_at(self._law(element, [Term(term.value) for term in numbers]), float(time.value)))
-        )
-        if element.tag == "GLM" and (numbers[0].value or not numbers[1].value + numbers[2].value):
-            self.terms.frozen(numbers[1:])
-            return numbers[0]
-        if element.tag not in _AT_TIME or time.value < 0:
-            return self.terms.frozen([*numbers, time, Term(value)])[-1]
-        self.terms.frozen(numbers[:1] * (element.tag == "GLM"))
-        return self.terms.joined(_AT_TIME[element.tag], value, *numbers, time)
-
-    def _operated(self, sign: str, a: Term, b: Term) -> Term:
-        return self.terms.joined(f"{{}}{sign}{{}}", constant(apply(sign, number(a.value), number(b.value))), a, b)
-
-    def _law(self, element: Element, numbers: list[Term]) -> dict[str, Any]:
-        texts = [*map(str, numbers)]
-        if element.tag == "exponential":
-            data: dict[str, Any] = {"rate": texts[0]}
-        elif element.tag == "Weibull":
-            data = {"life": f"weibull(shape={texts[1]}, scale={texts[0]}{f', location={texts[2]}' * any(numbers[2])})"}
-        elif element.tag == "periodic-test":
-            data = {"rate": texts[0], "test_interval": texts[-2], "first_test": texts[-1]}
-            data |= {"repair_rate": texts[1]} if len(texts) == 4 else {}
-            self.notes[
-                "a periodic-test is a tested block: its probability at a time is what 'rbd availability --time' gives"
-            ] = None
-        else:
-            data = self._repaired(element, *numbers)
-        return data
-
-    def _pace(self, time: Element, scope: str) -> Term | None:
-        """What multiple of the mission time it is, if it is one."""
-        factor = Term(Fraction(1))
-        for _ in range(_DEEPEST):
-            if time.tag == "parameter":
-                found, time = self._parameter(time, scope)
-                scope = found.scope
-            elif time.tag in ("mul", "div") and time.children:
-                timed = [part for part in time.children if self._followed(part, scope)[0].tag == "system-mission-time"]
-                inner = timed[0] if timed and time.tag == "mul" else time.children[0]
-                for other in (self.number(part, scope) for part in time.children if part is not inner):
-                    factor = self._operated("*" if time.tag == "mul" or not other.value else "/", factor, other)
-                time = inner
-        return factor if time.tag == "system-mission-time" and factor.value > 0 else None
-
-    def _repaired(self, element: Element, at_start: Term, rate: Term, repair_rate: Term) -> dict[str, Any]:
-        if at_start.value and (rate.value or repair_rate.value):
-            raise element.fault(
-                "a GLM whose first argument, the chance of being failed at the start, is above 0 is not modelled",
-                "Make it 0, and give that chance as a basic event of its own.",
-            )
-        if at_start.value:
-            return {"unreliability": str(at_start)}
-        self.terms.frozen([at_start] + [repair_rate] * (not repair_rate.value))
-        if repair_rate.value:
-            self.notes[
-                "a GLM is a repaired block: its probability at a time is what 'rbd availability --time' gives"
-            ] = None
-        return {"rate": str(rate)} | ({"repair_rate": str(repair_rate)} if repair_rate.value else {})
-
-    def _parameter(self, reference: Element, scope: str) -> tuple[Definition, Element]:
-        name = reference.required("name")
-        found = self.definitions.find(name, scope, is_event=False)
-        if not found or not (content := content_of(found.element)):
-            hint = f"{suggestion(name, self.definitions.parameters)}Define it with its value."
-            raise reference.fault(f"the parameter {quoted(name)} is not defined", hint)
-        return found, content
-
-    def _followed(self, element: Element, scope: str) -> tuple[Element, str]:
-        """Through parameters that only name a law or the mission time."""
-        inner, inner_scope = element, scope
+    def followed(self, element: Element, scope: str) -> tuple[Element, str]:
+        """Return the built-in law that parameters and choices lead to, or else the element itself."""
+        inner = element
+        inner_scope = scope
         for _ in range(_DEEPEST):
             if inner.tag == "parameter":
                 found, inner = self._parameter(inner, inner_scope)
                 inner_scope = found.scope
-        return (inner, inner_scope) if inner.tag in (*_LAWS, "system-mission-time") else (element, scope)
+            elif inner.tag in _CHOICES:
+                open_cases, otherwise = self._cases(inner, inner_scope)
+                if open_cases:
+                    break
+                inner = otherwise
+            else:
+                break
+        return (inner, inner_scope) if inner.tag in BUILT_INS else (element, scope)
 
-    def _arguments(self, element: Element) -> list[Element]:
-        count, wanted = len(element.children), _ARGUMENTS.get(element.tag)
-        if count != wanted and (wanted or not count):
-            raise element.fault(f"<{element.tag}> takes {wanted or 'some'} arguments, not {count}")
-        return element.children
+    def arguments(self, element: Element, scope: str) -> list[Term]:
+        return [self.number(part, scope) for part in _children(element)]
 
     def number(self, element: Element, scope: str) -> Term:
         self._depth += 1
@@ -157,87 +70,132 @@ class Expressions:
                 raise LimitError(f"an expression is nested more than {_DEEPEST} deep", "Simplify it.")
             return self._number(element, scope)
         except RBDError as error:
-            error.file, error.line = (error.file, error.line) if error.line else (element.file, element.line)
-            raise
+            raise placed(error, element) from None
         finally:
             self._depth -= 1
+
+    def steady_number(self, element: Element, scope: str) -> Term:
+        """Return the term of an expression that must not depend on the mission time."""
+        term = self.number(element, scope)
+        if term.curve:
+            raise element.fault("the mission time is not modelled in this place", "Give a number.")
+        return term
 
     def _number(self, element: Element, scope: str) -> Term:
         tag = element.tag
         if tag in ("float", "int"):
             return Term(values.number(element.required("value"), f"<{tag}>"))
-        if tag == "bool":
-            return Term(Fraction(values.flag(element.required("value"), "<bool>")))
+        if tag in ("bool", "constant"):
+            return Term(Fraction(values.flag(element.required("value"), f"<{tag}>")))
         if tag == "pi":
             return Term(constant(Node("pi")))
         if tag == "parameter":
             return self._value_of(element, scope)
-        if tag in _LAWS:
-            *given, last = self._arguments(element)
-            if "unreliability" in self.data(element, scope):
-                numbers = [self.number(argument, scope) for argument in given]
-                return (
-                    numbers[0] if self._pace(last, scope) else self._at_time(element, numbers, self.number(last, scope))
-                )
-            tag = "system-mission-time"
         if tag == "system-mission-time":
-            hint = "Use it, or a multiple of it, only as the last argument of a law such as <exponential>."
-            raise element.fault("arithmetic on <system-mission-time> is not modelled", hint)
-        if tag not in (*_OPERATORS, *_FUNCTIONS, *_DEVIATES, "neg", "min", "max", "mean"):
-            raise element.fault(
-                f"<{tag}> is not modelled",
-                "Give a number, arithmetic, <exponential>, <Weibull>, <GLM> or <periodic-test>.",
-            )
+            if (unit := element.attributes.get("unit", "hours")) != "hours":
+                text = f"the unit {quoted(unit)} on the mission time is passed over: bare rates and times are in hours"
+                self.warnings[text] = None
+            return self.arithmetic.converted(MISSION_TIME, self._file_hours / self._hours)
+        if tag in BUILT_INS:
+            return self.built_ins.term(element, self.arguments(element, scope))
+        if tag in _CHOICES:
+            open_cases, otherwise = self._cases(element, scope)
+            term = self.number(otherwise, scope)
+            for condition, value in reversed(open_cases):
+                term = self.arithmetic.chosen(condition, self.number(value, scope), term)
+            return term
         if tag in _DEVIATES:
             if id(element) not in self._deviates:
                 self._deviates[id(element)] = self.terms.named(self.terms.owner, self._deviate(element, scope))
             return self._deviates[id(element)]
-        numbers = [self.number(part, scope) for part in self._arguments(element)]
-        if tag in _OPERATORS or tag == "mean":
-            total = reduce(partial(self._operated, _OPERATORS.get(tag, "+")), numbers)
-            return self._operated("/", total, Term(Fraction(len(numbers)))) if tag == "mean" else total
-        if tag == "neg":
-            return self.terms.joined("-{}", -numbers[0].value, numbers[0])
+        if tag not in OPERATIONS:
+            hint = "Give a number, arithmetic, <exponential>, <Weibull>, <GLM> or <periodic-test>."
+            raise element.fault(f"<{tag}> is not modelled", hint)
+        return self.arithmetic.result(tag, self.arguments(element, scope))
 
-        def called(*given: Term) -> Term:
-            value = constant(primitive(tag, [number(term.value) for term in given]))
-            return self.terms.joined(f"{tag}({', '.join(['{}'] * len(given))})", value, *given)
-
-        return called(*numbers) if tag in _FUNCTIONS else reduce(called, numbers)
+    def _cases(self, choice: Element, scope: str) -> tuple[list[tuple[Term, Element]], Element]:
+        """Return the cases that depend on the mission time, and the value that holds where none of them does."""
+        *first, otherwise = _children(choice)
+        cases = [first] if choice.tag == "ite" else [case.children if case.tag == "case" else [] for case in first]
+        if otherwise.tag == "case" or any(len(case) != 2 for case in cases):
+            hint = "Give each <case> a condition and a value, and end with the value for all other cases."
+            raise choice.fault(f"cannot read this <{choice.tag}>", hint)
+        open_cases = []
+        for test, value in cases:
+            condition = self.number(test, scope)
+            if condition.curve:
+                open_cases.append((condition, value))
+            elif self.terms.frozen([condition])[0].value:
+                return open_cases, value
+        return open_cases, otherwise
 
     def _deviate(self, element: Element, scope: str) -> Term:
-        parts = [
-            part for child in self._arguments(element) for part in (child.children if child.tag == "bin" else [child])
-        ]
-        return self.terms.law(element, [self.number(part, scope) for part in parts])
+        parts = [part for child in _children(element) for part in (child.children if child.tag == "bin" else [child])]
+        arguments = [self.steady_number(part, scope) for part in parts]
+        term = self.terms.law(element, arguments)
+        if element.tag == "histogram":
+            self._warn_of_histogram(term, [argument.value for argument in arguments])
+        return term._replace(unit=common_unit(argument.unit for argument in arguments))
+
+    def _warn_of_histogram(self, term: Term, numbers: list[Fraction]) -> None:
+        edges = [numbers[0], *numbers[1::2]]
+        area = sum((high - low) * value for low, high, value in zip(edges, edges[1:], numbers[2::2]))
+        self.warnings[
+            f"the histogram of {quoted(self.terms.owner)} is read as SCRAM reads it, with a weight for each bin, and "
+            f"has the mean {float(term.value):.6g}; by the standard each bin holds a value, and the mean would be "
+            f"{float(area / (edges[-1] - edges[0])):.6g}"
+        ] = None
+
+    def _parameter(self, reference: Element, scope: str) -> tuple[Definition, Element]:
+        name = reference.required("name")
+        found = self.definitions.find(name, scope, is_event=False)
+        if not found or not (content := content_of(found.element)):
+            hint = f"{suggestion(name, self.definitions.parameters)}Define it with its value."
+            raise reference.fault(f"the parameter {quoted(name)} is not defined", hint)
+        if warning := self.definitions.scope_warning(name, scope, found):
+            self.warnings[warning] = None
+        return found, content
 
     def _value_of(self, reference: Element, scope: str) -> Term:
         found, content = self._parameter(reference, scope)
         if found.name not in self._values:
             self._values[found.name] = None
-            unit, outer, self.terms.owner = found.element.attributes.get("unit", ""), self.terms.owner, found.name
-            term = self.number(content, found.scope)
-            term = term if content.tag in _DEVIATES else self.terms.named(found.name, term)
-            if unit in _IN_HOURS:
-                self.warnings[f"parameters in {unit} are converted to hours; SCRAM, for one, takes them as written"] = (
-                    None
-                )
-                term = self._operated("*", term, Term(_IN_HOURS[unit]))
-            self._values[found.name], self.terms.owner = term, outer
+            self._values[found.name] = self._worked_out(found, content)
         if (value := self._values[found.name]) is None:
             raise reference.fault(f"the parameter {quoted(found.name)} is defined by itself, in a circle")
-        return value
+        return self.arithmetic.converted(value.term, value.hours / self._hours)
+
+    def _worked_out(self, parameter: Definition, content: Element) -> _Value:
+        unit = parameter.element.attributes.get("unit", "")
+        hours, power = UNITS.get(unit, (self._file_hours, 0))
+        outer_owner = self.terms.owner
+        outer_hours = self._hours
+        self.terms.owner = parameter.name
+        self._hours = hours
+        try:
+            term = self.number(content, parameter.scope)
+        finally:
+            self.terms.owner = outer_owner
+            self._hours = outer_hours
+        if content.tag not in _DEVIATES and not term.curve:
+            term = self.terms.named(parameter.name, term)
+        if hours != self._file_hours:
+            into = "hours" if self._file_hours == 1 else "the file's unit"
+            self.warnings[f"parameters in {unit} are converted to {into}; SCRAM, for one, takes them as written"] = None
+        return _Value(term._replace(unit=Unit(power)) if power else term, hours)
 
 
-def _unreliability_at(data: dict[str, Any], time: float) -> float:
-    block = make_block(data, Clock())
-    assert block.law
-    time = max(time, 0.0)
-    if block.tests:
-        mode = block.tests.units[0][0]
-        tests = times_of(mode.schedules, Fraction(time), settled=False)
-        start = np.append(0.0, tests[tests < time])[-1:]
-        return float(HiddenFailures(mode.rate, block.mttr, tests, time, settled=False).pair(start, time - start)[1][0])
-    if block.mttr and block.law.rate:
-        return float(revealed_pair(block.law.rate, block.mttr, np.array(time))[1])
-    return float(block.law.pair(np.array([time]))[1][0])
+def placed(error: RBDError, element: Element) -> RBDError:
+    """Return the error with this element's file and line, unless it has a line already."""
+    if not error.line:
+        error.file = element.file
+        error.line = element.line
+    return error
+
+
+def _children(element: Element) -> list[Element]:
+    count = len(element.children)
+    wanted = _ARGUMENTS.get(element.tag)
+    if count != wanted and (wanted or not count):
+        raise element.fault(f"<{element.tag}> takes {wanted or 'some'} arguments, not {count}")
+    return element.children

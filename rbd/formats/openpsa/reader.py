@@ -3,56 +3,70 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
-from ...base.errors import InputError, listed, quoted, suggestion
+from ...base.errors import InputError, blaming, listed, quoted, suggestion
 from ...base.runtime import collector_paused
 from ...model.description import Description, line_from
-from ...model.logic import ALWAYS, NEVER, FaultTree, Logic
+from ...model.logic import NEVER
 from ...model.nesting.tree_diagram import draw_fault_tree
 from ...model.quantities.parameters import with_definitions
+from ...model.quantities.values import Clock
 from ..xml import Element
-from .definitions import Definition, Definitions, content_of, label_of, own_attributes
+from .clocks import Clocks, clocks_of
+from .coherence import NEGATING, TreeLogic
+from .definitions import Definition, Definitions, own_attributes
+from .events import block_data, certainty
 from .expressions import Expressions
 
 _REFERENCES = {"gate": ("gate",), "basic-event": ("basic-event", "member"), "house-event": ("house-event",)}
-_NOT_COHERENT = ("not", "xor", "nand", "nor", "iff", "imply", "cardinality")
 
 
 def read_fault_tree(roots: Sequence[Element], top: str | None) -> Description:
+    clocks = clocks_of(roots)
     with collector_paused():
-        reader = _Reader(Definitions(roots))
+        reader = _Reader(Definitions(roots), clocks)
         description = reader.description(reader.top_gate(top, roots[0]))
     terms = reader.expressions.terms
     description = with_definitions(replace(description, fixed_parameters=frozenset(terms.fixed)), terms.definitions)
     if terms.definitions or any("test_interval" in data for data in description.nodes.values()):
         description.attributes["format"] = 2
+    if clocks.model != Clock():
+        description.attributes["time_unit"] = clocks.model.unit
     for root in roots:
-        description.attributes |= {
-            key: text for key, text in own_attributes(root).items() if key in ("time", "time_unit")
-        }
+        description.attributes |= {key: text for key, text in own_attributes(root).items() if key == "time"}
     return description
 
 
 class _Reader:
-    def __init__(self, definitions: Definitions) -> None:
-        self.definitions, self.expressions = definitions, Expressions(definitions)
+    def __init__(self, definitions: Definitions, clocks: Clocks) -> None:
+        self.definitions = definitions
+        self.clocks = clocks
+        self.expressions = Expressions(definitions, clocks.hours)
         self.gates = {name: found for name, found in definitions.events.items() if found.kind == "gate"}
         self.targets: dict[int, Definition] = {}  # of each reference, by its id
-        self.uses = {name: list(self.references(found.element, found.scope)) for name, found in self.gates.items()}
-        self.nodes: dict[str, int] = {}
+        self.negated: dict[str, list[Definition]] = {}  # by gate that has a negation: the inputs under that
+        self.scope_warnings: dict[str, list[str]] = {}  # by gate
+        self.uses = {name: list(self.references(found.element, found)) for name, found in self.gates.items()}
 
-    def references(self, formula: Element, scope: str) -> Iterator[Definition]:
+    def references(self, formula: Element, gate: Definition, *, negated: bool = False) -> Iterator[Definition]:
         for child in formula.children:
             if child.tag == "event" or child.tag in _REFERENCES:
-                self.targets[id(child)] = target = self.resolve(child, scope)
+                self.targets[id(child)] = target = self.resolve(child, gate.scope)
+                if warning := self.definitions.scope_warning(child.required("name"), gate.scope, target):
+                    self.scope_warnings.setdefault(gate.name, []).append(warning)
+                if negated:
+                    self.negated[gate.name].append(target)
                 yield target
             elif child.children:
-                yield from self.references(child, scope)
+                if child.tag in NEGATING:
+                    self.negated.setdefault(gate.name, [])
+                yield from self.references(child, gate, negated=negated or child.tag in NEGATING)
 
     def resolve(self, reference: Element, scope: str) -> Definition:
         name, wanted = reference.required("name"), reference.attributes.get("type", reference.tag)
         found = self.definitions.find(name, scope)
+        if found and wanted in _REFERENCES and found.kind not in _REFERENCES[wanted]:
+            found = self.definitions.events.get(name, found)  # a private name hides only a public one of its own kind
         if found is None and wanted == "basic-event":  # its data may be in another file
             undefined = Element("define-basic-event", {}, reference.file, reference.line)
             found = self.definitions.events[name] = Definition(name, undefined, "")
@@ -72,6 +86,13 @@ class _Reader:
                 hint = f"{suggestion(str(wanted), self.gates)}The gates that no other uses are {listed(tops)}."
                 raise InputError(f"there is no gate {quoted(wanted)}", hint)
             return found
+        if self.definitions.event_trees:
+            first = self.definitions.event_trees[0]
+            hint = f"To solve one fault tree of the file, give --top GATE; the top gates are {listed(tops)}."
+            raise first.fault(
+                f"event trees are not modelled: <{first.tag}> {quoted(first.attributes.get('name', ''))}",
+                hint if tops else "The file has no fault tree to solve.",
+            )
         if len(tops) > 1:
             raise InputError(f"it has several top gates: {listed(tops)}", "Choose one with --top GATE.")
         if not self.gates:
@@ -100,92 +121,71 @@ class _Reader:
 
     def description(self, top: Definition) -> Description:
         events, gates = self.under(top)
-        logic, titles = Logic(len(events)), dict[int, tuple[str, str]]()
-        self.nodes = {event.name: variable for variable, event in enumerate(events)}
-        for gate in gates:
-            if (formula := content_of(gate.element)) is None:
-                raise gate.element.fault(f"the gate {quoted(gate.name)} is empty", "Give it a formula, such as <or>.")
-            node = logic.root = self.nodes[gate.name] = self.node(formula, gate, logic)
-            if node >= logic.variables:
-                titles[node] = gate.name, label_of(gate.element) or titles.get(node, ("", ""))[1]
-        if logic.root == NEVER:
-            raise top.element.fault(f"the house events make {quoted(top.name)} certain", "No system is left to solve.")
         names = [own_attributes(event.element).get("name", event.name) for event in events]
         if len(set(names)) < len(names):
             raise top.element.fault("two basic events have the same rbd-name", "Give each its own.")
-        uses, places = logic.uses(), dict(zip(names, (event.element for event in events)))
+        logic, folded = self.coherent_logic(events, gates)
+        tree = logic.tree(names)
+        settled_by = "the house events and the events of probability 0 or 1" if folded else "the house events"
+        if tree.logic.root == NEVER:
+            raise top.element.fault(f"{settled_by} make {quoted(top.name)} certain", "No system is left to solve.")
+        kept = {name: event for name, event, count in zip(names, events, tree.logic.uses()) if count}
         description = Description(self.definitions.tree_names[0] if len(self.definitions.tree_names) == 1 else top.name)
-        description.nodes = {name: self.block(event) for name, event, count in zip(names, events, uses) if count}
-        description.line_of = partial(
-            line_from, {name: place.line for name, place in places.items() if place.file == top.element.file}
-        )
+        blocks = block_data([*kept.values()], self.expressions)
+        has_parameters = bool(self.expressions.terms.definitions)
+        for name, data in zip(kept, blocks):
+            with blaming(block=name):
+                description.nodes[name] = self.clocks.for_model(data, has_parameters=has_parameters)
+        lines = {name: event.element.line for name, event in kept.items() if event.element.file == top.element.file}
+        description.line_of = partial(line_from, lines)
         description.notes = [f"the system fails when the top event {quoted(top.name)} happens", *self.expressions.notes]
-        if cut_off := [name for name, count in zip(names, uses) if not count]:
-            description.notes.append(f"the house events leave out {listed(cut_off)}")
-        description.warnings += self.expressions.warnings
-        draw_fault_tree(FaultTree(logic, names, titles), description)
+        if self.definitions.event_trees:
+            description.notes.append("the event trees are passed over, with any house events that they set")
+        if folded:
+            description.notes.append(
+                f"the tree is coherent only because these have a probability of 0 or 1, so they are no blocks, and "
+                f"can be changed only in the file: {listed(folded)}"
+            )
+        if cut_off := [name for name, event in zip(names, events) if name not in kept and event.name not in folded]:
+            description.notes.append(f"{settled_by} leave out {listed(cut_off)}")
+        scope_warnings = (text for gate in gates for text in self.scope_warnings.get(gate.name, ()))
+        description.warnings += [*dict.fromkeys(scope_warnings), *self.expressions.warnings]
+        draw_fault_tree(tree, description)
         return description
 
-    def node(self, formula: Element, gate: Definition, logic: Logic) -> int:
-        """It works if the event has not happened."""
-        if target := self.targets.get(id(formula)):
-            if target.name not in self.nodes:  # a house event, false unless it says otherwise
-                state = content_of(target.element)
-                self.nodes[target.name] = ALWAYS if state is None else _constant(state)
-            return self.nodes[target.name]
-        if formula.tag == "constant":
-            return _constant(formula)
-        inputs, tag = [self.node(child, gate, logic) for child in formula.children], formula.tag
-        if tag == "not" and inputs in ([ALWAYS], [NEVER]):
-            return ALWAYS + NEVER - inputs[0]
-        if tag in _NOT_COHERENT and not (tag == "cardinality" and _count(formula, "max") >= len(inputs)):
-            raise formula.fault(
-                f"the tree is not coherent: the gate {quoted(gate.name)} uses <{tag}>",
-                "rbd solves systems that no failure can mend: use and, or and atleast.",
-            )
-        if tag not in ("and", "or", "atleast", "cardinality"):
-            raise formula.fault(f"<{tag}> is not a formula", "Use and, or, atleast, or an event.")
-        failures = 1 if tag == "or" else len(inputs) if tag == "and" else _count(formula, "min")
-        if not inputs or failures > len(inputs):
-            raise formula.fault(f"<{tag}> in the gate {quoted(gate.name)} has too few inputs", "Add some.")
-        return logic.at_least(len(inputs) - failures + 1, inputs)
+    def coherent_logic(self, events: list[Definition], gates: list[Definition]) -> tuple[TreeLogic, dict[str, bool]]:
+        """Return the logic, and the states of the events that had to be folded into it.
 
-    def block(self, event: Definition) -> dict[str, Any]:
-        self.expressions.terms.owner = event.name
-        if event.kind == "member":
-            return self.member(event.element.children[0], event.scope)
-        content = content_of(event.element)
-        data = self.expressions.data(content, event.scope) if content else {}
-        if len(event.element.children) > 1 or not content:
-            data |= {key: text for key, text in own_attributes(event.element).items() if key != "name"}
-            data |= {"label": label.replace("\\", "\\\\")} if (label := label_of(event.element)) else {}
-        return data
+        A folded event can no longer be changed. So none is folded at first, then those under negations, and then all.
+        """
+        has_negation = any(gate.name in self.negated for gate in gates)
+        build = partial(TreeLogic, events, gates, self.targets, has_negation=has_negation)
+        logic = build({})
+        fault = logic.fault()
+        if fault is None:
+            return logic, {}
+        states = self.certain_states(events)
+        negated = self.under_negations(gates)
+        for folded in ({name: state for name, state in states.items() if name in negated}, states):
+            if not folded:
+                continue
+            logic = build(folded)
+            fault = logic.fault()
+            if fault is None:
+                for name in folded:
+                    certainty(self.definitions.events[name], self.expressions)  # which freezes its parameters
+                return logic, folded
+        raise fault
 
-    def member(self, group: Element, scope: str) -> dict[str, Any]:
-        factors = [*group.all("factor"), *(factor for holder in group.all("factors") for factor in holder.children)]
-        parts = [*map(content_of, (*group.all("distribution"), *factors))]
-        if len(factors) != 1 or len(parts) != 2 or not (parts[0] and parts[1]):
-            raise group.fault("a beta-factor group needs one <distribution> and one <factor>")
-        data = self.expressions.data(parts[0], scope)
-        if "unreliability" not in data:
-            self.expressions.notes[
-                "beta is a share of the failure rate; SCRAM, for one, takes it of the probability"
-            ] = None
-        name = next(name for name, found in self.definitions.groups.items() if found.element is group)
-        return data | {
-            "ccf": own_attributes(group).get("name", name),
-            "beta": str(self.expressions.number(parts[1], scope)),
-        }
+    def certain_states(self, events: list[Definition]) -> dict[str, bool]:
+        """Return whether each event of probability 0 or 1 happens."""
+        trial = Expressions(self.definitions, self.clocks.hours)  # its notes and parameters are not the model's
+        states = {event.name: certainty(event, trial) for event in events}
+        return {name: state for name, state in states.items() if state is not None}
 
-
-def _constant(element: Element) -> int:
-    if element.tag != "constant" or element.required("value") not in ("true", "false", "1", "0"):
-        raise element.fault('expected <constant value="true"/> or "false"')
-    return NEVER if element.attributes["value"] in ("true", "1") else ALWAYS
-
-
-def _count(formula: Element, key: str) -> int:
-    text = formula.required(key).strip()
-    if not (text.isascii() and text.isdigit() and len(text) < 10):
-        raise formula.fault(f"{key} must be a whole number, not {quoted(text)}")
-    return int(text)
+    def under_negations(self, gates: list[Definition]) -> set[str]:
+        names = {target.name for gate in gates for target in self.negated.get(gate.name, ())}
+        for gate in reversed(gates):
+            if gate.name in names:
+                names.update(target.name for target in self.uses[gate.name])
+        return names

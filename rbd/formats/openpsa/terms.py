@@ -4,14 +4,18 @@ import math
 import re
 from collections.abc import Iterable
 from decimal import Context
+from enum import Enum, auto
 from fractions import Fraction
 from statistics import NormalDist
 from typing import NamedTuple
 
-from ...model.quantities.parameters import Definitions, is_reserved, needed_for, words_in
+from ...base import limits
+from ...base.errors import LimitError
+from ...model.quantities.parameters import Definitions, is_reserved, words_in
 from ...model.quantities.uncertain import read_uncertain
 from ...model.quantities.values import Clock
 from ..xml import Element
+from .units import Unit
 
 _LONGEST = 150  # characters; a longer formula gets a name, so that none passes the limits on expressions
 _FORMS = {
@@ -24,14 +28,30 @@ _FORMS = {
 }
 
 
+class Shape(Enum):
+    """The formulas in the mission time t that make up a constant failure rate. Each has one coefficient c."""
+
+    LINEAR = auto()  # c*t
+    SURVIVAL = auto()  # exp(-c*t)
+    CONSTANT_RATE = auto()  # 1 - exp(-c*t)
+
+
 class Term(NamedTuple):
-    value: Fraction
-    formula: str | None = None  # if it uses parameters
+    value: Fraction  # 0 if it varies with the mission time
+    formula: str | None = None  # if it uses parameters or the mission time
     is_doubtful: bool = False
+    unit: Unit = Unit()
+    curve: str | None = None  # if it varies with the mission time: its formula, with values in place of parameters
+    shape: Shape | None = None
+    coefficient: "Term | None" = None
 
     def __str__(self) -> str:
         """With the digits that 1 - value needs too."""
         return self.formula or str(Context(prec=25).divide(self.value.numerator, self.value.denominator)).lower()
+
+
+def _filled(form: str, texts: Iterable[str]) -> str:
+    return form.format(*(text if re.fullmatch(r"[\w.]+", text) else f"({text})" for text in texts))
 
 
 class Terms:
@@ -51,13 +71,22 @@ class Terms:
     def joined(self, form: str, value: Fraction, *parts: Term) -> Term:
         if not any(part.formula for part in parts):
             return Term(value)
-        texts = (text if re.fullmatch(r"[\w.]+", text) else f"({text})" for text in map(str, parts))
-        term = Term(value, form.format(*texts), any(part.is_doubtful for part in parts))
+        term = Term(value, _filled(form, map(str, parts)), any(part.is_doubtful for part in parts))
+        if any(part.curve for part in parts):  # no parameter can stand for it, so it must be short enough as it is
+            curve = _filled(form, (part.curve or str(Term(part.value)) for part in parts))
+            if max(len(curve), len(str(term))) > limits.EXPRESSION_LENGTH:
+                message = f"a formula in the mission time is longer than {limits.EXPRESSION_LENGTH:,} characters"
+                raise LimitError(message, "Simplify it.")
+            return term._replace(curve=curve)
         return self.named(f"{self.owner}_part", term) if len(str(term)) > _LONGEST else term
 
     def frozen(self, terms: Iterable[Term]) -> list[Term]:
         given = list(terms)
-        self.fixed.update(needed_for((word for term in given for word in words_in(term.formula)), self.definitions))
+        waiting = [word for term in given for word in words_in(term.formula)]
+        for name in waiting:
+            if name in self.definitions and name not in self.fixed:
+                self.fixed.add(name)
+                waiting += words_in(self.definitions[name])
         return [Term(term.value) for term in given]
 
     def law(self, deviate: Element, arguments: list[Term]) -> Term:

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 from itertools import cycle
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, SubElement
 
 from ...base import limits
-from ...base.errors import InputError, LimitError, blaming
+from ...base.errors import InputError, LimitError, blaming, warn
+from ...base.numerics import HUGE
+from ...laws.foreign import failed_start
 from ...laws.groups import HazardShare
 from ...laws.named import Delayed, Fixed, Weibull
 from ...laws.proof_tests import Mode
@@ -17,7 +20,9 @@ from ...model.logic import FaultTree
 from ...model.model import Model
 from ...model.quantities.values import Clock
 from ..xml import xml_text
+from .clocks import OF_MODEL, OF_NUMBERS
 from .definitions import OWN_ATTRIBUTE
+from .votes import with_plain_votes
 
 
 def write_fault_tree(model: Model, tree: FaultTree) -> str:
@@ -80,20 +85,21 @@ class _Writer:
         tree = model.with_causes(tree, [group for group in model.common_causes if group not in groups])
         owners = self.events_of(name for name, count in zip(tree.events, tree.logic.uses()) if count)
         number = {unit: i for i, unit in enumerate(owners)}
-        self.tree = tree.substituted(
+        tree = tree.substituted(
             list(owners),
             lambda logic, name: logic.at_least(
                 model.blocks[name].needed,
                 [logic.all_of([number[e] for e in unit]) for unit in _units(name, model.blocks[name])],
             ),
         )
+        self.tree = with_plain_votes(tree)
         # Names that are fit as they are go first, so that they stay so.
         self.names = {
             number[unit]: self.identifier(unit) for unit in sorted(owners, key=lambda u: not _IDENTIFIER.fullmatch(u))
         }
         self.root = Element("opsa-mef")
-        settings = {"time": model.time, "time_unit": None if model.clock == Clock() else model.clock.unit}
-        _decorate(self.root, "", settings)
+        self.hours = Clock().length_of(model.clock.unit) if model.clock.is_time else Fraction(1)  # in the model's unit
+        _decorate(self.root, "", self.settings())
         holder = SubElement(self.root, "define-fault-tree", name=_fit_name(model.description.name or "system"))
         self.add_gates(holder)
         for group, units in groups.items():
@@ -104,6 +110,23 @@ class _Writer:
         for unit in (unit for unit in owners if unit not in members):
             with blaming(block=owners[unit].block):
                 self.add_event(data, self.names[number[unit]], unit, owners[unit])
+
+    def settings(self) -> dict[str, Any]:
+        """Return what rbd needs, on reading the file, to count in the model's own unit again."""
+        clock = self.model.clock
+        if clock == Clock():
+            return {"time": self.model.time}
+        if not clock.is_time:
+            if any(block.law and block.law.varies for block in self.model.blocks.values()):
+                warn(f"Open-PSA counts in hours, so other tools will read each of the model's {clock.unit} as an hour")
+            return {"time": self.model.time, OF_NUMBERS: clock.unit}
+        return {"time": None if self.model.time is None else f"{self.model.time!r} {clock.unit}", OF_MODEL: clock.unit}
+
+    def in_hours(self, time: float | Fraction) -> float:
+        return _finite(Fraction(str(time)) * self.hours)
+
+    def per_hour(self, rate: float) -> float:
+        return _finite(Fraction(str(rate)) / self.hours)
 
     def events_of(self, blocks: Iterable[str]) -> dict[str, _Event]:
         units = (unit for name in blocks for unit in _units(name, self.model.blocks[name]))
@@ -132,14 +155,8 @@ class _Writer:
             formula = SubElement(element, {"all": "or", "any": "and", "vote": "atleast"}[logic.kind(gate)])
             if formula.tag == "atleast":
                 formula.set("min", str(len(inputs) - logic.need[gate] + 1))
-            seen = set()
             for node in inputs:
-                if node in seen:  # a formula may name an event only once
-                    SubElement(formula, "gate", name=(again := self.identifier(f"{self.names[node]}_again")))
-                    self.refer(SubElement(holder, "define-gate", name=again), node)
-                else:
-                    self.refer(formula, node)
-                seen.add(node)
+                self.refer(formula, node)
 
     def refer(self, formula: Element, node: int) -> None:
         SubElement(formula, "basic-event" if node < self.tree.logic.variables else "gate", name=self.names[node])
@@ -158,38 +175,49 @@ class _Writer:
         name, mode = event
         block, element = self.model.blocks[name], SubElement(holder, "define-basic-event", name=identifier)
         law, label = block.law, setting(self.model.description.nodes.get(name, {}), "label")
-        repaired = bool(law and law.rate is not None and block.mttr)
-        extras = {"name": None if identifier == unit else unit, "mttr": None if repaired else block.mttr}
+        glm = failed_start(law)
+        repaired = bool(law and (law.rate is not None or glm) and block.mttr)
+        mttr = None if repaired or block.mttr is None else self.in_hours(block.mttr)
+        extras = {"name": None if identifier == unit else unit, "mttr": mttr}
         _decorate(element, label.replace("\\n", " ").replace("\\\\", "\\") if type(label) is str else "", extras)
-        repair_rate = (1 / block.mttr,) if block.mttr else ()
-        if mode and mode.schedules:
-            ((first, interval),) = mode.schedules
-            law_element = _numbers(
-                SubElement(element, "periodic-test"), mode.rate, *repair_rate, float(interval), float(first)
-            )
-            SubElement(law_element, "system-mission-time")
-        elif mode:
-            if not repair_rate:
-                raise InputError("Open-PSA has no detected failure that is repaired in no time", "Give an mttr.")
-            SubElement(_numbers(SubElement(element, "GLM"), 0.0, mode.rate, *repair_rate), "system-mission-time")
-        elif isinstance(law, Fixed):
+        if isinstance(law, Fixed) and not mode:
             _numbers(element, law.fails)
-        elif law:
-            tag, numbers = ("GLM", (0.0, law.rate or 0.0, 1 / (block.mttr or 1))) if repaired else _timed(block)
+        elif law or mode:
+            tag, numbers = self.timed_law(block, mode)
             SubElement(_numbers(SubElement(element, tag), *numbers), "system-mission-time")
 
-
-def _timed(block: Block) -> tuple[str, tuple[float, ...]]:
-    assert block.law
-    if block.law.rate is not None:
-        return "exponential", (block.law.rate,)
-    law, share = (block.law.whole, float(block.law.share)) if isinstance(block.law, HazardShare) else (block.law, 1.0)
-    law, location = (law.law, law.location) if isinstance(law, Delayed) else (law, 0.0)
-    if not isinstance(law, Weibull):
-        raise InputError(
-            f"Open-PSA has no law like {law.describe()}", "Give a rate or a Weibull law, or write DOT or JSON."
+    def timed_law(self, block: Block, mode: Mode | None) -> tuple[str, tuple[float, ...]]:
+        """Return the built-in law of a block, or of one of its modes, and its arguments in hours."""
+        repair_rate = (self.per_hour(1 / block.mttr),) if block.mttr else ()
+        if mode and mode.schedules:
+            ((first, interval),) = mode.schedules
+            tests = self.in_hours(interval), self.in_hours(first)
+            return "periodic-test", (self.per_hour(mode.rate), *repair_rate, *tests)
+        if mode:
+            if not repair_rate:
+                raise InputError("Open-PSA has no detected failure that is repaired in no time", "Give an mttr.")
+            return "GLM", (0.0, self.per_hour(mode.rate), *repair_rate)
+        assert block.law
+        if glm := failed_start(block.law):
+            return "GLM", (glm.at_start, self.per_hour(glm.rate), *(repair_rate or [0.0]))
+        if block.law.rate is not None:
+            rate = self.per_hour(block.law.rate)
+            return ("GLM", (0.0, rate, *repair_rate)) if repair_rate else ("exponential", (rate,))
+        law, share = (
+            (block.law.whole, float(block.law.share)) if isinstance(block.law, HazardShare) else (block.law, 1.0)
         )
-    return "Weibull", (law.scale * share ** (-1 / law.shape), law.shape, location)
+        law, location = (law.law, law.location) if isinstance(law, Delayed) else (law, 0.0)
+        if not isinstance(law, Weibull):
+            raise InputError(
+                f"Open-PSA has no law like {law.describe()}", "Give a rate or a Weibull law, or write DOT or JSON."
+            )
+        return "Weibull", (self.in_hours(law.scale * share ** (-1 / law.shape)), law.shape, self.in_hours(location))
+
+
+def _finite(amount: Fraction) -> float:
+    if amount > HUGE:
+        raise InputError("a time or a rate is too large to be written in hours", "Write DOT or JSON instead.")
+    return float(amount)
 
 
 _IDENTIFIER = re.compile(r"[A-Za-z_]\w*(?:-\w+)*", re.ASCII)

@@ -1,0 +1,63 @@
+"""The probability of a fault tree's top event as Open-PSA defines it.
+
+Each basic event has its probability at the mission time, with its repairs and its tests. A beta factor is a share of
+that probability, where every other figure takes it as a share of the failure rate.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..laws.named import Fixed
+from ..laws.unit_state import unit_pair_at
+from ..model.blocks import Block, make_block
+from ..model.model import Model
+from .dependence import has_dependence
+from .evaluator import Evaluator, Outcome
+from .repairs import Repairs, is_markovian
+
+# What a member of one of Open-PSA's groups can have. With anything else, a group is rbd's own kind.
+_MEMBER_DATA = frozenset(
+    ("rate", "mttf", "fit", "life", "cdf", "mttr", "repair_rate", "test_interval", "first_test", "ccf", "beta")
+)
+
+
+def is_unreliability(evaluator: Evaluator) -> bool:
+    """Say whether the top event's probability is simply the unreliability."""
+    return not evaluator.leaves.having(lambda block: block.is_maintained or (block.ccf and _varies(block)))
+
+
+def top_event(evaluator: Evaluator, time: float | None) -> Outcome:
+    """Return the top event's state at a time, which is None only if no block depends on it."""
+    when = time or 0.0
+    model = evaluator.model
+    if shares := _shares_of_probability(model, when):
+        evaluator = Evaluator(replace(model, blocks={**model.blocks, **shares}), structure=evaluator.structure)
+    works, fails = Repairs(evaluator, when, never_repaired=True).pair(np.array([when]))
+    return Outcome(float(works[0]), float(fails[0]), time)
+
+
+def _varies(block: Block) -> bool:
+    return bool(block.unit and block.unit.varies)
+
+
+def _shares_of_probability(model: Model, time: float) -> dict[str, Block]:
+    """Return fixed blocks in place of the members and the causes of groups whose probability depends on time."""
+    blocks: dict[str, Block] = {}
+    if has_dependence(model, repair=True):
+        return blocks
+    for group, names in model.members.items():
+        first = model.blocks[names[0]]
+        is_plain = first.attributes.keys() <= _MEMBER_DATA and _varies(first) and is_markovian(first)
+        if not is_plain or any(model.blocks[name].attributes != first.attributes for name in names):
+            continue
+        whole = make_block({k: v for k, v in first.attributes.items() if k not in ("ccf", "beta")}, model.clock)
+        assert whole.law
+        works, fails = unit_pair_at(whole.law, whole.mttr, whole.tests.units[0] if whole.tests else (), time)
+        beta = float(first.beta)
+        rest = float(1 - first.beta)
+        own = Fixed(works + beta * fails, rest * fails)
+        shared = Fixed(works + rest * fails, beta * fails)
+        blocks |= dict.fromkeys(names, Block({}, own, own))
+        blocks[model.common_causes[group]] = Block({}, shared, shared, is_common_cause=True)
+    return blocks

@@ -1,0 +1,67 @@
+"""Rewrite the votes that SCRAM would refuse or mis-solve.
+
+A formula may name an event only once. SCRAM 0.16 also gives wrong probabilities for some votes of which two inputs are
+the same, or become so as it simplifies them, such as `a` and `a or b`. Such inputs are taken out of their vote by
+Shannon's expansion: each either works, and gives all its votes, or it does not.
+"""
+
+from collections import Counter
+
+from ...base import limits
+from ...base.errors import LimitError
+from ...model.logic import ALWAYS, FaultTree, Logic
+
+_MOST_ADDED_INPUTS = 4 * limits.WRITTEN_EVENTS  # which makes about as many gates as there may be events
+
+
+def with_plain_votes(tree: FaultTree) -> FaultTree:
+    """Return the same tree with votes whose inputs stay distinct. If that is too large, only repeats are taken out."""
+    rewritten = _rewritten(tree, _distinct_nodes(tree.logic)) or _rewritten(tree, [True] * len(tree.logic))
+    if rewritten is None:
+        raise LimitError("its votes repeat too many inputs to be written as a fault tree", "Use DOT or JSON.")
+    return rewritten
+
+
+def _distinct_nodes(logic: Logic) -> list[bool]:
+    """Say of each node whether it has a part that is used nowhere else, so that it can equal no other node."""
+    uses = logic.uses()
+    is_private = [count == 1 for count in uses]  # nothing in it is used elsewhere
+    is_distinct = is_private.copy()
+    for gate in logic.gates(uses):
+        private_inputs = [is_private[node] for node in logic.inputs[gate]]
+        is_distinct[gate] = any(private_inputs)
+        is_private[gate] = is_private[gate] and all(private_inputs)
+    return is_distinct
+
+
+def _rewritten(tree: FaultTree, is_distinct: list[bool]) -> FaultTree | None:
+    old = tree.logic
+    logic = Logic(old.variables)
+    new = [*range(old.variables), *[ALWAYS] * (len(old) - old.variables)]
+    room = _MOST_ADDED_INPUTS
+    for gate in old.gates():
+        weights = Counter(new[node] for node in old.inputs[gate])
+        doubtful = {node for node in old.inputs[gate] if not is_distinct[node]} if old.kind(gate) == "vote" else set()
+        may_meet = len(doubtful) > 1 and max(doubtful) >= old.variables  # two events never become one
+        taken = {new[node] for node in doubtful} if may_meet else set()
+        taken_out = {node: weight for node, weight in weights.items() if weight > 1 or node in taken}
+        rest = [node for node in weights if node not in taken_out]
+        needs = [{old.need[gate]}]  # how many votes may still be needed after each input that is taken out
+        for weight in taken_out.values():
+            needs.append({max(k - given, 0) for k in needs[-1] for given in (0, weight)})
+            room -= 4 * len(needs[-1])
+            if room < 0:
+                return None
+        room -= (len(needs[-1]) - 1) * len(rest)
+        if room < 0:
+            return None
+        votes = {k: logic.at_least(k, rest) for k in sorted(needs.pop())}
+        for node, weight in reversed(taken_out.items()):
+            votes = {
+                k: logic.at_least(1, [logic.all_of([node, votes[max(k - weight, 0)]]), votes[k]])
+                for k in sorted(needs.pop())
+            }
+        new[gate] = votes[old.need[gate]]
+    logic.root = old.root if old.root < 0 else new[old.root]
+    titles = {new[gate]: title for gate, title in tree.titles.items() if new[gate] >= old.variables}
+    return FaultTree(logic, tree.events, titles)
