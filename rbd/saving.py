@@ -1,6 +1,7 @@
 """`rbd convert`: write a model in the format that a file's ending asks for."""
 
 from .base.errors import InputError, blaming, warn
+from .evaluation.stated_units import check_stated_units
 from .formats import files
 from .formats.dot.writer import write_dot
 from .formats.json.writer import write_json
@@ -11,6 +12,7 @@ from .structure.as_fault_tree import fault_tree_of
 
 def convert(model: Model, path: files.FilePath) -> None:
     form = files.ending(path, ("dot", "gv", "json", "xml", "graphml", "gml"))
+    check_stated_units(model)
     with blaming(model.file):
         if form != "xml":
             _refuse_event_laws(model)

@@ -81,6 +81,7 @@ class Description:
     is_assembled: bool = False  # from subdiagrams, each of which has been checked and has given its warnings
     diagram_fault: RBDError | None = None  # why, in format 1, the files that its nodes name are not subdiagrams
     fixed_parameters: frozenset[str] = frozenset()  # whose values were used up while it was read
+    parameter_units: Mapping[str, str] = field(default_factory=dict)  # of bare ones that are converted where used
     origins: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by block and attribute; "" is all others
     notes: list[str] = field(default_factory=list)
     file: str | None = None

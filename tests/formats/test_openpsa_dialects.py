@@ -85,6 +85,8 @@ def test_a_unit_is_converted_once(expression, others):
 def test_a_parameter_is_chosen_in_its_own_unit():
     text = lone(BY_RATE, YEARLY, parameter("l", tag("mul", 2, use("base")), "years-1"))
     assert quietly(text, parameters={"base": 0.5}).unreliability("1y") == close(-math.expm1(-1))
+    with pytest.raises(rbd.InputError, match="'base' counts in years-1"):
+        quietly(text, parameters={"base": "0.5/y"}).unreliability("1y")
 
 
 @pytest.mark.parametrize(("unit", "hours"), [("years", 8760), ("minutes", 1 / 60)])

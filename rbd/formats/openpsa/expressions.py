@@ -34,6 +34,7 @@ class Expressions:
         self.definitions = definitions
         self.notes: dict[str, None] = {}
         self.warnings: dict[str, None] = {}
+        self.parameter_units: dict[str, str] = {}  # of those that are converted, by their names in the model
         self.terms = Terms()
         self.arithmetic = Arithmetic(self.terms, self.warnings)
         self.built_ins = BuiltIns(self.arithmetic, self.notes)
@@ -180,6 +181,7 @@ class Expressions:
         if content.tag not in _DEVIATES and not term.curve:
             term = self.terms.named(parameter.name, term)
         if hours != self._file_hours:
+            self.parameter_units[str(term)] = unit
             into = "hours" if self._file_hours == 1 else "the file's unit"
             self.warnings[f"parameters in {unit} are converted to {into}; SCRAM, for one, takes them as written"] = None
         return _Value(term._replace(unit=Unit(power)) if power else term, hours)

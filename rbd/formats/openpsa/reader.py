@@ -150,6 +150,7 @@ class _Reader:
             description.notes.append(f"{settled_by} leave out {listed(cut_off)}")
         scope_warnings = (text for gate in gates for text in self.scope_warnings.get(gate.name, ()))
         description.warnings += [*dict.fromkeys(scope_warnings), *self.expressions.warnings]
+        description.parameter_units = self.expressions.parameter_units
         draw_fault_tree(tree, description)
         return description
 

@@ -29,7 +29,8 @@ def _distinct_nodes(logic: Logic) -> list[bool]:
     is_distinct = is_private.copy()
     for gate in logic.gates(uses):
         private_inputs = [is_private[node] for node in logic.inputs[gate]]
-        is_distinct[gate] = any(private_inputs)
+        # A vote can lose a private input when others are settled; an AND or an OR keeps it, or becomes a constant.
+        is_distinct[gate] = all(private_inputs) if logic.kind(gate) == "vote" else any(private_inputs)
         is_private[gate] = is_private[gate] and all(private_inputs)
     return is_distinct
 
