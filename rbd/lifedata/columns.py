@@ -1,139 +1,25 @@
-"""Decide which column plays which role: from whole headings, checked against the values.
+"""Decide which column plays which role in a table of lives: from whole headings, checked against the values.
 
 Where two readings are plausible, the table is refused with the options that choose each.
 """
 
 import re
-import shlex
-from collections.abc import Callable, Collection, Mapping, Sequence
-from typing import NamedTuple
+from itertools import accumulate
 
-from ..base.errors import InputError, listed, quoted, suggestion
+from ..base.errors import InputError, listed
 from ..formats.tables.dates import is_date
-from .header import FORMS, OPEN_ENDS, Columns, is_amount, split_range
-from .headings import ROLES, read_heading
-from .statuses import are_statuses, is_status_word, speaks_of_survival, spelling
+from .amounts import is_amount, is_duration, split_range
+from .chooser import Chooser
+from .source import FORMS
+from .statuses import are_failed_and_suspended, speaks_of_survival, spelling
 
-_PLAIN_KINDS = {"inspection": "end", "interval": "start"}
-_CALENDAR_YEARS = (1900, 2100)
+CALENDAR_YEARS = (1900, 2100)
 _ENOUGH_TO_TELL = 4  # rows; with fewer, numbers can run 1, 2, 3 by chance
 
 
-class Reading(NamedTuple):
-    roles: dict[str, int]
-    given: Collection[str]  # the roles that the user chose
-    warnings: list[str]
-
-
-def choose_columns(table: Columns, given: Mapping[str, str | None], failed: Collection[str], dated: bool) -> Reading:
-    """`given` maps roles to headings, or to nothing for a role that no column has. `dated` asks for dates."""
-    chooser = _Chooser(table, given)
-    chooser.choose(failed, dated)
-    return Reading(
-        {role: chooser.roles[role] for role in ROLES if role in chooser.roles}, given.keys(), chooser.warnings
-    )
-
-
-class _Chooser:
-    def __init__(self, table: Columns, given: Mapping[str, str | None]) -> None:
-        self.table, self.headings, self.given = table, table.headings, given
-        self.roles = {role: self.column_named(name) for role, name in given.items() if name}
-        if len(set(self.roles.values())) < len(self.roles):
-            raise InputError("one column is given two roles", "Give each --column its own heading.")
-        self.values = [{cell for cell in table.cells(column) if cell} for column in range(len(self.headings))]
-        self.kinds = [*map(self.kind_of, range(len(self.headings)))]
-        self.warnings: list[str] = []
-
-    def column_named(self, name: str) -> int:
-        texts = [heading.text for heading in self.headings]
-        for fold in (
-            str.strip,
-            str.casefold,
-            lambda text: read_heading(text).phrase.replace("U", str(read_heading(text).unit)),
-        ):
-            if len(found := [i for i, text in enumerate(texts) if fold(text) == fold(name)]) == 1:
-                return found[0]
-            if found:
-                raise InputError(f"several columns are headed {quoted(name)}", "Rename one.", line=self.table.line)
-        raise InputError(f"no column is headed {quoted(name)}", f"{suggestion(name, texts)}It has {listed(texts, 30)}.")
-
-    def mostly(self, column: int, test: Callable[[str], bool]) -> bool:
-        """One spoilt cell must not hide a column; it is refused later, with its line."""
-        some = [cell for cell in self.table.cells(column) if cell not in OPEN_ENDS][:1000]
-        return bool(some) and 2 * sum(map(test, some)) >= len(some)
-
-    def kind_of(self, column: int) -> str | None:
-        heading = self.headings[column]
-        if self.mostly(column, is_date):
-            ended = heading.kind in ("end", "failed", "censored", "removed", "time") and heading.phrase not in (
-                "time",
-                "U",
-            )
-            return (
-                "removed"
-                if ended
-                else "installed"
-                if heading.kind in ("start", "installed")
-                else "entry"
-                if heading.kind == "entry"
-                else "date"
-            )
-        if heading.kind == "interval" and not self.mostly(column, lambda cell: bool(split_range(cell))):
-            return (
-                "time"
-                if self.mostly(column, is_amount)
-                and self.has_heading("failures", "survivors")
-                and not self.has_heading("time", "end")
-                else None
-            )
-        if heading.kind in ("failed", "censored"):
-            counted = self.mostly(column, is_amount) and not are_statuses(self.values[column])
-            partners = ("failures", "suspensions", "survivors", "at_risk", "interval")
-            side_by_side = (
-                self.has_heading("failed") and self.has_heading("censored") and self.mostly(column, is_amount)
-            )
-            if counted or side_by_side or (self.has_heading(*partners) and not self.mostly(column, is_status_word)):
-                return "failures" if heading.kind == "failed" else "suspensions"
-            return "status"
-        if heading.kind in ("suspensions", "failures") and self.mostly(
-            column, lambda cell: not is_amount(cell) and are_statuses([cell])
-        ):
-            return "status"
-        if (
-            heading.kind in ("start", "end", "entry", "inspection", "count")
-            and self.values[column]
-            and not any(map(is_amount, self.values[column]))
-        ):
-            return None  # such as "From" over names of suppliers
-        return _PLAIN_KINDS.get(heading.kind or "", heading.kind)
-
-    def has_heading(self, *kinds: str) -> bool:
-        return any(heading.kind in kinds for heading in self.headings)
-
-    def free(self, *kinds: str | None) -> list[int]:
-        return [i for i, kind in enumerate(self.kinds) if kind in kinds and i not in self.roles.values()]
-
-    def option(self, role: str, column: int | None = None) -> str:
-        return "--column " + shlex.quote(f"{role}={'' if column is None else self.headings[column].text}")
-
-    def doubt(self, message: str, *readings: str) -> InputError:
-        return InputError(message, f"Choose with {', or with '.join(readings)}.", line=self.table.line)
-
-    def name(self, column: int) -> str:
-        return quoted(self.headings[column].text)
-
-    def take(self, role: str, candidates: Sequence[int]) -> None:
-        if role in self.given or role in self.roles or not candidates:
-            return
-        if len(candidates) > 1:
-            names = listed([self.headings[column].text for column in candidates])
-            raise self.doubt(
-                f"{names} could each be the {role} column", *(self.option(role, i) for i in candidates[:8])
-            )
-        self.roles[role] = candidates[0]
-
-    def choose(self, failed: Collection[str], dated: bool) -> None:
-        self.choose_status(failed)
+class LifeChooser(Chooser):
+    def choose_lives(self, *, dated: bool) -> None:
+        self.choose_status()
         for role in ("failures", "suspensions", "survivors", "at_risk", "count", "entry"):
             # Beside a status, each row is so many units; further counts are totals or history.
             if role in ("count", "entry") or "status" not in self.roles:
@@ -141,9 +27,9 @@ class _Chooser:
         if not self.choose_dates(dated):
             self.choose_times()
         self.check_count()
-        self.check_what_is_left()
 
-    def choose_status(self, failed: Collection[str]) -> None:
+    def choose_status(self) -> None:
+        failed = self.failed
         if "failures" in self.roles:
             return
         candidates = self.free("status")
@@ -156,11 +42,18 @@ class _Chooser:
             candidates = next(filter(None, holding), candidates)
         elif not candidates:
             candidates = [i for i in self.free("mode") if speaks_of_survival(self.values[i])]
+        if not candidates and not self.free("failures", "survivors"):
+            candidates = [i for i in self.free(None, "label", "mode") if self.reads_as_status(i)]
         self.take("status", candidates)
         if failed and "status" not in self.roles:
             raise InputError(f"no column holds {listed(failed)}", "Name the status with --column status=HEADING.")
         if "status" in self.roles and not self.free("count") and not self.free("suspensions"):
             self.take("count", self.free("failures") if self.free("start", "end") else [])
+
+    def reads_as_status(self, column: int) -> bool:
+        heading = self.headings[column]
+        is_scale = heading.says(r"temp\w*|scale|units?")  # F and C are also Fahrenheit and Celsius
+        return are_failed_and_suspended(self.values[column]) and not heading.is_covariate and not is_scale
 
     def choose_dates(self, wanted: bool) -> bool:
         if self.roles.keys() & {"time", "start", "end"}:
@@ -207,7 +100,7 @@ class _Chooser:
             self.choose_lists()
 
     def time_candidates(self) -> list[int]:
-        numeric = [i for i in self.free(None, "time") if self.mostly(i, is_amount)]
+        numeric = [i for i in self.free(None, "time") if self.mostly(i, is_amount) or self.mostly(i, is_duration)]
         likely = [
             i
             for i in numeric
@@ -216,7 +109,7 @@ class _Chooser:
         if likely or "end" in self.roles:
             for column in likely if len(likely) == 1 and "time" not in self.given else ():
                 years = all(
-                    cell.isdigit() and _CALENDAR_YEARS[0] <= int(cell[:9]) <= _CALENDAR_YEARS[1]
+                    cell.isdigit() and CALENDAR_YEARS[0] <= int(cell[:9]) <= CALENDAR_YEARS[1]
                     for cell in self.values[column]
                 )
                 if years and self.headings[column].unit == "years":
@@ -248,7 +141,7 @@ class _Chooser:
         start, end = self.roles["start"], self.roles["end"]
         closed = all(
             is_amount(row.cell(start)) and is_amount(row.cell(end)) and row.cell(start) != row.cell(end)
-            for row in self.table.body
+            for row in self.table.rows
         )
         if closed and re.search("start|begin|from", self.headings[start].phrase):
             raise self.doubt(
@@ -296,6 +189,7 @@ class _Chooser:
             return
         column = roles["count"]
         if "failures" in roles:
+            self.check_total(column)
             del roles["count"]  # a total beside the failures; it is named as unused
         elif self.headings[column].phrase in ("n", "number", "units") and self.looks_like_numbering(column):
             raise self.doubt(
@@ -304,8 +198,19 @@ class _Chooser:
                 self.option("count"),
             )
 
+    def check_total(self, column: int) -> None:
+        """Beside the failures, a number of units is harmless only if it is their total, or their running total."""
+        units = self.numbers(column)
+        failures = self.numbers(self.roles["failures"])
+        is_total = set(units) == {sum(failures)} or units == [*accumulate(failures)] or units == failures
+        if units and failures and not is_total and not self.table.profile(column).is_row_numbers:
+            readings = [self.option("inspected", column), self.option("at_risk", column), self.option("count")]
+            if "time" in self.roles:
+                readings.append(f"{self.option('exposure', self.roles['time'])} {self.option('count', column)}")
+            raise self.doubt(f"cannot tell which units {self.name(column)} counts, beside the failures", *readings)
+
     def looks_like_numbering(self, column: int) -> bool:
-        cells, rows = self.values[column], len(self.table.body)
+        cells, rows = self.values[column], len(self.table.rows)
         if len(cells) < rows or not all(cell.isascii() and cell.isdigit() and len(cell) < 20 for cell in cells):
             return False
         in_a_run = max(map(int, cells)) - min(map(int, cells)) == rows - 1
@@ -315,40 +220,3 @@ class _Chooser:
             and "start" not in self.roles
             and self.headings[column].phrase == "number"
         )
-
-    def check_what_is_left(self) -> None:
-        """A column that is left out must not be one that would change the fit."""
-        roles = self.roles.keys() | self.given.keys()
-        for column, heading in enumerate(self.headings):
-            values = self.values[column]
-            if column in self.roles.values() or not values:
-                continue
-            if not roles & {"status", "failures", "survivors", "removed"}:
-                gaps = not all(self.table.cells(column)) or "0" in values or "none" in {*map(spelling, values)}
-                if (
-                    (
-                        are_statuses(values)
-                        and (len(values) > 1 or not all(self.table.cells(column)))
-                        and self.kinds[column] != "label"
-                    )
-                    or speaks_of_survival(values)
-                    or (gaps and self.kinds[column] in ("mode", "removed"))
-                ):
-                    raise self.doubt(
-                        f"the column {self.name(column)} looks like a status",
-                        f"{self.option('status', column)} --failed VALUE",
-                        self.option("status"),
-                    )
-            if self.kinds[column] is None and self.mostly(column, is_amount):
-                for role, hinted in (
-                    ("entry", heading.hints_at_entry),
-                    ("count", heading.hints_at_count and "failures" not in roles),
-                ):
-                    if hinted and role not in roles:
-                        raise self.doubt(
-                            f"{self.name(column)} may be the {role} column",
-                            self.option(role, column),
-                            self.option(role),
-                        )
-            if self.kinds[column] != "label" and not self.given:
-                self.warnings.append(f"the column {self.name(column)} is not used")

@@ -3,38 +3,77 @@
 import math
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+from typing import Any
 
-from ..base.errors import InputError, quoted
-from ..formats.tables.cells import Row, number_reader
+from ..base.errors import InputError, RBDError, quoted
+from ..formats.tables.cells import Faulty, Row, number_reader
+from ..formats.tables.dates import date_reader, is_date
+from ..formats.tables.table import Table
 from ..model.quantities.values import Clock
-from .columns import Reading
-from .header import OPEN_ENDS, Columns, split_range
+from .amounts import OPEN_ENDS, is_duration, split_range
+from .chooser import Reading
 from .headings import Heading
 from .sample import Record
+from .statuses import Statuses
 
 _LONGEST_TIME, _MOST_UNITS = 1e100, 1e12
+_TIMED = ("time", "end", "start", "age", "time_between", "exposure", "inspection", "outage", "restored", "downtime")
+_DATED = ("installed", "removed", "date", "outage", "restored", "entry")
+_NOT_NUMBERS = ("status", "installed", "removed", "id", "date")
+_DURATION_PART = re.compile(r"(\d[\d.,]*)\s*([a-zA-Z]+)")
+_TOTAL = re.compile(r"(?i)(?:grand )?totals?:?|sum|all|overall|pooled|combined")
+_FIRST_DAY = datetime(2000, 1, 1)  # days count from near the dates, so that their seconds keep their digits
 
 
 class Fields:
-    def __init__(self, table: Columns, reading: Reading, separator: str) -> None:
-        self.table, self.roles, self.given = table, reading.roles, reading.given
+    def __init__(self, table: Table, reading: Reading, separator: str, until: Any) -> None:
+        self.table = table
+        self.headings = reading.headings
+        self.roles = reading.roles
+        self.given = reading.given
+        self.until = None if until is None else str(until).strip()
         self.notes: list[str] = []
         self.warnings = list(reading.warnings)
         self.line: int | None = None  # of the row being read
-        numeric = [column for role, column in self.roles.items() if role not in ("status", "installed", "removed")]
+        numeric = [column for role, column in self.roles.items() if role not in _NOT_NUMBERS]
         self.number = number_reader((cell.strip("<>+ ") for i in numeric for cell in table.cells(i)), separator)
-        self.lists = not self.roles.keys() & {"time", "start", "end", "installed"}
+        dated = [column for role, column in self.roles.items() if role in _DATED]
+        self.date = date_reader(cell for column in dated for cell in table.cells(column))
+        self.is_dated = bool(self.roles.keys() & {"installed", "date"}) or (
+            "outage" in self.roles and table.profile(self.roles["outage"]).mostly(is_date)
+        )
+        self.lists = not self.is_dated and not self.roles.keys() & _TIMED
         self.unit, self.scales = self._units()
+        self.statuses = None
+        if "status" in self.roles:
+            self.statuses = Statuses(self.heading("status"), set(table.cells(self.roles["status"])), reading.failed)
+            if self.statuses.is_doubtful:
+                self.warnings.append(
+                    f"under {quoted(self.heading('status').text)}, 1 is read as censored and 0 as failed; "
+                    "some tools mean the reverse, for which give --failed 1"
+                )
+
+    @contextmanager
+    def blaming_rows(self) -> Iterator[None]:
+        """Add the line of the row being read to an error."""
+        try:
+            yield
+        except RBDError as error:
+            error.line = error.line or self.line
+            raise
 
     def heading(self, role: str) -> Heading:
-        return self.table.headings[self.roles[role]]
+        return self.headings[self.roles[role]]
 
     def _units(self) -> tuple[str | None, dict[str, float]]:
         """The unit of the result, and what to multiply each column of times by."""
-        if "installed" in self.roles:
-            unit = self.heading("entry").unit if "entry" in self.roles else None
-            return "days", {"entry": float(Clock("days").length_of(unit or "days"))}
-        timed = ("failures", "suspensions") if self.lists else ("time", "end", "start", "entry")
+        if self.is_dated:
+            lengths = {role: self.heading(role) for role in ("entry", "downtime") if role in self.roles}
+            days = Clock("days")
+            return "days", {role: h.multiple * float(days.length_of(h.unit or "days")) for role, h in lengths.items()}
+        timed = ("failures", "suspensions") if self.lists else (*_TIMED, "entry")
         headings = {role: self.heading(role) for role in timed if role in self.roles}
         for heading in headings.values():
             if re.search(r"\d", heading.remark) or (heading.kind is None and re.search(r"\d{3}", heading.phrase)):
@@ -43,6 +82,8 @@ class Fields:
                 )
         stated = next((h for h in headings.values() if h.unit or h.multiple > 1), next(iter(headings.values())))
         unit = stated.unit or (stated.remark if re.fullmatch(r"[^\W\d_]{1,20}", stated.remark) else None)
+        if unit is None and any(self.table.profile(self.roles[role]).all(is_duration) for role in headings):
+            unit = "hours"
         scales = {}
         for role, heading in headings.items():
             own = heading if heading.unit or heading.multiple > 1 else stated
@@ -52,20 +93,45 @@ class Fields:
         return unit, scales
 
     def rows(self) -> Iterator[Row]:
-        for row in self.table.body:
+        for row in self.table.rows:
             self.line = row.line
             if len(row.cells) > len(self.table.headings):
                 raise InputError("this row has more cells than the header", "Quote a decimal comma, or use semicolons.")
             yield row
 
     def text(self, row: Row, role: str) -> str:
-        return row.cell(self.roles[role]) if role in self.roles else ""
+        cell = row.cell(self.roles[role]) if role in self.roles else ""
+        if isinstance(cell, Faulty):
+            message = f"the cell under {quoted(self.heading(role).text)} has no value: {cell}"
+            raise InputError(message, "Mend it, let the spreadsheet calculate, and save it again.", line=row.line)
+        return cell
+
+    def status(self, row: Row, units: int) -> str | None:
+        return self.statuses.read(self.text(row, "status"), units) if self.statuses else None
+
+    def is_total(self, row: Row) -> bool:
+        return any(_TOTAL.fullmatch(cell) for cell in (row.cell(0), self.text(row, "id")))
+
+    def day(self, text: str) -> float:
+        """Return a date as a number of days."""
+        return (self.date(text) - _FIRST_DAY) / timedelta(days=1)
+
+    def _amount(self, text: str, role: str) -> float:
+        if not (self.unit and Clock(self.unit).is_time and is_duration(text)):
+            return self.number(text) * self.scales[role]
+        # Only in the length of an outage is m sure to be minutes, and not months or metres.
+        names = {"m": "min"} if role == "downtime" else {}
+        clock = Clock(self.unit)
+        parts = _DURATION_PART.findall(text)
+        return sum(self.number(n) * float(clock.length_of(names.get(unit, unit))) for n, unit in parts)
 
     def time(self, text: str, role: str) -> float:
-        if not 0 <= (value := self.number(text) * self.scales[role]) <= _LONGEST_TIME:
+        if not 0 <= (value := self._amount(text, role)) <= _LONGEST_TIME:
             raise InputError(
                 f"the time {quoted(text)} is negative or beyond 1e100", "Times count from when a unit was new."
             )
+        if 0 < value < 1 / _LONGEST_TIME and role not in ("time", "start", "end"):
+            raise InputError(f"the time {quoted(text)} is below 1e-100", "Mend the cell.")
         return value if self.scales[role] == 1 else float(f"{value:.15g}")
 
     def count(self, row: Row, role: str, blank: int | None = None) -> int:

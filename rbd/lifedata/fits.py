@@ -83,9 +83,11 @@ def rate_law(sample: Sample, fits: list[Fit], unit: str | None) -> str | None:
             likelihood = Likelihood(sample, next(family for family in FAMILIES if not family.has_spread))
             below, peak, above = (likelihood(math.log(fit.mttf) + step, 0.0) for step in (-_STEP, 0, _STEP))
         shape = float(f"{(2 * peak - below - above) / _STEP**2:.4g}")
-    return (
-        f"gamma(shape={shape:g}, scale={1 / fit.mttf / shape:.6g}{f'/{unit}' if unit else ''})" if shape > 0 else None
-    )
+    return gamma_rate(shape, 1 / fit.mttf, unit) if shape > 0 else None
+
+
+def gamma_rate(shape: float, rate: float, unit: str | None) -> str:
+    return f"gamma(shape={shape:g}, scale={rate / shape:.6g}{f'/{unit}' if unit else ''})"
 
 
 def likelihood_drop(confidence: float) -> float:

@@ -8,6 +8,8 @@ from ..model.quantities.values import Clock, is_time_unit, number
 ROLES = (
     *("time", "status", "count", "start", "end", "entry"),
     *("failures", "suspensions", "survivors", "at_risk", "installed", "removed"),
+    *("id", "age", "time_between", "date", "exposure", "inspection", "inspected"),
+    *("outage", "outage_time", "restored", "restored_time", "downtime"),
 )
 
 _USAGE = "cycles kilocycles megacycles km miles revolutions revs operations starts demands landings rounds khours"
@@ -69,6 +71,14 @@ _NOT_A_LIFE = re.compile(
 )
 _COUNT_WORDS = re.compile(r"\b(?:count|qty|quantity|freq|frequency|failures|how many)\b|^(?:number|no|num|n) ")
 _ENTRY_WORDS = re.compile(r"\b(?:entry|entered|trunc\w+)\b")
+# These name a condition of a test, or where a unit comes from, so their codes are no statuses and no counts.
+_COVARIATE = re.compile(
+    r"\b(?:site|location|plant|region|country|city|area|line|shift|operator|technician|vendor|supplier|manufacturer|"
+    r"maker?|brand|customer|group|treatment|material|alloy|grade|version|revision|colou?r|sex|gender|position|side|"
+    r"humidity|current|amp\w*|kv|torque|length|diameter|thickness|level|lubricant|environment|product|year|month|"
+    r"severity|priority|impact)s?\b"
+)
+_OUTCOME_WORDS = re.compile(r"\b(?:status|state|fail\w*|cens\w*|suspen\w*|event|outcome|result|flag)\b")
 
 
 class Heading(NamedTuple):
@@ -90,6 +100,17 @@ class Heading(NamedTuple):
     @property
     def hints_at_entry(self) -> bool:
         return bool(_ENTRY_WORDS.search(self.phrase)) and not self.is_unrelated
+
+    @property
+    def is_covariate(self) -> bool:
+        """It names something that can be neither a status nor a count of units."""
+        words = re.sub(r"\bU\b", self.unit or "", self.phrase).replace("years", "year")
+        named = _NOT_A_LIFE.search(words) or _COVARIATE.search(words)
+        return bool(named) and not _OUTCOME_WORDS.search(words) and not re.search("repair|warranty", words)
+
+    def says(self, pattern: str) -> bool:
+        """Tell whether some of its words match a pattern, in which U stands for a unit."""
+        return bool(re.search(rf"\b(?:{pattern})\b", self.phrase))
 
     @property
     def is_unrelated(self) -> bool:
@@ -119,6 +140,8 @@ def read_heading(text: str) -> Heading:
         phrase.removeprefix("number of ") if phrase.endswith("U") else phrase,
     )
     kind = next((kind for form in forms for kind, pattern in _PATTERNS.items() if pattern.fullmatch(form)), None)
+    if kind == "label" and phrase in ("unit U", "item U"):
+        kind = None  # such as "Unit hours"
     if kind == "count" and (remark or unit):
         kind = None  # such as "Frequency (Hz)"
     return Heading(text=text, phrase=phrase, kind=kind, unit=unit, multiple=multiple, remark=remark)

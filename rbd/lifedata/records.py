@@ -1,43 +1,26 @@
 """From a table's rows to failure records, by the layout that its columns' roles make."""
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from datetime import datetime
-from typing import Any
 
-from ..base.errors import InputError, RBDError, quoted
+from ..base.errors import InputError, quoted
 from ..formats.tables.cells import Row
-from ..formats.tables.dates import date_reader, is_date
+from ..formats.tables.dates import is_date
 from ..markup.numbers import plural
-from .columns import Reading
+from .amounts import OPEN_ENDS
 from .fields import Fields
-from .header import OPEN_ENDS, Columns
 from .sample import Record
-from .statuses import FAILED_BETWEEN, FOUND_FAILED, SUSPENDED, Statuses, speaks_of_survival
+from .statuses import FAILED_BETWEEN, FOUND_FAILED, SUSPENDED, speaks_of_survival
 from .tallies import counts_since_last_row, read_tallies
 
 _SECONDS_PER_DAY = 86_400
 
 
 class RecordReader(Fields):
-    def __init__(self, table: Columns, reading: Reading, separator: str, failed: Collection[str], until: Any) -> None:
-        super().__init__(table, reading, separator)
-        self.until = None if until is None else str(until).strip()
-        self.statuses = None
-        if "status" in self.roles:
-            self.statuses = Statuses(self.heading("status"), set(table.cells(self.roles["status"])), failed)
-            if self.statuses.is_doubtful:
-                self.warnings.append(
-                    f"under {quoted(self.heading('status').text)}, 1 is read as censored and 0 as failed; "
-                    "some tools mean the reverse, for which give --failed 1"
-                )
-
     def records(self) -> list[Record]:
-        try:
+        with self.blaming_rows():
             found = list(self._by_layout())
-        except RBDError as error:
-            error.line = error.line or self.line
-            raise
         if not any(record.units and record.end < math.inf for record in found):
             raise InputError("it holds no failures", "At least one unit must have failed.")
         return found
@@ -46,6 +29,8 @@ class RecordReader(Fields):
         roles = self.roles.keys()
         if self.until is not None and "installed" not in roles:
             raise InputError("--until is for tables of dates", "Give --column installed=HEADING, or leave it out.")
+        if "inspection" in roles:
+            return self._inspected_once()
         tallied = bool(roles & {"failures", "suspensions", "survivors", "at_risk"})
         if tallied and (
             clash := roles & ({"status", "installed"} | ({"entry"} if roles & {"survivors", "at_risk"} else set()))
@@ -61,7 +46,7 @@ class RecordReader(Fields):
 
     def _with_status(self, row: Row, start: float, end: float, entry: float | None = None) -> Record:
         units = self.count(row, "count") if "count" in self.roles else 1
-        status = self.statuses.read(self.text(row, "status"), units) if self.statuses else None
+        status = self.status(row, units)
         if status == SUSPENDED:
             start, end = start if end == math.inf else end, math.inf
         elif status and end == math.inf:
@@ -79,6 +64,24 @@ class RecordReader(Fields):
             self.notes.append("no column is a status, so each time is a failure unless it is marked as in 1500+")
         return (self._with_status(row, *self.span(row)) for row in self.rows())
 
+    def _inspected_once(self) -> Iterator[Record]:
+        self.notes.append("each unit was seen once: it had failed at some time before, or it still worked")
+        for row in self.rows():
+            age = self.time(self.text(row, "inspection"), "inspection")
+            if "failures" in self.roles:
+                failed = self.count(row, "failures")
+                sound = (
+                    self.count(row, "inspected") - failed if "inspected" in self.roles else self.count(row, "survivors")
+                )
+            else:
+                units = self.count(row, "count") if "count" in self.roles else 1
+                sound = units if self.status(row, units) == SUSPENDED else 0
+                failed = units - sound
+            if sound < 0:
+                raise InputError("more units failed than were inspected", "Mend the counts.")
+            yield Record(0.0, age, failed)
+            yield Record(age, math.inf, sound)
+
     def _lists_of_times(self) -> Iterator[Record]:
         self.notes.append("each column is a list of times")
         for row in self.rows():
@@ -88,8 +91,7 @@ class RecordReader(Fields):
                     yield Record(time, time if role == "failures" and not text.endswith("+") else math.inf, 1)
 
     def _dates(self) -> Iterator[Record]:
-        dated = [self.roles[role] for role in ("installed", "removed", "entry") if role in self.roles]
-        read = date_reader(cell for column in dated for cell in self.table.cells(column))
+        read = self.date
         until = None if self.until is None else read(self.until)
         running = 0
         for row in self.rows():

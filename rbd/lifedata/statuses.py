@@ -37,6 +37,16 @@ def are_statuses(cells: Iterable[str]) -> bool:
     return all(not word or word in _MEANINGS or word in _FLAGS for word in map(spelling, cells))
 
 
+def are_failed_and_suspended(cells: Iterable[str]) -> bool:
+    """Tell whether the values say by themselves, under any heading, which units failed and which did not."""
+    meanings = {_MEANINGS.get(spelling(cell)) for cell in cells}
+    return meanings == {FAILED, SUSPENDED}
+
+
+def meaning_of(cell: str) -> str | None:
+    return _MEANINGS.get(spelling(cell))
+
+
 def speaks_of_survival(cells: Iterable[str]) -> bool:
     return any(_SPEAKS_OF_SURVIVAL.search(spelling(cell)) for cell in cells)
 

@@ -8,13 +8,15 @@ import numpy as np
 
 from ..base.numerics import Array, minus_log, quiet
 from ..laws.law import Law
-from ..lifedata.data import FailureAnalysis, evidence_of
 from ..lifedata.fits import likelihood_drop
+from ..lifedata.result import FailureAnalysis, evidence_of
+from ..lifedata.trend import mean_failures
 from ..model.quantities.block_laws import law_from
 from ..model.quantities.values import Clock
 from .charts import add_legend, line_style, literal
 
 _POINTS, _BAND_POINTS, _MOST_LAWS = 300, 9, 4
+_MOST_GROUPS = 30  # more names would not fit beside the axis
 _PERCENTS = (1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 50, 70, 90, 99, 99.9)
 
 
@@ -29,11 +31,53 @@ def _laws(found: FailureAnalysis) -> dict[str, Law]:
 
 
 def _time_label(found: FailureAnalysis) -> str:
-    return f"Time ({literal(found.time_unit)})" if found.time_unit else "Time"
+    name = "Time between failures" if evidence_of(found).histories else "Time"
+    return f"{name} ({literal(found.time_unit)})" if found.time_unit else name
+
+
+def trend_plot(axes: Any, found: FailureAnalysis) -> None:
+    """Draw the mean number of failures of a unit against its age, which is straight if the rate is constant."""
+    histories = evidence_of(found).histories
+    first = min(history.start for history in histories)
+    last = max(history.end for history in histories)
+    ages, means = mean_failures(histories)
+    t = np.linspace(first, last, _POINTS)
+    rate = found.failures / sum(history.end - history.start for history in histories)
+    axes.plot(t, rate * (t - first), label="a constant rate", **line_style(0))
+    if trend := found.trend:
+        expected = (t / trend.scale) ** trend.shape
+        axes.plot(t, expected - expected[0], label=f"the power law, of shape {trend.shape:.3g}", **line_style(1))
+    axes.step(
+        [first, *ages, last], [0, *means, means[-1]], where="post", color="black", linewidth=1.2, label="the data"
+    )
+    unit = f" ({literal(found.time_unit)})" if found.time_unit else ""
+    axes.set(xlabel=f"Time in service{unit}", ylabel="Mean failures of a unit", xlim=(first, last), ylim=(0, None))
+    axes.legend(frameon=False, loc="upper left", fontsize=9)
+
+
+def rate_plot(axes: Any, found: FailureAnalysis) -> None:
+    """Draw each group's rate with its interval, against the pooled rate."""
+    assert found.pooled is not None
+    groups = found.groups
+    if len(groups) > _MOST_GROUPS:
+        groups = tuple(sorted(groups, key=lambda group: -group.exposure)[:_MOST_GROUPS])
+        axes.set_title(f"The {_MOST_GROUPS} of {len(found.groups):,} groups that ran longest")
+    places = range(len(groups))
+    colour = line_style(0)["color"]
+    axes.axvspan(*found.pooled.rate_interval, color=colour, alpha=0.12, linewidth=0)
+    axes.axvline(found.pooled.rate, color=colour, label="all together")
+    axes.hlines(places, *zip(*(group.rate_interval for group in groups)), color="black", linewidth=1.2)
+    axes.plot([group.rate for group in groups], places, "o", color="black", markersize=4, clip_on=False)
+    axes.set_yticks(places, [literal(group.name, 30) for group in groups])
+    unit = f" (1/{literal(found.time_unit)})" if found.time_unit else ""
+    axes.set(xlabel=f"Failure rate{unit}, with {100 * found.confidence:g}% intervals", xlim=(0, None))
+    axes.set_ylim(len(groups) - 0.5, -0.5)
+    axes.ticklabel_format(axis="x", scilimits=(-3, 4))
+    axes.legend(frameon=False, fontsize=9)
 
 
 def survival_curves(axes: Any, found: FailureAnalysis) -> None:
-    survival, laws = evidence_of(found).survival, _laws(found)
+    survival, laws = evidence_of(found).lives()[1], _laws(found)
     first, last = max(0.0, survival.start[0] - (survival.last - survival.start[0]) / 2), survival.last * 1.1 or 1.0
     t = np.linspace(first, last, _POINTS)
     for index, law in enumerate(laws.values()):
@@ -61,7 +105,7 @@ def probability_plot(axes: Any, found: FailureAnalysis) -> None:
     """Weibull paper: log cumulative hazard against log time, on which a Weibull law is straight."""
     from matplotlib.ticker import LogFormatter, NullLocator
 
-    survival, laws = evidence_of(found).survival, _laws(found)
+    survival, laws = evidence_of(found).lives()[1], _laws(found)
     # A known time is drawn halfway down its step, so that the last failure has a place on the paper too.
     halfway = (survival.surviving + np.append(1, survival.surviving[:-1])) / 2
     levels = np.where(survival.start < survival.end, survival.surviving, halfway)
@@ -95,7 +139,7 @@ def _band(found: FailureAnalysis, hazards: Array) -> Array:
 
     family, drop = WeibullFamily(), likelihood_drop(found.confidence)
     with quiet():
-        likelihood = Likelihood(evidence_of(found).sample, family)
+        likelihood = Likelihood(evidence_of(found).lives()[0], family)
         likelihood.maximise()
         logs = [likelihood.interval(partial(family.quantile, share), drop) for share in -np.expm1(-hazards)]
     return np.exp(np.clip(logs, -200, 200)).T

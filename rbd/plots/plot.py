@@ -10,7 +10,7 @@ from ..evaluation.evaluator import Evaluator
 from ..evaluation.first_failure import lifetime_of
 from ..evaluation.model_notes import alike_notes
 from ..formats import files
-from ..lifedata.data import FailureAnalysis, evidence_of
+from ..lifedata.result import FailureAnalysis, evidence_of
 from ..measures.contract import Measure
 from ..measures.first_failure import REPAIR
 from ..measures.registry import chosen_measure
@@ -26,7 +26,7 @@ from ..studies.uncertainty import Uncertainty, draws_of
 from ..system import System, evaluator_of
 from . import charts
 from .figures import house_style, new_figure, picture
-from .fitted import probability_plot, survival_curves
+from .fitted import probability_plot, rate_plot, survival_curves, trend_plot
 from .studies import scan_figure, uncertainty_figure
 
 if TYPE_CHECKING:
@@ -55,7 +55,8 @@ def plot(
         path: A file to write too; its ending chooses SVG, PNG or PDF.
         kind: life (the default if blocks have lifetime laws), reliability, unreliability, density, hazard,
             availability, pfd (the default with proof tests), importance, pairs or polynomial (the default otherwise).
-            Failure data have reliability and probability (Weibull paper), by default side by side.
+            Failure data have reliability and probability (Weibull paper), by default side by side; repaired
+            units have trend as well, and hours by group have only rates.
         time: Where curves end, or when importance is taken.
         by: The measure of importance.
         availability: Plot the availability; or take importance or pairs for it, in the long run or at `time`.
@@ -92,9 +93,15 @@ def plot(
 
 def _data_figure(found: FailureAnalysis, kind: str | None) -> "Figure":
     panels = {"reliability": survival_curves, "probability": probability_plot}
-    kinds = list(panels) if kind is None else [choice(kind, "the kind of plot for failure data", tuple(panels))]
+    if found.groups:
+        panels = {"rates": rate_plot}
+    elif evidence_of(found).histories:
+        panels = {"trend": trend_plot, **panels}
+    kinds = (
+        list(panels)[:2] if kind is None else [choice(kind, "the kind of plot for these failure data", tuple(panels))]
+    )
     with house_style():
-        figure, all_axes = new_figure(1, 2, 10, 4) if kind is None else new_figure(1, 1, 7, 5)
+        figure, all_axes = new_figure(1, 2, 10, 4) if len(kinds) == 2 else new_figure(1, 1, 7, 5)
         for name, axes in zip(kinds, all_axes):
             panels[name](axes, found)
     return figure

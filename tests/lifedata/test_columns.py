@@ -152,7 +152,7 @@ SAMPLES = [
     {"Cycles": TIMES, "Censored": spelt("no", "yes"), "Qty": [1, 2, 3, 1, 1, 5, 2, 1, 1, 4]},
     {"start": [0, 1, 2, 3, 0, 1, 2], "end": [1, 2, 3, "", 1, 2, ""], "failures": [2, 3, 4, 70, 1, 4, 80]},
     {"time": [0, 10, 20, 30], "survivors": [100, 50, 25, 10]},
-    {"hours": [10, 25, 30, 60], "failures": [5, 3, 4, 2]},
+    {"hours": [10, 20, 30, 40], "failures": [5, 3, 4, 2]},
     {"entry age": [t // 2 for t in TIMES], "age": TIMES, "status": STATUS},
     {"failures": [290, 515, 770], "suspensions": [640, 1150, ""]},
 ]

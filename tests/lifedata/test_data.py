@@ -97,7 +97,7 @@ def test_as_spreadsheets_save_it(text, encoding, data):
     [
         ("hours\n10\nten\n30", "line 3: 'ten' is not a number"),
         ("hours\nN/A\n10\n30", "line 2: 'N/A' is not a number"),
-        ("hours\n5 h\n10\n30", "line 2: '5 h' is not a number"),
+        ("life\n5 h\n10\n30", "line 2: '5 h' is not a number"),
         ("start,end,failures\n0,10,\n10,20,1", "line 2: '' is not a number"),
         ("hours\n10\n-5", "line 3.*negative"),
         ('hours\n900\n"1,200"', "line 3.*ambiguous"),

@@ -1,0 +1,146 @@
+"""A log of outages: the time for which a unit was up between them, and the time that each took to mend."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from ..base.errors import InputError, quoted
+from ..formats.tables.cells import NUMBER, Row
+from ..formats.tables.dates import is_date
+from ..markup.numbers import plural
+from ..model.quantities.values import Clock
+from .amounts import OPEN_ENDS, TIME_OF_DAY
+from .fields import Fields
+from .histories import Fleet, check_fleet, failures_in, rows_by_unit, times_between
+from .trend import History
+
+_HOURS_AND_MINUTES = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_STILL_DOWN = ("ongoing", "open", "unresolved")
+# A length and an end that differ by more than this share, and by more than an hour, cannot both be rounded rightly.
+_ROUNDING = 0.1
+
+
+class _Outage(NamedTuple):
+    start: float
+    end: float | None  # None while it lasts
+    is_failure: bool  # a planned stop is not
+    line: int
+
+
+def read_outages(fields: Fields) -> Fleet:
+    histories = []
+    downtimes: list[float] = []
+    merged = 0
+    with fields.blaming_rows():
+        until = None if fields.until is None else _moment(fields, fields.until, "outage")
+        for rows in rows_by_unit(fields):
+            outages = _without_overlaps(fields, [_outage(fields, row) for row in rows])
+            merged += len(rows) - len(outages)
+            histories.append(_history(outages, until))
+            downtimes += [out.end - out.start for out in outages if out.is_failure and out.end is not None]
+    if merged:
+        fields.warnings.append(
+            f"outages that overlap or touch count as one, which takes away {plural(merged, 'row')}; "
+            "if they are of different units, name those with --column id=HEADING"
+        )
+    fields.notes.append("the time between outages is the time up, from the end of one to the start of the next")
+    records = [record for history in histories for record in times_between(history)]
+    fleet = Fleet(histories, records, from_new=False, downtimes=downtimes)
+    check_fleet(fields, fleet)
+    return fleet
+
+
+def _moment(fields: Fields, text: str, role: str) -> float:
+    return fields.day(text) if fields.is_dated else fields.time(text, role)
+
+
+def _with_time_of_day(fields: Fields, row: Row, role: str) -> str:
+    """Return a date, joined with its time of day where that stands in a column of its own."""
+    text = fields.text(row, role)
+    clock = fields.text(row, f"{role}_time")
+    return f"{text} {clock}" if is_date(text) and clock else text
+
+
+def _outage(fields: Fields, row: Row) -> _Outage:
+    fields.line = row.line
+    start = _moment(fields, _with_time_of_day(fields, row, "outage"), "outage")
+    restored = _with_time_of_day(fields, row, "restored")
+    downtime = fields.text(row, "downtime")
+    length = None if downtime in OPEN_ENDS or downtime.casefold() in _STILL_DOWN else _length(fields, downtime)
+    if restored in OPEN_ENDS or restored.casefold() in _STILL_DOWN:
+        end = None if length is None else start + length
+    elif fields.is_dated and TIME_OF_DAY.fullmatch(restored):
+        end = start + (fields.day(f"2000-01-01 {restored}") - start) % 1  # the next time that the clock shows it
+    else:
+        end = _moment(fields, restored, "restored")
+    if end is not None and end < start:
+        raise InputError("the outage ends before it starts", "Mend this row.")
+    if end is not None and length is not None:
+        hour = 1 / 24 if fields.is_dated else 0.0
+        if abs(end - start - length) > max(_ROUNDING * length, hour):
+            raise InputError(
+                f"the length {quoted(downtime)} does not agree with the outage's start and end",
+                "Mend the row, or choose with --column downtime=, or with --column restored=.",
+            )
+    return _Outage(start, end, bool(failures_in(fields, row)), row.line)
+
+
+def _length(fields: Fields, text: str) -> float:
+    """Read a length such as 90, 1.5 h, 1h 30min or 1:30."""
+    clock = Clock.named(fields.unit or "hours")
+    heading = fields.heading("downtime")
+    if found := _HOURS_AND_MINUTES.fullmatch(text):
+        if found[3] is None and (heading.unit not in (None, "hours") or "ss" in heading.remark):
+            raise InputError(f"{quoted(text)} may be hours and minutes, or minutes and seconds", "Write it as 0:01:30.")
+        return (int(found[1]) + int(found[2]) / 60 + float(found[3] or 0) / 3600) * float(clock.length_of("hours"))
+    if fields.is_dated and not heading.unit and NUMBER.fullmatch(text):
+        raise InputError(
+            f"the length {quoted(text)} under {quoted(heading.text)} has no unit",
+            "Put it in the heading, as in 'Duration (min)', or in each cell, as in '90 min'.",
+        )
+    return fields.time(text, "downtime")
+
+
+def _without_overlaps(fields: Fields, outages: Sequence[_Outage]) -> list[_Outage]:
+    merged: list[_Outage] = []
+    for outage in sorted(outages, key=lambda outage: (outage.start, outage.end is None, not outage.is_failure)):
+        if not merged:
+            merged.append(outage)
+            continue
+        last = merged[-1]
+        if last.end is None:
+            fields.line = last.line
+            raise InputError("this outage has no end, though another follows it", "Give its end, or remove the row.")
+        # A planned stop that only touches a failure is no part of its repair.
+        gap = round(outage.start - last.end, 9)
+        if gap > 0 or (gap == 0 and outage.is_failure != last.is_failure):
+            merged.append(outage._replace(start=max(outage.start, last.end)))
+        elif outage.is_failure != last.is_failure:
+            fields.line = outage.line
+            raise InputError(
+                f"this outage overlaps that of line {last.line}, and only one of them is a failure",
+                "End the one where the other starts.",
+            )
+        else:
+            merged[-1] = last._replace(end=None if outage.end is None else max(last.end, outage.end))
+    return merged
+
+
+def _history(outages: Sequence[_Outage], until: float | None) -> History:
+    """Return a unit's history, with its time up since the end of its first outage as its age."""
+    age = 0.0
+    failures = []
+    for earlier, later in pairwise(outages):
+        assert earlier.end is not None
+        age += later.start - earlier.end
+        if later.is_failure:
+            failures.append((age, 1))
+    last = outages[-1]
+    if until is None:
+        return History(0.0, age, failures, ends_by_failure=last.is_failure)
+    if until < last.start:
+        raise InputError("this outage starts after --until", "Give the date up to which the log runs.", line=last.line)
+    if last.end is not None:
+        age += max(0.0, until - last.end)
+    return History(0.0, age, failures, ends_by_failure=False)
