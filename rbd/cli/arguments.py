@@ -51,10 +51,14 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
         "ROLE=HEADING",
         "say what a column holds. In block data or links: an attribute, block, from, to, dir, quantity, parallel, "
         "mode or share. In failure data: time, status, count, start, end, entry, failures, suspensions, "
-        "survivors, at_risk, installed or removed; ROLE= says that none does; may be repeated",
+        "survivors, at_risk, installed, removed, id, age, time_between, date, exposure, inspection, inspected, "
+        "outage, restored or downtime; ROLE= says that none does; may be repeated",
     ),
     "--failed": ("VALUE", "a status that means a failure, all others being suspensions; may be repeated"),
-    "--until": ("DATE", "the date up to which units without an end date have run"),
+    "--until": (
+        "DATE",
+        "the date up to which units without an end date have run; for repaired units, it may be an age",
+    ),
     "--sheet": ("NAME", "the sheet of a workbook"),
     "--symbolic": (None, "also the exact MTTF of constant rates; blocks without data get a symbol"),
     "--rate-symbols": (None, "the same, with a symbol for every rate"),
@@ -146,7 +150,7 @@ COMMANDS = {
     ),
     "simulate": ("estimate the reliability by Monte Carlo", "--time --repair --samples --seed"),
     "data": (
-        "a life table and fitted laws from failure records",
+        "rates, trends and fitted laws from failure records",
         "--column --failed --until --sheet --bin-width --time --confidence",
     ),
     "explain": ("show the derivation, as text, Markdown or LaTeX", "--time --method --format --output"),
@@ -172,7 +176,7 @@ READING = [
 ]
 _MODEL_FILE = "a model in DOT, JSON, Open-PSA, GraphML or GML, or a table of links"
 _FILES = {
-    "data": "failure times, dates or counts per interval, as CSV or XLSX",
+    "data": "a table of lives, inspections, repairs, hours by group or outages",
     "plot": "models to compare, or failure data",
 }
 _FILE_COMPLETION = {"bash": "_shtab_compgen_files", "zsh": "_files", "tcsh": "f"}
