@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from .base.errors import RBDError, blaming
@@ -25,7 +26,11 @@ def whole_model(
     with blaming(description.file):
         description, replaced = with_own_parameters(description, chosen)
     inner = {name: text for name, text in chosen.items() if name not in replaced}
-    return with_units_checked(_built(description, inner, include_path, model_of), replaced)
+    model = _built(description, inner, include_path, model_of)
+    if include_path and model.recipe.nesting is None and model.description.diagram_fault is None:
+        warning = "--include-path has no effect, since the model has no subdiagrams"
+        model = replace(model, warnings=(*model.warnings, warning))
+    return with_units_checked(model, replaced)
 
 
 def _built(

@@ -35,7 +35,9 @@ class Leaves:
         if names := self.having(test):
             lines = self.model.description.line_of
             line = lines(names[0], None) if lines else None
-            raise InputError(message.replace("{}", listed(names)), hint, file=self.model.file, line=line)
+            raise InputError(
+                message.replace("{}", listed(self.model.shown(names))), hint, file=self.model.file, line=line
+            )
 
     @cached_property
     def laws(self) -> list[Law]:
@@ -45,6 +47,10 @@ class Leaves:
                 raise fault
         way_on = "Add reliability=, rate= or life=; or junction=true if it never fails; or use --default P."
         way_on = "Give --links P, and --nodes P if they fail too." if self.model.description.is_topology else way_on
+        if self.model.description.is_topology and not self.model.link_blocks:
+            way_on = "Give each node its data, or use --default P."
+        elif self.model.description.has_short_ids:
+            way_on = "Give data with --data, --set or --default P."
         for common_causes in (False, True):  # name the members, where the data is given, if they are here
             self.refuse(
                 lambda block, wanted=common_causes: block.law is None and block.is_common_cause == wanted,  # type: ignore[misc]

@@ -19,7 +19,11 @@ def understanding(model: Model, structure: Structure) -> list[str]:
     notes: list[str] = list(model.notes)
     if bypassed:
         notes.append(
-            Note(NoteKind.READING, f"left out, since they cannot change the result: {listed(bypassed)}", bypassed)
+            Note(
+                NoteKind.READING,
+                f"left out, since they cannot change the result: {listed(model.shown(bypassed))}",
+                bypassed,
+            )
         )
     return notes
 

@@ -185,6 +185,17 @@ def test_options_that_reach_nothing(tmp_path):
     assert "--top" in warnings_of(rbd.load(tmp_path / "model.dot", top="a"))
     assert "--default" in warnings_of(rbd.load(tmp_path / "model.dot").with_data(default=0.5))
     assert not warnings_of(rbd.series("a").with_data(default=0.5))
+    assert "--nodes" in warnings_of(rbd.load(tmp_path / "model.dot", nodes=0.5))
+    assert "--include-path" in warnings_of(rbd.load(tmp_path / "model.dot", include_path=tmp_path))
+    assert "--links" in warnings_of(rbd.loads("digraph { IN -> OUT [r=0.9] }", links=0.5))
+    assert not warnings_of(rbd.loads(SITES, source="S", sink="T", links=0.9, nodes=0.9))
+
+
+def test_notes_and_errors_show_labels():
+    notes = rbd.solve(rbd.loads(SITES, source="S", sink="valve", links=0.9)).notes
+    assert any("from 'S' to 'valve': 'valve--T'" in note for note in notes)
+    with pytest.raises(rbd.InputError, match="'S--pump'"):
+        rbd.loads(SITES, source="S", sink="T").reliability()
 
 
 @pytest.mark.parametrize(

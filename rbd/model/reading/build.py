@@ -139,17 +139,17 @@ class _Wiring:
         used = {block for vertex in useful for block in network.blocks_at(vertex)}
         unconnected = [name for i, name in enumerate(self.parts.blocks) if i not in used]
         if unconnected:
-            route = (
-                "between the terminals"
-                if self.parts.terminals
-                else f"from {quoted(self.parts.source)} to {quoted(self.parts.sink)}"
-            )
-            text = f"left out, being on no route {route}: {listed(unconnected)}"
+            route = "between the terminals" if self.parts.terminals else self.route_text()
+            text = f"left out, being on no route {route}: {listed(self.parts.shown(unconnected))}"
             if self.parts.description.is_topology:  # in a network of sites, spurs are no slip
                 self.parts.notes.append(Note(NoteKind.OFF_ROUTE, text, unconnected))
             else:
                 self.parts.warn(text)
         return frozenset(unconnected)
+
+    def route_text(self) -> str:
+        source, sink = self.parts.shown([self.parts.source, self.parts.sink])
+        return f"from {quoted(source)} to {quoted(sink)}"
 
     def check_alike(self, group: list[str], useful: set[int]) -> None:
         """Names that look alike are a slip unless each is on a route and all have data, or none."""
@@ -163,12 +163,14 @@ class _Wiring:
         live = set(network.live())
         reached = [name for name, vertex in self.vertex.items() if vertex in live]
         if apart := [name for name in self.parts.terminals if self.vertex[name] not in live]:
+            source, *others = self.parts.shown([self.parts.source, *apart])
             return InputError(
-                f"even with every link working, {quoted(self.parts.source)} is not connected to {listed(apart)}",
+                f"even with every link working, {quoted(source)} is not connected to {listed(others)}",
                 "Add the missing links, or choose --terminals from one connected part.",
             )
         ends = [name for name in reached if not network.successors[self.vertex[name]] & live]
+        stops = self.parts.shown(ends or reached)
         return InputError(
-            f"there is no route from {quoted(self.parts.source)} to {quoted(self.parts.sink)}",
-            f"The way stops at {listed(ends or reached)}. Add the missing edge, or check the arrows' direction.",
+            f"there is no route {self.route_text()}",
+            f"The way stops at {listed(stops)}. Add the missing edge, or check the arrows' direction.",
         )

@@ -21,6 +21,7 @@ from ..description import (
     setting,
     unused_name,
 )
+from ..node_names import shown_links, shown_nodes
 from ..notes import Note, NoteKind
 from ..older_formats import stated_format
 from ..quantities import values
@@ -30,7 +31,7 @@ from ..vocabulary import canonical
 from . import routes
 from .elements import PLAIN, ElementReader, Meaning, has_role
 from .plausibility import data_warnings
-from .terminals import NoTerminals, read_terminals, with_chosen_data, with_chosen_terminals
+from .terminals import NoTerminals, idle_choices, read_terminals, with_chosen_data, with_chosen_terminals
 
 _MOST_WARNINGS = 20
 
@@ -57,6 +58,8 @@ class Parts:
         ends = () if self.terminals else (self.source, self.sink)
         # A network file that states a newer format was written for rbd, so its nodes mean what they do in DOT.
         is_network = (description.is_topology and self.reader.format == 1) or bool(self.terminals)
+        for warning in idle_choices(self.description, ends):
+            self.warn(warning)
         self.description = self.reader.description = with_chosen_data(self.description, ends, is_network)
         self.read_blocks()
         self.resolve_repeats()
@@ -65,6 +68,12 @@ class Parts:
 
     def warn(self, text: str) -> None:
         self.reader.warnings[text] = None
+
+    def shown(self, names: Iterable[str]) -> list[str]:
+        """Return the names of nodes or links as text output shows them."""
+        shown = shown_nodes(self.description)
+        shown |= shown_links(self.description, shown, self.link_blocks)
+        return [shown.get(name, name) for name in names]
 
     def read_graph(self) -> None:
         description, reader = self.description, self.reader
@@ -97,7 +106,9 @@ class Parts:
             raise reader.locate(error, None) from None
         (self.source, _), (self.sink, _) = found
         if self.source == self.sink:
-            raise InputError(f"{quoted(self.source)} is both the source and the sink", "Name two different nodes.")
+            raise InputError(
+                f"{listed(self.shown([self.source]))} is both the source and the sink", "Name two different nodes."
+            )
         self.notes += [note for _, note in found if note]
         self.ends = frozenset((self.source, self.sink, *self.terminals))
         self.inferred = [name for name, note in found if note]
@@ -224,7 +235,7 @@ class Parts:
                 "a set of terminals is not modelled with votes", "Give a source and a sink.", block=min(self.votes)
             )
         if failing_ends := [name for name in self.terminals if name in self.node_blocks or name in self.repeats]:
-            text = f"a terminal with data must work itself: {listed(failing_ends)}"
+            text = f"a terminal with data must work itself: {listed(self.shown(failing_ends))}"
             self.notes.append(Note(NoteKind.FAILING_TERMINAL, text, failing_ends))
         if description.is_topology and failing and (sure := len(description.edges) - len(failing)):
             self.notes.append(f"links without data never fail, and it has {sure:,}; --links P gives them a reliability")
