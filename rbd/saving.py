@@ -1,21 +1,16 @@
 """`rbd convert`: write a model in the format that a file's ending asks for."""
 
-from .base.errors import InputError, blaming, warn
-from .evaluation.stated_units import check_stated_units
+from .base.errors import blaming, warn
 from .formats import files
 from .formats.dot.writer import write_dot
 from .formats.json.writer import write_json
-from .laws.basic_events import EventProbability
 from .model.model import Model
 from .structure.as_fault_tree import fault_tree_of
 
 
 def convert(model: Model, path: files.FilePath) -> None:
     form = files.ending(path, ("dot", "gv", "json", "xml", "graphml", "gml"))
-    check_stated_units(model)
     with blaming(model.file):
-        if form != "xml":
-            _refuse_event_laws(model)
         if form == "xml":
             from .formats.openpsa.writer import write_fault_tree
 
@@ -33,11 +28,3 @@ def convert(model: Model, path: files.FilePath) -> None:
         else:
             text = (write_json if form == "json" else write_dot)(model.written())
     files.write_file(path, text, *model.inputs)
-
-
-def _refuse_event_laws(model: Model) -> None:
-    """Refuse the basic events of a fault tree that no attribute can state."""
-    for name, block in model.blocks.items():
-        if isinstance(law := block.attributes.get("life"), EventProbability):
-            hint = "Keep the model in Open-PSA, or give this block other data with --set."
-            raise InputError(f"only Open-PSA can state its probability, {law!r}", hint, block=name)

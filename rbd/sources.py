@@ -37,8 +37,8 @@ def load(
     """Read a model from a file.
 
     Args:
-        path: A file in DOT, JSON, Open-PSA, GraphML or GML, or a table of links; "-" is standard input. A list of
-            Open-PSA files makes one model.
+        path: A file in DOT, JSON, Open-PSA, GraphML, GML or Mermaid, or a table or a list of links; "-" is
+            standard input. A list of Open-PSA files makes one model.
         sheet: The sheet of a workbook.
         encoding: The file's code page, if it is not Unicode.
         top: A fault tree's top gate, if it has several.

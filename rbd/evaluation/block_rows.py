@@ -13,7 +13,6 @@ from ..laws.groups import group_pair, group_slope
 from ..laws.law import Law
 from ..model.blocks import Block
 from ..model.model import Model
-from .stated_units import check_stated_units
 
 
 class Leaves:
@@ -57,7 +56,6 @@ class Leaves:
                 "there is no reliability or failure data for {}",
                 f"{way_on} 'rbd formula' needs no data.",
             )
-        check_stated_units(self.model)
         self._warn_of_lost_starts()
         return [block.law for block in self.distinct if block.law]
 

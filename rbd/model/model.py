@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from ..base.errors import InputError, RBDError, listed, quoted, suggestion
+from ..laws.basic_events import EventProbability
 from . import node_names, vocabulary
 from .attributes import ATTRIBUTES
 from .blocks import Block
@@ -59,6 +60,10 @@ class Model(Nestable):
 
     def written(self, least_format: int = 1) -> Description:
         """Return the description to write to a file. It states a newer format only if an older one could misread it."""
+        for name, block in self.blocks.items():
+            if isinstance(law := block.attributes.get("life"), EventProbability):
+                hint = "Keep the model in Open-PSA, or give this block other data with --set."
+                raise InputError(f"only Open-PSA can state its probability, {law!r}", hint, file=self.file, block=name)
         description = self.description
         if self.parameters.definitions:
             description = with_definitions(description, self.parameters.definitions)

@@ -46,8 +46,20 @@ def check_block_units(own_clock: Clock, new: Attributes, parameters: Parameters)
 
 def with_units_checked(model: Model, replaced: Mapping[str, str]) -> Model:
     """Return the model once the new values of its parameters are known to be in no doubtful unit."""
+    _check_stated_units(model)
     warnings = _check_parameter_units(model, replaced)
     return replace(model, warnings=(*model.warnings, *warnings)) if warnings else model
+
+
+def _check_stated_units(model: Model) -> None:
+    """Refuse a unit for a fault tree's parameter that states its own, since it would be converted twice."""
+    for name, unit in model.description.parameter_units.items():
+        if name in model.parameters.values and model.parameters.values[name].power:
+            raise InputError(
+                f"the parameter {quoted(name)} counts in {unit}, as its file says, and takes no other unit",
+                f"Give it a bare number, in {unit}.",
+                file=model.file,
+            )
 
 
 def _check_parameter_units(model: Model, replaced: Mapping[str, str]) -> list[str]:

@@ -332,7 +332,7 @@ def test_dot_is_still_dot_under_any_name(text, tmp_path):
 def test_limits(limit, text, monkeypatch):
     monkeypatch.setattr(f"rbd.base.limits.{limit}", 2)
     with pytest.raises(rbd.LimitError):
-        rbd.loads(text)
+        rbd.loads(text, terminals="all")
 
 
 def test_long_json_with_comments_is_read_like_short(monkeypatch):

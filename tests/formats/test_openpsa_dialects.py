@@ -89,6 +89,13 @@ def test_a_parameter_is_chosen_in_its_own_unit():
         quietly(text, parameters={"base": "0.5/y"}).unreliability("1y")
 
 
+def test_a_parameter_keeps_its_own_unit_in_a_subdiagram(tmp_path):
+    (tmp_path / "tree.xml").write_text(lone(BY_RATE, YEARLY, parameter("l", use("base"), "years-1")))
+    (tmp_path / "top.dot").write_text('digraph { format=2; IN -> s -> OUT; s [diagram="tree.xml"] }')
+    with pytest.raises(rbd.InputError, match="counts in years-1"):
+        rbd.load(tmp_path / "top.dot", parameters={"s.base": "0.5/y"})
+
+
 @pytest.mark.parametrize(("unit", "hours"), [("years", 8760), ("minutes", 1 / 60)])
 def test_what_is_written_is_in_hours(unit, hours, tmp_path):
     system = dot(

@@ -7,7 +7,7 @@ from typing import Any
 from ...base import limits
 from ...base.errors import listed, quoted
 from ...model import vocabulary
-from ...model.description import Attributes, Description, check_size
+from ...model.description import Attributes, Description
 from .doubts import is_missing
 
 
@@ -73,8 +73,3 @@ class MissingValues:
 def may_pass_a_limit(text: str) -> bool:
     """Tell whether a text is long enough to be worth counting before it is read."""
     return len(text) > min(limits.NODES, limits.EDGES)
-
-
-def check_counts(nodes: int, links: int, *, nodes_have_data: bool) -> None:
-    """Refuse a network that is too large. Unless its nodes have data, its links are the blocks, and count as nodes."""
-    check_size(nodes if nodes_have_data else nodes + links, links)

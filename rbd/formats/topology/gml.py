@@ -22,11 +22,6 @@ _TOKEN = re.compile(r'\s+|#[^\n]*|("[^"]*"|[\[\]]|[^\s\[\]"]+)|(")')
 _KEY = re.compile(r"[^\W\d][\w.:-]*")
 _OWN_NAME = "rbd_id"  # GML's ids are numbers, so a name that is none goes here
 _TEXT_OR_COMMENT = re.compile(r'"[^"]*+"|#[^\n]*+')
-_DATA_KEYS = [
-    *vocabulary.FAILURE_DATA,
-    *(a for a, name in vocabulary.ALIASES.items() if name in vocabulary.FAILURE_DATA),
-]
-_NODE_WITH_DATA = rf"node\s*+\[(?:[^][]|\[[^][]*+\])*?\b(?i:{'|'.join(_DATA_KEYS)})\s"
 _ARROWS = {"last": "forward", "first": "back", "both": "both", "none": "both"}
 _MOST_WARNINGS = 20
 
@@ -113,8 +108,6 @@ def _check_size_first(text: str) -> None:
     depths = accumulate(1 if bracket == "[" else -1 for bracket in re.findall(r"[][]", bare))
     if max(depths, default=0) >= limits.XML_NESTING:
         raise LimitError(f"it is nested more than {limits.XML_NESTING} deep", "Flatten it.")
-    if nodes + links > limits.NODES:
-        drawn.check_counts(nodes, links, nodes_have_data=bool(re.search(_NODE_WITH_DATA, bare)))
 
 
 class _Reader:

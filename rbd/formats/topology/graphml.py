@@ -38,15 +38,13 @@ def _check_size_first(text: str) -> None:
     """Parsing a million elements takes long, and counting their tags does not."""
     text = re.sub(r"(?s)<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)", "", text)
     counts = {tag: len(re.findall(rf"<(?:\w++:)?{tag}\s", text)) for tag in ("node", "edge")}
-    nodes_have_data = False
     inherited = 0
     for settings, default in _KEY.findall(text):
         key = dict(_KEY_SETTING.findall(settings))
         tags = [tag for tag in counts if key.get("for", "all") in (tag, "all")]
-        nodes_have_data |= "node" in tags and canonical(key.get("attr.name", "")) in vocabulary.FAILURE_DATA
         if default:
             inherited += sum(counts[tag] for tag in tags)
-    drawn.check_counts(counts["node"], counts["edge"], nodes_have_data=nodes_have_data)
+    check_size(counts["node"], counts["edge"])
     check_inherited(inherited)
 
 

@@ -86,6 +86,7 @@ def _flattened(top: Model, templates: Templates, assembly: "_Assembly") -> Descr
         subgraphs=frame.subgraphs,
         is_assembled=True,
         fixed_parameters=frozenset(assembly.scopes.fixed | assembly.scopes.counting),
+        parameter_units=assembly.scopes.units,
         origins=assembly.register.origins,
         notes=notes,
         warnings=[*warnings, *assembly.scopes.warnings],

@@ -212,6 +212,7 @@ class _Drawing:
                     f"the parameter {quoted(name)} is given twice, with different values",
                     'Make the systems subdiagrams, as in {"north": system}; each then has its own.',
                 )
+        self.description.parameter_units = {**self.description.parameter_units, **model.description.parameter_units}
         self.description.fixed_parameters |= model.description.fixed_parameters
 
     def embed(self, model: Model, feed: list[str]) -> list[str]:

@@ -29,6 +29,7 @@ class Scopes:
         self.chosen = chosen
         self.replaced: dict[str, str] = {}  # what the files say of the parameters that the user has chosen
         self.fixed: set[str] = set()  # those whose values were used up when their files were read
+        self.units: dict[str, str] = {}  # of those that a fault tree states in a unit of its own
         self.counting: set[str] = set()  # those that say how many copies a subdiagram has or needs
         self.warnings: dict[str, None] = {}
         self._taken_scopes: set[str] = set()
@@ -43,6 +44,7 @@ class Scopes:
                 if names[name] in self.chosen:
                     self.replaced.setdefault(names[name], usual)
                 self.definitions[names[name]] = self.overrides.get(names[name], (usual,))[0]
+        self.units |= {place.scope + name: unit for name, unit in template.description.parameter_units.items()}
         self.fixed.update(place.scope + name for name in template.description.fixed_parameters)
         return names if place.scope else {}
 
