@@ -47,7 +47,7 @@ class Leaves:
         way_on = "Add reliability=, rate= or life=; or junction=true if it never fails; or use --default P."
         way_on = "Give --links P, and --nodes P if they fail too." if self.model.description.is_topology else way_on
         if self.model.description.is_topology and not self.model.link_blocks:
-            way_on = "Give each node its data, or use --default P."
+            way_on = "Give each node its data, or use --nodes P."
         elif self.model.description.has_short_ids:
             way_on = "Give data with --data, --set or --default P."
         for common_causes in (False, True):  # name the members, where the data is given, if they are here

@@ -26,7 +26,12 @@ _SHAPE = (
     rf"|\({{1,3}}+(?:{_QUOTED}|[^()\"])*+\){{1,3}}+|@?\{{{{1,2}}+(?:{_QUOTED}|[^{{}}\"])*+\}}{{1,2}}+"
 )
 _NODE = re.compile(rf"[ \t]*+(?P<id>{_ID})(?:[ \t]?+(?P<shape>{_SHAPE}))?(?::::\w++(?:-\w++)*+)?(?P<more>[ \t]*+&)?")
-_BRACKETS = re.compile(r"(?:\(\[|\[[\[(/\\]|\(+|\{+|[\[>])(.*?)(?:\]\)|[\])/\\]\]|\)+|\}+|\])", re.DOTALL)
+# Each shape's opening and closing brackets, the longer before the shorter. Within [ ], a label may end with ")".
+_BRACKETS = (
+    *(("(((", ")))"), ("((", "))"), ("([", "])"), ("[(", ")]"), ("[[", "]]"), ("{{", "}}")),
+    *((f"[{left}", f"{right}]") for left in "/\\" for right in "/\\"),
+    *(("(", ")"), ("[", "]"), ("{", "}"), (">", "]")),
+)
 _LABEL_SETTING = re.compile(r"""\blabel\s*:\s*("[^"]*"|'[^']*'|[^,}\n]*)""")
 _LINK_WITH_TEXT = "|".join(
     rf"{opening}(?:{_QUOTED}|(?!{closing})[^\n\"])++{closing}"
@@ -226,8 +231,13 @@ class _Reader:
 
 
 def _label_in(shape: str) -> str:
-    found = _LABEL_SETTING.search(shape) if shape.startswith("@") else _BRACKETS.fullmatch(shape)
-    return _plain(found[1]) if found else ""
+    if shape.startswith("@"):
+        found = _LABEL_SETTING.search(shape)
+        return _plain(found[1]) if found else ""
+    for opening, closing in _BRACKETS:
+        if shape.startswith(opening) and shape.endswith(closing):
+            return _plain(shape[len(opening) : -len(closing)])
+    return ""
 
 
 def _plain(text: str) -> str:

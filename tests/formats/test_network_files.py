@@ -341,3 +341,8 @@ def test_long_json_with_comments_is_read_like_short(monkeypatch):
     monkeypatch.setattr("rbd.formats.json.text._LONG_TEXT", 0)
     monkeypatch.setattr("rbd.formats.json.text._Parser", None)
     assert rbd.loads(text).to_dict() == short
+
+
+def test_a_mermaid_label_keeps_its_own_brackets():
+    system = rbd.loads("graph LR\nIN --> a[pump (duty)] --> b[(store)] --> OUT")
+    assert [system.graph.nodes[name]["label"] for name in "ab"] == ["pump (duty)", "store"]

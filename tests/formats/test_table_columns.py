@@ -246,3 +246,17 @@ def test_spoilt_tables_give_an_answer_or_an_error_of_ours(board, network):
         except rbd.RBDError:
             outcomes.add("error")
     assert outcomes == {"answer", "error"}
+
+
+def test_the_first_link_of_a_table_without_headings_is_kept(tmp_path):
+    (tmp_path / "ring.csv").write_text("Ann,Bo,7\nBo,Cy,3\nCy,Ann,5\n", encoding="utf-8")
+    with pytest.warns(rbd.RBDWarning, match="no headings"):
+        ring = rbd.load(tmp_path / "ring.csv", source="Ann", sink="Bo", links=0.9)
+    assert ring.reliability() == close(1 - 0.1 * (1 - 0.81))
+
+
+def test_chosen_circuits_count_where_the_links_get_their_data_later(tmp_path):
+    (tmp_path / "lines.csv").write_text("from,to,parallel\ns,m,2\nm,t,1\n", encoding="utf-8")
+    options = {"source": "s", "sink": "t", "column": {"parallel": "parallel"}}
+    assert rbd.load(tmp_path / "lines.csv", links=0.9, **options).reliability() == close(0.99 * 0.9)
+    assert rbd.load(tmp_path / "lines.csv", **options).with_data(default=0.9).reliability() == close(0.99 * 0.9)

@@ -35,7 +35,8 @@ def find_direction_column(table: AttributeTable, unused: Sequence[int], warnings
                 message = f"{table.name(position)} is not used, so links that are out of service count too"
                 warnings.append(f"{message}. Remove their rows, or the column")
         elif found is None and profile.size:
-            is_flags = profile.is_truths and profile.numbers != [0] and not is_unrelated(table, position)
+            is_other_property = words.startswith(("is ", "has ")) or is_unrelated(table, position)
+            is_flags = profile.is_truths and profile.numbers != [0] and not is_other_property
             if says_way or is_flags or words == "direction" or any(map(direction_of, profile.counts)):
                 message = f"{table.name(position)} is not used, but may say which links work only one way"
                 warnings.append(Doubt(message, readings).warning())

@@ -48,7 +48,30 @@ def read_links(sheet: Sheet, column: Any = None) -> Description:
     """Return the network that a table lists. `column` gives roles to its columns."""
     check_size(0, len(sheet.rows) - TITLE_ROWS - 1)  # at once, where the header cannot make the difference
     with collector_paused():
+        sheet = _with_headings(sheet)
         return _Reader(sheet, *_table(sheet, ColumnChoices.of(column))).description()
+
+
+def _with_headings(sheet: Sheet) -> Sheet:
+    """Give headings to a table that starts with a link, so that this link is never taken for them."""
+    rows = sheet.rows[:_ROWS_TO_COMPARE]
+    if len(rows) < 2 or len(rows[0].cells) < 2 or plain_ends(rows[0].cells):
+        return sheet
+    tails = {row.cell(0) for row in rows[1:]}
+    heads = {row.cell(1) for row in rows[1:]}
+    first_ends = {*rows[0].cells[:2]} - {""}
+    # Links share their ends, as no heading does with the cells below it.
+    is_network = not (tails | first_ends).isdisjoint(heads) and len(first_ends) == 2
+    if (
+        not is_network
+        or first_ends.isdisjoint(tails | heads)
+        or any(plain_ends(row.cells) for row in rows[:TITLE_ROWS])
+    ):
+        return sheet
+    width = max(len(row.cells) for row in sheet.rows)
+    headings = Row(rows[0].line, ["from", "to", *(f"column {number}" for number in range(3, width + 1))])
+    note = "the table has no headings, so its first two columns are read as the ends of the links"
+    return sheet._replace(rows=[headings, *sheet.rows], warnings=[*sheet.warnings, note])
 
 
 def _table(sheet: Sheet, choices: ColumnChoices) -> tuple[AttributeTable, tuple[int, int]]:
@@ -241,7 +264,8 @@ class _Reader:
             count = table.units(link.row, position) or 1
             if count == 1 or "copies" in link.attributes:
                 continue
-            if link.attributes.keys().isdisjoint(vocabulary.FAILURE_DATA):
+            # Copies make a block of a link, which then needs data. So a link without any gets them only on request.
+            if link.attributes.keys().isdisjoint(vocabulary.FAILURE_DATA) and not table.is_chosen(position):
                 without_data.append(link.row.line)
             elif link.attributes.keys() & {"needed", "standby"}:
                 link.attributes["copies"] = str(count)
@@ -254,7 +278,12 @@ class _Reader:
             self.warnings.append(Doubt(message, readings).warning())
         if without_data:
             message = f"{table.name(position)} is not used for links without failure data, as on line {without_data[0]}"
-            self.warnings.append(f"{message}. Give them data, or choose {column_option(table.columns[position].key)}")
+            readings = [
+                f"{table.option('quantity', position)} if all are needed",
+                f"{table.option('parallel', position)} if one is enough",
+                column_option(table.columns[position].key),
+            ]
+            self.warnings.append(Doubt(message, readings).warning())
 
     def _spell_rate(self, links: list[Link]) -> None:
         """A link's rate of 1 or more is taken for its speed, unless its name says that it is a failure rate."""
