@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..base.errors import InputError, blaming, quoted
-from ..evaluation.model_notes import understanding
+from ..evaluation.model_notes import reading_notes
 from ..markup.document import Paragraph, Part
 from ..markup.result import Result, facts, remarks
 from ..measures.contract import Measure, capitalised
@@ -122,7 +122,7 @@ def allocate(
         limited_by=found.limited_by,
         time=found.time,
         time_unit=model.clock.unit,
-        notes=about(measure.name, (*understanding(model, evaluator.structure), *found.notes, *assumptions)),
+        notes=about(measure.name, (*reading_notes(model, evaluator.structure), *found.notes, *assumptions)),
         _value_text=found.text,
         _measure=measure,
         basis=measure.name,

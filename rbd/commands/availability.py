@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.errors import LimitError, listed
-from ..evaluation.model_notes import understanding
-from ..evaluation.repairs import Repairs, is_markovian
+from ..evaluation.model_notes import reading_notes
+from ..evaluation.repairs import RepairedSystem, is_markovian
 from ..laws.named import Fixed
 from ..markup.document import Part
 from ..markup.numbers import downtime_text, nines_text, number_text, per, quantity_text, reliability_text
@@ -101,10 +101,10 @@ def availability(system: System, time: float | str | None = None) -> Availabilit
     """
     evaluator = evaluator_of(system)
     model = evaluator.model
-    repairs, leaves = Repairs(evaluator), evaluator.leaves
+    repairs, block_rows = RepairedSystem(evaluator), evaluator.block_rows
     up, down, frequency, *_ = repairs.figures
-    notes = [*understanding(model, evaluator.structure), *repairs.notes()]
-    static = leaves.having(_has_unknown_cycle)
+    notes = [*reading_notes(model, evaluator.structure), *repairs.notes()]
+    static = block_rows.having(_has_unknown_cycle)
     if static:
         if frequency:
             effect = "the frequency counts only the other blocks, and the mean down time is unknown"
@@ -115,12 +115,12 @@ def availability(system: System, time: float | str | None = None) -> Availabilit
             f"without an mttr, how often it fails is unknown, so {effect}"
         )
     known = bool(frequency) or not static
-    when = model.time_or_default(time) if time is not None or all(map(is_markovian, leaves.distinct)) else None
+    when = model.time_or_default(time) if time is not None or all(map(is_markovian, block_rows.distinct)) else None
     point: tuple[float | None, float | None] = None, None
     mean = point
     if when is not None:
         with suppress(*([LimitError] if time is None else [])):  # the model's own time is no reason to refuse
-            course = Repairs(evaluator, when)
+            course = RepairedSystem(evaluator, when)
             point_pair = course.pair(np.array([when]))
             point, mean = (float(point_pair[0][0]), float(point_pair[1][0])), course.figures[:2]
     return Availability(

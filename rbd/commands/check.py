@@ -9,7 +9,7 @@ from pathlib import PurePath
 from typing import Any
 
 from ..base.errors import listed
-from ..evaluation.model_notes import irrelevant_blocks, overview, understanding
+from ..evaluation.model_notes import irrelevant_blocks, overview, reading_notes
 from ..markup.document import Part, Table
 from ..markup.numbers import number_text, quantity_text
 from ..markup.result import ReadOnly, Tabular, facts, remarks
@@ -115,7 +115,7 @@ def check(system: System) -> Check:
         blocks=ReadOnly(data),
         without_data=tuple(name for name in structure.blocks if model.blocks[name].law is None),
         irrelevant=irrelevant_blocks(model, structure),
-        notes=tuple(understanding(model, structure)),
+        notes=tuple(reading_notes(model, structure)),
         warnings=model.warnings,
         origins=ReadOnly({name: _origins(model, name) for name in model.blocks}),
         parameters=ReadOnly(

@@ -8,7 +8,7 @@ from ..markup.document import Part
 from ..markup.render import as_latex, as_markdown
 from ..markup.result import Result
 from ..structure.core_gates import AUTO
-from ..symbolic.derivation import Teller
+from ..symbolic.derivation import Derivation
 from ..system import System, evaluator_of
 
 
@@ -74,6 +74,6 @@ def explain(system: System, time: float | str | None = None, *, method: str = AU
     """
     evaluator = evaluator_of(system, method)
     with blaming(evaluator.model.file):
-        teller = Teller(evaluator, time)
-        document = (*teller.opening(), *teller.all_steps(), *teller.closing())
-    return Explanation(_document=document, _markdown_spellings=tuple(teller.printer.markdown_spellings.items()))
+        derivation = Derivation(evaluator, time)
+        document = (*derivation.opening(), *derivation.all_steps(), *derivation.closing())
+    return Explanation(_document=document, _markdown_spellings=tuple(derivation.printer.markdown_spellings.items()))

@@ -10,7 +10,7 @@ from typing import Any
 from ..base.errors import listed
 from ..base.numerics import Array
 from ..evaluation.dependence import has_dependence
-from ..evaluation.model_notes import understanding
+from ..evaluation.model_notes import reading_notes
 from ..markup.document import Part, Table
 from ..markup.numbers import number_text
 from ..markup.result import ReadOnly, Tabular, facts, remarks
@@ -180,6 +180,6 @@ def importance(
         _measure=measure,
         time=ranking.time,
         time_unit=ranking.time_unit,
-        notes=about(measure.name, (*understanding(evaluator.model, evaluator.structure), *ranking.notes, *notes)),
+        notes=about(measure.name, (*reading_notes(evaluator.model, evaluator.structure), *ranking.notes, *notes)),
         _shown=evaluator.model.shown_names,
     )

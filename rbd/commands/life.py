@@ -10,9 +10,9 @@ from ..base.errors import InputError, listed
 from ..evaluation.dependence import dependence_notes, has_dependence, ignored_notes
 from ..evaluation.evaluator import Curves, Evaluator, Lifetime, Outcome
 from ..evaluation.first_failure import FirstFailure, if_cheap, lifetime_of
-from ..evaluation.life_distribution import Distribution
+from ..evaluation.life_distribution import LifeDistribution
 from ..evaluation.mission_figures import fleet_figures, mission_figures
-from ..evaluation.model_notes import understanding
+from ..evaluation.model_notes import reading_notes
 from ..markup.document import Part, Table
 from ..markup.numbers import bounds_text, certain_text, number_text, per, quantity_text, reliability_text
 from ..markup.result import Result, facts, ratio, remarks
@@ -217,13 +217,13 @@ def life(
     shares = [Fraction(1, 2), values.share(f"{str(b).removesuffix('%')}%", "the B-life's percentage")]
     found: dict[str, Any] = {"time_unit": model.clock.unit, "b": float(100 * shares[1])}
     figure = (REPAIR if repair else RELIABILITY).name
-    notes = understanding(model, evaluator.structure)
+    notes = reading_notes(model, evaluator.structure)
     notes += dependence_notes(model, repair) if repair else ignored_notes(model, "--repair")
     if symbolic or rate_symbols:
         by_chain = repair or has_dependence(model, repair=False)
         exact = chain_mttf(model, repair, rate_symbols) if by_chain else exact_mttf(model, rate_symbols)
         found["mttf_expression"], found["_mttf_text"] = exact
-        if evaluator.leaves.having(lambda block: block.law is None):
+        if evaluator.block_rows.having(lambda block: block.law is None):
             symbols = "lambda_x is the constant failure rate of block x" + ", and mu_x its repair rate" * repair
             return Life(**found, notes=about(figure, (*notes, symbols)))
     _require_lifetimes(evaluator)
@@ -237,13 +237,13 @@ def life(
                 "about as uncertain as the MTTF"
             )
     elif beside := if_cheap(evaluator):
-        found["_mttf_with_repair"] = Distribution(beside.pair, beside.kinks).mean()
+        found["_mttf_with_repair"] = LifeDistribution(beside.pair, beside.kinks).mean()
     if when is None and (age is not None or fleet is not None):
         raise InputError("an age or a fleet needs a mission time", "Add --time.", file=model.file)
     if design_life is not None:
         shares.append(1 - values.share(design_life, "the design life's reliability"))
         found["design_reliability"] = float(1 - shares[2])
-    distribution = Distribution(lifetime.pair, lifetime.kinks)
+    distribution = LifeDistribution(lifetime.pair, lifetime.kinks)
     mean, sd, found["skewness"], found["kurtosis"] = distribution.moments()
     found |= {"mttf": mean, "sd": sd, "variance": None if sd is None else sd * sd}
     found["cv"] = None if sd is None or mean is None or mean == math.inf else ratio(sd, mean)
@@ -264,7 +264,7 @@ def life(
             if fails is None:
                 raise InputError("no system survives to that age, so there is no such fleet", file=model.file)
             found |= fleet_figures(evaluator, when, fails, size, level)
-    if stepped := evaluator.leaves.having(lambda block: block.unit and block.unit.discrete):
+    if stepped := evaluator.block_rows.having(lambda block: block.unit and block.unit.discrete):
         notes.append(f"the law of {listed(stepped)} is discrete, so there is no density and no hazard")
     return Life(**found, notes=about(figure, (*notes, *_fixed_block_notes(evaluator, distribution))))
 
@@ -290,7 +290,7 @@ def mttf(system: System, *, repair: bool = False) -> float:
     lifetime = lifetime_of(evaluator, repair)
     if isinstance(lifetime, FirstFailure) and (bounds := lifetime.mean_bounds()):
         return bounds[0]
-    mean = Distribution(lifetime.pair, lifetime.kinks).mean()
+    mean = LifeDistribution(lifetime.pair, lifetime.kinks).mean()
     return math.nan if mean is None else mean
 
 
@@ -316,16 +316,16 @@ def curves(system: System, times: Any, *, repair: bool = False) -> Curves:
 
 
 def _require_lifetimes(evaluator: Evaluator) -> None:
-    if not evaluator.leaves.varies:
-        evaluator.leaves.refuse(
+    if not evaluator.block_rows.varies:
+        evaluator.block_rows.refuse(
             lambda _: True,
             "there is no lifetime to analyse: {} have only fixed probabilities",
             "Give a rate, an mttf or a life law; or add at=TIME to a reliability.",
         )
 
 
-def _fixed_block_notes(evaluator: Evaluator, distribution: Distribution) -> list[str]:
-    fixed = evaluator.leaves.having(lambda block: block.law and not block.law.varies)
+def _fixed_block_notes(evaluator: Evaluator, distribution: LifeDistribution) -> list[str]:
+    fixed = evaluator.block_rows.having(lambda block: block.law and not block.law.varies)
     if not fixed:
         return []
     notes = [f"a block with a fixed probability ({listed(fixed)}) has failed from the start, or never fails"]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..base.errors import listed
-from ..evaluation.model_notes import understanding
+from ..evaluation.model_notes import reading_notes
 from ..laws.named import Fixed
 from ..markup.document import Part, Table
 from ..markup.numbers import number_text, per, quantity_text
@@ -109,12 +109,12 @@ def pfd(system: System, time: float | str | None = None) -> Pfd:
         Contribution(tuple(structure.under([top]).blocks), fails, fails / (total or 1))
         for top, fails in zip(structure.in_series(), found.part_fails.tolist())
     ]
-    notes = [NO_CERTIFICATION, *understanding(model, structure), *repairs.notes()]
+    notes = [NO_CERTIFICATION, *reading_notes(model, structure), *repairs.notes()]
     if time is None and model.time is not None:
         notes.append("the mean is over the model's own time; 'rbd availability' gives that of the long run")
-    if seen := evaluator.leaves.having(lambda block: block.mttr is not None and not block.tests):
+    if seen := evaluator.block_rows.having(lambda block: block.mttr is not None and not block.tests):
         notes.append(f"without tests, every failure counts as detected, and so not towards the PFH: {listed(seen)}")
-    if fixed := evaluator.leaves.having(lambda block: isinstance(block.law, Fixed) and block.mttr is None):
+    if fixed := evaluator.block_rows.having(lambda block: isinstance(block.law, Fixed) and block.mttr is None):
         notes.append(f"a fixed probability adds to the PFD, but not to the frequencies: {listed(fixed)}")
     return Pfd(
         pfd_avg=found.fails,

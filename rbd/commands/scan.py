@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..base.errors import InputError, blaming
-from ..evaluation.model_notes import understanding
+from ..evaluation.model_notes import reading_notes
 from ..measures.registry import chosen_measure
 from ..studies.scans import Scan, scanned, spaced
 from ..studies.variable import Variable
@@ -60,4 +60,4 @@ def scan(
         if isinstance(values, str):
             values = [text.strip() for text in values.split(";" if ";" in values else ",") if text.strip()]
         chosen = spaced(variable, start, stop, steps, log) if values is None else values
-        return scanned(variable, chosen, measure, time, understanding(evaluator.model, evaluator.structure))
+        return scanned(variable, chosen, measure, time, reading_notes(evaluator.model, evaluator.structure))

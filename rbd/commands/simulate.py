@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from ..base import limits
 from ..base.errors import LimitError, blaming
 from ..dynamics.process import process_of
-from ..evaluation.block_rows import Leaves
+from ..evaluation.block_rows import BlockRows
 from ..evaluation.dependence import check_spares, dependence_notes, has_dependence, ignored_notes, proof_test_notes
 from ..evaluation.first_failure import check_repair_data
 from ..evaluation.monte_carlo import sampled_failures
@@ -130,17 +130,17 @@ def simulate(
     model, samples, seed = (model_of(system), whole(samples, "the number of samples"), whole(seed, "the seed", 0))
     if samples > limits.SAMPLES:
         raise LimitError(f"a simulation is limited to {limits.SAMPLES:,} samples", "Ask for fewer.")
-    leaves = Leaves(model, [name for name in model.blocks if name not in model.unconnected])
-    when, totals = leaves.mission_time(time), None
+    block_rows = BlockRows(model, [name for name in model.blocks if name not in model.unconnected])
+    when, totals = block_rows.mission_time(time), None
     notes = [
         *model.notes,
         *(dependence_notes(model, repair) + proof_test_notes(model) if repair else ignored_notes(model, "--repair")),
     ]
     if repair or has_dependence(model, repair=False):
-        totals = _histories(leaves, repair, when or 0.0, samples, seed, executor)
+        totals = _histories(block_rows, repair, when or 0.0, samples, seed, executor)
         failures = int(totals.failed)
     else:
-        fails = dict(zip(leaves.names, leaves.pairs_at(when)[1][:, 0].tolist()))
+        fails = dict(zip(block_rows.names, block_rows.pairs_at(when)[1][:, 0].tolist()))
         failures = sampled_failures(model, fails, samples, seed, executor)
 
     def lower(count: int) -> float:
@@ -155,7 +155,7 @@ def simulate(
         samples=samples,
         failures=failures,
         seed=seed,
-        time=when if leaves.varies else None,
+        time=when if block_rows.varies else None,
         time_unit=model.clock.unit,
         notes=about((REPAIR if repair else RELIABILITY).name, notes),
     )
@@ -164,14 +164,14 @@ def simulate(
 
 
 def _histories(
-    leaves: Leaves, repair: bool, time: float, samples: int, seed: int, executor: "Executor | None"
+    block_rows: BlockRows, repair: bool, time: float, samples: int, seed: int, executor: "Executor | None"
 ) -> "Totals":
     from ..dynamics.histories.run import run_histories
 
-    model = leaves.model
+    model = block_rows.model
     if repair:
-        check_repair_data(leaves)
-    if leaves.having(lambda block: block.spare):
+        check_repair_data(block_rows)
+    if block_rows.having(lambda block: block.spare):
         with suppress(LimitError):  # a simulation must not need the exact solver
             check_spares(model, structure_of(model))
     with blaming(model.file):

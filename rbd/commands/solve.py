@@ -8,7 +8,7 @@ from ..base.errors import RBDError
 from ..evaluation.dependence import dependence_notes, ignored_notes
 from ..evaluation.evaluator import Evaluator, Outcome
 from ..evaluation.first_failure import FirstFailure, if_cheap
-from ..evaluation.model_notes import irrelevant_blocks, overview, understanding
+from ..evaluation.model_notes import irrelevant_blocks, overview, reading_notes
 from ..markup.document import Part
 from ..markup.numbers import bounds_text, number_text, plural
 from ..markup.result import ReadOnly, Result, facts, remarks
@@ -108,12 +108,12 @@ def solve(
         0.7366
     """
     evaluator = evaluator_of(system, method)
-    model, leaves, structure = evaluator.model, evaluator.leaves, evaluator.structure
-    repaired = FirstFailure(evaluator, leaves.mission_time(time)) if repair else None
+    model, block_rows, structure = evaluator.model, evaluator.block_rows, evaluator.structure
+    repaired = FirstFailure(evaluator, block_rows.mission_time(time)) if repair else None
     outcome = repaired.outcome(time) if repaired else (evaluator.bounded_outcome if bounds else evaluator.outcome)(time)
     outcome = outcome.at_worst()
     cores = core_methods(structure)
-    notes = understanding(model, structure) + (
+    notes = reading_notes(model, structure) + (
         dependence_notes(model, True) if repair else ignored_notes(model, "--repair")
     )
     if outcome.bounds:
@@ -122,7 +122,7 @@ def solve(
             "are certain"
         )
     beside = None if repair else if_cheap(evaluator)
-    if time is not None and not leaves.varies:
+    if time is not None and not block_rows.varies:
         notes.append("the time makes no difference, since every block has a fixed probability")
     top, top_text = _top_event(evaluator, outcome, notes) if model.description.fault_tree else (None, None)
     return Solution(
@@ -163,7 +163,7 @@ def _top_event(evaluator: Evaluator, outcome: Outcome, notes: list[str]) -> tupl
     except RBDError as error:  # the reliability is still of use
         notes.append(Note(NoteKind.OMISSION, f"the top event's probability is not known: {error.message}"))
         return None, "not known"
-    is_maintained = evaluator.leaves.having(lambda block: block.is_maintained)
+    is_maintained = evaluator.block_rows.having(lambda block: block.is_maintained)
     how = "with repairs and tests" if is_maintained else "with beta as a share of the probability"
     return fails, f"{number_text(fails)} at the mission time, {how}"
 

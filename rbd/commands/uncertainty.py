@@ -1,9 +1,9 @@
 """`rbd uncertainty`: how sure the answer is."""
 
 from ..base.errors import blaming
-from ..evaluation.model_notes import understanding
+from ..evaluation.model_notes import reading_notes
 from ..measures.registry import chosen_measure
-from ..studies.uncertainty import Study, Uncertainty
+from ..studies.uncertainty import Uncertainty, UncertaintyStudy
 from ..system import System, evaluator_of
 
 
@@ -41,5 +41,5 @@ def uncertainty(
     evaluator = evaluator_of(system)
     measure = chosen_measure(repair=repair, availability=availability, pfd=pfd, **other_measure)
     with blaming(evaluator.model.file):
-        study = Study(evaluator, measure, time)
-        return study.run(samples, seed, understanding(evaluator.model, evaluator.structure))
+        study = UncertaintyStudy(evaluator, measure, time)
+        return study.run(samples, seed, reading_notes(evaluator.model, evaluator.structure))

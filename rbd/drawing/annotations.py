@@ -9,11 +9,11 @@ import numpy as np
 
 from ..base import limits
 from ..base.errors import InputError, LimitError, warn
-from ..evaluation.block_rows import Leaves
+from ..evaluation.block_rows import BlockRows
 from ..evaluation.dependence import ignored_words
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.first_failure import FirstFailure, lifetime_of
-from ..evaluation.life_distribution import Distribution
+from ..evaluation.life_distribution import LifeDistribution
 from ..evaluation.model_notes import irrelevant_blocks
 from ..markup.numbers import certain_text, count_text, number_text, plural, quantity_text
 from ..measures.availability import AVAILABILITY
@@ -95,8 +95,8 @@ def annotate(
 def _known_pairs(evaluator: Evaluator, time: float | None) -> dict[str, tuple[float, float]]:
     blocks = evaluator.model.blocks
     known = [name for name, block in blocks.items() if block.law and (time is not None or not block.law.varies)]
-    leaves = Leaves(evaluator.model, [name for name in known if not (blocks[name].spare or blocks[name].load)])
-    pairs = dict(zip(leaves.names, zip(*(chances[:, 0].tolist() for chances in leaves.pairs_at(time)))))
+    block_rows = BlockRows(evaluator.model, [name for name in known if not (blocks[name].spare or blocks[name].load)])
+    pairs = dict(zip(block_rows.names, zip(*(chances[:, 0].tolist() for chances in block_rows.pairs_at(time)))))
     if len(pairs) < len(known) and set(known) >= set(evaluator.structure.blocks):
         works, fails = evaluator.snapshot(np.array([time or 0.0])).own_pairs
         pairs |= zip(evaluator.structure.blocks, zip(works[:, 0].tolist(), fails[:, 0].tolist()))
@@ -117,15 +117,15 @@ def repaired_caption(evaluator: Evaluator, time: float | str | None) -> str:
         bounds = lifetime.mean_bounds() if isinstance(lifetime, FirstFailure) else None
         if bounds:
             return f"With repair, MTTF = {certain_text(*bounds)} {unit}"
-        return f"With repair, MTTF = {quantity_text(Distribution(lifetime.pair, lifetime.kinks).mean(), unit)}"
+        return f"With repair, MTTF = {quantity_text(LifeDistribution(lifetime.pair, lifetime.kinks).mean(), unit)}"
     return "With repair, R = {}, Q = {}".format(*lifetime.outcome(when).texts()) + f" at {quantity_text(when, unit)}"
 
 
 def _reliability_caption(evaluator: Evaluator, time: float | None) -> str:
-    model, leaves = evaluator.model, evaluator.leaves
-    if unknown := leaves.having(lambda block: block.law is None):
+    model, block_rows = evaluator.model, evaluator.block_rows
+    if unknown := block_rows.having(lambda block: block.law is None):
         return f"No reliability yet: no data for {plural(len(unknown), 'block')}"
-    if leaves.varies and time is None:
+    if block_rows.varies and time is None:
         return "The reliability depends on a mission time"
     try:
         outcome = evaluator.outcome(time)

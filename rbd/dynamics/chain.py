@@ -14,7 +14,7 @@ import numpy as np
 
 from ..base.numerics import TINY, Array, Pair
 from ..base.runtime import memory_allowed, report_progress
-from .moves import Moves, TooManyMoves
+from .transitions import TooManyTransitions, Transitions
 
 FAILED, LOST = -2, -1  # they end the chain; as indices, they are the last two places of a vector
 _BYTES_PER_MOVE = 600  # with its share of the states, keys, sorting and matrices; the moves' own rows come on top
@@ -45,21 +45,21 @@ class Chain(NamedTuple):
         return float(self.weights @ self.rates_into(end))
 
 
-def most_moves(moves: Moves) -> int:
-    return memory_allowed() // (_BYTES_PER_MOVE + 3 * moves.width * moves.kind.itemsize)
+def most_moves(transitions: Transitions) -> int:
+    return memory_allowed() // (_BYTES_PER_MOVE + 3 * transitions.width * transitions.kind.itemsize)
 
 
-def finer_chains(moves: Moves, works: Callable[[Array], Array] | None, horizon: float) -> Iterator[Chain]:
+def finer_chains(transitions: Transitions, works: Callable[[Array], Array] | None, horizon: float) -> Iterator[Chain]:
     """Ever larger ones, until one is whole or the next is past the memory budget."""
-    most, floor = most_moves(moves), _FIRST_FLOOR
-    with suppress(TooManyMoves):
-        yield (chain := explore(moves, works, min(most, _SURE_TO_FIT)))
+    most, floor = most_moves(transitions), _FIRST_FLOOR
+    with suppress(TooManyTransitions):
+        yield (chain := explore(transitions, works, min(most, _SURE_TO_FIT)))
         if chain.is_whole:
             return
     size, finer = 1, _FINER
-    with suppress(TooManyMoves):
+    with suppress(TooManyTransitions):
         while floor > _LOWEST_FLOOR:
-            chain = explore(moves, works, most, floor, horizon)
+            chain = explore(transitions, works, most, floor, horizon)
             growth = (len(chain.rates) + 1) / size
             if growth > 1 or chain.is_whole:
                 yield chain
@@ -71,26 +71,30 @@ def finer_chains(moves: Moves, works: Callable[[Array], Array] | None, horizon: 
 
 
 def explore(
-    moves: Moves, works: Callable[[Array], Array] | None, most: int, floor: float = 0.0, horizon: float = math.inf
+    transitions: Transitions,
+    works: Callable[[Array], Array] | None,
+    most: int,
+    floor: float = 0.0,
+    horizon: float = math.inf,
 ) -> Chain:
     """Breadth first. `works` says for each state whether the chain goes on; None, that it always does."""
-    register = _Register(moves, works)
-    states, chances = moves.start(floor)
+    register = _Register(transitions, works)
+    states, chances = transitions.start(floor)
     numbers, front = register.add(states)
     opening, lost = (numbers, chances), max(0.0, 1 - math.fsum(chances)) if floor else 0.0
     weights = np.zeros(len(front))
     weights[numbers[numbers >= 0]] = chances[numbers >= 0]
-    floor *= moves.leaving(np.zeros((1, moves.width), moves.kind))[0]
+    floor *= transitions.leaving(np.zeros((1, transitions.width), transitions.kind))[0]
     layers, edges, spent = [(front, weights)], [], 0
     while len(front):
         first, steps, dropped = register.count - len(front), [], np.zeros(len(front))
-        for step in moves.steps(front, floor / weights):
+        for step in transitions.steps(front, floor / weights):
             if step.targets is None:
                 dropped[step.origins] += step.rates
             elif len(step.origins):
                 steps.append(step)
                 if (spent := spent + len(step.origins) + _LAYER_COST) > most:
-                    raise TooManyMoves
+                    raise TooManyTransitions
         losing = np.flatnonzero(dropped)
         edges.append((first + losing, np.full(len(losing), LOST), dropped[losing], np.zeros(len(losing), int)))
         if not steps:
@@ -101,7 +105,7 @@ def explore(
         edges.append((first + origins, heads, rates, causes))
         new = heads >= (first := register.count - len(front))
         inflow = np.bincount(heads[new] - first, (weights[origins] * rates)[new], len(front))
-        weights = np.clip(inflow / np.maximum(moves.leaving(front) + 1 / horizon, TINY), TINY, 1)
+        weights = np.clip(inflow / np.maximum(transitions.leaving(front) + 1 / horizon, TINY), TINY, 1)
         layers.append((front, weights))
         report_progress(f"Markov chain: {register.count:,} states")
     start = np.zeros(register.count + 2)
@@ -115,10 +119,10 @@ def explore(
 class _Register:
     """Numbers states by a 64-bit hash. Even among a million, two share one less than once in ten million chains."""
 
-    def __init__(self, moves: Moves, works: Callable[[Array], Array] | None) -> None:
+    def __init__(self, transitions: Transitions, works: Callable[[Array], Array] | None) -> None:
         self.works, self.count = works, 0
         rng = random.Random(0)
-        self.multipliers = np.array([rng.getrandbits(64) | 1 for _ in range(moves.width)], np.uint64)
+        self.multipliers = np.array([rng.getrandbits(64) | 1 for _ in range(transitions.width)], np.uint64)
         self.keys, self.numbers = np.array([2**64 - 1], np.uint64), np.array([LOST])
 
     def add(self, states: Array) -> Pair:

@@ -13,7 +13,7 @@ from ..model.proof_tests import ProofTests
 SIMULATE = "'rbd simulate --repair' gives an estimate"
 
 
-class Group(NamedTuple):
+class UnitGroup(NamedTuple):
     """A block's identical units. It is down while fewer than `needed` of them work."""
 
     name: str
@@ -34,10 +34,10 @@ class Group(NamedTuple):
 class Process:
     """Each spare comes after its mains."""
 
-    def __init__(self, groups: Iterable[Group], shared_crews: int) -> None:
+    def __init__(self, groups: Iterable[UnitGroup], shared_crews: int) -> None:
         by_name = {group.name: group for group in groups}
 
-        def depth(group: Group) -> int:
+        def depth(group: UnitGroup) -> int:
             steps = 0
             while group.mains and group.mains[0] in by_name:
                 group, steps = by_name[group.mains[0]], steps + 1
@@ -55,16 +55,16 @@ class Process:
     def part(self, names: Iterable[str]) -> "Process":
         return Process((self.groups[self.number[name]] for name in names), self.shared_crews)
 
-    def mains_of(self, group: Group) -> list[int]:
+    def mains_of(self, group: UnitGroup) -> list[int]:
         return [self.number[name] for name in group.mains if name in self.number]
 
-    def teams(self) -> list[list[str]]:
+    def dependent_groups(self) -> list[list[str]]:
         """The sets of blocks whose units depend on each other. Without repair, a standby group has a law of its own."""
         ties = [self.pool, *([i, *self.mains_of(group)] for i, group in enumerate(self.groups) if group.mains)]
         for i, group in enumerate(self.groups):
             waits = group.mttr is not None and (group.block.standby or (group.crews or 0) < group.copies)
             ties += [[i]] if waits or group.block.load else []
-        return [[self.groups[i].name for i in sorted(team)] for team in merged(ties)]
+        return [[self.groups[i].name for i in sorted(dependent_group)] for dependent_group in merged(ties)]
 
 
 def merged(ties: Iterable[Collection[int]]) -> list[set[int]]:
@@ -73,7 +73,7 @@ def merged(ties: Iterable[Collection[int]]) -> list[set[int]]:
     for tie in ties:
         joined = set(tie).union(*{id(home[member]): home[member] for member in tie if member in home}.values())
         home |= dict.fromkeys(joined, joined)
-    return list({id(team): team for team in home.values()}.values())
+    return list({id(dependent_group): dependent_group for dependent_group in home.values()}.values())
 
 
 def process_of(model: Model, repair: bool, assumed_repaired: Container[str] = ()) -> Process:
@@ -91,7 +91,7 @@ def process_of(model: Model, repair: bool, assumed_repaired: Container[str] = ()
         mttr = 1.0 if name in assumed_repaired else mttr
         shares_crews = bool(mttr and model.crews and not block.crews)
         groups.append(
-            Group(
+            UnitGroup(
                 name=name,
                 block=block,
                 copies=copies,

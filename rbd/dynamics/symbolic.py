@@ -12,8 +12,8 @@ from ..base.errors import LimitError
 from ..base.numerics import Array
 from ..laws.law import rational
 from .chain import FAILED, explore
-from .moves import Moves, TooManyMoves
 from .process import Process
+from .transitions import TooManyTransitions, Transitions
 
 _MOST_EFFORT = 64  # states times symbols; past this, the fraction fills pages and takes minutes
 
@@ -28,10 +28,10 @@ class SymbolicChain:
             f"a closed form is limited to a chain of {limits.SYMBOLIC_STATES} states, or fewer with many symbols",
             "Give identical units as copies=N, or ask for the number.",
         )
-        self.moves = Moves(process, np.array([[float(rate != 0) for rate in row] for row in rates]))
+        self.transitions = Transitions(process, np.array([[float(rate != 0) for rate in row] for row in rates]))
         try:
-            self.chain = chain = explore(self.moves, works, 1_000 * limits.SYMBOLIC_STATES)
-        except TooManyMoves:
+            self.chain = chain = explore(self.transitions, works, 1_000 * limits.SYMBOLIC_STATES)
+        except TooManyTransitions:
             raise refusal from None
         flat = [rate for row in rates for rate in row]
         self.stand_ins = {rate: sympy.Dummy() for rate in flat if not rate.is_Rational}

@@ -41,7 +41,7 @@ class Readout(NamedTuple):
         return total
 
 
-class Course:
+class TransientSolution:
     def __init__(self, chain: Chain, readout: Readout) -> None:
         self.chain, self.readout = chain, readout
         self.method = (_Squaring if len(chain.states) <= SQUARED_STATES else _Stepping)(chain, readout)

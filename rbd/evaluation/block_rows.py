@@ -9,13 +9,13 @@ import numpy as np
 from ..base.errors import InputError, blaming, listed, warn
 from ..base.numerics import Array, Pair
 from ..laws.basic_events import MayStartFailed
-from ..laws.groups import group_pair, group_slope
+from ..laws.groups import group_birnbaum, group_pair
 from ..laws.law import Law
 from ..model.blocks import Block
 from ..model.model import Model
 
 
-class Leaves:
+class BlockRows:
     """The blocks of a model, in a given order, as rows of probabilities. Blocks that are alike are worked out once."""
 
     def __init__(self, model: Model, names: Sequence[str]) -> None:
@@ -124,7 +124,7 @@ class Leaves:
         """The same for a flow of probability from working to failed: a density or a failure frequency."""
         flow = flow.copy()
         for group, rows in self._groups.items():
-            flow[rows] *= group_slope(works[rows], fails[rows], *group)
+            flow[rows] *= group_birnbaum(works[rows], fails[rows], *group)
         return flow[self.rows]
 
     @cached_property

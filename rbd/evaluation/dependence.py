@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from ..base.errors import InputError, blaming, listed, quoted
+from ..dynamics.dependent_groups import DependentGroup
 from ..dynamics.process import process_of
-from ..dynamics.teams import Team
 from ..laws.named import Fixed
 from ..markup.numbers import plural
 from ..model import vocabulary
@@ -30,14 +30,18 @@ def has_dependence(model: Model, repair: bool) -> bool:
     return any(map(depends, model.blocks.values()))
 
 
-def teams_of(model: Model, structure: Structure, repair: bool) -> list[Team]:
+def dependent_groups_of(model: Model, structure: Structure, repair: bool) -> list[DependentGroup]:
     """Those with a block in the structure."""
     if not has_dependence(model, repair):
         return []
     with blaming(model.file):
         check_spares(model, structure)
         process = process_of(model, repair)
-        return [Team(process.part(names)) for names in process.teams() if structure.row_of.keys() & names]
+        return [
+            DependentGroup(process.part(names))
+            for names in process.dependent_groups()
+            if structure.row_of.keys() & names
+        ]
 
 
 def check_spares(model: Model, structure: Structure) -> None:
@@ -49,7 +53,7 @@ def check_spares(model: Model, structure: Structure) -> None:
             at, works = spare.main, np.full((len(row_of), 2), _GENERIC)
             cause = model.common_causes.get(model.blocks[at].ccf or "")
             works[[row_of[block] for block in (at, cause) if block in row_of], 0] = 1
-            while_it_works, in_general = structure.sensitivity(works, 1 - works).slope[row_of[name]]
+            while_it_works, in_general = structure.sensitivity(works, 1 - works).birnbaum[row_of[name]]
             if while_it_works > 1e-9 * in_general:
                 raise InputError(
                     f"a spare must be in parallel with its main, but this one can matter while {quoted(at)} works",

@@ -9,7 +9,7 @@ import numpy as np
 from ..base.errors import blaming
 from ..base.numerics import Array, Pair, minus_log, quiet
 from ..base.runtime import collector_paused, keep_freed_memory
-from ..dynamics.teams import Team
+from ..dynamics.dependent_groups import DependentGroup
 from ..markup.numbers import (
     certain_nines_text,
     certain_reliability_text,
@@ -24,8 +24,8 @@ from ..structure.compile import structure_of
 from ..structure.core_gates import AUTO, LogicCore, SweptCore
 from ..structure.decision.bdd import column_chunks
 from ..structure.tree import Structure
-from .block_rows import Leaves
-from .dependence import teams_of
+from .block_rows import BlockRows
+from .dependence import dependent_groups_of
 from .snapshots import Snapshot
 
 _UNDERFLOWING = 1e-250
@@ -82,7 +82,7 @@ class Lifetime(Protocol):
     model: Model
 
     @property
-    def leaves(self) -> Leaves: ...
+    def block_rows(self) -> BlockRows: ...
 
     @property
     def kinks(self) -> list[float]: ...
@@ -108,9 +108,9 @@ class Evaluator:
         return structure_of(self.model, self.method)
 
     @cached_property
-    def leaves(self) -> Leaves:
+    def block_rows(self) -> BlockRows:
         with collector_paused():
-            return Leaves(self.model, self.structure.blocks)
+            return BlockRows(self.model, self.structure.blocks)
 
     def chunks(self, t: Array) -> Iterator[Array]:
         """Few enough times at once to bound the memory; a deep tree takes more, to spread its fixed costs."""
@@ -126,71 +126,75 @@ class Evaluator:
         return np.concatenate(works).reshape(t.shape), np.concatenate(fails).reshape(t.shape)
 
     def pair(self, t: Array) -> Pair:
-        if not self.teams:
-            return self.over(t, self.leaves.pairs)
+        if not self.dependent_groups:
+            return self.over(t, self.block_rows.pairs)
         with blaming(self.model.file):
             works, fails = zip(*(self.snapshot(chunk).pair() for chunk in self.chunks(t.ravel())))
         return np.concatenate(works).reshape(t.shape), np.concatenate(fails).reshape(t.shape)
 
     @cached_property
-    def teams(self) -> list[Team]:
+    def dependent_groups(self) -> list[DependentGroup]:
         """Without repair."""
-        if not self.leaves.having(lambda block: block.spare or block.load) or not self.leaves.laws:
+        if not self.block_rows.having(lambda block: block.spare or block.load) or not self.block_rows.laws:
             return []
-        return teams_of(self.model, self.structure, repair=False)
+        return dependent_groups_of(self.model, self.structure, repair=False)
 
     @cached_property
-    def repaired_teams(self) -> list[Team]:
-        return teams_of(self.model, self.structure, repair=True)
+    def repaired_groups(self) -> list[DependentGroup]:
+        return dependent_groups_of(self.model, self.structure, repair=True)
 
     def snapshot(self, t: Array, with_flow: bool = False) -> Snapshot:
-        leaves, flow = self.leaves, None
-        works, fails = leaves.unit_pairs(t)
+        block_rows, flow = self.block_rows, None
+        works, fails = block_rows.unit_pairs(t)
         if with_flow:
             with quiet():
-                flow = leaves.grouped_flow(
-                    works, fails, np.array([law.density(t) for law in leaves.laws]).reshape(-1, len(t))
+                flow = block_rows.grouped_flow(
+                    works, fails, np.array([law.density(t) for law in block_rows.laws]).reshape(-1, len(t))
                 )
         with blaming(self.model.file):
-            teams = [team.at(t) for team in self.teams]
+            dependent_groups = [dependent_group.at(t) for dependent_group in self.dependent_groups]
             return Snapshot(
-                self.structure, leaves.grouped(works, fails), lambda row: fails[leaves.rows[[row]]], flow, teams
+                self.structure,
+                block_rows.grouped(works, fails),
+                lambda row: fails[block_rows.rows[[row]]],
+                flow,
+                dependent_groups,
             )
 
     def outcome(self, time: Any) -> Outcome:
         """At the time asked for, or at the model's own."""
-        when = self.leaves.mission_time(time)
+        when = self.block_rows.mission_time(time)
         t = np.array([when or 0.0])
         works, fails = (float(chance[0]) for chance in self.pair(t))
-        return Outcome(works, fails, when if self.leaves.varies else None, fails == 0 and self._can_fail(t))
+        return Outcome(works, fails, when if self.block_rows.varies else None, fails == 0 and self._can_fail(t))
 
     def bounded_outcome(self, time: Any) -> Outcome:
         """Exact if the budget allows."""
-        when = self.leaves.mission_time(time)
+        when = self.block_rows.mission_time(time)
         state = self.snapshot(np.array([when or 0.0]))
         if state.joint or not any(isinstance(core, SweptCore | LogicCore) for core in self.structure.cores):
             return self.outcome(time)
         with blaming(self.model.file):
             works, fails, least, most = bounded(self.structure, state.works, state.fails)
         bounds = (least, most) if least < most else None
-        return Outcome(works, fails, when if self.leaves.varies else None, bounds=bounds).at_worst()
+        return Outcome(works, fails, when if self.block_rows.varies else None, bounds=bounds).at_worst()
 
     def _can_fail(self, t: Array) -> bool:
-        certain = (self.leaves.unit_pairs(t)[1] == 0).astype(float)
-        return bool(self.structure.evaluate(*self.leaves.grouped(certain, 1 - certain))[1][0])
+        certain = (self.block_rows.unit_pairs(t)[1] == 0).astype(float)
+        return bool(self.structure.evaluate(*self.block_rows.grouped(certain, 1 - certain))[1][0])
 
     @property
     def kinks(self) -> list[float]:
-        return sorted({kink for law in self.leaves.laws for kink in law.kinks})
+        return sorted({kink for law in self.block_rows.laws for kink in law.kinks})
 
     def _flow(self, works: Array, fails: Array, density: Array, each_exact: bool) -> tuple[Array, Array, Array]:
         """R, Q, and the density as the gradient times the blocks' densities."""
-        found = self.structure.sensitivity(*self.leaves.grouped(works, fails), each_exact)
+        found = self.structure.sensitivity(*self.block_rows.grouped(works, fails), each_exact)
         with quiet():
             return (
                 found.works,
                 found.fails,
-                (found.slope * self.leaves.grouped_flow(works, fails, density)).sum(axis=0),
+                (found.birnbaum * self.block_rows.grouped_flow(works, fails, density)).sum(axis=0),
             )
 
     def _float_flow(self, t: Array, each_exact: bool) -> tuple[Array, Array, Array]:
@@ -204,7 +208,7 @@ class Evaluator:
                 density[stuck] = self._density_at_birth()
             hazard, cumulative = density / works, minus_log(works, fails)
             for chunk in self.chunks(np.flatnonzero(works < _UNDERFLOWING)):
-                if len(chunk) and not self.teams:
+                if len(chunk) and not self.dependent_groups:
                     hazard[chunk], cumulative[chunk] = self._far_tail(t[chunk])
         return Curves(works, fails, density, hazard, cumulative)
 
@@ -220,8 +224,8 @@ class Evaluator:
         def each(function: Callable[[Any], Any], values: Array) -> Array:
             return np.frompyfunc(function, 1, 1)(values)
 
-        cumulative = np.array([law.cumulative_hazard(t) for law in self.leaves.laws])
-        hazard = np.where(cumulative < np.inf, np.array([law.hazard(t) for law in self.leaves.laws]), 0)
+        cumulative = np.array([law.cumulative_hazard(t) for law in self.block_rows.laws])
+        hazard = np.where(cumulative < np.inf, np.array([law.hazard(t) for law in self.block_rows.laws]), 0)
         with mpmath.workprec(80):
             works, fails = each(mpmath.exp, -cumulative), -each(mpmath.expm1, -cumulative)
             system, _, density = self._flow(works, fails, works * hazard, each_exact=False)

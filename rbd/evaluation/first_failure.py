@@ -15,24 +15,24 @@ from ..base.errors import LimitError, RBDError, blaming, warn
 from ..base.numerics import TINY, Array, Pair, log_integrals, minus_log, quiet, tidy
 from ..base.runtime import memory_allowed
 from ..dynamics.chain import FAILED, LOST, Chain, explore, finer_chains
-from ..dynamics.moves import Moves, TooManyMoves, rates_of
-from ..dynamics.process import SIMULATE, Group, Process, check_common_causes, process_of
-from ..dynamics.transient import SQUARED_STATES, Course, Readout
+from ..dynamics.process import SIMULATE, Process, UnitGroup, check_common_causes, process_of
+from ..dynamics.transient import SQUARED_STATES, Readout, TransientSolution
+from ..dynamics.transitions import TooManyTransitions, Transitions, rates_of
 from ..laws.foreign import failed_start
 from ..laws.named import Fixed
 from ..markup.numbers import bounds_text, number_text
 from ..structure.core_gates import Core
 from ..structure.gates import SERIES
 from ..structure.tree import Structure
-from .block_rows import Leaves
+from .block_rows import BlockRows
 from .dependence import check_spares, is_service_level
 from .evaluator import Curves, Evaluator, Lifetime, Outcome
-from .life_distribution import Distribution
+from .life_distribution import LifeDistribution
 
 EXACT_GAP = 1e-8  # bounds this close, relatively, are the exact answer
 _AIMED_GAP = 4e-9
 _WIDEST_RATIO = 2.0  # of bounds that are still of use
-_CHEAP_PARTS, _CHEAP_MOVES = 20, 8_000  # some hundredths of a second
+_CHEAP_PARTS, _CHEAP_TRANSITIONS = 20, 8_000  # some hundredths of a second
 
 
 class _Reading(NamedTuple):
@@ -45,25 +45,25 @@ class _Reading(NamedTuple):
     lost: Array
 
 
-def check_repair_data(leaves: Leaves) -> None:
+def check_repair_data(block_rows: BlockRows) -> None:
     """Refuse blocks of which it is unknown how often they fail."""
-    _ = leaves.laws
-    leaves.refuse(
+    _ = block_rows.laws
+    block_rows.refuse(
         is_service_level,
         "an availability alone does not say how often {} fails",
         "Add mttr=, from which a rate follows.",
     )
-    leaves.refuse(
+    block_rows.refuse(
         lambda block: isinstance(block.unit, Fixed) and block.mttr is not None,
         "a fixed probability with a repair time is not modelled over time, and {} has both",
         "Give a rate, or availability= with the mttr; or remove the mttr if it fails only at the start.",
     )
-    leaves.refuse(
+    block_rows.refuse(
         lambda block: failed_start(block.unit) and block.mttr is not None,
         "histories of repair are not modelled for a GLM that may start failed, such as {}",
         "'rbd solve' gives the top event, and 'rbd availability' the share of the time.",
     )
-    check_common_causes(leaves.model)
+    check_common_causes(block_rows.model)
 
 
 def state_test(
@@ -88,8 +88,8 @@ class FirstFailure:
     """The `horizon` is the time that matters most. If it must be `cheap`, anything but small chains is a LimitError."""
 
     def __init__(self, evaluator: Evaluator, horizon: float | None = None, cheap: bool = False) -> None:
-        self.model, self.leaves, self.whole = evaluator.model, evaluator.leaves, evaluator.structure
-        check_repair_data(self.leaves)
+        self.model, self.block_rows, self.whole = evaluator.model, evaluator.block_rows, evaluator.structure
+        check_repair_data(self.block_rows)
         with blaming(self.model.file):
             check_spares(self.model, self.whole)
             self.process = process_of(self.model, repair=True)
@@ -97,9 +97,9 @@ class FirstFailure:
             self.plain = Evaluator(self.model, structure=self.whole.under(plain))
             if cheap and len(repaired) > _CHEAP_PARTS:
                 raise LimitError("it has too many parts to be cheap")
-            self.courses = [self._course(part, horizon or math.inf, cheap) for part in repaired]
+            self.transients = [self._transient(part, horizon or math.inf, cheap) for part in repaired]
         self.kinks = self.plain.kinks
-        self.states = sum(len(course.chain.states) for course in self.courses)
+        self.states = sum(len(transient.chain.states) for transient in self.transients)
 
     def _split(self) -> tuple[list[int], list[Structure]]:
         plain, repaired, pooled = [], [], []
@@ -122,7 +122,7 @@ class FirstFailure:
         groups, lumps = {group.name: group for group in process.groups}, dict[str, tuple[str, int]]()
         mains = {name for group in process.groups for name in group.mains}
         for module in (module for module in part.modules if not isinstance(module.gate, Core)):
-            alike: dict[Hashable, list[Group]] = {}
+            alike: dict[Hashable, list[UnitGroup]] = {}
             for group in (groups[part.blocks[row]] for row in module.parts if row < len(part.blocks)):
                 if group.copies == 1 and group.life and group.life.varies and not (group.mains or group.name in mains):
                     alike.setdefault((group.life.rate, group.mttr, group.crews is None), []).append(group)
@@ -131,32 +131,35 @@ class FirstFailure:
                 groups[first.name] = first._replace(copies=len(others) + 1, crews=first.crews and len(others) + 1)
         return Process(groups.values(), process.shared_crews), lumps
 
-    def _course(self, part: Structure, horizon: float, cheap: bool) -> Course:
+    def _transient(self, part: Structure, horizon: float, cheap: bool) -> TransientSolution:
         process, lumps = self._lumped(part)
-        moves, works, chain = Moves(process, rates_of(process)), state_test(process, part, lumps), None
+        transitions, works, chain = Transitions(process, rates_of(process)), state_test(process, part, lumps), None
         if cheap:
-            with suppress(TooManyMoves):
-                if len((chain := explore(moves, works, _CHEAP_MOVES)).states) <= SQUARED_STATES and chain.is_whole:
-                    return _course_of(chain)
+            with suppress(TooManyTransitions):
+                if (
+                    len((chain := explore(transitions, works, _CHEAP_TRANSITIONS)).states) <= SQUARED_STATES
+                    and chain.is_whole
+                ):
+                    return _transient_of(chain)
             raise LimitError("its chain is too large to be cheap")
-        course = None
-        for chain in finer_chains(moves, works, horizon):
-            course, failing = _course_of(chain), chain.guessed_flow(FAILED)
+        transient = None
+        for chain in finer_chains(transitions, works, horizon):
+            transient, failing = _transient_of(chain), chain.guessed_flow(FAILED)
             if chain.is_whole:
                 break
             if failing and chain.guessed_flow(LOST) <= _AIMED_GAP * failing:
-                reading = _Reading(*course.at(np.array([min(horizon, 1 / failing)])))
+                reading = _Reading(*transient.at(np.array([min(horizon, 1 / failing)])))
                 if reading.lost[0] <= _AIMED_GAP * reading.failed[0]:
                     break
-        if course is None:
+        if transient is None:
             raise _too_wide("even its likeliest states do not fit")
-        return course
+        return transient
 
     def _readings(self, t: Array) -> _Reading:
         """The first row is all that needs no chain; its flow is left at 0."""
         works, fails = self.plain.pair(t)
         with blaming(self.model.file):
-            rows = [np.array([works, 0 * t, 0 * t, fails, 0 * t]), *(course.at(t) for course in self.courses)]
+            rows = [np.array([works, 0 * t, 0 * t, fails, 0 * t]), *(transient.at(t) for transient in self.transients)]
         return _Reading(*np.array(rows).transpose(1, 0, 2))
 
     def pair(self, t: Array) -> Pair:
@@ -171,20 +174,22 @@ class FirstFailure:
         density[0] = self.plain.curves(t).pdf if self.plain.structure.blocks else 0
         system = tidy(*SERIES.evaluate(works, fails))
         with quiet():
-            flow = (SERIES.slopes(works, fails, True)[0] * density).sum(axis=0)
+            flow = (SERIES.birnbaum_of_parts(works, fails, True)[0] * density).sum(axis=0)
             return Curves(*system, flow, flow / system[0], minus_log(*system))
 
     def outcome(self, time: Any) -> Outcome:
-        when = self.leaves.mission_time(time)
+        when = self.block_rows.mission_time(time)
         works, fails = (float(chance[0]) for chance in self.pair(np.array([when or 0.0])))
-        underflows = fails == 0 and bool(when) and any(course.chain.rates_into(FAILED).any() for course in self.courses)
+        underflows = (
+            fails == 0 and bool(when) and any(transient.chain.rates_into(FAILED).any() for transient in self.transients)
+        )
         return Outcome(
-            works, fails, when if self.leaves.varies else None, underflows, self.bounds(when or 0.0)
+            works, fails, when if self.block_rows.varies else None, underflows, self.bounds(when or 0.0)
         ).at_worst()
 
     def bounds(self, time: float) -> tuple[float, float] | None:
         """On the unreliability; None if it is exact."""
-        if all(course.chain.is_whole for course in self.courses):
+        if all(transient.chain.is_whole for transient in self.transients):
             return None
         found = self._readings(np.array([time]))
         low = float(SERIES.evaluate(found.alive + found.lost, found.failed)[1][0])
@@ -193,7 +198,7 @@ class FirstFailure:
 
     def mean_bounds(self) -> tuple[float, float] | None:
         """None if the mean is exact. A history that is lost fails at once at worst, and at best starts anew."""
-        if all(course.chain.is_whole for course in self.courses):
+        if all(transient.chain.is_whole for transient in self.transients):
             return None
 
         def known_to_work(t: Array) -> Pair:
@@ -203,9 +208,9 @@ class FirstFailure:
 
         def log_losing(t: Array, _owner: Array) -> Array:
             found = self._readings(t.ravel())
-            return np.log((SERIES.slopes(found.alive, 1 - found.alive, True)[0] * found.losing).sum(axis=0))
+            return np.log((SERIES.birnbaum_of_parts(found.alive, 1 - found.alive, True)[0] * found.losing).sum(axis=0))
 
-        least = Distribution(known_to_work, self.kinks).mean() or 0.0
+        least = LifeDistribution(known_to_work, self.kinks).mean() or 0.0
         edges = least * 10.0 ** np.arange(-6, 4, 3)
         lost = math.exp(log_integrals(log_losing, edges[:-1], edges[1:], np.zeros(3, np.intp), (1, 1), 1e-4)[0, 0])
         return _usable(least, least / (1 - lost) if lost < 1 else math.inf, "the mean")
@@ -216,10 +221,10 @@ def _known_shares(found: _Reading) -> Pair:
     return found.alive / np.maximum(known, TINY), np.where(known > 0, found.failed / np.maximum(known, TINY), 1)
 
 
-def _course_of(chain: Chain) -> Course:
+def _transient_of(chain: Chain) -> TransientSolution:
     size = len(chain.states)
     weights = np.concatenate([np.ones(size), chain.rates_into(FAILED), chain.rates_into(LOST)])
-    return Course(chain, Readout(np.arange(3).repeat(size), np.tile(np.arange(size), 3), weights, 3))
+    return TransientSolution(chain, Readout(np.arange(3).repeat(size), np.tile(np.arange(size), 3), weights, 3))
 
 
 def _usable(low: float, high: float, what: str) -> tuple[float, float] | None:
@@ -237,9 +242,9 @@ def _too_wide(detail: str) -> LimitError:
 
 def if_cheap(evaluator: Evaluator) -> FirstFailure | None:
     """To show beside a figure that ignores repair."""
-    blocks = evaluator.leaves
+    blocks = evaluator.block_rows
     if (
-        len(blocks.names) < _CHEAP_MOVES
+        len(blocks.names) < _CHEAP_TRANSITIONS
         and blocks.having(lambda b: b.mttr is not None)
         and not blocks.having(lambda b: b.tests)
     ):

@@ -14,7 +14,7 @@ _ALL_DECADES = np.union1d(np.arange(-300.0, 301, 10), np.arange(-12.0, 31))
 _SMALLEST = 1e-280
 
 
-class Distribution:
+class LifeDistribution:
     def __init__(self, pair: Callable[[Array], Pair], kinks: Sequence[float]) -> None:
         self.pair, self.kinks = pair, np.array(kinks[:2000])
         for decades in (_USUAL_DECADES, _ALL_DECADES):

@@ -62,12 +62,12 @@ def fleet_figures(evaluator: Evaluator, time: float, fails: float, size: int, co
     )
     found: dict[str, Any] = {"fleet": size, "confidence": confidence}
     found |= {"expected_failures": size * fails, "failures_interval": interval}
-    leaves = evaluator.leaves
-    if not leaves.having(lambda block: block.law is None or block.law.rate is None or block.spare or block.load):
-        pairs = zip(leaves.names, leaves.blocks)
+    block_rows = evaluator.block_rows
+    if not block_rows.having(lambda block: block.law is None or block.law.rate is None or block.spare or block.load):
+        pairs = zip(block_rows.names, block_rows.blocks)
         rates = {name: b.copies * (b.unit.rate or 0) for name, b in pairs if b.unit and not b.is_common_cause}
         found["block_spares"] = ReadOnly({name: spares(rate) for name, rate in rates.items()})
         in_series = all(module.gate is SERIES for module in evaluator.structure.modules)
-        if in_series and not leaves.having(lambda block: block.has_spares):
-            found["spares"] = spares(sum(b.copies * (b.law.rate or 0) for b in leaves.blocks if b.law))
+        if in_series and not block_rows.having(lambda block: block.has_spares):
+            found["spares"] = spares(sum(b.copies * (b.law.rate or 0) for b in block_rows.blocks if b.law))
     return found

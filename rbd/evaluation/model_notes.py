@@ -14,7 +14,7 @@ def irrelevant_blocks(model: Model, structure: Structure) -> tuple[str, ...]:
     return tuple(name for name in model.blocks if name not in used)
 
 
-def understanding(model: Model, structure: Structure) -> list[str]:
+def reading_notes(model: Model, structure: Structure) -> list[str]:
     bypassed = [name for name in irrelevant_blocks(model, structure) if name not in model.unconnected]
     notes: list[str] = list(model.notes)
     if bypassed:

@@ -24,7 +24,7 @@ from ..structure.decision.bdd import column_chunks
 from .dependence import dependence_notes, proof_test_notes
 from .evaluator import Evaluator
 from .first_failure import EXACT_GAP
-from .life_distribution import Distribution
+from .life_distribution import LifeDistribution
 from .snapshots import Snapshot
 from .tested_blocks import BlockState, TestedBlocks, long_run_span
 from .time_averages import Average, Nodes, average
@@ -44,27 +44,29 @@ class Figures(NamedTuple):
     peak: float
 
 
-class Repairs:
+class RepairedSystem:
     """In the long run; or from new, `until` a time. A fixed probability is read as an availability.
 
     From new, a block without repair data may be taken as `never_repaired`.
     """
 
     def __init__(self, evaluator: Evaluator, until: float | None = None, never_repaired: bool = False) -> None:
-        self.model, self.structure, self.leaves = evaluator.model, evaluator.structure, evaluator.leaves
-        self.until, self.laws = until, self.leaves.laws
+        self.model, self.structure, self.block_rows = evaluator.model, evaluator.structure, evaluator.block_rows
+        self.until, self.laws = until, self.block_rows.laws
         self._check(never_repaired and until is not None)
-        self.teams = evaluator.repaired_teams
-        self.schedules = {s for block in self.leaves.distinct if block.tests for s in block.tests.schedules}
+        self.dependent_groups = evaluator.repaired_groups
+        self.schedules = {s for block in self.block_rows.distinct if block.tests for s in block.tests.schedules}
         self.span, self.is_periodic = Fraction(repr(until or 0)), True
         if until is None and self.schedules:
             self.span, self.is_periodic = long_run_span(self.schedules)
         self._tested = TestedBlocks(self.span, settled=until is None)
-        self._tested_rows = [row for row, block in enumerate(self.leaves.blocks) if block.tests]
-        self.at_once = max(12, _VALUES_AT_ONCE // (self.structure.size + 1 + sum(t.readout.size for t in self.teams)))
+        self._tested_rows = [row for row, block in enumerate(self.block_rows.blocks) if block.tests]
+        self.at_once = max(
+            12, _VALUES_AT_ONCE // (self.structure.size + 1 + sum(t.readout.size for t in self.dependent_groups))
+        )
 
     def _check(self, never_repaired: bool) -> None:
-        refuse, way_on = self.leaves.refuse, f"{SIMULATE}."
+        refuse, way_on = self.block_rows.refuse, f"{SIMULATE}."
         check_common_causes(self.model)
         refuse(
             lambda b: b.ccf and b.mttr is not None and b.law and b.law.varies and b.law.rate is None,
@@ -86,7 +88,7 @@ class Repairs:
     @cached_property
     def _steady_units(self) -> Array:
         """Each distinct unit's availability, unavailability and failure frequency."""
-        states = [_steady_state(law, block.mttr) for law, block in zip(self.laws, self.leaves.distinct)]
+        states = [_steady_state(law, block.mttr) for law, block in zip(self.laws, self.block_rows.distinct)]
         return np.array(states).reshape(-1, 3).T[..., None]
 
     def _units(self, t: Array) -> Array:
@@ -94,14 +96,16 @@ class Repairs:
         if self.until is None:
             return units
         timed = [
-            (i, law, block.mttr) for i, (law, block) in enumerate(zip(self.laws, self.leaves.distinct)) if law.varies
+            (i, law, block.mttr)
+            for i, (law, block) in enumerate(zip(self.laws, self.block_rows.distinct))
+            if law.varies
         ]
         if repaired := [(i, law.rate or 0.0, mttr) for i, law, mttr in timed if mttr is not None]:
             rows, rates, mttrs = np.array(repaired).T[..., None]
             works, fails = revealed_pair(rates, mttrs, t)
             units[:, rows[:, 0].astype(int)] = works, fails, rates * works
         for i, law, mttr in timed:
-            if mttr is None and not self.leaves.distinct[i].tests:
+            if mttr is None and not self.block_rows.distinct[i].tests:
                 units[:, i] = *law.pair(t), law.density(t)
             elif mttr is not None and (unit := failed_start(law)):
                 works, fails = unit.repaired_pair(mttr, t)
@@ -110,34 +114,37 @@ class Repairs:
 
     def snapshot(self, starts: Array, offsets: Array) -> Snapshot:
         """At each start plus its offset, counting the tests up to the start."""
-        leaves = self.leaves
+        block_rows = self.block_rows
         with blaming(self.model.file):
             unit_works, unit_fails, unit_flow = self._units(t := starts + offsets)
             (works, fails), flow = (
-                leaves.grouped(unit_works, unit_fails),
-                leaves.grouped_flow(unit_works, unit_fails, unit_flow),
+                block_rows.grouped(unit_works, unit_fails),
+                block_rows.grouped_flow(unit_works, unit_fails, unit_flow),
             )
             tested: dict[int, BlockState] = {}
             for row in self._tested_rows:
-                if leaves.rows[row] not in tested:
-                    tested[leaves.rows[row]] = self._tested.state(leaves.blocks[row], starts, offsets)
-                works[row], fails[row], flow[row], _ = tested[leaves.rows[row]]
+                if block_rows.rows[row] not in tested:
+                    tested[block_rows.rows[row]] = self._tested.state(block_rows.blocks[row], starts, offsets)
+                works[row], fails[row], flow[row], _ = tested[block_rows.rows[row]]
 
             def units(row: int) -> Array:
                 return (
-                    tested[leaves.rows[row]].unit_fails
-                    if leaves.rows[row] in tested
-                    else unit_fails[leaves.rows[[row]]]
+                    tested[block_rows.rows[row]].unit_fails
+                    if block_rows.rows[row] in tested
+                    else unit_fails[block_rows.rows[[row]]]
                 )
 
-            teams = [team.at(t) if self.until is not None else team.steady.repeated(len(t)) for team in self.teams]
-            return Snapshot(self.structure, (works, fails), units, flow, teams)
+            dependent_groups = [
+                dependent_group.at(t) if self.until is not None else dependent_group.steady.repeated(len(t))
+                for dependent_group in self.dependent_groups
+            ]
+            return Snapshot(self.structure, (works, fails), units, flow, dependent_groups)
 
     @cached_property
     def edges(self) -> Array:
         """The ends of the span, and the tests and kinks within it."""
         end, inner = float(self.span), [times_of(self.schedules, self.span, self.until is None)]
-        for law, block in zip(self.laws, self.leaves.distinct):
+        for law, block in zip(self.laws, self.block_rows.distinct):
             if law.varies and law.rate is None and self.until is not None and not block.is_maintained:
                 inner += [np.array(law.kinks), end * np.geomspace(1e-14, 1, 16)]  # a density may start at infinity
         return np.unique(np.clip(np.concatenate([[0, end], *inner]), 0, end))
@@ -163,9 +170,16 @@ class Repairs:
 
         The members of a team have no share here, since their chain tells their unseen failures apart.
         """
-        shares = np.array([b.tests.hidden_share if b.tests else float(b.mttr is None) for b in self.leaves.blocks])
+        shares = np.array([b.tests.hidden_share if b.tests else float(b.mttr is None) for b in self.block_rows.blocks])
         row_of = self.structure.row_of
-        shares[[row_of[name] for team in self.teams for name in team.names if name in row_of]] = 0
+        shares[
+            [
+                row_of[name]
+                for dependent_group in self.dependent_groups
+                for name in dependent_group.names
+                if name in row_of
+            ]
+        ] = 0
         return shares
 
     @cached_property
@@ -174,7 +188,10 @@ class Repairs:
             values = self._curves(np.zeros(1), np.zeros(1))[:, 0]
             return Average(values, values, Nodes(np.zeros(1), np.zeros(1), np.ones(1)))
         times = [
-            time for b in self.leaves.distinct for time in (b.mttr, b.unit and b.unit.rate and 1 / b.unit.rate) if time
+            time
+            for b in self.block_rows.distinct
+            for time in (b.mttr, b.unit and b.unit.rate and 1 / b.unit.rate)
+            if time
         ]
         times += [1 / unit.rate for unit in map(failed_start, self.laws) if unit and unit.rate]
         return average(self._curves, self.edges, min(times, default=math.inf), self.at_once)
@@ -183,19 +200,19 @@ class Repairs:
     def figures(self) -> Figures:
         (works, fails, frequency, hidden, *parts), highest, _ = self._average
         peak = max(highest[1], self.pair(self.edges[1:])[1].max()) if len(self.edges) > 1 else fails
-        if self.doubt > _LARGEST_DOUBT * fails:
-            raise max(self.teams, key=lambda team: team.doubt).refusal()
+        if self.truncation_error > _LARGEST_DOUBT * fails:
+            raise max(self.dependent_groups, key=lambda dependent_group: dependent_group.truncation_error).refusal()
         works, fails = map(float, tidy(works, fails))
         return Figures(works, fails, float(frequency), float(hidden), np.array(parts), float(peak))
 
     @property
-    def doubt(self) -> float:
-        return sum(team.doubt for team in self.teams)
+    def truncation_error(self) -> float:
+        return sum(dependent_group.truncation_error for dependent_group in self.dependent_groups)
 
     def moments(self) -> Iterator[tuple[Snapshot, Array]]:
         """Snapshots that make up the average, with the weights of their times."""
         starts, offsets, weights = (
-            self._average.nodes if self.span or self.teams else (np.zeros(1), np.zeros(1), np.ones(1))
+            self._average.nodes if self.span or self.dependent_groups else (np.zeros(1), np.zeros(1), np.ones(1))
         )
         for chunk in column_chunks(len(starts), 1, self.at_once):
             yield self.snapshot(starts[chunk], offsets[chunk]), weights[chunk]
@@ -210,10 +227,10 @@ class Repairs:
                 if self.is_periodic
                 else f"the tests have no short common period, so the long run is the mean over {span} in service"
             )
-        if self.doubt and self.doubt > EXACT_GAP * self.figures.fails:
+        if self.truncation_error and self.truncation_error > EXACT_GAP * self.figures.fails:
             notes.append(
                 "the queue has too many states for the memory budget; leaving out the rarest may change the "
-                f"unavailability by about {self.doubt / self.figures.fails:.0e} of itself"
+                f"unavailability by about {self.truncation_error / self.figures.fails:.0e} of itself"
             )
         return notes
 
@@ -235,7 +252,7 @@ def _steady_state(law: Law, mttr: float | None) -> tuple[float, float, float]:
     if unit := failed_start(law):  # the start is forgotten, and a repaired unit always works
         mean: float | None = 1 / unit.rate if unit.rate else math.inf
     else:
-        mean = law.mean() or Distribution(law.pair, law.kinks).mean()
+        mean = law.mean() or LifeDistribution(law.pair, law.kinks).mean()
     if mean is None or mean == math.inf:
         return 1.0, 0.0, 0.0
     cycle = max(mean + mttr, 1e-300)

@@ -14,8 +14,8 @@ import numpy as np
 from ..base import limits
 from ..base.errors import LimitError
 from ..base.numerics import Array, Pair, quiet, tidy
+from ..dynamics.dependent_groups import DependentState
 from ..dynamics.process import SIMULATE
-from ..dynamics.teams import TeamState
 from ..structure.decision.bdd import column_chunks
 from ..structure.tree import Structure
 
@@ -49,24 +49,27 @@ class Snapshot:
         pairs: Pair,
         unit_fails: Callable[[int], Array],
         flow: Array | None = None,
-        teams: Sequence[TeamState] = (),
+        dependent_groups: Sequence[DependentState] = (),
     ) -> None:
         """`unit_fails` gives a block's units, in one row if they are alike. The rows of teams are filled in here."""
-        self.structure, self.unit_fails, self.teams = structure, unit_fails, teams
-        self.own_pairs = self.works, self.fails = (pairs[0].copy(), pairs[1].copy()) if teams else pairs
-        self.flow = np.zeros(self.works.shape) if flow is None and teams else flow
-        self.joint: list[tuple[TeamState, dict[int, int]]] = []
+        self.structure, self.unit_fails, self.dependent_groups = structure, unit_fails, dependent_groups
+        self.own_pairs = self.works, self.fails = (pairs[0].copy(), pairs[1].copy()) if dependent_groups else pairs
+        self.flow = np.zeros(self.works.shape) if flow is None and dependent_groups else flow
+        self.joint: list[tuple[DependentState, dict[int, int]]] = []
         self._hidden_flow: dict[int, Array] = {}  # by row, for the members of teams that stand as independent blocks
-        members = [(state, self._rows_of(state)) for state in teams]
+        members = [(state, self._rows_of(state)) for state in dependent_groups]
         for state, rows in members:
             for member, row in rows.items():
-                down = state.team.down[:, member]
+                down = state.dependent_group.down[:, member]
                 self._fill(row, state.chance(~down), state.chance(down), state.flow(~down, down))
                 self._hidden_flow[row] = state.hidden().flow(~down, down)
-        if teams:
+        if dependent_groups:
             self.own_pairs = self.works.copy(), self.fails.copy()
         for state, rows in members:
-            if len(rows) == len(state.team.names) == 2 and state.team.process.groups[1].block.spare:
+            if (
+                len(rows) == len(state.dependent_group.names) == 2
+                and state.dependent_group.process.groups[1].block.spare
+            ):
                 self._condition_on_main(state, rows[1])
             elif len(rows) > 1:
                 self.joint.append((state, rows))
@@ -79,16 +82,16 @@ class Snapshot:
                 f"{SIMULATE}.",
             )
 
-    def _rows_of(self, state: TeamState) -> dict[int, int]:
+    def _rows_of(self, state: DependentState) -> dict[int, int]:
         row_of = self.structure.row_of
-        return {member: row_of[name] for member, name in enumerate(state.team.names) if name in row_of}
+        return {member: row_of[name] for member, name in enumerate(state.dependent_group.names) if name in row_of}
 
     def _fill(self, row: int, works: Array, fails: Array, flow: Array) -> None:
         assert self.flow is not None
         self.works[row], self.fails[row], self.flow[row] = works, fails, flow
 
-    def _condition_on_main(self, state: TeamState, row: int) -> None:
-        main, spare = state.team.down.T
+    def _condition_on_main(self, state: DependentState, row: int) -> None:
+        main, spare = state.dependent_group.down.T
         needed, calls = state.chance(main), state.flow(~main, main)
         with quiet():
             works, fails = (
@@ -97,7 +100,7 @@ class Snapshot:
             )
             works, fails = np.nan_to_num(works, nan=1.0), np.nan_to_num(fails)
 
-        def flow_of_spare(counted: TeamState) -> Array:
+        def flow_of_spare(counted: DependentState) -> Array:
             """Return so much that, with the main's flow, the two make up the whole flow into "both down"."""
             both = main & spare
             with quiet():
@@ -107,9 +110,9 @@ class Snapshot:
         self._fill(row, works, fails, flow_of_spare(state))
         self._hidden_flow[row] = flow_of_spare(state.hidden())
 
-    def _hidden_in_rows(self, slope: Array) -> Array:
+    def _hidden_in_rows(self, birnbaum: Array) -> Array:
         """Return the system's flow from unseen failures of the members that stand as independent blocks."""
-        return sum((slope[row] * flow for row, flow in self._hidden_flow.items()), np.zeros(slope.shape[1]))
+        return sum((birnbaum[row] * flow for row, flow in self._hidden_flow.items()), np.zeros(birnbaum.shape[1]))
 
     def cases(self) -> Iterator[Cases]:
         times, patterns = self.works.shape[1], math.prod(self.shape)
@@ -123,7 +126,7 @@ class Snapshot:
             for (state, rows), pick in zip(self.joint, picks):
                 weights *= state.chances[pick]
                 for member, row in rows.items():
-                    fails[row] = state.team.down[pick, member].repeat(times)
+                    fails[row] = state.dependent_group.down[pick, member].repeat(times)
                     works[row] = 1 - fails[row]
             yield Cases(works, fails, weights)
 
@@ -138,39 +141,39 @@ class Snapshot:
         if not self.joint:
             found = self.structure.sensitivity(self.works, self.fails, each_exact)
             with quiet():
-                by_block = found.slope * self.flow
-                hidden = self._hidden_in_rows(found.slope)
+                by_block = found.birnbaum * self.flow
+                hidden = self._hidden_in_rows(found.birnbaum)
                 return Flows(found.works, found.fails, by_block.sum(axis=0), by_block, found.all_pairs[1], hidden)
         totals, by_pattern = [], []
         for case in self.cases():
             found = self.structure.sensitivity(case.works, case.fails, each_exact)
-            totals.append([*map(case.weighed, (found.works, found.fails, found.slope, found.all_pairs[1]))])
+            totals.append([*map(case.weighed, (found.works, found.fails, found.birnbaum, found.all_pairs[1]))])
             by_pattern.append(found.fails)
-        works, fails, slope, module_fails = (sum(parts[1:], parts[0]) for parts in zip(*totals))
+        works, fails, birnbaum, module_fails = (sum(parts[1:], parts[0]) for parts in zip(*totals))
         with quiet():
-            by_block = slope * self.flow
+            by_block = birnbaum * self.flow
         by_block[[row for _, rows in self.joint for row in rows.values()]] = 0
         flow, grid = by_block.sum(axis=0), np.concatenate(by_pattern).reshape(*self.shape, -1)
-        hidden = self._hidden_in_rows(slope)
+        hidden = self._hidden_in_rows(birnbaum)
         for axis, (state, _) in enumerate(self.joint):
             given = np.moveaxis(grid, axis, -2)  # Q, for each of this team's patterns
             for other, _ in (entry for entry in self.joint if entry[0] is not state):
                 given = np.einsum("p...t,pt->...t", given, other.chances)
-            by_fall = state.flows * (given[state.team.after] - given[state.team.before])
+            by_fall = state.flows * (given[state.dependent_group.after] - given[state.dependent_group.before])
             flow += by_fall.sum(axis=0)
-            hidden += by_fall[state.team.hidden_falls].sum(axis=0)
+            hidden += by_fall[state.dependent_group.hidden_falls].sum(axis=0)
         return Flows(*tidy(works, fails), flow, by_block, module_fails, hidden)
 
     def chance_all_down(self, units: Mapping[str, list[int]]) -> Array:
         """`units` numbers, for each block, those of its copies that are meant."""
         chance, alone = np.ones(self.works.shape[1]), dict(units)
-        for state in self.teams:
+        for state in self.dependent_groups:
             shares = np.ones(len(state.chances))
-            for member, group in enumerate(state.team.process.groups):
+            for member, group in enumerate(state.dependent_group.process.groups):
                 for taken, _ in enumerate(alone.pop(group.name, ())):
-                    failed = state.team.counts[:, member].astype(float)
+                    failed = state.dependent_group.counts[:, member].astype(float)
                     among = np.maximum(failed - taken, 0) / (group.copies - taken)
-                    shares *= state.team.down[:, member] if group.block.as_one else among
+                    shares *= state.dependent_group.down[:, member] if group.block.as_one else among
             chance = chance * state.chance(shares)
         for name, numbers in alone.items():
             fails = self.unit_fails(self.structure.row_of[name])

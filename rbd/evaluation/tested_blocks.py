@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.numerics import Array, Pair
-from ..laws.groups import group_pair, group_slope
+from ..laws.groups import group_birnbaum, group_pair
 from ..laws.proof_tests import HiddenFailures, Mode, Schedule, revealed_pair, times_of
 from ..model.blocks import Block
 from ..structure.modules import Modules
@@ -65,7 +65,9 @@ class TestedBlocks:
         flow = sum(mode.rate for mode in block.tests.units[0]) * works
         if len(works) == 1:
             size = block.copies, block.needed
-            slope = group_slope(works[0], fails[0], *size) if block.copies > 1 else 1
-            return BlockState(*group_pair(works[0], fails[0], *size), flow[0] * slope, fails)
+            birnbaum = group_birnbaum(works[0], fails[0], *size) if block.copies > 1 else 1
+            return BlockState(*group_pair(works[0], fails[0], *size), flow[0] * birnbaum, fails)
         gate = Modules(0).vote_gate(block.needed, block.copies)
-        return BlockState(*gate.evaluate(works, fails), (gate.slopes(works, fails, False)[0] * flow).sum(axis=0), fails)
+        return BlockState(
+            *gate.evaluate(works, fails), (gate.birnbaum_of_parts(works, fails, False)[0] * flow).sum(axis=0), fails
+        )

@@ -14,7 +14,7 @@ from ..model.blocks import Block, make_block
 from ..model.model import Model
 from .dependence import has_dependence
 from .evaluator import Evaluator, Outcome
-from .repairs import Repairs, is_markovian
+from .repairs import RepairedSystem, is_markovian
 
 # What a member of one of Open-PSA's groups can have. With anything else, a group is rbd's own kind.
 _MEMBER_DATA = frozenset(
@@ -24,7 +24,7 @@ _MEMBER_DATA = frozenset(
 
 def is_unreliability(evaluator: Evaluator) -> bool:
     """Say whether the top event's probability is simply the unreliability."""
-    return not evaluator.leaves.having(lambda block: block.is_maintained or (block.ccf and _varies(block)))
+    return not evaluator.block_rows.having(lambda block: block.is_maintained or (block.ccf and _varies(block)))
 
 
 def top_event(evaluator: Evaluator, time: float | None) -> Outcome:
@@ -33,7 +33,7 @@ def top_event(evaluator: Evaluator, time: float | None) -> Outcome:
     model = evaluator.model
     if shares := _shares_of_probability(model, when):
         evaluator = Evaluator(replace(model, blocks={**model.blocks, **shares}), structure=evaluator.structure)
-    works, fails = Repairs(evaluator, when, never_repaired=True).pair(np.array([when]))
+    works, fails = RepairedSystem(evaluator, when, never_repaired=True).pair(np.array([when]))
     return Outcome(float(works[0]), float(fails[0]), time)
 
 

@@ -36,7 +36,7 @@ def group_pair(works: Array, fails: Array, copies: int, needed: int) -> Pair:
     )
 
 
-def group_slope(works: Array, fails: Array, copies: int, needed: int) -> Array:
+def group_birnbaum(works: Array, fails: Array, copies: int, needed: int) -> Array:
     """The derivative of a group's reliability by its units' reliability."""
     if copies <= _SUMMED_COPIES or works.dtype == object:
         return works ** (needed - 1) * fails ** (copies - needed) * (needed * _choose(copies, needed, works))

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..evaluation.dependence import dependence_notes, has_dependence, proof_test_notes
 from ..evaluation.evaluator import Evaluator
-from ..evaluation.repairs import Repairs
+from ..evaluation.repairs import RepairedSystem
 from ..markup.numbers import number_text, reliability_text
 from ..model.model import Model
 from ..model.notes import Note
@@ -23,15 +23,15 @@ class Availability(Measure):
     def view(self, evaluator: Evaluator, time: Any) -> View:
         # The model's own time is that of a mission. Only a time that is asked for here replaces the long run.
         if time is None:
-            return View(self, evaluator, None, Repairs(evaluator))
+            return View(self, evaluator, None, RepairedSystem(evaluator))
         when = evaluator.model.time_or_default(time)
-        return View(self, evaluator, when, Repairs(evaluator, when, never_repaired=True))
+        return View(self, evaluator, when, RepairedSystem(evaluator, when, never_repaired=True))
 
     def assumptions(self, model: Model) -> list[Note]:
         return dependence_notes(model, repair=True) + proof_test_notes(model)
 
     def independent_moment(self, evaluator: Evaluator, time: Any) -> float | None:
-        is_tested = evaluator.leaves.having(lambda block: block.tests)
+        is_tested = evaluator.block_rows.having(lambda block: block.tests)
         if time is not None or is_tested or has_dependence(evaluator.model, repair=True):
             return None
         return math.inf

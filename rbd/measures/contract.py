@@ -16,7 +16,7 @@ import numpy as np
 from ..base.errors import InputError, blaming
 from ..base.numerics import Array
 from ..evaluation.evaluator import Evaluator, Outcome
-from ..evaluation.repairs import Repairs
+from ..evaluation.repairs import RepairedSystem
 from ..evaluation.snapshots import Snapshot
 from ..markup.numbers import number_text, quantity_text, reliability_text
 from ..model.model import Model
@@ -110,7 +110,7 @@ class View(NamedTuple):
     measure: Measure
     evaluator: Evaluator
     moment: float | None  # None if the states are averaged over time, or if no block depends on time
-    repairs: Repairs | None = None  # None if blocks are not repaired
+    repairs: RepairedSystem | None = None  # None if blocks are not repaired
 
     @property
     def time(self) -> float | None:
@@ -140,7 +140,7 @@ class View(NamedTuple):
 
     def of_part(self, part: Evaluator) -> "View":
         """Return the same view of a subsystem."""
-        repairs = self.repairs and Repairs(part, self.repairs.until, never_repaired=True)
+        repairs = self.repairs and RepairedSystem(part, self.repairs.until, never_repaired=True)
         return View(self.measure, part, self.moment, repairs)
 
     def notes(self) -> list[Note]:

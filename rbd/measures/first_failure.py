@@ -22,13 +22,13 @@ class ReliabilityWithRepair(Measure):
     follows_from_block_states = False  # it depends on whole histories
 
     def outcome(self, evaluator: Evaluator, time: Any) -> Outcome:
-        return FirstFailure(evaluator, evaluator.leaves.mission_time(time)).outcome(time)
+        return FirstFailure(evaluator, evaluator.block_rows.mission_time(time)).outcome(time)
 
     def view(self, evaluator: Evaluator, time: Any) -> View:
         """Pictures show each block's availability: in the long run, or at the mission's end if some are unrepaired."""
-        leaves = evaluator.leaves
-        never_repaired = leaves.having(lambda block: block.law and block.law.varies and not block.is_maintained)
-        return AVAILABILITY.view(evaluator, leaves.mission_time(time) if never_repaired else None)
+        block_rows = evaluator.block_rows
+        never_repaired = block_rows.having(lambda block: block.law and block.law.varies and not block.is_maintained)
+        return AVAILABILITY.view(evaluator, block_rows.mission_time(time) if never_repaired else None)
 
     def assumptions(self, model: Model) -> list[Note]:
         return dependence_notes(model, repair=True) + proof_test_notes(model)

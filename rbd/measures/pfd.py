@@ -6,7 +6,7 @@ from typing import Any
 from ..base.errors import InputError
 from ..evaluation.dependence import dependence_notes, proof_test_notes
 from ..evaluation.evaluator import Evaluator
-from ..evaluation.repairs import Repairs
+from ..evaluation.repairs import RepairedSystem
 from ..model import vocabulary
 from ..model.model import Model
 from ..model.notes import Note
@@ -44,7 +44,7 @@ class Pfd(Measure):
         """The mean is from new up to the time, or up to the model's own; without either, it is that of the long run."""
         _refuse_unread_tests(evaluator.model)
         until = evaluator.model.time_or_default(time)
-        return View(self, evaluator, None, Repairs(evaluator, until, never_repaired=True))
+        return View(self, evaluator, None, RepairedSystem(evaluator, until, never_repaired=True))
 
     def assumptions(self, model: Model) -> list[Note]:
         return dependence_notes(model, repair=True) + proof_test_notes(model)

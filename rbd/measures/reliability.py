@@ -22,8 +22,8 @@ class Reliability(Measure):
         return evaluator.outcome(time)
 
     def view(self, evaluator: Evaluator, time: Any) -> View:
-        when = evaluator.leaves.mission_time(time)
-        return View(self, evaluator, when if evaluator.leaves.varies else None)
+        when = evaluator.block_rows.mission_time(time)
+        return View(self, evaluator, when if evaluator.block_rows.varies else None)
 
     def assumptions(self, model: Model) -> list[Note]:
         return ignored_notes(model, "--availability")
@@ -31,7 +31,7 @@ class Reliability(Measure):
     def independent_moment(self, evaluator: Evaluator, time: Any) -> float | None:
         if has_dependence(evaluator.model, repair=False):
             return None
-        return evaluator.leaves.mission_time(time) or 0.0
+        return evaluator.block_rows.mission_time(time) or 0.0
 
 
 RELIABILITY = Reliability()

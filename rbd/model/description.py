@@ -37,7 +37,7 @@ class Subgraph:
         return self.name.lower().startswith("cluster") or str(self.attributes.get("cluster")).lower() == "true"
 
 
-class Offer(NamedTuple):
+class DefaultSetting(NamedTuple):
     """One of our attributes in a `node [...]` or `edge [...]` statement."""
 
     place: str
@@ -48,7 +48,7 @@ class Offer(NamedTuple):
 class Defaults(dict[str, Any]):
     """The defaults in force, each of ours with the statement that set it."""
 
-    offers: Mapping[str, Offer] = {}
+    default_settings: Mapping[str, DefaultSetting] = {}
 
 
 class Choices(NamedTuple):
@@ -72,7 +72,7 @@ class Description:
     # What `node [...]` and `edge [...]` had set when each was made, oldest setting first.
     node_defaults: dict[str, Attributes] = field(default_factory=dict)
     edge_defaults: dict[int, Attributes] = field(default_factory=dict)
-    offers: list[Offer] = field(default_factory=list)
+    default_settings: list[DefaultSetting] = field(default_factory=list)
     fault_tree: FaultTree | None = None  # if the diagram was drawn from one
     is_topology: bool = False  # from a file of sites and links, whose other attributes have been dealt with
     has_short_ids: bool = False  # from a drawing whose ids are mere handles, as Mermaid's A[Pump] is

@@ -20,7 +20,7 @@ from .quantities.block_laws import is_newer_law
 from .quantities.parameters import Parameters, with_definitions
 from .quantities.values import Clock
 from .recipe import Recipe
-from .subdiagrams import Use
+from .subdiagrams import SubdiagramUse
 from .vocabulary import canonical
 
 
@@ -43,7 +43,7 @@ class Model(Nestable):
     terminals: tuple[str, ...]  # if all of these must be connected; the first two are then the source and the sink
     crews: int | None  # for all the blocks without crews of their own
     parameters: Parameters
-    subdiagrams: Mapping[str, Use]  # by node; none are left once it is assembled
+    subdiagrams: Mapping[str, SubdiagramUse]  # by node; none are left once it is assembled
     set_aside: Mapping[Element, Mapping[str, RBDError]]  # newer attributes that do not fit, and why
     recipe: Recipe
     notes: tuple[Note, ...]  # how the description was understood

@@ -14,7 +14,7 @@ _ENDINGS = (".dot", ".gv", ".json", ".xml", ".graphml", ".gml", ".csv", ".xlsx")
 _ALLOWED = ("diagram", "parameters", "copies", "needed", "k", "shared", "point", "unseen")
 
 
-class Use(NamedTuple):
+class SubdiagramUse(NamedTuple):
     diagram: Any  # a file's name, or a Nestable
     parameters: Definitions  # written in terms of the outer model's
     counts: Attributes  # copies, needed and k, as they were written
@@ -34,7 +34,7 @@ def with_diagrams_as_notes(description: Description, fault: RBDError) -> Descrip
     return replace(description, diagram_fault=fault)
 
 
-def read_use(given: Attributes, parameters: Parameters) -> Use:
+def read_use(given: Attributes, parameters: Parameters) -> SubdiagramUse:
     for key in (key for key in given if key not in _ALLOWED):
         if key in (*vocabulary.FAILURE_DATA, "junction", "same_as"):
             raise InputError(f"it has both a diagram and {key}", "Keep one.")
@@ -49,4 +49,4 @@ def read_use(given: Attributes, parameters: Parameters) -> Use:
     if "needed" in counts and "copies" not in counts:
         raise InputError("needed needs copies beside it", "Add copies=..., or remove needed.")
     copies_from(parameters.resolved(counts))
-    return Use(given["diagram"], own, counts)
+    return SubdiagramUse(given["diagram"], own, counts)

@@ -12,8 +12,8 @@ import numpy as np
 from ..base.errors import InputError, visible
 from ..base.numerics import TINY, Array
 from ..evaluation.evaluator import Evaluator, Lifetime
-from ..evaluation.life_distribution import Distribution
-from ..evaluation.repairs import Repairs
+from ..evaluation.life_distribution import LifeDistribution
+from ..evaluation.repairs import RepairedSystem
 from ..markup.numbers import number_text, per
 from ..measures.contract import Measure, capitalised
 from ..measures.pfd import SIL_LIMITS
@@ -54,7 +54,7 @@ def _time_range(evaluators: list[Lifetime], until: float | None) -> tuple[float,
     """From when failures begin to show until nearly all that will fail have."""
     early, late = [], []
     for evaluator in evaluators:
-        life = Distribution(evaluator.pair, evaluator.kinks)
+        life = LifeDistribution(evaluator.pair, evaluator.kinks)
         start, end = Fraction(life.fails[0]), Fraction(life.fails[-1])
         if end > start:
             shares = [start + (end - start) * Fraction(share) for share in ("1e-5", "0.999")]
@@ -68,7 +68,7 @@ def _time_range(evaluators: list[Lifetime], until: float | None) -> tuple[float,
 def life_curves(all_axes: Mapping[str, Any], designs: Mapping[str, Lifetime], until: float | None) -> None:
     unit, evaluators = _unit(designs), list(designs.values())
     for evaluator in evaluators:
-        if not evaluator.leaves.varies and len(evaluators) == 1:
+        if not evaluator.block_rows.varies and len(evaluators) == 1:
             raise InputError("no block has a lifetime law, so nothing varies with time", "Try --kind polynomial.")
     first, last = _time_range(evaluators, until)
     kinks = [kink * side for e in evaluators for kink in e.kinks[:50] for side in (1 - 1e-9, 1 + 1e-9) if kink < last]
@@ -110,16 +110,16 @@ def _value_scale(axes: Any, kind: str, shown: Array, settled: Array, log_time: b
         axes.ticklabel_format(axis="y", scilimits=(-2, 4), useMathText=True)
 
 
-def _courses(designs: Mapping[str, Evaluator], until: float | None) -> list[tuple[Repairs, Array]]:
+def _courses(designs: Mapping[str, Evaluator], until: float | None) -> list[tuple[RepairedSystem, Array]]:
     """Each design from new, with times that catch both sides of every test."""
-    blocks = [block for design in designs.values() for block in design.leaves.distinct]
+    blocks = [block for design in designs.values() for block in design.block_rows.distinct]
     intervals = [float(s.interval) for block in blocks if block.tests for s in block.tests.schedules]
     last = until or 6 * max((block.mttr or 0 for block in blocks), default=0) or 1.0
     if intervals and not until:
         last = max(2 * max(intervals), _TEETH * min(intervals))
     courses = []
     for design in designs.values():
-        edges = (course := Repairs(design, last, never_repaired=True)).edges
+        edges = (course := RepairedSystem(design, last, never_repaired=True)).edges
         steps = np.geomspace(1e-6, 1, max(2, min(30, 10 * _POINTS // len(edges))))
         after_tests = edges[:-1, None] + np.diff(edges)[:, None] * steps
         courses.append(
@@ -136,7 +136,7 @@ def availability_curves(axes: Any, designs: Mapping[str, Evaluator], until: floa
         axes.plot(t, course.pair(t)[0], **line_style(index))
     add_legend(axes, list(designs))
     for design in designs.values():
-        axes.axhline(Repairs(design).figures.works, color="#777777", linewidth=0.8, linestyle=":")
+        axes.axhline(RepairedSystem(design).figures.works, color="#777777", linewidth=0.8, linestyle=":")
     axes.set(xlabel=f"Time since new ({_unit(designs)})", ylabel="Availability A(t); dotted: long run", xlim=(0, t[-1]))
     axes.ticklabel_format(axis="y", useOffset=False)
 
@@ -178,9 +178,9 @@ def common_p_curves(all_axes: Any, designs: Mapping[str, Evaluator]) -> None:
     for index, evaluator in enumerate(designs.values()):
 
         def system(works: Array, fails: Array, evaluator: Evaluator = evaluator) -> tuple[Array, Array]:
-            rows = np.ones((len(evaluator.leaves.distinct), 1))
+            rows = np.ones((len(evaluator.block_rows.distinct), 1))
             return evaluator.over(
-                np.arange(len(works)), lambda i: evaluator.leaves.grouped(rows * works[i], rows * fails[i])
+                np.arange(len(works)), lambda i: evaluator.block_rows.grouped(rows * works[i], rows * fails[i])
             )
 
         whole.plot(p, system(p, 1 - p)[0], **line_style(index))

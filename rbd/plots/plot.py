@@ -170,7 +170,7 @@ def _refuse_other_figure(kind: str, measure: Measure) -> None:
 
 def _usual_kind(designs: dict[str, Evaluator], measure: Measure) -> str:
     def some(test: Callable[[Block], object]) -> bool:
-        return any(design.leaves.having(test) for design in designs.values())
+        return any(design.block_rows.having(test) for design in designs.values())
 
     if measure not in (RELIABILITY, REPAIR):
         return measure.name if measure.name in KINDS else "importance"

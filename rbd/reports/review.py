@@ -18,7 +18,7 @@ from ..drawing.annotations import Annotations, annotate, block_of
 from ..drawing.looks import Look
 from ..drawing.rails.picture import RailsPicture, with_opened
 from ..evaluation.dependence import ignored_words, is_service_level
-from ..evaluation.model_notes import alike_notes, overview, understanding
+from ..evaluation.model_notes import alike_notes, overview, reading_notes
 from ..markup.document import Table
 from ..markup.formulas import FormulaPrinter
 from ..markup.numbers import downtime_text, number_text, plural, quantity_text, reliability_text
@@ -36,7 +36,7 @@ from ..plots.studies import uncertainty_figure
 from ..studies.importance import IMPORTANCES, Ranking, rank
 from ..studies.minimal_sets import SetListing, likeliest_listing
 from ..studies.subsystems import Subsystems, subdiagram_figures, subdiagram_frames
-from ..studies.uncertainty import Study, uncertain_in
+from ..studies.uncertainty import UncertaintyStudy, uncertain_in
 from ..symbolic.closed_forms import closed_form, polynomial_form
 from ..symbolic.symbols import in_diagram_order
 from ..system import System, evaluator_of
@@ -101,13 +101,17 @@ class Review:
 
     def __init__(self, system: System, time: float | str | None) -> None:
         self.system, self.evaluator = system, evaluator_of(system)
-        self.model, self.structure, self.leaves = self.evaluator.model, self.evaluator.structure, self.evaluator.leaves
+        self.model, self.structure, self.block_rows = (
+            self.evaluator.model,
+            self.evaluator.structure,
+            self.evaluator.block_rows,
+        )
         self.time = self.model.time_or_default(time)
         self.keys = {name: f"b{number}" for number, name in enumerate(self.model.blocks)}
-        self.known = not self.leaves.having(lambda block: block.law is None)
-        self.timed = self.known and self.leaves.varies
-        self.tested = self.known and bool(self.leaves.having(lambda block: block.tests))
-        self.repaired = self.known and bool(self.leaves.having(lambda b: b.is_maintained or is_service_level(b)))
+        self.known = not self.block_rows.having(lambda block: block.law is None)
+        self.timed = self.known and self.block_rows.varies
+        self.tested = self.known and bool(self.block_rows.having(lambda block: block.tests))
+        self.repaired = self.known and bool(self.block_rows.having(lambda b: b.is_maintained or is_service_level(b)))
         self.solvable = self.known and (self.time is not None or not self.timed)
         self.safety = _attempt(self._safety) if self.tested else None
         self.availability = _attempt(self._availability) if self.repaired and not self.tested else None
@@ -163,7 +167,7 @@ class Review:
         return Mention(self.keys[name], self.model.shown_names.get(name, name))
 
     def _verdict(self) -> Verdict:
-        _ = self.leaves.laws  # raises, naming any blocks without data
+        _ = self.block_rows.laws  # raises, naming any blocks without data
         leading = (self.safety, self.availability, self.repaired_life)
         first = [figure for section in leading if isinstance(section, Analysis) for figure in section.headline]
         plain: list[tuple[str, str]] = []
@@ -247,7 +251,7 @@ class Review:
     def _uncertainty(self) -> Analysis:
         """Of the figure that leads the verdict."""
         measure = self._leading_measure()
-        study = Study(self.evaluator, measure, None if measure is AVAILABILITY else self.time)
+        study = UncertaintyStudy(self.evaluator, measure, None if measure is AVAILABILITY else self.time)
         if not study.blocks and (len(self.model.blocks) > _MOST_REDRAWN or measure is REPAIR):
             raise LimitError(
                 "each draw of the parameters needs the whole analysis again", "'rbd uncertainty' does that."
@@ -289,7 +293,7 @@ class Review:
         if len(lines) > _MOST_DEFINITIONS or sum(len(printer.text(value)) for _, value in lines) >= _LONGEST_FORMULA:
             lines = []
         alike = None
-        if sum(block.copies for block in self.leaves.blocks) <= _HIGHEST_DEGREE:
+        if sum(block.copies for block in self.block_rows.blocks) <= _HIGHEST_DEGREE:
             alike = printer.mathml(whole, polynomial_form(self.model).expression)
         return Formulas(
             equations=[printer.mathml(*line) for line in lines],
@@ -387,7 +391,7 @@ class Review:
         general = [text for text, applies in statements.items() if applies]
         if model.crews and not self.repaired:
             general.append(f"the model has {plural(model.crews, 'crew')}, but no block has a repair time")
-        return general + understanding(model, self.structure) + self._assumptions_by_figure()
+        return general + reading_notes(model, self.structure) + self._assumptions_by_figure()
 
     def _assumptions_by_figure(self) -> list[str]:
         """The figures with and without repair assume different things, so each assumption names its own."""

@@ -14,7 +14,7 @@ _MOST_BLOCKS, _MOST_STEPS = 200, 20_000  # ranking takes their product, which a 
 def what_if(view: View | None, keys: Mapping[str, str], diagram: Picture | Refusal) -> WhatIf:
     assert view
     evaluator, repairs = view.evaluator, view.repairs
-    model, structure, blocks = evaluator.model, evaluator.structure, evaluator.leaves.blocks
+    model, structure, blocks = evaluator.model, evaluator.structure, evaluator.block_rows.blocks
     if has_dependence(model, repair=bool(repairs)) or (repairs and repairs.schedules):
         raise InputError("its blocks depend on each other, through tests, crews, spares or a load", "Use --set.")
     refusal = LimitError("the model is too large to work out in the page", "Use --set.")

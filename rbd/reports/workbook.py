@@ -13,9 +13,9 @@ from ..base.errors import RBDError, visible
 from ..base.numerics import HUGE
 from ..evaluation.dependence import has_dependence, ignored_words, is_service_level
 from ..evaluation.evaluator import Evaluator
-from ..evaluation.life_distribution import Distribution
-from ..evaluation.model_notes import understanding
-from ..evaluation.repairs import Repairs
+from ..evaluation.life_distribution import LifeDistribution
+from ..evaluation.model_notes import reading_notes
+from ..evaluation.repairs import RepairedSystem
 from ..laws.law import Law
 from ..laws.named import Delayed, Fixed, Lognormal, Weibull
 from ..markup.result import sentence
@@ -88,7 +88,7 @@ def _row_of(block: Block, time: float) -> _Row:
 def _frozen(law: Law, time: float) -> _Row:
     """A law that a spreadsheet cannot work out holds at one time only, and at any other gives #N/A."""
     works, fails = (float(chance[0]) for chance in law.pair(np.array([time])))
-    mean = law.mean() or Distribution(law.pair, law.kinks).mean() or math.inf
+    mean = law.mean() or LifeDistribution(law.pair, law.kinks).mean() or math.inf
     held = f"IF({_TIME}={time!r},{{Value}},NA())"
     mean_text = repr(float(min(mean, HUGE)))
     if works < 1e-6:  # which 1 - Q would lose
@@ -99,7 +99,7 @@ def _frozen(law: Law, time: float) -> _Row:
 def workbook(evaluator: Evaluator, time: float | str | None) -> bytes:
     import openpyxl
 
-    evaluator.leaves.refuse_dependence("a workbook")
+    evaluator.block_rows.refuse_dependence("a workbook")
     writer = _Writer(evaluator, time, book := openpyxl.Workbook())
     writer.blocks()
     writer.steps()
@@ -110,10 +110,10 @@ def workbook(evaluator: Evaluator, time: float | str | None) -> bytes:
 
 def _has_steady_state(evaluator: Evaluator) -> bool:
     """One in which the blocks are independent, so that the same formulas serve."""
-    leaves = evaluator.leaves
-    if leaves.having(lambda block: block.is_maintained or is_service_level(block)):
+    block_rows = evaluator.block_rows
+    if block_rows.having(lambda block: block.is_maintained or is_service_level(block)):
         with suppress(RBDError):
-            return not (has_dependence(evaluator.model, repair=True) or Repairs(evaluator).schedules)
+            return not (has_dependence(evaluator.model, repair=True) or RepairedSystem(evaluator).schedules)
     return False
 
 
@@ -121,7 +121,7 @@ class _Writer:
     def __init__(self, evaluator: Evaluator, time: float | str | None, book: Any) -> None:
         self.evaluator, self.model, self.book = evaluator, evaluator.model, book
         self.steady, clock = _has_steady_state(evaluator), self.model.clock
-        when = self.model.time_or_default(time) if self.steady else evaluator.leaves.mission_time(time)
+        when = self.model.time_or_default(time) if self.steady else evaluator.block_rows.mission_time(time)
         self.time = when if when is not None else float(clock.length_of("years" if clock.is_time else clock.unit))
         self.decisions = Decisions(evaluator.structure, limits.WORKBOOK_STEPS)
         self.outputs = ["R", "Q", *["A", "U"] * self.steady]
@@ -207,7 +207,7 @@ class _Writer:
         labels = [f"{word} {ignored_words(model)}".strip() for word in ("Reliability", "Unreliability")]
         figures = [
             *self.evaluator.outcome(self.time)[:2],
-            *(Repairs(self.evaluator).figures[:2] if self.steady else ()),
+            *(RepairedSystem(self.evaluator).figures[:2] if self.steady else ()),
         ]
         for label, output, figure in zip([*labels, "Availability", "Unavailability"], self.outputs, figures):
             sheet.append([label, f"={self._cell(self.decisions.root, output)}", figure])
@@ -215,7 +215,7 @@ class _Writer:
                 cell.number_format = _SMALL if output in "QU" else _NEAR_ONE
         notes = [
             "change the yellow cells, here and on the sheet Blocks",
-            *understanding(model, self.evaluator.structure),
+            *reading_notes(model, self.evaluator.structure),
         ]
         notes += [
             "a row with a common cause holds its share of the failures; its data follow the group's first row"

@@ -37,7 +37,7 @@ class Sensitivity(NamedTuple):
     fails: Array
     all_pairs: Pair  # of every block and module, from the forward pass
     if_failed: Array  # for every block and module, Q of the module above it, given that it has failed
-    slope: Array  # for each block, the derivative of R by its reliability
+    birnbaum: Array  # for each block, the derivative of R by its reliability
     spared: Array  # for each block, Q given that it works
 
 
@@ -102,21 +102,21 @@ class Structure:
         """One forward and one backward pass. Without `each_exact`, a slope far below Q may be only rounding."""
         if not self.blocks:
             return Sensitivity(
-                *self.evaluate(works, fails), all_pairs=(works, fails), if_failed=works, slope=works, spared=works
+                *self.evaluate(works, fails), all_pairs=(works, fails), if_failed=works, birnbaum=works, spared=works
             )
         all_works, all_fails = self.module_pairs(works, fails)
-        slope, spared, if_failed = np.ones_like(all_works), np.zeros_like(all_works), np.ones_like(all_works)
+        birnbaum, spared, if_failed = np.ones_like(all_works), np.zeros_like(all_works), np.ones_like(all_works)
         for batch, r, q in self.downwards(all_works, all_fails):
-            local_slope, local_spared = map(batch.per_part, batch.gate.slopes(r, q, each_exact))
+            local_slope, local_spared = map(batch.per_part, batch.gate.birnbaum_of_parts(r, q, each_exact))
             if_failed[batch.parts] = local_slope + local_spared
-            slope[batch.parts] = slope[batch.modules] * local_slope
-            spared[batch.parts] = spared[batch.modules] + slope[batch.modules] * local_spared
+            birnbaum[batch.parts] = birnbaum[batch.modules] * local_slope
+            spared[batch.parts] = spared[batch.modules] + birnbaum[batch.modules] * local_spared
         return Sensitivity(
             works=all_works[-1],
             fails=all_fails[-1],
             all_pairs=(all_works, all_fails),
             if_failed=if_failed,
-            slope=slope[: len(works)],
+            birnbaum=birnbaum[: len(works)],
             spared=spared[: len(works)],
         )
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..base.errors import InputError, listed, quoted, warn
 from ..base.numerics import Array, Pair
 from ..base.runtime import collector_paused
-from ..evaluation.block_rows import Leaves
+from ..evaluation.block_rows import BlockRows
 from ..evaluation.evaluator import Evaluator
 from ..laws.groups import fixed_share, group_pair
 from ..laws.named import Fixed
@@ -23,7 +23,7 @@ def system_pair(evaluator: Evaluator, time: Any, given: Mapping[Any, Any] | None
     """R and Q over an array of times, of block reliabilities, or both, broadcast together."""
     if not given:
         with collector_paused():
-            return evaluator.pair(_times(evaluator.leaves, time))
+            return evaluator.pair(_times(evaluator.block_rows, time))
     model = evaluator.model
     arrays = {model.block_named(name): _reliabilities(name, values) for name, values in given.items()}
     groups = {group: model.members[group] for group in {model.blocks[name].ccf for name in arrays} if group is not None}
@@ -31,7 +31,7 @@ def system_pair(evaluator: Evaluator, time: Any, given: Mapping[Any, Any] | None
         *arrays,
         *(model.common_causes[group] for group, members in groups.items() if arrays.keys() >= set(members)),
     }
-    others = Leaves(model, [name for name in evaluator.structure.blocks if name not in settled])
+    others = BlockRows(model, [name for name in evaluator.structure.blocks if name not in settled])
     try:
         t, *columns = np.broadcast_arrays(_times(others, time), *arrays.values())
     except ValueError as error:
@@ -78,7 +78,7 @@ def _unit_pairs(model: Model, given: Mapping[str, Array]) -> dict[str, Pair]:
 def _overridden(evaluator: Evaluator, t: Array, units: Mapping[str, Pair]) -> Pair:
     model, names = evaluator.model, evaluator.structure.blocks
     free = np.array([name not in units for name in names], bool)
-    others = Leaves(model, [name for name in names if name not in units])
+    others = BlockRows(model, [name for name in names if name not in units])
 
     def pairs(cases: Array) -> Pair:
         works, fails = np.empty((2, len(names), len(cases)))
@@ -91,9 +91,9 @@ def _overridden(evaluator: Evaluator, t: Array, units: Mapping[str, Pair]) -> Pa
     return evaluator.over(np.arange(len(t)), pairs)
 
 
-def _times(leaves: Leaves, time: Any) -> Array:
+def _times(block_rows: BlockRows, time: Any) -> Array:
     if time is None or isinstance(time, str):
-        return np.array(leaves.mission_time(time) or 0.0)
+        return np.array(block_rows.mission_time(time) or 0.0)
     return time_array(time)
 
 

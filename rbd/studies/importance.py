@@ -67,7 +67,7 @@ def rank(view: View, by: str, fussell_vesely: bool = False) -> Ranking:
         birnbaum, improvement, spared, by_cuts, fails = view.mean(partial(_terms, with_cuts))
         # The first column gives the structural importance, and the second the single points of failure.
         alike = np.tile([0.5, 1.0], (len(structure.blocks), 1))
-        structural, critical = structure.sensitivity(alike, 1 - alike).slope.T
+        structural, critical = structure.sensitivity(alike, 1 - alike).birnbaum.T
         can_fail = bool(fails.any())
         system_fails = fails if can_fail else np.nan
         if with_cuts and np.isnan(by_cuts).any():
@@ -109,14 +109,14 @@ def _terms(with_cuts: bool, snapshot: Snapshot) -> Array:
     for case in snapshot.cases():
         found = structure.sensitivity(case.works, case.fails)
         completed = _cut_completions(structure, found) if with_cuts else np.nan
-        terms = found.slope, found.slope * case.fails, found.spared, completed * case.fails, found.fails
+        terms = found.birnbaum, found.birnbaum * case.fails, found.spared, completed * case.fails, found.fails
         total += case.weighed(np.array(np.broadcast_arrays(*terms)))
     return total
 
 
 def single_points_of_failure(model: Model, structure: Structure) -> tuple[str, ...]:
     ones = np.ones((len(structure.blocks), 1))
-    return _single_points(model, structure, structure.sensitivity(ones, 0 * ones).slope[:, 0])
+    return _single_points(model, structure, structure.sensitivity(ones, 0 * ones).birnbaum[:, 0])
 
 
 def _single_points(model: Model, structure: Structure, slopes_when_all_work: Array) -> tuple[str, ...]:

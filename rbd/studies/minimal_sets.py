@@ -154,7 +154,9 @@ def likeliest_listing(view: View, count: int, max_order: int | None = None) -> S
     if wanted > limits.LISTED_SETS:
         raise LimitError(f"a listing is limited to {limits.LISTED_SETS:,} sets", "Ask for fewer.", file=found.file)
     # Blocks that are tested together, or depend on each other, are down together more often than by chance.
-    tied = bool(view.repairs.teams or view.repairs.schedules if view.repairs else view.evaluator.teams)
+    tied = bool(
+        view.repairs.dependent_groups or view.repairs.schedules if view.repairs else view.evaluator.dependent_groups
+    )
     alone = view.mean(lambda snapshot: [snapshot.chance_all_down({name: [0]}) for name in blocks]) if blocks else ()
     place, sets, names_so_far = cache(natural_key), [], 0
     for names in islice(

@@ -40,12 +40,12 @@ class NoClosedForm(Exception):
     """Each draw needs a model of its own."""
 
 
-class DrawnParameters:
+class SampledParameters:
     """The uncertain parameters that a model uses. Each `draw` is a row of normal scores."""
 
     def __init__(self, parameters: Parameters, used: set[str]) -> None:
         self.parameters = parameters
-        self.names = [name for name in parameters.values if name in used and name in parameters.doubtful]
+        self.names = [name for name in parameters.values if name in used and name in parameters.uncertain_names]
         self.laws = {name: parameters.laws[name] for name in self.names if name in parameters.laws}
         self.draws: dict[str, list[str]] = {}
         for name in self.laws:
@@ -70,27 +70,27 @@ class DrawnParameters:
 
     def amounts(self, scores: Array) -> list[Array]:
         """In the order of `names`."""
-        drawn, found = self.of_laws(scores), list[Array]()
+        sampled, found = self.of_laws(scores), list[Array]()
         for name in self.names:
-            if name not in drawn and name not in self._formulas:
+            if name not in sampled and name not in self._formulas:
                 self._formulas[name] = self.tree(self.parameters.definitions[name], self.parameters.clock, 0)
-            found.append(drawn[name] if name in drawn else on_arrays(self._formulas[name], found))
+            found.append(sampled[name] if name in sampled else on_arrays(self._formulas[name], found))
         return found
 
 
 class _Unit:
     """One kind of unit. Its times are in its own clock."""
 
-    def __init__(self, given: Attributes, drawn: DrawnParameters, is_cause: bool) -> None:
-        self.clock, self.is_cause = drawn.parameters.own_clock(given), is_cause
-        self.length = float(drawn.parameters.clock.length_of(self.clock.unit))
+    def __init__(self, given: Attributes, sampled: SampledParameters, is_cause: bool) -> None:
+        self.clock, self.is_cause = sampled.parameters.own_clock(given), is_cause
+        self.length = float(sampled.parameters.clock.length_of(self.clock.unit))
         texts = {key: value for key, value in given.items() if key not in ("block_time_unit", "life")}
         law, arguments = parse_life(given["life"]) if isinstance(given.get("life"), str) else ("", {})
         if texts.keys() - {*_NUMBERS} or ("life" in given and set(arguments) not in _LAWS.get(law, ())):
             raise NoClosedForm
         times, rates = (*vocabulary.TIMES, *LAW_TIMES), vocabulary.RATES
         self.trees = {
-            key: drawn.tree(value, self.clock, 1 if key in times else -1 if key in rates else None)
+            key: sampled.tree(value, self.clock, 1 if key in times else -1 if key in rates else None)
             for key, value in (texts | arguments).items()
         }
 
@@ -123,20 +123,20 @@ class _Unit:
         return np.exp(-hazard), -np.expm1(-hazard), valid & (hazard >= 0)
 
 
-class DrawnBlocks:
+class SampledBlocks:
     """It raises NoClosedForm if the question or the data are of any other kind."""
 
-    def __init__(self, evaluator: Evaluator, drawn: DrawnParameters, measure: Measure, time: Any) -> None:
+    def __init__(self, evaluator: Evaluator, sampled: SampledParameters, measure: Measure, time: Any) -> None:
         model = evaluator.model
-        leaves = evaluator.leaves
-        doubtful = model.parameters.doubtful
+        block_rows = evaluator.block_rows
+        uncertain_names = model.parameters.uncertain_names
         uses = parameters_by_attribute(model)
         moment = measure.independent_moment(evaluator, time)
-        if moment is None or any(doubtful & uses.get(key, set()) for key in ("time", *vocabulary.COUNTS)):
+        if moment is None or any(uncertain_names & uses.get(key, set()) for key in ("time", *vocabulary.COUNTS)):
             raise NoClosedForm
         ((state, _),) = measure.view(evaluator, time).snapshots()
         self.structure = evaluator.structure
-        self.drawn = drawn
+        self.sampled = sampled
         self.base = state.works, state.fails
         self.time = None if moment == np.inf else moment
         data = {
@@ -148,21 +148,21 @@ class DrawnBlocks:
                 if (
                     data[cause]
                     and data[cause] != data[name]
-                    and _is_doubtful(data[cause], data[name], doubtful=doubtful)
+                    and _is_uncertain(data[cause], data[name], uncertain_names=uncertain_names)
                 ):
                     raise NoClosedForm
                 data[cause] = data[name]
         kinds: dict[tuple[Any, ...], tuple[_Unit, list[int]]] = {}
-        for row, (name, block) in enumerate(zip(leaves.names, leaves.blocks)):
-            if _is_doubtful(data[name], doubtful=doubtful):
+        for row, (name, block) in enumerate(zip(block_rows.names, block_rows.blocks)):
+            if _is_uncertain(data[name], uncertain_names=uncertain_names):
                 if (key := (block.copies, block.needed, block.is_common_cause, str(data[name]))) not in kinds:
-                    kinds[key] = _Unit(data[name], drawn, block.is_common_cause), []
+                    kinds[key] = _Unit(data[name], sampled, block.is_common_cause), []
                 kinds[key][1].append(row)
         self.kinds = [(unit, key[:2], rows) for key, (unit, rows) in kinds.items()]
 
     def fails(self, scores: Array) -> Array:
         """The system's, with NaN where a draw puts a value out of its range."""
-        return self.fails_at(self.drawn.amounts(scores))
+        return self.fails_at(self.sampled.amounts(scores))
 
     def fails_at(self, amounts: list[Array]) -> Array:
         count = len(amounts[0])
@@ -176,5 +176,5 @@ class DrawnBlocks:
         return np.where(valid, self.structure.evaluate(works, fails)[1], np.nan)
 
 
-def _is_doubtful(*data: Mapping[str, Any], doubtful: set[str]) -> bool:
-    return any(not doubtful.isdisjoint(words_in(value)) for given in data for value in given.values())
+def _is_uncertain(*data: Mapping[str, Any], uncertain_names: set[str]) -> bool:
+    return any(not uncertain_names.isdisjoint(words_in(value)) for given in data for value in given.values())

@@ -24,7 +24,7 @@ from ..measures.contract import Measure
 from ..model.changes.apply import with_sampled_parameters
 from ..model.notes import about
 from ..model.quantities import values
-from .sampled_blocks import DrawnBlocks, DrawnParameters, NoClosedForm
+from .sampled_blocks import NoClosedForm, SampledBlocks, SampledParameters
 from .variable import evaluator_like, parameters_by_attribute
 
 QUICK_DRAWS, SLOW_DRAWS = 100_000, 1_000  # unless asked for: over arrays, and with a model for each
@@ -125,25 +125,25 @@ def draws_of(found: Uncertainty) -> tuple[Array, Sequence[str | None]]:
     return found._draws, found._inputs  # noqa: SLF001
 
 
-def uncertain_in(evaluator: Evaluator) -> DrawnParameters:
+def uncertain_in(evaluator: Evaluator) -> SampledParameters:
     parameters = evaluator.model.parameters
     uses = parameters_by_attribute(evaluator.model) if parameters.laws else {}
-    return DrawnParameters(parameters, set().union(*uses.values()))
+    return SampledParameters(parameters, set().union(*uses.values()))
 
 
-class Study:
+class UncertaintyStudy:
     def __init__(self, evaluator: Evaluator, measure: Measure, time: Any) -> None:
         self.evaluator = evaluator
         self.model = evaluator.model
         self.measure = measure
         self.time = time
-        self.drawn = uncertain_in(evaluator)
+        self.sampled = uncertain_in(evaluator)
         if fixed := [name for name in self.model.parameters.laws if name in self.model.description.fixed_parameters]:
             raise InputError(
                 f"the uncertainty of {listed(fixed)} is not modelled: its mean went into the model as that was read",
                 "Give it a plain value.",
             )
-        if not self.drawn.laws:
+        if not self.sampled.laws:
             raise InputError(
                 "the model uses no uncertain parameter",
                 'Write parameters="lam=lognormal(mean=1e-4, error_factor=3)", and give blocks rate=lam.',
@@ -152,21 +152,21 @@ class Study:
         self.blocks = self._over_arrays()
         self.first_error: RBDError | None = None
 
-    def _over_arrays(self) -> DrawnBlocks | None:
+    def _over_arrays(self) -> SampledBlocks | None:
         """Only if floating point gives the point value back; it cannot, for one, take 1 - r for an r of 1 - 1e-20."""
         with suppress(NoClosedForm, RBDError):
-            blocks = DrawnBlocks(self.evaluator, self.drawn, self.measure, self.time)
-            means = [np.array([float(self.model.parameters.values[name].amount)]) for name in self.drawn.names]
+            blocks = SampledBlocks(self.evaluator, self.sampled, self.measure, self.time)
+            means = [np.array([float(self.model.parameters.values[name].amount)]) for name in self.sampled.names]
             if math.isclose(blocks.fails_at(means)[0], self.point.fails, rel_tol=1e-5):
                 return blocks
         return None
 
     def _one_by_one(self, scores: Array) -> Array:
-        amounts, found = self.drawn.of_laws(scores), np.full(scores.shape[1], np.nan)
+        amounts, found = self.sampled.of_laws(scores), np.full(scores.shape[1], np.nan)
         for column in range(len(found)):
             chosen = {
                 name: self.model.clock.with_unit(repr(float(amounts[name][column])), law.mean.power)
-                for name, law in self.drawn.laws.items()
+                for name, law in self.sampled.laws.items()
             }
             try:
                 changed = with_sampled_parameters(self.model, chosen)
@@ -178,7 +178,7 @@ class Study:
 
     def _figures(self, count: int, seed: int) -> tuple[Array, Array]:
         """Each draw's; and the scores of the first draws, a row for each. The batches' size changes neither."""
-        generator, rows = np.random.default_rng(seed), len(self.drawn.draws)
+        generator, rows = np.random.default_rng(seed), len(self.sampled.draws)
         step = max(_FEWEST_AT_ONCE, _CELLS // self._cells) if self.blocks else 10
         fails, kept = np.empty(count), np.empty((min(count, max(1000, _KEPT_SCORES // rows)), rows), np.float32)
         keep_freed_memory()
@@ -194,7 +194,7 @@ class Study:
 
     @property
     def _cells(self) -> int:
-        return self.evaluator.structure.size + len(self.drawn.names)
+        return self.evaluator.structure.size + len(self.sampled.names)
 
     def run(self, samples: Any, seed: Any, notes: Iterable[str] = ()) -> Uncertainty:
         usual = (
@@ -248,7 +248,7 @@ class Study:
         ranked[np.argsort(fails, kind="stable")] = np.sort(scores[:, 0])
         ranked, scores = ranked - ranked.mean(), scores - scores.mean(axis=0)
         correlations = (ranked @ scores / np.sqrt((ranked @ ranked) * (scores * scores).sum(axis=0))).clip(-1, 1)
-        names = [names[0] if len(names) == 1 else draw for draw, names in self.drawn.draws.items()]
+        names = [names[0] if len(names) == 1 else draw for draw, names in self.sampled.draws.items()]
         found = [Driver(name, round(r * r, 4), round(r, 4)) for name, r in zip(names, correlations.tolist())]
         return tuple(sorted((one for one in found if one.share * len(fails) > 9), key=lambda one: -one.share))
 

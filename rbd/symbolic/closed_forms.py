@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ..base import limits
 from ..base.errors import LimitError, blaming
-from ..evaluation.block_rows import Leaves
+from ..evaluation.block_rows import BlockRows
 from ..evaluation.dependence import lone_spares
 from ..model.blocks import Block
 from ..model.model import Model
@@ -85,7 +85,7 @@ def coefficients(model: Model, method: str = AUTO) -> list[int]:
 def _units_in_time(model: Model, structure: Structure) -> list[Any]:
     import sympy
 
-    leaves, t = Leaves(model, structure.blocks), sympy.Symbol("t")
+    leaves, t = BlockRows(model, structure.blocks), sympy.Symbol("t")
     leaves.refuse_dependence("R(t) in closed form")
     laws, forms = leaves.laws, {}
     for name, row in zip(leaves.names, leaves.rows):

@@ -11,7 +11,7 @@ from ..base.errors import LimitError, listed
 from ..base.numerics import Pair
 from ..evaluation.dependence import ignored_notes, lone_spares
 from ..evaluation.evaluator import Evaluator
-from ..evaluation.model_notes import alike_notes, overview, spare_symbol_notes, understanding
+from ..evaluation.model_notes import alike_notes, overview, reading_notes, spare_symbol_notes
 from ..markup.document import Bullets, Equation, Heading, Line, Math, Paragraph, Part, Span, Table
 from ..markup.formulas import FormulaPrinter
 from ..markup.numbers import number_text, plural, reliability_text
@@ -79,23 +79,23 @@ def _independence(model: Model, names: Sequence[str]) -> str:
     return " ".join(["Some failures depend on others.", *sentences, "On those terms the chances multiply, and"])
 
 
-class Teller:
+class Derivation:
     def __init__(self, evaluator: Evaluator, time: float | str | None) -> None:
         import sympy
 
         model = self.model = evaluator.model
         self.evaluator, self.method, self.sympy = evaluator, evaluator.method, sympy
-        self.structure, leaves = evaluator.structure, evaluator.leaves
+        self.structure, block_rows = evaluator.structure, evaluator.block_rows
         self.time = model.time_or_default(time)
         lone_spares(model, self.structure, "a derivation")
         self.values: Pair | None = None
-        if not leaves.having(lambda block: block.law is None) and (self.time is not None or not leaves.varies):
+        if not block_rows.having(lambda block: block.law is None) and (self.time is not None or not block_rows.varies):
             state = evaluator.snapshot(np.array([self.time or 0.0]))
             self.values = self.structure.module_pairs(state.works, state.fails)
         self.units = block_symbols(model.blocks)
         # A step is a group of copies or a module; each gives its result a symbol of its own.
         count = len(self.structure.blocks)
-        self.steps = [i for i, block in enumerate(leaves.blocks) if block.copies > 1] + list(
+        self.steps = [i for i, block in enumerate(block_rows.blocks) if block.copies > 1] + list(
             range(count, self.structure.size)
         )
         self.symbols = dict(enumerate(self.units[name] for name in self.structure.blocks))
@@ -125,7 +125,7 @@ class Teller:
             ]
         )
         notes = spare_symbol_notes(model, "P_x") + ignored_notes(model, "'rbd solve --repair'")
-        yield from remarks(understanding(model, self.structure) + notes)
+        yield from remarks(reading_notes(model, self.structure) + notes)
         rows: list[list[Line]] = []
         for number, name in enumerate(blocks[:_MOST_BLOCKS]):
             block = model.blocks[name]

@@ -4,10 +4,10 @@ from collections.abc import Container
 from typing import Any
 
 from ..base.errors import InputError, blaming, listed
-from ..dynamics.moves import rates_of
 from ..dynamics.process import Process, process_of
 from ..dynamics.symbolic import SymbolicChain
-from ..evaluation.block_rows import Leaves
+from ..dynamics.transitions import rates_of
+from ..evaluation.block_rows import BlockRows
 from ..evaluation.dependence import check_spares
 from ..evaluation.first_failure import state_test, with_idle_blocks
 from ..laws.law import rational
@@ -54,7 +54,7 @@ def chain_mttf(model: Model, repair: bool, rate_symbols: bool) -> ExactMttf:
 def availability_form(model: Model, expand: bool, method: str) -> ClosedForm:
     """Each block's availability is a definition, A_x. A fixed probability stays a symbol."""
     structure = structure_of(model, method)
-    Leaves(model, structure.blocks).refuse(
+    BlockRows(model, structure.blocks).refuse(
         lambda block: block.tests,
         "a formula in rates is not modelled under proof tests, which {} has",
         "'rbd pfd' gives the number.",
@@ -63,14 +63,14 @@ def availability_form(model: Model, expand: bool, method: str) -> ClosedForm:
     with blaming(model.file):
         check_spares(model, structure)
         process = process_of(model, True, timed)
-        teams = [names for names in process.teams() if structure.row_of.keys() & names]
-        if any(len(names) > 1 for names in teams):
+        dependent_groups = [names for names in process.dependent_groups() if structure.row_of.keys() & names]
+        if any(len(names) > 1 for names in dependent_groups):
             if fixed := [name for name in structure.blocks if name not in timed]:
                 raise InputError(
                     f"beside shared crews or a spare, a formula needs a rate for {listed(fixed)}", "Give one."
                 )
             return ClosedForm(_steady(model, process, structure, timed), (), {})
-        grouped = {name for (name,) in teams}
+        grouped = {name for (name,) in dependent_groups}
         blocks = {name: b._replace(copies=1, needed=1) if name in grouped else b for name, b in model.blocks.items()}
         form = closed_form(model, expand=expand, method=method, stem="A", blocks=blocks)
         lambdas, mus, definitions = block_symbols(model.blocks, "lambda"), block_symbols(model.blocks, "mu"), []

@@ -9,7 +9,7 @@ from scipy import stats
 import rbd
 from rbd.measures.availability import AVAILABILITY
 from rbd.measures.reliability import RELIABILITY
-from rbd.studies.uncertainty import Study, draws_of
+from rbd.studies.uncertainty import UncertaintyStudy, draws_of
 from rbd.system import evaluator_of
 from tests.conftest import DIAGRAMS
 from tests.model.quantities.test_parameters import one
@@ -77,7 +77,7 @@ def test_each_law(law, theirs):
 def test_arrays_give_what_a_model_for_each_draw_does(data, availability):
     laws = "lam=lognormal(mean=1e-4/h, error_factor=3), wait=uniform(low=5h, high=1d), share=beta(a=2, b=30)"
     system = dot(f'parameters="{laws}, derived=3*lam"; IN -> {{a b}} -> c -> OUT; a, b [{data}]; c [q=1e-9]')
-    study = Study(evaluator_of(system), *((AVAILABILITY, None) if availability else (RELIABILITY, 100)))
+    study = UncertaintyStudy(evaluator_of(system), *((AVAILABILITY, None) if availability else (RELIABILITY, 100)))
     assert study.blocks
     quick, study.blocks = study.run(12, 0), None
     assert draws_of(quick)[0] == pytest.approx(draws_of(study.run(12, 0))[0], rel=1e-10, abs=0)

@@ -59,8 +59,8 @@ class Nest:
         boxes.own, boxes.shared = [PERFECT if network.is_perfect(v) else v for v in range(len(network))], {}
         structure = structure_of_part(boxes, [*map(str, range(len(network)))], _Unsolved(AUTO))
         self.order = {vertex: place for place, vertex in enumerate(network.topological_order() or network.live())}
-        leaves = [(Item(BOX, [int(vertex)]), 0) for vertex in structure.blocks]
-        self.root = structure.fold(leaves, self._combined)[0] if leaves else Item(CHAIN, [])
+        block_rows = [(Item(BOX, [int(vertex)]), 0) for vertex in structure.blocks]
+        self.root = structure.fold(block_rows, self._combined)[0] if block_rows else Item(CHAIN, [])
         self.left_out = {vertex for vertex in boxes.own if vertex != PERFECT} - set(self.root.vertices)
         self.parents = {part: item for item in self.root.walk() for part in item.parts}
         self.boxes = {item.vertices[0]: item for item in self.root.walk() if item.kind == BOX}

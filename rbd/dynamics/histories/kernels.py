@@ -12,7 +12,20 @@ import numpy as np
 from ...base.jit import compiled_in_place, subroutine
 from ...base.numerics import Array
 from ...model.network import END, START
-from .layout import CELLS, HIDDEN, IN_REPAIR, INSTANT, NONE, QUEUED, RUNNING, TABLE, TAIL, WAITING, WEIBULL, World
+from .layout import (
+    CELLS,
+    HIDDEN,
+    IN_REPAIR,
+    INSTANT,
+    NONE,
+    QUEUED,
+    RUNNING,
+    TABLE,
+    TAIL,
+    WAITING,
+    WEIBULL,
+    SimulatedSystem,
+)
 
 U = np.uint64
 _SMOOTH = 1.03  # a cell whose times differ by more may hold a step, or bend
@@ -40,7 +53,7 @@ def _uniform(scratch: Scratch) -> float:
 
 
 @subroutine
-def _drawn(world: World, scratch: Scratch, number: int) -> float:
+def _drawn(world: SimulatedSystem, scratch: Scratch, number: int) -> float:
     """The time at which the law's cumulative hazard reaches an exponential draw."""
     law, chance = world.laws[number], _uniform(scratch)
     if law.kind == TABLE and TAIL < chance < 1 - TAIL:  # the middle of a table needs no search
@@ -75,7 +88,7 @@ def _plan(scratch: Scratch, slot: int, time: float) -> None:
 
 
 @subroutine
-def _spread(world: World, scratch: Scratch, height: int) -> None:
+def _spread(world: SimulatedSystem, scratch: Scratch, height: int) -> None:
     """Look again at the vertices on the stack, and at all that they feed."""
     while height:
         height -= 1
@@ -92,7 +105,7 @@ def _spread(world: World, scratch: Scratch, height: int) -> None:
 
 
 @subroutine
-def _count(world: World, scratch: Scratch, slot: Any, change: int) -> None:
+def _count(world: SimulatedSystem, scratch: Scratch, slot: Any, change: int) -> None:
     """A slot goes down (1) or comes back (-1), and perhaps its unit, its group and part of the network with it."""
     group, going_down = world.groups[slot.group], change > 0
     world.faults[slot.unit] += change
@@ -114,26 +127,26 @@ def _count(world: World, scratch: Scratch, slot: Any, change: int) -> None:
 
 
 @subroutine
-def _wait(world: World, scratch: Scratch, number: int, now: float) -> None:
+def _wait(world: SimulatedSystem, scratch: Scratch, number: int, now: float) -> None:
     world.slots[number].state, rate = WAITING, world.groups[world.slots[number].group].dormant_rate
     _plan(scratch, number, now - math.log(_uniform(scratch)) / rate if rate else math.inf)
 
 
 @subroutine
-def _run(world: World, scratch: Scratch, number: int, now: float) -> None:
+def _run(world: SimulatedSystem, scratch: Scratch, number: int, now: float) -> None:
     world.slots[number].state = RUNNING
     _plan(scratch, number, now + world.slots[number].life_left)
 
 
 @subroutine
-def _start_repair(world: World, scratch: Scratch, number: int, now: float) -> None:
+def _start_repair(world: SimulatedSystem, scratch: Scratch, number: int, now: float) -> None:
     slot = world.slots[number]
     slot.state = IN_REPAIR
     _plan(scratch, number, math.inf if slot.repair == NONE else now + _drawn(world, scratch, slot.repair))
 
 
 @subroutine
-def _send_to_repair(world: World, scratch: Scratch, number: int, now: float) -> None:
+def _send_to_repair(world: SimulatedSystem, scratch: Scratch, number: int, now: float) -> None:
     slot = world.slots[number]
     if slot.pool != NONE:
         pool = world.pools[slot.pool]
@@ -151,7 +164,7 @@ def _send_to_repair(world: World, scratch: Scratch, number: int, now: float) -> 
 
 
 @subroutine
-def _fail(world: World, scratch: Scratch, number: int, now: float) -> None:
+def _fail(world: SimulatedSystem, scratch: Scratch, number: int, now: float) -> None:
     slot, found = world.slots[number], math.inf
     _count(world, scratch, slot, 1)
     if slot.first_test == slot.last_test:
@@ -165,7 +178,7 @@ def _fail(world: World, scratch: Scratch, number: int, now: float) -> None:
 
 
 @subroutine
-def _switch_over(world: World, scratch: Scratch, group: Any, now: float) -> None:
+def _switch_over(world: SimulatedSystem, scratch: Scratch, group: Any, now: float) -> None:
     """A waiting unit starts; if that fails, all that wait are lost."""
     starts = _uniform(scratch) < group.switch
     for number in range(group.first, group.last):
@@ -177,7 +190,7 @@ def _switch_over(world: World, scratch: Scratch, group: Any, now: float) -> None
 
 
 @subroutine
-def _mend(world: World, scratch: Scratch, number: int, now: float) -> None:
+def _mend(world: SimulatedSystem, scratch: Scratch, number: int, now: float) -> None:
     slot = world.slots[number]
     group, slot.life_left = world.groups[slot.group], _drawn(world, scratch, slot.life)
     _count(world, scratch, slot, -1)
@@ -196,7 +209,7 @@ def _mend(world: World, scratch: Scratch, number: int, now: float) -> None:
 
 
 @subroutine
-def _share_load(world: World, scratch: Scratch, group: Any, now: float) -> None:
+def _share_load(world: SimulatedSystem, scratch: Scratch, group: Any, now: float) -> None:
     """A constant rate has no memory, so each running unit may draw its life afresh."""
     rate = group.rate * (group.copies / max(group.copies - group.failed, 1)) ** group.load_exponent
     for number in range(group.first, group.last):
@@ -205,12 +218,12 @@ def _share_load(world: World, scratch: Scratch, group: Any, now: float) -> None:
 
 
 @subroutine
-def _is_down(world: World, number: int) -> bool:
+def _is_down(world: SimulatedSystem, number: int) -> bool:
     return number != NONE and world.groups[number].failed > world.groups[number].copies - world.groups[number].needed
 
 
 @subroutine
-def _call_spares(world: World, scratch: Scratch, now: float) -> None:
+def _call_spares(world: SimulatedSystem, scratch: Scratch, now: float) -> None:
     for number in world.spares:
         spare = world.groups[number]
         wanted = world.groups[spare.main].is_called != 0 and (
@@ -226,7 +239,7 @@ def _call_spares(world: World, scratch: Scratch, now: float) -> None:
 
 
 @subroutine
-def _history(world: World, scratch: Scratch, horizon: float, most_events: int) -> tuple[int, float]:
+def _history(world: SimulatedSystem, scratch: Scratch, horizon: float, most_events: int) -> tuple[int, float]:
     """The system's failures, and its time down. The first is -1 if there are too many events."""
     for number in range(len(world.slots)):
         world.slots[number].life_left = _drawn(world, scratch, world.slots[number].life)
@@ -267,7 +280,14 @@ def _copy(source: Array, target: Array) -> None:
 
 @compiled_in_place
 def _histories(
-    new: World, world: World, scratch: Scratch, seed: Any, first: int, horizon: float, most_events: int, results: Array
+    new: SimulatedSystem,
+    world: SimulatedSystem,
+    scratch: Scratch,
+    seed: Any,
+    first: int,
+    horizon: float,
+    most_events: int,
+    results: Array,
 ) -> None:
     for history in range(len(results)):
         _copy(new.slots, world.slots)
@@ -279,7 +299,7 @@ def _histories(
         results[history, 0], results[history, 1] = _history(world, scratch, horizon, most_events)
 
 
-def simulate_histories(new: World, seed: int, histories: range, horizon: float, most_events: int) -> Array:
+def simulate_histories(new: SimulatedSystem, seed: int, histories: range, horizon: float, most_events: int) -> Array:
     """A row for each history: its system failures, and its time down."""
     world = new._replace(
         **{part: getattr(new, part).copy() for part in ("slots", "groups", "pools", "vertices", "faults")}

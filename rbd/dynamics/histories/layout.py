@@ -18,7 +18,7 @@ from ...laws.law import Law
 from ...laws.named import Delayed, Exponential, Weibull
 from ...laws.proof_tests import Mode
 from ...model.network import START, Network
-from ..process import Group, Process
+from ..process import Process, UnitGroup
 
 NONE = -1
 RUNNING, WAITING, HIDDEN, QUEUED, IN_REPAIR = range(5)  # what a slot can be
@@ -44,7 +44,7 @@ POOL = _record("free head tail")
 VERTEX = _record("need first last fed broken live")
 
 
-class World(NamedTuple):
+class SimulatedSystem(NamedTuple):
     """As it is when new. A history changes its own copy of the first five."""
 
     slots: Array
@@ -62,7 +62,7 @@ class World(NamedTuple):
     has_loops: bool
 
 
-def lay_out(process: Process, network: Network, numbers: Mapping[str, int]) -> World:
+def lay_out(process: Process, network: Network, numbers: Mapping[str, int]) -> SimulatedSystem:
     """`numbers` gives each block's number in the network."""
     if sum(group.copies for group in process.groups) > limits.SIMULATED_UNITS:
         raise LimitError(f"a history is limited to {limits.SIMULATED_UNITS:,} units", "Give a large lot one rate.")
@@ -95,7 +95,7 @@ def lay_out(process: Process, network: Network, numbers: Mapping[str, int]) -> W
         slots.append(own)
         units += group.copies
     vertices, heads = _vertices(network)
-    return World(
+    return SimulatedSystem(
         slots=np.concatenate([np.zeros(0, SLOT), *slots]),
         groups=groups,
         pools=np.array(pools, POOL),
@@ -112,7 +112,7 @@ def lay_out(process: Process, network: Network, numbers: Mapping[str, int]) -> W
     )
 
 
-def _slots(group: Group, laws: "_Laws", tests: list[tuple[float, float]]) -> Array:
+def _slots(group: UnitGroup, laws: "_Laws", tests: list[tuple[float, float]]) -> Array:
     block, rows = group.block, []
     assert group.life
     if group.mttr:

@@ -13,8 +13,8 @@ from ...base.numerics import TINY
 from ...base.runtime import report_progress, usable_cores
 from ...model.model import Model
 from ...model.network import END, START
-from ..process import Group, Process
-from .layout import World, lay_out
+from ..process import Process, UnitGroup
+from .layout import SimulatedSystem, lay_out
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -33,7 +33,7 @@ class Totals(NamedTuple):
 
 
 class Job(NamedTuple):
-    world: World
+    world: SimulatedSystem
     horizon: float
     samples: int
     seed: int
@@ -62,7 +62,7 @@ def run_histories(
     return Totals(*map(math.fsum, zip(*sums)))
 
 
-def _cycles(group: Group, horizon: float) -> float:
+def _cycles(group: UnitGroup, horizon: float) -> float:
     """A guess at how often one unit fails."""
     if not group.life or not (group.tests or group.mttr is not None):
         return 0.0

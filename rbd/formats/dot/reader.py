@@ -8,7 +8,16 @@ from typing import Any
 from ...base import limits
 from ...base.errors import InputError, LimitError, RBDError, listed, quoted
 from ...base.runtime import collector_paused
-from ...model.description import NO_ATTRIBUTES, Attributes, Defaults, Description, Element, Offer, Subgraph, too_large
+from ...model.description import (
+    NO_ATTRIBUTES,
+    Attributes,
+    Defaults,
+    DefaultSetting,
+    Description,
+    Element,
+    Subgraph,
+    too_large,
+)
 from ...model.vocabulary import SAVED_LABEL, canonical, is_ours, is_ours_in_every_format
 from .cursor import Cursor, Setting
 from .tokens import ARROWS, Tokens
@@ -166,8 +175,10 @@ class _Parser(Cursor):
         settings = self.attribute_lists()
         given = Defaults({key: value for key, value, _ in settings})
         ours = [(key, index) for key, value, index in settings if kind != "graph" and value and is_ours(key, kind)]
-        given.offers = {key: Offer(kind, key, partial(self.tokens.line, index)) for key, index in ours}
-        self.description.offers += given.offers.values()
+        given.default_settings = {
+            key: DefaultSetting(kind, key, partial(self.tokens.line, index)) for key, index in ours
+        }
+        self.description.default_settings += given.default_settings.values()
         for key, value, index in settings:
             if kind == "graph":
                 self.set_graph_attribute(scope, depth, key, value, index)
@@ -219,7 +230,7 @@ class _Parser(Cursor):
     def check_reach(self, name: str, defaults: Attributes) -> None:
         """To list a node under a subgraph's defaults looks like giving it them."""
         had = getattr(self.description.node_defaults.get(name), "offers", {})
-        if missed := [key for key, offer in getattr(defaults, "offers", {}).items() if had.get(key) != offer]:
+        if missed := [key for key, offer in getattr(defaults, "default_settings", {}).items() if had.get(key) != offer]:
             self.warn(
                 self.at - 1, f"the default {listed(missed)} does not reach {quoted(name)}, which was named before it"
             )
@@ -329,8 +340,8 @@ class _Parser(Cursor):
 
 def _overlaid(old: Attributes, new: Attributes) -> Defaults:
     both = Defaults({key: value for key, value in old.items() if key not in new} | dict(new))
-    offers = {key: offer for key, offer in getattr(old, "offers", {}).items() if key not in new}
-    both.offers = offers | getattr(new, "offers", {})
+    default_settings = {key: offer for key, offer in getattr(old, "offers", {}).items() if key not in new}
+    both.default_settings = default_settings | getattr(new, "offers", {})
     return both
 
 

@@ -24,7 +24,7 @@ class Composite(NamedTuple):
     title: str = ""  # of a frame to draw round it
 
 
-class Taps(NamedTuple):
+class SharedInputs(NamedTuple):
     """Subsystems that are drawn once, apart, and that must all work here."""
 
     numbers: Sequence[int]
@@ -41,7 +41,7 @@ class Unnamed(NamedTuple):
     reliability: Any
 
 
-Part: TypeAlias = Composite | Named | Unnamed | Model | Taps
+Part: TypeAlias = Composite | Named | Unnamed | Model | SharedInputs
 
 
 def composite(k: int | None, parts: Sequence[Part]) -> Composite:
@@ -78,7 +78,7 @@ class _Drawing:
             check_size(size, 0)
             if isinstance(part, Composite):
                 stack += part.parts
-            elif not isinstance(part, Taps | Unnamed):
+            elif not isinstance(part, SharedInputs | Unnamed):
                 self.reserved.update(dict.fromkeys(_given_names(part)))
                 leaves.append(part)
         leaves += [inner for leaf in leaves if isinstance(inner := _diagram_of(leaf), Model)]
@@ -112,7 +112,7 @@ class _Drawing:
         (self.frames[-1].subgraphs if self.frames else self.description.subgraphs).append(frame)
         self.frames.append(frame)
 
-    def tap(self, taps: Taps, feed: list[str]) -> list[str]:
+    def tap(self, taps: SharedInputs, feed: list[str]) -> list[str]:
         inputs = [self.outlets[number] for number in taps.numbers] + (
             [] if feed == [self.source] else self.single(feed)
         )
@@ -164,7 +164,7 @@ class _Drawing:
                         self.open_frame(part.title)
                     stack.append((part, shared_feed.copy(), [], list(reversed(part.parts))))
                     continue
-                if isinstance(part, Taps):
+                if isinstance(part, SharedInputs):
                     ends = self.tap(part, feed)
                 elif isinstance(part, Unnamed):
                     ends = self.block(Named(self.new_block_name(), part.reliability), feed)

@@ -2,7 +2,7 @@
 
 from ..description import Description
 from ..logic import ALWAYS, FaultTree
-from .compose import Composite, Named, Part, Taps, draw_structure
+from .compose import Composite, Named, Part, SharedInputs, draw_structure
 
 # A gate that is used twice is drawn twice, which reads best, while the whole stays about a page or two.
 _MOST_REDRAWN = 120
@@ -26,11 +26,14 @@ def draw_fault_tree(tree: FaultTree, description: Description) -> None:
         apart = uses[gate] > 1 and not redrawn
         title = label if gate != logic.root and depths[gate] <= _DEEPEST_FRAME else ""
         if logic.kind(gate) == "all":
-            tapped = [number for part in inner if isinstance(part, Taps) for number in part.numbers]
-            inner = [*([Taps(tapped)] if tapped else []), *(part for part in inner if not isinstance(part, Taps))]
+            tapped = [number for part in inner if isinstance(part, SharedInputs) for number in part.numbers]
+            inner = [
+                *([SharedInputs(tapped)] if tapped else []),
+                *(part for part in inner if not isinstance(part, SharedInputs)),
+            ]
         parts[gate] = Composite(None if logic.kind(gate) == "all" else logic.need[gate], inner, title or name * apart)
         if apart:
             subsystems.append(parts[gate])
-            parts[gate] = Taps([len(subsystems) - 1])
+            parts[gate] = SharedInputs([len(subsystems) - 1])
     draw_structure(parts[logic.root], description, subsystems)
     description.fault_tree = tree

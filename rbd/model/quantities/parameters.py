@@ -122,7 +122,7 @@ class Parameters:
         self.definitions, self.clock, self.fault = definitions, clock, fault
         self.values: dict[str, Quantity] = {}
         self.laws: dict[str, Uncertain] = {}
-        self.doubtful: set[str] = set()  # those with a law, and those made from them
+        self.uncertain_names: set[str] = set()  # those with a law, and those made from them
         if clock.unit in definitions:
             raise InputError(f"{quoted(clock.unit)} is the model's time unit", "Give the parameter another name.")
         uses = {name: [word for word in words_in(text) if word in definitions] for name, text in definitions.items()}
@@ -133,7 +133,7 @@ class Parameters:
             raise InputError(f"the parameters lead round in a circle: {circle}", "Give one of them a number.") from None
         for name in order:
             try:
-                self._define(name, self.doubtful.intersection(uses[name]))
+                self._define(name, self.uncertain_names.intersection(uses[name]))
             except RBDError as error:
                 error.message = f"the parameter {quoted(name)}: {error.message}"
                 raise
@@ -141,15 +141,17 @@ class Parameters:
     def __bool__(self) -> bool:
         return bool(self.definitions or self.fault)
 
-    def _define(self, name: str, doubtful: set[str]) -> None:
+    def _define(self, name: str, uncertain_names: set[str]) -> None:
         text = self.filled(split_draw(self.definitions[name])[0], self.clock, with_units=True)
-        if doubtful and is_uncertain(text):
-            raise InputError(f"a law made from the uncertain {listed(doubtful)} is not modelled", "Give it numbers.")
+        if uncertain_names and is_uncertain(text):
+            raise InputError(
+                f"a law made from the uncertain {listed(uncertain_names)} is not modelled", "Give it numbers."
+            )
         if is_uncertain(text):
             self.laws[name] = _law(text, self.clock)
         self.values[name] = self.laws[name].mean if name in self.laws else _quantity(text, self.clock)
-        if doubtful or name in self.laws:
-            self.doubtful.add(name)
+        if uncertain_names or name in self.laws:
+            self.uncertain_names.add(name)
 
     def value_of(self, text: str) -> Quantity:
         """Of a definition that is made from these."""

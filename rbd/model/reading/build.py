@@ -42,7 +42,7 @@ def build_model(description: Description) -> Model:
         parameters=parts.reader.parameters,
         subdiagrams=parts.subdiagrams,
         set_aside=parts.set_aside,
-        recipe=Recipe(replace(description, offers=[])),
+        recipe=Recipe(replace(description, default_settings=[])),
         notes=on_reading(parts.notes),
         warnings=tuple(parts.reader.warnings),
     )

@@ -16,7 +16,7 @@ from ..quantities import values
 from ..quantities.by_kind import read_value
 from ..quantities.parameters import Parameters, words_in
 from ..quantities.values import Clock
-from ..subdiagrams import Use, names_a_model, read_use
+from ..subdiagrams import SubdiagramUse, names_a_model, read_use
 from ..vocabulary import canonical
 
 _ROLES = ("junction", "k", "same_as")
@@ -25,7 +25,7 @@ _OWN = (*vocabulary.LONE_DATA, "junction", "same_as")  # beside these, format 1 
 _MOST_WARNED_KEYS = 20
 
 
-class Meaning(NamedTuple):
+class ElementRole(NamedTuple):
     block: Block | None = None  # present if it has any block attribute
     perfect: bool = False  # said to be a junction or a vote
     k: int | None = None
@@ -33,11 +33,11 @@ class Meaning(NamedTuple):
     name: str | None = None
     direction: str = "forward"
     unseen: bool = False  # a junction only because it is invisible
-    use: Use | None = None  # of a subdiagram
+    use: SubdiagramUse | None = None  # of a subdiagram
     set_aside: Mapping[str, RBDError] = {}  # newer attributes that do not fit, and why
 
 
-PLAIN = Meaning()
+PLAIN = ElementRole()
 
 
 class ElementReader:
@@ -48,7 +48,7 @@ class ElementReader:
         self._blocks: dict[tuple[Any, ...], Block] = {}  # parameters with different names often have the same values
         self.format = 1  # that the file states
         self.warnings: dict[str, None] = dict.fromkeys(description.warnings)
-        self._layouts: dict[tuple[str, ...], tuple[list[str], dict[tuple[Any, ...], Meaning]]] = {}
+        self._layouts: dict[tuple[str, ...], tuple[list[str], dict[tuple[Any, ...], ElementRole]]] = {}
         self._warned_keys: set[str] = set()
 
     @property
@@ -164,7 +164,7 @@ class ElementReader:
             found["unseen"] = True
         return found
 
-    def meaning(self, attributes: Attributes, place: str, element: Element) -> Meaning:
+    def meaning(self, attributes: Attributes, place: str, element: Element) -> ElementRole:
         """Large models repeat a few sets of keys, and often a few values; each is worked out once."""
         try:
             layout = (place, *attributes)
@@ -185,18 +185,18 @@ class ElementReader:
         except RBDError as error:
             raise self.locate(error, element) from None
 
-    def _work_out(self, attributes: Attributes, place: str, element: Element) -> Meaning:
+    def _work_out(self, attributes: Attributes, place: str, element: Element) -> ElementRole:
         if len(attributes) == 1 and not self.parameters:
             ((key, value),) = attributes.items()
             if (
                 type(value) in (str, float) and value and (kind := canonical(key)) in vocabulary.LONE_DATA
             ):  # by far the commonest case
-                return Meaning(make_block({kind: value}, self.clock))
+                return ElementRole(make_block({kind: value}, self.clock))
         given = self.ours(attributes, place, element)
         name = given.pop("name", None)
         if "diagram" in given and self._is_subdiagram(given["diagram"], given):
             self._interpret({key: given[key] for key in ("k", "shared") if key in given})
-            return Meaning(UNKNOWN, use=read_use(given, self.parameters))
+            return ElementRole(UNKNOWN, use=read_use(given, self.parameters))
         try:
             found, set_aside = self.fitting(given, self._interpret, element)
         except RBDError as error:
@@ -207,8 +207,8 @@ class ElementReader:
         return found if name is None else found._replace(name=values.name_of(name, "name"))
 
     def without_idle_data(
-        self, found: Meaning, own: Attributes, place: str, element: Element, bare_is_perfect: bool
-    ) -> Meaning:
+        self, found: ElementRole, own: Attributes, place: str, element: Element, bare_is_perfect: bool
+    ) -> ElementRole:
         """For a block without failure data. Attributes newer than the file alone make no block of what never fails."""
         idle = (found.block or UNKNOWN).attributes.keys()
         if not idle or not idle <= self.newer:
@@ -227,7 +227,7 @@ class ElementReader:
         clashes = any(key in beside for key in _OWN)
         return names_a_model(diagram) and not clashes and self.description.diagram_fault is None
 
-    def _interpret(self, given: Attributes) -> Meaning:
+    def _interpret(self, given: Attributes) -> ElementRole:
         if "diagram" in given:
             if fault := self.description.diagram_fault:
                 raise InputError(f"the subdiagrams cannot be read: {str(fault).splitlines()[0]}")
@@ -243,7 +243,7 @@ class ElementReader:
         data = {key: value for key, value in given.items() if key in vocabulary.BLOCK}
         block = self._block(data) if data else None
         if len(data) == len(given):
-            return Meaning(block)
+            return ElementRole(block)
         junction = "junction" in given and values.flag(given["junction"], "junction")
         same_as = values.name_of(given["same_as"], "same_as") if "same_as" in given else None
         if junction and (block or same_as is not None):
@@ -258,7 +258,7 @@ class ElementReader:
         perfect = not block and same_as is None and (junction or k is not None or "point" in given)
         unseen = "unseen" in given and not (block or perfect or "junction" in given) and same_as is None
         direction = "both" if direction == "none" else direction
-        return Meaning(block, perfect or unseen, k, same_as, direction=direction, unseen=unseen)
+        return ElementRole(block, perfect or unseen, k, same_as, direction=direction, unseen=unseen)
 
     def _block(self, data: Attributes) -> Block:
         if not (self.parameters and all(isinstance(value, str) for value in data.values())):

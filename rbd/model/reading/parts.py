@@ -12,9 +12,9 @@ from .. import vocabulary
 from ..blocks import UNKNOWN, Block, common_cause, split_warning
 from ..description import (
     Attributes,
+    DefaultSetting,
     Description,
     Element,
-    Offer,
     Subgraph,
     check_inherited,
     check_size,
@@ -26,10 +26,10 @@ from ..notes import Note, NoteKind
 from ..older_formats import stated_format
 from ..quantities import values
 from ..quantities.parameters import Parameters, read_definitions
-from ..subdiagrams import Use
+from ..subdiagrams import SubdiagramUse
 from ..vocabulary import canonical
 from . import routes
-from .elements import PLAIN, ElementReader, Meaning, has_role
+from .elements import PLAIN, ElementReader, ElementRole, has_role
 from .plausibility import data_warnings
 from .terminals import NoTerminals, idle_choices, read_terminals, with_chosen_data, with_chosen_terminals
 
@@ -49,7 +49,7 @@ class Parts:
         self.repeats: dict[str | int, str] = {}  # same_as, by node name or edge position
         self.link_names: dict[str, int] = {}
         self.common_causes: dict[str, str] = {}
-        self.subdiagrams: dict[str, Use] = {}  # each stands as a block without data
+        self.subdiagrams: dict[str, SubdiagramUse] = {}  # each stands as a block without data
         self.votes: dict[str, int] = {}
         self.directions: dict[int, str] = {}
         self.set_aside: dict[Element, Mapping[str, RBDError]] = {}
@@ -163,7 +163,7 @@ class Parts:
         check_inherited(sum(map(len, inherited)))
         nodes, edges = dict(description.nodes), list(description.edges)
         reaching: dict[object, Attributes] = {}
-        taken: set[Offer | None] = set()
+        taken: set[DefaultSetting | None] = set()
 
         def resolve(element: Element, own: Attributes, defaults: Attributes) -> Attributes:
             terminal = element in (self.source, self.sink) and not self.terminals
@@ -172,7 +172,7 @@ class Parts:
             key += (own.get("label") == "",)
             if key not in reaching:
                 reaching[key] = inherit(own, defaults, element, terminal)
-                taken.update(map(getattr(defaults, "offers", {}).get, reaching[key]))
+                taken.update(map(getattr(defaults, "default_settings", {}).get, reaching[key]))
             return {**reaching[key], **own} if own else reaching[key]
 
         for name, defaults in description.node_defaults.items():
@@ -187,13 +187,15 @@ class Parts:
         self.description = replace(description, nodes=nodes, edges=edges, node_defaults={}, edge_defaults={})
         self.report_idle_defaults(taken)
 
-    def report_idle_defaults(self, taken: Collection[Offer | None]) -> None:
-        for offer in islice((offer for offer in self.description.offers if offer not in taken), _MOST_WARNINGS):
+    def report_idle_defaults(self, taken: Collection[DefaultSetting | None]) -> None:
+        for unused in islice(
+            (unused for unused in self.description.default_settings if unused not in taken), _MOST_WARNINGS
+        ):
             self.warn(
-                f"line {offer.line()}: the default {quoted(offer.key)} reaches no {offer.place}: it is only for "
+                f"line {unused.line()}: the default {quoted(unused.key)} reaches no {unused.place}: it is only for "
                 "those that are first named after it, and that have no such data of their own"
             )
-        self.description = self.reader.description = replace(self.description, offers=[])
+        self.description = self.reader.description = replace(self.description, default_settings=[])
 
     def read_blocks(self) -> None:
         meaning, description = self.reader.meaning, self.description
@@ -250,7 +252,7 @@ class Parts:
         for warning in data_warnings(self.blocks, self.reader.clock):
             self.warn(warning)
 
-    def name_links(self, failing: dict[int, Meaning]) -> None:
+    def name_links(self, failing: dict[int, ElementRole]) -> None:
         for position, found in failing.items():
             if found.name is not None and found.name != found.same_as:
                 if found.name in self.link_names or found.name in self.node_blocks or found.name in self.repeats:
@@ -344,7 +346,7 @@ class Parts:
         return self.reader.locate(error, block if block in self.node_blocks else next(links))
 
 
-def _without_failure_data(meanings: Mapping[Any, Meaning]) -> list[Any]:
+def _without_failure_data(meanings: Mapping[Any, ElementRole]) -> list[Any]:
     return [element for element, found in meanings.items() if found.block and not found.block.unit]
 
 

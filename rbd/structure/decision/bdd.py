@@ -128,11 +128,11 @@ class DecisionDiagram:
             return self._node_by_node(works, fails, WORKS), self._node_by_node(works, fails, FAILS)
         return both_outcomes(self._chance, works, fails)
 
-    def slopes(self, works: Array, fails: Array, each_exact: bool) -> Pair:
+    def birnbaum_of_parts(self, works: Array, fails: Array, each_exact: bool) -> Pair:
         """For each variable: the derivative of R by its reliability, and Q given that it works."""
         if 24 * self.size > memory_allowed():
             raise _too_large(self.size)
-        slope, spared = np.zeros_like(works), np.zeros_like(works)
+        birnbaum, spared = np.zeros_like(works), np.zeros_like(works)
         for c in column_chunks(works.shape[1], self.size):
             r, q = works[:, c], fails[:, c]
             reach = list(self._downwards(r, q))
@@ -143,12 +143,12 @@ class DecisionDiagram:
                 by_failure = failing[low] < working[high]
                 larger = np.where(by_failure, failing[low], working[high]) * (low != high)[:, None]
                 smaller = np.where(by_failure, failing[high], working[low]) * (low != high)[:, None]
-                slope[variable, c] = (mass * (larger - smaller)).sum(axis=0)
+                birnbaum[variable, c] = (mass * (larger - smaller)).sum(axis=0)
                 doubt[variable] = (mass * larger).sum(axis=0)
                 spared[variable, c] = (mass * failing[high]).sum(axis=0)
-            if each_exact and (doubt > TRUSTED_CANCELLATION * slope[:, c]).any():
-                slope[:, c] = self._slopes_by_pairs(r, q, reach)
-        return np.maximum(slope, 0), spared
+            if each_exact and (doubt > TRUSTED_CANCELLATION * birnbaum[:, c]).any():
+                birnbaum[:, c] = self._slopes_by_pairs(r, q, reach)
+        return np.maximum(birnbaum, 0), spared
 
     def _downwards(self, works: Array, fails: Array) -> Iterator[Array]:
         """For each level from the top, the chance of passing through each node."""
@@ -185,14 +185,14 @@ class DecisionDiagram:
         return table
 
     def _slopes_by_pairs(self, works: Array, fails: Array, reach: list[Array]) -> Array:
-        slope = np.zeros_like(works)
+        birnbaum = np.zeros_like(works)
         for c in column_chunks(works.shape[1], max(len(lows) for _, lows, _ in self._pairs)):
             gap = np.zeros((2, works[:, c].shape[1]), works.dtype)
             gap[1] = 1  # below the last level, the pairs are "alike" and (WORKS, FAILS)
             for level, mass, (nodes, lows, highs) in zip(self.levels[::-1], reach[::-1], self._pairs[::-1]):
-                slope[level.variable, c] = (mass[:, c] * gap[nodes]).sum(axis=0)
+                birnbaum[level.variable, c] = (mass[:, c] * gap[nodes]).sum(axis=0)
                 gap = gap[highs] * works[level.variable, c] + gap[lows] * fails[level.variable, c]
-        return slope
+        return birnbaum
 
 
 _TERMINALS = np.array([FAILS, WORKS], np.int32)

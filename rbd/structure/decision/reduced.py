@@ -95,9 +95,9 @@ class ReducedDiagram:
     def evaluate(self, works: Array, fails: Array) -> Pair:
         return both_outcomes(self._chance, works, fails)
 
-    def slopes(self, works: Array, fails: Array, each_exact: bool) -> Pair:
+    def birnbaum_of_parts(self, works: Array, fails: Array, each_exact: bool) -> Pair:
         """For each variable: the derivative of R by its reliability, and Q given that it works."""
-        slope, spared = np.zeros_like(works), np.zeros_like(works)
+        birnbaum, spared = np.zeros_like(works), np.zeros_like(works)
         for c in column_chunks(works.shape[1], 4 * self.size):
             r, q = works[:, c], fails[:, c]
             working, failing = self.chances(r, q, WORKS), self.chances(r, q, FAILS)
@@ -109,14 +109,14 @@ class ReducedDiagram:
                 by_failure = failing[low] < working[high]
                 larger = np.where(by_failure, failing[low], working[high])
                 gap = larger - np.where(by_failure, failing[high], working[low])
-                slope[variable, c], doubt[variable] = (
+                birnbaum[variable, c], doubt[variable] = (
                     (mass[nodes] * gap).sum(axis=0),
                     (mass[nodes] * larger).sum(axis=0),
                 )
-            doubtful = (doubt > TRUSTED_CANCELLATION * slope[:, c]).any(axis=0) & (r * q != 0).any(axis=0)
+            doubtful = (doubt > TRUSTED_CANCELLATION * birnbaum[:, c]).any(axis=0) & (r * q != 0).any(axis=0)
             for column in np.flatnonzero(doubtful) if each_exact else ():
-                slope[:, c.start + column] = self._exact_slopes(r[:, column], q[:, column], mass[:, column])
-        return np.maximum(slope, 0), spared
+                birnbaum[:, c.start + column] = self._exact_slopes(r[:, column], q[:, column], mass[:, column])
+        return np.maximum(birnbaum, 0), spared
 
     def _downwards(self, works: Array, fails: Array, failing: Array) -> Pair:
         """The chance of passing through each node; and for each variable, Q given that it works."""
@@ -135,7 +135,7 @@ class ReducedDiagram:
 
     def _exact_slopes(self, works: Array, fails: Array, mass: Array) -> Array:
         """With each node's Q as a long whole number, so that the differences lose nothing."""
-        one, slope = 1 << _FIXED_POINT, np.zeros(len(works))
+        one, birnbaum = 1 << _FIXED_POINT, np.zeros(len(works))
         failing = np.zeros(self.size, object)
         failing[FAILS] = one
         for _, variable, nodes in self.levels:
@@ -145,5 +145,5 @@ class ReducedDiagram:
             numerator, denominator = float(min(works[variable], fails[variable])).as_integer_ratio()
             part = gap * numerator >> denominator.bit_length() - 1
             failing[nodes] = high + part if likely else low - part
-            slope[variable] = mass[nodes] @ (gap / one).astype(float)
-        return slope
+            birnbaum[variable] = mass[nodes] @ (gap / one).astype(float)
+        return birnbaum

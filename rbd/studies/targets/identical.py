@@ -19,7 +19,7 @@ def identical_value(evaluator: Evaluator, goal: Goal) -> Found:
     measure = goal.measure
     if not measure.follows_from_block_states or (measure.counts_repair and has_dependence(model, repair=True)):
         raise InputError("one fixed value for all blocks is not modelled with --repair, crews or spares", "Use --vary.")
-    evaluator.leaves.refuse(
+    evaluator.block_rows.refuse(
         lambda block: block.as_one or block.spare,
         "one fixed reliability for all blocks is not modelled with standby or a shared load, which {} has",
         "Use --vary BLOCK.PARAMETER.",
@@ -42,11 +42,11 @@ def identical_value(evaluator: Evaluator, goal: Goal) -> Found:
 def _block_pairs(evaluator: Evaluator, odds: Array) -> Pair:
     """A member of a common-cause group keeps the share 1 - beta of its unreliability, and the cause has the rest."""
     model = evaluator.model
-    leaves = evaluator.leaves
+    block_rows = evaluator.block_rows
     betas = {model.common_causes[group]: model.blocks[members[0]].beta for group, members in model.members.items()}
-    shares = np.ones((len(leaves.distinct), 1))
-    shares[leaves.rows, 0] = [
-        float(betas.get(name, 1 - block.beta)) for name, block in zip(leaves.names, leaves.blocks)
+    shares = np.ones((len(block_rows.distinct), 1))
+    shares[block_rows.rows, 0] = [
+        float(betas.get(name, 1 - block.beta)) for name, block in zip(block_rows.names, block_rows.blocks)
     ]
     shares = np.where((odds == 0) & (shares > 0), 1.0, shares)  # a certain failure stays certain
-    return leaves.grouped((odds + (1 - shares)) / (1 + odds), shares / (1 + odds))
+    return block_rows.grouped((odds + (1 - shares)) / (1 + odds), shares / (1 + odds))

@@ -9,7 +9,7 @@ import numpy as np
 from ...base.errors import LimitError, RBDError
 from ...base.numerics import Array, Pair
 from ...base.runtime import report_progress
-from ...evaluation.block_rows import Leaves
+from ...evaluation.block_rows import BlockRows
 from ...evaluation.evaluator import Evaluator, Outcome
 from ..importance import rank
 from ..variable import Variable
@@ -40,7 +40,7 @@ class Trials:
         if moment is None or moment == math.inf or base.model.network is not self.variable.model.network:
             return None
         self._moment = moment
-        return base.leaves.pairs_at(moment)
+        return base.block_rows.pairs_at(moment)
 
     @property
     def are_cheap(self) -> bool:
@@ -101,7 +101,7 @@ class Trials:
             return None
         causes = [model.common_causes[block.ccf] for block in blocks if block.ccf is not None]
         names = [name for name in dict.fromkeys([*self.variable.blocks, *causes]) if name in row_of]
-        return ([row_of[name] for name in names], Leaves(model, names).pairs_at(self._moment)) if names else None
+        return ([row_of[name] for name in names], BlockRows(model, names).pairs_at(self._moment)) if names else None
 
     def _run_together(self, changed_rows: dict[float, tuple[list[int], Pair]]) -> None:
         changes = list(changed_rows.values())

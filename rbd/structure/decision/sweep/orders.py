@@ -158,16 +158,16 @@ class Planner:
             if attempt >= 6 and self.kind != ONE_WAY and rng.random() < _FROM_A_TERMINAL:
                 origin = rng.choice(ends)
             if attempt < 6:  # each plain slope, from each terminal
-                slope, noise, patience = _PLAIN_SLOPES[attempt % 3], 0.0, _PLAIN_PATIENCE
+                birnbaum, noise, patience = _PLAIN_SLOPES[attempt % 3], 0.0, _PLAIN_PATIENCE
             else:
-                slope, noise, patience = rng.choice(_ALL_SLOPES), rng.choice(_NOISES), rng.uniform(*_PATIENCES)
+                birnbaum, noise, patience = rng.choice(_ALL_SLOPES), rng.choice(_NOISES), rng.uniform(*_PATIENCES)
             scores = [
-                (1e9 if strict_layers else slope) * layer + noise * rng.random() for layer in self._layers(origin)
+                (1e9 if strict_layers else birnbaum) * layer + noise * rng.random() for layer in self._layers(origin)
             ]
             if self.kind != ONE_WAY:
                 for vertex in self.neighbours[origin] if origin <= END else [origin]:
                     scores[vertex] -= 0.3 if origin <= END else 100
-            yield self._costed(self._greedy(scores, patience, newest_first=slope < 0))
+            yield self._costed(self._greedy(scores, patience, newest_first=birnbaum < 0))
 
     def _greedy(self, scores: list[float], patience: float, newest_first: bool) -> list[int]:
         """Always place the vertex that opens the fewest burdens and does most to close others."""

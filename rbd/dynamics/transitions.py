@@ -55,7 +55,7 @@ def rates_of(process: Process) -> Array:
     return rates
 
 
-class Moves:
+class Transitions:
     def __init__(self, process: Process, rates: Array) -> None:
         self.process, self.groups, self.rates, self.count = process, process.groups, rates, len(process.groups)
         pooled = sum(self.groups[g].copies for g in process.pool)
@@ -78,7 +78,7 @@ class Moves:
                 states[len(states) // 2 :, g] = group.copies
                 states, chances = states[chances > least], chances[chances > least]
                 if len(states) > _MOST_STARTS:
-                    raise TooManyMoves
+                    raise TooManyTransitions
         return states, chances
 
     def down(self, states: Array) -> Array:
@@ -176,5 +176,5 @@ class Moves:
         return states
 
 
-class TooManyMoves(Exception):
+class TooManyTransitions(Exception):
     """The chain would be larger than it may be."""
