@@ -227,7 +227,7 @@ class System(Nestable):
         """
         from .studies.minimal_sets import MinimalSets, minimal_family
 
-        return MinimalSets(minimal_family(self._model, False, max_order))
+        return MinimalSets(minimal_family(self._model, cuts=False, max_order=max_order))
 
     def minimal_cuts(self, max_order: int | None = None) -> "MinimalSets":
         """The minimal sets of blocks whose failure stops the system.
@@ -245,7 +245,7 @@ class System(Nestable):
         """
         from .studies.minimal_sets import MinimalSets, minimal_family
 
-        return MinimalSets(minimal_family(self._model, True, max_order))
+        return MinimalSets(minimal_family(self._model, cuts=True, max_order=max_order))
 
     def draw(
         self,

@@ -235,7 +235,7 @@ def parser() -> ArgumentParser:
     return top
 
 
-def _add_option(command: Any, name: str, required: bool) -> None:
+def _add_option(command: Any, name: str, *, required: bool) -> None:
     metavar, about = _OPTIONS[name]
     # An option that is not given is left out, so that the Python function's default applies.
     settings: dict[str, Any] = {"action": "store_true", "default": SUPPRESS, "help": about}

@@ -65,7 +65,11 @@ def _answer(command: str, inputs: list[str], options: dict[str, Any]) -> "Result
     output = options.pop("output", None)
     if command == "plot":
         table_options: dict[str, Any] = {key: options.pop(key) for key in ("failed", "until") if key in options}
-        rbd.plot(plot_subject(inputs, reading, table_options, options.get("kind") == "pairs"), output, **options)
+        rbd.plot(
+            plot_subject(inputs, reading, table_options, any_terminals=options.get("kind") == "pairs"),
+            output,
+            **options,
+        )
         return _written(output)
     system = read_system(inputs[0], reading, any_terminals=command == "pairs")
     match command:

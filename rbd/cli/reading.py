@@ -14,7 +14,9 @@ from ..model.vocabulary import canonical
 from ..system import model_of
 
 
-def plot_subject(inputs: list[str], reading: dict[str, Any], table_options: dict[str, Any], any_terminals: bool) -> Any:
+def plot_subject(
+    inputs: list[str], reading: dict[str, Any], table_options: dict[str, Any], *, any_terminals: bool
+) -> Any:
     """A table holds either links or failure data."""
     from ..formats.tables.choices import ColumnChoices
     from ..formats.tables.sheet import read_sheet
@@ -32,7 +34,7 @@ def plot_subject(inputs: list[str], reading: dict[str, Any], table_options: dict
             return has_links(read_sheet(files.read_bytes(file), **sheet_options), column)
 
     if not table_options and not has_data_roles and all(map(is_model, inputs)):
-        return [read_system(file, reading, any_terminals) for file in inputs]
+        return [read_system(file, reading, any_terminals=any_terminals) for file in inputs]
     if len(inputs) > 1:
         raise InputError("failure data are plotted one file at a time", "Give one table, or only models.")
     if column:
@@ -40,7 +42,7 @@ def plot_subject(inputs: list[str], reading: dict[str, Any], table_options: dict
     return rbd.data(inputs[0], **sheet_options, **table_options)
 
 
-def read_system(file: str, reading: dict[str, Any], any_terminals: bool = False) -> "rbd.System":
+def read_system(file: str, reading: dict[str, Any], *, any_terminals: bool = False) -> "rbd.System":
     options = {key: value for key, value in reading.items() if key not in ("set", "default", "param", "data")}
     table = {"table": reading["data"], "encoding": reading.get("encoding")} if "data" in reading else {}
     if table and not is_table(b"", file):
@@ -59,18 +61,18 @@ def read_system(file: str, reading: dict[str, Any], any_terminals: bool = False)
     parameters = _each_once("--param", map(_parameter, reading.get("param", ())))
     later_parameters = {}
     try:
-        system = _loaded(file, options | {"parameters": parameters}, any_terminals)
+        system = _loaded(file, options | {"parameters": parameters}, any_terminals=any_terminals)
     except InputError:
         # A parameter's value may fit only together with the other changes, as with fewer copies and fewer needed.
         if file == "-" or not (parameters and (table or "set" in reading)):
             raise
         later_parameters = parameters
-        system = _loaded(file, options, any_terminals)
+        system = _loaded(file, options, any_terminals=any_terminals)
     data = _each_once("--set", (_setting(text, model_of(system)) for text in reading.get("set", ())))
     return system.with_data(data, default=reading.get("default"), parameters=later_parameters, **table)
 
 
-def _loaded(file: str, options: dict[str, Any], any_terminals: bool) -> "rbd.System":
+def _loaded(file: str, options: dict[str, Any], *, any_terminals: bool) -> "rbd.System":
     try:
         return rbd.load(file, **options)
     except NoTerminals:

@@ -48,7 +48,9 @@ def cuts(
         if time is not None or measure is not RELIABILITY:
             raise InputError("the cut sets themselves do not depend on a time or on repair", "Add --likeliest N.")
         model = model_of(system)
-        return replace(listing(minimal_family(model, True, max_order), limit, max_order), _shown=model.shown_names)
+        return replace(
+            listing(minimal_family(model, cuts=True, max_order=max_order), limit, max_order), _shown=model.shown_names
+        )
     if limit is not None:
         raise InputError("--likeliest sets the number of sets itself", "Leave out --limit and --count.")
     view = measure.ranked_view(evaluator_of(system), time)

@@ -134,7 +134,10 @@ def formula(
     model = model_of(system)
     notes: Sequence[str]
     if availability:
-        form, notes = availability_form(model, expand, method), dependence_notes(model, repair=True, from_data=False)
+        form, notes = (
+            availability_form(model, expand=expand, method=method),
+            dependence_notes(model, repair=True, from_data=False),
+        )
     elif identical:
         form, notes = polynomial_form(model, method), alike_notes(model)
     else:
@@ -146,7 +149,7 @@ def formula(
         symbols=ReadOnly(form.symbols),
         coefficients=form.coefficients,
         notes=about((AVAILABILITY if availability else RELIABILITY).name, notes),
-        code=None if code is None else source_code(model, form, code, method, availability),
+        code=None if code is None else source_code(model, form, code, method, availability=availability),
         _order=() if expand or method == PATHS else tuple(in_diagram_order(model)),
         _letter="A" if availability else "R",
     )

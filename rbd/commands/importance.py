@@ -166,7 +166,7 @@ def importance(
         frames, inside = opened(evaluator.model, frames, within)
     ranking = rank(view, by, fussell_vesely)
     notes: list[str] = [*view.notes()]
-    if has_dependence(evaluator.model, measure.counts_repair):
+    if has_dependence(evaluator.model, repair=measure.counts_repair):
         notes.append("a measure takes its block as working or as failed, and leaves the others as they are")
     if len(frames) > _MOST_SUBSYSTEMS:
         notes.append(f"only the first {_MOST_SUBSYSTEMS} subsystems are ranked, outermost first")

@@ -218,10 +218,14 @@ def life(
     found: dict[str, Any] = {"time_unit": model.clock.unit, "b": float(100 * shares[1])}
     figure = (REPAIR if repair else RELIABILITY).name
     notes = reading_notes(model, evaluator.structure)
-    notes += dependence_notes(model, repair) if repair else ignored_notes(model, "--repair")
+    notes += dependence_notes(model, repair=repair) if repair else ignored_notes(model, "--repair")
     if symbolic or rate_symbols:
         by_chain = repair or has_dependence(model, repair=False)
-        exact = chain_mttf(model, repair, rate_symbols) if by_chain else exact_mttf(model, rate_symbols)
+        exact = (
+            chain_mttf(model, repair=repair, rate_symbols=rate_symbols)
+            if by_chain
+            else exact_mttf(model, rate_symbols=rate_symbols)
+        )
         found["mttf_expression"], found["_mttf_text"] = exact
         if evaluator.block_rows.having(lambda block: block.law is None):
             symbols = "lambda_x is the constant failure rate of block x" + ", and mu_x its repair rate" * repair
@@ -287,7 +291,7 @@ def mttf(system: System, *, repair: bool = False) -> float:
     """
     evaluator = evaluator_of(system)
     _require_lifetimes(evaluator)
-    lifetime = lifetime_of(evaluator, repair)
+    lifetime = lifetime_of(evaluator, repair=repair)
     if isinstance(lifetime, FirstFailure) and (bounds := lifetime.mean_bounds()):
         return bounds[0]
     mean = LifeDistribution(lifetime.pair, lifetime.kinks).mean()
@@ -311,7 +315,7 @@ def curves(system: System, times: Any, *, repair: bool = False) -> Curves:
         array([1.    , 0.6004])
     """
     t = time_array(times)
-    lifetime = lifetime_of(evaluator_of(system), repair, float(t.max(initial=0)))
+    lifetime = lifetime_of(evaluator_of(system), repair=repair, horizon=float(t.max(initial=0)))
     return Curves(*(curve.reshape(t.shape) for curve in lifetime.curves(t.ravel())))
 
 

@@ -23,4 +23,6 @@ def paths(system: System, *, max_order: int | None = None, limit: int | None = N
         (('a', 'valve'), ('b', 'valve'))
     """
     model = model_of(system)
-    return replace(listing(minimal_family(model, False, max_order), limit, max_order), _shown=model.shown_names)
+    return replace(
+        listing(minimal_family(model, cuts=False, max_order=max_order), limit, max_order), _shown=model.shown_names
+    )

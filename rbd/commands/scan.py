@@ -59,5 +59,5 @@ def scan(
         variable = Variable(evaluator, vary)
         if isinstance(values, str):
             values = [text.strip() for text in values.split(";" if ";" in values else ",") if text.strip()]
-        chosen = spaced(variable, start, stop, steps, log) if values is None else values
+        chosen = spaced(variable, start, stop, steps, log=log) if values is None else values
         return scanned(variable, chosen, measure, time, reading_notes(evaluator.model, evaluator.structure))

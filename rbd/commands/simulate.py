@@ -134,7 +134,11 @@ def simulate(
     when, totals = block_rows.mission_time(time), None
     notes = [
         *model.notes,
-        *(dependence_notes(model, repair) + proof_test_notes(model) if repair else ignored_notes(model, "--repair")),
+        *(
+            dependence_notes(model, repair=repair) + proof_test_notes(model)
+            if repair
+            else ignored_notes(model, "--repair")
+        ),
     ]
     if repair or has_dependence(model, repair=False):
         totals = _histories(block_rows, repair, when or 0.0, samples, seed, executor)
@@ -175,7 +179,7 @@ def _histories(
         with suppress(LimitError):  # a simulation must not need the exact solver
             check_spares(model, structure_of(model))
     with blaming(model.file):
-        return run_histories(model, process_of(model, repair), time, samples, seed, executor)
+        return run_histories(model, process_of(model, repair=repair), time, samples, seed, executor)
 
 
 def _with_downtime(estimate: Estimate, totals: "Totals") -> Estimate:

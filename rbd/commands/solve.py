@@ -114,7 +114,7 @@ def solve(
     outcome = outcome.at_worst()
     cores = core_methods(structure)
     notes = reading_notes(model, structure) + (
-        dependence_notes(model, True) if repair else ignored_notes(model, "--repair")
+        dependence_notes(model, repair=True) if repair else ignored_notes(model, "--repair")
     )
     if outcome.bounds:
         notes.append(

@@ -61,6 +61,7 @@ def annotate(
     time: float | str | None = None,
     view: View | None = None,
     ranking: Ranking | None = None,
+    *,
     spof: bool = False,
 ) -> Annotations:
     """A `view` under repair gives the values; without one they are reliabilities. A `ranking` colours the blocks."""
@@ -112,7 +113,7 @@ def _shown_measure(view: View) -> Measure:
 def repaired_caption(evaluator: Evaluator, time: float | str | None) -> str:
     """The chance of no system failure over the mission; or, without one, the mean time to the first."""
     when, unit = evaluator.model.time_or_default(time), evaluator.model.clock.unit
-    lifetime = lifetime_of(evaluator, True, when)
+    lifetime = lifetime_of(evaluator, repair=True, horizon=when)
     if when is None:
         bounds = lifetime.mean_bounds() if isinstance(lifetime, FirstFailure) else None
         if bounds:

@@ -22,7 +22,7 @@ _MANY_EDGES = 250  # past this, Graphviz's full search takes many seconds
 class DotPicture:
     """With `real_names` the DOT text loads again as the model; without, names reach Graphviz only inside labels."""
 
-    def __init__(self, model: Model, notes: Annotations, real_names: bool = False) -> None:
+    def __init__(self, model: Model, notes: Annotations, *, real_names: bool = False) -> None:
         self.model, self.notes, self.real_names = model, notes, real_names
         self.description = description = model.written() if real_names else model.description
         self.shapes = shapes.Shapes(model, notes)
@@ -111,7 +111,9 @@ class DotPicture:
         repeat = setting(attributes, "same_as") not in (None, "")
         # A link that is drawn the other way round would be named after its ends differently.
         return (
-            style | self.shapes.link(block, title, repeat) | ({"name": block} if self.real_names and not repeat else {})
+            style
+            | self.shapes.link(block, title, repeat=repeat)
+            | ({"name": block} if self.real_names and not repeat else {})
         )
 
     def _edges(self) -> Iterator[tuple[str, str, Style]]:

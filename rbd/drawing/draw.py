@@ -46,7 +46,7 @@ def draw(
         look = None if fault_tree else Look(shown, "graph" if as_dot else style, page, depth)
         lead = repaired_caption(evaluator, time) if measure is REPAIR else ""
         view = measure.view(evaluator, time) if importance or measure is not RELIABILITY else None
-        notes = annotate(evaluator, time, view, rank(view, importance) if view and importance else None, spof)
+        notes = annotate(evaluator, time, view, rank(view, importance) if view and importance else None, spof=spof)
         notes.lead = lead
         one = isinstance(highlight, str) or not isinstance(highlight, Iterable) or str(highlight) in model.blocks
         names = [highlight] if one else highlight

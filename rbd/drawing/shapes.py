@@ -93,7 +93,7 @@ class Shapes:
             style["fillcolor"] = self.notes.fills[name]
         return style | outline(name, self.notes)
 
-    def link(self, name: str, title: list[str], repeat: bool) -> Style:
+    def link(self, name: str, title: list[str], *, repeat: bool) -> Style:
         lines = self._lines(name, title, repeat, 10)
         if not title and not repeat and re.search("--|->", name):
             del lines[0]  # a name made from its ends says nothing that the picture does not

@@ -76,7 +76,7 @@ def merged(ties: Iterable[Collection[int]]) -> list[set[int]]:
     return list({id(dependent_group): dependent_group for dependent_group in home.values()}.values())
 
 
-def process_of(model: Model, repair: bool, assumed_repaired: Container[str] = ()) -> Process:
+def process_of(model: Model, *, repair: bool, assumed_repaired: Container[str] = ()) -> Process:
     """Of all the blocks on a route. Even one that cannot fail the system can keep a crew busy."""
     if repair:
         _check_fixed_blocks_never_wait(model)

@@ -19,7 +19,7 @@ from ..structure.tree import Structure
 _GENERIC = 0.9  # a reliability at which a block that can matter does
 
 
-def has_dependence(model: Model, repair: bool) -> bool:
+def has_dependence(model: Model, *, repair: bool) -> bool:
     def depends(block: Block) -> object:
         return (
             block.spare
@@ -30,13 +30,13 @@ def has_dependence(model: Model, repair: bool) -> bool:
     return any(map(depends, model.blocks.values()))
 
 
-def dependent_groups_of(model: Model, structure: Structure, repair: bool) -> list[DependentGroup]:
+def dependent_groups_of(model: Model, structure: Structure, *, repair: bool) -> list[DependentGroup]:
     """Those with a block in the structure."""
-    if not has_dependence(model, repair):
+    if not has_dependence(model, repair=repair):
         return []
     with blaming(model.file):
         check_spares(model, structure)
-        process = process_of(model, repair)
+        process = process_of(model, repair=repair)
         return [
             DependentGroup(process.part(names))
             for names in process.dependent_groups()
@@ -86,7 +86,7 @@ def _assumption(text: str, blocks: Iterable[str] = ()) -> Note:
     return Note(NoteKind.ASSUMPTION, text, blocks)
 
 
-def dependence_notes(model: Model, repair: bool, from_data: bool = True) -> list[Note]:
+def dependence_notes(model: Model, *, repair: bool, from_data: bool = True) -> list[Note]:
     """Return what is assumed of spares, shared loads and repair. Unless `from_data`, every block counts as repaired."""
     notes = []
     if spares := _having(model, lambda block: block.spare):
@@ -101,7 +101,7 @@ def dependence_notes(model: Model, repair: bool, from_data: bool = True) -> list
         notes.append(_assumption(text, sharing))
     if not repair:
         return notes
-    notes += _waiting_notes(model, from_data)
+    notes += _waiting_notes(model, from_data=from_data)
     how = "to as good as new" if notes else "independently, to as good as new"
     notes.insert(0, _assumption(f"each block is repaired {how}, and blocks go on failing while the system is down"))
     never = _having(model, lambda b: b.law and b.law.varies and not (b.is_maintained or b.is_common_cause))
@@ -110,7 +110,7 @@ def dependence_notes(model: Model, repair: bool, from_data: bool = True) -> list
     return notes
 
 
-def _waiting_notes(model: Model, from_data: bool) -> list[Note]:
+def _waiting_notes(model: Model, *, from_data: bool) -> list[Note]:
     """Return what is assumed of units that wait, either as spares or for a crew."""
     notes = []
     if groups := _having(model, lambda block: block.standby and (block.mttr is not None or not from_data)):

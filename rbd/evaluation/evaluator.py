@@ -187,9 +187,9 @@ class Evaluator:
     def kinks(self) -> list[float]:
         return sorted({kink for law in self.block_rows.laws for kink in law.kinks})
 
-    def _flow(self, works: Array, fails: Array, density: Array, each_exact: bool) -> tuple[Array, Array, Array]:
+    def _flow(self, works: Array, fails: Array, density: Array, *, each_exact: bool) -> tuple[Array, Array, Array]:
         """R, Q, and the density as the gradient times the blocks' densities."""
-        found = self.structure.sensitivity(*self.block_rows.grouped(works, fails), each_exact)
+        found = self.structure.sensitivity(*self.block_rows.grouped(works, fails), each_exact=each_exact)
         with quiet():
             return (
                 found.works,
@@ -197,8 +197,8 @@ class Evaluator:
                 (found.birnbaum * self.block_rows.grouped_flow(works, fails, density)).sum(axis=0),
             )
 
-    def _float_flow(self, t: Array, each_exact: bool) -> tuple[Array, Array, Array]:
-        return self.snapshot(t, with_flow=True).flows(each_exact)[:3]
+    def _float_flow(self, t: Array, *, each_exact: bool) -> tuple[Array, Array, Array]:
+        return self.snapshot(t, with_flow=True).flows(each_exact=each_exact)[:3]
 
     def curves(self, t: Array) -> Curves:
         with blaming(self.model.file), quiet():

@@ -87,7 +87,7 @@ def with_idle_blocks(process: Process, whole: Structure, names: list[str]) -> li
 class FirstFailure:
     """The `horizon` is the time that matters most. If it must be `cheap`, anything but small chains is a LimitError."""
 
-    def __init__(self, evaluator: Evaluator, horizon: float | None = None, cheap: bool = False) -> None:
+    def __init__(self, evaluator: Evaluator, horizon: float | None = None, *, cheap: bool = False) -> None:
         self.model, self.block_rows, self.whole = evaluator.model, evaluator.block_rows, evaluator.structure
         check_repair_data(self.block_rows)
         with blaming(self.model.file):
@@ -174,7 +174,7 @@ class FirstFailure:
         density[0] = self.plain.curves(t).pdf if self.plain.structure.blocks else 0
         system = tidy(*SERIES.evaluate(works, fails))
         with quiet():
-            flow = (SERIES.birnbaum_of_parts(works, fails, True)[0] * density).sum(axis=0)
+            flow = (SERIES.birnbaum_of_parts(works, fails, each_exact=True)[0] * density).sum(axis=0)
             return Curves(*system, flow, flow / system[0], minus_log(*system))
 
     def outcome(self, time: Any) -> Outcome:
@@ -208,7 +208,9 @@ class FirstFailure:
 
         def log_losing(t: Array, _owner: Array) -> Array:
             found = self._readings(t.ravel())
-            return np.log((SERIES.birnbaum_of_parts(found.alive, 1 - found.alive, True)[0] * found.losing).sum(axis=0))
+            return np.log(
+                (SERIES.birnbaum_of_parts(found.alive, 1 - found.alive, each_exact=True)[0] * found.losing).sum(axis=0)
+            )
 
         least = LifeDistribution(known_to_work, self.kinks).mean() or 0.0
         edges = least * 10.0 ** np.arange(-6, 4, 3)
@@ -253,7 +255,7 @@ def if_cheap(evaluator: Evaluator) -> FirstFailure | None:
     return None
 
 
-def lifetime_of(evaluator: Evaluator, repair: bool, horizon: float | None = None) -> Lifetime:
+def lifetime_of(evaluator: Evaluator, *, repair: bool, horizon: float | None = None) -> Lifetime:
     """For answers that have no place for bounds, which therefore come as a warning."""
     if not repair:
         return evaluator

@@ -50,7 +50,7 @@ class RepairedSystem:
     From new, a block without repair data may be taken as `never_repaired`.
     """
 
-    def __init__(self, evaluator: Evaluator, until: float | None = None, never_repaired: bool = False) -> None:
+    def __init__(self, evaluator: Evaluator, until: float | None = None, *, never_repaired: bool = False) -> None:
         self.model, self.structure, self.block_rows = evaluator.model, evaluator.structure, evaluator.block_rows
         self.until, self.laws = until, self.block_rows.laws
         self._check(never_repaired and until is not None)
@@ -143,7 +143,7 @@ class RepairedSystem:
     @cached_property
     def edges(self) -> Array:
         """The ends of the span, and the tests and kinks within it."""
-        end, inner = float(self.span), [times_of(self.schedules, self.span, self.until is None)]
+        end, inner = float(self.span), [times_of(self.schedules, self.span, settled=self.until is None)]
         for law, block in zip(self.laws, self.block_rows.distinct):
             if law.varies and law.rate is None and self.until is not None and not block.is_maintained:
                 inner += [np.array(law.kinks), end * np.geomspace(1e-14, 1, 16)]  # a density may start at infinity

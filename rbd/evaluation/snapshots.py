@@ -136,17 +136,17 @@ class Snapshot:
         parts = [case.weighed(np.array(self.structure.evaluate(case.works, case.fails))) for case in self.cases()]
         return tidy(*np.sum(parts, axis=0))
 
-    def flows(self, each_exact: bool = True) -> Flows:
+    def flows(self, *, each_exact: bool = True) -> Flows:
         assert self.flow is not None
         if not self.joint:
-            found = self.structure.sensitivity(self.works, self.fails, each_exact)
+            found = self.structure.sensitivity(self.works, self.fails, each_exact=each_exact)
             with quiet():
                 by_block = found.birnbaum * self.flow
                 hidden = self._hidden_in_rows(found.birnbaum)
                 return Flows(found.works, found.fails, by_block.sum(axis=0), by_block, found.all_pairs[1], hidden)
         totals, by_pattern = [], []
         for case in self.cases():
-            found = self.structure.sensitivity(case.works, case.fails, each_exact)
+            found = self.structure.sensitivity(case.works, case.fails, each_exact=each_exact)
             totals.append([*map(case.weighed, (found.works, found.fails, found.birnbaum, found.all_pairs[1]))])
             by_pattern.append(found.fails)
         works, fails, birnbaum, module_fails = (sum(parts[1:], parts[0]) for parts in zip(*totals))

@@ -37,13 +37,13 @@ class BlockState(NamedTuple):
 class TestedBlocks:
     """From new up to `span`, or `settled` into the long run."""
 
-    def __init__(self, span: Fraction, settled: bool) -> None:
+    def __init__(self, span: Fraction, *, settled: bool) -> None:
         self.span, self.settled = span, settled
-        self._times = cache(lambda schedules: times_of(schedules, span, settled))
+        self._times = cache(lambda schedules: times_of(schedules, span, settled=settled))
         self._curve = cache(self._new_curve)
 
     def _new_curve(self, mode: Mode, mttr: float | None) -> HiddenFailures:
-        return HiddenFailures(mode.rate, mttr, self._times(mode.schedules), float(self.span), self.settled)
+        return HiddenFailures(mode.rate, mttr, self._times(mode.schedules), float(self.span), settled=self.settled)
 
     def _unit(self, modes: Sequence[Mode], mttr: float | None, starts: Array, offsets: Array) -> Pair:
         works, fails = np.ones(len(starts)), np.zeros(len(starts))
@@ -69,5 +69,7 @@ class TestedBlocks:
             return BlockState(*group_pair(works[0], fails[0], *size), flow[0] * birnbaum, fails)
         gate = Modules(0).vote_gate(block.needed, block.copies)
         return BlockState(
-            *gate.evaluate(works, fails), (gate.birnbaum_of_parts(works, fails, False)[0] * flow).sum(axis=0), fails
+            *gate.evaluate(works, fails),
+            (gate.birnbaum_of_parts(works, fails, each_exact=False)[0] * flow).sum(axis=0),
+            fails,
         )

@@ -161,7 +161,7 @@ class FromDensity(_Custom):
         with quiet():
             return np.logaddexp(self.after[above], self.log_integral(t, self.edges[above]))
 
-    def _hazard_so_far(self, t: Array, past_underflow: bool) -> Array:
+    def _hazard_so_far(self, t: Array, *, past_underflow: bool) -> Array:
         flat, cumulative = t.ravel(), np.full(t.size, np.inf)
         left = self.after[np.maximum(np.searchsorted(self.edges, flat, side="right") - 1, 0)]
         alive = (flat < self.end) & (past_underflow | (left > -_UNDERFLOW))

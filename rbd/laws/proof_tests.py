@@ -35,7 +35,7 @@ class Mode(NamedTuple):
     schedules: tuple[Schedule, ...] = ()  # of the tests that find it; with none, it shows at once
 
 
-def times_of(schedules: Collection[Schedule], until: Fraction, settled: bool) -> Array:
+def times_of(schedules: Collection[Schedule], until: Fraction, *, settled: bool) -> Array:
     if sum(until / schedule.interval for schedule in schedules) > limits.TESTS:
         raise LimitError(f"more than {limits.TESTS:,} tests fall in that time", "Ask about a shorter time.")
     return np.unique([time for schedule in schedules for time in schedule.times(until, settled)])
@@ -44,7 +44,7 @@ def times_of(schedules: Collection[Schedule], until: Fraction, settled: bool) ->
 class HiddenFailures:
     """From new, up to `until`; or `settled` into the cycle that repeats after `until`. Repair may take no time."""
 
-    def __init__(self, rate: float, mttr: float | None, tests: Array, until: float, settled: bool) -> None:
+    def __init__(self, rate: float, mttr: float | None, tests: Array, until: float, *, settled: bool) -> None:
         self.rate, self.mttr = rate, mttr
         if settled:
             self.tests = tests[

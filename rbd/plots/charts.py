@@ -91,11 +91,11 @@ def life_curves(all_axes: Mapping[str, Any], designs: Mapping[str, Lifetime], un
         axes.set_xlim(first if log_time else 0, last)
         if not log_time:
             axes.locator_params(axis="x", nbins=6)
-        _value_scale(axes, kind, series[:, shown], series[:, t >= last / 100], log_time)
+        _value_scale(axes, kind, series[:, shown], series[:, t >= last / 100], log_time=log_time)
     add_legend(next(iter(all_axes.values())), list(designs))
 
 
-def _value_scale(axes: Any, kind: str, shown: Array, settled: Array, log_time: bool) -> None:
+def _value_scale(axes: Any, kind: str, shown: Array, settled: Array, *, log_time: bool) -> None:
     positive, top = shown[shown > 0], np.nan_to_num(settled).max()
     if kind == "reliability":
         floor = np.nanmin(shown)

@@ -136,7 +136,9 @@ def _system_figure(
             warn(note)
     if kind not in ("importance", "pairs"):
         until = None if time is None else float(first.model.clock.time(time, "the time", or_zero=False))
-        figure = curve_figure(designs, kind, until or (first.model.time if kind == "pfd" else None), measure is REPAIR)
+        figure = curve_figure(
+            designs, kind, until or (first.model.time if kind == "pfd" else None), repair=measure is REPAIR
+        )
     elif len(designs) > 1:
         raise InputError(f"{kind} is plotted for one system at a time", "Give one file.")
     elif kind == "pairs":
@@ -187,7 +189,7 @@ def importance_figure(ranking: Ranking) -> "Figure":
 
 
 def curve_figure(
-    designs: dict[str, Evaluator], kind: str, until: float | None = None, repair: bool = False
+    designs: dict[str, Evaluator], kind: str, until: float | None = None, *, repair: bool = False
 ) -> "Figure":
     with house_style():
         if kind == "polynomial":
@@ -198,6 +200,6 @@ def curve_figure(
             (charts.pfd_curves if kind == "pfd" else charts.availability_curves)(axes[0], designs, until)
         else:
             figure, axes = new_figure(2, 2, 10, 6.6) if kind == "life" else new_figure(1, 1, 7, 4)
-            lifetimes = {name: lifetime_of(design, repair, until) for name, design in designs.items()}
+            lifetimes = {name: lifetime_of(design, repair=repair, horizon=until) for name, design in designs.items()}
             charts.life_curves(dict(zip(charts.CURVES if kind == "life" else [kind], axes)), lifetimes, until)
     return figure

@@ -336,7 +336,7 @@ class Review:
         )
 
     def _curves(self, kind: str, until: float | None = None, repair: bool = False) -> str:
-        return _embedded(curve_figure({title_of(self.model): self.evaluator}, kind, until, repair))
+        return _embedded(curve_figure({title_of(self.model): self.evaluator}, kind, until, repair=repair))
 
     def _life(self) -> Analysis:
         found = life(self.system, self.time)

@@ -132,8 +132,8 @@ class LogicCore(DecisionGate):
     def evaluate(self, works: Array, fails: Array) -> Pair:
         return self._either(lambda core: core.evaluate(works, fails), lambda built: built.evaluate(works, fails))
 
-    def birnbaum_of_parts(self, works: Array, fails: Array, each_exact: bool) -> Pair:
-        return self.reduced.birnbaum_of_parts(works, fails, each_exact)
+    def birnbaum_of_parts(self, works: Array, fails: Array, *, each_exact: bool) -> Pair:
+        return self.reduced.birnbaum_of_parts(works, fails, each_exact=each_exact)
 
 
 Core = PathCore | SweptCore | LogicCore

@@ -46,7 +46,7 @@ class Gate(ABC):
     def evaluate(self, works: Array, fails: Array) -> Pair: ...
 
     @abstractmethod
-    def birnbaum_of_parts(self, works: Array, fails: Array, each_exact: bool) -> Pair:
+    def birnbaum_of_parts(self, works: Array, fails: Array, *, each_exact: bool) -> Pair:
         """For each part: the derivative of R by its reliability, and Q given that it works."""
 
     @abstractmethod
@@ -88,7 +88,7 @@ class Series(Gate):
     def evaluate(self, works: Array, fails: Array) -> Pair:
         return _all_of(works, fails)
 
-    def birnbaum_of_parts(self, works: Array, fails: Array, each_exact: bool) -> Pair:
+    def birnbaum_of_parts(self, works: Array, fails: Array, *, each_exact: bool) -> Pair:
         return _all_others(works, fails)
 
     def closed_form(self, ring: Ring[V], parts: Sequence[V]) -> V:
@@ -99,7 +99,7 @@ class Parallel(Gate):
     def evaluate(self, works: Array, fails: Array) -> Pair:
         return _all_of(fails, works)[::-1]
 
-    def birnbaum_of_parts(self, works: Array, fails: Array, each_exact: bool) -> Pair:
+    def birnbaum_of_parts(self, works: Array, fails: Array, *, each_exact: bool) -> Pair:
         return _all_others(fails, works)[0], np.zeros_like(works)
 
     def closed_form(self, ring: Ring[V], parts: Sequence[V]) -> V:
@@ -126,14 +126,18 @@ class DecisionGate(Gate):
     def minimal_cuts(self) -> ReducedDiagram:
         return minimal_sets(self.reduced, cuts=True)
 
-    def family(self, cuts: bool, max_order: int | None) -> ReducedDiagram:
-        return self.minimal_cuts if cuts and max_order is None else minimal_sets(self.reduced, cuts, max_order)
+    def family(self, *, cuts: bool, max_order: int | None) -> ReducedDiagram:
+        return (
+            self.minimal_cuts
+            if cuts and max_order is None
+            else minimal_sets(self.reduced, cuts=cuts, max_order=max_order)
+        )
 
     def evaluate(self, works: Array, fails: Array) -> Pair:
         return self.diagram.evaluate(works, fails)
 
-    def birnbaum_of_parts(self, works: Array, fails: Array, each_exact: bool) -> Pair:
-        return self.diagram.birnbaum_of_parts(works, fails, each_exact)
+    def birnbaum_of_parts(self, works: Array, fails: Array, *, each_exact: bool) -> Pair:
+        return self.diagram.birnbaum_of_parts(works, fails, each_exact=each_exact)
 
     def closed_form(self, ring: Ring[V], parts: Sequence[V]) -> V:
         parts = [ring.reused(part) for part in parts]

@@ -98,7 +98,7 @@ class Structure:
         """Each batch before those of its parts, with the pairs of its parts."""
         return ((batch, batch.inputs(all_works), batch.inputs(all_fails)) for batch in reversed(self.batches))
 
-    def sensitivity(self, works: Array, fails: Array, each_exact: bool = True) -> Sensitivity:
+    def sensitivity(self, works: Array, fails: Array, *, each_exact: bool = True) -> Sensitivity:
         """One forward and one backward pass. Without `each_exact`, a slope far below Q may be only rounding."""
         if not self.blocks:
             return Sensitivity(
@@ -107,7 +107,7 @@ class Structure:
         all_works, all_fails = self.module_pairs(works, fails)
         birnbaum, spared, if_failed = np.ones_like(all_works), np.zeros_like(all_works), np.ones_like(all_works)
         for batch, r, q in self.downwards(all_works, all_fails):
-            local_slope, local_spared = map(batch.per_part, batch.gate.birnbaum_of_parts(r, q, each_exact))
+            local_slope, local_spared = map(batch.per_part, batch.gate.birnbaum_of_parts(r, q, each_exact=each_exact))
             if_failed[batch.parts] = local_slope + local_spared
             birnbaum[batch.parts] = birnbaum[batch.modules] * local_slope
             spared[batch.parts] = spared[batch.modules] + birnbaum[batch.modules] * local_spared

@@ -64,7 +64,7 @@ def rank(view: View, by: str, fussell_vesely: bool = False) -> Ranking:
     model, structure, notes = view.evaluator.model, view.evaluator.structure, []
     with_cuts = fussell_vesely or by == "fussell_vesely"
     with blaming(model.file), quiet():
-        birnbaum, improvement, spared, by_cuts, fails = view.mean(partial(_terms, with_cuts))
+        birnbaum, improvement, spared, by_cuts, fails = view.mean(partial(_terms, with_cuts=with_cuts))
         # The first column gives the structural importance, and the second the single points of failure.
         alike = np.tile([0.5, 1.0], (len(structure.blocks), 1))
         structural, critical = structure.sensitivity(alike, 1 - alike).birnbaum.T
@@ -103,7 +103,7 @@ def rank(view: View, by: str, fussell_vesely: bool = False) -> Ranking:
     )
 
 
-def _terms(with_cuts: bool, snapshot: Snapshot) -> Array:
+def _terms(snapshot: Snapshot, *, with_cuts: bool) -> Array:
     """What the measures are ratios of. Each is averaged first, over patterns and over time."""
     structure, total = snapshot.structure, np.zeros((5, *snapshot.works.shape))
     for case in snapshot.cases():

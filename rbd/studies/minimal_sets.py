@@ -22,12 +22,12 @@ from ..structure.folds.set_algebra import Choice
 _RERANKED = 2_000  # further sets, whose exact chances are found where a product of chances will not do
 
 
-def minimal_family(model: Model, cuts: bool, max_order: int | None = None) -> MinimalFamily:
+def minimal_family(model: Model, *, cuts: bool, max_order: int | None = None) -> MinimalFamily:
     structure = structure_of(model)
     blocks = ((name, model.blocks[name]) for name in structure.blocks)
     choices = [Choice(name, b.copies, b.copies - b.needed + 1 if cuts else b.needed) for name, b in blocks]
     order = None if max_order is None else whole(max_order, "the maximum order", 0)
-    return MinimalFamily(structure, choices, cuts, order, model.file)
+    return MinimalFamily(structure, choices, cuts=cuts, max_order=order, file=model.file)
 
 
 class MinimalSets:
@@ -149,7 +149,7 @@ def listing(found: MinimalFamily, limit: int | None, max_order: int | None = Non
 
 def likeliest_listing(view: View, count: int, max_order: int | None = None) -> SetListing:
     model = view.evaluator.model
-    found, blocks = minimal_family(model, True, max_order), view.evaluator.structure.blocks
+    found, blocks = minimal_family(model, cuts=True, max_order=max_order), view.evaluator.structure.blocks
     wanted = min(whole(count, "the number of sets", 0), found.count)
     if wanted > limits.LISTED_SETS:
         raise LimitError(f"a listing is limited to {limits.LISTED_SETS:,} sets", "Ask for fewer.", file=found.file)

@@ -43,7 +43,7 @@ def node_pairs(model: Model, measure: Measure, time: float | str | None) -> tupl
     ends = list((combinations if two_way else permutations)(nodes, 2))
     vertex = {name: number for number, name in enumerate(model.description.nodes, END + 1)}
     whole = replace(model, unconnected=frozenset())
-    must_rebuild = ends_take_no_data(model) or has_dependence(model, measure.counts_repair)
+    must_rebuild = ends_take_no_data(model) or has_dependence(model, repair=measure.counts_repair)
     found: list[NodePair] = []
     when = None
     for source, sink in ends:

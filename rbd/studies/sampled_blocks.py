@@ -56,7 +56,7 @@ class SampledParameters:
 
     def tree(self, value: Any, clock: Clock, power: int | None) -> Node:
         """`power` is that of time which it must have, 0 for any; None if it takes no units."""
-        text = self.parameters.filled(str(value), clock, power is not None, self._stand_ins.get)
+        text = self.parameters.filled(str(value), clock, with_units=power is not None, stand_in=self._stand_ins.get)
         return measured(values.plain_spelling(text), None if power is None else clock.units(power), self._variables)[0]
 
     def of_laws(self, scores: Array) -> dict[str, Array]:
@@ -81,7 +81,7 @@ class SampledParameters:
 class _Unit:
     """One kind of unit. Its times are in its own clock."""
 
-    def __init__(self, given: Attributes, sampled: SampledParameters, is_cause: bool) -> None:
+    def __init__(self, given: Attributes, sampled: SampledParameters, *, is_cause: bool) -> None:
         self.clock, self.is_cause = sampled.parameters.own_clock(given), is_cause
         self.length = float(sampled.parameters.clock.length_of(self.clock.unit))
         texts = {key: value for key, value in given.items() if key not in ("block_time_unit", "life")}
@@ -156,7 +156,7 @@ class SampledBlocks:
         for row, (name, block) in enumerate(zip(block_rows.names, block_rows.blocks)):
             if _is_uncertain(data[name], uncertain_names=uncertain_names):
                 if (key := (block.copies, block.needed, block.is_common_cause, str(data[name]))) not in kinds:
-                    kinds[key] = _Unit(data[name], sampled, block.is_common_cause), []
+                    kinds[key] = _Unit(data[name], sampled, is_cause=block.is_common_cause), []
                 kinds[key][1].append(row)
         self.kinds = [(unit, key[:2], rows) for key, (unit, rows) in kinds.items()]
 

@@ -81,7 +81,7 @@ def _check_count(count: int) -> None:
         raise InputError("there are no values to scan", "Give --values a,b,c.")
 
 
-def spaced(variable: Variable, start: Any, stop: Any, steps: Any, log: bool) -> list[str]:
+def spaced(variable: Variable, start: Any, stop: Any, steps: Any, *, log: bool) -> list[str]:
     """From one value to the other, both included. A count takes whole numbers."""
     (low, power), (high, other) = (variable.model.clock.quantity(end, "an end of the scan") for end in (start, stop))
     _check_count(count := _STEPS if steps is None else whole(steps, "the steps", 2))

@@ -60,7 +60,7 @@ def closed_form(
         expression = (
             _expanded(structure, used, units)
             if expand
-            else _nested(structure, used, units, ring, inline, method != PATHS)
+            else _nested(structure, used, units, ring, inline=inline, short=method != PATHS)
         )
     return ClosedForm(expression, tuple(ring.definitions), {} if of_time else symbols, units=units)
 
@@ -96,7 +96,7 @@ def _units_in_time(model: Model, structure: Structure) -> list[Any]:
 
 
 def _nested(
-    structure: Structure, blocks: list[Block], units: list[Any], ring: Expressions, inline: bool, short: bool
+    structure: Structure, blocks: list[Block], units: list[Any], ring: Expressions, *, inline: bool, short: bool
 ) -> Any:
     pivots = Pivots(min(1, _READ_WHOLE / (len(units) or 1)) ** 2) if short else None
 

@@ -30,7 +30,7 @@ class _Exponential(NamedTuple):
     rate: dict[Any, Any]
 
 
-def exact_mttf(model: Model, rate_symbols: bool) -> ExactMttf:
+def exact_mttf(model: Model, *, rate_symbols: bool) -> ExactMttf:
     """Blocks without data get a symbol for their rate; with `rate_symbols`, all do."""
     import sympy
 

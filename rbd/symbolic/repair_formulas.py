@@ -38,20 +38,20 @@ def _rates(model: Model, process: Process, unknown: Container[str]) -> list[list
     return rows
 
 
-def chain_mttf(model: Model, repair: bool, rate_symbols: bool) -> ExactMttf:
+def chain_mttf(model: Model, *, repair: bool, rate_symbols: bool) -> ExactMttf:
     """A block without data gets symbols; with `rate_symbols`, all do."""
     structure = structure_of(model)
     bare = {name for name, block in model.blocks.items() if repair and block.law is None and block.mttr is None}
     with blaming(model.file):
         check_spares(model, structure)
-        process = process_of(model, repair, bare)
+        process = process_of(model, repair=repair, assumed_repaired=bare)
         process = process.part(with_idle_blocks(process, structure, structure.blocks))
         rates = _rates(model, process, model.blocks if rate_symbols else ())
         expression = SymbolicChain(process, rates, state_test(process, structure, {})).mean_time()
     return ExactMttf(expression, FormulaPrinter({}).text(expression))
 
 
-def availability_form(model: Model, expand: bool, method: str) -> ClosedForm:
+def availability_form(model: Model, *, expand: bool, method: str) -> ClosedForm:
     """Each block's availability is a definition, A_x. A fixed probability stays a symbol."""
     structure = structure_of(model, method)
     BlockRows(model, structure.blocks).refuse(
@@ -62,7 +62,7 @@ def availability_form(model: Model, expand: bool, method: str) -> ClosedForm:
     timed = {name for name, block in model.blocks.items() if not isinstance(block.law, Fixed)}
     with blaming(model.file):
         check_spares(model, structure)
-        process = process_of(model, True, timed)
+        process = process_of(model, repair=True, assumed_repaired=timed)
         dependent_groups = [names for names in process.dependent_groups() if structure.row_of.keys() & names]
         if any(len(names) > 1 for names in dependent_groups):
             if fixed := [name for name in structure.blocks if name not in timed]:

@@ -29,7 +29,7 @@ class _Function(NamedTuple):
     result: str
 
 
-def source_code(model: Model, form: ClosedForm, language: str, method: str, availability: bool) -> str:
+def source_code(model: Model, form: ClosedForm, language: str, method: str, *, availability: bool) -> str:
     """Return a function for the chance of working, and one for the chance of having failed."""
     writer = _Writer(model, form, choice(language, "the language", LANGUAGES), method, availability=availability)
     with blaming(model.file):

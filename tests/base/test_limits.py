@@ -63,10 +63,29 @@ def many_files():
         return rbd.from_dict({"format": 2, "nodes": nodes, "structure": {"series": [*nodes]}}, include_path=folder)
 
 
+def tree_of_formulas(count):
+    inputs = "".join(f'<basic-event name="e{i}"/>' for i in range(count))
+    events = "".join(
+        f'<define-basic-event name="e{i}"><mul><float value="{i + 1}e-9"/><system-mission-time/></mul></define-basic-event>'
+        for i in range(count)
+    )
+    return f'<opsa-mef><define-fault-tree name="t"><define-gate name="top"><or>{inputs}</or></define-gate>{events}</define-fault-tree></opsa-mef>'
+
+
+def data_from(text):
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "data.csv").write_text(text)
+        return rbd.data(Path(folder, "data.csv"))
+
+
 REFUSALS = {
     "FILE_BYTES": lambda: rbd.loads(" " * (limits.FILE_BYTES + 1)),
     "WORKBOOK_BYTES": lambda: read_sheet(zipped(limits.WORKBOOK_BYTES + 1)),
     "WORKBOOK_ELEMENTS": lambda: read_sheet(ods("<a/>" * limits.WORKBOOK_ELEMENTS)),
+    "EVENT_FORMULAS": lambda: rbd.loads(tree_of_formulas(limits.EVENT_FORMULAS + 1)),
+    "RATE_GROUPS": lambda: data_from(
+        "model,unit hours,failures\n" + "".join(f"m{i},9,1\n" for i in range(limits.RATE_GROUPS + 1))
+    ),
     "SHEET_ROWS": lambda: read_sheet("1\n" * (limits.SHEET_ROWS + 1)),
     "SHEET_CELLS": lambda: read_sheet(ods(ods_row(repeats=10**12))),
     "DOT_NESTING": lambda: dot("{" * 5000 + "a" + "}" * 5000),

@@ -229,8 +229,10 @@ class _Parser(Cursor):
 
     def check_reach(self, name: str, defaults: Attributes) -> None:
         """To list a node under a subgraph's defaults looks like giving it them."""
-        had = getattr(self.description.node_defaults.get(name), "offers", {})
-        if missed := [key for key, offer in getattr(defaults, "default_settings", {}).items() if had.get(key) != offer]:
+        had = getattr(self.description.node_defaults.get(name), "default_settings", {})
+        if missed := [
+            key for key, origin in getattr(defaults, "default_settings", {}).items() if had.get(key) != origin
+        ]:
             self.warn(
                 self.at - 1, f"the default {listed(missed)} does not reach {quoted(name)}, which was named before it"
             )
@@ -340,8 +342,8 @@ class _Parser(Cursor):
 
 def _overlaid(old: Attributes, new: Attributes) -> Defaults:
     both = Defaults({key: value for key, value in old.items() if key not in new} | dict(new))
-    default_settings = {key: offer for key, offer in getattr(old, "offers", {}).items() if key not in new}
-    both.default_settings = default_settings | getattr(new, "offers", {})
+    default_settings = {key: origin for key, origin in getattr(old, "default_settings", {}).items() if key not in new}
+    both.default_settings = default_settings | getattr(new, "default_settings", {})
     return both
 
 

@@ -90,7 +90,7 @@ class Definitions:
             elif tag in (*_EVENTS, "define-parameter"):
                 self._add(self.parameters if tag == "define-parameter" else self.events, element, scope, is_public)
             elif tag == "define-CCF-group":
-                self._add_group(element, scope, is_public)
+                self._add_group(element, scope, public=is_public)
             elif tag in _EVENT_TREES:
                 self.event_trees.append(element)
             elif tag not in DECORATIONS:
@@ -118,7 +118,7 @@ class Definitions:
         else:
             self._by_path[table is self.events, path] = definition
 
-    def _add_group(self, group: Element, scope: str, public: bool) -> None:
+    def _add_group(self, group: Element, scope: str, *, public: bool) -> None:
         if (model := group.required("model")) != "beta-factor":
             raise group.fault(
                 f"the common-cause model {quoted(model)} of {quoted(group.required('name'))} is not modelled",

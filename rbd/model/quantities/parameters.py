@@ -162,7 +162,7 @@ class Parameters:
         return split_draw(self.definitions[name])[1] or name
 
     def filled(
-        self, text: str, clock: Clock, with_units: bool, stand_in: Callable[[str], str | None] = lambda _: None
+        self, text: str, clock: Clock, *, with_units: bool, stand_in: Callable[[str], str | None] = lambda _: None
     ) -> str:
         """With each parameter's value, or what stands in for its amount. Without units, amounts are in `clock`'s."""
 
@@ -215,7 +215,7 @@ class Parameters:
                 if isinstance(given[key], str) and self.values.get(given[key].strip(), (0, 0))[1]:
                     raise InputError(f"{key} has no unit, but the parameter {quoted(given[key])} has one", "Check it.")
             given = {
-                key: self.filled(value, own, key in _IN_TIME)
+                key: self.filled(value, own, with_units=key in _IN_TIME)
                 if key in vocabulary.NUMERIC and isinstance(value, str)
                 else value
                 for key, value in given.items()

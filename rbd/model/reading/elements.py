@@ -207,7 +207,7 @@ class ElementReader:
         return found if name is None else found._replace(name=values.name_of(name, "name"))
 
     def without_idle_data(
-        self, found: ElementRole, own: Attributes, place: str, element: Element, bare_is_perfect: bool
+        self, found: ElementRole, own: Attributes, place: str, element: Element, *, bare_is_perfect: bool
     ) -> ElementRole:
         """For a block without failure data. Attributes newer than the file alone make no block of what never fails."""
         idle = (found.block or UNKNOWN).attributes.keys()
@@ -267,7 +267,7 @@ class ElementReader:
             self._blocks[key] = make_block(data, self.clock)
         return self._blocks[key]
 
-    def inherited(self, own: Attributes, defaults: Attributes, element: Element, terminal: bool) -> Attributes:
+    def inherited(self, own: Attributes, defaults: Attributes, element: Element, *, terminal: bool) -> Attributes:
         """Those of the defaults that reach an element."""
         mine = {canonical(key): value for key, value in own.items()}
         theirs = {canonical(key): key for key in defaults}

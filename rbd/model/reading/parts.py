@@ -60,7 +60,7 @@ class Parts:
         is_network = (description.is_topology and self.reader.format == 1) or bool(self.terminals)
         for warning in idle_choices(self.description, ends):
             self.warn(warning)
-        self.description = self.reader.description = with_chosen_data(self.description, ends, is_network)
+        self.description = self.reader.description = with_chosen_data(self.description, ends, links_may_fail=is_network)
         self.read_blocks()
         self.resolve_repeats()
         self.add_common_causes()
@@ -171,7 +171,7 @@ class Parts:
             key = (id(defaults), terminal, *own, *(str(value) for key, value in own.items() if has_role(key)))
             key += (own.get("label") == "",)
             if key not in reaching:
-                reaching[key] = inherit(own, defaults, element, terminal)
+                reaching[key] = inherit(own, defaults, element, terminal=terminal)
                 taken.update(map(getattr(defaults, "default_settings", {}).get, reaching[key]))
             return {**reaching[key], **own} if own else reaching[key]
 
@@ -209,7 +209,7 @@ class Parts:
         bare_nodes_fail = not failing or any(m.use or (m.block and m.block.unit) for m in nodes.values())
         for name in _without_failure_data(nodes):
             bare_is_perfect = name in self.ends or not bare_nodes_fail
-            nodes[name] = settled(nodes[name], description.nodes[name], "node", name, bare_is_perfect)
+            nodes[name] = settled(nodes[name], description.nodes[name], "node", name, bare_is_perfect=bare_is_perfect)
         self.set_aside |= {name: found.set_aside for name, found in nodes.items() if found.set_aside}
         self.set_aside |= {position: found.set_aside for position, found in links.items() if found.set_aside}
         check_size(len(nodes) + len(failing), 0)  # a failing link is a vertex too

@@ -146,7 +146,7 @@ def with_chosen_terminals(description: Description) -> Description:
     return replace(description, attributes=kept | chosen, fault_tree=None, warnings=warnings)
 
 
-def with_chosen_data(description: Description, ends: Collection[str], links_may_fail: bool) -> Description:
+def with_chosen_data(description: Description, ends: Collection[str], *, links_may_fail: bool) -> Description:
     """If `links_may_fail` and nothing at all has data, the links are the blocks, rather than the nodes."""
     *_, links, nodes = description.choices
     if links is None and nodes is None and not links_may_fail:

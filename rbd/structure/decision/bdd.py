@@ -128,7 +128,7 @@ class DecisionDiagram:
             return self._node_by_node(works, fails, WORKS), self._node_by_node(works, fails, FAILS)
         return both_outcomes(self._chance, works, fails)
 
-    def birnbaum_of_parts(self, works: Array, fails: Array, each_exact: bool) -> Pair:
+    def birnbaum_of_parts(self, works: Array, fails: Array, *, each_exact: bool) -> Pair:
         """For each variable: the derivative of R by its reliability, and Q given that it works."""
         if 24 * self.size > memory_allowed():
             raise _too_large(self.size)

@@ -95,7 +95,7 @@ class ReducedDiagram:
     def evaluate(self, works: Array, fails: Array) -> Pair:
         return both_outcomes(self._chance, works, fails)
 
-    def birnbaum_of_parts(self, works: Array, fails: Array, each_exact: bool) -> Pair:
+    def birnbaum_of_parts(self, works: Array, fails: Array, *, each_exact: bool) -> Pair:
         """For each variable: the derivative of R by its reliability, and Q given that it works."""
         birnbaum, spared = np.zeros_like(works), np.zeros_like(works)
         for c in column_chunks(works.shape[1], 4 * self.size):

@@ -21,7 +21,7 @@ _STEPS_PER_NODE = 5  # the least that it takes, so that a hopeless case is refus
 _HINT = "Ask for the small ones only, with --max-order."
 
 
-def minimal_sets(function: ReducedDiagram, cuts: bool, max_order: int | None = None) -> ReducedDiagram:
+def minimal_sets(function: ReducedDiagram, *, cuts: bool, max_order: int | None = None) -> ReducedDiagram:
     """Its high arcs take a variable into the set."""
     what = "finding a core's minimal sets"
     if max_order is None and _STEPS_PER_NODE * function.size > limits.SET_STEPS:

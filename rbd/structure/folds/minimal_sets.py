@@ -90,7 +90,7 @@ class _Recipes(SetAlgebra[_Recipe]):
 
 class MinimalFamily:
     def __init__(
-        self, structure: Structure, choices: Sequence[Choice], cuts: bool, max_order: int | None, file: str | None
+        self, structure: Structure, choices: Sequence[Choice], *, cuts: bool, max_order: int | None, file: str | None
     ) -> None:
         self.file = file
         self.structure, self.choices, self.cuts, self.max_order = structure, choices, cuts, max_order
@@ -126,7 +126,7 @@ class MinimalFamily:
             assert isinstance(gate, DecisionGate)
             if gate not in self._families:
                 bound = self.max_order if (self.max_order or 0) < len(parts) else None
-                self._families[gate] = gate.family(self.cuts, bound)
+                self._families[gate] = gate.family(cuts=self.cuts, max_order=bound)
             family, values = self._families[gate], [algebra.nothing, algebra.empty_set]
             for _, variable, nodes in family.levels:
                 having = [algebra.product(parts[variable], values[node]) for node in family.high[nodes].tolist()]

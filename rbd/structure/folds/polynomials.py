@@ -75,7 +75,7 @@ def any_k_alike(ring: Ring[V], unit: V, k: int, n: int) -> V:
     return ring.total(terms)
 
 
-def expand(structure: Structure, ring: Polynomials, leaves: Sequence[Polynomial], one_p: bool = False) -> Polynomial:
+def expand(structure: Structure, ring: Polynomials, leaves: Sequence[Polynomial], *, one_p: bool = False) -> Polynomial:
     def combine(gate: Gate, parts: list[Polynomial]) -> Polynomial:
         if isinstance(gate, Vote) and all(part == parts[0] for part in parts):
             return any_k_alike(ring, parts[0], gate.k, gate.n)

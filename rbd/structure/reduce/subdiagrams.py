@@ -72,7 +72,7 @@ def _shape(piece: Network) -> object:
     )
 
 
-def _replace(network: Network, vertices: list[int], entry: int, exit: int, module: int, is_repeated: bool) -> None:
+def _replace(network: Network, vertices: list[int], entry: int, exit: int, module: int, *, is_repeated: bool) -> None:
     onward = network.successors[exit].difference(vertices)
     for vertex in vertices:
         for head in [*network.successors[vertex]]:

@@ -169,7 +169,7 @@ class Planner:
                     scores[vertex] -= 0.3 if origin <= END else 100
             yield self._costed(self._greedy(scores, patience, newest_first=birnbaum < 0))
 
-    def _greedy(self, scores: list[float], patience: float, newest_first: bool) -> list[int]:
+    def _greedy(self, scores: list[float], patience: float, *, newest_first: bool) -> list[int]:
         """Always place the vertex that opens the fewest burdens and does most to close others."""
         burdens, successors = self.burdens, self.network.successors
         credits = [0.0, 1.0, patience, patience * 0.6, patience * 0.4]
