@@ -81,6 +81,8 @@ class Chooser:
                 if heading.kind == "entry"
                 else "date"
             )
+        if column and not heading.text:
+            return None  # only a first column without a heading is likely to label the rows
         if heading.kind == "interval" and not self.mostly(column, lambda cell: bool(split_range(cell))):
             return (
                 "time"
@@ -117,7 +119,7 @@ class Chooser:
         return [i for i, kind in enumerate(self.kinds) if kind in kinds and i not in self.roles.values()]
 
     def option(self, role: str, column: int | None = None) -> str:
-        return column_option(role, None if column is None else self.headings[column].text)
+        return column_option(role, None if column is None else self.label(column))
 
     def doubt(self, message: str, *readings: str) -> InputError:
         return Doubt(message, readings, self.table.line).refusal()
@@ -139,7 +141,10 @@ class Chooser:
         return [] if None in found else [number for number in found if number is not None]
 
     def name(self, column: int) -> str:
-        return quoted(self.headings[column].text)
+        return quoted(self.label(column))
+
+    def label(self, column: int) -> str:
+        return self.headings[column].text or self.table.column_name(column)
 
     def take(self, role: str, candidates: Sequence[int]) -> None:
         if role in self.given or role in self.roles or not candidates:

@@ -10,7 +10,8 @@ import numpy as np
 from ..base.errors import InputError, blaming, warn
 from ..formats import files
 from ..formats.tables.choices import ColumnChoices
-from ..formats.tables.sheet import read_sheet
+from ..formats.tables.sheet import WORKBOOK, read_sheet
+from ..laws.named import Normal
 from ..markup.result import ReadOnly
 from ..model.quantities import values
 from ..model.quantities.values import Clock
@@ -28,7 +29,7 @@ from .sample import Record, Sample
 from .source import failure_table
 from .survival import estimate_survival
 from .table import life_table
-from .trend import fit_trend
+from .trend import Trend, fit_trend
 
 __all__ = ["FailureAnalysis", "data"]
 
@@ -82,6 +83,8 @@ def data(
     with blaming(file):
         source = read_sheet(files.read_bytes(path), encoding, sheet)
         table = failure_table(source.rows, choices)
+        if source.separator == WORKBOOK:
+            table.widen()
         given = choices.apply(table, ROLES, lambda role: role.replace("-", "_").replace(" ", "_"))
         reading = choose_columns(table, given, failed, dated=until is not None)
         fields = RecordReader(table, reading, source.separator, until)
@@ -98,6 +101,8 @@ def data(
         else:
             figures = _lives(fields, fields.records(), question)
             fields.notes += _caveats(figures["_evidence"], figures["fits"], reading.layout)
+            fields.notes += _normal_passed_over(figures["fits"])
+            _check_survivors(fields, figures["_evidence"].sample)
     for caution in (*source.warnings, *fields.warnings):
         warn(f"{file}: {caution}")
 
@@ -141,6 +146,7 @@ def _lives(fields: Fields, records: Sequence[Record], question: _Question) -> di
     units = sample.units[sample.failed]
     mean = float(np.average(times, weights=units))
     fits = fit_laws(sample, question.time, question.confidence)
+    usable = [fit for fit in fits if not _fails_before_start(fit)]
     least, most = (0.0, 1.0) if question.time is None else map(float, survival.bounds(question.time))
     return {
         "count": sample.size,
@@ -150,12 +156,36 @@ def _lives(fields: Fields, records: Sequence[Record], question: _Question) -> di
         "sd": math.sqrt((times - mean) ** 2 @ units / (sample.failures - 1)) if sample.failures > 1 else None,
         "table": rows,
         "fits": tuple(fits),
-        "diagram": f'life="{fits[0].life}"' if fits else None,
+        "diagram": f'life="{usable[0].life}"' if usable else None,
         "rate_parameter": rate_law(sample, fits, fields.unit),
         "reliability": most if least == most else None,
         "reliability_bounds": None if question.time is None else (least, most),
         "_evidence": Evidence(sample, survival, question.file),
     }
+
+
+def _fails_before_start(fit: Fit) -> bool:
+    """Tell whether a fit is a normal law with so much below time zero that a diagram would warn of it."""
+    return fit.law == "normal" and Normal(fit.parameters["mean"], fit.parameters["sd"]).caution is not None
+
+
+def _normal_passed_over(fits: Sequence[Fit]) -> list[str]:
+    if fits and _fails_before_start(fits[0]):
+        return ["the normal law ranks first, but has units fail before time 0, so it is not offered for a diagram"]
+    return []
+
+
+def _check_survivors(fields: Fields, sample: Sample) -> None:
+    """Counts of failures by interval often leave out the units that outlived the test."""
+    stated = {*fields.roles, *fields.given} & {"status", "suspensions", "survivors", "at_risk", "inspection"}
+    is_counted = bool(fields.roles.keys() & {"failures", "count"}) and not fields.lists
+    if stated or not is_counted or not sample.failed.all() or not sample.between.any():
+        return
+    fields.warnings.append(
+        f"the table counts no survivors, so the fits assume that all units failed, {sample.size:,} in all; if others "
+        "still worked, add a last row with their number, and a + after its time, as in 1500+; "
+        "if none did, give --column suspensions="
+    )
 
 
 def _repairs(fields: Fields, fleet: Fleet, question: _Question) -> dict[str, Any]:
@@ -166,6 +196,8 @@ def _repairs(fields: Fields, fleet: Fleet, question: _Question) -> dict[str, Any
     diagram = f'mttf="{_with_unit(mttf, fields.unit)}"'
     if trend is None:
         fields.notes.append("the failures are too few, or too close together, to show a trend")
+    elif not trend.fit_agrees:
+        fields.warnings.append(_disputed_trend(trend, fleet))
     elif trend.direction != "none":
         latest = _with_unit(1 / trend.latest_rate, fields.unit)
         caution = (
@@ -187,6 +219,23 @@ def _repairs(fields: Fields, fleet: Fleet, question: _Question) -> dict[str, Any
         fields.notes.append(f"with fewer than {_FEW_FAILURES} failures, the data say little about a trend or a law")
     evidence = figures["_evidence"]._replace(histories=fleet.histories)
     return figures | {"count": len(fleet.histories), "trend": trend, "diagram": diagram, "_evidence": evidence}
+
+
+def _disputed_trend(trend: Trend, fleet: Fleet) -> str:
+    """Say why the test and the power law may disagree, and which to go by."""
+    causes = []
+    if len(fleet.histories) > 1:
+        causes.append("units that differ in their rates")
+    if any(history.ends_by_failure for history in fleet.histories):
+        causes.append("records that stop at a failure")
+    causes = causes or ["few failures, or a rate that follows no power law"]
+    verdict = "no change of rate" if trend.direction == "none" else f"a {trend.direction} rate"
+    least, most = trend.shape_interval
+    return (
+        f"the trend is in doubt: the test, which looks within each unit's record, shows {verdict} (p-value "
+        f"{trend.p_value:.2g}), but the power law's shape is {least:.3g} to {most:.3g}, where 1 is a constant rate. "
+        f"The power law can be misled by {', or by '.join(causes)}, so do not rely on it or on its latest rate"
+    )
 
 
 def _rates(fields: Fields, question: _Question) -> dict[str, Any]:

@@ -3,22 +3,13 @@
 import re
 from typing import NamedTuple
 
-from ..model.quantities.values import Clock, is_time_unit, number
+from ..formats.tables.headings import mark_units
 
 ROLES = (
     *("time", "status", "count", "start", "end", "entry"),
     *("failures", "suspensions", "survivors", "at_risk", "installed", "removed"),
     *("id", "age", "time_between", "date", "exposure", "inspection", "inspected"),
     *("outage", "outage_time", "restored", "restored_time", "downtime"),
-)
-
-_USAGE = "cycles kilocycles megacycles km miles revolutions revs operations starts demands landings rounds khours"
-_USAGE_UNITS = {unit: unit for unit in _USAGE.split()} | {"cycle": "cycles", "kcycles": "kilocycles", "mi": "miles"}
-_USAGE_UNITS |= {"kilometres": "km", "kilometers": "km"}
-_MULTIPLES = {"hundred": 100, "thousand": 1000, "million": 10**6}
-_MULTIPLE = re.compile(
-    r"(?:[x×*]\s*)?(?:(?<![\w.])(10\s*(?:\^|\*\*)\s*\d|1e\+?\d|10[³⁴⁵⁶]|1[, ]?0(?:[, ]?0)*(?!\d))'?s?(?![a-z]{2})"
-    r"|(hundred|thousand|million)s?)(?:\s+of\b)?|[x×](10+)"
 )
 
 # In these patterns, U stands for a unit such as hours or cycles.
@@ -64,7 +55,7 @@ _KINDS = {
     "removed": _DATED.format("removal|removed|replaced|replacement|returned|return|end|ended|failed|failure"),
 }
 _PATTERNS = {kind: re.compile(pattern) for kind, pattern in _KINDS.items()}
-_TIME_WORDS = re.compile(r"\b(?:times?|life|lifetime|age|ttf|duration|mileage|distance|odometer|U)\b")
+_TIME_WORDS = re.compile(r"\b(?:times?|time\d|tstop|life|lifetime|age|ttf|duration|mileage|distance|odometer|U)\b")
 _NOT_A_LIFE = re.compile(
     r"\b(?:repair|down|downtime|outage|mttr|ttr|lead|wait\w*|delay|warranty|labou?r|cost|price|load|stress|force|"
     r"temp\w*|volt\w*|pressure|speed|weight|size|model|batch|lot|manufactur\w+|built|rated|design|per)\b"
@@ -118,22 +109,7 @@ class Heading(NamedTuple):
 
 
 def read_heading(text: str) -> Heading:
-    plain = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text[:200]).lower()
-    plain = re.sub(r"^#\s*(?=\w)", "number of ", plain).replace("#", " no ")
-    brackets = " ".join(re.findall(r"[(\[]([^()\[\]]*)[)\]]", plain))
-    outside = re.sub(r"[(\[][^()\[\]]*[)\]]", " ", plain)
-    multiple = 1
-    if "=" not in plain and (found := _MULTIPLE.search(f"{outside} | {brackets}")):
-        multiple = _multiple(found)
-        outside, brackets = _MULTIPLE.sub(" ", outside), _MULTIPLE.sub(" ", brackets)
-    words = re.findall(r"[^\W_]+", outside)
-    unit = _unit_named(brackets.strip().removeprefix("in ").strip(" ."))
-    remark = "" if unit else brackets.strip()
-    # A last letter is a unit in "time_h", but not in "F or S".
-    lettered = len(words) - 1 if (len(words) > 1 and "f" not in words) or words == ["h"] else None
-    spoken = [i for i, word in enumerate(words) if _unit_named(word) and (len(word) > 1 or i == lettered)]
-    unit = unit or next((_unit_named(words[i]) for i in spoken), None)
-    phrase = " ".join("U" if i in spoken else word for i, word in enumerate(words)) or ("U" if unit else "")
+    phrase, unit, multiple, remark = mark_units(text)
     forms = (
         phrase,
         re.sub(r"(?: in)? U$", "", phrase),
@@ -145,13 +121,3 @@ def read_heading(text: str) -> Heading:
     if kind == "count" and (remark or unit):
         kind = None  # such as "Frequency (Hz)"
     return Heading(text=text, phrase=phrase, kind=kind, unit=unit, multiple=multiple, remark=remark)
-
-
-def _unit_named(word: str) -> str | None:
-    return Clock.named(word).unit if is_time_unit(word) else _USAGE_UNITS.get(word)
-
-
-def _multiple(found: re.Match[str]) -> int:
-    if found[2]:
-        return _MULTIPLES[found[2]]
-    return int(number(re.sub(r"[, ]", "", found[1] or found[3]), "the heading's multiple"))

@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import pairwise, permutations
 
 from ..base.errors import InputError
 from ..formats.tables.dates import is_date
@@ -23,6 +24,8 @@ _UNIT_OR_KIND = re.compile(
 _BETWEEN = r"between|tbf|tbfs|inter ?arrival|inter ?failure|gaps?|since (?:the )?(?:last|previous)"
 _CUMULATIVE = r"cumulative|cum|cumul|since new|tsn"
 _AGE = rf"{_CUMULATIVE}|age|odometer|accumulated|meter|total"
+FAILURE_COUNTS = r"failures|faults|breakdowns|outages|trips|incidents|removals|replacements|repairs|events|fails"
+_MOST_READINGS = 8  # a longer list of options would not be read
 _BY_CHANCE = 0.1  # an order of rows that other readings give more often than this is no evidence
 _END_BY_CHANCE = 0.25  # a code that itself speaks of an end needs less
 
@@ -210,15 +213,24 @@ def _end_code(chooser: Chooser, column: int, units: Sequence[Sequence[int]], tim
 def _choose_ages(chooser: LifeChooser) -> bool:
     roles = chooser.roles
     unknown = [i for i in chooser.free(None) if chooser.mostly(i, is_amount) and not chooser.headings[i].is_unrelated]
-    columns = _time_columns(chooser) or [i for i in unknown if not are_statuses(chooser.values[i])]
+    unknown = [i for i in unknown if not are_statuses(chooser.values[i])]
+    unit = roles["id"]
+    units = rows_by_value(chooser, unit)
+    named = _time_columns(chooser)
+    # What is the same in all of a unit's rows, as a patient's age is, cannot time its failures.
+    columns = _varying(chooser, named, units) or named or unknown
     if not columns:
         return False
-    unit = roles["id"]
     ages = [i for i in columns if chooser.headings[i].says(_AGE) and not chooser.headings[i].says(_BETWEEN)]
     if len(columns) > 1 and len(ages) != 1:
         raise chooser.doubt(
             f"ids repeat under {chooser.name(unit)}, and several columns could hold the times",
-            *(chooser.option("time_between" if chooser.headings[i].says(_BETWEEN) else "age", i) for i in columns[:8]),
+            *_stretch_readings(chooser, columns[:_MOST_READINGS], units),
+            *(
+                chooser.option("time_between" if chooser.headings[i].says(_BETWEEN) else "age", i)
+                for i in columns[:_MOST_READINGS]
+            ),
+            *exposure_readings(chooser),
             chooser.option("id"),
         )
     time = (ages or columns)[0]
@@ -226,16 +238,25 @@ def _choose_ages(chooser: LifeChooser) -> bool:
     roles["age"] = time
     _choose_events(chooser)
     times = chooser.numbers(time)
-    units = rows_by_value(chooser, unit)
+    if "time" not in chooser.given and not _varying(chooser, [time], units):
+        others = _varying(chooser, [i for i in unknown if i not in roles.values()], units)
+        if others:
+            raise chooser.doubt(
+                f"ids repeat under {chooser.name(unit)}, and {chooser.name(time)} is the same in all of a unit's rows",
+                *_stretch_readings(chooser, others[:_MOST_READINGS], units),
+                *(chooser.option("age", i) for i in others[:_MOST_READINGS]),
+                *exposure_readings(chooser),
+                chooser.option("id"),
+            )
     ends = _ends(chooser, units, times, time)
     is_one_unit = names_one_unit(chooser, unit) or "id" in chooser.given
     if chooser.headings[time].says(_BETWEEN):
         roles["time_between"] = roles.pop("age")
         return True
 
-    readings = [chooser.option("age", time), chooser.option("time_between", time)]
+    other_reading = f"{chooser.option('time_between', time)} for the time since its row before"
     if "failures" in roles and not chooser.values[roles["failures"]] <= {"0", "1"}:
-        readings[1] = chooser.option("exposure", time)
+        other_reading = f"{chooser.option('exposure', time)} for the total time of each row"
     elif times:
         ends_once = all(sum(ends[row] for row in rows) <= 1 for rows in units)
         chance = chance_of_ages(units, times, ends)
@@ -256,10 +277,94 @@ def _choose_ages(chooser: LifeChooser) -> bool:
             return False  # kinds of unit, each with its own lives
     raise chooser.doubt(
         f"ids repeat under {chooser.name(unit)}, and {chooser.name(time)} can be read in several ways",
-        f"{readings[0]} for a repaired unit's age at each row",
-        f"{readings[1]} for the time since its row before",
+        f"{chooser.option('age', time)} for a repaired unit's age at each row",
+        other_reading,
+        *exposure_readings(chooser, but=time),
         f"{chooser.option('id')} if each row is a unit of its own",
     )
+
+
+def _varying(chooser: Chooser, columns: Sequence[int], units: Sequence[Sequence[int]]) -> list[int]:
+    """Return the columns in which the rows of some unit differ."""
+    table = chooser.table
+    return [i for i in columns if any(len({table.rows[row].cell(i) for row in rows}) > 1 for rows in units)]
+
+
+def _stretch_readings(chooser: Chooser, columns: Sequence[int], units: Sequence[Sequence[int]]) -> list[str]:
+    """Return the options for two columns in which each row of a unit starts where the one before it stopped."""
+    numbers = {column: chooser.numbers(column) for column in columns}
+    return [
+        f"{chooser.option('entry', start)} {chooser.option('age', end)} for rows that run from the one to the other"
+        for start, end in permutations(filter(numbers.get, columns), 2)
+        if _are_stretches(units, numbers[start], numbers[end])
+    ]
+
+
+def _are_stretches(units: Sequence[Sequence[int]], starts: Sequence[float], ends: Sequence[float]) -> bool:
+    return all(sorted(starts[row] for row in rows)[1:] == sorted(ends[row] for row in rows)[:-1] for rows in units)
+
+
+def exposure_readings(chooser: Chooser, but: int | None = None) -> list[str]:
+    """Beside counts of failures, return an option for each column whose numbers differ as total times do."""
+    columns = range(len(chooser.headings))
+    counts = [i for i in columns if chooser.kinds[i] == "failures" or chooser.headings[i].says(FAILURE_COUNTS)]
+    if not counts or not chooser.is_open("exposure"):
+        return []
+    readings = []
+    for column in columns:
+        profile = chooser.table.profile(column)
+        if column in (but, *counts) or chooser.headings[column].is_unrelated or profile.is_row_numbers:
+            continue
+        if profile.numbers and 2 * len(profile.counts) > profile.size:
+            readings.append(f"{chooser.option('exposure', column)} for the total time of each row")
+    return readings[:_MOST_READINGS]
+
+
+def check_counts(chooser: Chooser) -> None:
+    """Refuse counts of failures that may only number a unit's rows, or that stand beside an unused status."""
+    roles = chooser.roles
+    role = next((role for role in ("failures", "count") if role in roles), None)
+    if role is None or role in chooser.given:
+        return
+    counts = roles[role]
+    statuses = [i for i in chooser.unused() if chooser.is_open("status") and _may_end_records(chooser, i)]
+    statuses.sort(key=lambda i: chooser.kinds[i] is None)  # a heading that speaks of censoring comes first
+    as_statuses = [f"{chooser.option('status', i)} --failed VALUE" for i in statuses[:_MOST_READINGS]]
+    if role == "count":
+        as_statuses = [f"{reading} {chooser.option(role)}" for reading in as_statuses]
+    as_counts = f"{chooser.option(role, counts)} to add up its numbers"
+    if _numbers_rows(chooser, counts):
+        raise chooser.doubt(
+            f"{chooser.name(counts)} rises by one within each unit, so it may number the failures, and not count them",
+            *(as_statuses or [f"{chooser.option(role)} if it numbers them"]),
+            as_counts,
+        )
+    if statuses and role == "failures":
+        message = f"{chooser.name(statuses[0])} looks like a status, beside the counts under {chooser.name(counts)}"
+        raise chooser.doubt(message, *as_statuses, as_counts)
+
+
+def _may_end_records(chooser: Chooser, column: int) -> bool:
+    values = chooser.values[column]
+    heading = chooser.headings[column]
+    is_named = chooser.kinds[column] in ("status", "suspensions")
+    return len(values) > 1 and are_statuses(values) and (is_named or not (heading.is_covariate or heading.is_unrelated))
+
+
+def _numbers_rows(chooser: Chooser, column: int) -> bool:
+    """Tell whether each unit's rows run 1, 2, 3. The row that ends a record may hold 0, or the number before it."""
+    numbers = chooser.numbers(column)
+    ages = chooser.numbers(chooser.roles["age"]) if "age" in chooser.roles else []
+    if not numbers:
+        return False
+    steps = []
+    for rows in rows_by_value(chooser, chooser.roles.get("id")):
+        in_order = sorted(rows, key=lambda row: (ages[row] if ages else 0, numbers[row]))
+        own = [numbers[row] for row in in_order if numbers[row]]
+        if len(own) > 1 and own[-1] == own[-2]:
+            own.pop()
+        steps += [later - earlier for earlier, later in pairwise(own)]
+    return set(steps) == {1}
 
 
 def _follow_on(chooser: Chooser, units: Sequence[Sequence[int]], times: Sequence[float]) -> bool:
@@ -267,7 +372,7 @@ def _follow_on(chooser: Chooser, units: Sequence[Sequence[int]], times: Sequence
     starts = chooser.numbers(chooser.free("start")[0])
     if not starts or "status" not in chooser.roles:
         return False
-    return all(sorted(starts[row] for row in rows)[1:] == sorted(times[row] for row in rows)[:-1] for rows in units)
+    return _are_stretches(units, starts, times)
 
 
 def chance_of_ages(units: Sequence[Sequence[int]], times: Sequence[float], ends: Sequence[bool]) -> float | None:

@@ -5,11 +5,12 @@ from itertools import pairwise
 
 from ..base.errors import InputError
 from ..formats.tables.dates import is_date
+from ..formats.tables.doubts import Doubt
 from ..formats.tables.table import Table
 from .amounts import is_amount, split_range
 from .chooser import Layout, Reading
 from .columns import CALENDAR_YEARS, LifeChooser
-from .history_columns import choose_histories, could_name_units
+from .history_columns import FAILURE_COUNTS, check_counts, choose_histories, could_name_units, exposure_readings
 from .leftovers import check_leftovers
 from .outage_columns import choose_outages
 from .statuses import FAILED_BETWEEN, FOUND_FAILED, meaning_of
@@ -24,12 +25,13 @@ _ROLES_OF = {
 _INSPECTED = r"inspected|examined|checked|tested|sampled|sample size|inspections"
 _FOUND_FAILED = r"(?<!not )(?<!non )(?:failed|fail|failures|cracked|cracks|defective|defects|leaking|corroded|bad)"
 _FOUND_SOUND = r"(?:not |non |un)(?:failed|cracked|defective|leaking|corroded)|good|sound|intact|passed"
-_FAILURE_COUNTS = r"failures|faults|breakdowns|outages|trips|incidents|removals|replacements|repairs|events|fails"
 _EXPOSURE = (
     r"exposure|at risk|observed|observation|population|fleet"
     r"|(?:unit|device|component|machine|drive|engine|vehicle|reactor|pump|item|equipment|system) U"
 )
 _TOTAL = r"total|cumulative|cum|accumulated|aggregated?"
+_OF_MANY_UNITS = r"exposure|(?:unit|device|component|drive|fleet) U"
+_OF_ONE_TEST = r"^time(?: in)?(?: U)?$|^t|age|life|ttf|elapsed|interval|inspect\w*|(?:to|at|until|before) fail\w*"
 
 
 def choose_columns(table: Table, given: Mapping[str, int | None], failed: Collection[str], *, dated: bool) -> Reading:
@@ -57,11 +59,13 @@ def _layout(chooser: LifeChooser, *, dated: bool) -> Layout:
     if _choose_inspections(chooser):
         return Layout.INSPECTIONS
     if "exposure" not in chooser.roles and choose_histories(chooser):
+        check_counts(chooser)
         return Layout.HISTORIES
     if _choose_exposure(chooser):
         return Layout.EXPOSURE
     chooser.choose_lives(dated=dated)
     _check_inspection_times(chooser)
+    _check_total_times(chooser)
     return Layout.LIVES
 
 
@@ -135,6 +139,34 @@ def _check_inspection_times(chooser: LifeChooser) -> None:
         )
 
 
+def _check_total_times(chooser: LifeChooser) -> None:
+    """Without their failures, the total times of groups would pass for the lives of single units."""
+    roles = chooser.roles
+    if (
+        roles.keys() == {"time"}
+        and "time" not in chooser.given
+        and chooser.headings[roles["time"]].says(_OF_MANY_UNITS)
+    ):
+        raise chooser.doubt(
+            f"{chooser.name(roles['time'])} may be the total time of each row's units, but no column counts failures",
+            f"{chooser.option('exposure', roles['time'])} --column failures=HEADING",
+            f"{chooser.option('time', roles['time'])} if each row is the life of one unit",
+        )
+
+
+def _warn_of_groups(chooser: LifeChooser, time: int, failures: int) -> None:
+    """Groups may be listed in the order of their times too, so only a heading shows that rows are steps of a test."""
+    if chooser.headings[time].says(_OF_ONE_TEST) or chooser.headings[failures].says("interval|since"):
+        return
+    readings = [
+        f"{chooser.option('time', time)} for one test",
+        f"{chooser.option('exposure', time)} for groups",
+        *exposure_readings(chooser, but=time),
+    ]
+    message = f"the rows are read as the steps of one test, but {chooser.name(time)} may be each group's total time"
+    chooser.warnings.append(Doubt(message, readings).warning())
+
+
 def _choose_exposure(chooser: LifeChooser) -> bool:
     roles = chooser.roles
     counts = [
@@ -145,7 +177,7 @@ def _choose_exposure(chooser: LifeChooser) -> bool:
         and not chooser.headings[i].says("rate|per|cumulative|cum")
         and (
             chooser.kinds[i] == "failures"
-            or chooser.headings[i].says(_FAILURE_COUNTS)
+            or chooser.headings[i].says(FAILURE_COUNTS)
             or ("exposure" in roles and chooser.headings[i].kind == "failed")
         )
     ]
@@ -201,6 +233,8 @@ def _exposure_column(chooser: LifeChooser, failures: int) -> int | None:
         return time
     if chooser.values[failures] <= {"0", "1"} and len(numbers) > 1:
         if not names or "failures" in chooser.given:
+            if is_schedule or "failures" in chooser.given:
+                _warn_of_groups(chooser, time, failures)
             return None
         as_steps = chooser.option("status", failures)
     elif groups or (not is_schedule and (names or (ids and not is_in_order))):
@@ -208,11 +242,13 @@ def _exposure_column(chooser: LifeChooser, failures: int) -> int | None:
     elif not names and len(numbers) != 1 and not chooser.headings[time].says(_TOTAL):
         is_one_test = is_schedule or (is_in_order and not words and not ids)
         if is_one_test:
+            _warn_of_groups(chooser, time, failures)
             return None
     raise chooser.doubt(
         f"{chooser.name(time)} may be the total time of each row's units, or the age by which they failed"
         + "".join(f"; {chooser.name(name)} names the rows" for name in (names or words or ids)[:1]),
         chooser.option("exposure", time),
+        *exposure_readings(chooser, but=time),
         as_steps,
     )
 

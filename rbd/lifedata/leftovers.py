@@ -42,10 +42,16 @@ def check_leftovers(chooser: Chooser, layout: Layout) -> None:
                 f"the failures of every mode under {chooser.name(column)} are fitted together; "
                 f"for one alone, give {chooser.option('status', column)} --failed VALUE"
             )
-        elif chooser.kinds[column] != "label" and (not chooser.given or chooser.kinds[column] is None):
+        elif chooser.kinds[column] != "label" and (not chooser.given or _may_matter(chooser, column)):
             chooser.warnings.append(f"the column {chooser.name(column)} is not used")
         elif chooser.table.profile(column).has_repeats and not chooser.given and not heading.says(_REMARKS):
             chooser.warnings.append(f"the column {chooser.name(column)} is not used, though its values repeat")
+
+
+def _may_matter(chooser: Chooser, column: int) -> bool:
+    """Choosing some columns settles their rivals, but not an unknown column, or one that marks suspensions."""
+    marks_suspensions = chooser.kinds[column] in ("status", "suspensions") and chooser.is_open("status", "suspensions")
+    return chooser.kinds[column] is None or marks_suspensions
 
 
 def _refuse_as_status(chooser: Chooser, column: int) -> None:

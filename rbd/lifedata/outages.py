@@ -1,8 +1,9 @@
 """A log of outages: the time for which a unit was up between them, and the time that each took to mend."""
 
+import math
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import accumulate
 from typing import NamedTuple
 
 from ..base.errors import InputError, quoted
@@ -27,22 +28,33 @@ class _Outage(NamedTuple):
     is_failure: bool  # a planned stop is not
     line: int
 
+    @property
+    def last_moment(self) -> float:
+        return math.inf if self.end is None else self.end
+
 
 def read_outages(fields: Fields) -> Fleet:
     histories = []
     downtimes: list[float] = []
     merged = 0
+    mixed: list[int] = []  # the lines of outages that begin during one of the other kind
     with fields.blaming_rows():
         until = None if fields.until is None else _moment(fields, fields.until, "outage")
         for rows in rows_by_unit(fields):
             outages = _without_overlaps(fields, [_outage(fields, row) for row in rows])
             merged += len(rows) - len(outages)
+            mixed += [outage.line for time_up, outage in zip(_times_up(outages), outages[1:]) if time_up < 0]
             histories.append(_history(outages, until))
             downtimes += [out.end - out.start for out in outages if out.is_failure and out.end is not None]
     if merged:
         fields.warnings.append(
             f"outages that overlap or touch count as one, which takes away {plural(merged, 'row')}; "
             "if they are of different units, name those with --column id=HEADING"
+        )
+    if mixed:
+        fields.warnings.append(
+            f"a failure and an outage that is no failure overlap in {plural(len(mixed), 'place')}, first at line "
+            f"{min(mixed)}; each such failure counts, with its own length as its repair, and neither is time up"
         )
     fields.notes.append("the time between outages is the time up, from the end of one to the start of the next")
     records = [record for history in histories for record in times_between(history)]
@@ -103,44 +115,50 @@ def _length(fields: Fields, text: str) -> float:
 
 
 def _without_overlaps(fields: Fields, outages: Sequence[_Outage]) -> list[_Outage]:
+    """Join failures that overlap or touch, and planned stops likewise. A planned stop is no part of a repair."""
     merged: list[_Outage] = []
-    for outage in sorted(outages, key=lambda outage: (outage.start, outage.end is None, not outage.is_failure)):
-        if not merged:
-            merged.append(outage)
-            continue
-        last = merged[-1]
-        if last.end is None:
-            fields.line = last.line
-            raise InputError("this outage has no end, though another follows it", "Give its end, or remove the row.")
-        # A planned stop that only touches a failure is no part of its repair.
-        gap = round(outage.start - last.end, 9)
-        if gap > 0 or (gap == 0 and outage.is_failure != last.is_failure):
-            merged.append(outage._replace(start=max(outage.start, last.end)))
-        elif outage.is_failure != last.is_failure:
+    latest: dict[bool, int] = {}  # the place in `merged` of the last failure, and of the last planned stop
+    ordered = sorted(outages, key=lambda outage: (outage.start, outage.end is None, not outage.is_failure))
+    for outage in ordered[:-1]:
+        if outage.end is None:
             fields.line = outage.line
-            raise InputError(
-                f"this outage overlaps that of line {last.line}, and only one of them is a failure",
-                "End the one where the other starts.",
-            )
+            raise InputError("this outage has no end, though another follows it", "Give its end, or remove the row.")
+    for outage in ordered:
+        place = latest.get(outage.is_failure)
+        end = None if place is None else merged[place].end
+        if place is None or end is None or _time_from(end, outage.start) > 0:
+            latest[outage.is_failure] = len(merged)
+            merged.append(outage)
         else:
-            merged[-1] = last._replace(end=None if outage.end is None else max(last.end, outage.end))
+            merged[place] = merged[place]._replace(end=None if outage.end is None else max(end, outage.end))
     return merged
+
+
+def _time_from(earlier: float, later: float) -> float:
+    """Return the time between two moments, which is 0 if they differ only by rounding."""
+    return later - earlier if round(later - earlier, 9) else 0.0
+
+
+def _times_up(outages: Sequence[_Outage]) -> list[float]:
+    """Return the time up before each outage but the first. It is negative if the unit was down already."""
+    ends = accumulate((outage.last_moment for outage in outages), max)
+    return [_time_from(end, outage.start) for end, outage in zip(ends, outages[1:])]
 
 
 def _history(outages: Sequence[_Outage], until: float | None) -> History:
     """Return a unit's history, with its time up since the end of its first outage as its age."""
     age = 0.0
     failures = []
-    for earlier, later in pairwise(outages):
-        assert earlier.end is not None
-        age += later.start - earlier.end
-        if later.is_failure:
+    for time_up, outage in zip(_times_up(outages), outages[1:]):
+        age += max(0.0, time_up)
+        if outage.is_failure:
             failures.append((age, 1))
     last = outages[-1]
     if until is None:
-        return History(0.0, age, failures, ends_by_failure=last.is_failure)
+        # A planned stop that begins during the last repair adds no time up.
+        is_last_age = bool(failures) and failures[-1][0] == age
+        return History(0.0, age, failures, ends_by_failure=last.is_failure or is_last_age)
     if until < last.start:
         raise InputError("this outage starts after --until", "Give the date up to which the log runs.", line=last.line)
-    if last.end is not None:
-        age += max(0.0, until - last.end)
+    age += max(0.0, until - max(outage.last_moment for outage in outages))
     return History(0.0, age, failures, ends_by_failure=False)

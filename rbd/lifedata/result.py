@@ -133,7 +133,7 @@ class FailureAnalysis(Result):
     def _ready_lines(self) -> list[Part]:
         lines = []
         if self.diagram:
-            is_best_fit = self.layout in (Layout.LIVES, Layout.INSPECTIONS)
+            is_best_fit = bool(self.fits) and self.diagram == f'life="{self.fits[0].life}"'
             lines.append(f"{'Best fit, ready' if is_best_fit else 'Ready'} for a diagram: {self.diagram}")
         if self.rate_parameter:
             lines.append(f'If the rate is constant: parameters="lam={self.rate_parameter}"')
@@ -173,9 +173,12 @@ class FailureAnalysis(Result):
             rows.append(("Availability", number_text(self.availability)))
         if trend := self.trend:
             verdict = "no change of rate is shown" if trend.direction == "none" else f"the rate is {trend.direction}"
+            verdict += f" (p-value {trend.p_value:.3g})"
+            if not trend.fit_agrees:
+                verdict = f"in doubt: by the test, {verdict}, but the power law disagrees"
             shape = f"{number_text(trend.shape)} ({100 * self.confidence:g}% interval {_span(trend.shape_interval)})"
             rows += [
-                ("Trend", f"{verdict} (p-value {trend.p_value:.3g})"),
+                ("Trend", verdict),
                 ("Power law", f"shape {shape}, scale {self._time_text(trend.scale)}"),
                 ("Its latest rate", f"{number_text(trend.latest_rate)}, at {self._time_text(trend.latest_age)}"),
             ]

@@ -30,8 +30,10 @@ def failure_table(rows: Sequence[Row], choices: ColumnChoices) -> Table:
             return None
         if any(_same_shape(above, rows[position + 1]) for above in rows[:position]):
             return None
+        if position and _gives_units(row, rows[position - 1]):
+            return None
         named = choices.count_in(row.cells)
-        known = sum(bool(cell) and read_heading(cell).kind is not None for cell in row.cells)
+        known = sum(not is_missing(cell) and read_heading(cell).kind is not None for cell in row.cells)
         is_data = any(_is_spoilt(cell) or (is_status_word(cell) and known < 2) for cell in row.cells)
         is_sound = not is_data and not _is_short_units_row(row)
         if not (named or known or (is_sound and position < first_data)):
@@ -44,6 +46,12 @@ def failure_table(rows: Sequence[Row], choices: ColumnChoices) -> Table:
     if not table.rows:
         raise InputError("it holds no failure times", FORMS)
     return table
+
+
+def _gives_units(row: Row, above: Row) -> bool:
+    """Under several headings, a row of units is no header, even if they are whole words such as hours."""
+    is_headed = any(cell and read_heading(cell).kind for cell in above.cells)
+    return is_units_row(row) and len(above.cells) >= max(2, len(row.cells)) and is_headed
 
 
 def _is_short_units_row(row: Row) -> bool:

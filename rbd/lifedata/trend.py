@@ -3,6 +3,10 @@
 The fit is the power-law process of Crow (AMSAA), in which a unit has had (t / scale) ** shape failures by the age t,
 on average. The test is the Military Handbook test, pooled over the units: see the NIST/SEMATECH e-Handbook of
 Statistical Methods, chapter 8.
+
+The two can disagree. The test asks only where each unit's failures lie within its own record. The fit takes all units
+to be alike, so it also reads a trend into units of different rates that were watched for different times; and each
+record that stops at a failure raises its shape.
 """
 
 import math
@@ -40,6 +44,7 @@ class Trend:
     degrees_of_freedom: int
     p_value: float  # two-sided
     direction: str  # "rising" or "falling" if the test rejects a constant rate, and otherwise "none"
+    fit_agrees: bool  # the shape's interval says the same as the test
 
 
 def fit_trend(histories: Sequence[History], confidence: float) -> Trend | None:
@@ -91,6 +96,9 @@ def fit_trend(histories: Sequence[History], confidence: float) -> Trend | None:
     direction = "none"
     if p_value < 1 - confidence:
         direction = "rising" if below < above else "falling"
+    fitted_direction = "none"
+    if not interval[0] <= 1 <= interval[1]:
+        fitted_direction = "rising" if shape > 1 else "falling"
     return Trend(
         shape=shape,
         scale=scale,
@@ -102,6 +110,7 @@ def fit_trend(histories: Sequence[History], confidence: float) -> Trend | None:
         degrees_of_freedom=freedom,
         p_value=p_value,
         direction=direction,
+        fit_agrees=fitted_direction == direction,
     )
 
 

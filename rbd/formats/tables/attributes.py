@@ -13,6 +13,7 @@ from .choices import ColumnChoices
 from .doubts import column_option
 from .meanings import MODE, PARALLEL, QUANTITY, SHARE, TABLE_ROLES, read_heading, unit_suffix
 from .profiles import is_missing
+from .sheet import WORKBOOK
 from .table import Table
 
 DATA_ROLES = (*sorted(vocabulary.BLOCK), *TABLE_ROLES)
@@ -32,6 +33,8 @@ class AttributeTable:
 
     def __init__(self, table: Table, separator: str, choices: ColumnChoices, own_roles: Collection[str]) -> None:
         """`own_roles` are those that the caller has beside the data of a block."""
+        if separator == WORKBOOK:
+            table.widen()
         table.refuse_long_rows()
         self.table = table
         self.rows = table.rows
@@ -48,6 +51,8 @@ class AttributeTable:
         for role, at in self.chosen.items():
             if at is not None:
                 self.columns[at] = self.columns[at]._replace(key=role, is_phrase=False)
+        # A template may leave its column of modes empty, and name them in another.
+        self.set_aside.update(at for at in self.positions((MODE,)) if not any(table.cells(at)))
         self._take_short_headings()
 
     def _take_short_headings(self) -> None:
@@ -91,7 +96,7 @@ class AttributeTable:
 
     def option(self, role: str, position: int) -> str:
         """Return the option that gives a role to a column."""
-        return column_option(role, self.columns[position].heading or "HEADING")
+        return column_option(role, self.table.column_name(position))
 
     def refuse_repeated_columns(self) -> None:
         """Refuse two columns with one meaning."""

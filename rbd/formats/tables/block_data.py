@@ -22,7 +22,7 @@ from .attributes import DATA_ROLES, AttributeTable, on_line
 from .cells import NUMBER, Row
 from .choices import ColumnChoices
 from .doubts import Doubt, column_option
-from .judging import Finding, judge_letters, judge_totals, judge_unused
+from .judging import Finding, judge_bare_rates, judge_letters, judge_totals, judge_unused
 from .link_ends import plain_ends, usual_ends
 from .meanings import MODE, SHARE, read_heading
 from .modes import ModeRow, joined, judge_shares
@@ -168,6 +168,8 @@ class _Reader:
         for name, rows in groups.items():
             self._check_repeats(name, rows)
         self._heed(judge_totals(self.table) + judge_unused(self.table, self._not_slips()))
+        if self.model.clock.is_time:
+            self._heed(judge_bare_rates(self.table, float(self.model.clock.length_of("hours"))))
         for name, rows in groups.items():
             with on_line(rows[0].line), blaming(block=name):
                 self._add(name, rows)

@@ -54,7 +54,13 @@ def number_reader(cells: Iterable[str], separator: str) -> Callable[[str], float
     def shows_decimals(mark: str, groups: re.Pattern[str]) -> bool:
         return any(re.search(rf"^[^{mark}]*[{mark}][^.,]*$", cell) and not groups.fullmatch(cell) for cell in numbers)
 
-    commas, points = shows_decimals(",", _COMMA_GROUPS), shows_decimals(".", _POINT_GROUPS)
+    def shows_groups(mark: str) -> bool:
+        """A mark that stands twice in one number cannot be the decimal mark, so the other one is."""
+        return any(re.fullmatch(rf"[1-9]\d{{0,2}}(?:[{mark}]\d{{3}}){{2,}}", cell) for cell in numbers)
+
+    points_group = shows_groups(".")
+    commas = shows_decimals(",", _COMMA_GROUPS) or points_group
+    points = shows_decimals(".", _POINT_GROUPS) or shows_groups(",")
 
     def read(cell: str) -> float:
         if not NUMBER.fullmatch(cell):
@@ -68,6 +74,11 @@ def number_reader(cells: Iterable[str], separator: str) -> Callable[[str], float
                 cell = cell.replace(",", ".")
         elif _COMMA_GROUPS.fullmatch(cell) and points and not commas:
             cell = cell.replace(",", "")
+        elif _POINT_GROUPS.fullmatch(cell) and points_group:
+            raise InputError(
+                f"{quoted(cell)} is ambiguous: in other cells, the point is both a decimal mark and a separator",
+                "Write the numbers without thousands separators.",
+            )
         elif _POINT_GROUPS.fullmatch(cell) and not points and separator == ";":
             raise InputError(
                 f"{quoted(cell)} is ambiguous: in a file with semicolons, the point may be a thousands separator",

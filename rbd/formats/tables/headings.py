@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-from ...model.quantities.values import is_rate_unit, is_time_unit
+from ...model.quantities.values import Clock, is_rate_unit, is_time_unit, number
 
 _LONGEST = 200  # characters; a longer cell is prose, and would only slow the patterns down
 _BRACKETED = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\s*")
@@ -17,6 +17,15 @@ UNIT = re.compile(
     (?P<word>[^\W\d]+) \.? (?P<inverse>\^?[-−]1)?""",
     re.VERBOSE,
 )
+_MULTIPLES = {"hundred": "1e2", "thousand": "1e3", "million": "1e6", "billion": "1e9"}
+_MULTIPLE = re.compile(
+    r"(?:[x×*]\s*)?(?:(?<![\w.])(10\s*(?:\^|\*\*)\s*\d|1e\+?\d|10[³⁴⁵⁶]|1[, ]?0(?:[, ]?0)*(?!\d))'?s?(?![a-z]{2})"
+    rf"|({'|'.join(_MULTIPLES)})s?)(?:\s+of\b)?|[x×](10+)"
+)
+_IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_USAGE = "cycles kilocycles megacycles km miles revolutions revs operations starts demands landings rounds khours"
+_USAGE_UNITS = {unit: unit for unit in _USAGE.split()} | {"cycle": "cycles", "kcycles": "kilocycles", "mi": "miles"}
+_USAGE_UNITS |= {"kilometres": "km", "kilometers": "km"}
 _OTHER_UNITS = ("km", "mi", "miles", "cycles", "kv", "mw", "mva", "ohm", "ohms", "pu", "p.u.", "pcs", "gbps", "mbps")
 
 
@@ -42,6 +51,47 @@ def split_heading(text: str) -> Heading:
         if words and _is_measure(unit):
             return Heading(words, unit)
     return Heading(plain_words(normal), "")
+
+
+class MarkedHeading(NamedTuple):
+    """A heading whose unit of time or of use may stand anywhere among its words."""
+
+    phrase: str  # its words in lower case, without what is in brackets, and with U for each unit
+    unit: str | None
+    multiple: int  # of that unit, as in "(1000 h)"
+    remark: str  # what is in brackets, if that is no unit
+
+
+def mark_units(text: str) -> MarkedHeading:
+    """Find the unit in a heading such as "Hours to failure", which has the phrase "U to failure"."""
+    plain = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text[:_LONGEST]).lower()
+    plain = re.sub(r"^#\s*(?=\w)", "number of ", plain).replace("#", " no ")
+    brackets = " ".join(_IN_BRACKETS.findall(plain))
+    outside = _IN_BRACKETS.sub(" ", plain)
+    multiple = 1
+    found = _MULTIPLE.search(f"{outside} | {brackets}")
+    if found and "=" not in plain:
+        multiple = int(number(multiple_text(found[1] or found[2] or found[3]), "the heading's multiple"))
+        outside = _MULTIPLE.sub(" ", outside)
+        brackets = _MULTIPLE.sub(" ", brackets)
+    words = re.findall(r"[^\W_]+", outside)
+    unit = _unit_named(brackets.strip().removeprefix("in ").strip(" ."))
+    remark = "" if unit else brackets.strip()
+    # A last letter is a unit in "time_h", but not in "F or S".
+    lettered = len(words) - 1 if (len(words) > 1 and "f" not in words) or words == ["h"] else None
+    spoken = [i for i, word in enumerate(words) if _unit_named(word) and (len(word) > 1 or i == lettered)]
+    unit = unit or next((_unit_named(words[i]) for i in spoken), None)
+    phrase = " ".join("U" if i in spoken else word for i, word in enumerate(words)) or ("U" if unit else "")
+    return MarkedHeading(phrase, unit, multiple, remark)
+
+
+def multiple_text(written: str) -> str:
+    """Return a multiple such as "million" or "1,000" as the text of a number."""
+    return _MULTIPLES.get(written) or re.sub("[, ]", "", written)
+
+
+def _unit_named(word: str) -> str | None:
+    return Clock.named(word).unit if is_time_unit(word) else _USAGE_UNITS.get(word)
 
 
 def plain_words(text: str) -> str:

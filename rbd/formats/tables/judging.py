@@ -22,7 +22,7 @@ _UNRELATED = re.compile(
     r"|height|area|volume|voltage|kv|volts?|current|power|kw|mw|mva|mvar|rating|capacity|bandwidth|speed|[gmk]bps"
     r"|latency|delay|temp|temperature|pressure|flow|resistance|reactance|impedance|susceptance|ohms?|pu|angle|value"
     r"|tolerance|lat|latitude|lon|lng|longitude|port|interface|vlan|slot|rack|floor|zone|pins|package|sil"
-    r"|age|friction|roughness|elevation|depth|slope|ka|amps?"
+    r"|age|friction|roughness|elevation|depth|slope|ka|amps?|p u|setpoint|efficiency|heat|fuel|emissions?"
     r"|severity|description|notes?|comments?|remarks?|origin|unnamed)\b|^(?:no|nr|#|[bgrxyz])$|\w (?:no|nr|number|#)$"
 )
 _ELECTRICAL = re.compile(r"^[xz](?: |$)|\b(?:reactance|impedance|susceptance|resistance|ohms?|pu|mvar|kvar)\b")
@@ -31,7 +31,7 @@ _HINTS = {
     "fit": r"fits?",
     "mttf": r"mt[tb]f\w?|mtbur|lifetime|life|uptime",
     "mttr": r"mttr|mdt|repairs?|restor\w+|down ?time|duration",
-    "unavailability": r"unavail\w*|forced outage rate",
+    "unavailability": r"unavail\w*|forced outage rate|^e?for$",
     "availability": r"avail\w*|sla",
     "unreliability": r"unreliab\w*|pfd\w*|pof",
     "reliability": r"reliab\w*|rel|prob\w*",
@@ -43,6 +43,7 @@ _HINTS = {
 _HINT_PATTERNS = {role: re.compile(rf"\b(?:{words})\b") for role, words in _HINTS.items()}
 _AMOUNT = re.compile(r"([-+]?[\d.,]+(?:[eE][-+]?\d+)?) ?(?:%|x|pcs|(?:/|per )? ?([^\W\d]+))")
 _REDUNDANCY = re.compile(r"(?i)\b(?:\d+ ?(?:oo|of|out of) ?\d+|[n\d] ?\+ ?\d|2n|parallel|standby|redundant)\b")
+_BASIC_ROLES = ("reliability", "mttf", "mttr")  # a table that lacks one is likely to hold it under another name
 _FAILS_MOSTLY = 0.5  # equipment that is in use is likelier to work than not
 
 
@@ -118,14 +119,16 @@ def judge_unused(table: AttributeTable, unused: Collection[int]) -> list[Finding
             findings += _hint(table, position, hinted)
         elif is_unrelated(table, position):
             continue
-        elif _is_counts(profile) and not table.positions((QUANTITY, PARALLEL, "copies")):
+        elif _may_count_units(table, position):
             findings += _counts(table, position)
         else:
             unknown.setdefault(_lacking_role(table, profile), []).append(position)
     for role, positions in unknown.items():
         if role not in table.chosen:
-            names = listed([table.columns[at].heading for at in positions], 30)
+            names = listed([table.table.column_name(at) for at in positions], 30)
             readings = [f"{table.option(role, positions[0])} or another role", column_option(role)]
+            if role not in _BASIC_ROLES and len(positions) > 1:
+                readings = ["--column ROLE=HEADING for one that matters", f"{column_option(role)} if none does"]
             findings.append(Finding(Doubt(f"the numbers under {names} are not used", readings), is_strong=False))
     return findings
 
@@ -150,8 +153,17 @@ def _is_amount(cell: str) -> bool:
     return bool(found) or rough_number(cell) is not None
 
 
-def _is_counts(profile: Profile) -> bool:
-    return profile.is_small_counts or profile.is_row_numbers
+def _may_count_units(table: AttributeTable, position: int) -> bool:
+    """Whole numbers may, unless their heading has a unit of time, or another column counts the units."""
+    unit = table.columns[position].unit
+    # A last letter, as in "Stock A", need not be a unit.
+    is_time = is_time_unit(unit) and (len(unit) > 1 or unit == "h")
+    if is_time or table.positions((QUANTITY, PARALLEL, "copies")):
+        return False
+    profile = table.table.profile(position)
+    # A list may have a few parts that are not fitted, but hardly nine rows in ten.
+    is_nearly_all_zero = 10 * profile.counts.get("0", 0) > 9 * profile.size
+    return (profile.is_small_counts or profile.is_row_numbers) and not is_nearly_all_zero
 
 
 def _hinted_role(table: AttributeTable, position: int) -> str | None:
@@ -186,10 +198,11 @@ def _hint(table: AttributeTable, position: int, role: str) -> list[Finding]:
 def _counts(table: AttributeTable, position: int) -> list[Finding]:
     if QUANTITY in table.chosen:
         return []
+    lacking = _lacking_role(table, table.table.profile(position))
     readings = [
         f"{table.option(QUANTITY, position)} if all are needed",
         f"{table.option(PARALLEL, position)} if one is enough",
-        f"another role, as in {table.option(_lacking_role(table, table.table.profile(position)), position)}",
+        f"another role, as in {table.option(lacking if lacking in _BASIC_ROLES else 'ROLE', position)}",
         f"{column_option(QUANTITY)} to pass it over",
     ]
     message = f"{table.name(position)} is not used, but its whole numbers may count units"
@@ -215,6 +228,19 @@ def _lacking_role(table: AttributeTable, profile: Profile) -> str:
         return "reliability" if profile.is_probabilities else "mttf"
     roles = ("dc", "beta") if profile.is_probabilities else ("mttr", "test_interval")
     return next((role for role in roles if not table.positions(rivals_of(role))), "at")
+
+
+def judge_bare_rates(table: AttributeTable, hour: float) -> list[Finding]:
+    """Bare rates above one failure per hour are likely to be in FIT. `hour` is an hour in the model's unit."""
+    position = table.position("rate")
+    if position is None or table.columns[position].unit or table.is_chosen(position):
+        return []
+    rates = filter(None, map(rough_number, table.table.profile(position).counts))
+    if max(rates, default=0) * hour <= 1:
+        return []
+    message = f"{table.name(position)} has no unit, and its numbers mean more than one failure per hour"
+    readings = [f"{table.option('fit', position)} if they are in FIT", "a unit in the heading, such as (FPMH) or (1/y)"]
+    return [Finding(Doubt(message, readings, table.line), is_strong=False)]
 
 
 def judge_totals(table: AttributeTable) -> list[Finding]:

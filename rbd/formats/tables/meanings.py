@@ -9,7 +9,7 @@ from ...model import vocabulary
 from ...model.attributes import ATTRIBUTES
 from ...model.quantities.values import is_time_unit
 from ...model.vocabulary import canonical
-from .headings import UNIT, plain_words, split_heading
+from .headings import UNIT, multiple_text, plain_words, split_heading
 
 QUANTITY, PARALLEL, MODE, SHARE = "quantity", "parallel", "mode", "share"
 TABLE_ROLES = (QUANTITY, PARALLEL, MODE, SHARE)  # these are no attributes, but say how a row becomes attributes
@@ -47,7 +47,6 @@ _PHRASES = {
 }
 _PATTERNS = {role: re.compile(phrase) for role, phrase in _PHRASES.items()}
 _RATE_UNITS = {"fit": "*1e-9/h", "fits": "*1e-9/h", "fpmh": "*1e-6/h"}
-_MULTIPLES = {"thousand": "1e3", "million": "1e6", "billion": "1e9"}
 _SMALL_FACTOR = re.compile(r"[x×*]?\s*(?:10\^|1?e)[-−]0?(\d)\s*(?=/|per |h)")
 
 
@@ -152,4 +151,4 @@ def _rate_suffix(unit: str) -> str | None:
 
 
 def _multiple(found: re.Match[str]) -> str:
-    return re.sub("[, ]", "", _MULTIPLES.get(found["multiple"], found["multiple"] or ""))
+    return multiple_text(found["multiple"] or "")

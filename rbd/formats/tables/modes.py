@@ -119,7 +119,11 @@ def _part_of_whole(
     line = modes[0].row.line
     total = math.fsum(shares)
     if total > 1 + _ROUNDING or total == 0:
-        raise InputError(f"the shares under {column} add up to {total:.0%}", "Make them add up to 100%.", line=line)
+        hint = (
+            f"Make them add up to 100%. If they are no shares, give {column_option(SHARE)} to add the rows' rates, "
+            f"and {column_option(MODE)} as well if each row repeats the rate of the whole part."
+        )
+        raise InputError(f"the shares under {column} add up to {total:.0%}", hint, line=line)
     is_repeated = len(modes) > 1 and all(key in mode.data for mode in modes)
     if is_repeated and len(set(shares)) == 1 and not table.is_chosen(table.positions((SHARE,))[0]):
         message = f"the {key} on line {line} is read as that of the whole part, which its modes share equally"

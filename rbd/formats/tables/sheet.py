@@ -11,6 +11,7 @@ if TYPE_CHECKING:  # every model is asked whether it is a table, so the readers 
     from .cells import Row
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+WORKBOOK = ""  # the separator of a sheet that is no text
 _ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".ods", ".xls")
 
 
@@ -35,7 +36,7 @@ def read_sheet(data: bytes | str, encoding: str | None = None, sheet: str | None
             from .workbook import read_workbook
 
             table = read_workbook(data, sheet, zipped=data.startswith(_ZIP))
-            return Sheet(table.rows, "", table.notes, table.warnings)
+            return Sheet(table.rows, WORKBOOK, table.notes, table.warnings)
         return _read_text(data, encoding, sheet)
     finally:
         if was_collecting:

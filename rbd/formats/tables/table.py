@@ -103,6 +103,16 @@ class Table:
             self._profiles[column] = Profile(self.cells(column))
         return self._profiles[column]
 
+    def widen(self) -> None:
+        """Make columns without headings of the cells past the header. In a workbook, no cell can have slipped."""
+        missing = max((len(row.cells) for row in self.rows), default=0) - len(self.headings)
+        self.headings += [""] * missing
+        self.units += [""] * missing
+
+    def column_name(self, column: int) -> str:
+        """Return what --column calls a column: its heading, or else its place, as in "column 3"."""
+        return self.headings[column] or f"column {column + 1}"
+
     def refuse_long_rows(self) -> None:
         """Refuse a row that is wider than the header, since its cells may stand under the wrong headings."""
         width = len(self.headings)
@@ -119,6 +129,7 @@ class Table:
             (full_headings, str.strip),
             (self.headings, plain_words),
             (full_headings, plain_words),
+            ([*map(self.column_name, range(len(self.headings)))], plain_words),
         ]
         for headings, fold in attempts:
             found = [column for column, heading in enumerate(headings) if heading and fold(heading) == fold(name)]
