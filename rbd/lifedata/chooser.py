@@ -47,6 +47,9 @@ class Chooser:
         self.given = given
         self.failed = failed
         self.headings = [read_heading(table.full_heading(column)) for column in columns]
+        for column in columns[1:]:
+            if not self.headings[column].text:  # only a first column without a heading is likely to label the rows
+                self.headings[column] = self.headings[column]._replace(kind=None)
         self.roles = {role: column for role, column in given.items() if column is not None}
         self.values = [
             {cell for cell in table.cells(column) if cell and not isinstance(cell, Faulty)} for column in columns
@@ -81,8 +84,6 @@ class Chooser:
                 if heading.kind == "entry"
                 else "date"
             )
-        if column and not heading.text:
-            return None  # only a first column without a heading is likely to label the rows
         if heading.kind == "interval" and not self.mostly(column, lambda cell: bool(split_range(cell))):
             return (
                 "time"

@@ -217,8 +217,8 @@ def _exposure_column(chooser: LifeChooser, failures: int) -> int | None:
         return time
 
     numbers = chooser.numbers(time)
-    if any(map(split_range, chooser.values[time])):
-        return None
+    if any(split_range(cell) or cell.endswith("+") for cell in chooser.values[time]):
+        return None  # a total time is neither a range nor the age of survivors
     steps = [later - earlier for earlier, later in pairwise(numbers)]
     is_in_order = all(step > 0 for step in steps) or all(step < 0 for step in steps)
     sizes = {round(later - earlier, 9) for earlier, later in pairwise(sorted({0.0, *numbers}))}

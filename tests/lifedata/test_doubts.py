@@ -128,7 +128,7 @@ def test_cells_past_the_header_of_a_workbook_are_a_column(read, monkeypatch):
 def with_table(tmp_path):
     def load(text):
         (tmp_path / "parts.csv").write_text(text)
-        return rbd.loads("digraph { IN -> a -> b -> OUT }").with_data(tmp_path / "parts.csv")
+        return rbd.loads("digraph { IN -> a -> b -> OUT }").with_data(table=tmp_path / "parts.csv")
 
     return load
 
