@@ -1,7 +1,9 @@
-"""Explore a process into a Markov chain, leaving out the moves that too little probability would take.
+"""Build the Markov chain of a process, leaving out the transitions that are too rare to matter.
 
-What leaves by such a move is counted as lost, which gives two certain bounds on any chance (Muntz, de Souza e Silva
-and Goyal, Bounding availability of repairable computer systems, 1989).
+The states are found breadth first, from those at time 0. A large system has too many, so a failure is followed only if
+its estimated frequency (its rate times the guessed probability of its state) is above a floor. The others lead to one
+absorbing state, LOST. Counting LOST first as working and then as failed gives two certain bounds on any probability
+(Muntz, de Souza e Silva and Goyal, Bounding availability of repairable computer systems, 1989).
 """
 
 import math
@@ -16,47 +18,65 @@ from ..base.numerics import TINY, Array, Pair
 from ..base.runtime import memory_allowed, report_progress
 from .transitions import TooManyTransitions, Transitions
 
-FAILED, LOST = -2, -1  # they end the chain; as indices, they are the last two places of a vector
-_BYTES_PER_MOVE = 600  # with its share of the states, keys, sorting and matrices; the moves' own rows come on top
-_LAYER_COST = 20  # what a layer costs however narrow it is, in moves for each group
-_SURE_TO_FIT = 50_000  # moves; a whole chain this small is not worth trimming
-_FIRST_FLOOR, _FINER = 1e-3, 0.03  # as shares of the failure flow out of the new state
-_LOWEST_FLOOR = 1e-280
-_STEEPEST_GROWTH = 2.0  # that is expected of the next chain; one that would not fit is not begun
+# The two absorbing states. As indices, they are the last two places of a vector over the states.
+FAILED = -2  # the system has failed
+LOST = -1  # a transition that is left out has been taken
+
+# The memory for one transition, with its share of the states, keys, sorting and matrices. Its own rows come on top.
+_BYTES_PER_TRANSITION = 600
+_LAYER_COST = 20  # the fixed cost of a batch of transitions, however few it holds, counted in transitions
+_SURE_TO_FIT = 50_000  # a whole chain with so few transitions is not worth truncating
+_FIRST_FLOOR = 1e-3  # as a share of the total failure rate of a new system
+_FINER = 0.03  # each further chain has its floor lowered by this factor
+_LOWEST_FLOOR = 1e-280  # a lower one would be close to underflow
+_STEEPEST_GROWTH = 2.0  # the most that the next chain is expected to grow; one that would not fit is not begun
 
 
 class Chain(NamedTuple):
-    states: Array
-    start: Array  # over the states, FAILED and LOST
-    tails: Array
-    heads: Array
+    """A Markov chain in continuous time. `tails`, `heads`, `rates` and `causes` have an entry for each transition."""
+
+    states: Array  # a row for each state, as `transitions.py` describes
+    start: Array  # the probability at time 0 of each state, and then of FAILED and LOST
+    tails: Array  # the state that the transition leaves
+    heads: Array  # the state that it enters, which may be FAILED or LOST
     rates: Array
-    causes: Array
-    weights: Array  # a guess at each state's chance beside the start's
+    causes: Array  # its place in the flattened table of rates, which names the group and the kind of event
+    weights: Array  # a guess at each state's probability, relative to that of the start
 
     @property
     def is_whole(self) -> bool:
+        """Whether no state has been left out."""
         return not (self.start[LOST] or (self.heads == LOST).any())
 
     def rates_into(self, end: int) -> Array:
-        return np.bincount(self.tails[self.heads == end], self.rates[self.heads == end], len(self.states))
+        """Return each state's total rate into `end`, which is FAILED or LOST."""
+        entering = self.heads == end
+        return np.bincount(self.tails[entering], self.rates[entering], len(self.states))
 
-    def guessed_flow(self, end: int) -> float:
+    def guessed_frequency(self, end: int) -> float:
+        """Return a rough frequency of the transitions into `end`, without solving the chain."""
         return float(self.weights @ self.rates_into(end))
 
 
-def most_moves(transitions: Transitions) -> int:
-    return memory_allowed() // (_BYTES_PER_MOVE + 3 * transitions.width * transitions.kind.itemsize)
+def _most_transitions(transitions: Transitions) -> int:
+    """Return how many transitions fit in the memory budget."""
+    return memory_allowed() // (_BYTES_PER_TRANSITION + 3 * transitions.width * transitions.kind.itemsize)
 
 
 def finer_chains(transitions: Transitions, works: Callable[[Array], Array] | None, horizon: float) -> Iterator[Chain]:
-    """Ever larger ones, until one is whole or the next is past the memory budget."""
-    most, floor = most_moves(transitions), _FIRST_FLOOR
+    """Yield ever larger chains, until one is whole or the next would be past the memory budget.
+
+    The caller stops once a chain is accurate enough. There may be none at all. The arguments are those of `explore`.
+    """
+    most = _most_transitions(transitions)
     with suppress(TooManyTransitions):
-        yield (chain := explore(transitions, works, min(most, _SURE_TO_FIT)))
+        chain = explore(transitions, works, min(most, _SURE_TO_FIT))
+        yield chain
         if chain.is_whole:
             return
-    size, finer = 1, _FINER
+    floor = _FIRST_FLOOR
+    finer = _FINER
+    size = 1
     with suppress(TooManyTransitions):
         while floor > _LOWEST_FLOOR:
             chain = explore(transitions, works, most, floor, horizon)
@@ -66,7 +86,7 @@ def finer_chains(transitions: Transitions, works: Callable[[Array], Array] | Non
             size = len(chain.rates) + 1
             if chain.is_whole or size * min(growth, _STEEPEST_GROWTH) > most:
                 return
-            finer = _FINER if growth > 1.5 else finer**2  # a narrow chain needs longer strides
+            finer = _FINER if growth > 1.5 else finer**2  # if the chain has hardly grown, lower the floor faster
             floor *= finer
 
 
@@ -77,61 +97,92 @@ def explore(
     floor: float = 0.0,
     horizon: float = math.inf,
 ) -> Chain:
-    """Breadth first. `works` says for each state whether the chain goes on; None, that it always does."""
-    register = _Register(transitions, works)
-    states, chances = transitions.start(floor)
-    numbers, front = register.add(states)
-    opening, lost = (numbers, chances), max(0.0, 1 - math.fsum(chances)) if floor else 0.0
+    """Return the chain of the states that can be reached from time 0, found breadth first.
+
+    Args:
+        transitions: The rules that give the transitions out of any states.
+        works: A function that says of each state whether the system works in it. The states in which it does not are
+            merged into FAILED. With None, the chain goes on through every state.
+        most: The budget of transitions, past which `TooManyTransitions` is raised.
+        floor: Failures are left out if their estimated frequency is below this share of a new system's failure rate.
+        horizon: The longest time of interest, which limits how much probability a state can gather.
+    """
+    numbering = _StateNumbers(transitions, works)
+    start_states, start_chances = transitions.start(floor)
+    start_numbers, front = numbering.add(start_states)  # the front holds the states that are to be explored next
+    lost_at_start = max(0.0, 1 - math.fsum(start_chances)) if floor else 0.0
     weights = np.zeros(len(front))
-    weights[numbers[numbers >= 0]] = chances[numbers >= 0]
-    floor *= transitions.leaving(np.zeros((1, transitions.width), transitions.kind))[0]
-    layers, edges, spent = [(front, weights)], [], 0
+    weights[start_numbers[start_numbers >= 0]] = start_chances[start_numbers >= 0]
+    all_new = np.zeros((1, transitions.width), transitions.kind)
+    least_frequency = floor * transitions.leaving(all_new)[0]
+
+    layers = [(front, weights)]
+    edges = []  # batches of (tails, heads, rates, causes)
+    spent = 0
     while len(front):
-        first, steps, dropped = register.count - len(front), [], np.zeros(len(front))
-        for step in transitions.steps(front, floor / weights):
+        first_in_front = numbering.count - len(front)
+        steps = []
+        dropped = np.zeros(len(front))  # each state's total rate into LOST
+        for step in transitions.steps(front, least_frequency / weights):
             if step.targets is None:
                 dropped[step.origins] += step.rates
             elif len(step.origins):
                 steps.append(step)
-                if (spent := spent + len(step.origins) + _LAYER_COST) > most:
+                spent += len(step.origins) + _LAYER_COST
+                if spent > most:
                     raise TooManyTransitions
         losing = np.flatnonzero(dropped)
-        edges.append((first + losing, np.full(len(losing), LOST), dropped[losing], np.zeros(len(losing), int)))
+        edges.append((first_in_front + losing, np.full(len(losing), LOST), dropped[losing], np.zeros(len(losing), int)))
         if not steps:
             break
+
         origins, targets, rates = (np.concatenate([step[part] for step in steps]) for part in range(3))
-        heads, front = register.add(targets)
+        heads, front = numbering.add(targets)
         causes = np.repeat([step.cause for step in steps], [len(step.origins) for step in steps])
-        edges.append((first + origins, heads, rates, causes))
-        new = heads >= (first := register.count - len(front))
-        inflow = np.bincount(heads[new] - first, (weights[origins] * rates)[new], len(front))
-        weights = np.clip(inflow / np.maximum(transitions.leaving(front) + 1 / horizon, TINY), TINY, 1)
+        edges.append((first_in_front + origins, heads, rates, causes))
+
+        # A new state's probability is guessed as the frequency of entering it, times the mean stay in it.
+        first_new = numbering.count - len(front)
+        is_new = heads >= first_new
+        entering = np.bincount(heads[is_new] - first_new, (weights[origins] * rates)[is_new], len(front))
+        weights = np.clip(entering / np.maximum(transitions.leaving(front) + 1 / horizon, TINY), TINY, 1)
         layers.append((front, weights))
-        report_progress(f"Markov chain: {register.count:,} states")
-    start = np.zeros(register.count + 2)
-    np.add.at(start, *opening)
-    start[LOST] = lost if lost > 1e-15 else 0.0
+        report_progress(f"Markov chain: {numbering.count:,} states")
+
+    start = np.zeros(numbering.count + 2)
+    np.add.at(start, start_numbers, start_chances)
+    start[LOST] = lost_at_start if lost_at_start > 1e-15 else 0.0  # anything less is rounding
     states, weights = map(np.concatenate, zip(*layers))
-    tails, heads, rates, causes = map(np.concatenate, zip(*edges or [(np.zeros(0, int),) * 4]))
+    if not edges:
+        edges = [(np.zeros(0, int),) * 4]
+    tails, heads, rates, causes = map(np.concatenate, zip(*edges))
     return Chain(states, start, tails, heads, rates.astype(float), causes, weights)
 
 
-class _Register:
-    """Numbers states by a 64-bit hash. Even among a million, two share one less than once in ten million chains."""
+class _StateNumbers:
+    """The numbers of the states that have been met so far.
+
+    A state is recognised by a 64-bit hash. Even among a million states, two share one less than once in ten million
+    chains.
+    """
 
     def __init__(self, transitions: Transitions, works: Callable[[Array], Array] | None) -> None:
-        self.works, self.count = works, 0
+        self.works = works
+        self.count = 0  # of the working states
         rng = random.Random(0)
         self.multipliers = np.array([rng.getrandbits(64) | 1 for _ in range(transitions.width)], np.uint64)
-        self.keys, self.numbers = np.array([2**64 - 1], np.uint64), np.array([LOST])
+        # The hashes are kept sorted. The largest possible one stands at the end, so that every search finds a place.
+        self.keys = np.array([2**64 - 1], np.uint64)
+        self.numbers = np.array([LOST])
 
     def add(self, states: Array) -> Pair:
-        """Each state's number, or FAILED; and the new ones that work, in order."""
+        """Return the number of each state (or FAILED), and the new working states in the order of their numbers."""
         keys, first, inverse = np.unique(
             np.einsum("ij,j->i", states, self.multipliers), return_index=True, return_inverse=True
         )
         places = np.searchsorted(self.keys, keys)
-        numbers, new = self.numbers[places], self.keys[places] != keys
+        numbers = self.numbers[places]
+        new = self.keys[places] != keys
         fresh = states[first[new]]
         up = self.works(fresh) if self.works and len(fresh) else np.ones(len(fresh), bool)
         numbers[new] = np.where(up, self.count + np.cumsum(up) - 1, FAILED)

@@ -1,4 +1,14 @@
-"""Blocks that depend on each other, through crews, spares or a load: the joint chances of their states."""
+"""The joint probabilities of blocks that depend on each other, through repair crews, spares or a shared load.
+
+Such blocks form a dependent group, which gets one Markov chain. The rest of the solver needs less detail than the
+chain's states hold, so they are summed into two kinds of output:
+
+A *joint state* says how many units of each member have failed, whatever the order of the repair queue. For a main and
+its spare, the joint states are (0, 0), (1, 0), (0, 1) and (1, 1). Each has a probability.
+
+An *outage* is a transition between two joint states that takes some member down, such as (0, 0) to (1, 0). Each has a
+frequency: the expected number of times that it happens in unit time.
+"""
 
 import math
 from functools import cached_property
@@ -8,61 +18,90 @@ import numpy as np
 
 from ..base.errors import LimitError, listed
 from ..base.numerics import Array
-from .chain import FAILED, LOST, finer_chains
+from .chain import FAILED, LOST, Chain, finer_chains
 from .process import SIMULATE, Process
 from .steady import steady_chances
 from .transient import Readout, TransientSolution
 from .transitions import REPAIRED, Transitions, rates_of
 
 # Leaving out so little of the time cannot show, unless the system is down less than 1e-16 of it.
-_NEGLIGIBLE_DOUBT = 1e-25
+_NEGLIGIBLE_TRUNCATION_ERROR = 1e-25
 
 
 class DependentGroup:
-    """A pattern says how many units of each group have failed. A fall is a move that takes some group down."""
+    """The Markov chain of some blocks that depend on each other.
+
+    Attributes:
+        names: The members, in the order of the process.
+        counts: How many units have failed, with a row for each joint state and a column for each member.
+        down: Whether the member is down, with the same axes.
+        before, after: For each outage, the joint state that it leaves and the one that it enters.
+        readout: The sums that give the probability of each joint state, and then the frequency of each outage.
+        truncation_error: An estimate of the share of the time that is spent in states which the chain leaves out.
+    """
 
     def __init__(self, process: Process) -> None:
-        self.process, self.names = process, [group.name for group in process.groups]
-        transitions, self.truncation_error = Transitions(process, rates_of(process)), math.inf
-        repaired = all(group.mttr is not None for group in process.groups)
-        longest_wait = sum(group.copies * (group.mttr or 0) for group in process.groups)
-        for chain in finer_chains(transitions, None, math.inf):
-            if chain.is_whole or repaired:
-                # About the share of the time that is spent in the states left out.
-                self.chain, self.truncation_error = chain, chain.guessed_flow(LOST) * longest_wait
-                if self.truncation_error < _NEGLIGIBLE_DOUBT:
-                    break
-        if self.truncation_error == math.inf:
-            raise self.refusal()
+        self.process = process
+        self.names = [group.name for group in process.groups]
+        transitions = Transitions(process, rates_of(process))
+        self.chain, self.truncation_error = self._best_chain(transitions)
         chain = self.chain
-        self.counts, pattern_of = np.unique(chain.states[:, : transitions.count], axis=0, return_inverse=True)
-        self.down, pattern_of = transitions.down(self.counts), pattern_of.ravel()
-        _, outage = np.unique(self.down, axis=0, return_inverse=True)
-        outage, falls = outage.ravel(), (chain.heads >= 0) & (chain.causes % 3 != REPAIRED)
-        falls[falls] = outage[pattern_of[chain.tails[falls]]] != outage[pattern_of[chain.heads[falls]]]
+
+        self.counts, joint_state_of = np.unique(chain.states[:, : transitions.count], axis=0, return_inverse=True)
+        joint_state_of = joint_state_of.ravel()
+        self.down = transitions.down(self.counts)
+
+        # Joint states with the same members down share a number. A failure that changes that number is an outage.
+        down_set_of = np.unique(self.down, axis=0, return_inverse=True)[1].ravel()
+        is_failure = (chain.heads >= 0) & (chain.causes % 3 != REPAIRED)
+        failures = np.flatnonzero(is_failure)
+        before = joint_state_of[chain.tails[failures]]
+        after = joint_state_of[chain.heads[failures]]
+        is_outage = down_set_of[before] != down_set_of[after]
+        outages = failures[is_outage]
+
+        # Transitions between the same two joint states are one outage. Each pair is coded as one integer.
         size = len(self.counts)
-        ends, fall_of = np.unique(
-            pattern_of[chain.tails[falls]] * size + pattern_of[chain.heads[falls]], return_inverse=True
-        )
-        self.before, self.after = ends // size, ends % size
+        pairs, outage_of = np.unique(before[is_outage] * size + after[is_outage], return_inverse=True)
+        self.before = pairs // size
+        self.after = pairs % size
         self.readout = Readout(
-            outputs=np.append(pattern_of, size + fall_of),
-            states=np.append(np.arange(len(pattern_of)), chain.tails[falls]),
-            weights=np.append(np.ones(len(pattern_of)), chain.rates[falls]),
-            size=size + len(ends),
+            outputs=np.append(joint_state_of, size + outage_of),
+            states=np.append(np.arange(len(joint_state_of)), chain.tails[outages]),
+            weights=np.append(np.ones(len(joint_state_of)), chain.rates[outages]),
+            size=size + len(pairs),
         )
+
+    def _best_chain(self, transitions: Transitions) -> tuple[Chain, float]:
+        """Return the first chain that is accurate enough, or else the largest that fits, with its truncation error."""
+        groups = self.process.groups
+        all_repaired = all(group.mttr is not None for group in groups)
+        longest_wait = sum(group.copies * (group.mttr or 0) for group in groups)
+        best = None
+        error = math.inf
+        for chain in finer_chains(transitions, None, math.inf):
+            # Without repair, the states that are left out would gather probability for ever.
+            if chain.is_whole or all_repaired:
+                best = chain
+                error = chain.guessed_frequency(LOST) * longest_wait
+                if error < _NEGLIGIBLE_TRUNCATION_ERROR:
+                    break
+        if best is None or error == math.inf:
+            raise self.refusal()
+        return best, error
 
     @cached_property
-    def hidden_falls(self) -> Array:
-        """Say of each fall whether the failure that sets it off stays unseen, as that of an unrepaired block does.
+    def is_hidden_outage(self) -> Array:
+        """Say of each outage whether the failure that sets it off stays unseen, as that of an unrepaired block does.
 
-        A spare that fails to start goes down in the same fall as its main. The main comes first, and is the cause.
+        A spare that fails to start goes down in the same outage as its main. The main comes first, and is the cause.
         """
         newly_down = self.down[self.after] & ~self.down[self.before]
         never_repaired = np.array([group.mttr is None for group in self.process.groups])
         return never_repaired[newly_down.argmax(axis=1)]
 
     def refusal(self) -> LimitError:
+        """Return the error to raise if no chain that fits in memory is accurate enough."""
         return LimitError(
             f"{listed(self.names)} depend on each other, and their Markov chain is past the memory budget",
             f"Raise it with --memory; or {SIMULATE}.",
@@ -70,16 +109,18 @@ class DependentGroup:
 
     @cached_property
     def steady(self) -> "DependentState":
+        """The group's state in the long run, as a single column."""
         return self._state(self.readout.of(steady_chances(self.chain)[:, None]))
 
     @cached_property
     def _transient(self) -> TransientSolution:
+        """The transient solution, in which the transitions that are left out are taken as not happening."""
         kept = self.chain.heads != LOST
         edges = {part: getattr(self.chain, part)[kept] for part in ("tails", "heads", "rates", "causes")}
         return TransientSolution(self.chain._replace(**edges), self.readout)
 
     def at(self, t: Array) -> "DependentState":
-        """From new."""
+        """Return the group's state at each time, given that it was new at time 0."""
         return self._state(self._transient.at(t)[:FAILED])
 
     def _state(self, outputs: Array) -> "DependentState":
@@ -87,26 +128,27 @@ class DependentGroup:
 
 
 class DependentState(NamedTuple):
-    """With a column for each time."""
+    """A dependent group's probabilities and frequencies, with a column for each time."""
 
     dependent_group: DependentGroup
-    chances: Array  # of each pattern
-    flows: Array  # of each fall
+    chances: Array  # a row for each joint state
+    frequencies: Array  # a row for each outage
 
     def repeated(self, times: int) -> "DependentState":
-        return DependentState(
-            self.dependent_group, self.chances.repeat(times, axis=1), self.flows.repeat(times, axis=1)
-        )
+        """Return the state with its columns repeated, so that a steady state can stand for many times."""
+        chances = self.chances.repeat(times, axis=1)
+        frequencies = self.frequencies.repeat(times, axis=1)
+        return DependentState(self.dependent_group, chances, frequencies)
 
     def hidden(self) -> "DependentState":
-        """Return the same state with only the flows of the failures that stay unseen."""
-        return DependentState(
-            self.dependent_group, self.chances, self.flows * self.dependent_group.hidden_falls[:, None]
-        )
+        """Return the same state with only the frequencies of the failures that stay unseen."""
+        frequencies = self.frequencies * self.dependent_group.is_hidden_outage[:, None]
+        return DependentState(self.dependent_group, self.chances, frequencies)
 
-    def chance(self, patterns: Array) -> Array:
-        return patterns @ self.chances
+    def chance(self, chosen: Array) -> Array:
+        """Return the probability of some joint states at each time. `chosen` has a flag or a weight for each."""
+        return chosen @ self.chances
 
-    def flow(self, before: Array, after: Array) -> Array:
-        """From any of some patterns to any of some others."""
-        return (before[self.dependent_group.before] & after[self.dependent_group.after]) @ self.flows
+    def frequency(self, before: Array, after: Array) -> Array:
+        """Return the frequency of the outages from any joint state flagged in `before` to any flagged in `after`."""
+        return (before[self.dependent_group.before] & after[self.dependent_group.after]) @ self.frequencies

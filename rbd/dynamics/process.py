@@ -1,7 +1,12 @@
-"""The rules by which units fail and are repaired. Chains and histories both follow them."""
+"""The rules by which units fail and are repaired. Markov chains and simulated histories both follow them.
+
+A *unit* is one physical item, and each block is a group of one or more identical units. A failed unit waits for a
+repair crew, which is either its block's own or one of those that the model shares. A *spare* is a block that runs only
+while another block, its *main*, is down. A `Process` holds these facts, and knows nothing of the diagram.
+"""
 
 from collections.abc import Collection, Container, Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..base.errors import InputError, listed
 from ..laws.law import Law
@@ -10,85 +15,117 @@ from ..model.blocks import Block, Spare, Standby
 from ..model.model import Model
 from ..model.proof_tests import ProofTests
 
-SIMULATE = "'rbd simulate --repair' gives an estimate"
+SIMULATE = "'rbd simulate --repair' gives an estimate"  # the hint for a question that has no exact answer
 
 
 class UnitGroup(NamedTuple):
-    """A block's identical units. It is down while fewer than `needed` of them work."""
+    """A block's identical units. The block is down while fewer than `needed` of them work."""
 
     name: str
     block: Block
     copies: int
     needed: int
-    life: Law | None  # of one running unit, less its common cause
+    life: Law | None  # the law of one running unit, without the share of its common cause
     mttr: float | None  # None if it is never repaired
-    crews: int | None  # its own; None if it waits for the shared ones
+    crews: int | None  # how many crews it has to itself; None if it waits for the shared ones
     tests: ProofTests | None
-    mains: tuple[str, ...] = ()  # a spare is called on while any of these is down: its main, and that one's cause
+    mains: tuple[
+        str, ...
+    ] = ()  # a spare is called on while any of these is down: its main, and the main's common cause
 
     @property
     def waiting(self) -> Standby | Spare | None:
+        """The switching probability and the dormant failure rate of units that wait; None if all units run."""
         return self.block.standby or self.block.spare
 
 
 class Process:
-    """Each spare comes after its mains."""
+    """Some groups of units, with the repair crews that they share.
+
+    Attributes:
+        groups: The groups, ordered so that each spare comes after its mains.
+        number: Each group's place in that order, by name.
+        pool: The numbers of the groups that compete for the shared crews. It is empty if none can delay another.
+    """
 
     def __init__(self, groups: Iterable[UnitGroup], shared_crews: int) -> None:
         by_name = {group.name: group for group in groups}
 
         def depth(group: UnitGroup) -> int:
+            """Return the length of the line of mains that this group backs up."""
             steps = 0
             while group.mains and group.mains[0] in by_name:
-                group, steps = by_name[group.mains[0]], steps + 1
+                group = by_name[group.mains[0]]
+                steps += 1
             return steps
 
-        self.groups, self.shared_crews = sorted(by_name.values(), key=depth), shared_crews
+        self.groups = sorted(by_name.values(), key=depth)
+        self.shared_crews = shared_crews
         self.number = {group.name: i for i, group in enumerate(self.groups)}
         pool = [i for i, group in enumerate(self.groups) if group.crews is None]
-        if len(pool) == 1 or sum(self.groups[i].copies for i in pool) <= shared_crews:  # none waits for another block
+        if len(pool) == 1 or sum(self.groups[i].copies for i in pool) <= shared_crews:
+            # No unit ever waits for another block's repair, so each block may treat the crews as its own.
             for i in pool:
                 self.groups[i] = self.groups[i]._replace(crews=shared_crews)
             pool = []
         self.pool = pool
 
     def part(self, names: Iterable[str]) -> "Process":
+        """Return the process of only the named groups."""
         return Process((self.groups[self.number[name]] for name in names), self.shared_crews)
 
     def mains_of(self, group: UnitGroup) -> list[int]:
+        """Return the numbers of those of a spare's mains that are in this process."""
         return [self.number[name] for name in group.mains if name in self.number]
 
     def dependent_groups(self) -> list[list[str]]:
-        """The sets of blocks whose units depend on each other. Without repair, a standby group has a law of its own."""
-        ties = [self.pool, *([i, *self.mains_of(group)] for i, group in enumerate(self.groups) if group.mains)]
+        """Return the names in each set of blocks whose units depend on each other.
+
+        A set may be a single block, if its own units depend on each other. A standby group without repair is not
+        listed, since it has a law of its own.
+        """
+        ties = [self.pool]
+        ties += [[i, *self.mains_of(group)] for i, group in enumerate(self.groups) if group.mains]
         for i, group in enumerate(self.groups):
             waits = group.mttr is not None and (group.block.standby or (group.crews or 0) < group.copies)
-            ties += [[i]] if waits or group.block.load else []
-        return [[self.groups[i].name for i in sorted(dependent_group)] for dependent_group in merged(ties)]
+            if waits or group.block.load:
+                ties.append([i])
+        return [[self.groups[i].name for i in sorted(members)] for members in merged(ties)]
 
 
 def merged(ties: Iterable[Collection[int]]) -> list[set[int]]:
-    """The sets that are left once all that overlap are joined."""
-    home: dict[int, set[int]] = {}
+    """Return the sets that are left once all that overlap are joined: [1, 2], [2, 3], [4] give {1, 2, 3} and {4}."""
+    set_of: dict[int, set[int]] = {}
     for tie in ties:
-        joined = set(tie).union(*{id(home[member]): home[member] for member in tie if member in home}.values())
-        home |= dict.fromkeys(joined, joined)
-    return list({id(dependent_group): dependent_group for dependent_group in home.values()}.values())
+        # Sets cannot be hashed, so repeats are dropped by identity.
+        overlapping = {id(set_of[member]): set_of[member] for member in tie if member in set_of}
+        joined = set(tie).union(*overlapping.values())
+        set_of |= dict.fromkeys(joined, joined)
+    return list({id(members): members for members in set_of.values()}.values())
 
 
 def process_of(model: Model, *, repair: bool, assumed_repaired: Container[str] = ()) -> Process:
-    """Of all the blocks on a route. Even one that cannot fail the system can keep a crew busy."""
+    """Return the process of all the blocks that lie on a route from the source to the sink.
+
+    Even a block that cannot fail the system is included, since it can keep a crew busy. Without `repair`, all repairs
+    and tests are left out. Blocks in `assumed_repaired` get a nominal MTTR of 1, for formulas that give it a symbol.
+    """
     if repair:
         _check_fixed_blocks_never_wait(model)
     groups = []
     for name, block in model.blocks.items():
         if name in model.unconnected:
             continue
-        (copies, needed), mains = block.units, [block.spare.main] if block.spare else []
-        if mains and (cause := model.blocks[mains[0]].ccf) is not None:
-            mains.append(model.common_causes[cause])
+        copies, needed = block.units
+        mains = []
+        if block.spare:
+            mains.append(block.spare.main)
+            cause = model.blocks[block.spare.main].ccf
+            if cause is not None:
+                mains.append(model.common_causes[cause])
         mttr = block.mttr if repair and not isinstance(block.law, Fixed) else None
-        mttr = 1.0 if name in assumed_repaired else mttr
+        if name in assumed_repaired:
+            mttr = 1.0
         shares_crews = bool(mttr and model.crews and not block.crews)
         groups.append(
             UnitGroup(
@@ -131,12 +168,15 @@ def _check_fixed_blocks_never_wait(model: Model) -> None:
 
 
 def check_common_causes(model: Model) -> None:
-    first: dict[str, tuple[str, Any]] = {}
-    for name, block in model.blocks.items() if model.common_causes else ():
+    """Refuse a common cause whose members differ in their repair law, or in the rates that their tests find."""
+    if not model.common_causes:
+        return
+    first_member: dict[str, tuple[str, object]] = {}
+    for name, block in model.blocks.items():
         if block.ccf is not None:
-            upkeep = block.repair, block.tests and [mode.rate for mode in block.tests.cause]
-            other, wanted = first.setdefault(block.ccf, (name, upkeep))
-            if upkeep != wanted:
+            maintenance = (block.repair, block.tests and [mode.rate for mode in block.tests.cause])
+            other, wanted = first_member.setdefault(block.ccf, (name, maintenance))
+            if maintenance != wanted:
                 raise InputError(
                     f"a common cause is not modelled over {listed([other, name])}, whose tests or repairs are unlike",
                     "Their tests may fall at different times; give them the same dc, coverage, beta_d and repair.",

@@ -12,23 +12,30 @@ from ..base.runtime import report_progress
 from .chain import Chain
 from .process import SIMULATE
 
-_ELIMINATED_STATES = 1_500
-_MOST_WORK = 3e10  # rounds times moves: about half a minute
-_SETTLED = 1e-10  # the relative change over the last fifth of the rounds
+_ELIMINATED_STATES = 1_500  # the most states for elimination, whose table grows with their square
+_MOST_WORK = 3e10  # rounds times transitions: about half a minute
+_ROUND_COST = 20_000  # the fixed cost of a round, counted in transitions
+_SETTLED = 1e-10  # the iteration ends once the relative change over the last fifth of the rounds is below this
 
 
 def steady_chances(chain: Chain) -> Array:
-    """Moves that the chain leaves out are taken as not happening."""
-    kept, size = chain.heads >= 0, len(chain.states)
-    tails, heads, rates = chain.tails[kept], chain.heads[kept], chain.rates[kept]
+    """Return the long-run probability of each state. Transitions that the chain leaves out are taken as not happening."""
+    size = len(chain.states)
+    kept = chain.heads >= 0
+    tails = chain.tails[kept]
+    heads = chain.heads[kept]
+    rates = chain.rates[kept]
     if size > _ELIMINATED_STATES:
         return _by_jumps(tails, heads, rates, chain.weights)
-    table = np.zeros((size, size))
+    table = np.zeros((size, size))  # the rate from the row's state to the column's
     np.add.at(table, (tails, heads), rates)
+    # Remove the states from the last to the second. Each route through a removed state becomes a direct transition.
     for last in range(size - 1, 0, -1):
-        into, out = np.flatnonzero(table[:last, last]), np.flatnonzero(table[last, :last])
+        into = np.flatnonzero(table[:last, last])
+        out = np.flatnonzero(table[last, :last])
         table[into, last] /= table[last, out].sum()
         table[np.ix_(into, out)] += np.outer(table[into, last], table[last, out])
+    # Put them back in turn. Each one's probability follows from those of the states before it.
     chances = np.ones(size)
     for state in range(1, size):
         chances[state] = chances[:state] @ table[:state, state]
@@ -38,17 +45,24 @@ def steady_chances(chain: Chain) -> Array:
 
 
 def _by_jumps(tails: Array, heads: Array, rates: Array, guess: Array) -> Array:
-    """Counting visits in place of time takes most of the stiffness out."""
+    """Return the long-run probabilities by power iteration on the jump chain, starting from a guess.
+
+    The jump chain counts visits to states, and ignores how long each lasts. That removes most of the stiffness which
+    comes from repairs being far quicker than failures. A state's probability is its visits times its mean stay.
+    """
     from scipy.sparse import csr_array
 
     leaving = np.bincount(tails, rates, len(guess))
     jumps = csr_array((rates / leaving[tails], (heads, tails)), (len(guess), len(guess)))
-    visits, rounds = guess * leaving / (guess @ leaving), 0
-    while rounds * (jumps.nnz + 20_000) < _MOST_WORK:
+    visits = guess * leaving / (guess @ leaving)
+    rounds = 0
+    while rounds * (jumps.nnz + _ROUND_COST) < _MOST_WORK:
         report_progress(f"steady state of {len(guess):,} states: round {rounds:,}")
         before = visits
-        for _ in range(more := rounds // 5 + 20):
-            visits = 0.3 * visits + 0.7 * (jumps @ visits)  # a failure and a repair take turns, and would never settle
+        more = rounds // 5 + 20
+        for _ in range(more):
+            # Failures and repairs take turns, so without damping the visits would swing for ever.
+            visits = 0.3 * visits + 0.7 * (jumps @ visits)
         rounds += more
         if np.allclose(before, visits, rtol=_SETTLED, atol=1e-290):
             return visits / leaving / (visits / leaving).sum()

@@ -1,4 +1,9 @@
-"""Small chains in closed form: the mean time to the first failure, and the steady state."""
+"""Solve small Markov chains in closed form, for the mean time to the first failure and for the steady state.
+
+Both are linear systems in the chain's generator G. The mean times m from each state satisfy -G m = 1. The steady state
+p satisfies p G = 0, with one equation replaced by sum(p) = 1. Each rate that is not a plain number is replaced by a
+single symbol while the system is solved, so that all the work is on polynomials.
+"""
 
 import math
 from collections.abc import Callable
@@ -19,7 +24,10 @@ _MOST_EFFORT = 64  # states times symbols; past this, the fraction fills pages a
 
 
 class SymbolicChain:
-    """`rates` has a row of sympy values for each group, as a table of rates has."""
+    """A Markov chain whose rates are sympy expressions.
+
+    `rates` has a row for each group, with the columns of `transitions.rates_of`. `works` is as for `chain.explore`.
+    """
 
     def __init__(self, process: Process, rates: list[list[Any]], works: Callable[[Array], Array] | None) -> None:
         import sympy
@@ -28,39 +36,47 @@ class SymbolicChain:
             f"a closed form is limited to a chain of {limits.SYMBOLIC_STATES} states, or fewer with many symbols",
             "Give identical units as copies=N, or ask for the number.",
         )
+        # The chain is explored with every rate set to 1 or 0, so that its own rates are multiples of the true ones.
         self.transitions = Transitions(process, np.array([[float(rate != 0) for rate in row] for row in rates]))
         try:
-            self.chain = chain = explore(self.transitions, works, 1_000 * limits.SYMBOLIC_STATES)
+            chain = explore(self.transitions, works, 1_000 * limits.SYMBOLIC_STATES)
         except TooManyTransitions:
             raise refusal from None
+        self.chain = chain
         flat = [rate for row in rates for rate in row]
         self.stand_ins = {rate: sympy.Dummy() for rate in flat if not rate.is_Rational}
         size = len(chain.states)
         if size > limits.SYMBOLIC_STATES or (len(self.stand_ins) > 2 and size * len(self.stand_ins) > _MOST_EFFORT):
             raise refusal
         self.leaving = sympy.zeros(size, size)  # minus the generator
-        for tail, head, multiple, cause in zip(*(part.tolist() for part in chain[2:6])):
+        columns = (chain.tails, chain.heads, chain.rates, chain.causes)
+        for tail, head, multiple, cause in zip(*(column.tolist() for column in columns)):
             rate = _simplest(multiple) * self.stand_ins.get(flat[cause], flat[cause])
             self.leaving[tail, tail] += rate
             if head >= 0:
                 self.leaving[tail, head] -= rate
 
     def mean_time(self) -> Any:
+        """Return the mean time to the system's first failure, as a sympy expression."""
         import sympy
 
-        if not (size := len(self.chain.states)):
+        size = len(self.chain.states)
+        if not size:
             return sympy.Integer(0)
-        return self._solved(self.leaving, sympy.ones(size, 1), [*map(_simplest, self.chain.start[:FAILED].tolist())])
+        start = [_simplest(chance) for chance in self.chain.start[:FAILED].tolist()]
+        return self._solved(self.leaving, sympy.ones(size, 1), start)
 
     def steady_chance(self, counted: Callable[[Array], Array]) -> Any:
-        """Of the states that `counted` picks."""
+        """Return the long-run probability of the states that `counted` flags, as a sympy expression."""
         import sympy
 
-        size, balance = len(self.chain.states), self.leaving.T
+        size = len(self.chain.states)
+        balance = self.leaving.T
         balance[0, :] = sympy.ones(1, size)
         return self._solved(balance, sympy.eye(size)[:, 0], counted(self.chain.states).astype(int).tolist())
 
     def _solved(self, matrix: Any, right: Any, weights: list[Any]) -> Any:
+        """Solve `matrix` x = `right`, and return the weighted sum of x in terms of the original rates."""
         import sympy
         from sympy.polys.matrices import DomainMatrix
         from sympy.polys.matrices.exceptions import DMNonInvertibleMatrixError
@@ -75,12 +91,11 @@ class SymbolicChain:
         except DMNonInvertibleMatrixError:  # some state never leads to failure
             return sympy.oo
         total = sympy.Add(*(weight * entry for weight, entry in zip(weights, top.to_Matrix())))
-        return (sympy.factor(total) / sympy.factor(ring.to_sympy(bottom))).xreplace(
-            {d: r for r, d in self.stand_ins.items()}
-        )
+        fraction = sympy.factor(total) / sympy.factor(ring.to_sympy(bottom))
+        return fraction.xreplace({stand_in: rate for rate, stand_in in self.stand_ins.items()})
 
 
 def _simplest(value: float) -> Any:
-    """The fraction that a float stands for, where there is a plain one."""
+    """Return the simple fraction that a float stands for, such as 1/3; or the float as a rational, if there is none."""
     plain = Fraction(value).limit_denominator(10**7)
     return rational(plain if math.isclose(plain, value, rel_tol=1e-14) else value)

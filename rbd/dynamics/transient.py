@@ -1,8 +1,13 @@
-"""A chain's course over time, to a small relative error however stiff it is.
+"""The transient solution of a Markov chain: the probabilities of its states over time.
 
-Both methods only add and multiply numbers that are not negative. A small chain squares its matrix of one short step,
-again and again (Xue and Ye, Computing exponentials of essentially non-negative matrices entrywise to high relative
-accuracy, 2013). A large one is stepped until only its total still changes (Jensen's uniformisation, 1953).
+A chain is stiff when repairs are far quicker than failures, and the probabilities that matter are then tiny. Both
+methods here keep a small relative error, because they only add and multiply numbers that are not negative.
+
+A small chain squares its matrix of one short step, again and again (Xue and Ye, Computing exponentials of essentially
+non-negative matrices entrywise to high relative accuracy, 2013). A large one is stepped until only its total still
+changes (Jensen's uniformisation, 1953). Uniformisation lets the chain jump at the ticks of one fast Poisson clock,
+where a jump may also stay in place. The solution at a time is the mean, over the number of ticks so far, of the
+probabilities after that many jumps.
 """
 
 import math
@@ -17,14 +22,20 @@ from ..structure.decision.bdd import add_rows, column_chunks
 from .chain import FAILED, LOST, Chain
 from .process import SIMULATE
 
-SQUARED_STATES, _MOST_SQUARED = 300, 2_000  # where squaring is the quicker; and where it is still bearable
-_MOST_WORK = 3e10  # steps times moves: about half a minute
+SQUARED_STATES = 300  # up to this many states, squaring is the quicker method
+_MOST_SQUARED = 2_000  # up to this many, squaring is still bearable if stepping fails
+_MOST_WORK = 3e10  # steps times transitions: about half a minute
+_STEP_COST = 20_000  # the fixed cost of a step, counted in transitions
 _SETTLED = 5e-8  # the relative change over the last fifth of the steps; what is left is about a fiftieth of that
-_NEGLIGIBLE = 1e-290
+_NEGLIGIBLE = 1e-290  # a probability below this is too close to underflow to be compared
 
 
 class Readout(NamedTuple):
-    """Sums of the states' chances: each entry adds a state's chance, times a weight, to an output."""
+    """Weighted sums of the states' probabilities, which are all that a caller needs of a solution.
+
+    It is a sparse matrix: entry i adds the probability of `states[i]`, times `weights[i]`, to output `outputs[i]`.
+    There are `size` outputs. With weights of 1 an output is a probability, and with rates as weights it is a frequency.
+    """
 
     outputs: Array
     states: Array
@@ -32,7 +43,7 @@ class Readout(NamedTuple):
     size: int
 
     def of(self, chances: Array) -> Array:
-        """From a row for each state to a row for each output."""
+        """Return a row for each output, given a row for each state. The columns are times."""
         total = np.zeros((self.size, chances.shape[1]))
         for c in column_chunks(chances.shape[1], len(self.states)):
             part = np.zeros(total[:, c].shape)
@@ -42,12 +53,16 @@ class Readout(NamedTuple):
 
 
 class TransientSolution:
+    """A chain's outputs at any times, by the method that suits its size. Work is kept from one call to the next."""
+
     def __init__(self, chain: Chain, readout: Readout) -> None:
-        self.chain, self.readout = chain, readout
-        self.method = (_Squaring if len(chain.states) <= SQUARED_STATES else _Stepping)(chain, readout)
+        self.chain = chain
+        self.readout = readout
+        method = _Squaring if len(chain.states) <= SQUARED_STATES else _Stepping
+        self.method = method(chain, readout)
 
     def at(self, t: Array) -> Array:
-        """A column for each time: the outputs, and then the chances of having FAILED and of being LOST."""
+        """Return a column for each time, which holds the outputs and then the probabilities of FAILED and LOST."""
         try:
             return self.method.at(t)
         except LimitError:
@@ -65,8 +80,15 @@ def _too_stiff(chain: Chain) -> LimitError:
 
 
 class _Squaring:
+    """The method for small chains. `powers[k]` holds the transition probabilities over 2**k short steps.
+
+    A time is split, like a binary number, into such spans and a rest that is shorter than one step.
+    """
+
     def __init__(self, chain: Chain, readout: Readout) -> None:
-        self.chain, self.readout, size = chain, readout, len(chain.start)
+        self.chain = chain
+        self.readout = readout
+        size = len(chain.start)
         rates = np.zeros((size, size))
         np.add.at(rates, (chain.tails, chain.heads), chain.rates)
         leaving = rates.sum(axis=1)
@@ -74,18 +96,22 @@ class _Squaring:
         self.step = 2.0 ** math.floor(math.log2(0.5 / self.fastest))  # a power of two, so that times split exactly
         self.jumps = (rates + np.diag(self.fastest - leaving)) / self.fastest
         self.powers = [self._after(np.eye(size), np.full(size, self.step))]
-        self.is_final = False
+        self.is_final = False  # whether further squaring would change nothing
 
     def _after(self, chances: Array, short_times: Array) -> Array:
-        total, term, count = chances.copy(), chances, 0
+        """Advance each row of probabilities by its own short time, using the series of the matrix exponential."""
+        total = chances.copy()
+        term = chances
+        count = 0
         while (term > 1e-17 * total).any():
             count += 1
             term = term @ self.jumps * (self.fastest * short_times[:, None] / count)
             term[term < TINY] = 0
             total += term
-        return total / total.sum(axis=1, keepdims=True)
+        return total / total.sum(axis=1, keepdims=True)  # this supplies the factor exp(-fastest * time)
 
     def _square_up_to(self, time: float) -> None:
+        """Add powers until the longest spans more than half of the time, or until they stop changing."""
         while not self.is_final and math.ldexp(self.step, len(self.powers) - 1) <= time / 2:
             if len(self.powers) * self.jumps.nbytes > memory_allowed():
                 raise _too_stiff(self.chain)
@@ -99,30 +125,43 @@ class _Squaring:
 
     def at(self, t: Array) -> Array:
         self._square_up_to(t.max(initial=0))
-        chances, left = np.tile(self.chain.start, (len(t), 1)), t.astype(float)
+        chances = np.tile(self.chain.start, (len(t), 1))
+        left = t.astype(float)
         for doublings, power in reversed(list(enumerate(self.powers))):
             span = math.ldexp(self.step, doublings)
-            if (due := left >= span).any():
+            due = left >= span
+            if due.any():
                 chances[due] = chances[due] @ power
+                # Two spans or more are left only if the powers have stopped changing, and the rest then has no effect.
                 left[due] = np.where(left[due] / 2 < span, left[due] - span, 0)
         chances = self._after(chances, left).T
         return np.vstack([self.readout.of(chances), chances[FAILED:]])
 
 
 class _Stepping:
+    """The method for large chains: uniformisation, with a sparse matrix. `readings[k]` holds the outputs after k steps.
+
+    In time the distribution over the working states keeps its shape, and only leaks into FAILED and LOST at a constant
+    rate. The chain has then settled, and all later readings follow from a formula.
+    """
+
     def __init__(self, chain: Chain, readout: Readout) -> None:
         from scipy.sparse import csr_array
 
-        self.chain, size = chain, len(chain.start)
-        leaving, everywhere = np.bincount(chain.tails, chain.rates, size), np.arange(size, dtype=np.int32)
+        self.chain = chain
+        size = len(chain.start)
+        leaving = np.bincount(chain.tails, chain.rates, size)
+        everywhere = np.arange(size, dtype=np.int32)
         self.fastest = 1.02 * leaving.max()  # a little above, so that no state swings from step to step
         places = np.append(chain.heads % size, everywhere), np.append(chain.tails, everywhere)
         chances = np.append(chain.rates, self.fastest - leaving) / self.fastest
         self.jumps = csr_array((chances, tuple(place.astype(np.int32) for place in places)), (size, size))
         self.reader = csr_array((readout.weights, (readout.outputs, readout.states)), (readout.size, size))
         self.reader.eliminate_zeros()
-        self.chances, self.readings = chain.start, [self._reading(chain.start)]
-        self.checked_at, self.shape = 0, chain.start[:FAILED]
+        self.chances = chain.start
+        self.readings = [self._reading(chain.start)]
+        self.checked_at = 0  # the step at which the shape was last compared
+        self.shape = chain.start[:FAILED]
         # States that can never be left for the start may drift apart too slowly for any check to see.
         self.may_settle = np.count_nonzero(chain.start[:FAILED]) == 1
         self.losses: Array | None = None  # once it has settled: the shares that fail, and are lost, in each step
@@ -131,17 +170,21 @@ class _Stepping:
         return np.append(self.reader @ chances, chances[FAILED:])
 
     def _step_up_to(self, steps: float) -> None:
-        budget = _MOST_WORK / (30 if len(self.chain.states) <= _MOST_SQUARED else 1)
+        """Take steps until there are that many, or until the chain has settled."""
+        can_square = len(self.chain.states) <= _MOST_SQUARED
+        budget = _MOST_WORK / 30 if can_square else _MOST_WORK  # give up early if there is another method
         while self.losses is None and len(self.readings) <= steps:
             done = len(self.readings)
-            if done * (self.jumps.nnz + 20_000) > budget or 16 * done * len(self.readings[0]) > memory_allowed():
+            if done * (self.jumps.nnz + _STEP_COST) > budget or 16 * done * len(self.readings[0]) > memory_allowed():
                 raise _too_stiff(self.chain)
             self.chances = self.jumps @ self.chances
             self.readings.append(self._reading(self.chances))
             if done > 1.2 * self.checked_at + 20:
                 report_progress(f"Markov chain of {len(self.chain.states):,} states: step {done:,}")
-                self.checked_at, total = done, self.chances[:FAILED].sum()
-                before, self.shape = self.shape, self.chances[:FAILED] / (total or 1)
+                self.checked_at = done
+                total = self.chances[:FAILED].sum()
+                before = self.shape
+                self.shape = self.chances[:FAILED] / (total or 1)
                 steady = self.may_settle and np.allclose(before, self.shape, rtol=_SETTLED, atol=_NEGLIGIBLE)
                 if steady or total < _NEGLIGIBLE:
                     self.losses = (
@@ -149,9 +192,10 @@ class _Stepping:
                     )
 
     def _beyond(self, log_left: Array) -> Array:
-        """Readings after the last one, from the logarithm of the share that has not left since."""
+        """Return readings after the chain has settled, from the logarithm of the share that has not leaked since."""
         assert self.losses is not None
-        readings, total = np.outer(self.readings[-1], np.exp(log_left)), self.chances[:FAILED].sum()
+        readings = np.outer(self.readings[-1], np.exp(log_left))
+        total = self.chances[:FAILED].sum()
         gone = np.outer(self.losses / (self.losses.sum() or 1), -np.expm1(log_left) * total)
         readings[FAILED:] = self.readings[-1][FAILED:, None] + gone
         return readings
@@ -160,19 +204,21 @@ class _Stepping:
         from scipy.special import gammaln, xlogy
 
         with quiet():
-            means = np.minimum(self.fastest * t, 1e305)
+            means = np.minimum(self.fastest * t, 1e305)  # the expected number of steps up to each time
         spreads = 9 * np.sqrt(means) + 200  # past these, a Poisson chance is below 1e-17 even of a deep state's
         self._step_up_to((means + spreads).max(initial=0))
-        table, last = np.array(self.readings).T, len(self.readings) - 1
+        table = np.array(self.readings).T
+        last = len(self.readings) - 1
         loss = 0.0 if self.losses is None else float(self.losses.sum())
         result = np.empty((len(table), len(t)))
-        late = means - spreads > last
+        late = means - spreads > last  # these times lie wholly after the chain has settled
         if late.any():
             result[:, late] = self._beyond(-means[late] * loss - last * math.log1p(-loss))
         for column in np.flatnonzero(~late):
             steps = np.arange(max(0, int(means[column] - spreads[column])), int(means[column] + spreads[column]))
-            logs = xlogy(steps, means[column]) - gammaln(steps + 1)
-            weights, later = np.exp(logs - logs.max()), steps > last
+            logs = xlogy(steps, means[column]) - gammaln(steps + 1)  # of Poisson probabilities, up to a constant
+            weights = np.exp(logs - logs.max())
+            later = steps > last
             result[:, column] = table[:, steps[~later]] @ weights[~later]
             if later.any():
                 result[:, column] += self._beyond((steps[later] - last) * math.log1p(-loss)) @ weights[later]

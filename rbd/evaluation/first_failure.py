@@ -144,10 +144,10 @@ class FirstFailure:
             raise LimitError("its chain is too large to be cheap")
         transient = None
         for chain in finer_chains(transitions, works, horizon):
-            transient, failing = _transient_of(chain), chain.guessed_flow(FAILED)
+            transient, failing = _transient_of(chain), chain.guessed_frequency(FAILED)
             if chain.is_whole:
                 break
-            if failing and chain.guessed_flow(LOST) <= _AIMED_GAP * failing:
+            if failing and chain.guessed_frequency(LOST) <= _AIMED_GAP * failing:
                 reading = _Reading(*transient.at(np.array([min(horizon, 1 / failing)])))
                 if reading.lost[0] <= _AIMED_GAP * reading.failed[0]:
                     break

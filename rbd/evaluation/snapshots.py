@@ -61,8 +61,8 @@ class Snapshot:
         for state, rows in members:
             for member, row in rows.items():
                 down = state.dependent_group.down[:, member]
-                self._fill(row, state.chance(~down), state.chance(down), state.flow(~down, down))
-                self._hidden_flow[row] = state.hidden().flow(~down, down)
+                self._fill(row, state.chance(~down), state.chance(down), state.frequency(~down, down))
+                self._hidden_flow[row] = state.hidden().frequency(~down, down)
         if dependent_groups:
             self.own_pairs = self.works.copy(), self.fails.copy()
         for state, rows in members:
@@ -92,10 +92,10 @@ class Snapshot:
 
     def _condition_on_main(self, state: DependentState, row: int) -> None:
         main, spare = state.dependent_group.down.T
-        needed, calls = state.chance(main), state.flow(~main, main)
+        needed, calls = state.chance(main), state.frequency(~main, main)
         with quiet():
             works, fails = (
-                np.where(needed > 0, state.chance(main & now) / needed, state.flow(~main, main & now) / calls)
+                np.where(needed > 0, state.chance(main & now) / needed, state.frequency(~main, main & now) / calls)
                 for now in (~spare, spare)
             )
             works, fails = np.nan_to_num(works, nan=1.0), np.nan_to_num(fails)
@@ -104,7 +104,7 @@ class Snapshot:
             """Return so much that, with the main's flow, the two make up the whole flow into "both down"."""
             both = main & spare
             with quiet():
-                flow = (counted.flow(~both, both) - counted.flow(~main, main) * fails) / needed
+                flow = (counted.frequency(~both, both) - counted.frequency(~main, main) * fails) / needed
             return np.where(needed > 0, flow, 0)
 
         self._fill(row, works, fails, flow_of_spare(state))
@@ -159,9 +159,9 @@ class Snapshot:
             given = np.moveaxis(grid, axis, -2)  # Q, for each of this team's patterns
             for other, _ in (entry for entry in self.joint if entry[0] is not state):
                 given = np.einsum("p...t,pt->...t", given, other.chances)
-            by_fall = state.flows * (given[state.dependent_group.after] - given[state.dependent_group.before])
+            by_fall = state.frequencies * (given[state.dependent_group.after] - given[state.dependent_group.before])
             flow += by_fall.sum(axis=0)
-            hidden += by_fall[state.dependent_group.hidden_falls].sum(axis=0)
+            hidden += by_fall[state.dependent_group.is_hidden_outage].sum(axis=0)
         return Flows(*tidy(works, fails), flow, by_block, module_fails, hidden)
 
     def chance_all_down(self, units: Mapping[str, list[int]]) -> Array:

@@ -1,6 +1,11 @@
-"""A process and its network, laid out in arrays for the compiled simulation.
+"""Lay a process and its network out in arrays, for the compiled simulation.
 
-A slot is one way in which one unit can fail: most units have one, and a tested unit up to three.
+A *slot* is one way in which one unit can fail: most units have one, and a tested unit up to three. Each slot has
+exactly one next event. Records refer to each other by number, and a pair of fields such as `first` and `last` gives a
+run of entries in another array, with `last` excluded.
+
+A life or a repair time is sampled by inverting its law's cumulative hazard. A Weibull law has a formula for that, and
+any other law gets a table.
 """
 
 import math
@@ -20,32 +25,41 @@ from ...laws.proof_tests import Mode
 from ...model.network import START, Network
 from ..process import Process, UnitGroup
 
-NONE = -1
-RUNNING, WAITING, HIDDEN, QUEUED, IN_REPAIR = range(5)  # what a slot can be
-WEIBULL, TABLE, INSTANT = range(3)  # how a law is drawn from; a constant rate is a Weibull law of shape 1
-# A table runs over these cumulative hazards, and is finer between them. No draw is ever beyond the last.
-_HAZARDS, _FINER = np.geomspace(1e-12, 45, 80), 64
-CELLS, TAIL = 2048, 1 / 128  # straight lines between these quantiles are good to about 1e-5, but in the tails
+NONE = -1  # in place of a record's number
+# The states of a slot. WAITING is on standby, HIDDEN has failed but is not yet found, and QUEUED waits for a crew.
+RUNNING, WAITING, HIDDEN, QUEUED, IN_REPAIR = range(5)
+WEIBULL, TABLE, INSTANT = range(3)  # how a law is sampled; a constant rate is a Weibull law of shape 1
+_HAZARDS = np.geomspace(1e-12, 45, 80)  # a table runs over these cumulative hazards; no sample is beyond the last
+_FINER = 64  # the points of a table from each of those to the next
+CELLS = 2048  # straight lines between so many quantiles are good to about 1e-5, except in the tails
+TAIL = 1 / 128  # the probability in each tail, where the table is searched instead
 
 
-def _record(integers: str, floats: str = "") -> np.dtype[Any]:
-    return np.dtype(
-        [*((name, np.float64) for name in floats.split()), *((name, np.int64) for name in integers.split())]
-    )
+def _record_type(integers: str, floats: str = "") -> np.dtype[Any]:
+    """Return a record type with the named fields. The floats come first."""
+    float_fields = [(name, np.float64) for name in floats.split()]
+    integer_fields = [(name, np.int64) for name in integers.split()]
+    return np.dtype(float_fields + integer_fields)
 
 
-LAW = _record("kind first last row", "scale power location")
-SLOT = _record("group unit life repair pool first_test last_test state next_in_queue", "life_left")
-GROUP = _record(
+# A Weibull law has `power` = 1/shape. A tabulated law has a run of columns of `table`, and a `row` of `quantiles`.
+LAW = _record_type("kind first last row", "scale power location")
+# `life` and `repair` are numbers of laws. `life_left` is the running time until the slot fails.
+SLOT = _record_type("group unit life repair pool first_test last_test state next_in_queue", "life_left")
+# A group has a run of slots and a run of `places`. A spare `is_called` while its `main` or that one's `cause` is down;
+# any other group is always called.
+GROUP = _record_type(
     "first last copies needed is_standby main cause first_place last_place failed is_called",
     "switch dormant_rate load_exponent rate",
 )
-POOL = _record("free head tail")
-VERTEX = _record("need first last fed broken live")
+# A pool has some `free` crews, and a queue of slots that is linked from `head` to `tail`.
+POOL = _record_type("free head tail")
+# A vertex is `live` if none of its blocks is `broken`, and it is `fed` by at least `need` live vertices.
+VERTEX = _record_type("need first last fed broken live")
 
 
 class SimulatedSystem(NamedTuple):
-    """As it is when new. A history changes its own copy of the first five."""
+    """The system when it is new. A history changes its own copy of the first five arrays."""
 
     slots: Array
     groups: Array
@@ -53,45 +67,61 @@ class SimulatedSystem(NamedTuple):
     vertices: Array
     faults: Array  # for each unit, how many of its slots are down
     laws: Array
-    table: Array  # cumulative hazards, and their times
+    table: Array  # all the tables side by side, with a row of cumulative hazards and a row of their times
     quantiles: Array  # for each table, the times at which the reliability is 0, 1/CELLS, 2/CELLS and so on
-    tests: Array  # a first time and an interval for each
-    heads: Array  # each vertex has a run of these
-    places: Array  # and each group a run of these vertices
-    spares: Array
+    tests: Array  # a row for each schedule of tests: its first time and its interval
+    heads: Array  # each vertex has a run of these, which are the vertices that it feeds
+    places: Array  # each group has a run of these, which are the vertices at which its block stands
+    spares: Array  # the numbers of the groups that are spares
     has_loops: bool
 
 
 def lay_out(process: Process, network: Network, numbers: Mapping[str, int]) -> SimulatedSystem:
-    """`numbers` gives each block's number in the network."""
+    """Return the arrays for a simulation. `numbers` gives each block's number in the network."""
     if sum(group.copies for group in process.groups) > limits.SIMULATED_UNITS:
         raise LimitError(f"a history is limited to {limits.SIMULATED_UNITS:,} units", "Give a large lot one rate.")
-    laws, tests, slots, places = _Laws(), list[tuple[float, float]](), list[Array](), list[int]()
-    groups, pools = np.zeros(len(process.groups), GROUP), [(process.shared_crews, NONE, NONE)]
+    laws = _Laws()
+    tests: list[tuple[float, float]] = []
+    slots: list[Array] = []
+    places: list[int] = []
+    groups = np.zeros(len(process.groups), GROUP)
+    pools = [(process.shared_crews, NONE, NONE)]  # pool 0 holds the shared crews
     vertices_of: dict[int, list[int]] = {}
     for vertex in range(len(network)):
         for number in network.blocks_at(vertex):
             vertices_of.setdefault(number, []).append(vertex)
     units = slot_count = 0
     for g, group in enumerate(process.groups):
-        block, record, own = group.block, groups[g], _slots(group, laws, tests)
-        own["group"], own["pool"] = g, 0 if group.crews is None else NONE
+        block = group.block
+        record = groups[g]
+        own = _slots(group, laws, tests)
+        own["group"] = g
+        own["pool"] = 0 if group.crews is None else NONE
         own["unit"] += units
         if block.crews or (group.crews is not None and group.crews == process.shared_crews):
             own["pool"] = len(pools)
             pools.append((group.crews or 0, NONE, NONE))
-        record["first"], record["last"] = slot_count, (slot_count := slot_count + len(own))
+        record["first"] = slot_count
+        slot_count += len(own)
+        record["last"] = slot_count
         record["first_place"] = len(places)
         places += vertices_of.get(numbers[group.name], [])
         record["last_place"] = len(places)
-        record["copies"], record["needed"], record["is_standby"] = group.copies, group.needed, bool(block.standby)
-        record["main"], record["cause"] = [*process.mains_of(group), NONE, NONE][:2]
+        record["copies"] = group.copies
+        record["needed"] = group.needed
+        record["is_standby"] = bool(block.standby)
+        mains = process.mains_of(group)
+        record["main"] = mains[0] if mains else NONE
+        record["cause"] = mains[1] if len(mains) > 1 else NONE
         record["is_called"] = not block.spare
         if waiting := group.waiting:
-            record["switch"], record["dormant_rate"] = waiting.switch, waiting.dormant_rate
-            own["state"][0 if block.spare else group.needed :] = WAITING
+            record["switch"] = waiting.switch
+            record["dormant_rate"] = waiting.dormant_rate
+            running = 0 if block.spare else group.needed
+            own["state"][running:] = WAITING
         if block.load and group.life:
-            record["load_exponent"], record["rate"] = block.load.exponent, group.life.rate
+            record["load_exponent"] = block.load.exponent
+            record["rate"] = group.life.rate
         slots.append(own)
         units += group.copies
     vertices, heads = _vertices(network)
@@ -113,7 +143,9 @@ def lay_out(process: Process, network: Network, numbers: Mapping[str, int]) -> S
 
 
 def _slots(group: UnitGroup, laws: "_Laws", tests: list[tuple[float, float]]) -> Array:
-    block, rows = group.block, []
+    """Return the slots of one group, and add their laws and schedules to `laws` and `tests`."""
+    block = group.block
+    rows = []
     assert group.life
     if group.mttr:
         repair = laws.number(block.repair or Exponential(1 / Fraction(group.mttr)))
@@ -124,6 +156,7 @@ def _slots(group: UnitGroup, laws: "_Laws", tests: list[tuple[float, float]]) ->
             life = laws.number(Exponential(Fraction(mode.rate)) if group.tests else group.life)
             rows.append((unit, life, len(tests), len(tests) + len(mode.schedules)))
             tests += [(float(first), float(interval)) for first, interval in mode.schedules]
+    # Units are listed one by one only if their tests differ. Otherwise the rows of one unit are repeated.
     alike = group.copies if not group.tests or len(group.tests.units) == 1 else 1
     slots = np.zeros(alike * len(rows), SLOT)
     for name, column in zip(("unit", "life", "first_test", "last_test"), zip(*rows)):
@@ -134,7 +167,9 @@ def _slots(group: UnitGroup, laws: "_Laws", tests: list[tuple[float, float]]) ->
 
 
 def _vertices(network: Network) -> Pair:
-    vertices, live = np.zeros(len(network), VERTEX), set(network.live())
+    """Return the records of the vertices while every block works, and the heads of all the arcs."""
+    vertices = np.zeros(len(network), VERTEX)
+    live = set(network.live())
     vertices["last"] = np.cumsum([*map(len, network.successors)])
     vertices["first"][1:] = vertices["last"][:-1]
     vertices["need"] = [network.need.get(vertex, int(vertex != START)) for vertex in range(len(network))]
@@ -144,34 +179,48 @@ def _vertices(network: Network) -> Pair:
 
 
 class _Laws:
-    instant = 0
+    """The records and tables of the distinct laws that have been met so far."""
+
+    instant = 0  # the number of the law that takes no time
 
     def __init__(self) -> None:
         self.records: list[tuple[float, ...]] = [(0, 0, 0, INSTANT, 0, 0, 0)]
         self.tables: list[Array] = []
         self._numbers: dict[Hashable, int] = {}
-        self._filled = 1
+        self._filled = 1  # the columns of the joined table so far; it begins with one column of zeros
 
     def number(self, law: Law) -> int:
-        key = law.rate if law.rate is not None else repr(law) if is_dataclass(law) else law
+        """Return the number of a law's record, which equal laws share."""
+        key: Hashable
+        if law.rate is not None:
+            key = law.rate
+        elif is_dataclass(law):
+            key = repr(law)
+        else:
+            key = law
         if key not in self._numbers:
             self._numbers[key] = len(self.records)
-            self.records.append(self._record(law))
+            self.records.append(self._new_record(law))
         return self._numbers[key]
 
-    def _record(self, law: Law) -> tuple[float, ...]:
-        plain, location = (law.law, law.location) if isinstance(law, Delayed) else (law, 0.0)
+    def _new_record(self, law: Law) -> tuple[float, ...]:
+        """Return the fields (scale, power, location, kind, first, last, row), and make a table if one is needed."""
         if law.rate is not None:
-            return 1 / law.rate if law.rate else math.inf, 1, 0, WEIBULL, 0, 0, 0
+            mean = 1 / law.rate if law.rate else math.inf
+            return mean, 1, 0, WEIBULL, 0, 0, 0
+        plain = law.law if isinstance(law, Delayed) else law
+        location = law.location if isinstance(law, Delayed) else 0.0
         if isinstance(plain, Weibull):
             return plain.scale, 1 / plain.shape, location, WEIBULL, 0, 0, 0
-        self.tables.append(table := _inverse(law))
+        table = _inverse(law)
+        self.tables.append(table)
+        first = self._filled
         self._filled += table.shape[1]
-        return 0, 0, 0, TABLE, self._filled - table.shape[1], self._filled, len(self.tables) - 1
+        return 0, 0, 0, TABLE, first, self._filled, len(self.tables) - 1
 
 
 def _inverse(law: Law) -> Array:
-    """Cumulative hazards and their times, close enough for straight lines between them."""
+    """Return a row of cumulative hazards and a row of their times, close enough for straight lines between them."""
     times = np.zeros(1)
     if law.varies:
         ends = np.full(len(_HAZARDS), TINY), np.full(len(_HAZARDS), HUGE)
@@ -182,5 +231,6 @@ def _inverse(law: Law) -> Array:
 
 
 def _quantiles(table: Array) -> Array:
+    """Return the times at which a table's reliability is 0, 1/CELLS, 2/CELLS and so on up to 1."""
     with quiet():
         return np.interp(-np.log(np.arange(CELLS + 1) / CELLS), table[0], table[1], left=0, right=math.inf)

@@ -1,4 +1,7 @@
-"""Share many histories out in batches. The batches depend on the model alone, so any split gives one result."""
+"""Simulate many histories in batches, and add up their results.
+
+The batches depend on the model alone, so the result is the same however many threads or workers share them.
+"""
 
 import math
 from concurrent.futures import ThreadPoolExecutor
@@ -20,20 +23,22 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 _EVENTS_PER_BATCH = 300_000  # some hundredths of a second: worth a call, and short enough to share out evenly
-_MOST_TASKS = 64
+_MOST_TASKS = 64  # each task that goes to an executor carries a copy of the model
 
 
 class Totals(NamedTuple):
     """Sums over histories."""
 
-    failed: float  # with any system failure
-    failures: float
-    down: float  # the share of the time
-    down_squared: float
+    failed: float  # the number of histories with any system failure
+    failures: float  # the number of system failures
+    down: float  # the sum of each history's share of time down
+    down_squared: float  # the sum of the squares of those shares, which gives their variance
 
 
 class Job(NamedTuple):
-    world: SimulatedSystem
+    """All that a worker needs in order to simulate any batch."""
+
+    system: SimulatedSystem
     horizon: float
     samples: int
     seed: int
@@ -43,19 +48,22 @@ class Job(NamedTuple):
 def run_histories(
     model: Model, process: Process, horizon: float, samples: int, seed: int, executor: "Executor | None"
 ) -> Totals:
+    """Return the totals over `samples` histories up to the horizon. Without an executor, local threads do the work."""
     network = model.network.part(sorted(model.network.useful() - {START, END}))
-    world = lay_out(process, network, {name: i for i, name in enumerate(model.blocks)})
+    system = lay_out(process, network, {name: i for i, name in enumerate(model.blocks)})
     events = len(network) + sum(group.copies * (2 + 3 * _cycles(group, horizon)) for group in process.groups)
     if events > limits.HISTORY_EVENTS:
         raise _too_long()
-    job = Job(world, horizon, samples, seed, max(1, int(_EVENTS_PER_BATCH / events)))
-    batches, sums = range(-(-samples // job.batch_size)), list[Totals]()
+    job = Job(system, horizon, samples, seed, max(1, int(_EVENTS_PER_BATCH / events)))
+    batches = range(-(-samples // job.batch_size))  # the division rounds up
+    sums: list[Totals] = []
     report_progress("loading the compiled simulation (the first run compiles it)")
     if executor:
         tasks = [executor.submit(_batches, job, batches[first::_MOST_TASKS]) for first in batches[:_MOST_TASKS]]
         sums = [totals for task in tasks for totals in task.result()]
     else:
-        with ThreadPoolExecutor(threads := usable_cores()) as pool:
+        threads = usable_cores()
+        with ThreadPoolExecutor(threads) as pool:
             for first in range(0, len(batches), 16 * threads):  # a few at a time, so that an interruption leaves few
                 sums += pool.map(partial(_batch, job), batches[first : first + 16 * threads])
                 report_progress(f"simulating: {min(len(sums) * job.batch_size, samples):,} of {samples:,} histories")
@@ -63,7 +71,7 @@ def run_histories(
 
 
 def _cycles(group: UnitGroup, horizon: float) -> float:
-    """A guess at how often one unit fails."""
+    """Return a rough count of one unit's cycles of failure and repair, from its median life within a factor of 2."""
     if not group.life or not (group.tests or group.mttr is not None):
         return 0.0
     spans = horizon / 2.0 ** np.arange(60)
@@ -78,13 +86,14 @@ def _too_long() -> LimitError:
 
 
 def _batch(job: Job, batch: int) -> Totals:
+    """Simulate the batch with this number, and return its totals."""
     from .kernels import simulate_histories
 
     histories = range(batch * job.batch_size, min((batch + 1) * job.batch_size, job.samples))
-    failures, downtime = simulate_histories(job.world, job.seed, histories, job.horizon, limits.HISTORY_EVENTS).T
+    failures, downtime = simulate_histories(job.system, job.seed, histories, job.horizon, limits.HISTORY_EVENTS).T
     if (failures < 0).any():
         raise _too_long()
-    down = downtime / job.horizon if job.horizon else (failures > 0) * 1.0
+    down = downtime / job.horizon if job.horizon else (failures > 0).astype(float)
     return Totals(*(float(part.sum()) for part in (failures > 0, failures, down, down * down)))
 
 
