@@ -19,7 +19,7 @@ _SETTLED = 1e-10  # the iteration ends once the relative change over the last fi
 
 
 def steady_chances(chain: Chain) -> Array:
-    """Return the long-run probability of each state. Transitions that the chain leaves out are taken as not happening."""
+    """Return the long-run probability of each state. Transitions that are left out are taken as not happening."""
     size = len(chain.states)
     kept = chain.heads >= 0
     tails = chain.tails[kept]

@@ -1,4 +1,8 @@
-"""A model's blocks as rows of probabilities."""
+"""Evaluate the laws of a model's blocks into the arrays that a structure takes: a row per block, a column per time.
+
+It takes two steps. `unit_pairs` gives the probabilities (works, fails) of one unit of each distinct block. `grouped`
+then applies each block's vote among its copies, and repeats the rows of blocks that are alike.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -16,10 +20,17 @@ from ..model.model import Model
 
 
 class BlockRows:
-    """The blocks of a model, in a given order, as rows of probabilities. Blocks that are alike are worked out once."""
+    """The blocks of a model, in a given order. Blocks that are alike are worked out once.
+
+    Attributes:
+        names, blocks: An entry for each block, in the given order.
+        distinct: The different `Block` objects among them. Blocks that are alike may share one object.
+        rows: For each block, its place in `distinct`.
+    """
 
     def __init__(self, model: Model, names: Sequence[str]) -> None:
-        self.model, self.names = model, names
+        self.model = model
+        self.names = names
         self.blocks = [model.blocks[name] for name in names]
         distinct = {id(block): block for block in self.blocks}
         self.distinct = list(distinct.values())
@@ -27,10 +38,13 @@ class BlockRows:
         self.rows = np.array([number[id(block)] for block in self.blocks], np.intp)
 
     def having(self, test: Callable[[Block], object]) -> list[str]:
-        return [n for n, block in zip(self.names, self.blocks) if test(block)] if any(map(test, self.distinct)) else []
+        """Return the names of the blocks that pass the test."""
+        if not any(map(test, self.distinct)):  # the usual case, and quick even for a large model
+            return []
+        return [name for name, block in zip(self.names, self.blocks) if test(block)]
 
     def refuse(self, test: Callable[[Block], object], message: str, hint: str) -> None:
-        """Raise if any block passes the test; `message` has {} for their names."""
+        """Raise an InputError if any block passes the test. Their names take the place of {} in the message."""
         if names := self.having(test):
             lines = self.model.description.line_of
             line = lines(names[0], None) if lines else None
@@ -40,27 +54,38 @@ class BlockRows:
 
     @cached_property
     def laws(self) -> list[Law]:
+        """The law of one unit of each distinct block. Blocks without data are refused."""
         if fault := self.model.description.diagram_fault:
             without_data = self.having(lambda block: block.law is None)
-            if any("diagram" in self.model.set_aside.get(name, ()) for name in without_data):  # so it was meant
+            # If a block has no data but a `diagram` that could not be used, that fault is the real cause.
+            if any("diagram" in self.model.set_aside.get(name, ()) for name in without_data):
                 raise fault
-        way_on = "Add reliability=, rate= or life=; or junction=true if it never fails; or use --default P."
-        way_on = "Give --links P, and --nodes P if they fail too." if self.model.description.is_topology else way_on
-        if self.model.description.is_topology and not self.model.link_blocks:
-            way_on = "Give each node its data, or use --nodes P."
-        elif self.model.description.has_short_ids:
-            way_on = "Give data with --data, --set or --default P."
-        for common_causes in (False, True):  # name the members, where the data is given, if they are here
-            self.refuse(
-                lambda block, wanted=common_causes: block.law is None and block.is_common_cause == wanted,  # type: ignore[misc]
-                "there is no reliability or failure data for {}",
-                f"{way_on} 'rbd formula' needs no data.",
-            )
+        hint = self._missing_data_hint()
+        # The data of a common cause is given on its members, so name those first if they are here.
+        message = "there is no reliability or failure data for {}"
+        self.refuse(lambda block: block.law is None and not block.is_common_cause, message, hint)
+        self.refuse(lambda block: block.law is None and block.is_common_cause, message, hint)
         self._warn_of_lost_starts()
         return [block.law for block in self.distinct if block.law]
 
+    def _missing_data_hint(self) -> str:
+        """Return advice on giving data that suits the kind of file."""
+        description = self.model.description
+        if description.is_topology and not self.model.link_blocks:
+            advice = "Give each node its data, or use --nodes P."
+        elif description.has_short_ids:
+            advice = "Give data with --data, --set or --default P."
+        elif description.is_topology:
+            advice = "Give --links P, and --nodes P if they fail too."
+        else:
+            advice = "Add reliability=, rate= or life=; or junction=true if it never fails; or use --default P."
+        return f"{advice} 'rbd formula' needs no data."
+
     def _warn_of_lost_starts(self) -> None:
-        """A new rate replaces a GLM's whole law, though its user may think to have changed only the rate."""
+        """Warn where a new rate has replaced a GLM, the Open-PSA law of a unit that may have failed at time 0.
+
+        The user may think to have changed only the rate.
+        """
         recipe = self.model.recipe
         if not recipe.changes or not recipe.description.fault_tree:
             return
@@ -74,10 +99,11 @@ class BlockRows:
 
     @property
     def varies(self) -> bool:
+        """Whether any block's reliability depends on time."""
         return any(law.varies for law in self.laws)
 
     def mission_time(self, time: Any) -> float | None:
-        """The time asked for, or the model's; None only if no block depends on it."""
+        """Return the time asked for, or else the model's own. With neither, return None if no block needs one."""
         found = self.model.time_or_default(time)
         if found is None and self.varies:
             self.refuse(
@@ -89,13 +115,14 @@ class BlockRows:
 
     @cached_property
     def _stacks(self) -> list[tuple[list[int], Callable[[Array], Pair]]]:
+        """For each class of law, its rows and one function that evaluates them all together."""
         by_class: dict[type[Law], list[int]] = {}
         for row, law in enumerate(self.laws):
             by_class.setdefault(type(law), []).append(row)
         return [(rows, kind.stacked([self.laws[row] for row in rows])) for kind, rows in by_class.items()]
 
     def unit_pairs(self, t: Array) -> Pair:
-        """A row for each distinct block."""
+        """Return (works, fails) of one unit, with a row for each distinct block and a column for each time."""
         with blaming(self.model.file):
             if len(self._stacks) == 1:
                 return self._stacks[0][1](t)
@@ -106,6 +133,7 @@ class BlockRows:
 
     @cached_property
     def _groups(self) -> dict[tuple[int, int], list[int]]:
+        """The rows of the distinct blocks that have several copies, by (copies, needed)."""
         groups: dict[tuple[int, int], list[int]] = {}
         for row, block in enumerate(self.distinct):
             if block.copies > 1:
@@ -113,25 +141,32 @@ class BlockRows:
         return groups
 
     def grouped(self, works: Array, fails: Array) -> Pair:
-        """From the distinct units' rows to the blocks' rows, with their copies."""
+        """Return (works, fails) with a row for each block, given a row for one unit of each distinct block."""
         if self._groups:
-            works, fails = works.copy(), fails.copy()
+            works = works.copy()
+            fails = fails.copy()
             for group, rows in self._groups.items():
                 works[rows], fails[rows] = group_pair(works[rows], fails[rows], *group)
-        return (works, fails) if len(self.rows) == len(works) else (works[self.rows], fails[self.rows])
+        if len(self.rows) == len(works):  # no two blocks are alike
+            return works, fails
+        return works[self.rows], fails[self.rows]
 
-    def grouped_flow(self, works: Array, fails: Array, flow: Array) -> Array:
-        """The same for a flow of probability from working to failed: a density or a failure frequency."""
-        flow = flow.copy()
+    def grouped_frequency(self, works: Array, fails: Array, frequency: Array) -> Array:
+        """Return each block's failure frequency, given the pair and the frequency of one unit of each distinct block.
+
+        Without repair, a failure frequency is the density of the life.
+        """
+        frequency = frequency.copy()
         for group, rows in self._groups.items():
-            flow[rows] *= group_birnbaum(works[rows], fails[rows], *group)
-        return flow[self.rows]
+            frequency[rows] *= group_birnbaum(works[rows], fails[rows], *group)
+        return frequency[self.rows]
 
     @cached_property
     def _dependent(self) -> list[str]:
         return self.having(lambda block: block.spare or block.load)
 
     def refuse_dependence(self, what: str) -> None:
+        """Refuse blocks that depend on each other even without repair. `what` names the question in the message."""
         if self._dependent:
             self.refuse(
                 lambda block: block.spare or block.load,
@@ -140,9 +175,10 @@ class BlockRows:
             )
 
     def pairs(self, t: Array) -> Pair:
-        """Of independent blocks."""
+        """Return (works, fails), with a row for each block and a column for each time. Dependent blocks are refused."""
         self.refuse_dependence("this question")
         return self.grouped(*self.unit_pairs(t))
 
     def pairs_at(self, time: float | None) -> Pair:
+        """Return `pairs` at a single time, which may be None if no block depends on time."""
         return self.pairs(np.array([time or 0.0]))

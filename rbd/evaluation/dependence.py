@@ -1,4 +1,8 @@
-"""Which blocks depend on each other, whether that is modelled, and what it assumes."""
+"""Find the blocks that depend on each other, check that their case is modelled, and word the assumptions.
+
+Blocks depend on each other if one is a spare for another, or if their units share a load. Under repair, they also do if
+they compete for repair crews or form a standby group. Each set of them gets a Markov chain, in a `DependentGroup`.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -16,22 +20,22 @@ from ..model.model import Model
 from ..model.notes import Note, NoteKind
 from ..structure.tree import Structure
 
-_GENERIC = 0.9  # a reliability at which a block that can matter does
+_GENERIC = 0.9  # at a reliability strictly between 0 and 1, every block that can matter has some Birnbaum importance
 
 
 def has_dependence(model: Model, *, repair: bool) -> bool:
+    """Say whether any units may depend on each other. With `repair`, crews and repaired standby groups count too."""
+
     def depends(block: Block) -> object:
-        return (
-            block.spare
-            or block.load
-            or (repair and block.mttr is not None and (model.crews or block.crews or block.standby))
-        )
+        if block.spare or block.load:
+            return True
+        return repair and block.mttr is not None and (model.crews or block.crews or block.standby)
 
     return any(map(depends, model.blocks.values()))
 
 
 def dependent_groups_of(model: Model, structure: Structure, *, repair: bool) -> list[DependentGroup]:
-    """Those with a block in the structure."""
+    """Return the dependent groups that have at least one block in the structure."""
     if not has_dependence(model, repair=repair):
         return []
     with blaming(model.file):
@@ -45,18 +49,24 @@ def dependent_groups_of(model: Model, structure: Structure, *, repair: bool) -> 
 
 
 def check_spares(model: Model, structure: Structure) -> None:
-    """A waiting spare counts as working, which is right only if it cannot matter while it waits."""
+    """Refuse a spare that is not in parallel with its main, or with that one's main in turn.
+
+    A waiting spare counts as working, which is right only if it cannot matter while it waits. So its Birnbaum
+    importance must be zero while the main works.
+    """
     row_of = structure.row_of
     for name in (name for name in structure.blocks if model.blocks[name].spare):
-        at = name
-        while spare := model.blocks[at].spare:
-            at, works = spare.main, np.full((len(row_of), 2), _GENERIC)
-            cause = model.common_causes.get(model.blocks[at].ccf or "")
-            works[[row_of[block] for block in (at, cause) if block in row_of], 0] = 1
+        main = name
+        while spare := model.blocks[main].spare:
+            main = spare.main
+            cause = model.common_causes.get(model.blocks[main].ccf or "")
+            # In column 0 the main is sure to work. Column 1 is for comparison, to tell zero from rounding.
+            works = np.full((len(row_of), 2), _GENERIC)
+            works[[row_of[block] for block in (main, cause) if block in row_of], 0] = 1
             while_it_works, in_general = structure.sensitivity(works, 1 - works).birnbaum[row_of[name]]
             if while_it_works > 1e-9 * in_general:
                 raise InputError(
-                    f"a spare must be in parallel with its main, but this one can matter while {quoted(at)} works",
+                    f"a spare must be in parallel with its main, but this one can matter while {quoted(main)} works",
                     "Draw the two side by side. If a whole train is backed up, give it as one block.",
                     file=model.file,
                     block=name,
@@ -64,10 +74,15 @@ def check_spares(model: Model, structure: Structure) -> None:
 
 
 def lone_spares(model: Model, structure: Structure, what: str) -> list[str]:
-    """The spares that can stand as independent blocks, given that their mains are down. It refuses any other."""
+    """Return the structure's spares, having checked that each can stand as an independent block.
+
+    Such a spare takes its probability given that its main is down. Any other is refused, and `what` names the question
+    in the message.
+    """
     spares = {name: spare.main for name in structure.blocks if (spare := model.blocks[name].spare)}
     counts = Counter(spares.values())
-    if tied := [name for name, main in spares.items() if counts[main] > 1 or main in spares or model.blocks[main].ccf]:
+    tied = [name for name, main in spares.items() if counts[main] > 1 or main in spares or model.blocks[main].ccf]
+    if tied:
         raise InputError(
             f"{what} is not modelled for {listed(tied)}: spares that share a main, or whose main is a spare or has a "
             "common cause",
@@ -129,6 +144,7 @@ def _waiting_notes(model: Model, *, from_data: bool) -> list[Note]:
 
 
 def proof_test_notes(model: Model) -> list[Note]:
+    """Return what is assumed of proof tests, and of the repairs that follow them."""
     tested = {name: block for name, block in model.blocks.items() if block.tests}
     if not tested:
         return []
@@ -159,12 +175,15 @@ def ignored_notes(model: Model, option: str) -> list[Note]:
 
 
 def ignored_words(model: Model) -> str:
-    """The same for a caption."""
+    """Return the words by which a caption says what the reliability ignores, or nothing if it ignores nothing."""
     blocks = model.blocks.values()
     if any(block.tests for block in blocks):
         return "without tests or repair"
-    return "without repair" * any(block.mttr is not None for block in blocks)
+    if any(block.mttr is not None for block in blocks):
+        return "without repair"
+    return ""
 
 
 def is_service_level(block: Block) -> bool:
+    """Say whether a block is given only as a share of time up or down, from which no failure rate follows."""
     return isinstance(block.unit, Fixed) and not block.attributes.keys().isdisjoint(vocabulary.SERVICE_LEVELS)

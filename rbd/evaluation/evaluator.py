@@ -1,4 +1,9 @@
-"""Join a model's laws to its structure: R, Q, density and hazard at any times."""
+"""Join a model's laws to its structure, for the reliability R, unreliability Q, density and hazard at any times.
+
+Nothing is repaired here. The laws give each block's probability of working, and the structure combines those into the
+system's. The system's density is the sum, over the blocks, of each one's Birnbaum importance times its own density. The
+hazard is that density over R.
+"""
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
@@ -28,10 +33,13 @@ from .block_rows import BlockRows
 from .dependence import dependent_groups_of
 from .snapshots import Snapshot
 
-_UNDERFLOWING = 1e-250
-# How many values to hold at once. Small arrays stay in the processor's cache; but each batch of modules has the fixed
-# cost of its numpy calls to spread, and rows of only a few times are slow to gather.
-_CACHED_CELLS, _CELLS_PER_BATCH, _FEWEST_TIMES, _MOST_CELLS = 50_000, 5_000, 32, 8_000_000
+_UNDERFLOWING = 1e-250  # below this reliability, the density may underflow, and floats cannot give the hazard
+
+# These set how many values (cells) are held at once.
+_CACHED_CELLS = 50_000  # small arrays stay in the processor's cache
+_CELLS_PER_BATCH = 5_000  # each batch of modules has the fixed cost of its numpy calls to spread
+_FEWEST_TIMES = 32  # rows of fewer times are slow to gather
+_MOST_CELLS = 8_000_000  # this bounds the memory
 
 
 class Curves(NamedTuple):
@@ -53,7 +61,7 @@ class Curves(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """The system's state at one time."""
+    """The probabilities that the system works and that it has failed, at one time."""
 
     works: float
     fails: float
@@ -82,24 +90,30 @@ class Lifetime(Protocol):
     model: Model
 
     @property
-    def block_rows(self) -> BlockRows: ...
+    def block_rows(self) -> BlockRows:
+        """The blocks of the structure, with their laws."""
 
     @property
-    def kinks(self) -> list[float]: ...
+    def kinks(self) -> list[float]:
+        """The times at which the reliability is not smooth, and at which an integral should be split."""
 
-    def pair(self, t: Array) -> Pair: ...
+    def pair(self, t: Array) -> Pair:
+        """Return the reliability and the unreliability, each in the shape of `t`."""
 
-    def curves(self, t: Array) -> Curves: ...
+    def curves(self, t: Array) -> Curves:
+        """Return the reliability, the density, the hazard and the other curves at the times."""
 
-    def outcome(self, time: Any) -> Outcome: ...
+    def outcome(self, time: Any) -> Outcome:
+        """Return the outcome at a time as the user gave it, or at the model's own if that is None."""
 
 
 class Evaluator:
     """A model with its structure, which is compiled when it is first needed."""
 
     def __init__(self, model: Model, method: str = AUTO, structure: Structure | None = None) -> None:
-        """A `structure` is given for a part of the system, or for a model with only its data changed."""
-        self.model, self.method = model, method
+        """Pass a `structure` to evaluate a part of the system, or to reuse one where only the data has changed."""
+        self.model = model
+        self.method = method
         if structure:
             self.structure = structure
 
@@ -113,7 +127,7 @@ class Evaluator:
             return BlockRows(self.model, self.structure.blocks)
 
     def chunks(self, t: Array) -> Iterator[Array]:
-        """Few enough times at once to bound the memory; a deep tree takes more, to spread its fixed costs."""
+        """Yield the times in runs that are short enough to bound the memory, and long enough to spread fixed costs."""
         if len(t) > 1:
             keep_freed_memory()
         cells = _CACHED_CELLS + _CELLS_PER_BATCH * len(self.structure.batches) + _FEWEST_TIMES * self.structure.size
@@ -121,11 +135,13 @@ class Evaluator:
         return (t[chunk] for chunk in column_chunks(len(t), self.structure.size, cells))
 
     def over(self, t: Array, pairs: Callable[[Array], Pair]) -> Pair:
+        """Return the system's (works, fails) in the shape of `t`, with the blocks' probabilities taken from `pairs`."""
         with blaming(self.model.file):
             works, fails = zip(*(self.structure.evaluate(*pairs(chunk)) for chunk in self.chunks(t.ravel())))
         return np.concatenate(works).reshape(t.shape), np.concatenate(fails).reshape(t.shape)
 
     def pair(self, t: Array) -> Pair:
+        """Return the system's reliability and unreliability, each in the shape of `t`."""
         if not self.dependent_groups:
             return self.over(t, self.block_rows.pairs)
         with blaming(self.model.file):
@@ -134,42 +150,45 @@ class Evaluator:
 
     @cached_property
     def dependent_groups(self) -> list[DependentGroup]:
-        """Without repair."""
+        """The groups of blocks that depend on each other when nothing is repaired."""
         if not self.block_rows.having(lambda block: block.spare or block.load) or not self.block_rows.laws:
             return []
         return dependent_groups_of(self.model, self.structure, repair=False)
 
     @cached_property
     def repaired_groups(self) -> list[DependentGroup]:
+        """The groups of blocks that depend on each other under repair. They are kept here to be built only once."""
         return dependent_groups_of(self.model, self.structure, repair=True)
 
-    def snapshot(self, t: Array, with_flow: bool = False) -> Snapshot:
-        block_rows, flow = self.block_rows, None
+    def snapshot(self, t: Array, *, with_frequency: bool = False) -> Snapshot:
+        """Return the state of every block at the times, and `with_frequency` the density of its life too."""
+        block_rows = self.block_rows
         works, fails = block_rows.unit_pairs(t)
-        if with_flow:
+        frequency = None
+        if with_frequency:
             with quiet():
-                flow = block_rows.grouped_flow(
-                    works, fails, np.array([law.density(t) for law in block_rows.laws]).reshape(-1, len(t))
-                )
+                densities = np.array([law.density(t) for law in block_rows.laws]).reshape(-1, len(t))
+                frequency = block_rows.grouped_frequency(works, fails, densities)
         with blaming(self.model.file):
-            dependent_groups = [dependent_group.at(t) for dependent_group in self.dependent_groups]
+            states = [group.at(t) for group in self.dependent_groups]
             return Snapshot(
                 self.structure,
                 block_rows.grouped(works, fails),
                 lambda row: fails[block_rows.rows[[row]]],
-                flow,
-                dependent_groups,
+                frequency,
+                states,
             )
 
     def outcome(self, time: Any) -> Outcome:
-        """At the time asked for, or at the model's own."""
+        """Return the exact outcome at the time asked for, or at the model's own."""
         when = self.block_rows.mission_time(time)
         t = np.array([when or 0.0])
         works, fails = (float(chance[0]) for chance in self.pair(t))
-        return Outcome(works, fails, when if self.block_rows.varies else None, fails == 0 and self._can_fail(t))
+        underflows = fails == 0 and self._can_fail(t)
+        return Outcome(works, fails, when if self.block_rows.varies else None, underflows)
 
     def bounded_outcome(self, time: Any) -> Outcome:
-        """Exact if the budget allows."""
+        """Return the exact outcome if the budget allows, and otherwise bounds, with the figures at their worse end."""
         when = self.block_rows.mission_time(time)
         state = self.snapshot(np.array([when or 0.0]))
         if state.joint or not any(isinstance(core, SweptCore | LogicCore) for core in self.structure.cores):
@@ -180,6 +199,7 @@ class Evaluator:
         return Outcome(works, fails, when if self.block_rows.varies else None, bounds=bounds).at_worst()
 
     def _can_fail(self, t: Array) -> bool:
+        """Say whether the system fails when every block that can have failed by this time has."""
         certain = (self.block_rows.unit_pairs(t)[1] == 0).astype(float)
         return bool(self.structure.evaluate(*self.block_rows.grouped(certain, 1 - certain))[1][0])
 
@@ -187,38 +207,46 @@ class Evaluator:
     def kinks(self) -> list[float]:
         return sorted({kink for law in self.block_rows.laws for kink in law.kinks})
 
-    def _flow(self, works: Array, fails: Array, density: Array, *, each_exact: bool) -> tuple[Array, Array, Array]:
-        """R, Q, and the density as the gradient times the blocks' densities."""
-        found = self.structure.sensitivity(*self.block_rows.grouped(works, fails), each_exact=each_exact)
+    def _pair_and_density_from(self, works: Array, fails: Array, density: Array) -> tuple[Array, Array, Array]:
+        """Return the system's R, Q and density from those of independent units, which may be mpmath's numbers."""
+        found = self.structure.sensitivity(*self.block_rows.grouped(works, fails), each_exact=False)
         with quiet():
-            return (
-                found.works,
-                found.fails,
-                (found.birnbaum * self.block_rows.grouped_flow(works, fails, density)).sum(axis=0),
-            )
+            by_block = found.birnbaum * self.block_rows.grouped_frequency(works, fails, density)
+            return found.works, found.fails, by_block.sum(axis=0)
 
-    def _float_flow(self, t: Array, *, each_exact: bool) -> tuple[Array, Array, Array]:
-        return self.snapshot(t, with_flow=True).flows(each_exact=each_exact)[:3]
+    def _pair_and_density(self, t: Array, *, each_exact: bool) -> tuple[Array, Array, Array]:
+        """Return the system's R, Q and density. `each_exact` is as for `Structure.sensitivity`."""
+        return self.snapshot(t, with_frequency=True).frequencies(each_exact=each_exact)[:3]
 
     def curves(self, t: Array) -> Curves:
+        """Return the reliability, the density, the hazard and the other curves at a row of times."""
         with blaming(self.model.file), quiet():
-            parts = [self._float_flow(chunk, each_exact=len(t) < 10) for chunk in self.chunks(t)]
+            parts = [self._pair_and_density(chunk, each_exact=len(t) < 10) for chunk in self.chunks(t)]
             works, fails, density = map(np.concatenate, zip(*parts))
-            if (stuck := np.isnan(density) & (t == 0)).any():
-                density[stuck] = self._density_at_birth()
-            hazard, cumulative = density / works, minus_log(works, fails)
+            undefined = np.isnan(density) & (t == 0)
+            if undefined.any():
+                density[undefined] = self._density_at_birth()
+            hazard = density / works
+            cumulative = minus_log(works, fails)
             for chunk in self.chunks(np.flatnonzero(works < _UNDERFLOWING)):
                 if len(chunk) and not self.dependent_groups:
                     hazard[chunk], cumulative[chunk] = self._far_tail(t[chunk])
         return Curves(works, fails, density, hazard, cumulative)
 
     def _density_at_birth(self) -> float:
-        """An infinite density times a zero slope: follow the product down towards zero."""
-        later, earlier = self._float_flow(np.array([1e-60, 1e-100]), each_exact=True)[2]
-        return np.inf if earlier > 1.001 * later else 0.0 if earlier < 0.999 * later else earlier
+        """Return the limit of the density at time 0, where an infinite density meets a Birnbaum importance of zero.
+
+        The trend between two tiny times tells whether the product grows without bound, vanishes or levels off.
+        """
+        later, earlier = self._pair_and_density(np.array([1e-60, 1e-100]), each_exact=True)[2]
+        if earlier > 1.001 * later:
+            return np.inf
+        if earlier < 0.999 * later:
+            return 0.0
+        return earlier
 
     def _far_tail(self, t: Array) -> Pair:
-        """The hazard and cumulative hazard by the same passes, in numbers whose exponents have no bound."""
+        """Return the hazard and the cumulative hazard where R underflows, using numbers with unbounded exponents."""
         import mpmath
 
         def each(function: Callable[[Any], Any], values: Array) -> Array:
@@ -227,7 +255,8 @@ class Evaluator:
         cumulative = np.array([law.cumulative_hazard(t) for law in self.block_rows.laws])
         hazard = np.where(cumulative < np.inf, np.array([law.hazard(t) for law in self.block_rows.laws]), 0)
         with mpmath.workprec(80):
-            works, fails = each(mpmath.exp, -cumulative), -each(mpmath.expm1, -cumulative)
-            system, _, density = self._flow(works, fails, works * hazard, each_exact=False)
+            works = each(mpmath.exp, -cumulative)
+            fails = -each(mpmath.expm1, -cumulative)
+            system, _, density = self._pair_and_density_from(works, fails, works * hazard)
             rates = [float(f / r) if r > 0 else np.nan for f, r in zip(density, system)]
             return np.array(rates), -each(mpmath.log, system).astype(float)

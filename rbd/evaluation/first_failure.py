@@ -1,7 +1,12 @@
 """The time to a system's first failure while its units are repaired.
 
-That time does not fold over parallel parts, but it does over independent parts in series. So each part with redundancy
-and repair gets a Markov chain of the states in which it works; the others are as they are without repair.
+With repair, the reliability of parallel parts does not follow from their own reliabilities, since one can be repaired
+while the other runs. That of independent parts in series is still their product. So each part in series that has
+redundancy and repair gets a Markov chain of the states in which it works. The other parts fail with their first unit,
+or are never repaired, and are evaluated as they are without repair.
+
+A chain that is too large is truncated. The probability that goes into the states left out is called *lost*. Counting it
+as working, and then as failed, gives bounds on the answer.
 """
 
 import math
@@ -29,25 +34,27 @@ from .dependence import check_spares, is_service_level
 from .evaluator import Curves, Evaluator, Lifetime, Outcome
 from .life_distribution import LifeDistribution
 
-EXACT_GAP = 1e-8  # bounds this close, relatively, are the exact answer
-_AIMED_GAP = 4e-9
-_WIDEST_RATIO = 2.0  # of bounds that are still of use
-_CHEAP_PARTS, _CHEAP_TRANSITIONS = 20, 8_000  # some hundredths of a second
+EXACT_GAP = 1e-8  # bounds that are this close, relative to their value, count as the exact answer
+_AIMED_GAP = 4e-9  # each chain is refined to this, which leaves a margin below EXACT_GAP
+_WIDEST_RATIO = 2.0  # bounds that lie further apart than this factor are of no use, and are refused
+# Within these two limits, the answer takes some hundredths of a second.
+_CHEAP_PARTS = 20
+_CHEAP_TRANSITIONS = 8_000
 
 
 class _Reading(NamedTuple):
-    """Of a part, or with a row for each part."""
+    """The transient solution of one part over time; or of all the parts, with a row for each."""
 
-    alive: Array
-    flow: Array  # into failure
-    losing: Array  # into the states left out
-    failed: Array
-    lost: Array
+    alive: Array  # the probability that it has neither failed nor been lost
+    failure_density: Array  # the rate at which `failed` grows
+    loss_density: Array  # the rate at which `lost` grows
+    failed: Array  # the probability that it has failed
+    lost: Array  # the probability that it has entered a state which the chain leaves out
 
 
 def check_repair_data(block_rows: BlockRows) -> None:
     """Refuse blocks of which it is unknown how often they fail."""
-    _ = block_rows.laws
+    _ = block_rows.laws  # this refuses blocks without any data
     block_rows.refuse(
         is_service_level,
         "an availability alone does not say how often {} fails",
@@ -67,28 +74,50 @@ def check_repair_data(block_rows: BlockRows) -> None:
 
 
 def state_test(
-    process: Process, structure: Structure, lumps: Mapping[str, tuple[str, int]]
+    process: Process, structure: Structure, merged: Mapping[str, tuple[str, int]]
 ) -> Callable[[Array], Array]:
-    """Whether the structure works in each state. A lumped block is down once so many of its lump have failed before."""
-    places = [lumps.get(name) or (name, None) for name in structure.blocks]
-    columns = [process.number[name] for name, _ in places]
-    spare = [process.groups[g].copies - process.groups[g].needed for g in columns]
-    allowed = np.array([own if before is None else before for own, (_, before) in zip(spare, places)])
+    """Return a function that says of each state of the process whether the structure works in it.
+
+    Identical blocks may have been merged into one group, of which a state holds only the number that have failed.
+    `merged` maps each such block to the group's name and its own place i in the group, counted from 0. The block is
+    taken as down when more than i of the group have failed.
+    """
+    columns = []
+    most_failed = []  # for each block, how many units of its group may have failed while it works
+    for name in structure.blocks:
+        if name in merged:
+            group_name, tolerated = merged[name]
+        else:
+            group = process.groups[process.number[name]]
+            group_name = name
+            tolerated = group.copies - group.needed
+        columns.append(process.number[group_name])
+        most_failed.append(tolerated)
+    allowed = np.array(most_failed)
     return lambda states: structure.works(states[:, columns] > allowed)
 
 
 def with_idle_blocks(process: Process, whole: Structure, names: list[str]) -> list[str]:
-    """Blocks that cannot fail the system still keep shared crews busy."""
+    """Return the names, with any blocks outside the `whole` structure that compete with them for shared crews.
+
+    Such blocks cannot fail the system, but they still keep the crews busy.
+    """
     pooled = {process.groups[g].name for g in process.pool}
     idle = [group.name for group in process.groups if group.name not in whole.row_of and group.name in pooled]
     return names + idle if pooled.intersection(names) else names
 
 
 class FirstFailure:
-    """The `horizon` is the time that matters most. If it must be `cheap`, anything but small chains is a LimitError."""
+    """A system's reliability with repair, as a function of time.
+
+    The `horizon` is the time at which the answer must be most accurate. If it must be `cheap`, anything but a few
+    small, whole chains raises a LimitError.
+    """
 
     def __init__(self, evaluator: Evaluator, horizon: float | None = None, *, cheap: bool = False) -> None:
-        self.model, self.block_rows, self.whole = evaluator.model, evaluator.block_rows, evaluator.structure
+        self.model = evaluator.model
+        self.block_rows = evaluator.block_rows
+        self.whole = evaluator.structure
         check_repair_data(self.block_rows)
         with blaming(self.model.file):
             check_spares(self.model, self.whole)
@@ -97,12 +126,18 @@ class FirstFailure:
             self.plain = Evaluator(self.model, structure=self.whole.under(plain))
             if cheap and len(repaired) > _CHEAP_PARTS:
                 raise LimitError("it has too many parts to be cheap")
-            self.transients = [self._transient(part, horizon or math.inf, cheap) for part in repaired]
+            self.transients = [self._solve_part(part, horizon or math.inf, cheap=cheap) for part in repaired]
         self.kinks = self.plain.kinks
         self.states = sum(len(transient.chain.states) for transient in self.transients)
 
     def _split(self) -> tuple[list[int], list[Structure]]:
-        plain, repaired, pooled = [], [], []
+        """Sort the parts in series: return the nodes of those that need no chain, and a structure for each chain.
+
+        Parts that share repair crews depend on each other, so they go into one chain together.
+        """
+        plain = []
+        repaired = []
+        pooled = []
         for top in self.whole.in_series():
             part = self.whole.under([top])
             groups = [self.process.groups[self.process.number[name]] for name in part.blocks]
@@ -113,40 +148,52 @@ class FirstFailure:
                 pooled.append(top)
             else:
                 repaired.append(part)
-        return plain, repaired + ([self.whole.under(pooled)] if pooled else [])
+        if pooled:
+            repaired.append(self.whole.under(pooled))
+        return plain, repaired
 
-    def _lumped(self, part: Structure) -> tuple[Process, dict[str, tuple[str, int]]]:
-        """Identical blocks under one series, parallel or vote gate become copies: only their number matters."""
+    def _merge_identical(self, part: Structure) -> tuple[Process, dict[str, tuple[str, int]]]:
+        """Return the part's process with identical blocks merged into groups, and `merged` as `state_test` takes it.
+
+        Under one series, parallel or vote gate, it matters only how many identical blocks have failed, and not which.
+        So n of them need n + 1 states in place of 2**n. This is known as lumping the chain.
+        """
         process = self.process.part(with_idle_blocks(self.process, self.whole, part.blocks))
         rates_of(process)  # for its refusals, which name the block
-        groups, lumps = {group.name: group for group in process.groups}, dict[str, tuple[str, int]]()
+        groups = {group.name: group for group in process.groups}
         mains = {name for group in process.groups for name in group.mains}
-        for module in (module for module in part.modules if not isinstance(module.gate, Core)):
-            alike: dict[Hashable, list[UnitGroup]] = {}
-            for group in (groups[part.blocks[row]] for row in module.parts if row < len(part.blocks)):
-                if group.copies == 1 and group.life and group.life.varies and not (group.mains or group.name in mains):
-                    alike.setdefault((group.life.rate, group.mttr, group.crews is None), []).append(group)
-            for first, *others in (lot for lot in alike.values() if len(lot) > 1):
-                lumps |= {groups.pop(group.name).name: (first.name, i) for i, group in enumerate((first, *others))}
-                groups[first.name] = first._replace(copies=len(others) + 1, crews=first.crews and len(others) + 1)
-        return Process(groups.values(), process.shared_crews), lumps
+        merged: dict[str, tuple[str, int]] = {}
+        for module in part.modules:
+            if isinstance(module.gate, Core):
+                continue
+            inputs = [groups[part.blocks[row]] for row in module.parts if row < len(part.blocks)]
+            for alike in _identical_sets(inputs, mains):
+                first = alike[0]
+                for place, group in enumerate(alike):
+                    del groups[group.name]
+                    merged[group.name] = (first.name, place)
+                # Blocks that each had a crew of their own keep one for each unit.
+                groups[first.name] = first._replace(copies=len(alike), crews=first.crews and len(alike))
+        return Process(groups.values(), process.shared_crews), merged
 
-    def _transient(self, part: Structure, horizon: float, cheap: bool) -> TransientSolution:
-        process, lumps = self._lumped(part)
-        transitions, works, chain = Transitions(process, rates_of(process)), state_test(process, part, lumps), None
+    def _solve_part(self, part: Structure, horizon: float, *, cheap: bool) -> TransientSolution:
+        """Return the solution of the part's first chain that loses little enough, or else of the largest that fits."""
+        process, merged = self._merge_identical(part)
+        transitions = Transitions(process, rates_of(process))
+        works = state_test(process, part, merged)
         if cheap:
             with suppress(TooManyTransitions):
-                if (
-                    len((chain := explore(transitions, works, _CHEAP_TRANSITIONS)).states) <= SQUARED_STATES
-                    and chain.is_whole
-                ):
+                chain = explore(transitions, works, _CHEAP_TRANSITIONS)
+                if len(chain.states) <= SQUARED_STATES and chain.is_whole:
                     return _transient_of(chain)
             raise LimitError("its chain is too large to be cheap")
         transient = None
         for chain in finer_chains(transitions, works, horizon):
-            transient, failing = _transient_of(chain), chain.guessed_frequency(FAILED)
+            transient = _transient_of(chain)
+            failing = chain.guessed_frequency(FAILED)
             if chain.is_whole:
                 break
+            # The guess costs little, so the chain is solved only once the guess looks good enough.
             if failing and chain.guessed_frequency(LOST) <= _AIMED_GAP * failing:
                 reading = _Reading(*transient.at(np.array([min(horizon, 1 / failing)])))
                 if reading.lost[0] <= _AIMED_GAP * reading.failed[0]:
@@ -156,39 +203,46 @@ class FirstFailure:
         return transient
 
     def _readings(self, t: Array) -> _Reading:
-        """The first row is all that needs no chain; its flow is left at 0."""
+        """Return a row for each chain, after a first row for all that needs none, whose densities are left at 0."""
         works, fails = self.plain.pair(t)
         with blaming(self.model.file):
             rows = [np.array([works, 0 * t, 0 * t, fails, 0 * t]), *(transient.at(t) for transient in self.transients)]
         return _Reading(*np.array(rows).transpose(1, 0, 2))
 
     def pair(self, t: Array) -> Pair:
-        """What is lost is taken to fare like the rest, which lies between the bounds."""
+        """Return the reliability and the unreliability, each in the shape of `t`.
+
+        The lost probability is taken to fare like the rest, which gives a value between the bounds.
+        """
         works, fails = tidy(*SERIES.evaluate(*_known_shares(self._readings(t.ravel()))))
         return works.reshape(t.shape), fails.reshape(t.shape)
 
     def curves(self, t: Array) -> Curves:
+        """Return the reliability, the density, the hazard and the other curves at a row of times."""
         found = self._readings(t)
-        (works, fails), known = _known_shares(found), np.maximum(found.alive + found.failed, TINY)
-        density = (found.flow + fails * found.losing) / known
-        density[0] = self.plain.curves(t).pdf if self.plain.structure.blocks else 0
-        system = tidy(*SERIES.evaluate(works, fails))
+        works, fails = _known_shares(found)
+        known = np.maximum(found.alive + found.failed, TINY)
+        densities = (found.failure_density + fails * found.loss_density) / known  # the derivative of failed/known
+        densities[0] = self.plain.curves(t).pdf if self.plain.structure.blocks else 0
+        reliability, unreliability = tidy(*SERIES.evaluate(works, fails))
         with quiet():
-            flow = (SERIES.birnbaum_of_parts(works, fails, each_exact=True)[0] * density).sum(axis=0)
-            return Curves(*system, flow, flow / system[0], minus_log(*system))
+            birnbaum = SERIES.birnbaum_of_parts(works, fails, each_exact=True)[0]
+            density = (birnbaum * densities).sum(axis=0)
+            cumulative_hazard = minus_log(reliability, unreliability)
+            return Curves(reliability, unreliability, density, density / reliability, cumulative_hazard)
 
     def outcome(self, time: Any) -> Outcome:
+        """Return the outcome at the time asked for, or at the model's own. Any bounds are taken at their worse end."""
         when = self.block_rows.mission_time(time)
         works, fails = (float(chance[0]) for chance in self.pair(np.array([when or 0.0])))
         underflows = (
             fails == 0 and bool(when) and any(transient.chain.rates_into(FAILED).any() for transient in self.transients)
         )
-        return Outcome(
-            works, fails, when if self.block_rows.varies else None, underflows, self.bounds(when or 0.0)
-        ).at_worst()
+        bounds = self.bounds(when or 0.0)
+        return Outcome(works, fails, when if self.block_rows.varies else None, underflows, bounds).at_worst()
 
     def bounds(self, time: float) -> tuple[float, float] | None:
-        """On the unreliability; None if it is exact."""
+        """Return bounds on the unreliability at a time, or None if it is exact."""
         if all(transient.chain.is_whole for transient in self.transients):
             return None
         found = self._readings(np.array([time]))
@@ -197,7 +251,11 @@ class FirstFailure:
         return _usable(low, high, "the unreliability")
 
     def mean_bounds(self) -> tuple[float, float] | None:
-        """None if the mean is exact. A history that is lost fails at once at worst, and at best starts anew."""
+        """Return bounds on the mean time to the first failure, or None if it is exact.
+
+        At worst, a history that is lost fails at once, which gives the lower bound m. At best it starts anew, which
+        gives m/(1 - p), where p is the probability of being lost before failing.
+        """
         if all(transient.chain.is_whole for transient in self.transients):
             return None
 
@@ -206,30 +264,43 @@ class FirstFailure:
             works, fails = SERIES.evaluate(found.alive, found.failed + found.lost)
             return works.reshape(t.shape), fails.reshape(t.shape)
 
-        def log_losing(t: Array, _owner: Array) -> Array:
+        def log_loss_density(t: Array, _owner: Array) -> Array:
             found = self._readings(t.ravel())
-            return np.log(
-                (SERIES.birnbaum_of_parts(found.alive, 1 - found.alive, each_exact=True)[0] * found.losing).sum(axis=0)
-            )
+            others_alive = SERIES.birnbaum_of_parts(found.alive, 1 - found.alive, each_exact=True)[0]
+            return np.log((others_alive * found.loss_density).sum(axis=0))
 
         least = LifeDistribution(known_to_work, self.kinks).mean() or 0.0
         edges = least * 10.0 ** np.arange(-6, 4, 3)
-        lost = math.exp(log_integrals(log_losing, edges[:-1], edges[1:], np.zeros(3, np.intp), (1, 1), 1e-4)[0, 0])
+        logs = log_integrals(log_loss_density, edges[:-1], edges[1:], np.zeros(3, np.intp), (1, 1), 1e-4)
+        lost = math.exp(logs[0, 0])
         return _usable(least, least / (1 - lost) if lost < 1 else math.inf, "the mean")
 
 
+def _identical_sets(groups: list[UnitGroup], mains: set[str]) -> list[list[UnitGroup]]:
+    """Return the sets of two or more single units that fail and are repaired alike. Spares and mains stay apart."""
+    alike: dict[Hashable, list[UnitGroup]] = {}
+    for group in groups:
+        is_spare_or_main = group.mains or group.name in mains
+        if group.copies == 1 and group.life and group.life.varies and not is_spare_or_main:
+            alike.setdefault((group.life.rate, group.mttr, group.crews is None), []).append(group)
+    return [members for members in alike.values() if len(members) > 1]
+
+
 def _known_shares(found: _Reading) -> Pair:
+    """Return each part's (works, fails), as shares of the probability that has not been lost."""
     known = found.alive + found.failed
     return found.alive / np.maximum(known, TINY), np.where(known > 0, found.failed / np.maximum(known, TINY), 1)
 
 
 def _transient_of(chain: Chain) -> TransientSolution:
+    """Return the chain's transient solution, whose outputs are the fields of a `_Reading`."""
     size = len(chain.states)
     weights = np.concatenate([np.ones(size), chain.rates_into(FAILED), chain.rates_into(LOST)])
     return TransientSolution(chain, Readout(np.arange(3).repeat(size), np.tile(np.arange(size), 3), weights, 3))
 
 
 def _usable(low: float, high: float, what: str) -> tuple[float, float] | None:
+    """Return the bounds, or None if they are close enough to count as exact. Refuse them if they are too wide."""
     if high > _WIDEST_RATIO * low + TINY:
         raise _too_wide(f"what fits only bounds {what} between {low:.3g} and {high:.3g}")
     return None if high - low <= EXACT_GAP * low + TINY else (low, high)
@@ -243,24 +314,27 @@ def _too_wide(detail: str) -> LimitError:
 
 
 def if_cheap(evaluator: Evaluator) -> FirstFailure | None:
-    """To show beside a figure that ignores repair."""
+    """Return the reliability with repair if it applies and is quick to find, to show beside one that ignores repair."""
     blocks = evaluator.block_rows
-    if (
-        len(blocks.names) < _CHEAP_TRANSITIONS
-        and blocks.having(lambda b: b.mttr is not None)
-        and not blocks.having(lambda b: b.tests)
-    ):
-        with suppress(RBDError):
-            return FirstFailure(evaluator, cheap=True)
+    if len(blocks.names) >= _CHEAP_TRANSITIONS:
+        return None
+    if not blocks.having(lambda block: block.mttr is not None) or blocks.having(lambda block: block.tests):
+        return None
+    with suppress(RBDError):
+        return FirstFailure(evaluator, cheap=True)
     return None
 
 
 def lifetime_of(evaluator: Evaluator, *, repair: bool, horizon: float | None = None) -> Lifetime:
-    """For answers that have no place for bounds, which therefore come as a warning."""
+    """Return the system's time to its first failure, with or without repair.
+
+    This is for answers that have no place for bounds. If a chain gives only bounds, they come as a warning.
+    """
     if not repair:
         return evaluator
     repaired = FirstFailure(evaluator, horizon)
-    if bounds := repaired.bounds(horizon) if horizon else repaired.mean_bounds():
+    bounds = repaired.bounds(horizon) if horizon else repaired.mean_bounds()
+    if bounds:
         what = f"the unreliability at {number_text(horizon)}" if horizon else "the MTTF"
         warn(f"the Markov chain is past the memory budget, and only bounds {what}: {bounds_text(*bounds)}")
     return repaired

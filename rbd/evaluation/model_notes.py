@@ -1,4 +1,4 @@
-"""How a model was understood, in words."""
+"""Tell the user in words how a model was understood: what it holds, what was left out, and what symbols stand for."""
 
 from ..base.errors import listed, quoted
 from ..markup.numbers import plural
@@ -8,6 +8,7 @@ from ..structure.tree import Structure
 
 
 def irrelevant_blocks(model: Model, structure: Structure) -> tuple[str, ...]:
+    """Return the blocks that the structure leaves out, because they cannot change whether the system works."""
     if len(structure.blocks) == len(model.blocks):
         return ()
     used = set(structure.blocks)
@@ -15,6 +16,7 @@ def irrelevant_blocks(model: Model, structure: Structure) -> tuple[str, ...]:
 
 
 def reading_notes(model: Model, structure: Structure) -> list[str]:
+    """Return the notes from reading the model, and one on any connected blocks that cannot change the result."""
     bypassed = [name for name in irrelevant_blocks(model, structure) if name not in model.unconnected]
     notes: list[str] = list(model.notes)
     if bypassed:
@@ -29,6 +31,7 @@ def reading_notes(model: Model, structure: Structure) -> list[str]:
 
 
 def overview(model: Model) -> str:
+    """Return a line that sums the model up, such as "5 blocks (1 vote) from 'in' to 'out'"."""
     links = len(set(model.link_blocks.values()))
     repeats = len(model.node_blocks) + len(model.link_blocks) - len(model.blocks) + len(model.common_causes)
     counts = (("failing link", links), ("vote", len(model.votes)), ("repeat", repeats))
@@ -46,7 +49,7 @@ def overview(model: Model) -> str:
 
 
 def alike_notes(model: Model) -> list[str]:
-    """What is lost when one p stands for every block."""
+    """Return notes on what is lost when one reliability p stands for every block."""
     notes = []
     if model.common_causes:
         notes.append(
@@ -59,7 +62,8 @@ def alike_notes(model: Model) -> list[str]:
 
 
 def spare_symbol_notes(model: Model, symbol: str) -> list[str]:
+    """Return a note on what the symbol means for a spare, if the model has any."""
     spares = [name for name, block in model.blocks.items() if block.spare]
-    return [
-        f"for a spare ({listed(spares)}), {symbol} is the chance that it works given that its main has failed"
-    ] * bool(spares)
+    if not spares:
+        return []
+    return [f"for a spare ({listed(spares)}), {symbol} is the chance that it works given that its main has failed"]

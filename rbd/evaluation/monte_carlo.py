@@ -1,4 +1,9 @@
-"""Monte Carlo straight on the graph. It uses no reduction, so it also checks the exact solver."""
+"""Estimate the unreliability by Monte Carlo, straight on the graph.
+
+Each sample decides at random which blocks work, and looks whether the sink is then fed from the source. No reduction is
+used, so this also checks the exact solver. A vertex's state over a whole batch of samples is one big integer, with a
+bit for each sample, so that one `|` or `&` handles them all.
+"""
 
 from collections import deque
 from collections.abc import Mapping
@@ -16,29 +21,34 @@ from ..model.network import END, START, Network
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
-_BITS_AT_ONCE = 1 << 29
-_MOST_TASKS = 64
+_BITS_AT_ONCE = 1 << 29  # the states of all the vertices over a batch then take about 64 MB
+_MOST_TASKS = 64  # each task that goes to an executor carries a copy of the network
 
 
 class _Job(NamedTuple):
+    """All that a worker needs in order to simulate any batch."""
+
     network: Network
-    fails: dict[int, float]  # by block
+    fails: dict[int, float]  # each block's unreliability, by its number
     samples: int
     seed: int
 
     @property
     def batch_size(self) -> int:
-        """It depends on the model alone, and each batch has its own stream, so any split gives one result."""
+        """The samples in a batch, which depend on the model alone.
+
+        Each batch has its own stream of random numbers, so the result is the same however the batches are shared out.
+        """
         return min(1 << 16, max(256, _BITS_AT_ONCE // len(self.network)))
 
 
 def sampled_failures(
     model: Model, fails: Mapping[str, float], samples: int, seed: int, executor: "Executor | None"
 ) -> int:
-    """`fails` gives each block's unreliability."""
+    """Return in how many of the samples the system fails. `fails` gives each block's unreliability."""
     network = model.network.part(sorted(model.network.useful() - {START, END}))
     job = _Job(network, {i: fails[name] for i, name in enumerate(model.blocks) if name in fails}, samples, seed)
-    batches = range(-(-samples // job.batch_size))
+    batches = range(-(-samples // job.batch_size))  # the division rounds up
     if executor is None:
         return _count_failures(job, batches)
     tasks = [executor.submit(_count_failures, job, batches[first::_MOST_TASKS]) for first in batches[:_MOST_TASKS]]
@@ -46,8 +56,9 @@ def sampled_failures(
 
 
 def _count_failures(job: _Job, batches: range) -> int:
-    """A vertex's state over a whole batch is one big integer, a bit for each sample."""
-    network, failures = job.network, 0
+    """Return in how many samples of these batches the system fails."""
+    network = job.network
+    failures = 0
     order = network.topological_order() or network.live()
     for batch in batches:
         report_progress(f"simulating: {batch * job.batch_size:,} of {job.samples:,} samples")
@@ -58,8 +69,9 @@ def _count_failures(job: _Job, batches: range) -> int:
         live[START] = (1 << size) - 1
         queue = deque(vertex for vertex in order if vertex != START)
         queued = set(queue)
-        while queue:
-            queued.remove(vertex := queue.popleft())
+        while queue:  # in a network with loops, a vertex is visited again whenever one of its inputs changes
+            vertex = queue.popleft()
+            queued.remove(vertex)
             state = _fed([live[tail] for tail in network.predecessors[vertex]], network.need.get(vertex, 1), size)
             for block in network.blocks_at(vertex):
                 state &= works[block]
@@ -72,10 +84,12 @@ def _count_failures(job: _Job, batches: range) -> int:
 
 
 def _packed(flags: Array) -> int:
+    """Return an integer whose i-th bit is the i-th flag."""
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 
 def _fed(inputs: list[int], need: int, size: int) -> int:
+    """Return the bits, among `size`, that are set in at least `need` of the inputs."""
     if need == 1:
         return reduce(or_, inputs, 0)
     counts = np.zeros(size, np.int32)

@@ -1,7 +1,11 @@
-"""The states of blocks that are repaired and tested, in the long run or from new.
+"""The states of blocks that are repaired and tested, in the long run or from new, and the system's averages over time.
 
-An independent block without tests is an alternating renewal process, whose long-run availability is
-MTTF/(MTTF + MTTR) under any laws. See Rausand and Høyland, System Reliability Theory (2004).
+An independent block without tests is an alternating renewal process, whose long-run availability is MTTF/(MTTF + MTTR)
+under any laws. See Rausand and Høyland, System Reliability Theory (2004). A tested block's availability rises and drops
+with its tests (`tested_blocks.py`). Blocks that depend on each other get a Markov chain.
+
+The structure is evaluated at each moment, and only then averaged over time. Averaging each block first would be wrong,
+since blocks that are tested together tend to be down together.
 """
 
 import math
@@ -29,51 +33,62 @@ from .snapshots import Snapshot
 from .tested_blocks import BlockState, TestedBlocks, long_run_span
 from .time_averages import Average, Nodes, average
 
-_VALUES_AT_ONCE = 1_500_000
-_LARGEST_DOUBT = 1e-2  # as a share of the unavailability, from the states that a chain leaves out
+_VALUES_AT_ONCE = 1_500_000  # rows times columns in one snapshot, which bounds the memory
+_LARGEST_TRUNCATION_ERROR = 1e-2  # as a share of the unavailability; an answer with a larger one is refused
 
 
 class Figures(NamedTuple):
-    """Averages over time, but for the peak."""
+    """The system's figures under repair. All but the peak are averages over time."""
 
-    works: float
-    fails: float
-    frequency: float
-    hidden_frequency: float  # of the system failures whose last cause stays unseen
-    part_fails: Array  # of each part in series
-    peak: float
+    works: float  # the availability
+    fails: float  # the unavailability
+    frequency: float  # the system's failures in unit time
+    hidden_frequency: float  # the same, for only those whose last cause stays unseen
+    part_fails: Array  # the unavailability of each part in series
+    peak: float  # the highest unavailability at any moment
 
 
 class RepairedSystem:
-    """In the long run; or from new, `until` a time. A fixed probability is read as an availability.
+    """A system under repair and tests: in the long run, or from new `until` a time.
 
-    From new, a block without repair data may be taken as `never_repaired`.
+    A fixed probability is read as an availability. A block without repair data is refused, unless the system is
+    followed from new and `never_repaired` allows such blocks.
+
+    Attributes:
+        span: The length of time that is averaged over. In the long run without tests it is 0, since nothing changes.
+        is_periodic: False if the span only stands in for a common period of the tests that is too long.
+        at_once: How many times one snapshot may hold.
     """
 
     def __init__(self, evaluator: Evaluator, until: float | None = None, *, never_repaired: bool = False) -> None:
-        self.model, self.structure, self.block_rows = evaluator.model, evaluator.structure, evaluator.block_rows
-        self.until, self.laws = until, self.block_rows.laws
-        self._check(never_repaired and until is not None)
+        self.model = evaluator.model
+        self.structure = evaluator.structure
+        self.block_rows = evaluator.block_rows
+        self.until = until
+        self.laws = self.block_rows.laws
+        self._check(never_repaired=never_repaired and until is not None)
         self.dependent_groups = evaluator.repaired_groups
         self.schedules = {s for block in self.block_rows.distinct if block.tests for s in block.tests.schedules}
-        self.span, self.is_periodic = Fraction(repr(until or 0)), True
+        self.span = Fraction(repr(until or 0))  # from the decimal text, so that it can equal a test's time exactly
+        self.is_periodic = True
         if until is None and self.schedules:
             self.span, self.is_periodic = long_run_span(self.schedules)
         self._tested = TestedBlocks(self.span, settled=until is None)
         self._tested_rows = [row for row, block in enumerate(self.block_rows.blocks) if block.tests]
-        self.at_once = max(
-            12, _VALUES_AT_ONCE // (self.structure.size + 1 + sum(t.readout.size for t in self.dependent_groups))
-        )
+        rows = self.structure.size + 1 + sum(group.readout.size for group in self.dependent_groups)
+        self.at_once = max(12, _VALUES_AT_ONCE // rows)
 
-    def _check(self, never_repaired: bool) -> None:
-        refuse, way_on = self.block_rows.refuse, f"{SIMULATE}."
+    def _check(self, *, never_repaired: bool) -> None:
+        """Refuse the blocks for which the question is not modelled."""
+        refuse = self.block_rows.refuse
+        hint = f"{SIMULATE}."
         check_common_causes(self.model)
         refuse(
             lambda b: b.ccf and b.mttr is not None and b.law and b.law.varies and b.law.rate is None,
             "a common cause (ccf) with repair is modelled only for constant rates, which {} lacks",
-            f"Give a rate or an mttf; or {way_on}",
+            f"Give a rate or an mttf; or {hint}",
         )
-        refuse(lambda b: b.tests and b.repair, "a repair law under proof tests is not modelled, and {} has one", way_on)
+        refuse(lambda b: b.tests and b.repair, "a repair law under proof tests is not modelled, and {} has one", hint)
         refuse(
             lambda b: not never_repaired and b.law and b.law.varies and not (b.is_maintained or b.is_common_cause),
             "the long run needs a repair time or a test interval for {}",
@@ -82,16 +97,21 @@ class RepairedSystem:
         refuse(
             lambda block: self.until is not None and not is_markovian(block),
             "availability over time is modelled only for constant rates of failure and repair, which {} lacks",
-            f"Leave out --time for the steady state; or {way_on}",
+            f"Leave out --time for the steady state; or {hint}",
         )
 
     @cached_property
     def _steady_units(self) -> Array:
-        """Each distinct unit's availability, unavailability and failure frequency."""
+        """The long-run state of one unit of each distinct block, in the form of `_units` at a single time."""
         states = [_steady_state(law, block.mttr) for law, block in zip(self.laws, self.block_rows.distinct)]
         return np.array(states).reshape(-1, 3).T[..., None]
 
     def _units(self, t: Array) -> Array:
+        """Return the availability, unavailability and failure frequency of one unit of each distinct block.
+
+        The axes are those three figures, the distinct blocks and the times. The rows of tested blocks and of dependent
+        groups mean nothing here, and are replaced later.
+        """
         units = self._steady_units.repeat(len(t), axis=2)
         if self.until is None:
             return units
@@ -100,8 +120,9 @@ class RepairedSystem:
             for i, (law, block) in enumerate(zip(self.laws, self.block_rows.distinct))
             if law.varies
         ]
-        if repaired := [(i, law.rate or 0.0, mttr) for i, law, mttr in timed if mttr is not None]:
-            rows, rates, mttrs = np.array(repaired).T[..., None]
+        repaired = [(i, law.rate or 0.0, mttr) for i, law, mttr in timed if mttr is not None]
+        if repaired:
+            rows, rates, mttrs = np.array(repaired).T[..., None]  # each is a column, which broadcasts over the times
             works, fails = revealed_pair(rates, mttrs, t)
             units[:, rows[:, 0].astype(int)] = works, fails, rates * works
         for i, law, mttr in timed:
@@ -113,73 +134,71 @@ class RepairedSystem:
         return units
 
     def snapshot(self, starts: Array, offsets: Array) -> Snapshot:
-        """At each start plus its offset, counting the tests up to the start."""
+        """Return the state of every block at each start plus its offset, counting the tests up to the start.
+
+        A time is given in two parts so that the moments just before and just after a test can be told apart.
+        """
         block_rows = self.block_rows
+        t = starts + offsets
         with blaming(self.model.file):
-            unit_works, unit_fails, unit_flow = self._units(t := starts + offsets)
-            (works, fails), flow = (
-                block_rows.grouped(unit_works, unit_fails),
-                block_rows.grouped_flow(unit_works, unit_fails, unit_flow),
-            )
-            tested: dict[int, BlockState] = {}
+            unit_works, unit_fails, unit_frequency = self._units(t)
+            works, fails = block_rows.grouped(unit_works, unit_fails)
+            frequency = block_rows.grouped_frequency(unit_works, unit_fails, unit_frequency)
+            tested: dict[int, BlockState] = {}  # by distinct block
             for row in self._tested_rows:
-                if block_rows.rows[row] not in tested:
-                    tested[block_rows.rows[row]] = self._tested.state(block_rows.blocks[row], starts, offsets)
-                works[row], fails[row], flow[row], _ = tested[block_rows.rows[row]]
+                distinct = block_rows.rows[row]
+                if distinct not in tested:
+                    tested[distinct] = self._tested.state(block_rows.blocks[row], starts, offsets)
+                works[row], fails[row], frequency[row], _ = tested[distinct]
 
-            def units(row: int) -> Array:
-                return (
-                    tested[block_rows.rows[row]].unit_fails
-                    if block_rows.rows[row] in tested
-                    else unit_fails[block_rows.rows[[row]]]
-                )
+            def fails_of_units(row: int) -> Array:
+                distinct = block_rows.rows[row]
+                return tested[distinct].unit_fails if distinct in tested else unit_fails[[distinct]]
 
-            dependent_groups = [
-                dependent_group.at(t) if self.until is not None else dependent_group.steady.repeated(len(t))
-                for dependent_group in self.dependent_groups
-            ]
-            return Snapshot(self.structure, (works, fails), units, flow, dependent_groups)
+            if self.until is None:
+                states = [group.steady.repeated(len(t)) for group in self.dependent_groups]
+            else:
+                states = [group.at(t) for group in self.dependent_groups]
+            return Snapshot(self.structure, (works, fails), fails_of_units, frequency, states)
 
     @cached_property
     def edges(self) -> Array:
-        """The ends of the span, and the tests and kinks within it."""
-        end, inner = float(self.span), [times_of(self.schedules, self.span, settled=self.until is None)]
+        """The times that cut the span into smooth pieces: its two ends, the tests, and the kinks of the laws."""
+        end = float(self.span)
+        inner = [times_of(self.schedules, self.span, settled=self.until is None)]
         for law, block in zip(self.laws, self.block_rows.distinct):
             if law.varies and law.rate is None and self.until is not None and not block.is_maintained:
                 inner += [np.array(law.kinks), end * np.geomspace(1e-14, 1, 16)]  # a density may start at infinity
         return np.unique(np.clip(np.concatenate([[0, end], *inner]), 0, end))
 
     def snapshot_at(self, t: Array) -> Snapshot:
-        """Just before any test at those times."""
+        """Return the state of every block at the times, just before any test that is due then."""
         starts = self.edges[np.maximum(np.searchsorted(self.edges, t) - 1, 0)]
         return self.snapshot(starts, t - starts)
 
     def pair(self, t: Array) -> Pair:
+        """Return the system's availability and unavailability at the times, just before any test that is due then."""
         works, fails = zip(*(self.snapshot_at(t[chunk]).pair() for chunk in column_chunks(len(t), 1, self.at_once)))
         return np.concatenate(works), np.concatenate(fails)
 
     def _curves(self, starts: Array, offsets: Array) -> Array:
-        found = self.snapshot(starts, offsets).flows(each_exact=len(starts) == 1)
+        """Return the curves to be averaged, with a column for each time and the rows in the order of `Figures`."""
+        found = self.snapshot(starts, offsets).frequencies(each_exact=len(starts) == 1)
         parts = found.module_fails[list(self.structure.in_series())]
-        hidden = self._hidden_shares @ found.by_block + found.hidden_in_teams
-        return np.vstack([found.works, found.fails, found.flow, hidden, parts])
+        hidden = self._hidden_shares @ found.by_block + found.hidden_in_groups
+        return np.vstack([found.works, found.fails, found.frequency, hidden, parts])
 
     @cached_property
     def _hidden_shares(self) -> Array:
-        """A failure that is never repaired counts as unseen, and one that is repaired without a test as seen.
+        """The share of each block's failures that stay unseen.
 
-        The members of a team have no share here, since their chain tells their unseen failures apart.
+        A failure that is never repaired counts as unseen, and one that is repaired without a test as seen. The members
+        of a dependent group have no share here, since their chain tells their unseen failures apart.
         """
         shares = np.array([b.tests.hidden_share if b.tests else float(b.mttr is None) for b in self.block_rows.blocks])
         row_of = self.structure.row_of
-        shares[
-            [
-                row_of[name]
-                for dependent_group in self.dependent_groups
-                for name in dependent_group.names
-                if name in row_of
-            ]
-        ] = 0
+        members = [row_of[name] for group in self.dependent_groups for name in group.names if name in row_of]
+        shares[members] = 0
         return shares
 
     @cached_property
@@ -187,37 +206,47 @@ class RepairedSystem:
         if self.span < TINY:
             values = self._curves(np.zeros(1), np.zeros(1))[:, 0]
             return Average(values, values, Nodes(np.zeros(1), np.zeros(1), np.ones(1)))
-        times = [
-            time
-            for b in self.block_rows.distinct
-            for time in (b.mttr, b.unit and b.unit.rate and 1 / b.unit.rate)
-            if time
-        ]
-        times += [1 / unit.rate for unit in map(failed_start, self.laws) if unit and unit.rate]
-        return average(self._curves, self.edges, min(times, default=math.inf), self.at_once)
+        return average(self._curves, self.edges, self._quickest_change(), self.at_once)
+
+    def _quickest_change(self) -> float:
+        """Return the shortest mean time of any repair, or of any failure at a constant rate."""
+        times = [1 / unit.rate for unit in map(failed_start, self.laws) if unit and unit.rate]
+        for block in self.block_rows.distinct:
+            if block.mttr:
+                times.append(block.mttr)
+            if block.unit and block.unit.rate:
+                times.append(1 / block.unit.rate)
+        return min((time for time in times if time), default=math.inf)
 
     @cached_property
     def figures(self) -> Figures:
-        (works, fails, frequency, hidden, *parts), highest, _ = self._average
-        peak = max(highest[1], self.pair(self.edges[1:])[1].max()) if len(self.edges) > 1 else fails
-        if self.truncation_error > _LARGEST_DOUBT * fails:
-            raise max(self.dependent_groups, key=lambda dependent_group: dependent_group.truncation_error).refusal()
+        """The averages over the span. They are refused if a truncated chain leaves them too uncertain."""
+        works, fails, frequency, hidden, *parts = self._average.means
+        peak = fails
+        if len(self.edges) > 1:
+            # The peak usually lies just before a test, where the quadrature has no node.
+            peak = max(self._average.highest[1], self.pair(self.edges[1:])[1].max())
+        if self.truncation_error > _LARGEST_TRUNCATION_ERROR * fails:
+            raise max(self.dependent_groups, key=lambda group: group.truncation_error).refusal()
         works, fails = map(float, tidy(works, fails))
         return Figures(works, fails, float(frequency), float(hidden), np.array(parts), float(peak))
 
     @property
     def truncation_error(self) -> float:
+        """An estimate of the share of the time that is spent in states which the chains leave out."""
         return sum(dependent_group.truncation_error for dependent_group in self.dependent_groups)
 
     def moments(self) -> Iterator[tuple[Snapshot, Array]]:
-        """Snapshots that make up the average, with the weights of their times."""
-        starts, offsets, weights = (
-            self._average.nodes if self.span or self.dependent_groups else (np.zeros(1), np.zeros(1), np.ones(1))
-        )
+        """Yield the snapshots that make up the average, each with the weights of its times."""
+        if self.span or self.dependent_groups:
+            starts, offsets, weights = self._average.nodes
+        else:
+            starts, offsets, weights = Nodes(np.zeros(1), np.zeros(1), np.ones(1))
         for chunk in column_chunks(len(starts), 1, self.at_once):
             yield self.snapshot(starts[chunk], offsets[chunk]), weights[chunk]
 
     def notes(self) -> list[str]:
+        """Return the assumptions, with notes on the span of the long run and on any truncation error that shows."""
         notes: list[str] = [*dependence_notes(self.model, repair=True), *proof_test_notes(self.model)]
         unit = self.model.clock.unit
         if self.until is None and self.schedules:
@@ -236,7 +265,10 @@ class RepairedSystem:
 
 
 def is_markovian(block: Block) -> bool:
-    """Whether its state can be followed from new."""
+    """Say whether a block's availability can be followed from new.
+
+    It can if the block is never repaired, has a fixed probability, or has constant rates of failure and repair.
+    """
     unit = block.unit
     if block.mttr is None or not (unit and unit.varies):
         return True
@@ -244,6 +276,7 @@ def is_markovian(block: Block) -> bool:
 
 
 def _steady_state(law: Law, mttr: float | None) -> tuple[float, float, float]:
+    """Return one unit's long-run availability, unavailability and failure frequency."""
     if not law.varies:
         up, down = (float(x[0]) for x in law.pair(np.zeros(1)))
         return up, down, down / mttr if mttr else 0.0

@@ -1,8 +1,16 @@
-"""The state of every block at some times, with the teams whose members depend on each other.
+"""The state of every block at some times, and the system's state that follows from it.
 
-Three things keep the structure's arithmetic exact. A team with one block in the structure is simply that block. A lone
-spare matters only while its main is down, so it takes its chance given that. Any other team is gone through pattern
-by pattern, and the results are weighed.
+A structure can only combine independent blocks. A dependent group (blocks tied by crews, spares or a load) is fitted
+into that in one of three ways, each of which is exact:
+
+A group with only one block in the structure is simply that block.
+
+In a group of a main and its one spare, the spare matters only while the main is down. So it stands as an independent
+block, with its probability given that the main is down.
+
+Any other group is handled by conditioning. In each of its *joint states*, which say how many units of each member have
+failed, every member is known to be up or down. The structure is evaluated for each joint state, and the results are
+weighted by the states' probabilities.
 """
 
 import math
@@ -21,60 +29,66 @@ from ..structure.tree import Structure
 
 
 class Cases(NamedTuple):
-    """Columns in which the blocks are independent: each of some patterns, at every time."""
+    """Some joint states of the dependent groups, in each of which the blocks are independent.
+
+    `works` and `fails` have a row for each block. Their columns run through all the times for the first joint state,
+    then for the second, and so on.
+    """
 
     works: Array
     fails: Array
-    weights: Array  # a row for each pattern, and a column for each time
+    weights: Array  # the probabilities, with a row for each joint state and a column for each time
 
     def weighed(self, values: Array) -> Array:
+        """Return the weighted sum over the joint states. The last axis goes from these columns to the times."""
         return (values.reshape(*values.shape[:-1], *self.weights.shape) * self.weights).sum(axis=-2)
 
 
-class Flows(NamedTuple):
+class Frequencies(NamedTuple):
+    """The system's probabilities and how often it fails. The last axis of each array is the time."""
+
     works: Array
     fails: Array
-    flow: Array  # from working to failed: a density, or a failure frequency
-    by_block: Array  # the parts of that which independent blocks cause
-    module_fails: Array
-    hidden_in_teams: Array  # the part of the flow that comes from unseen failures of the members of teams
+    frequency: Array  # the system's failures in unit time; without repair, this is the density of its life
+    by_block: Array  # the part of that which each block causes; 0 for blocks that are handled by conditioning
+    module_fails: Array  # the probability of failure of each block and module of the structure
+    hidden_in_groups: Array  # the part of the frequency that comes from unseen failures in dependent groups
 
 
 class Snapshot:
-    """Arrays have a row for each of the structure's blocks, and a column for each time."""
+    """The blocks' states at some times. Arrays have a row for each of the structure's blocks, and a column per time.
+
+    Attributes:
+        works, fails: The probabilities that go into the structure. A lone spare's are given that its main is down.
+        own_pairs: Each block's own (works, fails), without any such condition, to show to the user.
+        frequency: Each block's failure frequency, if it was given.
+        joint: The groups that are handled by conditioning, each with a map from its members' numbers to their rows.
+        shape: The number of joint states of each of those groups.
+    """
 
     def __init__(
         self,
         structure: Structure,
         pairs: Pair,
         unit_fails: Callable[[int], Array],
-        flow: Array | None = None,
+        frequency: Array | None = None,
         dependent_groups: Sequence[DependentState] = (),
     ) -> None:
-        """`unit_fails` gives a block's units, in one row if they are alike. The rows of teams are filled in here."""
-        self.structure, self.unit_fails, self.dependent_groups = structure, unit_fails, dependent_groups
-        self.own_pairs = self.works, self.fails = (pairs[0].copy(), pairs[1].copy()) if dependent_groups else pairs
-        self.flow = np.zeros(self.works.shape) if flow is None and dependent_groups else flow
+        """Take the states of the independent blocks, and fill in the rows of the dependent groups' members.
+
+        `unit_fails` maps a block's row to the probability that each of its units is down: in a row for each unit, or
+        in one row if they are alike.
+        """
+        self.structure = structure
+        self.unit_fails = unit_fails
+        self.dependent_groups = dependent_groups
+        self.own_pairs = pairs
+        self.works, self.fails = pairs
+        self.frequency = frequency
         self.joint: list[tuple[DependentState, dict[int, int]]] = []
-        self._hidden_flow: dict[int, Array] = {}  # by row, for the members of teams that stand as independent blocks
-        members = [(state, self._rows_of(state)) for state in dependent_groups]
-        for state, rows in members:
-            for member, row in rows.items():
-                down = state.dependent_group.down[:, member]
-                self._fill(row, state.chance(~down), state.chance(down), state.frequency(~down, down))
-                self._hidden_flow[row] = state.hidden().frequency(~down, down)
+        self._hidden_frequency: dict[int, Array] = {}  # by row, for the members that stand as independent blocks
         if dependent_groups:
-            self.own_pairs = self.works.copy(), self.fails.copy()
-        for state, rows in members:
-            if (
-                len(rows) == len(state.dependent_group.names) == 2
-                and state.dependent_group.process.groups[1].block.spare
-            ):
-                self._condition_on_main(state, rows[1])
-            elif len(rows) > 1:
-                self.joint.append((state, rows))
-                for row in rows.values():
-                    del self._hidden_flow[row]
+            self._take_in_groups()
         self.shape = [len(state.chances) for state, _ in self.joint]
         if math.prod(self.shape) > limits.JOINT_STATES:
             raise LimitError(
@@ -82,45 +96,82 @@ class Snapshot:
                 f"{SIMULATE}.",
             )
 
+    def _take_in_groups(self) -> None:
+        """Fill in the rows of each dependent group's members, and choose the way in which the group is handled."""
+        self.works = self.works.copy()
+        self.fails = self.fails.copy()
+        if self.frequency is None:
+            self.frequency = np.zeros(self.works.shape)
+        members = [(state, self._rows_of(state)) for state in self.dependent_groups]
+        for state, rows in members:
+            for member, row in rows.items():
+                down = state.dependent_group.down[:, member]
+                self._fill(row, state.chance(~down), state.chance(down), state.frequency(~down, down))
+                self._hidden_frequency[row] = state.hidden().frequency(~down, down)
+        self.own_pairs = (self.works.copy(), self.fails.copy())
+        for state, rows in members:
+            groups = state.dependent_group.process.groups
+            if len(rows) == len(groups) == 2 and groups[1].block.spare:
+                self._condition_on_main(state, rows[1])
+            elif len(rows) > 1:
+                self.joint.append((state, rows))
+                for row in rows.values():
+                    del self._hidden_frequency[row]
+
     def _rows_of(self, state: DependentState) -> dict[int, int]:
+        """Return the row of each member that is in the structure, by the member's number in its group."""
         row_of = self.structure.row_of
         return {member: row_of[name] for member, name in enumerate(state.dependent_group.names) if name in row_of}
 
-    def _fill(self, row: int, works: Array, fails: Array, flow: Array) -> None:
-        assert self.flow is not None
-        self.works[row], self.fails[row], self.flow[row] = works, fails, flow
+    def _fill(self, row: int, works: Array, fails: Array, frequency: Array) -> None:
+        assert self.frequency is not None
+        self.works[row] = works
+        self.fails[row] = fails
+        self.frequency[row] = frequency
 
     def _condition_on_main(self, state: DependentState, row: int) -> None:
-        main, spare = state.dependent_group.down.T
-        needed, calls = state.chance(main), state.frequency(~main, main)
+        """Fill a lone spare's row with its state given that its main is down."""
+        main_down, spare_down = state.dependent_group.down.T  # each has a flag for each joint state
+        needed = state.chance(main_down)
+        calls = state.frequency(~main_down, main_down)
+
+        def given_main_down(chosen: Array) -> Array:
+            # At time 0 the main cannot be down yet, so the limit is taken: the share of its failures that lead there.
+            limit = state.frequency(~main_down, main_down & chosen) / calls
+            return np.where(needed > 0, state.chance(main_down & chosen) / needed, limit)
+
         with quiet():
-            works, fails = (
-                np.where(needed > 0, state.chance(main & now) / needed, state.frequency(~main, main & now) / calls)
-                for now in (~spare, spare)
-            )
-            works, fails = np.nan_to_num(works, nan=1.0), np.nan_to_num(fails)
+            works = np.nan_to_num(given_main_down(~spare_down), nan=1.0)
+            fails = np.nan_to_num(given_main_down(spare_down))
 
-        def flow_of_spare(counted: DependentState) -> Array:
-            """Return so much that, with the main's flow, the two make up the whole flow into "both down"."""
-            both = main & spare
+        def frequency_of_spare(counted: DependentState) -> Array:
+            """Return the frequency with which the two, taken as independent, go down together as often as they do."""
+            both_down = main_down & spare_down
             with quiet():
-                flow = (counted.frequency(~both, both) - counted.frequency(~main, main) * fails) / needed
-            return np.where(needed > 0, flow, 0)
+                through_main = counted.frequency(~main_down, main_down) * fails
+                frequency = (counted.frequency(~both_down, both_down) - through_main) / needed
+            return np.where(needed > 0, frequency, 0)
 
-        self._fill(row, works, fails, flow_of_spare(state))
-        self._hidden_flow[row] = flow_of_spare(state.hidden())
+        self._fill(row, works, fails, frequency_of_spare(state))
+        self._hidden_frequency[row] = frequency_of_spare(state.hidden())
 
     def _hidden_in_rows(self, birnbaum: Array) -> Array:
-        """Return the system's flow from unseen failures of the members that stand as independent blocks."""
-        return sum((birnbaum[row] * flow for row, flow in self._hidden_flow.items()), np.zeros(birnbaum.shape[1]))
+        """Return the system's frequency from unseen failures of the members that stand as independent blocks."""
+        return sum(
+            (birnbaum[row] * frequency for row, frequency in self._hidden_frequency.items()),
+            np.zeros(birnbaum.shape[1]),
+        )
 
     def cases(self) -> Iterator[Cases]:
-        times, patterns = self.works.shape[1], math.prod(self.shape)
+        """Yield every combination of the joint states of the groups in `joint`, as many at once as fit in memory."""
+        times = self.works.shape[1]
         if not self.joint:
             yield Cases(self.works, self.fails, np.ones((1, times)))
             return
-        for chunk in column_chunks(patterns, self.structure.size * times):
-            picks = np.unravel_index(np.arange(*chunk.indices(patterns)), self.shape)
+        combinations = math.prod(self.shape)
+        for chunk in column_chunks(combinations, self.structure.size * times):
+            # For each group, this gives its joint state in each combination.
+            picks = np.unravel_index(np.arange(*chunk.indices(combinations)), self.shape)
             works, fails = (np.tile(chances, len(picks[0])) for chances in (self.works, self.fails))
             weights = np.ones((len(picks[0]), times))
             for (state, rows), pick in zip(self.joint, picks):
@@ -131,47 +182,72 @@ class Snapshot:
             yield Cases(works, fails, weights)
 
     def pair(self) -> Pair:
+        """Return the probabilities that the system works and that it is down, at each time."""
         if not self.joint:
             return self.structure.evaluate(self.works, self.fails)
         parts = [case.weighed(np.array(self.structure.evaluate(case.works, case.fails))) for case in self.cases()]
         return tidy(*np.sum(parts, axis=0))
 
-    def flows(self, *, each_exact: bool = True) -> Flows:
-        assert self.flow is not None
-        if not self.joint:
-            found = self.structure.sensitivity(self.works, self.fails, each_exact=each_exact)
-            with quiet():
-                by_block = found.birnbaum * self.flow
-                hidden = self._hidden_in_rows(found.birnbaum)
-                return Flows(found.works, found.fails, by_block.sum(axis=0), by_block, found.all_pairs[1], hidden)
-        totals, by_pattern = [], []
+    def frequencies(self, *, each_exact: bool = True) -> Frequencies:
+        """Return the system's failure frequency and its parts. `each_exact` is as for `Structure.sensitivity`.
+
+        An independent block adds its own failure frequency times its Birnbaum importance.
+        """
+        assert self.frequency is not None
+        if self.joint:
+            return self._conditioned_frequencies(each_exact=each_exact)
+        found = self.structure.sensitivity(self.works, self.fails, each_exact=each_exact)
+        with quiet():
+            by_block = found.birnbaum * self.frequency
+            hidden = self._hidden_in_rows(found.birnbaum)
+            return Frequencies(found.works, found.fails, by_block.sum(axis=0), by_block, found.all_pairs[1], hidden)
+
+    def _conditioned_frequencies(self, *, each_exact: bool) -> Frequencies:
+        """Return `frequencies` where some groups are handled by conditioning.
+
+        An outage of such a group is a transition between two joint states that takes a member down. Each outage adds
+        its frequency times the rise that it causes in the system's probability of being down.
+        """
+        totals = []
+        fails_by_case = []
         for case in self.cases():
             found = self.structure.sensitivity(case.works, case.fails, each_exact=each_exact)
-            totals.append([*map(case.weighed, (found.works, found.fails, found.birnbaum, found.all_pairs[1]))])
-            by_pattern.append(found.fails)
+            figures = (found.works, found.fails, found.birnbaum, found.all_pairs[1])
+            totals.append([case.weighed(figure) for figure in figures])
+            fails_by_case.append(found.fails)
         works, fails, birnbaum, module_fails = (sum(parts[1:], parts[0]) for parts in zip(*totals))
         with quiet():
-            by_block = birnbaum * self.flow
+            by_block = birnbaum * self.frequency
         by_block[[row for _, rows in self.joint for row in rows.values()]] = 0
-        flow, grid = by_block.sum(axis=0), np.concatenate(by_pattern).reshape(*self.shape, -1)
+        frequency = by_block.sum(axis=0)
         hidden = self._hidden_in_rows(birnbaum)
+
+        grid = np.concatenate(fails_by_case).reshape(*self.shape, -1)  # an axis for each group, and then the time
         for axis, (state, _) in enumerate(self.joint):
-            given = np.moveaxis(grid, axis, -2)  # Q, for each of this team's patterns
-            for other, _ in (entry for entry in self.joint if entry[0] is not state):
-                given = np.einsum("p...t,pt->...t", given, other.chances)
-            by_fall = state.frequencies * (given[state.dependent_group.after] - given[state.dependent_group.before])
-            flow += by_fall.sum(axis=0)
-            hidden += by_fall[state.dependent_group.is_hidden_outage].sum(axis=0)
-        return Flows(*tidy(works, fails), flow, by_block, module_fails, hidden)
+            # Average over the other groups, to get the system's Q given each joint state of this one.
+            given = np.moveaxis(grid, axis, -2)
+            for other, _ in self.joint:
+                if other is not state:
+                    given = np.einsum("p...t,pt->...t", given, other.chances)
+            group = state.dependent_group
+            by_outage = state.frequencies * (given[group.after] - given[group.before])
+            frequency += by_outage.sum(axis=0)
+            hidden += by_outage[group.is_hidden_outage].sum(axis=0)
+        return Frequencies(*tidy(works, fails), frequency, by_block, module_fails, hidden)
 
     def chance_all_down(self, units: Mapping[str, list[int]]) -> Array:
-        """`units` numbers, for each block, those of its copies that are meant."""
-        chance, alone = np.ones(self.works.shape[1]), dict(units)
+        """Return the probability, at each time, that all of some units are down.
+
+        `units` gives, for each block, the numbers of the copies that are meant.
+        """
+        chance = np.ones(self.works.shape[1])
+        alone = dict(units)  # the members of dependent groups are taken out of this as they are met
         for state in self.dependent_groups:
-            shares = np.ones(len(state.chances))
+            shares = np.ones(len(state.chances))  # in each joint state, the probability that the named units are down
             for member, group in enumerate(state.dependent_group.process.groups):
                 for taken, _ in enumerate(alone.pop(group.name, ())):
                     failed = state.dependent_group.counts[:, member].astype(float)
+                    # Any copy is as likely as another to be among the failed, so this is sampling without replacement.
                     among = np.maximum(failed - taken, 0) / (group.copies - taken)
                     shares *= state.dependent_group.down[:, member] if group.block.as_one else among
             chance = chance * state.chance(shares)

@@ -28,7 +28,7 @@ def is_unreliability(evaluator: Evaluator) -> bool:
 
 
 def top_event(evaluator: Evaluator, time: float | None) -> Outcome:
-    """Return the top event's state at a time, which is None only if no block depends on it."""
+    """Return the outcome whose `fails` is the top event's probability. The time is None only if no block needs one."""
     when = time or 0.0
     model = evaluator.model
     if shares := _shares_of_probability(model, when):
@@ -42,7 +42,11 @@ def _varies(block: Block) -> bool:
 
 
 def _shares_of_probability(model: Model, time: float) -> dict[str, Block]:
-    """Return fixed blocks in place of the members and the causes of groups whose probability depends on time."""
+    """Return fixed blocks to replace the members and the cause of each common cause group that depends on time.
+
+    If a member has the probability q at this time, the cause gets beta*q and each member (1 - beta)*q. A group that
+    Open-PSA could not describe is left as it is, and so are all groups in a model with dependent blocks.
+    """
     blocks: dict[str, Block] = {}
     if has_dependence(model, repair=True):
         return blocks

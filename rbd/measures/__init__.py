@@ -1,1 +1,5 @@
-"""The figures that a user can ask for. `contract.py` says what each must offer, and `registry.py` lists them."""
+"""The figures that a user can ask for: reliability, reliability with repair, availability and PFDavg.
+
+Start with `contract.py`, which says what each must offer. Each measure has a file of its own, and `registry.py` lists
+them.
+"""

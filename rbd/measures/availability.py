@@ -13,6 +13,8 @@ from .contract import Measure, View
 
 
 class Availability(Measure):
+    """The availability in the long run, or at a time if one is asked for."""
+
     name = title = "availability"
     option = "availability"
     help = "for the availability: in the long run, or at --time after the system was new"
@@ -40,9 +42,10 @@ class Availability(Measure):
         return "steady-state availability" if time is None else super().title_at(time, unit)
 
     def caption(self, view: View) -> str:
-        works, fails, time, *_ = view.outcome()
-        when = self.when_text(time, view.evaluator.model.clock.unit)
-        return f"Availability {reliability_text(works, fails)}, unavailability {number_text(fails)}{when}"
+        outcome = view.outcome()
+        when = self.when_text(outcome.time, view.evaluator.model.clock.unit)
+        availability = reliability_text(outcome.works, outcome.fails)
+        return f"Availability {availability}, unavailability {number_text(outcome.fails)}{when}"
 
 
 AVAILABILITY = Availability()

@@ -70,6 +70,7 @@ class Measure(ABC):
         return f"{capitalised(self.title)} {self.value_text(outcome.works, outcome.fails)}{when}"
 
     def notes(self, model: Model) -> list[Note]:
+        """Return the assumptions, each marked as being about this measure."""
         return list(about(self.name, self.assumptions(model)))
 
     def ranked_view(self, evaluator: Evaluator, time: Any) -> "View":
@@ -92,9 +93,11 @@ class Measure(ABC):
         return f" {'over' if self.is_mean_over_time else 'at'} {quantity_text(time, unit)}"
 
     def title_at(self, time: float | None, unit: str) -> str:
+        """Return the title with its time, such as "reliability at 1000 hours"."""
         return self.title + self.when_text(time, unit)
 
     def failure_heading(self, time: float | None, unit: str) -> str:
+        """Return a heading for the chance of failure, such as "Unreliability at 1000 hours"."""
         return capitalised(self.failure_title) + self.when_text(time, unit)
 
     def __eq__(self, other: object) -> bool:
@@ -150,5 +153,5 @@ class View(NamedTuple):
 
 
 def capitalised(title: str) -> str:
-    """Unlike str.capitalize, this leaves PFDavg as it is."""
+    """Return the title with a capital first letter. Unlike str.capitalize, this leaves PFDavg as it is."""
     return title[0].upper() + title[1:]

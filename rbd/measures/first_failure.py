@@ -12,6 +12,8 @@ from .contract import Measure, View
 
 
 class ReliabilityWithRepair(Measure):
+    """The probability of no system failure up to the mission time, found from Markov chains."""
+
     name = title = "reliability with repair"
     option = "repair"
     help = "failed units are repaired while the system runs"
@@ -25,7 +27,10 @@ class ReliabilityWithRepair(Measure):
         return FirstFailure(evaluator, evaluator.block_rows.mission_time(time)).outcome(time)
 
     def view(self, evaluator: Evaluator, time: Any) -> View:
-        """Pictures show each block's availability: in the long run, or at the mission's end if some are unrepaired."""
+        """Return the blocks' availabilities, for pictures.
+
+        They are those of the long run, or those at the mission's end if some blocks are never repaired.
+        """
         block_rows = evaluator.block_rows
         never_repaired = block_rows.having(lambda block: block.law and block.law.varies and not block.is_maintained)
         return AVAILABILITY.view(evaluator, block_rows.mission_time(time) if never_repaired else None)

@@ -19,18 +19,23 @@ NO_CERTIFICATION = (
     "the SIL band is from the probability alone, and is no certification: "
     "the standard also limits the architecture and systematic faults"
 )
+# This matches a number with perhaps a unit, such as "90%", "6 months" or "2e-6/h".
 _AMOUNT = re.compile(r"\s*[-+.]?\d[\d.,e+-]*\s*(?:%|/?\s*(?P<unit>[a-z]*))\s*", re.IGNORECASE)
 
 
 def sil_band(pfd: float) -> int:
+    """Return the safety integrity level, from 1 to 4, whose band holds this PFDavg; or 0 if it is 0.1 or more."""
     return sum(pfd < limit for limit in SIL_LIMITS)
 
 
 def sil_text(band: int) -> str:
+    """Return a band in words: "SIL 2", or "none" for 0."""
     return f"SIL {band}" if band else "none"
 
 
 class Pfd(Measure):
+    """The average probability of failure on demand, which is the unavailability averaged over time."""
+
     name = "pfd"
     option = "pfd"
     help = "for the average probability of failure on demand"
@@ -41,7 +46,7 @@ class Pfd(Measure):
     is_mean_over_time = True
 
     def view(self, evaluator: Evaluator, time: Any) -> View:
-        """The mean is from new up to the time, or up to the model's own; without either, it is that of the long run."""
+        """Return the states from new up to the time, or to the model's own; with neither, those of the long run."""
         _refuse_unread_tests(evaluator.model)
         until = evaluator.model.time_or_default(time)
         return View(self, evaluator, None, RepairedSystem(evaluator, until, never_repaired=True))
@@ -57,17 +62,21 @@ PFD = Pfd()
 
 
 def _refuse_unread_tests(model: Model) -> None:
-    """Reading only warns of test data that does not fit. If it looks meant, a PFD without it would mislead."""
+    """Refuse a model whose test data was set aside as faulty, if it looks meant as test data.
+
+    Reading a model only warns of such data, but a PFDavg without it would mislead.
+    """
     description = model.description
     for element, errors in model.set_aside.items():
         if element is None:
             continue
         attributes = description.edges[element][2] if isinstance(element, int) else description.nodes[element]
         for key, value in attributes.items():
-            name, amount = vocabulary.canonical(key), _AMOUNT.fullmatch(str(value))
-            meant = (amount and is_time_unit(amount["unit"] or "h")) or (
-                name == "stagger" and str(value).lower() == "true"
-            )
-            if name in errors and name in (*vocabulary.TESTS, *vocabulary.SPLIT_RATES) and meant:
+            name = vocabulary.canonical(key)
+            amount = _AMOUNT.fullmatch(str(value))
+            is_amount = amount and is_time_unit(amount["unit"] or "h")
+            asks_for_stagger = name == "stagger" and str(value).lower() == "true"
+            is_test_data = name in (*vocabulary.TESTS, *vocabulary.SPLIT_RATES)
+            if name in errors and is_test_data and (is_amount or asks_for_stagger):
                 error = InputError(errors[name].message, errors[name].hint, file=model.file)
                 raise ElementReader(description).locate(error, element, key)

@@ -10,6 +10,8 @@ from .contract import Measure, View
 
 
 class Reliability(Measure):
+    """The default measure. It ignores any data on repairs and tests, and says so in a note."""
+
     name = title = "reliability"
     option = None
     help = ""

@@ -136,12 +136,11 @@ def _count(system: SimulatedSystem, scratch: Scratch, slot: Any, change: int) ->
     group.failed += change
     if group.failed != group.copies - group.needed + going_down:
         return
-    height = 0
+    height = group.last_place - group.first_place
     was_live = False
     for place in range(group.first_place, group.last_place):
-        scratch.stack[height] = system.places[place]
+        scratch.stack[place - group.first_place] = system.places[place]
         system.vertices[system.places[place]].broken += change
-        height += 1
         was_live = was_live or system.vertices[system.places[place]].live != 0
     if system.has_loops and was_live and going_down:  # a loop must not keep itself alive, so start afresh
         for number in range(len(system.vertices)):
@@ -339,7 +338,7 @@ def _histories(
     most_events: int,
     results: Array,
 ) -> None:
-    """Fill each row of `results` with one history, numbered from `first`. Each begins by resetting `system` to `new`."""
+    """Fill each row of `results` with a history, numbered from `first`. Each begins by resetting `system` to `new`."""
     for history in range(len(results)):
         _copy(new.slots, system.slots)
         _copy(new.groups, system.groups)
