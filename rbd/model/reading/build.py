@@ -1,4 +1,9 @@
-"""Wire a description's parts into a network, check its routes, and make it a model."""
+"""Build a checked model from a description.
+
+`Parts` first says what each node and edge is. They are then wired into the numbered `Network` that the solvers use:
+each node becomes a vertex, and each failing link becomes a vertex between its two ends. Last, the routes are checked:
+the source must reach the sink, and blocks that lie on no route are reported.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -16,6 +21,7 @@ from .parts import Parts
 
 
 def build_model(description: Description) -> Model:
+    """Return the checked model of a description. Its subdiagrams, if it has any, are not yet in place."""
     with blaming(description.file), collector_paused():
         check_size(len(description.nodes), len(description.edges))
         parts = Parts(description)
@@ -49,56 +55,83 @@ def build_model(description: Description) -> Model:
 
 
 def untied_network(model: Model) -> Network:
-    """With every arc, and no terminals. Its blocks are numbered as the model's are."""
+    """Return the model's network with every arc as drawn, and not yet tied to START and END.
+
+    Its blocks are numbered as the model's are, so the caller can tie it to any pair of terminals.
+    """
     return _Wiring(Parts(model.description)).network()
 
 
 class _Wiring:
+    """Makes the network of a diagram's parts, and checks its routes."""
+
     def __init__(self, parts: Parts) -> None:
         self.parts = parts
+        # Vertices 0 and 1 are START and END.
         self.vertex = {name: i for i, name in enumerate(parts.description.nodes, 2)}
         self.has_one_way_loop = False
 
     def arcs(self) -> Iterator[tuple[str, str, bool]]:
+        """Yield the tail and the head of each edge, in the way that it works, and whether it is two-way."""
         for position, (tail, head, _) in enumerate(self.parts.description.edges):
             direction = self.parts.directions.get(position) if self.parts.description.directed else "both"
             yield (head, tail, False) if direction == "back" else (tail, head, direction == "both")
 
     def network(self) -> Network:
-        vertex = self.vertex
-        network = Network.of_size(len(vertex) + 2)
-        successors, predecessors = network.successors, network.predecessors
-        links: list[tuple[int, str]] = []
-        if self.parts.description.directed and not self.parts.directions and not self.parts.link_blocks:
-            for tail_name, head_name, _ in self.parts.description.edges:
-                tail, head = vertex[tail_name], vertex[head_name]
-                successors[tail].add(head)
-                predecessors[head].add(tail)
+        """Return the network with its arcs, blocks and votes, but not yet tied to START and END."""
+        parts = self.parts
+        network = Network.of_size(len(self.vertex) + 2)
+        if parts.description.directed and not parts.directions and not parts.link_blocks:
+            self.add_plain_arcs(network)
+            link_places = []
         else:
-            for position, (tail_name, head_name, two_way) in enumerate(self.arcs()):
-                stops = [vertex[tail_name], vertex[head_name]]
-                if position in self.parts.link_blocks:
-                    stops.insert(1, network.add_vertex())
-                    links.append((stops[1], self.parts.link_blocks[position]))
-                for tail, head in pairwise(stops):
-                    network.connect(tail, head)
-                    if two_way:
-                        network.connect(head, tail)
-        self.place_blocks(
-            network, chain(((vertex[node], name) for node, name in self.parts.node_blocks.items()), links)
-        )
+            link_places = self.add_links(network)
+        node_places = ((self.vertex[node], name) for node, name in parts.node_blocks.items())
+        self.place_blocks(network, chain(node_places, link_places))
+        self.place_votes(network)
+        return network
+
+    def add_plain_arcs(self, network: Network) -> None:
+        """Add edges that all run forward and never fail. This is a faster `add_links` for the commonest diagrams."""
+        vertex = self.vertex
+        successors = network.successors
+        predecessors = network.predecessors
+        for tail_name, head_name, _ in self.parts.description.edges:
+            tail = vertex[tail_name]
+            head = vertex[head_name]
+            successors[tail].add(head)
+            predecessors[head].add(tail)
+
+    def add_links(self, network: Network) -> list[tuple[int, str]]:
+        """Add edges of any sort. Return the new vertex of each failing link, with the name of its block."""
+        link_places = []
+        for position, (tail_name, head_name, two_way) in enumerate(self.arcs()):
+            stops = [self.vertex[tail_name], self.vertex[head_name]]
+            if position in self.parts.link_blocks:
+                middle = network.add_vertex()
+                stops.insert(1, middle)
+                link_places.append((middle, self.parts.link_blocks[position]))
+            for tail, head in pairwise(stops):
+                network.connect(tail, head)
+                if two_way:
+                    network.connect(head, tail)
+        return link_places
+
+    def place_votes(self, network: Network) -> None:
+        """Give each vote its k, and refuse one that has too few inputs."""
         for name, k in self.parts.votes.items():
-            inputs = 0 if name == self.parts.source else len(predecessors[vertex[name]])
+            vertex = self.vertex[name]
+            inputs = 0 if name == self.parts.source else len(network.predecessors[vertex])
             if k > inputs:
                 error = InputError(
                     f"the vote needs k={k} of its inputs, but has only {inputs}", "Lower k, or add edges into it."
                 )
                 raise self.parts.reader.locate(error, name, "k")
             if k > 1:
-                network.need[vertex[name]] = k
-        return network
+                network.need[vertex] = k
 
     def place_blocks(self, network: Network, places: Iterable[tuple[int, str]]) -> None:
+        """Put each block, and its common cause if it has one, on its vertex. A place is a vertex and a block."""
         number = {name: i for i, name in enumerate(self.parts.blocks)}
         repeated = set(self.parts.repeats.values())
         for vertex, name in places:
@@ -111,58 +144,72 @@ class _Wiring:
 
     def check_routes(self, network: Network) -> frozenset[str]:
         """Tie the network to its terminals, and return the blocks that lie on no route between them."""
-        source, sink = self.vertex[self.parts.source], self.vertex[self.parts.sink]
+        parts = self.parts
         acyclic = network.topological_order() is not None
-        if not acyclic and (self.parts.description.directed or self.parts.votes):
-            try:
-                for warning in routes.check_loops([*self.arcs()], self.parts.votes, self.parts.source, self.parts.sink):
-                    if not self.parts.description.is_assembled:
-                        self.parts.warn(warning)
-                    self.has_one_way_loop = True
-            except InputError as error:
-                if self.parts.description.is_assembled:
-                    error.hint = "A subdiagram with a vote or copies is not modelled on a loop or on two-way links."
-                raise self.parts.reader.locate(error, error.block, "k") from None
         if not acyclic:
+            if parts.description.directed or parts.votes:
+                self.check_loops()
             for vertex in range(len(network)):
-                network.disconnect(vertex, vertex)
-        tie_terminals(network, source, *([self.vertex[name] for name in self.parts.terminals[1:]] or [sink]))
-        alike = routes.look_alikes(self.parts.description.nodes)
-        whole = acyclic and all(network.predecessors[2:]) and all(network.successors[2:])
-        useful = set(range(len(network))) if whole else network.useful()
-        for group in alike:
+                network.disconnect(vertex, vertex)  # an edge from a node to itself changes nothing
+        targets = parts.terminals[1:] or [parts.sink]
+        tie_terminals(network, self.vertex[parts.source], *[self.vertex[name] for name in targets])
+        # Without loops, if every vertex but START and END has an input and an output, then all lie on a route.
+        all_useful = acyclic and all(network.predecessors[2:]) and all(network.successors[2:])
+        useful = set(range(len(network))) if all_useful else network.useful()
+        for group in routes.look_alikes(parts.description.nodes):
             self.check_alike(group, useful)
         if not useful:
             raise self.no_route(network)
         if len(useful) == len(network):
             return frozenset()
         used = {block for vertex in useful for block in network.blocks_at(vertex)}
-        unconnected = [name for i, name in enumerate(self.parts.blocks) if i not in used]
+        unconnected = [name for i, name in enumerate(parts.blocks) if i not in used]
         if unconnected:
-            route = "between the terminals" if self.parts.terminals else self.route_text()
-            text = f"left out, being on no route {route}: {listed(self.parts.shown(unconnected))}"
-            if self.parts.description.is_topology:  # in a network of sites, spurs are no slip
-                self.parts.notes.append(Note(NoteKind.OFF_ROUTE, text, unconnected))
-            else:
-                self.parts.warn(text)
+            self.report_unconnected(unconnected)
         return frozenset(unconnected)
+
+    def check_loops(self) -> None:
+        """Warn of one-way loops, and refuse a vote that is inside a loop."""
+        parts = self.parts
+        try:
+            for warning in routes.check_loops(list(self.arcs()), parts.votes, parts.source, parts.sink):
+                if not parts.description.is_assembled:  # its subdiagrams have given their own warnings
+                    parts.warn(warning)
+                self.has_one_way_loop = True
+        except InputError as error:
+            if parts.description.is_assembled:
+                error.hint = "A subdiagram with a vote or copies is not modelled on a loop or on two-way links."
+            raise parts.reader.locate(error, error.block, "k") from None
+
+    def report_unconnected(self, blocks: list[str]) -> None:
+        route = "between the terminals" if self.parts.terminals else self.route_text()
+        text = f"left out, being on no route {route}: {listed(self.parts.shown(blocks))}"
+        if self.parts.description.is_topology:  # in a network of sites, dead ends are usual
+            self.parts.notes.append(Note(NoteKind.OFF_ROUTE, text, blocks))
+        else:
+            self.parts.warn(text)
 
     def route_text(self) -> str:
         source, sink = self.parts.shown([self.parts.source, self.parts.sink])
         return f"from {quoted(source)} to {quoted(sink)}"
 
     def check_alike(self, group: list[str], useful: set[int]) -> None:
-        """Names that look alike are a slip unless each is on a route and all have data, or none."""
-        blocks = [self.parts.blocks[self.parts.node_blocks[name]] for name in group if name in self.parts.node_blocks]
-        if any(self.vertex[name] not in useful for name in group) or len({b.unit is None for b in blocks}) > 1:
+        """Warn of nodes whose names look alike, and refuse them if there is a further sign of a typing slip."""
+        parts = self.parts
+        blocks = [parts.blocks[parts.node_blocks[name]] for name in group if name in parts.node_blocks]
+        one_is_off_route = any(self.vertex[name] not in useful for name in group)
+        only_some_have_data = len({block.unit is None for block in blocks}) > 1
+        if one_is_off_route or only_some_have_data:
             error = InputError(routes.alike_text(group), "Spell the name one way, or make the names clearly different.")
-            raise self.parts.reader.locate(error, group[-1])
-        self.parts.warn(routes.alike_text(group))
+            raise parts.reader.locate(error, group[-1])
+        parts.warn(routes.alike_text(group))
 
     def no_route(self, network: Network) -> InputError:
+        """Return the error for a system that fails even when every block works. It says where the way stops."""
         live = set(network.live())
         reached = [name for name, vertex in self.vertex.items() if vertex in live]
-        if apart := [name for name in self.parts.terminals if self.vertex[name] not in live]:
+        apart = [name for name in self.parts.terminals if self.vertex[name] not in live]
+        if apart:
             source, *others = self.parts.shown([self.parts.source, *apart])
             return InputError(
                 f"even with every link working, {quoted(source)} is not connected to {listed(others)}",

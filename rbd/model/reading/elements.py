@@ -1,4 +1,8 @@
-"""Read the attributes of one node or edge: apply defaults, check names, and say what it is."""
+"""Read the attributes of one node or edge, and say what that element is: a block, a vote, a junction or a repeat.
+
+An element is named by a node's name, by an edge's position, or by None for the graph itself. Its `place` is "node",
+"edge" or "graph". The reader also collects the warnings, and gives each error its block and line.
+"""
 
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
@@ -19,71 +23,90 @@ from ..quantities.values import Clock
 from ..subdiagrams import SubdiagramUse, names_a_model, read_use
 from ..vocabulary import canonical
 
-_ROLES = ("junction", "k", "same_as")
-_LOOKS = {"node": ("shape", "style"), "edge": ("style", "color", "penwidth", "lhead", "ltail")}
-_OWN = (*vocabulary.LONE_DATA, "junction", "same_as")  # beside these, format 1 takes a diagram as a note
-_MOST_WARNED_KEYS = 20
+# These make an element something other than a block with data of its own.
+ROLE_ATTRIBUTES = ("junction", "k", "same_as")
+# These attributes of Graphviz can make a node a junction, or make an edge look like something that it is not.
+_TELLING_LOOKS: dict[str, tuple[str, ...]] = {
+    "node": ("shape", "style"),
+    "edge": ("style", "color", "penwidth", "lhead", "ltail"),
+}
+_NOT_BESIDE_A_DIAGRAM = (*vocabulary.LONE_DATA, "junction", "same_as")  # beside these, format 1 ignores `diagram`
+_MOST_WARNED_KEYS = 20  # more warnings of one sort would bury the answer
 
 
 class ElementRole(NamedTuple):
-    block: Block | None = None  # present if it has any block attribute
-    perfect: bool = False  # said to be a junction or a vote
-    k: int | None = None
-    same_as: str | None = None
-    name: str | None = None
-    direction: str = "forward"
-    unseen: bool = False  # a junction only because it is invisible
-    use: SubdiagramUse | None = None  # of a subdiagram
-    set_aside: Mapping[str, RBDError] = {}  # newer attributes that do not fit, and why
+    """What the attributes of one node or edge say that it is."""
+
+    block: Block | None = None  # present if the element has any data of a block
+    perfect: bool = False  # the element is a junction, or a vote without data, and so never fails
+    k: int | None = None  # how many inputs a vote needs
+    same_as: str | None = None  # the block that this is another drawing of
+    name: str | None = None  # the name of a failing link
+    direction: str = "forward"  # or "back" or "both"
+    unseen: bool = False  # the node is a junction only because it is invisible
+    use: SubdiagramUse | None = None  # the subdiagram that the node stands for
+    set_aside: Mapping[str, RBDError] = {}  # attributes newer than the file's format that do not fit, and why
 
 
-PLAIN = ElementRole()
+PLAIN = ElementRole()  # the role of an element without attributes
 
 
 class ElementReader:
+    """Reads the elements of one description. `GraphSettings` sets its format, clock and parameters first."""
+
     def __init__(self, description: Description) -> None:
         self.description = description
         self.clock = Clock()
         self.parameters = Parameters({}, self.clock)
         self._blocks: dict[tuple[Any, ...], Block] = {}  # parameters with different names often have the same values
-        self.format = 1  # that the file states
-        self.warnings: dict[str, None] = dict.fromkeys(description.warnings)
+        self.format = 1  # the format that the file states
+        self.warnings: dict[str, None] = dict.fromkeys(description.warnings)  # an ordered set
+        # For each place and list of keys: the keys that matter, and the role for each tuple of their values.
         self._layouts: dict[tuple[str, ...], tuple[list[str], dict[tuple[Any, ...], ElementRole]]] = {}
         self._warned_keys: set[str] = set()
 
     @property
     def newer(self) -> frozenset[str]:
-        """The names that this file's format lacks."""
+        """The names of the attributes that were added after this file's format."""
         return vocabulary.newer_than(self.format)
 
     def line(self, element: Element, key: str | None = None) -> int | None:
+        """Return the line of an element, or of one of its attributes, if the file has lines."""
         return self.description.line_of(element, key) if self.description.line_of else None
 
+    def warn(self, warning: str) -> None:
+        self.warnings[warning] = None
+
     def warn_once(self, element: Element, key: str, warning: str) -> None:
+        """Warn about an attribute, with its line, unless that key has had a warning on another element."""
         if key not in self._warned_keys and len(self._warned_keys) < _MOST_WARNED_KEYS:
             self._warned_keys.add(key)
             line = self.line(element, key)
-            self.warnings[f"line {line}: {warning}" if line else warning] = None
+            self.warn(f"line {line}: {warning}" if line else warning)
 
-    def _known(self, names: Iterable[str]) -> list[str]:
-        """Those that are sure to be ours in this file's format."""
+    def in_this_format(self, names: Iterable[str]) -> list[str]:
+        """Return the names that this file's format has, so that its author can mean nothing else by them."""
         return [name for name in names if name not in self.newer]
 
-    def fitting(
+    def read_what_fits(
         self, given: Attributes, read: Callable[[Attributes], Reading], element: Element
     ) -> tuple[Reading, dict[str, RBDError]]:
-        """What `read` makes of the attributes, and those that it had to do without."""
+        """Return what `read` makes of the attributes, and why each that had to be set aside does not fit.
+
+        Only attributes that are newer than the file's format are ever set aside; see `older_formats.py`.
+        """
         if self.newer.isdisjoint(given):
             return read(given), {}
         found, set_aside = most_that_fit(given, read, self.format)
         for key, error in set_aside.items():
-            if not self.parameters.definitions.keys().isdisjoint(words_in(given[key])):  # so it was meant
+            # A value that uses one of the model's parameters was surely written for rbd.
+            if not self.parameters.definitions.keys().isdisjoint(words_in(given[key])):
                 raise error
             self.warn_once(element, key, f"{quoted(key)} is ignored, since {error.message}")
         return found, set_aside
 
     def locate(self, error: RBDError, element: Element, key: str | None = None) -> RBDError:
-        """Point an error at an element: at this attribute, or else at the first of its data."""
+        """Return the error, pointed at an element: at the line of `key`, or else at the first of its data."""
         if isinstance(element, int):
             tail, head, _ = self.description.edges[element]
             error.message = f"the edge from {quoted(tail)} to {quoted(head)}: {error.message}"
@@ -91,13 +114,13 @@ class ElementReader:
             error.block = element
         if key is None:
             names = (canonical(written) for written in self._attributes_of(element))
-            key = next((name for name in names if name in vocabulary.BLOCK or name in _ROLES), None)
+            key = next((name for name in names if name in vocabulary.BLOCK or name in ROLE_ATTRIBUTES), None)
         self._point(error, element, key)
         return error
 
     @contextmanager
     def pointing_at(self, element: Element, key: str) -> Iterator[None]:
-        """Give the line of this attribute to any error that is raised inside the block."""
+        """Give the line of this attribute to any error that is raised inside the `with` statement."""
         try:
             yield
         except RBDError as error:
@@ -105,6 +128,7 @@ class ElementReader:
             raise
 
     def _point(self, error: RBDError, element: Element, key: str | None) -> None:
+        """Give the error the line of an attribute, however it is spelt, unless the error has a line already."""
         spellings = (
             written for written in self._attributes_of(element) if key and canonical(written) == canonical(key)
         )
@@ -137,83 +161,102 @@ class ElementReader:
         return None
 
     def ours(self, attributes: Attributes, place: str, element: Element) -> dict[str, Any]:
-        """The attributes that mean something to rbd, under their canonical names."""
+        """Return the attributes that mean something to rbd, under their canonical names, and check the others.
+
+        Two marks may be added: "point" for shape=point, and "unseen" for an invisible node.
+        """
         found: dict[str, Any] = {}
-        spelt: dict[str, str] = {}
+        spellings: dict[str, str] = {}
         for key, value in attributes.items():
             name = canonical(key)
             if not vocabulary.is_ours(key, place):
-                with self.pointing_at(element, key):
-                    warning = check_foreign(key, place, self.format)
-                if warning and not (self.description.is_topology or self.description.is_assembled):
-                    self.warn_once(element, key, warning)
-                if place == "edge" and (caution := _misleading_look(name, str(value).strip().lower())):
-                    self.warnings[caution] = None
+                self._check_foreign(key, value, place, element)
                 if name == "shape" and str(value).lower() == "point":
                     found["point"] = True
-            elif value is None and place == "edge" and name in self._known(vocabulary.FAILURE_DATA):
+            elif value is None and place == "edge" and name in self.in_this_format(vocabulary.FAILURE_DATA):
                 raise InputError(f"its {name} is null", "Give a value, or remove the key for a link that never fails.")
-            elif not _is_blank(value):
+            elif not is_blank(value):
                 if name in found and name in self.newer:
-                    value = [found[name], value]  # which cannot be read, and so is set aside
+                    value = [found[name], value]  # a list cannot be read, so the attribute will be set aside
                 elif name in found:
-                    fault = f"{name} is given twice, as {quoted(spelt[name])} and {quoted(key)}"
+                    fault = f"{name} is given twice, as {quoted(spellings[name])} and {quoted(key)}"
                     raise InputError(fault, "Keep one.", line=self.line(element, key))
-                found[name], spelt[name] = value, key
-        if place == "node" and _is_invisible({canonical(key): value for key, value in attributes.items()}):
+                found[name] = value
+                spellings[name] = key
+        if place == "node" and is_invisible({canonical(key): value for key, value in attributes.items()}):
             found["unseen"] = True
         return found
 
-    def meaning(self, attributes: Attributes, place: str, element: Element) -> ElementRole:
-        """Large models repeat a few sets of keys, and often a few values; each is worked out once."""
+    def _check_foreign(self, key: str, value: Any, place: str, element: Element) -> None:
+        """Refuse or warn of an attribute that is not ours, if it may be a slip or makes the picture misleading."""
+        with self.pointing_at(element, key):
+            warning = check_foreign(key, place, self.format)
+        if warning and not (self.description.is_topology or self.description.is_assembled):
+            self.warn_once(element, key, warning)
+        if place == "edge":
+            caution = _misleading_look(canonical(key), str(value).strip().lower())
+            if caution:
+                self.warn(caution)
+
+    def role_of(self, attributes: Attributes, place: str, element: Element) -> ElementRole:
+        """Return what a node or an edge with these attributes is.
+
+        Large models repeat a few lists of keys, and often a few values, so each combination is worked out only once.
+        """
         try:
             layout = (place, *attributes)
             if layout not in self._layouts:
-                self.ours(attributes, place, element)
-                looks = _LOOKS[place] + ("label",) * (place == "node" and "shape" in attributes)
-                telling = [k for k in attributes if vocabulary.is_ours(k, place) or canonical(k) in looks]
-                self._layouts[layout] = telling, {}
-            keys, known = self._layouts[layout]
+                self.ours(attributes, place, element)  # for its check of the names
+                self._layouts[layout] = (_keys_that_matter(attributes, place), {})
+            keys, roles = self._layouts[layout]
             given = tuple([attributes[key] for key in keys])
             try:
-                found = known.get(given)
-            except TypeError:  # a list or a mapping among the values
-                known, given, found = {}, (), None
-            if found is None:
-                found = known[given] = self._work_out({key: attributes[key] for key in keys}, place, element)
-            return found
+                role = roles.get(given)
+            except TypeError:  # a list or a mapping among the values cannot be part of a cache's key
+                return self._work_out({key: attributes[key] for key in keys}, place, element)
+            if role is None:
+                role = self._work_out({key: attributes[key] for key in keys}, place, element)
+                roles[given] = role
+            return role
         except RBDError as error:
             raise self.locate(error, element) from None
 
     def _work_out(self, attributes: Attributes, place: str, element: Element) -> ElementRole:
+        """Return an element's role, without the cache."""
         if len(attributes) == 1 and not self.parameters:
+            # By far the commonest case is one item of failure data and nothing else.
             ((key, value),) = attributes.items()
-            if (
-                type(value) in (str, float) and value and (kind := canonical(key)) in vocabulary.LONE_DATA
-            ):  # by far the commonest case
+            kind = canonical(key)
+            if type(value) in (str, float) and value and kind in vocabulary.LONE_DATA:
                 return ElementRole(make_block({kind: value}, self.clock))
         given = self.ours(attributes, place, element)
         name = given.pop("name", None)
-        if "diagram" in given and self._is_subdiagram(given["diagram"], given):
-            self._interpret({key: given[key] for key in ("k", "shared") if key in given})
+        if "diagram" in given and self.is_subdiagram(given["diagram"], given):
+            self._interpret({key: given[key] for key in ("k", "shared") if key in given})  # to check them
             return ElementRole(UNKNOWN, use=read_use(given, self.parameters))
         try:
-            found, set_aside = self.fitting(given, self._interpret, element)
+            found, set_aside = self.read_what_fits(given, self._interpret, element)
         except RBDError as error:
             if at_fault := self._attribute_at_fault(given):
                 self._point(error, element, at_fault)
             raise
-        found = found._replace(set_aside=set_aside) if set_aside else found
+        if set_aside:
+            found = found._replace(set_aside=set_aside)
         return found if name is None else found._replace(name=values.name_of(name, "name"))
 
     def without_idle_data(
         self, found: ElementRole, own: Attributes, place: str, element: Element, *, bare_is_perfect: bool
     ) -> ElementRole:
-        """For a block without failure data. Attributes newer than the file alone make no block of what never fails."""
+        """Return the role of an element that has some data of a block, but no failure data.
+
+        In an older file, a junction with dc="48 V" or crews=2 must stay a junction. So if all such data are newer than
+        the file's format, and the element would never fail without them, they are set aside. `bare_is_perfect` says
+        whether this element would never fail if it had no attributes at all.
+        """
         idle = (found.block or UNKNOWN).attributes.keys()
         if not idle or not idle <= self.newer:
             return found
-        plain = self.meaning({key: value for key, value in own.items() if canonical(key) not in idle}, place, element)
+        plain = self.role_of({key: value for key, value in own.items() if canonical(key) not in idle}, place, element)
         if not (plain.perfect or (bare_is_perfect and plain.name is None)):
             return found
         error = InputError(f"the {place} has no failure data")
@@ -221,13 +264,18 @@ class ElementReader:
             self.warn_once(element, key, f"{quoted(key)} is ignored, since {error.message}")
         return plain._replace(set_aside={**plain.set_aside, **dict.fromkeys(idle, error)})
 
-    def _is_subdiagram(self, diagram: Any, beside: Collection[str]) -> bool:
+    def is_subdiagram(self, diagram: Any, beside: Collection[str]) -> bool:
+        """Tell whether a node's `diagram` is a subdiagram, given the names of the attributes `beside` it.
+
+        In format 1 it may instead be its author's note, such as the number of a drawing.
+        """
         if "diagram" not in self.newer or isinstance(diagram, Nestable):
             return True
-        clashes = any(key in beside for key in _OWN)
+        clashes = any(key in beside for key in _NOT_BESIDE_A_DIAGRAM)
         return names_a_model(diagram) and not clashes and self.description.diagram_fault is None
 
     def _interpret(self, given: Attributes) -> ElementRole:
+        """Return the role that attributes from `ours` give to an element that is no subdiagram. All must fit."""
         if "diagram" in given:
             if fault := self.description.diagram_fault:
                 raise InputError(f"the subdiagrams cannot be read: {str(fault).splitlines()[0]}")
@@ -238,15 +286,20 @@ class ElementReader:
         if "parameters" in given:
             raise InputError("parameters on a node needs diagram beside it", "Give them to the graph.")
         if "shared" in given:
-            values.flag(given["shared"], "shared")
+            values.flag(given["shared"], "shared")  # only checked here; the assembly of subdiagrams uses it
         given = self.parameters.resolved(given)
         data = {key: value for key, value in given.items() if key in vocabulary.BLOCK}
         block = self._block(data) if data else None
         if len(data) == len(given):
             return ElementRole(block)
+        return self._role_in_structure(given, data, block)
+
+    def _role_in_structure(self, given: Attributes, data: Attributes, block: Block | None) -> ElementRole:
+        """Return the role of an element that has other attributes than the `data` of its block."""
         junction = "junction" in given and values.flag(given["junction"], "junction")
         same_as = values.name_of(given["same_as"], "same_as") if "same_as" in given else None
-        if junction and (block or same_as is not None):
+        is_block = block is not None or same_as is not None
+        if junction and is_block:
             raise InputError(f"a junction never fails, but it has {next(iter(data), 'same_as')}", "Keep one.")
         if block and same_as is not None:
             raise InputError(
@@ -255,88 +308,38 @@ class ElementReader:
             )
         k = values.whole(given["k"], "a vote's k") if "k" in given else None
         direction = read_value("dir", given.get("dir", "forward"), self.clock)
-        perfect = not block and same_as is None and (junction or k is not None or "point" in given)
-        unseen = "unseen" in given and not (block or perfect or "junction" in given) and same_as is None
-        direction = "both" if direction == "none" else direction
+        if direction == "none":  # a line without arrowheads works both ways
+            direction = "both"
+        perfect = not is_block and (junction or k is not None or "point" in given)
+        unseen = "unseen" in given and not (is_block or perfect or "junction" in given)
         return ElementRole(block, perfect or unseen, k, same_as, direction=direction, unseen=unseen)
 
     def _block(self, data: Attributes) -> Block:
+        """Return the block for some data. In a model with parameters, equal data share one block."""
         if not (self.parameters and all(isinstance(value, str) for value in data.values())):
             return make_block(data, self.clock)
-        if (key := tuple(data.items())) not in self._blocks:
+        key = tuple(data.items())
+        if key not in self._blocks:
             self._blocks[key] = make_block(data, self.clock)
         return self._blocks[key]
 
-    def inherited(self, own: Attributes, defaults: Attributes, element: Element, *, terminal: bool) -> Attributes:
-        """Those of the defaults that reach an element."""
-        mine = {canonical(key): value for key, value in own.items()}
-        theirs = {canonical(key): key for key in defaults}
-        blocked = set(mine)
-        for rivals in (vocabulary.FAILURE_DATA, vocabulary.REPAIR):
-            blocked |= _outranked(self._known(rivals), mine, defaults)
-            blocked |= _outranked(rivals, mine, defaults) & self.newer
-        kinds = self._known(vocabulary.FAILURE_DATA)
-        kind = next((key for key in (*mine, *theirs.keys() - blocked) if key in kinds), None)
-        if mine.keys() & vocabulary.SPLIT_RATES:
-            blocked.add("dc")
-        if mine.keys() & {"reliability", "unreliability", *vocabulary.SERVICE_LEVELS} and "at" not in mine:
-            blocked.update(vocabulary.TESTS)
-        if kind not in ("reliability", "unreliability"):
-            blocked.add("at")
-        elif kind in mine and "at" in theirs and "at" not in mine and theirs.keys() & kinds:
-            blocked.add("at")
-            self.warnings["a block's own reliability replaces the default data whole, 'at' included"] = None
-        if mine.keys() & self._known(vocabulary.BLOCK):
-            blocked.update(("junction", "same_as"))
-        if terminal:
-            blocked.update(_ROLES)
-        diagram = mine.get("diagram", defaults.get(theirs.get("diagram", "")))
-        nested = names_a_model(diagram) and self._is_subdiagram(diagram, {*mine, *theirs.keys() - blocked})
-        if nested and "diagram" in mine and not mine.keys() & kinds:
-            blocked.update(vocabulary.BLOCK, _ROLES)
-        elif names_a_model(diagram) and "diagram" not in mine:
-            if terminal or mine.keys() & {*kinds, *_ROLES} or self._has_role(mine, mine, element):
-                blocked.update(("diagram", "parameters"))
-            elif nested:
-                blocked |= vocabulary.BLOCK - {"copies", "needed"}
-        elif "diagram" not in mine and "parameters" not in self.newer:
-            blocked.add("parameters")
-        merged = {name: defaults[key] for name, key in theirs.items() if name not in blocked} | mine
-        if not mine.keys() & kinds and (terminal or self._has_role(merged, mine, element)):
-            blocked |= vocabulary.BLOCK
-        return {key: defaults[key] for name, key in theirs.items() if name not in blocked}
 
-    def _has_role(self, merged: dict[str, Any], mine: dict[str, Any], element: Element) -> bool:
-        if not (_is_blank(merged.get("k")) and _is_blank(merged.get("same_as"))):
-            return True
-        if str(merged.get("junction")).strip().lower() in ("true", "yes", "1"):
-            return True
-        point = isinstance(element, str) and str(merged.get("shape")).lower() == "point"
-        if point and "shape" not in mine and merged.keys() & vocabulary.FAILURE_DATA:
-            self.warnings["nodes under a default of shape=point are junctions, and the default data skips them"] = None
-        return point or (isinstance(element, str) and "junction" not in merged and _is_invisible(merged))
+def _keys_that_matter(attributes: Attributes, place: str) -> list[str]:
+    """Return the keys whose values can change an element's role, or call for a warning."""
+    looks = _TELLING_LOOKS[place]
+    if place == "node" and "shape" in attributes:
+        looks = (*looks, "label")  # a node without a frame is invisible if its label is empty
+    return [key for key in attributes if vocabulary.is_ours(key, place) or canonical(key) in looks]
 
 
-def has_role(key: str) -> bool:
-    """Whether this attribute's value can make a node a junction, a vote or a repeat."""
-    return canonical(key) in (*_ROLES, "diagram", "shape", "style")
-
-
-def _outranked(rivals: Collection[str], own: Attributes, defaults: Attributes) -> set[str]:
-    """Of attributes that exclude each other, an element's own wins over any default, and else the latest default."""
-    latest = [key for key in map(canonical, defaults) if key in rivals][-1:]
-    latest += vocabulary.SPLIT_RATES if set(latest) & set(vocabulary.SPLIT_RATES) else ()
-    return set(rivals) if own.keys() & rivals else set(rivals) - set(latest)
-
-
-def _is_invisible(attributes: Attributes) -> bool:
-    """A waypoint, put in to bend an edge."""
+def is_invisible(attributes: Attributes) -> bool:
+    """Tell whether Graphviz draws nothing for a node. Authors add such nodes to bend an edge."""
     frameless = str(attributes.get("shape")).lower() in ("none", "plain", "plaintext")
     return "invis" in str(attributes.get("style")).lower() or (frameless and attributes.get("label") == "")
 
 
 def _misleading_look(name: str, value: str) -> str | None:
-    """A warning, if Graphviz would draw an edge as something other than it is."""
+    """Return a warning if this attribute makes Graphviz draw an edge as something other than it is."""
     if name == "style" and "invis" in value:
         return "an invisible edge (style=invis) is a connection like any other"
     clear = name == "color" and re.fullmatch(r"transparent|none|invis|#[0-9a-f]{6}00", value)
@@ -347,6 +350,6 @@ def _misleading_look(name: str, value: str) -> str | None:
     return None
 
 
-def _is_blank(value: Any) -> bool:
-    """DOT clears an attribute with "", and JSON with null."""
+def is_blank(value: Any) -> bool:
+    """Tell whether a value clears its attribute, as "" does in DOT and null does in JSON."""
     return value is None or (isinstance(value, str) and not value)

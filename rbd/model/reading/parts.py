@@ -1,73 +1,74 @@
-"""The parts of a description: its terminals, blocks, votes, repeats and common causes."""
+"""Find the parts of a diagram: its physical blocks, votes, repeated blocks, common causes and spares.
+
+A node or an edge is a drawing, and a block is a physical thing that can fail. The two are not one to one. A junction
+or a plain edge stands for no block, `same_as` draws one block several times, and a common cause is a block that is
+drawn nowhere. This module lists the blocks, and says which block each node and edge stands for.
+
+A node without data is normally a block whose data are still to come. But where links fail and no node has failure
+data, the diagram is taken for a network of sites, and its bare nodes never fail.
+"""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import replace
-from itertools import islice
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import TypeVar
 
 from ...base.errors import InputError, RBDError, listed, quoted, suggestion
 from ...laws.named import Fixed
-from .. import vocabulary
 from ..blocks import UNKNOWN, Block, common_cause, split_warning
-from ..description import (
-    Attributes,
-    DefaultSetting,
-    Description,
-    Element,
-    Subgraph,
-    check_inherited,
-    check_size,
-    setting,
-    unused_name,
-)
+from ..description import Description, Element, check_size, setting, unused_name
 from ..node_names import shown_links, shown_nodes
 from ..notes import Note, NoteKind
-from ..older_formats import stated_format
-from ..quantities import values
-from ..quantities.parameters import Parameters, read_definitions
 from ..subdiagrams import SubdiagramUse
-from ..vocabulary import canonical
-from . import routes
-from .elements import PLAIN, ElementReader, ElementRole, has_role
+from .defaults import with_defaults_applied
+from .elements import PLAIN, ElementReader, ElementRole
 from .plausibility import data_warnings
-from .terminals import NoTerminals, idle_choices, read_terminals, with_chosen_data, with_chosen_terminals
+from .settings import GraphSettings
+from .terminals import idle_choices, with_chosen_data, with_chosen_terminals
 
-_MOST_WARNINGS = 20
+_Key = TypeVar("_Key", str, int)
 
 
 class Parts:
-    """Reading a description settles its terminals, its blocks, and what each node and edge stands for."""
+    """The checked parts of one description. Making an instance does all the reading.
+
+    A node is known by its name, and an edge by its position in the description's list of edges.
+    """
 
     def __init__(self, description: Description) -> None:
-        self.description = description = with_chosen_terminals(description)
-        self.reader = ElementReader(description)
-        self.notes = list(description.notes)
+        self.reader = ElementReader(with_chosen_terminals(description))
+        self.description = self.reader.description
         self.blocks: dict[str, Block] = {}
-        self.node_blocks: dict[str, str] = {}
-        self.link_blocks: dict[int, str] = {}
-        self.repeats: dict[str | int, str] = {}  # same_as, by node name or edge position
-        self.link_names: dict[str, int] = {}
-        self.common_causes: dict[str, str] = {}
-        self.subdiagrams: dict[str, SubdiagramUse] = {}  # each stands as a block without data
-        self.votes: dict[str, int] = {}
-        self.directions: dict[int, str] = {}
-        self.set_aside: dict[Element, Mapping[str, RBDError]] = {}
-        self.read_graph()
-        self.apply_defaults()
-        ends = () if self.terminals else (self.source, self.sink)
-        # A network file that states a newer format was written for rbd, so its nodes mean what they do in DOT.
-        is_network = (description.is_topology and self.reader.format == 1) or bool(self.terminals)
-        for warning in idle_choices(self.description, ends):
-            self.warn(warning)
-        self.description = self.reader.description = with_chosen_data(self.description, ends, links_may_fail=is_network)
-        self.read_blocks()
-        self.resolve_repeats()
-        self.add_common_causes()
-        self.check_spares()
+        self.node_blocks: dict[str, str] = {}  # the block that each node stands for
+        self.link_blocks: dict[int, str] = {}  # the block that each edge stands for
+        self.repeats: dict[str | int, str] = {}  # what the same_as of each node or edge names
+        self.link_names: dict[str, int] = {}  # the edge that has each `name`
+        self.common_causes: dict[str, str] = {}  # the block that is added for each common-cause group
+        self.subdiagrams: dict[str, SubdiagramUse] = {}  # by node; until it is assembled, each is a block without data
+        self.votes: dict[str, int] = {}  # the k of each vote
+        self.directions: dict[int, str] = {}  # "back" or "both", for the edges that do not simply run forward
+
+        settings = GraphSettings(self.reader)
+        self.source = settings.source
+        self.sink = settings.sink
+        self.terminals = settings.terminals
+        self.time = settings.time
+        self.crews = settings.crews
+        self.notes = [*self.description.notes, *settings.notes]
+        self.set_aside: dict[Element, Mapping[str, RBDError]] = {None: settings.set_aside}
+        if self.source == self.sink:
+            raise InputError(
+                f"{listed(self.shown([self.source]))} is both the source and the sink", "Name two different nodes."
+            )
+        self.ends = frozenset((self.source, self.sink, *self.terminals))
+
+        self._fill_in_data(settings.inferred_ends)
+        self._read_blocks()
+        self._resolve_repeats()
+        self._add_common_causes()
+        self._resolve_spares()
 
     def warn(self, text: str) -> None:
-        self.reader.warnings[text] = None
+        self.reader.warn(text)
 
     def shown(self, names: Iterable[str]) -> list[str]:
         """Return the names of nodes or links as text output shows them."""
@@ -75,225 +76,169 @@ class Parts:
         shown |= shown_links(self.description, shown, self.link_blocks)
         return [shown.get(name, name) for name in names]
 
-    def read_graph(self) -> None:
-        description, reader = self.description, self.reader
-        try:
-            with reader.pointing_at(None, "format"):
-                reader.format = stated_format(description)
-            given = reader.ours(description.attributes, "graph", None)
-            with reader.pointing_at(None, "directed"):
-                if values.flag(given.get("directed", description.directed), "directed") != description.directed:
-                    raise InputError("directed is for JSON only", "In DOT, write 'graph' or 'digraph'.")
-            with reader.pointing_at(None, "time_unit"):
-                reader.clock = values.Clock.named(given.get("time_unit", "hours"))
-            unfit = self.read_parameters(given.pop("parameters", {}))
-            with reader.pointing_at(None, "time"):
-                time = reader.parameters.resolved({"time": given.get("time")})["time"]
-                self.time = None if time is None else float(reader.clock.time(time, "time"))
-            (self.crews, self.terminals), set_aside = reader.fitting(given, self.newer_settings, None)
-            self.set_aside[None] = set_aside | unfit
-            self.check_subgraphs(description.subgraphs)
-            if not description.edges:
-                raise InputError("the diagram has no edges", "Connect its blocks, as in IN -> pump -> OUT.")
-            chosen = dict(zip(("source", "sink"), self.terminals)) or given
-            found = []
-            for role in ("source", "sink"):
-                with reader.pointing_at(None, role):
-                    found.append(routes.find_terminal(description, role, chosen.get(role)))
-        except RBDError as error:
-            if isinstance(error, NoTerminals):  # so those that were set aside were meant
-                error = self.set_aside[None].get("terminals", error)
-            raise reader.locate(error, None) from None
-        (self.source, _), (self.sink, _) = found
-        if self.source == self.sink:
-            raise InputError(
-                f"{listed(self.shown([self.source]))} is both the source and the sink", "Name two different nodes."
-            )
-        self.notes += [note for _, note in found if note]
-        self.ends = frozenset((self.source, self.sink, *self.terminals))
-        self.inferred = [name for name, note in found if note]
+    def _fill_in_data(self, inferred_ends: list[str]) -> None:
+        """Write the file's defaults into the description, and then the data of --links and --nodes."""
+        # A source and a sink get no such data. The members of a set of terminals do, like any other node.
+        exempt = () if self.terminals else (self.source, self.sink)
+        description = with_defaults_applied(self.reader, exempt, inferred_ends)
+        for warning in idle_choices(description, exempt):
+            self.warn(warning)
+        # A network file that states a newer format was written for rbd, so its nodes mean what they do in DOT.
+        is_network = (description.is_topology and self.reader.format == 1) or bool(self.terminals)
+        self.description = with_chosen_data(description, exempt, links_may_fail=is_network)
+        self.reader.description = self.description
 
-    def read_parameters(self, given: Any) -> dict[str, RBDError]:
-        """It returns them as set aside, if they are."""
-        reader = self.reader
-        try:
-            reader.parameters = Parameters(read_definitions(given), reader.clock)
-        except RBDError as error:
-            error.line = reader.line(None, next(k for k in self.description.attributes if canonical(k) == "parameters"))
-            if "parameters" not in reader.newer:
-                raise
-            reader.warn_once(None, "parameters", f"'parameters' is ignored, since {error.message}")
-            reader.parameters = Parameters({}, reader.clock, error)
-            return {"parameters": error}
-        if reader.parameters.laws:
-            text = f"a point value takes each uncertain parameter at its mean: {listed(reader.parameters.laws, 4)}"
-            self.notes.append(Note(NoteKind.MEAN_VALUES, text))
-        return {}
+    def _read_blocks(self) -> None:
+        """Decide what each node and edge is, and list the blocks that they stand for."""
+        role_of = self.reader.role_of
+        nodes = {name: role_of(own, "node", name) if own else PLAIN for name, own in self.description.nodes.items()}
+        links = self._link_roles()
+        failing_links = {
+            position: role
+            for position, role in links.items()
+            if role.block or role.name is not None or role.same_as is not None
+        }
+        bare_nodes_fail = not failing_links or any(
+            role.use or (role.block and role.block.unit) for role in nodes.values()
+        )
+        self._drop_idle_node_data(nodes, bare_nodes_fail=bare_nodes_fail)
+        self.set_aside |= {name: role.set_aside for name, role in nodes.items() if role.set_aside}
+        self.set_aside |= {position: role.set_aside for position, role in links.items() if role.set_aside}
+        check_size(len(nodes) + len(failing_links), 0)  # a failing link is a vertex too
 
-    def newer_settings(self, given: Attributes) -> tuple[int | None, tuple[str, ...]]:
-        """The crews and the terminals."""
-        crews = None
-        terminals: tuple[str, ...] = ()
-        if "crews" in given:
-            with self.reader.pointing_at(None, "crews"):
-                crews = values.whole(self.reader.parameters.resolved(given)["crews"], "crews")
-        if "terminals" in given:
-            with self.reader.pointing_at(None, "terminals"):
-                if given.keys() & {"source", "sink"}:
-                    raise InputError("it has terminals as well as a source or a sink", "Keep one or the other.")
-                terminals = read_terminals(self.description, given["terminals"])
-        return crews, terminals
-
-    def check_subgraphs(self, subgraphs: list[Subgraph]) -> None:
-        for subgraph in subgraphs:
-            for key in (key for key in subgraph.attributes if canonical(key) in vocabulary.newer_than(1)):
-                if canonical(key) not in self.reader.newer:
-                    raise InputError(
-                        f"{quoted(key)} has no meaning on a subgraph", "Give it to the blocks or the graph."
-                    )
-                self.warn(f"{quoted(key)} has no meaning on a subgraph, and is ignored")
-            self.check_subgraphs(subgraph.subgraphs)
-
-    def apply_defaults(self) -> None:
-        description, inherit = self.description, self.reader.inherited
-        inherited = [*description.node_defaults.values(), *description.edge_defaults.values()]
-        if not inherited:
-            self.report_idle_defaults(set())
-            return
-        check_inherited(sum(map(len, inherited)))
-        nodes, edges = dict(description.nodes), list(description.edges)
-        reaching: dict[object, Attributes] = {}
-        taken: set[DefaultSetting | None] = set()
-
-        def resolve(element: Element, own: Attributes, defaults: Attributes) -> Attributes:
-            terminal = element in (self.source, self.sink) and not self.terminals
-            # Values matter only where they give the element a role; labels and data differ on every node.
-            key = (id(defaults), terminal, *own, *(str(value) for key, value in own.items() if has_role(key)))
-            key += (own.get("label") == "",)
-            if key not in reaching:
-                reaching[key] = inherit(own, defaults, element, terminal=terminal)
-                taken.update(map(getattr(defaults, "default_settings", {}).get, reaching[key]))
-            return {**reaching[key], **own} if own else reaching[key]
-
-        for name, defaults in description.node_defaults.items():
-            nodes[name] = resolve(name, nodes[name], defaults)
-        for position, defaults in description.edge_defaults.items():
-            tail, head, own = edges[position]
-            edges[position] = tail, head, resolve(position, own, defaults)
-        for name in self.inferred:
-            offered = description.node_defaults.get(name, ())
-            if _has_data(offered) and not _has_data(nodes[name]):
-                self.warn(f"{quoted(name)} is taken as a terminal, so the default data skips it and it never fails")
-        self.description = replace(description, nodes=nodes, edges=edges, node_defaults={}, edge_defaults={})
-        self.report_idle_defaults(taken)
-
-    def report_idle_defaults(self, taken: Collection[DefaultSetting | None]) -> None:
-        for unused in islice(
-            (unused for unused in self.description.default_settings if unused not in taken), _MOST_WARNINGS
-        ):
-            self.warn(
-                f"line {unused.line()}: the default {quoted(unused.key)} reaches no {unused.place}: it is only for "
-                "those that are first named after it, and that have no such data of their own"
-            )
-        self.description = self.reader.description = replace(self.description, default_settings=[])
-
-    def read_blocks(self) -> None:
-        meaning, description = self.reader.meaning, self.description
-        nodes = {name: meaning(own, "node", name) if own else PLAIN for name, own in description.nodes.items()}
-        links = {i: meaning(edge[2], "edge", i) for i, edge in enumerate(description.edges) if edge[2]}
-        settled = self.reader.without_idle_data
-        for position in _without_failure_data(links):
-            own = description.edges[position][2]
-            links[position] = settled(links[position], own, "edge", position, bare_is_perfect=True)
-        failing = {i: m for i, m in links.items() if m.block or m.name is not None or m.same_as is not None}
-        bare_nodes_fail = not failing or any(m.use or (m.block and m.block.unit) for m in nodes.values())
-        for name in _without_failure_data(nodes):
-            bare_is_perfect = name in self.ends or not bare_nodes_fail
-            nodes[name] = settled(nodes[name], description.nodes[name], "node", name, bare_is_perfect=bare_is_perfect)
-        self.set_aside |= {name: found.set_aside for name, found in nodes.items() if found.set_aside}
-        self.set_aside |= {position: found.set_aside for position, found in links.items() if found.set_aside}
-        check_size(len(nodes) + len(failing), 0)  # a failing link is a vertex too
-        repeated = {m.same_as for m in (*nodes.values(), *failing.values()) if m.same_as is not None}
-        repeated -= {m.name for m in failing.values()}
-        bare = 0
-        for name, found in nodes.items():
-            if found.use:
-                self.subdiagrams[name] = found.use
-            if found.k is not None:
-                self.votes[name] = found.k
-            if found.block:
-                self.blocks[name], self.node_blocks[name] = found.block, name
-            elif found.same_as is not None:
-                self.repeats[name] = found.same_as
-            elif not found.perfect and name not in self.ends:
-                if bare_nodes_fail or name in repeated:
-                    self.blocks[name], self.node_blocks[name] = UNKNOWN, name
-                else:
-                    bare += 1
-        if unseen := [name for name, found in nodes.items() if found.unseen and name not in self.ends]:
-            self.notes.append(f"invisible nodes without data are junctions that never fail: {listed(unseen)}")
+        bare_junctions = self._add_nodes(nodes, failing_links, bare_nodes_fail=bare_nodes_fail)
         if self.votes and self.terminals:
             raise InputError(
                 "a set of terminals is not modelled with votes", "Give a source and a sink.", block=min(self.votes)
             )
-        if failing_ends := [name for name in self.terminals if name in self.node_blocks or name in self.repeats]:
-            text = f"a terminal with data must work itself: {listed(self.shown(failing_ends))}"
-            self.notes.append(Note(NoteKind.FAILING_TERMINAL, text, failing_ends))
-        if description.is_topology and failing and (sure := len(description.edges) - len(failing)):
-            self.notes.append(f"links without data never fail, and it has {sure:,}; --links P gives them a reliability")
-        if bare:
-            self.notes.append("links fail and no node has data, so the nodes are junctions that never fail")
-        self.directions = {i: m.direction for i, m in links.items() if m.direction != "forward"}
-        if not description.directed:
-            if any(str(setting(description.edges[i][2], "dir")).lower() in ("forward", "back") for i in links):
-                self.warn("dir is ignored: in an undirected graph every link works both ways")
-            self.directions = {}
-        self.name_links(failing)
+        self._note_what_fails(nodes, len(failing_links), bare_junctions)
+        self._read_directions(links)
+        self._reserve_link_names(failing_links)
+        self._add_links(failing_links)
         for warning in data_warnings(self.blocks, self.reader.clock):
             self.warn(warning)
 
-    def name_links(self, failing: dict[int, ElementRole]) -> None:
-        for position, found in failing.items():
-            if found.name is not None and found.name != found.same_as:
-                if found.name in self.link_names or found.name in self.node_blocks or found.name in self.repeats:
-                    error = InputError(
-                        f"the name {quoted(found.name)} is already in use",
-                        f"Give each link its own name, or write same_as={quoted(found.name)} if it is one block.",
-                    )
-                    raise self.reader.locate(error, position, "name")
-                self.link_names[found.name] = position
-        twins: Counter[str] = Counter()
-        for position, found in failing.items():
-            if found.same_as is not None:
-                self.repeats[position] = found.same_as
+    def _link_roles(self) -> dict[int, ElementRole]:
+        """Return the role of each edge that has any attribute."""
+        reader = self.reader
+        edges = self.description.edges
+        links = {position: reader.role_of(own, "edge", position) for position, (_, _, own) in enumerate(edges) if own}
+        for position in _without_failure_data(links):
+            _, _, own = edges[position]
+            links[position] = reader.without_idle_data(links[position], own, "edge", position, bare_is_perfect=True)
+        return links
+
+    def _drop_idle_node_data(self, nodes: dict[str, ElementRole], *, bare_nodes_fail: bool) -> None:
+        """Correct the roles of nodes that would never fail but for attributes that are newer than the file's format."""
+        for name in _without_failure_data(nodes):
+            bare_is_perfect = name in self.ends or not bare_nodes_fail
+            own = self.description.nodes[name]
+            nodes[name] = self.reader.without_idle_data(nodes[name], own, "node", name, bare_is_perfect=bare_is_perfect)
+
+    def _add_nodes(
+        self, nodes: Mapping[str, ElementRole], failing_links: Mapping[int, ElementRole], *, bare_nodes_fail: bool
+    ) -> int:
+        """Record what each node is. Return the number of nodes that are junctions only because they have no data."""
+        # A node that some same_as names is meant as a block, even if it has no data.
+        repeated = {role.same_as for role in (*nodes.values(), *failing_links.values()) if role.same_as is not None}
+        repeated -= {role.name for role in failing_links.values()}
+        bare_junctions = 0
+        for name, role in nodes.items():
+            if role.use:
+                self.subdiagrams[name] = role.use
+            if role.k is not None:
+                self.votes[name] = role.k
+            if role.block:
+                self.blocks[name] = role.block
+                self.node_blocks[name] = name
+            elif role.same_as is not None:
+                self.repeats[name] = role.same_as
+            elif not role.perfect and name not in self.ends:
+                if bare_nodes_fail or name in repeated:
+                    self.blocks[name] = UNKNOWN
+                    self.node_blocks[name] = name
+                else:
+                    bare_junctions += 1
+        return bare_junctions
+
+    def _note_what_fails(self, nodes: Mapping[str, ElementRole], failing_links: int, bare_junctions: int) -> None:
+        """Add a note wherever a reader of the diagram might mistake which of its nodes and links can fail."""
+        invisible = [name for name, role in nodes.items() if role.unseen and name not in self.ends]
+        if invisible:
+            self.notes.append(f"invisible nodes without data are junctions that never fail: {listed(invisible)}")
+        failing_terminals = [name for name in self.terminals if name in self.node_blocks or name in self.repeats]
+        if failing_terminals:
+            text = f"a terminal with data must work itself: {listed(self.shown(failing_terminals))}"
+            self.notes.append(Note(NoteKind.FAILING_TERMINAL, text, failing_terminals))
+        perfect_links = len(self.description.edges) - failing_links
+        if self.description.is_topology and failing_links and perfect_links:
+            self.notes.append(
+                f"links without data never fail, and it has {perfect_links:,}; --links P gives them a reliability"
+            )
+        if bare_junctions:
+            self.notes.append("links fail and no node has data, so the nodes are junctions that never fail")
+
+    def _read_directions(self, links: Mapping[int, ElementRole]) -> None:
+        if self.description.directed:
+            self.directions = {at: role.direction for at, role in links.items() if role.direction != "forward"}
+            return
+        written = (setting(self.description.edges[position][2], "dir") for position in links)
+        if any(str(direction).lower() in ("forward", "back") for direction in written):
+            self.warn("dir is ignored: in an undirected graph every link works both ways")
+
+    def _reserve_link_names(self, failing_links: Mapping[int, ElementRole]) -> None:
+        """Record the names that the author gave to links, and refuse any that is already in use."""
+        for position, role in failing_links.items():
+            if role.name is None or role.name == role.same_as:
                 continue
-            name = found.name
+            if role.name in self.link_names or role.name in self.node_blocks or role.name in self.repeats:
+                error = InputError(
+                    f"the name {quoted(role.name)} is already in use",
+                    f"Give each link its own name, or write same_as={quoted(role.name)} if it is one block.",
+                )
+                raise self.reader.locate(error, position, "name")
+            self.link_names[role.name] = position
+
+    def _add_links(self, failing_links: Mapping[int, ElementRole]) -> None:
+        """Record the failing links. Those without a name are called after their ends: a->b, a->b#2, and so on."""
+        sign = "->" if self.description.directed else "--"
+        parallel_links: Counter[str] = Counter()
+        for position, role in failing_links.items():
+            if role.same_as is not None:
+                self.repeats[position] = role.same_as
+                continue
+            name = role.name
             if name is None:
                 tail, head, _ = self.description.edges[position]
-                ends = f"{tail}{'->' if self.description.directed else '--'}{head}"
-                twins[ends] += 1
-                ends += f"#{twins[ends]}" if twins[ends] > 1 else ""
-                name = unused_name(ends, self.blocks, self.link_names, self.description.nodes)
-            self.blocks[name], self.link_blocks[position] = found.block or UNKNOWN, name
+                wanted = f"{tail}{sign}{head}"
+                parallel_links[wanted] += 1
+                if parallel_links[wanted] > 1:
+                    wanted += f"#{parallel_links[wanted]}"
+                name = unused_name(wanted, self.blocks, self.link_names, self.description.nodes)
+            self.blocks[name] = role.block or UNKNOWN
+            self.link_blocks[position] = name
 
-    def resolve_repeats(self) -> None:
+    def _resolve_repeats(self) -> None:
+        """Follow each chain of same_as to the block that holds the data, and let every element on it stand for that."""
         resolved: dict[str | int, str] = {}
         for element in self.repeats:
-            chain, at = {}, element
-            while at in self.repeats and at not in resolved and at not in chain:
-                chain[at] = target = self.repeats[at]
-                at = self.link_names.get(target, target)
-            found = resolved.get(at) or (self.link_blocks.get(at) if isinstance(at, int) else at)
-            if self.subdiagrams and at not in chain and found not in self.description.nodes:
-                self.blocks.setdefault(str(found), UNKNOWN)  # it may be inside one; the whole is checked later
-            if at in chain or found not in self.blocks:
-                fault = "is not in the diagram" if found not in self.description.nodes else "never fails"
-                error = InputError(
-                    "same_as leads round in a circle" if at in chain else f"same_as names {quoted(at)}, which {fault}",
-                    f"{suggestion(str(at), self.blocks)}Name the block that holds the data.",
-                )
-                raise self.reader.locate(error, element, "same_as")
-            resolved |= dict.fromkeys(chain, found)
+            chain: dict[str | int, None] = {}  # an ordered set
+            end = element
+            while end in self.repeats and end not in resolved and end not in chain:
+                chain[end] = None
+                target = self.repeats[end]
+                end = self.link_names.get(target, target)
+            if end in chain:
+                raise self._same_as_error("same_as leads round in a circle", element, end)
+            block = resolved.get(end) or (self.link_blocks.get(end) if isinstance(end, int) else end)
+            is_node = block in self.description.nodes
+            if self.subdiagrams and not is_node:
+                # The block may be inside a subdiagram. The assembled model is checked later.
+                self.blocks.setdefault(str(block), UNKNOWN)
+            if block not in self.blocks:
+                fault = "never fails" if is_node else "is not in the diagram"
+                raise self._same_as_error(f"same_as names {quoted(end)}, which {fault}", element, end)
+            resolved |= dict.fromkeys(chain, block)
         self.repeats = resolved
         for element, name in resolved.items():
             if isinstance(element, int):
@@ -301,54 +246,64 @@ class Parts:
             else:
                 self.node_blocks[element] = name
 
-    def add_common_causes(self) -> None:
+    def _same_as_error(self, message: str, element: str | int, end_of_chain: str | int) -> RBDError:
+        hint = f"{suggestion(str(end_of_chain), self.blocks)}Name the block that holds the data."
+        return self.reader.locate(InputError(message, hint), element, "same_as")
+
+    def _add_common_causes(self) -> None:
+        """Add a block for each common-cause group. It takes the group's name if that is free."""
         groups: dict[str, dict[str, Block]] = {}
         for name, block in self.blocks.items():
             if block.ccf is not None:
                 groups.setdefault(block.ccf, {})[name] = block
         for group, members in groups.items():
-            taken = group in self.blocks or group in self.description.nodes
-            name = unused_name(f"{group}_ccf", self.blocks, self.description.nodes, groups) if taken else group
-            self.blocks[name], self.common_causes[group] = common_cause(group, members), name
+            is_taken = group in self.blocks or group in self.description.nodes
+            name = unused_name(f"{group}_ccf", self.blocks, self.description.nodes, groups) if is_taken else group
+            self.blocks[name] = common_cause(group, members)
+            self.common_causes[group] = name
             text = f"block {quoted(name)} is the common cause of {listed(members)}"
             self.notes.append(Note(NoteKind.COMMON_CAUSE, text, members))
-            first = next(iter(members.values()))
-            if isinstance(first.unit, Fixed) and (warning := split_warning(group, first.unit.fails, first.beta)):
-                self.warn(Note(NoteKind.DOUBTFUL_DATA, warning, members))
-            if sum(block.copies for block in members.values()) == 1:
-                text = f"the common-cause group {quoted(group)} has only one member, {listed(members)}"
-                self.warn(Note(NoteKind.DOUBTFUL_DATA, text, members))
+            self._check_group(group, members)
 
-    def check_spares(self) -> None:
-        """Each spare comes to name a physical block, and no chain of them is a circle."""
+    def _check_group(self, group: str, members: Mapping[str, Block]) -> None:
+        """Warn of a common-cause group whose probability is too large to split, or that has only one unit."""
+        first = next(iter(members.values()))
+        if isinstance(first.unit, Fixed):
+            warning = split_warning(group, first.unit.fails, first.beta)
+            if warning:
+                self.warn(Note(NoteKind.DOUBTFUL_DATA, warning, members))
+        if sum(block.copies for block in members.values()) == 1:
+            text = f"the common-cause group {quoted(group)} has only one member, {listed(members)}"
+            self.warn(Note(NoteKind.DOUBTFUL_DATA, text, members))
+
+    def _resolve_spares(self) -> None:
+        """Make each spare's backs_up name a physical block, and refuse spares that back each other up in a circle."""
         spares = {name: block.spare for name, block in self.blocks.items() if block.spare}
         for name, spare in spares.items():
-            main = spare.main if spare.main in self.blocks else self.node_blocks.get(spare.main)
             if self.subdiagrams and spare.main not in self.description.nodes:
-                continue  # as for same_as
+                continue  # the block may be inside a subdiagram
+            main = spare.main if spare.main in self.blocks else self.node_blocks.get(spare.main)
             if main is None:
                 hint = f"{suggestion(spare.main, self.blocks)}Name the block that it stands in for."
-                raise self.locate(InputError(f"backs_up names {quoted(spare.main)}, which is no block", hint), name)
+                raise self._at_block(InputError(f"backs_up names {quoted(spare.main)}, which is no block", hint), name)
             spares[name] = spare._replace(main=main)
             self.blocks[name] = self.blocks[name]._replace(spare=spares[name])
         for name in spares:
-            at, seen = name, set()
-            while at in spares and at not in seen:
-                seen.add(at)
-                at = spares[at].main
-            if at in seen:
-                raise self.locate(
-                    InputError("backs_up leads round in a circle", "One of the blocks must run first."), name
-                )
+            seen = set()
+            current = name
+            while current in spares and current not in seen:
+                seen.add(current)
+                current = spares[current].main
+            if current in seen:
+                error = InputError("backs_up leads round in a circle", "One of the blocks must run first.")
+                raise self._at_block(error, name)
 
-    def locate(self, error: RBDError, block: str) -> RBDError:
+    def _at_block(self, error: RBDError, block: str) -> RBDError:
+        """Return the error, pointed at the node or the edge of a block."""
         links = (position for position, name in self.link_blocks.items() if name == block)
         return self.reader.locate(error, block if block in self.node_blocks else next(links))
 
 
-def _without_failure_data(meanings: Mapping[Any, ElementRole]) -> list[Any]:
-    return [element for element, found in meanings.items() if found.block and not found.block.unit]
-
-
-def _has_data(keys: Iterable[str]) -> bool:
-    return any(canonical(key) in vocabulary.FAILURE_DATA for key in keys)
+def _without_failure_data(roles: Mapping[_Key, ElementRole]) -> list[_Key]:
+    """Return the elements that have some data of a block, such as an mttr, but none that say how it fails."""
+    return [element for element, role in roles.items() if role.block and not role.block.unit]

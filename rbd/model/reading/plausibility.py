@@ -17,7 +17,7 @@ _HIGHEST_RATE = 1.0  # per hour; no equipment that is worth a diagram lasts unde
 _LOWEST_FIT = 1e-3  # the best passive parts have some thousandths of a FIT, and a rate per hour is usually below this
 _SHORTEST_TEST_INTERVAL = 13.0  # in hours; this takes in 1 to 12 months, and any usual number of years
 _RARE_FAILURES = 1e-3  # per hour; equipment that fails more often than this may well be tested every shift
-_LOWEST_RELIABILITY = 0.01
+_LOWEST_RELIABILITY = 0.01  # a smaller figure is more likely to be a probability of failure
 
 
 def data_warnings(blocks: Mapping[str, Block], clock: Clock) -> Iterator[Note]:
@@ -36,10 +36,14 @@ def data_warnings(blocks: Mapping[str, Block], clock: Clock) -> Iterator[Note]:
 
 
 def _doubt(block: Block, clock: Clock, hour: float | None) -> str | None:
-    """`hour` is the length of an hour in the clock's unit, or None if times are not to be doubted."""
+    """Return what is implausible about a block's data, or None.
+
+    `hour` is the length of an hour in the clock's unit, or None if the units of times are not to be questioned.
+    """
     unit = block.unit
     assert unit
     if isinstance(unit, Fixed):
+        # `data_warnings` has passed over the fixed probabilities that are plausible.
         for key in block.attributes.keys() & {"reliability", "availability"}:
             return f"its {key} is below {_LOWEST_RELIABILITY:.0%}; if that is its chance of failure, write un{key}="
         return None
@@ -48,10 +52,13 @@ def _doubt(block: Block, clock: Clock, hour: float | None) -> str | None:
     waiting = block.standby or block.spare
     if waiting and waiting.dormant_rate > unit.rate:
         return "its dormant_rate is above its running rate, so a spare fails faster while it waits; check the units"
-    return unit.caution if hour is None else _unit_doubt(block, unit.rate * hour, clock, hour) or unit.caution
+    if hour is None:
+        return unit.caution
+    return _unit_doubt(block, unit.rate * hour, clock, hour) or unit.caution
 
 
 def _unit_doubt(block: Block, rate_per_hour: float, clock: Clock, hour: float) -> str | None:
+    """Return the warning for a block with a constant rate, if one of its bare numbers seems to be in another unit."""
     given = block.attributes
 
     def is_bare(*keys: str) -> bool:

@@ -1,0 +1,115 @@
+"""Read the attributes of the whole graph: its format, time unit, parameters, mission time, crews and terminals."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ...base.errors import InputError, RBDError, listed, quoted
+from .. import vocabulary
+from ..description import Attributes, Subgraph
+from ..notes import Note, NoteKind
+from ..older_formats import stated_format
+from ..quantities import values
+from ..quantities.parameters import Parameters, read_definitions
+from ..vocabulary import canonical
+from . import routes
+from .elements import ElementReader
+from .terminals import NoTerminals, read_terminals
+
+
+class GraphSettings:
+    """The settings of a whole diagram.
+
+    Making one also gives the reader its format, clock and parameters, which it needs for the nodes and edges.
+    """
+
+    def __init__(self, reader: ElementReader) -> None:
+        self.reader = reader
+        self.description = reader.description
+        self.notes: list[str] = []
+        self.set_aside: Mapping[str, RBDError] = {}  # attributes newer than the file's format that do not fit, and why
+        self.inferred_ends: list[str] = []  # a source or sink that was told only from its lack of inputs or outputs
+        try:
+            self._read()
+        except RBDError as error:
+            if isinstance(error, NoTerminals):
+                # If a `terminals` attribute was set aside, it was meant after all, so its fault is the one to report.
+                error = self.set_aside.get("terminals", error)
+            raise reader.locate(error, None) from None
+
+    def _read(self) -> None:
+        reader = self.reader
+        with reader.pointing_at(None, "format"):
+            reader.format = stated_format(self.description)
+        given = reader.ours(self.description.attributes, "graph", None)
+        with reader.pointing_at(None, "directed"):
+            directed = self.description.directed
+            if values.flag(given.get("directed", directed), "directed") != directed:
+                raise InputError("directed is for JSON only", "In DOT, write 'graph' or 'digraph'.")
+        with reader.pointing_at(None, "time_unit"):
+            reader.clock = values.Clock.named(given.get("time_unit", "hours"))
+        parameters_set_aside = self._read_parameters(given.pop("parameters", {}))
+        with reader.pointing_at(None, "time"):
+            time = reader.parameters.resolved({"time": given.get("time")})["time"]
+            self.time = None if time is None else float(reader.clock.time(time, "time"))
+        (self.crews, self.terminals), others_set_aside = reader.read_what_fits(given, self._crews_and_terminals, None)
+        self.set_aside = others_set_aside | parameters_set_aside
+        self._check_subgraphs(self.description.subgraphs)
+        if not self.description.edges:
+            raise InputError("the diagram has no edges", "Connect its blocks, as in IN -> pump -> OUT.")
+        # Where a set of terminals is given, its first two serve as the source and the sink.
+        named = dict(zip(("source", "sink"), self.terminals)) or given
+        self.source = self._find_end("source", named.get("source"))
+        self.sink = self._find_end("sink", named.get("sink"))
+
+    def _find_end(self, role: str, given: Any) -> str:
+        """Return the node that is the source or the sink, and note it if it had to be inferred."""
+        with self.reader.pointing_at(None, role):
+            node, note = routes.find_terminal(self.description, role, given)
+        if note:
+            self.notes.append(note)
+            self.inferred_ends.append(node)
+        return node
+
+    def _read_parameters(self, given: Any) -> dict[str, RBDError]:
+        """Give the reader the graph's parameters. Return their fault, under "parameters", if they are set aside."""
+        reader = self.reader
+        try:
+            reader.parameters = Parameters(read_definitions(given), reader.clock)
+        except RBDError as error:
+            spelling = next(key for key in self.description.attributes if canonical(key) == "parameters")
+            error.line = reader.line(None, spelling)
+            if "parameters" not in reader.newer:
+                raise
+            reader.warn_once(None, "parameters", f"'parameters' is ignored, since {error.message}")
+            reader.parameters = Parameters({}, reader.clock, error)
+            return {"parameters": error}
+        if reader.parameters.laws:
+            text = f"a point value takes each uncertain parameter at its mean: {listed(reader.parameters.laws, 4)}"
+            self.notes.append(Note(NoteKind.MEAN_VALUES, text))
+        return {}
+
+    def _crews_and_terminals(self, given: Attributes) -> tuple[int | None, tuple[str, ...]]:
+        """Return the number of repair crews and the set of terminals. Format 1 has neither."""
+        crews = None
+        terminals: tuple[str, ...] = ()
+        if "crews" in given:
+            with self.reader.pointing_at(None, "crews"):
+                crews = values.whole(self.reader.parameters.resolved(given)["crews"], "crews")
+        if "terminals" in given:
+            with self.reader.pointing_at(None, "terminals"):
+                if given.keys() & {"source", "sink"}:
+                    raise InputError("it has terminals as well as a source or a sink", "Keep one or the other.")
+                terminals = read_terminals(self.description, given["terminals"])
+        return crews, terminals
+
+    def _check_subgraphs(self, subgraphs: list[Subgraph]) -> None:
+        """Refuse an attribute of format 2 or later on a subgraph; only warn if the file's format lacks that name."""
+        for subgraph in subgraphs:
+            for key in subgraph.attributes:
+                if canonical(key) not in vocabulary.newer_than(1):
+                    continue
+                fault = f"{quoted(key)} has no meaning on a subgraph"
+                if canonical(key) not in self.reader.newer:
+                    raise InputError(fault, "Give it to the blocks or the graph.")
+                self.reader.warn(f"{fault}, and is ignored")
+            self._check_subgraphs(subgraph.subgraphs)
