@@ -7,6 +7,10 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 
+_LONGEST_QUOTE = 80  # characters, so that a message stays readable whatever the file holds
+_MOST_QUOTED_BITS = 999  # about 300 digits; Python refuses to print very long integers
+_MOST_CANDIDATES = 20_000  # names that are searched for a suggestion, so that a huge model's error comes quickly
+
 
 class RBDError(Exception):
     """The root of every error.
@@ -91,6 +95,7 @@ class RBDWarning(UserWarning):
 
 
 def warn(message: str) -> None:
+    """Issue an `RBDWarning`, with any control characters in the message spelled out."""
     warnings.warn(visible(message), RBDWarning, stacklevel=3)
 
 
@@ -115,20 +120,25 @@ def visible(text: str) -> str:
 
 
 def quoted(value: object) -> str:
+    """Return a value as a message should show it: cut short if it is long, and in quotes if it is text."""
+    if isinstance(value, int) and value.bit_length() > _MOST_QUOTED_BITS:
+        return "a huge number"
     if not isinstance(value, str):
-        return "a huge number" if isinstance(value, int) and value.bit_length() > 999 else reprlib.repr(value)
-    return f"'{visible(value[:80])}{'...' if len(value) > 80 else ''}'"
+        return reprlib.repr(value)
+    ellipsis = "..." if len(value) > _LONGEST_QUOTE else ""
+    return f"'{visible(value[:_LONGEST_QUOTE])}{ellipsis}'"
 
 
 def listed(names: Collection[str], most: int = 8) -> str:
+    """Return the first `most` names in quotes, followed by the number of those left out."""
     shown = ", ".join(map(quoted, islice(names, most)))
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    """Return "Did you mean ...? " if one of the known names is close, else nothing."""
+    """Return "Did you mean ...? " if one of the known names is close to `name`, or else an empty string."""
     from difflib import get_close_matches
 
-    folded = {candidate.casefold()[:80]: candidate for candidate in islice(known, 20_000)}
-    close = get_close_matches(name.casefold()[:80], folded, n=1, cutoff=0.7)
+    folded = {candidate.casefold()[:_LONGEST_QUOTE]: candidate for candidate in islice(known, _MOST_CANDIDATES)}
+    close = get_close_matches(name.casefold()[:_LONGEST_QUOTE], folded, n=1, cutoff=0.7)
     return f"Did you mean {quoted(folded[close[0]])}? " if close else ""

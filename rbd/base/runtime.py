@@ -1,4 +1,4 @@
-"""The memory budget, progress reports and the garbage collector."""
+"""State that belongs to the running process: the memory budget, progress reports, signals and garbage collection."""
 
 import gc
 import os
@@ -25,6 +25,7 @@ progress_listener: ContextVar[Callable[[str], None] | None] = ContextVar("progre
 process_state = threading.RLock()
 
 _SIZE = re.compile(r"(\d{1,20}(?:\.\d+)?)\s*(?:([kmgt])(i?))?b?", re.IGNORECASE)
+_PREFIX_POWERS = {"k": 1, "m": 2, "g": 3, "t": 4}
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -43,7 +44,7 @@ def memory_budget(size: int | str) -> Iterator[None]:
         ...     rbd.series({"a": 0.9}).reliability()
         0.9
     """
-    token = _budget.set(_bytes(size))
+    token = _budget.set(_size_in_bytes(size))
     try:
         yield
     finally:
@@ -51,22 +52,26 @@ def memory_budget(size: int | str) -> Iterator[None]:
 
 
 def memory_allowed() -> int:
-    """The budget in force, cut to what this process can really have."""
-    asked = _budget.get() or _bytes(os.environ.get("RBD_MEMORY") or limits.MEMORY_BYTES)
-    return min([asked, *_ceilings()])
+    """Return the memory budget in bytes, cut down to what this process can really have."""
+    asked = _budget.get() or _size_in_bytes(os.environ.get("RBD_MEMORY") or limits.MEMORY_BYTES)
+    return min([asked, *_memory_ceilings()])
 
 
-def _bytes(size: int | str) -> int:
+def _size_in_bytes(size: int | str) -> int:
+    """Return the bytes in a size such as 8000000, "8MB" or "8GiB", which must be at least 1 MB."""
     match = _SIZE.fullmatch(str(size).strip())
     if match:
         number, prefix, binary = match.groups()
-        total = float(number) * (1024 if binary else 1000) ** " kmgt".index((prefix or " ").lower())
+        base = 1024 if binary else 1000
+        power = _PREFIX_POWERS[prefix.lower()] if prefix else 0
+        total = float(number) * base**power
         if total >= 1e6:
             return int(total)
     raise InputError(f"{quoted(size)} is not a memory budget", "Give 1MB or more, such as 500MB or 8GB.")
 
 
-def _ceilings() -> Iterator[int]:
+def _memory_ceilings() -> Iterator[int]:
+    """Yield the usable bytes of the machine's memory, of a container's, and of a capped address space."""
     if sys.platform == "win32":
         return
     import resource
@@ -82,18 +87,23 @@ def _ceilings() -> Iterator[int]:
 
 
 def report_progress(text: str) -> None:
+    """Tell the listener, if there is one, what a long computation is doing."""
     listener = progress_listener.get()
     if listener:
         listener(text)
 
 
 def usable_cores() -> int:
+    """Return the number of processor cores that this process may run on."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @contextmanager
 def foreign_call() -> Iterator[None]:
-    """Python hears no Ctrl-C during a long call into C, so the command line lets the signal itself end it."""
+    """Let Ctrl-C end the command during a long call into C, in which Python's own handler would not run.
+
+    When rbd is used as a library, the program's handler is left alone.
+    """
     if not owns_process.get():
         yield
         return
@@ -105,16 +115,20 @@ def foreign_call() -> Iterator[None]:
 
 
 def keep_freed_memory() -> None:
-    """Without this, glibc hands each temporary array back to the system, and page faults triple the time.
+    """Make glibc keep freed memory for reuse.
 
-    It keeps freed memory up to twice the largest block it has yet seen freed, so show it one, untouched.
+    Otherwise it hands each temporary array back to the system, and page faults triple the time. It keeps up to twice
+    the largest block that it has yet seen freed, so this allocates one large block, never touches it, and frees it.
     """
     np.empty(30_000_000, np.uint8)
 
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Building many small containers sets off full collections that find nothing and double the time."""
+    """Turn off the garbage collector within a `with` block.
+
+    Building many small containers sets off full collections, which find nothing and double the time.
+    """
     if not gc.isenabled():  # by the program, or by another thread, which will put it back
         yield
         return
@@ -126,4 +140,5 @@ def collector_paused() -> Iterator[None]:
 
 
 def kernels_loaded() -> bool:
+    """Say whether `jit.py` has been imported, so that the cost of loading numba is already paid."""
     return f"{__package__}.jit" in sys.modules

@@ -1,11 +1,11 @@
-"""The parts of a document. A plain string is always text, never markup."""
+"""The parts of a document, which `render.py` writes in each notation. A plain string is text, never markup."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 
 class Math(NamedTuple):
-    """One formula in each notation. `pieces` are stretches of LaTeX between which a line may break."""
+    """One formula, as plain `text` and as LaTeX. A line may break between any two `pieces` of the LaTeX."""
 
     text: str
     pieces: tuple[str, ...]
@@ -15,37 +15,47 @@ class Math(NamedTuple):
         return " ".join(self.pieces)
 
 
+# A line is running text, which may mix words and formulas: ["so ", Math(...), " follows"].
 Span: TypeAlias = str | Math
 Line: TypeAlias = Span | list[Span]
 
 
 class Heading(NamedTuple):
+    """A heading. Level 1 is the title of a document, and level 2 that of a section."""
+
     text: str
     level: int = 2
 
 
 class Paragraph(NamedTuple):
+    """A paragraph of running text."""
+
     line: Line
 
 
 class Bullets(NamedTuple):
+    """A list with a bullet before each line."""
+
     lines: Sequence[Line]
 
 
 class Equation(NamedTuple):
+    """A formula that is displayed on lines of its own."""
+
     math: Math
 
 
 class Table(NamedTuple):
-    """Without a header, it is a list of labels and their values."""
+    """A table. Without a header, each row holds a label and its value."""
 
     header: Sequence[str] | None
     rows: Sequence[Sequence[Line]]
-    numeric: Sequence[int] = ()  # columns to align right
+    numeric: Sequence[int] = ()  # the indices of the columns to align right
 
 
 Part: TypeAlias = Heading | Paragraph | Bullets | Equation | Table
 
 
 def spans(line: Line) -> list[Span]:
+    """Return a line as a list of its stretches of text and its formulas."""
     return line if isinstance(line, list) else [line]

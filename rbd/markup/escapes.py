@@ -6,6 +6,7 @@ import unicodedata
 
 from ..base.errors import visible
 
+# This matches signs of markup, an underscore unless it is inside a word, the ! of an image, and the colon of a URL.
 _MARKDOWN = re.compile(r"[\\`*\[\]<>|$&~#]|(?<![^\W_])_|_(?![^\W_])|!(?=\[)|:(?=//)")
 _LATEX = {
     **{c: f"\\{c}" for c in "#$%&_{}"},
@@ -18,22 +19,27 @@ _LATEX = {
     "|": r"\textbar{}",
     '"': r"\texttt{\char34}",
 }
+# These combining accents are grave, acute, circumflex, tilde, diaeresis, ring, caron and cedilla.
 _PDFTEX_ACCENTS = "\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327"
 
 
 def escape_html(text: str) -> str:
+    """Return HTML that shows the text as it is, with control characters spelled out."""
     return html.escape(visible(text))
 
 
 def escape_markdown(text: str) -> str:
+    """Return Markdown that shows the text as it is, with control characters spelled out."""
     return _MARKDOWN.sub(r"\\\g<0>", visible(text))
 
 
 def escape_latex(text: str) -> str:
+    """Return LaTeX that shows the text as it is. Two hyphens are kept from joining into a dash."""
     return "".join(map(_latex_character, visible(text))).replace("--", "-{}-")
 
 
 def _latex_character(character: str) -> str:
+    """Return LaTeX for one character, in a form that every TeX engine accepts."""
     if character.isascii():
         return _LATEX.get(character, character)
     base, *accents = list(unicodedata.normalize("NFD", character))

@@ -1,4 +1,8 @@
-"""Numbers for people to read."""
+"""Format numbers for people to read.
+
+A reliability near 1 is printed from its unreliability, so that its digits survive. Where only bounds on a value are
+known, the `certain_` functions print no digit that the bounds leave in doubt.
+"""
 
 import math
 import re
@@ -6,25 +10,28 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 
 def number_text(value: float | None, digits: int = 6) -> str:
+    """Return a number to `digits` significant figures, or a large one in full, as in 12,345,678."""
     if value is None or math.isnan(value):
         return "undefined"
     if math.isinf(value):
         return "infinite"
     if 10**digits <= abs(value) < 1e12:
         return f"{value:,.0f}"
-    return f"{value + 0.0:.{digits}g}"
+    return f"{value + 0.0:.{digits}g}"  # adding 0.0 turns -0.0 into 0.0
 
 
 def quantity_text(value: float | None, unit: str) -> str:
-    """Only a finite value has its unit."""
+    """Return a number followed by its unit, or "infinite" or "undefined" without the unit."""
     return number_text(value) + (f" {unit}" if value is not None and math.isfinite(value) else "")
 
 
 def per(unit: str) -> str:
+    """Return the unit of a rate: "hours" gives "per hour"."""
     return f"per {unit.removesuffix('s')}"
 
 
 def count_text(count: int) -> str:
+    """Return a count with commas between its thousands, or rounded if it has more than 30 digits."""
     if count < 10**30:
         return f"{count:,}"
     exponent = math.floor(math.log10(count))
@@ -32,7 +39,10 @@ def count_text(count: int) -> str:
 
 
 def reliability_text(works: float, fails: float, digits: int = 6) -> str:
-    """With `digits` figures after the leading nines, so that it is never rounded to 1."""
+    """Return a reliability with `digits` figures after its leading nines, so that it is never rounded to 1.
+
+    It reads 0.999987654, or "1 - 2e-15" where the nines would be too many to count.
+    """
     if fails > 0.1 or fails == 0:
         return number_text(works, digits)
     if fails < 1e-12:
@@ -41,31 +51,40 @@ def reliability_text(works: float, fails: float, digits: int = 6) -> str:
 
 
 def nines_text(fails: float) -> str:
-    """Rounded down: 2.999 nines are not three."""
+    """Return the number of nines, -log10(fails). It is rounded down, since 2.999 nines are not three."""
     return f"{math.floor(-100 * math.log10(fails) + 1e-9) / 100:.2f}" if fails > 0 else "infinite"
 
 
 def natural_key(name: str) -> list[str]:
-    """Sorts pump2 before pump10."""
+    """Return a sort key that ignores case and compares digits as numbers, so that pump2 precedes pump10."""
     return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", name.casefold())] + [name]
 
 
 def plural(count: int, noun: str) -> str:
+    """Return a count with its noun, as in "1 block" or "3 blocks"."""
     return f"{count_text(count)} {noun}{'' if count == 1 else 's'}"
 
 
 def downtime_text(hours: float) -> str:
-    amount, unit = next(
-        ((x, u) for x, u in ((hours, "hours"), (60 * hours, "minutes")) if x >= 1), (3600 * hours, "seconds")
-    )
-    return f"{number_text(amount, 4)} {unit}"
+    """Return a duration in hours, minutes or seconds: the largest unit of which it holds at least one."""
+    if hours >= 1:
+        return f"{number_text(hours, 4)} hours"
+    minutes = 60 * hours
+    if minutes >= 1:
+        return f"{number_text(minutes, 4)} minutes"
+    return f"{number_text(3600 * hours, 4)} seconds"
 
 
 def bounds_text(low: float, high: float) -> str:
-    """Rounded outwards, with enough digits to tell the two apart."""
-    digits = min(max(4, 2 - math.floor(math.log10(max(1 - low / high, 1e-13)))), 15) if high else 4
-    ends = (Context(digits, way).create_decimal(end) for end, way in ((low, ROUND_FLOOR), (high, ROUND_CEILING)))
-    return " to ".join(f"{float(end):.{digits}g}" for end in ends)
+    """Return "low to high", rounded outwards, with enough digits (from 4 to 15) to tell the two apart."""
+    digits = 4
+    if high:
+        relative_gap = max(1 - low / high, 1e-13)
+        digits_needed = 2 - math.floor(math.log10(relative_gap))
+        digits = min(max(digits, digits_needed), 15)
+    lower = Context(digits, ROUND_FLOOR).create_decimal(low)
+    upper = Context(digits, ROUND_CEILING).create_decimal(high)
+    return f"{float(lower):.{digits}g} to {float(upper):.{digits}g}"
 
 
 def _shared_digits(low: float, high: float) -> str | None:
@@ -78,7 +97,7 @@ def _shared_digits(low: float, high: float) -> str | None:
 
 
 def _rounded_outwards(low: float, high: float) -> tuple[Decimal, Decimal]:
-    """Bounds that share no digit need only two each."""
+    """Return the bounds rounded outwards to two digits, which is enough for bounds that share none."""
     lower = Context(2, ROUND_FLOOR).create_decimal(str(low))
     upper = Context(2, ROUND_CEILING).create_decimal(str(high))
     return lower, upper

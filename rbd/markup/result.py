@@ -27,9 +27,10 @@ class ReadOnly(dict[str, V]):
 
 
 class Result:
-    """Subclasses are frozen dataclasses. Like a notebook's `_repr_html_`, `_repr_parts_` is how one shows itself.
+    """The base of every command's result. A subclass is a frozen dataclass that defines `_repr_parts_`.
 
-    It gives tables and paragraphs in no notation; the terminal, the notebook and the report each render them.
+    That method returns tables and paragraphs in no notation. The terminal, the notebook and the report each render them
+    in their own.
     """
 
     def _repr_parts_(self) -> list[Part]:
@@ -42,7 +43,7 @@ class Result:
         return as_html(self._repr_parts_())
 
     def to_dict(self) -> dict[str, Any]:
-        """The result as plain data.
+        """Return the result as plain data.
 
         Returns:
             What --json prints: infinity is "inf", and an undefined value is None.
@@ -58,11 +59,11 @@ class Tabular(Result):
     """A result that is mainly one table."""
 
     def _csv_rows_(self) -> Iterable[Sequence[Any]]:
-        """The headings come first."""
+        """Return the rows of the table, with the headings as the first."""
         raise NotImplementedError
 
     def csv(self) -> str:
-        """The whole table, with every digit.
+        """Return the whole table, with every digit.
 
         Returns:
             CSV text. Names are in quotes, and one that a spreadsheet would run as a formula follows an apostrophe.
@@ -73,24 +74,32 @@ class Tabular(Result):
             1,"pump"
             1,"valve"
         """
-        writer = csv.writer(text := io.StringIO(), quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
-        writer.writerows([*map(_as_text, row)] for row in self._csv_rows_())
+        text = io.StringIO()
+        writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
+        writer.writerows([*map(_spreadsheet_safe, row)] for row in self._csv_rows_())
         return text.getvalue()
 
 
-def _as_text(cell: Any) -> Any:
-    return (
-        f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[-+=@'\uff0b\uff0d\uff1d\uff20]|[\t\r]", cell) else cell
-    )
+def _spreadsheet_safe(cell: object) -> object:
+    """Put an apostrophe before text that a spreadsheet would run as a formula, or that begins with an apostrophe."""
+    if isinstance(cell, str) and re.match(r"\s*[-+=@'\uff0b\uff0d\uff1d\uff20]|[\t\r]", cell):
+        return f"'{cell}"
+    return cell
 
 
 def strict(value: Any) -> Any:
+    """Return a value as data that strict JSON can hold: NaN becomes None, and infinity becomes "inf".
+
+    A dataclass becomes a dict of its public fields.
+    """
     if value is None or isinstance(value, int):
         return value
     if isinstance(value, str):
         return str(value)  # a note becomes plain text
     if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None if math.isnan(value) else str(value)
+        if math.isfinite(value):
+            return float(value)
+        return None if math.isnan(value) else str(value)
     if is_dataclass(value):
         return {field.name: strict(getattr(value, field.name)) for field in fields(value) if field.name[0] != "_"}
     if isinstance(value, Mapping):
@@ -99,20 +108,23 @@ def strict(value: Any) -> Any:
 
 
 def facts(*rows: tuple[str, str] | None) -> Table:
-    """Labels and values; a row that is None does not apply."""
+    """Return a table of labels and their values, leaving out each row that is None."""
     return Table(None, [row for row in rows if row])
 
 
 def sentence(note: str) -> str:
-    """A symbol such as p or lambda_x keeps its case."""
+    """Return a note with a capital and a full stop. A leading symbol, such as p or lambda_x, keeps its case."""
     return f"{note}." if re.match(r"p |\w*_", note) else f"{note[0].upper()}{note[1:]}."
 
 
 def remarks(notes: Iterable[str]) -> list[Part]:
+    """Return the notes as one bulleted list of sentences, or no part at all if there are none."""
     lines = [*map(sentence, notes)]
     return [Bullets(lines)] if lines else []
 
 
 def ratio(numerator: float, denominator: float) -> float | None:
-    """Infinite over zero, and undefined for zero over zero."""
-    return numerator / denominator if denominator else math.inf if numerator else None
+    """Return the quotient. Zero over zero gives None, and any other number over zero gives infinity."""
+    if denominator:
+        return numerator / denominator
+    return math.inf if numerator else None
