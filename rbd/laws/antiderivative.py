@@ -1,22 +1,31 @@
-"""Symbolic integrals of a pdf or a hazard, by a fixed table. sympy's own search has no bound on its time."""
+"""Integrate a user's pdf or hazard symbolically, by a fixed table of rules.
+
+sympy's own search has no bound on its time. Here a sum is integrated term by term, and each term must yield to a
+substitution, as t exp(-t^2) does, or to integration by parts, as t^2 exp(-t) does. Anything else gives None.
+"""
 
 from typing import Any
 
 import numpy as np
 import sympy
 
+from ..base.numerics import Array
 from . import evaluation
-from .expression import Node, apply, number
 from .law import rational
+from .tree import Node, apply, number
 
-_MOST_TERMS = 40
-_HIGHEST_POWER = 12
+_MOST_TERMS = 40  # that are tried in one piece; multiplying out sums could otherwise go on for very long
+_HIGHEST_POWER = 12  # of x in integration by parts, which gives a term for each power
 
 
 def integral_from_zero(tree: Node, kinks: tuple[float, ...], t: Any) -> Any | None:
-    """The integral from 0 to t, piece by piece, or None if some piece is not in the table."""
+    """Return the integral from 0 to the sympy symbol `t`, or None if some piece is not in the table.
+
+    The `kinks` cut time into pieces, within each of which the expression has one smooth branch.
+    """
     x = sympy.Dummy(positive=True)
-    pieces, so_far = [], sympy.Integer(0)
+    pieces = []
+    so_far = sympy.Integer(0)
     for low, high in zip([0.0, *kinks], [*kinks, None]):
         inside = np.array([low + 1 if high is None else (low + high) / 2])
         primitive = _antiderivative(evaluation.symbolic(_branch_at(tree, inside), x), x)
@@ -33,8 +42,8 @@ def integral_from_zero(tree: Node, kinks: tuple[float, ...], t: Any) -> Any | No
     return sympy.Piecewise(*pieces)
 
 
-def _branch_at(tree: Node, t: Any) -> Node:
-    """The expression with each piecewise replaced by the branch that holds at one time."""
+def _branch_at(tree: Node, t: Array) -> Node:
+    """Return the expression with each piecewise replaced by the branch that holds at the one time in `t`."""
     chosen: dict[int, Node] = {}
     for node in evaluation.nodes(tree):
         args = [chosen[id(arg)] for arg in node.args]
@@ -48,25 +57,29 @@ def _branch_at(tree: Node, t: Any) -> Node:
 
 
 def _antiderivative(function: Any, x: Any) -> Any | None:
+    """Return an antiderivative of a sympy expression in x, or None if the table has none."""
     if sympy.count_ops(function) > 4 * _MOST_TERMS:
         return None
-    total, terms = sympy.Integer(0), [function]
+    total = sympy.Integer(0)
+    terms = [function]
     for _ in range(_MOST_TERMS):
         factor, rest = terms.pop().as_independent(x, as_Add=False)
         primitive = (_by_substitution(rest, x) or _by_parts(rest, x)) if rest.has(x) else rest * x
         if primitive is not None:
             total += factor * primitive
-        elif sums := [part for part in sympy.Mul.make_args(rest) if part.is_Add]:
-            terms += [factor * rest / sums[0] * term for term in sums[0].args]
         else:
-            return None
+            # Multiply out one sum among the factors, and try each of the resulting terms.
+            sums = [part for part in sympy.Mul.make_args(rest) if part.is_Add]
+            if not sums:
+                return None
+            terms += [factor * rest / sums[0] * term for term in sums[0].args]
         if not terms:
             return total
     return None
 
 
 def _by_substitution(term: Any, x: Any) -> Any | None:
-    """c * g'(x) * f(g(x)), where f is exp, sin, cos or a power."""
+    """Integrate c g'(x) f(g(x)), where f is exp, sin, cos or a power. Return None for any other term."""
     for part in sympy.Mul.make_args(term):
         if isinstance(part, sympy.exp | sympy.sin | sympy.cos):
             inner = part.args[0]
@@ -83,7 +96,7 @@ def _by_substitution(term: Any, x: Any) -> Any | None:
 
 
 def _by_parts(term: Any, x: Any) -> Any | None:
-    """x^n * exp(a*x)."""
+    """Integrate x^n exp(a x + b), for a small whole n. Return None for any other term."""
     growth = [part for part in sympy.Mul.make_args(term) if isinstance(part, sympy.exp)]
     if len(growth) != 1:
         return None

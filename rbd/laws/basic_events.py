@@ -11,8 +11,9 @@ import numpy as np
 from ..base.errors import InputError, quoted
 from ..base.numerics import Array, Pair, quiet
 from . import evaluation
-from .custom import checking_times, kinks_of
+from .derivative import derivative
 from .expression import parse
+from .kinks import checking_times, kinks_of
 from .proof_tests import revealed_pair
 
 _ROUNDING = 1e-9  # how far a formula may seem to fall, or to leave the range 0 to 1, by rounding alone
@@ -24,7 +25,8 @@ class EventProbability(ABC):
     kinks: tuple[float, ...] = ()
 
     @abstractmethod
-    def sf(self, t: Array) -> Array: ...
+    def sf(self, t: Array) -> Array:
+        """Return the survival function: the chance that the event has not happened by each time."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,6 +54,7 @@ class MayStartFailed(EventProbability):
         """Return the availability and the unavailability. A unit that starts failed is repaired like any other."""
         works_if_new, fails_if_new = revealed_pair(self.rate, mttr, t)
         with quiet():
+            # The state at the start is forgotten as exp(-settling).
             settling = np.where(t > 0, (self.rate + 1 / np.asarray(mttr)) * t, 0)
         steady_works = 1 / (1 + self.rate * mttr)
         works_if_failed = steady_works * -np.expm1(-settling)
@@ -70,7 +73,7 @@ class ProbabilityFormula(EventProbability):
     def __init__(self, text: str) -> None:
         self.text = text
         self._tree = parse(text)
-        self._slope = evaluation.derivative(self._tree)
+        self._derivative = derivative(self._tree)
         self.kinks = kinks_of(self._tree)
         t = checking_times(self.kinks)
         values = self._values(t)
@@ -82,6 +85,7 @@ class ProbabilityFormula(EventProbability):
             raise InputError(f"the probability {quoted(text)} is above 1 from the start", "Check its numbers.")
 
     def _check(self, t: Array, values: Array) -> None:
+        """Raise an error if the formula's values at the rising times `t` are undefined, are negative, or fall."""
         highest = np.maximum.accumulate(np.maximum(values, 0))
         falling = np.maximum(values, 0) < highest * (1 - _ROUNDING)
         faults = {"has no value": np.isnan(values), "is negative": values < -_ROUNDING, "falls": falling}
@@ -93,19 +97,23 @@ class ProbabilityFormula(EventProbability):
                 )
 
     def _values(self, t: Array) -> Array:
+        """Return the formula's values, which may lie outside 0 to 1 or be NaN."""
         sign, log = evaluation.signed_logs(self._tree, t)
         with quiet():
             return np.asarray(sign * np.exp(log))
 
     def cdf(self, t: Array) -> Array:
+        """Return the probability at each time, within 0 to 1."""
         values = self._values(t)
-        return np.clip(np.where(np.isnan(values), np.where(t > 1, self.highest, self.first), values), 0, 1)
+        # The formula can overflow only very early or very late, where it has reached its limit.
+        limit = np.where(t > 1, self.highest, self.first)
+        return np.clip(np.where(np.isnan(values), limit, values), 0, 1)
 
     def sf(self, t: Array) -> Array:
         return 1 - self.cdf(t)
 
     def pdf(self, t: Array) -> Array:
-        sign, log = evaluation.signed_logs(self._slope, t)
+        sign, log = evaluation.signed_logs(self._derivative, t)
         with quiet():
             return np.where((sign > 0) & (self.cdf(t) < 1), np.exp(log), 0)
 

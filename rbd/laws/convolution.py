@@ -1,7 +1,13 @@
 """The life of a unit and its cold spares, by numerical convolution with a controlled error.
 
-Each spare adds one adaptive integral over the group before it, which is held in piecewise Chebyshev tables so that
-the cost does not multiply. See Trefethen, Approximation Theory and Approximation Practice (2013).
+Suppose that a unit with density f1 is followed by a spare, and that the switch-over works with probability s. The two
+survive to time t if the first does, or if it fails at some time x and the spare lasts for the rest:
+
+    R(t) = R1(t) + s * (the integral of f1(x) R2(t - x) over x from 0 to t)
+
+`Takeover` computes that. A larger group is one unit followed by the group that is one smaller, so the integrals would
+nest, and their costs would multiply. `Tabulated` prevents this by fitting piecewise Chebyshev polynomials to each
+smaller group. See Trefethen, Approximation Theory and Approximation Practice (2013).
 """
 
 import math
@@ -15,16 +21,18 @@ from ..base.numerics import HUGE, TINY, Array, Pair, crossings, log_integrals, q
 from ..base.runtime import report_progress
 from .law import Law, pair_from_hazard
 
-_DEGREE = 16
+_DEGREE = 16  # of the polynomial on each panel of a table
 _TABLE_TOLERANCE = 2e-10  # so that twenty tables in a row still hold 1e-7
-_MOST_PANELS = 4_000
-_MOST_KINKS = 60
+_MOST_PANELS = 4_000  # in one table; a law that needs more is too rough, and is refused
+_MOST_KINKS = 60  # each spare may multiply the kinks, so only the earliest are kept
+_TIMES_AT_ONCE = 200  # bounds the size of the arrays in one integration
+_UNDERFLOW = 760.0  # a cumulative hazard at which the reliability is zero in floats
 # Panels begin at these cumulative hazards, so that no part of a life is stepped over.
 _KNOT_HAZARDS = np.array([1e-30, 1e-12, 1e-4, 0.05, 0.7, 4, 15, 60])
 
 
 def _times_at(law: Law, cumulative: Array, precision: float) -> Array:
-    """The times at which the cumulative hazard, counted from its value at zero, reaches each level."""
+    """Return the times at which the cumulative hazard has risen by each amount above its value at time zero."""
     levels = law.cumulative_hazard(np.zeros(1)) * (1 + 1e-9) + cumulative
     # Walk up by decades first: no law should be asked about times absurdly far past its life.
     top = 1e-6
@@ -51,14 +59,17 @@ class Takeover(Law):
     """The life of `first`, and then, if the switch-over works, the life of `second`."""
 
     def __init__(self, first: Law, second: Law, switch: float) -> None:
-        self.first, self.second, self.switch = first, second, switch
+        self.first = first
+        self.second = second
+        self.switch = switch  # the probability that the switch-over works
         self.dead_on_arrival = float(first.pair(np.zeros(1))[1][0])
         self.start = first.start + (second.start if switch == 1 else 0)
         self.end = first.end + second.end
         sums = {a + b for a in (0.0, *first.kinks) for b in (0.0, *second.kinks)}
         self.kinks = tuple(sorted({float(f"{x:.13g}") for x in sums if x}))[:_MOST_KINKS]
+        # For each of the two laws, these are the times at which the panels of an integral should begin.
         self.knots = [np.union1d(_times_at(law, _KNOT_HAZARDS, 1e-7), law.kinks) for law in (first, second)]
-        self.last_resort = sum(_times_at(law, np.array([760.0]), 1e-3)[0] for law in (first, second))
+        self.underflow_time = sum(_times_at(law, np.array([_UNDERFLOW]), 1e-3)[0] for law in (first, second))
         # Mass that has no density, such as a step in a survival curve, would be lost in silence.
         t = self.knots[0][-1:]
         found = np.exp(self._convolve(lambda _, rest: np.zeros(rest.shape), t))[0]
@@ -68,29 +79,41 @@ class Takeover(Law):
             )
 
     def _convolve(self, log_second: Callable[[Law, Array], Array], t: Array) -> Array:
-        """log of the integral, over the first unit's time of failure x, of a function of the second at t - x."""
+        """Return, for each time t, the logarithm of the integral of f1(x) g(t - x) over x from 0 to t.
+
+        f1 is the first law's density. `log_second` gives log g from the second law, so that g may be its reliability,
+        its unreliability or its density. A first unit that is dead on arrival counts as failing at x = 0.
+        """
         total = np.full(len(t), -np.inf)
         positive = np.flatnonzero(t > 1e-250)
         with quiet():
-            for begin in range(0, len(positive), 200):
-                part = positive[begin : begin + 200]
+            for begin in range(0, len(positive), _TIMES_AT_ONCE):
+                part = positive[begin : begin + _TIMES_AT_ONCE]
                 total[part] = self._integrals(log_second, t[part])
             if self.dead_on_arrival:
                 total = np.logaddexp(total, math.log(self.dead_on_arrival) + log_second(self.second, t))
         return total
 
     def _integrals(self, log_second: Callable[[Law, Array], Array], t: Array) -> Array:
-        # Each half is integrated from its own end, where a density may be infinite.
-        column, halves = t[:, None], []
+        """Return the logarithms of the integrals of `_convolve` for a batch of times, without any mass at x = 0.
+
+        A density may be infinite at either end of the range. Floats resolve only the end at zero, so the upper half
+        is mirrored: there the variable of integration is t - x.
+        """
+        column = t[:, None]
+        halves = []
         near_zero = np.maximum(column * [1e-150, 1e-60, 1e-24, 1e-10, 1e-4, 0.5], TINY)
         for mirrored, (own, other) in enumerate((self.knots, self.knots[::-1])):
+            # The panels' edges have axes (times, edges). Clipping leaves some panels empty, and those are dropped.
             edges = np.hstack([near_zero, np.tile(own, (len(t), 1)), column - other])
             edges = np.sort(np.clip(edges, near_zero[:, :1], column / 2), axis=1)
             row, place = np.nonzero(edges[:, 1:] > edges[:, :-1])
 
             def integrand(x: Array, owner: Array, mirrored: int = mirrored) -> Array:
-                x, rest = (t[owner, None] - x, x) if mirrored else (x, t[owner, None] - x)
-                logs = _log_density(self.first, x) + log_second(self.second, rest)
+                rest = t[owner, None] - x
+                first_life = rest if mirrored else x
+                second_life = x if mirrored else rest
+                logs = _log_density(self.first, first_life) + log_second(self.second, second_life)
                 return np.where(np.isnan(logs), -np.inf, logs)
 
             halves.append(log_integrals(integrand, edges[row, place], edges[row, place + 1], row, (1, len(t)), 1e-9))
@@ -101,6 +124,7 @@ class Takeover(Law):
         with quiet():
             carried_on = math.log(self.switch) + self._convolve(_log_works, flat)
             cumulative = -np.logaddexp(_log_works(self.first, flat), carried_on)
+            # Early in life R is near 1, and has lost the digits of the unreliability, so that is integrated directly.
             early = cumulative < 0.1
             both_failed = np.exp(self._convolve(_log_fails, flat[early]))
             fails = (1 - self.switch) * self.first.pair(flat[early])[1] + self.switch * both_failed
@@ -108,11 +132,12 @@ class Takeover(Law):
         return cumulative.reshape(t.shape)
 
     def pair(self, t: Array) -> Pair:
-        return pair_from_hazard(self.cumulative_hazard(np.minimum(t, self.last_resort)))
+        return pair_from_hazard(self.cumulative_hazard(np.minimum(t, self.underflow_time)))
 
     def hazard(self, t: Array) -> Array:
         flat = np.maximum(t.ravel(), 1e-200)
         with quiet():
+            # The first unit's failure ends the group if the switch-over fails, or if the spare is dead on arrival.
             missed = 1 - self.switch + self.switch * float(self.second.pair(np.zeros(1))[1][0])
             log_density = math.log(self.switch) + self._convolve(_log_density, flat)
             if missed:
@@ -125,34 +150,49 @@ class Takeover(Law):
 
 
 class Tabulated(Law):
-    """A dear law made cheap: log H in Chebyshev panels, over a time scale that stretches both ends of life.
+    """A quick approximation of a costly law: its log H, as a Chebyshev polynomial on each of many panels.
 
-    Past the table, where H is under 1e-100 or over 1e6, log H is continued as a straight line.
+    The polynomials are in stretched time, u = log(t - start), or log((t - start)/(end - t)) for a life with an end. In
+    u, log H is nearly straight at both ends of life. So past the table, where H is under 1e-100 or over 1e6, it is
+    continued as a straight line.
     """
 
     def __init__(self, law: Law) -> None:
         report_progress("convolving standby lives")
-        self.law, self.start, self.end, self.kinks = law, law.start, law.end, law.kinks
+        self.law = law
+        self.start = law.start
+        self.end = law.end
+        self.kinks = law.kinks
         self.at_zero = float(law.cumulative_hazard(np.zeros(1))[0])
         times = _times_at(law, np.array([1e-100, *_KNOT_HAZARDS, 1e3, 1e6]), 1e-3)
         # Next to a start or an end, floats no longer resolve the distance to it.
         margin = 1e-6 * self.end if self.end < math.inf else 0.0
         earliest = max(times[0], self.start * (1 + 1e-6), 1e-100)
-        while (reached := law.cumulative_hazard(times[-1:])[0]) == np.inf and times[-1] < self.end - margin:
+        # No polynomial can fit an infinite H, so the table stops short of such times.
+        reached = law.cumulative_hazard(times[-1:])[0]
+        while reached == np.inf and times[-1] < self.end - margin:
             times = times[:-1]
+            reached = law.cumulative_hazard(times[-1:])[0]
         latest = min(times[-1], self.end - margin) if reached else times[-1]
         edges = np.unique(self._stretch(np.clip(np.append(times, law.kinks), earliest, latest)))
         self._fit(edges[:-1], edges[1:])
 
     def _stretch(self, t: Array) -> Array:
+        """Return the stretched time u for each time t."""
         with quiet():
             since = np.log(np.maximum(t - self.start, 0))
             return since if self.end == math.inf else since - np.log(np.maximum(self.end - t, 0))
 
     def _unstretch(self, u: Array) -> Array:
+        """Return the time t for each stretched time u."""
         return self.start + (np.exp(u) if self.end == math.inf else (self.end - self.start) / (1 + np.exp(-u)))
 
     def _fit(self, low: Array, high: Array) -> None:
+        """Fit the panels from `low` to `high` in stretched time, halving each until its last coefficients are tiny.
+
+        This sets the panels' ends, `lows` and `highs`, and the coefficients of log H and of its derivative, `values`
+        and `slopes`, which have axes (coefficients, panels).
+        """
         nodes = chebyshev.chebpts1(_DEGREE + 1)
         inverse = np.linalg.inv(chebyshev.chebvander(nodes, _DEGREE))
         panels: list[tuple[float, float, Array]] = []
@@ -167,13 +207,15 @@ class Tabulated(Law):
             good = (error < np.where(negligible, 100, 1) * _TABLE_TOLERANCE) | (high - low < 1e-9)
             panels += zip(low[good], high[good], coefficients[good])
             middle = ((low + high) / 2)[~good]
-            low, high = np.concatenate([low[~good], middle]), np.concatenate([middle, high[~good]])
-        self.lows, self.highs, coefficients = map(np.array, zip(*sorted(panels, key=lambda panel: panel[0])))
+            low = np.concatenate([low[~good], middle])
+            high = np.concatenate([middle, high[~good]])
+        panels.sort(key=lambda panel: panel[0])
+        self.lows, self.highs, coefficients = map(np.array, zip(*panels))
         self.values = coefficients.T
         self.slopes = chebyshev.chebder(self.values) * 2 / (self.highs - self.lows)
 
     def _lookup(self, t: Array) -> Pair:
-        """log H and its slope in stretched time."""
+        """Return log H at each time, and its derivative with respect to stretched time."""
         u = self._stretch(t)
         inside = np.clip(u, self.lows[0], self.highs[-1])
         panel = np.searchsorted(self.lows, inside, side="right") - 1

@@ -1,4 +1,12 @@
-"""Evaluate a parsed expression on arrays, in long arithmetic or symbolically, and differentiate it."""
+"""Evaluate the tree of a parsed expression, in any of four kinds of arithmetic.
+
+- `on_arrays` uses plain floats, for many samples of the variables at once.
+- `signed_logs` holds each value as its sign and the logarithm of its size, so that exp(-t^2) does not underflow.
+- `long_arithmetic` uses mpmath's arbitrary precision, for values that cancel. `constant` builds on it.
+- `symbolic` builds a sympy expression.
+
+Each is a `fold`: a step is applied to every node, given the values of that node's arguments.
+"""
 
 import math
 import operator
@@ -11,7 +19,7 @@ import numpy as np
 from ..base import limits
 from ..base.errors import InputError, LimitError
 from ..base.numerics import Array, Pair, quiet
-from .expression import COMPARISONS, Node, apply, log_of, number
+from .tree import COMPARISONS, Node, log_of
 
 V = TypeVar("V")
 _MOST_LOST = 1e5  # floats are trusted while no step magnifies their rounding more than this
@@ -33,18 +41,28 @@ _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
 
 
 def nodes(tree: Node) -> Iterator[Node]:
-    """Every node once, arguments first. abs, min and max share subtrees, so a plain walk could explode."""
-    done, stack = set(), [tree]
+    """Yield every node once, after its arguments.
+
+    abs, min and max share subtrees, so a plain recursive walk could take exponential time.
+    """
+    done = set()
+    stack = [tree]
     while stack:
         waiting = [arg for arg in stack[-1].args if id(arg) not in done]
         if waiting:
             stack += waiting
-        elif id(node := stack.pop()) not in done:
+            continue
+        node = stack.pop()
+        if id(node) not in done:
             done.add(id(node))
             yield node
 
 
-def _fold(order: list[Node], step: Callable[[Node, list[V]], V]) -> V:
+def fold(order: list[Node], step: Callable[[Node, list[V]], V]) -> V:
+    """Return the value of a tree, whose nodes are in the `order` that `nodes` gives.
+
+    `step` computes a node's value from the node and the values of its arguments.
+    """
     values: dict[int, V] = {}
     for node in order:
         values[id(node)] = step(node, [values[id(arg)] for arg in node.args])
@@ -68,14 +86,16 @@ def on_arrays(tree: Node, variables: Sequence[Array]) -> Array:
             case "number" | "pi":
                 return np.float64(node.value if node.op == "number" else math.pi)
             case "piecewise":
-                return np.select(np.broadcast_arrays(*args[1::2]), args[:-1:2], args[-1])
+                conditions = np.broadcast_arrays(*args[1::2])
+                branches = args[:-1:2]
+                return np.select(conditions, branches, default=args[-1])
         if node.op in _OPERATORS:
             return _OPERATORS[node.op](*args)
-        sign, log = _signed_function(node.op, *_split(args[0]))
+        sign, log = _signed_function(node.op, *_sign_and_log(args[0]))
         return sign * np.exp(log)
 
     with quiet():
-        plain = np.asarray(_fold(list(nodes(tree)), step))
+        plain = np.asarray(fold(list(nodes(tree)), step))
         if not lossy:
             return plain
         sign, log = signed_logs(tree, np.zeros(plain.shape), variables)
@@ -92,7 +112,10 @@ def _loses_digits(op: str, args: list[Any], value: Array) -> bool:
 
 
 def signed_logs(tree: Node, t: Array, variables: Sequence[Array] = ()) -> Pair:
-    """The sign and the logarithm of the size, so that exp(-t^2) and its like never underflow."""
+    """Return the expression's sign at each time, and the logarithm of its size.
+
+    Zero has the sign 0 and the logarithm -inf. Where the expression has no real value, both are NaN.
+    """
 
     def step(node: Node, args: list[Any]) -> Any:
         match node.op:
@@ -101,16 +124,18 @@ def signed_logs(tree: Node, t: Array, variables: Sequence[Array] = ()) -> Pair:
             case "number" | "pi":
                 size = abs(node.value) if node.op == "number" else Fraction(math.pi)
                 if not size:
-                    return _split(np.float64(0))
-                return np.float64(-1 if node.value < 0 else 1), _log_as_of_times(size)
+                    return _sign_and_log(np.float64(0))
+                return np.float64(-1 if node.value < 0 else 1), _log_of_constant(size)
             case "variable":
-                return _split(variables[int(node.value)])
+                return _sign_and_log(variables[int(node.value)])
             case "and" | "or":
                 return _OPERATORS[node.op](*args)
             case "piecewise":
+                # The branches are laid over each other from the last to the first, so the first that holds wins.
                 sign, log = args[-1]
                 for (then_sign, then_log), holds in zip(args[-3::-2], args[-2::-2]):
-                    sign, log = np.where(holds, then_sign, sign), np.where(holds, then_log, log)
+                    sign = np.where(holds, then_sign, sign)
+                    log = np.where(holds, then_log, log)
                 return sign, log
         if len(args) == 1:
             return _signed_function(node.op, *args[0])
@@ -124,28 +149,33 @@ def signed_logs(tree: Node, t: Array, variables: Sequence[Array] = ()) -> Pair:
                 exact = node.args[1].op == "number"
                 power = float(node.args[1].value) if exact else other_sign * np.exp(other_log)
                 return np.where(sign == 0, power <= 0, sign**power), np.where(power == 0, 0, log * power)
+        # What is left is a sum, a difference, or a comparison, which takes the sign of the difference.
         total = _signed_sum(sign, log, other_sign if node.op == "+" else -other_sign, other_log)
         return _OPERATORS[node.op](total[0], 0) if node.op in COMPARISONS else total
 
     with quiet():
-        sign, log = _fold(list(nodes(tree)), step)
+        sign, log = fold(list(nodes(tree)), step)
         sign = np.where(np.isnan(log), np.nan, sign)
         return np.broadcast_to(sign, t.shape), np.broadcast_to(np.where(np.isnan(sign), np.nan, log), t.shape)
 
 
-def _log_as_of_times(size: Fraction) -> Any:
-    """Return the logarithm that t has at this value, so that the two compare equal; but near 1, keep every digit."""
+def _log_of_constant(size: Fraction) -> Any:
+    """Return the logarithm of a positive constant, rounded as that of t is, so that the two compare equal.
+
+    Near 1, or beyond the range of floats, it is taken from the exact fraction instead, to keep every digit.
+    """
     is_near_one = abs(size - 1) * _MOST_LOST < 1
     if is_near_one or not 1e-300 < size < 1e300:
         return np.float64(log_of(size))
     return np.log(np.float64(size))
 
 
-def _split(value: Any) -> Pair:
+def _sign_and_log(value: Any) -> Pair:
     return np.sign(value), np.log(abs(value))
 
 
 def _signed_sum(sign: Array, log: Array, other_sign: Array, other_log: Array) -> Pair:
+    """Add two numbers. Each of them, like the result, is given by its sign and the logarithm of its size."""
     gap = np.where(log == other_log, 0, -abs(log - other_log))
     shrunk = np.where(gap < -0.7, np.log1p(-np.exp(gap)), np.log(-np.expm1(gap)))
     total = np.maximum(log, other_log) + np.where(sign * other_sign < 0, shrunk, np.log1p(np.exp(gap)))
@@ -153,12 +183,13 @@ def _signed_sum(sign: Array, log: Array, other_sign: Array, other_log: Array) ->
 
 
 def _signed_function(name: str, sign: Array, log: Array) -> Pair:
+    """Apply a function such as exp to a number. Both the number and the result are signed logarithms."""
     x = sign * np.exp(log)
     match name:
         case "exp":
             return np.ones_like(x), x
         case "log":
-            return _split(np.where(sign < 0, np.nan, log))
+            return _sign_and_log(np.where(sign < 0, np.nan, log))
         case "cosh":
             return np.ones_like(x), np.logaddexp(x, -x) - math.log(2)
         case "sinh":
@@ -168,19 +199,23 @@ def _signed_function(name: str, sign: Array, log: Array) -> Pair:
 
             if name == "erfc":
                 return np.ones_like(x), special.log_ndtr(-x * math.sqrt(2)) + math.log(2)
-            return _split(special.erf(x)) if name == "erf" else (special.gammasgn(x), special.gammaln(x))
-    return _split(getattr(np, "arctan" if name == "atan" else name)(x))
+            return _sign_and_log(special.erf(x)) if name == "erf" else (special.gammasgn(x), special.gammaln(x))
+    return _sign_and_log(getattr(np, "arctan" if name == "atan" else name)(x))
 
 
 def long_arithmetic(tree: Node) -> Callable[[float], Any]:
-    """A function of t at mpmath's working precision; NaN where the value is not real."""
+    """Return a function of t that evaluates the tree at mpmath's working precision.
+
+    The function gives NaN where the value is not real.
+    """
     import mpmath
 
     order = list(nodes(tree))
 
     def operate(op: str, args: list[Any]) -> Any:
         if op == "^" and args[0] > 0 and abs(args[1]) > limits.EXPONENT:
-            op, args = "exp", [args[1] * mpmath.log(args[0])]
+            op = "exp"
+            args = [args[1] * mpmath.log(args[0])]
         # Towers of powers would take for ever; this far out, infinity gives the same answer.
         if op == "^" and abs(args[1]) > limits.EXPONENT:
             return args[0] if args[0] == 0 and args[1] > 0 else mpmath.nan
@@ -189,7 +224,9 @@ def long_arithmetic(tree: Node) -> Callable[[float], Any]:
         try:
             value = _OPERATORS[op](*args) if op in _OPERATORS else getattr(mpmath, op)(*args)
         except (ArithmeticError, ValueError):
-            return args[0] * mpmath.inf if op == "/" else mpmath.inf if op == "^" else mpmath.nan
+            if op == "/":
+                return args[0] * mpmath.inf
+            return mpmath.inf if op == "^" else mpmath.nan
         return mpmath.nan if isinstance(value, mpmath.mpc) else value
 
     def evaluate(t: float) -> Any:
@@ -205,7 +242,7 @@ def long_arithmetic(tree: Node) -> Callable[[float], Any]:
                     return next((value for value, holds in zip(args[::2], args[1::2]) if holds), args[-1])
             return operate(node.op, args)
 
-        return _fold(order, step)
+        return fold(order, step)
 
     return evaluate
 
@@ -243,7 +280,8 @@ def _settled_value(tree: Node) -> Any:
 
     evaluate = long_arithmetic(tree)
     # No number may be rounded, or vanish when it is added to 1.
-    longest = max(max(abs(node.value.numerator), node.value.denominator).bit_length() for node in nodes(tree)) // 3
+    most_bits = max(max(abs(node.value.numerator), node.value.denominator).bit_length() for node in nodes(tree))
+    longest = most_bits // 3  # a decimal digit takes a little over 3 bits
     digits = min(_KEPT_DIGITS + 2 * longest, _MOST_DIGITS)
     with mpmath.workdps(digits):
         rough = evaluate(0.0)
@@ -257,11 +295,12 @@ def _settled_value(tree: Node) -> Any:
 
 
 def symbolic(tree: Node, t: Any) -> Any:
-    """The sympy expression, built node by node."""
+    """Return the sympy expression in the symbol `t`. It is built node by node, so sympy never reads users' text."""
     import sympy
 
     order = list(nodes(tree))
-    if _fold(order, lambda _, sizes: 1 + sum(sizes)) > limits.EXPRESSION_LENGTH or any(map(_is_too_long, order)):
+    size_written_out: int = fold(order, lambda _, sizes: 1 + sum(sizes))
+    if size_written_out > limits.EXPRESSION_LENGTH or any(map(_is_too_long, order)):
         raise LimitError("the law's expression is too large for symbolic work", "Simplify it.")
 
     def step(node: Node, args: list[Any]) -> Any:
@@ -274,11 +313,12 @@ def symbolic(tree: Node, t: Any) -> Any:
                 return sympy.Piecewise(*zip(args[::2], [*args[1::2], True]))
             case "gamma":
                 return sympy.gamma(args[0], evaluate=False)
+            # sympy may simplify only a small power of a shallow base; it could take very long over any other.
             case "^" if not (args[1].is_Rational and abs(args[1].p) <= 4 and node.args[0].depth <= 2):
                 return sympy.Pow(*args, evaluate=False)
         return _OPERATORS[node.op](*args) if node.op in _OPERATORS else getattr(sympy, node.op)(*args)
 
-    return _fold(order, step)
+    return fold(order, step)
 
 
 def _is_too_long(node: Node) -> bool:
@@ -287,66 +327,3 @@ def _is_too_long(node: Node) -> bool:
         base, exponent = node.args
         return abs(exponent.value) > limits.EXPONENT or (base.op == "number" and exponent.value.denominator == 1)
     return node.op in ("+", "-", "*", "/") and all(arg.op == "number" for arg in node.args)
-
-
-def complement(tree: Node) -> Node:
-    """1 - tree, without the subtraction where the tree itself begins with "1 -"."""
-    if tree.op == "piecewise":
-        return apply("piecewise", *(arg if i % 2 else complement(arg) for i, arg in enumerate(tree.args)))
-    if tree.op == "-" and tree.args[0] == number(1):
-        return tree.args[1]
-    return apply("-", number(1), tree)
-
-
-def derivative(tree: Node) -> Node:
-    """d tree / dt."""
-    zero, one = number(0), number(1)
-
-    def times(*factors: Node) -> Node:
-        product = one
-        for factor in factors:
-            if factor == zero:
-                return zero
-            product = factor if product == one else apply("*", product, factor)
-        return product
-
-    def step(node: Node, slopes: list[Node]) -> Node:
-        if not node.varies or node.op in (*COMPARISONS, "and", "or"):
-            return zero
-        match node.op, node.args:
-            case "t", _:
-                return one
-            case "+" | "-", _:
-                return apply(node.op, *slopes)
-            case "*", (a, b):
-                return apply("+", times(slopes[0], b), times(a, slopes[1]))
-            case "/", (_, b):
-                return apply("/", apply("-", slopes[0], times(node, slopes[1])), b)
-            case "^", (a, b):
-                power = times(b, apply("^", a, apply("-", b, one)), slopes[0])
-                return apply("+", power, times(node, apply("log", a), slopes[1]))
-            case "piecewise", args:
-                return apply("piecewise", *(args[i] if i % 2 else slope for i, slope in enumerate(slopes)))
-        return times(_outer_slope(node), slopes[0])
-
-    return _fold(list(nodes(tree)), step)
-
-
-def _outer_slope(node: Node) -> Node:
-    x, one = node.args[0], number(1)
-    match node.op:
-        case "exp":
-            return node
-        case "log":
-            return apply("/", one, x)
-        case "sin" | "sinh" | "cosh":
-            return apply({"sin": "cos", "sinh": "cosh", "cosh": "sinh"}[node.op], x)
-        case "cos":
-            return apply("*", number(-1), apply("sin", x))
-        case "tan" | "tanh":
-            return apply("^", apply("cos" if node.op == "tan" else "cosh", x), number(-2))
-        case "atan":
-            return apply("/", one, apply("+", one, apply("*", x, x)))
-    bell = apply("exp", apply("*", number(-1), apply("*", x, x)))
-    height = apply("/", number(2 if node.op == "erf" else -2), apply("^", Node("pi"), number(Fraction(1, 2))))
-    return apply("*", height, bell)

@@ -1,4 +1,11 @@
-"""Laws made of other laws: active copies, and shares of a failure rate."""
+"""Active copies of a unit, and shares of a unit's failure rate.
+
+A group of n independent copies works if at least k of them do, which is a tail of the binomial distribution. A share of
+a law is the part of its hazard that one cause accounts for, as in the beta-factor model of common causes.
+
+The `group_` functions take a unit's reliability `works` and its unreliability `fails`, as arrays of the same shape. An
+array whose dtype is `object` holds mpmath numbers, which scipy cannot take.
+"""
 
 import math
 from fractions import Fraction
@@ -14,7 +21,7 @@ _SUMMED_COPIES = 60  # up to here the binomial sum is exact and quick, and spare
 
 
 def group_pair(works: Array, fails: Array, copies: int, needed: int) -> Pair:
-    """The chances that at least `needed` of `copies` independent units work, and that fewer do."""
+    """Return the chances that at least `needed` of `copies` independent units work, and that fewer do."""
     if copies == 1:
         return works, fails
     if needed == copies and works.dtype == object:
@@ -26,10 +33,13 @@ def group_pair(works: Array, fails: Array, copies: int, needed: int) -> Pair:
         exponent = -copies * minus_log(works, fails)
         return np.exp(exponent), -np.expm1(exponent)
     if needed == 1:
-        return group_pair(fails, works, copies, copies)[::-1]
+        all_fail, some_work = group_pair(fails, works, copies, copies)
+        return some_work, all_fail
     from scipy.special import betainc, betaincc
 
-    spare, likely = copies - needed, works > fails
+    # A binomial tail is an incomplete beta function. It is given the smaller probability, which is the more exact.
+    spare = copies - needed
+    likely = works > fails
     return tidy(
         np.where(likely, betaincc(spare + 1, needed, fails), betainc(needed, spare + 1, works)),
         np.where(likely, betainc(spare + 1, needed, fails), betaincc(needed, spare + 1, works)),
@@ -37,7 +47,10 @@ def group_pair(works: Array, fails: Array, copies: int, needed: int) -> Pair:
 
 
 def group_birnbaum(works: Array, fails: Array, copies: int, needed: int) -> Array:
-    """The derivative of a group's reliability by its units' reliability."""
+    """Return the derivative of a group's reliability with respect to the reliability that its units share.
+
+    This is the sum of the units' Birnbaum importances within the group.
+    """
     if copies <= _SUMMED_COPIES or works.dtype == object:
         return works ** (needed - 1) * fails ** (copies - needed) * (needed * _choose(copies, needed, works))
     from scipy.stats import binom
@@ -47,6 +60,7 @@ def group_birnbaum(works: Array, fails: Array, copies: int, needed: int) -> Arra
 
 
 def _choose(n: int, k: int, like: Array) -> Any:
+    """Return the binomial coefficient, as the kind of number that the array `like` holds."""
     if like.dtype != object:
         return float(math.comb(n, k))
     import mpmath
@@ -55,17 +69,21 @@ def _choose(n: int, k: int, like: Array) -> Any:
 
 
 def _binomial_terms(works: Array, fails: Array, n: int) -> list[Array]:
+    """Return the chances that exactly 0, 1, ..., n of n units work."""
     return [works**j * fails ** (n - j) * _choose(n, j, works) for j in range(n + 1)]
 
 
 def fixed_share(works: Array, fails: Array, share: Fraction) -> Pair:
-    """A share of a fixed unreliability. Like an infinite hazard, a certain failure stays certain in any share."""
+    """Return the reliability and the unreliability when only a share of a fixed unreliability counts.
+
+    Like an infinite hazard, a certain failure stays certain in any share above zero.
+    """
     certain = (works == 0) & bool(share)
     return np.where(certain, 0.0, works + float(1 - share) * fails), np.where(certain, 1.0, float(share) * fails)
 
 
 def share_of(law: Law, share: Fraction) -> Law:
-    """The part of a law that `share` of its failure rate causes; for a fixed probability, of its unreliability."""
+    """Return the law with `share` of this law's hazard, or for a fixed probability, of its unreliability."""
     if isinstance(law, Fixed):
         return Fixed(*map(float, fixed_share(np.array(law.works), np.array(law.fails), share)))
     if isinstance(law, Exponential):
@@ -74,9 +92,14 @@ def share_of(law: Law, share: Fraction) -> Law:
 
 
 class HazardShare(Law):
+    """A law whose hazard is a constant share of another's, so that its reliability is R^share."""
+
     def __init__(self, whole: Law, share: Fraction) -> None:
-        self.whole, self.share = whole, share
-        self.start, self.end, self.kinks = whole.start, whole.end, whole.kinks
+        self.whole = whole
+        self.share = share
+        self.start = whole.start
+        self.end = whole.end
+        self.kinks = whole.kinks
         self.discrete = whole.discrete
         self.rate = None if whole.rate is None else whole.rate * float(share)
 

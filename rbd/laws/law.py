@@ -1,4 +1,9 @@
-"""The protocol that every lifetime law follows."""
+"""The base class of every lifetime law.
+
+A law is known by its hazard h(t) and its cumulative hazard H(t), the integral of h from 0 to t. The reliability is then
+R = exp(-H), the unreliability is Q = 1 - R, and the density is h R. We work with H because it keeps its digits both
+early in life, where R rounds to 1, and late in life, where R underflows to 0.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -13,34 +18,38 @@ from ..base.numerics import Array, Pair, quiet
 
 
 class Law(ABC):
-    """A time to failure, known by its cumulative hazard and its hazard, which stay finite when R underflows.
+    """The distribution of a time to failure. A subclass defines `cumulative_hazard`, `hazard` and `describe`.
 
-    Methods take arrays of times t >= 0 of any shape.
+    Methods take an array of times t >= 0 of any shape, and return arrays of the same shape.
     """
 
-    varies = True  # with time
+    varies = True  # false for a fixed probability, which does not depend on time
     rate: float | None = None  # the failure rate, if it is constant
     start = 0.0  # no unit wears out before this time
     end = math.inf  # every unit has failed by this time
-    kinks: tuple[float, ...] = ()  # where the density is not smooth
-    caution: str | None = None  # what a user should be told
-    discrete = False  # it has no density, and its hazard is NaN
-    dear = False  # each value costs an integral or long arithmetic
+    kinks: tuple[float, ...] = ()  # the times at which the density is not smooth; integrals are split there
+    caution: str | None = None  # something surprising about the law, of which the user should be told
+    discrete = False  # true if failures come only at separate times, so that there is no density and the hazard is NaN
+    is_costly = False  # true if each value takes an integral or arbitrary-precision arithmetic
 
     @abstractmethod
-    def cumulative_hazard(self, t: Array) -> Array: ...
+    def cumulative_hazard(self, t: Array) -> Array:
+        """Return H(t), which is -log R(t)."""
 
     @abstractmethod
-    def hazard(self, t: Array) -> Array: ...
+    def hazard(self, t: Array) -> Array:
+        """Return h(t), the failure rate of a unit that has survived to time t."""
 
     @abstractmethod
-    def describe(self) -> str: ...
+    def describe(self) -> str:
+        """Return the law as a user would read it, such as "weibull(shape=2, scale=100)"."""
 
     def pair(self, t: Array) -> Pair:
-        """Reliability and unreliability, each to its own precision."""
+        """Return the reliability and the unreliability, each to full relative precision."""
         return pair_from_hazard(self.cumulative_hazard(t))
 
     def density(self, t: Array) -> Array:
+        """Return the probability density of the time to failure."""
         works = self.pair(t)[0]
         alive = works > 0
         density = np.zeros(works.shape)
@@ -48,23 +57,26 @@ class Law(ABC):
         return density
 
     def mean(self) -> float | None:
-        """The mean life, where it has a closed form."""
+        """Return the mean life if it has a closed form, or else None. `quantiles.mean_life` always finds it."""
         return None
 
     def symbolic(self, t: Any) -> Any:
-        """R(t) as a sympy expression."""
+        """Return R(t) as a sympy expression in the symbol `t`, or raise `LimitError` if there is no closed form."""
         raise LimitError(
             f"rbd knows no closed form of R(t) for {self.describe()}",
             "Give the law as survival=..., or leave out --of-time to keep the block as a symbol.",
         )
 
     def symbolic_rate(self) -> Any:
-        """The constant failure rate as an exact sympy number."""
+        """Return the constant failure rate as an exact sympy number."""
         return rational(self.rate or 0.0)
 
     @classmethod
     def stacked(cls, laws: Sequence[Self]) -> Callable[[Array], Pair]:
-        """One function from times to the pairs of many laws of this class, a row for each."""
+        """Return one function that evaluates many laws of this class. Subclasses do it in one array operation.
+
+        The function maps a row of times to reliabilities and unreliabilities, each with axes (laws, times).
+        """
 
         def pairs(t: Array) -> Pair:
             works, fails = zip(*(law.pair(t) for law in laws))
@@ -74,6 +86,7 @@ class Law(ABC):
 
 
 def pair_from_hazard(cumulative: Array) -> Pair:
+    """Return the reliability exp(-H) and the unreliability 1 - exp(-H), given the cumulative hazard H."""
     with quiet():
         exponent = np.asarray(-cumulative)
         works = np.exp(exponent)
@@ -81,7 +94,7 @@ def pair_from_hazard(cumulative: Array) -> Pair:
 
 
 def rational(number: float | Fraction) -> Any:
-    """The sympy number that a user meant: 0.1 is 1/10."""
+    """Return the exact sympy number that a user meant: 0.1 becomes 1/10, not the nearest binary fraction."""
     import sympy
 
     exact = Fraction(repr(float(number))) if isinstance(number, float) else Fraction(number)

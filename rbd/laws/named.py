@@ -1,4 +1,8 @@
-"""The textbook laws."""
+"""The textbook laws, and the forms in which a model file may write them.
+
+The classes come first; the gamma law is long enough to have a file of its own. The functions at the end register each
+form, such as weibull(shape=, scale=), under the name that files use.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -10,14 +14,14 @@ import numpy as np
 
 from ..base.errors import InputError
 from ..base.numerics import HUGE, TINY, Array, Pair, minus_log, quiet
-from .large_gamma import LARGE_SHAPE, large_gamma_hazards
+from .gamma import Gamma as Gamma
 from .law import Law, pair_from_hazard, rational
 from .registry import named_law
 
 
 @dataclass
 class Fixed(Law):
-    """Works or has failed from the start, and stays so."""
+    """A fixed probability: the unit either works or has failed from the start, and stays so."""
 
     works: float
     fails: float
@@ -40,17 +44,23 @@ class Fixed(Law):
 
     @classmethod
     def stacked(cls, laws: Sequence[Self]) -> Callable[[Array], Pair]:
-        works, fails = np.array([law.works for law in laws]), np.array([law.fails for law in laws])
+        works = np.array([law.works for law in laws])
+        fails = np.array([law.fails for law in laws])
         return lambda t: (works[:, None].repeat(len(t), 1), fails[:, None].repeat(len(t), 1))
 
 
 class Exponential(Law):
-    """A constant rate: `factor` itself, or `factor` times -log(`reliability`)."""
+    """A constant failure rate, with R = exp(-rate t).
+
+    The rate is `factor`. If a `reliability` is given, the rate is -log(reliability) times `factor`, so that the unit
+    has that reliability at time 1/factor. Both are kept as fractions, for exact formulas.
+    """
 
     rate: float
 
     def __init__(self, factor: Fraction, reliability: Fraction | None = None) -> None:
-        self.factor, self.reliability = factor, reliability
+        self.factor = factor
+        self.reliability = reliability
         self.rate = float(factor)
         if reliability is not None:
             self.rate *= float(minus_log(np.array(float(reliability)), np.array(float(1 - reliability))))
@@ -85,7 +95,7 @@ class Exponential(Law):
         return quiet()(lambda t: pair_from_hazard(rates * t))
 
 
-def _power_of_ratio(t: Array, scale: Any, power: Any) -> Array:
+def _power_of_ratio(t: Array, scale: float | Array, power: float | Array) -> Array:
     """Return (t/scale)^power, which a small power keeps within range even where the ratio is not."""
     with quiet():
         ratio = t / scale
@@ -97,6 +107,8 @@ def _power_of_ratio(t: Array, scale: Any, power: Any) -> Array:
 
 @dataclass
 class Weibull(Law):
+    """The Weibull law, with R = exp(-(t/scale)^shape), which is also written exp(-coefficient t^shape)."""
+
     shape: float
     scale: float
     coefficient: float | None = None  # kept as given, for exact formulas
@@ -112,6 +124,7 @@ class Weibull(Law):
             return np.full(t.shape, 1 / self.scale)
         with quiet():
             hazard = self.shape / self.scale * (t / self.scale) ** (self.shape - 1)
+            # Where that has overflowed or underflowed, the hazard is computed again through logarithms.
             is_lost = (t > 0) & ~((hazard > 0) & (hazard < np.inf))
             if not is_lost.any():
                 return hazard
@@ -160,13 +173,14 @@ class Weibull(Law):
 
 @dataclass
 class Delayed(Law):
-    """No unit fails before `location`, and the law counts from there."""
+    """A law that is shifted later in time: no unit fails before `location`, and `law` counts from there."""
 
     law: Law
     location: float
 
     def __post_init__(self) -> None:
-        self.start, self.kinks = self.location, (self.location,)
+        self.start = self.location
+        self.kinks = (self.location,)
 
     def cumulative_hazard(self, t: Array) -> Array:
         return self.law.cumulative_hazard(np.maximum(t - self.location, 0))
@@ -179,7 +193,7 @@ class Delayed(Law):
         return None if mean is None else self.location + mean
 
     def describe(self) -> str:
-        return f"{self.law.describe()[:-1]}, location={self.location:.6g})"
+        return f"{self.law.describe().removesuffix(')')}, location={self.location:.6g})"
 
     def symbolic(self, t: Any) -> Any:
         import sympy
@@ -189,7 +203,9 @@ class Delayed(Law):
 
 
 def _normal_cumulative_hazard(z: Array) -> Array:
-    if z.size < 10 and np.all(z < 30):  # one solve should not have to wait for scipy
+    """Return the cumulative hazard of the standard normal law at z."""
+    # A solve at a few times should not have to wait for scipy's import. Much past z = 30, erfc underflows.
+    if z.size < 10 and np.all(z < 30):
         tail = np.vectorize(lambda x: math.erfc(x / math.sqrt(2)) / 2, otypes=[float])
         return minus_log(tail(z), tail(-z))
     from scipy.special import log_ndtr
@@ -198,12 +214,14 @@ def _normal_cumulative_hazard(z: Array) -> Array:
 
 
 def _normal_hazard(z: Array) -> Array:
+    """Return the hazard of the standard normal law at z. erfcx keeps it finite far into the tail."""
     from scipy.special import erfcx
 
     return math.sqrt(2 / math.pi) / erfcx(z / math.sqrt(2))
 
 
 def _normal_symbolic(z: Any) -> Any:
+    """Return the survival function of the standard normal law, as a sympy expression in z."""
     import sympy
 
     return sympy.erfc(z / sympy.sqrt(2)) / 2
@@ -211,7 +229,7 @@ def _normal_symbolic(z: Any) -> Any:
 
 @dataclass
 class Normal(Law):
-    """Not truncated: the mass below zero is a unit that has failed at the start."""
+    """The normal law. It is not truncated: the mass below zero counts as units that have failed at the start."""
 
     centre: float
     sd: float
@@ -230,6 +248,7 @@ class Normal(Law):
             return _normal_hazard((t - self.centre) / self.sd) / self.sd
 
     def mean(self) -> float:
+        """Return the mean life, in which a time below zero counts as zero. It is a little above `centre`."""
         z = self.centre / self.sd
         return self.centre * math.erfc(-z / math.sqrt(2)) / 2 + self.sd * math.exp(-z * z / 2) / math.sqrt(2 * math.pi)
 
@@ -242,6 +261,8 @@ class Normal(Law):
 
 @dataclass
 class Lognormal(Law):
+    """The law of a life whose logarithm is normal, with mean `mu` and standard deviation `sigma`."""
+
     mu: float
     sigma: float
 
@@ -266,76 +287,17 @@ class Lognormal(Law):
         return _normal_symbolic((sympy.log(t) - rational(self.mu)) / rational(self.sigma))
 
 
-@dataclass
-class Gamma(Law):
-    shape: float
-    frequency: Fraction  # the "rate" parameter; the failure rate is constant only for shape 1
-
-    def __post_init__(self) -> None:
-        self.rate = float(self.frequency) if self.shape == 1 else None
-
-    def _hazards(self, t: Array) -> Pair:
-        if self.shape >= LARGE_SHAPE:
-            with quiet():
-                cumulative, hazard = large_gamma_hazards(self.shape, np.minimum(float(self.frequency) * t, 1e305))
-            return cumulative, hazard * float(self.frequency)
-        from scipy import special
-
-        with quiet():
-            a, x = self.shape, np.minimum(float(self.frequency) * t, 1e305)
-            works = special.gammaincc(a, x)
-            cumulative = minus_log(works, special.gammainc(a, x))
-            log_density = special.xlogy(a - 1, x) - x - math.lgamma(a)
-            hazard = np.exp(log_density + cumulative)
-            far = works < 1e-250
-            if far.any():
-                # Legendre's continued fraction for the incomplete gamma function.
-                fraction = x[far]
-                for n in range(60, 0, -1):
-                    fraction = x[far] + 2 * n - 1 - a - n * (n - a) / fraction
-                hazard[far] = fraction / x[far]
-                cumulative[far] = np.log(hazard[far]) - log_density[far]
-            hazard = hazard * float(self.frequency)
-            underflowed = (x < TINY) & (t > 0)
-            if underflowed.any():
-                # There Q is x^a / gamma(a + 1), which a small shape keeps far above 0.
-                log_t = np.log(t)
-                log_fails = a * (math.log(self.frequency) + log_t) - math.lgamma(a + 1)
-                cumulative = np.where(underflowed, minus_log(-np.expm1(log_fails), np.exp(log_fails)), cumulative)
-                hazard = np.where(underflowed, a * np.exp(log_fails - log_t + cumulative), hazard)
-            return cumulative, hazard
-
-    def cumulative_hazard(self, t: Array) -> Array:
-        return self._hazards(t)[0]
-
-    def hazard(self, t: Array) -> Array:
-        return self._hazards(t)[1]
-
-    def mean(self) -> float:
-        return self.shape / float(self.frequency)
-
-    def describe(self) -> str:
-        return f"gamma(shape={self.shape:.6g}, rate={float(self.frequency):.6g})"
-
-    def symbolic_rate(self) -> Any:
-        return rational(self.frequency)
-
-    def symbolic(self, t: Any) -> Any:
-        import sympy
-
-        shape, x = rational(self.shape), rational(self.frequency) * t
-        if shape.is_integer and shape <= 50:
-            return sympy.exp(-x) * sympy.Add(*(x**j / sympy.factorial(j) for j in range(shape)))
-        return sympy.uppergamma(shape, x, evaluate=False) / sympy.gamma(shape, evaluate=False)
-
-
 class Uniform(Law):
+    """The law of a life that is equally likely to end at any time from `low` to `high`."""
+
     def __init__(self, low: float, high: float) -> None:
-        self.start, self.end = low, high
+        self.start = low
+        self.end = high
         self.kinks = (low, high)
 
     def pair(self, t: Array) -> Pair:
-        width, t = self.end - self.start, np.clip(t, self.start, self.end)
+        width = self.end - self.start
+        t = np.clip(t, self.start, self.end)
         return (self.end - t) / width, (t - self.start) / width
 
     def cumulative_hazard(self, t: Array) -> Array:
@@ -354,7 +316,8 @@ class Uniform(Law):
     def symbolic(self, t: Any) -> Any:
         import sympy
 
-        low, high = rational(self.start), rational(self.end)
+        low = rational(self.start)
+        high = rational(self.end)
         return sympy.Piecewise((1, t < low), ((high - t) / (high - low), t < high), (0, True))
 
 
@@ -379,7 +342,7 @@ def _weibull_by_scale(shape: float, scale: float) -> Law:
 @named_law("weibull")
 def _weibull_by_coefficient(shape: float, coefficient: float) -> Law:
     log_scale = -math.log(coefficient) / shape
-    if abs(log_scale) > 690:
+    if abs(log_scale) > 690:  # exp(690) is about 1e300
         raise InputError("weibull's shape and coefficient give a scale beyond 1e300 or 1e-300")
     return Weibull(shape, math.exp(log_scale), coefficient)
 

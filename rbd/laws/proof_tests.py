@@ -1,13 +1,15 @@
-"""A way of failing that stays hidden until a test, and the chance of being down by it at any time.
+"""The availability of a unit whose failures stay hidden until a proof test, or else are revealed at once.
 
-Between tests, a unit is working, failed unseen, or under repair, and the three chances have closed forms. A test
-sends all that has failed unseen to repair. See Rausand, Reliability of Safety-Critical Systems (2014), chapter 8.
+Between tests, a unit is working, failed unseen, or under repair. With constant rates of failure and repair, the three
+chances have closed forms. A test sends a unit that has failed unseen to repair. So just after a test, one number gives
+the whole state, the chance of being under repair, and it follows from that after the test before. See Rausand,
+Reliability of Safety-Critical Systems (2014), chapter 8.
 """
 
 import math
 from collections.abc import Collection
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,66 +20,91 @@ from .law import pair_from_hazard
 
 
 class Schedule(NamedTuple):
+    """Proof tests that come at the time `first`, and then after every `interval`."""
+
     first: Fraction
     interval: Fraction
 
-    def times(self, until: Fraction, settled: bool) -> list[float]:
-        """From new; or as if it had always run, from the last test up to 0. Equal times give equal floats."""
-        scale = math.lcm(self.first.denominator, self.interval.denominator)
-        first, step = int(self.first * scale), int(self.interval * scale)
-        return [tick / scale for tick in range(-(-first % step) if settled else first, int(until * scale) + 1, step)]
+    def times(self, until: Fraction, *, settled: bool) -> list[float]:
+        """Return the times of the tests, up to and including `until`.
+
+        They begin at `first`. If `settled`, the schedule is taken to have always run, and they begin with its last
+        test at or before time 0.
+        """
+        # Counting in whole ticks makes equal times give equal floats, whichever schedule they come from.
+        ticks_per_unit = math.lcm(self.first.denominator, self.interval.denominator)
+        first = int(self.first * ticks_per_unit)
+        step = int(self.interval * ticks_per_unit)
+        last = int(until * ticks_per_unit)
+        if settled:
+            first = -(-first % step)
+        return [tick / ticks_per_unit for tick in range(first, last + 1, step)]
 
 
 class Mode(NamedTuple):
-    """A share of a unit's failure rate. A unit works while it is down by none of its modes."""
+    """A failure mode, which has a share of the unit's failure rate. The unit works while no mode has it down."""
 
     rate: float
     schedules: tuple[Schedule, ...] = ()  # of the tests that find it; with none, it shows at once
 
 
 def times_of(schedules: Collection[Schedule], until: Fraction, *, settled: bool) -> Array:
+    """Return the sorted times of the tests in all the schedules. `Schedule.times` explains `settled`."""
     if sum(until / schedule.interval for schedule in schedules) > limits.TESTS:
         raise LimitError(f"more than {limits.TESTS:,} tests fall in that time", "Ask about a shorter time.")
-    return np.unique([time for schedule in schedules for time in schedule.times(until, settled)])
+    return np.unique([time for schedule in schedules for time in schedule.times(until, settled=settled)])
 
 
 class HiddenFailures:
-    """From new, up to `until`; or `settled` into the cycle that repeats after `until`. Repair may take no time."""
+    """The availability under one failure mode that only the tests at the sorted times `tests` reveal.
+
+    The unit is new at time 0. Or, if `settled`, it is in the long-run cycle, whose tests repeat with the period
+    `until`. With an `mttr` of 0 or None, repair takes no time.
+    """
 
     def __init__(self, rate: float, mttr: float | None, tests: Array, until: float, *, settled: bool) -> None:
-        self.rate, self.mttr = rate, mttr
+        self.rate = rate
+        self.mttr = mttr
         if settled:
-            self.tests = tests[
-                np.searchsorted(tests, 0, side="right") - 1 : np.searchsorted(tests, until, side="right")
-            ]
+            last_by_zero = np.searchsorted(tests, 0, side="right") - 1
+            self.tests = tests[last_by_zero : np.searchsorted(tests, until, side="right")]
         else:
             self.tests = np.append(0.0, tests)
-        self.in_repair = np.zeros(len(self.tests))  # just after each test
-        if mttr:
-            gaps = np.diff(self.tests)
+        self.in_repair = np.zeros(len(self.tests))  # the chance of being under repair just after each test
+        if not mttr:
+            return
+        # These are the chances of being down at the end of each gap, from working and from repair at its start.
+        gaps = np.diff(self.tests)
+        with quiet():
+            from_working = -np.expm1(-rate * gaps)
+            recovered, from_repair = self._after_repair(gaps)
+        for step, (if_working, if_in_repair) in enumerate(zip(from_working.tolist(), from_repair.tolist())):
+            self.in_repair[step + 1] = if_working + self.in_repair[step] * (if_in_repair - if_working)
+        if settled and len(gaps):
+            # So far the unit has started out working. A chance p of starting under repair adds p * memory at each
+            # test, and the cycle must end as it began, so p = in_repair[-1] / (1 - memory[-1]).
+            memory = np.append(1.0, np.cumprod(from_repair - from_working))
             with quiet():
-                from_working = -np.expm1(-rate * gaps)
-                recovered, from_repair = self._after_repair(gaps)
-            for step, (if_working, if_repaired) in enumerate(zip(from_working.tolist(), from_repair.tolist())):
-                self.in_repair[step + 1] = if_working + self.in_repair[step] * (if_repaired - if_working)
-            if settled and len(gaps):
-                # What is left at each test of having been under repair at the start; the cycle must end as it began.
-                memory = np.append(1.0, np.cumprod(from_repair - from_working))
-                with quiet():
-                    forgotten = -np.expm1(np.log1p(-np.minimum(recovered + from_working, 1)).sum())
-                self.in_repair += memory * self.in_repair[-1] / (forgotten if memory[-1] > 0.5 else 1 - memory[-1])
+                # This is 1 - memory[-1], without the cancellation where that is small.
+                forgotten = -np.expm1(np.log1p(-np.minimum(recovered + from_working, 1)).sum())
+            self.in_repair += memory * self.in_repair[-1] / (forgotten if memory[-1] > 0.5 else 1 - memory[-1])
 
     def _after_repair(self, waited: Array) -> Pair:
-        """Whether a unit that was under repair so long ago works now."""
+        """Return the chances of being up and down, a time `waited` after being under repair, with no test since."""
         assert self.mttr
-        rate, repair_rate = self.rate, 1 / self.mttr
+        rate = self.rate
+        repair_rate = 1 / self.mttr
         gap = abs(repair_rate - rate)
         overlap = -np.expm1(-gap * waited) / gap if gap else waited
         works = repair_rate * np.exp(-min(rate, repair_rate) * waited) * overlap
         return works, np.exp(-repair_rate * waited) + np.maximum(-np.expm1(-repair_rate * waited) - works, 0)
 
     def pair(self, starts: Array, offsets: Array) -> Pair:
-        """At each start plus its offset, counting the tests up to the start."""
+        """Return the availability and the unavailability at each start plus its offset.
+
+        Only the tests up to and including the start count. So a time at which there is a test can be asked about as
+        just before it, or as just after it.
+        """
         last = np.searchsorted(self.tests, starts, side="right") - 1
         waited = starts - self.tests[last] + offsets
         with quiet():
@@ -89,8 +116,12 @@ class HiddenFailures:
         return works + share * (back - works), fails + share * (still_down - fails)
 
 
-def revealed_pair(rate: Any, mttr: Any, t: Array) -> Pair:
-    """From new, for failures that show at once. An infinite time gives the steady state."""
+def revealed_pair(rate: float | Array, mttr: float | Array, t: Array) -> Pair:
+    """Return the availability and the unavailability of a unit whose failures are revealed at once.
+
+    The unit is new at time 0, and its rates of failure and repair are constant. An infinite time gives the steady
+    state.
+    """
     with quiet():
         odds = np.minimum(rate * mttr, HUGE)
         down = odds / (1 + odds)

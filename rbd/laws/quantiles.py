@@ -1,4 +1,8 @@
-"""The quantiles and the mean of any law, from its cumulative hazard alone."""
+"""The quantiles and the mean of any law, from its cumulative hazard H alone.
+
+H never falls, so a search finds the time at which it reaches a level; the quantile p is at the level -log(1 - p). The
+mean is the integral of the reliability exp(-H) over all time.
+"""
 
 import math
 
@@ -23,6 +27,8 @@ def times_at_hazards(law: Law, levels: Array) -> Array:
 
 
 def _searched(law: Law, levels: Array) -> Array:
+    """Return the time at which the cumulative hazard reaches each of a flat array of levels."""
+
     def reached(t: Array) -> Array:
         # Far past a life, a plain formula may overflow into NaN, which counts as reached.
         return ~(law.cumulative_hazard(t) < levels[:, None])

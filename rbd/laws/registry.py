@@ -10,12 +10,13 @@ from typing import NamedTuple, TypeVar
 
 from .law import Law
 
+# These parameters are times, and so may carry a unit such as h or y.
 LAW_TIMES = ("scale", "mean", "median", "sd", "low", "high", "mode", "location")
 _PURE_NUMBERS = ("shape", "sigma", "power")
 # `rate` is per unit of time, `mu` is the logarithm of a time, and `coefficient` is per time to the power `shape`.
 _KNOWN_NAMES = (*LAW_TIMES, *_PURE_NUMBERS, "rate", "mu", "coefficient")
 
-Signatures = Mapping[str, tuple[tuple[str, ...], ...]]  # the names that each law's parameters may have
+Signatures = Mapping[str, tuple[tuple[str, ...], ...]]  # for each law, the parameters' names in each of its forms
 Maker = TypeVar("Maker", bound=Callable[..., Law])
 
 
@@ -26,6 +27,7 @@ class Form(NamedTuple):
     exact: frozenset[str]  # the parameters that it takes as fractions; the rest are floats
 
     def law(self, given: Mapping[str, float | Fraction]) -> Law:
+        """Return the law that has the given values of the parameters."""
         return self.make(**{key: value if key in self.exact else float(value) for key, value in given.items()})
 
 

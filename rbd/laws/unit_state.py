@@ -24,7 +24,8 @@ def unit_pair_at(law: Law, mttr: float | None, modes: Sequence[Mode], time: floa
             fails += works * down
             works *= up
         return works, fails
-    if mttr is not None and (unit := failed_start(law)):
+    unit = failed_start(law)
+    if mttr is not None and unit:
         pair = unit.repaired_pair(mttr, t)
     elif mttr is not None and law.rate:
         pair = revealed_pair(law.rate, mttr, t)
@@ -34,9 +35,10 @@ def unit_pair_at(law: Law, mttr: float | None, modes: Sequence[Mode], time: floa
 
 
 def _mode_pair(mode: Mode, mttr: float | None, time: float) -> tuple[float, float]:
+    """Return the chances that one failure mode leaves the unit up, and that it has the unit down."""
     if mode.schedules:
         tests = times_of(mode.schedules, Fraction(time), settled=False)
-        start = np.append(0.0, tests[tests < time])[-1:]
+        start = np.append(0.0, tests[tests < time])[-1:]  # the last earlier test, or else 0, as an array of one
         pair = HiddenFailures(mode.rate, mttr, tests, time, settled=False).pair(start, time - start)
     else:
         pair = revealed_pair(mode.rate, mttr or 0.0, np.array([time]))
