@@ -1,4 +1,9 @@
-"""From a block's data attribute to its law."""
+"""Make a unit's laws of failure and of repair from the attributes of its block.
+
+A block states its failure data in one of several ways, such as reliability=0.9, rate=1e-4, life="weibull(shape=2,
+scale=100)" or hazard="1e-6*t". `unit_from` finds which it is and returns the `Law`, and `repair_from` does the same for
+repair.
+"""
 
 import re
 from collections.abc import Mapping
@@ -25,19 +30,21 @@ from .values import Clock
 
 WEIBULL_LETTERS = {"beta": "shape", "eta": "scale", "β": "shape", "η": "scale"}
 _DECIMALS = Context(prec=30)  # our own, since a program may have set the shared one to a few digits
+# _SHORT_DECIMAL, _PLAIN_POSITIVE and _USUAL_CALL match the commonest spellings, which are read by quicker routes.
 _SHORT_DECIMAL = re.compile(r"0\.[0-9]{1,25}")
-_ORDINARY = re.compile(r"[1-9][0-9]{0,20}(?:\.[0-9]{0,20})?|0\.0{0,20}[1-9][0-9]{0,20}")
+_PLAIN_POSITIVE = re.compile(r"[1-9][0-9]{0,20}(?:\.[0-9]{0,20})?|0\.0{0,20}[1-9][0-9]{0,20}")
 _CALL = re.compile(r"\s*([\w-]+)\s*\((.*)\)\s*", re.DOTALL)
 _USUAL_CALL = re.compile(r"(\w+)\((\w+)=([0-9.]{1,30}), ?(\w+)=([0-9.]{1,30})\)")
-_BEFORE_NAME = re.compile(r"[,;](?=\s*[^\W\d]\w*\s*=)")
+_BEFORE_NAME = re.compile(r"[,;](?=\s*[^\W\d]\w*\s*=)")  # a separator of parameters, as against a decimal comma
 
 
 def _complement(decimal: str) -> float:
+    """Return 1 minus a number, subtracting in decimal before rounding to a float."""
     return float(_DECIMALS.subtract(1, Decimal(decimal)))
 
 
 def fixed(reliability: Any) -> named.Fixed:
-    """1 - r is taken in decimal, so that 0.999999999999 leaves exactly 1e-12."""
+    """Return the law of a fixed reliability. 1 - r is taken in decimal, so that 0.999999999999 leaves exactly 1e-12."""
     if type(reliability) is float and 1e-300 < reliability < 1:
         return named.Fixed(reliability, _complement(repr(reliability)))
     if type(reliability) is str and _SHORT_DECIMAL.fullmatch(reliability):
@@ -47,6 +54,10 @@ def fixed(reliability: Any) -> named.Fixed:
 
 
 def law_from(kind: str, value: Any, at: Any, clock: Clock) -> Law:
+    """Return the law that the attribute named `kind` states with this value.
+
+    `at` is the time at which a reliability holds, or None. With it, the law has a constant rate.
+    """
     if at is not None:
         return _rate_from_reliability(kind, value, at, clock)
     match kind:
@@ -67,34 +78,41 @@ def law_from(kind: str, value: Any, at: Any, clock: Clock) -> Law:
 
 
 def unit_from(given: Attributes, mttr: float | None, clock: Clock) -> Law | None:
-    """One unit's law, from whichever kind of data it has."""
+    """Return the law of one unit of a block, from whichever kind of failure data it has, or None if it has none."""
     kinds = [key for key in given if key in vocabulary.FAILURE_DATA]
-    if kinds and set(kinds) <= set(vocabulary.SPLIT_RATES) and "at" not in given:
+    if not kinds:
+        return None
+    if set(kinds) <= set(vocabulary.SPLIT_RATES) and "at" not in given:
         return named.Exponential(sum((clock.rate(given[key], key) for key in kinds), Fraction(0)))
     if len(kinds) > 1:
         raise InputError(f"it has two kinds of data, {kinds[0]} and {kinds[1]}", "Keep one.")
-    if not kinds:
-        return None
-    if kinds[0] not in vocabulary.SERVICE_LEVELS or "at" in given:
-        return law_from(kinds[0], given[kinds[0]], given.get("at"), clock)
-    level = values.probability(given[kinds[0]], kinds[0])
-    up = level if kinds[0] == "availability" else 1 - level
+    kind = kinds[0]
+    if kind not in vocabulary.SERVICE_LEVELS or "at" in given:
+        return law_from(kind, given[kind], given.get("at"), clock)
+    level = values.probability(given[kind], kind)
+    up = level if kind == "availability" else 1 - level
     if mttr is None:
         return named.Fixed(float(up), float(1 - up))
     if not (mttr and up):
         raise InputError("an availability with a repair time gives a rate only if both are above 0", "Remove the mttr.")
+    # The long-run availability is 1/(1 + rate * mttr), which is solved here for the rate.
     return named.Exponential(values.number((1 - up) / up / Fraction(repr(mttr)), "the rate that it implies"))
 
 
 def repair_from(given: Attributes, clock: Clock) -> tuple[float | None, Law | None]:
-    """The mean repair time, and its law unless that is exponential."""
+    """Return a block's mean time to repair, and the law of that time.
+
+    The law is None if it is exponential, and both are None if the block is never repaired.
+    """
     keys = [key for key in vocabulary.REPAIR if key in given]
     if len(keys) > 1:
         raise InputError(f"it has both {keys[0]} and {keys[1]}", "Keep one.")
     if keys == ["repair_rate"]:
         return float(1 / clock.rate(given["repair_rate"], "repair_rate", or_zero=False)), None
+    if not keys:
+        return None, None
     if keys != ["repair"]:
-        return float(clock.time(given["mttr"], "mttr")) if keys else None, None
+        return float(clock.time(given["mttr"], "mttr")), None
     law = _named_law(*parse_life(given["repair"], "repair"), clock)
     mean = mean_life(law)
     if mean > HUGE:
@@ -103,6 +121,7 @@ def repair_from(given: Attributes, clock: Clock) -> tuple[float | None, Law | No
 
 
 def _rate_from_reliability(kind: str, value: Any, at: Any, clock: Clock) -> Law:
+    """Return the exponential law that has the given reliability, or unreliability, at the time `at`."""
     if kind not in ("reliability", "unreliability"):
         raise InputError(f"'at' goes with a reliability, not with {kind}", "Remove it.")
     given = values.probability(value, kind)
@@ -113,11 +132,15 @@ def _rate_from_reliability(kind: str, value: Any, at: Any, clock: Clock) -> Law:
 
 
 def parse_life(text: Any, what: str = "life", signatures: Signatures = SIGNATURES) -> tuple[str, dict[str, str]]:
-    """Split "weibull(shape=2, scale=100)" into its name and its parameters' texts."""
-    if isinstance(text, str) and (usual := _USUAL_CALL.fullmatch(text)):
-        name, first, a, second, b = usual.groups()
+    """Split "weibull(shape=2, scale=100)" into the law's name and the text of each parameter.
+
+    The parameters must be those of one of the law's `signatures`. `what` names the attribute in errors.
+    """
+    usual = _USUAL_CALL.fullmatch(text) if isinstance(text, str) else None
+    if usual:
+        name, first, first_text, second, second_text = usual.groups()
         if (first, second) in signatures.get(name, ()):
-            return name, {first: a, second: b}
+            return name, {first: first_text, second: second_text}
     if isinstance(text, str) and len(text) > limits.EXPRESSION_LENGTH:
         raise LimitError(f"{what} is longer than {limits.EXPRESSION_LENGTH:,} characters", "Shorten it.")
     call = _CALL.fullmatch(text) if isinstance(text, str) else None
@@ -133,12 +156,13 @@ def parse_life(text: Any, what: str = "life", signatures: Signatures = SIGNATURE
         )
     pairs = [part.partition("=") for part in _BEFORE_NAME.split(call[2])]
     parameters = {key.strip().lower(): value.strip() for key, _, value in pairs}
-    # Only as a pair: beside alpha or a shape, beta may be the scale.
+    # beta and eta are accepted only as a pair: beside alpha or a shape, beta may be the scale.
     if name == "weibull" and {WEIBULL_LETTERS.get(key) for key in parameters} >= {"shape", "scale"}:
         parameters = {WEIBULL_LETTERS.get(key, key): value for key, value in parameters.items()}
     if len(parameters) < len(pairs) or not any(parameters.keys() == set(form) for form in signatures[name]):
         forms = " or ".join(f"{name}({'=, '.join(form)}=)" for form in signatures[name])
-        forms += " or weibull(beta=, eta=)" * (name == "weibull")
+        if name == "weibull":
+            forms += " or weibull(beta=, eta=)"
         if name == "weibull" and "alpha" in parameters:
             raise InputError(
                 "Weibull's 'alpha' is ambiguous: textbooks use it for the shape, the scale and the coefficient",
@@ -149,10 +173,12 @@ def parse_life(text: Any, what: str = "life", signatures: Signatures = SIGNATURE
 
 
 def law_text(name: str, parameters: Mapping[str, Any]) -> str:
+    """Return a law as a file would write it. This is the reverse of `parse_life`."""
     return f"{name}({', '.join(f'{key}={text}' for key, text in parameters.items())})"
 
 
 def parameter_value(law: str, key: str, text: Any, clock: Clock) -> Fraction:
+    """Return the value of a law's parameter `key` in the clock's unit, after checking its sign."""
     what = f"{law}'s {key}"
     if key in LAW_TIMES:
         return clock.time(text, what, or_zero=key in ("low", "location") or (law, key) == ("normal", "mean"))
@@ -162,10 +188,11 @@ def parameter_value(law: str, key: str, text: Any, clock: Clock) -> Fraction:
 
 
 def _named_law(name: str, texts: Mapping[str, str], clock: Clock) -> Law:
+    """Return the law that has this name, given the text of each of its parameters."""
     form = form_of(name, texts)
     given: dict[str, float | Fraction] = {}
     for key, text in texts.items():
-        if key not in form.exact and _ORDINARY.fullmatch(text):
+        if key not in form.exact and _PLAIN_POSITIVE.fullmatch(text):
             given[key] = float(text)  # fractions are slow, and a plain positive number is fit for every parameter
         else:
             given[key] = parameter_value(name, key, text, clock)
@@ -173,14 +200,19 @@ def _named_law(name: str, texts: Mapping[str, str], clock: Clock) -> Law:
 
 
 def has_bare_times(attributes: Mapping[str, Any]) -> bool:
-    """Whether a block's data would mean something else under another time unit."""
+    """Say whether a block's data would mean something else under another time unit.
+
+    A time or a rate is read both in hours and in days. If the two readings are not the same quantity, it lacks a unit.
+    """
     given = {vocabulary.canonical(key): value for key, value in attributes.items() if value not in (None, "")}
     if given.keys() & vocabulary.EXPRESSIONS or is_foreign_law(given.get("life")):
         return True
     if "repair" in given and _CALL.fullmatch(str(given["repair"])) and has_bare_times({"life": given["repair"]}):
         return True
-    given |= parse_life(given["life"])[1] if "life" in given else {}
-    hours, days = Clock("hours"), Clock("days")
+    if "life" in given:
+        given |= parse_life(given["life"])[1]
+    hours = Clock("hours")
+    days = Clock("days")
     for key, value in given.items():
         with suppress(InputError):  # a unit such as cycles; if it does not fit, reading the block will say so
             if key in (*LAW_TIMES, *vocabulary.TIMES) and hours.time(value, key) != 24 * days.time(value, key):
@@ -191,5 +223,5 @@ def has_bare_times(attributes: Mapping[str, Any]) -> bool:
 
 
 def is_newer_law(life: Any) -> bool:
-    """Whether it is spelt in a way that format 1 lacks."""
+    """Say whether a law uses Weibull's beta and eta, or a location, which files of format 1 cannot hold."""
     return isinstance(life, str) and "=" in life and bool(re.search(r"(?i)(?:eta|η|location)\s*=", life))

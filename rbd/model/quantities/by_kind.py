@@ -1,4 +1,4 @@
-"""Read one attribute's value by what its row in the table says of it."""
+"""Read one attribute's value, as the kind of thing that its row in the table of attributes says it is."""
 
 from typing import Any
 
@@ -25,7 +25,7 @@ def read_value(name: str, value: Any, clock: Clock) -> Any:
         case Kind.RATE:
             number = clock.rate(value, name)
         case Kind.FIT:
-            number = Clock().rate_from_fit(value, name) * 10**9
+            number = Clock().rate_from_fit(value, name) * 10**9  # this stays in FIT, whatever the clock
         case Kind.AMOUNT:
             number = values.number(value, name)
         case _:

@@ -1,13 +1,19 @@
-"""Named parameters. Where a number uses one, its value is written into the text, which is then read as usual."""
+"""Named parameters, as in parameters="lam=1e-4, spare=2*lam".
+
+Parameters work by substitution. Where a value uses one, its number is written into the text, which is then read as
+usual: rate="3*lam" becomes "3*(0.0001)". A parameter may be made from others, may carry a unit of time, and may be
+uncertain.
+"""
 
 import json
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 from typing import Any
 
 from ...base import limits
@@ -22,12 +28,15 @@ from .values import Clock, Quantity, literal
 
 _LETTER = r"[^\W⁰¹²³⁴-⁹]"  # a superscript is a power
 _NAME = re.compile(rf"(?!\d){_LETTER}++(?:\.{_LETTER}++)*+")
-# Not a unit after its number, nor a function or a law such as log-normal, nor the name of a law's argument.
+# _USE matches a name that may be a parameter. It skips a unit after its number, a function, a law such as log-normal,
+# and the name of a law's argument.
 _USE = re.compile(rf"(?<![\w.])(?<![\d)] ){_NAME.pattern}(?!\s*[(=]|-\w+\(\s*\w+\s*=)")
-_NEXT = re.compile(rf"[()]|[,;\n][ \t]*+(?={_NAME.pattern}\s*=)")
-_PER = re.compile(r"(?:[\d%]\s*/|\bper)\s*$")
-_WORDS = ("t", "e", "pi", "π", "per", "all", "and", "or")
-_IN_TIME = frozenset((*vocabulary.TIMES, *vocabulary.RATES, *vocabulary.LAWS, "time"))
+# This matches a bracket, or a separator that is followed by "name =".
+_BRACKET_OR_SEPARATOR = re.compile(rf"[()]|[,;\n][ \t]*+(?={_NAME.pattern}\s*=)")
+_PER = re.compile(r"(?:[\d%]\s*/|\bper)\s*$")  # text that ends like "0.2/" or "per", where a unit could follow
+_RESERVED_WORDS = ("t", "e", "pi", "π", "per", "all", "and", "or")
+# The values of these attributes may carry units of time.
+_TAKE_UNITS = frozenset((*vocabulary.TIMES, *vocabulary.RATES, *vocabulary.LAWS, "time"))
 _ATTRIBUTE_HINT = 'Write parameters="lam=1e-4, spare=2*lam".'
 
 
@@ -39,11 +48,15 @@ class Definitions(dict[str, str]):
 
 
 def is_reserved(name: str) -> bool:
-    """A unit's single letter is not, since y and d are such usual names."""
-    return name in _WORDS or (len(name) > 1 and name.islower() and values.is_time_unit(name))
+    """Say whether a name already has a meaning in numbers, and so cannot be a parameter's.
+
+    The single letter of a unit is allowed, since y and d are such usual names.
+    """
+    return name in _RESERVED_WORDS or (len(name) > 1 and name.islower() and values.is_time_unit(name))
 
 
 def read_definitions(given: Any) -> Definitions:
+    """Return the parameters in a mapping, in the text of a JSON object, or in text such as "a=1, b=2*a"."""
     if isinstance(given, str) and given.lstrip().startswith("{"):
         with suppress(ValueError, RecursionError):
             given = json.loads(given)
@@ -51,7 +64,8 @@ def read_definitions(given: Any) -> Definitions:
         raise InputError(f"parameters must be names with values, not {quoted(given)}", _ATTRIBUTE_HINT)
     found = Definitions()
     for key, value in given.items() if isinstance(given, Mapping) else _entries(given):
-        name, text = str(key).strip(), literal(value) if isinstance(value, Fraction) else value
+        name = str(key).strip()
+        text = literal(value) if isinstance(value, Fraction) else value
         if not _NAME.fullmatch(name) or isinstance(text, bool) or text is None or not str(text).strip():
             raise InputError(f"cannot read the parameter {quoted(name)}", _ATTRIBUTE_HINT)
         if is_reserved(name):
@@ -62,23 +76,34 @@ def read_definitions(given: Any) -> Definitions:
     return found
 
 
-def _entries(text: str) -> Iterable[tuple[str, str]]:
-    starts, depth = [0], 0
-    for found in _NEXT.finditer(text):
-        depth += {"(": 1, ")": -1}.get(found[0], 0)
-        starts += [found.end()] * (not depth and found[0] != ")")
-    entries = (text[start:end].strip(",; \t\n") for start, end in zip(starts, [*starts[1:], None]))
-    return [entry.partition("=")[::2] for entry in entries if entry]
+def _entries(text: str) -> Iterator[tuple[str, str]]:
+    """Yield each name and its value's text from "a=1, b=beta(a=1, b=9)". Separators inside brackets do not count."""
+    starts = [0]
+    depth = 0
+    for found in _BRACKET_OR_SEPARATOR.finditer(text):
+        if found[0] == "(":
+            depth += 1
+        elif found[0] == ")":
+            depth -= 1
+        if depth == 0 and found[0] != ")":
+            starts.append(found.end())
+    for start, end in pairwise([*starts, len(text)]):
+        entry = text[start:end].strip(",; \t\n")
+        if entry:
+            name, _, value = entry.partition("=")
+            yield name, value
 
 
-def words_in(value: Any) -> list[str]:
-    """Those that could be parameters."""
-    return (
-        _USE.findall(split_draw(value)[0]) if isinstance(value, str) and len(value) <= limits.EXPRESSION_LENGTH else []
-    )
+def words_in(value: object) -> list[str]:
+    """Return the words in a value's text that could be the names of parameters."""
+    if not isinstance(value, str) or len(value) > limits.EXPRESSION_LENGTH:
+        return []
+    text, _ = split_draw(value)
+    return _USE.findall(text)
 
 
 def renamed(text: str, names: Mapping[str, str]) -> str:
+    """Return the text with each parameter that is a key of `names` replaced by its new name."""
     if text in names:
         return names[text]
     text, draw = split_draw(text)
@@ -86,8 +111,9 @@ def renamed(text: str, names: Mapping[str, str]) -> str:
 
 
 def needed_for(words: Iterable[str], definitions: Mapping[str, str]) -> Definitions:
-    """The parameters among these words, and all that they are made from."""
-    found, waiting = Definitions(), list(words)
+    """Return the definitions of the parameters among these words, and of all that those are made from."""
+    found = Definitions()
+    waiting = list(words)
     for name in waiting:
         if name in definitions and name not in found:
             found[name] = definitions[name]
@@ -96,6 +122,7 @@ def needed_for(words: Iterable[str], definitions: Mapping[str, str]) -> Definiti
 
 
 def unknown_parameter(name: str, known: Iterable[str]) -> InputError:
+    """Return the error for a name that is no parameter, with a hint at the one that was meant."""
     names = list(known)
     inner = [other for other in names if other.endswith(f".{name}")]
     hint = f"{suggestion(name, names)}The parameters are {listed(names)}." if names else "The model has none."
@@ -103,6 +130,7 @@ def unknown_parameter(name: str, known: Iterable[str]) -> InputError:
 
 
 def fixed_parameter(name: str) -> InputError:
+    """Return the error for an attempt to vary a parameter whose value was used up in reading the model."""
     return InputError(
         f"the parameter {quoted(name)} cannot be varied: its value went into the model as that was read",
         "Change it in the file that defines it.",
@@ -110,16 +138,27 @@ def fixed_parameter(name: str) -> InputError:
 
 
 def with_definitions(description: Description, definitions: Mapping[str, str]) -> Description:
+    """Return a copy of the description that has these parameters in place of its own."""
     kept = {key: value for key, value in description.attributes.items() if canonical(key) != "parameters"}
     return replace(description, attributes=kept | ({"parameters": Definitions(definitions)} if definitions else {}))
 
 
 class Parameters:
-    """An uncertain one has its mean as its value. `values` has each after those that it is made from."""
+    """A model's parameters with their values, ready to be written into the text of its attributes.
+
+    `values` lists each parameter after those that it is made from. An uncertain parameter has its mean there, and its
+    distribution in `laws`.
+    """
 
     def __init__(self, definitions: Mapping[str, str], clock: Clock, fault: RBDError | None = None) -> None:
-        """A `fault` is why there are none. It is raised only on use, as format 1 may mean something else."""
-        self.definitions, self.clock, self.fault = definitions, clock, fault
+        """Work out the value of every definition.
+
+        A `fault` is the error that kept the definitions from being read. It is raised only if a parameter is used,
+        since a file of format 1 may mean something else by its `parameters` attribute.
+        """
+        self.definitions = definitions
+        self.clock = clock
+        self.fault = fault
         self.values: dict[str, Quantity] = {}
         self.laws: dict[str, Uncertain] = {}
         self.uncertain_names: set[str] = set()  # those with a law, and those made from them
@@ -142,63 +181,76 @@ class Parameters:
         return bool(self.definitions or self.fault)
 
     def _define(self, name: str, uncertain_names: set[str]) -> None:
+        """Work out one parameter's value. `uncertain_names` are the uncertain parameters that its text uses."""
         text = self.filled(split_draw(self.definitions[name])[0], self.clock, with_units=True)
         if uncertain_names and is_uncertain(text):
             raise InputError(
                 f"a law made from the uncertain {listed(uncertain_names)} is not modelled", "Give it numbers."
             )
         if is_uncertain(text):
-            self.laws[name] = _law(text, self.clock)
+            self.laws[name] = _cached_law(text, self.clock)
         self.values[name] = self.laws[name].mean if name in self.laws else _quantity(text, self.clock)
         if uncertain_names or name in self.laws:
             self.uncertain_names.add(name)
 
     def value_of(self, text: str) -> Quantity:
-        """Of a definition that is made from these."""
+        """Return the value that a further definition would have, which may be made from these parameters."""
         filled = self.filled(split_draw(text)[0], self.clock, with_units=True)
-        return _law(filled, self.clock).mean if is_uncertain(filled) else _quantity(filled, self.clock)
+        return _cached_law(filled, self.clock).mean if is_uncertain(filled) else _quantity(filled, self.clock)
 
     def draw_of(self, name: str) -> str:
+        """Return the name of the draw by which a parameter is sampled. Unless it shares one, that is its own name."""
         return split_draw(self.definitions[name])[1] or name
 
     def filled(
         self, text: str, clock: Clock, *, with_units: bool, stand_in: Callable[[str], str | None] = lambda _: None
     ) -> str:
-        """With each parameter's value, or what stands in for its amount. Without units, amounts are in `clock`'s."""
+        """Return the text with each parameter replaced by its value.
+
+        Args:
+            text: The text of a value, such as "3*lam".
+            clock: The clock under which the text will be read.
+            with_units: Whether the text may carry units. If not, amounts are converted to the unit of `clock`.
+            stand_in: Given a parameter's name, it may return a word to write in place of the amount.
+        """
 
         def written(name: str) -> str:
-            (amount, power), word = self.values[name], stand_in(name)
+            amount, power = self.values[name]
+            word = stand_in(name)
             if with_units or not power:
-                return self.clock.with_unit(word or _literal(amount), power)
-            return f"{word or _literal(amount)}*{literal(clock.length_of(self.clock.unit))}^({power})"
+                return self.clock.with_unit(word or _cached_literal(amount), power)
+            return f"{word or _cached_literal(amount)}*{literal(clock.length_of(self.clock.unit))}^({power})"
 
         def replacement(found: re.Match[str]) -> str:
-            if found[0] in self.values:
-                if with_units and values.is_time_unit(found[0]) and _PER.search(text, 0, found.start()):
+            word = found[0]
+            if word in self.values:
+                if with_units and values.is_time_unit(word) and _PER.search(text, 0, found.start()):
                     raise InputError(
-                        f"in {quoted(text)}, {found[0]} could be the unit or the parameter", "Rename the parameter."
+                        f"in {quoted(text)}, {word} could be the unit or the parameter", "Rename the parameter."
                     )
                 # Without the factor, 1/(5 h) would be read as 1/5 h is.
-                return f"({'1*' * bool(self.values[found[0]].power)}{written(found[0])})"
-            if (
-                found[0].lower() in _WORDS
-                or values.is_time_unit(found[0])
-                or found[0].lower() in (clock.unit.lower(), self.clock.unit.lower())
-            ):
-                return found[0]
-            if values.is_rate_unit(found[0]) and not self.fault:  # as in "count FIT"
-                return found[0]
-            raise self.fault or unknown_parameter(found[0], self.definitions)
+                factor = "1*" if self.values[word].power else ""
+                return f"({factor}{written(word)})"
+            is_unit = values.is_time_unit(word) or word.lower() in (clock.unit.lower(), self.clock.unit.lower())
+            if is_unit or word.lower() in _RESERVED_WORDS:
+                return word
+            if values.is_rate_unit(word) and not self.fault:  # as in "count FIT"
+                return word
+            raise self.fault or unknown_parameter(word, self.definitions)
 
         if len(text) > limits.EXPRESSION_LENGTH:
             return text  # for the parser to refuse
         return written(text.strip()) if text.strip() in self.values else _USE.sub(replacement, text)
 
     def own_clock(self, given: Attributes) -> Clock:
+        """Return the clock under which a block's attributes are written: its own if it has one, or else the model's."""
         return Clock.named(given["block_time_unit"]) if "block_time_unit" in given else self.clock
 
     def _check_fit(self, value: Any) -> None:
-        """Refuse a parameter in FIT within `fit`, where its amount for each time unit would be taken for the FITs."""
+        """Refuse a parameter that has the unit FIT or FPMH within the attribute `fit`.
+
+        Its amount is held per unit of the model's time, and would be mistaken there for a number of FIT.
+        """
         for name, text in needed_for(words_in(value), self.definitions).items():
             if values.names_rate_unit(renamed(split_draw(text)[0], dict.fromkeys(self.definitions, "1"))):
                 raise InputError(
@@ -207,15 +259,18 @@ class Parameters:
                 )
 
     def resolved(self, given: Attributes) -> Attributes:
-        """Canonical attributes, with plain numbers that hold in the model's time unit."""
+        """Return the attributes with their parameters filled in, and fit to be read under the model's clock.
+
+        The attributes must be given by their canonical names.
+        """
         own = self.own_clock(given)
         if self:
             self._check_fit(given.get("fit"))
-            for key in given.keys() & vocabulary.NUMERIC - _IN_TIME - {*vocabulary.EXPRESSIONS}:
+            for key in given.keys() & vocabulary.NUMERIC - _TAKE_UNITS - {*vocabulary.EXPRESSIONS}:
                 if isinstance(given[key], str) and self.values.get(given[key].strip(), (0, 0))[1]:
                     raise InputError(f"{key} has no unit, but the parameter {quoted(given[key])} has one", "Check it.")
             given = {
-                key: self.filled(value, own, with_units=key in _IN_TIME)
+                key: self.filled(value, own, with_units=key in _TAKE_UNITS)
                 if key in vocabulary.NUMERIC and isinstance(value, str)
                 else value
                 for key, value in given.items()
@@ -227,11 +282,17 @@ class Parameters:
 
 
 # The uses of one subdiagram have the same values again and again.
-_law, _literal = lru_cache(1024)(read_uncertain), lru_cache(1024)(literal)
+_cached_law = lru_cache(1024)(read_uncertain)
+_cached_literal = lru_cache(1024)(literal)
 
 
 @lru_cache(1024)
 def _quantity(text: str, clock: Clock) -> Quantity:
+    """Return the value of a parameter's text, in which any other parameters have been filled in.
+
+    A sum such as "1y + 5" is refused. It is found by reading the text under a second clock, where it gives another
+    quantity.
+    """
     found = clock.quantity(text, "its value")
     if found.power and clock.is_time:
         other = Clock("days" if clock.unit == "hours" else "hours")

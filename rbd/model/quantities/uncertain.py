@@ -1,4 +1,9 @@
-"""The law of a parameter that is not known exactly."""
+"""Read the distribution of a parameter that is not known exactly, such as lognormal(mean=1e-4, error_factor=3).
+
+An ordinary solve uses the distribution's mean. A study of uncertainty samples it, by turning samples of the standard
+normal law, which are called scores, into the quantiles of the same rank. Parameters that name the same `draw` are given
+the same scores, and so rise and fall together.
+"""
 
 import math
 import re
@@ -18,6 +23,7 @@ from . import values
 from .block_laws import parse_life
 from .values import Clock, Quantity
 
+# A parameter may have any lifetime law, or one of these forms.
 _OWN_SIGNATURES: Signatures = {
     "lognormal": (("mean", "error_factor"), ("median", "error_factor"), ("mu", "sigma")),
     "beta": (("a", "b"),),
@@ -32,33 +38,37 @@ _CLOSED_FORMS: Signatures = {
     "gamma": (("shape", "rate"), ("shape", "scale")),
     "uniform": (("low", "high"),),
 }
-_Z95 = NormalDist().inv_cdf(0.95)
+_Z95 = NormalDist().inv_cdf(0.95)  # an error factor is the ratio of the 95th percentile to the median
 _LAW = re.compile(r"\s*[\w-]+\s*\(\s*\w+\s*=")
 _DRAW = re.compile(r",\s*draw\s*=\s*([\w.:]+)\s*(?=\)\s*$)")
 
 
 def is_uncertain(text: str) -> bool:
+    """Say whether a parameter's text is a distribution, which begins like "name(key="."""
     return bool(_LAW.match(text))
 
 
 def split_draw(text: str) -> tuple[str, str | None]:
-    """Laws with the same `draw` are at the same quantile in every sample."""
+    """Return a distribution's text without its last argument `draw=NAME`, and that name, or None if it has none."""
     found = _DRAW.search(text) if "draw" in text else None
     return (text[: found.start()] + ")", found[1]) if found else (text, None)
 
 
 def with_draw(text: str, draw: str | None) -> str:
+    """Return a distribution's text with `draw` as its last argument. This is the reverse of `split_draw`."""
     return f"{text.rstrip()[:-1]}, draw={draw})" if draw and is_uncertain(text) else text
 
 
 class Uncertain(NamedTuple):
+    """The distribution of an uncertain parameter."""
+
     law: str
     mean: Quantity
-    numbers: tuple[float, ...]  # in the order that `at_scores` takes them
+    numbers: tuple[float, ...]  # the law's parameters, in the order that `at_scores` takes them
     arguments: tuple[tuple[str, Fraction], ...] = ()  # instead of those, for a law without a closed form here
 
     def at_scores(self, z: Array) -> Array:
-        """Its quantiles where the standard normal law has these."""
+        """Return the quantiles that have the same ranks as the scores `z` have in the standard normal law."""
         match self.law, self.numbers:
             case "lognormal", (mu, sigma):
                 return np.exp(mu + sigma * z)
@@ -76,17 +86,19 @@ class Uncertain(NamedTuple):
                 return scale * special.gammaincinv(shape, special.ndtr(z))
             case "beta", (a, b):
                 return special.betaincinv(a, b, special.ndtr(z))
+        # A histogram's numbers are its edges, followed by the cumulative probability at each.
         edges, shares = np.reshape(self.numbers, (2, -1))
         return np.interp(special.ndtr(z), shares, edges)
 
 
 def read_uncertain(text: str, clock: Clock) -> Uncertain:
+    """Return the distribution that a parameter's text states, in the clock's unit."""
     law, texts = parse_life(text, "the law", {**SIGNATURES, **_OWN_SIGNATURES})
     if law == "histogram":
         edges, weights = ([values.number(word, key) for word in texts[key].split()] for key in ("edges", "weights"))
         return _histogram(edges, weights, 0)
     given = {key: clock.quantity(text, f"{law}'s {key}") for key, text in texts.items()}
-    # What is a time in a life has the parameter's own unit here.
+    # An argument that would be a time in a lifetime law, such as the scale, has the parameter's own unit here.
     sizes = {key: found for key, found in given.items() if key in (*LAW_TIMES, "rate") and found.amount}
     powers = {-found.power if key == "rate" else found.power for key, found in sizes.items()}
     if len(powers) > 1 or any(found.power and found.amount for key, found in given.items() if key not in sizes):
@@ -99,13 +111,13 @@ def read_uncertain(text: str, clock: Clock) -> Uncertain:
     if not any(given.keys() == set(form) for form in _CLOSED_FORMS.get(law, ())):
         return _through_its_law(law, amounts, power)
     try:
-        return _made(law, amounts, power)
+        return _closed_form(law, amounts, power)
     except OverflowError:
         raise InputError("the mean of its law is out of range", "Make the law narrower.") from None
 
 
 def _through_its_law(name: str, given: Mapping[str, Fraction], power: float) -> Uncertain:
-    """Take the parameter to be distributed as a life under this law is."""
+    """Return a distribution whose mean and quantiles come from the lifetime law of the same name."""
     for key in given.keys() & set(LAW_TIMES):
         values.positive(given[key], f"{name}'s {key}", or_zero=True)
     mean = mean_life(form_of(name, given).law(given))
@@ -114,7 +126,9 @@ def _through_its_law(name: str, given: Mapping[str, Fraction], power: float) -> 
     return Uncertain(name, Quantity(Fraction(repr(float(mean))), power), (), tuple(given.items()))
 
 
-def _made(law: str, given: Mapping[str, Fraction], power: float) -> Uncertain:
+def _closed_form(law: str, given: Mapping[str, Fraction], power: float) -> Uncertain:
+    """Return a distribution that is one of `_CLOSED_FORMS`. `power` is the parameter's power of time."""
+
     def made(name: str, mean: Fraction | float, *numbers: Fraction | float) -> Uncertain:
         exact = Fraction(repr(mean)) if isinstance(mean, float) else mean
         return Uncertain(name, Quantity(exact, power), (*map(float, numbers),))
@@ -135,17 +149,20 @@ def _made(law: str, given: Mapping[str, Fraction], power: float) -> Uncertain:
         case "exponential":
             return made("weibull", scale, 1, scale, 0)
         case "weibull":
-            shape, start = given["shape"], given.get("location", 0)
+            shape = given["shape"]
+            start = given.get("location", 0)
             size = float(given["coefficient"]) ** float(-1 / shape) if "coefficient" in given else float(scale)
             return made(law, start + size * math.gamma(1 + 1 / shape), shape, size, start)
         case "gamma":
             return made(law, given["shape"] * scale, given["shape"], scale)
         case "beta":
             return made(law, given["a"] / (given["a"] + given["b"]), given["a"], given["b"])
+    # Only the uniform law is left, which is a histogram with one bin.
     return _histogram([given["low"], given["high"]], [Fraction(1)], power)
 
 
 def _histogram(edges: list[Fraction], weights: list[Fraction], power: float) -> Uncertain:
+    """Return the distribution that is uniform within each bin, and gives each bin its share of the weights."""
     if len(edges) != len(weights) + 1 or not any(weights) or min(weights) < 0:
         raise InputError("a histogram needs a weight for each bin", "Write histogram(edges=0 1 3, weights=2 1).")
     if edges != sorted(edges):

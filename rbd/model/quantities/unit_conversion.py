@@ -1,4 +1,8 @@
-"""A block's data, from the time unit of its own file into that of the whole model."""
+"""Rewrite a block's data, from the time unit of its own file, for a model that has another.
+
+The result is text again. A time or a rate simply gains its unit, so that mttf=2 in a file of years becomes "2 years".
+What can carry no unit, such as an expression in t, is rescaled.
+"""
 
 import math
 import re
@@ -12,11 +16,13 @@ from . import values
 from .block_laws import LAW_TIMES, law_text, parameter_value, parse_life
 from .values import Clock, literal
 
+# These attributes have values whose meaning depends on the time unit.
 TIMED = frozenset((*vocabulary.TIMES, *vocabulary.RATES, *vocabulary.LAWS, *vocabulary.EXPRESSIONS))
-_T = re.compile(r"(?<![\w.])[tT](?!\w)")
+_TIME_VARIABLE = re.compile(r"(?<![\w.])[tT](?!\w)")
 
 
 def converted(given: Attributes, own: Clock, clock: Clock) -> dict[str, Any]:
+    """Return attributes that were written under the clock `own`, so that they mean the same under `clock`."""
     return {key: _converted(key, value, own, clock) if key in TIMED else value for key, value in given.items()}
 
 
@@ -27,7 +33,8 @@ def _converted(key: str, value: Any, own: Clock, clock: Clock) -> str:
     if key in vocabulary.RATES:
         return own.with_unit(literal(own.rate(value, key)), -1)
     if key in vocabulary.EXPRESSIONS:
-        text = _T.sub(f"(t/{literal(length)})", values.name_of(value, key))
+        text = _TIME_VARIABLE.sub(f"(t/{literal(length)})", values.name_of(value, key))
+        # A pdf and a hazard are per unit of time, so their values are rescaled as well as t.
         return f"({text})/{literal(length)}" if key in ("pdf", "hazard") else text
     if is_foreign_law(value):
         raise InputError(f"a law from scipy cannot be converted from {own.unit} to {clock.unit}", "Use one time_unit.")
@@ -38,6 +45,10 @@ def _converted(key: str, value: Any, own: Clock, clock: Clock) -> str:
             texts[name] = repr(float(amount) + math.log(length))
         elif name == "coefficient":
             texts[name] = f"{literal(amount)}/{literal(length)}^{literal(exact['shape'])}"
+        elif name == "rate":
+            texts[name] = own.with_unit(literal(amount), -1)
+        elif name in LAW_TIMES:
+            texts[name] = own.with_unit(literal(amount), 1)
         else:
-            texts[name] = own.with_unit(literal(amount), (name in LAW_TIMES) - (name == "rate"))
+            texts[name] = literal(amount)
     return law_text(law, texts)
