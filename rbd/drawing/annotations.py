@@ -1,4 +1,7 @@
-"""What a drawing says about a model: each block's value, colour and marks, and the caption."""
+"""Work out what a drawing says about a model: each block's value, colour and marks, and the caption.
+
+Nothing here depends on the layout, so every style of picture shows the same figures.
+"""
 
 import math
 from collections.abc import Callable, Collection, Iterable
@@ -28,7 +31,7 @@ from ..studies.importance import IMPORTANCES, Ranking, single_points_of_failure
 from ..studies.minimal_sets import listing, minimal_family
 from ..studies.subsystems import Subsystems
 
-_LEGEND_STEPS = 5
+_LEGEND_STEPS = 5  # colour swatches, at the ends and the quarters of the scale
 # The lighter part of ColorBrewer's YlOrBr. One run from light to dark reads the same under every kind of colour
 # blindness, and this part of it stays light enough for black text.
 _SHADES = ((255, 255, 229), (255, 247, 188), (254, 227, 145), (254, 196, 79), (254, 153, 41), (240, 120, 24))
@@ -36,13 +39,15 @@ _SHADES = ((255, 255, 229), (255, 247, 188), (254, 227, 145), (254, 196, 79), (2
 
 @dataclass
 class Annotations:
+    """The text, colours and marks to put on a picture. The dictionaries and sets are keyed by blocks' names."""
+
     caption: str = ""
-    lead: str = ""  # a line above it
+    lead: str = ""  # a line above the caption
     figures: dict[str, str] = field(default_factory=dict)  # each block's own figure
     values: dict[str, str] = field(default_factory=dict)  # the same after its symbol, as in "R = 0.9"
     failure_values: dict[str, str] = field(default_factory=dict)  # the same, as a fault tree states them
-    fills: dict[str, str] = field(default_factory=dict)
-    scores: dict[str, str] = field(default_factory=dict)
+    fills: dict[str, str] = field(default_factory=dict)  # the colour that shows each block's importance
+    scores: dict[str, str] = field(default_factory=dict)  # each block's importance, after the measure's name
     legend_title: str = ""
     legend: list[tuple[str, str]] = field(default_factory=list)  # colour and value
     single_points: frozenset[str] = frozenset()
@@ -53,7 +58,8 @@ class Annotations:
     irrelevant: frozenset[str] = frozenset()
     ranks: dict[str, int] = field(default_factory=dict)  # from 0, for the most important
     remarks: list[str] = field(default_factory=list)  # on what the picture leaves out
-    own_value: Callable[[Collection[int]], str] = lambda _: ""  # of some vertices, if they are a subsystem
+    # This gives the figure of the subsystem that some vertices form, or "" if they form none.
+    own_value: Callable[[Collection[int]], str] = lambda _: ""
 
 
 def annotate(
@@ -64,40 +70,55 @@ def annotate(
     *,
     spof: bool = False,
 ) -> Annotations:
-    """A `view` under repair gives the values; without one they are reliabilities. A `ranking` colours the blocks."""
-    model, structure = evaluator.model, evaluator.structure
-    notes = Annotations(irrelevant=frozenset(irrelevant_blocks(model, structure)))
+    """Return the annotations of the evaluator's model.
+
+    The blocks' values come from `view` if its measure counts repair, and are otherwise reliabilities at `time`. A
+    `ranking` colours the blocks by importance, and `spof` marks the single points of failure.
+    """
+    model = evaluator.model
+    structure = evaluator.structure
+    annotations = Annotations(irrelevant=frozenset(irrelevant_blocks(model, structure)))
     measure = _shown_measure(view) if view else RELIABILITY
     if view and measure is not RELIABILITY:
         works, fails = view.mean(lambda snapshot: snapshot.own_pairs)
         pairs = dict(zip(structure.blocks, zip(works.tolist(), fails.tolist())))
-        notes.caption = measure.caption(view)
+        annotations.caption = measure.caption(view)
     else:
         when = model.time_or_default(time)
-        notes.caption, pairs = _reliability_caption(evaluator, when), _known_pairs(evaluator, when)
+        annotations.caption = _reliability_caption(evaluator, when)
+        pairs = _known_pairs(evaluator, when)
 
     def value_text(works: float, fails: float) -> str:
         return f"{measure.symbol} = {measure.value_text(works, fails, 3)}"
 
-    subsystems, when = Subsystems(model), model.time_or_default(time)
-    notes.own_value = lambda part: value_text(*pair) if (pair := subsystems.figure(part, when, view)) else ""
-    notes.figures = {name: measure.value_text(*pair, 3) for name, pair in pairs.items()}
-    notes.values = {name: value_text(*pair) for name, pair in pairs.items()}
-    notes.failure_values = {name: f"q = {number_text(fails, 3)}" for name, (_, fails) in pairs.items()}
+    subsystems = Subsystems(model)
+    when = model.time_or_default(time)
+
+    def subsystem_value(vertices: Collection[int]) -> str:
+        pair = subsystems.figure(vertices, when, view)
+        return value_text(*pair) if pair else ""
+
+    annotations.own_value = subsystem_value
+    annotations.figures = {name: measure.value_text(*pair, 3) for name, pair in pairs.items()}
+    annotations.values = {name: value_text(*pair) for name, pair in pairs.items()}
+    annotations.failure_values = {name: f"q = {number_text(fails, 3)}" for name, (_, fails) in pairs.items()}
     if ranking:
-        _colour(notes, ranking)
+        _colour_by_importance(annotations, ranking)
     if spof:
-        notes.single_points = frozenset(
+        annotations.single_points = frozenset(
             ranking.single_points if ranking else single_points_of_failure(model, structure)
         )
-    return notes
+    return annotations
 
 
 def _known_pairs(evaluator: Evaluator, time: float | None) -> dict[str, tuple[float, float]]:
+    """Return the reliability and the unreliability of each block for which they can be worked out at `time`."""
     blocks = evaluator.model.blocks
     known = [name for name, block in blocks.items() if block.law and (time is not None or not block.law.varies)]
     block_rows = BlockRows(evaluator.model, [name for name in known if not (blocks[name].spare or blocks[name].load)])
-    pairs = dict(zip(block_rows.names, zip(*(chances[:, 0].tolist() for chances in block_rows.pairs_at(time)))))
+    works, fails = block_rows.pairs_at(time)  # each has a row for each block, and one column for the one time
+    pairs = dict(zip(block_rows.names, zip(works[:, 0].tolist(), fails[:, 0].tolist())))
+    # A spare, or a block that shares a load, depends on other blocks, so its figures need the whole system's data.
     if len(pairs) < len(known) and set(known) >= set(evaluator.structure.blocks):
         works, fails = evaluator.snapshot(np.array([time or 0.0])).own_pairs
         pairs |= zip(evaluator.structure.blocks, zip(works[:, 0].tolist(), fails[:, 0].tolist()))
@@ -105,26 +126,34 @@ def _known_pairs(evaluator: Evaluator, time: float | None) -> dict[str, tuple[fl
 
 
 def _shown_measure(view: View) -> Measure:
-    """The long-run unavailability of a tested system is its PFDavg, and is shown under that name."""
+    """Return the measure under whose name the view's figures are shown.
+
+    The long-run unavailability of a proof-tested system is its PFDavg, so it is shown as that.
+    """
     is_tested_long_run = view.repairs and view.repairs.schedules and view.time is None
     return PFD if view.measure is AVAILABILITY and is_tested_long_run else view.measure
 
 
 def repaired_caption(evaluator: Evaluator, time: float | str | None) -> str:
-    """The chance of no system failure over the mission; or, without one, the mean time to the first."""
-    when, unit = evaluator.model.time_or_default(time), evaluator.model.clock.unit
+    """Return a line that gives the reliability with repair or, without a mission time, the MTTF with repair."""
+    when = evaluator.model.time_or_default(time)
+    unit = evaluator.model.clock.unit
     lifetime = lifetime_of(evaluator, repair=True, horizon=when)
     if when is None:
         bounds = lifetime.mean_bounds() if isinstance(lifetime, FirstFailure) else None
         if bounds:
             return f"With repair, MTTF = {certain_text(*bounds)} {unit}"
         return f"With repair, MTTF = {quantity_text(LifeDistribution(lifetime.pair, lifetime.kinks).mean(), unit)}"
-    return "With repair, R = {}, Q = {}".format(*lifetime.outcome(when).texts()) + f" at {quantity_text(when, unit)}"
+    works, fails, _ = lifetime.outcome(when).texts()
+    return f"With repair, R = {works}, Q = {fails} at {quantity_text(when, unit)}"
 
 
 def _reliability_caption(evaluator: Evaluator, time: float | None) -> str:
-    model, block_rows = evaluator.model, evaluator.block_rows
-    if unknown := block_rows.having(lambda block: block.law is None):
+    """Return a line that gives the system's reliability, or says why there is none to give."""
+    model = evaluator.model
+    block_rows = evaluator.block_rows
+    unknown = block_rows.having(lambda block: block.law is None)
+    if unknown:
         return f"No reliability yet: no data for {plural(len(unknown), 'block')}"
     if block_rows.varies and time is None:
         return "The reliability depends on a mission time"
@@ -138,38 +167,48 @@ def _reliability_caption(evaluator: Evaluator, time: float | None) -> str:
 
 
 def _shade(share: float) -> str:
+    """Return the colour that lies `share` of the way from the lightest shade (0) to the darkest (1)."""
     channels = (np.interp(share, np.linspace(0, 1, len(_SHADES)), channel) for channel in zip(*_SHADES))
     return "#" + "".join(f"{round(channel):02x}" for channel in channels)
 
 
-def _colour(notes: Annotations, ranking: Ranking) -> None:
+def _colour_by_importance(annotations: Annotations, ranking: Ranking) -> None:
+    """Add each block's fill, score and rank to the annotations, and a legend for the fills."""
     scores = {name: row[ranking.by] for name, row in ranking.top().items()}
+    # The risk achievement worth and the risk reduction worth are ratios, so 1 means no importance.
     least = 1.0 if ranking.by in ("raw", "rrw") else 0.0
     most = max((score for score in scores.values() if math.isfinite(score)), default=least)
     span = most - least or 1.0
-    notes.fills = {
+    annotations.fills = {
         name: _shade(min(1, (score - least) / span)) for name, score in scores.items() if not math.isnan(score)
     }
-    notes.scores = {name: f"{IMPORTANCES[ranking.by]} {number_text(score, 3)}" for name, score in scores.items()}
-    notes.ranks = {name: place for place, name in enumerate(scores)}
-    notes.legend_title = f"{IMPORTANCES[ranking.by]} importance"
+    annotations.scores = {name: f"{IMPORTANCES[ranking.by]} {number_text(score, 3)}" for name, score in scores.items()}
+    annotations.ranks = {name: place for place, name in enumerate(scores)}
+    annotations.legend_title = f"{IMPORTANCES[ranking.by]} importance"
     if ranking.measure is not RELIABILITY:
-        notes.legend_title += f" for {ranking.measure.title}"
+        annotations.legend_title += f" for {ranking.measure.title}"
     shares = (step / (_LEGEND_STEPS - 1) for step in range(_LEGEND_STEPS))
-    notes.legend = [(_shade(share), number_text(least + share * span, 2)) for share in shares]
+    annotations.legend = [(_shade(share), number_text(least + share * span, 2)) for share in shares]
 
 
-def highlight_blocks(notes: Annotations, model: Model, names: Iterable[Any], path: int | None, cut: int | None) -> None:
+def highlight_blocks(
+    annotations: Annotations, model: Model, names: Iterable[Any], path: int | None, cut: int | None
+) -> None:
+    """Highlight the named blocks, or the minimal path or the minimal cut with the given number, counted from 1."""
     words = list(names)
     chosen = [model.block_named(word) for word in words]
-    for word in () if model.description.names_by_label else map(str, words):
-        if others := model.others_labelled(word):
-            warn(taken_as_id(word, others))
+    if not model.description.names_by_label:
+        for word in map(str, words):
+            others = model.others_labelled(word)
+            if others:
+                warn(taken_as_id(word, others))
     if bool(chosen) + (path is not None) + (cut is not None) > 1:
         raise InputError("only one thing can be highlighted", "Give blocks, a path or a cut.")
-    notes.highlight_title = "highlighted" if chosen else ""
-    if (number := cut if path is None else path) is not None:
-        noun, number = "minimal path" if cut is None else "minimal cut", whole(number, "the set's number")
+    annotations.highlight_title = "highlighted" if chosen else ""
+    number = cut if path is None else path
+    if number is not None:
+        noun = "minimal path" if cut is None else "minimal cut"
+        number = whole(number, "the set's number")
         family = minimal_family(model, cuts=cut is not None)
         count = family.count
         if number > count:
@@ -177,20 +216,22 @@ def highlight_blocks(notes: Annotations, model: Model, names: Iterable[Any], pat
         # The numbers follow the whole listing, where there is one.
         sets = listing(family, None if count <= limits.LISTED_SETS else number).sets
         chosen = [block_of(model, unit) for unit in sets[number - 1]]
-        notes.highlight_title = f"{noun} {number}"
-    notes.highlighted, notes.highlights_cut = frozenset(chosen), cut is not None
+        annotations.highlight_title = f"{noun} {number}"
+    annotations.highlighted = frozenset(chosen)
+    annotations.highlights_cut = cut is not None
 
 
 def block_of(model: Model, unit: str) -> str:
-    """The block of a member of a minimal set, which may be one of its copies."""
+    """Return the block to which a member of a minimal set belongs: "pump" for both "pump" and its copy "pump[2]"."""
     return unit if unit in model.blocks else unit.rpartition("[")[0]
 
 
-def highlighted_vertices(model: Model, notes: Annotations) -> set[int]:
-    """Those on the routes that the highlighted blocks keep open."""
-    chosen = {number for number, name in enumerate(model.blocks) if name in notes.highlighted}
-    if not chosen or notes.highlights_cut:
+def highlighted_vertices(model: Model, annotations: Annotations) -> set[int]:
+    """Return the vertices on the routes from source to sink that work when only the highlighted blocks do."""
+    chosen = {number for number, name in enumerate(model.blocks) if name in annotations.highlighted}
+    if not chosen or annotations.highlights_cut:
         return set()
     network = model.network
     inner = sorted(set(network.live(lambda vertex: chosen.issuperset(network.blocks_at(vertex)))) - {START, END})
+    # The partial network numbers its inner vertices afresh from 2, after START and END.
     return {inner[vertex - 2] for vertex in network.part(inner).useful() if vertex > END}

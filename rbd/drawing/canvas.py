@@ -1,6 +1,8 @@
-"""A picture whose every place rbd has chosen. Graphviz only sets the text, and writes SVG, PNG or PDF.
+"""Collect shapes and lines at places that rbd has chosen, and have Graphviz write them as SVG, PNG or PDF.
 
-Places are complex numbers in points, with the imaginary part running down the page.
+A place is a complex number in points, whose imaginary part runs down the page. Graphviz moves nothing; it only sets
+the text. Each shape becomes a node at a fixed place. Each line becomes an edge with a fixed route, between two
+invisible nodes, `a` and `b`, that stand at opposite corners of the picture.
 """
 
 from collections.abc import Mapping, Sequence
@@ -14,16 +16,19 @@ _ANCHOR = {"shape": "point", "width": "0.01", "style": "invis"}
 
 
 def _place(point: complex) -> str:
+    """Return a point as Graphviz takes it, with y running up the page."""
     return point_text(point.conjugate())
 
 
 class Canvas:
+    """A picture in the making. Each `style` holds Graphviz attributes."""
+
     def __init__(self) -> None:
         self._statements: list[str] = []
         self._corners: list[complex] = []
 
     def shape(self, centre: complex, size: complex, style: Mapping[str, Any]) -> None:
-        """Later shapes lie over earlier ones."""
+        """Draw a shape. Later shapes lie over earlier ones, and all shapes lie over the lines."""
         inches = size / POINTS_PER_INCH
         place = {
             "pos": _place(centre),
@@ -37,30 +42,38 @@ class Canvas:
         self._corners += [centre - size / 2, centre + size / 2]
 
     def text(self, centre: complex, size: complex, label: str) -> None:
+        """Draw a label without an outline."""
         self.shape(centre, size, {"shape": "plaintext", "label": label})
 
     def curve(self, points: Sequence[complex], **style: str) -> None:
-        """A start, and then two control points and an end for each Bézier piece."""
+        """Draw a curve. The points are its start, and then two control points and an end for each Bézier piece."""
         self._statements.append(statement("a -- b", {"color": INK, **style, "pos": " ".join(map(_place, points))}))
         self._corners += points
 
     def arrow(self, points: Sequence[complex], tip: complex, back: complex | None = None, **style: str) -> None:
-        """A curve with a head from its end to `tip`, and perhaps one from its start to `back`."""
+        """Draw a curve with an arrowhead from its end to `tip`, and perhaps one from its start to `back`."""
         heads = [f"e,{_place(tip)}"] if back is None else [f"s,{_place(back)}", f"e,{_place(tip)}"]
         place = {"pos": " ".join([*heads, *map(_place, points)]), "dir": "forward" if back is None else "both"}
         self._statements.append(statement("a -- b", {"color": INK, "arrowsize": "0.6", **style, **place}))
 
     def frame(self, corner: complex, size: complex) -> None:
+        """Draw a grey rectangle, given its top left corner."""
         self.line(corner, corner + size.real, corner + size, corner + size.imag * 1j, corner, color=FRAME)
 
     def line(self, *points: complex, **style: str) -> None:
-        self.curve([points[0], *(point for a, b in pairwise(points) for point in (a, b, b))], **style)
+        """Draw straight lines through the points."""
+        controls = [points[0]]
+        for start, end in pairwise(points):
+            controls += [start, end, end]  # a Bézier piece whose control points lie on its ends is straight
+        self.curve(controls, **style)
 
-    def rendered(self, form: str, most: complex | None = None) -> bytes:
-        """It shrinks to the `most` size."""
-        across, down = ([getattr(corner, part) for corner in self._corners] for part in ("real", "imag"))
+    def rendered(self, form: str, largest: complex | None = None) -> bytes:
+        """Return the picture as a file in the format `form`, shrunk if need be to the size `largest`."""
+        across = [corner.real for corner in self._corners]
+        down = [corner.imag for corner in self._corners]
         ends = zip("ab", (complex(min(across), min(down)), complex(max(across), max(down))))
         anchors = [statement(name, _ANCHOR | {"pos": _place(point)}) for name, point in ends]
-        anchors += [f'size="{point_text(most / POINTS_PER_INCH)}"'] if most else []
+        if largest:
+            anchors.append(f'size="{point_text(largest / POINTS_PER_INCH)}"')
         dot = "\n".join(["graph {", "pad=0.2; splines=true; outputorder=edgesfirst", *anchors, *self._statements, "}"])
         return render(dot, "nop2", form)

@@ -1,4 +1,4 @@
-"""`rbd draw`: a model as a picture, in a file or for a notebook."""
+"""Carry out `rbd draw`: check the options, annotate the model, and write its picture."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -34,7 +34,9 @@ def draw(
     page: str,
     depth: int | None,
 ) -> None:
-    model, form = evaluator.model, files.ending(path, ("svg", "png", "pdf", "dot", "gv"))
+    """Write a picture of the model to `path`, whose ending chooses the format. `System.draw` explains the options."""
+    model = evaluator.model
+    form = files.ending(path, ("svg", "png", "pdf", "dot", "gv"))
     as_dot = form in ("dot", "gv")
     files.refuse_overwrite(path, *model.inputs)
     with blaming(model.file):
@@ -46,18 +48,26 @@ def draw(
         look = None if fault_tree else Look(shown, "graph" if as_dot else style, page, depth)
         lead = repaired_caption(evaluator, time) if measure is REPAIR else ""
         view = measure.view(evaluator, time) if importance or measure is not RELIABILITY else None
-        notes = annotate(evaluator, time, view, rank(view, importance) if view and importance else None, spof=spof)
-        notes.lead = lead
-        one = isinstance(highlight, str) or not isinstance(highlight, Iterable) or str(highlight) in model.blocks
-        names = [highlight] if one else highlight
-        highlight_blocks(notes, model, names, highlight_path, highlight_cut)
-        notes = annotations_for_units(notes, model, shown) if logic else notes
+        ranking = rank(view, importance) if view and importance else None
+        annotations = annotate(evaluator, time, view, ranking, spof=spof)
+        annotations.lead = lead
+        is_one_name = (
+            isinstance(highlight, str) or not isinstance(highlight, Iterable) or str(highlight) in model.blocks
+        )
+        names = [highlight] if is_one_name else highlight
+        highlight_blocks(annotations, model, names, highlight_path, highlight_cut)
+        if logic:
+            annotations = annotations_for_units(annotations, model, shown)
+        content: str | bytes
         if look is None:
-            content: str | bytes = FaultTreePicture(model, notes).rendered(form)
+            content = FaultTreePicture(model, annotations).rendered(form)
+        elif as_dot:
+            content = DotPicture(shown, annotations, real_names=True).dot
         else:
-            content = DotPicture(shown, notes, real_names=True).dot if as_dot else look.rendered(notes, form)
+            content = look.rendered(annotations, form)
     files.write_file(path, content, *model.inputs)
 
 
 def plain_svg(evaluator: Evaluator) -> str:
+    """Return the model's picture with the default options, as SVG text for a notebook."""
     return Look(evaluator.model).rendered(annotate(evaluator), "svg").decode()

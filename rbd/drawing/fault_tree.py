@@ -1,4 +1,11 @@
-"""A small model as a fault tree, with the gate symbols of IEC 61025 in their usual, American shapes."""
+"""Draw a small model as a fault tree, with the gate symbols of IEC 61025 in their usual, American shapes.
+
+Each leaf takes the next free column, and each gate is centred over its inputs. A gate that is used more than once is
+drawn in full the first time; a numbered triangle, the transfer symbol, stands for it elsewhere.
+
+The tree's logic is stated in terms of working, and the picture in terms of failing. So a gate that needs "all" its
+inputs is drawn as an OR, one that needs "any" as an AND, and one that needs k of n as a vote of n - k + 1.
+"""
 
 import re
 from dataclasses import dataclass, field
@@ -14,14 +21,20 @@ from .canvas import Canvas
 from .labels import MUTED, line, rough_size, stack, user_lines
 from .shapes import INK, Shapes, outline
 
-# In points: an event's box, the room for one in a row, a gate's symbol, and the drop from one row to the next.
-_BOX_WIDTH, _COLUMN, _SYMBOL, _GAP = 112, 124, 30, 14
-_CHARACTERS = 19  # on a line of a box
+# Lengths are in points.
+_BOX_WIDTH = 112
+_COLUMN = 124  # a box, and the space to the next one
+_SYMBOL = 30  # the width and the height of a gate's symbol
+_GAP = 14  # the drop from a horizontal line to the boxes that hang from it
 _LINE_HEIGHT = 13.5
+_CHARACTERS = 19  # that fit on a line of a box
+_BOLD_CHARACTERS = 16  # bold letters are wider
 
 
 @dataclass
 class _Place:
+    """One appearance of an event or a gate in the picture. `across` is the x of its centre."""
+
     node: int
     depth: int
     transfer: int = 0  # the number that ties a gate drawn once to where it is used again
@@ -29,11 +42,20 @@ class _Place:
     across: float = 0.0
 
 
+def _heading(name: str) -> str:
+    return line(name, 10, "black", bold=True, width=_BOLD_CHARACTERS)
+
+
 class FaultTreePicture:
-    def __init__(self, model: Model, notes: Annotations) -> None:
-        self.model, self.notes, self.canvas = model, notes, Canvas()
+    """A model's fault tree, laid out and drawn on a canvas."""
+
+    def __init__(self, model: Model, annotations: Annotations) -> None:
+        self.model = model
+        self.annotations = annotations
+        self.canvas = Canvas()
         self.tree = model.with_causes(fault_tree_of(model), model.common_causes)
-        logic, self.uses = self.tree.logic, self.tree.logic.uses()
+        logic = self.tree.logic
+        self.uses = self.tree.logic.uses()
         if logic.root < 0:
             raise InputError("no block can fail the system, so it has no fault tree")
         if sum(self.uses) > limits.DRAWN_EVENTS:
@@ -43,10 +65,10 @@ class FaultTreePicture:
             )
         self.places: list[_Place] = []
         self.transfers: dict[int, int] = {}
-        self.columns = 0
+        self.columns = 0  # how many the leaves have taken so far
         self._place(logic.root, 0)
-        self.labels = {place.node: stack(self._lines(place.node)) for place in self.places}
-        self.heights = [0.0] * (1 + max(place.depth for place in self.places))
+        self.labels = {place.node: self._label(place.node) for place in self.places}
+        self.heights = [0.0] * (1 + max(place.depth for place in self.places))  # of the tallest box in each row
         for place in self.places:
             rows = len(re.findall("<br/>|</tr>", self.labels[place.node]))
             self.heights[place.depth] = max(self.heights[place.depth], 12 + _LINE_HEIGHT * max(rows, 1))
@@ -56,53 +78,76 @@ class FaultTreePicture:
         self._caption()
 
     def rendered(self, form: str) -> bytes:
+        """Return the picture as a file in the format `form`: "svg", "png" or "pdf"."""
         return self.canvas.rendered(form)
 
     def _place(self, node: int, depth: int) -> _Place:
+        """Give places to a node of the logic and to all below it, and return the node's own."""
         logic = self.tree.logic
-        self.places.append(place := _Place(node, depth))
-        if node >= logic.variables:
+        place = _Place(node, depth)
+        self.places.append(place)
+        if node >= logic.variables:  # the basic events are numbered first, and then the gates
             again = node in self.transfers
             if self.uses[node] > 1:
                 place.transfer = self.transfers.setdefault(node, len(self.transfers) + 1)
-            place.inputs = [] if again else [self._place(inner, depth + 1) for inner in logic.inputs[node]]
+            if not again:
+                place.inputs = [self._place(inner, depth + 1) for inner in logic.inputs[node]]
         if place.inputs:
             place.across = (place.inputs[0].across + place.inputs[-1].across) / 2
         else:
-            place.across, self.columns = self.columns * _COLUMN, self.columns + 1
+            place.across = self.columns * _COLUMN
+            self.columns = self.columns + 1
         return place
 
-    def _lines(self, node: int) -> list[str]:
-        def text(words: str, size: int = 9, colour: str = MUTED, bold: bool = False) -> str:
-            return line(words, size, colour, bold, width=_CHARACTERS - 3 * bold)
+    def _label(self, node: int) -> str:
+        is_gate = node >= self.tree.logic.variables
+        return stack(self._gate_lines(node) if is_gate else self._event_lines(node))
 
-        logic, notes = self.tree.logic, self.notes
-        if node >= logic.variables:
-            count = len(logic.inputs[node])
-            failing = {"all": "any of these fails", "any": "all of these fail"}.get(logic.kind(node))
-            plain = (
-                "The system fails" if node == logic.root else failing or f"{count - logic.need[node] + 1} of these fail"
-            )
-            name, label = self.tree.titles.get(node, ("", ""))
-            return (
-                [text(name, 10, "black", True), *([text(label)] if label else [])]
-                if name
-                else [text(plain, 10, "black")]
-            )
+    def _gate_lines(self, node: int) -> list[str]:
+        """Return the lines of a gate's box: its name and label if it has a name, or else what makes it fail."""
+        logic = self.tree.logic
+        name, label = self.tree.titles.get(node, ("", ""))
+        if name:
+            lines = [_heading(name)]
+            if label:
+                lines.append(line(label, 9, MUTED, width=_CHARACTERS))
+            return lines
+        if node == logic.root:
+            words = "The system fails"
+        elif logic.kind(node) == "all":
+            words = "any of these fails"
+        elif logic.kind(node) == "any":
+            words = "all of these fail"
+        else:
+            words = f"{len(logic.inputs[node]) - logic.need[node] + 1} of these fail"
+        return [line(words, 10, "black", width=_CHARACTERS)]
+
+    def _event_lines(self, node: int) -> list[str]:
+        """Return the lines of a basic event's box: its name, and then what is known of it."""
+        annotations = self.annotations
         name = self.tree.events[node]
-        block, label = self.model.blocks[name], setting(self.model.description.nodes.get(name, {}), "label")
-        details = [*user_lines(label, name), "common cause" * block.is_common_cause, block.group_text()]
-        details += [notes.failure_values.get(name, ""), notes.scores.get(name, ""), "repeated" * (self.uses[node] > 1)]
-        details += ["single point of failure"] * (name in notes.single_points)
-        return [text(name, 10, "black", True), *(text(words, colour="black") for words in details if words)]
+        block = self.model.blocks[name]
+        details = user_lines(setting(self.model.description.nodes.get(name, {}), "label"), name)
+        if block.is_common_cause:
+            details.append("common cause")
+        details += [block.group_text(), annotations.failure_values.get(name, ""), annotations.scores.get(name, "")]
+        if self.uses[node] > 1:
+            details.append("repeated")
+        if name in annotations.single_points:
+            details.append("single point of failure")
+        return [_heading(name), *(line(words, 9, "black", width=_CHARACTERS) for words in details if words)]
 
     def _draw(self, place: _Place) -> None:
-        canvas, logic, node = self.canvas, self.tree.logic, place.node
-        top, height = complex(place.across, self.tops[place.depth]), self.heights[place.depth]
+        """Draw a place's box, the symbol under it, and the lines down to its inputs."""
+        canvas = self.canvas
+        logic = self.tree.logic
+        node = place.node
+        top = complex(place.across, self.tops[place.depth])
+        height = self.heights[place.depth]
         style = {"shape": "box", "style": "filled", "color": INK, "fillcolor": "#f3f6f9", "label": self.labels[node]}
         if node < logic.variables:
             name = self.tree.events[node]
-            style |= {"fillcolor": self.notes.fills.get(name, "white")} | outline(name, self.notes)
+            style |= {"fillcolor": self.annotations.fills.get(name, "white")} | outline(name, self.annotations)
         canvas.shape(top + height / 2 * 1j, complex(_BOX_WIDTH, height), style)
         apex = top + (height + _GAP / 2) * 1j
         canvas.line(top + height * 1j, apex)
@@ -111,7 +156,8 @@ class FaultTreePicture:
         elif not place.inputs:
             self._transfer(apex, place.transfer)
         else:
-            foot, bus = self._gate(apex, node), self.tops[place.depth + 1] - _GAP
+            foot = self._gate(apex, node)
+            bus = self.tops[place.depth + 1] - _GAP
             canvas.line(foot, complex(place.across, bus))
             canvas.line(complex(place.inputs[0].across, bus), complex(place.inputs[-1].across, bus))
             for inner in place.inputs:
@@ -121,12 +167,15 @@ class FaultTreePicture:
                 self._transfer(apex - 2j + 1.3 * _SYMBOL, place.transfer)
 
     def _transfer(self, apex: complex, number: int) -> None:
+        """Draw a transfer symbol, which is a numbered triangle, with its tip at `apex`."""
         self.canvas.line(*(apex + _SYMBOL * corner for corner in (0, 0.5 + 0.85j, -0.5 + 0.85j, 0)))
         self.canvas.text(apex + _SYMBOL * 0.57j, 14 + 10j, stack([line(str(number), 9, "black")]))
 
     def _gate(self, apex: complex, node: int) -> complex:
-        """Draw its symbol, and return where its inputs meet it."""
-        logic, kind = self.tree.logic, self.tree.logic.kind(node)
+        """Draw a gate's symbol with its tip at `apex`, and return the point where its inputs meet it."""
+        logic = self.tree.logic
+        kind = self.tree.logic.kind(node)
+        # `half` holds the Bézier points of the symbol's right half, in units of its size. The left half mirrors it.
         if kind == "any":  # all must fail: a dome on a flat foot
             half = [0, 0.28, 0.5 + 0.22j, 0.5 + 0.5j, 0.5 + 0.5j, 0.5 + 1j, 0.5 + 1j, 0.5 + 1j, 1j, 1j]
         else:  # a pointed shield on an arched foot
@@ -141,8 +190,8 @@ class FaultTreePicture:
         return apex + _SYMBOL * half[-1]
 
     def _caption(self) -> None:
-        caption = Shapes(self.model, self.notes).caption(
-            [self.model.description.name] * bool(self.model.description.name)
-        )
+        """Draw the caption, centred under the tree."""
+        name = self.model.description.name
+        caption = Shapes(self.model, self.annotations).caption([name] if name else [])
         size = rough_size(caption)
         self.canvas.text(complex((self.columns - 1) * _COLUMN / 2, self.tops[-1] - _GAP + size.imag / 2), size, caption)

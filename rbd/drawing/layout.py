@@ -1,4 +1,8 @@
-"""Run Graphviz, from pygraphviz's wheel, on DOT text that rbd has built."""
+"""Run Graphviz, which comes inside pygraphviz's wheel, on DOT text that rbd has built.
+
+Two of its engines are used for that text: "dot" lays a graph out, and "nop2" keeps the places and routes that it is
+given.
+"""
 
 import json
 import os
@@ -17,13 +21,15 @@ from ..formats.dot.writer import quote
 
 POINTS_PER_INCH = 72
 _QUICK_TEXT = 50_000  # characters of DOT: about a hundred blocks, which take well under a second
-_LARGEST_PICTURE = 12_000  # pixels on a side
+_LARGEST_PICTURE = 12_000  # pixels on a side of a PNG file, which bounds its memory
+_PNG_DPI = 144  # two pixels to a point, so that small text stays sharp
+# Lines that Graphviz and its font libraries write to standard error, about things that no user can mend.
 _REMARK = re.compile(rb"\s*$|Fontconfig |Warning: |libpath/|.*(?:Pango|GLib)[\w-]*-(?:WARNING|CRITICAL)")
 
 
 @contextmanager
 def graphviz() -> Iterator[Any]:
-    """Graphviz and its font library remark on things that no user can mend, some straight to standard error."""
+    """Yield the pygraphviz module, for use by one thread at a time and with its needless remarks silenced."""
     import pygraphviz
 
     with process_state, warnings.catch_warnings(), foreign_call(), _filtered_standard_error():
@@ -33,7 +39,7 @@ def graphviz() -> Iterator[Any]:
 
 @contextmanager
 def _filtered_standard_error() -> Iterator[None]:
-    """What other threads write meanwhile is held back, not lost."""
+    """Divert the process's standard error to a temporary file, since C libraries write straight to it."""
     with ExitStack() as stack:
         with suppress(OSError):  # it may be closed, or there may be nowhere to hold it
             saved = os.dup(2)
@@ -45,6 +51,11 @@ def _filtered_standard_error() -> Iterator[None]:
 
 
 def _pass_on(held: IO[bytes], saved: int) -> None:
+    """Restore standard error from the descriptor `saved`.
+
+    If rbd runs inside another program, that program's threads may have written meanwhile. So all that was held back is
+    then passed on, except for Graphviz's remarks.
+    """
     os.dup2(saved, 2)
     held.seek(0)
     if not owns_process.get():
@@ -53,8 +64,14 @@ def _pass_on(held: IO[bytes], saved: int) -> None:
 
 
 def render(dot: str, engine: str, form: str) -> bytes:
-    """Graphviz stops every thread while it works, so where progress is shown, long work goes to another process."""
-    if not (progress_listener.get() and owns_process.get() and engine == "dot" and len(dot) > _QUICK_TEXT):
+    """Return the file, in the format `form`, that a Graphviz engine makes of the DOT text.
+
+    Graphviz stops every Python thread while it works. So when the command line shows progress, a long layout is done
+    in another process.
+    """
+    shows_progress = progress_listener.get() and owns_process.get()
+    is_slow = engine == "dot" and len(dot) > _QUICK_TEXT
+    if not (shows_progress and is_slow):
         return render_here(dot, engine, form)
     report_progress("Graphviz is laying out the diagram")
     line = [sys.executable, "-P", "-m", f"{__package__}.layout_process", engine, form]
@@ -65,11 +82,12 @@ def render(dot: str, engine: str, form: str) -> bytes:
 
 
 def render_here(dot: str, engine: str, form: str) -> bytes:
+    """Do what `render` does, always in this process."""
     with graphviz() as pygraphviz:
         graph = pygraphviz.AGraph(string=dot)
         if form == "png":
-            inches = _LARGEST_PICTURE // 144
-            graph.graph_attr.update(dpi="144", size=f"{inches},{inches}")
+            inches = _LARGEST_PICTURE // _PNG_DPI
+            graph.graph_attr.update(dpi=str(_PNG_DPI), size=f"{inches},{inches}")
         try:
             return graph.draw(format=form, prog=engine)
         except (OSError, ValueError) as error:
@@ -79,19 +97,22 @@ def render_here(dot: str, engine: str, form: str) -> bytes:
 
 
 def point_text(place: complex) -> str:
+    """Return a point as Graphviz's "x,y"."""
     return f"{place.real:.1f},{place.imag:.1f}"
 
 
-def point_of(text: Any) -> complex:
+def point_of(text: str) -> complex:
+    """Return the point that Graphviz's "x,y" stands for."""
     return complex(*map(float, text.split(",")))
 
 
 def statement(head: str, style: Mapping[str, Any]) -> str:
+    """Return a DOT statement that gives attributes to `head`, which is a node or an edge."""
     return f"{head} [{', '.join(f'{key}={quote(value)}' for key, value in style.items())}]"
 
 
 def measured(styles: Sequence[Mapping[str, Any]]) -> list[complex]:
-    """The width and height, in points, that Graphviz gives a node of each style."""
+    """Return the width and height, in points, that Graphviz gives a node of each style."""
     nodes = (statement(f"n{i}", {**style, "pos": "0,0"}) for i, style in enumerate(styles))
     found = json.loads(render_here("\n".join(["graph {", *nodes, "}"]), "nop2", "json0")).get("objects", [])
     return [POINTS_PER_INCH * complex(float(node["width"]), float(node["height"])) for node in found]

@@ -1,4 +1,9 @@
-"""The minimal paths as chains in parallel: a model of its own, with the same reliability."""
+"""Redraw a model as its minimal paths: a chain of blocks for each path, and all the chains in parallel.
+
+The system works exactly when all the blocks of some minimal path do, so this diagram has the same structure function.
+A block that lies on several paths is drawn on each, and is still one block. A unit is a member of a path: a block, or
+one copy of a block.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -18,13 +23,16 @@ from .annotations import Annotations, block_of
 
 
 def logic_model(model: Model) -> Model:
+    """Return the logic diagram as a model of its own. A model that needs no block at all is returned as it is."""
     paths = minimal_family(model, cuts=False)
     if paths.count > limits.LOGIC_PATHS:
         raise LimitError(
             f"a logic diagram is limited to {limits.LOGIC_PATHS} paths, and there are {count_text(paths.count)}",
             "List the shortest with 'rbd paths --limit N'.",
         )
-    names, network = list(model.blocks), model.network
+    names = list(model.blocks)
+    network = model.network
+    # Each chain lists its blocks in the order in which they are reached from the source.
     met = dict.fromkeys(names[block] for vertex in network.live() for block in network.blocks_at(vertex))
     depth = {name: position for position, name in enumerate(met)}
     chains = []
@@ -41,10 +49,12 @@ def logic_model(model: Model) -> Model:
 
 
 def _unit_data(block: Block) -> dict[str, Any]:
+    """Return the attributes for one unit of a block, in a model that has no common-cause groups."""
     if block.ccf is None and not block.is_common_cause:
         dropped = () if block.as_one else ("copies", "needed", "crews", "stagger", "load_exponent")
         return {key: value for key, value in block.attributes.items() if key not in dropped}
-    # One side of a beta-factor split, where an attribute can say it.
+    # The beta-factor model splits a block's failures into its own share and the common cause. This block is one of
+    # the two, and gets data only if a plain rate or probability describes it.
     law = block.law
     if law is None or (law.varies and law.rate is None) or block.load:
         return {}
@@ -52,12 +62,15 @@ def _unit_data(block: Block) -> dict[str, Any]:
     return data if block.mttr is None else data | {"mttr": block.mttr}
 
 
-def annotations_for_units(notes: Annotations, model: Model, logic: Model) -> Annotations:
+def annotations_for_units(annotations: Annotations, model: Model, logic: Model) -> Annotations:
+    """Return the annotations of `model`, adapted to its logic diagram: each unit takes its block's colour and
+    highlight.
+    """
     blocks = {unit: block_of(model, unit) for unit in logic.blocks}
     return replace(
-        notes,
-        highlighted=frozenset(unit for unit, block in blocks.items() if block in notes.highlighted),
-        fills={unit: notes.fills[block] for unit, block in blocks.items() if block in notes.fills},
+        annotations,
+        highlighted=frozenset(unit for unit, block in blocks.items() if block in annotations.highlighted),
+        fills={unit: annotations.fills[block] for unit, block in blocks.items() if block in annotations.fills},
         is_logic_diagram=True,
         own_value=lambda _: "",
     )

@@ -1,4 +1,9 @@
-"""Choose between rails and a graph, and how much of a large diagram to show."""
+"""Choose between the two styles of picture, and decide how much of a large diagram to show.
+
+Rails are boxes on right-angled lines, and suit a diagram that is mostly series and parallel. A graph suits networks,
+and diagrams with large cores, which are the parts that do not reduce to series, parallel and votes. Only rails can
+close a subsystem, which is to draw it as one box.
+"""
 
 from dataclasses import replace
 
@@ -18,19 +23,25 @@ _LARGEST_CORE = 14  # parts; a larger core reads better as a graph of its own
 
 
 class Look:
-    """It refuses at once what cannot be drawn."""
+    """The style and the level of detail in which a model will be drawn.
+
+    It is made before any figure is worked out, so that a model that cannot be drawn is refused at once. `nest` is the
+    model's nested structure, and `shown` is that structure with some parts closed. Both are None for a graph.
+    """
 
     def __init__(self, model: Model, style: str | None = None, page: str = "a4", depth: int | None = None) -> None:
-        self.model, self.page = model, choice(page, "the page", tuple(PAGES))
+        self.model = model
+        self.page = choice(page, "the page", tuple(PAGES))
         self.depth = None if depth is None else whole(depth, "the depth", 0)
         style = None if style is None else choice(style, "the style", ("rails", "graph"))
         if style == "graph" and depth is not None:
             raise InputError("only rails can close a subsystem", "Leave out --style graph, or --depth.")
         fits = _fits_as_graph(model)
-        if style is None and depth is None and fits and (is_network(model) or given_places(model.description)):
+        is_free_choice = style is None and depth is None and fits
+        if is_free_choice and (is_network(model) or given_places(model.description)):
             style = "graph"
         self.nest = None if style == "graph" else Nest(model)
-        if self.nest and style is None and depth is None and fits and not _reduces_well(self.nest):
+        if self.nest and is_free_choice and not _reduces_well(self.nest):
             self.nest = None
         self.shown = self.nest and collapsed(self.nest.root, self.depth)
         if self.nest and depth is None and subdiagram_frames(model):
@@ -38,26 +49,35 @@ class Look:
         if not self.shown or (self.shown.kind == CORE and len(self.shown.parts) > MOST_BOXES):
             _check_size(model)
 
-    def picture(self, notes: Annotations) -> DotPicture | RailsPicture:
+    def picture(self, annotations: Annotations) -> DotPicture | RailsPicture:
+        """Return the annotated picture, with remarks on what it leaves out."""
         if not (self.nest and self.shown):
-            return DotPicture(self.model, notes)
+            return DotPicture(self.model, annotations)
         remarks = []
         if self.nest.left_out:
             names = {self.nest.subsystems.names[self.model.network.blocks_at(v)[0]] for v in self.nest.left_out}
             remarks.append(f"not drawn where they cannot change the result: {listed(sorted(names))}")
         if any(item.closed for item in self.shown.walk()):
             remarks.append("a box in bold stands for many blocks; a PDF file or a report opens such boxes")
-        return RailsPicture(self.model, replace(notes, remarks=remarks), self.shown, self.page)
+        return RailsPicture(self.model, replace(annotations, remarks=remarks), self.shown, self.page)
 
-    def rendered(self, notes: Annotations, form: str) -> bytes:
-        picture = self.picture(notes)
+    def rendered(self, annotations: Annotations, form: str) -> bytes:
+        """Return the picture as a file in the format `form`.
+
+        A PDF file gets further pages that open its closed boxes.
+        """
+        picture = self.picture(annotations)
         if form == "pdf" and isinstance(picture, RailsPicture) and picture.closed:
             return in_pages(picture, self.depth)
         return picture.rendered(form)
 
 
 def _reduces_well(nest: Nest) -> bool:
-    """Rails must not hide a block or a frame, unless the diagram is too large to show them all anyway."""
+    """Tell whether rails suit the diagram.
+
+    Its cores must be small. Rails must also hide no block and no frame, unless the diagram is too large to show them
+    all anyway.
+    """
     cores = [len(item.parts) for item in nest.root.walk() if item.kind == CORE]
     if nest.root.kind == CORE or max(cores, default=0) > _LARGEST_CORE:
         return False
@@ -69,7 +89,9 @@ def _fits_as_graph(model: Model) -> bool:
 
 
 def _check_size(model: Model) -> None:
-    nodes, edges = len(model.description.nodes), len(model.description.edges)
+    """Refuse a model that is too large to draw as a graph."""
+    nodes = len(model.description.nodes)
+    edges = len(model.description.edges)
     if not _fits_as_graph(model):
         raise LimitError(
             f"a graph or a core is drawn with up to {limits.DRAWN_NODES:,} nodes and "

@@ -1,4 +1,7 @@
-"""How each thing in a diagram looks, as Graphviz attributes."""
+"""Give each thing in a diagram its look and its label, as Graphviz attributes.
+
+All the styles of picture share these.
+"""
 
 import re
 from collections.abc import Sequence
@@ -14,56 +17,77 @@ from .labels import MUTED, line, stack, swatches
 Style: TypeAlias = dict[str, str]
 
 FONT = "Helvetica,Arial,sans-serif"
-INK, ALARM, ACCENT, SHARED, FRAME = "#30363d", "#b3261e", "#0b62a4", "#6a3d9a", "#9aa4af"
+INK = "#30363d"  # lines and outlines
+ALARM = "#b3261e"  # single points of failure
+ACCENT = "#0b62a4"  # what the user asked to highlight
+SHARED = "#6a3d9a"  # common causes
+FRAME = "#9aa4af"  # frames round subsystems
 NODE = {"fontname": FONT, "style": "filled", "fillcolor": "#f3f6f9", "color": INK, "width": "0.3", "height": "0.3"}
 EDGE = {"fontname": FONT, "color": INK, "arrowsize": "0.6"}
 CLUSTER = {"style": "rounded", "color": FRAME, "bgcolor": "#fafbfc", "labeljust": "l", "labelloc": "t"}
-_CAPTION_WIDTH, _MOST_CAUSES = 120, 8
+_CAPTION_WIDTH = 120  # characters; a caption has the picture's whole width
+_MOST_CAUSES = 8  # each common cause takes a line of the caption, which must not outgrow the diagram
 _COLOUR = re.compile(r"#[0-9a-fA-F]{6}(?:[0-9a-fA-F]{2})?|[a-zA-Z]{3,24}[0-9]{0,3}")
 
 
 class Shapes:
-    """A title is the user's own label, line by line; it may be empty."""
+    """The looks of one model's nodes, links and caption.
 
-    def __init__(self, model: Model, notes: Annotations) -> None:
-        self.model, self.notes = model, notes
-        everyone = len(model.terminals) == len(model.description.nodes)  # which the caption then says
-        self.ends = set() if everyone else {model.source, model.sink, *model.terminals}
+    In every method a `title` is the user's own label, line by line, and may be empty. `repeat` says that a block is
+    drawn again here, and is defined elsewhere in the diagram.
+    """
+
+    def __init__(self, model: Model, annotations: Annotations) -> None:
+        self.model = model
+        self.annotations = annotations
+        all_are_terminals = len(model.terminals) == len(model.description.nodes)  # then only the caption says so
+        self.ends = set() if all_are_terminals else {model.source, model.sink, *model.terminals}
         self.repeated = {name for node, name in model.node_blocks.items() if node != name}
 
     def caption(self, title: list[str]) -> str:
-        notes = self.notes
-        rows = ['<font point-size="6"> </font>', *(line(text, 13, INK, True, _CAPTION_WIDTH) for text in title)]
-        rows += [line(text, 12, INK, width=_CAPTION_WIDTH) for text in (notes.lead, notes.caption) if text]
+        """Return the label that goes under the picture: the title, the system's figures, remarks and the legend."""
+        annotations = self.annotations
+        rows = [
+            '<font point-size="6"> </font>',
+            *(line(text, 13, INK, bold=True, width=_CAPTION_WIDTH) for text in title),
+        ]
+        rows += [line(text, 12, INK, width=_CAPTION_WIDTH) for text in (annotations.lead, annotations.caption) if text]
         if self.model.terminals:
             rows.append(line(f"All the {'terminals' if self.ends else 'nodes'} must be connected to each other."))
-        if notes.is_logic_diagram:
+        if annotations.is_logic_diagram:
             text = "Minimal paths. A dashed block is one drawn again, not a second one."
             rows.append(line(text, width=_CAPTION_WIDTH))
         rows += [self._common_cause(*pair) for pair in list(self.model.common_causes.items())[:_MOST_CAUSES]]
-        rows += [line(sentence(text), width=_CAPTION_WIDTH) for text in notes.remarks]
-        if notes.highlight_title:
-            rows.append(line(f"In blue: {notes.highlight_title}", colour=ACCENT))
-        if notes.legend:
-            rows.append(swatches(notes.legend_title, notes.legend))
+        rows += [line(sentence(text), width=_CAPTION_WIDTH) for text in annotations.remarks]
+        if annotations.highlight_title:
+            rows.append(line(f"In blue: {annotations.highlight_title}", colour=ACCENT))
+        if annotations.legend:
+            rows.append(swatches(annotations.legend_title, annotations.legend))
         return stack(rows)
 
     def _common_cause(self, group: str, name: str) -> str:
-        notes, highlighted = self.notes, name in self.notes.highlighted
+        """Return the caption's line for the common cause `name`, which fails the members of `group`."""
+        annotations = self.annotations
+        highlighted = name in self.annotations.highlighted
         members = listed(self.model.shown(self.model.members[group]), 5)
-        facts = [f"fails {members} at once", notes.values.get(name), notes.scores.get(name)]
-        facts += ["single point of failure"] if name in notes.single_points else []
+        facts = [f"fails {members} at once", annotations.values.get(name), annotations.scores.get(name)]
+        if name in annotations.single_points:
+            facts.append("single point of failure")
         text = f"Common cause {name}: {'; '.join(filter(None, facts))}"
-        return line(text, 10, ACCENT if highlighted else SHARED, highlighted, _CAPTION_WIDTH)
+        return line(text, 10, ACCENT if highlighted else SHARED, bold=highlighted, width=_CAPTION_WIDTH)
 
     def node(self, node: str, title: list[str], inputs: int) -> Style:
+        """Return the look of a node with so many `inputs`: a block, a vote, a terminal, a site or a plain junction."""
         model = self.model
         title = title or self._label_lines(node)
-        k, terminal = model.votes.get(node), node in self.ends
+        k = model.votes.get(node)
+        terminal = node in self.ends
         if node in model.node_blocks:
-            name, more = model.node_blocks[node], [line(f"needs {k} of its {inputs} inputs")] if k else []
-            more += [line("terminal", colour="black", bold=True)] * (terminal and bool(model.terminals))
-            return self.block(name, title, name != node, more)
+            name = model.node_blocks[node]
+            more = [line(f"needs {k} of its {inputs} inputs")] if k else []
+            if terminal and model.terminals:
+                more.append(line("terminal", colour="black", bold=True))
+            return self.block(name, title, repeat=name != node, more_lines=more)
         if k:
             names = title or ([node] if terminal else [])
             label = stack([line(f"{k}/{inputs}", 11, "black", bold=True), *(line(text, 8) for text in names)])
@@ -80,32 +104,43 @@ class Shapes:
         shown = self.model.shown_names
         return [shown[node]] if node in shown and node in self.model.description.nodes else []
 
-    def block(self, name: str, title: list[str], repeat: bool, more_lines: Sequence[str] = ()) -> Style:
+    def block(self, name: str, title: list[str], *, repeat: bool, more_lines: Sequence[str] = ()) -> Style:
+        """Return the look of a block's box.
+
+        It is a stack if it has several units, and dashed if it is drawn repeatedly.
+        """
         block = self.model.blocks[name]
         stacked = block.units[0] > 1
         style = {
-            "label": stack([*self._lines(name, title, repeat, 12), *more_lines]),
+            "label": stack([*self._lines(name, title, 12, repeat=repeat), *more_lines]),
             "shape": "box3d" if stacked else "box",
             "style": ("filled" if stacked else "filled,rounded") + (",dashed" if name in self.repeated else ""),
             "margin": "0.14,0.07",
         }
-        if name in self.notes.fills:
-            style["fillcolor"] = self.notes.fills[name]
-        return style | outline(name, self.notes)
+        if name in self.annotations.fills:
+            style["fillcolor"] = self.annotations.fills[name]
+        return style | outline(name, self.annotations)
 
     def link(self, name: str, title: list[str], *, repeat: bool) -> Style:
-        lines = self._lines(name, title, repeat, 10)
+        """Return the look of a link that is a block, and so can fail."""
+        lines = self._lines(name, title, 10, repeat=repeat)
         if not title and not repeat and re.search("--|->", name):
             del lines[0]  # a name made from its ends says nothing that the picture does not
-        style = {"label": stack(lines, self.notes.fills.get(name, "white")), "penwidth": "1.8"}
-        return style | ({"style": "dashed"} if repeat else {}) | outline(name, self.notes)
+        style = {"label": stack(lines, self.annotations.fills.get(name, "white")), "penwidth": "1.8"}
+        if repeat:
+            style["style"] = "dashed"
+        return style | outline(name, self.annotations)
 
-    def _lines(self, name: str, title: list[str], repeat: bool, size: int) -> list[str]:
-        block, notes = self.model.blocks[name], self.notes
-        value, small, coloured = notes.values.get(name), size - 2, name in notes.fills
+    def _lines(self, name: str, title: list[str], size: int, *, repeat: bool) -> list[str]:
+        """Return the lines of a block's label: its name in a font of `size` points, then its data and its marks."""
+        block = self.model.blocks[name]
+        annotations = self.annotations
+        value = annotations.values.get(name)
+        small = size - 2
+        coloured = name in annotations.fills
         ink = "black" if coloured else MUTED
         lines = [line(text, size, "black", bold=True) for text in title or self.model.shown([name])]
-        if repeat and not notes.is_logic_diagram:
+        if repeat and not annotations.is_logic_diagram:
             lines.append(
                 line(f"same block as {self.model.shown_names.get(name, name)}" if title else "same block", small, ink)
             )
@@ -116,40 +151,47 @@ class Shapes:
             ]
         if value:
             lines.append(line(value if block.ccf is None else f"own {value}", size - 1, "black"))
-        if name in notes.scores:
-            lines.append(line(notes.scores[name], small, ink))
+        if name in annotations.scores:
+            lines.append(line(annotations.scores[name], small, ink))
         if block.ccf is not None:
             lines.append(line(block.cause_text(), small, SHARED))
-        if name in notes.single_points:
+        if name in annotations.single_points:
             lines.append(line("single point of failure", small, "black" if coloured else ALARM, bold=True))
-        if name in notes.irrelevant:
+        if name in annotations.irrelevant:
             lines.append(line("cannot affect the result", small))
         return lines
 
 
-def outline(name: str, notes: Annotations) -> Style:
-    if name in notes.highlighted:
+def outline(name: str, annotations: Annotations) -> Style:
+    """Return the heavy outline of a highlighted block or a single point of failure. Other blocks get none."""
+    if name in annotations.highlighted:
         return {"color": ACCENT, "penwidth": "3"}
-    return {"color": ALARM, "penwidth": "3"} if name in notes.single_points else {}
+    return {"color": ALARM, "penwidth": "3"} if name in annotations.single_points else {}
 
 
 def terminal_style(title: list[str]) -> Style:
+    """Return the look of a source, a sink or another terminal."""
     label = stack(line(text, 10, "white", bold=True) for text in title)
     return {"shape": "box", "style": "rounded,filled", "fillcolor": INK, "label": label, "margin": "0.07,0.04"}
 
 
 def frame_label(title: list[str], value: str) -> str:
+    """Return the label of a subsystem's frame: its title, with its figure at the end of the last line."""
     rows = [line(text, 11) for text in title]
-    if value:
-        rows = [*rows[:-1], "".join([*rows[-1:], line(f"\xa0 {value}" if rows else value, 11, "black")])]
+    if value and rows:
+        rows[-1] += line(f"\xa0 {value}", 11, "black")
+    elif value:
+        rows = [line(value, 11, "black")]
     return stack(rows) if rows else ""
 
 
 def plain_colours(attributes: Attributes) -> Style:
+    """Return the user's colour attributes whose values are a simple name or code, and so are safe for Graphviz."""
     colours = ((key, setting(attributes, key)) for key in ("color", "fillcolor", "bgcolor"))
     return {key: value for key, value in colours if _COLOUR.fullmatch(str(value or ""))}
 
 
 def with_cause(model: Model, block: str) -> list[str]:
+    """Return the block's name and then, if it has one, the name of its common cause."""
     group = model.blocks[block].ccf
     return [block] if group is None else [block, model.common_causes[group]]

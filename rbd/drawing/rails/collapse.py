@@ -1,77 +1,106 @@
-"""Close subsystems and groups until a diagram fits a page."""
+"""Close subsystems and groups until a diagram fits a page. A closed item is drawn as one box."""
 
+import math
 from dataclasses import replace
 
 from ...base import limits
 from .items import BOX, CHAIN, FRAMED, GROUP, Item, joined
 
 MOST_BOXES = 130  # that are still readable on a page or two
-_BOXES_ON_A_PAGE = 40
-_MOST_RUNS = {CHAIN: 24, GROUP: 10}  # a longer series or wider group that does not fit is shown in so many lots
+_BOXES_ON_A_PAGE = 40  # few enough to take in at a glance, as an overview of subdiagrams should be
+_MOST_RUNS = {CHAIN: 24, GROUP: 10}  # a longer series or wider group that does not fit is cut into at most so many runs
 
 
 def collapsed(item: Item, depth: int | None = None) -> Item:
-    """A copy to draw. Frames deeper than `depth` are closed; without one, as much as does not fit."""
+    """Return the item as it is to be drawn, leaving the original unchanged.
+
+    Frames deeper than `depth` are closed. Without a depth, or if that leaves too many boxes, as much is closed as does
+    not fit.
+    """
     if depth is not None:
         shown = _to_depth(item, depth)
         if _boxes(shown) <= limits.DRAWN_NODES:
             return shown
     elif len(item.vertices) <= MOST_BOXES:
         return item
-    level, boxes = [root := _closed(item)], 1
+    return _opened_while_it_fits(item, depth)
+
+
+def _opened_while_it_fits(item: Item, depth: int | None) -> Item:
+    """Return a copy that starts as one closed box, and is opened from the outside in while there is room.
+
+    The groups of a level are opened all together or not at all, and so are its frames, so that parts which are alike
+    look alike.
+    """
+    root = _closed(item)
     originals = {root: item}
-    while level:  # whole levels are opened, so that parts which are alike look alike
-        waiting = [
-            (shown, _lots(originals[shown], MOST_BOXES // len(level))) for shown in level if originals[shown].parts
-        ]
-        waiting = [(shown, parts) for shown, parts in waiting if depth is None or shown.depth <= depth]
+    level = [root]
+    boxes = 1
+    while level:
+        groups: list[tuple[Item, list[Item]]] = []  # each closed copy, with the parts that it would show
+        frames: list[tuple[Item, list[Item]]] = []
+        for shown in level:
+            if originals[shown].parts and (depth is None or shown.depth <= depth):
+                batch = frames if shown.kind == FRAMED else groups
+                batch.append((shown, _parts_or_runs(originals[shown], MOST_BOXES // len(level))))
         level = []
-        for kinds in (
-            [entry for entry in waiting if entry[0].kind != FRAMED],
-            [entry for entry in waiting if entry[0].kind == FRAMED],
-        ):
-            # To open a frame is to show what its content holds.
-            inner = sum(len(part.parts) or 1 if shown.kind == FRAMED else 1 for shown, parts in kinds for part in parts)
-            if boxes + inner - len(kinds) > (MOST_BOXES if boxes > 1 else limits.DRAWN_NODES):
+        # A frame has one part, so to open it is worth while only if that part's own parts fit too.
+        boxes_in_groups = sum(len(parts) for _, parts in groups)
+        boxes_in_frames = sum(len(part.parts) or 1 for _, parts in frames for part in parts)
+        for batch, inner_boxes in ((groups, boxes_in_groups), (frames, boxes_in_frames)):
+            most = MOST_BOXES if boxes > 1 else limits.DRAWN_NODES  # a picture of one box would say nothing
+            if boxes + inner_boxes - len(batch) > most:
                 continue
-            for shown, parts in kinds:
-                shown.closed, shown.parts, boxes = False, [*map(_closed, parts)], boxes + len(parts) - 1
+            for shown, parts in batch:
+                shown.closed = False
+                shown.parts = [_closed(part) for part in parts]
+                boxes += len(parts) - 1
                 originals |= zip(shown.parts, parts)
                 level += shown.parts
     return root
 
 
 def by_whole_levels(item: Item) -> Item:
-    """For a model that its author has split into parts: open as many levels of them as fit one page."""
+    """Return a copy with as many levels of frames open as fit one page. This suits a model built from subdiagrams."""
     shown = _to_depth(item, 0)
     if _boxes(shown) > MOST_BOXES:
         return collapsed(item)
     for depth in range(1, limits.SUBDIAGRAM_DEPTH):
-        if _boxes(deeper := _to_depth(item, depth)) > _BOXES_ON_A_PAGE:
+        deeper = _to_depth(item, depth)
+        if _boxes(deeper) > _BOXES_ON_A_PAGE:
             break
         shown = deeper
     return shown
 
 
 def _closed(item: Item) -> Item:
+    """Return a copy that is drawn as one box."""
     return replace(item, closed=item.kind != BOX)
 
 
 def _boxes(item: Item) -> int:
+    """Return how many boxes the item is drawn with."""
     return sum(part.closed or part.kind == BOX for part in item.walk())
 
 
 def _to_depth(item: Item, depth: int) -> Item:
+    """Return a copy in which the frames deeper than `depth` are closed."""
     if item.closed or item.depth > depth:
         return _closed(item)
     return replace(item, parts=[_to_depth(part, depth) for part in item.parts])
 
 
-def _lots(item: Item, room: int) -> list[Item]:
-    """Its parts, or if they are too many, runs of them."""
+def _parts_or_runs(item: Item, room: int) -> list[Item]:
+    """Return the item's parts or, if they are too many, runs of neighbouring parts.
+
+    A series may keep as many as `room` parts, since it folds into rows. A vote cannot be split into runs.
+    """
     most = _MOST_RUNS.get(item.kind)
-    if not most or len(item.parts) <= max(most, room * (item.kind == CHAIN)) or item.k > 1:
+    if not most or item.k > 1:
         return item.parts
-    size = -(-len(item.parts) // most)
+    most_parts = max(most, room) if item.kind == CHAIN else most
+    if len(item.parts) <= most_parts:
+        return item.parts
+    size = math.ceil(len(item.parts) / most)
     runs = (item.parts[first : first + size] for first in range(0, len(item.parts), size))
     return [joined(item.kind, run) if len(run) > 1 else run[0] for run in runs]

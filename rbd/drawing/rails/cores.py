@@ -1,18 +1,24 @@
-"""A core inside the rails. Graphviz places its parts, and arrows join them."""
+"""Draw a core inside the rails. A core is a part, such as a bridge, that does not reduce to series, parallel and
+votes.
+
+Graphviz lays out an empty box of the right size for each of the core's parts. The parts are then drawn in those
+places, and are joined along Graphviz's routes.
+"""
 
 import json
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from ...model.network import END, PERFECT, START, Network
 from ..labels import line, stack
 from ..layout import POINTS_PER_INCH, point_of, render, statement
-from ..shapes import INK, NODE
+from ..shapes import INK, NODE, Style
 from .geometry import Pen, Piece, boxed, in_series
 
 
 def core_piece(pen: Pen, network: Network, pieces: Sequence[Piece]) -> Piece:
-    """The network's blocks are the numbers of the pieces."""
+    """Return the piece for a core, in whose `network` block number i stands for `pieces[i]`."""
     everything = [vertex for piece in pieces for vertex in piece.vertices]
     inside = {vertex: pieces[own] for vertex, own in enumerate(network.own) if own != PERFECT}
     for vertex, k in network.need.items():
@@ -20,16 +26,19 @@ def core_piece(pen: Pen, network: Network, pieces: Sequence[Piece]) -> Piece:
         inside[vertex] = in_series(pen, [vote, inside[vertex]], math.inf) if vertex in inside else vote
     # Each is padded so that its way in is half way down, where Graphviz aims its arrows.
     sizes = {v: complex(p.width, 2 * max(p.entry, p.height - p.entry)) for v, p in inside.items()}
-    found = json.loads(render(_dot(network, sizes), "dot", "json0"))
-    width, height = map(float, found["bb"].split(",")[2:])
-    nodes = [node for node in found["objects"] if "pos" in node]
+    layout: dict[str, Any] = json.loads(render(_dot(network, sizes), "dot", "json0"))
+    width, height = map(float, layout["bb"].split(",")[2:])
+    nodes = [node for node in layout["objects"] if "pos" in node]
+    # Graphviz's y runs up the page, and the canvas's runs down.
     centres = {int(node["name"]): point_of(node["pos"]).conjugate() + height * 1j for node in nodes}
     vertex_at = {node["_gvid"]: int(node["name"]) for node in nodes}
 
     def draw(origin: complex) -> None:
         for vertex, centre in centres.items():
-            if piece := inside.get(vertex):
-                piece.draw(corner := origin + centre - complex(piece.width / 2, piece.entry))
+            piece = inside.get(vertex)
+            if piece:
+                corner = origin + centre - complex(piece.width / 2, piece.entry)
+                piece.draw(corner)
                 if piece.exit != piece.entry:
                     pen.wire(
                         [corner + complex(piece.width, level) for level in (piece.exit, piece.entry)], piece.vertices
@@ -39,28 +48,42 @@ def core_piece(pen: Pen, network: Network, pieces: Sequence[Piece]) -> Piece:
         pen.wire([origin + centres[START].imag * 1j, origin + centres[START]], everything)
         way_out = centres[END], complex(width, centres[END].imag), complex(width, centres[START].imag)
         pen.wire([origin + point for point in way_out], everything)  # back to the level of the way in
-        for edge in (edge for edge in found["edges"] if "pos" in edge):
+        for edge in (edge for edge in layout["edges"] if "pos" in edge):
             ends = [vertex_at[edge[end]] for end in ("tail", "head")]
             style = pen.route_style(*(inside[v].vertices if v in inside else everything for v in ends))
-            words = [
-                (word[0], origin + point_of(word.lstrip("se,")).conjugate() + height * 1j)
-                for word in edge["pos"].split()
-            ]
-            points, tips = [point for kind, point in words if kind not in "se"], dict(words)
-            if "e" in tips:
-                pen.canvas.arrow(points, tips["e"], tips.get("s"), **style)
-            else:
-                pen.canvas.curve(points, **style)
+            _draw_edge(pen, edge["pos"], origin, height, style)
 
     return Piece(width, height, centres[START].imag, centres[START].imag, draw, everything)
 
 
+def _draw_edge(pen: Pen, route: str, origin: complex, height: float, style: Style) -> None:
+    """Draw an edge of a core that has its top left corner at `origin`.
+
+    Graphviz's `route` lists Bézier points as "x,y". The tip of an arrowhead is "e,x,y" at the end of the edge, and
+    "s,x,y" at its start.
+    """
+    points = []
+    tips = {}
+    for word in route.split():
+        point = origin + point_of(word.lstrip("se,")).conjugate() + height * 1j
+        if word[0] in "se":
+            tips[word[0]] = point
+        else:
+            points.append(point)
+    if "e" in tips:
+        pen.canvas.arrow(points, tips["e"], tips.get("s"), **style)
+    else:
+        pen.canvas.curve(points, **style)
+
+
 def _vote(pen: Pen, text: str, vertices: Sequence[int]) -> Piece:
+    """Return the circle that shows a vote, such as "2/3"."""
     style = NODE | {"shape": "circle", "fillcolor": "white", "label": stack([line(text, 10, "black", bold=True)])}
     return boxed(32 + 32j, lambda centre: pen.canvas.shape(centre, 32 + 32j, style), vertices)
 
 
 def _dot(network: Network, sizes: Mapping[int, complex]) -> str:
+    """Return DOT text for the network, with an empty box for each vertex in `sizes` and a point for each other."""
     lines = [
         "digraph { rankdir=LR; nodesep=0.2; ranksep=0.35; edge [arrowsize=0.6]",
         '{ rank=source; "0" } { rank=sink; "1" }',

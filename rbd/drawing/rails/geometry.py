@@ -1,4 +1,9 @@
-"""Sizes and places. A piece is entered on its left edge and left on its right; places are as on a canvas."""
+"""Work out the sizes and places of series, parallel groups and frames.
+
+The layout takes two passes. From the inside out, each function here joins some pieces into a larger piece, whose size
+is then known. From the outside in, each piece's `draw` is told where the piece lies, and draws its wires and its inner
+pieces. Places are as on a canvas: complex numbers in points, with y running down the page.
+"""
 
 from collections.abc import Callable, Sequence
 from itertools import accumulate
@@ -8,28 +13,40 @@ from ..canvas import Canvas
 from ..labels import line, stack
 from ..shapes import NODE, Style
 
-_GAP, _STUB, _BETWEEN_BRANCHES, _BETWEEN_ROWS, _PADDING, _VOTE = 20, 13, 10, 13, 9, 32  # in points
+# Lengths are in points.
+_GAP = 20  # between neighbours in a series
+_STUB = 13  # the short wire from a bus, a frame or a turn to what it holds
+_BETWEEN_BRANCHES = 10
+_BETWEEN_ROWS = 13  # above and below the wire that leads back to the start of the next row
+_PADDING = 9  # above and below the content of a frame
+_VOTE = 32  # the diameter of a vote's circle
 
 
 class Piece(NamedTuple):
+    """A rectangle of the picture, which a wire enters on its left edge and leaves on its right."""
+
     width: float
     height: float
-    entry: float  # from its top
-    exit: float
-    draw: Callable[[complex], None]  # given its top left corner
-    vertices: Sequence[int] = ()  # its lines are live if any of these is
+    entry: float  # how far below the top the wire enters
+    exit: float  # and how far below the top it leaves
+    draw: Callable[[complex], None]  # draws the piece, given its top left corner
+    vertices: Sequence[int] = ()  # the piece's wires are live if any of these vertices is
 
 
 class Pen(Protocol):
+    """What pieces draw with. A wire is live if each list in `live` has a vertex on a working route."""
+
     canvas: Canvas
 
-    def wire(self, points: Sequence[complex], *live: Sequence[int]) -> None: ...
+    def wire(self, points: Sequence[complex], *live: Sequence[int]) -> None:
+        """Draw straight lines through the points."""
 
-    def route_style(self, *live: Sequence[int]) -> Style: ...
+    def route_style(self, *live: Sequence[int]) -> Style:
+        """Record a new wire, and return its Graphviz attributes."""
 
 
 def boxed(size: complex, draw: Callable[[complex], None], vertices: Sequence[int]) -> Piece:
-    """`draw` takes its centre."""
+    """Return a piece for one shape, entered and left half way down. `draw` is given the shape's centre."""
     return Piece(size.real, size.imag, size.imag / 2, size.imag / 2, lambda corner: draw(corner + size / 2), vertices)
 
 
@@ -38,15 +55,20 @@ def _vertices(pieces: Sequence[Piece]) -> list[int]:
 
 
 def _row(pen: Pen, pieces: Sequence[Piece]) -> Piece:
-    corners, across, level = [], 0.0, 0.0
+    """Return the pieces side by side, each one entered at the level at which the one before is left."""
+    corners = []
+    across = 0.0
+    level = 0.0
     for piece in pieces:
         corners.append(complex(across, level - piece.entry))
-        across, level = across + piece.width + _GAP, level - piece.entry + piece.exit
+        across = across + piece.width + _GAP
+        level = level - piece.entry + piece.exit
     top = min(corner.imag for corner in corners)
 
     def draw(origin: complex) -> None:
         for corner, piece, following in zip(corners, pieces, [*pieces[1:], None]):
-            piece.draw(at := origin + corner - top * 1j)
+            at = origin + corner - top * 1j
+            piece.draw(at)
             if following:
                 end = at + complex(piece.width, piece.exit)
                 pen.wire([end, end + _GAP], piece.vertices, following.vertices)
@@ -56,25 +78,34 @@ def _row(pen: Pen, pieces: Sequence[Piece]) -> Piece:
 
 
 def _folded(pieces: Sequence[Piece], room: float) -> list[list[Piece]]:
-    rows, used = [[pieces[0]]], pieces[0].width
+    """Split the pieces into rows, filling each row as far as the width `room` allows."""
+    rows = [[pieces[0]]]
+    used = pieces[0].width
     for piece in pieces[1:]:
-        if (used := used + _GAP + piece.width) > room:
-            rows, used = [*rows, []], piece.width
+        used = used + _GAP + piece.width
+        if used > room:
+            rows.append([])
+            used = piece.width
         rows[-1].append(piece)
     return rows
 
 
-def in_series(pen: Pen, pieces: Sequence[Piece], room: float, is_whole: bool = False) -> Piece:
-    """In as few rows as fit the room, and those of even length. No line leads into or out of the whole."""
+def in_series(pen: Pen, pieces: Sequence[Piece], room: float, *, is_whole: bool = False) -> Piece:
+    """Return the pieces in series, folded into as few rows as fit the width `room`.
+
+    With `is_whole` the series is the whole diagram, so no wire leads into it or out of it.
+    """
     if sum(piece.width + _GAP for piece in pieces) - _GAP <= room or len(pieces) == 1:
         return _row(pen, pieces)
     room -= 2 * _STUB
     count = len(_folded(pieces, room))
+    # Narrow the rows as far as that adds no row, which makes them about equally long.
     while room > _GAP and len(_folded(pieces, room - _GAP)) == count and count < len(pieces):
         room -= _GAP
     rows = [_row(pen, row) for row in _folded(pieces, room)]
     tops = list(accumulate((row.height + 2 * _BETWEEN_ROWS for row in rows), initial=0.0))
-    width, vertices = max(row.width for row in rows) + 2 * _STUB, _vertices(pieces)
+    width = max(row.width for row in rows) + 2 * _STUB
+    vertices = _vertices(pieces)
 
     def draw(origin: complex) -> None:
         if not is_whole:
@@ -84,7 +115,8 @@ def in_series(pen: Pen, pieces: Sequence[Piece], room: float, is_whole: bool = F
             turn = row.width + 2 * _STUB if following else width
             way = [complex(_STUB + row.width, top + row.exit), complex(turn, top + row.exit)]
             if following:
-                back, entry = below - _BETWEEN_ROWS, below + following.entry
+                back = below - _BETWEEN_ROWS
+                entry = below + following.entry
                 way += [complex(turn, back), back * 1j, entry * 1j, complex(_STUB, entry)]
             if following or not is_whole:
                 pen.wire([origin + point for point in way], row.vertices)
@@ -93,11 +125,16 @@ def in_series(pen: Pen, pieces: Sequence[Piece], room: float, is_whole: bool = F
 
 
 def in_parallel(pen: Pen, pieces: Sequence[Piece], k: int) -> Piece:
+    """Return the pieces one above another between two buses. If `k` > 1 must work, a vote's circle follows them."""
     tops = list(accumulate((piece.height + _BETWEEN_BRANCHES for piece in pieces), initial=0.0))
-    entries, exits = ([top + getattr(piece, side) for top, piece in zip(tops, pieces)] for side in ("entry", "exit"))
+    entries = [top + piece.entry for top, piece in zip(tops, pieces)]
+    exits = [top + piece.exit for top, piece in zip(tops, pieces)]
     inner = max(piece.width for piece in pieces)
-    bus, entry, leaving = inner + 2 * _STUB, _middle(entries), _middle(exits)
-    width, vertices = bus + (k > 1) * (_STUB + _VOTE), _vertices(pieces)
+    bus = inner + 2 * _STUB
+    entry = _middle(entries)
+    leaving = _middle(exits)
+    width = bus + (_STUB + _VOTE) if k > 1 else bus
+    vertices = _vertices(pieces)
 
     def draw(origin: complex) -> None:
         for piece, top, into, out in zip(pieces, tops, entries, exits):
@@ -107,7 +144,8 @@ def in_parallel(pen: Pen, pieces: Sequence[Piece], k: int) -> Piece:
             for way in ((entry * 1j, into * 1j, complex(left, into)), way_out):
                 pen.wire([origin + point for point in way], piece.vertices)
         if k > 1:
-            centre, label = origin + complex(width - _VOTE / 2, leaving), f"{k}/{len(pieces)}"
+            centre = origin + complex(width - _VOTE / 2, leaving)
+            label = f"{k}/{len(pieces)}"
             pen.wire([origin + complex(bus, leaving), centre], vertices)
             text = stack([line(label, 11 if len(label) < 4 else 7, "black", bold=True)])
             pen.canvas.shape(centre, _VOTE * (1 + 1j), NODE | {"shape": "circle", "fillcolor": "white", "label": text})
@@ -116,7 +154,10 @@ def in_parallel(pen: Pen, pieces: Sequence[Piece], k: int) -> Piece:
 
 
 def _middle(levels: list[float]) -> float:
-    """Half way, or at a branch that is nearly so, which saves a small step in the line."""
+    """Return the level at which a wire meets a bus with branches at these levels.
+
+    That is half way down, or at a branch that is nearly so, which saves a small step in the line.
+    """
     half = (levels[0] + levels[-1]) / 2
     return min(
         (level for level in levels if abs(level - half) < _GAP), key=lambda level: abs(level - half), default=half
@@ -124,9 +165,12 @@ def _middle(levels: list[float]) -> float:
 
 
 def framed(pen: Pen, piece: Piece, label: str, label_size: complex) -> Piece:
+    """Return the piece inside a frame that has a label at its top left."""
     above = _PADDING + label_size.imag
     size = complex(max(piece.width + 2 * _STUB, label_size.real + _STUB), above + piece.height + _PADDING)
-    left, entry, leaving = (size.real - piece.width) / 2, above + piece.entry, above + piece.exit
+    left = (size.real - piece.width) / 2
+    entry = above + piece.entry
+    leaving = above + piece.exit
 
     def draw(origin: complex) -> None:
         pen.canvas.frame(origin, size)

@@ -1,4 +1,9 @@
-"""A diagram as it nests: series, parallel groups, cores and frames. Each drawing of a block is a box of its own."""
+"""Find how a diagram nests, as a tree of series, parallel groups, cores and frames with boxes for its leaves.
+
+The tree comes from the solver's own reduction of the network. Here each appearance of a block counts as a block of its
+own, so that it gets its own box, and the cores that remain are kept unsolved. Frames are then put round the user's
+clusters, where those match the tree.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -14,35 +19,45 @@ from ...structure.cores import Cores, numbered
 from ...structure.gates import SERIES, Gate, Vote
 from ...studies.subsystems import Subsystems, clusters_of
 
-BOX, CHAIN, GROUP, CORE, FRAMED = "box", "series", "parallel", "core", "frame"
+# The kinds of item.
+BOX = "box"  # one appearance of a block
+CHAIN = "series"
+GROUP = "parallel"  # or a vote, if more than one of its parts must work
+CORE = "core"  # what does not reduce to the kinds above, such as a bridge
+FRAMED = "frame"  # a cluster or a subdiagram; its one part is its content
+
 _DEEPEST = 80  # anything deeper is drawn closed, which keeps recursion shallow
 
 
 @dataclass(eq=False)
 class Item:
+    """A node of the tree. If it is `closed`, it is drawn as one box, whatever it holds."""
+
     kind: str
     vertices: list[int]  # of its boxes, in the model's network
     parts: list["Item"] = field(default_factory=list)
-    k: int = 1  # of a group's parts must work
-    network: Network | None = None  # a core's, whose blocks are the numbers of its parts
-    subgraph: Subgraph | None = None  # a frame's
-    depth: int = 0  # a frame's, from 1
+    k: int = 1  # how many of a group's parts must work
+    network: Network | None = None  # for a core; its block number i stands for parts[i]
+    subgraph: Subgraph | None = None  # for a frame, the cluster that it shows
+    depth: int = 0  # for a frame, how deeply it is nested among frames, from 1
     closed: bool = False
 
     def walk(self) -> Iterator["Item"]:
-        """Itself and all that shows inside it, from the outside in."""
+        """Yield this item and all that shows inside it, from the outside in."""
         items = [self]
         for item in items:
-            items += [] if item.closed else item.parts
+            if not item.closed:
+                items += item.parts
             yield item
 
 
 def joined(kind: str, parts: Sequence[Item], **details: Any) -> Item:
+    """Return a new item made of the parts. `details` are its other fields."""
     return Item(kind, [vertex for part in parts for vertex in part.vertices], list(parts), **details)
 
 
-class _Unsolved(Cores):
-    """Keeps each core as it is."""
+class _UnsolvedCores(Cores):
+    """A stand-in for the solver of cores, which keeps each core's network and does no work on it."""
 
     def is_formula(self, piece: Network) -> bool:
         return False
@@ -53,24 +68,35 @@ class _Unsolved(Cores):
 
 
 class Nest:
+    """The tree of a model's items, from `root`.
+
+    `left_out` holds the vertices of the blocks that the reduction dropped, because they cannot change the result
+    there. `unframed` lists the clusters round which no frame could be put.
+    """
+
     def __init__(self, model: Model) -> None:
-        self.subsystems, network = Subsystems(model), model.network
+        self.subsystems = Subsystems(model)
+        network = model.network
+        # In this copy each vertex that can fail is its own block, named by the vertex's number.
         boxes = network.copy()
-        boxes.own, boxes.shared = [PERFECT if network.is_perfect(v) else v for v in range(len(network))], {}
-        structure = structure_of_part(boxes, [*map(str, range(len(network)))], _Unsolved(AUTO))
+        boxes.own = [PERFECT if network.is_perfect(v) else v for v in range(len(network))]
+        boxes.shared = {}
+        structure = structure_of_part(boxes, [*map(str, range(len(network)))], _UnsolvedCores(AUTO))
         self.order = {vertex: place for place, vertex in enumerate(network.topological_order() or network.live())}
-        block_rows = [(Item(BOX, [int(vertex)]), 0) for vertex in structure.blocks]
-        self.root = structure.fold(block_rows, self._combined)[0] if block_rows else Item(CHAIN, [])
+        leaves = [(Item(BOX, [int(vertex)]), 0) for vertex in structure.blocks]
+        self.root = structure.fold(leaves, self._combined)[0] if leaves else Item(CHAIN, [])
         self.left_out = {vertex for vertex in boxes.own if vertex != PERFECT} - set(self.root.vertices)
         self.parents = {part: item for item in self.root.walk() for part in item.parts}
         self.boxes = {item.vertices[0]: item for item in self.root.walk() if item.kind == BOX}
-        self.unframed = [
-            cluster for cluster, depth in clusters_of(model.description.subgraphs) if not self._frame(cluster, depth)
-        ]
+        self.unframed: list[Subgraph] = []
+        for cluster, depth in clusters_of(model.description.subgraphs):
+            if not self._frame(cluster, depth):
+                self.unframed.append(cluster)
 
     def _combined(self, gate: Gate, found: list[tuple[Item, int]]) -> tuple[Item, int]:
-        """The item, and how deep it nests."""
-        parts, depth = [item for item, _ in found], 1 + max(depth for _, depth in found)
+        """Return the item for a gate and the height of its tree, given the same for each of the gate's inputs."""
+        parts = [item for item, _ in found]
+        depth = 1 + max(depth for _, depth in found)
         if isinstance(gate, SweptCore):
             item = joined(CORE, parts, network=gate.network)
         elif gate is SERIES:
@@ -83,34 +109,45 @@ class Nest:
             return Item(item.kind, item.vertices, closed=True), 0
         return item, depth
 
+    def _largest_items_within(self, vertices: set[int]) -> set[Item]:
+        """Return the largest items whose boxes all lie among the vertices."""
+        inside = [self.boxes[vertex] for vertex in vertices]
+        largest = set(inside)
+        parts_inside: Counter[Item] = Counter()
+        for item in inside:  # the list grows, since an item is inside once all its parts are
+            parent = self.parents.get(item)
+            if parent:
+                parts_inside[parent] += 1
+                if parts_inside[parent] == len(parent.parts):
+                    inside.append(parent)
+                    largest = largest.difference(parent.parts) | {parent}
+        return largest
+
     def _frame(self, cluster: Subgraph, depth: int) -> bool:
-        """Put a frame round a cluster, if its boxes are one item, or neighbours in one."""
+        """Put a frame round a cluster if that is possible, and return False if it is not.
+
+        The cluster's boxes must make up one item, or neighbours in a series, or branches of a plain parallel group.
+        A cluster without boxes needs no frame.
+        """
         wanted = self.subsystems.vertices_in(cluster) & self.boxes.keys()
-        whole, counts = [self.boxes[vertex] for vertex in wanted], Counter[Item]()
-        tops = set(whole)
-        for item in whole:  # gather the largest items that lie wholly inside
-            if parent := self.parents.get(item):
-                counts[parent] += 1
-                if counts[parent] == len(parent.parts):
-                    whole.append(parent)
-                    tops = tops.difference(parent.parts) | {parent}
-        holders = {self.parents.get(top) for top in tops}
+        members = self._largest_items_within(wanted)
+        holders = {self.parents.get(member) for member in members}
         if len(holders) != 1:
             return not wanted
-        (holder,), content = holders, next(iter(tops))
-        places = [i for i, part in enumerate(holder.parts) if part in tops] if holder else []
-        if holder and len(tops) > 1:
-            if holder.kind == CORE or holder.k > 1 or (holder.kind == CHAIN and places[-1] - places[0] >= len(tops)):
+        (holder,) = holders  # None if the cluster is the whole diagram
+        content = next(iter(members))
+        places = [i for i, part in enumerate(holder.parts) if part in members] if holder else []
+        if holder and len(members) > 1:
+            has_gaps = places[-1] - places[0] >= len(members)
+            if holder.kind == CORE or holder.k > 1 or (holder.kind == CHAIN and has_gaps):
                 return False
             content = joined(holder.kind, [holder.parts[place] for place in places])
-            self.parents |= dict.fromkeys(tops, content)
-        frame = self.parents[content] = joined(FRAMED, [content], subgraph=cluster, depth=depth)
+            self.parents |= dict.fromkeys(members, content)
+        frame = joined(FRAMED, [content], subgraph=cluster, depth=depth)
+        self.parents[content] = frame
         if holder:
-            holder.parts = [
-                frame if i == places[0] else part
-                for i, part in enumerate(holder.parts)
-                if part not in tops or i == places[0]
-            ]
+            holder.parts = [part for part in holder.parts if part not in members]
+            holder.parts.insert(places[0], frame)
             self.parents[frame] = holder
         else:
             self.root = frame

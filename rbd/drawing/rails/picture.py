@@ -1,4 +1,8 @@
-"""Draw nested items on a canvas, with the same labels as any other picture."""
+"""Draw a tree of items on a canvas, and draw further pictures that open its closed boxes.
+
+Every box is styled first, and Graphviz measures all their labels in one call. The boxes then become pieces, which
+`geometry.py` joins in series and in parallel.
+"""
 
 import io
 import math
@@ -31,59 +35,96 @@ from .cores import core_piece
 from .geometry import Piece, boxed, framed, in_parallel, in_series
 from .items import BOX, CHAIN, CORE, FRAMED, GROUP, Item
 
-# The room on a page turned sideways, in points. A picture may be this much wider, and its text still prints at 7 pt.
+# The room on a page turned sideways, in points.
 PAGES = {"a4": 770 + 520j, "letter": 720 + 540j, "none": None}
-_SHRINKING = 1.4
-_LEAST_ROOM, _MARGIN = 300, 60  # for a nested chain; and what each level of nesting takes from it
-_MOST_PAGES = 60
+_SHRINKING = 1.4  # a picture may be this much wider than its page, and 10 pt text still prints at 7 pt
+_MARGIN = 60  # points of width that each level of nesting takes from a series inside it
+_LEAST_ROOM = 300  # points; however deep a series lies, it keeps room for a few boxes in a row
+_MOST_PAGES = 60  # each page is a run of Graphviz, so this bounds the time that a PDF file takes
 
 
 class RailsPicture:
-    """Of the whole `item`, or as a later page, of a part with the `heading`."""
+    """The picture of an item, drawn on a canvas. It is also the `Pen` with which its pieces draw.
 
-    def __init__(self, model: Model, notes: Annotations, item: Item, page: str, heading: str = "") -> None:
-        self.model, self.notes, self.page, self.heading = model, notes, page, heading
-        self.canvas, self.shapes, self.lit = Canvas(), Shapes(model, notes), highlighted_vertices(model, notes)
-        self.blocks_by_id: dict[str, list[str]] = {}  # as in a DotPicture
+    Without a `heading` it shows the whole system, with its terminals and caption. With one, it shows the inside of a
+    box that another picture has closed. `blocks_by_id` and `routes_by_id` describe the SVG's elements to the report's
+    script, as those of a `DotPicture` do.
+    """
+
+    def __init__(self, model: Model, annotations: Annotations, item: Item, page: str, heading: str = "") -> None:
+        self.model = model
+        self.annotations = annotations
+        self.page = page
+        self.heading = heading
+        self.canvas = Canvas()
+        self.shapes = Shapes(model, annotations)
+        self.highlighted = highlighted_vertices(model, annotations)
+        self.blocks_by_id: dict[str, list[str]] = {}
         self.routes_by_id: dict[str, list[list[int]]] = {}
-        self._accents: list[tuple[Sequence[complex], Style]] = []
-        self._nodes, self._links = list(model.description.nodes), sorted(model.link_blocks)
+        self._highlighted_wires: list[tuple[Sequence[complex], Style]] = []
+        self._nodes = list(model.description.nodes)
+        self._links = sorted(model.link_blocks)
         self.closed = [part for part in item.walk() if part.closed]
-        styles = {part: self._style(part) for part in item.walk() if part.closed or part.kind in (BOX, FRAMED)}
-        ends = (
-            []
-            if heading
-            else [NODE | terminal_style(self._title(node) or [node]) for node in (model.source, model.sink)]
-        )
-        title = user_lines(setting(model.description.attributes, "label"), "") or [model.description.name]
-        caption = stack([line(heading, 13, INK, True, 100)]) if heading else self.shapes.caption([*filter(None, title)])
-        *sizes, caption_size = measured([*styles.values(), *ends, _as_text(caption)])
-        self.styles, self.sizes = styles, _aligned(dict(zip(styles, sizes)), item)
-        room = _SHRINKING * paper.real if (paper := PAGES[page]) else math.inf
-        terminals = [self._box(style, size, item.vertices) for style, size in zip(ends, sizes[len(styles) :])]
+        self.styles = {part: self._style(part) for part in item.walk() if part.closed or part.kind in (BOX, FRAMED)}
+        end_styles = self._terminal_styles()
+        caption = self._caption()
+        *sizes, caption_size = measured([*self.styles.values(), *end_styles, _as_text(caption)])
+        self.sizes = _aligned(dict(zip(self.styles, sizes)), item)
+        end_sizes = sizes[len(self.styles) :]
+        terminals = [self._box(style, size, item.vertices) for style, size in zip(end_styles, end_sizes)]
+
+        whole = self._whole_piece(item, terminals)
+        whole.draw(0j)
+        for points, style in self._highlighted_wires:  # last, so that no other line covers them
+            self.canvas.line(*points, **style)
+        self.canvas.text(complex(whole.width / 2, whole.height + 8 + caption_size.imag / 2), caption_size, caption)
+        self.is_tall = whole.height + caption_size.imag > whole.width
+
+    def _terminal_styles(self) -> list[Style]:
+        """Return the looks of the source and the sink, which only the picture of the whole system has."""
+        if self.heading:
+            return []
+        return [NODE | terminal_style(self._title(node) or [node]) for node in (self.model.source, self.model.sink)]
+
+    def _caption(self) -> str:
+        if self.heading:
+            return stack([line(self.heading, 13, INK, bold=True, width=100)])
+        description = self.model.description
+        title = user_lines(setting(description.attributes, "label"), "") or [description.name]
+        return self.shapes.caption([text for text in title if text])
+
+    def _whole_piece(self, item: Item, terminals: list[Piece]) -> Piece:
+        """Return the piece for the item between its terminals, folded to the width of the page."""
+        paper = PAGES[self.page]
+        room = _SHRINKING * paper.real if paper else math.inf
         parts = item.parts if item.kind == CHAIN and not item.closed else [item]
         pieces = [self._piece(part, room - 2 * _MARGIN) for part in parts]
         if pieces and terminals:  # a terminal stays on the row of its neighbour
             pieces[0] = in_series(self, [terminals[0], pieces[0]], math.inf)
             pieces[-1] = in_series(self, [pieces[-1], terminals[1]], math.inf)
-        (whole := in_series(self, pieces or terminals, room, is_whole=bool(terminals))).draw(0j)
-        for points, style in self._accents:  # last, so that no other line covers them
-            self.canvas.line(*points, **style)
-        self.canvas.text(complex(whole.width / 2, whole.height + 8 + caption_size.imag / 2), caption_size, caption)
-        self.is_tall = whole.height + caption_size.imag > whole.width
+        return in_series(self, pieces or terminals, room, is_whole=bool(terminals))
 
     def rendered(self, form: str) -> bytes:
+        """Return the picture as a file in the format `form`. A PDF is shrunk to its page, upright if it is tall."""
         paper = PAGES[self.page] if form == "pdf" else None
-        return self.canvas.rendered(form, paper and (complex(paper.imag, paper.real) if self.is_tall else paper))
+        if paper and self.is_tall:
+            paper = complex(paper.imag, paper.real)
+        return self.canvas.rendered(form, paper)
 
     def route_style(self, *live: Sequence[int]) -> Style:
-        self.routes_by_id[identifier := f"e{len(self.routes_by_id)}"] = [list(vertices) for vertices in live]
-        is_lit = all(self.lit.intersection(vertices) for vertices in live)
-        return {"id": identifier} | ({"color": ACCENT, "penwidth": "2.2"} if is_lit else {})
+        """Record a new wire, and return its attributes. It is highlighted if each list has a highlighted vertex."""
+        identifier = f"e{len(self.routes_by_id)}"
+        self.routes_by_id[identifier] = [list(vertices) for vertices in live]
+        style = {"id": identifier}
+        if all(self.highlighted.intersection(vertices) for vertices in live):
+            style |= {"color": ACCENT, "penwidth": "2.2"}
+        return style
 
     def wire(self, points: Sequence[complex], *live: Sequence[int]) -> None:
-        if "color" in (style := self.route_style(*live)):
-            self._accents.append((points, style))
+        """Draw straight lines through the points, or keep them for the end if they are highlighted."""
+        style = self.route_style(*live)
+        if "color" in style:
+            self._highlighted_wires.append((points, style))
         else:
             self.canvas.line(*points, **style)
 
@@ -91,64 +132,87 @@ class RailsPicture:
         return user_lines(setting(self.model.description.nodes[node], "label"), node)
 
     def block_at(self, vertex: int) -> str:
+        """Return the name of the block at a vertex.
+
+        The network numbers START and END first, then the nodes, and then the links that are blocks.
+        """
         if vertex - 2 < len(self._nodes):
             return self.model.node_blocks[self._nodes[vertex - 2]]
         return self.model.link_blocks[self._links[vertex - 2 - len(self._nodes)]]
 
     def title_of(self, item: Item) -> list[str]:
+        """Return the title of a frame or a closed box: its cluster's label, or else its first and last blocks."""
         if item.subgraph:
             name = item.subgraph.name
-            return user_lines(setting(item.subgraph.attributes, "label"), name) or [name] * item.closed
+            title = user_lines(setting(item.subgraph.attributes, "label"), name)
+            return [name] if item.closed and not title else title
         return [f"{self.block_at(item.vertices[0])} … {self.block_at(item.vertices[-1])}"]
 
     def _style(self, item: Item) -> Style:
+        """Return the look of a closed item, of a frame's label or of a block's box, and record a box's SVG element."""
         if item.closed:
             return self._closed_style(item)
         if item.kind == FRAMED:
-            return _as_text(frame_label(self.title_of(item), self.notes.own_value(item.vertices)))
-        name, place = self.block_at(vertex := item.vertices[0]), vertex - 2
+            return _as_text(frame_label(self.title_of(item), self.annotations.own_value(item.vertices)))
+        vertex = item.vertices[0]
+        name = self.block_at(vertex)
+        place = vertex - 2  # among the nodes, and then the links
         if place < len(self._nodes):
-            attributes, repeat = self.model.description.nodes[self._nodes[place]], self._nodes[place] != name
+            attributes = self.model.description.nodes[self._nodes[place]]
+            repeat = self._nodes[place] != name
         else:
             attributes = self.model.description.edges[self._links[place - len(self._nodes)]][2]
             repeat = setting(attributes, "same_as") not in (None, "")
         title = user_lines(setting(attributes, "label"), name)
-        style = NODE | plain_colours(attributes) | self.shapes.block(name, title, repeat)
-        self.blocks_by_id[f"n{vertex}"], self.routes_by_id[f"n{vertex}"] = with_cause(self.model, name), [[vertex]]
+        style = NODE | plain_colours(attributes) | self.shapes.block(name, title, repeat=repeat)
+        self.blocks_by_id[f"n{vertex}"] = with_cause(self.model, name)
+        self.routes_by_id[f"n{vertex}"] = [[vertex]]
         return style | {"id": f"n{vertex}", "style": style["style"].replace(",rounded", ""), "margin": "0.14,0.07"}
 
     def _closed_style(self, item: Item) -> Style:
-        notes, names = self.notes, list(dict.fromkeys(map(self.block_at, item.vertices)))
+        """Return the look of a box that stands for many blocks. It takes the colour of the most important of them."""
+        annotations = self.annotations
+        names = list(dict.fromkeys(map(self.block_at, item.vertices)))
         kind = {CHAIN: ", a series", CORE: ", a core", GROUP: f", {item.k} of {len(item.parts)}"}.get(item.kind, "")
         rows = [line(text, 12, "black", bold=True, width=26) for text in self.title_of(item)]
-        rows.append(line(plural(len(names), "block") + kind * bool(item.parts), colour="black"))
-        rows += [line(value, 11, "black")] if (value := notes.own_value(item.vertices)) else []
+        summary = plural(len(names), "block")
+        if item.parts:
+            summary += kind
+        rows.append(line(summary, colour="black"))
+        value = annotations.own_value(item.vertices)
+        if value:
+            rows.append(line(value, 11, "black"))
         style = NODE | {
             "shape": "box",
             "style": "filled,bold",
             "margin": "0.14,0.07",
             "id": f"c{len(self.routes_by_id)}",
         }
-        if notes.ranks:
-            weakest = min(names, key=notes.ranks.__getitem__)
+        if annotations.ranks:
+            weakest = min(names, key=annotations.ranks.__getitem__)
             rows.append(line(f"most important: {weakest}", colour="black", width=30))
-            style["fillcolor"] = notes.fills.get(weakest, style["fillcolor"])
-        marked = [name for name in names if name in notes.highlighted] or [
-            name for name in names if name in notes.single_points
-        ]
-        rows += [line("holds a single point of failure", colour="black")] * bool(
-            notes.single_points.intersection(names)
-        )
-        self.blocks_by_id[style["id"]], self.routes_by_id[style["id"]] = names, [item.vertices]
-        return style | {"label": stack(rows)} | (outline(marked[0], notes) if marked else {})
+            style["fillcolor"] = annotations.fills.get(weakest, style["fillcolor"])
+        highlighted = [name for name in names if name in annotations.highlighted]
+        single_points = [name for name in names if name in annotations.single_points]
+        if single_points:
+            rows.append(line("holds a single point of failure", colour="black"))
+        marked = highlighted or single_points
+        self.blocks_by_id[style["id"]] = names
+        self.routes_by_id[style["id"]] = [item.vertices]
+        return style | {"label": stack(rows)} | (outline(marked[0], annotations) if marked else {})
 
     def _box(self, style: Style, size: complex, vertices: Sequence[int]) -> Piece:
         return boxed(size, lambda centre: self.canvas.shape(centre, size, style), vertices)
 
     def _piece(self, item: Item, room: float) -> Piece:
+        """Return the piece for an item, with any series in it folded to fit the width `room`."""
         if item.closed or item.kind == BOX:
             return self._box(self.styles[item], self.sizes[item], item.vertices)
-        inner = math.inf if item.kind == CORE else max(room - _MARGIN * (item.kind != CHAIN), _LEAST_ROOM)
+        if item.kind == CORE:
+            inner = math.inf
+        else:
+            margin = 0 if item.kind == CHAIN else _MARGIN
+            inner = max(room - margin, _LEAST_ROOM)
         pieces = [self._piece(part, inner) for part in item.parts]
         if item.kind == FRAMED:
             return framed(self, pieces[0], self.styles[item]["label"], self.sizes[item])
@@ -162,8 +226,12 @@ def _as_text(label: str) -> Style:
 
 
 def _aligned(sizes: dict[Item, complex], whole: Item) -> dict[Item, complex]:
-    """Boxes of about the same size get the same, so that they line up."""
+    """Enlarge boxes in `sizes` to match others that are only a little larger, so that they line up, and return
+    `sizes`.
+    """
     boxes = [item for item in whole.walk() if item.closed or item.kind == BOX]
+    # Widths come first, and then heights: to divide a size by `side` makes that dimension its real part. A box grows
+    # by at most the factor `slack`.
     for side, slack in ((1, 1.25), (1j, 1.35)):
         shared = 0.0
         for item in sorted(boxes, key=lambda item: -(sizes[item] / side).real):
@@ -174,25 +242,29 @@ def _aligned(sizes: dict[Item, complex], whole: Item) -> dict[Item, complex]:
 
 
 def with_opened(first: RailsPicture, depth: int | None, most: int) -> Iterator[RailsPicture]:
-    """The picture, and then one for each box that is closed in it, or in those."""
+    """Yield the picture, and then one for each closed box in it or in those that follow, up to `most` in all.
+
+    A closed core is not opened.
+    """
     pictures = [first]
     for picture in pictures:
         yield picture
         closed = [item for item in picture.closed if item.parts and item.kind != CORE]
         for item in closed[: most - len(pictures)]:
             inner = item.parts[0] if item.kind == FRAMED else replace(item, closed=False)
-            heading = ", ".join(filter(None, (*picture.title_of(item), first.notes.own_value(item.vertices))))
+            heading = ", ".join(filter(None, (*picture.title_of(item), first.annotations.own_value(item.vertices))))
             shown = collapsed(inner, depth and depth + item.depth)
-            pictures.append(RailsPicture(first.model, first.notes, shown, first.page, heading))
+            pictures.append(RailsPicture(first.model, first.annotations, shown, first.page, heading))
 
 
 def in_pages(first: RailsPicture, depth: int | None) -> bytes:
-    """A PDF file in which each closed subsystem has a page of its own, as far as there are pages."""
+    """Return a PDF file of the picture in which each closed box has a page of its own, up to the limit on pages."""
     from pypdf import PdfWriter
 
     book = PdfWriter()
     for picture in with_opened(first, depth, _MOST_PAGES):
         report_progress(f"drawing page {len(book.pages) + 1}")
         book.append(io.BytesIO(picture.rendered("pdf")), " ".join(picture.heading.split()) or None)
-    book.write(stream := io.BytesIO())
+    stream = io.BytesIO()
+    book.write(stream)
     return stream.getvalue()
