@@ -1,4 +1,4 @@
-"""A place in DOT's tokens, and the small phrases read from it: names, values and attribute lists."""
+"""Step through DOT's tokens, and read the small phrases of the language: names, values and attribute lists."""
 
 import re
 from typing import TypeAlias
@@ -18,20 +18,30 @@ _QUOTE_HINT = 'Put names and values that hold spaces or signs in double quotes, 
 
 
 class Cursor:
+    """A position in the tokens. Each method that reads a phrase moves past it.
+
+    `items` is the list of tokens, and `at` is the index of the next one. `texts` maps each token that can be a name or
+    a value to its text without quotes.
+    """
+
     def __init__(self, tokens: Tokens) -> None:
-        self.tokens, self.items, self.at = tokens, tokens.items, 0
+        self.tokens = tokens
+        self.items = tokens.items
+        self.at = 0
         self.texts = {token: unquote(token) for token in set(self.items) - _SYMBOLS if token.lower() not in KEYWORDS}
 
     def located(self, error: RBDError) -> RBDError:
+        """Give an error the line and column of the next token, and return it."""
         error.line, error.column = self.tokens.place(self.at)
         return error
 
     def unexpected(self, wanted: str, hint: str | None = _QUOTE_HINT) -> RBDError:
+        """Return the error for a next token that is not what was `wanted`, with the most useful hint."""
         token = self.items[self.at]
-        if token == "/*" or (token and token in OPENING_QUOTES):
-            return self.located(
-                InputError(f"this {'comment' if token == '/*' else 'quote'} is never closed", "Close it.")
-            )
+        if token == "/*":
+            return self.located(InputError("this comment is never closed", "Close it."))
+        if token and token in OPENING_QUOTES:
+            return self.located(InputError("this quote is never closed", "Close it."))
         if not token:
             return self.located(InputError(f"expected {wanted}, but the text ends", "Close every '[' and '{'."))
         if token.lower() in KEYWORDS:
@@ -41,11 +51,14 @@ class Cursor:
         return self.located(InputError(f"expected {wanted}, found {quoted(token)}", hint))
 
     def take(self, token: str) -> bool:
+        """Move past the next token if it is this one, in any letter case, and tell whether it was."""
         found = self.items[self.at].lower() == token
-        self.at += found
+        if found:
+            self.at += 1
         return found
 
     def identifier(self, wanted: str) -> str:
+        """Read a name or a value. Quoted strings joined by + are one. `wanted` describes it in an error."""
         text = self.texts.get(self.items[self.at])
         if text is None:
             raise self.unexpected(wanted)
@@ -59,7 +72,9 @@ class Cursor:
         return text
 
     def assignment(self) -> Setting:
-        index, items = self.at, self.items
+        """Read `key=value`, allowing a decimal comma and a percent sign in a number without quotes."""
+        index = self.at
+        items = self.items
         key = self.identifier("an attribute's name or ']'")
         if items[self.at] != "=":
             raise self.unexpected(f"'=' after {quoted(key)}")
@@ -73,29 +88,42 @@ class Cursor:
                 value += f",{items[self.at + 1]}"
                 self.at += 2
             if items[self.at] == "%":
-                value, self.at = f"{value}%", self.at + 1
-            elif is_time_unit(items[self.at]) and is_ours(key, "graph") and self.on_one_line():
+                value = f"{value}%"
+                self.at = self.at + 1
+            elif is_time_unit(items[self.at]) and is_ours(key, "graph") and self._trails_the_value():
                 raise self.unexpected(
                     "the next statement", f'Quote a time with its unit: {key}="{value} {items[self.at]}".'
                 )
         return str(key), value, index
 
-    def on_one_line(self) -> bool:
+    def _trails_the_value(self) -> bool:
+        """Tell whether the next token is on the line of the value just read, and does not begin an assignment or the
+        like.
+
+        In `time=5 years`, DOT itself would take "years" for a node.
+        """
         alone = self.items[self.at + 1] not in ("=", "[", *ARROWS)
         return alone and self.tokens.place(self.at - 1)[0] == self.tokens.place(self.at)[0]
 
     def attribute_lists(self) -> list[Setting]:
-        settings, items, texts = [], self.items, self.texts
+        """Read any number of lists such as `[a=1, b=2]`, and return their settings in order."""
+        settings = []
+        items = self.items
+        texts = self.texts
         while items[self.at] == "[":
             self.at += 1
-            while items[at := self.at] != "]":
-                key, value = texts.get(items[at]), texts.get(items[at + 2])
+            while items[self.at] != "]":
+                at = self.at
+                # A plain `key=value` is read here, for speed. `assignment` reads anything else.
+                key = texts.get(items[at])
+                value = texts.get(items[at + 2])
                 plain_end = items[at + 3] == "]" or (items[at + 3] == "," and items[at + 5] == "=")
                 if plain_end and items[at + 1] == "=" and type(key) is str and value is not None:
                     settings.append((key, value, at))
                     self.at += 3
                 else:
                     settings.append(self.assignment())
-                self.at += items[self.at] in (",", ";")
+                if items[self.at] in (",", ";"):
+                    self.at += 1
             self.at += 1
         return settings

@@ -1,77 +1,58 @@
-"""The statements of DOT, read into a description. docs/architecture.md says why no library does this."""
+"""Read the statements of DOT into a description. docs/architecture.md says why no library does this.
 
-from dataclasses import dataclass, field
+The parser descends recursively through the graph and its subgraphs. It follows Graphviz's rule for defaults: `node
+[...]` and `edge [...]` apply to the nodes and edges that first appear after them, up to the end of the enclosing
+braces. Where that rule, or another of DOT's, is likely to surprise, it warns.
+
+Throughout, an `index` is a token's number, and `depth` is the number of subgraphs round a statement.
+"""
+
 from functools import partial
 from itertools import pairwise
-from typing import Any
 
 from ...base import limits
 from ...base.errors import InputError, LimitError, RBDError, listed, quoted
 from ...base.runtime import collector_paused
-from ...model.description import (
-    NO_ATTRIBUTES,
-    Attributes,
-    Defaults,
-    DefaultSetting,
-    Description,
-    Element,
-    Subgraph,
-    too_large,
-)
+from ...model.description import NO_ATTRIBUTES, Attributes, Defaults, DefaultSetting, Description, Subgraph, too_large
 from ...model.vocabulary import SAVED_LABEL, canonical, is_ours, is_ours_in_every_format
 from .cursor import Cursor, Setting
+from .scopes import Lines, Scope, kept_subgraphs, overlaid
 from .tokens import ARROWS, Tokens
+
+_MOST_WARNINGS = 20  # a mistake that is repeated on every line must not flood the output
 
 
 def read_dot(text: str) -> Description:
+    """Return the description that a DOT text gives, or raise an error that says where the text is wrong."""
     with collector_paused():
         return _Parser(Tokens(text)).graph()
 
 
-@dataclass
-class _Scope:
-    subgraph: Subgraph
-    node_defaults: dict[str, Any] = field(default_factory=dict)  # those set here, not those inherited
-    edge_defaults: dict[str, Any] = field(default_factory=dict)
-    members: dict[str, None] = field(default_factory=dict)  # its own nodes
-    children: dict[object, "_Scope"] = field(default_factory=dict)
-
-
-@dataclass
-class _Lines:
-    """Where things were written, as token numbers until a line is asked for."""
-
-    tokens: Tokens
-    elements: dict[Element, int] = field(default_factory=dict)
-    settings: list[tuple[Element, list[Setting]]] = field(default_factory=list)
-    defaults: dict[str, list[int]] = field(default_factory=dict)
-
-    def __call__(self, element: Element, key: str | None) -> int | None:
-        index = self.elements.get(element)
-        if places := [i for owner, given in self.settings if owner == element for name, _, i in given if name == key]:
-            index = places[-1]
-        elif key is not None and index is not None and not isinstance(element, int):
-            index = max((i for i in self.defaults.get(key, ()) if i < index), default=index)
-        return None if index is None else self.tokens.place(index)[0]
-
-
 class _Parser(Cursor):
+    """A reader of one graph, which fills `description` as it goes."""
+
     def __init__(self, tokens: Tokens) -> None:
         super().__init__(tokens)
-        self.lines = _Lines(tokens)
+        self.lines = Lines(tokens)
         self.description = Description(line_of=self.lines)
         self.strict = False
-        self.merged_edges: dict[tuple[str, ...], int] = {}
+        self.merged_edges: dict[tuple[str, ...], int] = {}  # an edge's position, by its ends and key
         self.node_defaults: Attributes = NO_ATTRIBUTES
         self.edge_defaults: Attributes = NO_ATTRIBUTES
-        self.defaults_size = self.members_named = self.edges_named = 0
+        # A short text can multiply out into a huge model, so this work is counted against the limits.
+        self.defaults_size = 0
+        self.members_named = 0
+        self.edges_named = 0
 
     def warn(self, index: int, text: str) -> None:
-        if len(self.description.warnings) < 20:
+        if len(self.description.warnings) < _MOST_WARNINGS:
             self.description.warnings.append(f"line {self.tokens.place(index)[0]}: {text}")
 
     def check_size_first(self) -> None:
-        """A name beside an arrow or before a '[' is a node's, unless there are ports or joined strings."""
+        """Refuse a text with too many nodes before the slow work of parsing it.
+
+        A name beside an arrow or before a '[' is a node's, unless there are ports or joined strings.
+        """
         items = self.items
         if len(self.texts) <= limits.NODES or ":" in items or "+" in items:
             return
@@ -81,33 +62,34 @@ class _Parser(Cursor):
             raise too_large(limits.NODES, "nodes")
 
     def graph(self) -> Description:
+        """Read the whole text, and return its description."""
         description = self.description
         self.check_size_first()
         self.strict = self.take("strict")
         description.directed = self.take("digraph")
         if not description.directed and not self.take("graph"):
             hint = "A model is DOT, as in digraph { IN -> pump -> OUT }, or a JSON object."
-            raise (
-                self.unexpected("'digraph' or 'graph'", hint)
-                if self.items[self.at]
-                else InputError("it is empty", hint)
-            )
+            if not self.items[self.at]:
+                raise InputError("it is empty", hint)
+            raise self.unexpected("'digraph' or 'graph'", hint)
         self.arrow = "->" if description.directed else "--"
         if self.items[self.at] != "{":
             description.name = str(self.identifier("the graph's name or '{'"))
-        root = _Scope(Subgraph("", description.attributes))
+        root = Scope(Subgraph("", description.attributes))
         self.body(root, 0)
         self.take(";")
         if self.items[self.at]:
             hint = "Move it inside the braces, or delete it. A file holds one graph."
             raise self.located(InputError("there is text after the graph's closing brace", hint))
-        if dashed := self.tokens.dashed_names:
+        dashed = self.tokens.dashed_names
+        if dashed:
             description.warnings.append(f"the dash in {listed(dashed)} is read as part of the name, not as a link")
-        description.subgraphs = _kept_subgraphs(root)
+        description.subgraphs = kept_subgraphs(root)
         _restore_labels(description)
         return description
 
-    def body(self, scope: _Scope, depth: int) -> None:
+    def body(self, scope: Scope, depth: int) -> None:
+        """Read the statements between a pair of braces. The defaults that they set end at the closing brace."""
         if not self.take("{"):
             raise self.unexpected("'{'")
         outer = self.node_defaults, self.edge_defaults
@@ -128,19 +110,27 @@ class _Parser(Cursor):
         self.node_defaults, self.edge_defaults = outer
 
     def plain_statement(self) -> bool:
-        """Large files are nearly all `a -> b` and `a [x=1, y=2]`; take those in one go, and leave the rest."""
-        items, texts, at = self.items, self.texts, self.at
-        name, after = texts.get(items[at]), items[at + 1]
+        """Read a statement of the form `a -> b` or `a [x=1, y=2]` if one is next, and tell whether one was.
+
+        This is a fast path, since large files hold little else.
+        """
+        items = self.items
+        texts = self.texts
+        at = self.at
+        name = texts.get(items[at])
+        after = items[at + 1]
         if name is None:
             return False
         if after == self.arrow:
-            head, following = texts.get(items[at + 2]), items[at + 3]
+            head = texts.get(items[at + 2])
+            following = items[at + 3]
             if head is None or self.strict or self.edge_defaults or self.edges_named >= limits.EDGES:
                 return False
             if following != ";" and following not in texts:
                 return False
             self.description.edges.append((self.node(name, at), self.node(head, at + 2), NO_ATTRIBUTES))
-            self.at, self.edges_named = at + 3, self.edges_named + 1
+            self.at = at + 3
+            self.edges_named = self.edges_named + 1
             return True
         if after != "[":
             return False
@@ -149,26 +139,30 @@ class _Parser(Cursor):
         return True
 
     def node(self, name: str, index: int) -> str:
+        """Add a node if it is new, with the defaults now in force, and return its name."""
         if name not in self.description.nodes:
             name = str(name)  # <a> is the node a
             if len(self.description.nodes) == limits.NODES:
                 raise too_large(limits.NODES, "nodes")  # finding the line would take a second scan of a huge text
-            self.description.nodes[name], self.lines.elements[name] = NO_ATTRIBUTES, index
+            self.description.nodes[name] = NO_ATTRIBUTES
+            self.lines.elements[name] = index
             if self.node_defaults:
                 self.description.node_defaults[name] = self.node_defaults
         return name
 
     def set_defaults(self, for_nodes: Attributes, for_edges: Attributes) -> None:
+        """Lay further defaults over those in force."""
         if for_nodes:
-            self.node_defaults = _overlaid(self.node_defaults, for_nodes)
+            self.node_defaults = overlaid(self.node_defaults, for_nodes)
         if for_edges:
-            self.edge_defaults = _overlaid(self.edge_defaults, for_edges)
+            self.edge_defaults = overlaid(self.edge_defaults, for_edges)
         self.defaults_size += len(self.node_defaults) + len(self.edge_defaults)
         if self.defaults_size > limits.INHERITED_ATTRIBUTES:
             most = f"{limits.INHERITED_ATTRIBUTES:,}"
             raise self.located(LimitError(f"the defaults give out more than {most} attributes", "Set fewer."))
 
-    def default_statement(self, kind: str, scope: _Scope, depth: int) -> None:
+    def default_statement(self, kind: str, scope: Scope, depth: int) -> None:
+        """Read `node [...]`, `edge [...]` or `graph [...]`; `kind` says which."""
         if self.items[self.at + 1] != "[":
             raise self.unexpected("a name, or '[' after the keyword")
         self.at += 1
@@ -185,27 +179,30 @@ class _Parser(Cursor):
             else:
                 self.lines.defaults.setdefault(key, []).append(index)
         if kind == "node":
-            scope.node_defaults = _overlaid(scope.node_defaults, given)
+            scope.node_defaults = overlaid(scope.node_defaults, given)
         elif kind == "edge":
-            scope.edge_defaults = _overlaid(scope.edge_defaults, given)
+            scope.edge_defaults = overlaid(scope.edge_defaults, given)
         self.set_defaults(given if kind == "node" else {}, given if kind == "edge" else {})
 
-    def set_graph_attribute(self, scope: _Scope, depth: int, key: str, value: str, index: int) -> None:
+    def set_graph_attribute(self, scope: Scope, depth: int, key: str, value: str, index: int) -> None:
+        """Set an attribute of the graph or of a subgraph, refusing model data on a subgraph."""
+        # K is Graphviz's spring constant, which a cluster may have. It is not a vote's k.
         if depth and key != "K" and (is_ours_in_every_format(key, "graph") or is_ours_in_every_format(key, "node")):
             self.at = index
             hint = f"For its blocks write node [{key}=...]; settings of the whole model go outside every subgraph."
             raise self.located(InputError(f"{quoted(key)} has no meaning on a subgraph", hint))
         if not depth:
             self.lines.settings.append((None, [(key, value, index)]))
-            self.note_change(scope.subgraph.attributes, key, value, "graph", index)
+            self.warn_if_changed(scope.subgraph.attributes, key, value, "graph", index)
         scope.subgraph.attributes[key] = value
 
-    def note_change(self, old: Attributes, key: str, value: str, place: str, index: int) -> None:
+    def warn_if_changed(self, old: Attributes, key: str, value: str, place: str, index: int) -> None:
+        """Warn if one of rbd's attributes is set again to another value. `place` is "graph", "node" or "edge"."""
         if old.get(key, value) != value and is_ours(key, place):
             self.warn(index, f"{quoted(key)} is set again; {quoted(value)} replaces {quoted(old[key])}")
 
-    def endpoints(self, scope: _Scope, depth: int) -> "list[tuple[str, str]] | _Scope":
-        """A subgraph, or nodes with their ports."""
+    def endpoints(self, scope: Scope, depth: int) -> "list[tuple[str, str]] | Scope":
+        """Read what may stand on one side of an arrow: a subgraph, or a list of nodes, each returned with its port."""
         items = self.items
         if items[self.at] not in self.texts and items[self.at].lower() in ("{", "subgraph"):
             return self.subgraph(scope, depth + 1)
@@ -228,28 +225,29 @@ class _Parser(Cursor):
             self.at += 1
 
     def check_reach(self, name: str, defaults: Attributes) -> None:
-        """To list a node under a subgraph's defaults looks like giving it them."""
+        """Warn if a node that is listed under a subgraph's defaults does not get them, since it appeared earlier."""
         had = getattr(self.description.node_defaults.get(name), "default_settings", {})
-        if missed := [
-            key for key, origin in getattr(defaults, "default_settings", {}).items() if had.get(key) != origin
-        ]:
-            self.warn(
-                self.at - 1, f"the default {listed(missed)} does not reach {quoted(name)}, which was named before it"
-            )
+        missed = [key for key, origin in getattr(defaults, "default_settings", {}).items() if had.get(key) != origin]
+        if missed:
+            text = f"the default {listed(missed)} does not reach {quoted(name)}, which was named before it"
+            self.warn(self.at - 1, text)
 
-    def subgraph(self, parent: _Scope, depth: int) -> _Scope:
+    def subgraph(self, parent: Scope, depth: int) -> Scope:
+        """Read a subgraph, and return its scope. One with the name of an earlier sibling continues that sibling."""
         if depth > limits.DOT_NESTING:
             raise self.located(LimitError(f"subgraphs are nested more than {limits.DOT_NESTING} deep", "Flatten them."))
         name = ""
         if self.take("subgraph") and self.items[self.at] != "{":
             name = str(self.identifier("the subgraph's name or '{'"))
         key = name or self.at
-        scope = parent.children[key] = parent.children.get(key) or _Scope(Subgraph(name))
+        scope = parent.children[key] = parent.children.get(key) or Scope(Subgraph(name))
         self.body(scope, depth)
         return scope
 
-    def node_or_edge_statement(self, scope: _Scope, depth: int) -> None:
-        stages, arrows = [self.endpoints(scope, depth)], []
+    def node_or_edge_statement(self, scope: Scope, depth: int) -> None:
+        """Read nodes or subgraphs, perhaps joined by arrows as in `a -> {b c} -> d`, and the attributes after them."""
+        stages = [self.endpoints(scope, depth)]
+        arrows = []
         while arrow := ARROWS.get(self.items[self.at]):
             if arrow != self.arrow:
                 hint = "A digraph has a -> b (add [dir=both] for a two-way link); a graph has a -- b."
@@ -271,21 +269,28 @@ class _Parser(Cursor):
             self.warn(settings[0][2], fault)
 
     def set_node_attributes(self, name: str, settings: list[Setting]) -> None:
+        """Add settings to a node's attributes.
+
+        Nodes without any share one empty mapping, which must not be changed.
+        """
         nodes = self.description.nodes
         attributes = nodes[name]
         if not isinstance(attributes, dict) or attributes is NO_ATTRIBUTES:
             attributes = nodes[name] = {}
         for key, value, index in settings:
             if key in attributes:
-                self.note_change(attributes, key, value, "node", index)
+                self.warn_if_changed(attributes, key, value, "node", index)
             attributes[key] = value
         self.lines.settings.append((name, settings))
 
-    def add_edges(self, stages: list[Any], arrows: list[int], settings: list[Setting]) -> None:
+    def add_edges(
+        self, stages: list[list[tuple[str, str]] | Scope], arrows: list[int], settings: list[Setting]
+    ) -> None:
+        """Add an edge from every node of each stage to every node of the next. `arrows` holds the arrows' indexes."""
         description = self.description
         given: dict[str, str] = {}
         for key, value, index in settings:
-            self.note_change(given, key, value, "edge", index)
+            self.warn_if_changed(given, key, value, "edge", index)
             given[key] = value
         ends = [stage if isinstance(stage, list) else self.members(stage) for stage in stages]
         for index, tails, heads in zip(arrows, ends, ends[1:]):
@@ -308,7 +313,8 @@ class _Parser(Cursor):
                     if self.edge_defaults:
                         description.edge_defaults[position] = self.edge_defaults
 
-    def members(self, scope: _Scope) -> list[tuple[str, str]]:
+    def members(self, scope: Scope) -> list[tuple[str, str]]:
+        """Return the nodes of a subgraph and of all those inside it, each with an empty port."""
         scopes = [scope]
         names: dict[str, None] = {}
         for inner in scopes:
@@ -321,12 +327,18 @@ class _Parser(Cursor):
         return [(name, "") for name in names]
 
     def too_many_edges(self) -> RBDError:
-        """One statement that multiplies out is worth pointing at. The last of two million is not, and slow to find."""
+        """Return the error for too many edges, with a line only if the text so far is short.
+
+        One statement that multiplies out is worth pointing at. The last of two million is not, and is slow to find.
+        """
         error = too_large(limits.EDGES, "edges")
         return error if self.at > limits.EDGES else self.located(error)
 
     def merge_edge(self, tail: str, head: str, attributes: Attributes, index: int) -> bool:
-        """In a strict graph, or under the same key, an edge drawn again is the same edge."""
+        """Merge an edge into an earlier one that DOT counts as the same, and tell whether there was one.
+
+        Edges with the same ends are the same in a strict graph, or if they have the same `key`.
+        """
         edges = self.description.edges
         ends = (tail, head) if self.description.directed else sorted((tail, head))
         position = self.merged_edges.setdefault((*ends, "" if self.strict else attributes["key"]), len(edges))
@@ -338,27 +350,6 @@ class _Parser(Cursor):
             reason = "the graph is strict" if self.strict else "they have the same key"
             self.warn(index, f"the links between {quoted(tail)} and {quoted(head)} are one link, because {reason}")
         return True
-
-
-def _overlaid(old: Attributes, new: Attributes) -> Defaults:
-    both = Defaults({key: value for key, value in old.items() if key not in new} | dict(new))
-    default_settings = {key: origin for key, origin in getattr(old, "default_settings", {}).items() if key not in new}
-    both.default_settings = default_settings | getattr(new, "default_settings", {})
-    return both
-
-
-def _kept_subgraphs(scope: _Scope) -> list[Subgraph]:
-    """Braces that only group the ends of edges dissolve into their parent."""
-    kept = []
-    for child in scope.children.values():
-        inner = _kept_subgraphs(child)
-        if child.subgraph.name or child.subgraph.attributes:
-            child.subgraph.nodes, child.subgraph.subgraphs = list(child.members), inner
-            kept.append(child.subgraph)
-        else:
-            scope.members |= child.members
-            kept += inner
-    return kept
 
 
 def _restore_labels(description: Description) -> None:

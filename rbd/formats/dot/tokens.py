@@ -16,7 +16,11 @@ from ...model.description import Html
 OPENING_QUOTES = "\"“„”«‘'"
 ARROWS = {"->": "->", "--": "--", "→": "->", "–>": "->", "—>": "->", "−>": "->", "–": "--", "—": "--"}
 _BLANK = r"\s\ufeff\u200b"
+# A letter is anything but ASCII's punctuation (except _), a blank, or a typographic quote, dash or arrow.
 _LETTER = rf"[^\x00-/:-@\[-^`{{-\x7f{_BLANK}“”„«»‘’→–—−]"
+# The pattern skips blanks and comments, and its one group then matches a token. In order, that is: a name or a number;
+# an arrow; a string in one of four kinds of quotes; an unclosed comment; any other character; or the end of the text.
+# DASHES stands for the typographic dashes that may be part of a name.
 _PATTERN = rf"""(?:[{_BLANK}]++|//[^\n]*+|\#[^\n]*+|/\*.*?\*/)*+
     ( (?:{_LETTER}|[-−–]?\.?[0-9])
       (?:{_LETTER}++|[.%]|(?<=[0-9.][eE])[-+−–](?=[0-9])|[-‑DASHES](?={_LETTER}))*+
@@ -28,6 +32,12 @@ _ESCAPE = re.compile(r"\\.", re.DOTALL)
 
 
 class Tokens:
+    """The tokens of a text, in `items`, which ends with some empty strings.
+
+    The tokens' positions are not kept, since only messages and a few rare phrases need them. They are found by a
+    second scan.
+    """
+
     def __init__(self, text: str) -> None:
         self.text = text
         self._pattern = _TOKEN
@@ -42,19 +52,22 @@ class Tokens:
         self.items += [""] * 6  # so that looking ahead needs no check
 
     def _join_dashed_names(self) -> None:
-        """A–B is one name, unless every link in the file is written so."""
+        """Scan again, taking a typographic dash as in A–B for part of a name, unless that leaves no links at all."""
         self._pattern = re.compile(_PATTERN.replace("DASHES", "–—"), re.VERBOSE | re.DOTALL)
         items = [token for _, token in self._scan()]
         if ARROWS.keys().isdisjoint(items):
             self._pattern = _TOKEN
         else:
-            self.dashed_names, self.items = sorted(set(items) - set(self.items)), items
+            self.dashed_names = sorted(set(items) - set(self.items))
+            self.items = items
 
     def _scan(self) -> Iterator[tuple[int, str]]:
+        """Yield the offset and the text of each token, stopping at a comment or a quote that is never closed."""
         position = 0
         while True:
             for match in self._pattern.finditer(self.text, position):
-                token, start = match[1], match.start(1)
+                token = match[1]
+                start = match.start(1)
                 if token == "<":
                     position = self._html_end(start)
                     yield start, self.text[start:position]
@@ -66,6 +79,7 @@ class Tokens:
                 return
 
     def _html_end(self, start: int) -> int:
+        """Return the offset just after the '>' that closes the '<' at `start`."""
         depth = 0
         for angle in _ANGLE.finditer(self.text, start):
             depth += 1 if angle[0] == "<" else -1
@@ -77,7 +91,7 @@ class Tokens:
         )
 
     def _offset(self, index: int) -> int:
-        """Scan again, but only about as far as is needed."""
+        """Return where a token starts in the text. The text is scanned again, but only about as far as is needed."""
         if index >= len(self._offsets):
             self._offsets = [offset for offset, _ in islice(self._scan(), max(index + 100, 2 * len(self._offsets)))]
         return self._offsets[index]
@@ -87,23 +101,24 @@ class Tokens:
         return [0, *(match.end() for match in re.finditer("\n", self.text))]
 
     def _place(self, offset: int) -> tuple[int, int]:
+        """Return the line and the column of an offset, both counted from 1."""
         line = bisect_right(self._line_starts, offset)
         return line, offset - self._line_starts[line - 1] + 1
 
     def place(self, index: int) -> tuple[int, int]:
-        """The line and column of a token."""
+        """Return the line and the column of the token with this index."""
         return self._place(self._offset(index) if self.items[index] else len(self.text.rstrip()))
 
     def line(self, index: int) -> int:
         return self.place(index)[0]
 
     def touch(self, index: int) -> bool:
-        """Whether the next token follows this one without a space."""
+        """Tell whether the next token follows this one without a space."""
         return self._offset(index) + len(self.items[index]) == self._offset(index + 1)
 
 
 def unquote(token: str) -> str:
-    """The text that a token stands for."""
+    """Return the text that a token stands for, without its quotes. A string in angle brackets comes back as `Html`."""
     if token[0] not in OPENING_QUOTES:
         return Html(token[1:-1]) if token[0] == "<" else token
     text = token[1:-1]

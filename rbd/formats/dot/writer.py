@@ -16,6 +16,9 @@ _UNQUOTABLE = re.compile(r'(?<!\\)(?:\\\\)*\\(?:["\n]|\Z)')
 
 
 def quote(value: Any) -> str:
+    """Return a value as DOT writes it: bare if it can be, else in double quotes, and as a last resort in angle
+    brackets.
+    """
     if isinstance(value, Html):
         return f"<{value}>"
     text = value_text(value)
@@ -24,6 +27,7 @@ def quote(value: Any) -> str:
     if not re.search("[\0\r]", text):
         if not _UNQUOTABLE.search(text):
             return '"' + text.replace('"', '\\"') + '"'
+        # Angle brackets can hold any text in which the angle brackets balance.
         depths = [0, *accumulate((c == "<") - (c == ">") for c in text)]
         if min(depths) == depths[-1] == 0:
             return f"<{text}>"
@@ -32,7 +36,8 @@ def quote(value: Any) -> str:
     )
 
 
-def _listing(attributes: Attributes) -> str:
+def _attribute_list(attributes: Attributes) -> str:
+    """Return " [key=value, ...]", or nothing if there are no attributes."""
     settings = ", ".join(f"{quote(key)}={quote(value)}" for key, value in attributes.items())
     return f" [{settings}]" if settings else ""
 
@@ -47,8 +52,9 @@ def _subgraph_lines(subgraph: Subgraph, indent: str) -> Iterator[str]:
 
 
 def distinct_keys(description: Description) -> list[Attributes]:
-    """Each edge's attributes, less a `key` that would make DOT merge it with an earlier edge."""
-    seen, result = set(), []
+    """Return each edge's attributes, less a `key` that would make DOT merge the edge with an earlier one."""
+    seen = set()
+    result = []
     for tail, head, attributes in description.edges:
         if "key" in attributes:
             identity = (frozenset((tail, head)) if not description.directed else (tail, head), str(attributes["key"]))
@@ -60,11 +66,12 @@ def distinct_keys(description: Description) -> list[Attributes]:
 
 
 def write_dot(description: Description) -> str:
+    """Return the description as the text of a DOT file."""
     kind, arrow = ("digraph", "->") if description.directed else ("graph", "--")
     lines = [f"{kind} {quote(description.name) + ' ' if description.name else ''}{{"]
-    lines += [f"  {quote(name)}{_listing(attributes)}" for name, attributes in description.nodes.items()]
+    lines += [f"  {quote(name)}{_attribute_list(attributes)}" for name, attributes in description.nodes.items()]
     for (tail, head, _), attributes in zip(description.edges, distinct_keys(description)):
-        lines.append(f"  {quote(tail)} {arrow} {quote(head)}{_listing(attributes)}")
+        lines.append(f"  {quote(tail)} {arrow} {quote(head)}{_attribute_list(attributes)}")
     for subgraph in description.subgraphs:
         lines += _subgraph_lines(subgraph, "  ")
     # These come last, or Graphviz would hand the graph's label down to every cluster.

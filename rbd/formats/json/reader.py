@@ -1,4 +1,11 @@
-"""The three JSON forms: edges, structure, and networkx's node-link."""
+"""Read a parsed JSON document into a description. A document gives its diagram in one of three forms:
+
+    {"edges": [["IN", "a"], ["a", "OUT"]]}                   a list of edges
+    {"structure": {"series": ["a", {"parallel": [...]}]}}    nested series, parallel groups and votes
+    {"links": [{"source": "IN", "target": "a"}, ...]}        networkx's node-link form
+
+In each form the blocks' data stand under "nodes".
+"""
 
 import numbers
 from collections.abc import Mapping
@@ -20,32 +27,20 @@ _STRUCTURE_HINT = 'A structure is a name, {"series": [...]}, {"parallel": [...]}
 
 
 def read_document(document: Any) -> Description:
+    """Return the description that a JSON document gives. A Python mapping of the same shape serves too."""
     if not isinstance(document, Mapping):
         raise InputError(f"a model must be a JSON object, not {quoted(document)}", 'Give {"nodes": ..., "edges": ...}.')
-    reserved = ("name", "directed", "multigraph", "graph", *vocabulary.JSON_PARTS)
-    parts, attributes = _split(document, reserved)
-    check_format(_split(attributes, ("format",))[0].get("format"))
-    inner = _attributes(_expect(parts.get("graph", {}), Mapping, "graph", "an object"))
-    if "name" not in parts and "name" in inner:
-        parts["name"] = inner.pop("name")
-    # Where networkx's readers of GraphML and of DOT leave a file's defaults.
-    defaults: dict[str, dict[str, Any]] = {"graph": {}, "node": {}, "edge": {}}
-    for holder in (inner, attributes):
-        for key in ("graph", "node", "edge", "node_default", "edge_default"):
-            if isinstance(holder.get(key), Mapping):
-                defaults[key.removesuffix("_default")] |= _attributes(holder.pop(key))
-    inner = defaults["graph"] | inner
-    if twice := inner.keys() & attributes.keys():
-        raise InputError(f"{quoted(min(twice))} is given both at the top and under 'graph'", "Keep one.")
+    parts, attributes, defaults = _top_level(document)
     description = Description(
         values.name_of(parts.get("name", ""), "name"),
         values.flag(parts.get("directed", True), "directed"),
-        inner | _attributes(attributes),
+        defaults["graph"] | _attributes(attributes),
     )
     forms = [key for key in ("edges", "links", "structure") if key in parts]
     if len(forms) != 1:
         for key in attributes:
-            vocabulary.is_ours(key, "graph") or check_foreign(key, "graph")
+            if not vocabulary.is_ours(key, "graph"):
+                check_foreign(key, "graph")
         fault = f"has both {' and '.join(forms)}" if forms else "has neither edges nor a structure"
         raise InputError(f"the model {fault}", 'Give "edges": [["IN", "a"], ...] or "structure": {"series": [...]}.')
     with collector_paused():
@@ -62,7 +57,7 @@ def read_document(document: Any) -> Description:
             'networkx would read it as two-way; add "directed": true or "directed": false'
         )
     if not values.flag(parts.get("multigraph", True), "multigraph"):
-        _merge_twins(description)
+        _merge_repeated_edges(description)
     if defaults["node"]:
         description.node_defaults = dict.fromkeys(description.nodes, defaults["node"])
     if defaults["edge"]:
@@ -71,20 +66,51 @@ def read_document(document: Any) -> Description:
     return description
 
 
+def _top_level(document: Mapping[Any, Any]) -> tuple[dict[str, Any], dict[str, Any], dict[str, dict[str, Any]]]:
+    """Sort the document's keys, and return three things.
+
+    The first holds its reserved parts, such as "nodes" and "edges". The second holds the model's attributes that stand
+    at the top. The third holds the other attributes of the "graph", and the defaults for each "node" and "edge".
+    """
+    reserved = ("name", "directed", "multigraph", "graph", *vocabulary.JSON_PARTS)
+    parts, attributes = _split(document, reserved)
+    check_format(_split(attributes, ("format",))[0].get("format"))
+    inner = _attributes(_expect(parts.get("graph", {}), Mapping, "graph", "an object"))
+    if "name" not in parts and "name" in inner:
+        parts["name"] = inner.pop("name")
+    # networkx's readers of GraphML and of DOT leave a file's defaults under these keys.
+    defaults: dict[str, dict[str, Any]] = {"graph": {}, "node": {}, "edge": {}}
+    for holder in (inner, attributes):
+        for key in ("graph", "node", "edge", "node_default", "edge_default"):
+            if isinstance(holder.get(key), Mapping):
+                defaults[key.removesuffix("_default")] |= _attributes(holder.pop(key))
+    defaults["graph"] |= inner
+    twice = defaults["graph"].keys() & attributes.keys()
+    if twice:
+        raise InputError(f"{quoted(min(twice))} is given both at the top and under 'graph'", "Keep one.")
+    return parts, attributes, defaults
+
+
 def _is_node_link(edges: Any) -> bool:
     """Tell whether the edges are written as networkx and d3 write them."""
     return bool(edges) and isinstance(edges[0], Mapping) and {"source", "target"} <= edges[0].keys()
 
 
 def _expect(value: Any, kind: Any, what: str, wanted: str) -> Any:
+    """Return the value if it is of the type `kind`. Otherwise raise "`what` must be `wanted`"."""
     if not isinstance(value, kind):
         raise InputError(f"{what} must be {wanted}, not {quoted(value)}")
     return value
 
 
 def _split(mapping: Mapping[Any, Any], names: tuple[str, ...]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The entries with one of these names, in any letter case, and the rest."""
-    chosen, rest, seen = {}, {}, set()
+    """Return the entries with one of these names, in any letter case, and then the rest.
+
+    A null among the first is dropped.
+    """
+    chosen = {}
+    rest = {}
+    seen = set()
     for key, value in mapping.items():
         name = str(key).strip().lower()
         if name not in names:
@@ -99,6 +125,7 @@ def _split(mapping: Mapping[Any, Any], names: tuple[str, ...]) -> tuple[dict[str
 
 
 def _attributes(data: Any) -> dict[str, Any]:
+    """Return the attributes that some JSON gives. A value {"html": text} stands for one of DOT's HTML strings."""
     attributes = as_attributes(data)
     for key, value in attributes.items():
         if isinstance(value, dict) and value.keys() == {"html"} and isinstance(value["html"], str):
@@ -107,10 +134,11 @@ def _attributes(data: Any) -> dict[str, Any]:
 
 
 def _nodes(given: Any) -> dict[str, Attributes]:
+    """Return each node's attributes by its name, from an object or from a list of nodes."""
     _expect(given, (Mapping, *_SEQUENCE), "nodes", "an object or a list")
     check_size(len(given), 0)
     nodes: dict[str, Attributes] = {}
-    copies: dict[float, Attributes] = {}  # large models repeat a few values
+    copies: dict[float, Attributes] = {}  # large models repeat a few reliabilities, so such nodes share a mapping
     for key, data in given.items() if isinstance(given, Mapping) else map(_listed_node, given):
         name = key if type(key) is str else values.node_link_name(key, "a node")
         if name in nodes:
@@ -123,6 +151,7 @@ def _nodes(given: Any) -> dict[str, Attributes]:
 
 
 def _listed_node(item: Any) -> tuple[Any, Any]:
+    """Return the name and the data of a node in a list, which is a bare name or an object with an "id"."""
     if not isinstance(item, Mapping):
         return item, None
     chosen, rest = _split(item, ("id",))
@@ -132,9 +161,12 @@ def _listed_node(item: Any) -> tuple[Any, Any]:
 
 
 def _add_edges(description: Description, items: Any) -> None:
+    """Add the edges to the description, and with them any nodes that were not listed."""
     check_size(0, len(items))
-    nodes, edges = description.nodes, description.edges
+    nodes = description.nodes
+    edges = description.edges
     for item in items:
+        # The commonest form is read here, for speed.
         if type(item) is list and len(item) == 2 and type(item[0]) is str and type(item[1]) is str:
             edge = (item[0], item[1], NO_ATTRIBUTES)
         else:
@@ -150,8 +182,8 @@ def _add_edges(description: Description, items: Any) -> None:
             nodes[edge[1]] = NO_ATTRIBUTES
 
 
-def _merge_twins(description: Description) -> None:
-    """As networkx does for a graph that is no multigraph."""
+def _merge_repeated_edges(description: Description) -> None:
+    """Merge edges that have the same ends, as networkx does in a graph that is not a multigraph."""
     merged: dict[object, Edge] = {}
     doubled = []
     for tail, head, attributes in description.edges:
@@ -159,7 +191,8 @@ def _merge_twins(description: Description) -> None:
         if ends in merged:
             tail, head, earlier = merged[ends]
             attributes = updated(earlier, attributes)
-            doubled += [f"{tail} to {head}"] * any(vocabulary.is_ours(key, "edge") for key in attributes)
+            if any(vocabulary.is_ours(key, "edge") for key in attributes):
+                doubled.append(f"{tail} to {head}")
         merged[ends] = tail, head, attributes
     description.edges = list(merged.values())
     if doubled:
@@ -169,6 +202,7 @@ def _merge_twins(description: Description) -> None:
 
 
 def _edge(item: Any) -> Edge:
+    """Read an edge: a list of two ends and perhaps attributes, or an object with from and to, or source and target."""
     if isinstance(item, Mapping):
         for ends, name_of in ((("from", "to"), values.name_of), (("source", "target"), values.node_link_name)):
             chosen, rest = _split(item, ends)
@@ -184,13 +218,19 @@ def _edge(item: Any) -> Edge:
 
 
 def _structure(root: Any, description: Description) -> Part:
+    """Return the tree of parts that a "structure" gives.
+
+    It keeps its own stack, so deep nesting needs no recursion.
+    """
     mistaken: dict[str, None] = {}  # numbers that look like reliabilities, and name no node
     top: list[Any] = [root]
     # Each entry is a place in a list of parts that still holds raw JSON.
-    waiting, size = [(top, 0)], 0
+    waiting = [(top, 0)]
+    size = 0
     while waiting:
         parts, index = waiting.pop()
-        item, size = parts[index], size + 1
+        item = parts[index]
+        size = size + 1
         check_size(size, 0)
         if not isinstance(item, (Mapping, *_SEQUENCE)):
             name = values.name_of(item, "a part of the structure")
@@ -201,7 +241,13 @@ def _structure(root: Any, description: Description) -> Part:
         chosen, rest = _split(item, ("series", "parallel", "k", "of")) if isinstance(item, Mapping) else ({}, {})
         if rest or set(chosen) not in ({"series"}, {"parallel"}, {"k", "of"}):
             raise InputError(f"cannot read this part of the structure: {quoted(item)}", _STRUCTURE_HINT)
-        k = values.whole(chosen.pop("k"), "a vote's k") if "k" in chosen else 1 if "parallel" in chosen else None
+        k: int | None
+        if "k" in chosen:
+            k = values.whole(chosen.pop("k"), "a vote's k")
+        elif "parallel" in chosen:
+            k = 1
+        else:
+            k = None  # a series needs all its parts
         ((key, members),) = chosen.items()
         inner = list(_expect(members, _SEQUENCE, key, "a list"))
         parts[index] = composite(k, inner)
@@ -221,6 +267,7 @@ def _looks_like_a_reliability(item: Any) -> bool:
 
 
 def _subgraphs(items: Any, description: Description, depth: int) -> list[Subgraph]:
+    """Read a list of subgraphs that are nested `depth` deep, and those inside them."""
     subgraphs = []
     for item in _expect(items, _SEQUENCE, "subgraphs", "a list"):
         if depth > limits.DOT_NESTING:
@@ -232,15 +279,15 @@ def _subgraphs(items: Any, description: Description, depth: int) -> list[Subgrap
             values.name_of(name, "a node") for name in _expect(parts.get("nodes", []), _SEQUENCE, "nodes", "a list")
         ]
         attributes = _attributes(_expect(parts.get("attributes", {}), Mapping, "attributes", "an object"))
-        strangers = [*rest, *(name for name in names if name not in description.nodes)]
-        strangers += [
+        misplaced = [*rest, *(name for name in names if name not in description.nodes)]
+        misplaced += [
             key
             for key in attributes
             if vocabulary.is_ours_in_every_format(key, "node") or vocabulary.is_ours_in_every_format(key, "graph")
         ]
-        if strangers:
+        if misplaced:
             hint = "A subgraph has a name, Graphviz attributes, nodes of the diagram, and subgraphs."
-            raise InputError(f"{quoted(strangers[0])} does not belong in a subgraph", hint)
+            raise InputError(f"{quoted(misplaced[0])} does not belong in a subgraph", hint)
         inner = _subgraphs(parts.get("subgraphs", []), description, depth + 1)
         subgraphs.append(Subgraph(values.name_of(parts.get("name", ""), "name"), attributes, names, inner))
     return subgraphs

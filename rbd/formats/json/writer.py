@@ -14,13 +14,18 @@ from ...model.description import Attributes, Description, Html, Subgraph, settin
 from ...model.quantities.parameters import Definitions
 from ...model.quantities.values import whole
 
+# Text of this shape is a JSON number of modest size, and may be written without quotes.
 _NUMBER = re.compile(r"(?:0|[1-9][0-9]{0,14})(?:\.[0-9]{1,30})?(?:[eE][-+]?[0-9]{1,2})?")
-DECIMAL = re.compile(r"-?(?:0|[1-9][0-9]{0,8})(?:\.[0-9]{1,15})?")  # that any program reads as it stands
+DECIMAL = re.compile(r"-?(?:0|[1-9][0-9]{0,8})(?:\.[0-9]{1,15})?")  # a number that any program reads as it stands
 _RESERVED = ("name", "directed", "format", "graph", "multigraph", *vocabulary.JSON_PARTS)
+_DEEPEST_VALUE = 100  # this stops a list that contains itself, well before Python's limit on recursion
 
 
 def plain_value(value: Any, depth: int = 0) -> Any:
-    """A value that JSON can hold, or an error."""
+    """Return the value in types that JSON can hold, or raise an error.
+
+    A number that a float cannot hold becomes text.
+    """
     if isinstance(value, Html):
         return {"html": str(value)}
     if value is None or isinstance(value, str | bool):
@@ -31,26 +36,38 @@ def plain_value(value: Any, depth: int = 0) -> Any:
         return float(value)
     if isinstance(value, numbers.Real | Decimal):
         return str(value)
-    if depth < 100 and isinstance(value, Mapping):
+    if depth < _DEEPEST_VALUE and isinstance(value, Mapping):
         return {str(key): plain_value(inner, depth + 1) for key, inner in value.items()}
-    if depth < 100 and isinstance(value, list | tuple):
+    if depth < _DEEPEST_VALUE and isinstance(value, list | tuple):
         return [plain_value(inner, depth + 1) for inner in value]
     raise InputError(f"a file cannot hold the value {quoted(value)}", 'Give it as text, as in life="weibull(...)".')
 
 
 def value_text(value: Any) -> str:
-    """For formats whose values are all text."""
-    plain = value if isinstance(value, str) else str(value) if isinstance(value, Definitions) else plain_value(value)
-    return "" if plain is None else str(plain) if isinstance(plain, str) else json.dumps(plain, ensure_ascii=False)
+    """Return a value as text, for the formats whose values are all text."""
+    if isinstance(value, str | Definitions):
+        return str(value)
+    plain = plain_value(value)
+    if plain is None:
+        return ""
+    return str(plain) if isinstance(plain, str) else json.dumps(plain, ensure_ascii=False)
 
 
 def _attributes(attributes: Attributes, numeric: Collection[str] = ()) -> dict[str, Any]:
+    """Return attributes as JSON values.
+
+    DOT gives every value as text. The attributes named in `numeric` become numbers where no digit is lost, and flags
+    become true or false.
+    """
+
     def typed(key: str, value: Any) -> Any:
         name = vocabulary.canonical(key)
         if isinstance(value, str) and name in numeric and _NUMBER.fullmatch(value):
             number = json.loads(value)
             return number if Decimal(repr(number)) == Decimal(value) else value
-        return value == "true" if name in ("junction", "shared") and value in ("true", "false") else plain_value(value)
+        if name in ("junction", "shared") and value in ("true", "false"):
+            return value == "true"
+        return plain_value(value)
 
     return {key: typed(key, value) for key, value in attributes.items()}
 
@@ -66,7 +83,9 @@ def _subgraph(subgraph: Subgraph) -> dict[str, Any]:
 
 
 def to_document(description: Description) -> dict[str, Any]:
+    """Return the description as a dictionary that is ready for `json.dumps`."""
     document: dict[str, Any] = {"format": whole(setting(description.attributes, "format") or 1, "format")}
+    # A name that only a later format gives a meaning is the user's own attribute here, and keeps its text.
     numeric = vocabulary.NUMERIC - vocabulary.newer_than(document["format"])
     if description.name:
         document["name"] = description.name
@@ -80,19 +99,20 @@ def to_document(description: Description) -> dict[str, Any]:
     document["nodes"] = {name: _attributes(attributes, numeric) for name, attributes in description.nodes.items()}
     document["edges"] = []
     for tail, head, attributes in description.edges:
-        if any(key.lower() in ("from", "to") for key in attributes):
-            document["edges"].append([tail, head, _attributes(attributes, numeric)])
+        if not attributes:
+            edge: Any = [tail, head]
+        elif any(key.lower() in ("from", "to") for key in attributes):  # they would clash with the ends' keys
+            edge = [tail, head, _attributes(attributes, numeric)]
         else:
-            document["edges"].append(
-                {"from": tail, "to": head, **_attributes(attributes, numeric)} if attributes else [tail, head]
-            )
+            edge = {"from": tail, "to": head, **_attributes(attributes, numeric)}
+        document["edges"].append(edge)
     if description.subgraphs:
         document["subgraphs"] = [*map(_subgraph, description.subgraphs)]
     return document
 
 
 def write_json(description: Description) -> str:
-    """One node or edge to a line, which is how people edit these files."""
+    """Return the text of a JSON file, with one node or edge to a line, which is how people edit these files."""
 
     def dump(value: Any) -> str:
         return json.dumps(value, ensure_ascii=False)
