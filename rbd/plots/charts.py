@@ -1,11 +1,15 @@
-"""What goes on each kind of axes."""
+"""Draw each kind of chart of a system on matplotlib axes that the caller has made.
+
+`designs` maps a name to each system that is being compared, and each gets a line. `until` is the time at which the
+curves end, or None to have one chosen.
+"""
 
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,30 +24,39 @@ from ..measures.pfd import SIL_LIMITS
 from ..studies.importance import IMPORTANCES, Ranking
 from ..studies.node_pairs import NodePair
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 CURVES = ("reliability", "unreliability", "density", "hazard")
 # Okabe and Ito's colours, each with its own dashes for print.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 _DASHES = ("-", "--", "-.", ":")
-_POINTS, MOST_BARS = 300, 20
-_MOST_SITES = 60  # named on an axis
-_TEETH = 4  # tests that a plot shows at least
+_POINTS = 300  # evenly spaced along a curve, which is enough for it to look smooth
+MOST_BARS = 20  # the blocks that matter most; a longer ranking reads better as a table
+_MOST_SITES = 60  # named on an axis before their names would overlap
+_TEETH = 4  # the sawtooth of the most frequent proof test shows at least so many times
 
 
 def literal(text: str, most: int = 48) -> str:
-    """matplotlib reads $...$ as mathematics."""
+    """Return a user's text, cut to `most` characters and escaped so that matplotlib does not read $...$ as
+    mathematics.
+    """
     return visible(text if len(text) <= most else text[: most - 3] + "...").replace("$", r"\$")
 
 
-def line_style(index: int) -> dict[str, Any]:
-    return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)], "linewidth": 1.8}
+def line_style(index: int, width: float = 1.8) -> dict[str, Any]:
+    """Return the colour, dashes and width of the line with this number."""
+    return {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)], "linewidth": width}
 
 
-def add_legend(axes: Any, names: list[str]) -> None:
+def add_legend(axes: "Axes", names: list[str]) -> None:
+    """Name the first lines on the axes in a legend, unless there is only one name."""
     if len(names) > 1:
         axes.legend(axes.get_lines()[: len(names)], [*map(literal, names)], frameon=False)
 
 
 def _unit(designs: Mapping[str, Lifetime]) -> str:
+    """Return the unit of time that all the designs share, or raise an error if they differ."""
     first, *others = {design.model.clock.unit: None for design in designs.values()}
     if others:
         raise InputError(f"the designs count time in {first} and in {others[0]}", "Give them one time_unit.")
@@ -51,11 +64,16 @@ def _unit(designs: Mapping[str, Lifetime]) -> str:
 
 
 def _time_range(evaluators: list[Lifetime], until: float | None) -> tuple[float, float]:
-    """From when failures begin to show until nearly all that will fail have."""
-    early, late = [], []
+    """Return the times from when failures begin to show until nearly all the systems that will fail have.
+
+    The first time starts a logarithmic axis, and is kept between one and six decades before the last.
+    """
+    early = []
+    late = []
     for evaluator in evaluators:
         life = LifeDistribution(evaluator.pair, evaluator.kinks)
-        start, end = Fraction(life.fails[0]), Fraction(life.fails[-1])
+        start = Fraction(life.fails[0])
+        end = Fraction(life.fails[-1])
         if end > start:
             shares = [start + (end - start) * Fraction(share) for share in ("1e-5", "0.999")]
             first, last = life.times_to_fail(shares)
@@ -65,20 +83,21 @@ def _time_range(evaluators: list[Lifetime], until: float | None) -> tuple[float,
     return float(np.clip(min(early, default=0.0), last * 1e-6, last / 10)), last
 
 
-def life_curves(all_axes: Mapping[str, Any], designs: Mapping[str, Lifetime], until: float | None) -> None:
-    unit, evaluators = _unit(designs), list(designs.values())
+def life_curves(all_axes: Mapping[str, "Axes"], designs: Mapping[str, Lifetime], until: float | None) -> None:
+    """Draw curves of the life distribution. `all_axes` maps each of the `CURVES` that is wanted to its axes."""
+    unit = _unit(designs)
+    evaluators = list(designs.values())
     for evaluator in evaluators:
         if not evaluator.block_rows.varies and len(evaluators) == 1:
             raise InputError("no block has a lifetime law, so nothing varies with time", "Try --kind polynomial.")
     first, last = _time_range(evaluators, until)
+    # A kink is a time at which a curve may jump or bend, so it gets a point just before it and one just after.
     kinks = [kink * side for e in evaluators for kink in e.kinks[:50] for side in (1 - 1e-9, 1 + 1e-9) if kink < last]
     t = np.unique(np.concatenate([np.linspace(0, last, _POINTS), np.geomspace(first, last, _POINTS // 2), kinks]))
     curves = [evaluator.curves(t) for evaluator in evaluators]
     # On a linear scale, a long tail would squeeze all that happens into the left edge.
-    long_tail = (
-        not until
-        and min(t[(c.reliability > (c.reliability[0] + c.reliability[-1]) / 2).sum() - 1] for c in curves) < last / 60
-    )
+    half_way_times = (t[(c.reliability > (c.reliability[0] + c.reliability[-1]) / 2).sum() - 1] for c in curves)
+    long_tail = not until and min(half_way_times) < last / 60
     titles = ("Reliability R(t)", "Unreliability Q(t)", f"Density f(t), {per(unit)}", f"Hazard h(t), {per(unit)}")
     for kind, axes in all_axes.items():
         series = np.array([curve[CURVES.index(kind)] for curve in curves])
@@ -95,8 +114,14 @@ def life_curves(all_axes: Mapping[str, Any], designs: Mapping[str, Lifetime], un
     add_legend(next(iter(all_axes.values())), list(designs))
 
 
-def _value_scale(axes: Any, kind: str, shown: Array, settled: Array, *, log_time: bool) -> None:
-    positive, top = shown[shown > 0], np.nan_to_num(settled).max()
+def _value_scale(axes: "Axes", kind: str, shown: Array, settled: Array, *, log_time: bool) -> None:
+    """Set the scale and the limits of the y axis.
+
+    Both arrays have a row for each design and a column for each time. `shown` holds the values that are plotted, and
+    `settled` those after the first hundredth of the time.
+    """
+    positive = shown[shown > 0]
+    top = np.nan_to_num(settled).max()
     if kind == "reliability":
         floor = np.nanmin(shown)
         axes.set_ylim((0, 1.02) if floor < 0.5 or floor == 1 else (floor - (1 - floor) / 10, 1 + (1 - floor) / 20))
@@ -110,30 +135,32 @@ def _value_scale(axes: Any, kind: str, shown: Array, settled: Array, *, log_time
         axes.ticklabel_format(axis="y", scilimits=(-2, 4), useMathText=True)
 
 
-def _courses(designs: Mapping[str, Evaluator], until: float | None) -> list[tuple[RepairedSystem, Array]]:
-    """Each design from new, with times that catch both sides of every test."""
+def _transient_solutions(designs: Mapping[str, Evaluator], until: float | None) -> list[tuple[RepairedSystem, Array]]:
+    """Return each design as a repaired system that starts new, with the times at which to plot it.
+
+    The times crowd together just after each proof test, where the curve changes fastest.
+    """
     blocks = [block for design in designs.values() for block in design.block_rows.distinct]
     intervals = [float(s.interval) for block in blocks if block.tests for s in block.tests.schedules]
+    # A block nears its long-run availability within a few repair times.
     last = until or 6 * max((block.mttr or 0 for block in blocks), default=0) or 1.0
     if intervals and not until:
         last = max(2 * max(intervals), _TEETH * min(intervals))
-    courses = []
+    solutions = []
     for design in designs.values():
-        edges = (course := RepairedSystem(design, last, never_repaired=True)).edges
+        system = RepairedSystem(design, last, never_repaired=True)
+        edges = system.edges
         steps = np.geomspace(1e-6, 1, max(2, min(30, 10 * _POINTS // len(edges))))
         after_tests = edges[:-1, None] + np.diff(edges)[:, None] * steps
-        courses.append(
-            (
-                course,
-                np.unique(np.concatenate([np.linspace(0, last, _POINTS), edges, after_tests.ravel()]).clip(0, last)),
-            )
-        )
-    return courses
+        times = np.concatenate([np.linspace(0, last, _POINTS), edges, after_tests.ravel()])
+        solutions.append((system, np.unique(times.clip(0, last))))
+    return solutions
 
 
-def availability_curves(axes: Any, designs: Mapping[str, Evaluator], until: float | None) -> None:
-    for index, (course, t) in enumerate(_courses(designs, until)):
-        axes.plot(t, course.pair(t)[0], **line_style(index))
+def availability_curves(axes: "Axes", designs: Mapping[str, Evaluator], until: float | None) -> None:
+    """Draw each design's availability over time from new, with its long-run value as a dotted line."""
+    for index, (system, t) in enumerate(_transient_solutions(designs, until)):
+        axes.plot(t, system.pair(t)[0], **line_style(index))
     add_legend(axes, list(designs))
     for design in designs.values():
         axes.axhline(RepairedSystem(design).figures.works, color="#777777", linewidth=0.8, linestyle=":")
@@ -141,26 +168,19 @@ def availability_curves(axes: Any, designs: Mapping[str, Evaluator], until: floa
     axes.ticklabel_format(axis="y", useOffset=False)
 
 
-def pfd_curves(axes: Any, designs: Mapping[str, Evaluator], until: float | None) -> None:
-    courses = _courses(designs, until)
-    for index, (course, t) in enumerate(courses):
-        axes.plot(t, np.maximum(course.pair(t)[1], TINY), **line_style(index) | {"linewidth": 1.3})
+def pfd_curves(axes: "Axes", designs: Mapping[str, Evaluator], until: float | None) -> None:
+    """Draw each design's probability of failure on demand over time, with its mean, over the SIL bands."""
+    solutions = _transient_solutions(designs, until)
+    for index, (system, t) in enumerate(solutions):
+        axes.plot(t, np.maximum(system.pair(t)[1], TINY), **line_style(index, width=1.3))
     add_legend(axes, list(designs))
-    means, peak = [course.figures.fails for course, _ in courses], max(course.figures.peak for course, _ in courses)
-    low, high = max(min(means), 1e-30) / 40, min(1.5, max(peak, 1e-30) * 8)
+    means = [system.figures.fails for system, _ in solutions]
+    peak = max(system.figures.peak for system, _ in solutions)
+    low = max(min(means), 1e-30) / 40
+    high = min(1.5, max(peak, 1e-30) * 8)
     for index, mean in enumerate(means):
-        axes.axhline(mean, **line_style(index) | {"linewidth": 1, "linestyle": ":"})
-    for band, (top, bottom) in enumerate(pairwise((1.5, *SIL_LIMITS, TINY))):
-        if (top := min(top, high)) > (bottom := max(bottom, low)):
-            axes.axhspan(bottom, top, color="#dfe7ee" if band % 2 else "#f6f8fa", zorder=0)
-            if top > 1.5 * bottom:
-                axes.text(
-                    1.01,
-                    math.sqrt(top * bottom),
-                    f"SIL {band}" if band else "no SIL",
-                    transform=axes.get_yaxis_transform(),
-                    va="center",
-                )
+        axes.axhline(mean, color=line_style(index)["color"], linewidth=1, linestyle=":")
+    _sil_bands(axes, low, high)
     label = f"dotted: mean, {number_text(means[0], 3)}" if len(means) == 1 else "dotted: means"
     axes.set(
         xlabel=f"Time since new ({_unit(designs)})",
@@ -172,9 +192,26 @@ def pfd_curves(axes: Any, designs: Mapping[str, Evaluator], until: float | None)
     axes.grid(visible=False)
 
 
-def common_p_curves(all_axes: Any, designs: Mapping[str, Evaluator]) -> None:
+def _sil_bands(axes: "Axes", low: float, high: float) -> None:
+    """Shade the SIL bands between the PFDs `low` and `high`, and name those that are tall enough for a name."""
+    for band, (upper_limit, lower_limit) in enumerate(pairwise((1.5, *SIL_LIMITS, TINY))):
+        top = min(upper_limit, high)
+        bottom = max(lower_limit, low)
+        if top > bottom:
+            axes.axhspan(bottom, top, color="#dfe7ee" if band % 2 else "#f6f8fa", zorder=0)
+        if top > 1.5 * bottom:
+            name = f"SIL {band}" if band else "no SIL"
+            axes.text(1.01, math.sqrt(top * bottom), name, transform=axes.get_yaxis_transform(), va="center")
+
+
+def common_p_curves(all_axes: Sequence["Axes"], designs: Mapping[str, Evaluator]) -> None:
+    """Draw the system's reliability as if every block had the same reliability p.
+
+    The first axes show all of 0 ≤ p ≤ 1. The second show the unreliabilities near p = 1, on logarithmic scales.
+    """
     whole, tail = all_axes
-    p, q = np.linspace(0, 1, 201), np.geomspace(1e-5, 0.5, 120)
+    p = np.linspace(0, 1, 201)
+    q = np.geomspace(1e-5, 0.5, 120)
     for index, evaluator in enumerate(designs.values()):
 
         def system(works: Array, fails: Array, evaluator: Evaluator = evaluator) -> tuple[Array, Array]:
@@ -194,28 +231,34 @@ def common_p_curves(all_axes: Any, designs: Mapping[str, Evaluator]) -> None:
     tail.set_ylim(max(tail.get_ylim()[0], 1e-18), 1.5)
 
 
-def importance_bars(axes: Any, ranked: Ranking) -> None:
+def importance_bars(axes: "Axes", ranked: Ranking) -> None:
+    """Draw a bar for each of the most important blocks, hatched if the block is a single point of failure."""
     rows = [(name, row[ranked.by]) for name, row in ranked.top(MOST_BARS).items()]
     longest = max((score for _, score in rows if score < np.inf), default=0) or 1
     single = [name in ranked.single_points for name, _ in rows]
+    # An infinite score gets a bar a little longer than the longest finite one.
     bars = axes.barh(range(len(rows)), [min(np.nan_to_num(score), 1.1 * longest) for _, score in rows], height=0.65)
     for bar, is_single in zip(bars, single):
-        bar.set(facecolor=_COLOURS[is_single], hatch="//" * is_single, edgecolor="white")
+        if is_single:
+            bar.set(facecolor=_COLOURS[1], hatch="//", edgecolor="white")
+        else:
+            bar.set(facecolor=_COLOURS[0], hatch="", edgecolor="white")
     axes.bar_label(bars, [number_text(score, 3) for _, score in rows], padding=3, fontsize=9)
     axes.set_yticks(range(len(rows)), [literal(ranked.shown.get(name, name), 32) for name, _ in rows])
-    top = f"; top {len(rows)} of {len(ranked.names):,}" * (len(rows) < len(ranked.names))
+    top = f"; top {len(rows)} of {len(ranked.names):,}" if len(rows) < len(ranked.names) else ""
     axes.set(xlabel=f"{IMPORTANCES[ranked.by]} importance for {ranked.figure_text}{top}", xlim=(0, 1.25 * longest))
     axes.set_ylim(max(len(rows), 1) - 0.4, -0.6)
     axes.grid(axis="y", visible=False)
     if any(single):
-        place = {"loc": "lower right", "bbox_to_anchor": (1, 1)}
-        axes.legend([bars[single.index(True)]], ["single point of failure"], frameon=False, **place)
+        example = bars[single.index(True)]
+        axes.legend([example], ["single point of failure"], frameon=False, loc="lower right", bbox_to_anchor=(1, 1))
 
 
-def pair_map(axes: Any, pairs: Sequence[NodePair], names: Mapping[str, str], measure: Measure) -> None:
-    """The sites that are hardest to reach come first."""
+def pair_map(axes: "Axes", pairs: Sequence[NodePair], names: Mapping[str, str], measure: Measure) -> None:
+    """Draw a heat map of the chance of failure between each two nodes, with the worst-connected nodes first."""
     from matplotlib.colors import LogNorm
 
+    # A pair that is listed in one direction only has the same figure in the other.
     fails = {(pair.sink, pair.source): pair.unreliability for pair in pairs}
     fails |= {(pair.source, pair.sink): pair.unreliability for pair in pairs}
     totals = defaultdict[str, float](float)
@@ -227,8 +270,9 @@ def pair_map(axes: Any, pairs: Sequence[NodePair], names: Mapping[str, str], mea
     low = min(max(float(table[table > 0].min(initial=high)), 1e-12 * high), high / 2)
     image = axes.imshow(np.maximum(table, low), cmap="YlOrBr", norm=LogNorm(low, high))
     axes.figure.colorbar(image, ax=axes, label=f"{capitalised(measure.failure_title)} between the two", shrink=0.7)
-    shown = range(0, len(nodes), -(-len(nodes) // _MOST_SITES))
-    labels, size = [literal(names.get(nodes[i], nodes[i]), 22) for i in shown], 9 if len(nodes) < 30 else 7
+    shown = range(0, len(nodes), math.ceil(len(nodes) / _MOST_SITES))
+    labels = [literal(names.get(nodes[i], nodes[i]), 22) for i in shown]
+    size = 9 if len(nodes) < 30 else 7
     axes.set_xticks(shown, labels, rotation=90, fontsize=size)
     axes.set_yticks(shown, labels, fontsize=size)
     axes.set(xlabel="To", ylabel="From")

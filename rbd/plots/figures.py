@@ -1,4 +1,7 @@
-"""Empty figures in the house style, and their files. They are matplotlib's objects, so no window is involved."""
+"""Make empty figures in rbd's style, and turn finished ones into files.
+
+Figures are made without pyplot, so no window opens and no backend is needed.
+"""
 
 import io
 import os
@@ -12,9 +15,10 @@ from ..base.errors import warn
 from ..base.runtime import process_state
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-
+# Fonts with Chinese and Japanese characters, which matplotlib's own font lacks. Those that are installed are used.
 _WIDE_FONTS = (
     "Noto Sans CJK SC",
     "Noto Sans CJK JP",
@@ -25,7 +29,8 @@ _WIDE_FONTS = (
 )
 
 
-def new_figure(rows: int, columns: int, width: float, height: float) -> tuple["Figure", list[Any]]:
+def new_figure(rows: int, columns: int, width: float, height: float) -> tuple["Figure", list["Axes"]]:
+    """Return a figure of the given size in inches, and its grid of axes as a list, row by row."""
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(width, height), layout="constrained")
@@ -34,6 +39,7 @@ def new_figure(rows: int, columns: int, width: float, height: float) -> tuple["F
 
 @contextmanager
 def house_style() -> Iterator[None]:
+    """Apply rbd's style to matplotlib within the `with` block, and then put the user's own settings back."""
     matplotlib = _load_matplotlib()
     from matplotlib.font_manager import fontManager
 
@@ -46,8 +52,8 @@ def house_style() -> Iterator[None]:
         "axes.spines.top": False,
         "axes.spines.right": False,
         "text.usetex": False,
-        "svg.fonttype": "none",
-        "svg.hashsalt": "rbd",
+        "svg.fonttype": "none",  # text stays text
+        "svg.hashsalt": "rbd",  # the same figure gives the same file
     }
     with process_state, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Data has no positive values")
@@ -60,7 +66,11 @@ def house_style() -> Iterator[None]:
 
 
 def _load_matplotlib() -> Any:
-    """A notebook's MPLBACKEND may name what is not installed here, and stop the import. No backend is needed."""
+    """Import matplotlib and return it, whatever MPLBACKEND says.
+
+    A notebook may set that variable to a backend that is not installed here, which would stop the import. So it is
+    hidden during the import, and applied afterwards if it is valid.
+    """
     with process_state:
         backend = None if "matplotlib" in sys.modules else os.environ.pop("MPLBACKEND", None)
         try:
@@ -75,6 +85,7 @@ def _load_matplotlib() -> Any:
 
 
 def picture(figure: "Figure", form: str) -> bytes:
+    """Return the figure as a file in the format `form`: "svg", "png" or "pdf". The file carries no date."""
     stream = io.BytesIO()
     undated: Any = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(form)
     with house_style(), warnings.catch_warnings(record=True) as caught:

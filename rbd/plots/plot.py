@@ -1,4 +1,4 @@
-"""`rbd plot`: curves, importance bars or fits."""
+"""Carry out `rbd plot`: choose the kind of figure that suits the subject and the options, and have it drawn."""
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -78,9 +78,11 @@ def plot(
         inputs: Sequence[str | None] = [evidence_of(subject).file]
         figure = _data_figure(subject, kind)
     elif isinstance(subject, Scan):
-        inputs, figure = inputs_of(subject), scan_figure(subject)
+        inputs = inputs_of(subject)
+        figure = scan_figure(subject)
     elif isinstance(subject, Uncertainty):
-        inputs, figure = draws_of(subject)[1], uncertainty_figure(subject)
+        inputs = draws_of(subject)[1]
+        figure = uncertainty_figure(subject)
     else:
         designs = _designs(subject)
         inputs = [file for design in designs.values() for file in design.model.inputs]
@@ -92,6 +94,7 @@ def plot(
 
 
 def _data_figure(found: FailureAnalysis, kind: str | None) -> "Figure":
+    """Return a figure of failure data: the one `kind` that is asked for, or else the first two that suit the data."""
     panels = {"reliability": survival_curves, "probability": probability_plot}
     if found.groups:
         panels = {"rates": rate_plot}
@@ -108,6 +111,7 @@ def _data_figure(found: FailureAnalysis, kind: str | None) -> "Figure":
 
 
 def _designs(subject: Any) -> dict[str, Evaluator]:
+    """Return the evaluator of each system in the subject, under a distinct name for the legend."""
     if isinstance(subject, Mapping):
         designs = {str(name): evaluator_of(system) for name, system in subject.items()}
     else:
@@ -120,17 +124,21 @@ def _designs(subject: Any) -> dict[str, Evaluator]:
 
 
 def title_of(model: Model) -> str:
-    return model.description.name or (
-        Path(model.file).stem if model.file not in (None, files.STANDARD_INPUT) else "system"
-    )
+    """Return the model's name, or else that of its file, or else "system"."""
+    if model.description.name:
+        return model.description.name
+    if model.file is None or model.file == files.STANDARD_INPUT:
+        return "system"
+    return Path(model.file).stem
 
 
 def _system_figure(
     designs: dict[str, Evaluator], kind: str | None, time: float | str | None, by: str, measure: Measure
 ) -> "Figure":
+    """Return the figure of one system, or of several designs together, with its title."""
     title, first = next(iter(designs.items()))
     kind = choice(_usual_kind(designs, measure) if kind is None else kind, "the kind of plot", KINDS)
-    _refuse_other_figure(kind, measure)
+    _refuse_other_measure(kind, measure)
     if kind == "polynomial":
         for note in (note for design in designs.values() for note in alike_notes(design.model)):
             warn(note)
@@ -148,18 +156,22 @@ def _system_figure(
             charts.pair_map(axes[0], found, first.model.shown_names, measure)
     else:
         figure = importance_figure(rank(measure.view(first, time), by))
-    words = [title] * (len(designs) == 1)
+    words = [title] if len(designs) == 1 else []
     if kind in ("life", *charts.CURVES) or (kind in ("importance", "pairs") and measure is RELIABILITY):
+        # The title says whether repair is counted, where the model has any.
         ignored = max(ignored_words(design.model) for design in designs.values())
-        words += ["with repair"] if measure is REPAIR else [ignored] * bool(ignored)
+        if measure is REPAIR:
+            words.append("with repair")
+        elif ignored:
+            words.append(ignored)
     if words:
         with house_style():
             figure.suptitle(", ".join(charts.literal(text, 70) for text in words))
     return figure
 
 
-def _refuse_other_figure(kind: str, measure: Measure) -> None:
-    """A curve is of one figure, so an option that asks for another must not be passed over."""
+def _refuse_other_measure(kind: str, measure: Measure) -> None:
+    """Refuse a measure that this kind of plot does not show, so that the user's option is not passed over."""
     if kind in ("importance", "pairs", measure.name) or measure is RELIABILITY:
         return
     # The availability and the PFD are two views of the same repaired system.
@@ -171,6 +183,8 @@ def _refuse_other_figure(kind: str, measure: Measure) -> None:
 
 
 def _usual_kind(designs: dict[str, Evaluator], measure: Measure) -> str:
+    """Return the kind of plot that suits the measure and the blocks' data."""
+
     def some(test: Callable[[Block], object]) -> bool:
         return any(design.block_rows.having(test) for design in designs.values())
 
@@ -182,6 +196,7 @@ def _usual_kind(designs: dict[str, Evaluator], measure: Measure) -> str:
 
 
 def importance_figure(ranking: Ranking) -> "Figure":
+    """Return a figure with a bar for each of the most important blocks."""
     with house_style():
         figure, axes = new_figure(1, 1, 7, 1.3 + 0.3 * min(len(ranking.names), charts.MOST_BARS))
         charts.importance_bars(axes[0], ranking)
@@ -191,13 +206,15 @@ def importance_figure(ranking: Ranking) -> "Figure":
 def curve_figure(
     designs: dict[str, Evaluator], kind: str, until: float | None = None, *, repair: bool = False
 ) -> "Figure":
+    """Return a figure with a curve for each design. `kind` is any of `KINDS` but "importance" and "pairs"."""
     with house_style():
         if kind == "polynomial":
             figure, axes = new_figure(1, 2, 10, 4)
             charts.common_p_curves(axes, designs)
         elif kind in ("availability", "pfd"):
             figure, axes = new_figure(1, 1, 7, 4)
-            (charts.pfd_curves if kind == "pfd" else charts.availability_curves)(axes[0], designs, until)
+            draw_curves = charts.pfd_curves if kind == "pfd" else charts.availability_curves
+            draw_curves(axes[0], designs, until)
         else:
             figure, axes = new_figure(2, 2, 10, 6.6) if kind == "life" else new_figure(1, 1, 7, 4)
             lifetimes = {name: lifetime_of(design, repair=repair, horizon=until) for name, design in designs.items()}

@@ -1,4 +1,4 @@
-"""The plots of a scan and of an uncertainty."""
+"""Plot the results of a parameter scan and of an uncertainty study."""
 
 from typing import TYPE_CHECKING
 
@@ -13,10 +13,16 @@ from .figures import house_style, new_figure
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MOST_DRIVERS, _MOST_MARKERS, _BINS = 10, 40, 50
+_MOST_DRIVERS = 10  # bars whose names fit beside the histogram
+_MOST_MARKERS = 40  # with more points, their markers would hide the line
+_BINS = 50  # at most; a small sample gets about the square root of its size
 
 
 def scan_figure(found: Scan) -> "Figure":
+    """Return a figure of the chance of failure against the scanned value.
+
+    An axis is logarithmic if its values span a wide range; the x axis only if they are also unevenly spaced.
+    """
     x, *_, fails = np.array(sorted([*row.values()] for row in found.rows)).T
     with house_style():
         figure, (axes,) = new_figure(1, 1, 7, 4)
@@ -31,7 +37,10 @@ def scan_figure(found: Scan) -> "Figure":
 
 
 def uncertainty_figure(found: Uncertainty) -> "Figure":
-    fails, drivers, colour = draws_of(found)[0], found.drivers[:_MOST_DRIVERS], line_style(0)["color"]
+    """Return a histogram of the sampled chances of failure, beside bars for the parameters that drive their spread."""
+    fails = draws_of(found)[0]
+    drivers = found.drivers[:_MOST_DRIVERS]
+    colour = line_style(0)["color"]
     edges = bin_edges(fails, min(_BINS, round(len(fails) ** 0.5)))
     with house_style():
         figure, (spread, bars) = new_figure(1, 2, 10, 3.8)
