@@ -1,4 +1,4 @@
-"""`rbd report`: one self-contained HTML file for a design review."""
+"""Carry out `rbd report`: write one self-contained HTML file for a design review, or a workbook."""
 
 from ..base.errors import blaming, visible
 from ..formats import files

@@ -1,12 +1,15 @@
-"""Put every question that applies to a system, and fill the report's sections with the answers."""
+"""Run every analysis that applies to a system, and fill the report's sections with the answers.
+
+Which analyses apply depends on the blocks' data: lifetime laws bring the life curves, repair times the availability,
+and proof tests the PFD. A section that cannot be made, perhaps because of a limit, says why, and the others go on.
+"""
 
 import base64
-import re
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from ..base.errors import LimitError, RBDError
 from ..base.version import __version__
@@ -15,10 +18,8 @@ from ..commands.cuts import cuts
 from ..commands.life import life
 from ..commands.pfd import pfd
 from ..drawing.annotations import Annotations, annotate, block_of
-from ..drawing.looks import Look
-from ..drawing.rails.picture import RailsPicture, with_opened
 from ..evaluation.dependence import ignored_words, is_service_level
-from ..evaluation.model_notes import alike_notes, overview, reading_notes
+from ..evaluation.model_notes import alike_notes, overview
 from ..markup.document import Table
 from ..markup.formulas import FormulaPrinter
 from ..markup.numbers import downtime_text, number_text, plural, quantity_text, reliability_text
@@ -40,6 +41,8 @@ from ..studies.uncertainty import UncertaintyStudy, uncertain_in
 from ..symbolic.closed_forms import closed_form, polynomial_form
 from ..symbolic.symbols import in_diagram_order
 from ..system import System, evaluator_of
+from .assumptions import assumptions
+from .diagram import diagram_section
 from .sections import (
     Analysis,
     BlockRow,
@@ -50,7 +53,6 @@ from .sections import (
     Formulas,
     Importances,
     Mention,
-    Opened,
     Picture,
     Refusal,
     SubsystemRow,
@@ -59,82 +61,101 @@ from .sections import (
 )
 from .what_if import what_if
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 Section = TypeVar("Section")
 
-# About what a reviewer will still read.
-_MOST_BLOCKS, _MOST_RANKED, _MOST_SINGLES, _MOST_NAMES = 200, 30, 12, 40
-_MOST_OPENED = 30
-_MOST_REDRAWN, _SLOW_DRAWS = 30, 200  # blocks and draws, where each draw needs a model: a few seconds
-_LONGEST_FORMULA, _MOST_DEFINITIONS, _HIGHEST_DEGREE = 6_000, 40, 60
+# These limits keep each section to about what a reviewer will still read.
+_MOST_BLOCKS = 200  # in a table, or in a formula
+_MOST_RANKED = 30  # rows of cut sets, and of importance
+_MOST_SINGLES = 12  # single points of failure named at the top
+_MOST_NAMES = 40  # in one cut set
+_LONGEST_FORMULA = 6_000  # characters
+_MOST_DEFINITIONS = 40  # lines of a formula
+_HIGHEST_DEGREE = 60  # of the polynomial in p
+
+# Where each sample of an uncertainty study needs the model built again, these keep the study to a few seconds.
+_MOST_BLOCKS_TO_REBUILD = 30
+_SLOW_SAMPLES = 200
+
+_HOURS_IN_A_YEAR = 8760
 
 
 def _attempt(section: Callable[[], Section]) -> Section | Refusal:
-    """A section that cannot be made says why, and the rest goes on."""
+    """Return the section that the function makes, or a refusal that says why it could not."""
     try:
         return section()
     except RBDError as error:
         return Refusal(" ".join(filter(None, (f"Left out: {error.message}.", error.hint))))
 
 
-def _embedded(figure: Any) -> str:
+def _embedded(figure: "Figure") -> str:
+    """Return a figure as an SVG file in base 64."""
     return base64.b64encode(picture(figure, "svg")).decode()
 
 
-def _opened(part: RailsPicture) -> Opened:
-    svg = part.rendered("svg")
-    return Opened(
-        part.heading, base64.b64encode(svg).decode(), round(float(re.findall(rb'width="([\d.]+)pt"', svg)[0]))
-    )
-
-
 def _tables(result: Result) -> str:
+    """Return the tables of a command's result as HTML, without its prose."""
     return as_html(part for part in result._repr_parts_() if isinstance(part, Table))
 
 
 def _is_on_method(note: str) -> bool:
-    """Such a note stands in its own section. All the others are gathered under the assumptions."""
+    """Tell whether a note is about the method. Such a note stands in its own section, not under the assumptions."""
     return isinstance(note, Note) and note.kind is NoteKind.METHOD
 
 
 class Review:
-    """All the sections share one evaluator and one ranking."""
+    """The analyses of one system. `contents` returns them as the report's sections.
+
+    All the sections share one evaluator and one ranking. The analyses that feed the verdict are run when the review is
+    made.
+    """
 
     def __init__(self, system: System, time: float | str | None) -> None:
-        self.system, self.evaluator = system, evaluator_of(system)
-        self.model, self.structure, self.block_rows = (
-            self.evaluator.model,
-            self.evaluator.structure,
-            self.evaluator.block_rows,
-        )
+        self.system = system
+        self.evaluator = evaluator_of(system)
+        self.model = self.evaluator.model
+        self.structure = self.evaluator.structure
+        self.block_rows = self.evaluator.block_rows
         self.time = self.model.time_or_default(time)
         self.keys = {name: f"b{number}" for number, name in enumerate(self.model.blocks)}
-        self.known = not self.block_rows.having(lambda block: block.law is None)
-        self.timed = self.known and self.block_rows.varies
-        self.tested = self.known and bool(self.block_rows.having(lambda block: block.tests))
-        self.repaired = self.known and bool(self.block_rows.having(lambda b: b.is_maintained or is_service_level(b)))
-        self.solvable = self.known and (self.time is not None or not self.timed)
-        self.safety = _attempt(self._safety) if self.tested else None
-        self.availability = _attempt(self._availability) if self.repaired and not self.tested else None
-        self.repaired_life = _attempt(self._repaired_life) if self.timed and self.repaired and not self.tested else None
-        self.life = _attempt(self._life) if self.timed else None
-        self.uncertainty = _attempt(self._uncertainty) if self.known and uncertain_in(self.evaluator).laws else None
+        self.has_data = not self.block_rows.having(lambda block: block.law is None)
+        self.has_lifetimes = self.has_data and self.block_rows.varies
+        self.is_tested = self.has_data and bool(self.block_rows.having(lambda block: block.tests))
+        self.is_repaired = self.has_data and bool(
+            self.block_rows.having(lambda b: b.is_maintained or is_service_level(b))
+        )
+        self.is_solvable = self.has_data and (self.time is not None or not self.has_lifetimes)
+        self.safety = _attempt(self._safety) if self.is_tested else None
+        self.availability = _attempt(self._availability) if self.is_repaired and not self.is_tested else None
+        self.repaired_life = (
+            _attempt(self._repaired_life) if self.has_lifetimes and self.is_repaired and not self.is_tested else None
+        )
+        self.life = _attempt(self._life) if self.has_lifetimes else None
+        self.uncertainty = _attempt(self._uncertainty) if self.has_data and uncertain_in(self.evaluator).laws else None
 
     @cached_property
     def view(self) -> View | None:
-        """What the weak spot, the cut sets and the picture rest on: repair, wherever that can be had."""
-        if self.repaired:
+        """The blocks' states on which the weak spot, the cut sets and the diagram rest: with repair, if that can be
+        had.
+        """
+        if self.is_repaired:
             with suppress(RBDError):
-                return (PFD if self.tested else REPAIR).view(self.evaluator, self.time)
-        return RELIABILITY.view(self.evaluator, self.time) if self.solvable else None
+                return (PFD if self.is_tested else REPAIR).view(self.evaluator, self.time)
+        return RELIABILITY.view(self.evaluator, self.time) if self.is_solvable else None
 
     @property
     def risk(self) -> str:
-        """What the shares are of, in words."""
+        """The words for what a block's criticality is a share of."""
         if not (self.view and self.view.repairs):
             return " ".join(filter(None, ("risk", ignored_words(self.model))))
-        return "PFD" if self.tested else "downtime" if self.view.moment is None else "chance of being down at the end"
+        if self.is_tested:
+            return "PFD"
+        return "downtime" if self.view.moment is None else "chance of being down at the end"
 
     def contents(self) -> Contents:
+        """Return every section of the report."""
         can_fail = bool(self.structure.blocks)
         ranked = can_fail and self.view is not None
         diagram = _attempt(self._diagram)
@@ -156,10 +177,16 @@ class Review:
             repaired_life=self.repaired_life,
             life=self.life,
             availability=self.availability,
-            common_p=_attempt(lambda: Analysis(notes=alike_notes(self.model), image=self._curves("polynomial")))
-            if can_fail and not self.timed
-            else None,
-            assumptions=[text[0].upper() + text[1:] for text in self._assumptions()],
+            common_p=_attempt(self._common_p) if can_fail and not self.has_lifetimes else None,
+            assumptions=[
+                text[0].upper() + text[1:]
+                for text in assumptions(
+                    self.evaluator,
+                    has_lifetimes=self.has_lifetimes,
+                    is_tested=self.is_tested,
+                    is_repaired=self.is_repaired,
+                )
+            ],
             warnings=self.model.warnings,
         )
 
@@ -167,28 +194,34 @@ class Review:
         return Mention(self.keys[name], self.model.shown_names.get(name, name))
 
     def _verdict(self) -> Verdict:
+        """Return the headline figures.
+
+        Those with repair or tests lead, if there are any, and the plain ones come second.
+        """
         _ = self.block_rows.laws  # raises, naming any blocks without data
         leading = (self.safety, self.availability, self.repaired_life)
-        first = [figure for section in leading if isinstance(section, Analysis) for figure in section.headline]
+        with_repair = [figure for section in leading if isinstance(section, Analysis) for figure in section.headline]
         plain: list[tuple[str, str]] = []
-        doubt = list(self.uncertainty.headline) if isinstance(self.uncertainty, Analysis) else []
-        if self.solvable and (self.timed or not first):
+        interval = list(self.uncertainty.headline) if isinstance(self.uncertainty, Analysis) else []
+        if self.is_solvable and (self.has_lifetimes or not with_repair):
             outcome = self.evaluator.outcome(self.time)
             when = "" if outcome.time is None else f" at {number_text(self.time)} {self.model.clock.unit}"
             works, fails, nines = outcome.texts()
             plain += [(f"Reliability{when}", works), ("Unreliability", fails)]
-            if not first:
+            if not with_repair:
                 plain.append(("Nines", nines))
         if isinstance(self.life, Analysis):
             plain += self.life.headline
-        if first:
-            first[2:2] = doubt
-            return Verdict(first, ignored_words(self.model), plain)
-        plain[2:2] = doubt
+        # The interval of uncertainty goes after the first two figures.
+        if with_repair:
+            with_repair[2:2] = interval
+            return Verdict(with_repair, ignored_words(self.model), plain)
+        plain[2:2] = interval
         return Verdict([(" ".join(filter(None, (label, ignored_words(self.model)))), text) for label, text in plain])
 
     @cached_property
     def ranking(self) -> Ranking:
+        """The blocks' importance, in order of criticality."""
         assert self.view
         return rank(self.view, "criticality", fussell_vesely=True)
 
@@ -205,29 +238,19 @@ class Review:
 
     @cached_property
     def annotations(self) -> Annotations:
+        """What the diagram says about the blocks; without importance and single points if those pass a limit."""
         try:
             return annotate(self.evaluator, self.time, self.view, self.ranking if self.view else None, spof=True)
         except LimitError:
             return annotate(self.evaluator, self.time)
 
     def _diagram(self) -> Picture:
-        drawing = Look(self.model).picture(self.annotations)
-        svg = drawing.rendered("svg").decode()
-        keys = {element: [self.keys[name] for name in names] for element, names in drawing.blocks_by_id.items()}
-
-        def focusable(match: re.Match[str]) -> str:
-            return f'{match[0]} tabindex="0" data-blocks="{" ".join(keys[match[1]])}"' if match[1] in keys else match[0]
-
-        inner = islice(with_opened(drawing, None, _MOST_OPENED), 1, None) if isinstance(drawing, RailsPicture) else ()
-        opened = [_opened(part) for part in inner]
-        svg = re.sub(r"<!--.*?-->|<title>.*?</title>", "", svg[svg.index("<svg") :], flags=re.DOTALL)
-        width = float(re.findall(r'width="([\d.]+)pt"', svg)[0])
-        svg = re.sub(r'<g id="([nec]\d+)"', focusable, svg)
-        return Picture(svg=svg, least_width=round(width * 0.75), routes=drawing.routes_by_id, opened=opened)
+        return diagram_section(self.model, self.annotations, self.keys)
 
     def _subsystems(self) -> list[SubsystemRow]:
         assert self.view
-        frames, parts = dict(islice(subdiagram_frames(self.model).items(), _MOST_BLOCKS)), Subsystems(self.model)
+        frames = dict(islice(subdiagram_frames(self.model).items(), _MOST_BLOCKS))
+        parts = Subsystems(self.model)
         return [
             SubsystemRow(
                 keys=" ".join(sorted(self.keys[name] for name in parts.blocks_of(parts.vertices_in(frames[path])))),
@@ -242,24 +265,27 @@ class Review:
         ]
 
     def _leading_measure(self) -> Measure:
-        if self.tested:
+        """Return the measure of the figure that leads the verdict."""
+        if self.is_tested:
             return PFD
         if isinstance(self.availability, Analysis):
             return AVAILABILITY
         return REPAIR if isinstance(self.repaired_life, Analysis) else RELIABILITY
 
     def _uncertainty(self) -> Analysis:
-        """Of the figure that leads the verdict."""
+        """Return the uncertainty of the figure that leads the verdict."""
         measure = self._leading_measure()
         study = UncertaintyStudy(self.evaluator, measure, None if measure is AVAILABILITY else self.time)
-        if not study.blocks and (len(self.model.blocks) > _MOST_REDRAWN or measure is REPAIR):
+        if not study.blocks and (len(self.model.blocks) > _MOST_BLOCKS_TO_REBUILD or measure is REPAIR):
             raise LimitError(
                 "each draw of the parameters needs the whole analysis again", "'rbd uncertainty' does that."
             )
-        found = study.run(None if study.blocks else _SLOW_DRAWS, 0)
-        label, ends = measure.failure_title, [number_text(end, 3) for end in found.interval]
+        found = study.run(None if study.blocks else _SLOW_SAMPLES, 0)
+        label = measure.failure_title
+        ends = [number_text(end, 3) for end in found.interval]
         if measure is AVAILABILITY and self.model.clock.is_time:
-            label, ends = "downtime per year", [downtime_text(8760 * end) for end in found.interval]
+            label = "downtime per year"
+            ends = [downtime_text(_HOURS_IN_A_YEAR * end) for end in found.interval]
         return Analysis(
             headline=[(f"{label[0].upper()}{label[1:]}, 5% to 95%", " to ".join(ends))],
             tables=as_html(found._repr_parts_()[:2]),
@@ -277,7 +303,9 @@ class Review:
             )
             for name, block in islice(self.model.blocks.items(), _MOST_BLOCKS)
         ]
-        heading = ("PFD" if self.tested else "Availability") if self.view and self.view.repairs else "Reliability"
+        heading = "Reliability"
+        if self.view and self.view.repairs:
+            heading = "PFD" if self.is_tested else "Availability"
         return Blocks(rows=rows, heading=heading, more=len(self.model.blocks) - len(rows))
 
     def _formula(self) -> Formulas:
@@ -287,7 +315,8 @@ class Review:
             raise LimitError(
                 f"the formula of {len(self.structure.blocks):,} blocks is too long to read", "'rbd formula' prints it."
             )
-        form, whole = closed_form(self.model), sympy.Symbol("R")
+        form = closed_form(self.model)
+        whole = sympy.Symbol("R")
         printer = FormulaPrinter({symbol: name for name, symbol in form.symbols.items()}, in_diagram_order(self.model))
         lines = [*form.definitions, (whole, form.expression)]
         if len(lines) > _MOST_DEFINITIONS or sum(len(printer.text(value)) for _, value in lines) >= _LONGEST_FORMULA:
@@ -302,6 +331,11 @@ class Review:
         )
 
     def _cuts(self) -> Cuts:
+        """Return the likeliest minimal cut sets, or else the smallest.
+
+        If there are too many, only those up to order 3 count.
+        """
+
         def listed_up_to(order: int | None) -> SetListing:
             if self.view:
                 return likeliest_listing(self.view, _MOST_RANKED, order)
@@ -321,7 +355,9 @@ class Review:
             )
             for names, chance in zip(found.sets, found.probabilities or [0.0] * len(found.sets))
         ]
-        summary = plural(found.count, "minimal cut set") + f" up to order {found.max_order}" * bool(found.max_order)
+        summary = plural(found.count, "minimal cut set")
+        if found.max_order:
+            summary += f" up to order {found.max_order}"
         order = f"those that add most to the {self.risk}" if weighed else "the smallest"
         return Cuts(rows=rows, summary=f"{summary}; {order} come first.", chances=weighed)
 
@@ -335,8 +371,13 @@ class Review:
             measures=list(IMPORTANCES.values()), rows=rows, notes=self.ranking.notes, image=image, risk=self.risk
         )
 
-    def _curves(self, kind: str, until: float | None = None, repair: bool = False) -> str:
+    def _curves(self, kind: str, until: float | None = None, *, repair: bool = False) -> str:
+        """Return a plot of the given kind, as an SVG file in base 64."""
         return _embedded(curve_figure({title_of(self.model): self.evaluator}, kind, until, repair=repair))
+
+    def _common_p(self) -> Analysis:
+        """Return the plot of the system's reliability if all the blocks had the same."""
+        return Analysis(notes=alike_notes(self.model), image=self._curves("polynomial"))
 
     def _life(self) -> Analysis:
         found = life(self.system, self.time)
@@ -364,10 +405,11 @@ class Review:
         headline = [("Availability", reliability_text(found.availability, found.unavailability, 3))]
         if found.downtime_per_year is not None:
             headline.append(("Downtime per year", downtime_text(found.downtime_per_year)))
-        image = _attempt(lambda: self._curves("availability")) if self.timed else None
+        image = _attempt(lambda: self._curves("availability")) if self.has_lifetimes else None
         return Analysis(headline=headline, tables=_tables(found), image=image if isinstance(image, str) else None)
 
     def _safety(self) -> Analysis:
+        """Return the section on the probability of failure on demand."""
         found = pfd(self.system, self.time)
         headline = [("PFDavg", number_text(found.pfd_avg, 3)), ("SIL band, by the PFD alone", sil_text(found.sil))]
         headline.append(("Risk reduction factor", number_text(found.rrf, 3)))
@@ -376,39 +418,3 @@ class Review:
         return Analysis(
             headline=headline, tables=_tables(found), notes=notes, image=image if isinstance(image, str) else None
         )
-
-    def _assumptions(self) -> list[str]:
-        model = self.model
-        laws = bool(model.parameters.laws)
-        statements = {
-            "each block either works or has failed, and the system works while its source reaches its sink": True,
-            "blocks fail independently, but for any common causes, spares and shared loads that are named": True,
-            "a block that is drawn more than once is one physical block": bool(model.network.shared)
-            and not model.common_causes,
-            "results are exact up to rounding and integration error; nothing is simulated": not laws,
-            "point values are exact, with the parameters at their means; only their uncertainty is drawn": laws,
-        }
-        general = [text for text, applies in statements.items() if applies]
-        if model.crews and not self.repaired:
-            general.append(f"the model has {plural(model.crews, 'crew')}, but no block has a repair time")
-        return general + reading_notes(model, self.structure) + self._assumptions_by_figure()
-
-    def _assumptions_by_figure(self) -> list[str]:
-        """The figures with and without repair assume different things, so each assumption names its own."""
-        model = self.model
-        without_repair: list[str] = [note for note in RELIABILITY.notes(model) if note.kind is NoteKind.ASSUMPTION]
-        if any(block.standby for block in model.blocks.values()):
-            without_repair.append("standby spares switch in at once, and a switch-over that fails ends its group")
-        if not self.repaired:
-            return (["nothing is repaired"] if self.timed else []) + without_repair
-        if self.timed:
-            without_repair.insert(0, "nothing is tested or repaired" if self.tested else "nothing is repaired")
-        measure = PFD if self.tested else AVAILABILITY
-        with_repair = "the PFDavg" if self.tested else "the availability and the other figures with repair"
-        return [
-            *(f"for {with_repair}, {note}" for note in measure.notes(model)),
-            *(
-                f"for the reliability and the life {ignored_words(model) or 'without repair'}, {note}"
-                for note in without_repair
-            ),
-        ]

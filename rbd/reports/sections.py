@@ -1,11 +1,15 @@
-"""What each section of the report holds. The template lays these out, and works nothing out itself."""
+"""Define what each section of the report holds. The template lays these records out, and works nothing out itself.
+
+A block's key, such as "b3", ties its mentions in the page to its shape in the diagram. A field named `keys` holds
+several keys, with spaces between them.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 
 class Refusal(NamedTuple):
-    """In place of a section that cannot be made: why, and the way on."""
+    """What stands in place of a section that cannot be made: the reason, and what the user can do."""
 
     refusal: str
 
@@ -18,20 +22,26 @@ class Mention(NamedTuple):
 
 
 class Verdict(NamedTuple):
-    figures: list[tuple[str, str]]  # labels and values
+    """The headline figures at the top of the report, and perhaps a `second` set that ignores repair and tests."""
+
+    figures: list[tuple[str, str]]  # each is a label and a value
     ignoring: str = ""  # what the second figures leave out
     second: Sequence[tuple[str, str]] = ()
 
 
 class WeakSpot(NamedTuple):
+    """The block of the highest criticality, with its share of the risk, and the single points of failure."""
+
     block: Mention | None
     share: str
-    risk: str  # what it is a share of
+    risk: str  # what the share is a share of, such as "downtime"
     singles: list[Mention]
     more: int  # single points of failure that are not named
 
 
 class Picture(NamedTuple):
+    """The diagram, as SVG to be set inside the page."""
+
     svg: str
     least_width: int  # in pixels; narrower, its text could not be read
     routes: Mapping[str, list[list[int]]]  # an element is live if a vertex of each list is on a live route
@@ -39,26 +49,32 @@ class Picture(NamedTuple):
 
 
 class Opened(NamedTuple):
-    """What a closed box of the diagram holds."""
+    """A picture of what a closed box of the diagram holds."""
 
     title: str
     image: str  # an SVG file in base 64
-    width: int  # in pixels
+    width: int  # in points
 
 
 class SubsystemRow(NamedTuple):
+    """One use of a subdiagram. Its `figures` are its chances of working and of being down, and its criticality."""
+
     keys: str
     path: str
     figures: list[str]
 
 
 class WhatIf(NamedTuple):
+    """The table in which the reader fails blocks or changes their values."""
+
     heading: str  # of the values
     rows: list[tuple[Mention, str]]  # each block, and what its value stands for
     data: dict[str, Any]  # for the script
 
 
 class BlockRow(NamedTuple):
+    """One block in the table of blocks. `group` says how it depends on others, and `value` is its own figure."""
+
     block: Mention
     data: str
     group: str
@@ -66,18 +82,24 @@ class BlockRow(NamedTuple):
 
 
 class Blocks(NamedTuple):
+    """The table of blocks. `more` counts those that are not listed."""
+
     rows: list[BlockRow]
     heading: str  # of the values
     more: int
 
 
 class Formulas(NamedTuple):
+    """The system's reliability as a formula."""
+
     equations: list[str]  # MathML; none if they would be too long to read
-    alike: str | None  # the polynomial in one p
-    notes: list[str]  # on that
+    alike: str | None  # the polynomial that holds if every block has the same reliability p
+    notes: list[str]  # on that polynomial
 
 
 class CutRow(NamedTuple):
+    """One minimal cut set. Its `order` is its size; a very large set has only its first `names`."""
+
     keys: str
     names: Sequence[str]
     order: int
@@ -85,12 +107,16 @@ class CutRow(NamedTuple):
 
 
 class Cuts(NamedTuple):
+    """The table of minimal cut sets. `chances` says whether their probabilities are known."""
+
     rows: list[CutRow]
     summary: str
     chances: bool
 
 
 class Importances(NamedTuple):
+    """The table of importance, with a row for each block and a column for each of the `measures`, and its plot."""
+
     measures: list[str]
     rows: list[tuple[Mention, list[str]]]
     notes: list[str]
@@ -99,7 +125,7 @@ class Importances(NamedTuple):
 
 
 class Analysis(NamedTuple):
-    """A command's own tables, with a plot."""
+    """A section made of a command's own tables, with a plot as an SVG file in base 64."""
 
     headline: Sequence[tuple[str, str]] = ()  # for the verdict
     tables: str = ""  # HTML
@@ -108,7 +134,7 @@ class Analysis(NamedTuple):
 
 
 class Contents(NamedTuple):
-    """A section that does not apply is None."""
+    """All that the template is given. A section that does not apply to the model is None or empty."""
 
     title: str
     version: str

@@ -1,20 +1,41 @@
-"""What the report's script needs to answer "what if?" by itself."""
+"""Prepare the data with which the report's script, `what_if.js`, answers "what if?" in the browser.
+
+The script gets the structure as a list of decisions, from which it works out the system's figure exactly for any
+values of the blocks. It also gets the network, to find which lines of the diagram are still live.
+"""
 
 from collections.abc import Mapping
 
 from ..base.errors import InputError, LimitError
 from ..evaluation.dependence import has_dependence
 from ..measures.contract import View
+from ..model.blocks import Block
 from ..structure.folds.decisions import Decisions
 from .sections import Mention, Picture, Refusal, WhatIf
 
-_MOST_BLOCKS, _MOST_STEPS = 200, 20_000  # ranking takes their product, which a browser does at once
+# The script evaluates every step once for each block that it ranks. A browser does this product of work at once.
+_MOST_BLOCKS = 200
+_MOST_STEPS = 20_000
+
+
+def _meaning_of_value(block: Block) -> str:
+    """Return what a block's value stands for, if that is not simply the whole block."""
+    if block.copies > 1:
+        return "each unit"
+    return "" if block.ccf is None else "own share"
 
 
 def what_if(view: View | None, keys: Mapping[str, str], diagram: Picture | Refusal) -> WhatIf:
+    """Return the what-if section, or raise an error if the blocks are dependent or too many.
+
+    `keys` gives each block's key.
+    """
     assert view
-    evaluator, repairs = view.evaluator, view.repairs
-    model, structure, blocks = evaluator.model, evaluator.structure, evaluator.block_rows.blocks
+    evaluator = view.evaluator
+    repairs = view.repairs
+    model = evaluator.model
+    structure = evaluator.structure
+    blocks = evaluator.block_rows.blocks
     if has_dependence(model, repair=bool(repairs)) or (repairs and repairs.schedules):
         raise InputError("its blocks depend on each other, through tests, crews, spares or a load", "Use --set.")
     refusal = LimitError("the model is too large to work out in the page", "Use --set.")
@@ -24,9 +45,13 @@ def what_if(view: View | None, keys: Mapping[str, str], diagram: Picture | Refus
         decisions = Decisions(structure, _MOST_STEPS, [(block.copies, block.needed) for block in blocks])
     except LimitError:
         raise refusal from None
-    ((state, _),), names, network = view.snapshots(), list(model.blocks), model.network
+    ((state, _),) = view.snapshots()  # without proof tests, a view has just one
+    names = list(model.blocks)
+    network = model.network
+    # The reader edits the value of one unit, so for a block with copies these are the chances of one copy.
     fails = [float(state.unit_fails(row)[0, 0]) for row in range(len(blocks))]
     works = [float(state.works[row, 0]) if block.copies == 1 else 1 - fails[row] for row, block in enumerate(blocks)]
+    # These are the rows of the blocks at each vertex, with None for a block that is not in the structure.
     rows_at = [[structure.row_of.get(names[block]) for block in network.blocks_at(v)] for v in range(len(network))]
     data = {
         "blocks": [
@@ -42,9 +67,8 @@ def what_if(view: View | None, keys: Mapping[str, str], diagram: Picture | Refus
         ],
         "routes": diagram.routes if isinstance(diagram, Picture) else {},
     }
-    meanings = ("each unit" * (block.copies > 1) or "own share" * (block.ccf is not None) for block in blocks)
     rows = [
-        (Mention(keys[name], model.shown_names.get(name, name)), meaning)
-        for name, meaning in zip(structure.blocks, meanings)
+        (Mention(keys[name], model.shown_names.get(name, name)), _meaning_of_value(block))
+        for name, block in zip(structure.blocks, blocks)
     ]
     return WhatIf("Availability" if repairs else "Reliability", rows, data)
