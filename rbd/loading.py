@@ -1,4 +1,7 @@
-"""From a description to the whole model, with its parameters chosen and its subdiagrams in place."""
+"""Make the whole model of a description, with the user's parameter values and with its subdiagrams in place.
+
+This joins `model/`, which reads no files, to `formats/`, which opens the files that subdiagrams name.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -16,12 +19,17 @@ from .model.reading.build import build_model
 from .model.recipe import Nesting
 from .model.subdiagrams import with_diagrams_as_notes
 
-ModelOf = Callable[[Any], Model]  # of a System that is given as a node's diagram
+ModelOf = Callable[[Any], Model]  # returns the model of a System, a class that this layer cannot import
 
 
 def whole_model(
     description: Description, parameters: Mapping[str, Any], include_path: Sequence[FilePath], model_of: ModelOf
 ) -> Model:
+    """Return the checked model of a description.
+
+    `parameters` has the values that the user chose, for the description itself or for its subdiagrams. `include_path`
+    has further folders in which the files of subdiagrams may lie.
+    """
     chosen = read_definitions(parameters)
     with blaming(description.file):
         description, replaced = with_own_parameters(description, chosen)
@@ -36,12 +44,14 @@ def whole_model(
 def _built(
     description: Description, inner: Mapping[str, str], include_path: Sequence[FilePath], model_of: ModelOf
 ) -> Model:
+    """Return the model with its subdiagrams. If that fails in format 1, try it with its `diagram`s as mere notes."""
     try:
         with blaming(description.file):
             return with_subdiagrams(build_model(description), inner, include_path, model_of)
     except RBDError as fault:
         with suppress(RBDError):  # where this reading fails too, the first fault is the one to mend
-            if plain := with_diagrams_as_notes(description, fault):
+            plain = with_diagrams_as_notes(description, fault)
+            if plain:
                 return with_subdiagrams(build_model(plain), inner, (), model_of)
         raise
 
@@ -49,9 +59,10 @@ def _built(
 def with_subdiagrams(
     model: Model, parameters: Mapping[str, str], include_path: Sequence[FilePath], model_of: ModelOf
 ) -> Model:
-    """With its subdiagrams in place, and these values for their parameters."""
+    """Return the model with its subdiagrams in place, and with these values for their parameters."""
     if not model.subdiagrams:
-        for name in parameters:
+        if parameters:
+            name = next(iter(parameters))
             raise model.parameters.fault or unknown_parameter(name, model.parameters.definitions)
         return model
     from .formats.includes import Includes

@@ -9,6 +9,7 @@ from .structure.as_fault_tree import fault_tree_of
 
 
 def convert(model: Model, path: files.FilePath) -> None:
+    """Write the model to a file, as DOT, JSON, Open-PSA, GraphML or GML. It never replaces an input file."""
     form = files.ending(path, ("dot", "gv", "json", "xml", "graphml", "gml"))
     with blaming(model.file):
         if form == "xml":
@@ -24,7 +25,10 @@ def convert(model: Model, path: files.FilePath) -> None:
             if model.description.subgraphs:
                 warn("subgraphs are not written to GraphML or GML; DOT and JSON keep them")
             # Format 2 tells the reader that every attribute with one of our names is ours.
-            text = (write_gml if form == "gml" else write_graphml)(model.written(least_format=2))
+            description = model.written(least_format=2)
+            text = write_gml(description) if form == "gml" else write_graphml(description)
+        elif form == "json":
+            text = write_json(model.written())
         else:
-            text = (write_json if form == "json" else write_dot)(model.written())
+            text = write_dot(model.written())
     files.write_file(path, text, *model.inputs)

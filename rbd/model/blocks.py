@@ -1,6 +1,12 @@
-"""A physical block: its law, its copies, its repair and its common cause."""
+"""A physical block: its lifetime law, its copies, its repair and its common cause.
 
-import re
+A block is one or more identical *units*. With copies=3 and needed=2, it works while two of its three units do.
+`make_block` reads a block from its attributes, and refuses combinations that are not modelled.
+
+Common causes follow the beta-factor model. The share beta of each member's failures is taken from the member, and given
+to one extra block for the whole group. When that block fails, all the members fail.
+"""
+
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -10,7 +16,7 @@ from ..base.errors import InputError, LimitError, blaming, listed, quoted
 from ..laws.groups import share_of
 from ..laws.law import Law
 from ..laws.standby import standby_law
-from . import vocabulary
+from . import block_text, vocabulary
 from .attributes import ATTRIBUTES
 from .proof_tests import ProofTests, joined, read_tests
 from .quantities import values
@@ -18,17 +24,22 @@ from .quantities.block_laws import law_from, repair_from, unit_from
 from .quantities.by_kind import read_value
 from .quantities.values import Clock
 
+# A beta split that loses more than this share of a probability of failure gets a warning.
+_TOLERATED_SPLIT_LOSS = 0.01
+
 
 class Standby(NamedTuple):
-    kind: str
+    """Identical units of which only the needed number run, while the others wait as spares."""
+
+    kind: str  # "cold" or "warm"
     copies: int
     needed: int
-    switch: float
-    dormant_rate: float
+    switch: float  # the probability that a switch-over works
+    dormant_rate: float  # the failure rate of a waiting spare
 
 
 class Spare(NamedTuple):
-    """A block that runs only while another is down."""
+    """The standby data of a block that runs only while another block, its `main`, is down."""
 
     main: str
     switch: float
@@ -36,25 +47,27 @@ class Spare(NamedTuple):
 
 
 class SharedLoad(NamedTuple):
+    """Identical units that share a load, so that the survivors fail faster. The exponent says by how much."""
+
     exponent: float
     copies: int
     needed: int
 
 
 class Block(NamedTuple):
-    """Blocks with the same attributes share one of these, so it has no name."""
+    """The data of a physical block. Blocks with the same attributes share one instance, so it has no name."""
 
     attributes: Mapping[str, Any]  # under their canonical names
     unit: Law | None = None  # one unit's law as given; None if unknown
-    law: Law | None = None  # what the structure sees: less its common cause, or with its standby spares
-    copies: int = 1  # active ones
+    law: Law | None = None  # the law that the structure sees: without the common cause, or with the standby spares
+    copies: int = 1  # as the structure sees them, so 1 for a standby or load-sharing group; see `units`
     needed: int = 1
     standby: Standby | None = None
     mttr: float | None = None
-    ccf: str | None = None
-    beta: Fraction = Fraction(0)
-    is_common_cause: bool = False
-    repair: Law | None = None  # of the repair time, whose mean is the mttr; None if it is exponential
+    ccf: str | None = None  # the name of its common-cause group
+    beta: Fraction = Fraction(0)  # the share of its failures that the common cause has
+    is_common_cause: bool = False  # this is the extra block of a common-cause group
+    repair: Law | None = None  # the law of the repair time, whose mean is the mttr; None if it is exponential
     crews: int | None = None
     spare: Spare | None = None
     load: SharedLoad | None = None
@@ -62,96 +75,77 @@ class Block(NamedTuple):
 
     @property
     def as_one(self) -> Standby | SharedLoad | None:
-        """Copies that depend on each other even without repair. The structure sees them as one block."""
+        """The standby or load-sharing group that the block's units form, if any.
+
+        Such units depend on each other even without repair, so the structure sees them as one block.
+        """
         return self.standby or self.load
 
     @property
     def units(self) -> tuple[int, int]:
-        """How many there are, and how many are needed."""
+        """The number of physical units, and the number of them that must work."""
         group = self.as_one or self
         return group.copies, group.needed
 
     @property
     def is_maintained(self) -> bool:
+        """Whether the block is repaired or proof-tested."""
         return self.mttr is not None or self.tests is not None
 
     @property
     def has_spares(self) -> bool:
-        return self.units[1] < self.units[0]
+        """Whether the block has more units than it needs."""
+        copies, needed = self.units
+        return needed < copies
 
     def data_text(self) -> str:
-        """The data in few words, for a picture or a table."""
+        """Return the failure and repair data in a few words."""
         if self.law is None or self.unit is None:
             return "no data" if self.mttr is None else f"no data, MTTR = {self.mttr:.6g}"
         if self.is_common_cause:
             return self.law.describe()
-        given = self.attributes
-        if isinstance(given.get("life"), str):
-            words = [given["life"]]
-        elif "at" in given or "mttf" in given or "fit" in given:
-            short = {"reliability": "r", "unreliability": "q", "mttf": "MTTF", "fit": "FIT"}
-            words = [f"{word} = {given[key]}" for key, word in short.items() if key in given]
-            if str(given.get("fit", "")).strip()[-1:].isalpha():  # it has a unit of its own, such as FPMH
-                words = [f"rate = {given['fit']}"]
-            words[0] += f" at {given['at']}" if "at" in given else ""
-        elif named := [key for key in (*vocabulary.SERVICE_LEVELS, *vocabulary.SPLIT_RATES) if key in given]:
-            words = [f"{key} = {given[key]}" for key in named]
-        else:
-            words = [self.unit.describe()]
-        words += [f"DC = {given['dc']}"] if "dc" in given else []
-        words += [f"repair {given['repair']}"] if "repair" in given else []
-        return _rounded(", ".join(words + ([] if self.mttr is None else [f"MTTR = {self.mttr:.6g}"])))
+        return block_text.failure_and_repair(self.attributes, self.unit, self.mttr)
 
     def test_text(self) -> str:
-        wording = {
-            "test_interval": "tested every {}",
-            "first_test": "first at {}",
-            "test_coverage": "coverage {}",
-            "full_test_interval": "in full every {}",
-        }
-        words = [text.format(self.attributes[key]) for key, text in wording.items() if key in self.attributes]
-        return _rounded(", ".join(words + ["staggered"] * bool(self.tests and len(self.tests.units) > 1)))
+        """Return the proof tests in a few words."""
+        staggered = self.tests is not None and len(self.tests.units) > 1
+        return block_text.proof_tests(self.attributes, staggered=staggered)
 
     def group_text(self) -> str:
-        given, (copies, needed) = self.attributes, self.units
-        words = [f"{needed} of {copies}{'' if self.standby else ' needed'}"] if copies > 1 else []
-        if "standby" in given:
-            words.append(f"{given['standby'].lower()} standby" + (f" for {self.spare.main}" if self.spare else ""))
-            words += [f"switch {given['switch']}"] if "switch" in given else []
-            words += [f"dormant rate {given['dormant_rate']}"] if "dormant_rate" in given else []
-        words += [f"shared load, exponent {given['load_exponent']}"] if "load_exponent" in given else []
-        words += [f"{self.crews} crew{'s' * (self.crews > 1)}"] if self.crews else []
-        return _rounded(", ".join(words))
-
-    def plain_text(self) -> str:
-        """Return the attributes that have no wording of their own, so that no input goes unseen."""
-        others = [key for key in vocabulary.PLAIN if key in self.attributes and key not in ("crews", "load_exponent")]
-        return _rounded(", ".join(f"{key} = {self.attributes[key]}" for key in others))
+        """Return the copies, standby, shared load and crews in a few words."""
+        copies, needed = self.units
+        return block_text.redundancy(
+            self.attributes,
+            copies,
+            needed,
+            has_standby_copies=self.standby is not None,
+            backs_up=self.spare.main if self.spare else None,
+            crews=self.crews,
+        )
 
     def cause_text(self) -> str:
+        """Return the block's part in a common cause in a few words."""
         if self.ccf is None:
             return "a common cause" if self.is_common_cause else ""
-        betas = (key for key in ("beta", "beta_d") if key in self.attributes)
-        shares = [f"{key} = {float(values.probability(self.attributes[key], key)):g}" for key in betas]
-        return ", ".join([f"common cause {self.ccf}", *shares])
+        return block_text.common_cause_group(self.attributes, self.ccf)
 
     def dependence_text(self) -> str:
-        return "; ".join(filter(None, (self.group_text(), self.test_text(), self.cause_text(), self.plain_text())))
+        """Return everything that `data_text` leaves out."""
+        texts = (self.group_text(), self.test_text(), self.cause_text(), block_text.other_attributes(self.attributes))
+        return "; ".join(filter(None, texts))
 
     def full_text(self) -> str:
+        """Return all the block's data on one line."""
         return "; ".join(filter(None, (self.data_text(), self.dependence_text())))
 
 
-def _rounded(text: str) -> str:
-    """A value that was worked out from parameters has dozens of digits."""
-    return re.sub(r"\d+\.\d{24,}(?:e[-+]?\d+)?", lambda found: f"{float(found[0]):.6g}", text)
-
-
-UNKNOWN = Block({})
+UNKNOWN = Block({})  # a block that has no data yet
 
 
 def make_block(given: Mapping[str, Any], clock: Clock) -> Block:
+    """Return the block that some attributes describe. They have canonical names, and no parameters are left."""
     if len(given) == 1 and (kind := next(iter(given))) in vocabulary.LONE_DATA:
+        # Most blocks have one item of failure data and nothing else.
         law = law_from(kind, given[kind], None, clock)
         return Block(given, law, law)
     mttr, repair = repair_from(given, clock)
@@ -191,6 +185,7 @@ def _check_partners(given: Mapping[str, Any]) -> None:
 
 
 def copies_from(given: Mapping[str, Any]) -> tuple[int, int]:
+    """Return the number of units that the attributes give, and the number of them that must work."""
     copies = values.whole(given.get("copies", 1), "copies")
     if copies > limits.COPIES:
         raise LimitError(f"copies may be at most {limits.COPIES:,}", "Give the whole lot one combined rate.")
@@ -207,6 +202,7 @@ def copies_from(given: Mapping[str, Any]) -> tuple[int, int]:
 
 
 def _with_standby(block: Block, clock: Clock) -> Block:
+    """Return the block as a spare for another block if it has backs_up, and otherwise as a standby group."""
     given = block.attributes
     if str(given["standby"]).lower() == "hot":
         raise InputError("hot standby is plain active redundancy", "Remove standby, and give needed=1.")
@@ -225,7 +221,7 @@ def _with_standby(block: Block, clock: Clock) -> Block:
             )
         return block._replace(spare=Spare(values.name_of(given["backs_up"], "backs_up"), float(switch), float(dormant)))
     if block.needed == block.copies:
-        return block
+        return block  # no unit is left to wait
     law = block.unit and standby_law(block.unit, block.copies, block.needed, switch, dormant)
     return block._replace(
         law=law, copies=1, needed=1, standby=Standby(kind, block.copies, block.needed, float(switch), float(dormant))
@@ -233,17 +229,18 @@ def _with_standby(block: Block, clock: Clock) -> Block:
 
 
 def _with_shared_load(block: Block, exponent: float) -> Block:
+    """Return the block as a load-sharing group."""
     if "standby" in block.attributes:
         raise InputError("a shared load together with standby is not modelled", "Remove one of them.")
     if block.unit and block.unit.rate is None:
         raise InputError("a shared load is modelled only for a constant failure rate", "Give a rate or an mttf.")
     if block.needed == block.copies and block.mttr is None:
-        return block
+        return block  # the first failure ends it, so no unit ever takes more load
     return block._replace(copies=1, needed=1, load=SharedLoad(exponent, block.copies, block.needed))
 
 
 def common_cause(group: str, members: Mapping[str, Block]) -> Block:
-    """The shared block of a beta-factor group."""
+    """Return the extra block of a beta-factor group. The members must have the same data."""
     (first_name, first), *others = members.items()
     for name, other in others:
         if not alike(first, other):
@@ -260,9 +257,13 @@ def common_cause(group: str, members: Mapping[str, Block]) -> Block:
 
 
 def split_warning(group: str, fails: float, beta: Fraction) -> str | None:
-    """Independent shares βq and (1 - β)q can both happen, so together they come to less than q."""
+    """Return a warning if a fixed probability of failure q is too large for the beta-factor split.
+
+    The independent shares βq and (1 - β)q can both happen, so together they come to q(1 - β(1 - β)q), which is less
+    than q.
+    """
     lost = float(beta * (1 - beta)) * fails
-    if lost <= 0.01 or fails == 1:
+    if lost <= _TOLERATED_SPLIT_LOSS or fails == 1:
         return None
     return (
         f"in the common-cause group {quoted(group)}, q = {fails:.6g} is so large that the beta split loses {lost:.1%} "
@@ -271,15 +272,30 @@ def split_warning(group: str, fails: float, beta: Fraction) -> str | None:
 
 
 def alike(a: Block, b: Block) -> bool:
-    def identity(block: Block) -> Any:
-        law = block.unit
-        data = law and (law.rate if law.rate is not None else getattr(law, "text", None) or vars(law))
-        return type(law), data, block.beta, block.mttr
+    """Tell whether two blocks can be in one common-cause group: their unit's law, beta and mttr are equal."""
+    return a is b or _group_data(a) == _group_data(b)
 
-    return a is b or identity(a) == identity(b)
+
+def _group_data(block: Block) -> tuple[object, ...]:
+    """Return the values on which the members of a common-cause group must agree."""
+    law = block.unit
+    law_data: object
+    if law is None:
+        law_data = None
+    elif law.rate is not None:
+        law_data = law.rate
+    else:
+        law_data = getattr(law, "text", None) or vars(law)  # a formula's text, or a named law's parameters
+    return type(law), law_data, block.beta, block.mttr
 
 
 def same_data(a: Block, b: Block) -> bool:
-    """However it is spelt."""
-    rest = [block._replace(attributes={}, unit=None, law=None, repair=None) for block in (a, b)]
-    return alike(a, b) and rest[0] == rest[1] and (a.repair and vars(a.repair)) == (b.repair and vars(b.repair))
+    """Tell whether two blocks have the same data in every respect, however those were spelt."""
+
+    def without_laws(block: Block) -> Block:
+        return block._replace(attributes={}, unit=None, law=None, repair=None)
+
+    def repair_parameters(block: Block) -> dict[str, Any] | None:
+        return None if block.repair is None else vars(block.repair)
+
+    return alike(a, b) and without_laws(a) == without_laws(b) and repair_parameters(a) == repair_parameters(b)

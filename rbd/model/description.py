@@ -1,4 +1,8 @@
-"""A diagram as its author wrote it. Every reader makes one of these, and every writer takes one."""
+"""A diagram as its author wrote it, not yet checked. Every reader makes a `Description`, and every writer takes one.
+
+It follows DOT, whatever the file's format: there are nodes, edges and subgraphs, each with attributes under the
+author's own spelling. `reading/build.py` works out what they mean.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -9,16 +13,18 @@ from ..base.errors import LimitError, RBDError
 from .logic import FaultTree
 
 Attributes: TypeAlias = Mapping[str, Any]
-Edge: TypeAlias = tuple[str, str, Attributes]
+Edge: TypeAlias = tuple[str, str, Attributes]  # its tail, its head and its attributes
 # A node's name, an edge's position, or None for the graph itself.
 Element: TypeAlias = str | int | None
+# Returns the line of an element in its file, or the line of one of the element's attributes.
+LineFinder: TypeAlias = Callable[[Element, str | None], int | None]
 
 NO_ATTRIBUTES: Attributes = {}
-SUBDIAGRAM = "subdiagram"  # the `class` of the cluster that one has become
+SUBDIAGRAM = "subdiagram"  # the `class` of the cluster that a subdiagram becomes when it is put in place
 
 
 class Nestable:
-    """A system or a model, which can be the `diagram` of a node."""
+    """The base class of `System` and `Model`, either of which can be the `diagram` of a node."""
 
 
 class Html(str):
@@ -27,6 +33,8 @@ class Html(str):
 
 @dataclass
 class Subgraph:
+    """A DOT subgraph. It groups nodes in the picture, and has no effect on whether the system works."""
+
     name: str
     attributes: dict[str, Any] = field(default_factory=dict)
     nodes: list[str] = field(default_factory=list)  # its own, not those of subgraphs inside it
@@ -34,35 +42,41 @@ class Subgraph:
 
     @property
     def is_cluster(self) -> bool:
+        """Whether Graphviz draws a frame round it."""
         return self.name.lower().startswith("cluster") or str(self.attributes.get("cluster")).lower() == "true"
 
 
 class DefaultSetting(NamedTuple):
     """One of our attributes in a `node [...]` or `edge [...]` statement."""
 
-    place: str
+    place: str  # "node" or "edge"
     key: str
-    line: Callable[[], int]  # finding it takes a second look at the text
+    line: Callable[[], int]  # a function, since finding the line takes a second pass over the text
 
 
 class Defaults(dict[str, Any]):
-    """The defaults in force, each of ours with the statement that set it."""
+    """The defaults that are in force at some point of a DOT file.
+
+    For each attribute that rbd reads, `default_settings` has the statement that set it.
+    """
 
     default_settings: Mapping[str, DefaultSetting] = {}
 
 
 class Choices(NamedTuple):
-    """What the user has asked for beside the file."""
+    """The options --source, --sink, --terminals, --links and --nodes, as the user gave them."""
 
     source: Any = None
     sink: Any = None
     terminals: Any = None
-    links: Any = None  # the data of those that have none
-    nodes: Any = None
+    links: Any = None  # the data for links that have none
+    nodes: Any = None  # the data for nodes that have none
 
 
 @dataclass
 class Description:
+    """A diagram's nodes, edges and attributes, with what its reader knows of where they came from."""
+
     name: str = ""
     directed: bool = True
     attributes: dict[str, Any] = field(default_factory=dict)
@@ -72,7 +86,7 @@ class Description:
     # What `node [...]` and `edge [...]` had set when each was made, oldest setting first.
     node_defaults: dict[str, Attributes] = field(default_factory=dict)
     edge_defaults: dict[int, Attributes] = field(default_factory=dict)
-    default_settings: list[DefaultSetting] = field(default_factory=list)
+    default_settings: list[DefaultSetting] = field(default_factory=list)  # kept to warn of those that reach nothing
     fault_tree: FaultTree | None = None  # if the diagram was drawn from one
     is_topology: bool = False  # from a file of sites and links, whose other attributes have been dealt with
     has_short_ids: bool = False  # from a drawing whose ids are mere handles, as Mermaid's A[Pump] is
@@ -80,13 +94,16 @@ class Description:
     choices: Choices = field(default_factory=Choices)
     is_assembled: bool = False  # from subdiagrams, each of which has been checked and has given its warnings
     diagram_fault: RBDError | None = None  # why, in format 1, the files that its nodes name are not subdiagrams
-    fixed_parameters: frozenset[str] = frozenset()  # whose values were used up while it was read
-    parameter_units: Mapping[str, str] = field(default_factory=dict)  # of bare ones that are converted where used
-    origins: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by block and attribute; "" is all others
+    # Parameters whose values were built into the diagram while it was read, so that they can no longer be changed.
+    fixed_parameters: frozenset[str] = frozenset()
+    # The unit that a fault tree states for a parameter. Its value is a bare number, and is converted where it is used.
+    parameter_units: Mapping[str, str] = field(default_factory=dict)
+    # Where each value came from, by block and then by attribute. The key "" stands for all other attributes.
+    origins: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     file: str | None = None
-    other_files: list[str] = field(default_factory=list)  # that it was read from too
-    line_of: Callable[[Element, str | None], int | None] | None = None  # of an element or one of its attributes
+    other_files: list[str] = field(default_factory=list)  # further files that it was read from
+    line_of: LineFinder | None = None
     warnings: list[str] = field(default_factory=list)
 
     @property
@@ -96,6 +113,7 @@ class Description:
 
 
 def check_size(nodes: int, edges: int) -> None:
+    """Refuse a diagram that has more nodes or edges than the limits allow."""
     if nodes > limits.NODES:
         raise too_large(limits.NODES, "nodes and failing links")
     if edges > limits.EDGES:
@@ -103,6 +121,7 @@ def check_size(nodes: int, edges: int) -> None:
 
 
 def check_inherited(attributes: int) -> None:
+    """Refuse defaults that would give out more attributes, over all nodes and edges, than the limit allows."""
     if attributes > limits.INHERITED_ATTRIBUTES:
         raise LimitError(
             f"the defaults give out more than {limits.INHERITED_ATTRIBUTES:,} attributes", "Set fewer defaults."
@@ -110,17 +129,20 @@ def check_inherited(attributes: int) -> None:
 
 
 def too_large(most: int, what: str) -> LimitError:
+    """Return the error for a diagram that has more than `most` of something."""
     hint = "Join large stages through a junction, and give identical units as copies=N."
     return LimitError(f"the diagram has more than {most:,} {what}", hint)
 
 
 def setting(attributes: Attributes, name: str) -> Any:
-    """An attribute in any letter case, or None."""
+    """Return the value of an attribute whose key is `name` in any letter case, or None."""
     return next((value for key, value in attributes.items() if key.lower() == name), None)
 
 
 def unused_name(wanted: str, *taken: Mapping[str, Any]) -> str:
-    name, count = wanted, 1
+    """Return the first of wanted, wanted#2, wanted#3 and so on that is a key of none of the mappings."""
+    name = wanted
+    count = 1
     while any(name in names for names in taken):
         count += 1
         name = f"{wanted}#{count}"
@@ -128,6 +150,7 @@ def unused_name(wanted: str, *taken: Mapping[str, Any]) -> str:
 
 
 def line_from(lines: Mapping[Any, int], element: Any, _key: str | None) -> int | None:
+    """Return an element's line from a table. With `lines` bound, this serves as a description's `line_of`."""
     return lines.get(element)
 
 

@@ -1,4 +1,8 @@
-"""What to say about an attribute that is not one of ours: nothing, a warning, or an error for a likely slip."""
+"""Decide what to say about an attribute that rbd does not read.
+
+Graphviz's own attributes and plain notes pass in silence. A name that is close to one of ours, such as `reliabilty`, is
+an error, since ignoring it would change the answer. Any other name gets a warning.
+"""
 
 from functools import lru_cache
 
@@ -34,6 +38,9 @@ _GRAPHVIZ_NAMES = """
     xlabel xlp z
 """
 _GRAPHVIZ = frozenset(_GRAPHVIZ_NAMES.split())
+
+_LONG_NAME = 8  # a name of this many letters is still recognisable after two slips; a shorter one, after one
+_FAR = 3  # an edit distance that is too large for any slip
 
 
 @lru_cache(maxsize=4096)
@@ -74,13 +81,22 @@ def nearest_name(key: str, place: str) -> str | None:
 
 
 def _is_near(name: str, word: str) -> bool:
-    return min(len(name), len(word)) > 2 and len(name + word) > 6 and _distance(name, word) <= 1 + (len(word) > 7)
+    """Tell whether `name` may be a typing slip for our `word`."""
+    # Very short words are all close to each other, so their closeness means nothing.
+    if min(len(name), len(word)) <= 2 or len(name) + len(word) <= 6:
+        return False
+    most_slips = 2 if len(word) >= _LONG_NAME else 1
+    return _distance(name, word) <= most_slips
 
 
 def _distance(a: str, b: str) -> int:
-    """Edits from one word to the other, a swap of neighbours counting as one."""
-    if abs(len(a) - len(b)) > 2 or len(set(a) - set(b)) > 2:
-        return 3
+    """Return the number of edits from one word to the other, or just `_FAR` if it is plainly that many or more.
+
+    An edit inserts, deletes or replaces a letter, or swaps two neighbours. `rows[i][j]` is the distance between the
+    first i letters of a and the first j letters of b.
+    """
+    if abs(len(a) - len(b)) >= _FAR or len(set(a) - set(b)) >= _FAR:
+        return _FAR
     rows = [list(range(len(b) + 1))]
     for i, x in enumerate(a):
         row = [i + 1]

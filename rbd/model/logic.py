@@ -1,6 +1,15 @@
-"""A system as a formula: gates that work if at least k of their inputs do. Upside down, it is a fault tree.
+"""A system as a Boolean formula, made of gates that each work if at least k of their inputs do.
 
-Variables are numbered first, then gates, each after its inputs. A gate may be the input of many.
+A series is a gate that needs all its inputs, and a parallel group is a gate that needs one. Read for failure instead of
+success, the same formula is a fault tree, in which they are an OR and an AND.
+
+The nodes of a formula are numbers. The variables come first, and then the gates, each after its inputs. A gate may be
+an input of many others. For a in series with b and c in parallel:
+
+    logic = Logic(3)
+    logic.root = logic.all_of([0, logic.at_least(1, [1, 2])])
+
+`logic_of` and `network_of` convert between a formula and a network.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -9,26 +18,35 @@ from typing import NamedTuple
 
 from .network import END, PERFECT, START, Network
 
-ALWAYS, NEVER = -1, -2
+# These two nodes are the constants: one always works, and the other never does.
+ALWAYS = -1
+NEVER = -2
 
 
 class Logic:
+    """A formula that is built gate by gate. The system works if the node `root` does."""
+
     def __init__(self, variables: int) -> None:
-        self.variables, self.root = variables, ALWAYS
-        self.inputs: list[tuple[int, ...]] = [()] * variables
-        self.need: list[int] = [0] * variables
-        self._numbers: dict[tuple[int, tuple[int, ...]], int] = {}
+        self.variables = variables
+        self.root = ALWAYS
+        self.inputs: list[tuple[int, ...]] = [()] * variables  # by node
+        self.need: list[int] = [0] * variables  # the k of each node, which is 0 for a variable
+        self._numbers: dict[tuple[int, tuple[int, ...]], int] = {}  # each gate, by its k and its sorted inputs
 
     def __len__(self) -> int:
         return len(self.need)
 
     def at_least(self, k: int, inputs: Sequence[int]) -> int:
-        """The gate's number; or something simpler that does the same. Equal gates get one number."""
+        """Return a node that works if at least k of the inputs do.
+
+        That is a constant or one of the inputs where no gate is needed. Equal gates get the same number.
+        """
         if min(inputs, default=0) < 0:
-            k, inputs = k - inputs.count(ALWAYS), [node for node in inputs if node >= 0]
+            k -= inputs.count(ALWAYS)
+            inputs = [node for node in inputs if node >= 0]
         if not 0 < k <= len(inputs):
             return NEVER if k > 0 else ALWAYS
-        if k in (1, len(inputs)):
+        if k in (1, len(inputs)):  # a repeated input counts twice only in a true vote
             inputs = list(dict.fromkeys(inputs))
             k = min(k, len(inputs))
         if len(inputs) == 1:
@@ -40,17 +58,24 @@ class Logic:
         return number
 
     def all_of(self, inputs: Sequence[int]) -> int:
+        """Return a node that works if all the inputs do."""
         return self.at_least(len(inputs), inputs)
 
     def joined(self, kind: str, inputs: Sequence[int]) -> int:
+        """Return a node that needs all the inputs if `kind` is "all", and otherwise any one of them."""
         return self.at_least(len(inputs) if kind == "all" else 1, inputs)
 
     def kind(self, node: int) -> str:
+        """Return "variable", "any", "all" or "vote"."""
         k = self.need[node]
-        return "variable" if not k else "any" if k == 1 else "all" if k == len(self.inputs[node]) else "vote"
+        if not k:
+            return "variable"
+        if k == 1:
+            return "any"
+        return "all" if k == len(self.inputs[node]) else "vote"
 
     def uses(self) -> list[int]:
-        """For each node, how often it is an input of a gate under the root; the root counts once."""
+        """Return, for each node, how often it is an input of a gate that the root depends on. The root counts once."""
         uses = [0] * len(self)
         if self.root >= 0:
             uses[self.root] = 1
@@ -61,70 +86,101 @@ class Logic:
         return uses
 
     def gates(self, uses: Sequence[int] | None = None) -> list[int]:
-        """Those under the root, each after its inputs."""
+        """Return the gates that the root depends on, itself included, each after its inputs."""
         uses = uses or self.uses()
         return [gate for gate in range(self.variables, self.root + 1) if uses[gate]]
 
     def flattened(self) -> "Logic":
-        """A gate that is used only inside another of its kind becomes part of that one."""
-        uses, flat, new = self.uses(), Logic(self.variables), list(range(len(self)))
-        kinds, gates = [*map(self.kind, range(len(self)))], self.gates(uses)
-        inner = {n for gate in gates for n in self.inputs[gate] if uses[n] == 1 and kinds[n] == kinds[gate] != "vote"}
-        for gate in (gate for gate in gates if gate not in inner):
-            inputs, waiting = [], list(self.inputs[gate][::-1])
+        """Return the formula with all(a, all(b, c)) made into all(a, b, c), and likewise for "any".
+
+        An inner gate is merged into the outer one only if nothing else uses it.
+        """
+        uses = self.uses()
+        gates = self.gates(uses)
+        kinds = [self.kind(node) for node in range(len(self))]
+        merged = {
+            node
+            for gate in gates
+            for node in self.inputs[gate]
+            if uses[node] == 1 and kinds[node] == kinds[gate] != "vote"
+        }
+        flat = Logic(self.variables)
+        new_number = list(range(len(self)))
+        for gate in gates:
+            if gate in merged:
+                continue
+            inputs = []
+            waiting = list(reversed(self.inputs[gate]))  # a stack, which gives the inputs back in their order
             while waiting:
-                if (node := waiting.pop()) in inner:
-                    waiting += self.inputs[node][::-1]
+                node = waiting.pop()
+                if node in merged:
+                    waiting += reversed(self.inputs[node])
                 else:
-                    inputs.append(new[node])
-            new[gate] = flat.at_least(len(inputs) if kinds[gate] == "all" else self.need[gate], inputs)
-        flat.root = self.root if self.root < 0 else new[self.root]
+                    inputs.append(new_number[node])
+            new_number[gate] = flat.at_least(len(inputs) if kinds[gate] == "all" else self.need[gate], inputs)
+        flat.root = self.root if self.root < 0 else new_number[self.root]
         return flat
 
 
 def logic_of(network: Network, variables: int) -> Logic:
-    """Of a network without loops: a vertex is live if its blocks work and enough of its inputs are live.
+    """Return the formula of a network without loops. Its variables are the network's blocks.
 
-    What all of a vertex's inputs depend on is taken out of them, up to the last vertex that every path to it crosses
-    (its dominator). That gives back the nest of series and parallel groups which the author had in mind.
+    A vertex is live if its blocks work and enough of its inputs are live. Written out directly, that would turn a
+    followed by b and c in parallel into any(all(a, b), all(a, c)). So each vertex is described relative to its
+    dominator, the last vertex that every path to it crosses. That gives all(a, any(b, c)), which is the nest of series
+    and parallel groups that the author had in mind.
     """
-    logic, order = Logic(variables), network.topological_order()
+    logic = Logic(variables)
+    order = network.topological_order()
     assert order is not None
-    dominator, depth, step = {START: START}, {START: 0}, {START: ALWAYS}  # a step leads on from the dominator
-    chains: dict[tuple[int, int], int] = {}
+    dominator = {START: START}
+    depth = {START: 0}  # in the tree of dominators
+    step = {START: ALWAYS}  # the formula for "the vertex is live, given that its dominator is"
+    chains: dict[tuple[int, int], int] = {}  # the results of `live_given`
 
-    def common(a: int, b: int) -> int:
+    def common_dominator(a: int, b: int) -> int:
         while a != b and START not in (a, b):
-            a, b = (dominator[a], b) if depth[a] >= depth[b] else (a, dominator[b])
+            if depth[a] >= depth[b]:
+                a = dominator[a]
+            else:
+                b = dominator[b]
         return a if a == b else START
 
-    def chain(vertex: int, origin: int) -> int:
-        """Live, given that `origin` is."""
+    def live_given(vertex: int, origin: int) -> int:
+        """Return the formula for "the vertex is live, given that `origin` is". The origin dominates the vertex."""
         way = []
         while vertex != origin and (vertex, origin) not in chains:
             way.append(vertex)
             vertex = dominator[vertex]
         live = chains.get((vertex, origin), ALWAYS)
         for vertex in reversed(way):
-            live = chains[vertex, origin] = logic.all_of([live, step[vertex]])
+            live = logic.all_of([live, step[vertex]])
+            chains[vertex, origin] = live
         return live
 
     for vertex in order:
-        if tails := sorted(tail for tail in network.predecessors[vertex] if tail in step):
-            origin = dominator[vertex] = reduce(common, tails)
+        tails = sorted(tail for tail in network.predecessors[vertex] if tail in step)  # those that START reaches
+        if tails:
+            origin = reduce(common_dominator, tails)
+            dominator[vertex] = origin
             depth[vertex] = depth[origin] + 1
-            fed = logic.at_least(network.need.get(vertex, 1), [chain(tail, origin) for tail in tails])
+            fed = logic.at_least(network.need.get(vertex, 1), [live_given(tail, origin) for tail in tails])
             step[vertex] = logic.all_of([fed, *network.blocks_at(vertex)])
-    logic.root = chain(END, START) if END in step else NEVER
+    logic.root = live_given(END, START) if END in step else NEVER
     return logic.flattened()
 
 
 def network_of(logic: Logic) -> Network:
-    """A network that works when the formula does. Its blocks are the variables."""
-    network, uses = Network.of_size(2), logic.uses()
-    vertices: dict[int, int] = {}
+    """Return a network that works exactly when the formula does. Its blocks are the variables.
+
+    Each gate becomes a vertex that is live when the gate works. The root must be a gate.
+    """
+    network = Network.of_size(2)
+    uses = logic.uses()
+    vertices: dict[int, int] = {}  # by gate
 
     def fed_by(tails: Sequence[int], k: int = 1) -> int:
+        """Add and return a vertex that needs k of the tails to be live."""
         vertex = network.add_vertex()
         for tail in tails:  # an input that a vote counts twice needs a second way in
             network.connect(fed_by([tail]) if tail in network.predecessors[vertex] else tail, vertex)
@@ -133,8 +189,10 @@ def network_of(logic: Logic) -> Network:
         return vertex
 
     def holding(vertex: int, blocks: Sequence[int]) -> int:
+        """Put the blocks on the vertex, and return it. The first that is used nowhere else becomes its own."""
         network.own[vertex] = next((block for block in blocks if uses[block] == 1), PERFECT)
-        if others := tuple(block for block in blocks if block != network.own[vertex]):
+        others = tuple(block for block in blocks if block != network.own[vertex])
+        if others:
             network.shared[vertex] = others
         return vertex
 
@@ -153,15 +211,20 @@ def network_of(logic: Logic) -> Network:
 
 
 class FaultTree(NamedTuple):
-    """A formula with its names. A gate that needs all its inputs to work is, for failures, an OR."""
+    """A formula with the names of its events and gates. A gate that needs all its inputs is an OR of failures."""
 
     logic: Logic
     events: list[str]  # the block that each variable stands for
     titles: Mapping[int, tuple[str, str]]  # the name and the label of some gates
 
     def substituted(self, events: list[str], formula: Callable[[Logic, str], int]) -> "FaultTree":
-        """The tree over other events. `formula` builds what each old one becomes."""
-        logic, uses = Logic(len(events)), self.logic.uses()
+        """Return the same tree over other events.
+
+        `formula` is given the new logic and the name of an old event, and returns the node that replaces that event.
+        """
+        logic = Logic(len(events))
+        uses = self.logic.uses()
+        # `new` has the new node for each old one. Those that are not used keep ALWAYS, as a placeholder.
         new = [formula(logic, name) if count else ALWAYS for name, count in zip(self.events, uses)]
         new += [ALWAYS] * (len(self.logic) - len(new))
         for gate in self.logic.gates(uses):

@@ -15,7 +15,9 @@ def as_attributes(data: Any) -> dict[str, Any]:
         return {"diagram": data}
     if isinstance(data, Mapping):
         return {str(key): value for key, value in data.items()}
-    return {} if data is None else {"life" if is_foreign_law(data) else "reliability": data}
+    if data is None:
+        return {}
+    return {"life" if is_foreign_law(data) else "reliability": data}
 
 
 def updated(attributes: Attributes, new: Attributes) -> dict[str, Any]:
@@ -27,7 +29,8 @@ def updated(attributes: Attributes, new: Attributes) -> dict[str, Any]:
     given = {canonical(key) for key, value in new.items() if value is not None}
     replaced = set(named)
     if isinstance(new.get("diagram"), Nestable):
-        replaced |= vocabulary.BLOCK - {"copies", "needed"} | {"block_time_unit"}
+        # A subdiagram takes the place of all the block's data, but there may still be several copies of it.
+        replaced |= (vocabulary.BLOCK - {"copies", "needed"}) | {"block_time_unit"}
     if not given.isdisjoint(vocabulary.SPLIT_RATES):
         # The other half of a split rate stays, and the two halves say what dc said.
         replaced |= {*vocabulary.FAILURE_DATA, "at", "dc"} - {*vocabulary.SPLIT_RATES}

@@ -1,4 +1,8 @@
-"""The checked, immutable model that every analysis starts from."""
+"""The checked, immutable model that every analysis starts from.
+
+A model keeps the description that it was built from, its physical blocks, and the numbered network that joins them. Its
+methods find the block that a user's word means, and prepare the description for writing to a file.
+"""
 
 import re
 from collections.abc import Collection, Iterable, Mapping
@@ -26,26 +30,31 @@ from .vocabulary import canonical
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model(Nestable):
+    """A checked system. `reading/build.py` makes one, and `changes/apply.py` makes another with new data.
+
+    A node is known by its name, and an edge by its position in the description. Models are compared by identity.
+    """
+
     description: Description  # with its defaults applied
     source: str
     sink: str
-    clock: Clock
-    time: float | None
-    blocks: Mapping[str, Block]  # their positions are the network's block numbers
+    clock: Clock  # the unit of time
+    time: float | None  # the default mission time
+    blocks: Mapping[str, Block]  # by name; their positions are the network's block numbers
     node_blocks: Mapping[str, str]  # the block that a node stands for; other nodes never fail
-    link_blocks: Mapping[int, str]  # the same, by an edge's position
-    common_causes: Mapping[str, str]  # a ccf group's shared block
-    votes: Mapping[str, int]
+    link_blocks: Mapping[int, str]  # the block that an edge stands for; other edges never fail
+    common_causes: Mapping[str, str]  # the name of the extra block of each common-cause group
+    votes: Mapping[str, int]  # the k of each node that is a vote
     directions: Mapping[int, str]  # "both" or "back", by an edge's position, in a directed graph
     network: Network
     has_one_way_loop: bool
     unconnected: frozenset[str]  # blocks on no route
-    terminals: tuple[str, ...]  # if all of these must be connected; the first two are then the source and the sink
-    crews: int | None  # for all the blocks without crews of their own
+    terminals: tuple[str, ...]  # nodes that must all be connected, if any; the first two are source and sink
+    crews: int | None  # the repair crews that are shared by all the blocks without crews of their own
     parameters: Parameters
     subdiagrams: Mapping[str, SubdiagramUse]  # by node; none are left once it is assembled
-    set_aside: Mapping[Element, Mapping[str, RBDError]]  # newer attributes that do not fit, and why
-    recipe: Recipe
+    set_aside: Mapping[Element, Mapping[str, RBDError]]  # ignored attributes, and why; see older_formats.py
+    recipe: Recipe  # how to build the model again
     notes: tuple[Note, ...]  # how the description was understood
     warnings: tuple[str, ...]
 
@@ -61,7 +70,8 @@ class Model(Nestable):
     def written(self, least_format: int = 1) -> Description:
         """Return the description to write to a file. It states a newer format only if an older one could misread it."""
         for name, block in self.blocks.items():
-            if isinstance(law := block.attributes.get("life"), EventProbability):
+            law = block.attributes.get("life")
+            if isinstance(law, EventProbability):
                 hint = "Keep the model in Open-PSA, or give this block other data with --set."
                 raise InputError(f"only Open-PSA can state its probability, {law!r}", hint, file=self.file, block=name)
         description = self.description
@@ -82,12 +92,11 @@ class Model(Nestable):
         for place, element, attributes in holders:
             for key, value in attributes.items():
                 name = canonical(key)
-                if (
-                    vocabulary.is_ours(key, place)
-                    and value not in (None, "")
-                    and name not in self.set_aside.get(element, ())
-                ):
-                    needed = max(needed, 2 if name == "life" and is_newer_law(value) else ATTRIBUTES[name].format)
+                is_given = vocabulary.is_ours(key, place) and value not in (None, "")
+                if not is_given or name in self.set_aside.get(element, ()):
+                    continue
+                first_format = 2 if name == "life" and is_newer_law(value) else ATTRIBUTES[name].format
+                needed = max(needed, first_format)
         return needed
 
     @cached_property
@@ -101,7 +110,9 @@ class Model(Nestable):
     def members(self) -> Mapping[str, list[str]]:
         """The blocks of each common-cause group."""
         groups: dict[str, list[str]] = {group: [] for group in self.common_causes}
-        for name, block in self.blocks.items() if groups else ():
+        if not groups:
+            return groups
+        for name, block in self.blocks.items():
             if block.ccf is not None:
                 groups[block.ccf].append(name)
         return groups
@@ -125,8 +136,9 @@ class Model(Nestable):
         return self.description.nodes[holder] if isinstance(holder, str) else self.description.edges[holder][2]
 
     def formulas(self, name: str) -> Attributes:
-        """A block's attributes as they were written, with their parameters, under their canonical names."""
-        if (holder := self.holders.get(name)) is None:
+        """Return a block's attributes under their canonical names, with their parameters not yet filled in."""
+        holder = self.holders.get(name)
+        if holder is None:
             return {}
         own = self.written_attributes(name)
         wanted = {*self.blocks[name].attributes, "block_time_unit", "shared"} - {*self.set_aside.get(holder, ())}
@@ -135,6 +147,7 @@ class Model(Nestable):
         }
 
     def with_causes(self, tree: FaultTree, groups: Collection[str]) -> FaultTree:
+        """Return the fault tree in which each member of these groups also fails by its common cause."""
         if not groups:
             return tree
         events = tree.events + [self.common_causes[group] for group in groups]
@@ -142,17 +155,15 @@ class Model(Nestable):
 
         def with_cause(logic: Logic, name: str) -> int:
             group = self.blocks[name].ccf
-            return (
-                logic.all_of([number[name], number[self.common_causes[group]]])
-                if group in groups and group is not None
-                else number[name]
-            )
+            if group is None or group not in groups:
+                return number[name]
+            return logic.all_of([number[name], number[self.common_causes[group]]])
 
         return tree.substituted(events, with_cause)
 
     @cached_property
     def shown_names(self) -> Mapping[str, str]:
-        """For the nodes and links of a file that numbers its sites: their labels, where those tell them apart."""
+        """The text that output shows for each node and link, in a file whose nodes are known by their labels."""
         nodes = node_names.shown_nodes(self.description)
         return nodes | node_names.shown_links(self.description, nodes, self.link_blocks)
 
@@ -170,7 +181,7 @@ class Model(Nestable):
         return found
 
     def others_labelled(self, name: str) -> list[str]:
-        """Return what has this id as its label, leaving out every drawing of the same block."""
+        """Return the nodes and links whose label is this id, but for any drawing of the same block."""
         block = self.node_blocks.get(name, name)
         return [other for other in self._by_label.get(name, ()) if self.node_blocks.get(other, other) != block]
 
@@ -197,16 +208,22 @@ class Model(Nestable):
         return matches[0] if matches else word
 
     def time_or_default(self, time: Any) -> float | None:
+        """Return a user's time in the model's unit, or the model's own mission time if that is None."""
         return self.time if time is None else float(self.clock.time(time, "the time"))
 
     def block_named(self, given: Any) -> str:
-        if (found := self._block_behind(given)) is None:
+        """Return the name of the physical block that a user means, or raise an error that suggests one."""
+        found = self._block_behind(given)
+        if found is None:
             hint = f"{suggestion(str(given), self.shown(self.blocks))}'rbd check' lists the blocks."
             raise InputError(f"there is no block named {quoted(str(given))}", hint, file=self.file)
         return found
 
     def _block_behind(self, given: Any, *, by_id: bool = False) -> str | None:
-        """The physical block behind a name that a user gave: text, a number, networkx's tuple, or a link's two ends."""
+        """Return the physical block behind a user's name, or None.
+
+        The name may be text, a number, a tuple that names a networkx node, or the two ends of a link.
+        """
         name = str(given) if by_id else self._id_of(str(given))
         found = name if name in self.blocks else self.node_blocks.get(name)
         if found is None and isinstance(given, tuple) and len(given) == 2:
@@ -217,14 +234,16 @@ class Model(Nestable):
         return found
 
     def blocks_or_nodes(self, given: Any, *, by_id: bool = False) -> list[str]:
-        """What data under this name is for: a block, a node that is none yet, or a subdiagram's block in each copy.
+        """Return the names of whatever should get the data that are given under this name.
 
+        That is one block, or one node that is not yet a block, or a subdiagram's block in each copy of the subdiagram.
         A name that rbd itself took from the model is looked up `by_id`, and never as a label.
         """
         name = str(given) if by_id else self._id_of(str(given))
         if name in self.description.nodes and name not in self.node_blocks and name not in self.blocks:
             return [name]
-        if (found := self._block_behind(given, by_id=by_id)) is not None:
+        found = self._block_behind(given, by_id=by_id)
+        if found is not None:
             return [found]
         return self._in_copies.get(name, [])
 
@@ -245,13 +264,15 @@ class Model(Nestable):
 
     @cached_property
     def _subdiagram_paths(self) -> set[str]:
+        """The paths of all the subdiagrams, at any depth, taken from the clusters that they became."""
         frames = list(self.description.subgraphs)
-        for frame in frames:
+        for frame in frames:  # the list grows as it is walked
             frames += frame.subgraphs
         return {frame.name.removeprefix("cluster_") for frame in frames if frame.attributes.get("class") == SUBDIAGRAM}
 
     @cached_property
     def _in_copies(self) -> Mapping[str, list[str]]:
+        """The blocks in copies of subdiagrams, by their common name: train.pump for train[1].pump and so on."""
         found: dict[str, list[str]] = {}
         for name in (name for name in self.blocks if "]." in name):
             found.setdefault(without_copy_numbers(name), []).append(name)

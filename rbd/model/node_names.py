@@ -35,15 +35,18 @@ def shown_nodes(description: Description) -> dict[str, str]:
     """
     labels = labels_of(description) if description.names_by_label else {}
     counts = Counter(labels.values())
+    # A label is also ambiguous if it is the id of a node that has no label.
     counts.update(node for node in description.nodes if node in counts and node not in labels)
     return {node: label if counts[label] == 1 else f"{label} ({node})" for node, label in labels.items()}
 
 
 def shown_links(description: Description, nodes: Mapping[str, str], link_blocks: Mapping[int, str]) -> dict[str, str]:
     """Return the text for each link that is named after its ends, given the text for the nodes."""
+    if not nodes:
+        return {}
     sign = "->" if description.directed else "--"
     shown = {}
-    for position, name in link_blocks.items() if nodes else ():
+    for position, name in link_blocks.items():
         tail, head, _ = description.edges[position]
         ends = f"{tail}{sign}{head}"
         if name.startswith(ends):
@@ -69,5 +72,5 @@ def id_or_label(word: str, shown: str, labelled: Collection[str]) -> InputError:
 
 
 def taken_as_id(word: str, labelled: Collection[str]) -> str:
-    """Return the warning for such a word where the id counts, as it does in DOT and inside any file."""
+    """Return the warning for a word that is both an id and a label, where the id wins, as it does in DOT."""
     return f"{quoted(word)} is taken as a node's id, but it is also the label of {listed(labelled)}"

@@ -31,7 +31,7 @@ _ABOUT_A_FIGURE = (NoteKind.ASSUMPTION, NoteKind.OMISSION, NoteKind.METHOD)
 
 
 class Note(str):
-    """One sentence, without its capital letter and its full stop."""
+    """One sentence for the user, written without its capital letter and its full stop."""
 
     kind: NoteKind
     blocks: tuple[str, ...]
@@ -45,6 +45,7 @@ class Note(str):
         return note
 
     def __reduce__(self) -> tuple[Any, ...]:
+        # Pickling and copying would otherwise call __new__ with the text alone.
         return Note, (self.kind, str(self), self.blocks, self.figure)
 
 

@@ -38,9 +38,13 @@ def check_format(stated: Any) -> int:
 def most_that_fit(
     given: Attributes, read: Callable[[Attributes], Reading], file_format: int
 ) -> tuple[Reading, dict[str, RBDError]]:
-    """Read the attributes with as many of the newer ones as fit. Also return why each of the others does not fit."""
+    """Return what `read` makes of the attributes with as many of the newer ones as fit, and why the others do not.
+
+    It tries them all, then every way of leaving out one of the newer attributes, then two, and so on. The reason for an
+    attribute is the error that came when it was kept and the same others were left out.
+    """
     newer = [key for key in given if key in vocabulary.newer_than(file_format)]
-    errors: dict[frozenset[str], RBDError] = {}
+    errors: dict[frozenset[str], RBDError] = {}  # by the set of attributes that were left out
     for count in range(len(newer) + 1):
         for aside in map(frozenset, combinations(reversed(newer), count)):
             try:

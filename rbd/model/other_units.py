@@ -29,15 +29,22 @@ def dimension_of(key: str) -> int:
 
 
 def check_block_units(own_clock: Clock, new: Attributes, parameters: Parameters) -> None:
-    """Check the values that a user gives to a block. `new` may hold parameters of its law."""
+    """Refuse bare times and rates among the `new` values of a block whose clock is not the whole model's.
+
+    `new` may hold parameters of the block's law as well as attributes.
+    """
     if own_clock == parameters.clock:
         return
     for key, value in new.items():
         if value is None or (key not in TIMED and key in ATTRIBUTES):
             continue
-        # A law's parameter is judged as an attribute with the same dimension would be.
-        stand_in = key if key in ATTRIBUTES else {1: "mttf", 0: None}[dimension_of(key)]
-        is_bare = has_bare_times(parameters.resolved({stand_in: value})) if stand_in else key in ("mu", "coefficient")
+        if key in ATTRIBUTES:
+            is_bare = has_bare_times(parameters.resolved({key: value}))
+        elif key in LAW_TIMES:
+            # A law's parameter that is a time is judged as an mttf would be.
+            is_bare = has_bare_times(parameters.resolved({"mttf": value}))
+        else:
+            is_bare = key in ("mu", "coefficient")  # these depend on the time unit, but cannot be given one
         if is_bare:
             raise InputError(
                 f"its own diagram counts in {own_clock.unit}, and the whole in {parameters.clock.unit}", _GIVE_UNITS
@@ -45,7 +52,10 @@ def check_block_units(own_clock: Clock, new: Attributes, parameters: Parameters)
 
 
 def with_units_checked(model: Model, replaced: Mapping[str, str]) -> Model:
-    """Return the model once the new values of its parameters are known to be in no doubtful unit."""
+    """Return the model after checking the units of parameters that were given new values, with any warnings.
+
+    `replaced` has the old definitions of those parameters.
+    """
     _check_stated_units(model)
     warnings = _check_parameter_units(model, replaced)
     return replace(model, warnings=(*model.warnings, *warnings)) if warnings else model
@@ -65,6 +75,7 @@ def _check_stated_units(model: Model) -> None:
 def _check_parameter_units(model: Model, replaced: Mapping[str, str]) -> list[str]:
     """Check the new values of some parameters, and return any warnings. `replaced` has their old definitions."""
     parameters = model.parameters
+    # A value's `power` is the power of time in its unit, so 0 means a bare number. Zero is the same in every unit.
     bare = [name for name in replaced if name in parameters.values and not parameters.values[name].power]
     warnings = []
     for name in (name for name in bare if parameters.values[name].amount):
@@ -85,15 +96,17 @@ def dimension_in_other_units(model: Model, name: str) -> int:
 
 
 def _had_unit(name: str, replaced: Mapping[str, str], parameters: Parameters) -> bool:
+    """Tell whether the parameter had a unit under its old definition."""
     with suppress(RBDError):
         return bool(Parameters({**parameters.definitions, **replaced}, parameters.clock).values[name].power)
     return False
 
 
 def _uses_in_other_units(model: Model, name: str) -> Iterator[tuple[str, int]]:
-    """Yield the unit of each bare time or rate in another unit that depends on the parameter.
+    """Yield a unit and a dimension for each bare time or rate that depends on the parameter.
 
-    With it comes its dimension if the parameter is that time or rate itself, and 0 if it may be only a factor in it.
+    Only blocks that count in another unit than the whole model are looked at. The dimension is the power of time if the
+    parameter is that time or rate itself, and 0 if it may be only a factor in it.
     """
     parameters = model.parameters
     for block in model.blocks_in_other_units:

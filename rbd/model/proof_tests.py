@@ -1,4 +1,13 @@
-"""From a block's test attributes to its ways of failing."""
+"""Split the failure rate of a proof-tested block into modes, by what reveals each failure.
+
+With the diagnostic coverage dc and the test coverage c, a unit's rate is shared among three modes:
+
+- (1 - dc) c stays hidden until the next proof test;
+- (1 - dc) (1 - c) stays hidden until the next full test;
+- dc is found at once by diagnostics.
+
+In a common-cause group, the share beta of each hidden mode, and beta_d of the detected one, goes to the common cause.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -15,23 +24,25 @@ from .quantities.values import Clock
 
 
 class ProofTests(NamedTuple):
-    """Modes come in threes: what each test finds, what only a full test finds, and what diagnostics find."""
+    """The failure modes of a tested block. They come in threes, in the order that the module lists them."""
 
-    units: tuple[tuple[Mode, ...], ...]  # one entry serves all the copies, unless their tests are staggered
+    units: tuple[tuple[Mode, ...], ...]  # each unit's modes; one entry serves all, unless the tests are staggered
     cause: tuple[Mode, ...] = ()  # the shares that go to a common cause, found by any of these units' tests
 
     @property
     def schedules(self) -> set[Schedule]:
+        """The schedules of the tests that can find a failure of any unit."""
         return {schedule for modes in self.units for mode in modes if mode.rate for schedule in mode.schedules}
 
     @property
     def hidden_share(self) -> float:
+        """The share of a unit's own failure rate that stays hidden until a test."""
         total = sum(mode.rate for mode in self.units[0])
         return sum(mode.rate for mode in self.units[0] if mode.schedules) / (total or 1)
 
 
 def read_tests(given: Attributes, unit: Law | None, copies: int, clock: Clock) -> tuple[ProofTests, Fraction]:
-    """Also the share of the whole rate that goes to the common cause."""
+    """Return a block's failure modes, and the share of its whole rate that goes to the common cause."""
     if unit is None or unit.rate is None:
         raise InputError(
             "proof tests are modelled only for a constant failure rate", "Give rate=, mttf=, fit= or lambda_du=."
@@ -44,21 +55,26 @@ def read_tests(given: Attributes, unit: Law | None, copies: int, clock: Clock) -
     shares = (1 - detected) * coverage, (1 - detected) * (1 - coverage), detected
     beta = values.probability(given.get("beta", 0), "beta")
     betas = beta, beta, values.probability(given.get("beta_d", beta), "beta_d")
-    own, common = (
-        [unit.rate * float(s * part) for s, part in zip(shares, parts)] for parts in ([1 - b for b in betas], betas)
-    )
-    finders = _finders(given, coverage, copies, clock)
-    units = tuple(tuple(map(Mode, own, schedules)) for schedules in finders)
-    cause = joined([tuple(map(Mode, common, schedules)) for schedules in finders])
-    return ProofTests(units, cause), sum((share * part for share, part in zip(shares, betas)), Fraction(0))
+    common_shares = [share * mode_beta for share, mode_beta in zip(shares, betas)]
+    own_rates = [unit.rate * float(share - common) for share, common in zip(shares, common_shares)]
+    common_rates = [unit.rate * float(common) for common in common_shares]
+    unit_schedules = _schedules_by_unit(given, coverage, copies, clock)
+    units = tuple(tuple(map(Mode, own_rates, schedules)) for schedules in unit_schedules)
+    cause = joined([tuple(map(Mode, common_rates, schedules)) for schedules in unit_schedules])
+    return ProofTests(units, cause), sum(common_shares, Fraction(0))
 
 
 def joined(alike: Sequence[tuple[Mode, ...]]) -> tuple[Mode, ...]:
-    """Each mode with the tests of them all."""
-    return tuple(Mode(modes[0].rate, tuple({s: None for m in modes for s in m.schedules})) for modes in zip(*alike))
+    """Return the modes of a cause that several like units share. The test of any one of the units reveals it."""
+    shared = []
+    for modes in zip(*alike):  # the same mode of every unit
+        schedules = dict.fromkeys(schedule for mode in modes for schedule in mode.schedules)
+        shared.append(Mode(modes[0].rate, tuple(schedules)))
+    return tuple(shared)
 
 
 def _detected_share(given: Attributes, clock: Clock) -> Fraction:
+    """Return the diagnostic coverage, from dc or from lambda_du and lambda_dd."""
     if not given.keys() & vocabulary.SPLIT_RATES:
         return values.probability(given.get("dc", 0), "dc")
     if "dc" in given:
@@ -67,10 +83,13 @@ def _detected_share(given: Attributes, clock: Clock) -> Fraction:
     return detected / (hidden + detected or 1)
 
 
-def _finders(
+def _schedules_by_unit(
     given: Attributes, coverage: Fraction, copies: int, clock: Clock
 ) -> list[tuple[tuple[Schedule, ...], ...]]:
-    """For each unit, the schedules of its three modes."""
+    """Return, for each unit and each of its three modes, the schedules of the tests that reveal that mode.
+
+    Staggered units are tested at even spacings within the interval. Otherwise one entry serves all the units.
+    """
     interval = clock.time(given["test_interval"], "test_interval", or_zero=False)
     full = None
     if "full_test_interval" in given:
@@ -82,15 +101,18 @@ def _finders(
             "test_coverage needs full_test_interval beside it",
             "Say when the rest is found; if it never is, give the equipment's life.",
         )
-    units = copies if values.flag(given.get("stagger", False), "stagger") else 1
-    if "stagger" in given and copies == 1 and values.flag(given["stagger"], "stagger"):
+    staggered = values.flag(given.get("stagger", False), "stagger")
+    units = copies if staggered else 1
+    if staggered and copies == 1:
         raise InputError("stagger spreads the tests of copies, but it has none", "Give each block its own first_test.")
     if units > limits.STAGGERED_COPIES:
         raise LimitError(f"at most {limits.STAGGERED_COPIES} copies may be staggered", "Remove stagger.")
     first = clock.time(given["first_test"], "first_test") if "first_test" in given else interval / units
-    finders = []
-    for start in (first + interval * unit / units for unit in range(units)):
-        fully = (Schedule(start - interval + full, full),) if full else ()
-        apart = fully if full and full % interval else ()  # full tests that fall between the others
-        finders.append(((Schedule(start, interval), *apart), fully, ()))
-    return [*finders]
+    schedules: list[tuple[tuple[Schedule, ...], ...]] = []
+    for unit in range(units):
+        start = first + interval * unit / units
+        full_tests = (Schedule(start - interval + full, full),) if full else ()
+        # A full test also finds what an ordinary one does, which matters only if it falls between two of them.
+        extra_tests = full_tests if full and full % interval else ()
+        schedules.append(((Schedule(start, interval), *extra_tests), full_tests, ()))
+    return schedules

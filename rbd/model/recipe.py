@@ -32,6 +32,7 @@ class Change(NamedTuple):
 class Nesting(NamedTuple):
     """What a model with subdiagrams was assembled from."""
 
+    # Model cannot be named in these types, since model.py imports this file.
     top: Any  # the outermost Model
     opened: dict[tuple[Any, Any], Any]  # the Model behind each `diagram`, by that value and the Model that has it
     parameters: Mapping[str, str]  # chosen values, under their names in the whole

@@ -1,4 +1,7 @@
-"""A node that stands for another model."""
+"""Read a node that stands for another model, such as skid [diagram="skid.dot", copies=2, needed=1].
+
+This module checks only the node's own attributes. `nesting/assembly.py` puts the other model in its place.
+"""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -11,31 +14,45 @@ from .older_formats import stated_format
 from .quantities.parameters import Definitions, Parameters, read_definitions
 
 _ENDINGS = (".dot", ".gv", ".json", ".xml", ".graphml", ".gml", ".csv", ".xlsx")
+# A subdiagram's node may have only these. The last two are the marks that the reader adds for a node's looks.
 _ALLOWED = ("diagram", "parameters", "copies", "needed", "k", "shared", "point", "unseen")
 
 
 class SubdiagramUse(NamedTuple):
-    diagram: Any  # a file's name, or a Nestable
-    parameters: Definitions  # written in terms of the outer model's
+    """What one node says about the subdiagram that it stands for."""
+
+    diagram: str | Nestable  # a file's name, or a system that was given in Python
+    parameters: Definitions  # values for the subdiagram's parameters, which may use the outer model's parameters
     counts: Attributes  # copies, needed and k, as they were written
 
 
 def names_a_model(value: Any) -> bool:
-    """In format 1, any other `diagram` is the author's own note, such as a drawing's number."""
+    """Tell whether the value of `diagram` is a system, or has the ending of a model's file.
+
+    In format 1, any other value is the author's own note, such as a drawing's number.
+    """
     return isinstance(value, Nestable) or (isinstance(value, str) and value.strip().lower().endswith(_ENDINGS))
 
 
 def with_diagrams_as_notes(description: Description, fault: RBDError) -> Description | None:
-    """How format 1 is read if its subdiagrams cannot be: the files may be its author's drawings, and no models."""
+    """Return a format-1 description marked to ignore its `diagram` attributes, because of `fault`.
+
+    Format 1 had no subdiagrams, so files that cannot be read as models may be just their author's drawings. Return None
+    if the description cannot be read in that way.
+    """
     everything = (*description.nodes.values(), *description.node_defaults.values())
-    named = [diagram for own in everything if names_a_model(diagram := setting(own, "diagram"))]
+    diagrams = (setting(own, "diagram") for own in everything)
+    named = [diagram for diagram in diagrams if names_a_model(diagram)]
     if not named or any(isinstance(diagram, Nestable) for diagram in named) or stated_format(description) > 1:
         return None
     return replace(description, diagram_fault=fault)
 
 
 def read_use(given: Attributes, parameters: Parameters) -> SubdiagramUse:
-    for key in (key for key in given if key not in _ALLOWED):
+    """Return the checked use of a subdiagram, from a node's attributes under their canonical names."""
+    for key in given:
+        if key in _ALLOWED:
+            continue
         if key in (*vocabulary.FAILURE_DATA, "junction", "same_as"):
             raise InputError(f"it has both a diagram and {key}", "Keep one.")
         raise InputError(f"{key} on a subdiagram is not modelled", "Give it to the blocks inside, or as a parameter.")

@@ -1,4 +1,8 @@
-"""Views of the table of attributes, and the one spelling under which each attribute is known inside rbd."""
+"""Lists of attribute names that are drawn from the table in `attributes.py`, by topic and by kind of value.
+
+An attribute may be written in any letter case or by an alias. Inside rbd it has one *canonical* name: Failure-Rate and
+lambda are both `rate`. An attribute is *ours* if rbd reads it, as opposed to Graphviz's or the author's own.
+"""
 
 from functools import cache, lru_cache
 

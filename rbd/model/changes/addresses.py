@@ -50,7 +50,10 @@ def address_of(model: Model, given: Any, *, by_id: bool = False) -> Address:
 
 
 def _holders(model: Model, given: Any, *, by_id: bool, is_vote: bool = False) -> list[str]:
-    """The junctions at the ends of a subdiagram take no data: it would seem to stand for the whole subdiagram."""
+    """Return the blocks or nodes that take data under this name.
+
+    The junctions at the ends of a subdiagram take none, since such data would seem to stand for the whole subdiagram.
+    """
     name = str(given)
     node = model.node_meant(given, by_id=by_id) if is_vote else None
     if node is not None:
@@ -59,6 +62,7 @@ def _holders(model: Model, given: Any, *, by_id: bool, is_vote: bool = False) ->
 
 
 def _refuse_subdiagram(model: Model, name: str) -> None:
+    """Raise an error that says what to name instead, if the name or its stem is the path of a subdiagram."""
     stem, _, key = name.rpartition(".")
     for path in filter(None, (name, stem)):
         inner = [block for block in model.blocks if block.startswith((f"{path}.", f"{path}["))]

@@ -52,6 +52,7 @@ def with_terminals(model: Model, source: str, sink: str) -> Model:
 
 
 def _replayed(model: Model, changes: tuple[Change, ...]) -> Model:
+    """Return a newly built model with earlier changes made to it again, in order."""
     for change in changes:
         model = Edit(model, change).rebuilt()
     return model
@@ -84,8 +85,10 @@ def _with_counts(model: Model, change: Change) -> tuple[Model, Change]:
     parameters = dict(nesting.parameters)
     for earlier in (*model.recipe.changes, change):
         parameters |= earlier.parameters
-    counts = {**nesting.counts, **{key: {**nesting.counts.get(key, {}), **new} for key, new in counts.items()}}  # type: ignore[dict-item]
-    flat = _assembled(nesting._replace(parameters=parameters, counts=counts))
+    all_counts = dict(nesting.counts)
+    for subdiagram, new in counts.items():
+        all_counts[subdiagram] = {**nesting.counts.get(subdiagram, {}), **new}
+    flat = _assembled(nesting._replace(parameters=parameters, counts=all_counts))
     later = tuple(earlier._replace(parameters={}) for earlier in model.recipe.changes)
     # The new copies may have subdiagrams of their own, which the rest of the change can name.
     return _with_counts(_replayed(flat, later), rest._replace(parameters={}))
@@ -96,7 +99,11 @@ def _without_counts(model: Model, source: BlockData, counts: dict[str, dict[str,
     entries = {}
     for given, value in source.entries.items():
         subdiagram, key = subdiagram_address(model, given) or (None, None)
-        new = {key: value} if key else by_canonical_name(value) if isinstance(value, Mapping) else {}
+        new: dict[str, Any] = {}
+        if key:
+            new = {key: value}
+        elif isinstance(value, Mapping):
+            new = by_canonical_name(value)
         if subdiagram is not None and new and new.keys() <= {*SUBDIAGRAM_COUNTS}:
             counts.setdefault(subdiagram, {}).update(new)
         else:
@@ -105,6 +112,7 @@ def _without_counts(model: Model, source: BlockData, counts: dict[str, dict[str,
 
 
 def _assembled(nesting: Nesting) -> Model:
+    """Assemble the model again from the subdiagrams that were opened before, so that no file is read twice."""
     from ..nesting.assembly import assembled
 
     return assembled(nesting, lambda diagram, outer: nesting.opened[diagram, outer])

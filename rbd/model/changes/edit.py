@@ -7,7 +7,7 @@ from typing import Any
 from ...base.errors import InputError, RBDError, blaming, quoted
 from .. import vocabulary
 from ..blocks import Block, common_cause, make_block
-from ..description import Attributes, Description
+from ..description import Attributes, Description, Edge
 from ..merging import as_attributes, by_canonical_name, updated
 from ..model import Model
 from ..node_names import taken_as_id
@@ -68,7 +68,10 @@ class Edit:
                 self._carry_out(name, request)
 
     def _requests_of(self, source: BlockData) -> list[tuple[str, Request]]:
-        """Data for all the copies of a subdiagram come first, so that data for one copy win over them."""
+        """Return each block that one source names, with what the source says of it.
+
+        Data for all the copies of a subdiagram come first, so that data for one copy win over them.
+        """
         general: dict[str, Request] = {}
         particular: dict[str, Request] = {}
         for given, value in source.entries.items():
@@ -82,13 +85,14 @@ class Edit:
         return [*general.items(), *particular.items()]
 
     def _check_label(self, word: str) -> None:
-        """Where only ids name the blocks, the user may still have meant a label."""
+        """Warn if a word that is taken as an id is also a label, which the user may have meant."""
         if not self.by_id and not self.model.description.names_by_label:
             others = self.model.others_labelled(word)
             if others:
                 self.warnings.append(taken_as_id(word, others))
 
     def _carry_out(self, name: str, request: Request) -> None:
+        """Write a request into a block's attributes, with whatever must change along with it."""
         old = by_canonical_name(self._current(name))
         new = dict(request.attributes)
         # What BLOCK.KEY means depends on the block's law, which may be new as well.
@@ -112,7 +116,10 @@ class Edit:
         self._write(name, new, request.table_line or "set")
 
     def _drop_what_a_probability_replaces(self, name: str) -> None:
-        """A fixed probability has no spares, no shared load and no tests, so it stands for all that the block had."""
+        """Remove the standby, shared load or tests of a block that has been given a fixed probability.
+
+        A fixed probability can have none of those, so it stands for all that the block had.
+        """
         block = self.model.blocks.get(name)
         present = by_canonical_name(self.attributes[name]).keys()
         new = present & self.origins[name].keys()
@@ -131,6 +138,7 @@ class Edit:
             self.warnings.append(f"the probability set for {quoted(name)} {effect}")
 
     def _set_default(self, default: Any) -> None:
+        """Give the data of --default to every block that still has no failure data."""
         data = as_attributes(default)
         self._block_from(data, "the default")
         reaches_a_block = False
@@ -165,6 +173,8 @@ class Edit:
         return not any(name in self.attributes or model.blocks[name].attributes for name in links)
 
     def _block_from(self, attributes: Attributes, what: str) -> Block:
+        """Return the block that some attributes would make. An error's message starts with `what`."""
+
         def read(kept: Attributes) -> Block:
             return make_block(self.parameters.resolved(kept), self.model.clock)
 
@@ -199,8 +209,8 @@ class Edit:
         for element, errors in new.set_aside.items():
             name = new.link_blocks.get(element) if isinstance(element, int) else element
             for key, error in errors.items():
-                counted = key not in model.set_aside.get(element, ())
-                if key in self.meant.get(name or "", ()) or (keep_all and counted):
+                counted_before = key not in model.set_aside.get(element, ())
+                if key in self.meant.get(name or "", ()) or (keep_all and counted_before):
                     error.file = model.file
                     error.block = name
                     raise error
@@ -210,16 +220,10 @@ class Edit:
         )
 
     def _description(self) -> Description:
+        """Return the model's description with the change written into it."""
         model = self.model
         old = model.description
-        nodes = dict(old.nodes)
-        edges = list(old.edges)
-        for name, attributes in self.attributes.items():
-            holder = model.holders.get(name, name)
-            if isinstance(holder, int):
-                edges[holder] = (*edges[holder][:2], attributes)
-            else:
-                nodes[holder] = attributes
+        nodes, edges = self._edited_elements()
         presumed_links = old.presumed_links
         notes = list(old.notes)
         if self._nodes_replace_links():
@@ -232,29 +236,47 @@ class Edit:
             # Where links fail, a bare node is a junction only while no node has data. It must stay one.
             for name in nodes.keys() - {model.source, model.sink} - model.node_blocks.keys() - self.attributes.keys():
                 nodes[name] = updated(nodes[name], {"junction": True})
+        origins = dict(old.origins)
+        for name, keys in self.origins.items():
+            origins[name] = {**old.origins.get(name, {}), **keys}
         same_logic = all(name in model.blocks and "k" not in keys for name, keys in self.origins.items())
         sources = self.change.data
-        outdated = {left.warning for left in model.recipe.left_groups.values()}
-        outdated |= {text for text in model.warnings if isinstance(text, Note) and text.kind is NoteKind.DOUBTFUL_DATA}
         new = replace(
             old,
             nodes=nodes,
             edges=edges,
             presumed_links=presumed_links,
             fault_tree=old.fault_tree if same_logic else None,
-            origins={
-                **old.origins,
-                **{name: {**old.origins.get(name, {}), **keys} for name, keys in self.origins.items()},
-            },
+            origins=origins,
             other_files=[*old.other_files, *(source.file for source in sources if source.file)],
             notes=[*notes, *(note for source in sources for note in source.notes)],
-            warnings=[
-                *(text for text in model.warnings if text not in outdated),
-                *(text for source in sources for text in source.warnings),
-                *self.warnings,
-            ],
+            warnings=self._all_warnings(),
         )
         return with_definitions(new, self.parameters.definitions) if self.change.parameters else new
+
+    def _edited_elements(self) -> tuple[dict[str, Attributes], list[Edge]]:
+        """Return copies of the description's nodes and edges, with the new attributes of those that have changed."""
+        nodes = dict(self.model.description.nodes)
+        edges = list(self.model.description.edges)
+        for name, attributes in self.attributes.items():
+            holder = self.model.holders.get(name, name)
+            if isinstance(holder, int):
+                tail, head, _ = edges[holder]
+                edges[holder] = (tail, head, attributes)
+            else:
+                nodes[holder] = attributes
+        return nodes, edges
+
+    def _all_warnings(self) -> list[str]:
+        """Return the model's warnings and those of the change. Old ones that may no longer hold are left out."""
+        model = self.model
+        outdated = {left.warning for left in model.recipe.left_groups.values()}
+        outdated |= {text for text in model.warnings if isinstance(text, Note) and text.kind is NoteKind.DOUBTFUL_DATA}
+        return [
+            *(text for text in model.warnings if text not in outdated),
+            *(text for source in self.change.data for text in source.warnings),
+            *self.warnings,
+        ]
 
     def patched(self) -> Model | None:
         """Return what `rebuilt(keep_all=True)` would, making only the changed blocks anew; None if that may differ.

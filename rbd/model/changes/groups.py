@@ -21,6 +21,8 @@ MEMBERSHIP = ("ccf", "beta", "beta_d")
 
 
 class GroupSettler:
+    """Works out which blocks leave their common-cause groups after a change, and which come back."""
+
     def __init__(
         self, model: Model, attributes_of: Callable[[str], Attributes], read: Callable[[Attributes, str], Block]
     ) -> None:
@@ -80,7 +82,10 @@ class GroupSettler:
         return [] if all(alike(*pair) for pair in pairwise(members.values())) else list(members)
 
     def _refuse_lost_beta(self, group: str, names: list[str], leaving: Mapping[str, Block]) -> None:
-        """Whoever sets a beta wants the common cause, and would get a better figure by losing it."""
+        """Refuse a new beta that would take a block out of its group.
+
+        Whoever sets a beta wants the common cause, and would get a better figure by losing it.
+        """
         for name, block in leaving.items():
             old = self.model.blocks[name].attributes
             for key in block.attributes.keys() & {"beta", "beta_d"}:

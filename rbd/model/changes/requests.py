@@ -19,6 +19,7 @@ class Request:
         self.table_line: str | None = None
 
     def add(self, key: str | None, value: Any) -> None:
+        """Record the value of BLOCK.KEY, or, if `key` is None, the data that were given for the block as a whole."""
         if key is not None:
             add_once(self.single, key, value)
             return
@@ -42,7 +43,7 @@ def _is_whole_failure_data(key: str) -> bool:
 
 
 def add_once(attributes: dict[str, Any], key: str, value: Any) -> None:
-    """If the last of two values won, the answer would depend on their order."""
+    """Add an attribute, and refuse a second, different value, since the answer would then depend on their order."""
     for other, earlier in attributes.items():
         if canonical(other) == canonical(key) and str(earlier) != str(value):
             raise InputError(

@@ -67,7 +67,7 @@ def companions(old: Attributes, new: Attributes, parameters: Parameters) -> dict
 
 
 def _is_timed(new: Attributes) -> bool:
-    """A fixed probability replaces the tests as well, so that there is no coverage to keep."""
+    """Tell whether new failure data vary with time. A fixed probability replaces the tests, so it keeps no coverage."""
     return new.get("at") is not None or new.keys().isdisjoint(_PROBABILITIES_AT_A_TIME)
 
 
@@ -89,6 +89,7 @@ class _Restater:
         return {key: self._worked_out(key, f"{self._total_rate()}*{share}")}
 
     def sum_of_halves(self) -> str:
+        """Return the total rate of a block that has lambda_du and lambda_dd."""
         halves = [self._operand(key) for key in vocabulary.SPLIT_RATES if key in self.old]
         return self._worked_out("rate", " + ".join(halves))
 
@@ -103,12 +104,14 @@ class _Restater:
         return " + ".join(self._operand(key, with_units=False) for key in vocabulary.SPLIT_RATES if key in self.old)
 
     def _total_rate(self) -> str:
+        """Return the constant failure rate that the block's data give, as text that can stand inside arithmetic."""
         if "rate" in self.old:
             return self._operand("rate")
         if "mttf" in self.old:
             return f"(1/{self._operand('mttf')})"
         data = {key: value for key, value in self.old.items() if key in (*vocabulary.FAILURE_DATA, "at")}
-        if "fit" in data and (words := {*words_in(data["fit"])}) and words <= self.parameters.definitions.keys():
+        fit_words = set(words_in(data["fit"])) if "fit" in data else set()
+        if fit_words and fit_words <= self.parameters.definitions.keys():
             return f"({self._operand('fit')}*{values.literal(Fraction(1, 10**9) / self.clock.length_of('hours'))})"
         if not any(map(self._uses_parameters, data.values())):
             law = unit_from(data, None, self.clock)

@@ -1,7 +1,11 @@
-"""Put a model and its subdiagrams together as one flat description.
+"""Put a model and its subdiagrams together as one flat description, and build the model of that.
 
 Each use of a subdiagram becomes a cluster. Its nodes, blocks, common causes and parameters get the use's path in front
-of their names, but a shared block keeps its own.
+of their names, but a shared block keeps its own. The edges into the use's node go to the subdiagram's source, and those
+out of it leave from the subdiagram's sink.
+
+For example, train [diagram="train.dot", copies=3, needed=2] becomes a junction `train`, which feeds three copies with
+blocks such as train[1].pump. They end in the vote train.needed, which has k=2.
 """
 
 from collections.abc import Mapping
@@ -13,7 +17,18 @@ from ...base import limits
 from ...base.errors import InputError, LimitError, RBDError, blaming, listed, quoted
 from ...base.runtime import collector_paused
 from .. import vocabulary
-from ..description import SUBDIAGRAM, Attributes, Description, Edge, Html, Subgraph, setting, unused_name
+from ..description import (
+    SUBDIAGRAM,
+    Attributes,
+    Description,
+    Edge,
+    Element,
+    Html,
+    LineFinder,
+    Subgraph,
+    setting,
+    unused_name,
+)
 from ..model import Model, without_copy_numbers
 from ..notes import Note, NoteKind
 from ..other_units import with_units_checked
@@ -27,13 +42,18 @@ from .register import Register
 from .scopes import Scopes
 from .templates import Opener, Place, Template, Templates, too_large, with_chain
 
-_KEYS = ("shared", "block_time_unit", "k", "same_as", "junction", "dir", "name")
+# The assembly looks these up by name, so they get their canonical spelling, as the data of blocks do.
+_RESPELT = ("shared", "block_time_unit", "k", "same_as", "junction", "dir", "name")
+# Building the whole gives these notes again, with the blocks' full names.
 _GIVEN_AGAIN = (NoteKind.COMMON_CAUSE, NoteKind.SHARED_BLOCKS, NoteKind.MEAN_VALUES)
 _JUNCTION: Attributes = {"junction": True}
-_PLACES = ("pos", *vocabulary.COORDINATES)  # all the uses of a subdiagram would lie on top of each other
+# These are dropped inside a subdiagram, since all its uses would be drawn on top of each other.
+_POSITIONS = ("pos", *vocabulary.COORDINATES)
 
 
 class _Ends(NamedTuple):
+    """The flat nodes at which edges enter and leave a subdiagram. For an ordinary node, both are that node."""
+
     entry: str
     exit: str
 
@@ -60,6 +80,7 @@ def assembled(nesting: Nesting, opener: Opener) -> Model:
 
 
 def _flattened(top: Model, templates: Templates, assembly: "_Assembly") -> Description:
+    """Run the assembly, and return the flat description with the notes and warnings of all its models."""
     whole = templates.of(top)
     frame = Subgraph("")
     try:
@@ -67,13 +88,16 @@ def _flattened(top: Model, templates: Templates, assembly: "_Assembly") -> Descr
             source, sink = assembly.add(whole, Place("", "", "", shared=False, top_node=None), frame)
             assembly.finish()
     except RBDError as error:
-        raise with_chain(error, assembly.way) if len(assembly.way) > 1 else error from None
+        if len(assembly.way) > 1:
+            error = with_chain(error, assembly.way)
+        raise error from None
     inner = [model for model in templates.found if model is not top]
     settings = {
         k: v for k, v in whole.description.attributes.items() if canonical(k) not in ("source", "sink", "directed")
     }
     notes = _notes(top, inner)
-    if shared := assembly.register.shared:
+    shared = assembly.register.shared
+    if shared:
         notes.append(
             Note(NoteKind.SHARED_BLOCKS, f"shared blocks, each one for all its uses: {listed(shared)}", shared)
         )
@@ -111,12 +135,23 @@ def _within(model: Model, text: str) -> str:
     return f"in {quoted(model.file or model.description.name or 'a subdiagram')}, {text}"
 
 
-def _top_line(line_of: Any, top_nodes: Mapping[str, str], element: Any, key: str | None) -> int | None:
+def _top_line(
+    line_of: LineFinder | None, top_nodes: Mapping[Any, str], element: Element, key: str | None
+) -> int | None:
+    """Return the line, in the top model's file, of the node that a flat node is or is a part of."""
     node = top_nodes.get(element)
-    return line_of(node, key if node == element else None) if line_of and node is not None else None
+    if line_of is None or node is None:
+        return None
+    return line_of(node, key if node == element else None)
 
 
 class _Assembly:
+    """The flat diagram while it grows.
+
+    In its methods, `own` is an element's attributes, `frame` is the cluster that is being filled, and `names` has the
+    name in the whole of each parameter of the model that is being copied.
+    """
+
     def __init__(self, nesting: Nesting) -> None:
         top: Model = nesting.top
         self.clock = top.clock
@@ -127,10 +162,12 @@ class _Assembly:
         self.subdiagrams: dict[str, str] = {}  # the key in `chosen_counts` for each name of a subdiagram
         self.nodes: dict[str, Attributes] = {}
         self.edges: list[Edge] = []
-        self.top_nodes: dict[str, str] = {}  # that each node is, or is a part of
-        self.size, self.way = 0, [top]  # the models that are being added, outermost first
+        self.top_nodes: dict[str, str] = {}  # the top model's node that each flat node is, or is a part of
+        self.size = 0
+        self.way = [top]  # the models that are being added, outermost first
 
     def finish(self) -> None:
+        """Settle what can be known only once every model has been added."""
         self.scopes.check_all_used()
         self.register.finish(self.scopes.definitions, self.clock)
         # Where links fail and no node has data, a block with no attributes would be taken for a junction.
@@ -140,23 +177,29 @@ class _Assembly:
                     own["copies"] = 1
 
     def add(self, template: Template, place: Place, frame: Subgraph) -> _Ends:
-        model, description = template.model, template.description
+        """Copy a model, with its subdiagrams, into the flat diagram. Return the ends of the copy."""
+        model = template.model
+        description = template.description
         self.size += template.own_size
         if self.size > limits.ASSEMBLED_SIZE and place.path:
             raise too_large()
         names = self.scopes.define(template, place)
-        ends, frames = dict[str, _Ends](), dict[str, Subgraph]()
+        ends: dict[str, _Ends] = {}  # by the model's own node
+        frames: dict[str, Subgraph] = {}  # the cluster of each node that is a subdiagram
         for node, own in description.nodes.items():
             block = model.node_blocks.get(node)
             if block is not None and block in template.inner:
                 ends[node], frames[node] = self._add_use(template, place, node, block, names)
                 continue
-            flat = self._add_element(template, place, node, block, self._moved(own, model, place, names))
+            flat = self._add_element(template, place, node, block, self._copied_attributes(own, model, place, names))
             self._note_time_unit(flat, model)
-            ends[node], self.top_nodes[flat] = _Ends(flat, flat), place.top_node or node
+            ends[node] = _Ends(flat, flat)
+            self.top_nodes[flat] = place.top_node or node
         for position, (tail, head, own) in enumerate(description.edges):
             if own or not description.directed:
-                self._add_link(template, place, position, ends[tail], ends[head], self._moved(own, model, place, names))
+                self._add_link(
+                    template, place, position, ends[tail], ends[head], self._copied_attributes(own, model, place, names)
+                )
             else:
                 self.edges.append((ends[tail].exit, ends[head].entry, own))
         loose = {node: found.entry for node, found in ends.items() if node not in frames}
@@ -165,7 +208,8 @@ class _Assembly:
         frame.subgraphs += frames.values()
         if len(model.terminals) <= 2:
             return _Ends(ends[model.source].entry, ends[model.sink].exit)
-        vote = self._junction(f"{place.path}connected", {"k": len(model.terminals) - 1}, frame)
+        # A set of terminals is connected if the first reaches all the others.
+        vote = self._add_node(f"{place.path}connected", {"k": len(model.terminals) - 1}, frame)
         self.edges += [(ends[name].exit, vote, {}) for name in model.terminals[1:]]
         return _Ends(ends[model.source].entry, vote)
 
@@ -173,30 +217,36 @@ class _Assembly:
         if model.clock != self.clock:
             self.time_units[name] = model.clock.unit
 
-    def _moved(self, own: Attributes, model: Model, place: Place, names: Mapping[str, str]) -> dict[str, Any]:
+    def _copied_attributes(
+        self, own: Attributes, model: Model, place: Place, names: Mapping[str, str]
+    ) -> dict[str, Any]:
+        """Return an element's attributes for the whole: with parameters renamed, and with its own time unit."""
         moved = {}
         for key, value in own.items():
             name = canonical(key)
             if name in vocabulary.NUMERIC and names and isinstance(value, str):
                 moved[name] = renamed(value, names)
-            elif value not in (None, "") and not (place.path and name in _PLACES):
-                moved[name if name in _KEYS or name in vocabulary.BLOCK else key] = value
+            elif value not in (None, "") and not (place.path and name in _POSITIONS):
+                moved[name if name in _RESPELT or name in vocabulary.BLOCK else key] = value
         if model.clock != self.clock and not TIMED.isdisjoint(moved):
             moved.setdefault("block_time_unit", model.clock.unit)
         return moved
 
-    def _junction(self, wanted: str, attributes: Attributes, frame: Subgraph | None = None) -> str:
-        self.nodes[node := unused_name(wanted, self.nodes, self.register.data)] = attributes
+    def _add_node(self, wanted: str, attributes: Attributes, frame: Subgraph | None = None) -> str:
+        """Add a node that holds no block's data, and return its name, which is `wanted` if that is free."""
+        node = unused_name(wanted, self.nodes, self.register.data)
+        self.nodes[node] = attributes
         if frame:
             frame.nodes.append(node)
         return node
 
     def _add_element(self, template: Template, place: Place, node: str, block: str | None, own: dict[str, Any]) -> str:
+        """Add a junction, a vote or a drawing of a block as a flat node, and return its name."""
         if block is None:
-            return self._junction(place.path + node, own if "k" in own else {**own, **_JUNCTION})
+            return self._add_node(place.path + node, own if "k" in own else {**own, **_JUNCTION})
         name, own = self.register.claim(template, place, block, own)
         if name is None:
-            return self._junction(place.path + node, own)
+            return self._add_node(place.path + node, own)
         if name in self.nodes:
             raise InputError("two different things have this name", "Rename one of them.", block=name)
         self.nodes[name] = own
@@ -205,7 +255,9 @@ class _Assembly:
     def _add_link(
         self, template: Template, place: Place, position: int, tail: _Ends, head: _Ends, own: dict[str, Any]
     ) -> None:
-        model, block = template.model, template.model.link_blocks.get(position)
+        """Add the edge at `position` in the template, between the ends that its two nodes now have."""
+        model = template.model
+        block = model.link_blocks.get(position)
         if block in template.inner:
             fault = f"a link that is the same as the subdiagram {quoted(block)} is not modelled"
             raise InputError(fault, "Draw it as a node.", file=model.file)
@@ -233,50 +285,71 @@ class _Assembly:
     def _add_use(
         self, template: Template, place: Place, node: str, block: str, names: Mapping[str, str]
     ) -> tuple[_Ends, Subgraph]:
-        """`block` is the node that has the diagram; `node` may be the same as that."""
-        use, inner, own = template.model.subdiagrams[block], template.inner[block], template.description.nodes[node]
-        is_plain = values.flag(setting(template.description.nodes[block], "shared") or False, "shared")
-        path, identity, top_node = (
-            place.path + node,
-            block if is_plain else place.identity + block,
-            place.top_node or node,
-        )
+        """Add the subdiagram that a node stands for, and return its ends and its cluster.
+
+        `block` is the node that has the `diagram` attribute. `node` is that node, or another that is same_as it.
+        """
+        inner = template.inner[block]
+        own = template.description.nodes[node]
+        keeps_name = values.flag(setting(template.description.nodes[block], "shared") or False, "shared")
+        path = place.path + node
+        identity = block if keeps_name else place.identity + block
         if len(path) > limits.PATH_LENGTH:
             raise LimitError(f"the path {quoted(path)} is longer than {limits.PATH_LENGTH} characters", "Shorten it.")
         scope = self.scopes.scope(place.scope, block)
         self.scopes.override(template, place, block, scope, names)
-        counts = {key: renamed(value, names) if isinstance(value, str) else value for key, value in use.counts.items()}
-        every_copy = without_copy_numbers(identity)
-        counts |= {**self.chosen_counts.get(every_copy, {}), **self.chosen_counts.get(identity, {})}
+        counts = self._counts(template.model.subdiagrams[block].counts, identity, names)
         if node == block:
-            self.subdiagrams |= {path: identity, without_copy_numbers(path): every_copy, identity: identity}
+            self.subdiagrams[path] = identity
+            self.subdiagrams[without_copy_numbers(path)] = without_copy_numbers(identity)
+            self.subdiagrams[identity] = identity
+            k = counts.get("k")
+        else:
+            k = self._copied_attributes(own, template.model, place, names).get("k")
         with blaming(block=path):
             copies, needed = self.scopes.copies({key: counts[key] for key in ("copies", "needed") if key in counts})
-        vote = counts.get("k") if node == block else self._moved(own, template.model, place, names).get("k")
-        frame = _frame(path, setting(own, "label"))
         if copies * inner.size > limits.ASSEMBLED_SIZE:
             raise too_large()
-        entry = (
-            None if vote is None and copies == 1 else self._junction(path, {"k": vote} if vote else _JUNCTION, frame)
-        )
-        exits = []
-        for mark in [f"[{number + 1}]" for number in range(copies)] if copies > 1 else [""]:
-            own_frame = _frame(path + mark, None) if mark else frame
-            frame.subgraphs += [own_frame] * bool(mark)
-            there = Place(f"{path}{mark}.", f"{identity}{mark}.", scope, place.shared or is_plain, top_node)
-            self.way.append(inner.model)
-            ends = self.add(inner, there, own_frame)
-            self.way.pop()
-            self.edges += [(entry, ends.entry, {})] if entry else []
-            exits.append(ends.exit)
+
+        frame = _frame(path, setting(own, "label"))
+        entry = None
+        if k is not None or copies > 1:
+            entry = self._add_node(path, {"k": k} if k else _JUNCTION, frame)
+        shared = place.shared or keeps_name
+        top_node = place.top_node or node
         if copies == 1:
+            ends = self._add_copy(inner, Place(f"{path}.", f"{identity}.", scope, shared, top_node), frame, entry)
             return _Ends(entry or ends.entry, ends.exit), frame
-        last = self._junction(f"{path}.needed", {"k": needed} if needed > 1 else _JUNCTION, frame)
-        self.edges += [(node, last, {}) for node in exits]
-        return _Ends(entry or ends.entry, last), frame
+        exits = []
+        for number in range(1, copies + 1):
+            copy_frame = _frame(f"{path}[{number}]", None)
+            frame.subgraphs.append(copy_frame)
+            copy_place = Place(f"{path}[{number}].", f"{identity}[{number}].", scope, shared, top_node)
+            ends = self._add_copy(inner, copy_place, copy_frame, entry)
+            exits.append(ends.exit)
+        vote = self._add_node(f"{path}.needed", {"k": needed} if needed > 1 else _JUNCTION, frame)
+        self.edges += [(tail, vote, {}) for tail in exits]
+        return _Ends(entry or ends.entry, vote), frame
+
+    def _counts(self, written: Attributes, identity: str, names: Mapping[str, str]) -> dict[str, Any]:
+        """Return a use's copies, needed and k. The user's choices win over the file's, and the narrower choice wins."""
+        counts = {key: renamed(value, names) if isinstance(value, str) else value for key, value in written.items()}
+        counts.update(self.chosen_counts.get(without_copy_numbers(identity), {}))
+        counts.update(self.chosen_counts.get(identity, {}))
+        return counts
+
+    def _add_copy(self, inner: Template, place: Place, frame: Subgraph, entry: str | None) -> _Ends:
+        """Add one copy of a subdiagram, fed from the node `entry` if there is one, and return its ends."""
+        self.way.append(inner.model)
+        ends = self.add(inner, place, frame)
+        self.way.pop()  # after an error it stays, and shows where the error arose
+        if entry:
+            self.edges.append((entry, ends.entry, {}))
+        return ends
 
 
 def _frame(path: str, label: Any) -> Subgraph:
+    """Return an empty cluster for a subdiagram, titled with its path and its node's label."""
     title = path.replace("\\", "\\\\") + (f": {label}" if label and not isinstance(label, Html) else "")
     return Subgraph(f"cluster_{path}", {"label": title, "class": SUBDIAGRAM})
 
@@ -284,14 +357,22 @@ def _frame(path: str, label: Any) -> Subgraph:
 def _framed(
     subgraphs: list[Subgraph], path: str, flat: Mapping[str, str], loose: dict[str, str], frames: dict[str, Subgraph]
 ) -> list[Subgraph]:
-    """A model's own subgraphs, under their new names. What its clusters hold is taken from `loose` and `frames`."""
+    """Return copies of a model's own subgraphs, with their names and their nodes as they are in the whole.
+
+    `flat` has the new name of each ordinary node. `loose` and `frames` have the nodes and the subdiagrams' clusters
+    that are in no cluster yet; whatever one of these clusters holds is removed from them.
+    """
     copies = []
     for old in subgraphs:
         inner = _framed(old.subgraphs, path, flat, loose, frames)
-        for node in old.nodes if old.is_cluster else ():
-            loose.pop(node, None)
-            inner += [frames.pop(node)] if node in frames else []
-        name = f"cluster_{path}{old.name.removeprefix('cluster_')}" if old.is_cluster else old.name and path + old.name
+        if old.is_cluster:
+            for node in old.nodes:
+                loose.pop(node, None)
+                if node in frames:
+                    inner.append(frames.pop(node))
+            name = f"cluster_{path}{old.name.removeprefix('cluster_')}"
+        else:
+            name = path + old.name if old.name else ""
         nodes = [flat[node] for node in old.nodes if node in flat]
         copies.append(Subgraph(name if path else old.name, old.attributes, nodes, inner))
     return copies

@@ -1,4 +1,12 @@
-"""Draw nested series, parallel and k-of-n parts as a graph."""
+"""Draw nested series, parallel and k-of-n groups as a diagram of nodes and edges.
+
+Each part is drawn from its *feed*, the nodes that lead into it, and gives back its *ends*, the nodes that lead on. In a
+series, the ends of one part feed the next. In a parallel group, all the parts have the same feed, and their ends
+together are the group's; a k-of-n group leads them into a vote. So series(a, parallel(b, c)) becomes IN -> a -> {b c}
+-> OUT.
+
+One name is one block: a name that comes again is drawn as a `same_as` of the first.
+"""
 
 import re
 from collections import Counter
@@ -16,21 +24,27 @@ from ..quantities.values import Clock
 from ..vocabulary import BLOCK, canonical
 
 _UNNAMED = re.compile(r"unnamed#\d+")  # the names that blocks get if they were given as bare numbers
+# A parallel group gathers more ends than this in a junction, which keeps deep nests of such groups linear in size.
+_MOST_LOOSE_ENDS = 8
 
 
 class Composite(NamedTuple):
+    """A group that works if at least k of its parts do."""
+
     k: int | None  # None for a series
     parts: Sequence["Part"]
-    title: str = ""  # of a frame to draw round it
+    title: str = ""  # if it has a title, a frame is drawn round it
 
 
 class SharedInputs(NamedTuple):
     """Subsystems that are drawn once, apart, and that must all work here."""
 
-    numbers: Sequence[int]
+    numbers: Sequence[int]  # positions in the `subsystems` of `draw_structure`
 
 
 class Named(NamedTuple):
+    """A block with its name. Its data are anything that `as_attributes` takes, or None if they are given elsewhere."""
+
     name: str
     data: Any = None
 
@@ -45,6 +59,7 @@ Part: TypeAlias = Composite | Named | Unnamed | Model | SharedInputs
 
 
 def composite(k: int | None, parts: Sequence[Part]) -> Composite:
+    """Return a group after checking that it has enough parts. A k of None makes it a series."""
     if not parts:
         raise InputError("a series, parallel or k-of-n group is empty", "Give it at least one part.")
     if k is not None and k > len(parts):
@@ -55,7 +70,7 @@ def composite(k: int | None, parts: Sequence[Part]) -> Composite:
 def draw_structure(root: Part, description: Description, subsystems: Sequence[Part] = ()) -> None:
     """Add the structure, between new terminals, to a description that holds at most its blocks' data.
 
-    It may tap the `subsystems`, and each of those may tap earlier ones.
+    Its `SharedInputs` may name the `subsystems`, and each subsystem may name earlier ones.
     """
     drawing = _Drawing(Composite(None, [*subsystems, root]), description)
     for subsystem in subsystems:
@@ -63,32 +78,37 @@ def draw_structure(root: Part, description: Description, subsystems: Sequence[Pa
     drawing.join(drawing.draw(root), drawing.terminal("sink", "OUT"))
 
 
+class _OpenGroup(NamedTuple):
+    """A group that is being drawn. Its lists are changed in place."""
+
+    group: Composite
+    feed: list[str]  # the nodes that lead into its next part
+    gathered: list[str]  # the ends of its finished parts, unless it is a series
+    waiting: list[Part]  # the parts that are left, the next one last
+
+
 class _Drawing:
+    """Adds nodes and edges to a description, part by part."""
+
     def __init__(self, root: Part, description: Description) -> None:
         self.description = description
-        self.nodes, self.edges = description.nodes, description.edges
-        self.placed: set[str] = set()
-        self.counts: Counter[str] = Counter()
-        self.reserved: dict[str, None] = {}
-        stack, size = [root], 0
-        leaves: list[Named | Model] = []
-        while stack:
-            part = stack.pop()
-            size += len(part.description.nodes) if isinstance(part, Model) else 1
-            check_size(size, 0)
-            if isinstance(part, Composite):
-                stack += part.parts
-            elif not isinstance(part, SharedInputs | Unnamed):
-                self.reserved.update(dict.fromkeys(_given_names(part)))
-                leaves.append(part)
-        leaves += [inner for leaf in leaves if isinstance(inner := _diagram_of(leaf), Model)]
+        self.nodes = description.nodes
+        self.edges = description.edges
+        self.placed: set[str] = set()  # the blocks that have been drawn
+        self.counts: Counter[str] = Counter()  # how many names have been made from each stem
+        self.reserved: dict[str, None] = {}  # the user's names, which no new node may take
+        leaves = _leaves_of(root)
+        for leaf in leaves:
+            self.reserved.update(dict.fromkeys(_given_names(leaf)))
+        leaves += [inner for inner in map(_diagram_of, leaves) if isinstance(inner, Model)]
         if any(isinstance(leaf, Model) for leaf in leaves):
-            description.attributes["time_unit"] = _shared_unit(leaves[::-1])
+            description.attributes["time_unit"] = _shared_unit(list(reversed(leaves)))
         self.source = self.terminal("source", "IN")
-        self.outlets: list[str] = []  # of the subsystems
-        self.frames: list[Subgraph] = []  # that are open
+        self.outlets: list[str] = []  # the last node of each subsystem
+        self.frames: list[Subgraph] = []  # the frames that are open, outermost first
 
     def new_node(self, stem: str, attributes: Attributes) -> str:
+        """Add a node with a new name such as vote_3, and return that name."""
         self.counts[stem] += 1
         name = unused_name(f"{stem}{self.counts[stem]}", self.nodes, self.reserved)
         self.nodes[name] = attributes
@@ -102,6 +122,7 @@ class _Drawing:
                 return name
 
     def framed(self, node: str) -> str:
+        """Put the node into the innermost open frame, if there is one, and return it."""
         if self.frames:
             self.frames[-1].nodes.append(node)
         return node
@@ -112,15 +133,15 @@ class _Drawing:
         (self.frames[-1].subgraphs if self.frames else self.description.subgraphs).append(frame)
         self.frames.append(frame)
 
-    def tap(self, taps: SharedInputs, feed: list[str]) -> list[str]:
-        inputs = [self.outlets[number] for number in taps.numbers] + (
-            [] if feed == [self.source] else self.single(feed)
-        )
-        node = (
-            self.new_node("vote_", {"k": len(inputs)})
-            if len(inputs) > 1
-            else self.new_node("junction_", {"junction": True})
-        )
+    def shared_inputs(self, part: SharedInputs, feed: list[str]) -> list[str]:
+        """Draw a node that needs the feed and all the subsystems that the part names, and return it as the only end."""
+        inputs = [self.outlets[number] for number in part.numbers]
+        if feed != [self.source]:  # the subsystems start from the source themselves
+            inputs += self.single(feed)
+        if len(inputs) > 1:
+            node = self.new_node("vote_", {"k": len(inputs)})
+        else:
+            node = self.new_node("junction_", {"junction": True})
         self.join(inputs, node)
         return [node]
 
@@ -128,7 +149,7 @@ class _Drawing:
         self.edges += [(tail, head, NO_ATTRIBUTES) for tail in tails]
 
     def single(self, ends: list[str]) -> list[str]:
-        """One node that is live when any of the ends is."""
+        """Return a list of one node that is live when any of the ends is. A junction is added if that needs one."""
         if len(ends) == 1:
             return ends
         junction = self.new_node("junction_", {"junction": True})
@@ -136,13 +157,15 @@ class _Drawing:
         return [junction]
 
     def terminal(self, role: str, usual: str) -> str:
+        """Add the source or the sink, and return its name: the one that is set, or else the `usual` IN or OUT."""
         name = setting(self.description.attributes, role)
         if name is None:
             taken = [other for other in (*self.reserved, *self.nodes) if other.upper() == usual]
-            name = (
-                unused_name(usual, self.reserved) if any(t in self.reserved for t in taken) else (taken or [usual])[0]
-            )
-            if any(other != name for other in taken):
+            if any(other in self.reserved for other in taken):
+                name = unused_name(usual, self.reserved)
+            else:
+                name = taken[0] if taken else usual
+            if any(other != name for other in taken):  # the reader could not tell which is meant
                 self.description.attributes[role] = name
         elif str(name) in self.reserved:
             raise InputError(f"the {role} {quoted(name)} is also a block of the structure", "Rename one of them.")
@@ -150,46 +173,67 @@ class _Drawing:
         return str(name)
 
     def draw(self, root: Part) -> list[str]:
-        """From the source; it returns the ends."""
-        # Each entry: a group, what feeds its next part, the ends of its finished parts, and the parts left.
-        ends = [self.source]
-        stack: list[tuple[Composite, list[str], list[str], list[Part]]] = [(Composite(None, ()), ends, [], [root])]
-        while stack:
-            group, feed, gathered, waiting = stack[-1]
-            if waiting:
-                part = waiting.pop()
-                if isinstance(part, Composite):
-                    shared_feed = feed if part.k is None else self.single(feed)
-                    if part.title:
-                        self.open_frame(part.title)
-                    stack.append((part, shared_feed.copy(), [], list(reversed(part.parts))))
-                    continue
-                if isinstance(part, SharedInputs):
-                    ends = self.tap(part, feed)
-                elif isinstance(part, Unnamed):
-                    ends = self.block(Named(self.new_block_name(), part.reliability), feed)
-                else:
-                    ends = self.block(part, feed) if isinstance(part, Named) else self.embed(part, feed)
-            else:
-                stack.pop()
-                ends = feed if group.k is None else gathered
-                if group.k is not None and group.k > 1:
-                    ends = [self.new_node("vote_", {"k": group.k})]
-                    self.join(gathered, ends[0])
-                if group.title:
-                    self.frames.pop()
+        """Draw a part that is fed from the source, and return its ends.
+
+        Groups may be nested deeper than Python's recursion allows, so the open ones are kept on a stack.
+        """
+        stack = [_OpenGroup(Composite(None, ()), [self.source], [], [root])]
+        while True:
+            current = stack[-1]
+            if not current.waiting:
+                ends = self.close_group(stack.pop())
                 if not stack:
-                    break
+                    return ends
+            else:
+                part = current.waiting.pop()
+                if isinstance(part, Composite):
+                    stack.append(self.open_group(part, current.feed))
+                    continue
+                ends = self.leaf(part, current.feed)
+            # Hand the ends of the finished part to the group that it is in.
             group, feed, gathered, _ = stack[-1]
             if group.k is None:
                 feed[:] = ends
+            elif group.k > 1 or len(ends) > _MOST_LOOSE_ENDS:
+                gathered += self.single(ends)  # a vote must count each part once
             else:
-                # Gathering through a junction keeps deep nests of parallel groups linear in size.
-                gathered += self.single(ends) if group.k > 1 or len(ends) > 8 else ends
+                gathered += ends
+
+    def open_group(self, group: Composite, feed: list[str]) -> _OpenGroup:
+        """Start a group. Parts side by side are fed from one node, so that each needs only one edge."""
+        if group.k is not None:
+            feed = self.single(feed)
+        if group.title:
+            self.open_frame(group.title)
+        return _OpenGroup(group, feed.copy(), [], list(reversed(group.parts)))
+
+    def close_group(self, finished: _OpenGroup) -> list[str]:
+        """Finish a group whose parts are all drawn, and return its ends."""
+        group, feed, gathered, _ = finished
+        if group.k is None:
+            ends = feed
+        elif group.k > 1:
+            vote = self.new_node("vote_", {"k": group.k})
+            self.join(gathered, vote)
+            ends = [vote]
+        else:
+            ends = gathered
+        if group.title:
+            self.frames.pop()
         return ends
 
+    def leaf(self, part: Named | Unnamed | Model | SharedInputs, feed: list[str]) -> list[str]:
+        """Draw a part that is no group, and return its ends."""
+        if isinstance(part, Named):
+            return self.block(part, feed)
+        if isinstance(part, Unnamed):
+            return self.block(Named(self.new_block_name(), part.reliability), feed)
+        if isinstance(part, SharedInputs):
+            return self.shared_inputs(part, feed)
+        return self.embed(part, feed)
+
     def place(self, name: str, data: Attributes) -> str:
-        """The node for one more drawing of a block."""
+        """Add one more drawing of a block, and return its node. Only the first drawing has the block's name."""
         known = self.nodes.get(name, NO_ATTRIBUTES)
         if known and data and _block_part(known) not in ({}, _block_part(data)) and _block_part(data):
             raise InputError("it is given twice, with different data", "Give its data once.", block=name)
@@ -205,9 +249,10 @@ class _Drawing:
         return [node]
 
     def adopt_parameters(self, model: Model) -> None:
-        """As with blocks, one name is one parameter."""
+        """Add a model's parameters to the description. As with blocks, one name is one parameter."""
         for name, text in model.parameters.definitions.items():
-            if self.description.attributes.setdefault("parameters", Definitions()).setdefault(name, text) != text:
+            definitions = self.description.attributes.setdefault("parameters", Definitions())
+            if definitions.setdefault(name, text) != text:
                 raise InputError(
                     f"the parameter {quoted(name)} is given twice, with different values",
                     'Make the systems subdiagrams, as in {"north": system}; each then has its own.',
@@ -216,7 +261,10 @@ class _Drawing:
         self.description.fixed_parameters |= model.description.fixed_parameters
 
     def embed(self, model: Model, feed: list[str]) -> list[str]:
-        """Copy a whole diagram in. Its failing links become nodes, so that they can be repeated like any block."""
+        """Copy a whole diagram in, and return its ends.
+
+        Its failing links become nodes, so that they can be repeated like any block.
+        """
 
         if model.crews:
             raise InputError(
@@ -229,6 +277,7 @@ class _Drawing:
         renamed = {name: self.new_block_name() for name in model.blocks if _UNNAMED.fullmatch(name)}
 
         def node_for(block: str | None, k: int | None = None) -> str:
+            """Add the node for a block, or for a junction if `block` is None. With a k, it is a vote."""
             if block is None:
                 return self.new_node("junction_", {"junction": True} if k is None else {"k": k})
             spare = model.blocks[block].spare  # its main may have been named by a node that is now called otherwise
@@ -244,6 +293,7 @@ class _Drawing:
 
         nodes = {name: node_for(model.node_blocks.get(name), model.votes.get(name)) for name in model.description.nodes}
         sink = None if len(model.terminals) > 2 else model.sink
+        # Nothing may lead back into the copy's source or on from its sink, or it would conduct backwards in the whole.
         for position, (tail, head, _) in enumerate(model.description.edges):
             direction = model.directions.get(position) if model.description.directed else "both"
             if direction == "back" or (direction == "both" and (head == model.source or tail == sink)):
@@ -256,29 +306,55 @@ class _Drawing:
         self.join(feed, nodes[model.source])
         if sink is not None:
             return [nodes[sink]]
-        self.join([nodes[name] for name in model.terminals[1:]], vote := node_for(None, len(model.terminals) - 1))
+        # A set of terminals is connected if the first reaches all the others.
+        vote = node_for(None, len(model.terminals) - 1)
+        self.join([nodes[name] for name in model.terminals[1:]], vote)
         return [vote]
 
 
+def _leaves_of(root: Part) -> list[Named | Model]:
+    """Return the named blocks and the models in a structure, last first. Refuse a structure that is too large."""
+    leaves: list[Named | Model] = []
+    stack = [root]
+    size = 0
+    while stack:
+        part = stack.pop()
+        size += len(part.description.nodes) if isinstance(part, Model) else 1
+        check_size(size, 0)
+        if isinstance(part, Composite):
+            stack += part.parts
+        elif not isinstance(part, SharedInputs | Unnamed):
+            leaves.append(part)
+    return leaves
+
+
 def _given_names(part: Named | Model) -> list[str]:
+    """Return the names of the part's blocks that the user chose."""
     if isinstance(part, Named):
         return [part.name]
     return [name for name in part.blocks if not _UNNAMED.fullmatch(name)]
 
 
 def _shared_unit(leaves: list[Named | Model]) -> str:
-    """Data given in Python count in hours. A part whose times all carry their unit fits beside any other."""
+    """Return the time unit for the whole, and refuse parts whose bare times and rates are in different units.
+
+    Data that are given in Python count in hours. A part whose times all carry their unit fits beside any other.
+    """
     units = [leaf.clock.unit for leaf in leaves if isinstance(leaf, Model)]
     if set(units) == {Clock().unit}:
         return units[0]
     bound: dict[str, str] = {}  # each unit, with a block whose bare numbers are in it
     for leaf in leaves:
         if isinstance(leaf, Model):
-            clock, blocks = leaf.clock, {name: block.attributes for name, block in leaf.blocks.items()}
+            clock = leaf.clock
+            blocks = {name: block.attributes for name, block in leaf.blocks.items()}
         else:
-            clock, blocks = Clock(), {leaf.name: as_attributes(leaf.data)}
-        if clock.unit not in bound and (bare := [name for name, data in blocks.items() if has_bare_times(data)]):
-            bound[clock.unit] = bare[0]
+            clock = Clock()
+            blocks = {leaf.name: as_attributes(leaf.data)}
+        if clock.unit not in bound:
+            bare = [name for name, data in blocks.items() if has_bare_times(data)]
+            if bare:
+                bound[clock.unit] = bare[0]
     if len(bound) > 1:
         (unit, name), (other_unit, other), *_ = bound.items()
         raise InputError(
@@ -296,11 +372,14 @@ def _shared_unit(leaves: list[Named | Model]) -> str:
 
 
 def _block_part(attributes: Mapping[str, Any]) -> dict[str, str]:
+    """Return the attributes that two drawings of one block must agree on, in a form that can be compared."""
     data = {canonical(key): str(value) for key, value in attributes.items() if canonical(key) in BLOCK}
-    if isinstance(inner := attributes.get("diagram"), Model):
+    inner = attributes.get("diagram")
+    if isinstance(inner, Model):
         return data | {"diagram": str(id(inner)), "parameters": str(attributes.get("parameters"))}
     return data
 
 
 def _diagram_of(leaf: Named | Model) -> Any:
+    """Return the `diagram` among a named part's data, or None."""
     return leaf.data.get("diagram") if isinstance(leaf, Named) and isinstance(leaf.data, Mapping) else None

@@ -1,4 +1,9 @@
-"""The physical blocks of a model and its subdiagrams. The first drawing of each holds its data."""
+"""Name the physical blocks of a model and its subdiagrams, while they are assembled.
+
+A block gets the path of its use in front of its name, as in north.pump. A block with shared=true keeps its plain name,
+so all the uses that have it mean one block. The first drawing of a block holds its data, and each later one becomes a
+`same_as` of it.
+"""
 
 from collections.abc import Mapping
 from functools import lru_cache
@@ -16,56 +21,70 @@ _DATA = vocabulary.BLOCK | {"block_time_unit"}
 
 
 class Register:
+    """The blocks that have been met so far. Call `claim` for each drawing of a block, and `finish` at the end."""
+
     def __init__(self) -> None:
         self.data: dict[str, dict[str, Any]] = {}  # the attributes of each block's first drawing
-        self.owners: dict[str, object] = {}  # None for a shared block
-        self.origins: dict[str, Mapping[str, str]] = {}
-        self.shared: dict[str, None] = {}  # those that more than one use has
-        self._rivals: list[tuple[str, dict[str, Any]]] = []  # the data of later drawings
+        self.owners: dict[str, object] = {}  # the model and the path that each block is from; None if it is shared
+        self.origins: dict[str, Mapping[str, str]] = {}  # the file that each block's data are from
+        self.shared: dict[str, None] = {}  # an ordered set of the shared blocks that more than one use has
+        self._later_drawings: list[
+            tuple[str, dict[str, Any]]
+        ] = []  # the block and the attributes of each later drawing
+        # The arguments of `refer`, with the place's identity for the place.
         self._references: list[tuple[dict[str, Any], str, str, str]] = []
 
     def refer(self, own: dict[str, Any], key: str, place: Place, block: str) -> None:
-        """An attribute is to name this block, which may be shared, or still to come."""
+        """Arrange for `own[key]` to get a block's name in the whole, which is known only once all are met."""
         self._references.append((own, key, place.identity, block))
 
     def claim(
         self, template: Template, place: Place, block: str, own: dict[str, Any]
     ) -> tuple[str | None, dict[str, Any]]:
-        """The block's name if this drawing is to hold its data, and the drawing's attributes."""
+        """Register one drawing of a block, whose attributes `own` may be changed in place.
+
+        Return the block's name in the whole and the drawing's attributes. The name is None if another drawing holds the
+        block's data; the attributes then have a `same_as`.
+        """
         if "same_as" in own:
             self.refer(own, "same_as", place, block)
             return None, own
-        is_plain = values.flag(own.get("shared", False), "shared")
-        prefix = "" if is_plain else place.identity
-        name, owner = prefix + block, None if is_plain else (template.model, prefix)
-        if is_plain or place.shared:
+        keeps_name = values.flag(own.get("shared", False), "shared")
+        prefix = "" if keeps_name else place.identity
+        name = prefix + block
+        owner = None if keeps_name else (template.model, prefix)
+        if keeps_name or place.shared:
             own["shared"] = True
         if "ccf" in own:
             # A shared block has one common cause, which is therefore shared by every use of its group.
-            is_one_group = is_plain or str(own["ccf"]) in template.shared_groups
+            is_one_group = keeps_name or str(own["ccf"]) in template.shared_groups
             own["ccf"] = str(own["ccf"]) if is_one_group else f"{prefix}{own['ccf']}"
         if "backs_up" in own:
-            self.refer(own, "backs_up", place, template.model.node_blocks.get(main := str(own["backs_up"]), main))
+            main = str(own["backs_up"])
+            self.refer(own, "backs_up", place, template.model.node_blocks.get(main, main))
         if name not in self.data:
-            self.data[name], self.owners[name] = own, owner
+            self.data[name] = own
+            self.owners[name] = owner
             self.origins[name] = template.description.origins.get(block) or _origin(template.model.file)
             return name, own
         if None not in (owner, self.owners[name]) and owner != self.owners[name]:
             raise InputError("two different blocks have this name", "Rename one of them.", block=name)
-        if is_plain or place.shared or self.owners[name] is None:
-            self.shared[name], self.data[name]["shared"] = None, True
-        self._rivals.append((name, own))
-        return None, {key: value for key, value in own.items() if key not in _DATA and key != "shared"} | {
-            "same_as": name
-        }
+        if keeps_name or place.shared or self.owners[name] is None:
+            self.shared[name] = None
+            self.data[name]["shared"] = True
+        self._later_drawings.append((name, own))
+        without_data = {key: value for key, value in own.items() if key not in _DATA and key != "shared"}
+        return None, without_data | {"same_as": name}
 
     def finish(self, definitions: Mapping[str, str], clock: Clock) -> None:
+        """Fill in the names that attributes refer to, and check that the drawings of each block agree on its data."""
         for own, key, identity, block in self._references:
             is_shared = identity + block not in self.data and "shared" in self.data.get(block, ())
             own[key] = block if is_shared else identity + block
-        parameters = Parameters(definitions if self._rivals else {}, clock)
-        for name, rival in self._rivals:
-            ours, theirs = ({k: v for k, v in own.items() if k in _DATA} for own in (self.data[name], rival))
+        parameters = Parameters(definitions if self._later_drawings else {}, clock)
+        for name, later in self._later_drawings:
+            ours = _block_data(self.data[name])
+            theirs = _block_data(later)
             if not ours:
                 self.data[name] |= theirs
             elif theirs and ours != theirs:
@@ -73,8 +92,13 @@ class Register:
                     _check_agreement(ours, theirs, parameters)
 
 
+def _block_data(attributes: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in attributes.items() if key in _DATA}
+
+
 def _check_agreement(ours: Mapping[str, Any], theirs: Mapping[str, Any], parameters: Parameters) -> None:
-    one, other = (make_block(parameters.resolved(own), parameters.clock) for own in (ours, theirs))
+    one = make_block(parameters.resolved(ours), parameters.clock)
+    other = make_block(parameters.resolved(theirs), parameters.clock)
     if not same_data(one, other):
         raise InputError(
             f"it is shared, but one use gives it {one.full_text()} and another {other.full_text()}",
@@ -84,4 +108,5 @@ def _check_agreement(ours: Mapping[str, Any], theirs: Mapping[str, Any], paramet
 
 @lru_cache(maxsize=64)
 def _origin(file: str | None) -> Mapping[str, str]:
+    """Return the origins of a block whose data are all from one file. The cache lets its blocks share one mapping."""
     return {"": file or "the model"}

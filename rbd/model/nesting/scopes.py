@@ -1,4 +1,9 @@
-"""The parameters of a model and its subdiagrams, each under the path of its use."""
+"""Name the parameters of a model and its subdiagrams, while they are assembled.
+
+Each use of a subdiagram has a *scope*, a prefix such as "north.", so its parameter `life` is north.life in the whole.
+The value comes from the user if they chose one, or else from the outermost node that sets it, or else from the
+subdiagram's own file.
+"""
 
 import re
 from collections.abc import Mapping
@@ -17,13 +22,16 @@ from ..quantities.parameters import (
 )
 from ..quantities.uncertain import split_draw, with_draw
 from ..quantities.values import Clock
-from .templates import Place, Template
+from .templates import Place, Template, point_at_node
 
 
 class Scopes:
+    """The parameters that have been met so far, under their names in the whole. `chosen` has the user's values."""
+
     def __init__(self, clock: Clock, chosen: Mapping[str, str]) -> None:
-        self.clock, self.definitions = clock, Definitions()
-        # Each with the top model's node that it is for.
+        self.clock = clock
+        self.definitions = Definitions()
+        # Each value that is set from outside, with the top model's node to blame for it; None if the user chose it.
         self.overrides: dict[str, tuple[str, str | None]] = {name: (text, None) for name, text in chosen.items()}
         self.scopes: dict[tuple[str, str], str] = {}  # by the outer scope and the node
         self.chosen = chosen
@@ -35,28 +43,44 @@ class Scopes:
         self._taken_scopes: set[str] = set()
 
     def define(self, template: Template, place: Place) -> dict[str, str]:
-        """Its parameters, with what outer models set. It returns their names in the whole."""
+        """Add the parameters of a model at this place, with the values that are set from outside.
+
+        Return the new name of each parameter. For the top model, whose names stay as they are, that mapping is empty.
+        """
         own = template.model.parameters.definitions
         names = {name: place.scope + name for name in own}
         for name, text in own.items():
-            if names[name] not in self.definitions:
-                usual = self._in_whole(text, names, place.path and f"{template.title}:{name}")
-                if names[name] in self.chosen:
-                    self.replaced.setdefault(names[name], usual)
-                self.definitions[names[name]] = self.overrides.get(names[name], (usual,))[0]
+            full_name = names[name]
+            if full_name in self.definitions:
+                continue  # the copies of a subdiagram share one scope
+            draw = f"{template.title}:{name}" if place.path else ""
+            definition = self._in_whole(text, names, draw)
+            if full_name in self.chosen:
+                self.replaced.setdefault(full_name, definition)
+            if full_name in self.overrides:
+                definition, _ = self.overrides[full_name]
+            self.definitions[full_name] = definition
         self.units |= {place.scope + name: unit for name, unit in template.description.parameter_units.items()}
         self.fixed.update(place.scope + name for name in template.description.fixed_parameters)
         return names if place.scope else {}
 
     @staticmethod
     def _in_whole(text: str, names: Mapping[str, str], draw: str) -> str:
-        """What is not known about a file's parameter is the same in all the file's uses."""
+        """Return a definition with its parameters renamed, and marked with `draw` if it is uncertain.
+
+        Uncertain parameters with the same draw are sampled together. What is not known about a file's parameter is the
+        same in all the uses of that file, so they all get one draw, unless the definition names its own.
+        """
         law, own_draw = split_draw(renamed(text, names))
         return with_draw(law, own_draw or draw)
 
     def scope(self, outer: str, node: str) -> str:
-        """A node may have any name, but a parameter's is made of words."""
-        if (key := (outer, node)) not in self.scopes:
+        """Return the scope of the subdiagram at a node, inside the `outer` scope.
+
+        A node may have any name, but a parameter's name is made of words, so other characters become underscores.
+        """
+        key = (outer, node)
+        if key not in self.scopes:
             word = re.sub(r"\W|^(?=\d)|^$", "_", node)
             while f"{outer}{word}." in self._taken_scopes:
                 word += "_"
@@ -65,16 +89,19 @@ class Scopes:
         return self.scopes[key]
 
     def override(self, template: Template, place: Place, node: str, scope: str, names: Mapping[str, str]) -> None:
-        """The outermost setting wins."""
-        model, inner = template.model, template.inner[node].model
+        """Record the values that a node sets for its subdiagram's parameters. The outermost setting wins.
+
+        `scope` is that of the subdiagram, and `names` has the new names of the outer model's parameters.
+        """
+        model = template.model
+        inner = template.inner[node].model
         for name, text in model.subdiagrams[node].parameters.items():
             if name not in inner.parameters.definitions and not ("." in name and inner.subdiagrams):
                 error = unknown_parameter(name, inner.parameters.definitions)
-                lines = model.description.line_of
                 error.message += f" in {quoted(inner.file or 'its diagram')}"
-                error.file, error.block, error.line = model.file, node, lines(node, "parameters") if lines else None
+                point_at_node(error, model, node, "parameters")
                 raise error
-            draw = place.path and f"{template.title}:{scope.removeprefix(place.scope)}{name}"
+            draw = f"{template.title}:{scope.removeprefix(place.scope)}{name}" if place.path else ""
             self.overrides.setdefault(scope + name, (self._in_whole(text, names, draw), place.top_node or node))
             if scope + name in self.chosen:
                 self.replaced.setdefault(scope + name, self._in_whole(text, names, draw))
@@ -86,6 +113,7 @@ class Scopes:
                 ] = None
 
     def copies(self, counts: Attributes) -> tuple[int, int]:
+        """Return how many copies a subdiagram has and how many it needs, and record the parameters that say so."""
         if not counts:
             return 1, 1
         used = needed_for((word for value in counts.values() for word in words_in(value)), self.definitions)
@@ -93,6 +121,7 @@ class Scopes:
         return copies_from(Parameters(used, self.clock).resolved(counts))
 
     def check_all_used(self) -> None:
+        """Refuse or warn of a value that was set for a parameter which does not exist, or cannot be changed."""
         for name, (_, node) in self.overrides.items():
             if name not in self.definitions:
                 with blaming(block=node):

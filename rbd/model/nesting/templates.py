@@ -1,4 +1,8 @@
-"""Find the models that a model is made of, and refuse what cannot be put together, before any work is done on it."""
+"""Find the models that a model is made of, and refuse what cannot be put together, before any of it is copied.
+
+A `Template` is one such model, ready to be copied into the whole as often as it is used. A `Place` says where one copy
+goes. Sizes are added up first, since a few small files that each use the next many times can describe a huge diagram.
+"""
 
 import re
 from collections.abc import Callable, Mapping
@@ -7,24 +11,27 @@ from typing import Any, NamedTuple
 
 from ...base import limits
 from ...base.errors import InputError, LimitError, RBDError, quoted, visible
-from ..description import Attributes, Description, unused_name
+from ..description import Attributes, Description, Subgraph, unused_name
 from ..model import Model
 from ..older_formats import in_format
 from ..quantities.parameters import words_in
 from ..quantities.values import flag, whole
 from ..vocabulary import FORMAT
 
-Opener = Callable[[Any, Model], Model]  # from a node's `diagram` and the model that it is in; once for each file
-_CHARACTERS = 200  # of names and parameters, that take about the memory of one node
+# Returns the model for a node's `diagram`, given the model that the node is in. One file always gives the same object.
+Opener = Callable[[Any, Model], Model]
+_CHARACTERS_PER_NODE = 200  # so many characters of names and parameters take about the memory of one node
 
 
 class Template(NamedTuple):
+    """A model that is to be copied into the whole, with the templates of its own subdiagrams."""
+
     model: Model
     description: Description  # in the newest format, in which nothing is set aside
-    title: str  # its file's name, unlike any other's
+    title: str  # its file's name, made unique among the templates
     inner: Mapping[str, "Template"]  # by node
     own_size: int  # in nodes, edges and parameters
-    size: int  # once assembled; at least, if parameters set the copies
+    size: int  # with its subdiagrams in place; a lower bound, if parameters set their copies
     shared_groups: frozenset[str]  # the common-cause groups that have a shared member
 
 
@@ -36,6 +43,7 @@ def _shared_groups(model: Model) -> frozenset[str]:
 
 
 def too_large() -> LimitError:
+    """Return the error for a model that would be too large with its subdiagrams in place."""
     return LimitError(
         f"with its subdiagrams it has more than {limits.ASSEMBLED_SIZE:,} nodes, edges and parameters",
         "Give identical units as copies of a block, or put a subsystem's own figure in its place.",
@@ -43,14 +51,22 @@ def too_large() -> LimitError:
 
 
 def _size_of(model: Model) -> int:
-    description, definitions = model.description, model.parameters.definitions
+    """Return roughly the memory that one copy of a model takes without its subdiagrams, counted in nodes."""
+    description = model.description
+    definitions = model.parameters.definitions
     everything = [*description.nodes.values(), *(own for *_, own in description.edges)]
     texts = [*description.nodes, *definitions, *definitions.values(), *map(_attribute_text, everything)]
-    return len(everything) + len(definitions) + _frames(description.subgraphs) + sum(map(len, texts)) // _CHARACTERS
+    return (
+        len(everything)
+        + len(definitions)
+        + _size_of_frames(description.subgraphs)
+        + sum(map(len, texts)) // _CHARACTERS_PER_NODE
+    )
 
 
-def _frames(subgraphs: list[Any]) -> int:
-    return sum(1 + (len(s.name) + len(s.nodes)) // 10 + _frames(s.subgraphs) for s in subgraphs)
+def _size_of_frames(subgraphs: list[Subgraph]) -> int:
+    """Return the size of some subgraphs: one for each, and one more for every ten members or letters of its name."""
+    return sum(1 + (len(frame.name) + len(frame.nodes)) // 10 + _size_of_frames(frame.subgraphs) for frame in subgraphs)
 
 
 def _attribute_text(attributes: Attributes) -> str:
@@ -58,42 +74,59 @@ def _attribute_text(attributes: Attributes) -> str:
 
 
 class Templates:
+    """Opens the subdiagrams of a model, to any depth, and makes one template of each."""
+
     def __init__(self, opener: Opener) -> None:
         self.opener = opener
         self.found: dict[Model, Template] = {}
         self.titles: dict[str, None] = {}
-        self._placed_error: RBDError | None = None  # on its way out, through the models round the one at fault
+        self._placed_error: RBDError | None = None  # an error that has its place, so outer models must not move it
 
     def of(self, model: Model, chain: tuple[Model, ...] = ()) -> Template:
+        """Return a model's template. `chain` has the models that it lies inside, outermost first."""
         if model not in self.found:
-            if model.subdiagrams and model.terminals:
-                raise InputError(
-                    "a set of terminals is not modelled with subdiagrams", "Give a source and a sink.", file=model.file
-                )
-            inner, own_size = {}, (size := _size_of(model))
-            for node, block in model.node_blocks.items():
-                if use := model.subdiagrams.get(block):
-                    way = [*chain, model]
-                    try:
-                        inner[block] = self._opened(use.diagram, way)
-                        copies = use.counts.get("copies", 1)
-                        size += inner[block].size * (1 if words_in(copies) else whole(copies, "copies"))
-                        if size > limits.ASSEMBLED_SIZE:
-                            raise too_large()
-                    except RBDError as error:
-                        if error is not self._placed_error:
-                            self._placed_error = _placed(error, node, model, way)
-                        raise
-            stem = re.sub(r"[^\w.]", "_", PurePath(model.file or model.description.name or "system").name)
-            self.titles[title := unused_name(stem, self.titles)] = None
-            description = in_format(model.description, FORMAT, model.set_aside)
-            self.found[model] = Template(
-                model, description, title.replace("#", ":"), inner, own_size, size, _shared_groups(model)
-            )
+            self.found[model] = self._new_template(model, chain)
         return self.found[model]
 
+    def _new_template(self, model: Model, chain: tuple[Model, ...]) -> Template:
+        if model.subdiagrams and model.terminals:
+            raise InputError(
+                "a set of terminals is not modelled with subdiagrams", "Give a source and a sink.", file=model.file
+            )
+        inner = {}
+        own_size = _size_of(model)
+        size = own_size
+        for node, block in model.node_blocks.items():
+            use = model.subdiagrams.get(block)
+            if use is None:
+                continue
+            way = [*chain, model]
+            try:
+                inner[block] = self._opened(use.diagram, way)
+                copies = use.counts.get("copies", 1)
+                least_copies = 1 if words_in(copies) else whole(copies, "copies")
+                size += inner[block].size * least_copies
+                if size > limits.ASSEMBLED_SIZE:
+                    raise too_large()
+            except RBDError as error:
+                if error is not self._placed_error:
+                    self._placed_error = _placed(error, node, model, way)
+                raise
+        title = self._new_title(model)
+        description = in_format(model.description, FORMAT, model.set_aside)
+        return Template(model, description, title, inner, own_size, size, _shared_groups(model))
+
+    def _new_title(self, model: Model) -> str:
+        stem = re.sub(r"[^\w.]", "_", PurePath(model.file or model.description.name or "system").name)
+        title = unused_name(stem, self.titles)
+        self.titles[title] = None
+        return title.replace("#", ":")
+
     def _opened(self, diagram: Any, way: list[Model]) -> Template:
-        """It adds the inner model to the `way`, once that is read."""
+        """Return the template of a diagram that the last model of `way` uses.
+
+        The inner model is added to `way` once it is read, so that an error can show the whole chain of files.
+        """
         if len(way) > limits.SUBDIAGRAM_DEPTH:
             raise LimitError(f"subdiagrams are nested more than {limits.SUBDIAGRAM_DEPTH} deep", "Flatten some.")
         inner = self.opener(diagram, way[-1])
@@ -109,8 +142,10 @@ class Templates:
 
 
 def with_chain(error: RBDError, way: list[Model]) -> RBDError:
+    """Return the error, with the chain of files that leads to it added to its hint."""
     files = [outer.file or "the model" for outer in way]
-    files += [error.file] if error.file and error.file not in files else []
+    if error.file and error.file not in files:
+        files.append(error.file)
     error.hint = f"{error.hint or ''} The chain of files: {visible(' -> '.join(files))}".strip()
     return error
 
@@ -118,16 +153,23 @@ def with_chain(error: RBDError, way: list[Model]) -> RBDError:
 def _placed(error: RBDError, node: str, model: Model, way: list[Model]) -> RBDError:
     """Give an error the place of the node that uses a subdiagram, unless it has one inside that subdiagram."""
     if error.file is None:
-        lines = model.description.line_of
-        error.file, error.block, error.line = model.file, node, lines(node, "diagram") if lines else None
+        point_at_node(error, model, node, "diagram")
     return with_chain(error, way)
 
 
-class Place(NamedTuple):
-    """Where a model is being put. Each of the first three is empty, or ends with a dot."""
+def point_at_node(error: RBDError, model: Model, node: str, key: str) -> None:
+    """Give an error the file, the name and the line of one attribute of a model's node."""
+    line_of = model.description.line_of
+    error.file = model.file
+    error.block = node
+    error.line = line_of(node, key) if line_of else None
 
-    path: str  # of its nodes
-    identity: str  # of its blocks; another's path, if it is that one drawn again
-    scope: str  # of its parameters; copies have the same
-    shared: bool
-    top_node: str | None  # that it is a part of
+
+class Place(NamedTuple):
+    """Where one copy of a model is being put. Each prefix is empty for the top model, and otherwise ends with a dot."""
+
+    path: str  # the prefix of its nodes, such as "train[2]."
+    identity: str  # the prefix of its blocks; it differs from the path if this use is shared, or same_as another
+    scope: str  # the prefix of its parameters, which all the copies of one use have in common
+    shared: bool  # it lies inside a subdiagram that has shared=true
+    top_node: str | None  # the node of the top model that it is a part of

@@ -1,39 +1,69 @@
-"""Draw a fault tree as a block diagram: an OR is a series, an AND a parallel group, and a labelled gate a frame."""
+"""Draw a fault tree as a block diagram: an OR is a series, an AND a parallel group, and a labelled gate a frame.
+
+In a small tree, a gate that is used twice is drawn twice. In a large one, that could grow exponentially, so such a gate
+is drawn once, as a subsystem apart, and an edge leads from it to each place that uses it.
+"""
 
 from ..description import Description
-from ..logic import ALWAYS, FaultTree
+from ..logic import ALWAYS, FaultTree, Logic
 from .compose import Composite, Named, Part, SharedInputs, draw_structure
 
 # A gate that is used twice is drawn twice, which reads best, while the whole stays about a page or two.
 _MOST_REDRAWN = 120
+# Frames that lie inside more frames than this would only clutter the picture.
 _DEEPEST_FRAME = 4
+_UNTITLED = ("", "")
 
 
 def draw_fault_tree(tree: FaultTree, description: Description) -> None:
-    logic, uses = tree.logic, tree.logic.uses()
-    gates, sizes, depths = logic.gates(uses), [1] * len(logic), {logic.root: 0}
-    for gate in gates:
-        sizes[gate] = min(sum(sizes[node] for node in logic.inputs[gate]), _MOST_REDRAWN + 1)
-    for gate in reversed(gates):  # how many frames lie round each node
-        for node in logic.inputs[gate]:
-            depths[node] = max(depths.get(node, 0), depths[gate] + bool(tree.titles.get(gate, ("", ""))[1]))
-    redrawn = logic.root >= 0 and sizes[logic.root] <= _MOST_REDRAWN
+    """Add the tree's diagram to a description that holds the data of its events."""
+    logic = tree.logic
+    uses = logic.uses()
+    gates = logic.gates(uses)
+    redraw = _is_small_when_redrawn(logic, gates)
+    depths = _frame_depths(tree, gates)
     parts: dict[int, Part] = {variable: Named(name) for variable, name in enumerate(tree.events)}
     parts[ALWAYS] = Composite(None, ())
     subsystems: list[Part] = []
     for gate in gates:
-        inner, (name, label) = [parts[node] for node in logic.inputs[gate]], tree.titles.get(gate, ("", ""))
-        apart = uses[gate] > 1 and not redrawn
+        is_apart = uses[gate] > 1 and not redraw
+        name, label = tree.titles.get(gate, _UNTITLED)
         title = label if gate != logic.root and depths[gate] <= _DEEPEST_FRAME else ""
+        if is_apart and not title:
+            title = name
+        inputs = [parts[node] for node in logic.inputs[gate]]
         if logic.kind(gate) == "all":
-            tapped = [number for part in inner if isinstance(part, SharedInputs) for number in part.numbers]
-            inner = [
-                *([SharedInputs(tapped)] if tapped else []),
-                *(part for part in inner if not isinstance(part, SharedInputs)),
-            ]
-        parts[gate] = Composite(None if logic.kind(gate) == "all" else logic.need[gate], inner, title or name * apart)
-        if apart:
+            parts[gate] = Composite(None, _with_shared_inputs_first(inputs), title)
+        else:
+            parts[gate] = Composite(logic.need[gate], inputs, title)
+        if is_apart:
             subsystems.append(parts[gate])
             parts[gate] = SharedInputs([len(subsystems) - 1])
     draw_structure(parts[logic.root], description, subsystems)
     description.fault_tree = tree
+
+
+def _is_small_when_redrawn(logic: Logic, gates: list[int]) -> bool:
+    """Tell whether the diagram has few enough blocks if each gate is drawn anew wherever it is used."""
+    sizes = [1] * len(logic)
+    for gate in gates:
+        sizes[gate] = min(sum(sizes[node] for node in logic.inputs[gate]), _MOST_REDRAWN + 1)
+    return logic.root >= 0 and sizes[logic.root] <= _MOST_REDRAWN
+
+
+def _frame_depths(tree: FaultTree, gates: list[int]) -> dict[int, int]:
+    """Return, for each node, the largest number of labelled gates on a way down to it from the top."""
+    depths = {tree.logic.root: 0}
+    for gate in reversed(gates):
+        _, label = tree.titles.get(gate, _UNTITLED)
+        inside = depths[gate] + 1 if label else depths[gate]
+        for node in tree.logic.inputs[gate]:
+            depths[node] = max(depths.get(node, 0), inside)
+    return depths
+
+
+def _with_shared_inputs_first(series: list[Part]) -> list[Part]:
+    """Return the parts of a series, with all the subsystems that it needs gathered into one part at its start."""
+    numbers = [number for part in series if isinstance(part, SharedInputs) for number in part.numbers]
+    others = [part for part in series if not isinstance(part, SharedInputs)]
+    return [SharedInputs(numbers), *others] if numbers else list(others)

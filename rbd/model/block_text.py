@@ -1,0 +1,96 @@
+"""Put a block's data into a few words, for pictures and tables, such as "MTTF = 5y, MTTR = 8".
+
+Values are shown as their author wrote them wherever that is possible. Each function takes the block's attributes
+under their canonical names, and returns "" if it has nothing to say. Other code calls these through `Block`.
+"""
+
+import re
+
+from ..laws.law import Law
+from . import vocabulary
+from .description import Attributes
+from .quantities import values
+
+_SHORT_NAMES = {"reliability": "r", "unreliability": "q", "mttf": "MTTF", "fit": "FIT"}
+_TEST_WORDING = {
+    "test_interval": "tested every {}",
+    "first_test": "first at {}",
+    "test_coverage": "coverage {}",
+    "full_test_interval": "in full every {}",
+}
+# A value that was worked out from parameters has dozens of digits, far more than anyone would type.
+_COMPUTED_NUMBER = r"\d+\.\d{24,}(?:e[-+]?\d+)?"
+
+
+def failure_and_repair(given: Attributes, unit: Law, mttr: float | None) -> str:
+    """Return how one unit fails, and how it is repaired."""
+    phrases = _failure_phrases(given, unit)
+    if "dc" in given:
+        phrases.append(f"DC = {given['dc']}")
+    if "repair" in given:
+        phrases.append(f"repair {given['repair']}")
+    if mttr is not None:
+        phrases.append(f"MTTR = {mttr:.6g}")
+    return _joined(phrases)
+
+
+def _failure_phrases(given: Attributes, unit: Law) -> list[str]:
+    if isinstance(given.get("life"), str):
+        return [given["life"]]
+    if "at" in given or "mttf" in given or "fit" in given:
+        fit_has_own_unit = str(given.get("fit", "")).strip()[-1:].isalpha()  # as in "3 FPMH"
+        if fit_has_own_unit:
+            phrases = [f"rate = {given['fit']}"]
+        else:
+            phrases = [f"{word} = {given[key]}" for key, word in _SHORT_NAMES.items() if key in given]
+        if "at" in given:
+            phrases[0] += f" at {given['at']}"
+        return phrases
+    named = [key for key in (*vocabulary.SERVICE_LEVELS, *vocabulary.SPLIT_RATES) if key in given]
+    return [f"{key} = {given[key]}" for key in named] or [unit.describe()]
+
+
+def proof_tests(given: Attributes, *, staggered: bool) -> str:
+    """Return when the block is tested, and what the tests find."""
+    phrases = [wording.format(given[key]) for key, wording in _TEST_WORDING.items() if key in given]
+    if staggered:
+        phrases.append("staggered")
+    return _joined(phrases)
+
+
+def redundancy(
+    given: Attributes, copies: int, needed: int, *, has_standby_copies: bool, backs_up: str | None, crews: int | None
+) -> str:
+    """Return how many of the block's units are needed, and how they depend on each other."""
+    phrases = []
+    if copies > 1:
+        phrases.append(f"{needed} of {copies}" if has_standby_copies else f"{needed} of {copies} needed")
+    if "standby" in given:
+        standby = f"{given['standby'].lower()} standby"
+        phrases.append(standby if backs_up is None else f"{standby} for {backs_up}")
+        if "switch" in given:
+            phrases.append(f"switch {given['switch']}")
+        if "dormant_rate" in given:
+            phrases.append(f"dormant rate {given['dormant_rate']}")
+    if "load_exponent" in given:
+        phrases.append(f"shared load, exponent {given['load_exponent']}")
+    if crews:
+        phrases.append("1 crew" if crews == 1 else f"{crews} crews")
+    return _joined(phrases)
+
+
+def common_cause_group(given: Attributes, group: str) -> str:
+    """Return the common-cause group that the block is in, with its beta factors."""
+    betas = [f"{key} = {float(values.probability(given[key], key)):g}" for key in ("beta", "beta_d") if key in given]
+    return ", ".join([f"common cause {group}", *betas])
+
+
+def other_attributes(given: Attributes) -> str:
+    """Return the attributes that have no wording of their own, so that no input goes unseen."""
+    others = [key for key in vocabulary.PLAIN if key in given and key not in ("crews", "load_exponent")]
+    return _joined([f"{key} = {given[key]}" for key in others])
+
+
+def _joined(phrases: list[str]) -> str:
+    """Return the phrases with commas between them, and with computed numbers rounded to six digits."""
+    return re.sub(_COMPUTED_NUMBER, lambda found: f"{float(found[0]):.6g}", ", ".join(phrases))
