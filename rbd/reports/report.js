@@ -1,7 +1,10 @@
-// The report's script: highlighting, folded tables, and the diagram that stays in view.
+// The report's script. It highlights the block that the reader points at, keeps the diagram in view, and folds long
+// tables. Each row, name or shape that stands for blocks lists their keys in its attribute data-blocks.
 const marked = [...document.querySelectorAll("[data-blocks]")];
 const keysOf = (element) => element.dataset.blocks.split(" ");
-let current;
+let current; // the element that the reader is pointing at
+
+// Highlight the element at `target`, and the shapes of its blocks. A shape also highlights its blocks' rows and names.
 function light(target) {
   const source = target?.closest?.("[data-blocks]");
   if (source === current) return;
@@ -11,14 +14,16 @@ function light(target) {
   const wanted = source?.closest("svg") && !source.id.startsWith("c") ? keys.slice(0, 1) : keys;
   for (const element of marked) {
     const shares = keysOf(element).some((key) => wanted.includes(key));
-    const follows = element.closest("svg") || (source?.closest("svg") && shares);
-    element.classList.toggle("lit", element === source || Boolean(shares && follows));
+    const eitherIsInDiagram = element.closest("svg") || source?.closest("svg");
+    element.classList.toggle("lit", element === source || Boolean(shares && eitherIsInDiagram));
   }
 }
-// Not mouseover, which also fires when Tab scrolls the page under a resting pointer.
+
+// This listens for mousemove, since mouseover also fires when Tab scrolls the page under a resting pointer.
 document.addEventListener("mousemove", (event) => light(event.target));
 document.addEventListener("focusin", (event) => light(event.target));
 document.addEventListener("focusout", () => light(null));
+
 // The diagram stays in view beside the tables, unless it would crowd them out.
 const diagram = document.getElementById("diagram");
 function pin() {
@@ -29,7 +34,8 @@ function pin() {
 addEventListener("resize", pin);
 pin();
 
-const ROWS_SHOWN = 10;
+// A long table shows only its first rows, until its button is pressed. A few rows more are not worth a button.
+const ROWS_SHOWN = 10; // as in the style of tbody.folded in report.html
 for (const body of document.querySelectorAll("tbody")) {
   const count = body.rows.length;
   if (count <= ROWS_SHOWN + 3 || !body.closest(".folds")) continue;
