@@ -53,5 +53,5 @@ def uncertainty_figure(found: Uncertainty) -> "Figure":
         spread.legend(frameon=False)
         bars.barh(range(len(drivers)), [100 * driver.share for driver in drivers], color=colour)
         bars.set_yticks(range(len(drivers)), [literal(driver.parameter, 30) for driver in drivers])
-        bars.set(xlabel="Share of the doubt (%)", ylim=(max(len(drivers), 4) - 0.5, -0.5))
+        bars.set(xlabel="Share of the variance (%)", ylim=(max(len(drivers), 4) - 0.5, -0.5))
     return figure
