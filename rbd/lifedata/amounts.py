@@ -6,6 +6,7 @@ from ..formats.tables.cells import NUMBER
 from ..formats.tables.dates import is_date
 from ..model.quantities.values import is_time_unit
 
+# What people and programs write for the end of an interval that has none.
 OPEN_ENDS = (
     "",
     "*",
@@ -32,12 +33,15 @@ _RANGE = re.compile(r"(.*?\d)\s*(?:[-–—]|to|\.\.)\s*(\d.*)")
 
 
 def split_range(cell: str) -> tuple[str, str] | None:
-    found = None if len(cell) > 100 or NUMBER.fullmatch(cell) or is_date(cell) else _RANGE.fullmatch(cell)
+    """Return the two ends of a range such as 100-200 or 100 to 200, or None if the cell holds no range."""
+    if len(cell) > 100 or NUMBER.fullmatch(cell) or is_date(cell):
+        return None
+    found = _RANGE.fullmatch(cell)
     return (found[1], found[2]) if found and NUMBER.fullmatch(found[1]) else None
 
 
 def is_amount(cell: str) -> bool:
-    """A number, a bound such as 1500+ or <100, or a range."""
+    """Tell whether a cell is a number, a bound such as 1500+ or <100, or a range."""
     return bool(NUMBER.fullmatch(cell.rstrip("+ ").lstrip("<>≤≥= ")) or split_range(cell)) and not is_date(cell)
 
 

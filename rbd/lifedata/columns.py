@@ -18,17 +18,21 @@ _ENOUGH_TO_TELL = 4  # rows; with fewer, numbers can run 1, 2, 3 by chance
 
 
 class LifeChooser(Chooser):
+    """A chooser with the rules for a table of lives, in which each unit fails at most once."""
+
     def choose_lives(self, *, dated: bool) -> None:
+        """Give the columns their roles. `dated` says that --until is given."""
         self.choose_status()
         for role in ("failures", "suspensions", "survivors", "at_risk", "count", "entry"):
             # Beside a status, each row is so many units; further counts are totals or history.
             if role in ("count", "entry") or "status" not in self.roles:
                 self.take(role, self.free(role))
-        if not self.choose_dates(dated):
+        if not self.choose_dates(wanted=dated):
             self.choose_times()
         self.check_count()
 
     def choose_status(self) -> None:
+        """Find the status column: by the values of --failed, by its heading, or else by its own values."""
         failed = self.failed
         if "failures" in self.roles:
             return
@@ -51,16 +55,24 @@ class LifeChooser(Chooser):
             self.take("count", self.free("failures") if self.free("start", "end") else [])
 
     def reads_as_status(self, column: int) -> bool:
+        """Tell whether a column's values show it to be a status, whatever its heading."""
         heading = self.headings[column]
         is_scale = heading.says(r"temp\w*|scale|units?")  # F and C are also Fahrenheit and Celsius
         return are_failed_and_suspended(self.values[column]) and not heading.is_covariate and not is_scale
 
-    def choose_dates(self, wanted: bool) -> bool:
+    def choose_dates(self, *, wanted: bool) -> bool:
+        """Choose the two columns of dates and return True, if the lives lie between dates.
+
+        `wanted` says that the user asked for dates, by giving --until.
+        """
         if self.roles.keys() & {"time", "start", "end"}:
             return False
         chosen = bool(self.roles.keys() & {"installed", "removed"})
-        installed, removed, times = self.free("installed"), self.free("removed"), self.free("time", "end")
-        if not chosen and (not (installed and removed) or (times and not wanted and "status" in self.roles)):
+        installed = self.free("installed")
+        removed = self.free("removed")
+        times = self.free("time", "end")
+        times_suffice = bool(times) and not wanted and "status" in self.roles
+        if not chosen and (not (installed and removed) or times_suffice):
             dates = self.free("installed", "removed", "date")
             if len(dates) > 1 and not times and not self.free("start"):
                 message = f"cannot tell what the dates under {listed([self.headings[i].text for i in dates])} are"
@@ -80,6 +92,7 @@ class LifeChooser(Chooser):
         return True
 
     def choose_times(self) -> None:
+        """Choose the columns of ages: one time, a start and an end, or lists of times."""
         roles = self.roles
         if "entry" in roles and self.kinds[roles["entry"]] == "entry" and self.mostly(roles["entry"], is_date):
             del roles["entry"]  # such as the date on which the record was entered
@@ -91,7 +104,7 @@ class LifeChooser(Chooser):
             self.take("time", self.time_candidates())
         counted = bool(roles.keys() & {"count", "failures", "survivors", "at_risk"})
         if "time" in roles and roles.keys() & {"start", "end"} and not {"start", "end"} <= roles.keys():
-            self.settle_second_time(counted)
+            self.settle_second_time(counted=counted)
         if "end" in roles and "start" not in roles and "end" not in self.given and ("status" in roles or not counted):
             roles["time"] = roles.pop("end")
         if {"start", "end", "status"} <= roles.keys() and not counted and not self.given.keys() & {"start", "end"}:
@@ -100,6 +113,7 @@ class LifeChooser(Chooser):
             self.choose_lists()
 
     def time_candidates(self) -> list[int]:
+        """Return the columns that could hold the times, by their headings if possible, and else by their numbers."""
         numeric = [i for i in self.free(None, "time") if self.mostly(i, is_amount) or self.mostly(i, is_duration)]
         likely = [
             i
@@ -107,17 +121,8 @@ class LifeChooser(Chooser):
             if self.kinds[i] == "time" or (self.headings[i].hints_at_time and not self.headings[i].hints_at_entry)
         ]
         if likely or "end" in self.roles:
-            for column in likely if len(likely) == 1 and "time" not in self.given else ():
-                years = all(
-                    cell.isdigit() and CALENDAR_YEARS[0] <= int(cell[:9]) <= CALENDAR_YEARS[1]
-                    for cell in self.values[column]
-                )
-                if years and self.headings[column].unit == "years":
-                    raise self.doubt(
-                        f"{self.name(column)} looks like calendar years, not ages",
-                        self.option("time", column),
-                        "another column",
-                    )
+            if len(likely) == 1 and "time" not in self.given:
+                self.refuse_calendar_years(likely[0])
             return likely
         others = [i for i in numeric if not self.headings[i].is_unrelated]
         if others and "failures" in self.roles and "time" not in self.given:
@@ -125,10 +130,23 @@ class LifeChooser(Chooser):
             raise self.doubt(message, self.option("time", others[0]), self.option("time"))
         return self.free("time") or others
 
-    def settle_second_time(self, counted: bool) -> None:
-        """A time beside a lone start or end."""
-        roles, lone = self.roles, "start" if "start" in self.roles else "end"
-        time, other = roles["time"], roles[lone]
+    def refuse_calendar_years(self, column: int) -> None:
+        """Refuse a column such as Year, with values such as 2019, as the column of times."""
+        first, last = CALENDAR_YEARS
+        are_years = all(cell.isdigit() and first <= int(cell[:9]) <= last for cell in self.values[column])
+        if are_years and self.headings[column].unit == "years":
+            message = f"{self.name(column)} looks like calendar years, not ages"
+            raise self.doubt(message, self.option("time", column), "another column")
+
+    def settle_second_time(self, *, counted: bool) -> None:
+        """Make a time beside a lone start or end the interval's other end, or ask if it may be something else.
+
+        `counted` says that the table has counts of units.
+        """
+        roles = self.roles
+        lone = "start" if "start" in roles else "end"
+        time = roles["time"]
+        other = roles[lone]
         if lone not in self.given and not (counted and "status" not in roles):
             pair = (other, time) if lone == "start" else (time, other)
             readings = [f"{self.option('start', pair[0])} {self.option('end', pair[1])}", self.option("time", time)]
@@ -137,7 +155,7 @@ class LifeChooser(Chooser):
         roles["end" if lone == "start" else "start"] = roles.pop("time")
 
     def check_intervals(self) -> None:
-        """With a status for each unit, start and end may be when it was watched, not when it failed."""
+        """Ask whether a start and an end beside a status are when a unit was watched, or bound its failure."""
         start, end = self.roles["start"], self.roles["end"]
         closed = all(
             is_amount(row.cell(start)) and is_amount(row.cell(end)) and row.cell(start) != row.cell(end)
@@ -152,7 +170,7 @@ class LifeChooser(Chooser):
             )
 
     def choose_lists(self) -> None:
-        """Without a column of times, failures and suspensions are lists of times."""
+        """Check that a table without a column of times can be read as lists of failure times and suspension times."""
         extra = [role for role in self.roles if role not in ("failures", "suspensions")]
         if "failures" in self.roles and extra:
             message = f"no column holds the times, and {self.name(self.roles[extra[0]])} cannot go with lists of times"
@@ -162,20 +180,18 @@ class LifeChooser(Chooser):
             raise InputError("cannot tell which column holds the times", hint, line=self.table.line)
 
     def check_count(self) -> None:
+        """Settle or refuse a column of suspensions or of counts that does not fit the other roles."""
         roles = self.roles
-        if (
-            "time" in roles
-            and "count" not in roles
-            and "time" not in self.given
-            and (lists := self.free("suspensions"))
-        ):
+        suspensions = self.free("suspensions")
+        if suspensions and "time" in roles and "count" not in roles and "time" not in self.given:
             raise self.doubt(
-                f"cannot tell what {self.name(lists[0])} is beside a status",
+                f"cannot tell what {self.name(suspensions[0])} is beside a status",
                 self.option("time", roles["time"]),
                 self.option("status"),
             )
         if "time" in roles and "suspensions" in roles and not roles.keys() & {"failures", "survivors", "count"}:
-            time, others = roles["time"], roles["suspensions"]
+            time = roles["time"]
+            others = roles["suspensions"]
             if re.search("fail|ttf", self.headings[time].phrase) and self.headings[others].hints_at_time:
                 roles["failures"] = roles.pop("time")
                 return
@@ -199,7 +215,7 @@ class LifeChooser(Chooser):
             )
 
     def check_total(self, column: int) -> None:
-        """Beside the failures, a number of units is harmless only if it is their total, or their running total."""
+        """Refuse a number of units beside the failures, unless it repeats them, adds them up, or numbers the rows."""
         units = self.numbers(column)
         failures = self.numbers(self.roles["failures"])
         is_total = set(units) == {sum(failures)} or units == [*accumulate(failures)] or units == failures
@@ -210,13 +226,13 @@ class LifeChooser(Chooser):
             raise self.doubt(f"cannot tell which units {self.name(column)} counts, beside the failures", *readings)
 
     def looks_like_numbering(self, column: int) -> bool:
-        cells, rows = self.values[column], len(self.table.rows)
+        """Tell whether a column's whole numbers, which all differ, may be the units' serial numbers."""
+        cells = self.values[column]
+        rows = len(self.table.rows)
         if len(cells) < rows or not all(cell.isascii() and cell.isdigit() and len(cell) < 20 for cell in cells):
             return False
         in_a_run = max(map(int, cells)) - min(map(int, cells)) == rows - 1
-        return (in_a_run and rows > 1) or (
-            rows >= _ENOUGH_TO_TELL
-            and "end" not in self.roles
-            and "start" not in self.roles
-            and self.headings[column].phrase == "number"
-        )
+        if in_a_run and rows > 1:
+            return True
+        has_intervals = "start" in self.roles or "end" in self.roles
+        return rows >= _ENOUGH_TO_TELL and not has_intervals and self.headings[column].phrase == "number"

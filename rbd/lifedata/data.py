@@ -33,10 +33,12 @@ from .trend import Trend, fit_trend
 
 __all__ = ["FailureAnalysis", "data"]
 
-_FEW_FAILURES = 20
+_FEW_FAILURES = 20  # with fewer, a note says that the data tell the laws apart poorly
 
 
 class _Question(NamedTuple):
+    """What the user asked of the records."""
+
     file: str
     time: float | None
     bin_width: float | None
@@ -66,7 +68,7 @@ def data(
         failed: The status values that mean a failure. All others are then suspensions.
         until: The date up to which units without an end date have run; for repaired units, it may be an age.
         sheet: The sheet of a workbook.
-        confidence: Of the fits' intervals.
+        confidence: The confidence level of the fits' intervals.
 
     Returns:
         How the table was read, the life table, and the fits, best first.
@@ -170,13 +172,14 @@ def _fails_before_start(fit: Fit) -> bool:
 
 
 def _normal_passed_over(fits: Sequence[Fit]) -> list[str]:
+    """Return a note if the best fit is a normal law that is not offered for a diagram."""
     if fits and _fails_before_start(fits[0]):
         return ["the normal law ranks first, but has units fail before time 0, so it is not offered for a diagram"]
     return []
 
 
 def _check_survivors(fields: Fields, sample: Sample) -> None:
-    """Counts of failures by interval often leave out the units that outlived the test."""
+    """Warn of counts of failures by interval that have no survivors, since such tables often leave them out."""
     stated = {*fields.roles, *fields.given} & {"status", "suspensions", "survivors", "at_risk", "inspection"}
     is_counted = bool(fields.roles.keys() & {"failures", "count"}) and not fields.lists
     if stated or not is_counted or not sample.failed.all() or not sample.between.any():
@@ -274,13 +277,15 @@ def _rates(fields: Fields, question: _Question) -> dict[str, Any]:
 
 
 def _with_unit(time: float, unit: str | None) -> str:
-    """A time that carries its unit is right in a diagram of any time_unit."""
+    """Return a time as text. With its unit, it is right in a diagram of any time_unit."""
     return f"{time:.6g} {unit}" if unit else f"{time:.6g}"
 
 
 def _caveats(evidence: Evidence, fits: Sequence[Fit], layout: Layout) -> Iterator[str]:
+    """Yield the notes that say how far to trust the life table and the fits."""
     sample, survival = evidence.lives()
-    tests, laws = {fit.test for fit in fits}, {fit.law for fit in fits}
+    tests = {fit.test for fit in fits}
+    laws = {fit.law for fit in fits}
     if (survival.failures % 1).any():
         yield "intervals overlap, so the table shares their failures out by Turnbull's estimate"
     if sample.entry.any():

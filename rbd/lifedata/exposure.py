@@ -19,6 +19,8 @@ from .fits import Fit
 
 @dataclass(frozen=True, kw_only=True)
 class GroupRate:
+    """The constant failure rate of one group of units, with its confidence interval."""
+
     name: str
     exposure: float  # the time that all its units ran, together
     failures: int
@@ -28,6 +30,7 @@ class GroupRate:
 
 
 def group_rate(name: str, exposure: float, failures: int, confidence: float) -> GroupRate:
+    """Return the rate of a group that had so many failures in this total time."""
     from scipy import special
 
     tail = (1 - confidence) / 2
@@ -71,6 +74,7 @@ def read_groups(fields: Fields, confidence: float) -> tuple[list[GroupRate], int
 
 
 def _check_total(name: str, exposure: float, failures: int, groups: Sequence[GroupRate]) -> None:
+    """Refuse a row that is named as a total, unless it is the sum of the groups above it."""
     same_time = math.isclose(exposure, sum(group.exposure for group in groups), rel_tol=0.01)  # totals get rounded
     if not same_time or failures != sum(group.failures for group in groups):
         raise InputError(
@@ -97,17 +101,18 @@ def same_rate_p_value(groups: Sequence[GroupRate]) -> float | None:
 
 
 def exponential_fit(pooled: GroupRate, time: float | None) -> Fit:
+    """Return the pooled rate in the form of a fitted law. The group must have a failure."""
     least, most = pooled.rate_interval
-    tenth = -math.log(0.9)
+    b10_hazard = -math.log(0.9)  # the cumulative hazard by which a tenth of the units has failed
     log_likelihood = pooled.failures * (math.log(pooled.rate) - 1)
     return Fit(
         law="exponential",
         life=f"exponential(rate={pooled.rate:.6g})",
         parameters=ReadOnly({"rate": pooled.rate}),
         mttf=pooled.mttf,
-        b10=tenth * pooled.mttf,
+        b10=b10_hazard * pooled.mttf,
         intervals=ReadOnly(
-            {"rate": (least, most), "mttf": (1 / most, 1 / least), "b10": (tenth / most, tenth / least)}
+            {"rate": (least, most), "mttf": (1 / most, 1 / least), "b10": (b10_hazard / most, b10_hazard / least)}
         ),
         log_likelihood=log_likelihood,
         aic=2 - 2 * log_likelihood,

@@ -4,8 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime, timedelta
-from typing import Any
+from datetime import date, datetime, timedelta
 
 from ..base.errors import InputError, RBDError, quoted
 from ..formats.tables.cells import Faulty, Row, number_reader
@@ -18,7 +17,10 @@ from .headings import Heading
 from .sample import Record
 from .statuses import Statuses
 
-_LONGEST_TIME, _MOST_UNITS = 1e100, 1e12
+_LONGEST_TIME = 1e100  # its square is still a finite float
+_MOST_UNITS = 1e12  # counts are added up as floats, which hold whole numbers exactly only up to about 9e15
+
+# The roles whose cells may be times, may be dates, and are never read as numbers.
 _TIMED = ("time", "end", "start", "age", "time_between", "exposure", "inspection", "outage", "restored", "downtime")
 _DATED = ("installed", "removed", "date", "outage", "restored", "entry")
 _NOT_NUMBERS = ("status", "installed", "removed", "id", "date")
@@ -28,7 +30,17 @@ _FIRST_DAY = datetime(2000, 1, 1)  # days count from near the dates, so that the
 
 
 class Fields:
-    def __init__(self, table: Table, reading: Reading, separator: str, until: Any) -> None:
+    """A reader of a table's cells by the roles of their columns. It collects the notes and warnings of the reading.
+
+    Attributes:
+        until: The text of --until, if it is given.
+        is_dated: Whether the table tells time by dates, which are then counted in days.
+        lists: Whether the table has no column of times, so that its failures and suspensions are lists of times.
+        unit: The unit of time of the result, if the table names one.
+        scales: For each role that holds times, the factor that brings its numbers to that unit.
+    """
+
+    def __init__(self, table: Table, reading: Reading, separator: str, until: str | float | date | None) -> None:
         self.table = table
         self.headings = reading.headings
         self.roles = reading.roles
@@ -68,7 +80,7 @@ class Fields:
         return self.headings[self.roles[role]]
 
     def _units(self) -> tuple[str | None, dict[str, float]]:
-        """The unit of the result, and what to multiply each column of times by."""
+        """Return the unit of the result, and what to multiply each column of times by."""
         if self.is_dated:
             lengths = {role: self.heading(role) for role in ("entry", "downtime") if role in self.roles}
             days = Clock("days")
@@ -93,6 +105,7 @@ class Fields:
         return unit, scales
 
     def rows(self) -> Iterator[Row]:
+        """Yield the rows, and keep `line` at the one being read."""
         for row in self.table.rows:
             self.line = row.line
             if len(row.cells) > len(self.table.headings):
@@ -100,6 +113,7 @@ class Fields:
             yield row
 
     def text(self, row: Row, role: str) -> str:
+        """Return a row's cell for a role, or "" if no column has that role."""
         cell = row.cell(self.roles[role]) if role in self.roles else ""
         if isinstance(cell, Faulty):
             message = f"the cell under {quoted(self.heading(role).text)} has no value: {cell}"
@@ -107,9 +121,11 @@ class Fields:
         return cell
 
     def status(self, row: Row, units: int) -> str | None:
+        """Return what a row's status means, and count its units under it. Return None if no column is a status."""
         return self.statuses.read(self.text(row, "status"), units) if self.statuses else None
 
     def is_total(self, row: Row) -> bool:
+        """Tell whether a row is labelled as the total of the others."""
         return any(_TOTAL.fullmatch(cell) for cell in (row.cell(0), self.text(row, "id")))
 
     def day(self, text: str) -> float:
@@ -117,6 +133,7 @@ class Fields:
         return (self.date(text) - _FIRST_DAY) / timedelta(days=1)
 
     def _amount(self, text: str, role: str) -> float:
+        """Return a number, or a duration such as 1h 30min, in the unit of the result."""
         if not (self.unit and Clock(self.unit).is_time and is_duration(text)):
             return self.number(text) * self.scales[role]
         # Only in the length of an outage is m sure to be minutes, and not months or metres.
@@ -126,7 +143,9 @@ class Fields:
         return sum(self.number(n) * float(clock.length_of(names.get(unit, unit))) for n, unit in parts)
 
     def time(self, text: str, role: str) -> float:
-        if not 0 <= (value := self._amount(text, role)) <= _LONGEST_TIME:
+        """Return a time in the unit of the result, without the rounding error of its conversion."""
+        value = self._amount(text, role)
+        if not 0 <= value <= _LONGEST_TIME:
             raise InputError(
                 f"the time {quoted(text)} is negative or beyond 1e100", "Times count from when a unit was new."
             )
@@ -135,15 +154,17 @@ class Fields:
         return value if self.scales[role] == 1 else float(f"{value:.15g}")
 
     def count(self, row: Row, role: str, blank: int | None = None) -> int:
+        """Return a whole number of units. An empty cell counts as `blank`, if that is given."""
         text = self.text(row, role)
         if blank is not None and not text:
             return blank
-        if not (value := self.number(text)).is_integer() or not 0 <= value <= _MOST_UNITS:
+        value = self.number(text)
+        if not value.is_integer() or not 0 <= value <= _MOST_UNITS:
             raise InputError(f"the count {quoted(text)} is not a whole number from 0 to 1e12", "Mend the cell.")
         return int(value)
 
     def span(self, row: Row) -> tuple[float, float]:
-        """The times between which a row's units failed, as far as its times alone say."""
+        """Return the times between which a row's units failed, as far as its times alone say."""
         if not {"start", "end"} <= self.roles.keys():
             role = next(role for role in ("time", "end", "start") if role in self.roles)
             text = self.text(row, role)
@@ -153,7 +174,8 @@ class Fields:
                 return 0.0, self.time(text.lstrip("<≤= "), role)
             start, end = (self.time(part, role) for part in split_range(text) or (text, text))
         else:
-            first, last = self.text(row, "start"), self.text(row, "end")
+            first = self.text(row, "start")
+            last = self.text(row, "end")
             if first in OPEN_ENDS and last in OPEN_ENDS:
                 raise InputError("this row has no time", "Mend it, or remove it.")
             if first.lower().startswith(("inf", "∞")):
@@ -167,6 +189,7 @@ class Fields:
         return start, end
 
     def record(self, row: Row, start: float, end: float, units: int, entry: float | None = None) -> Record:
+        """Return the record of a row's units. Their age at entry is read from the row, unless it is given."""
         if entry is None:
             entry = self.time(self.text(row, "entry"), "entry") if "entry" in self.roles else 0.0
         if units and entry > (start if end == math.inf else end):

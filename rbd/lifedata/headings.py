@@ -1,4 +1,8 @@
-"""What a column's heading says. A role comes only from a whole heading; single words merely raise doubts."""
+"""Work out what a column's heading says. A role comes only from a whole heading; single words merely raise doubts.
+
+A role is a column's job in the analysis, and is what the user names in --column ROLE=HEADING. A kind is what the
+heading alone suggests. Most kinds are roles, but "Failed" may head statuses or counts, so the values must settle it.
+"""
 
 import re
 from typing import NamedTuple
@@ -21,7 +25,7 @@ _UNITS = r"(?:(?:units|items) )"
 _FAILED = r"(?:failed|failure|fail|event|observed|dead|broken)"
 _SUSPENDED = r"(?:(?:right )?(?:censored|censor|censoring|cens|suspended|suspension)|removed|withdrawn|lost)"
 _DATED = r"(?:date (?:of )?)?(?:{})(?: (?:date|on|at|since))?"
-# The first that fits is the heading's kind. Kinds that are no roles are settled by the values, in columns.py.
+# The first that fits is the heading's kind. Kinds that are no roles are settled by the values, in chooser.py.
 _KINDS = {
     "label": r"(?:.* )?(?:id|no|nr|serial|sn|s n|tag|name|index|code|notes?|comments?|remarks?)"
     r"|unit|item|row|.+ number|",
@@ -73,8 +77,10 @@ _OUTCOME_WORDS = re.compile(r"\b(?:status|state|fail\w*|cens\w*|suspen\w*|event|
 
 
 class Heading(NamedTuple):
+    """A column's heading, taken apart. Its `hints_at_` properties go by single words, so they may mislead."""
+
     text: str
-    phrase: str  # its words in lower case, without what is in brackets
+    phrase: str  # its words in lower case, with U in place of a unit, and without what is in brackets
     kind: str | None
     unit: str | None
     multiple: int  # of that unit, as in "(1000 h)"
@@ -94,7 +100,7 @@ class Heading(NamedTuple):
 
     @property
     def is_covariate(self) -> bool:
-        """It names something that can be neither a status nor a count of units."""
+        """Whether it names a condition such as a site or a voltage, which is neither a status nor a count of units."""
         words = re.sub(r"\bU\b", self.unit or "", self.phrase).replace("years", "year")
         named = _NOT_A_LIFE.search(words) or _COVARIATE.search(words)
         return bool(named) and not _OUTCOME_WORDS.search(words) and not re.search("repair|warranty", words)
@@ -105,10 +111,12 @@ class Heading(NamedTuple):
 
     @property
     def is_unrelated(self) -> bool:
+        """Whether it names a label, or a quantity such as a cost or a repair time, which is no life."""
         return self.kind == "label" or bool(_NOT_A_LIFE.search(self.phrase))
 
 
 def read_heading(text: str) -> Heading:
+    """Take a heading apart, and find its kind."""
     phrase, unit, multiple, remark = mark_units(text)
     forms = (
         phrase,

@@ -53,6 +53,7 @@ def failures_in(fields: Fields, row: Row) -> int:
 
 
 def read_histories(fields: Fields) -> Fleet:
+    """Return the history of each repaired unit in the table, and the times between their failures."""
     with fields.blaming_rows():
         units = rows_by_unit(fields)
         if "time_between" in fields.roles:
@@ -84,6 +85,7 @@ def check_fleet(fields: Fields, fleet: Fleet) -> None:
 
 
 def times_between(history: History) -> list[Record]:
+    """Return a unit's times between failures as lives. The time after its last failure is a suspension."""
     records = []
     previous = history.start
     for age, count in history.failures:
@@ -103,6 +105,7 @@ def _tidy(difference: float) -> float:
 
 
 def _history(events: Sequence[_Event], start: float, until: float | None) -> History:
+    """Return a unit's history. It ends at its last event if that is no failure, and else at `until` if there is one."""
     last = max((event.age for event in events), default=start)
     is_closed = any(event.age == last and not event.failures for event in events)
     if until is not None and until < last:
@@ -113,6 +116,7 @@ def _history(events: Sequence[_Event], start: float, until: float | None) -> His
 
 
 def _event(fields: Fields, row: Row, role: str) -> _Event:
+    """Read a row's time and its failures. A time such as 1500+ has none."""
     fields.line = row.line
     text = fields.text(row, role)
     failures = 0 if text.endswith("+") else failures_in(fields, row)
@@ -126,6 +130,7 @@ def _until_age(fields: Fields) -> float | None:
 
 
 def _from_ages(fields: Fields, rows: Sequence[Row]) -> History:
+    """Return the history of one unit, whose rows give its age."""
     events = [_event(fields, row, "age") for row in rows]
     if "entry" not in fields.roles:
         return _history(events, 0.0, _until_age(fields))
@@ -154,6 +159,7 @@ def _from_ages(fields: Fields, rows: Sequence[Row]) -> History:
 
 
 def _from_times_between(fields: Fields, units: Sequence[Sequence[Row]]) -> Fleet:
+    """Return the histories of units whose rows each give the time since the row before."""
     histories = []
     records = []
     for rows in units:
@@ -174,6 +180,7 @@ def _from_times_between(fields: Fields, units: Sequence[Sequence[Row]]) -> Fleet
 
 
 def _from_dates(fields: Fields, rows: Sequence[Row]) -> History:
+    """Return the history of one unit, in days since its installation, or else since its first row."""
     events = []
     installed = set()
     for row in rows:
@@ -193,7 +200,7 @@ def _from_dates(fields: Fields, rows: Sequence[Row]) -> History:
     else:
         origin = events[0].age
         if events[0].failures and not any(event.age == origin and not event.failures for event in events):
-            opening = events.pop(0)
+            opening = events.pop(0)  # the failure that opens the record has no known time before it
             if opening.failures > 1:
                 events.insert(0, _Event(origin, opening.failures - 1))
     if events and events[0].age < origin:

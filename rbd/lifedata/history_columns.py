@@ -1,4 +1,9 @@
-"""Tell whether a table holds the histories of repaired units, and whether its times are ages or times between."""
+"""Tell whether a table holds the histories of repaired units, and whether its times are ages or times between failures.
+
+The sign of a history is an id that repeats. The times 100, 250, 400 of one pump could then be its ages, or the gaps
+between its failures. Headings decide where they can. Otherwise ages show themselves by rising within every unit more
+regularly than chance allows. Here `units` is a list that holds, for each unit, the indices of its rows.
+"""
 
 import math
 import re
@@ -42,16 +47,19 @@ def repeating_ids(chooser: Chooser) -> list[int]:
 
 
 def could_name_units(chooser: Chooser, column: int) -> bool:
+    """Tell whether a heading names a unit, or a kind of unit such as Pump."""
     return names_one_unit(chooser, column) or bool(_UNIT_OR_KIND.fullmatch(chooser.headings[column].phrase))
 
 
 def names_one_unit(chooser: Chooser, column: int) -> bool:
+    """Tell whether a heading surely names single units, as Serial or Pump no. does."""
     phrase = chooser.headings[column].phrase
     kind = _UNIT_OR_KIND.fullmatch(phrase)
     return bool(_UNIT_ID.fullmatch(phrase) or (kind and kind["numbered"]))
 
 
 def rows_by_value(chooser: Chooser, column: int | None) -> list[list[int]]:
+    """Return the indices of the rows that share each value of a column. Without a column, all rows are one group."""
     groups: dict[str, list[int]] = defaultdict(list)
     for place, row in enumerate(chooser.table.rows):
         groups["" if column is None else row.cell(column)].append(place)
@@ -99,7 +107,7 @@ def _time_columns(chooser: Chooser) -> list[int]:
 
 
 def _choose_dates(chooser: Chooser) -> bool:
-    """A log has one date for each failure, and perhaps the date on which the unit was installed."""
+    """Recognise a log that has one date for each failure, and perhaps the date on which the unit was installed."""
     if _time_columns(chooser) or not chooser.is_open("date"):
         return False
     dates = [i for i in chooser.unused() if chooser.mostly(i, is_date)]
@@ -138,7 +146,7 @@ def _choose_dates(chooser: Chooser) -> bool:
 
 
 def _choose_one_unit(chooser: Chooser) -> bool:
-    """Without ids, only a heading can say that the times are the ages of one unit."""
+    """Ask whether rising times under a heading such as Cumulative are the ages of one unit. Otherwise return False."""
     times = [i for i in _time_columns(chooser) if chooser.headings[i].says(_CUMULATIVE)]
     if len(times) != 1 or not chooser.is_open("time", "age") or chooser.free("failures", "count"):
         return False
@@ -168,7 +176,13 @@ def _ends(chooser: LifeChooser, units: Sequence[Sequence[int]], times: Sequence[
     roles = chooser.roles
     if not chooser.failed and "failures" not in roles:
         unknown = [i for i in chooser.free(None, "label", "mode", "count") if not chooser.headings[i].is_covariate]
-        for column in [roles["status"]] if "status" in roles else unknown if chooser.is_open("status") else []:
+        if "status" in roles:
+            candidates = [roles["status"]]
+        elif chooser.is_open("status"):
+            candidates = unknown
+        else:
+            candidates = []
+        for column in candidates:
             code = _end_code(chooser, column, units, times)
             if code is not None:
                 roles["status"] = column
@@ -211,6 +225,7 @@ def _end_code(chooser: Chooser, column: int, units: Sequence[Sequence[int]], tim
 
 
 def _choose_ages(chooser: LifeChooser) -> bool:
+    """Choose the column of ages or of times between failures, where ids repeat. Return False if the rows are lives."""
     roles = chooser.roles
     unknown = [i for i in chooser.free(None) if chooser.mostly(i, is_amount) and not chooser.headings[i].is_unrelated]
     unknown = [i for i in unknown if not are_statuses(chooser.values[i])]
@@ -248,6 +263,16 @@ def _choose_ages(chooser: LifeChooser) -> bool:
                 *exposure_readings(chooser),
                 chooser.option("id"),
             )
+    return _settle_ages(chooser, units, times, is_headed_as_age=bool(ages))
+
+
+def _settle_ages(
+    chooser: LifeChooser, units: Sequence[Sequence[int]], times: Sequence[float], *, is_headed_as_age: bool
+) -> bool:
+    """Keep the chosen column as ages, or make it the times between failures. Return False if it holds lives."""
+    roles = chooser.roles
+    unit = roles["id"]
+    time = roles["age"]
     ends = _ends(chooser, units, times, time)
     is_one_unit = names_one_unit(chooser, unit) or "id" in chooser.given
     if chooser.headings[time].says(_BETWEEN):
@@ -265,12 +290,18 @@ def _choose_ages(chooser: LifeChooser) -> bool:
         elif chooser.free("start"):
             are_ages = _follow_on(chooser, units, times)
         else:
-            by_heading = is_one_unit and bool(chooser.free("entry") or (ends_once and ages))
+            by_heading = is_one_unit and bool(chooser.free("entry") or (ends_once and is_headed_as_age))
             by_values = chance <= _BY_CHANCE and ends_once and (is_one_unit or any(ends))
             are_ages = by_heading or by_values
         if are_ages:
             return True
-        if chance is None and ends_once and is_one_unit and not ages and all(ends[rows[-1]] for rows in units):
+        if (
+            chance is None
+            and ends_once
+            and is_one_unit
+            and not is_headed_as_age
+            and all(ends[rows[-1]] for rows in units)
+        ):
             roles["time_between"] = roles.pop("age")  # each record closes with a time too short to be an age
             return True
         if not is_one_unit and (chance is None or not ends_once):
@@ -301,6 +332,7 @@ def _stretch_readings(chooser: Chooser, columns: Sequence[int], units: Sequence[
 
 
 def _are_stretches(units: Sequence[Sequence[int]], starts: Sequence[float], ends: Sequence[float]) -> bool:
+    """Tell whether each row of a unit starts where the one before it stopped."""
     return all(sorted(starts[row] for row in rows)[1:] == sorted(ends[row] for row in rows)[:-1] for rows in units)
 
 
@@ -390,5 +422,6 @@ def chance_of_ages(units: Sequence[Sequence[int]], times: Sequence[float], ends:
             return None
         if closing:
             by_ends /= len(rows)
+        # Of the n! orders of n different times, one rises. NaN records that some unit's times do not.
         by_order *= math.exp(-math.lgamma(len(set(own)) + 1)) if own == sorted(own) else math.nan
     return by_ends if is_sorted_file or math.isnan(by_order) else min(by_order, by_ends)

@@ -1,4 +1,8 @@
-"""Tell what the rows of a table stand for, and give each column its role."""
+"""Tell what the rows of a table stand for, and give each column its role.
+
+The layouts are tried in turn: outages, inspections, histories of repaired units, total times by group, and last plain
+lives. Each `_choose_` function gives the columns their roles and returns True if the table has its layout.
+"""
 
 from collections.abc import Collection, Mapping
 from itertools import pairwise
@@ -35,7 +39,11 @@ _OF_ONE_TEST = r"^time(?: in)?(?: U)?$|^t|age|life|ttf|elapsed|interval|inspect\
 
 
 def choose_columns(table: Table, given: Mapping[str, int | None], failed: Collection[str], *, dated: bool) -> Reading:
-    """`given` maps roles to columns, or to None for a role that no column has. `dated` says that --until is given."""
+    """Return how to read a table, or refuse one that can be read in several ways.
+
+    `given` maps roles to columns, or to None for a role that no column has. `failed` holds the values of --failed, and
+    `dated` says that --until is given.
+    """
     chooser = LifeChooser(table, given, failed)
     layout = _layout(chooser, dated=dated)
     if layout is Layout.LIVES and "id" in chooser.roles:
@@ -70,6 +78,7 @@ def _layout(chooser: LifeChooser, *, dated: bool) -> Layout:
 
 
 def _choose_inspections(chooser: LifeChooser) -> bool:
+    """Recognise a table of units that were each inspected once, at a known age, and found failed or sound."""
     roles = chooser.roles
     is_chosen = bool(roles.keys() & {"inspection", "inspected"})
     seen = [i for i in chooser.saying(_INSPECTED, str.isdigit) if not chooser.headings[i].hints_at_time]
@@ -114,7 +123,7 @@ def _choose_inspections(chooser: LifeChooser) -> bool:
 
 
 def _check_not_followed(chooser: LifeChooser) -> None:
-    """If each inspection sees just the survivors of the one before, these may be the same units again."""
+    """Ask whether the same units were seen again, if each inspection sees just the survivors of the one before."""
     roles = chooser.roles
     rows = sorted(zip(*(chooser.numbers(roles[role]) for role in ("inspection", "inspected", "failures"))))
     if len(rows) > 1 and all(after[1] == before[1] - before[2] for before, after in pairwise(rows)):
@@ -126,7 +135,7 @@ def _check_not_followed(chooser: LifeChooser) -> None:
 
 
 def _check_inspection_times(chooser: LifeChooser) -> None:
-    """A unit that is found failed at an inspection did not fail at that moment."""
+    """Ask whether units that were found failed at an inspection failed just then, or at some time before."""
     roles = chooser.roles
     if not {"time", "status"} <= roles.keys() or "time" in chooser.given:
         return
@@ -140,7 +149,7 @@ def _check_inspection_times(chooser: LifeChooser) -> None:
 
 
 def _check_total_times(chooser: LifeChooser) -> None:
-    """Without their failures, the total times of groups would pass for the lives of single units."""
+    """Ask whether a lone column such as Unit hours holds the total times of groups, and not single lives."""
     roles = chooser.roles
     if (
         roles.keys() == {"time"}
@@ -155,7 +164,7 @@ def _check_total_times(chooser: LifeChooser) -> None:
 
 
 def _warn_of_groups(chooser: LifeChooser, time: int, failures: int) -> None:
-    """Groups may be listed in the order of their times too, so only a heading shows that rows are steps of a test."""
+    """Warn that rows which are read as the steps of one test may be groups, unless a heading rules that out."""
     if chooser.headings[time].says(_OF_ONE_TEST) or chooser.headings[failures].says("interval|since"):
         return
     readings = [
@@ -168,6 +177,7 @@ def _warn_of_groups(chooser: LifeChooser, time: int, failures: int) -> None:
 
 
 def _choose_exposure(chooser: LifeChooser) -> bool:
+    """Recognise a table in which each row is a group, with its total time and its number of failures."""
     roles = chooser.roles
     counts = [
         i
@@ -213,12 +223,17 @@ def _exposure_column(chooser: LifeChooser, failures: int) -> int | None:
     if len(plain or times) != 1 or chooser.free("status"):
         return None
     time = (plain or times)[0]
-    if plain:
-        return time
+    return time if plain or _are_total_times(chooser, time, failures) else None
 
+
+def _are_total_times(chooser: LifeChooser, time: int, failures: int) -> bool:
+    """Tell by the values whether times are the totals of groups, or the steps of one test. Ask if they may be either.
+
+    Names in the rows speak for groups. Times in order, and above all in equal steps, speak for one test.
+    """
     numbers = chooser.numbers(time)
     if any(split_range(cell) or cell.endswith("+") for cell in chooser.values[time]):
-        return None  # a total time is neither a range nor the age of survivors
+        return False  # a total time is neither a range nor the age of survivors
     steps = [later - earlier for earlier, later in pairwise(numbers)]
     is_in_order = all(step > 0 for step in steps) or all(step < 0 for step in steps)
     sizes = {round(later - earlier, 9) for earlier, later in pairwise(sorted({0.0, *numbers}))}
@@ -230,27 +245,25 @@ def _exposure_column(chooser: LifeChooser, failures: int) -> int | None:
     words = [i for i in others if _holds_names(chooser, i) and len(chooser.values[i]) > 1]
     as_steps = chooser.option("time", time)
     if chooser.values[failures] == {"0"} or "id" in chooser.roles:
-        return time
+        return True
     if chooser.values[failures] <= {"0", "1"} and len(numbers) > 1:
         if not names or "failures" in chooser.given:
             if is_schedule or "failures" in chooser.given:
                 _warn_of_groups(chooser, time, failures)
-            return None
+            return False
         as_steps = chooser.option("status", failures)
     elif groups or (not is_schedule and (names or (ids and not is_in_order))):
-        return time
+        return True
     elif not names and len(numbers) != 1 and not chooser.headings[time].says(_TOTAL):
         is_one_test = is_schedule or (is_in_order and not words and not ids)
         if is_one_test:
             _warn_of_groups(chooser, time, failures)
-            return None
-    raise chooser.doubt(
-        f"{chooser.name(time)} may be the total time of each row's units, or the age by which they failed"
-        + "".join(f"; {chooser.name(name)} names the rows" for name in (names or words or ids)[:1]),
-        chooser.option("exposure", time),
-        *exposure_readings(chooser, but=time),
-        as_steps,
-    )
+            return False
+    message = f"{chooser.name(time)} may be the total time of each row's units, or the age by which they failed"
+    naming = names or words or ids
+    if naming:
+        message += f"; {chooser.name(naming[0])} names the rows"
+    raise chooser.doubt(message, chooser.option("exposure", time), *exposure_readings(chooser, but=time), as_steps)
 
 
 def _names_rows(chooser: LifeChooser, column: int) -> bool:
@@ -261,6 +274,7 @@ def _names_rows(chooser: LifeChooser, column: int) -> bool:
 
 
 def _holds_names(chooser: LifeChooser, column: int) -> bool:
+    """Tell whether a column has text in every row, and is no column of remarks."""
     profile = chooser.table.profile(column)
     if chooser.headings[column].says("notes?|comments?|remarks?") or profile.size < len(chooser.table.rows):
         return False

@@ -21,6 +21,7 @@ _UNLIKELY = 0.1  # for times to rise within every group by chance
 
 
 def check_leftovers(chooser: Chooser, layout: Layout) -> None:
+    """Refuse an unused column that may hold statuses, counts or the units' ids, and warn of other unused ones."""
     for column, heading in enumerate(chooser.headings):
         if column in chooser.roles.values():
             continue
@@ -49,7 +50,10 @@ def check_leftovers(chooser: Chooser, layout: Layout) -> None:
 
 
 def _may_matter(chooser: Chooser, column: int) -> bool:
-    """Choosing some columns settles their rivals, but not an unknown column, or one that marks suspensions."""
+    """Tell whether an unused column still deserves a warning when the user has chosen some columns.
+
+    That choice settles their rivals, but not an unknown column, or one that marks suspensions.
+    """
     marks_suspensions = chooser.kinds[column] in ("status", "suspensions") and chooser.is_open("status", "suspensions")
     return chooser.kinds[column] is None or marks_suspensions
 
@@ -63,7 +67,7 @@ def _refuse_as_status(chooser: Chooser, column: int) -> None:
 
 
 def _check_planned(chooser: Chooser, column: int) -> None:
-    """A planned stop is no failure."""
+    """Refuse a column that shows some rows to be planned stops, which are no failures."""
     if chooser.is_open("status") and any(_PLANNED.search(spelling(cell[:200])) for cell in chooser.values[column]):
         raise chooser.doubt(
             f"the column {chooser.name(column)} shows that some rows may be no failures",
@@ -76,7 +80,7 @@ def _check_planned(chooser: Chooser, column: int) -> None:
 
 
 def _check_units_of_log(chooser: Chooser, column: int) -> None:
-    """The failures of several units, taken for those of one, would overstate its rate."""
+    """Refuse a column that may name several units, whose failures would overstate the rate if taken for one's."""
     profile = chooser.table.profile(column)
     heading = chooser.headings[column]
     if not chooser.is_open("id") or not profile.has_repeats or len(profile.counts) < 2:
@@ -95,6 +99,7 @@ def _check_units_of_log(chooser: Chooser, column: int) -> None:
 
 
 def _check_status(chooser: Chooser, column: int, layout: Layout) -> None:
+    """Refuse a column that may tell failures from suspensions, by its words or by having just a few codes."""
     if not chooser.is_open("status", "failures", "survivors"):
         return
     values = chooser.values[column]
@@ -140,6 +145,7 @@ def _is_mode(cell: str) -> bool:
 
 
 def _check_count(chooser: Chooser, column: int) -> None:
+    """Refuse a column of numbers that may count each row's units, or give their age at entry."""
     heading = chooser.headings[column]
     profile = chooser.table.profile(column)
     if chooser.kinds[column] is not None or not chooser.mostly(column, is_amount):
@@ -174,7 +180,7 @@ def _check_beside_failures(chooser: Chooser, column: int) -> None:
 
 
 def _check_population(chooser: Chooser, column: int) -> None:
-    """Beside a number of units, a time may be that of each unit, or of them all."""
+    """Refuse a number of units beside a time that may be that of each unit, or of them all."""
     heading = chooser.headings[column]
     exposure = chooser.headings[chooser.roles["exposure"]]
     if not chooser.is_open("count") or exposure.says(
@@ -195,7 +201,7 @@ def _check_population(chooser: Chooser, column: int) -> None:
 
 
 def _check_ids(chooser: Chooser, column: int) -> None:
-    """Under any heading, names whose times rise from row to row may be those of repaired units."""
+    """Refuse a column of names, under any heading, whose times rise from row to row as those of repaired units do."""
     roles = chooser.roles
     heading = chooser.headings[column]
     if "time" not in roles or not chooser.is_open("id", "failures", "survivors") or heading.is_covariate:

@@ -79,7 +79,7 @@ def _is_length(cell: str) -> bool:
 
 
 def _is_numbered_moment(chooser: Chooser, column: int, *, is_chosen: bool) -> bool:
-    """Without dates, a heading must say that its numbers are when an outage began or ended."""
+    """Tell whether a column's heading says that its numbers are when an outage began or ended."""
     heading = chooser.headings[column]
     is_edge = heading.says(r"start\w*|beg[aiu]n|end\w*|finish\w*|at")
     is_of_outage = is_chosen or heading.says(f"{_OUTAGE}|{_MENDED}|failed at")
@@ -87,7 +87,11 @@ def _is_numbered_moment(chooser: Chooser, column: int, *, is_chosen: bool) -> bo
 
 
 def _is_log(chooser: Chooser, start: int, ends: list[int], lengths: list[int], *, is_timed: bool) -> bool:
-    """Tell outages from lives, which have a start and an end or a length too."""
+    """Tell whether the rows are outages, and not lives, which have a start and an end or a length too.
+
+    The headings decide if they can, and otherwise the share of time that the rows cover does. `is_timed` says that a
+    column gives the time of day at which each ended.
+    """
     headings = chooser.headings
     others = [i for i in chooser.unused() if i not in (start, *ends, *lengths)]
     is_dated = chooser.mostly(start, is_date)
@@ -109,16 +113,18 @@ def _is_log(chooser: Chooser, start: int, ends: list[int], lengths: list[int], *
         return False
     if headings[start].says(_OUTAGE):
         return True
-    as_lives = f"{chooser.option('installed', start)} {chooser.option('removed', ends[0])}" if ends else ""
-    as_lives = as_lives or chooser.option("time", lengths[0])
-    covered, typical = _shares_of_time(chooser, start, ends[0] if ends else lengths[0])
+    if ends:
+        as_lives = f"{chooser.option('installed', start)} {chooser.option('removed', ends[0])}"
+    else:
+        as_lives = chooser.option("time", lengths[0])
+    covered, longest = _shares_of_time(chooser, start, ends[0] if ends else lengths[0])
     if covered <= _MOST_TIME_DOWN:
         chooser.warnings.append(
             f"the spans from {chooser.name(start)} are short and far apart, so they are read as outages; "
             f"if they are lives, give {as_lives}"
         )
         return True
-    if covered >= _LEAST_TIME_FILLED and typical > _BRIEF:
+    if covered >= _LEAST_TIME_FILLED and longest > _BRIEF:
         return False
     raise chooser.doubt(
         f"the spans from {chooser.name(start)} may be outages, or lives", chooser.option("outage", start), as_lives
@@ -155,8 +161,10 @@ def _shares_of_time(chooser: Chooser, start: int, end: int) -> tuple[float, floa
 def _rough_length(chooser: Chooser, column: int, cell: str) -> timedelta | None:
     """Return about how long a length is, to judge a table by; or None if the cell holds no length with a unit."""
     found = re.fullmatch(r"(\d{1,9}(?:[.,]\d+)?)(?:(:)[\d:]+|\s*([a-zA-Z]+).*)?", cell)
-    unit = found and not is_date(cell) and ("hours" if found[2] else found[3] or chooser.headings[column].unit)
-    if not found or not unit:
+    if not found or is_date(cell):
+        return None
+    unit = "hours" if found[2] else found[3] or chooser.headings[column].unit
+    if not unit:
         return None
     hours = float(found[1].replace(",", ".")) * float(Clock().length_of("min" if unit == "m" else unit))
     return timedelta(hours=hours, seconds=1)

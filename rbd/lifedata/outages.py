@@ -34,6 +34,7 @@ class _Outage(NamedTuple):
 
 
 def read_outages(fields: Fields) -> Fleet:
+    """Return each unit's history, in which its age is its time up, and the lengths of the repairs."""
     histories = []
     downtimes: list[float] = []
     merged = 0
@@ -64,6 +65,7 @@ def read_outages(fields: Fields) -> Fleet:
 
 
 def _moment(fields: Fields, text: str, role: str) -> float:
+    """Return a date in days, or a time in the unit of the result."""
     return fields.day(text) if fields.is_dated else fields.time(text, role)
 
 
@@ -75,6 +77,7 @@ def _with_time_of_day(fields: Fields, row: Row, role: str) -> str:
 
 
 def _outage(fields: Fields, row: Row) -> _Outage:
+    """Read one row. If it gives both an end and a length, they must agree."""
     fields.line = row.line
     start = _moment(fields, _with_time_of_day(fields, row, "outage"), "outage")
     restored = _with_time_of_day(fields, row, "restored")

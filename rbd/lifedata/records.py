@@ -1,4 +1,4 @@
-"""From a table's rows to failure records, by the layout that its columns' roles make."""
+"""Turn the rows of a table of lives or of inspections into failure records, in the way that its roles call for."""
 
 import math
 from collections.abc import Iterator
@@ -18,7 +18,10 @@ _SECONDS_PER_DAY = 86_400
 
 
 class RecordReader(Fields):
+    """A reader of whole rows as `Record`s."""
+
     def records(self) -> list[Record]:
+        """Return all the table's records. At least one must be of a failure."""
         with self.blaming_rows():
             found = list(self._by_layout())
         if not any(record.units and record.end < math.inf for record in found):
@@ -32,23 +35,31 @@ class RecordReader(Fields):
         if "inspection" in roles:
             return self._inspected_once()
         tallied = bool(roles & {"failures", "suspensions", "survivors", "at_risk"})
-        if tallied and (
-            clash := roles & ({"status", "installed"} | ({"entry"} if roles & {"survivors", "at_risk"} else set()))
-        ):
-            role = min(clash)
+        clashing = roles & {"status", "installed"}
+        if roles & {"survivors", "at_risk"}:
+            clashing |= roles & {"entry"}
+        if tallied and clashing:
+            role = min(clashing)
             raise InputError(
                 f"{quoted(self.heading(role).text)} cannot be read beside counts of failures or survivors",
                 f"Leave a column out, as with --column {role}=.",
             )
-        if "installed" in roles or self.lists:
-            return self._lists_of_times() if self.lists else self._dates()
-        return read_tallies(self) if tallied or counts_since_last_row(self) else self._units_in_rows()
+        if self.lists:
+            return self._lists_of_times()
+        if "installed" in roles:
+            return self._dates()
+        if tallied or counts_since_last_row(self):
+            return read_tallies(self)
+        return self._units_in_rows()
 
     def _with_status(self, row: Row, start: float, end: float, entry: float | None = None) -> Record:
+        """Return the record of a row that has these times, as its status and its count qualify them."""
         units = self.count(row, "count") if "count" in self.roles else 1
         status = self.status(row, units)
         if status == SUSPENDED:
-            start, end = start if end == math.inf else end, math.inf
+            if end != math.inf:
+                start = end
+            end = math.inf
         elif status and end == math.inf:
             raise InputError("the status says failed, but the row has no time of failure", "Mend one of them.")
         elif status == FOUND_FAILED and start == end:
@@ -58,6 +69,7 @@ class RecordReader(Fields):
         return self.record(row, start, end, units, entry)
 
     def _units_in_rows(self) -> Iterator[Record]:
+        """Read a table in which each row is one unit, or a number of units that fared alike."""
         if {"start", "end"} <= self.roles.keys():
             self.notes.append("units failed between the start and the end of their row; without an end they still ran")
         elif not self.statuses:
@@ -65,6 +77,7 @@ class RecordReader(Fields):
         return (self._with_status(row, *self.span(row)) for row in self.rows())
 
     def _inspected_once(self) -> Iterator[Record]:
+        """Read a table of inspections, as two records for each row: the units found failed, and the sound ones."""
         self.notes.append("each unit was seen once: it had failed at some time before, or it still worked")
         for row in self.rows():
             age = self.time(self.text(row, "inspection"), "inspection")
@@ -83,6 +96,7 @@ class RecordReader(Fields):
             yield Record(age, math.inf, sound)
 
     def _lists_of_times(self) -> Iterator[Record]:
+        """Read a column of failure times, and perhaps one of suspension times, whose rows are unrelated."""
         self.notes.append("each column is a list of times")
         for row in self.rows():
             for role in self.roles:
@@ -91,15 +105,14 @@ class RecordReader(Fields):
                     yield Record(time, time if role == "failures" and not text.endswith("+") else math.inf, 1)
 
     def _dates(self) -> Iterator[Record]:
+        """Read lives as the days from installation to removal, or to --until for the units that still run."""
         read = self.date
         until = None if self.until is None else read(self.until)
         running = 0
         for row in self.rows():
-            installed, removed, seen = (
-                read(self.text(row, "installed")),
-                self.text(row, "removed"),
-                self.text(row, "entry"),
-            )
+            installed = read(self.text(row, "installed"))
+            removed = self.text(row, "removed")
+            seen = self.text(row, "entry")
             runs = removed in OPEN_ENDS or speaks_of_survival([removed])
             ended = until if runs else read(removed)
             if ended is None:
@@ -111,7 +124,9 @@ class RecordReader(Fields):
                 raise InputError(
                     "the dates are out of order", "A unit is installed, and then removed, by the --until date."
                 )
-            age, running = _days(installed, ended), running + runs
+            if runs:
+                running += 1
+            age = _days(installed, ended)
             entry = max(0.0, _days(installed, read(seen))) if is_date(seen) else None
             yield self._with_status(row, age, math.inf if runs else age, entry)
         self.notes.append(

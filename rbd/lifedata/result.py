@@ -35,6 +35,7 @@ class Evidence(NamedTuple):
     histories: Sequence[History] = ()
 
     def lives(self) -> tuple[Sample, Survival]:
+        """Return the sample and its survival curve, for any layout but total times by group."""
         assert self.sample is not None
         assert self.survival is not None
         return self.sample, self.survival
@@ -42,6 +43,8 @@ class Evidence(NamedTuple):
 
 @dataclass(frozen=True)
 class StatusCount:
+    """One value of the status column, what it was taken to mean, and how many units have it."""
+
     value: str
     meaning: str
     units: int
@@ -55,18 +58,18 @@ class FailureAnalysis(Result):
         layout: What the rows are: "lives", "inspections", "histories", "exposure" or "outages".
         diagram: Attributes that are ready for a block of a diagram.
         count, failures, suspensions: Numbers of units. A repaired unit counts once, and so does each of its failures.
-        mean, sd: Of the failure times, or of the times between failures.
+        mean, sd: The mean and the standard deviation of the failure times, or of the times between failures.
         trend: For repaired units, a power-law fit and a test of whether the rate changes.
         mttr, availability: For outages, their mean length, and the long-run share of time up that goes with it.
         groups, pooled: For hours and failures by group, the rate of each row, and of all together.
-        same_rate_p_value: Of a test that all those groups have one rate.
+        same_rate_p_value: The p-value of a test that all those groups have one rate.
         table: The life table, a row for each interval.
         fits: The fitted laws, best first.
         rate_parameter: The constant rate that fits, with its uncertainty, as a law for a named parameter.
-        confidence: Of the fits' intervals.
+        confidence: The confidence level of the fits' intervals.
         time, reliability: The time asked for, and R then from the records alone; None where they only bound it.
         reliability_bounds: The least and the most that the records allow then.
-        time_unit: If the file names one.
+        time_unit: The unit of all the times, if the file names one.
         columns, unused_columns: The heading that was read for each role, and the other headings.
         statuses: Each value in the status column, what it was taken to mean, and how many units have it.
         notes: How the table was understood, and how far to trust the fits.
@@ -196,26 +199,23 @@ class FailureAnalysis(Result):
             ("Standard deviation", self._time_text(self.sd)) if has_times else None,
             None if self.time is None else (f"Observed R at {number_text(self.time)}", observed),
         )
-        rows = [
-            [
-                number_text(x, 4 if i > 5 or (i > 1 and isinstance(x, float)) else 6)
-                for i, x in enumerate(vars(row).values())
-            ]
-            for row in self.table[:_SHOWN_ROWS]
-        ]
+        rows = [_life_table_cells(row) for row in self.table[:_SHOWN_ROWS]]
         headings = ("From", "To", "At risk", "Failed", "Suspended", "Survivors", "R", "Density", "Hazard")
         return [summary, Table(headings, rows, numeric=range(9)), *self._fit_parts()]
 
     def _fit_parts(self) -> list[Part]:
         if not self.fits:
             return []
-        timed = self.time is not None
-        fits = [
-            [fit.life, f"{fit.aic:.2f}", number_text(fit.mttf), number_text(fit.b10)]
-            + ["-" if fit.p_value is None else f"{fit.p_value:.3f}"]
-            + [number_text(fit.reliability)] * timed
-            for fit in self.fits
-        ]
+        headings = ["Fit", "AIC", "MTTF", "B10", "p-value"]
+        if self.time is not None:
+            headings.append("R")
+        fits = []
+        for fit in self.fits:
+            p_value = "-" if fit.p_value is None else f"{fit.p_value:.3f}"
+            cells = [fit.life, f"{fit.aic:.2f}", number_text(fit.mttf), number_text(fit.b10), p_value]
+            if self.time is not None:
+                cells.append(number_text(fit.reliability))
+            fits.append(cells)
         intervals = []
         for fit in (fit for fit in self.fits if fit.intervals):
             spans = {key: _span(interval) for key, interval in fit.intervals.items()}
@@ -223,9 +223,19 @@ class FailureAnalysis(Result):
                 [fit.law, ", ".join(f"{key} {spans[key]}" for key in fit.parameters), spans["mttf"], spans["b10"]]
             )
         return [
-            Table(["Fit", "AIC", "MTTF", "B10", "p-value", *["R"] * timed], fits, numeric=range(1, 6)),
+            Table(headings, fits, numeric=range(1, 6)),
             Table([f"{100 * self.confidence:g}% intervals", "Parameters", "MTTF", "B10"], intervals),
         ]
+
+
+def _life_table_cells(row: LifeTableRow) -> list[str]:
+    """Return a row as text, with six digits for times and whole counts, and four for estimates."""
+    counts = (row.at_risk, row.failures, row.suspensions, row.survivors)
+    return [
+        *(number_text(time, 6) for time in (row.start, row.end)),
+        *(number_text(count, 4 if isinstance(count, float) else 6) for count in counts),
+        *(number_text(estimate, 4) for estimate in (row.reliability, row.density, row.hazard)),
+    ]
 
 
 def _span(interval: tuple[float, float]) -> str:
@@ -233,4 +243,5 @@ def _span(interval: tuple[float, float]) -> str:
 
 
 def evidence_of(analysis: FailureAnalysis) -> Evidence:
+    """Return the records behind a result, for the package's own plots."""
     return analysis._evidence

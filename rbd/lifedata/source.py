@@ -1,4 +1,4 @@
-"""Tell the table reader which row looks like the header of failure data."""
+"""Find the header of a table of failure data, which may stand under a title or be missing."""
 
 import re
 from collections.abc import Sequence
@@ -19,6 +19,7 @@ _NO_VALUE = re.compile(r"(?i)-?(?:inf|infinity)|unknown|missing|tb[cd]|[?*–—
 
 
 def failure_table(rows: Sequence[Row], choices: ColumnChoices) -> Table:
+    """Return the table under the row that looks most like a header, or the whole of it if no row does."""
     first_data = next((i for i, row in enumerate(rows) if any(map(_is_value, row.cells))), None)
     if first_data is None:
         first_data = next((i for i, row in enumerate(rows) if i and any(map(is_duration, row.cells))), None)
@@ -26,6 +27,7 @@ def failure_table(rows: Sequence[Row], choices: ColumnChoices) -> Table:
         raise InputError("it holds no failure times", FORMS)
 
     def score(position: int, row: Row) -> tuple[int, int, int] | None:
+        """Rank a row as the header: by the headings that the user named, then by known ones. None rules it out."""
         if position == len(rows) - 1 or any(map(_is_value, row.cells)):
             return None
         if any(_same_shape(above, rows[position + 1]) for above in rows[:position]):
@@ -49,13 +51,13 @@ def failure_table(rows: Sequence[Row], choices: ColumnChoices) -> Table:
 
 
 def _gives_units(row: Row, above: Row) -> bool:
-    """Under several headings, a row of units is no header, even if they are whole words such as hours."""
+    """Tell whether a row holds the units of the headings above it, even as whole words such as hours."""
     is_headed = any(cell and read_heading(cell).kind for cell in above.cells)
     return is_units_row(row) and len(above.cells) >= max(2, len(row.cells)) and is_headed
 
 
 def _is_short_units_row(row: Row) -> bool:
-    """A whole word such as hours is a heading as well as a unit."""
+    """Tell whether a row holds only units such as h or (days). A bare word such as hours may be a heading."""
     return is_units_row(row) and all(len(cell) < 4 or cell[0] in "([" for cell in row.cells)
 
 
@@ -64,7 +66,7 @@ def _is_value(cell: str) -> bool:
 
 
 def _is_spoilt(cell: str) -> bool:
-    """Meant as a value, so it must not pass for a heading and be skipped in silence."""
+    """Tell whether a cell is a bad value, which must not pass for a heading and be skipped in silence."""
     heading = read_heading(cell)
     return (
         isinstance(cell, Faulty)
@@ -76,11 +78,13 @@ def _is_spoilt(cell: str) -> bool:
 
 
 def _same_shape(above: Row, data: Row) -> bool:
+    """Tell whether two rows both have values, and have them in the same columns."""
     shape = [*map(_is_value, above.cells)]
     return any(shape) and shape == [*map(_is_value, data.cells)]
 
 
 def _without_header(rows: Sequence[Row], first_data: int) -> Table:
+    """Return a table that has no header. It may hold only times, or times and statuses."""
     cells = rows[first_data].cells
     if len(cells) > 2 or (len(cells) == 2 and not is_status_word(cells[1])):
         raise InputError("cannot tell what its columns hold", FORMS, line=rows[0].line)

@@ -1,4 +1,8 @@
-"""What each value in a status column means."""
+"""Decide what each value in a status column means.
+
+The user's --failed comes first. Then come a legend in the heading, and the usual words such as F or suspended. A flag
+such as 1 or yes means a failure, except under a heading such as Censored, where it means a suspension.
+"""
 
 import re
 from collections import Counter
@@ -8,7 +12,10 @@ from functools import lru_cache
 from ..base.errors import InputError, listed, quoted
 from .headings import Heading
 
-FAILED, SUSPENDED, FOUND_FAILED, FAILED_BETWEEN = "failed", "suspended", "failed by then", "failed in the interval"
+FAILED = "failed"
+SUSPENDED = "suspended"  # right-censored
+FOUND_FAILED = "failed by then"  # left-censored
+FAILED_BETWEEN = "failed in the interval"  # interval-censored
 
 _WORDS = {
     FAILED: "f|failed|failure|fail|dead|broken|exact|uncensored|complete|observed",
@@ -26,14 +33,18 @@ _SPEAKS_OF_SURVIVAL = re.compile(
 
 @lru_cache(maxsize=4096)
 def spelling(cell: str) -> str:
-    return re.sub(r"(?<=\d)[.,]0+$", "", re.sub(r"(?<=[a-z])[-_ ]+", " ", cell.strip().casefold()))
+    """Return a status in a standard spelling, so that Right_Censored is "right censored", and 1.0 is "1"."""
+    words = re.sub(r"(?<=[a-z])[-_ ]+", " ", cell.strip().casefold())
+    return re.sub(r"(?<=\d)[.,]0+$", "", words)
 
 
 def is_status_word(cell: str) -> bool:
+    """Tell whether a cell is one of the usual words, such as F or suspended."""
     return spelling(cell) in _MEANINGS
 
 
 def are_statuses(cells: Iterable[str]) -> bool:
+    """Tell whether every cell is blank, a usual word, or a flag such as 1 or no."""
     return all(not word or word in _MEANINGS or word in _FLAGS for word in map(spelling, cells))
 
 
@@ -44,18 +55,24 @@ def are_failed_and_suspended(cells: Iterable[str]) -> bool:
 
 
 def meaning_of(cell: str) -> str | None:
+    """Return what one of the usual words means, or None for any other cell."""
     return _MEANINGS.get(spelling(cell))
 
 
 def speaks_of_survival(cells: Iterable[str]) -> bool:
+    """Tell whether some cell plainly says that a unit did not fail."""
     return any(_SPEAKS_OF_SURVIVAL.search(spelling(cell)) for cell in cells)
 
 
 class Statuses:
-    """Reads one column, and keeps count of what it read."""
+    """A reader of one status column, which counts the units that have each value.
+
+    `failed` holds the values that the user gave with --failed.
+    """
 
     def __init__(self, heading: Heading, cells: Collection[str], failed: Collection[str]) -> None:
-        self.heading, self.failed = heading, {spelling(value) for value in failed}
+        self.heading = heading
+        self.failed = {spelling(value) for value in failed}
         words = {spelling(cell) for cell in cells}
         if missing := [value for value in failed if spelling(value) not in words]:
             raise InputError(
@@ -67,6 +84,7 @@ class Statuses:
         # In a column of modes that names the suspensions, each other value is a way to fail.
         self.lists_modes = heading.kind == "mode" and speaks_of_survival(words)
         self.counts: Counter[tuple[str, str]] = Counter()
+        # Tools differ over whether a 1 under "Censor" marks a suspension or a failure.
         self.is_doubtful = (
             not (self.failed or self.legend)
             and self.flags_suspension
@@ -75,16 +93,18 @@ class Statuses:
         )
 
     def read(self, cell: str, units: int) -> str:
+        """Return what a cell means, and count its units."""
         meaning = self.meaning(spelling(cell))
         self.counts[cell, meaning] += units
         return meaning
 
     def meaning(self, word: str) -> str:
+        """Return what a value in its standard spelling means, or refuse it."""
         usual = self.legend.get(word) or _MEANINGS.get(word)
         if self.failed:
-            return (
-                SUSPENDED if word not in self.failed else usual if usual in (FOUND_FAILED, FAILED_BETWEEN) else FAILED
-            )
+            if word not in self.failed:
+                return SUSPENDED
+            return usual if usual in (FOUND_FAILED, FAILED_BETWEEN) else FAILED
         if usual:
             return usual
         if self.lists_modes and word:
@@ -98,7 +118,7 @@ class Statuses:
 
 
 def _legend(remark: str) -> dict[str, str]:
-    """From a heading such as "Censor (1 = failed, 0 = running)"."""
+    """Return the meaning of each code that a heading explains, as "Censor (1 = failed, 0 = running)" does."""
     pairs = [
         (value, spelling(word))
         for value, word in re.findall(r"(\w+)\s*[=:]\s*([a-z]+(?:[- ][a-z]+\b(?!\s*[=:]))?)", remark)

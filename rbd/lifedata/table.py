@@ -1,8 +1,12 @@
-"""The life table: counts, R, density and hazard for each interval."""
+"""The life table: the counts of units, the reliability R, the density and the hazard for each interval of age.
+
+R comes from the survival curve. An interval's density is the fall of R over its width, and its hazard is that density
+over R at its start.
+"""
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
@@ -15,7 +19,7 @@ from .survival import Survival
 
 @dataclass(frozen=True)
 class LifeTableRow:
-    """The interval after `start`, up to and including `end`."""
+    """One row of the life table, for the ages after `start`, up to and including `end`."""
 
     start: float
     end: float
@@ -29,10 +33,13 @@ class LifeTableRow:
 
 
 def life_table(sample: Sample, survival: Survival, width: float | None) -> tuple[LifeTableRow, ...]:
+    """Return the rows. They are the records' own intervals if there are any, and otherwise of an equal width."""
     edges = _own_edges(sample) if sample.between.any() else _even_edges(sample, width)
 
-    def by_row(times: Array, weights: Array, side: Any = "left") -> Array:
-        return np.bincount(np.clip(np.searchsorted(edges, times, side) - 1, 0, len(edges) - 2), weights, len(edges) - 1)
+    def by_row(times: Array, weights: Array, side: Literal["left", "right"] = "left") -> Array:
+        """Add up the weights in each row. A time on an edge goes to the row on this `side` of it."""
+        rows = np.clip(np.searchsorted(edges, times, side) - 1, 0, len(edges) - 2)
+        return np.bincount(rows, weights, len(edges) - 1)
 
     failures = by_row(survival.end, survival.failures)
     suspensions = by_row(sample.start[~sample.failed], sample.units[~sample.failed])
@@ -46,10 +53,10 @@ def life_table(sample: Sample, survival: Survival, width: float | None) -> tuple
         LifeTableRow(
             start=float(edges[row]),
             end=float(edges[row + 1]),
-            at_risk=_tidy(survivors[row] + failures[row] + suspensions[row]),
-            failures=_tidy(failures[row]),
+            at_risk=_whole_if_near(survivors[row] + failures[row] + suspensions[row]),
+            failures=_whole_if_near(failures[row]),
             suspensions=int(suspensions[row]),
-            survivors=_tidy(survivors[row]),
+            survivors=_whole_if_near(survivors[row]),
             reliability=float(after[row]),
             density=float(density[row]),
             hazard=float(density[row] / before[row]) if before[row] else None,
@@ -58,23 +65,27 @@ def life_table(sample: Sample, survival: Survival, width: float | None) -> tuple
     )
 
 
-def _tidy(count: float) -> float:
+def _whole_if_near(count: float) -> float:
     return round(count) if abs(count - round(count)) < 1e-6 else float(count)
 
 
 def _own_edges(sample: Sample) -> Array:
-    """The records' own intervals, at whose ends R is known."""
+    """Return the edges of the records' own intervals, thinned evenly if they would make too many rows."""
     starts = sample.start[sample.between if sample.exact.any() else ~sample.exact]
     edges = np.unique(np.concatenate([[0, sample.last], starts, sample.end[sample.between], sample.empty_edges]))
-    return edges[np.unique(np.linspace(0, len(edges) - 1, min(len(edges), limits.TABLE_ROWS + 1)).round().astype(int))]
+    kept = np.linspace(0, len(edges) - 1, min(len(edges), limits.TABLE_ROWS + 1))
+    return edges[np.unique(kept.round().astype(int))]
 
 
 def _even_edges(sample: Sample, width: float | None) -> Array:
-    first, last = float(sample.start.min()), float(sample.start.max())
+    """Return edges that are `width` apart. Without a width, one is chosen, and the first row runs up to the data."""
+    first = float(sample.start.min())
+    last = float(sample.start.max())
     start = 0.0
     if width is None:  # Sturges's rule, rounded up to 1, 2 or 5 times a power of ten
         rough = ((last - first) or last or 1) / (1 + math.log2(sample.size))
-        width = next(w for step in (1, 2, 5, 10) if (w := step * 10.0 ** math.floor(math.log10(rough))) >= rough)
+        power = 10.0 ** math.floor(math.log10(rough))
+        width = next(step * power for step in (1, 2, 5, 10) if step * power >= rough)
         start = max(0, math.ceil(first / width - 1e-9) - 1) * width
     rows = max(1, math.ceil(min((last - start) / width, 1e18) - 1e-9))
     if rows > limits.TABLE_ROWS:

@@ -1,4 +1,8 @@
-"""Tables with counts of failures, suspensions, survivors and units at risk side by side."""
+"""Read tables that have counts of failures, suspensions, survivors and units at risk side by side.
+
+The rows are taken in order of time, while the number of units still on test is followed. A column of survivors or of
+units at risk must agree with that number. Whatever units are left after the last row are suspended there.
+"""
 
 import math
 from collections.abc import Iterator
@@ -11,31 +15,30 @@ from .sample import Record
 
 
 def _evenly_spaced(fields: Fields) -> bool:
+    """Tell whether the rows' times are equal steps from 0, as those of a schedule of inspections are."""
     times = sorted(fields.span(row)[0] for row in fields.rows())
     steps = np.diff([0, *times] if times[0] else times)
     return bool(len(steps)) and bool(steps[0]) and bool(np.allclose(steps, steps[0], atol=0))
 
 
 def counts_since_last_row(fields: Fields) -> bool:
-    """With one time in a row and no status: did its units fail at that time, or since the time before?"""
+    """Tell whether a row with one time counts the failures since the time before, and not those at its own time."""
     roles = fields.roles.keys()
     if "status" in roles or "start" in roles or not roles & {"count", "failures", "survivors", "at_risk"}:
         return False
     if "end" in roles or "survivors" in roles:
         return True
-    if (
-        "count" in fields.given
-        or "entry" in roles
-        or any(start != end < math.inf for start, end in map(fields.span, fields.rows()))
-    ):
+    if "count" in fields.given or "entry" in roles:
+        return False
+    if any(start != end < math.inf for start, end in map(fields.span, fields.rows())):  # a row has its own interval
         return False
     if roles & {"suspensions", "at_risk"}:
         return _evenly_spaced(fields)
     column = "failures" if "failures" in roles else "count"
-    flags = {*fields.table.cells(fields.roles[column])} <= {"0", "1"}
+    could_be_flags = {*fields.table.cells(fields.roles[column])} <= {"0", "1"}
     if column == "count":
-        return not flags and _evenly_spaced(fields)
-    if flags and "failures" not in fields.given and not _evenly_spaced(fields):
+        return not could_be_flags and _evenly_spaced(fields)
+    if could_be_flags and "failures" not in fields.given and not _evenly_spaced(fields):
         name = fields.heading(column).text
         raise InputError(
             f"{quoted(name)} may be a status, or count the failures since the time before",
@@ -46,54 +49,69 @@ def counts_since_last_row(fields: Fields) -> bool:
 
 
 def read_tallies(fields: Fields) -> Iterator[Record]:
+    """Yield the failures and the suspensions of each row, and then the units that outlived the last row."""
     grouped = counts_since_last_row(fields)
-    counter = next((role for role in ("failures", "count") if role in fields.roles), None)
-    stated = next((role for role in ("survivors", "at_risk") if role in fields.roles), None)
-    if not counter and stated != "survivors":
+    failures_role = next((role for role in ("failures", "count") if role in fields.roles), None)
+    on_test_role = next((role for role in ("survivors", "at_risk") if role in fields.roles), None)
+    if not failures_role and on_test_role != "survivors":
         raise InputError("it has no column of failure counts", "Name it with --column failures=HEADING.")
-    _note_reading(fields, grouped, counter)
-    stock = _Stock(fields.heading(stated).text if stated else "", "suspensions" in fields.roles)
+    _note_reading(fields, failures_role, grouped=grouped)
+    heading = fields.heading(on_test_role).text if on_test_role else ""
+    on_test = _UnitsOnTest(heading, suspensions_are_stated="suspensions" in fields.roles)
+
+    rows = [(*fields.span(row), row) for row in fields.rows()]
+    rows.sort(key=lambda timed: (timed[1], timed[0]))  # by their ends, and then by their starts
     earlier = latest = 0.0
-    for (start, end), row in sorted(((fields.span(row), row) for row in fields.rows()), key=lambda pair: pair[0][::-1]):
+    for start, end, row in rows:
         fields.line = row.line
         if start == end > latest:
-            earlier, latest = latest, end
+            earlier = latest
+            latest = end
         if grouped and start == end:
             start = earlier
-        time, gone = end if end < math.inf else start, fields.count(row, "suspensions", blank=0)
-        if counter:
-            failures = fields.count(row, counter, blank=0 if gone or (stated and not time) else None)
+        time = end if end < math.inf else start
+        suspensions = fields.count(row, "suspensions", blank=0)
+        if failures_role:
+            may_be_blank = suspensions or (on_test_role and not time)
+            failures = fields.count(row, failures_role, blank=0 if may_be_blank else None)
         else:
-            failures = stock.failures_to_leave(fields.count(row, "survivors") + gone, time)
-        if stated and fields.text(row, stated):
-            left = fields.count(row, stated) - (failures + gone) * (stated == "at_risk")
-            yield from stock.check(left, failures + gone, time, late=stated == "survivors")
+            failures = on_test.failures_to_leave(fields.count(row, "survivors") + suspensions, time)
+        leaving = failures + suspensions
+        if on_test_role and fields.text(row, on_test_role):
+            left = fields.count(row, on_test_role)
+            if on_test_role == "at_risk":  # these are counted before the row's units leave, and survivors after
+                left -= leaving
+            yield from on_test.check(left, leaving, time, late=on_test_role == "survivors")
         else:
-            stock.remove(failures + gone, time)
+            on_test.remove(leaving, time)
         yield fields.record(row, start, end, failures)
-        yield fields.record(row, time, math.inf, gone)
-    yield Record(stock.time, math.inf, stock.left or 0)
-    fields.warnings += stock.warnings()
+        yield fields.record(row, time, math.inf, suspensions)
+    yield Record(on_test.time, math.inf, on_test.left or 0)
+    fields.warnings += on_test.warnings()
 
 
-def _note_reading(fields: Fields, grouped: bool, counter: str | None) -> None:
+def _note_reading(fields: Fields, failures_role: str | None, *, grouped: bool) -> None:
+    """Note when the counted units are taken to have failed, and how to choose the other reading."""
     note = f"each row counts the failures {'since the time before' if grouped else 'at its time'}"
-    if "time" in fields.roles and counter and "survivors" not in fields.roles:
-        option = f"count={fields.heading(counter).text}" if grouped else f"end={fields.heading('time').text}"
+    if "time" in fields.roles and failures_role and "survivors" not in fields.roles:
+        option = f"count={fields.heading(failures_role).text}" if grouped else f"end={fields.heading('time').text}"
         note += f"; for those {'at its time' if grouped else 'since the time before'}, give --column {quoted(option)}"
     if grouped or "time" in fields.roles:
         fields.notes.append(note)
 
 
-class _Stock:
-    """Follows the number of units on test, and holds it against a column that states it."""
+class _UnitsOnTest:
+    """The number of units still on test, which is checked against the column that states it."""
 
-    def __init__(self, heading: str, suspensions_are_stated: bool) -> None:
-        self.heading, self.suspensions_are_stated = heading, suspensions_are_stated
-        self.left: int | None = None
-        self.time, self.vanished = 0.0, 0
+    def __init__(self, heading: str, *, suspensions_are_stated: bool) -> None:
+        self.heading = heading
+        self.suspensions_are_stated = suspensions_are_stated
+        self.left: int | None = None  # None until a row states it
+        self.time = 0.0  # of the latest row
+        self.vanished = 0  # the units that left without being counted as failed or suspended
 
     def failures_to_leave(self, units: int, time: float) -> int:
+        """Return how many units must have failed by this time, for so many to be left."""
         if self.left is None and time:
             raise InputError("a table of survivors must begin at time 0", "Add a row with the number put on test.")
         if self.left is not None and time <= self.time:
@@ -101,12 +119,19 @@ class _Stock:
         return 0 if self.left is None else max(self.left - units, 0)
 
     def remove(self, units: int, time: float) -> None:
-        self.left, self.time = None if self.left is None else self.left - units, time
-        if (self.left or 0) < 0:
+        """Take units off the test, for a row that does not state how many are left."""
+        self.time = time
+        if self.left is None:
+            return
+        self.left -= units
+        if self.left < 0:
             raise InputError(f"more units leave than there are under {quoted(self.heading)}", "Mend the counts.")
 
-    def check(self, left: int, leaving: int, time: float, late: bool) -> Iterator[Record]:
-        """Units that vanish were suspended: at this row's time if `late`, else at that of the row before."""
+    def check(self, left: int, leaving: int, time: float, *, late: bool) -> Iterator[Record]:
+        """Accept the number that a row says is left, and yield the units that this leaves unaccounted for.
+
+        Those count as suspended: at this row's time if `late`, and otherwise at the time of the row before.
+        """
         missing = 0 if self.left is None else self.left - leaving - left
         if missing < 0 or left < 0 or (missing and self.suspensions_are_stated):
             raise InputError(
@@ -114,7 +139,9 @@ class _Stock:
                 "Mend the counts. For units that join later, give a row for each with its entry age.",
             )
         yield Record(time if late else self.time, math.inf, missing)
-        self.left, self.time, self.vanished = left, time, self.vanished + missing
+        self.left = left
+        self.time = time
+        self.vanished += missing
 
     def warnings(self) -> list[str]:
         text = (

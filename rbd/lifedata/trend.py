@@ -34,6 +34,8 @@ class History(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Trend:
+    """The power law that fits the failures of repaired units, and the test of whether their rate is constant."""
+
     shape: float  # above 1 the rate rises with age, and below 1 it falls
     scale: float
     shape_interval: tuple[float, float]
@@ -66,6 +68,7 @@ def fit_trend(histories: Sequence[History], confidence: float) -> Trend | None:
     sum_of_logs = math.fsum(n * (math.log(age) - math.log(latest)) for age, n in failures)
 
     def exposure(shape: float) -> float:
+        """Return the failures that all the units are expected to have, if the scale is the greatest age."""
         return float((ends**shape - starts**shape).sum())
 
     def profile(log_shape: float) -> float:
@@ -74,6 +77,7 @@ def fit_trend(histories: Sequence[History], confidence: float) -> Trend | None:
         return float(total * (log_shape - np.log(exposure(shape))) + shape * sum_of_logs)
 
     def bound(far: float) -> float:
+        """Return the end of the shape's interval that lies towards the log shape `far`."""
         level = profile(best) - likelihood_drop(confidence)
         if profile(far) >= level:
             return math.inf if far > 0 else 0.0
@@ -117,7 +121,8 @@ def fit_trend(histories: Sequence[History], confidence: float) -> Trend | None:
 def _handbook_statistic(histories: Sequence[History]) -> tuple[float, int]:
     """Return a statistic that follows the χ² law if the rate is constant, and its degrees of freedom.
 
-    At a constant rate a unit's failures lie uniformly over its record. One that ends the record is not free to.
+    At a constant rate a unit's failures lie uniformly over its record. A failure that ends the record
+    has no such freedom, so it is not counted.
     """
     statistic = 0.0
     freedom = 0
