@@ -17,17 +17,21 @@ from ..base.errors import InputError, LimitError, blaming, quoted
 FilePath: TypeAlias = str | os.PathLike[str]
 STANDARD_INPUT = "standard input"
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_unfinished: set[Path] = set()
+_unfinished: set[Path] = set()  # the temporary files that are being written
+
+# If it is set, this function is called with the name of each file, just before the file is read.
 reading_listener: ContextVar[Callable[[str], None] | None] = ContextVar("reading", default=None)
 
 
 class Text(NamedTuple):
+    """A file's text, and a warning if its encoding had to be guessed."""
+
     text: str
     warnings: list[str]
 
@@ -56,12 +60,14 @@ def _check_size(data: bytes | str) -> None:
 
 
 def display_name(path: FilePath) -> str:
+    """Return what messages call a file, and refuse anything that is no path."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a file's path, not {quoted(path)}")
     return STANDARD_INPUT if path == "-" else os.fspath(path)
 
 
 def decode(data: bytes | str, encoding: str | None = None) -> Text:
+    """Return a file's text with plain line ends, and without a byte order mark or a Markdown fence."""
     _check_size(data)
     warnings: list[str] = []
     text = data if isinstance(data, str) else _decode(data, encoding, warnings)
@@ -75,14 +81,8 @@ def decode(data: bytes | str, encoding: str | None = None) -> Text:
 
 
 def _decode(data: bytes, encoding: str | None, warnings: list[str]) -> str:
-    encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    head = data[:2000]
-    if encoding is None and (
-        declared := re.match(rb"""\s*<\?xml[^>]*encoding=["']((?!utf)[\w-]+)""", head, re.IGNORECASE)
-    ):
-        encoding = declared[1].decode()
-    if encoding is None and head.count(0) > len(head) // 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    """Decode by the given or the evident encoding, else as UTF-8, and failing that as Windows-1252 with a warning."""
+    encoding = encoding or _evident_encoding(data)
     try:
         return data.decode(encoding or "utf-8")
     except LookupError:
@@ -102,8 +102,22 @@ def _decode(data: bytes, encoding: str | None, warnings: list[str]) -> str:
     return text
 
 
+def _evident_encoding(data: bytes) -> str | None:
+    """Return the encoding that a byte order mark, an XML declaration or the zero bytes of UTF-16 show, if any."""
+    for mark, name in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return name
+    head = data[:2000]
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding=["']((?!utf)[\w-]+)""", head, re.IGNORECASE)
+    if declared:
+        return declared[1].decode()
+    if head.count(0) > len(head) // 4:  # in UTF-16, one of the two bytes of each Latin letter is zero
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return None
+
+
 def ending(path: FilePath, allowed: tuple[str, ...]) -> str:
-    """The format that a file's ending asks for."""
+    """Return a file's ending, without its dot, which must be one of the allowed formats."""
     name = display_name(path)
     suffix = Path(name).suffix.lower().removeprefix(".")
     if suffix not in allowed:
@@ -113,17 +127,24 @@ def ending(path: FilePath, allowed: tuple[str, ...]) -> str:
 
 
 def refuse_overwrite(path: FilePath, *inputs: str | None) -> None:
-    for source in filter(None, inputs):
-        with suppress(OSError, ValueError):
-            if os.path.samestat(os.stat(path), os.fstat(0) if source == STANDARD_INPUT else os.stat(source)):
-                break
-    else:
-        return
-    raise InputError("writing here would replace the input", "Choose another name.", file=os.fspath(path))
+    """Refuse to write to a path that is one of the input files, under whatever name."""
+    if any(_is_same_file(path, source) for source in inputs if source):
+        raise InputError("writing here would replace the input", "Choose another name.", file=os.fspath(path))
+
+
+def _is_same_file(path: FilePath, source: str) -> bool:
+    try:
+        return os.path.samestat(os.stat(path), os.fstat(0) if source == STANDARD_INPUT else os.stat(source))
+    except (OSError, ValueError):
+        return False
 
 
 def write_file(path: FilePath, content: str | bytes, *inputs: str | None) -> None:
-    """Write beside the target and rename, so that no reader ever sees half a file."""
+    """Write a file, unless it is one of the `inputs`.
+
+    The content goes to a temporary file beside the target, which is then renamed, so that no reader ever sees half a
+    file.
+    """
     refuse_overwrite(path, *inputs)
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
     temporary = None
@@ -157,6 +178,6 @@ def _discard(temporary: Path) -> None:
 
 
 def discard_unfinished() -> None:
-    """For a process that is about to end without unwinding."""
+    """Remove the temporary files of any writes under way, for a process that is about to end without unwinding."""
     for temporary in list(_unfinished):
         _discard(temporary)

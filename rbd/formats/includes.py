@@ -12,19 +12,24 @@ from . import files, models
 
 
 class Includes:
+    """The files that one model uses as subdiagrams. Each is read once.
+
+    The allowed folders are those of the include path, and the top model's own folder if it came from a file.
+    """
+
     def __init__(self, top: Model, include_path: Sequence[files.FilePath]) -> None:
-        """The top model's own folder is allowed too, if it came from a file."""
         self.top_file = top.file if top.file and top.file != files.STANDARD_INPUT else None
         self.searched = [files.display_name(folder) for folder in include_path]
-        for folder in (folder for folder in self.searched if not os.path.isdir(folder)):
-            raise InputError(f"the include path {quoted(folder)} is not a folder", "Check its name.")
+        for folder in self.searched:
+            if not os.path.isdir(folder):
+                raise InputError(f"the include path {quoted(folder)} is not a folder", "Check its name.")
         own = [_folder_of(self.top_file)] if self.top_file else []
         self.allowed = [_real(folder) for folder in (*own, *self.searched)]
         self.models = {_real(self.top_file): top} if self.top_file else {}
         self.bytes_read = 0
 
     def open(self, name: str, outer: Model) -> Model:
-        """Beside the `outer` model's file, or else in the include path."""
+        """Return the model in a file that `outer` names. It is sought beside `outer`, and then in the include path."""
         if not self.allowed:
             raise InputError(
                 f"a model that is not from a file reads no others, such as {quoted(name)}",
@@ -39,10 +44,12 @@ class Includes:
             raise InputError(
                 f"the diagram {quoted(name)} is outside the model's folder", "Allow its folder with --include-path."
             )
-        if (found := next(filter(os.path.isfile, inside), None)) is None:
+        found = next(filter(os.path.isfile, inside), None)
+        if found is None:
             hint = "Check its name, or add its folder with --include-path."
             raise InputError(f"cannot find the diagram {quoted(name)}", hint)
-        if (real := _real(found)) not in self.models:
+        real = _real(found)
+        if real not in self.models:
             self.models[real] = self._read(found)
         return self.models[real]
 
@@ -58,7 +65,7 @@ class Includes:
 
 
 def _folder_of(file: str) -> str:
-    """That of the file itself, if this is a link to it."""
+    """Return a file's folder. For a symbolic link, that is the folder of the file that it points to."""
     return os.path.dirname(os.path.realpath(file) if os.path.islink(file) else file)
 
 

@@ -1,4 +1,9 @@
-"""Mermaid flowcharts. As in DOT, the nodes are the blocks. Mermaid has no place for data, which come from options."""
+"""Read Mermaid flowcharts, such as `flowchart LR; IN --> a[Pump] & b --> OUT`.
+
+As in DOT, the nodes are the blocks. Mermaid has no place for data, which come from options. The reader moves through
+the text once, and at each place tries the patterns of what may stand there. The patterns use possessive quantifiers
+(`*+` and `++`), which never give back what they have matched, so that they do not backtrack over long texts.
+"""
 
 import html
 import re
@@ -14,11 +19,11 @@ _TITLE = re.compile(r"^title:(.*)", re.MULTILINE)
 _ID = r"\w++(?:[-./]\w++)*+"
 _BETWEEN_STATEMENTS = re.compile(r"(?:[\s;]++|%%\{.*?\}%%|%%[^\n]*+)*+", re.DOTALL)
 _END_OF_STATEMENT = re.compile(r"[ \t]*+(?=[;\n]|%%|\Z)")
-_LOOKS = (
+_STYLING = (
     r"accDescr\s*+\{[^}]*+\}|acc(?:Title|Descr)[ \t]*+:[^\n]*+|direction[ \t]++(?:T[BD]|BT|RL|LR)\b"
     r'|(?:classDef|class|style|linkStyle|click)[ \t]++(?=\w)(?:"[^"\n]*+"|[^;\n])*+'
 )
-_KEYWORD = re.compile(rf"(?P<looks>{_LOOKS})|(?P<subgraph>subgraph\b(?:\"[^\"]*+\"|[^;\n])*+)|(?P<end>end\b)")
+_KEYWORD = re.compile(rf"(?P<looks>{_STYLING})|(?P<subgraph>subgraph\b(?:\"[^\"]*+\"|[^;\n])*+)|(?P<end>end\b)")
 _SUBGRAPH = re.compile(rf"({_ID})[ \t]*+\[(.*)\](?::::[\w-]++)?", re.DOTALL)
 _QUOTED = r'"[^"]*+"'
 _SHAPE = (
@@ -44,7 +49,7 @@ _LINK = re.compile(
 )
 # What is not an id, for counting the nodes and links of a huge file before it is read.
 _NOT_STRUCTURE = re.compile(
-    rf"%%[^\n]*+|^[ \t]*+(?:{_LOOKS}|subgraph\b[^\n]*+)|\[[^][]*+\]|\([^()]*+\)|\{{[^{{}}]*+\}}|\|[^|\n]*+\||:::\w++"
+    rf"%%[^\n]*+|^[ \t]*+(?:{_STYLING}|subgraph\b[^\n]*+)|\[[^][]*+\]|\([^()]*+\)|\{{[^{{}}]*+\}}|\|[^|\n]*+\||:::\w++"
     rf"|(?<![-=])(?:--|==) [^\n=-]*+",
     re.MULTILINE,
 )
@@ -55,11 +60,14 @@ _HINT = "A statement is such as: a[Pump] --> b & c. Put text that holds brackets
 
 
 def read_mermaid(text: str) -> Description:
+    """Return the diagram that a flowchart describes."""
     with collector_paused():
         return _Reader(text).flowchart()
 
 
 class _Reader:
+    """A reader of one flowchart. `at` is the offset in the text up to which it has read."""
+
     def __init__(self, text: str) -> None:
         self.text = text
         self.at = 0
@@ -68,7 +76,7 @@ class _Reader:
         self.open_subgraphs = [Subgraph("", subgraphs=self.description.subgraphs)]
         self.subgraph_ids: set[str] = set()
         self.link_ids: set[str] = set()
-        self.grouped: set[str] = set()
+        self.grouped: set[str] = set()  # the nodes that a subgraph has taken; each stays in its first
         self.invisible_links = 0
 
     def line_at(self, offset: int) -> int:
@@ -82,6 +90,7 @@ class _Reader:
         return InputError(f"expected {wanted} in Mermaid, found {quoted(rest) if rest else 'nothing'}", _HINT)
 
     def take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        """Move past a pattern and return its match, if it stands at the present place."""
         match = pattern.match(self.text, self.at)
         if match:
             self.at = match.end()
@@ -107,12 +116,12 @@ class _Reader:
         return self.finished()
 
     def check_size_first(self) -> None:
-        """Reading a million statements takes long, and counting them does not."""
+        """Refuse a huge chart by a rough count of its links and nodes, which is far quicker than reading it."""
         if len(self.text) > min(limits.NODES, limits.EDGES):
             structure = _NOT_STRUCTURE.sub(" ", self.text[self.at :])
-            check_size(
-                0, sum(structure.count(arrow) for arrow in ("->", "=>")) + len(re.findall("--(?![->])", structure))
-            )
+            arrows = structure.count("->") + structure.count("=>")
+            lines = len(re.findall("--(?![->])", structure))
+            check_size(0, arrows + lines)
             check_size(len(set(re.findall(_ID, structure)) - {"end"}), 0)
 
     def statement(self) -> None:
@@ -139,6 +148,7 @@ class _Reader:
         self.open_subgraphs.append(subgraph)
 
     def chain(self) -> None:
+        """Read a statement such as a --> b & c --> d."""
         tails = self.nodes()
         while link := self.take(_LINK):
             heads = self.nodes()
@@ -193,6 +203,7 @@ class _Reader:
         edges += [(tail, head, attributes or NO_ATTRIBUTES) for tail in tails for head in heads]
 
     def finished(self) -> Description:
+        """Return the description, once the checks that need the whole chart are made."""
         description = self.description
         for tail, head, _ in description.edges if self.subgraph_ids else ():
             for end in self.subgraph_ids.intersection((tail, head)):
@@ -221,7 +232,7 @@ class _Reader:
         return description
 
     def drop_nodes(self, names: set[str]) -> None:
-        """A subgraph that is only mentioned, as for its style, is no node."""
+        """Remove the nodes that turned out to be subgraphs which were only mentioned, as for their style."""
         for name in names:
             del self.description.nodes[name]
         subgraphs = list(self.description.subgraphs) if names else []
@@ -231,6 +242,7 @@ class _Reader:
 
 
 def _label_in(shape: str) -> str:
+    """Return the label inside a node's shape, such as [Pump] or @{ label: "Pump" }."""
     if shape.startswith("@"):
         found = _LABEL_SETTING.search(shape)
         return _plain(found[1]) if found else ""

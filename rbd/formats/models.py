@@ -1,4 +1,8 @@
-"""Models from text, networkx and pydot, and back."""
+"""Choose the reader for a model's file, and convert models from and to the graphs of networkx and pydot.
+
+A file's contents decide its format wherever they can, and its ending only where they cannot. The patterns below
+recognise how each format begins. Readers other than those of DOT and JSON are imported only when they are needed.
+"""
 
 import re
 from collections.abc import Sequence
@@ -26,13 +30,15 @@ _MERMAID_START = re.compile(
 _MERMAID_ENDINGS = (".mmd", ".mermaid")
 _EDGE_LIST_ENDINGS = (".txt", ".edges", ".edgelist", ".edge", ".el", ".ncol", ".dat", ".lst")
 _DOT_AND_JSON_ENDINGS = (".dot", ".gv", ".json")
-_IDLE_TOP = "--top has no effect, since this is no fault tree in Open-PSA XML"
+_TOP_HAS_NO_EFFECT = "--top has no effect, since this is no fault tree in Open-PSA XML"
 _BINARY_STARTS = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"PK\x03\x04", b"\x1f\x8b", b"BZh")
 _LINKS_HEADER = re.compile(r'(?im)^"?(?:from|source)"? *[,;\t|]')
 _JSON_START = re.compile(r"(?:\s++|//[^\n]*+|#[^\n]*+|/\*.*?\*/)*+[{\[]", re.DOTALL)
 
 
 class Source(NamedTuple):
+    """The content of one file, with its name if it has one."""
+
     content: bytes | str
     file: str | None
 
@@ -44,24 +50,29 @@ def read_model(
     sheet: str | None = None,
     column: Any = None,
 ) -> Description:
-    """The contents decide the format; only a fault tree may be in several files."""
-    (content, file), warnings = sources[0], list[str]()
+    """Return the model that some files describe. Only a fault tree may be in more than one file.
+
+    `top` names a fault tree's top gate. `sheet` and `column` choose a table's sheet and give roles to its columns.
+    """
+    content, file = sources[0]
+    warnings: list[str] = []
     try:
         for source in sources:
             _refuse_binary(source)
         if len(sources) == 1 and is_table(content, file):
-            description = _links(content, encoding, sheet, column)
+            description = _from_table_of_links(content, encoding, sheet, column)
             if encoding is not None and is_table(content, None):
                 description.warnings.append("--encoding has no effect on a workbook")
             if top is not None:
-                description.warnings.append(_IDLE_TOP)
+                description.warnings.append(_TOP_HAS_NO_EFFECT)
         else:
             texts = []
             for source in sources:
                 with blaming(source.file):
-                    texts.append(files.decode(source.content, encoding))
-                warnings += texts[-1].warnings
-            description = _from_texts([(text, source.file) for (text, _), source in zip(texts, sources)], top, column)
+                    decoded = files.decode(source.content, encoding)
+                texts.append((decoded.text, source.file))
+                warnings += decoded.warnings
+            description = _from_texts(texts, top, column)
             if sheet is not None:
                 description.warnings.append("--sheet has no effect, since this file is no workbook")
     except RBDError as error:
@@ -69,8 +80,9 @@ def read_model(
         if warnings:  # a wrong guess at the code page may be the real cause
             error.hint = f"{error.hint or ''} Note, {warnings[0]}.".strip()
         raise
-    description.file, description.other_files = file, [source.file for source in sources[1:] if source.file]
-    description.warnings[:0] = warnings
+    description.file = file
+    description.other_files = [source.file for source in sources[1:] if source.file]
+    description.warnings = warnings + description.warnings
     return description
 
 
@@ -84,12 +96,13 @@ def _refuse_binary(source: Source) -> None:
 
 
 def is_table(content: bytes | str, file: str | None) -> bool:
+    """Tell whether a file is a workbook, or has the ending of a table."""
     from .tables.sheet import is_table_file
 
     return is_table_file(content, file)
 
 
-def _links(content: bytes | str, encoding: str | None, sheet: str | None, column: Any) -> Description:
+def _from_table_of_links(content: bytes | str, encoding: str | None, sheet: str | None, column: Any) -> Description:
     from .tables.sheet import read_sheet
     from .topology.links import read_links
 
@@ -97,6 +110,7 @@ def _links(content: bytes | str, encoding: str | None, sheet: str | None, column
 
 
 def _from_texts(texts: Sequence[tuple[str, str | None]], top: str | None, column: Any) -> Description:
+    """Read decoded files, each of which is given as its text and its name."""
     text, file = texts[0]
     if all(_XML_START.match(text) for text, _ in texts) and not _GRAPHML_START.match(text):
         return _fault_tree(texts, top)
@@ -104,7 +118,7 @@ def _from_texts(texts: Sequence[tuple[str, str | None]], top: str | None, column
         raise InputError("several files are only for fault trees in Open-PSA XML")
     description = _from_text(text, file, column)
     if top is not None:
-        description.warnings.append(_IDLE_TOP)
+        description.warnings.append(_TOP_HAS_NO_EFFECT)
     return description
 
 
@@ -120,6 +134,7 @@ def _fault_tree(texts: Sequence[tuple[str, str | None]], top: str | None) -> Des
 
 
 def _from_text(text: str, file: str | None, column: Any) -> Description:
+    """Read one text that is no fault tree, by how it begins."""
     name = (file or "").lower()
     if _GRAPHML_START.match(text):
         from .topology.graphml import read_graphml
@@ -134,10 +149,11 @@ def _from_text(text: str, file: str | None, column: Any) -> Description:
 
         return read_mermaid(text)
     if "{" not in text and _LINKS_HEADER.search(text[:10_000]):
-        return _links(text, None, None, column)
+        return _from_table_of_links(text, None, None, column)
     if _JSON_START.match(text):
         return _from_json(text)
-    if _DOT_START.match(text) and not (name.endswith(_MERMAID_ENDINGS) and not text.rstrip().endswith("}")):
+    may_be_dot = not name.endswith(_MERMAID_ENDINGS) or text.rstrip().endswith("}")
+    if may_be_dot and _DOT_START.match(text):
         return read_dot(text)
     return _from_other_text(text, name, column)
 
@@ -154,11 +170,11 @@ def _from_json(text: str) -> Description:
         from .unread import refuse_json
 
         refuse_json(document)
-    return _with_doubts(read_document(document))
+    return _with_letter_warnings(read_document(document))
 
 
-def _with_doubts(description: Description) -> Description:
-    """A grid that networkx has written as JSON may have a resistance r beside a reactance x."""
+def _with_letter_warnings(description: Description) -> Description:
+    """Warn if a link's r, p or q may be no probability, as a power grid's resistance r beside its reactance x."""
     if any(len(own) > 1 and not own.keys().isdisjoint("rpqRPQ") for *_, own in description.edges):
         from .topology.doubts import doubtful_letters
 
@@ -180,13 +196,14 @@ def _from_other_text(text: str, name: str, column: Any) -> Description:
     if name.endswith(_DOT_AND_JSON_ENDINGS):
         return read_dot(text)
     if edge_list.is_headed_table(text):
-        return _links(text, None, None, column)
+        return _from_table_of_links(text, None, None, column)
     if name.endswith(_EDGE_LIST_ENDINGS) or edge_list.looks_like_edge_list(text):
         return edge_list.read_edge_list(text)
     return read_dot(text)
 
 
 def read_networkx(graph: Any) -> Description:
+    """Return the description of a networkx graph. Its nodes are named by their text."""
     import networkx as nx
 
     if not isinstance(graph, nx.Graph):
@@ -208,20 +225,25 @@ def read_networkx(graph: Any) -> Description:
 
 
 def to_networkx(description: Description) -> Any:
-    """A frozen copy: a multigraph only if two edges join the same nodes."""
+    """Return a frozen networkx copy of a model. It is a multigraph only if two edges join the same nodes."""
     import networkx as nx
 
     graph = nx.MultiDiGraph() if description.directed else nx.MultiGraph()
-    graph.graph.update(description.attributes, **({"name": description.name} if description.name else {}))
+    graph.graph.update(description.attributes)
+    if description.name:
+        graph.graph["name"] = description.name
     graph.add_nodes_from((name, dict(attributes)) for name, attributes in description.nodes.items())
     for tail, head, attributes in description.edges:
+        # A second bare edge between the same nodes adds nothing.
         if attributes or {} not in graph.get_edge_data(tail, head, default={}).values():
-            graph.edges[tail, head, graph.add_edge(tail, head)].update(attributes)
+            key = graph.add_edge(tail, head)
+            graph.edges[tail, head, key].update(attributes)
     simple = nx.DiGraph(graph) if description.directed else nx.Graph(graph)
     return nx.freeze(simple if simple.number_of_edges() == graph.number_of_edges() else graph)
 
 
 def read_pydot(graph: Any) -> Description:
+    """Return the description of a pydot graph, by way of its DOT text."""
     import pydot
 
     if isinstance(graph, list) and len(graph) == 1:  # as pydot's own readers return it
@@ -229,5 +251,5 @@ def read_pydot(graph: Any) -> Description:
     if not isinstance(graph, pydot.Graph):
         raise InputError(f"expected one pydot graph, not {quoted(graph)}")
     description = read_dot(graph.to_string())
-    description.line_of = None
+    description.line_of = None  # the user has never seen the lines of that text
     return description

@@ -14,9 +14,11 @@ _AS_TREE = "Export the fault tree as Open-PSA XML."
 
 
 class _Format(NamedTuple):
+    """A format that is not read, and the signs by which it is recognised."""
+
     name: str
-    way_on: str
-    endings: str = ""
+    advice: str
+    endings: str = ""  # of its files' names, with spaces between them
     signature: str = ""  # a pattern for the start of its text
     roots: str = ""  # the tags that its XML begins with
     magic: bytes = b""  # a pattern for its first bytes
@@ -99,7 +101,7 @@ _HEAD = 8_000
 
 
 def _refusal(found: _Format) -> InputError:
-    return InputError(f"it is {found.name}, a format that rbd does not read", found.way_on)
+    return InputError(f"it is {found.name}, a format that rbd does not read", found.advice)
 
 
 def _by_ending(file: str | None) -> _Format | None:
@@ -129,6 +131,7 @@ def refuse_by_signature(text: str) -> None:
 
 
 def refuse_by_ending(file: str | None) -> None:
+    """Refuse a file whose name ends as those of one of these formats do."""
     if found := _by_ending(file):
         raise _refusal(found)
 

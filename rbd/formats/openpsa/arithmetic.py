@@ -1,4 +1,8 @@
-"""Open-PSA's operations on terms, which may have units and may vary with the mission time."""
+"""Open-PSA's operations on terms, which may have units and may vary with the mission time.
+
+Each operation works out the value, the formula and the unit of its result. It also follows the `Shape` of a formula in
+the mission time, so that 1 - exp(-c*t) is recognised as the constant failure rate c when a file spells it out.
+"""
 
 import math
 import operator
@@ -36,13 +40,15 @@ _BY_VALUE: dict[str, Callable[..., float | Fraction]] = {
     "asin": math.asin,
 }
 OPERATIONS = (*_OPERATORS, *_FUNCTIONS, *_BY_VALUE, "neg", "min", "max", "mean")
-ARGUMENTS = {
+ARGUMENTS = {  # how many each operation takes, where that number is fixed
     **dict.fromkeys((*_FUNCTIONS, "neg", "not", "floor", "ceil", "acos", "asin"), 1),
     **dict.fromkeys((*_ORDERINGS, "eq", "df", "pow", "mod"), 2),
 }
 
 
 class Arithmetic:
+    """The operations on terms. `warnings` is a dict that serves as an ordered set of messages."""
+
     def __init__(self, terms: Terms, warnings: dict[str, None]) -> None:
         self.terms = terms
         self.warnings = warnings
@@ -62,6 +68,7 @@ class Arithmetic:
         return reduce(partial(self._called, tag), arguments)
 
     def operated(self, sign: str, a: Term, b: Term) -> Term:
+        """Return a + b, a - b, a * b, a / b or a ^ b, with its unit."""
         result = self._without_units(sign, a, b)
         if sign == "^":
             return result
@@ -83,6 +90,7 @@ class Arithmetic:
         return self._without_units("*", term, Term(factor))._replace(unit=unit)
 
     def _shared_unit(self, *parts: Term) -> Unit:
+        """Return the unit of terms that are added or compared, and warn of a bare number beside a converted one."""
         unit = common_unit(part.unit for part in parts)
         if unit.conversion == 1 or all(part.unit.power or not part.value for part in parts):
             return unit
@@ -93,6 +101,7 @@ class Arithmetic:
         return Unit(unit.power)
 
     def _without_units(self, sign: str, a: Term, b: Term) -> Term:
+        """Return the result of an operator, with its shape in the mission time but without a unit."""
         form = f"{{}}{sign}{{}}"
         if not (a.curve or b.curve):
             return self.terms.joined(form, constant(apply(sign, number(a.value), number(b.value))), a, b)
@@ -106,6 +115,7 @@ class Arithmetic:
         return result
 
     def _called(self, tag: str, *given: Term) -> Term:
+        """Return the result of a function such as exp or min."""
         form = f"{tag}({', '.join(['{}'] * len(given))})"
         varies = any(term.curve for term in given)
         value = Fraction(0) if varies else constant(primitive(tag, [number(term.value) for term in given]))
@@ -116,6 +126,7 @@ class Arithmetic:
         return result._replace(unit=self._shared_unit(*given)) if tag in ("abs", "min", "max") else result
 
     def _by_value(self, tag: str, arguments: list[Term]) -> Term:
+        """Return the result of an operation that keeps no formula, unless it is a condition on the mission time."""
         if tag in (*_ORDERINGS, "eq", "df", "mod"):
             self._shared_unit(*arguments)
         if any(term.curve for term in arguments):
@@ -145,6 +156,7 @@ def unit_of_product(sign: str, a: Term, b: Term) -> Unit:
     """Return the unit of a product or of a quotient."""
 
     def with_own_value(term: Term) -> Unit:
+        """Return a term's unit, with its value as a factor if that could be the file's own conversion."""
         if term.curve or term.unit.conversion != 1 or term.unit.factors or not term.value:
             return term.unit
         return term.unit._replace(factors=(abs(term.value),))

@@ -19,7 +19,8 @@ _FORMULAS = {
     "Weibull": "1 - exp(-(max({3} - {2}, 0)/{0})^{1})",
     "GLM": "{0}*exp(-({1} + {2})*{3}) + {1}/({1} + {2})*(1 - exp(-({1} + {2})*{3}))",
 }
-# What a faster pace does to each argument before the time, by the law and the number of those arguments.
+# A law at the time c*t is the same law at t, with its rates multiplied by c and its times divided by c. c is the pace.
+# This gives the operator for each argument before the time, by the law and the number of those arguments.
 _PACED = {
     ("exponential", 1): ("*",),
     ("Weibull", 3): ("/", None, "/"),
@@ -31,6 +32,8 @@ _AT_A_TIME = "the top event and 'rbd availability --time' take its probability a
 
 
 class BuiltIns:
+    """The reader of the built-in laws. `notes` is a dict that serves as an ordered set of messages."""
+
     def __init__(self, arithmetic: Arithmetic, notes: dict[str, None]) -> None:
         self.arithmetic = arithmetic
         self.terms = arithmetic.terms
@@ -75,6 +78,7 @@ class BuiltIns:
         return any(unit_of_product(sign, term, time).is_converted_by_hand for term, sign in zip(numbers, signs) if sign)
 
     def _paced(self, law: Element, numbers: list[Term], pace: Term) -> list[Term]:
+        """Return the arguments with which a law runs `pace` times as fast."""
         signs = _PACED[law.tag, len(numbers)]
         return [
             self.arithmetic.operated(sign, term, pace) if sign and (term.value or term.formula) else term
@@ -82,16 +86,19 @@ class BuiltIns:
         ]
 
     def _at_fixed_time(self, law: Element, numbers: list[Term], time: Term) -> Term:
+        """Return the probability of a law whose time is a number, and not the mission time."""
         if time.value > 0 and self._is_converted_by_hand(law, numbers, time):
             numbers = self._paced(law, numbers, time)
             time = ONE
         block = make_block(self._data(law, [Term(term.value) for term in numbers]), Clock())
         value = Fraction(repr(_failed_at(block, max(float(time.value), 0.0))))
         if law.tag not in _FORMULAS or time.value < 0:
-            return self.terms.frozen([*numbers, time, Term(value)])[-1]
+            self.terms.frozen([*numbers, time])
+            return Term(value)
         return self.terms.joined(_FORMULAS[law.tag], value, *numbers, time)
 
     def _data(self, law: Element, numbers: list[Term]) -> dict[str, Any]:
+        """Return the attributes of a block that follows a law with these arguments before its time."""
         texts = [*map(str, numbers)]
         if law.tag == "exponential":
             return {"rate": texts[0]}
@@ -104,6 +111,7 @@ class BuiltIns:
         return {"rate": texts[0], "test_interval": texts[-2], "first_test": texts[-1], **repair}
 
     def _repaired(self, at_start: Term, rate: Term, repair_rate: Term) -> dict[str, Any]:
+        """Return the attributes for a <GLM>: a unit that may be failed at the start, and then fails and is repaired."""
         repair = {"repair_rate": str(repair_rate)} if repair_rate.value else {}
         if not repair:
             self.terms.frozen([repair_rate])
@@ -128,5 +136,6 @@ def _checked(law: Element, arguments: list[Term]) -> list[Term]:
 
 
 def _failed_at(block: Block, time: float) -> float:
+    """Return the probability that a block's unit is failed at this time."""
     assert block.law
     return unit_pair_at(block.law, block.mttr, block.tests.units[0] if block.tests else (), time)[1]

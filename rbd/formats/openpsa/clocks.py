@@ -19,6 +19,8 @@ _ROUND_DIGITS = 12  # a number that fifteen digits show to be as short as this w
 
 
 class Clocks(NamedTuple):
+    """The unit of time that a file's numbers are in, and the unit that its model is to count in."""
+
     numbers: Clock
     model: Clock
 
@@ -43,6 +45,7 @@ class Clocks(NamedTuple):
 
 
 def clocks_of(roots: Sequence[Element]) -> Clocks:
+    """Return the units of time that rbd recorded in the files; without any, both are hours."""
     clocks = Clocks(Clock(), Clock())
     for root in roots:
         stated = own_attributes(root)

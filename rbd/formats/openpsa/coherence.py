@@ -1,7 +1,8 @@
-"""Build a tree's logic, and judge whether it is coherent.
+"""Build a tree's logic, and judge whether it is coherent: whether no failure can ever mend the system.
 
-Negations are pushed down to the events, by De Morgan's laws, while constants are folded. The tree is coherent if no
-negated event is then left under the top gate.
+rbd's logic says when things work, so an OR of failures becomes "all of these work". Negations are pushed down to the
+events, by De Morgan's laws, while constants are folded. For that, each formula gets a node for itself and one for its
+negation. The tree is coherent if no negated event is then left under the top gate.
 """
 
 from collections.abc import Mapping
@@ -31,7 +32,11 @@ _FALSE = _Sides(ALWAYS, NEVER)
 
 
 class TreeLogic:
-    """The logic of some gates, each of which comes after its inputs. `folded` has the states of some of the events."""
+    """The logic of a tree's gates, which must be given each after its inputs.
+
+    `targets` has the definition that each reference names, by the id of its element. `folded` says of some events
+    whether they have happened; those are built in as constants.
+    """
 
     def __init__(
         self,
@@ -58,7 +63,8 @@ class TreeLogic:
         if formula is None:
             raise gate.element.fault(f"the gate {quoted(gate.name)} is empty", "Give it a formula, such as <or>.")
         self._sides[gate.name] = self._formula(formula, gate)
-        node = self._logic.root = self._sides[gate.name].absent
+        node = self._sides[gate.name].absent
+        self._logic.root = node  # the top gate comes last
         if node >= self._logic.variables:
             self._titles[node] = gate.name, label_of(gate.element) or self._titles.get(node, ("", ""))[1]
 
@@ -66,7 +72,7 @@ class TreeLogic:
         """Return the refusal of a tree that is not coherent, or None."""
         logic = self._logic
         uses = logic.uses() if self._has_negation else []
-        negated = set(filter(uses.__getitem__, range(self._count, logic.variables)))
+        negated = {variable for variable in range(self._count, logic.variables) if uses[variable]}
         if not negated:
             return None
         for node in logic.gates(uses):
@@ -108,6 +114,7 @@ class TreeLogic:
         return sides
 
     def _negating(self, formula: Element, inputs: list[_Sides], least: int) -> _Sides:
+        """Return the nodes of a formula that has a negation in it, such as <nand> or <xor>."""
         tag = formula.tag
         if len(inputs) != _INPUTS.get(tag, len(inputs)):
             raise formula.fault(f"<{tag}> has {len(inputs)} inputs", f"Give it {_INPUTS[tag]}.")
@@ -126,6 +133,7 @@ class TreeLogic:
         return result
 
     def _at_least(self, failures: int, inputs: list[_Sides]) -> _Sides:
+        """Return the nodes of the event that at least so many of the inputs have happened."""
         absent = self._logic.at_least(len(inputs) - failures + 1, [sides.absent for sides in inputs])
         if not self._has_negation:
             return _Sides(absent, NEVER)

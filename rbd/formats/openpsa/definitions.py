@@ -1,4 +1,8 @@
-"""Gather what Open-PSA files define, and find a definition by the name that refers to it."""
+"""Gather what Open-PSA files define, and find a definition by the name that refers to it.
+
+Fault trees and components are containers, which nest. A scope is the path of a container, such as "plant.cooling". A
+public definition is known everywhere by its own name, and any definition is known by its path.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,7 +10,7 @@ from typing import NamedTuple
 from ...base.errors import quoted
 from ..xml import Element
 
-OWN_ATTRIBUTE = "rbd-"  # in front of what the format has no place for
+OWN_ATTRIBUTE = "rbd-"  # begins the names of the attributes in which rbd keeps what the format has no place for
 DECORATIONS = ("label", "attributes")
 
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
@@ -24,26 +28,37 @@ _NOT_MODELLED = {
 
 
 class Definition(NamedTuple):
+    """A gate, an event, a parameter or a common-cause group that a file defines."""
+
     name: str  # its own if it is public, else its whole path
     element: Element
     scope: str  # the path of what holds it
 
     @property
     def kind(self) -> str:
+        """What is defined: "gate", "basic-event", "parameter" and so on, or "member" for an event of a group."""
         return self.element.tag.removeprefix("define-")
 
 
 def label_of(element: Element) -> str:
+    """Return the text of an element's label, on one line."""
     return " ".join(word for label in element.all("label") for word in label.text.split())
 
 
 def own_attributes(element: Element) -> dict[str, str]:
-    pairs = ((a.required("name"), a.required("value")) for holder in element.all("attributes") for a in holder.children)
-    return {name.removeprefix(OWN_ATTRIBUTE): value for name, value in pairs if name.startswith(OWN_ATTRIBUTE)}
+    """Return the attributes that rbd wrote on an element, without their prefix."""
+    found = {}
+    for holder in element.all("attributes"):
+        for attribute in holder.children:
+            name = attribute.required("name")
+            value = attribute.required("value")
+            if name.startswith(OWN_ATTRIBUTE):
+                found[name.removeprefix(OWN_ATTRIBUTE)] = value
+    return found
 
 
 def content_of(element: Element) -> Element | None:
-    """Its one formula or expression."""
+    """Return the one formula or expression that an element holds, or None if it has none."""
     content = [child for child in element.children if child.tag not in DECORATIONS]
     if len(content) > 1:
         raise content[1].fault(f"<{element.tag}> holds more than one formula or expression", "Join them, as in <or>.")
@@ -66,6 +81,8 @@ def _respell(root: Element) -> None:
 
 
 class Definitions:
+    """Everything that some files define, by name. `events` holds the gates too."""
+
     def __init__(self, roots: Sequence[Element]) -> None:
         self.events: dict[str, Definition] = {}
         self.parameters: dict[str, Definition] = {}
@@ -73,22 +90,28 @@ class Definitions:
         self.group_names: dict[int, str] = {}  # by the id of the group's element
         self.event_trees: list[Element] = []  # and all that belongs to them
         self.tree_names: list[str] = []
-        self._by_path: dict[tuple[bool, str], Definition] = {}
+        self._by_path: dict[tuple[bool, str], Definition] = {}  # by whether it is an event, and by its path
         for root in roots:
             if root.tag not in ("opsa-mef", "open-psa"):
                 raise root.fault(f"expected <opsa-mef>, not <{root.tag}>", "A fault tree must be in Open-PSA's format.")
             _respell(root)
             self._gather(root, "", public=True)
 
-    def _gather(self, container: Element, scope: str, public: bool) -> None:
+    def _gather(self, container: Element, scope: str, *, public: bool) -> None:
+        """Add the definitions in a container. `public` holds for those that state no role of their own."""
         for element in container.children:
-            tag, is_public = element.tag, element.attributes.get("role", "public" if public else "") == "public"
+            tag = element.tag
+            role = element.attributes.get("role")
+            is_public = public if role is None else role == "public"
             if tag in _CONTAINERS:
                 name = "" if tag == "model-data" else element.required("name")
-                self.tree_names += [name] * (tag == "define-fault-tree")
-                self._gather(element, ".".join(filter(None, (scope, name))), is_public)
-            elif tag in (*_EVENTS, "define-parameter"):
-                self._add(self.parameters if tag == "define-parameter" else self.events, element, scope, is_public)
+                if tag == "define-fault-tree":
+                    self.tree_names.append(name)
+                self._gather(element, ".".join(filter(None, (scope, name))), public=is_public)
+            elif tag in _EVENTS:
+                self._add(self.events, element, scope, public=is_public)
+            elif tag == "define-parameter":
+                self._add(self.parameters, element, scope, public=is_public)
             elif tag == "define-CCF-group":
                 self._add_group(element, scope, public=is_public)
             elif tag in _EVENT_TREES:
@@ -103,14 +126,14 @@ class Definitions:
                 hint = "To read several files, give rbd.load a list of them." if tag == "include" else "Remove it."
                 raise element.fault(f"<{tag}> is not read here", hint)
 
-    def _add(self, table: dict[str, Definition], element: Element, scope: str, public: bool) -> None:
+    def _add(self, table: dict[str, Definition], element: Element, scope: str, *, public: bool) -> None:
         own = element.required("name")
         path = f"{scope}.{own}" if scope else own
         definition = Definition(own if public else path, element, scope)
         if earlier := table.get(definition.name):
-            place = f"line {earlier.element.line}" + f" of {earlier.element.file}" * (
-                earlier.element.file != element.file
-            )
+            place = f"line {earlier.element.line}"
+            if earlier.element.file != element.file:
+                place += f" of {earlier.element.file}"
             raise element.fault(f"{quoted(own)} is defined twice; it is also on {place}", "Keep one.")
         table[definition.name] = definition
         if table is self.groups:
@@ -119,19 +142,20 @@ class Definitions:
             self._by_path[table is self.events, path] = definition
 
     def _add_group(self, group: Element, scope: str, *, public: bool) -> None:
+        """Add a common-cause group, and an event for each member, whose element has the group as its child."""
         if (model := group.required("model")) != "beta-factor":
             raise group.fault(
                 f"the common-cause model {quoted(model)} of {quoted(group.required('name'))} is not modelled",
                 "Use beta-factor, or give each shared cause as a basic event.",
             )
-        self._add(self.groups, group, scope, public)
+        self._add(self.groups, group, scope, public=public)
         for member in (member for members in group.all("members") for member in members.children):
             defined = Element("define-member", member.attributes, member.file, member.line)
             defined.children = [group]
-            self._add(self.events, defined, scope, public)
+            self._add(self.events, defined, scope, public=public)
 
-    def find(self, name: str, scope: str, is_event: bool = True) -> Definition | None:
-        """The nearest in the scopes round the reference, or else a public one."""
+    def find(self, name: str, scope: str, *, is_event: bool = True) -> Definition | None:
+        """Return the event or parameter of this name in the nearest scope round a reference, or else a public one."""
         while scope:
             if found := self._by_path.get((is_event, f"{scope}.{name}")):
                 return found

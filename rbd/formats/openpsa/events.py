@@ -1,4 +1,8 @@
-"""From a basic event's expression to a block's data."""
+"""Turn a basic event's expression into the data of a block.
+
+A number becomes an unreliability, and a built-in law becomes a rate or a lifetime law. Any other formula in the mission
+time is kept as a formula.
+"""
 
 from typing import Any
 
@@ -12,7 +16,7 @@ from .expressions import Expressions, placed
 from .terms import Shape, Term
 
 _NEGLIGIBLE = 1e-30  # a formula that starts below this starts from 0
-_ALMOST_CERTAIN = 1 - 1e-12
+_ALMOST_CERTAIN = 1 - 1e-12  # a formula that gets this near to 1 reaches it, but for rounding
 
 
 def block_data(events: list[Definition], expressions: Expressions) -> list[dict[str, Any]]:
@@ -20,8 +24,10 @@ def block_data(events: list[Definition], expressions: Expressions) -> list[dict[
     blocks = []
     curves: set[str | None] = set()
     for event in events:
-        blocks.append(_block(event, expressions))
-        if isinstance(term := blocks[-1].get("cdf"), Term):
+        data = _block(event, expressions)
+        blocks.append(data)
+        term = data.get("cdf")
+        if isinstance(term, Term):
             curves.add(term.curve)
         if len(curves) > limits.EVENT_FORMULAS:
             message = f"the events have more than {limits.EVENT_FORMULAS:,} different formulas in the mission time"
@@ -45,7 +51,7 @@ def certainty(event: Definition, expressions: Expressions) -> bool | None:
     term = expressions.number(law, scope)
     if term.shape is Shape.CONSTANT_RATE and term.coefficient and not term.coefficient.value:
         term = term.coefficient
-    if term.curve or term.is_doubtful or term.value not in (0, 1):
+    if term.curve or term.is_uncertain or term.value not in (0, 1):
         return None
     return bool(expressions.terms.frozen([term])[0].value)
 
@@ -64,6 +70,7 @@ def _block(event: Definition, expressions: Expressions) -> dict[str, Any]:
 
 
 def _member(group: Element, scope: str, expressions: Expressions) -> dict[str, Any]:
+    """Return the data of a member of a beta-factor group, which are the group's."""
     factors = [*group.all("factor"), *(factor for holder in group.all("factors") for factor in holder.children)]
     parts = [*map(content_of, (*group.all("distribution"), *factors))]
     if len(factors) != 1 or len(parts) != 2 or not (parts[0] and parts[1]):
@@ -79,7 +86,10 @@ def _member(group: Element, scope: str, expressions: Expressions) -> dict[str, A
 
 
 def _failure_data(element: Element, scope: str, expressions: Expressions) -> dict[str, Any]:
-    """A formula in the mission time is left as a term under "cdf", since it is slow to check."""
+    """Return the attributes that an expression gives to a block.
+
+    A formula in the mission time is left as a term under "cdf", for `_settle_formulas`, since it is slow to check.
+    """
     if element.tag == "float":  # by far the commonest, and its digits are kept as they are
         return {"unreliability": element.required("value")}
     element, scope = expressions.followed(element, scope)
@@ -99,7 +109,10 @@ def _failure_data(element: Element, scope: str, expressions: Expressions) -> dic
 
 
 def _settle_formulas(events: list[Definition], blocks: list[dict[str, Any]], expressions: Expressions) -> None:
-    """A formula that runs from 0 to 1 becomes a cdf, whose parameters can be varied. Any other is a law of its own."""
+    """Check each formula in the mission time, and put it into its block's data.
+
+    One that runs from 0 to 1 becomes a cdf, whose parameters can be varied. Any other is a law of its own.
+    """
     formulas: dict[str, ProbabilityFormula] = {}
     capped = []
     for event, data in zip(events, blocks):
@@ -107,10 +120,11 @@ def _settle_formulas(events: list[Definition], blocks: list[dict[str, Any]], exp
         if not isinstance(term, Term) or not term.curve:
             continue
         try:
-            formula = formulas[term.curve] = formulas.get(term.curve) or ProbabilityFormula(term.curve)
+            formula = formulas.get(term.curve) or ProbabilityFormula(term.curve)
         except RBDError as error:
             error.block = event.name
             raise placed(error, event.element) from None
+        formulas[term.curve] = formula
         passes_one = formula.highest > 2 - _ALMOST_CERTAIN
         if passes_one:
             capped.append(event.name)

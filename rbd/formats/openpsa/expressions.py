@@ -1,4 +1,8 @@
-"""Work out Open-PSA's expressions as terms."""
+"""Work out Open-PSA's expressions as terms, by recursion over their elements.
+
+A parameter is worked out once, when it is first used, in the unit that it states. Each use then converts it to the unit
+of the expression round it. Wherever a method takes a `scope`, that is where the expression's names are looked up.
+"""
 
 from fractions import Fraction
 from typing import NamedTuple
@@ -28,7 +32,10 @@ class _Value(NamedTuple):
 
 
 class Expressions:
-    """An expression counts in the unit that its parameter states, and else in the file's, which has these `hours`."""
+    """The reader of one model's expressions, which collects their parameters, notes and warnings.
+
+    `hours` is the length of the file's unit of time. An expression counts in that, unless its parameter states a unit.
+    """
 
     def __init__(self, definitions: Definitions, hours: Fraction) -> None:
         self.definitions = definitions
@@ -62,9 +69,11 @@ class Expressions:
         return (inner, inner_scope) if inner.tag in BUILT_INS else (element, scope)
 
     def arguments(self, element: Element, scope: str) -> list[Term]:
+        """Return the terms of an element's children."""
         return [self.number(part, scope) for part in _children(element)]
 
     def number(self, element: Element, scope: str) -> Term:
+        """Return the term of an expression."""
         self._depth += 1
         try:
             if self._depth > _DEEPEST:
@@ -93,7 +102,8 @@ class Expressions:
         if tag == "parameter":
             return self._value_of(element, scope)
         if tag == "system-mission-time":
-            if (unit := element.attributes.get("unit", "hours")) != "hours":
+            unit = element.attributes.get("unit", "hours")
+            if unit != "hours":
                 text = f"the unit {quoted(unit)} on the mission time is passed over: bare rates and times are in hours"
                 self.warnings[text] = None
             return self.arithmetic.converted(MISSION_TIME, self._file_hours / self._hours)
@@ -131,6 +141,7 @@ class Expressions:
         return open_cases, otherwise
 
     def _deviate(self, element: Element, scope: str) -> Term:
+        """Return the term of an uncertain value, such as a <lognormal-deviate>."""
         parts = [part for child in _children(element) for part in (child.children if child.tag == "bin" else [child])]
         arguments = [self.steady_number(part, scope) for part in parts]
         term = self.terms.law(element, arguments)
@@ -148,9 +159,11 @@ class Expressions:
         ] = None
 
     def _parameter(self, reference: Element, scope: str) -> tuple[Definition, Element]:
+        """Return the definition of the parameter that a reference names, and its expression."""
         name = reference.required("name")
         found = self.definitions.find(name, scope, is_event=False)
-        if not found or not (content := content_of(found.element)):
+        content = content_of(found.element) if found else None
+        if not found or not content:
             hint = f"{suggestion(name, self.definitions.parameters)}Define it with its value."
             raise reference.fault(f"the parameter {quoted(name)} is not defined", hint)
         if warning := self.definitions.scope_warning(name, scope, found):
@@ -158,15 +171,18 @@ class Expressions:
         return found, content
 
     def _value_of(self, reference: Element, scope: str) -> Term:
+        """Return the term of a parameter, in the unit of the expression that refers to it."""
         found, content = self._parameter(reference, scope)
         if found.name not in self._values:
             self._values[found.name] = None
             self._values[found.name] = self._worked_out(found, content)
-        if (value := self._values[found.name]) is None:
+        value = self._values[found.name]
+        if value is None:
             raise reference.fault(f"the parameter {quoted(found.name)} is defined by itself, in a circle")
         return self.arithmetic.converted(value.term, value.hours / self._hours)
 
     def _worked_out(self, parameter: Definition, content: Element) -> _Value:
+        """Work out a parameter in its own unit, and name it in the model unless it varies with the mission time."""
         unit = parameter.element.attributes.get("unit", "")
         hours, power = UNITS.get(unit, (self._file_hours, 0))
         outer_owner = self.terms.owner
@@ -196,6 +212,7 @@ def placed(error: RBDError, element: Element) -> RBDError:
 
 
 def _children(element: Element) -> list[Element]:
+    """Return an operation's arguments, or refuse the wrong number of them."""
     count = len(element.children)
     wanted = _ARGUMENTS.get(element.tag)
     if count != wanted and (wanted or not count):

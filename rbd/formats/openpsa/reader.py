@@ -22,6 +22,7 @@ _REFERENCES = {"gate": ("gate",), "basic-event": ("basic-event", "member"), "hou
 
 
 def read_fault_tree(roots: Sequence[Element], top: str | None) -> Description:
+    """Return the model of the tree in some parsed files. `top` names its top gate, if the files have several."""
     clocks = clocks_of(roots)
     with collector_paused():
         reader = _Reader(Definitions(roots), clocks)
@@ -38,6 +39,8 @@ def read_fault_tree(roots: Sequence[Element], top: str | None) -> Description:
 
 
 class _Reader:
+    """A reader of one tree. `uses` holds the inputs of each gate, by its name."""
+
     def __init__(self, definitions: Definitions, clocks: Clocks) -> None:
         self.definitions = definitions
         self.clocks = clocks
@@ -49,9 +52,11 @@ class _Reader:
         self.uses = {name: list(self.references(found.element, found)) for name, found in self.gates.items()}
 
     def references(self, formula: Element, gate: Definition, *, negated: bool = False) -> Iterator[Definition]:
+        """Yield the gates and events that a formula refers to, and record which of them stand under a negation."""
         for child in formula.children:
             if child.tag == "event" or child.tag in _REFERENCES:
-                self.targets[id(child)] = target = self.resolve(child, gate.scope)
+                target = self.resolve(child, gate.scope)
+                self.targets[id(child)] = target
                 if warning := self.definitions.scope_warning(child.required("name"), gate.scope, target):
                     self.scope_warnings.setdefault(gate.name, []).append(warning)
                 if negated:
@@ -63,7 +68,9 @@ class _Reader:
                 yield from self.references(child, gate, negated=negated or child.tag in NEGATING)
 
     def resolve(self, reference: Element, scope: str) -> Definition:
-        name, wanted = reference.required("name"), reference.attributes.get("type", reference.tag)
+        """Return what a reference names. A basic event that is not defined gets a definition without data."""
+        name = reference.required("name")
+        wanted = reference.attributes.get("type", reference.tag)
         found = self.definitions.find(name, scope)
         if found and wanted in _REFERENCES and found.kind not in _REFERENCES[wanted]:
             found = self.definitions.events.get(name, found)  # a private name hides only a public one of its own kind
@@ -78,6 +85,7 @@ class _Reader:
         return found
 
     def top_gate(self, wanted: str | None, root: Element) -> Definition:
+        """Return the gate that the user named, or else the one gate that no other uses."""
         used = {target.name for targets in self.uses.values() for target in targets}
         tops = [name for name in self.gates if name not in used]
         if wanted is not None:
@@ -100,26 +108,30 @@ class _Reader:
         return self.gates[tops[0] if tops else next(iter(self.gates))]
 
     def under(self, top: Definition) -> tuple[list[Definition], list[Definition]]:
-        """The basic events, and the gates, each after its inputs."""
+        """Return the basic events under a gate, and the gates, each after its inputs."""
         events: dict[str, Definition] = {}
         gates: dict[str, Definition] = {}
-        way = {top.name: iter(self.uses[top.name])}
-        while way:
-            name = next(reversed(way))
-            for target in way[name]:
-                if target.name in way:
-                    circle = [*way][[*way].index(target.name) :]
+        # The search is depth first. This holds the gates from the top down, each with its inputs that remain.
+        path = {top.name: iter(self.uses[top.name])}
+        while path:
+            name = next(reversed(path))
+            for target in path[name]:
+                if target.name in path:
+                    names = list(path)
+                    circle = names[names.index(target.name) :]
                     raise target.element.fault(f"the gates {listed(circle)} lead round in a circle", "Break it.")
                 if target.name in self.gates and target.name not in gates:
-                    way[target.name] = iter(self.uses[target.name])
+                    path[target.name] = iter(self.uses[target.name])
                     break
                 if target.kind in _REFERENCES["basic-event"]:
                     events[target.name] = target
             else:
-                gates[way.popitem()[0]] = self.gates[name]
+                del path[name]
+                gates[name] = self.gates[name]
         return list(events.values()), list(gates.values())
 
     def description(self, top: Definition) -> Description:
+        """Return the model whose failure is this gate's event."""
         events, gates = self.under(top)
         names = [own_attributes(event.element).get("name", event.name) for event in events]
         if len(set(names)) < len(names):
@@ -146,7 +158,8 @@ class _Reader:
                 f"the tree is coherent only because these have a probability of 0 or 1, so they are no blocks, and "
                 f"can be changed only in the file: {listed(folded)}"
             )
-        if cut_off := [name for name, event in zip(names, events) if name not in kept and event.name not in folded]:
+        cut_off = [name for name, event in zip(names, events) if name not in kept and event.name not in folded]
+        if cut_off:
             description.notes.append(f"{settled_by} leave out {listed(cut_off)}")
         scope_warnings = (text for gate in gates for text in self.scope_warnings.get(gate.name, ()))
         description.warnings += [*dict.fromkeys(scope_warnings), *self.expressions.warnings]
@@ -185,6 +198,7 @@ class _Reader:
         return {name: state for name, state in states.items() if state is not None}
 
     def under_negations(self, gates: list[Definition]) -> set[str]:
+        """Return the names of all the gates and events that lie under some negation, at any depth."""
         names = {target.name for gate in gates for target in self.negated.get(gate.name, ())}
         for gate in reversed(gates):
             if gate.name in names:

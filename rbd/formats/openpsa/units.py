@@ -1,4 +1,8 @@
-"""What is known of a value's unit, so that it is converted once, whether by rbd or by the file's own arithmetic."""
+"""Track a value's unit, so that it is converted only once, whether by rbd or by the file's own arithmetic.
+
+rbd converts a parameter in years-1 to hours. If the file also divides it by 8760, the rate would be 8760 times too
+small. So a `Unit` remembers both rbd's conversion and the numbers that the file has multiplied in, to compare them.
+"""
 
 from collections.abc import Iterable
 from fractions import Fraction
@@ -18,7 +22,7 @@ _KEPT_FACTORS = 8  # more than a conversion is ever spread over
 
 
 class Unit(NamedTuple):
-    """The default is that of a bare number."""
+    """What is known of a value's unit. The default is that of a bare number."""
 
     power: int = 0  # of time
     conversion: Fraction = Fraction(1)  # by which rbd has multiplied the value as it was written

@@ -36,15 +36,21 @@ def _distinct_nodes(logic: Logic) -> list[bool]:
 
 
 def _rewritten(tree: FaultTree, is_distinct: list[bool]) -> FaultTree | None:
+    """Return the tree with repeated and possibly equal inputs taken out of its votes, or None if it grows too large.
+
+    For an input x that stands w times, "k of the inputs" is "x and k - w of the rest, or k of the rest".
+    """
     old = tree.logic
     logic = Logic(old.variables)
-    new = [*range(old.variables), *[ALWAYS] * (len(old) - old.variables)]
+    new = [*range(old.variables), *[ALWAYS] * (len(old) - old.variables)]  # the new node for each old one
     room = _MOST_ADDED_INPUTS
     for gate in old.gates():
         weights = Counter(new[node] for node in old.inputs[gate])
-        doubtful = {node for node in old.inputs[gate] if not is_distinct[node]} if old.kind(gate) == "vote" else set()
-        may_meet = len(doubtful) > 1 and max(doubtful) >= old.variables  # two events never become one
-        taken = {new[node] for node in doubtful} if may_meet else set()
+        may_be_equal = (
+            {node for node in old.inputs[gate] if not is_distinct[node]} if old.kind(gate) == "vote" else set()
+        )
+        may_meet = len(may_be_equal) > 1 and max(may_be_equal) >= old.variables  # two events never become one
+        taken = {new[node] for node in may_be_equal} if may_meet else set()
         taken_out = {node: weight for node, weight in weights.items() if weight > 1 or node in taken}
         rest = [node for node in weights if node not in taken_out]
         needs = [{old.need[gate]}]  # how many votes may still be needed after each input that is taken out

@@ -1,4 +1,8 @@
-"""Write a model as a fault tree, in the part of Open-PSA that SCRAM reads."""
+"""Write a model as a fault tree, in the part of Open-PSA that SCRAM reads.
+
+Each unit of a block becomes a basic event, or one event for each way in which a tested unit fails. Times and rates are
+written in hours. What the format has no place for, such as a name with spaces, goes into attributes of rbd's own.
+"""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -16,7 +20,7 @@ from ...laws.named import Delayed, Fixed, Weibull
 from ...laws.proof_tests import Mode
 from ...model.blocks import Block
 from ...model.description import setting
-from ...model.logic import FaultTree
+from ...model.logic import FaultTree, Logic
 from ...model.model import Model
 from ...model.quantities.values import Clock
 from ..xml import xml_text
@@ -24,9 +28,13 @@ from .clocks import OF_MODEL, OF_NUMBERS
 from .definitions import OWN_ATTRIBUTE
 from .votes import with_plain_votes
 
+_IDENTIFIER = re.compile(r"[A-Za-z_]\w*(?:-\w+)*", re.ASCII)
+# rbd's gates say when things work, and Open-PSA's say when they fail.
+_GATE_TAGS = {"all": "or", "any": "and", "vote": "atleast"}
+
 
 def write_fault_tree(model: Model, tree: FaultTree) -> str:
-    """`tree` is over the model's blocks, without their common causes."""
+    """Return a model as Open-PSA XML. `tree` is over the model's blocks, without their common causes."""
     if tree.logic.root < 0:
         raise InputError("no block can fail the system, so it has no fault tree")
     _refuse_dependence(model)
@@ -34,12 +42,14 @@ def write_fault_tree(model: Model, tree: FaultTree) -> str:
 
 
 class _Event(NamedTuple):
+    """What a basic event stands for: the failure of a unit of this block."""
+
     block: str
     mode: Mode | None = None  # of a tested block
 
 
 def _units(name: str, block: Block) -> list[dict[str, _Event]]:
-    """Each unit's events by name: one, or one for each way in which a tested unit fails."""
+    """Return the events of each of a block's units, by name: one, or one for each way in which a tested unit fails."""
     names = [name] if block.copies == 1 else [f"{name}[{i + 1}]" for i in range(block.copies)]
     if not block.tests:
         return [{unit: _Event(name)} for unit in names]
@@ -51,6 +61,7 @@ def _units(name: str, block: Block) -> list[dict[str, _Event]]:
 
 
 def _refuse_dependence(model: Model) -> None:
+    """Refuse a model that has something which Open-PSA cannot express, such as standby spares."""
     for name, block in model.blocks.items():
         modes = [mode for modes in block.tests.units for mode in modes] if block.tests else []
         faults = {
@@ -65,51 +76,63 @@ def _refuse_dependence(model: Model) -> None:
 
 
 class _Writer:
+    """A builder of the XML for one model, which it leaves in `root`."""
+
     def __init__(self, model: Model, tree: FaultTree) -> None:
-        self.model, self.taken = model, set[str]()
-        used = [name for name, count in zip(tree.events, tree.logic.uses()) if count]
+        self.model = model
+        self.taken: set[str] = set()  # the identifiers in use, without their letter case
+        used = _used_events(tree)
         if sum(model.blocks[name].copies for name in used) > limits.WRITTEN_EVENTS:
             raise LimitError(
                 f"a fault tree is written with at most {limits.WRITTEN_EVENTS:,} events", "Use DOT or JSON."
             )
-        owners = self.events_of(used)
-        # Open-PSA's groups share out a probability. A rate's shares become events of their own, which is exact.
-        groups: dict[str, list[str]] = {}
-        for unit, event in owners.items():
-            block = model.blocks[event.block]
-            if block.ccf is not None and isinstance(block.unit, Fixed) and block.mttr is None and block.unit.works:
-                groups.setdefault(block.ccf, []).append(unit)
-        groups = {
-            group: units for group, units in groups.items() if len(units) > 1 and all(map(_IDENTIFIER.fullmatch, units))
-        }
+        groups = self.beta_factor_groups(used)
         tree = model.with_causes(tree, [group for group in model.common_causes if group not in groups])
-        owners = self.events_of(name for name, count in zip(tree.events, tree.logic.uses()) if count)
-        number = {unit: i for i, unit in enumerate(owners)}
-        tree = tree.substituted(
-            list(owners),
-            lambda logic, name: logic.at_least(
-                model.blocks[name].needed,
-                [logic.all_of([number[e] for e in unit]) for unit in _units(name, model.blocks[name])],
-            ),
-        )
-        self.tree = with_plain_votes(tree)
-        # Names that are fit as they are go first, so that they stay so.
-        self.names = {
-            number[unit]: self.identifier(unit) for unit in sorted(owners, key=lambda u: not _IDENTIFIER.fullmatch(u))
-        }
-        self.root = Element("opsa-mef")
+        events = self.events_of(_used_events(tree))
+        number = {unit: i for i, unit in enumerate(events)}
+        self.tree = with_plain_votes(self.over_units(tree, number))
+        # The identifier of each node. Names that are valid as they are go first, so that they stay so.
+        valid_first = sorted(events, key=lambda unit: not _IDENTIFIER.fullmatch(unit))
+        self.names = {number[unit]: self.identifier(unit) for unit in valid_first}
         self.hours = Clock().length_of(model.clock.unit) if model.clock.is_time else Fraction(1)  # in the model's unit
+
+        self.root = Element("opsa-mef")
         _decorate(self.root, "", self.settings())
-        holder = SubElement(self.root, "define-fault-tree", name=_fit_name(model.description.name or "system"))
+        holder = SubElement(self.root, "define-fault-tree", name=_as_identifier(model.description.name or "system"))
         self.add_gates(holder)
         for group, units in groups.items():
-            self.add_group(
-                holder, group, [self.names[number[unit]] for unit in units], model.blocks[owners[units[0]].block]
-            )
-        data, members = SubElement(self.root, "model-data"), {unit for units in groups.values() for unit in units}
-        for unit in (unit for unit in owners if unit not in members):
-            with blaming(block=owners[unit].block):
-                self.add_event(data, self.names[number[unit]], unit, owners[unit])
+            identifiers = [self.names[number[unit]] for unit in units]
+            self.add_group(holder, group, identifiers, model.blocks[events[units[0]].block])
+        data = SubElement(self.root, "model-data")
+        members = {unit for units in groups.values() for unit in units}
+        for unit, event in events.items():
+            if unit not in members:
+                with blaming(block=event.block):
+                    self.add_event(data, self.names[number[unit]], unit, event)
+
+    def beta_factor_groups(self, blocks: Iterable[str]) -> dict[str, list[str]]:
+        """Return the events of each common-cause group that can be written as one of Open-PSA's groups.
+
+        Those share out a probability. A rate's shares become events of their own instead, which is exact.
+        """
+        groups: dict[str, list[str]] = {}
+        for unit, event in self.events_of(blocks).items():
+            block = self.model.blocks[event.block]
+            if block.ccf is not None and isinstance(block.unit, Fixed) and block.mttr is None and block.unit.works:
+                groups.setdefault(block.ccf, []).append(unit)
+        return {
+            group: units for group, units in groups.items() if len(units) > 1 and all(map(_IDENTIFIER.fullmatch, units))
+        }
+
+    def over_units(self, tree: FaultTree, number: Mapping[str, int]) -> FaultTree:
+        """Return the tree with each block replaced by the vote of its units. `number` gives each event's node."""
+
+        def vote(logic: Logic, name: str) -> int:
+            block = self.model.blocks[name]
+            units = [logic.all_of([number[event] for event in unit]) for unit in _units(name, block)]
+            return logic.at_least(block.needed, units)
+
+        return tree.substituted(list(number), vote)
 
     def settings(self) -> dict[str, Any]:
         """Return what rbd needs, on reading the file, to count in the model's own unit again."""
@@ -133,26 +156,30 @@ class _Writer:
         return {name: event for unit in units for name, event in unit.items()}
 
     def identifier(self, wanted: str) -> str:
-        name = stem = _fit_name(wanted)
+        """Return a valid identifier like the wanted name, and reserve it."""
+        name = stem = _as_identifier(wanted)
         count = len(self.taken)
         while name.casefold() in self.taken:
-            name, count = f"{stem}_{count}", count + 1
+            name = f"{stem}_{count}"
+            count += 1
         self.taken.add(name.casefold())
         return name
 
     def add_gates(self, holder: Element) -> None:
-        logic, titles = self.tree.logic, self.tree.titles
+        """Add the gates, the top one first. A tree of one event gets a top gate that holds just that."""
+        logic = self.tree.logic
+        titles = self.tree.titles
         gates = logic.gates()[::-1]
         for count, gate in enumerate(gates):
-            self.names[gate] = self.identifier(
-                titles[gate][0] if gate in titles else f"gate{count}" if count else "top"
-            )
+            untitled = f"gate{count}" if count else "top"
+            self.names[gate] = self.identifier(titles[gate][0] if gate in titles else untitled)
         if not gates:
             self.refer(SubElement(holder, "define-gate", name=self.identifier("top")), logic.root)
         for gate in gates:
-            element, inputs = SubElement(holder, "define-gate", name=self.names[gate]), logic.inputs[gate]
+            element = SubElement(holder, "define-gate", name=self.names[gate])
+            inputs = logic.inputs[gate]
             _decorate(element, titles.get(gate, ("", ""))[1], {})
-            formula = SubElement(element, {"all": "or", "any": "and", "vote": "atleast"}[logic.kind(gate)])
+            formula = SubElement(element, _GATE_TAGS[logic.kind(gate)])
             if formula.tag == "atleast":
                 formula.set("min", str(len(inputs) - logic.need[gate] + 1))
             for node in inputs:
@@ -168,23 +195,27 @@ class _Writer:
         listing = SubElement(element, "members")
         for name in members:
             SubElement(listing, "basic-event", name=name)
-        _numbers(SubElement(element, "distribution"), block.unit.fails)
-        _numbers(SubElement(element, "factor", level=str(len(members))), float(block.beta))
+        _add_numbers(SubElement(element, "distribution"), block.unit.fails)
+        _add_numbers(SubElement(element, "factor", level=str(len(members))), float(block.beta))
 
     def add_event(self, holder: Element, identifier: str, unit: str, event: _Event) -> None:
+        """Add a basic event with its law. `unit` is the name that it would have if any name were valid."""
         name, mode = event
-        block, element = self.model.blocks[name], SubElement(holder, "define-basic-event", name=identifier)
-        law, label = block.law, setting(self.model.description.nodes.get(name, {}), "label")
+        block = self.model.blocks[name]
+        law = block.law
+        element = SubElement(holder, "define-basic-event", name=identifier)
+        label = setting(self.model.description.nodes.get(name, {}), "label")
         glm = failed_start(law)
+        # A built-in law holds the repair of a constant rate. Any other repair time goes into an attribute.
         repaired = bool(law and (law.rate is not None or glm) and block.mttr)
         mttr = None if repaired or block.mttr is None else self.in_hours(block.mttr)
         extras = {"name": None if identifier == unit else unit, "mttr": mttr}
         _decorate(element, label.replace("\\n", " ").replace("\\\\", "\\") if type(label) is str else "", extras)
         if isinstance(law, Fixed) and not mode:
-            _numbers(element, law.fails)
+            _add_numbers(element, law.fails)
         elif law or mode:
             tag, numbers = self.timed_law(block, mode)
-            SubElement(_numbers(SubElement(element, tag), *numbers), "system-mission-time")
+            SubElement(_add_numbers(SubElement(element, tag), *numbers), "system-mission-time")
 
     def timed_law(self, block: Block, mode: Mode | None) -> tuple[str, tuple[float, ...]]:
         """Return the built-in law of a block, or of one of its modes, and its arguments in hours."""
@@ -203,15 +234,24 @@ class _Writer:
         if block.law.rate is not None:
             rate = self.per_hour(block.law.rate)
             return ("GLM", (0.0, rate, *repair_rate)) if repair_rate else ("exponential", (rate,))
-        law, share = (
-            (block.law.whole, float(block.law.share)) if isinstance(block.law, HazardShare) else (block.law, 1.0)
-        )
-        law, location = (law.law, law.location) if isinstance(law, Delayed) else (law, 0.0)
+        law = block.law
+        share = 1.0
+        location = 0.0
+        if isinstance(law, HazardShare):
+            share = float(law.share)
+            law = law.whole
+        if isinstance(law, Delayed):
+            location = law.location
+            law = law.law
         if not isinstance(law, Weibull):
             raise InputError(
                 f"Open-PSA has no law like {law.describe()}", "Give a rate or a Weibull law, or write DOT or JSON."
             )
         return "Weibull", (self.in_hours(law.scale * share ** (-1 / law.shape)), law.shape, self.in_hours(location))
+
+
+def _used_events(tree: FaultTree) -> list[str]:
+    return [name for name, count in zip(tree.events, tree.logic.uses()) if count]
 
 
 def _finite(amount: Fraction) -> float:
@@ -220,15 +260,14 @@ def _finite(amount: Fraction) -> float:
     return float(amount)
 
 
-_IDENTIFIER = re.compile(r"[A-Za-z_]\w*(?:-\w+)*", re.ASCII)
-
-
-def _fit_name(name: str) -> str:
+def _as_identifier(name: str) -> str:
+    """Return a name with only the characters that an identifier may have."""
     plain = name if _IDENTIFIER.fullmatch(name) else "_".join(re.findall(r"\w+", name, re.ASCII))
     return plain if _IDENTIFIER.fullmatch(plain) else f"e_{plain}"
 
 
 def _decorate(element: Element, label: str, attributes: Mapping[str, Any]) -> None:
+    """Give an element its label, and those of rbd's own attributes that have a value."""
     if label.strip():
         SubElement(element, "label").text = " ".join(label.split())
     if given := {key: value for key, value in attributes.items() if value not in (None, "")}:
@@ -237,7 +276,7 @@ def _decorate(element: Element, label: str, attributes: Mapping[str, Any]) -> No
             SubElement(holder, "attribute", name=OWN_ATTRIBUTE + key, value=str(value))
 
 
-def _numbers(element: Element, *numbers: float) -> Element:
+def _add_numbers(element: Element, *numbers: float) -> Element:
     for value in numbers:
         SubElement(element, "float", value=repr(value))
     return element

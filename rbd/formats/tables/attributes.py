@@ -56,7 +56,7 @@ class AttributeTable:
         self._take_short_headings()
 
     def _take_short_headings(self) -> None:
-        """Mode is a failure mode if its values say so, and beside one a word such as Ratio is its share."""
+        """Read Mode as the failure mode if its values say so, and beside that a word such as Ratio as its share."""
         for role, words in ((MODE, ("mode", "modes")), (SHARE, _SHARE_WORDS)):
             if role in self.chosen or self.position(role) is not None:
                 continue
@@ -65,11 +65,13 @@ class AttributeTable:
                     continue
                 profile = self.table.profile(at)
                 is_share = self.position(MODE) not in (None, at) and profile.mostly(lambda cell: cell[0].isdigit())
-                if profile.is_failure_modes if role == MODE else is_share:
+                fits_role = profile.is_failure_modes if role == MODE else is_share
+                if fits_role:
                     self.columns[at] = column._replace(key=role, is_phrase=True)
                     break
 
     def _overlaps_chosen(self, position: int) -> bool:
+        """Tell whether a column shares a row with some column that the user chose as failure data."""
         chosen = [at for role, at in self.chosen.items() if role in vocabulary.LONE_DATA and at is not None]
         return any(self.overlap(position, other) for other in chosen)
 

@@ -1,4 +1,7 @@
-"""Blocks' data from a table with a row for each, or for each of their failure modes."""
+"""Read the data of a model's blocks from a table with a row for each block, or for each of its failure modes.
+
+The column of names is the one that names the most blocks. The other headings are attributes, such as "MTTF (h)".
+"""
 
 import re
 from functools import cached_property
@@ -57,6 +60,8 @@ def read_block_data(
 
 
 def _table(model: Model, sheet: Sheet, choices: ColumnChoices) -> AttributeTable:
+    """Return the table under the row that looks most like its header."""
+
     def score(position: int, row: Row) -> tuple[int, bool, bool] | None:
         chosen = choices.count_in(row.cells)
         is_known = any(read_heading(cell).key in DATA_ROLES for cell in row.cells)
@@ -81,18 +86,20 @@ def _table(model: Model, sheet: Sheet, choices: ColumnChoices) -> AttributeTable
 
 def _name_in(model: Model, cell: str) -> str | None:
     """Return the name of the block, the node or the subdiagram that a cell holds, if it holds one."""
-    names = (str(cell), _unguarded(cell))
+    names = (str(cell), _without_apostrophe(cell))
     return next((name for name in names if model.blocks_or_nodes(name) or subdiagram_address(model, name)), None)
 
 
 class _Reader:
+    """A reader of one table, which leaves the new attributes of each name in `data`."""
+
     def __init__(self, model: Model, table: AttributeTable) -> None:
         self.model = model
         self.table = table
         self.data: dict[str, dict[str, Any]] = {}
         self.blocks: dict[str, tuple[int, dict[str, Any]]] = {}  # the line and the data of each block that has a row
         self.lines: dict[str, int] = {}
-        self.strays: list[str] = []
+        self.strays: list[str] = []  # the names of the rows that match no block
         self.warnings: list[str] = []
         self._heed(judge_letters(table))
         table.refuse_repeated_columns()
@@ -102,6 +109,7 @@ class _Reader:
         self.unused = [at for at in range(len(table.columns)) if at not in (*self.used, *self.names)]
 
     def _heed(self, findings: list[Finding]) -> None:
+        """Stop at a strong finding, and keep the others as warnings."""
         for doubt, is_strong in findings:
             if is_strong:
                 raise doubt.refusal()
@@ -116,16 +124,18 @@ class _Reader:
         free = [at for at in range(len(table.columns)) if at not in (*self.used, *ends)]
         usual = [at for key in _NAME_COLUMNS for at in table.positions((key,))] + [at for at in free if at == 0]
         others = [at for at in free if not table.table.profile(at).numbers]
-        for candidates in [] if any(map(table.is_chosen, ends)) else [usual, others]:
-            best = max(candidates, key=self._blocks_named, default=None)
-            if best is not None and self._blocks_named(best):
-                return (best,)
+        if not any(map(table.is_chosen, ends)):
+            for candidates in (usual, others):
+                best = max(candidates, key=self._blocks_named, default=None)
+                if best is not None and self._blocks_named(best):
+                    return (best,)
         if not ends and not usual:
             hint = f"Put them first, or choose their column with {column_option('block', 'HEADING')}."
             raise InputError("no column has the blocks' names", hint)
         return ends or (usual[0],)
 
     def _end_columns(self) -> tuple[int, ...]:
+        """Return the two columns that name links by their ends, or nothing if the table has none."""
         first = self.table.chosen.get("from")
         second = self.table.chosen.get("to")
         if first is not None and second is not None:
@@ -167,7 +177,7 @@ class _Reader:
         self._heed(judge_shares(self.table, self.unused, list(groups.values())))
         for name, rows in groups.items():
             self._check_repeats(name, rows)
-        self._heed(judge_totals(self.table) + judge_unused(self.table, self._not_slips()))
+        self._heed(judge_totals(self.table) + judge_unused(self.table, self._unused_but_for_misspellings()))
         if self.model.clock.is_time:
             self._heed(judge_bare_rates(self.table, float(self.model.clock.length_of("hours"))))
         for name, rows in groups.items():
@@ -197,7 +207,7 @@ class _Reader:
         return groups
 
     def _check_repeats(self, name: str, rows: list[Row]) -> None:
-        """Rows of one block that differ in a column that is not used may be its failure modes."""
+        """Warn that a block has several rows, or refuse them if an unused column may show them to be failure modes."""
         table = self.table
         if len(rows) == 1 or table.positions((MODE, SHARE)) or MODE in table.chosen:
             return
@@ -216,6 +226,7 @@ class _Reader:
         )
 
     def _add(self, name: str, rows: list[Row]) -> None:
+        """Record the data that some rows give to a name. Rows that reach one block must agree."""
         modes = [ModeRow(row, self._data_of(row)) for row in rows]
         if self.table.positions((MODE, SHARE)):
             modes = [ModeRow(rows[0], joined(self.table, modes, self.warnings))]
@@ -235,8 +246,11 @@ class _Reader:
                 self.lines.setdefault(name, row.line)
 
     def _data_of(self, row: Row) -> dict[str, str]:
-        """Check each value here, where an error can name its line. How they fit together is checked with the model."""
-        data = {key: _unguarded(value) for key, value in self.table.data(row, self.attributes).items()}
+        """Return a row's attributes.
+
+        Each value is checked here, where an error can name its line. How they fit together is checked with the model.
+        """
+        data = {key: _without_apostrophe(value) for key, value in self.table.data(row, self.attributes).items()}
         with on_line(row.line):
             for key, value in data.items():
                 # A parameter may be about to change as well.
@@ -276,12 +290,12 @@ class _Reader:
         copies = {name.partition("]")[0] for name in self.model.blocks if name.startswith(f"{block}[")}
         return {"copies": len(copies)} if copies else {}
 
-    def _not_slips(self) -> list[int]:
+    def _unused_but_for_misspellings(self) -> list[int]:
         """Warn of each heading that is a letter away from an attribute, and return the other unused columns."""
         others = []
         for position in self.unused:
             column = self.table.columns[position]
-            nearest = _slip_for(column.key) if position not in self.table.set_aside else None
+            nearest = _misspelt_attribute(column.key) if position not in self.table.set_aside else None
             if nearest and vocabulary.canonical(nearest) not in self.table.chosen:
                 self.warnings.append(
                     f"the column {quoted(column.heading)} is not used. Did you mean {quoted(nearest)}?"
@@ -324,7 +338,7 @@ class _Reader:
         return found + self.warnings
 
 
-def _slip_for(key: str) -> str | None:
+def _misspelt_attribute(key: str) -> str | None:
     """Return the attribute that a heading seems to be a misspelling of."""
     try:
         check_foreign(key, "node", vocabulary.FORMAT)
@@ -333,6 +347,6 @@ def _slip_for(key: str) -> str | None:
     return None
 
 
-def _unguarded(cell: str) -> str:
-    """Our own tables put an apostrophe before what a spreadsheet would take for a formula."""
+def _without_apostrophe(cell: str) -> str:
+    """Remove the apostrophe that rbd's own tables put before what a spreadsheet would take for a formula."""
     return cell.removeprefix("'")

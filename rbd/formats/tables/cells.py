@@ -1,4 +1,7 @@
-"""Rows of cells, and the numbers in them, in any locale."""
+"""Rows of cells, and the numbers in them, in any locale.
+
+Every cell is a string. Subclasses of `str` mark the cells of which a workbook knows more than their text.
+"""
 
 import re
 from collections.abc import Callable, Iterable
@@ -9,7 +12,9 @@ from ...model.quantities.values import number
 
 _DIGITS = r"[-−+]?[.,]?\d(?:[\d.,'’ \u00a0\u202f\u2009]*\d)?\.?(?:[eE][-−+]?\d+)?"
 NUMBER = re.compile(_DIGITS)
-_COMMA_GROUPS, _POINT_GROUPS = (re.compile(rf"[1-9]\d{{0,2}}{re.escape(mark)}\d{{3}}") for mark in ",.")
+# In these, the mark may be a decimal mark or a thousands separator.
+_AMBIGUOUS_COMMA = re.compile(r"[1-9]\d{0,2},\d{3}")
+_AMBIGUOUS_POINT = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
 class Typed(str):
@@ -40,46 +45,54 @@ def text_cell(text: str) -> str:
 
 
 class Row(NamedTuple):
+    """One row of a table, and its line in the file. Empty cells at its end are left out."""
+
     line: int
     cells: list[str]
 
     def cell(self, column: int) -> str:
+        """Return the cell in a column, or "" past the end of the row."""
         return self.cells[column] if column < len(self.cells) else ""
 
 
 def number_reader(cells: Iterable[str], separator: str) -> Callable[[str], float]:
-    """Read 1,234 and 1.234 by what the file's other numbers show, or refuse them."""
+    """Return a function that reads a cell as a number, in the locale that these cells show.
+
+    1,234 may be a little over one, or over a thousand. A cell such as 0,5 elsewhere shows that the comma is a decimal
+    mark, and a cell such as 0.5 or 1,234,567 shows that it is not. `separator` is what stands between the file's cells.
+    """
     numbers = [cell for cell in cells if NUMBER.fullmatch(cell) and not isinstance(cell, Typed)]
 
     def shows_decimals(mark: str, groups: re.Pattern[str]) -> bool:
+        """Tell whether some number has this mark where it can only be the decimal mark."""
         return any(re.search(rf"^[^{mark}]*[{mark}][^.,]*$", cell) and not groups.fullmatch(cell) for cell in numbers)
 
     def shows_groups(mark: str) -> bool:
-        """A mark that stands twice in one number cannot be the decimal mark, so the other one is."""
+        """Tell whether some number has this mark twice, which makes the other one the decimal mark."""
         return any(re.fullmatch(rf"[1-9]\d{{0,2}}(?:[{mark}]\d{{3}}){{2,}}", cell) for cell in numbers)
 
     points_group = shows_groups(".")
-    commas = shows_decimals(",", _COMMA_GROUPS) or points_group
-    points = shows_decimals(".", _POINT_GROUPS) or shows_groups(",")
+    decimal_comma = shows_decimals(",", _AMBIGUOUS_COMMA) or points_group
+    decimal_point = shows_decimals(".", _AMBIGUOUS_POINT) or shows_groups(",")
 
     def read(cell: str) -> float:
         if not NUMBER.fullmatch(cell):
             raise InputError(f"{quoted(cell)} is not a number", "Mend the cell, or remove the row.")
         if isinstance(cell, Typed) or (cell.isascii() and cell.isdigit() and len(cell) < 20):
             return float(cell)
-        if commas and not points:
+        if decimal_comma and not decimal_point:
             if re.fullmatch(r"[1-9]\d{0,2}(?:\.\d{3})+", cell):
                 cell = cell.replace(".", "")
-            elif _COMMA_GROUPS.fullmatch(cell):
+            elif _AMBIGUOUS_COMMA.fullmatch(cell):
                 cell = cell.replace(",", ".")
-        elif _COMMA_GROUPS.fullmatch(cell) and points and not commas:
+        elif _AMBIGUOUS_COMMA.fullmatch(cell) and decimal_point and not decimal_comma:
             cell = cell.replace(",", "")
-        elif _POINT_GROUPS.fullmatch(cell) and points_group:
+        elif _AMBIGUOUS_POINT.fullmatch(cell) and points_group:
             raise InputError(
                 f"{quoted(cell)} is ambiguous: in other cells, the point is both a decimal mark and a separator",
                 "Write the numbers without thousands separators.",
             )
-        elif _POINT_GROUPS.fullmatch(cell) and not points and separator == ";":
+        elif _AMBIGUOUS_POINT.fullmatch(cell) and not decimal_point and separator == ";":
             raise InputError(
                 f"{quoted(cell)} is ambiguous: in a file with semicolons, the point may be a thousands separator",
                 f"Write {cell.replace('.', '')} or {cell}0.",

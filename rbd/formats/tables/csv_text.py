@@ -1,4 +1,4 @@
-"""Rows from CSV as spreadsheets save it."""
+"""Read the rows of a CSV file as spreadsheets save it, with commas, semicolons, tabs or bars between its cells."""
 
 import csv
 import io
@@ -31,6 +31,7 @@ def read_rows(text: str) -> tuple[list[Row], str, list[str]]:
 
 
 def _records(text: str, separator: str) -> list[Row]:
+    """Return the rows that hold anything, with their cells trimmed."""
     clean = _unmarked if any(mark in text for mark in _MARKS) else str.strip  # most big files need only the quick one
     rows = []
     cells: list[str] = []
@@ -56,7 +57,7 @@ def _records(text: str, separator: str) -> list[Row]:
 
 
 def _unmarked(cell: str) -> str:
-    """Spreadsheets mark text that looks like a number as '12 or ="12"."""
+    """Return a cell without the marks by which spreadsheets keep a number as text, as in '12 or ="12"."""
     cell = cell.strip().strip("\u200b\ufeff")
     first = cell[:1]
     if first == "'":
@@ -104,6 +105,10 @@ def _shape(row: Row) -> tuple[bool, ...]:
 
 
 def _separator(text: str) -> str:
+    """Guess the separator: a tab, semicolon or bar if most lines of data have one, and otherwise a comma.
+
+    A single column of numbers with decimal commas gets a semicolon, so that its numbers stay whole.
+    """
     lines = [_QUOTED.sub("", line) for line in text[:200_000].split("\n") if line.strip()]
     lines = [line for line in lines if re.search(r"\d", line)] if re.search(r"\d", "".join(lines[-5:])) else lines
     for mark in "\t;|":

@@ -20,6 +20,7 @@ _CENTURY_TURNS = 69  # as in POSIX: 68 is 2068, and 69 is 1969
 
 
 def is_date(cell: str) -> bool:
+    """Tell whether a cell is written as a date, with or without a time of day. It need not be a valid one."""
     found = _DATE.fullmatch(cell)
     if not found:
         return bool(_ISO.fullmatch(cell)) and not cell.isdigit()
@@ -27,9 +28,13 @@ def is_date(cell: str) -> bool:
 
 
 def date_reader(cells: Iterable[str]) -> Callable[[str], datetime]:
-    """Read 01/02/2024 by what the file's other dates show, or refuse it."""
+    """Return a function that reads a cell as a date, in the order of day and month that these cells show.
+
+    A date such as 01/02/2024 is refused, unless another, such as 13/02/2024, settles the order.
+    """
     pairs = [pair for cell in set(cells) if (pair := _day_and_month(cell))]
-    day_first, month_first = any(a > 12 for a, _ in pairs), any(b > 12 for _, b in pairs)
+    day_first = any(first > 12 for first, _ in pairs)
+    month_first = any(second > 12 for _, second in pairs)
 
     @cache
     def read(cell: str) -> datetime:
@@ -46,13 +51,13 @@ def date_reader(cells: Iterable[str]) -> Callable[[str], datetime]:
 
 
 def _day_and_month(cell: str) -> tuple[int, int] | None:
-    """The first two numbers of a date that ends with its year."""
+    """Return the first two numbers of a date that is all numbers and ends with its year, or else None."""
     found = _DATE.fullmatch(cell)
     numeric = found and found[1].isdigit() and found[2].isdigit() and len(found[1]) < 3
     return (int(found[1]), int(found[2])) if found and numeric else None
 
 
-def _parsed(cell: str, day_first: bool) -> datetime:
+def _parsed(cell: str, *, day_first: bool) -> datetime:
     if _ISO.fullmatch(cell):
         with suppress(ValueError):
             moment = datetime.fromisoformat(cell)
@@ -60,7 +65,7 @@ def _parsed(cell: str, day_first: bool) -> datetime:
     found = _DATE.fullmatch(cell.lower())
     if not found:
         raise ValueError
-    first, second, third, hours, minutes, seconds, half = found.groups()
+    first, second, third, hours, minutes, seconds, am_or_pm = found.groups()
     if first.isdigit() and len(first) == 4:
         year, month, day = first, second, third
     elif first.isalpha() or (second.isdigit() and not day_first):
@@ -69,8 +74,14 @@ def _parsed(cell: str, day_first: bool) -> datetime:
         day, month, year = first, second, third
     if len(year) not in (2, 4):
         raise ValueError
-    century = 0 if len(year) == 4 else 2000 if int(year) < _CENTURY_TURNS else 1900
-    hour = int(hours) % 12 + 12 * (half == "pm") if half else int(hours or 0)
+    century = 0
+    if len(year) == 2:
+        century = 2000 if int(year) < _CENTURY_TURNS else 1900
+    hour = int(hours or 0)
+    if am_or_pm:
+        hour %= 12
+    if am_or_pm == "pm":
+        hour += 12
     date = datetime(
         century + int(year), int(month) if month.isdigit() else _MONTHS[month], int(day), hour, int(minutes or 0)
     )

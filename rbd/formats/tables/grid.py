@@ -24,6 +24,7 @@ class Budget:
         self._cells = 0
 
     def spend(self, rows: int, cells: int) -> None:
+        """Count more rows and cells, and refuse the workbook once it passes a limit."""
         self._rows += rows
         self._cells += cells
         if self._rows > limits.SHEET_ROWS:
@@ -36,11 +37,14 @@ class Budget:
 
 
 def too_many_rows() -> LimitError:
+    """Return the error for a table that passes the limit on rows."""
     return LimitError(f"it has more than {limits.SHEET_ROWS:,} rows", "Split it, or give like rows once with a count.")
 
 
 @dataclass
 class Grid:
+    """The cells of one sheet, with its merged ranges and its hidden rows."""
+
     name: str
     budget: Budget
     rows: dict[int, list[str]] = field(default_factory=dict)  # by line; only those that hold anything
@@ -70,7 +74,7 @@ class Book(NamedTuple):
 
 
 def is_wanted(name: str, wanted: str | None, *, hidden: bool) -> bool:
-    """A hidden sheet is read only if it is asked for by name."""
+    """Tell whether to read a sheet: the one that the user named, or without a name, each that is not hidden."""
     if wanted is None:
         return not hidden
     return name.strip().casefold() == str(wanted).strip().casefold()

@@ -43,7 +43,7 @@ def split_heading(text: str) -> Heading:
     bracketed = _BRACKETED.fullmatch(normal)
     if bracketed:
         return Heading(plain_words(bracketed[1]), bracketed[2].strip().lower())
-    spaced = _parted(normal).replace("_", " ").lower()
+    spaced = _split_camel_case(normal).replace("_", " ").lower()
     for gap in re.finditer(r"[ ,]+|(?=[/%])", spaced):
         words = plain_words(spaced[: gap.start()])
         unit = spaced[gap.end() :].removeprefix("in ")
@@ -78,10 +78,10 @@ def mark_units(text: str) -> MarkedHeading:
     unit = _unit_named(brackets.strip().removeprefix("in ").strip(" ."))
     remark = "" if unit else brackets.strip()
     # A last letter is a unit in "time_h", but not in "F or S".
-    lettered = len(words) - 1 if (len(words) > 1 and "f" not in words) or words == ["h"] else None
-    spoken = [i for i, word in enumerate(words) if _unit_named(word) and (len(word) > 1 or i == lettered)]
-    unit = unit or next((_unit_named(words[i]) for i in spoken), None)
-    phrase = " ".join("U" if i in spoken else word for i, word in enumerate(words)) or ("U" if unit else "")
+    letter_place = len(words) - 1 if (len(words) > 1 and "f" not in words) or words == ["h"] else None
+    unit_places = [i for i, word in enumerate(words) if _unit_named(word) and (len(word) > 1 or i == letter_place)]
+    unit = unit or next((_unit_named(words[i]) for i in unit_places), None)
+    phrase = " ".join("U" if i in unit_places else word for i, word in enumerate(words)) or ("U" if unit else "")
     return MarkedHeading(phrase, unit, multiple, remark)
 
 
@@ -96,7 +96,7 @@ def _unit_named(word: str) -> str | None:
 
 def plain_words(text: str) -> str:
     """Return the words of a text in lower case: "FromBus", "from_bus" and "From bus:" are all "from bus"."""
-    return " ".join(re.findall(r"[^\W_]+|[#%]", _parted(_normal(text)).lower()))
+    return " ".join(re.findall(r"[^\W_]+|[#%]", _split_camel_case(_normal(text)).lower()))
 
 
 def is_bracketed(cell: str) -> bool:
@@ -113,6 +113,7 @@ def is_unit(cell: str) -> bool:
 
 
 def _is_measure(text: str) -> bool:
+    """Tell whether a text is a percentage sign, or a unit of time or of rate."""
     found = UNIT.fullmatch(text)
     return text in _PERCENT or is_rate_unit(text) or bool(found and is_time_unit(found["word"]))
 
@@ -123,5 +124,6 @@ def _normal(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", marked).split())
 
 
-def _parted(text: str) -> str:
+def _split_camel_case(text: str) -> str:
+    """Put a space between the words of a name such as FromBus."""
     return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)

@@ -58,7 +58,7 @@ def judge_letters(table: AttributeTable) -> list[Finding]:
     """Set aside a column such as R or p where its unit, or the columns beside it, give it another meaning."""
     findings = []
     failure_data = table.positions(vocabulary.FAILURE_DATA)
-    letters = [at for at in failure_data if _letter(table, at) and not table.is_chosen(at)]
+    letters = [at for at in failure_data if _is_headed_by_letter(table, at) and not table.is_chosen(at)]
     for position in letters:
         key = table.columns[position].key
         readings = [table.option(key, position), column_option(key)]
@@ -76,7 +76,7 @@ def judge_letters(table: AttributeTable) -> list[Finding]:
     return findings
 
 
-def _letter(table: AttributeTable, position: int) -> bool:
+def _is_headed_by_letter(table: AttributeTable, position: int) -> bool:
     return bool(re.fullmatch(r"[rpq](?: .*)?", table.columns[position].words))
 
 
@@ -96,6 +96,7 @@ def _other_meaning(table: AttributeTable, position: int, rivals: list[int]) -> s
 
 
 def _mostly_fails(profile: Profile, key: str) -> bool:
+    """Tell whether a column, read as this attribute, would make every unit likelier to fail than to work."""
     if not profile.is_probabilities:
         return False
     if key == "reliability":
@@ -116,11 +117,11 @@ def judge_unused(table: AttributeTable, unused: Collection[int]) -> list[Finding
             continue
         hinted = _hinted_role(table, position)
         if hinted:
-            findings += _hint(table, position, hinted)
+            findings += _hinted_findings(table, position, hinted)
         elif is_unrelated(table, position):
             continue
         elif _may_count_units(table, position):
-            findings += _counts(table, position)
+            findings += _count_findings(table, position)
         else:
             unknown.setdefault(_lacking_role(table, profile), []).append(position)
     for role, positions in unknown.items():
@@ -154,7 +155,7 @@ def _is_amount(cell: str) -> bool:
 
 
 def _may_count_units(table: AttributeTable, position: int) -> bool:
-    """Whole numbers may, unless their heading has a unit of time, or another column counts the units."""
+    """Tell whether a column's whole numbers may count units: it has no unit of time, and no other counts them."""
     unit = table.columns[position].unit
     # A last letter, as in "Stock A", need not be a unit.
     is_time = is_time_unit(unit) and (len(unit) > 1 or unit == "h")
@@ -167,6 +168,7 @@ def _may_count_units(table: AttributeTable, position: int) -> bool:
 
 
 def _hinted_role(table: AttributeTable, position: int) -> str | None:
+    """Return the role that some word of a heading, or its unit, hints at."""
     column = table.columns[position]
     if re.search(r"\b(?:cost|price|id|code|date)\b", column.words):
         return None
@@ -182,7 +184,8 @@ def rivals_of(role: str) -> Collection[str]:
     return next((group for group in groups if role in group), (role,))
 
 
-def _hint(table: AttributeTable, position: int, role: str) -> list[Finding]:
+def _hinted_findings(table: AttributeTable, position: int, role: str) -> list[Finding]:
+    """Return the doubt about an unused column that may have a role, unless the user has settled that role."""
     rivals = table.positions(rivals_of(role))
     is_total = "total" in table.columns[position].words and bool(rivals) and table.count_column is not None
     if role in table.chosen or is_total or any(map(table.is_chosen, rivals)):
@@ -195,7 +198,8 @@ def _hint(table: AttributeTable, position: int, role: str) -> list[Finding]:
     return [Finding(doubt, is_strong=not rivals or role == PARALLEL)]
 
 
-def _counts(table: AttributeTable, position: int) -> list[Finding]:
+def _count_findings(table: AttributeTable, position: int) -> list[Finding]:
+    """Return the doubt about an unused column of whole numbers, which may count units."""
     if QUANTITY in table.chosen:
         return []
     lacking = _lacking_role(table, table.table.profile(position))
@@ -210,7 +214,7 @@ def _counts(table: AttributeTable, position: int) -> list[Finding]:
 
 
 def _redundancy_in_words(table: AttributeTable, position: int) -> list[Finding]:
-    """Words such as 1oo2 or N+1 say that not all of a row's units are needed."""
+    """Return the doubt about words such as 1oo2 or N+1, which say that not all of a row's units are needed."""
     example = next((cell for cell in table.table.profile(position).counts if _REDUNDANCY.search(cell[:200])), None)
     if example is None or "needed" in table.chosen or table.positions(("needed", "standby")):
         return []
@@ -231,7 +235,10 @@ def _lacking_role(table: AttributeTable, profile: Profile) -> str:
 
 
 def judge_bare_rates(table: AttributeTable, hour: float) -> list[Finding]:
-    """Bare rates above one failure per hour are likely to be in FIT. `hour` is an hour in the model's unit."""
+    """Return a doubt if rates without a unit exceed one failure per hour, since they are then likely to be in FIT.
+
+    `hour` is the length of an hour in the model's unit.
+    """
     position = table.position("rate")
     if position is None or table.columns[position].unit or table.is_chosen(position):
         return []
@@ -244,7 +251,7 @@ def judge_bare_rates(table: AttributeTable, hour: float) -> list[Finding]:
 
 
 def judge_totals(table: AttributeTable) -> list[Finding]:
-    """A rate for all of a row's units must not be multiplied by their number again."""
+    """Return a doubt for each total rate beside a number of units, by which it would be multiplied again."""
     counts = table.count_column
     if counts is None or table.is_chosen(counts):
         return []

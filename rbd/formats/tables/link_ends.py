@@ -7,6 +7,7 @@ from ...model.vocabulary import canonical
 from .headings import plain_words
 
 _PLAIN_ENDS = (("from", "to"), ("source", "target"))
+# Pairs of words for a link's two ends. A heading may have one of them among any of the _FILLERS.
 _SIDES = """from:to source:target source:destination source:dest source:sink src:dst src:dest src:tgt src:target
     origin:destination orig:dest start:end begin:end a:b a:z u:v i:j 1:2 0:1 f:t fr:to tail:head local:remote
     local:neighbor local:neighbour local:peer init:term upstream:downstream sending:receiving near:far"""
@@ -43,6 +44,7 @@ def usual_ends(headings: Sequence[str]) -> list[tuple[int, int]]:
 
 
 def _words(heading: str) -> list[str]:
+    """Return a heading's words, with those such as "frombus" and "node1" parted; or none if it has too many."""
     parted = _JOINED.sub(lambda found: " ".join(filter(None, found.groups())), plain_words(heading))
     words = re.findall(r"\d+|[^\W\d]+", parted)
     return words if len(words) <= 4 else []

@@ -11,7 +11,10 @@ from ...model.quantities.values import is_time_unit
 from ...model.vocabulary import canonical
 from .headings import UNIT, multiple_text, plain_words, split_heading
 
-QUANTITY, PARALLEL, MODE, SHARE = "quantity", "parallel", "mode", "share"
+QUANTITY = "quantity"  # a number of units, which are all needed
+PARALLEL = "parallel"  # a number of units, of which one is enough
+MODE = "mode"  # the name of a failure mode
+SHARE = "share"  # a failure mode's share of its part's rate
 TABLE_ROLES = (QUANTITY, PARALLEL, MODE, SHARE)  # these are no attributes, but say how a row becomes attributes
 
 # These have the same standing as an attribute's own name.
@@ -134,6 +137,7 @@ def unit_suffix(column: Column) -> str:
 
 
 def _rate_suffix(unit: str) -> str | None:
+    """Return what a unit of rate adds to a number, such as "*1e-6/h" for FPMH, or None for any other unit."""
     if unit in _RATE_UNITS:
         return _RATE_UNITS[unit]
     suffix = ""

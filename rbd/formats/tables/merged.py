@@ -46,7 +46,7 @@ def _lines_of(merge: Merge, lines: list[int]) -> list[int]:
 
 
 def _clear_covered(grid: Grid, merges: list[Merge], lines: list[int]) -> None:
-    """Some programs keep what the cells held before they were merged, though nobody sees it."""
+    """Empty all but the first cell of each merge. Some programs keep what those held, though nobody sees it."""
     for merge in merges:
         covered = _lines_of(merge, lines)
         grid.budget.spend(len(covered), 0)  # or ranges that overlap could take any time
@@ -62,7 +62,10 @@ def _clear_covered(grid: Grid, merges: list[Merge], lines: list[int]) -> None:
 
 
 def _spread(grid: Grid, merges: list[Merge], lines: list[int], used: set[int]) -> None:
-    """A merge makes no row and no column of its own, since a tall or a wide cell is still one record or one field."""
+    """Copy each merge's value to the cells that it covers, but only in rows and columns that hold something.
+
+    A tall or a wide cell is still one record or one field, so a merge makes no row and no column of its own.
+    """
     columns = sorted(used)
     alone = {line for line in {merge.top for merge in merges} if sum(map(bool, grid.rows.get(line, []))) == 1}
     for merge in merges:
@@ -91,6 +94,7 @@ def _two_row_header(grid: Grid, merges: list[Merge], lines: list[int], used: set
 
 
 def _are_one_header(upper: Row, lower: Row, merges: dict[int, Merge], first_column: int) -> bool:
+    """Tell whether two rows make one header, as a heading merged over both, or over several below it, shows."""
     if any(NUMBER.fullmatch(cell) for cell in upper.cells + lower.cells):
         return False
     filled = [column for column, cell in enumerate(upper.cells) if cell]
@@ -110,6 +114,7 @@ def _are_one_header(upper: Row, lower: Row, merges: dict[int, Merge], first_colu
 
 
 def _join_header(grid: Grid, merges: list[Merge], line: int) -> list[str]:
+    """Replace this line and the next by one row of headings, and return that."""
     upper = Row(line, grid.rows.pop(line))
     lower = Row(line + 1, grid.rows[line + 1])
     above = dict(enumerate(upper.cells))
@@ -144,7 +149,8 @@ def _name_and_unit(heading: str) -> tuple[str, str]:
     if _is_unit(heading):
         return "", heading.strip("()[]")
     found = _BRACKETS.search(heading) or re.search(r"(?:\bin |, ?| (?=per |/))(.+)$| (\S+)$", heading)
-    if found and _names_unit(unit := found[found.lastindex or 0]):
+    unit = found[found.lastindex or 0] if found else ""
+    if found and _names_unit(unit):
         return (heading[: found.start()] + heading[found.end() :]).strip(), unit
     return heading, ""
 

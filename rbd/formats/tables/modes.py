@@ -80,6 +80,7 @@ def _refuse_repeated_mode(table: AttributeTable, modes: Sequence[ModeRow]) -> No
 
 
 def _shares(table: AttributeTable, modes: Sequence[ModeRow]) -> list[float] | None:
+    """Return each mode's share of its part's rate, or None if the table gives none for these rows."""
     position = table.position(SHARE)
     if position is None:
         return None
@@ -94,6 +95,7 @@ def _shares(table: AttributeTable, modes: Sequence[ModeRow]) -> list[float] | No
 
 
 def _total(table: AttributeTable, key: str, modes: Sequence[ModeRow], warnings: list[str]) -> str:
+    """Return the formula for the rate, or for the MTTF, of all the modes together."""
     values = [mode.data[key] for mode in modes if key in mode.data]
     shares = _shares(table, modes)
     if shares is not None and len(set(values)) == 1:
@@ -113,7 +115,7 @@ def _total(table: AttributeTable, key: str, modes: Sequence[ModeRow], warnings: 
 def _part_of_whole(
     table: AttributeTable, key: str, modes: Sequence[ModeRow], shares: list[float], warnings: list[str]
 ) -> str:
-    """The rate is that of the whole part, written once or in each row, and the modes have their shares of it."""
+    """Return the part of a rate that the modes' shares cover, where the rows give the rate of the whole part."""
     whole = next(mode.data[key] for mode in modes if key in mode.data)
     column = table.name(table.positions((SHARE,))[0])
     line = modes[0].row.line
@@ -138,7 +140,7 @@ def _part_of_whole(
 
 
 def _check_already_shared(table: AttributeTable, key: str, modes: Sequence[ModeRow], shares: list[float]) -> None:
-    """Rates that differ from mode to mode must be in the proportions of their shares."""
+    """Refuse rates that differ from mode to mode, unless they are in the proportions of their shares."""
     position = table.positions((key,))[0]
     numbers = [rough_number(mode.row.cell(position)) or 0.0 for mode in modes]
     rates = [1 / number if key == "mttf" and number else number for number in numbers]
@@ -153,7 +155,10 @@ def _check_already_shared(table: AttributeTable, key: str, modes: Sequence[ModeR
 
 
 def _mean_repair_time(table: AttributeTable, modes: Sequence[ModeRow]) -> str:
-    """Each mode's repair time counts as often as the mode occurs, which keeps the long-run availability exact."""
+    """Return the mean of the modes' repair times.
+
+    Each counts as often as its mode occurs, which keeps the long-run availability exact.
+    """
     weights = _shares(table, modes) or [_relative_rate(table, mode) for mode in modes]
     total = math.fsum(weights)
     if total <= 0:

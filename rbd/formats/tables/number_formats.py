@@ -1,4 +1,9 @@
-"""What a workbook's number means under its number format: a share, a date, a duration, or an amount with a unit."""
+"""Work out what a workbook's number means under its number format: a share, a date, a duration, or an amount with a
+unit.
+
+A workbook stores 0.5 whether it shows 50%, 12:00 or "0.5 y". Only the cell's format, such as `0%`, `h:mm` or `0.0 "y"`,
+tells them apart. Dates and durations are stored as days, and dates count from the workbook's epoch.
+"""
 
 import math
 import operator
@@ -72,6 +77,7 @@ def number_cell(value: float, number_format: str, epoch: datetime) -> str:
 
 
 def date_cell(moment: datetime) -> str:
+    """Return a date in ISO 8601, without its time of day if that is midnight."""
     return moment.isoformat().removesuffix("T00:00:00")
 
 
@@ -90,6 +96,7 @@ def _digits(value: float) -> str:
 
 
 def _section_for(value: float, number_format: str) -> _Section:
+    """Return the first section of a format that has no condition, or whose condition the value meets."""
     sections = _sections(number_format[:_LONGEST_FORMAT])
     for section in sections:
         if section.condition is None:
@@ -112,6 +119,7 @@ def _sections(number_format: str) -> list[_Section]:
 
 
 def _section(tokens: list[str]) -> _Section:
+    """Sort a section's tokens into its condition, its codes for digits and dates, and the text that it shows."""
     condition = None
     codes = ""
     before = ""
@@ -144,6 +152,7 @@ def _section(tokens: list[str]) -> _Section:
 
 
 def _date_or_duration(days: float, codes: str, epoch: datetime) -> str:
+    """Return a date, a time of day, or a duration in hours, as the format's codes call for."""
     is_elapsed = "[" in codes
     has_clock = "h" in codes or "s" in codes
     if not is_elapsed and (re.search("[yd]|mmm", codes) or not has_clock or days >= _EARLIEST_LIKELY_DATE):
@@ -174,6 +183,7 @@ def _date(days: float, epoch: datetime) -> str:
 
 
 def _amount(value: float, section: _Section) -> str:
+    """Return a number with the unit that its format shows, or a faulty cell if its scale is in doubt."""
     unit = section.unit
     digits = _digits(value)
     is_share = "%" in section.codes

@@ -28,6 +28,7 @@ _LONGEST_GAP = 20  # spaces in a row; a file states their number, which could be
 
 
 def read_ods(package: Package, wanted: str | None) -> Book:
+    """Return the sheet that is named, or else every visible one."""
     styles = _Styles()
     if package.has("styles.xml"):
         package.read("styles.xml", styles)
@@ -46,6 +47,8 @@ def _count(attributes: dict[str, str], key: str) -> int:
 
 
 class _Styles(PartReader):
+    """A reader of styles, which gives the number format of each style of cell."""
+
     def __init__(self) -> None:
         self.hidden_tables: set[str] = set()
         self._styles: dict[str, dict[str, str]] = {}
@@ -95,6 +98,7 @@ class _Styles(PartReader):
             self._codes[self._name].append(literal.replace("%", '"%"') if is_share else literal)
 
     def number_format(self, cell_style: str) -> str:
+        """Return the format of a cell's style, which it may inherit, in Excel's codes."""
         if cell_style not in self._formats:
             style = self._styles.get(cell_style, {})
             for _ in range(_STYLE_DEPTH):
@@ -111,6 +115,8 @@ class _Styles(PartReader):
 
 
 class _Content(PartReader):
+    """A reader of content.xml, which passes each element on to the open sheet, or else to the styles."""
+
     def __init__(self, styles: _Styles, wanted: str | None) -> None:
         self.book = Book([], [])
         self.is_spreadsheet = False
@@ -158,6 +164,8 @@ class _Content(PartReader):
 
 
 class _Table(PartReader):
+    """A reader of one sheet. The file writes a run of like cells or rows once, with the number of its repeats."""
+
     def __init__(self, grid: Grid, styles: _Styles, epoch: datetime) -> None:
         self._grid = grid
         self._styles = styles

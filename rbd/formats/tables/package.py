@@ -22,6 +22,8 @@ class PartReader:
 
 
 class Package:
+    """A workbook's archive, whose parts are found in any letter case, and unpacked only within the limits."""
+
     def __init__(self, data: bytes) -> None:
         self._archive = zipfile.ZipFile(io.BytesIO(data))
         members = self._archive.infolist()
@@ -48,6 +50,7 @@ class Package:
         return content
 
     def read(self, part: str, reader: PartReader) -> None:
+        """Parse one part, and give its elements and its text to a reader as they come."""
         content = self._content(part)
         depth = 0
 

@@ -17,7 +17,9 @@ _FAILURE_MODE = re.compile(
     r"|spurious|fail\w* to|no output|intermittent|overheat\w*|breakdown|degrad\w+|fracture|loss of)\b"
 )
 
-FORWARD, BACK, BOTH = "forward", "back", "both"
+FORWARD = "forward"
+BACK = "back"
+BOTH = "both"
 _DIRECTION_WORDS = {
     FORWARD: "forward forwards fwd oneway directed unidirectional uni simplex -> --> => > →",
     BACK: "back backward backwards reverse reversed <- <-- <= < ←",

@@ -10,12 +10,15 @@ from .. import files
 if TYPE_CHECKING:  # every model is asked whether it is a table, so the readers are imported only when one is
     from .cells import Row
 
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"  # the first bytes of XLSX and ODS files
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"  # the first bytes of XLS files
 WORKBOOK = ""  # the separator of a sheet that is no text
 _ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".ods", ".xls")
 
 
 class Sheet(NamedTuple):
+    """The rows of one table, before its header is known, with the notes and warnings of their reading."""
+
     rows: list["Row"]  # those that hold anything
     separator: str  # between cells; it hints at the decimal mark
     notes: list[str]
@@ -28,6 +31,7 @@ def is_table_file(content: bytes | str, file: str | None) -> bool:
 
 
 def read_sheet(data: bytes | str, encoding: str | None = None, sheet: str | None = None) -> Sheet:
+    """Return the rows of a CSV file, or of one sheet of a workbook."""
     # Rows form no cycles, and the collector's passes over a million of them take longer than reading them.
     was_collecting = gc.isenabled()
     gc.disable()

@@ -17,13 +17,15 @@ from .xlsx import read_xlsx
 _NAMES_MULTIPLE = re.compile(r"thousand|million|000|10\^|10[³⁶]|1e\+?\d|\b(?:k|mio|[km] ?(?:h|hrs?|hours))\b", re.I)
 
 
-class Table(NamedTuple):
+class WorkbookRows(NamedTuple):
+    """The rows of the sheet that was read, with the notes and warnings of their reading."""
+
     rows: list[Row]
     notes: list[str]
     warnings: list[str]
 
 
-def read_workbook(data: bytes, wanted: str | None, *, zipped: bool) -> Table:
+def read_workbook(data: bytes, wanted: str | None, *, zipped: bool) -> WorkbookRows:
     """Read the sheet that is wanted, or the only one that holds a table."""
     book = _read_book(data, wanted, zipped=zipped)
     grid = _chosen(book, wanted)
@@ -34,9 +36,9 @@ def read_workbook(data: bytes, wanted: str | None, *, zipped: bool) -> Table:
     for row in rows:
         while not row.cells[-1]:
             row.cells.pop()
-    _doubt_scaled(rows)
+    _mark_scaled_twice(rows)
     _drop_repeated_units(rows)
-    return Table(rows, notes, _hidden_rows(grid))
+    return WorkbookRows(rows, notes, _hidden_rows(grid))
 
 
 def _read_book(data: bytes, wanted: str | None, *, zipped: bool) -> Book:
@@ -62,6 +64,7 @@ def _read_book(data: bytes, wanted: str | None, *, zipped: bool) -> Book:
 
 
 def _chosen(book: Book, wanted: str | None) -> Grid:
+    """Return the one sheet that holds a table, and refuse a workbook in which several do."""
     if not book.grids:
         fault = "it has no visible sheet" if wanted is None else f"it has no sheet {quoted(wanted)}"
         raise InputError(fault, f"Its sheets are {listed(book.others)}." if book.others else "Save it again.")
@@ -79,8 +82,11 @@ def _has_numbers(grid: Grid) -> bool:
     return any(cell[:1].isdigit() for cells in grid.rows.values() for cell in cells)
 
 
-def _doubt_scaled(rows: list[Row]) -> None:
-    """Under a heading in thousands, a number that is stored whole and shown in thousands would be multiplied twice."""
+def _mark_scaled_twice(rows: list[Row]) -> None:
+    """Mark as faulty each number that is stored whole and shown in thousands, under a heading in thousands.
+
+    Its reader would multiply it by a thousand again.
+    """
     in_multiples = set()
     for row in rows:
         for column, cell in enumerate(row.cells):
@@ -91,7 +97,7 @@ def _doubt_scaled(rows: list[Row]) -> None:
 
 
 def _drop_repeated_units(rows: list[Row]) -> None:
-    """A number whose format only repeats the unit of its heading is a plain number."""
+    """Make a plain number of each cell whose format only repeats the unit of its heading."""
     headings: dict[int, str] = {}
     started = set()  # the columns whose numbers have begun, so that later text is no heading
     for row in rows:
@@ -111,6 +117,7 @@ def _drop_repeated_units(rows: list[Row]) -> None:
 
 
 def _hidden_rows(grid: Grid) -> list[str]:
+    """Return a warning if some of the rows that were read are hidden."""
     hidden = sorted(line for line in grid.hidden_lines if line in grid.rows)
     if not hidden:
         return []

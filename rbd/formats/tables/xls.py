@@ -17,6 +17,7 @@ _PASSWORD = "it has a password, or is an Office file that is not a workbook"
 
 
 def read_xls(data: bytes, wanted: str | None) -> Book:
+    """Return the sheet that is named, or else every visible one."""
     try:
         workbook = xlrd.open_workbook(
             file_contents=_stream(data), formatting_info=True, on_demand=True, ragged_rows=True, logfile=io.StringIO()
@@ -43,8 +44,8 @@ def read_xls(data: bytes, wanted: str | None) -> Book:
 
 def _stream(data: bytes) -> bytes:
     """Take the workbook out of its container. xlrd would follow two of a damaged file's chains of sectors for ever."""
-    (shift,) = struct.unpack_from("<H", data, 30)
-    (sector,) = struct.unpack_from("<i", data, 68)
+    (shift,) = struct.unpack_from("<H", data, 30)  # a sector has 2**shift bytes
+    (sector,) = struct.unpack_from("<i", data, 68)  # the first of a chain; each ends with the number of the next
     if shift not in (9, 12):
         raise ValueError("its sectors have an unknown size")
     seen = set()
@@ -63,6 +64,7 @@ def _stream(data: bytes) -> bytes:
 
 
 def _check_chain(following: list[int], sector: int) -> None:
+    """Refuse a chain of sectors that never ends. `following` gives the sector after each."""
     for _ in range(len(following) + 1):
         if sector < 0:
             return

@@ -30,6 +30,7 @@ class _Shared(NamedTuple):
 
 
 def read_xlsx(package: Package, wanted: str | None) -> Book:
+    """Return the sheet that is named, or else every visible one."""
     main = next(part for kind, part in _relations(package, "").values() if kind == "officeDocument")
     if main.endswith(".bin"):
         raise InputError("it is a binary Excel workbook (.xlsb), which rbd does not read", "Save it as XLSX or CSV.")
@@ -73,7 +74,7 @@ def _relations(package: Package, part: str) -> dict[str, tuple[str, str]]:
 
 
 def _unescaped(text: str) -> str:
-    """XLSX writes a character that XML cannot hold as _x000D_, in the units of UTF-16."""
+    """Restore the characters that XML cannot hold, which XLSX writes as _x000D_, in the units of UTF-16."""
     if "_x" not in text:
         return text
     text = _ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text)
@@ -82,6 +83,7 @@ def _unescaped(text: str) -> str:
 
 @lru_cache(maxsize=1024)
 def _column(letters: str) -> int:
+    """Return the index of a column from its letters: 0 for A, and 26 for AA."""
     if not re.fullmatch("[A-Z]{1,3}", letters):
         raise ValueError(f"there is no column {letters[:10]}")
     number = 0
@@ -91,7 +93,7 @@ def _column(letters: str) -> int:
 
 
 class _Elements(PartReader):
-    """This keeps the attributes of the elements that have certain tags."""
+    """A reader that keeps the attributes of the elements that have certain tags."""
 
     def __init__(self, *tags: str) -> None:
         self.found: dict[str, list[dict[str, str]]] = {tag: [] for tag in tags}
@@ -105,6 +107,8 @@ class _Elements(PartReader):
 
 
 class _Styles(PartReader):
+    """A reader of the number format of each style of cell."""
+
     def __init__(self) -> None:
         self._codes = dict(BUILT_IN)
         self._used: list[int] = []
@@ -127,7 +131,7 @@ class _Styles(PartReader):
 
 
 class _Text(PartReader):
-    """This gathers a value, or the runs of a text without the guide to its pronunciation."""
+    """A reader that gathers a value, or the runs of a text without the guide to its pronunciation."""
 
     def __init__(self) -> None:
         self._pieces: list[str] = []
@@ -155,6 +159,8 @@ class _Text(PartReader):
 
 
 class _Strings(_Text):
+    """A reader of the workbook's shared strings, which cells refer to by number."""
+
     def __init__(self) -> None:
         super().__init__()
         self.strings: list[str] = []
@@ -166,6 +172,8 @@ class _Strings(_Text):
 
 
 class _Cells(_Text):
+    """A reader of one sheet. A cell is a <c>, with its place in r, its type in t and its style in s."""
+
     def __init__(self, grid: Grid, shared: _Shared) -> None:
         super().__init__()
         self._grid = grid
@@ -222,7 +230,7 @@ class _Cells(_Text):
         return number_cell(float(value), number_format, self._shared.epoch)
 
     def _iso_date(self, value: str, number_format: str) -> str:
-        """A strict file spells out its dates, times of day and durations."""
+        """Return the cell for a date, a time of day or a duration that a strict file spells out in ISO 8601."""
         epoch = self._shared.epoch
         if value.startswith(("P", "-P")):
             return number_cell(duration_in_days(value), number_format or "[h]", epoch)

@@ -130,6 +130,7 @@ def _places(description: Description) -> Mapping[str, list[Attributes]]:
 
 
 def _doubt(name: str, values: set[str], place: str, *, is_directed: bool) -> str | None:
+    """Return what an unused attribute may mean, as the end of a warning, or None if it seems harmless."""
     noun = "link" if place == "edge" else "node"
     if _COUNT.fullmatch(name) and _are_counts(values):
         return (
@@ -151,11 +152,12 @@ def _are_like_reliabilities(values: set[str]) -> bool:
 
 
 def _are_counts(values: set[str]) -> bool:
-    """Counts that are all 1 change nothing."""
+    """Tell whether the values are numbers, and not all 1, which would change nothing."""
     return all(re.fullmatch(r"\d+(\.\d*)?", value) for value in values) and any(float(value) != 1 for value in values)
 
 
 def _may_turn_links(name: str, values: set[str], *, is_directed: bool) -> bool:
+    """Tell whether an attribute may give some link another direction than the graph's."""
     agreeing = _WORDS_FOR_ONE_WAY if is_directed else _WORDS_FOR_TWO_WAY
     opposed = _WORDS_FOR_TWO_WAY if is_directed else _WORDS_FOR_ONE_WAY
     return bool(values & opposed or (_DIRECTION.fullmatch(name) and values - agreeing) or (name == "dir" and values))

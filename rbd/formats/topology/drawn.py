@@ -19,7 +19,10 @@ def direction_of(*, at_source: bool, at_target: bool) -> str:
 
 
 def set_directions(description: Description, directions: Sequence[str], *, said_one_way: bool) -> None:
-    """Give each edge its direction, unless it has a `dir` of its own. The file may have `said_one_way` of some."""
+    """Give each edge its direction, unless it has a `dir` of its own.
+
+    `said_one_way` says that the file calls some of its links directed, whatever their arrowheads show.
+    """
     description.directed = any(direction != "both" for direction in directions)
     if not description.directed:
         if said_one_way:
@@ -31,14 +34,14 @@ def set_directions(description: Description, directions: Sequence[str], *, said_
             description.edges[position] = tail, head, {"dir": direction, **own}
 
 
-def idle_arrows(count: int) -> str:
+def ignored_arrows(count: int) -> str:
     """Return the warning for one-way arrows on links that the file calls undirected."""
     return (
         f"links that the file calls undirected work both ways, though {count:,} have an arrow; make the graph directed"
     )
 
 
-def idle_data(attributes: Attributes, holder: str, line: int) -> list[str]:
+def ignored_data(attributes: Attributes, holder: str, line: int) -> list[str]:
     """Return a warning if a group or a port, which is no block, has a block's data."""
     keys = [key for key in attributes if vocabulary.canonical(key) in (*vocabulary.BLOCK, "k", "same_as", "diagram")]
     if {"r", "g", "b"} <= attributes.keys():  # a colour
@@ -49,12 +52,13 @@ def idle_data(attributes: Attributes, holder: str, line: int) -> list[str]:
 
 
 class MissingValues:
-    """Takes NaN and its like out of attributes, and remembers where they stood."""
+    """A filter that takes NaN and its like out of attributes, and counts where they stood."""
 
     def __init__(self) -> None:
         self.counts: Counter[tuple[str, str]] = Counter()
 
     def removed(self, attributes: dict[str, Any], place: str) -> dict[str, Any]:
+        """Delete the missing values of rbd's own attributes, and return the same dict."""
         for key in [key for key in attributes if vocabulary.is_ours(key, place) or key == "name"]:
             if is_missing(key, attributes[key]):
                 del attributes[key]
@@ -62,6 +66,7 @@ class MissingValues:
         return attributes
 
     def warnings(self) -> list[str]:
+        """Return a warning for each kind of failure data that was missing somewhere."""
         return [
             f"{quoted(key)} is NaN or missing on {count:,} of the {'links' if place == 'edge' else 'nodes'}, "
             "and is taken as not given there"

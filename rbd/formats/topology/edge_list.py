@@ -65,6 +65,7 @@ def is_headed_table(text: str) -> bool:
 
 
 def read_edge_list(text: str) -> Description:
+    """Return the network of a list of links. Columns after the two ends are data only if they have headings."""
     description = Description(directed=False)
     with collector_paused():
         rows = _rows(text)
@@ -95,7 +96,10 @@ def read_edge_list(text: str) -> Description:
 
 
 def _rows(text: str) -> list[_Row]:
-    """Every line counts towards the limit as a link that can fail, so that a huge list is refused at once."""
+    """Return the lines of data, split into cells.
+
+    Every line counts towards the limit as a link that can fail, so that a huge list is refused at once.
+    """
     count = sum(1 for _ in _DATA_LINE.finditer(text))
     check_size(count, count)
     rows: list[_Row] = []
@@ -122,6 +126,7 @@ def _rows(text: str) -> list[_Row]:
 
 
 def _data_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Yield the number and the text of each line that is neither blank nor a comment."""
     line = 1
     position = 0
     for match in _DATA_LINE.finditer(text):
@@ -166,7 +171,7 @@ def _braced(text: str, line: int) -> dict[str, str]:
 
 
 def _refuse_other_layouts(rows: list[_Row]) -> None:
-    """A matrix, or a line of counts, would be read as links between nodes that do not exist."""
+    """Refuse a matrix, or a first line of counts, which would be read as links between nodes that do not exist."""
     first = rows[0]
     if len(rows) == len(first.cells) > 2:
         zero_diagonal = all(re.fullmatch(r"0+(\.0*)?(e\+00)?", row.cells[i]) for i, row in enumerate(rows))
@@ -182,8 +187,9 @@ def _refuse_other_layouts(rows: list[_Row]) -> None:
 
 
 def _has_headings(rows: list[_Row]) -> bool:
-    """The first line holds headings if it has the usual words, or words above columns of numbers."""
-    first, others = rows[0].cells, rows[1:]
+    """Tell whether the first line holds headings: the usual words, or words above columns of numbers."""
+    first = rows[0].cells
+    others = rows[1:]
     if not others:
         return False
     words_above_numbers = [
@@ -228,6 +234,8 @@ def _each_link_once(rows: list[_Row], warnings: list[str]) -> list[_Row]:
             "for two parallel links, write the ends of both in the same order"
         )
     repeats = Counter((link.cells[0], link.cells[1]) for link in links if link.cells[0] != link.cells[1])
-    for tail, head in [ends for ends, count in repeats.items() if count > 1][:1]:
+    repeated = [ends for ends, count in repeats.items() if count > 1]
+    if repeated:
+        tail, head = repeated[0]
         warnings.append(f"a line that is repeated is a parallel link, as between {quoted(tail)} and {quoted(head)}")
     return links

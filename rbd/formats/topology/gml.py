@@ -1,4 +1,8 @@
-"""GML, as Himsolt defined it and as the Topology Zoo, yEd and Gephi write it. networkx refuses most of the Zoo."""
+"""Read and write GML, as Himsolt defined it and as the Topology Zoo, yEd and Gephi write it.
+
+GML is a list of keys, each with a value or with another list in brackets: `graph [ node [ id 1 label "A" ] ]`. The
+reader of networkx is not used, since it refuses most of the Zoo.
+"""
 
 import html
 import re
@@ -27,14 +31,18 @@ _MOST_WARNINGS = 20
 
 
 class _Entry(NamedTuple):
+    """A key with its value, which is text or a list of further entries."""
+
     key: str
     value: "str | list[_Entry]"
     line: int
 
 
 def _entries(text: str) -> list[_Entry]:
-    lists: list[list[_Entry]] = [[]]
-    key, line = None, 1
+    """Parse a whole file into its outermost entries."""
+    lists: list[list[_Entry]] = [[]]  # those that are open, the innermost last
+    key = None  # the key that waits for its value
+    line = 1
     for match in _TOKEN.finditer(text):
         token, stray_quote = match.groups()
         if stray_quote:
@@ -60,14 +68,14 @@ def _entries(text: str) -> list[_Entry]:
 
 
 def _attributes(holder: _Entry) -> dict[str, Any]:
+    """Return the plain values of a graph, a node or an edge, with the place and the label from its graphics."""
     if isinstance(holder.value, str):
         raise InputError(f"expected [ after {holder.key}", line=holder.line)
     found: dict[str, Any] = {}
     for key, value, line in holder.value:
         if isinstance(value, str):
-            if found.setdefault(key, value) != value and (
-                key in ("id", "source", "target") or canonical(key) in vocabulary.BLOCK
-            ):
+            first = found.setdefault(key, value)
+            if first != value and (key in ("id", "source", "target") or canonical(key) in vocabulary.BLOCK):
                 raise InputError(f"{key} is given twice", "Keep one.", line=line)
         elif key == "graphics":
             place = {inner.key: inner.value for inner in value}
@@ -88,6 +96,7 @@ def _inner(holder: _Entry, key: str) -> dict[str, str] | None:
 
 
 def read_gml(text: str) -> Description:
+    """Return the network of a GML file, which must hold one graph."""
     if drawn.may_pass_a_limit(text):
         _check_size_first(text)
     with collector_paused():
@@ -100,7 +109,7 @@ def read_gml(text: str) -> Description:
 
 
 def _check_size_first(text: str) -> None:
-    """Reading a million entries takes long, and counting them does not."""
+    """Refuse a huge file by counting its nodes, edges and brackets, which is far quicker than reading it."""
     bare = _TEXT_OR_COMMENT.sub("", text)
     nodes = len(re.findall(r"node\s*+\[", bare))
     links = len(re.findall(r"edge\s*+\[", bare))
@@ -130,7 +139,7 @@ class _Reader:
             self.add_node(node)
         self.add_edges()
         self.make_groups()
-        self.description.warnings[_MOST_WARNINGS:] = self.missing.warnings()
+        self.description.warnings = self.description.warnings[:_MOST_WARNINGS] + self.missing.warnings()
         lines = [edge.line for edge in self.edges]
         description = tidied(without_self_loops(self.description, lines, self.node_lines))
         description.warnings += doubts.unused_that_matter(description)
@@ -162,11 +171,12 @@ class _Reader:
         )
         directions = []
         said_one_way = False
-        idle_arrows = 0
+        ignored_arrows = 0
         for edge, looks in zip(self.edges, graphics):
             own = self.attributes(edge, "source", "target")
             ends = own.pop("source"), own.pop("target")
-            if strangers := [end for end in ends if end not in self.names]:
+            strangers = [end for end in ends if end not in self.names]
+            if strangers:
                 raise InputError(f"a link ends at {quoted(strangers[0])}, which is no node's id", line=edge.line)
             one_way = description.directed
             if own.get("directed") in ("0", "1"):  # Gephi says it of each link
@@ -174,14 +184,15 @@ class _Reader:
             arrows = None if looks is None else _direction(looks, names_all_arrows=names_all_arrows)
             directions.append((arrows or "forward") if one_way else "both")
             said_one_way |= one_way
-            idle_arrows += not one_way and arrows in ("forward", "back")
+            if not one_way and arrows in ("forward", "back"):
+                ignored_arrows += 1
             description.edges.append((self.names[ends[0]], self.names[ends[1]], own))
         drawn.set_directions(description, directions, said_one_way=said_one_way)
-        if idle_arrows:
-            description.warnings.append(drawn.idle_arrows(idle_arrows))
+        if ignored_arrows:
+            description.warnings.append(drawn.ignored_arrows(ignored_arrows))
 
     def make_groups(self) -> None:
-        """yEd writes a group as a node with isGroup 1, whose members have its id as their gid."""
+        """Turn yEd's groups into subgraphs. A group is a node with isGroup 1, whose id is its members' gid."""
         description = self.description
         groups = [name for name, own in description.nodes.items() if own.get("isGroup") == "1"]
         if not groups:
@@ -198,7 +209,9 @@ class _Reader:
                     "not joined to its members; let the link end at one of them"
                 )
             else:
-                description.warnings += drawn.idle_data(description.nodes.pop(name), f"the group {quoted(label)}", line)
+                description.warnings += drawn.ignored_data(
+                    description.nodes.pop(name), f"the group {quoted(label)}", line
+                )
                 frames[name] = Subgraph(f"cluster_{name}", {"label": label})
         for name, own in description.nodes.items():
             description.nodes[name] = {key: value for key, value in own.items() if key not in ("gid", "isGroup")}
@@ -211,7 +224,7 @@ class _Reader:
 
 
 def _is_shallow(group: str, parents: dict[str, str | None]) -> bool:
-    """Groups only frame the picture, so one that lies in itself, or very deep, is put at the top."""
+    """Tell whether a group can keep its place. One that lies in itself, or very deep, is put at the top instead."""
     outer = parents[group]
     for _ in range(limits.DOT_NESTING - 1):
         if outer is None:
@@ -230,6 +243,7 @@ def _direction(looks: dict[str, str], *, names_all_arrows: bool) -> str | None:
 
 
 def write_gml(description: Description) -> str:
+    """Return a model as GML."""
     numbers = {name: i for i, name in enumerate(description.nodes)}
     opening = {"directed": int(description.directed), "multigraph": 1, "name": description.name}
     lines = ["graph [", *(f"  {entry}" for entry in _written(opening, description.attributes))]
@@ -243,13 +257,19 @@ def write_gml(description: Description) -> str:
 
 
 def _written(structural: Attributes, attributes: Attributes) -> Iterator[str]:
-    def fit(key: str) -> str:
+    """Yield the entries of one list: first those that GML needs, and then the model's, under keys that GML allows."""
+
+    def valid_key(key: str) -> str:
         word = re.sub(r"\W", "_", canonical(key) if canonical(key) in vocabulary.BLOCK else key, flags=re.ASCII)
         return word if word[:1].isalpha() and word not in (*structural, "node", "edge") else f"own_{word}"
 
-    for key, value in (*structural.items(), *((fit(key), value) for key, value in attributes.items())):
-        if text := value_text(value):
+    renamed = [(valid_key(key), value) for key, value in attributes.items()]
+    for key, value in (*structural.items(), *renamed):
+        text = value_text(value)
+        if not text:
+            continue
+        if DECIMAL.fullmatch(text) and key not in ("label", _OWN_NAME):
+            yield f"{key} {text}"
+        else:
             escaped = re.sub(r'[^ -~]|[&"]', lambda match: f"&#{ord(match[0])};", text)
-            yield (
-                f"{key} {text}" if DECIMAL.fullmatch(text) and key not in ("label", _OWN_NAME) else f'{key} "{escaped}"'
-            )
+            yield f'{key} "{escaped}"'

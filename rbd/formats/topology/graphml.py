@@ -1,4 +1,8 @@
-"""GraphML, with yEd's labels, places, arrows and groups."""
+"""Read and write GraphML, with yEd's labels, places, arrows and groups.
+
+GraphML declares each attribute once, as a <key> with an id, a name and perhaps a default. A node or an edge then gives
+its value in a <data> that refers to that id. A node that holds a graph of its own is a group.
+"""
 
 import re
 from contextlib import suppress
@@ -24,6 +28,7 @@ class _Default(str):
 
 
 def read_graphml(text: str, file: str | None) -> Description:
+    """Return the network of a GraphML file, which must hold one graph."""
     if drawn.may_pass_a_limit(text):
         _check_size_first(text)
     with collector_paused():
@@ -35,7 +40,7 @@ def read_graphml(text: str, file: str | None) -> Description:
 
 
 def _check_size_first(text: str) -> None:
-    """Parsing a million elements takes long, and counting their tags does not."""
+    """Refuse a huge file by counting its tags, which is far quicker than parsing it."""
     text = re.sub(r"(?s)<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)", "", text)
     counts = {tag: len(re.findall(rf"<(?:\w++:)?{tag}\s", text)) for tag in ("node", "edge")}
     inherited = 0
@@ -74,12 +79,13 @@ class _Reader:
         for code, key in self.keys.items():
             for default in key.all("default") if key.attributes.get("for", "all") in (tag, "all") else ():
                 if default.children:
-                    found = _drawn(default) | found
+                    found = _label_and_place(default) | found
                 else:
                     self.put(found, self.name_of(code), _Default(default.text.strip()), default)
         return {name: value for name, value in found.items() if value != "" and not doubts.is_missing(name, value)}
 
     def put(self, found: dict[str, Any], name: str, value: str, element: Element) -> None:
+        """Set an attribute, and warn if it replaces other data of a block."""
         earlier = found.get(name)
         if earlier and value and earlier != value and canonical(name) in vocabulary.BLOCK:
             self.warnings.append(
@@ -96,21 +102,23 @@ class _Reader:
             if code not in self.keys:
                 raise data.fault(f"the key {quoted(code)} is not declared", "Add its <key>.")
             if data.children:
-                from_drawing = _drawn(data) | from_drawing
+                from_drawing = _label_and_place(data) | from_drawing
             else:
                 self.put(found, self.name_of(code), data.text.strip(), data)
         found |= {name: value for name, value in from_drawing.items() if not found.get(name)}
         return self.missing.removed(found, "node" if element.tag == "port" else element.tag)
 
     def data(self, element: Element) -> dict[str, Any]:
+        """Return an element's attributes, with the defaults of those that it does not state."""
         given = self.defaults[element.tag] | self.own_data(element)
         return {name: value for name, value in given.items() if value != ""}
 
-    def check_idle(self, element: Element, holder: str) -> None:
+    def warn_of_ignored_data(self, element: Element, holder: str) -> None:
         given = {name: value for name, value in self.own_data(element).items() if value != ""}
-        self.warnings += drawn.idle_data(given, holder, element.line)
+        self.warnings += drawn.ignored_data(given, holder, element.line)
 
     def add_graph(self, graph: Element, holder: Subgraph) -> None:
+        """Add a graph's nodes and groups, and keep its edges until all the nodes are known."""
         for hyperedge in graph.all("hyperedge"):
             raise hyperedge.fault("hyperedges are not modelled", "Join its ends through a node.")
         for node in graph.all("node"):
@@ -122,11 +130,11 @@ class _Reader:
             ports = node.all("port")
             for port in ports:
                 ports += port.all("port")
-                self.check_idle(port, f"a port of {quoted(attributes.get('label', name))}")
+                self.warn_of_ignored_data(port, f"a port of {quoted(attributes.get('label', name))}")
             for inner in node.all("graph"):
                 label = attributes.get("label", name)
-                self.check_idle(node, f"the group {quoted(label)}")
-                self.check_idle(inner, f"the group {quoted(label)}")
+                self.warn_of_ignored_data(node, f"the group {quoted(label)}")
+                self.warn_of_ignored_data(inner, f"the group {quoted(label)}")
                 frame = Subgraph(f"cluster_{name}", {"label": label})
                 holder.subgraphs.append(frame)
                 self.add_graph(inner, frame)
@@ -141,19 +149,21 @@ class _Reader:
     def finished(self) -> Description:
         description = self.description
         directions = []
-        idle_arrows = 0
+        ignored_arrows = 0
         for edge, one_way in self.edges:
             ends = edge.required("source"), edge.required("target")
-            if strangers := [end for end in ends if end not in description.nodes]:
+            strangers = [end for end in ends if end not in description.nodes]
+            if strangers:
                 fault = "is a group of nodes" if strangers[0] in self.node_lines else "is not declared"
                 raise edge.fault(f"a link ends at {quoted(strangers[0])}, which {fault}", "Let it end at a node.")
             arrows = next(map(_direction, edge.anywhere("Arrows")), None)
             directions.append((arrows or "forward") if one_way else "both")
-            idle_arrows += not one_way and arrows in ("forward", "back")
+            if not one_way and arrows in ("forward", "back"):
+                ignored_arrows += 1
             description.edges.append((*ends, self.data(edge)))
         drawn.set_directions(description, directions, said_one_way=any(one_way for _, one_way in self.edges))
-        if idle_arrows:
-            description.warnings.append(drawn.idle_arrows(idle_arrows))
+        if ignored_arrows:
+            description.warnings.append(drawn.ignored_arrows(ignored_arrows))
         description.warnings += [*dict.fromkeys(self.warnings)][:_MOST_WARNINGS] + self.missing.warnings()
         description = tidied(without_self_loops(description, [edge.line for edge, _ in self.edges], self.node_lines))
         # Only now is it known which of an element's own values are data: a link's rate may be its speed.
@@ -190,9 +200,11 @@ def _with_defaults_settled(attributes: Attributes) -> dict[str, Any]:
     }
 
 
-def _drawn(data: Element) -> dict[str, Any]:
+def _label_and_place(data: Element) -> dict[str, Any]:
+    """Return the label and the centre from yEd's drawing of an element. Its y runs down, and rbd's runs up."""
     texts = (label.text.strip() for tag in ("NodeLabel", "EdgeLabel") for label in data.anywhere(tag))
-    found: dict[str, Any] = {"label": label} if (label := next(filter(None, texts), "")) else {}
+    label = next(filter(None, texts), "")
+    found: dict[str, Any] = {"label": label} if label else {}
     for box in data.anywhere("Geometry"):
         with suppress(ValueError):
             left, top, width, height = (float(box.attributes.get(key, 0)) for key in ("x", "y", "width", "height"))
@@ -215,23 +227,27 @@ def _letters_to_spell_out(description: Description) -> set[tuple[str, str]]:
 
 
 def write_graphml(description: Description) -> str:
+    """Return a model as GraphML. A key is declared as text if any of its values is not a number."""
     from xml.etree.ElementTree import Element as Tag
     from xml.etree.ElementTree import SubElement
 
-    root, graph = Tag("graphml", xmlns="http://graphml.graphdrawing.org/xmlns"), Tag("graph")
+    root = Tag("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
+    graph = Tag("graph")
     graph.set("edgedefault", "directed" if description.directed else "undirected")
     holders = [("graph", graph, {"name": description.name or None, **description.attributes})]
     holders += [("node", SubElement(graph, "node", id=name), dict(own)) for name, own in description.nodes.items()]
     holders += [("edge", SubElement(graph, "edge", source=a, target=b), dict(own)) for a, b, own in description.edges]
-    keys: dict[tuple[str, str], Any] = {}
+    keys: dict[tuple[str, str], Tag] = {}  # the declaration of each attribute, by its place and its name
     spelt_out = _letters_to_spell_out(description)
     for place, element, attributes in holders:
-        for position, (key, value) in enumerate(item for item in attributes.items() if item[1] not in (None, "")):
+        given = [(key, value) for key, value in attributes.items() if value not in (None, "")]
+        for position, (key, value) in enumerate(given):
             key = canonical(key) if (place, key) in spelt_out else key
             if (place, key) not in keys:
                 declared = {"id": f"d{len(keys)}", "for": place, "attr.name": key, "attr.type": "double"}
                 keys[place, key] = SubElement(root, "key", declared)
-            element.insert(position, data := Tag("data", key=keys[place, key].get("id")))
+            data = Tag("data", key=keys[place, key].attrib["id"])
+            element.insert(position, data)  # a graph's data stand before its nodes
             data.text = value_text(value)
             if not DECIMAL.fullmatch(data.text) or key in ("label", "name", "format", "source", "sink"):
                 keys[place, key].set("attr.type", "string")

@@ -49,7 +49,7 @@ def _is_readable(table: AttributeTable, position: int) -> bool:
 
 
 def _way(cell: str, heading: str) -> str | None:
-    """Yes means one way, unless the heading is a word such as bidirectional."""
+    """Return the direction that a cell means, or None. Yes means one way, except under a word such as bidirectional."""
     if cell == "--" or (cell.lower() == "none" and heading == "dir"):
         return BOTH
     if cell == "-1" and _ONE_WAY.fullmatch(heading):  # as in OpenStreetMap

@@ -124,6 +124,8 @@ def _no_ends(row: Row) -> InputError:
 
 
 class _Reader:
+    """A reader of one table of links. Making it settles which columns are read, and `description` reads the rows."""
+
     def __init__(self, sheet: Sheet, table: AttributeTable, ends: tuple[int, int]) -> None:
         self.table = table
         self.ends = ends
@@ -168,14 +170,18 @@ class _Reader:
             for pair in others:
                 columns = list(zip(self.ends, pair))
                 matches = {(row.cell(own), row.cell(other)) for row in table.rows for own, other in columns}
-                if not len(matches) == len(dict(matches)) == len({other for _, other in matches}):
+                is_one_to_one = len(matches) == len(dict(matches)) == len({other for _, other in matches})
+                if not is_one_to_one:
                     message = f"{names} are read as the ends, but {' and '.join(map(table.name, pair))} could be too"
                     readings = [f"{table.option('from', a)} {table.option('to', b)}" for a, b in (self.ends, pair)]
                     self.warnings.append(Doubt(message, readings).warning())
         return {position for pair in others for position in pair}
 
     def _judge_phrases(self) -> None:
-        """A heading that only describes an attribute may mean something else, and must not make a file invalid."""
+        """Read each column whose heading only describes an attribute if it fits the rest, and else warn of it.
+
+        Such a heading may mean something else, and must not make a file invalid.
+        """
         table = self.table
         phrases = [at for at in table.positions(DATA_ROLES) if table.columns[at].is_phrase]
         table.set_aside.update(phrases)
@@ -231,6 +237,7 @@ class _Reader:
         return description
 
     def _link(self, row: Row, ways: dict[str, str]) -> Link:
+        """Return a row's link. `ways` gives the direction that each cell of the column of directions means."""
         table = self.table
         tail, head = (str(table.cell(row, end)) for end in self.ends)
         if not (tail and head):
@@ -254,6 +261,7 @@ class _Reader:
         return Link(tail, head, attributes, row)
 
     def _add_copies(self, links: list[Link]) -> None:
+        """Give each link the number of units that its row states."""
         table = self.table
         position = table.count_column
         if position is None:
@@ -286,7 +294,7 @@ class _Reader:
             self.warnings.append(Doubt(message, readings).warning())
 
     def _spell_rate(self, links: list[Link]) -> None:
-        """A link's rate of 1 or more is taken for its speed, unless its name says that it is a failure rate."""
+        """Rename rate to failure_rate where it surely is one, since a link's rate of 1 or more passes for its speed."""
         table = self.table
         position = table.position("rate")
         if position is None or (table.columns[position].words == "rate" and not table.is_chosen(position)):
@@ -300,7 +308,7 @@ class _Reader:
                         link.attributes["failure_rate"] = link.attributes.pop("rate")
 
     def _warn_of_unknown_data(self, links: list[Link]) -> None:
-        """A cell such as n/a may mean that the value is not known, and not that the link is perfect."""
+        """Warn of a cell such as n/a, which may mean that the value is not known, and not that the link is perfect."""
         positions = self.table.positions(vocabulary.FAILURE_DATA)
         for link in links:
             marked = [at for at in positions if link.row.cell(at)]

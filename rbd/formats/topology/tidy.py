@@ -1,4 +1,9 @@
-"""Tell a network file's metadata from a model's data. Such files hold many attributes, and some have our names."""
+"""Tell a network file's metadata from a model's data.
+
+Such files hold many attributes, and some have rbd's names: a link's `rate` may be its speed, and its `r` a resistance.
+Each key is judged once, by all its values and by the keys beside it. A key that is metadata keeps its values, but is
+renamed own_KEY where it could be misread.
+"""
 
 from collections.abc import Mapping
 from functools import partial
@@ -35,48 +40,59 @@ _AMBIGUOUS_WORDS = (
     "format",
 )
 _ONLY_IF_STATED = ("diagram", "parameters", "shared")  # these count only in a file that states their format
+_COLLIDES = "collides"  # the remark on a key that must be renamed
 _NEWER_FORMATS = [str(number) for number in range(2, vocabulary.FORMAT + 1)]
 
 
 def tidied(description: Description) -> Description:
-    """Metadata keeps its values, but takes the name own_NAME where it could be misread. Self-loops are dropped."""
+    """Rename the metadata that could be misread, note which keys are read as data, and return the same description."""
     description.is_topology = True
     if str(description.attributes.get("format")) in _NEWER_FORMATS:  # it was written for rbd
         return description
-    nodes, edges = description.nodes, description.edges
+    nodes = description.nodes
+    edges = description.edges
     places: dict[str, list[Attributes]] = {
         "graph": [description.attributes],
         "node": [*nodes.values()],
         "edge": [own for *_, own in edges],
     }
-    data, foreign, renamed = dict[str, None](), dict[str, None](), dict[str, dict[str, str]]()
+    data: dict[str, None] = {}  # these two serve as ordered sets of keys
+    foreign: dict[str, None] = {}
+    renamed: dict[str, dict[str, str]] = {place: {} for place in places}
     for place, holders in places.items():
         columns = doubts.columns_of(holders)
-        renamed[place] = {}
         for key in columns:
             if _is_data(key, place, columns, description) and _survives_doubt(key, place, columns, description):
                 data[key] = None
-            elif remark := _remark(key, place, description):
+                continue
+            remark = _remark(key, place, description)
+            if remark:
                 foreign[key] = None
-                renamed[place] |= {key: f"own_{key}"} if remark == "collides" else {}
+            if remark == _COLLIDES:
+                renamed[place][key] = f"own_{key}"
 
-    def plain(attributes: Attributes, place: str) -> dict[str, Any]:
+    def with_new_keys(attributes: Attributes, place: str) -> dict[str, Any]:
         return {renamed[place].get(key, key): value for key, value in attributes.items()}
 
-    description.attributes = plain(description.attributes, "graph")
-    description.nodes = {name: plain(own, "node") for name, own in nodes.items()}
-    description.edges = [(tail, head, plain(own, "edge")) for tail, head, own in edges]
+    description.attributes = with_new_keys(description.attributes, "graph")
+    description.nodes = {name: with_new_keys(own, "node") for name, own in nodes.items()}
+    description.edges = [(tail, head, with_new_keys(own, "edge")) for tail, head, own in edges]
     _check_own_terminals(description)
-    remarks = [f"read as data: {listed(data)}"] * bool(data)
-    remarks += [f"passed over, as meaning nothing to rbd: {listed(foreign, 4)}"] * bool(foreign)
-    description.notes += ["; ".join(remarks)] * bool(remarks)
+    remarks = []
+    if data:
+        remarks.append(f"read as data: {listed(data)}")
+    if foreign:
+        remarks.append(f"passed over, as meaning nothing to rbd: {listed(foreign, 4)}")
+    if remarks:
+        description.notes.append("; ".join(remarks))
     return description
 
 
 def without_self_loops(description: Description, edge_lines: list[int], node_lines: Mapping[str, int]) -> Description:
-    """It also lets errors name their lines."""
+    """Drop the links from a node to itself, and record the lines of the nodes and the other links for errors."""
     kept = [position for position, (tail, head, _) in enumerate(description.edges) if tail != head]
-    if loops := len(description.edges) - len(kept):
+    loops = len(description.edges) - len(kept)
+    if loops:
         description.notes.append(f"links from a node to itself connect nothing, and are left out: {loops:,}")
     description.edges = [description.edges[position] for position in kept]
     lines: dict[Any, int] = {new: edge_lines[old] for new, old in enumerate(kept)}
@@ -86,12 +102,16 @@ def without_self_loops(description: Description, edge_lines: list[int], node_lin
 
 
 def _is_data(key: str, place: str, columns: Mapping[str, list[Any]], description: Description) -> bool:
-    name, word, given = vocabulary.canonical(key), key.strip().lower(), [v for v in columns[key] if v not in (None, "")]
-    if not vocabulary.is_ours(key, place) or name == "directed" or (word == "r" and {"g", "b"} <= columns.keys()):
+    """Tell whether a key is one of rbd's attributes, with values that suit it. `columns` has the values of each key."""
+    name = vocabulary.canonical(key)
+    word = key.strip().lower()
+    given = [value for value in columns[key] if value not in (None, "")]
+    is_colour = word == "r" and {"g", "b"} <= columns.keys()
+    if not vocabulary.is_ours(key, place) or name == "directed" or is_colour:
         return False
     if name in ("source", "sink"):
-        return key == name and str(given[:1] and given[0]) in {*description.nodes, *nodes_by_label(description)}
-    if name == "name":
+        return key == name and bool(given) and str(given[0]) in {*description.nodes, *nodes_by_label(description)}
+    if name == "name":  # names must differ from each other, and from the nodes' ids
         return len({*map(str, given)}) == len(given) and description.nodes.keys().isdisjoint(map(str, given))
     if word in _ONLY_IF_STATED:
         return not given
@@ -109,7 +129,7 @@ def _survives_doubt(key: str, place: str, columns: Mapping[str, list[Any]], desc
 
 
 def _check_own_terminals(description: Description) -> None:
-    """The file's own source and sink are ids wherever they can be, which its author may not expect."""
+    """Warn if the file's source or sink is taken as one node's id, though it is another node's label."""
     for word in (str(description.attributes.get(role)) for role in ("source", "sink")):
         if word in description.nodes:
             others = [node for node in nodes_by_label(description).get(word, ()) if node != word]
@@ -118,6 +138,7 @@ def _check_own_terminals(description: Description) -> None:
 
 
 def _fits(name: str, value: Any) -> bool:
+    """Tell whether a value is valid for the attribute of this name."""
     if name == "format":
         return str(value) in ("1", *_NEWER_FORMATS)
     try:
@@ -128,9 +149,9 @@ def _fits(name: str, value: Any) -> bool:
 
 
 def _remark(key: str, place: str, description: Description) -> str | None:
-    """None for what is known and harmless, such as a label."""
+    """Return a remark on a key that is no data: _COLLIDES if it must be renamed, and None if it is harmless."""
     if vocabulary.is_ours(key, place):
-        return "collides"
+        return _COLLIDES
     try:
         return check_foreign(key, place, vocabulary.FORMAT)
     except InputError as error:
@@ -138,4 +159,4 @@ def _remark(key: str, place: str, description: Description) -> str | None:
         # A short name, such as rate, lies near too many ordinary words for a warning to be of use.
         if place != "graph" and nearest in vocabulary.FAILURE_DATA and len(nearest) > 4:
             description.warnings.append(f"{quoted(key)} is passed over. {error.hint}")
-        return "collides"
+        return _COLLIDES
