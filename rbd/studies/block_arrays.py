@@ -1,4 +1,12 @@
-"""R and Q over arrays of times and of block reliabilities."""
+"""Evaluate a system over arrays of times and of block reliabilities, for `System.reliability`.
+
+The arrays are broadcast together and flattened, and each element is one "case". Every case must give what `with_data`
+would give for the same values, but all are solved in one pass over the structure.
+
+Common causes complicate this. The members of a common-cause group must be alike, so a member that gets a reliability of
+its own leaves its group, which changes the structure. The cases are therefore sorted by which members leave, and the
+model is built again once for each such pattern.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -16,22 +24,25 @@ from ..model.changes.apply import with_data
 from ..model.changes.groups import MEMBERSHIP
 from ..model.model import Model
 
-_ALONE = dict.fromkeys(MEMBERSHIP)
+_ALONE = dict.fromkeys(MEMBERSHIP)  # the change that takes a block out of its common-cause group
 
 
 def system_pair(evaluator: Evaluator, time: Any, given: Mapping[Any, Any] | None) -> Pair:
-    """R and Q over an array of times, of block reliabilities, or both, broadcast together."""
+    """Return the system's reliability and unreliability, in the shape to which the arrays broadcast.
+
+    `time` is a time or an array of times, and `given` maps blocks' names to the reliabilities that replace their data.
+    """
     if not given:
         with collector_paused():
             return evaluator.pair(_times(evaluator.block_rows, time))
     model = evaluator.model
     arrays = {model.block_named(name): _reliabilities(name, values) for name, values in given.items()}
-    groups = {group: model.members[group] for group in {model.blocks[name].ccf for name in arrays} if group is not None}
-    settled = {
-        *arrays,
-        *(model.common_causes[group] for group, members in groups.items() if arrays.keys() >= set(members)),
-    }
-    others = BlockRows(model, [name for name in evaluator.structure.blocks if name not in settled])
+    group_names = {model.blocks[name].ccf for name in arrays}
+    groups = {group: model.members[group] for group in group_names if group is not None}
+    # A common cause needs no data of its own if all its members' data are replaced.
+    replaced = set(arrays)
+    replaced.update(model.common_causes[group] for group, members in groups.items() if arrays.keys() >= set(members))
+    others = BlockRows(model, [name for name in evaluator.structure.blocks if name not in replaced])
     try:
         t, *columns = np.broadcast_arrays(_times(others, time), *arrays.values())
     except ValueError as error:
@@ -39,8 +50,12 @@ def system_pair(evaluator: Evaluator, time: Any, given: Mapping[Any, Any] | None
     flat = dict(zip(arrays, (column.ravel() for column in columns)))
     # The cases in which the same members leave their common-cause groups are worked out together.
     leaves_group = {name: mask for members in groups.values() for name, mask in _leaving(model, members, flat).items()}
-    masks = np.array([*leaves_group.values()], bool).reshape(len(leaves_group), t.size)
-    patterns, pattern_of = np.unique(masks, axis=1, return_inverse=True) if groups else (masks[:, :1], np.zeros(t.size))
+    masks = np.array([*leaves_group.values()], bool).reshape(len(leaves_group), t.size)  # members by cases
+    if groups:
+        patterns, pattern_of = np.unique(masks, axis=1, return_inverse=True)
+    else:  # all cases have the one empty pattern
+        patterns = masks[:, :1]
+        pattern_of = np.zeros(t.size, int)
     works, fails = np.empty((2, t.size))
     for number, pattern in enumerate(patterns.T):
         cases = np.flatnonzero(pattern_of == number)
@@ -65,7 +80,10 @@ def _leaving(model: Model, members: list[str], given: Mapping[str, Array]) -> di
 
 
 def _unit_pairs(model: Model, given: Mapping[str, Array]) -> dict[str, Pair]:
-    """Of each block that is given, less its common cause; and of that cause."""
+    """Return the reliability and unreliability of one unit of each given block, and of their common causes.
+
+    A member of a common-cause group keeps the share 1 - beta of its unreliability, and the cause gets the share beta.
+    """
     pairs = {name: (works, 1 - works) for name, works in given.items()}
     for name, works in given.items():
         block = model.blocks[name]
@@ -76,15 +94,18 @@ def _unit_pairs(model: Model, given: Mapping[str, Array]) -> dict[str, Pair]:
 
 
 def _overridden(evaluator: Evaluator, t: Array, units: Mapping[str, Pair]) -> Pair:
-    model, names = evaluator.model, evaluator.structure.blocks
-    free = np.array([name not in units for name in names], bool)
+    """Return the system's two probabilities in each case. Blocks that are not in `units` follow their own data."""
+    model = evaluator.model
+    names = evaluator.structure.blocks
+    keeps_data = np.array([name not in units for name in names], bool)
     others = BlockRows(model, [name for name in names if name not in units])
 
     def pairs(cases: Array) -> Pair:
         works, fails = np.empty((2, len(names), len(cases)))
-        works[free], fails[free] = others.pairs(t[cases])
-        for row in np.flatnonzero(~free):
-            block, (unit_works, unit_fails) = model.blocks[names[row]], units[names[row]]
+        works[keeps_data], fails[keeps_data] = others.pairs(t[cases])
+        for row in np.flatnonzero(~keeps_data):
+            block = model.blocks[names[row]]
+            unit_works, unit_fails = units[names[row]]
             works[row], fails[row] = group_pair(unit_works[cases], unit_fails[cases], block.copies, block.needed)
         return works, fails
 
@@ -92,12 +113,14 @@ def _overridden(evaluator: Evaluator, t: Array, units: Mapping[str, Pair]) -> Pa
 
 
 def _times(block_rows: BlockRows, time: Any) -> Array:
+    """Return the times as an array. A text is read with its unit, and None means the model's mission time."""
     if time is None or isinstance(time, str):
         return np.array(block_rows.mission_time(time) or 0.0)
     return time_array(time)
 
 
 def time_array(times: Any) -> Array:
+    """Return times as an array of floats, or refuse them if any is negative or not finite."""
     return _array(times, 1e300, "times must be finite numbers of 0 or more")
 
 
@@ -106,6 +129,7 @@ def _reliabilities(name: str, values: Any) -> Array:
 
 
 def _array(values: Any, most: float, rule: str) -> Array:
+    """Return the values as an array of floats from 0 to `most`, or raise an error whose message is `rule`."""
     try:
         array = np.asarray(values, float)
     except (TypeError, ValueError, OverflowError):

@@ -31,21 +31,23 @@ IMPORTANCES = {
     "rrw": "RRW",
     "structural": "Structural",
 }
-_FUSSELL_VESELY_STEPS = 40_000_000  # for one core: about four seconds
+_FUSSELL_VESELY_STEPS = 40_000_000  # the most work to spend on one core: about four seconds
 _LEAST_STEPS_PER_NODE = 100  # no core tried has needed fewer, so a larger one gets its verdict at once
 
 
 class Ranking(NamedTuple):
+    """Every block's importance measures, and the blocks' order by one of them."""
+
     names: list[str]
     measures: Array  # a row for each of IMPORTANCES and a column for each name; NaN where undefined
     order: Array  # of the columns, most important first
     single_points: tuple[str, ...]
-    by: str
-    measure: Measure
+    by: str  # the importance measure that sets the order
+    measure: Measure  # the system figure that the blocks are ranked for
     time: float | None
     time_unit: str
     notes: list[str]
-    shown: Mapping[str, str]  # in place of some names
+    shown: Mapping[str, str]  # the labels that are shown in place of some names
 
     @property
     def figure_text(self) -> str:
@@ -53,19 +55,25 @@ class Ranking(NamedTuple):
         return self.measure.title_at(self.time, self.time_unit)
 
     def top(self, count: int | None = None) -> dict[str, dict[str, float]]:
-        """The measures of the most important blocks, in order."""
+        """Return the measures of the `count` most important blocks, in order, by block and then by measure."""
         columns = self.order[:count].tolist()
         return {self.names[column]: dict(zip(IMPORTANCES, self.measures[:, column].tolist())) for column in columns}
 
 
-def rank(view: View, by: str, fussell_vesely: bool = False) -> Ranking:
-    """Fussell-Vesely is found only if it is asked for, here or as the measure to rank by."""
+def rank(view: View, by: str, *, fussell_vesely: bool = False) -> Ranking:
+    """Compute every block's importance measures, and order the blocks by the measure `by`.
+
+    Fussell-Vesely can be slow, so it is computed only if `fussell_vesely` or `by` asks for it.
+    """
     by = choice(str(by).replace("-", "_"), "the measure", tuple(IMPORTANCES))
-    model, structure, notes = view.evaluator.model, view.evaluator.structure, []
+    model = view.evaluator.model
+    structure = view.evaluator.structure
+    notes = []
     with_cuts = fussell_vesely or by == "fussell_vesely"
     with blaming(model.file), quiet():
-        birnbaum, improvement, spared, by_cuts, fails = view.mean(partial(_terms, with_cuts=with_cuts))
-        # The first column gives the structural importance, and the second the single points of failure.
+        birnbaum, improvement, fails_if_perfect, by_cuts, fails = view.mean(partial(_terms, with_cuts=with_cuts))
+        # With every block at 1/2, the Birnbaum importance is the structural importance. With every block working, it
+        # is 1 for a single point of failure and 0 for any other block.
         alike = np.tile([0.5, 1.0], (len(structure.blocks), 1))
         structural, critical = structure.sensitivity(alike, 1 - alike).birnbaum.T
         can_fail = bool(fails.any())
@@ -79,20 +87,20 @@ def rank(view: View, by: str, fussell_vesely: bool = False) -> Ranking:
             "improvement": improvement,
             "criticality": improvement / system_fails,
             "fussell_vesely": by_cuts / system_fails,
-            "raw": (spared + birnbaum) / system_fails,
-            "rrw": system_fails / spared,
+            "raw": (fails_if_perfect + birnbaum) / system_fails,
+            "rrw": system_fails / fails_if_perfect,
             "structural": structural,
         }
-    idle = irrelevant_blocks(model, structure)
-    idle_column = np.array([0, 0, *((0, 0, 1, 1) if can_fail else (np.nan,) * 4), 0], float)
-    measures = np.hstack([np.array([rows[name] for name in IMPORTANCES]), np.tile(idle_column[:, None], len(idle))])
-    # Rounded, so that blocks which are alike stay in the diagram's order.
-    keys = np.nan_to_num(measures[[0, list(IMPORTANCES).index(by)]], nan=0.0, posinf=1e300)
-    mantissas, exponents = np.frexp(keys)
+    irrelevant = irrelevant_blocks(model, structure)
+    # An irrelevant block changes nothing, so its RAW and RRW are 1 and its other measures are 0.
+    ratios = (0, 0, 1, 1) if can_fail else (np.nan,) * 4
+    irrelevant_column = np.array([0, 0, *ratios, 0], float)
+    relevant_columns = np.array([rows[name] for name in IMPORTANCES])
+    measures = np.hstack([relevant_columns, np.tile(irrelevant_column[:, None], len(irrelevant))])
     return Ranking(
-        names=[*structure.blocks, *idle],
+        names=[*structure.blocks, *irrelevant],
         measures=measures,
-        order=np.lexsort(-np.ldexp(mantissas.round(11), exponents)),
+        order=_ranked_columns(measures, by),
         single_points=_single_points(model, structure, critical),
         by=by,
         measure=view.measure,
@@ -103,9 +111,23 @@ def rank(view: View, by: str, fussell_vesely: bool = False) -> Ranking:
     )
 
 
+def _ranked_columns(measures: Array, by: str) -> Array:
+    """Return the columns in falling order of the measure `by`. The Birnbaum importance breaks ties."""
+    keys = np.nan_to_num(measures[[0, list(IMPORTANCES).index(by)]], nan=0.0, posinf=1e300)
+    # The keys are rounded to about 11 digits, so that blocks which are alike stay in the diagram's order.
+    mantissas, exponents = np.frexp(keys)
+    return np.lexsort(-np.ldexp(mantissas.round(11), exponents))
+
+
 def _terms(snapshot: Snapshot, *, with_cuts: bool) -> Array:
-    """What the measures are ratios of. Each is averaged first, over patterns and over time."""
-    structure, total = snapshot.structure, np.zeros((5, *snapshot.works.shape))
+    """Return the five quantities of which the measures are ratios, with the axes (quantity, block, time).
+
+    They are the Birnbaum importance, the improvement, the system's unreliability with the block perfect, the
+    probability that a minimal cut with the block has failed, and the system's unreliability. Each must be averaged,
+    over the states of dependent blocks and over time, before any ratio is taken.
+    """
+    structure = snapshot.structure
+    total = np.zeros((5, *snapshot.works.shape))
     for case in snapshot.cases():
         found = structure.sensitivity(case.works, case.fails)
         completed = _cut_completions(structure, found) if with_cuts else np.nan
@@ -115,21 +137,24 @@ def _terms(snapshot: Snapshot, *, with_cuts: bool) -> Array:
 
 
 def single_points_of_failure(model: Model, structure: Structure) -> tuple[str, ...]:
+    """Return the blocks in which the failure of one unit stops the system."""
     ones = np.ones((len(structure.blocks), 1))
     return _single_points(model, structure, structure.sensitivity(ones, 0 * ones).birnbaum[:, 0])
 
 
-def _single_points(model: Model, structure: Structure, slopes_when_all_work: Array) -> tuple[str, ...]:
-    critical = (structure.blocks[row] for row in np.flatnonzero(slopes_when_all_work > 0.5))
+def _single_points(model: Model, structure: Structure, birnbaum_when_all_work: Array) -> tuple[str, ...]:
+    """Return the blocks that are critical when all others work, except those that have redundant copies."""
+    critical = (structure.blocks[row] for row in np.flatnonzero(birnbaum_when_all_work > 0.5))
     return tuple(name for name in critical if not model.blocks[name].has_spares)
 
 
-def _cut_completions(structure: Structure, passed: Sensitivity) -> Array:
-    """For each block, the chance that all the rest of some minimal cut holding it has failed; NaN if out of reach.
+def _cut_completions(structure: Structure, sensitivity: Sensitivity) -> Array:
+    """Return for each block the probability that all the other blocks of some minimal cut with it have failed.
 
-    Modules are independent, so it is a product of one such chance for each module above the block.
+    Modules are independent, so this is a product of one such probability for each module above the block. It is NaN
+    inside a core that is too large. The result has a row for each block and a column for each case.
     """
-    all_works, all_fails = passed.all_pairs
+    all_works, all_fails = sensitivity.all_pairs
     chance = np.ones_like(all_works)
     for batch, r, q in structure.downwards(all_works, all_fails):
         gate = batch.gate
@@ -140,6 +165,6 @@ def _cut_completions(structure: Structure, passed: Sensitivity) -> Array:
                     local = cut_completions(gate.minimal_cuts, r, q, _FUSSELL_VESELY_STEPS)
         else:
             # In a k-of-n, any failure that includes a part includes a minimal cut with that part.
-            local = passed.if_failed[batch.parts]
+            local = sensitivity.if_failed[batch.parts]
         chance[batch.parts] = chance[batch.modules] * batch.per_part(local)
     return chance[: len(structure.blocks)]

@@ -1,4 +1,9 @@
-"""Minimal path sets and cut sets."""
+"""List a system's minimal path sets and cut sets, smallest or likeliest first.
+
+A path set is a set of blocks whose working makes the system work, and a cut set is one whose failure stops it. A set is
+minimal if no block can be left out, and its order is its number of blocks. `structure/folds/minimal_sets.py` counts and
+generates the sets; this file sorts them, limits the listing, and holds the public results.
+"""
 
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -19,22 +24,31 @@ from ..structure.compile import structure_of
 from ..structure.folds.minimal_sets import MinimalFamily
 from ..structure.folds.set_algebra import Choice
 
-_RERANKED = 2_000  # further sets, whose exact chances are found where a product of chances will not do
+# Where blocks depend on each other, a product of their probabilities only estimates that of a set. So this many more
+# sets than were asked for get their exact probability, before the likeliest are chosen.
+_RERANKED = 2_000
 
 
 def minimal_family(model: Model, *, cuts: bool, max_order: int | None = None) -> MinimalFamily:
+    """Return the model's minimal cut sets, or its minimal path sets, as a family that is not yet listed."""
     structure = structure_of(model)
     blocks = ((name, model.blocks[name]) for name in structure.blocks)
-    choices = [Choice(name, b.copies, b.copies - b.needed + 1 if cuts else b.needed) for name, b in blocks]
+    # Of a block's n copies, of which k are needed, a path set holds any k and a cut set any n - k + 1.
+    choices = [
+        Choice(name, block.copies, block.copies - block.needed + 1 if cuts else block.needed) for name, block in blocks
+    ]
     order = None if max_order is None else whole(max_order, "the maximum order", 0)
     return MinimalFamily(structure, choices, cuts=cuts, max_order=order, file=model.file)
 
 
 class MinimalSets:
-    """Frozensets of names, smallest first, found as you iterate. Copies appear as units: pump[1], pump[2].
+    """An iterable of minimal sets, smallest first, which are found as you iterate.
+
+    Each set is a frozenset of blocks' names. A block's copies appear as separate units, such as `pump[1]` and
+    `pump[2]`.
 
     Attributes:
-        count: How many there are, without listing them.
+        count: The number of sets, which is found without listing them.
 
     Example:
         >>> rbd.k_of_n(50, *range(100)).minimal_paths().count
@@ -46,7 +60,7 @@ class MinimalSets:
 
     @property
     def count(self) -> int:
-        """How many there are, without listing them."""
+        """The number of sets, which is found without listing them."""
         return self._family.count
 
     def __iter__(self) -> Iterator[frozenset[str]]:
@@ -69,15 +83,16 @@ class MinimalSets:
 
 @dataclass(frozen=True)
 class SetListing(Tabular):
-    """What `paths` and `cuts` return.
+    """The list of minimal sets that `paths` and `cuts` return.
 
     Attributes:
-        count: Of all the sets up to the maximum order.
-        sets: The names in each set that is listed.
-        truncated: Whether the limit cut the list short.
-        max_order: As it was asked for.
-        probabilities: For the likeliest cuts, each one's chance that all its blocks have failed.
-        notes: What those probabilities are.
+        count: The number of all the sets up to the maximum order, whether they are listed or not.
+        sets: The sets that are listed, each as a tuple of blocks' names.
+        truncated: Whether some of the counted sets are not listed.
+        max_order: The largest number of blocks in a set that was asked for, or None.
+        probabilities: For the likeliest cut sets, each set's probability that all its blocks have failed; otherwise
+            None.
+        notes: Remarks on what those probabilities mean.
 
     Example:
         >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
@@ -96,9 +111,13 @@ class SetListing(Tabular):
     _shown: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     def _csv_rows_(self) -> Iterator[Sequence[Any]]:
-        yield ["probability"] * (self.probabilities is not None) + ["order", "blocks"]
-        for position, names in enumerate(self.sets):
-            yield [*(self.probabilities or ())[position : position + 1], len(names), ", ".join(names)]
+        rows = ([len(names), ", ".join(names)] for names in self.sets)
+        if self.probabilities is None:
+            yield ["order", "blocks"]
+            yield from rows
+        else:
+            yield ["probability", "order", "blocks"]
+            yield from ([probability, *row] for probability, row in zip(self.probabilities, rows))
 
     def _repr_parts_(self) -> list[Part]:
         text = plural(self.count, self._noun) + ("" if self.max_order is None else f" up to order {self.max_order}")
@@ -121,7 +140,7 @@ class SetListing(Tabular):
 
 
 def listing(found: MinimalFamily, limit: int | None, max_order: int | None = None) -> SetListing:
-    """`max_order` is echoed as it was given."""
+    """List the `limit` smallest sets of a family, or all of them. `max_order` is only copied into the result."""
     noun = f"minimal {'cut' if found.cuts else 'path'} set"
     wanted = found.count if limit is None else min(found.count, whole(limit, "the limit", 0))
     refusal = LimitError(
@@ -132,46 +151,56 @@ def listing(found: MinimalFamily, limit: int | None, max_order: int | None = Non
     )
     if wanted > limits.LISTED_SETS:
         raise refusal
-    place = cache(natural_key)
+    name_key = cache(natural_key)
     sets: list[tuple[str, ...]] = []
     names_so_far = 0
     for names in islice(found, wanted):
-        # No later set is smaller than this one.
+        # No later set is smaller than this one, so a listing that will be too long can be refused early.
         if names_so_far + len(names) * (wanted - len(sets)) > limits.LISTED_NAMES:
             raise refusal
         names_so_far += len(names)
-        sets.append(tuple(sorted(names, key=place)))
-    sets.sort(key=lambda names: (len(names), [*map(place, names)]))
+        sets.append(tuple(sorted(names, key=name_key)))
+    sets.sort(key=lambda names: (len(names), [*map(name_key, names)]))
     return SetListing(
         count=found.count, sets=tuple(sets), truncated=wanted < found.count, max_order=max_order, _noun=noun
     )
 
 
 def likeliest_listing(view: View, count: int, max_order: int | None = None) -> SetListing:
+    """List the `count` likeliest minimal cut sets, with their probabilities under the view.
+
+    Candidates are generated in the order of the product of their blocks' probabilities. Each candidate's exact
+    probability is then found, and decides the final order.
+    """
     model = view.evaluator.model
-    found, blocks = minimal_family(model, cuts=True, max_order=max_order), view.evaluator.structure.blocks
+    found = minimal_family(model, cuts=True, max_order=max_order)
+    blocks = view.evaluator.structure.blocks
     wanted = min(whole(count, "the number of sets", 0), found.count)
     if wanted > limits.LISTED_SETS:
         raise LimitError(f"a listing is limited to {limits.LISTED_SETS:,} sets", "Ask for fewer.", file=found.file)
     # Blocks that are tested together, or depend on each other, are down together more often than by chance.
-    tied = bool(
-        view.repairs.dependent_groups or view.repairs.schedules if view.repairs else view.evaluator.dependent_groups
-    )
+    if view.repairs:
+        are_dependent = bool(view.repairs.dependent_groups or view.repairs.schedules)
+    else:
+        are_dependent = bool(view.evaluator.dependent_groups)
+    candidates = wanted + _RERANKED if are_dependent and wanted > 0 else wanted
     alone = view.mean(lambda snapshot: [snapshot.chance_all_down({name: [0]}) for name in blocks]) if blocks else ()
-    place, sets, names_so_far = cache(natural_key), [], 0
-    for names in islice(
-        found.likeliest(dict(zip(blocks, map(float, alone)))), wanted + _RERANKED * (tied and wanted > 0)
-    ):
-        if (names_so_far := names_so_far + len(names)) > limits.LISTED_NAMES:
+    unit_fails = dict(zip(blocks, map(float, alone)))
+    name_key = cache(natural_key)
+    sets = []
+    names_so_far = 0
+    for names in islice(found.likeliest(unit_fails), candidates):
+        names_so_far += len(names)
+        if names_so_far > limits.LISTED_NAMES:
             raise LimitError(
                 f"a listing is limited to {limits.LISTED_NAMES:,} names", "Ask for fewer.", file=found.file
             )
-        sets.append(tuple(sorted(names, key=place)))
+        sets.append(tuple(sorted(names, key=name_key)))
     units = [units_of(model, names) for names in sets]
     chances = view.mean(lambda snapshot: [*map(snapshot.chance_all_down, units)]).tolist() if sets else []
     # Rounded, so that sets which are alike come in the order of their names.
     ranked = sorted(
-        zip(chances, sets), key=lambda pair: (-float(f"{pair[0]:.12g}"), len(pair[1]), [*map(place, pair[1])])
+        zip(chances, sets), key=lambda pair: (-float(f"{pair[0]:.12g}"), len(pair[1]), [*map(name_key, pair[1])])
     )
     partly = f"these are the likeliest of the {len(sets):,} sets whose blocks, taken apart, are down most often"
     return SetListing(
@@ -180,16 +209,22 @@ def likeliest_listing(view: View, count: int, max_order: int | None = None) -> S
         probabilities=tuple(chance for chance, _ in ranked[:wanted]),
         truncated=wanted < found.count,
         max_order=max_order,
-        notes=(partly,) * (tied and 0 < len(sets) < found.count),
+        notes=(partly,) if are_dependent and 0 < len(sets) < found.count else (),
         _noun="minimal cut set",
         _shown=model.shown_names,
     )
 
 
 def units_of(model: Model, names: Iterable[str]) -> dict[str, list[int]]:
-    """The blocks of a minimal set, each with the numbers of those of its copies that are in it."""
+    """Return the blocks of a minimal set, each with the indices, from 0, of its copies that are in the set.
+
+    For example, "valve" and "pump[2]" give {"valve": [0], "pump": [1]}.
+    """
     units: dict[str, list[int]] = {}
     for name in names:
-        block, _, number = (name, "", "1]") if name in model.blocks else name.rpartition("[")
-        units.setdefault(block, []).append(int(number[:-1]) - 1)
+        if name in model.blocks:
+            units.setdefault(name, []).append(0)
+        else:
+            block, _, number = name.removesuffix("]").rpartition("[")
+            units.setdefault(block, []).append(int(number) - 1)
     return units

@@ -1,4 +1,9 @@
-"""The same network between each two of its nodes."""
+"""Solve one network between every two of its nodes.
+
+Each pair gets the figure that --source and --sink would give. Usually it is enough to attach the terminals to a copy of
+the network and compile that. The whole model is built again only if its blocks' data or their dependence can differ
+from pair to pair.
+"""
 
 from dataclasses import dataclass, replace
 from itertools import combinations, permutations
@@ -19,6 +24,15 @@ from ..structure.compile import structure_of_part
 
 @dataclass(frozen=True)
 class NodePair:
+    """The figures for the connection from one node to another.
+
+    Attributes:
+        source: The name of the node at which the connection starts.
+        sink: The name of the node at which it ends.
+        reliability: The probability of success, under the measure that was asked for.
+        unreliability: The complement of `reliability`.
+    """
+
     source: str
     sink: str
     reliability: float
@@ -26,10 +40,7 @@ class NodePair:
 
 
 def node_pairs(model: Model, measure: Measure, time: float | str | None) -> tuple[list[NodePair], float | None]:
-    """Return the pairs in the order of the nodes, and the time if any block depends on it.
-
-    Each pair has the figure that --source and --sink would give.
-    """
+    """Return the pairs in the order of the nodes, and the mission time if any block depends on it."""
     nodes = model.terminals or tuple(model.description.nodes)
     if model.votes or model.description.is_assembled:
         fault = f"pairs of nodes are not modelled with {'subdiagrams' if model.description.is_assembled else 'votes'}"
@@ -40,9 +51,11 @@ def node_pairs(model: Model, measure: Measure, time: float | str | None) -> tupl
         )
     network = untied_network(model)
     two_way = all(tail in network.successors[head] for tail, heads in enumerate(network.successors) for head in heads)
-    ends = list((combinations if two_way else permutations)(nodes, 2))
+    ends = list(combinations(nodes, 2) if two_way else permutations(nodes, 2))
     vertex = {name: number for number, name in enumerate(model.description.nodes, END + 1)}
-    whole = replace(model, unconnected=frozenset())
+    whole = replace(
+        model, unconnected=frozenset()
+    )  # a block that the model's own terminals do not use may serve a pair
     must_rebuild = ends_take_no_data(model) or has_dependence(model, repair=measure.counts_repair)
     found: list[NodePair] = []
     when = None
@@ -50,8 +63,9 @@ def node_pairs(model: Model, measure: Measure, time: float | str | None) -> tupl
         report_progress(f"pair {len(found) + 1:,} of {len(ends):,}")
         tied = network.copy()
         tie_terminals(tied, vertex[source], vertex[sink])
-        outcome = Outcome(0.0, 1.0, None)
-        if useful := tied.useful():
+        outcome = Outcome(0.0, 1.0, None)  # unless some route joins the two nodes
+        useful = tied.useful()
+        if useful:
             with blaming(model.file), collector_paused():
                 if must_rebuild:
                     evaluator = Evaluator(with_terminals(model, source, sink))
@@ -59,7 +73,8 @@ def node_pairs(model: Model, measure: Measure, time: float | str | None) -> tupl
                     structure = structure_of_part(tied.part(sorted(useful - {START, END})), list(model.blocks))
                     evaluator = Evaluator(whole, structure=structure)
                 outcome = measure.outcome(evaluator, time)
-        when = when if outcome.time is None else outcome.time
+        if outcome.time is not None:
+            when = outcome.time
         found.append(NodePair(source, sink, outcome.works, outcome.fails))
     return found, when
 

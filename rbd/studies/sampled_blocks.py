@@ -1,4 +1,10 @@
-"""Blocks' probabilities for many draws of the parameters at once, for the kinds of data that have a closed form."""
+"""Solve a system for many samples of its uncertain parameters at once. This is the fast path of `uncertainty.py`.
+
+A sample starts as standard normal numbers, called scores, and each parameter is the quantile of its distribution at its
+score. The attributes that use parameters are parsed once, and evaluated over arrays of samples. For fixed
+probabilities, constant rates and Weibull lives, a block's reliability then follows in closed form, and one pass over
+the structure solves all the samples. Any other kind of data raises `NoClosedForm`.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -13,13 +19,14 @@ from ..laws.groups import group_pair
 from ..measures.contract import Measure
 from ..model import vocabulary
 from ..model.description import Attributes
+from ..model.model import Model
 from ..model.quantities import values
 from ..model.quantities.block_laws import LAW_TIMES, parse_life
 from ..model.quantities.parameters import Parameters, words_in
 from ..model.quantities.values import Clock
 from .variable import parameters_by_attribute
 
-# The attributes whose effect this file can work out over arrays. Any other sends the study to one model for each draw.
+# The attributes whose effect this file can work out over arrays. Any other needs a model to be built for each sample.
 _NUMBERS = (
     "reliability",
     "unreliability",
@@ -32,16 +39,25 @@ _NUMBERS = (
     "mttr",
     "repair_rate",
 )
-_OF_THE_GROUP = ("copies", "needed", "ccf", "shared")
+_OF_THE_GROUP = ("copies", "needed", "ccf", "shared")  # these do not affect the reliability of a single unit
+# The lifetime laws that it can work out, each with the sets of parameters by which it may be given.
 _LAWS = {"exponential": ({"rate"}, {"mean"}), "weibull": ({"shape", "scale"},)}
 
 
 class NoClosedForm(Exception):
-    """Each draw needs a model of its own."""
+    """The fast path does not apply, so the model must be built again for each sample."""
 
 
 class SampledParameters:
-    """The uncertain parameters that a model uses. Each `draw` is a row of normal scores."""
+    """The uncertain parameters that a model uses, and the way from normal scores to their values.
+
+    Arrays of scores have a row for each entry of `draws`, and a column for each sample.
+
+    Attributes:
+        names: The parameters that have a distribution, or are formulas of parameters that do.
+        laws: The distribution of each parameter that has one.
+        draws: For each independent random number in a sample, the parameters that are made from it.
+    """
 
     def __init__(self, parameters: Parameters, used: set[str]) -> None:
         self.parameters = parameters
@@ -55,22 +71,31 @@ class SampledParameters:
         self._formulas: dict[str, Node] = {}
 
     def tree(self, value: Any, clock: Clock, power: int | None) -> Node:
-        """`power` is that of time which it must have, 0 for any; None if it takes no units."""
+        """Parse a value into an expression tree whose variables are the uncertain parameters, in the order of `names`.
+
+        `power` is the power of time that the value must have: 1 for a time, -1 for a rate, and 0 for any. It is None if
+        the value takes no units.
+        """
         text = self.parameters.filled(str(value), clock, with_units=power is not None, stand_in=self._stand_ins.get)
-        return measured(values.plain_spelling(text), None if power is None else clock.units(power), self._variables)[0]
+        units = None if power is None else clock.units(power)
+        return measured(values.plain_spelling(text), units, self._variables)[0]
 
     def of_laws(self, scores: Array) -> dict[str, Array]:
-        found, done = {}, {}
-        for z, names in zip(scores, self.draws.values()):
+        """Return the samples of each parameter that has a distribution of its own."""
+        found = {}
+        computed = {}  # parameters with the same distribution and the same scores share one array
+        for row, names in zip(scores, self.draws.values()):
             for name in names:
-                if (key := (self.laws[name], names[0])) not in done:
-                    done[key] = self.laws[name].at_scores(z)
-                found[name] = done[key]
+                key = (self.laws[name], names[0])
+                if key not in computed:
+                    computed[key] = self.laws[name].at_scores(row)
+                found[name] = computed[key]
         return found
 
     def amounts(self, scores: Array) -> list[Array]:
-        """In the order of `names`."""
-        sampled, found = self.of_laws(scores), list[Array]()
+        """Return the samples of every uncertain parameter, formulas included, in the order of `names`."""
+        sampled = self.of_laws(scores)
+        found: list[Array] = []
         for name in self.names:
             if name not in sampled and name not in self._formulas:
                 self._formulas[name] = self.tree(self.parameters.definitions[name], self.parameters.clock, 0)
@@ -78,53 +103,82 @@ class SampledParameters:
         return found
 
 
+def _power_of_time(key: str) -> int | None:
+    """Return 1 for an attribute that is a time, -1 for a rate, and None for one that takes no units."""
+    if key in vocabulary.TIMES or key in LAW_TIMES:
+        return 1
+    return -1 if key in vocabulary.RATES else None
+
+
 class _Unit:
-    """One kind of unit. Its times are in its own clock."""
+    """The data of one kind of unit, or of a common cause, as expressions in the uncertain parameters.
+
+    Its times and rates are in the block's own time unit, which may differ from the model's.
+    """
 
     def __init__(self, given: Attributes, sampled: SampledParameters, *, is_cause: bool) -> None:
-        self.clock, self.is_cause = sampled.parameters.own_clock(given), is_cause
+        self.clock = sampled.parameters.own_clock(given)
+        self.is_cause = is_cause
+        # The length of the block's time unit, in the model's time unit.
         self.length = float(sampled.parameters.clock.length_of(self.clock.unit))
         texts = {key: value for key, value in given.items() if key not in ("block_time_unit", "life")}
         law, arguments = parse_life(given["life"]) if isinstance(given.get("life"), str) else ("", {})
         if texts.keys() - {*_NUMBERS} or ("life" in given and set(arguments) not in _LAWS.get(law, ())):
             raise NoClosedForm
-        times, rates = (*vocabulary.TIMES, *LAW_TIMES), vocabulary.RATES
         self.trees = {
-            key: sampled.tree(value, self.clock, 1 if key in times else -1 if key in rates else None)
-            for key, value in (texts | arguments).items()
+            key: sampled.tree(value, self.clock, _power_of_time(key)) for key, value in (texts | arguments).items()
         }
 
     def pair(self, amounts: list[Array], time: float | None) -> tuple[Array, Array, Array]:
-        """At the time, or without one in the steady state. The third says which draws are in range."""
-        x = {key: on_arrays(tree, amounts) for key, tree in self.trees.items()}
+        """Return for each sample the unit's reliability, its unreliability, and whether its data are in range.
+
+        With a `time` of None, the first two are the long-run availability and unavailability.
+        """
+        data = {key: on_arrays(tree, amounts) for key, tree in self.trees.items()}
         valid: Any = True
-        for key, value in x.items():
-            valid = valid & (value >= 0) & (value <= 1 if key in vocabulary.PROBABILITIES else value < np.inf)
-        share = x.get("beta", 0.0) if self.is_cause else 1 - x.get("beta", 0.0)
-        mttr: Any = 1 / x["repair_rate"] if "repair_rate" in x else x.get("mttr")
-        if kinds := [key for key in x if key in vocabulary.PROBABILITIES and key != "beta"]:
-            works, fails = (1 - x[kinds[0]], x[kinds[0]])[:: 1 if kinds[0].startswith("un") else -1]
-            if "at" not in x and (mttr is None or kinds[0] not in vocabulary.SERVICE_LEVELS):
+        for key, value in data.items():
+            is_below_limit = value <= 1 if key in vocabulary.PROBABILITIES else value < np.inf
+            valid = valid & (value >= 0) & is_below_limit
+        # A common cause has the share beta of a member's failures, and the member keeps the rest.
+        share = data.get("beta", 0.0) if self.is_cause else 1 - data.get("beta", 0.0)
+        mttr: Any = 1 / data["repair_rate"] if "repair_rate" in data else data.get("mttr")
+        probabilities = [key for key in data if key in vocabulary.PROBABILITIES and key != "beta"]
+        rate: Any  # an array of samples, or one number if the rate uses no uncertain parameter
+        if probabilities:
+            kind = probabilities[0]
+            if kind.startswith("un"):
+                fails = data[kind]
+                works = 1 - fails
+            else:
+                works = data[kind]
+                fails = 1 - works
+            if "at" in data:  # a reliability at a stated time implies a constant rate
+                rate = minus_log(works, fails) / data["at"]
+            elif mttr is not None and kind in vocabulary.SERVICE_LEVELS:  # so does an availability with a repair time
+                rate = fails / works / mttr
+            else:
                 return works + (1 - share) * fails, share * fails, valid
-            rate = minus_log(works, fails) / x["at"] if "at" in x else fails / works / mttr
-        elif "shape" in x:
+        elif "shape" in data:
             from scipy.special import gamma
 
-            rate = 1 / (x["scale"] * gamma(1 + 1 / x["shape"]))
-        elif "fit" in x:
-            rate = x["fit"] * 1e-9 / float(self.clock.length_of("hours"))
+            rate = 1 / (data["scale"] * gamma(1 + 1 / data["shape"]))  # one over the Weibull law's mean
+        elif "fit" in data:
+            rate = data["fit"] * 1e-9 / float(self.clock.length_of("hours"))
         else:
-            rate = x["rate"] if "rate" in x else 1 / x.get("mttf", x.get("mean", np.nan))
+            rate = data["rate"] if "rate" in data else 1 / data.get("mttf", data.get("mean", np.nan))
         if time is None:
             odds = share * rate * mttr
             return 1 / (1 + odds), odds / (1 + odds), valid & np.isfinite(odds)
         t = time / self.length
-        hazard = share * ((t / x["scale"]) ** x["shape"] if "shape" in x else rate * t)
+        hazard = share * ((t / data["scale"]) ** data["shape"] if "shape" in data else rate * t)
         return np.exp(-hazard), -np.expm1(-hazard), valid & (hazard >= 0)
 
 
 class SampledBlocks:
-    """It raises NoClosedForm if the question or the data are of any other kind."""
+    """A system whose probability of failure can be found for whole arrays of samples.
+
+    The constructor raises `NoClosedForm` if the measure or the data do not allow that.
+    """
 
     def __init__(self, evaluator: Evaluator, sampled: SampledParameters, measure: Measure, time: Any) -> None:
         model = evaluator.model
@@ -137,44 +191,55 @@ class SampledBlocks:
         ((state, _),) = measure.view(evaluator, time).snapshots()
         self.structure = evaluator.structure
         self.sampled = sampled
-        self.base = state.works, state.fails
+        self.base = state.works, state.fails  # blocks with no uncertain data keep these in every sample
         self.time = None if moment == np.inf else moment
-        data = {
-            name: {k: v for k, v in model.formulas(name).items() if k not in _OF_THE_GROUP} for name in model.blocks
-        }
-        for name, block in model.blocks.items():
-            if block.ccf is not None:
-                cause = model.common_causes[block.ccf]
-                if (
-                    data[cause]
-                    and data[cause] != data[name]
-                    and _is_uncertain(data[cause], data[name], uncertain_names=uncertain_names)
-                ):
-                    raise NoClosedForm
-                data[cause] = data[name]
+        data = _unit_data(model)
+        # Blocks with the same data are worked out once. Each kind has the structure's rows of its blocks.
         kinds: dict[tuple[Any, ...], tuple[_Unit, list[int]]] = {}
         for row, (name, block) in enumerate(zip(block_rows.names, block_rows.blocks)):
             if _is_uncertain(data[name], uncertain_names=uncertain_names):
-                if (key := (block.copies, block.needed, block.is_common_cause, str(data[name]))) not in kinds:
+                key = (block.copies, block.needed, block.is_common_cause, str(data[name]))
+                if key not in kinds:
                     kinds[key] = _Unit(data[name], sampled, is_cause=block.is_common_cause), []
                 kinds[key][1].append(row)
-        self.kinds = [(unit, key[:2], rows) for key, (unit, rows) in kinds.items()]
+        self.kinds = [(unit, (copies, needed), rows) for (copies, needed, *_), (unit, rows) in kinds.items()]
 
     def fails(self, scores: Array) -> Array:
-        """The system's, with NaN where a draw puts a value out of its range."""
+        """Return the system's probability of failure for each column of scores, or NaN if a value is out of range."""
         return self.fails_at(self.sampled.amounts(scores))
 
     def fails_at(self, amounts: list[Array]) -> Array:
+        """Return the same as `fails`, from the parameters' values in place of their scores."""
         count = len(amounts[0])
-        (works, fails), valid = (chances.repeat(count, axis=1) for chances in self.base), np.ones(count, bool)
+        works, fails = (chances.repeat(count, axis=1) for chances in self.base)  # blocks by samples
+        valid = np.ones(count, bool)
         with quiet():
             for unit, group, rows in self.kinds:
                 *pair, in_range = unit.pair(amounts, self.time)
                 valid &= in_range
+                # Any probability can stand in for one that is out of range, since that sample's result is dropped.
                 up, down = (np.broadcast_to(np.where(in_range, chance, 0.5), count) for chance in pair)
                 works[rows], fails[rows] = group_pair(up, down, *group)
         return np.where(valid, self.structure.evaluate(works, fails)[1], np.nan)
 
 
+def _unit_data(model: Model) -> dict[str, dict[str, Any]]:
+    """Return the attributes of one unit of each block, as written. A common cause gets those of its members."""
+    uncertain_names = model.parameters.uncertain_names
+    data = {
+        name: {key: value for key, value in model.formulas(name).items() if key not in _OF_THE_GROUP}
+        for name in model.blocks
+    }
+    for name, block in model.blocks.items():
+        if block.ccf is not None:
+            cause = model.common_causes[block.ccf]
+            members_differ = data[cause] and data[cause] != data[name]
+            if members_differ and _is_uncertain(data[cause], data[name], uncertain_names=uncertain_names):
+                raise NoClosedForm
+            data[cause] = data[name]
+    return data
+
+
 def _is_uncertain(*data: Mapping[str, Any], uncertain_names: set[str]) -> bool:
+    """Tell whether any value in these sets of attributes uses an uncertain parameter."""
     return any(not uncertain_names.isdisjoint(words_in(value)) for given in data for value in given.values())

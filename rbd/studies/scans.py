@@ -1,4 +1,4 @@
-"""One figure at each of several values."""
+"""Solve a system at each of several values of one variable, and tabulate the results."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -17,20 +17,21 @@ from ..model.notes import about
 from ..model.quantities.values import whole
 from .variable import Variable
 
-_STEPS = 11
+_STEPS = 11  # the default number of values, which divides a range into tenths
 
 
 @dataclass(frozen=True)
 class Scan(Tabular):
-    """What `scan` returns.
+    """The table of results that `scan` returns.
 
     Attributes:
-        rows: Each has the `value`, in the model's time unit, with `reliability` and `unreliability`; or with
-            `availability` and `unavailability`; or with `pfd_avg`.
-        parameter: What was varied.
-        basis: "reliability", "reliability with repair", "availability" or "pfd".
-        time, time_unit: The mission time, or None if no block depends on it or it varies; and its unit.
-        notes: How the model was understood, and what the answer leaves out.
+        rows: A mapping for each value. It has the key `value`, in the model's time unit, and the measure's keys:
+            `reliability` and `unreliability`, or `availability` and `unavailability`, or `pfd_avg`.
+        parameter: The name of what was varied.
+        basis: The measure that was used: "reliability", "reliability with repair", "availability" or "pfd".
+        time: The mission time, or None if no block depends on time or the time differs between the rows.
+        time_unit: The model's unit of time.
+        notes: Remarks on how the model was understood, and on what the answer leaves out.
 
     Example:
         >>> rbd.scan(rbd.series({"a": 0.9, "b": 0.5}), "a.reliability", [0.5, 1]).rows[0]["reliability"]
@@ -63,14 +64,17 @@ class Scan(Tabular):
 
 
 def figure_title(scan: Scan) -> str:
+    """Return the heading of the scanned figure, such as "Unreliability at 1000 hours"."""
     return scan._measure.failure_heading(scan.time, scan.time_unit)  # noqa: SLF001
 
 
 def value_title(scan: Scan) -> str:
+    """Return the heading of the varied value, with its unit if that is known."""
     return f"{scan.parameter} ({scan._unit})" if scan._unit else scan.parameter  # noqa: SLF001
 
 
 def inputs_of(scan: Scan) -> Sequence[str | None]:
+    """Return the files that the scanned model was read from, which an output must not overwrite."""
     return scan._inputs  # noqa: SLF001
 
 
@@ -82,25 +86,39 @@ def _check_count(count: int) -> None:
 
 
 def spaced(variable: Variable, start: Any, stop: Any, steps: Any, *, log: bool) -> list[str]:
-    """From one value to the other, both included. A count takes whole numbers."""
-    (low, power), (high, other) = (variable.model.clock.quantity(end, "an end of the scan") for end in (start, stop))
-    _check_count(count := _STEPS if steps is None else whole(steps, "the steps", 2))
-    if power != other and low and high:
+    """Return values from `start` to `stop`, both included, as texts with their unit. A count gets whole numbers."""
+    clock = variable.model.clock
+    low, low_power = clock.quantity(start, "an end of the scan")  # the power of time is 1 for a time, -1 for a rate
+    high, high_power = clock.quantity(stop, "an end of the scan")
+    count = _STEPS if steps is None else whole(steps, "the steps", 2)
+    _check_count(count)
+    if low_power != high_power and low and high:
         raise InputError("the two ends of the scan have unlike units", "Give a unit to both, or to neither.")
     if log and min(low, high) <= 0:
         raise InputError("equal ratios need both ends above 0", "Leave out --log.")
     if variable.is_count and steps is None and not log:
-        _check_count(count := max(2, round(abs(high - low)) + 1))
+        count = max(2, round(abs(high - low)) + 1)
+        _check_count(count)
     shares = [Fraction(step, count - 1) for step in range(count)]
-    amounts = [
-        Fraction(f"{float(low) ** float(1 - s) * float(high) ** float(s):.13g}") if log else low + (high - low) * s
-        for s in shares
-    ]
-    whole_numbers = dict.fromkeys(Fraction(round(amount)) for amount in amounts)
-    return [variable.text_of(amount, power or other) for amount in (whole_numbers if variable.is_count else amounts)]
+    if log:
+        # Rounding to 13 digits removes the noise of the powers, so that round values stay round.
+        amounts = [Fraction(f"{float(low) ** float(1 - s) * float(high) ** float(s):.13g}") for s in shares]
+    else:
+        amounts = [low + (high - low) * share for share in shares]
+    if variable.is_count:
+        amounts = list(dict.fromkeys(Fraction(round(amount)) for amount in amounts))
+    return [variable.text_of(amount, low_power or high_power) for amount in amounts]
+
+
+def _unit_text(time_unit: str, powers: set[float]) -> str:
+    """Return the unit of values that have these powers of time, or "" if they are neither times nor rates."""
+    if 1 in powers:
+        return time_unit
+    return per(time_unit) if -1 in powers else ""
 
 
 def scanned(variable: Variable, values: Iterable[Any], measure: Measure, time: Any, notes: Iterable[str]) -> Scan:
+    """Solve the system at each value, and return the table. `notes` go before the scan's own notes."""
     model = variable.model
     given = [*islice(values, limits.SCAN_VALUES + 1)]
     _check_count(len(given))
@@ -134,6 +152,6 @@ def scanned(variable: Variable, values: Iterable[Any], measure: Measure, time: A
         time_unit=model.clock.unit,
         notes=about(measure.name, (*notes, *variable.notes, *measure.notes(model))),
         _measure=measure,
-        _unit=model.clock.unit if 1 in powers else per(model.clock.unit) if -1 in powers else "",
+        _unit=_unit_text(model.clock.unit, powers),
         _inputs=model.inputs,
     )

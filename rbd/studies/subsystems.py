@@ -1,4 +1,9 @@
-"""Parts of a diagram that have one way in and one way out, and so a reliability of their own."""
+"""Find the figures of subsystems: parts of a diagram that have a reliability of their own.
+
+A part has one if it has a single way in and a single way out. It is then cut out of the network, given terminals of its
+own, and solved like a whole system. A subsystem's criticality is found by solving the whole system again with the
+subsystem's blocks perfect.
+"""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -19,10 +24,16 @@ from ..structure.tree import Structure
 
 
 class Subsystems:
-    """Parts are given as vertices of the model's network."""
+    """Cuts parts out of one model's network, and solves them.
+
+    A part is given as a set of the network's vertices. Vertices 0 and 1 are the terminals START and END. The nodes
+    follow from 2, and after them come the links that can fail.
+    """
 
     def __init__(self, model: Model) -> None:
-        self.model, self.network, self.names = model, model.network, list(model.blocks)
+        self.model = model
+        self.network = model.network
+        self.names = list(model.blocks)
         self.vertex_of = {node: vertex for vertex, node in enumerate(model.description.nodes, 2)}
         # Failing links follow the nodes, in the order of their edges.
         self.link_vertex = {
@@ -30,20 +41,27 @@ class Subsystems:
         }
 
     def vertices_in(self, subgraph: Subgraph) -> set[int]:
+        """Return the vertices of a subgraph's nodes, at any depth, and of the failing links between those nodes."""
         vertices = {self.vertex_of[node] for node in subgraph.nodes}.union(*map(self.vertices_in, subgraph.subgraphs))
-        network, first_link = self.network, 2 + len(self.vertex_of)
+        network = self.network
+        first_link = 2 + len(self.vertex_of)
         links = {head for vertex in vertices for head in network.successors[vertex] if head >= first_link}
         return vertices | {link for link in links if network.successors[link] | network.predecessors[link] <= vertices}
 
     def blocks_of(self, vertices: Collection[int]) -> set[str]:
+        """Return the names of the blocks at these vertices."""
         return {self.names[block] for vertex in vertices for block in self.network.blocks_at(vertex)}
 
     def _with_junctions(self, vertices: Collection[int]) -> set[int]:
-        """Those between its members, and those that only it feeds."""
+        """Return the vertices, and the junctions that lie between them or that only they feed.
+
+        A junction is a vertex that cannot fail.
+        """
         network = self.network
 
         def reached(neighbours: list[set[int]]) -> set[int]:
-            found, waiting = set(vertices), list(vertices)
+            found = set(vertices)
+            waiting = list(vertices)
             for vertex in waiting:
                 fresh = [v for v in neighbours[vertex] - found if v > END and network.is_perfect(v)]
                 found.update(fresh)
@@ -57,15 +75,24 @@ class Subsystems:
         return inner
 
     def structure_of(self, vertices: Collection[int]) -> Structure | None:
-        """None unless all that enters it comes from the same places, and all that leaves goes to the same."""
-        network, inner = self.network, self._with_junctions(vertices)
-        entries = {v: tails for v in inner if (tails := frozenset(network.predecessors[v] - inner))}
-        exits = {v: heads for v in inner if (heads := frozenset(network.successors[v] - inner))}
-        if len(set(entries.values())) != 1 or len(set(exits.values())) != 1 or entries.keys() & network.need.keys():
+        """Return the structure of a part taken alone, or None if the part has no reliability of its own.
+
+        It has one if all its entries are fed by the same outside vertices, and all its exits feed the same ones.
+        """
+        network = self.network
+        inner = self._with_junctions(vertices)
+        entries = _outside_neighbours(inner, network.predecessors)
+        exits = _outside_neighbours(inner, network.successors)
+        if len(set(entries.values())) != 1 or len(set(exits.values())) != 1:
             return None
-        if len(exits) > 1 and network.need.keys() & next(iter(exits.values())):
+        # A vote counts its inputs one by one, so the inputs that cross the part's boundary cannot be merged into one.
+        votes = network.need.keys()
+        if entries.keys() & votes:
             return None
-        part = network.part(kept := sorted(inner))
+        if len(exits) > 1 and votes & next(iter(exits.values())):
+            return None
+        kept = sorted(inner)
+        part = network.part(kept)
         for number, vertex in enumerate(kept, 2):
             if vertex in entries:
                 part.connect(START, number)
@@ -74,7 +101,11 @@ class Subsystems:
         return structure_of_part(part, self.names)
 
     def figure(self, vertices: Collection[int], time: float | None, view: View | None) -> tuple[float, float] | None:
-        """Its R and Q at the time, or what the view has under repair; None if it has none."""
+        """Return a part's two probabilities, or None if it has none of its own or they cannot be found.
+
+        They are its reliability and unreliability at the time, unless the view counts repair. Then they are its
+        availability and unavailability under that view.
+        """
         with suppress(RBDError):
             if structure := self.structure_of(vertices):
                 evaluator = Evaluator(self.model, structure=structure)
@@ -85,8 +116,13 @@ class Subsystems:
         return None
 
 
+def _outside_neighbours(inner: set[int], neighbours: list[set[int]]) -> dict[int, frozenset[int]]:
+    """Return the vertices of `inner` that have neighbours outside it, each with those neighbours."""
+    return {vertex: frozenset(neighbours[vertex] - inner) for vertex in inner if not neighbours[vertex] <= inner}
+
+
 def clusters_of(subgraphs: Iterable[Subgraph], depth: int = 1) -> Iterator[tuple[Subgraph, int]]:
-    """Each with its depth, after those inside it."""
+    """Yield every cluster with its depth of nesting. A cluster comes after the clusters inside it."""
     for subgraph in subgraphs:
         yield from clusters_of(subgraph.subgraphs, depth + subgraph.is_cluster)
         if subgraph.is_cluster:
@@ -95,15 +131,22 @@ def clusters_of(subgraphs: Iterable[Subgraph], depth: int = 1) -> Iterator[tuple
 
 @dataclass(frozen=True)
 class SubsystemFigures:
-    """None where it has no figure of its own, or the system cannot fail."""
+    """The figures of one subdiagram.
+
+    Attributes:
+        reliability: The subdiagram's own probability of success, or None if it has no figure of its own.
+        unreliability: The complement of `reliability`, or None.
+        criticality: The fraction of the system's probability of failure that would go if the subdiagram's blocks were
+            perfect. Shared blocks do not count, unless it has no others. It is None if the system cannot fail.
+    """
 
     reliability: float | None
     unreliability: float | None
-    criticality: float | None  # the share of the system's risk that goes if its blocks, but the shared, are perfect
+    criticality: float | None
 
 
 def subdiagram_frames(model: Model) -> dict[str, Subgraph]:
-    """By path, outermost first."""
+    """Return the cluster that frames each subdiagram, by the subdiagram's path, outermost first."""
     found = sorted(clusters_of(model.description.subgraphs), key=lambda entry: entry[1])
     return {
         frame.name.removeprefix("cluster_"): frame for frame, _ in found if frame.attributes.get("class") == SUBDIAGRAM
@@ -111,22 +154,25 @@ def subdiagram_frames(model: Model) -> dict[str, Subgraph]:
 
 
 def opened(model: Model, frames: Mapping[str, Subgraph], path: str) -> tuple[dict[str, Subgraph], set[str]]:
-    """One subdiagram with those inside it, and its blocks."""
+    """Return the frames of one subdiagram and of those inside it, and the names of its blocks."""
     if path not in frames:
         hint = f"{suggestion(path, frames)}The paths are {listed(frames)}." if frames else "The model has none."
         raise InputError(f"there is no subdiagram {quoted(path)}", hint, file=model.file)
-    inner, parts = {id(frame) for frame, _ in clusters_of([frames[path]])}, Subsystems(model)
-    return {name: frame for name, frame in frames.items() if id(frame) in inner}, parts.blocks_of(
-        parts.vertices_in(frames[path])
-    )
+    inner = {id(frame) for frame, _ in clusters_of([frames[path]])}
+    inner_frames = {name: frame for name, frame in frames.items() if id(frame) in inner}
+    parts = Subsystems(model)
+    return inner_frames, parts.blocks_of(parts.vertices_in(frames[path]))
 
 
 def subdiagram_figures(view: View, frames: Mapping[str, Subgraph]) -> dict[str, SubsystemFigures]:
-    """The most critical first."""
+    """Return the figures of these subdiagrams by path, the most critical first."""
     if not frames:
         return {}
-    model, structure = view.evaluator.model, view.evaluator.structure
-    parts, rows, figures = Subsystems(model), [list[int]()], []
+    model = view.evaluator.model
+    structure = view.evaluator.structure
+    parts = Subsystems(model)
+    figures = []
+    rows: list[list[int]] = [[]]  # the blocks to make perfect: first none, and then those of each subdiagram
     shared = {
         name for name in structure.blocks if str(model.formulas(name).get("shared")).lower() in ("true", "yes", "1")
     }
@@ -136,19 +182,21 @@ def subdiagram_figures(view: View, frames: Mapping[str, Subgraph]) -> dict[str, 
         own = names if names <= shared else names - shared
         rows.append([structure.row_of[name] for name in own if name in structure.row_of])
         figures.append(parts.figure(vertices, view.time, view) or (None, None))
-    fails, *bettered = view.mean(lambda snapshot: [_fails_without(snapshot, own) for own in rows]).tolist()
+    fails, *fails_if_perfect = view.mean(lambda snapshot: [_fails_without(snapshot, own) for own in rows]).tolist()
     found = [
-        SubsystemFigures(figure[0], figure[1], max(0.0, 1 - less / fails) if fails else None)
-        for figure, less in zip(figures, bettered)
+        SubsystemFigures(figure[0], figure[1], max(0.0, 1 - improved / fails) if fails else None)
+        for figure, improved in zip(figures, fails_if_perfect)
     ]
     return dict(sorted(zip(frames, found), key=lambda entry: -round(entry[1].criticality or 0, 12)))
 
 
 def _fails_without(snapshot: Snapshot, rows: list[int]) -> Array:
-    """With these blocks perfect."""
+    """Return the system's probability of failure at each time, with the blocks in these rows made perfect."""
     total = np.zeros(snapshot.works.shape[1])
     for cases in snapshot.cases():
-        works, fails = cases.works.copy(), cases.fails.copy()
-        works[rows], fails[rows] = 1, 0
+        works = cases.works.copy()
+        fails = cases.fails.copy()
+        works[rows] = 1
+        fails[rows] = 0
         total += cases.weighed(snapshot.structure.evaluate(works, fails)[1])
     return total

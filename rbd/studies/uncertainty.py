@@ -1,6 +1,10 @@
-"""How sure a figure is: draw the uncertain parameters, and solve the system exactly for each draw.
+"""Propagate the uncertainty of parameters: sample them, and solve the system exactly for each sample.
 
-One draw of a parameter serves all the blocks that use it. See Apostolakis and Kaplan, Pitfalls in risk calculations
+A sample, which the output calls a draw, starts as independent standard normal numbers, called scores. Each parameter is
+the quantile of its distribution at its score. `sampled_blocks.py` solves whole arrays of samples where it can, and
+otherwise the model is built again for each. The "drivers" are the parameters whose scores correlate with the result.
+
+One sample of a parameter serves all the blocks that use it. See Apostolakis and Kaplan, Pitfalls in risk calculations
 (1981), for what goes wrong otherwise.
 """
 
@@ -27,23 +31,43 @@ from ..model.quantities import values
 from .sampled_blocks import NoClosedForm, SampledBlocks, SampledParameters
 from .variable import evaluator_like, parameters_by_attribute
 
-QUICK_DRAWS, SLOW_DRAWS = 100_000, 1_000  # unless asked for: over arrays, and with a model for each
-_CELLS, _FEWEST_AT_ONCE = 500_000, 200  # values in one batch of draws, which then stays in the cache
-_MOST_CELLS = 200_000_000  # that the usual number of draws may take: a few seconds
-_KEPT_SCORES = 10_000_000  # for the drivers, which need fewer draws than the tails do
-_MOST_DROPPED = 0.05
-_BINS, _BAR, _SHOWN = 12, 40, 10
+QUICK_DRAWS = 100_000  # the default number of samples, where they are solved over arrays
+SLOW_DRAWS = 1_000  # the default number where the model is built again for each
+
+# A cell is one value of a block, a module or a parameter in one sample.
+_CELLS = 500_000  # in one batch of samples, so that the batch stays in the processor's cache
+_FEWEST_AT_ONCE = 200  # samples in a batch, so that a large model still gains from arrays
+_MOST_CELLS = 200_000_000  # the default number of samples is cut to fit this, which takes a few seconds
+_SLOW_BATCH = 10  # samples between two reports of progress, where each needs its own model
+
+_KEPT_SCORES = 10_000_000  # scores kept for the drivers, which need fewer samples than the tails do
+_MOST_DROPPED = 0.05  # the share of samples that may be out of range before the study is refused
+_LEAST_SIGNAL = 9  # a driver's n*r^2 must pass this: its correlation is then three standard errors from 0
+
+_BINS = 12  # of the histogram
+_BAR = 40  # characters in the longest bar of the printed histogram
+_SHOWN = 10  # drivers in the printed table
 
 
 @dataclass(frozen=True)
 class Driver:
+    """An uncertain parameter that has a detectable effect on the result.
+
+    Attributes:
+        parameter: The parameter's name.
+        share: The fraction of the result's variance that it explains, on the scale of normal scores.
+        correlation: Its correlation with the result on that scale. Above 0, a larger value makes failure likelier.
+    """
+
     parameter: str
-    share: float  # of the variance, on the scale of normal scores
-    correlation: float  # above 0 if more of it makes failure likelier
+    share: float
+    correlation: float
 
 
 @dataclass(frozen=True)
 class Bin:
+    """One bin of a histogram: its two edges, and the number of samples between them."""
+
     low: float
     high: float
     count: int
@@ -51,18 +75,22 @@ class Bin:
 
 @dataclass(frozen=True)
 class Uncertainty(Result):
-    """What `uncertainty` returns. Its figures are of the unreliability, the unavailability or the PFDavg.
+    """The distribution of the unreliability, the unavailability or the PFDavg, as `uncertainty` returns it.
 
     Attributes:
-        mean, median: Over the draws.
-        interval: From the 5th to the 95th percentile.
+        mean: The mean of the figure over the samples.
+        median: The median of the figure over the samples.
+        interval: The 5th and the 95th percentile of the figure.
         point: The figure with every parameter at its mean.
-        drivers: Those that matter most come first, each with its `parameter`, `share` and `correlation`.
-        histogram: Bins with `low`, `high` and `count`.
-        samples, seed: How many draws count, and their seed.
-        basis: "reliability", "reliability with repair", "availability" or "pfd".
-        time, time_unit: The mission time, or None if no block depends on it; and its unit.
-        notes: How the model was understood, and what the answer leaves out.
+        drivers: The parameters that affect the figure, the strongest first. Each has its `parameter` name, its `share`
+            of the variance, and its `correlation` with the figure.
+        histogram: The bins of a histogram of the figure. Each has its edges `low` and `high`, and its `count`.
+        samples: The number of samples, not counting any that put a value out of its range.
+        seed: The seed of the random numbers.
+        basis: The measure that was used: "reliability", "reliability with repair", "availability" or "pfd".
+        time: The mission time, or None if no block depends on time.
+        time_unit: The model's unit of time.
+        notes: Remarks on how the model was understood, and on what the answer leaves out.
 
     Example:
         >>> model = 'digraph { parameters="x=uniform(low=0, high=0.2)"; IN -> a -> OUT; a [q=x] }'
@@ -109,29 +137,34 @@ class Uncertainty(Result):
 
 
 def figure_title(found: Uncertainty) -> str:
+    """Return the heading of the sampled figure, such as "Unreliability at 1000 hours"."""
     return found._measure.failure_heading(found.time, found.time_unit)  # noqa: SLF001
 
 
 def driver_table(found: Uncertainty) -> list[Part]:
+    """Return a list that holds the table of the strongest drivers, or an empty list if there are none."""
     rows = [
         (one.parameter, f"{one.share:.1%}", "worse" if one.correlation > 0 else "better")
         for one in found.drivers[:_SHOWN]
     ]
-    return [Table(("Driver", "Share of the doubt", "More of it is"), rows, numeric=[1])] if rows else []
+    return [Table(("Driver", "Share of the variance", "More of it is"), rows, numeric=[1])] if rows else []
 
 
 def draws_of(found: Uncertainty) -> tuple[Array, Sequence[str | None]]:
-    """Each draw's figure, and the files that they came from."""
+    """Return the figure of every sample, and the files that the model was read from."""
     return found._draws, found._inputs  # noqa: SLF001
 
 
 def uncertain_in(evaluator: Evaluator) -> SampledParameters:
+    """Return the uncertain parameters that the model's attributes use."""
     parameters = evaluator.model.parameters
     uses = parameters_by_attribute(evaluator.model) if parameters.laws else {}
     return SampledParameters(parameters, set().union(*uses.values()))
 
 
 class UncertaintyStudy:
+    """The study of one measure's uncertainty in one model. The constructor checks the model, and `run` samples it."""
+
     def __init__(self, evaluator: Evaluator, measure: Measure, time: Any) -> None:
         self.evaluator = evaluator
         self.model = evaluator.model
@@ -153,7 +186,11 @@ class UncertaintyStudy:
         self.first_error: RBDError | None = None
 
     def _over_arrays(self) -> SampledBlocks | None:
-        """Only if floating point gives the point value back; it cannot, for one, take 1 - r for an r of 1 - 1e-20."""
+        """Return the fast path over arrays, or None if it does not apply.
+
+        It is used only if it gives the right figure at the parameters' means. Floating point can spoil that: it cannot,
+        for example, take 1 - r for an r of 1 - 1e-20.
+        """
         with suppress(NoClosedForm, RBDError):
             blocks = SampledBlocks(self.evaluator, self.sampled, self.measure, self.time)
             means = [np.array([float(self.model.parameters.values[name].amount)]) for name in self.sampled.names]
@@ -162,7 +199,12 @@ class UncertaintyStudy:
         return None
 
     def _one_by_one(self, scores: Array) -> Array:
-        amounts, found = self.sampled.of_laws(scores), np.full(scores.shape[1], np.nan)
+        """Return the probability of failure for each column of scores, by building a model for each.
+
+        A sample that the model refuses gives NaN.
+        """
+        amounts = self.sampled.of_laws(scores)
+        found = np.full(scores.shape[1], np.nan)
         for column in range(len(found)):
             chosen = {
                 name: self.model.clock.with_unit(repr(float(amounts[name][column])), law.mean.power)
@@ -177,39 +219,54 @@ class UncertaintyStudy:
         return found
 
     def _figures(self, count: int, seed: int) -> tuple[Array, Array]:
-        """Each draw's; and the scores of the first draws, a row for each. The batches' size changes neither."""
-        generator, rows = np.random.default_rng(seed), len(self.sampled.draws)
-        step = max(_FEWEST_AT_ONCE, _CELLS // self._cells) if self.blocks else 10
-        fails, kept = np.empty(count), np.empty((min(count, max(1000, _KEPT_SCORES // rows)), rows), np.float32)
+        """Return the probability of failure in every sample, and the normal scores of the first samples.
+
+        The scores have a row for each sample, and serve to rank the drivers. The size of the batches changes neither
+        array. Both are cut short if it is soon clear that too many samples are out of range.
+        """
+        generator = np.random.default_rng(seed)
+        width = len(self.sampled.draws)
+        solve = self.blocks.fails if self.blocks else self._one_by_one
+        step = max(_FEWEST_AT_ONCE, _CELLS // self._cells) if self.blocks else _SLOW_BATCH
+        fails = np.empty(count)
+        kept_count = min(count, max(1000, _KEPT_SCORES // width))
+        kept = np.empty((kept_count, width), np.float32)
         keep_freed_memory()
         for first in range(0, count, step):
             report_progress(f"draw {first:,} of {count:,}")
-            scores = generator.standard_normal((min(step, count - first), rows))
-            kept[first : first + step] = scores[: len(kept[first : first + step])]
-            fails[first : first + step] = (self.blocks.fails if self.blocks else self._one_by_one)(scores.T.copy())
-            dropped = int(np.isnan(fails[: first + step]).sum()) if first < 100 * step else 0
-            if dropped > 20 and dropped > 4 * _MOST_DROPPED * (first + step):
-                return fails[: first + step], kept[: first + step]
+            end = first + step
+            scores = generator.standard_normal((min(step, count - first), width))
+            kept[first:end] = scores[: len(kept[first:end])]
+            fails[first:end] = solve(scores.T.copy())
+            # Only the first hundred batches are checked, and with a wide margin, so that chance cannot stop a study.
+            dropped = int(np.isnan(fails[:end]).sum()) if first < 100 * step else 0
+            if dropped > 20 and dropped > 4 * _MOST_DROPPED * end:
+                return fails[:end], kept[:end]
         return fails, kept
 
     @property
     def _cells(self) -> int:
+        """The number of values that one sample needs."""
         return self.evaluator.structure.size + len(self.sampled.names)
 
-    def run(self, samples: Any, seed: Any, notes: Iterable[str] = ()) -> Uncertainty:
-        usual = (
-            max(SLOW_DRAWS, min(QUICK_DRAWS, _MOST_CELLS // self._cells // 1000 * 1000)) if self.blocks else SLOW_DRAWS
-        )
-        count, start = (
-            usual if samples is None else values.whole(samples, "samples", 2),
-            values.whole(seed, "the seed", 0),
-        )
+    def _default_count(self) -> int:
+        """Return the number of samples to take if the user gave none, in whole thousands."""
+        if not self.blocks:
+            return SLOW_DRAWS
+        affordable = _MOST_CELLS // self._cells // 1000 * 1000
+        return max(SLOW_DRAWS, min(QUICK_DRAWS, affordable))
+
+    def run(self, samples: int | str | None, seed: int | str, notes: Iterable[str] = ()) -> Uncertainty:
+        """Take the samples, and return their summary. `notes` go before the study's own notes."""
+        count = self._default_count() if samples is None else values.whole(samples, "samples", 2)
+        seed = values.whole(seed, "the seed", 0)
         if count > limits.DRAWS:
             raise LimitError(f"it takes at most {limits.DRAWS:,} draws", "Ask for fewer samples.")
-        everything, scores = self._figures(count, start)
+        everything, scores = self._figures(count, seed)
         valid = ~np.isnan(everything)
         own_notes: list[str] = [*self.measure.notes(self.model)]
-        fails, dropped = everything[valid], 1 - valid.mean()
+        fails = everything[valid]
+        dropped = 1 - valid.mean()
         if dropped > _MOST_DROPPED:
             example = (
                 f": {self.first_error.message}" if self.first_error else ", as a rate below 0 or a probability above 1"
@@ -222,15 +279,16 @@ class UncertaintyStudy:
             own_notes.append(f"{count - len(fails):,} draws put a value out of its range, and are left out")
         own_notes.append(f"the mean has a standard error of {number_text(fails.std() / math.sqrt(len(fails)), 2)}")
         low, median, high = np.quantile(fails, [0.05, 0.5, 0.95]).tolist()
+        valid_with_scores = valid[: len(scores)]
         return Uncertainty(
             mean=float(fails.mean()),
             median=median,
             interval=(low, high),
             point=self.point.fails,
-            drivers=self._drivers(scores[valid[: len(scores)]], everything[: len(scores)][valid[: len(scores)]]),
+            drivers=self._drivers(scores[valid_with_scores], everything[: len(scores)][valid_with_scores]),
             histogram=_histogram(fails),
             samples=len(fails),
-            seed=start,
+            seed=seed,
             basis=self.measure.name,
             time=self.point.time,
             time_unit=self.model.clock.unit,
@@ -241,26 +299,38 @@ class UncertaintyStudy:
         )
 
     def _drivers(self, scores: Array, fails: Array) -> tuple[Driver, ...]:
-        """Correlations of normal scores, which depend on ranks alone. One that chance could explain is left out."""
+        """Return the parameters whose scores correlate with the result more than chance could explain, strongest first.
+
+        The results are first replaced by normal scores of the same ranks, so that a few extreme samples cannot
+        dominate. `scores` has a row for each sample.
+        """
         if fails.min() == fails.max():
             return ()
         ranked = np.empty(len(fails), np.float32)
-        ranked[np.argsort(fails, kind="stable")] = np.sort(scores[:, 0])
-        ranked, scores = ranked - ranked.mean(), scores - scores.mean(axis=0)
+        ranked[np.argsort(fails, kind="stable")] = np.sort(scores[:, 0])  # any column is a sample of normal scores
+        ranked = ranked - ranked.mean()
+        scores = scores - scores.mean(axis=0)
         correlations = (ranked @ scores / np.sqrt((ranked @ ranked) * (scores * scores).sum(axis=0))).clip(-1, 1)
         names = [names[0] if len(names) == 1 else draw for draw, names in self.sampled.draws.items()]
         found = [Driver(name, round(r * r, 4), round(r, 4)) for name, r in zip(names, correlations.tolist())]
-        return tuple(sorted((one for one in found if one.share * len(fails) > 9), key=lambda one: -one.share))
+        significant = [one for one in found if one.share * len(fails) > _LEAST_SIGNAL]
+        return tuple(sorted(significant, key=lambda one: -one.share))
 
 
 def bin_edges(fails: Array, count: int) -> Array:
-    """In equal ratios where the draws span a decade. The rarest thousandth at each end lies outside."""
+    """Return the edges of `count` bins, which leave out the rarest thousandth of the samples at each end.
+
+    The edges are in equal ratios if they span more than a decade, and otherwise in equal steps.
+    """
     low, high = np.quantile(fails, [0.001, 0.999])
-    return (np.geomspace if 0 < 10 * low < high else np.linspace)(low, high, count + 1 if low < high else 2)
+    spacing = np.geomspace if 0 < 10 * low < high else np.linspace
+    return spacing(low, high, count + 1 if low < high else 2)
 
 
 def _histogram(fails: Array) -> tuple[Bin, ...]:
+    """Return the bins of the histogram. The two outer bins are widened to hold every sample."""
     edges = bin_edges(fails, _BINS)
-    edges[0], edges[-1] = fails.min(), fails.max()
+    edges[0] = fails.min()
+    edges[-1] = fails.max()
     counts = np.bincount(np.searchsorted(edges[1:-1], fails), minlength=len(edges) - 1)
     return tuple(map(Bin, edges[:-1].tolist(), edges[1:].tolist(), counts.tolist()))

@@ -41,10 +41,14 @@ def parameters_by_attribute(model: Model) -> Mapping[str, set[str]]:
 
 
 class Variable:
-    """What --vary names. Each of its values gives the model that --set or --param would give.
+    """The value that --vary names. Each of its values gives the model that --set or --param would give.
 
     There is one difference. The members of a common-cause group must be alike, so where --set would make one of them
     leave its group, all of them are changed.
+
+    Attributes:
+        attributes: The attributes that the value affects, anywhere in the model.
+        power: The power of time in the value's unit: 1 for a time, -1 for a rate, and 0 for a pure number.
     """
 
     def __init__(self, evaluator: Evaluator, name: str) -> None:
@@ -53,8 +57,8 @@ class Variable:
         self.name = name
         self.notes: list[str] = []
         self.key: str | None = None  # the attribute, or the parameter of a law; None for a named parameter
-        self.blocks: list[str] = []  # those whose `key` it is; none for a subdiagram's count
-        self.is_in_law = False
+        self.blocks: list[str] = []  # the blocks whose `key` is varied; none for a subdiagram's count
+        self.is_in_law = False  # whether `key` is a parameter of a lifetime law, such as a Weibull shape
         self.beside: dict[str, Any] = {}  # further settings that go with every value
         self._addresses = [name]
         self._warned = set(self.model.warnings)
@@ -68,6 +72,7 @@ class Variable:
             self._take_attribute()
 
     def _take_parameter(self) -> None:
+        """Set the variable up as a named parameter, which some attribute must use."""
         model = self.model
         check_variable(model, self.name)
         self.attributes = {key for key, names in parameters_by_attribute(model).items() if self.name in names}
@@ -78,6 +83,7 @@ class Variable:
         self.power = model.parameters.values[self.name].power or dimension_in_other_units(model, self.name)
 
     def _take_attribute(self) -> None:
+        """Set the variable up as BLOCK.ATTRIBUTE."""
         model = self.model
         address = address_of(model, self.name) if "." in self.name else None
         if address is None or address.key is None:
@@ -100,6 +106,7 @@ class Variable:
             self.notes.append(f"a constant rate replaces the data of {quoted(self.blocks[0])}, {block.unit.describe()}")
 
     def _take_in_groups(self) -> None:
+        """Add the other members of the blocks' common-cause groups to the blocks that are varied."""
         model = self.model
         groups = dict.fromkeys(model.blocks[name].ccf for name in self.blocks if name in model.blocks)
         for group in (group for group in groups if group is not None):
@@ -111,6 +118,7 @@ class Variable:
 
     @property
     def is_count(self) -> bool:
+        """Whether the value must be a whole number, as a number of copies must."""
         return not self.attributes.isdisjoint(vocabulary.COUNTS)
 
     def text_of(self, amount: Fraction | float, power: float) -> str:

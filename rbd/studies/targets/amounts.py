@@ -19,7 +19,9 @@ from .goal import Found, Goal
 from .scales import Scale, scale_of
 from .trials import Trials
 
-_SMALLEST, _LARGEST = 1e-290, 1e290  # just inside the numbers that a model accepts
+# These lie just inside the numbers that a model accepts.
+_SMALLEST = 1e-290
+_LARGEST = 1e290
 
 # Where trials are cheap, all of these are tried. They are powers of 10, from the present value.
 _DECADES = np.union1d(np.arange(-30.0, 31, 3), np.arange(-3, 3.1, 0.25))
@@ -28,7 +30,7 @@ _NEAR_EDGE = 10.0 ** np.array([-15, -12, -9, -6, -4, -3, -2, -1.5, -1])  # relat
 
 # Where each trial needs the whole analysis, the search walks outwards by these ratios, and stops when it can.
 _STRIDES = (2.0 ** np.array([1, 2, 3, 5, 8, 13, 21, 34, 50])).tolist()
-_EDGE_HALVINGS = 12
+_EDGE_HALVINGS = 12  # bisections towards the end of the valid range, once a stride has passed it
 _FINE_STEPS = 8  # from the present value to its double and to its half, where test dates move
 _FLAT = 1e-7  # a change in the logarithm of the odds that counts as none
 _PROBES = (1.1, 1.5, 3.0, 10.0, 100.0)  # ratios at which a claim of "or more" or "or less" is checked
@@ -38,6 +40,7 @@ _TEST_DATES = ("test_interval", "first_test", "full_test_interval")
 
 
 def amount_that_meets(variable: Variable, goal: Goal) -> Found:
+    """Return the value that just meets the goal. Of several that are found, it is the nearest to the present one."""
     return _Search(variable, goal).run()
 
 
@@ -57,6 +60,11 @@ def _first_trials(variable: Variable, goal: Goal, scale: Scale) -> tuple[Trials,
 
 
 class _Search:
+    """One search for an amount. It works in x, the positive number that the scale maps each value to.
+
+    A "gap" is a pair of neighbouring trials of which only one meets the target, so that an answer lies between them.
+    """
+
     def __init__(self, variable: Variable, goal: Goal) -> None:
         self.variable = variable
         self.goal = goal
@@ -64,6 +72,7 @@ class _Search:
         self.trials, self.start = _first_trials(variable, goal, self.scale)
 
     def run(self) -> Found:
+        """Find a gap and narrow it, or report that every value meets the target or that none does."""
         trials = self.trials
         if trials.are_cheap:
             trials.run(self._whole_range().tolist())
@@ -72,8 +81,10 @@ class _Search:
         for _ in range(_ZOOMS):
             if not self._gaps():
                 self._zoom()
-        if gaps := self._gaps():
-            return self._answer(*min(gaps, key=lambda gap: min(abs(math.log(x / self.start)) for x in gap)))
+        gaps = self._gaps()
+        if gaps:
+            nearest = min(gaps, key=lambda gap: min(abs(math.log(x / self.start)) for x in gap))
+            return self._answer(*nearest)
         notes = [self._other_values_note()] if self._moves_test_dates() else []
         if trials.meets(self.start):
             return trials.found(self.start, None, "any value meets the target", notes)
@@ -112,9 +123,8 @@ class _Search:
             # The figure repeats itself from one test to the next, so long strides would miss the nearest answer.
             for step in range(1, _FINE_STEPS + 1):
                 trials.run(start * 2 ** (sign * step / _FINE_STEPS) for sign in (1, -1))
-                if any(
-                    max(abs(math.log2(x / start)) for x in gap) < 1.001 * step / _FINE_STEPS for gap in self._gaps()
-                ):
+                reach = 1.001 * step / _FINE_STEPS  # in doublings, with room for rounding
+                if any(max(abs(math.log2(x / start)) for x in gap) < reach for gap in self._gaps()):
                     return
         first_upwards = more_is_better != is_met
         for upwards in (first_upwards, not first_upwards):
@@ -190,6 +200,7 @@ class _Search:
             brentq(signed_excess, *ends, xtol=1e-11, disp=False)
 
     def _answer(self, low: float, high: float) -> Found:
+        """Narrow a gap, and return its value with a statement of which other values meet the target."""
         upwards = self.trials.meets(high)
         x = self._narrowed(low, high)
         text = self.scale.text(x)
@@ -201,6 +212,7 @@ class _Search:
         return self.trials.found(x, float(self.scale.amount(x)), text, notes)
 
     def _other_values_note(self) -> str:
+        """Warn that the answer says nothing of other values, and return the same text for a note."""
         text = (
             f"the {self.goal.measure.title} need not move one way with {self.variable.name}, so this answer says "
             "nothing of other values; 'rbd scan' shows them"

@@ -16,6 +16,7 @@ _MOST_REBUILT = 200  # counts above the present one, where each needs a new stru
 
 
 def count_that_meets(variable: Variable, goal: Goal) -> Found:
+    """Return the least demanding count that meets the goal, or the best one if none does."""
     start = _present_count(variable)
     trials = Trials(variable, goal, int, start)
     lowest = _edge(trials.can_be_set, start, 0)
@@ -31,7 +32,8 @@ def count_that_meets(variable: Variable, goal: Goal) -> Found:
         tried = trials.valid()
         note = f"the search went from {tried[0]:,} to {tried[-1]:,}"
         return trials.found(trials.best_first()[0], None, "", [note], reachable=False)
-    better = counts[counts.index(count) + 1 :][:2]
+    position = counts.index(count)
+    better = counts[position + 1 : position + 3]  # the next two counts
     holds_beyond = all(trials.meets(other) for other in better if trials.outcome(other))
     # "Or more" goes without saying for copies and crews.
     text = f"{count} or {word}" if holds_beyond and variable.key not in ("copies", "crews") else str(count)
@@ -60,6 +62,7 @@ def _present_count(variable: Variable) -> int:
 
 
 def _subdiagram_count(variable: Variable) -> int:
+    """Return a subdiagram's present number of copies, or 1 if another of its counts is varied."""
     if variable.key != "copies":
         return 1
     path = variable.name.rpartition(".")[0]
@@ -101,6 +104,7 @@ def _edge(is_valid: Callable[[int], bool], inside: int, limit: int) -> int:
 
 
 def _more_is_better(variable: Variable, trials: Trials, start: int) -> bool:
+    """Tell whether a larger count improves the system. For a named parameter, a neighbouring count is tried."""
     if variable.key is not None:
         return variable.key in ("copies", "crews")
     if trials.outcome(start + 1):
@@ -109,7 +113,10 @@ def _more_is_better(variable: Variable, trials: Trials, start: int) -> bool:
 
 
 def _first_that_meets(trials: Trials, counts: range) -> int | None:
-    """The counts run from the least demanding design to the most."""
+    """Return the first of the counts that meets the target, or None. They run from the least demanding design.
+
+    The first few are tried in turn. After that the position is doubled until the target is met, and then bisected.
+    """
     for count in counts[:_TRIED_IN_TURN]:
         if trials.meets(count):
             return count

@@ -11,12 +11,14 @@ _LAST_BIT = 4e-16  # this much is forgiven, so that two blocks of 0.9 in paralle
 
 
 class Goal(NamedTuple):
+    """A target: the measure, its time, and the value that it must reach."""
+
     measure: Measure
     time: Any  # as the user gave it
     works: Fraction  # the least chance of success that meets it
 
     def is_met(self, works: Any, fails: Any) -> Array | Any:
-        """Compare whichever of the two chances is the smaller, since that is the more precise."""
+        """Tell whether probabilities meet the target. The smaller of the two is compared, being the more precise."""
         if self.works > 0.5:
             return fails <= float(1 - self.works) * (1 + _LAST_BIT)
         return works >= float(self.works) * (1 - _LAST_BIT)
@@ -28,6 +30,8 @@ class Goal(NamedTuple):
 
 
 class Found(NamedTuple):
+    """The answer of a search, with the system's two probabilities at that answer."""
+
     value: float | None  # None if no value meets the target, or if every value does
     text: str  # the value for a reader, such as "7500.892 or more"
     works: float

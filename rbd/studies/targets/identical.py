@@ -15,6 +15,7 @@ from .goal import Found, Goal
 
 
 def identical_value(evaluator: Evaluator, goal: Goal) -> Found:
+    """Return the least reliability that meets the goal when every block has it."""
     model = evaluator.model
     measure = goal.measure
     if not measure.follows_from_block_states or (measure.counts_repair and has_dependence(model, repair=True)):
@@ -40,7 +41,10 @@ def identical_value(evaluator: Evaluator, goal: Goal) -> Found:
 
 
 def _block_pairs(evaluator: Evaluator, odds: Array) -> Pair:
-    """A member of a common-cause group keeps the share 1 - beta of its unreliability, and the cause has the rest."""
+    """Return each block's reliability and unreliability, with a row for each block and a column for each of the odds.
+
+    A member of a common-cause group keeps the share 1 - beta of its unreliability, and the cause has the rest.
+    """
     model = evaluator.model
     block_rows = evaluator.block_rows
     betas = {model.common_causes[group]: model.blocks[members[0]].beta for group, members in model.members.items()}

@@ -19,16 +19,21 @@ _LARGEST_LOGARITHM = 600  # exp() of more would overflow after a few steps
 
 
 class Scale:
-    """For an amount that is 0 or more, x is the amount itself."""
+    """A mapping between a variable's values and the positive number x that a search works in.
+
+    This base class serves amounts that are 0 or more, for which x is the amount itself.
+    """
 
     def __init__(self, variable: Variable, present: Fraction | float | None) -> None:
         self.variable = variable
         self.start = self.position(present)
 
     def position(self, value: Fraction | float | None) -> float:
+        """Return the x of a value. A value of 0 or None gives a place to start from."""
         return float(value or 1)
 
     def amount(self, x: float) -> Fraction | float:
+        """Return the value at x, in the model's time unit."""
         return x
 
     def value_at(self, x: float) -> Any:
@@ -39,6 +44,7 @@ class Scale:
         return self.amount(x) if is_bare else variable.text_of(self.amount(x), variable.power)
 
     def text(self, x: float) -> str:
+        """Return the value at x for a reader, with its unit."""
         unit = self.variable.model.clock.unit
         words = {1: f" {unit}", -1: f" {per(unit)}"}.get(int(self.variable.power), "")
         return number_text(float(self.amount(x)), _DIGITS) + words
@@ -50,7 +56,9 @@ class Odds(Scale):
     def position(self, value: Fraction | float | None) -> float:
         if value is None:
             return 1.0
-        return _NEARLY_SURE_ODDS if value >= 1 else float(value / (1 - value)) or 1 / _NEARLY_SURE_ODDS
+        if value >= 1:
+            return _NEARLY_SURE_ODDS
+        return float(value / (1 - value)) or 1 / _NEARLY_SURE_ODDS
 
     def amount(self, x: float) -> Fraction:
         return Fraction(x) / (1 + Fraction(x))
@@ -71,6 +79,7 @@ class Signed(Scale):
 
 
 def scale_of(variable: Variable) -> Scale:
+    """Return the scale that suits the range of values that the variable may take."""
     present = present_value(variable)
     if variable.key is not None:
         if variable.key in vocabulary.PROBABILITIES and not variable.is_in_law:

@@ -9,13 +9,17 @@ from .goal import Found, Goal
 
 
 def value_that_meets(variable: Variable, goal: Goal) -> Found:
+    """Return the value of the variable that just meets the goal."""
     _refuse_idle_attribute(variable, goal)
     found = count_that_meets(variable, goal) if variable.is_count else amount_that_meets(variable, goal)
     return found._replace(notes=[*variable.notes, *found.notes])
 
 
 def _refuse_idle_attribute(variable: Variable, goal: Goal) -> None:
-    """Without this, a forgotten option would give the answer that no repair time meets the target."""
+    """Refuse to vary an attribute of repair or testing under a measure that ignores repair.
+
+    Otherwise a forgotten option would give the answer that no repair time meets the target.
+    """
     key = variable.key
     if goal.measure.counts_repair or key not in (*vocabulary.REPAIR, *vocabulary.TESTS, "crews"):
         return

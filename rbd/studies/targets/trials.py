@@ -17,7 +17,10 @@ from .goal import Found, Goal
 
 
 class Trials:
-    """A search names each trial by a number x, which `value_at` turns into the value that --set would be given."""
+    """The outcomes of the values that a search has tried. Each value is solved at most once.
+
+    A search names each trial by a number x, which `value_at` turns into the value that --set would be given.
+    """
 
     def __init__(self, variable: Variable, goal: Goal, value_at: Callable[[Any], Any], start: float) -> None:
         """The trial at `start` must succeed; whatever stops it is raised."""
@@ -59,10 +62,12 @@ class Trials:
         return self.outcomes[x]
 
     def meets(self, x: float) -> bool:
+        """Tell whether the trial meets the target. A value that the model cannot have does not."""
         outcome = self.outcome(x)
         return outcome is not None and bool(self.goal.is_met(outcome.works, outcome.fails))
 
     def excess(self, x: float) -> float:
+        """Return the logarithm of the trial's odds of failure over the target's, or infinity if it has no figure."""
         outcome = self.outcome(x)
         return math.inf if outcome is None else self.goal.excess(outcome.works, outcome.fails)
 
@@ -71,10 +76,12 @@ class Trials:
         return sorted(x for x, outcome in self.outcomes.items() if outcome is not None)
 
     def best_first(self) -> list[float]:
+        """Return the trials that gave a figure, from the lowest probability of failure to the highest."""
         outcomes = {x: outcome for x, outcome in self.outcomes.items() if outcome is not None}
         return sorted(outcomes, key=lambda x: (outcomes[x].fails, -outcomes[x].works, x))
 
     def run(self, trials: Iterable[float]) -> None:
+        """Solve those of the trials that are new, and store their outcomes. Cheap ones are solved together."""
         changed_rows: dict[float, tuple[list[int], Pair]] = {}
         for x in (x for x in trials if x not in self.outcomes):
             self.outcomes[x] = None
@@ -104,6 +111,7 @@ class Trials:
         return ([row_of[name] for name in names], BlockRows(model, names).pairs_at(self._moment)) if names else None
 
     def _run_together(self, changed_rows: dict[float, tuple[list[int], Pair]]) -> None:
+        """Solve several trials in one pass over the structure, with a column for each."""
         changes = list(changed_rows.values())
 
         def block_pairs(columns: Array) -> Pair:
@@ -135,6 +143,7 @@ class Trials:
 
 
 def _weakest_block(evaluator: Evaluator, goal: Goal) -> str | None:
+    """Return the block whose perfection would improve the system most."""
     view = goal.measure.view(evaluator, goal.time)
     ranked = rank(view, "improvement").top(1)
     if any(row["improvement"] > 0 for row in ranked.values()) or not evaluator.structure.blocks:
