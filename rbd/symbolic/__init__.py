@@ -1,1 +1,10 @@
-"""Answers in symbols: formulas, worked derivations and generated code."""
+"""Answers in symbols: formulas, worked derivations and generated code.
+
+Start with `closed_forms.py`, which folds a structure into a formula with the help of `expressions.py` and `symbols.py`.
+
+- `exact_mttf.py` and `repair_formulas.py` give formulas in the rates of failure and repair.
+- `derivation.py` writes the steps of `rbd explain`, with `path_steps.py` and `math_text.py`.
+- `source_code.py` writes a formula as Python or C, with `code_printers.py`, `code_routines.py` and `precise_laws.py`.
+
+sympy is slow to import, so a module that other packages import takes it only inside the functions that need it.
+"""

@@ -1,4 +1,10 @@
-"""Closed forms of the reliability: nested, expanded, in one p, or in time."""
+"""Build closed forms of the reliability: nested, expanded, as a polynomial in one p, or as a function of time.
+
+The nested form follows the tree of modules. Each gate writes its formula in those of its parts, so that a and b in
+parallel, in series with c, give (1 - (1 - P_a)*(1 - P_b))*P_c. A core may be shortened by pivoting on a part x: R =
+P_x*R(x works) + (1 - P_x)*R(x has failed). The expanded form multiplies everything out, in polynomials whose exponents
+are packed into integers, and is turned into sympy only at the end.
+"""
 
 from collections import Counter
 from collections.abc import Container, Iterator, Mapping, Sequence
@@ -23,19 +29,24 @@ from .expressions import INLINE_DEPTH, LONGEST_RUN, READABLE_DEPTH, Expressions,
 from .symbols import block_symbols
 
 # Subexpressions get names once the formula in full is longer than this, and than this many symbols for each block.
-_READABLE_SIZE, _SIZE_PER_BLOCK = 300, 8
-_CANONICAL_SIZE, _CANONICAL_INLINE = 2_000, 20_000  # operands; a program may go on to work with an inline formula
+_READABLE_SIZE = 300
+_SIZE_PER_BLOCK = 8
+# sympy sorts and merges the operands of a formula only if it has fewer than this many.
+_CANONICAL_SIZE = 2_000
+_CANONICAL_INLINE = 20_000  # higher for a formula in one expression, since a program may go on to work with it
 _READ_WHOLE = 100  # blocks; the longer a formula is beyond this, the less is spent on shortening it
 _LONGEST_REPEATED = 3  # symbols in a part of a core that is written out each time, not named
 
 
 class ClosedForm(NamedTuple):
-    expression: Any
-    definitions: tuple[tuple[Any, Any], ...]
-    symbols: dict[str, Any]
-    coefficients: tuple[int, ...] | None = None
-    units: Sequence[Any] = ()  # what one unit of each of the structure's blocks stands as
-    whole_groups: Container[str] = ()  # blocks with copies whose symbol is not for one unit
+    """A formula for the system, with the definitions and symbols that it uses."""
+
+    expression: Any  # in sympy
+    definitions: tuple[tuple[Any, Any], ...]  # pairs of a symbol and the subexpression that it names
+    symbols: dict[str, Any]  # each block's symbol; empty if the formula is not in blocks' symbols
+    coefficients: tuple[int, ...] | None = None  # from p^0 upwards, for a polynomial in one p
+    units: Sequence[Any] = ()  # for each of the structure's blocks, the expression that stands for one of its units
+    whole_groups: Container[str] = ()  # the blocks whose symbol stands for all their copies together
 
 
 def closed_form(
@@ -48,7 +59,11 @@ def closed_form(
     stem: str = "P",
     blocks: Mapping[str, Block] | None = None,
 ) -> ClosedForm:
-    """With `inline` it is one expression, without definitions. `blocks` stand in for the model's own."""
+    """Return the formula for the system's reliability.
+
+    With `inline` it is one expression, without definitions. `stem` is the letter of the blocks' symbols. `blocks` are
+    used in place of the model's own, for their numbers of copies.
+    """
     structure = structure_of(model, method)
     used = [(blocks or model.blocks)[name] for name in structure.blocks]
     lone_spares(model, structure, "a formula")
@@ -57,25 +72,26 @@ def closed_form(
         symbols = {name: all_symbols[name] for name in structure.blocks}
         units = _units_in_time(model, structure) if of_time else list(symbols.values())
         ring = Expressions()
-        expression = (
-            _expanded(structure, used, units)
-            if expand
-            else _nested(structure, used, units, ring, inline=inline, short=method != PATHS)
-        )
+        if expand:
+            expression = _expanded(structure, used, units)
+        else:
+            expression = _nested(structure, used, units, ring, inline=inline, short=method != PATHS)
     return ClosedForm(expression, tuple(ring.definitions), {} if of_time else symbols, units=units)
 
 
 def polynomial_form(model: Model, method: str = AUTO) -> ClosedForm:
-    """With one reliability, p, for every block."""
+    """Return the formula for the system's reliability when every block has the same reliability, p."""
     import sympy
 
-    p, found = sympy.Symbol("p"), coefficients(model, method)
+    p = sympy.Symbol("p")
+    found = coefficients(model, method)
     expression = sympy.Add(*(c * p**power for power, c in enumerate(found) if c))
     blocks = structure_of(model, method).blocks
     return ClosedForm(expression, (), dict.fromkeys(blocks, p), tuple(found), [p] * len(blocks))
 
 
 def coefficients(model: Model, method: str = AUTO) -> list[int]:
+    """Return the coefficients of the reliability polynomial in one p, from p^0 upwards."""
     structure = structure_of(model, method)
     groups = [(model.blocks[name].needed, model.blocks[name].copies) for name in structure.blocks]
     with blaming(model.file):
@@ -83,22 +99,30 @@ def coefficients(model: Model, method: str = AUTO) -> list[int]:
 
 
 def _units_in_time(model: Model, structure: Structure) -> list[Any]:
+    """Return the reliability of one unit of each of the structure's blocks, as an expression in t."""
     import sympy
 
-    leaves, t = BlockRows(model, structure.blocks), sympy.Symbol("t")
-    leaves.refuse_dependence("R(t) in closed form")
-    laws, forms = leaves.laws, {}
-    for name, row in zip(leaves.names, leaves.rows):
+    t = sympy.Symbol("t")
+    block_rows = BlockRows(model, structure.blocks)
+    block_rows.refuse_dependence("R(t) in closed form")
+    laws = block_rows.laws
+    forms = {}  # blocks with the same data share a row
+    for name, row in zip(block_rows.names, block_rows.rows):
         if row not in forms:
             with blaming(block=name):
                 forms[row] = laws[row].symbolic(t)
-    return [forms[row] for row in leaves.rows]
+    return [forms[row] for row in block_rows.rows]
 
 
 def _nested(
     structure: Structure, blocks: list[Block], units: list[Any], ring: Expressions, *, inline: bool, short: bool
 ) -> Any:
-    pivots = Pivots(min(1, _READ_WHOLE / (len(units) or 1)) ** 2) if short else None
+    """Return the nested formula, and leave its definitions in `ring`. With `short`, cores are shortened by pivoting.
+
+    The formula is built twice. A dry run measures it without sympy, which decides whether subexpressions get names.
+    """
+    effort = min(1, _READ_WHOLE / (len(units) or 1)) ** 2
+    pivots = Pivots(effort) if short else None
 
     def build(ring: Expressions) -> Term:
         leaves = [group_form(ring, Term(unit), block) for unit, block in zip(units, blocks)]
@@ -107,7 +131,9 @@ def _nested(
     if any(core.terms is None and core.diagram.size > limits.FORMULA_SIZE for core in structure.cores):
         raise formula_too_large()
     trial = Expressions()
-    trial.dry_run, trial.inline, ring.inline = True, inline, inline
+    trial.dry_run = True
+    trial.inline = inline
+    ring.inline = inline
     whole = build(trial)
     if inline and (whole.size > limits.FORMULA_SIZE or whole.depth > INLINE_DEPTH):
         raise LimitError(
@@ -124,28 +150,33 @@ def _nested(
 
 
 def _gate_form(ring: Expressions, pivots: Pivots | None, gate: Gate, parts: list[Term]) -> Term:
-    if pivots and isinstance(gate, DecisionGate) and (form := shorter_form(pivots, gate, parts)):
-        counts = Counter(_parts_written(form))
-        named = [
-            ring.named(part) if counts[i] > 1 and part.size > _LONGEST_REPEATED else part
-            for i, part in enumerate(parts)
-        ]
-        return written_out(form, ring, named)
-    return gate.closed_form(ring, parts)
+    """Return a gate's formula in its parts. A long part that pivoting would repeat gets a name."""
+    form = shorter_form(pivots, gate, parts) if pivots and isinstance(gate, DecisionGate) else None
+    if not form:
+        return gate.closed_form(ring, parts)
+    counts = Counter(_parts_written(form))
+    named = [
+        ring.named(part) if counts[i] > 1 and part.size > _LONGEST_REPEATED else part for i, part in enumerate(parts)
+    ]
+    return written_out(form, ring, named)
 
 
 def _parts_written(form: Form) -> Iterator[int]:
+    """Yield a part's index once for each time that the part is written in the form."""
     if form.kind == PART:
         yield form.inner[0]
         return
-    for inner in (*form.inner, *form.inner[:1] * (form.kind == PIVOT)):
+    for inner in form.inner:
         yield from _parts_written(inner)
+    if form.kind == PIVOT:  # the pivot is written twice, as P and in 1 - P
+        yield from _parts_written(form.inner[0])
 
 
 def shorter_form(pivots: Pivots, gate: DecisionGate, parts: Sequence[Term]) -> Form | None:
-    """The form by pivoting, unless the gate's own is as short."""
-    sizes = tuple(part.size if part.size <= _LONGEST_REPEATED else 1 for part in parts)
-    if (form := pivots.form_of(gate, sizes)) is None:
+    """Return the form that pivoting gives for a gate, or None if it finds none shorter than the gate's own."""
+    sizes = tuple(part.size if part.size <= _LONGEST_REPEATED else 1 for part in parts)  # a long part gets a name
+    form = pivots.form_of(gate, sizes)
+    if form is None:
         return None
     if gate.terms is not None:
         return form if form.size < sum(sizes[i] for term in gate.terms for i in members(term)) else None
@@ -153,6 +184,11 @@ def shorter_form(pivots: Pivots, gate: DecisionGate, parts: Sequence[Term]) -> F
 
 
 def _expanded(structure: Structure, blocks: list[Block], units: list[Any]) -> Any:
+    """Return the formula as a sum of products.
+
+    A product of powers is kept as one integer, in which each distinct unit has a field of bits for its exponent.
+    Multiplying two products is then adding two integers.
+    """
     import sympy
 
     refusal = LimitError(
@@ -172,11 +208,9 @@ def _expanded(structure: Structure, blocks: list[Block], units: list[Any]) -> An
     if sum(exponents.bit_count() for exponents in terms) > limits.FORMULA_SIZE:
         raise refusal
     fields = [(unit, shifts[unit], (1 << power.bit_length()) - 1) for unit, power in most.items()]
-    return sympy.Add(
-        *(
-            sympy.Mul(
-                count, *(unit ** (packed >> shift & mask) for unit, shift, mask in fields if packed >> shift & mask)
-            )
-            for packed, count in terms.items()
-        )
-    )
+
+    def product(packed: int, coefficient: int) -> Any:
+        powers = (unit ** (packed >> shift & mask) for unit, shift, mask in fields if packed >> shift & mask)
+        return sympy.Mul(coefficient, *powers)
+
+    return sympy.Add(*(product(packed, coefficient) for packed, coefficient in terms.items()))

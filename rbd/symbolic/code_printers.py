@@ -10,11 +10,14 @@ from ..base.errors import LimitError
 from .code_routines import ROUTINES
 
 _LONGEST_SUM = 100  # Python's compiler recurses once for each term, so longer sums are bracketed in runs
-_EXACT_INTEGERS = 2**53
+_EXACT_INTEGERS = 2**53  # a float holds every integer up to this one
 
 
-class _Careful:
-    """What the two languages share. It is mixed into a sympy printer."""
+class _SharedPrinting:
+    """The rules that the two languages share, to be mixed into a sympy printer.
+
+    sympy prints an expression of the class X by calling the printer's method `_print_X`.
+    """
 
     prefix: str  # of the functions of the mathematical library
     _print: Any
@@ -32,6 +35,7 @@ class _Careful:
         return str(super()._print_Rational(number))  # type: ignore[misc]
 
     def _print_log(self, logarithm: Any) -> str:
+        """Print a logarithm. That of a constant near 1 is written with log1p, which keeps its precision."""
         (argument,) = logarithm.args
         if argument.is_Rational and abs(argument - 1) < sympy.S.Half:
             return f"{self.prefix}log1p({self._print(argument - 1)})"
@@ -41,6 +45,7 @@ class _Careful:
         return f"{self.prefix}log({text})"
 
     def _print_Function(self, call: Any) -> str:
+        """Print a call, which may be of a function that sympy does not know: expm1, log1p or one of our routines."""
         name = type(call).__name__
         if name not in ("expm1", "log1p", *ROUTINES):
             return str(super()._print_Function(call))  # type: ignore[misc]
@@ -50,11 +55,15 @@ class _Careful:
     _print_expm1 = _print_log1p = _print_Function
 
 
-class _InPython(_Careful, PythonCodePrinter):  # type: ignore[misc]
+class _InPython(_SharedPrinting, PythonCodePrinter):  # type: ignore[misc]
+    """The printer of Python code, which uses only the module `math`."""
+
     prefix = "math."
 
 
-class _InC(_Careful, C99CodePrinter):  # type: ignore[misc]
+class _InC(_SharedPrinting, C99CodePrinter):  # type: ignore[misc]
+    """The printer of C99 code. An integer that is too large for an int is written as a double."""
+
     prefix = ""
 
     def _print_Integer(self, number: Any) -> str:
@@ -62,7 +71,7 @@ class _InC(_Careful, C99CodePrinter):  # type: ignore[misc]
 
 
 def printed(expression: Any, language: str) -> str:
-    """Return the expression on one line."""
+    """Return the expression as one line of code in the language, which is "python" or "c"."""
     printer = _InPython({"strict": True}) if language == "python" else _InC({"strict": True, "math_macros": {}})
     try:
         return " ".join(printer.doprint(expression).split())

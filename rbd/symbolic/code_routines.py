@@ -111,6 +111,7 @@ static double gamma_hazard(double shape, double x)
 }
 """
 
+# The source of each routine, by its name and then by language.
 ROUTINES = {
     "hazard_of": {"python": _HAZARD_OF_IN_PYTHON, "c": _HAZARD_OF_IN_C},
     "standby_hazard": {"python": _STANDBY_IN_PYTHON, "c": _STANDBY_IN_C},

@@ -1,4 +1,9 @@
-"""The worked derivation, told from the modules that the solver really built."""
+"""Write the worked derivation of `rbd explain`, from the modules that the solver really built.
+
+The structure numbers its blocks first and then its modules, each after its parts. Here `number` always means such a
+number. Each block with copies and each module is one step, whose result gets the symbol R_1, R_2 and so on. A step says
+why its formula holds, and gives the formula and, if the blocks have data, its value.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -21,31 +26,22 @@ from ..model.model import Model
 from ..structure.core_gates import PATHS, PathCore
 from ..structure.folds.pivots import PIVOT, Form, Pivots, written_out
 from ..structure.gates import PARALLEL, SERIES, DecisionGate, Gate, Vote, sum_of_products
-from ..structure.paths.inclusion_exclusion import terms_by_order
-from ..structure.paths.minimal_paths import members
 from .closed_forms import polynomial_form, shorter_form
 from .expressions import Expressions, Term, group_form
+from .math_text import joined, number_math, plain_math
+from .path_steps import inclusion_exclusion
 from .symbols import block_symbols
 
-_LONGEST_SHORT_FORM = 150  # symbols
-_MOST_STEPS, _MOST_BLOCKS, _MOST_PARTS = 30, 40, 16
-_PATHS_IN_FULL, _PATHS_BY_ORDER, _TERMS_PER_ORDER, _MOST_TERMS = 5, 12, 4, 100
-
-
-def _words(text: str, latex: str | None = None) -> Math:
-    return Math(text, (text if latex is None else latex,))
-
-
-def _joined(*formulas: Math, by: Math = _words(" = ")) -> Math:  # noqa: B008
-    pieces = list(formulas[0].pieces)
-    for formula in formulas[1:]:
-        pieces += [by.pieces[0] + formula.pieces[0], *formula.pieces[1:]]
-    return Math(by.text.join(formula.text for formula in formulas), tuple(pieces))
-
-
-def _number(text: str) -> Math:
-    mantissa, _, exponent = text.partition("e")
-    return _words(text, rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else text)
+# These limits keep the derivation short enough to read.
+_LONGEST_SHORT_FORM = 150  # symbols in a formula that comes from pivoting
+_MOST_STEPS = 30  # with more steps, only the first and the last few are shown
+_FIRST_STEPS = 22
+_LAST_STEPS = 4
+_MOST_BLOCKS = 40  # rows in the table of blocks
+_MOST_PARTS = 16  # parts that a sentence names; a module with more than twice as many gets no formula
+_MOST_TERMS = 100  # terms in the formula of a core
+_MOST_COPIES = 1000  # a block with this many copies gets no formula
+_MOST_POLYNOMIAL_UNITS = 30  # with more units, the polynomial in one p is left out
 
 
 def _independence(model: Model, names: Sequence[str]) -> str:
@@ -80,24 +76,27 @@ def _independence(model: Model, names: Sequence[str]) -> str:
 
 
 class Derivation:
+    """The derivation of one system. `opening`, `all_steps` and `closing` yield its parts, in that order."""
+
     def __init__(self, evaluator: Evaluator, time: float | str | None) -> None:
         import sympy
 
-        model = self.model = evaluator.model
-        self.evaluator, self.method, self.sympy = evaluator, evaluator.method, sympy
-        self.structure, block_rows = evaluator.structure, evaluator.block_rows
+        model = evaluator.model
+        block_rows = evaluator.block_rows
+        self.model = model
+        self.evaluator = evaluator
+        self.method = evaluator.method
+        self.structure = evaluator.structure
         self.time = model.time_or_default(time)
         lone_spares(model, self.structure, "a derivation")
-        self.values: Pair | None = None
+        self.values: Pair | None = None  # of every block and module, by number; None if data or a time are missing
         if not block_rows.having(lambda block: block.law is None) and (self.time is not None or not block_rows.varies):
             state = evaluator.snapshot(np.array([self.time or 0.0]))
             self.values = self.structure.module_pairs(state.works, state.fails)
         self.units = block_symbols(model.blocks)
         # A step is a group of copies or a module; each gives its result a symbol of its own.
-        count = len(self.structure.blocks)
-        self.steps = [i for i, block in enumerate(block_rows.blocks) if block.copies > 1] + list(
-            range(count, self.structure.size)
-        )
+        self.steps = [number for number, block in enumerate(block_rows.blocks) if block.copies > 1]
+        self.steps += range(len(self.structure.blocks), self.structure.size)
         self.symbols = dict(enumerate(self.units[name] for name in self.structure.blocks))
         self.symbols |= {number: sympy.Symbol(f"R_{step}") for step, number in enumerate(self.steps, 1)}
         names = {symbol: name for name, symbol in self.units.items()}
@@ -105,18 +104,21 @@ class Derivation:
         self.printer = FormulaPrinter(names)
         self.math = self.printer.math
         self.pivots = Pivots()
-        self.derived: dict[Gate, int] = {}
+        self.derived: dict[Gate, int] = {}  # for each shape of core, the step that first solved it
 
     def value(self, number: int) -> list[Math]:
+        """Return a list that holds the reliability of a block or a module, or an empty list if that is unknown."""
         if self.values is None:
             return []
         works, fails = self.values
-        return [_number(reliability_text(float(works[number, 0]), float(fails[number, 0])))]
+        return [number_math(reliability_text(float(works[number, 0]), float(fails[number, 0])))]
 
     def opening(self) -> Iterator[Part]:
-        model, blocks = self.model, self.structure.blocks
+        """Yield the title, the assumptions and the table of blocks."""
+        model = self.model
+        blocks = self.structure.blocks
         yield Heading(f"Reliability of {model.description.name or 'the system'}", 1)
-        symbol = _words("P_x")
+        symbol = plain_math("P_x")
         yield Paragraph(
             [
                 f"The diagram has {overview(model)}. {_independence(model, blocks)} ",
@@ -131,67 +133,84 @@ class Derivation:
             block = model.blocks[name]
             data = block.full_text()
             shown = block.copies == 1 and block.law and (block.law.varies or block.ccf is not None)
-            rows.append([name, _joined(self.math(self.units[name]), *(self.value(number) if shown else [])), data])
+            rows.append([name, joined(self.math(self.units[name]), *(self.value(number) if shown else [])), data])
         if rows:
             yield Table(("Block", "Symbol", "Data"), rows)
         if len(blocks) > _MOST_BLOCKS:
             yield Paragraph(f"... and {plural(len(blocks) - _MOST_BLOCKS, 'more block')}.")
 
     def all_steps(self) -> Iterator[Part]:
+        """Yield every step. If there are very many, those in the middle are only counted."""
         numbered = list(enumerate(self.steps, 1))
-        skipped = numbered[_MOST_STEPS - 8 : -4] if len(numbered) > _MOST_STEPS else []
-        for step, number in numbered[: _MOST_STEPS - 8] if skipped else numbered:
-            yield from self.step(step, number)
-        if skipped:
-            yield Heading(f"Steps {skipped[0][0]:,} to {skipped[-1][0]:,}")
-            kinds = Counter(self.kind(number) for _, number in skipped)
-            yield Paragraph(f"These go the same way: {', '.join(f'{n:,} for {kind}' for kind, n in kinds.items())}.")
-            for step, number in numbered[-4:]:
+        if len(numbered) <= _MOST_STEPS:
+            for step, number in numbered:
                 yield from self.step(step, number)
+            return
+        for step, number in numbered[:_FIRST_STEPS]:
+            yield from self.step(step, number)
+        skipped = numbered[_FIRST_STEPS:-_LAST_STEPS]
+        yield Heading(f"Steps {skipped[0][0]:,} to {skipped[-1][0]:,}")
+        kinds = Counter(self.kind(number) for _, number in skipped)
+        yield Paragraph(f"These go the same way: {', '.join(f'{n:,} for {kind}' for kind, n in kinds.items())}.")
+        for step, number in numbered[-_LAST_STEPS:]:
+            yield from self.step(step, number)
 
     def kind(self, number: int) -> str:
+        """Return the words for what a step combines, such as "a vote"."""
         if number < len(self.structure.blocks):
             return "identical copies"
         gate = self.structure.modules[number - len(self.structure.blocks)].gate
         if isinstance(gate, Vote):
             return "a vote"
-        return "a series" if gate is SERIES else "a parallel group" if gate is PARALLEL else "a core"
+        if gate is SERIES:
+            return "a series"
+        return "a parallel group" if gate is PARALLEL else "a core"
 
     def step(self, step: int, number: int) -> Iterator[Part]:
+        """Yield one step, under its heading."""
         yield Heading(f"Step {step}: {self.kind(number)}")
-        ring, formula = Expressions(), None
         if number < len(self.structure.blocks):
-            name = self.structure.blocks[number]
-            block = self.model.blocks[name]
-            yield Paragraph(
-                f"At least {block.needed:,} of the {block.copies:,} units of {name} must work: a binomial sum."
-            )
-            if min(block.needed, block.copies - block.needed) < _MOST_PARTS and block.copies < 1000:
-                formula = group_form(ring, Term(self.units[name]), block).expression
+            yield from self.copies_step(number)
         else:
-            gate, numbers = self.structure.modules[number - len(self.structure.blocks)]
-            parts = [self.symbols[part] for part in numbers]
-            yield from self.reasoning(step, gate, parts)
-            if len(parts) <= 2 * _MOST_PARTS:
-                if not isinstance(gate, DecisionGate):
-                    formula = gate.closed_form(ring, [*map(Term, parts)]).expression
-                elif gate.terms and len(gate.terms) <= _MOST_TERMS:
-                    formula = sum_of_products(ring, gate.terms, [*map(Term, parts)]).expression
-        sides = [
-            self.math(self.symbols[number]),
-            *([] if formula is None else [self.math(formula)]),
-            *self.value(number),
-        ]
+            yield from self.module_step(step, number)
+
+    def copies_step(self, number: int) -> Iterator[Part]:
+        """Yield the step that combines the copies of one block."""
+        name = self.structure.blocks[number]
+        block = self.model.blocks[name]
+        yield Paragraph(f"At least {block.needed:,} of the {block.copies:,} units of {name} must work: a binomial sum.")
+        formula = None
+        if min(block.needed, block.copies - block.needed) < _MOST_PARTS and block.copies < _MOST_COPIES:
+            formula = group_form(Expressions(), Term(self.units[name]), block)
+        yield from self.equation(number, formula)
+
+    def module_step(self, step: int, number: int) -> Iterator[Part]:
+        """Yield the step that combines the parts of one module."""
+        gate, numbers = self.structure.modules[number - len(self.structure.blocks)]
+        parts = [self.symbols[part] for part in numbers]
+        terms = [Term(part) for part in parts]
+        yield from self.reasoning(step, gate, parts)
+        formula = None
+        if len(parts) <= 2 * _MOST_PARTS:
+            if not isinstance(gate, DecisionGate):
+                formula = gate.closed_form(Expressions(), terms)
+            elif gate.terms and len(gate.terms) <= _MOST_TERMS:
+                formula = sum_of_products(Expressions(), gate.terms, terms)
+        yield from self.equation(number, formula)
+        if isinstance(gate, DecisionGate) and self.derived.get(gate, step) == step:
+            yield from self.short_form(number, gate, terms)
+
+    def equation(self, number: int, formula: Term | None) -> Iterator[Part]:
+        """Yield "symbol = formula = value", with whichever of the last two are known; or nothing, if neither is."""
+        sides = [self.math(self.symbols[number])]
+        if formula is not None:
+            sides.append(self.math(formula.expression))
+        sides += self.value(number)
         if len(sides) > 1:
-            yield Equation(_joined(*sides))
-        if (
-            number >= len(self.structure.blocks)
-            and isinstance(gate, DecisionGate)
-            and self.derived.get(gate, step) == step
-        ):
-            yield from self.short_form(number, gate, [*map(Term, parts)])
+            yield Equation(joined(*sides))
 
     def short_form(self, number: int, gate: DecisionGate, parts: list[Term]) -> Iterator[Part]:
+        """Yield a shorter formula for the gate, with the way to it, if pivoting or factoring finds one."""
         form = None if self.method == PATHS else shorter_form(self.pivots, gate, parts)
         if form is None or form.size > _LONGEST_SHORT_FORM:
             return
@@ -210,15 +229,20 @@ class Derivation:
             yield Paragraph("Each case is weighed by its chance:")
         else:
             yield Paragraph("Taking out what the paths share gives a shorter form:")
-        yield Equation(_joined(self.math(self.symbols[number]), written(form)))
+        yield Equation(joined(self.math(self.symbols[number]), written(form)))
 
     def listing(self, parts: Sequence[Any]) -> list[Span]:
+        """Return the parts' symbols with commas between them, for use in a sentence."""
         spans: list[Span] = []
         for part in parts[:_MOST_PARTS]:
-            spans += [", " * bool(spans), self.math(part)]
-        return spans + [f" and {len(parts) - _MOST_PARTS:,} more"] * (len(parts) > _MOST_PARTS)
+            separator = ", " if spans else ""
+            spans += [separator, self.math(part)]
+        if len(parts) > _MOST_PARTS:
+            spans.append(f" and {len(parts) - _MOST_PARTS:,} more")
+        return spans
 
     def reasoning(self, step: int, gate: Gate, parts: list[Any]) -> Iterator[Part]:
+        """Yield the words that say how a module's reliability follows from those of its parts."""
         names = self.listing(parts)
         if gate is SERIES:
             yield Paragraph(["All of ", *names, " must work, so their reliabilities multiply."])
@@ -250,7 +274,7 @@ class Derivation:
             )
             yield Paragraph([*names, reason])
             if isinstance(gate, PathCore):
-                yield from self.inclusion_exclusion(gate, parts)
+                yield from inclusion_exclusion(gate, parts, self.printer)
             else:
                 yield Paragraph(
                     "A decision diagram solves this core without listing its paths. It decides the parts one at a "
@@ -258,73 +282,24 @@ class Derivation:
                     "problem. The result is the polynomial that inclusion-exclusion would give."
                 )
 
-    def inclusion_exclusion(self, core: PathCore, parts: list[Any]) -> Iterator[Part]:
-        def product(mask: int) -> Math:
-            return self.math(self.sympy.Mul(*(parts[i] for i in members(mask))))
-
-        def events(choice: Sequence[int]) -> Math:
-            return _joined(*(_words(f"T{i + 1}", f"T_{{{i + 1}}}") for i in choice), by=_words("*", r"\,"))
-
-        paths = core.paths
-        yield Paragraph(
-            f"The core works if every part on at least one of its {plural(len(paths), 'minimal path')} works:"
-        )
-        more = [f"... and {len(paths) - 20:,} more"] * (len(paths) > 20)
-        yield Bullets([*(_joined(events([i]), product(path)) for i, path in enumerate(paths[:20])), *more])
-        yield Paragraph(
-            [
-                "Inclusion-exclusion adds the paths, subtracts their pairs, adds their triples, and so on. A part "
-                "that two paths share has to work only once, so it counts once in their product: ",
-                _words("P*P = P", r"P \cdot P = P"),
-                ".",
-            ]
-        )
-        if len(paths) <= _PATHS_BY_ORDER:
-            signs: dict[int, list[int]] = {}
-            for order, terms in enumerate(terms_by_order(paths), 1):
-                for _, mask in terms:
-                    signs.setdefault(mask, [0, 0])[order % 2] += 1
-                shown = terms if len(paths) <= _PATHS_IN_FULL else terms[:_TERMS_PER_ORDER]
-                action = f"Order {order}: {'add' if order % 2 else 'subtract'} {plural(len(terms), 'term')}"
-                yield Paragraph(f"{action}, the paths themselves." if order == 1 else f"{action}.")
-                if order > 1:
-                    lines: list[Line] = []
-                    for choice, mask in shown:
-                        factors = (product(paths[i]) for i in choice)
-                        bracketed = (Math(f"({f.text})", (f"({f.latex})",)) for f in factors)
-                        lines.append(_joined(events(choice), _joined(*bracketed, by=_words("*", r"\,")), product(mask)))
-                    yield Bullets(lines + [f"... and {len(terms) - len(shown):,} more"] * (len(shown) < len(terms)))
-            alike = [(mask, minus, plus) for mask, (minus, plus) in signs.items() if minus + plus > 1]
-            if alike:
-                yield Paragraph(
-                    "Like terms merge, and some may cancel:"
-                    if len(alike) <= 12
-                    else f"Like terms merge; the first 12 of {len(alike):,}:"
-                )
-                rows: list[list[Line]] = [
-                    [product(mask), str(plus), str(minus), f"{core.terms[mask]:+}" if mask in core.terms else "cancels"]
-                    for mask, minus, plus in alike[:12]
-                ]
-                yield Table(("Product", "Added", "Subtracted", "Net"), rows, numeric=(1, 2, 3))
-        yield Paragraph(f"Of the {plural(2 ** len(paths) - 1, 'term')}, that leaves {len(core.terms):,}.")
-
     def closing(self) -> Iterator[Part]:
+        """Yield the result, and for a small system its polynomial in one p."""
         yield Heading("Result")
-        whole = _words("R")
+        whole = plain_math("R")
         if not self.structure.blocks:
-            yield Paragraph(["A route without any block joins the terminals, so ", _words("R = 1"), "."])
+            yield Paragraph(["A route without any block joins the terminals, so ", plain_math("R = 1"), "."])
             return
         last = self.structure.size - 1
-        yield Equation(_joined(whole, self.math(self.symbols[last]), *self.value(last)))
+        yield Equation(joined(whole, self.math(self.symbols[last]), *self.value(last)))
         if self.values is not None:
             outcome = self.evaluator.outcome(self.time)
             when = "" if outcome.time is None else f" at {number_text(self.time)} {self.model.clock.unit}"
             yield Paragraph(f"The unreliability{when}, found to its own precision, is {outcome.texts()[1]}.")
         else:
             yield Paragraph("A number needs data for every block, and a mission time if any has a lifetime law.")
-        if sum(self.model.blocks[name].copies for name in self.structure.blocks) <= 30:
+        if sum(self.model.blocks[name].copies for name in self.structure.blocks) <= _MOST_POLYNOMIAL_UNITS:
             with suppress(LimitError):
                 polynomial = polynomial_form(self.model, self.method).expression
-                yield Paragraph(["If every block had the same reliability ", _words("p"), ":"])
-                yield Equation(_joined(whole, self.math(polynomial)))
+                yield Paragraph(["If every block had the same reliability ", plain_math("p"), ":"])
+                yield Equation(joined(whole, self.math(polynomial)))
                 yield from remarks(alike_notes(self.model))

@@ -1,4 +1,9 @@
-"""The exact MTTF of a constant-rate system: expand R(t) into exponentials, and integrate each."""
+"""Find the exact MTTF of a system with constant failure rates and no repair.
+
+The MTTF is the integral of R(t). With constant rates, R(t) expands into terms c * t^n * exp(-a*t), each of which
+integrates to c * n! / a^(n + 1). For two blocks in parallel, R(t) = exp(-a*t) + exp(-b*t) - exp(-(a + b)*t), and so the
+MTTF is 1/a + 1/b - 1/(a + b). Powers of t come only from standby groups.
+"""
 
 import math
 from collections.abc import Iterator
@@ -14,27 +19,70 @@ from ..structure.compile import structure_of
 from ..structure.folds import polynomials
 from .symbols import block_symbols
 
-_MOST_SPARES = 20
+_MOST_SPARES = 20  # of a standby group, whose R(t) gains terms with each spare
+_POWER_BITS = 32  # the lowest bits of a packed term, which hold its power of t
+_MOST_DENOMINATOR_BITS = 10_000  # about 3,000 digits; a longer fraction is of no use to a reader
 
 
 class ExactMttf(NamedTuple):
+    """An exact MTTF, as a sympy expression and as text."""
+
     expression: Any
     text: str
 
 
 class _Exponential(NamedTuple):
-    """factor * t^power * exp(-rate * t), with the rate as rational multiples of logarithms, symbols and 1."""
+    """One term of a reliability function: factor * t^power * exp(-rate * t).
+
+    The rate is a sum of rational multiples of "bases", and is kept as a mapping from each base to its multiple. A base
+    is a rate's symbol, a logarithm, or 1.
+    """
 
     factor: Any
     power: int
     rate: dict[Any, Any]
 
 
+class _Packing:
+    """Packs a term's power of t and its rate into one integer, so that multiplying terms is adding integers.
+
+    Each base of the rates has a field of bits, which is wide enough for the product of all the units.
+    """
+
+    def __init__(self, units: list[list[_Exponential]], blocks: list[Block]) -> None:
+        self.scales: dict[Any, int] = {}  # for each base, the common denominator of its multiples
+        for unit in units:
+            for term in unit:
+                for base, multiple in term.rate.items():
+                    self.scales[base] = math.lcm(self.scales.get(base, 1), multiple.q)
+        totals = dict.fromkeys(self.scales, 0)
+        for unit, block in zip(units, blocks):
+            for term in unit:
+                for base, multiple in term.rate.items():
+                    totals[base] += int(multiple * self.scales[base]) * block.copies
+        widths = {base: total.bit_length() for base, total in totals.items()}
+        self.masks = {base: (1 << width) - 1 for base, width in widths.items()}
+        self.shifts = dict(zip(widths, accumulate(widths.values(), initial=_POWER_BITS)))
+
+    def packed(self, term: _Exponential) -> int:
+        fields = (int(multiple * self.scales[base]) << self.shifts[base] for base, multiple in term.rate.items())
+        return term.power + sum(fields)
+
+    def unpacked(self, key: int) -> tuple[int, Any]:
+        """Return the power of t, and the rate as a sympy expression."""
+        import sympy
+
+        multiples = ((base, (key >> self.shifts[base]) & mask) for base, mask in self.masks.items())
+        rates = (sympy.Rational(multiple, self.scales[base]) * base for base, multiple in multiples if multiple)
+        return key & ((1 << _POWER_BITS) - 1), sympy.Add(*rates)
+
+
 def exact_mttf(model: Model, *, rate_symbols: bool) -> ExactMttf:
-    """Blocks without data get a symbol for their rate; with `rate_symbols`, all do."""
+    """Return the exact MTTF. A block without data gets a symbol for its rate, and with `rate_symbols` all do."""
     import sympy
 
-    structure, symbols = structure_of(model), block_symbols(model.blocks, "lambda")
+    structure = structure_of(model)
+    symbols = block_symbols(model.blocks, "lambda")
     blocks = [model.blocks[name] for name in structure.blocks]
     refusal = LimitError(
         f"the exact MTTF is limited to {limits.SYMBOLIC_MTTF_TERMS:,} terms and {limits.POLYNOMIAL_DEGREE:,} units",
@@ -47,46 +95,34 @@ def exact_mttf(model: Model, *, rate_symbols: bool) -> ExactMttf:
     for name, block in zip(structure.blocks, blocks):
         with blaming(model.file, name):
             units.append(list(_exponentials(block, symbols[name] if rate_symbols or not block.law else None)))
-    # Pack the power of t and the multiple of each base into fields of one integer, so that products add them.
-    scales: dict[Any, int] = {}
-    for term in (term for unit in units for term in unit):
-        for base, multiple in term.rate.items():
-            scales[base] = math.lcm(scales.get(base, 1), multiple.q)
-    totals = dict.fromkeys(scales, 0)
-    for unit, block in zip(units, blocks):
-        for base, multiple in (item for term in unit for item in term.rate.items()):
-            totals[base] += int(multiple * scales[base]) * block.copies
-    shifts = dict(zip(totals, accumulate((total.bit_length() for total in totals.values()), initial=32)))
+    packing = _Packing(units, blocks)
     ring = polynomials.Polynomials(limits.SYMBOLIC_MTTF_TERMS, limits.TERM_PRODUCTS // 10, refusal)
-
-    def packed(term: _Exponential) -> int:
-        return term.power + sum(int(multiple * scales[base]) << shifts[base] for base, multiple in term.rate.items())
-
-    leaves = [
-        polynomials.any_k_alike(
-            ring, ring.total([(1, {packed(t): t.factor}) for t in unit]), block.needed, block.copies
-        )
-        for unit, block in zip(units, blocks)
-    ]
+    leaves = []
+    for unit, block in zip(units, blocks):
+        one_unit = ring.total([(1, {packing.packed(term): term.factor}) for term in unit])
+        leaves.append(polynomials.any_k_alike(ring, one_unit, block.needed, block.copies))
     terms = polynomials.expand(structure, ring, leaves)
-    if len(terms) * len(totals) > limits.FORMULA_SIZE:
+    if len(terms) * len(packing.scales) > limits.FORMULA_SIZE:
         raise refusal
     integrals = []
     for key, factor in terms.items():
-        multiples = ((base, key >> shifts[base] & (1 << total.bit_length()) - 1) for base, total in totals.items())
-        rate = sympy.Add(*(sympy.Rational(multiple, scales[base]) * base for base, multiple in multiples if multiple))
-        power = key & 0xFFFFFFFF
+        power, rate = packing.unpacked(key)
         integrals.append(factor * math.factorial(power) / rate ** (power + 1) if rate != 0 else sympy.oo)
     expression = sympy.Add(*integrals)
-    if expression.is_Rational and expression.q.bit_length() > 10_000:
+    if expression.is_Rational and expression.q.bit_length() > _MOST_DENOMINATOR_BITS:
         raise refusal
     return ExactMttf(expression, FormulaPrinter({symbol: name for name, symbol in symbols.items()}).text(expression))
 
 
 def _exponentials(block: Block, symbol: Any) -> Iterator[_Exponential]:
+    """Yield the terms of R(t) for one unit of the block, or for its whole standby group.
+
+    A `symbol` other than None stands for the unit's failure rate.
+    """
     import sympy
 
-    unit, standby = block.unit, block.standby
+    unit = block.unit
+    standby = block.standby
     if unit and unit.varies and unit.rate is None:
         raise InputError("the exact MTTF needs constant failure rates", "Leave out --symbolic for the number.")
     if standby and (symbol is not None or standby.copies - standby.needed > _MOST_SPARES):
@@ -100,7 +136,9 @@ def _exponentials(block: Block, symbol: Any) -> Iterator[_Exponential]:
     t = sympy.Dummy()
     form = sympy.exp(-block.law.symbolic_rate() * t) if block.law.rate is not None else block.law.symbolic(t)
     for term in sympy.Add.make_args(sympy.expand(form, power_exp=False, log=False) if standby else form):
-        factor, power, rate = sympy.Integer(1), 0, sympy.Integer(0)
+        factor = sympy.Integer(1)
+        power = 0
+        rate = sympy.Integer(0)
         for part in sympy.Mul.make_args(term):
             base, exponent = part.as_base_exp()
             if not part.has(t):

@@ -1,4 +1,9 @@
-"""The ring of sympy expressions, which measures them and names their parts."""
+"""Build sympy expressions, while keeping track of their size and giving names to their parts.
+
+A gate writes its formula through a "ring": an object with the operations `total` and `product`. `Expressions` is the
+ring whose values are sympy expressions. It can replace a subexpression by a new symbol, S_1, S_2 and so on, which keeps
+a formula short when a value is used several times.
+"""
 
 import math
 from collections.abc import Sequence
@@ -8,26 +13,42 @@ from ..base import limits
 from ..base.errors import LimitError
 from ..model.blocks import Block
 
-READABLE_DEPTH, INLINE_DEPTH = 30, 120  # sympy and Python's own parser recurse on nesting
-LONGEST_RUN = 250  # operands of one sum or product, for the same reason
+# sympy and Python's own parser recurse on nesting and on long runs of operands, so both are limited.
+READABLE_DEPTH = 30  # a subexpression that is nested more deeply gets a name
+INLINE_DEPTH = 120  # the deepest nesting of a formula that must be one expression
+LONGEST_RUN = 250  # the most operands of one sum or product, where names are given
 
 
 class Term(NamedTuple):
+    """A sympy expression with its size and its depth of nesting. In a dry run the expression may be None."""
+
     expression: Any
-    size: int = 1  # symbols, written out in full
+    size: int = 1  # the number of symbols in it, when it is written out in full
     depth: int = 0
 
 
 class Expressions:
-    """The ring of sympy expressions. A dry run only measures; with `naming`, reused and deep values get names."""
+    """The ring of sympy expressions.
+
+    Attributes:
+        definitions: The names given so far, as pairs of a symbol and the subexpression that it stands for.
+        naming: Whether values that are reused or deeply nested get names.
+        dry_run: Whether expressions are only measured, without calling sympy.
+        inline: Whether names are forbidden, even where `named` asks for one.
+        canonical: Whether sympy sorts and merges the operands of each sum and product.
+        operands: The number of operands in all the sums and products so far.
+    """
 
     def __init__(self) -> None:
         self.definitions: list[tuple[Any, Any]] = []
-        self.naming = self.dry_run = self.inline = False
+        self.naming = False
+        self.dry_run = False
+        self.inline = False
         self.canonical = True
         self.operands = 0
 
     def total(self, terms: Sequence[tuple[int, Term]]) -> Term:
+        """Return the sum of the terms, each multiplied by its integer factor."""
         scaled = [term if factor == 1 else self._scaled(factor, term) for factor, term in terms]
         return self._joined("Add", scaled)
 
@@ -47,6 +68,7 @@ class Expressions:
         return Term(None if self.dry_run else base.expression**exponent, base.size + 1, base.depth + 1)
 
     def _joined(self, operation: str, terms: Sequence[Term]) -> Term:
+        """Return the sum or the product of the terms. `operation` names sympy's class: "Add" or "Mul"."""
         if len(terms) == 1:
             return terms[0]
         if self.naming and len(terms) > LONGEST_RUN:
@@ -65,20 +87,27 @@ class Expressions:
         return self.reused(joined) if joined.depth > READABLE_DEPTH else joined
 
     def reused(self, value: Term) -> Term:
+        """Return a value that is about to be used more than once, under a name if `naming` is on."""
         return self.named(value) if self.naming else value
 
     def named(self, value: Term) -> Term:
+        """Return a new symbol that is defined as the value.
+
+        The value itself is returned if it is a single symbol, or if `inline` is on.
+        """
         if self.inline or value.size <= 1:
             return value
         if self.dry_run:
             return Term(None)
         import sympy
 
-        self.definitions.append((name := sympy.Symbol(f"S_{len(self.definitions) + 1}"), value.expression))
+        name = sympy.Symbol(f"S_{len(self.definitions) + 1}")
+        self.definitions.append((name, value.expression))
         return Term(name)
 
 
 def formula_too_large() -> LimitError:
+    """Return the error for a formula that exceeds the limit on size."""
     return LimitError(
         f"the formula would have more than {limits.FORMULA_SIZE:,} operands",
         "Use --identical for the polynomial in one p, or 'rbd solve' for a number.",
@@ -86,8 +115,13 @@ def formula_too_large() -> LimitError:
 
 
 def group_form(ring: Expressions, unit: Term, block: Block) -> Term:
-    """The binomial sum of a block's copies, over whichever side has fewer terms."""
-    n, k, one = block.copies, block.needed, ring.product([])
+    """Return the probability that enough of a block's copies work, given the reliability of one unit.
+
+    This is a binomial sum. It runs over the working states, or is 1 less the failed states, whichever has fewer terms.
+    """
+    n = block.copies
+    k = block.needed
+    one = ring.product([])
     if n == 1:
         return unit
     if 1 < k < n and n > limits.POLYNOMIAL_DEGREE:

@@ -1,6 +1,10 @@
-"""A block's R(t) and Q(t) as expressions that each keep their relative precision in floating point.
+"""Write a block's R(t) and Q(t) as expressions that each keep their relative precision in floating point.
 
-Q is never taken as 1 - R where that would cancel. The expressions may call expm1, log1p and `code_routines.py`.
+For a small t, 1 - R(t) cancels and loses digits. Q is therefore rearranged, so that 1 - exp(-t) becomes -expm1(-t). For
+a law with a varying hazard, the result is compared with the solver's own values. If it still cancels, a Taylor series
+replaces it near 0, and if that fails too, it is marked as imprecise.
+
+The expressions may call expm1, log1p and the routines of `code_routines.py`.
 """
 
 import math
@@ -19,10 +23,12 @@ _expm1 = sympy.Function("expm1")
 _log1p = sympy.Function("log1p")
 _TOLERANCE = 1e-9  # relative; the solver's own quadrature of a custom law is somewhat better than this
 _SERIES_TERMS = 24  # enough to reach from 0 to about the law's own time scale
-_PROBED_TIMES = np.geomspace(1e-15, 1e12, 55)
+_PROBED_TIMES = np.geomspace(1e-15, 1e12, 55)  # two in each decade
 
 
 class Chances(NamedTuple):
+    """A reliability and an unreliability, as sympy expressions in time."""
+
     works: Any
     fails: Any
     is_precise: bool = True  # False if a small `fails` is known to lose digits
@@ -42,10 +48,12 @@ def chances_in_time(block: Block, t: Any) -> Chances:
 
 
 def _from_hazard(hazard: Any) -> Chances:
+    """Return the chances that follow from a cumulative hazard."""
     return Chances(sympy.exp(-hazard, evaluate=False), -_expm1(-hazard))
 
 
 def _of_law(law: Law, t: Any) -> Chances:
+    """Return the chances under a lifetime law, with Q in the most precise form that can be found."""
     if isinstance(law, HazardShare):
         whole = _of_law(law.whole, t)
         hazard = sympy.Function("hazard_of")(whole.works, whole.fails)
@@ -131,6 +139,7 @@ def _is_power_of_time(expression: Any, t: Any) -> bool:
 
 
 def _change_of_power(power: Any, start: Any, t: Any) -> Any:
+    """Return the change of base**exponent since t = 0, where its value is `start`."""
     base, exponent = power.args
     first_base = _at_zero(base, t)
     if first_base == 0 and start == 0:
@@ -146,7 +155,10 @@ def _change_of_power(power: Any, start: Any, t: Any) -> Any:
 
 
 def _with_series(works: Any, fails: Any, t: Any) -> Any:
-    """Use the Taylor series of Q as far as it is exact in floating point, and `fails` after that."""
+    """Return Q as its Taylor series up to the time where that stops being precise, and as `fails` after that.
+
+    The result is None if no usable series is found.
+    """
     with mpmath.workdps(60):
         try:
             series = mpmath.taylor(lambda x: 1 - _value(works, x, mpmath), 0, _SERIES_TERMS, direction=1, chop=False)
@@ -208,6 +220,7 @@ def _value(expression: Any, time: Any, library: Any) -> Any:
 
 
 def _holds(condition: Any, time: Any, library: Any) -> bool:
+    """Tell whether the condition of a piecewise expression holds at the time."""
     if condition.is_Relational:
         return bool(condition.func(*(_value(side, time, library) for side in condition.args)))
     if condition.is_Atom:

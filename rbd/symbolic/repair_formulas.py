@@ -1,4 +1,9 @@
-"""Closed forms in the rates of failure and repair: lambda_x and mu_x for block x."""
+"""Build closed forms in lambda_x and mu_x, the failure rate and the repair rate of block x.
+
+An independent unit has the availability mu/(lambda + mu), which goes into the structure's ordinary formula. Units that
+depend on each other, as through a shared repair crew, need a Markov chain with symbolic rates. So does the MTTF under
+repair. `dynamics/symbolic.py` solves those chains.
+"""
 
 from collections.abc import Container
 from typing import Any
@@ -22,24 +27,35 @@ from .symbols import block_symbols
 
 
 def _rates(model: Model, process: Process, unknown: Container[str]) -> list[list[Any]]:
-    """Symbols for the `unknown` blocks, and the others' own rates."""
+    """Return the failure rate, the dormant failure rate and the repair rate of each group of the process.
+
+    The rates of failure and repair are symbols for the blocks in `unknown`, and wherever a block has no data.
+    """
     import sympy
 
-    lambdas, mus, rows = block_symbols(model.blocks, "lambda"), block_symbols(model.blocks, "mu"), []
-    rates_of(process.part(group.name for group in process.groups if group.life))  # for its refusals
+    lambdas = block_symbols(model.blocks, "lambda")
+    mus = block_symbols(model.blocks, "mu")
+    rates_of(process.part(group.name for group in process.groups if group.life))  # called only for the errors it raises
+    rows = []
     for group in process.groups:
-        name, life, symbolic = group.name, group.life, group.name in unknown
-        if group.mttr == 0 and not symbolic:
+        name = group.name
+        life = group.life
+        is_symbolic = name in unknown
+        if group.mttr == 0 and not is_symbolic:
             raise InputError("a closed form needs a repair time above 0", "Ask for the number.", block=name)
-        failing = lambdas[name] if life is None or (symbolic and life.varies) else life.symbolic_rate()
-        given = group.block.mttr and not symbolic
-        repair = sympy.Integer(0) if group.mttr is None else 1 / rational(group.mttr) if given else mus[name]
+        failing = lambdas[name] if life is None or (is_symbolic and life.varies) else life.symbolic_rate()
+        if group.mttr is None:
+            repair = sympy.Integer(0)
+        elif group.block.mttr and not is_symbolic:
+            repair = 1 / rational(group.mttr)
+        else:
+            repair = mus[name]
         rows.append([failing, rational(group.waiting.dormant_rate if group.waiting else 0), repair])
     return rows
 
 
 def chain_mttf(model: Model, *, repair: bool, rate_symbols: bool) -> ExactMttf:
-    """A block without data gets symbols; with `rate_symbols`, all do."""
+    """Return the exact MTTF from a Markov chain. A block without data gets symbols, and with `rate_symbols` all do."""
     structure = structure_of(model)
     bare = {name for name, block in model.blocks.items() if repair and block.law is None and block.mttr is None}
     with blaming(model.file):
@@ -52,7 +68,11 @@ def chain_mttf(model: Model, *, repair: bool, rate_symbols: bool) -> ExactMttf:
 
 
 def availability_form(model: Model, *, expand: bool, method: str) -> ClosedForm:
-    """Each block's availability is a definition, A_x. A fixed probability stays a symbol."""
+    """Return the formula for the system's long-run availability.
+
+    Each block's availability is a definition, A_x, except that a fixed probability stays a bare symbol. If different
+    blocks depend on each other, the result is instead one rational function of the rates.
+    """
     structure = structure_of(model, method)
     BlockRows(model, structure.blocks).refuse(
         lambda block: block.tests,
@@ -65,24 +85,28 @@ def availability_form(model: Model, *, expand: bool, method: str) -> ClosedForm:
         process = process_of(model, repair=True, assumed_repaired=timed)
         dependent_groups = [names for names in process.dependent_groups() if structure.row_of.keys() & names]
         if any(len(names) > 1 for names in dependent_groups):
-            if fixed := [name for name in structure.blocks if name not in timed]:
+            fixed = [name for name in structure.blocks if name not in timed]
+            if fixed:
                 raise InputError(
                     f"beside shared crews or a spare, a formula needs a rate for {listed(fixed)}", "Give one."
                 )
-            return ClosedForm(_steady(model, process, structure, timed), (), {})
+            return ClosedForm(_steady_availability(model, process, structure, timed), (), {})
+        # The copies of these blocks depend on each other, so each block has a chain, and then counts as one unit.
         grouped = {name for (name,) in dependent_groups}
         blocks = {name: b._replace(copies=1, needed=1) if name in grouped else b for name, b in model.blocks.items()}
         form = closed_form(model, expand=expand, method=method, stem="A", blocks=blocks)
-        lambdas, mus, definitions = block_symbols(model.blocks, "lambda"), block_symbols(model.blocks, "mu"), []
+        lambdas = block_symbols(model.blocks, "lambda")
+        mus = block_symbols(model.blocks, "mu")
+        definitions = []
         for name in (name for name in structure.blocks if name in timed):
             alone = mus[name] / (lambdas[name] + mus[name])
-            value = _steady(model, process, Structure([name], []), timed) if name in grouped else alone
+            value = _steady_availability(model, process, Structure([name], []), timed) if name in grouped else alone
             definitions.append((form.symbols[name], value))
     return form._replace(definitions=(*definitions, *form.definitions), whole_groups=grouped)
 
 
-def _steady(model: Model, whole: Process, structure: Structure, unknown: Container[str]) -> Any:
+def _steady_availability(model: Model, whole: Process, structure: Structure, unknown: Container[str]) -> Any:
+    """Return the long-run availability of a structure, from the Markov chain of the blocks that affect it."""
     process = whole.part(with_idle_blocks(whole, structure, structure.blocks))
-    return SymbolicChain(process, _rates(model, process, unknown), None).steady_chance(
-        state_test(process, structure, {})
-    )
+    chain = SymbolicChain(process, _rates(model, process, unknown), None)
+    return chain.steady_chance(state_test(process, structure, {}))

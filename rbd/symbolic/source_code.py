@@ -1,4 +1,9 @@
-"""A formula as functions in Python or C. Only symbols reach the code; a block's name appears quoted, in a comment."""
+"""Write a formula as two functions in Python or C: one for the reliability, and one for the unreliability.
+
+The unreliability is not written as 1 - R, which would lose a small value. It is built up through the structure from the
+blocks' own probabilities, with sums and products alone. Only symbols reach the code, and a block's name appears only
+quoted, in a comment.
+"""
 
 import json
 import re
@@ -16,27 +21,32 @@ from .closed_forms import ClosedForm
 from .code_routines import ROUTINES
 
 LANGUAGES = ("python", "c")
-_WIDTH = 110
+_WIDTH = 110  # characters in a line of generated code
 _LONGEST_PRODUCT = 500  # Python's compiler recurses once for each factor
 _LARGEST_COEFFICIENT = 1_000  # terms of alternating sign lose about as many digits as their coefficients have
 _LINE_BREAKS = re.compile(r"(?<= )|(?<=[^*]\*)(?!\*)")  # after a space or a multiplication sign
 
 
 class _Function(NamedTuple):
+    """A function to be written, in a form that suits either language."""
+
     name: str
     arguments: list[str]
-    steps: list[tuple[str, str]]
-    result: str
+    steps: list[tuple[str, str]]  # the assignments, each as a variable and the code of its value
+    result: str  # the code of the value that is returned
 
 
 def source_code(model: Model, form: ClosedForm, language: str, method: str, *, availability: bool) -> str:
-    """Return a function for the chance of working, and one for the chance of having failed."""
+    """Return the source of a function for the chance of working, and of one for the chance of having failed."""
     writer = _Writer(model, form, choice(language, "the language", LANGUAGES), method, availability=availability)
     with blaming(model.file):
         functions = writer.functions()
     name = writer.name
     comments = [f"Written by rbd. Use un{name}() for a small value, which 1 - {name}() would lose."]
-    comments += [f"{s} is {json.dumps(block)}" for block, s in form.symbols.items() if s.name[2:] not in (block, "")]
+    for block, symbol in form.symbols.items():
+        suffix = symbol.name[2:]  # what follows "P_"; the one symbol p has none
+        if suffix not in (block, ""):
+            comments.append(f"{symbol} is {json.dumps(block)}")
     if writer.imprecise:
         warn(f"the law of {listed(writer.imprecise)} cancels in floating point, so the code loses digits of a small Q")
         comments += [f"A small Q of {json.dumps(block)} loses digits." for block in writer.imprecise]
@@ -47,7 +57,7 @@ def source_code(model: Model, form: ClosedForm, language: str, method: str, *, a
 
 
 class _Writer:
-    """Turns a closed form into the steps of the two functions."""
+    """The converter of a closed form into the steps of the two functions."""
 
     def __init__(self, model: Model, form: ClosedForm, language: str, method: str, *, availability: bool) -> None:
         self.model = model
@@ -64,6 +74,7 @@ class _Writer:
         return printed(expression, self.language)
 
     def arguments(self) -> list[str]:
+        """Return the first function's arguments: t alone, or the blocks' symbols and then any rates."""
         if self.of_time:
             return ["t"]
         form = self.form
@@ -74,6 +85,7 @@ class _Writer:
         return [symbol.name for symbol in (*own, *others)]
 
     def functions(self) -> list[_Function]:
+        """Return the function for the chance of working, and then that for the chance of having failed."""
         import sympy
 
         form = self.form
@@ -86,10 +98,10 @@ class _Writer:
         groups = [self.copies_and_needed(name) for name in self.structure.blocks]
         decisions = Decisions(self.structure, limits.FORMULA_SIZE, groups)
         # The second function takes each block's unreliability Q_x in place of its reliability P_x.
-        turned = {name: "q" if name == "p" else f"Q{name[1:]}" for name in arguments if name[0] in "pPA"}
-        units = self.units_in_time() if self.of_time else self.units(turned)
+        q_names = {name: "q" if name == "p" else f"Q{name[1:]}" for name in arguments if name[0] in "pPA"}
+        units = self.units_in_time() if self.of_time else self.units(q_names)
         fails = _Function(
-            f"un{self.name}", [turned.get(name, name) for name in arguments], *_steps(decisions, units, FAILS)
+            f"un{self.name}", [q_names.get(name, name) for name in arguments], *_steps(decisions, units, FAILS)
         )
         if self.of_time:
             works = _Function(self.name, arguments, *_steps(decisions, units, WORKS))
@@ -100,6 +112,7 @@ class _Writer:
         return [works, fails]
 
     def as_written(self, arguments: list[str]) -> _Function:
+        """Return the function that computes the formula just as it is printed."""
         steps = [(symbol.name, self.printed(value)) for symbol, value in self.form.definitions]
         return _Function(self.name, arguments, steps, self.printed(self.form.expression))
 
@@ -108,8 +121,11 @@ class _Writer:
             return 1, 1
         return self.model.blocks[name].copies, self.model.blocks[name].needed
 
-    def units(self, turned: dict[str, str]) -> list[dict[int, str]]:
-        """Return the code for each unit's two chances. `turned` names the arguments that are given as Q."""
+    def units(self, q_names: dict[str, str]) -> list[dict[int, str]]:
+        """Return the code for each unit's two chances.
+
+        `q_names` maps each symbol whose complement is the function's argument to the name of that argument.
+        """
         import sympy
 
         definitions = dict(self.form.definitions)
@@ -118,13 +134,14 @@ class _Writer:
             if symbol in definitions:
                 works = definitions[symbol]
                 units.append({WORKS: self.printed(works), FAILS: self.printed(sympy.factor(1 - works))})
-            elif symbol.name in turned:
-                units.append({WORKS: f"1 - {turned[symbol.name]}", FAILS: turned[symbol.name]})
+            elif symbol.name in q_names:
+                units.append({WORKS: f"1 - {q_names[symbol.name]}", FAILS: q_names[symbol.name]})
             else:
                 units.append({WORKS: symbol.name, FAILS: f"1 - {symbol.name}"})
         return units
 
     def units_in_time(self) -> list[dict[int, str]]:
+        """Return the code for each unit's two chances at the time t, and record which of them are imprecise."""
         import sympy
 
         from .precise_laws import chances_in_time
@@ -157,10 +174,16 @@ def _suits_floating_point(form: ClosedForm) -> bool:
 
 
 def _steps(decisions: Decisions, units: list[dict[int, str]], outcome: int) -> tuple[list[tuple[str, str]], str]:
-    """Return the assignments that lead to the system's chance of the outcome, and its name. None subtracts."""
+    """Return the assignments that lead to the system's chance of the outcome, and the code of that chance.
+
+    The decisions are walked from the root down, so that only the values which it needs are assigned. A value's chance
+    of working is the variable r<n>, and its chance of having failed is q<n>. No step after the units' own subtracts.
+    """
 
     def variable(factor: tuple[int, int]) -> str:
-        return f"{'qr'[factor[1]]}{factor[0] - 1}"
+        value, state = factor
+        letter = "r" if state == WORKS else "q"
+        return f"{letter}{value - 1}"
 
     if decisions.root < FIRST_BLOCK:
         return [], "1.0" if decisions.root == outcome else "0.0"
@@ -187,6 +210,7 @@ def _wrapped(text: str, indent: str = "    ") -> str:
 
 
 def _python_statement(start: str, value: str) -> str:
+    """Return a statement of a function's body, with its value in brackets if it needs several lines."""
     line = f"    {start} {value}"
     if len(line) <= _WIDTH:
         return line
@@ -194,6 +218,7 @@ def _python_statement(start: str, value: str) -> str:
 
 
 def _in_python(comments: list[str], routines: list[str], functions: list[_Function]) -> str:
+    """Return the text of a Python module."""
     bodies = list(routines)
     for function in functions:
         lines = [_wrapped(f"def {function.name}({', '.join(function.arguments)}):", "")]
@@ -207,6 +232,7 @@ def _in_python(comments: list[str], routines: list[str], functions: list[_Functi
 
 
 def _in_c(comments: list[str], routines: list[str], functions: list[_Function]) -> str:
+    """Return the text of a C file."""
     parts = ["\n".join([*(f"// {text}" for text in comments), "#include <math.h>"]), *routines]
     for function in functions:
         arguments = ", ".join(f"double {name}" for name in function.arguments) or "void"

@@ -1,4 +1,4 @@
-"""Valid, distinct sympy symbols for blocks of any name."""
+"""Make valid, distinct sympy symbols for blocks of any name, and choose the order in which they are printed."""
 
 import re
 import unicodedata
@@ -10,7 +10,10 @@ from ..model.network import START
 
 
 def block_symbols(names: Iterable[str], stem: str = "P") -> dict[str, Any]:
-    """Block x is P_x. A name that is already a valid suffix keeps it; others make way with a number."""
+    """Return a symbol for each name, such as P_pump for "pump" and P_pump_1 for "pump-1".
+
+    A name that is valid in an identifier is kept. Any other is simplified, and gets a number if that would clash.
+    """
     import sympy
 
     wanted = {name: _suffix(name) for name in names}
@@ -28,6 +31,7 @@ def block_symbols(names: Iterable[str], stem: str = "P") -> dict[str, Any]:
 
 
 def _suffix(name: str) -> str:
+    """Return a name with each run of characters that an identifier cannot hold replaced by an underscore."""
     if name.isascii() and name.replace("_", "a").isalnum():
         return name
     # Python reads identifiers in this normal form, so two names that share it would be one symbol.
@@ -36,9 +40,12 @@ def _suffix(name: str) -> str:
 
 
 def in_diagram_order(model: Model) -> list[str]:
-    """The blocks by their distance from the source, and then as they were written."""
-    names, network = list(model.blocks), model.network
-    order, seen, layer = [], {START}, [START]
+    """Return the blocks in order of their distance from the source, and then in the order they were written."""
+    names = list(model.blocks)
+    network = model.network
+    order = []
+    seen = {START}
+    layer = [START]
     while layer:
         order += [names[block] for vertex in layer for block in network.blocks_at(vertex)]
         layer = sorted({head for vertex in layer for head in network.successors[vertex]} - seen)
