@@ -8,7 +8,8 @@ from .commands.cuts import cuts
 from .commands.explain import Explanation, explain
 from .commands.formula import Formula, formula
 from .commands.importance import Importance, importance
-from .commands.life import Life, curves, life, mttf
+from .commands.life import curves, life, mttf
+from .commands.life_result import Life
 from .commands.pairs import Pairs, pairs
 from .commands.paths import paths
 from .commands.pfd import Pfd, pfd

@@ -1,4 +1,8 @@
-"""The ways to make a System: from files, from text, from other libraries, and from parts."""
+"""The ways to make a `System`: from files, from text, from other libraries' graphs, and from parts.
+
+A reader in `formats/` turns the input into a `Description`, which `system.checked` turns into a model. `series`,
+`parallel` and `k_of_n` only record their parts, and the model is built when the system is first used.
+"""
 
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
@@ -37,21 +41,23 @@ def load(
     """Read a model from a file.
 
     Args:
-        path: A file in DOT, JSON, Open-PSA, GraphML, GML or Mermaid, or a table or a list of links; "-" is
-            standard input. A list of Open-PSA files makes one model.
-        sheet: The sheet of a workbook.
+        path: A file in DOT, JSON, Open-PSA, GraphML, GML or Mermaid, or a table or a list of links. "-" means standard
+            input. A list of Open-PSA files is read as one model.
+        sheet: The name of the sheet to read, if the file is a workbook.
         encoding: The file's code page, if it is not Unicode.
-        top: A fault tree's top gate, if it has several.
-        column: The roles of columns in a table of links, as in {"from": "Site 1", "mttf": "Life"}; None for a role
-            that no column has.
-        source, sink: The terminals, by name or by label, in place of the file's own.
-        terminals: Nodes that must all be connected to each other: a list, "a,b,c", or "all".
-        links, nodes: The reliability of every link, or every node but the source and the sink, that has no data.
-        parameters: Values for named parameters, in place of the model's.
-        include_path: Folders in which its subdiagrams may lie, beside that of its own file.
+        top: The name of a fault tree's top gate, if it has several.
+        column: The roles of the columns in a table of links, as in {"from": "Site 1", "mttf": "Life"}. None in place of
+            a heading says that no column has the role.
+        source: The source node, by name or by label, in place of the model's own.
+        sink: The sink node, by name or by label, in place of the model's own.
+        terminals: The nodes that must all be connected to each other: a list, a text such as "a,b,c", or "all".
+        links: The reliability of every link that has no data.
+        nodes: The reliability of every node that has no data, other than the source and the sink.
+        parameters: Values for named parameters, in place of the model's own.
+        include_path: Folders in which subdiagrams may lie, besides the folder of the model's own file.
 
     Returns:
-        The system, checked.
+        The checked system.
 
     Example:
         >>> round(rbd.load("diagrams/bridge.dot").reliability(), 6)
@@ -61,7 +67,7 @@ def load(
     given = [models.Source(files.read_bytes(one), files.display_name(one)) for one in paths]
     description = _read(given, encoding, top, sheet, column)
     description.choices = Choices(source, sink, terminals, links, nodes)
-    return System(checked(description, parameters, _listed(include_path)))
+    return System(checked(description, parameters, _folder_list(include_path)))
 
 
 def loads(
@@ -80,18 +86,20 @@ def loads(
     """Read a model from text.
 
     Args:
-        text: What a file would hold.
-        top: A fault tree's top gate, if it has several.
-        column: The roles of columns in a table of links, as in {"from": "Site 1", "mttf": "Life"}; None for a role
-            that no column has.
-        source, sink: The terminals, by name or by label, in place of the file's own.
-        terminals: Nodes that must all be connected to each other: a list, "a,b,c", or "all".
-        links, nodes: The reliability of every link, or every node but the source and the sink, that has no data.
-        parameters: Values for named parameters, in place of the model's.
-        include_path: Folders in which its subdiagrams may lie; without any, no file is read.
+        text: The text that a model's file would hold.
+        top: The name of a fault tree's top gate, if it has several.
+        column: The roles of the columns in a table of links, as in {"from": "Site 1", "mttf": "Life"}. None in place of
+            a heading says that no column has the role.
+        source: The source node, by name or by label, in place of the model's own.
+        sink: The sink node, by name or by label, in place of the model's own.
+        terminals: The nodes that must all be connected to each other: a list, a text such as "a,b,c", or "all".
+        links: The reliability of every link that has no data.
+        nodes: The reliability of every node that has no data, other than the source and the sink.
+        parameters: Values for named parameters, in place of the model's own.
+        include_path: Folders in which subdiagrams may lie. If none is given, no file is read.
 
     Returns:
-        The system, checked.
+        The checked system.
 
     Example:
         >>> rbd.loads("digraph { IN -> pump -> OUT; pump [reliability=90%] }").reliability()
@@ -101,12 +109,13 @@ def loads(
         raise InputError(f"expected DOT or JSON text, not {quoted(text)}", "For a file use load, for a dict from_dict.")
     description = _read([models.Source(text, None)], None, top, None, column)
     description.choices = Choices(source, sink, terminals, links, nodes)
-    return System(checked(description, parameters, _listed(include_path)))
+    return System(checked(description, parameters, _folder_list(include_path)))
 
 
 def _read(
     given: Sequence[models.Source], encoding: str | None, top: str | None, sheet: str | None, column: Any
 ) -> Description:
+    """Return the description that the sources hold. The code for tables' columns is imported only if it is needed."""
     if not column:
         return models.read_model(given, encoding, top, sheet)
     from .formats.tables.choices import ColumnChoices
@@ -119,31 +128,32 @@ def _read(
 
 
 def from_dict(document: Mapping[str, Any], *, include_path: files.FilePath | Sequence[files.FilePath] = ()) -> System:
-    """Read a model from Python objects.
+    """Read a model from Python dicts and lists.
 
     Args:
-        document: Any of the JSON forms: with edges, with a structure, or networkx's node-link form.
-        include_path: Folders in which its subdiagrams may lie. A node's `diagram` may also be a system.
+        document: The model in any of the JSON forms: with edges, with a structure, or in networkx's node-link form. A
+            node's `diagram` may be a system as well as a file name.
+        include_path: Folders in which subdiagrams may lie.
 
     Returns:
-        The system, checked.
+        The checked system.
 
     Example:
         >>> rbd.from_dict({"nodes": {"a": 0.5, "b": 0.5}, "structure": {"parallel": ["a", "b"]}}).reliability()
         0.75
     """
     with collector_paused():
-        return System(checked(read_document(document), None, _listed(include_path)))
+        return System(checked(read_document(document), None, _folder_list(include_path)))
 
 
 def from_networkx(graph: "networkx.Graph") -> System:
-    """Read a networkx graph.
+    """Read a model from a networkx graph.
 
     Args:
-        graph: A graph of any class, with the usual attributes. Its nodes are named by `str`.
+        graph: A networkx graph of any class, with the same attributes as a model's file. A node's name is `str(node)`.
 
     Returns:
-        The system, checked.
+        The checked system.
 
     Example:
         >>> import networkx
@@ -155,13 +165,13 @@ def from_networkx(graph: "networkx.Graph") -> System:
 
 
 def from_pydot(graph: Any) -> System:
-    """Read a pydot graph.
+    """Read a model from a pydot graph.
 
     Args:
-        graph: A graph with the usual attributes.
+        graph: A pydot graph, with the same attributes as a DOT file.
 
     Returns:
-        The system, checked.
+        The checked system.
 
     Example:
         >>> import pydot
@@ -174,15 +184,15 @@ def from_pydot(graph: Any) -> System:
 
 
 def series(*parts: System | str | float | Mapping[Any, Any]) -> System:
-    """Join parts that must all work.
+    """Join parts in series, so that all of them must work.
 
     Args:
-        parts: Blocks' names, mappings from names to data, and systems. One name is one block, wherever it stands.
-            A system that is given as data is a subdiagram, whose blocks are its own. A float from 0 to 1 is the
-            reliability of a block of its own; an integer is a name.
+        parts: The parts to join. Each is a block's name, a mapping from names to data, or a system. A name that occurs
+            more than once is one block. A system that is given as a name's data is a subdiagram, whose blocks are its
+            own. A float from 0 to 1 is a new block with that reliability, whereas an integer is a name.
 
     Returns:
-        The system; it is checked when first used.
+        The system, which is checked when it is first used.
 
     Example:
         >>> rbd.series({"pump": 0.9, "valve": 0.5}).reliability()
@@ -192,15 +202,15 @@ def series(*parts: System | str | float | Mapping[Any, Any]) -> System:
 
 
 def parallel(*parts: System | str | float | Mapping[Any, Any]) -> System:
-    """Join parts of which any one is enough.
+    """Join parts in parallel, so that any one of them is enough.
 
     Args:
-        parts: Blocks' names, mappings from names to data, and systems. One name is one block, wherever it stands.
-            A system that is given as data is a subdiagram, whose blocks are its own. A float from 0 to 1 is the
-            reliability of a block of its own; an integer is a name.
+        parts: The parts to join. Each is a block's name, a mapping from names to data, or a system. A name that occurs
+            more than once is one block. A system that is given as a name's data is a subdiagram, whose blocks are its
+            own. A float from 0 to 1 is a new block with that reliability, whereas an integer is a name.
 
     Returns:
-        The system; it is checked when first used.
+        The system, which is checked when it is first used.
 
     Example:
         >>> rbd.parallel({"a": 0.9, "b": 0.9}).reliability()
@@ -210,16 +220,16 @@ def parallel(*parts: System | str | float | Mapping[Any, Any]) -> System:
 
 
 def k_of_n(k: int, *parts: System | str | float | Mapping[Any, Any]) -> System:
-    """Join parts in a vote.
+    """Join parts in a vote, so that at least k of them must work.
 
     Args:
-        k: How many of the parts must work.
-        parts: Blocks' names, mappings from names to data, and systems. One name is one block, wherever it stands.
-            A system that is given as data is a subdiagram, whose blocks are its own. A float from 0 to 1 is the
-            reliability of a block of its own; an integer is a name.
+        k: The number of parts that must work.
+        parts: The parts to join. Each is a block's name, a mapping from names to data, or a system. A name that occurs
+            more than once is one block. A system that is given as a name's data is a subdiagram, whose blocks are its
+            own. A float from 0 to 1 is a new block with that reliability, whereas an integer is a name.
 
     Returns:
-        The system; it is checked when first used.
+        The system, which is checked when it is first used.
 
     Example:
         >>> rbd.k_of_n(2, {"a": 0.5, "b": 0.5, "c": 0.5}).reliability()
@@ -229,6 +239,7 @@ def k_of_n(k: int, *parts: System | str | float | Mapping[Any, Any]) -> System:
 
 
 def _parts(given: Iterable[Any]) -> list[compose.Part]:
+    """Convert the arguments of `series`, `parallel` or `k_of_n` to parts. A mapping gives one part for each key."""
     parts: list[compose.Part] = []
     for part in given:
         if isinstance(part, System):
@@ -238,7 +249,8 @@ def _parts(given: Iterable[Any]) -> list[compose.Part]:
                 f"a part cannot be {quoted(part)}", "Unpack it, as in series(*parts); give data as {name: data}."
             )
         elif isinstance(part, Mapping):
-            parts += [compose.Named(values.node_link_name(n, "a part"), _data(d)) for n, d in part.items()]
+            for name, data in part.items():
+                parts.append(compose.Named(values.node_link_name(name, "a part"), _data(data)))
         elif _is_reliability(part):
             parts.append(compose.Unnamed(part))
         else:
@@ -247,16 +259,17 @@ def _parts(given: Iterable[Any]) -> list[compose.Part]:
 
 
 def _is_reliability(part: Any) -> bool:
-    """Integers are names, and so is a number such as 2.1, which can be no probability."""
+    """Tell whether a part is a reliability. An integer is a name, and so is a number outside 0 to 1, such as 2.1."""
     if isinstance(part, numbers.Integral) or not isinstance(part, numbers.Real | Decimal):
         return False
     return 0 <= float(part) <= 1
 
 
 def _data(given: Any) -> dict[str, Any]:
+    """Return a block's data as attributes, with any system among them replaced by its model."""
     attributes = as_attributes(given)
     return {key: model_of(value) if isinstance(value, System) else value for key, value in attributes.items()}
 
 
-def _listed(folders: Any) -> list[files.FilePath]:
+def _folder_list(folders: Any) -> list[files.FilePath]:
     return list(folders) if isinstance(folders, list | tuple) else [folders]

@@ -1,4 +1,8 @@
-"""The System: one immutable diagram."""
+"""The `System` class, which is the object that users hold, and the functions that open it for the rest of rbd.
+
+A system wraps a checked `Model`, and keeps the evaluators that have been compiled from it. The functions of `commands/`
+reach these through `model_of` and `evaluator_of`. The ways to make a system are in `sources.py`.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
@@ -29,11 +33,14 @@ if TYPE_CHECKING:
 
 
 class System(Nestable):
-    """An immutable reliability block diagram. Make one with `load`, `loads`, `from_...`, `series` and their like.
+    """An immutable reliability block diagram.
+
+    Make one with `load`, `loads`, `from_dict`, `from_networkx`, `from_pydot`, `series`, `parallel` or `k_of_n`.
 
     Attributes:
-        name: The diagram's name, or "".
-        source, sink: The terminals.
+        name: The diagram's name, or "" if it has none.
+        source: The name of the node at which the diagram starts.
+        sink: The name of the node at which the diagram ends.
         blocks: The names of the physical blocks: nodes, failing links and common causes.
         graph: The diagram, as a frozen networkx graph.
 
@@ -55,10 +62,11 @@ class System(Nestable):
 
     @cached_property
     def _model(self) -> Model:
-        # A composed system is drawn when first used, so that building one up step by step stays linear.
+        # A composed system becomes a diagram only when first used, so that building it step by step takes linear time.
         if isinstance(self._source, Model):
             return self._source
-        compose.draw_structure(self._source, description := Description())
+        description = Description()
+        compose.draw_structure(self._source, description)
         return checked(description)
 
     @cached_property
@@ -66,18 +74,21 @@ class System(Nestable):
         return {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return System, (self._source,)  # without what has been compiled
+        return System, (self._source,)  # a pickle leaves out the compiled evaluators
 
     @property
     def name(self) -> str:
+        """The diagram's name, or "" if it has none."""
         return self._model.description.name
 
     @property
     def source(self) -> str:
+        """The name of the node at which the diagram starts."""
         return self._model.source
 
     @property
     def sink(self) -> str:
+        """The name of the node at which the diagram ends."""
         return self._model.sink
 
     @property
@@ -101,20 +112,21 @@ class System(Nestable):
         encoding: str | None = None,
         column: Mapping[str, str | None] | Sequence[str] | None = None,
     ) -> "System":
-        """Give blocks new data.
+        """Return a copy of the system in which blocks have new data.
 
         Args:
-            blocks: Data by block: a reliability, a mapping of attributes, a scipy.stats distribution, or a
-                system to put in its place. "BLOCK.ATTRIBUTE" sets one attribute.
-            default: Data for every block that has none.
+            blocks: The new data, by block name. Each is a reliability, a mapping of attributes, a scipy.stats
+                distribution, or a system to put in the block's place. The key "BLOCK.ATTRIBUTE" sets one attribute.
+            default: The data for every block that has none.
             parameters: New values for named parameters.
-            table: A CSV file or a workbook with a row for each block. `blocks` wins over it.
-            sheet, encoding: The table's sheet, or its code page.
-            column: The roles of the table's columns, as in {"block": "Part", "fit": "Base_FIT"}; None for a role
-                that no column has.
+            table: A CSV file or a workbook with a row for each block. Where both give a value, `blocks` overrides it.
+            sheet: The name of the table's sheet, if it is in a workbook.
+            encoding: The table's code page, if it is not Unicode.
+            column: The roles of the table's columns, as in {"block": "Part", "fit": "Base_FIT"}. None in place of a
+                heading says that no column has the role.
 
         Returns:
-            A new system; this one stays as it is.
+            A new system. This one stays as it is.
 
         Example:
             >>> rbd.series("a", "b").with_data({"a": 0.5}, default=0.9).reliability()
@@ -131,7 +143,7 @@ class System(Nestable):
         if data or parameters or default is not None:
             model = changed(model, Change(data, read_definitions(parameters or {}), default))
             model = with_subdiagrams(model, {}, (), model_of)
-        _announce(model, [text for text in model.warnings if text not in self._model.warnings])
+        _issue_warnings(model, [text for text in model.warnings if text not in self._model.warnings])
         return System(model)
 
     @overload
@@ -139,52 +151,58 @@ class System(Nestable):
     @overload
     def reliability(self, t: Any = None, *, blocks: Mapping[Any, Any] | None = None) -> Array: ...
     def reliability(self, t: Any = None, *, blocks: Mapping[Any, Any] | None = None) -> float | Array:
-        """The chance that the system works.
+        """Return the probability that the system works.
 
         Args:
-            t: A time, or an array of times; by default the model's own.
-            blocks: Reliabilities to use in place of some blocks' data: numbers, or arrays that broadcast with `t`.
+            t: A time, or an array of times. By default it is the model's own mission time.
+            blocks: Reliabilities to use in place of some blocks' data, by block name. Each is a number, or an array
+                that broadcasts with `t`.
 
         Returns:
-            A float, or an array if any argument is one.
+            A float, or an array if any argument is an array.
 
         Example:
             >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
             >>> pumps.reliability(blocks={"a": [0, 0.5, 1]})
             array([0.9 , 0.95, 1.  ])
         """
-        return _plain(system_pair(evaluator_of(self), t, blocks)[0])
+        return _float_if_scalar(system_pair(evaluator_of(self), t, blocks)[0])
 
     @overload
     def unreliability(self, t: float | str | None = None) -> float: ...
     @overload
     def unreliability(self, t: Any = None, *, blocks: Mapping[Any, Any] | None = None) -> Array: ...
     def unreliability(self, t: Any = None, *, blocks: Mapping[Any, Any] | None = None) -> float | Array:
-        """The chance that the system has failed, to its own precision however small it is.
+        """Return the probability that the system has failed.
+
+        It is not computed as 1 - R, so it keeps its relative precision however small it is.
 
         Args:
-            t: A time, or an array of times; by default the model's own.
-            blocks: Reliabilities to use in place of some blocks' data: numbers, or arrays that broadcast with `t`.
+            t: A time, or an array of times. By default it is the model's own mission time.
+            blocks: Reliabilities to use in place of some blocks' data, by block name. Each is a number, or an array
+                that broadcasts with `t`.
 
         Returns:
-            A float, or an array if any argument is one.
+            A float, or an array if any argument is an array.
 
         Example:
             >>> sure = rbd.parallel({"a": {"q": 1e-10}, "b": {"q": 1e-20}})
             >>> print(f"{sure.unreliability():.6g}")
             1e-30
         """
-        return _plain(system_pair(evaluator_of(self), t, blocks)[1])
+        return _float_if_scalar(system_pair(evaluator_of(self), t, blocks)[1])
 
     def formula(self, *, expand: bool = False, of_time: bool = False) -> "sympy.Expr":
-        """R as one expression. For large diagrams, `rbd.formula` names its subexpressions.
+        """Return the system's reliability as one symbolic expression.
+
+        For a large diagram use `rbd.formula`, which gives names to subexpressions.
 
         Args:
-            expand: Multiply it out.
-            of_time: Give R(t), from the blocks' lifetime laws.
+            expand: Multiply the expression out into a sum of products.
+            of_time: Give the reliability as a function of time, from the blocks' lifetime laws.
 
         Returns:
-            A sympy expression in P_x, the reliability of block x, or in t.
+            A sympy expression in P_x, the reliability of block x, or in the time t.
 
         Example:
             >>> rbd.parallel("a", "b").formula(expand=True)
@@ -195,7 +213,7 @@ class System(Nestable):
         return closed_form(self._model, expand=expand, of_time=of_time, inline=True).expression
 
     def polynomial(self) -> "sympy.Poly":
-        """R when every block has the same reliability.
+        """Return the system's reliability when every block has the same reliability, p.
 
         Returns:
             A sympy polynomial in p, with exact integer coefficients.
@@ -208,17 +226,18 @@ class System(Nestable):
 
         from .symbolic.closed_forms import coefficients
 
-        _announce(self._model, alike_notes(self._model))
-        return sympy.Poly(coefficients(self._model)[::-1], sympy.Symbol("p"))
+        _issue_warnings(self._model, alike_notes(self._model))
+        highest_power_first = coefficients(self._model)[::-1]
+        return sympy.Poly(highest_power_first, sympy.Symbol("p"))
 
     def minimal_paths(self, max_order: int | None = None) -> "MinimalSets":
-        """The minimal sets of blocks whose working is enough.
+        """Return the minimal path sets: the sets of blocks that are just enough to make the system work.
 
         Args:
-            max_order: Keep only the sets of at most this many blocks.
+            max_order: The largest number of blocks in a set. Larger sets are left out.
 
         Returns:
-            The sets, smallest first, found as they are asked for.
+            An iterable of the sets, smallest first. Each is found only when it is asked for.
 
         Example:
             >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
@@ -230,13 +249,13 @@ class System(Nestable):
         return MinimalSets(minimal_family(self._model, cuts=False, max_order=max_order))
 
     def minimal_cuts(self, max_order: int | None = None) -> "MinimalSets":
-        """The minimal sets of blocks whose failure stops the system.
+        """Return the minimal cut sets: the sets of blocks whose failure is just enough to stop the system.
 
         Args:
-            max_order: Keep only the sets of at most this many blocks.
+            max_order: The largest number of blocks in a set. Larger sets are left out.
 
         Returns:
-            The sets, smallest first, found as they are asked for.
+            An iterable of the sets, smallest first. Each is found only when it is asked for.
 
         Example:
             >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
@@ -267,24 +286,26 @@ class System(Nestable):
         pfd: bool = False,
         **other_measure: bool,
     ) -> None:
-        """Write the annotated diagram.
+        """Write a picture of the diagram, annotated with its figures.
 
         Args:
-            path: The file; its ending chooses SVG, PNG, PDF or DOT.
-            time: The mission time, such as 1000 or "5y"; by default the model's own.
+            path: The file to write. Its ending chooses SVG, PNG, PDF or DOT.
+            time: The mission time, such as 1000 or "5y". By default it is the model's own.
             availability: Show the availability: in the long run, or at `time` if that is given.
-            importance: A measure to colour the blocks by, such as "criticality".
+            importance: The importance measure to colour the blocks by, such as "criticality".
             spof: Mark the single points of failure.
             highlight: The names of blocks to highlight.
-            highlight_path, highlight_cut: The number, from 1, of a minimal set to highlight.
-            logic: Draw the minimal paths as parallel chains instead.
-            fault_tree: Draw it as a fault tree instead.
-            repair: Give the reliability with repair, and show and rank the blocks by their availability.
-            style: "rails" or "graph"; by default rails, where the diagram reduces far enough.
-            page: "a4", "letter" or "none": the page that long chains are folded for.
-            depth: How many levels of subsystems to open; by default as many as fit.
-            pfd: Show the PFDavg.
-            other_measure: The keyword of any further measure.
+            highlight_path: The number of a minimal path set to highlight, counted from 1.
+            highlight_cut: The number of a minimal cut set to highlight, counted from 1.
+            logic: Draw the minimal paths as parallel chains, in place of the diagram.
+            fault_tree: Draw the equivalent fault tree, in place of the diagram.
+            repair: Give the system's reliability with repair, and show and rank the blocks by their availability.
+            style: The layout: "rails" for boxes on right-angled lines, or "graph". By default it is "rails" if the
+                diagram reduces far enough to series and parallel groups.
+            page: The page that long chains are folded to fit: "a4", "letter" or "none".
+            depth: The number of levels of subsystems to open. By default as many are opened as fit.
+            pfd: Show the PFDavg, the average probability of failure on demand.
+            other_measure: The keyword that chooses any other measure, set to True.
 
         Example:
             >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
@@ -311,10 +332,10 @@ class System(Nestable):
         )
 
     def save(self, path: files.FilePath) -> None:
-        """Write the model.
+        """Write the model to a file.
 
         Args:
-            path: The file; its ending chooses DOT, JSON, GraphML, GML or Open-PSA XML.
+            path: The file to write. Its ending chooses DOT, JSON, GraphML, GML or Open-PSA XML.
 
         Example:
             >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
@@ -327,7 +348,7 @@ class System(Nestable):
         convert(self._model, path)
 
     def to_dict(self) -> dict[str, Any]:
-        """The model in its JSON form.
+        """Return the model in its JSON form.
 
         Returns:
             A new dict, which `from_dict` reads.
@@ -339,7 +360,8 @@ class System(Nestable):
         return to_document(self._model.written())
 
     def __repr__(self) -> str:
-        return f"<System{f' {quoted(self.name)}' if self.name else ''}: {overview(self._model)}>"
+        name = f" {quoted(self.name)}" if self.name else ""
+        return f"<System{name}: {overview(self._model)}>"
 
     def _repr_svg_(self) -> str | None:
         from .drawing.draw import plain_svg
@@ -351,29 +373,31 @@ class System(Nestable):
 
 
 def model_of(system: System) -> Model:
+    """Return a system's checked model, or refuse an argument that is not a system."""
     if not isinstance(system, System):
         raise InputError(f"expected a system, not {quoted(system)}", "Read one first, with rbd.load(path).")
     return system._model
 
 
 def evaluator_of(system: System, method: str = AUTO) -> Evaluator:
-    """One for each system and method, so that all the questions put to it share what is compiled."""
-    model, method = model_of(system), values.choice(method, "the method", METHODS)
+    """Return the system's evaluator for a method. It is cached, so that the structure is compiled only once."""
+    model = model_of(system)
+    method = values.choice(method, "the method", METHODS)
     if method not in system._evaluators:
         system._evaluators[method] = Evaluator(model, method)
     return system._evaluators[method]
 
 
 def _copied(blocks: Mapping[Any, Any]) -> dict[Any, Any]:
-    """A model remembers its changes, so it must not share a mapping that the caller may alter."""
+    """Return a copy of block data. A model remembers its changes, so it must not share a mapping with the caller."""
     return {name: dict(data) if isinstance(data, Mapping) else data for name, data in blocks.items()}
 
 
-def _plain(array: Array) -> float | Array:
+def _float_if_scalar(array: Array) -> float | Array:
     return array if array.ndim else float(array)
 
 
-def _announce(model: Model, warnings: Iterable[str]) -> None:
+def _issue_warnings(model: Model, warnings: Iterable[str]) -> None:
     for text in warnings:
         warn(f"{model.file}: {text}" if model.file else text)
 
@@ -381,6 +405,7 @@ def _announce(model: Model, warnings: Iterable[str]) -> None:
 def checked(
     description: Description, parameters: Mapping[str, Any] | None = None, include_path: Sequence[files.FilePath] = ()
 ) -> Model:
+    """Build the model of a description, with its subdiagrams in place, and issue its warnings."""
     model = whole_model(description, parameters or {}, include_path, model_of)
-    _announce(model, model.warnings)
+    _issue_warnings(model, model.warnings)
     return model

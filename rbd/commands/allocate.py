@@ -1,4 +1,7 @@
-"""`rbd allocate`: what it takes to meet a target."""
+"""`rbd allocate`: find the value that a block or a parameter needs for the system to meet a target.
+
+The searches themselves are in `studies/targets/`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,17 +23,20 @@ from ..system import System, evaluator_of
 
 @dataclass(frozen=True)
 class Allocation(Result):
-    """What `allocate` returns.
+    """The value that meets a target, as `allocate` returns it.
 
     Attributes:
-        value: None if no value meets the target, or if every value does.
-        parameter, target: What was asked.
+        value: The value that was found. It is None if no value meets the target, or if every value does.
+        parameter: The name of what was varied.
+        target: The target that was asked for.
         reachable: Whether some value meets the target.
-        reliability, unreliability: At `value`; out of reach, the best that is possible.
-        basis: What those two stand for: "reliability", "reliability with repair", "availability" or "pfd".
-        limited_by: The block that keeps the target out of reach.
-        time, time_unit: The mission time, or None if no block depends on it; and its unit.
-        notes: How the model was understood, and what the answer leaves out.
+        reliability: The system's probability of success at `value`, or the best possible if the target is out of reach.
+        unreliability: The complement of `reliability`.
+        basis: The measure that was used: "reliability", "reliability with repair", "availability" or "pfd".
+        limited_by: The block that keeps the target out of reach, or None.
+        time: The mission time, or None if no block depends on time.
+        time_unit: The model's unit of time.
+        notes: Remarks on how the model was understood, and on what the answer leaves out.
 
     Example:
         >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
@@ -54,9 +60,8 @@ class Allocation(Result):
 
     def _repr_parts_(self) -> list[Part]:
         measure = self._measure
-        achieved = measure.value_text(self.reliability, self.unreliability) + measure.when_text(
-            self.time, self.time_unit
-        )
+        when = measure.when_text(self.time, self.time_unit)
+        achieved = measure.value_text(self.reliability, self.unreliability) + when
         if self.reachable:
             table = facts((self.parameter, self._value_text), (capitalised(measure.title), achieved))
             return [table, *remarks(self.notes)]
@@ -77,21 +82,21 @@ def allocate(
     pfd: bool = False,
     **other_measure: bool,
 ) -> Allocation:
-    """Find what it takes to meet a target. Give either `identical` or `vary`.
+    """Find the value that makes the system meet a target. Give either `identical` or `vary`.
 
     Args:
-        system: The system to ask about.
-        target: The system reliability to reach.
-        time: The mission time, such as 1000 or "5y"; by default the model's own.
-        identical: Find one reliability for all blocks.
+        system: The system to analyse.
+        target: The reliability or availability to reach, or the highest PFDavg that is allowed.
+        time: The mission time, such as 1000 or "5y". By default it is the model's own.
+        identical: Find the one reliability that all the blocks must have.
         vary: The one value to find: a named parameter, or "BLOCK.ATTRIBUTE", such as "pump.mttf" or "pump.copies".
-        repair: The target is the reliability with repair.
-        availability: The target is the availability: in the long run, or at `time` if that is given.
-        pfd: The target is the highest PFDavg.
-        other_measure: The keyword of any further measure.
+        repair: Use the reliability with repair, in place of the reliability.
+        availability: Use the availability: in the long run, or at `time` if that is given.
+        pfd: Use the PFDavg, the average probability of failure on demand.
+        other_measure: The keyword that chooses any other measure, set to True.
 
     Returns:
-        The value, or what keeps the target out of reach.
+        The value, or the block that keeps the target out of reach.
 
     Example:
         >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
@@ -106,7 +111,9 @@ def allocate(
         raise InputError("say what to allocate", "Give either --identical or --vary BLOCK.PARAMETER.")
     if wanted in (0, 1):
         raise InputError("the target must be above 0 and below 1")
-    goal = Goal(measure, time, wanted if measure.success_key else 1 - wanted)
+    # A measure without a figure of success, such as the PFDavg, has a target for its probability of failure.
+    least_success = wanted if measure.success_key else 1 - wanted
+    goal = Goal(measure, time, least_success)
     with blaming(model.file):
         found = identical_value(evaluator, goal) if vary is None else value_that_meets(Variable(evaluator, vary), goal)
     assumptions: Sequence[str] = measure.notes(model)

@@ -1,6 +1,9 @@
-"""`rbd availability`: the share of the time that a repaired system works."""
+"""`rbd availability`: the fraction of the time for which a repaired system works.
 
-from contextlib import suppress
+The long-run availability A and the failure frequency f give the mean times: MUT = A/f, MDT = (1 - A)/f and MTBF = 1/f.
+If there is a mission time, the transient solution adds the availability at and up to that time.
+"""
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,22 +20,29 @@ from ..model.blocks import Block
 from ..model.notes import about
 from ..system import System, evaluator_of
 
+_HOURS_PER_YEAR = 8760
+
 
 @dataclass(frozen=True)
 class Availability(Result):
-    """What `availability` returns. A value is None if it is undefined, or was not asked for.
+    """The figures that `availability` returns. A value is None if it is undefined, or was not asked for.
 
     Attributes:
-        availability, unavailability: In the long run.
-        downtime_per_year: In hours; None if the model's unit is not one of time.
-        failure_frequency: System failures for each unit of time. It leaves out those of a fixed probability without
-            an mttr, and is None if there are no others.
-        mut, mdt, mtbf: The mean up time, the mean down time, and their sum. Where the frequency leaves failures out,
-            `mdt` is None, and the other two are upper bounds.
-        time, time_unit: The time asked about, and the unit of all times.
-        point_availability, point_unavailability: At that time.
-        mean_availability, mean_unavailability: Up to that time.
-        notes: How the model was understood, and what the answer leaves out.
+        availability: The long-run fraction of the time for which the system works.
+        unavailability: The long-run fraction of the time for which the system is down.
+        downtime_per_year: The mean downtime in hours per year. It is None if the model's unit is not one of time.
+        failure_frequency: The number of system failures per unit of time. It leaves out failures that are caused by a
+            block with a fixed probability and no mttr, and is None if there are no others.
+        mut: The mean up time. It is an upper bound if the frequency leaves failures out.
+        mdt: The mean down time. It is None if the frequency leaves failures out.
+        mtbf: The mean time between failures, MUT + MDT. It is an upper bound if the frequency leaves failures out.
+        time: The time to which the point and mean figures refer.
+        time_unit: The unit of all times and of the frequency.
+        point_availability: The probability that the system works at `time`, having started new.
+        point_unavailability: The probability that the system is down at `time`.
+        mean_availability: The average availability from 0 to `time`.
+        mean_unavailability: The average unavailability from 0 to `time`.
+        notes: Remarks on how the model was understood, and on what the answer leaves out.
 
     Example:
         >>> pump = rbd.series({"pump": {"mttf": 990, "mttr": 10}})
@@ -85,14 +95,14 @@ class Availability(Result):
 
 
 def availability(system: System, time: float | str | None = None) -> Availability:
-    """The share of the time that a repaired system works.
+    """Find the fraction of the time for which a repaired system works.
 
     Args:
-        system: The system to ask about.
-        time: Also give the availability at and up to this time, starting new. It needs constant rates.
+        system: The system to analyse.
+        time: A time at which, and up to which, the availability from new is also wanted. This needs constant rates.
 
     Returns:
-        The long-run figures, and those over `time`.
+        The long-run figures, and those at and up to `time`.
 
     Example:
         >>> pump = rbd.series({"pump": {"mttf": 990, "mttr": 10}})
@@ -101,36 +111,44 @@ def availability(system: System, time: float | str | None = None) -> Availabilit
     """
     evaluator = evaluator_of(system)
     model = evaluator.model
-    repairs, block_rows = RepairedSystem(evaluator), evaluator.block_rows
+    repairs = RepairedSystem(evaluator)
+    block_rows = evaluator.block_rows
     up, down, frequency, *_ = repairs.figures
     notes = [*reading_notes(model, evaluator.structure), *repairs.notes()]
-    static = block_rows.having(_has_unknown_cycle)
-    if static:
+    without_frequency = block_rows.having(_has_unknown_cycle)
+    if without_frequency:
         if frequency:
             effect = "the frequency counts only the other blocks, and the mean down time is unknown"
         else:
             effect = "the mean times are unknown too"
         notes.append(
-            f"the fixed probability of {listed(static)} counts as an availability; "
+            f"the fixed probability of {listed(without_frequency)} counts as an availability; "
             f"without an mttr, how often it fails is unknown, so {effect}"
         )
-    known = bool(frequency) or not static
-    when = model.time_or_default(time) if time is not None or all(map(is_markovian, block_rows.distinct)) else None
+    is_frequency_known = bool(frequency) or not without_frequency
+    when = None
+    if time is not None or all(map(is_markovian, block_rows.distinct)):
+        when = model.time_or_default(time)
     point: tuple[float | None, float | None] = None, None
     mean = point
     if when is not None:
-        with suppress(*([LimitError] if time is None else [])):  # the model's own time is no reason to refuse
-            course = RepairedSystem(evaluator, when)
-            point_pair = course.pair(np.array([when]))
-            point, mean = (float(point_pair[0][0]), float(point_pair[1][0])), course.figures[:2]
+        try:
+            transient = RepairedSystem(evaluator, when)
+            works, fails = transient.pair(np.array([when]))
+            mean = transient.figures[:2]
+            point = float(works[0]), float(fails[0])
+        except LimitError:
+            # If the time is only the model's own, the user did not ask for it, and still gets the long-run figures.
+            if time is not None:
+                raise
     return Availability(
         availability=up,
         unavailability=down,
-        downtime_per_year=down * 8760 if model.clock.is_time else None,
-        failure_frequency=frequency if known else None,
-        mut=ratio(up, frequency) if known else None,
-        mdt=None if static else ratio(down, frequency),
-        mtbf=ratio(1, frequency) if known else None,
+        downtime_per_year=down * _HOURS_PER_YEAR if model.clock.is_time else None,
+        failure_frequency=frequency if is_frequency_known else None,
+        mut=ratio(up, frequency) if is_frequency_known else None,
+        mdt=None if without_frequency else ratio(down, frequency),
+        mtbf=ratio(1, frequency) if is_frequency_known else None,
         time_unit=model.clock.unit,
         time=when,
         point_availability=point[0],

@@ -1,4 +1,4 @@
-"""`rbd check`: how a model was understood."""
+"""`rbd check`: show how a model was understood, with each block's data and where they came from."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -20,21 +20,23 @@ from ..model.quantities.values import Clock
 from ..structure.compile import structure_of
 from ..system import System, model_of
 
-_SHOWN = 50
+_SHOWN = 50  # the most rows in a printed table; the JSON has them all
 
 
 @dataclass(frozen=True)
 class Check(Tabular):
-    """What `check` returns.
+    """The account of a model that `check` returns.
 
     Attributes:
-        source, sink: The terminals.
-        blocks: Each block's data, in words.
-        without_data: The blocks that need data before there can be a number.
+        source: The name of the source node.
+        sink: The name of the sink node.
+        blocks: Each block's data in words, by block name.
+        without_data: The blocks that need data before a number can be computed.
         irrelevant: The blocks that cannot change the result.
-        origins: By block and attribute, where each value is from: a model's file, a line of a table, or "set".
-        parameters: Each named parameter's value, in the model's time unit; for an uncertain one, its mean.
-        notes, warnings: What was inferred, and what may be a slip.
+        origins: Where each value came from, by block and attribute: a model's file, a line of a table, or "set".
+        parameters: The value of each named parameter, in the model's time unit. An uncertain parameter has its mean.
+        notes: Remarks on what was inferred in reading the model.
+        warnings: Remarks on what may be a mistake in the model.
 
     Example:
         >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
@@ -59,7 +61,7 @@ class Check(Tabular):
     _row_names: Mapping[str, str] = field(repr=False)  # for blocks whose ids alone would not read back
 
     def _csv_rows_(self) -> Iterator[Sequence[Any]]:
-        """--data reads it back."""
+        """Yield a table of the blocks' data, in a form that --data reads back."""
         keys = list(dict.fromkeys(key for given in self._given.values() for key in given))
         yield "block", *keys, "origin"
         for name, given in self._given.items():
@@ -67,39 +69,45 @@ class Check(Tabular):
             yield self._row_names.get(name, name), *cells, _origin_text(self.origins[name])
 
     def _repr_parts_(self) -> list[Part]:
-        mixed = len({origin for origins in self.origins.values() for origin in origins.values()}) > 1
-        shown = [
-            (self._shown.get(name, name), data, *[_origin_text(self.origins[name])] * mixed)
-            for name, data in islice(self.blocks.items(), _SHOWN)
-        ]
-        values = [
-            (name, number_text(value), self._definitions[name])
-            for name, value in islice(self.parameters.items(), _SHOWN)
-        ]
-        more = [
+        parts: list[Part] = [facts(("Valid model:", self._overview), *self._settings)]
+        if self.blocks:
+            parts.append(self._block_table())
+        if self.parameters:
+            parts.append(self._parameter_table())
+        notes = [
             f"{len(things) - _SHOWN:,} more {noun} are listed by --json"
             for noun, things in (("blocks", self.blocks), ("parameters", self.parameters))
             if len(things) > _SHOWN
         ]
-        without_data = [self._shown.get(name, name) for name in self.without_data]
-        missing = [f"numbers need data for {listed(without_data)}; formulas do not"] if without_data else []
-        blocks: list[Part] = [Table(("Block", "Data", *["From"] * mixed), shown)] if shown else []
-        blocks += [Table(("Parameter", "Value", "Given as"), values, numeric=[1])] if values else []
-        return [
-            facts(("Valid model:", self._overview), *self._settings),
-            *blocks,
-            *remarks([*more, *self.notes, *missing]),
-        ]
+        notes += self.notes
+        if self.without_data:
+            names = [self._shown.get(name, name) for name in self.without_data]
+            notes.append(f"numbers need data for {listed(names)}; formulas do not")
+        return [*parts, *remarks(notes)]
+
+    def _block_table(self) -> Table:
+        """Return the table of blocks. It says where their data came from only if they came from several places."""
+        shown = list(islice(self.blocks.items(), _SHOWN))
+        all_origins = {origin for origins in self.origins.values() for origin in origins.values()}
+        if len(all_origins) <= 1:
+            return Table(("Block", "Data"), [(self._shown.get(name, name), data) for name, data in shown])
+        rows = [(self._shown.get(name, name), data, _origin_text(self.origins[name])) for name, data in shown]
+        return Table(("Block", "Data", "From"), rows)
+
+    def _parameter_table(self) -> Table:
+        shown = islice(self.parameters.items(), _SHOWN)
+        rows = [(name, number_text(value), self._definitions[name]) for name, value in shown]
+        return Table(("Parameter", "Value", "Given as"), rows, numeric=[1])
 
 
 def check(system: System) -> Check:
-    """Show how a model was understood. Reading it has already refused what is wrong.
+    """Show how a model was understood. A model with errors has already been refused when it was read.
 
     Args:
-        system: The system to ask about.
+        system: The system to analyse.
 
     Returns:
-        Each block's data, and any doubts.
+        Each block's data, with any notes and warnings.
 
     Example:
         >>> rbd.check(rbd.series({"pump": 0.9}, "valve")).without_data
@@ -143,6 +151,7 @@ def _settings(model: Model) -> tuple[tuple[str, str], ...]:
 
 
 def _origins(model: Model, name: str) -> Mapping[str, str]:
+    """Return where each attribute of a block came from. An origin under the key "" holds for the whole block."""
     noted = model.description.origins.get(name, {})
     return ReadOnly(
         {key: noted.get(key) or noted.get("") or model.file or "the model" for key in model.blocks[name].attributes}
@@ -150,6 +159,7 @@ def _origins(model: Model, name: str) -> Mapping[str, str]:
 
 
 def _origin_text(origins: Mapping[str, str]) -> str:
+    """Return a block's origins as text. If there are several, each is followed by the attributes that it gave."""
     keys: dict[str, list[str]] = {}
     for key, origin in origins.items():
         keys.setdefault(PurePath(origin).name, []).append(key)
@@ -157,7 +167,7 @@ def _origin_text(origins: Mapping[str, str]) -> str:
 
 
 def _cell(key: str, value: Any) -> Any:
-    """A number where that loses no digit."""
+    """Return an attribute's value for a CSV cell: as a number if that loses no digit, and otherwise as text."""
     with suppress(ValueError, ArithmeticError):
         if key in vocabulary.NUMERIC and Decimal(repr(float(str(value)))) == Decimal(str(value)):
             return float(str(value))

@@ -23,20 +23,20 @@ def cuts(
     pfd: bool = False,
     **other_measure: bool,
 ) -> SetListing:
-    """List the minimal sets of blocks whose failure stops the system.
+    """List the minimal cut sets: the sets of blocks whose failure is just enough to stop the system.
 
     Args:
-        system: The system to ask about.
-        max_order: Keep only the sets of at most this many blocks.
-        limit: List only this many, the smallest; with 0 they are only counted.
-        likeliest: List this many instead, the likeliest, with their probabilities.
-        time: The mission time for those; by default the model's own.
-        availability: Take those under repair: in the long run, or at `time` if that is given.
-        pfd: Take those as means over the time of a PFDavg.
-        other_measure: The keyword of any further measure.
+        system: The system to analyse.
+        max_order: The largest number of blocks in a set. Larger sets are left out.
+        limit: The number of sets to list, smallest first. With 0 the sets are only counted.
+        likeliest: The number of sets to list, likeliest first and with their probabilities. It replaces `limit`.
+        time: The mission time for the probabilities of `likeliest`. By default it is the model's own.
+        availability: Take the probabilities under repair: in the long run, or at `time` if that is given.
+        pfd: Take the probabilities as averages over time, as for the PFDavg.
+        other_measure: The keyword that chooses any other measure, set to True.
 
     Returns:
-        Their count, and the sets, smallest or likeliest first.
+        The number of sets, and the sets themselves, smallest or likeliest first.
 
     Example:
         >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
@@ -48,9 +48,8 @@ def cuts(
         if time is not None or measure is not RELIABILITY:
             raise InputError("the cut sets themselves do not depend on a time or on repair", "Add --likeliest N.")
         model = model_of(system)
-        return replace(
-            listing(minimal_family(model, cuts=True, max_order=max_order), limit, max_order), _shown=model.shown_names
-        )
+        family = minimal_family(model, cuts=True, max_order=max_order)
+        return replace(listing(family, limit, max_order), _shown=model.shown_names)
     if limit is not None:
         raise InputError("--likeliest sets the number of sets itself", "Leave out --limit and --count.")
     view = measure.ranked_view(evaluator_of(system), time)
@@ -59,13 +58,12 @@ def cuts(
 
 
 def _what_a_probability_is(view: View) -> list[str]:
+    """Return a note that says what the sets' probabilities mean, unless they are plain fixed probabilities."""
     time = quantity_text(view.time, view.evaluator.model.clock.unit)
     if not view.repairs:
-        return (
-            []
-            if view.time is None
-            else [f"a probability is the chance that all the set's blocks have failed by {time}"]
-        )
+        if view.time is None:
+            return []
+        return [f"a probability is the chance that all the set's blocks have failed by {time}"]
     if view.moment is not None:
         return [f"a probability is the chance that all the set's blocks are down at {time}"]
     span = "the time" if view.time is None else f"the first {time}"

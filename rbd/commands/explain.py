@@ -1,4 +1,4 @@
-"""`rbd explain`: the worked derivation."""
+"""`rbd explain`: show the solution step by step. `symbolic/derivation.py` writes the steps."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,7 +14,7 @@ from ..system import System, evaluator_of
 
 @dataclass(frozen=True)
 class Explanation(Result):
-    """What `explain` returns. `str()` gives plain text.
+    """The worked derivation that `explain` returns. `str()` gives it as plain text.
 
     Example:
         >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
@@ -29,10 +29,10 @@ class Explanation(Result):
         return list(self._document)
 
     def markdown(self) -> str:
-        """The derivation in Markdown.
+        """Return the derivation in Markdown.
 
         Returns:
-            Text with its mathematics between dollar signs.
+            Markdown text, with its mathematics between dollar signs.
 
         Example:
             >>> rbd.explain(rbd.series("a", "b")).markdown().splitlines()[0]
@@ -41,10 +41,10 @@ class Explanation(Result):
         return as_markdown(self._document, dict(self._markdown_spellings))
 
     def latex(self) -> str:
-        """The derivation in LaTeX.
+        """Return the derivation in LaTeX.
 
         Returns:
-            A whole document.
+            The source of a whole LaTeX document.
 
         Example:
             >>> print(rbd.explain(rbd.series("a", "b")).latex().splitlines()[0])
@@ -60,9 +60,10 @@ def explain(system: System, time: float | str | None = None, *, method: str = AU
     """Show each step of the solution, with its formula, and with its value if the blocks have data.
 
     Args:
-        system: The system to ask about.
-        time: The mission time, such as 1000 or "5y"; by default the model's own.
-        method: "auto", "paths" (inclusion-exclusion on the whole diagram) or "decision-diagram".
+        system: The system to analyse.
+        time: The mission time, such as 1000 or "5y". By default it is the model's own.
+        method: How to solve the structure: "auto", "paths" (inclusion-exclusion on the whole diagram) or
+            "decision-diagram".
 
     Returns:
         The derivation, which prints as text.

@@ -1,4 +1,4 @@
-"""`rbd formula`: the reliability in closed form: nested, expanded, in one p, or in time."""
+"""`rbd formula`: the reliability or the availability in closed form. `symbolic/` builds the formulas."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -23,15 +23,15 @@ from ..system import System, model_of
 
 @dataclass(frozen=True)
 class Formula(Result):
-    """What `formula` returns.
+    """The closed form that `formula` returns.
 
     Attributes:
-        expression: R, in sympy.
-        definitions: Pairs of a symbol and the subexpression that it names, each before its first use.
-        symbols: Each block's symbol.
-        coefficients: From p^0 up, if all blocks are alike.
-        notes: What the formula leaves out.
-        code: The source of its functions, if that was asked for.
+        expression: The system's reliability or availability, as a sympy expression.
+        definitions: Pairs of a symbol and the subexpression that it names. Each comes before its first use.
+        symbols: Each block's sympy symbol, by block name.
+        coefficients: The polynomial's coefficients from p^0 upwards, if `identical` was asked for; otherwise None.
+        notes: Remarks on what the formula leaves out.
+        code: The source code of functions that compute the formula, if `code` was asked for; otherwise None.
 
     Example:
         >>> rbd.formula(rbd.parallel("a", "b"), identical=True).coefficients
@@ -45,28 +45,27 @@ class Formula(Result):
     notes: tuple[str, ...] = ()
     code: str | None = None
     _letter: str = "R"
-    _order: tuple[str, ...] = field(default=(), repr=False)  # of the blocks, in print
+    _order: tuple[str, ...] = field(default=(), repr=False)  # the order in which blocks' symbols are printed
 
     def _printer(self) -> FormulaPrinter:
-        return FormulaPrinter(
-            {} if self.coefficients else {symbol: name for name, symbol in self.symbols.items()}, self._order
-        )
+        block_names = {} if self.coefficients else {symbol: name for name, symbol in self.symbols.items()}
+        return FormulaPrinter(block_names, self._order)
 
     def latex(self) -> str:
-        """The formula in LaTeX.
+        """Return the formula in LaTeX.
 
         Returns:
-            Text for a mathematics environment; it needs amsmath.
+            Text to put in a mathematics environment. It needs the package amsmath.
 
         Example:
             >>> print(rbd.formula(rbd.parallel("a", "b"), identical=True).latex())
             R = 2\\,p - p^{2}
         """
-        printer, rows = self._printer(), []
-        for name, value in (
-            *((printer.latex(s), value) for s, value in self.definitions),
-            (self._letter, self.expression),
-        ):
+        printer = self._printer()
+        equations = [(printer.latex(symbol), value) for symbol, value in self.definitions]
+        equations.append((self._letter, self.expression))
+        rows = []
+        for name, value in equations:
             first, *rest = printer.latex_lines(value)
             rows += [f"{name} &= {first}", *(rf"&\quad {{}}{line}" for line in rest)]
         if len(rows) == 1:
@@ -74,28 +73,38 @@ class Formula(Result):
         return "\n".join([r"\begin{aligned}", " \\\\\n".join(rows), r"\end{aligned}"])
 
     def _lines(self) -> list[tuple[str, str]]:
+        """Return the two sides of each equation as text: first the definitions, and last the formula itself."""
         text = self._printer().text
         return [(str(name), text(value)) for name, value in (*self.definitions, (self._letter, self.expression))]
 
     def _repr_parts_(self) -> list[Part]:
-        printer, equations = self._printer(), (*self.definitions, (self._letter, self.expression))
-        parts: list[Part] = [
-            Table(None, [(line,) for name, value in equations for line in printer.text_lines(str(name), value)])
+        printer = self._printer()
+        equations = (*self.definitions, (self._letter, self.expression))
+        lines = [(line,) for name, value in equations for line in printer.text_lines(str(name), value)]
+        parts: list[Part] = [Table(None, lines)]
+        renamed = [
+            (str(symbol), name)
+            for name, symbol in self.symbols.items()
+            if symbol.name not in (f"P_{name}", f"A_{name}", "p")
         ]
-        renamed = [(str(s), name) for name, s in self.symbols.items() if s.name not in (f"P_{name}", f"A_{name}", "p")]
-        return parts + ([Table(("Symbol", "Block"), renamed)] if renamed else []) + remarks(self.notes)
+        if renamed:
+            parts.append(Table(("Symbol", "Block"), renamed))
+        return parts + remarks(self.notes)
 
     def to_dict(self) -> dict[str, Any]:
         *definitions, (_, expression) = self._lines()
         symbols = {name: symbol.name for name, symbol in self.symbols.items()}
-        result = {
+        result: dict[str, Any] = {
             "expression": expression,
             "definitions": [*map(list, definitions)],
             "symbols": symbols,
             "notes": [*map(str, self.notes)],
         }
-        result |= {} if self.code is None else {"code": self.code}
-        return result | ({} if self.coefficients is None else {"coefficients": list(self.coefficients)})
+        if self.code is not None:
+            result["code"] = self.code
+        if self.coefficients is not None:
+            result["coefficients"] = list(self.coefficients)
+        return result
 
 
 def formula(
@@ -108,19 +117,20 @@ def formula(
     availability: bool = False,
     code: str | None = None,
 ) -> Formula:
-    """The reliability in closed form. Blocks need no data.
+    """Find the system's reliability in closed form. The blocks need no data.
 
     Args:
-        system: The system to ask about.
-        expand: Multiply it out.
+        system: The system to analyse.
+        expand: Multiply the formula out into a sum of products.
         identical: Give all blocks one reliability, p.
-        of_time: Give R(t), from the blocks' lifetime laws.
-        method: "auto", "paths" (inclusion-exclusion on the whole diagram) or "decision-diagram".
-        availability: Give the steady state, in lambda_x and mu_x, the rates of failure and repair of block x.
-        code: "python" or "c": also give the source of functions for R and for Q.
+        of_time: Give the reliability as a function of time, from the blocks' lifetime laws.
+        method: How to solve the structure: "auto", "paths" (inclusion-exclusion on the whole diagram) or
+            "decision-diagram".
+        availability: Give the long-run availability in lambda_x and mu_x, the failure and repair rates of block x.
+        code: A language, "python" or "c", in which also to write functions for the formula and for its complement.
 
     Returns:
-        The formula in P_x, the reliability of block x; or in p; or in t.
+        The formula, which by default is in P_x, the reliability of block x.
 
     Example:
         >>> print(rbd.formula(rbd.parallel("a", "b")))
@@ -134,12 +144,11 @@ def formula(
     model = model_of(system)
     notes: Sequence[str]
     if availability:
-        form, notes = (
-            availability_form(model, expand=expand, method=method),
-            dependence_notes(model, repair=True, from_data=False),
-        )
+        form = availability_form(model, expand=expand, method=method)
+        notes = dependence_notes(model, repair=True, from_data=False)
     elif identical:
-        form, notes = polynomial_form(model, method), alike_notes(model)
+        form = polynomial_form(model, method)
+        notes = alike_notes(model)
     else:
         form = closed_form(model, expand=expand, of_time=of_time, method=method)
         notes = [*spare_symbol_notes(model, "P_x"), *ignored_notes(model, "--availability")]

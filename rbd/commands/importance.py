@@ -1,4 +1,4 @@
-"""`rbd importance`: which block matters most."""
+"""`rbd importance`: rank the blocks by how much they matter. `studies/importance.py` computes the measures."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -21,13 +21,25 @@ from ..studies.importance import IMPORTANCES, rank
 from ..studies.subsystems import SubsystemFigures, opened, subdiagram_figures, subdiagram_frames
 from ..system import System, evaluator_of
 
-_SHOWN, _SHOWN_SUBSYSTEMS = 40, 20
+# The printed tables are cut at these lengths.
+_SHOWN = 40
+_SHOWN_SUBSYSTEMS = 20
 _MOST_SUBSYSTEMS = 300  # each takes a pass over the whole system
 
 
 @dataclass(frozen=True, slots=True)
 class BlockImportance:
-    """A ratio is None where the system cannot fail."""
+    """One block's importance measures. Q is the system's probability of failure, and a ratio is None if Q is 0.
+
+    Attributes:
+        birnbaum: Q with the block failed, less Q with the block working.
+        improvement: The amount by which Q would fall if the block were perfect.
+        criticality: The improvement as a fraction of Q.
+        fussell_vesely: The probability that some minimal cut set with this block has failed, as a fraction of Q.
+        raw: The risk achievement worth: Q with the block failed, divided by Q.
+        rrw: The risk reduction worth: Q divided by Q with the block perfect.
+        structural: The Birnbaum importance when every block has a reliability of 1/2.
+    """
 
     birnbaum: float
     improvement: float
@@ -39,10 +51,15 @@ class BlockImportance:
 
 
 class _Rows(Mapping[str, BlockImportance]):
-    """A row is made when it is asked for; making them all would cost ten times the analysis."""
+    """The blocks' measures by name, in ranked order.
+
+    A row is made only when it is asked for, since making them all would cost ten times as much as the analysis.
+    """
 
     def __init__(self, names: list[str], measures: Array, order: Array) -> None:
-        self._names, self._measures, self._order = names, measures, order
+        self._names = names
+        self._measures = measures  # a row for each importance measure, and a column for each name
+        self._order = order  # the columns to list, most important first
 
     @cached_property
     def _columns(self) -> dict[str, int]:
@@ -64,16 +81,18 @@ class _Rows(Mapping[str, BlockImportance]):
 
 @dataclass(frozen=True)
 class Importance(Tabular):
-    """What `importance` returns.
+    """The ranking that `importance` returns.
 
     Attributes:
-        blocks: By name, most important first: a row with a field for each measure.
-        subsystems: By path, each subdiagram's own `reliability` and `unreliability`, and its `criticality`.
+        blocks: Each block's measures by name, most important first. Each has the fields `birnbaum`, `improvement`,
+            `criticality`, `fussell_vesely`, `raw`, `rrw` and `structural`.
+        subsystems: Each subdiagram's own `reliability`, `unreliability` and `criticality`, by its path.
         single_points_of_failure: The blocks whose failure alone stops the system.
-        ranked_by: The measure.
-        basis: The figure that they are ranked for: "reliability", "availability" or "pfd".
-        time, time_unit: The mission time, or None if no block depends on it; and its unit.
-        notes: How the model was understood, and what the answer leaves out.
+        ranked_by: The name of the importance measure that sets the order.
+        basis: The system figure for which the blocks are ranked: "reliability", "availability" or "pfd".
+        time: The mission time, or None if no block depends on time.
+        time_unit: The model's unit of time.
+        notes: Remarks on how the model was understood, and on what the answer leaves out.
 
     Example:
         >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
@@ -98,33 +117,36 @@ class Importance(Tabular):
             yield self._shown.get(name, name), *(getattr(row, measure) for measure in IMPORTANCES)
 
     def _repr_parts_(self) -> list[Part]:
+        single_points = [self._shown.get(name, name) for name in self.single_points_of_failure]
+        summary = facts(
+            ("Single points of failure", listed(single_points, 20) or "none"),
+            ("Ranked by", f"{IMPORTANCES[self.ranked_by]}, for {self._measure.title_at(self.time, self.time_unit)}"),
+        )
+        parts: list[Part] = []
+        hints = []
+        if len(self.blocks) > _SHOWN:
+            hints.append(f"{len(self.blocks) - _SHOWN:,} more blocks are listed by --json")
+        if self.subsystems:
+            parts.append(self._subsystem_table())
+            hints.append("--within PATH opens a subsystem")
+        return [*parts, self._block_table(), summary, *remarks([*hints, *self.notes])]
+
+    def _block_table(self) -> Table:
         rows = [
             (self._shown.get(name, name), *(number_text(getattr(row, measure), 4) for measure in IMPORTANCES))
             for name, row in islice(self.blocks.items(), _SHOWN)
         ]
-        summary = facts(
-            (
-                "Single points of failure",
-                listed([self._shown.get(n, n) for n in self.single_points_of_failure], 20) or "none",
-            ),
-            ("Ranked by", f"{IMPORTANCES[self.ranked_by]}, for {self._measure.title_at(self.time, self.time_unit)}"),
-        )
-        more = [f"{len(self.blocks) - _SHOWN:,} more blocks are listed by --json"] if len(self.blocks) > _SHOWN else []
-        table = Table(("Block", *IMPORTANCES.values()), rows, numeric=range(1, len(IMPORTANCES) + 1))
-        parts = [
-            (path, number_text(own.reliability, 9), number_text(own.unreliability, 4), number_text(own.criticality, 4))
-            for path, own in islice(self.subsystems.items(), _SHOWN_SUBSYSTEMS)
-        ]
+        return Table(("Block", *IMPORTANCES.values()), rows, numeric=range(1, len(IMPORTANCES) + 1))
+
+    def _subsystem_table(self) -> Table:
         measure = self._measure
         success = measure.title if measure.success_key else f"1 - {measure.title}"
         headings = "Subsystem", capitalised(success), capitalised(measure.failure_title), "Criticality"
-        more += ["--within PATH opens a subsystem"] * bool(parts)
-        return [
-            *[Table(headings, parts, numeric=(1, 2, 3))] * bool(parts),
-            table,
-            summary,
-            *remarks([*more, *self.notes]),
+        rows = [
+            (path, number_text(own.reliability, 9), number_text(own.unreliability, 4), number_text(own.criticality, 4))
+            for path, own in islice(self.subsystems.items(), _SHOWN_SUBSYSTEMS)
         ]
+        return Table(headings, rows, numeric=(1, 2, 3))
 
 
 def importance(
@@ -138,20 +160,21 @@ def importance(
     pfd: bool = False,
     **other_measure: bool,
 ) -> Importance:
-    """Rank the blocks. A group of copies has one row, for the group as a whole.
+    """Rank the blocks by importance. A block with copies has one row, for the group as a whole.
 
     Args:
-        system: The system to ask about.
-        time: The mission time, such as 1000 or "5y"; by default the model's own.
-        availability: Rank them for the availability: in the long run, or at `time` if that is given.
-        by: The measure to rank by: birnbaum, improvement, criticality, fussell_vesely, raw, rrw or structural.
-        fussell_vesely: Whether to find that measure too; without it, large cores are quicker.
+        system: The system to analyse.
+        time: The mission time, such as 1000 or "5y". By default it is the model's own.
+        availability: Rank the blocks for the availability: in the long run, or at `time` if that is given.
+        by: The importance measure to rank by: "birnbaum", "improvement", "criticality", "fussell_vesely", "raw", "rrw"
+            or "structural".
+        fussell_vesely: Whether to compute the Fussell-Vesely measure, which is slow for large meshed diagrams.
         within: The path of a subdiagram, to list only what is in it. The measures are still for the whole system.
-        pfd: Rank them for the PFDavg.
-        other_measure: The keyword of any further measure.
+        pfd: Rank the blocks for the PFDavg.
+        other_measure: The keyword that chooses any other measure, set to True.
 
     Returns:
-        Every measure of every block, and the single points of failure.
+        Every importance measure of every block, and the single points of failure.
 
     Example:
         >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
@@ -161,16 +184,19 @@ def importance(
     evaluator = evaluator_of(system)
     measure = chosen_measure(availability=availability, pfd=pfd, **other_measure)
     view = measure.ranked_view(evaluator, time)
-    frames, inside = subdiagram_frames(evaluator.model), None
+    frames = subdiagram_frames(evaluator.model)
+    inside = None
     if within is not None:
         frames, inside = opened(evaluator.model, frames, within)
-    ranking = rank(view, by, fussell_vesely)
+    ranking = rank(view, by, fussell_vesely=fussell_vesely)
     notes: list[str] = [*view.notes()]
     if has_dependence(evaluator.model, repair=measure.counts_repair):
         notes.append("a measure takes its block as working or as failed, and leaves the others as they are")
     if len(frames) > _MOST_SUBSYSTEMS:
         notes.append(f"only the first {_MOST_SUBSYSTEMS} subsystems are ranked, outermost first")
-    order = ranking.order if inside is None else ranking.order[[ranking.names[i] in inside for i in ranking.order]]
+    order = ranking.order
+    if inside is not None:
+        order = order[[ranking.names[column] in inside for column in order]]
     return Importance(
         subsystems=ReadOnly(subdiagram_figures(view, dict(islice(frames.items(), _MOST_SUBSYSTEMS)))),
         blocks=_Rows(ranking.names, ranking.measures, order),

@@ -1,8 +1,10 @@
-"""`rbd life`: a system's life: its moments, its quantiles, its state at a time, and a fleet of it."""
+"""`rbd life`: the distribution of a system's time to first failure.
+
+`life` gathers its moments and quantiles, the state at the mission time, and the failures in a fleet. `mttf` and
+`curves` give single pieces of that. The result and its tables are in `life_result.py`.
+"""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
@@ -13,9 +15,8 @@ from ..evaluation.first_failure import FirstFailure, if_cheap, lifetime_of
 from ..evaluation.life_distribution import LifeDistribution
 from ..evaluation.mission_figures import fleet_figures, mission_figures
 from ..evaluation.model_notes import reading_notes
-from ..markup.document import Part, Table
-from ..markup.numbers import bounds_text, certain_text, number_text, per, quantity_text, reliability_text
-from ..markup.result import Result, facts, ratio, remarks
+from ..markup.numbers import number_text
+from ..markup.result import ratio
 from ..measures.first_failure import REPAIR
 from ..measures.reliability import RELIABILITY
 from ..model.notes import about
@@ -23,158 +24,8 @@ from ..model.quantities import values
 from ..studies.block_arrays import time_array
 from ..symbolic.exact_mttf import exact_mttf
 from ..symbolic.repair_formulas import chain_mttf
-from ..system import System, evaluator_of, model_of
-
-
-@dataclass(frozen=True, kw_only=True)
-class Life(Result):
-    """What `life` returns. A value is None if it is undefined, or was not asked for.
-
-    Attributes:
-        time_unit: Of every time and rate.
-        mttf, variance, sd, cv, skewness, kurtosis, median: Of the life.
-        mttf_bounds: Under repair, two values that hold the MTTF if it is not exact. Then `mttf`, `reliability` and
-            `unreliability` are the pessimistic ends of their bounds, and the other figures are estimates.
-        b, b_life: A percentage, and when that many have failed.
-        design_reliability, design_life: A reliability, and when it is reached.
-        mttf_expression: The exact MTTF, in sympy.
-        time, reliability, unreliability, pdf, hazard, cumulative_hazard: The mission time, and the state then.
-        mean_failure_rate: Over the mission, from `age` if there is one.
-        age, conditional_reliability, burn_in_helps: The mission of a system that has reached this age.
-        fleet, confidence, expected_failures, failures_interval: The failures in a fleet over the mission.
-        spares, block_spares: Stocks of whole systems and of each block, where rates are constant.
-        notes: How the model was understood, and what the answer leaves out.
-
-    Example:
-        >>> rbd.life(rbd.series("a", "b"), symbolic=True).mttf_expression
-        1/(lambda_a + lambda_b)
-    """
-
-    time_unit: str
-    mttf: float | None = None
-    mttf_bounds: tuple[float, float] | None = None
-    variance: float | None = None
-    sd: float | None = None
-    cv: float | None = None
-    skewness: float | None = None
-    kurtosis: float | None = None
-    median: float | None = None
-    b: float
-    b_life: float | None = None
-    design_reliability: float | None = None
-    design_life: float | None = None
-    mttf_expression: Any = None
-    time: float | None = None
-    reliability: float | None = None
-    unreliability: float | None = None
-    pdf: float | None = None
-    hazard: float | None = None
-    cumulative_hazard: float | None = None
-    mean_failure_rate: float | None = None
-    age: float | None = None
-    conditional_reliability: float | None = None
-    burn_in_helps: bool | None = None
-    fleet: int | None = None
-    confidence: float | None = None
-    expected_failures: float | None = None
-    failures_interval: tuple[int, int] | None = None
-    spares: int | None = None
-    block_spares: Mapping[str, int] | None = None
-    notes: tuple[str, ...] = ()
-    _mttf_text: str | None = field(default=None, repr=False)
-    _repaired: bool = field(default=False, repr=False)
-    _mttf_with_repair: float | None = field(default=None, repr=False)  # to show beside one that ignores it
-    _fails_from_age: float = field(default=0.0, repr=False)
-    _outcome: Outcome | None = field(default=None, repr=False)  # of the mission, if it is only bounded
-
-    def to_dict(self) -> dict[str, Any]:
-        return super().to_dict() | {"mttf_expression": self._mttf_text}
-
-    def _number(self, value: float | None) -> str:
-        """An estimate has no bounds of its own, so it gets no more digits than the MTTF's bounds warrant."""
-        if self.mttf_bounds is None or not value or not math.isfinite(value):
-            return number_text(value)
-        low, high = self.mttf_bounds
-        digits = min(max(math.floor(-math.log10(1 - low / high)), 1), 6)
-        return f"about {number_text(float(f'{value:.{digits}g}'))}"
-
-    def _quantity(self, value: float | None, unit: str) -> str:
-        if value is None or not math.isfinite(value):
-            return quantity_text(value, unit)
-        return f"{self._number(value)} {unit}"
-
-    def _duration(self, value: float | None) -> str:
-        return self._quantity(value, self.time_unit)
-
-    def _rate(self, value: float | None) -> str:
-        return self._quantity(value, per(self.time_unit))
-
-    def _chance(self, works: float, fails: float) -> str:
-        if self.mttf_bounds is None:
-            return reliability_text(works, fails)
-        return f"about {reliability_text(works, fails, 2)}"
-
-    def _repr_parts_(self) -> list[Part]:
-        exact = ("Exact MTTF", self._mttf_text) if self._mttf_text else None
-        if self.median is None:
-            return [facts(exact), *remarks(self.notes)]
-        design = f"Design life (R = {self.design_reliability})", self._duration(self.design_life)
-        mean = f"{certain_text(*self.mttf_bounds)} {self.time_unit}" if self.mttf_bounds else self._duration(self.mttf)
-        table = facts(
-            ("MTTF with repair" if self._repaired else "MTTF", mean),
-            self.mttf_bounds and ("Bounds", bounds_text(*self.mttf_bounds)),
-            None if self._mttf_with_repair is None else ("MTTF with repair", self._duration(self._mttf_with_repair)),
-            exact,
-            ("Median", self._duration(self.median)),
-            (f"B{self.b:g} life", self._duration(self.b_life)),
-            None if self.design_life is None else design,
-            ("Standard deviation", self._duration(self.sd)),
-            ("Variance", self._number(self.variance)),
-            ("Coefficient of variation", self._number(self.cv)),
-            ("Skewness", self._number(None if self.skewness is None else round(self.skewness, 9))),
-            ("Kurtosis", self._number(self.kurtosis)),
-        )
-        return [table, *self._mission_parts(), *self._fleet_parts(), *remarks(self.notes)]
-
-    def _mission_parts(self) -> list[Part]:
-        if self.reliability is None or self.unreliability is None:
-            return []
-        interval = f"from age {number_text(self.age)}" if self.age else "so far"
-        works, fails, _ = (self._outcome or Outcome(self.reliability, self.unreliability, self.time)).texts()
-        rows = [
-            (f"At {quantity_text(self.time, self.time_unit)}", ""),
-            ("Reliability", works),
-            ("Unreliability", fails),
-            ("Density", self._rate(self.pdf)),
-            ("Hazard", self._rate(self.hazard)),
-            ("Cumulative hazard", self._number(self.cumulative_hazard)),
-            (f"Mean failure rate {interval}", self._rate(self.mean_failure_rate)),
-        ]
-        if self.conditional_reliability is not None:
-            rows.append(
-                (
-                    f"Reliability from age {number_text(self.age)}",
-                    self._chance(self.conditional_reliability, self._fails_from_age),
-                )
-            )
-            rows.append(("Does that burn-in help?", "yes" if self.burn_in_helps else "no"))
-        elif self.age is not None:
-            rows.append((f"Reliability from age {number_text(self.age)}", "undefined: none survives to that age"))
-        return [facts(*rows)]
-
-    def _fleet_parts(self) -> list[Part]:
-        if self.failures_interval is None or self.confidence is None:
-            return []
-        level, (low, high) = f"{100 * self.confidence:g}%", self.failures_interval
-        table = facts(
-            (f"Fleet of {self.fleet:,}" + (f", from age {number_text(self.age)}" if self.age else ""), ""),
-            ("Expected failures", f"{self._number(self.expected_failures)} ({level} interval: {low:,} to {high:,})"),
-            None if self.spares is None else (f"Spares for {level}", f"{self.spares:,}, if each failure is replaced"),
-        )
-        if not self.block_spares or (self.spares is not None and len(self.block_spares) == 1):
-            return [table]
-        rows = [(name, f"{count:,}") for name, count in self.block_spares.items()][:50]
-        return [table, Table(("Block", f"Spares for {level}"), rows, numeric=[1])]
+from ..system import System, evaluator_of
+from .life_result import Life
 
 
 def life(
@@ -190,99 +41,122 @@ def life(
     rate_symbols: bool = False,
     repair: bool = False,
 ) -> Life:
-    """The time to the system's first failure.
+    """Describe the time to the system's first failure.
 
     Args:
-        system: The system to ask about.
-        time: The mission time, such as 1000 or "5y"; by default the model's own.
-        age: Also ask about a system of this age, for `time` more.
-        b: The percentage failed at the B-life.
-        design_life: A reliability whose time is wanted.
-        fleet: A number of systems, new or of that age, for their failures and spares over the mission.
-        confidence: For the fleet's interval and spares.
-        symbolic: Add the exact MTTF of constant rates; blocks without data get a symbol.
-        rate_symbols: The same, with a symbol for every rate.
-        repair: Failed units are repaired while the system runs.
+        system: The system to analyse.
+        time: The mission time, such as 1000 or "5y". By default it is the model's own.
+        age: The age of a used system, whose reliability for a further `time` is also wanted.
+        b: The percentage of systems that have failed at the B-life.
+        design_life: A reliability. The time at which the system's reliability falls to it is found.
+        fleet: A number of systems, new or of the given age, whose failures and spares over the mission are wanted.
+        confidence: The probability for which the fleet's interval and spares are given.
+        symbolic: Add the exact MTTF, which needs constant rates. A block without data gets a symbol for its rate.
+        rate_symbols: Add the exact MTTF, with a symbol for every block's rate.
+        repair: Whether failed units are repaired while the system runs.
 
     Returns:
-        The moments and quantiles of the life, and what was asked about the mission.
+        The moments and quantiles of the life, and the figures for the mission.
 
     Example:
         >>> pumps = rbd.parallel({"a": {"mttf": 1000}, "b": {"mttf": 1000}})
         >>> round(rbd.life(pumps).median)
         1228
     """
-    evaluator, model = evaluator_of(system), model_of(system)
+    evaluator = evaluator_of(system)
+    model = evaluator.model
     when = model.time_or_default(time)
-    shares = [Fraction(1, 2), values.share(f"{str(b).removesuffix('%')}%", "the B-life's percentage")]
-    found: dict[str, Any] = {"time_unit": model.clock.unit, "b": float(100 * shares[1])}
+    b_share = values.share(f"{str(b).removesuffix('%')}%", "the B-life's percentage")
+    found: dict[str, Any] = {"time_unit": model.clock.unit, "b": float(100 * b_share)}  # the fields of the result
     figure = (REPAIR if repair else RELIABILITY).name
     notes = reading_notes(model, evaluator.structure)
     notes += dependence_notes(model, repair=repair) if repair else ignored_notes(model, "--repair")
+
     if symbolic or rate_symbols:
-        by_chain = repair or has_dependence(model, repair=False)
-        exact = (
-            chain_mttf(model, repair=repair, rate_symbols=rate_symbols)
-            if by_chain
-            else exact_mttf(model, rate_symbols=rate_symbols)
-        )
-        found["mttf_expression"], found["_mttf_text"] = exact
-        if evaluator.block_rows.having(lambda block: block.law is None):
-            symbols = "lambda_x is the constant failure rate of block x" + ", and mu_x its repair rate" * repair
+        if repair or has_dependence(model, repair=False):
+            exact = chain_mttf(model, repair=repair, rate_symbols=rate_symbols)
+        else:
+            exact = exact_mttf(model, rate_symbols=rate_symbols)
+        found |= {"mttf_expression": exact.expression, "_mttf_text": exact.text}
+        if evaluator.block_rows.having(lambda block: block.law is None):  # without data, the formula is all there is
+            symbols = "lambda_x is the constant failure rate of block x"
+            if repair:
+                symbols += ", and mu_x its repair rate"
             return Life(**found, notes=about(figure, (*notes, symbols)))
+
     _require_lifetimes(evaluator)
     lifetime: Lifetime = evaluator
     if repair:
-        lifetime = repaired = FirstFailure(evaluator)
-        found |= {"_repaired": True, "mttf_bounds": repaired.mean_bounds()}
+        lifetime = FirstFailure(evaluator)
+        found |= {"_repaired": True, "mttf_bounds": lifetime.mean_bounds()}
         if found["mttf_bounds"]:
             notes.append(
                 "the Markov chain is past the memory budget, so a figure marked 'about' is an estimate, which is "
                 "about as uncertain as the MTTF"
             )
-    elif beside := if_cheap(evaluator):
-        found["_mttf_with_repair"] = LifeDistribution(beside.pair, beside.kinks).mean()
+    elif with_repair := if_cheap(evaluator):
+        found["_mttf_with_repair"] = LifeDistribution(with_repair.pair, with_repair.kinks).mean()
     if when is None and (age is not None or fleet is not None):
         raise InputError("an age or a fleet needs a mission time", "Add --time.", file=model.file)
+
+    shares_failed = {"median": Fraction(1, 2), "b_life": b_share}
     if design_life is not None:
-        shares.append(1 - values.share(design_life, "the design life's reliability"))
-        found["design_reliability"] = float(1 - shares[2])
+        design_reliability = values.share(design_life, "the design life's reliability")
+        shares_failed["design_life"] = 1 - design_reliability
+        found["design_reliability"] = float(design_reliability)
     distribution = LifeDistribution(lifetime.pair, lifetime.kinks)
-    mean, sd, found["skewness"], found["kurtosis"] = distribution.moments()
-    found |= {"mttf": mean, "sd": sd, "variance": None if sd is None else sd * sd}
-    found["cv"] = None if sd is None or mean is None or mean == math.inf else ratio(sd, mean)
+    found |= _moments(distribution)
     if found.get("mttf_bounds"):
         found["mttf"] = found["mttf_bounds"][0]
-    found |= zip(("median", "b_life", "design_life"), distribution.times_to_fail(shares))
+    found |= zip(shares_failed, distribution.times_to_fail(list(shares_failed.values())))
+
     if when is not None:
-        found |= mission_figures(lifetime, when, None if age is None else float(model.clock.time(age, "the age")))
-        if isinstance(lifetime, FirstFailure) and (bounds := lifetime.bounds(when)):
-            outcome = Outcome(found["reliability"], found["unreliability"], when, bounds=bounds).at_worst()
-            found |= {"reliability": outcome.works, "unreliability": outcome.fails, "_outcome": outcome}
+        found |= _mission(lifetime, when, None if age is None else float(model.clock.time(age, "the age")))
         if fleet is not None:
             level = float(values.share(confidence, "the confidence"))
-            fails, size = (
-                found["unreliability"] if age is None else found.get("_fails_from_age"),
-                values.whole(fleet, "the fleet"),
-            )
+            size = values.whole(fleet, "the fleet")
+            fails = found["unreliability"] if age is None else found.get("_fails_from_age")
             if fails is None:
                 raise InputError("no system survives to that age, so there is no such fleet", file=model.file)
             found |= fleet_figures(evaluator, when, fails, size, level)
-    if stepped := evaluator.block_rows.having(lambda block: block.unit and block.unit.discrete):
-        notes.append(f"the law of {listed(stepped)} is discrete, so there is no density and no hazard")
+    if discrete := evaluator.block_rows.having(lambda block: block.unit and block.unit.discrete):
+        notes.append(f"the law of {listed(discrete)} is discrete, so there is no density and no hazard")
     return Life(**found, notes=about(figure, (*notes, *_fixed_block_notes(evaluator, distribution))))
 
 
+def _moments(distribution: LifeDistribution) -> dict[str, float | None]:
+    """Return the fields of `Life` that follow from the moments."""
+    mean, sd, skewness, kurtosis = distribution.moments()
+    return {
+        "mttf": mean,
+        "sd": sd,
+        "variance": None if sd is None else sd * sd,
+        "cv": None if sd is None or mean is None or mean == math.inf else ratio(sd, mean),
+        "skewness": skewness,
+        "kurtosis": kurtosis,
+    }
+
+
+def _mission(lifetime: Lifetime, time: float, age: float | None) -> dict[str, Any]:
+    """Return the fields of `Life` for the mission. A reliability that is only bounded has its pessimistic value."""
+    found = mission_figures(lifetime, time, age)
+    bounds = lifetime.bounds(time) if isinstance(lifetime, FirstFailure) else None
+    if bounds:
+        outcome = Outcome(found["reliability"], found["unreliability"], time, bounds=bounds).at_worst()
+        found |= {"reliability": outcome.works, "unreliability": outcome.fails, "_outcome": outcome}
+    return found
+
+
 def mttf(system: System, *, repair: bool = False) -> float:
-    """The mean time to failure alone, which is quicker than all of `life`.
+    """Find only the mean time to failure, which is quicker than all of `life`.
 
     Args:
-        system: The system to ask about.
-        repair: Failed units are repaired while the system runs.
+        system: The system to analyse.
+        repair: Whether failed units are repaired while the system runs.
 
     Returns:
-        The mean, in the model's time unit; NaN, with a warning, if it cannot be decided whether it is finite.
-        If only bounds are known, it is the lower one, and a warning gives both.
+        The MTTF in the model's time unit. It is NaN, with a warning, if it cannot be decided whether the mean is
+            finite. If only bounds are known, it is the lower bound, and a warning gives both.
 
     Example:
         >>> pumps = rbd.parallel({"a": {"mttf": 1000}, "b": {"mttf": 1000}})
@@ -299,15 +173,15 @@ def mttf(system: System, *, repair: bool = False) -> float:
 
 
 def curves(system: System, times: Any, *, repair: bool = False) -> Curves:
-    """The functions that describe the life, over time.
+    """Evaluate the reliability, unreliability, density, hazard and cumulative hazard over time.
 
     Args:
-        system: The system to ask about.
-        times: An array of any shape.
-        repair: Failed units are repaired while the system runs.
+        system: The system to analyse.
+        times: The times, as an array of any shape.
+        repair: Whether failed units are repaired while the system runs.
 
     Returns:
-        Five arrays of that shape.
+        The five functions, each as an array with the shape of `times`.
 
     Example:
         >>> pumps = rbd.parallel({"a": {"mttf": 1000}, "b": {"mttf": 1000}})
@@ -320,6 +194,7 @@ def curves(system: System, times: Any, *, repair: bool = False) -> Curves:
 
 
 def _require_lifetimes(evaluator: Evaluator) -> None:
+    """Refuse a system in which no block's reliability depends on time."""
     if not evaluator.block_rows.varies:
         evaluator.block_rows.refuse(
             lambda _: True,
@@ -329,6 +204,7 @@ def _require_lifetimes(evaluator: Evaluator) -> None:
 
 
 def _fixed_block_notes(evaluator: Evaluator, distribution: LifeDistribution) -> list[str]:
+    """Return notes on blocks with a fixed probability, which can make a life zero or infinite."""
     fixed = evaluator.block_rows.having(lambda block: block.law and not block.law.varies)
     if not fixed:
         return []

@@ -1,4 +1,4 @@
-"""`rbd pairs`: the reliability between each two nodes."""
+"""`rbd pairs`: the reliability between every two nodes of a network. `studies/node_pairs.py` solves the pairs."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,18 +13,19 @@ from ..model.notes import NoteKind, about
 from ..studies.node_pairs import NodePair, ends_take_no_data, node_pairs
 from ..system import System, model_of
 
-_SHOWN = 20
+_SHOWN = 20  # the most rows in the printed table; the JSON and the CSV have them all
 
 
 @dataclass(frozen=True)
 class Pairs(Tabular):
-    """What `pairs` returns.
+    """The table of node pairs that `pairs` returns.
 
     Attributes:
-        pairs: Worst first, each with its `source`, `sink`, `reliability` and `unreliability`.
-        basis: The measure that those stand for, such as "reliability" or "availability".
-        time, time_unit: The mission time, or None if no block depends on it; and its unit.
-        notes: How the model was understood, and what the answer leaves out.
+        pairs: The pairs, worst first. Each has the fields `source`, `sink`, `reliability` and `unreliability`.
+        basis: The measure that each pair's two figures stand for, such as "reliability" or "availability".
+        time: The mission time, or None if no block depends on time.
+        time_unit: The model's unit of time.
+        notes: Remarks on how the model was understood, and on what the answer leaves out.
 
     Example:
         >>> ring = rbd.loads("graph { terminals=all; edge [r=0.9]; a -- b -- c -- d -- a }")
@@ -71,16 +72,17 @@ class Pairs(Tabular):
 def pairs(
     system: System, time: float | str | None = None, *, availability: bool = False, **other_measure: bool
 ) -> Pairs:
-    """Take each two of the terminals as the source and the sink; or, without a set of terminals, each two nodes.
+    """Find the reliability between every two terminals, or every two nodes if the model has no set of terminals.
 
     Args:
-        system: The system to ask about.
-        time: The mission time, such as 1000 or "5y"; by default the model's own.
+        system: The system to analyse.
+        time: The mission time, such as 1000 or "5y". By default it is the model's own.
         availability: Give the availability: in the long run, or at `time` if that is given.
-        other_measure: repair=True gives the reliability with repair, and pfd=True the PFDavg.
+        other_measure: The keyword of another measure: `repair=True` for the reliability with repair, or `pfd=True` for
+            the PFDavg.
 
     Returns:
-        Every pair, worst first. With one-way links, each pair comes in both directions.
+        Every pair, worst first. If there are one-way links, each pair comes in both directions.
 
     Example:
         >>> ring = rbd.loads("graph { terminals=all; edge [r=0.9]; a -- b -- c -- d -- a }")
@@ -98,6 +100,7 @@ def pairs(
     if ends_take_no_data(model):
         notes.append("the two ends of a pair get no data from --nodes or from a default, as with --source and --sink")
     return Pairs(
+        # The key is rounded, so that pairs which differ only by rounding errors stay in the order of their nodes.
         pairs=tuple(sorted(found, key=lambda pair: -float(f"{pair.unreliability:.12g}"))),
         basis=measure.name,
         time=when,

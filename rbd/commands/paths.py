@@ -7,15 +7,15 @@ from ..system import System, model_of
 
 
 def paths(system: System, *, max_order: int | None = None, limit: int | None = None) -> SetListing:
-    """List the minimal sets of blocks whose working is enough.
+    """List the minimal path sets: the sets of blocks that are just enough to make the system work.
 
     Args:
-        system: The system to ask about.
-        max_order: Keep only the sets of at most this many blocks.
-        limit: List only this many, the smallest; with 0 they are only counted.
+        system: The system to analyse.
+        max_order: The largest number of blocks in a set. Larger sets are left out.
+        limit: The number of sets to list, smallest first. With 0 the sets are only counted.
 
     Returns:
-        Their count, and the sets, smallest first.
+        The number of sets, and the sets themselves, smallest first.
 
     Example:
         >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
@@ -23,6 +23,5 @@ def paths(system: System, *, max_order: int | None = None, limit: int | None = N
         (('a', 'valve'), ('b', 'valve'))
     """
     model = model_of(system)
-    return replace(
-        listing(minimal_family(model, cuts=False, max_order=max_order), limit, max_order), _shown=model.shown_names
-    )
+    family = minimal_family(model, cuts=False, max_order=max_order)
+    return replace(listing(family, limit, max_order), _shown=model.shown_names)

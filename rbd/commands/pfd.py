@@ -1,4 +1,8 @@
-"""`rbd pfd`: a safety function's average probability of failure on demand."""
+"""`rbd pfd`: a safety function's average probability of failure on demand (PFDavg).
+
+The system's unavailability is found at each time, and then averaged. Averaging each block first would be wrong, since
+blocks that are tested together are likely to be down together.
+"""
 
 import math
 from collections.abc import Sequence
@@ -14,12 +18,19 @@ from ..measures.pfd import NO_CERTIFICATION, PFD, sil_band, sil_text
 from ..model.notes import about
 from ..system import System, evaluator_of
 
-_MOST_SHOWN = 20
+_MOST_SHOWN = 20  # rows in the printed table; the JSON has them all
+_MOST_NAMES = 5  # blocks that are named in one row
 
 
 @dataclass(frozen=True)
 class Contribution:
-    """A part in series, with its own average, and its share of the sum of them all."""
+    """One of the parts in series that make up a safety function.
+
+    Attributes:
+        blocks: The names of the part's blocks.
+        pfd_avg: The part's own PFDavg.
+        share: That PFDavg as a fraction of the sum over all the parts.
+    """
 
     blocks: tuple[str, ...]
     pfd_avg: float
@@ -28,18 +39,21 @@ class Contribution:
 
 @dataclass(frozen=True)
 class Pfd(Result):
-    """What `pfd` returns.
+    """The figures of a safety function that `pfd` returns.
 
     Attributes:
-        pfd_avg, pfd_max: The mean and the peak of the chance that the system is down.
-        rrf: The risk reduction factor, 1/pfd_avg.
-        sil: The band of IEC 61508 for low demand, from 0 (none) to 4, by the probability alone.
-        failure_frequency: System failures for each unit of time.
-        pfh: The same for each hour, without those whose last failure is detected; None if the unit is not of time.
-        contributions: For each part in series, largest first: its `blocks`, its own `pfd_avg`, and its `share`.
-        time, time_unit: The time asked about, or None for the long run; and the unit of all times.
-        horizon: What the mean is taken over; None if nothing changes with time.
-        notes: How the model was understood, and what the answer leaves out.
+        pfd_avg: The average over time of the probability that the system is down.
+        pfd_max: The highest value of that probability.
+        rrf: The risk reduction factor, `1 / pfd_avg`.
+        sil: The band of IEC 61508 for low demand, from 0 (none) to 4, judged by the probability alone.
+        failure_frequency: The number of system failures per unit of time.
+        pfh: The number of system failures per hour, leaving out those whose last block failure is detected. It is None
+            if the model's unit is not one of time.
+        contributions: The parts in series, largest first. Each has its `blocks`, its own `pfd_avg`, and its `share`.
+        time: The time from new over which the average is taken, or None for the long run.
+        time_unit: The unit of all times and of the failure frequency.
+        horizon: The length of time that was averaged over, or None if nothing changes with time.
+        notes: Remarks on how the model was understood, and on what the answer leaves out.
 
     Example:
         >>> valve = rbd.series({"valve": {"lambda_du": 1e-6, "test_interval": "1y"}})
@@ -74,26 +88,31 @@ class Pfd(Result):
             (_names(part.blocks), number_text(part.pfd_avg, 4), f"{part.share:.1%}")
             for part in self.contributions[:_MOST_SHOWN]
         ]
-        shares: list[Part] = [Table(("Part in series", "PFDavg", "Share"), rows, numeric=(1, 2))] * (len(rows) > 1)
-        more = [f"{len(self.contributions) - len(rows):,} more parts are listed by --json"] * (
-            len(self.contributions) > len(rows)
-        )
-        return [table, *shares, *remarks([*more, *self.notes])]
+        parts: list[Part] = [table]
+        if len(rows) > 1:
+            parts.append(Table(("Part in series", "PFDavg", "Share"), rows, numeric=(1, 2)))
+        omitted = len(self.contributions) - len(rows)
+        more = [f"{omitted:,} more parts are listed by --json"] if omitted else []
+        return [*parts, *remarks([*more, *self.notes])]
 
 
 def _names(blocks: Sequence[str]) -> str:
-    return ", ".join(blocks[:5]) + f" and {len(blocks) - 5:,} more" * (len(blocks) > 5)
+    text = ", ".join(blocks[:_MOST_NAMES])
+    if len(blocks) > _MOST_NAMES:
+        text += f" and {len(blocks) - _MOST_NAMES:,} more"
+    return text
 
 
 def pfd(system: System, time: float | str | None = None) -> Pfd:
-    """The system's chance of being down, averaged over time as a whole.
+    """Find the PFDavg: the probability that the whole system is down, averaged over time.
 
     Args:
-        system: The system to ask about.
-        time: Average over this time from new, such as "10y". By default it is the model's own, or else the long run.
+        system: The system to analyse.
+        time: The time from new to average over, such as "10y". By default it is the model's own mission time, or the
+            long run if the model has none.
 
     Returns:
-        The mean, the peak, the SIL band, the frequencies, and each part's share.
+        The average, the peak, the SIL band, the failure frequencies, and each part's share.
 
     Example:
         >>> valves = rbd.series({"valve": {"lambda_du": 1e-6, "test_interval": "1y", "copies": 2, "needed": 1}})
@@ -101,10 +120,12 @@ def pfd(system: System, time: float | str | None = None) -> Pfd:
         4
     """
     evaluator = evaluator_of(system)
-    model, structure = evaluator.model, evaluator.structure
+    model = evaluator.model
+    structure = evaluator.structure
     repairs = PFD.view(evaluator, time).repairs
     assert repairs
-    found, total = repairs.figures, math.fsum(repairs.figures.part_fails)
+    found = repairs.figures
+    total = math.fsum(found.part_fails)
     parts = [
         Contribution(tuple(structure.under([top]).blocks), fails, fails / (total or 1))
         for top, fails in zip(structure.in_series(), found.part_fails.tolist())
@@ -112,8 +133,8 @@ def pfd(system: System, time: float | str | None = None) -> Pfd:
     notes = [NO_CERTIFICATION, *reading_notes(model, structure), *repairs.notes()]
     if time is None and model.time is not None:
         notes.append("the mean is over the model's own time; 'rbd availability' gives that of the long run")
-    if seen := evaluator.block_rows.having(lambda block: block.mttr is not None and not block.tests):
-        notes.append(f"without tests, every failure counts as detected, and so not towards the PFH: {listed(seen)}")
+    if untested := evaluator.block_rows.having(lambda block: block.mttr is not None and not block.tests):
+        notes.append(f"without tests, every failure counts as detected, and so not towards the PFH: {listed(untested)}")
     if fixed := evaluator.block_rows.having(lambda block: isinstance(block.law, Fixed) and block.mttr is None):
         notes.append(f"a fixed probability adds to the PFD, but not to the frequencies: {listed(fixed)}")
     return Pfd(

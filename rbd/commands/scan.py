@@ -1,4 +1,4 @@
-"""`rbd scan`: how the result moves with one value."""
+"""`rbd scan`: show how the result changes with one value. `studies/scans.py` does the work."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -29,19 +29,22 @@ def scan(
     """Solve the system at each of several values. Give either `values`, or `start` and `stop`.
 
     Args:
-        system: The system to ask about.
-        vary: A parameter's name, or "BLOCK.ATTRIBUTE".
-        values: Numbers, or texts such as "2y"; or one text with commas or semicolons between them.
-        start, stop: The first and the last value.
-        steps: How many values those span; by default 11, or every whole number for a count.
-        log: Space them in equal ratios.
-        time: The mission time, such as 1000 or "5y"; by default the model's own.
-        repair, availability, pfd: Take the reliability with repair, the availability or the PFDavg. The availability
-            is that of the long run, or that at `time` if one is given.
-        other_measure: The keyword of any further measure.
+        system: The system to analyse.
+        vary: What to vary: a parameter's name, or "BLOCK.ATTRIBUTE".
+        values: The values to try, as numbers or as texts such as "2y", or as one text with commas or semicolons between
+            them.
+        start: The first value of a range.
+        stop: The last value of the range.
+        steps: The number of values in the range. By default there are 11, or every whole number if a count is varied.
+        log: Space the range's values in equal ratios, not in equal steps.
+        time: The mission time, such as 1000 or "5y". By default it is the model's own.
+        repair: Use the reliability with repair, in place of the reliability.
+        availability: Use the availability: in the long run, or at `time` if that is given.
+        pfd: Use the PFDavg, the average probability of failure on demand.
+        other_measure: The keyword that chooses any other measure, set to True.
 
     Returns:
-        A row for each value.
+        A table with a row for each value.
 
     Example:
         >>> pumps = rbd.series({"pump": {"reliability": 0.9, "copies": 1, "needed": 1}})
@@ -58,6 +61,7 @@ def scan(
     with blaming(evaluator.model.file):
         variable = Variable(evaluator, vary)
         if isinstance(values, str):
-            values = [text.strip() for text in values.split(";" if ";" in values else ",") if text.strip()]
+            separator = ";" if ";" in values else ","  # semicolons leave commas free to be decimal marks
+            values = [text.strip() for text in values.split(separator) if text.strip()]
         chosen = spaced(variable, start, stop, steps, log=log) if values is None else values
         return scanned(variable, chosen, measure, time, reading_notes(evaluator.model, evaluator.structure))

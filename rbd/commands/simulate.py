@@ -1,4 +1,7 @@
-"""`rbd simulate`: estimates by Monte Carlo, of one mission or of whole histories of failure and repair.
+"""`rbd simulate`: estimate the reliability by Monte Carlo.
+
+If blocks are independent and not repaired, a sample is one random state of every block at the mission time. Otherwise a
+sample is a whole history of failures and repairs.
 
 The interval of a probability is that of Clopper and Pearson, The use of confidence or fiducial limits (1934).
 """
@@ -32,23 +35,31 @@ if TYPE_CHECKING:
     from ..dynamics.histories.run import Totals
 
 
+_TAIL = 0.025  # the probability on each side of a 95% interval
+_NORMAL_QUANTILE = 1.96  # the standard normal law has that probability above this value
 _FEW_FAILURES = 30  # below this, a mean is too far from normal for its usual interval
 
 
 @dataclass(frozen=True)
 class Estimate(Result):
-    """What `simulate` returns.
+    """The Monte Carlo estimate that `simulate` returns.
 
     Attributes:
-        reliability, unreliability: The shares of the samples.
-        interval, unreliability_interval: Their 95% intervals.
-        samples, failures, seed: How many were tried, how many failed, and the seed.
-        time, time_unit: The mission time, or None if no block depends on it; and its unit.
-        notes: How the model was understood, and what the answer leaves out.
-        method: Says that this is an estimate.
-        mean_availability, mean_unavailability: Under repair, the shares of the mission time.
-        availability_interval: The 95% interval of the first.
-        system_failures: Under repair, their mean number in a history.
+        reliability: The fraction of the samples in which the system survived the mission.
+        unreliability: The fraction of the samples in which the system failed.
+        interval: The 95% confidence interval of the reliability.
+        unreliability_interval: The 95% confidence interval of the unreliability.
+        samples: The number of samples.
+        failures: The number of samples in which the system failed.
+        seed: The seed of the random numbers.
+        time: The mission time, or None if no block depends on time.
+        time_unit: The model's unit of time.
+        notes: Remarks on how the model was understood, and on what the answer leaves out.
+        method: The text "monte-carlo estimate", which marks the result as not exact.
+        mean_availability: Under repair, the mean fraction of the mission time for which the system worked.
+        mean_unavailability: Under repair, the mean fraction of the mission time for which the system was down.
+        availability_interval: The 95% confidence interval of `mean_availability`.
+        system_failures: Under repair, the mean number of system failures in one history.
 
     Example:
         >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
@@ -75,7 +86,8 @@ class Estimate(Result):
     _down_interval: tuple[float, float] = (0.0, 1.0)
 
     def _repr_parts_(self) -> list[Part]:
-        (low, high), (least, most) = self.interval, self.unreliability_interval
+        low, high = self.interval
+        least, most = self.unreliability_interval
         estimate = reliability_text(self.reliability, self.unreliability, 3) if self.failures else "no failure was seen"
         table = facts(
             ("Estimated reliability", estimate),
@@ -95,6 +107,7 @@ class Estimate(Result):
             ("Mean unavailability", f"{number_text(least, 3)} to {number_text(most, 3)}"),
             ("System failures", f"{number_text(self.system_failures, 3)} in each history"),
         )
+        # The figures under repair go after the three rows on reliability.
         return [table._replace(rows=[*table.rows[:3], *repaired.rows, *table.rows[3:]]), *remarks(self.notes)]
 
 
@@ -110,15 +123,15 @@ def simulate(
     """Estimate the reliability by Monte Carlo.
 
     Args:
-        system: The system to ask about.
-        time: The mission time, such as 1000 or "5y"; by default the model's own.
-        samples: How many systems to try.
-        seed: The same seed gives the same result.
+        system: The system to analyse.
+        time: The mission time, such as 1000 or "5y". By default it is the model's own.
+        samples: The number of systems to simulate.
+        seed: The seed of the random numbers. The same seed gives the same result.
         executor: Any `concurrent.futures` executor, to share out the work. It does not change the result.
-        repair: Follow histories of failure, test and repair, under any laws.
+        repair: Simulate whole histories of failure, test and repair, under any laws.
 
     Returns:
-        The estimate, with its interval.
+        The estimate, with its confidence interval.
 
     Example:
         >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
@@ -127,28 +140,29 @@ def simulate(
     """
     from scipy.special import betaincinv
 
-    model, samples, seed = (model_of(system), whole(samples, "the number of samples"), whole(seed, "the seed", 0))
+    model = model_of(system)
+    samples = whole(samples, "the number of samples")
+    seed = whole(seed, "the seed", 0)
     if samples > limits.SAMPLES:
         raise LimitError(f"a simulation is limited to {limits.SAMPLES:,} samples", "Ask for fewer.")
     block_rows = BlockRows(model, [name for name in model.blocks if name not in model.unconnected])
-    when, totals = block_rows.mission_time(time), None
-    notes = [
-        *model.notes,
-        *(
-            dependence_notes(model, repair=repair) + proof_test_notes(model)
-            if repair
-            else ignored_notes(model, "--repair")
-        ),
-    ]
+    when = block_rows.mission_time(time)
+    notes: list[str] = [*model.notes]
+    if repair:
+        notes += dependence_notes(model, repair=True) + proof_test_notes(model)
+    else:
+        notes += ignored_notes(model, "--repair")
+    totals = None
     if repair or has_dependence(model, repair=False):
-        totals = _histories(block_rows, repair, when or 0.0, samples, seed, executor)
+        totals = _histories(block_rows, when or 0.0, samples, seed, executor, repair=repair)
         failures = int(totals.failed)
     else:
         fails = dict(zip(block_rows.names, block_rows.pairs_at(when)[1][:, 0].tolist()))
         failures = sampled_failures(model, fails, samples, seed, executor)
 
     def lower(count: int) -> float:
-        return float(betaincinv(count, samples - count + 1, 0.025)) if count else 0.0
+        """Return the lower confidence limit for the probability of an event that was seen `count` times."""
+        return float(betaincinv(count, samples - count + 1, _TAIL)) if count else 0.0
 
     successes = samples - failures
     estimate = Estimate(
@@ -168,8 +182,9 @@ def simulate(
 
 
 def _histories(
-    block_rows: BlockRows, repair: bool, time: float, samples: int, seed: int, executor: "Executor | None"
+    block_rows: BlockRows, time: float, samples: int, seed: int, executor: "Executor | None", *, repair: bool
 ) -> "Totals":
+    """Check the model's data, simulate its histories, and return their totals."""
     from ..dynamics.histories.run import run_histories
 
     model = block_rows.model
@@ -183,12 +198,17 @@ def _histories(
 
 
 def _with_downtime(estimate: Estimate, totals: "Totals") -> Estimate:
-    samples, notes = estimate.samples, estimate.notes
+    """Return the estimate with the figures of availability added, and their interval from the normal approximation."""
+    samples = estimate.samples
+    notes = estimate.notes
     down = totals.down / samples
-    error = 1.96 * math.sqrt(max(totals.down_squared / samples - down**2, 0) / max(samples - 1, 1))
-    least, most = max(down - error, 0.0), min(down + error, 1.0)
-    if estimate.failures < _FEW_FAILURES:  # a history that fails is down for all its time at most
-        least, most = 0.0, estimate.unreliability_interval[1]
+    error = _NORMAL_QUANTILE * math.sqrt(max(totals.down_squared / samples - down**2, 0) / max(samples - 1, 1))
+    least = max(down - error, 0.0)
+    most = min(down + error, 1.0)
+    if estimate.failures < _FEW_FAILURES:
+        # Only a history that fails has any downtime, so the unreliability is an upper bound on the unavailability.
+        least = 0.0
+        most = estimate.unreliability_interval[1]
         notes += ("few histories failed, so the interval of the availability is a wide one; ask for more samples",)
     return replace(
         estimate,

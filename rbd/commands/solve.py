@@ -1,4 +1,7 @@
-"""`rbd solve`: the exact reliability and unreliability."""
+"""`rbd solve`: the exact reliability and unreliability, with an account of how they were found.
+
+A "core" is a part of the diagram that does not reduce to series and parallel groups, such as a bridge.
+"""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -20,23 +23,31 @@ from ..structure.core_gates import AUTO, PATHS
 from ..structure.tree import Structure
 from ..system import System, evaluator_of
 
-SERIES_PARALLEL, MARKOV_CHAIN = "series-parallel", "markov-chain"
+SERIES_PARALLEL = "series-parallel"
+MARKOV_CHAIN = "markov-chain"
 _METHOD_WORDS = {"paths": "inclusion-exclusion over minimal paths", "decision-diagram": "decision diagram"}
 
 
 @dataclass(frozen=True)
 class Solution(Result):
-    """What `solve` returns.
+    """The reliability and unreliability that `solve` returns.
 
     Attributes:
-        reliability, unreliability: Each to its own precision. If only bounds are known, the pessimistic end.
-        method: The heaviest that was used: "series-parallel", "paths", "decision-diagram" or "markov-chain".
-        cores: How many cores each method solved.
-        time, time_unit: The mission time, or None if no block depends on it; and its unit.
-        source, sink, terminals: Two of the nodes that must be connected, and all of them.
+        reliability: The probability that the system works. If only bounds are known, it is the lower bound.
+        unreliability: The probability that the system has failed, to full relative precision however small it is. If
+            only bounds are known, it is the upper bound.
+        method: The heaviest method that was used: "series-parallel", "paths", "decision-diagram" or "markov-chain".
+        cores: The number of cores that each method solved. A core is a part that does not reduce to series and parallel
+            groups.
+        time: The mission time, or None if no block depends on time.
+        time_unit: The model's unit of time.
+        source: The name of the source node. With a set of terminals, it is one of them.
+        sink: The name of the sink node. With a set of terminals, it is another of them.
+        terminals: The names of all the nodes that must be connected.
         irrelevant: The blocks that were left out, since they cannot change the result.
-        notes: How the model was understood, and what the answer leaves out.
-        unreliability_bounds: Two values that are certain to hold it; None if it is exact and none were asked for.
+        notes: Remarks on how the model was understood, and on what the answer leaves out.
+        unreliability_bounds: A lower and an upper bound that are certain to hold the unreliability. It is None if the
+            answer is exact and no bounds were asked for.
         top_event: For a fault tree, the top event's probability at the mission time as Open-PSA defines it, with
             repairs and tests. It is None for other models, and where a note says why it is not known.
 
@@ -58,49 +69,61 @@ class Solution(Result):
     irrelevant: tuple[str, ...]
     notes: tuple[str, ...]
     _overview: str
-    _reduced: bool
+    _reduced: bool  # whether series-parallel reduction took part
     _outcome: Outcome
     unreliability_bounds: tuple[float, float] | None = None
     terminals: tuple[str, ...] = ()
-    _states: int | None = None  # of the chains, under repair
+    _states: int | None = None  # the number of states in the Markov chains; None without repair
     _with_repair: Outcome | None = None  # to show beside a figure that ignores it
     top_event: float | None = None
     _top_event_text: str | None = None
 
     def _repr_parts_(self) -> list[Part]:
-        steps = ["series-parallel reduction"] * self._reduced
-        steps += [_METHOD_WORDS[m] + f" ({plural(n, 'core')})" * (n > 1) for m, n in self.cores.items()]
-        steps += [f"Markov chains of {plural(self._states, 'state')}"] if self._states else []
-        labels, texts = ("Reliability", "Unreliability", "Nines"), self._outcome.texts()
-        rows = [*zip((f"Reliability{' with repair' * (self._states is not None)}", *labels[1:]), texts)]
-        if bounds := self._outcome.bounds:
-            rows.insert(2, ("Certain bounds", bounds_text(*bounds)))
+        works, fails, nines = self._outcome.texts()
+        bounds = self._outcome.bounds
+        with_repair = None
+        if self._with_repair:
+            with_repair = "With repair", "reliability {}, unreliability {}".format(*self._with_repair.texts())
         table = facts(
             ("Top event", self._top_event_text) if self._top_event_text else None,
-            *rows,
+            ("Reliability" if self._states is None else "Reliability with repair", works),
+            ("Unreliability", fails),
+            ("Certain bounds", bounds_text(*bounds)) if bounds else None,
+            ("Nines", nines),
             None if self.time is None else ("Mission time", f"{number_text(self.time)} {self.time_unit}"),
-            self._with_repair
-            and ("With repair", "reliability {}, unreliability {}".format(*self._with_repair.texts())),
-            ("Method", f"{'bounded' if bounds else 'exact'}: {', then '.join(steps) or 'no block can fail it'}"),
+            with_repair,
+            ("Method", f"{'bounded' if bounds else 'exact'}: {self._steps_text()}"),
             ("Read as", self._overview),
         )
         return [table, *remarks(self.notes)]
+
+    def _steps_text(self) -> str:
+        """Return the methods that were used, in words."""
+        steps = ["series-parallel reduction"] if self._reduced else []
+        for method, count in self.cores.items():
+            words = _METHOD_WORDS[method]
+            steps.append(f"{words} ({plural(count, 'core')})" if count > 1 else words)
+        if self._states:
+            steps.append(f"Markov chains of {plural(self._states, 'state')}")
+        return ", then ".join(steps) or "no block can fail it"
 
 
 def solve(
     system: System, time: float | str | None = None, *, method: str = AUTO, repair: bool = False, bounds: bool = False
 ) -> Solution:
-    """The exact reliability and unreliability.
+    """Find the system's exact reliability and unreliability.
 
     Args:
-        system: The system to ask about.
-        time: The mission time, such as 1000 or "5y"; by default the model's own.
-        method: "auto", "paths" (inclusion-exclusion on the whole diagram) or "decision-diagram".
-        repair: Failed units are repaired while the system runs; R is then the chance of no system failure.
-        bounds: Past the memory budget, give certain bounds in place of a refusal.
+        system: The system to analyse.
+        time: The mission time, such as 1000 or "5y". By default it is the model's own.
+        method: How to solve the structure: "auto", "paths" (inclusion-exclusion on the whole diagram) or
+            "decision-diagram".
+        repair: Whether failed units are repaired while the system runs. The reliability is then the probability that
+            the system never fails during the mission.
+        bounds: If the exact answer would exceed the memory budget, give guaranteed bounds in place of an error.
 
     Returns:
-        Both figures, and how they were found.
+        Both probabilities, and how they were found.
 
     Example:
         >>> pumps = rbd.parallel({"a": {"mttf": 1000}, "b": {"mttf": 1000}})
@@ -108,31 +131,33 @@ def solve(
         0.7366
     """
     evaluator = evaluator_of(system, method)
-    model, block_rows, structure = evaluator.model, evaluator.block_rows, evaluator.structure
+    model = evaluator.model
+    block_rows = evaluator.block_rows
+    structure = evaluator.structure
     repaired = FirstFailure(evaluator, block_rows.mission_time(time)) if repair else None
-    outcome = repaired.outcome(time) if repaired else (evaluator.bounded_outcome if bounds else evaluator.outcome)(time)
+    if repaired:
+        outcome = repaired.outcome(time)
+    elif bounds:
+        outcome = evaluator.bounded_outcome(time)
+    else:
+        outcome = evaluator.outcome(time)
     outcome = outcome.at_worst()
     cores = core_methods(structure)
-    notes = reading_notes(model, structure) + (
-        dependence_notes(model, repair=True) if repair else ignored_notes(model, "--repair")
-    )
+    notes = reading_notes(model, structure)
+    notes += dependence_notes(model, repair=True) if repair else ignored_notes(model, "--repair")
     if outcome.bounds:
         notes.append(
             "the exact answer is past the memory budget, so the rarest states are left out; only the digits shown "
             "are certain"
         )
-    beside = None if repair else if_cheap(evaluator)
+    with_repair = None if repair else if_cheap(evaluator)
     if time is not None and not block_rows.varies:
         notes.append("the time makes no difference, since every block has a fixed probability")
     top, top_text = _top_event(evaluator, outcome, notes) if model.description.fault_tree else (None, None)
     return Solution(
         reliability=outcome.works,
         unreliability=outcome.fails,
-        method=MARKOV_CHAIN
-        if repaired and repaired.states
-        else PATHS
-        if method == PATHS
-        else [SERIES_PARALLEL, *cores][-1],
+        method=_heaviest_method(method, cores, repaired),
         cores=ReadOnly(cores),
         time=outcome.time,
         time_unit=model.clock.unit,
@@ -146,10 +171,18 @@ def solve(
         unreliability_bounds=outcome.bounds or (widened(outcome.fails, outcome.fails) if bounds else None),
         terminals=model.terminals or (model.source, model.sink),
         _states=repaired.states if repaired else None,
-        _with_repair=beside.outcome(time) if beside else None,
+        _with_repair=with_repair.outcome(time) if with_repair else None,
         top_event=top,
         _top_event_text=top_text,
     )
+
+
+def _heaviest_method(asked: str, cores: Mapping[str, int], repaired: FirstFailure | None) -> str:
+    if repaired and repaired.states:
+        return MARKOV_CHAIN
+    if asked == PATHS:
+        return PATHS
+    return list(cores)[-1] if cores else SERIES_PARALLEL
 
 
 def _top_event(evaluator: Evaluator, outcome: Outcome, notes: list[str]) -> tuple[float | None, str]:
@@ -169,6 +202,7 @@ def _top_event(evaluator: Evaluator, outcome: Outcome, notes: list[str]) -> tupl
 
 
 def core_methods(structure: Structure) -> dict[str, int]:
+    """Return the number of cores that each method solves, with the heavier method, the decision diagram, last."""
     counts: Counter[str] = Counter()
     for core, count in structure.cores.items():
         counts[core.method] += count

@@ -1,4 +1,4 @@
-"""`rbd uncertainty`: how sure the answer is."""
+"""`rbd uncertainty`: how uncertain the answer is. `studies/uncertainty.py` does the sampling."""
 
 from ..base.errors import blaming
 from ..evaluation.model_notes import reading_notes
@@ -18,19 +18,22 @@ def uncertainty(
     pfd: bool = False,
     **other_measure: bool,
 ) -> Uncertainty:
-    """Carry the laws of the uncertain parameters through to the result.
+    """Propagate the distributions of the model's uncertain parameters to the result, by sampling.
 
     Args:
-        system: The system to ask about.
-        time: The mission time, such as 1000 or "5y"; by default the model's own.
-        repair, availability, pfd: Take the reliability with repair, the availability or the PFDavg. The availability
-            is that of the long run, or that at `time` if one is given.
-        other_measure: The keyword of any further measure.
-        samples: How many draws; by default up to 100,000, or 1,000 where each needs a model of its own.
-        seed: The same seed gives the same result.
+        system: The system to analyse.
+        time: The mission time, such as 1000 or "5y". By default it is the model's own.
+        repair: Use the reliability with repair, in place of the reliability.
+        availability: Use the availability: in the long run, or at `time` if that is given.
+        pfd: Use the PFDavg, the average probability of failure on demand.
+        other_measure: The keyword that chooses any other measure, set to True.
+        samples: The number of samples. By default it is up to 100,000, or 1,000 if the model must be built again for
+            each sample.
+        seed: The seed of the random numbers. The same seed gives the same result.
 
     Returns:
-        The mean, the median and the interval of the chance of failure, with a histogram and the drivers.
+        The mean, the median and a 90% interval of the probability of failure, with a histogram and the parameters that
+            drive its variance.
 
     Example:
         >>> laws = "x=beta(a=1, b=9), y=beta(a=10, b=90)"
