@@ -1,4 +1,8 @@
-"""The command line: arguments and exit codes only."""
+"""The command line. It computes nothing itself: each command is one call of the Python interface.
+
+`main` is the entry point. `arguments.py` parses the options, `reading.py` loads the model, and `dispatch.py` makes the
+call and prints the result. `process.py` handles the terminal and the exit status, and `watch.py` is --watch.
+"""
 
 import sys
 
@@ -8,4 +12,5 @@ from .process import run
 
 
 def main() -> None:
+    """Run the command that the process was started with. Without arguments, print the help."""
     run(lambda: perform(parser().parse_args(sys.argv[1:] or ["--help"])))

@@ -1,4 +1,8 @@
-"""The commands' arguments and help. Values stay text, so that they are read just as a model's are."""
+"""The commands' options and their help.
+
+`_OPTIONS` describes each option once, and `COMMANDS` says which command takes which. Values are left as text, so that
+they are read by the same code as the values in a model, with units and percentages.
+"""
 
 import os
 from argparse import SUPPRESS, Action, ArgumentParser, RawDescriptionHelpFormatter
@@ -30,29 +34,30 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
     "--time": ("T", "the mission time, such as 1000, 90min, 30d or 5y"),
     "--method": (
         "METHOD",
-        "auto (the default) reduces, then picks for each core; decision-diagram uses one for every core; "
-        "paths is inclusion-exclusion on the whole diagram",
+        "auto (the default) reduces series and parallel groups, and picks a method for each part that is left; "
+        "decision-diagram uses a decision diagram for every such part; "
+        "paths uses inclusion-exclusion on the whole diagram",
     ),
-    "--expand": (None, "multiply it out"),
-    "--of-time": (None, "R(t), from the blocks' lifetime laws"),
+    "--expand": (None, "multiply the formula out into a sum of products"),
+    "--of-time": (None, "give the reliability as a function of time, from the blocks' lifetime laws"),
     "--identical": (None, "give all blocks one reliability, p"),
     "--latex": (None, "print LaTeX"),
     "--code": ("LANGUAGE", "print functions for R and Q, in python or c"),
-    "--count": (None, "only count them"),
-    "--max-order": ("N", "only sets of at most N blocks"),
-    "--limit": ("N", "list only the N smallest"),
-    "--likeliest": ("N", "list the N likeliest, with their probabilities"),
-    "--age": ("A", "also the reliability for T more, given age A, and whether that burn-in helps"),
-    "--b": ("PERCENT", "the share failed at the B-life (default 10)"),
+    "--count": (None, "count the sets without listing them"),
+    "--max-order": ("N", "keep only the sets of at most N blocks"),
+    "--limit": ("N", "list only the N smallest sets"),
+    "--likeliest": ("N", "list the N likeliest sets, with their probabilities"),
+    "--age": ("A", "also give the mission reliability of a system of age A, and say whether that burn-in helps"),
+    "--b": ("PERCENT", "the percentage of systems that have failed at the B-life (default 10)"),
     "--design-life": ("R", "find the time at which the reliability is R"),
-    "--fleet": ("N", "failures and spares for N systems up to T"),
-    "--confidence": ("P", "of the intervals and spares (default 0.95)"),
+    "--fleet": ("N", "give the failures and spares of N systems over the mission time"),
+    "--confidence": ("P", "the confidence level of the intervals and of the spares (default 0.95)"),
     "--column": (
         "ROLE=HEADING",
         "say what a column holds. In block data or links: an attribute, block, from, to, dir, quantity, parallel, "
         "mode or share. In failure data: time, status, count, start, end, entry, failures, suspensions, "
         "survivors, at_risk, installed, removed, id, age, time_between, date, exposure, inspection, inspected, "
-        "outage, restored or downtime; ROLE= says that none does; may be repeated",
+        "outage, restored or downtime; ROLE= says that no column has that role; may be repeated",
     ),
     "--failed": ("VALUE", "a status that means a failure, all others being suspensions; may be repeated"),
     "--until": (
@@ -60,19 +65,22 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
         "the date up to which units without an end date have run; for repaired units, it may be an age",
     ),
     "--sheet": ("NAME", "the sheet of a workbook"),
-    "--symbolic": (None, "also the exact MTTF of constant rates; blocks without data get a symbol"),
-    "--rate-symbols": (None, "the same, with a symbol for every rate"),
+    "--symbolic": (None, "also give the exact MTTF, which needs constant rates; blocks without data get a symbol"),
+    "--rate-symbols": (None, "also give the exact MTTF, with a symbol for every rate"),
     "--by": ("MEASURE", f"the measure of importance: {_IMPORTANCES}"),
     "--target": ("R", "the system reliability or availability to reach, or the highest PFD"),
-    "--vary": ("NAME", "a parameter, or BLOCK.ATTRIBUTE such as pump.mttf, pump.copies or valve.test_interval"),
+    "--vary": (
+        "NAME",
+        "what to vary: a parameter, or BLOCK.ATTRIBUTE such as pump.mttf, pump.copies or valve.test_interval",
+    ),
     "--values": ("A,B,C", "the values to try; with decimal commas, put semicolons between them"),
-    "--from": ("A", "the first value"),
-    "--to": ("B", "the last value"),
-    "--steps": ("N", "how many values those span (default 11)"),
-    "--log": (None, "space them in equal ratios"),
+    "--from": ("A", "the first value of the range to scan"),
+    "--to": ("B", "the last value of the range to scan"),
+    "--steps": ("N", "the number of values in the range (default 11)"),
+    "--log": (None, "space the values in equal ratios, not in equal steps"),
     "--within": ("PATH", "list only what is in this subdiagram"),
-    "--samples": ("N", "how many to try; by default 1000000 in simulate, and up to 100000 in uncertainty"),
-    "--seed": ("S", "the same seed gives the same result (default 0)"),
+    "--samples": ("N", "the number of samples; by default 1000000 in simulate, and up to 100000 in uncertainty"),
+    "--seed": ("S", "the seed of the random numbers; the same seed gives the same result (default 0)"),
     "--bin-width": ("W", "the width of the life table's intervals"),
     "--format": ("FORMAT", "text (the default), markdown or latex"),
     "--output": ("OUT", "the file to write; its ending sets the format"),
@@ -82,11 +90,11 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
     "--path": ("N", "highlight the Nth minimal path"),
     "--cut": ("N", "highlight the Nth minimal cut"),
     "--logic": (None, "draw the minimal paths as parallel chains"),
-    "--fault-tree": (None, "draw it as a fault tree"),
+    "--fault-tree": (None, "draw the equivalent fault tree"),
     "--style": ("STYLE", "rails (boxes on right-angled lines) or graph; by default rails where the diagram reduces"),
     "--page": ("PAGE", "a4 (the default), letter or none: the page that long chains are folded for"),
     "--depth": ("N", "how many levels of subsystems to open"),
-    "--watch": (None, "write it again whenever the model is saved"),
+    "--watch": (None, "write the output again whenever the model is saved"),
     "--top": ("GATE", "a fault tree's top gate, if it has several"),
     "--kind": (
         "KIND",
@@ -95,11 +103,11 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
         "for failure data, reliability or probability",
     ),
     "--source": ("NODE", "the source, by name or label, in place of the file's"),
-    "--sink": ("NODE", "the sink"),
-    "--terminals": ("A,B,C", "nodes that must all be connected to each other, or all"),
+    "--sink": ("NODE", "the sink, by name or label, in place of the file's"),
+    "--terminals": ("A,B,C", "nodes that must all be connected to each other; 'all' means every node"),
     "--links": ("P", "the reliability of every link that has no data"),
-    "--nodes": ("P", "the same for every node but the source and the sink"),
-    "--bounds": (None, "past the memory budget, give certain bounds in place of a refusal"),
+    "--nodes": ("P", "the reliability of every node that has no data, other than the source and the sink"),
+    "--bounds": (None, "if the exact answer would exceed the memory budget, give guaranteed bounds"),
     "--set": ("NAME=VALUE", "set a block's reliability, or with BLOCK.ATTRIBUTE one attribute; may be repeated"),
     "--param": ("NAME=VALUE", "give a named parameter this value instead; may be repeated"),
     "--data": ("TABLE", "block data from a CSV or XLSX file, with a row for each block"),
@@ -112,7 +120,7 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
 _OPTIONS |= {f"--{option}": (None, measure.help) for option, measure in by_option().items()}
 _ANY_MEASURE = " ".join(f"--{option}" for option in by_option())
 _REPEATED = ("--set", "--param", "--include-path", "--highlight", "--column", "--failed")
-_KEYWORDS = {"--from": "start", "--to": "stop"}
+_KEYWORDS = {"--from": "start", "--to": "stop"}  # the Python keywords that differ from their options
 _SHORT = {"--time": ["-t"], "--output": ["-o"]}
 _CHOICES = {"--method": ("auto", "paths", "decision-diagram"), "--format": ("text", "markdown", "latex")}
 
@@ -123,9 +131,9 @@ COMMANDS = {
         "the reliability in closed form; blocks need no data",
         "--expand --identical --of-time --availability --latex --code --method",
     ),
-    "paths": ("the minimal sets of blocks that make it work", "--count --max-order --limit --output"),
+    "paths": ("the minimal sets of blocks that make the system work", "--count --max-order --limit --output"),
     "cuts": (
-        "the minimal sets of blocks whose failure stops it",
+        "the minimal sets of blocks whose failure stops the system",
         f"--count --max-order --limit --likeliest --time {_ANY_MEASURE} --output",
     ),
     "life": (
@@ -145,7 +153,7 @@ COMMANDS = {
         f"!--vary --values --from --to --steps --log --time {_ANY_MEASURE} --output",
     ),
     "uncertainty": (
-        "how sure the result is, when parameters are uncertain",
+        "how uncertain the result is, when parameters are uncertain",
         f"--time {_ANY_MEASURE} --samples --seed --output",
     ),
     "simulate": ("estimate the reliability by Monte Carlo", "--time --repair --samples --seed"),
@@ -170,6 +178,7 @@ COMMANDS = {
     "check": ("check a model, and show how it was understood", "--output"),
     "convert": ("write a model as one file: DOT, JSON, GraphML, GML or Open-PSA XML", "!--output"),
 }
+# The options that say how to read a model. Every command that reads one takes them.
 READING = [
     *("--param", "--data", "--set", "--default", "--include-path"),
     *("--source", "--sink", "--terminals", "--links", "--nodes", "--top", "--sheet", "--column", "--encoding"),
@@ -183,6 +192,8 @@ _FILE_COMPLETION = {"bash": "_shtab_compgen_files", "zsh": "_files", "tcsh": "f"
 
 
 class _Parser(ArgumentParser):
+    """A parser whose errors and help go out by the same routes as rbd's other errors and results."""
+
     def error(self, message: str) -> NoReturn:
         raise InputError(visible(message), f"'{self.prog} --help' shows the usage.")
 
@@ -191,6 +202,8 @@ class _Parser(ArgumentParser):
 
 
 class _ShowCompletion(Action):
+    """The action of --show-completion, which prints a completion script for a shell and exits."""
+
     def __call__(self, parser: ArgumentParser, _: Any, shell: Any, *__: Any) -> None:
         import shtab
 
@@ -202,7 +215,7 @@ class _ShowCompletion(Action):
 
 
 class _Once(Action):
-    """By default the last of two values would win, and the answer be to half of the question."""
+    """The action of --vary, which refuses a second value. By default argparse would drop the first in silence."""
 
     def __call__(self, parser: ArgumentParser, arguments: Any, value: Any, option: Any = None) -> None:
         if hasattr(arguments, self.dest):
@@ -211,6 +224,7 @@ class _Once(Action):
 
 
 def parser() -> ArgumentParser:
+    """Return the parser of the whole command line, with a subparser for each command."""
     # Abbreviations are off: each new option could break a script that relied on one.
     top = _Parser(
         "rbd", description=_DESCRIPTION, epilog=_EPILOG, formatter_class=RawDescriptionHelpFormatter, allow_abbrev=False

@@ -22,28 +22,36 @@ from .watch import watch
 if TYPE_CHECKING:
     from ..markup.result import Result
 
-_EXPLANATIONS = {"txt": "text", "md": "markdown", "tex": "latex"}
+_EXPLANATIONS = {"txt": "text", "md": "markdown", "tex": "latex"}  # the format of `explain`, by the file's ending
 
 
 class _Answer(NamedTuple):
-    """Only the form that is asked for is made."""
+    """The output of a command that does not simply print a `Result`.
+
+    The text and the JSON are given as functions, so that only the one that is asked for is made.
+    """
 
     text: Callable[[], str]
     to_dict: Callable[[], dict[str, Any]]
-    is_source: bool = False
+    is_source: bool = False  # whether the text is input for another program, as code and LaTeX are
 
 
 def perform(arguments: Namespace) -> None:
+    """Carry out the parsed command, and print its answer as text or as JSON."""
     options = dict(vars(arguments))
     if options.pop("watch", False):
         if "-" in options["files"]:
             raise InputError("standard input cannot be watched", "Give a file.")
         watch(lambda: perform(Namespace(**options)), options["output"])
-    command, inputs = options.pop("command"), options.pop("files")
-    as_json, memory = options.pop("json", False), options.pop("memory", None)
+    command = options.pop("command")
+    inputs = options.pop("files")
+    as_json = options.pop("json", False)
+    memory = options.pop("memory", None)
+    budget = nullcontext() if memory is None else rbd.memory_budget(memory)
     # Someone who is typing a model in needs no progress line.
-    typing = "-" in inputs and sys.stdin is not None and sys.stdin.isatty()
-    with nullcontext() if memory is None else rbd.memory_budget(memory), nullcontext() if typing else progress():
+    is_typing = "-" in inputs and sys.stdin is not None and sys.stdin.isatty()
+    progress_line = nullcontext() if is_typing else progress()
+    with budget, progress_line:
         found = _answer(command, inputs, options)
         if as_json:
             sys.set_int_max_str_digits(0)  # a count of paths can be longer than Python prints by default
@@ -55,21 +63,20 @@ def perform(arguments: Namespace) -> None:
 
 
 def _answer(command: str, inputs: list[str], options: dict[str, Any]) -> "Result | _Answer":
+    """Read the inputs, and call the command's function. Options are removed from `options` as they are used up."""
     if command in ("plot", "report", "scan", "uncertainty"):
         import logging
 
         logging.getLogger("matplotlib").setLevel(logging.ERROR)  # its remarks on caches and fonts
     if command == "data":
         return rbd.data(inputs[0], **options)
-    reading = {key: options.pop(key) for key in (option[2:].replace("-", "_") for option in READING) if key in options}
+    reading_keys = [option.removeprefix("--").replace("-", "_") for option in READING]
+    reading = {key: options.pop(key) for key in reading_keys if key in options}
     output = options.pop("output", None)
     if command == "plot":
         table_options: dict[str, Any] = {key: options.pop(key) for key in ("failed", "until") if key in options}
-        rbd.plot(
-            plot_subject(inputs, reading, table_options, any_terminals=options.get("kind") == "pairs"),
-            output,
-            **options,
-        )
+        subject = plot_subject(inputs, reading, table_options, any_terminals=options.get("kind") == "pairs")
+        rbd.plot(subject, output, **options)
         return _written(output)
     system = read_system(inputs[0], reading, any_terminals=command == "pairs")
     match command:
@@ -88,13 +95,7 @@ def _answer(command: str, inputs: list[str], options: dict[str, Any]) -> "Result
             listing = getattr(rbd, command)(system, **options | {"limit": 0})
             return _Answer(listing.__str__, lambda: {"count": listing.count, "max_order": listing.max_order})
         case "explain":
-            form = options.pop("format", None)
-            form = form or ("text" if output is None else _EXPLANATIONS[files.ending(output, tuple(_EXPLANATIONS))])
-            explanation = rbd.explain(system, **options)
-            written: Callable[[], str] = explanation.__str__ if form == "text" else getattr(explanation, form)
-            if output is None:
-                return _Answer(written, explanation.to_dict, is_source=form != "text")
-            files.write_file(output, written() + "\n", *model_of(system).inputs)
+            return _explanation(system, options, output)
         case "draw":
             system.draw(output, **_drawing_options(system, options))
         case "report":
@@ -106,30 +107,51 @@ def _answer(command: str, inputs: list[str], options: dict[str, Any]) -> "Result
     return _written(output)
 
 
+def _explanation(system: "rbd.System", options: dict[str, Any], output: str | None) -> _Answer:
+    """Carry out `explain`, in the format that --format or else the output's ending chooses."""
+    form = options.pop("format", None)
+    if not form:
+        form = "text" if output is None else _EXPLANATIONS[files.ending(output, tuple(_EXPLANATIONS))]
+    explanation = rbd.explain(system, **options)
+    make_text: Callable[[], str] = explanation.__str__ if form == "text" else getattr(explanation, form)
+    if output is None:
+        return _Answer(make_text, explanation.to_dict, is_source=form != "text")
+    files.write_file(output, make_text() + "\n", *model_of(system).inputs)
+    return _written(output)
+
+
 def _write_result(command: str, system: "rbd.System", options: dict[str, Any], output: str) -> _Answer:
-    """The notes have no place in the file, and so are printed."""
-    pictures = ("svg", "png", "pdf") * (command in ("scan", "uncertainty"))
-    form, sources = files.ending(output, ("csv",) * (command != "uncertainty") + pictures), model_of(system).inputs
+    """Write a command's result as CSV or as a plot. Its notes have no place in the file, and so are printed."""
+    endings: tuple[str, ...] = () if command == "uncertainty" else ("csv",)
+    if command in ("scan", "uncertainty"):
+        endings += ("svg", "png", "pdf")
+    form = files.ending(output, endings)
+    sources = model_of(system).inputs
     files.refuse_overwrite(output, *sources)
     if "count" in options:
         raise InputError("--count lists nothing to write", "Leave out --count, or -o.")
     result = getattr(rbd, command)(system, **options)
     if form == "csv":
         text = result.csv()
-        files.write_file(output, text if text.isascii() else f"\ufeff{text}", *sources)  # the mark tells Excel
+        if not text.isascii():
+            text = f"\ufeff{text}"  # a byte order mark tells Excel that the file is in UTF-8
+        files.write_file(output, text, *sources)
     else:
         rbd.plot(result, output)
     return _Answer(lambda: as_text(remarks(result.notes)), lambda: {"output": output, "notes": list(result.notes)})
 
 
 def _written(output: str) -> _Answer:
-    return _Answer(str, lambda: {"output": output})
+    """Return the answer of a command that has written a file: no text, and the file's name in JSON."""
+    return _Answer(lambda: "", lambda: {"output": output})
 
 
 def _drawing_options(system: "rbd.System", options: dict[str, Any]) -> dict[str, Any]:
-    lists = ([text] if text in system.blocks else text.split(",") for text in options.get("highlight", ()))
+    """Translate the options of `rbd draw` into the keywords of `System.draw`."""
+    highlight = []
+    for text in options.get("highlight", ()):
+        names = [text] if text in system.blocks else text.split(",")  # a block's own name may hold a comma
+        highlight += [name.strip() for name in names]
     measure = options.pop("by", "criticality" if options.get("importance") else None)
     numbered = {f"highlight_{key}": options.pop(key, None) for key in ("path", "cut")}
-    return (
-        options | numbered | {"importance": measure, "highlight": [name.strip() for names in lists for name in names]}
-    )
+    return options | numbered | {"importance": measure, "highlight": highlight}

@@ -1,4 +1,4 @@
-"""How the process talks to its terminal, and how it ends."""
+"""The process's dealings with its terminal: output, warnings, the progress line, Ctrl-C and the exit status."""
 
 import io
 import os
@@ -15,11 +15,18 @@ from ..base.errors import LimitError, RBDError, RBDWarning, visible
 from ..base.runtime import owns_process, progress_listener
 from ..formats import files
 
-BAD_INPUT, LIMIT_REACHED, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
-_QUIET_SECONDS = 2.0
+# Exit statuses. The last two follow the shells' convention of 128 plus the signal's number.
+BAD_INPUT = 2
+LIMIT_REACHED = 3
+INTERRUPTED = 130
+PIPE_CLOSED = 141
+
+_QUIET_SECONDS = 2.0  # a command that ends sooner shows no progress line
+_REFRESH_SECONDS = 0.25
 
 
 def run(command: Callable[[], object]) -> None:
+    """Run a command as the whole process, and turn any error into a message and an exit status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -42,6 +49,7 @@ def run(command: Callable[[], object]) -> None:
 
 
 def say(text: str) -> None:
+    """Write a line to standard error, in place of the progress line. A closed standard error is ignored."""
     _Progress.clear()
     with suppress(OSError, AttributeError):
         sys.stderr.write(f"{text}\n")
@@ -54,20 +62,25 @@ def _fail(text: str, status: int) -> NoReturn:
 
 
 def _show_warning(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
+    """Print rbd's own warnings, and drop those of other libraries."""
     if issubclass(category, RBDWarning):
         say(f"warning: {message}")
 
 
 def _interrupt(*_: object) -> NoReturn:
-    """End at once: an exception could be swallowed inside a compiler or a plotting library."""
+    """Handle Ctrl-C by ending at once, since a compiler or a plotting library could swallow an exception."""
     files.discard_unfinished()
     with suppress(OSError):
         os.write(2, b"\r\x1b[Kinterrupted\n" if os.isatty(2) else b"interrupted\n")
     os._exit(INTERRUPTED)
 
 
-def emit(text: str, is_source: bool = False) -> None:
-    """LaTeX and Markdown are sources for other programs, which expect UTF-8 whatever the locale."""
+def emit(text: str, *, is_source: bool = False) -> None:
+    """Print a result on standard output.
+
+    `is_source` marks text such as code, LaTeX or Markdown. Other programs read that, and expect UTF-8 whatever the
+    locale.
+    """
     if is_source and isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
         sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
@@ -81,22 +94,25 @@ def emit(text: str, is_source: bool = False) -> None:
 
 
 class _Progress(threading.Thread):
-    """One line on a terminal, shown once the work has taken a while."""
+    """A thread that keeps one line of progress up to date on the terminal, once the work has taken a while."""
 
     shown = False
     lock = threading.Lock()
 
     def __init__(self) -> None:
         super().__init__(daemon=True)
-        self.text, self.began, self.finished = "working", time.monotonic(), threading.Event()
+        self.text = "working"
+        self.began = time.monotonic()
+        self.finished = threading.Event()
 
     def run(self) -> None:
         wait = _QUIET_SECONDS
         while not self.finished.wait(wait):
-            wait = 0.25
+            wait = _REFRESH_SECONDS
             with self.lock, suppress(OSError):
                 line = f"{time.monotonic() - self.began:.0f} s: {self.text}"
-                sys.stderr.write(f"\r{line[: (os.get_terminal_size(2).columns or 80) - 1]}\x1b[K")
+                width = os.get_terminal_size(2).columns or 80
+                sys.stderr.write(f"\r{line[: width - 1]}\x1b[K")  # the escape code erases the rest of the line
                 sys.stderr.flush()
                 _Progress.shown = True
 
@@ -111,6 +127,7 @@ class _Progress(threading.Thread):
 
 @contextmanager
 def progress() -> Iterator[None]:
+    """Show the progress that the enclosed work reports, if standard error is a terminal."""
     if not (sys.stderr and sys.stderr.isatty()):
         yield
         return

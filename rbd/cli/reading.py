@@ -1,4 +1,7 @@
-"""Make the system, or the subject of a plot, from the options for reading."""
+"""Load a command's input: a system with the changes of --set, --param and --data, or the subject of a plot.
+
+Throughout, `reading` holds those of the options in `arguments.READING` that were given, by their Python names.
+"""
 
 from collections.abc import Iterable
 from typing import Any
@@ -17,7 +20,11 @@ from ..system import model_of
 def plot_subject(
     inputs: list[str], reading: dict[str, Any], table_options: dict[str, Any], *, any_terminals: bool
 ) -> Any:
-    """A table holds either links or failure data."""
+    """Return what `rbd plot` is to draw: a list of systems, or the analysis of one table of failure data.
+
+    A table may hold either a network's links or failure data. The options decide which if they can, and otherwise the
+    table's headings do.
+    """
     from ..formats.tables.choices import ColumnChoices
     from ..formats.tables.sheet import read_sheet
     from ..formats.topology.links import ROLES, has_links
@@ -43,6 +50,10 @@ def plot_subject(
 
 
 def read_system(file: str, reading: dict[str, Any], *, any_terminals: bool = False) -> "rbd.System":
+    """Load a model, and apply the options that change its data.
+
+    With `any_terminals`, a file that names no terminals is read with all its nodes as terminals.
+    """
     options = {key: value for key, value in reading.items() if key not in ("set", "default", "param", "data")}
     table = {"table": reading["data"], "encoding": reading.get("encoding")} if "data" in reading else {}
     if table and not is_table(b"", file):
@@ -73,6 +84,7 @@ def read_system(file: str, reading: dict[str, Any], *, any_terminals: bool = Fal
 
 
 def _loaded(file: str, options: dict[str, Any], *, any_terminals: bool) -> "rbd.System":
+    """Load a file. If it names no terminals and `any_terminals` allows, load it again with all nodes as terminals."""
     try:
         return rbd.load(file, **options)
     except NoTerminals:
@@ -82,7 +94,7 @@ def _loaded(file: str, options: dict[str, Any], *, any_terminals: bool) -> "rbd.
 
 
 def _each_once(option: str, pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
-    """A later option replaces an earlier one for the same name, as on most command lines, but not in silence."""
+    """Collect a repeated option's values by name. If a name has two, the later counts, with a warning."""
     found: dict[str, str] = {}
     for name, value in pairs:
         if found.get(name, value) != value:
@@ -92,6 +104,7 @@ def _each_once(option: str, pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
 
 
 def _parameter(text: str) -> tuple[str, str]:
+    """Split the text of --param into a name and a value."""
     name, _, value = text.partition("=")
     if not name or not value:
         raise InputError(f"cannot read --param {quoted(text)}", "Write --param NAME=VALUE, as in --param lam=2e-4.")
@@ -99,7 +112,11 @@ def _parameter(text: str) -> tuple[str, str]:
 
 
 def _setting(text: str, model: Model) -> tuple[str, str]:
-    """Both a name and a law may hold an equals sign."""
+    """Split the text of --set into a name and a value.
+
+    Both a block's name and a law may hold an equals sign, so every split is considered. The first choice is the longest
+    name that is a block, the second is the shortest BLOCK.ATTRIBUTE, and the last is the first equals sign.
+    """
     readings = [(text[:at], text[at + 1 :]) for at in reversed(range(1, len(text) - 1)) if text[at] == "="]
     if not readings or text.endswith("="):
         raise InputError(f"cannot read --set {quoted(text)}", "Write --set NAME=P, as in --set pump=0.95.")

@@ -10,11 +10,14 @@ from ..base.errors import RBDError, visible
 from ..formats import files
 from .process import say
 
-_POLL_SECONDS = 0.25
+_POLL_SECONDS = 0.25  # short enough that the output seems to follow a save at once
 
 
 def _stamps(paths: Iterable[str]) -> dict[str, object]:
-    """Editors save by writing, or by renaming a new file over the old."""
+    """Return for each path a value that changes when the file is saved, or None if the file is missing.
+
+    The value includes the inode, since some editors save by renaming a new file over the old.
+    """
     stamps: dict[str, object] = dict.fromkeys(paths)
     for path in stamps:
         with suppress(OSError):
@@ -24,8 +27,11 @@ def _stamps(paths: Iterable[str]) -> dict[str, object]:
 
 
 def watch(write: Callable[[], object], output: str) -> NoReturn:
-    """Until Ctrl-C. It follows every file that has been read, even on the way to an error."""
-    seen: dict[str, object] = {}  # each as it was just before it was read
+    """Call `write` now, and again whenever a file that it has read changes, until Ctrl-C.
+
+    A file is watched even if reading it led to an error, so that mending it starts another try.
+    """
+    seen: dict[str, object] = {}  # each file's stamp from just before it was read
     files.reading_listener.set(lambda path: seen.update(_stamps([path])))
     while True:
         seen.update(_stamps(seen))
