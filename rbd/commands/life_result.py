@@ -27,7 +27,7 @@ class Life(Result):
         sd: The standard deviation of the life.
         cv: The coefficient of variation, `sd / mttf`.
         skewness: The skewness of the life.
-        kurtosis: The kurtosis of the life.
+        kurtosis: The kurtosis of the life. It is not the excess kurtosis, so an exponential life has 9.
         median: The time by which half of all systems have failed.
         b: The percentage that defines the B-life.
         b_life: The time by which `b` percent of all systems have failed.
