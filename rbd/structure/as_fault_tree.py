@@ -1,4 +1,10 @@
-"""Any model as a fault tree over its blocks."""
+"""Express any model as a fault tree over its blocks.
+
+A network without loops is a formula already: a vertex is live if its blocks work and enough of its inputs are live.
+With loops that definition is circular, so the formula is read from the compiled structure instead, module by module.
+
+The formulas here say when the system works. The fault tree is their dual, with AND and OR exchanged.
+"""
 
 from ..base import limits
 from ..base.errors import LimitError

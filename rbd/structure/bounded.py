@@ -1,4 +1,9 @@
-"""Bounds on a whole structure. No failure mends a system, so bounds on its parts give bounds on it."""
+"""Certain bounds on the unreliability of a structure that has a core too large to solve exactly.
+
+The system is coherent: no failure mends it. So a module is at its best when all its parts are at their best, and at its
+worst when they are at their worst. One pass up the tree therefore carries a best and a worst case. The two are equal
+until a core passes its budget and is bounded by `decision/sweep/bounds.py`.
+"""
 
 from typing import NamedTuple
 

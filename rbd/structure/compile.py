@@ -1,4 +1,14 @@
-"""Compile a model's network, once, into its structure."""
+"""Compile a model's network, once, into its structure: a tree of independent modules.
+
+The compiler takes one piece of the network at a time, starting with the whole.
+
+1. Series-parallel rules shrink the piece as far as they can.
+2. If what is left splits into independent pieces, in series or side by side, each is compiled in the same way.
+3. Otherwise it is a core. A core with repeated blocks or votes, and no loops, may be rewritten as a formula and
+searched for further modules. `cores.py` chooses a method for whatever remains.
+
+For example, a pump that feeds a bridge becomes a series module with two parts: the pump, and a core of five blocks.
+"""
 
 from collections import Counter
 from collections.abc import Sequence

@@ -1,4 +1,11 @@
-"""The three kinds of core: solved by its paths, by a sweep, or from the bottom up."""
+"""The gates of cores, which are the modules that series, parallel and vote rules cannot reduce.
+
+There is one class for each exact method. `PathCore` applies inclusion-exclusion to the minimal paths. `SweptCore`
+builds a decision diagram from the top down, by sweeping across the network. `LogicCore` builds one from the bottom up,
+from a formula's gates. The last two put that work off until a question is asked.
+
+A core's variables are its parts, numbered from 0. Its `relevant` lists the variables that it takes as parts.
+"""
 
 from collections.abc import Callable
 from functools import cached_property

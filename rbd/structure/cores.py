@@ -1,4 +1,11 @@
-"""Cores: what reduction leaves. Each distinct core is solved once, by paths or by a decision diagram."""
+"""Choose a method for each core, and solve each distinct core only once.
+
+A core is a piece of the network that reduction cannot shrink or split. A small one is solved from its minimal paths,
+which gives a polynomial that a reader can check. Any other gets a decision diagram.
+
+Plants often repeat one arrangement, such as a hundred bridges in series. So a core is remembered by its shape, which is
+its arcs and votes without the names of its blocks, and pieces of the same shape share one gate.
+"""
 
 from collections import Counter
 from collections.abc import Hashable

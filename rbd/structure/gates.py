@@ -1,4 +1,10 @@
-"""The ways in which a module depends on its independent parts."""
+"""Gates: the ways in which a module depends on its independent parts.
+
+A series gate has R = R1 R2 and Q = Q1 + R1 Q2. Both are sums of positive terms, so a tiny Q keeps its digits. A
+parallel gate is the same with R and Q exchanged. Votes and cores are evaluated through a decision diagram.
+
+Every gate gives its probabilities, the Birnbaum importance of its parts, and a closed form.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence

@@ -1,4 +1,9 @@
-"""The growing tree of modules. Blocks are numbered first; each module takes the next number."""
+"""The tree of modules while the compiler is building it.
+
+Blocks are numbered first, and each new module takes the next number, so one integer names either. PERFECT stands for a
+part that cannot fail. Reduction joins two parts at a time, which makes deep nests such as series(series(A, B), C).
+`Modules.finished` flattens that to series(A, B, C), and drops the modules that are no longer used.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple

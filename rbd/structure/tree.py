@@ -1,4 +1,11 @@
-"""The compiled structure: a tree of independent modules over a model's blocks."""
+"""The compiled structure: a tree of independent modules over a model's blocks.
+
+A pass up the tree gives R and Q of every module from those of its parts. Modules of the same gate and height are
+evaluated together as one array, so a thousand like modules cost few calls of numpy.
+
+A pass back down gives every block's Birnbaum importance by the chain rule: a part's importance to the system is its
+importance to its module, times the module's importance to the system.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence

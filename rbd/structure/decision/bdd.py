@@ -1,8 +1,15 @@
 """A binary decision diagram, kept as arrays level by level, and evaluated without cancellation.
 
-Each node decides one variable: R = p R(high) + q R(low), a sum of positive terms. One pass up gives R or Q, and one
-more down gives the gradient. See Bryant, Graph-based algorithms for Boolean function manipulation (1986), and
-Dutuit and Rauzy, Efficient algorithms to assess component and gate importance in fault tree analysis (2001).
+Each node asks whether one variable works, and leads to its `high` child if so and to its `low` child if not. Every
+route ends at the terminal WORKS or FAILS. For A in parallel with B, the root asks about A: high is WORKS, and low is a
+node that asks about B. Routes that leave the same question open share a node, which keeps the diagram small.
+
+If the variable works with probability p and fails with q, then a node has R = p R(high) + q R(low), a sum of positive
+terms. One pass up gives R or Q. One pass down gives the probability of reaching each node, called its mass. A
+variable's Birnbaum importance is the sum over its nodes of mass * (R(high) - R(low)).
+
+See Bryant, Graph-based algorithms for Boolean function manipulation (1986), and Dutuit and Rauzy, Efficient algorithms
+to assess component and gate importance in fault tree analysis (2001).
 """
 
 from collections import deque

@@ -1,4 +1,9 @@
-"""The compiled loop that evaluates a decision diagram over many cases."""
+"""The numba loops that evaluate a decision diagram over many cases.
+
+They compute value = p value(high) + q value(low) for each node, from the terminals up, as `bdd.py` and `reduced.py` do
+in numpy. The cases of one call, called lanes, lie side by side in memory so that the innermost loop is vectorised.
+Indices are unsigned, which spares numba its test for a negative index.
+"""
 
 import numpy as np
 

@@ -1,7 +1,11 @@
-"""For Fussell-Vesely: the chance that all the rest of some minimal cut holding a variable has failed.
+"""Find what Fussell-Vesely importance needs: the probability that a variable's failure would complete a minimal cut.
 
-That event gets a decision diagram of its own for each variable, built over the family of minimal cuts.
-See Dutuit and Rauzy, Efficient algorithms to assess component and gate importance in fault tree analysis (2001).
+That is the probability that, in some minimal cut which holds the variable, all the other members have failed. With the
+cuts {A, B} and {A, C}, the event for A is "B or C has failed".
+
+The cuts overlap, so their probabilities cannot simply be added. Each variable's event gets a decision diagram of its
+own, built over the family of minimal cuts. See Dutuit and Rauzy, Efficient algorithms to assess component and gate
+importance in fault tree analysis (2001).
 """
 
 import random

@@ -1,4 +1,9 @@
-"""A decision diagram from the terms of inclusion-exclusion."""
+"""Build a decision diagram from the terms of inclusion-exclusion.
+
+The terms alternate in sign, so summing them in floats loses digits. But the polynomial f is linear in each variable, so
+f = p f(1) + q f(0), where q = 1 - p. Doing that for one variable after another gives a diagram whose nodes are the
+distinct polynomials that remain. For example, A + B - AB becomes A + (1 - A) B.
+"""
 
 from ..paths.inclusion_exclusion import Terms
 from .bdd import DecisionDiagram

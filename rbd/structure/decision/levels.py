@@ -1,4 +1,8 @@
-"""How a decision diagram is stored: one pair of arrays for each variable."""
+"""How a decision diagram is stored: one level for each variable, and one pair of arrays for each level.
+
+Nodes are numbered afresh on every level. The first two are the terminals FAILS and WORKS, and the undecided nodes start
+at FIRST_STATE. An arc always leads to the very next level. Below the last level there are only the terminals.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple

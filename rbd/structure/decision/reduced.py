@@ -1,7 +1,11 @@
-"""A decision diagram whose arcs may skip variables. For formulas it is far smaller than one with every level.
+"""A reduced decision diagram, whose arcs may skip variables. For a formula it is far smaller than one with every level.
 
-Nodes are numbered level by level from the bottom, after the two terminals, so each follows those it leads to. It
-serves for functions (Bryant 1986) and, where a skipped variable is left out of the set, for families (Minato 1993).
+As in `bdd.py`, a node leads to its `high` child if its variable works and to its `low` child if not, so R = p R(high) +
+q R(low). Here a node whose two children would be the same is left out (Bryant 1986). Nodes are numbered level by level
+from the bottom, after the two terminals, so each comes after its children.
+
+The same arrays also hold a family of sets (Minato 1993). Then each route to terminal 1 is a set, a high arc takes its
+variable into the set, and a skipped variable is left out of it.
 """
 
 import numpy as np

@@ -1,7 +1,12 @@
-"""A core's minimal paths or cuts, as a zero-suppressed decision diagram.
+"""Find a core's minimal paths or cuts, as a zero-suppressed decision diagram (ZDD).
 
-The minimal sets without a variable are those of the function without it; those with it are the ones that suffice with
-it, less those that already do without. After Rauzy, New algorithms for fault trees analysis (1993).
+A ZDD holds a family of sets. A node's low child has the sets that lack its variable, and its high child has the rest of
+each set that holds it. Families share their common parts, so a small ZDD can hold billions of sets.
+
+The ZDD is built from the core's decision diagram, from the bottom up. For paths, the minimal sets that lack a node's
+variable are those of the child where it has failed. The minimal sets that hold it are those of the child where it
+works, less those that already suffice without it. For cuts, working and failing change places. After Rauzy, New
+algorithms for fault trees analysis (1993).
 """
 
 import numpy as np

@@ -1,1 +1,7 @@
-"""Answers other than numbers, each combined from the blocks up the tree of modules."""
+"""Answers other than probabilities. Each is a fold: it combines values from the blocks up the tree of modules.
+
+- `minimal_sets.py` counts and lists minimal paths and cuts, with `set_algebra.py` and `likeliest.py`. Start there.
+- `polynomials.py` expands the reliability polynomial, with `polynomial_kernels.py` for large cores.
+- `pivots.py` finds a short formula for a small core.
+- `decisions.py` writes a structure as steps that other programs can evaluate.
+"""

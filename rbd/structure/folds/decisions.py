@@ -1,6 +1,9 @@
-"""A structure as a list of decisions, for those who evaluate it elsewhere: code, workbooks and the report's script.
+"""Write a structure as a list of decisions, to be evaluated elsewhere: in code, workbooks and the report's script.
 
-Each gives R = P R(high) + Q R(low), and its Q in the same way, so that nothing is ever subtracted.
+A decision looks at one earlier value, whose probabilities are P and 1 - P, and takes its `high` value if that works and
+its `low` value if not. So R = P R(high) + (1 - P) R(low), and Q follows in the same way. Each value carries both its
+probabilities, so nothing is ever subtracted. For example, A in series with B is the one decision "if B works then A,
+else FAILS".
 """
 
 from collections.abc import Sequence

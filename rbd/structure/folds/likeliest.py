@@ -1,7 +1,11 @@
-"""The likeliest minimal sets, without listing the others.
+"""Find the likeliest minimal sets, without listing the others.
 
-One fold finds the best set under every node. A best-first search with those exact estimates then meets the sets in
-order, as in Lawler, A procedure for computing the K best solutions to discrete optimization problems (1972).
+A set's cost is minus the logarithm of its probability, so costs add and the likeliest set is the cheapest. One fold
+writes the family of sets as an expression of unions and products, and notes the cost of the cheapest set under each
+node: a union takes the lesser of its two costs, and a product their sum.
+
+A best-first search with those exact estimates then meets the sets in order, as in Lawler, A procedure for computing the
+K best solutions to discrete optimization problems (1972).
 """
 
 import itertools

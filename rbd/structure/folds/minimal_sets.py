@@ -1,6 +1,12 @@
 """Count a system's minimal paths or cuts, or list them lazily, smallest or likeliest first.
 
-All are one fold over the structure: a module's sets are unions and products of its parts' sets.
+A module's parts share no block, so its family of minimal sets follows from theirs. The cuts of a series module are the
+union of its parts' cuts. The cuts of a parallel module are their product: one cut from each part, joined. For paths it
+is the other way round. Votes and cores are unions of products.
+
+So every question is the same fold with another meaning for union and product (see `set_algebra.py`). To count, they are
++ and *, which counts billions of sets without making any. To list, they build an expression, called a recipe, from
+which the sets of each size are read one at a time.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence

@@ -1,8 +1,12 @@
-"""The formula that a person would write for a small core: pivot on one part, and reduce both sides again.
+"""Find the formula that a person would write for a small core, by pivotal decomposition.
 
-R = P R(it works) + (1 - P) R(it fails), after Moskowitz, The analysis of redundancy networks (1958). The search works
-on minimal paths, as bit masks, and so serves every kind of core. It tries each pivot for as long as its allowance
-lasts, and after that only the part on the most paths.
+Choose one part, the pivot, with reliability P. Then R = P R(it works) + (1 - P) R(it fails), and both sides are reduced
+again by series and parallel rules. For example, pivoting on the middle block of a bridge leaves two series-parallel
+systems. After Moskowitz, The analysis of redundancy networks (1958).
+
+The search works on minimal paths, as bit masks, and so serves every kind of core. It tries every pivot and keeps the
+shortest formula for as long as its allowance of work lasts. After that it tries only the most promising pivot, which is
+the part on the most and shortest paths.
 """
 
 from collections import Counter

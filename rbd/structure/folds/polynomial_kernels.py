@@ -1,7 +1,9 @@
-"""A large decision diagram's polynomial in one variable, modulo several numbers, under numba.
+"""Find a large decision diagram's polynomial in one variable, under numba.
 
-Residues are whole numbers in floats, which the processor works on many at a time. The Chinese remainder theorem puts
-the coefficients together again (von zur Gathen and Gerhard, Modern Computer Algebra, chapter 5).
+The coefficients can have hundreds of digits, and numba has no big integers. So the polynomial is computed several
+times, modulo numbers that share no factor. The residues are whole numbers held in floats, which the processor works on
+many at a time. The Chinese remainder theorem then puts the coefficients together again (von zur Gathen and Gerhard,
+Modern Computer Algebra, chapter 5).
 """
 
 import math

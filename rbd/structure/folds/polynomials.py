@@ -1,7 +1,12 @@
-"""Exact polynomials of a structure, with integer coefficients.
+"""Expand a structure's reliability as an exact polynomial with integer coefficients.
 
-Many exponents, or all of a polynomial's coefficients, are packed into one big integer, whose arithmetic then does
-the work (Kronecker substitution; see von zur Gathen and Gerhard, Modern Computer Algebra).
+Each gate's closed form is evaluated with polynomials in place of numbers. Two blocks of reliability p in parallel give
+1 - (1 - p)(1 - p) = 2p - p^2.
+
+Big integers do much of the work, by Kronecker substitution (see von zur Gathen and Gerhard, Modern Computer Algebra).
+The exponents of many variables can be packed side by side in one integer, so that one addition multiplies two terms.
+And a polynomial's value at a large power of the base shows its coefficients as digits: 3p^2 + 2p + 1 is 30201 at p =
+100.
 """
 
 import math

@@ -1,1 +1,5 @@
-"""Treat a core with repeated blocks or votes as a formula: simplify it, and split off its independent modules."""
+"""Treat a fault tree, or a core with repeated blocks or votes, as a formula, and find its independent modules.
+
+The compiler calls `canonical.py` to number the formula by its shape, `simplify.py` to make it repeat less, and then
+`modules.py` to split it. The formula's class, `Logic`, is in `model/logic.py`.
+"""

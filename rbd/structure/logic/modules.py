@@ -1,8 +1,12 @@
 """Split a formula into modules: gates whose inputs, all the way down, are used nowhere else.
 
-Going up the formula, each gate gathers the uses of repeated nodes under it, as a bit mask. It is a module if it holds
-either all the uses of each such node or none; and so is any group of its inputs that does. On modules, see Dutuit and
-Rauzy, A linear-time algorithm to find modules of fault trees (1996).
+In (A or B) and (A or C) and (D or E), the gate (D or E) is a module. The first two gates are not, since they share A,
+but the two together are one.
+
+Each use of a repeated node gets a bit. Going up the formula, each gate gathers the bits of the uses under it. It is
+closed, and so a module, if it holds either all the uses of each repeated node or none. The same goes for any group of
+the inputs of an AND or an OR. On modules, see Dutuit and Rauzy, A linear-time algorithm to find modules of fault trees
+(1996).
 """
 
 from itertools import accumulate

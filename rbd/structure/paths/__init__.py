@@ -1,1 +1,5 @@
-"""The path method: find the minimal path sets, then apply inclusion-exclusion with P*P = P."""
+"""The textbook method: find the minimal path sets, then apply inclusion-exclusion to them.
+
+Read `minimal_paths.py` first, and then `inclusion_exclusion.py`. The work grows exponentially with the number of paths,
+so the method serves small cores, and as a check on the other methods.
+"""

@@ -1,7 +1,11 @@
-"""The reliability polynomial from the minimal paths: R = ΣTi - ΣTiTj + ΣTiTjTk - ..., with Ti the product along path i.
+"""The reliability polynomial, from the minimal paths by inclusion-exclusion.
 
-A block on two paths has to work only once, so P*P = P; on bit masks, a product is `|`. Like terms are merged after
-each path, and most cancel. See Barlow and Proschan, Statistical Theory of Reliability and Life Testing (1975).
+The system works if any path does, so R = ΣTi - ΣTiTj + ΣTiTjTk - ..., where Ti is the product of the reliabilities
+along path i. A block on two paths has to work only once, so P*P = P. For example, the paths AB and AC give R = AB + AC
+- ABC.
+
+A product is held as a bit mask of its variables, so multiplying is `|`. Like terms are merged after each path, and most
+cancel. See Barlow and Proschan, Statistical Theory of Reliability and Life Testing (1975).
 """
 
 from collections.abc import Iterable, Iterator

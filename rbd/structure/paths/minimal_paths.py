@@ -1,8 +1,10 @@
-"""The minimal path sets of a network: the smallest sets of blocks whose working is enough.
+"""The minimal path sets of a network: the sets of blocks whose working is enough, with no block to spare.
 
-A vertex's sets are those of its inputs (for a vote, unions over any k of them) with its own blocks added, less any
-set that holds another. A set of variables is a bit mask. See Barlow and Proschan, Statistical Theory of Reliability
-and Life Testing (1975).
+Each vertex gets the minimal sets that make it live. They are the sets of its inputs (for a vote, the unions over any k
+inputs) with its own blocks added, less any set that contains another. For example, if A and B both feed C, then C has
+{A, C} and {B, C}. The sets of END are the answer.
+
+A set of variables is a bit mask. See Barlow and Proschan, Statistical Theory of Reliability and Life Testing (1975).
 """
 
 from collections import deque

@@ -1,7 +1,16 @@
 """Series-parallel reduction: local rules applied from a work list, in near-linear time.
 
-Vertices in series or in parallel, and a vote over independent inputs, become one vertex that holds a module. Every
-rule keeps the system's function; a vertex that holds a repeated block is never merged with another.
+The rules are these, and each keeps the system's function.
+
+- Series: a vertex that feeds only one other, which nothing else feeds, merges with it.
+- Parallel: twins, which are vertices with the same inputs and outputs, merge.
+- Vote: the inputs of a vote merge if they have the same feeders and feed nothing else.
+- Tidying: dead ends, bypassed vertices, needless arcs and junctions (vertices that cannot fail) are removed.
+
+A merged vertex holds a module in place of a block. Each change puts the neighbours back on the work list, so A -> (B or
+C) -> D shrinks to one vertex. A vertex that holds a repeated block is never merged with another. An arc runs from its
+tail to its head.
+
 After Valdes, Tarjan and Lawler, The recognition of series parallel digraphs (1982).
 """
 

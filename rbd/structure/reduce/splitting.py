@@ -1,6 +1,10 @@
 """Split a network that local rules cannot reduce into independent pieces.
 
-Pieces lie between vertices that every path crosses, or side by side, and share no block. They are modules in the
+If every path crosses some vertex, then what comes before it and what comes after it are in series. If the network falls
+apart when START and END are taken away, then the parts are in parallel, or are the inputs of a final vote. So two
+bridges, end to end or side by side, become two small cores in place of one large one.
+
+Pieces that hold the same repeated block are not independent, and stay together. The resulting pieces are modules in the
 sense of Birnbaum and Esary, Modules of coherent binary systems (1965).
 """
 

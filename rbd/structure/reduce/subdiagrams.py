@@ -1,7 +1,9 @@
 """Take each subdiagram that shares no block with the rest as one block, before the rest is reduced.
 
-Otherwise one ring inside a repeated subdiagram would make a whole plant a single core with loops. The frames are only
-hints: each is checked to have one way in, one way out, and blocks of its own.
+Otherwise one ring inside a repeated subdiagram would make a whole plant a single core with loops.
+
+The description marks the nodes of each subdiagram with a frame. Frames are only hints: each is checked to have one way
+in, one way out, and blocks of its own. The innermost are contracted first, so that an outer frame sees them as blocks.
 """
 
 from collections import Counter

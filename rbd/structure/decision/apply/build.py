@@ -1,7 +1,12 @@
-"""A formula's decision diagram, gate by gate from the bottom up (Rauzy, New algorithms for fault trees analysis, 1993).
+"""Build a formula's decision diagram, gate by gate from the bottom up.
 
-Several orders race. They all build the same gates in the same sequence, so one that has paid more than a rival for the
-same gates can be held back. Effort is counted, not timed, so a model is always solved the same way.
+Each variable is a diagram of one node, and each gate joins the diagrams of its inputs by AND and OR (Rauzy, New
+algorithms for fault trees analysis, 1993).
+
+The work depends enormously on the order of the variables, and a good order cannot be told in advance. So several orders
+race, in turns, and the first to finish wins. They all build the same gates in the same sequence, so one that has paid
+more than a rival for the same gates can be held back. Effort is counted in steps, not timed, so a model is always
+solved the same way.
 """
 
 import math

@@ -1,4 +1,9 @@
-"""The store of store.py under numba. Its operations keep their own stack, so they can pause anywhere."""
+"""The store of `store.py`, under numba. Read that file first: the algorithm is the same.
+
+Python's dictionaries and recursion become arrays. Equal nodes are found through a hash table whose buckets are chains.
+The memo of results has one entry for each hash, and a newer result overwrites an older one. The recursion keeps its own
+stack, so the work can pause after any step, for the arrays to grow or for Ctrl-C to be heard.
+"""
 
 from typing import Any
 

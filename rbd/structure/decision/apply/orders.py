@@ -1,7 +1,11 @@
-"""Orders of a formula's variables. The order decides the size of its decision diagram, and no one rule is best.
+"""Propose orders for a formula's variables. The order decides the size of its decision diagram, and no rule is best.
 
-Most come from a walk down the formula that takes a gate's inputs by some rule, and lists variables as it meets them.
-See Bouissou, Bruyère and Rauzy, BDD based fault-tree processing: a comparison of variable ordering heuristics (1997).
+Variables that meet in a gate should lie close together. For (A1 and B1) or (A2 and B2) or ..., the order A1, B1, A2,
+B2, ... needs one node for each variable, while putting all the As first needs exponentially many.
+
+Most orders come from a depth-first walk down the formula, which takes a gate's inputs by some rule and lists the
+variables as it meets them. See Bouissou, Bruyère and Rauzy, BDD based fault-tree processing: a comparison of variable
+ordering heuristics (1997).
 """
 
 import random

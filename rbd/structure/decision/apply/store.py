@@ -1,9 +1,13 @@
-"""Shared nodes, and memoised operations on the diagrams that they make.
+"""A store of shared nodes, with memoised operations on the decision diagrams that they make.
 
-An operation splits both its diagrams on their first variable, and joins the two results; a table finds equal nodes
-(Bryant 1986; Brace, Rudell and Bryant, Efficient implementation of a BDD package, 1990). Work comes as rows of
-(operation, first operand, second operand, depth). Each row makes a value, and operands are the numbers of earlier
-values; the first two are the terminals.
+A diagram is known by the number of its top node. To find "f and g", split both on the first variable that either asks
+about, find the result for the low children and for the high children, and join the two results under a new node. A
+table finds equal nodes, so that each function has just one, and a memo keeps each pair of nodes from being worked on
+twice (Bryant 1986; Brace, Rudell and Bryant, Efficient implementation of a BDD package, 1990).
+
+Work is queued as rows of (operation, first operand, second operand, depth), so that it can be done in bulk and paused.
+Each row makes one value, which is a diagram. Operands are the numbers of earlier values, and values 0 and 1 are the
+terminals. A node's depth is the position of its variable in the order.
 """
 
 from abc import ABC, abstractmethod

@@ -1,4 +1,9 @@
-"""Certain bounds for a core that is past the budget: keep the likeliest states, and count the mass of the others."""
+"""Find certain bounds for a core that is past the memory budget, by a sweep that keeps only its likeliest states.
+
+The probability of every dropped state is added up as lost. Those outcomes might have ended either way, so Q lies
+between the probability known to fail and that plus the lost probability. The sweep is repeated with more states until
+the gap is small or the budget is reached.
+"""
 
 import math
 from itertools import islice

@@ -1,11 +1,14 @@
-"""A sweep that wants only one number: each state carries its probability, and no diagram is made.
+"""A sweep that wants only one number: each state carries its probability, or mass, and no diagram is made.
 
-A state and its mass lie side by side in a hash table, so a look-up waits for memory once. Two threads share the work:
-each runs the programs over one half of the table, and then takes in the results for one half of the next. The halves
-are the same however many cores there are, and so is the order of every sum.
+At each step a state's mass is divided between its two children, for the variable failing and working. Equal children
+add their masses, and a child with a verdict adds its mass to R or Q. Only two levels are ever held in memory.
+
+A state and its mass lie side by side in a hash table, so a look-up waits for memory once. A place with no mass is
+empty. Two threads share the work: each runs the programs over one half of the table, and then takes in the results for
+one half of the next. The halves are the same however many cores there are, and so is the order of every sum.
 
 Where one branch of a step changes nothing, as when a link fails between two nodes that both stay in the frontier, the
-states keep their places, and only the other branch's results are looked up.
+step is done in place: the states keep their places, and only the other branch's results are looked up.
 """
 
 import math

@@ -1,6 +1,10 @@
-"""The instructions of the compiled sweep. programs.py writes them, and interpreter.py carries them out.
+"""The instructions of the compiled sweep. The writers of `programs.py` emit them, and `interpreter.py` runs them.
 
-A state is a few 64-bit words. A place is a bit's number across all of them.
+Writing each step of a sweep as a short program lets one compiled loop serve every kind of network.
+
+A state is a few 64-bit words, and a place is a bit's number across all of them. An instruction changes a state's bits,
+or gives the state a verdict: to win is to be known to work, and to lose is to be known to fail. The first verdict
+stands. A slot is the field of a state that belongs to one vertex of the frontier.
 """
 
 from typing import NamedTuple

@@ -1,7 +1,11 @@
-"""Carry out a sweep's program on a chunk of packed states, under numba.
+"""Run a sweep's program on a chunk of packed states, under numba. `instructions.py` lists the instructions.
 
-Each instruction goes over all the states before the next begins, so that every inner loop is vectorised.
-`state` has a row for each word and a column for each state, of which the first `n` are in use.
+Each instruction goes over all the states before the next begins, and selects by masks rather than by branches, so that
+every inner loop is vectorised.
+
+`state` has a row for each word and a column for each state, of which the first `n` are in use. `word` is one of its
+rows. `verdict` and the scratch rows (`flags`, `seen`, `old` and `change`) have an entry for each state. Numbers are
+kept unsigned throughout, because numba turns a mixture of signed and unsigned 64-bit integers into floats.
 """
 
 from typing import Any, NamedTuple

@@ -1,4 +1,8 @@
-"""The frontier sweep under numba: run a program on every state of a level, and number the results by hashing.
+"""The frontier sweep under numba, which builds a decision diagram level by level.
+
+Each variable has two programs, for its failing and for its working. Running both on every state of a level gives each
+state's low and high children. A hash table gives equal children the same number, and the distinct children are the
+states of the next level.
 
 Each call handles a bounded slab of work, so that Ctrl-C is heard between calls.
 """

@@ -1,6 +1,11 @@
-"""The program for a core without loops.
+"""Write the sweep's program for a core without loops.
 
-A state has a bit for each unswept vertex that is fed, and a counter for a vote.
+Each vertex is swept after all its inputs. A state has a bit for each unswept vertex of the frontier, which says whether
+that vertex is fed: whether it has a live input. A vertex that is fed and works sets the bits of its outputs, and its
+own bit is then freed. The system works once END is fed, and fails once nothing is fed.
+
+A vote has a counter in place of a bit. The counter starts at a value which makes its top bit come on at the count
+needed. A vote that needs 3 starts at binary 001, and is fed at 100.
 """
 
 from ....model.network import END, START

@@ -1,7 +1,11 @@
-"""Orders in which to sweep a core's vertices. The order decides how many states the sweep meets.
+"""Propose orders in which to sweep a core's vertices. The order decides how many states the sweep meets.
 
-Each is a greedy attempt at a narrow frontier, that is, at a small vertex separation (Kinnersley, The vertex
-separation number of a graph equals its path-width, 1992), with a guess at its cost.
+Whatever the sweep must remember for a while is called a burden: a vertex of the frontier, or a repeated block that has
+further places to come. The total weight of the open burdens is the width, and the number of states grows exponentially
+with it. A ladder swept along its length has a width of about 2; swept one rail at a time, it is as wide as it is long.
+
+Each order is a greedy attempt at a small width, that is, at a small vertex separation (Kinnersley, The vertex
+separation number of a graph equals its path-width, 1992). It comes with a guess at its cost.
 """
 
 import math

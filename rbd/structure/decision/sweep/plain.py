@@ -1,7 +1,13 @@
 """The frontier sweep in plain Python, for small cores and for those with both loops and votes.
 
-A state says, of the vertices not yet swept, which are fed already, and which others each would feed through the
-swept part; with it go the votes' counts and the repeated blocks that have failed. Equal states are one node.
+The sweep decides the vertices one at a time, and keeps only what the unswept ones need to know. That state says which
+of them are fed already, by a live input, and which others each would feed through the swept part if it came alive. With
+it go the votes' counts and the repeated blocks that have failed.
+
+Equal states are one node of the decision diagram. For example, if A and B feed only C, then after both are decided
+their four outcomes leave just two cases: C is fed, or it is not. A state becomes WORKS once END is fed, and FAILS once
+nothing is.
+
 After Sekine, Imai and Tani, Computing the Tutte polynomial of a graph of moderate size (1995).
 """
 

@@ -1,7 +1,11 @@
 """The sweep for many terminals in plain Python, for a core too small to be worth loading numba.
 
-A state is the connected parts of the frontier, each a mask of vertices whose bit 0 says that it holds a terminal; and
-the repeated blocks that have failed.
+A state lists the connected parts of the frontier, and the repeated blocks that have failed. Each part is a bit mask of
+vertices, and is marked in bit 0 if it holds a terminal. A working vertex starts a part of its own, and a working edge
+joins two parts.
+
+The system works once every terminal has been swept and just one part is marked. It fails if a terminal fails, or if a
+marked part leaves the frontier before then, since nothing can join that part any more.
 """
 
 from collections.abc import Iterator

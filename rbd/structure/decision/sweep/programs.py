@@ -1,6 +1,11 @@
-"""A sweep as short programs over states that are packed in 64-bit words.
+"""What the writers of a compiled sweep share: they turn a plan into short programs over packed states.
 
-Each variable has one for its failing, and one for its working. A repeated block has a bit while it is still to come.
+A sweep has one step for each variable, and a step has two programs: one for the variable's failing, and one for its
+working. Work that depends on no variable is added to both programs of the latest step.
+
+A writer allots the bits of a state as a compiler allots registers: a field is taken when it is first needed, and is
+cleared and used again afterwards. For example, a repeated block is decided at its first place, and has a bit until its
+last.
 """
 
 from abc import ABC, abstractmethod

@@ -1,6 +1,11 @@
-"""Build a core's decision diagram: race the most promising orders, and search for more as the work mounts.
+"""Sweep a core: race the most promising orders, and search for more as the work mounts.
 
-All effort is counted, not timed, so the same model is always solved the same way.
+An order's cost can only be guessed, and a poor order can cost many times more than a good one. So several runs advance
+a level at a time, the one that looks nearest its end goes next, and the first to finish wins. A share of the effort
+goes into planning further orders, and one that promises much better joins the race.
+
+The race starts in plain Python, and starts again under numba if the core proves large. All effort is counted, not
+timed, so the same model is always solved the same way. The "seconds" here are estimates made from those counts.
 """
 
 import math

@@ -1,8 +1,13 @@
-"""The program for a two-way core.
+"""Write the sweep's program for a two-way core.
 
-A state has a label for each swept vertex that still has unswept neighbours; equal labels are connected. Where many
-terminals must be connected, it also marks the labels that hold one. See Hardy, Lucet and Limnios, K-terminal network
-reliability measures with binary decision diagrams (2007).
+The frontier is the swept vertices that still have unswept neighbours. Each has a slot in the state, which holds a
+label: DOWN if it has failed, AT_START or AT_END if it is connected to the source or the sink, and otherwise the name of
+its connected part. A part is named after its lowest slot, so the same connections always give the same bits. A working
+edge gives its two ends the same label. The system works when AT_START meets AT_END, and fails when either can no longer
+spread.
+
+Where many terminals must be connected, a state also marks the labels whose parts hold one. See Hardy, Lucet and
+Limnios, K-terminal network reliability measures with binary decision diagrams (2007).
 """
 
 from ....base.errors import LimitError
