@@ -17,11 +17,14 @@ from .decision.reduced import ReducedDiagram
 from .gates import SERIES, Gate, Vote
 from .tree import Structure
 
-_FEW_CUTS, _FEW_NODES = 30, 500  # about what a reader would go through
+# A core is written as its minimal cuts only if a reader would go through them all.
+_FEW_CUTS = 30
+# The cuts of a core whose decision diagram has more nodes than this are not looked for.
+_FEW_NODES = 500
 
 
 def fault_tree_of(model: Model) -> FaultTree:
-    """Without the common causes, which `Model.with_causes` adds."""
+    """Return the model's fault tree, without the common causes, which `Model.with_causes` adds."""
     if model.description.fault_tree:
         return model.description.fault_tree
     network = model.network.part(sorted(model.network.useful() - {START, END}))
@@ -36,17 +39,25 @@ def fault_tree_of(model: Model) -> FaultTree:
 
 
 def _from_structure(structure: Structure) -> FaultTree:
-    """A core with loops becomes its minimal cuts if they are few, and else a gate or two for each decision."""
+    """Return the fault tree of a compiled structure.
+
+    A core becomes its minimal cuts if they are few. Otherwise each node of its decision diagram becomes a gate or two.
+    """
     logic = Logic(len(structure.blocks))
 
     def combine(gate: Gate, parts: list[int]) -> int:
+        if isinstance(gate, Vote):
+            return logic.at_least(gate.k, parts)
         if not isinstance(gate, Core):
-            return logic.at_least(gate.k if isinstance(gate, Vote) else len(parts) if gate is SERIES else 1, parts)
+            return logic.at_least(len(parts) if gate is SERIES else 1, parts)
         if gate.reduced.size > limits.WRITTEN_EVENTS:
             raise LimitError(f"its fault tree would have more than {limits.WRITTEN_EVENTS:,} gates", "Use DOT or JSON.")
-        if gate.reduced.size <= _FEW_NODES and (cuts := _few_cuts(gate.minimal_cuts)):
+        cuts = _few_cuts(gate.minimal_cuts) if gate.reduced.size <= _FEW_NODES else None
+        if cuts:
+            # The core works if some member of every cut works.
             return logic.all_of([logic.at_least(1, [parts[variable] for variable in cut]) for cut in cuts])
-        diagram, nodes = gate.reduced, [NEVER, ALWAYS]
+        diagram = gate.reduced
+        nodes = [NEVER, ALWAYS]
         for _, variable, level in diagram.levels:
             for low, high in zip(diagram.low[level].tolist(), diagram.high[level].tolist()):
                 # No failure mends a system, so what works without the variable works with it too.
@@ -58,7 +69,8 @@ def _from_structure(structure: Structure) -> FaultTree:
 
 
 def _few_cuts(family: ReducedDiagram) -> list[tuple[int, ...]] | None:
-    sets: list[list[tuple[int, ...]]] = [[], [()]]
+    """Return the sets of a family of cuts, smallest first, or None if there are more than _FEW_CUTS."""
+    sets: list[list[tuple[int, ...]]] = [[], [()]]  # each node's sets, starting with the two terminals'
     for _, variable, level in family.levels:
         for low, high in zip(family.low[level].tolist(), family.high[level].tolist()):
             sets.append([(variable, *cut) for cut in sets[high]] + sets[low])

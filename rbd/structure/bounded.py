@@ -20,31 +20,40 @@ _ROUNDING = 1e-12  # bounds are widened by this, so that they stay certain
 
 
 class Bounded(NamedTuple):
-    works: float  # at worst
+    """A structure's worst-case R and Q, with certain bounds on Q. The bounds are equal if Q is exact."""
+
+    works: float
     fails: float
-    least: float  # bounds on `fails`
-    most: float
+    least: float  # the lower bound on Q
+    most: float  # the upper bound on Q
 
 
 def bounded(structure: Structure, works: Array, fails: Array) -> Bounded:
-    """For one case. A value in the fold is R and Q, each at best and at worst."""
+    """Return bounds for one case. `works` and `fails` have a row for each block, and one column."""
 
+    # A value in the fold is a 2 x 2 array. Its rows are R and Q, and its columns the best and the worst case.
     def combine(gate: Gate, parts: list[Array]) -> Array:
         inputs = np.array(parts)
-        alike = bool((inputs == inputs[..., :1]).all())
-        found = [_of_gate(gate, *inputs[..., case].T) for case in range(1 if alike else 2)]
-        return found[0] if alike else np.array([found[case][:, case] for case in range(2)]).T
+        at_best = _of_gate(gate, *inputs[..., 0].T)
+        parts_are_exact = (inputs == inputs[..., :1]).all()
+        if parts_are_exact:
+            return at_best
+        at_worst = _of_gate(gate, *inputs[..., 1].T)
+        return np.array([at_best[:, 0], at_worst[:, 1]]).T
 
     leaves = np.array([works, fails]).transpose(1, 0, 2).repeat(2, axis=2)
-    (_, worst), (least, most) = structure.fold(list(leaves), combine).tolist()
-    return Bounded(worst, most, *(widened(least, most) if least < most else (most, most)))
+    (_, worst_works), (least, most) = structure.fold(list(leaves), combine).tolist()
+    bounds = widened(least, most) if least < most else (most, most)
+    return Bounded(worst_works, most, *bounds)
 
 
 def widened(least: float, most: float) -> tuple[float, float]:
+    """Return bounds on a probability, moved apart enough to cover their rounding errors."""
     return least * (1 - _ROUNDING), min(most * (1 + _ROUNDING), 1.0)
 
 
 def _of_gate(gate: Gate, works: Array, fails: Array) -> Array:
+    """Return a gate's R and Q as rows, at best and at worst as columns. They differ only if it is past the budget."""
     try:
         return np.array(gate.evaluate(works[:, None], fails[:, None])).repeat(2, axis=1)
     except LimitError:

@@ -5,7 +5,7 @@ The compiler takes one piece of the network at a time, starting with the whole.
 1. Series-parallel rules shrink the piece as far as they can.
 2. If what is left splits into independent pieces, in series or side by side, each is compiled in the same way.
 3. Otherwise it is a core. A core with repeated blocks or votes, and no loops, may be rewritten as a formula and
-searched for further modules. `cores.py` chooses a method for whatever remains.
+   searched for further modules. `cores.py` chooses a method for whatever remains.
 
 For example, a pump that feeds a bridge becomes a series module with two parts: the pump, and a core of five blocks.
 """
@@ -33,49 +33,65 @@ from .reduce.subdiagrams import contracted
 from .reduce.terminals import as_vote, terminal_pieces
 from .tree import Structure
 
-# Peeling a deep nest one layer at a time would be quadratic. So splitting may go over the network this many times,
-# which is more than real diagrams nest, plus a number of visits too small to notice; then the rest is one core.
-_PASSES, _FREE_VISITS = 30, 100_000
+# Peeling a deep nest one layer at a time would be quadratic, so splitting has an allowance of visits to vertices.
+# Once that is spent, each remaining piece is one core.
+_PASSES = 30  # over the whole network, which is more than real diagrams nest
+_FREE_VISITS = 100_000  # added to those, since so few take too little time to notice
 
 _compiled: WeakKeyDictionary[Model, dict[str, Structure]] = WeakKeyDictionary()
 
 
 def structure_of(model: Model, method: str = AUTO) -> Structure:
+    """Return the model's structure. It is compiled once for each method, and kept as long as the model is."""
     method = choice(method, "the method", METHODS)
     known = _compiled.setdefault(model, {})
     if method not in known:
         with blaming(model.file), collector_paused():
             names = list(model.blocks)
-            compiler, tree = _Compiler(len(names), method), model.description.fault_tree
-            if tree and method != PATHS:  # the formula is at hand, and need not be found again from its diagram
-                tree, number = model.with_causes(tree, model.common_causes), {name: i for i, name in enumerate(names)}
-                whole = compiler.of_formula(tree.logic.flattened(), [number.get(name, PERFECT) for name in tree.events])
-                blocks, modules = compiler.modules.finished(whole)
-            elif len(model.terminals) > 2 and method != PATHS:
-                blocks, modules = compiler.connecting(model.network)
-            elif model.description.subgraphs and method != PATHS:
-                blocks, modules = compiler.run(contracted(model.network, model.description, compiler.postpone))
-            else:
-                blocks, modules = compiler.run(model.network)
+            blocks, modules = _compile(model, method)
             known[method] = Structure([names[block] for block in blocks], modules)
     return known[method]
 
 
+def _compile(model: Model, method: str) -> tuple[list[int], list[Module]]:
+    """Return the numbers of the blocks that the structure uses, and its modules."""
+    compiler = _Compiler(len(model.blocks), method)
+    if method == PATHS:
+        return compiler.run(model.network)
+    tree = model.description.fault_tree
+    if tree:  # the formula is at hand, and need not be found again from its diagram
+        tree = model.with_causes(tree, model.common_causes)
+        number = {name: i for i, name in enumerate(model.blocks)}
+        whole = compiler.of_formula(tree.logic.flattened(), [number.get(name, PERFECT) for name in tree.events])
+        return compiler.modules.finished(whole)
+    if len(model.terminals) > 2:
+        return compiler.run_with_terminals(model.network)
+    if model.description.subgraphs:
+        return compiler.run(contracted(model.network, model.description, compiler.postpone))
+    return compiler.run(model.network)
+
+
 def structure_of_part(network: Network, names: Sequence[str], cores: Cores | None = None) -> Structure:
-    """Of any network over blocks with these names."""
+    """Return the structure of any network whose blocks have these names. Calls may share their `cores`."""
     blocks, modules = _Compiler(len(names), AUTO, cores).run(network)
     return Structure([names[block] for block in blocks], modules)
 
 
 class _Compiler:
-    """Pieces wait on a stack, each with the number of the module that it will become; nothing recurses."""
+    """One compilation in progress.
+
+    Pieces wait on a stack, each with the number of the module that it will become. Nothing recurses, so a deep nest
+    cannot pass Python's recursion limit.
+    """
 
     def __init__(self, blocks: int, method: str, cores: Cores | None = None) -> None:
-        self.modules, self.cores = Modules(blocks), cores or Cores(method)
+        self.modules = Modules(blocks)
+        self.cores = cores or Cores(method)
         self.waiting: list[tuple[Network, int]] = []
         self.allowance = 0
 
     def run(self, network: Network) -> tuple[list[int], list[Module]]:
+        """Compile a network from START to END, and return its blocks and modules as `Modules.finished` does."""
         if self.cores.method == PATHS:
             # The textbook method on the diagram as drawn, which makes it a check on reduction as well.
             whole = network.part(sorted(network.useful() - {START, END}))
@@ -83,8 +99,8 @@ class _Compiler:
             return self.modules.finished(root)
         return self.finished(self.postpone(network.copy()), len(network))
 
-    def connecting(self, network: Network) -> tuple[list[int], list[Module]]:
-        """Of a network whose terminals must all be connected to each other."""
+    def run_with_terminals(self, network: Network) -> tuple[list[int], list[Module]]:
+        """Do as `run` does, for a network whose terminals must all be connected to each other."""
         parts, pieces = terminal_pieces(network)
         for piece in pieces:
             if len(piece.terminals) == 2:
@@ -94,27 +110,31 @@ class _Compiler:
         return self.finished(self.modules.add(SERIES, parts or [PERFECT]), len(network))
 
     def finished(self, root: int, size: int) -> tuple[list[int], list[Module]]:
+        """Compile every waiting piece, and return the tree under `root`. The network has `size` vertices."""
         self.allowance = _PASSES * size + _FREE_VISITS
         while self.waiting:
             piece, number = self.waiting.pop()
-            self.modules.made[number - self.modules.blocks] = self.cores.known(piece) or self.settle(piece)
+            self.modules.made[number - self.modules.blocks] = self.cores.known(piece) or self.compile_piece(piece)
         return self.modules.finished(root)
 
     def postpone(self, piece: Network) -> int:
-        number = self.modules.add(SERIES, ())
+        """Put a piece on the stack, and return the number of the module that it will become."""
+        number = self.modules.add(SERIES, ())  # a placeholder, which `finished` fills in
         self.waiting.append((piece, number))
         return number
 
-    def settle(self, piece: Network) -> tuple[Gate, Sequence[int]]:
+    def compile_piece(self, piece: Network) -> tuple[Gate, Sequence[int]]:
+        """Return the gate and the parts of a piece's module. Its smaller pieces are postponed."""
         self.allowance -= len(piece)
         piece = self.reduced(piece)
         if splitting.always_works(piece):
             return SERIES, [PERFECT]
-        if len(piece) == 3:
+        if len(piece) == 3:  # START, END and one inner vertex
             return SERIES, piece.blocks_at(2)
         splitting.insert_junctions(piece)
         if self.allowance > 0:
-            if len(pieces := splitting.series_pieces(piece)) > 1:
+            pieces = splitting.series_pieces(piece)
+            if len(pieces) > 1:
                 return SERIES, [self.postpone(part) for part in pieces if not splitting.always_works(part)]
             k, pieces = splitting.side_by_side(piece)
             if len(pieces) > 1:
@@ -125,10 +145,11 @@ class _Compiler:
         return SERIES, [self.of_formula(logic_of(network, len(modules)), modules)]
 
     def of_formula(self, logic: Logic, modules: list[int]) -> int:
-        """The module for a formula whose variables are these modules."""
-        if logic.root >= logic.variables:
+        """Return the module for a formula whose variables stand for these modules."""
+        if logic.root >= logic.variables:  # the root is a gate, and not a variable or a constant
             logic, variables = canonical_form(logic)
-            logic, modules = simplified(logic), [modules[variable] for variable in variables]
+            logic = simplified(logic)
+            modules = [modules[variable] for variable in variables]
         if logic.root < logic.variables:
             return PERFECT if logic.root == ALWAYS else modules[logic.root]
         for own, parts in split_into_modules(logic):
@@ -141,6 +162,7 @@ class _Compiler:
         return modules[-1]
 
     def reduced(self, piece: Network) -> Network:
+        """Return the piece once no series-parallel rule applies to it and it has no dead ends."""
         self.unshare(piece)
         while True:
             piece = piece.part(reduce_network(piece, self.modules))
@@ -152,7 +174,10 @@ class _Compiler:
                 return piece
 
     def unshare(self, piece: Network) -> bool:
-        """A piece holds every place of its repeated blocks; one with a single place left is an ordinary block."""
+        """Make an ordinary block of each repeated block that has one place left, and say whether any had.
+
+        A piece holds every place of its repeated blocks, so counting within the piece is enough.
+        """
         places = Counter(block for blocks in piece.shared.values() for block in blocks)
         for vertex, blocks in [*piece.shared.items()]:
             piece.shared[vertex] = tuple(block for block in blocks if places[block] > 1)

@@ -28,19 +28,32 @@ from .paths.inclusion_exclusion import Terms, exact_value, union_terms
 from .paths.minimal_paths import members
 
 T = TypeVar("T")
-AUTO, PATHS, DECISION_DIAGRAM = METHODS = ("auto", "paths", "decision-diagram")
-_NESTED_TERMS, _NESTED_VARIABLES = 500, 200  # past these, nesting the terms costs more than one sum in whole numbers
-# Planning a sweep costs about this many steps from the bottom up; and sweeping a state, as guessed, about this many.
-_STEPS_BEFORE_PLANNING, _STEPS_PER_STATE = 30_000, 0.3
-_MOST_OPERATIONS = 3_000_000  # listing those of a huge vote would take longer than sweeping it
+
+AUTO = "auto"
+PATHS = "paths"
+DECISION_DIAGRAM = "decision-diagram"
+METHODS = (AUTO, PATHS, DECISION_DIAGRAM)
+
+# Past either of these, nesting the terms into a diagram costs more than one sum in whole numbers.
+_NESTED_TERMS = 500
+_NESTED_VARIABLES = 200
+# These two are costs of a sweep, in steps of building from the bottom up.
+_STEPS_BEFORE_PLANNING = 30_000  # about what it costs to plan one
+_STEPS_PER_STATE = 0.3  # about what each state in the plan's guess costs
+_MOST_OPERATIONS = 3_000_000  # listing the operations of a huge vote would take longer than sweeping it
 
 
 class PathCore(DecisionGate):
+    """A core that is solved by inclusion-exclusion over its minimal paths."""
+
     method = PATHS
     terms: Terms
 
     def __init__(self, paths: list[int], allowance: int) -> None:
-        """Its parts are the variables in `relevant`: those on some minimal path."""
+        """Expand the paths, which are bit masks, or raise TooMuchWork if that passes the allowance.
+
+        Only variables on some minimal path become parts. They are listed in `relevant`, and renumbered from 0.
+        """
         self.relevant = sorted({variable for path in paths for variable in members(path)})
         if self.relevant[-1] >= len(self.relevant):
             number = {variable: i for i, variable in enumerate(self.relevant)}
@@ -61,40 +74,46 @@ class PathCore(DecisionGate):
 
 
 class SweptCore(DecisionGate):
+    """A core whose decision diagram is built by sweeping across its network."""
+
     method = DECISION_DIAGRAM
 
     def __init__(self, network: Network, variables: int) -> None:
-        self.network, self.relevant = network, list(range(variables))
-        self._plan: Plan | None = None
+        self.network = network
+        self.relevant = list(range(variables))
+        self._plan: Plan | None = None  # the order that won the sweep for an earlier case
         self._kept: DecisionDiagram | None = None
 
     def _any_diagram(self) -> DecisionDiagram:
-        """The merged one, or the sweep's own, which does as well for numbers."""
+        """Return the merged diagram if there is one, or else the sweep's own, which does as well for numbers."""
         self._kept = self._kept or DecisionDiagram(sweep(self.network, self._plan).levels or [])
         return self._kept
 
     @cached_property
     def diagram(self) -> DecisionDiagram:
-        levels, self._kept = self._any_diagram().levels, None
+        levels = self._any_diagram().levels
+        self._kept = None  # merging empties the list of levels, which spoils the diagram that held it
         self._kept = DecisionDiagram.merged(levels)
         return self._kept
 
     def evaluate(self, works: Array, fails: Array) -> Pair:
-        """One case is carried along with the sweep, which then need not keep its levels."""
+        """Return R and Q. A single case is carried along with the sweep, which then need not keep its levels."""
         if self._kept or works.shape[1] > 1 or works.dtype == object:
             return self._any_diagram().evaluate(works, fails)
         done = sweep(self.network, self._plan, (works[:, 0], fails[:, 0]))
-        self._plan, self._kept = done.plan, DecisionDiagram(done.levels) if done.levels else None
+        self._plan = done.plan
+        self._kept = DecisionDiagram(done.levels) if done.levels else None
         return done.pair()
 
 
 class LogicCore(DecisionGate):
-    """A formula with repeated parts. It is built from the bottom up, unless a sweep promises to be quicker."""
+    """A core given as a formula. Its diagram is built from the bottom up, unless a sweep promises to be quicker."""
 
     method = DECISION_DIAGRAM
 
     def __init__(self, logic: Logic) -> None:
-        self.logic, self.relevant = logic, list(range(logic.variables))
+        self.logic = logic
+        self.relevant = list(range(logic.variables))
         self._sweep_steps: float | None = None
 
     @cached_property
@@ -106,18 +125,20 @@ class LogicCore(DecisionGate):
         return SweptCore(self.network, self.logic.variables)
 
     def _sweep_is_due(self, steps: int) -> bool:
+        """Say whether building from the bottom up has now taken more steps than a sweep is expected to."""
         if steps > _STEPS_BEFORE_PLANNING and self._sweep_steps is None:
             self._sweep_steps = guessed_states(self.network) * _STEPS_PER_STATE
         return self._sweep_steps is not None and steps > self._sweep_steps
 
     @cached_property
     def _built(self) -> ReducedDiagram | None:
-        """None if the sweep is to do it."""
+        """The diagram built from the bottom up, or None if a sweep should be used instead."""
         if operations_needed(self.logic) > _MOST_OPERATIONS:
             return None
         return build_diagram(self.logic, self._sweep_is_due)
 
     def _either(self, swept: Callable[[SweptCore], T], built: Callable[[ReducedDiagram], T]) -> T:
+        """Answer a question from the sweep or from the diagram built from the bottom up, whichever this core uses."""
         if self._built is None:
             try:
                 return swept(self._swept)

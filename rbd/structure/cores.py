@@ -19,24 +19,36 @@ from .logic.canonical import canonical_form
 from .paths.minimal_paths import TooMuchWork, minimal_paths
 from .reduce.terminals import as_vote
 
-# Under auto, inclusion-exclusion is used while a reader could still follow its polynomial.
-_AUTO_VERTICES, _AUTO_PATHS, _AUTO_TERMS = 60, 16, 100
-_AUTO_PATH_STEPS, _AUTO_PRODUCTS = 20_000, 2_000  # a few milliseconds, after which a decision diagram is quicker
-_AUTO_VARIABLES = 12  # a module with more nearly never has so few paths
-# Rewriting a long core as a formula costs more than a sweep that remembers so few repeated blocks.
-_LONG_CORE, _FEW_REPEATS = 100, 12
-_REFINEMENTS, _REFINED_VERTICES = 60, 200_000  # rounds, and visits in all: a match must cost less than it saves
+# Under the method "auto", inclusion-exclusion is used while a reader could still follow its polynomial.
+_AUTO_VERTICES = 60
+_AUTO_PATHS = 16
+_AUTO_TERMS = 100
+# These allow it a few milliseconds, after which a decision diagram is quicker.
+_AUTO_PATH_STEPS = 20_000  # for finding the paths
+_AUTO_PRODUCTS = 2_000  # for expanding them
+_AUTO_VARIABLES = 12  # a formula with more variables nearly never has so few paths
+# Rewriting a long core as a formula costs more than a sweep that remembers only a few repeated blocks.
+_LONG_CORE = 100  # vertices
+_FEW_REPEATS = 12
+# Recognising an earlier core must cost less than it saves, so colour refinement is limited.
+_REFINEMENTS = 60  # rounds
+_REFINED_VERTICES = 200_000  # visits to vertices, over all the rounds
 
 
 class Cores:
-    """Finds the core for a piece, with the piece's modules in the order of the core's parts."""
+    """The cores met so far, by their shapes.
+
+    Its methods return the core for a piece, together with the piece's modules in the order of the core's parts.
+    """
 
     def __init__(self, method: str) -> None:
         self.method = method
         self._by_shape: dict[Hashable, tuple[Core, list[int]]] = {}
+        # Cores not yet filed under their canonical shape, by their numbers of vertices and arcs.
         self._by_size: dict[tuple[int, int], list[tuple[Network, Core, list[int]]]] = {}
 
     def known(self, piece: Network) -> tuple[Core, list[int]] | None:
+        """Return the core of a small piece whose exact shape has been solved before, or else None."""
         if not self._by_shape or len(piece) > _AUTO_VERTICES:
             return None
         return self._look_up(piece)
@@ -47,29 +59,38 @@ class Cores:
         return None if core is None else (core, [modules[variable] for variable in variables])
 
     def _remember(self, piece: Network, core: Core, parts: list[int]) -> None:
+        """File a core under the piece's shape, with the variable that stands for each of its parts."""
         shape, modules = _shape(piece)
         number = {module: variable for variable, module in enumerate(modules)}
         self._by_shape[shape] = core, [number[part] for part in parts]
 
     def solve(self, piece: Network) -> tuple[Core, list[int]]:
-        found = self._look_up(piece)
-        alike = self._by_size.get(size := (len(piece), sum(map(len, piece.successors))))
-        if not found and alike is not None:
-            # It may be an earlier core with its vertices in another order.
-            while alike:
-                earlier, core, parts = alike.pop()
-                self._remember(_canonical(earlier), core, parts)
-            found = self._look_up(canonical := _canonical(piece))
-            found = found or self._new(piece)
-            self._remember(canonical, *found)
-        elif not found:
-            found = self._new(piece)
-            self._by_size[size] = [(piece, *found)]
+        """Return the core for a piece: an earlier one of the same shape if there is one, and else a new one."""
+        found = self._look_up(piece) or self._renumbered_or_new(piece)
         self._remember(piece, *found)
         return found
 
+    def _renumbered_or_new(self, piece: Network) -> tuple[Core, list[int]]:
+        """Return an earlier core that has this piece's vertices in another order, or else a new core.
+
+        Canonical numbering is dear, so it waits until a second piece of the same size is met.
+        """
+        size = len(piece), sum(map(len, piece.successors))
+        same_size = self._by_size.get(size)
+        if same_size is None:
+            found = self._new(piece)
+            self._by_size[size] = [(piece, *found)]
+            return found
+        while same_size:
+            earlier, core, parts = same_size.pop()
+            self._remember(_canonical(earlier), core, parts)
+        canonical = _canonical(piece)
+        found = self._look_up(canonical) or self._new(piece)
+        self._remember(canonical, *found)
+        return found
+
     def of_formula(self, logic: Logic) -> tuple[Core, list[int]]:
-        """The core for one module of a formula, and the variables in the order of the core's parts."""
+        """Return the core for one module of a formula, and its variables in the order of the core's parts."""
         logic, variables = canonical_form(logic)
         shape = tuple(logic.need), tuple(logic.inputs)
         if shape not in self._by_shape:
@@ -80,12 +101,17 @@ class Cores:
         return found, [variables[variable] for variable in relevant]
 
     def connecting(self, piece: Network) -> tuple[Core, list[int]]:
+        """Return the core for a piece whose `terminals` must all be connected to each other."""
         network, modules = numbered(piece)
         core = self._by_paths(as_vote(network)) or SweptCore(network, len(modules))
         return core, [modules[variable] for variable in core.relevant]
 
     def is_formula(self, piece: Network) -> bool:
-        """Whether to treat it as one. A small core reads better in one piece, by its paths."""
+        """Say whether a piece should be rewritten as a formula, and searched for further modules.
+
+        That needs repeated blocks or votes, and no loops. A small core is left in one piece, since it reads better by
+        its paths.
+        """
         if not (piece.shared or piece.need) or piece.topological_order() is None:
             return False
         repeats = len({block for blocks in piece.shared.values() for block in blocks})
@@ -99,6 +125,7 @@ class Cores:
         return core, [modules[variable] for variable in core.relevant]
 
     def _by_paths(self, network: Network) -> PathCore | None:
+        """Return the network solved by inclusion-exclusion, or None if a decision diagram should be used."""
         try:
             if self.method == PATHS:
                 paths = minimal_paths(network, limits.PATHS, 4 * limits.TERM_PRODUCTS)
@@ -117,7 +144,7 @@ class Cores:
 
 
 def numbered(piece: Network) -> tuple[Network, list[int]]:
-    """The piece with its modules as variables from 0, and those modules."""
+    """Return the piece with its modules replaced by variables from 0, and the module that each variable stands for."""
     modules = _shape(piece)[1]
     number = {module: variable for variable, module in enumerate(modules)}
     network = Network(
@@ -132,7 +159,7 @@ def numbered(piece: Network) -> tuple[Network, list[int]]:
 
 
 def _shape(piece: Network) -> tuple[Hashable, list[int]]:
-    """What two pieces share if one solution serves both, and the piece's modules in the order of its variables."""
+    """Return a key that is equal for pieces which one core can serve, and the piece's modules in variable order."""
     if piece.shared:
         number: dict[int, int] = {}
         layout: Hashable = tuple(
@@ -147,7 +174,11 @@ def _shape(piece: Network) -> tuple[Hashable, list[int]]:
 
 
 def _canonical(piece: Network) -> Network:
-    """Renumber by colour refinement. Alike pieces nearly always come out equal; if not, each is just solved."""
+    """Return the piece with its vertices in an order that depends, as far as possible, on its shape alone.
+
+    The method is colour refinement. Each vertex has a hash, its colour, into which each round mixes the colours of its
+    neighbours. Pieces of the same shape nearly always come out equal. If they do not, each is simply solved.
+    """
     inner = range(2, len(piece))
     colours = [
         hash((min(v, 2), piece.need.get(v, 0), len(piece.blocks_at(v)), v in piece.shared)) for v in range(len(piece))
@@ -161,7 +192,7 @@ def _canonical(piece: Network) -> Network:
         counts = Counter(colours)
         if len(counts) == len(piece):
             break
-        if len(counts) == distinct:
+        if len(counts) == distinct:  # only symmetry is left, so break a tie by recolouring one vertex
             tied = min(colour for colour, count in counts.items() if count > 1)
             colours[colours.index(tied)] = round_number
     return piece.part(sorted(inner, key=colours.__getitem__))

@@ -16,81 +16,104 @@ import numpy as np
 
 from ..base.numerics import Array, Pair, tidy
 from .decision.bdd import DecisionDiagram
-from .decision.levels import FAILS, WORKS
+from .decision.levels import FAILS, FIRST_STATE, WORKS
 from .decision.reduced import ReducedDiagram
 from .decision.zdd import minimal_sets
 from .paths.inclusion_exclusion import Terms
 from .paths.minimal_paths import members
 
 V = TypeVar("V")
-# Fewer terms read well as they are, and more take too long to nest.
+# A closed form with this many terms is nested. Fewer terms read well as they are, and more take too long to nest.
 _BETTER_NESTED = range(13, 500)
 
 
 class Ring(Protocol, Generic[V]):
-    """Arithmetic for closed forms: sympy expressions, or polynomials of some kind."""
+    """The arithmetic in which a closed form is written: symbolic expressions, or polynomials of some kind."""
 
-    def total(self, terms: Sequence[tuple[int, V]]) -> V: ...
+    def total(self, terms: Sequence[tuple[int, V]]) -> V:
+        """Return the sum of (coefficient, value) terms. The empty sum is 0."""
 
-    def product(self, factors: Sequence[V]) -> V: ...
+    def product(self, factors: Sequence[V]) -> V:
+        """Return the product of the factors. The empty product is 1."""
 
     def reused(self, value: V) -> V:
         """Mark a value that will appear more than once, so that it may be given a name."""
 
     def named(self, value: V) -> V:
-        """The same, for a value that a reader would want named even in a short formula."""
+        """Mark a value that a reader would want named even in a short formula."""
 
 
 def complement(ring: Ring[V], value: V) -> V:
+    """Return 1 - value."""
     return ring.total([(1, ring.product([])), (-1, value)])
 
 
 class Gate(ABC):
-    """Probabilities come as arrays with a row for each part and a column for each case."""
+    """The rule by which a module works, given the states of its parts.
+
+    `works` and `fails` hold the parts' probabilities, with a row for each part and a column for each case.
+    """
 
     @abstractmethod
-    def evaluate(self, works: Array, fails: Array) -> Pair: ...
+    def evaluate(self, works: Array, fails: Array) -> Pair:
+        """Return the module's R and Q, with an entry for each case."""
 
     @abstractmethod
     def birnbaum_of_parts(self, works: Array, fails: Array, *, each_exact: bool) -> Pair:
-        """For each part: the derivative of R by its reliability, and Q given that it works."""
+        """Return each part's Birnbaum importance to the module, and the module's Q given that the part works.
+
+        Both have the shape of `works`. Without `each_exact`, an importance far below Q may be mere rounding error.
+        """
 
     @abstractmethod
-    def closed_form(self, ring: Ring[V], parts: Sequence[V]) -> V: ...
+    def closed_form(self, ring: Ring[V], parts: Sequence[V]) -> V:
+        """Return the module's reliability in the ring, given the reliabilities of its parts."""
 
 
 def _all_of(works: Array, fails: Array) -> Pair:
-    """By halves, so that rounding grows with the logarithm of the number of parts."""
+    """Return R and Q of the parts in series.
+
+    The parts are joined by halves, so that rounding error grows only with the logarithm of their number.
+    """
     while len(works) > 1:
-        if len(works).bit_length() % 3 == 0:
+        if len(works).bit_length() % 3 == 0:  # at every third halving, make R and Q add up to 1 again
             works, fails = tidy(works, fails)
         half = len(works) // 2
-        first, second = slice(half), slice(half, 2 * half)
-        both_work, either_fails = works[first] * works[second], works[first] * fails[second]
+        first = slice(half)
+        second = slice(half, 2 * half)
+        both_work = works[first] * works[second]
+        either_fails = works[first] * fails[second]
         either_fails += fails[first]
-        if len(works) % 2:
+        if len(works) % 2:  # the odd part joins the first pair
             either_fails[0] += both_work[0] * fails[-1]
             both_work[0] *= works[-1]
-        works, fails = both_work, either_fails
+        works = both_work
+        fails = either_fails
     return works[0], fails[0]
 
 
 def _all_before(works: Array, fails: Array) -> Pair:
-    """For each part, the pair of all the parts before it in series."""
-    working, failing = np.ones_like(works), np.zeros_like(works)
+    """Return, for each part, R and Q of all the parts before it in series."""
+    working = np.ones_like(works)
+    failing = np.zeros_like(works)
     working[1:] = np.cumprod(works[:-1], axis=0)
     failing[1:] = np.cumsum(fails[:-1] * working[:-1], axis=0)
     return working, failing
 
 
 def _all_others(works: Array, fails: Array) -> Pair:
+    """Return, for each part, R and Q of all the other parts in series."""
     if len(works) == 2:
         return works[::-1], fails[::-1]
-    before, after = _all_before(works, fails), _all_before(works[::-1], fails[::-1])
-    return before[0] * after[0][::-1], before[1] + before[0] * after[1][::-1]
+    works_before, fails_before = _all_before(works, fails)
+    # The parts after each part are those before it in the reverse order.
+    works_after, fails_after = _all_before(works[::-1], fails[::-1])
+    return works_before * works_after[::-1], fails_before + works_before * fails_after[::-1]
 
 
 class Series(Gate):
+    """A gate that works if all its parts do."""
+
     def evaluate(self, works: Array, fails: Array) -> Pair:
         return _all_of(works, fails)
 
@@ -102,8 +125,11 @@ class Series(Gate):
 
 
 class Parallel(Gate):
+    """A gate that works if any of its parts does, and so fails as a series gate works."""
+
     def evaluate(self, works: Array, fails: Array) -> Pair:
-        return _all_of(fails, works)[::-1]
+        all_fail, some_works = _all_of(fails, works)
+        return some_works, all_fail
 
     def birnbaum_of_parts(self, works: Array, fails: Array, *, each_exact: bool) -> Pair:
         return _all_others(fails, works)[0], np.zeros_like(works)
@@ -112,7 +138,8 @@ class Parallel(Gate):
         return complement(ring, ring.product([complement(ring, part) for part in parts]))
 
 
-SERIES, PARALLEL = Series(), Parallel()
+SERIES = Series()
+PARALLEL = Parallel()
 
 
 class DecisionGate(Gate):
@@ -122,22 +149,24 @@ class DecisionGate(Gate):
 
     @property
     @abstractmethod
-    def diagram(self) -> DecisionDiagram: ...
+    def diagram(self) -> DecisionDiagram:
+        """The gate's decision diagram, with a level for every part."""
 
     @cached_property
     def reduced(self) -> ReducedDiagram:
+        """The same diagram without the nodes that decide nothing."""
         return ReducedDiagram.of(self.diagram)
 
     @cached_property
     def minimal_cuts(self) -> ReducedDiagram:
+        """The family of all the gate's minimal cuts."""
         return minimal_sets(self.reduced, cuts=True)
 
     def family(self, *, cuts: bool, max_order: int | None) -> ReducedDiagram:
-        return (
-            self.minimal_cuts
-            if cuts and max_order is None
-            else minimal_sets(self.reduced, cuts=cuts, max_order=max_order)
-        )
+        """Return the family of minimal cuts or paths, with at most `max_order` members each if that is given."""
+        if cuts and max_order is None:
+            return self.minimal_cuts
+        return minimal_sets(self.reduced, cuts=cuts, max_order=max_order)
 
     def evaluate(self, works: Array, fails: Array) -> Pair:
         return self.diagram.evaluate(works, fails)
@@ -149,28 +178,43 @@ class DecisionGate(Gate):
         parts = [ring.reused(part) for part in parts]
         if self.terms is not None and len(self.terms) not in _BETTER_NESTED:
             return sum_of_products(ring, self.terms, parts)
-        terminals = values = [ring.total([]), ring.product([])]
-        for (variable, low, high), uses in zip(self.diagram.levels[::-1], self.diagram.uses()[::-1]):
-            works, fails = parts[variable], complement(ring, parts[variable])
-            below, values = values, terminals.copy()
-            for down, up, count in zip(low[2:].tolist(), high[2:].tolist(), uses[2:].tolist()):
-                if down == up:
-                    values.append(below[up])
-                    continue
-                branches = [(1, works if up == WORKS else ring.product([works, below[up]]))]
-                branches += [] if down == FAILS else [(1, ring.product([fails, below[down]]))]
-                values.append(ring.reused(ring.total(branches)) if count > 1 else ring.total(branches))
-        return values[self.diagram.root]
+        return _nested_closed_form(ring, self.diagram, parts)
+
+
+def _nested_closed_form(ring: Ring[V], diagram: DecisionDiagram, parts: Sequence[V]) -> V:
+    """Return a diagram's reliability, with each node written as p*high + (1 - p)*low, from the bottom up."""
+    terminals = [ring.total([]), ring.product([])]
+    values = terminals
+    for (variable, low, high), uses in zip(reversed(diagram.levels), reversed(diagram.uses())):
+        works = parts[variable]
+        fails = complement(ring, works)
+        below = values
+        values = terminals.copy()
+        nodes = slice(FIRST_STATE, None)
+        for down, up, count in zip(low[nodes].tolist(), high[nodes].tolist(), uses[nodes].tolist()):
+            if down == up:
+                values.append(below[up])
+                continue
+            branches = [(1, works if up == WORKS else ring.product([works, below[up]]))]
+            if down != FAILS:
+                branches.append((1, ring.product([fails, below[down]])))
+            value = ring.total(branches)
+            values.append(ring.reused(value) if count > 1 else value)
+    return values[diagram.root]
 
 
 def sum_of_products(ring: Ring[V], terms: Terms, parts: Sequence[V]) -> V:
+    """Return the polynomial of inclusion-exclusion in the ring, with `parts` as its variables."""
     return ring.total([(count, ring.product([parts[i] for i in members(term)])) for term, count in terms.items()])
 
 
 class Vote(DecisionGate):
+    """A k-out-of-n gate: it works if at least k of its n parts do."""
+
     def __init__(self, k: int, n: int) -> None:
-        self.k, self.n = k, n
-        if n <= 4:
+        self.k = k
+        self.n = n
+        if n <= 4:  # so few terms can be written out
             by_size = vote_coefficients(k, n)
             self.terms = {term: by_size[term.bit_count()] for term in range(2**n) if term.bit_count() >= k}
 
@@ -180,5 +224,5 @@ class Vote(DecisionGate):
 
 
 def vote_coefficients(k: int, n: int) -> dict[int, int]:
-    """In "at least k of n", the coefficient of each product of j parts."""
+    """Return, for each j, the coefficient of every product of j parts in the polynomial of "at least k of n"."""
     return {j: (-1) ** (j - k) * comb(j - 1, k - 1) for j in range(k, n + 1)}

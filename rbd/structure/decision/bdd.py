@@ -24,30 +24,46 @@ from ...base.numerics import Array, Pair, tidy
 from ...base.runtime import kernels_loaded, memory_allowed, report_progress
 from .levels import FAILS, FIRST_STATE, WORKS, Level, Packed
 
-_CELLS_AT_ONCE, _CACHED_CELLS = 4_000_000, 200_000  # values held together: 32 MB, and what the processor's cache takes
-# Nodes times cases: what numpy does in the time it takes to load numba, and to call it once it is loaded.
-_WORTH_COMPILING, _WORTH_A_CALL = 50_000_000, 100_000
-_FEW_NODES, _MANY_CASES = 150, 100  # a numpy call for each node then beats one for each level
+# These are numbers of values held together.
+_CELLS_AT_ONCE = 4_000_000  # 32 MB
+_CACHED_CELLS = 200_000  # what the processor's cache takes
+# These are amounts of work, in nodes times cases.
+_WORTH_COMPILING = 50_000_000  # what numpy does in the time that it takes to load numba
+_WORTH_A_CALL = 100_000  # and in the time that it takes to call numba once it is loaded
+# With so few nodes and so many cases, a call of numpy for each node beats one for each level.
+_FEW_NODES = 150
+_MANY_CASES = 100
+_GRADIENT_BYTES = 24  # budgeted for each node, since the gradient keeps every level's masses beside the diagram
 TRUSTED_CANCELLATION = 1e5  # a difference this much smaller than its terms still has eleven digits
 
 
 def column_chunks(columns: int, rows: int, cells: int = _CELLS_AT_ONCE) -> Iterator[slice]:
+    """Return slices of the columns, each narrow enough that an array of so many rows has at most about `cells`."""
     step = max(1, cells // max(rows, 1))
     return (slice(first, first + step) for first in range(0, max(columns, 1), step))
 
 
 class DecisionDiagram:
-    """Probabilities come as arrays with a row for each variable and a column for each case."""
+    """A decision diagram with a level for every variable, listed from the top. `root` is a node of the first.
+
+    Probabilities come as arrays with a row for each variable and a column for each case.
+    """
 
     def __init__(self, levels: list[Level], root: int = FIRST_STATE) -> None:
-        self.levels, self.root = levels, root
+        self.levels = levels
+        self.root = root
         self.size = sum(len(level.low) for level in levels)
         self.width = max(len(level.low) for level in levels)
 
     @classmethod
     def merged(cls, levels: list[Level]) -> "DecisionDiagram":
-        """Merge the nodes that stand for the same function. It empties `levels` as it goes, to spare memory."""
-        new_name, merged = np.array([FAILS, WORKS]), []
+        """Return the diagram in which nodes of the same function are one. It empties `levels`, to spare memory.
+
+        From the bottom up, two nodes are the same if their children are. Each pair of children is packed in one integer
+        key.
+        """
+        new_name = np.array([FAILS, WORKS])
+        merged = []
         while levels:
             variable, low, high = levels.pop()
             size = len(new_name)
@@ -60,14 +76,15 @@ class DecisionDiagram:
 
     @classmethod
     def threshold(cls, k: int, n: int) -> "DecisionDiagram":
-        """At least k of n. A node is the number that work so far."""
-        if 8 * k * (n - k + 1) > memory_allowed():
+        """Return the diagram of "at least k of n". A node stands for the number of variables that work so far."""
+        if 8 * k * (n - k + 1) > memory_allowed():  # each node has two children of 4 bytes
             raise LimitError(
                 f"a vote of {k:,} out of {n:,} different blocks is past the memory budget",
                 "Give identical units as copies=N, raise the budget with --memory, or use 'rbd simulate'.",
             )
         levels = []
         for decided in range(n):
+            # These counts are still undecided. On the next level, the least undecided count is `least`.
             working = np.arange(max(0, k - n + decided), min(decided, k - 1) + 1, dtype=np.int32)
             least = max(0, k - n + decided + 1)
             low, high = (np.concatenate([_TERMINALS, working + (FIRST_STATE - least + up)]) for up in (0, 1))
@@ -79,15 +96,16 @@ class DecisionDiagram:
         return cls(levels)
 
     def uses(self) -> list[Array]:
-        """For each level, how many decisions lead to each node, seen through nodes that decide nothing."""
+        """Return, for each level, how many decisions lead to each node, seen through nodes that decide nothing."""
         uses: list[Array] = [np.ones(len(self.levels[0].low))]
         for (_, low, high), following in zip(self.levels, self.levels[1:]):
-            size, decides = len(following.low), low != high
+            size = len(following.low)
+            decides = low != high
             uses.append(np.bincount(low, np.where(decides, 1, uses[-1]), size) + np.bincount(high, decides, size))
         return uses
 
     def _upwards(self, works: Array, fails: Array, outcome: int) -> Iterator[Array]:
-        """For each level from the bottom, each node's chance of ending in `outcome`."""
+        """Yield each node's probability of ending in `outcome`: first for the terminals, then for each level up."""
         terminals = np.zeros((2, works.shape[1]), works.dtype)
         terminals[outcome] = 1
         value = terminals
@@ -99,15 +117,18 @@ class DecisionDiagram:
 
     @cached_property
     def _packed(self) -> Packed:
+        """The levels in the form that the compiled loop takes."""
         starts = np.cumsum([0, *(len(level.low) for level in self.levels)])
         children = np.empty((2, self.size), np.int32)
         for depth, (variable, low, high) in enumerate(self.levels):
             place = children[:, starts[depth] : starts[depth + 1]]
-            place[0], place[1] = low, high
+            place[0] = low
+            place[1] = high
             self.levels[depth] = Level(variable, *place)  # so that the diagram is not held twice
         return Packed(children, starts, np.array([level.variable for level in self.levels]))
 
     def _chance(self, works: Array, fails: Array, outcome: int) -> Array:
+        """Return the root's probability of `outcome` for each case, by numba if that pays and else by numpy."""
         if works.dtype != object and worth_compiling(self.size * works.shape[1]):
             from .bdd_kernels import chance
 
@@ -116,8 +137,8 @@ class DecisionDiagram:
         return np.concatenate([_last(self._upwards(works[:, c], fails[:, c], outcome))[self.root] for c in chunks])
 
     def _node_by_node(self, works: Array, fails: Array, outcome: int) -> Array:
-        """For a small diagram and many cases: it skips the products with 0 and 1, which are most of them."""
-        below: list[Any] = [None, None]
+        """Do as `_chance` does, for a small diagram and many cases. It skips the many products with 0 and 1."""
+        below: list[Any] = [None, None]  # an array for each node; the terminals need none
         for variable, low, high in reversed(self.levels):
             above: list[Any] = [None, None]
             for down, up in zip(low[FIRST_STATE:].tolist(), high[FIRST_STATE:].tolist()):
@@ -126,39 +147,50 @@ class DecisionDiagram:
                     continue
                 branches = ((up, works[variable]), (down, fails[variable]))
                 terms = [p if child == outcome else p * below[child] for child, p in branches if child != 1 - outcome]
-                above.append(terms[0] + terms[1] if len(terms) == 2 else terms[0] if terms else 0 * works[variable])
+                if len(terms) == 2:
+                    above.append(terms[0] + terms[1])
+                else:
+                    above.append(terms[0] if terms else 0 * works[variable])
             below = above
         return below[self.root]
 
     def evaluate(self, works: Array, fails: Array) -> Pair:
+        """Return R and Q, with an entry for each case."""
         if self.size < _FEW_NODES and works.shape[1] > _MANY_CASES:
             return self._node_by_node(works, fails, WORKS), self._node_by_node(works, fails, FAILS)
         return both_outcomes(self._chance, works, fails)
 
     def birnbaum_of_parts(self, works: Array, fails: Array, *, each_exact: bool) -> Pair:
-        """For each variable: the derivative of R by its reliability, and Q given that it works."""
-        if 24 * self.size > memory_allowed():
+        """Return each variable's Birnbaum importance, and Q given that it works.
+
+        The importance is a sum of differences, which can cancel. With `each_exact`, it is found again without
+        subtraction wherever too few digits are left.
+        """
+        if _GRADIENT_BYTES * self.size > memory_allowed():
             raise _too_large(self.size)
-        birnbaum, spared = np.zeros_like(works), np.zeros_like(works)
+        birnbaum = np.zeros_like(works)
+        spared = np.zeros_like(works)
         for c in column_chunks(works.shape[1], self.size):
-            r, q = works[:, c], fails[:, c]
+            r = works[:, c]
+            q = fails[:, c]
             reach = list(self._downwards(r, q))
-            doubt = np.zeros_like(r)
+            magnitude = np.zeros_like(r)  # of the terms that are subtracted
             below = zip(self._upwards(r, q, WORKS), self._upwards(r, q, FAILS))
             for (variable, low, high), mass, (working, failing) in zip(self.levels[::-1], reach[::-1], below):
-                # Of the two ways to take the difference, use the one with the smaller terms.
+                # R(high) - R(low) equals Q(low) - Q(high). Use whichever has the smaller terms.
                 by_failure = failing[low] < working[high]
-                larger = np.where(by_failure, failing[low], working[high]) * (low != high)[:, None]
-                smaller = np.where(by_failure, failing[high], working[low]) * (low != high)[:, None]
+                decides = (low != high)[:, None]
+                larger = np.where(by_failure, failing[low], working[high]) * decides
+                smaller = np.where(by_failure, failing[high], working[low]) * decides
                 birnbaum[variable, c] = (mass * (larger - smaller)).sum(axis=0)
-                doubt[variable] = (mass * larger).sum(axis=0)
+                magnitude[variable] = (mass * larger).sum(axis=0)
                 spared[variable, c] = (mass * failing[high]).sum(axis=0)
-            if each_exact and (doubt > TRUSTED_CANCELLATION * birnbaum[:, c]).any():
-                birnbaum[:, c] = self._slopes_by_pairs(r, q, reach)
+            if each_exact and (magnitude > TRUSTED_CANCELLATION * birnbaum[:, c]).any():
+                birnbaum[:, c] = self._birnbaum_by_pairs(r, q, reach)
         return np.maximum(birnbaum, 0), spared
 
     def _downwards(self, works: Array, fails: Array) -> Iterator[Array]:
-        """For each level from the top, the chance of passing through each node."""
+        """Yield each node's mass, the probability of passing through it, for each level from the top."""
         columns = works.shape[1]
         mass = np.zeros((len(self.levels[0].low), columns), works.dtype)
         mass[self.root] = 1
@@ -172,12 +204,15 @@ class DecisionDiagram:
 
     @cached_property
     def _pairs(self) -> list[tuple[Array, Array, Array]]:
-        """The diagram of "high works and low does not" for every node.
+        """The diagram of the events "high works and low does not", whose probabilities are R(high) - R(low).
 
-        For each level: its nodes' pairs, and its own pairs' low and high pairs, all in the next level.
+        Its nodes are pairs (better, worse) of nodes on one level, packed in one integer. All pairs of equal nodes are
+        pair 0, which has probability 0. For each level there are three arrays of pairs on the next level: the pair
+        (high, low) of each node, and the low and the high child of each of this level's pairs.
         """
         better = worse = np.zeros(0, np.int64)
-        table, size = [], 0
+        table = []
+        size = 0
         for depth, (_, low, high) in enumerate(self.levels):
             report_progress(f"exact gradient: level {depth + 1} of {len(self.levels)}")
             a = np.concatenate([high, low[better], high[better]]).astype(np.int64)
@@ -185,13 +220,15 @@ class DecisionDiagram:
             distinct, index = np.unique(np.where(a == b, 0, a << 32 | b), return_inverse=True)
             nodes, lows, highs = np.split(index.astype(np.int32), [len(low), len(low) + len(better)])
             table.append((nodes, lows, highs))
-            better, worse = distinct >> 32, distinct & 0xFFFFFFFF
+            better = distinct >> 32
+            worse = distinct & 0xFFFFFFFF
             size += len(index)
-            if 4 * size + 200 * len(distinct) + 24 * self.size > memory_allowed():
+            if 4 * size + 200 * len(distinct) + _GRADIENT_BYTES * self.size > memory_allowed():
                 raise _too_large(size)
         return table
 
-    def _slopes_by_pairs(self, works: Array, fails: Array, reach: list[Array]) -> Array:
+    def _birnbaum_by_pairs(self, works: Array, fails: Array, reach: list[Array]) -> Array:
+        """Return the Birnbaum importances as sums of positive terms. `reach` has the masses of each level."""
         birnbaum = np.zeros_like(works)
         for c in column_chunks(works.shape[1], max(len(lows) for _, lows, _ in self._pairs)):
             gap = np.zeros((2, works[:, c].shape[1]), works.dtype)
@@ -206,20 +243,25 @@ _TERMINALS = np.array([FAILS, WORKS], np.int32)
 
 
 def worth_compiling(cells: int) -> bool:
+    """Say whether numba would be quicker than numpy for this much work, in nodes times cases."""
     return cells > (_WORTH_A_CALL if kernels_loaded() else _WORTH_COMPILING)
 
 
 def both_outcomes(chance: Callable[[Array, Array, int], Array], works: Array, fails: Array) -> Pair:
-    """R gets a pass of its own only where 1 - Q would lose its digits."""
+    """Return R and Q from a function that finds either. R gets its own pass only where 1 - Q would lose digits."""
     failing = chance(works, fails, FAILS)
-    working, unlikely = 1 - failing, failing > 0.99
+    working = 1 - failing
+    unlikely = failing > 0.99
     if unlikely.any():
         working[unlikely] = chance(works[:, unlikely], fails[:, unlikely], WORKS)
     return tidy(working, failing)
 
 
 def add_rows(total: Array, rows: Array, amounts: Array) -> None:
-    """total[rows] += amounts, where a row may come many times. numpy is quick at that only in one dimension."""
+    """Do total[rows] += amounts, where a row may come many times.
+
+    The cells are flattened first, because numpy is quick at this only in one dimension.
+    """
     cells = rows.astype(np.intp)[:, None] * total.shape[1] + np.arange(total.shape[1])
     np.add.at(total.reshape(-1), cells.ravel(), amounts.ravel())
 

@@ -13,12 +13,16 @@ from .levels import FIRST_STATE, Packed
 
 U = np.uint64
 _LANES = 128  # cases at once: enough to fill the vector units, and few enough for the cache
-_MOST_VALUES, _MOST_WORK = 4_000_000, 200_000_000  # in one call: 64 MB, and about a tenth of a second
+_MOST_VALUES = 4_000_000  # of one level in one call; two such levels take 64 MB
+_MOST_WORK = 200_000_000  # nodes times cases in one call: about a tenth of a second
 
 
 @compiled
 def _lift(children: Array, starts: Array, variables: Array, values: Array, works: Array, fails: Array) -> Array:
-    """The top level's values, from the terminals' up. Two levels take turns in `values`, a row for each node."""
+    """Return the top level's values, computed from the terminals up.
+
+    Two levels take turns in the two rows of `values`. Each holds the lanes of its first node, then those of the next.
+    """
     lanes = U(works.shape[1])
     below, above = values[0], values[1]
     for level in range(len(variables) - 1, -1, -1):
@@ -33,8 +37,9 @@ def _lift(children: Array, starts: Array, variables: Array, values: Array, works
 
 
 def chance(packed: Packed, root: int, works: Array, fails: Array, outcome: int) -> Array:
-    """A diagram's chance of `outcome`, for as many columns at once as the cache holds."""
-    width, results = int(np.diff(packed.starts).max()), []
+    """Return a diagram's probability of `outcome` for each case, taking as many cases at once as the cache holds."""
+    width = int(np.diff(packed.starts).max())
+    results = []
     most = max(1, min(_LANES, _MOST_VALUES // width, _MOST_WORK // packed.children.shape[1]))
     for first in range(0, works.shape[1], most):
         r, q = (np.ascontiguousarray(chances[:, first : first + most], float) for chances in (works, fails))
@@ -46,6 +51,7 @@ def chance(packed: Packed, root: int, works: Array, fails: Array, outcome: int) 
 
 @compiled
 def _lift_nodes(variables: Array, low: Array, high: Array, values: Array, works: Array, fails: Array) -> None:
+    """Fill `values`, which has a row for each node and a column for each case, from its two terminal rows."""
     for node in range(FIRST_STATE, len(low)):
         variable, down, up = U(variables[node]), U(low[node]), U(high[node])
         for lane in range(works.shape[1]):
@@ -55,13 +61,15 @@ def _lift_nodes(variables: Array, low: Array, high: Array, values: Array, works:
 def reduced_chance(
     variables: Array, low: Array, high: Array, root: int, works: Array, fails: Array, outcome: int
 ) -> Array:
-    """The same for a diagram whose nodes each have their own variable, and follow those that they lead to."""
-    most, results = max(1, min(_LANES, 4 * _MOST_VALUES // len(low))), []
+    """Do as `chance` does, for a reduced diagram. `variables`, `low` and `high` have an entry for each node."""
+    most = max(1, min(_LANES, 4 * _MOST_VALUES // len(low)))
+    results = []
     room = np.empty(len(low) * min(most, works.shape[1]))
     for first in range(0, works.shape[1], most):
         r, q = (np.ascontiguousarray(chances[:, first : first + most], float) for chances in (works, fails))
         values = room[: len(low) * r.shape[1]].reshape(len(low), -1)
-        values[outcome], values[1 - outcome] = 1, 0
+        values[outcome] = 1
+        values[1 - outcome] = 0
         _lift_nodes(variables, low, high, values, r, q)
         results.append(values[root].copy())
     return np.concatenate(results)

@@ -26,33 +26,47 @@ _TRIAL_SHARE = 0.15  # once this much of the allowance is spent, the work so far
 
 
 def cut_completions(cuts: ReducedDiagram, works: Array, fails: Array, allowance: int) -> Array:
-    """A row for each variable. It raises LimitError as soon as the allowance looks too small."""
-    what, levels = "Fussell-Vesely", cuts.levels
-    least = 2 * sum(cuts.size - nodes.stop for _, _, nodes in levels)
+    """Return the probability of each variable's event, with a row for each variable and a column for each case.
+
+    `cuts` is the family of minimal cuts. It raises LimitError as soon as the allowance of steps looks too small.
+    """
+    what = "Fussell-Vesely"
+    levels = cuts.levels
+    least = 2 * sum(cuts.size - nodes.stop for _, _, nodes in levels)  # two operations for each node above each level
     refusal = LimitError(f"{what} would take more than {allowance:,} steps")
 
-    def lifted(store: Store, values: Array, upper: Sequence[tuple[int, int, slice]]) -> None:
-        """From the events below, each node's own. In these diagrams, high means that the variable has failed."""
+    def ask_for_events(store: Store, values: Array, upper: Sequence[tuple[int, int, slice]]) -> None:
+        """Queue the events of the nodes on these levels, from those of their children, and note them in `values`.
+
+        A node's event is "its low child's event, or its variable has failed and its high child's event". In the events'
+        diagrams, high means that the variable has failed.
+        """
         for depth, _, nodes in upper:
-            without, having = values[cuts.low[nodes]], values[cuts.high[nodes]]
-            some = np.flatnonzero(without | having)
-            values[nodes.start + some] = store.ask(
-                NODE, without[some], store.ask(OR, without[some], having[some]), depth
-            )
+            without = values[cuts.low[nodes]]
+            having = values[cuts.high[nodes]]
+            some = np.flatnonzero(without | having)  # the other nodes' events are impossible, and stay 0
+            if_failed = store.ask(OR, without[some], having[some])
+            values[nodes.start + some] = store.ask(NODE, without[some], if_failed, depth)
 
     def work(engine: Engine) -> Array:
-        store, some_cut = engine.new_store(len(cuts.variables)), np.zeros(cuts.size, np.int64)
+        store = engine.new_store(len(cuts.variables))
+        some_cut = np.zeros(cuts.size, np.int64)
+        # For each node, the event that all the members of one of its sets have failed. Every variable needs these.
         some_cut[EMPTY_SET] = 1
-        lifted(store, some_cut, levels)
+        ask_for_events(store, some_cut, levels)
         engine.finish(store, allowance // 2, what, "")
-        roots, shared_steps = np.zeros(len(works), np.int64), engine.steps
-        # In no order of depth, so that the first few are a fair sample of them all.
+        roots = np.zeros(len(works), np.int64)
+        shared_steps = engine.steps
+        # The variables are shuffled, so that the first few are a fair sample of the work for them all.
         for done, level in enumerate(random.Random(0).sample(range(len(levels)), len(levels)), 1):
-            (_, variable, nodes), event = levels[level], np.zeros(cuts.size, np.int64)
+            _, variable, nodes = levels[level]
+            event = np.zeros(cuts.size, np.int64)
+            # The variable's own nodes keep only the cuts that hold it, and do not ask whether it has failed.
             event[nodes] = some_cut[cuts.high[nodes]]
-            lifted(store, event, levels[level + 1 :])
+            ask_for_events(store, event, levels[level + 1 :])
             engine.finish(store, allowance if done > 1 else shared_steps + allowance // 4, what, "")
-            roots[variable], spent = event[cuts.root], engine.steps - shared_steps
+            roots[variable] = event[cuts.root]
+            spent = engine.steps - shared_steps
             if spent > _TRIAL_SHARE * allowance and spent * len(levels) / done > 1.5 * allowance:
                 raise refusal
         events = ReducedDiagram.from_table(cuts.variables, store.table(), store.nodes_of(roots))

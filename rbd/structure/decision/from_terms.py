@@ -11,12 +11,15 @@ from .levels import FAILS, FIRST_STATE, WORKS, level_of
 
 
 def nested_form(terms: Terms, variables: int) -> DecisionDiagram:
-    """Rewrite the polynomial as p*f(1) + q*f(0), variable by variable: a form in which every term is positive."""
-    states, levels = [frozenset(terms.items())], []
+    """Return the decision diagram of a polynomial in so many variables."""
+    states = [frozenset(terms.items())]
+    levels = []
     for variable in range(variables):
         names = {frozenset(): FAILS, frozenset({(0, 1)}): WORKS}
-        lows, highs = [], []
+        lows = []
+        highs = []
         for state in states:
+            # The variable is the lowest bit. At 0 its terms vanish, and at 1 they join the terms that lack it.
             low = {term >> 1: count for term, count in state if not term & 1}
             high = low | {term >> 1: low.get(term >> 1, 0) + count for term, count in state if term & 1}
             lows.append(names.setdefault(frozenset(low.items()), len(names)))

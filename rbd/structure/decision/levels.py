@@ -11,13 +11,16 @@ import numpy as np
 
 from ...base.numerics import Array
 
-FAILS, WORKS, FIRST_STATE = 0, 1, 2
+FAILS = 0
+WORKS = 1
+FIRST_STATE = 2
 
 
 class Level(NamedTuple):
-    """Where each node leads, in the next level, if the variable has failed (low) or works (high).
+    """The nodes that ask about one variable.
 
-    Nodes FAILS and WORKS are on every level, and lead to themselves.
+    Node i leads to node `low[i]` of the next level if the variable has failed, and to `high[i]` if it works. The nodes
+    FAILS and WORKS are on every level, and lead to themselves.
     """
 
     variable: int
@@ -26,12 +29,13 @@ class Level(NamedTuple):
 
 
 class Packed(NamedTuple):
-    """All the levels end to end."""
+    """All of a diagram's levels end to end, for the compiled loop."""
 
-    children: Array  # low, then high
-    starts: Array
-    variables: Array
+    children: Array  # two rows, low and high, with a column for each node
+    starts: Array  # the first column of each level, and then the number of columns
+    variables: Array  # the variable of each level
 
 
 def level_of(variable: int, low: Sequence[int], high: Sequence[int]) -> Level:
+    """Return a level from the children of its undecided nodes, with the terminals put in front."""
     return Level(variable, np.array([FAILS, WORKS, *low], np.int32), np.array([FAILS, WORKS, *high], np.int32))

@@ -21,11 +21,22 @@ _FIXED_POINT = 1_150  # bits: below the smallest float, with room for rounding
 
 
 class ReducedDiagram:
-    """Probabilities come as arrays with a row for each variable and a column for each case."""
+    """A decision diagram held as three arrays, `depths`, `low` and `high`, with an entry for each node.
+
+    `variables` is the order from the top, and a node's depth is a position in it. The terminals lie below the last.
+    Several functions may share the nodes, each with one of the `roots`; `root` is the first.
+
+    Probabilities come as arrays with a row for each variable and a column for each case.
+    """
 
     def __init__(self, variables: list[int], depths: Array, low: Array, high: Array, roots: Array) -> None:
-        self.variables, self.depths, self.low, self.high, self.roots = variables, depths, low, high, roots
-        self.root, self.size = int(roots[0]), len(low)
+        self.variables = variables
+        self.depths = depths
+        self.low = low
+        self.high = high
+        self.roots = roots
+        self.root = int(roots[0])
+        self.size = len(low)
         ends = np.searchsorted(-depths, -np.arange(len(variables) + 1), side="right").tolist()
         # From the bottom: each level that has nodes, as its depth, its variable and its nodes.
         self.levels = [
@@ -36,49 +47,59 @@ class ReducedDiagram:
 
     @classmethod
     def from_table(cls, variables: list[int], table: Array, roots: Array) -> "ReducedDiagram":
-        """Keep what the roots lead to. The table has a row for each node: its depth, low node and high node."""
-        kept, front = np.zeros(len(table), bool), np.unique(roots)
+        """Return the diagram of the nodes that the roots lead to. A row of `table` is a node's depth, low and high."""
+        kept = np.zeros(len(table), bool)
+        front = np.unique(roots)
         kept[[FAILS, WORKS]] = True
         mark = np.empty(len(table), np.int32)
-        while len(front := front[~kept[front]]):
-            kept[front], mark[front] = True, np.arange(len(front))
-            front = table[front[mark[front] == np.arange(len(front))], 1:].ravel()  # once for each node
+        front = front[~kept[front]]
+        while len(front):
+            kept[front] = True
+            # Where a node is in the front several times, one mark stands, which picks it once without sorting.
+            mark[front] = np.arange(len(front))
+            distinct = front[mark[front] == np.arange(len(front))]
+            children = table[distinct, 1:].ravel()
+            front = children[~kept[children]]
         old = np.flatnonzero(kept)
         depths = np.minimum(table[old, 0], len(variables))
         order = np.argsort(len(variables) - depths, kind="stable")
         old = old[order]
-        mark[old] = np.arange(len(old))
+        mark[old] = np.arange(len(old))  # from here on, each node's new number
         return cls(variables, depths[order], mark[table[old, 1]], mark[table[old, 2]], mark[roots])
 
     @classmethod
     def of(cls, diagram: DecisionDiagram) -> "ReducedDiagram":
-        """From a merged diagram with every level."""
-        names, rows, size = (
-            np.array([FAILS, WORKS]),
-            [np.array([[len(diagram.levels), n, n] for n in (FAILS, WORKS)])],
-            2,
-        )
-        for depth, (_, low, high) in reversed(list(enumerate(diagram.levels))):
-            low, high = names[low], names[high]
+        """Return the reduced form of a merged diagram, by leaving out each node whose two children are the same."""
+        names = np.array([FAILS, WORKS])  # the new number of each node of the level below
+        rows = [np.array([[len(diagram.levels), terminal, terminal] for terminal in (FAILS, WORKS)])]
+        size = 2
+        for depth, level in reversed(list(enumerate(diagram.levels))):
+            low = names[level.low]
+            high = names[level.high]
             decides = low != high
             rows.append(np.column_stack([np.full(decides.sum(), depth), low[decides], high[decides]]))
-            names, size = np.where(decides, size + np.cumsum(decides) - 1, low), size + len(rows[-1])
+            names = np.where(decides, size + np.cumsum(decides) - 1, low)
+            size += len(rows[-1])
         depths, low, high = np.concatenate(rows).astype(np.int32).T.copy()
         return cls([level.variable for level in diagram.levels], depths, low, high, names[[diagram.root]])
 
     def with_every_level(self) -> DecisionDiagram:
-        levels, here, size = [], np.array([FAILS, WORKS, self.root]), 0
+        """Return the same function as a DecisionDiagram, with a node wherever an arc skips a level."""
+        levels = []
+        here = np.array([FAILS, WORKS, self.root])
+        size = 0
         for depth, variable in enumerate(self.variables):
             decides = self.depths[here] == depth
             children = [np.where(decides, child[here], here) for child in (self.low, self.high)]
             here, index = np.unique(np.concatenate(children), return_inverse=True)
             levels.append(Level(variable, *index.astype(np.int32).reshape(2, -1)))
-            if (size := size + len(here)) > limits.FORMULA_SIZE * 20:
+            size += len(here)
+            if size > limits.FORMULA_SIZE * 20:
                 raise LimitError(f"a core of {self.size:,} nodes is too large for a closed form", "Use 'rbd solve'.")
         return DecisionDiagram(levels)
 
     def chances(self, if_high: Array, if_low: Array, outcome: int) -> Array:
-        """For each node, its chance of ending in `outcome`."""
+        """Return each node's probability of ending in `outcome`, given each variable's of going high and low."""
         value = np.zeros((self.size, if_high.shape[1]), if_high.dtype)
         value[outcome] = 1
         for _, variable, nodes in self.levels:
@@ -87,65 +108,88 @@ class ReducedDiagram:
         return value
 
     def _chance(self, works: Array, fails: Array, outcome: int) -> Array:
+        """Return the root's probability of `outcome` for each case, by numba if that pays and else by numpy."""
         if works.dtype != object and works.shape[1] > 1 and worth_compiling(self.size * works.shape[1]):
             from .bdd_kernels import reduced_chance
 
-            return reduced_chance(
-                np.array([*self.variables, 0])[self.depths], self.low, self.high, self.root, works, fails, outcome
-            )
+            variable_of_node = np.array([*self.variables, 0])[self.depths]  # the terminals' 0 is never read
+            return reduced_chance(variable_of_node, self.low, self.high, self.root, works, fails, outcome)
         chunks = column_chunks(works.shape[1], self.size)
         return np.concatenate([self.chances(works[:, c], fails[:, c], outcome)[self.root] for c in chunks])
 
     def evaluate(self, works: Array, fails: Array) -> Pair:
+        """Return R and Q, with an entry for each case."""
         return both_outcomes(self._chance, works, fails)
 
     def birnbaum_of_parts(self, works: Array, fails: Array, *, each_exact: bool) -> Pair:
-        """For each variable: the derivative of R by its reliability, and Q given that it works."""
-        birnbaum, spared = np.zeros_like(works), np.zeros_like(works)
+        """Return each variable's Birnbaum importance, and Q given that it works.
+
+        The importance is the sum over the variable's nodes of mass * (R(high) - R(low)), which can cancel. With
+        `each_exact`, a case that is left with too few digits is found again in long whole numbers.
+        """
+        birnbaum = np.zeros_like(works)
+        spared = np.zeros_like(works)
         for c in column_chunks(works.shape[1], 4 * self.size):
-            r, q = works[:, c], fails[:, c]
-            working, failing = self.chances(r, q, WORKS), self.chances(r, q, FAILS)
+            r = works[:, c]
+            q = fails[:, c]
+            working = self.chances(r, q, WORKS)
+            failing = self.chances(r, q, FAILS)
             mass, spared[:, c] = self._downwards(r, q, failing)
-            doubt = np.zeros_like(r)
+            magnitude = np.zeros_like(r)  # of the terms that are subtracted
             for _, variable, nodes in self.levels:
-                low, high = self.low[nodes], self.high[nodes]
-                # Of the two ways to take the difference, use the one with the smaller terms.
+                low = self.low[nodes]
+                high = self.high[nodes]
+                # R(high) - R(low) equals Q(low) - Q(high). Use whichever has the smaller terms.
                 by_failure = failing[low] < working[high]
                 larger = np.where(by_failure, failing[low], working[high])
                 gap = larger - np.where(by_failure, failing[high], working[low])
-                birnbaum[variable, c], doubt[variable] = (
-                    (mass[nodes] * gap).sum(axis=0),
-                    (mass[nodes] * larger).sum(axis=0),
-                )
-            doubtful = (doubt > TRUSTED_CANCELLATION * birnbaum[:, c]).any(axis=0) & (r * q != 0).any(axis=0)
-            for column in np.flatnonzero(doubtful) if each_exact else ():
-                birnbaum[:, c.start + column] = self._exact_slopes(r[:, column], q[:, column], mass[:, column])
+                birnbaum[variable, c] = (mass[nodes] * gap).sum(axis=0)
+                magnitude[variable] = (mass[nodes] * larger).sum(axis=0)
+            cancelled = (magnitude > TRUSTED_CANCELLATION * birnbaum[:, c]).any(axis=0) & (r * q != 0).any(axis=0)
+            if each_exact:
+                for column in np.flatnonzero(cancelled):
+                    birnbaum[:, c.start + column] = self._exact_birnbaum(r[:, column], q[:, column], mass[:, column])
         return np.maximum(birnbaum, 0), spared
 
     def _downwards(self, works: Array, fails: Array, failing: Array) -> Pair:
-        """The chance of passing through each node; and for each variable, Q given that it works."""
-        count, columns = len(self.variables), works.shape[1]
-        mass, spared = np.zeros_like(failing), np.zeros((count, columns), works.dtype)
-        mass[self.root], spared[: self.depths[self.root]] = 1, failing[self.root]
+        """Return each node's mass, the probability of passing through it, and Q given that each variable works.
+
+        `failing` has each node's Q. A route to failure either passes a node of the variable, and then takes its high
+        arc, or skips the variable's level on one arc.
+        """
+        count = len(self.variables)
+        columns = works.shape[1]
+        mass = np.zeros_like(failing)
+        spared = np.zeros((count, columns), works.dtype)
+        mass[self.root] = 1
+        spared[: self.depths[self.root]] = failing[self.root]
         for depth, variable, nodes in reversed(self.levels):
             spared[depth] += (mass[nodes] * failing[self.high[nodes]]).sum(axis=0)
             landing = np.zeros((count + 1, columns), works.dtype)  # the share of Q that arcs take to each depth
             for child, chance in ((self.low[nodes], fails[variable]), (self.high[nodes], works[variable])):
-                flow = mass[nodes] * chance
-                add_rows(mass, child, flow)
-                add_rows(landing, self.depths[child], flow * failing[child])
-            spared[depth + 1 :] += np.cumsum(landing[: depth + 1 : -1], axis=0)[::-1]  # for each variable they skip
+                arc_mass = mass[nodes] * chance
+                add_rows(mass, child, arc_mass)
+                add_rows(landing, self.depths[child], arc_mass * failing[child])
+            # An arc skips each depth above the one where it lands, so sum what lands below each depth.
+            spared[depth + 1 :] += np.cumsum(landing[: depth + 1 : -1], axis=0)[::-1]
         return mass, spared[np.argsort(self.variables)]
 
-    def _exact_slopes(self, works: Array, fails: Array, mass: Array) -> Array:
-        """With each node's Q as a long whole number, so that the differences lose nothing."""
-        one, birnbaum = 1 << _FIXED_POINT, np.zeros(len(works))
+    def _exact_birnbaum(self, works: Array, fails: Array, mass: Array) -> Array:
+        """Return the Birnbaum importances for one case, from each node's Q as a long fixed-point number.
+
+        The differences then lose nothing. Each step uses the smaller of a variable's two probabilities, which is the
+        more exact.
+        """
+        one = 1 << _FIXED_POINT
+        birnbaum = np.zeros(len(works))
         failing = np.zeros(self.size, object)
         failing[FAILS] = one
         for _, variable, nodes in self.levels:
             report_progress(f"exact gradient: node {nodes.stop:,} of {self.size:,}")
-            low, high = failing[self.low[nodes]], failing[self.high[nodes]]
-            gap, likely = low - high, works[variable] > fails[variable]
+            low = failing[self.low[nodes]]
+            high = failing[self.high[nodes]]
+            gap = low - high
+            likely = works[variable] > fails[variable]
             numerator, denominator = float(min(works[variable], fails[variable])).as_integer_ratio()
             part = gap * numerator >> denominator.bit_length() - 1
             failing[nodes] = high + part if likely else low - part

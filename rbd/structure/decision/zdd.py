@@ -20,14 +20,19 @@ from .apply.store import MINUS, SET_NODE
 from .levels import FAILS, WORKS
 from .reduced import ReducedDiagram
 
-NONE, EMPTY_SET = 0, 1  # the terminals, as families of sets
+# The terminals, as families of sets.
+NONE = 0  # no sets at all
+EMPTY_SET = 1  # one set, which is empty
 
 _STEPS_PER_NODE = 5  # the least that it takes, so that a hopeless case is refused at once
 _HINT = "Ask for the small ones only, with --max-order."
 
 
 def minimal_sets(function: ReducedDiagram, *, cuts: bool, max_order: int | None = None) -> ReducedDiagram:
-    """Its high arcs take a variable into the set."""
+    """Return the family of a function's minimal cuts or paths, with at most `max_order` members each if given.
+
+    In the result, a high arc takes its variable into the set.
+    """
     what = "finding a core's minimal sets"
     if max_order is None and _STEPS_PER_NODE * function.size > limits.SET_STEPS:
         raise LimitError(f"{what} would take more than {limits.SET_STEPS:,} steps", _HINT)
@@ -35,14 +40,16 @@ def minimal_sets(function: ReducedDiagram, *, cuts: bool, max_order: int | None 
     def work(engine: Engine) -> ReducedDiagram:
         store = engine.new_store(len(function.variables))
         without, having = (function.high, function.low) if cuts else (function.low, function.high)
-        goal, shift = FAILS if cuts else WORKS, int(max_order is not None)
+        goal = FAILS if cuts else WORKS
+        shift = 0 if max_order is None else 1  # the room that one member takes
         wanted = _wanted(function, without, having, goal, max_order)
-        # The value for each node, by how many members its sets may still have; row 0 is for less than none.
+        # The store's value for each node's sets. Row i + 1 is for sets with room for i members, and row 0 has no sets.
         values = np.zeros((len(wanted) + 1, function.size), np.int32)
         values[1:, goal] = EMPTY_SET
         for depth, _, nodes in function.levels:
             room, node = np.nonzero(wanted[:, nodes])
-            room, node = room + 1, node + nodes.start
+            room = room + 1
+            node = node + nodes.start
             lacking = values[room, without[node]]
             new = store.ask(MINUS, values[room - shift, having[node]], lacking)
             values[room, node] = store.ask(SET_NODE, lacking, new, depth)
@@ -53,12 +60,15 @@ def minimal_sets(function: ReducedDiagram, *, cuts: bool, max_order: int | None 
 
 
 def _wanted(function: ReducedDiagram, without: Array, having: Array, goal: int, max_order: int | None) -> Array:
-    """For each number of members that may still come, the nodes whose sets of that size the root needs."""
+    """Return which families the root needs, as flags with a row for each largest size and a column for each node.
+
+    Without `max_order` there is one row, in which every node is wanted.
+    """
     if max_order is None:
         return np.ones((1, function.size), bool)
     if 5 * (max_order + 2) * function.size > memory_allowed():
         raise LimitError("finding a core's minimal sets is past the memory budget", "Lower --max-order.")
-    smallest = np.full(function.size, max_order + 1)
+    smallest = np.full(function.size, max_order + 1)  # the size of each node's smallest set
     smallest[goal] = 0
     for _, _, nodes in function.levels:
         smallest[nodes] = np.minimum(smallest[without[nodes]], smallest[having[nodes]] + 1)
@@ -68,5 +78,7 @@ def _wanted(function: ReducedDiagram, without: Array, having: Array, goal: int, 
         wanted[:, nodes] &= smallest[nodes] <= np.arange(max_order + 1)[:, None]
         room, node = np.nonzero(wanted[:, nodes])
         node = node + nodes.start
-        wanted[room, without[node]] = wanted[room[room > 0] - 1, having[node[room > 0]]] = True
+        wanted[room, without[node]] = True
+        has_room = room > 0
+        wanted[room[has_room] - 1, having[node[has_room]]] = True
     return wanted

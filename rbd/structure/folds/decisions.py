@@ -19,18 +19,25 @@ FIRST_BLOCK = 2  # values are numbered: FAILS, WORKS, the blocks, and then the d
 
 
 class Decision(NamedTuple):
+    """One step: a choice between two earlier values, by whether a third works. All are given by number."""
+
     by: int
     high: int  # the value if `by` works
-    low: int
+    low: int  # the value if `by` has failed
 
 
 class Decisions:
-    """With `groups`, which say how many copies each block has and needs, a block's value is that of one unit."""
+    """The `steps` that evaluate a structure. Step i makes value number `first + i`, and `root` is the system's.
+
+    More than `most` steps raise LimitError. `groups` gives each block's (copies, needed). With it, the inputs are
+    single units, and the steps include each block's vote over its copies.
+    """
 
     def __init__(self, structure: Structure, most: int, groups: Sequence[tuple[int, int]] | None = None) -> None:
-        self.first, self.most = FIRST_BLOCK + len(structure.blocks), most
+        self.first = FIRST_BLOCK + len(structure.blocks)
+        self.most = most
         self.steps: list[Decision] = []
-        self.blocks = list(range(FIRST_BLOCK, self.first))  # each one's value, with its copies
+        self.blocks = list(range(FIRST_BLOCK, self.first))  # the value of each whole block, copies included
         for row, (copies, needed) in enumerate(groups or ()):
             if copies > 1:
                 self._check(needed * (copies - needed + 1))
@@ -38,25 +45,32 @@ class Decisions:
         self.root = structure.fold(self.blocks, self._combined) if self.blocks else WORKS
 
     def _check(self, more: int) -> None:
+        """Raise LimitError if so many more steps would be too many."""
         if len(self.steps) + more > self.most:
             raise LimitError(
                 f"it would take more than {self.most:,} steps to write out", "Use 'rbd solve' for a number."
             )
 
     def _decided(self, by: int, high: int, low: int) -> int:
+        """Return the value "`high` if `by` works, else `low`", adding a step unless that is just `by`."""
         if (high, low) == (WORKS, FAILS):
             return by
         self.steps.append(Decision(by, high, low))
         return self.first + len(self.steps) - 1
 
     def _combined(self, gate: Gate, parts: list[int]) -> int:
+        """Add the steps for one gate over these values, and return the gate's value."""
         if not isinstance(gate, DecisionGate):
             self._check(len(parts) - 1)
             value = parts[0]
             for part in parts[1:]:
-                value = self._decided(part, *((value, FAILS) if gate is SERIES else (WORKS, value)))
+                if gate is SERIES:
+                    value = self._decided(part, high=value, low=FAILS)
+                else:
+                    value = self._decided(part, high=WORKS, low=value)
             return value
-        diagram, values = gate.reduced, [FAILS, WORKS]
+        diagram = gate.reduced
+        values = [FAILS, WORKS]
         self._check(diagram.size)
         for _, variable, nodes in diagram.levels:
             pairs = zip(diagram.high[nodes].tolist(), diagram.low[nodes].tolist())
@@ -64,10 +78,14 @@ class Decisions:
         return values[diagram.root]
 
     def terms(self, step: Decision, outcome: int) -> list[list[tuple[int, int]]]:
-        """The step's chance of `outcome`, as a sum of products. A factor is a value's chance of WORKS or of FAILS."""
-        branches = (WORKS, step.high), (FAILS, step.low)
-        return [
-            [(step.by, state)] + [(value, outcome)] * (value != outcome)
-            for state, value in branches
-            if value != 1 - outcome
-        ]
+        """Return a step's probability of `outcome`, which is WORKS or FAILS, as a sum of products.
+
+        Each factor is a pair (value, state), which stands for the probability that the value is in that state.
+        """
+        products = []
+        for state, value in ((WORKS, step.high), (FAILS, step.low)):
+            if value == outcome:
+                products.append([(step.by, state)])
+            elif value not in (FAILS, WORKS):
+                products.append([(step.by, state), (value, outcome)])
+        return products

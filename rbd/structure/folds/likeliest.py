@@ -23,15 +23,20 @@ _IMPOSSIBLE = 1e6  # the cost of a chance of 0: above any other, yet finite so t
 
 
 class _Costed(NamedTuple):
-    cost: float  # of the likeliest set: minus the logarithm of its chance
-    least: float  # members of the smallest
-    kind: str
-    first: Any = None
-    second: Any = None
+    """A family of sets, as a node of an expression, with the cost of its likeliest set."""
+
+    cost: float  # minus the logarithm of the likeliest set's probability
+    least: float  # the number of members in the smallest set
+    kind: str  # "nothing", "empty set", "choice", "union" or "product"
+    first: Any = None  # a choice's Choice, or an operand; a union has its cheaper operand first
+    second: Any = None  # the other operand
 
 
 class Costs(SetAlgebra[_Costed]):
-    nothing, empty_set = _Costed(math.inf, math.inf, "nothing"), _Costed(0.0, 0, "empty set")
+    """The algebra that prepares the search. `chances` has the probability for one unit of each block."""
+
+    nothing = _Costed(math.inf, math.inf, "nothing")
+    empty_set = _Costed(0.0, 0, "empty set")
 
     def __init__(self, chances: Mapping[str, float]) -> None:
         self.chances = chances
@@ -41,7 +46,8 @@ class Costs(SetAlgebra[_Costed]):
         return _Costed(choice.size * (-math.log(chance) if chance else _IMPOSSIBLE), choice.size, "choice", choice)
 
     def union(self, a: _Costed, b: _Costed) -> _Costed:
-        a, b = (a, b) if a[:2] <= b[:2] else (b, a)
+        if b[:2] < a[:2]:  # by cost, and then by size
+            a, b = b, a
         return a if b is self.nothing else _Costed(a.cost, min(a.least, b.least), "union", a, b)
 
     def product(self, a: _Costed, b: _Costed) -> _Costed:
@@ -51,21 +57,29 @@ class Costs(SetAlgebra[_Costed]):
 
 
 def by_cost(whole: _Costed, max_order: int | None, file: str | None) -> Iterator[tuple[str, ...]]:
-    """Follow the cheapest choices to a set, and queue each one passed over at the cost of its own best set."""
+    """Yield the sets of a family as names of units, likeliest first, with at most `max_order` members each.
+
+    The search follows the cheaper side of every union to a set, and queues each side that it passes over at the cost of
+    its own best set. An entry of the queue is (cost, tie-breaker, least size, nodes to expand, choices made). The last
+    two are linked lists of pairs (item, rest), so that entries can share their tails.
+    """
     queue: list[tuple[float, int, float, Any, Any]] = [(whole.cost, 0, whole.least, (whole, None), None)]
     turns = itertools.count(-1, -1)  # among equals the latest goes first, which finishes a set soonest
     while queue and whole.kind != "nothing":
         cost, _, least, to_do, chosen = heappop(queue)
         while to_do and (max_order is None or least <= max_order):
             step, to_do = to_do
-            if (turn := next(turns)) < -limits.SET_STEPS // 10:
+            turn = next(turns)
+            if turn < -limits.SET_STEPS // 10:
                 raise LimitError("the search for the likeliest sets takes too long", "Ask for fewer.", file=file)
             if step.kind == "product":
                 to_do = step.first, (step.second, to_do)
             elif step.kind == "union":
-                extra, other = step.second.cost - step.cost, least + step.second.least - step.least
+                extra = step.second.cost - step.cost
+                other = least + step.second.least - step.least
                 heappush(queue, (cost + extra, turn, other, (step.second, to_do), chosen))
-                least, to_do = least + step.first.least - step.least, (step.first, to_do)
+                least = least + step.first.least - step.least
+                to_do = (step.first, to_do)
             elif step.kind == "choice":
                 chosen = step.first, chosen
         if max_order is None or least <= max_order:
@@ -77,13 +91,17 @@ def by_cost(whole: _Costed, max_order: int | None, file: str | None) -> Iterator
 
 
 def _units(choices: list[Choice]) -> Iterator[tuple[str, ...]]:
-    """Every way to pick the copies, lazily: one group alone can have too many to hold."""
+    """Yield every way to pick the units of these choices. It is lazy, since one group alone can have too many to hold.
+
+    The picks advance like the wheels of an odometer.
+    """
     picks = [choice.sets() for choice in choices]
     current = [*map(next, picks)]
     while True:
         yield tuple(chain.from_iterable(current))
         for place in reversed(range(len(choices))):
-            if following := next(picks[place], None):
+            following = next(picks[place], None)
+            if following:
                 current[place] = following
                 break
             picks[place] = choices[place].sets()

@@ -28,7 +28,10 @@ V = TypeVar("V")
 
 
 class _Count(SetAlgebra[int]):
-    nothing, empty_set = 0, 1
+    """The algebra in which a family is the number of its sets."""
+
+    nothing = 0
+    empty_set = 1
 
     def leaf(self, choice: Choice) -> int:
         return comb(choice.copies, choice.size)
@@ -41,8 +44,12 @@ class _Count(SetAlgebra[int]):
 
 
 class _CountBySize(SetAlgebra[dict[int, int]]):
+    """The algebra in which a family is its number of sets of each size, up to `max_order`."""
+
     def __init__(self, max_order: int) -> None:
-        self.max_order, self.nothing, self.empty_set = max_order, {}, {0: 1}
+        self.max_order = max_order
+        self.nothing = {}
+        self.empty_set = {0: 1}
 
     def leaf(self, choice: Choice) -> dict[int, int]:
         return {choice.size: comb(choice.copies, choice.size)} if choice.size <= self.max_order else {}
@@ -60,18 +67,24 @@ class _CountBySize(SetAlgebra[dict[int, int]]):
 
 
 class _Recipe(NamedTuple):
-    least: int
+    """A family of sets, as a node of an expression, with the sizes that its sets have."""
+
+    least: int  # the number of members in the smallest set
     sizes: int  # bit i is set if some set has least + i members
-    kind: str
-    first: Any = None
-    second: Any = None
+    kind: str  # "nothing", "empty set", "choice", "union" or "product"
+    first: Any = None  # a choice's Choice, or an operand
+    second: Any = None  # the other operand
 
     def has(self, size: int) -> bool:
+        """Say whether some set has this many members."""
         return size >= self.least and bool(self.sizes >> (size - self.least) & 1)
 
 
 class _Recipes(SetAlgebra[_Recipe]):
-    nothing, empty_set = _Recipe(0, 0, "nothing"), _Recipe(0, 1, "empty set")
+    """The algebra that builds recipes, from which sets can be listed by size."""
+
+    nothing = _Recipe(0, 0, "nothing")
+    empty_set = _Recipe(0, 1, "empty set")
 
     def leaf(self, choice: Choice) -> _Recipe:
         return _Recipe(choice.size, 1, "choice", choice)
@@ -95,15 +108,25 @@ class _Recipes(SetAlgebra[_Recipe]):
 
 
 class MinimalFamily:
+    """A structure's minimal cuts, or its minimal paths. Iterating yields them as lists of names, smallest first.
+
+    `choices` has each block's own sets, in the structure's order. Sets of more than `max_order` members are left out.
+    `file` is named in errors.
+    """
+
     def __init__(
         self, structure: Structure, choices: Sequence[Choice], *, cuts: bool, max_order: int | None, file: str | None
     ) -> None:
         self.file = file
-        self.structure, self.choices, self.cuts, self.max_order = structure, choices, cuts, max_order
+        self.structure = structure
+        self.choices = choices
+        self.cuts = cuts
+        self.max_order = max_order
         self._families: dict[Gate, ReducedDiagram] = {}
 
     @cached_property
     def count(self) -> int:
+        """The number of sets, found without listing them."""
         if self.max_order is None:
             return self._fold(_Count())
         return sum(self._fold(_CountBySize(self.max_order)).values())
@@ -116,24 +139,28 @@ class MinimalFamily:
             yield from _of_size(whole, whole.least + extra)
 
     def likeliest(self, chances: Mapping[str, float]) -> Iterator[list[str]]:
-        """`chances` gives each block's unit its own."""
+        """Yield the sets, likeliest first. `chances` has the probability for one unit of each block."""
         for names in by_cost(self._fold(Costs(chances)), self.max_order, self.file):
             yield list(names)
 
     def _fold(self, algebra: SetAlgebra[V]) -> V:
+        """Return the whole family, as the algebra stands for it."""
         if not self.choices:
             return algebra.nothing if self.cuts else algebra.empty_set
 
         def combine(gate: Gate, parts: list[V]) -> V:
             if gate is SERIES or gate is PARALLEL:
-                return _by_halves(algebra.union if (gate is SERIES) == self.cuts else algebra.product, parts)
+                # One part is enough to cut a series module, or to make a path through a parallel one.
+                one_part_suffices = (gate is SERIES) == self.cuts
+                return _by_halves(algebra.union if one_part_suffices else algebra.product, parts)
             if isinstance(gate, Vote):
                 return _any_k(algebra, parts, gate.n - gate.k + 1 if self.cuts else gate.k)
             assert isinstance(gate, DecisionGate)
             if gate not in self._families:
                 bound = self.max_order if (self.max_order or 0) < len(parts) else None
                 self._families[gate] = gate.family(cuts=self.cuts, max_order=bound)
-            family, values = self._families[gate], [algebra.nothing, algebra.empty_set]
+            family = self._families[gate]
+            values = [algebra.nothing, algebra.empty_set]
             for _, variable, nodes in family.levels:
                 having = [algebra.product(parts[variable], values[node]) for node in family.high[nodes].tolist()]
                 values += map(algebra.union, having, [values[node] for node in family.low[nodes].tolist()])
@@ -144,17 +171,23 @@ class MinimalFamily:
 
 
 def _by_halves(join: Callable[[V, V], V], values: list[V]) -> V:
+    """Join the values in pairs, again and again, which keeps the resulting expression shallow."""
     while len(values) > 1:
-        values = [*map(join, values[::2], values[1::2]), *values[len(values) // 2 * 2 :]]
+        joined = [*map(join, values[::2], values[1::2])]
+        if len(values) % 2:
+            joined.append(values[-1])
+        values = joined
     return values[0]
 
 
 def _any_k(algebra: SetAlgebra[V], parts: list[V], k: int) -> V:
+    """Return the family made by choosing any k of the parts, and one set from each of those."""
     if k * (len(parts) - k + 1) > limits.VOTE_STEPS:
         raise LimitError(
             f"finding a vote's minimal sets would take more than {limits.VOTE_STEPS:,} steps",
             "Give identical units as copies=N.",
         )
+    # chosen[i] is the family for any i of the parts seen so far. Only counts that can still reach k are updated.
     chosen = [algebra.empty_set] + [algebra.nothing] * k
     for seen, part in enumerate(reversed(parts), 1):
         for count in range(min(seen, k), max(0, k - len(parts) + seen - 1), -1):
@@ -163,7 +196,12 @@ def _any_k(algebra: SetAlgebra[V], parts: list[V], k: int) -> V:
 
 
 def _of_size(whole: _Recipe, size: int) -> Iterator[list[str]]:
-    """Depth first over choices that are known to succeed. To-do and chosen lists are linked pairs, shared by forks."""
+    """Yield a recipe's sets of one size.
+
+    The search is depth first, and takes only alternatives that are known to have a set of the size wanted. A fork is a
+    pair: the (recipe, size) items still to expand, and the names chosen so far. Both are linked lists of pairs (item,
+    rest), so that forks can share their tails.
+    """
     forks: list[Iterator[tuple[Any, Any]]] = [iter([(((whole, size), None), None)])]
     while forks:
         fork = next(forks[-1], None)
@@ -173,7 +211,7 @@ def _of_size(whole: _Recipe, size: int) -> Iterator[list[str]]:
         to_do, chosen = fork
         while to_do:
             (recipe, size), to_do = to_do
-            if recipe.kind == "product" and recipe.first.sizes == 1:
+            if recipe.kind == "product" and recipe.first.sizes == 1:  # the size divides in only one way
                 least = recipe.first.least
                 to_do = (recipe.first, least), ((recipe.second, size - least), to_do)
             elif recipe.kind == "choice" and recipe.first.copies == 1:
@@ -190,7 +228,9 @@ def _of_size(whole: _Recipe, size: int) -> Iterator[list[str]]:
 
 
 def _alternatives(recipe: _Recipe, size: int, to_do: Any, chosen: Any) -> Iterator[tuple[Any, Any]]:
-    first, second = recipe.first, recipe.second
+    """Return a fork for each way in which a recipe can give a set of this size."""
+    first = recipe.first
+    second = recipe.second
     if recipe.kind == "choice":
         return ((to_do, (names, chosen)) for names in first.sets())
     if recipe.kind == "union":

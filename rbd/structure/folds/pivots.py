@@ -20,37 +20,61 @@ from ..gates import PARALLEL, SERIES, DecisionGate, Gate, Ring, complement
 V = TypeVar("V")
 Paths: TypeAlias = frozenset[int]
 
-PART, ALL, ANY, PIVOT = "part", "all", "any", "pivot"
-_MOST_PARTS, _MOST_NODES, _MOST_PATHS = 18, 400, 120  # past these, no form is short enough to read
+# The kinds of form.
+PART = "part"
+ALL = "all"
+ANY = "any"
+PIVOT = "pivot"
+
+# Past any of these sizes of a core, no form is short enough to read.
+_MOST_PARTS = 18
+_MOST_NODES = 400  # of its decision diagram
+_MOST_PATHS = 120
 _ALLOWANCE = 150_000  # paths looked at in one formula: some tenths of a second
 _WORTH_A_NAME = 6  # symbols that naming a repeated subexpression must save
-_DEEPEST, _SYMBOLS_PER_NAME = 3, 12  # a part with brackets so deep is named too, but names must stay few
+_DEEPEST = 3  # a subexpression with brackets this deep is hard to read, so it is named too
+_SYMBOLS_PER_NAME = 12  # names must stay few, so naming for depth stops at one name for this many symbols
 
 
 class Form(NamedTuple):
+    """A formula for a core: one part, forms in series (ALL) or in parallel (ANY), or a pivot."""
+
     size: int  # symbols written
     kind: str
-    inner: tuple[Any, ...]  # a part's number; forms; or a pivot with the forms if it works and if it fails
+    inner: tuple[Any, ...]  # PART: the part's number. ALL, ANY: the forms. PIVOT: (pivot, if it works, if it fails)
 
     @property
     def depth(self) -> int:
-        return 0 if self.kind == PART else (self.kind != ALL) + max(form.depth for form in self.inner)
+        """How deeply the form's brackets nest. A product needs none of its own."""
+        if self.kind == PART:
+            return 0
+        deepest = max(form.depth for form in self.inner)
+        return deepest if self.kind == ALL else deepest + 1
 
 
 def _joined(kind: str, forms: Iterable[Form]) -> Form:
+    """Return the forms in series (ALL) or in parallel (ANY), with any of the same kind opened up."""
     inner = [part for form in forms for part in (form.inner if form.kind == kind else [form])]
     return inner[0] if len(inner) == 1 else Form(sum(form.size for form in inner), kind, tuple(sorted(inner)))
 
 
 class Pivots:
+    """The search for short forms. The cores of one formula share its allowance of work, and what it has found.
+
+    In its methods, `parts` maps each bit of the paths to the form that the bit stands for.
+    """
+
     def __init__(self, share: float = 1) -> None:
-        """It may spend this share of the usual allowance."""
+        """Start a search that may spend this share of the usual allowance."""
         self.allowance = share * _ALLOWANCE
         self._forms: dict[tuple[Gate, tuple[int, ...]], Form | None] = {}
         self._known: dict[tuple[Paths, frozenset[tuple[int, Form]]], Form] = {}
 
     def form_of(self, gate: DecisionGate, sizes: tuple[int, ...]) -> Form | None:
-        """`sizes` are those of the parts as they are written. None if the gate is too large."""
+        """Return a short form for the gate, or None if the gate is too large or the allowance is overdrawn.
+
+        `sizes` has the number of symbols in each part, as it is written.
+        """
         if (gate, sizes) not in self._forms:
             paths = _paths_of(gate) if len(sizes) <= _MOST_PARTS and self.allowance > -_ALLOWANCE / 10 else None
             parts = {1 << i: Form(size, PART, (i,)) for i, size in enumerate(sizes)}
@@ -58,6 +82,7 @@ class Pivots:
         return self._forms[gate, sizes]
 
     def _shortest(self, paths: Paths, parts: dict[int, Form]) -> Form:
+        """Return the shortest form that the search finds for these minimal paths."""
         self.allowance -= 10 + 3 * len(paths)
         paths, parts = _reduced(paths, parts)
         if len(parts) == 1:
@@ -68,22 +93,30 @@ class Pivots:
         return self._known[key]
 
     def _split(self, paths: Paths, parts: dict[int, Form]) -> Form | None:
-        """Into independent halves, in series or in parallel."""
-        if common := reduce(and_, paths):
+        """Return the form of two independent halves, in series or in parallel, or None if there are none."""
+        common = reduce(and_, paths)  # parts on every path are in series with the rest
+        if common:
             rest = self._shortest(frozenset(path ^ common for path in paths), parts)
             return _joined(ALL, [rest, *(form for bit, form in parts.items() if bit & common)])
+        # Gather the parts that overlapping paths tie to one path. Paths with none of them are in parallel with it.
         tied = min(paths)
-        while tied != (tied := reduce(or_, (path for path in paths if path & tied))):
-            pass
-        if apart := frozenset(path for path in paths if not path & tied):
+        while True:
+            grown = reduce(or_, (path for path in paths if path & tied))
+            if grown == tied:
+                break
+            tied = grown
+        apart = frozenset(path for path in paths if not path & tied)
+        if apart:
             return _joined(ANY, [self._shortest(paths - apart, parts), self._shortest(apart, parts)])
         return None
 
     def _pivoted(self, paths: Paths, parts: dict[int, Form]) -> Form:
+        """Return the shortest form that starts with a pivot. Parts on many short paths are tried first."""
         best = None
         for bit in sorted(parts, key=lambda bit: -sum(1 / path.bit_count() for path in paths if path & bit)):
             without = frozenset(path for path in paths if not path & bit)
             shorter = [path ^ bit for path in paths if path & bit]
+            # Given that the pivot works, its paths are shorter, and any path that contains one is not minimal.
             given = frozenset([*shorter, *(path for path in without if all(path & s != s for s in shorter))])
             inner = parts[bit], self._shortest(given, parts), self._shortest(without, parts)
             form = Form(parts[bit].size + sum(form.size for form in inner), PIVOT, inner)
@@ -96,9 +129,11 @@ class Pivots:
 
 
 def _paths_of(gate: DecisionGate) -> Paths | None:
+    """Return the gate's minimal paths, or None if the gate is too large for a readable form."""
     if gate.reduced.size > _MOST_NODES:
         return None
-    family, sets = gate.family(cuts=False, max_order=None), [[], [0]]
+    family = gate.family(cuts=False, max_order=None)
+    sets = [[], [0]]
     for _, variable, nodes in family.levels:
         for low, high in zip(family.low[nodes].tolist(), family.high[nodes].tolist()):
             sets.append([path | 1 << variable for path in sets[high]] + sets[low])
@@ -108,7 +143,10 @@ def _paths_of(gate: DecisionGate) -> Paths | None:
 
 
 def _reduced(paths: Paths, parts: dict[int, Form]) -> tuple[Paths, dict[int, Form]]:
-    """Parts on just the same paths are in series; parts that can stand for each other on every path, in parallel."""
+    """Return the paths and parts after merging all parts that are in series or in parallel.
+
+    Parts on just the same paths are in series. Parts that can stand for each other on every path are in parallel.
+    """
     while True:
         alike: dict[tuple[str, Paths], list[int]] = {}
         used = reduce(or_, paths)
@@ -121,20 +159,26 @@ def _reduced(paths: Paths, parts: dict[int, Form]) -> tuple[Paths, dict[int, For
         if not groups:
             return paths, parts
         for kind, (first, *others) in groups:
-            parts[first], gone = _joined(kind, [parts[bit] for bit in (first, *others)]), sum(others)
+            parts[first] = _joined(kind, [parts[bit] for bit in (first, *others)])
+            gone = sum(others)
             paths = frozenset(path & ~gone for path in paths if kind == ALL or not path & gone)
 
 
 def written_out(form: Form, ring: Ring[V], parts: Sequence[V]) -> V:
-    uses, done, whole = Counter[Form](), dict[Form, V](), form
+    """Return a form's reliability in the ring, with names for subexpressions that are repeated or deeply nested."""
+    whole = form
+    uses: Counter[Form] = Counter()
+    done: dict[Form, V] = {}
     named: list[Form] = []
     depths: dict[Form, int] = {}  # of the brackets, down to the nearest names
 
     def count(form: Form) -> None:
         uses[form] += 1
         if uses[form] == 1 and form.kind != PART:
-            for inner in (*form.inner, *form.inner[:1] * (form.kind == PIVOT)):
+            for inner in form.inner:
                 count(inner)
+            if form.kind == PIVOT:  # the pivot is written twice, as P and as 1 - P
+                count(form.inner[0])
 
     def value(form: Form) -> V:
         if form.kind == PART:
@@ -148,12 +192,16 @@ def written_out(form: Form, ring: Ring[V], parts: Sequence[V]) -> V:
             else:
                 result = (SERIES if form.kind == ALL else PARALLEL).closed_form(ring, inner)
             saved = (uses[form] - 1) * (form.size - 1) - 1
-            depth = (form.kind != ALL) + max(depths.get(inner, 0) for inner in form.inner)
+            depth = max(depths.get(inner, 0) for inner in form.inner)
+            if form.kind != ALL:
+                depth += 1
             is_deep = depth >= _DEEPEST and form is not whole and len(named) < whole.size // _SYMBOLS_PER_NAME
             if saved >= _WORTH_A_NAME or is_deep:
-                result, depth = ring.named(result), 0
+                result = ring.named(result)
+                depth = 0
                 named.append(form)
-            done[form], depths[form] = result, depth
+            done[form] = result
+            depths[form] = depth
         return done[form]
 
     count(form)

@@ -23,17 +23,21 @@ from ..gates import DecisionGate, Gate, Ring, Vote, vote_coefficients
 from ..tree import Structure
 
 V = TypeVar("V")
-# Exponent -> coefficient. Exponents add, so one integer can pack those of many variables side by side.
+# The coefficient of each exponent. Exponents add, so one integer can pack those of many variables side by side.
 Polynomial: TypeAlias = dict[int, int]
+_MOST_BIT_STEPS = 2e12  # a core's nodes times the bits of its packed polynomial, to which the time is proportional
 
 
 class Polynomials:
-    """A ring that raises `refusal` rather than pass `most_terms`, or work for long."""
+    """The ring of polynomials. It raises `refusal` past `most_terms` terms, or after `allowance` steps of work."""
 
     def __init__(self, most_terms: int, allowance: int, refusal: LimitError) -> None:
-        self.most_terms, self.allowance, self.refusal = most_terms, allowance, refusal
+        self.most_terms = most_terms
+        self.allowance = allowance
+        self.refusal = refusal
 
     def _spend(self, steps: int, terms: int = 0) -> None:
+        """Count some steps of work, and refuse if those or this number of terms are past their limits."""
         self.allowance -= steps
         if self.allowance < 0 or terms > self.most_terms:
             raise self.refusal
@@ -49,16 +53,19 @@ class Polynomials:
     def product(self, factors: Sequence[Polynomial]) -> Polynomial:
         result = {0: 1}
         for factor in sorted(factors, key=len):
+            # Long exponents cost more to add.
             self._spend(len(result) * len(factor) * (1 + max(factor, default=0).bit_length() // 2000))
-            old, result = result, {}
+            old = result
+            result = {}
             for other_exponent, other in factor.items():
                 for exponent, coefficient in old.items():
                     result[exponent + other_exponent] = result.get(exponent + other_exponent, 0) + coefficient * other
-                self._spend(0, len(result) // 4)
+                self._spend(0, len(result) // 4)  # leniently, since terms may yet cancel
             result = self._tidied(result)
         return result
 
     def _tidied(self, polynomial: Polynomial) -> Polynomial:
+        """Return the polynomial without its zero terms."""
         result = {exponent: coefficient for exponent, coefficient in polynomial.items() if coefficient}
         self._spend(0, len(result))
         return result
@@ -70,10 +77,11 @@ class Polynomials:
 
 
 def any_k_alike(ring: Ring[V], unit: V, k: int, n: int) -> V:
-    """At least k of n independent units that all have the reliability `unit`."""
+    """Return the reliability of "at least k of n" independent units, which all have the reliability `unit`."""
     if n == 1:
         return unit
-    power, terms = ring.product([unit] * k), []
+    power = ring.product([unit] * k)
+    terms = []
     for j, coefficient in vote_coefficients(k, n).items():
         terms.append((coefficient * math.comb(n, j), power))
         power = ring.product([power, unit]) if j < n else power
@@ -81,6 +89,8 @@ def any_k_alike(ring: Ring[V], unit: V, k: int, n: int) -> V:
 
 
 def expand(structure: Structure, ring: Polynomials, leaves: Sequence[Polynomial], *, one_p: bool = False) -> Polynomial:
+    """Return the structure's polynomial, given each block's. `one_p` says that they are all in a single variable."""
+
     def combine(gate: Gate, parts: list[Polynomial]) -> Polynomial:
         if isinstance(gate, Vote) and all(part == parts[0] for part in parts):
             return any_k_alike(ring, parts[0], gate.k, gate.n)
@@ -92,7 +102,10 @@ def expand(structure: Structure, ring: Polynomials, leaves: Sequence[Polynomial]
 
 
 def in_one_p(structure: Structure, groups: Sequence[tuple[int, int]]) -> list[int]:
-    """The coefficients from p^0 up, where each block is a group of (needed, copies) units."""
+    """Return the coefficients from p^0 up, if every unit has the reliability p.
+
+    `groups` gives each block's (needed, copies).
+    """
     refusal = LimitError(
         f"the polynomial in p is limited to {limits.POLYNOMIAL_DEGREE:,} units, and to work of that size",
         "Use the nested formula, or 'rbd solve' for a number.",
@@ -105,12 +118,13 @@ def in_one_p(structure: Structure, groups: Sequence[tuple[int, int]]) -> list[in
 
 
 def _in_one_variable(diagram: DecisionDiagram, parts: list[Polynomial]) -> Polynomial:
-    """Evaluate at p = 2^bits: the value's digits are the coefficients, and big integers do the work."""
+    """Return a decision diagram's polynomial, given those of its parts, which are all in one variable p."""
     degree = sum(map(max, parts))
     # p*f(1) + (1 - p)*f(0) grows the sum of the coefficients' sizes by at most this factor.
     bound = math.prod(2 * sum(map(abs, part.values())) + 1 for part in parts)
-    bits = 8 * (bound.bit_length() // 8 + 1)
-    if 4 * diagram.width * degree * bits // 8 > memory_allowed() or diagram.size * degree * bits > 2e12:
+    bits = 8 * (bound.bit_length() // 8 + 1)  # whole bytes for each coefficient, with room for its sign
+    memory = 4 * diagram.width * degree * bits // 8  # a few arrays as wide as a level, of one big integer for each node
+    if memory > memory_allowed() or diagram.size * degree * bits > _MOST_BIT_STEPS:
         raise LimitError(
             f"the exact polynomial of a core of {len(parts):,} blocks and {diagram.size:,} nodes is past the budget",
             "Use 'rbd solve' for a number.",
@@ -121,13 +135,21 @@ def _in_one_variable(diagram: DecisionDiagram, parts: list[Polynomial]) -> Polyn
         if all(sum(map(abs, part.values())) < LARGEST_PART for part in parts):
             dense = [np.array([part.get(power, 0) for power in range(max(part) + 1)], float) for part in parts]
             return {power: c for power, c in enumerate(coefficients_by_residues(diagram, dense, bound)) if c}
+    return _by_substitution(diagram, parts, degree, bits)
+
+
+def _by_substitution(diagram: DecisionDiagram, parts: list[Polynomial], degree: int, bits: int) -> Polynomial:
+    """Evaluate the diagram at p = 2^bits in big integers, and read the coefficients from the value's digits."""
     values = np.array([0, 1], object)
     for done, (variable, low, high) in enumerate(reversed(diagram.levels)):
         report_progress(f"polynomial: block {done + 1:,} of {len(parts):,}")
-        gain, values = values[high] - values[low], values[low]
+        gain = values[high] - values[low]
+        values = values[low]
         for exponent, coefficient in parts[variable].items():
             values += (gain if coefficient == 1 else gain * coefficient) << (bits * exponent)
-    size, half = bits // 8, 1 << (bits - 1)
+    size = bits // 8
+    half = 1 << (bits - 1)
+    # Coefficients may be negative. Adding half the base to every digit keeps them from borrowing from each other.
     offset = int.from_bytes(half.to_bytes(size, "little") * (degree + 1), "little")
     digits = (values[diagram.root] + offset).to_bytes(size * (degree + 1), "little")
     coefficients = (int.from_bytes(digits[i : i + size], "little") - half for i in range(0, len(digits), size))

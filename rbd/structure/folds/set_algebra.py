@@ -14,26 +14,32 @@ V = TypeVar("V")
 
 
 class Choice(NamedTuple):
-    """A block's own sets: any `size` of its `copies` units."""
+    """The minimal sets of one block: any `size` of its `copies` units."""
 
     name: str
     copies: int
     size: int
 
     def sets(self) -> Iterator[tuple[str, ...]]:
+        """Yield each set as the names of its units, such as ("pump[1]", "pump[3]")."""
         units = [self.name] if self.copies == 1 else [f"{self.name}[{i + 1}]" for i in range(self.copies)]
         return combinations(units, self.size)
 
 
 class SetAlgebra(ABC, Generic[V]):
-    nothing: V
-    empty_set: V
+    """One way to stand for families of sets, by values of type V."""
+
+    nothing: V  # the family with no sets, which is the zero of this algebra
+    empty_set: V  # the family whose only set is empty, which is its one
 
     @abstractmethod
-    def leaf(self, choice: Choice) -> V: ...
+    def leaf(self, choice: Choice) -> V:
+        """Return the family of one block."""
 
     @abstractmethod
-    def union(self, a: V, b: V) -> V: ...
+    def union(self, a: V, b: V) -> V:
+        """Return the sets of both families, which have no set in common."""
 
     @abstractmethod
-    def product(self, a: V, b: V) -> V: ...
+    def product(self, a: V, b: V) -> V:
+        """Return each set of one family joined to each set of the other. The families share no unit."""

@@ -12,25 +12,14 @@ _MOST_ROUNDS = 4  # each goes up and down the whole formula; more hardly ever te
 
 
 def canonical_form(logic: Logic) -> tuple[Logic, list[int]]:
-    """The formula with its inputs sorted and its variables renumbered, and each variable's old number."""
-    gates, inputs = logic.gates(), logic.inputs
-    users: list[list[int]] = [[] for _ in range(len(logic))]
-    for gate in gates:
-        for node in inputs[gate]:
-            users[node].append(gate)
-    colours, distinct = [hash((k, len(using))) for k, using in zip(logic.need, users)], 0
+    """Return the formula with its inputs sorted and its variables renumbered, and each variable's old number."""
+    colours, used_variables = _colours(logic)
+    inputs = logic.inputs
     colour = colours.__getitem__
-    for _ in range(_MOST_ROUNDS):
-        for gate in gates:
-            colours[gate] = hash((colours[gate], *sorted(map(colour, inputs[gate]))))
-        for node in (*reversed(gates), *range(logic.variables)):
-            colours[node] = hash((colours[node], *sorted(map(colour, users[node]))))
-        if distinct == (distinct := len(set(colours))):
-            break
-    old = [variable for variable in range(logic.variables) if users[variable]]
-    result, variables = Logic(len(old)), list[int]()
+    result = Logic(used_variables)
+    variables: list[int] = []
     new: dict[int, int] = {}
-    waiting = [(logic.root, False)]
+    waiting = [(logic.root, False)]  # each node, and whether its inputs have been numbered
     while waiting:
         node, ready = waiting.pop()
         if ready:
@@ -39,6 +28,30 @@ def canonical_form(logic: Logic) -> tuple[Logic, list[int]]:
             new[node] = len(variables)
             variables.append(node)
         elif node not in new:
-            waiting += [(node, True), *((inner, False) for inner in sorted(inputs[node], key=colour))]
+            waiting.append((node, True))
+            waiting += [(inner, False) for inner in sorted(inputs[node], key=colour)]
     result.root = new[logic.root]
     return result, variables
+
+
+def _colours(logic: Logic) -> tuple[list[int], int]:
+    """Return each node's colour after refinement, and the number of variables that the formula uses."""
+    gates = logic.gates()
+    inputs = logic.inputs
+    users: list[list[int]] = [[] for _ in range(len(logic))]
+    for gate in gates:
+        for node in inputs[gate]:
+            users[node].append(gate)
+    colours = [hash((k, len(using))) for k, using in zip(logic.need, users)]
+    colour = colours.__getitem__
+    distinct_before = 0
+    for _ in range(_MOST_ROUNDS):
+        for gate in gates:
+            colours[gate] = hash((colours[gate], *sorted(map(colour, inputs[gate]))))
+        for node in (*reversed(gates), *range(logic.variables)):
+            colours[node] = hash((colours[node], *sorted(map(colour, users[node]))))
+        distinct = len(set(colours))
+        if distinct == distinct_before:
+            break
+        distinct_before = distinct
+    return colours, sum(1 for variable in range(logic.variables) if users[variable])

@@ -16,19 +16,23 @@ from ...model.logic import Logic
 
 
 class Piece(NamedTuple):
-    """One module's own formula. Its variables stand for `parts`: the whole's variables, or earlier pieces."""
+    """One module's own formula. Its variables stand for `parts`: variables of the whole formula, or earlier pieces."""
 
     logic: Logic
     parts: list[int]
 
 
 def split_into_modules(logic: Logic) -> list[Piece]:
-    """Pieces are numbered on from the variables, each after its parts; the last is the whole."""
+    """Return the formula's modules, each after its parts, so that the last is the whole.
+
+    As parts, the pieces are numbered on from the formula's variables.
+    """
     logic, modules = _with_modules(logic)
     numbers = {variable: variable for variable in range(logic.variables)}
     pieces: list[Piece] = []
     for top in sorted(modules):
-        inner, parts = [top], dict[int, None]()
+        inner = [top]
+        parts: dict[int, None] = {}  # a set that keeps its order
         seen = {top}
         for gate in inner:
             for node in logic.inputs[gate]:
@@ -37,7 +41,8 @@ def split_into_modules(logic: Logic) -> list[Piece]:
                 elif node not in seen:
                     seen.add(node)
                     inner.append(node)
-        own, new = Logic(len(parts)), {node: i for i, node in enumerate(parts)}
+        own = Logic(len(parts))
+        new = {node: i for i, node in enumerate(parts)}
         for gate in sorted(inner):
             own.root = new[gate] = own.at_least(logic.need[gate], [new[node] for node in logic.inputs[gate]])
         numbers[top] = logic.variables + len(pieces)
@@ -46,27 +51,38 @@ def split_into_modules(logic: Logic) -> list[Piece]:
 
 
 def _with_modules(logic: Logic) -> tuple[Logic, set[int]]:
-    """The formula with a gate for each group of inputs that is a module, and all the modules."""
-    uses, result, new = logic.uses(), Logic(logic.variables), list(range(len(logic)))
-    gates, modules = logic.gates(uses), set[int]()
-    # A bit for each use of a repeated node. A node is closed in whatever holds the bits of all its uses.
+    """Return the formula with a new gate for each group of inputs that is a module, and all its modules' gates."""
+    uses = logic.uses()
+    result = Logic(logic.variables)
+    new = list(range(len(logic)))
+    gates = logic.gates(uses)
+    modules: set[int] = set()
+    # Each repeated node has a run of bits, one for each of its uses.
     repeated = [node for node, count in enumerate(uses) if count > 1]
     first_bit = dict(zip(repeated, accumulate((uses[node] for node in repeated), initial=0)))
-    joined = sum(((1 << uses[node] - 1) - 1) << bit for node, bit in first_bit.items())  # each to the next use
-    unused, held, tied = dict(first_bit), [0] * len(logic), [0] * len(logic)
+    # This mask has every bit of each run but the last: the bits whose next bit belongs to the same node.
+    within_runs = sum(((1 << (uses[node] - 1)) - 1) << bit for node, bit in first_bit.items())
+    next_bit = dict(first_bit)
+    held = [0] * len(logic)  # for each gate, the uses of repeated nodes under it
+    tied = [0] * len(logic)  # and those nodes themselves, each by its first bit
 
     def is_closed(bits: int) -> bool:
-        return not (bits ^ bits >> 1) & joined
+        """Say whether each run is all ones or all zeros: all the uses of its node are here, or none."""
+        return not (bits ^ (bits >> 1)) & within_runs
 
     for gate in gates:
-        kind, groups = logic.kind(gate), list[_Group]()
-        alone: list[int] = []
+        kind = logic.kind(gate)
+        groups: list[_Group] = []
+        alone: list[int] = []  # the inputs that hold no repeated node
         for node in logic.inputs[gate]:
-            bits, ties = held[node], tied[node]
-            if node in unused:
-                bits, ties = bits | 1 << unused[node], ties | 1 << first_bit[node]
-                unused[node] += 1
-            held[gate], tied[gate] = held[gate] | bits, tied[gate] | ties
+            bits = held[node]
+            ties = tied[node]
+            if node in next_bit:
+                bits |= 1 << next_bit[node]
+                ties |= 1 << first_bit[node]
+                next_bit[node] += 1
+            held[gate] |= bits
+            tied[gate] |= ties
             if ties:
                 groups = _added(groups, _Group(bits, ties, [new[node]]))
             else:
@@ -74,10 +90,14 @@ def _with_modules(logic: Logic) -> tuple[Logic, set[int]]:
         if kind == "vote":
             new[gate] = result.at_least(logic.need[gate], [new[node] for node in logic.inputs[gate]])
         else:
+            # The free inputs are modules, and are joined into one more. The bound ones share nodes with other gates.
             free = alone + [result.joined(kind, group.members) for group in groups if is_closed(group.bits)]
             bound = [member for group in groups if not is_closed(group.bits) for member in group.members]
-            modules.update(free, [whole := result.joined(kind, free)] if free else ())
-            new[gate] = result.joined(kind, [*bound, whole] if free else bound)
+            if free:
+                whole = result.joined(kind, free)
+                modules.update(free, [whole])
+                bound.append(whole)
+            new[gate] = result.joined(kind, bound)
         if is_closed(held[gate]):
             modules.add(new[gate])
             held[gate] = tied[gate] = 0
@@ -86,13 +106,15 @@ def _with_modules(logic: Logic) -> tuple[Logic, set[int]]:
 
 
 class _Group(NamedTuple):
+    """Some inputs of one gate that are tied together by repeated nodes."""
+
     bits: int  # the uses of repeated nodes under it
     ties: int  # those nodes
     members: list[int]
 
 
 def _added(groups: list[_Group], new: _Group) -> list[_Group]:
-    """Merge it with the groups that share a node with it."""
+    """Return the groups with a new one added, which is merged with every group that shares a node with it."""
     apart = []
     for group in groups:
         if group.ties & new.ties:

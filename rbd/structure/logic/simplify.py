@@ -16,21 +16,29 @@ _DUAL = {"all": "any", "any": "all"}
 
 
 def simplified(logic: Logic) -> Logic:
-    size = None
+    """Return an equivalent formula, over the same variables, that repeats less."""
+    previous_size = None
     for _ in range(_MOST_ROUNDS):
         for rule in (_absorbed, _factored, _merged):
             if logic.root >= logic.variables:
                 logic = rule(logic).flattened()
-        if size == (size := sum(map(len, logic.inputs))):
+        size = sum(map(len, logic.inputs))
+        if size == previous_size:
             break
+        previous_size = size
     return logic
 
 
 def _absorbed(logic: Logic) -> Logic:
-    """In "x and f", f may take x as working; in "x or f", as failed. That holds as deep as f is used nowhere else."""
-    uses, result = logic.uses(), Logic(logic.variables)
+    """Return the formula after absorption.
+
+    In "x and f", f may take x as working, and in "x or f" as failed. That holds down through the gates of f that are
+    used nowhere else.
+    """
+    uses = logic.uses()
+    result = Logic(logic.variables)
     new = list(range(len(logic)))
-    known: dict[int, int] = {}
+    known: dict[int, int] = {}  # the nodes that the gates above let us take as ALWAYS or NEVER
     for top in logic.gates(uses):
         if uses[top] == 1 and top != logic.root:
             continue
@@ -44,7 +52,8 @@ def _absorbed(logic: Logic) -> Logic:
                     del known[fact]
                 continue
             inputs = [known.get(node, node) for node in logic.inputs[gate]]
-            if (kind := logic.kind(gate)) != "vote":
+            kind = logic.kind(gate)
+            if kind != "vote":
                 facts = [node for node in inputs if node >= 0 and uses[node] > 1]
                 known |= dict.fromkeys(facts, ALWAYS if kind == "all" else NEVER)
             waiting.append((gate, inputs, facts))
@@ -54,44 +63,68 @@ def _absorbed(logic: Logic) -> Logic:
 
 
 def _factored(logic: Logic) -> Logic:
-    """(x and a) or (x and b) is x and (a or b); likewise with the two swapped, and under a vote."""
-    uses, result, new = logic.uses(), Logic(logic.variables), list(range(len(logic)))
+    """Return the formula with common factors taken out: (x and a) or (x and b) becomes x and (a or b).
+
+    The same holds with AND and OR exchanged, and under a vote.
+    """
+    uses = logic.uses()
+    result = Logic(logic.variables)
+    new = list(range(len(logic)))
     for gate in logic.gates(uses):
-        kind, inputs = logic.kind(gate), [new[node] for node in logic.inputs[gate]]
-        private = [new[node] for node in logic.inputs[gate] if uses[node] == 1 and new[node] >= logic.variables]
+        kind = logic.kind(gate)
+        inputs = [new[node] for node in logic.inputs[gate]]
         if kind == "vote":
             new[gate] = _factored_vote(result, logic.need[gate], inputs)
-            continue
-        terms = {node: result.inputs[node] for node in private if result.kind(node) == _DUAL[kind]}
-        holders: dict[int, list[int]] = {}
-        for term, factors in terms.items() if len(terms) > 1 else ():
-            for factor in factors:
-                holders.setdefault(factor, []).append(term)
-        gone: set[int] = set()
-        for sharing in sorted((sharing for sharing in holders.values() if len(sharing) > 1), key=len, reverse=True):
-            if len(sharing := [term for term in sharing if term not in gone]) > 1:
-                common = set.intersection(*(set(terms[term]) for term in sharing))
-                rests = [result.joined(_DUAL[kind], [n for n in terms[term] if n not in common]) for term in sharing]
-                inputs.append(result.joined(_DUAL[kind], [*sorted(common), result.joined(kind, rests)]))
-                gone.update(sharing)
-        original = len(logic.inputs[gate])
-        new[gate] = result.joined(kind, [node for node in inputs[:original] if node not in gone] + inputs[original:])
+        else:
+            private = [new[node] for node in logic.inputs[gate] if uses[node] == 1 and new[node] >= logic.variables]
+            new[gate] = _factored_gate(result, kind, inputs, private)
     result.root = new[logic.root]
     return result
 
 
+def _factored_gate(logic: Logic, kind: str, inputs: list[int], private: list[int]) -> int:
+    """Add an AND or OR gate to `logic`, with common factors taken out, and return its number.
+
+    Only the `private` inputs, which are gates that nothing else uses, may be taken apart. The factor that most of them
+    share goes first.
+    """
+    dual = _DUAL[kind]
+    terms = {node: logic.inputs[node] for node in private if logic.kind(node) == dual}
+    holders: dict[int, list[int]] = {}  # the terms that have each factor
+    if len(terms) > 1:
+        for term, factors in terms.items():
+            for factor in factors:
+                holders.setdefault(factor, []).append(term)
+    shared = [holding for holding in holders.values() if len(holding) > 1]
+    gone: set[int] = set()
+    factored = []
+    for holding in sorted(shared, key=len, reverse=True):
+        sharing = [term for term in holding if term not in gone]
+        if len(sharing) > 1:
+            common = set.intersection(*(set(terms[term]) for term in sharing))
+            rests = [logic.joined(dual, [node for node in terms[term] if node not in common]) for term in sharing]
+            factored.append(logic.joined(dual, [*sorted(common), logic.joined(kind, rests)]))
+            gone.update(sharing)
+    return logic.joined(kind, [node for node in inputs if node not in gone] + factored)
+
+
 def _factored_vote(logic: Logic, k: int, inputs: list[int]) -> int:
+    """Add a vote to `logic`, with the factors that all its inputs share taken out, and return its number."""
     kinds = {logic.kind(node) if node >= 0 else "constant" for node in inputs}
-    if kinds in ({"all"}, {"any"}) and (common := set.intersection(*(set(logic.inputs[node]) for node in inputs))):
+    if kinds in ({"all"}, {"any"}):
         (kind,) = kinds
-        rests = [logic.joined(kind, [n for n in logic.inputs[node] if n not in common]) for node in inputs]
-        return logic.joined(kind, [*sorted(common), logic.at_least(k, rests)])
+        common = set.intersection(*(set(logic.inputs[node]) for node in inputs))
+        if common:
+            rests = [logic.joined(kind, [n for n in logic.inputs[node] if n not in common]) for node in inputs]
+            return logic.joined(kind, [*sorted(common), logic.at_least(k, rests)])
     return logic.at_least(k, inputs)
 
 
 def _merged(logic: Logic) -> Logic:
-    """Inputs of just the same gates, all of one kind, are joined first by a gate of their own."""
-    gates, result, new = logic.gates(), Logic(logic.variables), list(range(len(logic)))
+    """Return the formula with a gate of their own for inputs that feed just the same gates, all ANDs or all ORs."""
+    gates = logic.gates()
+    result = Logic(logic.variables)
+    new = list(range(len(logic)))
     users: dict[int, list[int]] = {}
     for gate in gates:
         for node in logic.inputs[gate]:
@@ -108,7 +141,8 @@ def _merged(logic: Logic) -> Logic:
     }
     joined: dict[int, int] = {}
     for gate in gates:
-        kind, inputs = logic.kind(gate), []
+        kind = logic.kind(gate)
+        inputs = []
         for node in logic.inputs[gate]:
             if node in groups and node not in joined:
                 joined |= dict.fromkeys(groups[node], result.joined(kind, [new[member] for member in groups[node]]))

@@ -18,18 +18,23 @@ from typing import TypeAlias
 
 from .minimal_paths import TooMuchWork
 
-Terms: TypeAlias = dict[int, int]  # a product of variables -> its coefficient
+Terms: TypeAlias = dict[int, int]  # the coefficient of each product of variables, by its bit mask
 
 
 def union_terms(paths: list[int], allowance: int) -> Terms:
-    """Add one path at a time: R(A or B) = R(A) + R(B) - R(A)R(B), merging like terms at once."""
+    """Return the merged terms of "some path works", or raise TooMuchWork after about `allowance` products.
+
+    The paths are added one at a time, by R(A or B) = R(A) + R(B) - R(A)R(B).
+    """
     terms: Terms = {}
     for path in sorted(paths):  # neighbours in this order overlap, so terms cancel early
-        allowance -= len(terms) * (1 + path.bit_length() // 500)
+        allowance -= len(terms) * (1 + path.bit_length() // 500)  # long masks cost more
         if allowance < 0:
             raise TooMuchWork
+        # Subtract the path times each earlier term. The extra term, -1, adds the path itself.
         for term, count in [(0, -1), *terms.items()]:
-            if merged := terms.get(term | path, 0) - count:
+            merged = terms.get(term | path, 0) - count
+            if merged:
                 terms[term | path] = merged
             else:
                 del terms[term | path]
@@ -37,22 +42,28 @@ def union_terms(paths: list[int], allowance: int) -> Terms:
 
 
 def terms_by_order(paths: list[int]) -> Iterator[list[tuple[tuple[int, ...], int]]]:
-    """The textbook's terms before any are merged: for each order, every choice of paths and its product."""
+    """Yield the textbook's terms before any are merged: those of single paths, then of pairs, and so on.
+
+    Each term is the indices of the chosen paths, and the bit mask of their product.
+    """
     for order in range(1, len(paths) + 1):
         choices = combinations(range(len(paths)), order)
         yield [(choice, reduce(or_, (paths[i] for i in choice))) for choice in choices]
 
 
 def exact_value(terms: Terms, works: Iterable[float], fails: Iterable[float]) -> tuple[float, float]:
-    """R and Q in whole numbers over one power of two, where nothing can cancel."""
+    """Return R and Q for one case, summed in whole numbers so that cancellation loses no digits.
+
+    Every float is a fraction over a power of two. Each reliability is taken from the smaller of its variable's two
+    probabilities, which is the more exact.
+    """
     chances = [Fraction(r) if r < q else 1 - Fraction(q) for r, q in zip(works, fails)]
     # Horner's rule: terms that differ only in their lowest variable become one.
     for chance in chances:
         folded: Terms = {}
         for term, value in terms.items():
-            folded[term >> 1] = folded.get(term >> 1, 0) + value * (
-                chance.numerator if term & 1 else chance.denominator
-            )
+            factor = chance.numerator if term & 1 else chance.denominator
+            folded[term >> 1] = folded.get(term >> 1, 0) + value * factor
         terms = folded
     denominator = prod(chance.denominator for chance in chances)
     return terms[0] / denominator, (denominator - terms[0]) / denominator

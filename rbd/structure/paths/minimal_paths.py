@@ -14,21 +14,29 @@ from ...model.network import END, START, Network
 
 
 class TooMuchWork(Exception):
-    """The caller chooses another method, or words the refusal."""
+    """The path method has passed its allowance. The caller chooses another method, or words the refusal."""
 
 
 def members(mask: int) -> Iterator[int]:
-    return (position for position, digit in enumerate(bin(mask)[:1:-1]) if digit == "1")
+    """Yield the positions of a mask's set bits, from the lowest: 0b101 gives 0 and 2."""
+    lowest_first = reversed(f"{mask:b}")
+    return (position for position, digit in enumerate(lowest_first) if digit == "1")
 
 
 def minimal_paths(network: Network, most: int, allowance: int) -> list[int]:
-    """Spread each vertex's minimal sets forward until nothing changes; loops only add sets that are not minimal."""
+    """Return the minimal paths as bit masks, smallest first.
+
+    Each vertex's sets are spread forward until nothing changes. That ends even with loops, since going round one only
+    adds sets that are not minimal. It raises TooMuchWork if there are more than `most` paths, or after about
+    `allowance` comparisons of sets.
+    """
 
     def minimal(candidates: Iterable[int]) -> list[int]:
+        """Return the candidates that contain no other."""
         nonlocal allowance
         kept: list[int] = []
         for candidate in sorted(set(candidates), key=lambda mask: (mask.bit_count(), mask)):
-            allowance -= (len(kept) + 10) * (1 + candidate.bit_length() // 4000)
+            allowance -= (len(kept) + 10) * (1 + candidate.bit_length() // 4000)  # long masks cost more
             if allowance < 0 or len(kept) > 2 * most:
                 raise TooMuchWork
             if all(mask & candidate != mask for mask in kept):
@@ -36,6 +44,8 @@ def minimal_paths(network: Network, most: int, allowance: int) -> list[int]:
         return kept
 
     def any_k_of(inputs: list[list[int]], k: int) -> list[int]:
+        """Return the minimal sets that make at least k of the inputs live, given the sets of each input."""
+        # The sets that make so many of the inputs seen so far live, for each count that can still reach k.
         by_count: dict[int, list[int]] = {0: [0]}
         for seen, sets in enumerate(inputs, 1):
             if len(sets) * max(map(len, by_count.values())) > allowance:
@@ -51,11 +61,17 @@ def minimal_paths(network: Network, most: int, allowance: int) -> list[int]:
     queue = deque(vertex for vertex in network.topological_order() or network.live() if vertex != START)
     queued = set(queue)
     while queue:
-        queued.remove(vertex := queue.popleft())
+        vertex = queue.popleft()
+        queued.remove(vertex)
         inputs = [paths[tail] for tail in network.predecessors[vertex]]
-        fed = any_k_of(inputs, network.need[vertex]) if vertex in network.need else (m for ms in inputs for m in ms)
+        fed: Iterable[int]
+        if vertex in network.need:
+            fed = any_k_of(inputs, network.need[vertex])
+        else:
+            fed = (mask for sets in inputs for mask in sets)
         own = sum(1 << variable for variable in network.blocks_at(vertex))
-        if (found := minimal(mask | own for mask in fed)) != paths[vertex]:
+        found = minimal(mask | own for mask in fed)
+        if found != paths[vertex]:
             paths[vertex] = found
             queue += network.successors[vertex] - queued
             queued |= network.successors[vertex]

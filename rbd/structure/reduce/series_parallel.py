@@ -23,17 +23,23 @@ _SMALL_DEGREE = 8  # a vertex with more arcs is a hub, too dear to examine at ev
 
 
 def reduce_network(network: Network, modules: Modules) -> list[int]:
-    """Reduce in place, and return the inner vertices that are left."""
+    """Reduce the network in place, adding to `modules`, and return the inner vertices that are left."""
     reducer = _Reducer(network, modules)
     reducer.run()
     return [vertex for vertex in range(2, len(network)) if not reducer.gone[vertex]]
 
 
 class _Reducer:
+    """One reduction in progress. A rule that returns a bool says whether it changed the network."""
+
     def __init__(self, network: Network, modules: Modules) -> None:
-        self.network, self.modules = network, modules
-        self.successors, self.predecessors = network.successors, network.predecessors
-        self.own, self.shared, self.need = network.own, network.shared, network.need
+        self.network = network
+        self.modules = modules
+        self.successors = network.successors
+        self.predecessors = network.predecessors
+        self.own = network.own
+        self.shared = network.shared
+        self.need = network.need
         self.queue = deque(range(2, len(network)))
         # The terminals and removed vertices stay marked as queued, so they are never visited.
         self.queued = [True] * len(network)
@@ -43,19 +49,25 @@ class _Reducer:
         self.deferred: dict[int, None] = {}
 
     def run(self) -> None:
-        queue, queued, gone, visit = self.queue, self.queued, self.gone, self.visit
+        """Apply the rules until none applies."""
+        queue = self.queue
+        queued = self.queued
+        gone = self.gone
+        visit = self.visit
         while queue:
             while queue:
                 vertex = queue.popleft()
                 if not gone[vertex]:
                     queued[vertex] = False
                     visit(vertex)
-            deferred, self.deferred = self.deferred, {}
+            deferred = self.deferred
+            self.deferred = {}
             for vertex in deferred:
                 if not gone[vertex] and not (vertex in self.need and self.fold_vote(vertex)):
                     self.merge_twin(vertex)
 
     def revisit(self, *groups: "set[int] | tuple[int, ...]") -> None:
+        """Put these vertices on the work list, unless they are on it already."""
         queued = self.queued
         for group in groups:
             for vertex in group:
@@ -64,7 +76,9 @@ class _Reducer:
                     self.queue.append(vertex)
 
     def remove(self, vertex: int) -> None:
-        inputs, outputs = self.predecessors[vertex], self.successors[vertex]
+        """Take a vertex and its arcs out of the network, and revisit its neighbours."""
+        inputs = self.predecessors[vertex]
+        outputs = self.successors[vertex]
         self.gone[vertex] = self.queued[vertex] = True
         for tail in inputs:
             self.successors[tail].discard(vertex)
@@ -73,8 +87,12 @@ class _Reducer:
         self.revisit(inputs, outputs)
 
     def visit(self, vertex: int) -> None:
-        inputs, outputs = self.predecessors[vertex], self.successors[vertex]
-        ins, outs, is_vote = len(inputs), len(outputs), vertex in self.need
+        """Apply the first rule that fits this vertex, trying the cheapest first."""
+        inputs = self.predecessors[vertex]
+        outputs = self.successors[vertex]
+        ins = len(inputs)
+        outs = len(outputs)
+        is_vote = vertex in self.need
         if not ins or not outs or (is_vote and ins < self.need[vertex]):
             return self.remove(vertex)
         if (ins > 1 and START in inputs) or (outs > 1 and END in outputs):
@@ -100,8 +118,12 @@ class _Reducer:
         return None
 
     def drop_needless_arcs(self, vertex: int) -> None:
-        """What START feeds needs no other input, and what feeds END needs no other output."""
-        inputs, outputs = self.predecessors[vertex], self.successors[vertex]
+        """Drop the other inputs of a vertex that START feeds, and the other outputs of one that feeds END.
+
+        A vote that START feeds keeps its other inputs. It loses the arc from START, and needs one input fewer.
+        """
+        inputs = self.predecessors[vertex]
+        outputs = self.successors[vertex]
         tails = inputs - {START} if START in inputs else set()
         if tails and vertex in self.need:
             self.need[vertex] -= 1
@@ -117,18 +139,29 @@ class _Reducer:
         self.revisit(tails, heads, (vertex,))
 
     def merge_series(self, tail: int, head: int) -> bool:
-        """`tail` feeds only `head`, and nothing else does. The one with fewer other arcs is moved."""
+        """Merge two vertices, given that `tail` feeds only `head` and that nothing else does.
+
+        The vertex with more other arcs is kept, so that fewer arcs have to be moved.
+        """
         if tail == START or head == END or tail in self.shared or head in self.shared or head in self.need:
             return False
-        successors, predecessors = self.successors, self.predecessors
-        inputs, outputs = predecessors[tail], successors[head]
+        successors = self.successors
+        predecessors = self.predecessors
+        inputs = predecessors[tail]
+        outputs = successors[head]
         inputs.discard(head)
         outputs.discard(tail)
         if len(outputs) <= len(inputs):
-            kept, dropped, moved, facing = tail, head, outputs, predecessors
+            kept = tail
+            dropped = head
+            moved = outputs
+            facing = predecessors  # the sets in which the moved neighbours name the dropped vertex
             successors[tail] = outputs
         else:
-            kept, dropped, moved, facing = head, tail, inputs, successors
+            kept = head
+            dropped = tail
+            moved = inputs
+            facing = successors
             predecessors[head] = inputs
             if tail in self.need:
                 self.need[head] = self.need[tail]
@@ -142,8 +175,12 @@ class _Reducer:
         return True
 
     def merge_two_way_series(self, vertex: int) -> None:
-        """Two neighbours on a chain that may be walked either way."""
-        successors, predecessors = self.successors, self.predecessors
+        """Merge a vertex with its neighbour on a chain that may be walked either way.
+
+        The chain is near - vertex - other - far. The merged vertex keeps only the directions that ran through both.
+        """
+        successors = self.successors
+        predecessors = self.predecessors
         around = successors[vertex] | predecessors[vertex]
         if len(around) != 2 or vertex in self.shared:
             return
@@ -155,12 +192,19 @@ class _Reducer:
             beyond = (successors[other] | predecessors[other]) - {vertex}
             if len(beyond) != 1 or beyond <= around:
                 continue
-            (far,), (near,) = beyond, around - {other}
+            (far,) = beyond
+            (near,) = around - {other}
             arcs = []
             if other in successors[vertex]:
-                arcs += [(near, vertex)] * (near in predecessors[vertex]) + [(vertex, far)] * (far in successors[other])
+                if near in predecessors[vertex]:
+                    arcs.append((near, vertex))
+                if far in successors[other]:
+                    arcs.append((vertex, far))
             if other in predecessors[vertex]:
-                arcs += [(far, vertex)] * (far in predecessors[other]) + [(vertex, near)] * (near in successors[vertex])
+                if far in predecessors[other]:
+                    arcs.append((far, vertex))
+                if near in successors[vertex]:
+                    arcs.append((vertex, near))
             self.own[vertex] = self.modules.series(self.own[vertex], self.own[other])
             self.remove(other)
             self.network.disconnect(near, vertex)
@@ -171,8 +215,9 @@ class _Reducer:
             return
 
     def dissolve_junction(self, vertex: int) -> bool:
-        """Join its inputs to its outputs, where that makes no more arcs and no vote counts differently."""
-        inputs, outputs = self.predecessors[vertex], self.successors[vertex]
+        """Join a junction's inputs straight to its outputs, if that adds no arcs and changes no vote's count."""
+        inputs = self.predecessors[vertex]
+        outputs = self.successors[vertex]
         if len(inputs) > 1 and len(outputs) > 1 and not (len(inputs) == 2 and inputs == outputs):
             return False
         if self.need:
@@ -191,10 +236,15 @@ class _Reducer:
         return True
 
     def absorb_junction(self, vertex: int) -> bool:
-        """Along a chain of junctions, moving the larger set of arcs each time would be quadratic; move the smaller."""
-        inputs, outputs = self.predecessors[vertex], self.successors[vertex]
+        """Merge into a large junction its only input or output, if that is a smaller junction.
+
+        Along a chain of junctions, moving the larger set of arcs each time would take quadratic time.
+        """
+        inputs = self.predecessors[vertex]
+        outputs = self.successors[vertex]
         (other,) = outputs if len(outputs) == 1 else inputs
-        tails, heads = self.predecessors[other], self.successors[other]
+        tails = self.predecessors[other]
+        heads = self.successors[other]
         if other in (START, END) or not self.network.is_perfect(other) or other in self.need:
             return False
         if len(tails) + len(heads) >= len(inputs) + len(outputs) or not self.need.keys().isdisjoint(heads):
@@ -207,8 +257,10 @@ class _Reducer:
         return True
 
     def merge_twin(self, vertex: int) -> bool:
-        """Vertices with the same inputs and outputs are in parallel, unless a vote counts them."""
-        inputs, outputs, need = self.predecessors[vertex], self.successors[vertex], self.need
+        """Merge a vertex in parallel with one that has the same inputs and outputs, unless a vote counts them."""
+        inputs = self.predecessors[vertex]
+        outputs = self.successors[vertex]
+        need = self.need
         if vertex in self.shared or (need and not need.keys().isdisjoint(outputs)):
             return False
         key = hash((frozenset(inputs), frozenset(outputs)))
@@ -229,6 +281,10 @@ class _Reducer:
         return True
 
     def is_bypassed(self, vertex: int) -> bool:
+        """Say whether every input of the vertex feeds all its outputs directly, so that it never matters.
+
+        An output that is a vote counts the vertex as well, so it is never bypassed.
+        """
         for tail in self.predecessors[vertex]:
             direct = self.successors[tail]
             for head in self.successors[vertex]:
@@ -237,11 +293,12 @@ class _Reducer:
         return True
 
     def fold_vote(self, vote: int) -> bool:
-        """Inputs that hang between one set of feeders and the vote, and nowhere else, become one module."""
+        """Merge a vote's inputs into one vote module, if they all have the same feeders and feed nothing else."""
         inputs = sorted(self.predecessors[vote])
         if len(inputs) < self.need[vote] or START in inputs:
             return False
-        feeders, need = self.predecessors[inputs[0]], self.need.get(inputs[0])
+        feeders = self.predecessors[inputs[0]]
+        need = self.need.get(inputs[0])
         for vertex in inputs:
             alike = self.predecessors[vertex] == feeders and self.need.get(vertex) == need
             if not alike or len(self.successors[vertex]) > 1 or vertex in self.shared:

@@ -14,11 +14,15 @@ from ...model.network import END, PERFECT, START, Network
 
 
 def always_works(network: Network) -> bool:
+    """Say whether END is live even when every block has failed."""
     return END in network.live(network.is_perfect)
 
 
 def insert_junctions(network: Network) -> None:
-    """Where each of one stage feeds all of the next, and nothing else does, lead them through a junction."""
+    """Put a junction between two stages where each vertex of one feeds all of the next, and nothing else does.
+
+    Every path through the two stages then crosses that junction, which may let the network be split there.
+    """
     if network.topological_order() is not None:
         _join_stages(network, range(2, len(network)))
         return
@@ -29,8 +33,10 @@ def insert_junctions(network: Network) -> None:
 
 
 def _join_stages(network: Network, vertices: Iterable[int]) -> dict[int, int]:
-    """Returns each new junction with the vertex whose stage it follows."""
-    successors, predecessors, joined = network.successors, network.predecessors, {}
+    """Insert a junction after each of these vertices' stages that allows one, and return each junction's vertex."""
+    successors = network.successors
+    predecessors = network.predecessors
+    joined = {}
     for vertex in vertices:
         heads = successors[vertex]
         if len(heads) < 2:
@@ -42,7 +48,9 @@ def _join_stages(network: Network, vertices: Iterable[int]) -> dict[int, int]:
             predecessors[head] == tails and head not in network.need for head in heads
         ):
             junction = network.add_vertex()
-            joined[junction], successors[junction], predecessors[junction] = vertex, heads, tails
+            joined[junction] = vertex
+            successors[junction] = heads
+            predecessors[junction] = tails
             for tail in tails:
                 successors[tail] = {junction}
             for head in heads:
@@ -51,13 +59,17 @@ def _join_stages(network: Network, vertices: Iterable[int]) -> dict[int, int]:
 
 
 def series_pieces(network: Network) -> list[Network]:
-    """The stretches between the vertices that every path crosses, and those vertices themselves."""
+    """Return the independent pieces that are in series, or just the network if it does not split.
+
+    The pieces are the stretches between the vertices that every path crosses, and those vertices themselves.
+    """
     stretches = list(_stretches(network))
     if len(stretches) == 1:
         return [network]
     pieces = []
     for start, inner, end in stretches:
         if end in network.need:
+            # The stretch keeps the vote, but not the vote's own blocks, which become the next piece.
             piece = network.part([*inner, end], start)
             vote = len(piece) - 1
             piece.connect(vote, END)
@@ -67,19 +79,24 @@ def series_pieces(network: Network) -> list[Network]:
         elif inner:
             pieces.append(network.part(inner, start, end))
         if not network.is_perfect(end):
-            shared = {2: network.shared[end]} if end in network.shared else {}
-            pieces.append(
-                Network([{2}, set(), {END}], [set(), {2}, {START}], [PERFECT, PERFECT, network.own[end]], shared)
-            )
+            pieces.append(_lone_vertex(network, end))
     if not network.shared:
         return pieces
     groups = _sharing([[block for blocks in piece.shared.values() for block in blocks] for piece in pieces])
     return [_chained([pieces[i] for i in group]) for group in groups] if len(groups) > 1 else [network]
 
 
-def _stretches(network: Network) -> Iterator[tuple[int, list[int], int]]:
-    """Walk one path; a vertex on it is crossed by all if nothing seen before it leads past it. Linear time."""
-    came_from, frontier = {START: START}, [START]
+def _lone_vertex(network: Network, vertex: int) -> Network:
+    """Return a network that has only this vertex's blocks between START and END."""
+    inner = END + 1
+    shared = {inner: network.shared[vertex]} if vertex in network.shared else {}
+    return Network([{inner}, set(), {END}], [set(), {inner}, {START}], [PERFECT, PERFECT, network.own[vertex]], shared)
+
+
+def _shortest_path(network: Network) -> list[int]:
+    """Return the vertices of a shortest path from START to END, found breadth first."""
+    came_from = {START: START}
+    frontier = [START]
     for vertex in frontier:
         for head in network.successors[vertex]:
             if head not in came_from:
@@ -88,14 +105,26 @@ def _stretches(network: Network) -> Iterator[tuple[int, list[int], int]]:
     path = [END]
     while path[-1] != START:
         path.append(came_from[path[-1]])
-    position = {vertex: i for i, vertex in enumerate(reversed(path))}
+    path.reverse()
+    return path
+
+
+def _stretches(network: Network) -> Iterator[tuple[int, list[int], int]]:
+    """Yield each stretch between two vertices that every path crosses, as its start, inner vertices and end.
+
+    Such vertices all lie on any one path. Walking along it, a vertex is crossed by every path if nothing seen before
+    the vertex leads past it. This takes linear time.
+    """
+    position = {vertex: i for i, vertex in enumerate(_shortest_path(network))}
     seen: set[int] = set()
     inner: list[int] = []
-    start, furthest = START, 0
+    start = START
+    furthest = 0
     for vertex, index in position.items():
         if index and index == furthest:
             yield start, sorted(inner), vertex
-            start, inner = vertex, []
+            start = vertex
+            inner = []
         elif index:
             inner.append(vertex)
         stack = [vertex]
@@ -110,31 +139,45 @@ def _stretches(network: Network) -> Iterator[tuple[int, list[int], int]]:
 
 
 def side_by_side(network: Network) -> tuple[int, list[Network]]:
-    """Pieces that meet only at the terminals, or at a final vote, and how many of them must work."""
-    end, k = END, 1
+    """Return how many pieces must work, and the pieces that meet only at the terminals or at a final vote.
+
+    If the network does not split so, it is the only piece.
+    """
+    end = END
+    k = 1
     if len(network.predecessors[END]) == 1:
         (last,) = network.predecessors[END]
         if last in network.need and network.is_perfect(last) and START not in network.predecessors[last]:
-            end, k = last, network.need[last]
-    seen, components = {START, END, end}, []
-    for vertex in range(2, len(network)):
-        if vertex not in seen:
-            seen.add(vertex)
-            components.append(component := [vertex])
-            for member in component:
-                for neighbours in (network.successors[member], network.predecessors[member]):
-                    fresh = neighbours - seen
-                    component += fresh
-                    seen.update(fresh)
+            end = last
+            k = network.need[last]
+    components = _components(network, {START, END, end})
     groups = _sharing([[block for v in component for block in network.shared.get(v, ())] for component in components])
+    # A vote counts its inputs, so each of them must be in a piece of its own.
     if len(groups) == 1 or (k > 1 and len(groups) < len(network.predecessors[end])):
         return 1, [network]
     pieces = [network.part(sorted(v for i in group for v in components[i]), START, end) for group in groups]
     return (1, [network]) if any(map(always_works, pieces)) else (k, pieces)
 
 
+def _components(network: Network, excluded: set[int]) -> list[list[int]]:
+    """Return the connected parts of the network without these vertices, ignoring the direction of arcs."""
+    seen = set(excluded)
+    components = []
+    for vertex in range(2, len(network)):
+        if vertex not in seen:
+            seen.add(vertex)
+            component = [vertex]
+            for member in component:
+                for neighbours in (network.successors[member], network.predecessors[member]):
+                    fresh = neighbours - seen
+                    component += fresh
+                    seen.update(fresh)
+            components.append(component)
+    return components
+
+
 def _sharing(blocks_by_piece: Sequence[Iterable[int]]) -> list[list[int]]:
-    """Group the pieces that are tied together by repeated blocks."""
+    """Return the indices of the pieces, in groups that are tied together by repeated blocks."""
     holders: dict[int, list[int]] = {}
     for piece, blocks in enumerate(blocks_by_piece):
         for block in blocks:
@@ -154,7 +197,9 @@ def _sharing(blocks_by_piece: Sequence[Iterable[int]]) -> list[list[int]]:
 
 
 def _chained(pieces: list[Network]) -> Network:
-    chain, start = Network.of_size(2), START
+    """Return one network of the pieces in series, with a junction at each joint."""
+    chain = Network.of_size(2)
+    start = START
     # Every path crosses the joints, so a way back from one changes nothing; it keeps a two-way core two-way.
     two_way = not any(piece.need for piece in pieces) and any(piece.topological_order() is None for piece in pieces)
     for piece in pieces:
@@ -163,6 +208,7 @@ def _chained(pieces: list[Network]) -> Network:
         for tail, heads in enumerate(piece.successors):
             for head in heads:
                 chain.connect(number[tail], number[head])
+                # This is an arc at one of the piece's terminals, which has become a joint.
                 if two_way and min(tail, head) <= END < min(number[tail], number[head]):
                     chain.connect(number[head], number[tail])
         chain.shared |= {number[vertex]: blocks for vertex, blocks in piece.shared.items()}
@@ -172,17 +218,19 @@ def _chained(pieces: list[Network]) -> Network:
 
 
 def without_dead_ends(network: Network) -> list[int]:
-    """The inner vertices, less any part that hangs on one vertex: a path that went in could not come out.
+    """Return the inner vertices, less any part that hangs on one vertex: a path that went in could not come out.
 
     A depth-first search from END, as if reached from START, keeps the branches that reach back above their parent.
+    `highest` is the least depth that a vertex's branch reaches.
     """
 
     def around(vertex: int) -> Iterator[int]:
         return iter(network.successors[vertex] | network.predecessors[vertex])
 
-    depth, highest = {START: 0, END: 1}, {END: 1}
+    depth = {START: 0, END: 1}
+    highest = {END: 1}
     kept: list[int] = []
-    stack = [(END, around(END), 0)]
+    stack = [(END, around(END), 0)]  # a vertex, its unseen neighbours, and where its branch starts in `kept`
     while stack:
         vertex, neighbours, first = stack[-1]
         neighbour = next(neighbours, None)
@@ -192,7 +240,10 @@ def without_dead_ends(network: Network) -> list[int]:
             depth[neighbour] = highest[neighbour] = depth[vertex] + 1
             stack.append((neighbour, around(neighbour), len(kept)))
             kept.append(neighbour)
-        elif stack.pop() and stack:
+        else:
+            stack.pop()
+            if not stack:
+                break
             parent = stack[-1][0]
             highest[parent] = min(highest[parent], highest[vertex])
             if highest[vertex] >= depth[parent]:

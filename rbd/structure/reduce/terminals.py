@@ -12,7 +12,10 @@ from ...model.network import END, PERFECT, START, Network, tie_terminals
 
 
 def terminal_pieces(network: Network) -> tuple[list[int], list[Network]]:
-    """The blocks that must work, and pieces with their `terminals`. The network is tied by `tie_terminals`."""
+    """Return the blocks that must work, and the pieces in series with them, each with its own `terminals`.
+
+    The network's terminals must have been tied to START and END by `tie_terminals`.
+    """
     import networkx as nx
 
     (vote,) = network.predecessors[END]
@@ -21,12 +24,13 @@ def terminal_pieces(network: Network) -> tuple[list[int], list[Network]]:
         (a, b) for a, heads in enumerate(network.successors) for b in heads if a > END and vote not in (a, b)
     )
     pieces = [*nx.biconnected_components(graph)]
-    holders: dict[int, set[int]] = {}
+    holders: dict[int, set[int]] = {}  # the pieces that each vertex is in
     for number, piece in enumerate(pieces):
         for vertex in piece:
             holders.setdefault(vertex, set()).add(number)
 
     def needed(piece: set[int]) -> set[int]:
+        """Return the vertices that a piece must connect: its terminals, and its joints with other pieces."""
         return {vertex for vertex in piece if vertex in terminals or len(holders[vertex]) > 1}
 
     waiting = list(range(len(pieces)))
@@ -34,7 +38,8 @@ def terminal_pieces(network: Network) -> tuple[list[int], list[Network]]:
         if len(needed(pieces[number])) < 2:
             for vertex in pieces[number]:
                 holders[vertex].remove(number)
-                waiting += holders[vertex] if len(holders[vertex]) == 1 else ()
+                if len(holders[vertex]) == 1:
+                    waiting += holders[vertex]
             pieces[number] = set()
     if network.shared:  # repeated blocks tie the pieces together
         return [], [_piece(network, set().union(*pieces), terminals, keeps_blocks=True)]
@@ -42,20 +47,24 @@ def terminal_pieces(network: Network) -> tuple[list[int], list[Network]]:
     return musts, [_piece(network, piece, needed(piece), keeps_blocks=False) for piece in pieces if len(piece) > 2]
 
 
-def _piece(network: Network, vertices: set[int], terminals: set[int], keeps_blocks: bool) -> Network:
-    piece = network.part(kept := sorted(vertices))
+def _piece(network: Network, vertices: set[int], terminals: set[int], *, keeps_blocks: bool) -> Network:
+    """Return the two-way network of some vertices. Without `keeps_blocks`, its terminals cannot fail."""
+    kept = sorted(vertices)
+    piece = network.part(kept)
     for head in [*piece.successors[START]]:
         piece.disconnect(START, head)
     for tail, heads in enumerate(piece.successors):
         for head in heads:
             piece.connect(head, tail)
     piece.terminals = frozenset(number for number, vertex in enumerate(kept, 2) if vertex in terminals)
-    for terminal in () if keeps_blocks else piece.terminals:
-        piece.own[terminal] = PERFECT
+    if not keeps_blocks:
+        for terminal in piece.terminals:
+            piece.own[terminal] = PERFECT
     return piece
 
 
 def as_vote(piece: Network) -> Network:
-    """The same as an ordinary network, from START to END."""
-    tie_terminals(network := piece.copy(), *sorted(piece.terminals))
+    """Return an ordinary network, from START to END, that works when the piece's terminals are all connected."""
+    network = piece.copy()
+    tie_terminals(network, *sorted(piece.terminals))
     return network

@@ -25,62 +25,77 @@ from .engines import Engine, with_engine
 from .orders import Orders
 from .store import AND, NODE, OR
 
-_ENTRY = 15_000  # steps; the next order joins when every run looks dearer than this, for each that has been tried
-_PLAIN_ORDERS = 6  # after these, each must wait twice as long as the one before
-_LEADER, _LAG = 0.25, 1.5  # the furthest run counts at this share of its steps; the others by this power of their lag
+# A new order joins the race when every run's price is above this many steps for each order tried so far.
+_ENTRY = 15_000
+_PLAIN_ORDERS = 6  # the rules of orders.py; each random variation must wait twice as long as the one before
+# These set a run's price, so that the race favours whichever run has got furthest.
+_LEADER = 0.25  # the furthest run counts at this share of its steps
+_LAG = 1.5  # any other is marked up by this power of its steps over the fewest in which a rival got further
 _SHORTEST_TURN = 5_000  # steps; less would be mostly the cost of the call
 
 
 class _Run:
+    """One order's attempt at the diagram, with a store of its own in which all its operations are queued."""
+
     def __init__(self, logic: Logic, order: list[int], engine: Engine) -> None:
-        self.order, self.store = order, engine.new_store(len(order))
-        rows, self.marks = _rows(logic, order)
+        self.order = order
+        self.store = engine.new_store(len(order))
+        rows, self.gate_values = _rows(logic, order)
         self.store.ask(*np.array(rows).T)
         self.gates_done = 0
 
 
 def _rows(logic: Logic, order: list[int]) -> tuple[list[tuple[int, int, int, int]], list[int]]:
-    """The operations, and for each gate the number of the value that it becomes."""
-    top, value, marks = [0] * len(logic), [0] * len(logic), []
+    """Return the operations that build the formula, as the store's rows, and the number of each gate's value."""
+    top = [0] * len(logic)  # the depth of each node's first variable in the order
+    value = [0] * len(logic)  # the number of each node's value in the store
+    gate_values = []
     rows: list[tuple[int, int, int, int]] = []
 
     def row(operation: int, first: int, second: int, depth: int = 0) -> int:
         rows.append((operation, first, second, depth))
-        return len(rows) + 1
+        return len(rows) + 1  # values 0 and 1 are the terminals
 
     for depth, variable in enumerate(order):
-        top[variable], value[variable] = depth, row(NODE, FAILS, WORKS, depth)
+        top[variable] = depth
+        value[variable] = row(NODE, FAILS, WORKS, depth)
     for gate in logic.gates():
         # The deepest first, so that each further input mostly adds nodes on top.
-        inputs, k = sorted(logic.inputs[gate], key=top.__getitem__, reverse=True), logic.need[gate]
+        inputs = sorted(logic.inputs[gate], key=top.__getitem__, reverse=True)
+        k = logic.need[gate]
         if k in (1, len(inputs)):
             value[gate] = reduce(partial(row, OR if k == 1 else AND), map(value.__getitem__, inputs))
         else:
-            enough = [WORKS] + [FAILS] * k  # by how many of the inputs so far must work
+            enough = [WORKS] + [FAILS] * k  # enough[i] is "at least i of the inputs so far work"
             for seen, node in enumerate(inputs, 1):
                 for count in range(min(seen, k), max(0, k - len(inputs) + seen - 1), -1):
                     enough[count] = row(OR, row(AND, value[node], enough[count - 1]), enough[count])
             value[gate] = enough[k]
         top[gate] = top[inputs[-1]]
-        marks.append(value[gate])
-    return rows, marks
+        gate_values.append(value[gate])
+    return rows, gate_values
 
 
 def operations_needed(logic: Logic) -> int:
+    """Return an estimate of the number of operations in building the formula, whatever the order."""
     return sum(2 * logic.need[gate] * (len(logic.inputs[gate]) - logic.need[gate] + 1) for gate in logic.gates())
 
 
 def build_diagram(logic: Logic, give_up: Callable[[int], bool]) -> ReducedDiagram | None:
-    """None if `give_up` says so, given the steps so far."""
+    """Return the formula's diagram, or None if `give_up` says to stop. It is asked with the steps taken so far."""
     return with_engine(lambda engine: _race(logic, engine, give_up), operations_needed(logic))
 
 
 def _race(logic: Logic, engine: Engine, give_up: Callable[[int], bool]) -> ReducedDiagram | None:
-    orders, runs, tried = iter(Orders(logic)), list[_Run](), 0
+    """Give turns to the run with the lowest price, admitting new orders and dropping runs to fit the memory budget."""
+    orders = iter(Orders(logic))
+    runs: list[_Run] = []
+    tried = 0
     least = [math.inf] * len(logic.gates())  # the fewest steps in which any run has finished each gate
 
     def price(run: _Run) -> float:
-        steps, rival = run.store.steps, least[run.gates_done]
+        steps = run.store.steps
+        rival = least[run.gates_done]
         if run.gates_done == max(other.gates_done for other in runs):
             return steps * _LEADER
         return steps * max(1, steps / rival) ** _LAG
@@ -88,16 +103,18 @@ def _race(logic: Logic, engine: Engine, give_up: Callable[[int], bool]) -> Reduc
     while not give_up(engine.steps):
         run = min(runs, key=price, default=None)
         if run is None or price(run) > _ENTRY * tried * 2 ** max(0, tried - _PLAIN_ORDERS + 1):
-            runs.append(run := _Run(logic, next(orders), engine))
+            run = _Run(logic, next(orders), engine)
+            runs.append(run)
             tried += 1
         if engine.advance(run.store, max(_SHORTEST_TURN, run.store.steps // 4)):
-            return ReducedDiagram.from_table(run.order, run.store.table(), run.store.nodes_of(run.marks[-1:]))
-        done = bisect_right(run.marks, run.store.made - 1)
+            return ReducedDiagram.from_table(run.order, run.store.table(), run.store.nodes_of(run.gate_values[-1:]))
+        done = bisect_right(run.gate_values, run.store.made - 1)
         least[run.gates_done : done] = [min(steps, run.store.steps) for steps in least[run.gates_done : done]]
         run.gates_done = done
         report_progress(f"decision diagram: gate {done:,} of {len(least):,}, {engine.steps:,} steps, {tried} orders")
         while sum(other.store.memory() for other in runs) > engine.memory:
-            runs.remove(last := min(runs, key=lambda other: (other.gates_done, -other.store.steps)))
+            last = min(runs, key=lambda other: (other.gates_done, -other.store.steps))
+            runs.remove(last)
             if not runs:
                 raise LimitError(
                     f"the decision diagram is past the memory budget of {engine.memory / 1e6:,.0f} MB: the best of "

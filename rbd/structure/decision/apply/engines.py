@@ -21,11 +21,19 @@ _plain_steps_taken = 0
 
 
 class Engine:
+    """A maker of stores of one kind, which counts the steps that they take together."""
+
     def __init__(self, kind: Callable[[int], Store], most_steps: float = math.inf) -> None:
-        self.new_store, self.most_steps, self.steps = kind, most_steps, 0
+        self.new_store = kind
+        self.most_steps = most_steps
+        self.steps = 0
         self.memory = memory_allowed()
 
     def advance(self, store: Store, steps: int) -> bool:
+        """Let a store work for up to about so many steps, and say whether it has finished.
+
+        It raises NeedsCompiling once the engine has passed `most_steps`.
+        """
         before = store.steps
         finished = store.advance(int(min(steps, STRIDE, self.most_steps)))
         self.steps += store.steps - before
@@ -34,7 +42,10 @@ class Engine:
         return finished
 
     def finish(self, store: Store, allowance: int, what: str, hint: str) -> None:
-        """Make all the store's values, unless the work so far passes `allowance` steps."""
+        """Make all the store's values, or raise LimitError past `allowance` steps in all or past the memory budget.
+
+        `what` names the work in messages, and `hint` is the advice that goes with a refusal.
+        """
         while not self.advance(store, STRIDE):
             report_progress(f"{what}: {self.steps:,} steps")
             if self.steps > allowance:
@@ -44,9 +55,10 @@ class Engine:
 
 
 def with_engine(work: Callable[[Engine], T], least_steps: int = 0) -> T:
-    """Try it in plain Python, unless numba is loaded already or the work is known to be large.
+    """Return the result of `work`, which may be called twice: with a plain engine, and then with a compiled one.
 
-    All of a process's plain work shares one allowance, so that a long run of models soon gets the compiled code.
+    Plain Python is skipped if numba is loaded already, or if `least_steps` shows the work to be large. All of a
+    process's plain work shares one allowance, so that a long run of models soon gets the compiled code.
     """
     global _plain_steps_taken
     if not kernels_loaded() and least_steps < PLAIN_STEPS - _plain_steps_taken:

@@ -16,23 +16,25 @@ from .store import BOTTOM, MINUS, NODE, SET_NODE, Store
 U = np.uint64
 # A node's columns. NEXT leads to another node in the same bucket of the table.
 DEPTH, LOW, HIGH, NEXT = range(4)
-# What a pause must remember.
+# The entries of `place`, which are what a pause must remember: the numbers of nodes and of values made, the height
+# of the stack, and the two operands in hand.
 COUNT, MADE, HEIGHT, FIRST, SECOND = range(5)
 UNKNOWN = -1
 
-_FIRST_CAPACITY = 1 << 12
+_FIRST_CAPACITY = 1 << 12  # nodes; it doubles as needed, and must stay a power of two for the hash
 _LARGEST_MEMO = 1 << 22  # entries; the memo forgets, and a larger one would mostly wait for main memory
 
 
 @inlined
 def _hashed(a: Any, b: Any, c: Any, size: Any) -> Any:
+    """Return a hash of three integers, below `size`, which is a power of two. Large odd factors mix the bits."""
     mixed = (U(a) * U(0x9E3779B97F4A7C15) + U(b)) * U(0xD6E8FEB86659FD93) + U(c) * U(0xA0761D6478BD642F)
     return (mixed >> U(32)) & U(size - 1)
 
 
 @inlined
 def _node(nodes: Array, buckets: Array, count: int, depth: int, low: int, high: int) -> Any:
-    """The node's number, which is `count` if it is new."""
+    """Return the number of the node with these children. If it is new, it is stored as number `count`."""
     bucket = _hashed(low, high, depth, len(buckets))
     number = buckets[bucket]
     while number:
@@ -49,7 +51,16 @@ def _node(nodes: Array, buckets: Array, count: int, depth: int, low: int, high: 
 def _advance(
     rows: Array, values: Array, nodes: Array, buckets: Array, memo: Array, stack: Array, place: Array, steps: int
 ) -> int:
-    """Returns the steps that are left. It stops early if the nodes need more room."""
+    """Work through the rows, and return how many of `steps` are left. It stops early if the nodes need more room.
+
+    Each step looks at one pair of operands. If their result is neither trivial nor in the memo, it pushes a frame and
+    goes on to their low children. Otherwise it hands the result up the stack, and finishes each frame that now has both
+    its sides.
+
+    A row of `memo` is (first operand, second operand, operation, result). A row of `stack` is (first operand, second
+    operand, depth, first's high child, second's high child, low result). The tests on the operands are those of
+    `PlainStore._apply`.
+    """
     count, made, height, a, b = place[COUNT], place[MADE], place[HEIGHT], place[FIRST], place[SECOND]
     while made < len(rows) and steps > 0 and count + height + 1 < len(nodes):
         steps -= 1
@@ -103,6 +114,7 @@ def _advance(
 
 @compiled
 def _rehash(nodes: Array, count: int, buckets: Array, old_memo: Array, memo: Array) -> None:
+    """Fill the new, larger `buckets` from the nodes, and copy the memo if it has grown too."""
     for number in range(2, count):
         bucket = _hashed(nodes[number, LOW], nodes[number, HIGH], nodes[number, DEPTH], len(buckets))
         nodes[number, NEXT], buckets[bucket] = buckets[bucket], number
@@ -113,27 +125,36 @@ def _rehash(nodes: Array, count: int, buckets: Array, old_memo: Array, memo: Arr
 
 
 class CompiledStore(Store):
+    """The store under numba, for diagrams of `depths` variables."""
+
     def __init__(self, depths: int) -> None:
         super().__init__()
         self._nodes, self._memo = np.zeros((2, _FIRST_CAPACITY, 4), np.int32)
         self._nodes[:2] = [[BOTTOM, 0, 0, 0], [BOTTOM, 1, 1, 0]]
         self._buckets = np.zeros(_FIRST_CAPACITY, np.int32)
-        self._stack, self._place = np.empty((depths + 1, 6), np.int64), np.array([2, 2, 0, 0, 0])
-        self._rows, self._values = np.zeros((2, 4), np.int32), np.array([0, 1], np.int32)
+        self._stack = np.empty((depths + 1, 6), np.int64)
+        self._place = np.array([2, 2, 0, 0, 0])
+        self._rows = np.zeros((2, 4), np.int32)
+        self._values = np.array([0, 1], np.int32)
 
     def _add_rows(self, rows: Array) -> None:
-        if (size := self.asked + len(rows)) > len(self._rows):
-            self._rows, self._values = (_longer(array, size + self.asked // 2) for array in (self._rows, self._values))
+        size = self.asked + len(rows)
+        if size > len(self._rows):
+            capacity = size + self.asked // 2
+            self._rows = _longer(self._rows, capacity)
+            self._values = _longer(self._values, capacity)
         self._rows[self.asked : size] = rows
 
     def _is_full(self) -> bool:
         return self._place[COUNT] + self._place[HEIGHT] + 1 >= len(self._nodes)
 
     def advance(self, steps: int) -> bool:
-        """It returns before each growth, so that the caller can hold that against the budget."""
+        """Work as `Store.advance` says. It returns before each growth, so that the caller can check the budget."""
         if self._is_full():
-            capacity, old_memo = 2 * len(self._nodes), self._memo
-            self._nodes, self._buckets = _longer(self._nodes, capacity), np.zeros(capacity, np.int32)
+            capacity = 2 * len(self._nodes)
+            old_memo = self._memo
+            self._nodes = _longer(self._nodes, capacity)
+            self._buckets = np.zeros(capacity, np.int32)
             if capacity <= _LARGEST_MEMO:
                 self._memo = np.zeros((capacity, 4), np.int32)
             _rehash(self._nodes, int(self._place[COUNT]), self._buckets, old_memo, self._memo)
@@ -142,7 +163,7 @@ class CompiledStore(Store):
         self.made = int(self._place[MADE])
         return self.made == self.asked
 
-    def nodes_of(self, values: Any) -> Array:
+    def nodes_of(self, values: Array | list[int]) -> Array:
         return self._values[values]
 
     def table(self) -> Array:
@@ -154,6 +175,7 @@ class CompiledStore(Store):
 
 
 def _longer(array: Array, length: int) -> Array:
+    """Return a copy of the array with this many rows, of which the new ones are not initialised."""
     longer = np.empty((length, *array.shape[1:]), array.dtype)
     longer[: len(array)] = array
     return longer

@@ -12,41 +12,54 @@ import random
 from collections.abc import Callable, Iterator
 from functools import reduce
 from operator import or_
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from ....model.logic import Logic
 
-# From a node, and the mask of the variables that are still to be placed; the lowest goes first.
-Rule: TypeAlias = Callable[[int, int], Any]
+# A rule ranks a node, given the mask of the variables that are still to be placed. The lowest rank goes first.
+Rank: TypeAlias = float | tuple[float, ...]
+Rule: TypeAlias = Callable[[int, int], Rank]
 
 _RECONSIDERED = 40  # a gate with more inputs sorts them once, since choosing afresh each time is quadratic
 _MOST_WEIGHING = 3_000_000  # variables times inputs: about half a second
-_PULLS = 30
+_PULLS = 30  # rounds of `pulled_together`, which need not settle exactly
 
 
 class Orders:
-    """Yields orders without end: the plain rules, best first on the Aralia trees, then seeded variations."""
+    """An endless series of orders: the plain rules, best first on the Aralia trees, and then seeded variations.
+
+    A node's `support` is the bit mask of the variables under it, and its `size` is their number.
+    """
 
     def __init__(self, logic: Logic) -> None:
-        self.logic, self.gates, self.uses = logic, logic.gates(), logic.uses()
+        self.logic = logic
+        self.gates = logic.gates()
+        self.uses = logic.uses()
         self.support = [1 << node if node < logic.variables else 0 for node in range(len(logic))]
         for gate in self.gates:
             self.support[gate] = reduce(or_, map(self.support.__getitem__, logic.inputs[gate]))
         self.size = [mask.bit_count() for mask in self.support]
 
     def __iter__(self) -> Iterator[list[int]]:
-        support, size, uses, variables = self.support, self.size, self.uses, self.logic.variables
+        support = self.support
+        size = self.size
+        uses = self.uses
+        variables = self.logic.variables
 
         def new(node: int, left: int) -> int:
+            """Return how many of the variables under a node are still to be placed."""
             return (support[node] & left).bit_count()
 
-        yield (fewest_new := self.walk(lambda node, left: (new(node, left), -size[node])))
+        fewest_new = self.walk(lambda node, left: (new(node, left), -size[node]))
+        yield fewest_new
         if variables * sum(map(len, self.logic.inputs)) < _MOST_WEIGHING:
             yield self.by_weight()
+        # Variables go before gates, and then the gates with the smallest share of new variables.
         yield self.walk(lambda node, left: (node >= variables, new(node, left) / size[node], -size[node]))
         yield self.pulled_together(fewest_new)
+        # The most used inputs go first; in the next order, variables and then the largest gates.
         yield self.walk(lambda node, _: (-uses[node], size[node]))
         yield self.walk(lambda node, _: (node >= variables, -size[node], -uses[node]))
         rng = random.Random(0)
@@ -54,7 +67,9 @@ class Orders:
             yield self.varied(rng)
 
     def varied(self, rng: random.Random) -> list[int]:
-        noise, scale = [rng.lognormvariate(0, 0.5) for _ in self.size], rng.choice((0, 0.5, 1, 1))
+        """Return a walk that favours inputs with few new variables, with a random factor for each node."""
+        noise = [rng.lognormvariate(0, 0.5) for _ in self.size]
+        scale = rng.choice((0, 0.5, 1, 1))
 
         def rule(node: int, left: int) -> float:
             return noise[node] * (self.support[node] & left).bit_count() / self.size[node] ** scale
@@ -62,10 +77,13 @@ class Orders:
         return self.walk(rule)
 
     def walk(self, rule: Rule) -> list[int]:
-        logic, order, left = self.logic, [], (1 << self.logic.variables) - 1
-        choices = [[logic.root]]
+        """Return the variables in the order that a depth-first walk meets them, taking each gate's inputs by rank."""
+        logic = self.logic
+        order = []
+        left = (1 << self.logic.variables) - 1
+        choices = [[logic.root]]  # for each open gate, its inputs that are still to be taken, with the next one last
 
-        def rank(node: int) -> Any:
+        def rank(node: int) -> Rank:
             return rule(node, left)
 
         while choices:
@@ -74,20 +92,27 @@ class Orders:
                 inputs[:] = sorted((node for node in inputs if self.support[node] & left), key=rank, reverse=True)
             if not inputs:
                 choices.pop()
-            elif self.support[node := inputs.pop()] & left:
-                if node < logic.variables:
-                    order.append(node)
-                    left ^= 1 << node
-                else:
-                    many = len(logic.inputs[node]) > _RECONSIDERED
-                    choices.append(
-                        sorted(logic.inputs[node], key=rank, reverse=True) if many else [*logic.inputs[node]]
-                    )
+                continue
+            node = inputs.pop()
+            if not self.support[node] & left:
+                continue
+            if node < logic.variables:
+                order.append(node)
+                left ^= 1 << node
+            elif len(logic.inputs[node]) > _RECONSIDERED:
+                choices.append(sorted(logic.inputs[node], key=rank, reverse=True))
+            else:
+                choices.append([*logic.inputs[node]])
         return order
 
     def by_weight(self) -> list[int]:
-        """Share a weight out from the root; the variable that gets most goes next (Minato, Ishiura and Yajima 1990)."""
-        logic, order = self.logic, []
+        """Return the order in which the variable with the most weight always goes next.
+
+        A weight of 1 is shared out from the root, equally among each gate's inputs. The heaviest variable is placed and
+        taken out of the formula, and the weight is shared out again (Minato, Ishiura and Yajima 1990).
+        """
+        logic = self.logic
+        order = []
         inputs = {gate: list(logic.inputs[gate]) for gate in reversed(self.gates)}
         users: list[list[int]] = [[] for _ in range(len(logic))]
         for gate, nodes in inputs.items():
@@ -100,10 +125,12 @@ class Orders:
                 share = weights[gate] / len(nodes)
                 for node in nodes:
                     weights[node] += share
-            order.append(heaviest := weights.index(max(weights[: logic.variables])))
+            heaviest = weights.index(max(weights[: logic.variables]))
+            order.append(heaviest)
             if not users[heaviest]:  # the weights of a very deep formula have underflowed
                 return list(dict.fromkeys([*order, *range(logic.variables)]))
-            for node in (done := [heaviest]):
+            done = [heaviest]  # it grows by each gate that is left without inputs
+            for node in done:
                 for gate in users[node]:
                     inputs[gate].remove(node)
                     if not inputs[gate]:
@@ -113,15 +140,19 @@ class Orders:
         return order
 
     def pulled_together(self, order: list[int]) -> list[int]:
-        """Move each node again and again to the middle of its gates (Aloul, Markov and Sakallah 2003)."""
-        logic, place = self.logic, np.zeros(len(self.logic))
+        """Return the order after moving each node, again and again, to the middle of the gates that it belongs to.
+
+        A gate counts together with its inputs. After Aloul, Markov and Sakallah 2003.
+        """
+        logic = self.logic
+        place = np.zeros(len(self.logic))
         place[order] = range(len(order))
         for gate in self.gates:
             place[gate] = sum(place[node] for node in logic.inputs[gate]) / len(logic.inputs[gate])
-        gates, nodes = np.array(
-            [(i, node) for i, gate in enumerate(self.gates) for node in (gate, *logic.inputs[gate])]
-        ).T
-        sizes, degrees = np.bincount(gates), np.maximum(np.bincount(nodes, minlength=len(logic)), 1)
+        memberships = [(i, node) for i, gate in enumerate(self.gates) for node in (gate, *logic.inputs[gate])]
+        gates, nodes = np.array(memberships).T
+        sizes = np.bincount(gates)
+        degrees = np.maximum(np.bincount(nodes, minlength=len(logic)), 1)
         for _ in range(_PULLS):
             middles = np.bincount(gates, place[nodes]) / sizes
             pulled = np.bincount(nodes, middles[gates], len(logic)) / degrees

@@ -13,15 +13,17 @@ terminals. A node's depth is the position of its variable in the order.
 from abc import ABC, abstractmethod
 from collections import deque
 from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
 from ....base.numerics import Array
 
-AND, OR = 0, 1
+# The operations. AND and OR have the numbers of the terminals that decide them.
+AND = 0
+OR = 1
 MINUS = 2  # the sets of one family that another lacks
-NODE, SET_NODE = 3, 4  # a node at `depth` over its low and high operands, as a function or as a family of sets
+NODE = 3  # a function's node at `depth`, whose low and high children are the operands
+SET_NODE = 4  # the same for a family of sets
 BOTTOM = 2**31 - 1  # the terminals' depth
 
 _DEEPEST_PLAIN = 300  # Python recurses once for each variable
@@ -32,12 +34,17 @@ class NeedsCompiling(Exception):
 
 
 class Store(ABC):
+    """A table of nodes, with a queue of operations on them.
+
+    `asked` counts the values that have been queued, `made` those that are done, and `steps` the work so far.
+    """
+
     def __init__(self) -> None:
-        self.made = self.asked = 2  # values
+        self.made = self.asked = 2  # the terminals
         self.steps = 0
 
-    def ask(self, operation: Any, first: Any, second: Any, depth: Any = 0) -> Array:
-        """Add rows, from numbers or arrays, and return the numbers of their values."""
+    def ask(self, operation: Array | int, first: Array | int, second: Array | int, depth: Array | int = 0) -> Array:
+        """Queue operations, given as numbers or arrays, and return the numbers of the values that they will make."""
         rows = np.column_stack(np.broadcast_arrays(operation, first, second, depth)).astype(np.int32)
         self._add_rows(rows)
         self.asked += len(rows)
@@ -51,22 +58,25 @@ class Store(ABC):
         """Work for about so many steps, and say whether every value is made."""
 
     @abstractmethod
-    def nodes_of(self, values: Any) -> Array: ...
+    def nodes_of(self, values: Array | list[int]) -> Array:
+        """Return the top node of each of these values, which must have been made."""
 
     @abstractmethod
     def table(self) -> Array:
-        """A row for each node: its depth, and its low and high nodes."""
+        """Return a row for each node: its depth, and its low and high children."""
 
     @abstractmethod
     def memory(self) -> int:
-        """In bytes, with what the next growth would take."""
+        """Return the bytes in use, with those that the next growth would take."""
 
 
 class _Pause(Exception):
-    pass
+    """The steps of this turn are spent, so the recursion unwinds."""
 
 
 class PlainStore(Store):
+    """The store in plain Python, for diagrams of `depths` variables. A node is a tuple (depth, low, high)."""
+
     def __init__(self, depths: int) -> None:
         if depths > _DEEPEST_PLAIN:
             raise NeedsCompiling
@@ -75,57 +85,76 @@ class PlainStore(Store):
         self._numbers: dict[tuple[int, int, int], int] = {}
         self._memo: dict[tuple[int, int, int], int] = {}
         self._rows: deque[list[int]] = deque()
-        self._values, self._pause_at = [0, 1], 0
+        self._values = [0, 1]
+        self._pause_at = 0
 
     def _add_rows(self, rows: Array) -> None:
         self._rows += rows.tolist()
 
     def advance(self, steps: int) -> bool:
-        values, self._pause_at = self._values, len(self._memo) + steps
+        values = self._values
+        self._pause_at = len(self._memo) + steps
         with suppress(_Pause):  # the memo keeps what an unfinished operation has found
             while self._rows:
                 operation, first, second, depth = self._rows[0]
-                a, b = values[first], values[second]
-                values.append(
-                    self._apply(operation, a, b) if operation < NODE else self._node(depth, a, b, operation == SET_NODE)
-                )
+                a = values[first]
+                b = values[second]
+                if operation < NODE:
+                    values.append(self._apply(operation, a, b))
+                else:
+                    values.append(self._node(depth, a, b, of_sets=operation == SET_NODE))
                 self._rows.popleft()
-        self.made, self.steps = len(values), len(self._memo) + len(values)
+        self.made = len(values)
+        self.steps = len(self._memo) + len(values)
         return not self._rows
 
-    def _node(self, depth: int, low: int, high: int, of_sets: bool) -> int:
+    def _node(self, depth: int, low: int, high: int, *, of_sets: bool) -> int:
+        """Return the number of the node with these children, making it if it is new.
+
+        A function needs no node whose children are the same, and a family none whose high child has no sets.
+        """
         if high == (0 if of_sets else low):
             return low
-        number = self._numbers.setdefault(node := (depth, low, high), len(self._nodes))
+        node = depth, low, high
+        number = self._numbers.setdefault(node, len(self._nodes))
         if number == len(self._nodes):
             self._nodes.append(node)
         return number
 
     def _apply(self, operation: int, a: int, b: int) -> int:
+        """Return the node for AND, OR or MINUS of two nodes."""
         nodes = self._nodes
         if operation == MINUS:
-            while nodes[b][0] < nodes[a][0]:
+            while nodes[b][0] < nodes[a][0]:  # no set of a has this variable, so b's sets with it do not matter
                 b = nodes[b][1]
             if a in (0, b) or not b:
                 return 0 if a == b else a
         else:
-            a, b = (a, b) if a < b else (b, a)
+            if a > b:  # the operation is symmetric, so one entry of the memo serves both ways
+                a, b = b, a
             if a < 2 or a == b:
                 return a if a == operation else b  # 0 decides an AND, and 1 an OR
-        if (found := self._memo.get((operation, a, b))) is not None:
+        found = self._memo.get((operation, a, b))
+        if found is not None:
             return found
         if len(self._memo) > self._pause_at:
             raise _Pause
-        (depth, a_low, a_high), (other_depth, b_low, b_high) = nodes[a], nodes[b]
+        (depth, a_low, a_high) = nodes[a]
+        (other_depth, b_low, b_high) = nodes[b]
+        # A function that skips the variable is the same on both sides. A family that skips it has no set with it.
         if depth < other_depth:
-            b_low, b_high = b, 0 if operation == MINUS else b
+            b_low = b
+            b_high = 0 if operation == MINUS else b
         elif other_depth < depth:
-            depth, a_low, a_high = other_depth, a, a
-        low, high = self._apply(operation, a_low, b_low), self._apply(operation, a_high, b_high)
-        found = self._memo[operation, a, b] = self._node(depth, low, high, operation == MINUS)
+            depth = other_depth
+            a_low = a
+            a_high = a
+        low = self._apply(operation, a_low, b_low)
+        high = self._apply(operation, a_high, b_high)
+        found = self._memo[operation, a, b] = self._node(depth, low, high, of_sets=operation == MINUS)
         return found
 
-    def nodes_of(self, values: Any) -> Array:
+    def nodes_of(self, values: Array | list[int]) -> Array:
         return np.array([self._values[value] for value in values], np.int32)
 
     def table(self) -> Array:

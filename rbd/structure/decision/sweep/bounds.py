@@ -17,23 +17,29 @@ from ....model.network import Network
 from ..levels import FAILS, WORKS
 from .orders import planners
 
-_ORDERS = 6
-_FIRST_STATES, _MORE = 2_000, 4
-_AIMED_GAP = 1e-3  # relative
+_ORDERS = 6  # as many as a planner has plain ones; the best by its guessed cost is swept
+_FIRST_STATES = 2_000  # kept by the first sweep, which is therefore quick
+_MORE = 4  # each sweep keeps this many times more, so the earlier ones add little to the time
+_AIMED_GAP = 1e-3  # the lost probability that is good enough, as a share of the smaller of R and Q
 _MOST_WORK = 1.5e9  # words of states in one sweep: about half a minute
 
 
 def swept_bounds(network: Network, works: Array, fails: Array) -> Array:
-    """The chances that it is known to fail, that it is known to work, and that it is not known."""
+    """Return three probabilities: that the network is known to fail, that it is known to work, and the rest.
+
+    `works` and `fails` have an entry for each variable.
+    """
     from .carried import LOST
     from .kernels import CompiledSweep
 
     plans = (plan for planner in planners(network) for plan in islice(planner.plans, _ORDERS))
-    if not (plan := min(plans, key=lambda plan: plan.cost[-1])).can_be_compiled:
+    plan = min(plans, key=lambda plan: plan.cost[-1])
+    if not plan.can_be_compiled:
         raise LimitError("bounds are not modelled for a core with both loops and votes", "Use 'rbd simulate'.")
     most = _FIRST_STATES
     while True:
-        sweep = CompiledSweep(plan).carrying(np.array([0.0, 0.0, 1.0]))
+        sweep = CompiledSweep(plan).carrying(np.array([0.0, 0.0, 1.0]))  # all the mass starts in the one first state
+        # These are the most states that memory and time allow.
         room = min(memory_allowed() / (2 * sweep.bytes_per_state), _MOST_WORK / len(works) / sweep.table.shape[2])
         for done in range(len(works)):
             report_progress(f"bounds: block {done:,} of {len(works):,}, keeping {min(most, int(room)):,} states")

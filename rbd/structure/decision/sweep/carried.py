@@ -29,17 +29,22 @@ from .programs import Step
 
 U = np.uint64
 LOST = 2  # beside FAILS and WORKS, among the totals
-_HALVES = 2
+_HALVES = 2  # one for each thread; the top bit of a state's hash chooses its half
 _CHUNK = 512  # states that pass through a program together, in the processor's nearest cache
 _SLAB = 1 << 18  # places of a half in one call: its results stay in the last cache
-_PLACES_PER_STATE, _SPARE_PLACES = 2.5, 1024  # a state has two children at most, so a table is never over 80% full
-_FULLEST, _EMPTIEST = 2.2, 5  # places per state at which a table is used again: at worst 91% full, and quick to scan
+_PLACES_PER_STATE = 2.5  # a state has two children at most, so a table is never over 80% full
+_SPARE_PLACES = 1024  # in each half, since the states do not divide exactly evenly
+# A step can be done in place if the table has between these many places for each state.
+_FULLEST = 2.2  # it is then at worst 91% full afterwards
+_EMPTIEST = 5  # and it is still quick to scan
 _AHEAD = 16  # results whose places are asked for before they are needed
-_WORTH_THREADS, _SAMPLED = 20_000, 20_000  # states
+_WORTH_THREADS = 20_000  # states; fewer do not repay handing work to a second thread
+_SAMPLED = 20_000  # about how many states are sampled to choose which to drop
 
 
 @inlined
 def mixed_in(hashed: Any, word: Any) -> Any:
+    """Return a hash with one more word of a state mixed into it. Large odd factors spread the bits."""
     mixed = (hashed ^ word) * U(0x9E3779B97F4A7C15)
     return (mixed ^ mixed >> U(32)) * U(0xD6E8FEB86659FD93)
 
@@ -56,7 +61,11 @@ def _produce(
     results: Array,
     counts: Array,
 ) -> Array:
-    """Empty these places, and file their children by half: a hash, the words, and a mass. It returns the totals.
+    """Run both programs on the states in `places`, and file their children in `results`. The places are emptied.
+
+    `places` has a row for each place: the state's words, and then the bits of its mass. `chances` has the probabilities
+    of the `first` and the `second` program's branch. A state whose mass is at most `floor` is dropped. It returns the
+    masses that failed, that worked, and that were dropped.
 
     In place, the first program is empty, and its children go back where they were.
     """
@@ -66,6 +75,7 @@ def _produce(
     taken, given = np.empty(_CHUNK, U), mass[0]
     counts[:] = 0
     while at < U(len(flat)):
+        # Gather a chunk of states. An empty or dropped place is copied too, and then written over.
         filled, lost = U(0), 0.0
         while filled < U(_CHUNK) and at < U(len(flat)):
             here = masses[at + U(words)]
@@ -101,6 +111,11 @@ def _produce(
 def _file(
     state: Array, verdict: Array, mass: Array, n: int, scratch: Array, results: Array, counts: Array, totals: Array
 ) -> None:
+    """Append the undecided states to `results`, and add the masses of the decided ones to `totals`.
+
+    The axes of `results` are the half, the row and the column. A row is a hash, the state's words and its mass.
+    `counts` has the number of rows in use in each half.
+    """
     words, flat, hashes, rows = len(state), results.reshape(-1), scratch[0], scratch[1]
     masses, stride, half_way, failed, worked = flat.view(np.float64), U(words + 2), U(results[0].size), 0.0, 0.0
     hashes[:n] = 0
@@ -127,13 +142,16 @@ def _file(
 
 @inlined
 def _home(hashed: Any, size: Any) -> Any:
-    """It grows with the hash, so the states that a step leaves as they are go from table to table in order."""
+    """Return a state's first place to try, in a half of this size.
+
+    The place grows with the hash, so the states that a step leaves as they are go from table to table in order.
+    """
     return (hashed << U(1) >> U(32)) * size >> U(32)
 
 
 @compiled
 def _take_in(results: Array, half: Array) -> int:
-    """Add each result's mass to its state's. It returns how many states are new."""
+    """Add each result's mass to its state's in one half of the table, and return how many states are new."""
     words = half.shape[1] - 1
     if words == 1:  # the usual sizes get loops of their own, unrolled
         return _take_in_words(results.reshape(-1), half.reshape(-1), U(1))
@@ -144,6 +162,7 @@ def _take_in(results: Array, half: Array) -> int:
 
 @inlined
 def _take_in_words(results: Array, half: Array, words: Any) -> int:
+    """Do the work of `_take_in` on flat arrays. A state that finds its place taken tries the next."""
     given, masses, new = results.view(np.float64), half.view(np.float64), 0
     stride, row_stride, end = words + U(1), words + U(2), U(len(results))
     size = U(len(half)) // stride
@@ -165,54 +184,76 @@ def _take_in_words(results: Array, half: Array, words: Any) -> int:
 
 
 class CarriedSweep:
-    """`totals` has an entry for each step: the masses that failed, that worked, and that were dropped."""
+    """The rest of a sweep, from some states and their masses. `states` has a column for each state.
+
+    The axes of `table` are the half, the place and the column, and `count` is the number of states in it. `totals`
+    gains an entry at each step: the masses that failed, that worked, and that were dropped.
+    """
 
     def __init__(self, steps: Iterator[Step], labels: Labels, states: Array, mass: Array) -> None:
-        self.steps, self.labels, self.count = steps, labels, len(mass)
+        self.steps = steps
+        self.labels = labels
+        self.count = len(mass)
         self.totals: list[Array] = []
         self._filled = np.zeros(_HALVES, np.int64)  # the states in each half, once the table is hashed
-        self.table = np.zeros((_HALVES, max(1, -(-len(mass) // _HALVES)), len(states) + 1), U)
+        self.table = np.zeros((_HALVES, max(1, math.ceil(len(mass) / _HALVES)), len(states) + 1), U)
         places = self.table.reshape(-1, len(states) + 1)[: len(mass)]
-        places[:, :-1], places[:, -1] = states.T, mass.view(U)
-        self._room, self._spare_room = self.table.ravel(), np.zeros(0, U)  # memory is dear to get, so it takes turns
+        places[:, :-1] = states.T
+        places[:, -1] = mass.view(U)
+        # Fresh memory is dear to get, so two buffers take turns in holding the table.
+        self._room = self.table.ravel()
+        self._spare_room = np.zeros(0, U)
         self._results = np.empty((_HALVES, _HALVES, 0, len(states) + 2), U)
 
     @property
     def bytes_per_state(self) -> float:
+        """The memory for each state: two tables, each in a buffer with a fifth to spare."""
         return 2.4 * _PLACES_PER_STATE * self.table[0, 0].nbytes
 
     def floor_for(self, most: int) -> float:
-        """The mass up to which states must be dropped, for about so many to be left."""
+        """Return the mass up to which states must be dropped, for about `most` to be left."""
         if self.count <= most:
             return 0.0
         masses = self.table.reshape(-1, self.table.shape[2])[:: max(1, self.count // _SAMPLED), -1].view(float)
         return float(np.quantile(masses[masses > 0], 1 - most / self.count, method="higher"))
 
     def _spare(self, *shape: int) -> Array:
-        """A part of the room that the table is not in. Taken as a table, all its masses are zero."""
+        """Return an array of this shape in the buffer that the table is not in. As a table, it is empty."""
         if len(self._spare_room) < math.prod(shape):
-            self._spare_room = self._spare_room[:0].copy()
+            self._spare_room = self._spare_room[:0].copy()  # free the old buffer before making the new one
             self._spare_room = np.zeros(int(1.2 * math.prod(shape)), U)
         return self._spare_room[: math.prod(shape)].reshape(shape)
 
     def advance(self, works: Array, fails: Array, floor: float = 0.0) -> None:
+        """Take the next step, dropping the states whose mass is at most `floor`.
+
+        `works` and `fails` have an entry for each variable.
+        """
         variable, *branches = next(self.steps)
-        codes, chances = [np.array(program, RECORD) for program in branches], [fails[variable], works[variable]]
+        codes = [np.array(program, RECORD) for program in branches]
+        chances = [fails[variable], works[variable]]
         _, size, columns = self.table.shape
-        suits = _FULLEST * self.count <= _HALVES * (size - _SPARE_PLACES) <= _EMPTIEST * self.count
-        in_place = suits and not floor and not all(branches)  # a dropped state would leave a hole among the others
-        if in_place and branches[FAILS]:
-            codes, chances = codes[::-1], chances[::-1]
+        size_suits = _FULLEST * self.count <= _HALVES * (size - _SPARE_PLACES) <= _EMPTIEST * self.count
+        one_branch_is_empty = not all(branches)
+        # With a floor, a dropped state would leave a hole that hides the states after it from look-ups.
+        in_place = size_suits and one_branch_is_empty and not floor
+        if in_place and branches[FAILS]:  # the empty program must come first
+            codes = codes[::-1]
+            chances = chances[::-1]
         old = new = self.table
         if in_place:  # all the states must have given their share before any takes one
-            slab, results = size, self._spare(_HALVES, _HALVES, int(self._filled.max()) + 1, columns + 1)
+            slab = size
+            results = self._spare(_HALVES, _HALVES, int(self._filled.max()) + 1, columns + 1)
         else:
             new = self._spare(_HALVES, int(_PLACES_PER_STATE * self.count / _HALVES) + _SPARE_PLACES, columns)
             self._room, self._spare_room = self._spare_room, self._room
-            if self._results.shape[2] <= (most := 2 * min(_SLAB, size)):
+            most = 2 * min(_SLAB, size)
+            if self._results.shape[2] <= most:
                 self._results = np.empty((_HALVES, _HALVES, 2 * most, columns + 1), U)
-            slab, results = _SLAB, self._results
-        counts = np.zeros((_HALVES, 16), np.int64)  # each thread's on cache lines of their own
+            slab = _SLAB
+            results = self._results
+        # `results` and `counts` go by the half that produces, and then by the half that takes in.
+        counts = np.zeros((_HALVES, 16), np.int64)  # padded, so that each thread writes to its own cache lines
 
         def produce(first: int, half: int) -> Array:
             places = old[half, first : first + slab]
@@ -228,15 +269,19 @@ class CarriedSweep:
                     given[: count + 1] = 0
             return added
 
-        totals, filled = np.zeros(3), self._filled * in_place
+        totals = np.zeros(3)
+        filled = self._filled.copy() if in_place else np.zeros_like(self._filled)
         with ThreadPoolExecutor(1) as helper:
 
-            def both(work: Callable[[int], Any]) -> Array:
+            def both(work: Callable[[int], Array | int]) -> Array:
+                """Do the work for both halves, on two threads if that pays, and return the two results."""
                 other = helper.submit(work, 1) if self.count > _WORTH_THREADS and usable_cores() > 1 else None
                 return np.array([work(0), other.result() if other else work(1)])
 
             for first in range(0, size, slab):
                 totals += both(partial(produce, first)).sum(axis=0)
                 filled += both(take_in)
-        self.table, self._filled, self.count = new, filled, int(filled.sum())
+        self.table = new
+        self._filled = filled
+        self.count = int(filled.sum())
         self.totals.append(totals)

@@ -16,33 +16,39 @@ SET = 0
 CLEAR = 1
 GIVE_UP = 2  # put the counter there back to `start` if it is below `floor`
 # By the bit at `place`:
-SET_IF = 3
-CLEAR_UNLESS = 4
+SET_IF = 3  # set the bits `mask` of `word` if it is set
+CLEAR_UNLESS = 4  # clear them unless it is set
 COUNT = 5  # add `one` to a counter, unless its `top` bit is set
-WIN_IF = 6
-# Tests in two steps. The first notes some states, and the second acts on the others and forgets the notes.
+WIN_IF = 6  # the system works if it is set
+# Tests in two steps. A LOOK notes some states as seen. What follows acts on the unseen ones, and forgets the notes.
 LOOK = 7  # note the states with any of the bits
 LOOK_FOR_GAP = 8  # note the states that lack any of them
-SET_UNSEEN = 9
-LOSE_UNSEEN = 10
+SET_UNSEEN = 9  # set the bits in the unseen states
+LOSE_UNSEEN = 10  # fail the unseen states
 # On the labels of a two-way sweep:
 JOIN = 11  # connect the label at `place` to that at `partner`, or to a terminal's `label`
 FORGET = 12  # free the slot at `place`; `label` is the one named after that slot
 NEED = 13  # fail the states in which no slot has the `label`
 LOSE_IF_ALONE = 14  # fail those in which just one has it
-WIN = 15
+WIN = 15  # the system works in every undecided state
 # On the marks in `word`, a bit for each label whose part holds a terminal. The first two follow a JOIN and a FORGET.
-MERGE_MARKS = 16
-PASS_MARK = 17  # to the part's new label; fail the states in which a marked part is left behind
-WIN_IF_ONE_MARK = 18
+MERGE_MARKS = 16  # move the mark of the label that has gone to the label of the joined part
+PASS_MARK = 17  # move a mark to its part's new label, and fail the states in which a marked part is left behind
+WIN_IF_ONE_MARK = 18  # the system works if no more than one part is marked
 # On the rows of a mixed sweep, which say what each slot reaches. Row 0 is the source, and column 0 the sink.
 REACH = 19  # all that reaches the column `place` now reaches the row at `partner`; `label` names any terminal end
 SETTLE = 20  # drop what no longer matters: the ways to what is fed, and the other ways from what reaches the sink
 
-DOWN, AT_START, AT_END, FIRST_LABEL = 0, 1, 2, 3  # what a slot can hold
+# The labels that a slot of a two-way sweep can hold.
+DOWN = 0  # the vertex has failed, or the slot is free
+AT_START = 1  # it is connected to the source
+AT_END = 2  # it is connected to the sink
+FIRST_LABEL = 3  # any other part has this plus the number of its lowest slot
 
 
 class Instruction(NamedTuple):
+    """One instruction: its code, and the operands that the comments above name. The others stay 0."""
+
     code: int
     word: int = 0
     mask: int = 0
@@ -55,4 +61,5 @@ class Instruction(NamedTuple):
     label: int = 0
 
 
+# This is an instruction as numba takes it, in an array.
 RECORD = np.dtype([(operand, np.uint64) for operand in Instruction._fields])

@@ -19,26 +19,29 @@ from ..levels import FAILS, WORKS
 from . import instructions as op
 
 U = np.uint64
-ZERO, ONE = U(0), U(1)
-GOING = 2  # beside the verdicts FAILS and WORKS
+ZERO = U(0)
+ONE = U(1)
+GOING = 2  # the verdict of a state that is undecided, beside FAILS and WORKS
 
 
 class Labels(NamedTuple):
     """How the labels of a two-way sweep, or the rows of a mixed one, lie in a state's first words."""
 
-    bits: np.uint64  # of each slot
-    words: int
-    per_word: np.uint64
-    lowest_bits: np.uint64  # of all the slots in a word
+    bits: np.uint64  # the width of a slot
+    words: int  # the number of words that hold slots
+    per_word: np.uint64  # the number of slots in a word
+    lowest_bits: np.uint64  # a mask with the lowest bit of every slot in a word
 
     @classmethod
     def laid_out(cls, bits: int, words: int) -> "Labels":
+        """Return the layout of slots of this width in so many words. A one-way sweep has 0 for both."""
         per_word = 64 // bits if bits else 0
         return cls(U(bits), words, U(per_word), U(sum(1 << slot * bits for slot in range(per_word))))
 
 
 @compiled
 def run(program: Array, state: Array, verdict: Array, n: int, scratch: Array, labels: Labels) -> None:
+    """Run a program on the first `n` states, in place, and set their verdicts. `scratch` has three rows."""
     flags, old, change, seen = scratch[0], scratch[0], scratch[1], scratch[2]
     for i in range(n):
         seen[i], verdict[i] = ZERO, GOING
@@ -95,7 +98,10 @@ def run(program: Array, state: Array, verdict: Array, n: int, scratch: Array, la
 
 @inlined
 def _read_bit(state: Array, place: Any, flags: Array, n: int) -> None:
-    """All ones where the bit is set, else zero. Its word may be the one written next, which would stop vectorising."""
+    """Set each state's flag to all ones if its bit at `place` is set, and else to zero.
+
+    This is a pass of its own because the bit's word may be the one written next, which would stop vectorising.
+    """
     word, shift = state[place >> U(6)], place & U(63)
     for i in range(n):
         flags[i] = ZERO - (word[i] >> shift & ONE)
@@ -171,7 +177,11 @@ def _win_if(verdict: Array, flags: Array, n: int) -> None:
 
 @inlined
 def _matching(word: Any, label: Any, labels: Labels) -> Any:
-    """The lowest bit of each slot that holds `label`."""
+    """Return a mask with the lowest bit of each slot of the word that holds `label`.
+
+    All the slots are tested at once. After the XOR, a matching slot is zero. Adding ones to a slot's lower bits carries
+    into its top bit unless they are all zero, so only a matching slot is left with its top bit clear.
+    """
     tops = labels.lowest_bits << (labels.bits - ONE)
     lows = tops - labels.lowest_bits
     difference = word ^ (label * labels.lowest_bits)
@@ -180,6 +190,7 @@ def _matching(word: Any, label: Any, labels: Labels) -> Any:
 
 @inlined
 def _look_for_label(state: Array, labels: Labels, label: Any, seen: Array, n: int) -> None:
+    """Note as seen the states in which some slot holds the label."""
     for w in range(labels.words):
         word = state[w]
         for i in range(n):
@@ -188,6 +199,7 @@ def _look_for_label(state: Array, labels: Labels, label: Any, seen: Array, n: in
 
 @inlined
 def _lose_if_alone(state: Array, verdict: Array, labels: Labels, label: Any, holders: Array, n: int) -> None:
+    """Fail the states in which exactly one slot holds the label."""
     holders[:n] = ZERO
     for w in range(labels.words):
         word = state[w]
@@ -201,7 +213,10 @@ def _lose_if_alone(state: Array, verdict: Array, labels: Labels, label: Any, hol
 def _join(
     state: Array, labels: Labels, place: Any, partner: Any, terminal: Any, old: Array, change: Array, n: int
 ) -> None:
-    """The higher label is to become the lower, unless either end is down."""
+    """Prepare `old` and `change` so that `_relabel` turns the higher of two labels into the lower.
+
+    Nothing is to change if either end is down. If `terminal` is not zero, it is the second label.
+    """
     slot = (ONE << labels.bits) - ONE
     ours, theirs, their_slot = state[place >> U(6)], state[partner >> U(6)], ZERO if terminal else slot
     for i in range(n):
@@ -212,6 +227,7 @@ def _join(
 
 @inlined
 def _win_if_ends_meet(verdict: Array, old: Array, change: Array, n: int) -> None:
+    """After a join, decide the states in which AT_END is to become AT_START: the source reaches the sink."""
     for i in range(n):
         met = (old[i] == U(op.AT_END)) & (change[i] != ZERO) & (verdict[i] == U(GOING))
         verdict[i] = U(WORKS) if met else verdict[i]
@@ -219,7 +235,10 @@ def _win_if_ends_meet(verdict: Array, old: Array, change: Array, n: int) -> None
 
 @inlined
 def _forget(state: Array, labels: Labels, place: Any, label: Any, old: Array, change: Array, n: int) -> None:
-    """A connected part is named after its lowest slot; if that slot goes, the next lowest is to name it."""
+    """Clear a slot, and prepare `old` and `change` so that `_relabel` renames the part that was named after it.
+
+    The part's next lowest slot is to name it. `change` is zero if no other slot holds the label.
+    """
     word, others = state[place >> U(6)], ~(((ONE << labels.bits) - ONE) << (place & U(63)))
     for i in range(n):
         word[i] &= others
@@ -243,6 +262,10 @@ def _relabel(state: Array, labels: Labels, old: Array, change: Array, n: int) ->
 
 @inlined
 def _move_marks(marks: Array, verdict: Array, old: Array, change: Array, closing: bool, n: int) -> None:
+    """Move each state's mark from the label `old` to the label that replaces it.
+
+    When `closing` a slot, a marked part that has no new label has left the frontier, and the state fails.
+    """
     for i in range(n):
         giver, taker = old[i] - U(op.FIRST_LABEL) & U(63), (old[i] ^ change[i]) - U(op.FIRST_LABEL) & U(63)
         mark = marks[i] >> giver & ONE
@@ -253,12 +276,17 @@ def _move_marks(marks: Array, verdict: Array, old: Array, change: Array, closing
 
 @inlined
 def _win_if_one(verdict: Array, marks: Array, n: int) -> None:
+    """Decide that the system works in the states with no more than one mark."""
     for i in range(n):
         verdict[i] = U(WORKS) if (marks[i] & marks[i] - ONE == ZERO) & (verdict[i] == U(GOING)) else verdict[i]
 
 
 @inlined
 def _reach(state: Array, labels: Labels, column: Any, row: Any, terminal: Any, onward: Array, n: int) -> None:
+    """Add an arc: every row that has the bit `column` gains the bits of the row at the place `row`.
+
+    An arc from the source changes only row 0, and an arc to the sink adds only column 0.
+    """
     word, shift, whole = state[row >> U(6)], row & U(63), (ONE << labels.bits) - ONE
     for i in range(n):
         onward[i] = ONE if terminal == U(op.AT_END) else word[i] >> shift & whole
@@ -270,6 +298,11 @@ def _reach(state: Array, labels: Labels, column: Any, row: Any, terminal: Any, o
 
 @inlined
 def _settle(state: Array, labels: Labels, fed: Array, n: int) -> None:
+    """Clear the bits that no longer matter, so that more states are equal.
+
+    In every row but the source's, those are the columns that the source reaches. A row that reaches the sink keeps only
+    that.
+    """
     whole, first = (ONE << labels.bits) - ONE, state[0]
     for i in range(n):
         fed[i] = first[i] & whole - ONE
@@ -281,4 +314,5 @@ def _settle(state: Array, labels: Labels, fed: Array, n: int) -> None:
 
 @numba.extending.intrinsic  # type: ignore[untyped-decorator]
 def _ones_in(_context: Any, _word: Any) -> Any:
+    """Count the set bits of a word, by the processor's own instruction."""
     return numba.uint64(numba.uint64), lambda context, builder, signature, args: builder.ctpop(args[0])

@@ -7,7 +7,7 @@ states of the next level.
 Each call handles a bounded slab of work, so that Ctrl-C is heard between calls.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -17,15 +17,17 @@ from ..levels import FAILS, FIRST_STATE, WORKS, Level
 from .carried import CarriedSweep, mixed_in
 from .instructions import RECORD
 from .interpreter import GOING, Labels, run
-from .mixed import Mixed
-from .one_way import OneWay
-from .orders import ONE_WAY, TWO_WAY, Plan
-from .two_way import TwoWay
+from .mixed import MixedWriter
+from .one_way import OneWayWriter
+from .orders import MIXED, ONE_WAY, TWO_WAY, Plan
+from .programs import Writer
+from .two_way import TwoWayWriter
 
 U = np.uint64
 _CHUNK = 512  # states that pass through a program together, in the processor's nearest cache
 _SLAB = 1 << 20  # words of states in one call: some hundredths of a second
 _SLOTS_PER_STATE = 6  # a state has two children at most, so the hash table stays two thirds empty
+_WRITERS: dict[str, Callable[[Plan], Writer]] = {ONE_WAY: OneWayWriter, TWO_WAY: TwoWayWriter, MIXED: MixedWriter}
 
 
 @compiled
@@ -41,7 +43,11 @@ def _advance(
     table: Array,
     labels: Labels,
 ) -> int:
-    """Run both programs on some states, and number the results."""
+    """Run both programs on the states from `first` up to `last`, and write their children's numbers.
+
+    `states` and `found` have a row for each word and a column for each state, of this level and of the next. `children`
+    has two rows, low and high. `count` is the number of columns of `found` in use, and its new value is returned.
+    """
     words = len(states)
     state, verdict = np.empty((2, words, _CHUNK), U), np.empty((2, _CHUNK), U)
     scratch = np.empty((3, _CHUNK), U)
@@ -64,6 +70,7 @@ def _advance(
             for i in range(n):
                 differs[i] |= failed[i] ^ worked[i]
         for i in range(n):
+            # A verdict above GOING stands for "the same as the low child".
             after[i] = after[i] if differs[i] else U(GOING + 1)
         count = _number(state[1], after, n, high, found, count, table, scratch)
         for i in range(n):
@@ -75,7 +82,11 @@ def _advance(
 def _number(
     state: Array, verdict: Array, n: int, names: Array, found: Array, count: int, table: Array, scratch: Array
 ) -> int:
-    """Name each undecided state through an open-addressing table, adding the new ones to `found`."""
+    """Write each state's number in `names`, add the new states to `found`, and return their new count.
+
+    A decided state's number is its verdict. The others are looked up in `table`, an open-addressing hash table of
+    numbers, in which 0 is an empty slot.
+    """
     words, size, home, going = len(state), U(len(table)), scratch[0], scratch[1]
     for i in range(n):
         home[i], names[i] = 0, verdict[i]
@@ -118,35 +129,47 @@ def _number(
 
 
 class CompiledSweep:
-    seconds_per_state = 1.5e-8
+    """One plan's sweep under numba. `states` holds the latest level, with a column for each state."""
+
+    seconds_per_state = 1.5e-8  # a rough cost, by which the race shares effort between sweeping and planning
 
     def __init__(self, plan: Plan) -> None:
-        writer = OneWay(plan) if plan.kind == ONE_WAY else TwoWay(plan) if plan.kind == TWO_WAY else Mixed(plan)
+        writer = _WRITERS[plan.kind](plan)
         steps, words, bits, label_words = writer.program()
-        self.steps, self.labels = iter(steps), Labels.laid_out(bits, label_words)
-        self.states, self.count = np.zeros((words, FIRST_STATE + 1), U), FIRST_STATE + 1  # of the latest level
+        self.steps = iter(steps)
+        self.labels = Labels.laid_out(bits, label_words)
+        self.states = np.zeros((words, FIRST_STATE + 1), U)  # the terminals' columns, and one state of all zeros
+        self.count = FIRST_STATE + 1
         self.bytes_per_state = 32 * words + 72  # two levels of states; table, children and masses
 
     def levels(self) -> Iterator[Level]:
+        """Yield the levels of the decision diagram, from the top."""
         for variable, *branches in self.steps:
-            codes, words, count = [np.array(program, RECORD) for program in branches], len(self.states), self.count
-            found, total = np.empty((words, 2 * count), U), FIRST_STATE
-            table, children = np.zeros(_SLOTS_PER_STATE * count, np.uint32), np.empty((2, count), np.int32)
+            codes = [np.array(program, RECORD) for program in branches]
+            words = len(self.states)
+            count = self.count
+            found = np.empty((words, 2 * count), U)
+            total = FIRST_STATE
+            table = np.zeros(_SLOTS_PER_STATE * count, np.uint32)
+            children = np.empty((2, count), np.int32)
             children[:, :FIRST_STATE] = FAILS, WORKS
             for first in range(FIRST_STATE, count, _SLAB // words):
                 last = min(first + _SLAB // words, count)
                 total = _advance(*codes, self.states, first, last, children, found, total, table, self.labels)
-            self.states, self.count = found, total
+            self.states = found
+            self.count = total
             del table
             yield Level(variable, *children)
 
     def carrying(self, mass: Array) -> CarriedSweep:
-        """The rest of the sweep, for one number."""
-        states, self.states = self.states[:, FIRST_STATE : self.count], self.states[:, :0].copy()
+        """Hand the rest of the sweep over to one that makes no levels. `mass` has each latest state's probability."""
+        states = self.states[:, FIRST_STATE : self.count]
+        self.states = self.states[:, :0].copy()
         return CarriedSweep(self.steps, self.labels, states, mass[FIRST_STATE:])
 
     @staticmethod
     def spread(level: Level, mass: Array, works: float, fails: float, size: int) -> Array:
+        """Return the probability of each of the next level's `size` nodes, as `PlainSweep.spread` does."""
         return _spread(level.low, level.high, mass, works, fails, size)
 
 

@@ -27,43 +27,60 @@ from .programs import Program, Writer, by_word, on_field, set_field
 _MOST_INPUTS = 200  # past this, looking for spent inputs would be quadratic
 
 
-class OneWay(Writer):
+class OneWayWriter(Writer):
+    """The writer of a one-way sweep."""
+
     def program(self) -> Program:
         network = self.network
-        self.fields: dict[int, tuple[int, int]] = {}  # place and size; the top bit means "fed"
-        self.fed_bits = 0
+        self.fields: dict[int, tuple[int, int]] = {}  # each frontier vertex's place and size; the top bit means "fed"
+        self.fed_bits = 0  # the mask of all those top bits
         self.position = {vertex: step for step, vertex in enumerate(self.plan.order)}
         self.inputs_left = {vote: len(network.predecessors[vote] - {START}) for vote in network.need}
+        # START feeds these. Their bits are set only when they are swept, which keeps the states short.
         unfed = network.successors[START] - network.need.keys()
         for vertex in self.plan.order:
-            gates = self.repeated_bits(vertex)
+            repeated = self.repeated_bits(vertex)
             if vertex in unfed:
                 unfed.remove(vertex)
                 self.always(on_field(SET, self.fed_bit(vertex)))
             fed = self.fed_bit(vertex)
-            self.always(*(on_field(CLEAR_UNLESS, fed, place=gate) for gate in gates))
+            self.always(*(on_field(CLEAR_UNLESS, fed, place=bit) for bit in repeated))
             self.forget_repeated(vertex)
             self.if_works(network.own[vertex], *self.feeding(vertex, fed))
             self.release(*self.fields.pop(vertex))
             self.fed_bits &= ~(1 << fed)
             for vote in network.successors[vertex] & network.need.keys():
-                self.inputs_left[vote] -= 1
-                place, size = self.fields[vote]
-                if (floor := (1 << size - 1) - self.inputs_left[vote]) > self.bias(vote):
-                    self.always(on_field(GIVE_UP, place, size, floor=floor, start=self.bias(vote)))
+                self.count_off_input(vote)
             self.mark_spent(vertex)
             if not unfed:
                 self.always(*by_word(LOOK, self.fed_bits), Instruction(LOSE_UNSEEN))
         return self.finished()
 
+    def count_off_input(self, vote: int) -> None:
+        """Note that one more input of a vote is swept, and reset its counter wherever it can no longer be fed.
+
+        All hopeless counts then look alike, which merges their states.
+        """
+        self.inputs_left[vote] -= 1
+        place, size = self.fields[vote]
+        floor = (1 << (size - 1)) - self.inputs_left[vote]
+        if floor > self.bias(vote):
+            self.always(on_field(GIVE_UP, place, size, floor=floor, start=self.bias(vote)))
+
     def mark_spent(self, swept: int) -> None:
-        """A vertex whose outputs are all fed no longer matters. Counting it as fed too merges many states."""
-        successors, predecessors, fields = self.network.successors, self.network.predecessors, self.fields
-        changed, spent = [*successors[swept]], []
+        """Count as fed each frontier vertex whose outputs are all fed. It no longer matters, so this merges states."""
+        successors = self.network.successors
+        predecessors = self.network.predecessors
+        fields = self.fields
+        changed = [*successors[swept]]
+        spent = []
         seen: set[int] = set()
         for head in changed:
-            for vertex in predecessors[head] - seen if len(predecessors[head]) < _MOST_INPUTS else ():
+            if len(predecessors[head]) >= _MOST_INPUTS:
+                continue
+            for vertex in predecessors[head] - seen:
                 seen.add(vertex)
+                # The vertex and all its outputs must be in the frontier, and none may be a vote.
                 if vertex in fields and all(fields.get(v, (0, 0))[1] == 1 for v in (vertex, *successors[vertex])):
                     spent.append(vertex)
                     changed.append(vertex)
@@ -72,21 +89,26 @@ class OneWay(Writer):
             self.always(*by_word(LOOK_FOR_GAP, outputs), on_field(SET_UNSEEN, fields[vertex][0]))
 
     def bias(self, vote: int) -> int:
-        """Where a counter starts, so that its top bit comes on at the count needed."""
+        """Return the value at which a vote's counter starts, so that its top bit comes on at the count needed."""
         need = self.network.need[vote]
         return (1 << (need - 1).bit_length()) - need + (START in self.network.predecessors[vote])
 
     def fed_bit(self, vertex: int) -> int:
+        """Return the place of the bit that says that a vertex is fed, giving the vertex a field if it has none."""
         if vertex not in self.fields:
             size = (self.network.need.get(vertex, 1) - 1).bit_length() + 1
-            place, _ = self.fields[vertex] = self.take(size), size
+            place = self.take(size)
+            self.fields[vertex] = place, size
             self.fed_bits |= 1 << place + size - 1
             if size > 1:
                 self.always(set_field(place, self.bias(vertex)))
-        return sum(self.fields[vertex]) - 1
+        place, size = self.fields[vertex]
+        return place + size - 1
 
     def feeding(self, vertex: int, fed: int) -> list[Instruction]:
-        instructions, mask = [], 0
+        """Return the instructions by which a working vertex feeds its outputs, if its own bit at `fed` is set."""
+        instructions = []
+        mask = 0
         for head in self.network.successors[vertex]:
             if head == END:
                 instructions.append(Instruction(WIN_IF, place=fed))

@@ -18,36 +18,47 @@ from typing import NamedTuple
 
 from ....model.network import END, START, Network
 
-ONE_WAY, TWO_WAY, MIXED = "one-way", "two-way", "mixed"
+# The kinds of sweep.
+ONE_WAY = "one-way"
+TWO_WAY = "two-way"
+MIXED = "mixed"
 
 # The factor by which each unit of width multiplies the states, as seen on meshes and grids.
-_GROWTH_ONE_WAY, _GROWTH_BY_NODES, _GROWTH_BY_LINKS = 1.6, 2.2, 3.3
-# In units of two-way width: a repeated block only doubles the states, and so does marking a terminal's part.
-_REPEAT_WIDTH, _TERMINAL_WIDTH = 0.7, 0.8
-# How much a vertex's layer counts against it: breadth first, pure greed, depth first; then blends of them.
-_PLAIN_SLOPES = (1e6, 0.01, -0.01)
-_ALL_SLOPES = (1e6, 0.5, 0.2, 0.05, 0.01, 0, -0.01)
+_GROWTH_ONE_WAY = 1.6
+_GROWTH_BY_NODES = 2.2  # in a network with loops, where mostly nodes fail
+_GROWTH_BY_LINKS = 3.3  # and where mostly links do
+# These burdens only double the states, so they weigh less than a vertex of a two-way frontier.
+_REPEAT_WIDTH = 0.7  # a repeated block
+_TERMINAL_WIDTH = 0.8  # knowing which part holds a terminal
+# How much a vertex's layer, its distance from the origin, counts against it.
+_PLAIN_LAYER_WEIGHTS = (1e6, 0.01, -0.01)  # breadth first, pure greed, and depth first
+_ALL_LAYER_WEIGHTS = (1e6, 0.5, 0.2, 0.05, 0.01, 0, -0.01)  # those, and blends of them
+_PLAIN_ORDERS = 2 * len(_PLAIN_LAYER_WEIGHTS)  # each plain weight, from each end
 _NOISES = (0.05, 0.3, 0.7)  # under one burden's weight, so that noise only settles near ties
-# The credit for leaving a burden with two members to go; with one to go it is 1.
-_PLAIN_PATIENCE, _PATIENCES = 0.4, (0.2, 0.7)
+# Patience is the credit that each member of a burden gets when two are left to place. The last one gets 1.
+_PLAIN_PATIENCE = 0.4
+_PATIENCES = (0.2, 0.7)  # the range for varied orders
 _FROM_A_TERMINAL = 0.4  # the share of varied two-way orders that start there, where the best ones mostly do
 
 
 class Plan(NamedTuple):
+    """An order in which to sweep a network, with a guess at its cost."""
+
     network: Network
     kind: str
-    order: list[int]  # the inner vertices; in a two-way network, without the links
-    links: dict[int, tuple[int, ...]]  # failing links, each with its two ends
+    order: list[int]  # the inner vertices, without those in `links`
+    links: dict[int, tuple[int, ...]]  # vertices that are swept as edges, each with its two ends
     cost: list[float]  # a guess at the states met before each step, and in all
     width: int  # the most that the sweep must remember at once
 
     @property
     def can_be_compiled(self) -> bool:
+        """Whether numba can run this sweep. Only plain Python handles both loops and votes."""
         return not (self.kind == MIXED and self.network.need)
 
 
 class _Burden(NamedTuple):
-    """Something to remember: from when the first opener is placed until all its members are."""
+    """Something that the sweep must remember, from when its first opener is placed until all its members are."""
 
     openers: Sequence[int]
     members: Sequence[int]
@@ -55,7 +66,10 @@ class _Burden(NamedTuple):
 
 
 def planners(network: Network) -> Iterator["Planner"]:
-    """One for each way of sweeping whose costs cannot be compared by guessing."""
+    """Yield a planner for each way of sweeping the network, since their costs cannot be compared by guessing.
+
+    A network without loops or votes can be swept forwards or backwards. Any other has one way.
+    """
     if network.topological_order() is None:
         yield Planner(network, TWO_WAY if _is_two_way(network) else MIXED)
         return
@@ -65,8 +79,12 @@ def planners(network: Network) -> Iterator["Planner"]:
 
 
 def _is_two_way(network: Network) -> bool:
-    """An arc into what START feeds, or out of what feeds END, changes nothing; so its absence does not count."""
-    first, last = network.successors[START], network.predecessors[END]
+    """Say whether the network has no votes, and every arc has its reverse.
+
+    An arc into what START feeds, or out of what feeds END, changes nothing, so its absence does not count.
+    """
+    first = network.successors[START]
+    last = network.predecessors[END]
     return not network.need and all(
         head == END or tail in first or head in last or tail in network.successors[head]
         for tail in range(2, len(network))
@@ -75,12 +93,16 @@ def _is_two_way(network: Network) -> bool:
 
 
 class Planner:
-    """Yields greedy orders without end: first the plain ones, then seeded variations."""
+    """A source of orders for one network. `plans` is endless: first the plain orders, then seeded variations.
+
+    For each vertex, `opens` lists the burdens of which it is an opener, and `joins` those of which it is a member.
+    """
 
     def __init__(self, network: Network, kind: str) -> None:
         if kind == MIXED and network.need:
             network = _with_vote_ports(network)
-        self.network, self.kind = network, kind
+        self.network = network
+        self.kind = kind
         self.links: dict[int, tuple[int, ...]] = {}
         self.vertices = list(range(2, len(network)))
         self.neighbours = [heads | tails for heads, tails in zip(network.successors, network.predecessors)]
@@ -99,6 +121,7 @@ class Planner:
         self.plans = self._plans()
 
     def _take_out_links(self) -> None:
+        """Treat vertices with just two neighbours as edges, which need no place in the frontier."""
         original = [set(around) for around in self.neighbours]
         for vertex in self.vertices:
             ends = original[vertex]
@@ -116,13 +139,22 @@ class Planner:
         self.vertices = [vertex for vertex in self.vertices if vertex not in self.links]
 
     def _frontier_burdens(self) -> Iterator[_Burden]:
+        """Yield a burden for each vertex's time in the frontier.
+
+        With loops, a vertex is remembered from when it is placed until its neighbours all are. Without, it is
+        remembered from when its first input is placed until it is placed itself, and a vote weighs the bits of its
+        count.
+        """
         for vertex in self.vertices:
             if self.kind != ONE_WAY:
                 yield _Burden([vertex], [vertex, *self.neighbours[vertex] - {START, END}], 1)
-            elif tails := list(self.network.predecessors[vertex] - {START}):
+                continue
+            tails = list(self.network.predecessors[vertex] - {START})
+            if tails:
                 yield _Burden(tails, [vertex, *tails], math.log2(self.network.need.get(vertex, 1) + 1))
 
     def _repeat_burdens(self) -> Iterator[_Burden]:
+        """Return a burden for each repeated block, which is remembered from its first place to its last."""
         places: dict[int, list[int]] = {}
         for vertex, variables in self.network.shared.items():
             for variable in variables:
@@ -132,65 +164,90 @@ class Planner:
         )
 
     def _find_layers(self, origin: int) -> list[int]:
-        """Longest distance in a DAG; shortest otherwise; and with votes among loops, the loops' own order."""
-        network, layer = self.network, [0] * len(self.network)
+        """Return each vertex's layer, which says how far along the network it lies.
+
+        Without loops that is its longest distance from START. With loops it is its shortest distance from `origin`; or,
+        if there are votes too, the rank of its loop.
+        """
+        network = self.network
+        layer = [0] * len(self.network)
         if self.kind == ONE_WAY:
             for vertex in network.topological_order() or ():
                 layer[vertex] = 1 + max((layer[tail] for tail in network.predecessors[vertex]), default=0)
         elif network.need:
             layer = _loop_ranks(network)
         else:
-            frontier, layer[origin] = [origin], 1
+            frontier = [origin]
+            layer[origin] = 1
             for vertex in frontier:
                 for neighbour in self.neighbours[vertex]:
                     if not layer[neighbour]:
                         layer[neighbour] = layer[vertex] + 1
-                        frontier += [neighbour] * (neighbour > END)
+                        if neighbour > END:
+                            frontier.append(neighbour)
         return layer
 
     def _far_ends(self) -> tuple[int, int]:
-        """Two vertices far apart, to start from where there is no source and no sink."""
+        """Return two vertices far apart, to start from where there is no source and no sink."""
         first = max(self.vertices, key=self._layers(self.vertices[0]).__getitem__)
         return first, max(self.vertices, key=self._layers(first).__getitem__)
 
     def _plans(self) -> Iterator[Plan]:
+        """Yield greedy plans without end, each from its own origin and its own starting scores."""
         rng = random.Random(0)
+        # A vote must come after all its inputs, so among loops the layers override everything else.
         strict_layers = self.kind == MIXED and bool(self.network.need)
         ends = self._far_ends() if self.network.terminals else (START, END)
         for attempt in count():
-            origin = START if self.kind == ONE_WAY else ends[attempt // 3] if attempt < 6 else rng.choice(self.vertices)
-            if attempt >= 6 and self.kind != ONE_WAY and rng.random() < _FROM_A_TERMINAL:
-                origin = rng.choice(ends)
-            if attempt < 6:  # each plain slope, from each terminal
-                birnbaum, noise, patience = _PLAIN_SLOPES[attempt % 3], 0.0, _PLAIN_PATIENCE
+            origin = self._origin(attempt, ends, rng)
+            if attempt < _PLAIN_ORDERS:
+                layer_weight = _PLAIN_LAYER_WEIGHTS[attempt % len(_PLAIN_LAYER_WEIGHTS)]
+                noise = 0.0
+                patience = _PLAIN_PATIENCE
             else:
-                birnbaum, noise, patience = rng.choice(_ALL_SLOPES), rng.choice(_NOISES), rng.uniform(*_PATIENCES)
-            scores = [
-                (1e9 if strict_layers else birnbaum) * layer + noise * rng.random() for layer in self._layers(origin)
-            ]
-            if self.kind != ONE_WAY:
+                layer_weight = rng.choice(_ALL_LAYER_WEIGHTS)
+                noise = rng.choice(_NOISES)
+                patience = rng.uniform(*_PATIENCES)
+            weight = 1e9 if strict_layers else layer_weight
+            scores = [weight * layer + noise * rng.random() for layer in self._layers(origin)]
+            if self.kind != ONE_WAY:  # favour a start at the origin, or beside it if it is START or END
                 for vertex in self.neighbours[origin] if origin <= END else [origin]:
                     scores[vertex] -= 0.3 if origin <= END else 100
-            yield self._costed(self._greedy(scores, patience, newest_first=birnbaum < 0))
+            yield self._costed(self._greedy(scores, patience, newest_first=layer_weight < 0))
+
+    def _origin(self, attempt: int, ends: tuple[int, int], rng: random.Random) -> int:
+        """Return the vertex from which this attempt's layers are measured."""
+        if self.kind == ONE_WAY:
+            return START
+        if attempt < _PLAIN_ORDERS:
+            return ends[attempt // len(_PLAIN_LAYER_WEIGHTS)]
+        anywhere = rng.choice(self.vertices)
+        return rng.choice(ends) if rng.random() < _FROM_A_TERMINAL else anywhere
 
     def _greedy(self, scores: list[float], patience: float, *, newest_first: bool) -> list[int]:
-        """Always place the vertex that opens the fewest burdens and does most to close others."""
-        burdens, successors = self.burdens, self.network.successors
-        credits = [0.0, 1.0, patience, patience * 0.6, patience * 0.4]
+        """Return the order made by always placing the vertex with the lowest score.
+
+        A vertex's score rises by the weight of each burden that it would open. It falls by a credit for each open
+        burden that it would help to close, and the credit grows as fewer members are left. Of equal scores, the one
+        that was set first wins, or the one set last with `newest_first`.
+        """
+        burdens = self.burdens
+        successors = self.network.successors
+        credits = [0.0, 1.0, patience, patience * 0.6, patience * 0.4]  # by the number of members left
         for vertex in self.vertices:
             scores[vertex] += sum(burdens[index].weight for index in self.opens[vertex])
-        waiting = [0] * len(scores)
+        waiting = [0] * len(scores)  # the inputs that must be placed first; negative if the vertex is not to be placed
         if self.kind == ONE_WAY:
             waiting = [len(tails) - (START in tails) for tails in self.network.predecessors]
         waiting[END] = -1
         left = [len(burden.members) for burden in burdens]
-        credit: list[float | None] = [None] * len(burdens)
+        credit: list[float | None] = [None] * len(burdens)  # None until the burden is open
         heap = [(scores[vertex], 0, vertex) for vertex in self.vertices if not waiting[vertex]]
         heapify(heap)
         order: list[int] = []
         while heap:
             score, _, vertex = heappop(heap)
-            if waiting[vertex] or score != scores[vertex]:
+            if waiting[vertex] or score != scores[vertex]:  # the entry is out of date
                 continue
             waiting[vertex] = -1
             order.append(vertex)
@@ -203,7 +260,8 @@ class Planner:
                     touched.update(burdens[index].openers)
             for index in self.joins[vertex]:
                 left[index] -= 1
-                old, new = credit[index], credits[min(left[index], 4)] * burdens[index].weight
+                old = credit[index]
+                new = credits[min(left[index], 4)] * burdens[index].weight
                 if old is not None and left[index] and new != old:
                     credit[index] = new
                     for member in burdens[index].members:
@@ -220,11 +278,12 @@ class Planner:
         return order
 
     def _costed(self, order: list[int]) -> Plan:
+        """Return the plan for an order. A step is guessed to meet growth ** width states."""
         position = [0] * len(self.network)
         for step, vertex in enumerate(order):
             position[vertex] = step
         place = position.__getitem__
-        change = [0.0] * (len(order) + 1)
+        change = [0.0] * (len(order) + 1)  # of the width, at each step
         for openers, members, weight in self.burdens:
             change[min(map(place, openers))] += weight
             change[max(map(place, members))] -= weight
@@ -234,11 +293,12 @@ class Planner:
             growth = _GROWTH_BY_LINKS if 2 * len(self.links) > len(order) else _GROWTH_BY_NODES
             for terminal in (START, END):
                 change[min(map(place, self.neighbours[terminal] - {START, END}), default=0)] += _TERMINAL_WIDTH
-        states = (growth ** min(load, 500) for load in accumulate(change))
+        states = (growth ** min(load, 500) for load in accumulate(change))  # capped, so as not to overflow
         return Plan(self.network, self.kind, order, self.links, list(accumulate(states)), width)
 
 
 def _loop_ranks(network: Network) -> list[int]:
+    """Return each vertex's rank in a topological order of the strongly connected parts of the network."""
     import networkx as nx
 
     loops = nx.condensation(nx.DiGraph(dict(enumerate(map(list, network.successors)))))
@@ -247,7 +307,10 @@ def _loop_ranks(network: Network) -> list[int]:
 
 
 def _with_vote_ports(network: Network) -> Network:
-    """A vertex in a loop may come alive after it is swept; a junction after the loop lets a vote count it once."""
+    """Return a copy of the network with a junction on each arc into a vote.
+
+    A vertex in a loop may come alive after it is swept. A junction after the loop lets the vote count it just once.
+    """
     network = network.copy()
     for vote in network.need:
         for tail in [*network.predecessors[vote]]:

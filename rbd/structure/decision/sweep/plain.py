@@ -23,56 +23,76 @@ from ....model.network import END, PERFECT, START
 from ..levels import FAILS, FIRST_STATE, WORKS, Level, level_of
 from .orders import Plan
 
-# fed, onward routes, vote counts, failed repeated variables; or a verdict
+# A state of GeneralSweep is a verdict, FAILS or WORKS, or else a tuple of four:
+# - the mask of the unswept vertices that are fed;
+# - the routes, each an unswept vertex's bit with the mask of those that it would feed through the swept part;
+# - the counts, each a vote's bit with its number of live inputs;
+# - the mask of the repeated blocks that have failed.
 State: TypeAlias = tuple[int, tuple[tuple[int, int], ...], tuple[tuple[int, int], ...], int] | int
-Move: TypeAlias = Callable[[Any, bool], Hashable]
+# A transition gives the next state, from a state and from whether the step's variable works. Both are passed by
+# position. The type of the state is the subclass's own.
+Transition: TypeAlias = Callable[[Any, bool], Hashable]
 
 
 class PlainSweep(ABC):
-    seconds_per_state = 5e-6
+    """One plan's sweep in plain Python. A subclass defines its states by its `transitions`."""
+
+    seconds_per_state = 5e-6  # a rough cost, by which the race shares effort between sweeping and planning
 
     def __init__(self, plan: Plan) -> None:
-        self.plan, self.network = plan, plan.network
+        self.plan = plan
+        self.network = plan.network
         self.bytes_per_state = 600 + (plan.width + 1) * (150 + len(plan.network) // 4)  # tuples, and long masks
         self._uses_left = Counter(variable for variables in self.network.shared.values() for variable in variables)
         self._decided: set[int] = set()
 
     @abstractmethod
-    def moves(self) -> Iterator[tuple[int, Move]]:
-        """Each with the variable that it branches on, or PERFECT. The first makes the first state."""
+    def transitions(self) -> Iterator[tuple[int, Transition]]:
+        """Yield the transitions in order, each after its variable or PERFECT. The first makes the first state."""
 
-    def decisions(self, vertex: int) -> list[tuple[int, Move]]:
-        """Of its repeated blocks that are met for the first time."""
+    def decisions(self, vertex: int) -> list[tuple[int, Transition]]:
+        """Return the transitions that decide those of a vertex's repeated blocks that are met for the first time."""
         fresh = [variable for variable in self.network.shared.get(vertex, ()) if variable not in self._decided]
         self._decided.update(fresh)
         return [(variable, _decision(variable)) for variable in fresh]
 
     def repeat_masks(self, vertex: int) -> tuple[int, int]:
-        """Its repeated blocks, and those of them that are met for the last time."""
-        self._uses_left.subtract(shared := self.network.shared.get(vertex, ()))
+        """Count a vertex as swept, and return masks of its repeated blocks and of those met for the last time."""
+        shared = self.network.shared.get(vertex, ())
+        self._uses_left.subtract(shared)
         return sum(1 << v for v in shared), sum(1 << v for v in shared if not self._uses_left[v])
 
     def levels(self) -> Iterator[Level]:
-        steps: list[tuple[int, list[Move]]] = [(PERFECT, [])]
-        for variable, move in self.moves():
-            steps += [] if variable == PERFECT else [(variable, [])]
-            steps[-1][1].append(move)
-        states = [_after(steps[0][1], (0, (), (), 0), True)]
-        for variable, moves in steps[1:]:
+        """Yield the levels of the decision diagram, from the top."""
+        # A step is one variable's transition, and those after it that depend on no variable.
+        steps: list[tuple[int, list[Transition]]] = [(PERFECT, [])]
+        for variable, transition in self.transitions():
+            if variable != PERFECT:
+                steps.append((variable, []))
+            steps[-1][1].append(transition)
+        states = [_after(steps[0][1], (0, (), (), 0), works=True)]
+        for variable, transitions in steps[1:]:
             names: dict[Hashable, int] = {FAILS: FAILS, WORKS: WORKS}
-            low = [names.setdefault(_after(moves, state, False), len(names)) for state in states]
-            high = [names.setdefault(_after(moves, state, True), len(names)) for state in states]
+            low = [names.setdefault(_after(transitions, state, works=False), len(names)) for state in states]
+            high = [names.setdefault(_after(transitions, state, works=True), len(names)) for state in states]
             states = list(names)[FIRST_STATE:]
             yield level_of(variable, low, high)
 
     @staticmethod
     def spread(level: Level, mass: Array, works: float, fails: float, size: int) -> Array:
-        """The probability mass of the next level; its verdicts hold only what this level added."""
-        low, high, mass = level.low[FIRST_STATE:], level.high[FIRST_STATE:], mass[FIRST_STATE:]
+        """Return the probability of each of the next level's `size` nodes, given this level's in `mass`.
+
+        The entries for FAILS and WORKS hold only what this level added to them.
+        """
+        low = level.low[FIRST_STATE:]
+        high = level.high[FIRST_STATE:]
+        mass = mass[FIRST_STATE:]
         return np.bincount(low, mass * fails, size) + np.bincount(high, mass * works, size)
 
 
 class GeneralSweep(PlainSweep):
+    """The sweep of any network from START to END, whatever its loops, votes and repeated blocks."""
+
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
         self.order = _with_links(plan)
@@ -80,24 +100,27 @@ class GeneralSweep(PlainSweep):
         self.bit = {END: 1} | {vertex: 2 << i for i, vertex in enumerate(reversed(self.order))}
         self.inputs_left = {vote: len(self.network.predecessors[vote]) for vote in self.network.need}
 
-    def moves(self) -> Iterator[tuple[int, Move]]:
-        yield PERFECT, self._move(START, 0, 0)
+    def transitions(self) -> Iterator[tuple[int, Transition]]:
+        yield PERFECT, self._transition(START, 0, 0)
         for vertex in self.order:
             yield from self.decisions(vertex)
-            yield self.network.own[vertex], self._move(vertex, *self.repeat_masks(vertex))
+            yield self.network.own[vertex], self._transition(vertex, *self.repeat_masks(vertex))
 
-    def _move(self, vertex: int, repeated: int, forgotten: int) -> Move:
-        network, bits = self.network, self.bit
+    def _transition(self, vertex: int, repeated: int, forgotten: int) -> Transition:
+        """Return the transition that sweeps one vertex. The two masks are those of `repeat_masks`."""
+        network = self.network
+        bits = self.bit
         bit = bits.get(vertex, 2 << len(self.order))
         heads = network.successors[vertex]
+        # A lower bit is a vertex that is still to be swept. `direct` has such outputs, and `feeders` such inputs.
         direct = sum(bits[head] for head in heads if head not in network.need and bits[head] < bit)
-        askers = [bits[tail] for tail in network.predecessors[vertex] if tail != START and bits[tail] < bit]
+        feeders = [bits[tail] for tail in network.predecessors[vertex] if tail != START and bits[tail] < bit]
         votes = []
         for vote in heads & network.need.keys():
             self.inputs_left[vote] -= 1
             votes.append((bits[vote], network.need[vote], self.inputs_left[vote]))
 
-        def move(state: State, works: bool) -> State:
+        def transition(state: State, works: bool) -> State:
             assert not isinstance(state, int)
             fed, routes, counts, failed = state
             works = works and not failed & repeated
@@ -107,26 +130,31 @@ class GeneralSweep(PlainSweep):
             fed &= ~bit
             if live:
                 fed |= feeds
-            elif works:
-                for asker in askers:
-                    onward[asker] = onward.get(asker, 0) | bit
-                onward = {asker: mask | feeds if mask & bit else mask for asker, mask in onward.items()}
+            elif works:  # it may yet be fed, so whatever would feed it would feed its outputs too
+                for feeder in feeders:
+                    onward[feeder] = onward.get(feeder, 0) | bit
+                onward = {feeder: mask | feeds if mask & bit else mask for feeder, mask in onward.items()}
             if votes:
-                fed, counts = _counted(fed, counts, votes, live)
+                fed, counts = _counted(fed, counts, votes, live=live)
             if fed & 1 or not fed:
                 return WORKS if fed else FAILS
             if onward:
+                # A route need not list what is fed already, and one that reaches END need list nothing else.
                 unknown = ~(fed | bit)
-                trimmed = ((asker, 1 if mask & 1 else mask & unknown & ~asker) for asker, mask in onward.items())
+                trimmed = ((feeder, 1 if mask & 1 else mask & unknown & ~feeder) for feeder, mask in onward.items())
                 routes = tuple(sorted(route for route in trimmed if route[1]))
             return fed, routes if onward else (), counts, failed & ~forgotten
 
-        return move
+        return transition
 
 
 def _counted(
-    fed: int, counts: tuple[tuple[int, int], ...], votes: list[tuple[int, int, int]], live: bool
+    fed: int, counts: tuple[tuple[int, int], ...], votes: list[tuple[int, int, int]], *, live: bool
 ) -> tuple[int, tuple[tuple[int, int], ...]]:
+    """Return the fed mask and the votes' counts once one of their inputs is swept.
+
+    `votes` has each vote's bit, need and inputs left. A count that no longer matters is dropped, which merges states.
+    """
     tally = dict(counts)
     for bit, need, inputs_left in votes:
         count = tally.pop(bit, 0) + live
@@ -137,21 +165,23 @@ def _counted(
     return fed, tuple(sorted(tally.items()))
 
 
-def _decision(variable: int) -> Move:
-    """A state ends with the mask of the repeated variables that have failed."""
+def _decision(variable: int) -> Transition:
+    """Return the transition that decides a repeated block. Every state ends with the mask of those that have failed."""
     return lambda state, works: state if works else (*state[:-1], state[-1] | 1 << variable)
 
 
-def _after(moves: list[Move], state: Hashable, works: bool) -> Hashable:
-    for move in moves:
+def _after(transitions: list[Transition], state: Hashable, *, works: bool) -> Hashable:
+    """Return the state after one step's transitions. Only the first has a variable, and so is given `works`."""
+    for transition in transitions:
         if isinstance(state, int):
             break
-        state, works = move(state, works), True
+        state = transition(state, works)
+        works = True
     return state
 
 
 def _with_links(plan: Plan) -> list[int]:
-    """Each link goes right after the later of its ends."""
+    """Return the plan's order with its links put back, each right after the later of its ends."""
     position: dict[int, float] = {START: -1, END: -1} | {vertex: step for step, vertex in enumerate(plan.order)}
     position |= {link: max(position[a], position[b]) + 0.5 for link, (a, b) in plan.links.items()}
     return sorted([*plan.order, *plan.links], key=position.__getitem__)

@@ -14,39 +14,50 @@ from typing import TypeAlias
 
 from ....model.network import PERFECT
 from ..levels import FAILS, WORKS
-from .plain import Move, PlainSweep
+from .plain import PlainSweep, Transition
 from .programs import DIRECT, edges_by_vertex, edges_left
 
-_MARK = 1
-Frontier: TypeAlias = tuple[tuple[int, ...], int]
+_MARK = 1  # bit 0 of a part, which is free because no part holds START
+Frontier: TypeAlias = tuple[tuple[int, ...], int]  # the parts, and the mask of the failed repeated blocks
 
 
 class TerminalSweep(PlainSweep):
-    def moves(self) -> Iterator[tuple[int, Move]]:
-        network, edges = self.network, edges_by_vertex(self.plan)
-        left, unseen = edges_left(edges), set(network.terminals)
+    """The sweep of a two-way network that works if all its `terminals` are connected."""
+
+    def transitions(self) -> Iterator[tuple[int, Transition]]:
+        network = self.network
+        edges = edges_by_vertex(self.plan)
+        left = edges_left(edges)
+        unseen = set(network.terminals)
         yield PERFECT, lambda *_: ((), 0)
         for vertex in self.plan.order:
             yield from self.decisions(vertex)
-            yield network.own[vertex], partial(_added, vertex, vertex in unseen, *self.repeat_masks(vertex))
+            masks = self.repeat_masks(vertex)
+            yield network.own[vertex], partial(_added, vertex, *masks, is_terminal=vertex in unseen)
             unseen.discard(vertex)
             for other, link in edges[vertex]:
                 left.subtract((vertex, other))
                 done = sum(1 << end for end in (vertex, other) if not left[end])
                 variable = PERFECT if link == DIRECT else network.own[link]
-                yield variable, partial(_joined, (1 << vertex, 1 << other), done, not unseen)
+                yield variable, partial(_joined, (1 << vertex, 1 << other), done, all_seen=not unseen)
 
 
 def _added(
-    vertex: int, is_terminal: bool, repeated: int, forgotten: int, state: Frontier, works: bool
+    vertex: int, repeated: int, forgotten: int, state: Frontier, works: bool, *, is_terminal: bool
 ) -> Frontier | int:
+    """Return the state or verdict once a vertex is swept. The two masks are those of `repeat_masks`."""
     parts, failed = state
     if works and not failed & repeated:
         return tuple(sorted((*parts, 1 << vertex | is_terminal))), failed & ~forgotten
     return FAILS if is_terminal else (parts, failed & ~forgotten)
 
 
-def _joined(ends: tuple[int, int], done: int, all_seen: bool, state: Frontier, works: bool) -> Frontier | int:
+def _joined(ends: tuple[int, int], done: int, state: Frontier, works: bool, *, all_seen: bool) -> Frontier | int:
+    """Return the state or verdict once an edge is swept.
+
+    `ends` has the bits of its two vertices, and `done` those of them that now leave the frontier. `all_seen` says that
+    every terminal has been swept.
+    """
     parts, failed = state
     first, second = (next((part for part in parts if part & end), 0) for end in ends)
     if works and first and second:

@@ -33,14 +33,19 @@ _KEPT_NODES = 3_000_000  # a sweep for one number keeps its levels for later que
 _NOT_WORTH_A_RACE = 100_000  # states; planning from the other end would take longer than sweeping these
 
 # The search for orders gets a share of the time that sweeping has taken, and a fifth of that once it stops paying.
-_SECONDS_PER_EFFORT = 2e-6
-_SEARCH_SHARE, _FRUITLESS_SHARE = 0.2, 0.04
-_FRUITLESS_ORDERS, _MOST_ORDERS = 24, 5_000
-# Costs are rough guesses, so a new order's must be well below the old one's to count as a gain, to be raced
-# against it, or to replace it.
-_GAIN, _WORTH_RACING, _SURE_TO_WIN = 0.8, 0.6, 0.1
+_SECONDS_PER_EFFORT = 2e-6  # a rough cost of planning, for each unit of `Planner.effort`
+_SEARCH_SHARE = 0.2
+_FRUITLESS_SHARE = 0.04
+_FRUITLESS_ORDERS = 24  # it has stopped paying after this many orders without a gain
+_MOST_ORDERS = 5_000  # and it ends altogether after this many
+# Costs are rough guesses, so a new order's cost must be well below the old one's:
+_GAIN = 0.8  # below this share, to count as a gain
+_WORTH_RACING = 0.6  # to be raced against it
+_SURE_TO_WIN = 0.1  # to replace it
 _WORTH_CARRYING = 50_000  # states; below this one thread with its table in the cache is as quick
-_SEEN_ENOUGH, _HOPELESS = 300_000, 20  # states that show the growth to be real; and how many budgets leave no doubt
+# A hopeless sweep is refused early.
+_SEEN_ENOUGH = 300_000  # this many states show that the growth is real
+_HOPELESS = 20  # and a forecast of this many memory budgets leaves no doubt
 _MOST_RUNS = 4  # at once, since they share the memory budget
 
 _REPEAT_GROWTH = 1.1  # for each unit of width, beyond the planner's guess
@@ -49,6 +54,8 @@ _HEAD_START = 1.2  # above 1, so that a run which is nearly done but very wide c
 
 
 class _Engine(Protocol):
+    """What a run needs from a plain or a compiled sweep."""
+
     seconds_per_state: float
     bytes_per_state: int
 
@@ -59,27 +66,33 @@ class _Engine(Protocol):
 
 
 class Run:
-    """One order's sweep, under way. Given probabilities, it carries their mass down as it goes."""
+    """One order's sweep, under way.
+
+    `done` counts the variables decided, and `width` is the number of states on the latest level. Given `chances`, which
+    are each variable's R and Q, it carries the probability of each state down as it goes. It then gives up its `levels`
+    if they grow large.
+    """
 
     def __init__(self, plan: Plan, engine: _Engine, variables: int, chances: Pair | None) -> None:
-        self.plan, self.engine, self.chances, self.variables = plan, engine, chances, variables
+        self.plan = plan
+        self.engine = engine
+        self.chances = chances
+        self.variables = variables
         self.upcoming = engine.levels()
         self.levels: list[Level] | None = []
         self.done = self.nodes = 0
         self.width = 1
         self.mass = np.array([0.0, 0.0, 1.0])
-        self.verdicts: tuple[list[float], list[float]] = [], []
+        self.verdicts: tuple[list[float], list[float]] = [], []  # the masses that failed and that worked, by level
         self.carried: CarriedSweep | None = None
 
     def advance(self) -> None:
+        """Decide one more variable."""
         self.done += 1
-        if (
-            self.levels is None
-            and not self.carried
-            and self.width > _WORTH_CARRYING
-            and hasattr(self.engine, "carrying")
-        ):
-            self.carried, self.mass = self.engine.carrying(self.mass), self.mass[:0].copy()
+        worth_carrying = self.levels is None and not self.carried and self.width > _WORTH_CARRYING
+        if worth_carrying and hasattr(self.engine, "carrying"):
+            self.carried = self.engine.carrying(self.mass)
+            self.mass = self.mass[:0].copy()  # a copy, so that the memory is freed
         if self.carried and self.chances:
             self.carried.advance(*self.chances)
             self.width = self.carried.count
@@ -100,46 +113,56 @@ class Run:
             if self.nodes > _KEPT_NODES:
                 self.levels = None
 
-    def urgency(self) -> float:
-        """The run that looks nearest its end goes next; so a bad order stalls where it first grows too wide."""
+    def work_left(self) -> float:
+        """Return the work left if the run stays as wide as it is now.
+
+        The run with the least goes next, so a bad order stalls where it first grows too wide.
+        """
         return (self.width + _LEVEL_COST) * (_HEAD_START * self.variables - self.done)
 
     def cost_left(self) -> float:
-        return self.plan.cost[-1] - self.plan.cost[self.done * (len(self.plan.cost) - 1) // self.variables]
+        """Return the plan's own guess at the states that are still to come."""
+        return self.plan.cost[-1] - self.plan.cost[self._plan_step()]
+
+    def _plan_step(self) -> int:
+        """Return about how far along its plan the run is. The plan counts vertices, and the run counts variables."""
+        return self.done * (len(self.plan.cost) - 1) // self.variables
 
     def memory(self, growth: float = 1) -> float:
-        return growth * self.width * (self.carried or self.engine).bytes_per_state + (
-            0 if self.levels is None else 8 * self.nodes
-        )
+        """Return the bytes that the run would take with `growth` times its present states."""
+        for_levels = 0 if self.levels is None else 8 * self.nodes
+        return growth * self.width * (self.carried or self.engine).bytes_per_state + for_levels
 
     def is_hopeless(self, best: Plan, budget: int) -> bool:
-        """Whether even the square root of the growth that the best order promises is far past the budget."""
+        """Say whether the run would be far past the budget with even the square root of the best plan's growth."""
         if self.width < _SEEN_ENOUGH:
             return False
-        here = max(np.diff(self.plan.cost[: 2 + self.done * (len(self.plan.cost) - 1) // self.variables]))
+        here = max(np.diff(self.plan.cost[: 2 + self._plan_step()]))
         return self.memory(math.sqrt(max(np.diff(best.cost)) / here)) > _HOPELESS * budget
 
     def pair(self) -> Pair:
+        """Return R and Q of a finished run that was given probabilities."""
         return tidy(np.array([math.fsum(self.verdicts[WORKS])]), np.array([math.fsum(self.verdicts[FAILS])]))
 
 
 def sweep(network: Network, plan: Plan | None = None, chances: Pair | None = None) -> Run:
-    """The finished run. Without probabilities it has all its levels; with them, only if they are few."""
-    searches, plans = [], [plan] if plan else []
-    for planner in () if plan else planners(network):
-        searches.append(_Search(planner))
-        plans.append(searches[-1].best_of(2))
-        if plans[-1].cost[-1] < _NOT_WORTH_A_RACE:
-            break
+    """Sweep a network, and return the run that finished first. Given a `plan`, only that order is used.
+
+    `chances` are each variable's R and Q. Without them the run has all its levels, and with them only if those are few.
+    """
+    searches, plans = ([], [plan]) if plan else _first_plans(network)
     variables = len({variable for vertex in range(len(network)) for variable in network.blocks_at(vertex)})
 
     def race(engine: Callable[[Plan], _Engine], most_states: float) -> Run | None:
         return _race(plans, searches, lambda plan: Run(plan, engine(plan), variables, chances), most_states)
 
     plain = TerminalSweep if network.terminals else GeneralSweep
+    finished = None
     if not plans[0].can_be_compiled:
         finished = race(plain, math.inf)
-    elif kernels_loaded() or not (finished := race(plain, PLAIN_STATES + _NARROW_LEVEL * variables)):
+    elif not kernels_loaded():
+        finished = race(plain, PLAIN_STATES + _NARROW_LEVEL * variables)
+    if not finished:
         report_progress("loading the compiled sweep (the first run compiles it)")
         from .kernels import CompiledSweep
 
@@ -151,12 +174,17 @@ def sweep(network: Network, plan: Plan | None = None, chances: Pair | None = Non
 
 
 def guessed_states(network: Network) -> float:
-    """What a sweep would take. Repeated blocks double the states, which the planner's own guess understates."""
+    """Return a guess at the states that a sweep would meet.
+
+    Each repeated block doubles the states, which the planner's own guess understates.
+    """
     plan = next(next(planners(network)).plans)
     return plan.cost[-1] * _REPEAT_GROWTH ** min(plan.width, 500)
 
 
 class _Search:
+    """The search for a better order from one planner, with the best plan so far and the effort spent."""
+
     def __init__(self, planner: Planner) -> None:
         self.planner = planner
         self.seconds = 0.0
@@ -165,6 +193,7 @@ class _Search:
         self.running: list[Run] = []
 
     def best_of(self, count: int) -> Plan:
+        """Try so many more orders, and return the best plan so far."""
         for _ in range(count):
             plan = next(self.planner.plans)
             self.tried += 1
@@ -177,6 +206,7 @@ class _Search:
         return self.best
 
     def is_due(self, sweep_seconds: float) -> bool:
+        """Say whether the search has had less than its share of the time spent on sweeping."""
         fruitless = self.tried - self.last_gain > _FRUITLESS_ORDERS
         return (
             self.seconds < sweep_seconds * (_FRUITLESS_SHARE if fruitless else _SEARCH_SHARE)
@@ -184,19 +214,28 @@ class _Search:
         )
 
 
+def _first_plans(network: Network) -> tuple[list[_Search], list[Plan]]:
+    """Return a search for each way of sweeping that is worth trying, and the plan that each starts with."""
+    searches = []
+    plans = []
+    for planner in planners(network):
+        searches.append(_Search(planner))
+        plans.append(searches[-1].best_of(2))
+        if plans[-1].cost[-1] < _NOT_WORTH_A_RACE:
+            break
+    return searches, plans
+
+
 def _race(plans: list[Plan], searches: list[_Search], start: Callable[[Plan], Run], most_states: float) -> Run | None:
+    """Return the first run to finish, or None once the runs together have met `most_states`."""
     runs = [start(plan) for plan in plans]
-    latest = runs.copy()  # for each search
-    budget, states, seconds = memory_allowed(), 0, 0.0
+    latest = runs.copy()  # the newest run of each search
+    budget = memory_allowed()
+    states = 0
+    seconds = 0.0
     while states < most_states:
-        run = min(runs, key=Run.urgency)
-        while sum(other.memory(1 if other is run else 0.5) for other in runs) > budget:
-            if run.chances and run.levels:
-                run.levels = None
-            elif len(runs) > 1:
-                _stop(max((other for other in runs if other is not run), key=Run.urgency), runs)
-            else:
-                raise _refusal(run, budget)
+        run = min(runs, key=Run.work_left)
+        _make_room(run, runs, budget)
         if searches and all(run.is_hopeless(search.best or run.plan, budget) for search in searches):
             raise _refusal(run, budget)
         states += run.width
@@ -207,22 +246,43 @@ def _race(plans: list[Plan], searches: list[_Search], start: Callable[[Plan], Ru
         if run.width > 1000:
             report_progress(f"decision diagram: block {run.done:,} of {run.variables:,}, {run.width:,} states")
         for index, search in enumerate(searches):
-            if search.is_due(seconds / len(searches)):
-                while search.is_due(seconds / len(searches)):
-                    plan = search.best_of(1)
-                if plan is not latest[index].plan and plan.cost[-1] < _WORTH_RACING * latest[index].cost_left():
-                    if plan.cost[-1] < _SURE_TO_WIN * latest[index].cost_left() or len(runs) >= _MOST_RUNS:
-                        _stop(latest[index], runs)
-                    latest[index] = start(plan)
-                    runs.append(latest[index])
+            share = seconds / len(searches)
+            if not search.is_due(share):
+                continue
+            while search.is_due(share):
+                plan = search.best_of(1)
+            rival = latest[index]
+            if plan is not rival.plan and plan.cost[-1] < _WORTH_RACING * rival.cost_left():
+                if plan.cost[-1] < _SURE_TO_WIN * rival.cost_left() or len(runs) >= _MOST_RUNS:
+                    _stop(rival, runs)
+                latest[index] = start(plan)
+                runs.append(latest[index])
     return None
 
 
+def _make_room(run: Run, runs: list[Run], budget: int) -> None:
+    """Fit the runs within the memory budget, for `run` to advance, or raise LimitError.
+
+    A run for one number first gives up its levels. Then its rivals are stopped, the least promising first.
+    """
+    while sum(other.memory(1 if other is run else 0.5) for other in runs) > budget:
+        if run.chances and run.levels:
+            run.levels = None
+        elif len(runs) > 1:
+            _stop(max((other for other in runs if other is not run), key=Run.work_left), runs)
+        else:
+            raise _refusal(run, budget)
+
+
 def _stop(run: Run, runs: list[Run]) -> None:
+    """Take a run out of the race, if it is still in it, and free its memory."""
     if run not in runs:
         return
     runs.remove(run)
-    run.upcoming, run.levels, run.carried, run.mass = iter(()), None, None, run.mass[:0].copy()
+    run.upcoming = iter(())
+    run.levels = None
+    run.carried = None
+    run.mass = run.mass[:0].copy()
     del run.engine  # which holds its states
 
 

@@ -10,6 +10,8 @@ Where many terminals must be connected, a state also marks the labels whose part
 Limnios, K-terminal network reliability measures with binary decision diagrams (2007).
 """
 
+import math
+
 from ....base.errors import LimitError
 from ....model.network import END
 from .instructions import (
@@ -32,32 +34,42 @@ from .orders import Plan
 from .programs import TERMINAL_LABELS, Program, Writer, assign_slots, edges_by_vertex, edges_left, on_field, set_field
 
 
-class TwoWay(Writer):
+class TwoWayWriter(Writer):
+    """The writer of a two-way sweep. A state is the words of slots, then any word of marks, then repeated blocks.
+
+    `unseen` has the terminals that are still to be marked, `left` counts each vertex's unswept edges, and `present`
+    counts the vertices that have not yet left the frontier, swept or not.
+    """
+
     def __init__(self, plan: Plan) -> None:
         super().__init__(plan)
-        network, self.edges = plan.network, edges_by_vertex(plan)
+        network = plan.network
+        self.edges = edges_by_vertex(plan)
         # Where every vertex is a terminal that cannot fail, so is every part, and the marks' word can be saved.
-        self.all_count = bool(network.terminals) and all(
+        self.all_are_terminals = bool(network.terminals) and all(
             v in network.terminals and not network.blocks_at(v) for v in plan.order
         )
-        self.marked = bool(network.terminals) and not self.all_count
-        self.unseen, self.present = set(network.terminals), len(plan.order)
-        self.left, self.takes_over = edges_left(self.edges), self.takeovers()
+        self.marked = bool(network.terminals) and not self.all_are_terminals
+        self.unseen = set(network.terminals)
+        self.present = len(plan.order)
+        self.left = edges_left(self.edges)
+        self.takes_over = self.takeovers()
         self.slots, slot_count = assign_slots(self.edges, self.takes_over)
         if self.marked and slot_count > 64:
             raise LimitError(f"a frontier of {slot_count} nodes is too wide for many terminals", "Use 'rbd simulate'.")
         self.bits = (slot_count + FIRST_LABEL - 1).bit_length()
         per_word = 64 // self.bits
-        self.label_words = -(-slot_count // per_word)
+        self.label_words = math.ceil(slot_count / per_word)
         self.place = {v: slot // per_word * 64 + slot % per_word * self.bits for v, slot in self.slots.items()}
         self.taken = self.ever_taken = (1 << 64 * (self.label_words + self.marked)) - 1
 
     def takeovers(self) -> dict[int, int]:
-        """For some vertices, a neighbour whose last edge leads there, and whose slot can therefore be used again.
+        """Return, for some vertices, a neighbour whose last edge leads there, and whose slot they can inherit.
 
         That saves a slot, and while the edge and the vertex work, a state stays as it is.
         """
-        left, found = edges_left(self.edges), {}
+        left = edges_left(self.edges)
+        found = {}
         # A terminal marks a label of its own. If it fails, that mark must not pass to the next in its slot.
         bearing_marks = self.network.terminals if self.marked else ()
         for vertex, edges in self.edges.items():
@@ -82,15 +94,22 @@ class TwoWay(Writer):
         return self.finished(self.bits, self.label_words)
 
     def add(self, vertex: int) -> None:
-        gates, here = self.repeated_bits(vertex), self.place[vertex]
+        """Bring a vertex into the frontier: as a part of its own if it works, and else as DOWN."""
+        repeated = self.repeated_bits(vertex)
+        here = self.place[vertex]
         self.if_works(self.network.own[vertex], set_field(here, self.label(vertex)))
-        self.always(*(on_field(CLEAR_UNLESS, here, self.bits, place=gate) for gate in gates))
+        self.always(*(on_field(CLEAR_UNLESS, here, self.bits, place=bit) for bit in repeated))
         self.forget_repeated(vertex)
         if self.marked and vertex in self.unseen:
             self.unseen.remove(vertex)
             self.always(on_field(SET, 64 * self.label_words + self.slots[vertex]))
 
     def take_over(self, vertex: int, other: int, variable: int) -> None:
+        """Bring a vertex into the slot of `other`, across their edge, whose variable is given.
+
+        If the edge fails, `other` leaves the frontier and the vertex starts a part of its own. If the vertex fails, the
+        slot is cleared. If `other` was down, a working vertex starts a part of its own too.
+        """
         self.left.subtract((vertex, other))
         self.present -= 1
         cut_off = [*self.freeing(other), *self.needing_terminals()]
@@ -101,14 +120,19 @@ class TwoWay(Writer):
         self.let_go(vertex)
 
     def join(self, vertex: int, other: int, variable: int) -> None:
-        here, there = self.place[vertex], self.place.get(other, 0)
+        """Sweep an edge, which connects its ends if its variable works."""
+        here = self.place[vertex]
+        there = self.place.get(other, 0)
         join = Instruction(JOIN, place=here, partner=there, label=TERMINAL_LABELS.get(other, 0))
-        self.if_works(variable, join, *self.on_marks(MERGE_MARKS), *self.on_marks(WIN_IF_ONE_MARK) * (not self.unseen))
+        instructions = [join, *self.on_marks(MERGE_MARKS)]
+        if not self.unseen:
+            instructions += self.on_marks(WIN_IF_ONE_MARK)
+        self.if_works(variable, *instructions)
         self.left.subtract((vertex, other))
         self.let_go(other, vertex)
 
     def let_go(self, *ends: int) -> None:
-        """Free the slots of those that have no edges left."""
+        """Free the slots of those of these vertices that have no edges left."""
         done = [end for end in ends if not self.left[end]]
         for end in done:
             if end > END:
@@ -118,17 +142,22 @@ class TwoWay(Writer):
             self.always(*self.needing_terminals())
 
     def freeing(self, vertex: int) -> list[Instruction]:
+        """Return the instructions that take a vertex out of the frontier."""
         label = self.label(vertex)
-        verdict = [Instruction(LOSE_IF_ALONE if self.present else WIN, label=label)] * self.all_count
+        verdict = []
+        if self.all_are_terminals:  # a part that leaves the frontier is cut off, unless it is the last
+            verdict.append(Instruction(LOSE_IF_ALONE if self.present else WIN, label=label))
         return [*verdict, Instruction(FORGET, place=self.place[vertex], label=label), *self.on_marks(PASS_MARK)]
 
     def needing_terminals(self) -> list[Instruction]:
-        """Once the source or the sink has no edges left, some slot must hold its label."""
+        """Return the tests that some slot holds the label of the source, or the sink, once that has no edges left."""
         ends = {} if self.network.terminals else TERMINAL_LABELS
         return [Instruction(NEED, label=label) for end, label in ends.items() if not self.left[end]]
 
     def label(self, vertex: int) -> int:
+        """Return the label of a part that is named after this vertex's slot."""
         return self.slots[vertex] + FIRST_LABEL
 
     def on_marks(self, code: int) -> list[Instruction]:
-        return [Instruction(code, word=self.label_words)] * self.marked
+        """Return an instruction on the word of marks, or none if the states have no marks."""
+        return [Instruction(code, word=self.label_words)] if self.marked else []
