@@ -139,8 +139,8 @@ class PlainStore(Store):
             return found
         if len(self._memo) > self._pause_at:
             raise _Pause
-        (depth, a_low, a_high) = nodes[a]
-        (other_depth, b_low, b_high) = nodes[b]
+        depth, a_low, a_high = nodes[a]
+        other_depth, b_low, b_high = nodes[b]
         # A function that skips the variable is the same on both sides. A family that skips it has no set with it.
         if depth < other_depth:
             b_low = b
