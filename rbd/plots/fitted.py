@@ -1,8 +1,13 @@
-"""Failure data against the laws fitted to them."""
+"""Plot failure data against the laws that were fitted to them.
+
+The data appear as their nonparametric estimate of the reliability R. That is a list of stretches of time, in each of
+which R falls. A stretch is a single instant where a failure's time is known, and is wider where failures are known
+only to lie between inspections.
+"""
 
 import math
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,18 +20,29 @@ from ..model.quantities.block_laws import law_from
 from ..model.quantities.values import Clock
 from .charts import add_legend, line_style, literal
 
-_POINTS, _BAND_POINTS, _MOST_LAWS = 300, 9, 4
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_POINTS = 300  # along a curve, which is enough for it to look smooth
+_BAND_POINTS = 9  # few, since each needs a search for its confidence interval
+_MOST_LAWS = 4  # more curves could not be told apart
 _MOST_GROUPS = 30  # more names would not fit beside the axis
+# The ticks on Weibull paper, in per cent failed.
 _PERCENTS = (1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 50, 70, 90, 99, 99.9)
 
 
 def _laws(found: FailureAnalysis) -> dict[str, Law]:
-    """The best few, and always the Weibull law, whose paper it is."""
+    """Return the laws to draw, by name: the best few fits, and the Weibull fit, since the plot is on Weibull paper.
+
+    A normal law with a negative mean is left out.
+    """
     laws = {}
     for place, fit in enumerate(found.fits):
-        text = f"{fit.law}({', '.join(f'{key}={value!r}' for key, value in fit.parameters.items())})"
-        if (place < _MOST_LAWS or fit.law == "weibull") and (fit.law != "normal" or fit.parameters["mean"] >= 0):
-            laws[fit.law] = law_from("life", text, None, Clock())
+        is_wanted = place < _MOST_LAWS or fit.law == "weibull"
+        has_negative_mean = fit.law == "normal" and fit.parameters["mean"] < 0
+        if is_wanted and not has_negative_mean:
+            arguments = ", ".join(f"{key}={value!r}" for key, value in fit.parameters.items())
+            laws[fit.law] = law_from("life", f"{fit.law}({arguments})", None, Clock())
     return laws
 
 
@@ -35,7 +51,7 @@ def _time_label(found: FailureAnalysis) -> str:
     return f"{name} ({literal(found.time_unit)})" if found.time_unit else name
 
 
-def trend_plot(axes: Any, found: FailureAnalysis) -> None:
+def trend_plot(axes: "Axes", found: FailureAnalysis) -> None:
     """Draw the mean number of failures of a unit against its age, which is straight if the rate is constant."""
     histories = evidence_of(found).histories
     first = min(history.start for history in histories)
@@ -44,7 +60,8 @@ def trend_plot(axes: Any, found: FailureAnalysis) -> None:
     t = np.linspace(first, last, _POINTS)
     rate = found.failures / sum(history.end - history.start for history in histories)
     axes.plot(t, rate * (t - first), label="a constant rate", **line_style(0))
-    if trend := found.trend:
+    trend = found.trend
+    if trend:
         expected = (t / trend.scale) ** trend.shape
         axes.plot(t, expected - expected[0], label=f"the power law, of shape {trend.shape:.3g}", **line_style(1))
     axes.step(
@@ -55,7 +72,7 @@ def trend_plot(axes: Any, found: FailureAnalysis) -> None:
     axes.legend(frameon=False, loc="upper left", fontsize=9)
 
 
-def rate_plot(axes: Any, found: FailureAnalysis) -> None:
+def rate_plot(axes: "Axes", found: FailureAnalysis) -> None:
     """Draw each group's rate with its interval, against the pooled rate."""
     assert found.pooled is not None
     groups = found.groups
@@ -76,24 +93,30 @@ def rate_plot(axes: Any, found: FailureAnalysis) -> None:
     axes.legend(frameon=False, fontsize=9)
 
 
-def survival_curves(axes: Any, found: FailureAnalysis) -> None:
-    survival, laws = evidence_of(found).lives()[1], _laws(found)
-    first, last = max(0.0, survival.start[0] - (survival.last - survival.start[0]) / 2), survival.last * 1.1 or 1.0
+def survival_curves(axes: "Axes", found: FailureAnalysis) -> None:
+    """Draw the reliability over time: a curve for each fitted law, and the data's own estimate as steps."""
+    survival = evidence_of(found).lives()[1]
+    laws = _laws(found)
+    first = max(0.0, survival.start[0] - (survival.last - survival.start[0]) / 2)
+    last = survival.last * 1.1 or 1.0
     t = np.linspace(first, last, _POINTS)
     for index, law in enumerate(laws.values()):
         axes.plot(t, law.pair(t)[0], **line_style(index))
-    before, wide = np.append(1, survival.surviving[:-1]), survival.start < survival.end
-    # Within a stretch the records only bound R, so it is a box there and not a line.
+    before = np.append(1, survival.surviving[:-1])  # R at the start of each stretch
+    wide = survival.start < survival.end
+    # Within a stretch the records only bound R, so it is a box there, and a NaN breaks the line.
     times = np.column_stack([survival.start, np.where(wide, np.nan, survival.end), survival.end]).ravel()
     levels = np.column_stack([before, before, survival.surviving]).ravel()
     axes.plot([first, *times, survival.last], [1, *levels, levels[-1]], color="black", linewidth=1.2)
-    box = {"align": "edge", "color": "#00000018", "edgecolor": "#555555", "linewidth": 0.6}
     axes.bar(
         survival.start[wide],
-        (before - survival.surviving)[wide],
-        (survival.end - survival.start)[wide],
-        survival.surviving[wide],
-        **box,
+        height=(before - survival.surviving)[wide],
+        width=(survival.end - survival.start)[wide],
+        bottom=survival.surviving[wide],
+        align="edge",
+        color="#00000018",
+        edgecolor="#555555",
+        linewidth=0.6,
     )
     add_legend(axes, [*laws, "the data"])
     floor = survival.surviving[-1]
@@ -101,20 +124,32 @@ def survival_curves(axes: Any, found: FailureAnalysis) -> None:
     axes.set_ylim((0, 1.02) if floor < 0.5 else (floor - (1 - floor) / 2, 1 + (1 - floor) / 20))
 
 
-def probability_plot(axes: Any, found: FailureAnalysis) -> None:
-    """Weibull paper: log cumulative hazard against log time, on which a Weibull law is straight."""
+def probability_plot(axes: "Axes", found: FailureAnalysis) -> None:
+    """Draw the data and the fitted laws on Weibull paper, with a confidence band round the Weibull law.
+
+    The paper shows the logarithm of the cumulative hazard, -ln R, against that of the time. A Weibull law is a
+    straight line there, whose slope is its shape.
+    """
     from matplotlib.ticker import LogFormatter, NullLocator
 
-    survival, laws = evidence_of(found).lives()[1], _laws(found)
+    survival = evidence_of(found).lives()[1]
+    laws = _laws(found)
     # A known time is drawn halfway down its step, so that the last failure has a place on the paper too.
     halfway = (survival.surviving + np.append(1, survival.surviving[:-1])) / 2
     levels = np.where(survival.start < survival.end, survival.surviving, halfway)
     shown = (levels > 0) & (survival.end > 0)
-    times, heights = survival.end[shown], minus_log(levels, 1 - levels)[shown]
-    first, last = (
-        (times.min() / 1.6, times.max() * 1.6) if len(times) else (survival.last / 10 or 0.1, survival.last or 1)
-    )
-    low, high = (heights.min() / 2.5, heights.max() * 2.5) if len(times) else (0.01, 5)
+    times = survival.end[shown]
+    heights = minus_log(levels, 1 - levels)[shown]
+    if len(times):
+        first = times.min() / 1.6
+        last = times.max() * 1.6
+        low = heights.min() / 2.5
+        high = heights.max() * 2.5
+    else:  # no point has a place on the paper, so any sensible frame will do
+        first = survival.last / 10 or 0.1
+        last = survival.last or 1
+        low = 0.01
+        high = 5
     t = np.geomspace(first, last, _POINTS)
     for index, (name, law) in enumerate(laws.items()):
         axes.plot(t, law.cumulative_hazard(t), label=name, **line_style(index))
@@ -134,10 +169,14 @@ def probability_plot(axes: Any, found: FailureAnalysis) -> None:
 
 
 def _band(found: FailureAnalysis, hazards: Array) -> Array:
-    """The intervals of the Weibull law's times to these cumulative hazards."""
+    """Return confidence intervals for the times at which the Weibull law reaches these cumulative hazards.
+
+    The result has a row of lower ends and a row of upper ends, with a column for each hazard.
+    """
     from ..lifedata.likelihood import Likelihood, WeibullFamily
 
-    family, drop = WeibullFamily(), likelihood_drop(found.confidence)
+    family = WeibullFamily()
+    drop = likelihood_drop(found.confidence)
     with quiet():
         likelihood = Likelihood(evidence_of(found).lives()[0], family)
         likelihood.maximise()
