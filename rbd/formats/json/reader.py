@@ -143,7 +143,8 @@ def _nodes(given: Any) -> dict[str, Attributes]:
         name = key if type(key) is str else values.node_link_name(key, "a node")
         if name in nodes:
             raise InputError(f"the node {quoted(name)} is given twice", "Keep one.")
-        if type(data) is dict and len(data) == 1 and type(value := data.get("reliability")) is float:
+        value = data.get("reliability") if type(data) is dict and len(data) == 1 else None
+        if type(value) is float:
             nodes[name] = copies.get(value) or copies.setdefault(value, data.copy())
         else:
             nodes[name] = _attributes(data)
