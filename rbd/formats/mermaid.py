@@ -97,6 +97,7 @@ class _Reader:
         return match
 
     def flowchart(self) -> Description:
+        """Read the header and then every statement, and give any error the line that was reached."""
         header = self.take(_HEADER)
         if header is None:
             raise InputError(
@@ -181,6 +182,7 @@ class _Reader:
             self.open_subgraphs[-1].nodes.append(name)
 
     def add_links(self, tails: list[str], heads: list[str], link: re.Match[str]) -> None:
+        """Add an edge from each tail to each head. A link with no arrowhead, or with two, works both ways."""
         arrow = link["bare"] or link["worded"]
         if link["id"]:
             self.link_ids.add(link["id"])
@@ -205,13 +207,8 @@ class _Reader:
     def finished(self) -> Description:
         """Return the description, once the checks that need the whole chart are made."""
         description = self.description
-        for tail, head, _ in description.edges if self.subgraph_ids else ():
-            for end in self.subgraph_ids.intersection((tail, head)):
-                raise InputError(
-                    f"a link ends at {quoted(end)}, which is a subgraph",
-                    "Let it end at the nodes inside, joined with & if there are several.",
-                    line=self.line_of(end, None),
-                )
+        if self.subgraph_ids:
+            self.refuse_links_to_subgraphs()
         self.drop_nodes(self.subgraph_ids & description.nodes.keys())
         if all("dir" in own for *_, own in description.edges):
             description.directed = False
@@ -230,6 +227,15 @@ class _Reader:
                 )
                 break
         return description
+
+    def refuse_links_to_subgraphs(self) -> None:
+        for tail, head, _ in self.description.edges:
+            for end in self.subgraph_ids.intersection((tail, head)):
+                raise InputError(
+                    f"a link ends at {quoted(end)}, which is a subgraph",
+                    "Let it end at the nodes inside, joined with & if there are several.",
+                    line=self.line_of(end, None),
+                )
 
     def drop_nodes(self, names: set[str]) -> None:
         """Remove the nodes that turned out to be subgraphs which were only mentioned, as for their style."""

@@ -3,7 +3,8 @@
 Start with `data.py`, which runs three steps and returns the `FailureAnalysis` of `result.py`.
 
 - Understand the table. `source.py` finds its header. `layouts.py` decides what a row stands for and which role each
-  column has, with `chooser.py`, `columns.py`, `history_columns.py`, `outage_columns.py` and `leftovers.py`.
+  column has, with `columns.py`, `history_columns.py` and `outage_columns.py`, which share `chooser.py` and
+  `unit_ids.py`. `leftovers.py` then checks the columns that got no role.
 - Read its rows. `fields.py` reads single cells. `records.py` and `tallies.py` read lives, `histories.py` and
   `outages.py` read repaired units, and `exposure.py` reads total times by group.
 - Do the statistics. `sample.py` holds the lives, `survival.py` and `table.py` estimate R without a law,

@@ -156,7 +156,8 @@ class LifeChooser(Chooser):
 
     def check_intervals(self) -> None:
         """Ask whether a start and an end beside a status are when a unit was watched, or bound its failure."""
-        start, end = self.roles["start"], self.roles["end"]
+        start = self.roles["start"]
+        end = self.roles["end"]
         closed = all(
             is_amount(row.cell(start)) and is_amount(row.cell(end)) and row.cell(start) != row.cell(end)
             for row in self.table.rows

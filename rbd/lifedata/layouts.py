@@ -14,10 +14,11 @@ from ..formats.tables.table import Table
 from .amounts import is_amount, split_range
 from .chooser import Layout, Reading
 from .columns import CALENDAR_YEARS, LifeChooser
-from .history_columns import FAILURE_COUNTS, check_counts, choose_histories, could_name_units, exposure_readings
+from .history_columns import FAILURE_COUNTS, check_counts, choose_histories, exposure_readings
 from .leftovers import check_leftovers
 from .outage_columns import choose_outages
 from .statuses import FAILED_BETWEEN, FOUND_FAILED, meaning_of
+from .unit_ids import could_name_units
 
 _ROLES_OF = {
     Layout.OUTAGES: "id status outage outage_time restored restored_time downtime",

@@ -7,8 +7,8 @@ from ..formats.tables.dates import is_date
 from ..formats.tables.profiles import Profile
 from .amounts import is_amount
 from .chooser import Chooser, Layout
-from .history_columns import chance_of_ages, rows_by_value
 from .statuses import are_statuses, speaks_of_survival, spelling
+from .unit_ids import chance_of_ages, rows_by_value
 
 _PLANNED = re.compile(
     r"\b(?:planned|scheduled|preventa?t?ive|pm|routine|overhaul|upgrade|retired|sold|end of (?:test|study)|no fault)\b"
@@ -118,18 +118,7 @@ def _check_status(chooser: Chooser, column: int, layout: Layout) -> None:
             _refuse_as_status(chooser, column)
     elif kind != "label" and are_statuses(values) and (len(values) > 1 or has_gaps) and not heading.is_covariate:
         _refuse_as_status(chooser, column)
-    if heading.is_covariate or kind not in (None, "label", "mode") or profile.mostly(is_date):
-        return
-    if profile.is_failure_modes and not has_gaps and all(map(_is_mode, values)):
-        return
-    if kind == "mode" and not profile.numbers and all(len(cell) > 2 for cell in values):
-        return
-    is_coded = profile.has_few_codes or (len(values) <= 2 and has_gaps) or (len(values) == 2 and are_statuses(values))
-    if profile.numbers and not all(number.is_integer() and abs(number) <= _SMALL_CODE for number in profile.numbers):
-        is_coded = False
-    if heading.says(_REMARKS) or heading.unit or (kind == "label" and heading.says("id|name|serial|tag|unit|item")):
-        is_coded = is_coded and are_statuses(values) and not profile.is_row_numbers and profile.has_few_codes
-    if is_coded:
+    if _holds_codes(chooser, column, has_gaps=has_gaps):
         if profile.is_small_counts and chooser.is_open("count") and layout is Layout.LIVES:
             raise chooser.doubt(
                 f"the column {chooser.name(column)} looks like a status, or a count",
@@ -138,6 +127,26 @@ def _check_status(chooser: Chooser, column: int, layout: Layout) -> None:
                 f"{chooser.option('status')} {chooser.option('count')}",
             )
         _refuse_as_status(chooser, column)
+
+
+def _holds_codes(chooser: Chooser, column: int, *, has_gaps: bool) -> bool:
+    """Tell whether a column holds a few unknown codes, as statuses would be. `has_gaps` says that a cell is empty."""
+    values = chooser.values[column]
+    heading = chooser.headings[column]
+    kind = chooser.kinds[column]
+    profile = chooser.table.profile(column)
+    if heading.is_covariate or kind not in (None, "label", "mode") or profile.mostly(is_date):
+        return False
+    if profile.is_failure_modes and not has_gaps and all(map(_is_mode, values)):
+        return False
+    if kind == "mode" and not profile.numbers and all(len(cell) > 2 for cell in values):
+        return False
+    if not all(number.is_integer() and abs(number) <= _SMALL_CODE for number in profile.numbers):
+        return False
+    if heading.says(_REMARKS) or heading.unit or (kind == "label" and heading.says("id|name|serial|tag|unit|item")):
+        # The heading speaks of something else, so only the usual statuses count as evidence.
+        return profile.has_few_codes and are_statuses(values) and not profile.is_row_numbers
+    return profile.has_few_codes or (len(values) <= 2 and has_gaps) or (len(values) == 2 and are_statuses(values))
 
 
 def _is_mode(cell: str) -> bool:

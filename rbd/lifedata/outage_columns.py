@@ -8,8 +8,8 @@ from ..formats.tables.dates import date_reader, is_date
 from ..model.quantities.values import Clock
 from .amounts import TIME_OF_DAY, is_amount, is_duration
 from .chooser import Chooser
-from .history_columns import repeating_ids, rows_by_value
 from .statuses import speaks_of_survival, spelling
+from .unit_ids import repeating_ids, rows_by_value
 
 _OUTAGE = r"outage|down|downtime|incident|interruption|stoppage|breakdown|trip|tripped|fault"
 _BEGAN = rf"{_OUTAGE}|fail\w*|off|out|start\w*|beg[aiu]n\w*|from|occurred|detected|reported|opened|created"

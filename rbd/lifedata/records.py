@@ -29,6 +29,7 @@ class RecordReader(Fields):
         return found
 
     def _by_layout(self) -> Iterator[Record]:
+        """Choose the way to read the rows from the columns' roles, and refuse roles that cannot go together."""
         roles = self.roles.keys()
         if self.until is not None and "installed" not in roles:
             raise InputError("--until is for tables of dates", "Give --column installed=HEADING, or leave it out.")

@@ -143,6 +143,7 @@ class FailureAnalysis(Result):
         return [*map(Paragraph, lines)]
 
     def _group_parts(self, pooled: GroupRate) -> list[Part]:
+        """Return the summary and the table of rates, for total times by group."""
         reliability = self.fits[0].reliability if self.fits else None
         summary = facts(
             *self._reading_facts(),
@@ -165,6 +166,7 @@ class FailureAnalysis(Result):
         return [summary, Table(headings, rows, numeric=range(1, 6))]
 
     def _history_parts(self) -> list[Part]:
+        """Return the summary, the trend and the fits, for repaired units."""
         observed = sum(history.end - history.start for history in self._evidence.histories)
         rows = [
             *self._reading_facts(),
@@ -188,6 +190,7 @@ class FailureAnalysis(Result):
         return [facts(*rows), *self._fit_parts()]
 
     def _life_parts(self) -> list[Part]:
+        """Return the summary, the life table and the fits, for lives and inspections."""
         observed = number_text(self.reliability)
         if self.reliability is None and self.reliability_bounds:
             observed = "only known to lie between {} and {}".format(*map(number_text, self.reliability_bounds))
@@ -204,6 +207,7 @@ class FailureAnalysis(Result):
         return [summary, Table(headings, rows, numeric=range(9)), *self._fit_parts()]
 
     def _fit_parts(self) -> list[Part]:
+        """Return the table of the fitted laws, and the table of their intervals."""
         if not self.fits:
             return []
         headings = ["Fit", "AIC", "MTTF", "B10", "p-value"]

@@ -94,6 +94,7 @@ class TreeLogic:
         return tree.substituted(names, lambda _, name: number[name])
 
     def _formula(self, formula: Element, gate: Definition) -> _Sides:
+        """Return the nodes of a reference, a constant or a formula that stands within a gate."""
         if target := self._targets.get(id(formula)):
             if target.name not in self._sides:  # a house event, false unless it says otherwise
                 state = content_of(target.element)

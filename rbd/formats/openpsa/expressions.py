@@ -92,6 +92,7 @@ class Expressions:
         return term
 
     def _number(self, element: Element, scope: str) -> Term:
+        """Work out an expression by its tag. `number` wraps this, to limit the depth and to place errors."""
         tag = element.tag
         if tag in ("float", "int"):
             return Term(values.number(element.required("value"), f"<{tag}>"))

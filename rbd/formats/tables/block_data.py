@@ -190,6 +190,7 @@ class _Reader:
             raise InputError("no row gives data to a block", hint)
 
     def _rows_by_name(self) -> dict[str, list[Row]]:
+        """Return the rows that give data to each name, and record those that match no block."""
         groups: dict[str, list[Row]] = {}
         mode = self.table.position(MODE)
         name = None

@@ -78,7 +78,8 @@ def _pairs(given: Any) -> list[tuple[str, str]]:
     if isinstance(given, Mapping):
         return [(_role(role), "" if heading is None else str(heading).strip()) for role, heading in given.items()]
     pairs = []
-    for text in given if isinstance(given, list | tuple) else [given]:
+    texts = given if isinstance(given, list | tuple) else [given]
+    for text in texts:
         if not isinstance(text, str) or "=" not in text[1:]:
             raise InputError(f"cannot read --column {quoted(text)}", "Write --column ROLE=HEADING.")
         role, _, heading = text.partition("=")

@@ -58,6 +58,7 @@ def _day_and_month(cell: str) -> tuple[int, int] | None:
 
 
 def _parsed(cell: str, *, day_first: bool) -> datetime:
+    """Return a cell's date. A time zone is converted to UTC. `day_first` settles a date such as 01/02/2024."""
     if _ISO.fullmatch(cell):
         with suppress(ValueError):
             moment = datetime.fromisoformat(cell)

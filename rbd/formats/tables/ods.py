@@ -210,6 +210,7 @@ class _Table(PartReader):
             self._close_row()
 
     def _close_cell(self) -> None:
+        """Put the cell that has just ended into the grid, as many times as it is repeated."""
         end = self._column + _count(self._cell, "table:number-columns-repeated")
         height = _count(self._cell, "table:number-rows-spanned")
         width = _count(self._cell, "table:number-columns-spanned")
@@ -240,6 +241,7 @@ class _Table(PartReader):
         self._line = lines.stop
 
     def _value(self, style: str) -> str:
+        """Return the present cell as text, by its type of value and by this style's number format."""
         cell = self._cell
         kind = cell.get("office:value-type")
         shown = text_cell("".join(self._pieces))

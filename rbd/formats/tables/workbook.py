@@ -42,6 +42,7 @@ def read_workbook(data: bytes, wanted: str | None, *, zipped: bool) -> WorkbookR
 
 
 def _read_book(data: bytes, wanted: str | None, *, zipped: bool) -> Book:
+    """Read the sheets with the reader for the file's kind, and turn any failure into a clear error."""
     kind = "XLSX" if zipped else "XLS"
     try:
         if not zipped:

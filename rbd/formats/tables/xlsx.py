@@ -210,6 +210,7 @@ class _Cells(_Text):
             super().closed(tag)
 
     def _cell(self, value: str) -> str:
+        """Return the present cell as text, from its stored value, its type and its number format."""
         kind = self._attributes.get("t", "n")
         if kind in ("str", "inlineStr"):
             return text_cell(_unescaped(value))

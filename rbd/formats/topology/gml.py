@@ -120,6 +120,8 @@ def _check_size_first(text: str) -> None:
 
 
 class _Reader:
+    """A reader of one parsed graph, whose `finished` returns the network."""
+
     def __init__(self, graph: _Entry, *, is_from_yed: bool) -> None:
         self.missing = drawn.MissingValues()
         attributes = _attributes(graph)
@@ -163,6 +165,7 @@ class _Reader:
         self.description.nodes[name] = {key: value for key, value in own.items() if (key, value) != ("label", name)}
 
     def add_edges(self) -> None:
+        """Add the links. A directed one follows its drawn arrowheads, if the file has any."""
         description = self.description
         graphics = [_inner(edge, "graphics") for edge in self.edges]
         # yEd names only the arrowheads that there are, so in its files a line that names none has none.

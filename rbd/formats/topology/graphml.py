@@ -54,6 +54,8 @@ def _check_size_first(text: str) -> None:
 
 
 class _Reader:
+    """A reader of one graph. Making it reads the nodes, and `finished` reads the links."""
+
     def __init__(self, root: Element, graph: Element) -> None:
         self.keys = {key.required("id"): key for key in root.all("key")}
         self.missing = drawn.MissingValues()
@@ -77,7 +79,9 @@ class _Reader:
         """Return the defaults by name. networkx declares a name twice if its values are of two types."""
         found: dict[str, Any] = {}
         for code, key in self.keys.items():
-            for default in key.all("default") if key.attributes.get("for", "all") in (tag, "all") else ():
+            if key.attributes.get("for", "all") not in (tag, "all"):
+                continue
+            for default in key.all("default"):
                 if default.children:
                     found = _label_and_place(default) | found
                 else:
@@ -147,6 +151,7 @@ class _Reader:
         ]
 
     def finished(self) -> Description:
+        """Add the links, tell data from metadata, settle the defaults, and return the network."""
         description = self.description
         directions = []
         ignored_arrows = 0

@@ -55,7 +55,9 @@ def with_modes_joined(
 
 def _unread_modes(table: AttributeTable, unused: Sequence[int], repeats: list[list[Link]]) -> list[str]:
     """Return a warning for a column of words that tells apart all the rows with the same ends."""
-    for position in unused if repeats and table.positions(vocabulary.FAILURE_DATA) else ():
+    if not repeats or not table.positions(vocabulary.FAILURE_DATA):
+        return []
+    for position in unused:
         profile = table.table.profile(position)
         differs = all(len({link.row.cell(position) for link in group}) == len(group) for group in repeats)
         if differs and (profile.is_failure_modes or not (profile.numbers or is_unrelated(table, position))):
@@ -93,6 +95,8 @@ def with_cables_once(
         return links
     ports = _port_columns(table, mirrored, unused)
     identities = _identity_columns(table)
+
+    # Rows are paired by their ports, then by what identifies them, and last by their ends alone.
     proven = _pairs([link for link in mirrored if ports and all(map(link.row.cell, ports))], ports)
     paired = {link.row.line for pair in proven for link in pair}
     rest = [link for link in mirrored if link.row.line not in paired and not (ports and all(map(link.row.cell, ports)))]
@@ -106,7 +110,8 @@ def with_cables_once(
         is_whole = 2 * (len(proven) + len(likely)) == len(two_way)
         is_once = is_whole and all(_block_data(first) == _block_data(second) for first, second in likely)
         warnings.append(_both_ends_warning(*likely[0], count=len(likely), is_once=is_once))
-        proven += likely if is_once else []
+        if is_once:
+            proven += likely
     for first, second in proven:
         if any(first.attributes.get(key, value) != value for key, value in _block_data(second).items()):
             lines = f"lines {first.row.line} and {second.row.line}"
