@@ -10,6 +10,7 @@ import pytest
 
 import rbd
 from rbd.cli.arguments import COMMANDS
+from rbd.model.vocabulary import FORMAT
 from tests.conftest import DIAGRAMS, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -75,6 +76,13 @@ def test_each_docstring_covers_its_signature(name):
 
 def test_the_readme_shows_the_real_file():
     assert read(DIAGRAMS / "bridge.dot") in read(ROOT / "README.md")
+
+
+def test_this_version_is_listed_with_the_formats_that_it_reads():
+    rows = [line.split(" | ") for line in read(ROOT / "docs" / "releases.md").splitlines() if re.match(r"\| \d", line)]
+    (formats,) = (row[2] for row in rows if row[1] == rbd.__version__)
+    assert re.findall(r"\d+", formats) == [str(number) for number in range(1, FORMAT + 1)]
+    assert len(rows) > len([*(ROOT / "tests").glob("release_*/")])  # so it is not the version of a pinned release
 
 
 def test_links_lead_somewhere():
