@@ -100,7 +100,7 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
         "KIND",
         "life (the default with lifetime laws), reliability, unreliability, density, hazard, availability, pfd, "
         "importance, pairs, or polynomial (the default otherwise); curves end at --time; "
-        "for failure data, reliability or probability",
+        "for failure data, reliability, probability, trend (repaired units) or rates (groups)",
     ),
     "--source": ("NODE", "the source, by name or label, in place of the file's"),
     "--sink": ("NODE", "the sink, by name or label, in place of the file's"),

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.errors import LimitError, listed
+from ..base.errors import InputError, LimitError, listed
 from ..base.numerics import Array
 from .chain import FAILED, LOST, Chain, finer_chains
 from .process import SIMULATE, Process
@@ -43,6 +43,7 @@ class DependentGroup:
     def __init__(self, process: Process) -> None:
         self.process = process
         self.names = [group.name for group in process.groups]
+        _refuse_tested_members(process)
         transitions = Transitions(process, rates_of(process))
         self.chain, self.truncation_error = self._best_chain(transitions)
         chain = self.chain
@@ -152,3 +153,14 @@ class DependentState(NamedTuple):
     def frequency(self, before: Array, after: Array) -> Array:
         """Return the frequency of the outages from any joint state flagged in `before` to any flagged in `after`."""
         return (before[self.dependent_group.before] & after[self.dependent_group.after]) @ self.frequencies
+
+
+def _refuse_tested_members(process: Process) -> None:
+    """Refuse a group with a proof-tested member, since tests at fixed times have no place in a Markov chain."""
+    for group in process.groups:
+        if group.tests:
+            raise InputError(
+                "it has proof tests and also depends on a repair crew or on another block, which has no exact answer",
+                f"{SIMULATE}.",
+                block=group.name,
+            )

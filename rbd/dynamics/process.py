@@ -29,9 +29,8 @@ class UnitGroup(NamedTuple):
     mttr: float | None  # None if it is never repaired
     crews: int | None  # how many crews it has to itself; None if it waits for the shared ones
     tests: ProofTests | None
-    mains: tuple[
-        str, ...
-    ] = ()  # a spare is called on while any of these is down: its main, and the main's common cause
+    # A spare is called on while any of these is down: its main, and the main's common cause.
+    mains: tuple[str, ...] = ()
 
     @property
     def waiting(self) -> Standby | Spare | None:

@@ -85,7 +85,7 @@ class RepairedSystem:
         check_common_causes(self.model)
         refuse(
             lambda b: b.ccf and b.mttr is not None and b.law and b.law.varies and b.law.rate is None,
-            "a common cause (ccf) with repair is modelled only for constant rates, which {} lacks",
+            "a common cause (ccf) with repair is modelled only for constant rates, and so not for {}",
             f"Give a rate or an mttf; or {hint}",
         )
         refuse(lambda b: b.tests and b.repair, "a repair law under proof tests is not modelled, and {} has one", hint)
@@ -96,7 +96,7 @@ class RepairedSystem:
         )
         refuse(
             lambda block: self.until is not None and not is_markovian(block),
-            "availability over time is modelled only for constant rates of failure and repair, which {} lacks",
+            "availability over time is modelled only for constant rates of failure and repair, and so not for {}",
             f"Leave out --time for the steady state; or {hint}",
         )
 

@@ -213,3 +213,10 @@ def test_the_report_rests_on_repair(tmp_path):
     page = (tmp_path / "centre.html").read_text()
     assert re.search(r"The weak spot is <b[^>]*>switch</b>: making it perfect would remove 89.8% of the downtime", page)
     assert page.index("Downtime per year") < page.index("For comparison, without repair")
+
+
+def test_a_tested_block_that_waits_for_a_crew_is_sent_to_simulation():
+    data = {"rate": 1e-3, "test_interval": 100, "mttr": 2, "copies": 2, "needed": 1, "crews": 1}
+    with pytest.raises(rbd.InputError, match="simulate --repair") as refusal:
+        rbd.pfd(rbd.series({"valves": data}))
+    assert "rbd pfd" not in str(refusal.value)
