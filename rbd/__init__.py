@@ -1,11 +1,12 @@
 """Exact reliability block diagrams: a number, a formula and a picture.
 
->>> import rbd
->>> cooling = rbd.series(rbd.parallel({"pump_a": 0.9, "pump_b": 0.9}), {"valve": 0.95})
->>> round(cooling.reliability(), 6)
-0.9405
-
 The names in `__all__` are the public interface. The modules under them are not.
+
+Examples:
+    >>> import rbd
+    >>> cooling = rbd.series(rbd.parallel({"pump_a": 0.9, "pump_b": 0.9}), {"valve": 0.95})
+    >>> round(cooling.reliability(), 6)
+    0.9405
 """
 
 import lazy_loader as _lazy_loader

@@ -59,7 +59,7 @@ def load(
     Returns:
         The checked system.
 
-    Example:
+    Examples:
         >>> round(rbd.load("diagrams/bridge.dot").reliability(), 6)
         0.97848
     """
@@ -101,7 +101,7 @@ def loads(
     Returns:
         The checked system.
 
-    Example:
+    Examples:
         >>> rbd.loads("digraph { IN -> pump -> OUT; pump [reliability=90%] }").reliability()
         0.9
     """
@@ -138,7 +138,7 @@ def from_dict(document: Mapping[str, Any], *, include_path: files.FilePath | Seq
     Returns:
         The checked system.
 
-    Example:
+    Examples:
         >>> rbd.from_dict({"nodes": {"a": 0.5, "b": 0.5}, "structure": {"parallel": ["a", "b"]}}).reliability()
         0.75
     """
@@ -155,7 +155,7 @@ def from_networkx(graph: "networkx.Graph") -> System:
     Returns:
         The checked system.
 
-    Example:
+    Examples:
         >>> import networkx
         >>> graph = networkx.DiGraph([("IN", "OUT", {"reliability": 0.9})])
         >>> rbd.from_networkx(graph).reliability()
@@ -173,7 +173,7 @@ def from_pydot(graph: Any) -> System:
     Returns:
         The checked system.
 
-    Example:
+    Examples:
         >>> import pydot
         >>> graph = pydot.Dot()
         >>> graph.add_edge(pydot.Edge("IN", "OUT", reliability="0.9"))
@@ -194,7 +194,7 @@ def series(*parts: System | str | float | Mapping[Any, Any]) -> System:
     Returns:
         The system, which is checked when it is first used.
 
-    Example:
+    Examples:
         >>> rbd.series({"pump": 0.9, "valve": 0.5}).reliability()
         0.45
     """
@@ -212,7 +212,7 @@ def parallel(*parts: System | str | float | Mapping[Any, Any]) -> System:
     Returns:
         The system, which is checked when it is first used.
 
-    Example:
+    Examples:
         >>> rbd.parallel({"a": 0.9, "b": 0.9}).reliability()
         0.99
     """
@@ -231,7 +231,7 @@ def k_of_n(k: int, *parts: System | str | float | Mapping[Any, Any]) -> System:
     Returns:
         The system, which is checked when it is first used.
 
-    Example:
+    Examples:
         >>> rbd.k_of_n(2, {"a": 0.5, "b": 0.5, "c": 0.5}).reliability()
         0.5
     """

@@ -44,7 +44,7 @@ class System(Nestable):
         blocks: The names of the physical blocks: nodes, failing links and common causes.
         graph: The diagram, as a frozen networkx graph.
 
-    Example:
+    Examples:
         >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
         >>> cooling.blocks
         ('a', 'b', 'valve')
@@ -128,7 +128,7 @@ class System(Nestable):
         Returns:
             A new system. This one stays as it is.
 
-        Example:
+        Examples:
             >>> rbd.series("a", "b").with_data({"a": 0.5}, default=0.9).reliability()
             0.45
         """
@@ -161,7 +161,7 @@ class System(Nestable):
         Returns:
             A float, or an array if any argument is an array.
 
-        Example:
+        Examples:
             >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
             >>> pumps.reliability(blocks={"a": [0, 0.5, 1]})
             array([0.9 , 0.95, 1.  ])
@@ -185,7 +185,7 @@ class System(Nestable):
         Returns:
             A float, or an array if any argument is an array.
 
-        Example:
+        Examples:
             >>> sure = rbd.parallel({"a": {"q": 1e-10}, "b": {"q": 1e-20}})
             >>> print(f"{sure.unreliability():.6g}")
             1e-30
@@ -204,7 +204,7 @@ class System(Nestable):
         Returns:
             A sympy expression in P_x, the reliability of block x, or in the time t.
 
-        Example:
+        Examples:
             >>> rbd.parallel("a", "b").formula(expand=True)
             -P_a*P_b + P_a + P_b
         """
@@ -218,7 +218,7 @@ class System(Nestable):
         Returns:
             A sympy polynomial in p, with exact integer coefficients.
 
-        Example:
+        Examples:
             >>> rbd.k_of_n(2, "a", "b", "c").polynomial().as_expr()
             -2*p**3 + 3*p**2
         """
@@ -239,7 +239,7 @@ class System(Nestable):
         Returns:
             An iterable of the sets, smallest first. Each is found only when it is asked for.
 
-        Example:
+        Examples:
             >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
             >>> sorted(map(sorted, cooling.minimal_paths()))
             [['a', 'valve'], ['b', 'valve']]
@@ -257,7 +257,7 @@ class System(Nestable):
         Returns:
             An iterable of the sets, smallest first. Each is found only when it is asked for.
 
-        Example:
+        Examples:
             >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
             >>> [sorted(cut) for cut in cooling.minimal_cuts()]
             [['valve'], ['a', 'b']]
@@ -307,7 +307,7 @@ class System(Nestable):
             pfd: Show the PFDavg, the average probability of failure on demand.
             other_measure: The keyword that chooses any other measure, set to True.
 
-        Example:
+        Examples:
             >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
             >>> cooling.draw("cooling.svg", importance="criticality", spof=True)
         """
@@ -337,7 +337,7 @@ class System(Nestable):
         Args:
             path: The file to write. Its ending chooses DOT, JSON, GraphML, GML or Open-PSA XML.
 
-        Example:
+        Examples:
             >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
             >>> pumps.save("pumps.dot")
             >>> rbd.load("pumps.dot").blocks
@@ -353,7 +353,7 @@ class System(Nestable):
         Returns:
             A new dict, which `from_dict` reads.
 
-        Example:
+        Examples:
             >>> rbd.series("a").to_dict()["edges"]
             [['IN', 'a'], ['a', 'OUT']]
         """

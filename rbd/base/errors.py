@@ -20,7 +20,7 @@ class RBDError(Exception):
         hint: How to mend it.
         file, line, column, block: Where it is; each may be None.
 
-    Example:
+    Examples:
         >>> try:
         ...     rbd.loads("digraph { IN -> pump -> OUT; pump [r=2] }")
         ... except rbd.RBDError as error:
@@ -61,7 +61,7 @@ class RBDError(Exception):
 class InputError(RBDError, ValueError):
     """The model, the data or an argument is at fault.
 
-    Example:
+    Examples:
         >>> try:
         ...     rbd.series("pump").reliability()
         ... except rbd.InputError as error:
@@ -73,7 +73,7 @@ class InputError(RBDError, ValueError):
 class LimitError(RBDError):
     """The input is valid, but answering would pass a stated limit.
 
-    Example:
+    Examples:
         >>> try:
         ...     rbd.paths(rbd.k_of_n(15, *range(30)))
         ... except rbd.LimitError as error:
@@ -85,7 +85,7 @@ class LimitError(RBDError):
 class RBDWarning(UserWarning):
     """The result stands, but the model may not say what its author meant.
 
-    Example:
+    Examples:
         >>> import warnings
         >>> with warnings.catch_warnings(record=True, action="always") as caught:
         ...     system = rbd.loads("digraph { IN -> pump -> OUT; pump [vendor=Acme] }")

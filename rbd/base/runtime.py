@@ -39,7 +39,7 @@ def memory_budget(size: int | str) -> Iterator[None]:
     Returns:
         A context manager. Inside it, work that needs more raises `LimitError`.
 
-    Example:
+    Examples:
         >>> with rbd.memory_budget("500MB"):
         ...     rbd.series({"a": 0.9}).reliability()
         0.9
@@ -99,7 +99,7 @@ def usable_cores() -> int:
 
 
 @contextmanager
-def foreign_call() -> Iterator[None]:
+def interruptible() -> Iterator[None]:
     """Let Ctrl-C end the command during a long call into C, in which Python's own handler would not run.
 
     When rbd is used as a library, the program's handler is left alone.

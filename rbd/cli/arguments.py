@@ -183,7 +183,7 @@ READING = [
     *("--param", "--data", "--set", "--default", "--include-path"),
     *("--source", "--sink", "--terminals", "--links", "--nodes", "--top", "--sheet", "--column", "--encoding"),
 ]
-_MODEL_FILE = "a model in DOT, JSON, Open-PSA, GraphML or GML, or a table of links"
+_MODEL_FILE = "a model in DOT, JSON, Open-PSA, GraphML, GML or Mermaid, or a table of links"
 _FILES = {
     "data": "a table of lives, inspections, repairs, hours by group or outages",
     "plot": "models to compare, or failure data",

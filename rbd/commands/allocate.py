@@ -38,7 +38,7 @@ class Allocation(Result):
         time_unit: The model's unit of time.
         notes: Remarks on how the model was understood, and on what the answer leaves out.
 
-    Example:
+    Examples:
         >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
         >>> rbd.allocate(cooling, 0.99, vary="a.reliability").limited_by
         'valve'
@@ -98,7 +98,7 @@ def allocate(
     Returns:
         The value, or the block that keeps the target out of reach.
 
-    Example:
+    Examples:
         >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
         >>> rbd.allocate(cooling, 0.985, vary="valve.copies").value
         2

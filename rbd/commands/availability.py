@@ -44,7 +44,7 @@ class Availability(Result):
         mean_unavailability: The average unavailability from 0 to `time`.
         notes: Remarks on how the model was understood, and on what the answer leaves out.
 
-    Example:
+    Examples:
         >>> pump = rbd.series({"pump": {"mttf": 990, "mttr": 10}})
         >>> round(rbd.availability(pump).downtime_per_year, 1)
         87.6
@@ -104,7 +104,7 @@ def availability(system: System, time: float | str | None = None) -> Availabilit
     Returns:
         The long-run figures, and those at and up to `time`.
 
-    Example:
+    Examples:
         >>> pump = rbd.series({"pump": {"mttf": 990, "mttr": 10}})
         >>> rbd.availability(pump).availability
         0.99

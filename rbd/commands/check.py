@@ -38,7 +38,7 @@ class Check(Tabular):
         notes: Remarks on what was inferred in reading the model.
         warnings: Remarks on what may be a mistake in the model.
 
-    Example:
+    Examples:
         >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
         >>> rbd.check(pumps).blocks["a"]
         'r = 0.9'
@@ -109,7 +109,7 @@ def check(system: System) -> Check:
     Returns:
         Each block's data, with any notes and warnings.
 
-    Example:
+    Examples:
         >>> rbd.check(rbd.series({"pump": 0.9}, "valve")).without_data
         ('valve',)
     """

@@ -38,7 +38,7 @@ def cuts(
     Returns:
         The number of sets, and the sets themselves, smallest or likeliest first.
 
-    Example:
+    Examples:
         >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
         >>> rbd.cuts(cooling).sets
         (('valve',), ('a', 'b'))

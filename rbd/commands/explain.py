@@ -16,7 +16,7 @@ from ..system import System, evaluator_of
 class Explanation(Result):
     """The worked derivation that `explain` returns. `str()` gives it as plain text.
 
-    Example:
+    Examples:
         >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
         >>> str(rbd.explain(pumps)).splitlines()[0]
         'Reliability of the system'
@@ -34,7 +34,7 @@ class Explanation(Result):
         Returns:
             Markdown text, with its mathematics between dollar signs.
 
-        Example:
+        Examples:
             >>> rbd.explain(rbd.series("a", "b")).markdown().splitlines()[0]
             '# Reliability of the system'
         """
@@ -46,7 +46,7 @@ class Explanation(Result):
         Returns:
             The source of a whole LaTeX document.
 
-        Example:
+        Examples:
             >>> print(rbd.explain(rbd.series("a", "b")).latex().splitlines()[0])
             \\documentclass{article}
         """
@@ -68,7 +68,7 @@ def explain(system: System, time: float | str | None = None, *, method: str = AU
     Returns:
         The derivation, which prints as text.
 
-    Example:
+    Examples:
         >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
         >>> "Step 1: a parallel group" in str(rbd.explain(pumps))
         True

@@ -33,7 +33,7 @@ class Formula(Result):
         notes: Remarks on what the formula leaves out.
         code: The source code of functions that compute the formula, if `code` was asked for; otherwise None.
 
-    Example:
+    Examples:
         >>> rbd.formula(rbd.parallel("a", "b"), identical=True).coefficients
         (0, 2, -1)
     """
@@ -57,7 +57,7 @@ class Formula(Result):
         Returns:
             Text to put in a mathematics environment. It needs the package amsmath.
 
-        Example:
+        Examples:
             >>> print(rbd.formula(rbd.parallel("a", "b"), identical=True).latex())
             R = 2\\,p - p^{2}
         """
@@ -132,7 +132,7 @@ def formula(
     Returns:
         The formula, which by default is in P_x, the reliability of block x.
 
-    Example:
+    Examples:
         >>> print(rbd.formula(rbd.parallel("a", "b")))
         R = 1 - (1 - P_a)*(1 - P_b)
     """

@@ -94,7 +94,7 @@ class Importance(Tabular):
         time_unit: The model's unit of time.
         notes: Remarks on how the model was understood, and on what the answer leaves out.
 
-    Example:
+    Examples:
         >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
         >>> round(rbd.importance(cooling).blocks["valve"].birnbaum, 6)
         0.99
@@ -176,7 +176,7 @@ def importance(
     Returns:
         Every importance measure of every block, and the single points of failure.
 
-    Example:
+    Examples:
         >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
         >>> list(rbd.importance(cooling).blocks)
         ['valve', 'a', 'b']

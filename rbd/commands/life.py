@@ -58,7 +58,7 @@ def life(
     Returns:
         The moments and quantiles of the life, and the figures for the mission.
 
-    Example:
+    Examples:
         >>> pumps = rbd.parallel({"a": {"mttf": 1000}, "b": {"mttf": 1000}})
         >>> round(rbd.life(pumps).median)
         1228
@@ -158,7 +158,7 @@ def mttf(system: System, *, repair: bool = False) -> float:
         The MTTF in the model's time unit. It is NaN, with a warning, if it cannot be decided whether the mean is
             finite. If only bounds are known, it is the lower bound, and a warning gives both.
 
-    Example:
+    Examples:
         >>> pumps = rbd.parallel({"a": {"mttf": 1000}, "b": {"mttf": 1000}})
         >>> round(rbd.mttf(pumps))
         1500
@@ -183,7 +183,7 @@ def curves(system: System, times: Any, *, repair: bool = False) -> Curves:
     Returns:
         The five functions, each as an array with the shape of `times`.
 
-    Example:
+    Examples:
         >>> pumps = rbd.parallel({"a": {"mttf": 1000}, "b": {"mttf": 1000}})
         >>> rbd.curves(pumps, [0, 1000]).reliability.round(4)
         array([1.    , 0.6004])

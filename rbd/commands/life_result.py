@@ -52,7 +52,7 @@ class Life(Result):
         block_spares: The stock of each block that the fleet needs, if the blocks' failure rates are constant.
         notes: Remarks on how the model was understood, and on what the answer leaves out.
 
-    Example:
+    Examples:
         >>> rbd.life(rbd.series("a", "b"), symbolic=True).mttf_expression
         1/(lambda_a + lambda_b)
     """

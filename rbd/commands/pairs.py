@@ -27,7 +27,7 @@ class Pairs(Tabular):
         time_unit: The model's unit of time.
         notes: Remarks on how the model was understood, and on what the answer leaves out.
 
-    Example:
+    Examples:
         >>> ring = rbd.loads("graph { terminals=all; edge [r=0.9]; a -- b -- c -- d -- a }")
         >>> len(rbd.pairs(ring).pairs)
         6
@@ -84,7 +84,7 @@ def pairs(
     Returns:
         Every pair, worst first. If there are one-way links, each pair comes in both directions.
 
-    Example:
+    Examples:
         >>> ring = rbd.loads("graph { terminals=all; edge [r=0.9]; a -- b -- c -- d -- a }")
         >>> worst = rbd.pairs(ring).pairs[0]
         >>> worst.source, worst.sink, round(worst.reliability, 4)

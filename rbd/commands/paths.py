@@ -17,7 +17,7 @@ def paths(system: System, *, max_order: int | None = None, limit: int | None = N
     Returns:
         The number of sets, and the sets themselves, smallest first.
 
-    Example:
+    Examples:
         >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
         >>> rbd.paths(cooling).sets
         (('a', 'valve'), ('b', 'valve'))

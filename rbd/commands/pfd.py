@@ -55,7 +55,7 @@ class Pfd(Result):
         horizon: The length of time that was averaged over, or None if nothing changes with time.
         notes: Remarks on how the model was understood, and on what the answer leaves out.
 
-    Example:
+    Examples:
         >>> valve = rbd.series({"valve": {"lambda_du": 1e-6, "test_interval": "1y"}})
         >>> round(rbd.pfd(valve).rrf)
         229
@@ -114,7 +114,7 @@ def pfd(system: System, time: float | str | None = None) -> Pfd:
     Returns:
         The average, the peak, the SIL band, the failure frequencies, and each part's share.
 
-    Example:
+    Examples:
         >>> valves = rbd.series({"valve": {"lambda_du": 1e-6, "test_interval": "1y", "copies": 2, "needed": 1}})
         >>> rbd.pfd(valves).sil
         4

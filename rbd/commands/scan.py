@@ -46,7 +46,7 @@ def scan(
     Returns:
         A table with a row for each value.
 
-    Example:
+    Examples:
         >>> pumps = rbd.series({"pump": {"reliability": 0.9, "copies": 1, "needed": 1}})
         >>> [round(row["reliability"], 6) for row in rbd.scan(pumps, "pump.copies", start=1, stop=3).rows]
         [0.9, 0.99, 0.999]

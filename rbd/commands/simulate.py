@@ -61,7 +61,7 @@ class Estimate(Result):
         availability_interval: The 95% confidence interval of `mean_availability`.
         system_failures: Under repair, the mean number of system failures in one history.
 
-    Example:
+    Examples:
         >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
         >>> low, high = rbd.simulate(pumps, samples=10_000).interval
         >>> low < 0.99 < high
@@ -133,7 +133,7 @@ def simulate(
     Returns:
         The estimate, with its confidence interval.
 
-    Example:
+    Examples:
         >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
         >>> round(rbd.simulate(pumps, seed=1).reliability, 3)
         0.99

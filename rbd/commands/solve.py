@@ -51,7 +51,7 @@ class Solution(Result):
         top_event: For a fault tree, the top event's probability at the mission time as Open-PSA defines it, with
             repairs and tests. It is None for other models, and where a note says why it is not known.
 
-    Example:
+    Examples:
         >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
         >>> solution = rbd.solve(pumps)
         >>> solution.reliability, solution.method
@@ -125,7 +125,7 @@ def solve(
     Returns:
         Both probabilities, and how they were found.
 
-    Example:
+    Examples:
         >>> pumps = rbd.parallel({"a": {"mttf": 1000}, "b": {"mttf": 1000}})
         >>> round(rbd.solve(pumps, "30d").reliability, 4)
         0.7366

@@ -35,7 +35,7 @@ def uncertainty(
         The mean, the median and a 90% interval of the probability of failure, with a histogram and the parameters that
             drive its variance.
 
-    Example:
+    Examples:
         >>> laws = "x=beta(a=1, b=9), y=beta(a=10, b=90)"
         >>> system = rbd.loads(f'digraph {{ parameters="{laws}"; IN -> a -> b -> OUT; a [q=x]; b [q=y] }}')
         >>> [driver.parameter for driver in rbd.uncertainty(system).drivers]

@@ -16,7 +16,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from typing import IO, Any
 
 from ..base.errors import RBDError
-from ..base.runtime import foreign_call, owns_process, process_state, progress_listener, report_progress
+from ..base.runtime import interruptible, owns_process, process_state, progress_listener, report_progress
 from ..formats.dot.writer import quote
 
 POINTS_PER_INCH = 72
@@ -32,7 +32,7 @@ def graphviz() -> Iterator[Any]:
     """Yield the pygraphviz module, for use by one thread at a time and with its needless remarks silenced."""
     import pygraphviz
 
-    with process_state, warnings.catch_warnings(), foreign_call(), _filtered_standard_error():
+    with process_state, warnings.catch_warnings(), interruptible(), _filtered_standard_error():
         warnings.simplefilter("ignore", RuntimeWarning)
         yield pygraphviz
 

@@ -51,7 +51,7 @@ def logic_model(model: Model) -> Model:
 def _unit_data(block: Block) -> dict[str, Any]:
     """Return the attributes for one unit of a block, in a model that has no common-cause groups."""
     if block.ccf is None and not block.is_common_cause:
-        dropped = () if block.as_one else ("copies", "needed", "crews", "stagger", "load_exponent")
+        dropped = () if block.dependent_group else ("copies", "needed", "crews", "stagger", "load_exponent")
         return {key: value for key, value in block.attributes.items() if key not in dropped}
     # The beta-factor model splits a block's failures into its own share and the common cause. This block is one of
     # the two, and gets data only if a plain rate or probability describes it.

@@ -48,7 +48,7 @@ class Curves(NamedTuple):
     Attributes:
         reliability, unreliability, pdf, hazard, cumulative_hazard: Arrays over the times.
 
-    Example:
+    Examples:
         >>> rbd.curves(rbd.series({"a": {"rate": 0.5}}), [2]).cumulative_hazard
         array([1.])
     """

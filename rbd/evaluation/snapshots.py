@@ -249,7 +249,7 @@ class Snapshot:
                     failed = state.dependent_group.counts[:, member].astype(float)
                     # Any copy is as likely as another to be among the failed, so this is sampling without replacement.
                     among = np.maximum(failed - taken, 0) / (group.copies - taken)
-                    shares *= state.dependent_group.down[:, member] if group.block.as_one else among
+                    shares *= state.dependent_group.down[:, member] if group.block.dependent_group else among
             chance = chance * state.chance(shares)
         for name, numbers in alone.items():
             fails = self.unit_fails(self.structure.row_of[name])

@@ -187,7 +187,7 @@ class FromDensity(_ExpressionLaw):
             far = (cumulative > 1e7) & (t < self.end)
             if far.any():
                 slope = apply("/", derivative(self.tree), self.tree)
-                exact = evaluation.long_arithmetic(slope)
+                exact = evaluation.arbitrary_precision(slope)
                 hazard[far] = [-float(exact(x)) for x in t[far]]
         return np.where(t >= self.end, np.inf, hazard)
 
@@ -309,7 +309,7 @@ class FromSurvival(_ExpressionLaw):
             hazard = np.full(t.shape, np.inf)
             if with_hazard:
                 hazard = np.array(np.exp(evaluation.signed_logs(self.pdf, t)[1] + cumulative))
-        works_at, fails_at, density_at = map(evaluation.long_arithmetic, (self.works, self.fails, self.pdf))
+        works_at, fails_at, density_at = map(evaluation.arbitrary_precision, (self.works, self.fails, self.pdf))
 
         def precise_hazards(x: float) -> tuple[float, float]:
             # More digits are taken until the smaller probability keeps 20 of them, or stops changing.

@@ -2,7 +2,7 @@
 
 - `on_arrays` uses plain floats, for many samples of the variables at once.
 - `signed_logs` holds each value as its sign and the logarithm of its size, so that exp(-t^2) does not underflow.
-- `long_arithmetic` uses mpmath's arbitrary precision, for values that cancel. `constant` builds on it.
+- `arbitrary_precision` uses mpmath's arbitrary precision, for values that cancel. `constant` builds on it.
 - `symbolic` builds a sympy expression.
 
 Each is a `fold`: a step is applied to every node, given the values of that node's arguments.
@@ -203,7 +203,7 @@ def _signed_function(name: str, sign: Array, log: Array) -> Pair:
     return _sign_and_log(getattr(np, "arctan" if name == "atan" else name)(x))
 
 
-def long_arithmetic(tree: Node) -> Callable[[float], Any]:
+def arbitrary_precision(tree: Node) -> Callable[[float], Any]:
     """Return a function of t that evaluates the tree at mpmath's working precision.
 
     The function gives NaN where the value is not real.
@@ -278,7 +278,7 @@ def _settled_value(tree: Node) -> Any:
     """Evaluate a constant with as many digits as its subtractions cancel."""
     import mpmath
 
-    evaluate = long_arithmetic(tree)
+    evaluate = arbitrary_precision(tree)
     # No number may be rounded, or vanish when it is added to 1.
     most_bits = max(max(abs(node.value.numerator), node.value.denominator).bit_length() for node in nodes(tree))
     longest = most_bits // 3  # a decimal digit takes a little over 3 bits

@@ -48,7 +48,7 @@ class Result:
         Returns:
             What --json prints: infinity is "inf", and an undefined value is None.
 
-        Example:
+        Examples:
             >>> rbd.solve(rbd.series({"a": 0.9})).to_dict()["reliability"]
             0.9
         """
@@ -68,7 +68,7 @@ class Tabular(Result):
         Returns:
             CSV text. Names are in quotes, and one that a spreadsheet would run as a formula follows an apostrophe.
 
-        Example:
+        Examples:
             >>> print(rbd.cuts(rbd.series("pump", "valve")).csv(), end="")
             "order","blocks"
             1,"pump"

@@ -74,7 +74,7 @@ class Block(NamedTuple):
     tests: ProofTests | None = None
 
     @property
-    def as_one(self) -> Standby | SharedLoad | None:
+    def dependent_group(self) -> Standby | SharedLoad | None:
         """The standby or load-sharing group that the block's units form, if any.
 
         Such units depend on each other even without repair, so the structure sees them as one block.
@@ -84,7 +84,7 @@ class Block(NamedTuple):
     @property
     def units(self) -> tuple[int, int]:
         """The number of physical units, and the number of them that must work."""
-        group = self.as_one or self
+        group = self.dependent_group or self
         return group.copies, group.needed
 
     @property

@@ -50,7 +50,7 @@ class MinimalSets:
     Attributes:
         count: The number of sets, which is found without listing them.
 
-    Example:
+    Examples:
         >>> rbd.k_of_n(50, *range(100)).minimal_paths().count
         100891344545564193334812497256
     """
@@ -94,7 +94,7 @@ class SetListing(Tabular):
             None.
         notes: Remarks on what those probabilities mean.
 
-    Example:
+    Examples:
         >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
         >>> listing = rbd.cuts(cooling, limit=1)
         >>> listing.count, listing.truncated

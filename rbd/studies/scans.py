@@ -33,7 +33,7 @@ class Scan(Tabular):
         time_unit: The model's unit of time.
         notes: Remarks on how the model was understood, and on what the answer leaves out.
 
-    Example:
+    Examples:
         >>> rbd.scan(rbd.series({"a": 0.9, "b": 0.5}), "a.reliability", [0.5, 1]).rows[0]["reliability"]
         0.25
     """

@@ -92,7 +92,7 @@ class Uncertainty(Result):
         time_unit: The model's unit of time.
         notes: Remarks on how the model was understood, and on what the answer leaves out.
 
-    Example:
+    Examples:
         >>> model = 'digraph { parameters="x=uniform(low=0, high=0.2)"; IN -> a -> OUT; a [q=x] }'
         >>> [round(end, 2) for end in rbd.uncertainty(rbd.loads(model)).interval]
         [0.01, 0.19]

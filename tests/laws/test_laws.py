@@ -110,13 +110,13 @@ class Case:
 
 
 @pytest.fixture(scope="module", autouse=True)
-def long_arithmetic():
+def arbitrary_precision():
     with mp.workdps(30):
         yield
 
 
 @pytest.fixture(scope="module", params=LAWS)
-def case(request, long_arithmetic):
+def case(request, arbitrary_precision):
     return Case(request.param)
 
 

@@ -125,7 +125,7 @@ class Edit:
         new = present & self.origins[name].keys()
         if not (block and block.unit) or new.isdisjoint(_FIXED_PROBABILITY) or "at" in present:
             return
-        if block.as_one:
+        if block.dependent_group:
             dropped = (*vocabulary.STANDBY, "load_exponent", "copies", "needed")
             effect = f"stands for its whole {'standby group' if block.standby else 'group'}"
         elif block.spare or block.tests:

@@ -21,7 +21,7 @@ def identical_value(evaluator: Evaluator, goal: Goal) -> Found:
     if not measure.follows_from_block_states or (measure.counts_repair and has_dependence(model, repair=True)):
         raise InputError("one fixed value for all blocks is not modelled with --repair, crews or spares", "Use --vary.")
     evaluator.block_rows.refuse(
-        lambda block: block.as_one or block.spare,
+        lambda block: block.dependent_group or block.spare,
         "one fixed reliability for all blocks is not modelled with standby or a shared load, which {} has",
         "Use --vary BLOCK.PARAMETER.",
     )
