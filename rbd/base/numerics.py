@@ -37,7 +37,7 @@ def quiet() -> np.errstate:
     return np.errstate(all="ignore")
 
 
-def tidy(works: Array, fails: Array) -> Pair:
+def complementary(works: Array, fails: Array) -> Pair:
     """Return two complementary probabilities, with the larger recomputed from the smaller, which is more exact."""
     likely = works > fails
     return np.where(likely, 1 - fails, works), np.where(likely, fails, 1 - works)

@@ -2,8 +2,7 @@
 
 The states are found breadth first, from those at time 0. A large system has too many, so a failure is followed only if
 its estimated frequency (its rate times the guessed probability of its state) is above a floor. The others lead to one
-absorbing state, LOST. Counting LOST first as working and then as failed gives two certain bounds on any probability
-(Muntz, de Souza e Silva and Goyal, Bounding availability of repairable computer systems, 1989).
+absorbing state, LOST. Counting LOST first as working and then as failed gives two certain bounds on any probability.
 """
 
 import math

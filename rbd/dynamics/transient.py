@@ -4,8 +4,8 @@ A chain is stiff when repairs are far quicker than failures, and the probabiliti
 methods here keep a small relative error, because they only add and multiply numbers that are not negative.
 
 A small chain squares its matrix of one short step, again and again (Xue and Ye, Computing exponentials of essentially
-non-negative matrices entrywise to high relative accuracy, 2013). A large one is stepped until only its total still
-changes (Jensen's uniformisation, 1953). Uniformisation lets the chain jump at the ticks of one fast Poisson clock,
+non-negative matrices entrywise to high relative accuracy). A large one is stepped by uniformisation, until only its
+total still changes. Uniformisation lets the chain jump at the ticks of one fast Poisson clock,
 where a jump may also stay in place. The solution at a time is the mean, over the number of ticks so far, of the
 probabilities after that many jumps.
 """

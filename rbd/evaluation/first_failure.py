@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..base.errors import LimitError, RBDError, blaming, warn
-from ..base.numerics import TINY, Array, Pair, log_integrals, minus_log, quiet, tidy
+from ..base.numerics import TINY, Array, Pair, complementary, log_integrals, minus_log, quiet
 from ..base.runtime import memory_allowed
 from ..dynamics.chain import FAILED, LOST, Chain, explore, finer_chains
 from ..dynamics.process import SIMULATE, Process, UnitGroup, check_common_causes, process_of
@@ -214,7 +214,7 @@ class FirstFailure:
 
         The lost probability is taken to fare like the rest, which gives a value between the bounds.
         """
-        works, fails = tidy(*SERIES.evaluate(*_known_shares(self._readings(t.ravel()))))
+        works, fails = complementary(*SERIES.evaluate(*_known_shares(self._readings(t.ravel()))))
         return works.reshape(t.shape), fails.reshape(t.shape)
 
     def curves(self, t: Array) -> Curves:
@@ -224,7 +224,7 @@ class FirstFailure:
         known = np.maximum(found.alive + found.failed, TINY)
         densities = (found.failure_density + fails * found.loss_density) / known  # the derivative of failed/known
         densities[0] = self.plain.curves(t).pdf if self.plain.structure.blocks else 0
-        reliability, unreliability = tidy(*SERIES.evaluate(works, fails))
+        reliability, unreliability = complementary(*SERIES.evaluate(works, fails))
         with quiet():
             birnbaum = SERIES.birnbaum_of_parts(works, fails, each_exact=True)[0]
             density = (birnbaum * densities).sum(axis=0)

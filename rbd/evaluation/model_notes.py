@@ -56,8 +56,8 @@ def alike_notes(model: Model) -> list[str]:
             f"p also stands for the common cause {listed(model.common_causes.values())} and for each member's own "
             "share, so beta is left out; 'rbd allocate --identical' keeps it"
         )
-    if spared := [name for name, block in model.blocks.items() if block.dependent_group]:
-        notes.append(f"p stands for the whole group {listed(spared)}, not for one unit")
+    if groups := [name for name, block in model.blocks.items() if block.dependent_group]:
+        notes.append(f"p stands for the whole group {listed(groups)}, not for one unit")
     return notes + spare_symbol_notes(model, "p")
 
 

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..base.errors import blaming
-from ..base.numerics import TINY, Array, Pair, tidy
+from ..base.numerics import TINY, Array, Pair, complementary
 from ..dynamics.process import SIMULATE, check_common_causes
 from ..laws.foreign import failed_start
 from ..laws.law import Law
@@ -228,7 +228,7 @@ class RepairedSystem:
             peak = max(self._average.highest[1], self.pair(self.edges[1:])[1].max())
         if self.truncation_error > _LARGEST_TRUNCATION_ERROR * fails:
             raise max(self.dependent_groups, key=lambda group: group.truncation_error).refusal()
-        works, fails = map(float, tidy(works, fails))
+        works, fails = map(float, complementary(works, fails))
         return Figures(works, fails, float(frequency), float(hidden), np.array(parts), float(peak))
 
     @property

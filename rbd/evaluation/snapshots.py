@@ -21,7 +21,7 @@ import numpy as np
 
 from ..base import limits
 from ..base.errors import LimitError
-from ..base.numerics import Array, Pair, quiet, tidy
+from ..base.numerics import Array, Pair, complementary, quiet
 from ..dynamics.dependent_groups import DependentState
 from ..dynamics.process import SIMULATE
 from ..structure.decision.bdd import column_chunks
@@ -186,7 +186,7 @@ class Snapshot:
         if not self.joint:
             return self.structure.evaluate(self.works, self.fails)
         parts = [case.weighed(np.array(self.structure.evaluate(case.works, case.fails))) for case in self.cases()]
-        return tidy(*np.sum(parts, axis=0))
+        return complementary(*np.sum(parts, axis=0))
 
     def frequencies(self, *, each_exact: bool = True) -> Frequencies:
         """Return the system's failure frequency and its parts. `each_exact` is as for `Structure.sensitivity`.
@@ -233,7 +233,7 @@ class Snapshot:
             by_outage = state.frequencies * (given[group.after] - given[group.before])
             frequency += by_outage.sum(axis=0)
             hidden += by_outage[group.is_hidden_outage].sum(axis=0)
-        return Frequencies(*tidy(works, fails), frequency, by_block, module_fails, hidden)
+        return Frequencies(*complementary(works, fails), frequency, by_block, module_fails, hidden)
 
     def chance_all_down(self, units: Mapping[str, list[int]]) -> Array:
         """Return the probability, at each time, that all of some units are down.

@@ -15,11 +15,7 @@ from typing import NamedTuple
 
 from ..base import limits
 from ..base.errors import InputError, LimitError, quoted, suggestion
-from .tree import COMPARISONS, T, too_large_error
-from .tree import Node as Node
-from .tree import apply as apply
-from .tree import number as number
-from .tree import primitive as primitive
+from .tree import COMPARISONS, Node, T, apply, number, primitive, too_large_error
 
 UNARY = (
     *("exp", "log", "log10", "sqrt", "abs", "sin", "cos", "tan", "atan"),

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..base.errors import InputError
-from ..base.numerics import HUGE, TINY, Array, Pair, crossings, log_integrals, minus_log, quiet, tidy
+from ..base.numerics import HUGE, TINY, Array, Pair, complementary, crossings, log_integrals, minus_log, quiet
 from .basic_events import EventProbability, MayStartFailed
 from .law import Law
 
@@ -118,7 +118,7 @@ class Foreign(Law):
         if self.tail_from_density:
             late = works < 1e-5
             works[late] = np.exp(self._log_tail(t[late]))
-        return tidy(works, self._call("cdf", t)) if hasattr(self.source, "cdf") else (works, 1 - works)
+        return complementary(works, self._call("cdf", t)) if hasattr(self.source, "cdf") else (works, 1 - works)
 
     def cumulative_hazard(self, t: Array) -> Array:
         works, fails = self.pair(t)

@@ -25,26 +25,26 @@ _LARGEST_X = 1e305  # an infinite x would give infinity minus infinity in the lo
 
 @dataclass
 class Gamma(Law):
-    """The gamma law. For a whole shape k, it is the sum of k exponential lives that each have the rate `frequency`."""
+    """The gamma law. For a whole shape k, it is the sum of k exponential lives that each have the rate `stage_rate`."""
 
     shape: float
-    frequency: Fraction  # the "rate" parameter; the failure rate is constant only for shape 1
+    stage_rate: Fraction  # the "rate" parameter; the failure rate is constant only for shape 1
 
     def __post_init__(self) -> None:
-        self.rate = float(self.frequency) if self.shape == 1 else None
+        self.rate = float(self.stage_rate) if self.shape == 1 else None
 
     def _hazards(self, t: Array) -> Pair:
         """Return the cumulative hazard and the hazard."""
         if self.shape >= _LARGE_SHAPE:
             with quiet():
-                x = np.minimum(float(self.frequency) * t, _LARGEST_X)
+                x = np.minimum(float(self.stage_rate) * t, _LARGEST_X)
                 cumulative, hazard = _large_shape_hazards(self.shape, x)
-            return cumulative, hazard * float(self.frequency)
+            return cumulative, hazard * float(self.stage_rate)
         from scipy import special
 
         with quiet():
             a = self.shape
-            x = np.minimum(float(self.frequency) * t, _LARGEST_X)
+            x = np.minimum(float(self.stage_rate) * t, _LARGEST_X)
             works = special.gammaincc(a, x)
             cumulative = minus_log(works, special.gammainc(a, x))
             log_density = special.xlogy(a - 1, x) - x - math.lgamma(a)
@@ -58,12 +58,12 @@ class Gamma(Law):
                     fraction = x[far] + 2 * n - 1 - a - n * (n - a) / fraction
                 hazard[far] = fraction / x[far]
                 cumulative[far] = np.log(hazard[far]) - log_density[far]
-            hazard = hazard * float(self.frequency)
+            hazard = hazard * float(self.stage_rate)
             underflowed = (x < TINY) & (t > 0)
             if underflowed.any():
                 # There the unreliability is x^a / gamma(a + 1), which a small shape keeps far above 0.
                 log_t = np.log(t)
-                log_fails = a * (math.log(self.frequency) + log_t) - math.lgamma(a + 1)
+                log_fails = a * (math.log(self.stage_rate) + log_t) - math.lgamma(a + 1)
                 cumulative = np.where(underflowed, minus_log(-np.expm1(log_fails), np.exp(log_fails)), cumulative)
                 hazard = np.where(underflowed, a * np.exp(log_fails - log_t + cumulative), hazard)
             return cumulative, hazard
@@ -75,19 +75,19 @@ class Gamma(Law):
         return self._hazards(t)[1]
 
     def mean(self) -> float:
-        return self.shape / float(self.frequency)
+        return self.shape / float(self.stage_rate)
 
     def describe(self) -> str:
-        return f"gamma(shape={self.shape:.6g}, rate={float(self.frequency):.6g})"
+        return f"gamma(shape={self.shape:.6g}, rate={float(self.stage_rate):.6g})"
 
     def symbolic_rate(self) -> Any:
-        return rational(self.frequency)
+        return rational(self.stage_rate)
 
     def symbolic(self, t: Any) -> Any:
         import sympy
 
         shape = rational(self.shape)
-        x = rational(self.frequency) * t
+        x = rational(self.stage_rate) * t
         if shape.is_integer and shape <= 50:  # Erlang's sum has a term for each stage, so it is kept for few stages
             return sympy.exp(-x) * sympy.Add(*(x**j / sympy.factorial(j) for j in range(shape)))
         return sympy.uppergamma(shape, x, evaluate=False) / sympy.gamma(shape, evaluate=False)

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..base.numerics import Array, Pair, minus_log, quiet, tidy
+from ..base.numerics import Array, Pair, complementary, minus_log, quiet
 from .law import Law, rational
 from .named import Exponential, Fixed
 
@@ -28,7 +28,7 @@ def group_pair(works: Array, fails: Array, copies: int, needed: int) -> Pair:
         return works**copies, 1 - works**copies
     if copies <= _SUMMED_COPIES or works.dtype == object:
         terms = _binomial_terms(works, fails, copies)
-        return tidy(np.asarray(sum(terms[needed:])), np.asarray(sum(terms[:needed])))
+        return complementary(np.asarray(sum(terms[needed:])), np.asarray(sum(terms[:needed])))
     if needed == copies:
         exponent = -copies * minus_log(works, fails)
         return np.exp(exponent), -np.expm1(exponent)
@@ -40,7 +40,7 @@ def group_pair(works: Array, fails: Array, copies: int, needed: int) -> Pair:
     # A binomial tail is an incomplete beta function. It is given the smaller probability, which is the more exact.
     spare = copies - needed
     likely = works > fails
-    return tidy(
+    return complementary(
         np.where(likely, betaincc(spare + 1, needed, fails), betainc(needed, spare + 1, works)),
         np.where(likely, betainc(spare + 1, needed, fails), betaincc(needed, spare + 1, works)),
     )

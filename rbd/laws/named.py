@@ -14,7 +14,7 @@ import numpy as np
 
 from ..base.errors import InputError
 from ..base.numerics import HUGE, TINY, Array, Pair, minus_log, quiet
-from .gamma import Gamma as Gamma
+from .gamma import Gamma
 from .law import Law, pair_from_hazard, rational
 from .registry import named_law
 

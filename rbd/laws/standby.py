@@ -44,7 +44,7 @@ def standby_law(unit: Law, copies: int, needed: int, switch: Fraction, dormant_r
             "standby with needed above 1 is modelled only for constant rates", "Use needed=1, or give a rate."
         )
     if isinstance(unit, Gamma) and switch == 1:
-        return Gamma(unit.shape * copies, unit.frequency)
+        return Gamma(unit.shape * copies, unit.stage_rate)
     if copies > limits.CONVOLVED_COPIES:
         raise LimitError(
             f"a standby group without a constant rate may have {limits.CONVOLVED_COPIES} copies", "Use fewer copies."

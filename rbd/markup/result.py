@@ -52,7 +52,7 @@ class Result:
             >>> rbd.solve(rbd.series({"a": 0.9})).to_dict()["reliability"]
             0.9
         """
-        return strict(self)
+        return json_ready(self)
 
 
 class Tabular(Result):
@@ -87,7 +87,7 @@ def _spreadsheet_safe(cell: object) -> object:
     return cell
 
 
-def strict(value: Any) -> Any:
+def json_ready(value: Any) -> Any:
     """Return a value as data that strict JSON can hold: NaN becomes None, and infinity becomes "inf".
 
     A dataclass becomes a dict of its public fields.
@@ -101,10 +101,10 @@ def strict(value: Any) -> Any:
             return float(value)
         return None if math.isnan(value) else str(value)
     if is_dataclass(value):
-        return {field.name: strict(getattr(value, field.name)) for field in fields(value) if field.name[0] != "_"}
+        return {field.name: json_ready(getattr(value, field.name)) for field in fields(value) if field.name[0] != "_"}
     if isinstance(value, Mapping):
-        return {key: strict(inner) for key, inner in value.items()}
-    return [*map(strict, value)] if isinstance(value, tuple | list) else str(value)
+        return {key: json_ready(inner) for key, inner in value.items()}
+    return [*map(json_ready, value)] if isinstance(value, tuple | list) else str(value)
 
 
 def facts(*rows: tuple[str, str] | None) -> Table:

@@ -18,7 +18,7 @@ from ..laws.law import Law
 from ..laws.standby import standby_law
 from . import block_text, vocabulary
 from .attributes import ATTRIBUTES
-from .proof_tests import ProofTests, joined, read_tests
+from .proof_tests import ProofTests, read_tests, shared_modes
 from .quantities import values
 from .quantities.block_laws import law_from, repair_from, unit_from
 from .quantities.by_kind import read_value
@@ -252,7 +252,7 @@ def common_cause(group: str, members: Mapping[str, Block]) -> Block:
                 )
     law = first.unit and share_of(first.unit, first.beta)
     causes = [block.tests.cause for block in members.values() if block.tests]
-    tests = ProofTests((joined(causes),)) if causes else None
+    tests = ProofTests((shared_modes(causes),)) if causes else None
     return Block({}, law, law, mttr=first.mttr, is_common_cause=True, repair=first.repair, tests=tests)
 
 

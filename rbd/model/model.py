@@ -121,21 +121,23 @@ class Model(Nestable):
     def blocks_in_other_units(self) -> list[str]:
         """The blocks whose bare times and rates are not in the model's time unit."""
         units = ((name, setting(self.written_attributes(name), "block_time_unit")) for name in self.holders)
-        return [name for name, unit in units if unit and self.parameters.own_clock(self.formulas(name)) != self.clock]
+        return [
+            name for name, unit in units if unit and self.parameters.own_clock(self.written_data(name)) != self.clock
+        ]
 
     def home_clock(self, name: str) -> Clock:
         """Return the clock of the diagram that a block or a node comes from."""
         nesting = self.recipe.nesting
-        if "block_time_unit" not in self.formulas(name) and nesting and name in nesting.time_units:
+        if "block_time_unit" not in self.written_data(name) and nesting and name in nesting.time_units:
             return Clock(nesting.time_units[name])
-        return self.parameters.own_clock(self.formulas(name))
+        return self.parameters.own_clock(self.written_data(name))
 
     def written_attributes(self, name: str) -> Attributes:
         """Return all the attributes of a block, or of a node that is no block, as they stand in the description."""
         holder = self.holders.get(name, name)
         return self.description.nodes[holder] if isinstance(holder, str) else self.description.edges[holder][2]
 
-    def formulas(self, name: str) -> Attributes:
+    def written_data(self, name: str) -> Attributes:
         """Return a block's attributes under their canonical names, with their parameters not yet filled in."""
         holder = self.holders.get(name)
         if holder is None:

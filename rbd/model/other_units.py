@@ -110,7 +110,7 @@ def _uses_in_other_units(model: Model, name: str) -> Iterator[tuple[str, int]]:
     """
     parameters = model.parameters
     for block in model.blocks_in_other_units:
-        written = model.formulas(block)
+        written = model.written_data(block)
         for key, text in _timed_values(written):
             if name not in needed_for(words_in(text), parameters.definitions):
                 continue

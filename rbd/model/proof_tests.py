@@ -60,11 +60,11 @@ def read_tests(given: Attributes, unit: Law | None, copies: int, clock: Clock) -
     common_rates = [unit.rate * float(common) for common in common_shares]
     unit_schedules = _schedules_by_unit(given, coverage, copies, clock)
     units = tuple(tuple(map(Mode, own_rates, schedules)) for schedules in unit_schedules)
-    cause = joined([tuple(map(Mode, common_rates, schedules)) for schedules in unit_schedules])
+    cause = shared_modes([tuple(map(Mode, common_rates, schedules)) for schedules in unit_schedules])
     return ProofTests(units, cause), sum(common_shares, Fraction(0))
 
 
-def joined(alike: Sequence[tuple[Mode, ...]]) -> tuple[Mode, ...]:
+def shared_modes(alike: Sequence[tuple[Mode, ...]]) -> tuple[Mode, ...]:
     """Return the modes of a cause that several like units share. The test of any one of the units reveals it."""
     shared = []
     for modes in zip(*alike):  # the same mode of every unit

@@ -14,7 +14,7 @@ from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
-from ..base.numerics import Array, Pair, tidy
+from ..base.numerics import Array, Pair, complementary
 from .decision.bdd import DecisionDiagram
 from .decision.levels import FAILS, FIRST_STATE, WORKS
 from .decision.reduced import ReducedDiagram
@@ -77,7 +77,7 @@ def _all_of(works: Array, fails: Array) -> Pair:
     """
     while len(works) > 1:
         if len(works).bit_length() % 3 == 0:  # at every third halving, make R and Q add up to 1 again
-            works, fails = tidy(works, fails)
+            works, fails = complementary(works, fails)
         half = len(works) // 2
         first = slice(half)
         second = slice(half, 2 * half)

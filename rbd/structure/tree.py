@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..base.numerics import Array, Pair, tidy
+from ..base.numerics import Array, Pair, complementary
 from .core_gates import Core
 from .decision.bdd import column_chunks
 from .gates import SERIES, Gate
@@ -50,7 +50,7 @@ class Sensitivity(NamedTuple):
     all_pairs: Pair  # R and Q of every block and module
     if_failed: Array  # for every block and module, Q of the module above it, given that it has failed
     birnbaum: Array  # for each block, its Birnbaum importance: the derivative of R by its reliability
-    spared: Array  # for each block, the system's Q given that the block works
+    if_working: Array  # for each block, the system's Q given that the block works
 
 
 class Structure:
@@ -103,7 +103,7 @@ class Structure:
         for batches_left, batch in zip(reversed(range(len(self.batches))), self.batches):
             pair = batch.gate.evaluate(batch.inputs(all_works), batch.inputs(all_fails))
             # Tidy often enough that rounding cannot build up along a deep tree, and always at its root.
-            r, q = pair if batches_left % _TIDY_EVERY else tidy(*pair)
+            r, q = pair if batches_left % _TIDY_EVERY else complementary(*pair)
             all_works[batch.modules] = r.reshape(len(batch.modules), -1)
             all_fails[batch.modules] = q.reshape(len(batch.modules), -1)
         return all_works, all_fails
@@ -126,26 +126,30 @@ class Structure:
         """
         if not self.blocks:
             return Sensitivity(
-                *self.evaluate(works, fails), all_pairs=(works, fails), if_failed=works, birnbaum=works, spared=works
+                *self.evaluate(works, fails),
+                all_pairs=(works, fails),
+                if_failed=works,
+                birnbaum=works,
+                if_working=works,
             )
         all_works, all_fails = self.module_pairs(works, fails)
         birnbaum = np.ones_like(all_works)
-        spared = np.zeros_like(all_works)
+        if_working = np.zeros_like(all_works)
         if_failed = np.ones_like(all_works)
         for batch, r, q in self.downwards(all_works, all_fails):
-            local_birnbaum, local_spared = map(
+            local_birnbaum, local_if_working = map(
                 batch.per_part, batch.gate.birnbaum_of_parts(r, q, each_exact=each_exact)
             )
-            if_failed[batch.parts] = local_birnbaum + local_spared
+            if_failed[batch.parts] = local_birnbaum + local_if_working
             birnbaum[batch.parts] = birnbaum[batch.modules] * local_birnbaum
-            spared[batch.parts] = spared[batch.modules] + birnbaum[batch.modules] * local_spared
+            if_working[batch.parts] = if_working[batch.modules] + birnbaum[batch.modules] * local_if_working
         return Sensitivity(
             works=all_works[-1],
             fails=all_fails[-1],
             all_pairs=(all_works, all_fails),
             if_failed=if_failed,
             birnbaum=birnbaum[: len(works)],
-            spared=spared[: len(works)],
+            if_working=if_working[: len(works)],
         )
 
     def fold(self, leaves: Sequence[V], combine: Callable[[Gate, list[V]], V]) -> V:

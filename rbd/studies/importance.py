@@ -131,7 +131,7 @@ def _terms(snapshot: Snapshot, *, with_cuts: bool) -> Array:
     for case in snapshot.cases():
         found = structure.sensitivity(case.works, case.fails)
         completed = _cut_completions(structure, found) if with_cuts else np.nan
-        terms = found.birnbaum, found.birnbaum * case.fails, found.spared, completed * case.fails, found.fails
+        terms = found.birnbaum, found.birnbaum * case.fails, found.if_working, completed * case.fails, found.fails
         total += case.weighed(np.array(np.broadcast_arrays(*terms)))
     return total
 

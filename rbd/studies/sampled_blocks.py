@@ -14,8 +14,9 @@ import numpy as np
 from ..base.numerics import Array, minus_log, quiet
 from ..evaluation.evaluator import Evaluator
 from ..laws.evaluation import on_arrays
-from ..laws.expression import Node, measured
+from ..laws.expression import measured
 from ..laws.groups import group_pair
+from ..laws.tree import Node
 from ..measures.contract import Measure
 from ..model import vocabulary
 from ..model.description import Attributes
@@ -227,7 +228,7 @@ def _unit_data(model: Model) -> dict[str, dict[str, Any]]:
     """Return the attributes of one unit of each block, as written. A common cause gets those of its members."""
     uncertain_names = model.parameters.uncertain_names
     data = {
-        name: {key: value for key, value in model.formulas(name).items() if key not in _OF_THE_GROUP}
+        name: {key: value for key, value in model.written_data(name).items() if key not in _OF_THE_GROUP}
         for name in model.blocks
     }
     for name, block in model.blocks.items():

@@ -174,7 +174,7 @@ def subdiagram_figures(view: View, frames: Mapping[str, Subgraph]) -> dict[str, 
     figures = []
     rows: list[list[int]] = [[]]  # the blocks to make perfect: first none, and then those of each subdiagram
     shared = {
-        name for name in structure.blocks if str(model.formulas(name).get("shared")).lower() in ("true", "yes", "1")
+        name for name in structure.blocks if str(model.written_data(name).get("shared")).lower() in ("true", "yes", "1")
     }
     for frame in frames.values():
         vertices = parts.vertices_in(frame)

@@ -91,7 +91,7 @@ class Variable:
             error.hint = f"{error.hint} For a block, write BLOCK.ATTRIBUTE, as in pump.mttf."
             raise error
         self.blocks = address.names
-        written = model.formulas(self.blocks[0])
+        written = model.written_data(self.blocks[0])
         with blaming(block=self.blocks[0]):
             self.key = meant_key(address.key, written)
         self.is_in_law = self.key in law_of(written)[1]

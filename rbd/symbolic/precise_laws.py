@@ -14,9 +14,10 @@ import mpmath
 import numpy as np
 import sympy
 
+from ..laws.gamma import Gamma
 from ..laws.groups import HazardShare
 from ..laws.law import Law, rational
-from ..laws.named import Delayed, Gamma
+from ..laws.named import Delayed
 from ..model.blocks import Block
 
 _expm1 = sympy.Function("expm1")
@@ -65,7 +66,7 @@ def _of_law(law: Law, t: Any) -> Chances:
         fails = sympy.Piecewise((0, t < location), (later.fails.xreplace({t: t - location}), True))
         return Chances(works, fails, later.is_precise)
     if isinstance(law, Gamma):
-        return _from_hazard(sympy.Function("gamma_hazard")(rational(law.shape), rational(law.frequency) * t))
+        return _from_hazard(sympy.Function("gamma_hazard")(rational(law.shape), rational(law.stage_rate) * t))
     works = law.symbolic(t)
     fails = _complement(works, t)
     if law.rate is not None or not law.varies or _agrees(fails, law):

@@ -12,7 +12,7 @@ from functools import partial, reduce
 
 from ...base.errors import InputError, quoted
 from ...laws.evaluation import constant
-from ...laws.expression import apply, number, primitive
+from ...laws.tree import apply, number, primitive
 from .terms import Shape, Term, Terms
 from .units import Unit, common_unit
 

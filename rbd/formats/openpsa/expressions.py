@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...base.errors import LimitError, RBDError, quoted, suggestion
 from ...laws.evaluation import constant
-from ...laws.expression import Node
+from ...laws.tree import Node
 from ...model.quantities import values
 from ..xml import Element
 from .arithmetic import ARGUMENTS, MISSION_TIME, OPERATIONS, Arithmetic

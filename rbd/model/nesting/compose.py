@@ -281,7 +281,7 @@ class _Drawing:
             if block is None:
                 return self.new_node("junction_", {"junction": True} if k is None else {"k": k})
             spare = model.blocks[block].spare  # its main may have been named by a node that is now called otherwise
-            data = dict(model.formulas(block))
+            data = dict(model.written_data(block))
             if model.clock.unit != self.description.attributes["time_unit"] and model.parameters:
                 data.setdefault("block_time_unit", model.clock.unit)
             if spare:

@@ -37,7 +37,7 @@ class Template(NamedTuple):
 
 def _shared_groups(model: Model) -> frozenset[str]:
     def is_shared(name: str) -> bool:
-        return flag(model.formulas(name).get("shared", False), "shared")
+        return flag(model.written_data(name).get("shared", False), "shared")
 
     return frozenset(group for group, members in model.members.items() if any(map(is_shared, members)))
 

@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import LimitError
-from ...base.numerics import Array, Pair, tidy
+from ...base.numerics import Array, Pair, complementary
 from ...base.runtime import kernels_loaded, memory_allowed, report_progress
 from .levels import FAILS, FIRST_STATE, WORKS, Level, Packed
 
@@ -169,7 +169,7 @@ class DecisionDiagram:
         if _GRADIENT_BYTES * self.size > memory_allowed():
             raise _too_large(self.size)
         birnbaum = np.zeros_like(works)
-        spared = np.zeros_like(works)
+        if_working = np.zeros_like(works)
         for c in column_chunks(works.shape[1], self.size):
             r = works[:, c]
             q = fails[:, c]
@@ -184,10 +184,10 @@ class DecisionDiagram:
                 smaller = np.where(by_failure, failing[high], working[low]) * decides
                 birnbaum[variable, c] = (mass * (larger - smaller)).sum(axis=0)
                 magnitude[variable] = (mass * larger).sum(axis=0)
-                spared[variable, c] = (mass * failing[high]).sum(axis=0)
+                if_working[variable, c] = (mass * failing[high]).sum(axis=0)
             if each_exact and (magnitude > TRUSTED_CANCELLATION * birnbaum[:, c]).any():
                 birnbaum[:, c] = self._birnbaum_by_pairs(r, q, reach)
-        return np.maximum(birnbaum, 0), spared
+        return np.maximum(birnbaum, 0), if_working
 
     def _downwards(self, works: Array, fails: Array) -> Iterator[Array]:
         """Yield each node's mass, the probability of passing through it, for each level from the top."""
@@ -254,7 +254,7 @@ def both_outcomes(chance: Callable[[Array, Array, int], Array], works: Array, fa
     unlikely = failing > 0.99
     if unlikely.any():
         working[unlikely] = chance(works[:, unlikely], fails[:, unlikely], WORKS)
-    return tidy(working, failing)
+    return complementary(working, failing)
 
 
 def add_rows(total: Array, rows: Array, amounts: Array) -> None:

@@ -128,13 +128,13 @@ class ReducedDiagram:
         `each_exact`, a case that is left with too few digits is found again in long whole numbers.
         """
         birnbaum = np.zeros_like(works)
-        spared = np.zeros_like(works)
+        if_working = np.zeros_like(works)
         for c in column_chunks(works.shape[1], 4 * self.size):
             r = works[:, c]
             q = fails[:, c]
             working = self.chances(r, q, WORKS)
             failing = self.chances(r, q, FAILS)
-            mass, spared[:, c] = self._downwards(r, q, failing)
+            mass, if_working[:, c] = self._downwards(r, q, failing)
             magnitude = np.zeros_like(r)  # of the terms that are subtracted
             for _, variable, nodes in self.levels:
                 low = self.low[nodes]
@@ -149,7 +149,7 @@ class ReducedDiagram:
             if each_exact:
                 for column in np.flatnonzero(cancelled):
                     birnbaum[:, c.start + column] = self._exact_birnbaum(r[:, column], q[:, column], mass[:, column])
-        return np.maximum(birnbaum, 0), spared
+        return np.maximum(birnbaum, 0), if_working
 
     def _downwards(self, works: Array, fails: Array, failing: Array) -> Pair:
         """Return each node's mass, the probability of passing through it, and Q given that each variable works.
@@ -160,19 +160,19 @@ class ReducedDiagram:
         count = len(self.variables)
         columns = works.shape[1]
         mass = np.zeros_like(failing)
-        spared = np.zeros((count, columns), works.dtype)
+        if_working = np.zeros((count, columns), works.dtype)
         mass[self.root] = 1
-        spared[: self.depths[self.root]] = failing[self.root]
+        if_working[: self.depths[self.root]] = failing[self.root]
         for depth, variable, nodes in reversed(self.levels):
-            spared[depth] += (mass[nodes] * failing[self.high[nodes]]).sum(axis=0)
+            if_working[depth] += (mass[nodes] * failing[self.high[nodes]]).sum(axis=0)
             landing = np.zeros((count + 1, columns), works.dtype)  # the share of Q that arcs take to each depth
             for child, chance in ((self.low[nodes], fails[variable]), (self.high[nodes], works[variable])):
                 arc_mass = mass[nodes] * chance
                 add_rows(mass, child, arc_mass)
                 add_rows(landing, self.depths[child], arc_mass * failing[child])
             # An arc skips each depth above the one where it lands, so sum what lands below each depth.
-            spared[depth + 1 :] += np.cumsum(landing[: depth + 1 : -1], axis=0)[::-1]
-        return mass, spared[np.argsort(self.variables)]
+            if_working[depth + 1 :] += np.cumsum(landing[: depth + 1 : -1], axis=0)[::-1]
+        return mass, if_working[np.argsort(self.variables)]
 
     def _exact_birnbaum(self, works: Array, fails: Array, mass: Array) -> Array:
         """Return the Birnbaum importances for one case, from each node's Q as a long fixed-point number.

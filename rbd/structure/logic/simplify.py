@@ -5,8 +5,6 @@ Three rules are applied in turn, until the formula's size stops changing.
 - Absorption: x and (x or a) becomes x.
 - The distributive law: (x and a) or (x and b) becomes x and (a or b).
 - Merging: if a and b always go together, as in (a or b or c) and (a or b or d), then (a or b) becomes one input.
-
-See Niemelä, On simplification of large fault trees (1994), and Rakhimov's SCRAM, which showed what they are worth.
 """
 
 from ...model.logic import ALWAYS, NEVER, Logic

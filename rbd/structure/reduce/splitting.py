@@ -4,8 +4,8 @@ If every path crosses some vertex, then what comes before it and what comes afte
 apart when START and END are taken away, then the parts are in parallel, or are the inputs of a final vote. So two
 bridges, end to end or side by side, become two small cores in place of one large one.
 
-Pieces that hold the same repeated block are not independent, and stay together. The resulting pieces are modules in the
-sense of Birnbaum and Esary, Modules of coherent binary systems (1965).
+Pieces that hold the same repeated block are not independent, and stay together. The resulting pieces are modules: the
+rest of the system depends only on whether each works, and not on which of its blocks do.
 """
 
 from collections.abc import Iterable, Iterator, Sequence

@@ -4,8 +4,7 @@ A biconnected piece is a largest part of the network that no single vertex's fai
 only at single vertices, so they are independent, and those that lie between terminals are in series. For example, two
 rings that touch at one vertex, with a terminal on each, are two pieces.
 
-A vertex that joins two pieces on the way between terminals must work, and is a terminal of both (Satyanarayana and
-Wood, Computing k-terminal reliability in series-parallel networks, 1985).
+A vertex that joins two pieces on the way between terminals must work, and is a terminal of both.
 """
 
 from ...model.network import END, PERFECT, START, Network, tie_terminals

@@ -4,8 +4,7 @@ Variables that meet in a gate should lie close together. For (A1 and B1) or (A2 
 B2, ... needs one node for each variable, while putting all the As first needs exponentially many.
 
 Most orders come from a depth-first walk down the formula, which takes a gate's inputs by some rule and lists the
-variables as it meets them. See Bouissou, Bruyère and Rauzy, BDD based fault-tree processing: a comparison of variable
-ordering heuristics (1997).
+variables as it meets them.
 """
 
 import random
@@ -109,7 +108,7 @@ class Orders:
         """Return the order in which the variable with the most weight always goes next.
 
         A weight of 1 is shared out from the root, equally among each gate's inputs. The heaviest variable is placed and
-        taken out of the formula, and the weight is shared out again (Minato, Ishiura and Yajima 1990).
+        taken out of the formula, and the weight is shared out again.
         """
         logic = self.logic
         order = []

@@ -4,8 +4,6 @@ The frontier is the swept vertices that still have unswept neighbours. A state i
 which of them reach which, with a row and a column for each slot. Row 0 is what the source reaches, and column 0 is what
 reaches the sink, so the system works once bit (0, 0) is set. A vertex that has failed reaches nothing, not even itself.
 A working arc from a to b adds the row of b to every row that reaches a.
-
-See Maehara, Suzuki and Ishihata, Exact computation of influence spread by binary decision diagrams (2017).
 """
 
 import math

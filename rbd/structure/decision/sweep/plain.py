@@ -7,8 +7,6 @@ it go the votes' counts and the repeated blocks that have failed.
 Equal states are one node of the decision diagram. For example, if A and B feed only C, then after both are decided
 their four outcomes leave just two cases: C is fed, or it is not. A state becomes WORKS once END is fed, and FAILS once
 nothing is.
-
-After Sekine, Imai and Tani, Computing the Tutte polynomial of a graph of moderate size (1995).
 """
 
 from abc import ABC, abstractmethod

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Protocol
 import numpy as np
 
 from ....base.errors import LimitError
-from ....base.numerics import Array, Pair, tidy
+from ....base.numerics import Array, Pair, complementary
 from ....base.runtime import keep_freed_memory, kernels_loaded, memory_allowed, report_progress
 from ....model.network import Network
 from ..levels import FAILS, FIRST_STATE, WORKS, Level
@@ -142,7 +142,7 @@ class Run:
 
     def pair(self) -> Pair:
         """Return R and Q of a finished run that was given probabilities."""
-        return tidy(np.array([math.fsum(self.verdicts[WORKS])]), np.array([math.fsum(self.verdicts[FAILS])]))
+        return complementary(np.array([math.fsum(self.verdicts[WORKS])]), np.array([math.fsum(self.verdicts[FAILS])]))
 
 
 def sweep(network: Network, plan: Plan | None = None, chances: Pair | None = None) -> Run:
