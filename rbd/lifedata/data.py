@@ -73,7 +73,7 @@ def data(
     Returns:
         How the table was read, the life table, and the fits, best first.
 
-    Example:
+    Examples:
         >>> best = rbd.data("diagrams/bearing_failures.csv").fits[0]
         >>> best.law, [round(bound, 2) for bound in best.intervals["shape"]]
         ('weibull', [1.64, 3.93])

@@ -74,7 +74,7 @@ class FailureAnalysis(Result):
         statuses: Each value in the status column, what it was taken to mean, and how many units have it.
         notes: How the table was understood, and how far to trust the fits.
 
-    Example:
+    Examples:
         >>> rbd.data("diagrams/bearing_failures.csv").columns
         {'time': 'hours', 'status': 'status'}
     """

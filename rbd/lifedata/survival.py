@@ -1,7 +1,7 @@
 """The survival curve that the records give by themselves, without a law.
 
 It is the estimate of Turnbull, The empirical distribution function with arbitrarily grouped, censored and truncated
-data (1976), which for known times is that of Kaplan and Meier (1958).
+data (1976), which for known times is that of Kaplan and Meier.
 
 All the probability lies on stretches of time that run from the start of some record to the next end of any. If one
 unit failed between 0 and 20 and another between 10 and 30, the only stretch is from 10 to 20. The failures of a record

@@ -67,7 +67,7 @@ def plot(
     Returns:
         A matplotlib figure.
 
-    Example:
+    Examples:
         >>> pumps = rbd.parallel({"a": {"mttf": 1000}, "b": {"mttf": 1000}})
         >>> rbd.plot(pumps, "pumps.png", "hazard").axes[0].get_xlabel()
         'Time (hours)'

@@ -17,7 +17,7 @@ def report(system: System, path: files.FilePath, time: float | str | None = None
         path: The file. If it ends in .xlsx, it is a workbook with the blocks' data and live formulas instead.
         time: The mission time, such as 1000 or "5y"; by default the model's own.
 
-    Example:
+    Examples:
         >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
         >>> rbd.report(cooling, "cooling.html")
     """
