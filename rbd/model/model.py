@@ -120,10 +120,8 @@ class Model(Nestable):
     @cached_property
     def blocks_in_other_units(self) -> list[str]:
         """The blocks whose bare times and rates are not in the model's time unit."""
-        units = ((name, setting(self.written_attributes(name), "block_time_unit")) for name in self.holders)
-        return [
-            name for name, unit in units if unit and self.parameters.own_clock(self.written_data(name)) != self.clock
-        ]
+        with_own_unit = (name for name in self.holders if setting(self.written_attributes(name), "block_time_unit"))
+        return [name for name in with_own_unit if self.parameters.own_clock(self.written_data(name)) != self.clock]
 
     def home_clock(self, name: str) -> Clock:
         """Return the clock of the diagram that a block or a node comes from."""
