@@ -3,13 +3,14 @@ site_name: rbd
 docs_dir: ..
 site_dir: ../../build/site
 exclude_docs: |
-  /site/
+  /site/mkdocs.yml
   *.dot
 use_directory_urls: false  # so that the site works from a folder, and <img> tags find their pictures
 
 theme:
   name: readthedocs
   highlightjs: false  # it would be loaded from another host
+extra_css: [site/style.css]
 
 validation:
   omitted_files: warn

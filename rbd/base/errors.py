@@ -18,7 +18,10 @@ class RBDError(Exception):
     Attributes:
         message: What is wrong.
         hint: How to mend it.
-        file, line, column, block: Where it is; each may be None.
+        file: The file in which the fault lies, or None.
+        line: The line in that file, or None.
+        column: The column in that line, or None.
+        block: The block that is at fault, or None.
 
     Examples:
         >>> try:

@@ -43,10 +43,14 @@ _MOST_CELLS = 8_000_000  # this bounds the memory
 
 
 class Curves(NamedTuple):
-    """What `curves` returns.
+    """The arrays that `curves` returns. Each has one value for each time.
 
     Attributes:
-        reliability, unreliability, pdf, hazard, cumulative_hazard: Arrays over the times.
+        reliability: The probability R that the system has not failed.
+        unreliability: The probability 1 - R, to its own precision.
+        pdf: The probability density of the time to failure.
+        hazard: The failure rate, which is the density divided by R.
+        cumulative_hazard: The integral of the failure rate, which is -log(R).
 
     Examples:
         >>> rbd.curves(rbd.series({"a": {"rate": 0.5}}), [2]).cumulative_hazard

@@ -10,8 +10,9 @@ from .tree import COMPARISONS, Node, apply, number
 
 
 def complement(tree: Node) -> Node:
-    """Return the tree of 1 - tree. If the tree is itself 1 - x, that is x, and nothing can cancel."""
+    """Return the tree of 1 - tree. For 1 - x the result is x itself, so that no digits are lost in subtracting."""
     if tree.op == "piecewise":
+        # The arguments alternate between a value and its condition, and only the values change.
         return apply("piecewise", *(arg if i % 2 else complement(arg) for i, arg in enumerate(tree.args)))
     if tree.op == "-" and tree.args[0] == number(1):
         return tree.args[1]
@@ -48,6 +49,7 @@ def derivative(tree: Node) -> Node:
                 power = times(b, apply("^", a, apply("-", b, one)), derivatives[0])
                 return apply("+", power, times(node, apply("log", a), derivatives[1]))
             case "piecewise", args:
+                # Each value is differentiated. The conditions, at the odd places, stay as they are.
                 return apply("piecewise", *(args[i] if i % 2 else branch for i, branch in enumerate(derivatives)))
         return times(_outer_derivative(node), derivatives[0])
 

@@ -52,25 +52,32 @@ class StatusCount:
 
 @dataclass(frozen=True, kw_only=True)
 class FailureAnalysis(Result):
-    """What `data` returns.
+    """The figures that `data` finds in a table of failure records.
 
     Attributes:
         layout: What the rows are: "lives", "inspections", "histories", "exposure" or "outages".
         diagram: Attributes that are ready for a block of a diagram.
-        count, failures, suspensions: Numbers of units. A repaired unit counts once, and so does each of its failures.
-        mean, sd: The mean and the standard deviation of the failure times, or of the times between failures.
+        count: The number of units. A repaired unit counts once.
+        failures: The number of failures, with each failure of a repaired unit.
+        suspensions: The number of units that had not failed when they were last seen.
+        mean: The mean of the failure times, or of the times between failures.
+        sd: The standard deviation of those times.
         trend: For repaired units, a power-law fit and a test of whether the rate changes.
-        mttr, availability: For outages, their mean length, and the long-run share of time up that goes with it.
-        groups, pooled: For hours and failures by group, the rate of each row, and of all together.
+        mttr: For outages, their mean length.
+        availability: For outages, the long-run share of the time for which the unit works.
+        groups: For hours and failures by group, the rate of each group.
+        pooled: The rate of all those groups together.
         same_rate_p_value: The p-value of a test that all those groups have one rate.
         table: The life table, a row for each interval.
         fits: The fitted laws, best first.
         rate_parameter: The constant rate that fits, with its uncertainty, as a law for a named parameter.
         confidence: The confidence level of the fits' intervals.
-        time, reliability: The time asked for, and R then from the records alone; None where they only bound it.
+        time: The time that was asked about.
+        reliability: The reliability at that time, from the records alone. It is None if they only bound it.
         reliability_bounds: The least and the most that the records allow then.
         time_unit: The unit of all the times, if the file names one.
-        columns, unused_columns: The heading that was read for each role, and the other headings.
+        columns: The heading that was read for each role.
+        unused_columns: The other headings.
         statuses: Each value in the status column, what it was taken to mean, and how many units have it.
         notes: How the table was understood, and how far to trust the fits.
 

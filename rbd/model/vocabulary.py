@@ -17,18 +17,18 @@ def _of_kind(*kinds: Kind) -> tuple[str, ...]:
     return tuple(name for name, row in ATTRIBUTES.items() if row.kind in kinds)
 
 
-FORMAT = max(row.format for row in ATTRIBUTES.values())  # the newest format that is read
+FORMAT = max(row.format for row in ATTRIBUTES.values())  # the newest version of rbd's model format
 
 # By topic.
 BLOCK = frozenset(ATTRIBUTES) - frozenset(_about(Topic.DIAGRAM))  # all the data that a block may have
 FAILURE_DATA = _about(Topic.FAILURE, Topic.SERVICE_LEVEL, Topic.SPLIT_RATE)
-LONE_DATA = _about(Topic.FAILURE)  # failure data that make a whole block by themselves
+LONE_DATA = _about(Topic.FAILURE)  # any one of these alone defines how a block fails
 SERVICE_LEVELS = _about(Topic.SERVICE_LEVEL)
 SPLIT_RATES = _about(Topic.SPLIT_RATE)
 REPAIR = _about(Topic.REPAIR)
 STANDBY = _about(Topic.STANDBY)
 TESTS = _about(Topic.TESTS)
-PLAIN = _about(Topic.PLAIN)
+PLAIN = _about(Topic.PLAIN)  # attributes with no rule beyond their row of the table, such as crews
 
 # By kind of value.
 PROBABILITIES = _of_kind(Kind.PROBABILITY)

@@ -12,7 +12,7 @@ from ..model.network import START
 def block_symbols(names: Iterable[str], stem: str = "P") -> dict[str, Any]:
     """Return a symbol for each name, such as P_pump for "pump" and P_pump_1 for "pump-1".
 
-    A name that is valid in an identifier is kept. Any other is simplified, and gets a number if that would clash.
+    A name of letters, digits and underscores is kept. Any other is simplified, and gets a number if that would clash.
     """
     import sympy
 
@@ -22,6 +22,7 @@ def block_symbols(names: Iterable[str], stem: str = "P") -> dict[str, Any]:
     symbols = {}
     for name, suffix in wanted.items():
         chosen = suffix
+        # A name that needs no change has reserved itself in `taken`, so it never gives way.
         while name != chosen and chosen in taken:
             tried[suffix] = tried.get(suffix, 1) + 1
             chosen = f"{suffix}_{tried[suffix]}"
@@ -31,7 +32,7 @@ def block_symbols(names: Iterable[str], stem: str = "P") -> dict[str, Any]:
 
 
 def _suffix(name: str) -> str:
-    """Return a name with each run of characters that an identifier cannot hold replaced by an underscore."""
+    """Return the runs of letters, digits and underscores in a name, joined by underscores: "-a b" gives "a_b"."""
     if name.isascii() and name.replace("_", "a").isalnum():
         return name
     # Python reads identifiers in this normal form, so two names that share it would be one symbol.

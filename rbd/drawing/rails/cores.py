@@ -1,8 +1,11 @@
-"""Draw a core inside the rails. A core is a part, such as a bridge, that does not reduce to series, parallel and
-votes.
+"""Draw a core: a part, such as a bridge, that does not reduce to series, parallel and votes.
+
+The rest of the diagram is drawn along straight rails, and takes the core as one rectangular piece.
 
 Graphviz lays out an empty box of the right size for each of the core's parts. The parts are then drawn in those
 places, and are joined along Graphviz's routes.
+
+Points and sizes are complex numbers, x + yj.
 """
 
 import json
@@ -43,7 +46,7 @@ def core_piece(pen: Pen, network: Network, pieces: Sequence[Piece]) -> Piece:
                     pen.wire(
                         [corner + complex(piece.width, level) for level in (piece.exit, piece.entry)], piece.vertices
                     )
-            elif vertex > END:
+            elif vertex not in (START, END):
                 pen.canvas.shape(origin + centre, 5 + 5j, {"shape": "point", "color": INK})
         pen.wire([origin + centres[START].imag * 1j, origin + centres[START]], everything)
         way_out = centres[END], complex(width, centres[END].imag), complex(width, centres[START].imag)
@@ -86,7 +89,7 @@ def _dot(network: Network, sizes: Mapping[int, complex]) -> str:
     """Return DOT text for the network, with an empty box for each vertex in `sizes` and a point for each other."""
     lines = [
         "digraph { rankdir=LR; nodesep=0.2; ranksep=0.35; edge [arrowsize=0.6]",
-        '{ rank=source; "0" } { rank=sink; "1" }',
+        f'{{ rank=source; "{START}" }} {{ rank=sink; "{END}" }}',
     ]
     for vertex in range(len(network)):
         inches = sizes.get(vertex, 1 + 1j) / POINTS_PER_INCH

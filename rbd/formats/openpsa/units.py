@@ -17,7 +17,7 @@ UNITS = {
     "years-1": (Fraction(8760), -1),
     "fit": (Fraction(10**9), -1),
 }
-_SAME_FACTOR = 0.003  # people give a year 8760, 8766 or 8784 hours
+_FACTOR_TOLERANCE = 0.003  # people give a year 8760, 8766 or 8784 hours
 _KEPT_FACTORS = 8  # more than a conversion is ever spread over
 
 
@@ -40,8 +40,9 @@ class Unit(NamedTuple):
         """Say whether the file makes the same conversion as rbd, as in rate/8760 or rate/365/24."""
         if self.conversion == 1:
             return False
+        # A conversion may go by way of days, so a factor of 24 is also tried together with its neighbour.
         by_days = [a * b for a, b in pairwise(self.factors) if {a, b} & {24, Fraction(1, 24)}]
-        return any(abs(factor / self.conversion - 1) < _SAME_FACTOR for factor in (*self.factors, *by_days))
+        return any(abs(factor / self.conversion - 1) < _FACTOR_TOLERANCE for factor in (*self.factors, *by_days))
 
 
 def common_unit(units: Iterable[Unit]) -> Unit:

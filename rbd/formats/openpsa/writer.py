@@ -64,12 +64,13 @@ def _refuse_dependence(model: Model) -> None:
     """Refuse a model that has something which Open-PSA cannot express, such as standby spares."""
     for name, block in model.blocks.items():
         modes = [mode for modes in block.tests.units for mode in modes] if block.tests else []
+        has_several_schedules = any(mode.rate and len(mode.schedules) > 1 for mode in modes)
         faults = {
             "standby spares": block.standby or block.spare,
             "shared loads": block.load,
             "crews": block.crews or model.crews,
             "repair laws": block.repair,
-            "event that tests on several schedules find": any(mode.rate and len(mode.schedules) > 1 for mode in modes),
+            "event that is covered by several test schedules": has_several_schedules,
         }
         if fault := next((text for text, found in faults.items() if found), None):
             raise InputError(f"Open-PSA has no {fault}", "Write DOT or JSON instead.", block=name)
@@ -89,39 +90,42 @@ class _Writer:
         groups = self.beta_factor_groups(used)
         tree = model.with_causes(tree, [group for group in model.common_causes if group not in groups])
         events = self.events_of(_used_events(tree))
-        number = {unit: i for i, unit in enumerate(events)}
+        number = {event_name: i for i, event_name in enumerate(events)}
         self.tree = with_plain_votes(self.over_units(tree, number))
         # The identifier of each node. Names that are valid as they are go first, so that they stay so.
-        valid_first = sorted(events, key=lambda unit: not _IDENTIFIER.fullmatch(unit))
-        self.names = {number[unit]: self.identifier(unit) for unit in valid_first}
-        self.hours = Clock().length_of(model.clock.unit) if model.clock.is_time else Fraction(1)  # in the model's unit
+        valid_first = sorted(events, key=lambda event_name: not _IDENTIFIER.fullmatch(event_name))
+        self.names = {number[event_name]: self.identifier(event_name) for event_name in valid_first}
+        self.hours_per_time_unit = Clock().length_of(model.clock.unit) if model.clock.is_time else Fraction(1)
 
         self.root = Element("opsa-mef")
         _decorate(self.root, "", self.settings())
         holder = SubElement(self.root, "define-fault-tree", name=_as_identifier(model.description.name or "system"))
         self.add_gates(holder)
-        for group, units in groups.items():
-            identifiers = [self.names[number[unit]] for unit in units]
-            self.add_group(holder, group, identifiers, model.blocks[events[units[0]].block])
+        for group, event_names in groups.items():
+            identifiers = [self.names[number[event_name]] for event_name in event_names]
+            self.add_group(holder, group, identifiers, model.blocks[events[event_names[0]].block])
         data = SubElement(self.root, "model-data")
-        members = {unit for units in groups.values() for unit in units}
-        for unit, event in events.items():
-            if unit not in members:
+        members = {event_name for event_names in groups.values() for event_name in event_names}
+        for event_name, event in events.items():
+            if event_name not in members:
                 with blaming(block=event.block):
-                    self.add_event(data, self.names[number[unit]], unit, event)
+                    self.add_event(data, self.names[number[event_name]], event_name, event)
 
     def beta_factor_groups(self, blocks: Iterable[str]) -> dict[str, list[str]]:
         """Return the events of each common-cause group that can be written as one of Open-PSA's groups.
 
-        Those share out a probability. A rate's shares become events of their own instead, which is exact.
+        Open-PSA's groups split a fixed probability. For a rate, the common cause is written as a separate event
+        instead, which is exact.
         """
         groups: dict[str, list[str]] = {}
-        for unit, event in self.events_of(blocks).items():
+        for event_name, event in self.events_of(blocks).items():
             block = self.model.blocks[event.block]
             if block.ccf is not None and isinstance(block.unit, Fixed) and block.mttr is None and block.unit.works:
-                groups.setdefault(block.ccf, []).append(unit)
+                groups.setdefault(block.ccf, []).append(event_name)
         return {
-            group: units for group, units in groups.items() if len(units) > 1 and all(map(_IDENTIFIER.fullmatch, units))
+            group: event_names
+            for group, event_names in groups.items()
+            if len(event_names) > 1 and all(map(_IDENTIFIER.fullmatch, event_names))
         }
 
     def over_units(self, tree: FaultTree, number: Mapping[str, int]) -> FaultTree:
@@ -146,10 +150,10 @@ class _Writer:
         return {"time": None if self.model.time is None else f"{self.model.time!r} {clock.unit}", OF_MODEL: clock.unit}
 
     def in_hours(self, time: float | Fraction) -> float:
-        return _finite(Fraction(str(time)) * self.hours)
+        return _finite(Fraction(str(time)) * self.hours_per_time_unit)
 
     def per_hour(self, rate: float) -> float:
-        return _finite(Fraction(str(rate)) / self.hours)
+        return _finite(Fraction(str(rate)) / self.hours_per_time_unit)
 
     def events_of(self, blocks: Iterable[str]) -> dict[str, _Event]:
         units = (unit for name in blocks for unit in _units(name, self.model.blocks[name]))
@@ -198,18 +202,19 @@ class _Writer:
         _add_numbers(SubElement(element, "distribution"), block.unit.fails)
         _add_numbers(SubElement(element, "factor", level=str(len(members))), float(block.beta))
 
-    def add_event(self, holder: Element, identifier: str, unit: str, event: _Event) -> None:
-        """Add a basic event with its law. `unit` is the name that it would have if any name were valid."""
+    def add_event(self, holder: Element, identifier: str, event_name: str, event: _Event) -> None:
+        """Add a basic event with its law. `event_name` is the name that it would have if any name were valid."""
         name, mode = event
         block = self.model.blocks[name]
         law = block.law
         element = SubElement(holder, "define-basic-event", name=identifier)
         label = setting(self.model.description.nodes.get(name, {}), "label")
+        # GLM is Open-PSA's law for a unit that may start failed, and has constant rates of failure and repair.
         glm = failed_start(law)
         # A built-in law holds the repair of a constant rate. Any other repair time goes into an attribute.
         repaired = bool(law and (law.rate is not None or glm) and block.mttr)
         mttr = None if repaired or block.mttr is None else self.in_hours(block.mttr)
-        extras = {"name": None if identifier == unit else unit, "mttr": mttr}
+        extras = {"name": None if identifier == event_name else event_name, "mttr": mttr}
         _decorate(element, label.replace("\\n", " ").replace("\\\\", "\\") if type(label) is str else "", extras)
         if isinstance(law, Fixed) and not mode:
             _add_numbers(element, law.fails)

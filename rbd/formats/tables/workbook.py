@@ -14,7 +14,8 @@ from .ods import read_ods
 from .package import Package
 from .xlsx import read_xlsx
 
-_NAMES_MULTIPLE = re.compile(r"thousand|million|000|10\^|10[³⁶]|1e\+?\d|\b(?:k|mio|[km] ?(?:h|hrs?|hours))\b", re.I)
+# Text that speaks of thousands or of millions, as a heading such as "MTTF (1000 h)" does.
+_SAYS_THOUSANDS = re.compile(r"thousand|million|000|10\^|10[³⁶]|1e\+?\d|\b(?:k|mio|[km] ?(?:h|hrs?|hours))\b", re.I)
 
 
 class WorkbookRows(NamedTuple):
@@ -86,14 +87,15 @@ def _has_numbers(grid: Grid) -> bool:
 def _mark_scaled_twice(rows: list[Row]) -> None:
     """Mark as faulty each number that is stored whole and shown in thousands, under a heading in thousands.
 
-    Its reader would multiply it by a thousand again.
+    Its reader would multiply it by a thousand again. The headings have not been found yet, so any text higher up in the
+    column counts as one.
     """
     in_multiples = set()
     for row in rows:
         for column, cell in enumerate(row.cells):
             if type(cell) is Scaled and column in in_multiples:
                 row.cells[column] = Faulty(f"{cell} shown scaled, as is its heading")
-            elif cell and type(cell) is str and _NAMES_MULTIPLE.search(cell, 0, 200):
+            elif cell and type(cell) is str and _SAYS_THOUSANDS.search(cell, 0, 200):
                 in_multiples.add(column)
 
 
@@ -112,7 +114,8 @@ def _drop_repeated_units(rows: list[Row]) -> None:
             if type(cell) is Measured and column in headings:
                 words, unit = split_heading(headings[column])
                 digits, _, shown = cell.partition(" ")
-                stated = unit if unit or is_time_unit(words) else words  # as in a column headed "Cycles"
+                # A heading such as "Cycles" is its own unit. Under a bare "Hours", a cell keeps the unit that it shows.
+                stated = unit if unit or is_time_unit(words) else words
                 if stated and unit_suffix(stated) == f" {shown.lower()}":
                     row.cells[column] = Typed(digits)
 

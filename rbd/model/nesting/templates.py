@@ -27,7 +27,7 @@ class Template(NamedTuple):
     """A model that is to be copied into the whole, with the templates of its own subdiagrams."""
 
     model: Model
-    description: Description  # in the newest format, in which nothing is set aside
+    description: Description  # restated in the newest format, so that it can be mixed with others
     title: str  # its file's name, made unique among the templates
     inner: Mapping[str, "Template"]  # by node
     own_size: int  # in nodes, edges and parameters
@@ -80,15 +80,16 @@ class Templates:
         self.opener = opener
         self.found: dict[Model, Template] = {}
         self.titles: dict[str, None] = {}
-        self._placed_error: RBDError | None = None  # an error that has its place, so outer models must not move it
+        # This error has been given its file and line, which the outer models must not overwrite.
+        self._located_error: RBDError | None = None
 
-    def of(self, model: Model, chain: tuple[Model, ...] = ()) -> Template:
-        """Return a model's template. `chain` has the models that it lies inside, outermost first."""
+    def of(self, model: Model, outer_models: tuple[Model, ...] = ()) -> Template:
+        """Return a model's template. `outer_models` are those that it lies inside, outermost first."""
         if model not in self.found:
-            self.found[model] = self._new_template(model, chain)
+            self.found[model] = self._new_template(model, outer_models)
         return self.found[model]
 
-    def _new_template(self, model: Model, chain: tuple[Model, ...]) -> Template:
+    def _new_template(self, model: Model, outer_models: tuple[Model, ...]) -> Template:
         if model.subdiagrams and model.terminals:
             raise InputError(
                 "a set of terminals is not modelled with subdiagrams", "Give a source and a sink.", file=model.file
@@ -100,17 +101,17 @@ class Templates:
             use = model.subdiagrams.get(block)
             if use is None:
                 continue
-            way = [*chain, model]
+            chain = [*outer_models, model]
             try:
-                inner[block] = self._opened(use.diagram, way)
+                inner[block] = self._opened(use.diagram, chain)
                 copies = use.counts.get("copies", 1)
                 least_copies = 1 if words_in(copies) else whole(copies, "copies")
                 size += inner[block].size * least_copies
                 if size > limits.ASSEMBLED_SIZE:
                     raise too_large()
             except RBDError as error:
-                if error is not self._placed_error:
-                    self._placed_error = _placed(error, node, model, way)
+                if error is not self._located_error:
+                    self._located_error = _located(error, node, model, chain)
                 raise
         title = self._new_title(model)
         description = in_format(model.description, FORMAT, model.set_aside)
@@ -120,41 +121,42 @@ class Templates:
         stem = re.sub(r"[^\w.]", "_", PurePath(model.file or model.description.name or "system").name)
         title = unused_name(stem, self.titles)
         self.titles[title] = None
+        # `unused_name` makes "skid#2" of a second "skid". A title spells that as "skid:2".
         return title.replace("#", ":")
 
-    def _opened(self, diagram: Any, way: list[Model]) -> Template:
-        """Return the template of a diagram that the last model of `way` uses.
+    def _opened(self, diagram: Any, chain: list[Model]) -> Template:
+        """Return the template of a diagram that the last model of `chain` uses.
 
-        The inner model is added to `way` once it is read, so that an error can show the whole chain of files.
+        The inner model is added to `chain` once it is read, so that an error can show the whole chain of files.
         """
-        if len(way) > limits.SUBDIAGRAM_DEPTH:
+        if len(chain) > limits.SUBDIAGRAM_DEPTH:
             raise LimitError(f"subdiagrams are nested more than {limits.SUBDIAGRAM_DEPTH} deep", "Flatten some.")
-        inner = self.opener(diagram, way[-1])
-        way.append(inner)
-        if inner in way[:-1]:
+        inner = self.opener(diagram, chain[-1])
+        chain.append(inner)
+        if inner in chain[:-1]:
             raise InputError(f"{quoted(inner.file)} would be a part of itself", "Remove one of these uses.")
         if inner.crews:
             raise InputError(
                 "crews for a whole graph are not modelled in a subdiagram",
                 "Give crews to its blocks, or to the graph of the whole.",
             )
-        return self.of(inner, tuple(way[:-1]))
+        return self.of(inner, tuple(chain[:-1]))
 
 
-def with_chain(error: RBDError, way: list[Model]) -> RBDError:
+def with_chain(error: RBDError, chain: list[Model]) -> RBDError:
     """Return the error, with the chain of files that leads to it added to its hint."""
-    files = [outer.file or "the model" for outer in way]
+    files = [outer.file or "the model" for outer in chain]
     if error.file and error.file not in files:
         files.append(error.file)
     error.hint = f"{error.hint or ''} The chain of files: {visible(' -> '.join(files))}".strip()
     return error
 
 
-def _placed(error: RBDError, node: str, model: Model, way: list[Model]) -> RBDError:
-    """Give an error the place of the node that uses a subdiagram, unless it has one inside that subdiagram."""
+def _located(error: RBDError, node: str, model: Model, chain: list[Model]) -> RBDError:
+    """Point an error at the node that uses a subdiagram, unless it already names a file, and add the chain of files."""
     if error.file is None:
         point_at_node(error, model, node, "diagram")
-    return with_chain(error, way)
+    return with_chain(error, chain)
 
 
 def point_at_node(error: RBDError, model: Model, node: str, key: str) -> None:

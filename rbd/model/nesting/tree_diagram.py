@@ -1,5 +1,8 @@
 """Draw a fault tree as a block diagram: an OR is a series, an AND a parallel group, and a labelled gate a frame.
 
+The tree's `Logic` says when things work, and not when they fail. So an OR of failures arrives here as a gate of the
+kind "all": all its inputs must work.
+
 In a small tree, a gate that is used twice is drawn twice. In a large one, that could grow exponentially, so such a gate
 is drawn once, as a subsystem apart, and an edge leads from it to each place that uses it.
 """
@@ -23,7 +26,7 @@ def draw_fault_tree(tree: FaultTree, description: Description) -> None:
     redraw = _is_small_when_redrawn(logic, gates)
     depths = _frame_depths(tree, gates)
     parts: dict[int, Part] = {variable: Named(name) for variable, name in enumerate(tree.events)}
-    parts[ALWAYS] = Composite(None, ())
+    parts[ALWAYS] = Composite(k=None, parts=())  # with k=None it is a series, and an empty series always works
     subsystems: list[Part] = []
     for gate in gates:
         is_apart = uses[gate] > 1 and not redraw
@@ -33,7 +36,7 @@ def draw_fault_tree(tree: FaultTree, description: Description) -> None:
             title = name
         inputs = [parts[node] for node in logic.inputs[gate]]
         if logic.kind(gate) == "all":
-            parts[gate] = Composite(None, _with_shared_inputs_first(inputs), title)
+            parts[gate] = Composite(k=None, parts=_with_shared_inputs_first(inputs), title=title)
         else:
             parts[gate] = Composite(logic.need[gate], inputs, title)
         if is_apart:
@@ -48,7 +51,8 @@ def _is_small_when_redrawn(logic: Logic, gates: list[int]) -> bool:
     sizes = [1] * len(logic)
     for gate in gates:
         sizes[gate] = min(sum(sizes[node] for node in logic.inputs[gate]), _MOST_REDRAWN + 1)
-    return logic.root >= 0 and sizes[logic.root] <= _MOST_REDRAWN
+    has_top_node = logic.root >= 0  # a negative root stands for a constant
+    return has_top_node and sizes[logic.root] <= _MOST_REDRAWN
 
 
 def _frame_depths(tree: FaultTree, gates: list[int]) -> dict[int, int]:

@@ -25,7 +25,8 @@ from ..tree import Structure
 V = TypeVar("V")
 # The coefficient of each exponent. Exponents add, so one integer can pack those of many variables side by side.
 Polynomial: TypeAlias = dict[int, int]
-_MOST_BIT_STEPS = 2e12  # a core's nodes times the bits of its packed polynomial, to which the time is proportional
+# The time is proportional to the nodes of a decision diagram times the bits of its packed polynomial.
+_MOST_BIT_STEPS = 2e12
 
 
 class Polynomials:
@@ -71,6 +72,7 @@ class Polynomials:
         return result
 
     def reused(self, value: Polynomial) -> Polynomial:
+        """Return the value as it is. A `Ring` may give a name to a value that recurs, but a polynomial needs none."""
         return value
 
     named = reused
@@ -94,6 +96,7 @@ def expand(structure: Structure, ring: Polynomials, leaves: Sequence[Polynomial]
     def combine(gate: Gate, parts: list[Polynomial]) -> Polynomial:
         if isinstance(gate, Vote) and all(part == parts[0] for part in parts):
             return any_k_alike(ring, parts[0], gate.k, gate.n)
+        # `gate.terms` are those of inclusion-exclusion. A core without them has only its decision diagram.
         if one_p and isinstance(gate, DecisionGate) and gate.terms is None:
             return _in_one_variable(gate.diagram, parts)
         return gate.closed_form(ring, parts)
@@ -120,7 +123,8 @@ def in_one_p(structure: Structure, groups: Sequence[tuple[int, int]]) -> list[in
 def _in_one_variable(diagram: DecisionDiagram, parts: list[Polynomial]) -> Polynomial:
     """Return a decision diagram's polynomial, given those of its parts, which are all in one variable p."""
     degree = sum(map(max, parts))
-    # p*f(1) + (1 - p)*f(0) grows the sum of the coefficients' sizes by at most this factor.
+    # No coefficient can exceed `bound`. At each part P, the step P*f(1) + (1 - P)*f(0) multiplies the sum of the
+    # coefficients' sizes by at most 2|P| + 1, where |P| is that sum for P.
     bound = math.prod(2 * sum(map(abs, part.values())) + 1 for part in parts)
     bits = 8 * (bound.bit_length() // 8 + 1)  # whole bytes for each coefficient, with room for its sign
     memory = 4 * diagram.width * degree * bits // 8  # a few arrays as wide as a level, of one big integer for each node
