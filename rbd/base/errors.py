@@ -9,11 +9,12 @@ from itertools import islice
 
 _LONGEST_QUOTE = 80  # characters, so that a message stays readable whatever the file holds
 _MOST_QUOTED_BITS = 999  # about 300 digits; Python refuses to print very long integers
-_MOST_CANDIDATES = 20_000  # names that are searched for a suggestion, so that a huge model's error comes quickly
+# Only so many names are searched for a suggestion, so that a huge model's error comes quickly.
+_MOST_CANDIDATES = 20_000
 
 
 class RBDError(Exception):
-    """The root of every error.
+    """The base class of rbd's own errors.
 
     Attributes:
         message: What is wrong.

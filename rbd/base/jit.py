@@ -18,7 +18,7 @@ from numba.core.caching import FunctionCache
 def compiled(function: Callable[..., Any], **options: Any) -> Any:
     """Compile a kernel on its first call, and cache it. The `options` go to `numba.njit`."""
     kernel = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    with suppress(RuntimeError, OSError):  # nowhere to keep a cache
+    with suppress(RuntimeError, OSError):  # with nowhere to keep a cache, the kernel goes without one
         kernel._cache = _Cache(function)
     return kernel
 
@@ -44,7 +44,7 @@ def inlined(function: Callable[..., Any]) -> Any:
 
 
 class _Cache(FunctionCache):  # type: ignore[misc]
-    """A cache of kernels that notices changes in other files, and survives damage to its own.
+    """A cache of kernels that notices changes in other files, and survives damage to the files that it writes.
 
     numba builds the constants and helpers that a kernel uses into its machine code, but checks only the kernel's own
     file for changes. This class adds a hash of those constants and helpers to the cache's key.
@@ -63,7 +63,7 @@ class _Cache(FunctionCache):  # type: ignore[misc]
             return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        with suppress(Exception):  # the next process compiles again
+        with suppress(Exception):  # if saving fails, the next process just compiles again
             super().save_overload(signature, result)
 
 

@@ -1,6 +1,9 @@
 """The stated limits, past which rbd raises `LimitError` instead of running out of time or memory.
 
 docs/limits.md lists them for users, and a test checks that the two agree.
+
+A core is a piece of a diagram, such as a bridge, that no series or parallel rule reduces further. A panel is one of the
+intervals into which the range of an integral is cut.
 """
 
 # Models and data files

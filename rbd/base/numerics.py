@@ -28,8 +28,11 @@ TINY = 1e-300
 HUGE = 1e300
 _ORDER = 32  # a smooth integrand needs about one panel of this order for each decade
 _INSET = 4e-16  # keeps the end nodes a float or two inside their panel, clear of a step at its edge
-_MOST_ROUNDS = 20  # of a root search; 16 parts in each of 20 rounds narrow 600 decades to less than a float's spacing
-_SPLITS_PER_PANEL = 30  # allowed beyond the stated limit, so that many easy integrals at once are not refused
+# A root search cuts its bracket into 16 parts in each round, so 20 rounds narrow 600 decades to less than a float's
+# spacing.
+_MOST_ROUNDS = 20
+# Each starting panel adds this many to the stated limit on panels, so that many easy integrals at once are not refused.
+_SPLITS_PER_PANEL = 30
 
 
 def quiet() -> np.errstate:
@@ -104,6 +107,7 @@ def log_integrals(
             logs = log_integrand(x, owner).reshape(shape[0], *x.shape) + np.log(x)
             # Each panel is scaled by its largest value, so that the sums neither overflow nor underflow.
             peak = logs.max(axis=-1)
+            # An infinite peak gives NaN here. Any finite number can stand in, since the peak is added back.
             scaled = np.nan_to_num(np.exp(logs - peak[..., None]), nan=1.0)
             value = peak + np.log(span * (scaled * fine).sum(axis=-1))
             error = peak + np.log(span * abs((scaled * (fine - coarse)).sum(axis=-1)))
@@ -113,7 +117,7 @@ def log_integrals(
             # A logarithm of size L is itself only known to L times the precision of a float.
             rough = (error > sums + np.log(tolerance + 1e-14 * abs(sums))).any(axis=0) & (span > 1e-14)
             np.logaddexp.at(total.T, owner[~rough], value.T[~rough])
-            # The other panels are halved for the next round.
+            # The panels that are still too rough are halved for the next round.
             middle = (low * np.exp(span / 2))[rough]
             low = np.concatenate([low[rough], middle])
             high = np.concatenate([middle, high[rough]])

@@ -129,7 +129,7 @@ def collector_paused() -> Iterator[None]:
 
     Building many small containers sets off full collections, which find nothing and double the time.
     """
-    if not gc.isenabled():  # by the program, or by another thread, which will put it back
+    if not gc.isenabled():  # whoever turned it off, the program or another thread, will turn it back on
         yield
         return
     gc.disable()

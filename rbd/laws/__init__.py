@@ -1,6 +1,6 @@
 """Lifetime laws: the distribution of the time to failure of one unit, or of a group. They know nothing of systems.
 
-Start with `law.py`, which says what every law offers.
+A unit is one physical item, and a group is several copies of it. Start with `law.py`, which says what every law offers.
 
 - `named.py` and `gamma.py` hold the textbook laws, and `registry.py` lets files name them.
 - `custom.py` makes a law from a user's expression in t. `expression.py` parses it into the nodes of `tree.py`, on

@@ -14,8 +14,10 @@ from . import evaluation
 from .law import rational
 from .tree import Node, apply, number
 
-_MOST_TERMS = 40  # that are tried in one piece; multiplying out sums could otherwise go on for very long
-_HIGHEST_POWER = 12  # of x in integration by parts, which gives a term for each power
+# Only so many terms are tried in one piece of time; multiplying out sums could otherwise go on for very long.
+_MOST_TERMS = 40
+# Integration by parts gives a term for each power of x, so the power is limited.
+_HIGHEST_POWER = 12
 
 
 def integral_from_zero(tree: Node, kinks: tuple[float, ...], t: Any) -> Any | None:
@@ -48,6 +50,8 @@ def _branch_at(tree: Node, t: Array) -> Node:
     for node in evaluation.nodes(tree):
         args = [chosen[id(arg)] for arg in node.args]
         if node.op == "piecewise":
+            # The arguments alternate between a value and its condition, and the last is the value otherwise.
+            # `signed_logs` evaluates only numbers, so each condition is turned into 1 if it holds, or 0.
             tests = (apply("piecewise", number(1), condition, number(0)) for condition in args[1::2])
             holding = (value for value, test in zip(args[::2], tests) if evaluation.signed_logs(test, t)[0][0])
             chosen[id(node)] = next(holding, args[-1])

@@ -1,6 +1,8 @@
 """The probabilities of Open-PSA's basic events that no attribute of a block can state.
 
-Each has the methods of a scipy distribution, and so can be a block's `life`. No model file can hold one.
+Open-PSA is an exchange format for fault trees, and a basic event is a leaf of such a tree: the failure of one part.
+
+Each class has the methods of a scipy distribution, and so can be a block's `life`. No model file can hold one.
 """
 
 from abc import ABC, abstractmethod
@@ -31,7 +33,10 @@ class EventProbability(ABC):
 
 @dataclass(frozen=True, repr=False)
 class MayStartFailed(EventProbability):
-    """A unit that is failed at time 0 with some chance, and otherwise fails at a constant rate: Open-PSA's GLM."""
+    """A unit that is failed at time 0 with some chance, and otherwise fails at a constant rate.
+
+    Open-PSA calls this model GLM, after its parameters: gamma is `at_start`, lambda is `rate`, and mu is 1/mttr.
+    """
 
     at_start: float
     rate: float
@@ -54,7 +59,7 @@ class MayStartFailed(EventProbability):
         """Return the availability and the unavailability. A unit that starts failed is repaired like any other."""
         works_if_new, fails_if_new = revealed_pair(self.rate, mttr, t)
         with quiet():
-            # The state at the start is forgotten as exp(-settling).
+            # The effect of the state at time 0 dies away in proportion to exp(-settling).
             settling = np.where(t > 0, (self.rate + 1 / np.asarray(mttr)) * t, 0)
         steady_works = 1 / (1 + self.rate * mttr)
         works_if_failed = steady_works * -np.expm1(-settling)

@@ -8,6 +8,9 @@ survive to time t if the first does, or if it fails at some time x and the spare
 `Takeover` computes that. A larger group is one unit followed by the group that is one smaller, so the integrals would
 nest, and their costs would multiply. `Tabulated` prevents this by fitting piecewise Chebyshev polynomials to each
 smaller group. See Trefethen, Approximation Theory and Approximation Practice (2013).
+
+H is the cumulative hazard, -log R. A panel is one of the intervals into which an integral or a table is cut, and a
+kink is a time at which a density is not smooth.
 """
 
 import math
@@ -66,11 +69,14 @@ class Takeover(Law):
         self.start = first.start + (second.start if switch == 1 else 0)
         self.end = first.end + second.end
         sums = {a + b for a in (0.0, *first.kinks) for b in (0.0, *second.kinks)}
+        # The sum of two lives has its kinks at sums of theirs. Rounding merges those that differ only in their last
+        # digits.
         self.kinks = tuple(sorted({float(f"{x:.13g}") for x in sums if x}))[:_MOST_KINKS]
         # For each of the two laws, these are the times at which the panels of an integral should begin.
         self.knots = [np.union1d(_times_at(law, _KNOT_HAZARDS, 1e-7), law.kinks) for law in (first, second)]
         self.underflow_time = sum(_times_at(law, np.array([_UNDERFLOW]), 1e-3)[0] for law in (first, second))
-        # Mass that has no density, such as a step in a survival curve, would be lost in silence.
+        # Mass that has no density, such as a step in a survival curve, would be lost in silence. So the first
+        # density is integrated alone, and the result must be the first unreliability.
         t = self.knots[0][-1:]
         found = np.exp(self._convolve(lambda _, rest: np.zeros(rest.shape), t))[0]
         if abs(found - first.pair(t)[1][0]) > 1e-8:
@@ -103,6 +109,8 @@ class Takeover(Law):
         column = t[:, None]
         halves = []
         near_zero = np.maximum(column * [1e-150, 1e-60, 1e-24, 1e-10, 1e-4, 0.5], TINY)
+        # `own` holds the knots of the law whose life is the variable of integration, and `other` those of the other
+        # law.
         for mirrored, (own, other) in enumerate((self.knots, self.knots[::-1])):
             # The panels' edges have axes (times, edges). Clipping leaves some panels empty, and those are dropped.
             edges = np.hstack([near_zero, np.tile(own, (len(t), 1)), column - other])
@@ -203,6 +211,7 @@ class Tabulated(Law):
             cumulative = np.clip(self.law.cumulative_hazard(t), TINY, HUGE)
             coefficients = np.log(cumulative) @ inverse.T
             error = abs(coefficients[:, -3:]).max(axis=1)
+            # Where the unreliability or the reliability is under about 1e-30, a looser fit will do.
             negligible = (cumulative.max(axis=1) < 1e-30) | (cumulative.min(axis=1) > 70)
             good = (error < np.where(negligible, 100, 1) * _TABLE_TOLERANCE) | (high - low < 1e-9)
             panels += zip(low[good], high[good], coefficients[good])

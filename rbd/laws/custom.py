@@ -4,6 +4,9 @@ A pdf or a hazard must be integrated. That is done once, over a grid of times th
 totals are kept. A value at any time then needs only one short integral, from a neighbouring edge. All of this is done
 in logarithms, so that the tails do not underflow. A cdf or a survival curve needs no integral, and is differentiated
 for its hazard. Each law checks, as it is made, that its expression is a distribution.
+
+A kink is a time at which the expression switches from one branch to another. R is the reliability, and H is the
+cumulative hazard, -log R.
 """
 
 import math
@@ -23,7 +26,8 @@ from .tree import apply, number
 
 _MASS_TOLERANCE = 1e-6  # how far the total probability may be from 1, since users round their constants
 _INTERVALS_AT_ONCE = 2_000  # bounds the size of the arrays in one integration
-_HEAD_ERROR = 1e-11  # the most that taking the start as a power of t may cost
+# Before the first edge the expression is taken as a power of t. That may cause at most this error in the integral.
+_HEAD_ERROR = 1e-11
 _UNDERFLOW = 750.0  # exp(-750) is zero in floats
 _PIECEWISE = "If it holds only up to some time, write piecewise(VALUE, t <= LIMIT, OTHERWISE)."
 
@@ -68,11 +72,12 @@ class _ExpressionLaw(Law):
         Every value that is used passes through this check. `_owner` is ignored; `log_integrals` passes it.
         """
         sign, log = evaluation.signed_logs(self.tree, t)
-        # Far outside any life, even logarithms overflow; what is left there is nothing.
+        # Far outside any life, even logarithms overflow. The expression is taken to be zero there.
         lost = np.isnan(log) & ((t > 1e30) | (t < 1e-30))
         wrong = ~lost & ~(sign >= 0)
         if wrong.any():
-            # Rounding can take a value that touches zero just below it.
+            # Rounding can take a value that touches zero just below it. So a fault is real only if it also shows
+            # on both sides of that time.
             near = [evaluation.signed_logs(self.tree, t[wrong] * (1 + shift))[0] for shift in (-1e-7, 1e-7)]
             real = t[wrong][~(near[0] >= 0) & ~(near[1] >= 0)]
             if len(real):
@@ -232,6 +237,7 @@ class FromHazard(_ExpressionLaw):
         return cumulative.reshape(t.shape)
 
     def pair(self, t: Array) -> Pair:
+        # R has underflowed to 0 by the end of the table, so later times need no integral of their own.
         if self.table[-1] >= math.log(_UNDERFLOW):
             t = np.minimum(t, self.edges[len(self.table) - 1])
         return super().pair(t)
@@ -251,6 +257,7 @@ def _symbolic_integral(law: _ExpressionLaw, t: Any) -> Any:
     from .antiderivative import integral_from_zero
 
     integral = integral_from_zero(law.tree, law.kinks, t)
+    # The base class's method does nothing but raise that error.
     return Law.symbolic(law, t) if integral is None else integral
 
 
@@ -275,6 +282,7 @@ class FromSurvival(_ExpressionLaw):
         sign, log = evaluation.signed_logs(self.works, t)
         with quiet():
             works = sign * np.exp(log)
+        # Far outside any life a formula may overflow, and those times are left out of the check.
         known = ~(np.isnan(works) & ((t > 1e30) | (t < 1e-30)))
         t = t[known]
         works = works[known]

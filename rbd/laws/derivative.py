@@ -10,7 +10,7 @@ from .tree import COMPARISONS, Node, apply, number
 
 
 def complement(tree: Node) -> Node:
-    """Return the tree of 1 - tree. For 1 - x the result is x itself, so that no digits are lost in subtracting."""
+    """Return the tree of 1 - tree. If the tree is 1 - x, the result is x itself, so that no digits are lost."""
     if tree.op == "piecewise":
         # The arguments alternate between a value and its condition, and only the values change.
         return apply("piecewise", *(arg if i % 2 else complement(arg) for i, arg in enumerate(tree.args)))

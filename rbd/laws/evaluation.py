@@ -5,7 +5,8 @@
 - `arbitrary_precision` uses mpmath's arbitrary precision, for values that cancel. `constant` builds on it.
 - `symbolic` builds a sympy expression.
 
-Each is a `fold`: a step is applied to every node, given the values of that node's arguments.
+Each is a `fold`: a step is applied to every node, given the values of that node's arguments. The arguments of
+a piecewise alternate between a value and its condition, and end with the value that holds otherwise.
 """
 
 import math
@@ -23,7 +24,8 @@ from .tree import COMPARISONS, Node, log_of
 
 V = TypeVar("V")
 _MOST_LOST = 1e5  # floats are trusted while no step magnifies their rounding more than this
-_KEPT_DIGITS = 60  # of a constant that is not rational
+# A constant that cannot be held as an exact fraction is rounded to this many digits.
+_KEPT_DIGITS = 60
 _MOST_DIGITS = 800  # enough for 1 - x to keep those digits where x is the square of the smallest float
 _OPERATORS: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add,
@@ -176,6 +178,8 @@ def _sign_and_log(value: Any) -> Pair:
 
 def _signed_sum(sign: Array, log: Array, other_sign: Array, other_log: Array) -> Pair:
     """Add two numbers. Each of them, like the result, is given by its sign and the logarithm of its size."""
+    # `gap` is the logarithm of the smaller size over the larger. `shrunk` is log(1 - exp(gap)), for opposite signs, in
+    # whichever form keeps more digits.
     gap = np.where(log == other_log, 0, -abs(log - other_log))
     shrunk = np.where(gap < -0.7, np.log1p(-np.exp(gap)), np.log(-np.expm1(gap)))
     total = np.maximum(log, other_log) + np.where(sign * other_sign < 0, shrunk, np.log1p(np.exp(gap)))
@@ -237,6 +241,7 @@ def arbitrary_precision(tree: Node) -> Callable[[float], Any]:
                 case "number":
                     return mpmath.mpf(node.value.numerator) / node.value.denominator
                 case "pi":
+                    # The plus sign makes mpmath evaluate pi at the working precision.
                     return +mpmath.pi
                 case "piecewise":
                     return next((value for value, holds in zip(args[::2], args[1::2]) if holds), args[-1])
@@ -322,7 +327,11 @@ def symbolic(tree: Node, t: Any) -> Any:
 
 
 def _is_too_long(node: Node) -> bool:
-    """Say whether sympy would try to write out a number that is too long to be a fraction."""
+    """Say whether the node has a huge exponent, or would make sympy write out a very long fraction.
+
+    `tree.apply` does arithmetic on plain numbers at once, so any that is left undone had too long a result, or is a
+    fractional power.
+    """
     if node.op == "^" and node.args[1].op == "number":
         base, exponent = node.args
         return abs(exponent.value) > limits.EXPONENT or (base.op == "number" and exponent.value.denominator == 1)

@@ -3,9 +3,9 @@
 The parser knows a fixed list of operators and functions, and refuses all else. It works by precedence climbing: read an
 operand, and then take each following operator that binds at least as tightly as the caller allows.
 
-A value may be followed by a suffix, which is % or a unit, as in "5y", "0.2/y" or "50 FIT". Suffixes are first kept as
-nodes. A second pass turns each into a factor, and works out the whole expression's power of time: 1 for a time, -1 for
-a rate, and 0 for a bare number.
+A value may be followed by a suffix, which is % or a unit of measure, as in "5y", "0.2/y" or "50 FIT". Suffixes are
+first kept as nodes. A second pass turns each into a factor, and works out the whole expression's power of time: 1 for a
+time, -1 for a rate, and 0 for a bare number.
 """
 
 import re
@@ -32,6 +32,7 @@ _TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]+)?|[^\W\d]\w*|\
 _PRECEDENCE = {"or": 1, "and": 2, **dict.fromkeys(COMPARISONS, 3), "+": 4, "-": 4, "*": 5, "/": 5, "^": 7}
 _SUFFIX_PRECEDENCE = 6  # below that of ^, so that 10^3 h is 1000 hours
 _SIGN_PRECEDENCE = 7  # that of ^, so that -2^2 is -4
+# One FIT is a failure in 1e9 hours, and one FPMH is a failure in a million hours.
 RATE_UNITS = {"fit": Fraction(1, 10**9), "fits": Fraction(1, 10**9), "fpmh": Fraction(1, 10**6)}  # per hour
 _RATE_UNIT_HINT = 'FIT and FPMH follow a number where a rate is read, as in rate="50 FIT".'
 # This is the power of time that each kind of suffix adds. "per" is a unit with no number before it, as in 0.2/y.
@@ -48,7 +49,7 @@ class Units(NamedTuple):
 
     length_of: Callable[[str], Fraction]  # gives the length of a named unit, in the model's time unit
     knows: Callable[[str], bool]  # says whether a word names a unit of time
-    power: int  # of time that the whole expression must have: 1 for a time, -1 for a rate, 0 for anything
+    power: int  # the power of time that the whole expression must have: 1 for a time, -1 for a rate, 0 for any
 
     def size_of_rate_unit(self, word: str) -> Fraction:
         """Return one FIT or one FPMH as a rate in the model's time unit."""
@@ -91,7 +92,7 @@ class _Measured(NamedTuple):
     """A subtree whose suffixes have been turned into factors."""
 
     tree: Node
-    power: float  # of time; a bare number has 0, and in a sum takes that of its neighbour
+    power: float  # the power of time; a bare number has 0, and in a sum takes that of its neighbour
     has_suffix: bool
 
 
@@ -188,7 +189,7 @@ class _Parser:
                 left = self.suffixed(self.checked(left), op)
                 continue
             if op == "/" and self.units and self.at_suffix() and self.peek() not in ("%", *FUNCTIONS, *RATE_UNITS):
-                self.units.length_of(self.peek())  # for its error, if that is no unit
+                self.units.length_of(self.peek())  # this call only raises an error if the word is no unit
             right = self.expression(_SIGN_PRECEDENCE if op == "^" else _PRECEDENCE[op] + 1, depth + 1)
             logical = op in ("and", "or")
             self.checked(right, condition=logical)
@@ -201,7 +202,7 @@ class _Parser:
         return left
 
     def at_suffix(self) -> bool:
-        """Say whether the next token could be a suffix: %, or where units are allowed, a word but t, pi or e."""
+        """Say whether the next token could be a suffix: %, or if units are allowed, any word except t, pi and e."""
         word = self.peek()
         return word == "%" or (bool(self.units) and word.isidentifier() and word not in ("t", "pi", "e"))
 

@@ -16,7 +16,8 @@ from .law import Law
 
 _NEWER_NAMES = {"sf": "ccdf", "logsf": "logccdf"}  # in scipy's newer distributions, such as stats.Normal
 _LIMITS_AT_INFINITY = {"sf": 0.0, "cdf": 1.0, "pdf": 0.0, "pmf": 0.0, "logsf": -math.inf, "logpdf": -math.inf}
-_MOST_STEPS = 2_000  # of a discrete law that are listed as kinks, since each one splits every integral
+# Only about so many of a discrete law's steps are listed as kinks, since every integral is split at each kink.
+_MOST_STEPS = 2_000
 
 
 def is_foreign_law(value: object) -> bool:
@@ -34,7 +35,7 @@ class Foreign(Law):
 
     def __init__(self, source: Any) -> None:
         self.source = source
-        if isinstance(source, EventProbability):  # it is ours, and has been checked
+        if isinstance(source, EventProbability):  # rbd's own classes need none of the checks below
             self.kinks = source.kinks
             self.tail_from_density = False
             return
@@ -98,7 +99,7 @@ class Foreign(Law):
         """Call the source's method on an array of times. A NaN after t = 1 becomes the method's limit at infinity."""
         function = self._method(method)
         if self.discrete and method in ("sf", "cdf", "logsf") and not hasattr(self.source, "sf"):
-            t = np.floor(t)  # the newer ones interpolate between their steps
+            t = np.floor(t)  # scipy's newer distributions interpolate between their steps
 
         def one(x: float) -> float:
             try:

@@ -19,7 +19,8 @@ from .law import Law, rational
 
 _LARGE_SHAPE = 200  # from here three terms of Stirling's series are exact, and the integrand is close to a bell
 _FALL = 90.0  # a tail is integrated until the integrand's leading terms have fallen by exp(-90)
-_NODES = 80  # of the quadrature rule, which must cover that whole fall in one panel
+# The quadrature rule needs this many nodes, since it is applied once over that whole fall.
+_NODES = 80
 _LARGEST_X = 1e305  # an infinite x would give infinity minus infinity in the log density
 
 

@@ -1,4 +1,4 @@
-"""Active copies of a unit, and shares of a unit's failure rate.
+"""Copies of a unit that all run at once, and shares of a unit's failure rate.
 
 A group of n independent copies works if at least k of them do, which is a tail of the binomial distribution. A share of
 a law is the part of its hazard that one cause accounts for, as in the beta-factor model of common causes.

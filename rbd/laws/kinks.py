@@ -11,10 +11,11 @@ from ..base.numerics import Array, crossings
 from . import evaluation
 from .tree import COMPARISONS, Node, apply
 
-# These are the ends of the grid, which lie far outside any real life in any unit.
+# These are the ends of the grid, which lie far outside any real life in any unit of time.
 FIRST_TIME = 1e-120
 _LAST_TIME = 1e120
-_MOST_KINKS = 100  # for one comparison, since a periodic one has no last crossing
+# Only the first crossings of each comparison are kept, since a periodic one has no last crossing.
+_MOST_KINKS = 100
 
 
 def time_grid(per_decade: int) -> Array:

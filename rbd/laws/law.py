@@ -25,7 +25,7 @@ class Law(ABC):
 
     varies = True  # false for a fixed probability, which does not depend on time
     rate: float | None = None  # the failure rate, if it is constant
-    start = 0.0  # no unit wears out before this time
+    start = 0.0  # no unit that works at time 0 fails before this time
     end = math.inf  # every unit has failed by this time
     kinks: tuple[float, ...] = ()  # the times at which the density is not smooth; integrals are split there
     caution: str | None = None  # something surprising about the law, of which the user should be told
@@ -73,7 +73,7 @@ class Law(ABC):
 
     @classmethod
     def stacked(cls, laws: Sequence[Self]) -> Callable[[Array], Pair]:
-        """Return one function that evaluates many laws of this class. Subclasses do it in one array operation.
+        """Return one function that evaluates many laws of this class. Some subclasses use one array operation.
 
         The function maps a row of times to reliabilities and unreliabilities, each with axes (laws, times).
         """

@@ -92,11 +92,12 @@ class Exponential(Law):
     @classmethod
     def stacked(cls, laws: Sequence[Self]) -> Callable[[Array], Pair]:
         rates = np.array([law.rate for law in laws])[:, None]
+        # `quiet()` serves as a decorator here, so that numpy's warnings are off during each call.
         return quiet()(lambda t: pair_from_hazard(rates * t))
 
 
 def _power_of_ratio(t: Array, scale: float | Array, power: float | Array) -> Array:
-    """Return (t/scale)^power, which a small power keeps within range even where the ratio is not."""
+    """Return (t/scale)^power. With a small power, that may fit in a float even where t/scale does not."""
     with quiet():
         ratio = t / scale
         in_range = (t == 0) | ((ratio > TINY) & (ratio < HUGE))

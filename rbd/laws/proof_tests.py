@@ -2,7 +2,7 @@
 
 Between tests, a unit is working, failed unseen, or under repair. With constant rates of failure and repair, the three
 chances have closed forms. A test sends a unit that has failed unseen to repair. So just after a test, one number gives
-the whole state, the chance of being under repair, and it follows from that after the test before. See Rausand,
+the whole state: the chance of being under repair. Each test's number follows from that of the test before. See Rausand,
 Reliability of Safety-Critical Systems (2014), chapter 8.
 """
 
@@ -45,7 +45,7 @@ class Mode(NamedTuple):
     """A failure mode, which has a share of the unit's failure rate. The unit works while no mode has it down."""
 
     rate: float
-    schedules: tuple[Schedule, ...] = ()  # of the tests that find it; with none, it shows at once
+    schedules: tuple[Schedule, ...] = ()  # the tests that find this mode; with none, its failures show at once
 
 
 def times_of(schedules: Collection[Schedule], until: Fraction, *, settled: bool) -> Array:
@@ -73,7 +73,8 @@ class HiddenFailures:
         self.in_repair = np.zeros(len(self.tests))  # the chance of being under repair just after each test
         if not mttr:
             return
-        # These are the chances of being down at the end of each gap, from working and from repair at its start.
+        # These are the chances of being down at the end of each gap, for a unit that began the gap working, and
+        # for one that began it under repair.
         gaps = np.diff(self.tests)
         with quiet():
             from_working = -np.expm1(-rate * gaps)
@@ -95,6 +96,8 @@ class HiddenFailures:
         rate = self.rate
         repair_rate = 1 / self.mttr
         gap = abs(repair_rate - rate)
+        # To be up, the unit must finish its repair at some moment, and not fail after it. `works` is the integral over
+        # that moment, in a form that holds even if the two rates are equal.
         overlap = -np.expm1(-gap * waited) / gap if gap else waited
         works = repair_rate * np.exp(-min(rate, repair_rate) * waited) * overlap
         return works, np.exp(-repair_rate * waited) + np.maximum(-np.expm1(-repair_rate * waited) - works, 0)
@@ -102,8 +105,8 @@ class HiddenFailures:
     def pair(self, starts: Array, offsets: Array) -> Pair:
         """Return the availability and the unavailability at each start plus its offset.
 
-        Only the tests up to and including the start count. So a time at which there is a test can be asked about as
-        just before it, or as just after it.
+        Only the tests up to and including the start count. So a test's own time, given as a start, means just after
+        that test. Given as an earlier start plus an offset, it means just before.
         """
         last = np.searchsorted(self.tests, starts, side="right") - 1
         waited = starts - self.tests[last] + offsets

@@ -12,7 +12,8 @@ from ..base.numerics import HUGE, TINY, Array, crossings, log_integrals, quiet
 from .law import Law
 
 _LEVELS_AT_ONCE = 20_000  # the search holds 15 trial times for each
-_EDGE_HAZARDS = np.array([1e-12, 1e-4, 0.05, 0.7, 4, 15, 60])  # panels begin here, so no part of a life is stepped over
+# The mean's integral is split where H reaches these levels, so that no part of a life is stepped over.
+_EDGE_HAZARDS = np.array([1e-12, 1e-4, 0.05, 0.7, 4, 15, 60])
 _NEGLIGIBLE_TAIL = 1e-12  # as a share of the mean
 
 
@@ -38,7 +39,7 @@ def _searched(law: Law, levels: Array) -> Array:
 
 
 def mean_life(law: Law) -> float:
-    """Return the closed form of the mean, or else the integral of R; infinity if that does not settle by 1e300."""
+    """Return the closed form of the mean, or else the integral of R, or infinity if that has not settled by 1e300."""
     mean = law.mean()
     if mean is not None:
         return mean

@@ -1,6 +1,6 @@
 """The laws that a file may name, such as weibull(shape=2, scale=100).
 
-A parameter's name says what kind of quantity it is, and so which units it may carry and how it is converted.
+A parameter's name says what kind of quantity it is, and so which units of time it may carry and how it is converted.
 """
 
 import inspect

@@ -93,14 +93,18 @@ class _ConstantRateStandby(Law):
                 last = last + log_time + math.log((a + j * d) / (j + 1))
                 total = np.logaddexp(total, last)
             cumulative = np.array(a * t - total)
-            # Where that difference has cancelled, the unreliability is summed from the rest of the series. It does
-            # not cancel once warm spares are long dead, where the series would never end and exp(-d t) would underflow.
+            # Where that difference has cancelled, the unreliability is summed from the rest of the series. The
+            # second condition leaves out times when warm spares are long dead. The difference does not cancel there,
+            # while the series would never end, and exp(-d t) would underflow.
             early = (cumulative < 0.1) & (cumulative < total)
             cumulative[early] = -np.log1p(-self._exhausted(t[early], log_time[early], last[early]))
             return cumulative + self.missed_rate * t, (a + m * d) * np.exp(last - total) + self.missed_rate
 
     def _exhausted(self, t: Array, log_time: Array, log_last: Array) -> Array:
-        """Return the chance that the spares have run out, which is the sum of the series past term m."""
+        """Return the chance that the spares have run out, which is the sum of the series past term m.
+
+        `log_time` is log T, and `log_last` is the logarithm of term m without its factor exp(-a t).
+        """
         a = self.switched_rate
         d = float(self.dormant)
         m = self.spares

@@ -15,7 +15,8 @@ from ..base.errors import InputError, LimitError
 
 COMPARISONS = ("<", "<=", ">", ">=")
 _NUMBER_BITS = 8_000  # in a numerator or a denominator, so that exact arithmetic stays quick
-_LARGEST_LOG = 5_000  # of a number's size; a little less than those bits can hold
+# This bounds the natural logarithm of a number's size, at a little less than those bits can hold.
+_LARGEST_LOG = 5_000
 _LARGEST_EXPONENT = 10**300  # of a constant; it must fit in a float
 _ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add,
@@ -36,7 +37,8 @@ class Node(NamedTuple):
 
     op: str
     args: tuple["Node", ...] = ()
-    value: Fraction = Fraction(0)  # the value of a "number", the index of a "variable", or the factor of a unit
+    # This is the value of a "number", the index of a "variable", or during parsing, the factor of a suffix such as %.
+    value: Fraction = Fraction(0)
     depth: int = 0  # of the tree below this node
     varies: bool = False  # true if the value depends on t or on a variable
 
@@ -79,6 +81,7 @@ def _exact_result(op: str, a: Fraction, b: Fraction) -> Fraction | None:
                 raise too_large_error()
             return None
     result: Fraction = _ARITHMETIC[op](a, b)
+    # A result of moderate size that just has too many digits is left undone. `number` refuses one of extreme size.
     is_only_long = _bits(result) > _NUMBER_BITS and abs(log_of(abs(result))) < _LARGEST_LOG
     return None if is_only_long else result
 
@@ -109,7 +112,7 @@ def _check_exponent(base: Node, exponent: Fraction) -> None:
 
 
 def primitive(name: str, args: list[Node]) -> Node:
-    """Spell a function in the few operations that the evaluators know; every kink becomes a comparison."""
+    """Write a function in the few operations that the evaluators know. abs, min and max become piecewise."""
     x = args[0]
     match name:
         case "sqrt":

@@ -13,7 +13,8 @@ from .proof_tests import HiddenFailures, Mode, revealed_pair, times_of
 def unit_pair_at(law: Law, mttr: float | None, modes: Sequence[Mode], time: float) -> tuple[float, float]:
     """Return the chances that the unit is up and that it is down, just before any test at that time.
 
-    A tested unit is known by its `modes`. Any other that is repaired must have a constant rate, or a fixed probability.
+    A tested unit is described by its failure `modes`, and its `law` is then not used. An `mttr` of None means that an
+    untested unit is never repaired. If it is repaired, it must have a constant rate, or a fixed probability.
     """
     t = np.array([time])
     if modes:

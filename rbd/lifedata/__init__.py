@@ -7,6 +7,6 @@ Start with `data.py`, which runs three steps and returns the `FailureAnalysis` o
   `unit_ids.py`. `leftovers.py` then checks the columns that got no role.
 - Read its rows. `fields.py` reads single cells. `records.py` and `tallies.py` read lives, `histories.py` and
   `outages.py` read repaired units, and `exposure.py` reads total times by group.
-- Do the statistics. `sample.py` holds the lives, `survival.py` and `table.py` estimate R without a law,
-  `likelihood.py` and `fits.py` fit the laws, and `trend.py` tests whether repaired units fail more often as they age.
+- Do the statistics. `sample.py` holds the lives, `survival.py` and `table.py` estimate the reliability without a
+  law, `likelihood.py` and `fits.py` fit the laws, and `trend.py` tests whether repaired units fail more often with age.
 """

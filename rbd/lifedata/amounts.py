@@ -6,7 +6,7 @@ from ..formats.tables.cells import NUMBER
 from ..formats.tables.dates import is_date
 from ..model.quantities.values import is_time_unit
 
-# What people and programs write for the end of an interval that has none.
+# People and programs write these in place of the end of an interval that has no end.
 OPEN_ENDS = (
     "",
     "*",

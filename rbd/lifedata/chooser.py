@@ -1,7 +1,8 @@
 """The columns of a table while their roles are being chosen, and the reading that comes of it.
 
 A column is known by its index. Its kind is what its heading and its values suggest, and its role is the job that it has
-been given. The rules that give the roles are in `layouts.py` and the modules that it calls.
+been given. A role is open while no column has it and the user has not ruled it out. The rules that give the roles are
+in `layouts.py` and the modules that it calls, and `headings.py` lists the roles and the kinds.
 """
 
 import re
@@ -19,6 +20,8 @@ from .amounts import OPEN_ENDS, is_amount, split_range
 from .headings import ROLES, Heading, read_heading
 from .statuses import are_statuses, is_status_word
 
+# In a table of lives, the time of an inspection ends an interval, and a column of ranges is read under the role
+# "start".
 _PLAIN_KINDS = {"inspection": "end", "interval": "start"}
 _JUDGED_CELLS = 1000  # so many cells show what a column holds, however long it is
 _MOST_READINGS = 8  # a longer list of options would not be read
@@ -90,6 +93,7 @@ class Chooser:
         if self.mostly(column, is_date):
             return _kind_of_dates(heading)
         if heading.kind == "interval" and not self.mostly(column, lambda cell: bool(split_range(cell))):
+            # Without ranges in its cells, it counts only as the times that a table of counts would otherwise lack.
             needs_times = self.has_heading("failures", "survivors") and not self.has_heading("time", "end")
             return "time" if needs_times and self.mostly(column, is_amount) else None
         if heading.kind in ("failed", "censored"):
@@ -119,7 +123,7 @@ class Chooser:
         return [i for i, kind in enumerate(self.kinds) if kind in kinds and i not in self.roles.values()]
 
     def option(self, role: str, column: int | None = None) -> str:
-        """Return the --column option that gives a role to this column, or without a column, to none."""
+        """Return the --column option that gives a role to this column, or to no column if `column` is None."""
         return column_option(role, None if column is None else self.label(column))
 
     def doubt(self, message: str, *readings: str) -> InputError:
@@ -127,7 +131,7 @@ class Chooser:
         return Doubt(message, readings, self.table.line).refusal()
 
     def is_open(self, *roles: str) -> bool:
-        """Tell whether no column has one of these roles yet, and the user has not ruled one out."""
+        """Tell whether all these roles are open: no column has any of them, and the user has ruled none out."""
         return not any(role in self.roles or role in self.given for role in roles)
 
     def unused(self) -> list[int]:
@@ -139,7 +143,7 @@ class Chooser:
         return [i for i in self.unused() if self.headings[i].says(pattern) and self.mostly(i, test)]
 
     def numbers(self, column: int) -> list[float]:
-        """Return a column's numbers row by row, to judge it by; or nothing, unless every cell has one."""
+        """Return a column's numbers row by row, read roughly. The list is empty if any cell has no number."""
         found = [rough_number(_THOUSANDS_SEPARATOR.sub("", cell.rstrip("+ "))) for cell in self.table.cells(column)]
         return [] if None in found else [number for number in found if number is not None]
 
@@ -164,6 +168,7 @@ class Chooser:
 
 def _kind_of_dates(heading: Heading) -> str:
     """Return the kind of a column that holds dates."""
+    # A bare heading such as Time or Day does not say that its dates end a life. U stands for a unit of measure.
     if heading.kind in ("end", "failed", "censored", "removed", "time") and heading.phrase not in ("time", "U"):
         return "removed"
     if heading.kind in ("start", "installed"):

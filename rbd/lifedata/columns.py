@@ -1,6 +1,10 @@
 """Decide which column plays which role in a table of lives: from whole headings, checked against the values.
 
 Where two readings are plausible, the table is refused with the options that choose each.
+
+A column is known by its index. Its kind is what its heading and values suggest, and its role is the job that it is
+given, as in --column ROLE=HEADING. `given` holds the roles that the user chose or ruled out. A suspension is a unit
+that still worked when it was last seen, and a unit's entry is its age when observation began.
 """
 
 import re
@@ -24,7 +28,7 @@ class LifeChooser(Chooser):
         """Give the columns their roles. `dated` says that --until is given."""
         self.choose_status()
         for role in ("failures", "suspensions", "survivors", "at_risk", "count", "entry"):
-            # Beside a status, each row is so many units; further counts are totals or history.
+            # With a status column, a row is `count` units that fared alike, so the other counts get no role here.
             if role in ("count", "entry") or "status" not in self.roles:
                 self.take(role, self.free(role))
         if not self.choose_dates(wanted=dated):
@@ -39,6 +43,7 @@ class LifeChooser(Chooser):
         candidates = self.free("status")
         if failed:
             wanted = {*map(spelling, failed)}
+            # The columns that hold every value of --failed are sought among the likeliest kinds first.
             holding = [
                 [i for i in self.free(*kinds) if wanted <= {*map(spelling, self.values[i])}]
                 for kinds in (["status"], ["mode"], [None, "failures"])
@@ -51,6 +56,7 @@ class LifeChooser(Chooser):
         self.take("status", candidates)
         if failed and "status" not in self.roles:
             raise InputError(f"no column holds {listed(failed)}", "Name the status with --column status=HEADING.")
+        # In a table of intervals with a status, a column headed Failures gives the number of units in each row.
         if "status" in self.roles and not self.free("count") and not self.free("suspensions"):
             self.take("count", self.free("failures") if self.free("start", "end") else [])
 
@@ -105,6 +111,7 @@ class LifeChooser(Chooser):
         counted = bool(roles.keys() & {"count", "failures", "survivors", "at_risk"})
         if "time" in roles and roles.keys() & {"start", "end"} and not {"start", "end"} <= roles.keys():
             self.settle_second_time(counted=counted)
+        # A lone end is each row's time, unless the user chose it, or it closes intervals of counts that have no status.
         if "end" in roles and "start" not in roles and "end" not in self.given and ("status" in roles or not counted):
             roles["time"] = roles.pop("end")
         if {"start", "end", "status"} <= roles.keys() and not counted and not self.given.keys() & {"start", "end"}:
@@ -193,6 +200,7 @@ class LifeChooser(Chooser):
         if "time" in roles and "suspensions" in roles and not roles.keys() & {"failures", "survivors", "count"}:
             time = roles["time"]
             others = roles["suspensions"]
+            # Headings such as "Failure time" and "Suspension time" mark two separate lists of times.
             if re.search("fail|ttf", self.headings[time].phrase) and self.headings[others].hints_at_time:
                 roles["failures"] = roles.pop("time")
                 return

@@ -65,7 +65,8 @@ def data(
         bin_width: The width of the life table's intervals.
         encoding: The file's code page, if it is not Unicode.
         column: Headings by role, such as {"time": "Run hours"}; None says that no column has the role.
-        failed: The status values that mean a failure. All others are then suspensions.
+        failed: The status values that mean a failure. All others are then suspensions, which are units that had not
+            failed when they were last seen.
         until: The date up to which units without an end date have run; for repaired units, it may be an age.
         sheet: The sheet of a workbook.
         confidence: The confidence level of the fits' intervals.
@@ -136,7 +137,7 @@ def data(
 
 
 def _lives(fields: Fields, records: Sequence[Record], question: _Question) -> dict[str, Any]:
-    """Return the fields of the result that follow from a sample of lives."""
+    """Return the arguments of `FailureAnalysis` that follow from a sample of lives."""
     sample = Sample(records)
     survival, settled = estimate_survival(sample)
     rows = life_table(sample, survival, question.bin_width)
@@ -192,7 +193,7 @@ def _check_survivors(fields: Fields, sample: Sample) -> None:
 
 
 def _repairs(fields: Fields, fleet: Fleet, question: _Question) -> dict[str, Any]:
-    """Return the fields of the result for repaired units, whose lives are the times between their failures."""
+    """Return the arguments of `FailureAnalysis` for repaired units, whose lives are the times between failures."""
     figures = _lives(fields, fleet.records, question)
     mttf = math.fsum(history.end - history.start for history in fleet.histories) / figures["failures"]
     trend = fit_trend(fleet.histories, question.confidence)
@@ -242,7 +243,7 @@ def _disputed_trend(trend: Trend, fleet: Fleet) -> str:
 
 
 def _rates(fields: Fields, question: _Question) -> dict[str, Any]:
-    """Return the fields of the result for hours and failures by group."""
+    """Return the arguments of `FailureAnalysis` for hours and failures by group."""
     if fields.until is not None or question.bin_width is not None:
         raise InputError("--until and --bin-width are not for hours and failures by group", "Leave them out.")
     groups, units = read_groups(fields, question.confidence)
@@ -286,6 +287,7 @@ def _caveats(evidence: Evidence, fits: Sequence[Fit], layout: Layout) -> Iterato
     sample, survival = evidence.lives()
     tests = {fit.test for fit in fits}
     laws = {fit.law for fit in fits}
+    # A count of failures is fractional only where it was shared among intervals.
     if (survival.failures % 1).any():
         yield "intervals overlap, so the table shares their failures out by Turnbull's estimate"
     if sample.entry.any():
@@ -306,5 +308,6 @@ def _caveats(evidence: Evidence, fits: Sequence[Fit], layout: Layout) -> Iterato
         yield "the uniform law is listed last whatever its AIC: it ends at the extreme failures, which flatters it"
     if sample.failures < _FEW_FAILURES:
         yield f"with fewer than {_FEW_FAILURES} failures, the data say little about which law is right"
+    # Five laws are tried beside the uniform one: those of `likelihood.FAMILIES`.
     if len(laws - {"uniform"}) < 5:
         yield "laws that are not listed cannot be fitted to these data: their likelihood has no maximum"

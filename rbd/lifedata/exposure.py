@@ -2,6 +2,8 @@
 
 The failures in a given time follow Poisson's law, so the intervals are the exact ones from the χ² law. They hold for
 no failures too, where the least rate is 0.
+
+A group's exposure is the total time for which all its units (its physical items) ran.
 """
 
 import math
@@ -96,6 +98,7 @@ def same_rate_p_value(groups: Sequence[GroupRate]) -> float | None:
         return None
     law = stats.binom(failures.sum(), exposures / exposures.sum())
     least = 2 * np.minimum(law.cdf(failures), law.sf(failures - 1)).min()
+    # Each group is compared with all the rest. With two groups, those are the same comparison.
     comparisons = 1 if len(groups) == 2 else len(groups)
     return float(min(1, least * comparisons))
 

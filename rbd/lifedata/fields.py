@@ -1,4 +1,8 @@
-"""Read the times and counts in a row, by their roles."""
+"""Read the times and counts in a row, by their roles.
+
+A role is the job of a column, such as "time" or "status". The word unit has two senses here: `unit` is a unit of time,
+while an argument named `units` is a number of physical items.
+"""
 
 import math
 import re
@@ -20,7 +24,8 @@ from .statuses import Statuses
 _LONGEST_TIME = 1e100  # its square is still a finite float
 _MOST_UNITS = 1e12  # counts are added up as floats, which hold whole numbers exactly only up to about 9e15
 
-# The roles whose cells may be times, may be dates, and are never read as numbers.
+# These are three sets of roles: those whose cells may be times, those whose cells may be dates, and those whose cells
+# are never read as numbers.
 _TIMED = ("time", "end", "start", "age", "time_between", "exposure", "inspection", "outage", "restored", "downtime")
 _DATED = ("installed", "removed", "date", "outage", "restored", "entry")
 _NOT_NUMBERS = ("status", "installed", "removed", "id", "date")
@@ -92,7 +97,9 @@ class Fields:
                 self.warnings.append(
                     f"the heading {quoted(heading.text)} may hold a multiple; the times are as written"
                 )
+        # The first heading that states a unit or a multiple speaks for the columns that state neither.
         stated = next((h for h in headings.values() if h.unit or h.multiple > 1), next(iter(headings.values())))
+        # One unknown word in brackets is taken as the name of the unit.
         unit = stated.unit or (stated.remark if re.fullmatch(r"[^\W\d_]{1,20}", stated.remark) else None)
         if unit is None and any(self.table.profile(self.roles[role]).all(is_duration) for role in headings):
             unit = "hours"
@@ -164,7 +171,10 @@ class Fields:
         return int(value)
 
     def span(self, row: Row) -> tuple[float, float]:
-        """Return the times between which a row's units failed, as far as its times alone say."""
+        """Return the times between which a row's units failed, as far as its times alone say.
+
+        The two are equal for a known time of failure. The second is infinite for units that still worked.
+        """
         if not {"start", "end"} <= self.roles.keys():
             role = next(role for role in ("time", "end", "start") if role in self.roles)
             text = self.text(row, role)

@@ -22,8 +22,10 @@ if TYPE_CHECKING:
     from .likelihood import Likelihood
 
 _B10 = 0.1  # the B10 life is the age by which this share of the units has failed
-_STEP = 1e-2  # in the logarithm of the rate, for the likelihood's curvature
-_LEAST_EXPECTED = 5  # failures in a cell, the usual condition for χ²
+# The likelihood's curvature is measured over this step in the logarithm of the rate.
+_STEP = 1e-2
+# Intervals of age are pooled until each expects this many units, which is the usual condition for a χ² test.
+_LEAST_EXPECTED = 5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +57,8 @@ def fit_laws(sample: Sample, time: float | None, confidence: float) -> list[Fit]
     with quiet():
         for family in FAMILIES:
             report_progress(f"fitting the {family.name} law")
-            # A failure at time 0 has no density, or an infinite one, under the laws that live above zero.
+            # A failure at time 0 has no density, or an infinite one, under most laws for positive times. So those
+            # laws are skipped, except for the exponential, which is the one family without a spread.
             if not family.has_spread and sample.exact.any():
                 shifted = _off_zero(sample)
             elif family.in_logs and not sample.end.all():
@@ -135,6 +138,7 @@ def _fit_at_maximum(likelihood: "Likelihood", time: float | None, confidence: fl
         low, high = sorted(float(end[key]) for end in ends)
         intervals[key] = (low, high)
 
+    # Each of these gives, from the spread, how far its life lies above the family's location.
     offsets: dict[str, Callable[[float], float]] = {"mttf": family.mean, "b10": partial(family.quantile, _B10)}
     lives = {}
     for key, offset in offsets.items():
@@ -223,7 +227,8 @@ def _chi_squared(
     """Test counts by interval against the law's. Return None if the intervals overlap, or are too few."""
     from scipy import stats
 
-    # Every unit must lie in just one cell. A cell that none lies in still counts: it is evidence too.
+    # A cell is the span of age between two neighbouring edges, and every unit must lie in just one. A cell that no unit
+    # lies in still counts: it is evidence too.
     edges = np.unique(np.concatenate([[0, np.inf], sample.start, sample.end, sample.empty_edges]))
     place = np.searchsorted(edges, sample.start)
     if sample.exact.any() or (edges[place + 1] != sample.end).any():

@@ -25,7 +25,8 @@ _UNITS = r"(?:(?:units|items) )"
 _FAILED = r"(?:failed|failure|fail|event|observed|dead|broken)"
 _SUSPENDED = r"(?:(?:right )?(?:censored|censor|censoring|cens|suspended|suspension)|removed|withdrawn|lost)"
 _DATED = r"(?:date (?:of )?)?(?:{})(?: (?:date|on|at|since))?"
-# The first that fits is the heading's kind. Kinds that are no roles are settled by the values, in chooser.py.
+# The first pattern that fits gives the heading's kind. A kind that is not a role is settled by the values, in
+# chooser.py. The last alternative of "label" is empty, so that a blank heading has that kind.
 _KINDS = {
     "label": r"(?:.* )?(?:id|no|nr|serial|sn|s n|tag|name|index|code|notes?|comments?|remarks?)"
     r"|unit|item|row|.+ number|",
@@ -118,6 +119,8 @@ class Heading(NamedTuple):
 def read_heading(text: str) -> Heading:
     """Take a heading apart, and find its kind."""
     phrase, unit, multiple, remark = mark_units(text)
+    # The phrase is tried whole, then without a closing unit ("age in hours"), and then as the bare unit of a heading
+    # such as "number of cycles".
     forms = (
         phrase,
         re.sub(r"(?: in)? U$", "", phrase),

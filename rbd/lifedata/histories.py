@@ -1,4 +1,8 @@
-"""The histories of repaired units, from their ages at each failure, the times between failures, or dates."""
+"""The histories of repaired units, from their ages at each failure, the times between failures, or dates.
+
+A unit is one physical item, and its record is the span of time for which it was watched. A `Record`, by contrast, is
+one life: here, one time between failures. A suspension is a life that had not ended when it was last seen.
+"""
 
 import math
 from collections import defaultdict
@@ -21,7 +25,7 @@ class Fleet(NamedTuple):
     histories: list[History]
     records: list[Record]  # the times between failures
     from_new: bool  # the ages count from when the units were new
-    downtimes: Sequence[float] = ()  # of the failures whose end is known
+    downtimes: Sequence[float] = ()  # the lengths of the repairs whose end is known
 
 
 class _Event(NamedTuple):
@@ -91,6 +95,7 @@ def times_between(history: History) -> list[Record]:
     for age, count in history.failures:
         gap = _tidy(age - previous)
         records.append(Record(gap, gap, 1))
+        # Further failures at the same age follow the first after no time at all.
         if count > 1:
             records.append(Record(0.0, 0.0, count - 1))
         previous = age

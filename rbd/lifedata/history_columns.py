@@ -3,6 +3,10 @@
 The sign of a history is an id that repeats. The times 100, 250, 400 of one pump could then be its ages, or the gaps
 between its failures. Headings decide where they can. Otherwise ages show themselves by rising within every unit more
 regularly than chance allows. Here `units` is a list that holds, for each unit, the indices of its rows.
+
+A column is known by its index. Its kind is what its heading and values suggest, and its role is the job that it is
+given, as in --column ROLE=HEADING. `chooser.doubt` makes the error that lists the possible readings. A unit's record is
+the span for which it was watched, and its end is a row that is no failure.
 """
 
 import math
@@ -23,8 +27,10 @@ _CUMULATIVE = r"cumulative|cum|cumul|since new|tsn"
 _AGE = rf"{_CUMULATIVE}|age|odometer|accumulated|meter|total"
 FAILURE_COUNTS = r"failures|faults|breakdowns|outages|trips|incidents|removals|replacements|repairs|events|fails"
 _MOST_READINGS = 8  # a longer list of options would not be read
-_BY_CHANCE = 0.1  # an order of rows that other readings give more often than this is no evidence
-_END_BY_CHANCE = 0.25  # a code that itself speaks of an end needs less
+# An order of rows is no evidence of ages if unrelated times would fall into it with more than this chance.
+_BY_CHANCE = 0.1
+# A status code such as "end" is evidence in itself, so its rows may be in a likelier order.
+_END_BY_CHANCE = 0.25
 
 
 def choose_histories(chooser: LifeChooser) -> bool:
@@ -52,6 +58,7 @@ def choose_histories(chooser: LifeChooser) -> bool:
 
 
 def _time_columns(chooser: Chooser) -> list[int]:
+    """Return the column that has the role of time, or else the unused ones that could hold ages or gaps."""
     if "time" in chooser.roles:
         return [chooser.roles["time"]]
     return [
@@ -133,7 +140,11 @@ def _choose_events(chooser: LifeChooser) -> None:
 
 
 def _ends(chooser: LifeChooser, units: Sequence[Sequence[int]], times: Sequence[float], time: int) -> list[bool]:
-    """Return for each row whether it is no failure. Codes that mark each unit's last row are read by that."""
+    """Return for each row whether it is no failure, and so may end a unit's record.
+
+    If a column has a code that marks just the last row of each unit, that column becomes the status, and its other
+    code means a failure. `time` is the column from which `times` came.
+    """
     roles = chooser.roles
     if not chooser.failed and "failures" not in roles:
         unknown = [i for i in chooser.free(None, "label", "mode", "count") if not chooser.headings[i].is_covariate]
@@ -166,7 +177,10 @@ def _ends(chooser: LifeChooser, units: Sequence[Sequence[int]], times: Sequence[
 
 
 def _end_code(chooser: Chooser, column: int, units: Sequence[Sequence[int]], times: Sequence[float]) -> str | None:
-    """Return the one of two codes that every unit has exactly once, at its greatest age."""
+    """Return the code that ends each unit's record, or None if the column has no such code.
+
+    The column must hold just two codes, and every unit must have this one exactly once, at its greatest age.
+    """
     cells = chooser.table.cells(column)
     codes = set(cells)
     if len(codes) != 2 or not times or math.prod(1 / len(rows) for rows in units) > _END_BY_CHANCE:
@@ -308,6 +322,7 @@ def exposure_readings(chooser: Chooser, but: int | None = None) -> list[str]:
         profile = chooser.table.profile(column)
         if column in (but, *counts) or chooser.headings[column].is_unrelated or profile.is_row_numbers:
             continue
+        # Total times seldom repeat, so the distinct values must number more than half of the cells.
         if profile.numbers and 2 * len(profile.counts) > profile.size:
             readings.append(f"{chooser.option('exposure', column)} for the total time of each row")
     return readings[:_MOST_READINGS]
@@ -338,6 +353,7 @@ def check_counts(chooser: Chooser) -> None:
 
 
 def _may_end_records(chooser: Chooser, column: int) -> bool:
+    """Tell whether a column may be a status, which tells failures from the ends of records."""
     values = chooser.values[column]
     heading = chooser.headings[column]
     is_named = chooser.kinds[column] in ("status", "suspensions")

@@ -2,6 +2,11 @@
 
 The layouts are tried in turn: outages, inspections, histories of repaired units, total times by group, and last plain
 lives. Each `_choose_` function gives the columns their roles and returns True if the table has its layout.
+
+A column is known by its index. Its kind is what its heading and values suggest, and its role is the job that it is
+given, as in --column ROLE=HEADING. In the patterns for headings, U stands for a unit of measure such as hours.
+Elsewhere a unit is a physical item. A group's exposure is the total time for which its units ran. The steps of one test
+are rows that follow the same units from one age to the next.
 """
 
 from collections.abc import Collection, Mapping
@@ -36,6 +41,7 @@ _EXPOSURE = (
 )
 _TOTAL = r"total|cumulative|cum|accumulated|aggregated?"
 _OF_MANY_UNITS = r"exposure|(?:unit|device|component|drive|fleet) U"
+# A heading with these words names an age, and so not the total time of a group.
 _OF_ONE_TEST = r"^time(?: in)?(?: U)?$|^t|age|life|ttf|elapsed|interval|inspect\w*|(?:to|at|until|before) fail\w*"
 
 
@@ -240,6 +246,8 @@ def _are_total_times(chooser: LifeChooser, time: int, failures: int) -> bool:
     sizes = {round(later - earlier, 9) for earlier, later in pairwise(sorted({0.0, *numbers}))}
     is_schedule = len(sizes) == 1 and len(set(numbers)) == len(numbers) > 2
     others = [i for i in chooser.unused() if i not in (time, failures)]
+    # These are signs that the rows are groups. `names` tell the rows apart, and `groups` are those of them that are
+    # headed like a site or a kind of unit. `ids` are headed like units and never repeat. `words` hold text that varies.
     names = [i for i in others if _names_rows(chooser, i)]
     groups = [i for i in names if chooser.headings[i].is_covariate or could_name_units(chooser, i)]
     ids = [i for i in others if could_name_units(chooser, i) and not chooser.table.profile(i).has_repeats]
@@ -247,6 +255,7 @@ def _are_total_times(chooser: LifeChooser, time: int, failures: int) -> bool:
     as_steps = chooser.option("time", time)
     if chooser.values[failures] == {"0"} or "id" in chooser.roles:
         return True
+    # A column of only 0 and 1 may be a status, with one unit in each row.
     if chooser.values[failures] <= {"0", "1"} and len(numbers) > 1:
         if not names or "failures" in chooser.given:
             if is_schedule or "failures" in chooser.given:
@@ -283,6 +292,7 @@ def _holds_names(chooser: LifeChooser, column: int) -> bool:
 
 
 def _is_years(chooser: LifeChooser, column: int) -> bool:
+    """Tell whether a column holds calendar years, such as 2019 under Year, and not lengths of time."""
     numbers = chooser.table.profile(column).numbers
     in_range = all(number.is_integer() and CALENDAR_YEARS[0] <= number <= CALENDAR_YEARS[1] for number in numbers)
     return bool(numbers) and in_range and chooser.headings[column].unit == "years"

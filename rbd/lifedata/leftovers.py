@@ -1,4 +1,10 @@
-"""Judge the columns that have no role by their values: one that could change the answer stops the reading."""
+"""Judge the columns that have no role by their values: one that could change the answer stops the reading.
+
+A column is known by its index. Its kind is what its heading and values suggest, and its role is the job that it is
+given, as in --column ROLE=HEADING. A role is open while no column has it and the user has not ruled it out. A unit is a
+physical item, but `heading.unit` is a unit of measure, for which U stands in a pattern. A covariate is a condition such
+as a site or a voltage.
+"""
 
 import re
 
@@ -17,7 +23,8 @@ _PLANNED = re.compile(
 _REMARKS = "notes?|comments?|remarks?|description|details?"
 _SMALL_CODE = 3  # statuses are numbered from -1 or 0 up to 2 or 3
 _SMALL_COUNT = 10  # a column of counts has a row with no more units than this; one of stresses seldom has
-_UNLIKELY = 0.1  # for times to rise within every group by chance
+# Times that rise within every group are taken as a sign of ages if chance would do that no more often than this.
+_UNLIKELY = 0.1
 
 
 def check_leftovers(chooser: Chooser, layout: Layout) -> None:
@@ -52,7 +59,8 @@ def check_leftovers(chooser: Chooser, layout: Layout) -> None:
 def _may_matter(chooser: Chooser, column: int) -> bool:
     """Tell whether an unused column still deserves a warning when the user has chosen some columns.
 
-    That choice settles their rivals, but not an unknown column, or one that marks suspensions.
+    Choosing a column explains why others of a known kind go unused. It does not explain an unknown column, or one that
+    marks the units that did not fail.
     """
     marks_suspensions = chooser.kinds[column] in ("status", "suspensions") and chooser.is_open("status", "suspensions")
     return chooser.kinds[column] is None or marks_suspensions
@@ -80,7 +88,7 @@ def _check_planned(chooser: Chooser, column: int) -> None:
 
 
 def _check_units_of_log(chooser: Chooser, column: int) -> None:
-    """Refuse a column that may name several units, whose failures would overstate the rate if taken for one's."""
+    """Refuse a column that may name several units, since their failures would overstate the rate of one."""
     profile = chooser.table.profile(column)
     heading = chooser.headings[column]
     if not chooser.is_open("id") or not profile.has_repeats or len(profile.counts) < 2:
@@ -180,6 +188,7 @@ def _check_count(chooser: Chooser, column: int) -> None:
 
 
 def _check_beside_failures(chooser: Chooser, column: int) -> None:
+    """Refuse an unknown column of counts beside the failures, since it may count the units that did not fail."""
     if chooser.is_open("suspensions", "survivors", "at_risk", "inspected"):
         raise chooser.doubt(
             f"{chooser.name(column)} may count the units that did not fail",
@@ -225,6 +234,7 @@ def _check_ids(chooser: Chooser, column: int) -> None:
     ends = [False] * len(times)
     if "status" in roles:
         statuses = chooser.table.cells(roles["status"])
+        # The statuses at the units' greatest times are taken as the codes that end a record.
         codes = {statuses[max(rows, key=lambda row: (times[row], row))] for rows in units}
         ends = [status in codes for status in statuses]
         if len(set(statuses)) > 1 and sum(ends) != len(units):

@@ -1,7 +1,8 @@
 """The likelihood of the records under each family of laws, its maximum, and confidence intervals around that.
 
-A failure at a known time contributes its density to the likelihood, a suspension contributes R at its time, and a
-failure within an interval contributes the fall of R over that interval.
+A failure at a known time contributes its density to the likelihood, and a failure within an interval contributes the
+fall of the reliability R over that interval. A suspension, which is a unit that still worked when it was last seen,
+contributes R at that time. Q is the unreliability, 1 - R.
 
 Every family is written with a location, on the scale of log time or of time, and at most one spread. For a Weibull
 law they are log(scale) and 1/shape. A variable named `spread` always holds the spread's logarithm, which is free to
@@ -33,7 +34,8 @@ _MOST_STEPS = 60  # of each stage of a search
 _LOG_NEGLIGIBLE = -40  # exp of less than this is lost in rounding beside 1
 _LOG_NEAR_UNDERFLOW = -600  # exp of much less than this is 0 as a float
 _WIDEST = 12.0  # a log spread this far from the data's own has run off: there is no maximum
-_FARTHEST = 1e6  # standard errors; a bound that is farther off than this is none
+# A bound that lies more than this many standard errors from the estimate is given as infinite.
+_FARTHEST = 1e6
 _MANY_FAILURES = 2_000  # from here the likelihood is a parabola to about 2%, and the far quicker Wald interval serves
 
 
@@ -191,13 +193,14 @@ class Likelihood:
         self._interval_ends = end[sample.between]
         self._interval_units = sample.units[sample.between]
 
-        # A suspension multiplies the likelihood by R, and a late entry divides it by R.
+        # A suspension multiplies the likelihood by R, and a late entry divides it by R. A unit enters late if it was
+        # first watched at an age above 0, so that it is known to have survived until then.
         suspended = ~sample.failed
         late = sample.entry > 0
         self._survival_times = np.append(start[suspended], entry[late])
         self._survival_powers = np.append(sample.units[suspended], -sample.units[late])
 
-        # The searches start with a quantile amid the failures, since that moves little as the spread does.
+        # The search for a location starts from a quantile amid the failures, which hardly depends on the spread.
         self._middle_share = min(max(sample.failures / sample.size / 2, 1e-12), 0.5)
         typical = self.scaled(sample.typical)
         usable = np.isfinite(typical)
@@ -276,7 +279,8 @@ class Likelihood:
     def interval(self, offset: Offset, drop: float) -> tuple[float, float]:
         """Return the least and the greatest value of a quantity whose profile is within `drop` of the peak.
 
-        The quantity is the location plus `offset(spread)`, as the mean life and every quantile are on that scale.
+        The quantity is the location plus `offset(spread)`, which is the form that the mean life and every quantile take
+        on the location's scale.
         """
         error = 1 / math.sqrt(self.sample.failures)
         latest_spread = self.spread
@@ -304,6 +308,7 @@ class Likelihood:
 
         `step` is about one standard error. A bound that is farther than `reach` from `best` is given as infinite.
         """
+        # This is the Wald interval: the profile is taken to be a parabola, whose curvature is measured over one step.
         if self.sample.failures >= _MANY_FAILURES:
             fall = self.peak - (profile(best - step) + profile(best + step)) / 2
             if fall > 0:

@@ -1,4 +1,9 @@
-"""Tell whether a table is a log of outages, and which columns hold their starts, ends and lengths."""
+"""Tell whether a table is a log of outages, and which columns hold their starts, ends and lengths.
+
+A column is known by its index. Its kind is what its heading and values suggest, and its role is the job that it is
+given, as in --column ROLE=HEADING. In the patterns for headings, U stands for a unit of measure such as hours. A moment
+is a date or a numbered time, a clock is a column of times of day, and a span is the time from a row's start to its end.
+"""
 
 import re
 from datetime import timedelta
@@ -21,10 +26,12 @@ _DOWNTIME = (
     r"|ttr|to repair|to restore"
 )
 _LENGTH = r"duration|length|lasted"
-# Equipment that is down for more than a fifth of the time is rare, and so is a place that long stands empty.
+# Equipment is seldom down for more than a fifth of the time, so outages cover little of a log. A failed part is soon
+# replaced, so lives cover most of it.
 _MOST_TIME_DOWN = 0.2
 _LEAST_TIME_FILLED = 0.8
-_BRIEF = 0.05  # of the whole log; lives so short would not be told by their dates
+# If even the longest span is no more than this share of the whole log, the spans are too brief to be taken for lives.
+_BRIEF = 0.05
 
 
 def choose_outages(chooser: Chooser) -> bool:
@@ -56,7 +63,7 @@ def choose_outages(chooser: Chooser) -> bool:
             "Give --column outage=HEADING for the starts, and restored= for the ends or downtime= for the lengths.",
             line=chooser.table.line,
         )
-    # A time of day belongs to the start, unless its heading or its place ties it to the end.
+    # A time of day belongs to the start, unless its heading names the end, or it is the column just after the end's.
     start_clocks = [i for i in clocks if i not in lengths + end_clocks]
     if "restored" in roles and roles["restored"] not in clocks:
         start_clocks = [i for i in start_clocks if i != roles["restored"] + 1 or chooser.headings[i].says(_BEGAN)]
@@ -134,7 +141,8 @@ def _is_log(chooser: Chooser, start: int, ends: list[int], lengths: list[int], *
 def _shares_of_time(chooser: Chooser, start: int, end: int) -> tuple[float, float]:
     """Return the share of the log that a unit's spans cover, and the share that the longest one does.
 
-    Where they cannot be worked out, both are 1, as for lives, whose reader then names the cell at fault.
+    `end` is a column of ends or of lengths. If the dates cannot be read, both shares are 1, as for lives, whose reader
+    then names the cell at fault.
     """
     read = date_reader([*chooser.table.cells(start), *chooser.table.cells(end)])
     spans = []
@@ -146,6 +154,7 @@ def _shares_of_time(chooser: Chooser, start: int, end: int) -> tuple[float, floa
             continue
     if len(spans) < 2 or 2 * len(spans) <= len(chooser.table.rows):
         is_unitless = not chooser.mostly(end, is_date) and chooser.mostly(start, is_date)
+        # Lengths without a unit of time cannot be judged. A share of 0.5 fits neither reading, so the user is asked.
         return (0.5, 0.0) if is_unitless else (1.0, 1.0)
     lengths = [length.total_seconds() for _, length in spans]
     opening = min(first for first, _ in spans)
@@ -167,4 +176,5 @@ def _rough_length(chooser: Chooser, column: int, cell: str) -> timedelta | None:
     if not unit:
         return None
     hours = float(found[1].replace(",", ".")) * float(Clock().length_of("min" if unit == "m" else unit))
+    # The extra second keeps a length of zero from being false, which the caller would take for no length.
     return timedelta(hours=hours, seconds=1)

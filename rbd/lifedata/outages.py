@@ -18,14 +18,15 @@ from .trend import History
 
 _HOURS_AND_MINUTES = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _STILL_DOWN = ("ongoing", "open", "unresolved")
-# A length and an end that differ by more than this share, and by more than an hour, cannot both be rounded rightly.
+# A stated length may differ by this share from the time between the start and the end, since people round it. In a log
+# with dates, it may also differ by up to an hour.
 _ROUNDING = 0.1
 
 
 class _Outage(NamedTuple):
     start: float
     end: float | None  # None while it lasts
-    is_failure: bool  # a planned stop is not
+    is_failure: bool  # false for a planned stop
     line: int
 
     @property
@@ -120,7 +121,7 @@ def _length(fields: Fields, text: str) -> float:
 def _without_overlaps(fields: Fields, outages: Sequence[_Outage]) -> list[_Outage]:
     """Join failures that overlap or touch, and planned stops likewise. A planned stop is no part of a repair."""
     merged: list[_Outage] = []
-    latest: dict[bool, int] = {}  # the place in `merged` of the last failure, and of the last planned stop
+    latest: dict[bool, int] = {}  # by `is_failure`: the index in `merged` of the last outage of that kind
     ordered = sorted(outages, key=lambda outage: (outage.start, outage.end is None, not outage.is_failure))
     for outage in ordered[:-1]:
         if outage.end is None:

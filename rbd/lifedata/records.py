@@ -1,4 +1,9 @@
-"""Turn the rows of a table of lives or of inspections into failure records, in the way that its roles call for."""
+"""Turn the rows of a table of lives or of inspections into failure records, in the way that its roles call for.
+
+A role is the job of a column, such as "time" or "status". A `Record` gives two ages between which some units failed.
+They are equal for a known time of failure. The second is infinite for a suspension, which is a unit that still worked
+when it was last seen.
+"""
 
 import math
 from collections.abc import Iterator
@@ -57,6 +62,7 @@ class RecordReader(Fields):
         """Return the record of a row that has these times, as its status and its count qualify them."""
         units = self.count(row, "count") if "count" in self.roles else 1
         status = self.status(row, units)
+        # A suspended unit worked until the last finite time in its row.
         if status == SUSPENDED:
             if end != math.inf:
                 start = end

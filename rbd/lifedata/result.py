@@ -58,8 +58,8 @@ class FailureAnalysis(Result):
         layout: What the rows are: "lives", "inspections", "histories", "exposure" or "outages".
         diagram: Attributes that are ready for a block of a diagram.
         count: The number of units. A repaired unit counts once.
-        failures: The number of failures, with each failure of a repaired unit.
-        suspensions: The number of units that had not failed when they were last seen.
+        failures: The number of failures. Each failure of a repaired unit counts.
+        suspensions: The number of lives that had not ended in a failure when they were last seen.
         mean: The mean of the failure times, or of the times between failures.
         sd: The standard deviation of those times.
         trend: For repaired units, a power-law fit and a test of whether the rate changes.
@@ -74,9 +74,9 @@ class FailureAnalysis(Result):
         confidence: The confidence level of the fits' intervals.
         time: The time that was asked about.
         reliability: The reliability at that time, from the records alone. It is None if they only bound it.
-        reliability_bounds: The least and the most that the records allow then.
+        reliability_bounds: The least and the greatest reliability that the records allow at that time.
         time_unit: The unit of all the times, if the file names one.
-        columns: The heading that was read for each role.
+        columns: The heading of the column that was read for each role, such as "time" or "status".
         unused_columns: The other headings.
         statuses: Each value in the status column, what it was taken to mean, and how many units have it.
         notes: How the table was understood, and how far to trust the fits.

@@ -30,6 +30,7 @@ def failure_table(rows: Sequence[Row], choices: ColumnChoices) -> Table:
         """Rank a row as the header: by the headings that the user named, then by known ones. None rules it out."""
         if position == len(rows) - 1 or any(map(_is_value, row.cells)):
             return None
+        # A row is no header if the data has already begun above it.
         if any(_same_shape(above, rows[position + 1]) for above in rows[:position]):
             return None
         if position and _gives_units(row, rows[position - 1]):
@@ -40,7 +41,8 @@ def failure_table(rows: Sequence[Row], choices: ColumnChoices) -> Table:
         is_sound = not is_data and not _is_short_units_row(row)
         if not (named or known or (is_sound and position < first_data)):
             return None
-        # Between sound equals the later wins, being nearer the data.
+        # A sound row looks like neither data nor units of measure. Of two sound rows that tie, the later one wins,
+        # since it is nearer the data.
         return named, known, position if is_sound else -1
 
     header = find_header(rows, score)

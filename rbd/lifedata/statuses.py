@@ -1,7 +1,8 @@
 """Decide what each value in a status column means.
 
 The user's --failed comes first. Then come a legend in the heading, and the usual words such as F or suspended. A flag
-such as 1 or yes means a failure, except under a heading such as Censored, where it means a suspension.
+such as 1 or yes means a failure, except under a heading such as Censored, where it means a suspension: a unit that
+still worked when it was last seen.
 """
 
 import re
@@ -109,6 +110,7 @@ class Statuses:
             return usual
         if self.lists_modes and word:
             return SUSPENDED if speaks_of_survival([word]) else FAILED
+        # A flag answers the question that the heading asks. Under a heading such as Censored, a blank answers no.
         if self.heading.kind != "mode" and not self.legend and (word in _FLAGS or (self.flags_suspension and not word)):
             return SUSPENDED if _FLAGS.get(word, False) == self.flags_suspension else FAILED
         raise InputError(
@@ -124,6 +126,7 @@ def _legend(remark: str) -> dict[str, str]:
         for value, word in re.findall(r"(\w+)\s*[=:]\s*([a-z]+(?:[- ][a-z]+\b(?!\s*[=:]))?)", remark)
     ]
     legend = {value: _MEANINGS[word] for value, word in pairs if word in _MEANINGS}
+    # A legend that explains only one of 0 and 1 implies that the other means the opposite.
     if len(legend) == 1 and legend.keys() <= {"0", "1"}:
         ((value, meaning),) = legend.items()
         legend["1" if value == "0" else "0"] = FAILED if meaning == SUSPENDED else SUSPENDED

@@ -1,7 +1,7 @@
 """The survival curve that the records give by themselves, without a law.
 
 It is the estimate of Turnbull, The empirical distribution function with arbitrarily grouped, censored and truncated
-data (1976), which for known times is that of Kaplan and Meier.
+data (1976), which for known times is that of Kaplan and Meier. R is the reliability, which is the curve's height.
 
 All the probability lies on stretches of time that run from the start of some record to the next end of any. If one
 unit failed between 0 and 20 and another between 10 and 30, the only stretch is from 10 to 20. The failures of a record
@@ -20,9 +20,11 @@ from .sample import Sample
 _SETTLED = 1e-11  # the most that any R may still change in a round
 _MOST_WORK = 300_000_000  # rounds times records: a few seconds
 _MOST_ROUNDS = 20_000  # for small samples, whose rounds cost more than their few records suggest
-_NEGLIGIBLE = 1e-7  # of a unit: a stretch's failures that are this near a whole number are on their way to it
+# A stretch's failures are rounded to a whole number if they are this near it, since they are still converging to it.
+_NEGLIGIBLE = 1e-7
 
-# Where a mark lies beside its time. A mark is the integer 3 * (the rank of its time) + (one of these).
+# A mark is a point just before a time, at it, or just after it, which lets a start and an end at the same time be put
+# in order. It is held as the integer 3 * (the rank of its time) + (one of these).
 _JUST_BEFORE = 0
 _AT = 1
 _JUST_AFTER = 2
@@ -55,7 +57,8 @@ def estimate_survival(sample: Sample) -> tuple[Survival, bool]:
         """Return, for each stretch, the total weight of the times that lie before its end."""
         return np.cumsum(np.bincount(np.searchsorted(end, times, side="right"), weights, count + 1))[:count]
 
-    # A unit suspended at a time is still at risk of the failures at that time.
+    # A unit that is suspended (last seen working) at a time is still at risk of the failures at that time. One that
+    # enters observation at a time is not, so an entry at 0, or at the unit's own failure, is moved just before it.
     entries = np.where(
         (sample.entry == 0) | (sample.exact & (sample.entry == sample.end)),
         np.nextafter(sample.entry, -1),
@@ -84,7 +87,8 @@ def estimate_survival(sample: Sample) -> tuple[Survival, bool]:
 
     def improved(failures: Array) -> Array:
         """Return the failures in each stretch after they have been shared out once more."""
-        # The floor lets units that enter after all earlier ones have failed keep their place.
+        # If units enter after all earlier ones have failed, R is already 0. The floor keeps their failures from being
+        # lost.
         return shares(np.maximum(-np.diff(surviving(failures), prepend=1), 1e-12 * failures / sample.size))
 
     failures = shares(np.ones(count))

@@ -44,6 +44,8 @@ def life_table(sample: Sample, survival: Survival, width: float | None) -> tuple
     failures = by_row(survival.end, survival.failures)
     suspensions = by_row(sample.start[~sample.failed], sample.units[~sample.failed])
     leaving = np.where(sample.failed, sample.end, sample.start)
+    # A unit that enters observation at the very age at which it leaves is taken to enter just before, so that it is at
+    # risk in that row.
     entered = by_row(np.minimum(sample.entry, np.nextafter(leaving, -1)), sample.units, "right")
     survivors = np.cumsum(entered - failures - suspensions)
     after = survival.bounds(edges[1:])[1]

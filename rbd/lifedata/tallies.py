@@ -2,6 +2,9 @@
 
 The rows are taken in order of time, while the number of units still on test is followed. A column of survivors or of
 units at risk must agree with that number. Whatever units are left after the last row are suspended there.
+
+A suspension is a unit that still worked when it was last seen. A role is the job of a column, such as "failures" or
+"at_risk". The rows are called grouped if each counts the failures since the time before, and not those at its own time.
 """
 
 import math
@@ -61,6 +64,7 @@ def read_tallies(fields: Fields) -> Iterator[Record]:
 
     rows = [(*fields.span(row), row) for row in fields.rows()]
     rows.sort(key=lambda timed: (timed[1], timed[0]))  # by their ends, and then by their starts
+    # These are the last two different times among the rows that give a single time, and not an interval.
     earlier = latest = 0.0
     for start, end, row in rows:
         fields.line = row.line

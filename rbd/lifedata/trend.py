@@ -94,6 +94,7 @@ def fit_trend(histories: Sequence[History], confidence: float) -> Trend | None:
     if not 0 < scale < math.inf:
         return None
 
+    # Late failures make the statistic small, so its lower tail is the evidence of a rising rate.
     below = float(special.chdtr(freedom, statistic))
     above = float(special.chdtrc(freedom, statistic))
     p_value = min(1.0, 2 * min(below, above))

@@ -20,12 +20,13 @@ _UNIT_OR_KIND = re.compile(
 
 def repeating_ids(chooser: Chooser) -> list[int]:
     """Return the unused columns whose heading could name a unit, and in which a name repeats."""
+    # A column headed Unit may hold units of time, such as "hours". Those are no ids.
     return [
         i
         for i in chooser.unused()
         if could_name_units(chooser, i)
         and chooser.table.profile(i).has_repeats
-        and not chooser.table.profile(i).all(lambda cell: is_duration(f"1 {cell}") and len(cell) > 1)  # "Unit": hours
+        and not chooser.table.profile(i).all(lambda cell: is_duration(f"1 {cell}") and len(cell) > 1)
     ]
 
 
@@ -52,7 +53,8 @@ def rows_by_value(chooser: Chooser, column: int | None) -> list[list[int]]:
 def chance_of_ages(units: Sequence[Sequence[int]], times: Sequence[float], ends: Sequence[bool]) -> float | None:
     """Return the chance that unrelated times would look so much like ages, or None if they cannot be ages.
 
-    A unit's ages rise down its rows, and the end of its record is the greatest of them.
+    A unit's ages rise down its rows, and the end of its record is the greatest of them. `units` holds the indices of
+    each unit's rows, and `ends` says for each row whether it ends a record.
     """
     is_sorted_file = len(units) > 1 and list(times) == sorted(times)
     by_order = 1.0
@@ -66,4 +68,5 @@ def chance_of_ages(units: Sequence[Sequence[int]], times: Sequence[float], ends:
             by_ends /= len(rows)
         # Of the n! orders of n different times, one rises. NaN records that some unit's times do not.
         by_order *= math.exp(-math.lgamma(len(set(own)) + 1)) if own == sorted(own) else math.nan
+    # In a file that is sorted by time, every unit's times rise, so their order is no evidence.
     return by_ends if is_sorted_file or math.isnan(by_order) else min(by_order, by_ends)
