@@ -1,7 +1,8 @@
 """Express any model as a fault tree over its blocks.
 
 A network without loops is a formula already: a vertex is live if its blocks work and enough of its inputs are live.
-With loops that definition is circular, so the formula is read from the compiled structure instead, module by module.
+With loops that definition is circular, so the formula is read from the compiled structure instead, module by module. A
+module shares no block with the rest, and a core is a module that no simple rule can reduce, such as a bridge.
 
 The formulas here say when the system works. The fault tree is their dual, with AND and OR exchanged.
 """
@@ -34,6 +35,7 @@ def fault_tree_of(model: Model) -> FaultTree:
         tree = _from_structure(structure_of(model))
     events = [name for name in tree.events if not model.blocks[name].is_common_cause]
     number = {name: i for i, name in enumerate(events)}
+    # A common cause has no number among the events, so it is replaced by the constant that always works.
     plain = tree.substituted(events, lambda _, name: number.get(name, ALWAYS))
     return plain._replace(logic=plain.logic.flattened())
 
@@ -57,6 +59,7 @@ def _from_structure(structure: Structure) -> FaultTree:
             # The core works if some member of every cut works.
             return logic.all_of([logic.at_least(1, [parts[variable] for variable in cut]) for cut in cuts])
         diagram = gate.reduced
+        # This list has the formula of each node of the diagram, starting with its two terminals.
         nodes = [NEVER, ALWAYS]
         for _, variable, level in diagram.levels:
             for low, high in zip(diagram.low[level].tolist(), diagram.high[level].tolist()):

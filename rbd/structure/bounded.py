@@ -2,7 +2,8 @@
 
 The system is coherent: no failure mends it. So a module is at its best when all its parts are at their best, and at its
 worst when they are at their worst. One pass up the tree therefore carries a best and a worst case. The two are equal
-until a core passes its budget and is bounded by `decision/sweep/bounds.py`.
+until a core, which is a module that no simple rule can reduce, proves too large for the memory budget and is bounded by
+`decision/sweep/bounds.py`.
 """
 
 from typing import NamedTuple
@@ -16,7 +17,7 @@ from .decision.sweep.bounds import swept_bounds
 from .gates import Gate
 from .tree import Structure
 
-_ROUNDING = 1e-12  # bounds are widened by this, so that they stay certain
+_ROUNDING = 1e-12  # bounds are widened by this share of their values, so that they stay certain
 
 
 class Bounded(NamedTuple):
@@ -60,4 +61,5 @@ def _of_gate(gate: Gate, works: Array, fails: Array) -> Array:
         if not isinstance(gate, SweptCore | LogicCore):
             raise
     failed, worked, lost = swept_bounds(gate.network, works, fails)
+    # The sweep left the probability `lost` undecided. At best all of it works, and at worst all of it fails.
     return np.array([[worked + lost, worked], [failed, failed + lost]])

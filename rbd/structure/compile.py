@@ -8,6 +8,10 @@ The compiler takes one piece of the network at a time, starting with the whole.
    searched for further modules. `cores.py` chooses a method for whatever remains.
 
 For example, a pump that feeds a bridge becomes a series module with two parts: the pump, and a core of five blocks.
+
+A module shares no block with the rest, and a core is a module that the rules cannot reduce. A repeated block is one
+that stands at several vertices, which are its places. Blocks and modules are both named by number, and PERFECT stands
+for one that cannot fail.
 """
 
 from collections import Counter
@@ -35,8 +39,10 @@ from .tree import Structure
 
 # Peeling a deep nest one layer at a time would be quadratic, so splitting has an allowance of visits to vertices.
 # Once that is spent, each remaining piece is one core.
-_PASSES = 30  # over the whole network, which is more than real diagrams nest
-_FREE_VISITS = 100_000  # added to those, since so few take too little time to notice
+# The allowance is this many passes over the whole network, which is more than the depth to which real diagrams nest.
+_PASSES = 30
+# These visits are added to the allowance, since so few take too little time to notice.
+_FREE_VISITS = 100_000
 
 _compiled: WeakKeyDictionary[Model, dict[str, Structure]] = WeakKeyDictionary()
 
@@ -103,6 +109,7 @@ class _Compiler:
         """Do as `run` does, for a network whose terminals must all be connected to each other."""
         parts, pieces = terminal_pieces(network)
         for piece in pieces:
+            # Two terminals are just a source and a sink, so the ordinary rules apply.
             if len(piece.terminals) == 2:
                 parts.append(self.postpone(as_vote(piece)))
             elif not splitting.always_works(as_vote(piece)):
@@ -158,6 +165,7 @@ class _Compiler:
             else:
                 gate, variables = self.cores.of_formula(own)
                 parts = [parts[variable] for variable in variables]
+            # The pieces are numbered on from the variables, so appending lets later pieces find this one in `modules`.
             modules.append(self.modules.add(gate, [modules[part] for part in parts]))
         return modules[-1]
 
@@ -167,6 +175,7 @@ class _Compiler:
         while True:
             piece = piece.part(reduce_network(piece, self.modules))
             size = len(piece)
+            # With loops, a dead end can have both inputs and outputs, so the local rules may have missed it.
             if piece.topological_order() is None:
                 piece = piece.part(sorted(piece.useful() - {START, END}))
                 piece = piece.part(splitting.without_dead_ends(piece))

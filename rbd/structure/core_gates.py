@@ -1,8 +1,9 @@
 """The gates of cores, which are the modules that series, parallel and vote rules cannot reduce.
 
 There is one class for each exact method. `PathCore` applies inclusion-exclusion to the minimal paths. `SweptCore`
-builds a decision diagram from the top down, by sweeping across the network. `LogicCore` builds one from the bottom up,
-from a formula's gates. The last two put that work off until a question is asked.
+builds a decision diagram from the top down, by sweeping across the network, which means deciding its vertices one at a
+time. `LogicCore` builds one from the bottom up, from a formula's gates. The last two put that work off until a question
+is asked.
 
 A core's variables are its parts, numbered from 0. Its `relevant` lists the variables that it takes as parts.
 """
@@ -37,9 +38,9 @@ METHODS = (AUTO, PATHS, DECISION_DIAGRAM)
 # Past either of these, nesting the terms into a diagram costs more than one sum in whole numbers.
 _NESTED_TERMS = 500
 _NESTED_VARIABLES = 200
-# These two are costs of a sweep, in steps of building from the bottom up.
-_STEPS_BEFORE_PLANNING = 30_000  # about what it costs to plan one
-_STEPS_PER_STATE = 0.3  # about what each state in the plan's guess costs
+# These two estimate what a sweep costs. Their unit is one step of building a diagram from the bottom up.
+_STEPS_BEFORE_PLANNING = 30_000  # about what it costs to plan a sweep
+_STEPS_PER_STATE = 0.3  # about what a sweep costs for each state that its plan expects to meet
 _MOST_OPERATIONS = 3_000_000  # listing the operations of a huge vote would take longer than sweeping it
 
 
@@ -55,6 +56,7 @@ class PathCore(DecisionGate):
         Only variables on some minimal path become parts. They are listed in `relevant`, and renumbered from 0.
         """
         self.relevant = sorted({variable for path in paths for variable in members(path)})
+        # The numbers have gaps only if some variable is on no path.
         if self.relevant[-1] >= len(self.relevant):
             number = {variable: i for i, variable in enumerate(self.relevant)}
             paths = [sum(1 << number[variable] for variable in members(path)) for path in paths]
@@ -67,6 +69,7 @@ class PathCore(DecisionGate):
 
     def evaluate(self, works: Array, fails: Array) -> Pair:
         large = len(self.terms) > _NESTED_TERMS or len(self.relevant) > _NESTED_VARIABLES
+        # The sum in whole numbers takes a single case, in floats. An array of objects holds mpmath numbers.
         if large and works.shape[1] == 1 and works.dtype != object:
             pair = exact_value(self.terms, works[:, 0].tolist(), fails[:, 0].tolist())
             return np.array(pair[:1]), np.array(pair[1:])
@@ -85,7 +88,10 @@ class SweptCore(DecisionGate):
         self._kept: DecisionDiagram | None = None
 
     def _any_diagram(self) -> DecisionDiagram:
-        """Return the merged diagram if there is one, or else the sweep's own, which does as well for numbers."""
+        """Return the diagram that is kept, sweeping first if there is none.
+
+        Its equal nodes may not have been merged yet, which makes no difference to its probabilities.
+        """
         self._kept = self._kept or DecisionDiagram(sweep(self.network, self._plan).levels or [])
         return self._kept
 
@@ -97,7 +103,7 @@ class SweptCore(DecisionGate):
         return self._kept
 
     def evaluate(self, works: Array, fails: Array) -> Pair:
-        """Return R and Q. A single case is carried along with the sweep, which then need not keep its levels."""
+        """Return R and Q. A single case can be computed during the sweep, which then need not keep the diagram."""
         if self._kept or works.shape[1] > 1 or works.dtype == object:
             return self._any_diagram().evaluate(works, fails)
         done = sweep(self.network, self._plan, (works[:, 0], fails[:, 0]))

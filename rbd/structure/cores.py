@@ -5,6 +5,9 @@ which gives a polynomial that a reader can check. Any other gets a decision diag
 
 Plants often repeat one arrangement, such as a hundred bridges in series. So a core is remembered by its shape, which is
 its arcs and votes without the names of its blocks, and pieces of the same shape share one gate.
+
+A piece's vertices hold modules, which are blocks or independent groups of blocks. A core knows them only as variables
+numbered from 0, which is what lets several pieces share it.
 """
 
 from collections import Counter
@@ -23,14 +26,14 @@ from .reduce.terminals import as_vote
 _AUTO_VERTICES = 60
 _AUTO_PATHS = 16
 _AUTO_TERMS = 100
-# These allow it a few milliseconds, after which a decision diagram is quicker.
+# These allow inclusion-exclusion a few milliseconds, after which a decision diagram is quicker.
 _AUTO_PATH_STEPS = 20_000  # for finding the paths
 _AUTO_PRODUCTS = 2_000  # for expanding them
 _AUTO_VARIABLES = 12  # a formula with more variables nearly never has so few paths
 # Rewriting a long core as a formula costs more than a sweep that remembers only a few repeated blocks.
 _LONG_CORE = 100  # vertices
 _FEW_REPEATS = 12
-# Recognising an earlier core must cost less than it saves, so colour refinement is limited.
+# Recognising an earlier core must cost less than it saves, so the work of `_canonical` is limited.
 _REFINEMENTS = 60  # rounds
 _REFINED_VERTICES = 200_000  # visits to vertices, over all the rounds
 
@@ -38,13 +41,13 @@ _REFINED_VERTICES = 200_000  # visits to vertices, over all the rounds
 class Cores:
     """The cores met so far, by their shapes.
 
-    Its methods return the core for a piece, together with the piece's modules in the order of the core's parts.
+    A core is returned together with the piece's modules, in the order of the core's parts.
     """
 
     def __init__(self, method: str) -> None:
         self.method = method
         self._by_shape: dict[Hashable, tuple[Core, list[int]]] = {}
-        # Cores not yet filed under their canonical shape, by their numbers of vertices and arcs.
+        # These cores are not yet filed under their canonical shape. The key is the numbers of vertices and arcs.
         self._by_size: dict[tuple[int, int], list[tuple[Network, Core, list[int]]]] = {}
 
     def known(self, piece: Network) -> tuple[Core, list[int]] | None:
@@ -160,6 +163,7 @@ def numbered(piece: Network) -> tuple[Network, list[int]]:
 
 def _shape(piece: Network) -> tuple[Hashable, list[int]]:
     """Return a key that is equal for pieces which one core can serve, and the piece's modules in variable order."""
+    # The layout says where the variables stand. Without repeated blocks, it need only say which vertices have none.
     if piece.shared:
         number: dict[int, int] = {}
         layout: Hashable = tuple(
@@ -180,6 +184,7 @@ def _canonical(piece: Network) -> Network:
     neighbours. Pieces of the same shape nearly always come out equal. If they do not, each is simply solved.
     """
     inner = range(2, len(piece))
+    # START is 0 and END is 1, so min(v, 2) tells those two apart from each other and from the inner vertices.
     colours = [
         hash((min(v, 2), piece.need.get(v, 0), len(piece.blocks_at(v)), v in piece.shared)) for v in range(len(piece))
     ]

@@ -1,7 +1,8 @@
 """Gates: the ways in which a module depends on its independent parts.
 
 A series gate has R = R1 R2 and Q = Q1 + R1 Q2. Both are sums of positive terms, so a tiny Q keeps its digits. A
-parallel gate is the same with R and Q exchanged. Votes and cores are evaluated through a decision diagram.
+parallel gate is the same with R and Q exchanged. Votes and cores (modules that no simple rule can reduce, such as a
+bridge) are evaluated through a decision diagram.
 
 Every gate gives its probabilities, the Birnbaum importance of its parts, and a closed form.
 """
@@ -23,7 +24,8 @@ from .paths.inclusion_exclusion import Terms
 from .paths.minimal_paths import members
 
 V = TypeVar("V")
-# A closed form with this many terms is nested. Fewer terms read well as they are, and more take too long to nest.
+# A closed form with this many terms is nested: it is written from the decision diagram, and not as a sum of products.
+# Fewer terms read well as they are, and more take too long to nest.
 _BETTER_NESTED = range(13, 500)
 
 
@@ -118,6 +120,7 @@ class Series(Gate):
         return _all_of(works, fails)
 
     def birnbaum_of_parts(self, works: Array, fails: Array, *, each_exact: bool) -> Pair:
+        # A part matters only if all the others work. Given that it works, the module fails if any of the others does.
         return _all_others(works, fails)
 
     def closed_form(self, ring: Ring[V], parts: Sequence[V]) -> V:
@@ -125,13 +128,14 @@ class Series(Gate):
 
 
 class Parallel(Gate):
-    """A gate that works if any of its parts does, and so fails as a series gate works."""
+    """A gate that works if any of its parts does. It is a series gate with R and Q exchanged."""
 
     def evaluate(self, works: Array, fails: Array) -> Pair:
         all_fail, some_works = _all_of(fails, works)
         return some_works, all_fail
 
     def birnbaum_of_parts(self, works: Array, fails: Array, *, each_exact: bool) -> Pair:
+        # A part matters only if all the others have failed, and the module cannot fail while the part works.
         return _all_others(fails, works)[0], np.zeros_like(works)
 
     def closed_form(self, ring: Ring[V], parts: Sequence[V]) -> V:
@@ -154,7 +158,7 @@ class DecisionGate(Gate):
 
     @cached_property
     def reduced(self) -> ReducedDiagram:
-        """The same diagram without the nodes that decide nothing."""
+        """The same diagram without the nodes whose two children are the same."""
         return ReducedDiagram.of(self.diagram)
 
     @cached_property
@@ -195,6 +199,7 @@ def _nested_closed_form(ring: Ring[V], diagram: DecisionDiagram, parts: Sequence
             if down == up:
                 values.append(below[up])
                 continue
+            # No failure mends a system, so where the children differ, `up` is never FAILS and `down` is never WORKS.
             branches = [(1, works if up == WORKS else ring.product([works, below[up]]))]
             if down != FAILS:
                 branches.append((1, ring.product([fails, below[down]])))
@@ -215,6 +220,7 @@ class Vote(DecisionGate):
         self.k = k
         self.n = n
         if n <= 4:  # so few terms can be written out
+            # A term is a bit mask of parts, and its coefficient depends only on how many it has.
             by_size = vote_coefficients(k, n)
             self.terms = {term: by_size[term.bit_count()] for term in range(2**n) if term.bit_count() >= k}
 

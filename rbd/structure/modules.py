@@ -1,8 +1,9 @@
 """The tree of modules while the compiler is building it.
 
-Blocks are numbered first, and each new module takes the next number, so one integer names either. PERFECT stands for a
-part that cannot fail. Reduction joins two parts at a time, which makes deep nests such as series(series(A, B), C).
-`Modules.finished` flattens that to series(A, B, C), and drops the modules that are no longer used.
+A module is a group of blocks that shares none with the rest. Blocks are numbered first, and each new module takes the
+next number, so one integer names either. PERFECT stands for a part that cannot fail. Reduction joins two parts at a
+time, which makes deep nests such as series(series(A, B), C). `Modules.finished` flattens that to series(A, B, C), and
+drops the modules that are no longer used.
 """
 
 from collections.abc import Sequence
@@ -70,6 +71,7 @@ class Modules:
         order = []
         tops = self._flattened(SERIES, [root])
         waiting = [self.add(SERIES, tops)] if len(tops) > 1 else tops
+        # The list grows as it is read, so the loop visits every module before its parts.
         for number in waiting:
             if number < first:
                 blocks.append(number)
@@ -87,6 +89,7 @@ class Modules:
         """Return a gate's parts, less the perfect ones, with nested series or nested parallels opened up."""
         made = self.made
         first = self.blocks
+        # If all the parts are blocks, there is nothing to open up or to leave out.
         if max(parts) < first and min(parts) != PERFECT:
             return list(parts)
         flat = []

@@ -1,7 +1,8 @@
 """The compiled structure: a tree of independent modules over a model's blocks.
 
-A pass up the tree gives R and Q of every module from those of its parts. Modules of the same gate and height are
-evaluated together as one array, so a thousand like modules cost few calls of numpy.
+A module is a group of blocks that shares none with the rest. A pass up the tree gives the reliability R and the
+unreliability Q of every module from those of its parts. Modules of the same gate and height are evaluated together as
+one array, so a thousand like modules cost few calls of numpy.
 
 A pass back down gives every block's Birnbaum importance by the chain rule: a part's importance to the system is its
 importance to its module, times the module's importance to the system.
@@ -75,7 +76,7 @@ class Structure:
 
     @cached_property
     def cores(self) -> Counter[Core]:
-        """Each distinct core, and how often it occurs."""
+        """Each distinct core (the gate of a module that no simple rule can reduce), and how often it occurs."""
         gates = Counter(module.gate for module in self.modules)
         return Counter({gate: count for gate, count in gates.items() if isinstance(gate, Core)})
 
@@ -125,6 +126,7 @@ class Structure:
         Without `each_exact`, a Birnbaum importance far below Q may be mere rounding error.
         """
         if not self.blocks:
+            # `works` has no rows here, so it serves as each of the empty arrays.
             return Sensitivity(
                 *self.evaluate(works, fails),
                 all_pairs=(works, fails),
@@ -140,6 +142,7 @@ class Structure:
             local_birnbaum, local_if_working = map(
                 batch.per_part, batch.gate.birnbaum_of_parts(r, q, each_exact=each_exact)
             )
+            # A Birnbaum importance is Q given that the part has failed, less Q given that it works.
             if_failed[batch.parts] = local_birnbaum + local_if_working
             birnbaum[batch.parts] = birnbaum[batch.modules] * local_birnbaum
             if_working[batch.parts] = if_working[batch.modules] + birnbaum[batch.modules] * local_if_working
@@ -153,9 +156,9 @@ class Structure:
         )
 
     def fold(self, leaves: Sequence[V], combine: Callable[[Gate, list[V]], V]) -> V:
-        """Return the root's value, where `leaves` are the blocks' values and `combine` gives a module's from its
-        parts'.
+        """Combine values from the blocks up the tree, and return the value of the root.
 
+        `leaves` has a value for each block. `combine` makes a module's value from its gate and the values of its parts.
         Each value is dropped once it is used, to spare memory.
         """
         values = dict(enumerate(leaves))
@@ -167,6 +170,7 @@ class Structure:
         """Return the parts of the top series module, or else just the root. The system needs all of them."""
         if self.modules and self.modules[-1].gate is SERIES:
             return self.modules[-1].parts
+        # The range is empty for a system without blocks.
         return range(max(self.size - 1, 0), self.size)
 
     def under(self, tops: Sequence[int]) -> "Structure":
@@ -186,4 +190,5 @@ class Structure:
     def works(self, down: Array) -> Array:
         """Say whether the system works in each case. `down` has a row for each case, and a flag for each block."""
         cases = (down[rows].T.astype(float) for rows in column_chunks(len(down), self.size, _FLAGS_AT_ONCE))
+        # Every probability here is 0 or 1, and so is Q.
         return np.concatenate([self.evaluate(1 - fails, fails)[1] < 0.5 for fails in cases])

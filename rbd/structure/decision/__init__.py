@@ -5,4 +5,6 @@ second form, whose arcs may skip variables.
 
 A diagram is built by `sweep/` from a network, by `apply/` from a formula, or by `from_terms.py` from a polynomial.
 `zdd.py` derives the minimal sets from it, and `completions.py` what Fussell-Vesely importance needs.
+
+A core is a part of the system that series, parallel and vote rules cannot reduce, such as a bridge.
 """

@@ -8,6 +8,10 @@ If the variable works with probability p and fails with q, then a node has R = p
 terms. One pass up gives R or Q. One pass down gives the probability of reaching each node, called its mass. A
 variable's Birnbaum importance is the sum over its nodes of mass * (R(high) - R(low)).
 
+Nodes are numbered afresh on each level: FAILS is 0, WORKS is 1, and the others start at FIRST_STATE (see `levels.py`).
+The gradient is the Birnbaum importances of all the variables. An array of objects holds mpmath numbers, which numba
+cannot take.
+
 See Bryant, Graph-based algorithms for Boolean function manipulation (1986), and Dutuit and Rauzy, Efficient algorithms
 to assess component and gate importance in fault tree analysis (2001).
 """
@@ -24,12 +28,12 @@ from ...base.numerics import Array, Pair, complementary
 from ...base.runtime import kernels_loaded, memory_allowed, report_progress
 from .levels import FAILS, FIRST_STATE, WORKS, Level, Packed
 
-# These are numbers of values held together.
+# These limit how many values are held in one array.
 _CELLS_AT_ONCE = 4_000_000  # 32 MB
 _CACHED_CELLS = 200_000  # what the processor's cache takes
 # These are amounts of work, in nodes times cases.
 _WORTH_COMPILING = 50_000_000  # what numpy does in the time that it takes to load numba
-_WORTH_A_CALL = 100_000  # and in the time that it takes to call numba once it is loaded
+_WORTH_A_CALL = 100_000  # what numpy does in the time that it takes to call numba once it is loaded
 # With so few nodes and so many cases, a call of numpy for each node beats one for each level.
 _FEW_NODES = 150
 _MANY_CASES = 100
@@ -68,7 +72,8 @@ class DecisionDiagram:
             variable, low, high = levels.pop()
             size = len(new_name)
             key = new_name[high] * size + new_name[low]
-            key[key == size + 1] = WORKS  # so that it sorts straight after FAILS
+            # The key size + 1 is the pair (WORKS, WORKS). For the sort it is made 1, so that WORKS keeps its number.
+            key[key == size + 1] = WORKS
             distinct, new_name = np.unique(key, return_inverse=True)
             distinct[WORKS] = size + 1
             merged.append(Level(variable, (distinct % size).astype(np.int32), (distinct // size).astype(np.int32)))
@@ -84,7 +89,8 @@ class DecisionDiagram:
             )
         levels = []
         for decided in range(n):
-            # These counts are still undecided. On the next level, the least undecided count is `least`.
+            # `working` has the counts that are below k and can still reach it. The least such count on the next level
+            # is `least`.
             working = np.arange(max(0, k - n + decided), min(decided, k - 1) + 1, dtype=np.int32)
             least = max(0, k - n + decided + 1)
             low, high = (np.concatenate([_TERMINALS, working + (FIRST_STATE - least + up)]) for up in (0, 1))
@@ -96,7 +102,10 @@ class DecisionDiagram:
         return cls(levels)
 
     def uses(self) -> list[Array]:
-        """Return, for each level, how many decisions lead to each node, seen through nodes that decide nothing."""
+        """Return, for each level, how many arcs lead to each node.
+
+        A node whose two children are the same decides nothing, so it passes its own count on to that child.
+        """
         uses: list[Array] = [np.ones(len(self.levels[0].low))]
         for (_, low, high), following in zip(self.levels, self.levels[1:]):
             size = len(following.low)
@@ -146,6 +155,7 @@ class DecisionDiagram:
                     above.append(below[up])
                     continue
                 branches = ((up, works[variable]), (down, fails[variable]))
+                # A branch to the other terminal, 1 - outcome, adds nothing, and one to `outcome` needs no product.
                 terms = [p if child == outcome else p * below[child] for child, p in branches if child != 1 - outcome]
                 if len(terms) == 2:
                     above.append(terms[0] + terms[1])

@@ -1,8 +1,9 @@
 """The numba loops that evaluate a decision diagram over many cases.
 
 They compute value = p value(high) + q value(low) for each node, from the terminals up, as `bdd.py` and `reduced.py` do
-in numpy. The cases of one call, called lanes, lie side by side in memory so that the innermost loop is vectorised.
-Indices are unsigned, which spares numba its test for a negative index.
+in numpy. Here p and q are the probabilities that the node's variable works and fails. The cases of one call, called
+lanes, lie side by side in memory so that the innermost loop is vectorised. Indices are unsigned, which spares numba its
+test for a negative index.
 """
 
 import numpy as np
@@ -13,7 +14,7 @@ from .levels import FIRST_STATE, Packed
 
 U = np.uint64
 _LANES = 128  # cases at once: enough to fill the vector units, and few enough for the cache
-_MOST_VALUES = 4_000_000  # of one level in one call; two such levels take 64 MB
+_MOST_VALUES = 4_000_000  # nodes of one level times cases, in one call; two such levels take 64 MB
 _MOST_WORK = 200_000_000  # nodes times cases in one call: about a tenth of a second
 
 
@@ -69,6 +70,7 @@ def reduced_chance(
         r, q = (np.ascontiguousarray(chances[:, first : first + most], float) for chances in (works, fails))
         values = room[: len(low) * r.shape[1]].reshape(len(low), -1)
         values[outcome] = 1
+        # The terminals are nodes 0 and 1, so this is the other terminal.
         values[1 - outcome] = 0
         _lift_nodes(variables, low, high, values, r, q)
         results.append(values[root].copy())

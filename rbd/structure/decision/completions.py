@@ -6,6 +6,9 @@ cuts {A, B} and {A, C}, the event for A is "B or C has failed".
 The cuts overlap, so their probabilities cannot simply be added. Each variable's event gets a decision diagram of its
 own, built over the family of minimal cuts. See Dutuit and Rauzy, Efficient algorithms to assess component and gate
 importance in fault tree analysis (2001).
+
+An event is held as the number of a value in a `Store` (see `apply/store.py`), where 0 is the impossible event and 1 the
+certain one.
 """
 
 import random
@@ -64,6 +67,7 @@ def cut_completions(cuts: ReducedDiagram, works: Array, fails: Array, allowance:
             # The variable's own nodes keep only the cuts that hold it, and do not ask whether it has failed.
             event[nodes] = some_cut[cuts.high[nodes]]
             ask_for_events(store, event, levels[level + 1 :])
+            # The first variable may take only a quarter of the allowance, so that a hopeless case is refused early.
             engine.finish(store, allowance if done > 1 else shared_steps + allowance // 4, what, "")
             roots[variable] = event[cuts.root]
             spent = engine.steps - shared_steps
@@ -71,6 +75,8 @@ def cut_completions(cuts: ReducedDiagram, works: Array, fails: Array, allowance:
                 raise refusal
         events = ReducedDiagram.from_table(cuts.variables, store.table(), store.nodes_of(roots))
         chunks = column_chunks(works.shape[1], events.size)
+        # High means failed in these diagrams, so `fails` comes first. The terminal WORKS, 1, means that the event
+        # happens.
         return np.hstack([events.chances(fails[:, c], works[:, c], WORKS)[events.roots] for c in chunks])
 
     if least > 2 * allowance:

@@ -12,9 +12,11 @@ from .levels import FAILS, FIRST_STATE, WORKS, level_of
 
 def nested_form(terms: Terms, variables: int) -> DecisionDiagram:
     """Return the decision diagram of a polynomial in so many variables."""
+    # A state is a polynomial that remains, as a set of pairs (bit mask of variables, coefficient).
     states = [frozenset(terms.items())]
     levels = []
     for variable in range(variables):
+        # The polynomial 0 is the terminal FAILS, and the polynomial 1 is WORKS.
         names = {frozenset(): FAILS, frozenset({(0, 1)}): WORKS}
         lows = []
         highs = []

@@ -17,7 +17,8 @@ from ...base.runtime import report_progress
 from .bdd import TRUSTED_CANCELLATION, DecisionDiagram, add_rows, both_outcomes, column_chunks, worth_compiling
 from .levels import FAILS, WORKS, Level
 
-_FIXED_POINT = 1_150  # bits: below the smallest float, with room for rounding
+# This many bits follow the binary point. They reach below the smallest float, with room for rounding.
+_FIXED_POINT = 1_150
 
 
 class ReducedDiagram:
@@ -38,7 +39,7 @@ class ReducedDiagram:
         self.root = int(roots[0])
         self.size = len(low)
         ends = np.searchsorted(-depths, -np.arange(len(variables) + 1), side="right").tolist()
-        # From the bottom: each level that has nodes, as its depth, its variable and its nodes.
+        # The levels that have nodes are listed from the bottom, each as its depth, its variable and a slice of nodes.
         self.levels = [
             (depth, variables[depth], slice(ends[depth + 1], ends[depth]))
             for depth in reversed(range(len(variables)))
@@ -55,7 +56,8 @@ class ReducedDiagram:
         front = front[~kept[front]]
         while len(front):
             kept[front] = True
-            # Where a node is in the front several times, one mark stands, which picks it once without sorting.
+            # A node may be in the front several times. Only one of the marks written for it survives, so comparing
+            # them picks the node once, without sorting.
             mark[front] = np.arange(len(front))
             distinct = front[mark[front] == np.arange(len(front))]
             children = table[distinct, 1:].ravel()
@@ -69,7 +71,10 @@ class ReducedDiagram:
 
     @classmethod
     def of(cls, diagram: DecisionDiagram) -> "ReducedDiagram":
-        """Return the reduced form of a merged diagram, by leaving out each node whose two children are the same."""
+        """Return the reduced form of a diagram in which equal nodes are already merged.
+
+        Each node whose two children are the same is left out.
+        """
         names = np.array([FAILS, WORKS])  # the new number of each node of the level below
         rows = [np.array([[len(diagram.levels), terminal, terminal] for terminal in (FAILS, WORKS)])]
         size = 2
@@ -99,7 +104,10 @@ class ReducedDiagram:
         return DecisionDiagram(levels)
 
     def chances(self, if_high: Array, if_low: Array, outcome: int) -> Array:
-        """Return each node's probability of ending in `outcome`, given each variable's of going high and low."""
+        """Return each node's probability of ending in `outcome`.
+
+        `if_high` and `if_low` have each variable's probabilities of taking the high arc and the low arc.
+        """
         value = np.zeros((self.size, if_high.shape[1]), if_high.dtype)
         value[outcome] = 1
         for _, variable, nodes in self.levels:
@@ -124,8 +132,9 @@ class ReducedDiagram:
     def birnbaum_of_parts(self, works: Array, fails: Array, *, each_exact: bool) -> Pair:
         """Return each variable's Birnbaum importance, and Q given that it works.
 
-        The importance is the sum over the variable's nodes of mass * (R(high) - R(low)), which can cancel. With
-        `each_exact`, a case that is left with too few digits is found again in long whole numbers.
+        The importance is the sum over the variable's nodes of mass * (R(high) - R(low)), where a node's mass is the
+        probability of passing through it. The differences can cancel. With `each_exact`, a case that is left with too
+        few digits is found again in long whole numbers.
         """
         birnbaum = np.zeros_like(works)
         if_working = np.zeros_like(works)
@@ -145,6 +154,7 @@ class ReducedDiagram:
                 gap = larger - np.where(by_failure, failing[high], working[low])
                 birnbaum[variable, c] = (mass[nodes] * gap).sum(axis=0)
                 magnitude[variable] = (mass[nodes] * larger).sum(axis=0)
+            # A case whose probabilities are all 0 or 1 has no rounding error, and need not be found again.
             cancelled = (magnitude > TRUSTED_CANCELLATION * birnbaum[:, c]).any(axis=0) & (r * q != 0).any(axis=0)
             if each_exact:
                 for column in np.flatnonzero(cancelled):
@@ -191,6 +201,7 @@ class ReducedDiagram:
             gap = low - high
             likely = works[variable] > fails[variable]
             numerator, denominator = float(min(works[variable], fails[variable])).as_integer_ratio()
+            # The denominator is a power of two, so the shift divides by it.
             part = gap * numerator >> denominator.bit_length() - 1
             failing[nodes] = high + part if likely else low - part
             birnbaum[variable] = mass[nodes] @ (gap / one).astype(float)

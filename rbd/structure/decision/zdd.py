@@ -3,10 +3,11 @@
 A ZDD holds a family of sets. A node's low child has the sets that lack its variable, and its high child has the rest of
 each set that holds it. Families share their common parts, so a small ZDD can hold billions of sets.
 
-The ZDD is built from the core's decision diagram, from the bottom up. For paths, the minimal sets that lack a node's
-variable are those of the child where it has failed. The minimal sets that hold it are those of the child where it
-works, less those that already suffice without it. For cuts, working and failing change places. After Rauzy, New
-algorithms for fault trees analysis (1993).
+A core is a part of the system that series, parallel and vote rules cannot reduce, such as a bridge. The ZDD is built
+from the core's decision diagram, from the bottom up. For paths, the minimal sets that lack a node's variable are those
+of the child where it has failed. The minimal sets that hold it are those of the child where it works, less those that
+already suffice without it. For cuts, working and failing change places. After Rauzy, New algorithms for fault trees
+analysis (1993).
 """
 
 import numpy as np
@@ -24,7 +25,7 @@ from .reduced import ReducedDiagram
 NONE = 0  # no sets at all
 EMPTY_SET = 1  # one set, which is empty
 
-_STEPS_PER_NODE = 5  # the least that it takes, so that a hopeless case is refused at once
+_STEPS_PER_NODE = 5  # the least work for each node of the diagram, so that a hopeless case is refused at once
 _HINT = "Ask for the small ones only, with --max-order."
 
 
@@ -43,7 +44,8 @@ def minimal_sets(function: ReducedDiagram, *, cuts: bool, max_order: int | None 
         goal = FAILS if cuts else WORKS
         shift = 0 if max_order is None else 1  # the room that one member takes
         wanted = _wanted(function, without, having, goal, max_order)
-        # The store's value for each node's sets. Row i + 1 is for sets with room for i members, and row 0 has no sets.
+        # `values` has the store's value for each node's family. Row i + 1 is for sets of at most i members, and row 0
+        # has no sets. Without `max_order`, row 1 is for sets of any size.
         values = np.zeros((len(wanted) + 1, function.size), np.int32)
         values[1:, goal] = EMPTY_SET
         for depth, _, nodes in function.levels:
@@ -66,6 +68,7 @@ def _wanted(function: ReducedDiagram, without: Array, having: Array, goal: int, 
     """
     if max_order is None:
         return np.ones((1, function.size), bool)
+    # Each node takes five bytes in each row: a flag here, and a value in `minimal_sets`.
     if 5 * (max_order + 2) * function.size > memory_allowed():
         raise LimitError("finding a core's minimal sets is past the memory budget", "Lower --max-order.")
     smallest = np.full(function.size, max_order + 1)  # the size of each node's smallest set

@@ -29,8 +29,8 @@ class Decision(NamedTuple):
 class Decisions:
     """The `steps` that evaluate a structure. Step i makes value number `first + i`, and `root` is the system's.
 
-    More than `most` steps raise LimitError. `groups` gives each block's (copies, needed). With it, the inputs are
-    single units, and the steps include each block's vote over its copies.
+    More than `most` steps raise LimitError. `groups` gives each block's (copies, needed). With it, a block's
+    input value is that of one copy, and the steps include the block's vote over its copies.
     """
 
     def __init__(self, structure: Structure, most: int, groups: Sequence[tuple[int, int]] | None = None) -> None:
@@ -40,6 +40,7 @@ class Decisions:
         self.blocks = list(range(FIRST_BLOCK, self.first))  # the value of each whole block, copies included
         for row, (copies, needed) in enumerate(groups or ()):
             if copies > 1:
+                # The vote's decision diagram has about this many nodes, so it is refused before it is built.
                 self._check(needed * (copies - needed + 1))
                 self.blocks[row] = self._combined(Modules(0).vote_gate(needed, copies), [self.blocks[row]] * copies)
         self.root = structure.fold(self.blocks, self._combined) if self.blocks else WORKS
@@ -83,6 +84,7 @@ class Decisions:
         Each factor is a pair (value, state), which stands for the probability that the value is in that state.
         """
         products = []
+        # A branch that ends in the opposite constant has the probability 0, and gives no product.
         for state, value in ((WORKS, step.high), (FAILS, step.low)):
             if value == outcome:
                 products.append([(step.by, state)])

@@ -1,8 +1,9 @@
 """Find the likeliest minimal sets, without listing the others.
 
-A set's cost is minus the logarithm of its probability, so costs add and the likeliest set is the cheapest. One fold
-writes the family of sets as an expression of unions and products, and notes the cost of the cheapest set under each
-node: a union takes the lesser of its two costs, and a product their sum.
+The members of a set are units, which are the single copies of blocks. A set's cost is minus the logarithm of its
+probability, so costs add and the likeliest set is the cheapest. One fold writes the family of sets as an expression of
+unions and products, and notes the cost of the cheapest set under each node: a union takes the lesser of its two costs,
+and a product their sum.
 
 A best-first search with those exact estimates then meets the sets in order, as in Lawler, A procedure for computing the
 K best solutions to discrete optimization problems (1972).
@@ -33,7 +34,10 @@ class _Costed(NamedTuple):
 
 
 class Costs(SetAlgebra[_Costed]):
-    """The algebra that prepares the search. `chances` has the probability for one unit of each block."""
+    """The algebra that prepares the search.
+
+    `chances` has the probability that one unit of each block has failed.
+    """
 
     nothing = _Costed(math.inf, math.inf, "nothing")
     empty_set = _Costed(0.0, 0, "empty set")
@@ -70,6 +74,7 @@ def by_cost(whole: _Costed, max_order: int | None, file: str | None) -> Iterator
         while to_do and (max_order is None or least <= max_order):
             step, to_do = to_do
             turn = next(turns)
+            # The turns count down from -1, so they also measure the work done.
             if turn < -limits.SET_STEPS // 10:
                 raise LimitError("the search for the likeliest sets takes too long", "Ask for fewer.", file=file)
             if step.kind == "product":

@@ -2,11 +2,12 @@
 
 A module's parts share no block, so its family of minimal sets follows from theirs. The cuts of a series module are the
 union of its parts' cuts. The cuts of a parallel module are their product: one cut from each part, joined. For paths it
-is the other way round. Votes and cores are unions of products.
+is the other way round. The sets of a vote, or of a core (a module that no simple rule can reduce), are unions of
+products.
 
-So every question is the same fold with another meaning for union and product (see `set_algebra.py`). To count, they are
-+ and *, which counts billions of sets without making any. To list, they build an expression, called a recipe, from
-which the sets of each size are read one at a time.
+So every question is the same fold, or pass up the tree of modules, with another meaning for union and product (see
+`set_algebra.py`). To count, they are + and *, which counts billions of sets without making any. To list, they build an
+expression, called a recipe, from which the sets of each size are read one at a time.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -101,6 +102,7 @@ class _Recipes(SetAlgebra[_Recipe]):
         if a is self.empty_set or b is self.empty_set:
             return b if a is self.empty_set else a
         sizes = b.sizes
+        # Each size of one family adds to each size of the other. If `a` has only one size, the pattern of `b` stands.
         if a.sizes > 1:
             for extra in members(a.sizes):
                 sizes |= b.sizes << extra
@@ -139,12 +141,16 @@ class MinimalFamily:
             yield from _of_size(whole, whole.least + extra)
 
     def likeliest(self, chances: Mapping[str, float]) -> Iterator[list[str]]:
-        """Yield the sets, likeliest first. `chances` has the probability for one unit of each block."""
+        """Yield the sets, likeliest first.
+
+        `chances` has the probability that one copy of each block has failed.
+        """
         for names in by_cost(self._fold(Costs(chances)), self.max_order, self.file):
             yield list(names)
 
     def _fold(self, algebra: SetAlgebra[V]) -> V:
         """Return the whole family, as the algebra stands for it."""
+        # A system without blocks always works: it has no cut, and its one path is empty.
         if not self.choices:
             return algebra.nothing if self.cuts else algebra.empty_set
 
@@ -157,6 +163,7 @@ class MinimalFamily:
                 return _any_k(algebra, parts, gate.n - gate.k + 1 if self.cuts else gate.k)
             assert isinstance(gate, DecisionGate)
             if gate not in self._families:
+                # A set of the core has at most one member for each part, so a limit that high would remove nothing.
                 bound = self.max_order if (self.max_order or 0) < len(parts) else None
                 self._families[gate] = gate.family(cuts=self.cuts, max_order=bound)
             family = self._families[gate]

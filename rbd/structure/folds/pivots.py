@@ -1,8 +1,9 @@
 """Find the formula that a person would write for a small core, by pivotal decomposition.
 
-Choose one part, the pivot, with reliability P. Then R = P R(it works) + (1 - P) R(it fails), and both sides are reduced
-again by series and parallel rules. For example, pivoting on the middle block of a bridge leaves two series-parallel
-systems. After Moskowitz, The analysis of redundancy networks (1958).
+A core is a part of the system that series, parallel and vote rules cannot reduce, such as a bridge. Choose one of its
+parts, the pivot, with reliability P. Then R = P R(it works) + (1 - P) R(it fails), and both sides are reduced again by
+series and parallel rules. For example, pivoting on the middle block of a bridge leaves two series-parallel systems.
+After Moskowitz, The analysis of redundancy networks (1958).
 
 The search works on minimal paths, as bit masks, and so serves every kind of core. It tries every pivot and keeps the
 shortest formula for as long as its allowance of work lasts. After that it tries only the most promising pivot, which is
@@ -71,7 +72,7 @@ class Pivots:
         self._known: dict[tuple[Paths, frozenset[tuple[int, Form]]], Form] = {}
 
     def form_of(self, gate: DecisionGate, sizes: tuple[int, ...]) -> Form | None:
-        """Return a short form for the gate, or None if the gate is too large or the allowance is overdrawn.
+        """Return a short form for the gate, or None if the gate is too large or the allowance is far overdrawn.
 
         `sizes` has the number of symbols in each part, as it is written.
         """
@@ -93,7 +94,7 @@ class Pivots:
         return self._known[key]
 
     def _split(self, paths: Paths, parts: dict[int, Form]) -> Form | None:
-        """Return the form of two independent halves, in series or in parallel, or None if there are none."""
+        """Return a form without a pivot at its top, or None if neither of two simple splits applies."""
         common = reduce(and_, paths)  # parts on every path are in series with the rest
         if common:
             rest = self._shortest(frozenset(path ^ common for path in paths), parts)
@@ -119,6 +120,7 @@ class Pivots:
             # Given that the pivot works, its paths are shorter, and any path that contains one is not minimal.
             given = frozenset([*shorter, *(path for path in without if all(path & s != s for s in shorter))])
             inner = parts[bit], self._shortest(given, parts), self._shortest(without, parts)
+            # The pivot is written twice, as P and as 1 - P, so its size counts twice.
             form = Form(parts[bit].size + sum(form.size for form in inner), PIVOT, inner)
             if best is None or form.size < best.size or (form.size == best.size and form.depth < best.depth):
                 best = form
@@ -133,6 +135,7 @@ def _paths_of(gate: DecisionGate) -> Paths | None:
     if gate.reduced.size > _MOST_NODES:
         return None
     family = gate.family(cuts=False, max_order=None)
+    # This list has each node's paths. It starts with the terminals: one has no path, and the other only the empty path.
     sets = [[], [0]]
     for _, variable, nodes in family.levels:
         for low, high in zip(family.low[nodes].tolist(), family.high[nodes].tolist()):
@@ -160,6 +163,8 @@ def _reduced(paths: Paths, parts: dict[int, Form]) -> tuple[Paths, dict[int, For
             return paths, parts
         for kind, (first, *others) in groups:
             parts[first] = _joined(kind, [parts[bit] for bit in (first, *others)])
+            # The first bit now stands for the group. In series the other bits leave their paths, and in parallel their
+            # paths are dropped.
             gone = sum(others)
             paths = frozenset(path & ~gone for path in paths if kind == ALL or not path & gone)
 
@@ -191,6 +196,7 @@ def written_out(form: Form, ring: Ring[V], parts: Sequence[V]) -> V:
                 result = ring.total([(1, branch) for branch in branches])
             else:
                 result = (SERIES if form.kind == ALL else PARALLEL).closed_form(ring, inner)
+            # With a name, the form is written once, and each use takes one symbol.
             saved = (uses[form] - 1) * (form.size - 1) - 1
             depth = max(depths.get(inner, 0) for inner in form.inner)
             if form.kind != ALL:

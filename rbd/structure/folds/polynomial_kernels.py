@@ -4,6 +4,9 @@ The coefficients can have hundreds of digits, and numba has no big integers. So 
 times, modulo numbers that share no factor. The residues are whole numbers held in floats, which the processor works on
 many at a time. The Chinese remainder theorem then puts the coefficients together again (von zur Gathen and Gerhard,
 Modern Computer Algebra, chapter 5).
+
+Each level of the diagram asks about one part, which has a polynomial of its own. The size of a coefficient is its
+absolute value.
 """
 
 import math
@@ -17,7 +20,7 @@ from ...base.runtime import report_progress, usable_cores
 from ..decision.bdd import DecisionDiagram
 from ..decision.levels import WORKS
 
-# A float holds whole numbers exactly up to 53 bits. These are shared between a residue and what multiplies it.
+# A float holds whole numbers exactly up to 53 bits. Those bits are shared between a residue and its multiplier.
 MODULUS_BITS = 40
 LARGEST_PART = 1 << (52 - MODULUS_BITS - 1)  # the sizes of a part's coefficients must add up to less than this
 

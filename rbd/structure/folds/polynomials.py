@@ -5,8 +5,11 @@ Each gate's closed form is evaluated with polynomials in place of numbers. Two b
 
 Big integers do much of the work, by Kronecker substitution (see von zur Gathen and Gerhard, Modern Computer Algebra).
 The exponents of many variables can be packed side by side in one integer, so that one addition multiplies two terms.
-And a polynomial's value at a large power of the base shows its coefficients as digits: 3p^2 + 2p + 1 is 30201 at p =
-100.
+And a polynomial's value at a large power of the base shows its coefficients as digits: 3p^2 + 2p + 1 is 30201 at
+p = 100.
+
+A unit is one copy of a block. A core is a module that no simple rule can reduce. A ring is the arithmetic, a sum and a
+product, in which a gate writes its closed form (see `gates.Ring`).
 """
 
 import math
@@ -23,7 +26,8 @@ from ..gates import DecisionGate, Gate, Ring, Vote, vote_coefficients
 from ..tree import Structure
 
 V = TypeVar("V")
-# The coefficient of each exponent. Exponents add, so one integer can pack those of many variables side by side.
+# A polynomial maps each exponent to its coefficient, so {0: 1} is 1 and {1: 1} is p. One integer can pack the exponents
+# of many variables side by side.
 Polynomial: TypeAlias = dict[int, int]
 # The time is proportional to the nodes of a decision diagram times the bits of its packed polynomial.
 _MOST_BIT_STEPS = 2e12
@@ -124,7 +128,7 @@ def _in_one_variable(diagram: DecisionDiagram, parts: list[Polynomial]) -> Polyn
     """Return a decision diagram's polynomial, given those of its parts, which are all in one variable p."""
     degree = sum(map(max, parts))
     # No coefficient can exceed `bound`. At each part P, the step P*f(1) + (1 - P)*f(0) multiplies the sum of the
-    # coefficients' sizes by at most 2|P| + 1, where |P| is that sum for P.
+    # coefficients' absolute values by at most 2|P| + 1, where |P| is that sum for P.
     bound = math.prod(2 * sum(map(abs, part.values())) + 1 for part in parts)
     bits = 8 * (bound.bit_length() // 8 + 1)  # whole bytes for each coefficient, with room for its sign
     memory = 4 * diagram.width * degree * bits // 8  # a few arrays as wide as a level, of one big integer for each node

@@ -1,8 +1,9 @@
 """The operations from which a fold builds a family of minimal sets.
 
-A family is a collection of sets of units. The union of two families has the sets of both. Their product joins each set
-of one to each set of the other: {A}, {B} times {C} is {A, C}, {B, C}. An algebra stands for a family by whatever it
-needs to know, such as the number of its sets.
+A family is a collection of sets of units, where a unit is one copy of a block. A fold combines families from the blocks
+up to the whole system. The union of two families has the sets of both. Their product joins each set of one to each set
+of the other: {A}, {B} times {C} is {A, C}, {B, C}. An algebra stands for a family by whatever it needs to know, such as
+the number of its sets.
 """
 
 from abc import ABC, abstractmethod

@@ -1,9 +1,9 @@
 """Number a formula by its shape alone, so that nothing later depends on a file's order or names.
 
-The method is colour refinement. A node is a variable or a gate, and its colour is a hash.
-At first the colour says only how many inputs the node needs and how many gates use it. Each round mixes in the colours
-of its inputs and of its users. Nodes that still share a colour are nearly always interchangeable, so a walk that takes
-inputs in order of colour numbers the same formula in the same way, however it was written.
+The method is colour refinement. A node is a variable or a gate, and its colour is a hash. At first the colour says only
+how many inputs the node needs and how many gates use it. Each round mixes in the colours of its inputs and of its
+users. Nodes that still share a colour are nearly always interchangeable, so a walk that takes inputs in order of colour
+numbers the same formula in the same way, however it was written.
 """
 
 from ...model.logic import Logic

@@ -3,10 +3,10 @@
 In (A or B) and (A or C) and (D or E), the gate (D or E) is a module. The first two gates are not, since they share A,
 but the two together are one.
 
-Each use of a repeated node gets a bit. Going up the formula, each gate gathers the bits of the uses under it. It is
-closed, and so a module, if it holds either all the uses of each repeated node or none. The same goes for any group of
-the inputs of an AND or an OR. On modules, see Dutuit and Rauzy, A linear-time algorithm to find modules of fault trees
-(1996).
+A node is a variable or a gate, and is repeated if it is an input more than once. Each use of a repeated node gets a
+bit. Going up the formula, each gate gathers the bits of the uses under it. It is closed, and so a module, if it holds
+either all the uses of each repeated node or none. The same goes for any group of the inputs of an AND or an OR. On
+modules, see Dutuit and Rauzy, A linear-time algorithm to find modules of fault trees (1996).
 """
 
 from itertools import accumulate
@@ -25,7 +25,7 @@ class Piece(NamedTuple):
 def split_into_modules(logic: Logic) -> list[Piece]:
     """Return the formula's modules, each after its parts, so that the last is the whole.
 
-    As parts, the pieces are numbered on from the formula's variables.
+    In the `parts` of a later piece, piece i has the number `logic.variables + i`.
     """
     logic, modules = _with_modules(logic)
     numbers = {variable: variable for variable in range(logic.variables)}
@@ -64,7 +64,7 @@ def _with_modules(logic: Logic) -> tuple[Logic, set[int]]:
     within_runs = sum(((1 << (uses[node] - 1)) - 1) << bit for node, bit in first_bit.items())
     next_bit = dict(first_bit)
     held = [0] * len(logic)  # for each gate, the uses of repeated nodes under it
-    tied = [0] * len(logic)  # and those nodes themselves, each by its first bit
+    tied = [0] * len(logic)  # for each gate, the repeated nodes under it, each by its first bit
 
     def is_closed(bits: int) -> bool:
         """Say whether each run is all ones or all zeros: all the uses of its node are here, or none."""
@@ -87,6 +87,7 @@ def _with_modules(logic: Logic) -> tuple[Logic, set[int]]:
                 groups = _added(groups, _Group(bits, ties, [new[node]]))
             else:
                 alone.append(new[node])
+        # A vote counts its inputs, so they cannot be gathered into groups as those of an AND or an OR can.
         if kind == "vote":
             new[gate] = result.at_least(logic.need[gate], [new[node] for node in logic.inputs[gate]])
         else:
@@ -100,6 +101,7 @@ def _with_modules(logic: Logic) -> tuple[Logic, set[int]]:
             new[gate] = result.joined(kind, bound)
         if is_closed(held[gate]):
             modules.add(new[gate])
+            # Nothing inside a module ties it to other gates.
             held[gate] = tied[gate] = 0
     result.root = new[logic.root]
     return result, {node for node in modules if node >= logic.variables}
@@ -109,7 +111,7 @@ class _Group(NamedTuple):
     """Some inputs of one gate that are tied together by repeated nodes."""
 
     bits: int  # the uses of repeated nodes under it
-    ties: int  # those nodes
+    ties: int  # the repeated nodes under it, each by its first bit
     members: list[int]
 
 

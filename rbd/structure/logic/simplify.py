@@ -5,6 +5,10 @@ Three rules are applied in turn, until the formula's size stops changing.
 - Absorption: x and (x or a) becomes x.
 - The distributive law: (x and a) or (x and b) becomes x and (a or b).
 - Merging: if a and b always go together, as in (a or b or c) and (a or b or d), then (a or b) becomes one input.
+
+The formula says when the system works. An AND gate has the kind "all", and an OR gate the kind "any". Nodes are
+numbers: the constants ALWAYS and NEVER are negative, the variables count from 0, and the gates follow them. In each
+rule, `new` maps a node of the old formula to its node in the result.
 """
 
 from ...model.logic import ALWAYS, NEVER, Logic
@@ -38,9 +42,11 @@ def _absorbed(logic: Logic) -> Logic:
     new = list(range(len(logic)))
     known: dict[int, int] = {}  # the nodes that the gates above let us take as ALWAYS or NEVER
     for top in logic.gates(uses):
+        # A gate that is used only once is rewritten under its user, where more is known.
         if uses[top] == 1 and top != logic.root:
             continue
-        # Each entry: a gate, and once it has been opened, its inputs and the facts that it added.
+        # A gate is on the stack twice: first with None, and then with its inputs and the nodes that it added to
+        # `known`, which are its facts.
         waiting: list[tuple[int, list[int] | None, list[int]]] = [(top, None, [])]
         while waiting:
             gate, inputs, facts = waiting.pop()
@@ -119,7 +125,10 @@ def _factored_vote(logic: Logic, k: int, inputs: list[int]) -> int:
 
 
 def _merged(logic: Logic) -> Logic:
-    """Return the formula with a gate of their own for inputs that feed just the same gates, all ANDs or all ORs."""
+    """Return the formula after merging.
+
+    Nodes that feed exactly the same gates are joined under one new gate, if those gates are all ANDs or all ORs.
+    """
     gates = logic.gates()
     result = Logic(logic.variables)
     new = list(range(len(logic)))

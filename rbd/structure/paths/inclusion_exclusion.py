@@ -1,8 +1,8 @@
 """The reliability polynomial, from the minimal paths by inclusion-exclusion.
 
 The system works if any path does, so R = ΣTi - ΣTiTj + ΣTiTjTk - ..., where Ti is the product of the reliabilities
-along path i. A block on two paths has to work only once, so P*P = P. For example, the paths AB and AC give R = AB + AC
-- ABC.
+along path i. A block on two paths has to work only once, so P*P = P. For example, the paths AB and AC give
+R = AB + AC - ABC.
 
 A product is held as a bit mask of its variables, so multiplying is `|`. Like terms are merged after each path, and most
 cancel. See Barlow and Proschan, Statistical Theory of Reliability and Life Testing (1975).
@@ -58,7 +58,8 @@ def exact_value(terms: Terms, works: Iterable[float], fails: Iterable[float]) ->
     probabilities, which is the more exact.
     """
     chances = [Fraction(r) if r < q else 1 - Fraction(q) for r, q in zip(works, fails)]
-    # Horner's rule: terms that differ only in their lowest variable become one.
+    # By Horner's rule, terms that differ only in their lowest variable become one. Each value is kept as a numerator
+    # over the product of the denominators so far, so a term that lacks the variable is multiplied by its denominator.
     for chance in chances:
         folded: Terms = {}
         for term, value in terms.items():

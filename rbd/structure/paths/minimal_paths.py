@@ -1,10 +1,11 @@
 """The minimal path sets of a network: the sets of blocks whose working is enough, with no block to spare.
 
-Each vertex gets the minimal sets that make it live. They are the sets of its inputs (for a vote, the unions over any k
-inputs) with its own blocks added, less any set that contains another. For example, if A and B both feed C, then C has
-{A, C} and {B, C}. The sets of END are the answer.
+Each vertex gets the minimal sets that make it live, which means that its blocks work and enough of its inputs are live.
+They are the sets of its inputs (for a vote, the unions over any k inputs) with its own blocks added, less any set that
+contains another. For example, if A and B both feed C, then C has {A, C} and {B, C}. The sets of END are the answer.
 
-A set of variables is a bit mask. See Barlow and Proschan, Statistical Theory of Reliability and Life Testing (1975).
+The blocks are numbered, and are also called variables. A set of them is a bit mask, so 0 is the empty set. See Barlow
+and Proschan, Statistical Theory of Reliability and Life Testing (1975).
 """
 
 from collections import deque
@@ -27,8 +28,8 @@ def minimal_paths(network: Network, most: int, allowance: int) -> list[int]:
     """Return the minimal paths as bit masks, smallest first.
 
     Each vertex's sets are spread forward until nothing changes. That ends even with loops, since going round one only
-    adds sets that are not minimal. It raises TooMuchWork if there are more than `most` paths, or after about
-    `allowance` comparisons of sets.
+    adds sets that are not minimal. It raises TooMuchWork if there are more than `most` paths, or about twice as many
+    sets at any vertex on the way, or after about `allowance` comparisons of sets.
     """
 
     def minimal(candidates: Iterable[int]) -> list[int]:
@@ -45,7 +46,7 @@ def minimal_paths(network: Network, most: int, allowance: int) -> list[int]:
 
     def any_k_of(inputs: list[list[int]], k: int) -> list[int]:
         """Return the minimal sets that make at least k of the inputs live, given the sets of each input."""
-        # The sets that make so many of the inputs seen so far live, for each count that can still reach k.
+        # by_count[i] has the sets that make i of the inputs so far live. Only counts that can still reach k are kept.
         by_count: dict[int, list[int]] = {0: [0]}
         for seen, sets in enumerate(inputs, 1):
             if len(sets) * max(map(len, by_count.values())) > allowance:

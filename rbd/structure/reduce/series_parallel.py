@@ -7,9 +7,12 @@ The rules are these, and each keeps the system's function.
 - Vote: the inputs of a vote merge if they have the same feeders and feed nothing else.
 - Tidying: dead ends, bypassed vertices, needless arcs and junctions (vertices that cannot fail) are removed.
 
-A merged vertex holds a module in place of a block. Each change puts the neighbours back on the work list, so A -> (B or
-C) -> D shrinks to one vertex. A vertex that holds a repeated block is never merged with another. An arc runs from its
-tail to its head.
+A merged vertex holds a module, which is an independent group of blocks, in place of a block. Each change puts the
+neighbours back on the work list, so A -> (B or C) -> D shrinks to one vertex. A vertex that holds a repeated block, one
+that stands at other vertices too, is never merged with another. An arc runs from its tail to its head.
+
+The names follow `Network`: `own` has each vertex's block or module, or PERFECT if it has none; `shared` has its
+repeated blocks; and `need` has the k of each vote. START and END are vertices 0 and 1.
 
 After Valdes, Tarjan and Lawler, The recognition of series parallel digraphs (1982).
 """
@@ -41,10 +44,11 @@ class _Reducer:
         self.shared = network.shared
         self.need = network.need
         self.queue = deque(range(2, len(network)))
-        # The terminals and removed vertices stay marked as queued, so they are never visited.
+        # START, END and removed vertices stay marked as queued, so they are never visited.
         self.queued = [True] * len(network)
         self.gone = [False] * len(network)
-        self.twins: dict[int, int] = {}  # by a hash of the inputs and outputs; a match is checked
+        # This has a vertex for each hash of inputs and outputs. An entry can be out of date, so a match is checked.
+        self.twins: dict[int, int] = {}
         # Votes and hubs are dear to examine, so they wait until the cheap rules have run dry.
         self.deferred: dict[int, None] = {}
 
@@ -93,6 +97,7 @@ class _Reducer:
         ins = len(inputs)
         outs = len(outputs)
         is_vote = vertex in self.need
+        # A vertex that can never be live, or that feeds nothing, does not matter.
         if not ins or not outs or (is_vote and ins < self.need[vertex]):
             return self.remove(vertex)
         if (ins > 1 and START in inputs) or (outs > 1 and END in outputs):
@@ -218,9 +223,12 @@ class _Reducer:
         """Join a junction's inputs straight to its outputs, if that adds no arcs and changes no vote's count."""
         inputs = self.predecessors[vertex]
         outputs = self.successors[vertex]
+        # With several inputs and several outputs, joining could add arcs. A junction on a two-way chain is an
+        # exception.
         if len(inputs) > 1 and len(outputs) > 1 and not (len(inputs) == 2 and inputs == outputs):
             return False
         if self.need:
+            # A vote counts the junction once, so it must get exactly one new input in exchange.
             votes = (head for head in outputs if head in self.need)
             if any(len(inputs) > 1 or not inputs.isdisjoint(self.predecessors[vote]) for vote in votes):
                 return False
@@ -236,7 +244,7 @@ class _Reducer:
         return True
 
     def absorb_junction(self, vertex: int) -> bool:
-        """Merge into a large junction its only input or output, if that is a smaller junction.
+        """Let a junction with many arcs absorb its only output, or its only input, if that is a junction with fewer.
 
         Along a chain of junctions, moving the larger set of arcs each time would take quadratic time.
         """
@@ -283,7 +291,7 @@ class _Reducer:
     def is_bypassed(self, vertex: int) -> bool:
         """Say whether every input of the vertex feeds all its outputs directly, so that it never matters.
 
-        An output that is a vote counts the vertex as well, so it is never bypassed.
+        A vote counts the vertex as an input of its own, so a direct arc to a vote does not bypass the vertex.
         """
         for tail in self.predecessors[vertex]:
             direct = self.successors[tail]

@@ -2,10 +2,14 @@
 
 If every path crosses some vertex, then what comes before it and what comes after it are in series. If the network falls
 apart when START and END are taken away, then the parts are in parallel, or are the inputs of a final vote. So two
-bridges, end to end or side by side, become two small cores in place of one large one.
+bridges, end to end or side by side, become two small cores (pieces that no rule can reduce) in place of one large one.
 
 Pieces that hold the same repeated block are not independent, and stay together. The resulting pieces are modules: the
 rest of the system depends only on whether each works, and not on which of its blocks do.
+
+A junction is a vertex that cannot fail. An arc runs from its tail to its head. START and END are vertices 0 and 1, so
+the inner vertices start at 2. `Network.shared` has the repeated blocks of each vertex, and `Network.need` the k of each
+vote.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -26,14 +30,18 @@ def insert_junctions(network: Network) -> None:
     if network.topological_order() is not None:
         _join_stages(network, range(2, len(network)))
         return
-    # A one-way junction inside a two-way core would send it to the slow sweep, so keep only those that split.
+    # A junction's arcs are one-way, and a core that mixes one-way and two-way links is slow to solve. So the junctions
+    # are tried on a copy, and only those that every path crosses are kept.
     trial = network.copy()
     joined = _join_stages(trial, range(2, len(network)))
     _join_stages(network, [joined[end] for _, _, end in _stretches(trial) if end in joined])
 
 
 def _join_stages(network: Network, vertices: Iterable[int]) -> dict[int, int]:
-    """Insert a junction after each of these vertices' stages that allows one, and return each junction's vertex."""
+    """Insert a junction after the stage of each of these vertices, where the stage allows one.
+
+    The result maps each new junction to the vertex for which it was inserted.
+    """
     successors = network.successors
     predecessors = network.predecessors
     joined = {}
@@ -139,12 +147,13 @@ def _stretches(network: Network) -> Iterator[tuple[int, list[int], int]]:
 
 
 def side_by_side(network: Network) -> tuple[int, list[Network]]:
-    """Return how many pieces must work, and the pieces that meet only at the terminals or at a final vote.
+    """Return how many pieces must work, and the pieces that meet only at START, at END or at a final vote.
 
     If the network does not split so, it is the only piece.
     """
     end = END
     k = 1
+    # If END is fed only by a vote that has no block of its own, the pieces end at that vote, and k of them must work.
     if len(network.predecessors[END]) == 1:
         (last,) = network.predecessors[END]
         if last in network.need and network.is_perfect(last) and START not in network.predecessors[last]:
@@ -200,7 +209,8 @@ def _chained(pieces: list[Network]) -> Network:
     """Return one network of the pieces in series, with a junction at each joint."""
     chain = Network.of_size(2)
     start = START
-    # Every path crosses the joints, so a way back from one changes nothing; it keeps a two-way core two-way.
+    # Every path crosses the joints, so reversing an arc at one adds no path. The reverse arcs are added so that a core
+    # whose links are all two-way stays so, which makes it quicker to solve.
     two_way = not any(piece.need for piece in pieces) and any(piece.topological_order() is None for piece in pieces)
     for piece in pieces:
         end = END if piece is pieces[-1] else chain.add_vertex()
@@ -208,7 +218,7 @@ def _chained(pieces: list[Network]) -> Network:
         for tail, heads in enumerate(piece.successors):
             for head in heads:
                 chain.connect(number[tail], number[head])
-                # This is an arc at one of the piece's terminals, which has become a joint.
+                # The test finds an arc at the piece's START or END that now lies between inner vertices of the chain.
                 if two_way and min(tail, head) <= END < min(number[tail], number[head]):
                     chain.connect(number[head], number[tail])
         chain.shared |= {number[vertex]: blocks for vertex, blocks in piece.shared.items()}

@@ -1,9 +1,11 @@
 """Take each subdiagram that shares no block with the rest as one block, before the rest is reduced.
 
-Otherwise one ring inside a repeated subdiagram would make a whole plant a single core with loops.
+Otherwise one loop inside a repeated subdiagram would make a whole plant a single core, which is a piece that no rule
+can reduce and that must be solved whole.
 
-The description marks the nodes of each subdiagram with a frame. Frames are only hints: each is checked to have one way
-in, one way out, and blocks of its own. The innermost are contracted first, so that an outer frame sees them as blocks.
+The description marks the nodes of each subdiagram with a frame, which is a subgraph of the class SUBDIAGRAM. Frames are
+only hints: each is checked to have one way in, one way out, and blocks of its own. The innermost are contracted to
+single vertices first, so that an outer frame sees them as blocks.
 """
 
 from collections import Counter
@@ -35,11 +37,13 @@ def contracted(network: Network, description: Description, module_of: Callable[[
     # Without repeated blocks or loops, the ordinary reduction is left to find the modules.
     if not levels or not (network.shared or network.topological_order() is None):
         return network
+    # The vertices are numbered in this order: START, END, the nodes of the description, and then its failing links.
     first_link = END + 1 + len(description.nodes)
     for height in sorted(levels):
         places = Counter(block for blocks in network.shared.values() for block in blocks)
         for frames in _frames_by_shape(network, levels[height], first_link):
             held = Counter(block for frame in frames for v in frame.vertices for block in network.shared.get(v, ()))
+            # The frames are independent of the rest if they hold every occurrence of each of their repeated blocks.
             is_independent = all(places[block] == count for block, count in held.items())
             piece = _piece(network, *frames[0])
             if is_independent and piece.useful() and not always_works(piece):
@@ -59,6 +63,7 @@ def _frames_by_shape(network: Network, candidates: list[set[int]], first_link: i
     alike: dict[object, list[_Frame]] = {}
     for nodes in candidates:
         links = {head for v in nodes for head in network.successors[v] if head >= first_link}
+        # A vertex without arcs, such as one that an inner contraction emptied, is left out.
         inner = {v for v in nodes if network.successors[v] or network.predecessors[v]}
         inner |= {v for v in links if network.successors[v] | network.predecessors[v] <= nodes}
         entries = [v for v in inner if not network.predecessors[v] <= inner]

@@ -2,7 +2,7 @@
 
 A biconnected piece is a largest part of the network that no single vertex's failure can cut in two. Such pieces meet
 only at single vertices, so they are independent, and those that lie between terminals are in series. For example, two
-rings that touch at one vertex, with a terminal on each, are two pieces.
+loops that touch at one vertex, with a terminal on each, are two pieces.
 
 A vertex that joins two pieces on the way between terminals must work, and is a terminal of both.
 """
@@ -19,6 +19,7 @@ def terminal_pieces(network: Network) -> tuple[list[int], list[Network]]:
 
     (vote,) = network.predecessors[END]
     terminals = network.successors[START] | network.predecessors[vote]
+    # The graph leaves out START, END and the vote, which only tie the terminals together.
     graph = nx.Graph(
         (a, b) for a, heads in enumerate(network.successors) for b in heads if a > END and vote not in (a, b)
     )
@@ -43,6 +44,7 @@ def terminal_pieces(network: Network) -> tuple[list[int], list[Network]]:
     if network.shared:  # repeated blocks tie the pieces together
         return [], [_piece(network, set().union(*pieces), terminals, keeps_blocks=True)]
     musts = [network.own[vertex] for vertex in sorted(set().union(*map(needed, pieces)))]
+    # A piece of two vertices is one link that cannot fail, and both its ends are in `musts` already.
     return musts, [_piece(network, piece, needed(piece), keeps_blocks=False) for piece in pieces if len(piece) > 2]
 
 

@@ -5,7 +5,8 @@ algorithms for fault trees analysis, 1993).
 
 The work depends enormously on the order of the variables, and a good order cannot be told in advance. So several orders
 race, in turns, and the first to finish wins. They all build the same gates in the same sequence, so one that has paid
-more than a rival for the same gates can be held back. Effort is counted in steps, not timed, so a model is always
+more than a rival for the same gates can be held back. One order's attempt is a run, and its price is the steps that it
+has taken, weighted by how it compares with its rivals. Effort is counted in steps, not timed, so a model is always
 solved the same way.
 """
 
@@ -27,10 +28,12 @@ from .store import AND, NODE, OR
 
 # A new order joins the race when every run's price is above this many steps for each order tried so far.
 _ENTRY = 15_000
-_PLAIN_ORDERS = 6  # the rules of orders.py; each random variation must wait twice as long as the one before
+_PLAIN_ORDERS = 6  # orders.py has this many rules; after them, the wait for a new order doubles each time
 # These set a run's price, so that the race favours whichever run has got furthest.
 _LEADER = 0.25  # the furthest run counts at this share of its steps
-_LAG = 1.5  # any other is marked up by this power of its steps over the fewest in which a rival got further
+# Any other run's steps are multiplied by a ratio to this power. The ratio is its steps over the fewest in which a rival
+# got further, and is at least 1.
+_LAG = 1.5
 _SHORTEST_TURN = 5_000  # steps; less would be mostly the cost of the call
 
 
@@ -60,7 +63,7 @@ def _rows(logic: Logic, order: list[int]) -> tuple[list[tuple[int, int, int, int
         top[variable] = depth
         value[variable] = row(NODE, FAILS, WORKS, depth)
     for gate in logic.gates():
-        # The deepest first, so that each further input mostly adds nodes on top.
+        # The deepest input is joined first, so that each further input mostly adds nodes on top.
         inputs = sorted(logic.inputs[gate], key=top.__getitem__, reverse=True)
         k = logic.need[gate]
         if k in (1, len(inputs)):
@@ -82,7 +85,7 @@ def operations_needed(logic: Logic) -> int:
 
 
 def build_diagram(logic: Logic, give_up: Callable[[int], bool]) -> ReducedDiagram | None:
-    """Return the formula's diagram, or None if `give_up` says to stop. It is asked with the steps taken so far."""
+    """Return the formula's diagram, or None if `give_up` says to stop. It is called with the steps taken so far."""
     return with_engine(lambda engine: _race(logic, engine, give_up), operations_needed(logic))
 
 

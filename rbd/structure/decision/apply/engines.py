@@ -1,7 +1,8 @@
 """Choose between plain Python and numba for a piece of work on a store, and keep that work within its budgets.
 
-Loading numba takes longer than most small jobs do. So a job starts in plain Python, with an allowance of steps. If it
-passes the allowance, it is started again from the beginning on the compiled store.
+A store holds the nodes of decision diagrams, and does operations on them (see `store.py`). Loading numba takes longer
+than most small jobs do. So a job starts in plain Python, with an allowance of steps. If it passes the allowance, it is
+started again from the beginning on the compiled store.
 """
 
 import math

@@ -14,7 +14,7 @@ from ....base.numerics import Array
 from .store import BOTTOM, MINUS, NODE, SET_NODE, Store
 
 U = np.uint64
-# A node's columns. NEXT leads to another node in the same bucket of the table.
+# These are the columns of a node. NEXT leads to another node in the same bucket of the table.
 DEPTH, LOW, HIGH, NEXT = range(4)
 # The entries of `place`, which are what a pause must remember: the numbers of nodes and of values made, the height
 # of the stack, and the two operands in hand.
@@ -68,8 +68,9 @@ def _advance(
         if not height:
             a, b = values[rows[made, 1]], values[rows[made, 2]]
         if operation >= NODE:
+            # A function needs no node whose children are the same, and a family none whose high child has no sets.
             found = a if b == (0 if operation == SET_NODE else a) else _node(nodes, buckets, count, rows[made, 3], a, b)
-            count += found == count
+            count += found == count  # a new node has taken the number `count`
         elif operation == MINUS:
             while nodes[U(b), DEPTH] < nodes[U(a), DEPTH]:
                 b = nodes[U(b), LOW]
@@ -93,6 +94,7 @@ def _advance(
                 a, b = nodes[U(a), LOW] if splits_a else a, nodes[U(b), LOW] if splits_b else b
                 height += 1
                 continue
+        # A frame that has its low result already was waiting for `found` as its high result, and can now be finished.
         while height and stack[height - 1, 5] != UNKNOWN:
             height -= 1
             first, second, low = stack[height, 0], stack[height, 1], stack[height, 5]
@@ -171,6 +173,7 @@ class CompiledStore(Store):
 
     def memory(self) -> int:
         held = self._nodes.nbytes + self._buckets.nbytes
+        # A full store is about to grow, and then holds arrays of twice the size beside the old ones.
         return held * (3 if self._is_full() else 1) + self._memo.nbytes + self._rows.nbytes + self._values.nbytes
 
 

@@ -5,6 +5,9 @@ B2, ... needs one node for each variable, while putting all the As first needs e
 
 Most orders come from a depth-first walk down the formula, which takes a gate's inputs by some rule and lists the
 variables as it meets them.
+
+A node is a variable or a gate. The variables have the lowest numbers, so `node >= variables` means a gate. To place a
+variable is to append it to the order.
 """
 
 import random
@@ -22,12 +25,14 @@ Rank: TypeAlias = float | tuple[float, ...]
 Rule: TypeAlias = Callable[[int, int], Rank]
 
 _RECONSIDERED = 40  # a gate with more inputs sorts them once, since choosing afresh each time is quadratic
-_MOST_WEIGHING = 3_000_000  # variables times inputs: about half a second
+_MOST_WEIGHING = 3_000_000  # variables times inputs, which `by_weight` handles in about half a second
 _PULLS = 30  # rounds of `pulled_together`, which need not settle exactly
 
 
 class Orders:
-    """An endless series of orders: the plain rules, best first on the Aralia trees, and then seeded variations.
+    """An endless series of orders: first those of the fixed rules, and then seeded variations.
+
+    The rules that did best on the Aralia fault trees, a set of benchmarks, come first.
 
     A node's `support` is the bit mask of the variables under it, and its `size` is their number.
     """
@@ -58,8 +63,9 @@ class Orders:
         # Variables go before gates, and then the gates with the smallest share of new variables.
         yield self.walk(lambda node, left: (node >= variables, new(node, left) / size[node], -size[node]))
         yield self.pulled_together(fewest_new)
-        # The most used inputs go first; in the next order, variables and then the largest gates.
+        # The most used inputs go first.
         yield self.walk(lambda node, _: (-uses[node], size[node]))
+        # Variables go before gates, and then the largest gates.
         yield self.walk(lambda node, _: (node >= variables, -size[node], -uses[node]))
         rng = random.Random(0)
         while True:
@@ -141,7 +147,8 @@ class Orders:
     def pulled_together(self, order: list[int]) -> list[int]:
         """Return the order after moving each node, again and again, to the middle of the gates that it belongs to.
 
-        A gate counts together with its inputs. After Aloul, Markov and Sakallah 2003.
+        A node belongs to each gate that it feeds, and a gate to itself too. A gate's middle is the mean position of
+        the nodes that belong to it. After Aloul, Markov and Sakallah 2003.
         """
         logic = self.logic
         place = np.zeros(len(self.logic))
@@ -155,5 +162,6 @@ class Orders:
         for _ in range(_PULLS):
             middles = np.bincount(gates, place[nodes]) / sizes
             pulled = np.bincount(nodes, middles[gates], len(logic)) / degrees
+            # Sorting twice turns the new positions into ranks.
             place = pulled.argsort(kind="stable").argsort().astype(float)
         return place[: logic.variables].argsort().tolist()

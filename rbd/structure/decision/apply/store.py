@@ -8,6 +8,9 @@ twice (Bryant 1986; Brace, Rudell and Bryant, Efficient implementation of a BDD 
 Work is queued as rows of (operation, first operand, second operand, depth), so that it can be done in bulk and paused.
 Each row makes one value, which is a diagram. Operands are the numbers of earlier values, and values 0 and 1 are the
 terminals. A node's depth is the position of its variable in the order.
+
+A diagram is either a Boolean function, whose terminals 0 and 1 are false and true, or a family of sets (see `zdd.py`).
+In a family, 0 has no sets and 1 has only the empty set.
 """
 
 from abc import ABC, abstractmethod
@@ -18,7 +21,8 @@ import numpy as np
 
 from ....base.numerics import Array
 
-# The operations. AND and OR have the numbers of the terminals that decide them.
+# These are the operations. AND is 0 and OR is 1, the numbers of the terminals that decide them: 0 and f is 0, and
+# 1 or f is 1.
 AND = 0
 OR = 1
 MINUS = 2  # the sets of one family that another lacks
@@ -30,7 +34,7 @@ _DEEPEST_PLAIN = 300  # Python recurses once for each variable
 
 
 class NeedsCompiling(Exception):
-    """Plain Python has done as much as it can in the time that loading numba takes."""
+    """The work is too long for plain Python, or has too many variables, and must start again under numba."""
 
 
 class Store(ABC):
@@ -67,7 +71,7 @@ class Store(ABC):
 
     @abstractmethod
     def memory(self) -> int:
-        """Return the bytes in use, with those that the next growth would take."""
+        """Return the bytes in use, with those that the store would need to grow if it is full."""
 
 
 class _Pause(Exception):
@@ -127,6 +131,7 @@ class PlainStore(Store):
         if operation == MINUS:
             while nodes[b][0] < nodes[a][0]:  # no set of a has this variable, so b's sets with it do not matter
                 b = nodes[b][1]
+            # Nothing is left of a family less itself, and `a` is unchanged if either family has no sets.
             if a in (0, b) or not b:
                 return 0 if a == b else a
         else:

@@ -8,7 +8,8 @@ but only linearly with the length of the network.
 Start with `plain.py`, which sweeps in Python. `orders.py` proposes orders with a narrow frontier, and `race.py`, the
 entry point, tries the best of them.
 
-For a large core, `one_way.py`, `two_way.py` or `mixed.py` writes the sweep as short programs (`programs.py`,
-`instructions.py`), which `interpreter.py` runs under numba. `kernels.py` builds a diagram from them, `carried.py` finds
-a single probability without one, and `bounds.py` bounds a core that is too large even for that.
+A core is a network that no simple rule can reduce. For a large one, `one_way.py`, `two_way.py` or `mixed.py` writes the
+sweep as short programs (`programs.py`, `instructions.py`), which `interpreter.py` runs under numba. `kernels.py` builds
+a diagram from them, `carried.py` finds a single probability without one, and `bounds.py` bounds a core that is too
+large even for that.
 """

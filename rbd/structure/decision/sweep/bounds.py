@@ -1,8 +1,9 @@
 """Find certain bounds for a core that is past the memory budget, by a sweep that keeps only its likeliest states.
 
-The probability of every dropped state is added up as lost. Those outcomes might have ended either way, so Q lies
-between the probability known to fail and that plus the lost probability. The sweep is repeated with more states until
-the gap is small or the budget is reached.
+A core is a network that no simple rule can reduce. A sweep decides the vertices of a network one at a time, and a state
+is what it must remember of those decided so far. The probability of every dropped state is added up as lost. Those
+outcomes might have ended either way, so Q lies between the probability known to fail and that plus the lost
+probability. The sweep is repeated with more states until the gap is small or the budget is reached.
 """
 
 import math
@@ -17,11 +18,12 @@ from ....model.network import Network
 from ..levels import FAILS, WORKS
 from .orders import planners
 
-_ORDERS = 6  # as many as a planner has plain ones; the best by its guessed cost is swept
+# This many orders are taken from each planner, which are its plain ones. The one with the least guessed cost is swept.
+_ORDERS = 6
 _FIRST_STATES = 2_000  # kept by the first sweep, which is therefore quick
 _MORE = 4  # each sweep keeps this many times more, so the earlier ones add little to the time
 _AIMED_GAP = 1e-3  # the lost probability that is good enough, as a share of the smaller of R and Q
-_MOST_WORK = 1.5e9  # words of states in one sweep: about half a minute
+_MOST_WORK = 1.5e9  # 64-bit words of states in one sweep: about half a minute
 
 
 def swept_bounds(network: Network, works: Array, fails: Array) -> Array:
@@ -38,7 +40,8 @@ def swept_bounds(network: Network, works: Array, fails: Array) -> Array:
         raise LimitError("bounds are not modelled for a core with both loops and votes", "Use 'rbd simulate'.")
     most = _FIRST_STATES
     while True:
-        sweep = CompiledSweep(plan).carrying(np.array([0.0, 0.0, 1.0]))  # all the mass starts in the one first state
+        # The entries are the probabilities of FAILS, of WORKS and of the one first state.
+        sweep = CompiledSweep(plan).carrying(np.array([0.0, 0.0, 1.0]))
         # These are the most states that memory and time allow.
         room = min(memory_allowed() / (2 * sweep.bytes_per_state), _MOST_WORK / len(works) / sweep.table.shape[2])
         for done in range(len(works)):

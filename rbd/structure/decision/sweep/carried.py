@@ -1,14 +1,18 @@
 """A sweep that wants only one number: each state carries its probability, or mass, and no diagram is made.
 
+A sweep decides the vertices of a network one at a time, and a state is what it must remember of those decided so far.
 At each step a state's mass is divided between its two children, for the variable failing and working. Equal children
-add their masses, and a child with a verdict adds its mass to R or Q. Only two levels are ever held in memory.
+add their masses, and a child with a verdict, FAILS or WORKS, adds its mass to R or Q. Only two levels are ever held in
+memory.
 
-A state and its mass lie side by side in a hash table, so a look-up waits for memory once. A place with no mass is
-empty. Two threads share the work: each runs the programs over one half of the table, and then takes in the results for
-one half of the next. The halves are the same however many cores there are, and so is the order of every sum.
+A state and its mass lie side by side in a hash table, so a look-up waits for memory once. A place is one row of that
+table, and is empty if it has no mass. Two threads share the work: each runs the programs over one half of the table,
+and then takes in the results for one half of the next. The halves are the same however many cores there are, and so is
+the order of every sum.
 
 Where one branch of a step changes nothing, as when a link fails between two nodes that both stay in the frontier, the
-step is done in place: the states keep their places, and only the other branch's results are looked up.
+step is done "in place", without a new table: the states stay where they are, and only the other branch's results are
+looked up.
 """
 
 import math
@@ -28,16 +32,18 @@ from .interpreter import GOING, Labels, run
 from .programs import Step
 
 U = np.uint64
-LOST = 2  # beside FAILS and WORKS, among the totals
+# This is the index of the dropped mass in an array of totals, after FAILS and WORKS.
+LOST = 2
 _HALVES = 2  # one for each thread; the top bit of a state's hash chooses its half
 _CHUNK = 512  # states that pass through a program together, in the processor's nearest cache
 _SLAB = 1 << 18  # places of a half in one call: its results stay in the last cache
 _PLACES_PER_STATE = 2.5  # a state has two children at most, so a table is never over 80% full
 _SPARE_PLACES = 1024  # in each half, since the states do not divide exactly evenly
-# A step can be done in place if the table has between these many places for each state.
-_FULLEST = 2.2  # it is then at worst 91% full afterwards
-_EMPTIEST = 5  # and it is still quick to scan
-_AHEAD = 16  # results whose places are asked for before they are needed
+# A step can be done in place if the table's number of places for each state lies between these two.
+_FULLEST = 2.2  # with this many, the table is at worst 91% full after the step
+_EMPTIEST = 5  # with this many, the table is still quick to scan
+# The memory for a result is fetched this many results before it is needed.
+_AHEAD = 16
 _WORTH_THREADS = 20_000  # states; fewer do not repay handing work to a second thread
 _SAMPLED = 20_000  # about how many states are sampled to choose which to drop
 
@@ -67,7 +73,7 @@ def _produce(
     of the `first` and the `second` program's branch. A state whose mass is at most `floor` is dropped. It returns the
     masses that failed, that worked, and that were dropped.
 
-    In place, the first program is empty, and its children go back where they were.
+    With `in_place`, the first program is empty, and its children go back where they were.
     """
     words, flat, totals = places.shape[1] - 1, places.reshape(-1), np.zeros(3)
     state, verdict, scratch = np.empty((2, words, _CHUNK), U), np.empty((2, _CHUNK), U), np.empty((3, _CHUNK), U)
@@ -127,6 +133,7 @@ def _file(
     for i in range(n):  # without a branch: what is not kept is written all the same, and then written over
         failed += mass[i] if verdict[i] == U(FAILS) else 0.0
         worked += mass[i] if verdict[i] == U(WORKS) else 0.0
+        # `is_upper` is all ones for the upper half and zero for the lower. `step` is zero for a state that is not kept.
         is_upper, step = U(0) - (hashes[i] >> U(63)), stride * U((verdict[i] == U(GOING)) & (mass[i] > 0))
         rows[i] = row = upper & is_upper | lower & ~is_upper
         flat[row], masses[row + stride - U(1)] = hashes[i], mass[i]
@@ -146,6 +153,7 @@ def _home(hashed: Any, size: Any) -> Any:
 
     The place grows with the hash, so the states that a step leaves as they are go from table to table in order.
     """
+    # The top bit has chosen the half, so it is shifted out. The next 32 bits are scaled to the half's size.
     return (hashed << U(1) >> U(32)) * size >> U(32)
 
 

@@ -6,6 +6,10 @@ every inner loop is vectorised.
 `state` has a row for each word and a column for each state, of which the first `n` are in use. `word` is one of its
 rows. `verdict` and the scratch rows (`flags`, `seen`, `old` and `change`) have an entry for each state. Numbers are
 kept unsigned throughout, because numba turns a mixture of signed and unsigned 64-bit integers into floats.
+
+A place is a bit's number across a state's 64-bit words, so `place >> 6` is its word and `place & 63` its bit there. A
+slot is the field of one vertex. In a two-way sweep it holds a label, which names the connected part that the vertex
+belongs to.
 """
 
 from typing import Any, NamedTuple
@@ -42,6 +46,7 @@ class Labels(NamedTuple):
 @compiled
 def run(program: Array, state: Array, verdict: Array, n: int, scratch: Array, labels: Labels) -> None:
     """Run a program on the first `n` states, in place, and set their verdicts. `scratch` has three rows."""
+    # `flags` and `old` share a row, since no instruction needs both.
     flags, old, change, seen = scratch[0], scratch[0], scratch[1], scratch[2]
     for i in range(n):
         seen[i], verdict[i] = ZERO, GOING
@@ -87,7 +92,7 @@ def run(program: Array, state: Array, verdict: Array, n: int, scratch: Array, la
             _reach(state, labels, step.place, step.partner, step.label, change, n)
         elif code == op.SETTLE:
             _settle(state, labels, change, n)
-        else:
+        else:  # JOIN or FORGET
             if code == op.JOIN:
                 _join(state, labels, step.place, step.partner, step.label, old, change, n)
                 _win_if_ends_meet(verdict, old, change, n)
@@ -247,6 +252,7 @@ def _forget(state: Array, labels: Labels, place: Any, label: Any, old: Array, ch
         word, first_label = state[w], U(w) * labels.per_word + U(op.FIRST_LABEL)
         for i in range(n):
             found = _matching(word[i], label, labels)
+            # Counting the slots below the first match gives its number within the word.
             slot = _ones_in((found - ONE) & ~found & labels.lowest_bits)
             change[i] = label ^ (first_label + slot) if found else change[i]
 
@@ -267,6 +273,7 @@ def _move_marks(marks: Array, verdict: Array, old: Array, change: Array, closing
     When `closing` a slot, a marked part that has no new label has left the frontier, and the state fails.
     """
     for i in range(n):
+        # A label's mark is bit number label - FIRST_LABEL. The new label is old ^ change.
         giver, taker = old[i] - U(op.FIRST_LABEL) & U(63), (old[i] ^ change[i]) - U(op.FIRST_LABEL) & U(63)
         mark = marks[i] >> giver & ONE
         marks[i] = marks[i] & ~(ONE << giver) | mark << taker if change[i] else marks[i]
@@ -305,6 +312,7 @@ def _settle(state: Array, labels: Labels, fed: Array, n: int) -> None:
     """
     whole, first = (ONE << labels.bits) - ONE, state[0]
     for i in range(n):
+        # This is row 0, what the source reaches, without the column of the sink.
         fed[i] = first[i] & whole - ONE
     for w in range(labels.words):
         word, rows = state[w], labels.lowest_bits - (ONE if w == 0 else ZERO)

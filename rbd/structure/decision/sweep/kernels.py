@@ -1,8 +1,9 @@
 """The frontier sweep under numba, which builds a decision diagram level by level.
 
-Each variable has two programs, for its failing and for its working. Running both on every state of a level gives each
-state's low and high children. A hash table gives equal children the same number, and the distinct children are the
-states of the next level.
+A sweep decides the vertices of a network one at a time, and a state is what it must remember of those decided so far. A
+state is packed in 64-bit words. Each variable has two programs, for its failing and for its working. Running both on
+every state of a level gives each state's low and high children. A hash table gives equal children the same number, and
+the distinct children are the states of the next level.
 
 Each call handles a bounded slab of work, so that Ctrl-C is heard between calls.
 """
@@ -84,8 +85,9 @@ def _number(
 ) -> int:
     """Write each state's number in `names`, add the new states to `found`, and return their new count.
 
-    A decided state's number is its verdict. The others are looked up in `table`, an open-addressing hash table of
-    numbers, in which 0 is an empty slot.
+    A decided state's number is its verdict, FAILS or WORKS. The others, whose verdict is GOING, are looked up in
+    `table`, an open-addressing hash table of numbers, in which 0 is an empty slot. A state's home is the first slot
+    that it tries.
     """
     words, size, home, going = len(state), U(len(table)), scratch[0], scratch[1]
     for i in range(n):
@@ -96,11 +98,12 @@ def _number(
             home[i] = mixed_in(home[i], word[i])
     for i in range(n):
         home[i] = (home[i] >> U(32)) * size >> U(32)
+    # List the undecided states in `going`. To avoid a branch, a decided one is written too, and then written over.
     undecided = U(0)
     for i in range(n):
         going[undecided] = i
         undecided += U(verdict[i] == U(GOING))
-    # The loop below stalls on each guess that goes wrong, so ask for its memory first, all at once.
+    # The look-ups below would wait for memory after each mispredicted branch, so ask for it first, all at once.
     first_words, keys = found[0], state[0]
     for j in range(undecided):
         prefetch(table, home[going[j]])

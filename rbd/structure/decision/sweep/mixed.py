@@ -1,9 +1,13 @@
 """Write the sweep's program for a core that mixes one-way and two-way links.
 
-The frontier is the swept vertices that still have unswept neighbours. A state is a square matrix of bits that says
-which of them reach which, with a row and a column for each slot. Row 0 is what the source reaches, and column 0 is what
-reaches the sink, so the system works once bit (0, 0) is set. A vertex that has failed reaches nothing, not even itself.
-A working arc from a to b adds the row of b to every row that reaches a.
+A core is a network that no simple rule can reduce, and the sweep decides its vertices one at a time. The frontier is
+the swept vertices that still have unswept neighbours. Each has a slot, which is a number from 1. A state is a square
+matrix of bits that says which of them reach which, with a row and a column for each slot. Row 0 is what the source
+reaches, and column 0 is what reaches the sink, so the system works once bit (0, 0) is set. A vertex that has failed
+reaches nothing, not even itself. A working arc from a to b adds the row of b to every row that reaches a.
+
+An edge joins two vertices, and has an arc for each direction in which it can be crossed. A place is a bit's number
+across the 64-bit words of a state.
 """
 
 import math
@@ -45,6 +49,7 @@ class MixedWriter(Writer):
         self.bits = slot_count + 1
         self.per_word = 64 // self.bits
         self.words = math.ceil(self.bits / self.per_word)
+        # The words of the matrix are reserved, so the bits of repeated blocks come after them.
         self.taken = self.ever_taken = (1 << (64 * self.words)) - 1
         self.arcs_of = {(v, *edge): self.arcs(v, *edge) for v, joined in self.edges.items() for edge in joined}
         # These count the arcs out of and into each vertex that are still to be swept.

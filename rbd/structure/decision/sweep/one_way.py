@@ -1,11 +1,14 @@
 """Write the sweep's program for a core without loops.
 
-Each vertex is swept after all its inputs. A state has a bit for each unswept vertex of the frontier, which says whether
-that vertex is fed: whether it has a live input. A vertex that is fed and works sets the bits of its outputs, and its
-own bit is then freed. The system works once END is fed, and fails once nothing is fed.
+A core is a network that no simple rule can reduce. The sweep decides its vertices one at a time, each after all its
+inputs. The frontier is the unswept vertices that have a swept input. A state has a bit for each of them, which says
+whether that vertex is fed: whether it has a live input. A vertex that is fed and works sets the bits of its outputs,
+and its own bit is then freed. The system works once END is fed, and fails once nothing is fed.
 
 A vote has a counter in place of a bit. The counter starts at a value which makes its top bit come on at the count
 needed. A vote that needs 3 starts at binary 001, and is fed at 100.
+
+A vertex's bit or counter is its field. A place is a bit's number across the 64-bit words of a state.
 """
 
 from ....model.network import END, START
@@ -24,7 +27,9 @@ from .instructions import (
 )
 from .programs import Program, Writer, by_word, on_field, set_field
 
-_MOST_INPUTS = 200  # past this, looking for spent inputs would be quadratic
+# `mark_spent` passes over a vertex with this many inputs or more, since looking at them all each time would be
+# quadratic.
+_MOST_INPUTS = 200
 
 
 class OneWayWriter(Writer):
@@ -52,6 +57,7 @@ class OneWayWriter(Writer):
             for vote in network.successors[vertex] & network.need.keys():
                 self.count_off_input(vote)
             self.mark_spent(vertex)
+            # Once all that START feeds directly has been swept, a state in which nothing is fed can never work.
             if not unfed:
                 self.always(*by_word(LOOK, self.fed_bits), Instruction(LOSE_UNSEEN))
         return self.finished()
@@ -63,6 +69,7 @@ class OneWayWriter(Writer):
         """
         self.inputs_left[vote] -= 1
         place, size = self.fields[vote]
+        # A counter below this value cannot reach its top bit, even if all the inputs that are left are live.
         floor = (1 << (size - 1)) - self.inputs_left[vote]
         if floor > self.bias(vote):
             self.always(on_field(GIVE_UP, place, size, floor=floor, start=self.bias(vote)))
@@ -91,6 +98,7 @@ class OneWayWriter(Writer):
     def bias(self, vote: int) -> int:
         """Return the value at which a vote's counter starts, so that its top bit comes on at the count needed."""
         need = self.network.need[vote]
+        # START is always live, so an arc from it is counted from the beginning.
         return (1 << (need - 1).bit_length()) - need + (START in self.network.predecessors[vote])
 
     def fed_bit(self, vertex: int) -> int:

@@ -1,11 +1,14 @@
 """Propose orders in which to sweep a core's vertices. The order decides how many states the sweep meets.
 
-Whatever the sweep must remember for a while is called a burden: a vertex of the frontier, or a repeated block that has
-further places to come. The total weight of the open burdens is the width, and the number of states grows exponentially
-with it. A ladder swept along its length has a width of about 2; swept one rail at a time, it is as wide as it is long.
+A core is a network that no simple rule can reduce. The sweep decides its vertices one at a time, and its frontier is
+the boundary between those and the rest. Whatever the sweep must remember for a while is called a burden: a vertex of
+the frontier, or a repeated block that stands at further vertices to come. The total weight of the open burdens is the
+width, and the number of states grows exponentially with it. A ladder swept along its length has a width of about 2;
+swept one side at a time, it is as wide as it is long.
 
 Each order is a greedy attempt at a small width, that is, at a small vertex separation (Kinnersley, The vertex
-separation number of a graph equals its path-width, 1992). It comes with a guess at its cost.
+separation number of a graph equals its path-width, 1992). It comes with a guess at its cost. To place a vertex is to
+append it to the order. The plain orders are those that use no random numbers.
 """
 
 import math
@@ -26,19 +29,21 @@ MIXED = "mixed"
 # The factor by which each unit of width multiplies the states, as seen on meshes and grids.
 _GROWTH_ONE_WAY = 1.6
 _GROWTH_BY_NODES = 2.2  # in a network with loops, where mostly nodes fail
-_GROWTH_BY_LINKS = 3.3  # and where mostly links do
+_GROWTH_BY_LINKS = 3.3  # in a network with loops, where mostly links fail
 # These burdens only double the states, so they weigh less than a vertex of a two-way frontier.
 _REPEAT_WIDTH = 0.7  # a repeated block
-_TERMINAL_WIDTH = 0.8  # knowing which part holds a terminal
+_TERMINAL_WIDTH = 0.8  # knowing which part is connected to START, or to END
 # How much a vertex's layer, its distance from the origin, counts against it.
 _PLAIN_LAYER_WEIGHTS = (1e6, 0.01, -0.01)  # breadth first, pure greed, and depth first
 _ALL_LAYER_WEIGHTS = (1e6, 0.5, 0.2, 0.05, 0.01, 0, -0.01)  # those, and blends of them
 _PLAIN_ORDERS = 2 * len(_PLAIN_LAYER_WEIGHTS)  # each plain weight, from each end
 _NOISES = (0.05, 0.3, 0.7)  # under one burden's weight, so that noise only settles near ties
-# Patience is the credit that each member of a burden gets when two are left to place. The last one gets 1.
+# A vertex that helps to close a burden gets a credit, which makes it likelier to go next. Patience is that credit, as a
+# share of the burden's weight, when two members are left to place. The last member gets the whole weight.
 _PLAIN_PATIENCE = 0.4
 _PATIENCES = (0.2, 0.7)  # the range for varied orders
-_FROM_A_TERMINAL = 0.4  # the share of varied two-way orders that start there, where the best ones mostly do
+# With loops, this share of the varied orders start at one end of the network, as the best orders mostly do.
+_FROM_A_TERMINAL = 0.4
 
 
 class Plan(NamedTuple):
@@ -121,7 +126,7 @@ class Planner:
         self.plans = self._plans()
 
     def _take_out_links(self) -> None:
-        """Treat vertices with just two neighbours as edges, which need no place in the frontier."""
+        """Treat vertices with just two neighbours as edges, which never enter the frontier."""
         original = [set(around) for around in self.neighbours]
         for vertex in self.vertices:
             ends = original[vertex]
@@ -131,6 +136,7 @@ class Planner:
                 and vertex not in self.network.shared
                 and vertex not in self.network.terminals
             )
+            # An edge needs both its ends to stay vertices, so two neighbours cannot both become edges.
             if is_link and self.links.keys().isdisjoint(ends):
                 a, b = self.links[vertex] = tuple(ends)
                 for end, other in ((a, b), (b, a)):
@@ -167,7 +173,7 @@ class Planner:
         """Return each vertex's layer, which says how far along the network it lies.
 
         Without loops that is its longest distance from START. With loops it is its shortest distance from `origin`; or,
-        if there are votes too, the rank of its loop.
+        if there are votes too, the rank of its strongly connected part.
         """
         network = self.network
         layer = [0] * len(self.network)

@@ -1,8 +1,9 @@
 """The frontier sweep in plain Python, for small cores and for those with both loops and votes.
 
-The sweep decides the vertices one at a time, and keeps only what the unswept ones need to know. That state says which
-of them are fed already, by a live input, and which others each would feed through the swept part if it came alive. With
-it go the votes' counts and the repeated blocks that have failed.
+A core is a network that no simple rule can reduce. The sweep decides its vertices one at a time, and keeps only what
+the unswept ones need to know. That state says which of them are fed already, by a live input, and which others each
+would feed through the swept part if it came alive. With it go the votes' counts and the repeated blocks that have
+failed.
 
 Equal states are one node of the decision diagram. For example, if A and B feed only C, then after both are decided
 their four outcomes leave just two cases: C is fed, or it is not. A state becomes WORKS once END is fed, and FAILS once
@@ -46,7 +47,10 @@ class PlainSweep(ABC):
 
     @abstractmethod
     def transitions(self) -> Iterator[tuple[int, Transition]]:
-        """Yield the transitions in order, each after its variable or PERFECT. The first makes the first state."""
+        """Yield the transitions in order, each paired with its variable, or with PERFECT if it depends on none.
+
+        The first transition makes the first state.
+        """
 
     def decisions(self, vertex: int) -> list[tuple[int, Transition]]:
         """Return the transitions that decide those of a vertex's repeated blocks that are met for the first time."""
@@ -108,6 +112,7 @@ class GeneralSweep(PlainSweep):
         """Return the transition that sweeps one vertex. The two masks are those of `repeat_masks`."""
         network = self.network
         bits = self.bit
+        # START has no entry in `bits`. It is swept first, so it gets a bit above all the others.
         bit = bits.get(vertex, 2 << len(self.order))
         heads = network.successors[vertex]
         # A lower bit is a vertex that is still to be swept. `direct` has such outputs, and `feeders` such inputs.
@@ -134,6 +139,7 @@ class GeneralSweep(PlainSweep):
                 onward = {feeder: mask | feeds if mask & bit else mask for feeder, mask in onward.items()}
             if votes:
                 fed, counts = _counted(fed, counts, votes, live=live)
+            # Bit 0 is END.
             if fed & 1 or not fed:
                 return WORKS if fed else FAILS
             if onward:
@@ -164,13 +170,17 @@ def _counted(
 
 
 def _decision(variable: int) -> Transition:
-    """Return the transition that decides a repeated block. Every state ends with the mask of those that have failed."""
+    """Return the transition that decides a repeated block.
+
+    In every subclass, the last item of a state is the mask of the repeated blocks that have failed.
+    """
     return lambda state, works: state if works else (*state[:-1], state[-1] | 1 << variable)
 
 
 def _after(transitions: list[Transition], state: Hashable, *, works: bool) -> Hashable:
     """Return the state after one step's transitions. Only the first has a variable, and so is given `works`."""
     for transition in transitions:
+        # An integer is a verdict, which no later transition can change.
         if isinstance(state, int):
             break
         state = transition(state, works)
@@ -179,7 +189,7 @@ def _after(transitions: list[Transition], state: Hashable, *, works: bool) -> Ha
 
 
 def _with_links(plan: Plan) -> list[int]:
-    """Return the plan's order with its links put back, each right after the later of its ends."""
+    """Return the plan's order with the vertices that it treats as edges put back, each after the later of its ends."""
     position: dict[int, float] = {START: -1, END: -1} | {vertex: step for step, vertex in enumerate(plan.order)}
     position |= {link: max(position[a], position[b]) + 0.5 for link, (a, b) in plan.links.items()}
     return sorted([*plan.order, *plan.links], key=position.__getitem__)

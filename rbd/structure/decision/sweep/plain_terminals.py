@@ -1,6 +1,8 @@
 """The sweep for many terminals in plain Python, for a core too small to be worth loading numba.
 
-A state lists the connected parts of the frontier, and the repeated blocks that have failed. Each part is a bit mask of
+A core is a network that no simple rule can reduce, and its terminals are the vertices that must all be connected. The
+sweep decides one vertex or edge at a time. The frontier is the swept vertices that still have unswept edges. A state
+lists the connected parts of the frontier, and the repeated blocks that have failed. Each part is a bit mask of
 vertices, and is marked in bit 0 if it holds a terminal. A working vertex starts a part of its own, and a working edge
 joins two parts.
 
@@ -59,10 +61,12 @@ def _joined(ends: tuple[int, int], done: int, state: Frontier, works: bool, *, a
     every terminal has been swept.
     """
     parts, failed = state
+    # An end that has failed is in no part, and gets 0.
     first, second = (next((part for part in parts if part & end), 0) for end in ends)
     if works and first and second:
         parts = (first | second, *(part for part in parts if part not in (first, second)))
     if all_seen and sum(part & _MARK for part in parts) == 1:
         return WORKS
     kept = sorted(part & ~done for part in parts if part & ~done)
+    # A part of which only the mark is left holds a terminal, and has left the frontier.
     return FAILS if _MARK in kept else (tuple(kept), failed)

@@ -1,11 +1,14 @@
 """What the writers of a compiled sweep share: they turn a plan into short programs over packed states.
 
-A sweep has one step for each variable, and a step has two programs: one for the variable's failing, and one for its
-working. Work that depends on no variable is added to both programs of the latest step.
+A sweep decides the vertices of a network one at a time, and a state is what it must remember of those decided so far. A
+plan is the order of the vertices. A sweep has one step for each variable, and a step has two programs: one for the
+variable's failing, and one for its working. Work that depends on no variable is added to both programs of the latest
+step.
 
 A writer allots the bits of a state as a compiler allots registers: a field is taken when it is first needed, and is
-cleared and used again afterwards. For example, a repeated block is decided at its first place, and has a bit until its
-last.
+cleared and used again afterwards. For example, a repeated block is decided at the first vertex where it stands, and has
+a bit until the last. A place is a bit's number across the 64-bit words of a state. A slot is the field of one swept
+vertex that still has unswept edges.
 """
 
 import math
@@ -19,7 +22,9 @@ from ....model.network import END, PERFECT, START
 from .instructions import AT_END, AT_START, CLEAR, LOSE_UNSEEN, SET, Instruction
 from .orders import Plan
 
-DIRECT = -1  # stands for the link of an edge that has none, and so cannot fail
+# An edge's link is the vertex that lies on it, such as a cable that can fail. DIRECT stands for the link of an edge
+# that has none, and so cannot fail.
+DIRECT = -1
 TERMINAL_LABELS = {START: AT_START, END: AT_END}
 _WHOLE_WORD = (1 << 64) - 1
 
@@ -116,7 +121,7 @@ class Writer(ABC):
         return [self.remembered[variable] for variable in self.network.shared.get(vertex, ())]
 
     def forget_repeated(self, vertex: int) -> None:
-        """Free the bit of each repeated block whose last place is this vertex."""
+        """Free the bit of each repeated block that stands at no later vertex than this one."""
         for variable in self.network.shared.get(vertex, ()):
             self.uses_left[variable] -= 1
             if not self.uses_left[variable]:
@@ -137,6 +142,7 @@ class Writer(ABC):
 
         The instructions that came before any variable are put at the start of the first variable's step.
         """
+        # No LOOK comes before this instruction, so every state is unseen.
         self.always(Instruction(LOSE_UNSEEN))
         opening, first, *rest = self.steps
         first = Step(first.variable, opening.if_works + first.if_fails, opening.if_works + first.if_works)
@@ -173,6 +179,7 @@ def assign_slots(edges: Mapping[int, list[tuple[int, int]]], takes_over: dict[in
         for other, _ in edges[vertex]:
             left.subtract((vertex, other))
             for end in (vertex, other):
+                # START and END have no slots, and an inherited slot stays in use.
                 if end > END and not left[end] and end != takes_over.get(vertex):
                     heappush(free, slots[end])
     return slots, count
@@ -188,6 +195,7 @@ def edges_by_vertex(plan: Plan) -> dict[int, list[tuple[int, int]]]:
     edges: dict[int, list[tuple[int, int]]] = {}
     for vertex in plan.order:
         around = network.successors[vertex] | network.predecessors[vertex]
+        # A link has no position, so it is left out here, and added as an edge below.
         edges[vertex] = [(other, DIRECT) for other in around if position.get(other, len(position)) < position[vertex]]
     for link, ends in plan.links.items():
         earlier, later = sorted(ends, key=position.__getitem__)

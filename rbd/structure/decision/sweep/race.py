@@ -1,8 +1,10 @@
 """Sweep a core: race the most promising orders, and search for more as the work mounts.
 
-An order's cost can only be guessed, and a poor order can cost many times more than a good one. So several runs advance
-a level at a time, the one that looks nearest its end goes next, and the first to finish wins. A share of the effort
-goes into planning further orders, and one that promises much better joins the race.
+A core is a network that no simple rule can reduce. A sweep decides the vertices of a network one at a time, and a state
+is what it must remember of those decided so far. The order of the vertices decides how many states there are. An
+order's cost can only be guessed, and a poor order can cost many times more than a good one. So several runs advance a
+level at a time, the one that looks nearest its end goes next, and the first to finish wins. A share of the effort goes
+into planning further orders, and one that promises much better joins the race.
 
 The race starts in plain Python, and starts again under numba if the core proves large. All effort is counted, not
 timed, so the same model is always solved the same way. The "seconds" here are estimates made from those counts.
@@ -40,15 +42,18 @@ _FRUITLESS_ORDERS = 24  # it has stopped paying after this many orders without a
 _MOST_ORDERS = 5_000  # and it ends altogether after this many
 # Costs are rough guesses, so a new order's cost must be well below the old one's:
 _GAIN = 0.8  # below this share, to count as a gain
-_WORTH_RACING = 0.6  # to be raced against it
-_SURE_TO_WIN = 0.1  # to replace it
-_WORTH_CARRYING = 50_000  # states; below this one thread with its table in the cache is as quick
+_WORTH_RACING = 0.6  # below this share, to be raced against the old order
+_SURE_TO_WIN = 0.1  # below this share, to replace the old order
+# Past this many states, a run that keeps no levels changes to the sweep of `carried.py`. With fewer, one thread with
+# its table in the cache is as quick.
+_WORTH_CARRYING = 50_000
 # A hopeless sweep is refused early.
 _SEEN_ENOUGH = 300_000  # this many states show that the growth is real
 _HOPELESS = 20  # and a forecast of this many memory budgets leaves no doubt
 _MOST_RUNS = 4  # at once, since they share the memory budget
 
-_REPEAT_GROWTH = 1.1  # for each unit of width, beyond the planner's guess
+# `guessed_states` multiplies the planner's guess by this factor for each unit of the plan's width.
+_REPEAT_GROWTH = 1.1
 _LEVEL_COST = 50  # what a level costs however narrow it is, in states
 _HEAD_START = 1.2  # above 1, so that a run which is nearly done but very wide can still be overtaken
 
@@ -68,9 +73,9 @@ class _Engine(Protocol):
 class Run:
     """One order's sweep, under way.
 
-    `done` counts the variables decided, and `width` is the number of states on the latest level. Given `chances`, which
-    are each variable's R and Q, it carries the probability of each state down as it goes. It then gives up its `levels`
-    if they grow large.
+    `done` counts the variables decided, and `width` is the number of states on the latest level. (`Plan.width` is
+    another measure: the size of the frontier.) Given `chances`, which are each variable's R and Q, the run carries the
+    probability of each state, its mass, down as it goes. It then gives up its `levels` if they grow large.
     """
 
     def __init__(self, plan: Plan, engine: _Engine, variables: int, chances: Pair | None) -> None:
@@ -82,6 +87,7 @@ class Run:
         self.levels: list[Level] | None = []
         self.done = self.nodes = 0
         self.width = 1
+        # The entries are the masses of FAILS, of WORKS and of the one first state.
         self.mass = np.array([0.0, 0.0, 1.0])
         self.verdicts: tuple[list[float], list[float]] = [], []  # the masses that failed and that worked, by level
         self.carried: CarriedSweep | None = None
@@ -134,7 +140,11 @@ class Run:
         return growth * self.width * (self.carried or self.engine).bytes_per_state + for_levels
 
     def is_hopeless(self, best: Plan, budget: int) -> bool:
-        """Say whether the run would be far past the budget with even the square root of the best plan's growth."""
+        """Say whether the run would be far past the memory budget, even on a hopeful forecast.
+
+        The ratio of the best plan's widest step to this plan's widest so far is a guess at the growth to come. The
+        forecast takes only its square root.
+        """
         if self.width < _SEEN_ENOUGH:
             return False
         here = max(np.diff(self.plan.cost[: 2 + self._plan_step()]))
@@ -167,6 +177,7 @@ def sweep(network: Network, plan: Plan | None = None, chances: Pair | None = Non
         from .kernels import CompiledSweep
 
         keep_freed_memory()
+        # The first race may have found better orders. With a given plan there are no searches, and the plan stays.
         plans = [search.best or plan for search, plan in zip(searches, plans)] or plans
         finished = race(CompiledSweep, math.inf)
     assert finished

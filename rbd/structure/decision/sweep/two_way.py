@@ -1,10 +1,11 @@
 """Write the sweep's program for a two-way core.
 
-The frontier is the swept vertices that still have unswept neighbours. Each has a slot in the state, which holds a
-label: DOWN if it has failed, AT_START or AT_END if it is connected to the source or the sink, and otherwise the name of
-its connected part. A part is named after its lowest slot, so the same connections always give the same bits. A working
-edge gives its two ends the same label. The system works when AT_START meets AT_END, and fails when either can no longer
-spread.
+A two-way core is a network that no simple rule can reduce, and whose links can all be crossed either way. The sweep
+decides one vertex or edge at a time. The frontier is the swept vertices that still have unswept neighbours. Each has a
+slot, which is a field of bits in the state. The slot holds a label: DOWN if it has failed, AT_START or AT_END if it is
+connected to the source or the sink, and otherwise the name of its connected part. A part is named after its lowest
+slot, so the same connections always give the same bits. A working edge gives its two ends the same label. The system
+works when AT_START meets AT_END, and fails when either can no longer spread.
 
 Where many terminals must be connected, a state also marks the labels whose parts hold one. See Hardy, Lucet and
 Limnios, K-terminal network reliability measures with binary decision diagrams (2007).
@@ -45,7 +46,7 @@ class TwoWayWriter(Writer):
         super().__init__(plan)
         network = plan.network
         self.edges = edges_by_vertex(plan)
-        # Where every vertex is a terminal that cannot fail, so is every part, and the marks' word can be saved.
+        # If every vertex is a terminal that cannot fail, then every part holds a terminal, and no marks are needed.
         self.all_are_terminals = bool(network.terminals) and all(
             v in network.terminals and not network.blocks_at(v) for v in plan.order
         )
@@ -60,7 +61,9 @@ class TwoWayWriter(Writer):
         self.bits = (slot_count + FIRST_LABEL - 1).bit_length()
         per_word = 64 // self.bits
         self.label_words = math.ceil(slot_count / per_word)
+        # A vertex's place is the number of the first bit of its slot, counted across the state's 64-bit words.
         self.place = {v: slot // per_word * 64 + slot % per_word * self.bits for v, slot in self.slots.items()}
+        # The words of slots and of marks are reserved, so the bits of repeated blocks come after them.
         self.taken = self.ever_taken = (1 << 64 * (self.label_words + self.marked)) - 1
 
     def takeovers(self) -> dict[int, int]:
@@ -122,6 +125,7 @@ class TwoWayWriter(Writer):
     def join(self, vertex: int, other: int, variable: int) -> None:
         """Sweep an edge, which connects its ends if its variable works."""
         here = self.place[vertex]
+        # START and END have no slot. JOIN then takes their label from the instruction, and ignores this place.
         there = self.place.get(other, 0)
         join = Instruction(JOIN, place=here, partner=there, label=TERMINAL_LABELS.get(other, 0))
         instructions = [join, *self.on_marks(MERGE_MARKS)]
@@ -150,7 +154,10 @@ class TwoWayWriter(Writer):
         return [*verdict, Instruction(FORGET, place=self.place[vertex], label=label), *self.on_marks(PASS_MARK)]
 
     def needing_terminals(self) -> list[Instruction]:
-        """Return the tests that some slot holds the label of the source, or the sink, once that has no edges left."""
+        """Return the instructions that fail a state in which the source or the sink is cut off.
+
+        Once either has no edges left to sweep, some slot must hold its label.
+        """
         ends = {} if self.network.terminals else TERMINAL_LABELS
         return [Instruction(NEED, label=label) for end, label in ends.items() if not self.left[end]]
 
