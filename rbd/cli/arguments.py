@@ -29,7 +29,7 @@ Try 'rbd solve cooling.dot', and 'rbd COMMAND --help' for more."""
 _EPILOG = "Exit status: 0 done, 2 bad input or usage, 3 a stated limit was reached."
 _IMPORTANCES = "criticality (the default), birnbaum, improvement, fussell_vesely, raw, rrw or structural"
 
-# Each option's metavar, or None for a switch, and its help.
+# Each option has the placeholder for its value in the help (None for a switch, which takes no value), and its help.
 _OPTIONS: dict[str, tuple[str | None, str]] = {
     "--time": ("T", "the mission time, such as 1000, 90min, 30d or 5y"),
     "--method": (
@@ -117,6 +117,7 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
     "--encoding": ("NAME", "the file's encoding, if it is a legacy code page"),
     "--json": (None, "print one JSON object"),
 }
+# Measures other than the plain reliability are chosen by switches, such as --availability and --pfd.
 _OPTIONS |= {f"--{option}": (None, measure.help) for option, measure in by_option().items()}
 _ANY_MEASURE = " ".join(f"--{option}" for option in by_option())
 _REPEATED = ("--set", "--param", "--include-path", "--highlight", "--column", "--failed")
@@ -124,7 +125,7 @@ _KEYWORDS = {"--from": "start", "--to": "stop"}  # the Python keywords that diff
 _SHORT = {"--time": ["-t"], "--output": ["-o"]}
 _CHOICES = {"--method": ("auto", "paths", "decision-diagram"), "--format": ("text", "markdown", "latex")}
 
-# Each command's summary and own options; ! marks one that is required.
+# Each command has a summary, and its own options with spaces between them. A leading ! marks a required option.
 COMMANDS = {
     "solve": ("the exact reliability and unreliability", "--time --repair --bounds --method"),
     "formula": (

@@ -42,6 +42,7 @@ def perform(arguments: Namespace) -> None:
     if options.pop("watch", False):
         if "-" in options["files"]:
             raise InputError("standard input cannot be watched", "Give a file.")
+        # This call never returns.
         watch(lambda: perform(Namespace(**options)), options["output"])
     command = options.pop("command")
     inputs = options.pop("files")
@@ -79,6 +80,7 @@ def _answer(command: str, inputs: list[str], options: dict[str, Any]) -> "Result
         rbd.plot(subject, output, **options)
         return _written(output)
     system = read_system(inputs[0], reading, any_terminals=command == "pairs")
+    # A guard that pops an option also keeps it from the Python function, which has no such keyword.
     match command:
         case "paths" | "cuts" | "pairs" | "importance" | "check" | "scan" | "uncertainty" if output is not None:
             return _write_result(command, system, options, output)
@@ -152,6 +154,7 @@ def _drawing_options(system: "rbd.System", options: dict[str, Any]) -> dict[str,
     for text in options.get("highlight", ()):
         names = [text] if text in system.blocks else text.split(",")  # a block's own name may hold a comma
         highlight += [name.strip() for name in names]
+    # `System.draw` takes the name of the importance measure, so --by alone also turns the colouring on.
     measure = options.pop("by", "criticality" if options.get("importance") else None)
     numbered = {f"highlight_{key}": options.pop(key, None) for key in ("path", "cut")}
     return options | numbered | {"importance": measure, "highlight": highlight}

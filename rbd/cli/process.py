@@ -96,6 +96,7 @@ def emit(text: str, *, is_source: bool = False) -> None:
 class _Progress(threading.Thread):
     """A thread that keeps one line of progress up to date on the terminal, once the work has taken a while."""
 
+    # Whether a progress line is on the terminal now. It is kept on the class, so that `say` can clear the line.
     shown = False
     lock = threading.Lock()
 

@@ -1,6 +1,9 @@
 """Load a command's input: a system with the changes of --set, --param and --data, or the subject of a plot.
 
 Throughout, `reading` holds those of the options in `arguments.READING` that were given, by their Python names.
+
+Terminals are the nodes that must be connected for the system to work. A role is what a table's column holds, as in
+--column ROLE=HEADING. The file "-" is standard input.
 """
 
 from collections.abc import Iterable
@@ -32,6 +35,7 @@ def plot_subject(
     sheet_options = {key: reading[key] for key in ("encoding", "sheet") if key in reading}
     column = reading.get("column")
     model_options = reading.keys() - sheet_options.keys() - {"column"}
+    # A role that no table of links has is a sign of failure data.
     has_data_roles = not model_options and any(canonical(role) not in ROLES for role, _ in ColumnChoices(column).pairs)
 
     def is_model(file: str) -> bool:
@@ -56,6 +60,7 @@ def read_system(file: str, reading: dict[str, Any], *, any_terminals: bool = Fal
     """
     options = {key: value for key, value in reading.items() if key not in ("set", "default", "param", "data")}
     table = {"table": reading["data"], "encoding": reading.get("encoding")} if "data" in reading else {}
+    # The empty content makes `is_table` judge by the file's name. If the model is no table, --sheet is for --data.
     if table and not is_table(b"", file):
         table["sheet"] = options.pop("sheet", None)
     if table and "column" in reading:
@@ -88,6 +93,7 @@ def _loaded(file: str, options: dict[str, Any], *, any_terminals: bool) -> "rbd.
     try:
         return rbd.load(file, **options)
     except NoTerminals:
+        # Standard input cannot be read a second time.
         if not any_terminals or file == "-":
             raise
         return rbd.load(file, **options, terminals="all")

@@ -107,6 +107,7 @@ def allocate(
     model = evaluator.model
     wanted = values.probability(target, "the target")
     measure = chosen_measure(repair=repair, availability=availability, pfd=pfd, **other_measure)
+    # Exactly one of the two must be given.
     if identical == (vary is not None):
         raise InputError("say what to allocate", "Give either --identical or --vary BLOCK.PARAMETER.")
     if wanted in (0, 1):

@@ -1,7 +1,8 @@
 """`rbd availability`: the fraction of the time for which a repaired system works.
 
 The long-run availability A and the failure frequency f give the mean times: MUT = A/f, MDT = (1 - A)/f and MTBF = 1/f.
-If there is a mission time, the transient solution adds the availability at and up to that time.
+If there is a mission time, the system is also followed from new, which gives the availability at that time and its
+mean up to that time. MUT and MDT are the mean up time and the mean down time.
 """
 
 from dataclasses import dataclass
@@ -66,6 +67,7 @@ class Availability(Result):
     notes: tuple[str, ...]
 
     def _repr_parts_(self) -> list[Part]:
+        # A block with a fixed probability and no mttr fails at an unknown pace, which leaves one of these as None.
         leaves_failures_out = self.failure_frequency is None or (self.failure_frequency > 0 and self.mdt is None)
 
         def cycle_text(value: float | None, unit: str, bound: str) -> str:
@@ -127,6 +129,7 @@ def availability(system: System, time: float | str | None = None) -> Availabilit
         )
     is_frequency_known = bool(frequency) or not without_frequency
     when = None
+    # The model's own mission time is used only if every block can be followed from new, as under constant rates.
     if time is not None or all(map(is_markovian, block_rows.distinct)):
         when = model.time_or_default(time)
     point: tuple[float | None, float | None] = None, None

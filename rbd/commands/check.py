@@ -58,7 +58,7 @@ class Check(Tabular):
     _given: Mapping[str, Mapping[str, Any]] = field(repr=False)  # each block's attributes
     _definitions: Mapping[str, str] = field(repr=False)
     _shown: Mapping[str, str] = field(repr=False)  # the text for blocks that are known by a label
-    _row_names: Mapping[str, str] = field(repr=False)  # for blocks whose ids alone would not read back
+    _row_names: Mapping[str, str] = field(repr=False)  # CSV names for blocks whose id is also another's label
 
     def _csv_rows_(self) -> Iterator[Sequence[Any]]:
         """Yield a table of the blocks' data, in a form that --data reads back."""

@@ -48,6 +48,7 @@ class Formula(Result):
     _order: tuple[str, ...] = field(default=(), repr=False)  # the order in which blocks' symbols are printed
 
     def _printer(self) -> FormulaPrinter:
+        # In the polynomial, all the blocks share the symbol p, so it stands for no one block.
         block_names = {} if self.coefficients else {symbol: name for name, symbol in self.symbols.items()}
         return FormulaPrinter(block_names, self._order)
 
@@ -82,6 +83,7 @@ class Formula(Result):
         equations = (*self.definitions, (self._letter, self.expression))
         lines = [(line,) for name, value in equations for line in printer.text_lines(str(name), value)]
         parts: list[Part] = [Table(None, lines)]
+        # A symbol is explained only if its block's name had to be changed to make it.
         renamed = [
             (str(symbol), name)
             for name, symbol in self.symbols.items()

@@ -1,4 +1,8 @@
-"""`rbd importance`: rank the blocks by how much they matter. `studies/importance.py` computes the measures."""
+"""`rbd importance`: rank the blocks by how much they matter. `studies/importance.py` computes the measures.
+
+"Measure" has two meanings here. An importance measure, such as Birnbaum's, scores a block. A `Measure` is the system's
+figure for which the blocks are scored, such as its reliability or its availability.
+"""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence

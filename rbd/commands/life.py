@@ -95,6 +95,7 @@ def life(
                 "about as uncertain as the MTTF"
             )
     elif with_repair := if_cheap(evaluator):
+        # The MTTF with repair is shown beside the one that ignores repair, since it is quick to find here.
         found["_mttf_with_repair"] = LifeDistribution(with_repair.pair, with_repair.kinks).mean()
     if when is None and (age is not None or fleet is not None):
         raise InputError("an age or a fleet needs a mission time", "Add --time.", file=model.file)
@@ -107,6 +108,7 @@ def life(
     distribution = LifeDistribution(lifetime.pair, lifetime.kinks)
     found |= _moments(distribution)
     if found.get("mttf_bounds"):
+        # An MTTF that is only bounded is given as its lower, pessimistic bound.
         found["mttf"] = found["mttf_bounds"][0]
     found |= zip(shares_failed, distribution.times_to_fail(list(shares_failed.values())))
 
@@ -138,7 +140,7 @@ def _moments(distribution: LifeDistribution) -> dict[str, float | None]:
 
 
 def _mission(lifetime: Lifetime, time: float, age: float | None) -> dict[str, Any]:
-    """Return the fields of `Life` for the mission. A reliability that is only bounded has its pessimistic value."""
+    """Return the fields of `Life` for the mission. If the reliability has only bounds, the lower one is given."""
     found = mission_figures(lifetime, time, age)
     bounds = lifetime.bounds(time) if isinstance(lifetime, FirstFailure) else None
     if bounds:

@@ -90,9 +90,9 @@ class Life(Result):
     notes: tuple[str, ...] = ()
     _mttf_text: str | None = field(default=None, repr=False)
     _repaired: bool = field(default=False, repr=False)
-    _mttf_with_repair: float | None = field(default=None, repr=False)  # to show beside one that ignores it
-    _fails_from_age: float = field(default=0.0, repr=False)
-    _outcome: Outcome | None = field(default=None, repr=False)  # of the mission, if it is only bounded
+    _mttf_with_repair: float | None = field(default=None, repr=False)  # shown beside an MTTF that ignores repair
+    _fails_from_age: float = field(default=0.0, repr=False)  # the complement of `conditional_reliability`
+    _outcome: Outcome | None = field(default=None, repr=False)  # the mission's outcome, if it has only bounds
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"mttf_expression": self._mttf_text}
@@ -123,6 +123,7 @@ class Life(Result):
 
     def _repr_parts_(self) -> list[Part]:
         exact = ("Exact MTTF", self._mttf_text) if self._mttf_text else None
+        # If some blocks have no data, the formula for the MTTF is all that there is to show.
         if self.median is None:
             return [facts(exact), *remarks(self.notes)]
         design = f"Design life (R = {self.design_reliability})", self._duration(self.design_life)

@@ -93,7 +93,8 @@ def pairs(
     model = model_of(system)
     measure = chosen_measure(availability=availability, **other_measure)
     found, when = node_pairs(model, measure, time)
-    # Which blocks lie on a route, and which are terminals, differs from pair to pair.
+    # The notes on blocks that lie on no route, and on terminals that can fail, are dropped. Which blocks those are
+    # differs from pair to pair.
     notes: list[str] = [
         note for note in model.notes if note.kind not in (NoteKind.OFF_ROUTE, NoteKind.FAILING_TERMINAL)
     ]

@@ -2,6 +2,8 @@
 
 The system's unavailability is found at each time, and then averaged. Averaging each block first would be wrong, since
 blocks that are tested together are likely to be down together.
+
+SIL is the safety integrity level, and PFH is the frequency of dangerous failures per hour.
 """
 
 import math

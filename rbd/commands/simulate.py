@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 
 
 _TAIL = 0.025  # the probability on each side of a 95% interval
-_NORMAL_QUANTILE = 1.96  # the standard normal law has that probability above this value
+_NORMAL_QUANTILE = 1.96  # a standard normal variable exceeds this with the probability `_TAIL`
 _FEW_FAILURES = 30  # below this, a mean is too far from normal for its usual interval
 
 
@@ -201,6 +201,7 @@ def _with_downtime(estimate: Estimate, totals: "Totals") -> Estimate:
     """Return the estimate with the figures of availability added, and their interval from the normal approximation."""
     samples = estimate.samples
     notes = estimate.notes
+    # A history's downtime is counted as a fraction of the mission time.
     down = totals.down / samples
     error = _NORMAL_QUANTILE * math.sqrt(max(totals.down_squared / samples - down**2, 0) / max(samples - 1, 1))
     least = max(down - error, 0.0)

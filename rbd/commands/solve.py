@@ -74,7 +74,7 @@ class Solution(Result):
     unreliability_bounds: tuple[float, float] | None = None
     terminals: tuple[str, ...] = ()
     _states: int | None = None  # the number of states in the Markov chains; None without repair
-    _with_repair: Outcome | None = None  # to show beside a figure that ignores it
+    _with_repair: Outcome | None = None  # the outcome with repair, to show beside one that ignores repair
     top_event: float | None = None
     _top_event_text: str | None = None
 
@@ -166,6 +166,7 @@ def solve(
         irrelevant=irrelevant_blocks(model, structure),
         notes=about((REPAIR if repair else RELIABILITY).name, notes),
         _overview=overview(model),
+        # Reduction took part if some module is not a core, or if there are blocks but no cores.
         _reduced=sum(structure.cores.values()) < len(structure.modules) or (bool(structure.blocks) and not cores),
         _outcome=outcome,
         unreliability_bounds=outcome.bounds or (widened(outcome.fails, outcome.fails) if bounds else None),
@@ -186,7 +187,10 @@ def _heaviest_method(asked: str, cores: Mapping[str, int], repaired: FirstFailur
 
 
 def _top_event(evaluator: Evaluator, outcome: Outcome, notes: list[str]) -> tuple[float | None, str]:
-    """Return the top event's probability and its text. If it cannot be found, a note is added that says why."""
+    """Return the probability of a fault tree's top event, and its text.
+
+    If the probability cannot be found, it is None, and a note that says why is added to `notes`.
+    """
     from ..evaluation.top_event import is_unreliability, top_event
 
     if is_unreliability(evaluator):
@@ -206,4 +210,5 @@ def core_methods(structure: Structure) -> dict[str, int]:
     counts: Counter[str] = Counter()
     for core, count in structure.cores.items():
         counts[core.method] += count
+    # In reverse alphabetical order, "decision-diagram" comes after "paths".
     return dict(sorted(counts.items(), reverse=True))

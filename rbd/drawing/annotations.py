@@ -1,6 +1,9 @@
 """Work out what a drawing says about a model: each block's value, colour and marks, and the caption.
 
 Nothing here depends on the layout, so every style of picture shows the same figures.
+
+A "pair" is the chance of working and the chance of having failed, in that order. A single point is a single point of
+failure: a block whose failure alone stops the system.
 """
 
 import math
@@ -43,9 +46,9 @@ class Annotations:
 
     caption: str = ""
     lead: str = ""  # a line above the caption
-    figures: dict[str, str] = field(default_factory=dict)  # each block's own figure
+    figures: dict[str, str] = field(default_factory=dict)  # each block's own number as text, such as "0.9"
     values: dict[str, str] = field(default_factory=dict)  # the same after its symbol, as in "R = 0.9"
-    failure_values: dict[str, str] = field(default_factory=dict)  # the same, as a fault tree states them
+    failure_values: dict[str, str] = field(default_factory=dict)  # the chance of failure, as in "q = 0.1"
     fills: dict[str, str] = field(default_factory=dict)  # the colour that shows each block's importance
     scores: dict[str, str] = field(default_factory=dict)  # each block's importance, after the measure's name
     legend_title: str = ""
@@ -53,11 +56,11 @@ class Annotations:
     single_points: frozenset[str] = frozenset()
     highlighted: frozenset[str] = frozenset()
     highlight_title: str = ""
-    highlights_cut: bool = False
+    highlights_cut: bool = False  # whether the highlighted blocks are a minimal cut set
     is_logic_diagram: bool = False
-    irrelevant: frozenset[str] = frozenset()
+    irrelevant: frozenset[str] = frozenset()  # the blocks that cannot change the result
     ranks: dict[str, int] = field(default_factory=dict)  # from 0, for the most important
-    remarks: list[str] = field(default_factory=list)  # on what the picture leaves out
+    remarks: list[str] = field(default_factory=list)  # these say what the picture leaves out
     # This gives the figure of the subsystem that some vertices form, or "" if they form none.
     own_value: Callable[[Collection[int]], str] = lambda _: ""
 
@@ -213,7 +216,7 @@ def highlight_blocks(
         count = family.count
         if number > count:
             raise InputError(f"there is no {noun} {number}: the model has {count_text(count)}", file=model.file)
-        # The numbers follow the whole listing, where there is one.
+        # If the sets are few enough to list in full, the number is a position in that full list.
         sets = listing(family, None if count <= limits.LISTED_SETS else number).sets
         chosen = [block_of(model, unit) for unit in sets[number - 1]]
         annotations.highlight_title = f"{noun} {number}"

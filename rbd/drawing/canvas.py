@@ -1,8 +1,10 @@
 """Collect shapes and lines at places that rbd has chosen, and have Graphviz write them as SVG, PNG or PDF.
 
-A place is a complex number in points, whose imaginary part runs down the page. Graphviz moves nothing; it only sets
-the text. Each shape becomes a node at a fixed place. Each line becomes an edge with a fixed route, between two
-invisible nodes, `a` and `b`, that stand at opposite corners of the picture.
+A place is a complex number x + yj, with y running down the page, and a size is width + height·j. Both are measured in
+typographic points, 72 to an inch.
+
+Graphviz moves nothing; it only sets the text. Each shape becomes a node at a fixed place. Each line becomes an edge
+with a fixed route, between two invisible nodes, `a` and `b`, that stand at opposite corners of the picture.
 """
 
 from collections.abc import Mapping, Sequence
@@ -76,4 +78,5 @@ class Canvas:
         if largest:
             anchors.append(f'size="{point_text(largest / POINTS_PER_INCH)}"')
         dot = "\n".join(["graph {", "pad=0.2; splines=true; outputorder=edgesfirst", *anchors, *self._statements, "}"])
+        # The engine "nop2" keeps the places and routes that it is given.
         return render(dot, "nop2", form)

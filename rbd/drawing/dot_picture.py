@@ -2,6 +2,9 @@
 
 A diagram that flows from left to right is laid out by Graphviz's `dot`. A network, which has mostly two-way links or
 has coordinates of its own, is placed by `network_layout.py`, and Graphviz then only draws it.
+
+A node belongs to the user's description, and a vertex is its number in the solver's network. A rank is one of the
+columns in which `dot` sets the nodes. Points and sizes are complex numbers, x + yj.
 """
 
 from collections import Counter
@@ -24,7 +27,7 @@ _MANY_EDGES = 250  # past this, Graphviz's full search takes many seconds
 
 
 class DotPicture:
-    """A model's nodes, edges and clusters as annotated DOT text, which is in `dot`.
+    """A model's nodes, edges and clusters as annotated DOT text, which is in the attribute `dot`.
 
     With `real_names` the text keeps the model's names and data, so that it loads again as the model. Without, the
     nodes are numbered, and users' names reach Graphviz only inside escaped labels.
@@ -71,6 +74,7 @@ class DotPicture:
 
     def rendered(self, form: str) -> bytes:
         """Return the picture as a file in the format `form`: "svg", "png" or "pdf"."""
+        # A network is already laid out, and the engine "nop2" keeps its places and routes.
         return layout.render(self.dot, "nop2" if self.is_network else "dot", form)
 
     def _kept_attributes(self, attributes: Attributes, place: str, title: list[str]) -> dict[str, Any]:
@@ -104,7 +108,7 @@ class DotPicture:
         # The more edges meet at a node, the more room they need between the ranks.
         fan = max(map(len, (*network.successors, *network.predecessors)))
         style |= {"rankdir": "LR", "nodesep": "0.3", "ranksep": f"{min(0.4 + 0.1 * fan, 1.6):.1f}", "newrank": "true"}
-        if len(description.edges) > _MANY_EDGES:  # good enough soon, rather than perfect in minutes
+        if len(description.edges) > _MANY_EDGES:  # cut Graphviz's search for the best layout short
             style |= {"nslimit": "2", "nslimit1": "2", "mclimit": "0.2", "splines": "line"}
         return style
 
@@ -178,10 +182,11 @@ class DotPicture:
                 plain_drawn[tail, head, direction == "both"] += 1
                 if plain_drawn[tail, head, direction == "both"] > 1:
                     continue
-            if direction == "both":  # it need not push one end to a later rank
+            if direction == "both":  # a two-way link need not push one of its ends to a later rank
                 style |= {"dir": "both", "constraint": "false" if {tail, head} <= ranked else "true"}
             elif self.description.directed:
                 style |= self._arrow_style(tail, head)
+            # A link that can fail has a vertex of its own, besides those of its two ends.
             ends = [self.vertices[tail], self.vertices[head]]
             link = self.subsystems.link_vertex.get(position)
             self.routes_by_id[style["id"]] = [[vertex] for vertex in (*ends, link) if vertex]

@@ -43,6 +43,7 @@ def draw(
         shown = logic_model(model) if logic else model
         if fault_tree and (logic or as_dot):
             raise InputError("--fault-tree goes neither with --logic nor into a DOT file", "Write SVG, PNG or PDF.")
+        # Rails are the style of boxes on right-angled lines, which rbd lays out itself. Only they have a depth.
         if as_dot and (style == "rails" or depth is not None):
             raise InputError("a DOT file holds the whole graph, for Graphviz to lay out", "Write SVG, PNG or PDF.")
         look = None if fault_tree else Look(shown, "graph" if as_dot else style, page, depth)
@@ -51,6 +52,7 @@ def draw(
         ranking = rank(view, importance) if view and importance else None
         annotations = annotate(evaluator, time, view, ranking, spof=spof)
         annotations.lead = lead
+        # A block's name may itself be iterable, as a string or a tuple is, and must not be taken apart.
         is_one_name = (
             isinstance(highlight, str) or not isinstance(highlight, Iterable) or str(highlight) in model.blocks
         )

@@ -5,6 +5,8 @@ drawn in full the first time; a numbered triangle, the transfer symbol, stands f
 
 The tree's logic is stated in terms of working, and the picture in terms of failing. So a gate that needs "all" its
 inputs is drawn as an OR, one that needs "any" as an AND, and one that needs k of n as a vote of n - k + 1.
+
+A point is a complex number x + yj, with y running down the page, and a size is width + height·j.
 """
 
 import re
@@ -27,7 +29,7 @@ _COLUMN = 124  # a box, and the space to the next one
 _SYMBOL = 30  # the width and the height of a gate's symbol
 _GAP = 14  # the drop from a horizontal line to the boxes that hang from it
 _LINE_HEIGHT = 13.5
-_CHARACTERS = 19  # that fit on a line of a box
+_CHARACTERS = 19  # the number that fit on one line of a box
 _BOLD_CHARACTERS = 16  # bold letters are wider
 
 
@@ -37,7 +39,7 @@ class _Place:
 
     node: int
     depth: int
-    transfer: int = 0  # the number that ties a gate drawn once to where it is used again
+    transfer: int = 0  # the number in the gate's transfer symbol; 0 if it has none
     inputs: list["_Place"] = field(default_factory=list)
     across: float = 0.0
 
@@ -56,6 +58,7 @@ class FaultTreePicture:
         self.tree = model.with_causes(fault_tree_of(model), model.common_causes)
         logic = self.tree.logic
         self.uses = self.tree.logic.uses()
+        # A negative root is a constant, and not an event or a gate.
         if logic.root < 0:
             raise InputError("no block can fail the system, so it has no fault tree")
         if sum(self.uses) > limits.DRAWN_EVENTS:
@@ -70,6 +73,7 @@ class FaultTreePicture:
         self.labels = {place.node: self._label(place.node) for place in self.places}
         self.heights = [0.0] * (1 + max(place.depth for place in self.places))  # of the tallest box in each row
         for place in self.places:
+            # Each of these tags ends a line of the label's text.
             rows = len(re.findall("<br/>|</tr>", self.labels[place.node]))
             self.heights[place.depth] = max(self.heights[place.depth], 12 + _LINE_HEIGHT * max(rows, 1))
         self.tops = list(accumulate((height + _SYMBOL + 3 * _GAP for height in self.heights), initial=0.0))
@@ -154,9 +158,11 @@ class FaultTreePicture:
         if node < logic.variables:
             canvas.shape(apex + _SYMBOL * 0.4j, _SYMBOL * (0.8 + 0.8j), {"shape": "circle", "color": INK})
         elif not place.inputs:
+            # This gate is drawn in full elsewhere.
             self._transfer(apex, place.transfer)
         else:
             foot = self._gate(apex, node)
+            # The bus is the horizontal line from which the gate's inputs hang.
             bus = self.tops[place.depth + 1] - _GAP
             canvas.line(foot, complex(place.across, bus))
             canvas.line(complex(place.inputs[0].across, bus), complex(place.inputs[-1].across, bus))

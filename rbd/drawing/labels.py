@@ -49,7 +49,7 @@ def swatches(title: str, entries: Iterable[tuple[str, str]]) -> str:
 
 
 def rough_size(label: str) -> complex:
-    """Estimate a label's width and height in points from its characters, without asking Graphviz."""
+    """Estimate a label's size in points, as width + height·j, from its characters, without asking Graphviz."""
     rows = [re.sub("<[^>]*>", "", row) for row in re.split("<br/>|</tr>", label)]
     return complex(20 + 6.5 * max(map(len, rows)), 14 * len(rows))
 

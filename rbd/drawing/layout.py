@@ -2,6 +2,8 @@
 
 Two of its engines are used for that text: "dot" lays a graph out, and "nop2" keeps the places and routes that it is
 given.
+
+A point is a complex number x + yj, and a size is width + height·j.
 """
 
 import json
@@ -64,7 +66,7 @@ def _pass_on(held: IO[bytes], saved: int) -> None:
 
 
 def render(dot: str, engine: str, form: str) -> bytes:
-    """Return the file, in the format `form`, that a Graphviz engine makes of the DOT text.
+    """Return the file, in the format `form` (such as "svg"), that a Graphviz engine makes of the DOT text.
 
     Graphviz stops every Python thread while it works. So when the command line shows progress, a long layout is done
     in another process.

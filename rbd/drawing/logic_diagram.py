@@ -44,6 +44,7 @@ def logic_model(model: Model) -> Model:
     description = Description(model.description.name, attributes={"time_unit": model.clock.unit}, file=model.file)
     if model.time is not None:
         description.attributes["time"] = model.time
+    # A `Composite` starts with how many of its parts must work: 1 for parallel, and None, as above, for all.
     draw_structure(Composite(1, chains), description)
     return build_model(description)
 
@@ -51,6 +52,7 @@ def logic_model(model: Model) -> Model:
 def _unit_data(block: Block) -> dict[str, Any]:
     """Return the attributes for one unit of a block, in a model that has no common-cause groups."""
     if block.ccf is None and not block.is_common_cause:
+        # Independent copies are separate members of the paths. Copies that depend on each other stay together.
         dropped = () if block.dependent_group else ("copies", "needed", "crews", "stagger", "load_exponent")
         return {key: value for key, value in block.attributes.items() if key not in dropped}
     # The beta-factor model splits a block's failures into its own share and the common cause. This block is one of

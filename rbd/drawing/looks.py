@@ -27,6 +27,7 @@ class Look:
 
     It is made before any figure is worked out, so that a model that cannot be drawn is refused at once. `nest` is the
     model's nested structure, and `shown` is that structure with some parts closed. Both are None for a graph.
+    `depth` is the number of levels of subsystems to open, or None to open what fits.
     """
 
     def __init__(self, model: Model, style: str | None = None, page: str = "a4", depth: int | None = None) -> None:
@@ -46,6 +47,7 @@ class Look:
         self.shown = self.nest and collapsed(self.nest.root, self.depth)
         if self.nest and depth is None and subdiagram_frames(model):
             self.shown = by_whole_levels(self.nest.root)
+        # Graphviz lays out a graph, and also a core, so the same limit on size holds for both.
         if not self.shown or (self.shown.kind == CORE and len(self.shown.parts) > MOST_BOXES):
             _check_size(model)
 
@@ -75,8 +77,8 @@ class Look:
 def _reduces_well(nest: Nest) -> bool:
     """Tell whether rails suit the diagram.
 
-    Its cores must be small. Rails must also hide no block and no frame, unless the diagram is too large to show them
-    all anyway.
+    Its cores must be small. Rails must also leave out no block and no subsystem's outline, unless the diagram is too
+    large to show them all anyway.
     """
     cores = [len(item.parts) for item in nest.root.walk() if item.kind == CORE]
     if nest.root.kind == CORE or max(cores, default=0) > _LARGEST_CORE:

@@ -5,7 +5,9 @@ the labels, and nodes that overlap are pushed apart. Each link is a cubic Bézie
 in its way, and its label takes the freest of a few spots along it. While any label still covers a node or another
 label, the whole is widened and routed again.
 
-Places are as Graphviz takes them, with y running up the page.
+A stress layout is one in which distances on the page follow distances in the graph. A place is a complex number
+x + yj, with y running up the page as in Graphviz, and a size is width + height·j. To multiply a direction by 1j turns
+it through a right angle.
 """
 
 import cmath
@@ -38,7 +40,7 @@ class Link(NamedTuple):
 
     tail: str
     head: str
-    label: complex  # its size; 0 if there is none
+    label: complex  # the size of its label; 0 if it has none
     arrow: bool
 
 
@@ -73,6 +75,7 @@ def _coordinates(attributes: Attributes) -> complex | None:
         [setting(attributes, key) for key in keys] for keys in (("x", "y"), ("longitude", "latitude"), ("lon", "lat"))
     ]
     pos = setting(attributes, "pos")
+    # DOT writes `pos` as "x,y", with a "!" after it if the node is pinned.
     for pair in (pos if isinstance(pos, list | tuple) else str(pos).rstrip("!").split(","), *pairs):
         with suppress(TypeError, ValueError, OverflowError):
             across, up = map(float, pair)
@@ -187,6 +190,7 @@ def _route(curve: Sequence[complex], head_size: complex) -> dict[str, str]:
     # `way` is the direction from the node's centre back along the curve, and `tip` is where that leaves its box.
     way = (before[-1] - end) / abs(before[-1] - end or 1)
     tip = end + way / max(2 * abs(way.real) / head_size.real, 2 * abs(way.imag) / head_size.imag, 1e-3)
+    # Graphviz takes the tip of the arrowhead first, after "e,", and then the curve up to the arrowhead's base.
     return {"pos": "e," + " ".join(map(point_text, (tip, *before[:2], (before[1] + tip) / 2, tip + _ARROW * way)))}
 
 
@@ -206,6 +210,7 @@ def spread_out(
         graph.layout("neato")
         places = {name: point_of(graph.get_node(number[name]).attr["pos"]) for name in sizes}
         graph.close()
+    # To multiply by this number, whose length is 1, rotates the places about the origin.
     turn = cmath.rect(1, -cmath.phase(places[sink] - places[source]))
     return {name: place * turn for name, place in places.items()}
 
@@ -216,6 +221,7 @@ def _push_apart(places: dict[str, complex], sizes: Mapping[str, complex], margin
     for _ in range(60 if len(places) < 300 else 5):
         moved = False
         for a, b in combinations(places, 2):
+            # Two nodes at the same place are pushed apart vertically.
             gap = places[b] - places[a] or 1j
             room = (sizes[a] + sizes[b]) / 2 + margin
             # This is 1 where the two have just enough room, and less where they are too near.

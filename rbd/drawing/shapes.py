@@ -1,6 +1,9 @@
 """Give each thing in a diagram its look and its label, as Graphviz attributes.
 
 All the styles of picture share these.
+
+A common cause is an event that fails a group of blocks at once. The model holds it as a block of its own, but a block
+diagram shows it in the caption, and not as a box.
 """
 
 import re
@@ -77,7 +80,10 @@ class Shapes:
         return line(text, 10, ACCENT if highlighted else SHARED, bold=highlighted, width=_CAPTION_WIDTH)
 
     def node(self, node: str, title: list[str], inputs: int) -> Style:
-        """Return the look of a node with so many `inputs`: a block, a vote, a terminal, a site or a plain junction."""
+        """Return the look of a node: a block, a vote, a terminal, a named site in a network, or a plain junction.
+
+        `inputs` is the number of inputs that lead into the node.
+        """
         model = self.model
         title = title or self._label_lines(node)
         k = model.votes.get(node)
@@ -107,7 +113,8 @@ class Shapes:
     def block(self, name: str, title: list[str], *, repeat: bool, more_lines: Sequence[str] = ()) -> Style:
         """Return the look of a block's box.
 
-        It is a stack if it has several units, and dashed if it is drawn repeatedly.
+        The box looks like a stack if the block has several physical units. It is dashed if the block is drawn at more
+        than one node.
         """
         block = self.model.blocks[name]
         stacked = block.units[0] > 1
@@ -144,7 +151,7 @@ class Shapes:
             lines.append(
                 line(f"same block as {self.model.shown_names.get(name, name)}" if title else "same block", small, ink)
             )
-        # A lone fixed probability would only say its value twice.
+        # The data are left out if they are only a fixed probability, since the value below would repeat them.
         if not value or len(block.attributes) > 1 or (block.law and block.law.varies):
             lines += [
                 line(text, small, ink) for text in (block.data_text(), block.test_text(), block.group_text()) if text

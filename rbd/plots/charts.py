@@ -2,6 +2,9 @@
 
 `designs` maps a name to each system that is being compared, and each gets a line. `until` is the time at which the
 curves end, or None to have one chosen.
+
+"Unit" means the unit of time. PFD is the probability of failure on demand, and a SIL band is the range of PFDs that
+belongs to one safety integrity level.
 """
 
 import math
@@ -33,7 +36,7 @@ _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#
 _DASHES = ("-", "--", "-.", ":")
 _POINTS = 300  # evenly spaced along a curve, which is enough for it to look smooth
 MOST_BARS = 20  # the blocks that matter most; a longer ranking reads better as a table
-_MOST_SITES = 60  # named on an axis before their names would overlap
+_MOST_SITES = 60  # the most nodes that are named on an axis; more names would overlap
 _TEETH = 4  # the sawtooth of the most frequent proof test shows at least so many times
 
 
@@ -75,6 +78,7 @@ def _time_range(evaluators: list[Lifetime], until: float | None) -> tuple[float,
         start = Fraction(life.fails[0])
         end = Fraction(life.fails[-1])
         if end > start:
+            # Some systems may have failed from the start, and some never fail, so these are shares of the rest.
             shares = [start + (end - start) * Fraction(share) for share in ("1e-5", "0.999")]
             first, last = life.times_to_fail(shares)
             early.append(first)
@@ -215,6 +219,7 @@ def common_p_curves(all_axes: Sequence["Axes"], designs: Mapping[str, Evaluator]
     for index, evaluator in enumerate(designs.values()):
 
         def system(works: Array, fails: Array, evaluator: Evaluator = evaluator) -> tuple[Array, Array]:
+            # Every block gets the same values. `over` runs through their positions, as it otherwise does times.
             rows = np.ones((len(evaluator.block_rows.distinct), 1))
             return evaluator.over(
                 np.arange(len(works)), lambda i: evaluator.block_rows.grouped(rows * works[i], rows * fails[i])

@@ -3,6 +3,9 @@
 The data appear as their nonparametric estimate of the reliability R. That is a list of stretches of time, in each of
 which R falls. A stretch is a single instant where a failure's time is known, and is wider where failures are known
 only to lie between inspections.
+
+`survival` holds that estimate: stretch i runs from `start[i]` to `end[i]`, and `surviving[i]` is R after it. Weibull
+paper is a pair of scales on which a Weibull law is a straight line.
 """
 
 import math
@@ -52,7 +55,7 @@ def _time_label(found: FailureAnalysis) -> str:
 
 
 def trend_plot(axes: "Axes", found: FailureAnalysis) -> None:
-    """Draw the mean number of failures of a unit against its age, which is straight if the rate is constant."""
+    """Draw a repaired unit's mean number of failures against its age. A constant rate gives a straight line."""
     histories = evidence_of(found).histories
     first = min(history.start for history in histories)
     last = max(history.end for history in histories)
@@ -176,6 +179,7 @@ def _band(found: FailureAnalysis, hazards: Array) -> Array:
     from ..lifedata.likelihood import Likelihood, WeibullFamily
 
     family = WeibullFamily()
+    # An interval holds the values at which the log-likelihood is within `drop` of its maximum.
     drop = likelihood_drop(found.confidence)
     with quiet():
         likelihood = Likelihood(evidence_of(found).lives()[0], family)

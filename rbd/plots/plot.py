@@ -1,4 +1,8 @@
-"""Carry out `rbd plot`: choose the kind of figure that suits the subject and the options, and have it drawn."""
+"""Carry out `rbd plot`: choose the kind of figure that suits the subject and the options, and have it drawn.
+
+A measure is the quantity that is asked for: the reliability, the reliability with repair, the availability, or the
+probability of failure on demand (PFD). A design is one of the systems that a plot compares.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -159,6 +163,7 @@ def _system_figure(
     words = [title] if len(designs) == 1 else []
     if kind in ("life", *charts.CURVES) or (kind in ("importance", "pairs") and measure is RELIABILITY):
         # The title says whether repair is counted, where the model has any.
+        # "without tests or repair" sorts after "without repair", so `max` picks the words that cover every design.
         ignored = max(ignored_words(design.model) for design in designs.values())
         if measure is REPAIR:
             words.append("with repair")

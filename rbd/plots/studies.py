@@ -23,6 +23,7 @@ def scan_figure(found: Scan) -> "Figure":
 
     An axis is logarithmic if its values span a wide range; the x axis only if they are also unevenly spaced.
     """
+    # In each row the scanned value comes first, and the chance of failure last.
     x, *_, fails = np.array(sorted([*row.values()] for row in found.rows)).T
     with house_style():
         figure, (axes,) = new_figure(1, 1, 7, 4)

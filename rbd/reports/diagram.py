@@ -1,4 +1,8 @@
-"""Make the report's diagram: SVG whose shapes the page's scripts can find, and pictures that open its closed boxes."""
+"""Make the report's diagram: SVG whose shapes the page's scripts can find, and pictures that open its closed boxes.
+
+A closed box is one box that stands for many blocks, in a diagram too large to show whole. A block's key, such as "b3",
+is the name by which the page's scripts know it.
+"""
 
 import base64
 import re
@@ -28,6 +32,7 @@ def diagram_section(model: Model, annotations: Annotations, keys: Mapping[str, s
 
     opened = []
     if isinstance(drawing, RailsPicture):
+        # The first picture is the main one, which is already drawn.
         inner_pictures = islice(with_opened(drawing, None, _MOST_PICTURES), 1, None)
         opened = [_opened(part) for part in inner_pictures]
     # A browser would show Graphviz's titles, which are only internal names, as tooltips.

@@ -1,4 +1,8 @@
-"""Turn a block's failure law into spreadsheet formulas, for the workbook's sheet Blocks."""
+"""Turn a block's failure law into spreadsheet formulas, for the workbook's sheet Blocks.
+
+A unit is one copy of a block. Formulas are "live" if they follow the mission time in the workbook, and "frozen" if they
+hold only at the time for which the workbook was written.
+"""
 
 import math
 from typing import NamedTuple
@@ -25,7 +29,7 @@ class LawFormulas(NamedTuple):
     inputs: tuple[float | None, ...]  # the value, the shape and the location
     works: str
     fails: str
-    mean: str | None = None  # of the life; None for a fixed probability
+    mean: str | None = None  # the formula of the mean life; None for a fixed probability
     is_frozen: bool = False  # it holds at the mission time only
 
 
@@ -84,19 +88,21 @@ def frozen_formulas(law: Law, time: float) -> LawFormulas:
     mean = law.mean() or LifeDistribution(law.pair, law.kinks).mean() or math.inf
     held = f"IF({_TIME}={time!r},{{Value}},NA())"
     mean_text = repr(float(min(mean, HUGE)))
-    if works < 1e-6:  # which 1 - Q would lose
+    if works < 1e-6:  # the cell holds so small an R itself, since 1 - Q would lose it
         return LawFormulas(f"reliability at {time:g}", (works,), held, f"1-{held}", mean_text, is_frozen=True)
     return LawFormulas(f"unreliability at {time:g}", (fails,), f"1-{held}", held, mean_text, is_frozen=True)
 
 
 def with_copies(up: str, down: str) -> dict[str, str]:
-    """Return the formulas of a whole block from those of one unit, for the columns `up` and `down`: R and Q, or A and
-    U.
+    """Return the formulas of a whole block from those of one unit.
 
-    That k of n copies work is a binomial tail, which is the incomplete beta function BETADIST(p, k, n - k + 1). Each
-    column takes it of its own chance, so that a small one keeps its digits.
+    `up` and `down` name the columns: R and Q, or A and U.
+
+    The chance that at least k of n copies work is the incomplete beta function BETADIST(p, k, n - k + 1). The column
+    `down` is worked out in the same way from the unit's chance of failure, so that a small value keeps its digits.
     """
     needed = "{Needed}"
+    # The block fails once this many of its copies have failed.
     spare = "{Copies}-{Needed}+1"
     sides = ((up, needed, spare), (down, spare, needed))
     return {side: f"IF({{Copies}}=1,{{Unit {side}}},BETADIST({{Unit {side}}},{a},{b}))" for side, a, b in sides}

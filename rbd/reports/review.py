@@ -2,6 +2,10 @@
 
 Which analyses apply depends on the blocks' data: lifetime laws bring the life curves, repair times the availability,
 and proof tests the PFD. A section that cannot be made, perhaps because of a limit, says why, and the others go on.
+
+The verdict is the set of headline figures at the top of the report. The weak spot is the block with the highest
+criticality, which is the share of the system's chance of failure that would go if that block were perfect. The PFD is
+the probability of failure on demand. "Figure" means a number, except for the type `Figure`, which is a plot.
 """
 
 import base64
@@ -123,6 +127,7 @@ class Review:
         self.has_data = not self.block_rows.having(lambda block: block.law is None)
         self.has_lifetimes = self.has_data and self.block_rows.varies
         self.is_tested = self.has_data and bool(self.block_rows.having(lambda block: block.tests))
+        # A block that is given only as a share of time up or down, a service level, counts as repaired too.
         self.is_repaired = self.has_data and bool(
             self.block_rows.having(lambda b: b.is_maintained or is_service_level(b))
         )
@@ -137,8 +142,10 @@ class Review:
 
     @cached_property
     def view(self) -> View | None:
-        """The blocks' states on which the weak spot, the cut sets and the diagram rest: with repair, if that can be
-        had.
+        """The blocks' states on which the weak spot, the cut sets and the diagram rest.
+
+        They count repair if the model has it and it can be solved. Otherwise they ignore repair, and the view is None
+        if data or a mission time are missing.
         """
         if self.is_repaired:
             with suppress(RBDError):
@@ -276,6 +283,7 @@ class Review:
         """Return the uncertainty of the figure that leads the verdict."""
         measure = self._leading_measure()
         study = UncertaintyStudy(self.evaluator, measure, None if measure is AVAILABILITY else self.time)
+        # `study.blocks` is None if the samples cannot be solved together, so that each needs the model built again.
         if not study.blocks and (len(self.model.blocks) > _MOST_BLOCKS_TO_REBUILD or measure is REPAIR):
             raise LimitError(
                 "each draw of the parameters needs the whole analysis again", "'rbd uncertainty' does that."
@@ -333,7 +341,7 @@ class Review:
     def _cuts(self) -> Cuts:
         """Return the likeliest minimal cut sets, or else the smallest.
 
-        If there are too many, only those up to order 3 count.
+        If there are too many, only the sets of up to three blocks are considered.
         """
 
         def listed_up_to(order: int | None) -> SetListing:
@@ -376,7 +384,7 @@ class Review:
         return _embedded(curve_figure({title_of(self.model): self.evaluator}, kind, until, repair=repair))
 
     def _common_p(self) -> Analysis:
-        """Return the plot of the system's reliability if all the blocks had the same."""
+        """Return the plot of the system's reliability if all the blocks had the same reliability, p."""
         return Analysis(notes=alike_notes(self.model), image=self._curves("polynomial"))
 
     def _life(self) -> Analysis:

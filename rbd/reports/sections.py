@@ -44,12 +44,14 @@ class Picture(NamedTuple):
 
     svg: str
     least_width: int  # in pixels; narrower, its text could not be read
-    routes: Mapping[str, list[list[int]]]  # an element is live if a vertex of each list is on a live route
+    # Each SVG element's id maps to lists of the network's vertices. The element is shown as live if each of its lists
+    # has a vertex on a working route from the source to the sink.
+    routes: Mapping[str, list[list[int]]]
     opened: Sequence["Opened"] = ()
 
 
 class Opened(NamedTuple):
-    """A picture of what a closed box of the diagram holds."""
+    """A picture of what a closed box holds. Such a box stands for many blocks in the diagram."""
 
     title: str
     image: str  # an SVG file in base 64
@@ -67,7 +69,7 @@ class SubsystemRow(NamedTuple):
 class WhatIf(NamedTuple):
     """The table in which the reader fails blocks or changes their values."""
 
-    heading: str  # of the values
+    heading: str  # the heading of the column of values
     rows: list[tuple[Mention, str]]  # each block, and what its value stands for
     data: dict[str, Any]  # for the script
 
@@ -85,7 +87,7 @@ class Blocks(NamedTuple):
     """The table of blocks. `more` counts those that are not listed."""
 
     rows: list[BlockRow]
-    heading: str  # of the values
+    heading: str  # the heading of the column of values
     more: int
 
 
@@ -94,7 +96,7 @@ class Formulas(NamedTuple):
 
     equations: list[str]  # MathML; none if they would be too long to read
     alike: str | None  # the polynomial that holds if every block has the same reliability p
-    notes: list[str]  # on that polynomial
+    notes: list[str]  # the notes on that polynomial
 
 
 class CutRow(NamedTuple):
@@ -121,7 +123,7 @@ class Importances(NamedTuple):
     rows: list[tuple[Mention, list[str]]]
     notes: list[str]
     image: str  # an SVG file in base 64
-    risk: str
+    risk: str  # what a block's criticality is a share of, such as "downtime"
 
 
 class Analysis(NamedTuple):

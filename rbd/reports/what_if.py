@@ -2,6 +2,9 @@
 
 The script gets the structure as a list of decisions, from which it works out the system's figure exactly for any
 values of the blocks. It also gets the network, to find which lines of the diagram are still live.
+
+A decision is one step of the form R = R(x)·R(if x works) + Q(x)·R(if x fails). A line is live if it lies on a working
+route from the source to the sink. A block's key, such as "b3", is the name by which the page knows it.
 """
 
 from collections.abc import Mapping
@@ -13,7 +16,8 @@ from ..model.blocks import Block
 from ..structure.folds.decisions import Decisions
 from .sections import Mention, Picture, Refusal, WhatIf
 
-# The script evaluates every step once for each block that it ranks. A browser does this product of work at once.
+# The script evaluates every step once for each block that it ranks. Within these limits, a browser does that
+# without a noticeable wait.
 _MOST_BLOCKS = 200
 _MOST_STEPS = 20_000
 

@@ -4,6 +4,9 @@ The sheet Blocks has a row for each block, which turns its data into its reliabi
 blocks are repaired independently, it also gives the long-run availability A and unavailability U. The sheet Steps
 combines the blocks, by one decision on each row: R = R(x)·R(if x works) + Q(x)·R(if x fails). Q has a column of its
 own throughout, so that a tiny Q loses no digits. The sheet Result shows the system's figures.
+
+A unit is one copy of a block. Under a common cause, the column Share holds the row's part of the failures: beta for the
+cause itself, and 1 - beta for each member of its group.
 """
 
 import io
@@ -107,6 +110,7 @@ class _Writer:
             cell = {title: f"{letter}{number}" for title, letter in _LETTERS.items()}
             row = formulas_of(block, self.time)
             first = first_rows.setdefault(group, number)
+            # A frozen row holds the block's own value at the mission time, so it cannot follow another row's cells.
             if row.is_frozen and own.law:
                 row = frozen_formulas(own.law, self.time)
                 first = number
@@ -138,8 +142,10 @@ class _Writer:
             sheet[cell[title]].number_format = _SMALL if title[-1] in "QU" else _NEAR_ONE
 
     def _cell(self, value: int, output: str) -> str:
-        """Return what a formula writes for the R, Q, A or U of a value of the decisions: a constant, a block or a
-        step.
+        """Return the cell's address, or the constant, that gives the R, Q, A or U of a numbered value.
+
+        `Decisions` numbers the constants `FAILS` and `WORKS` first, then the blocks, and then the steps. On each sheet
+        the data start in row 2, under the headings.
         """
         if value < FIRST_BLOCK:
             return str(int((value == WORKS) == (output in "RA")))
@@ -150,7 +156,7 @@ class _Writer:
     def steps(self) -> None:
         """Write the sheet Steps, with a row for each decision."""
         sheet = self._sheet("Steps", ["Step", *self.outputs], 8)
-        # Each pair of letters is indexed by FAILS and WORKS.
+        # Each pair of letters is indexed by FAILS, which is 0, and WORKS, which is 1.
         letter_pairs = ("QR", "UA") if self.steady else ("QR",)
         for number, step in enumerate(self.decisions.steps, 1):
             row: list[Any] = [number]

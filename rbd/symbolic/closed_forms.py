@@ -4,6 +4,11 @@ The nested form follows the tree of modules. Each gate writes its formula in tho
 parallel, in series with c, give (1 - (1 - P_a)*(1 - P_b))*P_c. A core may be shortened by pivoting on a part x: R =
 P_x*R(x works) + (1 - P_x)*R(x has failed). The expanded form multiplies everything out, in polynomials whose exponents
 are packed into integers, and is turned into sympy only at the end.
+
+A module joins some blocks or smaller modules, its parts, by a rule that is called its gate. A core is a module, such as
+a bridge, that does not reduce to series, parallel and votes. A unit is one copy of a block, and a list `units` holds
+the reliability of one unit of each block. A `ring` is the object that adds and multiplies: sympy expressions for the
+nested form, and polynomials for the expanded one.
 """
 
 from collections import Counter
@@ -35,7 +40,7 @@ _SIZE_PER_BLOCK = 8
 _CANONICAL_SIZE = 2_000
 _CANONICAL_INLINE = 20_000  # higher for a formula in one expression, since a program may go on to work with it
 _READ_WHOLE = 100  # blocks; the longer a formula is beyond this, the less is spent on shortening it
-_LONGEST_REPEATED = 3  # symbols in a part of a core that is written out each time, not named
+_LONGEST_REPEATED = 3  # a core's part of up to this many symbols is written out each time, and gets no name
 
 
 class ClosedForm(NamedTuple):
@@ -66,6 +71,7 @@ def closed_form(
     """
     structure = structure_of(model, method)
     used = [(blocks or model.blocks)[name] for name in structure.blocks]
+    # This refuses any spare that cannot stand in a formula as an independent block.
     lone_spares(model, structure, "a formula")
     with blaming(model.file):
         all_symbols = block_symbols(model.blocks, stem)
@@ -128,6 +134,7 @@ def _nested(
         leaves = [group_form(ring, Term(unit), block) for unit, block in zip(units, blocks)]
         return structure.fold(leaves, partial(_gate_form, ring, pivots)) if leaves else ring.product([])
 
+    # A core without inclusion-exclusion terms is written from its decision diagram, so that must not be too large.
     if any(core.terms is None and core.diagram.size > limits.FORMULA_SIZE for core in structure.cores):
         raise formula_too_large()
     trial = Expressions()
@@ -203,6 +210,7 @@ def _expanded(structure: Structure, blocks: list[Block], units: list[Any]) -> An
         raise refusal
     shifts = dict(zip(most, accumulate((power.bit_length() for power in most.values()), initial=0)))
     ring = polynomials.Polynomials(limits.EXPANDED_TERMS, limits.TERM_PRODUCTS, refusal)
+    # A polynomial maps each packed product to its coefficient, so a unit alone is its first power, times 1.
     leaves = [polynomials.any_k_alike(ring, {1 << shifts[u]: 1}, b.needed, b.copies) for u, b in zip(units, blocks)]
     terms = polynomials.expand(structure, ring, leaves)
     if sum(exponents.bit_count() for exponents in terms) > limits.FORMULA_SIZE:

@@ -19,7 +19,7 @@ class _SharedPrinting:
     sympy prints an expression of the class X by calling the printer's method `_print_X`.
     """
 
-    prefix: str  # of the functions of the mathematical library
+    prefix: str  # what goes before the name of a mathematical function: "math." in Python, and nothing in C
     _print: Any
 
     def _print_Add(self, total: Any, order: Any = None) -> str:
@@ -40,7 +40,7 @@ class _SharedPrinting:
         if argument.is_Rational and abs(argument - 1) < sympy.S.Half:
             return f"{self.prefix}log1p({self._print(argument - 1)})"
         text = self._print(argument)
-        if self.prefix and argument.free_symbols:  # Python raises at 0, where a lognormal law starts
+        if self.prefix and argument.free_symbols:  # Python's log(0) raises, and a lognormal law needs it at t = 0
             return f"(math.log({text}) if {text} != 0 else -math.inf)"
         return f"{self.prefix}log({text})"
 

@@ -21,7 +21,8 @@ static double hazard_of(double r, double q)
 """
 
 # The number of spares used up is Poisson if they are cold, and negative binomial if they are warm. H is rate*t less the
-# logarithm of the first terms of that law. Where the difference cancels, the remaining terms are summed instead.
+# logarithm of a sum with one term for each number from 0 to `spares`. Where that subtraction would lose digits, the
+# chances of the higher numbers are summed instead, which gives Q.
 _STANDBY_IN_PYTHON = '''
 def standby_hazard(rate, dormant_rate, spares, t):
     """Return the cumulative hazard of running out of spares."""

@@ -3,6 +3,10 @@
 The structure numbers its blocks first and then its modules, each after its parts. Here `number` always means such a
 number. Each block with copies and each module is one step, whose result gets the symbol R_1, R_2 and so on. A step says
 why its formula holds, and gives the formula and, if the blocks have data, its value.
+
+A module joins some blocks or smaller modules, its parts, by a rule that is called its gate. A core is a module, such as
+a bridge, that does not reduce to series, parallel and votes. To pivot on a part is to take the two cases in which it
+works and has failed. The type `Part` is something else: a heading, paragraph or table of the document.
 """
 
 from collections import Counter
@@ -88,6 +92,7 @@ class Derivation:
         self.method = evaluator.method
         self.structure = evaluator.structure
         self.time = model.time_or_default(time)
+        # This refuses any spare that cannot stand in a formula as an independent block.
         lone_spares(model, self.structure, "a derivation")
         self.values: Pair | None = None  # of every block and module, by number; None if data or a time are missing
         if not block_rows.having(lambda block: block.law is None) and (self.time is not None or not block_rows.varies):
@@ -132,6 +137,7 @@ class Derivation:
         for number, name in enumerate(blocks[:_MOST_BLOCKS]):
             block = model.blocks[name]
             data = block.full_text()
+            # A block with copies gets its value in a step of its own, and a plain probability is already in its data.
             shown = block.copies == 1 and block.law and (block.law.varies or block.ccf is not None)
             rows.append([name, joined(self.math(self.units[name]), *(self.value(number) if shown else [])), data])
         if rows:
@@ -197,6 +203,7 @@ class Derivation:
             elif gate.terms and len(gate.terms) <= _MOST_TERMS:
                 formula = sum_of_products(Expressions(), gate.terms, terms)
         yield from self.equation(number, formula)
+        # A core whose shape an earlier step has solved does not get its short form again.
         if isinstance(gate, DecisionGate) and self.derived.get(gate, step) == step:
             yield from self.short_form(number, gate, terms)
 

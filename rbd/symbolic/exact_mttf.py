@@ -3,6 +3,8 @@
 The MTTF is the integral of R(t). With constant rates, R(t) expands into terms c * t^n * exp(-a*t), each of which
 integrates to c * n! / a^(n + 1). For two blocks in parallel, R(t) = exp(-a*t) + exp(-b*t) - exp(-(a + b)*t), and so the
 MTTF is 1/a + 1/b - 1/(a + b). Powers of t come only from standby groups.
+
+A unit is one copy of a block, or a whole standby group. In the code it is the list of the terms of its R(t).
 """
 
 import math
@@ -107,6 +109,7 @@ def exact_mttf(model: Model, *, rate_symbols: bool) -> ExactMttf:
     integrals = []
     for key, factor in terms.items():
         power, rate = packing.unpacked(key)
+        # A term that does not decay means that the system may last for ever, so the MTTF is infinite.
         integrals.append(factor * math.factorial(power) / rate ** (power + 1) if rate != 0 else sympy.oo)
     expression = sympy.Add(*integrals)
     if expression.is_Rational and expression.q.bit_length() > _MOST_DENOMINATOR_BITS:
@@ -146,6 +149,7 @@ def _exponentials(block: Block, symbol: Any) -> Iterator[_Exponential]:
             elif base == t:
                 power += int(exponent)
             else:
+                # This part is base^(c*t), which is exp(c*log(base)*t).
                 rate -= exponent.diff(t) * sympy.log(base)
         multiples = {
             base: multiple for base, multiple in sympy.expand_mul(rate).as_coefficients_dict().items() if multiple

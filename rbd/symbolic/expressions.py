@@ -1,8 +1,10 @@
 """Build sympy expressions, while keeping track of their size and giving names to their parts.
 
-A gate writes its formula through a "ring": an object with the operations `total` and `product`. `Expressions` is the
-ring whose values are sympy expressions. It can replace a subexpression by a new symbol, S_1, S_2 and so on, which keeps
-a formula short when a value is used several times.
+A gate is a rule, such as series or parallel, that joins parts of the diagram. It writes its formula through a "ring":
+an object with the operations `total` and `product`.
+
+`Expressions` is the ring whose values are sympy expressions. It can replace a subexpression by a new symbol, S_1, S_2
+and so on, which keeps a formula short when a value is used several times.
 """
 
 import math
@@ -16,7 +18,7 @@ from ..model.blocks import Block
 # sympy and Python's own parser recurse on nesting and on long runs of operands, so both are limited.
 READABLE_DEPTH = 30  # a subexpression that is nested more deeply gets a name
 INLINE_DEPTH = 120  # the deepest nesting of a formula that must be one expression
-LONGEST_RUN = 250  # the most operands of one sum or product, where names are given
+LONGEST_RUN = 250  # when `naming` is on, a longer sum or product is split into named runs of this many operands
 
 
 class Term(NamedTuple):
@@ -115,12 +117,13 @@ def formula_too_large() -> LimitError:
 
 
 def group_form(ring: Expressions, unit: Term, block: Block) -> Term:
-    """Return the probability that enough of a block's copies work, given the reliability of one unit.
+    """Return the probability that enough of a block's copies work, given `unit`, the reliability of one copy.
 
     This is a binomial sum. It runs over the working states, or is 1 less the failed states, whichever has fewer terms.
     """
     n = block.copies
     k = block.needed
+    # The empty product is 1.
     one = ring.product([])
     if n == 1:
         return unit

@@ -2,6 +2,10 @@
 
 With two minimal paths T1 and T2, R = P(T1) + P(T2) - P(T1 and T2). In general the terms of order n are the choices of
 n paths, which are added if n is odd and subtracted if it is even. A path or a term is a bit mask of the core's parts.
+
+A core is a piece of the diagram, such as a bridge, that does not reduce to series and parallel groups. Its parts are
+blocks, or groups that earlier steps have solved. The type `Part` is something else: a paragraph, list or table of the
+document.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence

@@ -44,6 +44,8 @@ def chances_in_time(block: Block, t: Any) -> Chances:
     running = group.needed * block.unit.symbolic_rate()
     switch = rational(group.switch)
     spares = group.copies - group.needed
+    # The group ends when it runs out of spares, or when a switch-over fails. `switch` is the chance that one succeeds,
+    # and the two hazards add.
     exhausted = sympy.Function("standby_hazard")(running * switch, rational(group.dormant_rate), spares, t)
     return _from_hazard(exhausted + running * (1 - switch) * t)
 
@@ -85,6 +87,7 @@ def _complement(works: Any, t: Any) -> Any:
     if isinstance(works, sympy.exp):
         exponent = works.args[0]
         return -_expm1(_change(exponent, t) if _at_zero(exponent, t) == 0 else exponent)
+    # A lognormal law has the form erfc(z)/2, whose complement is erfc(-z)/2.
     if isinstance(2 * works, sympy.erfc):
         return sympy.erfc(-(2 * works).args[0], evaluate=False) / 2
     if _at_zero(works, t) == 1:
@@ -119,6 +122,7 @@ def _change(expression: Any, t: Any) -> Any:
     if expression.is_Add:
         return sympy.Add(*(_change(part, t) for part in parts))
     if expression.is_Mul:
+        # The change of f*g is (f - f(0))*g + f(0)*(g - g(0)).
         rest = sympy.Mul(*parts[1:])
         return _change(parts[0], t) * rest + _at_zero(parts[0], t) * _change(rest, t)
     if isinstance(expression, sympy.exp):
@@ -166,7 +170,8 @@ def _with_series(works: Any, fails: Any, t: Any) -> Any:
             sizes = {power: abs(coefficient) for power, coefficient in enumerate(series) if coefficient}
         except (ArithmeticError, ValueError, TypeError, AttributeError):
             return None
-        # Two terms are tested, since every other one may vanish.
+        # `reach` is the latest probed time at which the last terms of the series are negligible. The last two are
+        # tested, since every other term may vanish.
         for reach in _PROBED_TIMES[::-1]:
             terms = {power: size * mpmath.mpf(reach) ** power for power, size in sizes.items()}
             largest = max(terms.values(), default=0)

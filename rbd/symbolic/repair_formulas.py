@@ -3,6 +3,9 @@
 An independent unit has the availability mu/(lambda + mu), which goes into the structure's ordinary formula. Units that
 depend on each other, as through a shared repair crew, need a Markov chain with symbolic rates. So does the MTTF under
 repair. `dynamics/symbolic.py` solves those chains.
+
+A unit is one copy of a block. A `Process` describes how the units fail and are repaired, and holds them in groups of
+identical units. A dormant rate is the failure rate of a spare while it waits.
 """
 
 from collections.abc import Container
@@ -57,6 +60,7 @@ def _rates(model: Model, process: Process, unknown: Container[str]) -> list[list
 def chain_mttf(model: Model, *, repair: bool, rate_symbols: bool) -> ExactMttf:
     """Return the exact MTTF from a Markov chain. A block without data gets symbols, and with `rate_symbols` all do."""
     structure = structure_of(model)
+    # Under repair, a block without any data is taken to be repaired, at a rate that is a symbol.
     bare = {name for name, block in model.blocks.items() if repair and block.law is None and block.mttr is None}
     with blaming(model.file):
         check_spares(model, structure)
@@ -83,6 +87,7 @@ def availability_form(model: Model, *, expand: bool, method: str) -> ClosedForm:
     with blaming(model.file):
         check_spares(model, structure)
         process = process_of(model, repair=True, assumed_repaired=timed)
+        # A group matters only if at least one of its blocks can affect the system.
         dependent_groups = [names for names in process.dependent_groups() if structure.row_of.keys() & names]
         if any(len(names) > 1 for names in dependent_groups):
             fixed = [name for name in structure.blocks if name not in timed]

@@ -3,6 +3,10 @@
 The unreliability is not written as 1 - R, which would lose a small value. It is built up through the structure from the
 blocks' own probabilities, with sums and products alone. Only symbols reach the code, and a block's name appears only
 quoted, in a comment.
+
+A unit is one copy of a block. Its "two chances" are those of working and of having failed, keyed by `WORKS` and
+`FAILS`. `Decisions` gives the structure as steps of the form R = R(x)*R(if x works) + Q(x)*R(if x fails). It numbers
+its values: first the constants `FAILS` and `WORKS`, then the blocks from `FIRST_BLOCK`, and then the steps.
 """
 
 import json
@@ -65,6 +69,7 @@ class _Writer:
         self.language = language
         self.structure = structure_of(model, method)
         self.name = "availability" if availability else "reliability"
+        # A reliability that has no symbols for its blocks is a function of time.
         self.of_time = not (form.symbols or availability)
         self.imprecise: list[str] = []  # the blocks whose small Q loses digits
 
@@ -97,7 +102,7 @@ class _Writer:
             ]
         groups = [self.copies_and_needed(name) for name in self.structure.blocks]
         decisions = Decisions(self.structure, limits.FORMULA_SIZE, groups)
-        # The second function takes each block's unreliability Q_x in place of its reliability P_x.
+        # The second function takes each block's unreliability Q_x in place of its reliability P_x or availability A_x.
         q_names = {name: "q" if name == "p" else f"Q{name[1:]}" for name in arguments if name[0] in "pPA"}
         units = self.units_in_time() if self.of_time else self.units(q_names)
         fails = _Function(
@@ -185,6 +190,7 @@ def _steps(decisions: Decisions, units: list[dict[int, str]], outcome: int) -> t
         letter = "r" if state == WORKS else "q"
         return f"{letter}{value - 1}"
 
+    # The root is a constant, so the outcome is either certain or impossible.
     if decisions.root < FIRST_BLOCK:
         return [], "1.0" if decisions.root == outcome else "0.0"
     formulas = {(value, state): text for value, unit in enumerate(units, FIRST_BLOCK) for state, text in unit.items()}

@@ -1,5 +1,6 @@
-"""Draw the classic block diagram: aligned boxes on right-angled lines, with parallel branches between two vertical
-buses.
+"""Draw the classic block diagram: aligned boxes on right-angled lines, which are called rails.
+
+Parallel branches lie between two vertical lines, the buses.
 
 `items.py` finds how the diagram nests, and `collapse.py` closes what would not fit. `geometry.py` and `cores.py` work
 out sizes and places. Start at `picture.py`, which puts these together.

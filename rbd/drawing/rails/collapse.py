@@ -1,4 +1,9 @@
-"""Close subsystems and groups until a diagram fits a page. A closed item is drawn as one box."""
+"""Close subsystems and groups until a diagram fits a page. A closed item is drawn as one box.
+
+An item is a node of the tree that `items.py` builds: a block's box, a series (`CHAIN`), a parallel group or vote
+(`GROUP`), a core such as a bridge, or a frame, which is the outline round a subsystem. A run is some neighbouring parts
+of a long series or a wide group, which are closed together.
+"""
 
 import math
 from dataclasses import replace
@@ -6,7 +11,7 @@ from dataclasses import replace
 from ...base import limits
 from .items import BOX, CHAIN, FRAMED, GROUP, Item, joined
 
-MOST_BOXES = 130  # that are still readable on a page or two
+MOST_BOXES = 130  # this many are still readable on a page or two
 _BOXES_ON_A_PAGE = 40  # few enough to take in at a glance, as an overview of subdiagrams should be
 _MOST_RUNS = {CHAIN: 24, GROUP: 10}  # a longer series or wider group that does not fit is cut into at most so many runs
 
@@ -85,6 +90,7 @@ def _boxes(item: Item) -> int:
 
 def _to_depth(item: Item, depth: int) -> Item:
     """Return a copy in which the frames deeper than `depth` are closed."""
+    # Only a frame has a depth above 0.
     if item.closed or item.depth > depth:
         return _closed(item)
     return replace(item, parts=[_to_depth(part, depth) for part in item.parts])

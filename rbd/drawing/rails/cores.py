@@ -1,6 +1,6 @@
 """Draw a core: a part, such as a bridge, that does not reduce to series, parallel and votes.
 
-The rest of the diagram is drawn along straight rails, and takes the core as one rectangular piece.
+The rest of the diagram is drawn on right-angled lines, and takes the core as one rectangular piece.
 
 Graphviz lays out an empty box of the right size for each of the core's parts. The parts are then drawn in those
 places, and are joined along Graphviz's routes.
@@ -23,6 +23,7 @@ from .geometry import Pen, Piece, boxed, in_series
 def core_piece(pen: Pen, network: Network, pieces: Sequence[Piece]) -> Piece:
     """Return the piece for a core, in whose `network` block number i stands for `pieces[i]`."""
     everything = [vertex for piece in pieces for vertex in piece.vertices]
+    # A `PERFECT` vertex has no block, and so has no piece unless it is a vote.
     inside = {vertex: pieces[own] for vertex, own in enumerate(network.own) if own != PERFECT}
     for vertex, k in network.need.items():
         vote = _vote(pen, f"{k}/{len(network.predecessors[vertex])}", everything)
@@ -42,6 +43,7 @@ def core_piece(pen: Pen, network: Network, pieces: Sequence[Piece]) -> Piece:
             if piece:
                 corner = origin + centre - complex(piece.width / 2, piece.entry)
                 piece.draw(corner)
+                # Graphviz's edges leave at the level of the way in, so a wire joins the way out to that level.
                 if piece.exit != piece.entry:
                     pen.wire(
                         [corner + complex(piece.width, level) for level in (piece.exit, piece.entry)], piece.vertices
@@ -97,6 +99,7 @@ def _dot(network: Network, sizes: Mapping[int, complex]) -> str:
         lines.append(statement(str(vertex), size | {"shape": "box" if vertex in sizes else "point"}))
     for tail, heads in enumerate(network.successors):
         for head in sorted(heads):
+            # A two-way link is a pair of opposite arcs. It is drawn once, from its lower-numbered end.
             if tail not in network.successors[head]:
                 ports = {"tailport": "e", "headport": "w"}
                 lines.append(statement(f"{tail} -> {head}", ports | {"dir": "forward" if head in sizes else "none"}))

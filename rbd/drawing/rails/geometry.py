@@ -3,6 +3,10 @@
 The layout takes two passes. From the inside out, each function here joins some pieces into a larger piece, whose size
 is then known. From the outside in, each piece's `draw` is told where the piece lies, and draws its wires and its inner
 pieces. Places are as on a canvas: complex numbers in points, with y running down the page.
+
+A size is width + height·j. A level is a value of y, and a bus is one of the two vertical lines between which parallel
+branches lie. Each piece knows the vertices of the model's network that it shows, so that its wires can be marked as
+live when they lie on a working route.
 """
 
 from collections.abc import Callable, Sequence
@@ -115,6 +119,7 @@ def in_series(pen: Pen, pieces: Sequence[Piece], room: float, *, is_whole: bool 
             turn = row.width + 2 * _STUB if following else width
             way = [complex(_STUB + row.width, top + row.exit), complex(turn, top + row.exit)]
             if following:
+                # The wire turns down, runs back to the left edge between the two rows, and enters the next row.
                 back = below - _BETWEEN_ROWS
                 entry = below + following.entry
                 way += [complex(turn, back), back * 1j, entry * 1j, complex(_STUB, entry)]

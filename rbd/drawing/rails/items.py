@@ -3,6 +3,9 @@
 The tree comes from the solver's own reduction of the network. Here each appearance of a block counts as a block of its
 own, so that it gets its own box, and the cores that remain are kept unsolved. Frames are then put round the user's
 clusters, where those match the tree.
+
+A core is a part, such as a bridge, that does not reduce to series, parallel and votes. A cluster is a group of nodes
+that the model marks as a subsystem, and a frame is the outline drawn round it.
 """
 
 from collections import Counter
@@ -34,7 +37,7 @@ class Item:
     """A node of the tree. If it is `closed`, it is drawn as one box, whatever it holds."""
 
     kind: str
-    vertices: list[int]  # of its boxes, in the model's network
+    vertices: list[int]  # the vertices of its boxes, in the model's network
     parts: list["Item"] = field(default_factory=list)
     k: int = 1  # how many of a group's parts must work
     network: Network | None = None  # for a core; its block number i stands for parts[i]
@@ -78,11 +81,13 @@ class Nest:
         self.subsystems = Subsystems(model)
         network = model.network
         # In this copy each vertex that can fail is its own block, named by the vertex's number.
+        # `PERFECT` marks a vertex without a block.
         boxes = network.copy()
         boxes.own = [PERFECT if network.is_perfect(v) else v for v in range(len(network))]
         boxes.shared = {}
         structure = structure_of_part(boxes, [*map(str, range(len(network)))], _UnsolvedCores(AUTO))
         self.order = {vertex: place for place, vertex in enumerate(network.topological_order() or network.live())}
+        # Each item is paired with the height of its tree, as `_combined` needs.
         leaves = [(Item(BOX, [int(vertex)]), 0) for vertex in structure.blocks]
         self.root = structure.fold(leaves, self._combined)[0] if leaves else Item(CHAIN, [])
         self.left_out = {vertex for vertex in boxes.own if vertex != PERFECT} - set(self.root.vertices)
@@ -132,6 +137,7 @@ class Nest:
         wanted = self.subsystems.vertices_in(cluster) & self.boxes.keys()
         members = self._largest_items_within(wanted)
         holders = {self.parents.get(member) for member in members}
+        # There is no holder if the cluster has no boxes, and several if it cuts across the tree.
         if len(holders) != 1:
             return not wanted
         (holder,) = holders  # None if the cluster is the whole diagram

@@ -2,6 +2,10 @@
 
 Every box is styled first, and Graphviz measures all their labels in one call. The boxes then become pieces, which
 `geometry.py` joins in series and in parallel.
+
+An item (see `items.py`) is a block's box, a series, a parallel group, a frame round a subsystem, or a core: a part,
+such as a bridge, that reduces no further. A closed item is drawn as one box, whatever it holds. A piece is the
+rectangle that an item takes up in the picture. Points and sizes are complex numbers, x + yj.
 """
 
 import io
@@ -112,7 +116,10 @@ class RailsPicture:
         return self.canvas.rendered(form, paper)
 
     def route_style(self, *live: Sequence[int]) -> Style:
-        """Record a new wire, and return its attributes. It is highlighted if each list has a highlighted vertex."""
+        """Record a new wire, and return its attributes.
+
+        `live` holds lists of vertices. The wire is highlighted if each list has a highlighted vertex.
+        """
         identifier = f"e{len(self.routes_by_id)}"
         self.routes_by_id[identifier] = [list(vertices) for vertices in live]
         style = {"id": identifier}
@@ -159,6 +166,7 @@ class RailsPicture:
         place = vertex - 2  # among the nodes, and then the links
         if place < len(self._nodes):
             attributes = self.model.description.nodes[self._nodes[place]]
+            # A node that draws a block again has a name other than the block's.
             repeat = self._nodes[place] != name
         else:
             attributes = self.model.description.edges[self._links[place - len(self._nodes)]][2]
@@ -236,6 +244,7 @@ def _aligned(sizes: dict[Item, complex], whole: Item) -> dict[Item, complex]:
         shared = 0.0
         for item in sorted(boxes, key=lambda item: -(sizes[item] / side).real):
             own = (sizes[item] / side).real
+            # The boxes come largest first. Each takes the size of those before it, or starts a smaller size.
             shared = shared if own <= shared <= slack * own else own
             sizes[item] += (shared - own) * side
     return sizes
@@ -253,6 +262,7 @@ def with_opened(first: RailsPicture, depth: int | None, most: int) -> Iterator[R
         for item in closed[: most - len(pictures)]:
             inner = item.parts[0] if item.kind == FRAMED else replace(item, closed=False)
             heading = ", ".join(filter(None, (*picture.title_of(item), first.annotations.own_value(item.vertices))))
+            # Frames keep their depths in the whole diagram, so the limit moves down. None and 0 stay as they are.
             shown = collapsed(inner, depth and depth + item.depth)
             pictures.append(RailsPicture(first.model, first.annotations, shown, first.page, heading))
 
