@@ -33,8 +33,10 @@ def whole_model(
     chosen = read_definitions(parameters)
     with blaming(description.file):
         description, replaced = with_own_parameters(description, chosen)
+    # A name that the description does not define may be that of a parameter in a subdiagram.
     inner = {name: text for name, text in chosen.items() if name not in replaced}
     model = _built(description, inner, include_path, model_of)
+    # A `diagram_fault` means that the model did name subdiagrams, but could not be built with them.
     if include_path and model.recipe.nesting is None and model.description.diagram_fault is None:
         warning = "--include-path has no effect, since the model has no subdiagrams"
         model = replace(model, warnings=(*model.warnings, warning))
@@ -44,7 +46,11 @@ def whole_model(
 def _built(
     description: Description, inner: Mapping[str, str], include_path: Sequence[FilePath], model_of: ModelOf
 ) -> Model:
-    """Return the model with its subdiagrams. If that fails in format 1, try it with its `diagram`s as mere notes."""
+    """Return the model with its subdiagrams in place. `inner` has the values chosen for their parameters.
+
+    Version 1 of the model format had no subdiagrams, so its `diagram` attributes may be just their author's remarks.
+    If such a file cannot be built with subdiagrams, it is tried again with those attributes ignored.
+    """
     try:
         with blaming(description.file):
             return with_subdiagrams(build_model(description), inner, include_path, model_of)

@@ -24,7 +24,7 @@ def convert(model: Model, path: files.FilePath) -> None:
 
             if model.description.subgraphs:
                 warn("subgraphs are not written to GraphML or GML; DOT and JSON keep them")
-            # Format 2 tells the reader that every attribute with one of our names is ours.
+            # Stating version 2 of the model format tells the reader that rbd's attribute names have rbd's meanings.
             description = model.written(least_format=2)
             text = write_gml(description) if form == "gml" else write_graphml(description)
         elif form == "json":

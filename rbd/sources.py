@@ -198,7 +198,7 @@ def series(*parts: System | str | float | Mapping[Any, Any]) -> System:
         >>> rbd.series({"pump": 0.9, "valve": 0.5}).reliability()
         0.45
     """
-    return System(compose.composite(None, _parts(parts)))
+    return System(compose.composite(None, _parts(parts)))  # a k of None means that all are needed
 
 
 def parallel(*parts: System | str | float | Mapping[Any, Any]) -> System:

@@ -1,4 +1,4 @@
-"""The `System` class, which is the object that users hold, and the functions that open it for the rest of rbd.
+"""The `System` class, which is the object that users hold, and the functions by which the rest of rbd looks inside it.
 
 A system wraps a checked `Model`, and keeps the evaluators that have been compiled from it. The functions of `commands/`
 reach these through `model_of` and `evaluator_of`. The ways to make a system are in `sources.py`.
@@ -56,6 +56,7 @@ class System(Nestable):
         self._source: Model | compose.Composite = _source
 
     def __setattr__(self, name: str, value: object) -> None:
+        # Only `__init__` may set anything. Cached properties write straight to `__dict__`, so they do not come here.
         if name != "_source" or name in vars(self):
             raise AttributeError("a System is immutable; with_data() makes a changed one")
         super().__setattr__(name, value)
@@ -119,7 +120,7 @@ class System(Nestable):
                 distribution, or a system to put in the block's place. The key "BLOCK.ATTRIBUTE" sets one attribute.
             default: The data for every block that has none.
             parameters: New values for named parameters.
-            table: A CSV file or a workbook with a row for each block. Where both give a value, `blocks` overrides it.
+            table: A CSV file or a workbook with a row for each block. `blocks` wins where both give a value.
             sheet: The name of the table's sheet, if it is in a workbook.
             encoding: The table's code page, if it is not Unicode.
             column: The roles of the table's columns, as in {"block": "Part", "fit": "Base_FIT"}. None in place of a

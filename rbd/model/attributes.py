@@ -2,6 +2,9 @@
 
 The readers, the writers, overrides, the JSON Schema and the rule for older formats all take what they know of an
 attribute from its row. `vocabulary.py` has the views of the table that they use.
+
+A *format* is a version of rbd's model format, and not a type of file. A *unit* is one of a block's identical copies,
+except in "time unit" and where a number has one. A *bare* time or rate is written without its unit of time.
 """
 
 from enum import Enum, auto
@@ -22,7 +25,7 @@ class Kind(Enum):
     FLAG = auto()
     CHOICE = auto()  # one of the row's `choices`
     NAME = auto()  # of a node, a block or a group
-    TEXT = auto()  # a unit's word, or a file's name
+    TEXT = auto()  # the name of a time unit or of a file
     NAMES = auto()
     PARAMETERS = auto()
 
@@ -30,7 +33,7 @@ class Kind(Enum):
 class Topic(Enum):
     """What an attribute is about. Rules that concern several attributes at once are stated by topic."""
 
-    FAILURE = auto()  # a block takes one of these, or both halves of a split rate
+    FAILURE = auto()  # a block takes only one kind of failure data, from this topic or the next two
     SERVICE_LEVEL = auto()  # failure data, stated as an availability
     SPLIT_RATE = auto()  # failure data, stated as a hidden and a detected rate
     REPAIR = auto()  # a block takes one of these
@@ -51,7 +54,7 @@ class Attribute(NamedTuple):
     kind: Kind
     topic: Topic
     meaning: str  # one line of help
-    places: tuple[str, ...] = (NODE, EDGE)  # where it may stand
+    places: tuple[str, ...] = (NODE, EDGE)  # the sorts of element on which it may be written
     format: int = 1  # the first format that has it
     aliases: tuple[str, ...] = ()
     needs: str | None = None  # an attribute that must stand beside it
@@ -70,7 +73,7 @@ def _failure(name: str, kind: Kind, meaning: str, *aliases: str) -> Attribute:
     return Attribute(name, kind, Topic.FAILURE, meaning, aliases=aliases, shapes_common_cause=True)
 
 
-# Far above any measured exponent of a shared load, and no rate overflows under it.
+# This is the largest load_exponent. It is far above any measured one, yet small enough that no rate overflows.
 _STEEPEST_LOAD = 20
 
 # fmt: off

@@ -2,6 +2,8 @@
 
 Values are shown as their author wrote them wherever that is possible. Each function takes the block's attributes
 under their canonical names, and returns "" if it has nothing to say. Other code calls these through `Block`.
+
+The argument `unit` is the lifetime law of one of the block's identical units, and not a unit of measure.
 """
 
 import re
@@ -38,7 +40,7 @@ def _failure_phrases(given: Attributes, unit: Law) -> list[str]:
     if isinstance(given.get("life"), str):
         return [given["life"]]
     if "at" in given or "mttf" in given or "fit" in given:
-        fit_has_own_unit = str(given.get("fit", "")).strip()[-1:].isalpha()  # as in "3 FPMH"
+        fit_has_own_unit = str(given.get("fit", "")).strip()[-1:].isalpha()  # as in "3 FPMH", per million hours
         if fit_has_own_unit:
             phrases = [f"rate = {given['fit']}"]
         else:

@@ -1,7 +1,8 @@
 """A physical block: its lifetime law, its copies, its repair and its common cause.
 
 A block is one or more identical *units*. With copies=3 and needed=2, it works while two of its three units do.
-`make_block` reads a block from its attributes, and refuses combinations that are not modelled.
+`make_block` reads a block from its attributes, and refuses combinations that are not modelled. The *structure* is the
+solver's view of the system. A `Clock` is the model's unit of time.
 
 Common causes follow the beta-factor model. The share beta of each member's failures is taken from the member, and given
 to one extra block for the whole group. When that block fails, all the members fail.
@@ -24,7 +25,7 @@ from .quantities.block_laws import law_from, repair_from, unit_from
 from .quantities.by_kind import read_value
 from .quantities.values import Clock
 
-# A beta split that loses more than this share of a probability of failure gets a warning.
+# A warning is given if splitting off the common cause loses more than this share of q; see `split_warning`.
 _TOLERATED_SPLIT_LOSS = 0.01
 
 
@@ -59,7 +60,7 @@ class Block(NamedTuple):
 
     attributes: Mapping[str, Any]  # under their canonical names
     unit: Law | None = None  # one unit's law as given; None if unknown
-    law: Law | None = None  # the law that the structure sees: without the common cause, or with the standby spares
+    law: Law | None = None  # `unit` less its common-cause share; for a standby group, the law of the whole group
     copies: int = 1  # as the structure sees them, so 1 for a standby or load-sharing group; see `units`
     needed: int = 1
     standby: Standby | None = None
@@ -108,6 +109,7 @@ class Block(NamedTuple):
 
     def test_text(self) -> str:
         """Return the proof tests in a few words."""
+        # Units that are tested together share one entry of `tests.units`, so several entries mean staggered tests.
         staggered = self.tests is not None and len(self.tests.units) > 1
         return block_text.proof_tests(self.attributes, staggered=staggered)
 
@@ -143,7 +145,7 @@ UNKNOWN = Block({})  # a block that has no data yet
 
 
 def make_block(given: Mapping[str, Any], clock: Clock) -> Block:
-    """Return the block that some attributes describe. They have canonical names, and no parameters are left."""
+    """Return the block that some attributes describe. Their names must be canonical, and parameters filled in."""
     if len(given) == 1 and (kind := next(iter(given))) in vocabulary.LONE_DATA:
         # Most blocks have one item of failure data and nothing else.
         law = law_from(kind, given[kind], None, clock)
@@ -177,6 +179,7 @@ def _check_partners(given: Mapping[str, Any]) -> None:
         partners = [ATTRIBUTES[key].needs]
         if key in vocabulary.TESTS:
             partners.insert(0, "test_interval")
+        # A standby block is either a spare for another block, or a group of copies with its own spares.
         if key == "standby" and "backs_up" not in given:
             partners.append("copies")
         for partner in partners:

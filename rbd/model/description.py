@@ -47,7 +47,7 @@ class Subgraph:
 
 
 class DefaultSetting(NamedTuple):
-    """One of our attributes in a `node [...]` or `edge [...]` statement."""
+    """An attribute that rbd reads, in a `node [...]` or `edge [...]` statement."""
 
     place: str  # "node" or "edge"
     key: str
@@ -83,17 +83,18 @@ class Description:
     nodes: dict[str, Attributes] = field(default_factory=dict)  # every end of an edge is among them
     edges: list[Edge] = field(default_factory=list)
     subgraphs: list[Subgraph] = field(default_factory=list)
-    # What `node [...]` and `edge [...]` had set when each was made, oldest setting first.
+    # These hold the defaults that were in force when each node or edge was made, with the oldest setting first.
     node_defaults: dict[str, Attributes] = field(default_factory=dict)
     edge_defaults: dict[int, Attributes] = field(default_factory=dict)
     default_settings: list[DefaultSetting] = field(default_factory=list)  # kept to warn of those that reach nothing
     fault_tree: FaultTree | None = None  # if the diagram was drawn from one
-    is_topology: bool = False  # from a file of sites and links, whose other attributes have been dealt with
-    has_short_ids: bool = False  # from a drawing whose ids are mere handles, as Mermaid's A[Pump] is
+    is_topology: bool = False  # it is from a file of sites and links, whose reader has vetted unknown attributes
+    has_short_ids: bool = False  # its ids are mere handles, as A is in Mermaid's A[Pump]
     presumed_links: frozenset[int] = frozenset()  # the edges that are blocks only because nothing has data
     choices: Choices = field(default_factory=Choices)
-    is_assembled: bool = False  # from subdiagrams, each of which has been checked and has given its warnings
-    diagram_fault: RBDError | None = None  # why, in format 1, the files that its nodes name are not subdiagrams
+    is_assembled: bool = False  # it was put together from subdiagrams, which have already given their warnings
+    # In version 1 of the model format, `diagram` attributes are ignored if they cause an error. This is that error.
+    diagram_fault: RBDError | None = None
     # Parameters whose values were built into the diagram while it was read, so that they can no longer be changed.
     fixed_parameters: frozenset[str] = frozenset()
     # The unit that a fault tree states for a parameter. Its value is a bare number, and is converted where it is used.

@@ -2,6 +2,9 @@
 
 Graphviz's own attributes and plain notes pass in silence. A name that is close to one of ours, such as `reliabilty`, is
 an error, since ignoring it would change the answer. Any other name gets a warning.
+
+A *format* is a version of rbd's model format, and not a type of file. A `place` is "node", "edge" or "graph", and a
+*slip* is a typing mistake.
 """
 
 from functools import lru_cache
@@ -50,9 +53,11 @@ def check_foreign(key: str, place: str, file_format: int = 1) -> str | None:
     A slip with a name that the file's format lacks is only a warning, since the file may be older than that name.
     """
     name = canonical(key)
+    # Graphviz has a graph attribute K, which must not be taken for a vote's k on the wrong element.
     if name in _GRAPHVIZ or name in _NOTES or (place == "graph" and key == "K") or (place, name) == ("node", "dir"):
         return None
     newer = newer_than(file_format)
+    # The name is one of ours, so it must have been written on the wrong sort of element.
     if name in ATTRIBUTES:
         where = " or ".join("the graph" if home == "graph" else f"{home}s" for home in ATTRIBUTES[name].places)
         if name in newer:

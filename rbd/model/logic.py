@@ -41,18 +41,18 @@ class Logic:
 
         That is a constant or one of the inputs where no gate is needed. Equal gates get the same number.
         """
-        if min(inputs, default=0) < 0:
+        if min(inputs, default=0) < 0:  # the negative nodes are the constants ALWAYS and NEVER
             k -= inputs.count(ALWAYS)
             inputs = [node for node in inputs if node >= 0]
         if not 0 < k <= len(inputs):
             return NEVER if k > 0 else ALWAYS
-        if k in (1, len(inputs)):  # a repeated input counts twice only in a true vote
+        if k in (1, len(inputs)):  # repeating an input changes nothing in an "any" or an "all" gate
             inputs = list(dict.fromkeys(inputs))
             k = min(k, len(inputs))
         if len(inputs) == 1:
             return inputs[0]
         number = self._numbers.setdefault((k, tuple(sorted(inputs))), len(self.need))
-        if number == len(self.need):
+        if number == len(self.need):  # the gate is new
             self.inputs.append(tuple(inputs))
             self.need.append(k)
         return number
@@ -189,7 +189,10 @@ def network_of(logic: Logic) -> Network:
         return vertex
 
     def holding(vertex: int, blocks: Sequence[int]) -> int:
-        """Put the blocks on the vertex, and return it. The first that is used nowhere else becomes its own."""
+        """Put the blocks on the vertex, and return the vertex.
+
+        The first block that is used nowhere else goes in `network.own`, and all the others go in `network.shared`.
+        """
         network.own[vertex] = next((block for block in blocks if uses[block] == 1), PERFECT)
         others = tuple(block for block in blocks if block != network.own[vertex])
         if others:
@@ -230,5 +233,6 @@ class FaultTree(NamedTuple):
         for gate in self.logic.gates(uses):
             new[gate] = logic.at_least(self.logic.need[gate], [new[node] for node in self.logic.inputs[gate]])
         logic.root = self.logic.root if self.logic.root < 0 else new[self.logic.root]
+        # A gate that has become a constant or a single event loses its title.
         titles = {new[gate]: title for gate, title in self.titles.items() if new[gate] >= len(events)}
         return FaultTree(logic, events, titles)

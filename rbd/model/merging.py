@@ -1,4 +1,8 @@
-"""Put new attributes in place of an element's old ones, as its author would in the file."""
+"""Put new attributes in place of an element's old ones, as its author would in the file.
+
+An element is a node or an edge. An attribute's *canonical* name is its one spelling inside rbd, such as `rate` for
+lambda. A *split rate* is a failure rate that is given in two halves, lambda_du and lambda_dd.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -32,7 +36,7 @@ def updated(attributes: Attributes, new: Attributes) -> dict[str, Any]:
         # A subdiagram takes the place of all the block's data, but there may still be several copies of it.
         replaced |= (vocabulary.BLOCK - {"copies", "needed"}) | {"block_time_unit"}
     if not given.isdisjoint(vocabulary.SPLIT_RATES):
-        # The other half of a split rate stays, and the two halves say what dc said.
+        # The other half of a split rate stays. The diagnostic coverage, dc, goes, since the two halves imply it.
         replaced |= {*vocabulary.FAILURE_DATA, "at", "dc"} - {*vocabulary.SPLIT_RATES}
     elif not named.isdisjoint({*vocabulary.FAILURE_DATA} - {*vocabulary.SPLIT_RATES}):
         replaced |= {*vocabulary.FAILURE_DATA, "at"}

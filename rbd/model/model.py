@@ -2,6 +2,9 @@
 
 A model keeps the description that it was built from, its physical blocks, and the numbered network that joins them. Its
 methods find the block that a user's word means, and prepare the description for writing to a file.
+
+A *format* is a version of rbd's model format, and not a type of file. A *bare* time or rate is written without its
+unit. A node's *id* is its name in the description, as opposed to its label.
 """
 
 import re
@@ -48,7 +51,7 @@ class Model(Nestable):
     directions: Mapping[int, str]  # "both" or "back", by an edge's position, in a directed graph
     network: Network
     has_one_way_loop: bool
-    unconnected: frozenset[str]  # blocks on no route
+    unconnected: frozenset[str]  # the blocks that lie on no route between the terminals
     terminals: tuple[str, ...]  # nodes that must all be connected, if any; the first two are source and sink
     crews: int | None  # the repair crews that are shared by all the blocks without crews of their own
     parameters: Parameters
@@ -124,7 +127,7 @@ class Model(Nestable):
         return [name for name in with_own_unit if self.parameters.own_clock(self.written_data(name)) != self.clock]
 
     def home_clock(self, name: str) -> Clock:
-        """Return the clock of the diagram that a block or a node comes from."""
+        """Return the time unit of a block or a node: its block_time_unit, or else that of the diagram it is from."""
         nesting = self.recipe.nesting
         if "block_time_unit" not in self.written_data(name) and nesting and name in nesting.time_units:
             return Clock(nesting.time_units[name])
@@ -141,6 +144,7 @@ class Model(Nestable):
         if holder is None:
             return {}
         own = self.written_attributes(name)
+        # A `Block` does not keep block_time_unit or shared among its attributes, so they are added here.
         wanted = {*self.blocks[name].attributes, "block_time_unit", "shared"} - {*self.set_aside.get(holder, ())}
         return {
             canonical(key): value for key, value in own.items() if canonical(key) in wanted and value not in (None, "")
@@ -157,6 +161,7 @@ class Model(Nestable):
             group = self.blocks[name].ccf
             if group is None or group not in groups:
                 return number[name]
+            # A `Logic` says when things work: the member works only if neither it nor its common cause has failed.
             return logic.all_of([number[name], number[self.common_causes[group]]])
 
         return tree.substituted(events, with_cause)
@@ -181,7 +186,7 @@ class Model(Nestable):
         return found
 
     def others_labelled(self, name: str) -> list[str]:
-        """Return the nodes and links whose label is this id, but for any drawing of the same block."""
+        """Return the nodes and links whose label is this id, except those that stand for the same block as it does."""
         block = self.node_blocks.get(name, name)
         return [other for other in self._by_label.get(name, ()) if self.node_blocks.get(other, other) != block]
 
@@ -198,6 +203,7 @@ class Model(Nestable):
                 error.file = self.file
                 raise error
             return word
+        # A user may write id:WORD or label:WORD, but a label that itself begins in that way is taken whole.
         prefix, rest = ("", word) if word in self._by_label else node_names.without_prefix(word)
         if prefix == node_names.ID_PREFIX:
             return rest if self._is_id(rest) else word

@@ -2,6 +2,8 @@
 
 A failing link is a vertex too, so only vertices fail. A vertex is *live* if its blocks work and enough of its inputs
 are live: one, or k for a vote. START is always live, and the system works if END is. A two-way link is a pair of arcs.
+
+An arc runs from its *tail* to its *head*. A *perfect* vertex has no block, and so never fails.
 """
 
 from collections.abc import Callable, Iterable
@@ -18,7 +20,7 @@ class Network:
 
     successors: list[set[int]]
     predecessors: list[set[int]]
-    own: list[int]  # a block, or a module of blocks, that stands nowhere else; or PERFECT
+    own: list[int]  # a block, or a group of blocks reduced to one, that is on no other vertex; or PERFECT
     shared: dict[int, tuple[int, ...]] = field(default_factory=dict)  # blocks that may stand elsewhere too
     need: dict[int, int] = field(default_factory=dict)  # the k of each vertex that needs 2 or more live inputs
     terminals: frozenset[int] = frozenset()  # if given, all must be connected; only the sweep solvers read this
@@ -97,7 +99,7 @@ class Network:
         """Return all the vertices, each after its inputs; or None if there is a loop."""
         waiting = list(map(len, self.predecessors))  # how many inputs of each vertex are not yet in the order
         order = [vertex for vertex, count in enumerate(waiting) if not count]
-        for vertex in order:
+        for vertex in order:  # the list grows as it is walked
             for head in self.successors[vertex]:
                 waiting[head] -= 1
                 if not waiting[head]:
@@ -112,7 +114,7 @@ class Network:
         missing = dict(self.need)  # how many more live inputs each vote needs
         order = [START]
         seen = {START}
-        for vertex in order:
+        for vertex in order:  # the list grows as it is walked
             for head in self.successors[vertex]:
                 if head in seen:
                     continue
@@ -138,8 +140,8 @@ class Network:
                 if tail in live and tail not in found:
                     found.add(tail)
                     order.append(tail)
-        # A vertex on a two-way link that has only one neighbour leads back only to where it came from. Removing it may
-        # make its neighbour such a dead end too.
+        # `spurs` starts as all the vertices on two-way links. If one of them has only one neighbour, it leads back only
+        # to where it came from. Removing it may make its neighbour such a dead end too.
         spurs = [vertex for vertex in order if not self.successors[vertex].isdisjoint(self.predecessors[vertex])]
         around = {vertex: (self.successors[vertex] | self.predecessors[vertex]) & found for vertex in spurs}
         for vertex in spurs:

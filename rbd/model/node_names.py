@@ -29,7 +29,7 @@ def nodes_by_label(description: Description) -> dict[str, list[str]]:
 
 
 def shown_nodes(description: Description) -> dict[str, str]:
-    """Return the text that stands for each node in output, for the nodes of a file that names them by label.
+    """Return the text that stands for each labelled node in output. It is empty if the file names nodes by id.
 
     A label that does not tell its node from every other is followed by the id.
     """
@@ -63,7 +63,7 @@ def without_prefix(word: str) -> tuple[str, str]:
 
 
 def id_or_label(word: str, shown: str, labelled: Collection[str]) -> InputError:
-    """Return the error for a word that is the id of what is shown as `shown`, and the label of others."""
+    """Return the error for a word that is the id of one element, shown as `shown`, and the label of `labelled`."""
     own_label = f" (its label is {quoted(shown)})" if shown != word else ""
     return InputError(
         f"{quoted(word)} is both an id{own_label} and the label of {listed(labelled)}",

@@ -1,7 +1,8 @@
 """Notes: what an answer tells its reader beside the number.
 
 A note is a string, so users can print it and JSON can hold it. It also knows its kind, its blocks and the figure that
-it is about. Code that selects or groups notes looks at those, and never at the wording.
+it is about. Code that selects or groups notes looks at those, and never at the wording. A *figure* is a computed
+quantity, such as the availability, and not a picture.
 """
 
 from collections.abc import Iterable
@@ -19,7 +20,7 @@ class NoteKind(Enum):
     MEAN_VALUES = auto()  # uncertain parameters stand at their means
     OFF_ROUTE = auto()  # blocks lie on no route between the terminals
     FAILING_TERMINAL = auto()  # a terminal has data of its own
-    DOUBTFUL_DATA = auto()  # a warning about blocks' data, which every building of the model gives anew
+    DOUBTFUL_DATA = auto()  # blocks' data look wrong; this is checked anew whenever the model is built
 
     # These are about one figure.
     ASSUMPTION = auto()  # what the figure takes for granted
@@ -50,7 +51,7 @@ class Note(str):
 
 
 def on_reading(texts: Iterable[str]) -> tuple[Note, ...]:
-    """Return a reader's remarks as notes on how the model was read."""
+    """Return a file reader's remarks as notes on how the model was read."""
     return tuple(text if isinstance(text, Note) else Note(NoteKind.READING, text) for text in texts)
 
 

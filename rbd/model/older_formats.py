@@ -3,6 +3,9 @@
 Older releases passed over the attributes that they did not know, so a file may hold one of our newer names with a
 meaning of its own, as in dc="48 V". Where such an attribute fits, it counts. Where it does not, it is set aside with a
 warning. In a file whose format has the attribute, a value that does not fit is an error.
+
+A *format* is a version of rbd's model format, and not a type of file. An attribute *fits* if the element can be read
+with it and no error arises. To *set it aside* is to ignore it, while it stays in the description.
 """
 
 from collections.abc import Callable, Collection, Mapping
@@ -46,6 +49,7 @@ def most_that_fit(
     newer = [key for key in given if key in vocabulary.newer_than(file_format)]
     errors: dict[frozenset[str], RBDError] = {}  # by the set of attributes that were left out
     for count in range(len(newer) + 1):
+        # `newer` is reversed so that the attributes that were written last are the first to be left out.
         for aside in map(frozenset, combinations(reversed(newer), count)):
             try:
                 found = read({key: value for key, value in given.items() if key not in aside})

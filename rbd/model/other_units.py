@@ -2,6 +2,9 @@
 
 A subdiagram may count in years while the whole model counts in hours. A bare time or rate that is given to it from
 outside could be in either, so it must carry its unit.
+
+A *bare* number is written without a unit. The *dimension* of a value, or its power of time, is 1 for a time, -1 for a
+rate and 0 for anything else. A *clock* is a time unit.
 """
 
 from collections.abc import Iterator, Mapping
@@ -62,7 +65,7 @@ def with_units_checked(model: Model, replaced: Mapping[str, str]) -> Model:
 
 
 def _check_stated_units(model: Model) -> None:
-    """Refuse a unit for a fault tree's parameter that states its own, since it would be converted twice."""
+    """Refuse a value with a unit for a parameter whose fault tree states one, since it would be converted twice."""
     for name, unit in model.description.parameter_units.items():
         if name in model.parameters.values and model.parameters.values[name].power:
             raise InputError(
@@ -114,6 +117,7 @@ def _uses_in_other_units(model: Model, name: str) -> Iterator[tuple[str, int]]:
         for key, text in _timed_values(written):
             if name not in needed_for(words_in(text), parameters.definitions):
                 continue
+            # The key may be a law's parameter, so a time is judged as an mttf would be, and a rate as `rate` would be.
             if has_bare_times(parameters.resolved({"mttf" if dimension_of(key) > 0 else "rate": text})):
                 is_itself = name in _aliases(text, parameters.definitions)
                 yield parameters.own_clock(written).unit, dimension_of(key) if is_itself else 0
@@ -128,7 +132,7 @@ def _timed_values(attributes: Attributes) -> Iterator[tuple[str, str]]:
 
 
 def _aliases(text: str, definitions: Mapping[str, str]) -> Iterator[str]:
-    """Yield the parameters that the text is nothing but another name for."""
+    """Yield the parameter that the text names, if it is only a name, and so on: "a", with a=b, yields a and b."""
     while (text := text.strip()) in definitions:
         yield text
         text = definitions[text]

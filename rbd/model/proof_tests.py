@@ -7,6 +7,9 @@ With the diagnostic coverage dc and the test coverage c, a unit's rate is shared
 - dc is found at once by diagnostics.
 
 In a common-cause group, the share beta of each hidden mode, and beta_d of the detected one, goes to the common cause.
+
+A *unit* is one of the block's identical copies, and the argument `unit` is its lifetime law. A `Mode` is a rate with
+the schedules of the tests that reveal it; the detected mode has no schedules.
 """
 
 from collections.abc import Sequence
@@ -27,7 +30,7 @@ class ProofTests(NamedTuple):
     """The failure modes of a tested block. They come in threes, in the order that the module lists them."""
 
     units: tuple[tuple[Mode, ...], ...]  # each unit's modes; one entry serves all, unless the tests are staggered
-    cause: tuple[Mode, ...] = ()  # the shares that go to a common cause, found by any of these units' tests
+    cause: tuple[Mode, ...] = ()  # the modes of the common cause, which a test of any of these units reveals
 
     @property
     def schedules(self) -> set[Schedule]:
@@ -111,6 +114,7 @@ def _schedules_by_unit(
     schedules: list[tuple[tuple[Schedule, ...], ...]] = []
     for unit in range(units):
         start = first + interval * unit / units
+        # Full tests are counted from one interval before the unit's first ordinary test.
         full_tests = (Schedule(start - interval + full, full),) if full else ()
         # A full test also finds what an ordinary one does, which matters only if it falls between two of them.
         extra_tests = full_tests if full and full % interval else ()

@@ -11,11 +11,11 @@ from .description import Attributes, Description
 
 
 class BlockData(NamedTuple):
-    """New data from one source, such as a table or all the --set options. Their order does not matter."""
+    """New data from one source, such as a table or all the --set options. The order of entries does not matter."""
 
     entries: Mapping[Any, Any]  # by the name of a block, or by BLOCK.ATTRIBUTE
-    # The rest is for a table.
-    origins: Mapping[Any, str] = {}  # where each entry stands in it
+    # The remaining fields are filled only for a table.
+    origins: Mapping[Any, str] = {}  # where each entry stands in the table
     file: str | None = None
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
@@ -35,11 +35,11 @@ class Nesting(NamedTuple):
     # Model cannot be named in these types, since model.py imports this file.
     top: Any  # the outermost Model
     opened: dict[tuple[Any, Any], Any]  # the Model behind each `diagram`, by that value and the Model that has it
-    parameters: Mapping[str, str]  # chosen values, under their names in the whole
+    parameters: Mapping[str, str]  # the user's values, by their names in the assembled model, such as north.life
     counts: Mapping[str, Attributes] = {}  # chosen copies, needed and k, by subdiagram
-    subdiagrams: Mapping[str, str] = {}  # the key in `counts` for each name by which a user may call one
+    subdiagrams: Mapping[str, str] = {}  # the key in `counts` for each name by which a user may call a subdiagram
     time_units: Mapping[str, str] = {}  # of the blocks whose own diagram counts in another unit than the whole
-    counting_parameters: frozenset[str] = frozenset()  # those that say how many copies a subdiagram has or needs
+    counting_parameters: frozenset[str] = frozenset()  # parameters that say how many copies a subdiagram has or needs
 
 
 class LeftGroup(NamedTuple):

@@ -1,6 +1,8 @@
 """Read a node that stands for another model, such as skid [diagram="skid.dot", copies=2, needed=1].
 
 This module checks only the node's own attributes. `nesting/assembly.py` puts the other model in its place.
+
+A *format* is a version of rbd's model format, and not a type of file.
 """
 
 from dataclasses import replace
@@ -14,7 +16,8 @@ from .older_formats import stated_format
 from .quantities.parameters import Definitions, Parameters, read_definitions
 
 _ENDINGS = (".dot", ".gv", ".json", ".xml", ".graphml", ".gml", ".csv", ".xlsx")
-# A subdiagram's node may have only these. The last two are the marks that the reader adds for a node's looks.
+# Of rbd's attributes, a subdiagram's node may have only these. The last two are marks that `ElementReader.ours` adds,
+# for a node with shape=point and for an invisible one.
 _ALLOWED = ("diagram", "parameters", "copies", "needed", "k", "shared", "point", "unseen")
 
 
@@ -59,7 +62,7 @@ def read_use(given: Attributes, parameters: Parameters) -> SubdiagramUse:
     if not isinstance(given["diagram"], str | Nestable):
         raise InputError("diagram must be the name of a model's file", 'Write diagram="skid.dot".')
     own = read_definitions(given.get("parameters", {}))
-    # Its values are tried here, where an error can name its line.
+    # The parameters' values are worked out here only to check them, while an error can still name the node's line.
     for text in own.values():
         parameters.value_of(text)
     counts = {key: given[key] for key in ("copies", "needed", "k") if key in given}

@@ -46,6 +46,7 @@ NAMES_AT = {
     place: frozenset(name for name, row in ATTRIBUTES.items() if place in row.places) for place in (NODE, EDGE, GRAPH)
 }
 
+# These keys of a JSON model hold its diagram, and are not attributes.
 JSON_PARTS = ("nodes", "edges", "links", "structure", "subgraphs")
 COORDINATES = ("x", "y", "longitude", "latitude", "lon", "lat")
 # A drawn diagram keeps its author's label here, since `label` then holds the annotated one.
@@ -54,7 +55,7 @@ SAVED_LABEL = "rbd_label"
 
 @cache
 def newer_than(file_format: int) -> frozenset[str]:
-    """Return the names that a format lacks. Its files may use these words for things of their own."""
+    """Return the names that a version of the format lacks. Its files may use these words for things of their own."""
     return frozenset(name for name, row in ATTRIBUTES.items() if row.format > file_format)
 
 

@@ -33,7 +33,10 @@ def subdiagram_address(model: Model, given: Any) -> tuple[str, str | None] | Non
 
 
 def address_of(model: Model, given: Any, *, by_id: bool = False) -> Address:
-    """Read NAME or BLOCK.ATTRIBUTE. If a block is itself named a.rate, then a.rate means that block."""
+    """Read NAME or BLOCK.ATTRIBUTE. If a block is itself named a.rate, then a.rate means that block.
+
+    With `by_id`, the name is never taken for a label.
+    """
     name = str(given)
     stem, _, key = name.rpartition(".")
     if found := _holders(model, given, by_id=by_id):
@@ -42,6 +45,7 @@ def address_of(model: Model, given: Any, *, by_id: bool = False) -> Address:
         address = Address(found, canonical(key), in_every_copy=model.means_every_copy(stem))
     else:
         _refuse_subdiagram(model, name)
+        # The name means nothing, so `block_named` raises an error. It should be about BLOCK, if .ATTRIBUTE is valid.
         missing = stem if stem and canonical(key) in vocabulary.BLOCK else given
         address = Address([model.block_named(missing)], None, in_every_copy=False)
     if address.names[0] in model.common_causes.values():
@@ -62,7 +66,7 @@ def _holders(model: Model, given: Any, *, by_id: bool, is_vote: bool = False) ->
 
 
 def _refuse_subdiagram(model: Model, name: str) -> None:
-    """Raise an error that says what to name instead, if the name or its stem is the path of a subdiagram."""
+    """Refuse a name that is a subdiagram's path, with or without its last .WORD, and say what to name instead."""
     stem, _, key = name.rpartition(".")
     for path in filter(None, (name, stem)):
         inner = [block for block in model.blocks if block.startswith((f"{path}.", f"{path}["))]

@@ -1,4 +1,8 @@
-"""Make a change to a model. --set, --data, --param, --default, scans, targets and uncertainty all come through here."""
+"""Make a change to a model. --set, --data, --param, --default, scans, targets and uncertainty all come through here.
+
+The *counts* of a subdiagram are its copies, needed and k. They decide the shape of the assembled diagram, so a change
+to them assembles it anew.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -28,8 +32,9 @@ def changed(model: Model, change: Change, *, for_evaluation: bool = False, by_id
     """Return the model that its author would get by making this change in its files.
 
     A study that tries many values asks `for_evaluation`. It may then get a model whose blocks are new but whose
-    description is not, and no attribute is ever set aside to make a value fit. Its names are those of the
-    model itself, so they are read `by_id`, and never as labels.
+    description is not. A value that does not fit is then an error, even in a file of an older format, where an
+    attribute might otherwise be ignored. A study takes its names from the model itself, so they are read `by_id`, and
+    never as labels.
     """
     replaced = {name: _definition_of(model, name) for name in change.parameters}
     model, change = _with_counts(model, change)
@@ -39,7 +44,7 @@ def changed(model: Model, change: Change, *, for_evaluation: bool = False, by_id
 
 
 def with_sampled_parameters(model: Model, samples: Mapping[str, str]) -> Model:
-    """Return the model with values for its uncertain parameters. They count in the unit that each one's law does."""
+    """Return the model with values for its uncertain parameters. Each value is in the same unit as its law."""
     return Edit(model, Change(parameters=samples)).rebuilt()
 
 
@@ -89,6 +94,7 @@ def _with_counts(model: Model, change: Change) -> tuple[Model, Change]:
     for subdiagram, new in counts.items():
         all_counts[subdiagram] = {**nesting.counts.get(subdiagram, {}), **new}
     flat = _assembled(nesting._replace(parameters=parameters, counts=all_counts))
+    # All the parameters have just gone into the assembly, so only the rest of each change is made again.
     later = tuple(earlier._replace(parameters={}) for earlier in model.recipe.changes)
     # The new copies may have subdiagrams of their own, which the rest of the change can name.
     return _with_counts(_replayed(flat, later), rest._replace(parameters={}))

@@ -1,4 +1,8 @@
-"""A working copy of a model's description, to which a change is made as the model's author would make it."""
+"""A working copy of a model's description, to which a change is made as the model's author would make it.
+
+A *source* of data is a table or the --set options, and not the diagram's source node. An attribute is *set aside* when
+it is ignored with a warning, as one that is newer than the file's format may be. Writing None removes an attribute.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -34,9 +38,9 @@ class Edit:
         self.by_id = by_id  # the names are the model's own, so none of them is a label
         self.change = change
         self.parameters = model.parameters
-        self.attributes: dict[str, Attributes] = {}  # of each block or node that has changed, in full
+        self.attributes: dict[str, Attributes] = {}  # all the attributes of each block or node that has changed
         self.origins: dict[str, dict[str, str]] = {}  # where each new value is from
-        self.meant: dict[str, set[str]] = {}  # attributes that must count, even in a file of an older format
+        self.meant: dict[str, set[str]] = {}  # by block, the attributes that must never be set aside
         self.warnings: list[str] = []
         with blaming(model.file):
             if change.parameters:
@@ -61,7 +65,8 @@ class Edit:
         for name, request in requests:
             if request.has_whole_failure_data():
                 if name in latest:
-                    latest[name].drop_failure_data()  # so that it leaves no trace, such as a lost dc
+                    # Carrying out the overridden data first could have side effects, such as removing the block's dc.
+                    latest[name].drop_failure_data()
                 latest[name] = request
         for name, request in requests:
             with blaming(block=name):
@@ -106,11 +111,13 @@ class Edit:
         check_block_units(self.model.home_clock(name), given, self.parameters)
         if law_parameters:
             new = updated(new, {"life": with_law_parameters(context, law_parameters)})
+        # A bare number is a reliability at all times, so the block's old `at` must go.
         if request.is_fixed and "at" not in map(canonical, new):
             new["at"] = None
         new |= companions(old, {canonical(key): value for key, value in new.items()}, self.parameters)
         if request.single or request.table_line:
             self.meant.setdefault(name, set()).update(map(canonical, new))
+        # A junction that is given data becomes a block. A k alone only makes it a vote.
         if name not in self.model.blocks and (request.attributes or new.keys() - {"k"}):
             new["junction"] = None
         self._write(name, new, request.table_line or "set")
@@ -123,6 +130,7 @@ class Edit:
         block = self.model.blocks.get(name)
         present = by_canonical_name(self.attributes[name]).keys()
         new = present & self.origins[name].keys()
+        # A probability with `at` states a constant rate, and so is not fixed.
         if not (block and block.unit) or new.isdisjoint(_FIXED_PROBABILITY) or "at" in present:
             return
         if block.dependent_group:
@@ -140,7 +148,7 @@ class Edit:
     def _set_default(self, default: Any) -> None:
         """Give the data of --default to every block that still has no failure data."""
         data = as_attributes(default)
-        self._block_from(data, "the default")
+        self._block_from(data, "the default")  # only to check the data
         reaches_a_block = False
         for name, block in self.model.blocks.items():
             if block.unit or block.is_common_cause:
@@ -227,18 +235,19 @@ class Edit:
         presumed_links = old.presumed_links
         notes = list(old.notes)
         if self._nodes_replace_links():
-            for position in presumed_links:
+            for position in presumed_links:  # it was only their names that made these links blocks
                 tail, head, own = edges[position]
                 edges[position] = tail, head, updated(own, {"name": None})
             presumed_links = frozenset()
             notes.append("only nodes have data, so the links never fail; --links P gives them a reliability")
         elif model.link_blocks and any(isinstance(model.holders.get(name, name), str) for name in self.attributes):
-            # Where links fail, a bare node is a junction only while no node has data. It must stay one.
+            # Where links fail, a node without data is a junction only while no node has any. It must stay one.
             for name in nodes.keys() - {model.source, model.sink} - model.node_blocks.keys() - self.attributes.keys():
                 nodes[name] = updated(nodes[name], {"junction": True})
         origins = dict(old.origins)
         for name, keys in self.origins.items():
             origins[name] = {**old.origins.get(name, {}), **keys}
+        # The fault tree that the diagram was drawn from no longer matches it once a block is added or a k changes.
         same_logic = all(name in model.blocks and "k" not in keys for name, keys in self.origins.items())
         sources = self.change.data
         new = replace(
@@ -306,11 +315,12 @@ class Edit:
         return replace(model, blocks=blocks)
 
     def _keeps_its_place(self, name: str) -> bool:
-        """Tell whether the change leaves the block in the diagram, and in any group, where it was."""
+        """Tell whether only the block's numbers change, so that it keeps its place in the diagram and in any group."""
         model = self.model
         if name not in model.blocks or model.set_aside.get(model.holders.get(name)):
             return False
         only_numbers = self.origins[name].keys() <= vocabulary.BLOCK & vocabulary.NUMERIC
+        # Where links fail, the first failure data on a node can turn the other nodes from junctions into blocks.
         return only_numbers and (model.blocks[name].unit is not None or not model.link_blocks)
 
 

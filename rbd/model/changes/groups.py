@@ -33,11 +33,16 @@ class GroupSettler:
         self.left: dict[str, LeftGroup] = {}  # the blocks that are outside their groups after the change
 
     def settle(self, changed: Collection[str], regrouped: Collection[str]) -> dict[str, Attributes]:
-        """Return the attributes to write to blocks that leave or come back. The user has set the ccf of `regrouped`."""
+        """Return the attributes to write to blocks that leave or come back. A value of None removes an attribute.
+
+        `changed` are the blocks that have new data. `regrouped` are those whose ccf the user has set, and which
+        therefore do not go back to an old group.
+        """
         model = self.model
         groups = {
             group: list(members) for group, members in model.members.items() if any(name in changed for name in members)
         }
+        # These left a group earlier. They come back only if they now match its members.
         returning = {name: left for name, left in model.recipe.left_groups.items() if name not in regrouped}
         for name, left in returning.items():
             group = str(left.attributes["ccf"])
@@ -75,7 +80,10 @@ class GroupSettler:
         return {name: block for name, block in members.items() if block.ccf == group}
 
     def _unlike(self, members: Mapping[str, Block], returning: Collection[str]) -> list[str]:
-        """Return the members that differ from those which kept their data; or all, if none did and they differ."""
+        """Return the members that differ from one that kept its data.
+
+        If no member kept its data, return none where they all agree, and otherwise all of them.
+        """
         for name, kept in members.items():
             if name not in returning and alike(kept, self.model.blocks[name]):
                 return [other for other, block in members.items() if not alike(block, kept)]

@@ -16,6 +16,7 @@ class Request:
         self.attributes: dict[str, Any] = {}  # given together, as a mapping or a row of a table; keys are as written
         self.single: dict[str, Any] = {}  # given as BLOCK.KEY
         self.is_fixed = False  # a bare number was given, which is a reliability at all times
+        # If the data are from a table, this says where in it they stand.
         self.table_line: str | None = None
 
     def add(self, key: str | None, value: Any) -> None:
@@ -28,7 +29,7 @@ class Request:
             add_once(self.attributes, written, inner)
 
     def has_whole_failure_data(self) -> bool:
-        """Tell whether it gives failure data that replace all earlier ones, as one half of a split rate does not."""
+        """Tell whether the request gives failure data other than a `life` law, lambda_du or lambda_dd."""
         return any(map(_is_whole_failure_data, (*self.attributes, *self.single)))
 
     def drop_failure_data(self) -> None:

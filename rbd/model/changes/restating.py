@@ -3,6 +3,9 @@
 A tested block is described either by a total rate and its diagnostic coverage (dc), or by lambda_du and lambda_dd.
 To change one quantity of the other description, the block is first restated in that description. Parameters stay in
 the restated text, so it makes no difference whether they are changed before or afterwards.
+
+lambda_du is the rate of failures that stay hidden, and lambda_dd that of failures which diagnostics find. The code
+calls them the two *halves* of a *split* rate, although they need not be equal.
 """
 
 from fractions import Fraction
@@ -29,6 +32,7 @@ def law_of(attributes: Attributes) -> tuple[str, dict[str, str]]:
 def meant_key(key: str, attributes: Attributes) -> str:
     """Return the attribute, or the parameter of the block's law, that BLOCK.KEY means."""
     law, parameters = law_of(attributes)
+    # On a member of a common-cause group, beta is the group's beta factor, and not Weibull's shape.
     if law == "weibull" and (key != "beta" or "ccf" not in attributes):
         key = WEIBULL_LETTERS.get(key, key)
     if key in parameters or key in vocabulary.BLOCK or key == "k":
@@ -48,6 +52,7 @@ def with_law_parameters(attributes: Attributes, new: Attributes) -> str:
 def companions(old: Attributes, new: Attributes, parameters: Parameters) -> dict[str, Any]:
     """Return what must be written beside the new attributes, under canonical names, to keep the other quantities."""
     given = {key for key, value in new.items() if value is not None}
+    # A new reliability holds at the same time as the old one did.
     if "at" in old and "at" not in new and given.intersection(_PROBABILITIES_AT_A_TIME):
         return {"at": old["at"]}
     halves = given.intersection(vocabulary.SPLIT_RATES)
@@ -55,9 +60,11 @@ def companions(old: Attributes, new: Attributes, parameters: Parameters) -> dict
     has_whole_rate = not given.isdisjoint({*vocabulary.FAILURE_DATA} - halves)
     if halves and "dc" in given:
         raise InputError("lambda_du and lambda_dd already say what diagnostics find, but dc is set too", "Set one.")
+    # One half is set on a block that had a total rate, so the other half keeps the value that it had in effect.
     if len(halves) == 1 and not was_split and not has_whole_rate:
         other = _DETECTED if _HIDDEN in halves else _HIDDEN
         return {} if other in new else _Restater(old, parameters).half(other)
+    # A new total rate keeps the coverage that the halves implied, and a new coverage keeps their total.
     if was_split and not halves:
         if has_whole_rate and "dc" not in new and _DETECTED in old and _is_timed(new):
             return {"dc": _Restater(old, parameters).coverage()}
@@ -132,7 +139,7 @@ class _Restater:
             return values.literal(read_value(key, value, self.clock))
         if not with_units and any(map(values.is_time_unit, {*words_in(value)} - {*self.parameters.definitions})):
             raise InputError(f"its dc cannot be worked out from {key}={quoted(value)}", "Set dc as well.")
-        # Without the factor, 1/(5 h) would be read as 1/5 h is.
+        # The factor 1 keeps a unit with its number: without it, "1/(5 h)" would be read in the same way as "1/5 h".
         return f"(1*({value}))"
 
     def _worked_out(self, key: str, text: str) -> str:

@@ -6,6 +6,9 @@ out of it leave from the subdiagram's sink.
 
 For example, train [diagram="train.dot", copies=3, needed=2] becomes a junction `train`, which feeds three copies with
 blocks such as train[1].pump. They end in the vote train.needed, which has k=2.
+
+A *use* is a node that stands for a subdiagram, and *the whole* is the flat result. A `Template` is a model that is
+ready to be copied, and a `Place` holds the prefixes for the names in one copy.
 """
 
 from collections.abc import Mapping
@@ -157,7 +160,7 @@ class _Assembly:
         self.clock = top.clock
         self.scopes = Scopes(top.clock, nesting.parameters)
         self.register = Register()
-        self.time_units: dict[str, str] = {}
+        self.time_units: dict[str, str] = {}  # for the nodes and links whose time unit is not that of the whole
         self.chosen_counts = nesting.counts
         self.subdiagrams: dict[str, str] = {}  # the key in `chosen_counts` for each name of a subdiagram
         self.nodes: dict[str, Attributes] = {}
@@ -170,7 +173,8 @@ class _Assembly:
         """Settle what can be known only once every model has been added."""
         self.scopes.check_all_used()
         self.register.finish(self.scopes.definitions, self.clock)
-        # Where links fail and no node has data, a block with no attributes would be taken for a junction.
+        # Where links fail and no node has data, a block with no attributes would be taken for a junction. Writing
+        # copies=1 prevents that, and changes nothing else. The registered blocks that are not nodes are links.
         if self.register.data.keys() - self.nodes.keys():
             for name, own in self.register.data.items():
                 if name in self.nodes and vocabulary.BLOCK.isdisjoint(own):
@@ -263,6 +267,7 @@ class _Assembly:
             raise InputError(fault, "Draw it as a node.", file=model.file)
         direction = model.directions.get(position, "forward") if model.description.directed else "both"
         own = {key: value for key, value in own.items() if key not in ("dir", "name")}
+        # An end whose entry and exit differ is a subdiagram.
         if direction == "both" and (tail.entry != tail.exit or head.entry != head.exit):
             # Whichever side it is reached from, a subdiagram must work from its own source to its own sink.
             if block is None:
@@ -332,7 +337,10 @@ class _Assembly:
         return _Ends(entry or ends.entry, vote), frame
 
     def _counts(self, written: Attributes, identity: str, names: Mapping[str, str]) -> dict[str, Any]:
-        """Return a use's copies, needed and k. The user's choices win over the file's, and the narrower choice wins."""
+        """Return a use's copies, needed and k.
+
+        The user's choices win over the file's, and a choice for one copy of an outer subdiagram wins over one for all.
+        """
         counts = {key: renamed(value, names) if isinstance(value, str) else value for key, value in written.items()}
         counts.update(self.chosen_counts.get(without_copy_numbers(identity), {}))
         counts.update(self.chosen_counts.get(identity, {}))
@@ -342,7 +350,7 @@ class _Assembly:
         """Add one copy of a subdiagram, fed from the node `entry` if there is one, and return its ends."""
         self.way.append(inner.model)
         ends = self.add(inner, place, frame)
-        self.way.pop()  # after an error it stays, and shows where the error arose
+        self.way.pop()  # an error skips this line, so that `way` then shows where the error arose
         if entry:
             self.edges.append((entry, ends.entry, {}))
         return ends

@@ -6,6 +6,8 @@ together are the group's; a k-of-n group leads them into a vote. So series(a, pa
 -> OUT.
 
 One name is one block: a name that comes again is drawn as a `same_as` of the first.
+
+To *draw* is to add nodes and edges to a `Description`; no picture is made. A *frame* is a DOT cluster.
 """
 
 import re
@@ -24,7 +26,8 @@ from ..quantities.values import Clock
 from ..vocabulary import BLOCK, canonical
 
 _UNNAMED = re.compile(r"unnamed#\d+")  # the names that blocks get if they were given as bare numbers
-# A parallel group gathers more ends than this in a junction, which keeps deep nests of such groups linear in size.
+# If one part of a parallel group has more ends than this, they are led into a junction. That keeps deep nests of such
+# groups linear in size.
 _MOST_LOOSE_ENDS = 8
 
 
@@ -160,6 +163,7 @@ class _Drawing:
         """Add the source or the sink, and return its name: the one that is set, or else the `usual` IN or OUT."""
         name = setting(self.description.attributes, role)
         if name is None:
+            # A block of the structure may itself be called IN or OUT, and the terminal then needs another name.
             taken = [other for other in (*self.reserved, *self.nodes) if other.upper() == usual]
             if any(other in self.reserved for other in taken):
                 name = unused_name(usual, self.reserved)
@@ -235,6 +239,7 @@ class _Drawing:
     def place(self, name: str, data: Attributes) -> str:
         """Add one more drawing of a block, and return its node. Only the first drawing has the block's name."""
         known = self.nodes.get(name, NO_ATTRIBUTES)
+        # Two drawings conflict only if both have data, and those differ.
         if known and data and _block_part(known) not in ({}, _block_part(data)) and _block_part(data):
             raise InputError("it is given twice, with different data", "Give its data once.", block=name)
         self.nodes[name] = updated(known, data) if data else known
@@ -280,7 +285,7 @@ class _Drawing:
             """Add the node for a block, or for a junction if `block` is None. With a k, it is a vote."""
             if block is None:
                 return self.new_node("junction_", {"junction": True} if k is None else {"k": k})
-            spare = model.blocks[block].spare  # its main may have been named by a node that is now called otherwise
+            spare = model.blocks[block].spare  # its backs_up may name a node that has another name in the copy
             data = dict(model.written_data(block))
             if model.clock.unit != self.description.attributes["time_unit"] and model.parameters:
                 data.setdefault("block_time_unit", model.clock.unit)
@@ -292,6 +297,7 @@ class _Drawing:
             return node
 
         nodes = {name: node_for(model.node_blocks.get(name), model.votes.get(name)) for name in model.description.nodes}
+        # A model with more than two terminals has no single sink; a vote is added for it below.
         sink = None if len(model.terminals) > 2 else model.sink
         # Nothing may lead back into the copy's source or on from its sink, or it would conduct backwards in the whole.
         for position, (tail, head, _) in enumerate(model.description.edges):
@@ -338,7 +344,8 @@ def _given_names(part: Named | Model) -> list[str]:
 def _shared_unit(leaves: list[Named | Model]) -> str:
     """Return the time unit for the whole, and refuse parts whose bare times and rates are in different units.
 
-    Data that are given in Python count in hours. A part whose times all carry their unit fits beside any other.
+    Data that are given in Python count in hours. A part whose times all carry their unit fits beside any other. A
+    bare time or rate is one that is written without its unit.
     """
     units = [leaf.clock.unit for leaf in leaves if isinstance(leaf, Model)]
     if set(units) == {Clock().unit}:

@@ -3,6 +3,9 @@
 A block gets the path of its use in front of its name, as in north.pump. A block with shared=true keeps its plain name,
 so all the uses that have it mean one block. The first drawing of a block holds its data, and each later one becomes a
 `same_as` of it.
+
+A *use* is a node that stands for a subdiagram, a *drawing* is a node or an edge that stands for a block, and *the
+whole* is the assembled model.
 """
 
 from collections.abc import Mapping
@@ -28,10 +31,9 @@ class Register:
         self.owners: dict[str, object] = {}  # the model and the path that each block is from; None if it is shared
         self.origins: dict[str, Mapping[str, str]] = {}  # the file that each block's data are from
         self.shared: dict[str, None] = {}  # an ordered set of the shared blocks that more than one use has
-        self._later_drawings: list[
-            tuple[str, dict[str, Any]]
-        ] = []  # the block and the attributes of each later drawing
-        # The arguments of `refer`, with the place's identity for the place.
+        # Each later drawing is kept as its block's name and its own attributes.
+        self._later_drawings: list[tuple[str, dict[str, Any]]] = []
+        # Each entry has the arguments of one call of `refer`. Of the place, only its prefix for blocks is kept.
         self._references: list[tuple[dict[str, Any], str, str, str]] = []
 
     def refer(self, own: dict[str, Any], key: str, place: Place, block: str) -> None:
@@ -67,6 +69,7 @@ class Register:
             self.owners[name] = owner
             self.origins[name] = template.description.origins.get(block) or _origin(template.model.file)
             return name, own
+        # The name has been met before. That is a clash unless it is shared, or is from the same model and prefix.
         if None not in (owner, self.owners[name]) and owner != self.owners[name]:
             raise InputError("two different blocks have this name", "Rename one of them.", block=name)
         if keeps_name or place.shared or self.owners[name] is None:

@@ -3,6 +3,9 @@
 Each use of a subdiagram has a *scope*, a prefix such as "north.", so its parameter `life` is north.life in the whole.
 The value comes from the user if they chose one, or else from the outermost node that sets it, or else from the
 subdiagram's own file.
+
+A *use* is a node that stands for a subdiagram, and *the whole* is the assembled model. A *draw* is the name of a random
+sample, which several uncertain parameters may share.
 """
 
 import re
@@ -36,9 +39,9 @@ class Scopes:
         self.scopes: dict[tuple[str, str], str] = {}  # by the outer scope and the node
         self.chosen = chosen
         self.replaced: dict[str, str] = {}  # what the files say of the parameters that the user has chosen
-        self.fixed: set[str] = set()  # those whose values were used up when their files were read
-        self.units: dict[str, str] = {}  # of those that a fault tree states in a unit of its own
-        self.counting: set[str] = set()  # those that say how many copies a subdiagram has or needs
+        self.fixed: set[str] = set()  # parameters whose values were built into a diagram as its file was read
+        self.units: dict[str, str] = {}  # the unit of each parameter for which a fault tree states one
+        self.counting: set[str] = set()  # parameters that say how many copies a subdiagram has or needs
         self.warnings: dict[str, None] = {}
         self._taken_scopes: set[str] = set()
 
@@ -96,6 +99,7 @@ class Scopes:
         model = template.model
         inner = template.inner[node].model
         for name, text in model.subdiagrams[node].parameters.items():
+            # A dotted name may be that of a parameter in a deeper subdiagram; `check_all_used` checks it later.
             if name not in inner.parameters.definitions and not ("." in name and inner.subdiagrams):
                 error = unknown_parameter(name, inner.parameters.definitions)
                 error.message += f" in {quoted(inner.file or 'its diagram')}"
@@ -106,6 +110,7 @@ class Scopes:
             if scope + name in self.chosen:
                 self.replaced.setdefault(scope + name, self._in_whole(text, names, draw))
                 continue
+            # A value whose power of time is 0 was written without a unit.
             if model.clock != inner.clock and not model.parameters.value_of(text).power:
                 self.warnings[
                     f"{quoted(node)} sets {quoted(name)} without a unit; if it is a time or a rate, it counts in "

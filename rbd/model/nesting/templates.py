@@ -1,7 +1,9 @@
 """Find the models that a model is made of, and refuse what cannot be put together, before any of it is copied.
 
-A `Template` is one such model, ready to be copied into the whole as often as it is used. A `Place` says where one copy
-goes. Sizes are added up first, since a few small files that each use the next many times can describe a huge diagram.
+A `Template` is one such model, ready to be copied into the *whole*, the assembled model, as often as it is used. A
+`Place` says where one copy goes.
+
+Sizes are added up first, since a few small files that each use the next many times can describe a huge diagram.
 """
 
 import re
@@ -105,6 +107,7 @@ class Templates:
             try:
                 inner[block] = self._opened(use.diagram, chain)
                 copies = use.counts.get("copies", 1)
+                # If a parameter sets the copies, its value is not yet settled, so only one copy is counted.
                 least_copies = 1 if words_in(copies) else whole(copies, "copies")
                 size += inner[block].size * least_copies
                 if size > limits.ASSEMBLED_SIZE:

@@ -11,7 +11,7 @@ from ..description import Description
 from ..logic import ALWAYS, FaultTree, Logic
 from .compose import Composite, Named, Part, SharedInputs, draw_structure
 
-# A gate that is used twice is drawn twice, which reads best, while the whole stays about a page or two.
+# Drawing a gate at each use reads best. It is done if that gives at most this many blocks, about a page or two.
 _MOST_REDRAWN = 120
 # Frames that lie inside more frames than this would only clutter the picture.
 _DEEPEST_FRAME = 4
@@ -56,7 +56,7 @@ def _is_small_when_redrawn(logic: Logic, gates: list[int]) -> bool:
 
 
 def _frame_depths(tree: FaultTree, gates: list[int]) -> dict[int, int]:
-    """Return, for each node, the largest number of labelled gates on a way down to it from the top."""
+    """Return, for each node, the largest number of labelled gates above it on any way down from the top."""
     depths = {tree.logic.root: 0}
     for gate in reversed(gates):
         _, label = tree.titles.get(gate, _UNTITLED)

@@ -3,6 +3,9 @@
 A block states its failure data in one of several ways, such as reliability=0.9, rate=1e-4, life="weibull(shape=2,
 scale=100)" or hazard="1e-6*t". `unit_from` finds which it is and returns the `Law`, and `repair_from` does the same for
 repair.
+
+A block's *unit* is one of its identical copies. A `Clock` is a unit of time, and a *bare* time or rate is written
+without one. A *foreign* law is a distribution object from another library, such as scipy.
 """
 
 import re
@@ -29,7 +32,7 @@ from . import values
 from .values import Clock
 
 WEIBULL_LETTERS = {"beta": "shape", "eta": "scale", "β": "shape", "η": "scale"}
-_DECIMALS = Context(prec=30)  # our own, since a program may have set the shared one to a few digits
+_DECIMALS = Context(prec=30)  # a program may have set decimal's global context to only a few digits
 # _SHORT_DECIMAL, _PLAIN_POSITIVE and _USUAL_CALL match the commonest spellings, which are read by quicker routes.
 _SHORT_DECIMAL = re.compile(r"0\.[0-9]{1,25}")
 _PLAIN_POSITIVE = re.compile(r"[1-9][0-9]{0,20}(?:\.[0-9]{0,20})?|0\.0{0,20}[1-9][0-9]{0,20}")
@@ -102,7 +105,7 @@ def unit_from(given: Attributes, mttr: float | None, clock: Clock) -> Law | None
 def repair_from(given: Attributes, clock: Clock) -> tuple[float | None, Law | None]:
     """Return a block's mean time to repair, and the law of that time.
 
-    The law is None if it is exponential, and both are None if the block is never repaired.
+    The law is None if it is exponential, and both are None if the block has no repair data.
     """
     keys = [key for key in vocabulary.REPAIR if key in given]
     if len(keys) > 1:
@@ -205,6 +208,7 @@ def has_bare_times(attributes: Mapping[str, Any]) -> bool:
     A time or a rate is read both in hours and in days. If the two readings are not the same quantity, it lacks a unit.
     """
     given = {vocabulary.canonical(key): value for key, value in attributes.items() if value not in (None, "")}
+    # A formula in t and a foreign law cannot carry a unit at all.
     if given.keys() & vocabulary.EXPRESSIONS or is_foreign_law(given.get("life")):
         return True
     if "repair" in given and _CALL.fullmatch(str(given["repair"])) and has_bare_times({"life": given["repair"]}):
@@ -219,6 +223,7 @@ def has_bare_times(attributes: Mapping[str, Any]) -> bool:
                 return True
             if key in vocabulary.RATES and 24 * hours.rate(value, key) != days.rate(value, key):
                 return True
+    # The lognormal's mu and Weibull's coefficient depend on the time unit, but cannot be written with one.
     return bool(given.keys() & {"mu", "coefficient"})
 
 

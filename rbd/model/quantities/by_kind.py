@@ -9,7 +9,10 @@ from .values import Clock
 
 
 def read_value(name: str, value: Any, clock: Clock) -> Any:
-    """Return a number as an exact fraction in the clock's unit, a count as an int, a flag as a bool, or else text."""
+    """Return a number as an exact fraction in the clock's unit, a count as an int, a flag as a bool, or else text.
+
+    The clock is the model's unit of time. A value of `fit` is not converted to it.
+    """
     row = ATTRIBUTES[name]
     match row.kind:
         case Kind.FLAG:

@@ -3,6 +3,9 @@
 Parameters work by substitution. Where a value uses one, its number is written into the text, which is then read as
 usual: rate="3*lam" becomes "3*(0.0001)". A parameter may be made from others, may carry a unit of time, and may be
 uncertain.
+
+A `Clock` is a unit of time. The *power* of a value is the power of time in its unit: 1 for a time, -1 for a rate, and 0
+for a bare number. A *draw* is the name of a random sample, which several uncertain parameters may share.
 """
 
 import json
@@ -26,7 +29,7 @@ from .uncertain import Uncertain, is_uncertain, read_uncertain, split_draw, with
 from .unit_conversion import converted
 from .values import Clock, Quantity, literal
 
-_LETTER = r"[^\W⁰¹²³⁴-⁹]"  # a superscript is a power
+_LETTER = r"[^\W⁰¹²³⁴-⁹]"  # this leaves out superscript digits, which are exponents and no part of a name
 _NAME = re.compile(rf"(?!\d){_LETTER}++(?:\.{_LETTER}++)*+")
 # _USE matches a name that may be a parameter. It skips a unit after its number, a function, a law such as log-normal,
 # and the name of a law's argument.
@@ -130,7 +133,7 @@ def unknown_parameter(name: str, known: Iterable[str]) -> InputError:
 
 
 def fixed_parameter(name: str) -> InputError:
-    """Return the error for an attempt to vary a parameter whose value was used up in reading the model."""
+    """Return the error for an attempt to vary a parameter whose value was built in as the model was read."""
     return InputError(
         f"the parameter {quoted(name)} cannot be varied: its value went into the model as that was read",
         "Change it in the file that defines it.",
@@ -228,7 +231,7 @@ class Parameters:
                     raise InputError(
                         f"in {quoted(text)}, {word} could be the unit or the parameter", "Rename the parameter."
                     )
-                # Without the factor, 1/(5 h) would be read as 1/5 h is.
+                # The factor 1 keeps a unit with its number: without it, "1/(5 h)" would be read as if it were "1/5 h".
                 factor = "1*" if self.values[word].power else ""
                 return f"({factor}{written(word)})"
             is_unit = values.is_time_unit(word) or word.lower() in (clock.unit.lower(), self.clock.unit.lower())
@@ -247,7 +250,7 @@ class Parameters:
         return Clock.named(given["block_time_unit"]) if "block_time_unit" in given else self.clock
 
     def _check_fit(self, value: Any) -> None:
-        """Refuse a parameter that has the unit FIT or FPMH within the attribute `fit`.
+        """Refuse a parameter that is used in the attribute `fit`, and has the unit FIT or FPMH (per 1e9 or 1e6 hours).
 
         Its amount is held per unit of the model's time, and would be mistaken there for a number of FIT.
         """
@@ -259,13 +262,14 @@ class Parameters:
                 )
 
     def resolved(self, given: Attributes) -> Attributes:
-        """Return the attributes with their parameters filled in, and fit to be read under the model's clock.
+        """Return the attributes with their parameters filled in, and ready to be read under the model's clock.
 
         The attributes must be given by their canonical names.
         """
         own = self.own_clock(given)
         if self:
             self._check_fit(given.get("fit"))
+            # These attributes are plain numbers, such as probabilities. Item [1] of a parameter's value is its power.
             for key in given.keys() & vocabulary.NUMERIC - _TAKE_UNITS - {*vocabulary.EXPRESSIONS}:
                 if isinstance(given[key], str) and self.values.get(given[key].strip(), (0, 0))[1]:
                     raise InputError(f"{key} has no unit, but the parameter {quoted(given[key])} has one", "Check it.")
@@ -281,7 +285,7 @@ class Parameters:
         return rest if own == self.clock else converted(rest, own, self.clock)
 
 
-# The uses of one subdiagram have the same values again and again.
+# These are cached because every use of a subdiagram repeats the same values.
 _cached_law = lru_cache(1024)(read_uncertain)
 _cached_literal = lru_cache(1024)(literal)
 

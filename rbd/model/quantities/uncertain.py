@@ -3,6 +3,8 @@
 An ordinary solve uses the distribution's mean. A study of uncertainty samples it, by turning samples of the standard
 normal law, which are called scores, into the quantiles of the same rank. Parameters that name the same `draw` are given
 the same scores, and so rise and fall together.
+
+A `power` is the power of time in a unit: 1 for a time, -1 for a rate, and 0 for a bare number.
 """
 
 import math
@@ -29,7 +31,7 @@ _OWN_SIGNATURES: Signatures = {
     "beta": (("a", "b"),),
     "histogram": (("edges", "weights"),),
 }
-# These have exact means and quick quantiles, and may reach below zero. Any other form goes through its `Law`.
+# These have exact means and quick quantiles, and some reach below zero. Any other form goes through its `Law`.
 _CLOSED_FORMS: Signatures = {
     **_OWN_SIGNATURES,
     "exponential": (("rate",), ("mean",)),
@@ -64,8 +66,8 @@ class Uncertain(NamedTuple):
 
     law: str
     mean: Quantity
-    numbers: tuple[float, ...]  # the law's parameters, in the order that `at_scores` takes them
-    arguments: tuple[tuple[str, Fraction], ...] = ()  # instead of those, for a law without a closed form here
+    numbers: tuple[float, ...]  # the law's arguments, in the order that `at_scores` takes them
+    arguments: tuple[tuple[str, Fraction], ...] = ()  # in place of `numbers`, for a law not in `_CLOSED_FORMS`
 
     def at_scores(self, z: Array) -> Array:
         """Return the quantiles that have the same ranks as the scores `z` have in the standard normal law."""
@@ -76,6 +78,7 @@ class Uncertain(NamedTuple):
                 return mean + sd * z
         from scipy import special
 
+        # The quantile of rank p is the time at which the cumulative hazard is -log(1 - p), which is -log_ndtr(-z).
         if self.arguments:
             given = dict(self.arguments)
             return times_at_hazards(form_of(self.law, given).law(given), -special.log_ndtr(-z))
@@ -100,6 +103,7 @@ def read_uncertain(text: str, clock: Clock) -> Uncertain:
     given = {key: clock.quantity(text, f"{law}'s {key}") for key, text in texts.items()}
     # An argument that would be a time in a lifetime law, such as the scale, has the parameter's own unit here.
     sizes = {key: found for key, found in given.items() if key in (*LAW_TIMES, "rate") and found.amount}
+    # A rate is the reciprocal of such a size, so its power of time has the opposite sign.
     powers = {-found.power if key == "rate" else found.power for key, found in sizes.items()}
     if len(powers) > 1 or any(found.power and found.amount for key, found in given.items() if key not in sizes):
         raise InputError("the units in its law do not fit together", "Give a unit to each of its sizes, or to none.")
@@ -147,7 +151,7 @@ def _closed_form(law: str, given: Mapping[str, Fraction], power: float) -> Uncer
         case "normal":
             return made(law, given["mean"], given["mean"], given["sd"])
         case "exponential":
-            return made("weibull", scale, 1, scale, 0)
+            return made("weibull", scale, 1, scale, 0)  # a Weibull law with shape 1 and location 0
         case "weibull":
             shape = given["shape"]
             start = given.get("location", 0)

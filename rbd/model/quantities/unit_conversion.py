@@ -27,7 +27,7 @@ def converted(given: Attributes, own: Clock, clock: Clock) -> dict[str, Any]:
 
 
 def _converted(key: str, value: Any, own: Clock, clock: Clock) -> str:
-    length = clock.length_of(own.unit)
+    length = clock.length_of(own.unit)  # how many of the model's time units make one of the block's
     if key in vocabulary.TIMES:
         return own.with_unit(literal(own.time(value, key)), 1)
     if key in vocabulary.RATES:
@@ -41,6 +41,7 @@ def _converted(key: str, value: Any, own: Clock, clock: Clock) -> str:
     law, texts = parse_life(value, key)
     exact = {name: parameter_value(law, name, text, own) for name, text in texts.items()}
     for name, amount in exact.items():
+        # The lognormal's mu is the logarithm of a time, and Weibull's coefficient multiplies t^shape.
         if name == "mu":
             texts[name] = repr(float(amount) + math.log(length))
         elif name == "coefficient":

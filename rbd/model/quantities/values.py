@@ -2,6 +2,9 @@
 
 Numbers stay exact fractions, so that 1 - 0.999999999999 is exactly 1e-12. Each reader takes the `value` that the user
 gave, and `what` it is, which is the name that an error message will call it by.
+
+A *bare* number is written without a unit. FIT and FPMH are units of rate: failures per 1e9 hours, and per million
+hours.
 """
 
 import numbers
@@ -26,7 +29,7 @@ _SUPERSCRIPT = re.compile("[⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _WORD = re.compile(r"[^\W\d][\w.]*")
 _LARGEST = 10**300  # so that a number and its reciprocal both fit in a float
 _LONG = Context(prec=40)  # digits enough for a float's precision in 1 - x as well as in x
-_SMALL_DENOMINATOR = 10**9  # a fraction with smaller terms is short enough to be written as one
+_SMALL_DENOMINATOR = 10**9  # a fraction is written as a/b only if both a and b are smaller than this
 
 # For each unit of time, this holds its length in hours and its other spellings.
 _UNITS = {
@@ -71,7 +74,7 @@ def plain_spelling(text: str) -> str:
     if len(text) <= limits.EXPRESSION_LENGTH:
         text = _SUPERSCRIPT.sub(lambda match: f"^({unicodedata.normalize('NFKC', match[0])})", text)
         text = " ".join(plain_signs(unicodedata.normalize("NFKC", text)).replace("’", "'").split())
-    # A lone number may be in a locale's spelling; inside arithmetic, a comma parts a function's arguments.
+    # A lone number may be in a locale's spelling; inside arithmetic, a comma separates a function's arguments.
     lone = _LONE_NUMBER.fullmatch(text) if len(text) <= limits.EXPRESSION_LENGTH else None
     suffix = ""
     if lone:
@@ -95,7 +98,7 @@ def literal(exact: Fraction) -> str:
     """Return text that reads back as this number: a short fraction such as (1/3), or a decimal of ample length."""
     # Very near 1, the digits that matter begin after the leading nines.
     gap = abs(exact.denominator - exact.numerator)
-    nines = (exact.denominator.bit_length() - gap.bit_length()) // 3
+    nines = (exact.denominator.bit_length() - gap.bit_length()) // 3  # a digit takes a little over 3 bits
     context = Context(prec=_LONG.prec + nines) if gap and nines > 15 else _LONG
     decimal = context.divide(exact.numerator, exact.denominator)
     if Fraction(decimal) != exact and max(exact.denominator, abs(exact.numerator)) < _SMALL_DENOMINATOR:

@@ -72,7 +72,7 @@ class _Wiring:
         self.has_one_way_loop = False
 
     def arcs(self) -> Iterator[tuple[str, str, bool]]:
-        """Yield the tail and the head of each edge, in the way that it works, and whether it is two-way."""
+        """Yield each edge's tail and head, swapped if it has dir=back, and whether it is two-way."""
         for position, (tail, head, _) in enumerate(self.parts.description.edges):
             direction = self.parts.directions.get(position) if self.parts.description.directed else "both"
             yield (head, tail, False) if direction == "back" else (tail, head, direction == "both")
@@ -131,7 +131,10 @@ class _Wiring:
                 network.need[vertex] = k
 
     def place_blocks(self, network: Network, places: Iterable[tuple[int, str]]) -> None:
-        """Put each block, and its common cause if it has one, on its vertex. A place is a vertex and a block."""
+        """Put each block, and its common cause if it has one, on its vertex. A place is a vertex and a block's name.
+
+        A block that may be on several vertices goes in `network.shared`, and any other in `network.own`.
+        """
         number = {name: i for i, name in enumerate(self.parts.blocks)}
         repeated = set(self.parts.repeats.values())
         for vertex, name in places:
@@ -151,6 +154,7 @@ class _Wiring:
                 self.check_loops()
             for vertex in range(len(network)):
                 network.disconnect(vertex, vertex)  # an edge from a node to itself changes nothing
+        # In a set of terminals, the first serves as the source, and must reach all the others.
         targets = parts.terminals[1:] or [parts.sink]
         tie_terminals(network, self.vertex[parts.source], *[self.vertex[name] for name in targets])
         # Without loops, if every vertex but START and END has an input and an output, then all lie on a route.

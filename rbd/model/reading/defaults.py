@@ -8,6 +8,9 @@ reliability data, where several attributes say the same thing:
 The pump has failure data of its own, so it must not get the rate as well. The vote and the terminal IN are meant never
 to fail, so they must not get it either. Each rule here therefore names some defaults that are *withheld* from an
 element, and the element inherits the rest.
+
+An *element* is a node, known by its name, or an edge, known by its position. A *format* is a version of rbd's model
+format, and not a type of file.
 """
 
 from collections.abc import Collection, Iterable, Set
@@ -31,8 +34,8 @@ _DECIDING_BY_VALUE = (*ROLE_ATTRIBUTES, "diagram", "shape", "style")
 def with_defaults_applied(reader: ElementReader, ends: Collection[str], inferred_ends: Iterable[str]) -> Description:
     """Return the reader's description, with the defaults written into the nodes and edges that inherit them.
 
-    `ends` are the source and the sink, which inherit no failure data. `inferred_ends` are those that the author did
-    not name as such, and may therefore have meant as blocks.
+    `ends` are the source and the sink, which inherit no failure data; it is empty if the model has a set of terminals.
+    `inferred_ends` are those that the author did not name as such, and may therefore have meant as blocks.
     """
     description = reader.description
     inheritance = _Inheritance(reader, ends)
@@ -126,6 +129,7 @@ class _Inheritance:
             unsuited.update(vocabulary.TESTS)  # proof tests need a failure rate
         present = (*own, *(offered.keys() - withheld))
         failure_name = next((name for name in present if name in self.failure_names), None)
+        # `at` is the time at which a reliability holds, so it suits no other failure data.
         if failure_name not in ("reliability", "unreliability"):
             unsuited.add("at")
         elif failure_name in own and "at" in offered and "at" not in own and offered.keys() & self.failure_names:
@@ -145,6 +149,7 @@ class _Inheritance:
         if "diagram" in own:
             return {*vocabulary.BLOCK, *ROLE_ATTRIBUTES} if is_subdiagram and not has_own_data else set()
         if not names_a_model(diagram):
+            # Only a subdiagram takes parameters. In an older file, though, the word may be the author's own.
             return set() if "parameters" in self.reader.newer else {"parameters"}
         # The defaults name a model's file.
         if is_end or has_own_data or own.keys() & ROLE_ATTRIBUTES or self._takes_no_data(element, own, own):
@@ -174,7 +179,7 @@ def _outranked(rivals: Collection[str], own: Attributes, defaults: Attributes) -
     if not offered:
         return set(rivals)
     latest = offered[-1]
-    # The two halves of a split rate win together.
+    # lambda_du and lambda_dd are two parts of one failure rate, so they win together.
     winners = vocabulary.SPLIT_RATES if latest in vocabulary.SPLIT_RATES else (latest,)
     return set(rivals) - set(winners)
 

@@ -2,6 +2,10 @@
 
 An element is named by a node's name, by an edge's position, or by None for the graph itself. Its `place` is "node",
 "edge" or "graph". The reader also collects the warnings, and gives each error its block and line.
+
+A *format* is a version of rbd's model format, and not a type of file. An attribute that is newer than the file's format
+may be its author's own word, so if it cannot be read it is *set aside*: ignored, with a warning. A *repeat* is an
+element with `same_as`, which draws a block once more.
 """
 
 import re
@@ -58,10 +62,11 @@ class ElementReader:
         self.description = description
         self.clock = Clock()
         self.parameters = Parameters({}, self.clock)
-        self._blocks: dict[tuple[Any, ...], Block] = {}  # parameters with different names often have the same values
+        self._blocks: dict[tuple[Any, ...], Block] = {}  # the cache of `_block`, by data with parameters filled in
         self.format = 1  # the format that the file states
         self.warnings: dict[str, None] = dict.fromkeys(description.warnings)  # an ordered set
-        # For each place and list of keys: the keys that matter, and the role for each tuple of their values.
+        # This is the cache of `role_of`. For each place and list of keys, it holds the keys that matter, and the role
+        # for each tuple of their values.
         self._layouts: dict[tuple[str, ...], tuple[list[str], dict[tuple[Any, ...], ElementRole]]] = {}
         self._warned_keys: set[str] = set()
 
@@ -143,7 +148,7 @@ class ElementReader:
         return {**description.node_defaults.get(element, {}), **description.nodes[element]}
 
     def _attribute_at_fault(self, given: Attributes) -> str | None:
-        """Return an attribute whose value is faulty in itself, or else the last without which the rest can be read."""
+        """Return an attribute whose value is faulty in itself, or else the last one whose removal mends the rest."""
         ours = [key for key in given if key in ATTRIBUTES]
         for key in (key for key in ours if key in vocabulary.NUMERIC and given[key] != "all"):
             try:
@@ -290,6 +295,7 @@ class ElementReader:
         given = self.parameters.resolved(given)
         data = {key: value for key, value in given.items() if key in vocabulary.BLOCK}
         block = self._block(data) if data else None
+        # An element that has nothing but a block's data needs no further reading.
         if len(data) == len(given):
             return ElementRole(block)
         return self._role_in_structure(given, data, block)

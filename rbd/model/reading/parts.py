@@ -6,6 +6,9 @@ drawn nowhere. This module lists the blocks, and says which block each node and 
 
 A node without data is normally a block whose data are still to come. But where links fail and no node has failure
 data, the diagram is taken for a network of sites, and its bare nodes never fail.
+
+A *bare* node has no data, and a *perfect* one never fails. An attribute is *set aside* when it is ignored with a
+warning, as one that is newer than the file's format may be.
 """
 
 from collections import Counter
@@ -40,7 +43,7 @@ class Parts:
         self.blocks: dict[str, Block] = {}
         self.node_blocks: dict[str, str] = {}  # the block that each node stands for
         self.link_blocks: dict[int, str] = {}  # the block that each edge stands for
-        self.repeats: dict[str | int, str] = {}  # what the same_as of each node or edge names
+        self.repeats: dict[str | int, str] = {}  # what each same_as names; in the end, the block that it leads to
         self.link_names: dict[str, int] = {}  # the edge that has each `name`
         self.common_causes: dict[str, str] = {}  # the block that is added for each common-cause group
         self.subdiagrams: dict[str, SubdiagramUse] = {}  # by node; until it is assembled, each is a block without data
@@ -83,7 +86,8 @@ class Parts:
         description = with_defaults_applied(self.reader, exempt, inferred_ends)
         for warning in idle_choices(description, exempt):
             self.warn(warning)
-        # A network file that states a newer format was written for rbd, so its nodes mean what they do in DOT.
+        # In a network of sites with no data at all, the links are taken to be the blocks. But a network file that
+        # states a newer format was written for rbd, so its nodes mean what they do in DOT.
         is_network = (description.is_topology and self.reader.format == 1) or bool(self.terminals)
         self.description = with_chosen_data(description, exempt, links_may_fail=is_network)
         self.reader.description = self.description
@@ -98,6 +102,7 @@ class Parts:
             for position, role in links.items()
             if role.block or role.name is not None or role.same_as is not None
         }
+        # A subdiagram counts as failure data here. A block's `unit` is its lifetime law, or None if it has none.
         bare_nodes_fail = not failing_links or any(
             role.use or (role.block and role.block.unit) for role in nodes.values()
         )

@@ -1,6 +1,8 @@
 """Warn of data that are valid, but so far from any real equipment's that a unit is probably wrong.
 
-Only a bare number is doubted. Writing its unit, as in "90/h", says that it is meant.
+A time or a rate is doubted for its size only if it is *bare*, that is, written without a unit. Writing the unit, as in
+"90/h", says that it is meant. In the code, `block.unit` is no unit of measure, but the lifetime law of one of the
+block's copies. FIT means failures per 1e9 hours.
 """
 
 from collections.abc import Iterator, Mapping
@@ -15,7 +17,7 @@ from ..quantities.values import Clock
 
 _HIGHEST_RATE = 1.0  # per hour; no equipment that is worth a diagram lasts under an hour
 _LOWEST_FIT = 1e-3  # the best passive parts have some thousandths of a FIT, and a rate per hour is usually below this
-_SHORTEST_TEST_INTERVAL = 13.0  # in hours; this takes in 1 to 12 months, and any usual number of years
+_SHORTEST_TEST_INTERVAL = 13.0  # in hours; a bare 1 to 12 was probably meant as months or years
 _RARE_FAILURES = 1e-3  # per hour; equipment that fails more often than this may well be tested every shift
 _LOWEST_RELIABILITY = 0.01  # a smaller figure is more likely to be a probability of failure
 
@@ -71,6 +73,7 @@ def _unit_doubt(block: Block, rate_per_hour: float, clock: Clock, hour: float) -
         )
     if rate_per_hour > _HIGHEST_RATE and is_bare("mttf"):
         return 'its mttf is under an hour; if that is a rate, write rate=, and otherwise write the unit, as in "0.5y"'
+    # The product is the mean time to repair divided by the mean time to failure.
     if block.mttr and block.mttr / hour * rate_per_hour > 1 and is_bare("mttf", "mttr", "rate"):
         return (
             f"its repair takes longer than it lasts, if bare numbers are in {clock.unit}; "

@@ -22,7 +22,7 @@ _NAMES_BEFORE_ELLIPSIS = 8
 
 
 def find_terminal(description: Description, role: str, given: Any) -> tuple[str, str | None]:
-    """Return the node whose `role` is "source" or "sink", and a note if it had to be inferred.
+    """Return the node whose `role` is "source" or "sink", and a note if it was inferred from the edges.
 
     It is the node that is `given`, or else the one called IN or OUT, in any letter case. Failing that, it is the only
     node without inputs (or outputs), or the one that is labelled IN or OUT.
@@ -139,6 +139,7 @@ def _only_two_way_loops(arcs: list[tuple[str, str, bool]], votes: Mapping[str, i
     sorter: TopologicalSorter[object] = TopologicalSorter()
     for tail, head, two_way in arcs:
         if not two_way:
+            # A set cannot be a key, so a region is known by its id. A node in no region stands for itself.
             tail_region = id(regions[tail]) if tail in regions else tail
             head_region = id(regions[head]) if head in regions else head
             sorter.add(head_region, tail_region)
@@ -173,7 +174,7 @@ def look_alikes(names: Collection[str]) -> list[list[str]]:
 
 
 def _fold(name: str) -> str:
-    """Return the form that a name shares with all that look like it. Unicode's category Cf is invisible."""
+    """Return the form that a name shares with all that look like it. Characters of category Cf are invisible."""
     plain = unicodedata.normalize("NFKC", name)
     return "".join(c for c in plain if unicodedata.category(c) != "Cf").strip().casefold()
 

@@ -1,4 +1,8 @@
-"""Read the attributes of the whole graph: its format, time unit, parameters, mission time, crews and terminals."""
+"""Read the attributes of the whole graph: its format, time unit, parameters, mission time, crews and terminals.
+
+A *format* is a version of rbd's model format, and not a type of file. An attribute that is newer than the file's format
+is *set aside*, or ignored with a warning, if it cannot be read.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -27,12 +31,13 @@ class GraphSettings:
         self.description = reader.description
         self.notes: list[str] = []
         self.set_aside: Mapping[str, RBDError] = {}  # attributes newer than the file's format that do not fit, and why
-        self.inferred_ends: list[str] = []  # a source or sink that was told only from its lack of inputs or outputs
+        self.inferred_ends: list[str] = []  # a source or sink that was known only by its lack of inputs or outputs
         try:
             self._read()
         except RBDError as error:
             if isinstance(error, NoTerminals):
-                # If a `terminals` attribute was set aside, it was meant after all, so its fault is the one to report.
+                # With no other terminals, a `terminals` attribute that was set aside must have been meant for rbd, so
+                # its fault is the one to report.
                 error = self.set_aside.get("terminals", error)
             raise reader.locate(error, None) from None
 

@@ -32,7 +32,7 @@ class NodeFinder:
     """Finds the nodes that words mean: by id, or else by label. Letter case counts only where it must."""
 
     def __init__(self, description: Description, *, from_user: bool = False) -> None:
-        """In a file, a word that is an id means that node. A word `from_user` is also checked against the labels."""
+        """In a file, a word that is an id means that node. With `from_user`, it is also checked against the labels."""
         self.description = description
         self.from_user = from_user
         self.warnings: list[str] = []
@@ -165,11 +165,12 @@ def with_chosen_terminals(description: Description) -> Description:
     replaced = ("source", "sink", "terminals") if terminals is not None else (*chosen, "terminals")
     kept = {key: value for key, value in description.attributes.items() if canonical(key) not in replaced}
     warnings = [*description.warnings, *finder.warnings]
+    # A fault tree that the diagram was drawn from describes only the file's own terminals, so it is dropped.
     return replace(description, attributes=kept | chosen, fault_tree=None, warnings=warnings)
 
 
 def with_chosen_data(description: Description, ends: Collection[str], *, links_may_fail: bool) -> Description:
-    """Return the description with the data of --links and --nodes on the elements that have none, but for `ends`.
+    """Return the description with the data of --links and --nodes on elements that have none, except the `ends`.
 
     If `links_may_fail` and nothing at all has data, the links are presumed to be the blocks, rather than the nodes.
     """
