@@ -21,10 +21,11 @@ from .transitions import TooManyTransitions, Transitions
 FAILED = -2  # the system has failed
 LOST = -1  # a transition that is left out has been taken
 
-# The memory for one transition, with its share of the states, keys, sorting and matrices. Its own rows come on top.
+# The memory for one transition, with its share of the states, keys, sorting and matrices. The rows of integers
+# that spell out its states are counted separately, in `_most_transitions`.
 _BYTES_PER_TRANSITION = 600
 _LAYER_COST = 20  # the fixed cost of a batch of transitions, however few it holds, counted in transitions
-_SURE_TO_FIT = 50_000  # a whole chain with so few transitions is not worth truncating
+_SURE_TO_FIT = 50_000  # a chain with at most this many transitions is not worth truncating
 _FIRST_FLOOR = 1e-3  # as a share of the total failure rate of a new system
 _FINER = 0.03  # each further chain has its floor lowered by this factor
 _LOWEST_FLOOR = 1e-280  # a lower one would be close to underflow
@@ -39,7 +40,7 @@ class Chain(NamedTuple):
     tails: Array  # the state that the transition leaves
     heads: Array  # the state that it enters, which may be FAILED or LOST
     rates: Array
-    causes: Array  # its place in the flattened table of rates, which names the group and the kind of event
+    causes: Array  # its index in the flattened table of `rates_of`, which tells the group and the kind of event
     weights: Array  # a guess at each state's probability, relative to that of the start
 
     @property
@@ -63,9 +64,10 @@ def _most_transitions(transitions: Transitions) -> int:
 
 
 def finer_chains(transitions: Transitions, works: Callable[[Array], Array] | None, horizon: float) -> Iterator[Chain]:
-    """Yield ever larger chains, until one is whole or the next would be past the memory budget.
+    """Yield ever larger chains, until one leaves nothing out or the next would be past the memory budget.
 
-    The caller stops once a chain is accurate enough. There may be none at all. The arguments are those of `explore`.
+    The caller stops once a chain is accurate enough. If even the first does not fit, none is yielded. The arguments are
+    those of `explore`.
     """
     most = _most_transitions(transitions)
     with suppress(TooManyTransitions):
@@ -111,6 +113,7 @@ def explore(
     start_numbers, front = numbering.add(start_states)  # the front holds the states that are to be explored next
     lost_at_start = max(0.0, 1 - math.fsum(start_chances)) if floor else 0.0
     weights = np.zeros(len(front))
+    # A negative number is FAILED, which has no weight.
     weights[start_numbers[start_numbers >= 0]] = start_chances[start_numbers >= 0]
     all_new = np.zeros((1, transitions.width), transitions.kind)
     least_frequency = floor * transitions.leaving(all_new)[0]
@@ -161,8 +164,8 @@ def explore(
 class _StateNumbers:
     """The numbers of the states that have been met so far.
 
-    A state is recognised by a 64-bit hash. Even among a million states, two share one less than once in ten million
-    chains.
+    A state is recognised by a 64-bit hash. In a chain of a million states, the chance that any two share a hash is
+    below one in ten million.
     """
 
     def __init__(self, transitions: Transitions, works: Callable[[Array], Array] | None) -> None:

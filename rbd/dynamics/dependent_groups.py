@@ -3,8 +3,8 @@
 Such blocks form a dependent group, which gets one Markov chain. The rest of the solver needs less detail than the
 chain's states hold, so they are summed into two kinds of output:
 
-A *joint state* says how many units of each member have failed, whatever the order of the repair queue. For a main and
-its spare, the joint states are (0, 0), (1, 0), (0, 1) and (1, 1). Each has a probability.
+A *joint state* says how many units of each member have failed, whatever the order of the repair queue. For a block
+and its spare, the joint states are (0, 0), (1, 0), (0, 1) and (1, 1). Each has a probability.
 
 An *outage* is a transition between two joint states that takes some member down, such as (0, 0) to (1, 0). Each has a
 frequency: the expected number of times that it happens in unit time.
@@ -24,7 +24,7 @@ from .steady import steady_chances
 from .transient import Readout, TransientSolution
 from .transitions import REPAIRED, Transitions, rates_of
 
-# Leaving out so little of the time cannot show, unless the system is down less than 1e-16 of it.
+# States that take up so small a share of the time cannot show in a result, unless the unavailability is below 1e-16.
 _NEGLIGIBLE_TRUNCATION_ERROR = 1e-25
 
 
@@ -54,6 +54,7 @@ class DependentGroup:
 
         # Joint states with the same members down share a number. A failure that changes that number is an outage.
         down_set_of = np.unique(self.down, axis=0, return_inverse=True)[1].ravel()
+        # A negative head is a transition that is left out. A cause is 3 * member + the kind of event.
         is_failure = (chain.heads >= 0) & (chain.causes % 3 != REPAIRED)
         failures = np.flatnonzero(is_failure)
         before = joint_state_of[chain.tails[failures]]
@@ -84,6 +85,7 @@ class DependentGroup:
             # Without repair, the states that are left out would gather probability for ever.
             if chain.is_whole or all_repaired:
                 best = chain
+                # The error is how often the chain is left, times the mean time to repair every unit in turn.
                 error = chain.guessed_frequency(LOST) * longest_wait
                 if error < _NEGLIGIBLE_TRUNCATION_ERROR:
                     break
@@ -122,6 +124,7 @@ class DependentGroup:
 
     def at(self, t: Array) -> "DependentState":
         """Return the group's state at each time, given that it was new at time 0."""
+        # The slice drops the last two rows, which are the probabilities of FAILED and LOST.
         return self._state(self._transient.at(t)[:FAILED])
 
     def _state(self, outputs: Array) -> "DependentState":

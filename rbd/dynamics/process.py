@@ -51,7 +51,7 @@ class Process:
         by_name = {group.name: group for group in groups}
 
         def depth(group: UnitGroup) -> int:
-            """Return the length of the line of mains that this group backs up."""
+            """Return 0 for a group with no main in this process, 1 for its spare, 2 for that one's spare, and so on."""
             steps = 0
             while group.mains and group.mains[0] in by_name:
                 group = by_name[group.mains[0]]
@@ -86,6 +86,7 @@ class Process:
         ties = [self.pool]
         ties += [[i, *self.mains_of(group)] for i, group in enumerate(self.groups) if group.mains]
         for i, group in enumerate(self.groups):
+            # Under repair, a block's own units depend on each other if they stand by or may have to wait for a crew.
             waits = group.mttr is not None and (group.block.standby or (group.crews or 0) < group.copies)
             if waits or group.block.load:
                 ties.append([i])
@@ -132,6 +133,7 @@ def process_of(model: Model, *, repair: bool, assumed_repaired: Container[str] =
                 block=block,
                 copies=copies,
                 needed=needed,
+                # A standby block's `law` is that of the whole group, so the law of one unit is taken instead.
                 life=block.unit if block.standby else block.law,
                 mttr=mttr,
                 crews=None if shares_crews else block.crews or copies,
@@ -144,6 +146,7 @@ def process_of(model: Model, *, repair: bool, assumed_repaired: Container[str] =
 
 def _check_fixed_blocks_never_wait(model: Model) -> None:
     """Refuse a fixed probability that could wait for a crew or keep one busy, since it would then not be fixed."""
+    # A fixed block that never fails needs no crew, so it is not counted.
     repaired = {
         name: block
         for name, block in model.blocks.items()

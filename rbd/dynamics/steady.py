@@ -1,7 +1,7 @@
 """The long-run chances of a chain's states, each to a small relative error.
 
 A small chain is solved by elimination without subtraction (Grassmann, Taksar and Heyman, Regenerative analysis and
-steady state distributions for Markov chains, 1985), and a large one by repeating its jumps.
+steady state distributions for Markov chains, 1985), and a large one by power iteration.
 """
 
 import numpy as np
@@ -21,7 +21,7 @@ _SETTLED = 1e-10  # the iteration ends once the relative change over the last fi
 def steady_chances(chain: Chain) -> Array:
     """Return the long-run probability of each state. Transitions that are left out are taken as not happening."""
     size = len(chain.states)
-    kept = chain.heads >= 0
+    kept = chain.heads >= 0  # a transition goes from its tail to its head, and a negative head is FAILED or LOST
     tails = chain.tails[kept]
     heads = chain.heads[kept]
     rates = chain.rates[kept]

@@ -36,7 +36,8 @@ class SymbolicChain:
             f"a closed form is limited to a chain of {limits.SYMBOLIC_STATES} states, or fewer with many symbols",
             "Give identical units as copies=N, or ask for the number.",
         )
-        # The chain is explored with every rate set to 1 or 0, so that its own rates are multiples of the true ones.
+        # The chain is explored with every rate set to 1 or 0, so each of its transitions gets, in place of a
+        # rate, the factor by which the true rate must be multiplied.
         self.transitions = Transitions(process, np.array([[float(rate != 0) for rate in row] for row in rates]))
         try:
             chain = explore(self.transitions, works, 1_000 * limits.SYMBOLIC_STATES)
@@ -53,7 +54,7 @@ class SymbolicChain:
         for tail, head, multiple, cause in zip(*(column.tolist() for column in columns)):
             rate = _simplest(multiple) * self.stand_ins.get(flat[cause], flat[cause])
             self.leaving[tail, tail] += rate
-            if head >= 0:
+            if head >= 0:  # a negative head is an absorbing state, which has no column
                 self.leaving[tail, head] -= rate
 
     def mean_time(self) -> Any:
@@ -63,6 +64,7 @@ class SymbolicChain:
         size = len(self.chain.states)
         if not size:
             return sympy.Integer(0)
+        # The slice drops the last two entries, which belong to the absorbing states.
         start = [_simplest(chance) for chance in self.chain.start[:FAILED].tolist()]
         return self._solved(self.leaving, sympy.ones(size, 1), start)
 
@@ -81,6 +83,7 @@ class SymbolicChain:
         from sympy.polys.matrices import DomainMatrix
         from sympy.polys.matrices.exceptions import DMNonInvertibleMatrixError
 
+        # The entries are polynomials in the stand-in symbols, with rational coefficients.
         ring = sympy.QQ[tuple(self.stand_ins.values())] if self.stand_ins else sympy.QQ
         try:
             top, bottom = (

@@ -4,10 +4,13 @@ A chain is stiff when repairs are far quicker than failures, and the probabiliti
 methods here keep a small relative error, because they only add and multiply numbers that are not negative.
 
 A small chain squares its matrix of one short step, again and again (Xue and Ye, Computing exponentials of essentially
-non-negative matrices entrywise to high relative accuracy). A large one is stepped by uniformisation, until only its
-total still changes. Uniformisation lets the chain jump at the ticks of one fast Poisson clock,
-where a jump may also stay in place. The solution at a time is the mean, over the number of ticks so far, of the
-probabilities after that many jumps.
+non-negative matrices entrywise to high relative accuracy). A large one is stepped by uniformisation, until the
+probabilities of its working states keep their proportions. Uniformisation lets the chain jump at the ticks of one fast
+Poisson clock, where a jump may also stay in place. The solution at a time is the mean, over the number of ticks so far,
+of the probabilities after that many jumps.
+
+Every vector of probabilities ends with two absorbing states, whose indices are -2 and -1. FAILED means that the system
+has failed, and LOST that the chain has taken a transition which was left out of it.
 """
 
 import math
@@ -82,7 +85,7 @@ def _too_stiff(chain: Chain) -> LimitError:
 class _Squaring:
     """The method for small chains. `powers[k]` holds the transition probabilities over 2**k short steps.
 
-    A time is split, like a binary number, into such spans and a rest that is shorter than one step.
+    A time is split, like a binary number, into such spans and a remainder that is shorter than one step.
     """
 
     def __init__(self, chain: Chain, readout: Readout) -> None:
@@ -153,6 +156,7 @@ class _Stepping:
         leaving = np.bincount(chain.tails, chain.rates, size)
         everywhere = np.arange(size, dtype=np.int32)
         self.fastest = 1.02 * leaving.max()  # a little above, so that no state swings from step to step
+        # Taking the remainder turns the negative indices of FAILED and LOST into those of the last two rows.
         places = np.append(chain.heads % size, everywhere), np.append(chain.tails, everywhere)
         chances = np.append(chain.rates, self.fastest - leaving) / self.fastest
         self.jumps = csr_array((chances, tuple(place.astype(np.int32) for place in places)), (size, size))
@@ -162,7 +166,8 @@ class _Stepping:
         self.readings = [self._reading(chain.start)]
         self.checked_at = 0  # the step at which the shape was last compared
         self.shape = chain.start[:FAILED]
-        # States that can never be left for the start may drift apart too slowly for any check to see.
+        # Several starting states come from blocks that may have failed for good. The chain never moves between those
+        # cases, so their proportions may drift too slowly for any check to see.
         self.may_settle = np.count_nonzero(chain.start[:FAILED]) == 1
         self.losses: Array | None = None  # once it has settled: the shares that fail, and are lost, in each step
 
@@ -205,7 +210,9 @@ class _Stepping:
 
         with quiet():
             means = np.minimum(self.fastest * t, 1e305)  # the expected number of steps up to each time
-        spreads = 9 * np.sqrt(means) + 200  # past these, a Poisson chance is below 1e-17 even of a deep state's
+        # Step counts further than this from the mean are too unlikely to matter. The constant allows for rare states
+        # that take many steps to reach.
+        spreads = 9 * np.sqrt(means) + 200
         self._step_up_to((means + spreads).max(initial=0))
         table = np.array(self.readings).T
         last = len(self.readings) - 1

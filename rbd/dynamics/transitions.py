@@ -1,8 +1,9 @@
 """The transitions of a process with constant rates, worked out for many states at once.
 
-A state is a row of integers. It begins with how many units of each group have failed. The rest is the queue for the
-shared crews: each waiting unit in turn, as its group's number plus one, and then zeros. With three single units and one
-crew, [1, 0, 1, 1, 0] says that groups 0 and 2 have failed, and that group 0 waits while group 2 is repaired.
+A state is a row of integers. It begins with how many units have failed in each *group*, which is the identical units of
+one block. The rest is the queue for the shared crews: each queued unit in turn, as its group's number plus one, and
+then zeros. With three single units and one crew, [1, 0, 1, 1, 0] says that groups 0 and 2 have failed, and that
+group 0 waits while group 2 is repaired.
 """
 
 from collections.abc import Callable, Iterator
@@ -17,8 +18,8 @@ from ..laws.groups import group_pair
 from ..laws.named import Fixed
 from .process import SIMULATE, Process, UnitGroup
 
-# The causes of a transition, which are the columns of a table of rates: a running unit fails, a waiting unit fails, or
-# a repair ends.
+# The causes of a transition, which are the columns of a table of rates: a running unit fails, a unit on standby fails,
+# or a repair ends.
 RUNNING, DORMANT, REPAIRED = range(3)
 _LONGEST_QUEUE = 30  # no chain with a longer one fits in memory, unless those states are too rare to matter
 _MOST_STARTS = 100_000  # each fixed probability doubles the states at time 0, so their number needs a limit
@@ -28,10 +29,10 @@ _INSTANT = 1e13  # a repair that takes no time is this much quicker than all els
 class Step(NamedTuple):
     """A batch of transitions with one cause. Each array has an entry for each transition."""
 
-    origins: Array  # places among the states that were given
+    origins: Array  # the states that are left, as indices into the states that were given
     targets: Array | None  # the states that are entered; None for transitions that are left out
     rates: Array
-    cause: int  # a place in the flattened table of rates
+    cause: int  # an index into the flattened table of rates: 3 * group + RUNNING, DORMANT or REPAIRED
 
 
 def rates_of(process: Process) -> Array:
@@ -140,13 +141,14 @@ class Transitions:
             elif block.spare:
                 running = working * self._called(states, g)
             elif block.load:
+                # Each survivor fails faster under its larger load, which is counted here as more units running.
                 running = working * (group.copies / np.maximum(working, 1)) ** block.load.exponent
             if self.rates[g, RUNNING]:
                 yield g, RUNNING, running * self.rates[g, RUNNING]
             if self.rates[g, DORMANT]:
                 yield g, DORMANT, (working - running) * self.rates[g, DORMANT]
             if self.rates[g, REPAIRED]:
-                if group.crews is None:
+                if group.crews is None:  # the group uses the shared crews
                     failed -= (states[:, self.count :] == g + 1).sum(axis=1)  # those in the queue are not in repair
                 yield g, REPAIRED, np.minimum(failed, group.crews or np.inf) * self.rates[g, REPAIRED]
 
@@ -190,6 +192,7 @@ class Transitions:
             for rows, after, share in reversed(earlier):
                 starts = starting(before[rows], after)
                 lost = after[starts]
+                # A failed start fails further units, until the whole group is down.
                 while (still_up := lost[:, spare] <= self.spare_units[spare]).any():
                     lost[still_up] = self._with_failed(lost[still_up], spare)
                 ways = [(~starts, after[~starts], 1.0), (starts, after[starts], switch), (starts, lost, 1 - switch)]

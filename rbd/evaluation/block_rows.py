@@ -1,7 +1,9 @@
 """Evaluate the laws of a model's blocks into the arrays that a structure takes: a row per block, a column per time.
 
-It takes two steps. `unit_pairs` gives the probabilities (works, fails) of one unit of each distinct block. `grouped`
-then applies each block's vote among its copies, and repeats the rows of blocks that are alike.
+A block is one or more identical *units*, its copies, and it works while at least `needed` of them do.
+
+There are two steps. `unit_pairs` gives the probabilities (works, fails) of one unit of each distinct block.
+`grouped` then applies each block's vote among its copies, and repeats the rows of blocks that are alike.
 """
 
 from collections.abc import Callable, Sequence
@@ -25,7 +27,7 @@ class BlockRows:
     Attributes:
         names, blocks: An entry for each block, in the given order.
         distinct: The different `Block` objects among them. Blocks that are alike may share one object.
-        rows: For each block, its place in `distinct`.
+        rows: For each block, its index in `distinct`.
     """
 
     def __init__(self, model: Model, names: Sequence[str]) -> None:
@@ -57,7 +59,8 @@ class BlockRows:
         """The law of one unit of each distinct block. Blocks without data are refused."""
         if fault := self.model.description.diagram_fault:
             without_data = self.having(lambda block: block.law is None)
-            # If a block has no data but a `diagram` that could not be used, that fault is the real cause.
+            # `set_aside` holds the attributes that were ignored. If a block has no data because its `diagram` is
+            # among them, the fault in that diagram is the error to report.
             if any("diagram" in self.model.set_aside.get(name, ()) for name in without_data):
                 raise fault
         hint = self._missing_data_hint()
@@ -84,7 +87,7 @@ class BlockRows:
     def _warn_of_lost_starts(self) -> None:
         """Warn where a new rate has replaced a GLM, the Open-PSA law of a unit that may have failed at time 0.
 
-        The user may think to have changed only the rate.
+        The user may believe that only the rate has changed.
         """
         recipe = self.model.recipe
         if not recipe.changes or not recipe.description.fault_tree:
@@ -115,7 +118,7 @@ class BlockRows:
 
     @cached_property
     def _stacks(self) -> list[tuple[list[int], Callable[[Array], Pair]]]:
-        """For each class of law, its rows and one function that evaluates them all together."""
+        """For each class of law, its indices in `distinct` and one function that evaluates them all together."""
         by_class: dict[type[Law], list[int]] = {}
         for row, law in enumerate(self.laws):
             by_class.setdefault(type(law), []).append(row)
@@ -133,7 +136,7 @@ class BlockRows:
 
     @cached_property
     def _groups(self) -> dict[tuple[int, int], list[int]]:
-        """The rows of the distinct blocks that have several copies, by (copies, needed)."""
+        """The indices in `distinct` of the blocks that have several copies, by (copies, needed)."""
         groups: dict[tuple[int, int], list[int]] = {}
         for row, block in enumerate(self.distinct):
             if block.copies > 1:

@@ -1,7 +1,8 @@
 """Find the blocks that depend on each other, check that their case is modelled, and word the assumptions.
 
-Blocks depend on each other if one is a spare for another, or if their units share a load. Under repair, they also do if
-they compete for repair crews or form a standby group. Each set of them gets a Markov chain, in a `DependentGroup`.
+Blocks depend on each other if one is a *spare*, which runs only while another (its *main*) is down, or if their units
+share a load. Under repair, they also do if they compete for repair crews or form a standby group. Each set of them gets
+a Markov chain, in a `DependentGroup`.
 """
 
 from collections import Counter
@@ -49,7 +50,7 @@ def dependent_groups_of(model: Model, structure: Structure, *, repair: bool) -> 
 
 
 def check_spares(model: Model, structure: Structure) -> None:
-    """Refuse a spare that is not in parallel with its main, or with that one's main in turn.
+    """Refuse a spare unless it is in parallel with its main, and with every further main if that is a spare too.
 
     A waiting spare counts as working, which is right only if it cannot matter while it waits. So its Birnbaum
     importance must be zero while the main works.
@@ -60,7 +61,8 @@ def check_spares(model: Model, structure: Structure) -> None:
         while spare := model.blocks[main].spare:
             main = spare.main
             cause = model.common_causes.get(model.blocks[main].ccf or "")
-            # In column 0 the main is sure to work. Column 1 is for comparison, to tell zero from rounding.
+            # In column 0 the main is sure to work, and its common cause is sure not to occur. Column 1 is for
+            # comparison, to tell zero from rounding.
             works = np.full((len(row_of), 2), _GENERIC)
             works[[row_of[block] for block in (main, cause) if block in row_of], 0] = 1
             while_it_works, in_general = structure.sensitivity(works, 1 - works).birnbaum[row_of[name]]
@@ -76,8 +78,8 @@ def check_spares(model: Model, structure: Structure) -> None:
 def lone_spares(model: Model, structure: Structure, what: str) -> list[str]:
     """Return the structure's spares, having checked that each can stand as an independent block.
 
-    Such a spare takes its probability given that its main is down. Any other is refused, and `what` names the question
-    in the message.
+    Such a spare takes its probability given that its main is down. A spare is refused if it shares its main with
+    another, or if its main is a spare or has a common cause. `what` names the question in the message.
     """
     spares = {name: spare.main for name in structure.blocks if (spare := model.blocks[name].spare)}
     counts = Counter(spares.values())
@@ -102,7 +104,10 @@ def _assumption(text: str, blocks: Iterable[str] = ()) -> Note:
 
 
 def dependence_notes(model: Model, *, repair: bool, from_data: bool = True) -> list[Note]:
-    """Return what is assumed of spares, shared loads and repair. Unless `from_data`, every block counts as repaired."""
+    """Return what is assumed of spares, shared loads and repair.
+
+    With `from_data=False`, which is for formulas, a block counts as repaired even if it has no repair data.
+    """
     notes = []
     if spares := _having(model, lambda block: block.spare):
         text = f"a spare ({listed(spares)}) runs only while its main is down, and a failed start fails it"
@@ -153,6 +158,7 @@ def proof_test_notes(model: Model) -> list[Note]:
     if at_once := [name for name, block in tested.items() if not (block.mttr or block.is_common_cause)]:
         notes.append(_assumption(f"without an mttr, repair takes no time: {listed(at_once)}", at_once))
     for name, block in tested.items():
+        # `units[0][0]` is the first failure mode of the first unit. A common cause has all its members' schedules.
         if block.is_common_cause and block.tests and len(block.tests.units[0][0].schedules) > 1:
             text = f"the common cause {quoted(name)} is found, in all its members, by the first test of any of them"
             notes.append(_assumption(text, [name]))
@@ -160,7 +166,7 @@ def proof_test_notes(model: Model) -> list[Note]:
 
 
 def ignored_notes(model: Model, option: str) -> list[Note]:
-    """Return the notes on a reliability that leaves repair out. The `option` is the way to take repair in."""
+    """Return the notes on a reliability that leaves repair out. They name `option` as the way to include it."""
     notes = dependence_notes(model, repair=False)
     if levels := _having(model, is_service_level):
         text = f"the availability of {listed(levels)} counts as a fixed chance of working throughout"
@@ -185,5 +191,5 @@ def ignored_words(model: Model) -> str:
 
 
 def is_service_level(block: Block) -> bool:
-    """Say whether a block is given only as a share of time up or down, from which no failure rate follows."""
+    """Say whether a block is given only as a share of time up or down, so that it has no failure rate."""
     return isinstance(block.unit, Fixed) and not block.attributes.keys().isdisjoint(vocabulary.SERVICE_LEVELS)

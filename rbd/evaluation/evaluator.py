@@ -3,6 +3,8 @@
 Nothing is repaired here. The laws give each block's probability of working, and the structure combines those into the
 system's. The system's density is the sum, over the blocks, of each one's Birnbaum importance times its own density. The
 hazard is that density over R.
+
+A *pair* is (works, fails): the probabilities of working and of having failed. `t` is an array of times.
 """
 
 from collections.abc import Callable, Iterator
@@ -70,8 +72,8 @@ class Outcome(NamedTuple):
     works: float
     fails: float
     time: float | None  # None if no block depends on it
-    underflows: bool = False  # it can fail, though `fails` is 0
-    bounds: tuple[float, float] | None = None  # on `fails`, if that is not exact
+    underflows: bool = False  # the system can fail, but the probability is too small for a float, so `fails` is 0
+    bounds: tuple[float, float] | None = None  # the least and the most that `fails` can be; None if it is exact
 
     def at_worst(self) -> "Outcome":
         """Return the pessimistic end of a bounded outcome, which is the one that is safe to rely on."""
@@ -80,7 +82,7 @@ class Outcome(NamedTuple):
         return self._replace(works=1 - self.bounds[1], fails=self.bounds[1])
 
     def texts(self) -> tuple[str, str, str]:
-        """Return R, Q and the nines, with only the digits that are certain."""
+        """Return R, Q and the number of nines (-log10 Q) as texts, with only the digits that are certain."""
         if self.bounds:
             return certain_reliability_text(*self.bounds), certain_text(*self.bounds), certain_nines_text(*self.bounds)
         if self.underflows:
@@ -165,7 +167,7 @@ class Evaluator:
         return dependent_groups_of(self.model, self.structure, repair=True)
 
     def snapshot(self, t: Array, *, with_frequency: bool = False) -> Snapshot:
-        """Return the state of every block at the times, and `with_frequency` the density of its life too."""
+        """Return the state of every block at the times, with the density of its life if `with_frequency` is true."""
         block_rows = self.block_rows
         works, fails = block_rows.unit_pairs(t)
         frequency = None
@@ -195,6 +197,8 @@ class Evaluator:
         """Return the exact outcome if the budget allows, and otherwise bounds, with the figures at their worse end."""
         when = self.block_rows.mission_time(time)
         state = self.snapshot(np.array([when or 0.0]))
+        # Bounds need independent blocks, and they help only with a core (a piece that does not reduce to series,
+        # parallel and votes) of one of these two kinds.
         if state.joint or not any(isinstance(core, SweptCore | LogicCore) for core in self.structure.cores):
             return self.outcome(time)
         with blaming(self.model.file):
@@ -204,6 +208,7 @@ class Evaluator:
 
     def _can_fail(self, t: Array) -> bool:
         """Say whether the system fails when every block that can have failed by this time has."""
+        # This is 1 for a unit that is certain to work, and 0 for any other.
         certain = (self.block_rows.unit_pairs(t)[1] == 0).astype(float)
         return bool(self.structure.evaluate(*self.block_rows.grouped(certain, 1 - certain))[1][0])
 

@@ -43,7 +43,7 @@ _CHEAP_TRANSITIONS = 8_000
 
 
 class _Reading(NamedTuple):
-    """The transient solution of one part over time; or of all the parts, with a row for each."""
+    """The transient solution over time. Each array is one part's, or has a row for each of the parts in series."""
 
     alive: Array  # the probability that it has neither failed nor been lost
     failure_density: Array  # the rate at which `failed` grows
@@ -79,7 +79,7 @@ def state_test(
     """Return a function that says of each state of the process whether the structure works in it.
 
     Identical blocks may have been merged into one group, of which a state holds only the number that have failed.
-    `merged` maps each such block to the group's name and its own place i in the group, counted from 0. The block is
+    `merged` maps each such block to the group's name and its own index i in the group, counted from 0. The block is
     taken as down when more than i of the group have failed.
     """
     columns = []
@@ -110,8 +110,8 @@ def with_idle_blocks(process: Process, whole: Structure, names: list[str]) -> li
 class FirstFailure:
     """A system's reliability with repair, as a function of time.
 
-    The `horizon` is the time at which the answer must be most accurate. If it must be `cheap`, anything but a few
-    small, whole chains raises a LimitError.
+    The `horizon` is the time at which the answer must be most accurate. With `cheap`, a LimitError is raised unless
+    the chains are few, small and whole (not truncated).
     """
 
     def __init__(self, evaluator: Evaluator, horizon: float | None = None, *, cheap: bool = False) -> None:
@@ -131,7 +131,7 @@ class FirstFailure:
         self.states = sum(len(transient.chain.states) for transient in self.transients)
 
     def _split(self) -> tuple[list[int], list[Structure]]:
-        """Sort the parts in series: return the nodes of those that need no chain, and a structure for each chain.
+        """Sort the parts in series. Return the numbers of those that need no chain, and a structure for each chain.
 
         Parts that share repair crews depend on each other, so they go into one chain together.
         """
@@ -144,7 +144,7 @@ class FirstFailure:
             redundant = len(groups) > 1 or groups[0].needed < groups[0].copies
             if not (redundant and any(group.mttr is not None or group.tests for group in groups)):
                 plain.append(top)
-            elif any(group.crews is None for group in groups):
+            elif any(group.crews is None for group in groups):  # None means that it uses the shared crews
                 pooled.append(top)
             else:
                 repaired.append(part)
@@ -159,13 +159,14 @@ class FirstFailure:
         So n of them need n + 1 states in place of 2**n. This is known as lumping the chain.
         """
         process = self.process.part(with_idle_blocks(self.process, self.whole, part.blocks))
-        rates_of(process)  # for its refusals, which name the block
+        rates_of(process)  # this refuses rates that are not constant, while each block still has its own name
         groups = {group.name: group for group in process.groups}
         mains = {name for group in process.groups for name in group.mains}
         merged: dict[str, tuple[str, int]] = {}
         for module in part.modules:
-            if isinstance(module.gate, Core):
+            if isinstance(module.gate, Core):  # in a core, such as a bridge, it does matter which blocks fail
                 continue
+            # A structure numbers its blocks before its modules, so this takes the inputs that are single blocks.
             inputs = [groups[part.blocks[row]] for row in module.parts if row < len(part.blocks)]
             for alike in _identical_sets(inputs, mains):
                 first = alike[0]
@@ -177,7 +178,7 @@ class FirstFailure:
         return Process(groups.values(), process.shared_crews), merged
 
     def _solve_part(self, part: Structure, horizon: float, *, cheap: bool) -> TransientSolution:
-        """Return the solution of the part's first chain that loses little enough, or else of the largest that fits."""
+        """Try ever larger chains for the part. Solve the first that loses little enough, or the largest that fits."""
         process, merged = self._merge_identical(part)
         transitions = Transitions(process, rates_of(process))
         works = state_test(process, part, merged)
@@ -203,7 +204,10 @@ class FirstFailure:
         return transient
 
     def _readings(self, t: Array) -> _Reading:
-        """Return a row for each chain, after a first row for all that needs none, whose densities are left at 0."""
+        """Return readings with a row for each chain, after a first row for all the parts that need no chain.
+
+        The densities in that first row are left at 0.
+        """
         works, fails = self.plain.pair(t)
         with blaming(self.model.file):
             rows = [np.array([works, 0 * t, 0 * t, fails, 0 * t]), *(transient.at(t) for transient in self.transients)]
@@ -266,6 +270,7 @@ class FirstFailure:
 
         def log_loss_density(t: Array, _owner: Array) -> Array:
             found = self._readings(t.ravel())
+            # In series, a part's Birnbaum importance is the probability that all the other parts work.
             others_alive = SERIES.birnbaum_of_parts(found.alive, 1 - found.alive, each_exact=True)[0]
             return np.log((others_alive * found.loss_density).sum(axis=0))
 
@@ -296,6 +301,7 @@ def _transient_of(chain: Chain) -> TransientSolution:
     """Return the chain's transient solution, whose outputs are the fields of a `_Reading`."""
     size = len(chain.states)
     weights = np.concatenate([np.ones(size), chain.rates_into(FAILED), chain.rates_into(LOST)])
+    # The three outputs are `alive` and the two densities. The solution itself appends `failed` and `lost`.
     return TransientSolution(chain, Readout(np.arange(3).repeat(size), np.tile(np.arange(size), 3), weights, 3))
 
 

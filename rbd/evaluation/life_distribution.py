@@ -1,8 +1,8 @@
 """Find the quantiles and moments of a life, from nothing but its reliability R and unreliability Q over time.
 
 R is first scanned at powers of ten, to find the scale of the life. A quantile is then searched for between two of those
-times. The k-th moment about a centre c is the integral of k|t - c|^(k-1) R after c, plus (-1)^k times that of k|t -
-c|^(k-1) Q before c. The integrals are kept as logarithms, so that nothing overflows.
+times. The k-th moment about a centre c is the integral of k|t - c|^(k-1) R after c, plus (-1)^k times the integral
+of k|t - c|^(k-1) Q before c. The integrals are kept as logarithms, so that nothing overflows.
 
 A heavy tail, in which R decays like t^-a, is integrated by formula. The power a is the *tail index*, and the k-th
 moment is finite only if a > k.
@@ -33,11 +33,12 @@ class LifeDistribution:
         for decades in (_USUAL_DECADES, _ALL_DECADES):
             self.times = np.append(0, 10**decades)
             self.works, self.fails = pair(self.times)
+            # The scan covers the life if little has failed by its first power of ten, and everything by its last.
             if self.works[1] > 0.9 * self.works[0] and self.works[-1] == 0:
                 break
 
     def times_to_fail(self, shares: Sequence[Fraction]) -> list[float]:
-        """Return the time by which each share has failed: 0 if it has at the start, and infinity if it never does."""
+        """Return the time at which Q reaches each share: 0 if it has at the start, and infinity if it never does."""
         failed = np.array([float(share) for share in shares])[:, None]
         left = np.array([float(1 - share) for share in shares])[:, None]
         # The smaller of R and Q is the more exact, so that is the one compared.
@@ -65,9 +66,11 @@ class LifeDistribution:
         if self.works[0] == 0:
             return [0.0, 0.0, None, None]
         half = self.works[0] / 2
+        # If more than half of those that work at the start outlive the scan, the mean is taken as infinite.
         if self.works[-1] > half:
             return [math.inf, math.inf, None, None]
-        # Moments about the median cannot cancel, however sharp the wear-out. The mean alone needs no such care.
+        # Moments about the median lose no digits to cancellation, however sharp the wear-out. For the mean alone, a
+        # rough median will do.
         centre = self._times(lambda works, _: works <= half, 1e-9 if count > 1 else 0.2)[0]
         orders = np.arange(1, count + 1)
         last, beyond = self._tail(orders)
@@ -90,7 +93,7 @@ class LifeDistribution:
         return _standardised(centre, logs)
 
     def _tail_index(self, back: int) -> float:
-        """Return the a for which R decays like t^-a, measured `back` scanned times before R underflows."""
+        """Return the a for which R decays like t^-a, measured `back` steps of the scan before its last usable R."""
         last = np.flatnonzero(self.works > _SMALLEST)[-1] - back
         if last < 2:
             return math.inf
@@ -148,7 +151,7 @@ def _standardised(centre: float, logs: list[tuple[float, float] | None]) -> list
     it.
     """
     finite = [pair for pair in logs if pair and pair[1] < np.inf]
-    # In units of the spread, no power overflows.
+    # Times are measured in a unit near the root of the second moment, so that no power overflows.
     log_unit = max(finite[1]) / 2 if len(finite) > 1 else 0.0
     log_unit = log_unit if math.isfinite(log_unit) else 0.0
     with quiet():

@@ -40,6 +40,7 @@ def mission_figures(lifetime: Lifetime, time: float, age: float | None) -> dict[
     if age is not None:
         found["conditional_reliability"] = math.exp(-increase)
         found["_fails_from_age"] = -math.expm1(-increase)
+        # Burn-in helps if the mission gathers less hazard from this age than it does from new.
         found["burn_in_helps"] = bool(increase < at.cumulative_hazard[0] * (1 - 1e-8))
     return found | {"time": time, "age": age}
 
@@ -87,6 +88,8 @@ def fleet_figures(evaluator: Evaluator, time: float, fails: float, size: int, co
         pairs = zip(block_rows.names, block_rows.blocks)
         rates = {name: b.copies * (b.unit.rate or 0) for name, b in pairs if b.unit and not b.is_common_cause}
         found["block_spares"] = ReadOnly({name: spares(rate) for name, rate in rates.items()})
+        # One count for the whole system is given only if every failure of a unit fails the system. `has_spares` means
+        # redundant units in a block, and not the spare parts that are counted here.
         in_series = all(module.gate is SERIES for module in evaluator.structure.modules)
         if in_series and not block_rows.having(lambda block: block.has_spares):
             found["spares"] = spares(sum(b.copies * (b.law.rate or 0) for b in block_rows.blocks if b.law))

@@ -33,6 +33,7 @@ def reading_notes(model: Model, structure: Structure) -> list[str]:
 def overview(model: Model) -> str:
     """Return a line that sums the model up, such as "5 blocks (1 vote) from 'in' to 'out'"."""
     links = len(set(model.link_blocks.values()))
+    # A repeat is a further appearance of a block in the diagram. Common causes are blocks that appear nowhere.
     repeats = len(model.node_blocks) + len(model.link_blocks) - len(model.blocks) + len(model.common_causes)
     counts = (("failing link", links), ("vote", len(model.votes)), ("repeat", repeats))
     details = ", ".join(plural(count, noun) for noun, count in counts if count)

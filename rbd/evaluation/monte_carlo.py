@@ -35,7 +35,7 @@ class _Job(NamedTuple):
 
     @property
     def batch_size(self) -> int:
-        """The samples in a batch, which depend on the model alone.
+        """The number of samples in a batch, which depends on the model alone.
 
         Each batch has its own stream of random numbers, so the result is the same however the batches are shared out.
         """
@@ -65,6 +65,8 @@ def _count_failures(job: _Job, batches: range) -> int:
         size = min(job.batch_size, job.samples - batch * job.batch_size)
         rng = np.random.default_rng([job.seed, batch])
         works = {block: _packed(rng.random(size) >= fails) for block, fails in job.fails.items()}
+        # A vertex is live in a sample if its blocks work and enough of its inputs are live. START, the vertex before
+        # the source, is always live, and the system works where END is.
         live = [0] * len(network)
         live[START] = (1 << size) - 1
         queue = deque(vertex for vertex in order if vertex != START)
@@ -89,7 +91,7 @@ def _packed(flags: Array) -> int:
 
 
 def _fed(inputs: list[int], need: int, size: int) -> int:
-    """Return the bits, among `size`, that are set in at least `need` of the inputs."""
+    """Return an integer of `size` bits, each of which is set if it is set in at least `need` of the inputs."""
     if need == 1:
         return reduce(or_, inputs, 0)
     counts = np.zeros(size, np.int32)

@@ -43,7 +43,7 @@ class Figures(NamedTuple):
     works: float  # the availability
     fails: float  # the unavailability
     frequency: float  # the system's failures in unit time
-    hidden_frequency: float  # the same, for only those whose last cause stays unseen
+    hidden_frequency: float  # the part of `frequency` that is set off by a block's failure which stays unseen
     part_fails: Array  # the unavailability of each part in series
     peak: float  # the highest unavailability at any moment
 
@@ -56,8 +56,8 @@ class RepairedSystem:
 
     Attributes:
         span: The length of time that is averaged over. In the long run without tests it is 0, since nothing changes.
-        is_periodic: False if the span only stands in for a common period of the tests that is too long.
-        at_once: How many times one snapshot may hold.
+        is_periodic: False if the tests' common period is too long to average over, so that a shorter span stands in.
+        at_once: The largest number of time points in one snapshot, which holds every block's state at each.
     """
 
     def __init__(self, evaluator: Evaluator, until: float | None = None, *, never_repaired: bool = False) -> None:
@@ -128,6 +128,7 @@ class RepairedSystem:
         for i, law, mttr in timed:
             if mttr is None and not self.block_rows.distinct[i].tests:
                 units[:, i] = *law.pair(t), law.density(t)
+            # This is Open-PSA's law of a unit that may have failed at time 0, which has a formula of its own.
             elif mttr is not None and (unit := failed_start(law)):
                 works, fails = unit.repaired_pair(mttr, t)
                 units[:, i] = works, fails, unit.rate * works
@@ -182,7 +183,10 @@ class RepairedSystem:
         return np.concatenate(works), np.concatenate(fails)
 
     def _curves(self, starts: Array, offsets: Array) -> Array:
-        """Return the curves to be averaged, with a column for each time and the rows in the order of `Figures`."""
+        """Return the curves to be averaged, with a column for each time.
+
+        The rows are the first four fields of `Figures`, and then the unavailability of each part in series.
+        """
         found = self.snapshot(starts, offsets).frequencies(each_exact=len(starts) == 1)
         parts = found.module_fails[list(self.structure.in_series())]
         hidden = self._hidden_shares @ found.by_block + found.hidden_in_groups
@@ -237,7 +241,7 @@ class RepairedSystem:
         return sum(dependent_group.truncation_error for dependent_group in self.dependent_groups)
 
     def moments(self) -> Iterator[tuple[Snapshot, Array]]:
-        """Yield the snapshots that make up the average, each with the weights of its times."""
+        """Yield snapshots at the moments in time that make up the average, each with the weights of its times."""
         if self.span or self.dependent_groups:
             starts, offsets, weights = self._average.nodes
         else:
@@ -280,9 +284,9 @@ def _steady_state(law: Law, mttr: float | None) -> tuple[float, float, float]:
     if not law.varies:
         up, down = (float(x[0]) for x in law.pair(np.zeros(1)))
         return up, down, down / mttr if mttr else 0.0
-    if mttr is None:  # it is tested, or never repaired, and has no use for this
+    if mttr is None:  # the unit is tested or never repaired, so these values are only placeholders
         return 0.0, 1.0, 0.0
-    if unit := failed_start(law):  # the start is forgotten, and a repaired unit always works
+    if unit := failed_start(law):  # a failure at time 0 has no effect on the long run
         mean: float | None = 1 / unit.rate if unit.rate else math.inf
     else:
         mean = law.mean() or LifeDistribution(law.pair, law.kinks).mean()

@@ -5,8 +5,8 @@ into that in one of three ways, each of which is exact:
 
 A group with only one block in the structure is simply that block.
 
-In a group of a main and its one spare, the spare matters only while the main is down. So it stands as an independent
-block, with its probability given that the main is down.
+In a group of a main block and its one spare (a *lone spare*), the spare matters only while the main is down. So it
+stands as an independent block, with its probability given that the main is down.
 
 Any other group is handled by conditioning. In each of its *joint states*, which say how many units of each member have
 failed, every member is known to be up or down. The structure is evaluated for each joint state, and the results are
@@ -111,6 +111,7 @@ class Snapshot:
         self.own_pairs = (self.works.copy(), self.fails.copy())
         for state, rows in members:
             groups = state.dependent_group.process.groups
+            # Here `groups` has an entry for each member, and a spare always comes after its main.
             if len(rows) == len(groups) == 2 and groups[1].block.spare:
                 self._condition_on_main(state, rows[1])
             elif len(rows) > 1:
@@ -136,7 +137,8 @@ class Snapshot:
         calls = state.frequency(~main_down, main_down)
 
         def given_main_down(chosen: Array) -> Array:
-            # At time 0 the main cannot be down yet, so the limit is taken: the share of its failures that lead there.
+            # At time 0 the main cannot be down yet, so the limit is taken. That is the share of the main's failures
+            # which lead to a `chosen` joint state.
             limit = state.frequency(~main_down, main_down & chosen) / calls
             return np.where(needed > 0, state.chance(main_down & chosen) / needed, limit)
 
@@ -145,7 +147,10 @@ class Snapshot:
             fails = np.nan_to_num(given_main_down(spare_down))
 
         def frequency_of_spare(counted: DependentState) -> Array:
-            """Return the frequency with which the two, taken as independent, go down together as often as they do."""
+            """Return the failure frequency to give the spare as an independent block.
+
+            It is chosen so that the main and the spare come to be both down as often as they do in the chain.
+            """
             both_down = main_down & spare_down
             with quiet():
                 through_main = counted.frequency(~main_down, main_down) * fails
@@ -249,9 +254,11 @@ class Snapshot:
                     failed = state.dependent_group.counts[:, member].astype(float)
                     # Any copy is as likely as another to be among the failed, so this is sampling without replacement.
                     among = np.maximum(failed - taken, 0) / (group.copies - taken)
+                    # A standby or load-sharing block is named as a whole, and not by its units.
                     shares *= state.dependent_group.down[:, member] if group.block.dependent_group else among
             chance = chance * state.chance(shares)
         for name, numbers in alone.items():
             fails = self.unit_fails(self.structure.row_of[name])
+            # If the units are alike, there is only one row, and the remainder maps every copy to it.
             chance = chance * fails[np.array(numbers) % len(fails)].prod(axis=0)
         return chance

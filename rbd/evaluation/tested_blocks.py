@@ -24,9 +24,9 @@ _IN_A_HORIZON = 5_000  # a span with about so many tests then stands in for it
 
 
 def long_run_span(schedules: Collection[Schedule]) -> tuple[Fraction, bool]:
-    """Return the span whose average is the long run, and whether the tests repeat exactly after it."""
+    """Return the length of time to average over for the long run, and whether the tests repeat exactly after it."""
     intervals = {schedule.interval for schedule in schedules}
-    pace = sum(1 / schedule.interval for schedule in schedules)  # the tests in unit time
+    pace = sum(1 / schedule.interval for schedule in schedules)  # the number of tests in unit time
     # The period is the least common multiple of the intervals, which are fractions.
     period = Fraction(math.lcm(*(i.numerator for i in intervals)), math.gcd(*(i.denominator for i in intervals)))
     if period * pace <= _MOST_IN_A_PERIOD or period == max(intervals):
@@ -64,7 +64,7 @@ class TestedBlocks:
                 continue
             if mode.schedules:
                 up, down = self._curve(mode, mttr).pair(starts, offsets)
-            else:
+            else:  # a mode without tests is found at once
                 t = np.array([np.inf]) if self.settled else starts + offsets
                 up, down = revealed_pair(mode.rate, mttr or 0.0, t)
             fails = fails + works * down

@@ -57,7 +57,7 @@ def average(function: Callable[[Array, Array], Array], edges: Array, quickest: f
         function: It maps starts and offsets to the curves' values, with a row for each curve and a column per time.
         edges: The times, beginning with 0, between which the curves are smooth.
         quickest: The shortest time in which any curve changes much.
-        at_once: How many times the function may be given in one call.
+        at_once: The largest number of time points to give the function in one call.
     """
     points, weights, last_coefficients = _rule()
     starts, low, high = _panels(edges, quickest)
@@ -95,7 +95,7 @@ def average(function: Callable[[Array, Array], Array], edges: Array, quickest: f
 
 
 def _panels(edges: Array, quickest: float) -> tuple[Array, Array, Array]:
-    """Return, for each of the first panels, the start of its piece and the offsets of its two ends."""
+    """Return, for each panel before any halving, the start of its piece and the offsets of its two ends."""
     lengths = np.diff(edges)
     first = np.clip(_WIDENING * quickest, 1e-12 * lengths.max(), lengths.max())
     marks = np.append(0, first * _WIDENING ** np.arange(2 + int(math.log(lengths.max() / first, _WIDENING))))

@@ -1,7 +1,7 @@
 """The probability of a fault tree's top event as Open-PSA defines it.
 
 Each basic event has its probability at the mission time, with its repairs and its tests. A beta factor is a share of
-that probability, where every other figure takes it as a share of the failure rate.
+that probability here, whereas rbd's other figures take it as a share of the failure rate.
 """
 
 from dataclasses import replace
@@ -16,7 +16,8 @@ from .dependence import has_dependence
 from .evaluator import Evaluator, Outcome
 from .repairs import RepairedSystem, is_markovian
 
-# What a member of one of Open-PSA's groups can have. With anything else, a group is rbd's own kind.
+# These are the attributes that a member of an Open-PSA common-cause group can have. If a member has any other, beta
+# stays a share of the failure rate.
 _MEMBER_DATA = frozenset(
     ("rate", "mttf", "fit", "life", "cdf", "mttr", "repair_rate", "test_interval", "first_test", "ccf", "beta")
 )

@@ -43,6 +43,7 @@ def _latex_character(character: str) -> str:
     if character.isascii():
         return _LATEX.get(character, character)
     base, *accents = list(unicodedata.normalize("NFD", character))
+    # pdfTeX can set a Latin letter that has one of the common accents, and the few other signs listed below.
     accented = ord(character) < 0x180 and base.isascii() and accents and accents[0] in _PDFTEX_ACCENTS
     if accented or character in "ßæÆøØœŒłŁ°":
         return character

@@ -25,7 +25,9 @@ class _Printed(NamedTuple):
 
     pieces: list[str]  # a line may break between any two
     degree: int
-    ranks: tuple[int, ...]  # of its leading symbols; terms and factors are sorted by these
+    # A symbol's rank is its position in the printing order. Terms and factors are sorted by the ranks of their leading
+    # symbols.
+    ranks: tuple[int, ...]
     is_sum: bool = False  # it needs brackets as a factor, or after a minus sign
 
 
@@ -41,7 +43,7 @@ class _Term(NamedTuple):
 class _Placed(NamedTuple):
     """A piece on a line that is being filled."""
 
-    break_cost: int  # of breaking the line just before it
+    break_cost: int  # the cost of breaking the line just before this piece
     width: int
     text: str
 
@@ -105,10 +107,12 @@ class _Notation:
         """Print any sympy expression."""
         if expression.is_Symbol:
             return _Printed([self.symbol(expression)], 1, (self.rank.get(expression, len(self.rank)),))
+        # In sympy, `p` is the numerator of a rational number, and so the value of an integer.
         if expression.is_Integer and expression.p >= 0:
             return _Printed([self.integer(expression)], 0, ())
         if expression.is_Add:
             return self._sum(expression.args)
+        # A product with a negative power is a quotient, which is left to `other`.
         if expression.is_Mul and not any(arg.is_Pow and arg.exp.is_negative for arg in expression.args):
             return self._sum([expression]) if _is_negative(expression) else self._product(expression.args)
         if expression.is_Pow and expression.exp.is_Integer and expression.exp.p > 0:
@@ -188,7 +192,7 @@ def _between(before: str, pieces: list[str], after: str) -> list[str]:
 
 
 def _is_negative(term: Any) -> bool:
-    """Say whether a term is a negative fraction, or has one as its coefficient."""
+    """Say whether a term is a negative rational number, or has one as its coefficient."""
     leading = term.args[0] if term.is_Mul else term
     return bool(leading.is_Rational and leading.p < 0)
 
@@ -208,7 +212,8 @@ class _Latex(_Notation):
             return stem
         name = self.blocks.get(symbol, index)
         latex = _subscripted(stem, escape_latex(name))
-        # Markdown's renderers disagree on escapes inside mathematics, so there an odd name gives way to its symbol's.
+        # Markdown's renderers disagree on escapes inside mathematics, so there a block's name with special
+        # characters is replaced by the subscript of its symbol's own name.
         plain = name if re.fullmatch(r"[^\W_]+(?:[ .-][^\W_]+)*", name) else index.replace("_", " ").strip()
         if plain != escape_latex(name):
             self.markdown_spellings[latex] = _subscripted(stem, plain)

@@ -39,7 +39,7 @@ def count_text(count: int) -> str:
 
 
 def reliability_text(works: float, fails: float, digits: int = 6) -> str:
-    """Return a reliability with `digits` figures after its leading nines, so that it is never rounded to 1.
+    """Return a reliability with up to `digits` figures after its leading nines, so that it is never rounded to 1.
 
     It reads 0.999987654, or "1 - 2e-15" where the nines would be too many to count.
     """
@@ -66,7 +66,7 @@ def plural(count: int, noun: str) -> str:
 
 
 def downtime_text(hours: float) -> str:
-    """Return a duration in hours, minutes or seconds: the largest unit of which it holds at least one."""
+    """Return a duration in hours, minutes or seconds: the largest of these that gives 1 or more, or else seconds."""
     if hours >= 1:
         return f"{number_text(hours, 4)} hours"
     minutes = 60 * hours

@@ -27,7 +27,7 @@ _LATEX_OPENING = r"""\documentclass{article}
 
 
 def _line(line: Line, text: Callable[[str], str], math: Callable[[Math], str]) -> str:
-    """Join the spans of a line, writing its words with `text` and its formulas with `math`."""
+    """Return a line as one string, with its words written by `text` and its formulas by `math`."""
     return "".join(text(span) if isinstance(span, str) else math(span) for span in spans(line))
 
 
@@ -139,6 +139,7 @@ def as_latex(parts: Iterable[Part]) -> str:
                 # Inline mathematics breaks across lines by itself; displayed mathematics does not.
                 return f"\\begin{{quote}}\\raggedright\n{breakable(math)}\n\\end{{quote}}"
         columns = _latex_columns(part)
+        # The {} keeps LaTeX from reading a leading * or [ as part of the line break that ends the row before.
         rows = [f"{{}}{' & '.join(map(inline, row))} \\\\" for row in part.rows]
         head = [" & ".join(map(inline, part.header)) + r" \\ \hline"] if part.header else []
         return "\n".join([rf"\begin{{longtable}}[l]{{{''.join(columns)}}}", *head, *rows, r"\end{longtable}"])

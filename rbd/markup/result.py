@@ -29,8 +29,8 @@ class ReadOnly(dict[str, V]):
 class Result:
     """The base of every command's result. A subclass is a frozen dataclass that defines `_repr_parts_`.
 
-    That method returns tables and paragraphs in no notation. The terminal, the notebook and the report each render them
-    in their own.
+    That method returns tables and paragraphs without any markup. The terminal, the notebook and the report each write
+    them in their own notation.
     """
 
     def _repr_parts_(self) -> list[Part]:
@@ -66,7 +66,7 @@ class Tabular(Result):
         """Return the whole table, with every digit.
 
         Returns:
-            CSV text. Names are in quotes, and one that a spreadsheet would run as a formula follows an apostrophe.
+            CSV text. Names are in quotes. An apostrophe is put before any that a spreadsheet would run as a formula.
 
         Examples:
             >>> print(rbd.cuts(rbd.series("pump", "valve")).csv(), end="")
@@ -82,6 +82,7 @@ class Tabular(Result):
 
 def _spreadsheet_safe(cell: object) -> object:
     """Put an apostrophe before text that a spreadsheet would run as a formula, or that begins with an apostrophe."""
+    # The four Unicode escapes are the full-width forms of +, -, = and @.
     if isinstance(cell, str) and re.match(r"\s*[-+=@'\uff0b\uff0d\uff1d\uff20]|[\t\r]", cell):
         return f"'{cell}"
     return cell

@@ -33,6 +33,7 @@ class Availability(Measure):
         return dependence_notes(model, repair=True) + proof_test_notes(model)
 
     def independent_moment(self, evaluator: Evaluator, time: Any) -> float | None:
+        # The fast path holds only for the long run of independent blocks without tests. Infinity stands for that.
         is_tested = evaluator.block_rows.having(lambda block: block.tests)
         if time is not None or is_tested or has_dependence(evaluator.model, repair=True):
             return None

@@ -29,18 +29,19 @@ class Measure(ABC):
     Wherever a method takes a `time`, that is the time as the user gave it, or None if they gave none.
     """
 
-    name: str  # results give it as their `basis`
+    name: str  # results report this name as their `basis`
     option: str | None  # the keyword that chooses it, and with -- in front the option; None for the default
-    help: str  # of that option
-    title: str  # of the figure that a user sets a target for, as it stands within a sentence
-    failure_title: str  # of the chance of failure
-    symbol: str  # of a block's own figure in a drawing
-    success_key: str | None  # in a row of results; None if only the chance of failure is quoted
-    failure_key: str
+    help: str  # the help text of that option
+    title: str  # the name of the figure that a user sets a target for, as written within a sentence
+    failure_title: str  # the name of the chance of failure, written likewise
+    symbol: str  # the symbol for a block's own figure in a drawing
+    success_key: str | None  # the key of the chance of success in a row of results; None if that is not quoted
+    failure_key: str  # the key of the chance of failure
 
     counts_repair = True
     is_mean_over_time = False  # its time is the end of a span, and no single moment
-    # The figure is the structure's value over the blocks' states in its view. Blocks can then be ranked for it.
+    # This is true if the figure comes from evaluating the structure on the blocks' states in the measure's `View`.
+    # Only then can blocks be ranked for it.
     follows_from_block_states = True
 
     @abstractmethod
@@ -56,7 +57,7 @@ class Measure(ABC):
         return self.view(evaluator, time).outcome()
 
     def independent_moment(self, evaluator: Evaluator, time: Any) -> float | None:
-        """Offer a fast path to studies that try many values, or return None for none.
+        """Return a time that opens a fast path to studies that try many values, or None if there is no such path.
 
         A finite time says that the blocks are independent, and that each has its reliability at that time. Infinity
         says that they are independent, and that each has its long-run availability, MTTF/(MTTF + MTTR).
@@ -112,7 +113,7 @@ class View(NamedTuple):
 
     measure: Measure
     evaluator: Evaluator
-    moment: float | None  # None if the states are averaged over time, or if no block depends on time
+    moment: float | None  # None for the long run or an average over time, or if no block depends on time
     repairs: RepairedSystem | None = None  # None if blocks are not repaired
 
     @property

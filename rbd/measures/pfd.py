@@ -62,12 +62,13 @@ PFD = Pfd()
 
 
 def _refuse_unread_tests(model: Model) -> None:
-    """Refuse a model whose test data was set aside as faulty, if it looks meant as test data.
+    """Refuse a model in which an attribute of proof tests was ignored, if its value looks meant as test data.
 
     Reading a model only warns of such data, but a PFDavg without it would mislead.
     """
     description = model.description
     for element, errors in model.set_aside.items():
+        # An element is a node's name, an edge's index, or None for the graph itself.
         if element is None:
             continue
         attributes = description.edges[element][2] if isinstance(element, int) else description.nodes[element]

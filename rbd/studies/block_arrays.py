@@ -71,11 +71,13 @@ def system_pair(evaluator: Evaluator, time: Any, given: Mapping[Any, Any] | None
 def _leaving(model: Model, members: list[str], given: Mapping[str, Array]) -> dict[str, Array]:
     """Return, for each member that is given, the cases in which it leaves its group. The rule is that of with_data."""
     unit = model.blocks[members[0]].unit
+    # NaN equals nothing, so any given reliability counts as a change from a law that depends on time.
     old = unit.works if isinstance(unit, Fixed) else np.nan
     new = {name: given[name] for name in members if name in given}
     columns = np.array([*new.values()])
     some_keep_their_data = (columns == old).any(axis=0) | (len(new) < len(members))
     all_alike = (columns == columns[0]).all(axis=0)
+    # If some members keep their data, those that change leave. Otherwise all stay if they are alike, or all leave.
     return {name: np.where(some_keep_their_data, column != old, ~all_alike) for name, column in new.items()}
 
 
@@ -109,6 +111,7 @@ def _overridden(evaluator: Evaluator, t: Array, units: Mapping[str, Pair]) -> Pa
             works[row], fails[row] = group_pair(unit_works[cases], unit_fails[cases], block.copies, block.needed)
         return works, fails
 
+    # `over` is given the cases' indices in place of times, and passes them on to `pairs` in chunks.
     return evaluator.over(np.arange(len(t)), pairs)
 
 

@@ -2,6 +2,10 @@
 
 The definitions are those of Rausand and Høyland, System Reliability Theory (2004). All but Fussell-Vesely
 follow from the gradient of R, which one pass up the tree of modules and one pass down give for all blocks together.
+
+A *module* is an independent part of the system. A *core* is a module, such as a bridge, that does not reduce to series,
+parallel or k-of-n. An importance measure ranks blocks, whereas a `Measure` is the figure of the system that they are
+ranked for, such as its reliability.
 """
 
 from collections.abc import Mapping
@@ -32,7 +36,7 @@ IMPORTANCES = {
     "structural": "Structural",
 }
 _FUSSELL_VESELY_STEPS = 40_000_000  # the most work to spend on one core: about four seconds
-_LEAST_STEPS_PER_NODE = 100  # no core tried has needed fewer, so a larger one gets its verdict at once
+_LEAST_STEPS_PER_NODE = 100  # no core tried took fewer per node of its decision diagram, so a huge one is skipped
 
 
 class Ranking(NamedTuple):
@@ -40,7 +44,7 @@ class Ranking(NamedTuple):
 
     names: list[str]
     measures: Array  # a row for each of IMPORTANCES and a column for each name; NaN where undefined
-    order: Array  # of the columns, most important first
+    order: Array  # the indices of the columns, most important first
     single_points: tuple[str, ...]
     by: str  # the importance measure that sets the order
     measure: Measure  # the system figure that the blocks are ranked for
@@ -123,7 +127,7 @@ def _terms(snapshot: Snapshot, *, with_cuts: bool) -> Array:
     """Return the five quantities of which the measures are ratios, with the axes (quantity, block, time).
 
     They are the Birnbaum importance, the improvement, the system's unreliability with the block perfect, the
-    probability that a minimal cut with the block has failed, and the system's unreliability. Each must be averaged,
+    probability that some minimal cut with the block has failed, and the system's unreliability. Each must be averaged,
     over the states of dependent blocks and over time, before any ratio is taken.
     """
     structure = snapshot.structure
@@ -164,7 +168,7 @@ def _cut_completions(structure: Structure, sensitivity: Sensitivity) -> Array:
                 with suppress(LimitError):
                     local = cut_completions(gate.minimal_cuts, r, q, _FUSSELL_VESELY_STEPS)
         else:
-            # In a k-of-n, any failure that includes a part includes a minimal cut with that part.
+            # If a k-of-n module is down and this part is too, then some minimal cut with this part has failed.
             local = sensitivity.if_failed[batch.parts]
         chance[batch.parts] = chance[batch.modules] * batch.per_part(local)
     return chance[: len(structure.blocks)]

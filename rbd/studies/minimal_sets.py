@@ -184,6 +184,7 @@ def likeliest_listing(view: View, count: int, max_order: int | None = None) -> S
     else:
         are_dependent = bool(view.evaluator.dependent_groups)
     candidates = wanted + _RERANKED if are_dependent and wanted > 0 else wanted
+    # Each block is represented by the probability that its first unit is down.
     alone = view.mean(lambda snapshot: [snapshot.chance_all_down({name: [0]}) for name in blocks]) if blocks else ()
     unit_fails = dict(zip(blocks, map(float, alone)))
     name_key = cache(natural_key)
@@ -198,7 +199,7 @@ def likeliest_listing(view: View, count: int, max_order: int | None = None) -> S
         sets.append(tuple(sorted(names, key=name_key)))
     units = [units_of(model, names) for names in sets]
     chances = view.mean(lambda snapshot: [*map(snapshot.chance_all_down, units)]).tolist() if sets else []
-    # Rounded, so that sets which are alike come in the order of their names.
+    # The probabilities are rounded for sorting, so that sets which are alike come in the order of their names.
     ranked = sorted(
         zip(chances, sets), key=lambda pair: (-float(f"{pair[0]:.12g}"), len(pair[1]), [*map(name_key, pair[1])])
     )

@@ -52,10 +52,10 @@ def node_pairs(model: Model, measure: Measure, time: float | str | None) -> tupl
     network = untied_network(model)
     two_way = all(tail in network.successors[head] for tail, heads in enumerate(network.successors) for head in heads)
     ends = list(combinations(nodes, 2) if two_way else permutations(nodes, 2))
+    # The network numbers its two terminals, START and END, first. The nodes follow in their order.
     vertex = {name: number for number, name in enumerate(model.description.nodes, END + 1)}
-    whole = replace(
-        model, unconnected=frozenset()
-    )  # a block that the model's own terminals do not use may serve a pair
+    # A block that the model's own terminals do not use may serve a pair.
+    whole = replace(model, unconnected=frozenset())
     must_rebuild = ends_take_no_data(model) or has_dependence(model, repair=measure.counts_repair)
     found: list[NodePair] = []
     when = None
@@ -63,7 +63,7 @@ def node_pairs(model: Model, measure: Measure, time: float | str | None) -> tupl
         report_progress(f"pair {len(found) + 1:,} of {len(ends):,}")
         tied = network.copy()
         tie_terminals(tied, vertex[source], vertex[sink])
-        outcome = Outcome(0.0, 1.0, None)  # unless some route joins the two nodes
+        outcome = Outcome(0.0, 1.0, None)  # the connection fails for certain unless some route joins the nodes
         useful = tied.useful()
         if useful:
             with blaming(model.file), collector_paused():

@@ -75,7 +75,7 @@ class SampledParameters:
         """Parse a value into an expression tree whose variables are the uncertain parameters, in the order of `names`.
 
         `power` is the power of time that the value must have: 1 for a time, -1 for a rate, and 0 for any. It is None if
-        the value takes no units.
+        the value takes no units of time.
         """
         text = self.parameters.filled(str(value), clock, with_units=power is not None, stand_in=self._stand_ins.get)
         units = None if power is None else clock.units(power)
@@ -112,7 +112,7 @@ def _power_of_time(key: str) -> int | None:
 
 
 class _Unit:
-    """The data of one kind of unit, or of a common cause, as expressions in the uncertain parameters.
+    """The data of one kind of physical unit, or of a common cause, as expressions in the uncertain parameters.
 
     Its times and rates are in the block's own time unit, which may differ from the model's.
     """
@@ -147,6 +147,7 @@ class _Unit:
         rate: Any  # an array of samples, or one number if the rate uses no uncertain parameter
         if probabilities:
             kind = probabilities[0]
+            # An unreliability or an unavailability is a probability of failure. The others are of success.
             if kind.startswith("un"):
                 fails = data[kind]
                 works = 1 - fails
@@ -164,6 +165,7 @@ class _Unit:
 
             rate = 1 / (data["scale"] * gamma(1 + 1 / data["shape"]))  # one over the Weibull law's mean
         elif "fit" in data:
+            # One FIT is one failure in 1e9 hours.
             rate = data["fit"] * 1e-9 / float(self.clock.length_of("hours"))
         else:
             rate = data["rate"] if "rate" in data else 1 / data.get("mttf", data.get("mean", np.nan))
@@ -187,13 +189,14 @@ class SampledBlocks:
         uncertain_names = model.parameters.uncertain_names
         uses = parameters_by_attribute(model)
         moment = measure.independent_moment(evaluator, time)
+        # The arrays need independent blocks, and a mission time and counts that are the same in every sample.
         if moment is None or any(uncertain_names & uses.get(key, set()) for key in ("time", *vocabulary.COUNTS)):
             raise NoClosedForm
         ((state, _),) = measure.view(evaluator, time).snapshots()
         self.structure = evaluator.structure
         self.sampled = sampled
         self.base = state.works, state.fails  # blocks with no uncertain data keep these in every sample
-        self.time = None if moment == np.inf else moment
+        self.time = None if moment == np.inf else moment  # an infinite moment means the long run
         data = _unit_data(model)
         # Blocks with the same data are worked out once. Each kind has the structure's rows of its blocks.
         kinds: dict[tuple[Any, ...], tuple[_Unit, list[int]]] = {}

@@ -25,8 +25,8 @@ class Scan(Tabular):
     """The table of results that `scan` returns.
 
     Attributes:
-        rows: A mapping for each value. It has the key `value`, in the model's time unit, and the measure's keys:
-            `reliability` and `unreliability`, or `availability` and `unavailability`, or `pfd_avg`.
+        rows: A mapping for each value. It has the key `value`, where a time or a rate is in the model's time unit, and
+            the measure's keys: `reliability` and `unreliability`, or `availability` and `unavailability`, or `pfd_avg`.
         parameter: The name of what was varied.
         basis: The measure that was used: "reliability", "reliability with repair", "availability" or "pfd".
         time: The mission time, or None if no block depends on time or the time differs between the rows.
@@ -45,7 +45,7 @@ class Scan(Tabular):
     time_unit: str
     notes: tuple[str, ...]
     _measure: Measure = field(repr=False)
-    _unit: str = field(repr=False)  # of the values, if that is known
+    _unit: str = field(repr=False)  # the unit of the varied values; empty unless they are times or rates
     _inputs: Sequence[str | None] = field(repr=False)
 
     def _csv_rows_(self) -> Iterator[Sequence[Any]]:
@@ -57,6 +57,7 @@ class Scan(Tabular):
         titles = [measure.success_key.capitalize()] if measure.success_key else []
         titles.append(capitalised(measure.failure_key if measure.success_key else measure.failure_title))
         rows = []
+        # `works` holds one probability, or none for a measure that quotes only the chance of failure.
         for value, *works, fails in (row.values() for row in self.rows):
             rows.append([number_text(value), *(reliability_text(up, fails) for up in works), number_text(fails)])
         table = Table([value_title(self), *titles], rows, numeric=range(3))
@@ -92,6 +93,7 @@ def spaced(variable: Variable, start: Any, stop: Any, steps: Any, *, log: bool) 
     high, high_power = clock.quantity(stop, "an end of the scan")
     count = _STEPS if steps is None else whole(steps, "the steps", 2)
     _check_count(count)
+    # An end of 0 needs no unit.
     if low_power != high_power and low and high:
         raise InputError("the two ends of the scan have unlike units", "Give a unit to both, or to neither.")
     if log and min(low, high) <= 0:

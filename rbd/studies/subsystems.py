@@ -24,7 +24,7 @@ from ..structure.tree import Structure
 
 
 class Subsystems:
-    """Cuts parts out of one model's network, and solves them.
+    """One model's network, from which parts can be taken out and solved.
 
     A part is given as a set of the network's vertices. Vertices 0 and 1 are the terminals START and END. The nodes
     follow from 2, and after them come the links that can fail.
@@ -122,7 +122,7 @@ def _outside_neighbours(inner: set[int], neighbours: list[set[int]]) -> dict[int
 
 
 def clusters_of(subgraphs: Iterable[Subgraph], depth: int = 1) -> Iterator[tuple[Subgraph, int]]:
-    """Yield every cluster with its depth of nesting. A cluster comes after the clusters inside it."""
+    """Yield every cluster (a subgraph drawn in a frame) with its depth of nesting, after the clusters inside it."""
     for subgraph in subgraphs:
         yield from clusters_of(subgraph.subgraphs, depth + subgraph.is_cluster)
         if subgraph.is_cluster:
@@ -137,7 +137,8 @@ class SubsystemFigures:
         reliability: The subdiagram's own probability of success, or None if it has no figure of its own.
         unreliability: The complement of `reliability`, or None.
         criticality: The fraction of the system's probability of failure that would go if the subdiagram's blocks were
-            perfect. Shared blocks do not count, unless it has no others. It is None if the system cannot fail.
+            perfect. Blocks marked `shared` are not made perfect, unless the subdiagram has no others. The criticality
+            is None if the system cannot fail.
     """
 
     reliability: float | None
@@ -146,7 +147,7 @@ class SubsystemFigures:
 
 
 def subdiagram_frames(model: Model) -> dict[str, Subgraph]:
-    """Return the cluster that frames each subdiagram, by the subdiagram's path, outermost first."""
+    """Return the cluster that frames each subdiagram, by the subdiagram's full dotted name, outermost first."""
     found = sorted(clusters_of(model.description.subgraphs), key=lambda entry: entry[1])
     return {
         frame.name.removeprefix("cluster_"): frame for frame, _ in found if frame.attributes.get("class") == SUBDIAGRAM

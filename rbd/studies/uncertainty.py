@@ -35,8 +35,8 @@ QUICK_DRAWS = 100_000  # the default number of samples, where they are solved ov
 SLOW_DRAWS = 1_000  # the default number where the model is built again for each
 
 # A cell is one value of a block, a module or a parameter in one sample.
-_CELLS = 500_000  # in one batch of samples, so that the batch stays in the processor's cache
-_FEWEST_AT_ONCE = 200  # samples in a batch, so that a large model still gains from arrays
+_CELLS = 500_000  # the cells in one batch of samples, so that the batch stays in the processor's cache
+_FEWEST_AT_ONCE = 200  # the fewest samples in a batch, so that a large model still gains from arrays
 _MOST_CELLS = 200_000_000  # the default number of samples is cut to fit this, which takes a few seconds
 _SLOW_BATCH = 10  # samples between two reports of progress, where each needs its own model
 
@@ -44,7 +44,7 @@ _KEPT_SCORES = 10_000_000  # scores kept for the drivers, which need fewer sampl
 _MOST_DROPPED = 0.05  # the share of samples that may be out of range before the study is refused
 _LEAST_SIGNAL = 9  # a driver's n*r^2 must pass this: its correlation is then three standard errors from 0
 
-_BINS = 12  # of the histogram
+_BINS = 12  # bins in the histogram
 _BAR = 40  # characters in the longest bar of the printed histogram
 _SHOWN = 10  # drivers in the printed table
 
@@ -221,8 +221,8 @@ class UncertaintyStudy:
     def _figures(self, count: int, seed: int) -> tuple[Array, Array]:
         """Return the probability of failure in every sample, and the normal scores of the first samples.
 
-        The scores have a row for each sample, and serve to rank the drivers. The size of the batches changes neither
-        array. Both are cut short if it is soon clear that too many samples are out of range.
+        The scores have a row for each of those samples, and serve to rank the drivers. The size of the batches
+        changes neither array. Both are cut short if it is soon clear that too many samples are out of range.
         """
         generator = np.random.default_rng(seed)
         width = len(self.sampled.draws)
@@ -311,6 +311,7 @@ class UncertaintyStudy:
         ranked = ranked - ranked.mean()
         scores = scores - scores.mean(axis=0)
         correlations = (ranked @ scores / np.sqrt((ranked @ ranked) * (scores * scores).sum(axis=0))).clip(-1, 1)
+        # Parameters that share one random number cannot be told apart, so they are listed under its name.
         names = [names[0] if len(names) == 1 else draw for draw, names in self.sampled.draws.items()]
         found = [Driver(name, round(r * r, 4), round(r, 4)) for name, r in zip(names, correlations.tolist())]
         significant = [one for one in found if one.share * len(fails) > _LEAST_SIGNAL]

@@ -64,6 +64,7 @@ class Variable:
         self._warned = set(self.model.warnings)
         if name in self.model.parameters.definitions:
             self._take_parameter()
+        # The name may mean one of a subdiagram's counts, such as its copies. `subdiagram[1]` says which.
         elif (subdiagram := subdiagram_address(self.model, name)) and subdiagram[1]:
             self.key = subdiagram[1]
             self.attributes = {self.key}
@@ -122,11 +123,11 @@ class Variable:
         return not self.attributes.isdisjoint(vocabulary.COUNTS)
 
     def text_of(self, amount: Fraction | float, power: float) -> str:
-        """Return an amount in the model's time unit as text that carries that unit."""
+        """Return an amount as text, with the model's time unit if `power` makes it a time (1) or a rate (-1)."""
         return self.model.clock.with_unit(literal(amount) if isinstance(amount, Fraction) else repr(amount), power)
 
     def at(self, value: Any) -> Evaluator:
-        """Return the model with this value, ready to be evaluated."""
+        """Return an evaluator of the model in which the variable has this value."""
         if self.key is None:
             change = Change(parameters=read_definitions({self.name: value}))
         else:

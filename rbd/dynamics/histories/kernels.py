@@ -1,7 +1,10 @@
 """The compiled discrete-event simulation. `layout.py` describes the arrays on which it works.
 
 Each slot (one way in which one unit can fail) has the time of its next event. A history takes the earliest event,
-carries out all that follows from it, and looks whether the sink is still fed. It does so until the horizon.
+carries out all that follows from it, and checks whether the system still works. It does so until the horizon.
+
+A *group* is the identical units of one block. A vertex of the network is *live* if its blocks work and enough of its
+inputs are live, and the system works while END is live.
 
 Every history has its own stream of random numbers (Steele, Lea and Flood's SplitMix64, 2014), so that it does not
 matter which thread or worker simulates it.
@@ -31,14 +34,16 @@ from .layout import (
 )
 
 U = np.uint64
-_SMOOTH = 1.03  # if a cell's two times differ by a larger factor, it may hold a step or a bend, and is not interpolated
+# A cell is the interval between two neighbouring quantiles of a law. If its two times differ by a larger factor than
+# this, it may hold a step or a bend, and is not interpolated.
+_SMOOTH = 1.03
 
 
 class Scratch(NamedTuple):
     """The working memory of a history.
 
-    `due` and `earliest` are a tournament tree, whose second half has a leaf for each slot. Place i holds the earlier
-    of the events at 2i and 2i + 1, so place 1 holds the next event of all.
+    `due` and `earliest` are a tournament tree, whose second half has a leaf for each slot. Entry i holds the earlier
+    of the events at 2i and 2i + 1, so entry 1 holds the next event of all.
     """
 
     due: Array  # the time of the event
@@ -69,6 +74,7 @@ def _sampled_time(system: SimulatedSystem, scratch: Scratch, number: int) -> flo
     chance = _uniform(scratch)
     if law.kind == TABLE and TAIL < chance < 1 - TAIL:  # the middle of a table needs no search
         cell = int(chance * CELLS)
+        # The quantiles run by rising reliability, so `before` is the longer time of the two.
         before = system.quantiles[law.row, cell]
         after = system.quantiles[law.row, cell + 1]
         if before <= _SMOOTH * after < math.inf:
@@ -76,6 +82,7 @@ def _sampled_time(system: SimulatedSystem, scratch: Scratch, number: int) -> flo
     hazard = -math.log(chance)
     if law.kind == WEIBULL:
         return law.location + law.scale * (hazard if law.power == 1 else math.exp(law.power * math.log(hazard)))
+    # Row 0 of the table holds cumulative hazards, and row 1 holds their times.
     if law.kind == INSTANT or hazard <= system.table[0, law.first]:
         return 0.0
     # This is a binary search, without branches, for the last entry below the hazard.
@@ -97,6 +104,7 @@ def _schedule(scratch: Scratch, slot: int, time: float) -> None:
     winner = slot
     scratch.due[place] = time
     while place > U(1):
+        # Flipping the last bit gives the other child of the same parent.
         rival = scratch.earliest[place ^ U(1)]
         rival_time = scratch.due[place ^ U(1)]
         winner += (rival - winner) * (rival_time < time)  # a branch here would be guessed wrong half the time
@@ -129,13 +137,14 @@ def _count(system: SimulatedSystem, scratch: Scratch, slot: Any, change: int) ->
     group = system.groups[slot.group]
     going_down = change > 0
     system.faults[slot.unit] += change
-    # A unit changes only with its first fault (a count of 1, going down) or its last repair (0, coming back).
-    # The group's test below is of the same kind.
+    # A unit changes only with its first fault (a count of 1, going down) or its last repair (0, coming back), so the
+    # count is compared with `going_down` as 1 or 0. Likewise the group changes only as it crosses its limit.
     if system.faults[slot.unit] != going_down:
         return
     group.failed += change
     if group.failed != group.copies - group.needed + going_down:
         return
+    # A group's places are the vertices at which its block stands.
     height = group.last_place - group.first_place
     was_live = False
     for place in range(group.first_place, group.last_place):
@@ -228,6 +237,7 @@ def _end_repair(system: SimulatedSystem, scratch: Scratch, number: int, now: flo
     group = system.groups[slot.group]
     slot.life_left = _sampled_time(system, scratch, slot.life)
     _count(system, scratch, slot, -1)
+    # The unit waits if it is a spare that is not needed now, or if its standby group runs enough units without it.
     if not group.is_called or (group.is_standby and group.copies - group.failed > group.needed):
         _wait(system, scratch, number, now)
     else:
@@ -264,6 +274,8 @@ def _call_spares(system: SimulatedSystem, scratch: Scratch, now: float) -> None:
     """Start each spare that has come to be needed, and stop each that is no longer needed."""
     for number in system.spares:
         spare = system.groups[number]
+        # A spare is needed while its main (the block that it backs up) is itself needed, and is down or has been failed
+        # by its common cause.
         wanted = system.groups[spare.main].is_called != 0 and (
             _is_down(system, spare.main) or _is_down(system, spare.cause)
         )

@@ -30,7 +30,7 @@ NONE = -1  # in place of a record's number
 RUNNING, WAITING, HIDDEN, QUEUED, IN_REPAIR = range(5)
 WEIBULL, TABLE, INSTANT = range(3)  # how a law is sampled; a constant rate is a Weibull law of shape 1
 _HAZARDS = np.geomspace(1e-12, 45, 80)  # a table runs over these cumulative hazards; no sample is beyond the last
-_FINER = 64  # the points of a table from each of those to the next
+_FINER = 64  # the number of a table's points from each of those hazards to the next
 CELLS = 2048  # straight lines between so many quantiles are good to about 1e-5, except in the tails
 TAIL = 1 / 128  # the probability in each tail, where the table is searched instead
 
@@ -46,8 +46,9 @@ def _record_type(integers: str, floats: str = "") -> np.dtype[Any]:
 LAW = _record_type("kind first last row", "scale power location")
 # `life` and `repair` are numbers of laws. `life_left` is the running time until the slot fails.
 SLOT = _record_type("group unit life repair pool first_test last_test state next_in_queue", "life_left")
-# A group has a run of slots and a run of `places`. A spare `is_called` while its `main` or that one's `cause` is down;
-# any other group is always called.
+# A group is the identical units of one block. It has a run of slots and a run of `places`. A spare backs up the group
+# `main`, whose common cause is the group `cause`. It `is_called` while its main is called and either of those two is
+# down. Any other group is always called.
 GROUP = _record_type(
     "first last copies needed is_standby main cause first_place last_place failed is_called",
     "switch dormant_rate load_exponent rate",
@@ -98,6 +99,7 @@ def lay_out(process: Process, network: Network, numbers: Mapping[str, int]) -> S
         own["group"] = g
         own["pool"] = 0 if group.crews is None else NONE
         own["unit"] += units
+        # A group gets its own pool if its block has crews, or if `Process` has let it treat the shared ones as its own.
         if block.crews or (group.crews is not None and group.crews == process.shared_crews):
             own["pool"] = len(pools)
             pools.append((group.crews or 0, NONE, NONE))
@@ -151,6 +153,7 @@ def _slots(group: UnitGroup, laws: "_Laws", tests: list[tuple[float, float]]) ->
         repair = laws.number(block.repair or Exponential(1 / Fraction(group.mttr)))
     else:
         repair = laws.instant if group.tests or group.mttr == 0 else NONE
+    # A unit without tests has one failure mode. Its rate of 1 is a placeholder, since the life is `group.life`.
     for unit, modes in enumerate(group.tests.units if group.tests else [(Mode(1.0),)]):
         for mode in (mode for mode in modes if mode.rate):
             life = laws.number(Exponential(Fraction(mode.rate)) if group.tests else group.life)

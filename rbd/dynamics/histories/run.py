@@ -51,6 +51,7 @@ def run_histories(
     """Return the totals over `samples` histories up to the horizon. Without an executor, local threads do the work."""
     network = model.network.part(sorted(model.network.useful() - {START, END}))
     system = lay_out(process, network, {name: i for i, name in enumerate(model.blocks)})
+    # This is a rough size of one history. A cycle has up to three events: a failure, its discovery and its repair.
     events = len(network) + sum(group.copies * (2 + 3 * _cycles(group, horizon)) for group in process.groups)
     if events > limits.HISTORY_EVENTS:
         raise _too_long()
@@ -64,7 +65,7 @@ def run_histories(
     else:
         threads = usable_cores()
         with ThreadPoolExecutor(threads) as pool:
-            for first in range(0, len(batches), 16 * threads):  # a few at a time, so that an interruption leaves few
+            for first in range(0, len(batches), 16 * threads):  # a few at a time, so that an interruption acts soon
                 sums += pool.map(partial(_batch, job), batches[first : first + 16 * threads])
                 report_progress(f"simulating: {min(len(sums) * job.batch_size, samples):,} of {samples:,} histories")
     return Totals(*map(math.fsum, zip(*sums)))
@@ -93,6 +94,7 @@ def _batch(job: Job, batch: int) -> Totals:
     failures, downtime = simulate_histories(job.system, job.seed, histories, job.horizon, limits.HISTORY_EVENTS).T
     if (failures < 0).any():
         raise _too_long()
+    # With a horizon of 0, the share of time down is 1 if the system has failed at the start, and otherwise 0.
     down = downtime / job.horizon if job.horizon else (failures > 0).astype(float)
     return Totals(*(float(part.sum()) for part in (failures > 0, failures, down, down * down)))
 

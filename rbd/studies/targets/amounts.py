@@ -1,8 +1,9 @@
 """Find the probability, time, rate or other amount that just meets a target.
 
 The search first tries values over many decades, until one meets the target and its neighbour does not. It then narrows
-that gap. The figure need not move one way with the value, so the answer says "or more" or "or less" only after values
-on that side have been tried, and never where test dates move against each other.
+that gap. The system's figure, such as its reliability, need not move one way with the value. So the answer says
+"or more" or "or less" only after values on that side have been tried. It never says so if the value shifts the dates of
+some proof tests relative to others.
 """
 
 import math
@@ -23,7 +24,7 @@ from .trials import Trials
 _SMALLEST = 1e-290
 _LARGEST = 1e290
 
-# Where trials are cheap, all of these are tried. They are powers of 10, from the present value.
+# Where trials are cheap, all of these are tried. Each is an exponent: the trial is the start times 10 to that power.
 _DECADES = np.union1d(np.arange(-30.0, 31, 3), np.arange(-3, 3.1, 0.25))
 _FAR_DECADES = np.arange(-280.0, 281, 40)  # only for probabilities and constant rates, whose laws hold that far
 _NEAR_EDGE = 10.0 ** np.array([-15, -12, -9, -6, -4, -3, -2, -1.5, -1])  # relative distances from a range's end
@@ -31,7 +32,7 @@ _NEAR_EDGE = 10.0 ** np.array([-15, -12, -9, -6, -4, -3, -2, -1.5, -1])  # relat
 # Where each trial needs the whole analysis, the search walks outwards by these ratios, and stops when it can.
 _STRIDES = (2.0 ** np.array([1, 2, 3, 5, 8, 13, 21, 34, 50])).tolist()
 _EDGE_HALVINGS = 12  # bisections towards the end of the valid range, once a stride has passed it
-_FINE_STEPS = 8  # from the present value to its double and to its half, where test dates move
+_FINE_STEPS = 8  # the steps from the start to its double, and to its half, if the value shifts test dates
 _FLAT = 1e-7  # a change in the logarithm of the odds that counts as none
 _PROBES = (1.1, 1.5, 3.0, 10.0, 100.0)  # ratios at which a claim of "or more" or "or less" is checked
 
@@ -63,6 +64,7 @@ class _Search:
     """One search for an amount. It works in x, the positive number that the scale maps each value to.
 
     A "gap" is a pair of neighbouring trials of which only one meets the target, so that an answer lies between them.
+    A trial's "excess" is the logarithm of its odds of failure over the target's, so a lower one is better.
     """
 
     def __init__(self, variable: Variable, goal: Goal) -> None:
@@ -126,6 +128,7 @@ class _Search:
                 reach = 1.001 * step / _FINE_STEPS  # in doublings, with room for rounding
                 if any(max(abs(math.log2(x / start)) for x in gap) < reach for gap in self._gaps()):
                     return
+        # If the start misses the target, go towards better values first. If it meets it, go towards worse ones.
         first_upwards = more_is_better != is_met
         for upwards in (first_upwards, not first_upwards):
             last = start
@@ -155,7 +158,10 @@ class _Search:
             yield last
 
     def _zoom(self) -> None:
-        """Look around the trial that comes nearest to the other verdict, which may hold only in a narrow window."""
+        """Try more values around the best trial if all miss the target, or around the worst if all meet it.
+
+        The opposite verdict may hold in a narrow window that the earlier trials stepped over.
+        """
         trials = self.trials
         valid = trials.valid()
         nearest = trials.best_first()[-1 if trials.meets(self.start) else 0]
@@ -243,6 +249,7 @@ class _Search:
         one, other = (self.trials.evaluator_at(x) for x in (valid[0], valid[-1]))
         for top in one.structure.in_series():
             names = one.structure.under([top]).blocks
+            # Tests keep their relative positions only if all their dates are scaled by one and the same factor.
             ratios = {_date_ratio(one, other, name) for name in names if one.model.blocks[name].tests}
             is_redundant = len(names) > 1 or one.model.blocks[names[0]].has_spares
             if is_redundant and ratios != {1.0} and (len(ratios) > 1 or None in ratios):
@@ -256,6 +263,7 @@ def _date_ratio(one: Evaluator, other: Evaluator, name: str) -> float | None:
     assert before and after
     ratios = set()
     for old_modes, new_modes in zip(before.units, after.units):
+        # A schedule holds the time of the first test and the interval between tests.
         old, new = old_modes[0].schedules[0], new_modes[0].schedules[0]
         ratios |= {float(f"{float(b / a):.9g}") if a else None for a, b in zip(old, new) if a or b}
     return ratios.pop() if len(ratios) == 1 else None

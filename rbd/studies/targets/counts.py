@@ -1,4 +1,8 @@
-"""Find the count that just meets a target: the fewest copies or crews, or the most units that may be needed."""
+"""Find the count that just meets a target: the fewest copies or crews, or the most units that may be needed.
+
+The variable's `key` is the attribute that is varied, such as "copies" or a vote's "k", or None for a named parameter. A
+variable with a key but no `blocks` is a count of a subdiagram.
+"""
 
 from collections.abc import Callable
 
@@ -16,7 +20,7 @@ _MOST_REBUILT = 200  # counts above the present one, where each needs a new stru
 
 
 def count_that_meets(variable: Variable, goal: Goal) -> Found:
-    """Return the least demanding count that meets the goal, or the best one if none does."""
+    """Return the count that just meets the goal. If none does, return the best figures found, with no value."""
     start = _present_count(variable)
     trials = Trials(variable, goal, int, start)
     lowest = _edge(trials.can_be_set, start, 0)
@@ -71,7 +75,7 @@ def _subdiagram_count(variable: Variable) -> int:
         copies += 1
     try:
         variable.at(copies + 1)
-    except RBDError:  # it does not say how many are needed
+    except RBDError:  # the subdiagram does not say how many of its copies are needed
         variable.beside = {f"{path}.needed": 1} if copies == 1 else {}
     return copies
 
@@ -92,7 +96,7 @@ def _highest(variable: Variable, trials: Trials, start: int) -> int:
 
 
 def _edge(is_valid: Callable[[int], bool], inside: int, limit: int) -> int:
-    """Return the valid count that is furthest from a valid one, on the way to a limit."""
+    """Return the last valid number on the way from `inside`, which is valid, to `limit`. It is found by bisection."""
     outside = limit + (1 if limit > inside else -1)
     while abs(outside - inside) > 1:
         middle = (inside + outside) // 2
@@ -113,7 +117,7 @@ def _more_is_better(variable: Variable, trials: Trials, start: int) -> bool:
 
 
 def _first_that_meets(trials: Trials, counts: range) -> int | None:
-    """Return the first of the counts that meets the target, or None. They run from the least demanding design.
+    """Return the first of the counts that meets the target, or None. They run from the weakest design upwards.
 
     The first few are tried in turn. After that the position is doubled until the target is met, and then bisected.
     """

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ...base.numerics import TINY, Array
 from ...measures.contract import Measure
 
-_LAST_BIT = 4e-16  # this much is forgiven, so that two blocks of 0.9 in parallel do meet 0.99
+_LAST_BIT = 4e-16  # this relative rounding error is forgiven, so that two blocks of 0.9 in parallel do meet 0.99
 
 
 class Goal(NamedTuple):
@@ -24,7 +24,7 @@ class Goal(NamedTuple):
         return works >= float(self.works) * (1 - _LAST_BIT)
 
     def excess(self, works: float, fails: float) -> float:
-        """Return how far the odds of failure lie above the target's, as a logarithm."""
+        """Return the logarithm of the odds of failure over the target's odds. Above 0, the target is missed."""
         odds = math.log(max(fails, TINY)) - math.log(max(works, TINY))
         return odds - math.log((1 - self.works) / self.works)
 

@@ -1,6 +1,6 @@
 """Find the one fixed reliability that all the blocks must have.
 
-The search runs over the odds p/q, which resolve values near 0 and near 1 alike.
+The search runs over the odds p/(1 - p) of that reliability p, which keep their precision near 0 and near 1 alike.
 """
 
 import numpy as np
@@ -27,6 +27,7 @@ def identical_value(evaluator: Evaluator, goal: Goal) -> Found:
     )
 
     def system(odds: Array) -> Pair:
+        # `over` is given odds in place of times, and passes them on in chunks.
         return evaluator.over(odds, lambda some: _block_pairs(evaluator, some))
 
     odds = 0.0
@@ -49,6 +50,7 @@ def _block_pairs(evaluator: Evaluator, odds: Array) -> Pair:
     block_rows = evaluator.block_rows
     betas = {model.common_causes[group]: model.blocks[members[0]].beta for group, members in model.members.items()}
     shares = np.ones((len(block_rows.distinct), 1))
+    # A common cause gets beta. Any other block gets 1 - beta, and its beta is 0 if it is in no group.
     shares[block_rows.rows, 0] = [
         float(betas.get(name, 1 - block.beta)) for name, block in zip(block_rows.names, block_rows.blocks)
     ]

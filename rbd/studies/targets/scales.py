@@ -14,7 +14,7 @@ from ...model.quantities.by_kind import read_value
 from ..variable import Variable
 
 _DIGITS = 7  # of a value that is found
-_NEARLY_SURE_ODDS = 1e3  # where a search starts from a probability of 1, or, inverted, of 0
+_NEARLY_SURE_ODDS = 1e3  # the starting odds for a probability of 1; their inverse serves for a probability of 0
 _LARGEST_LOGARITHM = 600  # exp() of more would overflow after a few steps
 
 
@@ -33,13 +33,14 @@ class Scale:
         return float(value or 1)
 
     def amount(self, x: float) -> Fraction | float:
-        """Return the value at x, in the model's time unit."""
+        """Return the value at x. A time or a rate is in the model's time unit."""
         return x
 
     def value_at(self, x: float) -> Any:
         """Return the value as --set or --param would be given it."""
         variable = self.variable
         model = variable.model
+        # A number without a unit is read in its block's own time unit, so it is safe only if that is the model's.
         is_bare = variable.key is not None and all(model.home_clock(name) == model.clock for name in variable.blocks)
         return self.amount(x) if is_bare else variable.text_of(self.amount(x), variable.power)
 
@@ -81,7 +82,7 @@ class Signed(Scale):
 def scale_of(variable: Variable) -> Scale:
     """Return the scale that suits the range of values that the variable may take."""
     present = present_value(variable)
-    if variable.key is not None:
+    if variable.key is not None:  # it is an attribute, and not a named parameter
         if variable.key in vocabulary.PROBABILITIES and not variable.is_in_law:
             return Odds(variable, present)
         return Signed(variable, present) if variable.key == "mu" else Scale(variable, present)
@@ -118,6 +119,7 @@ def present_value(variable: Variable) -> Fraction | float | None:
     with suppress(KeyError, RBDError, ValueError):
         return Fraction(read_value(key, block.attributes[key], model.clock))
     if key == "first_test" and block.tests:
+        # This is the first test time of the first unit's first failure mode.
         return block.tests.units[0][0].schedules[0][0]
     rate = block.unit.rate if block.unit else None
     if key in ("rate", *vocabulary.SPLIT_RATES):

@@ -24,6 +24,7 @@ def _refuse_idle_attribute(variable: Variable, goal: Goal) -> None:
     if goal.measure.counts_repair or key not in (*vocabulary.REPAIR, *vocabulary.TESTS, "crews"):
         return
     block = variable.model.blocks.get(variable.blocks[0])
+    # An availability and a repair time together imply a failure rate, so there the repair time does matter.
     implies_a_rate = (
         key in vocabulary.REPAIR and block and not block.attributes.keys().isdisjoint(vocabulary.SERVICE_LEVELS)
     )

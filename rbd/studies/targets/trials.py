@@ -23,12 +23,12 @@ class Trials:
     """
 
     def __init__(self, variable: Variable, goal: Goal, value_at: Callable[[Any], Any], start: float) -> None:
-        """The trial at `start` must succeed; whatever stops it is raised."""
+        """Solve the trial at `start`. Unlike those of later trials, its errors are raised."""
         self.variable = variable
         self.goal = goal
         self.value_at = value_at
-        self.outcomes: dict[float, Outcome | None] = {}  # None where the model cannot have the value
-        self.limit: LimitError | None = None  # the first that stopped a trial
+        self.outcomes: dict[float, Outcome | None] = {}  # None if the value was refused or a limit was hit
+        self.limit: LimitError | None = None  # the first LimitError that stopped a trial
         self._base = self.evaluator_at(start)
         self.outcomes[start] = goal.measure.outcome(self._base, goal.time)
         self._base_pairs = self._fast_path()
@@ -37,7 +37,7 @@ class Trials:
         return self.variable.at(self.value_at(x))
 
     def _fast_path(self) -> Pair | None:
-        """Return every block's chances at the start, if a trial need only replace those of a few blocks."""
+        """Return every block's (works, fails) in the first trial if later ones need only replace a few; else None."""
         base = self._base
         moment = self.goal.measure.independent_moment(base, self.goal.time)
         if moment is None or moment == math.inf or base.model.network is not self.variable.model.network:
@@ -122,6 +122,7 @@ class Trials:
                 fails[rows, column] = new_fails[:, 0]
             return works, fails
 
+        # `over` is given the trials' indices in place of times, and passes them on to `block_pairs` in chunks.
         works, fails = self._base.over(np.arange(len(changes)), block_pairs)
         for x, up, down in zip(changed_rows, works.tolist(), fails.tolist()):
             self.outcomes[x] = Outcome(up, down, None)
