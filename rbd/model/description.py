@@ -88,7 +88,7 @@ class Description:
     edge_defaults: dict[int, Attributes] = field(default_factory=dict)
     default_settings: list[DefaultSetting] = field(default_factory=list)  # kept to warn of those that reach nothing
     fault_tree: FaultTree | None = None  # if the diagram was drawn from one
-    is_topology: bool = False  # it is from a file of sites and links, whose reader has vetted unknown attributes
+    is_topology: bool = False  # it is from a file of sites and links, in which unknown attributes get no warning
     has_short_ids: bool = False  # its ids are mere handles, as A is in Mermaid's A[Pump]
     presumed_links: frozenset[int] = frozenset()  # the edges that are blocks only because nothing has data
     choices: Choices = field(default_factory=Choices)
