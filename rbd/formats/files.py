@@ -17,6 +17,7 @@ from ..base.errors import InputError, LimitError, blaming, quoted
 FilePath: TypeAlias = str | os.PathLike[str]
 STANDARD_INPUT = "standard input"
 
+# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -92,8 +93,10 @@ def _decode(data: bytes, encoding: str | None, warnings: list[str]) -> str:
         if encoding:
             raise InputError(f"it is not valid {encoding} text", "Save it as UTF-8.", line=line) from None
     # One character for each byte keeps different names different, whatever the code page really is.
+    # Windows-1252 differs from Latin-1 only in the bytes 128 to 159, a few of which it leaves undefined.
     windows = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}
     text = data.decode("latin-1").translate(windows)
+    # A file that declares Latin-1, as DOT can, needs no warning.
     if not re.search(rb"charset\s*=\s*\"?(latin-?1|iso-?8859-1)", data, re.IGNORECASE):
         warnings.append(
             f"line {line}: the file is not UTF-8, so it was read as Windows-1252; "
@@ -153,6 +156,7 @@ def write_file(path: FilePath, content: str | bytes, *inputs: str | None) -> Non
         if target.exists() and not target.is_file():  # a device or a pipe is written, never replaced
             target.write_bytes(data)
             return
+        # Renaming would replace even a read-only file, so its permission is checked here.
         if target.exists() and not os.access(target, os.W_OK):
             raise PermissionError(0, "Permission denied")
         temporary = target.with_name(f".rbd-{os.urandom(6).hex()}.tmp")

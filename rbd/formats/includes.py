@@ -14,7 +14,8 @@ from . import files, models
 class Includes:
     """The files that one model uses as subdiagrams. Each is read once.
 
-    The allowed folders are those of the include path, and the top model's own folder if it came from a file.
+    The allowed folders are those of the include path, and the folder of the `top` (outermost) model's file, if it has
+    one.
     """
 
     def __init__(self, top: Model, include_path: Sequence[files.FilePath]) -> None:

@@ -13,6 +13,7 @@ from ..base.errors import InputError, LimitError, RBDError, quoted
 from ..base.runtime import collector_paused
 from ..model.description import NO_ATTRIBUTES, Description, Element, Subgraph, check_size
 
+# Before the header may stand front matter between two lines of ---, directives in %%{ }%%, and %% comments.
 _PREAMBLE = r"\s*+(?:---[ \t]*+\n(?P<front>.*?)\n[ \t]*+---)?+(?:\s++|%%\{.*?\}%%|%%[^\n]*+)*+"
 _HEADER = re.compile(_PREAMBLE + r"(?:flowchart(?:-elk)?|graph)\b(?:[ \t]++(?:T[BD]|B[TR]|RL|LR|[<>^v])(?!\w))?", re.S)
 _TITLE = re.compile(r"^title:(.*)", re.MULTILINE)
@@ -42,6 +43,7 @@ _LINK_WITH_TEXT = "|".join(
     rf"{opening}(?:{_QUOTED}|(?!{closing})[^\n\"])++{closing}"
     for opening, closing in (("--(?![->])", "--++>?"), ("==(?![=>])", "==++>?"), (r"-\.(?![.-])", r"\.++->?"))
 )
+# A link is `bare`, as in -->, or `worded`, as in -- text -->. Either may be followed by a |text|.
 _LINK = re.compile(
     rf"\s*+(?:(?P<id>\w++)@)?(?P<start>[<xo])?"
     rf"(?:(?P<bare>--++[>xo]|---++|==++[>xo]|===++|-\.++-[>xo]?|~~~++)|(?P<worded>(?:{_LINK_WITH_TEXT})(?:(?<!>)[xo])?))"
@@ -73,6 +75,7 @@ class _Reader:
         self.at = 0
         self.description = Description(has_short_ids=True, line_of=self.line_of)
         self.offsets: dict[Element, int] = {}
+        # The first entry stands for the chart itself, and the innermost open subgraph is last.
         self.open_subgraphs = [Subgraph("", subgraphs=self.description.subgraphs)]
         self.subgraph_ids: set[str] = set()
         self.link_ids: set[str] = set()
@@ -160,7 +163,7 @@ class _Reader:
         """Read one node, or several with & between them."""
         names = []
         while node := self.take(_NODE):
-            if node["id"] not in self.link_ids:  # a link's id takes settings for its looks in the same way
+            if node["id"] not in self.link_ids:  # a link's id may stand here too, to set that link's looks
                 self.add_node(node)
                 names.append(node["id"])
             if not node["more"]:
@@ -210,6 +213,7 @@ class _Reader:
         if self.subgraph_ids:
             self.refuse_links_to_subgraphs()
         self.drop_nodes(self.subgraph_ids & description.nodes.keys())
+        # Only two-way links have a `dir`, so here no link works one way.
         if all("dir" in own for *_, own in description.edges):
             description.directed = False
             description.edges = [

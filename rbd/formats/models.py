@@ -152,6 +152,7 @@ def _from_text(text: str, file: str | None, column: Any) -> Description:
         return _from_table_of_links(text, None, None, column)
     if _JSON_START.match(text):
         return _from_json(text)
+    # Both languages may begin with "graph", so a file named as Mermaid is DOT only if it ends with a brace.
     may_be_dot = not name.endswith(_MERMAID_ENDINGS) or text.rstrip().endswith("}")
     if may_be_dot and _DOT_START.match(text):
         return read_dot(text)
@@ -174,7 +175,7 @@ def _from_json(text: str) -> Description:
 
 
 def _with_letter_warnings(description: Description) -> Description:
-    """Warn if a link's r, p or q may be no probability, as a power grid's resistance r beside its reactance x."""
+    """Warn if a link's r, p or q may be no probability. In a power grid, an r beside an x is a resistance."""
     if any(len(own) > 1 and not own.keys().isdisjoint("rpqRPQ") for *_, own in description.edges):
         from .topology.doubts import doubtful_letters
 
@@ -203,7 +204,7 @@ def _from_other_text(text: str, name: str, column: Any) -> Description:
 
 
 def read_networkx(graph: Any) -> Description:
-    """Return the description of a networkx graph. Its nodes are named by their text."""
+    """Return the description of a networkx graph. Each node is named by its `str`."""
     import networkx as nx
 
     if not isinstance(graph, nx.Graph):

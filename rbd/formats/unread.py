@@ -119,6 +119,7 @@ def refuse_binary(content: bytes, file: str | None) -> None:
         if known.magic and re.match(known.magic, head, re.DOTALL):
             raise _refusal(known)
     found = _by_ending(file)
+    # These are the first bytes of a zip archive, an old Office file and a Python pickle.
     if found and (head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x80")) or b"\0\0\0\0" in head):
         raise _refusal(found)
 
@@ -139,6 +140,7 @@ def refuse_by_ending(file: str | None) -> None:
 def refuse_xml(text: str) -> None:
     """Refuse XML by its first tag. It is not parsed for that, since an SVG image or a web page may not parse."""
     first_tag = re.search(r"<(?:\w+:)?(\w+)", re.sub(r"(?s)<!--.*?(?:-->|\Z)", "", text[:_HEAD]))
+    # The pattern stops at a hyphen, so "opsa" and "open" are Open-PSA's <opsa-mef> and <open-psa>.
     if first_tag is None or first_tag[1] in ("graphml", "opsa", "open"):
         return
     for known in _FORMATS:
@@ -148,7 +150,7 @@ def refuse_xml(text: str) -> None:
 
 
 def refuse_json(document: Mapping[str, Any]) -> None:
-    """Refuse JSON that has no edges and no structure by the keys that it has instead."""
+    """Refuse JSON whose keys show it to be another program's. The caller has found no edges or structure in it."""
     for key, known in _JSON_FORMATS.items():
         if key in document:
             raise _refusal(known)

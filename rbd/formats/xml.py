@@ -69,11 +69,12 @@ def parse_xml(text: str, file: str | None) -> Element:
             )
 
     def characters(data: str) -> None:
+        # Blank text is dropped until the element has some other text, since it is mostly indentation.
         if stack[-1].text or not data.isspace():
             stack[-1].text += data
 
     def refuse_definition(name: str, system: str | None, _public: str | None, has_declarations: int) -> None:
-        if has_declarations or (system and name != "graphml"):  # older GraphML names a definition, which is not needed
+        if has_declarations or (system and name != "graphml"):  # older GraphML names an outside DTD, which is not read
             hint = "Remove the <!DOCTYPE ...>, and write out any entities: rbd expands none, and reads no other file."
             raise InputError(
                 "it has a document type definition", hint, file=file, line=parser.CurrentLineNumber + skipped_lines

@@ -97,8 +97,7 @@ class Cursor:
         return str(key), value, index
 
     def _trails_the_value(self) -> bool:
-        """Tell whether the next token is on the line of the value just read, and does not begin an assignment or the
-        like.
+        """Tell whether the next token is on the line of the value just read, with no '=', '[' or arrow after it.
 
         In `time=5 years`, DOT itself would take "years" for a node.
         """
@@ -117,6 +116,7 @@ class Cursor:
                 # A plain `key=value` is read here, for speed. `assignment` reads anything else.
                 key = texts.get(items[at])
                 value = texts.get(items[at + 2])
+                # After a comma, the next `key=` must follow, or the comma could be a decimal one, as in r=0,95.
                 plain_end = items[at + 3] == "]" or (items[at + 3] == "," and items[at + 5] == "=")
                 if plain_end and items[at + 1] == "=" and type(key) is str and value is not None:
                     settings.append((key, value, at))

@@ -5,6 +5,9 @@ The parser descends recursively through the graph and its subgraphs. It follows 
 braces. Where that rule, or another of DOT's, is likely to surprise, it warns.
 
 Throughout, an `index` is a token's number, and `depth` is the number of subgraphs round a statement.
+
+A scope records what one pair of braces holds. A port, as in `a:n`, says where on a node an edge is drawn. A key "is
+ours" if rbd reads it, and is ours "in every format" if even the first version of rbd's model format does.
 """
 
 from functools import partial
@@ -126,6 +129,7 @@ class _Parser(Cursor):
             following = items[at + 3]
             if head is None or self.strict or self.edge_defaults or self.edges_named >= limits.EDGES:
                 return False
+            # The statement must end here, at a semicolon or at the name that begins the next one.
             if following != ";" and following not in texts:
                 return False
             self.description.edges.append((self.node(name, at), self.node(head, at + 2), NO_ATTRIBUTES))
@@ -211,6 +215,7 @@ class _Parser(Cursor):
             name = self.node(self.identifier("a node's name"), self.at - 1)
             if depth:
                 scope.members[name] = None
+                # Only a node that is listed by itself is checked, and not one that is named as the end of an edge.
                 if scope.node_defaults and items[self.at] not in ARROWS and items[self.at - 2] not in ARROWS:
                     self.check_reach(name, scope.node_defaults)
             if items[self.at] not in (":", ",") and not found:
@@ -239,6 +244,7 @@ class _Parser(Cursor):
         name = ""
         if self.take("subgraph") and self.items[self.at] != "{":
             name = str(self.identifier("the subgraph's name or '{'"))
+        # A subgraph without a name is filed under its token number, so it never continues another.
         key = name or self.at
         scope = parent.children[key] = parent.children.get(key) or Scope(Subgraph(name))
         self.body(scope, depth)
@@ -320,7 +326,7 @@ class _Parser(Cursor):
         for inner in scopes:
             scopes += inner.children.values()
             names |= inner.members
-            # A subgraph can be opened again and again, each time for the price of a few letters.
+            # A short text can name a large subgraph many times, so this work is counted against a limit.
             self.members_named += 1 + len(inner.members)
         if self.members_named > 3 * limits.EDGES:
             raise self.too_many_edges()

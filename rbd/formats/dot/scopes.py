@@ -21,12 +21,15 @@ class Scope:
 
 @dataclass
 class Lines:
-    """A record of where things were written. It holds token numbers, since finding a line takes a second scan."""
+    """A record of where things were written. It holds token numbers, since finding a line takes a second scan.
+
+    An element is a node's name, an edge's position in the list of edges, or None for the graph itself.
+    """
 
     tokens: Tokens
-    elements: dict[Element, int] = field(default_factory=dict)
+    elements: dict[Element, int] = field(default_factory=dict)  # where each first appeared
     settings: list[tuple[Element, list[Setting]]] = field(default_factory=list)
-    defaults: dict[str, list[int]] = field(default_factory=dict)
+    defaults: dict[str, list[int]] = field(default_factory=dict)  # where each key was set as a default
 
     def __call__(self, element: Element, key: str | None) -> int | None:
         """Return the line on which an element was given the attribute `key`, or else on which it first appeared."""

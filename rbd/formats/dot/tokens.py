@@ -42,8 +42,8 @@ class Tokens:
         self.text = text
         self._pattern = _TOKEN
         self._offsets: list[int] = []
-        # HTML strings nest, which no pattern can follow, and an open comment or quote would be tried again
-        # and again; all are rare, so the one fast call is kept for text without them.
+        # One call of `findall` is fastest. But it cannot follow HTML strings, which nest, and it would scan to the end
+        # again at each comment or quote that is never closed. A text that may hold such things is read by `_scan`.
         plain = "<" not in text and "/*" not in text and '\\"' not in text
         self.items: list[str] = _TOKEN.findall(text) if plain else [token for _, token in self._scan()]
         self.dashed_names: list[str] = []

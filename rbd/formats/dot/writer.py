@@ -16,9 +16,7 @@ _UNQUOTABLE = re.compile(r'(?<!\\)(?:\\\\)*\\(?:["\n]|\Z)')
 
 
 def quote(value: Any) -> str:
-    """Return a value as DOT writes it: bare if it can be, else in double quotes, and as a last resort in angle
-    brackets.
-    """
+    """Return a value as DOT writes it: bare if it can be, else in double quotes, or failing that in angle brackets."""
     if isinstance(value, Html):
         return f"<{value}>"
     text = value_text(value)

@@ -5,6 +5,8 @@
     {"links": [{"source": "IN", "target": "a"}, ...]}        networkx's node-link form
 
 In each form the blocks' data stand under "nodes".
+
+A description is a model as it was written: its nodes, edges and attributes, not yet checked.
 """
 
 import numbers
@@ -38,6 +40,7 @@ def read_document(document: Any) -> Description:
     )
     forms = [key for key in ("edges", "links", "structure") if key in parts]
     if len(forms) != 1:
+        # An unknown key may be a misspelling of "edges" or the like, which makes a more useful error.
         for key in attributes:
             if not vocabulary.is_ours(key, "graph"):
                 check_foreign(key, "graph")
@@ -106,7 +109,7 @@ def _expect(value: Any, kind: Any, what: str, wanted: str) -> Any:
 def _split(mapping: Mapping[Any, Any], names: tuple[str, ...]) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return the entries with one of these names, in any letter case, and then the rest.
 
-    A null among the first is dropped.
+    The chosen entries get their keys in lower case, and any whose value is null is dropped.
     """
     chosen = {}
     rest = {}
@@ -225,7 +228,7 @@ def _structure(root: Any, description: Description) -> Part:
     """
     mistaken: dict[str, None] = {}  # numbers that look like reliabilities, and name no node
     top: list[Any] = [root]
-    # Each entry is a place in a list of parts that still holds raw JSON.
+    # Each entry is a list and an index at which it still holds raw JSON. The part that is read replaces that JSON.
     waiting = [(top, 0)]
     size = 0
     while waiting:

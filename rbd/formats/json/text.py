@@ -41,6 +41,7 @@ def parse_json(text: str) -> Any:
     if not _SURROGATE.search(text):
         with suppress(ValueError, RecursionError):
             return _strict(text)
+        # For a long text, it is quicker to strip the comments and trailing commas, and try Python's parser again.
         if len(text) > _LONG_TEXT and not _NEEDS_THE_PARSER.search(text):
             with suppress(ValueError, RecursionError):
                 return _strict(_STRICT_RUN.sub(r"\1 ", text))
@@ -67,6 +68,7 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def _float(text: str) -> float | str:
     """Return a number as a float, or as its text where a float might lose digits: 0.99999999999999999999 is not 1."""
     number = float(text)
+    # A float keeps any 15 digits, unless the number is near the ends of its range.
     return number if (len(text) < 16 and 1e-300 < abs(number) < 1e300) or repr(number) == text else text
 
 

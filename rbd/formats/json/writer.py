@@ -85,7 +85,8 @@ def _subgraph(subgraph: Subgraph) -> dict[str, Any]:
 def to_document(description: Description) -> dict[str, Any]:
     """Return the description as a dictionary that is ready for `json.dumps`."""
     document: dict[str, Any] = {"format": whole(setting(description.attributes, "format") or 1, "format")}
-    # A name that only a later format gives a meaning is the user's own attribute here, and keeps its text.
+    # "format" is the version of rbd's model format. An attribute that rbd reads only in a later version is the user's
+    # own here, and keeps its text.
     numeric = vocabulary.NUMERIC - vocabulary.newer_than(document["format"])
     if description.name:
         document["name"] = description.name
@@ -94,6 +95,7 @@ def to_document(description: Description) -> dict[str, Any]:
     for key, value in _attributes(description.attributes, numeric).items():
         if key.lower() not in _RESERVED:
             document[key] = value
+        # At the top, this key would be taken for a part of the document.
         elif key.lower() not in ("format", "directed"):
             document.setdefault("graph", {})[key] = value
     document["nodes"] = {name: _attributes(attributes, numeric) for name, attributes in description.nodes.items()}

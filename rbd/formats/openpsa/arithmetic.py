@@ -2,6 +2,9 @@
 
 Each operation works out the value, the formula and the unit of its result. It also follows the `Shape` of a formula in
 the mission time, so that 1 - exp(-c*t) is recognised as the constant failure rate c when a file spells it out.
+
+A term is the result of an expression. Its `curve` is None unless it varies with the mission time, and then its `value`
+is only a placeholder of 0. A `tag` is the name of an operation's XML element, and a `sign` is one of + - * / ^.
 """
 
 import math
@@ -79,6 +82,7 @@ class Arithmetic:
             return result._replace(unit=unit)
         owner = quoted(self.terms.owner)
         self.warnings[f"the arithmetic of {owner} converts a unit of time itself, so rbd does not do so again"] = None
+        # The file's own factor stays, so rbd's conversion is divided out again.
         return self._without_units("/", result, Term(unit.conversion))._replace(unit=Unit(unit.power))
 
     def converted(self, term: Term, ratio: Fraction) -> Term:
@@ -106,6 +110,7 @@ class Arithmetic:
         if not (a.curve or b.curve):
             return self.terms.joined(form, constant(apply(sign, number(a.value), number(b.value))), a, b)
         result = self.terms.joined(form, Fraction(0), a, b)
+        # The factor that varies with time goes first, so that c*t and t*c are one case.
         if sign == "*" and b.curve:
             a, b = b, a
         if sign in "*/" and a.shape is Shape.LINEAR and a.coefficient and not b.curve:
@@ -128,6 +133,7 @@ class Arithmetic:
     def _by_value(self, tag: str, arguments: list[Term]) -> Term:
         """Return the result of an operation that keeps no formula, unless it is a condition on the mission time."""
         if tag in (*_ORDERINGS, "eq", "df", "mod"):
+            # This is called only for its warning.
             self._shared_unit(*arguments)
         if any(term.curve for term in arguments):
             return self._condition_in_time(tag, arguments)
@@ -147,7 +153,7 @@ class Arithmetic:
         raise InputError(f"<{tag}> of the mission time is not modelled", "Use arithmetic, <lt>, <gt>, <leq> or <geq>.")
 
     def chosen(self, condition: Term, if_true: Term, if_false: Term) -> Term:
-        """Return the term that follows a condition on the mission time."""
+        """Return a term that is `if_true` at the times when the condition is not 0, and `if_false` at other times."""
         result = self.terms.joined("piecewise({}, abs({}) > 1e-300, {})", Fraction(0), if_true, condition, if_false)
         return result._replace(unit=self._shared_unit(if_true, if_false))
 

@@ -1,4 +1,13 @@
-"""Open-PSA's built-in laws: as a block's data, and as terms inside arithmetic. The last argument of each is a time."""
+"""Open-PSA's built-in laws: as a block's data, and as terms inside arithmetic.
+
+A term is the result of an expression; its `curve` is None unless it varies with the mission time. The last argument of
+each law is a time. The arguments before it are called `numbers` here, and come in this order:
+
+- exponential: the failure rate.
+- Weibull: the scale, the shape and the location.
+- GLM (gamma, lambda, mu): the probability of being failed at the start, the failure rate and the repair rate.
+- periodic-test: the failure rate, perhaps the repair rate, the interval between tests, and the time of the first test.
+"""
 
 from fractions import Fraction
 from typing import Any
@@ -20,7 +29,8 @@ _FORMULAS = {
     "GLM": "{0}*exp(-({1} + {2})*{3}) + {1}/({1} + {2})*(1 - exp(-({1} + {2})*{3}))",
 }
 # A law at the time c*t is the same law at t, with its rates multiplied by c and its times divided by c. c is the pace.
-# This gives the operator for each argument before the time, by the law and the number of those arguments.
+# This gives the operator for each argument before the time, by the law and the number of those arguments. None marks an
+# argument that stays as it is.
 _PACED = {
     ("exponential", 1): ("*",),
     ("Weibull", 3): ("/", None, "/"),
@@ -40,7 +50,10 @@ class BuiltIns:
         self.notes = notes
 
     def block_data(self, law: Element, arguments: list[Term]) -> dict[str, Any] | None:
-        """Return the data of a block that follows this law, or None if its time is no multiple of the mission's."""
+        """Return the data of a block that follows this law, or None if no block does.
+
+        The law's time must be a positive multiple of the mission time, and its other arguments must not vary with it.
+        """
         *numbers, time = _checked(law, arguments)
         if time.shape is not Shape.LINEAR or not time.coefficient or time.coefficient.value <= 0:
             return None
@@ -57,6 +70,7 @@ class BuiltIns:
     def term(self, law: Element, arguments: list[Term]) -> Term:
         """Return the law's probability."""
         *numbers, time = _checked(law, arguments)
+        # A unit that neither fails nor is repaired keeps the probability that it starts with.
         if law.tag == "GLM" and not any(term.value or term.curve for term in numbers[1:]):
             self.terms.frozen(numbers[1:])
             return numbers[0]
@@ -112,6 +126,7 @@ class BuiltIns:
 
     def _repaired(self, at_start: Term, rate: Term, repair_rate: Term) -> dict[str, Any]:
         """Return the attributes for a <GLM>: a unit that may be failed at the start, and then fails and is repaired."""
+        # A parameter is frozen, or marked as one that the user cannot vary, wherever the attributes rest on its value.
         repair = {"repair_rate": str(repair_rate)} if repair_rate.value else {}
         if not repair:
             self.terms.frozen([repair_rate])

@@ -15,7 +15,8 @@ from .expressions import placed
 OF_NUMBERS = "time_unit"  # the file's numbers are in this unit, and so is the model
 OF_MODEL = "model_time_unit"  # the file's numbers are in hours, and the model counts in this unit
 
-_ROUND_DIGITS = 12  # a number that fifteen digits show to be as short as this was a round one in the model's unit
+# A converted number that is the same to 15 digits as to this many is taken to have been round in the model's unit.
+_ROUND_DIGITS = 12
 
 
 class Clocks(NamedTuple):
@@ -26,11 +27,11 @@ class Clocks(NamedTuple):
 
     @property
     def hours(self) -> Fraction:
-        """Return the hours in the unit of the file's numbers. A unit such as cycles stands in for hours."""
+        """The length in hours of the unit of the file's numbers. It is 1 for a unit that is no time, such as cycles."""
         return Clock().length_of(self.numbers.unit) if self.numbers.is_time else Fraction(1)
 
     def for_model(self, data: dict[str, Any], *, has_parameters: bool) -> dict[str, Any]:
-        """Return a block's data as they must stand in the model."""
+        """Return a block's data in the model's unit of time, or marked with their own unit if there are parameters."""
         if self.numbers == self.model or TIMED.isdisjoint(data):
             return data
         if has_parameters:

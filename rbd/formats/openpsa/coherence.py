@@ -1,8 +1,12 @@
-"""Build a tree's logic, and judge whether it is coherent: whether no failure can ever mend the system.
+"""Build a tree's logic, and judge whether it is coherent: whether the system is never mended by a failure.
 
 rbd's logic says when things work, so an OR of failures becomes "all of these work". Negations are pushed down to the
 events, by De Morgan's laws, while constants are folded. For that, each formula gets a node for itself and one for its
 negation. The tree is coherent if no negated event is then left under the top gate.
+
+A node is a number. Node i works if event i has not happened. In a tree with negations and n events, node n + i works if
+event i has happened. The gates come after these, and the constants ALWAYS and NEVER are negative. To fold a constant is
+to simplify the gates that use it.
 """
 
 from collections.abc import Mapping
@@ -32,7 +36,7 @@ _FALSE = _Sides(ALWAYS, NEVER)
 
 
 class TreeLogic:
-    """The logic of a tree's gates, which must be given each after its inputs.
+    """The logic of a tree's gates, which must be listed so that each comes after its inputs.
 
     `targets` has the definition that each reference names, by the id of its element. `folded` says of some events
     whether they have happened; those are built in as constants.
@@ -75,6 +79,7 @@ class TreeLogic:
         negated = {variable for variable in range(self._count, logic.variables) if uses[variable]}
         if not negated:
             return None
+        # The gates above a negated event are marked too, to find a negation that the error can point at.
         for node in logic.gates(uses):
             if not negated.isdisjoint(logic.inputs[node]):
                 negated.add(node)
@@ -90,6 +95,7 @@ class TreeLogic:
         tree = FaultTree(self._logic, names, self._titles)
         if not self._has_negation:
             return tree
+        # The negated events are unused by now, so the tree is built again without their nodes.
         number = {name: i for i, name in enumerate(names)}
         return tree.substituted(names, lambda _, name: number[name])
 
@@ -126,6 +132,7 @@ class TreeLogic:
         if tag == "cardinality":
             too_many = self._at_least(_count(formula, "max") + 1, inputs)
             return self._at_least(2, [self._at_least(least, inputs), too_many.negated()])
+        # Only <xor> and <iff> are left. Their inputs are joined two at a time.
         result = inputs[0]
         for other in inputs[1:]:
             only_one = [self._at_least(2, [result, other.negated()]), self._at_least(2, [result.negated(), other])]
@@ -135,6 +142,7 @@ class TreeLogic:
 
     def _at_least(self, failures: int, inputs: list[_Sides]) -> _Sides:
         """Return the nodes of the event that at least so many of the inputs have happened."""
+        # Fewer than k of n inputs have happened exactly if at least n - k + 1 have not.
         absent = self._logic.at_least(len(inputs) - failures + 1, [sides.absent for sides in inputs])
         if not self._has_negation:
             return _Sides(absent, NEVER)

@@ -30,7 +30,7 @@ _NOT_MODELLED = {
 class Definition(NamedTuple):
     """A gate, an event, a parameter or a common-cause group that a file defines."""
 
-    name: str  # its own if it is public, else its whole path
+    name: str  # the bare name if the definition is public, and else its whole path
     element: Element
     scope: str  # the path of what holds it
 
@@ -98,7 +98,7 @@ class Definitions:
             self._gather(root, "", public=True)
 
     def _gather(self, container: Element, scope: str, *, public: bool) -> None:
-        """Add the definitions in a container. `public` holds for those that state no role of their own."""
+        """Add the definitions in a container. `public` applies to those without a role="public" or "private"."""
         for element in container.children:
             tag = element.tag
             role = element.attributes.get("role")
@@ -163,7 +163,10 @@ class Definitions:
         return (self.events if is_event else self.parameters).get(name) or self._by_path.get((is_event, name))
 
     def scope_warning(self, name: str, scope: str, found: Definition) -> str | None:
-        """Return a warning if SCRAM, which looks only in the innermost and the public scope, differs."""
+        """Return a warning if the solver SCRAM would not take a name to mean the definition that was `found`.
+
+        SCRAM looks only in the innermost scope and in the public one.
+        """
         is_event = found.kind != "parameter"
         public = (self.events if is_event else self.parameters).get(name)
         if found is public or any(found is self._by_path.get((is_event, path)) for path in (f"{scope}.{name}", name)):

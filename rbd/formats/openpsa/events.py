@@ -2,6 +2,9 @@
 
 A number becomes an unreliability, and a built-in law becomes a rate or a lifetime law. Any other formula in the mission
 time is kept as a formula.
+
+A term is the result of an expression; its `curve` is None unless it varies with the mission time. A frozen parameter is
+one whose value has been built into the model, so that the user cannot vary it.
 """
 
 from typing import Any
@@ -42,6 +45,7 @@ def certainty(event: Definition, expressions: Expressions) -> bool | None:
     The parameters that the answer rests on are frozen.
     """
     content = content_of(event.element) if event.kind == "basic-event" else None
+    # An attribute that rbd wrote, such as a repair time, may change what the event's probability means.
     if content is None or own_attributes(event.element).keys() - {"name"}:
         return None
     expressions.terms.owner = event.name
@@ -49,6 +53,7 @@ def certainty(event: Definition, expressions: Expressions) -> bool | None:
     if law.tag == "periodic-test":
         return None
     term = expressions.number(law, scope)
+    # With a failure rate of 0, the probability is 0 at all times.
     if term.shape is Shape.CONSTANT_RATE and term.coefficient and not term.coefficient.value:
         term = term.coefficient
     if term.curve or term.is_uncertain or term.value not in (0, 1):
@@ -70,7 +75,7 @@ def _block(event: Definition, expressions: Expressions) -> dict[str, Any]:
 
 
 def _member(group: Element, scope: str, expressions: Expressions) -> dict[str, Any]:
-    """Return the data of a member of a beta-factor group, which are the group's."""
+    """Return the data of a member of a beta-factor group. Every member takes the same data from the group."""
     factors = [*group.all("factor"), *(factor for holder in group.all("factors") for factor in holder.children)]
     parts = [*map(content_of, (*group.all("distribution"), *factors))]
     if len(factors) != 1 or len(parts) != 2 or not (parts[0] and parts[1]):
@@ -125,6 +130,7 @@ def _settle_formulas(events: list[Definition], blocks: list[dict[str, Any]], exp
             error.block = event.name
             raise placed(error, event.element) from None
         formulas[term.curve] = formula
+        # The formula must pass 1 by more than rounding, which is 1 - _ALMOST_CERTAIN.
         passes_one = formula.highest > 2 - _ALMOST_CERTAIN
         if passes_one:
             capped.append(event.name)

@@ -2,6 +2,9 @@
 
 A parameter is worked out once, when it is first used, in the unit that it states. Each use then converts it to the unit
 of the expression round it. Wherever a method takes a `scope`, that is where the expression's names are looked up.
+
+A term holds an expression's value and its formula; its `curve` is None unless it varies with the mission time. A
+deviate is an uncertain value, given by a distribution. A choice is an <ite> (if, then, else) or a <switch>.
 """
 
 from fractions import Fraction
@@ -21,7 +24,7 @@ from .units import UNITS, Unit, common_unit
 _DEVIATES = ("uniform-deviate", "normal-deviate", "lognormal-deviate", "gamma-deviate", "beta-deviate", "histogram")
 _CHOICES = ("ite", "switch")
 _ARGUMENTS = ARGUMENTS | {"exponential": 2, "Weibull": 4, "GLM": 4, "ite": 3}
-_DEEPEST = 100  # parameters defined by parameters
+_DEEPEST = 100  # the deepest nesting of expressions, counting parameters that are defined by parameters
 
 
 class _Value(NamedTuple):
@@ -46,7 +49,7 @@ class Expressions:
         self.arithmetic = Arithmetic(self.terms, self.warnings)
         self.built_ins = BuiltIns(self.arithmetic, self.notes)
         self._file_hours = hours
-        self._hours = hours  # of the unit of time in which the present expression counts
+        self._hours = hours  # the length of the unit of time in which the present expression counts
         self._deviates: dict[int, Term] = {}  # by the element's id: a group's members all read the same one
         self._values: dict[str, _Value | None] = {}  # of parameters; None while one is being worked out
         self._depth = 0
@@ -92,7 +95,7 @@ class Expressions:
         return term
 
     def _number(self, element: Element, scope: str) -> Term:
-        """Work out an expression by its tag. `number` wraps this, to limit the depth and to place errors."""
+        """Work out an expression by its tag. `number` wraps this, to limit the depth and to give errors a line."""
         tag = element.tag
         if tag in ("float", "int"):
             return Term(values.number(element.required("value"), f"<{tag}>"))
@@ -151,6 +154,7 @@ class Expressions:
         return term._replace(unit=common_unit(argument.unit for argument in arguments))
 
     def _warn_of_histogram(self, term: Term, numbers: list[Fraction]) -> None:
+        # The numbers are the lowest edge, and then each bin's upper edge and its value in turn.
         edges = [numbers[0], *numbers[1::2]]
         area = sum((high - low) * value for low, high, value in zip(edges, edges[1:], numbers[2::2]))
         self.warnings[
@@ -185,6 +189,7 @@ class Expressions:
     def _worked_out(self, parameter: Definition, content: Element) -> _Value:
         """Work out a parameter in its own unit, and name it in the model unless it varies with the mission time."""
         unit = parameter.element.attributes.get("unit", "")
+        # The power of time is 1 for a time, -1 for a rate, and 0 for anything else.
         hours, power = UNITS.get(unit, (self._file_hours, 0))
         outer_owner = self.terms.owner
         outer_hours = self._hours
@@ -195,6 +200,7 @@ class Expressions:
         finally:
             self.terms.owner = outer_owner
             self._hours = outer_hours
+        # A deviate has been given its name already.
         if content.tag not in _DEVIATES and not term.curve:
             term = self.terms.named(parameter.name, term)
         if hours != self._file_hours:

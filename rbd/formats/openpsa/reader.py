@@ -1,4 +1,8 @@
-"""Read a coherent fault tree. Basic events are blocks, and the top event is the system's failure."""
+"""Read a coherent fault tree. Basic events are blocks, and the top event is the system's failure.
+
+A tree is coherent if no failure ever mends the system. A house event is a switch that the file sets to true or false.
+To fold an event is to build it into the logic as a constant, which is possible if its probability is 0 or 1.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -29,6 +33,7 @@ def read_fault_tree(roots: Sequence[Element], top: str | None) -> Description:
         description = reader.description(reader.top_gate(top, roots[0]))
     terms = reader.expressions.terms
     description = with_definitions(replace(description, fixed_parameters=frozenset(terms.fixed)), terms.definitions)
+    # Parameters and proof tests need version 2 of rbd's model format.
     if terms.definitions or any("test_interval" in data for data in description.nodes.values()):
         description.attributes["format"] = 2
     if clocks.model != Clock():
@@ -46,8 +51,8 @@ class _Reader:
         self.clocks = clocks
         self.expressions = Expressions(definitions, clocks.hours)
         self.gates = {name: found for name, found in definitions.events.items() if found.kind == "gate"}
-        self.targets: dict[int, Definition] = {}  # of each reference, by its id
-        self.negated: dict[str, list[Definition]] = {}  # by gate that has a negation: the inputs under that
+        self.targets: dict[int, Definition] = {}  # what each reference names, by the id() of its element
+        self.negated: dict[str, list[Definition]] = {}  # for each gate with a negation, the inputs under it
         self.scope_warnings: dict[str, list[str]] = {}  # by gate
         self.uses = {name: list(self.references(found.element, found)) for name, found in self.gates.items()}
 
@@ -105,6 +110,7 @@ class _Reader:
             raise InputError(f"it has several top gates: {listed(tops)}", "Choose one with --top GATE.")
         if not self.gates:
             raise root.fault("it defines no gate", "To join a tree with its data, give rbd.load a list of files.")
+        # If every gate is used by another, some of them form a circle.
         return self.gates[tops[0] if tops else next(iter(self.gates))]
 
     def under(self, top: Definition) -> tuple[list[Definition], list[Definition]]:
@@ -139,6 +145,7 @@ class _Reader:
         logic, folded = self.coherent_logic(events, gates)
         tree = logic.tree(names)
         settled_by = "the house events and the events of probability 0 or 1" if folded else "the house events"
+        # rbd's logic says when the system works, so NEVER means that the top event is certain.
         if tree.logic.root == NEVER:
             raise top.element.fault(f"{settled_by} make {quoted(top.name)} certain", "No system is left to solve.")
         kept = {name: event for name, event, count in zip(names, events, tree.logic.uses()) if count}
@@ -200,6 +207,7 @@ class _Reader:
     def under_negations(self, gates: list[Definition]) -> set[str]:
         """Return the names of all the gates and events that lie under some negation, at any depth."""
         names = {target.name for gate in gates for target in self.negated.get(gate.name, ())}
+        # In this order, each gate comes before its inputs, so one pass reaches every depth.
         for gate in reversed(gates):
             if gate.name in names:
                 names.update(target.name for target in self.uses[gate.name])

@@ -87,7 +87,7 @@ class Terms:
         if not any(part.formula for part in parts):
             return Term(value)
         term = Term(value, _filled(form, map(str, parts)), any(part.is_uncertain for part in parts))
-        if any(part.curve for part in parts):  # no parameter can stand for it, so it must be short enough as it is
+        if any(part.curve for part in parts):  # a formula in time cannot be shortened by making it a parameter
             curve = _filled(form, (part.curve or str(Term(part.value)) for part in parts))
             if max(len(curve), len(str(term))) > limits.EXPRESSION_LENGTH:
                 message = f"a formula in the mission time is longer than {limits.EXPRESSION_LENGTH:,} characters"
@@ -118,6 +118,7 @@ class Terms:
             arguments = []
         elif not form:
             raise deviate.fault(f"the arguments of <{deviate.tag}> do not make a distribution")
+        # Only a lognormal deviate has three: its mean, its error factor, and the confidence level of that factor.
         elif len(arguments) == 3:
             arguments = [arguments[0], self._error_factor(deviate, *arguments[1:])]
         mean = read_uncertain(form.format(*(Term(term.value) for term in arguments)), Clock()).mean.amount
@@ -131,5 +132,6 @@ class Terms:
         if not (0.5 < share < 1 and 1 <= factor.value < 1e6):
             raise deviate.fault("a lognormal deviate needs an error factor of 1 or more, at a level between 0.5 and 1")
         power = NormalDist().inv_cdf(0.95) / NormalDist().inv_cdf(float(share))
+        # The cap keeps the exponential within the range of a float.
         value = Fraction(math.exp(min(power * math.log(factor.value), 600)))
         return self.joined("{}^{}", value, factor, Term(Fraction(power)))

@@ -1,7 +1,8 @@
 """Track a value's unit, so that it is converted only once, whether by rbd or by the file's own arithmetic.
 
-rbd converts a parameter in years-1 to hours. If the file also divides it by 8760, the rate would be 8760 times too
-small. So a `Unit` remembers both rbd's conversion and the numbers that the file has multiplied in, to compare them.
+rbd converts a rate in years-1 (per year) to a rate per hour. If the file also divides it by 8760, the rate would be
+8760 times too small. So a `Unit` remembers both rbd's conversion and the numbers that the file has multiplied in, to
+compare them.
 """
 
 from collections.abc import Iterable
@@ -24,8 +25,8 @@ _KEPT_FACTORS = 8  # more than a conversion is ever spread over
 class Unit(NamedTuple):
     """What is known of a value's unit. The default is that of a bare number."""
 
-    power: int = 0  # of time
-    conversion: Fraction = Fraction(1)  # by which rbd has multiplied the value as it was written
+    power: int = 0  # the power of time: 1 for a time, and -1 for a rate
+    conversion: Fraction = Fraction(1)  # the factor by which rbd has multiplied the written value
     factors: tuple[Fraction, ...] = ()  # the unconverted numbers that the file has multiplied into it
 
     def inverse(self) -> "Unit":

@@ -1,8 +1,11 @@
-"""Rewrite the votes that SCRAM would refuse or mis-solve.
+"""Rewrite the votes (k-out-of-n gates) that the fault tree solver SCRAM would refuse or solve wrongly.
 
 A formula may name an event only once. SCRAM 0.16 also gives wrong probabilities for some votes of which two inputs are
 the same, or become so as it simplifies them, such as `a` and `a or b`. Such inputs are taken out of their vote by
 Shannon's expansion: each either works, and gives all its votes, or it does not.
+
+The gates here say when things work, not when they fail. A node is a number: the events come first, below
+`logic.variables`, then the gates, and a negative number is a constant.
 """
 
 from collections import Counter
@@ -43,6 +46,7 @@ def _rewritten(tree: FaultTree, is_distinct: list[bool]) -> FaultTree | None:
     old = tree.logic
     logic = Logic(old.variables)
     new = [*range(old.variables), *[ALWAYS] * (len(old) - old.variables)]  # the new node for each old one
+    # `room` counts down the inputs that may still be added. Each expansion adds two gates of two inputs.
     room = _MOST_ADDED_INPUTS
     for gate in old.gates():
         weights = Counter(new[node] for node in old.inputs[gate])
@@ -62,6 +66,8 @@ def _rewritten(tree: FaultTree, is_distinct: list[bool]) -> FaultTree | None:
         room -= (len(needs[-1]) - 1) * len(rest)
         if room < 0:
             return None
+        # The gate is built from the inside out: first the votes of the rest, and then one expansion for each input that
+        # was taken out. `votes[k]` is the node that works if at least k votes come from the inputs so far.
         votes = {k: logic.at_least(k, rest) for k in sorted(needs.pop())}
         for node, weight in reversed(taken_out.items()):
             votes = {

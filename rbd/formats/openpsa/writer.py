@@ -2,6 +2,9 @@
 
 Each unit of a block becomes a basic event, or one event for each way in which a tested unit fails. Times and rates are
 written in hours. What the format has no place for, such as a name with spaces, goes into attributes of rbd's own.
+
+A block's units are its copies. A mode is one way in which a tested unit fails. SCRAM is a solver of fault trees, and
+GLM is Open-PSA's law for a unit that may start failed and has constant rates of failure and repair.
 """
 
 import re
@@ -35,6 +38,7 @@ _GATE_TAGS = {"all": "or", "any": "and", "vote": "atleast"}
 
 def write_fault_tree(model: Model, tree: FaultTree) -> str:
     """Return a model as Open-PSA XML. `tree` is over the model's blocks, without their common causes."""
+    # A negative root is a constant, and not a gate or an event.
     if tree.logic.root < 0:
         raise InputError("no block can fail the system, so it has no fault tree")
     _refuse_dependence(model)
@@ -139,7 +143,7 @@ class _Writer:
         return tree.substituted(list(number), vote)
 
     def settings(self) -> dict[str, Any]:
-        """Return what rbd needs, on reading the file, to count in the model's own unit again."""
+        """Return what rbd needs, on reading the file, to restore the model's mission time and its unit of time."""
         clock = self.model.clock
         if clock == Clock():
             return {"time": self.model.time}
@@ -185,6 +189,7 @@ class _Writer:
             _decorate(element, titles.get(gate, ("", ""))[1], {})
             formula = SubElement(element, _GATE_TAGS[logic.kind(gate)])
             if formula.tag == "atleast":
+                # A vote that needs k of its n inputs fails once n - k + 1 of them have failed.
                 formula.set("min", str(len(inputs) - logic.need[gate] + 1))
             for node in inputs:
                 self.refer(formula, node)
@@ -209,7 +214,6 @@ class _Writer:
         law = block.law
         element = SubElement(holder, "define-basic-event", name=identifier)
         label = setting(self.model.description.nodes.get(name, {}), "label")
-        # GLM is Open-PSA's law for a unit that may start failed, and has constant rates of failure and repair.
         glm = failed_start(law)
         # A built-in law holds the repair of a constant rate. Any other repair time goes into an attribute.
         repaired = bool(law and (law.rate is not None or glm) and block.mttr)
@@ -252,6 +256,7 @@ class _Writer:
             raise InputError(
                 f"Open-PSA has no law like {law.describe()}", "Give a rate or a Weibull law, or write DOT or JSON."
             )
+        # A constant share of a Weibull hazard is again a Weibull law, with the same shape and a longer scale.
         return "Weibull", (self.in_hours(law.scale * share ** (-1 / law.shape)), law.shape, self.in_hours(location))
 
 

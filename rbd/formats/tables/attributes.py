@@ -1,4 +1,9 @@
-"""A table whose headings are attributes, such as "MTBF (h)": for links, and for the data of blocks."""
+"""A table whose headings are attributes, such as "MTBF (h)": for links, and for the data of blocks.
+
+A role is what a column is read as: an attribute such as mttf, or something that only a table has, such as a quantity. A
+column is given by its index, which is called `position` or `at`. "Unit" means a unit of measurement, except in `units`,
+`count_column` and `as_copies`, which count pieces of equipment.
+"""
 
 import re
 from collections.abc import Callable, Collection, Iterator
@@ -27,12 +32,12 @@ class AttributeTable:
 
     Attributes:
         columns: The meaning of each column.
-        chosen: The column of each role that the user gave, or None if no column has it.
+        chosen: For each role that the user named with --column, its column, or None if the user said that none has it.
         set_aside: The columns whose heading has a meaning, but which are not read.
     """
 
     def __init__(self, table: Table, separator: str, choices: ColumnChoices, own_roles: Collection[str]) -> None:
-        """`own_roles` are those that the caller has beside the data of a block."""
+        """`own_roles` are the roles that the caller reads besides DATA_ROLES, such as "from" and "to"."""
         if separator == WORKBOOK:
             table.widen()
         table.refuse_long_rows()
@@ -43,6 +48,8 @@ class AttributeTable:
         self.columns = [read_heading(heading, unit) for heading, unit in zip(table.headings, table.units)]
         self.chosen = choices.apply(table, (*own_roles, *DATA_ROLES), vocabulary.canonical)
         self.set_aside: set[int] = set()
+        # The user's choice wins over the headings. Any one of the LONE_DATA says by itself how a block fails, so a
+        # column of them gives way to a chosen one if some row has a value in both.
         has_failure_data = any(role in vocabulary.LONE_DATA and at is not None for role, at in self.chosen.items())
         for position, column in enumerate(self.columns):
             is_rival = has_failure_data and column.key in vocabulary.LONE_DATA and self._overlaps_chosen(position)
@@ -56,7 +63,7 @@ class AttributeTable:
         self._take_short_headings()
 
     def _take_short_headings(self) -> None:
-        """Read Mode as the failure mode if its values say so, and beside that a word such as Ratio as its share."""
+        """Give roles to the headings that are too short to trust, such as "Mode" and "Ratio", if their values fit."""
         for role, words in ((MODE, ("mode", "modes")), (SHARE, _SHARE_WORDS)):
             if role in self.chosen or self.position(role) is not None:
                 continue
@@ -134,6 +141,7 @@ class AttributeTable:
         column = self.columns[position]
         cell = self.cell(row, position)
         if column.key in vocabulary.NAMES:
+            # A word such as NA may be a name, but a sign such as "-" is not.
             return "" if is_missing(cell) and not cell.isalpha() else str(cell)
         if is_missing(cell):
             return ""
@@ -143,6 +151,7 @@ class AttributeTable:
                 return str(cell) if not suffix or _OWN_UNIT.search(cell) else f"({cell}){suffix}"
             text = repr(self._number(cell)).removesuffix(".0")
             if isinstance(cell, Percent):
+                # The workbook has stored 95% as 0.95 already.
                 return text + suffix.removeprefix("%")
             if suffix == "%" and column.key in ("reliability", "availability") and 0 < float(text) <= 1:
                 raise InputError(
@@ -182,6 +191,7 @@ class AttributeTable:
 
     @cached_property
     def _shares_are_percentages(self) -> bool:
+        """Whether the bare numbers in the column of shares are percentages, as any number above 1 shows."""
         cells = (cell for position in self.positions((SHARE,)) for cell in self.table.profile(position).counts)
         return any(self._number(cell) > 1 for cell in cells if NUMBER.fullmatch(cell))
 

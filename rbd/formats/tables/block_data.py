@@ -1,6 +1,8 @@
 """Read the data of a model's blocks from a table with a row for each block, or for each of its failure modes.
 
 The column of names is the one that names the most blocks. The other headings are attributes, such as "MTTF (h)".
+
+A finding is a doubt about how to read a column. A strong finding refuses the table, and any other becomes a warning.
 """
 
 import re
@@ -70,6 +72,7 @@ def _table(model: Model, sheet: Sheet, choices: ColumnChoices) -> AttributeTable
         is_above_blocks = is_words and any(_name_in(model, cell) for other in below for cell in other.cells)
         if len(row.cells) < 2 or not (chosen or is_known or is_above_blocks):
             return None
+        # A block's own row may hold a word that looks like a heading, and must not outscore the real header.
         is_row_of_block = not chosen and bool(_name_in(model, row.cells[0])) and position > 0
         return chosen, is_known and not is_row_of_block, is_words
 
@@ -162,6 +165,7 @@ class _Reader:
         return links
 
     def _name_of(self, row: Row) -> str | None:
+        """Return the name of what a row describes, or None if the model has no such block, node or link."""
         cells = [self.table.cell(row, position) for position in self.names]
         if len(cells) == 1:
             return _name_in(self.model, cells[0])
@@ -213,6 +217,7 @@ class _Reader:
         if len(rows) == 1 or table.positions((MODE, SHARE)) or MODE in table.chosen:
             return
         differing = [at for at in self.unused if len({row.cell(at) for row in rows}) == len(rows)]
+        # The likeliest column comes first: one with words for failure modes, then other text, and numbers last.
         differing.sort(
             key=lambda at: (not table.table.profile(at).is_failure_modes, bool(table.table.profile(at).numbers))
         )
@@ -232,6 +237,7 @@ class _Reader:
         if self.table.positions((MODE, SHARE)):
             modes = [ModeRow(rows[0], joined(self.table, modes, self.warnings))]
         is_subdiagram = subdiagram_address(self.model, name) is not None
+        # A row may give a subdiagram only its counts. With any other data, it is taken to match no block.
         if is_subdiagram and not all(data.keys() <= {*SUBDIAGRAM_COUNTS} for _, data in modes):
             self.strays.append(name)
             return
@@ -263,7 +269,10 @@ class _Reader:
         return data
 
     def _copies(self, block: str, rows: list[Row], data: dict[str, str]) -> dict[str, str]:
-        """Return what a quantity adds to a block's data: so many units, unless the row or the model has its own."""
+        """Return the attributes that a column such as Qty adds to a block's data.
+
+        If the row or the model already states `copies`, the column must agree with it, and adds nothing.
+        """
         table = self.table
         position = table.count_column
         counts = {table.units(row, position) or 0 for row in rows} - {0}
@@ -288,6 +297,7 @@ class _Reader:
         """Return what the model says of a block, or of a subdiagram's copies."""
         if subdiagram_address(self.model, block) is None:
             return dict(by_canonical_name(self.model.written_attributes(block)))
+        # The names of the blocks in each copy of a subdiagram begin with NAME[number].
         copies = {name.partition("]")[0] for name in self.model.blocks if name.startswith(f"{block}[")}
         return {"copies": len(copies)} if copies else {}
 

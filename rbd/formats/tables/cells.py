@@ -18,11 +18,11 @@ _AMBIGUOUS_POINT = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
 class Typed(str):
-    """A workbook's number. Unlike text, it cannot be in some locale's spelling."""
+    """A cell that a workbook stores as a number. Its text has Python's spelling, whatever the locale."""
 
 
 class Percent(Typed):
-    """A share that a workbook shows as a percentage."""
+    """A number that a workbook shows as a percentage. Its text is the fraction, such as 0.95 for 95%."""
 
 
 class Faulty(str):
@@ -37,7 +37,7 @@ _ERROR = re.compile(r"#(?:N/A|NAME\?|(?:DIV/0|NULL|NUM|REF|VALUE|SPILL|CALC)!)|E
 
 
 def text_cell(text: str) -> str:
-    """Trim a cell's text. An error stays one after it was pasted as a value, or saved as CSV."""
+    """Trim a cell's text. Text such as #N/A becomes `Faulty`, since it is an error that was pasted or saved as CSV."""
     text = text.strip()
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
@@ -68,7 +68,7 @@ def number_reader(cells: Iterable[str], separator: str) -> Callable[[str], float
         return any(re.search(rf"^[^{mark}]*[{mark}][^.,]*$", cell) and not groups.fullmatch(cell) for cell in numbers)
 
     def shows_groups(mark: str) -> bool:
-        """Tell whether some number has this mark twice, which makes the other one the decimal mark."""
+        """Tell whether some number has this mark between several groups of digits, as 1,234,567 has the comma."""
         return any(re.fullmatch(rf"[1-9]\d{{0,2}}(?:[{mark}]\d{{3}}){{2,}}", cell) for cell in numbers)
 
     points_group = shows_groups(".")
@@ -78,6 +78,7 @@ def number_reader(cells: Iterable[str], separator: str) -> Callable[[str], float
     def read(cell: str) -> float:
         if not NUMBER.fullmatch(cell):
             raise InputError(f"{quoted(cell)} is not a number", "Mend the cell, or remove the row.")
+        # These cells read the same in every locale.
         if isinstance(cell, Typed) or (cell.isascii() and cell.isdigit() and len(cell) < 20):
             return float(cell)
         if decimal_comma and not decimal_point:

@@ -1,4 +1,7 @@
-"""What a user says about columns, with --column ROLE=HEADING or `column=`."""
+"""What a user says about columns, with --column ROLE=HEADING or `column=`.
+
+A role is what a column is read as, such as mttf, quantity or from.
+"""
 
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
@@ -25,7 +28,7 @@ class ColumnChoices:
 
     @classmethod
     def of(cls, given: Any) -> "ColumnChoices":
-        """Return the choices that an argument holds."""
+        """Return `given` itself if it is a `ColumnChoices` already, and otherwise make one from it."""
         return given if isinstance(given, cls) else cls(given)
 
     def count_in(self, cells: Collection[str]) -> int:
@@ -73,6 +76,7 @@ class ColumnChoices:
 
 
 def _pairs(given: Any) -> list[tuple[str, str]]:
+    """Return the choices as pairs of a role and a heading. The heading "" says that no column has the role."""
     if given is None:
         return []
     if isinstance(given, Mapping):

@@ -11,6 +11,7 @@ from .cells import NUMBER, Row, text_cell
 from .grid import too_many_rows
 
 _QUOTED = re.compile(r'(?<!\w)"[^"]*"')  # a quote straight after a digit is the sign for inches
+# If a text holds none of these, `_unmarked` would do no more than trim its cells.
 _MARKS = ("'", '="', "#", "Err:", "\u200b", "\ufeff")
 _NUMBERED_NAME = re.compile(r"# \d+ +[^\W\d]")
 
@@ -68,7 +69,10 @@ def _unmarked(cell: str) -> str:
 
 
 def _without_comments(rows: list[Row], text: str) -> tuple[list[Row], list[str]]:
-    """Drop the lines that start with "# ", but for those where that is the start of a name."""
+    """Return the rows without the comments, and warnings on the lines that could be either comments or data.
+
+    A comment starts with "# ", but so may a heading such as "# of units", or a name such as "# 2 pump".
+    """
     lines = text.split("\n")
     plain = [row for row in rows if not row.cells[0].startswith("# ")]
     shapes = {_shape(row) for row in plain[len(plain) // 2 :][:100]}  # well below any title and header
@@ -81,6 +85,7 @@ def _without_comments(rows: list[Row], text: str) -> tuple[list[Row], list[str]]
             continue
         if len(row.cells) == 1:
             continue
+        # A row has the number of its last line, and a quoted cell may span several.
         first_line = row.line - sum(cell.count("\n") for cell in row.cells)
         is_quoted = lines[min(first_line, len(lines)) - 1].lstrip().startswith(('"', "'", '="'))
         if not kept:
@@ -110,6 +115,7 @@ def _separator(text: str) -> str:
     A single column of numbers with decimal commas gets a semicolon, so that its numbers stay whole.
     """
     lines = [_QUOTED.sub("", line) for line in text[:200_000].split("\n") if line.strip()]
+    # If the text ends in rows with digits, the lines without any are likely to be titles or headings.
     lines = [line for line in lines if re.search(r"\d", line)] if re.search(r"\d", "".join(lines[-5:])) else lines
     for mark in "\t;|":
         if 2 * sum(mark in line for line in lines) > len(lines):
@@ -118,6 +124,7 @@ def _separator(text: str) -> str:
     plain = [line.strip() for line in text[:200_000].split("\n") if line.strip(" ,")]
     first = next((i for i, line in enumerate(plain) if NUMBER.fullmatch(line.rstrip("+"))), 0)
     one_heading = first > 0 and "," not in re.sub(r'"[^"]*"', "", plain[first - 1])
+    # Without a header, a comma that stands on only some of the lines is likely to be a decimal mark too.
     uneven = 0 < sum("," in line for line in plain[first:]) < len(plain) - first and not first
     all_numbers = all(NUMBER.fullmatch(line.rstrip("+")) and line.count(",") < 2 for line in plain[first:])
     return ";" if all_numbers and (one_heading or uneven) else ","

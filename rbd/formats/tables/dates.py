@@ -9,6 +9,7 @@ from functools import cache
 from ...base.errors import InputError, quoted
 
 _MONTH_NAMES = "january february march april may june july august september october november december"
+# A month is known by its first three or four letters, or by its whole name, which has at most nine.
 _MONTHS = {name[:size]: i for i, name in enumerate(_MONTH_NAMES.split(), 1) for size in (3, 4, 9)}
 _DATE = re.compile(
     r"""(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)? [-/.,\s]{1,3} (\d{1,2}|[a-z]{3,9})(?:st|nd|rd|th)? [-/.,\s]{1,3} (\d{1,4})
@@ -39,6 +40,8 @@ def date_reader(cells: Iterable[str]) -> Callable[[str], datetime]:
     @cache
     def read(cell: str) -> datetime:
         pair = _day_and_month(cell)
+        # The two flags are equal if the cells show both orders, or neither. With neither, a number above 12 still
+        # settles this one date.
         if pair and pair[0] != pair[1] and day_first == month_first and (day_first or max(pair) <= 12):
             fault = "its dates mix day first with month first" if day_first else "the day or the month may come first"
             raise InputError(f"{quoted(cell)} is ambiguous: {fault}", "Write dates as 2024-02-01, or as 1 Feb 2024.")

@@ -17,7 +17,7 @@ class Merge(NamedTuple):
 
 
 class Budget:
-    """The rows and cells that a workbook has taken up. They are counted before they are made."""
+    """A running count of the rows and cells that reading a workbook takes, which is held to the limits."""
 
     def __init__(self) -> None:
         self._rows = 0

@@ -23,6 +23,7 @@ _MULTIPLE = re.compile(
     rf"|({'|'.join(_MULTIPLES)})s?)(?:\s+of\b)?|[x×](10+)"
 )
 _IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+# These units measure how much a thing has been used, where others measure time.
 _USAGE = "cycles kilocycles megacycles km miles revolutions revs operations starts demands landings rounds khours"
 _USAGE_UNITS = {unit: unit for unit in _USAGE.split()} | {"cycle": "cycles", "kcycles": "kilocycles", "mi": "miles"}
 _USAGE_UNITS |= {"kilometres": "km", "kilometers": "km"}
@@ -56,7 +57,7 @@ def split_heading(text: str) -> Heading:
 class MarkedHeading(NamedTuple):
     """A heading whose unit of time or of use may stand anywhere among its words."""
 
-    phrase: str  # its words in lower case, without what is in brackets, and with U for each unit
+    phrase: str  # its words in lower case, without what is in brackets, and with the letter "U" for each unit
     unit: str | None
     multiple: int  # of that unit, as in "(1000 h)"
     remark: str  # what is in brackets, if that is no unit
@@ -77,7 +78,7 @@ def mark_units(text: str) -> MarkedHeading:
     words = re.findall(r"[^\W_]+", outside)
     unit = _unit_named(brackets.strip().removeprefix("in ").strip(" ."))
     remark = "" if unit else brackets.strip()
-    # A last letter is a unit in "time_h", but not in "F or S".
+    # A single letter counts as a unit only as the last word, as in "time_h". The S of "F or S" is not seconds.
     letter_place = len(words) - 1 if (len(words) > 1 and "f" not in words) or words == ["h"] else None
     unit_places = [i for i, word in enumerate(words) if _unit_named(word) and (len(word) > 1 or i == letter_place)]
     unit = unit or next((_unit_named(words[i]) for i in unit_places), None)
@@ -91,6 +92,7 @@ def multiple_text(written: str) -> str:
 
 
 def _unit_named(word: str) -> str | None:
+    """Return the standard name of the unit of time or of use that a word stands for, or None."""
     return Clock.named(word).unit if is_time_unit(word) else _USAGE_UNITS.get(word)
 
 

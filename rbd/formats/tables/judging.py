@@ -2,6 +2,10 @@
 
 A heading that is not known is no proof that its column does not matter. Only a heading that is known to mean
 something else, such as Cost, lets a column of numbers be passed over in silence.
+
+A role is what a column is read as, such as mttf or quantity. Two columns are rivals if they answer the same question,
+as a rate and an MTTF do. To set a column aside is to leave it unread, although its heading names a role. A column's
+`unit` is its unit of measurement, but the units that a column may count are pieces of equipment.
 """
 
 import re
@@ -26,7 +30,7 @@ _UNRELATED = re.compile(
     r"|severity|description|notes?|comments?|remarks?|origin|unnamed)\b|^(?:no|nr|#|[bgrxyz])$|\w (?:no|nr|number|#)$"
 )
 _ELECTRICAL = re.compile(r"^[xz](?: |$)|\b(?:reactance|impedance|susceptance|resistance|ohms?|pu|mvar|kvar)\b")
-# The first that is found among a heading's words is the role that it hints at.
+# A heading hints at the first of these roles whose pattern is found among its words.
 _HINTS = {
     "fit": r"fits?",
     "mttf": r"mt[tb]f\w?|mtbur|lifetime|life|uptime",
@@ -48,7 +52,7 @@ _FAILS_MOSTLY = 0.5  # equipment that is in use is likelier to work than not
 
 
 class Finding(NamedTuple):
-    """A doubt about a column. If it is strong, block data stop at it; otherwise it is a warning."""
+    """A doubt about a column. A strong one refuses a table of block data; in any other case it becomes a warning."""
 
     doubt: Doubt
     is_strong: bool
@@ -81,13 +85,15 @@ def _is_headed_by_letter(table: AttributeTable, position: int) -> bool:
 
 
 def _other_meaning(table: AttributeTable, position: int, rivals: list[int]) -> str | None:
-    """Return the evidence that a letter is not the probability that it is elsewhere."""
+    """Return the evidence that a column headed R, p or q holds no probability, or None if there is none."""
     column = table.columns[position]
     if column.unit not in ("", "-", "%", "percent", "per cent"):
         return "it has the unit of something else"
     words = [other.words for other in table.columns]
     against = [at for at in rivals if table.overlap(at, position)]
     for at, own in enumerate(words):
+        # An x or a z suggests reactance or impedance, unless a y shows it to be a coordinate. Beside g and b, an r is
+        # likely to be red.
         is_coordinate = own in ("x", "z") and "y" in words
         is_colour = own == "g" and "b" in words
         if at != position and not is_coordinate and (is_colour or _ELECTRICAL.search(own)):
@@ -173,6 +179,7 @@ def _hinted_role(table: AttributeTable, position: int) -> str | None:
     if re.search(r"\b(?:cost|price|id|code|date)\b", column.words):
         return None
     role = next((role for role, pattern in _HINT_PATTERNS.items() if pattern.search(column.words)), None)
+    # A heading such as "Prob. of outage" speaks of the probability of failing.
     if role == "reliability" and _HINT_PATTERNS["rate"].search(column.words):
         return "unreliability"
     return role or ("rate" if is_per_time(column.unit) and not _UNRELATED.search(column.words) else None)
@@ -187,6 +194,7 @@ def rivals_of(role: str) -> Collection[str]:
 def _hinted_findings(table: AttributeTable, position: int, role: str) -> list[Finding]:
     """Return the doubt about an unused column that may have a role, unless the user has settled that role."""
     rivals = table.positions(rivals_of(role))
+    # A total beside a value for one unit and a number of units says nothing new.
     is_total = "total" in table.columns[position].words and bool(rivals) and table.count_column is not None
     if role in table.chosen or is_total or any(map(table.is_chosen, rivals)):
         return []
@@ -227,7 +235,7 @@ def _redundancy_in_words(table: AttributeTable, position: int) -> list[Finding]:
 
 
 def _lacking_role(table: AttributeTable, profile: Profile) -> str:
-    """Return the likeliest role for some numbers, among those that the table lacks."""
+    """Return the likeliest role for some numbers among those that the table lacks, or the attribute `at` if none."""
     if not table.positions(vocabulary.FAILURE_DATA):
         return "reliability" if profile.is_probabilities else "mttf"
     roles = ("dc", "beta") if profile.is_probabilities else ("mttr", "test_interval")
@@ -237,7 +245,7 @@ def _lacking_role(table: AttributeTable, profile: Profile) -> str:
 def judge_bare_rates(table: AttributeTable, hour: float) -> list[Finding]:
     """Return a doubt if rates without a unit exceed one failure per hour, since they are then likely to be in FIT.
 
-    `hour` is the length of an hour in the model's unit.
+    `hour` is the length of an hour in the model's unit of time.
     """
     position = table.position("rate")
     if position is None or table.columns[position].unit or table.is_chosen(position):
@@ -251,7 +259,7 @@ def judge_bare_rates(table: AttributeTable, hour: float) -> list[Finding]:
 
 
 def judge_totals(table: AttributeTable) -> list[Finding]:
-    """Return a doubt for each total rate beside a number of units, by which it would be multiplied again."""
+    """Return a doubt for each heading such as "Total rate" beside a quantity, since the units might count twice."""
     counts = table.count_column
     if counts is None or table.is_chosen(counts):
         return []

@@ -7,7 +7,8 @@ from ...model.vocabulary import canonical
 from .headings import plain_words
 
 _PLAIN_ENDS = (("from", "to"), ("source", "target"))
-# Pairs of words for a link's two ends. A heading may have one of them among any of the _FILLERS.
+# A side is a word that says which end of a link is meant. These are the pairs of sides. Any other word of the heading
+# must be one of the _FILLERS.
 _SIDES = """from:to source:target source:destination source:dest source:sink src:dst src:dest src:tgt src:target
     origin:destination orig:dest start:end begin:end a:b a:z u:v i:j 1:2 0:1 f:t fr:to tail:head local:remote
     local:neighbor local:neighbour local:peer init:term upstream:downstream sending:receiving near:far"""
@@ -28,6 +29,7 @@ def plain_ends(headings: Sequence[str]) -> tuple[int, int] | None:
 
 def usual_ends(headings: Sequence[str]) -> list[tuple[int, int]]:
     """Return each pair of headings that differ only in their side, such as "From Bus" and "To Bus"."""
+    # Any word of a heading may be its side, so a column is filed under each word, together with the other words.
     columns: dict[tuple[str, tuple[str, ...]], int] = {}
     for position, heading in enumerate(headings):
         words = _words(heading)

@@ -1,4 +1,8 @@
-"""What a heading means in a table of block data or of links. A role comes only from a whole heading."""
+"""What a heading means in a table of block data or of links.
+
+A role is what a column is read as. It comes only from a whole heading, never from one word among others. `Column.unit`
+is a unit of measurement, but the units that QUANTITY and PARALLEL count are pieces of equipment.
+"""
 
 import re
 from functools import lru_cache
@@ -30,6 +34,7 @@ _OTHER_NAMES = {
     "β": "beta",
 }
 _MEAN = r"(?:(?:mean|average|avg) )?"
+# These headings only describe an attribute or a role, so they are less certain than its name.
 _PHRASES = {
     "mttf": r"mean time (?:to|between|before) fail(?:ures?)?|mean life",
     "mttr": rf"{_MEAN}(?:time to (?:repair|restore|restoration|recover|recovery)"
@@ -74,11 +79,13 @@ def read_heading(heading: str, unit_below: str = "") -> Column:
     unit = split_heading(f"({unit_below})").unit or own_unit
     is_bracketed = heading.rstrip().endswith((")", "]"))
     name = re.sub(r"\s*[(\[][^()\[\]]*[)\]]\s*$", "", heading[:200]) if is_bracketed else heading[:200]
+    # This is the column as it stands if its heading means nothing to rbd, or is exactly an attribute's name.
     foreign = Column(heading, canonical(" ".join(name.split())), unit)
     if foreign.key in vocabulary.BLOCK - {"repair"} and not is_bracketed:
         return foreign._replace(unit=unit if unit_below else "")
     key, is_phrase = _key_of(words, unit)
     if key is None:
+        # The underscore keeps a heading such as "Mode" from having that role by its spelling alone.
         is_taken = foreign.key in TABLE_ROLES
         return foreign._replace(key=f"{foreign.key}_") if is_taken else foreign
     if words == "fpmh":
@@ -109,7 +116,7 @@ def is_per_time(unit: str) -> bool:
 
 
 def unit_suffix(column: Column) -> str:
-    """Return what a heading's unit adds to a number."""
+    """Return the text to put after a column's numbers to give them its unit, such as " h", "%" or "*1e-6/h"."""
     key = column.key
     unit = column.unit.strip().removeprefix("in ")
     if unit in ("", "-") or key not in ATTRIBUTES:
@@ -120,6 +127,7 @@ def unit_suffix(column: Column) -> str:
         return ""
     if key == "fit":
         suffix = _rate_suffix(unit)
+        # The attribute fit counts failures per 10^9 hours already, and can have no other unit.
         if suffix and re.fullmatch(r"(?:\*1e-9|/\((?:1e\+?9|10\^9)\))/(?:h|hrs?|hours?)", suffix):
             return ""
     elif key in vocabulary.RATES:

@@ -1,4 +1,7 @@
-"""Merged cells: a value that holds for several rows, a title, or a heading above other headings."""
+"""Merged cells: a value that holds for several rows, a title, or a heading above other headings.
+
+Throughout, `lines` are the sorted numbers of the rows that hold anything, and `used` are the columns that do.
+"""
 
 import re
 from bisect import bisect_left, bisect_right
@@ -49,7 +52,7 @@ def _clear_covered(grid: Grid, merges: list[Merge], lines: list[int]) -> None:
     """Empty all but the first cell of each merge. Some programs keep what those held, though nobody sees it."""
     for merge in merges:
         covered = _lines_of(merge, lines)
-        grid.budget.spend(len(covered), 0)  # or ranges that overlap could take any time
+        grid.budget.spend(len(covered), 0)  # without a limit, ranges that overlap could take very long
         for line in covered:
             cells = grid.rows[line]
             first = merge.left + 1 if line == merge.top else merge.left
@@ -81,7 +84,7 @@ def _spread(grid: Grid, merges: list[Merge], lines: list[int], used: set[int]) -
 
 
 def _two_row_header(grid: Grid, merges: list[Merge], lines: list[int], used: set[int]) -> int | None:
-    """Find the upper line of a header of two rows."""
+    """Return the upper line of a header of two rows, or None if there is no such header."""
     for line in lines[:_TITLE_ROWS]:
         own = {merge.left: merge for merge in merges if merge.top == line}
         upper = Row(line, grid.rows[line])
@@ -94,7 +97,11 @@ def _two_row_header(grid: Grid, merges: list[Merge], lines: list[int], used: set
 
 
 def _are_one_header(upper: Row, lower: Row, merges: dict[int, Merge], first_column: int) -> bool:
-    """Tell whether two rows make one header, as a heading merged over both, or over several below it, shows."""
+    """Tell whether two rows make one header.
+
+    The sign of that is an upper cell that is merged down over both rows, or across several lower headings. `merges`
+    holds those that start in the upper row, by their left columns.
+    """
     if any(NUMBER.fullmatch(cell) for cell in upper.cells + lower.cells):
         return False
     filled = [column for column, cell in enumerate(upper.cells) if cell]

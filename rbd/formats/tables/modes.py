@@ -1,4 +1,8 @@
-"""Join the rows of one block or link, one for each failure mode: their rates add."""
+"""Join the rows of one block or link, one for each failure mode: their rates add.
+
+A table may give each mode its own rate, or give the rate of the whole part together with each mode's share of it. A
+part is the piece of equipment that the block or the link stands for.
+"""
 
 import math
 from collections.abc import Sequence
@@ -13,6 +17,8 @@ from .judging import Finding
 from .meanings import MODE, SHARE
 from .profiles import rough_number
 
+# These attributes are summed over the modes; MTTFs are summed as their reciprocals. The split rates are the undetected
+# and the detected dangerous rates, of which a mode may lack one.
 _ADDING = ("rate", "fit", "mttf", *vocabulary.SPLIT_RATES)
 _ROUNDING = 0.02  # shares are often written as whole percentages, such as 33, 33 and 33
 
@@ -115,7 +121,7 @@ def _total(table: AttributeTable, key: str, modes: Sequence[ModeRow], warnings: 
 def _part_of_whole(
     table: AttributeTable, key: str, modes: Sequence[ModeRow], shares: list[float], warnings: list[str]
 ) -> str:
-    """Return the part of a rate that the modes' shares cover, where the rows give the rate of the whole part."""
+    """Return the rate or the MTTF that the modes' shares cover, where the rows give that of the whole part."""
     whole = next(mode.data[key] for mode in modes if key in mode.data)
     column = table.name(table.positions((SHARE,))[0])
     line = modes[0].row.line
@@ -157,7 +163,7 @@ def _check_already_shared(table: AttributeTable, key: str, modes: Sequence[ModeR
 def _mean_repair_time(table: AttributeTable, modes: Sequence[ModeRow]) -> str:
     """Return the mean of the modes' repair times.
 
-    Each counts as often as its mode occurs, which keeps the long-run availability exact.
+    Each time is weighted by how often its mode occurs, which keeps the long-run availability exact.
     """
     weights = _shares(table, modes) or [_relative_rate(table, mode) for mode in modes]
     total = math.fsum(weights)
@@ -167,6 +173,7 @@ def _mean_repair_time(table: AttributeTable, modes: Sequence[ModeRow]) -> str:
 
 
 def _relative_rate(table: AttributeTable, mode: ModeRow) -> float:
+    """Return a mode's rate as a bare number, which serves only to weigh it against the other modes."""
     keys = [key for key in mode.data if key in _ADDING]
     if len(keys) == 1 and keys[0] not in vocabulary.SPLIT_RATES:
         number = table.bare_number(mode.row, table.positions(keys)[0])

@@ -1,5 +1,4 @@
-"""Work out what a workbook's number means under its number format: a share, a date, a duration, or an amount with a
-unit.
+"""Work out whether a workbook's number is a share, a date, a duration, or an amount with a unit.
 
 A workbook stores 0.5 whether it shows 50%, 12:00 or "0.5 y". Only the cell's format, such as `0%`, `h:mm` or `0.0 "y"`,
 tells them apart. Dates and durations are stored as days, and dates count from the workbook's epoch.
@@ -145,6 +144,7 @@ def _section(tokens: list[str]) -> _Section:
     before = before.strip(" ()[]:")
     if codes and not unit and (before == "%" or (len(before) > 1 and is_time_unit(before))):
         unit = before
+    # Each comma after the digits of a format, as in `0,,`, divides the number that is shown by 1,000.
     scaling = re.search(r"[0#?](,+)(?:\.[0#?]*)?%?$", codes)
     return _Section(
         condition, codes, unit if re.search(r"[^\W\d]|[%‰]", unit) else "", len(scaling[1]) if scaling else 0
@@ -153,6 +153,7 @@ def _section(tokens: list[str]) -> _Section:
 
 def _date_or_duration(days: float, codes: str, epoch: datetime) -> str:
     """Return a date, a time of day, or a duration in hours, as the format's codes call for."""
+    # Brackets, as in [h]:mm, mean elapsed time, which does not start again after 24 hours.
     is_elapsed = "[" in codes
     has_clock = "h" in codes or "s" in codes
     if not is_elapsed and (re.search("[yd]|mmm", codes) or not has_clock or days >= _EARLIEST_LIKELY_DATE):
@@ -162,6 +163,7 @@ def _date_or_duration(days: float, codes: str, epoch: datetime) -> str:
         return _date(days, epoch)
     if "/" in codes:  # AM or PM, so a time of day
         return (datetime.min + timedelta(seconds=round(days % 1 * 86_400))).time().isoformat()
+    # Without brackets, h:mm hides whole days and mm:ss hides whole hours, so the user sees less than is stored.
     wraps_at = 1 if "h" in codes else 1 / 24
     if not is_elapsed and days >= wraps_at:
         return Faulty(f"{_hours(days)} shown as less; use [h]:mm")
@@ -188,6 +190,8 @@ def _amount(value: float, section: _Section) -> str:
     digits = _digits(value)
     is_share = "%" in section.codes
     multiple = _MULTIPLE.match(unit)
+    # A word such as "k" or "million" must agree with the format's scaling, which `named` counts in powers of 1,000. A
+    # lone "m" without scaling is taken for a unit.
     if multiple and (section.thousands or unit != "m"):
         named = 1 if multiple[1][0].lower() in "kt" else 2
         if named != section.thousands:

@@ -22,8 +22,9 @@ _CODES = {
     "am-pm": "AM/PM",
 }
 _SPACES = {"s": " ", "tab": "\t", "line-break": "\n"}
+# The text inside these elements, such as a comment or a drawing, is no part of a cell's value.
 _ASIDES = {"annotation", "frame", "custom-shape", "shapes", "tracked-changes", "dde-links"}
-_STYLE_DEPTH = 20  # of styles that inherit from styles; it also ends a circle of them
+_STYLE_DEPTH = 20  # the most parent styles that are followed, which also ends a circle of them
 _LONGEST_GAP = 20  # spaces in a row; a file states their number, which could be anything
 
 
@@ -78,6 +79,7 @@ class _Styles(PartReader):
         codes = self._codes[self._name]
         self._is_literal = tag == "text"
         if tag == "number":
+            # Excel writes a comma for each factor of 1,000 by which a number is divided for show.
             factor = attributes.get("number:display-factor", "1").partition(".")[0]
             codes.append("0" + "".join("," for _ in range(factor.count("000"))))
         elif tag == "map":
@@ -95,6 +97,7 @@ class _Styles(PartReader):
         if self._is_literal:
             literal = '"' + data.replace('"', "") + '"'
             is_share = self._number_style == "percentage-style"
+            # In a percentage style, the % is moved outside the quotes, where it is a code and not literal text.
             self._codes[self._name].append(literal.replace("%", '"%"') if is_share else literal)
 
     def number_format(self, cell_style: str) -> str:

@@ -1,4 +1,7 @@
-"""The zip archive of XML parts that an XLSX or ODS workbook is. No tree is built of them: it would fill memory."""
+"""Read the XML files, called parts, in the zip archive of an XLSX or ODS workbook.
+
+Their elements are handed to a reader one by one, since a tree of them all would fill memory.
+"""
 
 import io
 import zipfile
@@ -9,7 +12,7 @@ from ...base.errors import LimitError
 
 
 class PartReader:
-    """A reader of one XML part. It is given tags without their prefixes, so strict and usual XLSX read alike."""
+    """A reader of one XML part. It is given tags without their prefixes, so both variants of XLSX read alike."""
 
     def opened(self, tag: str, attributes: dict[str, str]) -> None:
         """Take note of the start of an element."""
@@ -72,7 +75,7 @@ class Package:
         parser.EndElementHandler = closed
         parser.CharacterDataHandler = reader.text
         parser.StartDoctypeDeclHandler = _refuse_definition
-        # In one piece, since expat would scan a long tag again for each further piece of it.
+        # The part is parsed in one piece, since expat would scan a long tag again for each further piece of it.
         parser.Parse(content, True)
 
 

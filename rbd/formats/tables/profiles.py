@@ -10,7 +10,7 @@ from .cells import NUMBER
 _MISSING = frozenset(
     ("", "-", "--", "---", "–", "—", "−", "?", "n/a", "n.a.", "n.a", "na", "<na>", "nan", "-nan", "null", "none")
 )
-_MOST_CODES = 3  # failed, running and perhaps removed
+_MOST_CODES = 3  # a column of statuses has codes for failed, running and perhaps removed
 _LARGEST_COUNT = 10_000  # larger whole numbers are serial numbers, part numbers or times
 _FAILURE_MODE = re.compile(
     r"\b(?:open|short(?:ed)?|drift|stuck|leak\w*|wear|worn|crack\w*|fatigue|corro\w+|ruptur\w+|seiz\w+|block(?:ed|age)"
@@ -59,7 +59,7 @@ class Profile:
     """The values of one column, without the missing ones. Every test is false for a column that has no values.
 
     Attributes:
-        counts: How often each value stands in the column, in the order of their first rows.
+        counts: How often each value stands in the column. The values are in the order in which they first appear.
         size: The number of cells that have a value.
     """
 
@@ -107,7 +107,7 @@ class Profile:
 
     @property
     def is_small_counts(self) -> bool:
-        """It holds whole numbers that could count units, not all of them 1, and does not just number the rows."""
+        """It holds whole numbers that could count equipment, some of them above 1, and does not number the rows."""
         whole = all(number.is_integer() and 0 <= number <= _LARGEST_COUNT for number in self.numbers)
         return whole and any(number > 1 for number in self.numbers) and not self.is_row_numbers
 

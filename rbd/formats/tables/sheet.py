@@ -12,7 +12,7 @@ if TYPE_CHECKING:  # every model is asked whether it is a table, so the readers 
 
 _ZIP = b"PK\x03\x04"  # the first bytes of XLSX and ODS files
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"  # the first bytes of XLS files
-WORKBOOK = ""  # the separator of a sheet that is no text
+WORKBOOK = ""  # a workbook has no separator between its cells, so this stands in for one
 _ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".ods", ".xls")
 
 

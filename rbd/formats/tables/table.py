@@ -41,7 +41,7 @@ def find_header(rows: Sequence[Row], score: Callable[[int, Row], Any]) -> int | 
 
 
 def is_units_row(row: Row, name_columns: Collection[int] = ()) -> bool:
-    """Tell whether a row holds units alone. In a column of names, a bare word such as s or h is a name."""
+    """Tell whether a row holds only units of measurement. In a column of names, a bare s or h is a name."""
     for column, cell in enumerate(row.cells):
         if is_missing(cell) or (column == 0 and cell.lower() in _UNITS_LABELS):
             continue
@@ -104,7 +104,10 @@ class Table:
         return self._profiles[column]
 
     def widen(self) -> None:
-        """Make columns without headings of the cells past the header. In a workbook, no cell can have slipped."""
+        """Add columns without headings for any cells past the end of the header.
+
+        This is safe in a workbook, where no stray separator can have pushed a cell into the wrong column.
+        """
         missing = max((len(row.cells) for row in self.rows), default=0) - len(self.headings)
         self.headings += [""] * missing
         self.units += [""] * missing
@@ -124,6 +127,7 @@ class Table:
     def find_column(self, name: str) -> int | None:
         """Return the column that a user means by a heading, or None. Its letter case and its unit may be left out."""
         full_headings = [self.full_heading(column) for column in range(len(self.headings))]
+        # The stricter comparisons come first, so that an exact heading wins over one that is only like it.
         attempts: list[tuple[list[str], Callable[[str], str]]] = [
             (self.headings, str.strip),
             (full_headings, str.strip),

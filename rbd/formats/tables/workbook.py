@@ -85,10 +85,10 @@ def _has_numbers(grid: Grid) -> bool:
 
 
 def _mark_scaled_twice(rows: list[Row]) -> None:
-    """Mark as faulty each number that is stored whole and shown in thousands, under a heading in thousands.
+    """Mark as faulty each number that is stored in full but shown in thousands, under a heading in thousands.
 
-    Its reader would multiply it by a thousand again. The headings have not been found yet, so any text higher up in the
-    column counts as one.
+    The heading's multiple would be applied to a number that includes it already. The header has not been found yet, so
+    any text higher up in the column counts as a heading.
     """
     in_multiples = set()
     for row in rows:
@@ -107,6 +107,7 @@ def _drop_repeated_units(rows: list[Row]) -> None:
         for column, cell in enumerate(row.cells):
             if not cell:
                 continue
+            # A number, or an error, has a subclass of str as its type.
             if type(cell) is not str:
                 started.add(column)
             elif column not in started:

@@ -43,7 +43,11 @@ def read_xls(data: bytes, wanted: str | None) -> Book:
 
 
 def _stream(data: bytes) -> bytes:
-    """Take the workbook out of its container. xlrd would follow two of a damaged file's chains of sectors for ever."""
+    """Take the workbook's bytes out of the container that an XLS file is.
+
+    The container keeps its contents in chains of sectors. In a damaged file, two of those chains can form circles that
+    xlrd would follow for ever, so they are checked first.
+    """
     (shift,) = struct.unpack_from("<H", data, 30)  # a sector has 2**shift bytes
     (sector,) = struct.unpack_from("<i", data, 68)  # the first of a chain; each ends with the number of the next
     if shift not in (9, 12):
@@ -79,6 +83,7 @@ def _number_format(workbook: Any, key: int) -> str:
 
 def _grid(sheet: Any, budget: Budget, formats: list[str], epoch: datetime) -> Grid:
     grid = Grid(sheet.name, budget)
+    # xlrd counts rows from 0, and leaves the bottom and the right end out of a range.
     grid.merges = [Merge(top + 1, bottom, left, right - 1) for top, bottom, left, right in sheet.merged_cells]
     grid.hidden_lines = [row + 1 for row, details in sheet.rowinfo_map.items() if details.hidden]
     for row in range(sheet.nrows):

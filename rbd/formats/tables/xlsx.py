@@ -1,4 +1,4 @@
-"""Sheets from an XLSX workbook, usual or strict.
+"""Read the sheets of an XLSX workbook, in the usual variant or in the one that Excel calls Strict Open XML.
 
 openpyxl is not used: it reads no strict file, and tells of merged cells only once it has made an object of every cell.
 """
@@ -74,7 +74,7 @@ def _relations(package: Package, part: str) -> dict[str, tuple[str, str]]:
 
 
 def _unescaped(text: str) -> str:
-    """Restore the characters that XML cannot hold, which XLSX writes as _x000D_, in the units of UTF-16."""
+    """Restore the characters that XML cannot hold, which XLSX writes as UTF-16 codes such as _x000D_."""
     if "_x" not in text:
         return text
     text = _ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text)
@@ -131,7 +131,7 @@ class _Styles(PartReader):
 
 
 class _Text(PartReader):
-    """A reader that gathers a value, or the runs of a text without the guide to its pronunciation."""
+    """A reader that gathers a value (<v>) or the pieces of a text (<t>), but not a guide to pronunciation (<rPh>)."""
 
     def __init__(self) -> None:
         self._pieces: list[str] = []
@@ -211,6 +211,8 @@ class _Cells(_Text):
 
     def _cell(self, value: str) -> str:
         """Return the present cell as text, from its stored value, its type and its number format."""
+        # The types of one letter are n for a number, s for a shared string, e for an error, b for a boolean, and d for
+        # a date.
         kind = self._attributes.get("t", "n")
         if kind in ("str", "inlineStr"):
             return text_cell(_unescaped(value))

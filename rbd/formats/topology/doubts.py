@@ -1,6 +1,9 @@
 """Attributes of a network file that may not mean what rbd takes them for, or that matter although they are not used.
 
 A file that opened once must go on opening, so each doubt is a warning that names the attribute and how to settle it.
+
+A `place` is what an attribute stands on: "graph", "node" or "edge". `holders` are the mappings of attributes in one
+place, such as one for each node. In rbd, the one-letter keys r, p and q are short names for probabilities.
 """
 
 import re
@@ -19,7 +22,7 @@ _ELECTRICAL = re.compile(
     r"(?:.*_)?(?:b|g|kv|mw|mva|mvar|ohms?|pu|vm|va|vn|voltage|reactance|susceptance|impedance|resistance|conductance"
     r"|tap|(?:v|s|p)_nom|basekv|rate_?[abc]|pd|qd)(?:_.*)?"
 )
-# Beside one of these, it may as well be a radius, a resistance or a pressure.
+# Beside one of these, r, p or q may just as well be a radius, a resistance or a pressure.
 _PHYSICAL = re.compile(r"(?:.*_)?(?:length|len|km|distance|diameter|radius|pressure|flow|theta|phi)(?:_.*)?")
 
 _COUNT = re.compile(
@@ -70,7 +73,10 @@ def _words(key: str) -> str:
 
 
 def electrical_neighbours(key: str, place: str, keys: Collection[str]) -> list[str]:
-    """Return the keys which show that the one-letter `key` is no probability. A node's x is only its place."""
+    """Return the keys which show that the one-letter `key` is no probability.
+
+    An edge's x is taken for a reactance, but a node's x is only a coordinate.
+    """
     if key.strip().lower() not in _LETTERS:
         return []
     return [other for other in keys if _ELECTRICAL.fullmatch(_words(other)) or (place, other.lower()) == ("edge", "x")]
@@ -102,7 +108,7 @@ def letter_passed_over(key: str, neighbours: Sequence[str]) -> str:
 
 
 def doubtful_letters(description: Description) -> list[str]:
-    """Return the warnings for a format in which r, p and q are always data."""
+    """Return the warnings on r, p and q for a file format, such as JSON, in which they are always read as data."""
     warnings: list[str] = []
     for place, holders in _places(description).items():
         keys = dict.fromkeys(key for attributes in holders for key in attributes)
@@ -115,6 +121,7 @@ def unused_that_matter(description: Description) -> list[str]:
     warnings = []
     for place, holders in _places(description).items():
         for key, given in columns_of(holders).items():
+            # `tidy.py` puts own_ before a key that could be misread, but the user knows the key as it was written.
             written = key.removeprefix("own_")
             if vocabulary.is_ours(key, place) or written.lower() in _TEXTS:
                 continue
@@ -138,6 +145,7 @@ def _doubt(name: str, values: set[str], place: str, *, is_directed: bool) -> str
         )
     if place == "edge" and _may_turn_links(name, values, is_directed=is_directed):
         return "may say which way links work; only 'dir' does, as forward, back or both, in a directed graph"
+    # Under a name such as "disabled", it is "no" that means in service.
     in_service = _WORDS_FOR_NO if _NEGATIVE_STATUS.fullmatch(name) else _WORDS_FOR_ON
     if values & _WORDS_FOR_OFF or (_STATUS.fullmatch(name) and values - in_service):
         return f"may say that some {noun}s are out of service; all count, so remove any that should not"
@@ -147,6 +155,7 @@ def _doubt(name: str, values: set[str], place: str, *, is_directed: bool) -> str
 
 
 def _are_like_reliabilities(values: set[str]) -> bool:
+    """Tell whether the values are all from 0.5 to 1, and not all 1."""
     fractions = {value for value in values if re.fullmatch(r"0?[.,][5-9]\d*", value)}
     return bool(fractions) and values - fractions <= {"1", "1.0"}
 

@@ -1,4 +1,4 @@
-"""What GraphML and GML have in common: arrows, groups, missing values and their size."""
+"""What the readers of GraphML and GML share: arrows, groups, missing values, and a test of a file's size."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -58,7 +58,10 @@ class MissingValues:
         self.counts: Counter[tuple[str, str]] = Counter()
 
     def removed(self, attributes: dict[str, Any], place: str) -> dict[str, Any]:
-        """Delete the missing values of rbd's own attributes, and return the same dict."""
+        """Delete the missing values of rbd's own attributes, and return the same dict.
+
+        `place` is what the attributes stand on: "graph", "node" or "edge".
+        """
         for key in [key for key in attributes if vocabulary.is_ours(key, place) or key == "name"]:
             if is_missing(key, attributes[key]):
                 del attributes[key]
@@ -77,4 +80,5 @@ class MissingValues:
 
 def may_pass_a_limit(text: str) -> bool:
     """Tell whether a text is long enough to be worth counting before it is read."""
+    # Each node or link takes at least one character, so a shorter text cannot pass either limit.
     return len(text) > min(limits.NODES, limits.EDGES)

@@ -39,7 +39,7 @@ class _Row(NamedTuple):
 
 
 def looks_like_edge_list(text: str) -> bool:
-    """Tell by its first lines whether a text of unknown kind is one. Two words alone could be anything."""
+    """Tell by its first lines whether a text is an edge list. Two words alone could be anything."""
     lines = [match[0].partition("{")[0].partition(" #")[0].split() for match in _DATA_LINE.finditer(text[:10_000])][:20]
     fitting = [
         len(words) >= 2
@@ -53,7 +53,7 @@ def looks_like_edge_list(text: str) -> bool:
 
 
 def is_headed_table(text: str) -> bool:
-    """Tell whether it is CSV with a row of headings, which the reader of tables understands better."""
+    """Tell whether a text is CSV with a row of headings, which the reader of tables understands better."""
     start = text if len(text) < 10_000 else text[:10_000].rpartition("\n")[0]
     lines = [content for _, content in _data_lines(start)]
     separator = _separator(lines[0]) if lines and "{" not in start else None
@@ -142,6 +142,7 @@ def _separator(first_line: str) -> str | None:
         if separator in bare:
             return separator
     words = bare.split()
+    # In a line such as "a b 0,9", the comma is no separator.
     has_decimal_comma = len(words) > 2 and "," not in words[0] + words[1] and all(map(_NUMBER.fullmatch, words[2:]))
     return "," if "," in bare and not has_decimal_comma else None
 
@@ -177,6 +178,7 @@ def _refuse_other_layouts(rows: list[_Row]) -> None:
         zero_diagonal = all(re.fullmatch(r"0+(\.0*)?(e\+00)?", row.cells[i]) for i, row in enumerate(rows))
         if zero_diagonal or all(cell in ("0", "1") for row in rows for cell in row.cells):
             raise InputError("it looks like an adjacency matrix, which rbd does not read", _HINT)
+    # Some files begin with a line that gives the number of nodes and then the number of links.
     counts_links = first.cells[1] == str(len(rows) - 1) and len(rows) > 3
     if counts_links and first.cells[0] == str(len({end for row in rows[1:] for end in row.cells[:2]})):
         raise InputError(
@@ -198,6 +200,7 @@ def _has_headings(rows: list[_Row]) -> bool:
     ]
     if all(words_above_numbers[:2]) or any(words_above_numbers[2:]):
         return True
+    # A word that comes again as the end of a link is a node, and no heading.
     are_nodes = any(end in first[:2] for row in others for end in row.cells[:2])
     return not are_nodes and bool(_END_HEADINGS.fullmatch(" ".join(first[:2])))
 
@@ -212,7 +215,7 @@ def _data(row: _Row, headings: list[str] | None) -> dict[str, Any]:
 
 
 def _each_link_once(rows: list[_Row], warnings: list[str]) -> list[_Row]:
-    """Pair each line 'b a' with an earlier 'a b'. A line that is repeated as it stands is a parallel link."""
+    """Return the rows, less each 'b a' that pairs with an earlier 'a b'. A second 'a b' is a parallel link."""
     unpaired: dict[tuple[str, str], list[_Row]] = {}
     links = []
     for row in rows:

@@ -24,7 +24,7 @@ from .tidy import tidied, without_self_loops
 
 _TOKEN = re.compile(r'\s+|#[^\n]*|("[^"]*"|[\[\]]|[^\s\[\]"]+)|(")')
 _KEY = re.compile(r"[^\W\d][\w.:-]*")
-_OWN_NAME = "rbd_id"  # GML's ids are numbers, so a name that is none goes here
+_OWN_NAME = "rbd_id"  # GML's ids are numbers, so a node's name goes under this key
 _TEXT_OR_COMMENT = re.compile(r'"[^"]*+"|#[^\n]*+')
 _ARROWS = {"last": "forward", "first": "back", "both": "both", "none": "both"}
 _MOST_WARNINGS = 20
@@ -68,7 +68,7 @@ def _entries(text: str) -> list[_Entry]:
 
 
 def _attributes(holder: _Entry) -> dict[str, Any]:
-    """Return the plain values of a graph, a node or an edge, with the place and the label from its graphics."""
+    """Return the plain values of a graph, a node or an edge, with the x, y and label from its graphics."""
     if isinstance(holder.value, str):
         raise InputError(f"expected [ after {holder.key}", line=holder.line)
     found: dict[str, Any] = {}
@@ -80,6 +80,7 @@ def _attributes(holder: _Entry) -> dict[str, Any]:
         elif key == "graphics":
             place = {inner.key: inner.value for inner in value}
             with suppress(KeyError, ValueError, TypeError):
+                # The file's y runs down, and rbd's runs up.
                 found |= {"x": float(str(place["x"])), "y": -float(str(place["y"]))}
     text = (_inner(holder, "LabelGraphics") or {}).get("text")
     if text and not found.get("label"):
@@ -168,7 +169,7 @@ class _Reader:
         """Add the links. A directed one follows its drawn arrowheads, if the file has any."""
         description = self.description
         graphics = [_inner(edge, "graphics") for edge in self.edges]
-        # yEd names only the arrowheads that there are, so in its files a line that names none has none.
+        # yEd names only the arrowheads that there are, so in its files an edge that names no arrowhead has none.
         names_all_arrows = self.is_from_yed or any(
             "sourceArrow" in looks or "targetArrow" in looks for looks in graphics if looks
         )
@@ -202,6 +203,7 @@ class _Reader:
             return
         linked = {end for tail, head, _ in description.edges for end in (tail, head)}
         parents = {name: self.names.get(own.get("gid", "")) for name, own in description.nodes.items()}
+        # These are the subgraphs, by the names of their groups.
         frames = {}
         for name in groups:
             label = description.nodes[name].get("label", name)
@@ -227,7 +229,7 @@ class _Reader:
 
 
 def _is_shallow(group: str, parents: dict[str, str | None]) -> bool:
-    """Tell whether a group can keep its place. One that lies in itself, or very deep, is put at the top instead."""
+    """Tell whether a group can stay in its parent. One that lies in itself, or very deep, goes to the top instead."""
     outer = parents[group]
     for _ in range(limits.DOT_NESTING - 1):
         if outer is None:

@@ -1,4 +1,4 @@
-"""Read and write GraphML, with yEd's labels, places, arrows and groups.
+"""Read and write GraphML, with yEd's labels, coordinates, arrows and groups.
 
 GraphML declares each attribute once, as a <key> with an id, a name and perhaps a default. A node or an edge then gives
 its value in a <data> that refers to that id. A node that holds a graph of its own is a group.
@@ -133,6 +133,7 @@ class _Reader:
             self.node_lines[name] = node.line
             ports = node.all("port")
             for port in ports:
+                # Ports can nest, so the list grows as the loop runs.
                 ports += port.all("port")
                 self.warn_of_ignored_data(port, f"a port of {quoted(attributes.get('label', name))}")
             for inner in node.all("graph"):
@@ -184,16 +185,18 @@ def _with_defaults_settled(attributes: Attributes) -> dict[str, Any]:
     """Return the attributes without the defaults that the element's own values replace."""
     own = {canonical(key): value for key, value in attributes.items() if not isinstance(value, _Default)}
     replaced = set(own)
-    if not own.keys().isdisjoint(vocabulary.SPLIT_RATES):  # the other half may still come from a default
+    if not own.keys().isdisjoint(vocabulary.SPLIT_RATES):  # the other of lambda_du and lambda_dd may be a default
         replaced |= {*vocabulary.FAILURE_DATA, "dc"} - {*vocabulary.SPLIT_RATES}
     elif not own.keys().isdisjoint(vocabulary.FAILURE_DATA):
         replaced.update(vocabulary.FAILURE_DATA)
+    # `at` is the time at which a reliability holds, so it means nothing beside other failure data.
     if any(name in vocabulary.FAILURE_DATA and name not in ("reliability", "unreliability") for name in own):
         replaced.add("at")
     if not own.keys().isdisjoint(vocabulary.REPAIR):
         replaced.update(vocabulary.REPAIR)
-    if not own.keys().isdisjoint(vocabulary.FAILURE_DATA):  # so it can fail
+    if not own.keys().isdisjoint(vocabulary.FAILURE_DATA):  # an element that can fail is no junction
         replaced.add("junction")
+    # An element that is another block, a subdiagram or a junction takes no block data from the defaults.
     if "same_as" in own or "diagram" in own or str(own.get("junction")).lower() in ("true", "yes", "1"):
         replaced |= vocabulary.BLOCK
     if "name" in own:
@@ -223,7 +226,7 @@ def _direction(arrows: Element) -> str:
 
 
 def _letters_to_spell_out(description: Description) -> set[tuple[str, str]]:
-    """Return the places and the one-letter keys that would be doubted when the file is read again."""
+    """Return the one-letter keys that would be doubted when the file is read again, as pairs like ("edge", "r")."""
     places = {"node": description.nodes.values(), "edge": [own for *_, own in description.edges]}
     columns = {place: doubts.columns_of(holders) for place, holders in places.items()}
     return {

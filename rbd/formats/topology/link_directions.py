@@ -61,7 +61,11 @@ def _way(cell: str, heading: str) -> str | None:
 
 
 def directions(table: AttributeTable, position: int, notes: list[str]) -> dict[str, str]:
-    """Return the direction that each cell of a column means. An empty cell means the opposite of what others say."""
+    """Return the direction that each cell of a column means.
+
+    An empty cell mostly means the opposite of what the other cells say. Under a heading such as "one way" it always
+    means both ways. Under any other, it is refused if the other cells give both one-way and two-way links.
+    """
     words = table.columns[position].words
     ways: dict[str, str] = {}
     blanks: dict[str, int] = {}
@@ -70,6 +74,7 @@ def directions(table: AttributeTable, position: int, notes: list[str]) -> dict[s
         if cell in ways or cell in blanks:
             continue
         way = _way(cell, words)
+        # Under "dir", a yes or a no could mean either, so it is read only if the user chose the column.
         if way and not (words == "dir" and truth_of(cell) is not None and not table.is_chosen(position)):
             ways[cell] = way
         elif is_missing(cell):
@@ -78,6 +83,7 @@ def directions(table: AttributeTable, position: int, notes: list[str]) -> dict[s
             raise InputError(f"dir cannot be {quoted(cell)}", "Use forward, back or both.", line=row.line)
     if not blanks:
         return ways
+    # This holds True if some link is stated to work both ways, and False if some link works one way.
     stated = {way == BOTH for way in ways.values()}
     if _ONE_WAY.fullmatch(words) or (words != "dir" and stated == {True} and not _TWO_WAY.fullmatch(words)):
         blank = BOTH

@@ -1,4 +1,7 @@
-"""Rows of a table that stand for one link: its failure modes, or a cable that is listed from both of its ends."""
+"""Rows of a table that stand for one link: its failure modes, or a cable that is listed from both of its ends.
+
+A column is given by its index, and `unused` lists those that are not read. A port is the socket at one end of a cable.
+"""
 
 import re
 from collections.abc import Sequence
@@ -46,6 +49,7 @@ def with_modes_joined(
     try:
         return [_one_link(table, group, warnings) for group in groups.values()]
     except InputError as error:
+        # A column that the user did not choose may have been misread, and must not stop the file from opening.
         if table.is_chosen(position):
             raise
         message = f"{table.name(position)} is not used, so each row is a link: on line {error.line}, {error.message}"
@@ -76,6 +80,7 @@ def _block_data(link: Link) -> dict[str, str]:
 
 
 def _identity_columns(table: AttributeTable) -> list[int]:
+    """Return the column that names each link, as a list that is empty if the table has none."""
     named = table.positions(("name",))
     return named or [at for at, column in enumerate(table.columns) if _IDENTITY.fullmatch(column.words)][:1]
 
@@ -85,8 +90,8 @@ def with_cables_once(
 ) -> list[Link]:
     """Return the links, with one for each two-way cable that is listed from both of its ends.
 
-    Ports that are swapped, or one name, prove that two rows are one cable. Without those, they are taken to be so
-    only if every link of the table is listed in both ways.
+    Two rows are surely one cable if they have the same ports, swapped, or the same name. Other pairs of rows count as
+    one cable only if every two-way link of the table is listed from both ends, and each such pair agrees in its data.
     """
     two_way = [link for link in links if link.attributes.get("dir", "both") == "both" and link.tail != link.head]
     listed_ends = {(link.tail, link.head) for link in two_way}

@@ -1,6 +1,10 @@
-"""A table with a row for each link.
+"""Read a network from a table with a row for each link.
 
-Such a table is a model file, and so a doubt about a column is a warning here, where block data would stop.
+Such a table is a model file, which must still open. So a doubt about a column is only a warning here, even where it
+would refuse a table of block data.
+
+A role is what a column is read as, such as "from" or "mttf". A column is given by its index, which is called `position`
+or `at`. A column that is set aside is not read, although its heading names a role; its cells are kept as own_HEADING.
 """
 
 from collections.abc import Sequence
@@ -46,7 +50,8 @@ def has_links(sheet: Sheet, column: Any = None) -> bool:
 
 def read_links(sheet: Sheet, column: Any = None) -> Description:
     """Return the network that a table lists. `column` gives roles to its columns."""
-    check_size(0, len(sheet.rows) - TITLE_ROWS - 1)  # at once, where the header cannot make the difference
+    # A table that is too large even without its titles and its header is refused at once.
+    check_size(0, len(sheet.rows) - TITLE_ROWS - 1)
     with collector_paused():
         sheet = _with_headings(sheet)
         return _Reader(sheet, *_table(sheet, ColumnChoices.of(column))).description()
@@ -60,7 +65,7 @@ def _with_headings(sheet: Sheet) -> Sheet:
     tails = {row.cell(0) for row in rows[1:]}
     heads = {row.cell(1) for row in rows[1:]}
     first_ends = {*rows[0].cells[:2]} - {""}
-    # Links share their ends, as no heading does with the cells below it.
+    # The ends of a link are likely to come again in other rows, but headings are not.
     is_network = not (tails | first_ends).isdisjoint(heads) and len(first_ends) == 2
     if (
         not is_network
@@ -153,6 +158,7 @@ class _Reader:
         check_size(len(nodes), len(rows))
         failure_data = self.table.positions(vocabulary.FAILURE_DATA)
         if failure_data and self.table.position(MODE) is None:
+            # Each link that can fail counts as a node too.
             check_size(len(nodes) + sum(not is_missing(row.cell(failure_data[0])) for row in rows), 0)
         blanks = [name for name in nodes if name and is_missing(name) and name != "NA"]  # NA is North America
         if blanks:
@@ -170,6 +176,7 @@ class _Reader:
             for pair in others:
                 columns = list(zip(self.ends, pair))
                 matches = {(row.cell(own), row.cell(other)) for row in table.rows for own, other in columns}
+                # Columns that match one to one, as numbers and names of the same nodes do, give the same network.
                 is_one_to_one = len(matches) == len(dict(matches)) == len({other for _, other in matches})
                 if not is_one_to_one:
                     message = f"{names} are read as the ends, but {' and '.join(map(table.name, pair))} could be too"
@@ -178,9 +185,10 @@ class _Reader:
         return {position for pair in others for position in pair}
 
     def _judge_phrases(self) -> None:
-        """Read each column whose heading only describes an attribute if it fits the rest, and else warn of it.
+        """Decide whether to read each column whose heading is a phrase, such as "Outage duration" for the mttr.
 
-        Such a heading may mean something else, and must not make a file invalid.
+        Such a heading may mean something else, and must not make a file invalid. So its column is read only if it fits
+        with the other columns, and is otherwise set aside with a warning.
         """
         table = self.table
         phrases = [at for at in table.positions(DATA_ROLES) if table.columns[at].is_phrase]
@@ -253,6 +261,8 @@ class _Reader:
                 attributes |= table.data(row, [position])
             elif column.key not in DATA_ROLES:
                 attributes[column.key] = str(cell)
+        # The numbers of a chosen column are checked here, where an error can name the line. `needed` is left out, since
+        # it may be the word "all".
         for role in table.chosen.keys() & attributes.keys() & vocabulary.NUMBERS - {"needed"}:
             with on_line(row.line):
                 read_value(role, attributes[role], Clock())

@@ -3,6 +3,9 @@
 Such files hold many attributes, and some have rbd's names: a link's `rate` may be its speed, and its `r` a resistance.
 Each key is judged once, by all its values and by the keys beside it. A key that is metadata keeps its values, but is
 renamed own_KEY where it could be misread.
+
+A `place` is what an attribute stands on: "graph", "node" or "edge". The attribute `format` is the version of rbd's
+model format, and not the kind of file.
 """
 
 from collections.abc import Mapping
@@ -39,7 +42,7 @@ _AMBIGUOUS_WORDS = (
     "junction",
     "format",
 )
-_ONLY_IF_STATED = ("diagram", "parameters", "shared")  # these count only in a file that states their format
+_ONLY_IF_STATED = ("diagram", "parameters", "shared")  # these are data only in a file of format 2 or later
 _COLLIDES = "collides"  # the remark on a key that must be renamed
 _NEWER_FORMATS = [str(number) for number in range(2, vocabulary.FORMAT + 1)]
 
@@ -56,7 +59,7 @@ def tidied(description: Description) -> Description:
         "node": [*nodes.values()],
         "edge": [own for *_, own in edges],
     }
-    data: dict[str, None] = {}  # these two serve as ordered sets of keys
+    data: dict[str, None] = {}  # this and `foreign` serve as ordered sets of keys
     foreign: dict[str, None] = {}
     renamed: dict[str, dict[str, str]] = {place: {} for place in places}
     for place, holders in places.items():
