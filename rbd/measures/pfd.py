@@ -21,6 +21,8 @@ NO_CERTIFICATION = (
 )
 # This matches a number with perhaps a unit, such as "90%", "6 months" or "2e-6/h".
 _AMOUNT = re.compile(r"\s*[-+.]?\d[\d.,e+-]*\s*(?:%|/?\s*(?P<unit>[a-z]*))\s*", re.IGNORECASE)
+_NOT_TESTED = ("", "-", "n/a", "na", "no", "none", "never")
+_COVERAGE_CLASSES = ("low", "medium", "high")
 
 
 def sil_band(pfd: float) -> int:
@@ -72,12 +74,24 @@ def _refuse_unread_tests(model: Model) -> None:
         if element is None:
             continue
         attributes = description.edges[element][2] if isinstance(element, int) else description.nodes[element]
+        can_fail = any(vocabulary.canonical(key) in vocabulary.FAILURE_DATA for key in attributes)
         for key, value in attributes.items():
             name = vocabulary.canonical(key)
-            amount = _AMOUNT.fullmatch(str(value))
-            is_amount = amount and is_time_unit(amount["unit"] or "h")
-            asks_for_stagger = name == "stagger" and str(value).lower() == "true"
-            is_test_data = name in (*vocabulary.TESTS, *vocabulary.SPLIT_RATES)
-            if name in errors and is_test_data and (is_amount or asks_for_stagger):
+            if name in errors and _is_meant_as_test_data(name, str(value), can_fail=can_fail):
                 error = InputError(errors[name].message, errors[name].hint, file=model.file)
                 raise ElementReader(description).locate(error, element, key)
+
+
+def _is_meant_as_test_data(name: str, value: str, *, can_fail: bool) -> bool:
+    """Tell whether an ignored attribute is about proof tests. `can_fail` says that its element has failure data."""
+    if name not in (*vocabulary.TESTS, *vocabulary.SPLIT_RATES):
+        return False
+    amount = _AMOUNT.fullmatch(value)
+    if amount and is_time_unit(amount["unit"] or "h"):
+        return True
+    word = value.strip().lower()
+    if name == "stagger":
+        return word == "true"
+    if name == "dc":
+        return can_fail and word in _COVERAGE_CLASSES  # any other text may be a voltage, as in dc="48 V"
+    return can_fail and word not in _NOT_TESTED

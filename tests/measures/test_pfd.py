@@ -225,3 +225,15 @@ def iec_rows():
 
 def test_the_manuals_table_against_the_standards_formulas():
     assert "\n".join(iec_rows()) in (DIAGRAMS.parent / "docs" / "safety.md").read_text()
+
+
+@pytest.mark.filterwarnings("ignore::rbd.RBDWarning")
+def test_test_data_that_cannot_be_read_is_never_left_out_of_a_pfd():
+    def loop(data):
+        return rbd.loads(f"digraph {{ IN -> a -> OUT; a [rate=0.001, mttr=3, {data}] }}")
+
+    for data in ('test_interval="1 yer"', "test_interval=annual", "test_interval=100, dc=high"):
+        with pytest.raises(rbd.InputError, match=r"test_interval|dc"):
+            rbd.pfd(loop(data))
+    for data in ("test_interval=none", 'dc="48 V"'):
+        assert rbd.pfd(loop(data)).pfd_avg == pytest.approx(3 / 1003, rel=1e-12, abs=0)  # MTTR / (MTTF + MTTR)
