@@ -295,3 +295,9 @@ def test_spoilt_tables_give_an_answer_or_a_refusal(read):
         assert json.dumps(found.to_dict(), allow_nan=False)
         assert str(found)
     assert answers > 15
+
+
+@pytest.mark.parametrize("headings", ["outage,restored", "Failed (h),Repaired (h)", "Down,Up"])
+def test_outages_by_the_hours_on_a_meter(headings, read):
+    found = read(f"{headings}|100,102|300,305|700,701|900,904")
+    assert (found.layout, found.mttr) == ("outages", (2 + 5 + 1 + 4) / 4)
