@@ -90,13 +90,17 @@ def read_system(file: str, reading: dict[str, Any], *, any_terminals: bool = Fal
 
 def _loaded(file: str, options: dict[str, Any], *, any_terminals: bool) -> "rbd.System":
     """Load a file. If it names no terminals and `any_terminals` allows, load it again with all nodes as terminals."""
+    ends = {"source", "sink"} & options.keys()
+    if any_terminals and ends:
+        warn("--source and --sink do not choose the pairs; list the nodes with --terminals, or solve the one pair")
     try:
         return rbd.load(file, **options)
     except NoTerminals:
         # Standard input cannot be read a second time.
         if not any_terminals or file == "-":
             raise
-        return rbd.load(file, **options, terminals="all")
+        others = {key: value for key, value in options.items() if key not in ends}
+        return rbd.load(file, **others, terminals="all")
 
 
 def _each_once(option: str, pairs: Iterable[tuple[str, str]]) -> dict[str, str]:

@@ -115,3 +115,11 @@ def test_the_commands(quick_command, tmp_path):
         assert "Oslo" in (tmp_path / name).read_text()
     assert rbd.load(tmp_path / "net.dot").reliability() == pytest.approx(RING)
     assert (tmp_path / "pairs.svg").stat().st_size
+
+
+@pytest.mark.parametrize("ends", [("--source", "Oslo"), ("--source", "Oslo", "--sink", "Bergen")])
+def test_pairs_warns_that_a_source_does_not_choose_them(ends, quick_command, tmp_path):
+    (tmp_path / "links.csv").write_text("from,to\nOslo,Bergen\nBergen,Molde\nMolde,Oslo\n")
+    with pytest.warns(rbd.RBDWarning, match="do not choose the pairs"):
+        output = quick_command("pairs", "links.csv", "--links", "0.9", "--json", *ends)
+    assert len(json.loads(output)["pairs"]) == 3

@@ -130,7 +130,7 @@ def _refuse_one_way_links(description: Description) -> None:
             link = f"{quoted(shown.get(tail, tail))} to {quoted(shown.get(head, head))}"
             raise InputError(
                 f"a set of terminals is not modelled with one-way links, such as {link}",
-                "Make every link two-way; or give a source and a sink, or use 'rbd pairs'.",
+                "Make every link two-way; or give a source and a sink, or use 'rbd pairs' without terminals.",
             )
 
 
