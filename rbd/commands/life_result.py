@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..evaluation.evaluator import Outcome
-from ..markup.document import Part, Table
+from ..markup.document import Paragraph, Part, Table
 from ..markup.numbers import bounds_text, certain_text, number_text, per, quantity_text, reliability_text
 from ..markup.result import Result, facts, remarks
 
@@ -184,4 +184,7 @@ class Life(Result):
         if not self.block_spares or (self.spares is not None and len(self.block_spares) == 1):
             return [table]
         rows = [(name, f"{count:,}") for name, count in self.block_spares.items()][:_MOST_BLOCKS_SHOWN]
-        return [table, Table(("Block", f"Spares for {level}"), rows, numeric=[1])]
+        parts: list[Part] = [table, Table(("Block", f"Spares for {level}"), rows, numeric=[1])]
+        if len(rows) < len(self.block_spares):
+            parts.append(Paragraph(f"These are {len(rows)} of {len(self.block_spares):,} blocks; --json has them all."))
+        return parts

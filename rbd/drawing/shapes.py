@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 from ..base.errors import listed
+from ..markup.numbers import plural
 from ..markup.result import sentence
 from ..model.description import Attributes, setting
 from ..model.model import Model
@@ -61,6 +62,9 @@ class Shapes:
             text = "Minimal paths. A dashed block is one drawn again, not a second one."
             rows.append(line(text, width=_CAPTION_WIDTH))
         rows += [self._common_cause(*pair) for pair in list(self.model.common_causes.items())[:_MOST_CAUSES]]
+        unlisted = len(self.model.common_causes) - _MOST_CAUSES
+        if unlisted > 0:
+            rows.append(line(f"The model has {plural(unlisted, 'more common cause')}; 'rbd check' lists them all."))
         rows += [line(sentence(text), width=_CAPTION_WIDTH) for text in annotations.remarks]
         if annotations.highlight_title:
             rows.append(line(f"In blue: {annotations.highlight_title}", colour=ACCENT))

@@ -199,9 +199,9 @@ class _Search:
     def __init__(self, planner: Planner) -> None:
         self.planner = planner
         self.seconds = 0.0
-        self.tried = self.last_gain = 0
+        self.tried = 0
+        self.last_gain = 0
         self.best: Plan | None = None
-        self.running: list[Run] = []
 
     def best_of(self, count: int) -> Plan:
         """Try so many more orders, and return the best plan so far."""
