@@ -88,9 +88,8 @@ def fleet_figures(evaluator: Evaluator, time: float, fails: float, size: int, co
         pairs = zip(block_rows.names, block_rows.blocks)
         rates = {name: b.copies * (b.unit.rate or 0) for name, b in pairs if b.unit and not b.is_common_cause}
         found["block_spares"] = ReadOnly({name: spares(rate) for name, rate in rates.items()})
-        # One count for the whole system is given only if every failure of a unit fails the system. `has_spares` means
-        # redundant units in a block, and not the spare parts that are counted here.
+        # One count for the whole system is given only if every failure of a unit fails the system.
         in_series = all(module.gate is SERIES for module in evaluator.structure.modules)
-        if in_series and not block_rows.having(lambda block: block.has_spares):
+        if in_series and not block_rows.having(lambda block: block.is_redundant):
             found["spares"] = spares(sum(b.copies * (b.law.rate or 0) for b in block_rows.blocks if b.law))
     return found

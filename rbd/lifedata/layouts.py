@@ -42,7 +42,7 @@ _EXPOSURE = (
 _TOTAL = r"total|cumulative|cum|accumulated|aggregated?"
 _OF_MANY_UNITS = r"exposure|(?:unit|device|component|drive|fleet) U"
 # A heading with these words names an age, and so not the total time of a group.
-_OF_ONE_TEST = r"^time(?: in)?(?: U)?$|^t|age|life|ttf|elapsed|interval|inspect\w*|(?:to|at|until|before) fail\w*"
+_AGE_WORDS = r"^time(?: in)?(?: U)?$|^t|age|life|ttf|elapsed|interval|inspect\w*|(?:to|at|until|before) fail\w*"
 
 
 def choose_columns(table: Table, given: Mapping[str, int | None], failed: Collection[str], *, dated: bool) -> Reading:
@@ -172,7 +172,7 @@ def _check_total_times(chooser: LifeChooser) -> None:
 
 def _warn_of_groups(chooser: LifeChooser, time: int, failures: int) -> None:
     """Warn that rows which are read as the steps of one test may be groups, unless a heading rules that out."""
-    if chooser.headings[time].says(_OF_ONE_TEST) or chooser.headings[failures].says("interval|since"):
+    if chooser.headings[time].says(_AGE_WORDS) or chooser.headings[failures].says("interval|since"):
         return
     readings = [
         f"{chooser.option('time', time)} for one test",

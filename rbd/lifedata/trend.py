@@ -67,14 +67,14 @@ def fit_trend(histories: Sequence[History], confidence: float) -> Trend | None:
     total = sum(n for _, n in failures)
     sum_of_logs = math.fsum(n * (math.log(age) - math.log(latest)) for age, n in failures)
 
-    def exposure(shape: float) -> float:
+    def expected_failures(shape: float) -> float:
         """Return the failures that all the units are expected to have, if the scale is the greatest age."""
         return float((ends**shape - starts**shape).sum())
 
     def profile(log_shape: float) -> float:
         """Return the log likelihood, less a constant, with the scale that suits this shape best."""
         shape = math.exp(log_shape)
-        return float(total * (log_shape - np.log(exposure(shape))) + shape * sum_of_logs)
+        return float(total * (log_shape - np.log(expected_failures(shape))) + shape * sum_of_logs)
 
     def bound(far: float) -> float:
         """Return the end of the shape's interval that lies towards the log shape `far`."""
@@ -89,7 +89,7 @@ def fit_trend(histories: Sequence[History], confidence: float) -> Trend | None:
         if abs(best) > _WIDEST_LOG_SHAPE - 0.01 or not math.isfinite(profile(best)):
             return None
         shape = math.exp(best)
-        scale = latest * float(np.float64(exposure(shape) / total) ** (1 / shape))
+        scale = latest * float(np.float64(expected_failures(shape) / total) ** (1 / shape))
         interval = (bound(reach[0]), bound(reach[1]))
     if not 0 < scale < math.inf:
         return None
@@ -109,7 +109,7 @@ def fit_trend(histories: Sequence[History], confidence: float) -> Trend | None:
         scale=scale,
         shape_interval=interval,
         latest_age=latest,
-        latest_rate=shape * total / exposure(shape) / latest,
+        latest_rate=shape * total / expected_failures(shape) / latest,
         test="Military Handbook",
         statistic=statistic,
         degrees_of_freedom=freedom,

@@ -94,7 +94,7 @@ class Block(NamedTuple):
         return self.mttr is not None or self.tests is not None
 
     @property
-    def has_spares(self) -> bool:
+    def is_redundant(self) -> bool:
         """Whether the block has more units than it needs."""
         copies, needed = self.units
         return needed < copies

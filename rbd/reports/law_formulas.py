@@ -102,7 +102,6 @@ def with_copies(up: str, down: str) -> dict[str, str]:
     `down` is worked out in the same way from the unit's chance of failure, so that a small value keeps its digits.
     """
     needed = "{Needed}"
-    # The block fails once this many of its copies have failed.
-    spare = "{Copies}-{Needed}+1"
-    sides = ((up, needed, spare), (down, spare, needed))
+    failures_to_stop = "{Copies}-{Needed}+1"
+    sides = ((up, needed, failures_to_stop), (down, failures_to_stop, needed))
     return {side: f"IF({{Copies}}=1,{{Unit {side}}},BETADIST({{Unit {side}}},{a},{b}))" for side, a, b in sides}

@@ -99,7 +99,7 @@ def polynomial_form(model: Model, method: str = AUTO) -> ClosedForm:
 def coefficients(model: Model, method: str = AUTO) -> list[int]:
     """Return the coefficients of the reliability polynomial in one p, from p^0 upwards."""
     structure = structure_of(model, method)
-    groups = [(model.blocks[name].needed, model.blocks[name].copies) for name in structure.blocks]
+    groups = [(model.blocks[name].copies, model.blocks[name].needed) for name in structure.blocks]
     with blaming(model.file):
         return polynomials.in_one_p(structure, groups)
 

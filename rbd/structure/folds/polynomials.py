@@ -111,16 +111,18 @@ def expand(structure: Structure, ring: Polynomials, leaves: Sequence[Polynomial]
 def in_one_p(structure: Structure, groups: Sequence[tuple[int, int]]) -> list[int]:
     """Return the coefficients from p^0 up, if every unit has the reliability p.
 
-    `groups` gives each block's (needed, copies).
+    `groups` gives each block's (copies, needed).
     """
     refusal = LimitError(
         f"the polynomial in p is limited to {limits.POLYNOMIAL_DEGREE:,} units, and to work of that size",
         "Use the nested formula, or 'rbd solve' for a number.",
     )
-    if sum(copies for _, copies in groups) > limits.POLYNOMIAL_DEGREE:
+    if sum(copies for copies, _ in groups) > limits.POLYNOMIAL_DEGREE:
         raise refusal
     ring = Polynomials(limits.POLYNOMIAL_DEGREE + 1, 2 * limits.POLYNOMIAL_DEGREE**2, refusal)
-    polynomial = expand(structure, ring, [any_k_alike(ring, {1: 1}, *group) for group in groups], one_p=True)
+    p = {1: 1}
+    blocks = [any_k_alike(ring, p, needed, copies) for copies, needed in groups]
+    polynomial = expand(structure, ring, blocks, one_p=True)
     return [polynomial.get(power, 0) for power in range(max(polynomial) + 1)]
 
 

@@ -251,7 +251,7 @@ class _Search:
             names = one.structure.under([top]).blocks
             # Tests keep their relative positions only if all their dates are scaled by one and the same factor.
             ratios = {_date_ratio(one, other, name) for name in names if one.model.blocks[name].tests}
-            is_redundant = len(names) > 1 or one.model.blocks[names[0]].has_spares
+            is_redundant = len(names) > 1 or one.model.blocks[names[0]].is_redundant
             if is_redundant and ratios != {1.0} and (len(ratios) > 1 or None in ratios):
                 return True
         return False
