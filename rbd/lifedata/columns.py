@@ -135,7 +135,18 @@ class LifeChooser(Chooser):
         if others and "failures" in self.roles and "time" not in self.given:
             message = f"the times could be under {self.name(others[0])}, or under {self.name(self.roles['failures'])}"
             raise self.doubt(message, self.option("time", others[0]), self.option("time"))
+        if len(others) == 1 and not self.free("time") and self.is_open("time"):
+            self.warn_of_numbering(others[0])
         return self.free("time") or others
+
+    def warn_of_numbering(self, column: int) -> None:
+        """Warn if the only column that could hold the times has an unknown heading, and counts 1, 2, 3 and so on."""
+        values = set(self.values[column])
+        if len(values) > 1 and values == {str(number + 1) for number in range(len(values))}:
+            self.warnings.append(
+                f"{self.name(column)} is read as the times, but may number the units; "
+                f"say which with {self.option('time', column)} or {self.option('id', column)}"
+            )
 
     def refuse_calendar_years(self, column: int) -> None:
         """Refuse a column such as Year, with values such as 2019, as the column of times."""

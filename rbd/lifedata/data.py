@@ -12,6 +12,7 @@ from ..formats import files
 from ..formats.tables.choices import ColumnChoices
 from ..formats.tables.sheet import WORKBOOK, read_sheet
 from ..laws.named import Normal
+from ..markup.numbers import plural
 from ..markup.result import ReadOnly
 from ..model.quantities import values
 from ..model.quantities.values import Clock
@@ -198,6 +199,9 @@ def _repairs(fields: Fields, fleet: Fleet, question: _Question) -> dict[str, Any
     mttf = math.fsum(history.end - history.start for history in fleet.histories) / figures["failures"]
     trend = fit_trend(fleet.histories, question.confidence)
     diagram = f'mttf="{_with_unit(mttf, fields.unit)}"'
+    at_start = sum(n for history in fleet.histories for age, n in history.failures if age <= history.start)
+    if trend and at_start:
+        fields.notes.append(f"the trend leaves out {plural(at_start, 'failure')} at the very start of a unit's record")
     if trend is None:
         fields.notes.append("the failures are too few, or too close together, to show a trend")
     elif not trend.fit_agrees:

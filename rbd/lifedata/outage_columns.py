@@ -45,10 +45,15 @@ def choose_outages(chooser: Chooser) -> bool:
     dates = [i for i in chooser.unused() if chooser.mostly(i, is_date)]
     clocks = [i for i in chooser.unused() if chooser.mostly(i, _is_time_of_day)]
     moments = dates or [i for i in chooser.unused() if _is_numbered_moment(chooser, i, is_chosen=is_chosen)]
-    moments = moments or _meter_readings(chooser)
     ends = [i for i in moments if chooser.headings[i].says(_ENDED) and not chooser.headings[i].says(_OF_A_LIFE)]
     starts = [i for i in moments if i not in ends and not chooser.headings[i].says(_OF_A_LIFE)]
     starts = [i for i in starts if chooser.headings[i].says(_BEGAN)] or starts
+    readings = None if moments else _meter_readings(chooser)
+    if readings:
+        moments = list(readings)
+        starts = moments[:1]
+        ends = moments[1:]
+        is_chosen = True
     lengths = [i for i in chooser.saying(f"{_DOWNTIME}|{_LENGTH}", _is_length) if i not in moments]
     end_clocks = [i for i in clocks if i not in lengths and chooser.headings[i].says(_ENDED)]
     if not is_chosen and not (starts and (ends or lengths or end_clocks)):
@@ -95,24 +100,24 @@ def _is_numbered_moment(chooser: Chooser, column: int, *, is_chosen: bool) -> bo
     return chooser.mostly(column, is_amount) and is_edge and is_of_outage
 
 
-def _meter_readings(chooser: Chooser) -> list[int]:
+def _meter_readings(chooser: Chooser) -> tuple[int, int] | None:
     """Return two columns such as Down and Restored, if their numbers can only be when outages began and ended.
 
     Such headings could also stand over lengths or counts. So the values must show it: each end lies after its start,
     and no later than the next start.
     """
-    ends = chooser.saying(_MENDED, is_amount)
-    starts = [i for i in chooser.saying(rf"{_OUTAGE}|fail\w*", is_amount) if i not in ends]
+    ends = chooser.saying(f"{_MENDED}|on", is_amount)
+    starts = [i for i in chooser.saying(rf"{_OUTAGE}|fail\w*|off|stopped", is_amount) if i not in ends]
     if len(starts) != 1 or len(ends) != 1:
-        return []
+        return None
     began = chooser.numbers(starts[0])
     ended = chooser.numbers(ends[0])
     if len(began) != len(ended) or len(began) < 2:
-        return []
+        return None
     spans = sorted(zip(began, ended))
     ends_follow = all(start < end for start, end in spans)
     are_apart = all(end <= next_start for (_, end), (next_start, _) in pairwise(spans))
-    return [*starts, *ends] if ends_follow and are_apart else []
+    return (starts[0], ends[0]) if ends_follow and are_apart else None
 
 
 def _is_log(chooser: Chooser, start: int, ends: list[int], lengths: list[int], *, is_timed: bool) -> bool:

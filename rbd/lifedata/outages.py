@@ -83,11 +83,13 @@ def _outage(fields: Fields, row: Row) -> _Outage:
     start = _moment(fields, _with_time_of_day(fields, row, "outage"), "outage")
     restored = _with_time_of_day(fields, row, "restored")
     downtime = fields.text(row, "downtime")
+    # OPEN_ENDS holds the empty cell too, so a value that is missing and one that says "still down" are read alike.
     length = None if downtime in OPEN_ENDS or downtime.casefold() in _STILL_DOWN else _length(fields, downtime)
     if restored in OPEN_ENDS or restored.casefold() in _STILL_DOWN:
         end = None if length is None else start + length
     elif fields.is_dated and TIME_OF_DAY.fullmatch(restored):
-        end = start + (fields.day(f"2000-01-01 {restored}") - start) % 1  # the next time that the clock shows it
+        # The outage ends when the clock next shows this time. Any date will do, as only the fraction of a day is used.
+        end = start + (fields.day(f"2000-01-01 {restored}") - start) % 1
     else:
         end = _moment(fields, restored, "restored")
     if end is not None and end < start:
@@ -107,14 +109,15 @@ def _length(fields: Fields, text: str) -> float:
     clock = Clock.named(fields.unit or "hours")
     heading = fields.heading("downtime")
     if found := _HOURS_AND_MINUTES.fullmatch(text):
+        # "1:30" is hours and minutes, unless the heading names another unit or seconds, as in "(mm:ss)".
         if found[3] is None and (heading.unit not in (None, "hours") or "ss" in heading.remark):
             raise InputError(f"{quoted(text)} may be hours and minutes, or minutes and seconds", "Write it as 0:01:30.")
         return (int(found[1]) + int(found[2]) / 60 + float(found[3] or 0) / 3600) * float(clock.length_of("hours"))
     if fields.is_dated and not heading.unit and NUMBER.fullmatch(text):
-        raise InputError(
-            f"the length {quoted(text)} under {quoted(heading.text)} has no unit",
-            "Put it in the heading, as in 'Duration (min)', or in each cell, as in '90 min'.",
-        )
+        hint = "Put it in the heading, as in 'Duration (min)', or in each cell, as in '90 min'."
+        if "restored" in fields.roles:
+            hint += " To use only the starts and ends, give --column downtime=."
+        raise InputError(f"the length {quoted(text)} under {quoted(heading.text)} has no unit", hint)
     return fields.time(text, "downtime")
 
 
@@ -122,6 +125,7 @@ def _without_overlaps(fields: Fields, outages: Sequence[_Outage]) -> list[_Outag
     """Join failures that overlap or touch, and planned stops likewise. A planned stop is no part of a repair."""
     merged: list[_Outage] = []
     latest: dict[bool, int] = {}  # by `is_failure`: the index in `merged` of the last outage of that kind
+    # Among outages that start together, one without an end goes last, and a failure goes before a planned stop.
     ordered = sorted(outages, key=lambda outage: (outage.start, outage.end is None, not outage.is_failure))
     for outage in ordered[:-1]:
         if outage.end is None:

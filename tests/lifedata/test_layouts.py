@@ -297,7 +297,28 @@ def test_spoilt_tables_give_an_answer_or_a_refusal(read):
     assert answers > 15
 
 
-@pytest.mark.parametrize("headings", ["outage,restored", "Failed (h),Repaired (h)", "Down,Up"])
+@pytest.mark.parametrize("headings", ["outage,restored", "Failed (h),Repaired (h)", "Off,On", "Stopped,Restarted"])
 def test_outages_by_the_hours_on_a_meter(headings, read):
     found = read(f"{headings}|100,102|300,305|700,701|900,904")
     assert (found.layout, found.mttr) == ("outages", (2 + 5 + 1 + 4) / 4)
+
+
+def test_lengths_of_time_up_and_down_are_no_readings_of_a_meter(read):
+    with pytest.raises(rbd.InputError, match="could each be the time column"):
+        read("Off,On|3,100|2,300|5,700|4,900")
+
+
+@pytest.mark.parametrize("heading", ["machineID", "pumpID", "MACHINEID", "unitid", "SerialNO"])
+def test_an_id_that_runs_into_its_noun_is_no_time(heading, read):
+    found = read(f"datetime,{heading}|2020-01-05,1|2020-03-06,1|2020-04-20,2|2020-06-19,2")
+    assert found.mean == (61 + 60) / 2  # the days between each machine's two failures
+
+
+def test_a_numbering_under_an_unknown_heading_is_no_time_in_silence(read):
+    with pytest.warns(rbd.RBDWarning, match="'Maschine' is read as the times"):
+        read("Maschine,status|1,F|2,F|3,F")
+
+
+def test_the_trend_says_which_failures_it_leaves_out(read):
+    found = read("id,age,status|a,0,F|a,30,F|a,50,F|a,90,F|a,100,F|a,140,F|a,160,end")
+    assert any("leaves out 1 failure" in note for note in found.notes)

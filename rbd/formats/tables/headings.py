@@ -18,10 +18,13 @@ UNIT = re.compile(
     re.VERBOSE,
 )
 _MULTIPLES = {"hundred": "1e2", "thousand": "1e3", "million": "1e6", "billion": "1e9"}
+# This matches a multiple in a heading. Its three groups take a number such as 10^3 or "1,000s", a word such as
+# "thousands of", and a factor such as "x1000".
 _MULTIPLE = re.compile(
     r"(?:[x×*]\s*)?(?:(?<![\w.])(10\s*(?:\^|\*\*)\s*\d|1e\+?\d|10[³⁴⁵⁶]|1[, ]?0(?:[, ]?0)*(?!\d))'?s?(?![a-z]{2})"
     rf"|({'|'.join(_MULTIPLES)})s?)(?:\s+of\b)?|[x×](10+)"
 )
+_JOINED_ID = re.compile(r"\b(unit|item|machine|asset|equipment|device|system|part|pump|serial)(id|no|nr|number)\b")
 _IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 # These units measure how much a thing has been used, where others measure time.
 _USAGE = "cycles kilocycles megacycles km miles revolutions revs operations starts demands landings rounds khours"
@@ -34,7 +37,7 @@ class Heading(NamedTuple):
     """A heading in two parts, both in lower case."""
 
     words: str  # with one space between them, as in "mean time to repair"
-    unit: str  # what stands in brackets at its end, or else a last phrase that is a unit; or ""
+    unit: str  # what stands in brackets at its end, or else a last phrase such as "h", "per year" or "%"; or ""
 
 
 @lru_cache(maxsize=4096)
@@ -65,20 +68,23 @@ class MarkedHeading(NamedTuple):
 
 def mark_units(text: str) -> MarkedHeading:
     """Find the unit in a heading such as "Hours to failure", which has the phrase "U to failure"."""
-    plain = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text[:_LONGEST]).lower()
+    # Words that run together are parted, as in TimeToFailure and machineID. A unit's prefix, as in kV, stays on.
+    plain = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|(?<=[a-z]{2})(?=[A-Z])", " ", text[:_LONGEST]).lower()
+    plain = _JOINED_ID.sub(r"\1 \2", plain)
     plain = re.sub(r"^#\s*(?=\w)", "number of ", plain).replace("#", " no ")
     brackets = " ".join(_IN_BRACKETS.findall(plain))
     outside = _IN_BRACKETS.sub(" ", plain)
     multiple = 1
     found = _MULTIPLE.search(f"{outside} | {brackets}")
-    if found and "=" not in plain:
+    if found and "=" not in plain:  # a heading with "=" explains codes, as in "(10=failed)"
         multiple = int(number(multiple_text(found[1] or found[2] or found[3]), "the heading's multiple"))
         outside = _MULTIPLE.sub(" ", outside)
         brackets = _MULTIPLE.sub(" ", brackets)
     words = re.findall(r"[^\W_]+", outside)
     unit = _unit_named(brackets.strip().removeprefix("in ").strip(" ."))
     remark = "" if unit else brackets.strip()
-    # A single letter counts as a unit only as the last word, as in "time_h". The S of "F or S" is not seconds.
+    # A single letter counts as a unit only as the last word, as in "time_h". A heading with the word F has none, since
+    # the S of "F or S" is not seconds. Of the letters that stand alone, only h is a unit.
     letter_place = len(words) - 1 if (len(words) > 1 and "f" not in words) or words == ["h"] else None
     unit_places = [i for i, word in enumerate(words) if _unit_named(word) and (len(word) > 1 or i == letter_place)]
     unit = unit or next((_unit_named(words[i]) for i in unit_places), None)
@@ -107,7 +113,10 @@ def is_bracketed(cell: str) -> bool:
 
 
 def is_unit(cell: str) -> bool:
-    """Tell whether a cell could stand in a row of units. Any words in brackets could, but no number."""
+    """Tell whether a cell could stand in a row of units.
+
+    Any words in brackets could. A number could not, except "(1)", which marks a column without a dimension.
+    """
     text = _normal(cell).lower()
     if is_bracketed(text):
         return not re.fullmatch(r"[-−+]?[\d.,]+", text[1:-1].strip()) or text[1:-1] == "1"
