@@ -54,7 +54,8 @@ class Pfd(Result):
         contributions: The parts in series, largest first. Each has its `blocks`, its own `pfd_avg`, and its `share`.
         time: The time from new over which the average is taken, or None for the long run.
         time_unit: The unit of all times and of the failure frequency.
-        horizon: The length of time that was averaged over, or None if nothing changes with time.
+        horizon: The length of time that was averaged over. It is `time` if that is given, and otherwise the cycle of
+            tests that stands for the long run. It is None if nothing changes with time.
         notes: Remarks on how the model was understood, and on what the answer leaves out.
 
     Examples:
@@ -124,6 +125,7 @@ def pfd(system: System, time: float | str | None = None) -> Pfd:
     evaluator = evaluator_of(system)
     model = evaluator.model
     structure = evaluator.structure
+    # This is the solution under tests and repair. In its figures, `fails` is the mean probability of being down.
     repairs = PFD.view(evaluator, time).repairs
     assert repairs
     found = repairs.figures

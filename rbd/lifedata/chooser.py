@@ -21,8 +21,8 @@ from .headings import ROLES, Heading, read_heading
 from .statuses import are_statuses, is_status_word
 
 # In a table of lives, the time of an inspection ends an interval, and a column of ranges is read under the role
-# "start".
-_PLAIN_KINDS = {"inspection": "end", "interval": "start"}
+# "start", since each of its cells gives both the start and the end.
+_KINDS_IN_LIVES = {"inspection": "end", "interval": "start"}
 _JUDGED_CELLS = 1000  # so many cells show what a column holds, however long it is
 _MOST_READINGS = 8  # a longer list of options would not be read
 _THOUSANDS_SEPARATOR = re.compile(r"(?<=\d)[, '\u00a0\u202f](?=\d{3}(?!\d))")
@@ -64,7 +64,8 @@ class Chooser:
         self.failed = failed
         self.headings = [read_heading(table.full_heading(column)) for column in columns]
         for column in columns[1:]:
-            if not self.headings[column].text:  # only a first column without a heading is likely to label the rows
+            # A blank heading is taken to label the rows. That is likely only in the first column.
+            if not self.headings[column].text:
                 self.headings[column] = self.headings[column]._replace(kind=None)
         self.roles = {role: column for role, column in given.items() if column is not None}
         self.values = [
@@ -93,9 +94,10 @@ class Chooser:
         if self.mostly(column, is_date):
             return _kind_of_dates(heading)
         if heading.kind == "interval" and not self.mostly(column, lambda cell: bool(split_range(cell))):
-            # Without ranges in its cells, it counts only as the times that a table of counts would otherwise lack.
+            # Its cells hold no ranges. It is the time column only if the table has counts and no other times.
             needs_times = self.has_heading("failures", "survivors") and not self.has_heading("time", "end")
             return "time" if needs_times and self.mostly(column, is_amount) else None
+        # "failed" and "censored" may head statuses or counts. "failures" and "suspensions" are the kinds for counts.
         if heading.kind in ("failed", "censored"):
             if not self._holds_counts(column):
                 return "status"
@@ -105,7 +107,7 @@ class Chooser:
         needs_numbers = heading.kind in ("start", "end", "entry", "inspection", "count")
         if needs_numbers and values and not any(map(is_amount, values)):
             return None  # such as "From" over names of suppliers
-        return _PLAIN_KINDS.get(heading.kind or "", heading.kind)
+        return _KINDS_IN_LIVES.get(heading.kind or "", heading.kind)
 
     def _holds_counts(self, column: int) -> bool:
         """Tell whether a column under a heading such as Failed or Censored holds numbers, and not statuses."""

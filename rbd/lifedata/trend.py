@@ -50,7 +50,7 @@ class Trend:
 
 
 def fit_trend(histories: Sequence[History], confidence: float) -> Trend | None:
-    """Return the power-law fit and the test, or None if the failures are too few to give them."""
+    """Return the power-law fit and the test, or None if the failures are too few or too bunched to fit a shape."""
     from scipy import optimize, special
 
     watched = [history for history in histories if history.end > history.start]
@@ -139,7 +139,7 @@ def _handbook_statistic(histories: Sequence[History]) -> tuple[float, int]:
 
 
 def mean_failures(histories: Sequence[History]) -> tuple[Array, Array]:
-    """Return the ages at which units failed, and Nelson's mean cumulative number of failures of one unit by each."""
+    """Return the ages at which units failed, and Nelson's estimate of a unit's mean number of failures up to each."""
     failures = np.array([failure for history in histories for failure in history.failures], float)
     ages, index = np.unique(failures[:, 0], return_inverse=True)
     started = np.searchsorted(np.sort([history.start for history in histories]), ages, side="right")

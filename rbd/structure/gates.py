@@ -17,7 +17,7 @@ import numpy as np
 
 from ..base.numerics import Array, Pair, complementary
 from .decision.bdd import DecisionDiagram
-from .decision.levels import FAILS, FIRST_STATE, WORKS
+from .decision.levels import FAILS, FIRST_UNDECIDED, WORKS
 from .decision.reduced import ReducedDiagram
 from .decision.zdd import minimal_sets
 from .paths.inclusion_exclusion import Terms
@@ -194,7 +194,7 @@ def _nested_closed_form(ring: Ring[V], diagram: DecisionDiagram, parts: Sequence
         fails = complement(ring, works)
         below = values
         values = terminals.copy()
-        nodes = slice(FIRST_STATE, None)
+        nodes = slice(FIRST_UNDECIDED, None)
         for down, up, count in zip(low[nodes].tolist(), high[nodes].tolist(), uses[nodes].tolist()):
             if down == up:
                 values.append(below[up])

@@ -17,6 +17,7 @@ from ...base.runtime import report_progress
 from ...markup.numbers import plural
 from ...model.description import setting
 from ...model.model import Model
+from ...model.network import END
 from ..annotations import Annotations, highlighted_vertices
 from ..canvas import Canvas
 from ..labels import line, stack, user_lines
@@ -45,10 +46,11 @@ _SHRINKING = 1.4  # a picture may be this much wider than its page, and 10 pt te
 _MARGIN = 60  # points of width that each level of nesting takes from a series inside it
 _LEAST_ROOM = 300  # points; however deep a series lies, it keeps room for a few boxes in a row
 _MOST_PAGES = 60  # each page is a run of Graphviz, so this bounds the time that a PDF file takes
+_FIRST_NODE = END + 1  # the network numbers START and END before the nodes
 
 
 class RailsPicture:
-    """The picture of an item, drawn on a canvas. It is also the `Pen` with which its pieces draw.
+    """The picture of an item, drawn on a canvas. It is also the `Pen` of `geometry.py`, with which its pieces draw.
 
     Without a `heading` it shows the whole system, with its terminals and caption. With one, it shows the inside of a
     box that another picture has closed. `blocks_by_id` and `routes_by_id` describe the SVG's elements to the report's
@@ -118,7 +120,8 @@ class RailsPicture:
     def route_style(self, *live: Sequence[int]) -> Style:
         """Record a new wire, and return its attributes.
 
-        `live` holds lists of vertices. The wire is highlighted if each list has a highlighted vertex.
+        Each list in `live` stands for a piece that the wire touches, and holds the network's vertices in that piece.
+        The wire is highlighted if every one of those pieces has a highlighted vertex.
         """
         identifier = f"e{len(self.routes_by_id)}"
         self.routes_by_id[identifier] = [list(vertices) for vertices in live]
@@ -143,9 +146,9 @@ class RailsPicture:
 
         The network numbers START and END first, then the nodes, and then the links that are blocks.
         """
-        if vertex - 2 < len(self._nodes):
-            return self.model.node_blocks[self._nodes[vertex - 2]]
-        return self.model.link_blocks[self._links[vertex - 2 - len(self._nodes)]]
+        if vertex - _FIRST_NODE < len(self._nodes):
+            return self.model.node_blocks[self._nodes[vertex - _FIRST_NODE]]
+        return self.model.link_blocks[self._links[vertex - _FIRST_NODE - len(self._nodes)]]
 
     def title_of(self, item: Item) -> list[str]:
         """Return the title of a frame or a closed box: its cluster's label, or else its first and last blocks."""
@@ -163,7 +166,7 @@ class RailsPicture:
             return _as_text(frame_label(self.title_of(item), self.annotations.own_value(item.vertices)))
         vertex = item.vertices[0]
         name = self.block_at(vertex)
-        place = vertex - 2  # among the nodes, and then the links
+        place = vertex - _FIRST_NODE  # among the nodes, and then the links
         if place < len(self._nodes):
             attributes = self.model.description.nodes[self._nodes[place]]
             # A node that draws a block again has a name other than the block's.
@@ -234,20 +237,26 @@ def _as_text(label: str) -> Style:
 
 
 def _aligned(sizes: dict[Item, complex], whole: Item) -> dict[Item, complex]:
-    """Enlarge boxes in `sizes` to match others that are only a little larger, so that they line up, and return
-    `sizes`.
-    """
+    """Enlarge boxes to match others that are only a little larger, so that they line up. Return the changed `sizes`."""
     boxes = [item for item in whole.walk() if item.closed or item.kind == BOX]
-    # Widths come first, and then heights: to divide a size by `side` makes that dimension its real part. A box grows
-    # by at most the factor `slack`.
-    for side, slack in ((1, 1.25), (1j, 1.35)):
-        shared = 0.0
-        for item in sorted(boxes, key=lambda item: -(sizes[item] / side).real):
-            own = (sizes[item] / side).real
-            # The boxes come largest first. Each takes the size of those before it, or starts a smaller size.
-            shared = shared if own <= shared <= slack * own else own
-            sizes[item] += (shared - own) * side
+    widths = _shared_lengths({item: sizes[item].real for item in boxes}, slack=1.25)
+    heights = _shared_lengths({item: sizes[item].imag for item in boxes}, slack=1.35)
+    for item in boxes:
+        sizes[item] = complex(widths[item], heights[item])
     return sizes
+
+
+def _shared_lengths(lengths: dict[Item, float], slack: float) -> dict[Item, float]:
+    """Return the lengths, with each raised to a larger one if it then grows by no more than the factor `slack`."""
+    found = {}
+    shared = 0.0
+    for item in sorted(lengths, key=lambda item: -lengths[item]):
+        own = lengths[item]
+        # The boxes come largest first. Each takes the length of those before it, or starts a smaller length.
+        if not own <= shared <= slack * own:
+            shared = own
+        found[item] = shared
+    return found
 
 
 def with_opened(first: RailsPicture, depth: int | None, most: int) -> Iterator[RailsPicture]:
@@ -263,7 +272,7 @@ def with_opened(first: RailsPicture, depth: int | None, most: int) -> Iterator[R
             inner = item.parts[0] if item.kind == FRAMED else replace(item, closed=False)
             heading = ", ".join(filter(None, (*picture.title_of(item), first.annotations.own_value(item.vertices))))
             # Frames keep their depths in the whole diagram, so the limit moves down. None and 0 stay as they are.
-            shown = collapsed(inner, depth and depth + item.depth)
+            shown = collapsed(inner, depth + item.depth if depth else depth)
             pictures.append(RailsPicture(first.model, first.annotations, shown, first.page, heading))
 
 

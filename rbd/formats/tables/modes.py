@@ -35,7 +35,7 @@ def joined(table: AttributeTable, modes: Sequence[ModeRow], warnings: list[str])
 
     Sums stay formulas, so that their terms keep their units and their parameters.
     """
-    _refuse_repeated_mode(table, modes)
+    _check_mode_names(table, modes)
     keys = dict.fromkeys(key for mode in modes for key in mode.data)
     data = {}
     for key in keys:
@@ -51,7 +51,7 @@ def joined(table: AttributeTable, modes: Sequence[ModeRow], warnings: list[str])
             data[key] = _mean_repair_time(table, modes)
         else:
             other = next(mode for mode in given if mode.data[key] != given[0].data[key])
-            message = f"line {given[0].row.line} gives another of its failure modes another {key}"
+            message = f"the {key} of this failure mode differs from that on line {given[0].row.line}"
             raise InputError(message, "Give them one value, or draw a block for each mode.", line=other.row.line)
     return data
 
@@ -70,7 +70,8 @@ def judge_shares(table: AttributeTable, unused: Sequence[int], groups: Sequence[
     return []
 
 
-def _refuse_repeated_mode(table: AttributeTable, modes: Sequence[ModeRow]) -> None:
+def _check_mode_names(table: AttributeTable, modes: Sequence[ModeRow]) -> None:
+    """Refuse a row whose mode is repeated, blank or a total, since its rate might be counted twice."""
     position = table.position(MODE)
     if position is None:
         return
@@ -128,8 +129,8 @@ def _part_of_whole(
     total = math.fsum(shares)
     if total > 1 + _ROUNDING or total == 0:
         hint = (
-            f"Make them add up to 100%. If they are no shares, give {column_option(SHARE)} to add the rows' rates, "
-            f"and {column_option(MODE)} as well if each row repeats the rate of the whole part."
+            f"Make them add up to 100%. If they are not shares, turn the column off with {column_option(SHARE)}, "
+            f"and the rows' rates are added. Give {column_option(MODE)} too if each row repeats the whole part's rate."
         )
         raise InputError(f"the shares under {column} add up to {total:.0%}", hint, line=line)
     is_repeated = len(modes) > 1 and all(key in mode.data for mode in modes)

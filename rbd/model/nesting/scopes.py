@@ -56,6 +56,7 @@ class Scopes:
             full_name = names[name]
             if full_name in self.definitions:
                 continue  # the copies of a subdiagram share one scope
+            # Only the top model has an empty path.
             draw = f"{template.title}:{name}" if place.path else ""
             definition = self._in_whole(text, names, draw)
             if full_name in self.chosen:
@@ -110,7 +111,7 @@ class Scopes:
             if scope + name in self.chosen:
                 self.replaced.setdefault(scope + name, self._in_whole(text, names, draw))
                 continue
-            # A value whose power of time is 0 was written without a unit.
+            # A value that has no dimension of time was written without a unit.
             if model.clock != inner.clock and not model.parameters.value_of(text).power:
                 self.warnings[
                     f"{quoted(node)} sets {quoted(name)} without a unit; if it is a time or a rate, it counts in "
@@ -134,7 +135,7 @@ class Scopes:
             if name in self.fixed:
                 if node is None:
                     raise fixed_parameter(name)
-                # Files that set such a parameter have always opened, so for them it is only a warning.
+                # Earlier releases accepted files that set such a parameter, so this is only a warning.
                 self.warnings[
                     f"what {quoted(node)} sets does not count everywhere: {fixed_parameter(name).message}"
                 ] = None

@@ -85,9 +85,10 @@ def _loose_ends(description: Description, role: str) -> list[str]:
 
 
 def check_loops(arcs: list[tuple[str, str, bool]], votes: Mapping[str, int], source: str, sink: str) -> Iterator[str]:
-    """Yield warnings of one-way loops, and refuse a vote that is inside any loop.
+    """Yield warnings of one-way loops, and refuse a vote that could feed itself.
 
-    Each arc is its tail, its head, and whether it is two-way.
+    Each arc is its tail, its head, and whether it is two-way. `votes` maps each k-out-of-n node to its k. A vote is
+    refused if its k is 2 or more, and it lies on a loop that passes neither the source nor the sink.
     """
     if _only_two_way_loops(arcs, votes):
         return
@@ -109,7 +110,7 @@ def check_loops(arcs: list[tuple[str, str, bool]], votes: Mapping[str, int], sou
         for tail, head in last_arcs.values():
             yield [tail, *nx.shortest_path(graph, head, tail)]
 
-    # The arcs are reversed so that each loop is shown from its first arc in the file.
+    # The list is read backwards, since the last arc seen wins and a loop is to be shown from its first arc in the file.
     for loop in islice(loops_through(reversed(one_way)), _MOST_LOOPS_SHOWN):
         yield f"the diagram has a loop, {_route(loop)}; it is solved as drawn"
     # Nothing that returns to the source or leaves the sink can matter.

@@ -8,9 +8,9 @@ If the variable works with probability p and fails with q, then a node has R = p
 terms. One pass up gives R or Q. One pass down gives the probability of reaching each node, called its mass. A
 variable's Birnbaum importance is the sum over its nodes of mass * (R(high) - R(low)).
 
-Nodes are numbered afresh on each level: FAILS is 0, WORKS is 1, and the others start at FIRST_STATE (see `levels.py`).
-The gradient is the Birnbaum importances of all the variables. An array of objects holds mpmath numbers, which numba
-cannot take.
+Nodes are numbered afresh on each level: FAILS is 0, WORKS is 1, and the others start at FIRST_UNDECIDED (see
+`levels.py`). The gradient is the Birnbaum importances of all the variables. An array of objects holds mpmath
+numbers, which numba cannot take.
 
 See Bryant, Graph-based algorithms for Boolean function manipulation (1986), and Dutuit and Rauzy, Efficient algorithms
 to assess component and gate importance in fault tree analysis (2001).
@@ -26,7 +26,7 @@ import numpy as np
 from ...base.errors import LimitError
 from ...base.numerics import Array, Pair, complementary
 from ...base.runtime import kernels_loaded, memory_allowed, report_progress
-from .levels import FAILS, FIRST_STATE, WORKS, Level, Packed
+from .levels import FAILS, FIRST_UNDECIDED, WORKS, Level, Packed
 
 # These limit how many values are held in one array.
 _CELLS_AT_ONCE = 4_000_000  # 32 MB
@@ -53,7 +53,7 @@ class DecisionDiagram:
     Probabilities come as arrays with a row for each variable and a column for each case.
     """
 
-    def __init__(self, levels: list[Level], root: int = FIRST_STATE) -> None:
+    def __init__(self, levels: list[Level], root: int = FIRST_UNDECIDED) -> None:
         self.levels = levels
         self.root = root
         self.size = sum(len(level.low) for level in levels)
@@ -77,7 +77,7 @@ class DecisionDiagram:
             distinct, new_name = np.unique(key, return_inverse=True)
             distinct[WORKS] = size + 1
             merged.append(Level(variable, (distinct % size).astype(np.int32), (distinct // size).astype(np.int32)))
-        return cls(merged[::-1], int(new_name[FIRST_STATE]))
+        return cls(merged[::-1], int(new_name[FIRST_UNDECIDED]))
 
     @classmethod
     def threshold(cls, k: int, n: int) -> "DecisionDiagram":
@@ -93,9 +93,9 @@ class DecisionDiagram:
             # is `least`.
             working = np.arange(max(0, k - n + decided), min(decided, k - 1) + 1, dtype=np.int32)
             least = max(0, k - n + decided + 1)
-            low, high = (np.concatenate([_TERMINALS, working + (FIRST_STATE - least + up)]) for up in (0, 1))
+            low, high = (np.concatenate([_TERMINALS, working + (FIRST_UNDECIDED - least + up)]) for up in (0, 1))
             if working[0] < least:
-                low[FIRST_STATE] = FAILS
+                low[FIRST_UNDECIDED] = FAILS
             if working[-1] == k - 1:
                 high[-1] = WORKS
             levels.append(Level(decided, low, high))
@@ -121,7 +121,7 @@ class DecisionDiagram:
         yield value
         for variable, low, high in reversed(self.levels):
             value = value[high] * works[variable] + value[low] * fails[variable]
-            value[:FIRST_STATE] = terminals
+            value[:FIRST_UNDECIDED] = terminals
             yield value
 
     @cached_property
@@ -150,7 +150,7 @@ class DecisionDiagram:
         below: list[Any] = [None, None]  # an array for each node; the terminals need none
         for variable, low, high in reversed(self.levels):
             above: list[Any] = [None, None]
-            for down, up in zip(low[FIRST_STATE:].tolist(), high[FIRST_STATE:].tolist()):
+            for down, up in zip(low[FIRST_UNDECIDED:].tolist(), high[FIRST_UNDECIDED:].tolist()):
                 if down == up > WORKS:
                     above.append(below[up])
                     continue

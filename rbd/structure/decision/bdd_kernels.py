@@ -10,7 +10,7 @@ import numpy as np
 
 from ...base.jit import compiled
 from ...base.numerics import Array
-from .levels import FIRST_STATE, Packed
+from .levels import FIRST_UNDECIDED, Packed
 
 U = np.uint64
 _LANES = 128  # cases at once: enough to fill the vector units, and few enough for the cache
@@ -28,7 +28,7 @@ def _lift(children: Array, starts: Array, variables: Array, values: Array, works
     below, above = values[0], values[1]
     for level in range(len(variables) - 1, -1, -1):
         r, q = works[variables[level]], fails[variables[level]]
-        for node in range(starts[level] + FIRST_STATE, starts[level + 1]):
+        for node in range(starts[level] + FIRST_UNDECIDED, starts[level + 1]):
             down, up = U(children[0, node]) * lanes, U(children[1, node]) * lanes
             here = U(node - starts[level]) * lanes
             for lane in range(lanes):
@@ -53,7 +53,7 @@ def chance(packed: Packed, root: int, works: Array, fails: Array, outcome: int) 
 @compiled
 def _lift_nodes(variables: Array, low: Array, high: Array, values: Array, works: Array, fails: Array) -> None:
     """Fill `values`, which has a row for each node and a column for each case, from its two terminal rows."""
-    for node in range(FIRST_STATE, len(low)):
+    for node in range(FIRST_UNDECIDED, len(low)):
         variable, down, up = U(variables[node]), U(low[node]), U(high[node])
         for lane in range(works.shape[1]):
             values[node, lane] = values[up, lane] * works[variable, lane] + values[down, lane] * fails[variable, lane]

@@ -7,7 +7,7 @@ distinct polynomials that remain. For example, A + B - AB becomes A + (1 - A) B.
 
 from ..paths.inclusion_exclusion import Terms
 from .bdd import DecisionDiagram
-from .levels import FAILS, FIRST_STATE, WORKS, level_of
+from .levels import FAILS, FIRST_UNDECIDED, WORKS, level_of
 
 
 def nested_form(terms: Terms, variables: int) -> DecisionDiagram:
@@ -27,5 +27,5 @@ def nested_form(terms: Terms, variables: int) -> DecisionDiagram:
             lows.append(names.setdefault(frozenset(low.items()), len(names)))
             highs.append(names.setdefault(frozenset(item for item in high.items() if item[1]), len(names)))
         levels.append(level_of(variable, lows, highs))
-        states = list(names)[FIRST_STATE:]
+        states = list(names)[FIRST_UNDECIDED:]
     return DecisionDiagram(levels)

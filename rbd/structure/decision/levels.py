@@ -1,7 +1,7 @@
 """How a decision diagram is stored: one level for each variable, and one pair of arrays for each level.
 
 Nodes are numbered afresh on every level. The first two are the terminals FAILS and WORKS, and the undecided nodes start
-at FIRST_STATE. An arc always leads to the very next level. Below the last level there are only the terminals.
+at FIRST_UNDECIDED. An arc always leads to the very next level. Below the last level there are only the terminals.
 """
 
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from ...base.numerics import Array
 
 FAILS = 0
 WORKS = 1
-FIRST_STATE = 2
+FIRST_UNDECIDED = 2
 
 
 class Level(NamedTuple):

@@ -20,7 +20,7 @@ from .orders import planners
 
 # This many orders are taken from each planner, which are its plain ones. The one with the least guessed cost is swept.
 _ORDERS = 6
-_FIRST_STATES = 2_000  # kept by the first sweep, which is therefore quick
+_FIRST_UNDECIDEDS = 2_000  # kept by the first sweep, which is therefore quick
 _MORE = 4  # each sweep keeps this many times more, so the earlier ones add little to the time
 _AIMED_GAP = 1e-3  # the lost probability that is good enough, as a share of the smaller of R and Q
 _MOST_WORK = 1.5e9  # 64-bit words of states in one sweep: about half a minute
@@ -38,7 +38,7 @@ def swept_bounds(network: Network, works: Array, fails: Array) -> Array:
     plan = min(plans, key=lambda plan: plan.cost[-1])
     if not plan.can_be_compiled:
         raise LimitError("bounds are not modelled for a core with both loops and votes", "Use 'rbd simulate'.")
-    most = _FIRST_STATES
+    most = _FIRST_UNDECIDEDS
     while True:
         # The entries are the probabilities of FAILS, of WORKS and of the one first state.
         sweep = CompiledSweep(plan).carrying(np.array([0.0, 0.0, 1.0]))

@@ -14,7 +14,7 @@ import numpy as np
 
 from ....base.jit import compiled, prefetch
 from ....base.numerics import Array
-from ..levels import FAILS, FIRST_STATE, WORKS, Level
+from ..levels import FAILS, FIRST_UNDECIDED, WORKS, Level
 from .carried import CarriedSweep, mixed_in
 from .instructions import RECORD
 from .interpreter import GOING, Labels, run
@@ -141,8 +141,8 @@ class CompiledSweep:
         steps, words, bits, label_words = writer.program()
         self.steps = iter(steps)
         self.labels = Labels.laid_out(bits, label_words)
-        self.states = np.zeros((words, FIRST_STATE + 1), U)  # the terminals' columns, and one state of all zeros
-        self.count = FIRST_STATE + 1
+        self.states = np.zeros((words, FIRST_UNDECIDED + 1), U)  # the terminals' columns, and one state of all zeros
+        self.count = FIRST_UNDECIDED + 1
         self.bytes_per_state = 32 * words + 72  # two levels of states; table, children and masses
 
     def levels(self) -> Iterator[Level]:
@@ -152,11 +152,11 @@ class CompiledSweep:
             words = len(self.states)
             count = self.count
             found = np.empty((words, 2 * count), U)
-            total = FIRST_STATE
+            total = FIRST_UNDECIDED
             table = np.zeros(_SLOTS_PER_STATE * count, np.uint32)
             children = np.empty((2, count), np.int32)
-            children[:, :FIRST_STATE] = FAILS, WORKS
-            for first in range(FIRST_STATE, count, _SLAB // words):
+            children[:, :FIRST_UNDECIDED] = FAILS, WORKS
+            for first in range(FIRST_UNDECIDED, count, _SLAB // words):
                 last = min(first + _SLAB // words, count)
                 total = _advance(*codes, self.states, first, last, children, found, total, table, self.labels)
             self.states = found
@@ -166,9 +166,9 @@ class CompiledSweep:
 
     def carrying(self, mass: Array) -> CarriedSweep:
         """Hand the rest of the sweep over to one that makes no levels. `mass` has each latest state's probability."""
-        states = self.states[:, FIRST_STATE : self.count]
+        states = self.states[:, FIRST_UNDECIDED : self.count]
         self.states = self.states[:, :0].copy()
-        return CarriedSweep(self.steps, self.labels, states, mass[FIRST_STATE:])
+        return CarriedSweep(self.steps, self.labels, states, mass[FIRST_UNDECIDED:])
 
     @staticmethod
     def spread(level: Level, mass: Array, works: float, fails: float, size: int) -> Array:
@@ -180,7 +180,7 @@ class CompiledSweep:
 def _spread(low: Array, high: Array, mass: Array, works: float, fails: float, size: int) -> Array:
     onward = np.zeros(size)
     failed = worked = 0.0
-    for base in range(FIRST_STATE, len(low), _CHUNK):
+    for base in range(FIRST_UNDECIDED, len(low), _CHUNK):
         for i in range(U(base), U(min(base + _CHUNK, len(low)))):
             onward[np.uint32(low[i])] += mass[i] * fails
             onward[np.uint32(high[i])] += mass[i] * works

@@ -19,7 +19,7 @@ import numpy as np
 
 from ....base.numerics import Array
 from ....model.network import END, PERFECT, START
-from ..levels import FAILS, FIRST_STATE, WORKS, Level, level_of
+from ..levels import FAILS, FIRST_UNDECIDED, WORKS, Level, level_of
 from .orders import Plan
 
 # A state of GeneralSweep is a verdict, FAILS or WORKS, or else a tuple of four:
@@ -77,7 +77,7 @@ class PlainSweep(ABC):
             names: dict[Hashable, int] = {FAILS: FAILS, WORKS: WORKS}
             low = [names.setdefault(_after(transitions, state, works=False), len(names)) for state in states]
             high = [names.setdefault(_after(transitions, state, works=True), len(names)) for state in states]
-            states = list(names)[FIRST_STATE:]
+            states = list(names)[FIRST_UNDECIDED:]
             yield level_of(variable, low, high)
 
     @staticmethod
@@ -86,9 +86,9 @@ class PlainSweep(ABC):
 
         The entries for FAILS and WORKS hold only what this level added to them.
         """
-        low = level.low[FIRST_STATE:]
-        high = level.high[FIRST_STATE:]
-        mass = mass[FIRST_STATE:]
+        low = level.low[FIRST_UNDECIDED:]
+        high = level.high[FIRST_UNDECIDED:]
+        mass = mass[FIRST_UNDECIDED:]
         return np.bincount(low, mass * fails, size) + np.bincount(high, mass * works, size)
 
 

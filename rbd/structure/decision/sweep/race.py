@@ -20,7 +20,7 @@ from ....base.errors import LimitError
 from ....base.numerics import Array, Pair, complementary
 from ....base.runtime import keep_freed_memory, kernels_loaded, memory_allowed, report_progress
 from ....model.network import Network
-from ..levels import FAILS, FIRST_STATE, WORKS, Level
+from ..levels import FAILS, FIRST_UNDECIDED, WORKS, Level
 from .orders import Plan, Planner, planners
 from .plain import GeneralSweep
 from .plain_terminals import TerminalSweep
@@ -108,7 +108,7 @@ class Run:
         level = next(self.upcoming)
         self.nodes += len(level.low)
         size = max(int(level.low.max()), int(level.high.max())) + 1
-        self.width = size - FIRST_STATE
+        self.width = size - FIRST_UNDECIDED
         if self.levels is not None:
             self.levels.append(level)
         if self.chances:
