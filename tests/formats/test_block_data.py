@@ -95,3 +95,26 @@ def test_the_commands_write_csv(line, quick_command, tmp_path):
     header, *rows = csv.reader((tmp_path / "out.csv").read_text().splitlines())
     assert len(rows) >= 2
     assert {len(row) for row in rows} == {len(header)}
+
+
+@pytest.mark.parametrize("second", ["Name,MTTR,FIT", "\nPart,Width,Area"])
+def test_a_second_table_is_not_read_under_the_headings_of_the_first(second, with_table):
+    with pytest.raises(rbd.InputError, match="headings of a second table"):
+        with_table(f"Name,FIT,MTTR\nb,6,4\n{second}\na,8,500\n", "IN -> a -> b -> OUT")
+
+
+@pytest.mark.filterwarnings("ignore:.*match no block")
+@pytest.mark.parametrize("between", ["\nName,FIT,MTTR", "\nc,TBD,TBD"])
+def test_repeated_headings_and_remarks_start_no_second_table(between, with_table):
+    system = with_table(f"Name,FIT,MTTR\nb,6,4\n{between}\na,500,8\n", "IN -> a -> b -> OUT")
+    assert rbd.mttf(system) == pytest.approx(1e9 / 506, rel=1e-9, abs=0)
+
+
+def test_rates_that_may_be_per_year(with_table):
+    with pytest.warns(rbd.RBDWarning, match="if they are per year"):
+        with_table("Component,lambda\na,0.015\n", "IN -> a -> OUT")
+
+
+def test_a_column_of_repair_rates_is_offered_as_one(with_table):
+    with pytest.raises(rbd.InputError, match="--column repair_rate=mu_per_h"):
+        with_table("id,lambda_per_h,mu_per_h\na,2e-5,0.5\n", "IN -> a -> OUT")

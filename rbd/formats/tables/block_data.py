@@ -27,7 +27,7 @@ from .attributes import DATA_ROLES, AttributeTable, on_line
 from .cells import NUMBER, Row
 from .choices import ColumnChoices
 from .doubts import Doubt, column_option
-from .judging import Finding, judge_bare_rates, judge_letters, judge_totals, judge_unused
+from .judging import Finding, judge_bare_rates, judge_letters, judge_totals, judge_unused, starts_another_table
 from .link_ends import plain_ends, usual_ends
 from .meanings import MODE, SHARE, read_heading
 from .modes import ModeRow, joined, judge_shares
@@ -188,7 +188,8 @@ class _Reader:
             with on_line(rows[0].line), blaming(block=name):
                 self._add(name, rows)
         if not self.blocks:
-            hint = f"Its rows are named {listed(self.strays, 4)}, and the blocks {listed(self.model.blocks, 4)}."
+            names = listed(dict.fromkeys(self.strays), 4)
+            hint = f"Its rows are named {names}, and the blocks {listed(self.model.blocks, 4)}."
             if not self.strays:
                 hint = f"{_EXPECTED} Give another heading its role with {column_option('ROLE', 'HEADING')}."
             raise InputError("no row gives data to a block", hint)
@@ -198,7 +199,11 @@ class _Reader:
         groups: dict[str, list[Row]] = {}
         mode = self.table.position(MODE)
         name = None
+        second_header = None
+        previous_line = self.table.line or 0
         for row in self.table.rows:
+            follows_gap = row.line > previous_line + 1
+            previous_line = row.line
             label = "--".join(filter(None, map(row.cell, self.names)))
             # A part's name is often written only beside the first of its modes.
             if label or mode is None or not row.cell(mode):
@@ -207,6 +212,14 @@ class _Reader:
                 continue  # such as the title of a group of rows
             if name is None:
                 self.strays.append(label or f"line {row.line}")
+                if starts_another_table(self.table, row, self.model.parameters.definitions, follows_gap=follows_gap):
+                    second_header = row.line
+            elif second_header is not None:
+                raise InputError(
+                    f"this row looks like the headings of a second table, which has {quoted(name)} on line {row.line}",
+                    "Give each table a sheet or a file of its own, or remove this row if the columns are the same.",
+                    line=second_header,
+                )
             else:
                 groups.setdefault(name, []).append(row)
         return groups
@@ -338,7 +351,7 @@ class _Reader:
         found = []
         if self.strays:
             near = suggestion(self.strays[0], self.model.blocks.keys() - self.blocks.keys()).strip()
-            found.append(f"some rows match no block: {listed(self.strays)}. {near}".removesuffix(". "))
+            found.append(f"some rows match no block: {listed(dict.fromkeys(self.strays))}. {near}".removesuffix(". "))
         for position in self.attributes:
             commas = [row for row in self.table.rows if "," in row.cell(position)]
             if commas and all(_THOUSANDS.fullmatch(row.cell(position)) for row in commas):

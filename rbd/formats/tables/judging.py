@@ -15,10 +15,11 @@ from typing import NamedTuple
 from ...base.errors import listed
 from ...model import vocabulary
 from ...model.quantities.values import is_time_unit
-from .attributes import AttributeTable
+from .attributes import DATA_ROLES, AttributeTable
+from .cells import Row
 from .doubts import Doubt, column_option
-from .meanings import PARALLEL, QUANTITY, is_per_time
-from .profiles import Profile, rough_number
+from .meanings import PARALLEL, QUANTITY, is_per_time, read_heading
+from .profiles import Profile, is_missing, rough_number
 
 _UNRELATED = re.compile(
     r"\b(?:id|uid|key|index|idx|serial|ref|code|tag|name|label|item|row|line|pos|position|page|sheet|rev|revision"
@@ -45,10 +46,12 @@ _HINTS = {
     QUANTITY: r"qty|quantity|count|units|pcs|pieces|amount",
 }
 _HINT_PATTERNS = {role: re.compile(rf"\b(?:{words})\b") for role, words in _HINTS.items()}
+_REPAIR_RATE = re.compile(r"\b(?:mu|[μµ]|repairs?|restor\w+)\b")  # beside a unit such as 1/h
 _AMOUNT = re.compile(r"([-+]?[\d.,]+(?:[eE][-+]?\d+)?) ?(?:%|x|pcs|(?:/|per )? ?([^\W\d]+))")
 _REDUNDANCY = re.compile(r"(?i)\b(?:\d+ ?(?:oo|of|out of) ?\d+|[n\d] ?\+ ?\d|2n|parallel|standby|redundant)\b")
 _BASIC_ROLES = ("reliability", "mttf", "mttr")  # a table that lacks one is likely to hold it under another name
 _FAILS_MOSTLY = 0.5  # equipment that is in use is likelier to work than not
+_HIGH_RATE = 0.01  # per hour; few parts last under 100 hours, but many fail once in 100 years
 
 
 class Finding(NamedTuple):
@@ -70,6 +73,9 @@ def judge_letters(table: AttributeTable) -> list[Finding]:
         evidence = _other_meaning(table, position, rivals + [at for at in letters if at != position])
         if evidence:
             table.set_aside.add(position)
+            # In studies of power distribution, the r beside a failure rate is the repair time.
+            if rivals and table.columns[position].words == "r" and not table.positions(vocabulary.REPAIR):
+                readings.insert(1, f"{table.option('mttr', position)} if it is the repair time")
             message = f"{table.name(position)} is not read as the {key}, since {evidence}"
             findings.append(Finding(Doubt(message, readings, table.line), is_strong=not rivals))
         elif _mostly_fails(table.table.profile(position), key):
@@ -179,6 +185,8 @@ def _hinted_role(table: AttributeTable, position: int) -> str | None:
     if re.search(r"\b(?:cost|price|id|code|date)\b", column.words):
         return None
     role = next((role for role, pattern in _HINT_PATTERNS.items() if pattern.search(column.words)), None)
+    if is_per_time(column.unit) and _REPAIR_RATE.search(column.words):
+        return "repair_rate"
     # A heading such as "Prob. of outage" speaks of the probability of failing.
     if role == "reliability" and _HINT_PATTERNS["rate"].search(column.words):
         return "unreliability"
@@ -243,7 +251,7 @@ def _lacking_role(table: AttributeTable, profile: Profile) -> str:
 
 
 def judge_bare_rates(table: AttributeTable, hour: float) -> list[Finding]:
-    """Return a doubt if rates without a unit exceed one failure per hour, since they are then likely to be in FIT.
+    """Return a doubt if rates without a unit are so high that they are likely to be per year, or in FIT.
 
     `hour` is the length of an hour in the model's unit of time.
     """
@@ -251,8 +259,13 @@ def judge_bare_rates(table: AttributeTable, hour: float) -> list[Finding]:
     if position is None or table.columns[position].unit or table.is_chosen(position):
         return []
     rates = filter(None, map(rough_number, table.table.profile(position).counts))
-    if max(rates, default=0) * hour <= 1:
+    highest = max(rates, default=0) * hour
+    if highest < _HIGH_RATE:
         return []
+    if highest <= 1:
+        message = f"{table.name(position)} has no unit, and its numbers mean that a part lasts 100 hours or less"
+        readings = ["(1/y) in the heading if they are per year", f"{table.option('rate', position)} if that is meant"]
+        return [Finding(Doubt(message, readings, table.line), is_strong=False)]
     message = f"{table.name(position)} has no unit, and its numbers mean more than one failure per hour"
     readings = [f"{table.option('fit', position)} if they are in FIT", "a unit in the heading, such as (FPMH) or (1/y)"]
     return [Finding(Doubt(message, readings, table.line), is_strong=False)]
@@ -270,3 +283,22 @@ def judge_totals(table: AttributeTable) -> list[Finding]:
             readings = [f"{column_option(QUANTITY)} if it does", f"{table.option(QUANTITY, counts)} if not"]
             findings.append(Finding(Doubt(message, readings, table.line), is_strong=True))
     return findings
+
+
+def starts_another_table(table: AttributeTable, row: Row, parameters: Collection[str], *, follows_gap: bool) -> bool:
+    """Tell whether a row that names no block holds new headings, so that the rows below it have other columns.
+
+    `parameters` are the model's own, whose names may stand in a cell as data. `follows_gap` says that an empty line
+    comes before the row.
+    """
+    cells = [cell for cell in row.cells if not is_missing(cell)]
+    if len(cells) < 2 or any(_is_amount(cell) or cell in parameters for cell in cells):
+        return False
+    written = {at: row.cell(at) for at in table.positions(DATA_ROLES) if not is_missing(row.cell(at))}
+    # A long table may repeat its own headings on each page.
+    changed = [cell for at, cell in written.items() if cell.casefold() != table.columns[at].heading.casefold()]
+    if any(read_heading(cell).key in DATA_ROLES for cell in changed):
+        return True
+    # Unknown words may be remarks such as TBD, or laws. Headings follow a gap, and differ from each other.
+    are_words = not any("=" in cell or "(" in cell for cell in changed)
+    return bool(changed) and follows_gap and are_words and len(cells) > 2 and len(set(cells)) == len(cells)

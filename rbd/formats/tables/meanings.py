@@ -13,6 +13,7 @@ from ...model import vocabulary
 from ...model.attributes import ATTRIBUTES
 from ...model.quantities.values import is_time_unit
 from ...model.vocabulary import canonical
+from .doubts import column_option
 from .headings import UNIT, multiple_text, plain_words, split_heading
 
 QUANTITY = "quantity"  # a number of units, which are all needed
@@ -139,8 +140,12 @@ def unit_suffix(column: Column) -> str:
         if found and not (found["percent"] or found["per"] or found["inverse"]):
             multiple = _multiple(found)
             return f"*{multiple} {found['word']}" if multiple else f" {found['word']}"
+    hint = "Write one such as (h), (1/y), (FIT) or (%)."
+    if key in vocabulary.RATES and re.search(r"\b(?:km|mi|miles?)\b", unit):
+        hint = "rbd takes no rate per length. Give each row its rate times its length, headed as in rate (1/y)."
     raise InputError(
-        f"cannot read the unit in the heading {quoted(column.heading)}", "Write one such as (h), (1/y), (FIT) or (%)."
+        f"cannot read the unit in the heading {quoted(column.heading)}",
+        f"{hint} To pass this column over, give {column_option(key)}.",
     )
 
 
