@@ -84,7 +84,8 @@ class LifeChooser(Chooser):
                 message = f"cannot tell what the dates under {listed([self.headings[i].text for i in dates])} are"
                 raise self.doubt(
                     message,
-                    f"{self.option('installed', dates[0])} {self.option('removed', dates[1])}",
+                    f"{self.option('installed', dates[0])} {self.option('removed', dates[1])} for lives",
+                    f"{self.option('outage', dates[0])} {self.option('restored', dates[1])} for outages",
                     "others like them",
                 )
             return False

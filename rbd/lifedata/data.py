@@ -150,6 +150,12 @@ def _lives(fields: Fields, records: Sequence[Record], question: _Question) -> di
     units = sample.units[sample.failed]
     mean = float(np.average(times, weights=units))
     fits = fit_laws(sample, question.time, question.confidence)
+    at_zero = int(sample.units[sample.end == 0].sum())
+    if at_zero and fits and all(fit.law != "weibull" for fit in fits):
+        fields.warnings.append(
+            f"with {plural(at_zero, 'failure')} at time 0, the Weibull law cannot be fitted, so the fits that are left "
+            "may mislead; remove such rows and count them apart, or give each the short time that it really lasted"
+        )
     usable = [fit for fit in fits if not _fails_before_start(fit)]
     least, most = (0.0, 1.0) if question.time is None else map(float, survival.bounds(question.time))
     return {

@@ -220,6 +220,7 @@ def _choose_ages(chooser: LifeChooser) -> bool:
                 chooser.option("time_between" if chooser.headings[i].says(_BETWEEN) else "age", i)
                 for i in columns[:_MOST_READINGS]
             ),
+            "time_between= in place of age= if each row gives the time since the unit's row before",
             *exposure_readings(chooser),
             chooser.option("id"),
         )

@@ -50,10 +50,20 @@ def check_leftovers(chooser: Chooser, layout: Layout) -> None:
                 f"the failures of every mode under {chooser.name(column)} are fitted together; "
                 f"for one alone, give {chooser.option('status', column)} --failed VALUE"
             )
+        elif chooser.kinds[column] == "mode" and len(chooser.values[column]) > 1 and _counts_every_row(chooser, layout):
+            chooser.warnings.append(
+                f"the column {chooser.name(column)} is not used, so every row counts as a failure; "
+                f"if only some modes are failures, give {chooser.option('status', column)} --failed VALUE"
+            )
         elif chooser.kinds[column] != "label" and (not chooser.given or _may_matter(chooser, column)):
             chooser.warnings.append(f"the column {chooser.name(column)} is not used")
         elif chooser.table.profile(column).has_repeats and not chooser.given and not heading.says(_REMARKS):
             chooser.warnings.append(f"the column {chooser.name(column)} is not used, though its values repeat")
+
+
+def _counts_every_row(chooser: Chooser, layout: Layout) -> bool:
+    """Tell whether the table is a log of repaired units in which no status says which rows are failures."""
+    return layout in (Layout.HISTORIES, Layout.OUTAGES) and chooser.is_open("status")
 
 
 def _may_matter(chooser: Chooser, column: int) -> bool:

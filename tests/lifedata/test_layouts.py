@@ -322,3 +322,24 @@ def test_a_numbering_under_an_unknown_heading_is_no_time_in_silence(read):
 def test_the_trend_says_which_failures_it_leaves_out(read):
     found = read("id,age,status|a,0,F|a,30,F|a,50,F|a,90,F|a,100,F|a,140,F|a,160,end")
     assert any("leaves out 1 failure" in note for note in found.notes)
+
+
+def test_two_unknown_dates_may_be_outages(read):
+    text = "Falha,Resolução|2025-01-01 01:00,2025-01-01 05:00|2025-02-01 01:00,2025-02-01 09:00"
+    with pytest.raises(rbd.InputError, match="--column outage=Falha"):
+        read(text)
+
+
+def test_one_of_several_columns_may_hold_times_between_failures(read):
+    with pytest.raises(rbd.InputError, match="time_between="):
+        read("ID,Kms,Edad|A,5400,900|A,1800,300|A,6100,1000|B,4700,800|B,1200,200")
+
+
+def test_the_modes_of_a_log_are_offered_as_its_status(read):
+    with pytest.warns(rbd.RBDWarning, match="--column status=Failure_Mode"):
+        read("Failed at,Restored at,Failure_Mode|100,102,1|300,305,0|700,701,2|900,904,0")
+
+
+def test_a_failure_at_time_zero_is_named_as_the_reason_for_missing_fits(data):
+    with pytest.warns(rbd.RBDWarning, match="1 failure at time 0"):
+        data("hours\n0\n90\n95\n100\n105\n110\n")
