@@ -29,7 +29,7 @@ _DATED = r"(?:date (?:of )?)?(?:{})(?: (?:date|on|at|since))?"
 # chooser.py. The last alternative of "label" is empty, so that a blank heading has that kind.
 _KINDS = {
     "label": r"(?:.* )?(?:id|no|nr|serial|sn|s n|tag|name|index|code|notes?|comments?|remarks?)"
-    r"|unit|item|row|.+ number|",
+    r"|id .+|unit|item|row|.+ number|",
     "time": rf"{_USE}{_LIFE}(?: (?:to|at|until|before|of) {_OUTCOME}| in service| on test| run| operated)?",
     "inspection": rf"inspection(?: {_LIFE})?|{_LIFE} (?:at|of) inspection|inspected(?: at)?|readout(?: {_LIFE})?",
     "interval": rf"(?:{_LIFE} )?(?:interval|range|class|bin|period)",

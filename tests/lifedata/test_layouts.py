@@ -343,3 +343,8 @@ def test_the_modes_of_a_log_are_offered_as_its_status(read):
 def test_a_failure_at_time_zero_is_named_as_the_reason_for_missing_fits(data):
     with pytest.warns(rbd.RBDWarning, match="1 failure at time 0"):
         data("hours\n0\n90\n95\n100\n105\n110\n")
+
+
+def test_an_id_may_come_first_in_its_heading(read):
+    with pytest.raises(rbd.InputError, match="--column id=ID_Equipamento"):
+        read("ID_Equipamento,Failed at,Restored at|1,100,102|2,300,305|1,700,701|2,900,904")
