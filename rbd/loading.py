@@ -10,7 +10,6 @@ from typing import Any
 
 from .base.errors import RBDError, blaming
 from .formats.files import FilePath
-from .model.changes.apply import with_own_parameters
 from .model.description import Description
 from .model.model import Model
 from .model.other_units import with_units_checked
@@ -31,8 +30,12 @@ def whole_model(
     has further folders in which the files of subdiagrams may lie.
     """
     chosen = read_definitions(parameters)
-    with blaming(description.file):
-        description, replaced = with_own_parameters(description, chosen)
+    replaced: dict[str, str] = {}
+    if chosen:
+        from .model.changes.apply import with_own_parameters  # a plain solve should not wait for this package
+
+        with blaming(description.file):
+            description, replaced = with_own_parameters(description, chosen)
     # A name that the description does not define may be that of a parameter in a subdiagram.
     inner = {name: text for name, text in chosen.items() if name not in replaced}
     model = _built(description, inner, include_path, model_of)

@@ -15,7 +15,6 @@ from .evaluation.model_notes import alike_notes, overview
 from .formats import files, models
 from .formats.json.writer import to_document
 from .loading import whole_model, with_subdiagrams
-from .model.changes.apply import changed
 from .model.description import Description, Nestable
 from .model.model import Model
 from .model.nesting import compose
@@ -142,6 +141,8 @@ class System(Nestable):
         elif column:
             raise InputError("column says how to read a table, but there is none", "Give table= too.")
         if data or parameters or default is not None:
+            from .model.changes.apply import changed  # a plain solve should not wait for this package
+
             model = changed(model, Change(data, read_definitions(parameters or {}), default))
             model = with_subdiagrams(model, {}, (), model_of)
         _issue_warnings(model, [text for text in model.warnings if text not in self._model.warnings])

@@ -20,7 +20,6 @@ from ..evaluation.block_rows import BlockRows
 from ..evaluation.evaluator import Evaluator
 from ..laws.groups import fixed_share, group_pair
 from ..laws.named import Fixed
-from ..model.changes.apply import with_data
 from ..model.changes.groups import MEMBERSHIP
 from ..model.model import Model
 
@@ -60,9 +59,12 @@ def system_pair(evaluator: Evaluator, time: Any, given: Mapping[Any, Any] | None
     for number, pattern in enumerate(patterns.T):
         cases = np.flatnonzero(pattern_of == number)
         leaving = [name for name, does_leave in zip(leaves_group, pattern) if does_leave]
+        apart = evaluator
         if leaving:
+            from ..model.changes.apply import with_data  # a plain solve should not wait for this package
+
             warn(f"with reliabilities of their own, {listed(leaving)} left their common-cause group")
-        apart = Evaluator(with_data(model, dict.fromkeys(leaving, _ALONE))) if leaving else evaluator
+            apart = Evaluator(with_data(model, dict.fromkeys(leaving, _ALONE)))
         units = _unit_pairs(apart.model, {name: column[cases] for name, column in flat.items()})
         works[cases], fails[cases] = _overridden(apart, t.ravel()[cases], units)
     return works.reshape(t.shape), fails.reshape(t.shape)

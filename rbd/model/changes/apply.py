@@ -131,7 +131,7 @@ def with_own_parameters(description: Description, chosen: Mapping[str, str]) -> 
     """
     given = (value for key, value in description.attributes.items() if canonical(key) == "parameters")
     try:
-        own = read_definitions(next(given, None) or {}) if chosen else {}
+        own = read_definitions(next(given, None) or {})
         clock = Clock.named(setting(description.attributes, "time_unit") or "hours")
     except RBDError:  # building the model reports it, with its line
         return description, {}
