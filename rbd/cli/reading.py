@@ -75,6 +75,8 @@ def read_system(file: str, reading: dict[str, Any], *, any_terminals: bool = Fal
     if reading.get("default") == "":
         raise InputError("--default is empty", "Give a reliability, as in --default 0.9.")
     parameters = _each_once("--param", map(_parameter, reading.get("param", ())))
+    if any_terminals and ("source" in reading or "sink" in reading):
+        warn("--source and --sink do not choose the pairs; list the nodes with --terminals, or solve the one pair")
     later_parameters = {}
     try:
         system = _loaded(file, options | {"parameters": parameters}, any_terminals=any_terminals)
@@ -90,16 +92,13 @@ def read_system(file: str, reading: dict[str, Any], *, any_terminals: bool = Fal
 
 def _loaded(file: str, options: dict[str, Any], *, any_terminals: bool) -> "rbd.System":
     """Load a file. If it names no terminals and `any_terminals` allows, load it again with all nodes as terminals."""
-    ends = {"source", "sink"} & options.keys()
-    if any_terminals and ends:
-        warn("--source and --sink do not choose the pairs; list the nodes with --terminals, or solve the one pair")
     try:
         return rbd.load(file, **options)
     except NoTerminals:
         # Standard input cannot be read a second time.
         if not any_terminals or file == "-":
             raise
-        others = {key: value for key, value in options.items() if key not in ends}
+        others = {key: value for key, value in options.items() if key not in ("source", "sink")}
         return rbd.load(file, **others, terminals="all")
 
 

@@ -29,6 +29,7 @@ _UNLIKELY = 0.1
 
 def check_leftovers(chooser: Chooser, layout: Layout) -> None:
     """Refuse an unused column that may hold statuses, counts or the units' ids, and warn of other unused ones."""
+    is_log = layout in (Layout.HISTORIES, Layout.OUTAGES)
     for column, heading in enumerate(chooser.headings):
         if column in chooser.roles.values():
             continue
@@ -36,7 +37,7 @@ def check_leftovers(chooser: Chooser, layout: Layout) -> None:
             if any(isinstance(cell, Faulty) for cell in chooser.table.cells(column)):
                 chooser.warnings.append(f"the column {chooser.name(column)} is not used: its cells have no values")
             continue
-        if layout in (Layout.HISTORIES, Layout.OUTAGES):
+        if is_log:
             _check_planned(chooser, column)
             _check_units_of_log(chooser, column)
         if layout is Layout.EXPOSURE:
@@ -45,12 +46,13 @@ def check_leftovers(chooser: Chooser, layout: Layout) -> None:
             _check_ids(chooser, column)
             _check_status(chooser, column, layout)
             _check_count(chooser, column)
-        if chooser.kinds[column] == "mode" and len(chooser.values[column]) > 1 and layout is Layout.LIVES:
+        has_modes = chooser.kinds[column] == "mode" and len(chooser.values[column]) > 1
+        if has_modes and layout is Layout.LIVES:
             chooser.warnings.append(
                 f"the failures of every mode under {chooser.name(column)} are fitted together; "
                 f"for one alone, give {chooser.option('status', column)} --failed VALUE"
             )
-        elif chooser.kinds[column] == "mode" and len(chooser.values[column]) > 1 and _counts_every_row(chooser, layout):
+        elif has_modes and is_log and chooser.is_open("status"):
             chooser.warnings.append(
                 f"the column {chooser.name(column)} is not used, so every row counts as a failure; "
                 f"if only some modes are failures, give {chooser.option('status', column)} --failed VALUE"
@@ -59,11 +61,6 @@ def check_leftovers(chooser: Chooser, layout: Layout) -> None:
             chooser.warnings.append(f"the column {chooser.name(column)} is not used")
         elif chooser.table.profile(column).has_repeats and not chooser.given and not heading.says(_REMARKS):
             chooser.warnings.append(f"the column {chooser.name(column)} is not used, though its values repeat")
-
-
-def _counts_every_row(chooser: Chooser, layout: Layout) -> bool:
-    """Tell whether the table is a log of repaired units in which no status says which rows are failures."""
-    return layout in (Layout.HISTORIES, Layout.OUTAGES) and chooser.is_open("status")
 
 
 def _may_matter(chooser: Chooser, column: int) -> bool:
