@@ -194,12 +194,17 @@ def _optimised(system: "rbd.System", options: dict[str, Any], output: str) -> "R
     sources = model_of(system).inputs
     files.refuse_overwrite(output, *sources)
     optimum = rbd.optimise(system, **options)
-    if form == "csv":
-        _write_csv(optimum.trade_off().csv(), output, sources)
-    elif form in _PICTURES:
-        rbd.plot(optimum.trade_off(), output)
-    else:
+    if form != "csv" and form not in _PICTURES:
         optimum.system.save(output)
+        return optimum
+    curve = optimum.trade_off()
+    if not curve.optimal:  # the file has no place for this, and the printed answer is about one design only
+        for note in curve.notes:
+            warn(note)
+    if form == "csv":
+        _write_csv(curve.csv(), output, sources)
+    else:
+        rbd.plot(curve, output)
     return optimum
 
 

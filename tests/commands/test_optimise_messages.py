@@ -1,8 +1,11 @@
 """What the optimiser says of a faulty catalogue, of its aim, and of a target that it misses."""
 
+import json
+
 import pytest
 
 import rbd
+from rbd.studies.design.study import Study
 
 PAIR = "digraph { IN -> a -> b -> OUT; a [r=0.9, cost=1, mass=1]; b [r=0.8, cost=2, mass=1] }"
 
@@ -60,3 +63,11 @@ def test_more_copies_are_advised_only_if_they_reach_the_target(data, target, adv
     with pytest.raises(rbd.InputError, match=advice) as caught:
         rbd.optimise(system, vary="a.copies", target=target, max_copies=3)
     assert ("--max-copies" in caught.value.hint) == ("--max-copies" in advice)
+
+
+def test_a_curve_that_is_not_proven_is_written_with_a_warning(quick_command, tmp_path, monkeypatch):
+    whole_front = Study.front
+    monkeypatch.setattr(Study, "front", lambda study, aim: (*whole_front(study, aim)[:2], False))
+    (tmp_path / "pair.dot").write_text(PAIR)
+    options = ["--vary", "a.copies", "--budget", "cost=5", "-o", "curve.csv", "--json"]
+    assert "the curve is not proven" in json.loads(quick_command("optimise", "pair.dot", *options))["warnings"][0]
