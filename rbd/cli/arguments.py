@@ -50,6 +50,7 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
     "--identical": (None, "give all blocks one reliability, p"),
     "--latex": (None, "print LaTeX"),
     "--code": ("LANGUAGE", "print functions for R and Q, in python or c"),
+    "--phase": ("NAME", "for a mission in phases, the phase whose structure is meant"),
     "--count": (None, "count the sets without listing them"),
     "--max-order": ("N", "keep only the sets of at most N blocks"),
     "--limit": ("N", "list only the N smallest sets"),
@@ -155,10 +156,10 @@ COMMANDS = {
         "the reliability in closed form; blocks need no data",
         "--expand --identical --of-time --availability --latex --code --method",
     ),
-    "paths": ("the minimal sets of blocks that make the system work", "--count --max-order --limit --output"),
+    "paths": ("the minimal sets of blocks that make the system work", "--count --max-order --limit --phase --output"),
     "cuts": (
         "the minimal sets of blocks whose failure stops the system",
-        f"--count --max-order --limit --likeliest --time {_ANY_MEASURE} --output",
+        f"--count --max-order --limit --likeliest --time {_ANY_MEASURE} --phase --output",
     ),
     "life": (
         "MTTF, B-life, hazard and more",
@@ -202,7 +203,7 @@ COMMANDS = {
     "draw": (
         "the annotated diagram, as SVG, PNG, PDF or DOT",
         f"!--output --time {_STUDY_MEASURE} --importance --by --spof --highlight --path --cut --logic "
-        "--fault-tree --channels --style --page --depth --watch",
+        "--fault-tree --channels --phase --style --page --depth --watch",
     ),
     "plot": (
         "curves, importance bars or fits, as SVG, PNG or PDF",
