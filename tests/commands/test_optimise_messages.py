@@ -1,7 +1,5 @@
 """What the optimiser says of a faulty catalogue, of its aim, and of a target that it misses."""
 
-import json
-
 import pytest
 
 import rbd
@@ -69,5 +67,6 @@ def test_a_curve_that_is_not_proven_is_written_with_a_warning(quick_command, tmp
     whole_front = Study.front
     monkeypatch.setattr(Study, "front", lambda study, aim: (*whole_front(study, aim)[:2], False))
     (tmp_path / "pair.dot").write_text(PAIR)
-    options = ["--vary", "a.copies", "--budget", "cost=5", "-o", "curve.csv", "--json"]
-    assert "the curve is not proven" in json.loads(quick_command("optimise", "pair.dot", *options))["warnings"][0]
+    options = ["--vary", "a.copies", "--budget", "cost=5", "-o", "curve.csv"]
+    with pytest.warns(rbd.RBDWarning, match="the curve is not proven"):
+        quick_command("optimise", "pair.dot", *options)
