@@ -34,6 +34,8 @@ class Kind(Enum):
     PROSE = auto()  # any text, which is shown as it stands
     REQUIREMENT = auto()  # a probability, or a safety integrity level such as SIL2
     CAPABILITY = auto()  # a systematic capability from 1 to 4, such as 3 or SC3
+    PHASES = auto()  # names with lengths of time, such as "launch=1h, cruise=6mo"
+    PHASE_NAMES = auto()  # such as "launch, landing"
 
 
 class Topic(Enum):
@@ -75,6 +77,7 @@ class Attribute(NamedTuple):
     by_level: bool = False  # from format 3 on, it may be a list with a value for each level of test
     may_be_zero: bool = False  # 0 is a valid count
     may_be_never: bool = False  # "inf" is a valid time
+    by_phase: bool = False  # from format 3 on, it may have a value for each phase, as in "launch: 4, else: 2"
 
     @property
     def dimension(self) -> int:
@@ -94,9 +97,10 @@ _ROWS = (
     # How a block fails.
     _failure("reliability", Kind.PROBABILITY, "The chance that it works.", "r", "p"),
     _failure("unreliability", Kind.PROBABILITY, "The chance that it has failed.", "q"),
-    _failure("rate", Kind.RATE, "A constant failure rate.", "failure_rate", "lambda", "λ"),
-    _failure("mttf", Kind.TIME, "The mean time to failure, at a constant rate.", "mtbf")._replace(above_zero=True),
-    _failure("fit", Kind.FIT, "A constant rate, in failures per 1e9 hours."),
+    _failure("rate", Kind.RATE, "A constant failure rate.", "failure_rate", "lambda", "λ")._replace(by_phase=True),
+    _failure("mttf", Kind.TIME, "The mean time to failure, at a constant rate.", "mtbf")._replace(
+        above_zero=True, by_phase=True),
+    _failure("fit", Kind.FIT, "A constant rate, in failures per 1e9 hours.")._replace(by_phase=True),
     _failure("life", Kind.LAW, "A named law of the time to failure."),
     _failure("pdf", Kind.EXPRESSION, "The density of the time to failure."),
     _failure("cdf", Kind.EXPRESSION, "The chance that it has failed by the time t."),
@@ -112,6 +116,8 @@ _ROWS = (
               format=2, shapes_common_cause=True),
     Attribute("at", Kind.TIME, Topic.BLOCK, "The time at which the reliability holds.",
               above_zero=True, shapes_common_cause=True),
+    Attribute("duty_cycle", Kind.PROBABILITY, Topic.BLOCK, "The share of the clock at which it ages.",
+              format=3, shapes_common_cause=True, by_phase=True),
 
     # What else IEC 61508 asks of it.
     Attribute("lambda_s", Kind.RATE, Topic.PLAIN, "The rate of safe failures.", format=3),
@@ -133,7 +139,8 @@ _ROWS = (
 
     # Its redundancy.
     Attribute("copies", Kind.COUNT, Topic.BLOCK, "How many identical units it has."),
-    Attribute("needed", Kind.COUNT, Topic.BLOCK, "How many of its units must work, or all.", needs="copies"),
+    Attribute("needed", Kind.COUNT, Topic.BLOCK, "How many of its units must work, or all.",
+              needs="copies", by_phase=True),
     Attribute("vote", Kind.VOTE, Topic.BLOCK, "Its needed and its copies at once, as in 2oo3.", format=3),
     Attribute("load_exponent", Kind.AMOUNT, Topic.PLAIN, "How fast the rate of its units rises as they take more load.",
               format=2, needs="copies", most=_STEEPEST_LOAD),
@@ -195,7 +202,7 @@ _ROWS = (
               places=(GRAPH,), format=3, above_zero=True),
 
     # The structure.
-    Attribute("k", Kind.COUNT, Topic.DIAGRAM, "How many of its inputs this vote needs.", places=(NODE,)),
+    Attribute("k", Kind.COUNT, Topic.DIAGRAM, "How many of its inputs this vote needs.", places=(NODE,), by_phase=True),
     Attribute("junction", Kind.FLAG, Topic.DIAGRAM, "It never fails.", places=(NODE,)),
     Attribute("same_as", Kind.NAME, Topic.DIAGRAM, "The block that this one is another drawing of."),
     Attribute("dir", Kind.CHOICE, Topic.DIAGRAM, "The way in which the link works.",
@@ -207,6 +214,13 @@ _ROWS = (
               places=(NODE, GRAPH), format=2),
     Attribute("shared", Kind.FLAG, Topic.DIAGRAM, "It is one block for all the uses of its diagram.", format=2),
     Attribute("block_time_unit", Kind.TEXT, Topic.DIAGRAM, "The unit of this block's bare times and rates.", format=2),
+
+    # The phases of a mission.
+    Attribute("phases", Kind.PHASES, Topic.DIAGRAM, "The phases of the mission in order, with their lengths.",
+              places=(GRAPH,), format=3),
+    Attribute("needed_in", Kind.PHASE_NAMES, Topic.DIAGRAM, "The phases that need it; in others it is bypassed.",
+              format=3),
+    Attribute("only_in", Kind.PHASE_NAMES, Topic.DIAGRAM, "The phases that have it; in others it is absent.", format=3),
 
     # The whole model.
     Attribute("source", Kind.NAME, Topic.DIAGRAM, "The node from which the system is fed.", places=(GRAPH,)),

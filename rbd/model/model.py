@@ -12,7 +12,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..base.errors import InputError, RBDError, listed, quoted, suggestion
 from ..laws.basic_events import EventProbability
@@ -37,6 +37,9 @@ from .recipe import Recipe
 from .subdiagrams import SubdiagramUse
 from .vocabulary import canonical
 from .voting import with_vote_spelt_out
+
+if TYPE_CHECKING:
+    from .phases.phase import Phase
 
 # A file that states this format or a later one keeps at least this one when it is written, since format 1 reads
 # defaults, subdiagrams and networks by other rules. Later formats only add attributes.
@@ -81,6 +84,7 @@ class Model(Nestable):
     recipe: Recipe  # how to build the model again
     notes: tuple[Note, ...]  # how the description was understood
     warnings: tuple[str, ...]
+    phases: tuple["Phase", ...] = ()  # if there are any, `network` has every place, and each vote at its largest
 
     @property
     def file(self) -> str | None:
@@ -103,6 +107,44 @@ class Model(Nestable):
         if not all(money.isdisjoint(ignored) for ignored in self.set_aside.values()):
             return False
         return self.downtime_cost is not None or not all(map(money.isdisjoint, self.stated_costs.values()))
+
+    def refuse_phases(self, what: str, hint: str = "Use 'rbd solve', or a model without phases.") -> None:
+        """Raise an error that names `what` if the model is a mission in phases."""
+        if self.phases:
+            raise InputError(f"{what} is not modelled for a mission in phases", hint, file=self.file)
+
+    def phase_named(self, name: str) -> "Phase":
+        """Return the phase that a user means, or raise an error that suggests one."""
+        from .phases.values import unknown_phase, without_phases
+
+        names = [phase.name for phase in self.phases]
+        if name in names:
+            return self.phases[names.index(name)]
+        error = unknown_phase(name, names) if names else without_phases(f"the phase {quoted(name)} is asked for")
+        error.file = self.file
+        raise error
+
+    def in_phase(self, name: str) -> "Model":
+        """Return a model without phases that has the structure of this one phase, and its end as the mission time.
+
+        The laws stay on the clock of the whole mission. The description is still the mission's, so the result is for
+        analysis only: to change it or to write it is to change or write the whole mission.
+        """
+        phase = self.phase_named(name)
+        blocks = dict(self.blocks)
+        for block, needed in phase.needed.items():
+            attributes = {**blocks[block].attributes, "needed": needed}
+            blocks[block] = blocks[block]._replace(attributes=attributes, needed=needed)
+        return replace(
+            self,
+            phases=(),
+            time=phase.end,
+            blocks=blocks,
+            votes=phase.votes,
+            network=phase.network,
+            drawn_network=phase.drawn_network,
+            unconnected=phase.unused,
+        )
 
     def written(self, least_format: int = 1) -> Description:
         """Return the description to write to a file. It states a newer format only if an older one could misread it."""
@@ -148,6 +190,8 @@ class Model(Nestable):
         """Return the first format in which an attribute may have this value."""
         if name == "life" and is_newer_law(value):
             return 2
+        if vocabulary.is_by_phase(name, value):
+            return 3
         if name in vocabulary.BY_LEVEL and (lists.has_several(value) or lists.is_array(value)):
             return 3
         if name in vocabulary.EXPRESSIONS and isinstance(value, str):

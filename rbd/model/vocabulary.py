@@ -6,6 +6,7 @@ Documentation, such as `title`, is not counted as ours, since it changes no figu
 Nor are a block's costs and resources, which have no say in what a node or an edge is.
 """
 
+from collections.abc import Mapping
 from functools import cache, lru_cache
 
 from .attributes import ATTRIBUTES, EDGE, GRAPH, NODE, Kind, Topic
@@ -54,6 +55,8 @@ EXPRESSIONS = _of_kind(Kind.EXPRESSION)
 NAMES = _of_kind(Kind.NAME)
 NUMBERS = frozenset((*_of_kind(Kind.PROBABILITY, Kind.AMOUNT, Kind.FIT, Kind.TIME, Kind.RATE), *COUNTS, *FLOWS))
 BY_LEVEL = tuple(name for name, row in ATTRIBUTES.items() if row.by_level)  # one number, or one for each level of test
+BY_PHASE = frozenset(name for name, row in ATTRIBUTES.items() if row.by_phase)  # one value, or one for each phase
+PRESENCE = _of_kind(Kind.PHASE_NAMES)  # these say in which phases a node or an edge counts
 LISTS = frozenset((*_of_kind(Kind.PROBABILITIES), *BY_LEVEL))  # these may hold several numbers
 NUMERIC = NUMBERS | LISTS | frozenset((*LAWS, *EXPRESSIONS))  # these may use parameters
 
@@ -109,3 +112,10 @@ def is_ours_in_every_format(key: str, place: str) -> bool:
 def is_never(name: str, value: object) -> bool:
     """Tell whether an attribute's value is "inf", where that stands for a time that never comes."""
     return name in ATTRIBUTES and ATTRIBUTES[name].may_be_never and str(value).strip().lower() in ("inf", "infinity")
+
+
+def is_by_phase(name: str, value: object) -> bool:
+    """Tell whether an attribute's value is meant as one for each phase. `phases/values.py` reads such a value."""
+    if name not in BY_PHASE:
+        return False
+    return ":" in value if isinstance(value, str) else isinstance(value, Mapping)
