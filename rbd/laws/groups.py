@@ -16,6 +16,7 @@ import numpy as np
 from ..base.numerics import Array, Pair, complementary, minus_log, quiet
 from .law import Law, rational
 from .named import Exponential, Fixed
+from .part_time import PartTime, RatesByPhase, rates_by_phase
 
 _SUMMED_COPIES = 60  # up to here the binomial sum is exact and quick, and spares the loading of scipy
 
@@ -88,6 +89,10 @@ def share_of(law: Law, share: Fraction) -> Law:
         return Fixed(*map(float, fixed_share(np.array(law.works), np.array(law.fails), share)))
     if isinstance(law, Exponential):
         return Exponential(law.factor * share, law.reliability)
+    if isinstance(law, RatesByPhase):
+        return rates_by_phase([rate * share for rate in law.speeds], law.ends)
+    if isinstance(law, PartTime) and share:
+        return law.with_running(share_of(law.running, share))
     return HazardShare(law, share) if share else Exponential(Fraction(0))
 
 

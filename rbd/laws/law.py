@@ -16,6 +16,10 @@ import numpy as np
 from ..base.errors import LimitError
 from ..base.numerics import Array, Pair, quiet
 
+_CANCELLED = 1e-3  # a difference that is a smaller share of its terms than this has lost three digits or more
+_ROUNDING = 1e-12  # the relative error that a cumulative hazard may have
+_NODES = 16  # of the Gauss-Legendre rule, which is applied only where H hardly changes
+
 
 class Law(ABC):
     """The distribution of a time to failure. A subclass defines `cumulative_hazard`, `hazard` and `describe`.
@@ -55,6 +59,41 @@ class Law(ABC):
         density = np.zeros(works.shape)
         density[alive] = self.hazard(t[alive]) * works[alive]
         return density
+
+    def hazard_over(self, start: Array, length: Array) -> Array:
+        """Return the rise in H over the span of each length from each start. It is infinite once H is."""
+        start, length = np.broadcast_arrays(start, length)
+        with quiet():
+            if self.rate is not None:
+                return np.asarray(self.rate * length)
+            after = self.cumulative_hazard(np.asarray(start + length))
+            rise = np.where(after < np.inf, np.maximum(after - self.cumulative_hazard(start), 0), np.inf)
+            cancelled = (rise < _CANCELLED * after) & (length > 0)
+            if cancelled.any() and self.varies and not self.discrete:
+                nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+                half = length[cancelled] / 2
+                integral = half * (self.hazard(start[cancelled][:, None] + half[:, None] * (nodes + 1)) @ weights)
+                # The rule misses a step or a kink. It then disagrees with the difference, which is kept.
+                agrees = abs(integral - rise[cancelled]) <= _ROUNDING * after[cancelled]
+                rise[cancelled] = np.where(agrees, integral, rise[cancelled])
+            return rise
+
+    def fails_between(self, start: Array, end: Array) -> Array:
+        """Return the chance of failing after `start` and by `end`, which keeps its digits however short the span."""
+        return np.asarray(self.pair(start)[0] * -np.expm1(-self.hazard_over(start, np.asarray(end - start))))
+
+    @property
+    def running(self) -> "Law":
+        """The law by which the unit fails at its `age`. Unless its age is not the time, that is this law."""
+        return self
+
+    def age(self, t: Array) -> Array:
+        """Return the unit's age at each time, as its `running` law counts it."""
+        return t
+
+    def rates_in(self, ends: Sequence[float]) -> tuple[float, ...] | None:
+        """Return the constant rate in each phase of the mission, given their ends, or None if it is not constant."""
+        return None if self.rate is None else (self.rate,) * len(ends)
 
     def mean(self) -> float | None:
         """Return the mean life if it has a closed form, or else None. `quantiles.mean_life` always finds it."""

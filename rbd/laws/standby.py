@@ -17,6 +17,7 @@ from ..base.numerics import Array, Pair, quiet
 from .convolution import Tabulated, Takeover
 from .gamma import Gamma
 from .law import Law, rational
+from .part_time import PartTime
 
 _SUMMED_SPARES = 20  # past this, rounding builds up in a sum over the spares
 
@@ -37,6 +38,14 @@ def standby_law(unit: Law, copies: int, needed: int, switch: Fraction, dormant_r
         return unit
     if unit.rate is not None:
         return _ConstantRateStandby(unit, needed, copies - needed, switch, dormant_rate)
+    if isinstance(unit, PartTime):
+        if dormant_rate and unit.ends:
+            raise InputError(
+                "warm standby together with a rate or a duty_cycle by phase is not modelled",
+                "Use standby=cold, or give one rate and one duty_cycle for the whole mission.",
+            )
+        # Cold spares do not age, so the whole group ages as its running units do.
+        return unit.with_running(standby_law(unit.running, copies, needed, switch, dormant_rate))
     if dormant_rate:
         raise InputError("warm standby is modelled only for constant rates", "Use standby=cold, or give a rate.")
     if needed > 1:
