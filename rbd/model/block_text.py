@@ -12,6 +12,8 @@ from ..laws.law import Law
 from . import vocabulary
 from .description import Attributes
 from .quantities import lists, values
+from .quantities.duty_cycles import CONSTANT_RATES
+from .quantities.phase_values import by_phase, phase_text
 
 _SHORT_NAMES = {"reliability": "r", "unreliability": "q", "mttf": "MTTF", "fit": "FIT"}
 _TEST_WORDING = {
@@ -27,7 +29,7 @@ _MAINTENANCE_WORDING = {
     "stock": "{} in stock",
     "lead_time": "lead time {}",
 }
-_WORDED_ELSEWHERE = ("crews", "load_exponent", *vocabulary.CAUSE_MODELS)
+_WORDED_ELSEWHERE = ("crews", "load_exponent", "duty_cycle", *vocabulary.CAUSE_MODELS)
 # A value that was worked out from parameters has dozens of digits, far more than anyone would type.
 _COMPUTED_NUMBER = r"\d+\.\d{24,}(?:e[-+]?\d+)?"
 
@@ -35,6 +37,8 @@ _COMPUTED_NUMBER = r"\d+\.\d{24,}(?:e[-+]?\d+)?"
 def failure_and_repair(given: Attributes, unit: Law, mttr: float | None) -> str:
     """Return how one unit fails, and how it is repaired."""
     phrases = _failure_phrases(given, unit)
+    if "duty_cycle" in given:
+        phrases.append(f"duty cycle {_as_written(given['duty_cycle'])}")
     if "dc" in given:
         phrases.append(f"DC = {given['dc']}")
     if "repair" in given:
@@ -44,9 +48,18 @@ def failure_and_repair(given: Attributes, unit: Law, mttr: float | None) -> str:
     return _joined(phrases)
 
 
+def _as_written(value: object) -> str:
+    """Return a value, with brackets around it if it is by phase, so that its entries stay together in a line."""
+    entries = by_phase(value)
+    return str(value) if entries is None else f"({phase_text(entries)})"
+
+
 def _failure_phrases(given: Attributes, unit: Law) -> list[str]:
     if isinstance(given.get("life"), str):
         return [given["life"]]
+    for key in CONSTANT_RATES:
+        if by_phase(given.get(key)) is not None:
+            return [f"{_SHORT_NAMES.get(key, key)} = {_as_written(given[key])}"]
     if "at" in given or "mttf" in given or "fit" in given:
         fit_has_own_unit = str(given.get("fit", "")).strip()[-1:].isalpha()  # as in "3 FPMH", per million hours
         if fit_has_own_unit:
@@ -72,9 +85,12 @@ def proof_tests(given: Attributes, *, staggered: bool) -> str:
 
 def maintenance(given: Attributes, *, staggered: bool) -> str:
     """Return when the block is renewed, and what spares it has on the shelf."""
+    wordings = _MAINTENANCE_WORDING
+    if "duty_cycle" in given:
+        wordings = wordings | {"replace_at": "replaced after running for {}"}
     phrases = [
         "never renewed" if vocabulary.is_never(key, given[key]) else wording.format(given[key])
-        for key, wording in _MAINTENANCE_WORDING.items()
+        for key, wording in wordings.items()
         if key in given
     ]
     if staggered:

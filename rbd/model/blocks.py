@@ -15,6 +15,7 @@ from ..base import limits
 from ..base.errors import InputError, LimitError, quoted
 from ..laws.groups import share_of
 from ..laws.law import Law
+from ..laws.part_time import PartTime
 from ..laws.renewed import Renewed
 from ..laws.standby import standby_law
 from . import block_text, vocabulary
@@ -26,6 +27,7 @@ from .proof_tests import ProofTests, read_tests
 from .quantities import values
 from .quantities.block_laws import law_from, repair_from, safe_rate_from, unit_from
 from .quantities.by_kind import read_value
+from .quantities.duty_cycles import duties_from, on_the_clock
 from .quantities.values import Clock
 from .spares import Shelf, Users, check_spares, shelf_of
 from .voting import with_vote_checked
@@ -68,7 +70,7 @@ class Block(NamedTuple):
     """The data of a physical block. Blocks with the same attributes share one instance, so it has no name."""
 
     attributes: Mapping[str, Any]  # under their canonical names, and with copies and needed in place of a vote
-    unit: Law | None = None  # one unit's law as given; None if unknown
+    unit: Law | None = None  # one unit's law on the clock, with its duty cycle; None if unknown
     law: Law | None = None  # `unit` less its common-cause share; for a standby group, the law of the whole group
     copies: int = 1  # as the structure sees them, so 1 for a standby or load-sharing group; see `units`
     needed: int = 1
@@ -87,6 +89,18 @@ class Block(NamedTuple):
     maintenance: Maintenance | None = None  # its planned work, which `unit` and `law` leave out
     spares: Spares | None = None  # those on its shelf
     shelf: Shelf | None = None  # how well they meet the demand; None if it has no spares or no failure data
+    duty: Fraction | None = Fraction(1)  # the share of the clock for which it runs; None if that varies by phase
+    stated: Law | None = None  # one unit's law in running time, if it has a duty cycle
+
+    @property
+    def running_unit(self) -> Law | None:
+        """The law of one unit as its failure data state it, before any duty cycle."""
+        return self.stated or self.unit
+
+    @property
+    def varies_by_phase(self) -> bool:
+        """Whether its rate or its duty cycle differs from one phase to another."""
+        return isinstance(self.unit, PartTime) and bool(self.unit.ends)
 
     @property
     def hands_on_mttr(self) -> float | None:
@@ -145,7 +159,7 @@ class Block(NamedTuple):
             return "no data" if self.mttr is None else f"no data, MTTR = {self.mttr:.6g}"
         if self.is_common_cause:
             return self.law.describe()
-        return block_text.failure_and_repair(self.attributes, self.unit, self.hands_on_mttr)
+        return block_text.failure_and_repair(self.attributes, self.stated or self.unit, self.hands_on_mttr)
 
     def test_text(self) -> str:
         """Return the proof tests in a few words."""
@@ -209,10 +223,16 @@ def make_block(given: Mapping[str, Any], clock: Clock) -> Block:
     plain = {key: read_value(key, given[key], clock) for key in vocabulary.PLAIN if key in given}
     copies, needed = copies_from(given)
     block = Block(given, unit, unit, copies, needed, mttr=mttr, repair=repair, crews=plain.get("crews"))
+    if "duty_cycle" in given:
+        block = _with_duty_cycle(block, clock)
+        unit = block.unit
+    if block.varies_by_phase or block.duty is None:
+        _check_modelled_by_phase(given)
     if not given.keys().isdisjoint(vocabulary.MAINTENANCE):
-        block = block._replace(
-            maintenance=read_maintenance(given, unit, copies, clock), spares=read_spares(given, unit, clock)
-        )
+        maintenance = read_maintenance(given, unit, copies, clock)
+        if maintenance and block.duty is not None:
+            maintenance = maintenance.on_the_clock(block.duty)
+        block = block._replace(maintenance=maintenance, spares=read_spares(given, unit, clock))
     beta = Fraction(0)
     if "ccf" in given:
         factors = read_factors(given)
@@ -233,6 +253,23 @@ def make_block(given: Mapping[str, Any], clock: Clock) -> Block:
             law=unit and share_of(unit, 1 - beta), ccf=values.name_of(given["ccf"], "ccf"), beta=beta
         )
     return _with_wait_for_spares(block)
+
+
+def _with_duty_cycle(block: Block, clock: Clock) -> Block:
+    """Return the block with its laws put on the clock."""
+    duties = duties_from(block.attributes, clock)
+    unit = block.unit and on_the_clock(block.unit, duties, block.attributes, clock)
+    return block._replace(unit=unit, law=unit, stated=block.unit, duty=duties[0] if len(duties) == 1 else None)
+
+
+def _check_modelled_by_phase(given: Mapping[str, Any]) -> None:
+    """Refuse whatever takes a unit to run in the same way at all times, beside a rate or a duty cycle by phase."""
+    for key in ("test_interval", "load_exponent", "backs_up", "stock", *vocabulary.RENEWALS):
+        if key in given and not vocabulary.is_never(key, given[key]):
+            raise InputError(
+                f"{key} together with a rate or a duty_cycle by phase is not modelled",
+                f"Remove {key}, or give one rate and one duty_cycle for the whole mission.",
+            )
 
 
 def _with_wait_for_spares(block: Block) -> Block:
@@ -365,6 +402,8 @@ def _law_data(law: Law | None) -> tuple[type, object]:
         return type(law), None
     if law.rate is not None:
         return type(law), law.rate
+    if isinstance(law, PartTime):
+        return type(law), (_law_data(law.running), law.speeds, law.ends)
     return type(law), getattr(law, "text", None) or vars(law)  # a formula's text, or a named law's parameters
 
 
@@ -372,7 +411,7 @@ def same_data(a: Block, b: Block) -> bool:
     """Tell whether two blocks have the same data in every respect, however those were spelt."""
 
     def without_laws(block: Block) -> Block:
-        return block._replace(attributes={}, unit=None, law=None, repair=None)
+        return block._replace(attributes={}, unit=None, law=None, repair=None, stated=None)
 
     def repair_parameters(block: Block) -> dict[str, Any] | None:
         return None if block.repair is None else vars(block.repair)

@@ -1,6 +1,7 @@
 """Read a block's planned work and its shelf of spares, and refuse the combinations that are not modelled.
 
-*Planned work* renews a unit either at an age (replace_at) or at fixed dates (pm_interval).
+*Planned work* renews a unit either at an age (replace_at) or at fixed dates (pm_interval). Under a duty cycle,
+replace_at is running time, while pm_interval is time on the clock. A `Maintenance` holds both as time on the clock.
 """
 
 import math
@@ -9,6 +10,7 @@ from typing import NamedTuple
 
 from ..base import limits
 from ..base.errors import InputError, LimitError
+from ..base.numerics import HUGE
 from ..laws.law import Law
 from . import vocabulary
 from .description import Attributes
@@ -47,6 +49,15 @@ class Maintenance(NamedTuple):
     def period(self) -> Fraction:
         """The age or the interval, whichever it has."""
         return self.age or self.interval or Fraction(0)
+
+    def on_the_clock(self, duty: Fraction) -> "Maintenance | None":
+        """Return the work on a unit that runs for this share of the clock, or None if it is never due.
+
+        An age is running time, so the unit takes longer to reach it. Dates are on the clock already.
+        """
+        if self.age is None:
+            return self
+        return self._replace(age=self.age / duty) if self.age < duty * Fraction(HUGE) else None
 
     def dates(self, copy: int = 0) -> tuple[Fraction, Fraction]:
         """Return the first date of work on a unit that has not failed, and the time between its dates.

@@ -222,6 +222,10 @@ def group_notes(group: CauseGroup, blocks: Mapping[str, Block]) -> list[Note]:
     if not group.is_alike:
         amounts = "unreliabilities" if isinstance(members[0].unit, Fixed) else "rates"
         text = f"a cause has its share of the geometric mean of their {amounts}"
+        if any(block.varies_by_phase for block in members):
+            text += " in each phase"
+        if any(block.duty != 1 for block in members):
+            text += ", with their duty cycles"
         if group.size > len(members):
             text += ", with each copy counted"
         assumed.append(f"{text}, and each member keeps the rest of its own")

@@ -3,17 +3,20 @@
 A cause is a share of the group's *mean unit*. If the members are alike, that is any one of their units. Otherwise its
 rate is the geometric mean of the units' rates, as in the PDS method, and each member keeps the rest of its own rate.
 Hidden and detected failures are averaged apart. For fixed probabilities, the unreliability takes the place of the rate.
+Rates are those on the clock, with any duty cycle, and rates by phase are averaged in each phase.
 """
 
 import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 from ...base.errors import InputError, listed, quoted
 from ...laws.groups import share_of
 from ...laws.law import Law
 from ...laws.named import Exponential, Fixed
+from ...laws.part_time import PartTime, rates_by_phase
 from ...laws.proof_tests import Mode
 from ..blocks import Block, same_law
 from ..proof_tests import ProofTests, shared_modes
@@ -43,7 +46,15 @@ def has_mean_unit(members: Sequence[Block]) -> bool:
     laws = [block.unit for block in members]
     if all(isinstance(law, Fixed) for law in laws):
         return True
-    return all(law is not None and law.varies and law.rate is not None for law in laws)
+    return all(law is not None and law.varies and law.rate is not None for law in laws) or bool(_phase_ends(members))
+
+
+def _phase_ends(members: Sequence[Block]) -> tuple[Fraction, ...]:
+    """Return the ends of the phases if every member has a constant rate in each, and some rate changes; or else ()."""
+    laws = [block.unit for block in members]
+    if any(law is None or law.running.rate is None for law in laws):
+        return ()
+    return next((law.ends for law in laws if isinstance(law, PartTime) and law.ends), ())
 
 
 class Division(NamedTuple):
@@ -69,6 +80,9 @@ def divided(group: str, members: Mapping[str, Block]) -> Division:
     blocks = list(members.values())
     if are_alike(blocks):
         return Division(dict(members), blocks[0].unit, blocks[0].beta)
+    ends = _phase_ends(blocks)
+    if ends:
+        return _divided_by_phase(group, members, ends)
     if not has_mean_unit(blocks):
         first, *others = members
         other = next(name for name in others if not same_law(members[first], members[name]))
@@ -89,6 +103,29 @@ def divided(group: str, members: Mapping[str, Block]) -> Division:
         divided_members[name] = _less_common(block, float(share) * mean)
     mean_unit = Fixed(1 - mean, mean) if isinstance(blocks[0].unit, Fixed) else Exponential(_decimal(mean))
     return Division(divided_members, mean_unit, share)
+
+
+def _divided_by_phase(group: str, members: Mapping[str, Block], ends: Sequence[Fraction]) -> Division:
+    """Return the division of unlike members whose rates are constant within each phase."""
+    times = [float(end) for end in ends]
+    rates = {name: block.unit.rates_in(times) or () for name, block in members.items() if block.unit}
+    counts = [block.units[0] for block in members.values()]
+    means = [_decimal(geometric_mean(in_phase, counts)) for in_phase in zip(*rates.values())]
+    share = next(iter(members.values())).beta
+    lengths = [end - start for start, end in pairwise([Fraction(0), *ends])]
+    common_hazard = share * sum(mean * length for mean, length in zip(means, lengths))
+    divided_members = {}
+    for name, block in members.items():
+        whole = [_decimal(rate) for rate in rates[name]]
+        for end, rate, mean in zip(times, whole, means):
+            failures = f"failures in the phase that ends at {end:.6g}"
+            _check_rest(group, name, whole=float(rate), common=float(share * mean), failures=failures)
+        own = [max(rate - share * mean, Fraction(0)) for rate, mean in zip(whole, means)]
+        # The common share differs from phase to phase, so `beta` can only be that of the whole mission.
+        whole_hazard = sum(rate * length for rate, length in zip(whole, lengths))
+        beta = min(common_hazard / whole_hazard, Fraction(1)) if whole_hazard else Fraction(0)
+        divided_members[name] = block._replace(law=rates_by_phase(own, ends), beta=beta)
+    return Division(divided_members, rates_by_phase(means, ends), share)
 
 
 def _amount(block: Block) -> float:

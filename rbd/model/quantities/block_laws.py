@@ -29,7 +29,9 @@ from ...laws.registry import Signatures, form_of
 from .. import vocabulary
 from ..description import Attributes
 from . import lists, values
+from .duty_cycles import CONSTANT_RATES, constant_rate, law_by_phase
 from .formula_units import without_units
+from .phase_values import by_phase
 from .values import Clock
 
 WEIBULL_LETTERS = {"beta": "shape", "eta": "scale", "β": "shape", "η": "scale"}
@@ -71,12 +73,11 @@ def law_from(kind: str, value: Any, at: Any, clock: Clock) -> Law:
         case "unreliability":
             exact = values.probability(value, kind)
             return named.Fixed(float(1 - exact), float(exact))
-        case "rate":
-            return named.Exponential(clock.rate(value, kind))
-        case "mttf":
-            return named.Exponential(1 / clock.time(value, kind, or_zero=False))
-        case "fit":
-            return named.Exponential(clock.rate_from_fit(value, kind))
+        case "rate" | "mttf" | "fit":
+            entries = by_phase(value)
+            if entries is not None:
+                return law_by_phase(kind, entries, clock)
+            return named.Exponential(constant_rate(kind, value, clock))
         case "life":
             return Foreign(value) if is_foreign_law(value) else _named_law(*parse_life(value), clock)
     return custom_law(kind, without_units(values.name_of(value, kind), clock))
@@ -220,7 +221,9 @@ def _named_law(name: str, texts: Mapping[str, str], clock: Clock) -> Law:
 
 
 def items_of(key: str, value: Any) -> list[Any]:
-    """Return the items of an attribute that may be a list, and otherwise the value alone."""
+    """Return the items of a list, the entries of a rate by phase, and otherwise the value alone."""
+    if key in CONSTANT_RATES and (entries := by_phase(value)) is not None:
+        return list(entries.values())
     return lists.split(value) if key in vocabulary.LISTS else [value]
 
 
