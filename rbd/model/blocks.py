@@ -97,6 +97,10 @@ class Block(NamedTuple):
         """The law of one unit as its failure data state it, before any duty cycle."""
         return self.stated or self.unit
 
+    def running_all_the_time(self) -> "Block":
+        """Return the block with the unit that its failure data state. This serves only to show those data."""
+        return self._replace(unit=self.running_unit, duty=Fraction(1))
+
     @property
     def varies_by_phase(self) -> bool:
         """Whether its rate or its duty cycle differs from one phase to another."""

@@ -17,6 +17,7 @@ from ..model.attributes import ATTRIBUTES, Kind
 from ..model.model import Model
 from ..model.quantities import lists, values
 from ..model.quantities.block_laws import parameter_value, parse_life
+from ..model.quantities.phase_values import by_phase, phase_text
 from ..model.quantities.values import Clock
 
 _SYMBOLS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "d", "weeks": "wk", "months": "mo", "years": "y"}
@@ -103,7 +104,8 @@ class BlockData:
         work = self.block.maintenance
         if work is not None:
             if work.age is not None:
-                phrases.append(f"renewed at age {self._value('replace_at')}")
+                age = "running age" if "duty_cycle" in self.given else "age"
+                phrases.append(f"renewed at {age} {self._value('replace_at')}")
             else:
                 is_outage = self.block.unit is not None and not self.block.unit.varies
                 phrases.append(f"{'outage' if is_outage else 'renewed'} every {self._value('pm_interval')}")
@@ -167,8 +169,16 @@ class BlockData:
         return [", ".join(phrases) for phrases in topics if phrases]
 
     def failure(self) -> list[str]:
-        """Return how one unit fails."""
-        law = self.block.unit
+        """Return how one unit fails, and for how much of the time it runs."""
+        return [*self.running_failure(), *self.duty_cycle()]
+
+    def duty_cycle(self) -> list[str]:
+        """Return the share of the time for which the block runs, if it states one."""
+        return [f"duty cycle {self._value('duty_cycle')}"] if "duty_cycle" in self.given else []
+
+    def running_failure(self) -> list[str]:
+        """Return how one unit fails while it runs."""
+        law = self.block.running_unit
         if law is None:
             return ["no data"]
         if isinstance(self.given.get("life"), str):
@@ -211,6 +221,11 @@ class BlockData:
         """Return the value of an attribute, with its unit if it has one."""
         given = self.given[key]
         written = self.written.get(key, given)
+        entries = by_phase(given) if ATTRIBUTES[key].by_phase else None
+        if entries is not None:
+            as_written = by_phase(written) or {}
+            texts = {name: self._one_value(key, item, as_written.get(name, item)) for name, item in entries.items()}
+            return f"({phase_text(texts)})"
         if key not in vocabulary.LISTS:
             return self._one_value(key, given, written)
         pairs = zip(lists.split(given), lists.split(written))

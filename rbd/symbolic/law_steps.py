@@ -29,9 +29,9 @@ def data_text(model: Model, name: str) -> str:
     """Return a block's data on one line, with a unit on every time and rate."""
     block = model.blocks[name]
     data = BlockData(model, name, for_derivation=True)
-    law = block.law if block.is_common_cause else block.unit
+    law = block.law if block.is_common_cause else block.running_unit
     if isinstance(law, Exponential) and block.data_text().startswith(law.describe()):
-        failure = [_rate_text(block, law, model.clock.unit)]
+        failure = [_rate_text(block, law, model.clock.unit), *data.duty_cycle()]
     elif block.is_common_cause:
         failure = [block.data_text()]
     else:
@@ -49,7 +49,11 @@ def _rate_text(block: Block, law: Exponential, time_unit: str) -> str:
 
 
 def introduction(name: str, block: Block, time_unit: str) -> list[Paragraph]:
-    """Return a sentence that gives the rate or the MTTF in a block's formula, unless its data state that number."""
+    """Return a sentence that gives the rate, the MTTF or the scale in a block's formula, unless its data state it."""
+    if isinstance(block.law, Weibull) and block.duty not in (None, 1):
+        scale = given_math(block.law.scale)
+        lead = f"The scale of {quoted(name)}, divided by its duty cycle, is "
+        return [Paragraph([lead, scale, f" {unit_after(scale.text, time_unit)}."])]
     if not isinstance(block.law, Exponential):
         return []
     rate = block.law.rate
@@ -65,6 +69,9 @@ def introduction(name: str, block: Block, time_unit: str) -> list[Paragraph]:
         symbols = [plain_math("lambda", r"\lambda"), plain_math("1/MTTF", r"1/\mathrm{MTTF}")]
         value = given_math(rate)
         unit = per(time_unit)
+    if block.duty != 1:
+        lead = f"With its duty cycle, the {words} of {quoted(name)} is "
+        return [Paragraph([lead, joined(symbols[0], value), f" {unit}."])]
     written = block.attributes.get(key)
     if written is not None and block.ccf is None and _is_number(written):
         return []

@@ -18,6 +18,7 @@ from ..laws.gamma import Gamma
 from ..laws.groups import HazardShare
 from ..laws.law import Law, rational
 from ..laws.named import Delayed
+from ..laws.part_time import PartTime
 from ..model.blocks import Block
 
 _expm1 = sympy.Function("expm1")
@@ -67,6 +68,10 @@ def _of_law(law: Law, t: Any) -> Chances:
         works = sympy.Piecewise((1, t < location), (later.works.xreplace({t: t - location}), True))
         fails = sympy.Piecewise((0, t < location), (later.fails.xreplace({t: t - location}), True))
         return Chances(works, fails, later.is_precise)
+    if isinstance(law, PartTime):
+        running = _of_law(law.running, t)
+        at_age = {t: law.symbolic_age(t)}
+        return Chances(running.works.xreplace(at_age), running.fails.xreplace(at_age), running.is_precise)
     if isinstance(law, Gamma):
         return _from_hazard(sympy.Function("gamma_hazard")(rational(law.shape), rational(law.stage_rate) * t))
     works = law.symbolic(t)

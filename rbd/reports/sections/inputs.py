@@ -11,6 +11,7 @@ from ...laws.named import Fixed
 from ...markup.numbers import per, plural, reliability_text
 from ...model import vocabulary
 from ...model.blocks import Block
+from ...model.quantities.block_laws import safe_rate_from
 from ...model.quantities.by_kind import read_value
 from ...model.safety_data import safety_data
 from ...symbolic.block_data import BlockData
@@ -62,6 +63,7 @@ class _Columns:
     )
     _OWN_COLUMNS = frozenset(
         (
+            "duty_cycle",
             *("test_interval", "first_test", "test_coverage", "full_test_interval"),
             *(*vocabulary.SAFE_RATES, "device_type", "systematic_capability"),
             *("standby", "backs_up", "switch", "dormant_rate", "crews", "load_exponent"),
@@ -92,6 +94,7 @@ class _Columns:
             _Column("Chance of working", self._fixed_works),
             _Column("Chance of failure", self._fixed_fails),
             _Column("Law of failure", self.law, is_numeric=False),
+            self._attribute("Duty cycle", "duty_cycle")._replace(default=lambda _: "100%"),
             _Column("MTTR", self._mttr),
         ]
         self.tests = [
@@ -135,7 +138,7 @@ class _Columns:
         return _Column(heading, text)
 
     def _whole_safe_rate(self, block: Block) -> str:
-        rate = safety_data(block, self.clock).lambda_s
+        rate = safe_rate_from(block.attributes, self.clock)
         return "" if rate is None else small_input_text(float(rate))
 
     def _capability(self, block: Block) -> str:
@@ -163,15 +166,17 @@ class _Columns:
         return "" if capacity is None else amount_text(self._subject, capacity)
 
     def _rate(self, block: Block) -> str:
-        if block.unit is None or block.unit.rate is None or block.tests:
+        law = block.running_unit
+        if law is None or law.rate is None or block.tests:
             return ""
-        return small_input_text(block.unit.rate)
+        return small_input_text(law.rate)
 
     def mttf(self, block: Block) -> str:
-        if block.unit is None or block.tests:
+        law = block.running_unit
+        if law is None or block.tests:
             return ""
-        mean = 1 / block.unit.rate if block.unit.rate else block.unit.mean()
-        if not mean or not math.isfinite(mean) or isinstance(block.unit, Fixed):
+        mean = 1 / law.rate if law.rate else law.mean()
+        if not mean or not math.isfinite(mean) or isinstance(law, Fixed):
             return ""
         return input_time_text(mean, self.clock) if "mttf" in block.attributes else time_text(mean, self.clock, DIGITS)
 
@@ -179,7 +184,7 @@ class _Columns:
         """Return the rate of one unit's hidden or detected failures, with the share that its common cause has."""
         if block.tests is None:
             return ""
-        data = safety_data(block, self.clock)
+        data = safety_data(block.running_all_the_time(), self.clock)
         return small_input_text(float((data.lambda_du if is_hidden else data.lambda_dd) or 0))
 
     def _fixed_works(self, block: Block) -> str:
@@ -194,12 +199,13 @@ class _Columns:
         return ""
 
     def law(self, block: Block) -> str:
-        if block.unit is None:
+        law = block.running_unit
+        if law is None:
             return "no data"
-        has_other_column = isinstance(block.unit, Fixed) or block.unit.rate is not None
+        has_other_column = isinstance(law, Fixed) or law.rate is not None
         if has_other_column:
             return ""
-        return ", ".join(self._data(block).failure())
+        return ", ".join(self._data(block).running_failure())
 
     def _data(self, block: Block) -> BlockData:
         return BlockData(self.model, self._names[id(block)])
@@ -300,6 +306,9 @@ def _key(subject: Subject, entries: list[_Entry]) -> str:
     sentences = []
     if any(block.units[0] > 1 for block in blocks):
         sentences.append("Where a block has several units, the data are those of one.")
+    if any("duty_cycle" in block.attributes for block in blocks):
+        sentences.append("The duty cycle is the share of the time for which a unit runs, and so ages and can fail.")
+        sentences.append("Its failure data are those while it runs.")
     if any(columns.mttf(block) for block in blocks):
         sentences.append("MTTF is the mean time to failure.")
     if any(block.mttr is not None for block in blocks):
