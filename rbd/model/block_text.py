@@ -13,7 +13,7 @@ from . import vocabulary
 from .description import Attributes
 from .quantities import lists, values
 from .quantities.duty_cycles import CONSTANT_RATES
-from .quantities.phase_values import by_phase, phase_text
+from .quantities.phase_entries import entries_of, entries_text
 
 _SHORT_NAMES = {"reliability": "r", "unreliability": "q", "mttf": "MTTF", "fit": "FIT"}
 _TEST_WORDING = {
@@ -38,7 +38,7 @@ def failure_and_repair(given: Attributes, unit: Law, mttr: float | None) -> str:
     """Return how one unit fails, and how it is repaired."""
     phrases = _failure_phrases(given, unit)
     if "duty_cycle" in given:
-        phrases.append(f"duty cycle {_as_written(given['duty_cycle'])}")
+        phrases.append(f"duty cycle {_as_written('duty_cycle', given)}")
     if "dc" in given:
         phrases.append(f"DC = {given['dc']}")
     if "repair" in given:
@@ -48,18 +48,18 @@ def failure_and_repair(given: Attributes, unit: Law, mttr: float | None) -> str:
     return _joined(phrases)
 
 
-def _as_written(value: object) -> str:
+def _as_written(key: str, given: Attributes) -> str:
     """Return a value, with brackets around it if it is by phase, so that its entries stay together in a line."""
-    entries = by_phase(value)
-    return str(value) if entries is None else f"({phase_text(entries)})"
+    entries = entries_of(key, given[key])
+    return str(given[key]) if entries is None else f"({entries_text(entries)})"
 
 
 def _failure_phrases(given: Attributes, unit: Law) -> list[str]:
     if isinstance(given.get("life"), str):
         return [given["life"]]
     for key in CONSTANT_RATES:
-        if by_phase(given.get(key)) is not None:
-            return [f"{_SHORT_NAMES.get(key, key)} = {_as_written(given[key])}"]
+        if vocabulary.is_by_phase(key, given.get(key)):
+            return [f"{_SHORT_NAMES.get(key, key)} = {_as_written(key, given)}"]
     if "at" in given or "mttf" in given or "fit" in given:
         fit_has_own_unit = str(given.get("fit", "")).strip()[-1:].isalpha()  # as in "3 FPMH", per million hours
         if fit_has_own_unit:
@@ -108,7 +108,9 @@ def redundancy(
 ) -> str:
     """Return how many of the block's units are needed, and how they depend on each other."""
     phrases = []
-    if copies > 1:
+    if vocabulary.is_by_phase("needed", given.get("needed")):
+        phrases.append(f"{_as_written('needed', given)} of {copies} needed")
+    elif copies > 1:
         phrases.append(f"{needed} of {copies}" if has_standby_copies else f"{needed} of {copies} needed")
     if "standby" in given:
         standby = f"{given['standby'].lower()} standby"

@@ -28,6 +28,7 @@ from .quantities import values
 from .quantities.block_laws import law_from, repair_from, safe_rate_from, unit_from
 from .quantities.by_kind import read_value
 from .quantities.duty_cycles import duties_from, on_the_clock
+from .quantities.phase_entries import entries_of, read_entries
 from .quantities.values import Clock
 from .spares import Shelf, Users, check_spares, shelf_of
 from .voting import with_vote_checked
@@ -320,7 +321,7 @@ def _check_partners(given: Mapping[str, Any]) -> None:
 
 
 def copies_from(given: Mapping[str, Any]) -> tuple[int, int]:
-    """Return the number of units that the attributes give, and the number of them that must work."""
+    """Return the number of units that the attributes give, and the most that must work in any phase."""
     copies = values.whole(given.get("copies", 1), "copies")
     if copies > limits.COPIES:
         raise LimitError(f"copies may be at most {limits.COPIES:,}", "Give the whole lot one combined rate.")
@@ -331,10 +332,25 @@ def copies_from(given: Mapping[str, Any]) -> tuple[int, int]:
             "series; or needed=K if fewer than K are of no use.",
         )
     wanted = given.get("needed", 1)
+    entries = entries_of("needed", wanted)
+    if entries is None:
+        return copies, needed_from(wanted, copies)
+    counts = set(read_entries(entries, lambda value: needed_from(value, copies)).values())
+    for key in ("standby", "load_exponent"):
+        if key in given and len(counts) > 1:
+            raise InputError(
+                f"{key} together with a needed that varies by phase is not modelled",
+                f"Give one needed for the whole mission, or remove {key} for units that all run.",
+            )
+    return copies, max(counts)
+
+
+def needed_from(wanted: Any, copies: int) -> int:
+    """Return the number of units that one value of needed asks for, out of so many copies."""
     needed = copies if str(wanted).strip().lower() == "all" else values.whole(wanted, "needed")
     if needed > copies:
         raise InputError(f"needed={needed} is more than its {copies} copies", "Lower needed, or add copies.")
-    return copies, needed
+    return needed
 
 
 def _with_standby(block: Block, clock: Clock) -> Block:

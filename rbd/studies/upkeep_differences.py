@@ -47,6 +47,8 @@ def _work_text(block: Block, clock: Clock) -> str:
         return "no planned work"
     period = quantity_text(float(work.period), clock.unit)
     text = f"planned work every {period}" if work.age is None else f"renewed at age {period}"
+    if work.age is not None and block.duty != 1:
+        text += " on the clock"
     if work.is_staggered:
         text += " in turn"
     if work.duration:

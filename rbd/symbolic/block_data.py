@@ -14,10 +14,11 @@ from ..laws.registry import LAW_TIMES
 from ..markup.numbers import number_text, plural, reliability_text
 from ..model import vocabulary
 from ..model.attributes import ATTRIBUTES, Kind
+from ..model.blocks import needed_from
 from ..model.model import Model
 from ..model.quantities import lists, values
 from ..model.quantities.block_laws import parameter_value, parse_life
-from ..model.quantities.phase_values import by_phase, phase_text
+from ..model.quantities.phase_entries import entries_of, entries_text
 from ..model.quantities.values import Clock
 
 _SYMBOLS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "d", "weeks": "wk", "months": "mo", "years": "y"}
@@ -136,6 +137,10 @@ class BlockData:
         copies, needed = block.units
         only_add_up = for_production and needed == 1 and "standby" not in self.given and bool(self.capacity())
         phrases = [f"{needed} of {copies} needed"] if copies > 1 and not only_add_up else []
+        by_phase = entries_of("needed", self.given.get("needed"))
+        if by_phase is not None:
+            counts = {phase: needed_from(value, copies) for phase, value in by_phase.items()}
+            phrases = [f"({entries_text(counts)}) of {copies} needed"]
         if "standby" in self.given:
             phrases.append(f"{self.given['standby'].lower()} standby")
         if block.spare:
@@ -221,11 +226,11 @@ class BlockData:
         """Return the value of an attribute, with its unit if it has one."""
         given = self.given[key]
         written = self.written.get(key, given)
-        entries = by_phase(given) if ATTRIBUTES[key].by_phase else None
+        entries = entries_of(key, given)
         if entries is not None:
-            as_written = by_phase(written) or {}
+            as_written = entries_of(key, written) or {}
             texts = {name: self._one_value(key, item, as_written.get(name, item)) for name, item in entries.items()}
-            return f"({phase_text(texts)})"
+            return f"({entries_text(texts)})"
         if key not in vocabulary.LISTS:
             return self._one_value(key, given, written)
         pairs = zip(lists.split(given), lists.split(written))

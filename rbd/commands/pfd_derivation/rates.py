@@ -51,7 +51,9 @@ def _split(model: Model, names: list[str], data: UnitData) -> Iterator[Part]:
     """Yield the rates of one unit of some like blocks, with a row for each way in which a failure is found."""
     block = model.blocks[names[0]]
     unit = model.clock.unit
-    yield Paragraph(f"The dangerous failures of one unit of {listed(names)}, {per(unit)}:")
+    is_part_time = any(model.blocks[name].duty != 1 for name in names)
+    basis = f"{per(unit)}, multiplied by the duty cycle" if is_part_time else per(unit)
+    yield Paragraph(f"The dangerous failures of one unit of {listed(names)}, {basis}:")
     dangerous = data.lambda_du + data.lambda_dd
     if "dc" in block.attributes and dangerous:
         rate = Quantity(symbol("lambda", "D"), dangerous)

@@ -29,9 +29,9 @@ from ...laws.registry import Signatures, form_of
 from .. import vocabulary
 from ..description import Attributes
 from . import lists, values
-from .duty_cycles import CONSTANT_RATES, constant_rate, law_by_phase
+from .duty_cycles import constant_rate, law_by_phase
 from .formula_units import without_units
-from .phase_values import by_phase
+from .phase_entries import entries_of
 from .values import Clock
 
 WEIBULL_LETTERS = {"beta": "shape", "eta": "scale", "β": "shape", "η": "scale"}
@@ -74,7 +74,7 @@ def law_from(kind: str, value: Any, at: Any, clock: Clock) -> Law:
             exact = values.probability(value, kind)
             return named.Fixed(float(1 - exact), float(exact))
         case "rate" | "mttf" | "fit":
-            entries = by_phase(value)
+            entries = entries_of(kind, value)
             if entries is not None:
                 return law_by_phase(kind, entries, clock)
             return named.Exponential(constant_rate(kind, value, clock))
@@ -221,8 +221,9 @@ def _named_law(name: str, texts: Mapping[str, str], clock: Clock) -> Law:
 
 
 def items_of(key: str, value: Any) -> list[Any]:
-    """Return the items of a list, the entries of a rate by phase, and otherwise the value alone."""
-    if key in CONSTANT_RATES and (entries := by_phase(value)) is not None:
+    """Return the items of a list, the entries of a value by phase, and otherwise the value alone."""
+    entries = entries_of(key, value)
+    if entries is not None:
         return list(entries.values())
     return lists.split(value) if key in vocabulary.LISTS else [value]
 

@@ -4,17 +4,16 @@ Failure data describe a unit *while it runs*. With duty_cycle=d it runs for the 
 nor fails for the rest. A `Clock` is the model's unit of time, and also holds the phases of its mission.
 """
 
-from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from ...base.errors import InputError, RBDError, quoted
+from ...base.errors import InputError
 from ...laws.law import Law
 from ...laws.part_time import rates_by_phase, with_duty_cycles
 from .. import vocabulary
 from ..description import Attributes
 from . import values
-from .phase_values import by_phase, for_phases
+from .phase_entries import entries_of, in_each_phase
 from .values import Clock
 
 CONSTANT_RATES = ("rate", "mttf", "fit")
@@ -27,30 +26,13 @@ def constant_rate(kind: str, value: Any, clock: Clock) -> Fraction:
     return clock.rate_from_fit(value, kind) if kind == "fit" else clock.rate(value, kind)
 
 
-def _in_each_phase(key: str, entries: dict[str, Any], read: Callable[[Any], Fraction], clock: Clock) -> list[Fraction]:
-    """Return the number that an attribute's entries give for each phase."""
-    if not clock.phases:
-        raise InputError(
-            f"{key} has values by phase, but the model has no phases",
-            'Give the graph phases="launch=1h, cruise=6mo", or give one value.',
-        )
-    numbers = {}
-    for phase, value in entries.items():
-        try:
-            numbers[phase] = read(value)
-        except RBDError as error:
-            error.message = f"for {quoted(phase)}, {error.message}"
-            raise
-    return for_phases(numbers, [name for name, _, _ in clock.phases], key)
-
-
 def _ends(clock: Clock) -> list[Fraction]:
-    return [Fraction(end) for _, _, end in clock.phases]
+    return [Fraction(str(end)) for _, _, end in clock.phases]
 
 
 def law_by_phase(kind: str, entries: dict[str, Any], clock: Clock) -> Law:
     """Return the law of a rate, an mttf or a fit that is given by phase."""
-    rates = _in_each_phase(kind, entries, lambda value: constant_rate(kind, value, clock), clock)
+    rates = in_each_phase(kind, entries, lambda value: constant_rate(kind, value, clock), clock)
     return rates_by_phase(rates, _ends(clock))
 
 
@@ -60,10 +42,10 @@ def duties_from(given: Attributes, clock: Clock) -> list[Fraction]:
     def read(value: Any) -> Fraction:
         return values.probability(value, "duty_cycle")
 
-    entries = by_phase(given["duty_cycle"])
+    entries = entries_of("duty_cycle", given["duty_cycle"])
     if entries is None:
         return [read(given["duty_cycle"])]
-    duties = _in_each_phase("duty_cycle", entries, read, clock)
+    duties = in_each_phase("duty_cycle", entries, read, clock)
     return duties[:1] if len(set(duties)) == 1 else duties
 
 

@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Any
@@ -26,6 +26,7 @@ from ..description import Attributes, Description
 from ..vocabulary import canonical
 from . import lists, values
 from .flows import PERCENT, split_label
+from .phase_entries import rewritten
 from .uncertain import Uncertain, is_uncertain, read_uncertain, split_draw, with_draw
 from .unit_conversion import converted
 from .values import Clock, Quantity, literal
@@ -98,10 +99,22 @@ def _entries(text: str) -> Iterator[tuple[str, str]]:
             yield name, value
 
 
+def _phase_entries(value: object) -> list[tuple[str, Any]]:
+    """Return each phase's name with its value, if the value is by phase. Those names are never parameters."""
+    if not (isinstance(value, dict) or (isinstance(value, str) and ":" in value)):
+        return []
+    from ..phases.values import split_entries
+
+    return split_entries(value, ":") or []
+
+
 def words_in(value: object) -> list[str]:
     """Return the words in a value's text that could be the names of parameters."""
     if isinstance(value, list | tuple):
         return [word for item in value if isinstance(item, str) for word in words_in(item)]
+    entries = _phase_entries(value)
+    if entries:
+        return words_in([item for _, item in entries])
     if not isinstance(value, str) or len(value) > limits.EXPRESSION_LENGTH:
         return []
     text, _ = split_draw(value)
@@ -112,6 +125,9 @@ def renamed(text: str, names: Mapping[str, str]) -> str:
     """Return the text with each parameter that is a key of `names` replaced by its new name."""
     if text in names:
         return names[text]
+    entries = _phase_entries(text)
+    if entries:
+        return ", ".join(f"{phase}: {renamed(str(item), names)}" for phase, item in entries)
     text, draw = split_draw(text)
     return with_draw(_USE.sub(lambda found: names.get(found[0], found[0]), text), draw)
 
@@ -307,7 +323,14 @@ class Parameters:
             given = {key: lists.as_text(value) if key in vocabulary.LISTS else value for key, value in given.items()}
         if self:
             self._check_fit(given.get("fit"))
-            given = {key: self._filled_attribute(key, value, own) for key, value in given.items()}
+            given = {
+                key: rewritten(key, value, partial(self._filled_attribute, key, clock=own))
+                for key, value in given.items()
+            }
+        elif any(vocabulary.is_by_phase(key, value) for key, value in given.items()):
+            given = {
+                key: rewritten(key, value, lambda item: item) for key, value in given.items()
+            }  # objects become text
         if "block_time_unit" not in given:
             return given
         rest = {key: value for key, value in given.items() if key != "block_time_unit"}

@@ -6,6 +6,7 @@ What can carry no unit, such as an expression in t, is rescaled.
 
 import math
 import re
+from functools import partial
 from typing import Any
 
 from ...base.errors import InputError
@@ -15,6 +16,7 @@ from ..description import Attributes
 from . import lists, values
 from .block_laws import LAW_TIMES, law_text, parameter_value, parse_life
 from .formula_units import without_units
+from .phase_entries import rewritten
 from .values import Clock, literal
 
 # These attributes have values whose meaning depends on the time unit.
@@ -24,7 +26,10 @@ _TIME_VARIABLE = re.compile(r"(?<![\w.])[tT](?!\w)")
 
 def converted(given: Attributes, own: Clock, clock: Clock) -> dict[str, Any]:
     """Return attributes that were written under the clock `own`, so that they mean the same under `clock`."""
-    return {key: _converted(key, value, own, clock) if key in TIMED else value for key, value in given.items()}
+    return {
+        key: rewritten(key, value, partial(_converted, key, own=own, clock=clock)) if key in TIMED else value
+        for key, value in given.items()
+    }
 
 
 def _converted(key: str, value: Any, own: Clock, clock: Clock) -> str:

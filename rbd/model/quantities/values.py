@@ -10,7 +10,7 @@ hours.
 import numbers
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -201,6 +201,8 @@ class Clock:
     """The unit of bare times and rates. Any word will do (cycles, km), but only units of time convert."""
 
     unit: str = "hours"
+    # Each phase of the mission has its name, its start and its end. Clocks are equal if their units are.
+    phases: tuple[tuple[str, float, float], ...] = field(default=(), compare=False)
 
     @classmethod
     def named(cls, word: Any) -> "Clock":

@@ -8,7 +8,7 @@ from ...model.attributes import ATTRIBUTES, Kind
 from ...model.blocks import Block
 from ...model.proof_tests import levels_of
 from ...model.quantities.by_kind import read_value
-from ...model.quantities.phase_values import by_phase, phase_text
+from ...model.quantities.phase_entries import entries_of, entries_text
 from ...model.quantities.values import Clock
 from ..subject import Subject
 from ..wording import DIGITS, large_text, names_text, small_text, time_text
@@ -45,10 +45,10 @@ def attribute_text(name: str, block: Block, clock: Clock) -> str:
     kind = ATTRIBUTES[name].kind
     if kind not in (Kind.TIME, Kind.RATE, Kind.PROBABILITY, Kind.PROBABILITIES, Kind.AMOUNT):
         return str(block.attributes[name])
-    entries = by_phase(block.attributes[name]) if ATTRIBUTES[name].by_phase else None
+    entries = entries_of(name, block.attributes[name])
     if entries is not None:
         amounts = {phase: float(read_value(name, value, clock)) for phase, value in entries.items()}
-        return phase_text({phase: _amount_text(amount, kind, clock) for phase, amount in amounts.items()})
+        return entries_text({phase: _amount_text(amount, kind, clock) for phase, amount in amounts.items()})
     found = read_value(name, block.attributes[name], clock)
     numbers = found if isinstance(found, tuple) else (found,)
     return ", ".join(_amount_text(float(number), kind, clock) for number in numbers)

@@ -147,6 +147,8 @@ class _Columns:
 
     def _units(self, block: Block) -> str:
         copies, needed = block.units
+        if vocabulary.is_by_phase("needed", block.attributes.get("needed")):
+            return f"({block.attributes['needed']}) of {copies:,}"
         return f"{needed:,} of {copies:,}" if copies > 1 else ""
 
     def _producing_units(self, block: Block) -> str:

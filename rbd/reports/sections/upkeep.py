@@ -62,6 +62,8 @@ def _planned_work_parts(subject: Subject) -> list[Part]:
             return ["never", NOTHING]
         period = input_time_text(float(work.period), clock)
         when = f"every {period.removeprefix('1 ')}" if work.age is None else f"at the age of {period}"
+        if work.age is not None and block.duty not in (None, 1):
+            when = f"after running for {attribute_text('replace_at', block, clock)}, which takes {period}"
         if block.units[0] > 1 and work.age is None:
             when += ", the units in turn" if work.is_staggered else ", all units at once"
         return [when, input_time_text(float(work.duration), clock) if work.duration else "none"]

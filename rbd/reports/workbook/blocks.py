@@ -71,6 +71,8 @@ def write_blocks(book: Any, calculation: Calculation) -> None:
         address = {heading: f"{letter}{row}" for heading, letter in _LETTERS.items()}
         style.put_text(sheet[address["Block"]], name)
         kind = _kind_text(law, model.clock.unit)
+        if block.duty != 1 and not law.is_frozen:
+            kind += f", with the duty cycle of {float(block.duty or 0):g} counted in"
         style.put_text(sheet[address["Data"]], f"{kind}, own part only" if is_own_part else kind)
         inputs = dict.fromkeys(_LAW_INPUTS) | dict(zip(_LAW_INPUTS, law.inputs))
         inputs["MTTR"] = block.mttr if calculation.has_steady_state else None
