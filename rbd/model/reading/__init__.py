@@ -5,6 +5,8 @@
 - `settings.py` reads the attributes of the whole graph, such as its time unit and its parameters.
 - `defaults.py` decides which of DOT's `node [...]` and `edge [...]` defaults each node and edge inherits.
 - `elements.py` reads the attributes of one node or edge.
+- `timetable.py` reads the phases of a mission, `by_phase.py` what an element says of them, and `mission.py` makes
+  their networks. Only a diagram that speaks of phases imports these.
 - `terminals.py` finds the nodes that a user names, and applies --links and --nodes.
 - `routes.py` infers the source and the sink, and checks loops and names that look alike.
 - `plausibility.py` warns of data that are probably in the wrong unit.

@@ -8,6 +8,7 @@ the source must reach the sink, and blocks that lie on no route are reported.
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, pairwise
+from typing import TYPE_CHECKING
 
 from ...base.errors import InputError, blaming, listed, quoted
 from ...base.runtime import collector_paused
@@ -21,6 +22,9 @@ from ..recipe import Recipe
 from . import routes
 from .parts import Parts
 
+if TYPE_CHECKING:
+    from ..phases.phase import Phase
+
 
 def build_model(description: Description) -> Model:
     """Return the checked model of a description. Its subdiagrams, if it has any, are not yet in place."""
@@ -30,9 +34,20 @@ def build_model(description: Description) -> Model:
         wiring = _Wiring(parts)
         drawn = wiring.network()
         unconnected = wiring.check_routes(drawn)
-        network, unit_vertices = with_subset_causes(
-            drawn, parts.blocks, parts.cause_groups, has_terminals=len(parts.terminals) > 2
-        )
+        phases: tuple[Phase, ...] = ()
+        if parts.reader.clock.phases:
+            from .mission import Layout, MissionWiring
+
+            vertex: dict[str | int, int] = dict([*wiring.vertex.items(), *wiring.link_vertex.items()])
+            mission = MissionWiring(parts, Layout(drawn, vertex, list(wiring.arcs()), unconnected))
+            network = mission.network
+            unit_vertices = mission.unit_vertices
+            unconnected = mission.unconnected
+            phases = mission.phases
+        else:
+            network, unit_vertices = with_subset_causes(
+                drawn, parts.blocks, parts.cause_groups, has_terminals=len(parts.terminals) > 2
+            )
     return Model(
         description=parts.description,
         source=parts.source,
@@ -63,6 +78,7 @@ def build_model(description: Description) -> Model:
         recipe=Recipe(replace(description, default_settings=[])),
         notes=on_reading(parts.notes),
         warnings=tuple(parts.reader.warnings),
+        phases=phases,
     )
 
 
@@ -71,6 +87,7 @@ def untied_network(model: Model) -> Network:
 
     Its blocks are numbered as the model's are, so the caller can tie it to any pair of terminals.
     """
+    model.refuse_phases("the reliability of pairs of nodes", "Solve one pair with --source and --sink.")
     if model.unit_vertices:
         # The units of such a block lie after its vertex, so a route that ended there would pass them by.
         split = [name for name, block in model.blocks.items() if block.is_split]
@@ -90,6 +107,7 @@ class _Wiring:
         self.parts = parts
         # Vertices 0 and 1 are START and END.
         self.vertex = {name: i for i, name in enumerate(parts.description.nodes, 2)}
+        self.link_vertex: dict[int, int] = {}  # of each failing link, by its position
         self.has_one_way_loop = False
 
     def arcs(self) -> Iterator[tuple[str, str, bool]]:
@@ -131,6 +149,7 @@ class _Wiring:
             stops = [self.vertex[tail_name], self.vertex[head_name]]
             if position in self.parts.link_blocks:
                 middle = network.add_vertex()
+                self.link_vertex[position] = middle
                 stops.insert(1, middle)
                 link_places.append((middle, self.parts.link_blocks[position]))
             for tail, head in pairwise(stops):
@@ -149,6 +168,9 @@ class _Wiring:
                 if inputs == 1:
                     hint += f" If the node stands for N identical units, write copies=N, needed={k} in place of k."
                 error = InputError(f"the vote needs k={k} of its inputs, but has only {inputs}", hint)
+                if name in self.parts.votes_by_phase:
+                    phase, _, _ = self.parts.reader.clock.phases[self.parts.votes_by_phase[name].index(k)]
+                    error.message = f"in the phase {quoted(phase)}, {error.message}"
                 raise self.parts.reader.locate(error, name, "k")
             if k > 1:
                 network.need[vertex] = k

@@ -111,11 +111,14 @@ class _Inheritance:
             withheld.update(("junction", "same_as"))  # its own data make it a block
         if is_end:
             withheld.update((*ROLE_ATTRIBUTES, "capacity"))
+            withheld.update(self.reader.in_this_format(["only_in"]))  # no phase can do without a terminal
         withheld |= self._subdiagram_clashes(element, own, offered, withheld, is_end=is_end)
         if own.keys().isdisjoint(self.failure_names):
             so_far = {name: value for name, value in offered.items() if name not in withheld} | own
             if is_end or self._takes_no_data(element, so_far, own):
                 withheld |= {*vocabulary.BLOCK, "capacity", *_COSTS_OF_BLOCKS}
+                if is_blank(so_far.get("same_as")):
+                    withheld.update(self.reader.in_this_format(["needed_in"]))  # there is no block to bypass
         return {key: defaults[key] for name, key in spellings.items() if name not in withheld}
 
     def _rival_data(self, own: Attributes, defaults: Attributes) -> set[str]:

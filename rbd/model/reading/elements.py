@@ -54,6 +54,9 @@ class ElementRole(NamedTuple):
     unseen: bool = False  # the node is a junction only because it is invisible
     use: SubdiagramUse | None = None  # the subdiagram that the node stands for
     capacity: Flow | None = None
+    k_by_phase: tuple[int, ...] = ()  # if k is given by phase; `k` is then the largest
+    needed_in: frozenset[str] | None = None  # the phases in which it is not bypassed, if it names any
+    only_in: frozenset[str] | None = None  # the phases in which it is present, if it names any
     set_aside: Mapping[str, RBDError] = {}  # attributes newer than the file's format that do not fit, and why
 
 
@@ -81,12 +84,15 @@ class ElementReader:
         self.warnings: dict[str, None] = dict.fromkeys(description.warnings)  # an ordered set
         self._layouts: dict[tuple[str, ...], _Layout] = {}  # the cache of `role_of`, by place and list of keys
         self._warned_keys: set[str] = set()
+        self.phases_fault: RBDError | None = None  # why the graph's `phases` was set aside, if it was
+        self.unfit_phases: frozenset[str] = frozenset()  # the names to which that attribute gave lengths
         self.priced: dict[str | int, None] = {}  # an ordered set of the elements that have a cost or a resource
 
     @property
     def newer(self) -> frozenset[str]:
-        """The names of the attributes that were added after this file's format."""
-        return vocabulary.newer_than(self.format)
+        """The names of the attributes that were added after this file's format, and may mean something else."""
+        newer = vocabulary.newer_than(self.format)
+        return newer.difference(vocabulary.PRESENCE) if self.clock.phases else newer
 
     def line(self, element: Element, key: str | None = None) -> int | None:
         """Return the line of an element, or of one of its attributes, if the file has lines."""
@@ -118,6 +124,8 @@ class ElementReader:
             return read(given), {}
         found, set_aside = most_that_fit(given, read, max(self.format, least_format))
         for key, error in set_aside.items():
+            if self._is_about_phases(key, given[key]):
+                raise error
             # A value that uses one of the model's parameters was surely written for rbd, unless the attribute is
             # newer than parameters are: cost="price on request" may stand in an old file that has a parameter `price`.
             uses_parameters = not self.parameters.definitions.keys().isdisjoint(words_in(given[key]))
@@ -129,6 +137,15 @@ class ElementReader:
             hint = hint_for_value(key, given)
             self.warn_once(element, key, f"{warning}. {hint.removesuffix('.')}" if hint else warning)
         return found, set_aside
+
+    def _is_about_phases(self, name: str, value: Any) -> bool:
+        """Tell whether an attribute was surely written for rbd's phases, so that it may not be set aside."""
+        is_by_phase = vocabulary.is_by_phase(name, value)
+        if not (is_by_phase or name in vocabulary.PRESENCE):
+            return False
+        if self.clock.phases or (is_by_phase and name not in self.newer):
+            return True
+        return any(phase in str(value) for phase in self.unfit_phases)
 
     def check_documentation(self, attributes: Attributes, place: str, element: Element) -> dict[str, RBDError]:
         """Refuse documentation that is no text. If the file's format lacks its name, return its fault instead."""
@@ -193,6 +210,10 @@ class ElementReader:
                 value = self.parameters.resolved({key: given[key]})[key]
                 if key in vocabulary.LONE_DATA:
                     make_block({key: value}, self.clock)
+                elif vocabulary.is_by_phase(key, value):
+                    from .by_phase import values_by_phase
+
+                    values_by_phase(key, value, self.clock)
                 else:
                     read_value(key, value, self.clock)
             except RBDError:
@@ -268,6 +289,9 @@ class ElementReader:
                 role = role._replace(set_aside={**role.set_aside, **faults})
             return role
         except RBDError as error:
+            # If the element speaks of phases that were set aside, then their fault is the one to mend.
+            if self.phases_fault and any(self._is_about_phases(canonical(key), attributes[key]) for key in attributes):
+                raise self.phases_fault from None
             raise self.locate(error, element) from None
 
     def _work_out(self, attributes: Attributes, place: str, element: Element) -> ElementRole:
@@ -283,6 +307,8 @@ class ElementReader:
         name = given.pop("name", None)
         if "diagram" in given and self.is_subdiagram(given["diagram"], given):
             self._interpret({key: given[key] for key in ("k", "shared") if key in given})  # to check them
+            if self.clock.phases:
+                self._interpret({key: given[key] for key in vocabulary.PRESENCE if key in given})
             read = partial(read_use, parameters=self.parameters)
             use, set_aside = self.read_what_fits(given, read, element, ATTRIBUTES["diagram"].format)
             capacity = None
@@ -294,7 +320,8 @@ class ElementReader:
         except RBDError as error:
             if at_fault := self._attribute_at_fault(given):
                 self._point(error, element, at_fault)
-                error.hint = hint_for_value(at_fault, given) or error.hint
+                if not vocabulary.is_by_phase(at_fault, given[at_fault]):
+                    error.hint = hint_for_value(at_fault, given) or error.hint
             raise
         if set_aside:
             found = found._replace(set_aside=set_aside)
@@ -347,6 +374,10 @@ class ElementReader:
             values.flag(given["shared"], "shared")  # only checked here; the assembly of subdiagrams uses it
         given = self.parameters.resolved(given)
         data = {key: value for key, value in given.items() if key in vocabulary.BLOCK}
+        if vocabulary.is_by_phase("needed", data.get("needed")):
+            from .by_phase import needed_by_phase
+
+            needed_by_phase(data, self.clock)  # only checked here, while an error can still name its line
         if "capacity" in given:
             return self._role_with_capacity(given, data)
         block = self._block(data) if data else None
@@ -379,13 +410,30 @@ class ElementReader:
                 f"it is the same block as {quoted(same_as)}, but has {next(iter(data))} of its own",
                 f"Give the data on {quoted(same_as)} alone.",
             )
-        k = values.whole(given["k"], "a vote's k") if "k" in given else None
+        k = None
+        k_by_phase: tuple[int, ...] = ()
+        if vocabulary.is_by_phase("k", given.get("k")):
+            from .by_phase import values_by_phase
+
+            k_by_phase = values_by_phase("k", given["k"], self.clock)
+            k = max(k_by_phase)
+        elif "k" in given:
+            k = values.whole(given["k"], "a vote's k")
         direction = read_value("dir", given.get("dir", "forward"), self.clock)
         if direction == "none":  # a line without arrowheads works both ways
             direction = "both"
         perfect = not is_block and (junction or k is not None or "point" in given)
         unseen = "unseen" in given and not (is_block or perfect or "junction" in given)
-        return ElementRole(block, perfect or unseen, k, same_as, direction=direction, unseen=unseen)
+        role = ElementRole(block, perfect or unseen, k, same_as, direction=direction, unseen=unseen)
+        if not k_by_phase and given.keys().isdisjoint(vocabulary.PRESENCE):
+            return role
+        from .by_phase import phases_listed
+
+        return role._replace(
+            k_by_phase=k_by_phase,
+            needed_in=phases_listed(given, "needed_in", self.clock),
+            only_in=phases_listed(given, "only_in", self.clock),
+        )
 
     def _block(self, data: Attributes) -> Block:
         """Return the block for some data. In a model with parameters, equal data share one block."""

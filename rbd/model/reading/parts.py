@@ -53,7 +53,10 @@ class Parts:
         self.cause_groups: dict[str, CauseGroup] = {}
         self.subdiagrams: dict[str, SubdiagramUse] = {}  # by node; until it is assembled, each is a block without data
         self.capacities: dict[str | int, Flow] = {}
-        self.votes: dict[str, int] = {}  # the k of each vote
+        self.votes: dict[str, int] = {}  # the k of each vote; the largest, if it is given by phase
+        self.votes_by_phase: dict[str, tuple[int, ...]] = {}
+        self.needed_in: dict[str | int, frozenset[str]] = {}  # the phases that each node or edge lists, if it does
+        self.only_in: dict[str | int, frozenset[str]] = {}
         self.directions: dict[int, str] = {}  # "back" or "both", for the edges that do not simply run forward
 
         settings = GraphSettings(self.reader)
@@ -131,6 +134,8 @@ class Parts:
             )
         self._note_what_fails(nodes, len(failing_links), bare_junctions)
         self._read_directions(links)
+        if self.reader.clock.phases:
+            self._read_phases([*nodes.items(), *links.items()])
         self._reserve_link_names(failing_links)
         self._add_links(failing_links)
         for warning in data_warnings(self.blocks, self.reader.clock):
@@ -205,6 +210,16 @@ class Parts:
             )
         if bare_junctions:
             self.notes.append("links fail and no node has data, so the nodes are junctions that never fail")
+
+    def _read_phases(self, roles: Iterable[tuple[str | int, ElementRole]]) -> None:
+        """Record what the nodes and edges say about the phases."""
+        for element, role in roles:
+            if role.k_by_phase:
+                self.votes_by_phase[str(element)] = role.k_by_phase
+            if role.needed_in is not None:
+                self.needed_in[element] = role.needed_in
+            if role.only_in is not None:
+                self.only_in[element] = role.only_in
 
     def _read_directions(self, links: Mapping[int, ElementRole]) -> None:
         if self.description.directed:
@@ -349,11 +364,11 @@ class Parts:
             main = spare.main if spare.main in self.blocks else self.node_blocks.get(spare.main)
             if main is None:
                 hint = f"{suggestion(spare.main, self.blocks)}Name the block that it stands in for."
-                raise self._at_block(InputError(f"backs_up names {quoted(spare.main)}, which is no block", hint), name)
+                raise self.at_block(InputError(f"backs_up names {quoted(spare.main)}, which is no block", hint), name)
             group = self.cause_groups.get(self.blocks[main].ccf or "")
             if group and group.kind != BETA:
                 message = f"a spare for {quoted(main)}, which has {group.kind}, is not modelled"
-                raise self._at_block(InputError(message, "Use beta for its common cause."), name)
+                raise self.at_block(InputError(message, "Use beta for its common cause."), name)
             spares[name] = spare._replace(main=main)
             self.blocks[name] = self.blocks[name]._replace(spare=spares[name])
         for name in spares:
@@ -364,12 +379,12 @@ class Parts:
                 current = spares[current].main
             if current in seen:
                 error = InputError("backs_up leads round in a circle", "One of the blocks must run first.")
-                raise self._at_block(error, name)
+                raise self.at_block(error, name)
 
-    def _at_block(self, error: RBDError, block: str) -> RBDError:
+    def at_block(self, error: RBDError, block: str, key: str | None = None) -> RBDError:
         """Return the error, pointed at the node or the edge of a block."""
         links = (position for position, name in self.link_blocks.items() if name == block)
-        return self.reader.locate(error, block if block in self.node_blocks else next(links))
+        return self.reader.locate(error, block if block in self.node_blocks else next(links), key)
 
 
 def _without_failure_data(roles: Mapping[_Key, ElementRole]) -> list[_Key]:

@@ -5,6 +5,7 @@ is *set aside*, or ignored with a warning, if it cannot be read.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -66,6 +67,7 @@ class GraphSettings:
         with reader.pointing_at(None, "time"):
             time = reader.parameters.resolved({"time": given.get("time")})["time"]
             self.time = None if time is None else float(reader.clock.time(time, "time"))
+        phases_set_aside = self._read_phases(given.pop("phases")) if "phases" in given else {}
         newer, others_set_aside = reader.read_what_fits(given, self._newer_settings, None)
         self.terminals = newer.terminals
         self.crews: int | None = newer.plain.get("crews")
@@ -73,7 +75,7 @@ class GraphSettings:
         self.downtime_cost: Fraction | None = newer.plain.get("downtime_cost")
         self.requirement: str | None = newer.plain.get("require")
         documentation_set_aside = reader.check_documentation(self.description.attributes, "graph", None)
-        self.set_aside = others_set_aside | parameters_set_aside | documentation_set_aside
+        self.set_aside = others_set_aside | parameters_set_aside | phases_set_aside | documentation_set_aside
         self._check_subgraphs(self.description.subgraphs)
         if not self.description.edges:
             raise InputError("the diagram has no edges", "Connect its blocks, as in IN -> pump -> OUT.")
@@ -107,6 +109,27 @@ class GraphSettings:
         if reader.parameters.laws:
             text = f"a point value takes each uncertain parameter at its mean: {listed(reader.parameters.laws, 4)}"
             self.notes.append(Note(NoteKind.MEAN_VALUES, text))
+        return {}
+
+    def _read_phases(self, given: Any) -> dict[str, RBDError]:
+        """Put the phases on the reader's clock. Return their fault, under "phases", if they are set aside."""
+        from .timetable import named_lengths, read_timetable
+
+        reader = self.reader
+        try:
+            with reader.pointing_at(None, "phases"):
+                timetable = read_timetable(given, reader.parameters, self.time)
+        except RBDError as error:
+            if "phases" not in reader.newer:
+                raise
+            reader.warn_once(None, "phases", f"'phases' is ignored, since {error.message}")
+            reader.phases_fault = error
+            reader.unfit_phases = frozenset(name for name, _ in named_lengths(given) if name)
+            return {"phases": error}
+        reader.clock = replace(reader.clock, phases=timetable)
+        reader.parameters.clock = reader.clock
+        _, _, end = timetable[-1]
+        self.time = float(end)
         return {}
 
     def _newer_settings(self, given: Attributes) -> _NewerSettings:
