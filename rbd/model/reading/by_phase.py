@@ -11,6 +11,7 @@ from ..quantities.values import Clock
 
 
 def phase_names(clock: Clock) -> list[str]:
+    """Return the names of the phases in order, or nothing for a model without phases."""
     return [name for name, _, _ in clock.phases]
 
 

@@ -128,7 +128,7 @@ class MissionWiring:
         if not parts.description.is_part:
             self._check_route(name, drawn, votes, absent)
         return Phase(
-            name, float(start), float(end), network, needed, votes, bypassed, absent, drawn, self._unused(network)
+            name, start, end, network, needed, votes, bypassed, absent, drawn, self._unused(network)
         )
 
     def _adapted(
@@ -178,7 +178,9 @@ class MissionWiring:
         used |= {blocks[name].unit_of or name for name in used}
         return frozenset(blocks.keys() - used)
 
-    def _check_route(self, phase: str, network: Network, votes: Mapping[str, int], absent: frozenset[str | int]) -> None:
+    def _check_route(
+        self, phase: str, network: Network, votes: Mapping[str, int], absent: frozenset[str | int]
+    ) -> None:
         """Refuse a phase that has a vote with too few inputs, or that fails even when every block works."""
         parts = self.parts
         live = set(network.live())

@@ -128,8 +128,7 @@ class GraphSettings:
             return {"phases": error}
         reader.clock = replace(reader.clock, phases=timetable)
         reader.parameters.clock = reader.clock
-        _, _, end = timetable[-1]
-        self.time = float(end)
+        _, _, self.time = timetable[-1]
         return {}
 
     def _newer_settings(self, given: Attributes) -> _NewerSettings:

@@ -17,9 +17,9 @@ _ROUNDING = 1e-12  # a stated time may differ from the sum of the lengths by thi
 
 def read_timetable(
     given: Any, parameters: Parameters, time: float | None
-) -> tuple[tuple[str, Fraction, Fraction], ...]:
+) -> tuple[tuple[str, float, float], ...]:
     """Return the name, the start and the end of each phase. `time` is the mission time that the graph states."""
-    spans: dict[str, tuple[Fraction, Fraction]] = {}
+    spans: dict[str, tuple[float, float]] = {}
     end = Fraction(0)
     for name, length in named_lengths(given):
         if not is_name(name):
@@ -40,7 +40,7 @@ def read_timetable(
                 f"the phase {quoted(name)} is too short to be told from the time at which it starts",
                 "Lengthen it, or join it to a neighbour.",
             )
-        spans[name] = (start, end)
+        spans[name] = (float(start), float(end))
     if not spans:
         raise InputError(f"phases must be names with lengths of time, not {quoted(given)}", _HINT)
     if time is not None and not math.isclose(time, end, rel_tol=_ROUNDING):
