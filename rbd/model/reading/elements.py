@@ -211,9 +211,7 @@ class ElementReader:
                 if key in vocabulary.LONE_DATA:
                     make_block({key: value}, self.clock)
                 elif vocabulary.is_by_phase(key, value):
-                    from .by_phase import values_by_phase
-
-                    values_by_phase(key, value, self.clock)
+                    self._check_by_phase(key, self.parameters.resolved(given))
                 else:
                     read_value(key, value, self.clock)
             except RBDError:
@@ -223,6 +221,15 @@ class ElementReader:
                 self._interpret({other: value for other, value in given.items() if other != key})
                 return key
         return None
+
+    def _check_by_phase(self, name: str, given: Attributes) -> None:
+        """Refuse a faulty value by phase, among attributes whose parameters are filled in."""
+        from .by_phase import needed_by_phase, values_by_phase
+
+        if name == "needed":
+            needed_by_phase(given, self.clock)
+        else:
+            values_by_phase(name, given[name], self.clock)
 
     def ours(self, attributes: Attributes, place: str, element: Element) -> dict[str, Any]:
         """Return the attributes that mean something to rbd, under their canonical names, and check the others.
@@ -375,9 +382,7 @@ class ElementReader:
         given = self.parameters.resolved(given)
         data = {key: value for key, value in given.items() if key in vocabulary.BLOCK}
         if vocabulary.is_by_phase("needed", data.get("needed")):
-            from .by_phase import needed_by_phase
-
-            needed_by_phase(data, self.clock)  # only checked here, while an error can still name its line
+            self._check_by_phase("needed", data)  # it is read later, when an error could no longer name its line
         if "capacity" in given:
             return self._role_with_capacity(given, data)
         block = self._block(data) if data else None

@@ -58,33 +58,22 @@ class MissionWiring:
                     "Draw it in parallel with a duty_cycle by phase, or use copies with standby=cold.",
                 )
                 raise self.parts.at_block(error, name, "backs_up")
-            # With needed=all in one phase the block has no `load`, yet its units would share one in another.
-            if block.load or ("load_exponent" in block.attributes and block.unit_of is None and self._varies(name)):
+            if block.load:
                 error = InputError(
                     "a shared load (load_exponent) is not modelled for a mission in phases",
                     "Remove load_exponent; a rate by phase can stand for the heavier load.",
                 )
                 raise self.parts.at_block(error, name, "load_exponent")
 
-    def _varies(self, name: str) -> bool:
-        """Tell whether a block's `needed` differs from phase to phase."""
-        data = self.parts.blocks[name].attributes
-        if not vocabulary.is_by_phase("needed", data.get("needed")):
-            return False
-        return len(set(needed_by_phase(data, self.parts.reader.clock))) > 1
-
     def _varying_needs(self) -> dict[str, tuple[int, ...]]:
         """Return the `needed` in each phase, for the blocks in which it varies."""
         found = {}
         for name, block in self.parts.blocks.items():
-            if block.unit_of is not None or block.is_common_cause or not self._varies(name):
-                continue
-            if "standby" in block.attributes:
-                error = InputError(
-                    "standby is not modelled where needed varies by phase", "Remove standby, or give one needed."
-                )
-                raise self.parts.at_block(error, name, "needed")
-            found[name] = needed_by_phase(block.attributes, self.parts.reader.clock)
+            is_written = block.unit_of is None and not block.is_common_cause
+            if is_written and vocabulary.is_by_phase("needed", block.attributes.get("needed")):
+                needs = needed_by_phase(block.attributes, self.parts.reader.clock)
+                if len(set(needs)) > 1:
+                    found[name] = needs
         return found
 
     def _block_at(self, place: str | int) -> str | None:
@@ -127,9 +116,7 @@ class MissionWiring:
             self._set_unit_votes(network, needed)
         if not parts.description.is_part:
             self._check_route(name, drawn, votes, absent)
-        return Phase(
-            name, start, end, network, needed, votes, bypassed, absent, drawn, self._unused(network)
-        )
+        return Phase(name, start, end, network, needed, votes, bypassed, absent, drawn, self._unused(network))
 
     def _adapted(
         self,

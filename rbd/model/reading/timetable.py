@@ -15,9 +15,7 @@ _HINT = 'Write phases="launch=1h, cruise=6mo".'
 _ROUNDING = 1e-12  # a stated time may differ from the sum of the lengths by this share, as a rounded third does
 
 
-def read_timetable(
-    given: Any, parameters: Parameters, time: float | None
-) -> tuple[tuple[str, float, float], ...]:
+def read_timetable(given: Any, parameters: Parameters, time: float | None) -> tuple[tuple[str, float, float], ...]:
     """Return the name, the start and the end of each phase. `time` is the mission time that the graph states."""
     spans: dict[str, tuple[float, float]] = {}
     end = Fraction(0)
