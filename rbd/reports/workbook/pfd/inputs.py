@@ -43,7 +43,8 @@ def write_inputs(book: Any, function: SafetyFunction, title: str) -> Inputs:
     model = function.model
     data = {name: _data(model, name) for subsystem, _ in function.parts for name in subsystem.blocks}
     level_count = max((sum(key.startswith("interval") for key in own) for own in data.values()), default=0)
-    columns = dict(_columns(model.clock.unit, level_count))
+    has_duty_cycles = any(model.blocks[name].duty != 1 for name in data)
+    columns = dict(_columns(model.clock.unit, level_count, has_duty_cycles=has_duty_cycles))
     sheet = style.new_table(book, SHEET, list(columns.values()))
     letters = {key: cell.column_letter for key, cell in zip(columns, sheet[1])}
 
@@ -77,12 +78,13 @@ def write_inputs(book: Any, function: SafetyFunction, title: str) -> Inputs:
     return inputs
 
 
-def _columns(unit: str, level_count: int) -> Iterator[tuple[str, Column]]:
+def _columns(unit: str, level_count: int, *, has_duty_cycles: bool) -> Iterator[tuple[str, Column]]:
     """Yield each column under its key. Those of the data have the keys of `ElementSymbols.inputs`."""
     yield "block", Column("Block")
     yield "vote", Column("Copies")
     for key, name in (("lambda_du", "λ_DU"), ("lambda_dd", "λ_DD"), ("lambda_s", "λ_S")):
-        yield key, Column(f"{name} ({per(unit)})", _RATE_WIDTH)
+        heading = f"{name} × duty cycle" if has_duty_cycles else name
+        yield key, Column(f"{heading} ({per(unit)})", _RATE_WIDTH)
     yield "probability", Column("Fixed PFD, q", _RATE_WIDTH)
     yield "mttr", Column(f"MTTR ({unit})", _WIDTH)
     yield "beta", Column("β", _WIDTH)
