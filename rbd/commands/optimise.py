@@ -26,7 +26,7 @@ from ..measures.required_value import read_required
 from ..model.costs import costs_of
 from ..model.notes import NoteKind, about, caution
 from ..model.quantities import values
-from ..studies.design.aim import COST, Aim, amount_text, read_budgets
+from ..studies.design.aim import COST, Aim, read_budgets, resource_text
 from ..studies.design.ceiling import Ceiling, ceiling_of
 from ..studies.design.decisions import COPIES
 from ..studies.design.space import used_by
@@ -235,7 +235,7 @@ def _out_of_reach(study: Study, answer: Answer, best: Outcome, target: str, *, p
     """Return the error for a target that the best design misses."""
     aim = study.aim
     measure = aim.measure
-    within = " and ".join(f"{name} {amount_text(amount)}" for name, amount in aim.budgets.items())
+    within = " and ".join(f"{name} {resource_text(amount)}" for name, amount in aim.budgets.items())
     within = f" within {within}" if within else ""
     verdict = "is out of reach" if answer.chosen.is_proven else "was not reached"
     which = "possible" if answer.chosen.is_proven else "that was found"

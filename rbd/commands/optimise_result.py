@@ -11,7 +11,7 @@ from ..markup.result import ReadOnly, Result, facts, remarks
 from ..measures.contract import Measure, capitalised
 from ..model.attributes import ATTRIBUTES
 from ..model.notes import Note, NoteKind, caution
-from ..studies.design.aim import COST, Aim, amount_text
+from ..studies.design.aim import COST, Aim, resource_text
 from ..studies.design.study import Study
 from ..studies.design.trade_off import Display, TradeOff, choice_text
 from ..system import System, model_of
@@ -161,8 +161,8 @@ class Optimum(Result):
 
     def _amount_row(self, name: str) -> tuple[str, str]:
         budget = self._aim.budgets.get(name)
-        return capitalised(name), amount_text(self.used[name]) + (
-            "" if budget is None else f" of {amount_text(budget)}"
+        return capitalised(name), resource_text(self.used[name]) + (
+            "" if budget is None else f" of {resource_text(budget)}"
         )
 
     def _search_text(self) -> str:
@@ -185,7 +185,7 @@ class Optimum(Result):
         if self.bound is None:
             return text
         if aim.target is not None:
-            return f"{text}; none costs less than {amount_text(self.bound)}"
+            return f"{text}; none costs less than {resource_text(self.bound)}"
         fails = 1 - self.bound if aim.measure.success_key else self.bound
         return f"{text}; none is better than {aim.measure.value_text(1 - fails, fails, percent=self._is_in_percent)}"
 

@@ -87,7 +87,7 @@ def read_budgets(given: Any) -> dict[str, Fraction]:
     return budgets
 
 
-def amount_text(amount: Fraction | float) -> str:
+def resource_text(amount: Fraction | float) -> str:
     """Return an amount of a resource, with enough digits to show by how little a budget may be missed."""
     return number_text(float(amount), 12)
 
@@ -95,14 +95,16 @@ def amount_text(amount: Fraction | float) -> str:
 def over_budget(budgets: Mapping[str, Fraction], least: Mapping[str, Fraction]) -> InputError:
     """Return the error for budgets that no design meets. `least` has the least use of each resource, taken alone."""
     lacks = [
-        f"the least {name} is {amount_text(least[name])}, so the budget of {amount_text(budget)} lacks "
-        f"{amount_text(least[name] - budget)}"
+        f"the least {name} is {resource_text(least[name])}, so the budget of {resource_text(budget)} lacks "
+        f"{resource_text(least[name] - budget)}"
         for name, budget in budgets.items()
         if least.get(name, 0) > budget
     ]
     if lacks:
         return InputError(f"no design is within the budget: {'; '.join(lacks)}", "Raise the budget.")
-    each = ", ".join(f"{name} {amount_text(least.get(name, 0))} of {amount_text(budgets[name])}" for name in budgets)
+    each = ", ".join(
+        f"{name} {resource_text(least.get(name, 0))} of {resource_text(budgets[name])}" for name in budgets
+    )
     return InputError(
         f"no design is within all the budgets at once, although each alone can be met (at the least, {each})",
         "Raise one of them.",

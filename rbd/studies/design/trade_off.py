@@ -7,7 +7,7 @@ from typing import Any
 from ...markup.document import Part, Table
 from ...markup.result import Tabular, remarks
 from ...measures.contract import Measure, capitalised
-from .aim import amount_text
+from .aim import resource_text
 
 
 def choice_text(values: Mapping[str, Any]) -> str:
@@ -75,7 +75,7 @@ class TradeOff(Tabular):
             fails = row[measure.failure_key]
             works = row[measure.success_key] if measure.success_key else 1 - fails
             figure = measure.value_text(works, fails, percent=self._display.is_in_percent)
-            lines.append([*map(amount_text, row["used"].values()), figure, *map(choice_text, row["design"].values())])
+            lines.append([*map(resource_text, row["used"].values()), figure, *map(choice_text, row["design"].values())])
         first = self.rows[0]
         title = capitalised(measure.title_at(self.time, self.time_unit))
         header = [*map(capitalised, first["used"]), title, *first["design"]]
