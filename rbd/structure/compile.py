@@ -49,6 +49,7 @@ _compiled: WeakKeyDictionary[Model, dict[str, Structure]] = WeakKeyDictionary()
 
 def structure_of(model: Model, method: str = AUTO) -> Structure:
     """Return the model's structure. It is compiled once for each method, and kept as long as the model is."""
+    model.refuse_phases("this analysis")
     method = choice(method, "the method", METHODS)
     known = _compiled.setdefault(model, {})
     if method not in known:
@@ -80,9 +81,15 @@ def _compile(model: Model, method: str) -> tuple[list[int], list[Module]]:
     return compiler.run(model.network)
 
 
-def structure_of_part(network: Network, names: Sequence[str], cores: Cores | None = None) -> Structure:
-    """Return the structure of any network whose blocks have these names. Calls may share their `cores`."""
-    blocks, modules = _Compiler(len(names), AUTO, cores).run(network)
+def structure_of_part(
+    network: Network, names: Sequence[str], cores: Cores | None = None, *, has_terminals: bool = False
+) -> Structure:
+    """Return the structure of any network whose blocks have these names. Calls may share their `cores`.
+
+    With `has_terminals`, the network works if its set of terminals are all connected.
+    """
+    compiler = _Compiler(len(names), AUTO, cores)
+    blocks, modules = compiler.run_with_terminals(network) if has_terminals else compiler.run(network)
     return Structure([names[block] for block in blocks], modules)
 
 

@@ -12,7 +12,7 @@ solved the same way.
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial, reduce
 
 import numpy as np
@@ -43,16 +43,19 @@ class _Run:
     def __init__(self, logic: Logic, order: list[int], engine: Engine) -> None:
         self.order = order
         self.store = engine.new_store(len(order))
-        rows, self.gate_values = _rows(logic, order)
+        gates = logic.gates()
+        rows, values = operations(logic, order, gates)
+        self.gate_values = [values[gate] for gate in gates]
         self.store.ask(*np.array(rows).T)
         self.gates_done = 0
 
 
-def _rows(logic: Logic, order: list[int]) -> tuple[list[tuple[int, int, int, int]], list[int]]:
-    """Return the operations that build the formula, as the store's rows, and the number of each gate's value."""
+def operations(
+    logic: Logic, order: list[int], gates: Iterable[int]
+) -> tuple[list[tuple[int, int, int, int]], list[int]]:
+    """Return the operations that build these gates, as the store's rows, and the number of each node's value."""
     top = [0] * len(logic)  # the depth of each node's first variable in the order
     value = [0] * len(logic)  # the number of each node's value in the store
-    gate_values = []
     rows: list[tuple[int, int, int, int]] = []
 
     def row(operation: int, first: int, second: int, depth: int = 0) -> int:
@@ -62,7 +65,7 @@ def _rows(logic: Logic, order: list[int]) -> tuple[list[tuple[int, int, int, int
     for depth, variable in enumerate(order):
         top[variable] = depth
         value[variable] = row(NODE, FAILS, WORKS, depth)
-    for gate in logic.gates():
+    for gate in gates:
         # The deepest input is joined first, so that each further input mostly adds nodes on top.
         inputs = sorted(logic.inputs[gate], key=top.__getitem__, reverse=True)
         k = logic.need[gate]
@@ -75,13 +78,13 @@ def _rows(logic: Logic, order: list[int]) -> tuple[list[tuple[int, int, int, int
                     enough[count] = row(OR, row(AND, value[node], enough[count - 1]), enough[count])
             value[gate] = enough[k]
         top[gate] = top[inputs[-1]]
-        gate_values.append(value[gate])
-    return rows, gate_values
+    return rows, value
 
 
-def operations_needed(logic: Logic) -> int:
-    """Return an estimate of the number of operations in building the formula, whatever the order."""
-    return sum(2 * logic.need[gate] * (len(logic.inputs[gate]) - logic.need[gate] + 1) for gate in logic.gates())
+def operations_needed(logic: Logic, gates: Iterable[int] | None = None) -> int:
+    """Return an estimate of the number of operations in building the formula or these gates, whatever the order."""
+    gates = logic.gates() if gates is None else gates
+    return sum(2 * logic.need[gate] * (len(logic.inputs[gate]) - logic.need[gate] + 1) for gate in gates)
 
 
 def build_diagram(logic: Logic, give_up: Callable[[int], bool]) -> ReducedDiagram | None:
