@@ -84,7 +84,7 @@ class MissionDiagram:
 
 
 class _Builder:
-    """A diagram in the making. `states` are those of the next level, with a row for each phase and a column for each."""
+    """A diagram in the making. `states` has a row for each phase, and a column for each state of the next level."""
 
     def __init__(self, shape: Shape) -> None:
         self.phases, self.lives, _ = phase_diagrams(shape)

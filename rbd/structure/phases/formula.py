@@ -218,7 +218,7 @@ def _gathered(formula: Formula, forest: Forest) -> Formula | None:
     vote_gate: Callable[[int, int], Gate] = Modules(0).vote_gate
     tests = list(formula.tests)
     new = {variable: variable for variable in range(logic.variables)}
-    swept = {}
+    merged: dict[int, int] = {}  # the new life of each that has gone into a module
     for users, variables in twins.items():
         kinds = {"all" if user < 0 else logic.kind(user) for user in users}
         if len(variables) == 1 or len(kinds) > 1:
@@ -234,12 +234,12 @@ def _gathered(formula: Formula, forest: Forest) -> Formula | None:
         lives = [tests[variable].life for variable in variables]
         tests[variables[0]] = Test(forest.add(gate, lives))
         new |= dict.fromkeys(variables, variables[0])
-        swept |= dict.fromkeys(lives, tests[variables[0]].life)
-    if not swept:
+        merged |= dict.fromkeys(lives, tests[variables[0]].life)
+    if not merged:
         return None
     smaller = Logic(logic.variables)
     for node in formula.gates():
         inputs = [new[old] for old in logic.inputs[node]]
         new[node] = inputs[0] if len(set(inputs)) == 1 else smaller.at_least(logic.need[node], inputs)
     required = [conjuncts(smaller, [new[node] for node in nodes]) for nodes in formula.required]
-    return Formula(smaller, tests, required, [swept.get(life, life) for life in formula.swept])
+    return Formula(smaller, tests, required, [merged.get(life, life) for life in formula.swept])

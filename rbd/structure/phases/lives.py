@@ -39,7 +39,7 @@ class Copies(Gate):
         return group_pair(works[0], fails[0], self.copies, self.needed)
 
     def birnbaum_of_parts(self, works: Array, fails: Array, *, each_exact: bool) -> Pair:
-        birnbaum = group_birnbaum(works[0], fails[0], self.copies, self.needed)
+        birnbaum = group_birnbaum(works[0], fails[0], self.copies, self.needed) / self.copies
         if self.needed == 1:
             return birnbaum[None], np.zeros_like(works)
         return birnbaum[None], group_pair(works[0], fails[0], self.copies - 1, self.needed - 1)[1][None]
