@@ -4,6 +4,8 @@ The oracle reads the generated document, and shares no code with the solver or w
 """
 
 import random
+from contextlib import suppress
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -33,7 +35,7 @@ def pooled(rng, phases):
         if extra == "trains":
             nodes[f"v{i}"] = {"rate": 1}
             route.insert(2, f"v{i}")
-        edges += [{"from": tail, "to": head} for tail, head in zip(route, route[1:])]
+        edges += [{"from": tail, "to": head} for tail, head in pairwise(route)]
     if extra in ("fifth", "bypass"):
         nodes["x"] = {"rate": 1, "copies": 2, "needed": by_phase(rng, phases, 2)}
         edges += [{"from": "IN", "to": "x"}, {"from": "x", "to": "vote" if extra == "fifth" else "OUT"}]
@@ -131,20 +133,21 @@ def random_chances(rng, document, phases):
 
 
 def generated(rng, kind):
-    """Return a mission in which every phase has a route: its document, its phases and its blocks' chances."""
+    """Return a mission in which every phase has a route: its document, phases, blocks' chances and model."""
     while True:
         phases = ["a", "b", "c"][: rng.choice((2, 3, 3))]
         document = pooled(rng, phases) if kind == "pool" else meshed(rng, phases, kind)
         document["phases"] = ", ".join(f"{phase}=1" for phase in phases)
         chances = random_chances(rng, document, phases)
         if all(phase_works(document, phase, dict.fromkeys(chances, 9)) for phase in phases):
-            return document, phases, chances
+            with suppress(rbd.InputError):  # the reader refuses a block that no phase uses
+                return document, phases, chances, rbd.from_dict(document)._model
 
 
 def check_mission(rng, kind):
-    document, phases, chances = generated(rng, kind)
+    document, phases, chances, model = generated(rng, kind)
     outcome, weights, fails_in = enumerated(document, phases, chances)
-    structure = mission_structure_of(rbd.from_dict(document)._model)
+    structure = mission_structure_of(model)
     names = [name if name in chances else "cause" for name in structure.blocks]
     given = np.array([chances[name] for name in names]).reshape(len(names), len(phases) + 1, 1).repeat(2, axis=2)
     expected = np.bincount(outcome, weights, len(phases) + 1)
