@@ -51,10 +51,10 @@ class Includes:
             raise InputError(f"cannot find the diagram {quoted(name)}", hint)
         real = _real(found)
         if real not in self.models:
-            self.models[real] = self._read(found)
+            self.models[real] = self._read(found, outer)
         return self.models[real]
 
-    def _read(self, file: str) -> Model:
+    def _read(self, file: str, outer: Model) -> Model:
         content = files.read_bytes(file)
         self.bytes_read += len(content)
         if len(self.models) >= limits.SUBDIAGRAM_FILES or self.bytes_read > limits.FILE_BYTES:
@@ -62,7 +62,12 @@ class Includes:
                 f"it uses more than {limits.SUBDIAGRAM_FILES:,} files or {limits.FILE_BYTES // 10**6} MB",
                 "Use one file, with parameters, for parts that are alike.",
             )
-        return build_model(models.read_model([models.Source(content, file)]))
+        description = models.read_model([models.Source(content, file)])
+        if not outer.phases:
+            return build_model(description)
+        from ..model.nesting.missions import built_as_a_part
+
+        return built_as_a_part(description, outer)
 
 
 def _folder_of(file: str) -> str:

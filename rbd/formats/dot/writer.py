@@ -1,7 +1,7 @@
 """Write a description as DOT that both rbd and Graphviz read back unchanged."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import accumulate
 from typing import Any
 
@@ -9,7 +9,7 @@ from ...base.errors import InputError, quoted
 from ...model import vocabulary
 from ...model.description import Attributes, Description, Html, Subgraph
 from ...model.quantities import lists
-from ..json.writer import value_text
+from ..json.writer import attribute_text, value_text
 from .cursor import KEYWORDS
 
 _BARE = re.compile(r"[A-Za-z_][A-Za-z0-9_]*|[0-9]+(?:\.[0-9]+)?")
@@ -37,7 +37,9 @@ def quote(value: Any) -> str:
 
 
 def _list_as_text(key: str, value: Any) -> Any:
-    """Return an array of an attribute such as mgl as people write it in DOT, and any other value as it is."""
+    """Return an array of an attribute such as mgl, or an object, as people write it in DOT; or else the value."""
+    if isinstance(value, Mapping) or (isinstance(value, list | tuple) and vocabulary.canonical(key) in vocabulary.PRESENCE):
+        return attribute_text(key, value)
     is_list = isinstance(value, list | tuple) and vocabulary.canonical(key) in vocabulary.LISTS
     return lists.as_text(value) if is_list else value
 
@@ -82,5 +84,5 @@ def write_dot(description: Description) -> str:
     for subgraph in description.subgraphs:
         lines += _subgraph_lines(subgraph, "  ")
     # These come last, or Graphviz would hand the graph's label down to every cluster.
-    lines += [f"  {quote(key)}={quote(value)}" for key, value in description.attributes.items()]
+    lines += [f"  {quote(key)}={quote(_list_as_text(key, value))}" for key, value in description.attributes.items()]
     return "\n".join([*lines, "}", ""])

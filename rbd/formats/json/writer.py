@@ -17,6 +17,8 @@ from ...model.quantities.values import whole
 # Text of this shape is a JSON number of modest size, and may be written without quotes.
 _NUMBER = re.compile(r"(?:0|[1-9][0-9]{0,14})(?:\.[0-9]{1,30})?(?:[eE][-+]?[0-9]{1,2})?")
 DECIMAL = re.compile(r"-?(?:0|[1-9][0-9]{0,8})(?:\.[0-9]{1,15})?")  # a number that any program reads as it stands
+_WORD = re.compile(r"\w+")
+_AMOUNT = re.compile(r"[\w .%*/()+^-]+")
 _RESERVED = ("name", "directed", "format", "graph", "multigraph", *vocabulary.JSON_PARTS)
 _DEEPEST_VALUE = 100  # this stops a list that contains itself, well before Python's limit on recursion
 
@@ -51,6 +53,21 @@ def value_text(value: Any) -> str:
     if plain is None:
         return ""
     return str(plain) if isinstance(plain, str) else json.dumps(plain, ensure_ascii=False)
+
+
+def attribute_text(key: str, value: Any) -> str:
+    """Return an attribute's value as text. Phases and values by phase are written as people write them in DOT."""
+    name = vocabulary.canonical(key)
+    if name in vocabulary.PRESENCE and isinstance(value, list | tuple):
+        if value and all(isinstance(item, str) and _WORD.fullmatch(item) for item in value):
+            return ", ".join(value)
+    elif (name == "phases" or name in vocabulary.BY_PHASE) and isinstance(value, Mapping):
+        sign = "=" if name == "phases" else ": "
+        entries = {str(phase): value_text(item) for phase, item in value.items()}
+        # Anything else stays a JSON object, which loses nothing even if it is the author's own.
+        if entries and all(_WORD.fullmatch(phase) and _AMOUNT.fullmatch(text) for phase, text in entries.items()):
+            return ", ".join(f"{phase}{sign}{text}" for phase, text in entries.items())
+    return value_text(value)
 
 
 def _attributes(attributes: Attributes, numeric: Collection[str] = ()) -> dict[str, Any]:

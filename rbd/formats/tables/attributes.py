@@ -13,7 +13,8 @@ from functools import cached_property
 from ...base.errors import InputError, RBDError, listed, quoted
 from ...model import vocabulary
 from ...model.quantities import lists
-from ...model.quantities.values import whole
+from ...model.quantities.by_kind import read_value
+from ...model.quantities.values import Clock, whole
 from .cells import NUMBER, Faulty, Percent, Row, number_reader
 from .choices import ColumnChoices
 from .doubts import column_option
@@ -53,6 +54,7 @@ class AttributeTable:
         self.separator = separator
         self.columns = [read_heading(heading, unit) for heading, unit in zip(table.headings, table.units)]
         roles = (*own_roles, *DATA_ROLES, "capacity", *vocabulary.COSTS, *vocabulary.BLOCK_DOCUMENTATION)
+        roles += tuple(vocabulary.PRESENCE)
         self.chosen = choices.apply(table, roles, vocabulary.canonical)
         self.set_aside: set[int] = set()
         # The user's choice wins over the headings. Any one of the LONE_DATA says by itself how a block fails, so a
@@ -180,9 +182,25 @@ class AttributeTable:
         if column.key == "device_type":
             return re.sub(r"(?i)^type ", "", cell)
         with on_line(row.line):
+            if vocabulary.is_by_phase(column.key, cell):
+                return self._by_phase_with_unit(cell, column)
             if column.key in vocabulary.LISTS and lists.has_several(cell):
                 return ", ".join(self._with_unit(str(item), column) for item in lists.items(cell, column.key))
             return self._with_unit(cell, column)
+
+    def _by_phase_with_unit(self, cell: str, column: Column) -> str:
+        """Return a value by phase, with the heading's unit on each entry that has none of its own."""
+        from ...model.phases.values import by_phase, phase_text
+
+        entries = by_phase(cell)
+        if entries is None:
+            return self._with_unit(cell, column)
+        suffix = unit_suffix(column)
+        texts = {phase: str(item) for phase, item in entries.items()}
+        for phase, text in texts.items():
+            if suffix and not _OWN_UNIT.search(text):
+                texts[phase] = text + suffix if NUMBER.fullmatch(text) else f"({text}){suffix}"
+        return phase_text(texts)
 
     def _with_unit(self, cell: str, column: Column) -> str:
         """Return one value in a plain spelling, with the heading's unit unless it has its own."""
@@ -245,6 +263,20 @@ class AttributeTable:
         """Return the attributes of so many units, where nothing else says how many are needed."""
         is_parallel = self.count_column == self.position(PARALLEL)
         return {"copies": str(count), "needed": "1" if is_parallel else "all"}
+
+
+def check_value(key: str, value: str, clock: Clock) -> None:
+    """Refuse a cell's text, which has no parameters, if it is no value of an attribute. It may be given by phase."""
+    items = [value]
+    if vocabulary.is_by_phase(key, value):
+        from ...model.phases.values import by_phase, for_phases
+
+        entries = by_phase(value)
+        if entries is not None:
+            items = for_phases(entries, [name for name, _, _ in clock.phases], key)
+    for item in items:
+        if (key, str(item).strip().lower()) != ("needed", "all"):
+            read_value(key, item, clock)
 
 
 @contextmanager

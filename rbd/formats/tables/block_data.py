@@ -78,7 +78,7 @@ def _table(model: Model, sheet: Sheet, choices: ColumnChoices) -> AttributeTable
 
     def score(position: int, row: Row) -> tuple[int, bool, bool] | None:
         chosen = choices.count_in(row.cells)
-        is_known = any(read_heading(cell).key in DATA_ROLES for cell in row.cells)
+        is_known = any(read_heading(cell).key in (*DATA_ROLES, *vocabulary.PRESENCE) for cell in row.cells)
         is_words = not any(NUMBER.fullmatch(cell) for cell in row.cells)
         below = sheet.rows[position + 1 : position + 3]
         is_above_blocks = is_words and any(name_in(model, cell) for other in below for cell in other.cells)
@@ -118,8 +118,8 @@ class _Reader:
         self.extras = ExtrasReader(self.names, self.gathered)
 
     def _settle_maintenance(self) -> None:
-        """Pass over the columns of planned work or of spares, if they do not fit the blocks that their rows name."""
-        if self.table.positions(vocabulary.MAINTENANCE):
+        """Pass over the columns of duty cycles, planned work or spares, if they do not fit the rows' blocks."""
+        if self.table.positions((*vocabulary.MAINTENANCE, "duty_cycle")):
             self.names = RowNames(self.model, self.table)
             self.gathered.warnings += pass_over_unfit_maintenance(self.table, self._data_before, self.model.parameters)
 
@@ -170,7 +170,7 @@ class _Reader:
             with on_line(rows[0].line), blaming(block=name):
                 self.failures.add(name, rows)
         self.extras.read()
-        has_data = self.gathered.blocks or self.extras.capacities or self.extras.costs
+        has_data = self.gathered.blocks or self.extras.capacities or self.extras.costs or self.extras.presence
         if not (has_data or (self.gathered.data and not self.unused_beside_documentation)):
             names = listed(dict.fromkeys(self.gathered.strays), 4)
             hint = f"Its rows are named {names}, and the blocks {listed(self.model.blocks, 4)}."
@@ -181,7 +181,7 @@ class _Reader:
     @property
     def unused_beside_documentation(self) -> list[int]:
         """The columns from which nothing at all is read."""
-        read = (*self.extras.documentation, *self.extras.capacities, *self.extras.costs)
+        read = (*self.extras.documentation, *self.extras.capacities, *self.extras.costs, *self.extras.presence)
         return [at for at in self.unused if at not in read]
 
     def _unused_but_for_misspellings(self) -> list[int]:
@@ -207,7 +207,7 @@ class _Reader:
         ]
         read += [
             f"{table.name(at)} as {table.columns[at].key}"
-            for at in (*self.used, *self.extras.documentation, *self.extras.costs)
+            for at in (*self.used, *self.extras.documentation, *self.extras.costs, *self.extras.presence)
         ]
         read += [f"{table.name(at)} as {CAPACITY}" for at in self.extras.capacities]
         notes = [", ".join(read)]
@@ -219,7 +219,7 @@ class _Reader:
         blocks = self.model.blocks
         # The units into which a common cause splits a block take their data from that block's row.
         written = (name for name, block in blocks.items() if not block.is_common_cause and block.unit_of is None)
-        beside_data = {CAPACITY, *vocabulary.COSTS}
+        beside_data = {CAPACITY, *vocabulary.COSTS, *vocabulary.PRESENCE}
         rest = [
             name
             for name in written

@@ -4,6 +4,7 @@ A row may give any of these without failure data. Costs are read after the failu
 block.
 """
 
+from ...base.errors import InputError, quoted
 from ...model import vocabulary
 from ...model.changes.addresses import perfect_link, subdiagram_address
 from .block_gathered import Gathered
@@ -25,6 +26,7 @@ class ExtrasReader:
         self.gathered = gathered
         self.capacities: list[int] = []  # the column of capacities, once it has been read
         self.costs: list[int] = []  # likewise, the columns of costs and resources
+        self.presence = self.table.positions(vocabulary.PRESENCE)
         firsts = map(self.table.position, vocabulary.BLOCK_DOCUMENTATION)
         self.documentation = [at for at in firsts if at is not None and at not in self.names.columns]
 
@@ -33,6 +35,21 @@ class ExtrasReader:
         self._add_documentation()
         self._add_capacities()
         self._add_costs()
+        self._add_presence()
+
+    def _add_presence(self) -> None:
+        """Record each needed_in and only_in, even from a row that has nothing else."""
+        for row in self.table.rows:
+            for position in self.presence:
+                cell = self.table.cell(row, position)
+                name = None if is_missing(cell) else self._carrier_of(row)
+                if name is None:
+                    continue
+                key = self.table.columns[position].key
+                data = self.gathered.data.get(name, {})
+                if data.get(key, cell) != cell:
+                    raise InputError(f"{quoted(name)} is given another {key} already", "Give it one.", line=row.line)
+                self.gathered.data[name] = {**data, key: str(cell)}
 
     def _add_costs(self) -> None:
         """Record each block's costs and resources, even from a row that has nothing else."""

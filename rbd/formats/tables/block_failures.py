@@ -13,7 +13,7 @@ from ...model.quantities.block_laws import parse_life
 from ...model.quantities.by_kind import read_value
 from ...model.quantities.parameters import words_in
 from ...model.voting import ready_for_counts, with_vote_spelt_out
-from .attributes import on_line
+from .attributes import check_value, on_line
 from .block_gathered import Gathered
 from .block_names import RowNames, without_apostrophe
 from .cells import Row
@@ -119,8 +119,8 @@ class FailureDataReader:
                 uses_parameters = any(word in self.model.parameters.definitions for word in words_in(value))
                 if key in vocabulary.LAWS:
                     parse_life(value, key)
-                elif not uses_parameters and (key, value.strip().lower()) != ("needed", "all"):
-                    read_value(key, value, self.model.clock)
+                elif not uses_parameters:
+                    check_value(key, value, self.model.clock)
         return data
 
     def _copies(self, block: str, rows: list[Row], data: dict[str, str]) -> dict[str, str]:

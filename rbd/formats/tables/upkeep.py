@@ -1,4 +1,4 @@
-"""Read the columns of costs, resources, planned work and spares.
+"""Read the columns of costs, resources, duty cycles, planned work and spares.
 
 Lists of parts have long had columns such as Cost, Weight and Stock for their readers alone, and must still open. So
 unless the user chose it, such a column counts only if all of it fits, and is otherwise passed over.
@@ -27,12 +27,14 @@ def pass_over_unfit_maintenance(
     *,
     is_network: bool = False,
 ) -> list[str]:
-    """Take their meaning from the columns of planned work or of spares if they do not fit, and return any warnings.
+    """Take their meaning from the columns of duty cycles, planned work or spares if they do not fit, and warn of it.
 
     `data_of` gives what a row's block has before the table is read, or None if the row is not about a block.
     """
     warnings = []
-    for keys in (_SPARES, vocabulary.PLANNED_WORK):
+    # Whoever writes a mission in phases means a duty cycle, so a fault in one is then an error.
+    duty_cycles = () if parameters.clock.phases else ("duty_cycle",)
+    for keys in (duty_cycles, _SPARES, vocabulary.PLANNED_WORK):
         positions = table.positions(keys)
         if not positions or any(map(table.is_chosen, positions)):
             continue

@@ -18,7 +18,7 @@ from ...model import vocabulary
 from ...model.description import Attributes, Description, Subgraph, check_size, setting
 from ...model.quantities import values
 from ...model.vocabulary import canonical
-from ..json.writer import DECIMAL, value_text
+from ..json.writer import DECIMAL, attribute_text
 from . import doubts, drawn
 from .tidy import tidied, without_self_loops
 
@@ -270,7 +270,7 @@ def _written(structural: Attributes, attributes: Attributes) -> Iterator[str]:
 
     renamed = [(valid_key(key), value) for key, value in attributes.items()]
     for key, value in (*structural.items(), *renamed):
-        text = value_text(value)
+        text = attribute_text(key, value)
         if not text:
             continue
         if DECIMAL.fullmatch(text) and key not in ("label", _OWN_NAME):

@@ -14,7 +14,7 @@ from ...model import vocabulary
 from ...model.description import Attributes, Description, Subgraph, check_inherited, check_size
 from ...model.vocabulary import canonical
 from ...model.voting import ready_for_counts
-from ..json.writer import DECIMAL, value_text
+from ..json.writer import DECIMAL, attribute_text
 from ..xml import Element, parse_xml, xml_text
 from . import doubts, drawn
 from .tidy import tidied, without_self_loops
@@ -262,7 +262,7 @@ def write_graphml(description: Description) -> str:
                 keys[place, key] = SubElement(root, "key", declared)
             data = Tag("data", key=keys[place, key].attrib["id"])
             element.insert(position, data)  # a graph's data stand before its nodes
-            data.text = value_text(value)
+            data.text = attribute_text(key, value)
             if not DECIMAL.fullmatch(data.text) or key in ("label", "name", "format", "source", "sink"):
                 keys[place, key].set("attr.type", "string")
     root.append(graph)

@@ -5,11 +5,10 @@ from typing import Any, NamedTuple
 from ...base.errors import InputError, quoted, suggestion
 from .. import vocabulary
 from ..model import Model
-from ..subdiagrams import CAUSE_FACTORS
+from ..subdiagrams import CAUSE_FACTORS, COUNTS_OF_A_USE
 from ..vocabulary import canonical
-from ..voting import REDUNDANCY
 
-SUBDIAGRAM_COUNTS = (*REDUNDANCY, "k", "capacity")  # the attributes that the node of a subdiagram may be given
+SUBDIAGRAM_COUNTS = COUNTS_OF_A_USE  # the attributes that the node of a subdiagram may be given
 
 
 class Address(NamedTuple):
@@ -18,6 +17,7 @@ class Address(NamedTuple):
     names: list[str]
     key: str | None  # the ATTRIBUTE of BLOCK.ATTRIBUTE, which may also be a parameter of the block's law
     in_every_copy: bool  # it was written without the numbers of a subdiagram's copies
+    phase: str | None = None  # the PHASE of BLOCK.ATTRIBUTE.PHASE
 
 
 def subdiagram_address(model: Model, given: Any) -> tuple[str, str | None] | None:
@@ -46,9 +46,10 @@ def perfect_link(model: Model, name: str) -> int | None:
 
 
 def address_of(model: Model, given: Any, *, by_id: bool = False) -> Address:
-    """Read NAME or BLOCK.ATTRIBUTE. If a block is itself named a.rate, then a.rate means that block.
+    """Read NAME, BLOCK.ATTRIBUTE or BLOCK.ATTRIBUTE.PHASE.
 
-    With `by_id`, the name is never taken for a label.
+    If a block is itself named a.rate, then a.rate means that block. With `by_id`, the name
+    is never taken for a label.
     """
     name = str(given)
     stem, _, key = name.rpartition(".")
@@ -56,6 +57,8 @@ def address_of(model: Model, given: Any, *, by_id: bool = False) -> Address:
         address = Address(found, None, in_every_copy=model.means_every_copy(name))
     elif stem and (found := _holders(model, stem, by_id=by_id, is_vote=canonical(key) == "k")):
         address = Address(found, canonical(key), in_every_copy=model.means_every_copy(stem))
+    elif _may_name_a_phase(model, stem):
+        address = _address_of_entry(model, stem, key, by_id=by_id)
     else:
         _refuse_subdiagram(model, name)
         # The name means nothing, so `block_named` raises an error. It should be about BLOCK, if .ATTRIBUTE is valid.
@@ -76,6 +79,23 @@ def address_of(model: Model, given: Any, *, by_id: bool = False) -> Address:
             file=model.file,
         )
     return address
+
+
+def _may_name_a_phase(model: Model, stem: str) -> bool:
+    """Tell whether what stands before the last dot of a name is BLOCK.ATTRIBUTE, for an attribute that goes by phase."""
+    block, _, key = stem.rpartition(".")
+    return bool(model.phases and block) and canonical(key) in vocabulary.BY_PHASE
+
+
+def _address_of_entry(model: Model, stem: str, phase: str, *, by_id: bool) -> Address:
+    """Return the address of one phase's entry in the value that `stem`, a BLOCK.ATTRIBUTE, means."""
+    if subdiagram_address(model, stem):
+        raise InputError(
+            f"{quoted(stem)} is that of a subdiagram, and is set for all phases at once",
+            f'Write {stem}="{phase}: VALUE, else: VALUE".',
+            file=model.file,
+        )
+    return address_of(model, stem, by_id=by_id)._replace(phase=model.phase_named(phase).name)
 
 
 def _holders(model: Model, given: Any, *, by_id: bool, is_vote: bool = False) -> list[str]:

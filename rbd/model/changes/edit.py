@@ -28,10 +28,12 @@ from ..voting import COUNTS, REDUNDANCY, with_vote_spelt_out
 from .addresses import address_of
 from .capacities import NewCapacities
 from .groups import GroupSettler
+from .presence import NewPresence
 from .requests import Request, add_once
 from .restating import companions, law_of, meant_key, with_law_parameters
 
 _FIXED_PROBABILITY = {"reliability", "unreliability"}
+_LAW_NUMBERS = {*vocabulary.LONE_DATA, "at", "duty_cycle", "beta"}  # these change a block's law, and nothing else
 _DOUBTFUL_RELIABILITY = 0.5  # few basic events are as likely as not to occur
 
 
@@ -47,6 +49,7 @@ class Edit:
         # New documentation and costs are kept apart from `attributes`, since whatever is among those counts as data.
         self.beside_data: dict[str, dict[str, Any]] = {}
         self.capacities = NewCapacities(model)  # these are kept apart for the same reason
+        self.presence = NewPresence(model, by_id=by_id)
         self.origins: dict[str, dict[str, str]] = {}  # where each new value is from
         self.meant: dict[str, set[str]] = {}  # by block, the attributes that must never be set aside
         self.warnings: list[str] = []
@@ -115,7 +118,7 @@ class Edit:
         """
         general: dict[str, Request] = {}
         particular: dict[str, Request] = {}
-        for given, value in source.entries.items():
+        for given, value in self.presence.take_from(source.entries).items():
             if self.capacities.set_on_perfect_link(str(given), value):
                 continue
             address = address_of(self.model, given, by_id=self.by_id)
@@ -124,7 +127,10 @@ class Edit:
                 request = (general if address.in_every_copy else particular).setdefault(name, Request())
                 request.table_line = source.origins.get(given)
                 with blaming(block=name):
-                    request.add(address.key, value)
+                    if address.key and address.phase:
+                        request.add_entry(address.key, address.phase, value)
+                    else:
+                        request.add(address.key, value)
         return [*general.items(), *particular.items()]
 
     def _check_label(self, word: str) -> None:
@@ -147,6 +153,8 @@ class Edit:
             add_once(law_parameters if key in law_of(context)[1] else new, key, value)
         given = {canonical(key): value for key, value in new.items()} | law_parameters
         check_block_units(self.model.home_clock(name), given, self.parameters)
+        if self.model.phases:
+            new = self._with_phases(name, old, new, request)
         if law_parameters:
             new = updated(new, {"life": with_law_parameters(context, law_parameters)})
         if request.is_fixed:
@@ -155,12 +163,25 @@ class Edit:
         if request.is_fixed and "at" not in map(canonical, new):
             new["at"] = None
         new |= companions(old, {canonical(key): value for key, value in new.items()}, self.parameters)
-        if request.single or request.table_line:
+        if request.single or request.entries or request.table_line or _concerns_phases(new):
             self.meant.setdefault(name, set()).update(map(canonical, new))
         # A junction that is given data becomes a block. A k alone only makes it a vote.
         if name not in self.model.blocks and (request.attributes or new.keys() - {"k"}):
             new["junction"] = None
         self._write(name, new, request.table_line or "set")
+
+    def _with_phases(self, name: str, old: Attributes, new: dict[str, Any], request: Request) -> dict[str, Any]:
+        """Return a block's new attributes with the entries for single phases, and warn if one value replaces several."""
+        from .by_phase import flattening_warnings, with_entries
+
+        phases = [phase.name for phase in self.model.phases]
+        for key, entries in request.entries.items():
+            for value in entries.values():
+                check_block_units(self.model.home_clock(name), {key: value}, self.parameters)
+            new = updated(new, {key: with_entries(by_canonical_name(updated(old, new)), key, entries, phases)})
+        if not self.by_id:
+            self.warnings += flattening_warnings(name, old, by_canonical_name(new), phases[0])
+        return new
 
     def _drop_what_a_probability_replaces(self, name: str) -> None:
         """Remove the standby, shared load or tests of a block that has been given a fixed probability.
@@ -173,7 +194,7 @@ class Edit:
         # A probability with `at` states a constant rate, and so is not fixed.
         if not (block and block.unit) or new.isdisjoint(_FIXED_PROBABILITY) or "at" in present:
             return
-        by_age = present & {"replace_at", "stock", "lead_time"}  # these need a life
+        by_age = present & {"replace_at", "stock", "lead_time", "duty_cycle"}  # these need a life
         if "replace_at" in by_age:
             by_age |= present & {"pm_duration"}
         if by_age and new.isdisjoint(by_age):
@@ -266,12 +287,15 @@ class Edit:
         """
         model = self.model
         new = build_model(self._description())
+        self.presence.check_counted(new)
         keep_all = keep_all or bool(self.change.parameters)
         for element, errors in new.set_aside.items():
             name = new.link_blocks.get(element) if isinstance(element, int) else element
             for key, error in errors.items():
                 counted_before = key not in model.set_aside.get(element, ())
-                if key in self.meant.get(name or "", ()) or (keep_all and counted_before):
+                # No change may cost a mission its phases, or a block its values by phase.
+                is_kept = keep_all or bool(model.phases)
+                if key in self.meant.get(name or "", ()) or (is_kept and counted_before):
                     error.file = model.file
                     error.block = name
                     raise error
@@ -333,6 +357,7 @@ class Edit:
             else:
                 nodes[holder] = attributes
         self.capacities.write(nodes, edges)
+        self.presence.write(nodes, edges)
         return nodes, edges
 
     def _all_warnings(self) -> list[str]:
@@ -356,7 +381,7 @@ class Edit:
         regroups = self.left_groups or model.recipe.left_groups
         if self.change.parameters or self.warnings or regroups or not all(map(self._keeps_its_place, self.attributes)):
             return None
-        if self.capacities.values or self.beside_data:
+        if self.capacities.values or self.presence.values or self.beside_data:
             return None
         if not all(model.cause_groups[group].is_plain for group in self._changed_groups()):
             return None
@@ -388,6 +413,9 @@ class Edit:
         model = self.model
         if name not in model.blocks or model.set_aside.get(model.holders.get(name)):
             return False
+        # Each phase holds the counts of the blocks, and reading the phases refuses what is not modelled in them.
+        if model.phases and not self.origins[name].keys() <= _LAW_NUMBERS:
+            return False
         only_numbers = self.origins[name].keys() <= vocabulary.BLOCK & vocabulary.NUMERIC
         # Where links fail, the first failure data on a node can turn the other nodes from junctions into blocks.
         only_numbers = only_numbers and self.origins[name].keys().isdisjoint(("mgl", "alpha"))
@@ -397,6 +425,11 @@ class Edit:
         if model.crews is not None and any(block.maintenance for block in model.blocks.values()):
             return False
         return only_numbers and (model.blocks[name].unit is not None or not model.link_blocks)
+
+
+def _concerns_phases(new: Attributes) -> bool:
+    """Tell whether new data have a duty cycle or a value by phase, which no user could mean as a mere remark."""
+    return any(key == "duty_cycle" or vocabulary.is_by_phase(key, value) for key, value in by_canonical_name(new).items())
 
 
 def _block_data(attributes: Attributes) -> dict[str, Any]:

@@ -16,6 +16,7 @@ class Request:
     def __init__(self) -> None:
         self.attributes: dict[str, Any] = {}  # given together, as a mapping or a row of a table; keys are as written
         self.single: dict[str, Any] = {}  # given as BLOCK.KEY
+        self.entries: dict[str, dict[str, Any]] = {}  # given as BLOCK.KEY.PHASE; by key, and then by phase
         self.documentation: dict[str, str | None] = {}  # under canonical names; it is no data of the block
         self.capacity: dict[str, Any] = {}  # holds the new capacity, if any; it makes no block of a junction
         self.costs: dict[str, Any] = {}  # new costs and resources, which make no block of a junction either
@@ -32,6 +33,11 @@ class Request:
         for written, inner in as_attributes(value).items():
             self._record(self.attributes, written, inner)
 
+    def add_entry(self, key: str, phase: str, value: Any) -> None:
+        """Record the value of BLOCK.KEY.PHASE."""
+        if self.entries.setdefault(key, {}).setdefault(phase, value) != value:
+            raise InputError(f"its {key} in {quoted(phase)} is set twice", "Keep one.")
+
     def _record(self, data: dict[str, Any], key: str, value: Any) -> None:
         name = canonical(key)
         if name in vocabulary.BLOCK_DOCUMENTATION:
@@ -45,7 +51,7 @@ class Request:
 
     def leaves_data_alone(self) -> bool:
         """Tell whether it gives only documentation, a capacity or costs."""
-        return bool(self.documentation or self.capacity or self.costs) and not (self.attributes or self.single)
+        return bool(self.documentation or self.capacity or self.costs) and not (self.attributes or self.single or self.entries)
 
     def has_whole_failure_data(self) -> bool:
         """Tell whether the request gives failure data other than a `life` law, lambda_du or lambda_dd."""

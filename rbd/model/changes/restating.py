@@ -138,6 +138,8 @@ class _Restater:
 
     def _total_rate(self) -> str:
         """Return the constant failure rate that the block's data give, as text that can stand inside arithmetic."""
+        if any(vocabulary.is_by_phase(key, value) for key, value in self.old.items() if key in vocabulary.FAILURE_DATA):
+            raise InputError("lambda_du and lambda_dd do not follow from a rate by phase", "Set both, or set rate.")
         if "rate" in self.old:
             return self._operand("rate")
         if "mttf" in self.old:

@@ -27,7 +27,7 @@ from ..notes import Note, NoteKind, prefixed
 from ..other_units import with_units_checked
 from ..quantities import lists, values
 from ..quantities.flows import with_number_changed
-from ..quantities.parameters import renamed, with_definitions
+from ..quantities.parameters import needed_for, renamed, with_definitions
 from ..quantities.unit_conversion import TIMED
 from ..reading.build import build_model
 from ..recipe import Nesting, Recipe
@@ -39,7 +39,7 @@ from .scopes import Scopes
 from .templates import Opener, OuterCause, Place, Template, Templates, too_large, with_chain
 
 # The assembly looks these up by name, so they get their canonical spelling, as the data of blocks do.
-_RESPELT = ("shared", "block_time_unit", "k", "same_as", "junction", "dir", "name", "capacity")
+_RESPELT = ("shared", "block_time_unit", "k", "same_as", "junction", "dir", "name", "capacity", *vocabulary.PRESENCE)
 # Building the whole gives these notes again, with the blocks' full names.
 _GIVEN_AGAIN = (NoteKind.COMMON_CAUSE, NoteKind.SHARED_BLOCKS, NoteKind.MEAN_VALUES)
 _IDLE_DEMAND = "the demand is not used, since only the whole has one"
@@ -67,6 +67,7 @@ def assembled(nesting: Nesting, opener: Opener) -> Model:
         assembly = _Assembly(nesting)
         model = build_model(_flattened(nesting.top, Templates(remembered), assembly))
     scopes = assembly.scopes
+    assembly.check_phases(model)
     nesting = nesting._replace(
         subdiagrams=assembly.subdiagrams,
         time_units=assembly.time_units,
@@ -166,7 +167,11 @@ def _within(model: Model, text: str) -> str:
 
 def _renamed_value(name: str, value: Any, names: Mapping[str, str]) -> Any:
     """Return an attribute's value with its parameters named as in the whole."""
-    if not isinstance(value, str):
+    if vocabulary.is_by_phase(name, value):
+        from .missions import with_entries_renamed
+
+        return with_entries_renamed(value, names)
+    if not isinstance(value, str) or name in vocabulary.PRESENCE:
         return value
     if name in vocabulary.FLOWS:
         return with_number_changed(value, partial(renamed, names=names))
@@ -205,6 +210,25 @@ class _Assembly:
         self.limited: set[str] = set()  # the identities of the copies so far that have a limit, in them or after them
         self.repeated_limits: dict[str, None] = {}  # an ordered set of those that are drawn again
         self.way = [top]  # the models that are being added, outermost first
+        # These are the subdiagrams that state phases themselves, by their scope, each with the lengths that it states.
+        self.stated_phases: dict[str, tuple[Model, dict[str, str]]] = {}
+
+    def _record_phases(self, part: Model, place: Place, names: Mapping[str, str]) -> None:
+        """Record the phases that a subdiagram states, so that they can be compared with those of the whole."""
+        from .missions import words_in_lengths, written_lengths
+
+        lengths = written_lengths(part, names)
+        self.stated_phases[place.scope] = (part, lengths)
+        # A change to one of these parameters assembles the model anew, and so compares the lengths again.
+        words = words_in_lengths(lengths) + words_in_lengths(written_lengths(self.way[0], {}))
+        self.scopes.counting.update(needed_for(words, self.scopes.definitions))
+
+    def check_phases(self, whole: Model) -> None:
+        """Refuse a subdiagram that states other lengths for the phases than the whole has."""
+        for part, lengths in self.stated_phases.values():
+            from .missions import check_lengths
+
+            check_lengths(part, lengths, whole)
 
     def finish(self) -> None:
         """Settle what can be known only once every model has been added."""
@@ -226,6 +250,8 @@ class _Assembly:
         if self.size > limits.ASSEMBLED_SIZE and place.path:
             raise too_large()
         names = self.scopes.define(template, place)
+        if place.path and model.phases and not description.borrows_phases:
+            self._record_phases(model, place, names)
         ends: dict[str, _Ends] = {}  # by the model's own node
         frames: dict[str, Subgraph] = {}  # the cluster of each node that is a subdiagram
         for node, own in description.nodes.items():
@@ -267,7 +293,7 @@ class _Assembly:
         for key, value in own.items():
             name = canonical(key)
             text = lists.as_text(value) if name in vocabulary.LISTS else value
-            if name in vocabulary.NUMERIC and names and isinstance(text, str):
+            if name in vocabulary.NUMERIC and names and isinstance(text, str | Mapping):
                 moved[name] = _renamed_value(name, text, names)
             elif value not in (None, "") and not (place.path and name in _POSITIONS):
                 moved[name if name in (*_RESPELT, *vocabulary.COSTS) or name in vocabulary.BLOCK else key] = value
@@ -310,7 +336,7 @@ class _Assembly:
         if direction == "both" and (tail.entry != tail.exit or head.entry != head.exit):
             # Whichever side it is reached from, a subdiagram must work from its own source to its own sink.
             if block is None:
-                back = {"capacity": own["capacity"]} if "capacity" in own else {}
+                back = {key: own[key] for key in ("capacity", "only_in") if key in own}
                 self.edges += [(tail.exit, head.entry, own), (head.exit, tail.entry, back)]
             else:
                 link = self._add_element(template, place, f"{block}_again", block, own)
@@ -348,9 +374,10 @@ class _Assembly:
             self.subdiagrams[path] = identity
             self.subdiagrams[without_copy_numbers(path)] = without_copy_numbers(identity)
             self.subdiagrams[identity] = identity
-            k = counts.get("k")
-        else:
-            k = self._copied_attributes(own, template.model, place, names).get("k")
+        # A vote on the inputs, needed_in and only_in belong to each drawing of the subdiagram.
+        here = counts if node == block else self._copied_attributes(own, template.model, place, names)
+        k = here.get("k")
+        presence = {key: here[key] for key in vocabulary.PRESENCE if here.get(key) is not None}
         with blaming(block=path):
             copies, needed = self.scopes.copies(counts, has_capacities=inner.has_capacities)
         if copies * inner.size > limits.ASSEMBLED_SIZE:
@@ -359,8 +386,9 @@ class _Assembly:
         frame = frame_for(path, setting(own, "label"))
         frame.attributes |= {key: value for key, value in own.items() if vocabulary.is_documentation(key, "node")}
         entry = None
-        if k is not None or copies > 1:
-            entry = self._add_node(path, {"k": k} if k else _JUNCTION, frame)
+        if k is not None or copies > 1 or presence:
+            only_in = {"only_in": presence["only_in"]} if "only_in" in presence else {}
+            entry = self._add_node(path, {**({"k": k} if k else _JUNCTION), **only_in}, frame)
         shared = place.shared or keeps_name
         top_node = place.top_node or node
         factors = self._copied_attributes(template.model.subdiagrams[block].cause, template.model, place, names)
@@ -376,19 +404,33 @@ class _Assembly:
 
         if copies == 1:
             ends = self._add_copy(inner, place_of(""), frame, entry, counts.get("capacity"))
-            return _Ends(entry or ends.entry, ends.exit), frame
+            return self._with_bypass(_Ends(entry or ends.entry, ends.exit), path, presence, frame), frame
         exits = []
         for number in range(1, copies + 1):
             copy_frame = frame_for(f"{path}[{number}]", None)
             frame.subgraphs.append(copy_frame)
             ends = self._add_copy(inner, place_of(f"[{number}]"), copy_frame, entry, counts.get("capacity"))
             exits.append(ends.exit)
-        vote = self._add_node(f"{path}.needed", {"k": needed} if needed > 1 else _JUNCTION, frame)
+        vote = self._add_node(f"{path}.needed", _JUNCTION if needed == 1 else {"k": needed}, frame)
         self.edges += [(tail, vote, {}) for tail in exits]
-        return _Ends(entry or ends.entry, vote), frame
+        return self._with_bypass(_Ends(entry or ends.entry, vote), path, presence, frame), frame
+
+    def _with_bypass(self, ends: _Ends, path: str, presence: Attributes, frame: Subgraph) -> _Ends:
+        """Add an edge that leads past a use in the phases that do not need it, and return the use's new ends."""
+        if not presence:
+            return ends
+        from .missions import bypass_of, names_of
+
+        with blaming(block=path):
+            bypass = bypass_of(presence, names_of(self.way[0]))
+        if bypass is None:
+            return ends
+        after = self._add_node(f"{path}.after", _JUNCTION, frame)
+        self.edges += [(ends.exit, after, {}), (ends.entry, after, bypass)]
+        return _Ends(ends.entry, after)
 
     def _counts(self, written: Attributes, identity: str, names: Mapping[str, str]) -> dict[str, Any]:
-        """Return a use's copies, needed, k and capacity.
+        """Return a use's copies, needed, k, capacity, needed_in and only_in.
 
         The user's choices win over the file's, and a choice for one copy of an outer subdiagram wins over one for all.
         """

@@ -24,7 +24,7 @@ from ..model import Model
 from ..quantities.block_laws import has_bare_times
 from ..quantities.parameters import Definitions
 from ..quantities.values import Clock
-from ..vocabulary import BLOCK, canonical
+from ..vocabulary import BLOCK, FORMAT, PRESENCE, canonical, is_by_phase
 from ..voting import with_vote_spelt_out
 
 _UNNAMED = re.compile(r"unnamed#\d+")  # the names that blocks get if they were given as bare numbers
@@ -98,6 +98,7 @@ class _Drawing:
     def __init__(self, root: Part, description: Description) -> None:
         self.description = description
         self.nodes = description.nodes
+        self.stated_nodes = dict(description.nodes)  # as they were before anything was drawn
         self.edges = description.edges
         self.placed: set[str] = set()  # the blocks that have been drawn
         self.embedded: set[Model] = set()
@@ -106,12 +107,33 @@ class _Drawing:
         leaves = _leaves_of(root)
         for leaf in leaves:
             self.reserved.update(dict.fromkeys(given_names(leaf)))
+        self.copied_whole = {leaf for leaf in leaves if isinstance(leaf, Model)}  # as opposed to subdiagrams
         leaves += [inner for inner in map(_diagram_of, leaves) if isinstance(inner, Model)]
         if any(isinstance(leaf, Model) for leaf in leaves):
             description.attributes["time_unit"] = _shared_unit(list(reversed(leaves)))
+            self.adopt_phases(leaves)
         self.source = self.terminal("source", "IN")
         self.outlets: list[str] = []  # the last node of each subsystem
         self.frames: list[Subgraph] = []  # the frames that are open, outermost first
+
+    def adopt_phases(self, leaves: Sequence[Named | Model]) -> None:
+        """Give the whole the phases of the systems among its leaves, if they have any."""
+        missions = [leaf for leaf in reversed(leaves) if isinstance(leaf, Model) and leaf.phases]
+        if not missions:
+            return
+        from .missions import common_phases, stated_with_units
+
+        first = common_phases(missions)
+        attributes = self.description.attributes
+        # In an older format, whatever did not fit the phases would be ignored, and not refused.
+        attributes["format"] = FORMAT
+        attributes["phases"] = stated_with_units(first)
+        # The lengths stay as they were written if they can, so that their parameters can still be changed.
+        for part in missions:
+            written = by_canonical_name(part.description.attributes)["phases"]
+            if part in self.copied_whole and part.parameters and part.clock.unit == attributes["time_unit"]:
+                attributes["phases"] = written
+                break
 
     def new_node(self, stem: str, attributes: Attributes) -> str:
         """Add a node with a new name such as vote_3, and return that name."""
@@ -245,11 +267,19 @@ class _Drawing:
         # Two drawings conflict only if both have data, and those differ.
         if known and data and _block_part(known) not in ({}, _block_part(data)) and _block_part(data):
             raise InputError("it is given twice, with different data", "Give its data once.", block=name)
+        # In which phases a block counts is said of each drawing, and so does not go to the first.
+        presence = {key: value for key, value in data.items() if canonical(key) in PRESENCE}
+        if name in self.placed:
+            data = {key: value for key, value in data.items() if key not in presence}
         self.nodes[name] = updated(known, data) if data else known
         if name in self.placed:
-            return self.new_node(f"{name}_again_", {"same_as": name})
+            return self.new_node(f"{name}_again_", {"same_as": name, **self.stated_presence(name), **presence})
         self.placed.add(name)
         return self.framed(name)
+
+    def stated_presence(self, name: str) -> Attributes:
+        """Return the needed_in and only_in that a JSON file gives under "nodes", which hold wherever the name stands."""
+        return {key: value for key, value in self.stated_nodes.get(name, {}).items() if canonical(key) in PRESENCE}
 
     def block(self, part: Named, feed: list[str]) -> list[str]:
         node = self.place(part.name, NO_ATTRIBUTES if part.data is None else as_attributes(part.data))
@@ -319,6 +349,8 @@ class _Drawing:
         nodes = {
             name: node_for(model.node_blocks.get(name), model.votes.get(name), name) for name in model.description.nodes
         }
+        for name, node in nodes.items():
+            self.nodes[node] = {**self.nodes[node], **_phases_at(model, name)}
         # A model with more than two terminals has no single sink; a vote is added for it below.
         sink = None if len(model.terminals) > 2 else model.sink
         # Nothing may lead back into the copy's source or on from its sink, or it would conduct backwards in the whole.
@@ -330,7 +362,9 @@ class _Drawing:
             if head != model.source and tail != sink:
                 link = [node_for(model.link_blocks[position])] if position in model.link_blocks else []
                 chain = [nodes[tail], *link, nodes[head]]
-                own = {} if link else _capacity_at(model, position)
+                own = {} if link else {**_capacity_at(model, position), **_phases_at(model, position)}
+                for node in link:
+                    self.nodes[node] = {**self.nodes[node], **_phases_at(model, position)}
                 self.edges += [(a, b, {**own, "dir": "both"} if two_way else own) for a, b in pairwise(chain)]
         self.join(feed, nodes[model.source])
         if sink is not None:
@@ -347,6 +381,18 @@ def _capacity_at(model: Model, element: str | int | None) -> Attributes:
         return {}
     own = model.description.nodes[element] if isinstance(element, str) else model.description.edges[element][2]
     return {"capacity": by_canonical_name(own)["capacity"]}
+
+
+def _phases_at(model: Model, element: str | int) -> Attributes:
+    """Return the needed_in, only_in and k by phase of a node or an edge, as they are written."""
+    if not model.phases:
+        return {}
+    own = model.description.nodes[element] if isinstance(element, str) else model.description.edges[element][2]
+    return {
+        key: value
+        for key, value in by_canonical_name(own).items()
+        if (key in PRESENCE or (key == "k" and is_by_phase(key, value))) and key not in model.set_aside.get(element, ())
+    }
 
 
 def _leaves_of(root: Part) -> list[Named | Model]:

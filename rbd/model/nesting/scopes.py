@@ -25,6 +25,7 @@ from ..quantities.parameters import (
 )
 from ..quantities.uncertain import split_draw, with_draw
 from ..quantities.values import Clock
+from ..subdiagrams import counts_in_each_phase
 from .templates import Place, Template, point_at_node
 
 
@@ -118,8 +119,10 @@ class Scopes:
                     f"{inner.clock.unit}, as its own diagram does, and not in {model.clock.unit}"
                 ] = None
 
-    def copies(self, counts: Attributes, *, has_capacities: bool) -> tuple[int, int]:
+    def copies(self, counts: Attributes, *, has_capacities: bool) -> tuple[int, int | str]:
         """Return how many copies a subdiagram has and how many it needs, and record the parameters that say so.
+
+        If the number that it needs is not the same in all phases, that is the text of a value by phase.
 
         Copies add up if they have a capacity, on their node or inside. One is then needed, unless more are asked for.
         """
@@ -129,6 +132,15 @@ class Scopes:
             return 1, 1
         if has_capacity:
             counts = {"needed": 1, **counts}
+        found = [self._counted(in_phase) for in_phase in counts_in_each_phase(counts, self.clock)]
+        if len(set(found)) == 1:
+            return found[0]
+        from ..phases.values import phase_text
+
+        copies, _ = found[0]
+        return copies, phase_text({name: needed for (name, _, _), (_, needed) in zip(self.clock.phases, found)})
+
+    def _counted(self, counts: Attributes) -> tuple[int, int]:
         used = needed_for((word for value in counts.values() for word in words_in(value)), self.definitions)
         self.counting.update(used)
         return copies_from(Parameters(used, self.clock).resolved(counts))

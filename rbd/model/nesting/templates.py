@@ -19,6 +19,7 @@ from ..model import Model
 from ..older_formats import in_format
 from ..quantities.parameters import words_in
 from ..quantities.values import flag, whole
+from ..subdiagrams import counts_in_each_phase
 from ..vocabulary import FORMAT
 
 # Returns the model for a node's `diagram`, given the model that the node is in. One file always gives the same object.
@@ -152,13 +153,18 @@ class Templates:
                 "crews for a whole graph are not modelled in a subdiagram",
                 "Give crews to its blocks, or to the graph of the whole.",
             )
+        if inner.phases:
+            from .missions import check_names
+
+            check_names(inner, chain[0])
         return self.of(inner, tuple(chain[:-1]))
 
 
 def _check_needed(model: Model, node: str) -> None:
     """Refuse copies of a subdiagram that do not say how many are needed, and point at their line."""
     try:
-        copies_from(model.parameters.resolved(model.subdiagrams[node].counts))
+        for counts in counts_in_each_phase(model.subdiagrams[node].counts, model.clock):
+            copies_from(model.parameters.resolved(counts))
     except RBDError as error:
         point_at_node(error, model, node, "copies")
         raise

@@ -1,0 +1,132 @@
+"""Carry the phases of a mission through the models that it is made of.
+
+Only the *whole*, the outermost model, decides the phases. A *part*, which is a subdiagram or a system that is joined to
+others, may use their names. If a part states phases itself, they must be the same.
+
+A *use* is a node that stands for a subdiagram.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ...base.errors import InputError, quoted
+from ..description import Attributes, Description
+from ..merging import by_canonical_name
+from ..model import Model
+from ..phases.values import by_phase, chosen_phases, phase_text, split_entries
+from ..quantities.parameters import renamed, words_in
+from ..quantities.values import literal
+from ..reading.build import build_model
+from ..vocabulary import canonical
+
+_SAME_LENGTH = 1e-12  # lengths in two units of time may differ by the rounding of their conversion
+
+
+def names_of(model: Model) -> list[str]:
+    return [phase.name for phase in model.phases]
+
+
+def built_as_a_part(description: Description, outer: Model) -> Model:
+    """Return the model of a subdiagram's file, which may use the phases of the model that names it."""
+    if by_canonical_name(description.attributes).get("phases") is not None:
+        model = build_model(replace(description, is_part=True))
+        if model.phases:
+            return model
+    # A file of an older format may mean something else by `phases`. The time of a part never counts.
+    kept = {key: value for key, value in description.attributes.items() if canonical(key) not in ("phases", "time")}
+    # The part is built alone only to be checked and copied, so any lengths will do.
+    borrowed = ", ".join(f"{name}=1" for name in names_of(outer))
+    return build_model(replace(description, attributes=kept | {"phases": borrowed}, is_part=True, borrows_phases=True))
+
+
+def written_lengths(model: Model, names: Mapping[str, str]) -> dict[str, str]:
+    """Return the length of each phase as it is written, but with these new `names` for parameters."""
+    entries = split_entries(by_canonical_name(model.description.attributes)["phases"], "=:") or ()
+    return {phase: renamed(str(length), names) for phase, length in entries}
+
+
+def words_in_lengths(lengths: Mapping[str, str]) -> list[str]:
+    """Return the words in the lengths of some phases that could be the names of parameters."""
+    return [word for length in lengths.values() for word in words_in(length)]
+
+
+def stated_with_units(model: Model) -> str:
+    """Return a model's phases as text that means the same under any time unit, and needs no parameters."""
+    clock = model.clock
+    return ", ".join(f"{name}={clock.with_unit(literal(end - start), 1)}" for name, start, end in clock.phases)
+
+
+def check_names(part: Model, whole: Model) -> None:
+    """Refuse a subdiagram whose phases are not those of the whole, by name and in order."""
+    if not whole.phases:
+        raise InputError(
+            f"{_title(part)} has phases, but the model that uses it has none",
+            f'Give the outer graph phases="{stated_with_units(part)}".',
+        )
+    if names_of(part) != names_of(whole):
+        raise _disagreement(part, f"are {', '.join(names_of(part))}, and those of the whole {', '.join(names_of(whole))}")
+
+
+def check_lengths(part: Model, lengths: Mapping[str, str], whole: Model) -> None:
+    """Refuse a subdiagram that gives a phase another length than the assembled whole does.
+
+    The `lengths` count in the part's time unit, and have their parameters named as in the whole.
+    """
+    for name, start, end in whole.clock.phases:
+        text = whole.parameters.filled(lengths[name], part.clock, with_units=True)
+        own = part.clock.time(text, "phases")
+        if part.clock != whole.clock:
+            own *= whole.clock.length_of(part.clock.unit)
+        if not math.isclose(own, end - start, rel_tol=_SAME_LENGTH):
+            error = _disagreement(
+                part,
+                f"give {quoted(name)} {float(own):.12g} {whole.clock.unit}, "
+                f"and those of the whole give it {float(end - start):.12g}",
+            )
+            error.file = whole.file
+            raise error
+
+
+def _title(part: Model) -> str:
+    return f"the subdiagram {quoted(part.file)}" if part.file else "a subdiagram"
+
+
+def _disagreement(part: Model, difference: str) -> InputError:
+    return InputError(
+        f"the phases of {_title(part)} {difference}",
+        "Make them the same, or remove phases from the subdiagram, which then has those of the whole.",
+    )
+
+
+def common_phases(parts: Sequence[Model]) -> Model:
+    """Return the first of some systems that are joined in Python, once their phases are known to be the same."""
+    first, *others = parts
+    for other in others:
+        is_same = names_of(other) == names_of(first) and all(
+            math.isclose(ours.end, theirs.end * first.clock.length_of(other.clock.unit), rel_tol=_SAME_LENGTH)
+            for ours, theirs in zip(first.phases, other.phases)
+        )
+        if not is_same:
+            raise InputError(
+                f"the parts have different phases: {stated_with_units(first)} in one, "
+                f"and {stated_with_units(other)} in another",
+                "Give them all the same phases.",
+            )
+    return first
+
+
+def with_entries_renamed(value: Any, names: Mapping[str, str]) -> str:
+    """Return a value by phase with new names for its parameters. A phase that is named like one keeps its name."""
+    entries = by_phase(value) or {}
+    return phase_text({phase: renamed(str(item), names) for phase, item in entries.items()})
+
+
+def bypass_of(presence: Attributes, phases: Sequence[str]) -> Attributes | None:
+    """Return the attributes of the edge that leads past a use when it is not needed, or None if it always is."""
+    if presence.get("needed_in") is None:
+        return None
+    needed = chosen_phases(presence["needed_in"], phases, "needed_in")
+    others = [name for name in phases if name not in needed]
+    return {"only_in": ", ".join(others)} if others else None
