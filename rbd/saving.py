@@ -15,7 +15,9 @@ def convert(model: Model, path: files.FilePath) -> None:
         if form == "xml":
             from .formats.openpsa.writer import write_fault_tree
 
-            model.refuse_phases("Open-PSA output", "Write the model as DOT, JSON, GraphML or GML, which keep its phases.")
+            model.refuse_phases(
+                "Open-PSA output", "Write the model as DOT, JSON, GraphML or GML, which keep its phases."
+            )
             if model.parameters.laws:
                 warn("uncertain parameters are written to Open-PSA as their means; DOT and JSON keep their laws")
             text = write_fault_tree(model, fault_tree_of(model))

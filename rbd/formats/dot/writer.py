@@ -38,7 +38,9 @@ def quote(value: Any) -> str:
 
 def _list_as_text(key: str, value: Any) -> Any:
     """Return an array of an attribute such as mgl, or an object, as people write it in DOT; or else the value."""
-    if isinstance(value, Mapping) or (isinstance(value, list | tuple) and vocabulary.canonical(key) in vocabulary.PRESENCE):
+    if isinstance(value, Mapping) or (
+        isinstance(value, list | tuple) and vocabulary.canonical(key) in vocabulary.PRESENCE
+    ):
         return attribute_text(key, value)
     is_list = isinstance(value, list | tuple) and vocabulary.canonical(key) in vocabulary.LISTS
     return lists.as_text(value) if is_list else value

@@ -12,10 +12,9 @@ from ...base.errors import InputError, LimitError, blaming, listed, quoted, sugg
 from ...model import vocabulary
 from ...model.model import Model
 from ...model.quantities.block_laws import parse_life
-from ...model.quantities.by_kind import read_value
 from ...model.quantities.parameters import words_in
 from .. import files
-from .attributes import AttributeTable, on_line
+from .attributes import AttributeTable, check_value, on_line
 from .capacities import CAPACITY, capacity_columns, read_capacities
 from .cells import Row
 from .choices import ColumnChoices
@@ -148,5 +147,5 @@ def _check_values(model: Model, data: dict[str, str]) -> None:
         uses_parameters = any(word in model.parameters.definitions for word in words_in(value))
         if key in vocabulary.LAWS:
             parse_life(value, key)
-        elif not uses_parameters and (key, value.strip().lower()) != ("needed", "all"):
-            read_value(key, value, model.clock)
+        elif not uses_parameters:
+            check_value(key, value, model.clock)

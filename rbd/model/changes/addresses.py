@@ -82,7 +82,7 @@ def address_of(model: Model, given: Any, *, by_id: bool = False) -> Address:
 
 
 def _may_name_a_phase(model: Model, stem: str) -> bool:
-    """Tell whether what stands before the last dot of a name is BLOCK.ATTRIBUTE, for an attribute that goes by phase."""
+    """Tell whether a name's `stem` is BLOCK.ATTRIBUTE, for an attribute that may be given by phase."""
     block, _, key = stem.rpartition(".")
     return bool(model.phases and block) and canonical(key) in vocabulary.BY_PHASE
 

@@ -171,7 +171,7 @@ class Edit:
         self._write(name, new, request.table_line or "set")
 
     def _with_phases(self, name: str, old: Attributes, new: dict[str, Any], request: Request) -> dict[str, Any]:
-        """Return a block's new attributes with the entries for single phases, and warn if one value replaces several."""
+        """Return a block's new attributes with its new entries by phase, and warn if one value replaces several."""
         from .by_phase import flattening_warnings, with_entries
 
         phases = [phase.name for phase in self.model.phases]
@@ -429,7 +429,9 @@ class Edit:
 
 def _concerns_phases(new: Attributes) -> bool:
     """Tell whether new data have a duty cycle or a value by phase, which no user could mean as a mere remark."""
-    return any(key == "duty_cycle" or vocabulary.is_by_phase(key, value) for key, value in by_canonical_name(new).items())
+    return any(
+        key == "duty_cycle" or vocabulary.is_by_phase(key, value) for key, value in by_canonical_name(new).items()
+    )
 
 
 def _block_data(attributes: Attributes) -> dict[str, Any]:

@@ -51,7 +51,9 @@ class Request:
 
     def leaves_data_alone(self) -> bool:
         """Tell whether it gives only documentation, a capacity or costs."""
-        return bool(self.documentation or self.capacity or self.costs) and not (self.attributes or self.single or self.entries)
+        return bool(self.documentation or self.capacity or self.costs) and not (
+            self.attributes or self.single or self.entries
+        )
 
     def has_whole_failure_data(self) -> bool:
         """Tell whether the request gives failure data other than a `life` law, lambda_du or lambda_dd."""

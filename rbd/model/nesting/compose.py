@@ -278,7 +278,7 @@ class _Drawing:
         return self.framed(name)
 
     def stated_presence(self, name: str) -> Attributes:
-        """Return the needed_in and only_in that a JSON file gives under "nodes", which hold wherever the name stands."""
+        """Return the needed_in and only_in that a JSON file gives under "nodes". They hold at each drawing."""
         return {key: value for key, value in self.stated_nodes.get(name, {}).items() if canonical(key) in PRESENCE}
 
     def block(self, part: Named, feed: list[str]) -> list[str]:

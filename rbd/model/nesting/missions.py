@@ -25,6 +25,7 @@ _SAME_LENGTH = 1e-12  # lengths in two units of time may differ by the rounding 
 
 
 def names_of(model: Model) -> list[str]:
+    """Return the names of a model's phases, in order."""
     return [phase.name for phase in model.phases]
 
 
@@ -66,7 +67,9 @@ def check_names(part: Model, whole: Model) -> None:
             f'Give the outer graph phases="{stated_with_units(part)}".',
         )
     if names_of(part) != names_of(whole):
-        raise _disagreement(part, f"are {', '.join(names_of(part))}, and those of the whole {', '.join(names_of(whole))}")
+        raise _disagreement(
+            part, f"are {', '.join(names_of(part))}, and those of the whole {', '.join(names_of(whole))}"
+        )
 
 
 def check_lengths(part: Model, lengths: Mapping[str, str], whole: Model) -> None:

@@ -4,6 +4,7 @@
 | --- | --- |
 | A block attribute | A table in `block_data.py`; `test_generator.py` fails until it is drawn |
 | A way to connect blocks | `STAGES` in `generator.py` |
+| Something of a mission in phases | `draw_mission` in `generator.py` |
 | A measure | `MEASURES` in `measures.py` |
 | A route | A test that hands each of its figures to the `ledger` fixture |
 

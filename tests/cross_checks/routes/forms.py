@@ -18,6 +18,8 @@ def in_other_units(model: Diagram) -> Diagram:
 def flattened(model: Diagram) -> Diagram:
     """Draw each copy of each subdiagram in the top file, with numbers in place of parameters."""
     flat = Diagram(dict(model.settings), node_default=model.node_default)
+    if "phases" in model.settings:
+        flat.settings["phases"] = _in_numbers(model, model.settings["phases"])
     subdiagrams = model.subdiagrams()
     for name, node in model.nodes.items():
         if name not in subdiagrams:
@@ -25,7 +27,7 @@ def flattened(model: Diagram) -> Diagram:
     for tail, head, attributes in model.edges:
         flat.edges.append(Edge(tail, f"{head}_in" if head in subdiagrams else head, _in_numbers(model, attributes)))
     for name, node in subdiagrams.items():
-        flat.nodes[f"{name}_in"] = {"junction": True}
+        flat.nodes[f"{name}_in"] = {"junction": True} | {key: node[key] for key in node.keys() & {"only_in"}}
         flat.nodes[name] = {"k": node.get("needed", 1)}
         for copy in range(node.get("copies", 1)):
             _draw_copy(model, flat, name, copy)
@@ -41,6 +43,8 @@ def _draw_copy(model: Diagram, flat: Diagram, name: str, copy: int) -> None:
             return {"same_as": f"{name}_0_{own_name}"}
         own = _in_numbers(model, attributes)
         own.pop("shared", None)
+        if own and "needed_in" in model.nodes[name]:
+            own["needed_in"] = model.nodes[name]["needed_in"]
         return own | {key: prefix + own[key] for key in ("name", "ccf", "same_as", "backs_up") if key in own}
 
     flat.nodes |= {prefix + end: {"junction": True} for end in ("IN", "OUT")}

@@ -13,6 +13,7 @@ from .models import (
     HOURS_IN,
     TOTAL_RATES,
     Attributes,
+    ByPhase,
     Diagram,
     Edge,
     Law,
@@ -261,6 +262,40 @@ def draw_maintained(seed: int) -> Diagram:
     inner.link(inner.node(in_turn, "IN"), "OUT")
     end = _use(build, inner.diagram, build.node(stocked, build.node(by_age, "IN")), {})
     build.link(end, "OUT")
+    return build.diagram
+
+
+def draw_mission(seed: int) -> Diagram:
+    """Draw a mission in three phases: a vote, a block that is drawn twice, and copies of a subdiagram with a way round.
+
+    The subdiagram takes its phases from the outer file, and most often counts in another unit.
+    """
+    draw = Dealer(seed, turn=seed)
+    build = Builder(draw, block_data.unrepaired_block, [], draw.choice(TOP_UNITS))
+    phases = {"climb": draw.time(240), "cruise": build.parameter(draw.time(480, 600)), "descent": draw.time(480)}
+    build.diagram.settings["phases"] = phases
+    if draw.random() < 0.5:
+        build.diagram.settings["format"] = 3
+
+    def part_time() -> Attributes:
+        duty = ByPhase({"cruise": draw.one_of("0.25"), "else": Fraction(1)})
+        return drawn_from(draw, block_data.NAMED_LAWS) | {"duty_cycle": draw.choice([duty, draw.one_of("0.5")])}
+
+    def rates_by_phase(file: Builder) -> Attributes:
+        key, value = draw.choice([("rate", draw.failure_rate), ("mttf", draw.life_time)])
+        return {key: ByPhase({"climb": file.parameter(value()), "else": value()})}
+
+    counts = {"copies": 3, "needed": ByPhase({"climb": "all", "cruise": 1, "descent": 2})}
+    voters = [build.node(own, "IN") for own in (part_time(), rates_by_phase(build) | counts, build.constant_rate())]
+    voter = build.node({"k": ByPhase({"climb": 3, "else": 2})}, *voters, stem="vote")
+    again = build.node({"same_as": voters[0], "needed_in": ("cruise",)}, voter)
+
+    inner = build.inner()
+    inner.link(inner.node(part_time(), inner.node(rates_by_phase(inner), "IN")), "OUT")
+    presence = [{}, {"needed_in": ("climb", "descent")}, {"only_in": ("climb", "cruise")}][seed % 3]
+    copies = {"copies": 2, "needed": ByPhase({"climb": 2, "else": 1})} if seed % 4 else {}
+    build.link(_use(build, inner.diagram, again, copies | presence), "OUT")
+    build.link(again, "OUT", name=build.name("cable"), only_in=("descent",), **build.constant_rate())
     return build.diagram
 
 

@@ -55,6 +55,13 @@ class Expression:
 
 
 @dataclass(frozen=True)
+class ByPhase:
+    """A value for each of some phases, and perhaps one for "else"."""
+
+    entries: dict[str, Any]
+
+
+@dataclass(frozen=True)
 class TwoValues:
     """An uncertain parameter that takes one of two values, each to within a part in 1e10."""
 
@@ -140,6 +147,8 @@ def resolved(model: Diagram, value: Any) -> Any:
     """Return the value with the model's parameters put in."""
     if isinstance(value, Law):
         return Law(value.name, {key: resolved(model, argument) for key, argument in value.arguments.items()})
+    if isinstance(value, ByPhase):
+        return ByPhase({phase: resolved(model, entry) for phase, entry in value.entries.items()})
     if isinstance(value, tuple):
         return tuple(resolved(model, item) for item in value)
     if not isinstance(value, Parameter):

@@ -8,7 +8,7 @@ import pytest
 from rbd.model.attributes import ATTRIBUTES
 
 from .edits import element_changes
-from .generator import DEFAULT_SEEDS, draw_maintained, draw_model, draw_network, draw_plant
+from .generator import DEFAULT_SEEDS, draw_maintained, draw_mission, draw_model, draw_network, draw_plant
 from .ledger import Case
 from .measures import MEASURES, RELIABILITY
 from .writing import Writer
@@ -17,7 +17,7 @@ from .writing import Writer
 def written_keys():
     keys = set()
     for seed in DEFAULT_SEEDS:
-        for draw in (draw_model, draw_network, draw_plant, draw_maintained):
+        for draw in (draw_model, draw_network, draw_plant, draw_maintained, draw_mission):
             writer = Writer(Random(seed))
             for _ in range(3):  # each writing picks its aliases by chance
                 writer.write(draw(seed))

@@ -8,7 +8,7 @@ from typing import Any
 
 from rbd.model.attributes import ATTRIBUTES
 
-from .models import Attributes, Diagram, Expression, Law, Parameter, Quantity, TwoValues
+from .models import Attributes, ByPhase, Diagram, Expression, Law, Parameter, Quantity, TwoValues
 
 SYMBOLS = {"hours": "h", "days": "d", "years": "y"}
 
@@ -49,6 +49,8 @@ def text_of(value: Any, unit: str) -> str:
             ends = [end.counted_in(unit) if isinstance(end, Quantity) else end for end in (value.first, value.second)]
             edges = [repr(float(end) * factor) for end in sorted(ends) for factor in (1 - 1e-10, 1)]
             return f"histogram(edges={' '.join(edges)}, weights=1 0 1)"
+        case ByPhase():
+            return ", ".join(f"{phase}: {text_of(entry, unit)}" for phase, entry in value.entries.items())
         case tuple():
             return ", ".join(text_of(item, unit) for item in value)
         case dict():
@@ -95,6 +97,9 @@ class Writer:
                 spelt[key] = value
             elif isinstance(value, tuple):  # JSON writes this as an array, and DOT as text
                 spelt[key] = tuple(text_of(item, attributes.get("block_time_unit", unit)) for item in value)
+            elif isinstance(value, ByPhase):  # JSON writes this as an object, and DOT as text
+                own_unit = attributes.get("block_time_unit", unit)
+                spelt[key] = ByPhase({phase: text_of(entry, own_unit) for phase, entry in value.entries.items()})
             else:
                 spelt[key] = text_of(value, attributes.get("block_time_unit", unit))
         return spelt
@@ -105,7 +110,7 @@ class Writer:
         document["edges"] = [
             {"from": tail, "to": head, **self._spelt(own, "edge", diagram.unit)} for tail, head, own in diagram.edges
         ]
-        return json.dumps(document, ensure_ascii=False)
+        return json.dumps(document, ensure_ascii=False, default=lambda by_phase: by_phase.entries)
 
     def _dot(self, diagram: Diagram, settings: Attributes) -> str:
         def listed(attributes: Attributes, place: str, stem: str = "") -> str:
