@@ -17,7 +17,9 @@ from ...model.vocabulary import CAUSE_MODELS
 
 _CAUSE = ("ccf", *CAUSE_MODELS)
 # A group's distribution can state these. The top event splits the probability only of members that have no other data.
-DISTRIBUTION_DATA = frozenset(("rate", "mttf", "fit", "life", "mttr", "repair_rate", "test_interval", "first_test"))
+DISTRIBUTION_DATA = frozenset(
+    ("rate", "mttf", "fit", "life", "mttr", "repair_rate", "test_interval", "first_test", "duty_cycle")
+)
 
 
 def listed_members(model: Model, group: CauseGroup, used: Collection[str]) -> list[str]:

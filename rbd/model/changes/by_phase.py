@@ -31,7 +31,7 @@ def with_entries(attributes: Attributes, key: str, new: Mapping[str, Any], phase
 
 def flattening_warnings(name: str, old: Attributes, new: Attributes, phase: str) -> list[str]:
     """Return a warning for each value by phase that one plain value replaces. `phase` serves as an example."""
-    warnings = []
+    warnings: list[str] = []
     for key in vocabulary.BY_PHASE:
         if not vocabulary.is_by_phase(key, old.get(key)):
             continue

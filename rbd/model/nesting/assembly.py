@@ -336,7 +336,7 @@ class _Assembly:
         if direction == "both" and (tail.entry != tail.exit or head.entry != head.exit):
             # Whichever side it is reached from, a subdiagram must work from its own source to its own sink.
             if block is None:
-                back = {key: own[key] for key in ("capacity", "only_in") if key in own}
+                back: Attributes = {key: own[key] for key in ("capacity", "only_in") if key in own}
                 self.edges += [(tail.exit, head.entry, own), (head.exit, tail.entry, back)]
             else:
                 link = self._add_element(template, place, f"{block}_again", block, own)

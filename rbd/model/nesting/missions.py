@@ -9,6 +9,7 @@ A *use* is a node that stands for a subdiagram.
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from ...base.errors import InputError, quoted
@@ -55,8 +56,9 @@ def words_in_lengths(lengths: Mapping[str, str]) -> list[str]:
 
 def stated_with_units(model: Model) -> str:
     """Return a model's phases as text that means the same under any time unit, and needs no parameters."""
-    clock = model.clock
-    return ", ".join(f"{name}={clock.with_unit(literal(end - start), 1)}" for name, start, end in clock.phases)
+    # The differences are taken in decimal, so that the lengths add up to the very same ends.
+    lengths = {phase.name: Fraction(repr(phase.end)) - Fraction(repr(phase.start)) for phase in model.phases}
+    return ", ".join(f"{name}={model.clock.with_unit(literal(length), 1)}" for name, length in lengths.items())
 
 
 def check_names(part: Model, whole: Model) -> None:
@@ -82,7 +84,7 @@ def check_lengths(part: Model, lengths: Mapping[str, str], whole: Model) -> None
         own = part.clock.time(text, "phases")
         if part.clock != whole.clock:
             own *= whole.clock.length_of(part.clock.unit)
-        if not math.isclose(own, end - start, rel_tol=_SAME_LENGTH):
+        if not math.isclose(end, start + own, rel_tol=_SAME_LENGTH):
             error = _disagreement(
                 part,
                 f"give {quoted(name)} {float(own):.12g} {whole.clock.unit}, "
