@@ -243,11 +243,11 @@ def parallel(*parts: System | str | float | Mapping[Any, Any]) -> System:
     return System(compose.composite(1, _parts(parts)))
 
 
-def k_of_n(k: int, *parts: System | str | float | Mapping[Any, Any]) -> System:
+def k_of_n(k: int | str | Mapping[str, int], *parts: System | str | float | Mapping[Any, Any]) -> System:
     """Join parts in a vote, so that at least k of them must work.
 
     Args:
-        k: The number of parts that must work.
+        k: The number of parts that must work. If some part has phases, it may be given by phase: "climb: 3, else: 2".
         parts: The parts to join. Each is a block's name, a mapping from names to data, or a system. A name that occurs
             more than once is one block. A system that is given as a name's data is a subdiagram, whose blocks are its
             own. A float from 0 to 1 is a new block with that reliability, whereas an integer is a name.
@@ -259,7 +259,7 @@ def k_of_n(k: int, *parts: System | str | float | Mapping[Any, Any]) -> System:
         >>> rbd.k_of_n(2, {"a": 0.5, "b": 0.5, "c": 0.5}).reliability()
         0.5
     """
-    return System(compose.composite(values.whole(k, "a vote's k"), _parts(parts)))
+    return System(compose.composite(compose.vote_of(k), _parts(parts)))
 
 
 def _parts(given: Iterable[Any]) -> list[compose.Part]:

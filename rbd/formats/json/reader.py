@@ -20,7 +20,7 @@ from ...model import vocabulary
 from ...model.description import NO_ATTRIBUTES, Attributes, Description, Edge, Html, Subgraph, check_size
 from ...model.foreign_names import check_foreign
 from ...model.merging import as_attributes, updated
-from ...model.nesting.compose import Named, Part, composite, draw_structure
+from ...model.nesting.compose import Named, Part, composite, draw_structure, vote_of
 from ...model.older_formats import check_format
 from ...model.quantities import values
 
@@ -245,9 +245,9 @@ def _structure(root: Any, description: Description) -> Part:
         chosen, rest = _split(item, ("series", "parallel", "k", "of")) if isinstance(item, Mapping) else ({}, {})
         if rest or set(chosen) not in ({"series"}, {"parallel"}, {"k", "of"}):
             raise InputError(f"cannot read this part of the structure: {quoted(item)}", _STRUCTURE_HINT)
-        k: int | None
+        k: int | str | None
         if "k" in chosen:
-            k = values.whole(chosen.pop("k"), "a vote's k")
+            k = vote_of(chosen.pop("k"))
         elif "parallel" in chosen:
             k = 1
         else:

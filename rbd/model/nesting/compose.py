@@ -23,7 +23,7 @@ from ..merging import as_attributes, by_canonical_name, updated
 from ..model import Model
 from ..quantities.block_laws import has_bare_times
 from ..quantities.parameters import Definitions
-from ..quantities.values import Clock
+from ..quantities.values import Clock, whole
 from ..vocabulary import BLOCK, FORMAT, PRESENCE, canonical, is_by_phase
 from ..voting import with_vote_spelt_out
 
@@ -36,7 +36,7 @@ _MOST_LOOSE_ENDS = 8
 class Composite(NamedTuple):
     """A group that works if at least k of its parts do."""
 
-    k: int | None  # None for a series
+    k: int | str | None  # None for a series, and text if it is given by phase
     parts: Sequence["Part"]
     title: str = ""  # if it has a title, a frame is drawn round it
 
@@ -63,11 +63,22 @@ class Unnamed(NamedTuple):
 Part: TypeAlias = Composite | Named | Unnamed | Model | SharedInputs
 
 
-def composite(k: int | None, parts: Sequence[Part]) -> Composite:
+def vote_of(given: Any) -> int | str:
+    """Return the k of a vote. One that is given by phase becomes text, and is checked once the phases are known."""
+    if is_by_phase("k", given):
+        from ..phases.values import by_phase, phase_text
+
+        entries = by_phase(given)
+        if entries is not None:
+            return phase_text(entries)
+    return whole(given, "a vote's k")
+
+
+def composite(k: int | str | None, parts: Sequence[Part]) -> Composite:
     """Return a group after checking that it has enough parts. A k of None makes it a series."""
     if not parts:
         raise InputError("a series, parallel or k-of-n group is empty", "Give it at least one part.")
-    if k is not None and k > len(parts):
+    if isinstance(k, int) and k > len(parts):
         raise InputError(f"a vote needs k={k} of its parts, but has only {len(parts)}", "Lower k, or add parts.")
     return Composite(k, parts)
 
@@ -223,7 +234,7 @@ class _Drawing:
             group, feed, gathered, _ = stack[-1]
             if group.k is None:
                 feed[:] = ends
-            elif group.k > 1 or len(ends) > _MOST_LOOSE_ENDS:
+            elif group.k != 1 or len(ends) > _MOST_LOOSE_ENDS:
                 gathered += self.single(ends)  # a vote must count each part once
             else:
                 gathered += ends
@@ -241,7 +252,7 @@ class _Drawing:
         group, feed, gathered, _ = finished
         if group.k is None:
             ends = feed
-        elif group.k > 1:
+        elif group.k != 1:
             vote = self.new_node("vote_", {"k": group.k})
             self.join(gathered, vote)
             ends = [vote]

@@ -16,10 +16,11 @@ from ...base.errors import InputError, quoted
 from ..description import Attributes, Description
 from ..merging import by_canonical_name
 from ..model import Model
-from ..phases.values import by_phase, chosen_phases, phase_text, split_entries
+from ..phases.values import by_phase, chosen_phases, phase_text
 from ..quantities.parameters import renamed, words_in
 from ..quantities.values import literal
 from ..reading.build import build_model
+from ..reading.timetable import named_lengths
 from ..vocabulary import canonical
 
 _SAME_LENGTH = 1e-12  # lengths in two units of time may differ by the rounding of their conversion
@@ -36,7 +37,10 @@ def built_as_a_part(description: Description, outer: Model) -> Model:
         model = build_model(replace(description, is_part=True))
         if model.phases:
             return model
-    # A file of an older format may mean something else by `phases`. The time of a part never counts.
+        # A file of an older format may mean something else by `phases`.
+        ignored = f"'phases' is ignored, since {model.set_aside[None]['phases'].message}"
+        description = replace(description, warnings=[*description.warnings, ignored])
+    # The time of a part never counts.
     kept = {key: value for key, value in description.attributes.items() if canonical(key) not in ("phases", "time")}
     # The part is built alone only to be checked and copied, so any lengths will do.
     borrowed = ", ".join(f"{name}=1" for name in names_of(outer))
@@ -45,7 +49,7 @@ def built_as_a_part(description: Description, outer: Model) -> Model:
 
 def written_lengths(model: Model, names: Mapping[str, str]) -> dict[str, str]:
     """Return the length of each phase as it is written, but with these new `names` for parameters."""
-    entries = split_entries(by_canonical_name(model.description.attributes)["phases"], "=:") or ()
+    entries = named_lengths(by_canonical_name(model.description.attributes)["phases"])
     return {phase: renamed(str(length), names) for phase, length in entries}
 
 

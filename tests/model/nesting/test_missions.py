@@ -99,6 +99,14 @@ def test_a_name_that_a_structure_repeats_is_bypassed_at_each_place():
     assert rbd.from_dict(document).reliability() == survives(0.1)
 
 
+def test_a_vote_in_a_structure_is_given_by_phase():
+    nodes = {"a": {"rate": 0.01}, "b": {"rate": 0.01}}
+    structure = {"k": {"up": 1, "down": 2}, "of": ["a", "b"]}
+    system = rbd.from_dict({"phases": "up=10, down=20", "nodes": nodes, "structure": structure})
+    assert system.reliability() == survives(0.6)
+    assert rbd.k_of_n("up: 1, down: 2", system, {"c": {"rate": 0.01}}).reliability() == survives(0.9)
+
+
 def test_presence_is_set_on_the_place_that_is_named():
     system = mission("IN -> a -> b -> again -> OUT; IN -> b; a [rate=0.01]; b [rate=0]; again [same_as=a]")
     assert system.with_data({"again": {"needed_in": "up"}}).reliability() == survives(0.1)
