@@ -1,13 +1,23 @@
 """Tell the user in words how a model was understood: what it holds, what was left out, and what symbols stand for."""
 
+from collections.abc import Sequence
+from typing import Protocol
+
 from ..base.errors import listed, quoted
 from ..markup.numbers import plural
 from ..model.model import Model
 from ..model.notes import Emphasis, Note, NoteKind
-from ..structure.tree import Structure
 
 
-def irrelevant_blocks(model: Model, structure: Structure) -> tuple[str, ...]:
+class HasBlocks(Protocol):
+    """The structure of a model, or of a mission in phases."""
+
+    @property
+    def blocks(self) -> Sequence[str]:
+        """The blocks that can change the result."""
+
+
+def irrelevant_blocks(model: Model, structure: HasBlocks) -> tuple[str, ...]:
     """Return the blocks that the structure leaves out, because they cannot change whether the system works."""
     if len(structure.blocks) == len(model.blocks):
         return ()
@@ -17,7 +27,7 @@ def irrelevant_blocks(model: Model, structure: Structure) -> tuple[str, ...]:
     return tuple(name for name, block in model.blocks.items() if name not in used and block.unit_of is None)
 
 
-def reading_notes(model: Model, structure: Structure) -> list[str]:
+def reading_notes(model: Model, structure: HasBlocks) -> list[str]:
     """Return the notes from reading the model, and one on any connected blocks that cannot change the result."""
     bypassed = [name for name in irrelevant_blocks(model, structure) if name not in model.unconnected]
     notes: list[str] = list(model.notes)
@@ -60,6 +70,9 @@ def overview(model: Model) -> str:
     counts = (("failing link", links), ("vote", len(model.votes)), ("repeat", repeats))
     details = ", ".join(plural(count, noun) for noun, count in counts if count)
     kind = "" if model.description.directed else ", all links two-way"
+    if model.phases:
+        names = listed([phase.name for phase in model.phases], 5)
+        kind += f", in {plural(len(model.phases), 'phase')}: {names}"
     blocks = plural(len(model.written_blocks) + len(model.common_causes), "block") + (
         f" ({details})" if details else ""
     )

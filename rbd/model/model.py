@@ -1,30 +1,30 @@
 """The checked, immutable model that every analysis starts from.
 
 A model keeps the description that it was built from, its physical blocks, and the numbered network that joins them. Its
-methods find the block that a user's word means, and prepare the description for writing to a file.
+methods prepare the description for writing to a file, and ask `lookup.py` which block a user's word means.
 
 A *format* is a version of rbd's model format, and not a type of file. A *bare* time or rate is written without its
-unit. A node's *id* is its name in the description, as opposed to its label.
+unit.
 """
 
-import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ..base.errors import InputError, RBDError, listed, quoted, suggestion
+from ..base.errors import InputError, RBDError, quoted
 from ..laws.basic_events import EventProbability
 from . import node_names, vocabulary
 from .attributes import ATTRIBUTES
 from .blocks import Block
 from .cause_factors import BETA
 from .common_causes import Cause, CauseGroup
-from .description import SUBDIAGRAM, Attributes, Description, Element, Nestable, setting
+from .description import Attributes, Description, Element, Nestable, setting
 from .documentation import BlockDocumentation, TitleBlock, documentation_of, title_block_of
 from .logic import FaultTree, Logic
 from .network import Network
+from .node_names import without_copy_numbers as without_copy_numbers
 from .notes import Note
 from .older_formats import in_format, stated_format
 from .quantities import lists
@@ -39,6 +39,7 @@ from .vocabulary import canonical
 from .voting import with_vote_spelt_out
 
 if TYPE_CHECKING:
+    from .lookup import NameLookup
     from .phases.phase import Phase
 
 # A file that states this format or a later one keeps at least this one when it is written, since format 1 reads
@@ -362,115 +363,39 @@ class Model(Nestable):
         """Return the names of blocks or nodes as text output shows them."""
         return [self.shown_names.get(name, name) for name in names]
 
-    @cached_property
-    def _by_label(self) -> Mapping[str, list[str]]:
-        """The nodes and links that have each label or name, or that are shown as that text."""
-        found = node_names.nodes_by_label(self.description)
-        for name, shown in self.shown_names.items():
-            if shown not in found:
-                found[shown] = [name]
-        return found
-
-    def others_labelled(self, name: str) -> list[str]:
-        """Return the nodes and links whose label is this id, except those that stand for the same block as it does."""
-        block = self.node_blocks.get(name, name)
-        return [other for other in self._by_label.get(name, ()) if self.node_blocks.get(other, other) != block]
-
-    def _is_id(self, word: str) -> bool:
-        return word in self.blocks or word in self.description.nodes
-
-    def _id_of(self, word: str) -> str:
-        """Return the id that a user's word means, or the word itself if it means nothing."""
-        if not self.description.names_by_label:
-            return word
-        if self._is_id(word):
-            if others := self.others_labelled(word):
-                error = node_names.id_or_label(word, self.shown_names.get(word, word), others)
-                error.file = self.file
-                raise error
-            return word
-        # A user may write id:WORD or label:WORD, but a label that itself begins in that way is taken whole.
-        prefix, rest = ("", word) if word in self._by_label else node_names.without_prefix(word)
-        if prefix == node_names.ID_PREFIX:
-            return rest if self._is_id(rest) else word
-        matches = self._by_label.get(rest, [])
-        if len({self.node_blocks.get(match, match) for match in matches}) > 1:
-            hint = f"Give one of {listed(self.shown(matches))}."
-            raise InputError(f"{quoted(rest)} is the label of several nodes", hint, file=self.file)
-        return matches[0] if matches else word
-
     def time_or_default(self, time: Any) -> float | None:
         """Return a user's time in the model's unit, or the model's own mission time if that is None."""
         return self.time if time is None else float(self.clock.time(time, "the time"))
 
+    @cached_property
+    def _names(self) -> "NameLookup":
+        """What answers the questions below about a user's words. `lookup.py` describes each in full."""
+        from .lookup import NameLookup
+
+        return NameLookup(
+            self.description, self.blocks, self.written_blocks, self.node_blocks, self.link_blocks, self.shown_names
+        )
+
+    def others_labelled(self, name: str) -> list[str]:
+        """Return the other nodes and links whose label is this id."""
+        return self._names.others_labelled(name)
+
     def block_named(self, given: Any) -> str:
-        """Return the name of the physical block that a user means, or raise an error that suggests one."""
-        found = self._block_behind(given)
-        if found is None:
-            hint = f"{suggestion(str(given), self.shown(self.blocks))}'rbd check' lists the blocks."
-            raise InputError(f"there is no block named {quoted(str(given))}", hint, file=self.file)
-        return found
-
-    def _block_behind(self, given: Any, *, by_id: bool = False) -> str | None:
-        """Return the physical block behind a user's name, or None.
-
-        The name may be text, a number, a tuple that names a networkx node, or the two ends of a link.
-        """
-        name = str(given) if by_id else self._id_of(str(given))
-        found = name if name in self.blocks else self.node_blocks.get(name)
-        if found is None and isinstance(given, tuple) and len(given) == 2:
-            pair = [self._id_of(str(end)) for end in given]
-            ends = [pair] if self.description.directed else [pair, pair[::-1]]
-            links = [block for i, block in self.link_blocks.items() if list(self.description.edges[i][:2]) in ends]
-            found = links[0] if len(links) == 1 else None
-        return found
+        """Return the physical block that a user means, or raise an error that suggests one."""
+        return self._names.block_named(given)
 
     def blocks_or_nodes(self, given: Any, *, by_id: bool = False) -> list[str]:
-        """Return the names of whatever should get the data that are given under this name.
-
-        That is one block, or one node that is not yet a block, or a subdiagram's block in each copy of the subdiagram.
-        A name that rbd itself took from the model is looked up `by_id`, and never as a label.
-        """
-        name = str(given) if by_id else self._id_of(str(given))
-        if name in self.description.nodes and name not in self.node_blocks and name not in self.blocks:
-            return [name]
-        found = self._block_behind(given, by_id=by_id)
-        if found is not None:
-            return [found]
-        return self._in_copies.get(name, [])
+        """Return whatever should get the data that are given under this name."""
+        return self._names.blocks_or_nodes(given, by_id=by_id)
 
     def node_meant(self, given: Any, *, by_id: bool = False) -> str | None:
         """Return the node that a user's word means, if it means one."""
-        name = str(given) if by_id else self._id_of(str(given))
-        return name if name in self.description.nodes else None
+        return self._names.node_meant(given, by_id=by_id)
 
     def means_every_copy(self, name: str) -> bool:
-        """Tell whether this is the name of a subdiagram's block without the numbers of the subdiagram's copies."""
-        return name not in self.blocks and name not in self.description.nodes and name in self._in_copies
+        """Tell whether this names a block in all the copies of a subdiagram."""
+        return self._names.means_every_copy(name)
 
     def is_subdiagram_junction(self, name: str) -> bool:
         """Tell whether this node only joins the copies of a subdiagram, or votes on the inputs of one."""
-        if name in self.node_blocks:
-            return False
-        return name in self._subdiagram_paths or name.removesuffix(".needed") in self._subdiagram_paths
-
-    @cached_property
-    def _subdiagram_paths(self) -> set[str]:
-        """The paths of all the subdiagrams, at any depth, taken from the clusters that they became."""
-        frames = list(self.description.subgraphs)
-        for frame in frames:  # the list grows as it is walked
-            frames += frame.subgraphs
-        return {frame.name.removeprefix("cluster_") for frame in frames if frame.attributes.get("class") == SUBDIAGRAM}
-
-    @cached_property
-    def _in_copies(self) -> Mapping[str, list[str]]:
-        """The blocks in copies of subdiagrams, by their common name: train.pump for train[1].pump and so on."""
-        found: dict[str, list[str]] = {}
-        for name in (name for name in self.written_blocks if "]." in name):
-            found.setdefault(without_copy_numbers(name), []).append(name)
-        return found
-
-
-def without_copy_numbers(path: str) -> str:
-    """Return train.pump for train[2].pump."""
-    return re.sub(r"\[\d+\](?=\.)", "", path)
+        return self._names.is_subdiagram_junction(name)

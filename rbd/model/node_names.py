@@ -4,6 +4,7 @@ networkx numbers its nodes from 0 and keeps their own names, often numbers too, 
 one node and the label of another. A user settles that by writing id:WORD or label:WORD.
 """
 
+import re
 from collections import Counter
 from collections.abc import Collection, Mapping
 
@@ -74,3 +75,8 @@ def id_or_label(word: str, shown: str, labelled: Collection[str]) -> InputError:
 def taken_as_id(word: str, labelled: Collection[str]) -> str:
     """Return the warning for a word that is both an id and a label, where the id wins, as it does in DOT."""
     return f"{quoted(word)} is taken as a node's id, but it is also the label of {listed(labelled)}"
+
+
+def without_copy_numbers(path: str) -> str:
+    """Return train.pump for train[2].pump."""
+    return re.sub(r"\[\d+\](?=\.)", "", path)

@@ -86,6 +86,17 @@ ZERO, ONE, TRUE = {"enum": [0, "0"]}, {"enum": [1, "1"]}, {"anyOf": [{"enum": [T
 
 CAPABILITY = r"^\s*([sS][cC][ -]?)?[1-4](\.0*)?\s*$"
 VOTE = r"^\s*[0-9]+[ -]?([oO][oO]|([oO][uU][tT][ -])?[oO][fF])[ -]?[0-9]+\s*$"
+LENGTH = number(exclusiveMinimum=0)
+LENGTHS = {"type": "object", "minProperties": 1, "additionalProperties": LENGTH}
+NAMED_LENGTH = {
+    "type": "object",
+    "required": ["name", "length"],
+    "properties": {"name": {"type": ["string", "integer"]}, "length": LENGTH},
+    "additionalProperties": False,
+}
+PHASES_TEXT = {"type": "string", "pattern": "=", "examples": ["launch=1h, cruise=6mo"]}
+PHASE = [PHASES_TEXT, NAMED_LENGTH, LENGTHS | {"maxProperties": 1}, {"type": "array", "minItems": 2, "maxItems": 2}]
+PHASES = {"anyOf": [PHASES_TEXT, LENGTHS, listing({"anyOf": PHASE}, minItems=1)]}
 
 
 def rule_of(row):
@@ -105,12 +116,16 @@ def rule_of(row):
         Kind.CHOICE: one_of(*row.choices),
         Kind.NAME: ref("name"),
         Kind.NAMES: {"anyOf": [{"type": "string"}, listing(ref("end"), minItems=2)]},
+        Kind.PHASES: PHASES,
+        Kind.PHASE_NAMES: one_or_more({"type": ["string", "integer"]}),
         Kind.PARAMETERS: ref("parameters"),
         Kind.VOTE: {"type": "string", "pattern": VOTE, "examples": ["2oo3"]},
         Kind.PROSE: {"type": ["string", "number"]},
         Kind.REQUIREMENT: number(exclusiveMinimum=0, exclusiveMaximum=1, examples=[0.999, "99.9%", "SIL2"]),
     }
     rule = SPECIAL.get(row.name, by_kind.get(row.kind, {"type": "string"}))
+    if row.by_phase:
+        rule = {"anyOf": [rule, {"type": "object", "minProperties": 1, "additionalProperties": rule}]}
     return (one_or_more(rule) if row.by_level else rule) | {"description": row.meaning}
 
 

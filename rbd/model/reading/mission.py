@@ -14,7 +14,7 @@ from ...base.errors import InputError, listed, quoted
 from .. import vocabulary
 from ..common_causes.wiring import with_subset_causes
 from ..network import END, PERFECT, Network
-from ..notes import Note, NoteKind
+from ..notes import Note, NoteKind, caution
 from ..phases.phase import Phase
 from .by_phase import needed_by_phase
 from .parts import Parts
@@ -49,6 +49,7 @@ class MissionWiring:
         self.unconnected = frozenset.intersection(*(phase.unused for phase in self.phases))
         if not parts.description.is_part:  # the whole model is checked once it is assembled
             self._check_unused()
+            self._note_bypassed_alternatives()
 
     def _refuse_dependence(self) -> None:
         for name, block in self.parts.blocks.items():
@@ -224,6 +225,36 @@ class MissionWiring:
         # In a two-way network dead ends are usual, and a subdiagram may be made for more phases than it is used in.
         text = f"left out, since no phase uses them: {listed(parts.shown(unused))}"
         parts.warn(Note(NoteKind.OFF_ROUTE, text, unused))
+
+    def _note_bypassed_alternatives(self) -> None:
+        """Point out a bypassed block that stands beside others, since its author may have meant it to be absent."""
+        found: dict[str, str] = {}  # the first such phase, by block
+        for phase in self.phases:
+            for place in self.parts.needed_in:
+                if place in phase.bypassed and _stands_in_for_others(phase.drawn_network, self.layout.vertex[place]):
+                    found.setdefault(str(self._block_at(place)), phase.name)
+        for phase_name in dict.fromkeys(found.values()):
+            blocks = [block for block, first in found.items() if first == phase_name]
+            text = (
+                f"a bypassed block counts as working, so in the phase {quoted(phase_name)} "
+                f"{listed(self.parts.shown(blocks))} can stand in for the blocks in parallel; "
+                "only_in makes a block absent instead"
+            )
+            self.parts.notes.append(caution(text, blocks, NoteKind.READING))
+
+
+def _stands_in_for_others(network: Network, vertex: int) -> bool:
+    """Tell whether a vertex has an input and an output in common with one that can fail."""
+    beside = {other for tail in network.predecessors[vertex] for other in network.successors[tail]}
+    for other in beside:
+        if network.is_perfect(other):
+            continue
+        inputs = network.predecessors[other] & network.predecessors[vertex]
+        outputs = network.successors[other] & network.successors[vertex]
+        # Two neighbours in a two-way chain have one vertex in common, as both an input and an output.
+        if outputs and len(inputs | outputs) > 1:
+            return True
+    return False
 
 
 def _set_need(network: Network, vertex: int, k: int) -> None:

@@ -43,7 +43,7 @@ def _doubt(block: Block, clock: Clock, hour: float | None) -> str | None:
 
     `hour` is the length of an hour in the clock's unit, or None if the units of times are not to be questioned.
     """
-    unit = block.unit
+    unit = block.running_unit
     assert unit
     if isinstance(unit, Fixed):
         # `data_warnings` has passed over the fixed probabilities that are plausible.
