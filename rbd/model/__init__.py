@@ -5,6 +5,7 @@ of everything that a file may say. `network.py` and `logic.py` hold the structur
 
 - `quantities/` reads numbers, units, parameters and lifetime laws.
 - `reading/` builds a model from a description.
+- `phases/` holds the phases of a mission, and reads values that are given by phase.
 - `common_causes/` adds the blocks that stand for failures of several units at once.
 - `nesting/` puts subdiagrams in place, and draws systems that are composed in Python.
 - `changes/` makes a model with other data from an existing one.
