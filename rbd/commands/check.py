@@ -1,15 +1,17 @@
 """`rbd check`: show how a model was understood, with each block's data and where they came from."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import partial
 from itertools import islice
 from pathlib import PurePath
 from typing import Any
 
 from ..base.errors import InputError, listed
-from ..evaluation.model_notes import irrelevant_blocks, overview, reading_notes
+from ..evaluation.model_notes import HasBlocks, irrelevant_blocks, overview, reading_notes
 from ..markup.document import Part, Table
 from ..markup.numbers import number_text, quantity_text
 from ..markup.result import ReadOnly, Tabular, facts, remarks
@@ -38,6 +40,7 @@ class Check(Tabular):
         irrelevant: The blocks that cannot change the result.
         origins: Where each value came from, by block and attribute: a model's file, a line of a table, or "set".
         parameters: The value of each named parameter, in the model's time unit. An uncertain parameter has its mean.
+        phases: The time at which each phase of the mission ends, in order. It is empty for a model without phases.
         notes: Remarks on what was inferred in reading the model.
         warnings: Remarks on what may be a mistake in the model.
 
@@ -56,6 +59,8 @@ class Check(Tabular):
     warnings: tuple[str, ...]
     origins: Mapping[str, Mapping[str, str]]
     parameters: Mapping[str, float]
+    phases: Mapping[str, float]
+    _phase_table: Table | None = field(repr=False)
     _overview: str
     _settings: tuple[tuple[str, str], ...]
     _given: Mapping[str, Mapping[str, Any]] = field(repr=False)  # each block's attributes
@@ -73,6 +78,8 @@ class Check(Tabular):
 
     def _repr_parts_(self) -> list[Part]:
         parts: list[Part] = [facts(("Valid model:", self._overview), *self._settings)]
+        if self._phase_table:
+            parts.append(self._phase_table)
         if self.blocks:
             parts.append(self._block_table())
         if self.parameters:
@@ -117,9 +124,11 @@ def check(system: System) -> Check:
         ('valve',)
     """
     model = model_of(system)
-    structure = structure_of(model)
+    structure = _structure(model)
     # The units of a split block have its data, so they need no lines of their own.
     data = {name: block.full_text() for name, block in model.blocks.items() if block.unit_of is None}
+    if model.phases:
+        data |= _with_presence(model, data)
     without_data = (model.blocks[name].unit_of or name for name in structure.blocks if model.blocks[name].law is None)
     by_label = model.description.names_by_label
     return Check(
@@ -134,6 +143,8 @@ def check(system: System) -> Check:
         parameters=ReadOnly(
             {name: float(model.parameters.values[name].amount) for name in model.parameters.definitions}
         ),
+        phases=ReadOnly({phase.name: phase.end for phase in model.phases}),
+        _phase_table=_phase_table(model) if model.phases else None,
         _overview=overview(model),
         _settings=_settings(model),
         _given={name: block.attributes for name, block in model.written_blocks.items()},
@@ -141,6 +152,52 @@ def check(system: System) -> Check:
         _shown=model.shown_names,
         _row_names={name: ID_PREFIX + name for name in model.blocks if by_label and model.others_labelled(name)},
     )
+
+
+def _structure(model: Model) -> HasBlocks:
+    if not model.phases:
+        return structure_of(model)
+    from ..structure.phases.mission import mission_structure_of
+
+    return mission_structure_of(model)
+
+
+def _with_presence(model: Model, data: Mapping[str, str]) -> dict[str, str]:
+    """Return the data of the blocks that are drawn once, followed by the phases in which they do not count.
+
+    Each drawing of a repeated block has phases of its own, which the table of phases shows.
+    """
+    from ..model.phases.text import presence_text
+
+    drawings = Counter([*model.node_blocks.values(), *model.link_blocks.values()])
+    presence = {name: presence_text(place, model.phases) for name, place in model.holders.items()}
+    return {name: f"{data[name]}; {text}" for name, text in presence.items() if text and drawings[name] == 1}
+
+
+def _phase_table(model: Model) -> Table:
+    from ..model.phases.text import structure_text
+
+    rows = [
+        (
+            phase.name,
+            quantity_text(phase.end - phase.start, model.clock.unit),
+            quantity_text(phase.end, model.clock.unit),
+            structure_text(phase, model.phases, partial(_place_text, model)) or "as drawn",
+        )
+        for phase in model.phases
+    ]
+    return Table(("Phase", "Length", "Ends at", "Structure"), rows)
+
+
+def _place_text(model: Model, place: str | int) -> str:
+    """Return the name of a node or a block, or the ends of an edge that holds no block's data."""
+    if isinstance(place, int):
+        block = model.link_blocks.get(place)
+        if block is None or model.holders[block] != place:
+            sign = "->" if model.description.directed else "--"
+            return sign.join(model.shown(model.description.edges[place][:2]))
+        place = block
+    return model.shown_names.get(place, place)
 
 
 def _settings(model: Model) -> tuple[tuple[str, str], ...]:

@@ -1,7 +1,7 @@
 """The phases of a mission. A model without phases imports nothing from here.
 
 - `phase.py` says what one phase is.
-- `text.py` says in words in which phases a node or an edge counts.
+- `text.py` says in words what differs from phase to phase.
 - `values.py` reads the names of phases, and values that are given by phase.
 
 `reading/mission.py` makes the phases of a diagram.
