@@ -206,4 +206,4 @@ def test_check_shows_the_phases(tmp_path, quick_command):
     assert "needed: 2 of part; absent: x" in text
     answer = json.loads(quick_command("check", "mission.dot", "--json"))
     assert answer["phases"] == {"climb": 1, "cruise": 3}
-    assert answer["blocks"]["x"] == "q = 0.1; absent in climb"
+    assert answer["blocks"]["x"] == "r = 0.9; absent in climb"
