@@ -15,7 +15,6 @@ from ..evaluation.dependence import is_service_level
 from ..evaluation.evaluator import Outcome
 from ..evaluation.model_notes import reading_notes
 from ..evaluation.repairs import RepairedSystem, has_unknown_cycle, is_markovian
-from ..evaluation.spare_notes import spare_notes
 from ..markup.document import Part, Table
 from ..markup.numbers import downtime_text, nines_text, per, probability_text, quantity_text, reliability_text
 from ..markup.result import ReadOnly, Result, detail, facts, ratio, remarks
@@ -163,10 +162,11 @@ def availability(
     """
     evaluator = evaluator_of(system)
     model = evaluator.model
+    AVAILABILITY.refuse_phases(model)
     repairs = RepairedSystem(evaluator)
     block_rows = evaluator.block_rows
     up, down, frequency, *_ = repairs.figures
-    notes = list(dict.fromkeys([*reading_notes(model, evaluator.structure), *repairs.notes(), *spare_notes(model)]))
+    notes = list(dict.fromkeys([*reading_notes(model, evaluator.structure), *repairs.notes()]))
     without_frequency = block_rows.having(has_unknown_cycle)
     if without_frequency:
         if frequency:

@@ -9,7 +9,7 @@ from ..markup.document import Paragraph, Part, Table
 from ..markup.numbers import number_text, per, quantity_text
 from ..markup.result import ReadOnly, Tabular, facts, remarks
 from ..model.notes import about
-from ..studies.cost_shares import CostStudy, Spending
+from ..studies.cost_shares import CostStudy, Spending, refuse_phases
 from ..system import System, evaluator_of
 
 _SHOWN = 20  # the most blocks in a printed table; the JSON and the CSV have them all
@@ -140,6 +140,7 @@ def cost(system: System, time: float | str | None = None) -> Cost:
     """
     evaluator = evaluator_of(system)
     model = evaluator.model
+    refuse_phases(model)
     if not model.has_costs:
         raise InputError(
             "the model has no costs",

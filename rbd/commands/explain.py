@@ -10,6 +10,7 @@ from ..base.errors import InputError, blaming
 from ..markup.document import Heading, Paragraph, Part
 from ..markup.render import as_latex, as_markdown
 from ..markup.result import Result
+from ..measures.pfd import PFD
 from ..structure.core_gates import AUTO
 from ..symbolic.derivation import Derivation
 from ..symbolic.notebook import notebook_markdown, show
@@ -112,6 +113,7 @@ def explain(system: System, time: float | str | None = None, *, method: str = AU
     if pfd:
         return _explain_pfd(system, time, method)
     evaluator = evaluator_of(system, method)
+    evaluator.model.refuse_phases("a derivation", "'rbd solve' gives each phase, and 'rbd formula' the formula.")
     with blaming(evaluator.model.file):
         derivation = Derivation(evaluator, time)
         document = [*derivation.opening(), *derivation.all_steps(), *derivation.closing()]
@@ -128,6 +130,7 @@ def _explain_pfd(system: System, time: float | str | None, method: str) -> Expla
     if method != AUTO:
         raise InputError("--method chooses the steps to a reliability, and has no use with --pfd", "Leave it out.")
     evaluator = evaluator_of(system)
+    PFD.refuse_phases(evaluator.model)
     with blaming(evaluator.model.file):
         document = tuple(pfd_derivation(evaluator, pfd(system, time)))
     return Explanation(_document=document, _markdown_spellings=())

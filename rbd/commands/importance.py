@@ -5,6 +5,7 @@ figure for which the blocks are scored, such as its reliability or its availabil
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -32,9 +33,10 @@ _SHOWN = 40
 _SHOWN_SUBSYSTEMS = 20
 _MOST_SUBSYSTEMS = 300  # each takes a pass over the whole system
 _SHOWN_WEAK_SPOTS = 12
+_SHOWN_SINGLE_POINTS = 20
 # The other measures would make the table too wide for a terminal. Each is shown when the blocks are ranked by it.
 _SHOWN_MEASURES = ("share", "criticality", "birnbaum", "fussell_vesely", "raw", "rrw")
-_SHOWN_FOR_PRODUCTION = ("share", "criticality", "improvement", "birnbaum", "raw", "rrw")
+_SHOWN_WITHOUT_CUTS = ("share", "criticality", "improvement", "birnbaum", "raw", "rrw")
 
 
 class _Default(str):
@@ -50,6 +52,9 @@ class BlockImportance:
 
     For the production availability, Q is the share of the demand that is not delivered. `fussell_vesely` and
     `structural` are then None.
+
+    For a mission in phases, a block is failed if it fails during the mission, at a time drawn from its own law.
+    `fussell_vesely` and `structural` are None there too.
 
     Attributes:
         birnbaum: Q with the block failed, less Q with the block working.
@@ -111,7 +116,8 @@ class Importance(Tabular):
             `criticality`, `fussell_vesely`, `raw`, `rrw`, `structural` and `share`.
         subsystems: Each subdiagram's own `reliability`, `unreliability`, `criticality` and `share`, by its path.
         weak_spots: All the blocks in `blocks` that tie for the largest share. There are none if there is no risk.
-        single_points_of_failure: The blocks whose failure alone stops the system.
+        single_points_of_failure: The blocks whose failure alone stops the system, in at least one phase if it
+            has phases.
         ranked_by: The name of the importance measure that sets the order of `blocks`.
         basis: The system figure for which the blocks are ranked: "reliability", "availability", "pfd" or "capacity".
         time: The mission time, or None if no block depends on time.
@@ -137,6 +143,8 @@ class Importance(Tabular):
     weak_spots: tuple[str, ...] = ()
     _printed_by: str = field(default="share", repr=False)  # the measure that sets the order of the printed tables
     _printed: tuple[CombinedRow, ...] = field(default=(), repr=False)  # the rows of the printed table
+    _stopped_phases: Mapping[str, str] = field(default_factory=dict, repr=False)  # in words, by single point
+    _has_phases: bool = field(default=False, repr=False)
 
     def _csv_rows_(self) -> Iterator[Sequence[Any]]:
         yield "block", *IMPORTANCES
@@ -147,12 +155,17 @@ class Importance(Tabular):
         # A combined row stands for its blocks if every one of them is a single point of failure.
         found = set(self.single_points_of_failure)
         titles = {name: row.title for row in self._printed if found.issuperset(row.blocks) for name in row.blocks}
-        names = dict.fromkeys(titles.get(name, name) for name in self.single_points_of_failure)
-        single_points = [self._shown.get(name, name) for name in names]
+        entries = dict.fromkeys(
+            (titles.get(name, name), self._stopped_phases.get(name)) for name in self.single_points_of_failure
+        )
+        single_points = [self._shown.get(name, name) for name, _ in entries]
+        single_text = listed(single_points, _SHOWN_SINGLE_POINTS) or "none"
+        if self._stopped_phases:
+            single_text = _by_phases_text(single_points, [phases for _, phases in entries])
         stoppers = "Stop all production" if self._measure == CAPACITY else "Single points of failure"
         summary = facts(
             self._weak_spot_fact(),
-            (stoppers, listed(single_points, 20) or "none"),
+            (stoppers, single_text),
             ("Ranked by", f"{IMPORTANCES[self._printed_by]}, for {self._measure.title_at(self.time, self.time_unit)}"),
         )
         parts: list[Part] = []
@@ -188,7 +201,7 @@ class Importance(Tabular):
         return None if None in shares else math.fsum(filter(None, shares))
 
     def _block_table(self) -> Table:
-        measures = list(_SHOWN_FOR_PRODUCTION if self._measure == CAPACITY else _SHOWN_MEASURES)
+        measures = list(_SHOWN_WITHOUT_CUTS if self._measure == CAPACITY or self._has_phases else _SHOWN_MEASURES)
         if self._printed_by not in measures:
             measures[-1] = self._printed_by
         rows = []
@@ -216,10 +229,26 @@ class Importance(Tabular):
             )
             for path, own in subsystems[:_SHOWN_SUBSYSTEMS]
         ]
-        if measure == CAPACITY:  # a subsystem has no production availability of its own
+        if measure == CAPACITY or self._has_phases:  # a subsystem then has no figure of its own
             short_rows = [(path, share, criticality) for path, share, _, _, criticality in rows]
             return Table(("Subsystem", "Share", "Criticality"), short_rows, numeric=(1, 2))
         return Table(headings, rows, numeric=(1, 2, 3, 4))
+
+
+def _by_phases_text(names: Sequence[str], phases: Sequence[str | None]) -> str:
+    """Return single points of failure, with those together that stop the same phases."""
+    names_by_phases = defaultdict(list)
+    for name, own in zip(names, phases):
+        names_by_phases[own].append(name)
+    return "; ".join(f"{listed(alike, _SHOWN_SINGLE_POINTS)} in {own}" for own, alike in names_by_phases.items())
+
+
+def _stopped_phases(model: Model, ranking: Ranking) -> dict[str, str]:
+    """Return, in words, the phases that each single point of failure stops."""
+    return {
+        name: "every phase" if len(phases) == len(model.phases) else ", ".join(phases)
+        for name, phases in (ranking.single_point_phases or {}).items()
+    }
 
 
 def _share_text(share: float | None) -> str:
@@ -299,6 +328,8 @@ def importance(
         _shown=evaluator.model.shown_names,
         _printed_by=printed.by,
         _printed=_printed_rows(evaluator.model, printed, inside),
+        _stopped_phases=_stopped_phases(evaluator.model, ranking),
+        _has_phases=bool(evaluator.model.phases),
     )
 
 

@@ -27,6 +27,8 @@ from ..symbolic.repair_formulas import chain_mttf
 from ..system import System, evaluator_of
 from .life_result import Life
 
+_INSTEAD_OF_LIFE = "The model says nothing of the time after its last phase. 'rbd solve' and 'rbd plot' go up to there."
+
 
 def life(
     system: System,
@@ -65,6 +67,7 @@ def life(
     """
     evaluator = evaluator_of(system)
     model = evaluator.model
+    model.refuse_phases("the life distribution", _INSTEAD_OF_LIFE)
     when = model.time_or_default(time)
     b_share = values.share(f"{str(b).removesuffix('%')}%", "the B-life's percentage")
     found: dict[str, Any] = {"time_unit": model.clock.unit, "b": float(100 * b_share)}  # the fields of the result
@@ -169,6 +172,7 @@ def mttf(system: System, *, repair: bool = False) -> float:
         1500
     """
     evaluator = evaluator_of(system)
+    evaluator.model.refuse_phases("the MTTF", _INSTEAD_OF_LIFE)
     _require_lifetimes(evaluator)
     lifetime = lifetime_of(evaluator, repair=repair)
     if isinstance(lifetime, FirstFailure) and (bounds := lifetime.mean_bounds()):
@@ -194,7 +198,10 @@ def curves(system: System, times: Any, *, repair: bool = False) -> Curves:
         array([1.    , 0.6004])
     """
     t = time_array(times)
-    lifetime = lifetime_of(evaluator_of(system), repair=repair, horizon=float(t.max(initial=0)))
+    evaluator = evaluator_of(system)
+    if repair:
+        REPAIR.refuse_phases(evaluator.model)
+    lifetime = lifetime_of(evaluator, repair=repair, horizon=float(t.max(initial=0)))
     return Curves(*(curve.reshape(t.shape) for curve in lifetime.curves(t.ravel())))
 
 

@@ -94,6 +94,7 @@ def pairs(
         ('a', 'c', 0.9639)
     """
     model = model_of(system)
+    model.refuse_phases("a table of pairs of nodes", "Use 'rbd solve' with --source and --sink for one pair.")
     measure = chosen_measure(availability=availability, **other_measure)
     if measure == CAPACITY:
         raise InputError(

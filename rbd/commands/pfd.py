@@ -254,6 +254,7 @@ def pfd(system: System, time: float | str | None = None, *, require: float | str
     """
     evaluator = evaluator_of(system)
     model = evaluator.model
+    PFD.refuse_phases(model)
     structure = evaluator.structure
     # This is the solution under tests and repair. In its figures, `fails` is the mean probability of being down.
     repairs = PFD.view(evaluator, time).repairs

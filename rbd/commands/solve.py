@@ -13,11 +13,21 @@ from ..evaluation.dependence import dependence_notes, ignored_notes
 from ..evaluation.evaluator import Evaluator, Outcome
 from ..evaluation.first_failure import FirstFailure, if_cheap
 from ..evaluation.model_notes import ignored_capacity_notes, irrelevant_blocks, overview, reading_notes
-from ..markup.document import Part
-from ..markup.numbers import as_percent, bounds_text, number_text, plural, quantity_text
+from ..markup.document import Part, Table
+from ..markup.numbers import (
+    as_percent,
+    bounds_text,
+    number_text,
+    plural,
+    probability_text,
+    quantity_text,
+    reliability_text,
+)
 from ..markup.result import ReadOnly, Result, detail, facts, remarks
+from ..measures.contract import Measure
 from ..measures.first_failure import REPAIR
 from ..measures.reliability import RELIABILITY
+from ..model.model import Model
 from ..model.notes import Note, NoteKind, about, caution
 from ..structure.bounded import widened
 from ..structure.core_gates import AUTO, PATHS
@@ -25,9 +35,11 @@ from ..structure.tree import Structure
 from ..system import System, evaluator_of
 
 if TYPE_CHECKING:
+    from ..evaluation.mission import PhaseFigures
     from ..measures.requirement import Verdict
 
 SERIES_PARALLEL = "series-parallel"
+DECISION_DIAGRAM = "decision-diagram"
 MARKOV_CHAIN = "markov-chain"
 _METHOD_WORDS = {"paths": "inclusion-exclusion over minimal paths", "decision-diagram": "decision diagram"}
 
@@ -57,6 +69,9 @@ class Solution(Result):
         met: Whether the requirement is met. It is None, like the next two, if there is none for this figure.
         required: The least reliability that the requirement allows.
         margin: The allowed chance of failure over the actual one. Below 1, the requirement is missed.
+        phases: For a mission in phases, a row for each phase up to `time`. It has the `name`, the `end`, the
+            `unreliability`, which is the chance that the mission fails in that phase, and the `reliability` up to its
+            end. It is empty for other models.
 
     Examples:
         >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
@@ -89,9 +104,15 @@ class Solution(Result):
     margin: float | None = None
     _verdict: "Verdict | None" = None
     _is_in_percent: bool = False
+    phases: "tuple[PhaseFigures, ...]" = ()
+    _mission_end: float | None = None  # the end of the last phase, if `time` falls short of it
+
+    @property
+    def _shows_percent(self) -> bool:
+        return self._verdict.is_in_percent if self._verdict else self._is_in_percent
 
     def _repr_parts_(self) -> list[Part]:
-        percent = self._verdict.is_in_percent if self._verdict else self._is_in_percent
+        percent = self._shows_percent
         works, fails, nines = self._outcome.texts(percent=percent)
         bounds = self._outcome.bounds
         steps = self._steps_text()
@@ -111,12 +132,21 @@ class Solution(Result):
             ("Unreliability", fails),
             ("Certain bounds", bounds_text(*bounds, percent=percent)) if bounds else None,
             ("Nines", nines) if self.unreliability <= 0.1 else detail("Nines", nines),
-            None if self.time is None else ("Mission time", quantity_text(self.time, self.time_unit)),
+            self._time_fact(),
             with_repair,
             ("Method", f"bounded: {steps}") if bounds else detail("Method", f"exact: {steps}"),
             ("Read as", self._overview),
         )
-        return [table, *remarks(self.notes)]
+        tables = [table, phase_table(self)] if self.phases else [table]
+        return [*tables, *remarks(self.notes)]
+
+    def _time_fact(self) -> tuple[str, str] | None:
+        if self.time is None:
+            return None
+        time = quantity_text(self.time, self.time_unit)
+        if self._mission_end is None:
+            return "Mission time", time
+        return "Up to", f"{time}, of a mission of {quantity_text(self._mission_end, self.time_unit)}"
 
     def _steps_text(self) -> str:
         """Return the methods that were used, in words."""
@@ -127,6 +157,27 @@ class Solution(Result):
         if self._states:
             steps.append(f"Markov chains of {plural(self._states, 'state')}")
         return ", then ".join(steps) or "no block can fail it"
+
+
+def phase_table(solution: Solution) -> Table:
+    """Return the table of a mission's phases."""
+    percent = solution._shows_percent  # noqa: SLF001
+    rows = []
+    failed = 0.0
+    for phase in solution.phases:
+        failed += phase.unreliability
+        share = phase.unreliability / solution.unreliability if solution.unreliability else None
+        rows.append(
+            (
+                phase.name,
+                number_text(phase.end),
+                probability_text(phase.unreliability, percent=percent),
+                number_text(None) if share is None else f"{number_text(100 * share, 3)}%",
+                reliability_text(phase.reliability, failed, percent=percent),
+            )
+        )
+    headings = ("Phase", f"Up to ({solution.time_unit})", "Fails in it", "Share", "Reliability so far")
+    return Table(headings, rows, numeric=range(1, len(headings)))
 
 
 def solve(
@@ -142,7 +193,8 @@ def solve(
 
     Args:
         system: The system to analyse.
-        time: The mission time, such as 1000 or "5y". By default it is the model's own.
+        time: The mission time, such as 1000 or "5y". By default it is the model's own. With phases, it may fall
+            within the mission.
         method: How to solve the structure: "auto", "paths" (inclusion-exclusion on the whole diagram) or
             "decision-diagram".
         repair: Whether failed units are repaired while the system runs. The reliability is then the probability that
@@ -160,6 +212,11 @@ def solve(
     """
     evaluator = evaluator_of(system, method)
     model = evaluator.model
+    if model.phases:
+        if repair:
+            REPAIR.refuse_phases(model)
+        outcome = evaluator.bounded_outcome(time) if bounds else evaluator.outcome(time)
+        return _judged(_mission_solution(evaluator, outcome, time), RELIABILITY, outcome, model, require)
     block_rows = evaluator.block_rows
     structure = evaluator.structure
     repaired = FirstFailure(evaluator, block_rows.mission_time(time)) if repair else None
@@ -213,6 +270,40 @@ def solve(
         _top_event_text=top_text,
         _is_in_percent=measure.is_in_percent(model),
     )
+    return _judged(solution, measure, outcome, model, require)
+
+
+def _mission_solution(evaluator: Evaluator, outcome: Outcome, time: float | str | None) -> Solution:
+    """Return the solution of a model with phases."""
+    model = evaluator.model
+    mission = evaluator.mission
+    if_partial = mission.notes(time)
+    notes = [*if_partial, *reading_notes(model, mission.structure), *RELIABILITY.assumptions(model)]
+    return Solution(
+        reliability=outcome.works,
+        unreliability=outcome.fails,
+        method=DECISION_DIAGRAM,
+        cores=ReadOnly({DECISION_DIAGRAM: 1}),
+        time=outcome.time,
+        time_unit=model.clock.unit,
+        source=model.source,
+        sink=model.sink,
+        irrelevant=irrelevant_blocks(model, mission.structure),
+        notes=about(RELIABILITY.name, notes),
+        _overview=overview(model),
+        _reduced=False,
+        _outcome=outcome,
+        terminals=model.terminals or (model.source, model.sink),
+        _is_in_percent=RELIABILITY.is_in_percent(model),
+        phases=mission.rows(time),
+        _mission_end=model.time if if_partial else None,
+    )
+
+
+def _judged(
+    solution: Solution, measure: Measure, outcome: Outcome, model: Model, require: float | str | None
+) -> Solution:
+    """Return the solution with the verdict on its requirement, if it has one."""
     if require is None and model.requirement is None:
         return solution
     from .verdicts import with_verdict  # only now, since a plain solve must start quickly

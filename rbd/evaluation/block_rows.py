@@ -21,8 +21,11 @@ from ..laws.basic_events import MayStartFailed
 from ..laws.groups import group_birnbaum, group_pair
 from ..laws.law import Law
 from ..laws.renewed import Renewed, RenewedInTurn
+from ..markup.numbers import quantity_text
 from ..model.blocks import Block
 from ..model.model import Model
+
+_ROUNDING = 1e-12  # a time may pass the end of a mission by this share, which a change of unit can add to it
 
 
 class BlockRows:
@@ -120,13 +123,27 @@ class BlockRows:
 
     @property
     def varies(self) -> bool:
-        """Whether any block's reliability depends on time."""
-        return any(law.varies for law in self.laws)
+        """Whether any block's reliability depends on time, or what is needed of the blocks does."""
+        return any(law.varies for law in self.laws) or bool(self.model.phases)
+
+    def refuse_past_end(self, time: float) -> None:
+        """Refuse a time after the last phase of a mission, since nothing says what is needed then."""
+        phases = self.model.phases
+        if phases and time > phases[-1].end * (1 + _ROUNDING):
+            unit = self.model.clock.unit
+            raise InputError(
+                f"the time {quantity_text(time, unit)} is past the end of the mission, whose phases last "
+                f"{quantity_text(phases[-1].end, unit)}",
+                "Give an earlier time, or none for the whole mission; or lengthen a phase.",
+                file=self.model.file,
+            )
 
     def mission_time(self, time: Any) -> float | None:
         """Return the time asked for, or else the model's own. With neither, return None if no block needs one."""
         found = self.model.time_or_default(time)
-        if found is None and self.varies:
+        if found is not None:
+            self.refuse_past_end(found)
+        elif self.varies:
             hint = "Give one with --time, such as --time 1000 or --time 1y, or set time= in the model."
             if self.having(lambda block: block.tests):
                 hint += " With its proof tests, 'rbd pfd' needs none."

@@ -206,11 +206,14 @@ def _has_several_schedules(cause: Block) -> bool:
 def ignored_notes(model: Model, option: str) -> list[Note]:
     """Return the notes on a reliability that leaves repair out. They name `option` as the way to include it."""
     notes = ignored_capacity_notes(model) + dependence_notes(model, repair=False) + renewal_notes(model)
+    test_option = "'rbd pfd'"
+    if model.phases:  # only a simulation has both phases and repair
+        option = test_option = "'rbd simulate --repair'"
     if levels := _having(model, is_service_level):
         text = f"the availability of {listed(levels)} counts as a fixed chance of working throughout"
         notes.append(caution(text, levels))
     if tested := _having(model, lambda block: block.tests):
-        text = "proof tests and repair are ignored in the reliability; 'rbd pfd' takes them into account"
+        text = f"proof tests and repair are ignored in the reliability; {test_option} takes them into account"
         notes.append(Note(NoteKind.OMISSION, text, tested))
     elif repaired := _having(model, lambda block: block.mttr is not None):
         text = f"repair is ignored in the reliability; {option} takes it into account"

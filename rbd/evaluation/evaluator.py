@@ -9,7 +9,7 @@ A *pair* is (works, fails): the probabilities of working and of having failed. `
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -36,6 +36,9 @@ from .block_rows import BlockRows
 from .dependence import dependent_groups_of
 from .periodic import Kinks
 from .snapshots import Snapshot
+
+if TYPE_CHECKING:
+    from .mission import Mission
 
 _UNDERFLOWING = 1e-250  # below this reliability, the density may underflow, and floats cannot give the hazard
 
@@ -120,13 +123,17 @@ class Lifetime(Protocol):
 
 
 class Evaluator:
-    """A model with its structure, which is compiled when it is first needed."""
+    """A model with its structure, which is compiled when it is first needed.
+
+    A model with phases has no one structure. It has a `mission`, which gives `pair`, `outcome` and `curves`.
+    """
 
     def __init__(self, model: Model, method: str = AUTO, structure: Structure | None = None) -> None:
         """Pass a `structure` to evaluate a part of the system, or to reuse one where only the data has changed."""
         self.model = model
         self.method = method
         if structure:
+            model.refuse_phases("the reliability of a part on its own", "'rbd importance' gives each part's share.")
             self.structure = structure
 
     @cached_property
@@ -134,7 +141,19 @@ class Evaluator:
         return structure_of(self.model, self.method)
 
     @cached_property
+    def mission(self) -> "Mission":
+        """The mission of a model with phases."""
+        from .mission import Mission  # only now, since a model without phases must start quickly
+
+        if self.method != AUTO:
+            self.model.refuse_phases(f"--method {self.method}", "Leave it out: phases have one exact method.")
+        with blaming(self.model.file):
+            return Mission(self.model)
+
+    @cached_property
     def block_rows(self) -> BlockRows:
+        if self.model.phases:
+            return self.mission.block_rows
         with collector_paused():
             return BlockRows(self.model, self.structure.blocks)
 
@@ -154,6 +173,8 @@ class Evaluator:
 
     def pair(self, t: Array) -> Pair:
         """Return the system's reliability and unreliability, each in the shape of `t`."""
+        if self.model.phases:
+            return self.mission.pair(t)
         if not self.dependent_groups:
             return self.over(t, self.block_rows.pairs)
         with blaming(self.model.file):
@@ -204,6 +225,7 @@ class Evaluator:
 
     def bounded_outcome(self, time: Any) -> Outcome:
         """Return the exact outcome if the budget allows, and otherwise bounds, with the figures at their worse end."""
+        self.model.refuse_phases("--bounds", "Leave it out for the exact answer, or estimate it with 'rbd simulate'.")
         when = self.block_rows.mission_time(time)
         state = self.snapshot(np.array([when or 0.0]))
         # Bounds need independent blocks, and they help only with a core (a piece that does not reduce to series,
@@ -217,6 +239,8 @@ class Evaluator:
 
     def _can_fail(self, t: Array) -> bool:
         """Say whether the system fails when every block that can have failed by this time has."""
+        if self.model.phases:
+            return self.mission.can_fail(float(t[0]))
         # This is 1 for a unit that is certain to work, and 0 for any other.
         certain = (self.block_rows.life_pairs(t)[1] == 0).astype(float)
         return bool(self.structure.evaluate(*self.block_rows.grouped(certain, 1 - certain, of_lives=True))[1][0])
@@ -224,6 +248,7 @@ class Evaluator:
     @property
     def kinks(self) -> list[float]:
         single = {kink for law in self.block_rows.lives for kink in law.kinks}
+        single.update(phase.end for phase in self.model.phases)
         renewed = [unit for units in self.block_rows.renewed.values() for unit in units]
         if not renewed:
             return sorted(single)
@@ -239,18 +264,26 @@ class Evaluator:
 
     def _pair_and_density(self, t: Array, *, each_exact: bool) -> tuple[Array, Array, Array]:
         """Return the system's R, Q and density. `each_exact` is as for `Structure.sensitivity`."""
+        if self.model.phases:
+            return *self.mission.pair(t), self.mission.density(t)
         return self.snapshot(t, with_frequency=True).frequencies(each_exact=each_exact)[:3]
 
     def curves(self, t: Array) -> Curves:
-        """Return the reliability, the density, the hazard and the other curves at a row of times."""
+        """Return the reliability, the density, the hazard and the other curves at a row of times.
+
+        With phases, the density and the hazard are those within a phase, and leave out the steps between phases.
+        """
         with blaming(self.model.file), quiet():
-            parts = [self._pair_and_density(chunk, each_exact=len(t) < 10) for chunk in self.chunks(t)]
+            chunks = [t] if self.model.phases else self.chunks(t)  # a mission divides the times for itself
+            parts = [self._pair_and_density(chunk, each_exact=len(t) < 10) for chunk in chunks]
             works, fails, density = map(np.concatenate, zip(*parts))
             undefined = np.isnan(density) & (t == 0)
             if undefined.any():
                 density[undefined] = self._density_at_birth()
             hazard = density / works
             cumulative = minus_log(works, fails)
+            if self.model.phases:
+                return Curves(works, fails, density, np.where(works < _UNDERFLOWING, np.nan, hazard), cumulative)
             for chunk in self.chunks(np.flatnonzero(works < _UNDERFLOWING)):
                 if len(chunk) and not self.dependent_groups:
                     hazard[chunk], cumulative[chunk] = self._far_tail(t[chunk])

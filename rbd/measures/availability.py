@@ -25,6 +25,7 @@ class Availability(Measure):
     success_key = "availability"
 
     def view(self, evaluator: Evaluator, time: Any) -> View:
+        self.refuse_phases(evaluator.model)
         # The model's own time is that of a mission. Only a time that is asked for here replaces the long run.
         if time is None:
             return View(self, evaluator, None, RepairedSystem(evaluator))
@@ -36,6 +37,7 @@ class Availability(Measure):
         return notes + proof_test_notes(model) + planned_work_notes(model)
 
     def independent_moment(self, evaluator: Evaluator, time: Any) -> float | None:
+        self.refuse_phases(evaluator.model)
         # The fast path holds only for the long run of independent blocks, each at MTTF/(MTTF + MTTR), for which
         # infinity stands. Tests, planned work and the wait for a spare all change that.
         is_special = evaluator.block_rows.having(lambda block: block.tests or block.maintenance or block.spares)

@@ -44,10 +44,12 @@ class CapacityMeasure(Measure):
         from ..evaluation.capacity.system import CapacitySystem
         from ..formats.demands import read_demand
 
+        self.refuse_phases(evaluator.model)
         has_demand = self.demand is not None and evaluator.model.has_capacities
         return CapacitySystem(evaluator, time, read_demand(self.demand, evaluator.model) if has_demand else None)
 
     def view(self, evaluator: Evaluator, time: Any) -> "CapacityView":
+        self.refuse_phases(evaluator.model)
         # The model's own time is that of a mission. Only a time that is asked for here replaces the long run.
         return CapacityView(self, evaluator, None if time is None else evaluator.model.time_or_default(time))
 

@@ -64,6 +64,13 @@ class Measure(ABC):
         """
         return None
 
+    def refuse_phases(self, model: Model) -> None:
+        """Refuse a mission in phases. Every measure but the reliability calls this before it does any work."""
+        model.refuse_phases(
+            f"the {self.title}",
+            "'rbd solve' gives the mission's reliability, and 'rbd simulate --repair' estimates it with repair.",
+        )
+
     def caption(self, view: "View") -> str:
         """Return the line that states the figure under a drawing."""
         outcome = view.outcome()
@@ -77,6 +84,7 @@ class Measure(ABC):
     def ranked_view(self, evaluator: Evaluator, time: Any) -> "View":
         """Return the view for a study that shares the figure out among the blocks, or refuse."""
         if not self.follows_from_block_states:
+            self.refuse_phases(evaluator.model)
             raise InputError(
                 f"the {self.title} depends on whole histories, so blocks and cut sets have no share of it",
                 "Use --availability, which ranks them by the downtime under repair.",
@@ -142,6 +150,8 @@ class View(NamedTuple):
 
     def outcome(self) -> Outcome:
         """Return the structure's value over these states."""
+        if self.evaluator.model.phases:
+            return self.evaluator.outcome(self.moment)
         if self.repairs and self.moment is None:
             works, fails = self.repairs.figures[:2]
         else:

@@ -25,6 +25,7 @@ class ReliabilityWithRepair(Measure):
     follows_from_block_states = False  # it depends on whole histories
 
     def outcome(self, evaluator: Evaluator, time: Any) -> Outcome:
+        self.refuse_phases(evaluator.model)
         return FirstFailure(evaluator, evaluator.block_rows.mission_time(time)).outcome(time)
 
     def view(self, evaluator: Evaluator, time: Any) -> View:
@@ -32,6 +33,7 @@ class ReliabilityWithRepair(Measure):
 
         They are those of the long run, or those at the mission's end if some blocks are never repaired.
         """
+        self.refuse_phases(evaluator.model)
         block_rows = evaluator.block_rows
         never_repaired = block_rows.having(lambda block: block.law and block.law.varies and not block.is_maintained)
         return AVAILABILITY.view(evaluator, block_rows.mission_time(time) if never_repaired else None)

@@ -62,6 +62,7 @@ class Pfd(Measure):
 
     def view(self, evaluator: Evaluator, time: Any) -> View:
         """Return the states from new up to the time, or to the model's own; with neither, those of the long run."""
+        self.refuse_phases(evaluator.model)
         _refuse_unread_tests(evaluator.model)
         evaluator.block_rows.refuse(
             lambda block: block.maintenance,

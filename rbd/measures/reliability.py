@@ -31,7 +31,7 @@ class Reliability(Measure):
         return ignored_notes(model, "--availability")
 
     def independent_moment(self, evaluator: Evaluator, time: Any) -> float | None:
-        if has_dependence(evaluator.model, repair=False):
+        if evaluator.model.phases or has_dependence(evaluator.model, repair=False):
             return None
         return evaluator.block_rows.mission_time(time) or 0.0
 

@@ -21,7 +21,10 @@ def suggested_measure(model: Model) -> Measure:
 
     A mission time does not change this, since leaving out the repairs of a repaired system would answer another
     question. But a system in which some blocks fail for good has no long run, so it is asked for its reliability.
+    So is a mission in phases, which has no other measure.
     """
+    if model.phases:
+        return RELIABILITY
     blocks = [block for name, block in model.blocks.items() if name not in model.unconnected]
     is_safety_function = any(block.tests for block in blocks)
     if model.requirement is not None:

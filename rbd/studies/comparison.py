@@ -4,7 +4,7 @@ A *design* is one of the models that are compared. The first is the baseline, fr
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -28,6 +28,7 @@ from ..model.notes import Note, NoteKind, about
 from ..model.quantities.values import Clock
 from .caveats import caveats
 from .compared_costs import cost_columns, cost_keys, unlike_price_notes
+from .compared_missions import differ_in_length, mission_caveats, unlike_mission_notes
 from .design_costs import DesignCosts, design_costs
 from .designs import check_units, may_depend_on_time, shared_time, warn_of_other_missions
 from .differences import UNRELATED, differences
@@ -97,7 +98,8 @@ class Comparison(Tabular):
         compared: The key of the chance of failure from which `ratio` and `difference` are taken.
         differences: For each model after the first, some lines that say how it differs from the first.
         basis: The measure: "reliability", "reliability with repair", "availability", "pfd" or "capacity".
-        time: The time that holds for all the models, or None for the long run or if no block depends on time.
+        time: The time that holds for all the models, or None for the long run, if no block depends on time, or for
+            whole missions in phases that differ in length.
         time_unit: The unit of `time` and of the cost rates.
         notes: Remarks on how the models were understood, and on what the answers leave out.
 
@@ -263,14 +265,18 @@ def compared(
             raise
     first_model, *_ = models.values()
     times = {each.name: (each.outcome.time, models[each.name].clock) for each in designs if each.depends_on_time}
-    when, clock = shared_time(times) if times else (None, first_model.clock)
+    mission_notes = unlike_mission_notes(models, time)
+    if not times or differ_in_length(models, time):
+        when, clock = None, first_model.clock
+    else:
+        when, clock = shared_time(times)
     if measure not in (AVAILABILITY, CAPACITY):  # a fixed availability belongs to no mission
         fixed = {each.name: models[each.name] for each in designs if not each.depends_on_time}
         warn_of_other_missions(fixed, when, clock)
     if any(design.costs.stated for design in designs):
         designs = [_with_costs(design, models[design.name].clock, clock) for design in designs]
     price_notes = unlike_price_notes({design.name: design.costs for design in designs})
-    notes = [*demand_notes, *price_notes, *_merged_notes(designs)]
+    notes = [*mission_notes, *demand_notes, *price_notes, *_merged_notes(designs)]
     if time is not None and not times:
         notes.append("the time makes no difference, since every block has a fixed probability")
     has_downtime = measure is AVAILABILITY and when is None and all(model.clock.is_time for model in models.values())
@@ -285,8 +291,11 @@ def compared(
         is_top_event=is_top_event,
         # "without tests or repair" sorts after "without repair", so `max` picks the words that cover every design.
         ignored=max(map(ignored_words, models.values())) if is_repair_ignored else "",
-        better_options="--pfd" if PFD in map(suggested_measure, models.values()) else "--availability or --repair",
-        caveats=caveats(measure, models.values(), [design.outcome for design in designs]),
+        better_options=_options_with_repair(models.values()),
+        caveats=(
+            *caveats(measure, models.values(), [design.outcome for design in designs]),
+            *mission_caveats(models, time),
+        ),
         is_in_percent=any(map(measure.is_in_percent, models.values())),
         verdicts=tuple(design.verdict for design in designs),
         achieved_texts=achieved_texts,
@@ -309,6 +318,13 @@ def compared(
     )
 
 
+def _options_with_repair(models: Collection[Model]) -> str:
+    """Return the way to count the repairs and tests that the reliability of these models leaves out."""
+    if any(model.phases for model in models):
+        return "'rbd simulate --repair'"
+    return "--pfd" if PFD in map(suggested_measure, models) else "--availability or --repair"
+
+
 def _solved(
     name: str, model: Model, measure: Measure, time: Any, require: float | str | None, *, is_top_event: bool
 ) -> Design:
@@ -327,6 +343,8 @@ def _solved(
         outcome = measure.outcome(evaluator, time)
         # The top event does count the repairs and tests that the reliability omits.
         notes += [note for note in measure.notes(model) if not (is_top_event and note.kind is NoteKind.OMISSION)]
+    if model.phases:
+        notes += evaluator.mission.notes(time)
     keys: dict[str, Any] = {measure.success_key: outcome.works} if measure.success_key else {}
     keys[measure.failure_key] = outcome.fails
     if is_top_event:

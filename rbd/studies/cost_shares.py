@@ -16,7 +16,6 @@ from ..evaluation.dependence import dependence_notes, proof_test_notes
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.model_notes import reading_notes
 from ..evaluation.repairs import RepairedSystem
-from ..evaluation.spare_notes import spare_notes
 from ..laws.quantiles import mean_life
 from ..measures.availability import AVAILABILITY
 from ..measures.contract import View
@@ -51,6 +50,11 @@ def purchases_of(model: Model) -> dict[str, float]:
         stock = block.spares.stock if block.spares else 0
         purchases[name] = float(resources.get("cost", 0) * (block.units[0] + stock))
     return purchases
+
+
+def refuse_phases(model: Model) -> None:
+    """Refuse a mission in phases, which has no long run and no repairs to pay for."""
+    model.refuse_phases("the cost over time", "'rbd compare' gives the purchase of each design beside its reliability.")
 
 
 def _cycle_length(block: Block) -> float:
@@ -175,4 +179,4 @@ class CostStudy:
         if stocked := [name for name, block in model.written_blocks.items() if block.spares and block.spares.stock]:
             text = "the purchase includes the spares on the shelf; a spare that is used is paid for by its repair_cost"
             notes.append(routine(f"{text} or pm_cost", stocked))
-        return list(dict.fromkeys([*notes, *spare_notes(model), *self._notes_from_new]))
+        return list(dict.fromkeys([*notes, *self._notes_from_new]))

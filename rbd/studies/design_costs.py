@@ -14,7 +14,7 @@ from ..measures.contract import Measure
 from ..model.costs import costs_of
 from ..model.model import Model
 from ..model.notes import Note, caution
-from .cost_shares import CostStudy, purchases_of
+from .cost_shares import CostStudy, purchases_of, refuse_phases
 
 _KINDS = ("cost", "repair_cost", "pm_cost")
 
@@ -68,6 +68,7 @@ def design_costs(evaluator: Evaluator, measure: Measure) -> DesignCosts:
     if not has_running_costs(model):
         return DesignCosts(purchase, None, stated, notes)
     try:
+        refuse_phases(model)
         check_own_demand(model, measure)
         study = CostStudy(evaluator, None)
         on_reading = reading_notes(model, evaluator.structure)

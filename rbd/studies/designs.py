@@ -87,8 +87,8 @@ def mission_times(models: Mapping[str, Model], axis: Clock) -> dict[str, float]:
 
 
 def may_depend_on_time(model: Model) -> bool:
-    """Tell whether any block has a lifetime law."""
-    return any(block.law and block.law.varies for block in model.blocks.values())
+    """Tell whether any block has a lifetime law, or the model has phases."""
+    return bool(model.phases) or any(block.law and block.law.varies for block in model.blocks.values())
 
 
 def shared_time(times: Mapping[str, tuple[float | None, Clock]]) -> tuple[float | None, Clock]:

@@ -1,4 +1,4 @@
-"""Say in a few lines how one model differs from another: in blocks, data, costs, votes, links and crews.
+"""Say in a few lines how one model differs from another: in blocks, data, costs, votes, links, phases and crews.
 
 Blocks and nodes are matched by name. Data are compared by what they evaluate to, so mttf=1000 and rate="0.024/d" are no
 difference. Nothing here solves a model.
@@ -24,6 +24,7 @@ from ..model.quantities.values import Clock
 from .capacity_differences import capacity_lines
 from .designs import converted
 from .matching import counterparts, link_ends, unnamed_links, with_same_copies
+from .phase_differences import phase_lines
 from .upkeep_differences import cost_lines, upkeep_changes
 
 UNRELATED = "it shares too few blocks with the first to list the differences"
@@ -65,6 +66,8 @@ def differences(first: Model, other: Model) -> list[str]:
     lines += _data_lines(first, other, shared)
     lines += cost_lines(first, other, shared, _time_scale(first.clock, other.clock))
     lines += _structure_lines(first, other, shared)
+    if first.phases or other.phases:
+        lines += phase_lines(first, other, _time_scale(first.clock, other.clock))
     lines += capacity_lines(first, other, shared)
     if first.crews != other.crews:
         lines.append(f"shared repair crews: {first.crews or 'no limit'} -> {other.crews or 'no limit'}")
@@ -135,7 +138,9 @@ class _BlockComparer:
 
     def _stated_changes(self, old: Block, new: Block) -> Iterator[str]:
         is_same_repair = _close(old.mttr, new.mttr and new.mttr * self.scale) and self._same_law(old.repair, new.repair)
-        is_same_data = is_same_repair and self._same_law(old.unit, new.unit)
+        # A law by phase also changes with the lengths of the phases, which have lines of their own.
+        is_same_by_phase = old.varies_by_phase and old.data_text() == new.data_text() and self.scale == 1
+        is_same_data = is_same_repair and (is_same_by_phase or self._same_law(old.unit, new.unit))
         if not is_same_data:
             yield self._arrow(old.data_text(), new.data_text())
         if old.units != new.units:

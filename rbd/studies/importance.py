@@ -9,7 +9,7 @@ parallel or k-of-n. An importance measure ranks blocks, whereas a `Measure` is t
 ranked for, such as its reliability.
 """
 
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
@@ -23,6 +23,7 @@ from ..evaluation.snapshots import Snapshot
 from ..measures.capacity import CapacityView
 from ..measures.contract import Measure, View
 from ..model.model import Model
+from ..model.notes import routine
 from ..model.quantities.values import choice
 from ..structure.core_gates import Core
 from ..structure.decision.completions import cut_completions
@@ -41,6 +42,7 @@ IMPORTANCES = {
     "share": "Share",
 }
 _UP_OR_DOWN_ONLY = ("fussell_vesely", "structural")  # these have no meaning for an amount that is delivered
+_ONE_STRUCTURE_ONLY = ("fussell_vesely", "structural")  # these have no meaning when each phase has its own
 _TIED = 1e-9  # shares this close, relative to the larger, are taken as equal; their own error is smaller
 _FUSSELL_VESELY_STEPS = 40_000_000  # the most work to spend on one core: about four seconds
 _LEAST_STEPS_PER_NODE = 100  # no core tried took fewer per node of its decision diagram, so a huge one is skipped
@@ -59,6 +61,7 @@ class Ranking(NamedTuple):
     time_unit: str
     notes: list[str]
     shown: Mapping[str, str]  # the labels that are shown in place of some names
+    single_point_phases: Mapping[str, tuple[str, ...]] | None = None  # the phases that each single point stops
 
     @property
     def figure_text(self) -> str:
@@ -86,6 +89,17 @@ class Ranking(NamedTuple):
         return tuple(name for name, share in shares.items() if share >= least)
 
 
+class _Terms(NamedTuple):
+    """The quantities from which the measures follow, with an entry for each block of the structure."""
+
+    birnbaum: Array
+    improvement: Array
+    fails_if_perfect: Array
+    by_cuts: Array  # the probability that some minimal cut with the block has failed
+    fails: Array  # the system's, which is the same for every block
+    structural: Array
+
+
 def rank(view: View, by: str, *, fussell_vesely: bool = False, shares: bool = True) -> Ranking:
     """Compute every block's importance measures, and order the blocks by the measure `by`.
 
@@ -96,6 +110,8 @@ def rank(view: View, by: str, *, fussell_vesely: bool = False, shares: bool = Tr
     if isinstance(view, CapacityView):
         return _rank_by_loss(view, by, shares=shares)
     model = view.evaluator.model
+    if model.phases:
+        return _rank_mission(view, by, shares=shares)
     structure = view.evaluator.structure
     notes = []
     with_cuts = fussell_vesely or by == "fussell_vesely"
@@ -105,41 +121,95 @@ def rank(view: View, by: str, *, fussell_vesely: bool = False, shares: bool = Tr
         # is 1 for a single point of failure and 0 for any other block.
         alike = np.tile([0.5, 1.0], (len(structure.blocks), 1))
         structural, critical = structure.sensitivity(alike, 1 - alike).birnbaum.T
-        can_fail = bool(fails.any())
-        system_fails = fails if can_fail else np.nan
-        if with_cuts and np.isnan(by_cuts).any():
-            notes.append("Fussell-Vesely is out of reach in a core this large, so it is left undefined there")
-        if not can_fail:
-            notes.append(f"the {view.measure.failure_title} is 0 here, so the ratios to it are undefined")
-        share = np.full(len(structure.blocks), np.nan)
-        irrelevant_share = np.nan
-        if can_fail and (shares or by == "share"):
+    if with_cuts and np.isnan(by_cuts).any():
+        notes.append("Fussell-Vesely is out of reach in a core this large, so it is left undefined there")
+    ranking = _ranking(
+        view,
+        by,
+        _Terms(birnbaum, improvement, fails_if_perfect, by_cuts, fails, structural),
+        find_shares=partial(risk_shares, view) if shares or by == "share" else None,
+        names=(structure.blocks, irrelevant_blocks(model, structure)),
+    )
+    return ranking._replace(single_points=_single_points(model, structure, critical), notes=notes + ranking.notes)
+
+
+def _rank_mission(view: View, by: str, *, shares: bool) -> Ranking:
+    """Rank the blocks for the reliability of a mission in phases."""
+    from .mission_importance import MissionImportance  # only now, since a model without phases has no use for it
+
+    model = view.evaluator.model
+    if by in _ONE_STRUCTURE_ONLY:
+        hint = "Rank by share, criticality, birnbaum, improvement, raw or rrw."
+        model.refuse_phases(f"the {IMPORTANCES[by]} importance", hint)
+    mission = view.evaluator.mission
+    found = MissionImportance(mission, view.time)
+    undefined = np.full(len(mission.structure.blocks), np.nan)
+    ranking = _ranking(
+        view,
+        by,
+        _Terms(*found.terms(), by_cuts=undefined, fails=np.array([found.fails]), structural=undefined),
+        find_shares=found.shares if shares or by == "share" else None,
+        names=(mission.structure.blocks, irrelevant_blocks(model, mission.structure)),
+    )
+    for name in _ONE_STRUCTURE_ONLY:  # they are undefined for the irrelevant blocks too
+        ranking.measures[list(IMPORTANCES).index(name)] = np.nan
+    definition = routine(
+        "a block counts as failed if it fails during the mission, at a time drawn from its own law; the "
+        "Fussell-Vesely and structural measures are undefined, since each phase has a structure of its own"
+    )
+    single_points = found.single_points()
+    return ranking._replace(
+        single_points=tuple(single_points),
+        single_point_phases=single_points,
+        notes=[*mission.notes(view.time), *ranking.notes, definition],
+    )
+
+
+def _ranking(
+    view: View,
+    by: str,
+    terms: _Terms,
+    *,
+    find_shares: Callable[[], Array] | None,
+    names: tuple[Sequence[str], Sequence[str]],
+) -> Ranking:
+    """Return the ranking, but for its single points. `names` has the structure's blocks, and the irrelevant ones."""
+    model = view.evaluator.model
+    relevant, irrelevant = names
+    notes = []
+    can_fail = bool(terms.fails.any())
+    system_fails = terms.fails if can_fail else np.nan
+    if not can_fail:
+        notes.append(f"the {view.measure.failure_title} is 0 here, so the ratios to it are undefined")
+    share = np.full(len(relevant), np.nan)
+    irrelevant_share = np.nan
+    with blaming(model.file), quiet():
+        if can_fail and find_shares:
             try:
-                share = risk_shares(view)
+                share = find_shares()
                 irrelevant_share = 0
             except LimitError as error:
                 notes.append(f"the shares are left undefined, because {error.message}")
         rows = {
-            "birnbaum": birnbaum,
-            "improvement": improvement,
-            "criticality": improvement / system_fails,
-            "fussell_vesely": by_cuts / system_fails,
-            "raw": (fails_if_perfect + birnbaum) / system_fails,
-            "rrw": system_fails / fails_if_perfect,
-            "structural": structural,
+            "birnbaum": terms.birnbaum,
+            "improvement": terms.improvement,
+            "criticality": terms.improvement / system_fails,
+            "fussell_vesely": terms.by_cuts / system_fails,
+            "raw": (terms.fails_if_perfect + terms.birnbaum) / system_fails,
+            "rrw": system_fails / terms.fails_if_perfect,
+            "structural": terms.structural,
             "share": share,
         }
-    irrelevant = irrelevant_blocks(model, structure)
     # An irrelevant block changes nothing, so its RAW and RRW are 1 and its other measures are 0.
     ratios = (0, 0, 1, 1) if can_fail else (np.nan,) * 4
     irrelevant_column = np.array([0, 0, *ratios, 0, irrelevant_share], float)
     relevant_columns = np.array([rows[name] for name in IMPORTANCES])
     measures = np.hstack([relevant_columns, np.tile(irrelevant_column[:, None], len(irrelevant))])
     return Ranking(
-        names=[*structure.blocks, *irrelevant],
+        names=[*relevant, *irrelevant],
         measures=measures,
         order=_ranked_columns(measures, by),
-        single_points=_single_points(model, structure, critical),
+        single_points=(),
         by=by,
         measure=view.measure,
         time=view.time,

@@ -36,6 +36,8 @@ def notes_on_reading(measure: Measure, evaluator: Evaluator) -> list[str]:
     """Return the notes on how the model was read. Blocks that the up/down structure leaves out may still carry flow."""
     if isinstance(measure, CapacityMeasure):
         return list(evaluator.model.notes)
+    if evaluator.model.phases:
+        return reading_notes(evaluator.model, evaluator.mission.structure)
     return reading_notes(evaluator.model, evaluator.structure)
 
 

@@ -28,6 +28,11 @@ def risk_shares(view: View) -> Array:
         for snapshot, weights in view.snapshots():
             thinned = ThinnedSystem(snapshot, weights, blocks, each_exact=each_exact)
             parts += shapley_parts(thinned.gradient, units, noise=0 if each_exact else ROUNDING)
+    return as_shares(parts)
+
+
+def as_shares(parts: Array) -> Array:
+    """Return the blocks' parts of the risk as fractions of their sum, or refuse if that is too small."""
     if not parts.sum() >= TINY:
         raise LimitError(f"the risk is below {TINY:g}, which is too small to share out", "Rank by Birnbaum's measure.")
     return parts / parts.sum()

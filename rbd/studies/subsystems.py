@@ -202,14 +202,14 @@ def subdiagram_figures(
     figures = []
     summed_shares = []
     perfect: list[set[str]] = [set()]  # the blocks to make perfect: first none, and then those of each subdiagram
-    counted = model.blocks if is_production else view.evaluator.structure.blocks
+    counted = model.blocks if is_production else view.evaluator.block_rows.names
     shared = {name for name in counted if str(model.written_data(name).get("shared")).lower() in ("true", "yes", "1")}
     for frame in frames.values():
         vertices = parts.vertices_in(frame)
         names = parts.blocks_of(vertices)
         perfect.append(names if names <= shared else names - shared)
-        # A part has no demand of its own, and so no production availability.
-        figure = None if is_production else parts.figure(vertices, view.time, view)
+        # A part has no demand of its own, and so no production availability. Nor has it a mission of its own.
+        figure = None if is_production or model.phases else parts.figure(vertices, view.time, view)
         figures.append(figure or (None, None))
         own = parts.blocks_only_at(vertices) or names
         if is_production:  # the loss of a split block is not divided among its units
@@ -227,8 +227,12 @@ def _figures_without(view: View, perfect: list[set[str]]) -> list[float]:
     """Return the system's probability of failure, or its share of lost production, with each set of blocks perfect."""
     if isinstance(view, CapacityView):
         return [view.system.loss_without(names) for names in perfect]
-    row_of = view.evaluator.structure.row_of
+    row_of = {name: row for row, name in enumerate(view.evaluator.block_rows.names)}
     rows = [[row_of[name] for name in names if name in row_of] for names in perfect]
+    if view.evaluator.model.phases:
+        from .mission_importance import MissionImportance
+
+        return list(MissionImportance(view.evaluator.mission, view.time).fails_without(rows).tolist())
     return list(view.mean(lambda snapshot: [_fails_without(snapshot, own) for own in rows]).tolist())
 
 
