@@ -18,6 +18,7 @@ from ..measures.pfd import PFD, ROUNDING, sil_text
 from ..measures.required_value import read_required
 from ..model.notes import about
 from ..model.quantities import values
+from ..studies.by_phase import mission_time_notes
 from ..studies.production import notes_on_reading, studied_measure
 from ..studies.targets.apportion import apportioned
 from ..studies.targets.goal import Goal
@@ -46,7 +47,7 @@ class Allocation(Result):
         time_unit: The model's unit of time.
         notes: Remarks on how the model was understood, and on what the answer leaves out.
         blocks: With `apportion`, a mapping for each block whose data change: `block`, the `old_rate` and the new `rate`
-            of one unit, which are None unless the rate is constant, and the new `law` in words.
+            of one running unit, which are None unless the rate is constant, and the new `law` in words.
 
     Examples:
         >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
@@ -189,17 +190,20 @@ def allocate(
         least_success += 2 * Fraction(ROUNDING) * wanted
     goal = Goal(measure, time, least_success)
     blocks: tuple[Mapping[str, Any], ...] = ()
+    changing: set[str] = set()
     with blaming(model.file):
         if vary is not None:
             parameter = vary
-            found = value_that_meets(Variable(evaluator, vary), goal)
+            variable = Variable(evaluator, vary)
+            changing = variable.attributes
+            found = value_that_meets(variable, goal)
         elif apportion:
             parameter = "Rate factor"
             found, blocks = apportioned(evaluator, goal)
         else:
             parameter = "Block availability" if measure.counts_repair else "Block reliability"
             found = identical_value(evaluator, goal)
-    assumptions: Sequence[str] = measure.notes(model)
+    assumptions: Sequence[str] = [*mission_time_notes(evaluator, time, changing), *measure.notes(model)]
     if identical and measure.counts_repair:
         assumptions = ["every block is taken as down independently"]
     if measure is PFD:

@@ -26,6 +26,7 @@ from ..measures.required_value import read_required
 from ..model.costs import costs_of
 from ..model.notes import NoteKind, about, caution
 from ..model.quantities import values
+from ..studies.by_phase import mission_time_notes
 from ..studies.design.aim import COST, Aim, read_budgets, resource_text
 from ..studies.design.ceiling import Ceiling, ceiling_of
 from ..studies.design.decisions import COPIES
@@ -101,6 +102,8 @@ def optimise(
     aim = Aim(measure, time, read_budgets(budget), None)
     if target is not None:
         aim = aim._replace(target=_least_success(target, aim))
+    if aim.is_cost_rate:
+        model.refuse_phases("the least cost rate", "Give --budget NAME=AMOUNT or --target.")
     most = _read_max_copies(max_copies)
     seconds = _read_time_limit(time_limit)
     catalogue = None if choices is None else read_catalogue(model, choices)
@@ -183,10 +186,11 @@ def _optimum(study: Study, answer: Answer, target: float | str | None) -> Optimu
     cost_rate = None
     if aim.is_cost_rate:
         cost_rate = cost_rate_of(evaluator)
-    elif _has_running_costs(study):
+    elif _has_running_costs(study) and not model.phases:
         with suppress(RBDError):  # the question was not about it
             cost_rate = cost_rate_of(evaluator)
     notes = [*answer.chosen.notes, *study.notes(answer), *notes_on_reading(measure, evaluator)]
+    notes += mission_time_notes(evaluator, aim.time)
     if outcome:
         notes += measure.view(evaluator, aim.time).notes() if measure.counts_repair else measure.notes(model)
     if outcome and measure is PFD:

@@ -7,6 +7,7 @@ Common causes complicate this. A fixed reliability cannot share a cause with law
 is given one leaves such a group, which changes the structure. The cases are therefore sorted by which members leave,
 and the model is built again once for each such pattern. Where the members of a group come to have unlike fixed
 reliabilities, and in any group but a plain one with beta, the model is built again for each case.
+In a mission in phases, that is done whenever a member of a group is given a reliability.
 """
 
 from collections.abc import Mapping
@@ -45,6 +46,8 @@ def system_pair(evaluator: Evaluator, time: Any, given: Mapping[Any, Any] | None
             raise InputError(
                 f"{quoted(name)} is one of the identical units of {quoted(split)}", "Name the whole block."
             )
+    if model.phases:
+        return _mission_pair(model, time, arrays)
     # A common cause needs no data of its own if all its members' data are replaced.
     replaced = set(arrays)
     replaced.update(unit for name in arrays for unit in model.units_of(name))
@@ -52,11 +55,7 @@ def system_pair(evaluator: Evaluator, time: Any, given: Mapping[Any, Any] | None
         if arrays.keys() >= set(members):
             replaced.update(cause.name for cause in model.cause_groups[group].causes)
     others = BlockRows(model, [name for name in evaluator.structure.blocks if name not in replaced])
-    try:
-        t, *columns = np.broadcast_arrays(_times(others, time), *arrays.values())
-    except ValueError as error:
-        raise InputError(f"the times and the blocks' arrays do not fit together: {error}") from None
-    flat = dict(zip(arrays, (column.ravel() for column in columns)))
+    t, flat = _cases(_times(others, time), arrays)
     works, fails = np.empty((2, t.size))
     is_rebuilt = np.zeros(t.size, bool)
     for group in groups:
@@ -85,6 +84,42 @@ def system_pair(evaluator: Evaluator, time: Any, given: Mapping[Any, Any] | None
             apart = Evaluator(with_data(model, dict.fromkeys(leaving, _ALONE)))
         units = _unit_pairs(apart.model, {name: column[cases] for name, column in flat.items()})
         works[cases], fails[cases] = _overridden(apart, t.ravel()[cases], units)
+    return works.reshape(t.shape), fails.reshape(t.shape)
+
+
+def _cases(times: Array, arrays: Mapping[str, Array]) -> tuple[Array, dict[str, Array]]:
+    """Return the times in the shape to which all the arrays broadcast, and each block's row of cases."""
+    try:
+        t, *columns = np.broadcast_arrays(times, *arrays.values())
+    except ValueError as error:
+        raise InputError(f"the times and the blocks' arrays do not fit together: {error}") from None
+    return t, dict(zip(arrays, (column.ravel() for column in columns)))
+
+
+def _mission_pair(model: Model, time: Any, arrays: Mapping[str, Array]) -> Pair:
+    """Return what `system_pair` does, for a mission in phases."""
+    from ..model.changes.apply import with_data  # a plain solve should not wait for these modules
+    from .mission_cases import fixed_chances, mission_pair
+
+    # Any fixed probability can hold the place of the given ones, in blocks that may have no data of their own.
+    evaluator = Evaluator(with_data(model, dict.fromkeys(arrays, 0.5)))
+    t, flat = _cases(_times(evaluator.block_rows, time), arrays)
+    times = t.ravel()
+
+    def chances_of(cases: Array) -> Array:
+        chances = evaluator.mission.chances(times[cases])
+        for row, name in enumerate(evaluator.mission.structure.blocks):
+            if name in flat:
+                chances[row] = fixed_chances(flat[name][cases], 1 - flat[name][cases], len(model.phases))
+        return chances
+
+    if any(model.blocks[name].ccf is not None or model.blocks[name].dependent_group for name in arrays):
+        works, fails = np.empty((2, t.size))
+        for case in range(t.size):
+            data = {name: float(column[case]) for name, column in flat.items()}
+            works[[case]], fails[[case]] = _rebuilt(model, data).pair(times[[case]])
+    else:
+        works, fails = mission_pair(evaluator, times, chances_of)
     return works.reshape(t.shape), fails.reshape(t.shape)
 
 

@@ -6,7 +6,7 @@ probabilities, constant rates and Weibull lives, a block's reliability then foll
 the structure solves all the samples. Any other kind of data raises `NoClosedForm`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -39,6 +39,7 @@ _NUMBERS = (
     "at",
     "mttr",
     "repair_rate",
+    "duty_cycle",
 )
 _OF_THE_GROUP = ("copies", "needed", "ccf", "shared")  # these do not affect the reliability of a single unit
 # The lifetime laws that it can work out, each with the sets of parameters by which it may be given.
@@ -111,7 +112,7 @@ def _power_of_time(key: str) -> int | None:
     return -1 if key in vocabulary.RATES else None
 
 
-class _Unit:
+class SampledUnit:
     """The data of one kind of physical unit, or of a common cause, as expressions in the uncertain parameters.
 
     Its times and rates are in the block's own time unit, which may differ from the model's.
@@ -130,7 +131,7 @@ class _Unit:
             key: sampled.tree(value, self.clock, _power_of_time(key)) for key, value in (texts | arguments).items()
         }
 
-    def pair(self, amounts: list[Array], time: float | None) -> tuple[Array, Array, Array]:
+    def pair(self, amounts: list[Array], time: Array | float | None) -> tuple[Array, Array, Array]:
         """Return for each sample the unit's reliability, its unreliability, and whether its data are in range.
 
         With a `time` of None, the first two are the long-run availability and unavailability.
@@ -143,7 +144,7 @@ class _Unit:
         # A common cause has the share beta of a member's failures, and the member keeps the rest.
         share = data.get("beta", 0.0) if self.is_cause else 1 - data.get("beta", 0.0)
         mttr: Any = 1 / data["repair_rate"] if "repair_rate" in data else data.get("mttr")
-        probabilities = [key for key in data if key in vocabulary.PROBABILITIES and key != "beta"]
+        probabilities = [key for key in data if key in vocabulary.PROBABILITIES and key not in ("beta", "duty_cycle")]
         rate: Any  # an array of samples, or one number if the rate uses no uncertain parameter
         if probabilities:
             kind = probabilities[0]
@@ -169,10 +170,11 @@ class _Unit:
             rate = data["fit"] * 1e-9 / float(self.clock.length_of("hours"))
         else:
             rate = data["rate"] if "rate" in data else 1 / data.get("mttf", data.get("mean", np.nan))
+        duty = data.get("duty_cycle", 1.0)
         if time is None:
-            odds = share * rate * mttr
+            odds = share * duty * rate * mttr
             return 1 / (1 + odds), odds / (1 + odds), valid & np.isfinite(odds)
-        t = time / self.length
+        t = duty * time / self.length
         hazard = share * ((t / data["scale"]) ** data["shape"] if "shape" in data else rate * t)
         return np.exp(-hazard), -np.expm1(-hazard), valid & (hazard >= 0)
 
@@ -181,39 +183,38 @@ class SampledBlocks:
     """A system whose probability of failure can be found for whole arrays of samples.
 
     The constructor raises `NoClosedForm` if the measure or the data do not allow that.
+
+    Attributes:
+        cells: The number of values that one sample needs.
     """
 
     def __init__(self, evaluator: Evaluator, sampled: SampledParameters, measure: Measure, time: Any) -> None:
         model = evaluator.model
         block_rows = evaluator.block_rows
         uncertain_names = model.parameters.uncertain_names
-        uses = parameters_by_attribute(model)
         moment = measure.independent_moment(evaluator, time)
         # The arrays need independent blocks, and a mission time and counts that are the same in every sample.
-        if moment is None or any(uncertain_names & uses.get(key, set()) for key in ("time", *vocabulary.COUNTS)):
+        if moment is None:
             raise NoClosedForm
+        refuse_uncertain(model, ("time", *vocabulary.COUNTS))
         ((state, _),) = measure.view(evaluator, time).snapshots()
         self.structure = evaluator.structure
-        self.sampled = sampled
+        self.cells = self.structure.size
         self.base = state.works, state.fails  # blocks with no uncertain data keep these in every sample
         self.time = None if moment == np.inf else moment  # an infinite moment means the long run
-        data = _unit_data(model)
+        data = unit_data(model)
         # Blocks with the same data are worked out once. Each kind has the structure's rows of its blocks.
-        kinds: dict[tuple[Any, ...], tuple[_Unit, list[int]]] = {}
+        kinds: dict[tuple[Any, ...], tuple[SampledUnit, list[int]]] = {}
         for row, (name, block) in enumerate(zip(block_rows.names, block_rows.blocks)):
-            if _is_uncertain(data[name], uncertain_names=uncertain_names):
+            if is_uncertain(data[name], uncertain_names=uncertain_names):
                 key = (block.copies, block.needed, block.is_common_cause, str(data[name]))
                 if key not in kinds:
-                    kinds[key] = _Unit(data[name], sampled, is_cause=block.is_common_cause), []
+                    kinds[key] = SampledUnit(data[name], sampled, is_cause=block.is_common_cause), []
                 kinds[key][1].append(row)
         self.kinds = [(unit, (copies, needed), rows) for (copies, needed, *_), (unit, rows) in kinds.items()]
 
-    def fails(self, scores: Array) -> Array:
-        """Return the system's probability of failure for each column of scores, or NaN if a value is out of range."""
-        return self.fails_at(self.sampled.amounts(scores))
-
     def fails_at(self, amounts: list[Array]) -> Array:
-        """Return the same as `fails`, from the parameters' values in place of their scores."""
+        """Return the system's probability of failure in each sample, or NaN if a value is out of range."""
         count = len(amounts[0])
         works, fails = (chances.repeat(count, axis=1) for chances in self.base)  # blocks by samples
         valid = np.ones(count, bool)
@@ -227,7 +228,14 @@ class SampledBlocks:
         return np.where(valid, self.structure.evaluate(works, fails)[1], np.nan)
 
 
-def _unit_data(model: Model) -> dict[str, dict[str, Any]]:
+def refuse_uncertain(model: Model, keys: Iterable[str]) -> None:
+    """Raise `NoClosedForm` if any of these attributes uses an uncertain parameter, anywhere in the model."""
+    uses = parameters_by_attribute(model)
+    if any(model.parameters.uncertain_names & uses.get(key, set()) for key in keys):
+        raise NoClosedForm
+
+
+def unit_data(model: Model) -> dict[str, dict[str, Any]]:
     """Return the attributes of one unit of each block, as written. A common cause gets those of its members."""
     uncertain_names = model.parameters.uncertain_names
     data = {
@@ -236,7 +244,7 @@ def _unit_data(model: Model) -> dict[str, dict[str, Any]]:
     }
     for group in model.cause_groups.values():
         first, *others = (data[name] for name in group.members)
-        if not _is_uncertain(first, *others, uncertain_names=uncertain_names):
+        if not is_uncertain(first, *others, uncertain_names=uncertain_names):
             continue
         # The arrays know only the plain split by beta, which needs members that are alike in every sample.
         if not group.is_plain or any(other != first for other in others):
@@ -245,6 +253,6 @@ def _unit_data(model: Model) -> dict[str, dict[str, Any]]:
     return data
 
 
-def _is_uncertain(*data: Mapping[str, Any], uncertain_names: set[str]) -> bool:
+def is_uncertain(*data: Mapping[str, Any], uncertain_names: set[str]) -> bool:
     """Tell whether any value in these sets of attributes uses an uncertain parameter."""
     return any(not uncertain_names.isdisjoint(words_in(value)) for given in data for value in given.values())

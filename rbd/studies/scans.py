@@ -19,6 +19,7 @@ from ..model import vocabulary
 from ..model.notes import Note, about, caution
 from ..model.quantities.flows import PERCENT, read_flow
 from ..model.quantities.values import whole
+from .by_phase import mission_time_notes
 from .caveats import caveats
 from .held_demand import with_demand_held
 from .production import too_small_notes
@@ -247,6 +248,7 @@ def scanned(variable: Variable, values: Iterable[Any], measure: Measure, time: A
         *variable.notes,
         *_label_notes(variable, labels),
         *demand_notes,
+        *mission_time_notes(variable.evaluator, time, variable.attributes),
     ]
     label = next(iter(labels), None)
     times = {outcome.time for outcome in outcomes}

@@ -12,7 +12,7 @@ import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -30,12 +30,16 @@ from ..model import vocabulary
 from ..model.changes.apply import with_sampled_parameters
 from ..model.notes import NoteKind, about, caution
 from ..model.quantities import values
+from .by_phase import mission_time_notes
 from .caveats import caveats
 from .held_demand import with_demand_held
 from .production import outcome_without_noise, too_small_notes
 from .sampled_blocks import NoClosedForm, SampledBlocks, SampledParameters
 from .variable import evaluator_like, parameters_by_attribute
 from .varied_flows import flow_text, label_of_parameter, rounded
+
+if TYPE_CHECKING:
+    from .sampled_missions import SampledMission
 
 QUICK_DRAWS = 100_000  # the default number of samples, where they are solved over arrays
 SLOW_DRAWS = 1_000  # the default number where the model is built again for each
@@ -209,25 +213,37 @@ class UncertaintyStudy:
         uses = parameters_by_attribute(self.model)
         changing = {key for key, names in uses.items() if names & parameters.uncertain_names}
         self.measure, self.demand_notes = with_demand_held(measure, evaluator, time, changing)
+        self._has_uncertain_end = time is None and "phases" in changing
         self.flow_parameters = set().union(*(uses.get(key, ()) for key in vocabulary.FLOWS))
         self.point: Outcome = outcome_without_noise(self.measure, evaluator, time)
         self.demand_notes += too_small_notes(self.measure, evaluator, time)
+        self.time_notes = mission_time_notes(evaluator, time, changing)
         self.outcomes: list[Outcome] = []  # of the samples that were solved one by one
         self.blocks = self._over_arrays()
         self.first_error: RBDError | None = None
 
-    def _over_arrays(self) -> SampledBlocks | None:
+    def _over_arrays(self) -> "SampledBlocks | SampledMission | None":
         """Return the fast path over arrays, or None if it does not apply.
 
         It is used only if it gives the right figure at the parameters' means. Floating point can spoil that: it cannot,
         for example, take 1 - r for an r of 1 - 1e-20.
         """
         with suppress(NoClosedForm, RBDError):
-            blocks = SampledBlocks(self.evaluator, self.sampled, self.measure, self.time)
+            blocks: SampledBlocks | SampledMission
+            if self.model.phases:
+                from . import sampled_missions  # a model without phases should not wait for it
+
+                blocks = sampled_missions.SampledMission(self.evaluator, self.sampled, self.point.time or 0.0)
+            else:
+                blocks = SampledBlocks(self.evaluator, self.sampled, self.measure, self.time)
             means = [np.array([float(self.model.parameters.values[name].amount)]) for name in self.sampled.names]
             if math.isclose(blocks.fails_at(means)[0], self.point.fails, rel_tol=1e-5):
                 return blocks
         return None
+
+    def _solved(self, scores: Array) -> Array:
+        """Return the probability of failure for each column of scores, or NaN if a value is out of range."""
+        return self.blocks.fails_at(self.sampled.amounts(scores)) if self.blocks else self._one_by_one(scores)
 
     def _one_by_one(self, scores: Array) -> Array:
         """Return the probability of failure for each column of scores, by building a model for each.
@@ -263,7 +279,6 @@ class UncertaintyStudy:
         """
         generator = np.random.default_rng(seed)
         width = len(self.sampled.draws)
-        solve = self.blocks.fails if self.blocks else self._one_by_one
         step = max(_FEWEST_AT_ONCE, _CELLS // self._cells) if self.blocks else _SLOW_BATCH
         fails = np.empty(count)
         kept_count = min(count, max(1000, _KEPT_SCORES // width))
@@ -274,7 +289,7 @@ class UncertaintyStudy:
             end = first + step
             scores = generator.standard_normal((min(step, count - first), width))
             kept[first:end] = scores[: len(kept[first:end])]
-            fails[first:end] = solve(scores.T.copy())
+            fails[first:end] = self._solved(scores.T.copy())
             # Only the first hundred batches are checked, and with a wide margin, so that chance cannot stop a study.
             dropped = int(np.isnan(fails[:end]).sum()) if first < 100 * step else 0
             if dropped > 20 and dropped > 4 * _MOST_DROPPED * end:
@@ -283,8 +298,9 @@ class UncertaintyStudy:
 
     @property
     def _cells(self) -> int:
-        """The number of values that one sample needs."""
-        return self.evaluator.structure.size + len(self.sampled.names)
+        """The number of values that one sample needs, where they are solved over arrays."""
+        assert self.blocks
+        return self.blocks.cells + len(self.sampled.names)
 
     def _default_count(self) -> int:
         """Return the number of samples to take if the user gave none."""
@@ -304,7 +320,7 @@ class UncertaintyStudy:
             raise LimitError(f"it takes at most {limits.DRAWS:,} draws", "Ask for fewer samples.")
         everything, scores = self._figures(count, seed)
         valid = ~np.isnan(everything)
-        own_notes: list[str] = [*self.demand_notes, *self.measure.notes(self.model)]
+        own_notes: list[str] = [*self.demand_notes, *self.time_notes, *self.measure.notes(self.model)]
         bounded = sum(outcome.bounds is not None for outcome in self.outcomes)
         if self.point.bounds or bounded:
             where = [f"in {bounded:,} draws"] if bounded else []
@@ -339,7 +355,7 @@ class UncertaintyStudy:
             samples=len(fails),
             seed=seed,
             basis=self.measure.name,
-            time=self.point.time,
+            time=None if self._has_uncertain_end else self.point.time,
             time_unit=self.model.clock.unit,
             notes=about(self.measure.name, (*notes, *own_notes)),
             _measure=self.measure,

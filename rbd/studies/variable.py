@@ -1,10 +1,11 @@
 """One value of a model that a study changes: a named parameter, or an attribute of a block or a subdiagram."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
-from ..base.errors import InputError, blaming, listed, quoted, warn
+from ..base.errors import InputError, RBDError, blaming, listed, quoted, warn
 from ..evaluation.evaluator import Evaluator
 from ..measures.capacity import CapacityMeasure
 from ..measures.contract import Measure
@@ -14,6 +15,8 @@ from ..model.capacities import capacities_of
 from ..model.changes.addresses import address_of, perfect_link, subdiagram_address
 from ..model.changes.apply import changed, check_variable
 from ..model.changes.restating import law_of, meant_key
+from ..model.description import setting
+from ..model.merging import by_canonical_name
 from ..model.model import Model
 from ..model.notes import caution
 from ..model.other_units import dimension_in_other_units, dimension_of
@@ -23,12 +26,15 @@ from ..model.quantities.parameters import needed_for, read_definitions, unknown_
 from ..model.quantities.values import literal
 from ..model.recipe import BlockData, Change
 from ..model.vocabulary import canonical
+from .by_phase import flattened_by, votes_by_phase
 from .varied_flows import capacity_of, label_of_parameter
 
 
 def evaluator_like(evaluator: Evaluator, new: Model) -> Evaluator:
     """Return an evaluator for a changed model. It shares the compiled structure, unless that has changed too."""
     old = evaluator.model
+    if old.phases or new.phases:
+        return Evaluator(new)  # the structures of missions are shared by their shape, wherever they are compiled
     is_same = new.network is old.network or (
         (new.votes, new.node_blocks, new.link_blocks) == (old.votes, old.node_blocks, old.link_blocks)
         and [*new.blocks] == [*old.blocks]
@@ -45,6 +51,11 @@ def parameters_by_attribute(model: Model) -> Mapping[str, set[str]]:
     for own in (description.attributes, *description.nodes.values(), *(own for *_, own in description.edges)):
         for key in (key for key in own if canonical(key) in vocabulary.NUMERIC):
             words.setdefault(canonical(key), set()).update(words_in(own[key]))
+    if model.phases:
+        from ..model.phases.values import split_entries
+
+        lengths = [length for _, length in split_entries(setting(description.attributes, "phases"), "=:") or ()]
+        words["phases"] = set(words_in(lengths))
     return {key: set(needed_for(found, model.parameters.definitions)) for key, found in words.items()}
 
 
@@ -77,6 +88,7 @@ class Variable:
             self.key = subdiagram[1]
             self.attributes = {self.key}
             self.power = 0
+            self._refuse_flattened_vote()
         elif name.endswith(".capacity") and perfect_link(self.model, name.removesuffix(".capacity")) is not None:
             self.key = "capacity"
             self.attributes = {self.key}
@@ -91,6 +103,7 @@ class Variable:
         self.name = name
         self.notes: list[str] = []
         self.key = None
+        self.phase: str | None = None  # the one phase whose value of `key` is varied
         self.blocks: list[str] = []  # the blocks whose `key` is varied; none for a subdiagram or a perfect link
         self.is_in_law = False  # whether `key` is a parameter of a lifetime law, such as a Weibull shape
         self.beside: dict[str, Any] = {}  # further settings that go with every value
@@ -131,6 +144,7 @@ class Variable:
             raise InputError(
                 "a vote is two numbers, and only one can be varied", f"Vary {voter}.copies or {voter}.needed."
             )
+        self.phase = address.phase
         self.is_in_law = self.key in law_of(written)[1]
         self.attributes = {"life" if self.is_in_law else self.key}
         self.power = dimension_of(self.key)
@@ -138,11 +152,42 @@ class Variable:
             self._take_in_groups()
         if self.key in vocabulary.LISTS and not self.is_in_law:
             self._refuse_lists(self.key)
-        self.addresses = [f"{block}.{self.key}" for block in self.blocks]
+        if self.phase is None and not self.is_in_law:
+            self._refuse_flattening(self.key)
+        ending = self.key if self.phase is None else f"{self.key}.{self.phase}"
+        self.addresses = [f"{block}.{ending}" for block in self.blocks]
         block = model.blocks.get(self.blocks[0])
         is_constant_rate = self.key in ("rate", "mttf", "fit") and not self.is_in_law
-        if is_constant_rate and block and block.unit and block.unit.rate is None:
-            self.notes.append(f"a constant rate replaces the data of {quoted(self.blocks[0])}, {block.unit.describe()}")
+        law = block.running_unit if block else None
+        if is_constant_rate and self.phase is None and law and law.rate is None:
+            self.notes.append(f"a constant rate replaces the data of {quoted(self.blocks[0])}, {law.describe()}")
+
+    def _refuse_flattening(self, key: str) -> None:
+        """Refuse to put one value in the place of several that are given by phase."""
+        for block in self.blocks:
+            lost = flattened_by(key, by_canonical_name(self.model.written_attributes(block)))
+            if lost:
+                example = f"{self.name.rpartition('.')[0]}.{lost}.{self.model.phases[0].name}"
+                raise InputError(
+                    f"its {lost} is given by phase, and one value of {key} would replace that in every phase",
+                    f"Vary one phase's value, as in {example}; or write the values with a named parameter, and vary "
+                    "that.",
+                    block=block,
+                )
+
+    def _refuse_flattened_vote(self) -> None:
+        """Refuse to put one count in the place of a subdiagram's counts by phase."""
+        before = votes_by_phase(self.model)
+        if self.key not in ("k", "needed") or not before:
+            return
+        after = before
+        with suppress(RBDError):  # the study reports such a fault with the value that causes it
+            after = votes_by_phase(self.at(1).model)
+        if before - after:
+            raise InputError(
+                f"{self.name} is given by phase, and one value would replace that in every phase",
+                "Write one phase's value as a named parameter, and vary that.",
+            )
 
     def _refuse_lists(self, key: str) -> None:
         """Refuse an attribute that holds several numbers, since one value would replace them all."""

@@ -13,9 +13,11 @@ from ...model import vocabulary
 from ...model.changes.apply import changed, with_data
 from ...model.description import Attributes, Edge, Subgraph, unused_name
 from ...model.model import Model
+from ...model.quantities.phase_entries import entries_text
 from ...model.reading.build import build_model
 from ...model.recipe import BlockData, Change
 from ...model.vocabulary import canonical
+from ..by_phase import votes_by_phase
 from .decisions import COPIES, Decision, Design, Kind
 
 _JUNCTION = {"junction": True}
@@ -97,7 +99,7 @@ def _split(model: Model, block: str, options: Sequence[str]) -> tuple[Model, lis
     nodes = dict(description.nodes)
     edges = list(description.edges)
     names = [unused_name(f"{block}.{option}", nodes, model.blocks) for option in options]
-    own = _without(model.written_attributes(block), (*_OF_THE_PLACE, "dir"))
+    own = _without(model.written_attributes(block), (*_OF_THE_PLACE, *vocabulary.PRESENCE, "dir"))
     own = own or {COPIES: 1}  # without any data, a link would be no block
     beside: dict[str, list[str]] = {}  # the new nodes that go with each old one
 
@@ -109,15 +111,19 @@ def _split(model: Model, block: str, options: Sequence[str]) -> tuple[Model, lis
 
     for node in (node for node, name in model.node_blocks.items() if name == block):
         is_holder = node == model.holders[block]
-        vote = {"k": model.votes[node]} if node in model.votes else {}
+        vote = {"k": _vote_of(model, node)} if node in model.votes else {}
+        presence = _presence(nodes[node])
         nodes[node] = _JUNCTION | vote
         outlet = add_node(f"{node}.out", _JUNCTION, node)
         edges = [(outlet if tail == node else tail, head, data) for tail, head, data in edges]
         for option, name in zip(options, names):
-            unit = add_node(name, own, node) if is_holder else add_node(f"{node}.{option}", {"same_as": name}, node)
+            if is_holder:
+                unit = add_node(name, own | presence, node)
+            else:
+                unit = add_node(f"{node}.{option}", {"same_as": name, **presence}, node)
             edges += [(node, unit, {}), (unit, outlet, {})]
     for position in (position for position, name in model.link_blocks.items() if name == block):
-        tail, head, _ = edges[position]
+        tail, head, attributes = edges[position]
         direction = {"dir": model.directions[position]} if position in model.directions else {}
         # A junction at each end keeps the options from counting as several inputs of a vote.
         inlet = add_node(f"{block}.in", _JUNCTION, tail)
@@ -126,7 +132,7 @@ def _split(model: Model, block: str, options: Sequence[str]) -> tuple[Model, lis
         edges.append((outlet, head, direction))
         for name in names:
             data = {**own, "name": name} if position == model.holders[block] else {"same_as": name}
-            edges.append((inlet, outlet, {**data, **direction}))
+            edges.append((inlet, outlet, {**data, **direction, **_presence(attributes)}))
     new = replace(
         description,
         nodes=nodes,
@@ -137,6 +143,18 @@ def _split(model: Model, block: str, options: Sequence[str]) -> tuple[Model, lis
         line_of=None,
     )
     return build_model(new), names
+
+
+def _vote_of(model: Model, node: str) -> int | str:
+    """Return a node's k, with a value for each phase if it varies."""
+    if node in votes_by_phase(model):
+        return entries_text({phase.name: phase.votes[node] for phase in model.phases})
+    return model.votes[node]
+
+
+def _presence(attributes: Attributes) -> dict[str, Any]:
+    """Return the phases in which one place is needed or present. Every option that is drawn there gets them."""
+    return {key: value for key, value in attributes.items() if canonical(key) in vocabulary.PRESENCE}
 
 
 def _with_names_kept(model: Model, edges: list[Edge], split: str) -> list[Edge]:

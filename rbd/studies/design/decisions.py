@@ -19,6 +19,7 @@ from ...model.changes.apply import with_data
 from ...model.merging import by_canonical_name, updated
 from ...model.model import Model, without_copy_numbers
 from ...model.voting import with_vote_checked
+from ..by_phase import flattened_by, needed_values, needs_all_error
 from ..targets.counts import refuse_resized_group
 from ..variable import Variable
 
@@ -86,7 +87,7 @@ def varied_decision(evaluator: Evaluator, name: str) -> Decision | None:
     if kind.is_fixed:
         if "backs_up" in model.blocks[blocks[0]].attributes:
             raise InputError("a spare with backs_up is always one unit", "Vary another block.", block=owner)
-        raise InputError("with needed=all, more copies only make it worse", "Give needed=K.", block=owner)
+        raise needs_all_error(model.blocks[blocks[0]].attributes, owner)
     return Decision(owner, COPIES, blocks, (kind,), model.blocks[blocks[0]].units[0])
 
 
@@ -105,6 +106,7 @@ def catalogue_decisions(model: Model, catalogue: Catalogue, *, mix: bool) -> lis
         for row in rows:
             with blaming(catalogue.file, block=name):
                 _refuse_gaps({*block.attributes, *model.stated_costs.get(blocks[0], ())}, row, rows)
+                _refuse_flattening(block, row)
                 kinds.append(_kind(model, blocks, row.option, row.data))
         may_mix = mix and len(kinds) > 1
         if may_mix:
@@ -127,12 +129,11 @@ def _kind(model: Model, blocks: Sequence[str], option: str | None, data: Mapping
         raise InputError("its copies differ in how many units they need", "Name each one.", block=blocks[0])
     attributes = with_vote_checked(model.parameters.resolved(by_canonical_name(updated(own, data))))
     lacks_needed = "needed" not in attributes
-    needs_all = str(attributes.get("needed")).strip().lower() == "all"
+    needs_all = "all" in needed_values(attributes)
     if needs_all or "backs_up" in attributes or not data.keys().isdisjoint((COPIES, "vote")):
         copies, _ = copies_from({"needed": 1, **attributes})
         return Kind(option, data, copies, is_fixed=True, lacks_needed=lacks_needed)
-    needed = attributes.get("needed", 1)
-    least, _ = copies_from({COPIES: needed, "needed": needed})
+    least = max(copies_from({COPIES: needed, "needed": needed})[0] for needed in needed_values(attributes))
     return Kind(option, data, least, lacks_needed=lacks_needed)
 
 
@@ -144,6 +145,19 @@ def _refuse_gaps(inherited: set[str], row: CatalogueRow, rows: Sequence[Catalogu
             what = keys[0] if len(keys) == 1 else "failure data"
             message = f"the option {quoted(row.option)} has no {what}, although others have"
             raise InputError(message, "Fill in the cell, with 0 if that is meant.", line=row.line)
+
+
+def _refuse_flattening(block: Block, row: CatalogueRow) -> None:
+    """Refuse one value where the block has values by phase. An option would win just by escaping the harsh phases."""
+    for key, value in row.data.items():
+        lost = flattened_by(key, block.attributes)
+        if lost and not vocabulary.is_by_phase(key, value):
+            raise InputError(
+                f"the option {quoted(row.option)} has one {key} for all phases, but the model gives {lost} by phase",
+                f'Give the option its {lost} by phase too, or as "else: VALUE" if one value is meant; or make the '
+                f"model's {lost} a single value.",
+                line=row.line,
+            )
 
 
 def refuse_unpriced_options(catalogue: Catalogue, counted: Sequence[str]) -> None:
@@ -185,7 +199,8 @@ def _subdiagram_decision(model: Model, path: str) -> Decision:
         larger = with_data(model, {f"{path}.{COPIES}": present + 1})
     except RBDError:  # it does not say how many of its copies are needed; any other fault will come up again
         return Decision(path, COPIES, (), (Kind(None, {}, 1, lacks_needed=True),), present)
-    votes = (k for name, k in larger.votes.items() if f"{path}.needed" in (name, without_copy_numbers(name)))
+    every_vote = [*larger.votes.items(), *(vote for phase in larger.phases for vote in phase.votes.items())]
+    votes = (k for name, k in every_vote if f"{path}.needed" in (name, without_copy_numbers(name)))
     needed = max(votes, default=1)
     if needed > present:
         raise InputError("with needed=all, more copies only make it worse", "Give needed=K.", block=path)

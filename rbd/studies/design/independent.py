@@ -54,6 +54,8 @@ def independent_search(space: Space, aim: Aim, priced: str | None) -> "Independe
     """Return the fast search, or None if it does not hold. `priced` is a resource that is to be made least, if any."""
     if not space.is_additive or not space.decisions:
         return None
+    if space.evaluator.model.phases:  # it matters there when a block fails, which one probability does not say
+        return None
     for decision in space.decisions:
         if decision.key != COPIES or len(decision.blocks) != 1:
             return None

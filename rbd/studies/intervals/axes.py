@@ -92,9 +92,12 @@ class Axis:
     def _mean_life(self) -> float | None:
         """Return the mean life of a unit of the first block, or None if it has no finite one."""
         block = self.variable.model.blocks.get(self.blocks[0]) if self.blocks else None
-        if block is None or block.unit is None or not block.unit.varies:
+        if block is None:
             return None
-        life = mean_life(block.unit)
+        unit = block.running_unit if self.variable.key == "replace_at" else block.unit  # an age is running time
+        if unit is None or not unit.varies:
+            return None
+        life = mean_life(unit)
         return life if 0 < life < math.inf else None
 
     def text(self, value: Value) -> str:

@@ -2,7 +2,7 @@
 
 Every block keeps its share of the failures, so the weakest blocks must gain most. A law without a constant rate has its
 hazard multiplied at every age, which turns its reliability R into R to the power of the factor. A fixed probability has
-no rate, and stays as it is.
+no rate, and stays as it is. Rates by phase are each multiplied, and duty cycles stay as they are.
 """
 
 from collections.abc import Mapping
@@ -19,6 +19,7 @@ from ...laws.basic_events import EventProbability, MayStartFailed
 from ...laws.foreign import failed_start
 from ...laws.law import Law
 from ...laws.named import Delayed, Weibull
+from ...laws.part_time import RatesByPhase
 from ...markup.result import ReadOnly
 from ...model import vocabulary
 from ...model.blocks import Block, same_law
@@ -26,6 +27,7 @@ from ...model.changes.apply import changed, with_data
 from ...model.model import Model
 from ...model.notes import caution, routine
 from ...model.quantities.block_laws import law_text
+from ...model.quantities.phase_entries import entries_text
 from ...model.recipe import BlockData, Change
 from ..held_demand import with_demand_held
 from ..production import outcome_without_noise
@@ -74,14 +76,14 @@ class RateFactor(Variable):
         self.attributes = {"life"}
         self.power = 0
         written = self.model.written_blocks
-        self.blocks = [name for name, block in written.items() if block.unit and block.unit.varies]
+        self.blocks = [name for name, block in written.items() if block.running_unit and block.running_unit.varies]
         if not self.blocks:
             raise InputError(
                 "no block has a failure rate to apportion",
                 "Add at=TIME to each reliability, or mttr to each availability; or use --identical.",
             )
         self._refuse_laws_in_other_units()
-        fixed = [name for name, block in written.items() if block.unit and not block.unit.varies]
+        fixed = [name for name, block in written.items() if block.unit and name not in self.blocks]
         if fixed:
             text = f"a fixed probability has no rate, so the factor leaves {listed(fixed)} unchanged"
             self.notes.append(caution(text, fixed))
@@ -91,9 +93,10 @@ class RateFactor(Variable):
         """Refuse a law that cannot be written anew with units, in a block that has a time unit of its own."""
         model = self.model
         for name in self.blocks:
-            law = model.blocks[name].unit
+            law = model.blocks[name].running_unit
             assert law
-            has_units = law.rate is not None or isinstance(law.law if isinstance(law, Delayed) else law, Weibull)
+            has_rates = law.rate is not None or isinstance(law, RatesByPhase)
+            has_units = has_rates or isinstance(law.law if isinstance(law, Delayed) else law, Weibull)
             if not has_units and model.home_clock(name) != model.clock:
                 raise InputError(
                     "in a block with a time unit of its own, only a constant rate or a Weibull law can be apportioned",
@@ -123,17 +126,24 @@ class RateFactor(Variable):
         keys = [key for key in (*vocabulary.SPLIT_RATES, "dormant_rate") if key in block.attributes]
         rates = {key: float(clock.rate(block.attributes[key], key)) for key in keys}
         data: dict[str, Any] = {}
-        assert block.unit
-        if block.unit.rate is None:
+        law = block.running_unit  # the block keeps its duty cycle, which must not count twice
+        assert law
+        if isinstance(law, RatesByPhase):
+            names = [phase.name for phase in self.model.phases]
+            texts = [self.text_of(float(rate) * factor, -1) for rate in law.speeds]
+            data["rate"] = entries_text(dict(zip(names, texts)))
+        elif law.rate is None:
             data["life"] = self._scaled_life(self._shared_law(block), factor)
         elif rates.keys().isdisjoint(vocabulary.SPLIT_RATES):
-            rates["rate"] = block.unit.rate
+            rates["rate"] = law.rate
         return data | {key: self.text_of(rate * factor, -1) for key, rate in rates.items()}
 
     def _shared_law(self, block: Block) -> Law:
         """Return a unit's law, as one and the same object for the like members of a common-cause group."""
-        members = [self.model.blocks[name] for name in self.model.members[block.ccf]] if block.ccf else []
-        law = next((member.unit for member in members if same_law(member, block)), block.unit)
+        running = block.running_all_the_time()
+        names = self.model.members[block.ccf] if block.ccf else []
+        members = [self.model.blocks[name].running_all_the_time() for name in names]
+        law = next((member.unit for member in members if same_law(member, running)), running.unit)
         assert law
         return law
 
@@ -169,8 +179,8 @@ def apportioned(evaluator: Evaluator, goal: Goal) -> tuple[Found, tuple[Row, ...
 
 
 def _row(name: str, before: Model, after: Model) -> Row:
-    """Return the rate of one of a block's units before and after the change, and its new law in words."""
-    old = before.blocks[name].unit
-    new = after.blocks[name].unit
+    """Return the rate of one of a block's running units before and after the change, and its new law in words."""
+    old = before.blocks[name].running_unit
+    new = after.blocks[name].running_unit
     assert old and new
     return ReadOnly({"block": name, "old_rate": old.rate, "rate": new.rate, "law": new.describe()})

@@ -10,6 +10,7 @@ from ...base import limits
 from ...base.errors import InputError, RBDError, quoted
 from ...model.cause_factors import BETA
 from ...model.quantities.values import whole
+from ..by_phase import needed_values, needs_all_error
 from ..variable import Variable
 from .goal import Found, Goal
 from .trials import Trials
@@ -81,8 +82,8 @@ def _present_count(variable: Variable) -> int:
     written = model.blocks[variable.blocks[0]].attributes if variable.blocks[0] in model.blocks else {}
     if variable.key != "copies":
         return 1
-    if str(written.get("needed")).strip().lower() == "all":
-        raise InputError("with needed=all, more copies only make it worse", "Give needed=K.", block=variable.blocks[0])
+    if "all" in needed_values(written):
+        raise needs_all_error(written, variable.blocks[0])
     has_capacity = model.holders.get(variable.blocks[0]) in model.stated_capacities  # its copies add up
     if "needed" not in written and not has_capacity:
         variable.beside = {f"{name}.needed": 1 for name in variable.blocks}

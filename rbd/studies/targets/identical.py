@@ -4,6 +4,7 @@ The search runs over the odds p/(1 - p) of that reliability p, which keep their 
 """
 
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +14,12 @@ from ...evaluation.dependence import has_dependence
 from ...evaluation.evaluator import Evaluator
 from ...markup.numbers import reliability_text
 from ...measures.capacity import CapacityMeasure
+from ...measures.reliability import RELIABILITY
 from ...model.blocks import split_warning
 from ...model.cause_factors import Factors
 from ...model.common_causes import Cause, CauseGroup
 from ...model.model import Model
+from ..mission_cases import fixed_chances, mission_pair
 from .goal import Found, Goal
 
 
@@ -24,6 +27,8 @@ def identical_value(evaluator: Evaluator, goal: Goal) -> Found:
     """Return the least reliability that meets the goal when every block has it."""
     model = evaluator.model
     measure = goal.measure
+    if measure is not RELIABILITY:
+        model.refuse_phases(f"the {measure.title}", "Allocate the mission's reliability, which needs no option.")
     if isinstance(measure, CapacityMeasure):
         raise InputError(
             "--identical is not modelled with --capacity",
@@ -38,11 +43,15 @@ def identical_value(evaluator: Evaluator, goal: Goal) -> Found:
     )
 
     def system(odds: Array) -> Pair:
+        if model.phases:
+            return _mission_pair(evaluator, odds, goal.time)
         # `over` is given odds in place of times, and passes them on in chunks.
-        return evaluator.over(odds, lambda some: _block_pairs(evaluator, some))
+        return evaluator.over(odds, lambda some: evaluator.block_rows.grouped(*_unit_pairs(evaluator, some)))
 
     odds = 0.0
-    notes = []
+    notes: list[str | None] = []
+    if model.phases:
+        notes.append("each unit is taken to fail at the start of the mission or never, whatever its rates by phase")
     if not goal.is_met(*system(np.zeros(1)))[0]:
         odds = float(crossings(lambda x: goal.is_met(*system(x)), np.array([TINY]), np.array([HUGE]))[0])
         for group in model.cause_groups.values():
@@ -64,8 +73,21 @@ def _cause_share(model: Model, cause: Cause) -> Fraction:
     return _common_share(model, group) if group.is_plain else cause.share
 
 
-def _block_pairs(evaluator: Evaluator, odds: Array) -> Pair:
-    """Return each block's reliability and unreliability, with a row for each block and a column for each of the odds.
+def _mission_pair(evaluator: Evaluator, odds: Array, time: Any) -> Pair:
+    """Return the reliability and the unreliability of a mission in phases, in the shape of the odds."""
+    model = evaluator.model
+    rows = evaluator.block_rows.rows
+
+    def chances_of(cases: Array) -> Array:
+        return fixed_chances(*_unit_pairs(evaluator, odds.ravel()[cases]), len(model.phases))[rows]
+
+    t = np.full(odds.size, evaluator.block_rows.mission_time(time))
+    works, fails = mission_pair(evaluator, t, chances_of)
+    return works.reshape(odds.shape), fails.reshape(odds.shape)
+
+
+def _unit_pairs(evaluator: Evaluator, odds: Array) -> Pair:
+    """Return one unit's two probabilities, with a row for each distinct block and a column for each of the odds.
 
     Each common cause has its share of the unreliability, and a member of its group keeps the rest.
     """
@@ -79,4 +101,4 @@ def _block_pairs(evaluator: Evaluator, odds: Array) -> Pair:
         elif block.is_common_cause:
             shares[row] = float(_cause_share(model, model.causes[name]))
     shares = np.where((odds == 0) & (shares > 0), 1.0, shares)  # a certain failure stays certain
-    return block_rows.grouped((odds + (1 - shares)) / (1 + odds), shares / (1 + odds))
+    return (odds + (1 - shares)) / (1 + odds), shares / (1 + odds)

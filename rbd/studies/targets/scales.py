@@ -10,9 +10,11 @@ from ...laws.quantiles import mean_life
 from ...markup.numbers import number_text, per, reliability_text
 from ...model import vocabulary
 from ...model.changes.restating import law_of
+from ...model.description import Attributes
 from ...model.quantities.block_laws import parameter_value
 from ...model.quantities.by_kind import read_value
 from ...model.quantities.flows import PERCENT
+from ...model.quantities.phase_entries import entries_of
 from ..variable import Variable
 from ..varied_flows import flow_text, rounded
 
@@ -126,6 +128,14 @@ def _can_be_set(variable: Variable, amount: float) -> bool:
     return False
 
 
+def _written_value(variable: Variable, attributes: Attributes, key: str) -> Any:
+    """Return the value of an attribute. Of values by phase, it is that of the phase which is varied."""
+    entries = entries_of(key, attributes[key])
+    if entries is None:
+        return attributes[key]
+    return entries[variable.phase if variable.phase in entries else "else"]
+
+
 def present_value(variable: Variable) -> Fraction | float | None:
     """Return the variable's value in the model, or something of its size; None if the model suggests none."""
     model = variable.model
@@ -144,14 +154,15 @@ def present_value(variable: Variable) -> Fraction | float | None:
         others = (values[name] / 2 for name in ("high", "scale", "sd") if name in values)
         return values[key] if values[key] or key == "mu" else next(others, None)
     with suppress(KeyError, RBDError, ValueError, OverflowError):  # the last is for an infinite time
-        return Fraction(read_value(key, block.attributes[key], model.clock))
+        return Fraction(read_value(key, _written_value(variable, block.attributes, key), model.clock))
     if key == "first_test" and block.tests:
         # This is the first test time of the first unit's first failure mode.
         return block.tests.units[0][0].schedules[0][0]
-    if key in vocabulary.RENEWALS and block.unit and block.unit.varies:
-        life = mean_life(block.unit)
+    unit = block.unit if key == "pm_interval" else block.running_unit  # only dates are on the clock
+    if key in vocabulary.RENEWALS and unit and unit.varies:
+        life = mean_life(unit)
         return life if life < math.inf else None
-    rate = block.unit.rate if block.unit else None
+    rate = unit.rate if unit else None
     if key in ("rate", *vocabulary.SPLIT_RATES):
         return rate
     implied = {"mttf": rate and 1 / rate, "mttr": block.mttr, "repair_rate": block.mttr and 1 / block.mttr}

@@ -157,8 +157,11 @@ def _weakest_block(evaluator: Evaluator, goal: Goal) -> str | None:
     """Return the block whose perfection would improve the system most."""
     view = goal.measure.view(evaluator, goal.time)
     ranked = rank(view, "improvement").top(1)
-    if any(row["improvement"] > 0 for row in ranked.values()) or not evaluator.structure.blocks:
+    if any(row["improvement"] > 0 for row in ranked.values()) or not evaluator.block_rows.names:
         return next(iter(ranked), None)
     # Several blocks in series have failed for certain, so no single one is critical.
-    fails = view.mean(lambda snapshot: snapshot.fails)
-    return evaluator.structure.blocks[int(fails.argmax())]
+    if evaluator.model.phases:
+        _, fails = evaluator.block_rows.pairs_at(evaluator.block_rows.mission_time(goal.time))
+    else:
+        fails = view.mean(lambda snapshot: snapshot.fails)
+    return evaluator.block_rows.names[int(fails.argmax())]
