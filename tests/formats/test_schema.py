@@ -18,7 +18,7 @@ VALIDATOR = jsonschema.Draft202012Validator(json.loads(make_schema.FILE.read_tex
 # What the schema's description leaves to rbd: text, counts against counts, references, and routes.
 BEYOND_A_SCHEMA = re.compile(
     "is not a number or a (known|percentage)|life must be a law with its parameters, not '|the (pdf|cdf|survival) '|time_unit must be a word .* not '|"
-    "alpha factors must add up|"
+    "alpha factors must add up|the model has no phases|which is no phase|"
     "repair must be a law with its parameters, not '|stagger must be true or false, not '|backs_up names|is more than its|but has only|not in the diagram|same_as names|circle|no route|cannot tell which node|both the source and|"
     "does not belong in a subgraph|only for constant rates|already in use|differ only in|cannot read '':"
 )
@@ -78,6 +78,13 @@ def test_each_attribute_with_each_value_in_each_place(key):
     for value in VALUES + GOOD.get(key, []):
         for document in (*placed({key.title(): value}), {"structure": "a", key: value}):
             assert_agree(document)
+
+
+@pytest.mark.parametrize("phases", ["a=1", {"a": 1}, ["a=1"], [["a", 1]], [{"name": "a", "length": "1h"}]])
+def test_a_mission_in_phases(phases):
+    document = next(placed({"rate": {"a": 1}, "copies": 2, "needed": {"else": "all"}, "needed_in": ["a"]}))
+    assert assert_agree(document | {"format": 3, "phases": phases})
+    assert not assert_agree(document | {"format": 3, "phases": {"a": 0}})
 
 
 def test_attributes_together():
@@ -153,5 +160,7 @@ def test_each_newer_attribute_in_its_own_format(key):
     if key == "vote":
         values += ["2oo3", "1 out of 2"]
     stated = {"format": make_schema.ATTRIBUTES[key].format}
+    if key in vocabulary.PRESENCE:
+        stated["phases"] = "b=1"
     documents = (next(placed(beside.get(key, tested) | {key: value})) | stated for value in [*values, "b"])
     assert {*map(assert_agree, documents)} == {True, False}

@@ -153,6 +153,8 @@ def test_the_spellings_of_a_timetable_agree(read, phases):
         (mission('part [rate=0.1, duty_cycle="crusie: 1, else: 0"]', settings=""), 5, "Did you mean 'cruise'"),
         (mission('part [copies=2,\nneeded="climb: 2"]'), 6, "needed has no value for the phase 'cruise'"),
         (mission('part [copies=2, needed="climb: 3, else: 1"]'), 5, "'climb'.*more than its 2 copies"),
+        (mission('part [q=0.1, vote="climb: 2oo3, else: 1oo3"]', settings=""), 5, "vote cannot be given by phase"),
+        (mission('part [rate=0.1, duty_cycle="climb=1, cruise=0"]', settings=""), 5, "a colon must follow"),
         (mission('part [k="climb: 1, climb: 1"]'), 5, "'climb' is given two values"),
         (mission('part [k="climb: 1, cruise: 2"]'), 5, "in the phase 'cruise', the vote needs k=2"),
         (mission("IN -> x -> part; part [k=2]; x [only_in=climb]"), 5, "in the phase 'cruise', the vote needs k=2"),

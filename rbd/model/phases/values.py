@@ -95,7 +95,7 @@ def names_in(value: Any) -> list[str]:
 def chosen_phases(value: Any, names: Sequence[str], what: str) -> frozenset[str]:
     """Return the phases that the attribute `what` lists, all of which must be among `names`."""
     if not names:
-        raise without_phases(f"it has {what}")
+        raise without_phases(f"{what} is given")
     chosen = names_in(value)
     if not chosen:
         raise InputError(f"{what} names no phase", f"The phases are {listed(names)}.")

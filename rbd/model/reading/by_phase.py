@@ -3,9 +3,10 @@
 from typing import Any
 
 from ...base.errors import InputError, quoted
+from .. import vocabulary
 from ..blocks import needed_from
 from ..description import Attributes
-from ..phases.values import by_phase, chosen_phases
+from ..phases.values import ELSE, by_phase, chosen_phases, split_entries
 from ..quantities import values
 from ..quantities.by_kind import read_value
 from ..quantities.phase_entries import in_each_phase
@@ -36,3 +37,28 @@ def phases_listed(given: Attributes, name: str, clock: Clock) -> frozenset[str] 
     if name not in given:
         return None
     return chosen_phases(given[name], [phase for phase, _, _ in clock.phases], name)
+
+
+def names_a_phase(name: str, value: Any, clock: Clock) -> bool:
+    """Tell whether some data of a block, or a k, have an entry for one of the phases, with a colon or with =."""
+    if name in vocabulary.NAMES or not (name in vocabulary.BLOCK or name in vocabulary.NUMERIC):
+        return False
+    known = {ELSE, *(phase for phase, _, _ in clock.phases)}
+    return any(phase in known for phase, _ in split_entries(value, ":=") or ())
+
+
+def check_by_phase_is_allowed(given: Attributes, clock: Clock) -> None:
+    """Refuse a value by phase on an attribute that takes none, or one that is written with = for the colons."""
+    for name, value in given.items():
+        if vocabulary.is_by_phase(name, value) or not names_a_phase(name, value, clock):
+            continue
+        if name in vocabulary.BY_PHASE:
+            raise InputError(
+                f"in {name}={quoted(value)}, a colon must follow each phase", f'Write {name}="launch: 4, else: 2".'
+            )
+        hint = f"Only these may be given by phase: {', '.join(sorted(vocabulary.BY_PHASE))}."
+        if name == "vote":
+            hint = 'Write copies=3, needed="launch: 2, else: 1".'
+        elif name in vocabulary.FAILURE_DATA:
+            hint = "Give a rate by phase, or one law with a duty_cycle by phase."
+        raise InputError(f"{name} cannot be given by phase", hint)

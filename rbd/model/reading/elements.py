@@ -141,11 +141,15 @@ class ElementReader:
     def _is_about_phases(self, name: str, value: Any) -> bool:
         """Tell whether an attribute was surely written for rbd's phases, so that it may not be set aside."""
         is_by_phase = vocabulary.is_by_phase(name, value)
-        if not (is_by_phase or name in vocabulary.PRESENCE):
-            return False
-        if self.clock.phases or (is_by_phase and name not in self.newer):
+        is_of_phases = is_by_phase or name in vocabulary.PRESENCE
+        if self.clock.phases:
+            from .by_phase import names_a_phase
+
+            return is_of_phases or names_a_phase(name, value, self.clock)
+        if is_by_phase and name not in self.newer:
             return True
-        return any(phase in str(value) for phase in self.unfit_phases)
+        words = {word.strip() for word in re.split("[,;:]", str(value))} if isinstance(value, str) else value
+        return is_of_phases and isinstance(words, Collection) and not self.unfit_phases.isdisjoint(map(str, words))
 
     def check_documentation(self, attributes: Attributes, place: str, element: Element) -> dict[str, RBDError]:
         """Refuse documentation that is no text. If the file's format lacks its name, return its fault instead."""
@@ -327,7 +331,7 @@ class ElementReader:
         except RBDError as error:
             if at_fault := self._attribute_at_fault(given):
                 self._point(error, element, at_fault)
-                if not vocabulary.is_by_phase(at_fault, given[at_fault]):
+                if not self._is_about_phases(at_fault, given[at_fault]):
                     error.hint = hint_for_value(at_fault, given) or error.hint
             raise
         if set_aside:
@@ -379,6 +383,10 @@ class ElementReader:
             raise InputError("parameters on a node needs diagram beside it", "Give them to the graph.")
         if "shared" in given:
             values.flag(given["shared"], "shared")  # only checked here; the assembly of subdiagrams uses it
+        if self.clock.phases:
+            from .by_phase import check_by_phase_is_allowed
+
+            check_by_phase_is_allowed(given, self.clock)
         given = self.parameters.resolved(given)
         data = {key: value for key, value in given.items() if key in vocabulary.BLOCK}
         if vocabulary.is_by_phase("needed", data.get("needed")):
