@@ -1,8 +1,8 @@
 """Compile a mission in phases, once for each shape, and evaluate it for any chances of its units."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -15,13 +15,15 @@ from ...model.network import Network
 from ..compile import structure_of_part
 from ..core_gates import AUTO
 from ..cores import Cores
-from ..gates import SERIES
+from ..gates import SERIES, Ring
 from ..tree import Structure
+from .closed_form import ClosedForm
 from .diagram import MissionDiagram
 from .formula import joined_formula
 from .groups import Alike, Group, Shape, alike_in, groups_of, pools_of
 from .lives import Forest, Lives, earliest
 
+V = TypeVar("V")
 # A study goes back and forth between a few shapes, or a few sets of identical units. More would only hold memory.
 _KEPT = 8
 
@@ -113,6 +115,16 @@ class MissionStructure:
         of_units = self._forest.slopes_of_units(lives, slopes)
         gradient[:, :-1] = np.cumsum(of_units[:, ::-1], axis=1)[:, ::-1]
         return gradient
+
+    def closed_form(self, ring: Ring[V], chance: Callable[[int, int, int], V], *, failure: bool = False) -> V:
+        """Return the mission's reliability in the ring, or with `failure` its unreliability.
+
+        `chance(b, first, last)` is the chance that one unit of block b fails in one of the phases from first to last.
+        """
+        # Blocks have symbols of their own, so none are counted as alike.
+        batches = self._batches(())
+        groups = [(batch.diagram, lives) for batch in batches for lives in batch.lives.T.tolist()]
+        return ClosedForm(ring, chance, self._forest, len(self.structures), failure=failure).of_mission(groups)
 
 
 _by_model: WeakKeyDictionary[Model, MissionStructure] = WeakKeyDictionary()

@@ -3,6 +3,7 @@
 The oracle reads the generated document, and shares no code with the solver or with the reader of models.
 """
 
+import math
 import random
 from contextlib import suppress
 from itertools import pairwise
@@ -14,6 +15,21 @@ import rbd
 from rbd.structure.phases.mission import mission_structure_of
 
 KINDS = ("dag", "two_way", "terminals", "pool")
+
+
+class Floats:
+    """The ring of plain numbers."""
+
+    def total(self, terms):
+        return sum(count * value for count, value in terms)
+
+    def product(self, factors):
+        return math.prod(factors)
+
+    def reused(self, value):
+        return value
+
+    named = reused
 
 
 def by_phase(rng, phases, most):
@@ -152,6 +168,9 @@ def check_mission(rng, kind):
     given = np.array([chances[name] for name in names]).reshape(len(names), len(phases) + 1, 1).repeat(2, axis=2)
     expected = np.bincount(outcome, weights, len(phases) + 1)
     assert structure.outcomes(given)[:, 1] == pytest.approx(expected, rel=1e-11, abs=0), document
+    for failure, figure in ((False, expected[-1]), (True, expected[:-1].sum())):
+        written = structure.closed_form(Floats(), lambda b, i, j: given[b, i : j + 1, 0].sum(), failure=failure)
+        assert written == pytest.approx(figure, rel=1e-11, abs=0), document
     upto = rng.randint(1, len(phases))
     for name, gradient in zip(names, structure.gradient(given, upto)):
         failure = np.bincount(fails_in[name], weights * (outcome < upto)) / chances[name]
@@ -159,7 +178,7 @@ def check_mission(rng, kind):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_outcomes_and_gradient_match_enumeration(kind):
+def test_outcomes_formulas_and_gradient_match_enumeration(kind):
     rng = random.Random(kind)
     for _ in range(20):
         check_mission(rng, kind)
