@@ -14,7 +14,7 @@ import numpy as np
 
 import rbd
 
-from . import capacity, designs, families
+from . import capacity, designs, families, phases
 from .families import Document
 from .measure import Measurement, measure
 from .trees import write_tree
@@ -53,7 +53,7 @@ NETWORK_TASKS = (
     ("bounds", "sure_grid(30)"),
     ("refusal", "sure_grid(30)"),
 )
-SUITES = ("peers", "logic", "networks", "life", "repair", "parts", "capacity", "designs", "own")
+SUITES = ("peers", "logic", "networks", "life", "repair", "parts", "capacity", "designs", "phases", "own")
 COUNTED_FROM = 0.25  # seconds; quicker rows say more about start-up than about method
 
 
@@ -271,6 +271,27 @@ def redundancy_problems(options: Namespace) -> bool:
     return proven == len(seconds) and max(gaps) < 1e-8
 
 
+def missions(options: Namespace) -> bool:
+    """Each phase's chance of failure must agree to eight digits of the largest, and rbd must finish every row."""
+    header("Model", "rbd", "RePyability", "RePyability / rbd", "Largest difference")
+    agreed = True
+    for name in (name for name in phases.MODELS if options.only in name):
+        document = families.named(name)
+        ours = measure("rbd", phases.TASK, document, options.timeout)
+        theirs = measure("RePyability", phases.TASK, document, options.timeout) if "vote" in name else Measurement()
+        verdict = ["", ""]
+        if not ours.seconds:
+            agreed = False
+        elif theirs.seconds:
+            gap = np.max(abs(theirs.answer - ours.answer)) / np.max(ours.answer)
+            verdict = [f"{theirs.seconds / ours.seconds:.0f}", f"{gap:.0e}"]
+            if not gap < 1e-8:
+                verdict[1] += " DIFFERS"
+                agreed = False
+        row(f"`{name}`", *map(cell_with_processor_time, (ours, theirs)), *verdict)
+    return agreed
+
+
 def own_tasks(options: Namespace) -> None:
     header("Model", "Question", "rbd")
     for task, name in OWN_TASKS:
@@ -349,6 +370,8 @@ def main() -> int:
     if "designs" in suites:
         agreed &= fyffe_problem(options)
         agreed &= redundancy_problems(options)
+    if "phases" in suites:
+        agreed &= missions(options)
     if "own" in suites:
         own_tasks(options)
     return 0 if agreed else 1

@@ -9,6 +9,7 @@ from typing import Any
 
 Document = dict[str, Any]
 Edges = list[list[str]]
+PHASE_LENGTH = 10
 
 
 def _data(names: Iterable[str], worst: float = 0.7, best: float = 0.99, places: int = 3) -> Document:
@@ -133,6 +134,78 @@ def plant(functions: int, supports: int) -> Document:
         votes.append({"k": rng.choice((1, 1, 2)) if len(trains) > 2 else 1, "of": trains})
     used = set(re.findall(r"\w+", repr(votes)))
     return {"nodes": _data(filter(used.__contains__, names), 0.97, 0.999, 4), "structure": {"series": votes}}
+
+
+def _phases(count: int) -> str:
+    return ", ".join(f"p{i}={PHASE_LENGTH}" for i in range(count))
+
+
+def _with_rates(document: Document, phases: int) -> Document:
+    """The document in phases, with a constant rate for each block that gives about its reliability over them all."""
+    time = phases * PHASE_LENGTH
+    nodes = {name: {"rate": round((1 - data["reliability"]) / time, 9)} for name, data in document["nodes"].items()}
+    return document | {"nodes": nodes, "phases": _phases(phases)}
+
+
+def phased_vote(units: int, phases: int) -> Document:
+    """A vote over like units named one by one, which needs fewer of them in each phase."""
+    names = [f"u{i}" for i in range(units)]
+    needs = {f"p{i}": units - 1 - i * (units // 2) // phases for i in range(phases)}
+    nodes = {name: {"rate": 1e-3} for name in names} | {"vote": {"k": needs}}
+    edges = [*_all_to_all(["IN"], names), *_all_to_all(names, ["vote"]), ["vote", "OUT"]]
+    return {"phases": _phases(phases), "nodes": nodes, "edges": edges}
+
+
+def unlike_vote(units: int, phases: int) -> Document:
+    """The same vote over units that each have a rate of their own, and so cannot be counted."""
+    document = phased_vote(units, phases)
+    return document | {"nodes": document["nodes"] | {f"u{i}": {"rate": 1e-3 + i * 1e-5} for i in range(units)}}
+
+
+def phased_stages(count: int, phases: int) -> Document:
+    """The stages, in which every tenth block is needed in only one of the phases."""
+    document = _with_rates(stages(count), phases)
+    for i, data in enumerate(list(document["nodes"].values())[::10]):
+        data["needed_in"] = f"p{i % phases}"
+    return document
+
+
+def phased_plant(functions: int, supports: int, phases: int) -> Document:
+    """The plant, in which each function is needed in from one to all but one of the phases, chosen at random."""
+    document = _with_rates(plant(functions, supports), phases)
+    nodes = dict(document["nodes"])
+    edges: list[Any] = []
+    rng = random.Random(1)
+
+    def drawn(part: Any, tail: str) -> str:
+        """Draw a part of the structure after the node `tail`, and return its last node."""
+        if isinstance(part, dict) and "series" in part:
+            for inner in part["series"]:
+                tail = drawn(inner, tail)
+            return tail
+        ends = [tail] if isinstance(part, str) else [drawn(inner, tail) for inner in part.get("of") or part["parallel"]]
+        name = f"n{len(nodes)}"
+        nodes[name] = {"same_as": part} if isinstance(part, str) else {"k": part.get("k", 1)}
+        edges.extend(_all_to_all(ends, [name]))
+        return name
+
+    def first_place(block: str) -> str:
+        return next(name for name, data in nodes.items() if data.get("same_as") == block)
+
+    tail = "IN"
+    for number, function in enumerate(document["structure"]["series"]):
+        head = f"after{number}"
+        edges.append([drawn(function, tail), head])
+        nodes[head] = {"k": 1}
+        spared = rng.sample(range(phases), rng.randint(1, phases - 1))
+        edges.append({"from": tail, "to": head, "only_in": ", ".join(f"p{i}" for i in sorted(spared))})
+        tail = head
+    # A block with data must be drawn, so the first place of each takes its data.
+    for block in document["nodes"]:
+        place = first_place(block)
+        nodes[place] = nodes.pop(block)
+        nodes |= {name: {"same_as": place} for name, data in nodes.items() if data.get("same_as") == block}
+    return {"phases": document["phases"], "nodes": nodes, "edges": [*edges, [tail, "OUT"]]}
 
 
 def sndlib(name: str, links_fail: bool) -> Document:
@@ -271,6 +344,7 @@ _FAMILIES: Sequence[Callable[..., Document]] = (
     plant,
     flow_mesh,
     flow_plant,
+    *(phased_vote, unlike_vote, phased_stages, phased_plant),
     *(repaired_plant, repaired_core, one_crew, worn_pairs, tested, mixed_grid, sure_grid, whole_grid),
 )
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from . import capacity, designs
+from . import capacity, designs, phases
 from .families import Document
 from .trees import gates_and_events
 
@@ -52,6 +52,8 @@ def rbd(task: str) -> Work:
         return partial(capacity.by_rbd, task)
     if task in designs.TASKS:
         return partial(designs.by_rbd, task)
+    if task == phases.TASK:
+        return phases.by_rbd
     questions: dict[str, Callable[[rbd.System], Any]] = {
         "number": lambda system: system.reliability(),
         "failure": lambda system: system.unreliability(),
@@ -83,13 +85,17 @@ def repyability(task: str) -> Work:
     import repyability as peer
     import repyability.network
     import repyability.rbd.bdd
+    import repyability.rbd.phased_mission
     import surpyval
 
     repyability.rbd.bdd.STEP_LIMIT = repyability.network.MAX_STATES = sys.maxsize
+    repyability.rbd.phased_mission.MAX_NODES = sys.maxsize
     if task in capacity.TASKS:
         return capacity.by_repyability
     if task in designs.TASKS:
         return partial(designs.by_repyability, task)
+    if task == phases.TASK:
+        return phases.by_repyability
 
     def model(data: Any) -> Any:
         if isinstance(data, dict) and "life" in data:
