@@ -286,9 +286,12 @@ def _fault_of(groups: list[_Group], definitions: Mapping[str, str], clock: Clock
     words = [word for own in nodes.values() for value in own.values() for word in words_in(value)]
     source = unused_name("IN", nodes)
     sink = unused_name("OUT", nodes)
+    settings = {"format": vocabulary.FORMAT, "time_unit": clock.unit, "source": source, "sink": sink}
+    if clock.phases:
+        settings["phases"] = {name: end - start for name, start, end in clock.phases}
     trial = Description(
         "",
-        attributes={"format": vocabulary.FORMAT, "time_unit": clock.unit, "source": source, "sink": sink},
+        attributes=settings,
         nodes={source: {}, **nodes, sink: {}},
         edges=[(tail, head, {}) for tail, head in pairwise([source, *nodes, sink])],
         is_assembled=True,

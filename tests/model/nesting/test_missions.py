@@ -78,6 +78,11 @@ def test_the_node_of_a_subdiagram_is_changed_by_phase(nested):
         system.with_data({"skid.needed_in": "upp"})
 
 
+def test_a_common_cause_with_rates_by_phase_spans_the_copies(nested):
+    system = nested("IN -> skid -> OUT; skid [copies=2, needed=2]", PUMP % "pump [ccf=seal, beta=0.5]")
+    assert system.reliability() == survives(0.14 * (0.5 + 2 * 0.5))
+
+
 def test_a_duty_cycle_on_a_subdiagram_is_refused(nested):
     with pytest.raises(rbd.InputError, match="duty_cycle on a subdiagram"):
         nested("IN -> skid -> OUT; skid [duty_cycle=0.5]")
