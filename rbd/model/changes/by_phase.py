@@ -29,6 +29,16 @@ def with_entries(attributes: Attributes, key: str, new: Mapping[str, Any], phase
     return phase_text(entries)
 
 
+def refuse_phases_as_attributes(name: str, data: Attributes, phases: Sequence[str]) -> None:
+    """Refuse a value by phase that is given as a block's whole data, and so does not say what it is a value of."""
+    for key in data:
+        if key in (*phases, ELSE) and not vocabulary.is_ours(key, "node"):
+            raise InputError(
+                f"its data have {quoted(key)}, which stands for a phase and is no attribute",
+                f"Name the attribute too, as in {name}.rate.",
+            )
+
+
 def flattening_warnings(name: str, old: Attributes, new: Attributes, phase: str) -> list[str]:
     """Return a warning for each value by phase that one plain value replaces. `phase` serves as an example."""
     warnings: list[str] = []

@@ -150,7 +150,10 @@ class Edit:
         law_parameters: dict[str, Any] = {}
         for key, value in request.single.items():
             key = meant_key(key, context)
-            add_once(law_parameters if key in law_of(context)[1] else new, key, value)
+            law, own_parameters = law_of(context)
+            # Rates by phase take the place of an exponential law, whose own rate is one number.
+            replaces_law = law == "exponential" and vocabulary.is_by_phase(key, value)
+            add_once(law_parameters if key in own_parameters and not replaces_law else new, key, value)
         given = {canonical(key): value for key, value in new.items()} | law_parameters
         check_block_units(self.model.home_clock(name), given, self.parameters)
         if self.model.phases:
@@ -172,9 +175,10 @@ class Edit:
 
     def _with_phases(self, name: str, old: Attributes, new: dict[str, Any], request: Request) -> dict[str, Any]:
         """Return a block's new attributes with its new entries by phase, and warn if one value replaces several."""
-        from .by_phase import flattening_warnings, with_entries
+        from .by_phase import flattening_warnings, refuse_phases_as_attributes, with_entries
 
         phases = [phase.name for phase in self.model.phases]
+        refuse_phases_as_attributes(name, request.attributes, phases)
         for key, entries in request.entries.items():
             for value in entries.values():
                 check_block_units(self.model.home_clock(name), {key: value}, self.parameters)

@@ -16,12 +16,13 @@ from ...base.errors import InputError, quoted
 from ..description import Attributes, Description
 from ..merging import by_canonical_name
 from ..model import Model
+from ..older_formats import stated_format
 from ..phases.values import by_phase, chosen_phases, phase_text
 from ..quantities.parameters import renamed, words_in
 from ..quantities.values import literal
 from ..reading.build import build_model
 from ..reading.timetable import named_lengths
-from ..vocabulary import canonical
+from ..vocabulary import canonical, newer_than
 
 _SAME_LENGTH = 1e-12  # lengths in two units of time may differ by the rounding of their conversion
 
@@ -33,13 +34,16 @@ def names_of(model: Model) -> list[str]:
 
 def built_as_a_part(description: Description, outer: Model) -> Model:
     """Return the model of a subdiagram's file, which may use the phases of the model that names it."""
-    if by_canonical_name(description.attributes).get("phases") is not None:
-        model = build_model(replace(description, is_part=True))
-        if model.phases:
-            return model
-        # A file of an older format may mean something else by `phases`.
-        ignored = f"'phases' is ignored, since {model.set_aside[None]['phases'].message}"
-        description = replace(description, warnings=[*description.warnings, ignored])
+    stated = by_canonical_name(description.attributes).get("phases")
+    if stated is not None:
+        # A file of an older format may mean something else by the word, as in phases="three, 400 V".
+        fault = "it is not a list of names with lengths of time"
+        if named_lengths(stated) or "phases" not in newer_than(stated_format(description)):
+            model = build_model(replace(description, is_part=True))
+            if model.phases:
+                return model
+            fault = model.set_aside[None]["phases"].message
+        description = replace(description, warnings=[*description.warnings, f"'phases' is ignored, since {fault}"])
     # The time of a part never counts.
     kept = {key: value for key, value in description.attributes.items() if canonical(key) not in ("phases", "time")}
     # The part is built alone only to be checked and copied, so any lengths will do.

@@ -33,7 +33,7 @@ def nested(tmp_path):
     return load
 
 
-@pytest.mark.parametrize("settings", ["", "time=5", PHASES, 'phases="up=600min, down=20h"'])
+@pytest.mark.parametrize("settings", ["", "time=5", 'phases="three, 400 V"', PHASES, 'phases="up=600min, down=20h"'])
 def test_a_subdiagram_has_the_outer_phases(nested, settings):
     assert nested("IN -> skid -> OUT", PUMP % settings).reliability() == survives(0.1 + 0.04)
 
@@ -127,6 +127,13 @@ def test_one_value_in_place_of_several_is_warned_of():
         assert system.with_data({"pump.mttf": 100}).reliability() == survives(0.3)
     with pytest.raises(rbd.InputError, match="no mttf for the other phases"):
         system.with_data({"pump.mttf.up": 100})
+
+
+def test_rates_by_phase_replace_an_exponential_law():
+    system = mission('IN -> a -> OUT; a [life="exponential(rate=0.01)"]')
+    assert system.with_data({"a.rate": "up: 0.1, else: 0"}).reliability() == survives(1)
+    with pytest.raises(rbd.InputError, match="stands for a phase"):
+        system.with_data({"a": {"up": 0.1, "else": 0}})
 
 
 def test_a_probability_replaces_a_duty_cycle():
