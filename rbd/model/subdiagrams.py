@@ -90,6 +90,10 @@ def read_use(given: Attributes, parameters: Parameters) -> SubdiagramUse:
     for text in own.values():
         parameters.value_of(text)
     counts = {key: given[key] for key in COUNTS_OF_A_USE if key in given}
+    for key in counts.keys() & vocabulary.PRESENCE:
+        from .phases.values import chosen_phases
+
+        chosen_phases(counts[key], [name for name, _, _ in parameters.clock.phases], key)  # only to check the names
     for in_phase in counts_in_each_phase(counts, parameters.clock):
         checked = with_vote_checked(parameters.resolved(in_phase))
         if "needed" in checked and "copies" not in checked:

@@ -24,7 +24,7 @@ from ..model import Model
 from ..quantities.block_laws import has_bare_times
 from ..quantities.parameters import Definitions
 from ..quantities.values import Clock, whole
-from ..vocabulary import BLOCK, FORMAT, PRESENCE, canonical, is_by_phase
+from ..vocabulary import BLOCK, PRESENCE, canonical, is_by_phase
 from ..voting import with_vote_spelt_out
 
 _UNNAMED = re.compile(r"unnamed#\d+")  # the names that blocks get if they were given as bare numbers
@@ -118,33 +118,18 @@ class _Drawing:
         leaves = _leaves_of(root)
         for leaf in leaves:
             self.reserved.update(dict.fromkeys(given_names(leaf)))
-        self.copied_whole = {leaf for leaf in leaves if isinstance(leaf, Model)}  # as opposed to subdiagrams
+        copied = [leaf for leaf in leaves if isinstance(leaf, Model)]  # as opposed to subdiagrams
         leaves += [inner for inner in map(_diagram_of, leaves) if isinstance(inner, Model)]
         if any(isinstance(leaf, Model) for leaf in leaves):
             description.attributes["time_unit"] = _shared_unit(list(reversed(leaves)))
-            self.adopt_phases(leaves)
+        missions = [leaf for leaf in reversed(leaves) if isinstance(leaf, Model) and leaf.phases]
+        if missions:
+            from .missions import adopted_phases
+
+            description.attributes |= adopted_phases(missions, copied, description.attributes["time_unit"])
         self.source = self.terminal("source", "IN")
         self.outlets: list[str] = []  # the last node of each subsystem
         self.frames: list[Subgraph] = []  # the frames that are open, outermost first
-
-    def adopt_phases(self, leaves: Sequence[Named | Model]) -> None:
-        """Give the whole the phases of the systems among its leaves, if they have any."""
-        missions = [leaf for leaf in reversed(leaves) if isinstance(leaf, Model) and leaf.phases]
-        if not missions:
-            return
-        from .missions import common_phases, stated_with_units
-
-        first = common_phases(missions)
-        attributes = self.description.attributes
-        # In an older format, whatever did not fit the phases would be ignored, and not refused.
-        attributes["format"] = FORMAT
-        attributes["phases"] = stated_with_units(first)
-        # The lengths stay as they were written if they can, so that their parameters can still be changed.
-        for part in missions:
-            written = by_canonical_name(part.description.attributes)["phases"]
-            if part in self.copied_whole and part.parameters and part.clock.unit == attributes["time_unit"]:
-                attributes["phases"] = written
-                break
 
     def new_node(self, stem: str, attributes: Attributes) -> str:
         """Add a node with a new name such as vote_3, and return that name."""

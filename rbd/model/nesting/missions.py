@@ -22,7 +22,7 @@ from ..quantities.parameters import renamed, words_in
 from ..quantities.values import literal
 from ..reading.build import build_model
 from ..reading.timetable import named_lengths
-from ..vocabulary import canonical, newer_than
+from ..vocabulary import FORMAT, canonical, newer_than
 
 _SAME_LENGTH = 1e-12  # lengths in two units of time may differ by the rounding of their conversion
 
@@ -113,8 +113,11 @@ def _disagreement(part: Model, difference: str) -> InputError:
     )
 
 
-def common_phases(parts: Sequence[Model]) -> Model:
-    """Return the first of some systems that are joined in Python, once their phases are known to be the same."""
+def adopted_phases(parts: Sequence[Model], copied: Sequence[Model], time_unit: str) -> Attributes:
+    """Return the graph's attributes for systems with phases that are joined in Python. Their phases must be the same.
+
+    The `copied` systems are no subdiagrams, so their parameters keep their names in the whole.
+    """
     first, *others = parts
     for other in others:
         is_same = names_of(other) == names_of(first) and all(
@@ -127,7 +130,22 @@ def common_phases(parts: Sequence[Model]) -> Model:
                 f"and {stated_with_units(other)} in another",
                 "Give them all the same phases.",
             )
-    return first
+    # A parameter in a length stays one of the whole, so that to change it still changes the length.
+    variable = [part for part in parts if part in copied and _has_variable_lengths(part)]
+    phases = stated_with_units(first)
+    if variable:
+        if any(part.clock.unit != time_unit for part in variable):
+            raise InputError(
+                f"the lengths of a part's phases use parameters, but do not count in {time_unit} as the whole does",
+                "Give the parts one time_unit.",
+            )
+        phases = by_canonical_name(variable[0].description.attributes)["phases"]
+    # In an older format, whatever did not fit the phases would be ignored, and not refused.
+    return {"format": FORMAT, "phases": phases}
+
+
+def _has_variable_lengths(model: Model) -> bool:
+    return not model.parameters.definitions.keys().isdisjoint(words_in_lengths(written_lengths(model, {})))
 
 
 def with_entries_renamed(value: Any, names: Mapping[str, str]) -> str:

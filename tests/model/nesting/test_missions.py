@@ -88,6 +88,18 @@ def test_a_duty_cycle_on_a_subdiagram_is_refused(nested):
         nested("IN -> skid -> OUT; skid [duty_cycle=0.5]")
 
 
+def test_an_old_file_may_mean_something_else_by_needed_in(tmp_path):
+    (tmp_path / "inner.dot").write_text("digraph { IN -> pump -> OUT; pump [r=0.9] }")
+    (tmp_path / "outer.dot").write_text('digraph { format=2; IN -> s -> OUT; s [diagram="inner.dot", needed_in=May] }')
+    with pytest.warns(rbd.RBDWarning, match="'needed_in' is ignored"):
+        assert rbd.load(tmp_path / "outer.dot").reliability() == 0.9
+
+
+def test_the_length_of_a_phase_stays_a_parameter_of_joined_systems():
+    pump = rbd.loads(PUMP % 'phases="up=10, down=span"; parameters="span=20"')
+    assert (rbd.loads(PUMP % PHASES) & pump).with_data(parameters={"span": 50}).reliability() == survives(0.2)
+
+
 def test_joined_systems_keep_their_phases():
     pump = rbd.loads(PUMP % PHASES)
     gear = mission("IN -> gear -> OUT; gear [rate=0.02, needed_in=up]")
