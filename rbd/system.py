@@ -242,15 +242,17 @@ class System(Nestable):
 
         from .symbolic.closed_forms import coefficients
 
+        self._model.refuse_phases("a polynomial in one reliability", "Use formula(), which follows the phases.")
         _issue_warnings(self._model, alike_notes(self._model))
         highest_power_first = coefficients(self._model)[::-1]
         return sympy.Poly(highest_power_first, sympy.Symbol("p"))
 
-    def minimal_paths(self, max_order: int | None = None) -> "MinimalSets":
+    def minimal_paths(self, max_order: int | None = None, *, phase: str | None = None) -> "MinimalSets":
         """Return the minimal path sets: the sets of blocks that are just enough to make the system work.
 
         Args:
             max_order: The largest number of blocks in a set. Larger sets are left out.
+            phase: For a mission, the phase whose structure is meant.
 
         Returns:
             An iterable of the sets, smallest first. Each is found only when it is asked for.
@@ -260,15 +262,16 @@ class System(Nestable):
             >>> sorted(map(sorted, cooling.minimal_paths()))
             [['a', 'valve'], ['b', 'valve']]
         """
-        from .studies.minimal_sets import MinimalSets, minimal_family
+        from .studies.minimal_sets import MinimalSets, minimal_family, model_for_sets
 
-        return MinimalSets(minimal_family(self._model, cuts=False, max_order=max_order))
+        return MinimalSets(minimal_family(model_for_sets(self._model, phase), cuts=False, max_order=max_order))
 
-    def minimal_cuts(self, max_order: int | None = None) -> "MinimalSets":
+    def minimal_cuts(self, max_order: int | None = None, *, phase: str | None = None) -> "MinimalSets":
         """Return the minimal cut sets: the sets of blocks whose failure is just enough to stop the system.
 
         Args:
             max_order: The largest number of blocks in a set. Larger sets are left out.
+            phase: For a mission, the phase whose structure is meant.
 
         Returns:
             An iterable of the sets, smallest first. Each is found only when it is asked for.
@@ -278,9 +281,9 @@ class System(Nestable):
             >>> [sorted(cut) for cut in cooling.minimal_cuts()]
             [['valve'], ['a', 'b']]
         """
-        from .studies.minimal_sets import MinimalSets, minimal_family
+        from .studies.minimal_sets import MinimalSets, minimal_family, model_for_sets
 
-        return MinimalSets(minimal_family(self._model, cuts=True, max_order=max_order))
+        return MinimalSets(minimal_family(model_for_sets(self._model, phase), cuts=True, max_order=max_order))
 
     def draw(
         self,
@@ -303,6 +306,7 @@ class System(Nestable):
         channels: bool = False,
         capacity: bool = False,
         demand: Any = None,
+        phase: str | None = None,
         **other_measure: bool,
     ) -> None:
         """Write a picture of the diagram, annotated with its figures.
@@ -327,6 +331,7 @@ class System(Nestable):
             channels: Draw each vote as its channels side by side, with its common cause in series after it.
             capacity: Show the production availability, the bottleneck and each block's share of the loss.
             demand: With `capacity`, what should be delivered: a value, a list of loads or a table's file.
+            phase: The phase of a mission to show. By default all its phases are shown, one under another.
             other_measure: The keyword that chooses any other measure, set to True.
 
         Examples:
@@ -354,6 +359,7 @@ class System(Nestable):
             page=page,
             depth=depth,
             channels=channels,
+            phase=phase,
         )
 
     def save(self, path: files.FilePath) -> None:

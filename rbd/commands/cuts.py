@@ -3,14 +3,28 @@
 from dataclasses import replace
 
 from ..base.errors import InputError
+from ..evaluation.evaluator import Evaluator
 from ..markup.numbers import quantity_text
 from ..measures.capacity import CAPACITY
 from ..measures.contract import View
 from ..measures.registry import chosen_measure
 from ..measures.reliability import RELIABILITY
 from ..model.notes import about
-from ..studies.minimal_sets import SetListing, likeliest_listing, listing, minimal_family, with_groups
+from ..studies.minimal_sets import (
+    SetListing,
+    likeliest_listing,
+    listing,
+    minimal_family,
+    model_for_sets,
+    of_phase,
+    with_groups,
+)
 from ..system import System, evaluator_of, model_of
+
+IN_A_PHASE = (
+    "a probability is the chance that all the set's blocks fail between the mission's start and the phase's end, "
+    "even if the mission has failed earlier; so it may exceed the chance of failing in this phase"
+)
 
 
 def cuts(
@@ -22,6 +36,7 @@ def cuts(
     time: float | str | None = None,
     availability: bool = False,
     pfd: bool = False,
+    phase: str | None = None,
     **other_measure: bool,
 ) -> SetListing:
     """List the minimal cut sets: the sets of blocks whose failure is just enough to stop the system.
@@ -34,6 +49,7 @@ def cuts(
         time: The mission time for the probabilities of `likeliest`. By default it is the model's own.
         availability: Take the probabilities under repair: in the long run, or at `time` if that is given.
         pfd: Take the probabilities as averages over time, as for the PFDavg.
+        phase: For a mission, the phase whose structure is meant. The probabilities are those at its end.
         other_measure: The keyword that chooses any other measure, set to True.
 
     Returns:
@@ -45,6 +61,9 @@ def cuts(
         (('valve',), ('a', 'b'))
     """
     measure = chosen_measure(availability=availability, pfd=pfd, **other_measure)
+    model = model_for_sets(model_of(system), phase)
+    if measure is not RELIABILITY:
+        model_of(system).refuse_phases(f"--{measure.option}", "Leave it out; 'rbd simulate --repair' counts repair.")
     if measure == CAPACITY:
         raise InputError(
             "cut sets stop the system altogether, and so have no probability under --capacity",
@@ -53,15 +72,17 @@ def cuts(
     if likeliest is None:
         if time is not None or measure is not RELIABILITY:
             raise InputError("the cut sets themselves do not depend on a time or on repair", "Add --likeliest N.")
-        model = model_of(system)
         family = minimal_family(model, cuts=True, max_order=max_order)
-        return with_groups(listing(family, limit, max_order), model, cuts=True)
+        return of_phase(with_groups(listing(family, limit, max_order), model, cuts=True), phase)
     if limit is not None:
         raise InputError("--likeliest sets the number of sets itself", "Leave out --limit and --count.")
-    view = measure.ranked_view(evaluator_of(system), time)
-    found = with_groups(likeliest_listing(view, likeliest, max_order), model_of(system), cuts=True)
-    notes = about(measure.name, (*_what_a_probability_is(view), *found.notes, *view.notes()))
-    return replace(found, notes=notes, _is_in_percent=measure.is_in_percent(view.evaluator.model))
+    if phase is not None and time is not None:
+        raise InputError("a phase's cut sets have their probabilities at its end", "Leave out --time.")
+    view = measure.ranked_view(evaluator_of(system) if phase is None else Evaluator(model), time)
+    found = with_groups(likeliest_listing(view, likeliest, max_order), model, cuts=True)
+    meaning = _what_a_probability_is(view) if phase is None else [IN_A_PHASE]
+    notes = about(measure.name, (*meaning, *found.notes, *view.notes()))
+    return of_phase(replace(found, notes=notes, _is_in_percent=measure.is_in_percent(model)), phase)
 
 
 def _what_a_probability_is(view: View) -> list[str]:

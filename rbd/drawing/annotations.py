@@ -37,6 +37,7 @@ from ..studies.importance import IMPORTANCES, Ranking, single_points_of_failure
 from ..studies.minimal_sets import listing, minimal_family
 from ..studies.subsystems import Subsystems
 from .causes import gathered_blocks
+from .idle import Idle
 from .joint_figures import joint_pair
 
 _LEGEND_STEPS = 5  # colour swatches, at the ends and the quarters of the scale
@@ -69,6 +70,7 @@ class Annotations:
     highlight_title: str = ""
     highlights_cut: bool = False  # whether the highlighted blocks are a minimal cut set
     is_logic_diagram: bool = False
+    is_phase: bool = False  # whether the picture shows one phase of a mission
     irrelevant: frozenset[str] = frozenset()  # the blocks that cannot change the result
     ranks: dict[str, int] = field(default_factory=dict)  # from 0, for the most important; tied blocks have the same
     scores_add_up: bool = False  # whether the scores are shares of the risk
@@ -79,6 +81,9 @@ class Annotations:
     bottleneck_text: str = ""  # a line under the caption
     symbol: str = "R"  # of the blocks' figures
     remarks: list[str] = field(default_factory=list)  # these say what the picture leaves out
+    # These are the nodes, and the positions of the edges, that take no part in the phase that is shown.
+    idle: Mapping[str | int, Idle] = field(default_factory=dict)
+    least_sizes: Mapping[str, complex] = field(default_factory=dict)  # of nodes' boxes, as width + height·j in points
     # This gives the figure of the subsystem that some vertices form, or "" if they form none.
     own_value: Callable[[Collection[int]], str] = lambda _: ""
     # This gives the figure of one of a block's copies, numbered from 0, or "" if that is not known.
@@ -95,11 +100,13 @@ def annotate(
     ranking: Ranking | None = None,
     *,
     spof: bool = False,
+    with_caption: bool = True,
 ) -> Annotations:
     """Return the annotations of the evaluator's model.
 
     The blocks' values come from `view` if its measure counts repair, and are otherwise reliabilities at `time`. A
-    `ranking` colours the blocks by importance, and `spof` marks the single points of failure.
+    `ranking` colours the blocks by importance, and `spof` marks the single points of failure. Without
+    `with_caption`, the system's own reliability is not worked out.
     """
     model = evaluator.model
     structure = evaluator.structure
@@ -114,7 +121,7 @@ def annotate(
         annotations.caption = _percent_caption(view) if percent else measure.caption(view)
     else:
         when = model.time_or_default(time)
-        annotations.caption = _reliability_caption(evaluator, when)
+        annotations.caption = _reliability_caption(evaluator, when) if with_caption else ""
         pairs = _known_pairs(evaluator, when)
     if has_design_capacities(model):
         annotations.caption += " (capacities are ignored)"

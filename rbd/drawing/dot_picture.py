@@ -21,6 +21,7 @@ from ..model.model import Model
 from ..studies.subsystems import Subsystems
 from . import labels, layout, network_layout, shapes
 from .annotations import Annotations, highlighted_vertices
+from .idle import Idle, greyed_edge
 from .shapes import Style
 
 _MANY_EDGES = 250  # past this, Graphviz's full search takes many seconds
@@ -127,7 +128,7 @@ class DotPicture:
         style = shapes.NODE | self._kept_attributes(attributes, "node", title)
         style |= self.shapes.node(node, title, len(self.model.drawn_network.predecessors[vertex]))
         self.routes_by_id[f"n{vertex}"] = [[vertex]]
-        return style | self._identified(f"n{vertex}", self.model.node_blocks.get(node))
+        return self.shapes.at_place(node, style) | self._identified(f"n{vertex}", self.model.node_blocks.get(node))
 
     def _place_network(self, edges: list[tuple[str, str, Style]]) -> None:
         """Lay out a network, and add the places and routes to the styles of its nodes and edges."""
@@ -188,7 +189,8 @@ class DotPicture:
             direction = model.directions.get(position)
             if direction == "back":
                 tail, head = head, tail
-            if "label" not in style:
+            idle = self._idle_edge(position, tail, head)
+            if "label" not in style and idle is None:
                 plain_drawn[tail, head, direction == "both"] += 1
                 if plain_drawn[tail, head, direction == "both"] > 1:
                     continue
@@ -206,7 +208,16 @@ class DotPicture:
                 style["weight"] = "20"  # keeps a chain straight
             if position not in model.link_blocks and highlighted.issuperset(ends):
                 style |= {"color": shapes.ACCENT, "penwidth": "2.2"}
+            if idle is not None:
+                style = greyed_edge(style, idle)
             yield tail, head, style
+
+    def _idle_edge(self, position: int, tail: str, head: str) -> Idle | None:
+        """Return why an edge takes no part in the phase that is shown, or None if it does take part."""
+        idle = self.annotations.idle
+        if Idle.ABSENT in (idle.get(tail), idle.get(head)):
+            return Idle.ABSENT
+        return idle.get(position)
 
     def _arrow_style(self, tail: str, head: str) -> Style:
         """Return the attributes that lead an arrow out of one box's right side and into the next one's left."""

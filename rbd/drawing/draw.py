@@ -18,6 +18,7 @@ from .dot_picture import DotPicture
 from .fault_tree import FaultTreePicture
 from .logic_diagram import annotations_for_units, logic_model
 from .looks import Look
+from .options import PictureOptions
 from .production import annotate_production
 
 
@@ -39,6 +40,7 @@ def draw(
     page: str,
     depth: int | None,
     channels: bool,
+    phase: str | None = None,
 ) -> None:
     """Write a picture of the model to `path`, whose ending chooses the format. `System.draw` explains the options."""
     model = evaluator.model
@@ -61,37 +63,63 @@ def draw(
             raise InputError(f"--channels and {other} are different pictures", "Leave out one of them.")
         if channels and as_dot:
             raise InputError("a DOT file holds the model's own nodes, not --channels", "Write SVG, PNG or PDF.")
-        shown, gathered = logic_model(model, gather_causes=not as_dot) if logic else (model, {})
         if fault_tree and (logic or as_dot):
             raise InputError("--fault-tree goes neither with --logic nor into a DOT file", "Write SVG, PNG or PDF.")
         # Rails are the style of boxes on right-angled lines, which rbd lays out itself. Only they have a depth.
         if as_dot and (style == "rails" or depth is not None):
             raise InputError("a DOT file holds the whole graph, for Graphviz to lay out", "Write SVG, PNG or PDF.")
-        look = None
-        if not fault_tree:
-            look = Look(shown, "graph" if as_dot else style, page, depth, keep_repeats=logic, channels=channels)
-        annotations = _annotations(evaluator, time, measure, importance, spof=spof)
-        if measure.counts_repair and has_approximate_wait(model):
-            warn_of_spares(model)
-            annotations.caption += " (the wait for spares is approximate)"
         # A block's name may itself be iterable, as a string or a tuple is, and must not be taken apart.
         is_one_name = (
             isinstance(highlight, str) or not isinstance(highlight, Iterable) or str(highlight) in model.blocks
         )
-        names = [highlight] if is_one_name else highlight
-        highlight_blocks(annotations, model, names, highlight_path, highlight_cut)
-        if logic:
-            annotations = annotations_for_units(annotations, model, shown, gathered)
+        names = [highlight] if is_one_name else list(highlight)
+        options = PictureOptions(
+            form,
+            importance,
+            spof,
+            names,
+            highlight_path,
+            highlight_cut,
+            logic,
+            fault_tree,
+            style,
+            page,
+            depth,
+            channels,
+        )
         content: str | bytes
-        if look is None:
-            content = FaultTreePicture(model, annotations).rendered(form)
-        elif as_dot:
-            content = DotPicture(shown, annotations, real_names=True).dot
+        if model.phases or phase is not None:
+            from .phases.files import mission_file
+
+            content = mission_file(evaluator, phase, time, measure, options)
         else:
-            content = look.rendered(annotations, form)
+            content = _file(evaluator, time, measure, options)
     if form in ("png", "pdf"):
         _check_fonts(model)
     files.write_file(path, content, *model.inputs)
+
+
+def _file(evaluator: Evaluator, time: float | str | None, measure: Measure, options: PictureOptions) -> str | bytes:
+    """Return the picture of a model without phases."""
+    model = evaluator.model
+    as_dot = options.form in ("dot", "gv")
+    shown, gathered = logic_model(model, gather_causes=not as_dot) if options.logic else (model, {})
+    look = None
+    if not options.fault_tree:
+        style = "graph" if as_dot else options.style
+        look = Look(shown, style, options.page, options.depth, keep_repeats=options.logic, channels=options.channels)
+    annotations = _annotations(evaluator, time, measure, options.importance, spof=options.spof)
+    if measure.counts_repair and has_approximate_wait(model):
+        warn_of_spares(model)
+        annotations.caption += " (the wait for spares is approximate)"
+    highlight_blocks(annotations, model, options.highlight, options.highlight_path, options.highlight_cut)
+    if options.logic:
+        annotations = annotations_for_units(annotations, model, shown, gathered)
+    if look is None:
+        return FaultTreePicture(model, annotations).rendered(options.form)
+    if as_dot:
+        return DotPicture(shown, annotations, real_names=True).dot
+    return look.rendered(annotations, options.form)
 
 
 def _annotations(
@@ -119,4 +147,8 @@ def _check_fonts(model: Model) -> None:
 
 def plain_svg(evaluator: Evaluator) -> str:
     """Return the model's picture with the default options, as SVG text for a notebook."""
+    if evaluator.model.phases:
+        from .phases.files import mission_file
+
+        return mission_file(evaluator, None, None, RELIABILITY, PictureOptions("svg")).decode()
     return Look(evaluator.model).rendered(annotate(evaluator), "svg").decode()

@@ -100,6 +100,16 @@ def stack(lines: Iterable[str], background: str | None = None) -> Html:
     return Html(f'<table{style} border="0" cellborder="0" cellspacing="0" cellpadding="{padding}">{rows}</table>')
 
 
+def with_row(label: str, row: str) -> Html:
+    """Return a label from `stack` with one more line of markup under the others."""
+    return Html(f'{label.removesuffix("</table>")}<tr><td width="{least_width(row)}">{row}</td></tr></table>')
+
+
+def faded(label: str, colour: str) -> Html:
+    """Return a label from `stack` with all its text in one colour."""
+    return Html(re.sub(r'(<font point-size="\d+") color="[^"]*"', rf'\1 color="{colour}"', label))
+
+
 def swatches(title: str, entries: Iterable[tuple[str, str]]) -> str:
     """Return markup for a legend: a title, and then a coloured cell for each pair of a colour and a text."""
     cells = "".join(f'<td bgcolor="{colour}" width="44">{line(text, colour="black")}</td>' for colour, text in entries)

@@ -109,7 +109,7 @@ def annotations_for_units(
     return replace(
         annotations,
         values=annotations.values | values,
-        remarks=remarks,
+        remarks=[*annotations.remarks, *remarks] if annotations.is_phase else remarks,
         highlighted=frozenset(highlighted),
         fills={unit: annotations.fills[block] for unit, block in blocks.items() if block in annotations.fills},
         is_logic_diagram=True,

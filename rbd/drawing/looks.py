@@ -5,6 +5,7 @@ and diagrams with large cores, which are the parts that do not reduce to series,
 close a subsystem, which is to draw it as one box.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from ..base import limits
@@ -31,7 +32,7 @@ class Look:
     model's nested structure, and `shown` is that structure with some parts closed. Both are None for a graph.
     `depth` is the number of levels of subsystems to open, or None to open what fits. With `keep_repeats`, a part is
     not closed merely because its blocks are drawn elsewhere too. With `channels`, each vote is drawn unit by unit,
-    which only rails can do.
+    which only rails can do. `votes` is as for `Nest`.
     """
 
     def __init__(
@@ -43,6 +44,7 @@ class Look:
         *,
         keep_repeats: bool = False,
         channels: bool = False,
+        votes: Mapping[int, int] | None = None,
     ) -> None:
         self.model = model
         self.page = choice(page, "the page", tuple(PAGES))
@@ -53,7 +55,7 @@ class Look:
         if style == "graph" and channels:
             raise InputError("only rails can draw a vote as its channels", "Leave out --style graph, or --channels.")
         self.channels = channels
-        fits = _fits_as_graph(model)
+        fits = fits_as_graph(model)
         is_free_choice = style is None and depth is None and fits and not channels
         # A subdiagram on two-way links is joined to each neighbour by an arc either way, which tangles a graph.
         has_looped_subdiagrams = model.has_one_way_loop and not model.terminals and bool(subdiagram_frames(model))
@@ -62,7 +64,7 @@ class Look:
         # Rails have no place for the capacity of a link that is not a block.
         if is_free_choice and limit_links(model):
             style = "graph"
-        self.nest = None if style == "graph" else Nest(model)
+        self.nest = None if style == "graph" else Nest(model, votes)
         if self.nest and is_free_choice and not (has_looped_subdiagrams or _reduces_well(self.nest)):
             self.nest = None
         self.shown = self.nest and collapsed(self.nest.root, self.depth)
@@ -138,7 +140,8 @@ def _reduces_well(nest: Nest) -> bool:
     return len(nest.root.vertices) > MOST_BOXES or not (nest.left_out or nest.unframed)
 
 
-def _fits_as_graph(model: Model) -> bool:
+def fits_as_graph(model: Model) -> bool:
+    """Tell whether the model is small enough for Graphviz to lay out."""
     return len(model.description.nodes) <= limits.DRAWN_NODES and len(model.description.edges) <= limits.DRAWN_EDGES
 
 
@@ -146,7 +149,7 @@ def _check_size(model: Model) -> None:
     """Refuse a model that is too large to draw as a graph."""
     nodes = len(model.description.nodes)
     edges = len(model.description.edges)
-    if not _fits_as_graph(model):
+    if not fits_as_graph(model):
         raise LimitError(
             f"a graph or a core is drawn with up to {limits.DRAWN_NODES:,} nodes and "
             f"{limits.DRAWN_EDGES:,} edges, and this diagram has {nodes:,} and {edges:,}",

@@ -17,7 +17,9 @@ from ..model.model import Model
 from ..symbolic.block_data import BlockData, capacity_phrase
 from .annotations import Annotations
 from .causes import CauseRow, cause_rows
+from .idle import greyed, legend_rows
 from .labels import MUTED, line, phrase_lines, stack, swatches
+from .layout import POINTS_PER_INCH
 
 Style: TypeAlias = dict[str, str]
 
@@ -83,9 +85,20 @@ class Shapes:
             rows.append(line(text, 12, width=_CAPTION_WIDTH))
         if annotations.highlight_title:
             rows.append(line(f"In blue: {annotations.highlight_title}", colour=ACCENT, width=_CAPTION_WIDTH))
+        rows += legend_rows(set(annotations.idle.values()))
         if annotations.legend:
             rows += [_SPACER, swatches(annotations.legend_title, annotations.legend)]
         return stack(rows)
+
+    def at_place(self, place: str | int, style: Style) -> Style:
+        """Return a box's look as it is at one node, or at the edge with one position, in the phase that is shown."""
+        annotations = self.annotations
+        if place in annotations.idle:
+            style = greyed(style, annotations.idle[place])
+        if isinstance(place, str) and place in annotations.least_sizes and not self.brief:
+            inches = annotations.least_sizes[place] / POINTS_PER_INCH
+            style = style | {"width": f"{inches.real:.3f}", "height": f"{inches.imag:.3f}"}
+        return style
 
     def _common_cause(self, row: CauseRow) -> str:
         """Return the caption's line for a row of common causes."""

@@ -155,11 +155,11 @@ def life_curves(all_axes: Mapping[str, "Axes"], designs: Mapping[str, Lifetime],
         axes.set_xlim(first if log_time else 0, last)
         if not log_time:
             axes.locator_params(axis="x", nbins=6)
-        _value_scale(axes, kind, series[:, shown], series[:, t >= last / 100], log_time=log_time)
+        value_scale(axes, kind, series[:, shown], series[:, t >= last / 100], log_time=log_time)
     add_legend(next(iter(all_axes.values())), list(designs))
 
 
-def _value_scale(axes: "Axes", kind: str, shown: Array, settled: Array, *, log_time: bool) -> None:
+def value_scale(axes: "Axes", kind: str, shown: Array, settled: Array, *, log_time: bool) -> None:
     """Set the scale and the limits of the y axis.
 
     Both arrays have a row for each design and a column for each time. `shown` holds the values that are plotted, and

@@ -91,6 +91,7 @@ def plot(
             availability, pfd (the default with proof tests), capacity (the default with capacities), comparison (the
             default for several systems with fixed probabilities), importance (the default for one), pairs or
             polynomial (the default if blocks lack data).
+            A mission in phases has life, which is its reliability and unreliability, and importance and comparison.
             Failure data have reliability and probability (Weibull paper), by default side by side; repaired
             units have trend as well, and hours by group have only rates.
         time: Where curves end, or when the other figures are taken. By default it is the model's mission time.
@@ -193,6 +194,9 @@ def _system_figure(
 ) -> "Figure":
     """Return the figure of one system, or of several designs together, with its title."""
     title, first = next(iter(designs.items()))
+    has_phases = any(design.model.phases for design in designs.values())
+    if has_phases:
+        kind = _kind_for_missions(designs, kind, measure)
     have_capacities = [has_design_capacities(design.model) for design in designs.values()]
     if kind is None and measure is RELIABILITY and all(have_capacities):
         try:
@@ -218,7 +222,12 @@ def _system_figure(
         until = None if time is None else float(clock.time(time, "the time", or_zero=False))
         if len(designs) > 1 and kind not in ("polynomial", "availability"):  # a fixed availability has no mission
             _warn_of_fixed_designs(models, until, clock)
-        figure = curve_figure(designs, kind, until, repair=measure is REPAIR)
+        if has_phases:
+            from .mission import mission_figure
+
+            figure = mission_figure(designs, kind, clock, until)
+        else:
+            figure = curve_figure(designs, kind, until, repair=measure is REPAIR)
     elif len(designs) > 1:
         raise InputError(f"{kind} is plotted for one system at a time", "Give one file.")
     elif kind == "pairs":
@@ -253,6 +262,20 @@ def _system_figure(
         with house_style():
             figure.suptitle("\n".join(lines))
     return figure
+
+
+def _kind_for_missions(designs: dict[str, Evaluator], kind: str | None, measure: Measure) -> str:
+    """Return the kind of plot for designs of which some have phases, or refuse one that cannot follow the phases."""
+    from .mission import MISSION_KINDS
+
+    kind = choice("life" if kind is None else kind, "the kind of plot", KINDS)
+    for design in designs.values():
+        if measure is not RELIABILITY:
+            design.model.refuse_phases(f"--{measure.option}", "Leave it out; 'rbd simulate --repair' counts repair.")
+        if kind not in (*MISSION_KINDS, "importance", "comparison"):
+            hint = "Use --kind reliability, unreliability, importance or comparison."
+            design.model.refuse_phases(f"a plot of the kind {kind}", hint)
+    return kind
 
 
 def _production_figure(designs: dict[str, Evaluator], time: float | str | None, measure: CapacityMeasure) -> "Figure":

@@ -13,12 +13,13 @@ from itertools import islice
 from typing import Any
 
 from ..base import limits
-from ..base.errors import LimitError
+from ..base.errors import InputError, LimitError
 from ..markup.document import Paragraph, Part, Table
 from ..markup.numbers import count_text, natural_key, plural, probability_text
 from ..markup.result import Tabular, remarks
 from ..measures.contract import View
 from ..model.model import Model
+from ..model.notes import routine
 from ..model.quantities.values import whole
 from ..structure.compile import structure_of
 from ..structure.folds.minimal_sets import MinimalFamily
@@ -31,6 +32,21 @@ from .cut_limits import check_cuts_within_reach
 _RERANKED = 2_000
 # The likeliest kinds of set are looked for among this many sets. A vote of five units has fewer.
 _GROUPED = 2_000
+
+
+def model_for_sets(model: Model, phase: str | None) -> Model:
+    """Return the model whose minimal sets are meant: that of a mission's phase, or else the model itself."""
+    if phase is not None:
+        from ..model.phases import in_phase
+
+        return in_phase(model, phase)
+    if model.phases:
+        raise InputError(
+            "a mission in phases has minimal sets only phase by phase",
+            f"Give --phase with one of: {', '.join(each.name for each in model.phases)}.",
+            file=model.file,
+        )
+    return model
 
 
 def minimal_family(model: Model, *, cuts: bool, max_order: int | None = None) -> MinimalFamily:
@@ -98,7 +114,7 @@ class SetListing(Tabular):
         max_order: The largest number of blocks in a set that was asked for, or None.
         probabilities: For the likeliest cut sets, each set's probability that all its blocks have failed; otherwise
             None.
-        notes: Remarks on what those probabilities mean.
+        notes: Remarks on what the sets and those probabilities mean.
 
     Examples:
         >>> cooling = rbd.series(rbd.parallel({"a": 0.9, "b": 0.9}), {"valve": 0.95})
@@ -115,6 +131,7 @@ class SetListing(Tabular):
     probabilities: tuple[float, ...] | None = None
     notes: tuple[str, ...] = ()
     _shown: Mapping[str, str] = field(default_factory=dict, repr=False)
+    _phase: str | None = field(default=None, repr=False)
     _is_in_percent: bool = field(default=False, repr=False)
     # The lines to print, if they are not one for each set with all its names.
     _groups: Sequence[SetGroup] = field(default=(), repr=False)
@@ -130,6 +147,8 @@ class SetListing(Tabular):
 
     def _repr_parts_(self) -> list[Part]:
         text = plural(self.count, self._noun) + ("" if self.max_order is None else f" up to order {self.max_order}")
+        if self._phase is not None:
+            text += f" in the phase {self._phase}"
         if not self.sets:
             return [Paragraph(text)]
         rows = [
@@ -244,6 +263,14 @@ def with_groups(found: SetListing, model: Model, *, cuts: bool) -> SetListing:
         else:
             groups = path_rows(model, found.sets)
     return replace(found, _shown=model.shown_names, _groups=groups)
+
+
+def of_phase(found: SetListing, phase: str | None) -> SetListing:
+    """Return the listing, which says what phase it is for if it is for one."""
+    if phase is None:
+        return found
+    note = f"these sets are those of the phase {phase} alone; a block that failed in an earlier phase stays failed"
+    return replace(found, _phase=phase, notes=(*found.notes, routine(note)))
 
 
 def likeliest_groups(view: View, count: int, max_order: int | None = None) -> list[SetGroup]:

@@ -56,7 +56,7 @@ def as_channels(model: Model, whole: Item, block_at: Callable[[int], str]) -> It
         if item.kind == CHAIN:
             return [replace(item, parts=[new for part in item.parts for new in redrawn(part)]), *causes]
         parts = [_in_series(redrawn(part)) for part in item.parts]
-        is_vote = item.kind == GROUP and (item.k > 1 or bool(causes))
+        is_vote = item.kind == GROUP and (item.k > 1 or item.keeps_circle or bool(causes))
         return [replace(item, parts=parts, is_vote_of_channels=is_vote), *causes]
 
     return _in_series(redrawn(whole))

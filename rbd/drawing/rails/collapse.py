@@ -138,7 +138,7 @@ def _parts_or_runs(item: Item, room: int) -> list[Item]:
     A series may keep as many as `room` parts, since it folds into rows. A vote cannot be split into runs.
     """
     most = _MOST_RUNS.get(item.kind)
-    if not most or item.k > 1:
+    if not most or item.k > 1 or item.keeps_circle:
         return item.parts
     most_parts = max(most, room) if item.kind == CHAIN else most
     if len(item.parts) <= most_parts:

@@ -9,13 +9,14 @@ that the model marks as a subsystem, and a frame is the outline drawn round it.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 from ...model.description import Subgraph
 from ...model.model import Model
-from ...model.network import PERFECT, Network
+from ...model.network import END, PERFECT, Network
 from ...structure.compile import structure_of_part
 from ...structure.core_gates import AUTO, Core, SweptCore
 from ...structure.cores import Cores, numbered
@@ -52,6 +53,7 @@ class Item:
     closed: bool = False
     is_repeat: bool = False  # for a closed item, whether all its blocks are drawn elsewhere too
     is_vote_of_channels: bool = False  # for a group, whether its circle is marked MooN, and is drawn even for 1ooN
+    keeps_circle: bool = False  # for a group, whether its circle is drawn even if it needs only one part
     unit: int = 0  # for a unit, its number among the block's copies, from 0
     cause: CauseRow | None = None
 
@@ -74,6 +76,19 @@ def joined(kind: str, parts: Sequence[Item], **details: Any) -> Item:
     return Item(kind, [vertex for part in parts for vertex in part.vertices], list(parts), **details)
 
 
+def _without(item: Item, markers: Collection[int]) -> Item:
+    """Return the item without the boxes at these vertices. One that is not in a series leaves a plain wire."""
+    if item.kind == BOX:
+        return Item(CHAIN, []) if item.vertices[0] in markers else item
+    item.vertices = [vertex for vertex in item.vertices if vertex not in markers]
+    item.parts = [_without(part, markers) for part in item.parts]
+    if item.kind == CHAIN:
+        item.parts = [part for part in item.parts if part.vertices]
+        if len(item.parts) == 1:
+            return item.parts[0]
+    return item
+
+
 class _UnsolvedCores(Cores):
     """A stand-in for the solver of cores, which keeps each core's network and does no work on it."""
 
@@ -91,9 +106,13 @@ class Nest:
     `left_out` holds the vertices of the blocks that the reduction dropped, because they cannot change the result
     there. `unframed` lists the clusters round which no frame could be put. `limits` has the nodes that get a box for
     their capacity alone, by vertex.
+
+    `votes` gives, by vertex, the k of each vote that changes from phase to phase. The reduction would make a series of
+    one that needs all its inputs. Here each stays a group, so that all the phases have one layout. `has_all_votes` is
+    false if the inputs of such a vote are not simply in parallel, and the tree must then not be drawn.
     """
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, votes: Mapping[int, int] | None = None) -> None:
         self.subsystems = Subsystems(model)
         network = model.drawn_network
         # In this copy each vertex that can fail is its own block, named by the vertex's number.
@@ -103,20 +122,46 @@ class Nest:
         self.limits = limit_vertices(model)
         for vertex in self.limits:
             boxes.own[vertex] = vertex
+        votes = votes or {}
+        # A vote and its inputs get boxes for now, so that the reduction does not merge them with their neighbours.
+        ends = {vertex for vote in votes for vertex in (vote, *network.predecessors[vote]) if vertex > END}
+        markers = {vertex for vertex in ends if boxes.own[vertex] == PERFECT}
+        for vertex in markers:
+            boxes.own[vertex] = vertex
+        for vertex in votes:
+            boxes.need.pop(vertex, None)
         boxes.shared = {}
         structure = structure_of_part(boxes, [*map(str, range(len(network)))], _UnsolvedCores(AUTO))
         self.order = {vertex: place for place, vertex in enumerate(network.topological_order() or network.live())}
         # Each item is paired with the height of its tree, as `_combined` needs.
         leaves = [(Item(BOX, [int(vertex)]), 0) for vertex in structure.blocks]
         self.root = structure.fold(leaves, self._combined)[0] if leaves else Item(CHAIN, [])
+        self.has_all_votes = self._put_back(votes, network) == len(votes)
+        if markers:
+            self.root = _without(self.root, markers)
+            # Rails cannot draw a branch that is only a wire.
+            self.has_all_votes &= all(item.vertices for item in self.root.walk())
         self.left_out = {vertex for vertex in boxes.own if vertex != PERFECT} - set(self.root.vertices)
-        self.left_out -= self.limits.keys()
+        self.left_out -= self.limits.keys() | markers
         self.parents = {part: item for item in self.root.walk() for part in item.parts}
         self.boxes = {item.vertices[0]: item for item in self.root.walk() if item.kind == BOX}
         self.unframed: list[Subgraph] = []
         for cluster, depth in clusters_of(model.description.subgraphs):
             if not self._frame(cluster, depth):
                 self.unframed.append(cluster)
+
+    def _put_back(self, votes: Mapping[int, int], network: Network) -> int:
+        """Give each vote's k to the group that stands just before its box, and return how many had such a group."""
+        count = 0
+        for chain in (item for item in self.root.walk() if item.kind == CHAIN):
+            for group, box in pairwise(chain.parts):
+                vertex = box.vertices[0]
+                is_candidate = box.kind == BOX and vertex in votes and group.kind == GROUP and group.k == 1
+                if is_candidate and len(group.parts) == len(network.predecessors[vertex]):
+                    group.k = votes[vertex]
+                    group.keeps_circle = True
+                    count += 1
+        return count
 
     def _combined(self, gate: Gate, found: list[tuple[Item, int]]) -> tuple[Item, int]:
         """Return the item for a gate and the height of its tree, given the same for each of the gate's inputs."""
@@ -165,7 +210,7 @@ class Nest:
         places = [i for i, part in enumerate(holder.parts) if part in members] if holder else []
         if holder and len(members) > 1:
             has_gaps = places[-1] - places[0] >= len(members)
-            if holder.kind == CORE or holder.k > 1 or (holder.kind == CHAIN and has_gaps):
+            if holder.kind == CORE or holder.k > 1 or holder.keeps_circle or (holder.kind == CHAIN and has_gaps):
                 return False
             content = joined(holder.kind, [holder.parts[place] for place in places])
             self.parents |= dict.fromkeys(members, content)

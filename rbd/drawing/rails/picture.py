@@ -23,6 +23,7 @@ from ..annotations import Annotations, highlighted_vertices
 from ..canvas import Canvas
 from ..capacity_limits import limit_vertices
 from ..channel_shapes import ChannelShapes
+from ..idle import Idle, greyed, greyed_label
 from ..labels import line, stack, user_lines
 from ..layout import measured
 from ..shapes import (
@@ -178,6 +179,11 @@ class RailsPicture:
             return self.model.node_blocks[self._nodes[vertex - _FIRST_NODE]]
         return self.model.link_blocks[self._links[vertex - _FIRST_NODE - len(self._nodes)]]
 
+    def _place_at(self, vertex: int) -> str | int:
+        """Return the node at a vertex, or the position of the edge."""
+        number = vertex - _FIRST_NODE
+        return self._nodes[number] if number < len(self._nodes) else self._links[number - len(self._nodes)]
+
     def title_of(self, item: Item) -> list[str]:
         """Return the title of a frame or a closed box: its cluster's label, or else its first and last blocks."""
         if item.subgraph:
@@ -201,21 +207,26 @@ class RailsPicture:
             self.routes_by_id[f"n{vertex}"] = [[vertex]]
             colours = plain_colours(self.model.description.nodes[name])
             return NODE | self.shapes.limit(name, self._title(name)) | colours | {"id": f"n{vertex}"}
-        place = vertex - _FIRST_NODE  # among the nodes, and then the links
-        if place < len(self._nodes):
-            attributes = self.model.description.nodes[self._nodes[place]]
+        place = self._place_at(vertex)
+        if isinstance(place, str):
+            attributes = self.model.description.nodes[place]
             # A node that draws a block again has a name other than the block's.
-            repeat = self._nodes[place] != name
+            repeat = place != name
         else:
-            attributes = self.model.description.edges[self._links[place - len(self._nodes)]][2]
+            attributes = self.model.description.edges[place][2]
             repeat = setting(attributes, "same_as") not in (None, "")
         title = user_lines(setting(attributes, "label"), name)
+        idle = self.annotations.idle.get(place)
         if item.kind == CHANNELS:
-            return text_style(self.channel_shapes.heading(name, title, repeat=repeat))
+            heading = self.channel_shapes.heading(name, title, repeat=repeat)
+            return text_style(greyed_label(heading, idle) if idle else heading)
         if item.kind == UNIT:
             style = NODE | plain_colours(attributes) | self.channel_shapes.unit(name, item.unit)
+            if idle:
+                style = greyed(style, idle)
             return style | self._identified(item, with_cause(self.model, name))
         style = NODE | plain_colours(attributes) | self.shapes.block(name, title, repeat=repeat)
+        style = self.shapes.at_place(place, style)
         self.blocks_by_id[f"n{vertex}"] = with_cause(self.model, name)
         self.routes_by_id[f"n{vertex}"] = [[vertex]]
         return style | {"id": f"n{vertex}", "style": style["style"].replace(",rounded", "")}
@@ -265,7 +276,13 @@ class RailsPicture:
             rows.append(line("in the bottleneck", colour="black", bold=True))
         marked = highlighted or single_points or narrowest
         style |= self._identified(item, names)
-        return style | {"label": stack(rows)} | (outline(marked[0], annotations) if marked else {})
+        idle = [annotations.idle.get(self._place_at(vertex)) for vertex in item.vertices]
+        if any(idle) and not all(idle):
+            rows.append(line(f"{sum(map(bool, idle))} of its boxes are greyed"))
+        style |= {"label": stack(rows)} | (outline(marked[0], annotations) if marked else {})
+        if not all(idle):
+            return style
+        return greyed(style, idle[0] if idle[0] and len(set(idle)) == 1 else Idle.NOT_NEEDED)
 
     def _box(self, style: Style, size: complex, vertices: Sequence[int]) -> Piece:
         return boxed(size, lambda centre: self.canvas.shape(centre, size, style), vertices)
@@ -295,7 +312,7 @@ def _vote_text(group: Item) -> str:
     """Return the text in the circle that follows a group, or "" if it needs no circle."""
     if group.is_vote_of_channels:
         return f"{group.k}oo{len(group.parts)}"
-    return f"{group.k}/{len(group.parts)}" if group.k > 1 else ""
+    return f"{group.k}/{len(group.parts)}" if group.k > 1 or group.keeps_circle else ""
 
 
 def _few(tied: list[str]) -> list[str]:

@@ -1,0 +1,54 @@
+"""Carry out `rbd draw` for a mission: write one phase, or all of them in turn."""
+
+from ...base.errors import InputError
+from ...evaluation.evaluator import Evaluator
+from ...measures.contract import Measure
+from ...measures.reliability import RELIABILITY
+from ...model.phases import Phase, in_phase
+from ...studies.importance import rank
+from ..annotations import highlight_blocks
+from ..fault_tree import FaultTreePicture
+from ..logic_diagram import annotations_for_units, logic_model
+from ..looks import Look
+from ..options import PictureOptions
+from .pictures import MissionPictures
+from .stacking import stacked
+
+
+def mission_file(
+    evaluator: Evaluator, phase: str | None, time: float | str | None, measure: Measure, options: PictureOptions
+) -> bytes:
+    """Return the picture of the phase with this name, or of all the phases if that is None."""
+    model = evaluator.model
+    if phase is not None:
+        in_phase(model, phase)  # this refuses a name that the model does not have
+    if measure is not RELIABILITY:
+        model.refuse_phases(f"--{measure.option}", "Leave it out; 'rbd simulate --repair' counts repair.")
+    if time is not None:
+        raise InputError("each phase is drawn as it is at its end, and not at a --time", "Choose one with --phase.")
+    if options.form in ("dot", "gv"):
+        raise InputError(
+            "a DOT picture must load again as the model, so it cannot show a mission's phases",
+            "Write SVG, PNG or PDF; 'rbd convert' writes the mission itself as DOT.",
+        )
+    if phase is None and (options.highlight_path is not None or options.highlight_cut is not None):
+        names = ", ".join(each.name for each in model.phases)
+        raise InputError("each phase has its own minimal paths and cuts", f"Give --phase with one of: {names}.")
+    ranking = rank(measure.view(evaluator, None), options.importance, shares=False) if options.importance else None
+    pictures = MissionPictures(evaluator, ranking, spof=options.spof)
+    files = {each.name: _phase_file(pictures, each, options) for each in model.phases if phase in (None, each.name)}
+    return stacked(files, options.form) if phase is None else files[phase]
+
+
+def _phase_file(pictures: MissionPictures, phase: Phase, options: PictureOptions) -> bytes:
+    model, _, annotations = pictures.view(phase)
+    highlight_blocks(annotations, model, options.highlight, options.highlight_path, options.highlight_cut)
+    if options.fault_tree:
+        return FaultTreePicture(model, pictures.without_idle(phase)).rendered(options.form)
+    if options.logic:
+        shown, gathered = logic_model(model, gather_causes=True)
+        look = Look(shown, options.style, options.page, options.depth, keep_repeats=True)
+        annotations = annotations_for_units(pictures.without_idle(phase), model, shown, gathered)
+    else:
+        look, annotations = pictures.look(phase, options.style, options.page, options.depth, channels=options.channels)
+    return look.rendered(annotations, options.form)
