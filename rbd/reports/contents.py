@@ -91,6 +91,7 @@ class Drawing(NamedTuple):
     height: float
     title: str = ""  # only the inside of a box has one
     blocks_by_id: Mapping[str, Sequence[str]] = {}  # the blocks that each SVG element stands for
+    is_still: bool = False  # it is one of several, such as a mission's phases, and the page's script leaves it alone
 
 
 class Equation(NamedTuple):

@@ -30,6 +30,7 @@ from .sections.formula import FORMULA
 from .sections.inputs import BLOCKS
 from .sections.losses import main_loss_parts
 from .sections.parameters import PARAMETERS
+from .sections.phases import PRESENCE, RESOURCES
 from .sections.uncertainty import Spread
 from .sections.upkeep import UPKEEP
 from .sections.weak_spots import IMPORTANCE, SUBSYSTEMS, contributor_parts, single_point_parts
@@ -54,8 +55,8 @@ def contents_of(subject: Subject, *, must_answer: bool) -> Contents:
     """
     try:
         _ = subject.evaluator.block_rows.laws  # this raises an error that names any blocks without data
-        answer = question_for(subject.measure).answer(subject)
-        if subject.model.description.fault_tree:
+        answer = question_for(subject).answer(subject)
+        if subject.model.description.fault_tree and not subject.model.phases:
             answer = with_top_event(subject, answer)
     except RBDError as error:
         if must_answer:
@@ -70,7 +71,7 @@ def contents_of(subject: Subject, *, must_answer: bool) -> Contents:
         judgement = _without_a_figure(subject)
     spread = Spread(subject)
     costs = CostFigures(subject)
-    notes = [*reading_notes(model, subject.evaluator.structure), *answer.notes]
+    notes = [*reading_notes(model, subject.structure), *answer.notes]
     cautions = [
         *answer.cautions,
         *(note for note in notes if isinstance(note, Note) and note.is_caution),
@@ -82,7 +83,7 @@ def contents_of(subject: Subject, *, must_answer: bool) -> Contents:
     results = [*answer.results, cost_topic, Topic("uncertainty", "Uncertainty", spread.parts)]
     if not subject.is_about_production:
         results += _UP_OR_DOWN_RESULTS
-    contents = _contents(subject, cautions, results, answer.notes, answer.verification)
+    contents = _contents(subject, cautions, results, answer.notes, answer.verification, answer.summary)
     contents = contents._replace(question=answer.question, answer=answer.headline, judgement=judgement)
     return _with_figure(contents, costs.headline())
 
@@ -132,6 +133,7 @@ def _contents(
     results: Sequence[Topic],
     notes: Sequence[str],
     verification: Sequence[Topic] = (),
+    first_page: Sequence[Topic] = (),
 ) -> Contents:
     """Return all of a report but its answer and its verdict."""
     model = subject.model
@@ -152,12 +154,15 @@ def _contents(
         summary.append(
             Notice(f"Reading the model gave {plural(len(subject.warnings), 'warning')}; see the last section.")
         )
+    summary += sections_of(subject, first_page)
     if not subject.is_about_production:
         title = "Main contributors" if subject.view else "Weak spots"
         summary += sections_of(subject, [Topic("contributors", title, _contributors)])
     elif subject.view:
         summary += sections_of(subject, [Topic("contributors", "Main losses", main_loss_parts)])
-    inputs = _PRODUCTION_INPUTS if subject.is_about_production else _INPUTS
+    inputs: Sequence[Topic] = _PRODUCTION_INPUTS if subject.is_about_production else _INPUTS
+    if model.phases:
+        inputs = (PRESENCE, *inputs, RESOURCES)
     chapters = [
         Topic("structure", "Diagram", diagram_parts),
         Topic("verification", "Verification", lambda _: [*sections_of(subject, verification)]),
@@ -165,7 +170,7 @@ def _contents(
         Topic("results", "Results", lambda _: [*sections_of(subject, results)]),
         Topic("assumptions", "Assumptions", lambda _: assumption_parts(subject, notes, cautions)),
     ]
-    kind = question_for(subject.measure).kind
+    kind = question_for(subject).kind
     revision = model.title_block.revision
     return Contents(
         kind=kind,

@@ -36,7 +36,8 @@ def report(
     """Write a report that answers one question: the answer and its verdict, then the diagram, inputs and results.
 
     Unless a measure is chosen, the model's data choose it: capacities ask for the production availability, proof
-    tests for the PFDavg, repair times for the availability, and anything else for the reliability.
+    tests for the PFDavg, repair times for the availability, and anything else for the reliability. A mission in
+    phases has its reliability reported, and has no workbook.
 
     Args:
         system: The system to ask about.
@@ -69,6 +70,14 @@ def report(
     if demand is not None and chosen is not None and chosen != CAPACITY:
         raise InputError(f"a demand makes no difference to the {chosen.title}", "Leave it out, or use --capacity.")
     is_chosen = chosen is not None
+    if model.phases:
+        if form == "xlsx":
+            model.refuse_phases("a workbook", "Write the report as .html or .pdf.")
+        if demand is not None or chosen not in (None, RELIABILITY):
+            option = chosen.option if chosen else "demand"
+            model.refuse_phases(f"--{option}", "Leave it out; 'rbd simulate --repair' counts repair.")
+        with blaming(model.file):
+            evaluator_of(system).block_rows.mission_time(time)  # this refuses a time past the end
     if demand is not None:
         loads = read_demand(demand, model)
         files.refuse_overwrite(path, loads.file if loads else None)
@@ -82,7 +91,7 @@ def report(
             warn(gap)
         return None if lead.verdict is None else lead.verdict.met
     with blaming(model.file):
-        measure = chosen or suggested_measure(model)
+        measure = RELIABILITY if model.phases else chosen or suggested_measure(model)
         # A time alone is the length of a mission, and does not ask for the availability at one moment.
         is_long_run = not is_chosen and measure in (AVAILABILITY, CAPACITY)
         page = "a4-upright" if form == "pdf" else "a4"  # a screen is wider than it is high

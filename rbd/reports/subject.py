@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..base.errors import RBDError
 from ..drawing.labels import user_lines
@@ -18,6 +18,10 @@ from ..studies.subsystems import subdiagram_frames
 from ..system import System, evaluator_of
 from .contents import Described, Notice, Part, Section
 from .wording import names_text
+
+if TYPE_CHECKING:
+    from ..structure.phases import MissionStructure
+    from ..structure.tree import Structure
 
 _MOST_MEMBERS = 4  # of a common-cause group that are named in its description
 
@@ -49,6 +53,11 @@ class Subject:
         self.model = self.evaluator.model
         self.mission_time = self.model.time_or_default(time)
 
+    @property
+    def structure(self) -> "Structure | MissionStructure":
+        """The compiled structure, which for a mission is that of all its phases together."""
+        return self.evaluator.mission.structure if self.model.phases else self.evaluator.structure
+
     @cached_property
     def view(self) -> View | None:
         """The blocks' states behind the figure. They are None if the model lacks data, a time, or a method."""
@@ -76,7 +85,7 @@ class Subject:
     @cached_property
     def ranking(self) -> Ranking | None:
         """The blocks in order of their share of the risk, or None if there is no risk to share out."""
-        if self.view is None or not self.evaluator.structure.blocks:
+        if self.view is None or not self.structure.blocks:
             return None
         return rank(self.view, "share")
 

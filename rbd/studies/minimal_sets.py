@@ -37,9 +37,7 @@ _GROUPED = 2_000
 def model_for_sets(model: Model, phase: str | None) -> Model:
     """Return the model whose minimal sets are meant: that of a mission's phase, or else the model itself."""
     if phase is not None:
-        from ..model.phases import in_phase
-
-        return in_phase(model, phase)
+        return model.in_phase(phase)
     if model.phases:
         raise InputError(
             "a mission in phases has minimal sets only phase by phase",

@@ -3,7 +3,7 @@
 import math
 
 from ..markup.numbers import number_text, unit_after
-from ..model.phases import Phase
+from ..model.phases.phase import Phase
 from ..model.quantities.values import Clock
 
 _UNITS = ("years", "months", "days", "hours", "minutes", "seconds")
@@ -38,7 +38,7 @@ def length_text(phase: Phase, clock: Clock) -> str:
 
 
 def span_text(phase: Phase, clock: Clock) -> str:
-    """Return a phase's length and span, as in "3 minutes, from 15 minutes to 18 minutes"."""
+    """Return a phase's length and span, as in "3 minutes: from 15 minutes to 18 minutes"."""
     return f"{length_text(phase, clock)}: from {duration_text(phase.start, clock)} to {duration_text(phase.end, clock)}"
 
 

@@ -4,7 +4,7 @@ from ...base.errors import InputError
 from ...evaluation.evaluator import Evaluator
 from ...measures.contract import Measure
 from ...measures.reliability import RELIABILITY
-from ...model.phases import Phase, in_phase
+from ...model.phases.phase import Phase
 from ...studies.importance import rank
 from ..annotations import highlight_blocks
 from ..fault_tree import FaultTreePicture
@@ -21,7 +21,7 @@ def mission_file(
     """Return the picture of the phase with this name, or of all the phases if that is None."""
     model = evaluator.model
     if phase is not None:
-        in_phase(model, phase)  # this refuses a name that the model does not have
+        model.phase_named(phase)  # this refuses a name that the model does not have
     if measure is not RELIABILITY:
         model.refuse_phases(f"--{measure.option}", "Leave it out; 'rbd simulate --repair' counts repair.")
     if time is not None:

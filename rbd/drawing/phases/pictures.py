@@ -17,7 +17,7 @@ from ...model.attributes import ATTRIBUTES
 from ...model.description import setting
 from ...model.model import Model
 from ...model.network import END
-from ...model.phases import Phase, in_phase
+from ...model.phases.phase import Phase
 from ...model.phases.values import by_phase, for_phases
 from ...model.vocabulary import canonical
 from ...studies.importance import Ranking
@@ -59,7 +59,7 @@ class MissionPictures:
     def view(self, phase: Phase) -> PhaseView:
         """Return a phase's models and annotations. The caller may add to the annotations."""
         if phase.name not in self._views:
-            model = self._with_own_values(in_phase(self.mission, phase.name), phase)
+            model = self._with_own_values(self.mission.in_phase(phase.name), phase)
             whole = self._on_whole_diagram(model, phase)
             self._views[phase.name] = PhaseView(model, whole, self._annotations(model, phase))
         return self._views[phase.name]

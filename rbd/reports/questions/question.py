@@ -21,6 +21,7 @@ class Answer(NamedTuple):
     cautions: Sequence[str] = ()  # notes that change the meaning of the answer, and so stand on the first page
     notes: Sequence[str] = ()  # notes for the list of assumptions
     verification: Sequence[Topic] = ()  # sections for an assessor, which make a chapter right after the diagram
+    summary: Sequence[Topic] = ()  # sections for the first page, before the main contributors
 
 
 def outcome_texts(subject: Subject, outcome: Outcome) -> tuple[str, str]:

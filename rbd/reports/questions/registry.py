@@ -12,6 +12,7 @@ from ...measures.reliability import RELIABILITY
 from ..subject import Subject
 from .availability import availability_answer
 from .first_failure import first_failure_answer
+from .mission import mission_answer
 from .pfd import pfd_answer
 from .production import production_answer
 from .question import Answer, plain_answer
@@ -34,6 +35,9 @@ _QUESTIONS: dict[Measure, Question] = {
 }
 
 
-def question_for(measure: Measure) -> Question:
-    """Return the question that a report on this measure answers."""
+def question_for(subject: Subject) -> Question:
+    """Return the question that a report on the subject's measure answers."""
+    if subject.model.phases:
+        return Question("Mission reliability report", mission_answer)
+    measure = subject.measure
     return _QUESTIONS.get(measure) or Question(f"{capitalised(measure.title)} report", plain_answer)

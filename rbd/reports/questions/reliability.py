@@ -4,6 +4,7 @@ from functools import partial
 
 from ...evaluation.dependence import ignored_words
 from ...evaluation.evaluator import Outcome
+from ...model.model import Model
 from ...model.notes import NoteKind
 from ..contents import Fact, Facts, Part
 from ..sections.formula import FORMULA
@@ -18,11 +19,9 @@ def reliability_answer(subject: Subject) -> Answer:
     """Return the reliability, with the system's life if its blocks have lifetime laws."""
     model = subject.model
     ignored = ignored_words(model)
-    cautions = []
-    if ignored:
-        cautions.append(f"these figures are for the system {ignored}, although the model says how it is maintained")
+    cautions = ignored_cautions(model)
     if lacks_a_mission(subject):
-        return lifetime_answer(subject, ignored, cautions, _notes(subject))
+        return lifetime_answer(subject, ignored, cautions, reliability_notes(subject))
 
     outcome = subject.evaluator.outcome(subject.time)
     works, fails = outcome_texts(subject, outcome)
@@ -41,11 +40,19 @@ def reliability_answer(subject: Subject) -> Answer:
         results.insert(0, Topic("life", "Life of the system", life.parts))
     elif subject.time is not None:
         cautions.append("the mission time makes no difference, since every block has a fixed probability")
-    results.insert(0, Topic("reliability", "Reliability", partial(_full_figures, outcome)))
-    return Answer(question, outcome, headline, results, cautions, _notes(subject))
+    results.insert(0, Topic("reliability", "Reliability", partial(full_figures, outcome)))
+    return Answer(question, outcome, headline, results, cautions, reliability_notes(subject))
 
 
-def _full_figures(outcome: Outcome, subject: Subject) -> list[Part]:
+def ignored_cautions(model: Model) -> list[str]:
+    """Return a caution if the model has repairs or tests, which the reliability leaves out."""
+    ignored = ignored_words(model)
+    if not ignored:
+        return []
+    return [f"these figures are for the system {ignored}, although the model says how it is maintained"]
+
+
+def full_figures(outcome: Outcome, subject: Subject) -> list[Part]:
     """Return the figures with the digits that `solve` prints, so that a reader can check the rounded first page."""
     works, fails, _ = outcome.texts(percent=subject.is_in_percent)
     rows = [
@@ -55,7 +62,8 @@ def _full_figures(outcome: Outcome, subject: Subject) -> list[Part]:
     return [Facts(rows)]
 
 
-def _notes(subject: Subject) -> list[str]:
+def reliability_notes(subject: Subject) -> list[str]:
+    """Return what the reliability takes for granted."""
     # The measure's own omissions tell the author which command to run. The cautions word them for the reader.
     notes: list[str] = [note for note in subject.measure.notes(subject.model) if note.kind is not NoteKind.OMISSION]
     if subject.evaluator.block_rows.varies:

@@ -22,7 +22,7 @@ def assumption_parts(subject: Subject, notes: Iterable[str], already_said: Colle
         general.append("a block that is drawn more than once is one physical block")
     if model.crews and not any(block.is_maintained for block in model.blocks.values()):
         general.append(f"the model has {plural(model.crews, 'crew')}, but no block has a repair time")
-    reading = reading_notes(model, subject.evaluator.structure)
+    reading = reading_notes(model, subject.structure)
     own = [note for note in dict.fromkeys(notes) if note not in reading and note not in already_said]
     parts: list[Part] = [_bullets(general + own)]
     if unsaid := [note for note in reading if note not in already_said and not _is_in_the_inputs(note)]:

@@ -8,6 +8,7 @@ from ...base.errors import LimitError, RBDError
 from ...drawing.annotations import Annotations, annotate
 from ...drawing.fault_tree import FaultTreePicture
 from ...drawing.looks import Look
+from ...drawing.phases.pictures import MissionPictures
 from ...drawing.production import annotate_production
 from ...drawing.rails.picture import RailsPicture, with_opened
 from ...measures.pfd import PFD
@@ -25,6 +26,8 @@ _MOST_PICTURES_OF_MANY = 7
 
 def diagram_parts(subject: Subject) -> list[Part]:
     """Return the diagram with a line on how to read it, the insides of its closed boxes, and the what-if table."""
+    if subject.model.phases:
+        return _phase_parts(subject)
     if subject.measure is PFD:  # an assessor expects to see each channel of a vote
         look = Look.with_channels_if_possible(subject.model, subject.page)
     else:
@@ -43,6 +46,28 @@ def diagram_parts(subject: Subject) -> list[Part]:
     if subject.is_about_production:  # the fault tree and the what-if take the system as either up or down
         return parts
     return [*parts, *_fault_tree_sections(subject), *what_if_sections(subject, picture.routes_by_id)]
+
+
+def _phase_parts(subject: Subject) -> list[Part]:
+    """Return the diagram of each phase of a mission, in a section of its own."""
+    # The shares are for the time that was asked for, and the legend would call them those of the whole mission.
+    is_whole = subject.mission_time == subject.model.time
+    pictures = MissionPictures(subject.evaluator, subject.ranking if is_whole else None, spof=True)
+    text = _how_to_read(subject, has_channels=False).replace("The system works", "In each phase the system works", 1)
+    parts: list[Part] = [Text(f"{text} What takes no part in a phase is greyed.")]
+    most = max(1, _MOST_PICTURES // len(subject.model.phases))
+    for number, phase in enumerate(subject.model.phases, 1):
+        look, annotations = pictures.look(phase, None, subject.page, None)
+        # The first page gives the figures. The caption would give them again with other digits.
+        picture = look.picture(replace(annotations, caption=""))
+        own: list[Part] = [_drawing(picture.rendered("svg"))._replace(is_still=True)]
+        if isinstance(picture, RailsPicture):
+            opened = list(islice(with_opened(picture, None, most), 1, None))
+            own += [_drawing(inner.rendered("svg"))._replace(title=inner.heading) for inner in opened]
+            if len(opened) < len(picture.closed):
+                own.append(Text("Not all the boxes in bold are opened here.", is_aside=True))
+        parts.append(Section(f"phase-{number}", f"Phase {phase.name}", own))
+    return parts
 
 
 def _opened_parts(pictures: list[RailsPicture]) -> list[Part]:

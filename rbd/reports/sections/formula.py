@@ -21,7 +21,7 @@ _MOST_CHARACTERS = 600
 def formula_parts(subject: Subject) -> list[Part]:
     """Return the formula after the definitions that it uses, or nothing if it would be too long."""
     model = subject.model
-    if not 0 < len(subject.evaluator.structure.blocks) <= _MOST_BLOCKS:
+    if model.phases or not 0 < len(subject.evaluator.structure.blocks) <= _MOST_BLOCKS:
         return []
     import sympy
 

@@ -4,7 +4,10 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 
+import numpy as np
+
 from ...markup.result import sentence
+from ...structure.compile import structure_of
 from ...studies.importance import single_points_of_failure
 from ...studies.subsystems import Subsystems, subdiagram_figures
 from ..contents import Bar, Cell, Described, Part, Row, Table, Text
@@ -115,6 +118,8 @@ def single_point_names(subject: Subject, blocks: Iterable[str]) -> list[str]:
 
 def single_point_parts(subject: Subject) -> list[Part]:
     """Return a line that names the blocks whose failure alone stops the system."""
+    if subject.model.phases:
+        return _single_points_by_phase(subject)
     structure = subject.evaluator.structure
     if not structure.blocks:
         return []
@@ -124,12 +129,40 @@ def single_point_parts(subject: Subject) -> list[Part]:
     return [Text(f"Single points of failure: {names_text(names, _MOST_SINGLES)}.")]
 
 
+def _single_points_by_phase(subject: Subject) -> list[Part]:
+    """Return a line that names the blocks whose failure alone stops a phase, with those phases."""
+    model = subject.model
+    phases_of: dict[str, list[str]] = {}
+    for phase in model.phases:
+        own = model.in_phase(phase.name)
+        structure = structure_of(own)
+        for name in single_points_of_failure(own, structure) if structure.blocks else ():
+            phases_of.setdefault(name, []).append(phase.name)
+    if not phases_of:
+        return [Text("No single failure stops any phase.")]
+    blocks_of: dict[str, list[str]] = {}
+    for name, phases in phases_of.items():
+        when = "every phase" if len(phases) == len(model.phases) else names_text(phases, _MOST_SINGLES)
+        blocks_of.setdefault(when, []).append(name)
+    groups = [
+        f"{names_text(single_point_names(subject, names), _MOST_SINGLES)} (in {when})"
+        for when, names in blocks_of.items()
+    ]
+    return [Text(f"Single points of failure: {'; '.join(groups)}.")]
+
+
 def _importance_parts(subject: Subject) -> list[Part]:
     ranking = subject.ranking
     if ranking is None or subject.view is None:
         return []
-    structure = subject.evaluator.structure
-    _, fails = subject.view.mean(lambda snapshot: snapshot.own_pairs)
+    structure = subject.structure
+    is_mission = bool(subject.model.phases)
+    if is_mission:  # a block's vote may change, so only one of its units has a figure for the whole mission
+        when = np.array([subject.mission_time])
+        laws = [subject.model.blocks[name].law for name in structure.blocks]
+        fails = np.array([law.pair(when)[1][0] for law in laws if law])
+    else:
+        _, fails = subject.view.mean(lambda snapshot: snapshot.own_pairs)
     own_fails = dict(zip(structure.blocks, fails.tolist()))
     # A block that cannot change the result has no row, and nor has any if the system cannot fail.
     top = ranking.top(MOST_RANKED + len(subject.model.causes))
@@ -159,6 +192,14 @@ def _importance_parts(subject: Subject) -> list[Part]:
         "blocks can each remove the same part. Factor if failed (the risk achievement worth) is how many times it "
         "grows while the block is down. Birnbaum is the chance that the system depends on the block."
     )
+    if is_mission:
+        key = (
+            "Share divides the mission's unreliability among the blocks, so the shares add up to 100%. Own "
+            "unreliability is that of one unit, or of a whole standby group. Gain if perfect (the criticality) is the "
+            "part of the mission's unreliability that would go if the block never failed. Factor if failed (the risk "
+            "achievement worth) is how many times it grows if the block has failed from the start. Birnbaum is the "
+            "difference in reliability between those two cases."
+        )
     if any(len(alike) > 1 for alike in gathered):
         key += " In a row of several common causes, the share is their total, and the other figures are for each one."
     parts: list[Part] = [Table(header, rows, numeric=range(1, len(header))), Text(key, is_aside=True)]
@@ -206,16 +247,20 @@ def _subsystem_parts(subject: Subject) -> list[Part]:
     for path, own in figures.items():
         blocks = sorted(subsystems.blocks_of(subsystems.vertices_in(frames[path])))
         share = "undefined" if own.share is None else share_text(own.share)
-        rows.append(Row([path, f"{len(blocks):,}", small_text(own.unreliability), share], blocks))
+        alone = [] if subject.model.phases else [small_text(own.unreliability)]
+        rows.append(Row([path, f"{len(blocks):,}", *alone, share], blocks))
     key = (
         "Each subsystem is solved on its own, with the blocks that it shares with others. Its share is that of the "
         "blocks that stand only in it, with those of the subsystems inside it."
     )
+    header = ["Subsystem", "Blocks", f"Own {subject.risk}", "Share"]
+    if subject.model.phases:
+        del header[2]
+        key = "A subsystem's share is that of the blocks that stand only in it, with those of the subsystems inside it."
     if len(listed) < len(frames):
         key += f" These are the outermost {len(listed)} of {len(frames):,} subsystems."
-    header = ["Subsystem", "Blocks", f"Own {subject.risk}", "Share"]
     shared = shared_block_parts(subject, listed, subject.ranking.shares or {})
-    return [Table(header, rows, numeric=(1, 2, 3)), Text(key, is_aside=True), *shared]
+    return [Table(header, rows, numeric=range(1, len(header))), Text(key, is_aside=True), *shared]
 
 
 SUBSYSTEMS = Topic("subsystems", "Subsystems", _subsystem_parts)
