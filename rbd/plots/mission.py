@@ -8,7 +8,7 @@ at all of those. A *stretch* is the part of the axis between two cuts.
 import math
 from collections.abc import Mapping
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -116,7 +116,7 @@ def _draw(axes: "Axes", kind: str, curves: list[tuple[Array, Array, Array]]) -> 
     axes.set_ylabel("Reliability R(t)" if is_reliability else "Unreliability Q(t)")
 
 
-def _slant(stretches: int, side: str) -> dict[str, object]:
+def _slant(stretches: int, side: str) -> dict[str, Any]:
     return {"rotation": 45, "ha": side, "rotation_mode": "anchor"} if stretches > _MOST_LEVEL_LABELS else {}
 
 

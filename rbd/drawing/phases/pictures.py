@@ -4,7 +4,7 @@ Every phase is shown on the whole diagram, so that a reader can compare the phas
 votes and data, and what takes no part in it is greyed. A *place* is a node, or the position of an edge.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ from ...evaluation.dependence import ignored_words
 from ...evaluation.evaluator import Evaluator
 from ...markup.numbers import probability_text, reliability_text
 from ...model.attributes import ATTRIBUTES
-from ...model.description import setting
+from ...model.description import Attributes, setting
 from ...model.model import Model
 from ...model.network import END
 from ...model.phases.phase import Phase
@@ -98,7 +98,7 @@ class MissionPictures:
         """
         names = [each.name for each in self.mission.phases]
 
-        def own(attributes: Mapping[str, Any]) -> dict[str, Any]:
+        def own(attributes: Attributes) -> Attributes:
             found = dict(attributes)
             for key, value in attributes.items():
                 row = ATTRIBUTES.get(canonical(key))
