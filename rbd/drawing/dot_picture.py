@@ -21,7 +21,7 @@ from ..model.model import Model
 from ..studies.subsystems import Subsystems
 from . import labels, layout, network_layout, shapes
 from .annotations import Annotations, highlighted_vertices
-from .idle import Idle, greyed_edge
+from .idle import greyed_edge
 from .shapes import Style
 
 _MANY_EDGES = 250  # past this, Graphviz's full search takes many seconds
@@ -189,7 +189,7 @@ class DotPicture:
             direction = model.directions.get(position)
             if direction == "back":
                 tail, head = head, tail
-            idle = self._idle_edge(position, tail, head)
+            idle = self.annotations.idle.get(position)
             if "label" not in style and idle is None:
                 plain_drawn[tail, head, direction == "both"] += 1
                 if plain_drawn[tail, head, direction == "both"] > 1:
@@ -211,13 +211,6 @@ class DotPicture:
             if idle is not None:
                 style = greyed_edge(style, idle)
             yield tail, head, style
-
-    def _idle_edge(self, position: int, tail: str, head: str) -> Idle | None:
-        """Return why an edge takes no part in the phase that is shown, or None if it does take part."""
-        idle = self.annotations.idle
-        if Idle.ABSENT in (idle.get(tail), idle.get(head)):
-            return Idle.ABSENT
-        return idle.get(position)
 
     def _arrow_style(self, tail: str, head: str) -> Style:
         """Return the attributes that lead an arrow out of one box's right side and into the next one's left."""

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from enum import Enum
 
-from .labels import faded, line, swatches, with_row
+from .labels import faded, line, with_row
 
 GREY = "#6e7781"  # the lightest grey whose text can still be read on the fills below
 PALE = "#b4bcc4"  # outlines and lines
@@ -19,9 +19,9 @@ class Idle(Enum):
 
 _FILLS = {Idle.BYPASSED: "#dfe3e7", Idle.ABSENT: "#ffffff", Idle.NOT_NEEDED: "#f3f6f9"}
 _MEANINGS = {
-    Idle.BYPASSED: "Shaded grey, and counts as working:",
-    Idle.ABSENT: "Dotted, and no route passes it:",
-    Idle.NOT_NEEDED: "Pale, and cannot affect this phase:",
+    Idle.BYPASSED: "Shaded grey: bypassed, so it counts as working in this phase.",
+    Idle.ABSENT: "Dotted: absent, so no route passes it in this phase.",
+    Idle.NOT_NEEDED: "Pale: not needed, since it cannot affect this phase.",
 }
 
 
@@ -54,4 +54,4 @@ def greyed_edge(style: dict[str, str], idle: Idle) -> dict[str, str]:
 
 def legend_rows(shown: Collection[Idle]) -> list[str]:
     """Return the lines of a caption that explain the greys which a picture has."""
-    return [swatches(_MEANINGS[idle], [(_FILLS[idle], idle.value)]) for idle in Idle if idle in shown]
+    return [line(_MEANINGS[idle], width=len(_MEANINGS[idle])) for idle in Idle if idle in shown]

@@ -112,6 +112,8 @@ class Shapes:
             facts.append("single point of failure")
         elif not annotations.single_points.isdisjoint(row.causes):
             facts.append("some are single points of failure")
+        if annotations.is_phase and annotations.irrelevant.issuperset(row.causes):
+            facts.append("cannot affect this phase")
         text = f"Common cause {name}: {'; '.join(filter(None, facts))}"
         return line(text, 10, ACCENT if highlighted else SHARED, bold=highlighted, width=_CAPTION_WIDTH)
 

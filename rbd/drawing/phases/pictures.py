@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from ...base.errors import LimitError, listed
 from ...evaluation.dependence import ignored_words
 from ...evaluation.evaluator import Evaluator
+from ...evaluation.model_notes import irrelevant_blocks
 from ...markup.numbers import probability_text, reliability_text
 from ...model.attributes import ATTRIBUTES
 from ...model.description import Attributes, setting
@@ -161,15 +162,17 @@ class MissionPictures:
         return largest
 
     def _annotations(self, model: Model, phase: Phase) -> Annotations:
-        annotations = annotate(Evaluator(model), spof=self.spof, with_caption=False)
+        evaluator = Evaluator(model)
+        annotations = annotate(evaluator, spof=self.spof, with_caption=False)
         annotations.is_phase = True
         annotations.lead = f"Phase {phase.name}, {span_text(phase, model.clock)}"
         annotations.caption = self._captions[phase.name] + annotations.caption
-        annotations.idle = self._idle_places(phase, annotations.irrelevant)
-        annotations.irrelevant = frozenset()  # the greys say so, and for this phase alone
+        irrelevant = frozenset(irrelevant_blocks(model, evaluator.structure))
+        annotations.idle = self._idle_places(phase, irrelevant)
+        annotations.irrelevant = irrelevant.intersection(model.causes)  # the greys say so of the other blocks
         if annotations.values:
             annotations.remarks.append(
-                "a box has this phase's data; its figure is for the time from the mission's start to this phase's end"
+                "boxes have this phase's data, and figures from the mission's start to this phase's end"
             )
         if annotations.single_points:
             annotations.remarks.append("the single points of failure are those of this phase")
@@ -192,7 +195,9 @@ class MissionPictures:
         places: list[str | int] = [*self.mission.node_blocks, *self.mission.link_blocks]
         idle = {place: Idle.NOT_NEEDED for place in places if self._block_at(place) in irrelevant}
         idle |= {place: Idle.BYPASSED for place in places if place in phase.bypassed}
-        return idle | dict.fromkeys(sorted(phase.absent, key=str), Idle.ABSENT)
+        edges = enumerate(self.mission.description.edges)
+        cut_off = [position for position, edge in edges if not phase.absent.isdisjoint(edge[:2])]
+        return idle | dict.fromkeys([*sorted(phase.absent, key=str), *cut_off], Idle.ABSENT)
 
     @cached_property
     def _captions(self) -> dict[str, str]:
