@@ -238,11 +238,11 @@ class System(Nestable):
             >>> rbd.k_of_n(2, "a", "b", "c").polynomial().as_expr()
             -2*p**3 + 3*p**2
         """
+        self._model.refuse_phases("a polynomial in one reliability", "Use formula(), which follows the phases.")
         import sympy
 
         from .symbolic.closed_forms import coefficients
 
-        self._model.refuse_phases("a polynomial in one reliability", "Use formula(), which follows the phases.")
         _issue_warnings(self._model, alike_notes(self._model))
         highest_power_first = coefficients(self._model)[::-1]
         return sympy.Poly(highest_power_first, sympy.Symbol("p"))

@@ -20,7 +20,7 @@ from .contents import Described, Notice, Part, Section
 from .wording import names_text
 
 if TYPE_CHECKING:
-    from ..structure.phases import MissionStructure
+    from ..structure.phases.mission import MissionStructure
     from ..structure.tree import Structure
 
 _MOST_MEMBERS = 4  # of a common-cause group that are named in its description
