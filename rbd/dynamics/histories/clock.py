@@ -79,6 +79,22 @@ def sampled_time(system: SimulatedSystem, scratch: Scratch, number: int) -> floa
 
 
 @subroutine
+def time_after_running(system: SimulatedSystem, pace: int, now: float, running_time: float) -> float:
+    """Return the time at which a unit will have run for so much longer, or infinity if the mission ends before."""
+    if running_time == 0:  # a unit that is failed from the start is so even in a phase in which it rests
+        return now
+    for phase in range(len(system.phase_ends)):
+        end = system.phase_ends[phase]
+        if end > now:
+            speed = system.speeds[pace, phase]
+            if running_time <= speed * (end - now):
+                return min(now + running_time / speed, end)
+            running_time -= speed * (end - now)
+            now = end
+    return math.inf
+
+
+@subroutine
 def schedule(scratch: Scratch, slot: int, time: float) -> None:
     """Set the time of a slot's next event, and replay its matches up the tournament tree."""
     place = U(slot + len(scratch.due) // 2)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...base.jit import subroutine
 from ...model.network import START
-from .clock import Scratch, sampled_time, schedule, uniform
+from .clock import Scratch, sampled_time, schedule, time_after_running, uniform
 from .records import AWAITING_PART, HIDDEN, IN_REPAIR, NONE, QUEUED, RUNNING, WAITING, SimulatedSystem
 
 
@@ -71,8 +71,12 @@ def wait(system: SimulatedSystem, scratch: Scratch, number: int, now: float) -> 
 @subroutine
 def run(system: SimulatedSystem, scratch: Scratch, number: int, now: float) -> None:
     """Start a slot running, until the rest of its life is used up."""
-    system.slots[number].state = RUNNING
-    schedule(scratch, number, now + system.slots[number].life_left)
+    slot = system.slots[number]
+    slot.state = RUNNING
+    if len(system.speeds) and system.groups[slot.group].pace != NONE:
+        schedule(scratch, number, time_after_running(system, system.groups[slot.group].pace, now, slot.life_left))
+    else:
+        schedule(scratch, number, now + slot.life_left)
 
 
 @subroutine
@@ -197,6 +201,26 @@ def share_load(system: SimulatedSystem, scratch: Scratch, group: Any, now: float
 @subroutine
 def _is_down(system: SimulatedSystem, number: int) -> bool:
     return number != NONE and system.groups[number].failed > system.groups[number].copies - system.groups[number].needed
+
+
+@subroutine
+def enter_phase(system: SimulatedSystem, scratch: Scratch, phase: int) -> None:
+    """Put a phase's network and needs in place of the last one's, and find which vertices are live in it."""
+    for number in range(len(system.vertices)):
+        system.vertices[number] = system.phase_vertices[phase, number]
+        system.vertices[number].fed = 0
+        system.vertices[number].live = 0
+    for number in range(len(system.groups)):
+        group = system.groups[number]
+        role = system.roles[phase, number]
+        group.needed = role.needed
+        group.first_place = role.first_place
+        group.last_place = role.last_place
+        if _is_down(system, number):
+            for place in range(group.first_place, group.last_place):
+                system.vertices[system.places[place]].broken += 1
+    scratch.stack[0] = START
+    _spread(system, scratch, 1)
 
 
 @subroutine

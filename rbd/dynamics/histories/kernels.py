@@ -2,7 +2,8 @@
 
 Each slot (one way in which one unit can fail) has the time of its next event, and so has each plan of renewals. A
 history takes the earliest event, carries out all that follows from it, and checks whether the system still works. It
-does so until the horizon.
+does so until the horizon. A mission in phases changes its network at the end of each phase, and stops at its first
+failure.
 """
 
 from typing import Any
@@ -13,7 +14,7 @@ from ...base.jit import compiled_in_place, subroutine
 from ...base.numerics import Array, Pair
 from ...model.network import END
 from .clock import Scratch, U, mixed, sampled_time, schedule
-from .events import call_spares, fail, put_back, release_crew, run, send_to_repair, share_load, switch_over, wait
+from .events import call_spares, enter_phase, fail, put_back, release_crew, run, send_to_repair, share_load, switch_over, wait
 from .planned_work import is_down_by_failures, plan_by_age, start_planned_work
 from .records import HIDDEN, IN_REPAIR, RUNNING, WAITING, SimulatedSystem
 
@@ -35,8 +36,8 @@ def _end_work(system: SimulatedSystem, scratch: Scratch, number: int, now: float
 
 
 @subroutine
-def _history(system: SimulatedSystem, scratch: Scratch, horizon: float, most_events: int) -> tuple[int, float]:
-    """Simulate one history, and return the system's number of failures and its time down.
+def _history(system: SimulatedSystem, scratch: Scratch, horizon: float, most_events: int) -> tuple[int, float, int]:
+    """Simulate one history, and return the system's number of failures, its time down, and the phase that it reached.
 
     An outage that planned work begins is not a failure, unless failed units come to be enough to stop the system
     before it ends. The number is -1 if the history has more than `most_events` events.
@@ -54,11 +55,21 @@ def _history(system: SimulatedSystem, scratch: Scratch, horizon: float, most_eve
     down_since = 0.0
     works = True
     is_planned_outage = False
+    is_mission = len(system.phase_ends) > 0
+    phase = 0
+    phase_end = system.phase_ends[0] if is_mission else horizon
     for _ in range(most_events):
         number = scratch.earliest[1]
         now = scratch.due[1]
-        if now > horizon:
-            return failures, downtime + (0.0 if works else horizon - down_since)
+        if now > phase_end:
+            if phase + 1 >= len(system.phase_ends):
+                return failures, downtime + (0.0 if works else horizon - down_since), phase
+            phase += 1
+            phase_end = system.phase_ends[phase]
+            enter_phase(system, scratch, phase)
+            if not system.vertices[END].live:
+                return 1, 0.0, phase
+            continue
         is_planned = number >= len(system.slots)
         has_failed_running = False
         if is_planned:
@@ -81,6 +92,8 @@ def _history(system: SimulatedSystem, scratch: Scratch, horizon: float, most_eve
         if len(system.spares):
             call_spares(system, scratch, now)
         if works != system.vertices[END].live:
+            if is_mission:
+                return 1, 0.0, phase
             is_planned_outage = works and is_planned
             if not works:
                 downtime += now - down_since
@@ -91,7 +104,7 @@ def _history(system: SimulatedSystem, scratch: Scratch, horizon: float, most_eve
         if is_planned_outage and is_down_by_failures(system, scratch):
             failures += 1
             is_planned_outage = False
-    return -1, 0.0
+    return -1, 0.0, phase
 
 
 @subroutine
@@ -122,7 +135,10 @@ def _histories(
         _copy(new.plans, system.plans)
         _copy(new.shelves, system.shelves)
         scratch.stream[0] = mixed(seed + mixed(U(first + history)))
-        results[history, 0], results[history, 1] = _history(system, scratch, horizon, most_events)
+        failures, downtime, phase = _history(system, scratch, horizon, most_events)
+        results[history, 0] = failures
+        results[history, 1] = downtime
+        results[history, 2] = phase
         for shelf in range(len(system.shelves)):
             parts[shelf, 0] += system.shelves[shelf].demands
             parts[shelf, 1] += system.shelves[shelf].filled
@@ -131,8 +147,8 @@ def _histories(
 def simulate_histories(new: SimulatedSystem, seed: int, histories: range, horizon: float, most_events: int) -> Pair:
     """Simulate some histories, and return two tables.
 
-    The first has a row for each history, which holds the system's number of failures and its time down. The second has
-    a row for each shelf, which holds the number of demands in all, and the number of them that were met at once.
+    The first has a row for each history, which holds what `_history` returns. The second has a row for each shelf,
+    which holds the number of demands in all, and the number of them that were met at once.
     """
     system = new._replace(**{part: getattr(new, part).copy() for part in _CHANGING})
     leaves = len(new.slots) + len(new.plans)
@@ -143,7 +159,7 @@ def simulate_histories(new: SimulatedSystem, seed: int, histories: range, horizo
     stack = np.zeros(len(new.heads) + len(new.places) + 1, np.int64)
     orders = np.empty(new.shelves["stock"].sum())
     scratch = Scratch(np.full(2 * size, np.inf), earliest, stack, np.zeros(1, U), orders)
-    results = np.empty((len(histories), 2))
+    results = np.empty((len(histories), 3))
     parts = np.zeros((len(new.shelves), 2), np.int64)
     key = np.random.SeedSequence(seed).generate_state(1, U)[0]
     _histories(new, system, scratch, key, histories.start, horizon, most_events, results, parts)

@@ -5,19 +5,21 @@ any other law gets a table.
 """
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import is_dataclass
 from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ...base import limits
 from ...base.errors import LimitError
-from ...base.numerics import HUGE, TINY, Array, Pair, crossings, quiet
+from ...base.numerics import HUGE, TINY, Array, crossings, quiet
 from ...laws.law import Law
 from ...laws.named import Delayed, Exponential, Fixed, Weibull
 from ...laws.proof_tests import Mode
-from ...model.network import START, Network
+from ...model.model import Model
+from ...model.network import END, START, Network
 from ..process import Process, UnitGroup
 from .records import (
     CELLS,
@@ -27,6 +29,7 @@ from .records import (
     NONE,
     PLAN,
     POOL,
+    ROLE,
     SHELF,
     SLOT,
     TABLE,
@@ -36,29 +39,41 @@ from .records import (
     SimulatedSystem,
 )
 
+if TYPE_CHECKING:
+    from ...model.phases.phase import Phase
+
 _HAZARDS = np.geomspace(1e-12, 45, 80)  # a table runs over these cumulative hazards; no sample is beyond the last
 _FINER = 64  # the number of a table's points from each of those hazards to the next
 
 
-def lay_out(process: Process, network: Network, numbers: Mapping[str, int]) -> SimulatedSystem:
-    """Return the arrays for a simulation. `numbers` gives each block's number in the network."""
+class _Wiring(NamedTuple):
+    """The arrays that describe one network for each phase. `SimulatedSystem` says what they hold."""
+
+    vertices: Array  # [phase, vertex]
+    roles: Array  # [phase, group]
+    heads: Array
+    places: Array
+    has_loops: bool
+
+
+def lay_out(model: Model, process: Process, phases: "Sequence[Phase]") -> SimulatedSystem:
+    """Return the arrays for a simulation. `phases` are those to go through, and is empty for a model without any."""
     if sum(group.copies for group in process.groups) > limits.SIMULATED_UNITS:
         raise LimitError(f"a history is limited to {limits.SIMULATED_UNITS:,} units", "Give a large lot one rate.")
     laws = _Laws()
     tests: list[tuple[float, float]] = []
     slots: list[Array] = []
-    places: list[int] = []
+    speeds: list[Sequence[float]] = []
     plans: list[tuple[float, ...]] = []
     groups = np.zeros(len(process.groups), GROUP)
     pools = [(process.shared_crews, NONE, NONE)]  # pool 0 holds the shared crews
-    vertices_of: dict[int, list[int]] = {}
-    for vertex in range(len(network)):
-        for number in network.blocks_at(vertex):
-            vertices_of.setdefault(number, []).append(vertex)
     units = slot_count = 0
     for g, group in enumerate(process.groups):
         block = group.block
         record = groups[g]
+        record["pace"] = len(speeds) if group.speeds else NONE
+        if group.speeds:
+            speeds.append(group.speeds[: len(phases)])
         own = _slots(group, laws, tests)
         own["group"] = g
         own["pool"] = 0 if group.crews is None else NONE
@@ -73,11 +88,7 @@ def lay_out(process: Process, network: Network, numbers: Mapping[str, int]) -> S
         record["first"] = slot_count
         slot_count += len(own)
         record["last"] = slot_count
-        record["first_place"] = len(places)
-        places += vertices_of.get(numbers[group.name], [])
-        record["last_place"] = len(places)
         record["copies"] = group.copies
-        record["needed"] = group.needed
         record["is_standby"] = bool(block.standby)
         mains = process.mains_of(group)
         record["main"] = mains[0] if mains else NONE
@@ -96,12 +107,14 @@ def lay_out(process: Process, network: Network, numbers: Mapping[str, int]) -> S
     stocked = [g for g, group in enumerate(process.groups) if group.shelf]
     groups["shelf"] = NONE
     groups["shelf"][stocked] = range(len(stocked))
-    vertices, heads = _vertices(network)
+    wiring = _wiring(model, process, [(phase.network, phase.needed) for phase in phases] or [(model.network, {})])
+    for field in ("needed", "first_place", "last_place"):
+        groups[field] = wiring.roles[0][field]
     return SimulatedSystem(
         slots=np.concatenate([np.zeros(0, SLOT), *slots]),
         groups=groups,
         pools=np.array(pools, POOL),
-        vertices=vertices,
+        vertices=wiring.vertices[0],
         faults=np.zeros(units, np.int64),
         plans=np.array(plans, PLAN),
         shelves=_shelves(process),
@@ -109,11 +122,38 @@ def lay_out(process: Process, network: Network, numbers: Mapping[str, int]) -> S
         table=np.hstack([np.zeros((2, 1)), *laws.tables]),
         quantiles=np.array([*map(_quantiles, laws.tables)]).reshape(-1, CELLS + 1),
         tests=np.array(tests, float).reshape(-1, 2),
-        heads=heads,
-        places=np.array(places, np.int64),
+        heads=wiring.heads,
+        places=wiring.places,
         spares=np.flatnonzero(groups["main"] != NONE),
-        has_loops=network.topological_order() is None,
+        has_loops=wiring.has_loops,
+        phase_ends=np.array([phase.end for phase in phases], float),
+        phase_vertices=wiring.vertices[: len(phases)],
+        roles=wiring.roles[: len(phases)],
+        speeds=np.array(speeds, float).reshape(len(speeds), len(phases)),
     )
+
+
+def _wiring(model: Model, process: Process, stages: Sequence[tuple[Network, Mapping[str, int]]]) -> _Wiring:
+    """Return the arrays for some networks, each of which comes with the values of `needed` that are its own."""
+    names = list(model.blocks)
+    networks = [network.part(sorted(network.useful() - {START, END})) for network, _ in stages]
+    vertices = np.zeros((len(networks), max(map(len, networks))), VERTEX)  # a smaller network leaves some unused
+    roles = np.zeros((len(networks), len(process.groups)), ROLE)
+    heads: list[int] = []
+    places: list[int] = []
+    for phase, (network, (_, needed)) in enumerate(zip(networks, stages)):
+        vertices[phase, : len(network)] = _vertices(network, len(heads))
+        heads += [head for successors in network.successors for head in successors]
+        vertices_of: dict[str, list[int]] = {}
+        for vertex in range(len(network)):
+            for number in network.blocks_at(vertex):
+                vertices_of.setdefault(names[number], []).append(vertex)
+        for g, group in enumerate(process.groups):
+            first_place = len(places)
+            places += vertices_of.get(group.name, [])
+            roles[phase, g] = needed.get(group.name, group.needed), first_place, len(places)
+    has_loops = any(network.topological_order() is None for network in networks)
+    return _Wiring(vertices, roles, np.array(heads, np.int64), np.array(places, np.int64), has_loops)
 
 
 def _slots(group: UnitGroup, laws: "_Laws", tests: list[tuple[float, float]]) -> Array:
@@ -167,16 +207,17 @@ def _shelves(process: Process) -> Array:
     return shelves
 
 
-def _vertices(network: Network) -> Pair:
-    """Return the records of the vertices while every block works, and the heads of all the arcs."""
+def _vertices(network: Network, first_arc: int) -> Array:
+    """Return the records of the vertices while every block works. Their arcs are numbered from `first_arc`."""
     vertices = np.zeros(len(network), VERTEX)
     live = set(network.live())
-    vertices["last"] = np.cumsum([*map(len, network.successors)])
+    vertices["last"] = first_arc + np.cumsum([*map(len, network.successors)])
+    vertices["first"][0] = first_arc
     vertices["first"][1:] = vertices["last"][:-1]
     vertices["need"] = [network.need.get(vertex, int(vertex != START)) for vertex in range(len(network))]
     vertices["fed"] = [len(tails & live) for tails in network.predecessors]
     vertices["live"][list(live)] = True
-    return vertices, np.array([head for heads in network.successors for head in heads], np.int64)
+    return vertices
 
 
 class _Laws:

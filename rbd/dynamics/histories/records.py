@@ -34,9 +34,11 @@ SLOT = _record_type("group unit life repair pool first_test last_test state next
 # A group is the identical units of one block. It has a run of slots and a run of `places`. A spare backs up the group
 # `main`, whose common cause is the group `cause`. It `is_called` while its main is called and either of those two is
 # down. Any other group is always called. With planned work, its slots have a run of plans from `first_plan`. If it
-# `is_fixed`, its units have a fixed probability, which planned work does not change.
+# `is_fixed`, its units have a fixed probability, which planned work does not change. If its units age at
+# a speed that changes with the phase, `pace` is its row of `speeds`.
 GROUP = _record_type(
-    "first last copies needed is_standby main cause first_place last_place failed is_called first_plan shelf is_fixed",
+    "first last copies needed is_standby main cause first_place last_place failed is_called first_plan shelf is_fixed "
+    "pace",
     "switch dormant_rate load_exponent rate",
 )
 # A pool has some `free` crews, and a queue of slots that is linked from `head` to `tail`.
@@ -48,6 +50,8 @@ PLAN = _record_type("slot is_by_age renews_failed dates_passed", "first interval
 SHELF = _record_type("stock first demands filled", "lead_time")
 # A vertex is `live` if none of its blocks is `broken`, and it is `fed` by at least `need` live vertices.
 VERTEX = _record_type("need first last fed broken live")
+# A role holds those fields of a group that it gets anew in each phase of a mission.
+ROLE = _record_type("needed first_place last_place")
 
 
 class SimulatedSystem(NamedTuple):
@@ -68,3 +72,8 @@ class SimulatedSystem(NamedTuple):
     places: Array  # each group has a run of these, which are the vertices at which its block stands
     spares: Array  # the numbers of the groups that are spares
     has_loops: bool
+    # Each of the rest has an entry for each phase of a mission, and is empty for a model without phases.
+    phase_ends: Array
+    phase_vertices: Array  # [phase, vertex]: what `vertices` would hold if every block worked
+    roles: Array  # [phase, group]
+    speeds: Array  # [pace, phase]: the running time that passes in one unit of the mission's time

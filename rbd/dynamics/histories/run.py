@@ -4,6 +4,7 @@ The batches depend on the model alone, so the result is the same however many th
 """
 
 import math
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
@@ -15,13 +16,14 @@ from ...base.errors import LimitError
 from ...base.numerics import TINY, Array
 from ...base.runtime import report_progress, usable_cores
 from ...model.model import Model
-from ...model.network import END, START
 from ..process import Process, UnitGroup
 from .layout import lay_out
 from .records import SimulatedSystem
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+    from ...model.phases.phase import Phase
 
 _EVENTS_PER_BATCH = 300_000  # some hundredths of a second: worth a call, and short enough to share out evenly
 _MOST_TASKS = 64  # each task that goes to an executor carries a copy of the model
@@ -36,6 +38,7 @@ class Totals(NamedTuple):
     down: float  # the sum of each history's share of time down
     down_squared: float  # the sum of the squares of those shares, which gives their variance
     parts: Array  # for each shelf, in the order of the groups: the demands, and those of them that were met at once
+    by_phase: Array  # for each phase of a mission, the number of histories that failed in it
 
 
 class Job(NamedTuple):
@@ -49,13 +52,17 @@ class Job(NamedTuple):
 
 
 def run_histories(
-    model: Model, process: Process, horizon: float, samples: int, seed: int, executor: "Executor | None"
+    model: Model, process: Process, horizon: float, samples: int, seed: int, executor: "Executor | None", phases: "Sequence[Phase]" = (),
 ) -> Totals:
-    """Return the totals over `samples` histories up to the horizon. Without an executor, local threads do the work."""
-    network = model.network.part(sorted(model.network.useful() - {START, END}))
-    system = lay_out(process, network, {name: i for i, name in enumerate(model.blocks)})
+    """Return the totals over `samples` histories up to the horizon.
+
+    Without an executor, local threads do the work. A mission goes through `phases`, of which the last ends at the
+    horizon. Its histories stop at their first failure, so they have no time down.
+    """
+    system = lay_out(model, process, phases)
     # This is a rough size of one history. A cycle has up to three events: a failure, its discovery and its repair.
-    events = len(network) + sum(group.copies * (2 + 3 * _cycles(group, horizon)) for group in process.groups)
+    events: float = len(system.vertices) * max(len(phases), 1)
+    events += sum(group.copies * (2 + 3 * _cycles(group, horizon)) for group in process.groups)
     events += sum(2 * group.copies * _planned_renewals(group, horizon) for group in process.groups)
     if events > limits.HISTORY_EVENTS:
         raise _too_long()
@@ -72,9 +79,9 @@ def run_histories(
             for first in range(0, len(batches), 16 * threads):  # a few at a time, so that an interruption acts soon
                 sums += pool.map(partial(_batch, job), batches[first : first + 16 * threads])
                 report_progress(f"simulating: {min(len(sums) * job.batch_size, samples):,} of {samples:,} histories")
-    *figures, parts = zip(*sums)
+    *figures, parts, by_phase = zip(*sums)
     failed, interrupted, failures, down, down_squared = map(math.fsum, figures)
-    return Totals(failed, interrupted, failures, down, down_squared, np.sum(parts, axis=0))
+    return Totals(failed, interrupted, failures, down, down_squared, np.sum(parts, axis=0), np.sum(by_phase, axis=0))
 
 
 def _cycles(group: UnitGroup, horizon: float) -> float:
@@ -82,7 +89,8 @@ def _cycles(group: UnitGroup, horizon: float) -> float:
     if not group.life or not (group.tests or group.mttr is not None):
         return 0.0
     spans = horizon / 2.0 ** np.arange(60)
-    short_lives = spans[group.life.pair(spans)[1] > 0.5]
+    mean_speed = np.average(group.speeds) if group.speeds else 1.0
+    short_lives = spans[group.life.pair(spans * mean_speed)[1] > 0.5]
     return horizon / (short_lives[-1] + (group.mttr or 0) + TINY) if len(short_lives) else 0.0
 
 
@@ -106,7 +114,7 @@ def _batch(job: Job, batch: int) -> Totals:
 
     histories = range(batch * job.batch_size, min((batch + 1) * job.batch_size, job.samples))
     results, parts = simulate_histories(job.system, job.seed, histories, job.horizon, limits.HISTORY_EVENTS)
-    failures, downtime = results.T
+    failures, downtime, last_phase = results.T
     if (failures < 0).any():
         raise _too_long()
     # With a horizon of 0, the share of time down is 1 if the system has failed at the start, and otherwise 0.
@@ -118,6 +126,7 @@ def _batch(job: Job, batch: int) -> Totals:
         down=float(down.sum()),
         down_squared=float((down * down).sum()),
         parts=parts,
+        by_phase=np.bincount(last_phase[failures > 0].astype(int), minlength=len(job.system.phase_ends)),
     )
 
 
