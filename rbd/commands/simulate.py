@@ -1,13 +1,14 @@
 """`rbd simulate`: estimate the reliability by Monte Carlo.
 
 If blocks are independent and not repaired, a sample is one random state of every block at the mission time. Otherwise a
-sample is a whole history of failures, repairs and planned work.
+sample is a whole history of failures, repairs and planned work. A mission in phases ends at its first failure, so it has
+no availability.
 
 The interval of a probability is that of Clopper and Pearson, The use of confidence or fiducial limits (1934).
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
@@ -18,8 +19,8 @@ from ..dynamics.process import Process, process_of
 from ..evaluation.block_rows import BlockRows
 from ..evaluation.dependence import check_spares, dependence_notes, has_dependence, ignored_notes, proof_test_notes
 from ..evaluation.first_failure import check_repair_data
-from ..evaluation.monte_carlo import sampled_failures
-from ..markup.document import Part
+from ..evaluation.monte_carlo import sampled_failures, sampled_phase_failures
+from ..markup.document import Part, Table
 from ..markup.numbers import number_text, plural, probability_text, quantity_text, reliability_text
 from ..markup.result import ReadOnly, Result, facts, remarks
 from ..measures.availability import AVAILABILITY
@@ -35,11 +36,33 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from ..dynamics.histories.run import Totals
+    from ..model.phases.phase import Phase
 
 
 _TAIL = 0.025  # the probability on each side of a 95% interval
 _NORMAL_QUANTILE = 1.96  # a standard normal variable exceeds this with the probability `_TAIL`
 _FEW_FAILURES = 30  # below this, a mean is too far from normal for its usual interval
+
+
+@dataclass(frozen=True)
+class PhaseEstimate:
+    """One phase of a simulated mission.
+
+    Attributes:
+        name: The phase's name.
+        end: The time at which it ends, or the time that was asked for if that falls within it.
+        unreliability: The fraction of all the samples in which the mission failed in this phase.
+        reliability: The fraction of the samples in which the mission succeeded up to `end`.
+        unreliability_interval: The 95% confidence interval of `unreliability`.
+        failures: The number of samples in which the mission failed in this phase.
+    """
+
+    name: str
+    end: float
+    unreliability: float
+    reliability: float
+    unreliability_interval: tuple[float, float]
+    failures: int
 
 
 @dataclass(frozen=True)
@@ -65,6 +88,9 @@ class Estimate(Result):
             work causes is no failure, but it counts in `mean_unavailability`.
         fill_rates: Under repair, for each block with a stock of spares, the share of the demands that found a part on
             the shelf. It is None for a block that had no demand.
+        phases: For a mission in phases, a row for each phase up to `time`, with its `name`, `end`, `unreliability`,
+            `reliability`, `unreliability_interval` and `failures`. Such a mission ends at its first failure, so it has
+            neither an availability nor `system_failures`.
 
     Examples:
         >>> pumps = rbd.parallel({"a": 0.9, "b": 0.9})
@@ -89,6 +115,7 @@ class Estimate(Result):
     availability_interval: tuple[float, float] | None = None
     system_failures: float | None = None
     fill_rates: Mapping[str, float | None] | None = None
+    phases: tuple[PhaseEstimate, ...] = ()
     _down_interval: tuple[float, float] = (0.0, 1.0)
     _is_in_percent: bool = False
 
@@ -114,19 +141,32 @@ class Estimate(Result):
                 f"estimate by simulation: {plural(self.failures, 'failure')} in {self.samples:,}, seed {self.seed}",
             ),
         )
-        if self.mean_availability is None or self.mean_unavailability is None:
-            return [table, *remarks(self.notes)]
-        repaired = facts(
-            ("Mean availability", success_text(self.mean_availability, self.mean_unavailability)),
-            ("Mean unavailability", range_text(self._down_interval)),
-            ("System failures", f"{number_text(self.system_failures, 3)} in each history"),
-            *(
-                (f"Fill rate of {name}", "no part was asked for" if share is None else success_text(share, 1 - share))
-                for name, share in (self.fill_rates or {}).items()
-            ),
-        )
+        repaired = []
+        if self.mean_availability is not None and self.mean_unavailability is not None:
+            repaired += [
+                ("Mean availability", success_text(self.mean_availability, self.mean_unavailability)),
+                ("Mean unavailability", range_text(self._down_interval)),
+                ("System failures", f"{number_text(self.system_failures, 3)} in each history"),
+            ]
+        repaired += [
+            (f"Fill rate of {name}", "no part was asked for" if share is None else success_text(share, 1 - share))
+            for name, share in (self.fill_rates or {}).items()
+        ]
         # The figures under repair go after the three rows on reliability.
-        return [table._replace(rows=[*table.rows[:3], *repaired.rows, *table.rows[3:]]), *remarks(self.notes)]
+        parts: list[Part] = [table._replace(rows=[*table.rows[:3], *repaired, *table.rows[3:]])]
+        if self.phases:
+            rows = [
+                (
+                    phase.name,
+                    quantity_text(phase.end, self.time_unit),
+                    probability_text(phase.unreliability, 3, percent=percent) if phase.failures else "none seen",
+                    range_text(phase.unreliability_interval),
+                    success_text(phase.reliability, 1 - phase.reliability) if phase.reliability < 1 else "no failure",
+                )
+                for phase in self.phases
+            ]
+            parts.append(Table(("Phase", "Ends at", "Fails in it", "95% interval", "Reliability to its end"), rows))
+        return [*parts, *remarks(self.notes)]
 
 
 def simulate(
@@ -147,6 +187,7 @@ def simulate(
         seed: The seed of the random numbers. The same seed gives the same result.
         executor: Any `concurrent.futures` executor, to share out the work. It does not change the result.
         repair: Simulate whole histories of failure, test, repair, planned work and waiting for spares, under any laws.
+            In a mission in phases, repairs go on from one phase into the next.
 
     Returns:
         The estimate, with its confidence interval.
@@ -177,10 +218,21 @@ def simulate(
         notes += ignored_notes(model, "--repair")
     totals = None
     process = None
+    phases = _phases_up_to(model, when or 0.0)
+    by_phase: list[int] = []
     if repair or has_dependence(model, repair=False):
         process = _checked_process(block_rows, repair=repair)
-        totals = _histories(model, process, when or 0.0, samples, seed, executor)
+        totals = _histories(model, process, when or 0.0, samples, seed, executor, phases)
         failures = int(totals.failed)
+        by_phase = totals.by_phase.tolist()
+    elif phases:
+        block_rows.refuse(
+            lambda block: block.is_rejuvenated_in_turn,
+            "a staggered pm_interval is not modelled for a mission in phases, and {} has one",
+            "Remove stagger, or draw each unit as a block of its own.",
+        )
+        by_phase = sampled_phase_failures(block_rows, phases, samples, seed, executor)
+        failures = sum(by_phase)
     else:
         fails = dict(zip(block_rows.names, block_rows.pairs_at(when)[1][:, 0].tolist()))
         failures = sampled_failures(model, fails, samples, seed, executor)
@@ -194,14 +246,44 @@ def simulate(
         samples=samples,
         failures=failures,
         seed=seed,
-        time=when if block_rows.varies or has_outages else None,
+        time=when if block_rows.varies or has_outages or phases else None,
         time_unit=model.clock.unit,
         notes=about((REPAIR if repair else RELIABILITY).name, notes),
+        phases=_phase_rows(phases, by_phase, samples),
         _is_in_percent=model.is_in_percent,
     )
     if repair and process and totals:
-        return _with_fill_rates(_with_downtime(estimate, totals, process), totals, process)
+        estimate = _with_mission_notes(estimate, process) if phases else _with_downtime(estimate, totals, process)
+        return _with_fill_rates(estimate, totals, process)
     return estimate
+
+
+def _phases_up_to(model: Model, time: float) -> "list[Phase]":
+    """Return the phases that begin before a time, with the last cut short at it. Time 0 is in the first."""
+    first = model.phases[:1]
+    later = [phase for phase in model.phases[1:] if phase.start < time]
+    return [phase._replace(end=min(phase.end, time)) for phase in (*first, *later)]
+
+
+def _phase_rows(phases: "Sequence[Phase]", failures: Sequence[int], samples: int) -> tuple[PhaseEstimate, ...]:
+    """Return the row of each phase, given the number of samples that failed in each."""
+    rows = []
+    surviving = samples
+    for phase, count in zip(phases, failures):
+        surviving -= count
+        interval = _confidence_interval(count, samples)
+        rows.append(PhaseEstimate(phase.name, phase.end, count / samples, surviving / samples, interval, count))
+    return tuple(rows)
+
+
+def _with_mission_notes(estimate: Estimate, process: Process) -> Estimate:
+    """Return the estimate with what repair means in a mission added to its notes."""
+    text = (
+        "repairs go on in every phase, and from one into the next; the mission fails the first time that the "
+        "structure of the current phase is down, even at the instant at which the phase begins"
+    )
+    notes = [*estimate.notes, Note(NoteKind.ASSUMPTION, text), *_planned_work_notes(process)]
+    return replace(estimate, notes=about(REPAIR.name, notes))
 
 
 def _confidence_interval(count: int, samples: int) -> tuple[float, float]:
@@ -224,6 +306,12 @@ def _checked_process(block_rows: BlockRows, *, repair: bool) -> Process:
             "a stock of spares together with a common cause is not simulated, and {} has both",
             "Remove one of them.",
         )
+    if model.phases:
+        block_rows.refuse(
+            lambda block: block.maintenance and block.maintenance.duration,
+            "planned work that takes time is not modelled for a mission in phases, and {} has some",
+            "Remove its duration; or make the stop a phase, in which the block is not needed.",
+        )
     if block_rows.having(lambda block: block.spare):
         with suppress(LimitError):  # a simulation must not need the exact solver
             check_spares(model, structure_of(model))
@@ -232,13 +320,19 @@ def _checked_process(block_rows: BlockRows, *, repair: bool) -> Process:
 
 
 def _histories(
-    model: Model, process: Process, time: float, samples: int, seed: int, executor: "Executor | None"
+    model: Model,
+    process: Process,
+    time: float,
+    samples: int,
+    seed: int,
+    executor: "Executor | None",
+    phases: "Sequence[Phase]",
 ) -> "Totals":
     """Simulate the histories, and return their totals."""
     from ..dynamics.histories.run import run_histories
 
     with blaming(model.file):
-        return run_histories(model, process, time, samples, seed, executor)
+        return run_histories(model, process, time, samples, seed, executor, phases)
 
 
 def _with_downtime(estimate: Estimate, totals: "Totals", process: Process) -> Estimate:
@@ -312,5 +406,6 @@ def _with_fill_rates(estimate: Estimate, totals: "Totals", process: Process) -> 
         f"the shelf of {listed(names)} starts full; each failure takes a part, first come, first served, and orders "
         "another; the repair starts when the part is there"
     )
-    notes = about(AVAILABILITY.name, [*estimate.notes, Note(NoteKind.ASSUMPTION, text, names)])
+    measure = REPAIR if estimate.phases else AVAILABILITY
+    notes = about(measure.name, [*estimate.notes, Note(NoteKind.ASSUMPTION, text, names)])
     return replace(estimate, fill_rates=ReadOnly(fill_rates), notes=notes)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from ..base.errors import InputError, listed
 from ..laws.law import Law
 from ..laws.named import Fixed
+from ..laws.part_time import PartTime
 from ..model.blocks import Block, Spare, Standby
 from ..model.maintenance import Maintenance, Spares
 from ..model.model import Model
@@ -39,6 +40,13 @@ class UnitGroup(NamedTuple):
     def maintenance(self) -> Maintenance | None:
         """The planned renewals of its units, if they have any."""
         return self.block.maintenance
+
+    @property
+    def speeds(self) -> list[float]:
+        """How fast a running unit ages in each phase of a mission. It is empty if that is the same in all."""
+        if isinstance(self.life, PartTime) and self.life.ends:
+            return [float(speed) for speed in self.life.speeds]
+        return []
 
     @property
     def waiting(self) -> Standby | Spare | None:
@@ -121,6 +129,8 @@ def process_of(
     and tests are left out. Blocks in `assumed_repaired` get a nominal MTTR of 1, for formulas that give it a symbol.
     `with_shelves` is for a simulation, which follows each spare part and so takes the repair times as written.
     """
+    if not with_shelves:
+        model.refuse_phases("a Markov chain", f"{SIMULATE}.")
     if repair:
         _check_fixed_blocks_never_wait(model)
     groups = []

@@ -14,7 +14,18 @@ from ...base.jit import compiled_in_place, subroutine
 from ...base.numerics import Array, Pair
 from ...model.network import END
 from .clock import Scratch, U, mixed, sampled_time, schedule
-from .events import call_spares, enter_phase, fail, put_back, release_crew, run, send_to_repair, share_load, switch_over, wait
+from .events import (
+    call_spares,
+    enter_phase,
+    fail,
+    put_back,
+    release_crew,
+    run,
+    send_to_repair,
+    share_load,
+    switch_over,
+    wait,
+)
 from .planned_work import is_down_by_failures, plan_by_age, start_planned_work
 from .records import HIDDEN, IN_REPAIR, RUNNING, WAITING, SimulatedSystem
 

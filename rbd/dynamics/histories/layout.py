@@ -161,6 +161,8 @@ def _slots(group: UnitGroup, laws: "_Laws", tests: list[tuple[float, float]]) ->
     block = group.block
     rows = []
     assert group.life
+    # A life is sampled in running time if the history itself turns that into the time of the mission.
+    unit_life = group.life.running if group.speeds else group.life
     if group.mttr:
         repair = laws.number(block.repair or Exponential(1 / Fraction(group.mttr)))
     else:
@@ -168,7 +170,7 @@ def _slots(group: UnitGroup, laws: "_Laws", tests: list[tuple[float, float]]) ->
     # A unit without tests has one failure mode. Its rate of 1 is a placeholder, since the life is `group.life`.
     for unit, modes in enumerate(group.tests.units if group.tests else [(Mode(1.0),)]):
         for mode in (mode for mode in modes if mode.rate):
-            life = laws.number(Exponential(Fraction(mode.rate)) if group.tests else group.life)
+            life = laws.number(Exponential(Fraction(mode.rate)) if group.tests else unit_life)
             rows.append((unit, life, len(tests), len(tests) + len(mode.schedules)))
             tests += [(float(first), float(interval)) for first, interval in mode.schedules]
     # Units are listed one by one only if their tests differ. Otherwise the rows of one unit are repeated.

@@ -52,7 +52,13 @@ class Job(NamedTuple):
 
 
 def run_histories(
-    model: Model, process: Process, horizon: float, samples: int, seed: int, executor: "Executor | None", phases: "Sequence[Phase]" = (),
+    model: Model,
+    process: Process,
+    horizon: float,
+    samples: int,
+    seed: int,
+    executor: "Executor | None",
+    phases: "Sequence[Phase]" = (),
 ) -> Totals:
     """Return the totals over `samples` histories up to the horizon.
 
@@ -88,10 +94,16 @@ def _cycles(group: UnitGroup, horizon: float) -> float:
     """Return a rough count of one unit's cycles of failure and repair, from its median life within a factor of 2."""
     if not group.life or not (group.tests or group.mttr is not None):
         return 0.0
+    life = group.life
+    mttr = group.mttr or 0.0
+    if group.speeds and horizon:  # the cycles are then counted in running time
+        running_time = float(life.age(np.array(horizon)))
+        mttr *= running_time / horizon
+        horizon = running_time
+        life = life.running
     spans = horizon / 2.0 ** np.arange(60)
-    mean_speed = np.average(group.speeds) if group.speeds else 1.0
-    short_lives = spans[group.life.pair(spans * mean_speed)[1] > 0.5]
-    return horizon / (short_lives[-1] + (group.mttr or 0) + TINY) if len(short_lives) else 0.0
+    short_lives = spans[life.pair(spans)[1] > 0.5]
+    return horizon / (short_lives[-1] + mttr + TINY) if len(short_lives) else 0.0
 
 
 def _planned_renewals(group: UnitGroup, horizon: float) -> float:
