@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..base.errors import InputError
+from ..base.errors import InputError, listed
 from ..evaluation.dependence import dependence_notes, ignored_notes
 from ..evaluation.model_notes import alike_notes, spare_symbol_notes
 from ..markup.document import Part, Table
@@ -12,12 +12,13 @@ from ..markup.formulas import FormulaPrinter
 from ..markup.result import ReadOnly, Result, remarks
 from ..measures.availability import AVAILABILITY
 from ..measures.reliability import RELIABILITY
+from ..model.model import Model
 from ..model.notes import about
 from ..structure.core_gates import AUTO, PATHS
 from ..symbolic.closed_forms import closed_form, polynomial_form
 from ..symbolic.repair_formulas import availability_form
 from ..symbolic.source_code import source_code
-from ..symbolic.symbols import in_diagram_order
+from ..symbolic.symbols import in_diagram_order, phase_label
 from ..system import System, model_of
 
 
@@ -28,10 +29,12 @@ class Formula(Result):
     Attributes:
         expression: The system's reliability or availability, as a sympy expression.
         definitions: Pairs of a symbol and the subexpression that it names. Each comes before its first use.
-        symbols: Each block's sympy symbol, by block name.
+        symbols: Each block's sympy symbol, by block name. It is empty for a mission in phases.
         coefficients: The polynomial's coefficients from p^0 upwards, if `identical` was asked for; otherwise None.
         notes: Remarks on what the formula leaves out.
         code: The source code of functions that compute the formula, if `code` was asked for; otherwise None.
+        phase_symbols: For a mission in phases, the formula's symbols by block and then by phase; otherwise None. Each
+            is the reliability of one unit from the start of the mission to the end of that phase.
 
     Examples:
         >>> rbd.formula(rbd.parallel("a", "b"), identical=True).coefficients
@@ -44,10 +47,19 @@ class Formula(Result):
     coefficients: tuple[int, ...] | None
     notes: tuple[str, ...] = ()
     code: str | None = None
+    phase_symbols: Mapping[str, Mapping[str, Any]] | None = None
     _letter: str = "R"
     _order: tuple[str, ...] = field(default=(), repr=False)  # the order in which blocks' symbols are printed
 
+    def _phase_legend(self) -> list[tuple[Any, str, str]]:
+        """Return each symbol of a mission, with its block and its phase."""
+        by_block = self.phase_symbols or {}
+        return [(symbol, block, phase) for block in by_block for phase, symbol in by_block[block].items()]
+
     def _printer(self) -> FormulaPrinter:
+        if legend := self._phase_legend():
+            labels = {symbol: phase_label(block, phase) for symbol, block, phase in legend}
+            return FormulaPrinter(labels, list(labels.values()))
         # In the polynomial, all the blocks share the symbol p, so it stands for no one block.
         block_names = {} if self.coefficients else {symbol: name for name, symbol in self.symbols.items()}
         return FormulaPrinter(block_names, self._order)
@@ -91,6 +103,10 @@ class Formula(Result):
         ]
         if renamed:
             parts.append(Table(("Symbol", "Block"), renamed))
+        legend = [(symbol.name, block, phase) for symbol, block, phase in self._phase_legend()]
+        # An underscore in a name would leave the reader to guess where the block ends and the phase begins.
+        if unclear := [row for row in legend if row[0].split("_")[1:] != list(row[1:])]:
+            parts.append(Table(("Symbol", "Block", "Up to the end of"), unclear))
         return parts + remarks(self.notes)
 
     def to_dict(self) -> dict[str, Any]:
@@ -102,6 +118,11 @@ class Formula(Result):
             "symbols": symbols,
             "notes": [*map(str, self.notes)],
         }
+        if self.phase_symbols is not None:
+            result["phase_symbols"] = {
+                block: {phase: symbol.name for phase, symbol in by_phase.items()}
+                for block, by_phase in self.phase_symbols.items()
+            }
         if self.code is not None:
             result["code"] = self.code
         if self.coefficients is not None:
@@ -132,7 +153,8 @@ def formula(
         code: A language, "python" or "c", in which also to write functions for the formula and for its complement.
 
     Returns:
-        The formula, which by default is in P_x, the reliability of block x.
+        The formula, which by default is in P_x, the reliability of block x. For a mission in phases it is in P_x_y,
+        the reliability of block x from the start of the mission to the end of phase y.
 
     Examples:
         >>> print(rbd.formula(rbd.parallel("a", "b")))
@@ -154,6 +176,10 @@ def formula(
     else:
         form = closed_form(model, expand=expand, of_time=of_time, method=method)
         notes = [*spare_symbol_notes(model, "P_x"), *ignored_notes(model, "--availability")]
+    phase_symbols = None
+    if form.phase_symbols is not None:
+        phase_symbols = ReadOnly({block: ReadOnly(by_phase) for block, by_phase in form.phase_symbols.items()})
+        notes = _mission_notes(model)
     return Formula(
         expression=form.expression,
         definitions=form.definitions,
@@ -161,6 +187,20 @@ def formula(
         coefficients=form.coefficients,
         notes=about((AVAILABILITY if availability else RELIABILITY).name, notes),
         code=None if code is None else source_code(model, form, code, method, availability=availability),
+        phase_symbols=phase_symbols,
         _order=() if expand or method == PATHS else tuple(in_diagram_order(model)),
         _letter="A" if availability else "R",
     )
+
+
+def _mission_notes(model: Model) -> list[str]:
+    """Return what the symbols of a mission in phases mean, and what its formula leaves out."""
+    notes = [
+        "P_x_y is the reliability of one unit of block x from the start of the mission to the end of phase y, "
+        "and not through that phase alone"
+    ]
+    if groups := [name for name, block in model.blocks.items() if block.standby]:
+        notes.append(f"the symbols of {listed(groups)} stand for the whole standby group, not for one unit")
+    if model.causes:
+        notes.append("a common cause has symbols of its own, and those of its members leave it out")
+    return notes + [*ignored_notes(model, "'rbd simulate --repair'")]

@@ -309,8 +309,8 @@ def _checked_process(block_rows: BlockRows, *, repair: bool) -> Process:
     if model.phases:
         block_rows.refuse(
             lambda block: block.maintenance and block.maintenance.duration,
-            "planned work that takes time is not modelled for a mission in phases, and {} has some",
-            "Remove its duration; or make the stop a phase, in which the block is not needed.",
+            "planned work that takes time (pm_duration) is not modelled for a mission in phases, and {} has some",
+            "Remove pm_duration; or make the stop a phase, in which the block is not needed.",
         )
     if block_rows.having(lambda block: block.spare):
         with suppress(LimitError):  # a simulation must not need the exact solver

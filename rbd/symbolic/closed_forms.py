@@ -14,11 +14,10 @@ nested form, and polynomials for the expanded one.
 from collections import Counter
 from collections.abc import Container, Iterator, Mapping, Sequence
 from functools import partial
-from itertools import accumulate
 from typing import Any, NamedTuple
 
 from ..base import limits
-from ..base.errors import LimitError, blaming
+from ..base.errors import blaming
 from ..evaluation.block_rows import BlockRows
 from ..evaluation.dependence import lone_spares
 from ..model.blocks import Block
@@ -30,15 +29,10 @@ from ..structure.folds.pivots import PART, PIVOT, Form, Pivots, written_out
 from ..structure.gates import DecisionGate, Gate
 from ..structure.paths.minimal_paths import members
 from ..structure.tree import Structure
-from .expressions import INLINE_DEPTH, LONGEST_RUN, READABLE_DEPTH, Expressions, Term, formula_too_large, group_form
+from .expansion import Expansion
+from .expressions import LONGEST_RUN, Expressions, Term, formula_too_large, group_form, readable
 from .symbols import block_symbols
 
-# Subexpressions get names once the formula in full is longer than this, and than this many symbols for each block.
-_READABLE_SIZE = 300
-_SIZE_PER_BLOCK = 8
-# sympy sorts and merges the operands of a formula only if it has fewer than this many.
-_CANONICAL_SIZE = 2_000
-_CANONICAL_INLINE = 20_000  # higher for a formula in one expression, since a program may go on to work with it
 _READ_WHOLE = 100  # blocks; the longer a formula is beyond this, the less is spent on shortening it
 _LONGEST_REPEATED = 3  # a core's part of up to this many symbols is written out each time, and gets no name
 
@@ -52,6 +46,7 @@ class ClosedForm(NamedTuple):
     coefficients: tuple[int, ...] | None = None  # from p^0 upwards, for a polynomial in one p
     units: Sequence[Any] = ()  # for each of the structure's blocks, the expression that stands for one of its units
     whole_groups: Container[str] = ()  # the blocks whose symbol stands for all their copies together
+    phase_symbols: Mapping[str, Mapping[str, Any]] | None = None  # for a mission, by block and then by phase
 
 
 def closed_form(
@@ -69,6 +64,8 @@ def closed_form(
     With `inline` it is one expression, without definitions. `stem` is the letter of the blocks' symbols. `blocks` are
     used in place of the model's own, for their numbers of copies.
     """
+    if model.phases:
+        return _mission_form(model, method, expand=expand, of_time=of_time, inline=inline)
     structure = structure_of(model, method)
     used = [(blocks or model.blocks)[name] for name in structure.blocks]
     # This refuses any spare that cannot stand in a formula as an independent block.
@@ -86,6 +83,20 @@ def closed_form(
     return ClosedForm(expression, tuple(ring.definitions), {} if of_time else symbols, units=units)
 
 
+def _mission_form(model: Model, method: str, *, expand: bool, of_time: bool, inline: bool) -> ClosedForm:
+    """Return the formula for the reliability of a whole mission in phases."""
+    from .mission_forms import MissionForms
+
+    if of_time:
+        model.refuse_phases(
+            "R(t) in closed form", "Leave out --of-time for the whole mission; 'rbd plot' shows R(t) with its steps."
+        )
+    forms = MissionForms(model, method)
+    ring = Expressions()
+    expression = forms.expanded() if expand else forms.nested(ring, inline=inline)
+    return ClosedForm(expression, tuple(ring.definitions), {}, phase_symbols=forms.symbols())
+
+
 def polynomial_form(model: Model, method: str = AUTO) -> ClosedForm:
     """Return the formula for the system's reliability when every block has the same reliability, p."""
     import sympy
@@ -99,6 +110,7 @@ def polynomial_form(model: Model, method: str = AUTO) -> ClosedForm:
 
 def coefficients(model: Model, method: str = AUTO) -> list[int]:
     """Return the coefficients of the reliability polynomial in one p, from p^0 upwards."""
+    model.refuse_phases("a polynomial in one p", "Leave out --identical for a symbol for each block and phase.")
     structure = structure_of(model, method)
     groups = [(model.blocks[name].copies, model.blocks[name].needed) for name in structure.blocks]
     with blaming(model.file):
@@ -125,10 +137,7 @@ def _units_in_time(model: Model, structure: Structure) -> list[Any]:
 def _nested(
     structure: Structure, blocks: list[Block], units: list[Any], ring: Expressions, *, inline: bool, short: bool
 ) -> Any:
-    """Return the nested formula, and leave its definitions in `ring`. With `short`, cores are shortened by pivoting.
-
-    The formula is built twice. A dry run measures it without sympy, which decides whether subexpressions get names.
-    """
+    """Return the nested formula, and leave its definitions in `ring`. With `short`, cores are shortened by pivoting."""
     effort = min(1, _READ_WHOLE / (len(units) or 1)) ** 2
     pivots = Pivots(effort) if short else None
 
@@ -139,23 +148,8 @@ def _nested(
     # A core without inclusion-exclusion terms is written from its decision diagram, so that must not be too large.
     if any(core.terms is None and core.diagram.size > limits.FORMULA_SIZE for core in structure.cores):
         raise formula_too_large()
-    trial = Expressions()
-    trial.dry_run = True
-    trial.inline = inline
-    ring.inline = inline
-    whole = build(trial)
-    if inline and (whole.size > limits.FORMULA_SIZE or whole.depth > INLINE_DEPTH):
-        raise LimitError(
-            "as one expression, the formula would be too large or too deep for sympy",
-            "Use rbd.formula(system), which names its subexpressions.",
-        )
-    long_run = any(len(module.parts) > 2 * LONGEST_RUN for module in structure.modules)
-    ring.naming = not inline and (
-        long_run or whole.size > max(_READABLE_SIZE, _SIZE_PER_BLOCK * len(units)) or whole.depth > READABLE_DEPTH
-    )
-    # Sorting and merging operands is most of sympy's cost, and nobody compares formulas this large by eye.
-    ring.canonical = trial.operands < (_CANONICAL_INLINE if inline else _CANONICAL_SIZE)
-    return build(ring).expression
+    has_long_run = any(len(module.parts) > 2 * LONGEST_RUN for module in structure.modules)
+    return readable(build, ring, len(units), inline=inline, has_long_run=has_long_run)
 
 
 def _gate_form(ring: Expressions, pivots: Pivots | None, gate: Gate, parts: list[Term]) -> Term:
@@ -193,34 +187,14 @@ def shorter_form(pivots: Pivots, gate: DecisionGate, parts: Sequence[Term]) -> F
 
 
 def _expanded(structure: Structure, blocks: list[Block], units: list[Any]) -> Any:
-    """Return the formula as a sum of products.
-
-    A product of powers is kept as one integer, in which each distinct unit has a field of bits for its exponent.
-    Multiplying two products is then adding two integers.
-    """
-    import sympy
-
-    refusal = LimitError(
-        f"an expanded formula is limited to {limits.EXPANDED_TERMS:,} terms, {limits.FORMULA_SIZE:,} operands "
-        f"and {limits.POLYNOMIAL_DEGREE:,} units",
-        "Leave out --expand for the nested form, or use --identical for the polynomial in one p.",
-    )
+    """Return the formula as a sum of products."""
     most: dict[Any, int] = {}  # each distinct unit's highest power
     for unit, block in zip(units, blocks):
         most[unit] = most.get(unit, 0) + block.copies
-    if sum(most.values()) > limits.POLYNOMIAL_DEGREE:
-        raise refusal
-    shifts = dict(zip(most, accumulate((power.bit_length() for power in most.values()), initial=0)))
-    ring = polynomials.Polynomials(limits.EXPANDED_TERMS, limits.TERM_PRODUCTS, refusal)
-    # A polynomial maps each packed product to its coefficient, so a unit alone is its first power, times 1.
-    leaves = [polynomials.any_k_alike(ring, {1 << shifts[u]: 1}, b.needed, b.copies) for u, b in zip(units, blocks)]
-    terms = polynomials.expand(structure, ring, leaves)
-    if sum(exponents.bit_count() for exponents in terms) > limits.FORMULA_SIZE:
-        raise refusal
-    fields = [(unit, shifts[unit], (1 << power.bit_length()) - 1) for unit, power in most.items()]
-
-    def product(packed: int, coefficient: int) -> Any:
-        powers = (unit ** (packed >> shift & mask) for unit, shift, mask in fields if packed >> shift & mask)
-        return sympy.Mul(coefficient, *powers)
-
-    return sympy.Add(*(product(packed, coefficient) for packed, coefficient in terms.items()))
+    hint = "Leave out --expand for the nested form, or use --identical for the polynomial in one p."
+    expansion = Expansion(most, sum(most.values()), hint)
+    leaves = [
+        polynomials.any_k_alike(expansion.ring, expansion.polynomial(unit), block.needed, block.copies)
+        for unit, block in zip(units, blocks)
+    ]
+    return expansion.expression(polynomials.expand(structure, expansion.ring, leaves))

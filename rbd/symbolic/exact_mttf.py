@@ -83,6 +83,7 @@ def exact_mttf(model: Model, *, rate_symbols: bool) -> ExactMttf:
     """Return the exact MTTF. A block without data gets a symbol for its rate, and with `rate_symbols` all do."""
     import sympy
 
+    model.refuse_phases("the exact MTTF")
     structure = structure_of(model)
     symbols = block_symbols(model.blocks, "lambda")
     blocks = [model.blocks[name] for name in structure.blocks]

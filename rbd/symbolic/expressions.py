@@ -8,7 +8,7 @@ and so on, which keeps a formula short when a value is used several times.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from ..base import limits
@@ -19,6 +19,12 @@ from ..model.blocks import Block
 READABLE_DEPTH = 30  # a subexpression that is nested more deeply gets a name
 INLINE_DEPTH = 120  # the deepest nesting of a formula that must be one expression
 LONGEST_RUN = 250  # when `naming` is on, a longer sum or product is split into named runs of this many operands
+# Subexpressions get names once the formula in full is longer than this, and than this many symbols for each block.
+_READABLE_SIZE = 300
+_SIZE_PER_BLOCK = 8
+# sympy sorts and merges the operands of a formula only if it has fewer than this many.
+_CANONICAL_SIZE = 2_000
+_CANONICAL_INLINE = 20_000  # higher for a formula in one expression, since a program may go on to work with it
 
 
 class Term(NamedTuple):
@@ -106,6 +112,31 @@ class Expressions:
         name = sympy.Symbol(f"S_{len(self.definitions) + 1}")
         self.definitions.append((name, value.expression))
         return Term(name)
+
+
+def readable(
+    build: Callable[[Expressions], Term], ring: Expressions, blocks: int, *, inline: bool, has_long_run: bool
+) -> Any:
+    """Return the formula that `build` makes for so many blocks, and leave its definitions in `ring`.
+
+    The formula is built twice. A dry run measures it without sympy, which decides whether subexpressions get names.
+    """
+    trial = Expressions()
+    trial.dry_run = True
+    trial.inline = inline
+    ring.inline = inline
+    whole = build(trial)
+    if inline and (whole.size > limits.FORMULA_SIZE or whole.depth > INLINE_DEPTH):
+        raise LimitError(
+            "as one expression, the formula would be too large or too deep for sympy",
+            "Use rbd.formula(system), which names its subexpressions.",
+        )
+    ring.naming = not inline and (
+        has_long_run or whole.size > max(_READABLE_SIZE, _SIZE_PER_BLOCK * blocks) or whole.depth > READABLE_DEPTH
+    )
+    # Sorting and merging operands is most of sympy's cost, and nobody compares formulas this large by eye.
+    ring.canonical = trial.operands < (_CANONICAL_INLINE if inline else _CANONICAL_SIZE)
+    return build(ring).expression
 
 
 def formula_too_large() -> LimitError:

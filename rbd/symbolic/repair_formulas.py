@@ -59,6 +59,7 @@ def _rates(model: Model, process: Process, unknown: Container[str]) -> list[list
 
 def chain_mttf(model: Model, *, repair: bool, rate_symbols: bool) -> ExactMttf:
     """Return the exact MTTF from a Markov chain. A block without data gets symbols, and with `rate_symbols` all do."""
+    model.refuse_phases("the exact MTTF")
     structure = structure_of(model)
     if repair:
         BlockRows(model, structure.blocks).refuse_planned_work("the exact MTTF with repair", "Leave out --repair.")
@@ -79,6 +80,10 @@ def availability_form(model: Model, *, expand: bool, method: str) -> ClosedForm:
     Each block's availability is a definition, A_x, except that a fixed probability stays a bare symbol. If different
     blocks depend on each other, the result is instead one rational function of the rates.
     """
+    model.refuse_phases(
+        "a formula for the availability",
+        "Leave out --availability for the mission's reliability; 'rbd simulate --repair' counts repairs.",
+    )
     structure = structure_of(model, method)
     BlockRows(model, structure.blocks).refuse(
         lambda block: block.tests,

@@ -23,6 +23,7 @@ from ..structure.decision.levels import FAILS, WORKS
 from ..structure.folds.decisions import FIRST_BLOCK, Decisions
 from .closed_forms import ClosedForm
 from .code_routines import ROUTINES
+from .expressions import Expressions
 
 LANGUAGES = ("python", "c")
 _WIDTH = 110  # characters in a line of generated code
@@ -42,7 +43,10 @@ class _Function(NamedTuple):
 
 def source_code(model: Model, form: ClosedForm, language: str, method: str, *, availability: bool) -> str:
     """Return the source of a function for the chance of working, and of one for the chance of having failed."""
-    writer = _Writer(model, form, choice(language, "the language", LANGUAGES), method, availability=availability)
+    language = choice(language, "the language", LANGUAGES)
+    if model.phases:
+        return _mission_code(model, language, method)
+    writer = _Writer(model, form, language, method, availability=availability)
     with blaming(model.file):
         functions = writer.functions()
     name = writer.name
@@ -58,6 +62,43 @@ def source_code(model: Model, form: ClosedForm, language: str, method: str, *, a
     routines = [source[writer.language].strip() for called, source in ROUTINES.items() if f"{called}(" in text]
     layout = _in_python if writer.language == "python" else _in_c
     return layout(comments, routines, functions)
+
+
+def _mission_code(model: Model, language: str, method: str) -> str:
+    """Return the source of the two functions for a mission in phases. Both are nested, since that does not cancel."""
+    import sympy
+
+    from .code_printers import printed
+    from .mission_forms import MissionForms
+
+    def complement(symbol: Any) -> Any:
+        return sympy.Symbol(f"Q{symbol.name[1:]}")
+
+    def function(name: str, arguments: list[Any], ring: Expressions, result: Any) -> _Function:
+        steps = [(symbol.name, printed(value, language)) for symbol, value in ring.definitions]
+        return _Function(name, [symbol.name for symbol in arguments], steps, printed(result, language))
+
+    forms = MissionForms(model, method)
+    works_ring = Expressions()
+    fails_ring = Expressions()
+    works = forms.nested(works_ring, inline=False)
+    fails = forms.unreliability(fails_ring, complement)
+    comments = [
+        "Written by rbd. Use unreliability() for a small value, which 1 - reliability() would lose.",
+        "Each P is the reliability of one unit from the start of the mission to the end of a phase, and Q is 1 - P.",
+    ]
+    symbols = []
+    for block, by_phase in forms.symbols().items():
+        for phase, symbol in by_phase.items():
+            symbols.append(symbol)
+            if symbol.name != f"P_{block}_{phase}":
+                comments.append(f"{symbol} is {json.dumps(block)} to the end of {json.dumps(phase)}")
+    functions = [
+        function("reliability", symbols, works_ring, works),
+        function("unreliability", [*map(complement, symbols)], fails_ring, fails),
+    ]
+    layout = _in_python if language == "python" else _in_c
+    return layout(comments, [], functions)
 
 
 class _Writer:

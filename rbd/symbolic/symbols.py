@@ -31,6 +31,11 @@ def block_symbols(names: Iterable[str], stem: str = "P") -> dict[str, Any]:
     return symbols
 
 
+def phase_label(block: str, phase: str) -> str:
+    """Return the subscript of the symbol for a block at the end of a phase. No phase has a comma in its name."""
+    return f"{block}, {phase}"
+
+
 def _suffix(name: str) -> str:
     """Return the runs of letters, digits and underscores in a name, joined by underscores: "-a b" gives "a_b"."""
     if name.isascii() and name.replace("_", "a").isalnum():
