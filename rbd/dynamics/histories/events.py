@@ -73,10 +73,10 @@ def run(system: SimulatedSystem, scratch: Scratch, number: int, now: float) -> N
     """Start a slot running, until the rest of its life is used up."""
     slot = system.slots[number]
     slot.state = RUNNING
+    due = now + slot.life_left
     if len(system.speeds) and system.groups[slot.group].pace != NONE:
-        schedule(scratch, number, time_after_running(system, system.groups[slot.group].pace, now, slot.life_left))
-    else:
-        schedule(scratch, number, now + slot.life_left)
+        due = time_after_running(system, system.groups[slot.group].pace, now, slot.life_left)
+    schedule(scratch, number, due)
 
 
 @subroutine
