@@ -161,11 +161,13 @@ class Estimate(Result):
                     quantity_text(phase.end, self.time_unit),
                     probability_text(phase.unreliability, 3, percent=percent) if phase.failures else "none seen",
                     range_text(phase.unreliability_interval),
-                    success_text(phase.reliability, 1 - phase.reliability) if phase.reliability < 1 else "no failure",
+                    success_text(phase.reliability, 1 - phase.reliability)
+                    if phase.reliability < 1
+                    else "no failure seen",
                 )
                 for phase in self.phases
             ]
-            parts.append(Table(("Phase", "Ends at", "Fails in it", "95% interval", "Reliability to its end"), rows))
+            parts.append(Table(("Phase", "Up to", "Fails in it", "95% interval", "Reliability so far"), rows))
         return [*parts, *remarks(self.notes)]
 
 
@@ -219,6 +221,10 @@ def simulate(
     totals = None
     process = None
     phases = _phases_up_to(model, when or 0.0)
+    if phases:
+        from ..evaluation.mission import cut_short_notes
+
+        notes += cut_short_notes(model, phases[-1].end)
     by_phase: list[int] = []
     if repair or has_dependence(model, repair=False):
         process = _checked_process(block_rows, repair=repair)

@@ -25,6 +25,7 @@ _SIZE_PER_BLOCK = 8
 # sympy sorts and merges the operands of a formula only if it has fewer than this many.
 _CANONICAL_SIZE = 2_000
 _CANONICAL_INLINE = 20_000  # higher for a formula in one expression, since a program may go on to work with it
+_SIZE_HINT = "Use --identical for the polynomial in one p, or 'rbd solve' for a number."
 
 
 class Term(NamedTuple):
@@ -45,6 +46,7 @@ class Expressions:
         inline: Whether names are forbidden, even where `named` asks for one.
         canonical: Whether sympy sorts and merges the operands of each sum and product.
         operands: The number of operands in all the sums and products so far.
+        size_hint: The advice to give if those come to be too many.
     """
 
     def __init__(self) -> None:
@@ -54,6 +56,7 @@ class Expressions:
         self.inline = False
         self.canonical = True
         self.operands = 0
+        self.size_hint = _SIZE_HINT
 
     def total(self, terms: Sequence[tuple[int, Term]]) -> Term:
         """Return the sum of the terms, each multiplied by its integer factor."""
@@ -89,7 +92,7 @@ class Expressions:
 
             expression = getattr(sympy, operation)(*(term.expression for term in terms), evaluate=self.canonical)
         elif self.operands > limits.FORMULA_SIZE:
-            raise formula_too_large()
+            raise formula_too_large(self.size_hint)
         size = min(sum(term.size for term in terms), 10 * limits.FORMULA_SIZE)
         joined = Term(expression, size, 1 + max((term.depth for term in terms), default=0))
         return self.reused(joined) if joined.depth > READABLE_DEPTH else joined
@@ -124,6 +127,7 @@ def readable(
     trial = Expressions()
     trial.dry_run = True
     trial.inline = inline
+    trial.size_hint = ring.size_hint
     ring.inline = inline
     whole = build(trial)
     if inline and (whole.size > limits.FORMULA_SIZE or whole.depth > INLINE_DEPTH):
@@ -139,12 +143,9 @@ def readable(
     return build(ring).expression
 
 
-def formula_too_large() -> LimitError:
+def formula_too_large(hint: str = _SIZE_HINT) -> LimitError:
     """Return the error for a formula that exceeds the limit on size."""
-    return LimitError(
-        f"the formula would have more than {limits.FORMULA_SIZE:,} operands",
-        "Use --identical for the polynomial in one p, or 'rbd solve' for a number.",
-    )
+    return LimitError(f"the formula would have more than {limits.FORMULA_SIZE:,} operands", hint)
 
 
 def group_form(ring: Expressions, unit: Term, block: Block) -> Term:

@@ -6,6 +6,7 @@ the mission's structure is a polynomial in such differences.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 from ..base.errors import InputError, blaming
@@ -13,7 +14,7 @@ from ..evaluation.block_rows import BlockRows
 from ..model.model import Model
 from ..structure.core_gates import AUTO
 from ..structure.gates import Ring
-from ..structure.phases.compile import mission_structure_of
+from ..structure.phases.mission import mission_structure_of
 from .expansion import Expansion
 from .expressions import Expressions, Term, readable
 from .symbols import block_symbols, phase_label
@@ -46,12 +47,7 @@ class MissionForms:
 
     def nested(self, ring: Expressions, *, inline: bool) -> Any:
         """Return the mission's reliability, and leave its definitions in `ring`."""
-
-        def build(ring: Expressions) -> Term:
-            return self._in_ring(ring, Term, failure=False)
-
-        with blaming(self._model.file):
-            return readable(build, ring, len(self._symbols), inline=inline, has_long_run=False)
+        return self._readable(ring, Term, failure=False, inline=inline)
 
     def unreliability(self, ring: Expressions, complement: Callable[[Any], Any]) -> Any:
         """Return the mission's unreliability, and leave its definitions in `ring`.
@@ -59,12 +55,13 @@ class MissionForms:
         It is written in the units' unreliabilities, so that a small value keeps its digits. `complement` gives the
         symbol of each, from that of the reliability.
         """
+        return self._readable(ring, lambda symbol: Term(complement(symbol)), failure=True, inline=False)
 
-        def build(ring: Expressions) -> Term:
-            return self._in_ring(ring, lambda symbol: Term(complement(symbol)), failure=True)
-
+    def _readable(self, ring: Expressions, value_of: Callable[[Any], Term], *, failure: bool, inline: bool) -> Any:
+        ring.size_hint = "Give identical units as copies=N, or use 'rbd solve' for a number."
+        build = partial(self._in_ring, value_of=value_of, failure=failure)
         with blaming(self._model.file):
-            return readable(build, ring, len(self._symbols), inline=False, has_long_run=False)
+            return readable(build, ring, len(self._symbols), inline=inline, has_long_run=False)
 
     def expanded(self) -> Any:
         """Return the mission's reliability as a sum of products."""

@@ -122,6 +122,7 @@ def test_each_phase_agrees_with_the_chain(case, repair):
 @pytest.mark.parametrize("ends", [(0,), (4, 7), (4, 10), (4, 10, 10.001)])
 def test_a_time_within_the_mission_cuts_it_short(ends, repair):
     found = rbd.simulate(mission(f"{ENGINES}]"), ends[-1], samples=SAMPLES, repair=repair)
+    assert any(note.is_caution and not note.blocks for note in found.notes)  # that it is not the whole mission
     assert tuple(row.end for row in found.phases) == ends
     assert_agrees(found, chain_losses([ENGINE] * 3, enough_engines, ends, None if repair else 0))
 
