@@ -22,7 +22,7 @@ def succeeds(lives):
     """Say whether the mission succeeds, given the number of phases that each unit outlives."""
     *engines, a, b, g = lives
     return all(
-        sum(life > phase for life in engines) >= needed and (a > phase or b > phase > 0) and (g > phase or phase == 1)
+        sum(life > phase for life in engines) >= needed and (a > phase or b > phase > 0) and (g > phase or phase != 1)
         for phase, needed in enumerate((3, 1, 2))
     )
 
