@@ -38,7 +38,7 @@ class MissionForms:
         self._used: set[Any] = set()
 
     def symbols(self) -> dict[str, dict[str, Any]]:
-        """Return the symbols of the formulas that have been built so far, by block and then by phase."""
+        """Return the symbols of the reliability, once that has been built, by block and then by phase."""
         found = {
             name: {phase.name: symbol for phase, symbol in zip(self._model.phases, row) if symbol in self._used}
             for name, row in zip(self._structure.blocks, self._symbols)
@@ -53,7 +53,7 @@ class MissionForms:
         """Return the mission's unreliability, and leave its definitions in `ring`.
 
         It is written in the units' unreliabilities, so that a small value keeps its digits. `complement` gives the
-        symbol of each, from that of the reliability.
+        symbol of each, from that of the reliability. That formula must be built first, as this has no other symbols.
         """
         return self._readable(ring, lambda symbol: Term(complement(symbol)), failure=True, inline=False)
 
@@ -80,9 +80,13 @@ class MissionForms:
         survival = len(self._model.phases)  # the number that stands for outliving every phase
 
         def at_end(block: int, phase: int) -> V:
-            symbol = self._symbols[block][phase]
-            self._used.add(symbol)
-            return value_of(symbol)
+            symbols = self._symbols[block]
+            if not failure:
+                self._used.add(symbols[phase])
+                return value_of(symbols[phase])
+            # A symbol that the reliability lacks cannot change the result, so the unit may be taken not to fail then.
+            known = [symbol for symbol in symbols[: phase + 1] if symbol in self._used]
+            return value_of(known[-1]) if known else ring.total([])
 
         def chance(block: int, first: int, last: int) -> V:
             # A reliability falls from 1 to 0 over all the phases and beyond, and an unreliability rises from 0 to 1.
