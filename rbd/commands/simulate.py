@@ -17,6 +17,7 @@ from ..base import limits
 from ..base.errors import LimitError, blaming, listed
 from ..dynamics.process import Process, process_of
 from ..evaluation.block_rows import BlockRows
+from ..evaluation.cut_short import cut_short_notes
 from ..evaluation.dependence import check_spares, dependence_notes, has_dependence, ignored_notes, proof_test_notes
 from ..evaluation.first_failure import check_repair_data
 from ..evaluation.monte_carlo import sampled_failures, sampled_phase_failures
@@ -221,10 +222,7 @@ def simulate(
     totals = None
     process = None
     phases = _phases_up_to(model, when or 0.0)
-    if phases:
-        from ..evaluation.mission import cut_short_notes
-
-        notes += cut_short_notes(model, phases[-1].end)
+    notes += cut_short_notes(model, when or 0.0)
     by_phase: list[int] = []
     if repair or has_dependence(model, repair=False):
         process = _checked_process(block_rows, repair=repair)

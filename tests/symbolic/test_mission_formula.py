@@ -71,6 +71,16 @@ def test_the_code_keeps_a_small_unreliability(scale):
     assert functions["reliability"](*(1 - q for q in given)) == approx(float(enumerated(fails)), rel=1e-13, abs=0)
 
 
+def test_the_code_takes_only_the_symbols_of_the_formula():
+    # All three units are needed at the end, so it does not matter when one of them fails.
+    text = 'digraph { phases="a=1, b=1, c=1"; IN -> e -> OUT; e [copies=3, needed="a: 1, b: 2, c: 3"] }'
+    formula = rbd.formula(rbd.loads(text), code="python")
+    functions = {}
+    exec(formula.code, functions)
+    assert formula.to_dict()["phase_symbols"] == {"e": {"c": "P_e_c"}}
+    assert functions["reliability"](0.5) == 1 - functions["unreliability"](0.5) == 0.125
+
+
 def test_symbols_stay_distinct_and_are_explained():
     system = rbd.loads('digraph { phases="b_c=1, c=1"; IN -> a -> a_b -> OUT; a [needed_in=b_c, copies=1] }')
     formula = rbd.formula(system)
