@@ -13,7 +13,7 @@ from ..markup.result import ReadOnly, Result, remarks
 from ..measures.availability import AVAILABILITY
 from ..measures.reliability import RELIABILITY
 from ..model.model import Model
-from ..model.notes import about
+from ..model.notes import about, caution
 from ..structure.core_gates import AUTO, PATHS
 from ..symbolic.closed_forms import closed_form, polynomial_form
 from ..symbolic.repair_formulas import availability_form
@@ -169,7 +169,7 @@ def formula(
     notes: Sequence[str]
     if availability:
         form = availability_form(model, expand=expand, method=method)
-        notes = dependence_notes(model, repair=True, from_data=False)
+        notes = [*dependence_notes(model, repair=True, from_data=False), *_duty_cycle_notes(model)]
     elif identical:
         form = polynomial_form(model, method)
         notes = alike_notes(model)
@@ -193,6 +193,14 @@ def formula(
     )
 
 
+def _duty_cycle_notes(model: Model) -> list[str]:
+    """Return a caution on what the symbol of a rate means for a block that runs part of the time."""
+    part_time = [name for name, block in model.written_blocks.items() if block.duty != 1]
+    if not part_time:
+        return []
+    return [caution(f"lambda_x is the rate times the duty cycle, for {listed(part_time)}", part_time)]
+
+
 def _mission_notes(model: Model) -> list[str]:
     """Return what the symbols of a mission in phases mean, and what its formula leaves out."""
     notes = [
@@ -203,4 +211,4 @@ def _mission_notes(model: Model) -> list[str]:
         notes.append(f"the symbols of {listed(groups)} stand for the whole standby group, not for one unit")
     if model.causes:
         notes.append("a common cause has symbols of its own, and those of its members leave it out")
-    return notes + [*ignored_notes(model, "'rbd simulate --repair'")]
+    return [*notes, *ignored_notes(model, "'rbd simulate --repair'")]

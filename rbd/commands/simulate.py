@@ -1,8 +1,8 @@
 """`rbd simulate`: estimate the reliability by Monte Carlo.
 
 If blocks are independent and not repaired, a sample is one random state of every block at the mission time. Otherwise a
-sample is a whole history of failures, repairs and planned work. A mission in phases ends at its first failure, so it has
-no availability.
+sample is a whole history of failures, repairs and planned work. A mission in phases ends at its first failure, so it
+has no availability.
 
 The interval of a probability is that of Clopper and Pearson, The use of confidence or fiducial limits (1934).
 """

@@ -91,6 +91,11 @@ def test_symbols_stay_distinct_and_are_explained():
     assert r"P_{\text{a\_b, c}}" in formula.latex()
 
 
+def test_a_formula_in_rates_says_that_they_include_the_duty_cycle():
+    system = rbd.loads("digraph { IN -> a -> b -> OUT; a [rate=0.1, mttr=2, duty_cycle=0.5]; b [rate=0.1, mttr=2] }")
+    assert [list(note.blocks) for note in rbd.formula(system, availability=True).notes if note.is_caution] == [["a"]]
+
+
 @pytest.mark.parametrize("option", ["of_time", "identical", "availability"])
 def test_other_forms_are_refused_by_name(option):
     with pytest.raises(rbd.InputError, match="mission in phases") as refusal:
