@@ -143,7 +143,7 @@ class ClosedForm(Generic[V]):
             if isinstance(level, UnitLevel):
                 below = self._above_unit(level, lives[level.life], below)
             else:
-                below = self._above_count(level, lives[level.life], below)
+                below = self._above_count(level, lives[level.lives[0]], below)
         return self.values[below[0]]
 
     def _above_unit(self, level: UnitLevel, life: int, below: list[int]) -> list[int]:
@@ -164,6 +164,7 @@ class ClosedForm(Generic[V]):
 
     def _above_count(self, level: CountLevel, life: int, below: list[int]) -> list[int]:
         """Return the values of a level's states, as sums over the numbers of units that fail in each run of phases."""
+        (count,) = level.counts  # lives share a level only if some are known to be alike
         steps = [step.tolist() for step in level.steps]
 
         @cache
@@ -172,13 +173,13 @@ class ClosedForm(Generic[V]):
             if phase == self.phases:
                 return frozenset([below[state]])
             children = steps[phase][state]
-            counts = range(failed, level.most + 1)
-            return frozenset().union(*(reachable(phase + 1, children[count], count) for count in counts))
+            totals = range(failed, count.most + 1)
+            return frozenset().union(*(reachable(phase + 1, children[total], total) for total in totals))
 
         @cache
         def value_of(first: int, phase: int, state: int, left: int) -> int:
             """Return a state's value, times the chance that the units left outlive the phases before `first`."""
-            failed = min(level.units - left, level.most)
+            failed = min(count.units - left, count.most)
             ends = reachable(phase, state, failed)
             if len(ends) == 1:
                 (end,) = ends
@@ -190,10 +191,10 @@ class ClosedForm(Generic[V]):
                 return value_of(first, phase + 1, children[failed], left)
             terms = []
             for more in range(left + 1):
-                child = value_of(phase + 1, phase + 1, children[min(failed + more, level.most)], left - more)
+                child = value_of(phase + 1, phase + 1, children[min(failed + more, count.most)], left - more)
                 if child != _ZERO:
                     factors = [self._chance(life, first, phase)] * more if more else []
                     terms.append((comb(left, more), factors, child))
             return self._sum(terms)
 
-        return [value_of(0, 0, state, level.units) for state in range(len(steps[0]))]
+        return [value_of(0, 0, state, count.units) for state in range(len(steps[0]))]

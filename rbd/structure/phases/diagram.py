@@ -18,7 +18,7 @@ from ...base.runtime import memory_allowed, report_progress
 from ..decision.bdd import column_chunks
 from ..decision.levels import FAILS, WORKS
 from .groups import Shape
-from .levels import WAY_ON, CountLevel, Level, UnitLevel
+from .levels import WAY_ON, Count, CountLevel, Level, UnitLevel, tallies_of
 from .phase_diagrams import phase_diagrams
 
 # These are budgeted for each arc of the level in hand: its keys while they are sorted, and a node for each phase.
@@ -32,7 +32,7 @@ class MissionDiagram:
 
     def __init__(self, shape: Shape) -> None:
         builder = _Builder(shape)
-        self.levels = [builder.level(life) for life in builder.lives]
+        self.levels = [builder.level(lives) for lives in builder.order]
         # Every phase is decided by now, and the phases that work come first.
         self.outcome_of_state = (builder.states == WORKS).sum(axis=0)
         self.cells = sum(level.cells for level in self.levels)
@@ -42,7 +42,7 @@ class MissionDiagram:
         mass = np.ones((1, chances.shape[2]))
         yield mass
         for level in self.levels:
-            mass = level.down(mass, chances[level.life])
+            mass = level.down(mass, chances)
             yield mass
 
     def outcomes(self, chances: Array) -> Array:
@@ -69,16 +69,17 @@ class MissionDiagram:
         # The values have a column of Q for each case, and then one of R for each.
         fails = self.outcome_of_state < upto
         values = np.repeat(np.column_stack([fails, ~fails]).astype(float), cases, axis=1)
+        twice = np.tile(chances, 2)
         for level, mass in zip(reversed(self.levels), reversed(masses)):
-            life = np.tile(chances[level.life], 2)
-            given = list(level.given_unit(values, life))
-            for phase, (sooner, later) in enumerate(pairwise(given[: upto + 1])):
-                # The rise in Q equals the fall in R. Use whichever has the smaller terms.
-                rise = sooner - later
-                gap = np.where(sooner[:, :cases] < later[:, cases:], rise[:, :cases], -rise[:, cases:])
-                slopes[level.life, phase] = (mass * gap).sum(axis=0)
-            values = given[0] * life[0]
-            for value, chance in zip(given[1:], life[1:]):
+            for life in level.lives:
+                given = list(level.given_unit(life, values, twice))
+                for phase, (sooner, later) in enumerate(pairwise(given[: upto + 1])):
+                    # The rise in Q equals the fall in R. Use whichever has the smaller terms.
+                    rise = sooner - later
+                    gap = np.where(sooner[:, :cases] < later[:, cases:], rise[:, :cases], -rise[:, cases:])
+                    slopes[life, phase] = (mass * gap).sum(axis=0)
+            values = np.zeros_like(given[0])
+            for value, chance in zip(given, twice[level.lives[-1]]):
                 values += value * chance
         return np.maximum(slopes, 0)
 
@@ -87,7 +88,7 @@ class _Builder:
     """A diagram in the making. `states` has a row for each phase, and a column for each state of the next level."""
 
     def __init__(self, shape: Shape) -> None:
-        self.phases, self.lives, _ = phase_diagrams(shape)
+        self.phases, self.order, _ = phase_diagrams(shape)
         self.states = self.phases.roots.astype(np.int32)[:, None]
         self.tests: dict[int, list[tuple[int, int]]] = {}  # the depth and the `needed` of each life's tests
         self.units = {test.life: test.units for test in shape.tests}
@@ -98,10 +99,11 @@ class _Builder:
         self.kept = 0  # bytes
         self.done = 0  # levels
 
-    def level(self, life: int) -> Level:
-        """Return the next level, which decides this life."""
-        report_progress(f"mission: part {self.done + 1:,} of {len(self.lives):,}, {self.states.shape[1]:,} states")
-        level = self._unit_level(life) if self.units[life] == 1 else self._count_level(life)
+    def level(self, lives: tuple[int, ...]) -> Level:
+        """Return the next level, which decides these lives."""
+        report_progress(f"mission: part {self.done + 1:,} of {len(self.order):,}, {self.states.shape[1]:,} states")
+        is_one_unit = sum(self.units[life] for life in lives) == 1
+        level = self._unit_level(lives[0]) if is_one_unit else self._count_level(lives)
         self.kept += _BYTES_PER_CELL * level.cells
         self._make_room(0)
         self.done += 1
@@ -112,7 +114,7 @@ class _Builder:
         if self.kept + arcs * (_BYTES_TO_SORT + _BYTES_PER_NODE * len(self.states)) > self.budget:
             raise LimitError(
                 f"the mission's decision diagram is past the memory budget of {self.budget / 1e6:,.0f} MB, at part "
-                f"{self.done + 1:,} of the {len(self.lives):,} that tie its phases together",
+                f"{self.done + 1:,} of the {len(self.order):,} that tie its phases together",
                 WAY_ON,
             )
         self.kept += 4 * arcs
@@ -161,21 +163,25 @@ class _Builder:
             np.copyto(children[arc], children[arc - 1], where=~is_new[arc])
         return UnitLevel(life, children, self.states.shape[1])
 
-    def _count_level(self, life: int) -> CountLevel:
-        units = self.units[life]
-        most = units + 1 - min(needed for _, needed in self.tests[life])
-        counts = np.arange(most + 1)
-        fewest = np.zeros(self.states.shape[1], int)  # the least count with which each state is reached
+    def _count_level(self, lives: tuple[int, ...]) -> CountLevel:
+        counts = tuple(
+            Count(life, self.units[life], self.units[life] + 1 - min(needed for _, needed in self.tests[life]))
+            for life in lives
+        )
+        tallies = tallies_of(counts)
+        fewest = np.zeros((len(counts), self.states.shape[1]), int)  # the least of each count in each state
         steps = []
         for phase in range(len(self.states)):
-            self._make_room(len(fewest) * len(counts))
-            possible = counts >= fewest[:, None]
-            state, count = np.nonzero(possible)
+            self._make_room(self.states.shape[1] * tallies.shape[1])
+            possible = (tallies[:, None] >= fewest[..., None]).all(axis=0)
+            state, tally = np.nonzero(possible)
             states = self.states[:, state]
-            states[phase] = self._followed(states[phase], life, units - count)
-            children = np.zeros(possible.shape, np.int32)  # no mass takes the arcs that are left at 0
-            children[possible] = self._keep_distinct(states)
-            steps.append(children)
-            fewest = np.full(self.states.shape[1], most)
-            np.minimum.at(fewest, children[possible], count)
-        return CountLevel(life, units, most, steps, self.states.shape[1])
+            for count, failed in zip(counts, tallies):
+                states[phase] = self._followed(states[phase], count.life, count.units - failed[tally])
+            reached = self._keep_distinct(states)
+            steps.append(np.zeros(possible.shape, np.int32))  # no mass takes the arcs that are left at 0
+            steps[-1][possible] = reached
+            fewest = np.full((len(counts), self.states.shape[1]), tallies.max())
+            for least, failed in zip(fewest, tallies):
+                np.minimum.at(least, reached, failed[tally])
+        return CountLevel(counts, steps, self.states.shape[1])

@@ -12,6 +12,8 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
+from ...base.errors import LimitError
+from ...base.runtime import memory_allowed
 from ...model.logic import ALWAYS, NEVER, Logic, logic_of
 from ..core_gates import LogicCore, PathCore, SweptCore
 from ..gates import PARALLEL, SERIES, DecisionGate, Gate, Vote
@@ -19,11 +21,13 @@ from ..logic.simplify import simplified
 from ..modules import Modules
 from ..paths.minimal_paths import members
 from ..tree import Structure
+from .levels import WAY_ON
 from .lives import Copies, Forest
 
 # Each round of gathering passes over the whole formula, and finds one more layer of modules. Stopping early leaves a
 # larger formula with the same meaning.
 _ROUNDS = 20
+_BYTES_PER_NODE = 4_000  # a node of a core's diagram becomes two gates, and Python holds several copies of the formula
 
 
 class Test(NamedTuple):
@@ -192,6 +196,8 @@ def _written_out(logic: Logic, gate: Gate, inputs: list[int]) -> int:
     if isinstance(gate, SweptCore) and _is_formula(gate):
         return _copied(simplified(logic_of(gate.network, len(inputs))), logic, inputs)
     diagram = gate.reduced
+    if diagram.size * _BYTES_PER_NODE > memory_allowed():
+        raise LimitError(f"a network of {len(inputs):,} parts that changes by phase is past the memory budget", WAY_ON)
     nodes = [NEVER, ALWAYS]
     for _, variable, level in diagram.levels:
         for low, high in zip(diagram.low[level].tolist(), diagram.high[level].tolist()):

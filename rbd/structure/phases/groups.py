@@ -7,6 +7,7 @@ life. That is decided from the numbers at each evaluation, so a study that chang
 
 from collections import Counter
 from collections.abc import Sequence
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,8 @@ from .formula import Formula, Test, under
 # Like modules whose parts are listed in different orders differ by a few roundings, and should still be counted.
 _ROUNDING = 1e-14
 _FEWEST_COUNTED = 4  # a diagram takes fewer units more quickly one by one
+# Counting several lives together costs the product of their sizes, in each phase. This many take a second or so.
+_MOST_TALLIES = 100_000
 
 Alike = tuple[tuple[int, ...], ...]  # sets of variables, each of which is counted as the units of one life
 
@@ -29,6 +32,7 @@ class Shape(NamedTuple):
     gates: tuple[tuple[int, tuple[int, ...]], ...]  # the k and the inputs of each; they are numbered on from the tests
     roots: tuple[int, ...]  # by phase; ALWAYS where the phase needs nothing of the group
     swept: tuple[int, ...]  # as in `Formula`
+    together: tuple[tuple[int, ...], ...]  # sets of lives that are counted on one level of the diagram
 
 
 class Group(NamedTuple):
@@ -63,7 +67,7 @@ def alike_in(pools: Sequence[Sequence[int]], tests: Sequence[Test], chances: Arr
     return tuple(found)
 
 
-def groups_of(formula: Formula, alike: Alike) -> list[Group]:
+def groups_of(formula: Formula, pools: Sequence[Sequence[int]], alike: Alike) -> list[Group]:
     """Return the formula's independent groups, with each set in `alike` counted."""
     logic = formula.logic
     leader = list(range(len(logic)))  # a forest of the nodes, with a tree for each group
@@ -87,10 +91,30 @@ def groups_of(formula: Formula, alike: Alike) -> list[Group]:
                 required[group] = [[] for _ in formula.required]
             required[group][phase].append(node)
     counted = {variable: variables for variables in alike for variable in variables}
-    return [_group(formula, nodes, counted) for nodes in required.values()]
+    together: dict[int, list[list[int]]] = {}
+    for pool in pools:
+        together.setdefault(group_of(pool[0]), []).append(_counted_together(pool, counted))
+    return [_group(formula, nodes, counted, together.get(group, [])) for group, nodes in required.items()]
 
 
-def _group(formula: Formula, required: list[list[int]], counted: dict[int, tuple[int, ...]]) -> Group:
+def _counted_together(pool: Sequence[int], counted: dict[int, tuple[int, ...]]) -> list[int]:
+    """Return a variable for each of the pool's lives that should be counted on one level.
+
+    On a level of its own, a set of units must hand its count in every phase on to the next level. On a shared level,
+    the counts of one phase are added up and forgotten before the next.
+    """
+    sets = sorted({counted.get(variable, (variable,)) for variable in pool}, key=lambda units: (-len(units), units))
+    if len(sets[0]) == 1:
+        return []
+    taken = 1
+    while taken < len(sets) and prod(len(units) + 1 for units in sets[: taken + 1]) <= _MOST_TALLIES:
+        taken += 1
+    return [units[0] for units in sets[:taken]]
+
+
+def _group(
+    formula: Formula, required: list[list[int]], counted: dict[int, tuple[int, ...]], together: list[list[int]]
+) -> Group:
     """Return the group that each phase requires these nodes of. `counted` has the set of each counted variable."""
     source = formula.logic
     nodes = under(source, *required)
@@ -135,5 +159,6 @@ def _group(formula: Formula, required: list[list[int]], counted: dict[int, tuple
         gates=tuple((logic.need[gate], tuple(final[node] for node in logic.inputs[gate])) for gate in gates),
         roots=tuple(final.get(root, root) for root in roots),
         swept=tuple(dict.fromkeys(number[life] for life in formula.swept if life in number)),
+        together=tuple(tuple(number[formula.tests[variable].life] for variable in pool) for pool in together),
     )
     return Group(shape, lives)

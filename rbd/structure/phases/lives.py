@@ -26,6 +26,9 @@ _TRUSTED_CANCELLATION = 1e3  # a difference this much smaller than its terms sti
 # Gauss's rule with so many points is exact for a gate of twice as many parts. In a larger gate it is used only where Q
 # hardly moves, and the terms of higher degree are then negligible.
 _MOST_POINTS = 32
+# If the parts' probabilities change by less than this share in all, then the few points are right to every digit.
+_SMALL_CHANGE = 0.1
+_FEW_POINTS = 4
 
 
 class Copies(Gate):
@@ -116,7 +119,12 @@ def _fails_within(gate: Gate, parts: Lives, works: Array, fails: Array) -> Array
 def _integrated(gate: Gate, works_after: Array, fails_before: Array, within: Array) -> Array:
     """Return the rise in a gate's Q as the integral of its gradient, along the line between the phase's two ends."""
     copies = gate.copies if isinstance(gate, Copies) else 1
-    points, weights = np.polynomial.legendre.leggauss(min((copies * len(within) + 1) // 2, _MOST_POINTS))
+    degree = copies * len(within)
+    smaller = np.maximum(np.minimum(works_after, fails_before), np.finfo(float).tiny)
+    is_gentle = (copies * (within / np.maximum(smaller, within)).sum(axis=0) < _SMALL_CHANGE).all()
+    points, weights = np.polynomial.legendre.leggauss(
+        min((degree + 1) // 2, _FEW_POINTS if is_gentle else _MOST_POINTS)
+    )
     rise = np.zeros(within.shape[1])
     for share, weight in zip((1 + points) / 2, weights / 2):
         pair = complementary(works_after + (1 - share) * within, fails_before + share * within)

@@ -70,7 +70,7 @@ class MissionStructure:
     def _new_batches(self, alike: Alike) -> list[_Batch]:
         by_shape: dict[Shape, list[Group]] = {}
         with collector_paused():
-            for group in groups_of(self._formula, alike):
+            for group in groups_of(self._formula, self._pools, alike):
                 by_shape.setdefault(group.shape, []).append(group)
             return [
                 _Batch(MissionDiagram(shape), groups, np.array([[life[0] for life in g.lives] for g in groups]).T)
@@ -127,6 +127,14 @@ class MissionStructure:
         return ClosedForm(ring, chance, self._forest, len(self.structures), failure=failure).of_mission(groups)
 
 
+class _PhaseCores(Cores):
+    """Cores that keep their votes as gates. Written as its minimal paths, a vote would hide the units to count."""
+
+    def is_formula(self, piece: Network) -> bool:
+        has_plain_votes = bool(piece.need) and piece.topological_order() is not None
+        return has_plain_votes or super().is_formula(piece)
+
+
 _by_model: WeakKeyDictionary[Model, MissionStructure] = WeakKeyDictionary()
 _by_shape: dict[Hashable, MissionStructure] = {}  # with the latest to be used last
 
@@ -150,7 +158,7 @@ def _shared_structure(model: Model) -> MissionStructure:
     key = names, has_terminals, tuple(networks), tuple(copies.items()), tuple(tuple(now.values()) for now in needed)
     structure = _by_shape.pop(key, None)
     if structure is None:
-        cores = Cores(AUTO)  # shared, so that a core which several phases have is known to be the same
+        cores = _PhaseCores(AUTO)  # shared, so that a core which several phases have is known to be the same
         distinct = dict(zip(networks, (phase.network for phase in model.phases)))
         compiled = {
             shape: structure_of_part(network, names, cores, has_terminals=has_terminals)

@@ -27,13 +27,17 @@ _ORDERS = 6  # those that `Orders` has fixed rules for
 _SMALL_PRODUCT = 5_000  # states, which are built in less time than another order takes to try
 _FIRST_ALLOWANCE = 20_000  # steps for each order; it grows until some order finishes
 _GROWTH = 8
+# A formula of more gates than this, if it comes from a sweep, is a decision diagram already, and suits no other order.
+_SWEPT_GATES = 500
+
+Order = list[tuple[int, ...]]  # the lives of each level, from the top
 
 
 class PhaseDiagrams(NamedTuple):
     """The diagrams of a group's phases. Their variables are the shape's tests, with those of one life adjacent."""
 
     diagram: ReducedDiagram  # with a root for each phase
-    lives: list[int]  # in order from the top
+    order: Order
     states: float  # an upper bound on the states of the mission's diagram
 
 
@@ -46,16 +50,16 @@ def phase_diagrams(shape: Shape) -> PhaseDiagrams:
     if not shape.gates and len(shape.tests) == 1:
         table = np.array([[1, 0, 0], [1, 1, 1], [0, 0, 1]])
         roots = np.array([WORKS if root == ALWAYS else FIRST_UNDECIDED for root in shape.roots])
-        return PhaseDiagrams(ReducedDiagram.from_table([0], table, roots), [0], 1)
+        return PhaseDiagrams(ReducedDiagram.from_table([0], table, roots), [(0,)], 1)
     logic = Logic(len(shape.tests))
     for k, inputs in shape.gates:
         logic.at_least(k, inputs)
     allowance = _FIRST_ALLOWANCE + 4 * operations_needed(logic, range(logic.variables, len(logic)))
     while True:
         best = None
-        for lives in _orders(shape):
+        for order in _orders(shape):
             with suppress(_TooSlow):
-                found = with_engine(partial(_built, shape, logic, lives, allowance))
+                found = with_engine(partial(_built, shape, logic, order, allowance))
                 if best is None or found.states < best.states:
                     best = found
             if best and best.states < _SMALL_PRODUCT:
@@ -65,30 +69,38 @@ def phase_diagrams(shape: Shape) -> PhaseDiagrams:
         allowance *= _GROWTH
 
 
-def _orders(shape: Shape) -> Iterator[list[int]]:
-    """Yield distinct orders of the lives. They come from a formula with one variable for each life, and one root."""
+def _orders(shape: Shape) -> Iterator[Order]:
+    """Yield distinct orders, in each of which the lives that are counted together share a level."""
+    levels = {life: lives for lives in shape.together for life in lives}
+    seen = []
+    for lives in _orders_of_lives(shape):
+        order = list(dict.fromkeys(levels.get(life, (life,)) for life in lives))
+        if order not in seen:
+            seen.append(order)
+            yield order
+
+
+def _orders_of_lives(shape: Shape) -> Iterator[list[int]]:
+    """Yield orders that come from a formula with one variable for each life, and one root."""
     units = {test.life: test.units for test in shape.tests}
+    if len(units) == 1 or (shape.swept and len(shape.gates) > _SWEPT_GATES):
+        yield [*shape.swept, *units]
+        return
     outline = Logic(len(units))
     new = [test.life for test in shape.tests]
     for _, inputs in shape.gates:
         new.append(outline.all_of([new[node] for node in inputs]))
     outline.root = outline.all_of([new[root] for root in shape.roots if root != ALWAYS])
-    if len(units) == 1:
-        yield [0]
-        return
-    seen = []
     for order in islice(Orders(outline), _ORDERS):
         # A large count tells many states apart, so it may do better near the bottom.
-        candidates = [list(dict.fromkeys([*shape.swept, *order])), order, sorted(order, key=units.__getitem__)]
-        for candidate in candidates:
-            if candidate not in seen:
-                seen.append(candidate)
-                yield candidate
+        yield sorted(order, key=units.__getitem__)
+        yield [*shape.swept, *order]
+        yield order
 
 
-def _built(shape: Shape, logic: Logic, lives: list[int], allowance: int, engine: Engine) -> PhaseDiagrams:
+def _built(shape: Shape, logic: Logic, levels: Order, allowance: int, engine: Engine) -> PhaseDiagrams:
     """Return the diagrams in this order of the lives, or raise _TooSlow."""
-    place = {life: i for i, life in enumerate(lives)}
+    place = {life: (level, i) for level, lives in enumerate(levels) for i, life in enumerate(lives)}
     order = sorted(range(logic.variables), key=lambda test: (place[shape.tests[test].life], shape.tests[test].needed))
     store = engine.new_store(len(order))
     rows, values = operations(logic, order, range(logic.variables, len(logic)))
@@ -102,8 +114,8 @@ def _built(shape: Shape, logic: Logic, lives: list[int], allowance: int, engine:
     roots = store.nodes_of([WORKS if root == ALWAYS else values[root] for root in shape.roots])
     diagram = ReducedDiagram.from_table(order, store.table(), roots)
     products = np.prod([_widths(diagram, root) for root in diagram.roots.tolist()], axis=0)
-    starts = np.flatnonzero(np.diff([-1, *(place[shape.tests[test].life] for test in order)]))
-    return PhaseDiagrams(diagram, lives, float(products[starts].sum()))
+    starts = np.flatnonzero(np.diff([-1, *(place[shape.tests[test].life][0] for test in order)]))
+    return PhaseDiagrams(diagram, levels, float(products[starts].sum()))
 
 
 def _widths(diagram: ReducedDiagram, root: int) -> Array:

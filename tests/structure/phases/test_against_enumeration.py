@@ -12,6 +12,8 @@ import numpy as np
 import pytest
 
 import rbd
+from rbd.structure import cores
+from rbd.structure.phases import groups, mission
 from rbd.structure.phases.mission import mission_structure_of
 
 KINDS = ("dag", "two_way", "terminals", "pool")
@@ -141,8 +143,8 @@ def random_chances(rng, document, phases):
 
     alike = {"u": life(), "v": life()}
     chances = {name: alike.get(name[0], life()) for name, own in document["nodes"].items() if "rate" in own}
-    if "u0" in chances and rng.random() < 0.3:
-        chances["u0"] = life()
+    if "u0" in chances and rng.random() < 0.4:
+        chances |= dict.fromkeys(rng.choice((["u0"], ["u0", "u1"])), life())
     if any("ccf" in own for own in document["nodes"].values()):
         chances["cause"] = life()
     return chances
@@ -180,5 +182,16 @@ def check_mission(rng, kind):
 @pytest.mark.parametrize("kind", KINDS)
 def test_outcomes_formulas_and_gradient_match_enumeration(kind):
     rng = random.Random(kind)
-    for _ in range(20):
+    for _ in range(15):
+        check_mission(rng, kind)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_methods_for_large_missions_match_enumeration(kind, monkeypatch):
+    """Missions small enough to enumerate are made to use sweeps for their cores, and to count even two like units."""
+    monkeypatch.setattr(cores, "_AUTO_VERTICES", 0)
+    monkeypatch.setattr(groups, "_FEWEST_COUNTED", 2)
+    monkeypatch.setattr(mission, "_by_shape", {})
+    rng = random.Random(f"large {kind}")
+    for _ in range(10):
         check_mission(rng, kind)
