@@ -162,20 +162,18 @@ class Solution(Result):
 def phase_table(solution: Solution) -> Table:
     """Return the table of a mission's phases."""
     percent = solution._shows_percent  # noqa: SLF001
+    outcome = solution._outcome  # noqa: SLF001
     rows = []
     failed = 0.0
     for phase in solution.phases:
         failed += phase.unreliability
         share = phase.unreliability / solution.unreliability if solution.unreliability else None
-        rows.append(
-            (
-                phase.name,
-                number_text(phase.end),
-                probability_text(phase.unreliability, percent=percent),
-                number_text(None) if share is None else f"{number_text(100 * share, 3)}%",
-                reliability_text(phase.reliability, failed, percent=percent),
-            )
-        )
+        share_text = number_text(None) if share is None else f"{number_text(100 * share, 3)}%"
+        works = reliability_text(phase.reliability, failed, percent=percent)
+        fails = probability_text(phase.unreliability, percent=percent)
+        if outcome.underflows:  # what holds for the whole mission holds for each phase
+            works, fails, _ = outcome.texts(percent=percent)
+        rows.append((phase.name, number_text(phase.end), fails, share_text, works))
     headings = ("Phase", f"Up to ({solution.time_unit})", "Fails in it", "Share", "Reliability so far")
     return Table(headings, rows, numeric=range(1, len(headings)))
 

@@ -24,7 +24,7 @@ from ..model.quantities.values import Clock
 from .capacity_differences import capacity_lines
 from .designs import converted
 from .matching import counterparts, link_ends, unnamed_links, with_same_copies
-from .phase_differences import phase_lines
+from .phase_differences import has_needed_by_phase, has_vote_by_phase, phase_lines
 from .upkeep_differences import cost_lines, upkeep_changes
 
 UNRELATED = "it shares too few blocks with the first to list the differences"
@@ -45,7 +45,7 @@ _EVALUATED_TOPICS = (
     Topic.MAINTENANCE,
     Topic.COST,
 )
-_EVALUATED_NAMES = ("at", "copies", "needed", "vote", "capacity")
+_EVALUATED_NAMES = ("at", "copies", "needed", "vote", "capacity", "duty_cycle")
 _DEFAULTS = {"switch": 1, "dormant_rate": 0}  # stating one of these values changes nothing
 
 
@@ -97,7 +97,8 @@ def _data_lines(first: Model, other: Model, shared: Mapping[str, str]) -> list[s
     for name, old_name in shared.items():
         # A common cause has no data of its own, so its members' lines say all.
         if name in other.written_blocks:
-            change = comparer.change(first.blocks[old_name], other.blocks[name])
+            varies = has_needed_by_phase(first, old_name) or has_needed_by_phase(other, name)
+            change = comparer.change(first.blocks[old_name], other.blocks[name], needed_varies=varies)
             if change:
                 blocks_by_change[change].append(name)
     changes = list(blocks_by_change.items())
@@ -122,28 +123,32 @@ class _BlockComparer:
         self.scale = _time_scale(old_clock, new_clock)
         self._known: dict[tuple[int, int], str] = {}
 
-    def change(self, old: Block, new: Block) -> str:
+    def change(self, old: Block, new: Block, *, needed_varies: bool) -> str:
         """Return what has changed, as "old -> new", or "" if nothing has."""
         if self.old_clock == self.new_clock and old.attributes == new.attributes:
             return ""
         pair = (id(old), id(new))  # blocks with the same attributes are one object
         if pair not in self._known:
-            self._known[pair] = "; ".join(self._changes(old, new))
+            self._known[pair] = "; ".join(self._changes(old, new, needed_varies=needed_varies))
         return self._known[pair]
 
-    def _changes(self, old: Block, new: Block) -> Iterator[str]:
+    def _changes(self, old: Block, new: Block, *, needed_varies: bool) -> Iterator[str]:
         # The wait for a spare follows from the stock, which has a phrase of its own.
         without_wait = [block._replace(mttr=block.hands_on_mttr) for block in (old, new)]
-        yield from self._stated_changes(*without_wait)
+        yield from self._stated_changes(*without_wait, needed_varies=needed_varies)
 
-    def _stated_changes(self, old: Block, new: Block) -> Iterator[str]:
+    def _stated_changes(self, old: Block, new: Block, *, needed_varies: bool) -> Iterator[str]:
         is_same_repair = _close(old.mttr, new.mttr and new.mttr * self.scale) and self._same_law(old.repair, new.repair)
         # A law by phase also changes with the lengths of the phases, which have lines of their own.
         is_same_by_phase = old.varies_by_phase and old.data_text() == new.data_text() and self.scale == 1
         is_same_data = is_same_repair and (is_same_by_phase or self._same_law(old.unit, new.unit))
         if not is_same_data:
             yield self._arrow(old.data_text(), new.data_text())
-        if old.units != new.units:
+        if needed_varies:
+            # What each phase needs has a line of its own.
+            if old.units[0] != new.units[0]:
+                yield f"{plural(old.units[0], 'unit')} -> {plural(new.units[0], 'unit')}"
+        elif old.units != new.units:
             yield f"{_units_text(*old.units)} -> {_units_text(*new.units)}"
         if not _close(_test_numbers(old, 1), _test_numbers(new, self.scale)):
             yield from self._test_changes(old, new, is_same_data=is_same_data)
@@ -257,7 +262,7 @@ def _structure_lines(first: Model, other: Model, shared: Mapping[str, str]) -> I
     for node in other.description.nodes:
         before = first.votes.get(node, 1)
         after = other.votes.get(node, 1)
-        if before != after:
+        if before != after and not (has_vote_by_phase(first, node) or has_vote_by_phase(other, node)):
             was = f"{before} -> " if node in first.description.nodes else ""
             nodes_by_change[f"inputs needed {was}{after}"].append(node)
         if node in first.node_blocks and other.node_blocks.get(node, node) != first.node_blocks[node]:

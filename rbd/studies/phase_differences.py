@@ -31,6 +31,16 @@ def phase_lines(first: Model, other: Model, scale: float) -> list[str]:
     return lines + _cut_short([f"{listed(other.shown(places), _MOST_NAMES)}: {change}" for change, places in changes])
 
 
+def has_needed_by_phase(model: Model, block: str) -> bool:
+    """Tell whether the number of a block's units that are needed differs from one phase to another."""
+    return len({phase.needed.get(block) for phase in model.phases}) > 1
+
+
+def has_vote_by_phase(model: Model, node: str) -> bool:
+    """Tell whether the number of inputs that a node needs differs from one phase to another."""
+    return len({phase.votes.get(node, 1) for phase in model.phases}) > 1
+
+
 def _cut_short(lines: list[str]) -> list[str]:
     if len(lines) <= _MOST_LINES + 1:
         return lines
@@ -61,9 +71,8 @@ def _setting_changes(first: Model, other: Model) -> Iterator[tuple[str, str]]:
         old = settings_of(first)
         for place, values in settings_of(other).items():
             before = old.get(place)
-            is_new_and_plain = before is None and not _varies(values)
-            # A plain number that has changed into another already has its line among the other differences.
-            if is_new_and_plain or (before is not None and not (_varies(before) or _varies(values))):
+            # A value that is the same in every phase, before and after, is among the other differences.
+            if not (_varies(values) or _varies(before or {})):
                 continue
             if before is None:
                 yield place, f"{title} {text_of(values)}"

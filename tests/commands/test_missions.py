@@ -136,6 +136,12 @@ def test_planned_renewals_are_counted():
     assert rbd.solve(rbd.loads(text)).reliability == close(math.exp(-0.25 - 0.25 - 0.04))
 
 
+def test_staggered_renewals_are_refused():
+    pair = 'x [life="weibull(shape=2, scale=9)", copies=2, needed=1, pm_interval=3, stagger=true]'
+    with pytest.raises(rbd.InputError, match="staggered pm_interval"):
+        rbd.solve(rbd.loads(f'digraph {{ phases="a=6, b=6"; IN -> x -> OUT; {pair} }}'))
+
+
 def test_the_density_is_the_slope_within_a_phase():
     probe = rbd.loads(PROBE)
     t = np.array([0.5, 2, 4, 7, 7.5, 8])
@@ -190,8 +196,9 @@ def test_shares_are_shapleys():
 
 def test_phases_that_are_alike_rank_as_one_structure_does():
     # The trio's improvement is far below the rounding of the unreliability, and the last two blocks cannot fail.
-    body = """IN -> trio -> {a b} -> standby -> sure -> sure_pair -> OUT
+    body = """IN -> trio -> split -> {a b} -> standby -> sure -> sure_pair -> OUT
       trio [copies=3, needed=1, rate="1e-8"]; a, b [rate=0.01, ccf=ab, beta=0.1]
+      split [copies=3, needed=2, rate=0.01, ccf=g, mgl="0.1, 0.3"]
       standby [copies=2, needed=1, standby=cold, rate=0.01]
       sure [reliability=1]; sure_pair [copies=2, needed=1, reliability=1]"""
     plain = rbd.importance(rbd.loads(f"digraph {{ time=10; {body} }}"))
@@ -224,6 +231,8 @@ def test_a_comparison_lists_what_differs_by_phase():
         "2e-3",
     ):
         assert part in lines
+    assert "of 4 needed" not in lines
+    assert "1e-4" not in lines  # the engines' rates have not changed, though the cruise is longer
 
 
 def test_a_comparison_with_a_model_without_phases_says_so():
