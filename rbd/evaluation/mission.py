@@ -15,14 +15,14 @@ from typing import Any
 
 import numpy as np
 
-from ..base.errors import blaming, quoted
+from ..base.errors import blaming
 from ..base.numerics import Array, Pair, complementary, quiet
-from ..markup.numbers import quantity_text
 from ..model.model import Model
-from ..model.notes import Note, NoteKind, caution
+from ..model.notes import Note
 from ..structure.decision.bdd import column_chunks
 from ..structure.phases.mission import mission_structure_of
 from .block_rows import BlockRows
+from .cut_short import cut_short_notes
 
 _CELLS_AT_ONCE = 1_000_000  # in one array of chances; this bounds the memory
 
@@ -152,17 +152,7 @@ class Mission:
 
     def notes(self, time: Any) -> list[Note]:
         """Return a caution if a time, as the user gave it, falls short of the mission's end."""
-        when = self.end_at(time)
-        if when >= self.ends[-1]:
-            return []
-        phase = self.model.phases[self.phase_at(np.array([when]))[0]]
-        where = "at the end of" if when == phase.end else "within"
-        unit = self.model.clock.unit
-        text = (
-            f"this is not the whole mission: it stops at {quantity_text(when, unit)}, {where} {quoted(phase.name)}, "
-            f"and the mission lasts {quantity_text(self.model.phases[-1].end, unit)}"
-        )
-        return [caution(text, kind=NoteKind.OMISSION)]
+        return cut_short_notes(self.model, self.end_at(time))
 
 
 def _split_after(outcomes: Array, current: Array | int) -> Pair:
