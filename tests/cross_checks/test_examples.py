@@ -3,7 +3,7 @@
 import json
 from importlib.resources import files
 from itertools import pairwise
-from math import comb, exp, sqrt
+from math import comb, exp, prod, sqrt
 
 import jsonschema
 import pytest
@@ -70,6 +70,7 @@ def test_no_example_is_left_out():
     assert {path.name for path in DIAGRAMS.iterdir() if path.suffix not in (".csv", "")} == {
         *EXAMPLES,
         *WITHOUT_A_MISSION,
+        "satellite.dot",
     }
 
 
@@ -86,6 +87,37 @@ def test_the_cloud_service():
     zone = (3 * 0.995**2 - 2 * 0.995**3) * 0.9995
     found = rbd.availability(rbd.load(DIAGRAMS / "cloud_service.dot"))
     assert found.availability == pytest.approx(0.99999 * 0.9999 * (1 - (1 - zone) ** 2), rel=1e-13, abs=0)
+
+
+def test_the_satellite():
+    def votes(copies, chances, needed):
+        """Return the chance of enough units at each of several times, given one unit's reliability at each."""
+        alive = {copies: 1.0}
+        for before, now, least in zip([1, *chances], chances, needed):
+            p = now / before
+            alive = {
+                m: sum(chance * comb(n, m) * p**m * (1 - p) ** (n - m) for n, chance in alive.items() if n >= m)
+                for m in range(least, copies + 1)
+            }
+        return sum(alive.values())
+
+    def unit(in_launch, later):
+        """Return one unit's reliability at the ends of raising, service and disposal."""
+        return [exp(-in_launch - later * hours) for hours in (48 + 2190, 48 + 2190 + 43800, 48 + 2190 + 43800 + 1460)]
+
+    in_series = [
+        votes(2, unit(1e-3, 2e-6), [1, 1, 1]),  # the batteries
+        votes(2, unit(0.95 * 5e-4, 0.95 * 3e-6), [1, 1, 1]) * unit(0.05 * 5e-4, 0.05 * 3e-6)[-1],  # the computers
+        votes(2, unit(5e-4, 2.5e-6), [1, 1, 1]),  # the radios
+        votes(3, unit(2e-3, 1e-6), [3, 2, 1]),  # the panels
+        0.998 * exp(-2e-6 * 0.33 * 43800),  # the release and the camera
+        exp(-(((0.9 * 2190 + 0.02 * 43800 + 0.6 * 1460) / 15000) ** 2.5)),  # the thruster
+    ]
+    torquer = unit(5e-7, 5e-7)[-1]
+    wheels = unit(1e-3, 2e-6)
+    pointing = torquer * votes(4, wheels, [2, 3, 0]) + (1 - torquer) * votes(4, wheels, [2, 3, 2])
+    found = rbd.load(DIAGRAMS / "satellite.dot").reliability()
+    assert found == pytest.approx(prod(in_series) * pointing, rel=1e-12, abs=0)
 
 
 def test_the_maintained_pumps():
