@@ -20,14 +20,12 @@ from ..model.notes import about
 from ..model.quantities import values
 from ..studies.by_phase import mission_time_notes
 from ..studies.production import notes_on_reading, studied_measure
-from ..studies.targets.apportion import apportioned
+from ..studies.targets.apportion import RATE_DIGITS, apportioned
 from ..studies.targets.goal import Goal
 from ..studies.targets.identical import identical_value
 from ..studies.targets.search import value_that_meets
 from ..studies.variable import Variable
 from ..system import System, evaluator_of
-
-_RATE_DIGITS = 7  # as many as the factor has
 
 
 @dataclass(frozen=True)
@@ -105,7 +103,7 @@ class Allocation(Result):
     def _rate_tables(self) -> list[Part]:
         """Return a table of the blocks with new constant rates, and one of those with other new laws, if any."""
         rates = [
-            [row["block"], number_text(row["old_rate"]), number_text(row["rate"], _RATE_DIGITS)]
+            [row["block"], number_text(row["old_rate"]), number_text(row["rate"], RATE_DIGITS)]
             for row in self.blocks
             if row["rate"] is not None
         ]

@@ -52,9 +52,9 @@ def parameters_by_attribute(model: Model) -> Mapping[str, set[str]]:
         for key in (key for key in own if canonical(key) in vocabulary.NUMERIC):
             words.setdefault(canonical(key), set()).update(words_in(own[key]))
     if model.phases:
-        from ..model.phases.values import split_entries
+        from ..model.reading.timetable import named_lengths  # a model without phases should not wait for it
 
-        lengths = [length for _, length in split_entries(setting(description.attributes, "phases"), "=:") or ()]
+        lengths = [length for _, length in named_lengths(setting(description.attributes, "phases"))]
         words["phases"] = set(words_in(lengths))
     return {key: set(needed_for(found, model.parameters.definitions)) for key, found in words.items()}
 

@@ -8,6 +8,7 @@ import pytest
 
 import rbd
 from rbd.measures.reliability import RELIABILITY
+from rbd.studies.design.mission_factors import are_factors
 from rbd.studies.uncertainty import UncertaintyStudy
 from rbd.system import evaluator_of
 
@@ -140,3 +141,26 @@ def test_mixed_options_keep_the_phases_of_their_place(tmp_path):
     catalogue.write_text("block,option,rate,cost\nx,A,1e-3/h,2\n")
     with pytest.raises(rbd.InputError, match="one rate for all phases"):
         rbd.optimise(rbd.loads(text), choices=catalogue, budget={"cost": 5})
+
+
+@pytest.mark.parametrize("time", [None, 15])
+def test_blocks_in_series_in_every_phase_get_the_fast_search(time):
+    def design(x, y):
+        return rbd.loads(f"""digraph {{ phases="a=10, b=20"; IN -> x -> y -> u -> OUT; y -> w -> OUT
+            x [rate="a: 0.02, else: 0.01", copies={x}, needed="a: 2, else: 1", mass=2]; u [q=0.1]; w [q=0.2, only_in=b]
+            y [rate=0.03, needed_in=a, copies={y}, needed=1, mass=1] }}""")
+
+    best = rbd.optimise(design(2, 1), time, vary=["x.copies", "y.copies"], budget={"mass": 9})
+    figures = {(x, y): design(x, y).unreliability(time) for x in (2, 3, 4) for y in range(1, 10 - 2 * x)}
+    assert best.unreliability == close(min(figures.values()))
+    for row in best.trade_off().rows:
+        within = [fails for (x, y), fails in figures.items() if 2 * x + y <= row["used"]["mass"]]
+        assert row["unreliability"] == close(min(within))
+    model = evaluator_of(design(2, 1)).model
+    assert are_factors(model, ["x", "y"])
+    assert not are_factors(model, ["u"])  # it is in series in the first phase only
+
+
+def test_the_length_of_a_phase_in_a_list_can_be_varied():
+    text = """digraph { parameters="x=1"; phases="[[\\"a\\", 1], [\\"b\\", \\"x\\"]]"; IN -> u -> OUT; u [rate=0.1] }"""
+    assert rbd.scan(rbd.loads(text), "x", [4]).rows[0]["reliability"] == close(math.exp(-0.5))

@@ -1,7 +1,8 @@
 """The fast search, for decisions that are independent blocks of the structure.
 
 There a pick matters only through its block's probability, so the structure is compiled once and `optimisation/` does
-the rest on numbers. A block that is drawn twice is still one block of the structure.
+the rest on numbers. A block that is drawn twice is still one block of the structure. For a mission in phases, the
+factors of `mission_factors.py` stand in for the structure.
 """
 
 import math
@@ -13,6 +14,7 @@ import numpy as np
 
 from ...base.numerics import Array, Pair
 from ...evaluation.evaluator import Evaluator
+from ...measures.reliability import RELIABILITY
 from ...model.model import Model
 from ...optimisation.options import parallel_options
 from ...optimisation.problem import OutOfReach, OverBudget, Problem
@@ -21,6 +23,7 @@ from ...structure.gates import SERIES
 from ...structure.tree import Structure
 from .aim import COST, Aim, Chosen, Point, over_budget
 from .decisions import COPIES, Design, Pick
+from .mission_factors import are_factors, factor_pairs, in_series
 from .space import Space
 
 _LARGEST_SUM = 2**62  # amounts are added as 64-bit integers
@@ -54,8 +57,6 @@ def independent_search(space: Space, aim: Aim, priced: str | None) -> "Independe
     """Return the fast search, or None if it does not hold. `priced` is a resource that is to be made least, if any."""
     if not space.is_additive or not space.decisions:
         return None
-    if space.evaluator.model.phases:  # it matters there when a block fails, which one probability does not say
-        return None
     for decision in space.decisions:
         if decision.key != COPIES or len(decision.blocks) != 1:
             return None
@@ -86,8 +87,18 @@ class IndependentSearch:
         self.scales = [self._scale(name) for name in self.columns]
         self._pairs: dict[Design, Pair] = {}
         design, model = space.probes[0]
-        self.structure = space.evaluator_of(model).structure
-        self.rows = [self.structure.row_of.get(decision.blocks[0]) for decision in space.decisions]
+        self.blocks = [decision.blocks[0] for decision in space.decisions]
+        self.rows: Sequence[int | None]
+        if model.phases:
+            if aim.measure is not RELIABILITY or not are_factors(model, self.blocks):
+                raise _Dependent
+            self.structure = None
+            self.rows = range(len(self.blocks))
+            series_groups = [list(range(len(self.blocks)))]
+        else:
+            self.structure = space.evaluator_of(model).structure
+            self.rows = [self.structure.row_of.get(block) for block in self.blocks]
+            series_groups = _series_groups(self.structure, self.rows)
         self._pairs[design] = self._pairs_of(model)  # a fault in the first design is most likely in the question
         for probe, model in space.probes[1:]:
             with space.naming(probe):
@@ -99,7 +110,7 @@ class IndependentSearch:
             [options.fails for options in self.options],
             [options.uses for options in self.options],
             self._evaluate,
-            _series_groups(self.structure, self.rows),
+            series_groups,
             is_multilinear=True,
         )
         self.budgets = self._scaled({name: budget - space.fixed[name] for name, budget in aim.budgets.items()})
@@ -123,6 +134,8 @@ class IndependentSearch:
         ]
 
     def _pairs_of(self, model: Model) -> Pair:
+        if self.structure is None:
+            return factor_pairs(model, self.blocks, self.aim.time)
         evaluator = self.space.evaluator_of(model)
         if evaluator.structure is not self.structure:
             raise _Dependent
@@ -170,6 +183,8 @@ class IndependentSearch:
             if row is not None:
                 all_works[row] = works[position]
                 all_fails[row] = fails[position]
+        if self.structure is None:
+            return in_series(all_works, all_fails)
         return self.structure.evaluate(all_works, all_fails)
 
     def _design(self, choice: Sequence[int]) -> Design:

@@ -20,6 +20,7 @@ from ...laws.foreign import failed_start
 from ...laws.law import Law
 from ...laws.named import Delayed, Weibull
 from ...laws.part_time import RatesByPhase
+from ...markup.numbers import number_text, per
 from ...markup.result import ReadOnly
 from ...model import vocabulary
 from ...model.blocks import Block, same_law
@@ -27,7 +28,9 @@ from ...model.changes.apply import changed, with_data
 from ...model.model import Model
 from ...model.notes import caution, routine
 from ...model.quantities.block_laws import law_text
-from ...model.quantities.phase_entries import entries_text
+from ...model.quantities.duty_cycles import CONSTANT_RATES, constant_rate
+from ...model.quantities.phase_entries import entries_of, entries_text
+from ...model.quantities.values import Clock
 from ...model.recipe import BlockData, Change
 from ..held_demand import with_demand_held
 from ..production import outcome_without_noise
@@ -37,6 +40,8 @@ from .goal import Found, Goal
 from .scales import Scale
 
 Row = Mapping[str, Any]
+
+RATE_DIGITS = 7  # as many as the factor has
 
 
 @dataclass(frozen=True, repr=False)
@@ -129,9 +134,8 @@ class RateFactor(Variable):
         law = block.running_unit  # the block keeps its duty cycle, which must not count twice
         assert law
         if isinstance(law, RatesByPhase):
-            names = [phase.name for phase in self.model.phases]
-            texts = [self.text_of(float(rate) * factor, -1) for rate in law.speeds]
-            data["rate"] = entries_text(dict(zip(names, texts)))
+            by_phase = _rates_by_phase(block, clock)
+            data["rate"] = entries_text({name: self.text_of(rate * factor, -1) for name, rate in by_phase.items()})
         elif law.rate is None:
             data["life"] = self._scaled_life(self._shared_law(block), factor)
         elif rates.keys().isdisjoint(vocabulary.SPLIT_RATES):
@@ -162,6 +166,13 @@ class RateFactor(Variable):
         return law_text("weibull", parameters)
 
 
+def _rates_by_phase(block: Block, clock: Clock) -> dict[str, float]:
+    """Return the rate that each entry states, for a block whose rate, mttf or fit is given by phase."""
+    kind = next(key for key in CONSTANT_RATES if key in block.attributes)
+    entries = entries_of(kind, block.attributes[kind]) or {}
+    return {name: float(constant_rate(kind, value, clock)) for name, value in entries.items()}
+
+
 def apportioned(evaluator: Evaluator, goal: Goal) -> tuple[Found, tuple[Row, ...]]:
     """Return the factor that just meets the goal, and a row for each block that it changes."""
     variable = RateFactor(evaluator)
@@ -183,4 +194,9 @@ def _row(name: str, before: Model, after: Model) -> Row:
     old = before.blocks[name].running_unit
     new = after.blocks[name].running_unit
     assert old and new
-    return ReadOnly({"block": name, "old_rate": old.rate, "rate": new.rate, "law": new.describe()})
+    words = new.describe()
+    if isinstance(new, RatesByPhase):
+        rates = _rates_by_phase(after.blocks[name], after.clock)
+        texts = {phase: number_text(rate, RATE_DIGITS) for phase, rate in rates.items()}
+        words = f"rate = ({entries_text(texts)}) {per(after.clock.unit)}"
+    return ReadOnly({"block": name, "old_rate": old.rate, "rate": new.rate, "law": words})
