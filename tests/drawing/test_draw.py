@@ -12,7 +12,8 @@ from tests.conftest import DIAGRAMS
 from tests.models import AWKWARD_NAMES, BRIDGE, awkward, dot
 from tests.pictures import texts
 
-EXAMPLES = sorted(DIAGRAMS.glob("*.dot"))
+# A mission is drawn phase by phase, and not at a time, so the satellite is not among these.
+EXAMPLES = sorted(path for path in DIAGRAMS.glob("*.dot") if path.name != "satellite.dot")
 
 
 @pytest.mark.parametrize(("ending", "mark"), [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")])
