@@ -333,7 +333,8 @@ def importance_bars(axes: "Axes", ranked: Ranking) -> None:
     axes.grid(axis="y", visible=False)
     if any(single):
         example = bars[single.index(True)]
-        axes.legend([example], ["single point of failure"], frameon=False, loc="lower right", bbox_to_anchor=(1, 1))
+        label = "single point of failure in some phase" if ranked.single_point_phases else "single point of failure"
+        axes.legend([example], [label], frameon=False, loc="lower right", bbox_to_anchor=(1, 1))
 
 
 def pair_map(axes: "Axes", pairs: Sequence[NodePair], names: Mapping[str, str], measure: Measure) -> None:

@@ -18,7 +18,7 @@ from ..evaluation.evaluator import Evaluator
 from ..model.model import Model
 from ..model.quantities.values import Clock
 from ..studies.designs import units_per
-from ..studies.phase_texts import duration_text
+from ..studies.phase_texts import duration_text, length_text
 from .charts import add_legend, line_style, literal, value_scale
 from .figures import house_style, new_figure
 
@@ -59,7 +59,7 @@ def mission_figure(designs: Mapping[str, Evaluator], kind: str, clock: Clock, un
         for own_kind, axes in zip(kinds, all_axes):
             _draw(axes, own_kind, curves)
             _mark_stretches(axes, cuts, clock, with_times=axes is all_axes[-1])
-        _name_stretches(all_axes[0], names)
+        _name_stretches(all_axes[0], names, [length_text(start, end, clock) for start, end in pairwise(cuts.tolist())])
         add_legend(all_axes[0], list(designs))
     return figure
 
@@ -132,9 +132,12 @@ def _mark_stretches(axes: "Axes", cuts: Array, clock: Clock, *, with_times: bool
         axes.set_xlabel("Time since the start; each phase has its own scale")
 
 
-def _name_stretches(axes: "Axes", names: list[str]) -> None:
+def _name_stretches(axes: "Axes", names: list[str], lengths: list[str]) -> None:
+    """Write above each stretch its phase and, if there is room, its length."""
     above = axes.secondary_xaxis("top")
     labels = [literal(name, max(14, 90 // len(names))) for name in names]
+    if len(names) <= _MOST_LEVEL_LABELS:
+        labels = [f"{label}\n{literal(length)}" for label, length in zip(labels, lengths)]
     above.set_xticks(np.arange(len(names)) + 0.5, labels, **_slant(len(names), "left"))
     above.tick_params(length=0)
     above.spines["top"].set_visible(False)

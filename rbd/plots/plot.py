@@ -238,6 +238,8 @@ def _system_figure(
     else:
         figure = importance_figure(rank(measure.view(first, time), by, shares=False))
     words = [title] if len(designs) == 1 else []
+    if any(design.model.phases and design.mission.notes(time) for design in designs.values()):
+        words.append("not the whole mission")
     if waiting:
         words.append("the wait for spares is approximate")
     if kind in ("life", *charts.CURVES) or (kind in ("importance", "pairs") and measure is RELIABILITY):

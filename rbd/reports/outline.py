@@ -30,7 +30,7 @@ from .sections.formula import FORMULA
 from .sections.inputs import BLOCKS
 from .sections.losses import main_loss_parts
 from .sections.parameters import PARAMETERS
-from .sections.phases import PRESENCE, RESOURCES
+from .sections.phases import DATA_BY_PHASE, PRESENCE
 from .sections.uncertainty import Spread
 from .sections.upkeep import UPKEEP
 from .sections.weak_spots import IMPORTANCE, SUBSYSTEMS, contributor_parts, single_point_parts
@@ -162,7 +162,7 @@ def _contents(
         summary += sections_of(subject, [Topic("contributors", "Main losses", main_loss_parts)])
     inputs: Sequence[Topic] = _PRODUCTION_INPUTS if subject.is_about_production else _INPUTS
     if model.phases:
-        inputs = (PRESENCE, *inputs, RESOURCES)
+        inputs = (PRESENCE, DATA_BY_PHASE, *inputs)
     chapters = [
         Topic("structure", "Diagram", diagram_parts),
         Topic("verification", "Verification", lambda _: [*sections_of(subject, verification)]),

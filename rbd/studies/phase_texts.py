@@ -7,7 +7,8 @@ from ..model.phases.phase import Phase
 from ..model.quantities.values import Clock
 
 _UNITS = ("years", "months", "days", "hours", "minutes", "seconds")
-_DIGITS = 4  # a time that is exact with so many digits is taken as written in that unit
+_CERTAIN_DIGITS = 13  # of a time that is a sum of floats
+_LARGEST_AMOUNT = 100  # 200 days or 500 minutes would hardly be how the author wrote a time
 _MOST_DIGITS = 9  # of a time that is round in no unit, such as five years and three minutes
 
 
@@ -18,17 +19,17 @@ def duration_text(time: float, clock: Clock) -> str:
     for unit in _UNITS if clock.is_time else ():
         amount = time / float(clock.length_of(unit))
         is_round = math.isclose(amount, round(amount, 1), rel_tol=1e-12)
-        is_natural = unit in ("years", clock.unit) or amount < 100
+        is_natural = unit in ("years", clock.unit) or amount < _LARGEST_AMOUNT
         if amount >= 1 and is_round and is_natural:
             return _with_unit(number_text(amount, _MOST_DIGITS), unit)
-    return _with_unit(number_text(time, _MOST_DIGITS if time >= 1000 else _DIGITS + 2), clock.unit)
+    return _with_unit(number_text(time, _MOST_DIGITS), clock.unit)
 
 
-def length_text(phase: Phase, clock: Clock) -> str:
-    """Return how long a phase lasts."""
+def length_text(start: float, end: float, clock: Clock) -> str:
+    """Return how long it is from one time to another."""
     # The difference of two late times has lost digits, so it is rounded to those that are certain.
-    digits = 13 - math.ceil(math.log10(phase.end)) if phase.end else 0
-    length = phase.end - phase.start
+    digits = _CERTAIN_DIGITS - math.ceil(math.log10(end)) if end else 0
+    length = end - start
     for unit in _UNITS if clock.is_time else ():
         size = float(clock.length_of(unit))
         nearest = round(length / size, 1) * size
@@ -39,7 +40,8 @@ def length_text(phase: Phase, clock: Clock) -> str:
 
 def span_text(phase: Phase, clock: Clock) -> str:
     """Return a phase's length and span, as in "3 minutes: from 15 minutes to 18 minutes"."""
-    return f"{length_text(phase, clock)}: from {duration_text(phase.start, clock)} to {duration_text(phase.end, clock)}"
+    length = length_text(phase.start, phase.end, clock)
+    return f"{length}: from {duration_text(phase.start, clock)} to {duration_text(phase.end, clock)}"
 
 
 def _with_unit(number: str, unit: str) -> str:

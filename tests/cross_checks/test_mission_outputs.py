@@ -11,7 +11,6 @@ from PIL import Image
 from pypdf import PdfReader
 
 import rbd
-from rbd.model.phases.phase import Phase
 from rbd.model.quantities.values import Clock
 from rbd.studies.phase_texts import duration_text, length_text
 
@@ -120,9 +119,9 @@ def test_the_report_has_every_phase(glider, tmp_path):
     text = " ".join(html.unescape(re.sub("<[^>]*>", " ", page)).split())
     assert f"climb 10 hours 10 hours {1 - CLIMB:.3g}" in text
     assert f"descent 10 hours 20 hours {CLIMB - WHOLE:.3g}" in text
-    assert "wing (in climb); gear (in descent)" in text
+    assert "in climb: wing; in descent: gear" in text
     assert "The phase descent has 2 minimal cut sets" in text
-    assert "Mass of each" in text
+    assert "wing failure rate per hour 0.01 0.03" in text
     assert "Left out" not in text
     assert page.count('<img class="drawing"') == 2
 
@@ -152,7 +151,6 @@ def test_what_cannot_follow_the_phases_is_refused(glider, tmp_path, call, words)
 
 
 def test_a_short_phase_keeps_its_length_after_years():
-    phase = Phase._make(["landing", 43800.0, 43800.05, *[None] * (len(Phase._fields) - 3)])
-    assert length_text(phase, Clock("hours")) == "3 minutes"
-    assert duration_text(phase.start, Clock("hours")) == "5 years"
-    assert duration_text(phase.end, Clock("hours")) == "43800.05 hours"
+    assert length_text(43800.0, 43800.05, Clock("hours")) == "3 minutes"
+    assert duration_text(43800.0, Clock("hours")) == "5 years"
+    assert duration_text(43800.05, Clock("hours")) == "43800.05 hours"

@@ -149,12 +149,14 @@
   let (tone, title, detail) = report.judgement
   panel(tone)[#text(size: 12.5pt, weight: "bold", fill: tones.at(tone).first(), title)#linebreak()#detail]
 }
-#show-parts(report.summary, numbered: false)
+// The list of chapters takes its room first, so that it stays on the first page however long the summary is.
 #place(bottom, float: true, block(width: 100%, inset: (top: 7pt), stroke: (top: 0.4pt + rule-colour), context {
   set text(size: 9.5pt, fill: muted)
   let chapters = query(heading.where(level: 1, outlined: true))
   chapters.map(chapter => link(chapter.location())[#chapter.body, page #chapter.location().page()]).join(h(1fr))
 }))
-#pagebreak(weak: true)
+#show-parts(report.summary, numbered: false)
+// After a summary that has run over, the chapters follow at once, and leave no page nearly empty.
+#context if here().page() == 1 { pagebreak(weak: true) }
 
 #show-parts(report.sections)

@@ -4,18 +4,17 @@ import math
 from functools import partial
 
 from ...evaluation.dependence import ignored_words
-from ...studies.phase_texts import duration_text
 from ..contents import Fact
 from ..sections.phases import phase_curve_parts, phase_table_parts
 from ..subject import Subject, Topic
-from ..wording import share_text
+from ..wording import share_text, time_text
 from .question import Answer, outcome_texts
 from .reliability import full_figures, ignored_cautions, reliability_notes
 
 _ASSUMPTIONS = (
     "the mission succeeds only if every phase does, and a change of phase takes no time",
     "a block that fails stays failed in all later phases, and it ages even while it is bypassed or absent",
-    "the phases share their blocks, so the mission's reliability is not the product of the phases' taken alone",
+    "the phases share their blocks, so the mission's reliability is not a product of one figure for each phase",
 )
 
 
@@ -26,7 +25,7 @@ def mission_answer(subject: Subject) -> Answer:
     outcome = subject.evaluator.outcome(subject.time)
     works, fails = outcome_texts(subject, outcome)
     assert subject.mission_time is not None
-    length = duration_text(subject.mission_time, model.clock)
+    length = time_text(subject.mission_time, model.clock)
     on_time = mission.notes(subject.time)
     span = f"the first {length} of its mission" if on_time else f"all the phases of its mission, which lasts {length}"
     scope = ", ".join(filter(None, (f"over {length}", ignored_words(model))))

@@ -1,15 +1,17 @@
-"""Give a mission's figures phase by phase, and the masses and other resources that it must carry."""
+"""Give a mission's figures and its inputs phase by phase."""
 
-from ...markup.numbers import number_text, reliability_text
-from ...model.costs import costs_of
+from ...markup.numbers import per, reliability_text
+from ...model.phases.values import for_phases
+from ...model.quantities.phase_entries import entries_of
 from ...plots.figures import picture
 from ...plots.mission import mission_figure
 from ...studies.phase_texts import duration_text, length_text
-from ..contents import Bar, Cell, Notice, Part, Plot, Row, Table, Text
+from ..contents import Bar, Cell, Described, Notice, Part, Plot, Row, Table, Text
 from ..subject import Subject, Topic
 from ..wording import DIGITS, NOTHING, column_texts, share_text
-from .input_texts import MOST_ROWS
+from .input_texts import MOST_ROWS, attribute_text, compact_names
 
+_MOST_COLUMNS = 6  # of phases in one table; more would not fit a page
 _PLOT_SIZE = (8.8, 5.6)  # inches: as wide as the other charts, and tall enough for two panels
 
 
@@ -27,7 +29,7 @@ def phase_table_parts(subject: Subject) -> list[Part]:
         is_cut_short = row.end < phase.end
         cells: list[Cell] = [
             f"{phase.name} (in part)" if is_cut_short else phase.name,
-            length_text(phase._replace(end=row.end), model.clock),
+            length_text(phase.start, row.end, model.clock),
             duration_text(row.end, model.clock),
             chance,
             Bar(share),
@@ -73,35 +75,41 @@ def _presence_parts(subject: Subject) -> list[Part]:
         needs = [f"{subject.shown(name)}: {k} of {model.blocks[name].units[0]}" for name, k in phase.needed.items()]
         needs += [f"{subject.shown(node)}: k = {phase.votes[node]}" for node in changing]
         cells = [", ".join(needs) or NOTHING, names(phase.bypassed), names(phase.absent)]
-        rows.append(Row([phase.name, length_text(phase, model.clock), *cells]))
+        rows.append(Row([phase.name, length_text(phase.start, phase.end, model.clock), *cells]))
     key = "What is bypassed counts as working in that phase. What is absent passes nothing on. Both still age."
     return [Table(["Phase", "Length", "Needed", "Bypassed", "Absent"], rows, numeric=[1]), Text(key, is_aside=True)]
 
 
-def _resource_parts(subject: Subject) -> list[Part]:
-    """Return the mass and the like of each block. Prices are in the section on costs."""
-    if not subject.model.stated_costs:
-        return []
-    costs = costs_of(subject.model)
-    totals = {kind: total for kind, total in costs.used().items() if kind != "cost"}
-    blocks = {name: own for name, own in costs.resources.items() if own.keys() & totals.keys()}
-    if not blocks:
-        return []
-    rows = []
-    for name, own in list(blocks.items())[:MOST_ROWS]:
-        cells: list[Cell] = [subject.described(name), f"{costs.units[name]:,}"]
-        for kind in totals:
-            amounts = (own[kind], own[kind] * costs.units[name]) if kind in own else ()
-            cells += [number_text(float(amount)) for amount in amounts] or [NOTHING, NOTHING]
-        rows.append(Row(cells, [name]))
-    sums = [cell for total in totals.values() for cell in ("", number_text(float(total)))]
-    rows.append(Row(["Total", "", *sums], is_total=True))
-    headings = [f"{kind.capitalize()} of {which}" for kind in totals for which in ("each", "all")]
-    parts: list[Part] = [Table(["Block", "Units", *headings], rows, numeric=range(1, len(headings) + 2))]
-    if len(blocks) > MOST_ROWS:
-        parts.append(Notice("Further blocks are in the total, and are not listed here."))
-    return [*parts, Text("The total leaves out any block that states no amount.", is_aside=True)]
+def _data_parts(subject: Subject) -> list[Part]:
+    """Return the rates and the duty cycles that are given by phase, evaluated, with a column for each phase."""
+    model = subject.model
+    phases = [phase.name for phase in model.phases]
+    titles = {"rate": "failure rate", "fit": "FIT", "mttf": "MTTF", "duty_cycle": "duty cycle"}
+    blocks_of: dict[tuple[str, ...], list[str]] = {}
+    for name, block in model.written_blocks.items():
+        for key, title in titles.items():
+            entries = entries_of(key, block.attributes.get(key))
+            if entries is not None:
+                alone = (block._replace(attributes={key: value}) for value in for_phases(entries, phases))
+                texts = [attribute_text(key, each, model.clock) for each in alone]
+                if key == "rate":  # the unit is written once, to keep the columns narrow
+                    unit = f" {per(model.clock.unit)}"
+                    texts = [text.removesuffix(unit) for text in texts]
+                    title += unit
+                blocks_of.setdefault((title, *texts), []).append(name)
+    listed = list(blocks_of.items())[:MOST_ROWS]
+    parts: list[Part] = []
+    for first in range(0, len(phases) if listed else 0, _MOST_COLUMNS):
+        columns = slice(first, first + _MOST_COLUMNS)
+        rows = [
+            Row([Described(compact_names(subject, model.shown(names)), title), *texts[columns]], names)
+            for (title, *texts), names in listed
+        ]
+        parts.append(Table(["Block", *phases[columns]], rows, numeric=range(1, len(phases[columns]) + 1)))
+    if len(listed) < len(blocks_of):
+        parts.append(Notice("Further data by phase are in the model, and are not listed here."))
+    return parts
 
 
 PRESENCE = Topic("presence", "What each phase needs", _presence_parts)
-RESOURCES = Topic("resources", "Mass and other resources", _resource_parts)
+DATA_BY_PHASE = Topic("data-by-phase", "Data by phase", _data_parts)

@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 
-import numpy as np
-
 from ...markup.result import sentence
 from ...structure.compile import structure_of
 from ...studies.importance import single_points_of_failure
@@ -145,10 +143,10 @@ def _single_points_by_phase(subject: Subject) -> list[Part]:
         when = "every phase" if len(phases) == len(model.phases) else names_text(phases, _MOST_SINGLES)
         blocks_of.setdefault(when, []).append(name)
     groups = [
-        f"{names_text(single_point_names(subject, names), _MOST_SINGLES)} (in {when})"
+        f"in {when}: {names_text(single_point_names(subject, names), _MOST_SINGLES)}"
         for when, names in blocks_of.items()
     ]
-    return [Text(f"Single points of failure: {'; '.join(groups)}.")]
+    return [Text(f"Single points of failure {'; '.join(groups)}.")]
 
 
 def _importance_parts(subject: Subject) -> list[Part]:
@@ -156,17 +154,10 @@ def _importance_parts(subject: Subject) -> list[Part]:
     if ranking is None or subject.view is None:
         return []
     structure = subject.structure
-    is_mission = bool(subject.model.phases)
-    if is_mission:  # a block's vote may change, so only one of its units has a figure for the whole mission
-        when = np.array([subject.mission_time])
-        laws = [subject.model.blocks[name].law for name in structure.blocks]
-        fails = np.array([law.pair(when)[1][0] for law in laws if law])
-    else:
-        _, fails = subject.view.mean(lambda snapshot: snapshot.own_pairs)
-    own_fails = dict(zip(structure.blocks, fails.tolist()))
+    relevant = set(structure.blocks)
     # A block that cannot change the result has no row, and nor has any if the system cannot fail.
     top = ranking.top(MOST_RANKED + len(subject.model.causes))
-    ranked = [name for name in top if name in own_fails and not math.isnan(top[name]["criticality"])]
+    ranked = [name for name in top if name in relevant and not math.isnan(top[name]["criticality"])]
     shares = {name: top[name]["share"] for name in ranked}
     gathered = _causes_gathered(subject, shares)
     if any(len(alike) > 1 for alike in gathered):  # such a row ranks by its total
@@ -175,30 +166,31 @@ def _importance_parts(subject: Subject) -> list[Part]:
     names = [alike[0] for alike in gathered]
     columns = [
         [_ranked_title(subject, alike) for alike in gathered],
-        column_texts([own_fails[name] for name in names]),
         [share_text(math.fsum(shares[name] for name in alike)) for alike in gathered],
         [share_text(top[name]["criticality"]) for name in names],
         [large_text(top[name]["raw"]) for name in names],
         column_texts([top[name]["birnbaum"] for name in names]),
     ]
-    rows = [Row(cells, alike) for alike, *cells in zip(gathered, *columns)]
-    if not rows:
+    if not names:
         return []
     risk = subject.risk
-    header = ["Block", f"Own {risk}", "Share", "Gain if perfect", "Factor if failed", "Birnbaum"]
+    header = ["Block", "Share", "Gain if perfect", "Factor if failed", "Birnbaum"]
+    if not subject.model.phases:  # in a mission, what is asked of a block changes, so it has no one figure
+        _, fails = subject.view.mean(lambda snapshot: snapshot.own_pairs)
+        own_fails = dict(zip(structure.blocks, fails.tolist()))
+        header.insert(1, f"Own {risk}")
+        columns.insert(1, column_texts([own_fails[name] for name in names]))
+    rows = [Row(cells, alike) for alike, *cells in zip(gathered, *columns)]
     key = (
         f"Share divides the system's {risk} among the blocks, so the shares of all the blocks add up to 100%. "
         "Gain if perfect (the criticality) is the part of it that would go if the block never failed; redundant "
         "blocks can each remove the same part. Factor if failed (the risk achievement worth) is how many times it "
         "grows while the block is down. Birnbaum is the chance that the system depends on the block."
     )
-    if is_mission:
-        key = (
-            "Share divides the mission's unreliability among the blocks, so the shares add up to 100%. Own "
-            "unreliability is that of one unit, or of a whole standby group. Gain if perfect (the criticality) is the "
-            "part of the mission's unreliability that would go if the block never failed. Factor if failed (the risk "
-            "achievement worth) is how many times it grows if the block has failed from the start. Birnbaum is the "
-            "difference in reliability between those two cases."
+    if subject.model.phases:
+        key += (
+            " Here a block is down if it fails at some time in the mission, drawn from its own law, or if some phase "
+            "ends with too few of its units."
         )
     if any(len(alike) > 1 for alike in gathered):
         key += " In a row of several common causes, the share is their total, and the other figures are for each one."
