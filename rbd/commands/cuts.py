@@ -81,7 +81,9 @@ def cuts(
     view = measure.ranked_view(evaluator_of(system) if phase is None else Evaluator(model), time)
     found = with_groups(likeliest_listing(view, likeliest, max_order), model, cuts=True)
     meaning = _what_a_probability_is(view) if phase is None else [IN_A_PHASE]
-    notes = about(measure.name, (*meaning, *found.notes, *view.notes()))
+    # The mission's own notes give advice that suits a mission.
+    assumptions = view.notes() if phase is None else measure.notes(model_of(system))
+    notes = about(measure.name, (*meaning, *found.notes, *assumptions))
     return of_phase(replace(found, notes=notes, _is_in_percent=measure.is_in_percent(model)), phase)
 
 

@@ -154,3 +154,12 @@ def test_a_short_phase_keeps_its_length_after_years():
     assert length_text(43800.0, 43800.05, Clock("hours")) == "3 minutes"
     assert duration_text(43800.0, Clock("hours")) == "5 years"
     assert duration_text(43800.05, Clock("hours")) == "43800.05 hours"
+
+
+def test_a_subdiagram_that_is_not_needed_is_shown_as_bypassed(tmp_path):
+    (tmp_path / "part.dot").write_text("digraph { IN -> p -> OUT; p [rate=0.1] }")
+    (tmp_path / "whole.dot").write_text(
+        'digraph { phases="x=1, y=1"; IN -> a -> s -> OUT; a [rate=0.1]; s [diagram="part.dot", needed_in=y] }'
+    )
+    rbd.load(tmp_path / "whole.dot").draw(tmp_path / "x.svg", phase="x")
+    assert boxes(tmp_path / "x.svg")["s.p"][0][-1] == "bypassed"

@@ -17,13 +17,13 @@ from ...markup.numbers import probability_text, reliability_text
 from ...model.attributes import ATTRIBUTES
 from ...model.description import Attributes, setting
 from ...model.model import Model
-from ...model.network import END
 from ...model.phases.phase import Phase
 from ...model.phases.values import by_phase, for_phases
 from ...model.vocabulary import canonical
 from ...studies.importance import Ranking
+from ...studies.phase_places import ways_round
 from ...studies.phase_texts import span_text
-from ...studies.subsystems import Subsystems
+from ...studies.subsystems import Subsystems, subdiagram_frames
 from ..annotations import Annotations, annotate, colour_by_importance
 from ..idle import Idle
 from ..labels import user_lines
@@ -55,7 +55,9 @@ class MissionPictures:
         self.ranking = ranking
         self.spof = spof
         self._views: dict[str, PhaseView] = {}
-        self._vertices = {node: vertex for vertex, node in enumerate(self.mission.description.nodes, END + 1)}
+        self._subsystems = Subsystems(self.mission)
+        # The vertex of each node, and of each edge that can fail.
+        self._vertices: dict[Any, int] = {**self._subsystems.vertex_of, **self._subsystems.link_vertex}
 
     def view(self, phase: Phase) -> PhaseView:
         """Return a phase's models and annotations. The caller may add to the annotations."""
@@ -165,6 +167,7 @@ class MissionPictures:
         evaluator = Evaluator(model)
         annotations = annotate(evaluator, spof=self.spof, with_caption=False)
         annotations.is_phase = True
+        annotations.remarks.clear()  # they advise options that a mission does not have
         annotations.lead = f"Phase {phase.name}, {span_text(phase, model.clock)}"
         annotations.caption = self._captions[phase.name] + annotations.caption
         irrelevant = frozenset(irrelevant_blocks(model, evaluator.structure))
@@ -179,9 +182,7 @@ class MissionPictures:
         if self.ranking:
             colour_by_importance(annotations, self.ranking, self.mission)
             annotations.legend_title += ", whole mission"
-        subsystems = Subsystems(self.mission)
-        vertex_of: dict[Any, int] = {**subsystems.vertex_of, **subsystems.link_vertex}
-        idle_vertices = {vertex_of.get(place) for place in annotations.idle if self._block_at(place)}
+        idle_vertices = {self._vertices[place] for place in annotations.idle if self._block_at(place)}
         own_value = annotations.own_value
 
         def value_if_whole(vertices: Collection[int]) -> str:
@@ -195,6 +196,10 @@ class MissionPictures:
         places: list[str | int] = [*self.mission.node_blocks, *self.mission.link_blocks]
         idle = {place: Idle.NOT_NEEDED for place in places if self._block_at(place) in irrelevant}
         idle |= {place: Idle.BYPASSED for place in places if place in phase.bypassed}
+        for position, path in ways_round(self.mission).items():
+            if position not in phase.absent:
+                inside = self._subsystems.vertices_in(subdiagram_frames(self.mission)[path])
+                idle |= {place: Idle.BYPASSED for place in places if self._vertices[place] in inside}
         edges = enumerate(self.mission.description.edges)
         cut_off = [position for position, edge in edges if not phase.absent.isdisjoint(edge[:2])]
         return idle | dict.fromkeys([*sorted(phase.absent, key=str), *cut_off], Idle.ABSENT)

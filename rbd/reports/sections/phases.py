@@ -5,6 +5,7 @@ from ...model.phases.values import for_phases
 from ...model.quantities.phase_entries import entries_of
 from ...plots.figures import picture
 from ...plots.mission import mission_figure
+from ...studies.phase_places import ways_round
 from ...studies.phase_texts import duration_text, length_text
 from ..contents import Bar, Cell, Described, Notice, Part, Plot, Row, Table, Text
 from ..subject import Subject, Topic
@@ -63,6 +64,8 @@ def _presence_parts(subject: Subject) -> list[Part]:
     """Return what each phase needs, wherever that is not the same in all of them."""
     model = subject.model
 
+    detours = ways_round(model)
+
     def names(places: frozenset[str | int]) -> str:
         edges = model.description.edges
         nodes = [node for node in model.description.nodes if node in places]
@@ -74,7 +77,8 @@ def _presence_parts(subject: Subject) -> list[Part]:
     for phase in model.phases:
         needs = [f"{subject.shown(name)}: {k} of {model.blocks[name].units[0]}" for name, k in phase.needed.items()]
         needs += [f"{subject.shown(node)}: k = {phase.votes[node]}" for node in changing]
-        cells = [", ".join(needs) or NOTHING, names(phase.bypassed), names(phase.absent)]
+        bypassed = phase.bypassed | {path for position, path in detours.items() if position not in phase.absent}
+        cells = [", ".join(needs) or NOTHING, names(bypassed), names(phase.absent.difference(detours))]
         rows.append(Row([phase.name, length_text(phase.start, phase.end, model.clock), *cells]))
     key = "What is bypassed counts as working in that phase. What is absent passes nothing on. Both still age."
     return [Table(["Phase", "Length", "Needed", "Bypassed", "Absent"], rows, numeric=[1]), Text(key, is_aside=True)]
