@@ -182,6 +182,7 @@ class MissionPictures:
         if self.ranking:
             colour_by_importance(annotations, self.ranking, self.mission)
             annotations.legend_title += ", whole mission"
+            annotations.scores = {name: f"{text} (mission)" for name, text in annotations.scores.items()}
         idle_vertices = {self._vertices[place] for place in annotations.idle if self._block_at(place)}
         own_value = annotations.own_value
 
@@ -221,6 +222,6 @@ class MissionPictures:
             failed += row.unreliability
             fails = probability_text(row.unreliability, percent=mission.is_in_percent)
             works = reliability_text(row.reliability, failed, percent=mission.is_in_percent)
-            text = f"Chance of failing in this phase {fails}; mission R = {works} up to its end"
+            text = f"Chance of failing in this phase {fails}; mission R = {works} at the phase's end"
             captions[row.name] = ", ".join(filter(None, (text, ignored_words(mission))))
         return captions
