@@ -163,3 +163,13 @@ def test_a_subdiagram_that_is_not_needed_is_shown_as_bypassed(tmp_path):
     )
     rbd.load(tmp_path / "whole.dot").draw(tmp_path / "x.svg", phase="x")
     assert boxes(tmp_path / "x.svg")["s.p"][0][-1] == "bypassed"
+
+
+def test_a_vote_whose_inputs_feed_each_other_is_not_drawn_as_two_branches(tmp_path):
+    system = rbd.loads(
+        'digraph { phases="x=1, y=1"; IN -> {a b} -> c; {a c} -> OUT; a, b, c [rate=0.1]; OUT [k="x: 2, y: 1"] }'
+    )
+    # Two plain branches, a beside b and c, would lose the edge from a to c, and so show b as needed.
+    system.draw(tmp_path / "x.svg", phase="x")
+    edges = ElementTree.parse(tmp_path / "x.svg").findall(".//{*}g[@class='edge']")
+    assert len(edges) == system.graph.number_of_edges()

@@ -157,7 +157,10 @@ class Nest:
             for group, box in pairwise(chain.parts):
                 vertex = box.vertices[0]
                 is_candidate = box.kind == BOX and vertex in votes and group.kind == GROUP and group.k == 1
-                if is_candidate and len(group.parts) == len(network.predecessors[vertex]):
+                inputs = network.predecessors[vertex]
+                # If one input fed another, the reduction could drop that arc, which matters once k is more than 1.
+                are_apart = all(network.successors[tail] == {vertex} for tail in inputs)
+                if is_candidate and are_apart and len(group.parts) == len(inputs):
                     group.k = votes[vertex]
                     group.keeps_circle = True
                     count += 1
