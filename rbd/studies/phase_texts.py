@@ -8,7 +8,8 @@ from ..model.quantities.values import Clock
 
 _UNITS = ("years", "months", "days", "hours", "minutes", "seconds")
 _CERTAIN_DIGITS = 13  # of a time that is a sum of floats
-_LARGEST_AMOUNT = 100  # 200 days or 500 minutes would hardly be how the author wrote a time
+_LARGEST_AMOUNT = 100  # 200 days or 130 months would hardly be how the author wrote a time
+_LARGEST_AMOUNTS = {"minutes": 1000}  # but 136 minutes reads better than 2.26666667 hours
 _MOST_DIGITS = 9  # of a time that is round in no unit, such as five years and three minutes
 
 
@@ -19,7 +20,7 @@ def duration_text(time: float, clock: Clock) -> str:
     for unit in _UNITS if clock.is_time else ():
         amount = time / float(clock.length_of(unit))
         is_round = math.isclose(amount, round(amount, 1), rel_tol=1e-12)
-        is_natural = unit in ("years", clock.unit) or amount < _LARGEST_AMOUNT
+        is_natural = unit in ("years", clock.unit) or amount < _LARGEST_AMOUNTS.get(unit, _LARGEST_AMOUNT)
         if amount >= 1 and is_round and is_natural:
             return _with_unit(number_text(amount, _MOST_DIGITS), unit)
     return _with_unit(number_text(time, _MOST_DIGITS), clock.unit)
