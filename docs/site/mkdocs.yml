@@ -53,6 +53,7 @@ nav:
       - fault-trees.md
   - Ask a question:
       - lifetimes.md
+      - missions.md
       - repair.md
       - maintenance.md
       - capacity.md
