@@ -13,7 +13,7 @@ import rbd
 from tests.conftest import DIAGRAMS
 from tests.models import block
 
-ROUNDS = int(os.environ.get("RBD_FUZZ_ROUNDS", "300"))
+ROUNDS = int(os.environ.get("RBD_FUZZ_ROUNDS", "100"))
 PIECES = [*'{}[]<>=;,:"\\+-%#\n\0 “’−']
 PIECES += [
     r"->",

@@ -131,6 +131,7 @@ def _batch(job: Job, batch: int) -> Totals:
         raise _too_long()
     # With a horizon of 0, the share of time down is 1 if the system has failed at the start, and otherwise 0.
     down = downtime / job.horizon if job.horizon else (failures > 0).astype(float)
+    phase_count = max(len(job.system.phase_ends), 1)  # a model without phases counts as one
     return Totals(
         failed=float((failures > 0).sum()),
         interrupted=float(((failures > 0) | (downtime > 0)).sum()),
@@ -138,7 +139,7 @@ def _batch(job: Job, batch: int) -> Totals:
         down=float(down.sum()),
         down_squared=float((down * down).sum()),
         parts=parts,
-        by_phase=np.bincount(last_phase[failures > 0].astype(int), minlength=len(job.system.phase_ends)),
+        by_phase=np.bincount(last_phase[failures > 0].astype(int), minlength=phase_count),
     )
 
 
