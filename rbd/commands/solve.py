@@ -267,8 +267,28 @@ def solve(
         top_event=top,
         _top_event_text=top_text,
         _is_in_percent=measure.is_in_percent(model),
+        phases=_nominal_rows(evaluator) if time is None and not (repair or outcome.bounds) else (),
     )
     return _judged(solution, measure, outcome, model, require)
+
+
+def _nominal_rows(evaluator: Evaluator) -> "tuple[PhaseFigures, ...]":
+    """Return the rows for an older file's phases. Nothing refers to them, so they only divide up the time."""
+    if not evaluator.model.nominal_phases:
+        return ()
+    from ..evaluation.mission import PhaseFigures
+
+    rows = []
+    worked = 1.0
+    failed = 0.0
+    for name, end in evaluator.model.nominal_phases:
+        outcome = evaluator.outcome(end)
+        # The difference of the smaller pair keeps more digits.
+        fails_in_it = outcome.fails - failed if outcome.fails < worked else worked - outcome.works
+        rows.append(PhaseFigures(name, end, max(fails_in_it, 0.0), outcome.works))
+        worked = outcome.works
+        failed = outcome.fails
+    return tuple(rows)
 
 
 def _mission_solution(evaluator: Evaluator, outcome: Outcome, time: float | str | None) -> Solution:

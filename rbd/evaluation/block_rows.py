@@ -143,6 +143,11 @@ class BlockRows:
         found = self.model.time_or_default(time)
         if found is not None:
             self.refuse_past_end(found)
+        elif self.varies and self.model.nominal_phases:
+            # To ask for the time of the phases is to take the file for a mission, whose duty cycles must all count.
+            if self.model.duty_fault:
+                raise self.model.duty_fault
+            _, found = self.model.nominal_phases[-1]
         elif self.varies:
             hint = "Give one with --time, such as --time 1000 or --time 1y, or set time= in the model."
             if self.having(lambda block: block.tests):

@@ -150,7 +150,9 @@ def dependence_notes(model: Model, *, repair: bool, from_data: bool = True, is_s
         return notes
     notes += _waiting_notes(model, from_data=from_data)
     how = "to as good as new" if notes else "independently, to as good as new"
-    notes.insert(0, routine(f"each block is repaired {how}, and blocks go on failing while the system is down"))
+    if not model.phases:  # a mission is over once the system is down
+        how += ", and blocks go on failing while the system is down"
+    notes.insert(0, routine(f"each block is repaired {how}"))
     never = _having(model, lambda b: b.law and b.law.varies and not (b.is_maintained or b.is_common_cause))
     if never and from_data:
         notes.append(caution(f"without repair data, these are never repaired: {listed(never)}", never))

@@ -7,7 +7,9 @@ The argument `unit` is the lifetime law of one of the block's identical units, a
 """
 
 import re
+from contextlib import suppress
 
+from ..base.errors import InputError
 from ..laws.law import Law
 from . import vocabulary
 from .description import Attributes
@@ -51,7 +53,18 @@ def failure_and_repair(given: Attributes, unit: Law, mttr: float | None) -> str:
 def _as_written(key: str, given: Attributes) -> str:
     """Return a value, with brackets around it if it is by phase, so that its entries stay together in a line."""
     entries = entries_of(key, given[key])
-    return str(given[key]) if entries is None else f"({entries_text(entries)})"
+    if entries is None:
+        return _worked_out(given[key])
+    shown = {phase: _worked_out(value) for phase, value in entries.items()}
+    return f"({entries_text(shown)})"
+
+
+def _worked_out(value: object) -> str:
+    """Return a value as text. Arithmetic whose parameters were filled in, such as "(2)*(0.1)", becomes its result."""
+    if "(" in str(value):
+        with suppress(InputError):  # a value with a unit stays as it is
+            return f"{float(values.number(value, 'the value')):.6g}"
+    return str(value)
 
 
 def _failure_phrases(given: Attributes, unit: Law) -> list[str]:

@@ -86,6 +86,10 @@ class Model(Nestable):
     notes: tuple[Note, ...]  # how the description was understood
     warnings: tuple[str, ...]
     phases: tuple["Phase", ...] = ()  # if there are any, `network` has every place, and each vote at its largest
+    # The names and ends of an older file's phases, if nothing refers to them. They make no mission, and only supply a
+    # time to a question that needs one and has none.
+    nominal_phases: tuple[tuple[str, float], ...] = ()
+    duty_fault: RBDError | None = None  # why a duty cycle was set aside, here or in a subdiagram
 
     @property
     def file(self) -> str | None:

@@ -137,6 +137,12 @@ def _flattened(top: Model, templates: Templates, assembly: "_Assembly") -> Descr
         ],
         line_of=partial(_top_line, top.description.line_of, assembly.top_nodes),
     )
+    flat = replace(flat, duty_fault=next((model.duty_fault for model in (top, *inner) if model.duty_fault), None))
+    if top.phases:
+        from .missions import are_nominal
+
+        stating = [top, *(part for part, _ in assembly.stated_phases.values())]
+        flat = replace(flat, has_nominal_phases=are_nominal(flat, stating))
     return with_definitions(flat, assembly.scopes.definitions)
 
 

@@ -10,6 +10,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from pathlib import PurePath
 from typing import Any
 
 from ...base.errors import InputError, quoted
@@ -21,6 +22,7 @@ from ..phases.values import by_phase, chosen_phases, phase_text
 from ..quantities.parameters import renamed, words_in
 from ..quantities.values import literal
 from ..reading.build import build_model
+from ..reading.references import refers_to_phases
 from ..reading.timetable import named_lengths
 from ..vocabulary import FORMAT, canonical, newer_than
 
@@ -30,6 +32,14 @@ _SAME_LENGTH = 1e-12  # lengths in two units of time may differ by the rounding 
 def names_of(model: Model) -> list[str]:
     """Return the names of a model's phases, in order."""
     return [phase.name for phase in model.phases]
+
+
+def are_nominal(flat: Description, stating: Sequence[Model]) -> bool:
+    """Tell whether the models `stating` the phases are all older than phases, and nothing in the whole uses them."""
+    if any("phases" not in newer_than(stated_format(model.description)) for model in stating):
+        return False
+    names = names_of(stating[0])
+    return not any(refers_to_phases(each, names) for each in (flat, *(model.description for model in stating)))
 
 
 def built_as_a_part(description: Description, outer: Model) -> Model:
@@ -103,7 +113,8 @@ def check_lengths(part: Model, lengths: Mapping[str, str], whole: Model) -> None
 
 
 def _title(part: Model) -> str:
-    return f"the subdiagram {quoted(part.file)}" if part.file else "a subdiagram"
+    # A message cuts long text short, so a whole path could lose the very name that the user wrote.
+    return f"the subdiagram {quoted(PurePath(part.file).name)}" if part.file else "a subdiagram"
 
 
 def _disagreement(part: Model, difference: str) -> InputError:

@@ -12,8 +12,10 @@ import re
 from collections.abc import Mapping
 
 from ...base.errors import blaming, quoted
+from .. import vocabulary
 from ..blocks import copies_from
 from ..description import Attributes
+from ..model import Model
 from ..quantities.parameters import (
     Definitions,
     Parameters,
@@ -27,6 +29,22 @@ from ..quantities.uncertain import split_draw, with_draw
 from ..quantities.values import Clock
 from ..subdiagrams import counts_in_each_phase
 from .templates import Place, Template, point_at_node
+
+
+def _is_only_a_number(parameter: str, model: Model) -> bool:
+    """Tell whether a model uses a parameter only in probabilities and counts, and so never as a time or a rate."""
+    if model.subdiagrams or any(parameter in words_in(text) for text in model.parameters.definitions.values()):
+        return False
+    description = model.description
+    holders = (description.attributes, *description.nodes.values(), *(own for _, _, own in description.edges))
+    uses = {
+        vocabulary.canonical(key)
+        for own in holders
+        for key, value in own.items()
+        if isinstance(value, str) and parameter in words_in(value)
+    }
+    numeric_uses = uses & {*vocabulary.NUMERIC, "phases"}
+    return bool(numeric_uses) and numeric_uses <= {*vocabulary.PROBABILITIES, *vocabulary.COUNTS}
 
 
 class Scopes:
@@ -113,7 +131,8 @@ class Scopes:
                 self.replaced.setdefault(scope + name, self._in_whole(text, names, draw))
                 continue
             # A value that has no dimension of time was written without a unit.
-            if model.clock != inner.clock and not model.parameters.value_of(text).power:
+            is_bare = model.clock != inner.clock and not model.parameters.value_of(text).power
+            if is_bare and not _is_only_a_number(name, inner):
                 self.warnings[
                     f"{quoted(node)} sets {quoted(name)} without a unit; if it is a time or a rate, it counts in "
                     f"{inner.clock.unit}, as its own diagram does, and not in {model.clock.unit}"

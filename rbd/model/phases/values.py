@@ -35,10 +35,25 @@ def by_phase(value: Any) -> dict[str, Any] | None:
             raise InputError(f"the phase {quoted(name)} is given two values", "Keep one.")
         if item is None or not str(item).strip():
             raise InputError(f"the phase {quoted(name)} is named without a value", f'Write "{name}: VALUE".')
+        refuse_missing_comma(name, item, ":")
         entries[name] = item
     if not entries:
         raise InputError("a value by phase names no phase", 'Write it as in {"launch": 4, "else": 2}.')
     return entries
+
+
+def refuse_missing_comma(name: str, value: Any, sign: str) -> None:
+    """Refuse the value of the entry `name` if another entry, with this `sign`, has run into it."""
+    if not isinstance(value, str) or sign not in value:
+        return
+    before, _, _ = value.partition(sign)
+    words = before.split()
+    # Inside brackets, the sign belongs to an argument.
+    if len(words) > 1 and before.count("(") == before.count(")"):
+        raise InputError(
+            f"a comma is missing after the value for the phase {quoted(name)}, in {quoted(value)}",
+            "Put a comma between each phase's value and the next phase's name.",
+        )
 
 
 def split_entries(value: Any, signs: str) -> list[tuple[str, Any]] | None:

@@ -27,7 +27,7 @@ from ..vocabulary import canonical
 from . import lists, values
 from .flows import PERCENT, split_label
 from .phase_entries import rewritten
-from .uncertain import Uncertain, is_uncertain, read_uncertain, split_draw, with_draw
+from .uncertain import Uncertain, is_uncertain, read_uncertain, refuse_unnamed_arguments, split_draw, with_draw
 from .unit_conversion import converted
 from .values import Clock, Quantity, literal
 
@@ -349,7 +349,11 @@ def _quantity(text: str, clock: Clock) -> Quantity:
     A sum such as "1y + 5" is refused. It is found by reading the text under a second clock, where it gives another
     quantity.
     """
-    found = clock.quantity(text, "its value")
+    try:
+        found = clock.quantity(text, "its value")
+    except InputError:
+        refuse_unnamed_arguments(text)
+        raise
     if found.power and clock.is_time:
         other = Clock("days" if clock.unit == "hours" else "hours")
         there = float(other.quantity(text, "its value").amount) * float(clock.length_of(other.unit)) ** found.power

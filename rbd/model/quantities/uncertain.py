@@ -50,6 +50,16 @@ def is_uncertain(text: str) -> bool:
     return bool(_LAW.match(text))
 
 
+def refuse_unnamed_arguments(text: str) -> None:
+    """Refuse a distribution whose arguments have no names, such as "uniform(10, 50)"."""
+    name, bracket, _ = text.partition("(")
+    law = name.strip().lower()
+    signatures = {**SIGNATURES, **_OWN_SIGNATURES}.get(law)
+    if bracket and signatures:
+        example = ", ".join(f"{argument}=..." for argument in signatures[0])
+        raise InputError(f"the arguments of {law} must be named", f"Write {law}({example}).")
+
+
 def split_draw(text: str) -> tuple[str, str | None]:
     """Return a distribution's text without its last argument `draw=NAME`, and that name, or None if it has none."""
     found = _DRAW.search(text) if "draw" in text else None

@@ -38,6 +38,9 @@ def build_model(description: Description) -> Model:
         if parts.reader.clock.phases:
             from .mission import Layout, MissionWiring
 
+            # A model with subdiagrams is known to be a mission only once it is assembled.
+            if parts.duty_fault and not (description.is_part or parts.subdiagrams):
+                raise parts.duty_fault
             vertex: dict[str | int, int] = dict([*wiring.vertex.items(), *wiring.link_vertex.items()])
             mission = MissionWiring(parts, Layout(drawn, vertex, list(wiring.arcs()), unconnected))
             network = mission.network
@@ -79,6 +82,8 @@ def build_model(description: Description) -> Model:
         notes=on_reading(parts.notes),
         warnings=tuple(parts.reader.warnings),
         phases=phases,
+        nominal_phases=parts.nominal_phases,
+        duty_fault=parts.duty_fault,
     )
 
 

@@ -12,6 +12,8 @@ from ..quantities.by_kind import read_value
 from ..quantities.phase_entries import in_each_phase
 from ..quantities.values import Clock
 
+_EXAMPLES = {"duty_cycle": ("1", "0.5"), "rate": ("1e-3", "1e-6"), "mttf": ("1000h", "5y"), "fit": ("900", "90")}
+
 
 def values_by_phase(name: str, value: Any, clock: Clock) -> tuple[Any, ...]:
     """Return an attribute's value in each phase, once its parameters are filled in."""
@@ -25,10 +27,16 @@ def needed_by_phase(data: Attributes, clock: Clock) -> tuple[int, ...]:
     return tuple(in_each_phase("needed", entries, lambda item: needed_from(item, copies), clock))
 
 
+def _example(name: str) -> str:
+    """Return an attribute with a valid value by phase."""
+    first, other = _EXAMPLES.get(name, ("4", "2"))
+    return f'{name}="launch: {first}, else: {other}"'
+
+
 def _entries(name: str, value: Any) -> dict[str, Any]:
     entries = by_phase(value)
     if entries is None:
-        raise InputError(f"cannot read {name}={quoted(value)}", f'By phase, write {name}="launch: 4, else: 2".')
+        raise InputError(f"cannot read {name}={quoted(value)}", f"By phase, write {_example(name)}.")
     return entries
 
 
@@ -53,9 +61,7 @@ def check_by_phase_is_allowed(given: Attributes, clock: Clock) -> None:
         if vocabulary.is_by_phase(name, value) or not names_a_phase(name, value, clock):
             continue
         if name in vocabulary.BY_PHASE:
-            raise InputError(
-                f"in {name}={quoted(value)}, a colon must follow each phase", f'Write {name}="launch: 4, else: 2".'
-            )
+            raise InputError(f"in {name}={quoted(value)}, a colon must follow each phase", f"Write {_example(name)}.")
         hint = f"Only these may be given by phase: {', '.join(sorted(vocabulary.BY_PHASE))}."
         if name == "vote":
             hint = 'Write copies=3, needed="launch: 2, else: 1".'

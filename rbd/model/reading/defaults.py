@@ -18,7 +18,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
-from ...base.errors import quoted
+from ...base.errors import InputError, quoted
 from .. import vocabulary
 from ..description import Attributes, DefaultSetting, Description, Element, check_inherited
 from ..subdiagrams import names_a_model
@@ -45,6 +45,8 @@ def with_defaults_applied(reader: ElementReader, ends: Collection[str], inferred
     description = reader.description
     inheritance = _Inheritance(reader, ends)
     all_defaults = [*description.node_defaults.values(), *description.edge_defaults.values()]
+    if reader.clock.phases:
+        _refuse_empty_lists(reader)
     if all_defaults:
         check_inherited(sum(map(len, all_defaults)))
         nodes = dict(description.nodes)
@@ -66,6 +68,24 @@ def with_defaults_applied(reader: ElementReader, ends: Collection[str], inferred
             "those that are first named after it, and that have no such data of their own"
         )
     return replace(description, default_settings=[])
+
+
+def _refuse_empty_lists(reader: ElementReader) -> None:
+    """Refuse needed_in="" or only_in="" that cancels no default. It reads as no phase, but would mean every phase."""
+    description = reader.description
+    elements: list[tuple[Element, Attributes, Attributes]] = [
+        (name, own, description.node_defaults.get(name, {})) for name, own in description.nodes.items()
+    ]
+    elements += [(i, own, description.edge_defaults.get(i, {})) for i, (_, _, own) in enumerate(description.edges)]
+    for element, own, defaults in elements:
+        for key, value in own.items():
+            if _is_empty_list(key, value) and canonical(key) not in map(canonical, defaults):
+                error = InputError(f"{key} names no phase", "Name its phases, or remove it if it counts in them all.")
+                raise reader.locate(error, element, key)
+
+
+def _is_empty_list(key: str, value: Any) -> bool:
+    return canonical(key) in vocabulary.PRESENCE and value == ""
 
 
 class _Inheritance:
@@ -95,11 +115,16 @@ class _Inheritance:
             if any(name in self._cache[case] and name not in defaults for name in COUNTS):  # half of a default vote
                 self.used_settings.update(settings.get(key) for key in defaults if canonical(key) == "vote")
         inherited = self._cache[case]
-        return {**inherited, **own} if own else inherited
+        merged = {**inherited, **own} if own else inherited
+        if self.reader.clock.phases:
+            # An empty list has now cancelled its default, and would be refused if the model were built again.
+            return {key: value for key, value in merged.items() if not _is_empty_list(key, value)}
+        return merged
 
     def inherited(self, element: Element, written: Attributes, defaults: Attributes, *, is_end: bool) -> Attributes:
         """Return the defaults that an element with the `written` attributes inherits, spelt as their author did."""
         own = {canonical(key): value for key, value in written.items()}
+        all_defaults = defaults
         defaults = ready_for_counts(_with_latest_counts(defaults), written)
         spellings = {canonical(key): key for key in defaults}
         offered = {name: defaults[key] for name, key in spellings.items()}
@@ -112,7 +137,15 @@ class _Inheritance:
         if is_end:
             withheld.update((*ROLE_ATTRIBUTES, "capacity"))
             withheld.update(self.reader.in_this_format(["only_in"]))  # no phase can do without a terminal
-        withheld |= self._subdiagram_clashes(element, own, offered, withheld, is_end=is_end)
+        clashes = self._subdiagram_clashes(element, own, offered, withheld, is_end=is_end)
+        if "duty_cycle" in clashes and "duty_cycle" not in withheld and not is_blank(offered.get("duty_cycle")):
+            self.reader.warn(
+                "the default 'duty_cycle' skips subdiagrams, so it does not slow the ageing of their blocks; "
+                "write it in their own files, or pass it as a parameter"
+            )
+            # That is its warning, so it needs none for reaching no node.
+            self.used_settings.add(getattr(all_defaults, "default_settings", {}).get(spellings["duty_cycle"]))
+        withheld |= clashes
         if own.keys().isdisjoint(self.failure_names):
             so_far = {name: value for name, value in offered.items() if name not in withheld} | own
             if is_end or self._takes_no_data(element, so_far, own):

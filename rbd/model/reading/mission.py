@@ -35,7 +35,8 @@ class MissionWiring:
     def __init__(self, parts: Parts, layout: Layout) -> None:
         self.parts = parts
         self.layout = layout
-        self._refuse_dependence()
+        if not (parts.description.is_part or parts.subdiagrams):  # the phases of the whole may yet prove nominal
+            self._refuse_dependence()
         self._check_bypasses()
         self.needed = self._varying_needs()
         # A split block gets a vote of its own if any phase can spare one of its units.
@@ -50,6 +51,8 @@ class MissionWiring:
         if not parts.description.is_part:  # the whole model is checked once it is assembled
             self._check_unused()
             self._note_bypassed_alternatives()
+        if not parts.description.is_assembled:  # its own models have given the note
+            self._note_bypassed_votes()
 
     def _refuse_dependence(self) -> None:
         for name, block in self.parts.blocks.items():
@@ -225,6 +228,20 @@ class MissionWiring:
         # In a two-way network dead ends are usual, and a subdiagram may be made for more phases than it is used in.
         text = f"left out, since no phase uses them: {listed(parts.shown(unused))}"
         parts.warn(Note(NoteKind.OFF_ROUTE, text, unused))
+
+    def _note_bypassed_votes(self) -> None:
+        """Point out that needed_in on a vote bypasses only the voter's own failures, and not its k."""
+        votes = [
+            vote
+            for vote in self.parts.votes
+            if any(vote in phase.bypassed and phase.votes[vote] > 1 for phase in self.phases)
+        ]
+        if votes:
+            text = (
+                f"where {listed(self.parts.shown(votes))} is bypassed it cannot fail, but its k still applies; "
+                "give k by phase if fewer inputs are needed then"
+            )
+            self.parts.notes.append(caution(text, votes, NoteKind.READING))
 
     def _note_bypassed_alternatives(self) -> None:
         """Point out a bypassed block that stands beside others, since its author may have meant it to be absent."""

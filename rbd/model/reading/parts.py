@@ -23,7 +23,7 @@ from ..common_causes.groups import CauseGroup, group_notes, group_warnings, make
 from ..description import Description, Element, check_size, setting, unused_name
 from ..maintenance import not_modelled
 from ..node_names import shown_links, shown_nodes
-from ..notes import Note, NoteKind, advised
+from ..notes import Note, NoteKind, advised, caution
 from ..quantities.flows import Flow
 from ..subdiagrams import SubdiagramUse
 from .amounts import StatedAmounts
@@ -64,6 +64,7 @@ class Parts:
         self.sink = settings.sink
         self.terminals = settings.terminals
         self.time = settings.time
+        self.nominal_phases = settings.nominal_phases
         self.crews = settings.crews
         self.demand = settings.demand
         self.downtime_cost = settings.downtime_cost
@@ -78,6 +79,8 @@ class Parts:
 
         self._fill_in_data(settings.inferred_ends)
         self._read_blocks()
+        self.duty_fault = self.description.duty_fault or self._duty_fault()
+        self._note_duty_cycles()
         self._resolve_repeats()
         self._check_planned_work()
         self._read_costs()
@@ -92,6 +95,33 @@ class Parts:
         shown = shown_nodes(self.description)
         shown |= shown_links(self.description, shown, self.link_blocks)
         return [shown.get(name, name) for name in names]
+
+    def _duty_fault(self) -> RBDError | None:
+        """Return the error for the first duty cycle that was set aside, if there is one."""
+        for element, faults in self.set_aside.items():
+            if fault := faults.get("duty_cycle"):
+                error = InputError(fault.message, fault.hint, file=self.description.file)
+                return self.reader.locate(error, element, "duty_cycle")
+        return None
+
+    def _note_duty_cycles(self) -> None:
+        """Point out the duty cycles in a file that is older than they are, since its rates may allow for them."""
+        description = self.description
+        is_from_a_file = bool(description.file or description.line_of)
+        if "duty_cycle" not in self.reader.newer or not is_from_a_file:
+            return
+        # A duty cycle with an origin of its own came from --set or from a table.
+        names = [
+            name
+            for name, block in self.blocks.items()
+            if block.duty not in (1, None) and "duty_cycle" not in description.origins.get(name, ())
+        ]
+        if names:
+            text = (
+                f"duty_cycle slows the ageing of {listed(self.shown(names))}, which releases before 0.3 ignored; "
+                "add format=3 if that is meant, or rename it if the failure data already allow for it"
+            )
+            self.notes.append(caution(text, names, NoteKind.READING))
 
     def _fill_in_data(self, inferred_ends: list[str]) -> None:
         """Write the file's defaults into the description, and then the data of --links and --nodes."""

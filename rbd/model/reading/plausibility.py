@@ -7,13 +7,15 @@ block's copies. FIT means failures per 1e9 hours.
 
 from collections.abc import Iterator, Mapping
 
-from ...base.errors import listed
+from ...base.errors import listed, quoted
 from ...laws.named import Fixed
 from .. import vocabulary
 from ..blocks import Block
 from ..notes import Note, NoteKind
 from ..quantities.block_laws import has_bare_times
 from ..quantities.by_kind import read_levels
+from ..quantities.duty_cycles import CONSTANT_RATES, constant_rate
+from ..quantities.phase_entries import entries_of
 from ..quantities.values import Clock
 
 _HIGHEST_RATE = 1.0  # per hour; no equipment that is worth a diagram lasts under an hour
@@ -50,6 +52,8 @@ def _doubt(block: Block, clock: Clock, hour: float | None) -> str | None:
         for key in block.attributes.keys() & {"reliability", "availability"}:
             return f"its {key} is below {_LOWEST_RELIABILITY:.0%}; if that is its chance of failure, write un{key}="
         return None
+    if hour is not None and clock.phases and (doubt := _doubt_by_phase(block, clock, hour)):
+        return doubt
     if unit.rate is None:
         return unit.caution
     waiting = block.standby or block.spare
@@ -58,6 +62,19 @@ def _doubt(block: Block, clock: Clock, hour: float | None) -> str | None:
     if hour is None:
         return unit.caution
     return _unit_doubt(block, unit.rate * hour, clock, hour) or unit.caution
+
+
+def _doubt_by_phase(block: Block, clock: Clock, hour: float) -> str | None:
+    """Return the warning for the first entry of a rate, an mttf or a fit by phase that seems to be in another unit."""
+    for key in CONSTANT_RATES:
+        entries = entries_of(key, block.attributes.get(key)) or {}
+        for phase, value in entries.items():
+            # A brief phase may well be harsher than the time that a repair takes, so only the entry itself is judged.
+            alone = block._replace(attributes={key: value}, mttr=None)
+            rate_per_hour = float(constant_rate(key, value, clock)) * hour
+            if doubt := _unit_doubt(alone, rate_per_hour, clock, hour):
+                return f"in the entry {quoted(phase)}, {doubt}"
+    return None
 
 
 def _unit_doubt(block: Block, rate_per_hour: float, clock: Clock, hour: float) -> str | None:

@@ -11,13 +11,15 @@ from typing import Any, NamedTuple
 
 from ...base.errors import InputError, RBDError, listed, quoted
 from .. import vocabulary
-from ..description import Attributes, Subgraph
-from ..notes import Note, NoteKind
+from ..description import Attributes, Subgraph, setting
+from ..foreign_names import nearest_name
+from ..notes import Note, NoteKind, caution
 from ..older_formats import stated_format
 from ..quantities import values
 from ..quantities.by_kind import read_value
 from ..quantities.flows import Flow
 from ..quantities.parameters import Parameters, read_definitions
+from ..subdiagrams import names_a_model
 from ..vocabulary import canonical
 from . import routes
 from .elements import ElementReader
@@ -43,6 +45,7 @@ class GraphSettings:
         self.notes: list[str] = []
         self.set_aside: Mapping[str, RBDError] = {}  # attributes newer than the file's format that do not fit, and why
         self.inferred_ends: list[str] = []  # a source or sink that was known only by its lack of inputs or outputs
+        self.nominal_phases: tuple[tuple[str, float], ...] = ()  # see `Model.nominal_phases`
         try:
             self._read()
         except RBDError as error:
@@ -67,7 +70,11 @@ class GraphSettings:
         with reader.pointing_at(None, "time"):
             time = reader.parameters.resolved({"time": given.get("time")})["time"]
             self.time = None if time is None else float(reader.clock.time(time, "time"))
-        phases_set_aside = self._read_phases(given.pop("phases")) if "phases" in given else {}
+        phases_set_aside = {}
+        if "phases" in given:
+            phases_set_aside = self._read_phases(given.pop("phases"))
+        else:
+            self._note_misspelt_phases()
         newer, others_set_aside = reader.read_what_fits(given, self._newer_settings, None)
         self.terminals = newer.terminals
         self.crews: int | None = newer.plain.get("crews")
@@ -126,10 +133,47 @@ class GraphSettings:
             reader.phases_fault = error
             reader.unfit_phases = frozenset(name for name, _ in named_lengths(given) if name)
             return {"phases": error}
+        if self._are_nominal([name for name, _, _ in timetable]):
+            self.nominal_phases = tuple((name, end) for name, _, end in timetable)
+            _, length = self.nominal_phases[-1]
+            text = (
+                f"'phases' is read as lengths of time, whose sum of {length:.12g} {reader.clock.unit} serves where a "
+                "time is needed and none is given; add format=3 if it is a mission, or rename it if not"
+            )
+            self.notes.append(caution(text, kind=NoteKind.READING))
+            return {"phases": InputError("nothing refers to a phase", "Add format=3 if it is a mission.")}
         reader.clock = replace(reader.clock, phases=timetable)
         reader.parameters.clock = reader.clock
         _, _, self.time = timetable[-1]
         return {}
+
+    def _are_nominal(self, phases: list[str]) -> bool:
+        """Tell whether the phases make no mission, because the file is older than phases and nothing refers to them."""
+        from .references import refers_to_phases, refuse_slips
+
+        description = self.description
+        if "phases" not in self.reader.newer:
+            return description.has_nominal_phases
+        refuse_slips(description, phases)
+        if description.is_part or description.is_assembled or refers_to_phases(description, phases):
+            return False
+        if description.diagram_fault:
+            return True
+        # A subdiagram may refer to them, so that is decided when the model is assembled.
+        nodes = (*description.nodes.values(), *description.node_defaults.values())
+        return not any(names_a_model(setting(own, "diagram")) for own in nodes)
+
+    def _note_misspelt_phases(self) -> None:
+        """Make a misspelling of `phases` the fault to report, should a block refer to one of the phases in it."""
+        for key, value in self.description.attributes.items():
+            if vocabulary.is_ours(key, "graph") or "=" not in str(value) or nearest_name(key, "graph") != "phases":
+                continue
+            from .timetable import named_lengths
+
+            line = self.reader.line(None, key)
+            fault = InputError(f"unknown attribute {quoted(key)}", "Did you mean 'phases'?", line=line)
+            self.reader.phases_fault = fault
+            self.reader.unfit_phases = frozenset(name for name, _ in named_lengths(value))
 
     def _newer_settings(self, given: Attributes) -> _NewerSettings:
         """Return the settings that came after format 1, but for the parameters. All must fit."""

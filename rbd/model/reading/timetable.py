@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from ...base.errors import InputError, quoted
-from ..phases.values import ELSE, is_name, split_entries
+from ..phases.values import ELSE, is_name, refuse_missing_comma, split_entries
 from ..quantities.parameters import Parameters
 
 _HINT = 'Write phases="launch=1h, cruise=6mo".'
@@ -73,5 +73,6 @@ def _length(name: str, written: Any, parameters: Parameters) -> Fraction:
     what = f"the length of the phase {quoted(name)}"
     if written is None or not str(written).strip():
         raise InputError(f"{what} is missing", _HINT)
+    refuse_missing_comma(name, written, "=")
     filled = parameters.resolved({"time": written})["time"]
     return parameters.clock.time(filled, what, or_zero=False)
