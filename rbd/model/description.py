@@ -95,7 +95,7 @@ class Description:
     is_assembled: bool = False  # it was put together from subdiagrams, which have already given their warnings
     is_part: bool = False  # it is a subdiagram, so the whole may have a route in a phase in which it has none
     borrows_phases: bool = False  # its `phases` only name those of the model that it is a subdiagram of
-    has_nominal_phases: bool = False  # it was assembled from older files, in which nothing refers to a phase
+    has_nominal_phases: bool | None = None  # see `Model.nominal_phases`; None leaves it to the reader to decide
     duty_fault: RBDError | None = None  # why one of the files that it was assembled from had a duty cycle set aside
     # In version 1 of the model format, `diagram` attributes are ignored if they cause an error. This is that error.
     diagram_fault: RBDError | None = None

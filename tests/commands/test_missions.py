@@ -139,7 +139,7 @@ def test_planned_renewals_are_counted():
 def test_staggered_renewals_are_refused():
     pair = 'x [life="weibull(shape=2, scale=9)", copies=2, needed=1, pm_interval=3, stagger=true]'
     with pytest.raises(rbd.InputError, match="staggered pm_interval"):
-        rbd.solve(rbd.loads(f'digraph {{ phases="a=6, b=6"; IN -> x -> OUT; {pair} }}'))
+        rbd.solve(rbd.loads(f'digraph {{ format=3; phases="a=6, b=6"; IN -> x -> OUT; {pair} }}'))
 
 
 def test_the_density_is_the_slope_within_a_phase():

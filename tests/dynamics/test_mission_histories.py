@@ -58,7 +58,7 @@ def chain_losses(units, works, ends=ENDS, crews=None):
 
 
 def mission(body):
-    return rbd.loads(f'digraph {{ phases="out=4, stay=6, back=3"; {body} }}')
+    return rbd.loads(f'digraph {{ format=3; phases="out=4, stay=6, back=3"; {body} }}')
 
 
 def assert_agrees(found, losses):

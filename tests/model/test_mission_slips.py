@@ -36,7 +36,7 @@ def test_older_phases_to_which_nothing_refers_only_supply_a_time():
     assert rbd.solve(system, 100).reliability == survives(1)
     assert rbd.availability(system).availability == pytest.approx(100 / 110, rel=1e-12, abs=0)
     assert [row.reliability for row in rbd.solve(system).phases] == [survives(0.1), survives(0.3)]
-    assert len(cautions(system)) == 1
+    assert any("format=3" in note for note in cautions(system))
 
 
 def test_a_subdiagram_decides_whether_older_phases_are_a_mission(nested):

@@ -185,7 +185,7 @@ def test_an_older_file_may_mean_something_else_by_the_words(read):
 
 
 def test_a_mission_is_written_in_format_3(read):
-    assert read(mission("part [q=0.1]", settings="")).written().attributes["format"] == 3
+    assert read(mission("part [q=0.1, needed_in=climb]", settings="")).written().attributes["format"] == 3
 
 
 def test_defaults_about_phases_skip_the_terminals_and_the_votes(read):

@@ -37,6 +37,17 @@ def changed(model: Model, change: Change, *, for_evaluation: bool = False, by_id
     attribute might otherwise be ignored. A study takes its names from the model itself, so they are read `by_id`, and
     never as labels.
     """
+    try:
+        return _changed(model, change, for_evaluation=for_evaluation, by_id=by_id)
+    except RBDError:
+        if not model.nominal_phases:
+            raise
+    # The change may be the first thing that refers to a phase, which makes the model a mission.
+    mission = build_model(replace(model.description, has_nominal_phases=False))
+    return _changed(replace(mission, recipe=model.recipe), change, for_evaluation=for_evaluation, by_id=by_id)
+
+
+def _changed(model: Model, change: Change, *, for_evaluation: bool, by_id: bool) -> Model:
     replaced = {name: _definition_of(model, name) for name in change.parameters}
     model, change = _with_counts(model, change)
     edit = Edit(model, change, by_id=by_id or for_evaluation)

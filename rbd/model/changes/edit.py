@@ -342,6 +342,7 @@ class Edit:
             presumed_links=presumed_links,
             fault_tree=old.fault_tree if same_logic else None,
             origins=origins,
+            has_nominal_phases=False if model.phases else old.has_nominal_phases,  # a mission stays one
             other_files=[*old.other_files, *(source.file for source in sources if source.file)],
             notes=[*notes, *(note for source in sources for note in source.notes)],
             warnings=self._all_warnings(),

@@ -22,7 +22,7 @@ from ..phases.values import by_phase, chosen_phases, phase_text
 from ..quantities.parameters import renamed, words_in
 from ..quantities.values import literal
 from ..reading.build import build_model
-from ..reading.references import refers_to_phases
+from ..reading.references import has_variable_lengths, refers_to_phases
 from ..reading.timetable import named_lengths
 from ..vocabulary import FORMAT, canonical, newer_than
 
@@ -37,6 +37,8 @@ def names_of(model: Model) -> list[str]:
 def are_nominal(flat: Description, stating: Sequence[Model]) -> bool:
     """Tell whether the models `stating` the phases are all older than phases, and nothing in the whole uses them."""
     if any("phases" not in newer_than(stated_format(model.description)) for model in stating):
+        return False
+    if any(has_variable_lengths(model.description, model.parameters) for model in stating):
         return False
     names = names_of(stating[0])
     return not any(refers_to_phases(each, names) for each in (flat, *(model.description for model in stating)))
@@ -142,7 +144,7 @@ def adopted_phases(parts: Sequence[Model], copied: Sequence[Model], time_unit: s
                 "Give them all the same phases.",
             )
     # A parameter in a length stays one of the whole, so that to change it still changes the length.
-    variable = [part for part in parts if part in copied and _has_variable_lengths(part)]
+    variable = [part for part in parts if part in copied and has_variable_lengths(part.description, part.parameters)]
     phases = stated_with_units(first)
     if variable:
         if any(part.clock.unit != time_unit for part in variable):
@@ -153,10 +155,6 @@ def adopted_phases(parts: Sequence[Model], copied: Sequence[Model], time_unit: s
         phases = by_canonical_name(variable[0].description.attributes)["phases"]
     # In an older format, whatever did not fit the phases would be ignored, and not refused.
     return {"format": FORMAT, "phases": phases}
-
-
-def _has_variable_lengths(model: Model) -> bool:
-    return not model.parameters.definitions.keys().isdisjoint(words_in_lengths(written_lengths(model, {})))
 
 
 def with_entries_renamed(value: Any, names: Mapping[str, str]) -> str:

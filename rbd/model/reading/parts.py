@@ -99,7 +99,14 @@ class Parts:
     def _duty_fault(self) -> RBDError | None:
         """Return the error for the first duty cycle that was set aside, if there is one."""
         for element, faults in self.set_aside.items():
-            if fault := faults.get("duty_cycle"):
+            fault = faults.get("duty_cycle")
+            if fault and element is not None:
+                own = (
+                    self.description.edges[element][2] if isinstance(element, int) else self.description.nodes[element]
+                )
+                # Outside a mission, a word such as "continuous" is plainly the author's own note.
+                if not (self.reader.clock.phases or any(map(str.isdigit, str(setting(own, "duty_cycle"))))):
+                    continue
                 error = InputError(fault.message, fault.hint, file=self.description.file)
                 return self.reader.locate(error, element, "duty_cycle")
         return None

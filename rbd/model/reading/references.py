@@ -9,9 +9,11 @@ from typing import Any
 
 from ...base.errors import InputError
 from .. import vocabulary
-from ..description import Description
+from ..description import Description, setting
 from ..foreign_names import check_foreign, nearest_name
 from ..phases.values import ELSE, names_in, split_entries
+from ..quantities.parameters import Parameters, words_in
+from .timetable import named_lengths
 
 
 def _written(description: Description) -> Iterator[tuple[str, str | int, str, Any]]:
@@ -42,6 +44,12 @@ def refers_to_phases(description: Description, phases: Collection[str]) -> bool:
         if name not in vocabulary.NAMES and _has_an_entry_for(value, phases):
             return True
     return False
+
+
+def has_variable_lengths(description: Description, parameters: Parameters) -> bool:
+    """Tell whether the length of a phase uses one of the model's parameters, and so was written for rbd."""
+    lengths = named_lengths(setting(description.attributes, "phases"))
+    return any(word in parameters.definitions for _, length in lengths for word in words_in(str(length)))
 
 
 def refuse_slips(description: Description, phases: Collection[str]) -> None:

@@ -149,13 +149,17 @@ class GraphSettings:
 
     def _are_nominal(self, phases: list[str]) -> bool:
         """Tell whether the phases make no mission, because the file is older than phases and nothing refers to them."""
-        from .references import refers_to_phases, refuse_slips
+        from .references import has_variable_lengths, refers_to_phases, refuse_slips
 
         description = self.description
-        if "phases" not in self.reader.newer:
+        if description.has_nominal_phases is not None:
             return description.has_nominal_phases
+        if "phases" not in self.reader.newer:
+            return False
         refuse_slips(description, phases)
         if description.is_part or description.is_assembled or refers_to_phases(description, phases):
+            return False
+        if has_variable_lengths(description, self.reader.parameters):
             return False
         if description.diagram_fault:
             return True

@@ -16,7 +16,7 @@ PUMP = 'digraph { IN -> pump -> OUT; pump [rate="up: 0.01, down: 0.002"]; %s }'
 
 
 def mission(body):
-    return rbd.loads(f"digraph {{ {PHASES}; {body} }}")
+    return rbd.loads(f"digraph {{ format=3; {PHASES}; {body} }}")
 
 
 def survives(hazard):
