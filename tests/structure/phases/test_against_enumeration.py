@@ -155,6 +155,7 @@ def generated(rng, kind):
     while True:
         phases = ["a", "b", "c"][: rng.choice((2, 3, 3))]
         document = pooled(rng, phases) if kind == "pool" else meshed(rng, phases, kind)
+        document["format"] = 3
         document["phases"] = ", ".join(f"{phase}=1" for phase in phases)
         chances = random_chances(rng, document, phases)
         if all(phase_works(document, phase, dict.fromkeys(chances, 9)) for phase in phases):
