@@ -42,6 +42,7 @@ from .joint_figures import joint_pair
 
 _LEGEND_STEPS = 5  # colour swatches, at the ends and the quarters of the scale
 _SMALL_ORDERS = (1, 2)  # cut sets of these orders are quickly found, however many the others are
+_LEAST_SHARE = 0.0005  # a smaller one would round to 0.0%, and reads "< 0.1%" as in the tables of a report
 _TIED_DIGITS = 9  # scores that agree to so many figures are taken as equal
 # The lighter part of ColorBrewer's YlOrBr. One run from light to dark reads the same under every kind of colour
 # blindness, and this part of it stays light enough for black text.
@@ -297,6 +298,12 @@ def colour_by_shares(annotations: Annotations, shares: Mapping[str, float], mode
     _colour(annotations, shares, "share", model)
 
 
+def _score_text(score: float, *, is_share: bool) -> str:
+    if is_share and 0 < score < _LEAST_SHARE:
+        return "< 0.1%"
+    return probability_text(score, 3, percent=is_share)
+
+
 def _colour(annotations: Annotations, unrounded: Mapping[str, float], by: str, model: Model) -> None:
     """Add each block's fill, score and rank by the importance measure `by`, and a legend for the fills."""
     # Blocks that are alike differ by rounding errors, which must not give them different ranks or colours.
@@ -322,7 +329,7 @@ def _colour(annotations: Annotations, unrounded: Mapping[str, float], by: str, m
     annotations.ranks = {name: places.setdefault(score, len(places)) for name, score in scores.items()}
     title = IMPORTANCES[by]
     annotations.scores = {
-        name: f"{title} {probability_text(score, 3, percent=is_share)}{qualifiers.get(name, '')}"
+        name: f"{title} {_score_text(score, is_share=is_share)}{qualifiers.get(name, '')}"
         for name, score in scores.items()
     }
     if is_share:

@@ -18,7 +18,7 @@ from ..evaluation.evaluator import Evaluator
 from ..model.model import Model
 from ..model.quantities.values import Clock
 from ..studies.designs import units_per
-from ..studies.phase_texts import duration_text, length_text
+from ..studies.phase_texts import length_text, moment_texts
 from .charts import add_legend, line_style, literal, value_scale
 from .figures import house_style, new_figure
 
@@ -30,6 +30,7 @@ MISSION_KINDS = ("life", "reliability", "unreliability")
 _POINTS = 60  # in each stretch, which is enough for the curve to look smooth
 _MOST_KINKS = 300  # more could not be told apart
 _MOST_LEVEL_LABELS = 7  # with more stretches, the names and the times are slanted so that they do not overlap
+_MOST_LEVEL_LETTERS = 90  # fit along the axis with gaps between the times
 _SAME_TIME = 1e-12  # times that were converted from different units differ by less than this share
 _BAND = "#f3f6f9"
 
@@ -116,8 +117,10 @@ def _draw(axes: "Axes", kind: str, curves: list[tuple[Array, Array, Array]]) -> 
     axes.set_ylabel("Reliability R(t)" if is_reliability else "Unreliability Q(t)")
 
 
-def _slant(stretches: int, side: str) -> dict[str, Any]:
-    return {"rotation": 45, "ha": side, "rotation_mode": "anchor"} if stretches > _MOST_LEVEL_LABELS else {}
+def _slant(stretches: int, side: str, letters: int = 0) -> dict[str, Any]:
+    """Return the settings that slant labels, if they are too many or the longest has too many `letters`."""
+    is_crowded = stretches > _MOST_LEVEL_LABELS or stretches * letters > _MOST_LEVEL_LETTERS
+    return {"rotation": 45, "ha": side, "rotation_mode": "anchor"} if is_crowded else {}
 
 
 def _mark_stretches(axes: "Axes", cuts: Array, clock: Clock, *, with_times: bool) -> None:
@@ -126,8 +129,8 @@ def _mark_stretches(axes: "Axes", cuts: Array, clock: Clock, *, with_times: bool
     for number in range(1, stretches, 2):
         axes.axvspan(number, number + 1, color=_BAND, zorder=0)
     axes.set_xlim(0, stretches)
-    labels = [literal(duration_text(float(cut), clock)) if with_times else "" for cut in cuts]
-    axes.set_xticks(range(len(cuts)), labels, fontsize=9, **_slant(stretches, "right"))
+    labels = [literal(text) if with_times else "" for text in moment_texts(cuts.tolist(), clock)]
+    axes.set_xticks(range(len(cuts)), labels, fontsize=9, **_slant(stretches, "right", max(map(len, labels))))
     if with_times:
         axes.set_xlabel("Time since the start; each phase has its own scale")
 

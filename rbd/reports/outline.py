@@ -17,6 +17,7 @@ from ..markup.numbers import plural
 from ..markup.result import sentence
 from ..measures.requirement import Verdict, requirement_notes, verdict_of
 from ..model.notes import Note, without_advice
+from ..studies.resource_totals import resource_totals
 from .contents import Contents, Fact, Facts, Judgement, Notice, Part, Text
 from .questions.registry import question_for
 from .questions.top_event import with_top_event
@@ -154,6 +155,9 @@ def _contents(
         summary.append(
             Notice(f"Reading the model gave {plural(len(subject.warnings), 'warning')}; see the last section.")
         )
+    totals = [Fact(f"Total {name}", total.text, total.meaning) for name, total in resource_totals(model).items()]
+    if totals:
+        summary.append(Facts(totals))
     summary += sections_of(subject, first_page)
     if not subject.is_about_production:
         title = "Main contributors" if subject.view else "Weak spots"

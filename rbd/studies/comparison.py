@@ -34,6 +34,7 @@ from .designs import check_units, may_depend_on_time, shared_time, warn_of_other
 from .differences import UNRELATED, differences
 from .held_demand import measures_of_designs
 from .production import notes_on_reading, shortage_notes
+from .resource_totals import ResourceTotal, resource_columns, resource_totals
 
 _HOURS_PER_YEAR = float(Clock().length_of("years"))
 _SAME_FIGURE = 1e-9  # figures that are closer than this share differ only by rounding
@@ -70,6 +71,7 @@ class Display(NamedTuple):
     verdicts: tuple[Verdict | None, ...]
     achieved_texts: tuple[str | None, ...]  # each design's achieved SIL in words, if it has the data
     prices: tuple[frozenset[str], ...]  # the attributes by which each design gives its costs
+    resources: tuple[dict[str, ResourceTotal], ...]  # each design's mass and the like
     clock: Clock  # that of the time and of the cost rates
     inputs: tuple[str | None, ...]  # the files that an output must not overwrite
 
@@ -175,6 +177,7 @@ class Comparison(Tabular):
         if "sil_achieved" in rows[0]:
             columns["Achieved SIL"] = [_achieved_cell(row, text) for row, text in zip(rows, display.achieved_texts)]
         columns |= cost_columns(rows, display.prices, display.clock)
+        columns |= resource_columns(display.resources)
         if any(display.verdicts):
             if not display.shared_verdict:
                 columns["Required"] = [verdict.required_text if verdict else "" for verdict in display.verdicts]
@@ -300,6 +303,7 @@ def compared(
         verdicts=tuple(design.verdict for design in designs),
         achieved_texts=achieved_texts,
         prices=tuple(design.costs.stated for design in designs),
+        resources=tuple(map(resource_totals, models.values())),
         clock=clock,
         inputs=tuple(file for model in models.values() for file in model.inputs),
     )

@@ -153,7 +153,7 @@ def test_what_cannot_follow_the_phases_is_refused(glider, tmp_path, call, words)
 def test_a_short_phase_keeps_its_length_after_years():
     assert length_text(43800.0, 43800.05, Clock("hours")) == "3 minutes"
     assert duration_text(43800.0, Clock("hours")) == "5 years"
-    assert duration_text(43800.05, Clock("hours")) == "43800.05 hours"
+    assert duration_text(47499.0, Clock("hours")) == "5.42 years"
 
 
 def test_a_subdiagram_that_is_not_needed_is_shown_as_bypassed(tmp_path):

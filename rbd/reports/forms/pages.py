@@ -17,6 +17,7 @@ _SHEETS = ((595.28, 841.89), (841.89, 595.28), (841.89, 1190.55), (1190.55, 841.
 _MARGINS = (114, 195)  # the width and the height that a sheet loses to its margins, and to a heading above the drawing
 _LEAST_SCALE = 0.62  # a drawing's smallest text has 10 points, and can still be read at 6
 _GREATEST_SCALE = 0.8  # so that its text is no larger than the report's own
+_HALF_PAGE = 285  # two drawings of this height fit on A4 with their headings, even at the start of a chapter
 
 
 def pdf_pages(contents: Contents) -> bytes:
@@ -33,6 +34,8 @@ def placement(drawing: Drawing) -> tuple[tuple[float, float], float]:
     for width, height in _SHEETS:
         scale = min((width - _MARGINS[0]) / drawing.width, (height - _MARGINS[1]) / drawing.height)
         if scale >= _LEAST_SCALE:
+            if drawing.is_still and (width, height) == _SHEETS[0]:  # the phases of a mission share pages
+                scale = min(scale, max(_HALF_PAGE / drawing.height, _LEAST_SCALE))
             return (width, height), min(scale, _GREATEST_SCALE)
     least_width, least_height = _SHEETS[0]
     width = max(least_width, _LEAST_SCALE * drawing.width + _MARGINS[0])

@@ -157,6 +157,8 @@
 }))
 #show-parts(report.summary, numbered: false)
 // After a summary that has run over, the chapters follow at once, and leave no page nearly empty.
-#context if here().page() == 1 { pagebreak(weak: true) }
+// The test needs a mark of its own: here() would move with the break, and the page numbers would never settle.
+#metadata(none) <summary-end>
+#context if locate(<summary-end>).page() == 1 { pagebreak(weak: true) }
 
 #show-parts(report.sections)

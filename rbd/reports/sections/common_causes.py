@@ -9,7 +9,7 @@ from ...model.common_causes import CauseGroup
 from ..contents import Cell, Described, Notice, Part, Row, Table, Text
 from ..subject import Subject, Topic
 from ..wording import NOTHING, names_text
-from .input_texts import MOST_ROWS, attribute_text, compact_names, percent_text, small_input_text
+from .input_texts import MOST_ROWS, attribute_text, compact_names, duty_cycle_key, percent_text, small_input_text
 
 _MOST_GROUPS = 40
 _MODELS = {"beta": "Beta factor", "mgl": "Multiple Greek letters", "alpha": "Alpha factors"}
@@ -104,7 +104,8 @@ def _cause_parts(subject: Subject) -> list[Part]:
         Row([label, *(amounts.get(heading, NOTHING) for heading in headings)], blocks)
         for label, blocks, amounts in derived
     ]
-    parts.append(Text("The figures are calculated with these values, which follow from the groups."))
+    duty_cycles = duty_cycle_key(subject, [member for group in groups for member in group.members])
+    parts.append(Text(f"The figures are calculated with these values, which follow from the groups.{duty_cycles}"))
     parts.append(Table(["Cause or block", *headings], rows, numeric=range(1, len(headings) + 1)))
     if others := [group.name for group in everything[_MOST_GROUPS:]]:
         parts.append(Notice(f"These groups are in the model too, and are not listed here: {names_text(others, 8)}."))

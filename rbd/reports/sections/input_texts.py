@@ -1,6 +1,8 @@
 """Write a block's inputs as text, evaluated and with units."""
 
 import math
+import re
+from collections.abc import Sequence
 from fractions import Fraction
 
 from ...markup.numbers import number_text, per
@@ -26,6 +28,17 @@ def small_input_text(value: float) -> str:
         if math.isclose(float(text.replace(",", "")), value, rel_tol=1e-12):
             return text
     return small_text(value)
+
+
+def in_one_notation(texts: Sequence[str]) -> list[str]:
+    """Return the cells of a column or a row. If any number has an exponent, all that are below 0.1 get one."""
+    if not any(re.fullmatch(r"[\d.]+e-\d+", text) for text in texts):
+        return list(texts)
+    cells = []
+    for text in texts:
+        small = re.fullmatch(r"0\.0+([1-9]\d*)", text)
+        cells.append(f"{float(text):.{max(DIGITS, len(small[1])) - 1}e}" if small else text)
+    return cells
 
 
 def input_time_text(time: float, clock: Clock) -> str:
@@ -83,6 +96,19 @@ def tests_text(block: Block, clock: Clock) -> str:
     if len(block.tests.units) > 1:
         phrases.append("staggered")
     return ", ".join(phrases)
+
+
+def duty_cycle_key(subject: Subject, names: Sequence[str]) -> str:
+    """Return a sentence, after a space, that says which of these blocks' rates include a duty cycle, if any do."""
+    model = subject.model
+    duties = [
+        f"{attribute_text('duty_cycle', model.blocks[name], model.clock)} for {subject.shown(name)}"
+        for name in dict.fromkeys(names)
+        if name in model.written_blocks and model.blocks[name].duty not in (None, 1)
+    ]
+    if not duties:
+        return ""
+    return f" Rates here are the running rates multiplied by the duty cycle: {names_text(duties, _MOST_NAMES)}."
 
 
 def compact_names(subject: Subject, names: list[str]) -> str:

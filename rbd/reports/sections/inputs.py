@@ -25,12 +25,22 @@ from .input_texts import (
     MOST_UNGROUPED,
     attribute_text,
     compact_names,
+    in_one_notation,
     input_time_text,
     small_input_text,
 )
 from .production_texts import amount_text
 
 _MOST_COLUMNS = 5  # of data in one table, beside the name; more would not fit a page
+_BY_PHASE = "by phase"  # a mission's own tables have these values, which would make a column far too wide
+
+
+def _is_by_phase(block: Block, *keys: str) -> bool:
+    return any(vocabulary.is_by_phase(key, block.attributes.get(key)) for key in keys)
+
+
+def _ages(block: Block) -> bool:
+    return block.unit is not None and not isinstance(block.unit, Fixed)
 
 
 class _Column(NamedTuple):
@@ -94,7 +104,7 @@ class _Columns:
             _Column("Chance of working", self._fixed_works),
             _Column("Chance of failure", self._fixed_fails),
             _Column("Law of failure", self.law, is_numeric=False),
-            self._attribute("Duty cycle", "duty_cycle")._replace(default=lambda _: "100%"),
+            _Column("Duty cycle", self._duty_cycle, default=lambda block: "100%" if _ages(block) else ""),
             _Column("MTTR", self._mttr),
         ]
         self.tests = [
@@ -147,8 +157,8 @@ class _Columns:
 
     def _units(self, block: Block) -> str:
         copies, needed = block.units
-        if vocabulary.is_by_phase("needed", block.attributes.get("needed")):
-            return f"({block.attributes['needed']}) of {copies:,}"
+        if _is_by_phase(block, "needed"):
+            return f"{_BY_PHASE}, of {copies:,}"
         return f"{needed:,} of {copies:,}" if copies > 1 else ""
 
     def _producing_units(self, block: Block) -> str:
@@ -167,7 +177,12 @@ class _Columns:
         capacity = self._subject.production.capacities.of_block.get(self._names[id(block)])
         return "" if capacity is None else amount_text(self._subject, capacity)
 
+    def _duty_cycle(self, block: Block) -> str:
+        return _BY_PHASE if _is_by_phase(block, "duty_cycle") else attribute_text("duty_cycle", block, self.clock)
+
     def _rate(self, block: Block) -> str:
+        if _is_by_phase(block, "rate", "mttf", "fit"):
+            return _BY_PHASE
         law = block.running_unit
         if law is None or law.rate is None or block.tests:
             return ""
@@ -205,7 +220,7 @@ class _Columns:
         if law is None:
             return "no data"
         has_other_column = isinstance(law, Fixed) or law.rate is not None
-        if has_other_column:
+        if has_other_column or _is_by_phase(block, "rate", "mttf", "fit"):
             return ""
         return ", ".join(self._data(block).running_failure())
 
@@ -274,6 +289,10 @@ def _names(subject: Subject, entry: _Entry) -> str:
 def _table(columns: Sequence[_Column], rows: list[Row], more_headings: Sequence[str] = ()) -> Table:
     numeric = [index for index, column in enumerate(columns, 1) if column.is_numeric]
     numeric += range(len(columns) + 1, len(columns) + 1 + len(more_headings))
+    by_column = [list(cells) for cells in zip(*(row.cells for row in rows))]
+    for index in numeric if rows else ():
+        by_column[index] = [*in_one_notation([str(cell) for cell in by_column[index]])]
+    rows = [row._replace(cells=list(cells)) for row, cells in zip(rows, zip(*by_column))]
     return Table(["Block", *(column.heading for column in columns), *more_headings], rows, numeric)
 
 
@@ -308,6 +327,8 @@ def _key(subject: Subject, entries: list[_Entry]) -> str:
     sentences = []
     if any(block.units[0] > 1 for block in blocks):
         sentences.append("Where a block has several units, the data are those of one.")
+    if any(_is_by_phase(block, "needed", "rate", "mttf", "fit", "duty_cycle") for block in blocks):
+        sentences.append("What goes by phase is in the tables above.")
     if any("duty_cycle" in block.attributes for block in blocks):
         sentences.append("The duty cycle is the share of the time for which a unit runs, and so ages and can fail.")
         sentences.append("Its failure data are those while it runs.")

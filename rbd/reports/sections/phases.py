@@ -6,11 +6,11 @@ from ...model.quantities.phase_entries import entries_of
 from ...plots.figures import picture
 from ...plots.mission import mission_figure
 from ...studies.phase_places import ways_round
-from ...studies.phase_texts import duration_text, length_text
+from ...studies.phase_texts import length_text, moment_texts
 from ..contents import Bar, Cell, Described, Notice, Part, Plot, Row, Table, Text
 from ..subject import Subject, Topic
 from ..wording import DIGITS, NOTHING, column_texts, share_text
-from .input_texts import MOST_ROWS, attribute_text, compact_names
+from .input_texts import MOST_ROWS, attribute_text, compact_names, in_one_notation
 
 _MOST_COLUMNS = 6  # of phases in one table; more would not fit a page
 _PLOT_SIZE = (8.8, 5.6)  # inches: as wide as the other charts, and tall enough for two panels
@@ -22,16 +22,17 @@ def phase_table_parts(subject: Subject) -> list[Part]:
     figures = subject.evaluator.mission.rows(subject.time)
     total = sum(row.unreliability for row in figures)
     chances = column_texts([*(row.unreliability for row in figures), total])
+    ends = moment_texts([row.end for row in figures], model.clock)
     rows = []
     failed = 0.0
-    for phase, row, chance in zip(model.phases, figures, chances):
+    for phase, row, end, chance in zip(model.phases, figures, ends, chances):
         failed += row.unreliability
         share = row.unreliability / total if total else 0.0
         is_cut_short = row.end < phase.end
         cells: list[Cell] = [
             f"{phase.name} (in part)" if is_cut_short else phase.name,
             length_text(phase.start, row.end, model.clock),
-            duration_text(row.end, model.clock),
+            end,
             chance,
             Bar(share),
             share_text(share) if total else NOTHING,
@@ -98,7 +99,7 @@ def _data_parts(subject: Subject) -> list[Part]:
                 texts = [attribute_text(key, each, model.clock) for each in alone]
                 if key == "rate":  # the unit is written once, to keep the columns narrow
                     unit = f" {per(model.clock.unit)}"
-                    texts = [text.removesuffix(unit) for text in texts]
+                    texts = in_one_notation([text.removesuffix(unit) for text in texts])
                     title += unit
                 blocks_of.setdefault((title, *texts), []).append(name)
     listed = list(blocks_of.items())[:MOST_ROWS]

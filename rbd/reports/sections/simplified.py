@@ -11,7 +11,7 @@ from ...symbolic.pfd_formulas import Simplified, difference_text, simplified_pfd
 from ..contents import Equation, Part, Row, Table, Text
 from ..subject import Subject
 from ..wording import NOTHING, small_text
-from .input_texts import small_input_text
+from .input_texts import duty_cycle_key, small_input_text
 from .verification import blocks_and_causes, listed_subsystems
 from .weak_spots import gathered_title
 
@@ -34,7 +34,7 @@ def simplified_parts(found: Pfd, subject: Subject) -> list[Part]:
         if isinstance(formula, Simplified):
             difference = difference_text(formula.value, subsystem.pfd_avg)
             cells = [exact, small_text(formula.value, _DIGITS), difference, sentence(formula.source)]
-            workings.append(_working(subsystem, formula))
+            workings.append(_working(subject, subsystem, formula))
         else:
             cells = [exact, NOTHING, NOTHING, sentence(f"none applies: {formula.reason}")]
             if found.time is None:  # an average from new may end in the middle of a test interval
@@ -52,10 +52,12 @@ def simplified_parts(found: Pfd, subject: Subject) -> list[Part]:
     return parts + [part for working in workings[:_MOST_WORKED] for part in working]
 
 
-def _working(subsystem: SafetySubsystem, formula: Simplified) -> list[Part]:
+def _working(subject: Subject, subsystem: SafetySubsystem, formula: Simplified) -> list[Part]:
     equations = [Equation(equation.math) for equation in formula.equations()]
     caveats = [Text(sentence(caveat), is_aside=True) for caveat in formula.caveats]
-    return [Text(f"For {subsystem.name}:"), *equations, *caveats]
+    duty_cycles = duty_cycle_key(subject, subsystem.blocks)
+    opening = f"For {subsystem.name}.{duty_cycles}" if duty_cycles else f"For {subsystem.name}:"
+    return [Text(opening), *equations, *caveats]
 
 
 def _parts_alone(subject: Subject, subsystem: SafetySubsystem) -> list[Part]:
@@ -88,6 +90,7 @@ def _parts_alone(subject: Subject, subsystem: SafetySubsystem) -> list[Part]:
         "sum over its minimal cut sets. That of a set with several failures is not the product of these values, since "
         "units that are tested together tend to be down together."
     )
+    key += duty_cycle_key(subject, subsystem.blocks)
     return [Text(text), Table(["Part", "Working", "PFDavg alone"], rows, numeric=[2]), Text(key, is_aside=True)]
 
 

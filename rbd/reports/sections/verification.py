@@ -19,7 +19,7 @@ from ...studies.safety.subsystems import SafetySubsystem
 from ..contents import Cell, Described, Fact, Facts, Notice, Part, Row, Table, Text
 from ..subject import Subject
 from ..wording import NOTHING, names_text, share_text, small_text
-from .input_texts import small_input_text, tests_text
+from .input_texts import duty_cycle_key, small_input_text, tests_text
 
 _MOST_SUBSYSTEMS = 40  # rows in a table; a real safety function has far fewer
 _MOST_ELEMENTS = 120  # about four pages; the inputs list any others
@@ -161,6 +161,7 @@ def element_parts(found: Pfd, subject: Subject) -> list[Part]:
         return []
     header = ["Element", "λDU", "λDD", *(("λS", "SFF", "Type") if fractions else ()), "Tests"]
     key = f"Rates are {per(model.clock.unit)}, for one unit, and include its share of any common cause."
+    key += duty_cycle_key(subject, [name for _, name in placed])
     if fractions:
         key += " SFF, the safe failure fraction, is (λS + λDD) / (λS + λDD + λDU), rounded down."
     key += " A percentage beside a test is the whole share of λDU that it finds."
