@@ -170,3 +170,10 @@ def certain_nines_text(least: float, most: float) -> str:
     """Return the nines that are certain, given bounds on the unreliability."""
     fewest = nines_text(most)
     return fewest if fewest == nines_text(least) else f"at least {fewest}"
+
+
+def share_text(share: float) -> str:
+    """Return a share as a percentage. One that is not quite 0 is never shown as 0."""
+    if math.isnan(share):
+        return "undefined"
+    return "< 0.1%" if 0 < share < 0.0005 else f"{share:.1%}"

@@ -22,7 +22,7 @@ from ..base.numerics import TINY, Array
 from ..evaluation.evaluator import Evaluator, Lifetime
 from ..evaluation.life_distribution import LifeDistribution
 from ..evaluation.repairs import RepairedSystem
-from ..markup.numbers import number_text, per, quantity_text
+from ..markup.numbers import number_text, per, quantity_text, share_text
 from ..measures.contract import Measure, capitalised
 from ..measures.pfd import SIL_LIMITS
 from ..studies.designs import axis_clock, units_per
@@ -325,10 +325,16 @@ def importance_bars(axes: "Axes", ranked: Ranking) -> None:
             bar.set(facecolor=_COLOURS[1], hatch="//", edgecolor="white")
         else:
             bar.set(facecolor=_COLOURS[0], hatch="", edgecolor="white")
-    axes.bar_label(bars, [number_text(score, 3) for _, score in rows], padding=3, fontsize=9)
+    labels = [number_text(score, 3) for _, score in rows]
+    title = f"{IMPORTANCES[ranked.by]} importance for {ranked.figure_text}"
+    if ranked.by == "share":
+        labels = [share_text(score) for _, score in rows]
+        title = f"Share of the risk, for {ranked.figure_text}"
+        axes.xaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")
+    axes.bar_label(bars, labels, padding=3, fontsize=9)
     axes.set_yticks(range(len(rows)), [literal(ranked.shown.get(name, name), 32) for name, _ in rows])
     top = f"; top {len(rows)} of {len(ranked.names):,}" if len(rows) < len(ranked.names) else ""
-    axes.set(xlabel=f"{IMPORTANCES[ranked.by]} importance for {ranked.figure_text}{top}", xlim=(0, 1.25 * longest))
+    axes.set(xlabel=title + top, xlim=(0, 1.25 * longest))
     axes.set_ylim(max(len(rows), 1) - 0.4, -0.6)
     axes.grid(axis="y", visible=False)
     if any(single):

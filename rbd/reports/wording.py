@@ -34,13 +34,6 @@ def large_text(value: float | None, digits: int = DIGITS) -> str:
     return number_text(value, digits)
 
 
-def share_text(share: float) -> str:
-    """Return a share as a percentage. One that is not quite 0 is never shown as 0."""
-    if math.isnan(share):
-        return "undefined"
-    return "< 0.1%" if 0 < share < 0.0005 else f"{share:.1%}"
-
-
 def time_text(time: float | None, clock: Clock, digits: int = _TIME_DIGITS) -> str:
     """Return a time in the model's unit, or in years if it is a year or more, or in months if it is whole months."""
     if time is None or not math.isfinite(time):

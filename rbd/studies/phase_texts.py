@@ -22,14 +22,15 @@ def duration_text(time: float, clock: Clock) -> str:
     """Return a time in the largest unit that gives it as a short number of 1 or more, or else round it."""
     if time == 0:
         return "0"
+    is_years = clock.is_time and time >= clock.length_of("years")
     for unit in _UNITS if clock.is_time else ():
         amount = time / float(clock.length_of(unit))
         is_round = math.isclose(amount, round(amount, 1), rel_tol=1e-12)
-        is_natural = unit in ("years", clock.unit) or amount < _LARGEST_AMOUNTS.get(unit, _LARGEST_AMOUNT)
+        is_own_unit = unit == clock.unit and not is_years
+        is_natural = unit == "years" or is_own_unit or amount < _LARGEST_AMOUNTS.get(unit, _LARGEST_AMOUNT)
         if amount >= 1 and is_round and is_natural:
             return _with_unit(number_text(amount, _MOST_DIGITS), unit)
     typed = float(f"{time:.{_TYPED_DIGITS}g}")
-    is_years = clock.is_time and time >= clock.length_of("years")
     if math.isclose(time, typed, rel_tol=1e-12) and not is_years:
         return _with_unit(number_text(typed, _MOST_DIGITS), clock.unit)
     return _rounded_text(time, clock)

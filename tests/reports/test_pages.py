@@ -37,7 +37,7 @@ def test_the_rates_of_a_safety_report_say_that_they_include_the_duty_cycle(quick
 
 def test_a_comparison_shows_the_totals(quick_command, tmp_path):
     (tmp_path / "one.dot").write_text("digraph { format=3 IN -> a -> OUT a [reliability=0.9] }")
-    block = "a [rate=0.001, mttr=5, copies=2, needed=1, spares=1, lead_time=100, mass=2.5]"  # three units in all
+    block = "a [rate=0.001, mttr=5, copies=2, needed=1, stock=1, lead_time=100, mass=2.5]"  # three units in all
     (tmp_path / "two.dot").write_text(f"digraph {{ format=3 time=10 IN -> a -> OUT {block} }}")
     table = quick_command("compare", "one.dot", "two.dot")
     assert all(text in table for text in ("Mass", "no data", "7.5"))

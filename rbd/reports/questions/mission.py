@@ -4,10 +4,11 @@ import math
 from functools import partial
 
 from ...evaluation.dependence import ignored_words
+from ...markup.numbers import share_text
 from ..contents import Fact
 from ..sections.phases import phase_curve_parts, phase_table_parts
 from ..subject import Subject, Topic
-from ..wording import share_text, time_text
+from ..wording import time_text
 from .question import Answer, outcome_texts
 from .reliability import full_figures, ignored_cautions, reliability_notes
 

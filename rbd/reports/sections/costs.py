@@ -6,14 +6,14 @@ from typing import Any
 
 from ...base.errors import RBDError
 from ...commands.cost import Cost, cost
-from ...markup.numbers import per
+from ...markup.numbers import per, share_text
 from ...markup.result import sentence
 from ...model.notes import Note, prefixed, without_advice
 from ...studies.cost_shares import purchases_of
 from ...studies.design_costs import check_own_demand, has_running_costs, money_text, unpriced_notes
 from ..contents import Bar, Cell, Fact, Facts, Part, Row, Table, Text
 from ..subject import Subject
-from ..wording import DIGITS, LONG_RUN_ONLY, NOTHING, share_text, time_text
+from ..wording import DIGITS, LONG_RUN_ONLY, NOTHING, time_text
 
 _MOST_BLOCKS = 20  # rows; the cheaper blocks share one more
 _KINDS = {"repairs": "Repairs", "planned_work": "Planned work", "downtime": "Downtime"}

@@ -3,10 +3,11 @@
 import math
 from itertools import islice
 
+from ...markup.numbers import share_text
 from ...studies.subsystems import subdiagram_figures
 from ..contents import Bar, Cell, Described, Part, Row, Table, Text
 from ..subject import Subject, Topic
-from ..wording import NOTHING, names_text, share_text
+from ..wording import NOTHING, names_text
 from .production_texts import chance_text, has_years, plain_text, year_unit
 from .weak_spots import MOST_RANKED, MOST_SUBSYSTEMS, largest_shares, shared_block_parts, single_point_names
 

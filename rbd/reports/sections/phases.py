@@ -1,6 +1,6 @@
 """Give a mission's figures and its inputs phase by phase."""
 
-from ...markup.numbers import per, reliability_text
+from ...markup.numbers import per, reliability_text, share_text
 from ...model.phases.values import for_phases
 from ...model.quantities.phase_entries import entries_of
 from ...plots.figures import picture
@@ -9,7 +9,7 @@ from ...studies.phase_places import ways_round
 from ...studies.phase_texts import length_text, moment_texts
 from ..contents import Bar, Cell, Described, Notice, Part, Plot, Row, Table, Text
 from ..subject import Subject, Topic
-from ..wording import DIGITS, NOTHING, column_texts, share_text
+from ..wording import DIGITS, NOTHING, column_texts
 from .input_texts import MOST_ROWS, attribute_text, compact_names, in_one_notation
 
 _MOST_COLUMNS = 6  # of phases in one table; more would not fit a page

@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 
 from ...commands.pfd import Pfd
-from ...markup.numbers import per
+from ...markup.numbers import per, share_text
 from ...markup.result import sentence
 from ...model.notes import without_advice
 from ..contents import Bar, Cell, Described, Fact, Facts, Part, Row, Table, Text
 from ..subject import Subject
-from ..wording import DIGITS, rate_text, share_text, small_text, time_text
+from ..wording import DIGITS, rate_text, small_text, time_text
 
 _MOST_PARTS = 20  # rows; later ones add next to nothing
 

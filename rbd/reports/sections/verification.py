@@ -11,14 +11,14 @@ from fractions import Fraction
 from ...commands.pfd import Pfd
 from ...evaluation.architecture import stages
 from ...evaluation.architecture.route_1h import HIGHEST_SIL
-from ...markup.numbers import per
+from ...markup.numbers import per, share_text
 from ...measures.integrity import allowed_text, is_capability_complete, joined_limits, sff_text
 from ...measures.pfd import sil_text
 from ...model.safety_data import SafetyData, safety_data
 from ...studies.safety.subsystems import SafetySubsystem
 from ..contents import Cell, Described, Fact, Facts, Notice, Part, Row, Table, Text
 from ..subject import Subject
-from ..wording import NOTHING, names_text, share_text, small_text
+from ..wording import NOTHING, names_text, small_text
 from .input_texts import duty_cycle_key, small_input_text, tests_text
 
 _MOST_SUBSYSTEMS = 40  # rows in a table; a real safety function has far fewer

@@ -4,13 +4,14 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
 
+from ...markup.numbers import share_text
 from ...markup.result import sentence
 from ...structure.compile import structure_of
 from ...studies.importance import single_points_of_failure
 from ...studies.subsystems import Subsystems, subdiagram_figures
 from ..contents import Bar, Cell, Described, Part, Row, Table, Text
 from ..subject import Subject, Topic
-from ..wording import column_texts, large_text, names_text, share_text, small_text
+from ..wording import column_texts, large_text, names_text, small_text
 
 # These limits keep each table to about what a reviewer will still read.
 _MOST_CONTRIBUTORS = 6  # rows on the first page, before the one for all the other blocks
