@@ -57,3 +57,9 @@ def test_the_ends_of_phases_have_few_digits_and_differ(hours, texts):
 def test_a_column_has_one_notation():
     assert in_one_notation(["0.01", "1.00e-04", "0.012345", "0"]) == ["1.00e-02", "1.00e-04", "1.2345e-02", "0"]
     assert in_one_notation(["0.01", "0.2"]) == ["0.01", "0.2"]
+
+
+def test_the_command_plots_shares_by_default(quick_command, tmp_path):
+    (tmp_path / "m.dot").write_text(MISSION)
+    quick_command("plot", "m.dot", "--kind", "importance", "-o", "m.svg")
+    assert "Share of the risk" in (tmp_path / "m.svg").read_text(encoding="utf-8")
