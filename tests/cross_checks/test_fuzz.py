@@ -254,7 +254,7 @@ def test_random_expressions():
 
 def test_mangled_tables(tmp_path):
     rng, counts = random.Random(4), set()
-    for _ in range(ROUNDS // 3):
+    for _ in range(ROUNDS):
         (tmp_path / "data.csv").write_text(mangled(rng.choice(TABLES), rng), encoding="utf-8")
         try:
             found = rbd.data(tmp_path / "data.csv")
