@@ -100,6 +100,7 @@ def _answer(
         table_options: dict[str, Any] = {key: options.pop(key) for key in ("failed", "until") if key in options}
         with warning_log.reading():
             subject = plot_subject(inputs, reading, table_options, any_terminals=options.get("kind") == "pairs")
+        options.setdefault("by", "share")  # as in the other commands; the function keeps its released default
         rbd.plot(subject, output, **options)
         return _written(output)
     with warning_log.reading():
