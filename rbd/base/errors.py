@@ -32,6 +32,9 @@ class RBDError(Exception):
         1 pump
     """
 
+    # The node, the edge's position or None for the graph, and the canonical name of its attribute, if one is to blame.
+    _culprit: tuple[str | int | None, str | None] | None = None
+
     def __init__(
         self,
         message: str,
@@ -112,6 +115,18 @@ def blaming(file: str | None = None, block: str | None = None) -> Iterator[None]
         error.file = error.file or file
         error.block = block if error.block is None else error.block
         raise
+
+
+def name_culprit(error: RBDError, element: str | int | None, attribute: str | None) -> None:
+    """Record the element and the attribute that caused an error. The first attribute that is recorded stands."""
+    known = culprit_of(error)
+    if known is None or (known[1] is None and attribute is not None):
+        error._culprit = (element, attribute)  # noqa: SLF001
+
+
+def culprit_of(error: RBDError) -> tuple[str | int | None, str | None] | None:
+    """Return the element and the attribute that `name_culprit` recorded, or None if nothing was."""
+    return error._culprit  # noqa: SLF001
 
 
 def visible(text: str) -> str:

@@ -12,7 +12,7 @@ from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from ...base import limits
-from ...base.errors import InputError, LimitError, RBDError, quoted, visible
+from ...base.errors import InputError, LimitError, RBDError, name_culprit, quoted, visible
 from ..blocks import copies_from
 from ..description import Attributes, Description, Subgraph, unused_name
 from ..model import Model
@@ -191,6 +191,7 @@ def point_at_node(error: RBDError, model: Model, node: str, key: str) -> None:
     line_of = model.description.line_of
     error.file = model.file
     error.block = node
+    name_culprit(error, node, key)
     error.line = line_of(node, key) if line_of else None
 
 

@@ -14,7 +14,7 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, NamedTuple
 
-from ...base.errors import InputError, RBDError, quoted
+from ...base.errors import InputError, RBDError, name_culprit, quoted
 from .. import vocabulary
 from ..attributes import ATTRIBUTES
 from ..blocks import UNKNOWN, Block, make_block
@@ -176,7 +176,8 @@ class ElementReader:
             error.message = f"the edge from {quoted(tail)} to {quoted(head)}: {error.message}"
         elif element is not None:
             error.block = element
-        if key is None:
+        name_culprit(error, element, key and canonical(key))
+        if key is None:  # this guess is good enough for a line, but not for blaming an attribute
             names = (canonical(written) for written in self._attributes_of(element))
             key = next((name for name in names if name in vocabulary.BLOCK or name in ROLE_ATTRIBUTES), None)
         self._point(error, element, key)
@@ -188,6 +189,7 @@ class ElementReader:
         try:
             yield
         except RBDError as error:
+            name_culprit(error, element, canonical(key))
             self._point(error, element, key)
             raise
 
@@ -255,7 +257,8 @@ class ElementReader:
                     value = [[found[name], value]]  # a list of lists cannot be read, so this will be set aside
                 elif name in found:
                     fault = f"{name} is given twice, as {quoted(spellings[name])} and {quoted(key)}"
-                    raise InputError(fault, "Keep one.", line=self.line(element, key))
+                    with self.pointing_at(element, key):
+                        raise InputError(fault, "Keep one.", line=self.line(element, key))
                 found[name] = value
                 spellings[name] = key
         if place == "node" and is_invisible({canonical(key): value for key, value in attributes.items()}):
@@ -330,6 +333,7 @@ class ElementReader:
             found, set_aside = self.read_what_fits(given, self._interpret, element)
         except RBDError as error:
             if at_fault := self._attribute_at_fault(given):
+                name_culprit(error, element, at_fault)
                 self._point(error, element, at_fault)
                 if not self._is_about_phases(at_fault, given[at_fault]):
                     error.hint = hint_for_value(at_fault, given) or error.hint

@@ -7,7 +7,7 @@ phases="L1=230, L2=230". It is a mission only if one of its nodes or edges refer
 from collections.abc import Collection, Iterator
 from typing import Any
 
-from ...base.errors import InputError
+from ...base.errors import InputError, name_culprit
 from .. import vocabulary
 from ..description import Description, setting
 from ..foreign_names import check_foreign, nearest_name
@@ -63,4 +63,5 @@ def refuse_slips(description: Description, phases: Collection[str]) -> None:
                 check_foreign(key, place, vocabulary.FORMAT)
             except InputError as error:
                 error.line = description.line_of(element, key) if description.line_of else None
+                name_culprit(error, element, vocabulary.canonical(key))
                 raise

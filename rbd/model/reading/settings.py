@@ -9,7 +9,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from ...base.errors import InputError, RBDError, listed, quoted
+from ...base.errors import InputError, RBDError, listed, name_culprit, quoted
 from .. import vocabulary
 from ..description import Attributes, Subgraph, setting
 from ..foreign_names import nearest_name
@@ -108,6 +108,7 @@ class GraphSettings:
         except RBDError as error:
             spelling = next(key for key in self.description.attributes if canonical(key) == "parameters")
             error.line = reader.line(None, spelling)
+            name_culprit(error, None, "parameters")
             if "parameters" not in reader.newer:
                 raise
             reader.warn_once(None, "parameters", f"'parameters' is ignored, since {error.message}")
