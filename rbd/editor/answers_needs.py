@@ -1,0 +1,78 @@
+"""Say what a model still lacks for a measure, in words for someone who is drawing it.
+
+These checks are quick, and cover the usual gaps of a model in the making. Any other refusal comes from the library.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from ..measures.availability import AVAILABILITY
+from ..measures.capacity import CAPACITY
+from ..measures.contract import Measure
+from ..measures.first_failure import REPAIR
+from ..measures.pfd import PFD
+from ..measures.reliability import RELIABILITY
+from ..model.blocks import Block
+from ..system import System, evaluator_of, model_of
+
+
+class Need(NamedTuple):
+    """Something that must be added to a model before a measure has a figure."""
+
+    kind: str  # "blocks", "data", "time", "repair", "tests", "capacities" or "no phases"
+    label: str  # a few words for the list of measures
+    text: str
+    hint: str
+    blocks: Sequence[str] = ()
+
+
+def need_of(system: System, measure: Measure, time: str | None) -> Need | None:
+    """Return the first thing that the model lacks for the measure, or None if no gap is known."""
+    model = model_of(system)
+    if not model.blocks:
+        return Need("blocks", "", "The diagram has no blocks yet.", "Add one, and the answer follows as you draw.")
+    if model.phases and measure != RELIABILITY:
+        text = f"A mission in phases has a reliability, but no {measure.title}."
+        return Need("no phases", "not for a mission", text, "Choose the measure “Reliability”.")
+    if measure == CAPACITY:
+        if model.has_capacities:
+            return None
+        hint = "Give the blocks a capacity, such as 50% for a pump that carries half of the demand."
+        return Need("capacities", "needs capacities", "No block says how much it can carry.", hint)
+    if bare := _having(system, lambda block: block.law is None and not block.is_common_cause):
+        if model.description.diagram_fault:
+            return None  # the library's message names the subdiagram that is at fault
+        text = "One block has no failure data." if len(bare) == 1 else f"{len(bare):,} blocks have no failure data."
+        return Need("data", "", text, "Give a reliability, a failure rate or an MTTF to:", bare)
+    return _need_over_time(system, measure, time)
+
+
+def _need_over_time(system: System, measure: Measure, time: str | None) -> Need | None:
+    """Return what is lacking because some blocks fail in the course of time."""
+    model = model_of(system)
+    has_time = time is not None or model.time is not None
+    if measure in (RELIABILITY, REPAIR):
+        if has_time or model.nominal_phases or not _having(system, _varies):
+            return None
+        text = "How long must the system work?"
+        return Need("time", "needs a time", text, "Enter a mission time above, such as 1000 h, 30 d or 5 y.")
+    lasting = _having(system, lambda block: _varies(block) and not (block.is_maintained or block.is_common_cause))
+    if lasting and measure == AVAILABILITY and time is None:
+        text = "Availability needs to know how long a repair takes."
+        return Need("repair", "needs repair times", text, "Give a repair time (MTTR) to:", lasting)
+    if lasting and measure == PFD and not has_time:
+        text = "The PFDavg needs to know when a hidden failure is found."
+        hint = "Enter a time to average over, or give a test interval or a repair time to:"
+        return Need("tests", "needs test intervals", text, hint, lasting)
+    return None
+
+
+def _varies(block: Block) -> bool:
+    return block.law is not None and block.law.varies
+
+
+def _having(system: System, test: Callable[[Block], bool]) -> list[str]:
+    """Return the blocks that pass the test and can change the result."""
+    if not any(map(test, model_of(system).blocks.values())):
+        return []
+    return evaluator_of(system).block_rows.having(test)

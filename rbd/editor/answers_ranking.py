@@ -1,0 +1,91 @@
+"""Find the weak spots, and each block's share of the risk for colouring the diagram."""
+
+import math
+
+from ..base.errors import RBDError
+from ..commands.importance import Importance, importance
+from ..drawing.annotations import Annotations, colour_by_shares
+from ..markup.numbers import probability_text
+from ..measures.capacity import CAPACITY
+from ..measures.contract import Measure
+from ..model.model import Model
+from ..studies.combined_rows import combined_rows
+from ..system import System, model_of
+from .answers_budget import TooSlow, time_limit
+from .answers_wording import Json, drawn_blocks, refusal_of
+
+_MOST_SPOTS = 20
+_TIED_DIGITS = 12  # blocks that are alike differ by rounding errors, which must not change their order
+
+
+def weak_spots_of(system: System, measure: Measure, time: str | None, seconds: float) -> Json:
+    """Return the answer's keys `weak_spots`, `shares` and `ranking`. The last says why there are none, if so."""
+    options = {measure.option: True} if measure.option else {}
+    try:
+        with time_limit(seconds):
+            found = importance(system, time, fussell_vesely=False, **options)  # type: ignore[arg-type]
+    except RBDError as error:
+        refusal = refusal_of(error)
+        return unranked(f"{refusal['text']} {refusal['hint']}".strip())
+    except TooSlow:
+        return unranked("Ranking this model's blocks is too slow to follow each change. The report has the ranking.")
+    model = model_of(system)
+    shares = {name: row.share for name, row in found.blocks.items() if row.share is not None}
+    if not any(share > 0 for share in shares.values()):
+        return unranked("No block has a share of the risk.")
+    spots = _spots(model, found, shares)
+    ranking = {
+        "title": f"Share of the {measure.failure_title}",
+        "single_point": "Stops all production" if measure == CAPACITY else "Single point of failure",
+        "unlisted": max(0, len(spots) - _MOST_SPOTS),
+        "message": None,
+    }
+    return {"weak_spots": spots[:_MOST_SPOTS], "shares": _coloured(model, found, shares), "ranking": ranking}
+
+
+def unranked(message: str | None) -> Json:
+    """Return the keys of `weak_spots_of` for an answer without a ranking."""
+    return {"weak_spots": [], "shares": {}, "ranking": {"message": message}}
+
+
+def _spots(model: Model, found: Importance, shares: dict[str, float]) -> list[Json]:
+    """Return a row for each block, largest share first. A vote's many units or causes make one row."""
+    single_points = set(found.single_points_of_failure)
+    spots: list[Json] = []
+    for row in combined_rows(model, shares):
+        share = math.fsum(shares[name] for name in row.blocks)
+        spots.append(
+            {
+                "name": model.shown_names.get(row.title, row.title),
+                "blocks": drawn_blocks(model, row.blocks),
+                "share": share,
+                "text": _share_text(share),
+                "single_point": single_points.issuperset(row.blocks),
+                "common_cause": row.blocks[0] in model.causes,
+            }
+        )
+    return sorted(spots, key=lambda spot: -round(spot["share"], _TIED_DIGITS))
+
+
+def _coloured(model: Model, found: Importance, shares: dict[str, float]) -> Json:
+    """Return each block's share, with the colour that a drawing gives it. A split block has the sum of its units."""
+    annotations = Annotations()
+    colour_by_shares(annotations, shares, model, "")
+    totals = dict(shares)
+    for row in combined_rows(model, shares):
+        totals[row.title] = math.fsum(shares[name] for name in row.blocks)
+    single_points = set(found.single_points_of_failure)
+    return {
+        name: {
+            "share": share,
+            "text": _share_text(share),
+            "colour": annotations.fills[name],
+            "single_point": name in single_points,
+        }
+        for name, share in totals.items()
+        if name in annotations.fills
+    }
+
+
+def _share_text(share: float) -> str:
+    return probability_text(share, 3, percent=True)
