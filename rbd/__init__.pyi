@@ -22,6 +22,7 @@ from .commands.scan import scan
 from .commands.simulate import Estimate, simulate
 from .commands.solve import Solution, solve
 from .commands.uncertainty import uncertainty
+from .editor.launch import edit
 from .evaluation.evaluator import Curves
 from .lifedata.data import FailureAnalysis, data
 from .plots.plot import plot
@@ -72,6 +73,7 @@ __all__ = [
     "curves",
     "cuts",
     "data",
+    "edit",
     "explain",
     "formula",
     "from_dict",

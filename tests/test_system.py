@@ -14,9 +14,9 @@ from tests.models import BRIDGE, dot
 RELEASED_NAMES = """
     Allocation Availability Capacity Check Comparison Cost Curves Estimate Explanation FailureAnalysis Formula
     Importance InputError Life LimitError MinimalSets Optimum Pairs Pfd RBDError RBDWarning Scan SetListing Solution
-    System TradeOff Uncertainty __version__ allocate availability capacity check compare cost curves cuts data explain
-    formula from_dict from_expression from_networkx from_pydot importance k_of_n life load loads memory_budget mttf
-    optimise optimize pairs parallel paths pfd plot report scan series simulate solve uncertainty
+    System TradeOff Uncertainty __version__ allocate availability capacity check compare cost curves cuts data edit
+    explain formula from_dict from_expression from_networkx from_pydot importance k_of_n life load loads memory_budget
+    mttf optimise optimize pairs parallel paths pfd plot report scan series simulate solve uncertainty
 """
 RELEASED_METHODS = """
     blocks draw formula graph minimal_cuts minimal_paths name polynomial reliability save sink source to_dict

@@ -115,6 +115,8 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
     "--page": ("PAGE", "a4 (the default), a4-upright, letter or none: the page that the diagram is folded for"),
     "--depth": ("N", "how many levels of subsystems to open"),
     "--watch": (None, "write the output again whenever the model is saved"),
+    "--port": ("N", "the port on 127.0.0.1; by default any free one"),
+    "--no-browser": (None, "only print the address, without opening it"),
     "--top": ("GATE", "a fault tree's top gate, if it has several"),
     "--kind": (
         "KIND",
@@ -213,6 +215,7 @@ COMMANDS = {
         "a report to hand on, as PDF or HTML, or a workbook with live formulas",
         f"!--output --time --require --reliability {_STUDY_MEASURE} --watch",
     ),
+    "edit": ("draw a diagram in the browser, and see the answer as you go", "--port --no-browser"),
     "check": ("check a model, and show how it was understood", "--output"),
     "convert": ("write a model as one file: DOT, JSON, GraphML, GML or Open-PSA XML", "!--output"),
 }
@@ -309,6 +312,9 @@ def parser(only: str | None = None) -> ArgumentParser:
             allow_abbrev=False,
         )
         command.set_defaults(command=name)  # in place of an alias
+        if name == "edit":
+            _add_editor_arguments(command, own.split())
+            continue
         _add_inputs(command, name)
         for option in [*own.split(), "--json", "--verbose", "--strict"]:
             _add_option(command, option.lstrip("!"), required=option.startswith("!"), varies_several=name == "optimise")
@@ -316,6 +322,15 @@ def parser(only: str | None = None) -> ArgumentParser:
         for option in ["--encoding"] if name == "data" else [*READING, "--memory"]:
             _add_option(reading, option, required=False)
     return top
+
+
+def _add_editor_arguments(command: ArgumentParser, own: list[str]) -> None:
+    """Add the arguments of `edit`. It shows the file as it is, so it has no option that changes the model."""
+    about = "the model to open, or the name of a new one; without it, start from a blank sheet or an example"
+    file: Any = command.add_argument("path", metavar="FILE", nargs="?", help=about)
+    file.complete = _FILE_COMPLETION
+    for option in [*own, "--include-path", "--encoding", "--memory"]:
+        _add_option(command, option, required=False)
 
 
 def _add_inputs(command: ArgumentParser, name: str) -> None:

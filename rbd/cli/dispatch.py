@@ -50,6 +50,10 @@ class _Answer(NamedTuple):
 def perform(arguments: Namespace) -> int:
     """Carry out the parsed command, print its answer as text or as JSON, and return the exit status."""
     options = dict(vars(arguments))
+    if options["command"] == "edit":
+        del options["command"]
+        rbd.edit(**options)
+        return 0
     check_inputs(options["command"], options["files"] or [])
     if options.pop("watch", False):
         if any(file == "-" or isinstance(file, OneLine) for file in options["files"]):

@@ -165,9 +165,9 @@ def write_file(path: FilePath, content: str | bytes, *inputs: str | None) -> Non
         temporary = target.with_name(f".rbd-{os.urandom(6).hex()}.tmp")
         _unfinished.add(temporary)
         with open(temporary, "xb") as file:
+            if target.exists():  # this comes first, so that a private file's content is never open to others
+                temporary.chmod(stat.S_IMODE(target.stat().st_mode))
             file.write(data)
-        if target.exists():
-            temporary.chmod(stat.S_IMODE(target.stat().st_mode))
         temporary.replace(target)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error

@@ -6,7 +6,7 @@ recognise how each format begins. Readers other than those of DOT and JSON are i
 
 import re
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ..base.errors import InputError, RBDError, blaming, quoted
 from ..model.description import Description
@@ -85,6 +85,15 @@ def read_model(
     description.other_files = [source.file for source in sources[1:] if source.file]
     description.warnings = warnings + description.warnings
     return description
+
+
+def native_form(text: str) -> Literal["dot", "json"] | None:
+    """Return the language that a text begins in, if that is DOT or JSON. The rest of it may have errors."""
+    if _GML_START.match(text) or _MERMAID_START.match(text):
+        return None
+    if _JSON_START.match(text):
+        return "json"
+    return "dot" if _DOT_START.match(text) else None
 
 
 def _refuse_binary(source: Source) -> None:

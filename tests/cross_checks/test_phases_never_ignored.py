@@ -97,7 +97,7 @@ JOINS = {
 }
 REFUSING_FUNCTIONS = ("availability", "capacity", "cost", "cuts", "explain", "life", "mttf", "pairs", "paths", "pfd")
 REFUSING_METHODS = ("minimal_cuts", "minimal_paths", "polynomial")
-WITHOUT_A_SYSTEM = ("data", "from_dict", "from_expression", "from_networkx", "from_pydot", "load", "loads")
+WITHOUT_A_SYSTEM = ("data", "edit", "from_dict", "from_expression", "from_networkx", "from_pydot", "load", "loads")
 WITHOUT_AN_ANSWER = ("blocks", "name", "sink", "source")
 # These take the keyword of every measure, and each has its other arguments here.
 STUDIES = {
