@@ -73,6 +73,32 @@ def read_block_data(
     )
 
 
+def pasted_block_data(model: Model, sheet: Sheet, column: Any = None) -> BlockData:
+    """Return the new data that rows from no file give to the blocks of a model."""
+    reader = _Reader(model, _table(model, sheet, ColumnChoices.of(column)))
+    reader.read()
+    return BlockData(
+        reader.gathered.data,
+        origins={name: f"line {line}" for name, line in reader.gathered.lines.items()},
+        notes=reader.notes(),
+        warnings=[*sheet.warnings, *reader.all_warnings()],
+    )
+
+
+def names_without_blocks(model: Model, sheet: Sheet, column: Any = None) -> tuple[list[str], bool]:
+    """Return the names in a table that the model lacks, and whether any row does name something in the model."""
+    reader = _Reader(model, _table(model, sheet, ColumnChoices.of(column)))
+    has_known_rows = bool(reader.failures.rows_by_name())
+    missing = []
+    for row in reader.table.rows:
+        name = row.cell(reader.names.columns[0])
+        if reader.names.name_of(row) is not None:
+            has_known_rows = True
+        elif name and len(reader.names.columns) == 1 and (name in reader.gathered.strays or not reader.used):
+            missing.append(str(name))
+    return list(dict.fromkeys(missing)), has_known_rows or not missing
+
+
 def _table(model: Model, sheet: Sheet, choices: ColumnChoices) -> AttributeTable:
     """Return the table under the row that looks most like its header."""
 

@@ -1,0 +1,262 @@
+"""Turn rows that were pasted from a spreadsheet into one edit of the model's text, and say what that changed.
+
+The operation has these entries:
+
+- `text`: the rows;
+- `rows` and `columns`: the grid's elements and attributes from the focused cell on. Rows without headings fill those.
+  The column "" is that of the names, and rows that start there go by their names;
+- `add_missing`: whether names that the diagram lacks are added in series;
+- `column`: answers to the table reader's questions, each as ROLE=HEADING.
+"""
+
+import csv
+import io
+import re
+import shlex
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ..base.errors import InputError, RBDError, quoted
+from ..formats.tables.attributes import DATA_ROLES
+from ..formats.tables.block_data import names_without_blocks, pasted_block_data
+from ..formats.tables.cells import NUMBER, Row
+from ..formats.tables.meanings import read_heading
+from ..formats.tables.sheet import Sheet, read_sheet
+from ..formats.tables.table import TITLE_ROWS
+from ..model.attributes import ATTRIBUTES
+from ..model.changes.apply import changed
+from ..model.description import Attributes, Description, Element
+from ..model.model import Model
+from ..model.notes import without_advice
+from ..model.recipe import Change
+from ..model.vocabulary import canonical
+from ..system import model_of
+from .draft import Draft
+from .faults import element_json
+from .fields import rivals_of
+from .outline import outline, text_of
+
+Apply = Callable[[Draft, dict[str, Any]], dict[str, Any]]  # `operations.apply`, which itself calls this module
+
+_NAMES = ""  # the grid's column of names
+# This is the option as `column_option` writes it, with or without a shell's quotes.
+_COLUMN_OPTION = re.compile(r"""--column ((?:'[^']*'|"'")+|\w+=(?:[\w@%+=:,./-]*[\w%])?)""")
+
+
+@dataclass
+class _Report:
+    """What the user is told of a paste."""
+
+    changes: list[dict[str, Any]] = field(default_factory=list)  # each has a block, an attribute, its old and new text
+    added: list[str] = field(default_factory=list)
+    missing: list[str] = field(default_factory=list)  # names that the diagram lacks, and that could be added
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    fault: dict[str, Any] | None = None
+
+
+def pasted(draft: Draft, operation: Mapping[str, Any], apply: Apply) -> dict[str, Any]:
+    """Return the text after a paste, the selection and a report. Rows that are refused leave the text as it was."""
+    report = _Report()
+    try:
+        text = _Paste(draft, operation, apply, report).run()
+    except RBDError as error:
+        text = draft.text
+        report = _Report(fault=_question(error))
+    return {"text": text, "selection": {"nodes": report.added, "edges": []}, "report": vars(report)}
+
+
+class _Paste:
+    """One paste, which fills in its report as it goes."""
+
+    def __init__(self, draft: Draft, operation: Mapping[str, Any], apply: Apply, report: _Report) -> None:
+        self.draft = draft
+        self.apply = apply
+        self.report = report
+        self.text = str(operation.get("text", "")).replace("\r\n", "\n").replace("\r", "\n")
+        self.rows = operation.get("rows") or []
+        self.columns = operation.get("columns") or []
+        self.choices = operation.get("column") or None
+        self.adds_missing = bool(operation.get("add_missing"))
+
+    def run(self) -> str:
+        """Return the model's new text."""
+        if not self.text.strip():
+            raise InputError("there is nothing to paste", "Copy some cells in a spreadsheet first.")
+        sheet = read_sheet(self.text)
+        if _has_headings(sheet) or not self.columns:
+            self._read_table(sheet)
+        elif self.columns[0] == _NAMES:
+            self._read_table(self._under_the_grid_headings(sheet))
+        else:
+            self._fill_cells()
+        return self.draft.text
+
+    def _under_the_grid_headings(self, sheet: Sheet) -> Sheet:
+        self._check_width(max((len(row.cells) for row in sheet.rows), default=0))
+        return sheet._replace(rows=[Row(0, ["block", *self.columns[1:]]), *sheet.rows])
+
+    def _check_width(self, width: int) -> None:
+        if width > len(self.columns):
+            raise InputError(
+                f"the rows have {width} columns, but the grid has only {len(self.columns)} from this cell on",
+                "Copy the row of headings too, or add the columns first.",
+            )
+
+    def _fill_cells(self) -> None:
+        """Write the rows into the cells below and to the right of the focused one. An empty cell clears its value."""
+        try:
+            lines = list(csv.reader(io.StringIO(self.text), delimiter="\t"))
+        except csv.Error as error:
+            raise InputError(f"the rows cannot be read: {error}") from None
+        self._check_width(max(map(len, lines)))
+        if len(lines) > len(self.rows):
+            raise InputError(
+                f"there are {len(lines)} rows, but the grid has only {len(self.rows)} from this cell on",
+                "Copy the names and the headings too, and new blocks can then be added.",
+            )
+        wanted: dict[Element, dict[str, str | None]] = {}
+        for element, cells in zip(self.rows, lines):
+            given = {name: cell.strip() or None for name, cell in zip(self.columns, cells or [""])}
+            displaced = [rival for name, value in given.items() if value for rival in rivals_of(name)]
+            wanted[element.get("node", element.get("edge"))] = dict.fromkeys(displaced) | given
+        self._write(wanted, cancels_defaults=False)
+
+    def _read_table(self, sheet: Sheet) -> None:
+        """Make the change that --data would make with this table."""
+        model = self._model()
+        missing, has_known_rows = names_without_blocks(model, sheet, self.choices)
+        # A name such as north.pump belongs to a subdiagram, whose data are in another file.
+        inner = [name for name in missing if "." in name and re.split(r"[.\[]", name)[0] in model.subdiagrams]
+        self.report.warnings += [f"{quoted(name)} lies in a subdiagram; paste its row in that file" for name in inner]
+        missing = [name for name in missing if name not in inner]
+        if self.adds_missing and missing:
+            self._add_in_series(missing)
+            model = self._model()
+        else:
+            self.report.missing = missing
+            if not has_known_rows:
+                return
+        if all(len(row.cells) == 1 for row in sheet.rows if row.line):
+            return  # a list of names alone has no data
+        data = pasted_block_data(model, sheet, self.choices)
+        new = changed(model, Change([data]))
+        self.report.notes += map(without_advice, data.notes)
+        self.report.warnings += [_without_options(text) for text in new.warnings if text not in model.warnings]
+        self._write(_differences(model.description, new.description), cancels_defaults=True)
+
+    def _model(self) -> Model:
+        """Return the model of the open file alone, in which each subdiagram is one node."""
+        try:
+            model = model_of(self.draft.system()[0])
+        except RBDError as error:
+            raise InputError(f"the model has a fault: {error.message}", "Mend it, and then paste again.") from None
+        nesting = model.recipe.nesting
+        return model if nesting is None else nesting.top
+
+    def _add_in_series(self, names: list[str]) -> None:
+        for name in names:
+            nothing: dict[str, list[Any]] = {"nodes": [], "edges": []}
+            result = self._operate({"op": "series", "selection": nothing, "side": "after", "name": name})
+            (node,) = result["selection"]["nodes"]
+            if node != name:
+                self._operate({"op": "rename", "node": node, "name": name})
+        # A new block takes a neighbour's data or a placeholder, which must not pass for data from the table.
+        nodes = self.draft.description().nodes
+        changes = [{"element": {"node": name}, "attributes": dict.fromkeys(_data_keys(nodes[name]))} for name in names]
+        self._operate({"op": "set", "changes": changes})
+        self.report.added = names
+
+    def _write(self, wanted: Mapping[Element, Mapping[str, str | None]], *, cancels_defaults: bool) -> None:
+        """Set the attributes that differ from those in force, each under the spelling that it has in the text."""
+        listing = outline(self.draft)
+        entries = {node["id"]: node for node in listing["nodes"]} | dict(enumerate(listing["edges"]))
+        changes = []
+        for element, attributes in wanted.items():
+            entry = entries.get(element)
+            if entry is None:
+                raise InputError("the grid has changed meanwhile", "Paste the rows again.")
+            block = entry.get("id") or entry.get("block") or f"{entry.get('tail')} to {entry.get('head')}"
+            displaced = {rival for name, value in attributes.items() if value for rival in rivals_of(name)}
+            edits = {}
+            for name, value in attributes.items():
+                old = entry["written"].get(name, entry["inherited"].get(name)) or None
+                is_default = name in entry["inherited"]
+                if value == old or (value is None and is_default and not cancels_defaults):
+                    continue
+                if value is not None or not is_default:
+                    edits[entry["spelling"].get(name, name)] = value
+                elif name not in displaced:
+                    edits[name] = ""  # this cancels the default
+                self.report.changes.append({"block": block, "attribute": name, "old": old, "new": value})
+            if edits:
+                changes.append({"element": element_json(element), "attributes": edits})
+        if changes:
+            self._operate({"op": "set", "changes": changes})
+
+    def _operate(self, operation: dict[str, Any]) -> dict[str, Any]:
+        result = self.apply(self.draft, operation)
+        self.draft = replace(self.draft, text=result["text"])
+        return result
+
+
+def _has_headings(sheet: Sheet) -> bool:
+    """Tell whether a row of words, with one that names an attribute or the names, stands above other rows."""
+    known = {*DATA_ROLES, *ATTRIBUTES, "block", "tag", "id"}
+    for position, row in enumerate(sheet.rows[:-1][:TITLE_ROWS]):
+        if any(NUMBER.fullmatch(cell) for cell in row.cells):
+            continue
+        # A block may well be called switch or power, so the first cell counts only at the very top.
+        cells = row.cells[1:] if position else row.cells
+        if len(row.cells) > 1 and any(read_heading(cell).key in known for cell in cells):
+            return True
+    return False
+
+
+def _data_keys(attributes: Attributes) -> list[str]:
+    return [key for key in attributes if canonical(key) in ATTRIBUTES]
+
+
+def _differences(old: Description, new: Description) -> dict[Element, dict[str, str | None]]:
+    """Return the attributes that differ between two descriptions of one diagram. None stands for one that has gone."""
+    pairs: dict[Element, tuple[Attributes, Attributes]] = {
+        name: (attributes, new.nodes[name]) for name, attributes in old.nodes.items()
+    }
+    pairs |= {position: (edge[2], new.edges[position][2]) for position, edge in enumerate(old.edges)}
+    differences = {}
+    for element, (before, after) in pairs.items():
+        old_texts = _texts(before)
+        new_texts = _texts(after)
+        names = [name for name in old_texts | new_texts if old_texts.get(name) != new_texts.get(name)]
+        if names:
+            differences[element] = {name: new_texts.get(name) for name in names}
+    return differences
+
+
+def _texts(attributes: Attributes) -> dict[str, str]:
+    texts = {canonical(key): text_of(canonical(key), attributes[key]) for key in _data_keys(attributes)}
+    return {name: text for name, text in texts.items() if text}
+
+
+def _choice_in_words(choice: str) -> str:
+    role, _, heading = choice.partition("=")
+    return f"Read {quoted(heading)} as {role}" if heading else f"No column is the {role}"
+
+
+def _without_options(text: str) -> str:
+    """Return a message with each --column option replaced by the words of its button."""
+    return _COLUMN_OPTION.sub(lambda match: f"“{_choice_in_words(shlex.split(match[1])[0])}”", text)
+
+
+def _question(error: RBDError) -> dict[str, Any]:
+    """Return the fault of a paste, with a choice for each --column option that would settle it."""
+    options = [shlex.split(option)[0] for option in _COLUMN_OPTION.findall(error.hint or "")]
+    choices = [option for option in options if not option.endswith("=HEADING")]
+    return {
+        "message": _without_options(error.message),
+        "hint": error.hint and _without_options(error.hint),
+        "row": error.line if error.file is None else None,
+        "block": error.block,
+        "choices": [{"column": choice, "label": _choice_in_words(choice)} for choice in choices],
+    }
