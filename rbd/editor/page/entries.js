@@ -1,0 +1,83 @@
+// What the form and the grid share: reading the outline's entries, and turning typed text into changes.
+
+const BARE_NUMBER = /^[\d\s.,]*(e[-+]?\d+)?$/i;
+
+/** Return the fields of the attribute table, by name. */
+export function fieldsOf(store) {
+  return new Map((store.state.fields ?? []).map((field) => [field.name, field]));
+}
+
+/** Return the outline's entry for an element, or undefined if it has none. */
+export function entryOf(outline, element) {
+  if ("node" in element) return outline.nodes.find((node) => node.id === element.node);
+  return "edge" in element ? outline.edges[element.edge] : outline.graph;
+}
+
+/** Return the element that an entry stands for. */
+export function elementOf(entry) {
+  if ("id" in entry) return { node: entry.id };
+  return "position" in entry ? { edge: entry.position } : { graph: true };
+}
+
+export function keyOf(element) {
+  return JSON.stringify([element.node ?? null, element.edge ?? null]);
+}
+
+/** Return the name by which the user knows a node or a link. */
+export function nameOf(entry) {
+  return entry.id ?? entry.block ?? `${entry.tail} → ${entry.head}`;
+}
+
+/** Return the text of the value in force, whether it is written or inherited. */
+export function textOf(entry, name) {
+  if (Object.hasOwn(entry.unknown, name) && !Object.hasOwn(entry.written, name)) return entry.unknown[name];
+  return entry.written[name] ?? entry.inherited[name] ?? "";
+}
+
+/** Return the error or the warning that belongs at a field. The name "" asks for that of the whole element. */
+export function problemOf(store, entry, name) {
+  const fault = store.state.fault;
+  if (fault?.element && keyOf(fault.element) === keyOf(elementOf(entry))) {
+    const spelt = name.trim().toLowerCase().replace(/[- ]/g, "_");
+    if ((fault.attribute ?? "") === spelt) return { ...fault, severity: "error" };
+  }
+  return Object.hasOwn(entry.problems, name) ? entry.problems[name] : null;
+}
+
+export function sentence(text) {
+  const capital = text.charAt(0).toUpperCase() + text.slice(1);
+  return /[.?!]$/.test(capital) ? capital : `${capital}.`;
+}
+
+export function problemText(problem) {
+  return [sentence(problem.message), problem.hint].filter(Boolean).join(" ");
+}
+
+/** Return the unit in which a bare number of this field is read, or "" if the text states its own. */
+export function unitOf(field, outline, entry, text = "") {
+  const unit = (entry && textOf(entry, "block_time_unit")) || outline.time_unit || "";
+  if (!BARE_NUMBER.test(text)) return "";
+  if (field.kind === "fit") return "per 10⁹ h";
+  if (field.dimension === 1) return unit;
+  return field.dimension === -1 ? `per ${unit.replace(/s$/, "")}` : "";
+}
+
+/** Return the change that gives an attribute some text, and removes whatever says the same in another way. */
+export function changeFor(store, entry, field, text) {
+  const attributes = {};
+  const remove = (name) => {
+    if (Object.hasOwn(entry.written, name)) attributes[entry.spelling[name]] = null;
+  };
+  if (text) {
+    for (const rival of field.rivals ?? []) remove(rival);
+    if (field.group === "failure" && !["reliability", "unreliability"].includes(field.name)) remove("at");
+  }
+  attributes[entry.spelling[field.name] ?? field.name] = text || null;
+  if (field.name === "copies" && !text) remove("needed");
+  const saysHowMany = ["needed", "standby", "capacity", "vote"].some((name) => textOf(entry, name));
+  if (field.name === "copies" && text && text !== "1" && !saysHowMany) {
+    attributes.needed = "1";
+    store.toast("One of the copies is enough, so they are in parallel. Change Needed if more must work.");
+  }
+  return { element: elementOf(entry), attributes };
+}
