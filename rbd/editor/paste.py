@@ -64,7 +64,8 @@ def pasted(draft: Draft, operation: Mapping[str, Any], apply: Apply) -> dict[str
     except RBDError as error:
         text = draft.text
         report = _Report(fault=_question(error))
-    return {"text": text, "selection": {"nodes": report.added, "edges": []}, "report": vars(report)}
+    selection = {"nodes": report.added, "edges": []} if report.added else None
+    return {"text": text, "selection": selection, "report": vars(report)}
 
 
 class _Paste:

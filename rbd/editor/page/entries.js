@@ -63,7 +63,7 @@ export function unitOf(field, outline, entry, text = "") {
 }
 
 /** Return the change that gives an attribute some text, and removes whatever says the same in another way. */
-export function changeFor(store, entry, field, text) {
+function changeFor(store, entry, field, text) {
   const attributes = {};
   const remove = (name) => {
     if (Object.hasOwn(entry.written, name)) attributes[entry.spelling[name]] = null;
@@ -80,4 +80,31 @@ export function changeFor(store, entry, field, text) {
     store.toast("One of the copies is enough, so they are in parallel. Change Needed if more must work.");
   }
   return { element: elementOf(entry), attributes };
+}
+
+/** Give some text to one attribute of the elements that `elements()` returns when its turn comes. Return the fault. */
+export function write(store, elements, field, text) {
+  return store.operate(({ outline }) => {
+    const entries = elements().flatMap((element) => entryOf(outline, element) ?? []);
+    if (!entries.length) store.toast(`${field.label} was not set, since its block is no longer there.`, "error");
+    return entries.length ? { op: "set", changes: entries.map((entry) => changeFor(store, entry, field, text)) } : null;
+  });
+}
+
+/** Rename a node, and return the fault. Whatever else the user selects meanwhile stays selected. */
+export async function rename(store, node, name) {
+  const { outline } = store.state;
+  let chosen = null;
+  const stop = store.on("selection", (selection) => {
+    if (store.state.outline === outline) chosen = selection;
+  });
+  const fault = await store.operate({ op: "rename", node, name });
+  stop();
+  if (chosen && !chosen.nodes.includes(node)) store.set({ selection: chosen });
+  return fault;
+}
+
+export function focusDiagram() {
+  const canvas = document.getElementById("canvas");
+  (canvas.querySelector("[data-region-focus]") ?? canvas.querySelector("[tabindex]"))?.focus();
 }

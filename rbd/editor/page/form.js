@@ -1,7 +1,7 @@
 // The form for the selection, or for the model's settings when nothing is selected.
 
 import { el } from "./dom.js";
-import { changeFor, elementOf, entryOf, keyOf, nameOf, problemOf, problemText } from "./entries.js";
+import { elementOf, entryOf, focusDiagram, keyOf, nameOf, problemOf, problemText, rename, write } from "./entries.js";
 import { isNeeded, layOut, sharedKind } from "./form_layout.js";
 import { linkLists, linksKey } from "./form_links.js";
 
@@ -24,9 +24,7 @@ class Form {
     this.store = store;
     this.outline = store.state.outline;
     this.entries = entries;
-    this.renaming = null;
     this.newName = null;
-    this.outlineBefore = null;
     Object.assign(this, layOut(this));
     this.fields = [...this.first, ...this.sections.flatMap((section) => section.fields)];
     this.problem = el("div", { class: "form-problem", role: "alert" });
@@ -36,28 +34,16 @@ class Form {
     this.element = el("div", { class: "form" }, this.heading, this.problem, ...first, this.links, ...sections);
   }
 
-  /** Tell whether the outline is newer than the last change that this form sent. */
-  isCurrent() {
-    return this.outline !== this.outlineBefore;
+  set(field, text) {
+    return write(this.store, () => (this.newName ? [{ node: this.newName }] : this.entries.map(elementOf)), field, text);
   }
 
-  async set(field, text) {
-    if (this.renaming) await this.renaming;
-    const changes = this.entries.map((entry) => changeFor(this.store, entry, field, text));
-    if (this.newName) changes[0].element = { node: this.newName };
-    this.outlineBefore = this.outline;
-    return this.store.operate({ op: "set", changes });
-  }
-
-  rename(name) {
-    const node = this.newName ?? this.entries[0].id;
-    this.outlineBefore = this.outline;
-    this.renaming = this.store.operate({ op: "rename", node, name }).then((fault) => {
-      if (!fault) this.newName = name;
-      this.renaming = null;
-      return fault;
-    });
-    return this.renaming;
+  async rename(name) {
+    const before = this.newName;
+    this.newName = name; // a commit that is queued behind this one must find the node by its new name
+    const fault = await rename(this.store, before ?? this.entries[0].id, name);
+    if (fault) this.newName = before;
+    return fault;
   }
 
   update() {
@@ -170,7 +156,7 @@ export function mount(element, store) {
     wantsFocus = false;
   }
 
-  for (const key of ["outline", "selection", "fault", "fields"]) store.on(key, refresh);
+  store.on(["outline", "selection", "fault"], refresh);
   store.on("edit-selection", () => {
     wantsFocus = true;
     refresh();
@@ -178,7 +164,7 @@ export function mount(element, store) {
   element.addEventListener("keydown", (event) => {
     if (event.key !== "Escape") return;
     event.stopPropagation();
-    store.emit("focus-diagram");
+    focusDiagram();
   });
   refresh();
 }

@@ -16,7 +16,7 @@ export class Field {
     this.refusal = null;
     fieldCount += 1;
     const id = `field-${fieldCount}`;
-    const described = { id, "aria-describedby": `${id}-problem ${id}-help` };
+    const described = { id, class: "input", "aria-describedby": `${id}-problem ${id}-help` };
     this.input = field.choices?.length
       ? el("select", described, ...["", ...field.choices].map((value) => el("option", { value }, value || "Not set")))
       : el("input", { ...described, type: "text", autocomplete: "off" });
@@ -42,13 +42,17 @@ export class Field {
       else this.showUnit();
     });
     this.input.addEventListener("keydown", (event) => {
-      if (event.key === "Enter") this.commit();
-      if (event.key === "Escape") {
-        this.input.value = this.shown;
-        this.refusal = null;
-        this.update();
-      }
+      if (event.key === "Escape") this.revert();
+      if (event.key !== "Enter") return;
+      if (this.isDirty) this.refusal = null; // the user asks for another try
+      this.commit();
     });
+  }
+
+  revert() {
+    this.input.value = this.shown;
+    this.refusal = null;
+    this.update();
   }
 
   get isDirty() {
@@ -57,6 +61,7 @@ export class Field {
 
   async commit() {
     const text = this.input.value.trim();
+    if (!this.isDirty && this.refusal) this.revert();
     if (!this.isDirty || text === this.refusal?.text) return;
     const before = this.shown;
     this.shown = text;
@@ -65,7 +70,8 @@ export class Field {
     this.pending -= 1;
     this.refusal = fault ? { ...fault, severity: "error", text } : null;
     if (fault) this.shown = before;
-    if (fault || this.form.isCurrent()) this.update();
+    if (!this.element.isConnected) this.form.store.toastFault(fault);
+    this.update();
   }
 
   send(text) {
@@ -144,7 +150,7 @@ export class NameField extends Field {
 /** A choice among attributes that say one thing in different ways, with the value of the chosen one. */
 export class ChoiceField extends Field {
   constructor(form, title, options) {
-    const select = el("select", { id: `choice-${options[0].group}` });
+    const select = el("select", { class: "input", id: `choice-${options[0].group}` });
     select.append(...options.map((field) => el("option", { value: field.name }, field.label)));
     super(form, options[0], { key: options[0].group, title, beside: select });
     this.select = select;

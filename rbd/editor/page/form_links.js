@@ -1,11 +1,9 @@
 // The lists of a node's inputs and outputs, and the ends of a link.
 
-import { el } from "./dom.js";
+import { el, icon } from "./dom.js";
 
 function button(text, label, action) {
-  const element = el("button", { type: "button", "aria-label": label, title: label }, text);
-  element.addEventListener("click", action);
-  return element;
+  return el("button", { type: "button", "aria-label": label, title: label, onclick: action }, text);
 }
 
 function linkItem(store, edge, node) {
@@ -14,11 +12,11 @@ function linkItem(store, edge, node) {
   const other = edge.tail === node ? edge.head : edge.tail;
   const remove = async () => {
     const fault = await store.operate({ op: "delete", selection });
-    if (fault) store.toast(fault.message, "error");
-    else store.set({ selection: { nodes: [node], edges: [] } });
+    store.toastFault(fault);
+    if (!fault) store.set({ selection: { nodes: [node], edges: [] } });
   };
   const select = button(other, `Select ${words}`, () => store.set({ selection }));
-  return el("li", {}, select, button("×", `Remove ${words}`, remove));
+  return el("li", {}, select, button(icon("close"), `Remove ${words}`, remove));
 }
 
 function list(title, items) {

@@ -1,7 +1,7 @@
 // The grid of all the blocks, which is worked like a spreadsheet.
 
 import { el } from "./dom.js";
-import { changeFor, elementOf, fieldsOf, keyOf, problemOf, problemText, textOf } from "./entries.js";
+import { elementOf, fieldsOf, focusDiagram, problemOf, problemText, rename, textOf, write } from "./entries.js";
 import { Paster } from "./grid_paste.js";
 import { cellText, NAME_COLUMN, Table } from "./grid_table.js";
 
@@ -20,7 +20,7 @@ class Grid {
     this.editing = null; // the entry and the column of the cell that is being typed in
     this.input = el("input", { type: "text", class: "cell-input", autocomplete: "off" });
     this.input.hidden = true;
-    this.adder = el("select", { "aria-label": "Add column" });
+    this.adder = el("select", { class: "input", "aria-label": "Add column" });
     this.status = el("span", { class: "grid-status", role: "status" });
     this.empty = el("p", { class: "grid-empty" }, "There are no blocks yet. Click here and paste a table to add some.");
     this.scroller = el("div", { class: "grid-scroller", tabindex: "-1" }, this.table.element, this.empty, this.input);
@@ -75,17 +75,17 @@ class Grid {
   }
 
   refresh() {
-    const { outline, doc } = this.store.state;
+    const { outline, sheet } = this.store.state;
     if (!outline) return;
-    if (doc?.file !== this.file) this.names = [];
-    this.file = doc?.file;
+    if (sheet !== this.sheet) this.names = [];
+    this.sheet = sheet;
     const fields = [...fieldsOf(this.store).values()].filter((field) => field.places.includes("node"));
     const nodes = outline.nodes.filter((node) => ["block", "subdiagram"].includes(node.kind));
     const hasData = (edge) => edge.block || fields.some((field) => field.group && textOf(edge, field.name));
     const entries = [...nodes, ...outline.edges.filter(hasData)];
     const used = fields.filter((field) => entries.some((entry) => textOf(entry, field.name)));
     this.names = [...new Set([...this.names, ...used.map((field) => field.name)])];
-    if (!this.names.length && entries.length && fields.length) this.names = ["reliability"];
+    if (!this.names.length && entries.length) this.names = ["reliability"];
     const hadFocus = this.hasFocus();
     const columns = this.names.map((name) => fields.find((field) => field.name === name));
     this.table.show(entries, [NAME_COLUMN, ...columns]);
@@ -166,7 +166,7 @@ class Grid {
     const isPlain = !(event.ctrlKey || event.metaKey || event.altKey);
     if (destination) this.moveTo(...destination, { extend: event.shiftKey && event.key !== "Tab" });
     else if (event.key === "Enter" || event.key === "F2") this.edit();
-    else if (event.key === "Escape") this.store.emit("focus-diagram");
+    else if (event.key === "Escape") focusDiagram();
     else if (event.key === "Delete" || event.key === "Backspace") this.clear();
     else if (event.key.length === 1 && isPlain) this.edit(event.key);
     else return false;
@@ -209,11 +209,9 @@ class Grid {
     this.input.hidden = true;
     const text = this.input.value.trim();
     if (!editing || text === editing.before) return;
-    const { field } = editing;
-    const key = keyOf(elementOf(editing.entry));
-    const entry = this.table.entries.find((each) => keyOf(elementOf(each)) === key) ?? editing.entry;
-    if (field === NAME_COLUMN && "id" in entry) this.send({ op: "rename", node: entry.id, name: text });
-    else this.write([entry], field === NAME_COLUMN ? { name: "name" } : field, text);
+    const { entry, field } = editing;
+    if (field === NAME_COLUMN && "id" in entry) this.send(rename(this.store, entry.id, text));
+    else this.write([entry], field === NAME_COLUMN ? fieldsOf(this.store).get("name") : field, text);
   }
 
   clear() {
@@ -222,12 +220,11 @@ class Grid {
   }
 
   write(entries, field, text) {
-    this.send({ op: "set", changes: entries.map((entry) => changeFor(this.store, entry, field, text)) });
+    this.send(write(this.store, () => entries.map(elementOf), field, text));
   }
 
-  async send(operation) {
-    const fault = await this.store.operate(operation);
-    if (fault) this.store.toast(problemText(fault), "error");
+  async send(outcome) {
+    this.store.toastFault(await outcome);
   }
 
   paste(event) {
@@ -244,8 +241,8 @@ class Grid {
 
 export function mount(element, store) {
   const grid = new Grid(element, store);
-  for (const key of ["outline", "fault", "fields"]) store.on(key, () => grid.refresh());
+  store.on(["outline", "fault"], () => grid.refresh());
   store.on("selection", () => grid.followSelection());
-  store.on("answer", () => grid.table.showShares());
+  store.on(["answer", "answerFault", "stale"], () => grid.table.showShares());
   grid.refresh();
 }

@@ -1,6 +1,6 @@
 // Send pasted rows to the server, and tell the user what became of them.
 
-import { el } from "./dom.js";
+import { button, el } from "./dom.js";
 import { fieldsOf, sentence } from "./entries.js";
 
 const MOST_NAMES = 8;
@@ -12,12 +12,6 @@ function counted(count, noun) {
 function listed(names) {
   const shown = names.slice(0, MOST_NAMES).join(", ");
   return names.length > MOST_NAMES ? `${shown} and ${names.length - MOST_NAMES} more` : shown;
-}
-
-function button(text, action, kind = "") {
-  const element = el("button", { type: "button", class: `button ${kind}` }, text);
-  element.addEventListener("click", action);
-  return element;
 }
 
 export class Paster {
@@ -41,7 +35,7 @@ export class Paster {
     const refusal = fault ?? this.report?.fault;
     if (!refusal && !this.report) return;
     const parts = refusal ? this.question(refusal, operation) : this.outcome(this.report, operation);
-    const close = button("Dismiss", () => this.element.replaceChildren());
+    const close = button("Dismiss", () => this.element.replaceChildren(), { icon: "close", iconOnly: true, kind: "quiet small" });
     this.element.dataset.severity = refusal ? "error" : this.report.missing.length ? "warning" : "";
     this.element.replaceChildren(el("div", {}, ...parts), close);
   }
@@ -64,7 +58,7 @@ export class Paster {
     const parts = [el("p", {}, el("strong", {}, added + changed))];
     if (report.missing.length) {
       const add = () => this.paste({ ...operation, add_missing: true });
-      const offer = button(`Add ${counted(report.missing.length, "block")} in series`, add, "primary");
+      const offer = button(`Add ${counted(report.missing.length, "block")} in series`, add, { kind: "primary small" });
       parts.push(el("p", {}, `Not in the diagram: ${listed(report.missing)}. `, offer));
     }
     parts.push(...report.warnings.map((text) => el("p", { class: "paste-warning" }, sentence(text))));

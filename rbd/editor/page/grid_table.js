@@ -75,8 +75,9 @@ export class Table {
   }
 
   showShares() {
-    const { answer, fault } = this.store.state;
-    const shares = (!fault && answer?.shares) || {};
+    const { answer, answerFault, fault, stale } = this.store.state;
+    const shares = (!fault && !answerFault && answer?.shares) || {};
+    this.element.classList.toggle("has-old-shares", stale);
     [...this.body.rows].forEach((row, at) => {
       const name = nameOf(this.entries[at]);
       const share = Object.hasOwn(shares, name) ? shares[name] : null;
