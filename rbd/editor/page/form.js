@@ -35,7 +35,12 @@ class Form {
   }
 
   set(field, text) {
-    return write(this.store, () => (this.newName ? [{ node: this.newName }] : this.entries.map(elementOf)), field, text);
+    return write(
+      this.store,
+      () => (this.newName ? [{ node: this.newName }] : this.entries.map(elementOf)),
+      field,
+      text,
+    );
   }
 
   async rename(name) {

@@ -35,7 +35,11 @@ export class Paster {
     const refusal = fault ?? this.report?.fault;
     if (!refusal && !this.report) return;
     const parts = refusal ? this.question(refusal, operation) : this.outcome(this.report, operation);
-    const close = button("Dismiss", () => this.element.replaceChildren(), { icon: "close", iconOnly: true, kind: "quiet small" });
+    const close = button("Dismiss", () => this.element.replaceChildren(), {
+      icon: "close",
+      iconOnly: true,
+      kind: "quiet small",
+    });
     this.element.dataset.severity = refusal ? "error" : this.report.missing.length ? "warning" : "";
     this.element.replaceChildren(el("div", {}, ...parts), close);
   }
