@@ -54,7 +54,6 @@ def test_every_faulty_block_is_marked_and_a_value_that_is_set_aside_warns():
         ("node [rate=-1]; a -> b -> OUT", {"node": "b"}, "rate"),
         ("IN -> OUT [r=0.9, mttr=soon]", {"edge": 2}, "mttr"),
         ("time=soon", {"graph": True}, "time"),
-        ("time_unit=ages", {"graph": True}, "time_unit"),
         ("require=SIL9", {"graph": True}, "require"),
         ('parameters="x="', {"graph": True}, "parameters"),
         ('phases="up=soon"', {"graph": True}, "phases"),

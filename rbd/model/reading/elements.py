@@ -228,6 +228,16 @@ class ElementReader:
                 return key
         return None
 
+    def _attribute_involved(self, given: Attributes, error: RBDError) -> str | None:
+        """Return the last attribute without which the error is another, for an element that no one removal mends."""
+        for key in reversed([key for key in given if key in ATTRIBUTES]):
+            try:
+                self._interpret({other: value for other, value in given.items() if other != key})
+            except RBDError as other_error:
+                if other_error.message != error.message:
+                    return key
+        return None
+
     def _check_by_phase(self, name: str, given: Attributes) -> None:
         """Refuse a faulty value by phase, among attributes whose parameters are filled in."""
         from .by_phase import needed_by_phase, values_by_phase
@@ -337,6 +347,8 @@ class ElementReader:
                 self._point(error, element, at_fault)
                 if not self._is_about_phases(at_fault, given[at_fault]):
                     error.hint = hint_for_value(at_fault, given) or error.hint
+            else:
+                name_culprit(error, element, self._attribute_involved(given, error))
             raise
         if set_aside:
             found = found._replace(set_aside=set_aside)
