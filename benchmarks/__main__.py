@@ -14,7 +14,7 @@ import numpy as np
 
 import rbd
 
-from . import capacity, designs, families, phases
+from . import capacity, designs, editor, families, phases
 from .families import Document
 from .measure import Measurement, measure
 from .trees import write_tree
@@ -53,7 +53,7 @@ NETWORK_TASKS = (
     ("bounds", "sure_grid(30)"),
     ("refusal", "sure_grid(30)"),
 )
-SUITES = ("peers", "logic", "networks", "life", "repair", "parts", "capacity", "designs", "phases", "own")
+SUITES = ("peers", "logic", "networks", "life", "repair", "parts", "capacity", "designs", "phases", "editor", "own")
 COUNTED_FROM = 0.25  # seconds; quicker rows say more about start-up than about method
 
 
@@ -292,6 +292,22 @@ def missions(options: Namespace) -> bool:
     return agreed
 
 
+def editing(options: Namespace) -> None:
+    """Time changes in the editor, from the key to the painted page."""
+    browser = editor.find_browser()
+    if browser is None:
+        print("\nThe table for the editor needs Chromium.")
+        return
+    header("Model", "Blocks", "Picture, median", "Picture and answer, median", f"Slowest of {editor.CHANGES}")
+    for name in (name for name in editor.MODELS if options.only in name):
+        document = families.named(name)
+        changes = editor.time_changes(document, browser, options.timeout)
+        pictures = [change.picture for change in changes]
+        answers = [change.answer for change in changes]
+        seconds = (statistics.median(pictures), statistics.median(answers), max(answers))
+        row(f"`{name}`", len(document["nodes"]), *(f"{value:.2f} s" for value in seconds))
+
+
 def own_tasks(options: Namespace) -> None:
     header("Model", "Question", "rbd")
     for task, name in OWN_TASKS:
@@ -372,6 +388,8 @@ def main() -> int:
         agreed &= redundancy_problems(options)
     if "phases" in suites:
         agreed &= missions(options)
+    if "editor" in suites:
+        editing(options)
     if "own" in suites:
         own_tasks(options)
     return 0 if agreed else 1
