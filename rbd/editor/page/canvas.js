@@ -131,6 +131,11 @@ class Canvas {
   }
 
   select({ nodes, edges }, cursor = null) {
+    // Links are known by their positions in the text, which an outdated picture may have wrong.
+    if (edges.length > 0 && this.store.state.view?.outline !== this.store.state.outline) {
+      this.store.toast("The picture is out of date. Mend the fault before you select a link.", "info");
+      return;
+    }
     this.cursor = cursor;
     this.store.set({ selection: { nodes: [...nodes], edges: [...edges] } });
   }
