@@ -12,6 +12,8 @@ from rbd.editor.folder import Folder
 from rbd.editor.server import Server
 from rbd.editor.session import Session
 
+from .browser import chromium, editor_at  # noqa: F401
+
 
 class Response(NamedTuple):
     status: int
