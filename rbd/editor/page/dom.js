@@ -79,7 +79,11 @@ export function icon(name) {
 export function button(label, action, { icon: name, kind = "", iconOnly = false, title } = {}) {
   const props = { type: "button", class: `button ${kind}`, title, onclick: action };
   if (iconOnly) {
-    return el("button", { ...props, class: `${props.class} icon-only`, "aria-label": label, title: title ?? label }, icon(name));
+    return el(
+      "button",
+      { ...props, class: `${props.class} icon-only`, "aria-label": label, title: title ?? label },
+      icon(name),
+    );
   }
   return el("button", props, name ? icon(name) : null, el("span", {}, label));
 }

@@ -64,7 +64,9 @@ function moveRegion(step) {
 }
 
 function keyCaps(keys) {
-  const caps = split(keys).map((key) => el("kbd", {}, ON_MAC && key === "Ctrl" ? "⌘" : key.replace(/^Arrow(?=[A-Z])/, "")));
+  const caps = split(keys).map((key) =>
+    el("kbd", {}, ON_MAC && key === "Ctrl" ? "⌘" : key.replace(/^Arrow(?=[A-Z])/, "")),
+  );
   return el("span", { class: "key-caps" }, caps);
 }
 
