@@ -1,6 +1,7 @@
 """The text of a model that is being edited, which need not be saved, or even valid."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from ..formats import models
@@ -33,6 +34,8 @@ class Draft:
 
     def system(self) -> tuple[System, list[str]]:
         """Return the checked system with its subdiagrams in place, and the warnings that reading it gave."""
-        description = self.description()
-        model = whole_model(description, {}, self.include_path, model_of)
-        return System(model), list(model.warnings)
+        return self._system, list(model_of(self._system).warnings)
+
+    @cached_property
+    def _system(self) -> System:
+        return System(whole_model(self.description(), {}, self.include_path, model_of))

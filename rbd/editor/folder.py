@@ -54,7 +54,11 @@ class Folder:
     """The model's folder. `named` is the file that the user asked for, and `encoding` is that file's."""
 
     def __init__(self, named: str | None, include_path: tuple[str, ...], encoding: str | None) -> None:
+        if named and not Path(named).suffix and not os.path.lexists(named):
+            named += ".dot"
         self.named = _real(named) if named is not None else None
+        if self.named and self.named.is_dir():
+            raise InputError("it is a folder", "Give the name of a model's file.", file=named)
         self.root = self.named.parent if self.named else _real(".")
         if not self.root.is_dir():
             raise InputError("its folder does not exist", "Check the name, or make the folder.", file=named)
@@ -76,7 +80,7 @@ class Folder:
         """Open a file by the name that the model `beside` has for it, as a subdiagram is found."""
         home = self._path(beside).parent if beside else self.root
         written = file.strip().replace("\\", "/")
-        places = [_real(os.path.join(folder, written)) for folder in (home, *self._include_path)]
+        places = [_real(os.path.join(folder, written)) for folder in (str(home), *self._include_path)]
         inside = [place for place in places if self._holds(place)]
         if not inside:
             raise _outside(file)
@@ -89,6 +93,7 @@ class Folder:
 
     def read(self, path: Path) -> Opened:
         """Return a file as the page is to edit it: as it stands if it is DOT or JSON, and otherwise converted."""
+        path = self._path(str(path))  # it may have been replaced by a link that leads elsewhere
         content = self._content(path)
         ending_form = _FORMS.get(path.suffix.lower())
         decoded = self._decoded(path, content)
@@ -165,7 +170,12 @@ class Folder:
 
     def _converted(self, path: Path, content: bytes) -> Opened:
         description = models.read_model([models.Source(content, str(path))], self._encoding_of(path))
-        model = whole_model(description, {}, self._include_path, model_of)
+        try:
+            model = whole_model(description, {}, self._include_path, model_of)
+        except InputError as error:
+            advice = "The editor opens this format only as a valid model; 'rbd convert' takes the options to read it."
+            error.hint = f"{error.hint or ''} {advice}".strip()
+            raise
         with blaming(str(path)):
             document = Document(write_dot(model.written()), "dot", self.new_name(path, ".dot"))
         return Opened(document, None, self.name(path), tuple(model.warnings))
@@ -220,7 +230,7 @@ class Folder:
 
     def _holds(self, path: Path) -> bool:
         # A folder itself is not "under" it: the subdiagrams of such a path would be sought one level up.
-        return any(map(path.parent.is_relative_to, (self.root, *self._include_path)))
+        return any(map(path.parent.is_relative_to, (str(self.root), *self._include_path)))
 
 
 def _outside(file: str) -> InputError:

@@ -9,7 +9,7 @@ import secrets
 from typing import Any
 
 from starlette.exceptions import HTTPException
-from starlette.requests import Request
+from starlette.requests import ClientDisconnect, Request
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -57,6 +57,8 @@ class Guard:
             return
         except HTTPException as refusal:
             response = PlainTextResponse(refusal.detail, refusal.status_code)
+        except ClientDisconnect:
+            return
         except Exception:
             show_if_debugging()
             response = PlainTextResponse("The editor could not answer this request.", 500)
@@ -69,10 +71,8 @@ class Guard:
         if request.headers.getlist("origin") not in ([], [f"http://{self._host}"]):
             raise HTTPException(403, "The editor answers only its own page.")
         path = request.scope["path"]
-        if path == "/":
-            token = request.query_params.get("token", "")
-        else:
-            token = path.removeprefix("/").partition("/")[0]
+        first_folder = path.removeprefix("/").partition("/")[0]
+        token = request.query_params.get("token", "") if path == "/" else first_folder
         if not secrets.compare_digest(token.encode(errors="replace"), self._token):
             raise HTTPException(403, "Open the whole address that 'rbd edit' printed, with its token.")
 

@@ -23,7 +23,7 @@ _PR_SET_PDEATHSIG = 1  # from Linux's prctl.h
 
 
 class Job(NamedTuple):
-    """One call for a worker: "view", "answer", "details" or "download", with its arguments after the draft."""
+    """One call for a worker: "view", or the name of a function in `answers.py`, with its further arguments."""
 
     name: str
     draft: Draft
@@ -43,6 +43,9 @@ def carry_out(job: Job) -> Reply:
             return json_reply(_view(job.draft, *job.arguments))
         from . import answers
 
+        if job.name == "warm_up":
+            answers.warm_up()
+            return json_reply({})
         if job.name == "answer":
             return json_reply(answers.answer(job.draft, *job.arguments))
         if job.name == "details":

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ..base.errors import LimitError, RBDError, visible
 from .draft import Draft
+from .faults import fault_of
 
 
 class Reply(NamedTuple):
@@ -27,8 +28,6 @@ CANCELLED = json_reply({"cancelled": True})
 
 def described(error: Exception, draft: Draft) -> dict[str, Any]:
     """Return any exception as a fault that the page can show. It never holds a traceback."""
-    from .faults import fault_of
-
     if isinstance(error, RBDError):
         return fault_of(error, draft)
     if isinstance(error, MemoryError):

@@ -1,6 +1,6 @@
 """The addresses that the page uses. They are private to it, and may change in any release.
 
-All but the first lie under /TOKEN/, so the page's files, which name each other by relative address, carry the token too.
+All but the first lie under /TOKEN/, so the page's files, which name each other by relative address, carry the token.
 A cookie would not do, since a browser sends it to every port of the machine.
 """
 
@@ -18,10 +18,11 @@ from starlette.routing import Route, Router
 from ..base.version import __version__
 from . import gallery
 from .draft import Draft
+from .fields import fields
 from .folder import Document
 from .guards import field, json_body
 from .jobs import Job
-from .replies import Reply, fault_reply, json_reply
+from .replies import Reply, described, fault_reply, json_reply
 from .session import Session
 from .workers import Workers
 
@@ -87,8 +88,6 @@ class Routes:
         return _response(reply)
 
     def _start(self, _: Body) -> Body:
-        from .outline import fields
-
         return self._session.start() | {"examples": gallery.listing(), "fields": fields(), "version": __version__}
 
     def _example(self, body: Body) -> Body:
@@ -99,7 +98,6 @@ class Routes:
 
     def _operate(self, body: Body) -> Body:
         from .operations import apply
-        from .replies import described
 
         draft = self._draft(body)
         operation = field(body, "operation", dict)

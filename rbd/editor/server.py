@@ -68,8 +68,8 @@ class Server:
             runner.run(self._serve())
 
     async def _serve(self) -> None:
-        workers = Workers(self._memory, str(self.scratch))
-        app = Guard(Routes(self.session, workers, self.token).router(), self.token, self.port)
+        self._workers = Workers(self._memory, str(self.scratch))
+        app = Guard(Routes(self.session, self._workers, self.token).router(), self.token, self.port)
         # Nothing is logged, since each address holds the token.
         config = uvicorn.Config(
             app,
@@ -88,7 +88,7 @@ class Server:
         serving.add_done_callback(lambda _: self._stopping.set())
         await self._stopping.wait()
         server.should_exit = True
-        await workers.close()
+        await self._workers.close()
         await serving
 
 

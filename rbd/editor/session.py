@@ -1,5 +1,6 @@
 """What the server remembers between requests: which file is being edited, and the work that is not saved yet."""
 
+import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -53,10 +54,10 @@ class Session:
             self._kept = None
             return
         self.folder.draft(document)  # this refuses a file that is out of bounds
-        if self.folder.is_saved(document):
-            self._kept = None
-        else:
+        if not self.folder.is_saved(document):
             self._kept = Opened(document, stamp or self._stamps.get(document.file))
+        elif self._kept and self._kept.document.file == document.file:
+            self._kept = None
 
     def recover(self) -> Path | None:
         """Write any unsaved work to a new file, and return that file."""
@@ -66,8 +67,6 @@ class Session:
         try:
             return self.folder.recover(unsaved.document)
         except (OSError, InputError):  # the model's folder may be read-only, or gone
-            import tempfile
-
             refuge = Folder(str(Path(tempfile.mkdtemp(prefix="rbd-"), "untitled.dot")), (), None)
             return refuge.recover(unsaved.document._replace(file=None))
 
@@ -82,19 +81,15 @@ class Session:
         path = self._current
         if path is None:
             return None
-        # The name is checked anew, since the file may have been replaced by a link that leads elsewhere.
         if path.exists():
-            return self._handed_out(self.folder.open(path.name, self.folder.name(path)))
+            return self._handed_out(self.folder.read(path))
         ending = path.suffix.lower()
         name = self.folder.name(path)
         if ending == ".json":
             return self._handed_out(Opened(Document(gallery.BLANK_JSON, "json", name)))
-        if ending not in ("", ".dot", ".gv"):
+        if ending not in (".dot", ".gv"):
             hint = "Check its name. The name of a new model ends with .dot, .gv or .json."
             raise InputError("there is no such file", hint, file=name)
-        if not ending:
-            self._current = path.with_suffix(".dot")
-            return self._open_current()
         return self._handed_out(Opened(Document(gallery.example_text(gallery.BLANK), "dot", name)))
 
     def _handed_out(self, opened: Opened) -> Opened:

@@ -23,7 +23,7 @@ from .replies import CANCELLED, Reply, fault_reply
 _GRACE_SECONDS = 0.3
 _SMALL_MODEL = Draft("digraph { IN -> {a b} -> c -> OUT; a, b, c [reliability=0.9] }")
 _WARM_VIEW = Job("view", _SMALL_MODEL, ([],))
-_WARM_ANSWER = Job("answer", _SMALL_MODEL, (None, None))
+_WARM_ANSWER = Job("warm_up", _SMALL_MODEL, ())
 # The option -P keeps Python from importing files that lie in the current folder, among the models.
 _COMMAND = (sys.executable, "-P", "-c", "from rbd.editor.jobs import work; work()")
 _LOST = (OSError, asyncio.IncompleteReadError)  # what talking to a dead worker raises
