@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import SimpleNamespace
 from urllib.request import url2pathname
@@ -30,15 +31,23 @@ def wait_until(condition):
         time.sleep(0.01)
 
 
-def held_up(editor, threads, route, **body):
-    """Start a call whose worker makes no progress. Return the call's future, and the worker's process id."""
+@contextmanager
+def held_up(editor, route, **body):
+    """Start a call whose worker makes no progress. Give the call's future, and the worker's process id."""
     editor.post(route, doc=MODEL, **body)
     lane = editor.server._workers._lanes[route]
-    pid = lane.worker.process.pid
+    process = lane.worker.process
+    pid = process.pid
     os.kill(pid, signal.SIGSTOP)
-    future = threads.submit(editor.post, route, doc=MODEL, **body)
-    wait_until(lane.turn.locked)
-    return future, pid
+    with ThreadPoolExecutor() as threads:
+        try:
+            future = threads.submit(editor.post, route, doc=MODEL, **body)
+            wait_until(lane.turn.locked)
+            yield future, pid
+        finally:
+            if process.returncode is None:
+                with suppress(ProcessLookupError):
+                    os.kill(pid, signal.SIGCONT)
 
 
 def is_running(pid):
@@ -49,22 +58,18 @@ def is_running(pid):
 
 
 def test_a_newer_change_kills_a_slow_solve_but_no_download(editor):
-    with ThreadPoolExecutor() as threads:
-        download, writer = held_up(editor, threads, "download", kind="svg")
-        stale, solver = held_up(editor, threads, "answer")
+    with held_up(editor, "download", kind="svg") as (download, _), held_up(editor, "answer") as (stale, solver):
         assert editor.call("view", doc=NEWER)["picture"]
         assert editor.call("operate", doc=NEWER, operation={"op": "rename", "node": "a", "name": "b"})["text"]
         assert not stale.done()
         assert editor.call("answer", doc=NEWER)["headline"].startswith("0.8")
         assert stale.result().content == b'{"cancelled": true}'
         wait_until(lambda: not is_running(solver))
-        os.kill(writer, signal.SIGCONT)
-        assert b"<svg" in download.result().content
+    assert b"<svg" in download.result().content
 
 
 def test_a_worker_that_dies_gives_a_fault_and_is_replaced(editor):
-    with ThreadPoolExecutor() as threads:
-        call, pid = held_up(editor, threads, "answer")
+    with held_up(editor, "answer") as (call, pid):
         os.kill(pid, signal.SIGKILL)
         assert b"ended without an answer" in call.result().content
     assert editor.call("answer", doc=MODEL)["headline"].startswith("0.9")
