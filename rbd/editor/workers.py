@@ -34,7 +34,7 @@ class _Worker:
 
     def __init__(self, environment: dict[str, str], first_jobs: tuple[Job, ...]) -> None:
         self.process: Process | None = None
-        self._is_killed = False
+        self._is_ending = False
         self.warm = asyncio.create_task(self._start(environment, first_jobs))
 
     async def _start(self, environment: dict[str, str], first_jobs: tuple[Job, ...]) -> None:
@@ -44,8 +44,9 @@ class _Worker:
             self.process = await asyncio.create_subprocess_exec(
                 *_COMMAND, stdin=PIPE, stdout=PIPE, stderr=errors, env=environment, start_new_session=True
             )
-            if self._is_killed:
-                self.kill()
+            if self._is_ending:  # the server was stopped meanwhile
+                self.process.kill()
+                return
             for job in first_jobs:
                 await self.ask(job)
 
@@ -54,23 +55,28 @@ class _Worker:
         """Whether the process has ended, or could not be started."""
         if self.process is None:
             return self.warm.done()
-        return self._is_killed or self.process.returncode is not None
+        return self._is_ending or self.process.returncode is not None
 
     async def ask(self, job: Job) -> Reply:
         """Send a job, and wait for its reply."""
         if not (self.process and self.process.stdin and self.process.stdout):
             raise BrokenPipeError
-        self.process.stdin.write(framed(job))
-        await self.process.stdin.drain()
-        (length,) = LENGTH.unpack(await self.process.stdout.readexactly(LENGTH.size))
-        return pickle.loads(await self.process.stdout.readexactly(length))
+        try:
+            self.process.stdin.write(framed(job))
+            await self.process.stdin.drain()
+            (length,) = LENGTH.unpack(await self.process.stdout.readexactly(LENGTH.size))
+            return pickle.loads(await self.process.stdout.readexactly(length))
+        except _LOST:
+            self._is_ending = True
+            raise
 
     def kill(self) -> None:
         """End the process at once."""
-        self._is_killed = True
-        if self.process:
+        # A signal to a process that is ending would collect its status before asyncio does, which then complains.
+        if self.process and not self._is_ending:
             with suppress(ProcessLookupError):
                 self.process.kill()
+        self._is_ending = True
 
     async def ended(self) -> None:
         """Wait until a killed process is gone."""
@@ -148,7 +154,6 @@ class Workers:
         try:
             return await worker.ask(job)
         except _LOST:
-            worker.kill()
             if replaced.is_set() or self._is_closed:
                 return CANCELLED
             hint = "It may have run out of memory: try again, or set a lower budget with --memory."
