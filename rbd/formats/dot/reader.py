@@ -28,10 +28,10 @@ _MOST_WARNINGS = 20  # a mistake that is repeated on every line must not flood t
 def read_dot(text: str) -> Description:
     """Return the description that a DOT text gives, or raise an error that says where the text is wrong."""
     with collector_paused():
-        return _Parser(Tokens(text)).graph()
+        return Parser(Tokens(text)).graph()
 
 
-class _Parser(Cursor):
+class Parser(Cursor):
     """A reader of one graph, which fills `description` as it goes."""
 
     def __init__(self, tokens: Tokens) -> None:
@@ -340,14 +340,18 @@ class _Parser(Cursor):
         error = too_large(limits.EDGES, "edges")
         return error if self.at > limits.EDGES else self.located(error)
 
+    def edge_identity(self, tail: str, head: str, key: str) -> tuple[str, ...]:
+        """Return what edges must have in common to be merged."""
+        ends = (tail, head) if self.description.directed else sorted((tail, head))
+        return (*ends, "" if self.strict else key)
+
     def merge_edge(self, tail: str, head: str, attributes: Attributes, index: int) -> bool:
         """Merge an edge into an earlier one that DOT counts as the same, and tell whether there was one.
 
         Edges with the same ends are the same in a strict graph, or if they have the same `key`.
         """
         edges = self.description.edges
-        ends = (tail, head) if self.description.directed else sorted((tail, head))
-        position = self.merged_edges.setdefault((*ends, "" if self.strict else attributes["key"]), len(edges))
+        position = self.merged_edges.setdefault(self.edge_identity(tail, head, attributes.get("key", "")), len(edges))
         if position == len(edges):
             return False
         tail, head, old = edges[position]

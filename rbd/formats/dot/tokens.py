@@ -96,6 +96,11 @@ class Tokens:
             self._offsets = [offset for offset, _ in islice(self._scan(), max(index + 100, 2 * len(self._offsets)))]
         return self._offsets[index]
 
+    def offsets(self) -> list[int]:
+        """Return where each token starts in the text."""
+        self._offsets = [offset for offset, _ in self._scan()]
+        return self._offsets
+
     @cached_property
     def _line_starts(self) -> list[int]:
         return [0, *(match.end() for match in re.finditer("\n", self.text))]
