@@ -43,9 +43,9 @@ export function copyPicture(text) {
     .split(/[\s,]+/)
     .slice(2)
     .map(Number);
-  const svg = svgElement("svg", { viewBox, width, height });
   const elements = new Map();
-  copyChildren(source, svg, elements);
+  const svg = copyElement(source, "svg", elements);
+  svg.setAttribute("viewBox", viewBox);
   return { svg, width, height, elements };
 }
 
@@ -55,13 +55,13 @@ function copyChildren(source, target, elements) {
     if (child.nodeType === Node.TEXT_NODE && holdsText) {
       target.append(child.data);
     } else if (child.namespaceURI === NAMESPACE && ELEMENTS.has(child.localName)) {
-      target.append(copyElement(child, elements));
+      target.append(copyElement(child, child.localName, elements));
     }
   }
 }
 
-function copyElement(source, elements) {
-  const copy = svgElement(source.localName);
+function copyElement(source, tag, elements) {
+  const copy = svgElement(tag);
   for (const { name, value } of source.attributes) {
     // A paint can name another file with url(...), and a backslash can disguise that.
     if (ATTRIBUTES.has(name) && !/url|\\/i.test(value)) {
