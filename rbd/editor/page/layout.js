@@ -12,14 +12,14 @@ const LARGE_SCREEN_PX = 1800;
 const SMALLEST_PANE_PX = 120;
 const KEY_STEP_PX = 24;
 
-export function mount(store, remembered = {}) {
+export function mount(store) {
   mountDock(store);
   const pane = document.getElementById("text-pane");
   pane.append(splitter(pane, "width", "Width of the text"));
   store.on("textOpen", (open) => {
     pane.hidden = !open;
   });
-  store.set({ tab: "grid", textOpen: window.innerWidth >= LARGE_SCREEN_PX, ...remembered });
+  store.set({ tab: "grid", textOpen: window.innerWidth >= LARGE_SCREEN_PX });
 }
 
 function mountDock(store) {

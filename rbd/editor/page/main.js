@@ -8,17 +8,34 @@ import * as formula from "./formula.js";
 import * as grid from "./grid.js";
 import * as keyboard from "./keyboard.js";
 import * as layout from "./layout.js";
+import * as notices from "./notices.js";
+import * as sheets from "./sheets.js";
+import { openExample, showStart } from "./start.js";
 import { Store } from "./store.js";
+import * as text from "./text.js";
+import * as topBar from "./topbar.js";
 
-const store = new Store();
-const start = await store.call("start");
-store.set({ fields: start.fields, examples: start.examples });
-keyboard.mount(store);
-layout.mount(store);
-for (const [id, part] of Object.entries({ canvas, answer, form, grid, formula, cuts })) {
-  part.mount(document.getElementById(id), store);
+const PARTS = { "top-bar": topBar, "text-pane": text, canvas, answer, form, grid, formula, cuts };
+
+async function main() {
+  const store = new Store();
+  notices.mount(store);
+  const start = await store.call("start");
+  if (start.fault) {
+    store.set({ fault: start.fault });
+    return;
+  }
+  store.set({ fields: start.fields, examples: start.examples });
+  keyboard.mount(store);
+  layout.mount(store);
+  sheets.mount(store);
+  for (const [id, part] of Object.entries(PARTS)) part.mount(document.getElementById(id), store);
+  if (await sheets.restore(store, start)) {
+    if (document.activeElement === document.body) keyboard.focusRegion(document.getElementById("stage"));
+  } else {
+    store.enqueue(() => openExample(store, "blank"));
+    showStart(store);
+  }
 }
-store.shortcut("Ctrl+Z", "Undo", () => store.undo());
-store.shortcut("Ctrl+Y", "Redo", () => store.redo());
-const doc = start.doc ?? (await store.call("example", { name: "blank" })).doc;
-await store.show({ doc, base: { text: doc.text, stamp: start.stamp } });
+
+await main();

@@ -19,6 +19,7 @@ const FRESH = {
   answer: null,
   answerFault: null,
   highlight: [],
+  changedOnDisk: false,
 };
 
 export class Store {
@@ -28,6 +29,7 @@ export class Store {
     // The text and stamp of the file that the work is based on. Both are null until there is such a file.
     base: { text: null, stamp: null },
     trail: [],
+    parked: [],
     sheet: 0,
     answering: false,
     stale: false,
@@ -239,15 +241,9 @@ export class Store {
   }
 }
 
-/** Return the nodes of an outline as a list. */
-export function nodesOf(outline) {
-  const nodes = outline?.nodes ?? [];
-  return Array.isArray(nodes) ? nodes : Object.entries(nodes).map(([id, node]) => ({ id, ...node }));
-}
-
 /** Return the part of a selection that the outline still has. */
 function surviving(selection, outline) {
-  const ids = new Set(nodesOf(outline).map((node) => node.id));
+  const ids = new Set(outline.nodes.map((node) => node.id));
   const nodes = selection.nodes.filter((id) => ids.has(id));
   const edges = selection.edges.filter((position) => position < outline.edges.length);
   const whole = nodes.length === selection.nodes.length && edges.length === selection.edges.length;
