@@ -17,7 +17,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..base.errors import InputError, RBDError, quoted
+from ..base.errors import InputError, RBDError, listed, quoted
+from ..formats.editing import editor_for
 from ..formats.tables.attributes import DATA_ROLES
 from ..formats.tables.block_data import names_without_blocks, pasted_block_data
 from ..formats.tables.cells import NUMBER, Row
@@ -38,6 +39,7 @@ from .fields import rivals_of
 from .outline import outline, text_of
 
 Apply = Callable[[Draft, dict[str, Any]], dict[str, Any]]  # `operations.apply`, which itself calls this module
+_Wanted = Mapping[Element, Mapping[str, str | None]]  # new values by canonical name, where None removes one
 
 _NAMES = ""  # the grid's column of names
 # This is the option as `column_option` writes it, with or without a shell's quotes.
@@ -120,8 +122,10 @@ class _Paste:
         wanted: dict[Element, dict[str, str | None]] = {}
         for element, cells in zip(self.rows, lines):
             given = {name: cell.strip() or None for name, cell in zip(self.columns, cells or [""])}
-            displaced = [rival for name, value in given.items() if value for rival in rivals_of(name)]
-            wanted[element.get("node", element.get("edge"))] = dict.fromkeys(displaced) | given
+            if any(value and given.get(rival) for name, value in given.items() for rival in rivals_of(name)):
+                names = listed([name for name, value in given.items() if value and rivals_of(name)])
+                raise InputError(f"one row would give {names}, some of which say the same thing", "Keep one of those.")
+            wanted[element.get("node", element.get("edge"))] = given
         self._write(wanted, cancels_defaults=False)
 
     def _read_table(self, sheet: Sheet) -> None:
@@ -158,48 +162,68 @@ class _Paste:
 
     def _add_in_series(self, names: list[str]) -> None:
         for name in names:
-            nothing: dict[str, list[Any]] = {"nodes": [], "edges": []}
-            result = self._operate({"op": "series", "selection": nothing, "side": "after", "name": name})
-            (node,) = result["selection"]["nodes"]
-            if node != name:
-                self._operate({"op": "rename", "node": node, "name": name})
+            self._operate({"op": "series", "selection": {}, "side": "after", "name": name})
         # A new block takes a neighbour's data or a placeholder, which must not pass for data from the table.
         nodes = self.draft.description().nodes
         changes = [{"element": {"node": name}, "attributes": dict.fromkeys(_data_keys(nodes[name]))} for name in names]
         self._operate({"op": "set", "changes": changes})
         self.report.added = names
 
-    def _write(self, wanted: Mapping[Element, Mapping[str, str | None]], *, cancels_defaults: bool) -> None:
-        """Set the attributes that differ from those in force, each under the spelling that it has in the text."""
-        listing = outline(self.draft)
-        entries = {node["id"]: node for node in listing["nodes"]} | dict(enumerate(listing["edges"]))
+    def _write(self, wanted: _Wanted, *, cancels_defaults: bool) -> None:
+        """Set the attributes that differ from those in force, and report what differs afterwards.
+
+        With `cancels_defaults`, an attribute that is to go does so even if it is inherited.
+        """
+        before = _entries(self.draft)
+        if not wanted.keys() <= before.keys():
+            raise InputError("the grid has changed meanwhile", "Paste the rows again.")
         changes = []
         for element, attributes in wanted.items():
-            entry = entries.get(element)
-            if entry is None:
-                raise InputError("the grid has changed meanwhile", "Paste the rows again.")
-            block = entry.get("id") or entry.get("block") or f"{entry.get('tail')} to {entry.get('head')}"
-            displaced = {rival for name, value in attributes.items() if value for rival in rivals_of(name)}
-            edits = {}
-            for name, value in attributes.items():
-                old = entry["written"].get(name, entry["inherited"].get(name)) or None
-                is_default = name in entry["inherited"]
-                if value == old or (value is None and is_default and not cancels_defaults):
-                    continue
-                if value is not None or not is_default:
-                    edits[entry["spelling"].get(name, name)] = value
-                elif name not in displaced:
-                    edits[name] = ""  # this cancels the default
-                self.report.changes.append({"block": block, "attribute": name, "old": old, "new": value})
+            old = _in_force(before[element])
+            edits = {name: value for name, value in attributes.items() if value != old.get(name)}
             if edits:
                 changes.append({"element": element_json(element), "attributes": edits})
-        if changes:
-            self._operate({"op": "set", "changes": changes})
+        if not changes:
+            return
+        self._operate({"op": "set", "changes": changes})
+        if cancels_defaults:
+            self._cancel_defaults(wanted)
+        for element, entry in _entries(self.draft).items():
+            old = _in_force(before[element])
+            new = _in_force(entry)
+            for name in new | old:
+                if old.get(name) != new.get(name):
+                    change = {"block": _name_of(entry), "attribute": name, "old": old.get(name), "new": new.get(name)}
+                    self.report.changes.append(change)
 
-    def _operate(self, operation: dict[str, Any]) -> dict[str, Any]:
-        result = self.apply(self.draft, operation)
-        self.draft = replace(self.draft, text=result["text"])
-        return result
+    def _cancel_defaults(self, wanted: _Wanted) -> None:
+        entries = _entries(self.draft)
+        blanks = []
+        for element, attributes in wanted.items():
+            names = [name for name in entries[element]["inherited"] if attributes.get(name, "") is None]
+            if names:
+                blanks.append((element, dict.fromkeys(names, "")))
+        if blanks:
+            editor = editor_for(self.draft.text, self.draft.form)
+            editor.set_many(blanks)
+            self.draft = replace(self.draft, text=editor.text)
+
+    def _operate(self, operation: dict[str, Any]) -> None:
+        self.draft = replace(self.draft, text=self.apply(self.draft, operation)["text"])
+
+
+def _entries(draft: Draft) -> dict[Element, dict[str, Any]]:
+    listing = outline(draft)
+    entries: dict[Element, dict[str, Any]] = {node["id"]: node for node in listing["nodes"]}
+    return entries | {edge["position"]: edge for edge in listing["edges"]}
+
+
+def _in_force(entry: Mapping[str, Any]) -> dict[str, str]:
+    return {name: text for name, text in (entry["inherited"] | entry["written"]).items() if text}
+
+
+def _name_of(entry: Mapping[str, Any]) -> str:
+    return entry.get("id") or entry.get("block") or f"{entry.get('tail')} to {entry.get('head')}"
 
 
 def _has_headings(sheet: Sheet) -> bool:

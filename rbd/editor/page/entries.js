@@ -62,18 +62,10 @@ export function unitOf(field, outline, entry, text = "") {
   return field.dimension === -1 ? `per ${unit.replace(/s$/, "")}` : "";
 }
 
-/** Return the change that gives an attribute some text, and removes whatever says the same in another way. */
+/** Return the change that gives an attribute some text. The server removes whatever that replaces. */
 function changeFor(store, entry, field, text) {
-  const attributes = {};
-  const remove = (name) => {
-    if (Object.hasOwn(entry.written, name)) attributes[entry.spelling[name]] = null;
-  };
-  if (text) {
-    for (const rival of field.rivals ?? []) remove(rival);
-    if (field.group === "failure" && !["reliability", "unreliability"].includes(field.name)) remove("at");
-  }
-  attributes[entry.spelling[field.name] ?? field.name] = text || null;
-  if (field.name === "copies" && !text) remove("needed");
+  const attributes = { [field.name]: text || null };
+  if (field.name === "copies" && !text) attributes.needed = null;
   const saysHowMany = ["needed", "standby", "capacity", "vote"].some((name) => textOf(entry, name));
   if (field.name === "copies" && text && text !== "1" && !saysHowMany) {
     attributes.needed = "1";
