@@ -15,8 +15,8 @@ MODEL = """digraph {
 CELLS = {"rows": [{"node": "pump"}, {"node": "valve"}], "columns": ["mttf", "mttr"]}
 
 
-def paste(rows, model=MODEL, **options):
-    result = apply(Draft(model), {"op": "paste", "text": rows, **options})
+def paste(text, model=MODEL, **options):
+    result = apply(Draft(model), {"op": "paste", "text": text, **options})
     return Draft(result["text"]), result["report"]
 
 
