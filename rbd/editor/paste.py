@@ -20,7 +20,8 @@ from typing import Any
 from ..base.errors import InputError, RBDError, listed, quoted
 from ..formats.editing import editor_for
 from ..formats.tables.attributes import DATA_ROLES
-from ..formats.tables.block_data import names_without_blocks, pasted_block_data
+from ..formats.tables.block_data import pasted_block_data, table_names
+from ..formats.tables.block_names import name_in
 from ..formats.tables.cells import NUMBER, Row
 from ..formats.tables.meanings import read_heading
 from ..formats.tables.sheet import Sheet, read_sheet
@@ -42,6 +43,7 @@ Apply = Callable[[Draft, dict[str, Any]], dict[str, Any]]  # `operations.apply`,
 _Wanted = Mapping[Element, Mapping[str, str | None]]  # new values by canonical name, where None removes one
 
 _NAMES = ""  # the grid's column of names
+_TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum:?", re.IGNORECASE)
 # This is the option as `column_option` writes it, with or without a shell's quotes.
 _COLUMN_OPTION = re.compile(r"""--column ((?:'[^']*'|"'")+|\w+=(?:[\w@%+=:,./-]*[\w%])?)""")
 
@@ -88,7 +90,10 @@ class _Paste:
         if not self.text.strip():
             raise InputError("there is nothing to paste", "Copy some cells in a spreadsheet first.")
         sheet = read_sheet(self.text)
-        if _has_headings(sheet) or not self.columns:
+        if self.columns[:1] == [_NAMES] and all(len(row.cells) == 1 for row in sheet.rows):
+            model = self._model()
+            self._offer(model, [str(row.cells[0]) for row in sheet.rows if not name_in(model, row.cells[0])])
+        elif _has_headings(sheet) or not self.columns:
             self._read_table(sheet)
         elif self.columns[0] == _NAMES:
             self._read_table(self._under_the_grid_headings(sheet))
@@ -114,6 +119,8 @@ class _Paste:
         except csv.Error as error:
             raise InputError(f"the rows cannot be read: {error}") from None
         self._check_width(max(map(len, lines)))
+        if len(lines) > 1 and lines[0] and read_heading(lines[0][0]).key == self.columns[0]:
+            raise InputError("the rows have a heading, but no names", "Copy the names too, or leave out the heading.")
         if len(lines) > len(self.rows):
             raise InputError(
                 f"there are {len(lines)} rows, but the grid has only {len(self.rows)} from this cell on",
@@ -131,25 +138,35 @@ class _Paste:
     def _read_table(self, sheet: Sheet) -> None:
         """Make the change that --data would make with this table."""
         model = self._model()
-        missing, has_known_rows = names_without_blocks(model, sheet, self.choices)
-        # A name such as north.pump belongs to a subdiagram, whose data are in another file.
-        inner = [name for name in missing if "." in name and re.split(r"[.\[]", name)[0] in model.subdiagrams]
-        self.report.warnings += [f"{quoted(name)} lies in a subdiagram; paste its row in that file" for name in inner]
-        missing = [name for name in missing if name not in inner]
-        if self.adds_missing and missing:
-            self._add_in_series(missing)
+        names = table_names(model, sheet, self.choices)
+        self._pass_over(names.without_data, "the diagram has no such block, and the row has no data")
+        self._offer(model, names.with_data)
+        if self.report.added:
             model = self._model()
-        else:
-            self.report.missing = missing
-            if not has_known_rows:
-                return
-        if all(len(row.cells) == 1 for row in sheet.rows if row.line):
-            return  # a list of names alone has no data
+        elif names.with_data and not names.known:
+            return
         data = pasted_block_data(model, sheet, self.choices)
         new = changed(model, Change([data]))
         self.report.notes += map(without_advice, data.notes)
-        self.report.warnings += [_without_options(text) for text in new.warnings if text not in model.warnings]
+        self.report.warnings += [without_advice(text) for text in new.warnings if text not in model.warnings]
         self._write(_differences(model.description, new.description), cancels_defaults=True)
+
+    def _offer(self, model: Model, names: list[str]) -> None:
+        """Add blocks with these names if the user has asked for that, and otherwise report them as missing."""
+        # A name such as north.pump belongs to a subdiagram, whose data are in another file.
+        inner = [name for name in names if re.split(r"[.\[]", name)[0] in model.subdiagrams]
+        self._pass_over(inner, "paste the rows of a subdiagram's blocks in its own file")
+        totals = [name for name in names if _TOTAL.fullmatch(name)]
+        self._pass_over(totals, "a total is no block")
+        missing = [name for name in dict.fromkeys(names) if name not in (*inner, *totals)]
+        if self.adds_missing and missing:
+            self._add_in_series(missing)
+        else:
+            self.report.missing = missing
+
+    def _pass_over(self, names: list[str], reason: str) -> None:
+        if names:
+            self.report.warnings.append(f"not used: {listed(names)}; {reason}")
 
     def _model(self) -> Model:
         """Return the model of the open file alone, in which each subdiagram is one node."""

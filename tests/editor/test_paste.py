@@ -45,7 +45,9 @@ def test_rows_that_start_in_the_column_of_names_go_by_name():
     assert [draft.description().nodes[name]["mttf"] for name in ("pump", "valve")] == ["30", "70"]
 
 
-@pytest.mark.parametrize("rows", ["1\n2\n3\n", "1\t2\t3\n", "Block\tReliability\npump\t0.5\nvalve\t7\n", ""])
+@pytest.mark.parametrize(
+    "rows", ["1\n2\n3\n", "MTTF (years)\n5\n", "1\t2\t3\n", "Block\tReliability\npump\t0.5\nvalve\t7\n", ""]
+)
 def test_rows_that_do_not_fit_change_nothing(rows):
     draft, report = paste(rows, **CELLS)
     assert report["fault"]["message"]
@@ -54,7 +56,7 @@ def test_rows_that_do_not_fit_change_nothing(rows):
 
 @pytest.mark.parametrize("known", ["", "valve\t0.5\n"])
 def test_unknown_names_are_offered_and_can_be_added_in_series(known):
-    rows = f"Block\tReliability\n{known}Oil filter\t0.8\nfan\t0.25\n"
+    rows = f"Block\tReliability\n{known}Oil filter\t0.8\nfan\t0.25\nTotal\t0.2\n"
     model = MODEL.replace("mttf=1000, mttr=8", "r=0.5")
     assert paste(rows, model)[1]["missing"] == ["Oil filter", "fan"]
     draft, report = paste(rows, model, add_missing=True)
@@ -70,3 +72,8 @@ def test_a_doubtful_column_is_a_question_that_a_choice_settles():
     outcomes = [paste(rows, column=[choice["column"]]) for choice in report["fault"]["choices"]]
     assert [report["fault"] for _, report in outcomes] == [None, None]
     assert outcomes[0][0].text != outcomes[1][0].text
+
+
+def test_a_name_without_data_is_not_dropped_in_silence():
+    assert "'fan'" in paste("Block\tMTTF\npump\t5\nfan\t\n")[1]["warnings"][0]
+    assert paste("pump\nfan\n", rows=[], columns=[""])[1]["missing"] == ["fan"]

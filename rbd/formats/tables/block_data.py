@@ -8,7 +8,7 @@ A finding is a doubt about how to read a column. A strong finding refuses the ta
 
 import re
 from pathlib import PurePath
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...base import limits
 from ...base.errors import InputError, LimitError, blaming, listed, quoted, suggestion
@@ -85,18 +85,27 @@ def pasted_block_data(model: Model, sheet: Sheet, column: Any = None) -> BlockDa
     )
 
 
-def names_without_blocks(model: Model, sheet: Sheet, column: Any = None) -> tuple[list[str], bool]:
-    """Return the names in a table that the model lacks, and whether any row does name something in the model."""
+class TableNames(NamedTuple):
+    """The names in a table, by what the model and the table have for them."""
+
+    known: list[str]
+    with_data: list[str]  # the model lacks these, and their rows have data
+    without_data: list[str]  # the model lacks these too, but they may be mere titles
+
+
+def table_names(model: Model, sheet: Sheet, column: Any = None) -> TableNames:
+    """Return the names in a table's rows. Links that are named by their ends count only if the model has them."""
     reader = _Reader(model, _table(model, sheet, ColumnChoices.of(column)))
-    has_known_rows = bool(reader.failures.rows_by_name())
-    missing = []
+    reader.failures.rows_by_name()  # this records the strays
+    names = TableNames([], [], [])
     for row in reader.table.rows:
-        name = row.cell(reader.names.columns[0])
+        name = str(row.cell(reader.names.columns[0]))
         if reader.names.name_of(row) is not None:
-            has_known_rows = True
-        elif name and len(reader.names.columns) == 1 and (name in reader.gathered.strays or not reader.used):
-            missing.append(str(name))
-    return list(dict.fromkeys(missing)), has_known_rows or not missing
+            names.known.append(name)
+        elif name and len(reader.names.columns) == 1:
+            has_data = name in reader.gathered.strays or not reader.used
+            (names.with_data if has_data else names.without_data).append(name)
+    return names
 
 
 def _table(model: Model, sheet: Sheet, choices: ColumnChoices) -> AttributeTable:
