@@ -9,6 +9,7 @@ from ...formats.editing.contract import TextEditor
 from ...model.description import Description, Element
 from ...model.voting import with_vote_spelt_out
 from ..draft import Draft
+from ..paste import pasted
 from . import adding
 from .deleting import delete
 from .new_blocks import add_block, checked_name, pattern_among
@@ -29,10 +30,14 @@ def apply(draft: Draft, operation: Operation) -> dict[str, Any]:
     Raises:
         InputError: The text cannot be read, or the operation makes no sense for the selection.
     """
-    editor = editor_for(draft.text, draft.form)
     kind = operation.get("op")
+    if kind == "paste":
+        return pasted(draft, operation, apply)
+    editor = editor_for(draft.text, draft.form)
     if kind == "set":
-        return _reply(editor, _set(editor, operation))
+        reply = _reply(editor, _set(editor, operation))
+        # A field commits as it loses the focus, which is just when the user selects something else.
+        return reply | {"selection": None} if operation.get("keep_selection") else reply
     sketch = Sketch(editor.description)
     if kind == "rename":
         return _reply(editor, [_rename(sketch, editor, operation)])

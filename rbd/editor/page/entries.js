@@ -79,7 +79,8 @@ export function write(store, elements, field, text) {
   return store.operate(({ outline }) => {
     const entries = elements().flatMap((element) => entryOf(outline, element) ?? []);
     if (!entries.length) store.toast(`${field.label} was not set, since its block is no longer there.`, "error");
-    return entries.length ? { op: "set", changes: entries.map((entry) => changeFor(store, entry, field, text)) } : null;
+    const changes = entries.map((entry) => changeFor(store, entry, field, text));
+    return changes.length ? { op: "set", changes, keep_selection: true } : null;
   });
 }
 
