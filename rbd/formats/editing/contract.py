@@ -25,7 +25,11 @@ class TextEditor(Protocol):
         """The description that the current text gives. It must not be changed."""
 
     def set_attributes(self, element: Element, changes: Changes) -> None:
-        """Set or remove attributes. One that is written under an alias or in another case is replaced in place."""
+        """Set or remove attributes. One that is written under an alias or in another case is replaced in place.
+
+        Removing an element's own value lets a default apply again. Removing a value that it only inherits writes an
+        empty one, which cancels the default.
+        """
 
     def set_many(self, changes: Iterable[tuple[Element, Changes]]) -> None:
         """Set or remove the attributes of many elements at once. Positions are those from before the call."""

@@ -82,7 +82,7 @@ class DotEditor:
                 expected.edges[element] = edge._replace(own=with_edits(edge.own, edits))
                 fates |= self._edit_edge(element, edits)
         splices = rewrite_chains(self._syntax, fates) + self._edit_nodes(of_nodes) + splices
-        if splices:
+        if splices or not expected.is_met_by(self.description):
             self._make(expected, [splices])
 
     def _as_drawn(self, edits: Edits, statements: list[Statement]) -> Edits:

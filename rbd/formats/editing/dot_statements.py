@@ -94,8 +94,10 @@ class _Chain:
         # A change of values stays on its line, so that it shows as a difference of one line.
         separator = "; " if only_values_change else layout.separator(syntax, statement)
         declarations = [layout.spelling(syntax, name) for name in self._names_to_declare(links)]
-        chains = [self._chain_text(chain) for chain in _chained(links)]
         subgraphs = [stage for stage in statement.stages if stage.body]
+        for stage in subgraphs:
+            self.copier.copied.update((stage.first - 1, stage.last))  # the comments beside it stay there
+        chains = [self._chain_text(chain) for chain in _chained(links)]
         if subgraphs:
             return self._around(subgraphs, declarations, chains, separator)
         if not declarations and not chains:

@@ -1,6 +1,5 @@
 """Work out how a change of attributes alters what is written, and alter the attribute lists of one statement."""
 
-from collections.abc import Mapping
 from typing import TypeAlias
 
 from ...model import vocabulary
@@ -58,7 +57,7 @@ def shared_out(edits: Edits, statements: list[Statement], home: Statement | None
     return shares
 
 
-def list_text(attributes: Mapping[str, str | None] | Values) -> str:
+def list_text(attributes: Changes) -> str:
     """Return " [key=value, ...]", or nothing if there are no values."""
     settings = ", ".join(f"{quote(key)}={quote(value)}" for key, value in attributes.items() if value is not None)
     return f" [{settings}]" if settings else ""
