@@ -107,4 +107,4 @@ def editor_at(chromium):
     yield open_editor
     faults = [fault for editor in editors for fault in editor.faults]
     context.close()
-    assert faults == []
+    assert not faults, faults

@@ -126,6 +126,7 @@ class Canvas {
     if (command.applies(this.actions)) {
       await command.run(this.actions);
     } else {
+      this.dropGestures();
       this.store.toast(command.needs, "info");
     }
   }

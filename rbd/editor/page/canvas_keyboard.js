@@ -27,7 +27,7 @@ const HELP = [
   ["Arrows", "Move the selection; with Shift, add to it"],
   ...Object.values(COMMANDS).map((command) => [command.key, command.about]),
   ["K", "Select the links of a block, one by one"],
-  ["Enter", "Edit the selection's data, or open a subdiagram"],
+  ["Enter", "Go to the selection's form, or open a subdiagram"],
   ["Escape", "Select nothing"],
   ["F", "Fit the diagram; + and - zoom"],
 ];

@@ -87,7 +87,7 @@ export class Marks {
   #showLegend(entries, { hasSinglePoints }) {
     const rows = [];
     if (entries.length > 0) {
-      rows.push(el("span", { class: "canvas-legend-row" }, "Share of the loss", ...swatches(entries)));
+      rows.push(el("span", { class: "canvas-legend-row" }, "Share of failure", ...swatches(entries)));
     }
     if (hasSinglePoints) {
       const sign = el("span", { class: "canvas-legend-badge", "aria-hidden": "true" }, "!");
@@ -136,7 +136,8 @@ function swatches(entries) {
   const scale = el("span", { class: "canvas-scale" });
   for (let step = 0; step < count; step += 1) {
     const swatch = el("span", { class: "canvas-swatch" });
-    swatch.style.background = sorted[Math.round((step * (sorted.length - 1)) / Math.max(1, count - 1))].colour;
+    const entry = sorted[Math.round((step * (sorted.length - 1)) / Math.max(1, count - 1))];
+    swatch.style.setProperty("--share-colour", entry.colour);
     scale.append(swatch);
   }
   const greatest = el("b", {}, sorted.at(-1).text);
