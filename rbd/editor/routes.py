@@ -22,6 +22,7 @@ from .fields import fields
 from .folder import Document
 from .guards import field, json_body
 from .jobs import Job
+from .operations import apply
 from .replies import Reply, described, fault_reply, json_reply
 from .session import Session
 from .workers import Workers
@@ -97,8 +98,6 @@ class Routes:
         return self._session.open(field(body, "file", str), field(body, "beside", str | None))
 
     def _operate(self, body: Body) -> Body:
-        from .operations import apply
-
         draft = self._draft(body)
         operation = field(body, "operation", dict)
         try:

@@ -59,7 +59,7 @@ def is_running(pid):
 
 def test_a_newer_change_kills_a_slow_solve_but_no_download(editor):
     with held_up(editor, "download", kind="svg") as (download, _), held_up(editor, "answer") as (stale, solver):
-        assert editor.call("view", doc=NEWER)["picture"]
+        assert editor.call("view", doc=NEWER)["outline"]
         assert editor.call("operate", doc=NEWER, operation={"op": "rename", "node": "a", "name": "b"})["text"]
         assert not stale.done()
         assert editor.call("answer", doc=NEWER)["headline"].startswith("0.8")
