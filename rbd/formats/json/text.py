@@ -15,7 +15,7 @@ from ...base.runtime import collector_paused
 
 # This skips blanks and comments. Its group matches a string in one of three kinds of quotes, a word or a number, any
 # other character, or the end of the text.
-_TOKEN = re.compile(
+TOKEN = re.compile(
     r"""(?:[\s\ufeff\u200b]++|//[^\n]*+|\#[^\n]*+|/\*.*?\*/)*+
     ( "(?:[^"\\\n]++|\\.)*+" | [“„”][^“”„"\n]*+[“”"] | [‘'][^‘’'\n]*+[’'] | [-−–+\w.%]++ | . | \Z )""",
     re.VERBOSE | re.DOTALL,
@@ -77,7 +77,7 @@ class _Parser:
 
     def __init__(self, text: str) -> None:
         self.text = text
-        self.matches = _TOKEN.finditer(text)
+        self.matches = TOKEN.finditer(text)
         self.advance()
 
     def advance(self) -> None:
