@@ -6,6 +6,7 @@ from typing import Any
 from ...base.errors import InputError, quoted
 from ...formats.editing import editor_for
 from ...formats.editing.contract import TextEditor
+from ...formats.editing.json_editor import JsonEditor
 from ...model.description import Description, Element
 from ...model.voting import with_vote_spelt_out
 from ..draft import Draft
@@ -51,7 +52,15 @@ def apply(draft: Draft, operation: Operation) -> dict[str, Any]:
     editor = written(sketch, editor, draft.form)
     if isinstance(result, Link):
         return _reply(editor, [position_of(result, editor.description)])
+    if result is not None and isinstance(editor, JsonEditor) and editor.structure() and sketch.is_vote(result):
+        return _reply(editor, list(_vote_in_nest(sketch, result, editor.description)))
     return _reply(editor, [result])
+
+
+def _vote_in_nest(sketch: Sketch, vote: str, description: Description) -> list[str]:
+    """Return the name that a nested structure gives to a vote. A vote of 1 has no node there, and so has none."""
+    node = next((link.tail for link in sketch.inputs(vote) if sketch.is_block(link.tail)), None)
+    return [head for tail, head, _ in description.edges if tail == node and "k" in description.nodes[head]]
 
 
 def _reshape(sketch: Sketch, operation: Operation, nodes: list[str], links: list[Link]) -> str | Link | None:

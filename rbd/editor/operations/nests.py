@@ -17,8 +17,10 @@ def nest_of(sketch: Sketch, old_leaves: Collection[str]) -> Nest | None:
     reduction = _Reduction(sketch, old_leaves)
     if any(sketch.is_vote(node) for node in (*sketch.ends, *reduction.leaves) if node in sketch.nodes):
         return None
-    while any([reduction.merge_at(node) for node in list(reduction.parts) if node in reduction.parts]):
-        continue
+    has_merged = True
+    while has_merged:
+        merges = [reduction.merge_at(node) for node in list(reduction.parts)]
+        has_merged = any(merges)
     if len(reduction.parts) != 1 or reduction.votes:
         return None
     ((node, nest),) = reduction.parts.items()
@@ -71,9 +73,13 @@ class _Reduction:
         if node not in self.parts or not tails:
             return False
         first = next(iter(tails))
-        are_private = all(tail in self.parts and tail not in self.votes and self.after[tail] == {node} for tail in tails)
+        are_private = all(
+            tail in self.parts and tail not in self.votes and self.after[tail] == {node} for tail in tails
+        )
         if node in self.votes:
-            if not (are_private and all(self._is_part(tail) and self.before[tail] == self.before[first] for tail in tails)):
+            if not (
+                are_private and all(self._is_part(tail) and self.before[tail] == self.before[first] for tail in tails)
+            ):
                 return False
             self.parts[node] = group_of("of", self._ordered(self._take_place_of(node, tails)), self.votes.pop(node))
             return True

@@ -10,10 +10,12 @@ from typing import Any
 
 from ...formats.editing import editor_for
 from ...formats.editing.contract import TextEditor
+from ...formats.editing.json_editor import JsonEditor
 from ...formats.json.writer import attribute_text
 from ...model import vocabulary
 from ...model.description import Attributes, Description, Element
 from ...model.merging import by_canonical_name
+from .nests import nest_of
 from .sketch import Link, Sketch, named_ends, with_inheritance
 
 _ROLES = ("k", "junction", "same_as", "diagram")
@@ -23,15 +25,34 @@ _NEVER_BY_DEFAULT = frozenset((*_ROLES, *vocabulary.FAILURE_DATA, "at"))
 
 def written(sketch: Sketch, editor: TextEditor, form: str) -> TextEditor:
     """Return an editor whose text has the sketch's changes. `editor` holds the text that the sketch was made from."""
+    if isinstance(editor, JsonEditor) and _write_as_nest(sketch, editor):
+        return editor
     idiom = _in_one_step(sketch, editor.text, form)
     if idiom:
         editor = idiom
     else:
         _write_shape(sketch, editor)
     keep_ends(editor, {"source": sketch.source, "sink": sketch.sink})
-    _write_data(sketch, editor)
+    _write_data({name: data for name, data in sketch.nodes.items() if data != sketch.original_nodes.get(name)}, editor)
     _write_link_data(sketch, editor)
     return editor
+
+
+def _write_as_nest(sketch: Sketch, editor: JsonEditor) -> bool:
+    """Write the changes into a nested structure, if the text has one and the sketch can be one. Tell whether it did."""
+    structure = editor.structure()
+    nest = nest_of(sketch, structure.leaves) if structure else None
+    if structure is None or nest is None:
+        return False
+    editor.set_structure(nest)
+    for name in sketch.original_nodes.keys() - sketch.nodes.keys():
+        if name in editor.description.nodes and not any(name in edge[:2] for edge in editor.description.edges):
+            editor.remove_node(name)
+    blocks = [name for name in sketch.near if name in sketch.nodes and sketch.is_block(name)]
+    for name in blocks:
+        editor.add_node(name, {}, sketch.near[name])
+    _write_data({name: sketch.nodes[name] for name in blocks}, editor)
+    return True
 
 
 def keep_ends(editor: TextEditor, ends: Mapping[str, str | None]) -> None:
@@ -110,9 +131,8 @@ def _position_now(position: int, sketch: Sketch, editor: TextEditor) -> int:
     return next((at for at in alike if now.edge_defaults.get(at, {}) == defaults), alike[0])
 
 
-def _write_data(sketch: Sketch, editor: TextEditor) -> None:
+def _write_data(changed: Mapping[str, Attributes], editor: TextEditor) -> None:
     """Give each new or changed node its data, but for those that it inherits anyway."""
-    changed = {name: data for name, data in sketch.nodes.items() if data != sketch.original_nodes.get(name)}
     # An attribute that is written can stop others from being inherited, and one that is removed can uncover a default.
     for _ in range(3):
         description = editor.description
@@ -122,7 +142,7 @@ def _write_data(sketch: Sketch, editor: TextEditor) -> None:
             present = by_canonical_name(inherited.nodes[name])
             own = by_canonical_name(description.nodes[name])
             differences: dict[str, str | None] = {**_missing(wanted, present)}
-            if not differences or name in sketch.original_nodes:
+            if not differences:
                 differences |= {key: None if key in own else "" for key in _unwanted(wanted, present)}
             if differences:
                 changes.append((name, differences))

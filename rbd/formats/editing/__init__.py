@@ -5,10 +5,11 @@
 
 from .contract import TextEditor
 from .dot_editor import DotEditor
+from .json_editor import JsonEditor
 
 
 def editor_for(text: str, form: str) -> TextEditor:
     """Return an editor of a model's text, whose `form` is "dot" or "json"."""
     if form == "dot":
         return DotEditor(text)
-    raise NotImplementedError(form)
+    return JsonEditor(text)

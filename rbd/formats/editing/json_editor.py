@@ -136,7 +136,9 @@ class JsonEditor:
         keeps_number = entry.raw.lower() != "null" and "reliability" not in map(canonical, changes)
         if keeps_number and not given:
             return []
-        return [entry.replaced(_object_text([*([f'"reliability": {entry.raw}'] if keeps_number else []), *_entries(given)]))]
+        return [
+            entry.replaced(_object_text([*([f'"reliability": {entry.raw}'] if keeps_number else []), *_entries(given)]))
+        ]
 
     def _add_entries(self, objects: dict[str, str], near: str | None = None) -> None:
         """Add entries under "nodes". Each name comes with the text of an object."""

@@ -28,7 +28,9 @@ def group_of(key: str, parts: Sequence[Nest], k: str = "") -> Nest:
     if key == "of" and k != "1":
         return Group(key, tuple(parts), k)
     key = "parallel" if key == "of" else key
-    flat = [inner for part in parts for inner in (part.parts if isinstance(part, Group) and part.key == key else [part])]
+    flat = [
+        inner for part in parts for inner in (part.parts if isinstance(part, Group) and part.key == key else [part])
+    ]
     return flat[0] if len(flat) == 1 else Group(key, tuple(flat))
 
 
@@ -116,7 +118,7 @@ class Structure:
         sources = [{member_of[leaf] for leaf in leaves_of(part) if leaf in member_of} for part in new.parts]
         absorbed = {member for members in sources if len(members) > 1 for member in members}
         matched: dict[Value, list[Nest]] = {}
-        added = []
+        added: list[tuple[Value | None, str]] = []
         previous = None
         for part, members in zip(new.parts, sources):
             member = next(iter(members - absorbed), None)
