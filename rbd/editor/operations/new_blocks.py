@@ -56,7 +56,8 @@ def new_block_name(sketch: Sketch, pattern: str | None) -> str:
     """Return the next letter if the pattern is named by one, P3 after P2, or else pump_2 after pump."""
     taken = sketch.names()
     folded = {name.casefold() for name in taken}
-    pattern = pattern or "a"
+    # The second drawing of a block often has a made-up id, so the new name follows the block's own.
+    pattern = str(sketch.nodes[pattern].get("same_as", pattern)) if pattern else "a"
     if pattern in set(string.ascii_letters):
         letters = string.ascii_lowercase if pattern.islower() else string.ascii_uppercase
         free = (letter for letter in letters if letter.casefold() not in folded)
