@@ -70,11 +70,12 @@ class Form {
   }
 
   updateSection(section, inSight) {
-    const choices = this.first.map((field) => field.key);
     for (const field of section.fields) {
       field.update();
-      const isChosenAbove = choices.includes(field.field.group) && !field.currentProblem();
-      field.element.hidden = inSight.has(field.field.name) || (isChosenAbove && !field.hasValue);
+      // A choice above stands for its whole group, unless the selection has more than one of them.
+      const choice = this.first.find((each) => each.key === field.field.group);
+      const isChosenAbove = choice && (!field.hasValue || choice.stated().length === 1);
+      field.element.hidden = inSight.has(field.field.name) || Boolean(isChosenAbove);
     }
     const shown = section.fields.filter((field) => !field.element.hidden);
     // Every new model states its format, which is no reason to unfold a section.
@@ -123,7 +124,8 @@ class Form {
 
   focus() {
     const shown = this.fields.filter((field) => !field.element.hidden);
-    const field = shown.find((each) => each.currentProblem()?.severity === "error") ?? shown[0];
+    const faulty = shown.find((each) => each.currentProblem()?.severity === "error");
+    const field = faulty ?? this.first.find((each) => each.key !== "node-name") ?? shown[0];
     field.input.focus();
     field.input.select?.();
   }

@@ -1,7 +1,17 @@
 // The grid of all the blocks, which is worked like a spreadsheet.
 
 import { el } from "./dom.js";
-import { elementOf, fieldsOf, focusDiagram, problemOf, problemText, rename, textOf, write } from "./entries.js";
+import {
+  elementOf,
+  entryOf,
+  fieldsOf,
+  focusDiagram,
+  problemOf,
+  problemText,
+  rename,
+  textOf,
+  write,
+} from "./entries.js";
 import { Paster } from "./grid_paste.js";
 import { cellText, NAME_COLUMN, Table } from "./grid_table.js";
 
@@ -13,7 +23,9 @@ class Grid {
     this.store = store;
     this.table = new Table(store);
     this.paster = new Paster(store);
-    this.names = []; // of the columns. One that has appeared stays, so that the cells do not move under the user
+    this.names = []; // of the columns
+    this.added = new Set(); // the columns that the user asked for
+    this.newNames = new Map(); // of renamed blocks, for a cell that was opened before the new name came back
     this.row = 0;
     this.column = 0;
     this.anchor = 0; // the row from which Shift extends the selection
@@ -44,6 +56,7 @@ class Grid {
     this.input.addEventListener("blur", () => document.hasFocus() && this.finish());
     this.adder.addEventListener("change", () => {
       this.names.push(this.adder.value);
+      this.added.add(this.adder.value);
       this.refresh();
       this.moveTo(this.row, this.names.length);
     });
@@ -77,16 +90,19 @@ class Grid {
   refresh() {
     const { outline, sheet } = this.store.state;
     if (!outline) return;
-    if (sheet !== this.sheet) this.names = [];
+    if (sheet !== this.sheet) this.added.clear();
     this.sheet = sheet;
     const fields = [...fieldsOf(this.store).values()].filter((field) => field.places.includes("node"));
     const nodes = outline.nodes.filter((node) => ["block", "subdiagram"].includes(node.kind));
     const hasData = (edge) => edge.block || fields.some((field) => field.group && textOf(edge, field.name));
     const entries = [...nodes, ...outline.edges.filter(hasData)];
     const used = fields.filter((field) => entries.some((entry) => textOf(entry, field.name)));
-    this.names = [...new Set([...this.names, ...used.map((field) => field.name)])];
-    if (!this.names.length && entries.length) this.names = ["reliability"];
+    const usedNames = used.map((field) => field.name);
     const hadFocus = this.hasFocus();
+    // An emptied column stays while the user works in the grid, so that the cells do not move.
+    const kept = this.names.filter((name) => hadFocus || this.added.has(name) || usedNames.includes(name));
+    this.names = [...new Set([...kept, ...usedNames])];
+    if (!this.names.length && entries.length) this.names = ["reliability"];
     const columns = this.names.map((name) => fields.find((field) => field.name === name));
     this.table.show(entries, [NAME_COLUMN, ...columns]);
     this.empty.hidden = entries.length > 0;
@@ -210,8 +226,12 @@ class Grid {
     const text = this.input.value.trim();
     if (!editing || text === editing.before) return;
     const { entry, field } = editing;
-    if (field === NAME_COLUMN && "id" in entry) this.send(rename(this.store, entry.id, text));
-    else this.write([entry], field === NAME_COLUMN ? fieldsOf(this.store).get("name") : field, text);
+    if (field === NAME_COLUMN && "id" in entry) {
+      this.newNames.set(entry.id, text);
+      this.send(rename(this.store, entry.id, text));
+    } else {
+      this.write([entry], field === NAME_COLUMN ? fieldsOf(this.store).get("name") : field, text);
+    }
   }
 
   clear() {
@@ -220,7 +240,9 @@ class Grid {
   }
 
   write(entries, field, text) {
-    this.send(write(this.store, () => entries.map(elementOf), field, text));
+    const current = (element) =>
+      entryOf(this.store.state.outline, element) ? element : { node: this.newNames.get(element.node) };
+    this.send(write(this.store, () => entries.map(elementOf).map(current), field, text));
   }
 
   async send(outcome) {
