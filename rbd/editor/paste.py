@@ -17,7 +17,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..base.errors import InputError, RBDError, listed, quoted
+from ..base.errors import InputError, RBDError, listed, quoted, suggestion
 from ..formats.editing import editor_for
 from ..formats.tables.attributes import DATA_ROLES
 from ..formats.tables.block_data import pasted_block_data, table_names
@@ -43,6 +43,7 @@ Apply = Callable[[Draft, dict[str, Any]], dict[str, Any]]  # `operations.apply`,
 _Wanted = Mapping[Element, Mapping[str, str | None]]  # new values by canonical name, where None removes one
 
 _NAMES = ""  # the grid's column of names
+_MOST_SUGGESTIONS = 2  # more would push the grid out of sight
 _TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum:?", re.IGNORECASE)
 # This is the option as `column_option` writes it, with or without a shell's quotes.
 _COLUMN_OPTION = re.compile(r"""--column ((?:'[^']*'|"'")+|\w+=(?:[\w@%+=:,./-]*[\w%])?)""")
@@ -163,6 +164,10 @@ class _Paste:
             self._add_in_series(missing)
         else:
             self.report.missing = missing
+            for name in missing[:_MOST_SUGGESTIONS]:
+                near = suggestion(name, model.blocks).strip()
+                if near:
+                    self.report.warnings.append(f"there is no {quoted(name)}. {near}")
 
     def _pass_over(self, names: list[str], reason: str) -> None:
         if names:

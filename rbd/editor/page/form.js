@@ -124,8 +124,7 @@ class Form {
 
   focus() {
     const shown = this.fields.filter((field) => !field.element.hidden);
-    const faulty = shown.find((each) => each.currentProblem()?.severity === "error");
-    const field = faulty ?? this.first.find((each) => each.key !== "node-name") ?? shown[0];
+    const field = shown.find((each) => each.currentProblem()?.severity === "error") ?? shown[0];
     field.input.focus();
     field.input.select?.();
   }

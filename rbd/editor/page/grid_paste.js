@@ -59,14 +59,15 @@ export class Paster {
     const changed = blocks.size
       ? `Changed ${counted(report.changes.length, "value")} of ${counted(blocks.size, "block")}.`
       : "No value changed.";
-    const parts = [el("p", {}, el("strong", {}, added + changed))];
+    const summary = el("p", {}, el("strong", {}, added + changed));
+    const parts = [summary];
     if (report.missing.length) {
       const add = () => this.paste({ ...operation, add_missing: true });
       const offer = button(`Add ${counted(report.missing.length, "block")} in series`, add, { kind: "primary small" });
-      parts.push(el("p", {}, `Not in the diagram: ${listed(report.missing)}. `, offer));
+      summary.append(` Not in the diagram: ${listed(report.missing)}. `, offer);
     }
     parts.push(...report.warnings.map((text) => el("p", { class: "paste-warning" }, sentence(text))));
-    parts.push(...report.notes.map((text) => el("p", { class: "field-help" }, sentence(text))));
+    parts.push(el("p", { class: "field-help" }, report.notes.map(sentence).join(" ")));
     if (blocks.size) {
       const fields = fieldsOf(this.store);
       const items = report.changes.map((change) => {

@@ -77,6 +77,8 @@ def pasted_block_data(model: Model, sheet: Sheet, column: Any = None) -> BlockDa
     """Return the new data that rows from no file give to the blocks of a model."""
     reader = _Reader(model, _table(model, sheet, ColumnChoices.of(column)))
     reader.read()
+    if len(reader.names.columns) == 1:
+        reader.gathered.strays.clear()  # `table_names` gives these, for a caller that can do more than warn
     return BlockData(
         reader.gathered.data,
         origins={name: f"line {line}" for name, line in reader.gathered.lines.items()},
