@@ -62,12 +62,6 @@ class Routes:
         ]
         return Router(routes, redirect_slashes=False)
 
-    def warm_up(self) -> None:
-        """Make a small change to a small model, so that the user's first gesture need not wait for code to load."""
-        change = {"element": {"node": "tie"}, "attributes": {"reliability": "0.5"}}
-        operation = {"op": "set", "changes": [change]}
-        self._operate({"doc": {"text": gallery.example_text("bridge")}, "operation": operation})
-
     async def _enter(self, _: Request) -> Response:
         return RedirectResponse(f"/{self._token}/page/index.html", 303)
 

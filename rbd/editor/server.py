@@ -69,9 +69,7 @@ class Server:
 
     async def _serve(self) -> None:
         self._workers = Workers(self._memory, str(self.scratch))
-        routes = Routes(self.session, self._workers, self.token)
-        self._loop.run_in_executor(None, routes.warm_up)
-        app = Guard(routes.router(), self.token, self.port)
+        app = Guard(Routes(self.session, self._workers, self.token).router(), self.token, self.port)
         # Nothing is logged, since each address holds the token.
         config = uvicorn.Config(
             app,
