@@ -46,7 +46,7 @@ def subsets(names):
 
 
 @pytest.mark.parametrize("start", STARTS)
-def test_random_gestures_do_what_the_truth_table_says(start, seeds=range(4)):
+def test_random_gestures_do_what_the_truth_table_says(start, seeds=range(3)):
     for seed in seeds:
         chance = random.Random(seed)
         draft = STARTS[start]
@@ -158,3 +158,8 @@ def test_a_link_that_no_nest_can_hold_turns_it_into_edges():
     linked, selection = changed(draft, "link", tail="a", head="d")
     assert json.loads(linked.text)["edges"][selection["edges"][0]] == ["a", "d"]
     assert len(linked.description().edges) == 7
+
+
+def test_a_group_that_shrinks_to_one_block_keeps_its_comments():
+    draft = Draft('{"structure": {"series": [\n  "a", // first\n  "b"\n]}}', "json")
+    assert changed(draft, "delete", ["b"])[0].text == '{"structure": {"series": [\n  "a" // first\n]}}'

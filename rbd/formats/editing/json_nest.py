@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 from ...model.description import Description
 from ..json.writer import attribute_text
-from .json_spans import Splice, Value, dumped, rearranged
+from .json_spans import Splice, Value, comments_in, dumped, rearranged
 
 
 class Group(NamedTuple):
@@ -101,12 +101,18 @@ class Structure:
         if self.nests[value] == new:
             return []
         parts = _list_in(value)
-        if parts is None or isinstance(new, str):
+        if parts is None:
             return [value.replaced(self._text_of(new))]
         k = value.get("k")
-        is_vote_of_one = k is not None and new.key == "parallel"
-        if parts.key.strip().lower() != new.key and not is_vote_of_one:
-            return [value.replaced(self._text_of(new))]
+        key = parts.key.strip().lower()
+        if isinstance(new, Group) and key == "parallel" and new.k and len(new.parts) == len(parts.members):
+            heading = (parts.entry_start, parts.key_end, f'"k": {k_text(new.k)}, "of"')
+            return [heading, *self._patch_members(parts, new)]
+        if isinstance(new, str) or not (key == new.key or (k and new.key == "parallel")):
+            is_kept_whole = value.raw in self._text_of(new)
+            if is_kept_whole or not comments_in(value):
+                return [value.replaced(self._text_of(new))]
+            new = Group(key, (new,))  # the group stays round its one part, so that its comments stay too
         splices = []
         if k and attribute_text("k", k.data) != (new.k or "1"):
             splices.append(k.replaced(k_text(new.k or "1")))
