@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from ..base.errors import RBDError
+from ..base.errors import RBDError, listed
 from ..commands.cuts import cuts
 from ..commands.formula import Formula, formula
 from ..markup.numbers import plural, probability_text
@@ -59,6 +59,9 @@ def formula_of(system: System, measure: Measure) -> Json:
     notes = list(found.notes)
     if measure != RELIABILITY and not is_availability:
         notes.insert(0, caution(f"this is the formula of the reliability, and does not give the {measure.title}"))
+    groups = [name for name in found.symbols if model.blocks[name].dependent_group]
+    if groups and not is_availability:
+        notes.append(caution(f"P_x is for the whole group, and not for one unit, in {listed(groups)}", groups))
     symbols = _symbols(model, found)
     lines = [_tokens(f"{left} = {right}", symbols) for left, right in equations]
     stems = {token["stem"] for line in lines for token in line if token.get("blocks")}

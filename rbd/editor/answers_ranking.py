@@ -64,6 +64,7 @@ def _spots(model: Model, found: Importance, shares: dict[str, float]) -> list[Js
                 "common_cause": row.blocks[0] in model.causes,
             }
         )
+    spots = [spot for spot in spots if spot["share"] != 0 or spot["single_point"]]
     return sorted(spots, key=lambda spot: -round(spot["share"], _TIED_DIGITS))
 
 

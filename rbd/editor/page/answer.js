@@ -38,6 +38,7 @@ function bodyParts(answer, store, unfolded) {
     return el("details", { open: unfolded.has(name), ontoggle }, el("summary", {}, title), children);
   };
   const cautions = answer.cautions.map((note) => cautionBox(store, note));
+  if (answer.left_out.length) cautions.push(leftOut(answer.left_out, store));
   if (answer.refusal) return [refusalBox(answer.refusal, store), ...cautions];
   const plain = answer.notes.filter((note) => note.level === "plain");
   const routine = answer.notes.filter((note) => note.level === "routine");
@@ -57,6 +58,15 @@ function bodyParts(answer, store, unfolded) {
 function refusalBox(refusal, store) {
   const text = el("strong", {}, refusal.text);
   return callout("ask", "info", text, el("p", {}, refusal.hint), blockButtons(store, refusal.blocks));
+}
+
+function leftOut(blocks, store) {
+  return el(
+    "div",
+    { class: "left-out" },
+    el("span", { class: "muted small" }, "To link:"),
+    blockButtons(store, blocks),
+  );
 }
 
 function verdictBox(verdict) {
@@ -99,6 +109,7 @@ function spotRow(spot, largest, ranking, store) {
   const bar = el("span", {});
   bar.style.width = `${Math.max(0, (100 * spot.share) / largest)}%`;
   const name = spot.common_cause ? `${spot.name} (common cause)` : spot.name;
+  const mark = spot.single_point ? "single point" : spot.common_cause && "common cause";
   const title = spot.single_point ? `${name}: ${ranking.single_point}` : name;
   return el(
     "button",
@@ -106,8 +117,8 @@ function spotRow(spot, largest, ranking, store) {
     el(
       "span",
       { class: "spot-name" },
-      el("span", {}, name),
-      spot.single_point ? el("span", { class: "single-point" }, "single point") : null,
+      el("span", {}, spot.name),
+      mark ? el("span", { class: spot.single_point ? "spot-mark single-point" : "spot-mark" }, mark) : null,
     ),
     el("span", { class: "share-bar" }, bar),
     el("span", { class: "number" }, spot.text),
