@@ -27,7 +27,7 @@ _SIGNS = {"*": "·", "-": "−"}
 _GREEK = {"lambda": "λ", "mu": "μ"}
 _MEANINGS = {
     "P": "the reliability of one unit of block x",
-    "A": "the availability of block x",
+    "A": "the availability of one unit of block x, or of the whole block if its units depend on each other",
     "lambda": "the failure rate of block x",
     "mu": "the repair rate of block x, which is 1/MTTR",
 }

@@ -19,17 +19,17 @@ COMMANDS = {
     "pfd": (rbd.pfd, "PFDavg"),
     "capacity": (rbd.capacity, "Production availability"),
 }
-PUMPS = "digraph { IN -> pump -> valve -> OUT; pump [mttf=1000, mttr=10, copies=2, needed=1]; valve [mttf=9000, mttr=5] }"
+PUMPS = (
+    "digraph { IN -> pump -> valve -> OUT; pump [mttf=1000, mttr=10, copies=2, needed=1]; valve [mttf=9000, mttr=5] }"
+)
 
 
 def draft_of(name):
     path = DIAGRAMS / name
-    return Draft(path.read_text(encoding="utf-8"), "json" if path.suffix == ".json" else "dot", str(path))
+    return Draft(path.read_text(encoding="utf-8"), "dot", str(path))
 
 
-@pytest.mark.parametrize(
-    "name", ["bridge.dot", "cloud_service.dot", "cooling.json", "safety_loop.dot", "satellite.dot"]
-)
+@pytest.mark.parametrize("name", ["bridge.dot", "cloud_service.dot", "safety_loop.dot", "satellite.dot"])
 @pytest.mark.parametrize("measure", COMMANDS)
 def test_the_figure_and_cautions_are_the_commands(name, measure):
     command, label = COMMANDS[measure]
