@@ -9,6 +9,9 @@ import { checkDisk, isUnsaved, sheetOf } from "./files.js";
 const STORAGE_KEY = `rbd:${location.pathname}`;
 const KEEP_DELAY_MS = 400;
 
+// The server has one place for unsaved work, which a tab may clear only if it has filled it.
+let hasKept = false;
+
 export function mount(store) {
   let timer = null;
   store.on(["doc", "base", "parked"], () => {
@@ -91,6 +94,8 @@ export function unsavedSheets(store) {
 function keep(store) {
   remember(store);
   const [sheet] = unsavedSheets(store);
+  if (!sheet && !hasKept) return;
+  hasKept = Boolean(sheet);
   store.call("keep", { doc: sheet?.doc ?? null, stamp: sheet?.base.stamp ?? null });
 }
 
