@@ -79,6 +79,11 @@ def _ems(character: str) -> float:
     return _NARROW_LETTERS.get(character) or _BROAD_LETTERS.get(character, usual)
 
 
+def text_width(text: str, size: float, *, bold: bool = False) -> float:
+    """Return the width that plain text needs in whatever font of that size shows it."""
+    return size * (_BOLD if bold else 1) * sum(map(_ems, text))
+
+
 def least_width(row: str) -> int:
     """Return the width, in points, that a line of markup needs in whatever font shows it.
 

@@ -160,8 +160,8 @@ def in_parallel(pen: Pen, pieces: Sequence[Piece], vote: str, tallest: float) ->
             top += piece.height + _BETWEEN_BRANCHES
         left_bus = right_bus + _BETWEEN_COLUMNS
     width = branches[-1].right_bus
-    entry = _middle([branch.way_in.imag for branch in branches[: len(columns[0])]])
-    leaving = _middle([branch.way_out.imag for branch in branches[: len(columns[0])]])
+    entry = bus_level([branch.way_in.imag for branch in branches[: len(columns[0])]])
+    leaving = bus_level([branch.way_out.imag for branch in branches[: len(columns[0])]])
 
     def draw(origin: complex) -> None:
         for branch in branches:
@@ -212,7 +212,7 @@ def _columns(pieces: Sequence[Piece], tallest: float) -> list[list[Piece]]:
     return [column for column in columns if column]
 
 
-def _middle(levels: list[float]) -> float:
+def bus_level(levels: list[float]) -> float:
     """Return the level at which a wire meets a bus with branches at these levels.
 
     That is half way down, or at a branch that is nearly so, which saves a small step in the line.
