@@ -90,7 +90,9 @@ def core_piece(sheet: Sheet, core: Item, piece_of: Callable[[Item], Piece], *, i
             if "pos" in edge:
                 route = _route(edge["pos"], origin + height * 1j)
             else:  # Graphviz could not route it
-                route = _Route([origin + centres[stop] for stop in (join.tail, join.tail, join.head, join.head)], None, None)
+                route = _Route(
+                    [origin + centres[stop] for stop in (join.tail, join.tail, join.head, join.head)], None, None
+                )
             sheet.curve(route.points, join.edges if is_mapped else (), route.tip, route.back)
 
     return Piece(width, height, centres[_START].imag, centres[_END].imag, draw)

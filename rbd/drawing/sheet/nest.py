@@ -311,7 +311,7 @@ def _stages(arcs: list[Arc], start: int, end: int, votes: Collection[int]) -> li
     places = {point: place for place, point in enumerate(way)}
     # A vote stays with its inputs, so that each is drawn all the way to it.
     bypassed = {place for place in range(1, len(way) - 1) if way[place] in votes}
-    from_place = defaultdict(list)
+    from_place: dict[int, list[Arc]] = defaultdict(list)
     for piece in _apart(arcs, places):
         touched = [places[point] for arc in piece for point in (arc.tail, arc.head) if point in places]
         bypassed.update(range(min(touched) + 1, max(touched)))
