@@ -2,7 +2,7 @@
 
 import { centre } from "./canvas_boxes.js";
 import { COMMANDS } from "./canvas_commands.js";
-import { ZOOM_STEP } from "./canvas_viewport.js";
+import { READABLE_SCALE, ZOOM_STEP } from "./canvas_viewport.js";
 import { hintFor, spokenSelection } from "./canvas_words.js";
 import { button, el, icon } from "./dom.js";
 
@@ -61,7 +61,9 @@ export class Controls {
     const { viewport, scene, selection, selectedBox, selectedGroup, linking, innerItem, actions } = this.canvas;
     this.zoomLevel.textContent = `${Math.round(viewport.scale * 100)}%`;
     const node = actions.onlyNode();
-    const hasHandles = selectedBox && (node || selectedGroup) && !linking && !innerItem && !scene.isBlank;
+    // In a picture that is shown small, the handles would cover the blocks next to the selection.
+    const hasRoom = selectedBox && viewport.scale >= READABLE_SCALE;
+    const hasHandles = hasRoom && (node || selectedGroup) && !linking && !innerItem && !scene.isBlank;
     const outline = this.canvas.store.state.outline;
     this.handles.before.hidden = !hasHandles || selection.nodes.includes(outline?.source);
     this.handles.after.hidden = !hasHandles || selection.nodes.includes(outline?.sink);

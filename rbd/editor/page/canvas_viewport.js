@@ -6,7 +6,7 @@ const LARGEST_SCALE = 4;
 // A small diagram that filled the frame would look like a poster.
 const LARGEST_FIT = 1.3;
 // Labels cannot be read below this scale.
-const READABLE_SCALE = 0.6;
+export const READABLE_SCALE = 0.6;
 // This leaves room, in pixels, for the handles around a block and for the controls in the corners.
 const MARGIN = 48;
 const DOT_SPACING = 20;

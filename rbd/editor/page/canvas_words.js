@@ -1,7 +1,7 @@
 // What the diagram says: a hint of what can be done next, and the selection, for a screen reader.
 
 const NODE_HINTS = {
-  block: "Press + to add a block, or drag to another block to link them. Enter goes to the form.",
+  block: "Add a block in Series or Parallel, or drag to another block to link them. Enter goes to the form.",
   subdiagram: "Double-click or press Enter to open this subdiagram in place.",
   vote: "Vote changes how many branches must work.",
   terminal: "Drag from here to a block to link them, or add a block with Series.",
