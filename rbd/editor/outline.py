@@ -16,10 +16,11 @@ from typing import Any
 
 from ..base.errors import RBDError, culprit_of
 from ..model import vocabulary
-from ..model.description import Attributes, Description, Element
+from ..model.description import Attributes, Description, Element, setting
 from ..model.reading.defaults import with_defaults_applied
 from ..model.reading.elements import ElementReader, is_blank
 from ..model.reading.parts import Parts
+from ..model.reading.routes import find_terminal
 from ..model.reading.settings import GraphSettings
 from ..model.vocabulary import canonical
 from .draft import Draft
@@ -73,6 +74,7 @@ class _Reading:
     def __init__(self, description: Description) -> None:
         self.description = description
         self.reader = ElementReader(description)
+        self.has_settings = False
         self.source: str | None = None
         self.sink: str | None = None
         self.problems: dict[Element, dict[str, dict[str, Any]]] = {}
@@ -92,8 +94,14 @@ class _Reading:
 
     def _apply_defaults(self) -> None:
         ends: list[str] = []
-        with suppress(RBDError):  # the view reports a fault of the settings
+        try:
             settings = GraphSettings(self.reader)
+        except RBDError:  # the view reports this fault, which must not turn the terminals into blocks meanwhile
+            self.source = self._end("source")
+            self.sink = self._end("sink")
+            ends = [node for node in (self.source, self.sink) if node is not None]
+        else:
+            self.has_settings = True
             self.source = settings.source
             self.sink = settings.sink
             self._note_set_aside(None, settings.set_aside)
@@ -102,9 +110,15 @@ class _Reading:
         with suppress(RBDError):
             self.with_defaults = with_defaults_applied(self.reader, ends, ())
 
+    def _end(self, role: str) -> str | None:
+        try:
+            return find_terminal(self.description, role, setting(self.description.attributes, role))[0]
+        except RBDError:
+            return None
+
     def _read_each_element(self) -> None:
         """Find the fault of every element, where reading the whole model stops at the first."""
-        if self.source is None:
+        if not self.has_settings:
             return  # without the settings, sound values that use a parameter or a unit would be blamed
         elements: list[Element] = [*self.description.nodes, *range(len(self.description.edges))]
         for element in elements:

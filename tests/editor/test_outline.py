@@ -77,3 +77,8 @@ def test_a_new_row_of_the_table_gets_a_field(monkeypatch):
     (field,) = (field for field in fields() if field["name"] == row.name)
     assert (field["label"], field["section"], field["dimension"]) == ("Shelf life", "Maintenance and spares", 1)
     assert field["example"]
+
+
+def test_a_faulty_setting_leaves_the_terminals_what_they_are():
+    nodes = nodes_of("digraph { time=soon; node [r=0.9]; IN -> a -> OUT }")
+    assert [node["kind"] for node in nodes.values()] == ["terminal", "block", "terminal"]

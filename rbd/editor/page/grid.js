@@ -104,6 +104,12 @@ class Grid {
     this.names = [...new Set([...kept, ...usedNames])];
     if (!this.names.length && entries.length) this.names = ["reliability"];
     const columns = this.names.map((name) => fields.find((field) => field.name === name));
+    // The current cell stays with its block when rows come or go above it.
+    const row = entries.findIndex((entry) => "id" in entry && entry.id === this.entry?.id);
+    if (row >= 0) {
+      this.anchor = Math.max(0, this.anchor + row - this.row);
+      this.row = row;
+    }
     this.table.show(entries, [NAME_COLUMN, ...columns]);
     this.empty.hidden = entries.length > 0;
     this.scroller.tabIndex = entries.length ? -1 : 0;
