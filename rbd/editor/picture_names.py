@@ -8,16 +8,29 @@ import os
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from ..base.errors import RBDError
 from ..drawing.sheet.diagram import Place
-from ..model.description import check_size
+from ..model.description import Description, check_size
 from ..model.model import Model
 from ..model.node_names import without_copy_numbers
 from ..model.reading.parts import Parts
 from ..system import model_of
 from .draft import Draft
+
+
+def _parts_of(description: Description) -> Parts:
+    """Return the parts of a description, even if its last edge has been deleted."""
+    check_size(len(description.nodes), len(description.edges))
+    if description.edges or not description.nodes:
+        return Parts(description)
+    # The reader refuses a diagram without edges, so it is lent one that joins nothing.
+    node = next(iter(description.nodes))
+    parts = Parts(replace(description, edges=[(node, node, {})]))
+    parts.description = replace(parts.description, edges=[])
+    return parts
 
 
 def _block_at(place: Place) -> str | None:
@@ -42,9 +55,7 @@ class Names:
     def __init__(self, draft: Draft, opened: Sequence[str]) -> None:
         self._opened = frozenset(opened)
         self._folder = os.path.dirname(os.path.abspath(draft.path))
-        description = draft.description()
-        check_size(len(description.nodes), len(description.edges))
-        self.parts = Parts(description)
+        self.parts = _parts_of(draft.description())
         self._whole: Model | None = None
         if self.parts.subdiagrams:
             with suppress(RBDError):  # the page shows this fault beside the picture
@@ -62,7 +73,7 @@ class Names:
             if block.is_common_cause or name in whole.subdiagrams:
                 continue
             holder = block.unit_of or name
-            if holder in self.parts.blocks:  # it is in the open file, whatever its name looks like
+            if holder in self.parts.description.nodes:  # it is in the open file, even if its name has a dot
                 self._by_path[holder].append(name)
                 continue
             steps = without_copy_numbers(f"{holder}.").split(".")[:-1]

@@ -58,7 +58,7 @@ class Diagram:
         for link, face in zip(self.links, edge_faces):
             if face:
                 self._boxes[link.position] = self._box(link.position, face, is_loose=link.tail in loose)
-        self._rails = Rails(sheet, self._boxes, is_mapped=outer is None)
+        self._rails = Rails(sheet, self._boxes, parts.votes, is_mapped=outer is None)
         self._places = given_places(description)
 
     def _link(self, position: int, *, has_box: bool) -> Link:

@@ -231,6 +231,9 @@ class _Reduction:
         # Nothing can be put before the start or after the end, nor between a node and its two-way links.
         if joint in self._fixed or joint in self.votes:
             return []
+        # A spur must branch off another arc. Otherwise it would be a loose end again, and be folded for ever.
+        if len(self._leaving[joint] if is_dead_end else self._entering[joint]) == 1:
+            return []
         self._remove(arc)
         # The point is free now, so it takes over the other arcs on the spur's side of the joint.
         if is_dead_end:
@@ -257,8 +260,18 @@ def _split(arcs: list[Arc], start: int, end: int, votes: Collection[int]) -> Ite
     branches = _apart(arcs, {start, end})
     if len(branches) > 1 and all(end in _reached(branch, start) for branch in branches):
         return _joined(PARALLEL, (_split(branch, start, end, votes) for branch in branches))
-    arcs = sorted(arcs, key=lambda arc: (arc.tail, arc.head))
-    return Item(CORE, [arc.item for arc in arcs], arcs=arcs, ends=(start, end))
+    return _core(sorted(arcs, key=lambda arc: (arc.tail, arc.head)), start, end)
+
+
+def _core(arcs: list[Arc], start: int, end: int) -> Item:
+    """Return the item for a core. If it ends in a vote, what follows the vote goes in series after it."""
+    following: list[Item] = []
+    last, *others = (arc for arc in arcs if end in (arc.tail, arc.head))
+    if not others and last.head == end and last.item.steps[0].kind == BOX:
+        vote, *following = last.item.steps
+        arcs = [Arc(arc.tail, end, vote) if arc is last else arc for arc in arcs]
+    core = Item(CORE, [arc.item for arc in arcs], arcs=arcs, ends=(start, end))
+    return Item(SERIES, [core, *following]) if following else core
 
 
 def _reached(arcs: Iterable[Arc], start: int, *, either_way: bool = False) -> dict[int, int]:

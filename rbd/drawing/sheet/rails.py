@@ -5,7 +5,7 @@ of y, and a bus is one of the two vertical lines between which parallel branches
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -23,6 +23,7 @@ _BETWEEN_ROWS = 22  # above and below the wire that leads back to the start of t
 _BARE_BRANCH = 16  # the height of a branch that is only a wire
 _SCREEN = 1000 + 560j  # about the room for the diagram on a small laptop
 _LEAST_SCALE = 0.75  # text can still be read at this scale, so a diagram that fits at it is not folded
+_LEAST_GAIN = 1.1  # a folded diagram is harder to follow, so it must show so much larger
 _WIDER = 1.25  # from one width that is tried to the next
 
 
@@ -33,6 +34,7 @@ class _Step(NamedTuple):
     length: float
     edges: tuple[int, ...]
     is_gap: bool
+    is_vote: bool = False  # a vote stays on the row of the group that it counts
 
 
 def fitted(laid_out: Callable[[float], Piece]) -> Piece:
@@ -48,7 +50,7 @@ def fitted(laid_out: Callable[[float], Piece]) -> Piece:
     while room < plain.width and _SCREEN.real / room > scale(best):
         best = max(best, laid_out(room), key=scale)
         room *= _WIDER
-    return best
+    return best if scale(best) > _LEAST_GAIN * scale(plain) else plain
 
 
 def one_above_another(pieces: Sequence[Piece]) -> Piece:
@@ -84,7 +86,7 @@ def _folded(steps: Sequence[_Step], room: float) -> list[list[_Step]]:
     used = 0.0
     for step in steps:
         used += step.length + step.piece.width
-        if not rows or used > room:
+        if not rows or (used > room and not step.is_vote):
             rows.append([])
             used = step.piece.width
         rows[-1].append(step)
@@ -103,7 +105,10 @@ def _edges_at(item: Item, side: int) -> tuple[int, ...]:
 class Rails:
     """Lays out the items of one file, given the piece of each box. Only if it `is_mapped` do wires stand for edges."""
 
-    def __init__(self, sheet: Sheet, boxes: Mapping[str | int, Piece], *, is_mapped: bool) -> None:
+    def __init__(
+        self, sheet: Sheet, boxes: Mapping[str | int, Piece], votes: Collection[str], *, is_mapped: bool
+    ) -> None:
+        self._votes = votes
         self._sheet = sheet
         self._boxes = boxes
         self._is_mapped = is_mapped
@@ -140,12 +145,14 @@ class Rails:
             edges = {*_edges_at(before, -1), *_edges_at(item, 0)} if before else set()
             length = {WIRE: _WIRE, GAP: _GAP}.get(before.kind, _TRUNK) if before else 0
             is_gap = before is not None and before.kind == GAP
-            steps.append(_Step(self.piece(item, room), length, tuple(sorted(edges)), is_gap))
+            steps.append(
+                _Step(self.piece(item, room), length, tuple(sorted(edges)), is_gap, item.element in self._votes)
+            )
         rows = _folded(steps, room)
         if len(rows) == 1:
             return self._row(steps)
         # A terminal alone on the last row would look lost.
-        if len(rows[-1]) == 1 and len(rows[-2]) > 2:
+        if len(rows[-1]) == 1 and len(rows[-2]) > 2 and not rows[-2][-1].is_vote:
             rows[-1].insert(0, rows[-2].pop())
         return self._rows(rows, is_whole=is_whole)
 
@@ -156,7 +163,7 @@ class Rails:
         corners = []
         across = -steps[0].length
         level = 0.0
-        for piece, length, _, _ in steps:
+        for piece, length, *_ in steps:
             corners.append(complex(across + length, level - piece.entry))
             across += length + piece.width
             level += piece.exit - piece.entry
