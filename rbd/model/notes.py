@@ -137,6 +137,8 @@ def about(figure: str, texts: Iterable[str]) -> tuple[Note, ...]:
     for text in texts:
         note = text if isinstance(text, Note) else Note(NoteKind.METHOD, text)
         if note.kind in _ABOUT_A_FIGURE and note.figure is None:
+            advice = note.advice
             note = Note(note.kind, note, note.blocks, figure, note.emphasis)
+            note.advice = advice
         notes.append(note)
     return tuple(notes)
