@@ -34,6 +34,10 @@ export class Field {
   }
 
   listen() {
+    this.input.addEventListener("focus", () => {
+      // An inherited value looks like a placeholder, so typing must replace it.
+      if (this.element.classList.contains("is-inherited") && !this.isDirty) this.input.select?.();
+    });
     this.input.addEventListener("blur", () => {
       if (document.hasFocus()) this.commit(); // a look at another window leaves the text half typed
     });

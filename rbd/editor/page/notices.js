@@ -11,6 +11,9 @@ const RETRY_MS = 3000;
 
 export function mount(store) {
   store.on("toast", toast);
+  store.on("operated", () => {
+    for (const refusal of document.querySelectorAll("#toasts .toast.error")) refusal.remove();
+  });
   store.on(["lost", "changedOnDisk", "parked", "trail", "base"], () => renderNotices(store));
   store.on(["fault", "textOpen"], () => renderBanner(store));
   store.on(["stale", "fault", "lost", "answer"], () => renderStaleness(store.state));
