@@ -331,6 +331,9 @@ def _add_editor_arguments(command: ArgumentParser, own: list[str]) -> None:
     file.complete = _FILE_COMPLETION
     for option in [*own, "--include-path", "--encoding", "--memory"]:
         _add_option(command, option, required=False)
+    converting = command.add_argument_group("reading a file that is neither DOT nor JSON")
+    for option in ["--source", "--sink", "--terminals", "--top", "--sheet"]:
+        _add_option(converting, option, required=False)
 
 
 def _add_inputs(command: ArgumentParser, name: str) -> None:

@@ -43,7 +43,7 @@ def need_of(system: System, measure: Measure, time: str | None) -> Need | None:
         if model.description.diagram_fault:
             return None  # the library's message names the subdiagram that is at fault
         text = "One block has no failure data." if len(bare) == 1 else f"{len(bare):,} blocks have no failure data."
-        return Need("data", "", text, "Give a reliability, a failure rate or an MTTF to:", bare)
+        return Need("data", "", text, "Paste a table into the grid, or give a reliability, rate or MTTF to:", bare)
     return _need_over_time(system, measure, time)
 
 

@@ -8,7 +8,7 @@ import hashlib
 import os
 import re
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,6 +17,7 @@ from ..base.errors import InputError, RBDError, blaming, quoted
 from ..formats import files, models
 from ..formats.dot.writer import write_dot
 from ..loading import whole_model
+from ..model.description import Choices
 from ..system import model_of
 from .draft import Draft, Form
 from .stored import encoded
@@ -50,10 +51,22 @@ class Opened(NamedTuple):
         return found
 
 
-class Folder:
-    """The model's folder. `named` is the file that the user asked for, and `encoding` is that file's."""
+class Reading(NamedTuple):
+    """The options with which a file in another format is read, before it is converted to DOT."""
 
-    def __init__(self, named: str | None, include_path: tuple[str, ...], encoding: str | None) -> None:
+    source: str | None = None
+    sink: str | None = None
+    terminals: str | Sequence[str] | None = None
+    top: str | None = None
+    sheet: str | None = None
+
+
+class Folder:
+    """The model's folder. `named` is the file that the user asked for, to which `encoding` and `reading` apply."""
+
+    def __init__(
+        self, named: str | None, include_path: tuple[str, ...], encoding: str | None, reading: Reading | None = None
+    ) -> None:
         if named and not Path(named).suffix and not os.path.lexists(named):
             named += ".dot"
         self.named = _real(named) if named is not None else None
@@ -67,6 +80,9 @@ class Folder:
                 raise InputError(f"the include path {quoted(folder)} is not a folder", "Check its name.")
         self._include_path = tuple(str(_real(folder)) for folder in include_path)
         self._encoding = encoding
+        self._reading = reading or Reading()
+        if not (self.named and self.named.exists()):
+            self._refuse_reading_options()
         self._edited: set[Path] = set()  # the files that count as models, whatever errors they have
         self._saving = threading.Lock()
 
@@ -102,6 +118,8 @@ class Folder:
             return self._converted(path, content)
         if path != self.named and not self._is_model(path, content):
             raise InputError("it is not a model", "Open a diagram in DOT or JSON.", file=self.name(path))
+        if path == self.named and path not in self._edited:
+            self._refuse_reading_options()
         form = form or ending_form or "dot"
         if ending_form is None:  # such as DOT in a .txt file, which the editor may not write
             document = Document(decoded.text, form, self.new_name(path, f".{form}"))
@@ -168,12 +186,21 @@ class Folder:
         """Return the name of a file like this one, but with another ending, that does not exist yet."""
         return self.name(next(new for new in _numbered(path.parent, path.stem, ending) if not os.path.lexists(new)))
 
+    def _refuse_reading_options(self) -> None:
+        for name, value in self._reading._asdict().items():
+            if value is not None:
+                hint = "Leave it out. In DOT and JSON, set the terminals on the page."
+                raise InputError(f"--{name} is only for a file that the editor converts from another format", hint)
+
     def _converted(self, path: Path, content: bytes) -> Opened:
-        description = models.read_model([models.Source(content, str(path))], self._encoding_of(path))
+        reading = self._reading if path == self.named else Reading()
+        sources = [models.Source(content, str(path))]
+        description = models.read_model(sources, self._encoding_of(path), reading.top, reading.sheet)
+        description.choices = Choices(reading.source, reading.sink, reading.terminals)
         try:
             model = whole_model(description, {}, self._include_path, model_of)
         except InputError as error:
-            advice = "The editor opens this format only as a valid model; 'rbd convert' takes the options to read it."
+            advice = "The editor opens this format only as a valid model; 'rbd convert' has more options to read it."
             error.hint = f"{error.hint or ''} {advice}".strip()
             raise
         with blaming(str(path)):

@@ -14,7 +14,7 @@ from pathlib import Path
 from ..base.errors import InputError, RBDWarning, quoted, visible
 from ..base.runtime import memory_budget
 from ..formats import files
-from .folder import Folder
+from .folder import Folder, Reading
 from .session import Session
 
 _HIGHEST_PORT = 65535
@@ -30,6 +30,11 @@ def edit(
     include_path: files.FilePath | Sequence[files.FilePath] = (),
     encoding: str | None = None,
     memory: int | str | None = None,
+    source: str | None = None,
+    sink: str | None = None,
+    terminals: str | Sequence[str] | None = None,
+    top: str | None = None,
+    sheet: str | None = None,
 ) -> None:
     """Edit a model in the browser. It prints the page's address, and returns when it is stopped with Ctrl-C.
 
@@ -41,6 +46,11 @@ def edit(
         include_path: Further folders in which subdiagrams may lie, and in which models may be saved.
         encoding: The file's code page, if it is not Unicode.
         memory: The memory budget of each solve, in bytes or as text such as "8GB".
+        source: The source node. This and the arguments below are only for a file that is converted.
+        sink: The sink node.
+        terminals: The nodes that must all be connected to each other.
+        top: The name of a fault tree's top gate, if it has several.
+        sheet: The name of the sheet to read, if the file is a workbook.
 
     Examples:
         >>> rbd.edit("diagrams/bridge.dot")  # doctest: +SKIP
@@ -57,7 +67,8 @@ def edit(
         raise InputError("standard input cannot be edited", "Give a file, or none for a blank sheet.")
     folders = [include_path] if isinstance(include_path, str | os.PathLike) else include_path
     named = None if path is None else files.display_name(path)
-    session = Session(Folder(named, tuple(map(files.display_name, folders)), encoding))
+    reading = Reading(source, sink, terminals, top, sheet)
+    session = Session(Folder(named, tuple(map(files.display_name, folders)), encoding, reading))
     from .server import Server
 
     budget = nullcontext() if memory is None else memory_budget(memory)

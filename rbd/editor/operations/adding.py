@@ -3,6 +3,7 @@
 from ...base.errors import InputError, quoted
 from .groups import Side, crossing_links, no_single_way, reached, sides_of
 from .new_blocks import add_block, data_like, pattern_among
+from .phases import restrictions_beside, restrictions_of
 from .sketch import Link, Sketch
 from .votes import fed_vote, split_off_vote, with_channels
 
@@ -16,11 +17,12 @@ def series_on_link(sketch: Sketch, link: Link, name: str | None, *, is_after: bo
         middle = add_block(sketch, pattern_among(sketch, (link.tail, link.head)), name)
         if link.is_block:
             sketch.nodes[middle] = data_like(sketch, link.data, is_twin=False)
+        sketch.nodes[middle].update(restrictions_of(link.data))
     Side([link.head if is_after else link.tail], [link], is_exit=not is_after).insert(sketch, middle)
     if not as_link:
         return middle
     new = sketch.links[-1]
-    new.data = data_like(sketch, link.data, is_twin=False)
+    new.data = data_like(sketch, link.data, is_twin=False) | restrictions_of(link.data)
     return new
 
 
@@ -32,12 +34,17 @@ def series(sketch: Sketch, nodes: list[str], name: str | None, *, is_after: bool
     if not members or len(nodes) - len(members) == 2:
         return _series_at_end(sketch, name, at_source=nodes == [sketch.source] or (not is_after and len(nodes) != 1))
     pattern = pattern_among(sketch, reversed(members) if is_after else members)
+    group = members
     if len(members) == 1 and sketch.is_vote(members[0]) and not sketch.is_block(members[0]):
         channels = with_channels(sketch, members[0])
         pattern = pattern_among(sketch, channels or ())
+        group = channels or members
         if channels and not is_after:
             members = channels
     way_in, way_out = sides_of(sketch, members)
+    if is_after and (fed := fed_vote(sketch, way_out)) and not sketch.is_block(fed) and fed not in sketch.ends:
+        group = [*members, fed]  # the new block goes after this vote
+    restrictions = restrictions_beside(sketch, group)
     side = way_out if is_after else way_in
     votes = [node for node in way_in.inner if sketch.is_vote(node)]
     if votes and not is_after and len(way_in.links) > 1:
@@ -52,6 +59,7 @@ def series(sketch: Sketch, nodes: list[str], name: str | None, *, is_after: bool
             raise InputError(f"these are only some of the inputs of the vote {quoted(fed)}", hint)
         side = _exit_of(sketch, split_off_vote(sketch, fed) if sketch.is_block(fed) or fed in sketch.ends else fed)
     block = add_block(sketch, pattern, name)
+    sketch.nodes[block].update(restrictions)
     if side.links:
         side.insert(sketch, block)
     else:
@@ -101,6 +109,7 @@ def parallel_to_link(sketch: Sketch, link: Link, name: str | None) -> str | Link
         Side([link.head], [link], is_exit=False).insert(sketch, sketch.add_junction(link.tail))
     new = sketch.connect(link.tail, link.head, is_two_way=link.is_two_way)
     new.data = data_like(sketch, link.data, is_twin=True) or {"name": f"link_{len(sketch.links)}"}
+    new.data |= restrictions_of(link.data)
     return new
 
 
@@ -126,8 +135,10 @@ def parallel(sketch: Sketch, nodes: list[str], name: str | None) -> str:
             raise InputError(f"{quoted(members[0])} has no links yet", "Link it into the diagram first.")
         if all(link.is_wire and not (link.tail in members and sketch.is_vote(link.head)) for link in links):
             return _twin(sketch, members[0], name)
+    restrictions = restrictions_beside(sketch, members)
     way_in, way_out = _sides_for_a_branch(sketch, members)
     block = add_block(sketch, pattern, name, is_twin=True)
+    sketch.nodes[block].update(restrictions)
     _join(sketch, way_in, block, is_channel=False)
     _join(sketch, way_out, block, is_channel=fed_vote(sketch, way_out) is not None)
     return block
@@ -136,6 +147,7 @@ def parallel(sketch: Sketch, nodes: list[str], name: str | None) -> str:
 def _twin(sketch: Sketch, node: str, name: str | None) -> str:
     """Add a block with the same neighbours as `node`. This needs no sides, so it suits any place in a network."""
     block = add_block(sketch, node, name, is_twin=True)
+    sketch.nodes[block].update(restrictions_of(sketch.nodes[node]))
     for link in sketch.links_at(node):
         sketch.connect(link.tail, link.head, is_two_way=link.is_two_way).move_end(node, block)
     return block

@@ -18,7 +18,7 @@ _HOW_IT_FAILS = frozenset(
 # A block in parallel is one more of the same. Without these it would escape the common cause, or carry any amount.
 _OF_A_TWIN = frozenset(
     (*vocabulary.CAUSE_MODELS, *vocabulary.SAFE_RATES, *vocabulary.COSTS, "ccf", "beta_d", "capacity", "device_type")
-) - {"weight"}
+)
 
 
 def pattern_among(sketch: Sketch, nodes: Iterable[str]) -> str | None:

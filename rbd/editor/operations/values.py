@@ -96,11 +96,19 @@ def _needs_newest_format(before: Description, after: Description, changes: Mappi
     if newer & _NEED_THEIR_FORMAT:
         return True
     passed_over = _set_aside(after)
+    already = _set_aside(before) or set()
+    # The newest format would make errors of these, which the user has not touched.
+    others = {(element, key) for element, key in already if (element, canonical(key)) not in given}
     if passed_over is None:
-        return bool(newer)  # it cannot be told yet, and a value that is ignored later would go unseen
-    if passed_over & given:
-        return True
-    return bool(passed_over) and bool(passed_over - (_set_aside(before) or set()))
+        # It cannot be told yet, and a value that is ignored later would go unseen.
+        return bool(newer) and not others
+    ignored = passed_over & given
+    if ignored and others:
+        name = min(key for _, key in ignored)
+        other = min(key for _, key in others)
+        hint = f"Check the value. Or set format={vocabulary.FORMAT}, after you mend or remove {quoted(other)}."
+        raise InputError(f"this file's older format would ignore this value of {quoted(name)}", hint)
+    return bool(ignored or passed_over - already)
 
 
 def copies_of(sketch: Sketch, node: str, copies: str | None, needed: str | None) -> Changes:

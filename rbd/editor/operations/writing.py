@@ -87,13 +87,17 @@ def _in_one_step(sketch: Sketch, text: str, form: str) -> TextEditor | None:
     if near is None or not links or not all(link.is_wire and not link.is_reversed for link in links):
         return None
     wanted = Counter(map(_written_ends, sketch.links))
-    editor = editor_for(text, form)
     neighbours = {link.other_end(new): link for link in links}
-    step: Callable[[str, str], bool] = editor.add_beside
-    if near in neighbours:
-        step = editor.insert_after if neighbours[near].tail == near else editor.insert_before
-    if step(near, new) and Counter(edge[:2] for edge in editor.description.edges) == wanted:
-        return editor
+    heads = [link.head for link in links if link.tail == new]
+    # A vote that gathers several branches can be written before the one node that follows it.
+    anchors = [*heads, near] if sketch.is_vote(new) and len(heads) == 1 else [near]
+    for anchor in anchors:
+        editor = editor_for(text, form)
+        step: Callable[[str, str], bool] = editor.add_beside
+        if anchor in neighbours:
+            step = editor.insert_after if neighbours[anchor].tail == anchor else editor.insert_before
+        if step(anchor, new) and Counter(edge[:2] for edge in editor.description.edges) == wanted:
+            return editor
     return None
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ...base.errors import InputError, quoted
-from ...model.description import Description, Element
+from ...model.description import Attributes, Description, Element
 from ...model.vocabulary import SAVED_LABEL
 from . import dot_layout as layout
 from . import dot_places as places
@@ -13,6 +13,8 @@ from .dot_layout import Splice
 from .dot_statements import Fate, rewrite_chains, rewrite_declaration
 from .dot_syntax import Pair, Statement, Syntax
 from .dot_values import Edits, edit_graph, edits_for, list_text, shared_out, with_edits
+
+_LOOKS = {"color", "style", "penwidth", "arrowhead", "arrowsize"}
 
 
 class DotEditor:
@@ -233,7 +235,15 @@ class DotEditor:
             edges = [edge._replace(head=new) if edge.head == name else edge for edge in expected.edges]
             expected.edges = [*edges, ExpectedEdge(new, name, {}, {})]
         splices = places.in_series(self._syntax, name, new, after=after)
-        return bool(splices) and self._try(expected, places.with_declaration(self._syntax, splices, new, name))
+        if not splices:
+            return False
+        # The new edge takes the attributes of its chain, which does no harm if they only say how it looks.
+        looks = [edge.own for edge in expected.edges[:-1] if new in edge[:2] and _is_only_looks(edge.own)]
+        for own in [{}, *looks[:1]]:
+            expected.edges[-1] = expected.edges[-1]._replace(own=own)
+            if self._try(expected, places.with_declaration(self._syntax, splices, new, name)):
+                return True
+        return False
 
     def add_beside(self, name: str, new: str) -> bool:
         expected = self._expecting_neighbour(name, new)
@@ -244,6 +254,12 @@ class DotEditor:
         expected.edges += leaving + entering
         splices = places.beside(self._syntax, name, new)
         return bool(splices) and self._try(expected, places.with_declaration(self._syntax, splices, new, name))
+
+
+def _is_only_looks(attributes: Attributes) -> bool:
+    """Tell whether an edge has attributes, and all of them only say how its line is drawn."""
+    is_invisible = "invis" in str(attributes.get("style"))
+    return bool(attributes) and attributes.keys() <= _LOOKS and not is_invisible
 
 
 def _side_effects() -> InputError:
