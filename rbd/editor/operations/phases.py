@@ -25,7 +25,7 @@ def restrictions_beside(sketch: Sketch, members: list[str]) -> dict[str, Any]:
     """Return the `only_in` and `needed_in` for a new block in series or in parallel with a group."""
     if len(members) == 1:
         return restrictions_of(sketch.nodes[members[0]])
-    parts = [sketch.nodes[node] for node in members]
+    parts: list[Attributes] = [sketch.nodes[node] for node in members]
     parts += [link.data for link in sketch.links if link.tail in members or link.head in members]
     named = [name for data in parts for value in restrictions_of(data).values() for name in _names(value)]
     if not named:

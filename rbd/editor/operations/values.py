@@ -96,7 +96,10 @@ def _needs_newest_format(before: Description, after: Description, changes: Mappi
     if newer & _NEED_THEIR_FORMAT:
         return True
     passed_over = _set_aside(after)
-    already = _set_aside(before) or set()
+    already = _set_aside(before)
+    if already is None:
+        # The model could not be read, so what is passed over in untouched elements is taken to be old.
+        already = {(element, key) for element, key in passed_over or () if element not in changes}
     # The newest format would make errors of these, which the user has not touched.
     others = {(element, key) for element, key in already if (element, canonical(key)) not in given}
     if passed_over is None:
