@@ -4,6 +4,7 @@ A `measure` is the name of one in the registry, or None for the one that the mod
 user typed it, or None for the model's own. All three functions take them alike, so a file says what the page shows.
 """
 
+import math
 import tempfile
 import warnings
 from collections.abc import Iterator
@@ -18,6 +19,7 @@ from ..measures.availability import AVAILABILITY
 from ..measures.capacity import CAPACITY
 from ..measures.contract import Measure, capitalised
 from ..measures.registry import MEASURES
+from ..measures.requirement import Verdict
 from ..measures.suggested import suggested_measure
 from ..model.description import setting
 from ..model.model import Model
@@ -25,7 +27,7 @@ from ..model.notes import Note, caution, without_advice
 from ..system import System, model_of
 from .answers_details import bounded, cuts_of, formula_of
 from .answers_figures import Figures, figures_of
-from .answers_needs import need_of
+from .answers_needs import fixed_probability_cautions, need_of
 from .answers_ranking import unranked, weak_spots_of
 from .answers_wording import Json, drawn_blocks, hint_text, notes_of, refusal_of
 from .draft import Draft
@@ -74,7 +76,7 @@ def answer(draft: Draft, measure: str | None = None, time: str | None = None) ->
                 figures = figures_of(system, chosen, time)
                 found |= _shown(figures)
                 found |= weak_spots_of(system, chosen, time, max(_LEAST_RANKING_SECONDS, process_time() - start))
-                notes = list(figures.notes)
+                notes = [*fixed_probability_cautions(system, chosen), *figures.notes]
         except RBDError as error:
             found["refusal"] = refusal_of(error)
     listed = notes_of([*map(_as_caution, [*on_reading, *on_solving]), *notes], model)
@@ -169,12 +171,18 @@ def _shown(figures: Figures) -> Json:
         "title": figures.title,
         "headline": figures.value,
         "figures": [{"label": label, "text": text} for label, text in figures.rows],
-        "verdict": verdict
-        and {"met": verdict.met, "text": verdict.headline, "margin": capitalised(verdict.margin_text)},
+        "verdict": verdict and {"met": verdict.met, "text": verdict.headline, "margin": _margin_text(verdict)},
         "phases": figures.phases,
         "tables": list(figures.tables),
         "remarks": [text for text in map(hint_text, figures.remarks) if text and "--" not in text],
     }
+
+
+def _margin_text(verdict: Verdict) -> str:
+    """Return the verdict's margin, in words that cannot be read as doubt about the figure."""
+    if verdict.met and 1 < verdict.margin < math.inf:
+        return f"Margin: {verdict.margin_text} and still pass"
+    return capitalised(verdict.margin_text)
 
 
 def _as_caution(warning: str) -> Note:

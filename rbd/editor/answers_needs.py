@@ -6,6 +6,9 @@ These checks are quick, and cover the usual gaps of a model in the making. Any o
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from ..base.errors import listed
+from ..evaluation.dependence import is_service_level
+from ..laws.named import Fixed
 from ..measures.availability import AVAILABILITY
 from ..measures.capacity import CAPACITY
 from ..measures.contract import Measure
@@ -13,6 +16,7 @@ from ..measures.first_failure import REPAIR
 from ..measures.pfd import PFD
 from ..measures.reliability import RELIABILITY
 from ..model.blocks import Block
+from ..model.notes import Note, caution
 from ..system import System, evaluator_of, model_of
 
 
@@ -65,6 +69,33 @@ def _need_over_time(system: System, measure: Measure, time: str | None) -> Need 
         hint = "Enter a time to average over, or give a test interval or a repair time to:"
         return Need("tests", "needs test intervals", text, hint, lasting)
     return None
+
+
+def fixed_probability_cautions(system: System, measure: Measure) -> list[Note]:
+    """Return a caution if a measure with repair or tests counts blocks that have only a fixed probability.
+
+    The editor starts a block with such a probability, so it may be one that the user has yet to replace.
+    """
+    if measure == RELIABILITY:
+        return []
+    fixed = _having(system, _has_bare_probability)
+    if not fixed:
+        return []
+    meaning = "the share of all time that the block works"
+    if measure == PFD:
+        meaning = "the chance of working on any demand, whatever the tests"
+    elif measure == REPAIR:
+        meaning = "the chance of lasting the whole mission"
+    names = listed(model_of(system).shown(fixed))
+    text = f"the fixed probability of {names} counts as {meaning}; if that is not meant, give a failure rate or an MTTF"
+    return [caution(text, fixed)]
+
+
+def _has_bare_probability(block: Block) -> bool:
+    """Say whether a block can fail with a fixed probability that its author did not state as an availability."""
+    if block.is_common_cause or is_service_level(block):
+        return False
+    return isinstance(block.law, Fixed) and block.law.fails > 0
 
 
 def _varies(block: Block) -> bool:

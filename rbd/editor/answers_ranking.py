@@ -15,11 +15,12 @@ from .answers_budget import TooSlow, time_limit
 from .answers_wording import Json, drawn_blocks, refusal_of
 
 _MOST_SPOTS = 20
+_LEAST_SHARE = 0.001  # the digits of a smaller share would only distract
 _TIED_DIGITS = 12  # blocks that are alike differ by rounding errors, which must not change their order
 
 
 def weak_spots_of(system: System, measure: Measure, time: str | None, seconds: float) -> Json:
-    """Return the answer's keys `weak_spots`, `shares` and `ranking`. The last says why there are none, if so."""
+    """Return the answer's keys `weak_spots`, `shares`, `causes` and `ranking`. The last says why there are none."""
     options = {measure.option: True} if measure.option else {}
     try:
         with time_limit(seconds):
@@ -33,22 +34,24 @@ def weak_spots_of(system: System, measure: Measure, time: str | None, seconds: f
     shares = {name: row.share for name, row in found.blocks.items() if row.share is not None}
     if not any(share > 0 for share in shares.values()):
         return unranked("No block has a share of the risk.")
-    spots = _spots(model, found, shares)
+    coloured = _coloured(model, found, shares)
+    spots = _spots(model, found, shares, coloured)
     ranking = {
         "title": f"Share of the {measure.failure_title}",
         "single_point": "Stops all production" if measure == CAPACITY else "Single point of failure",
         "unlisted": max(0, len(spots) - _MOST_SPOTS),
         "message": None,
     }
-    return {"weak_spots": spots[:_MOST_SPOTS], "shares": _coloured(model, found, shares), "ranking": ranking}
+    causes = [spot for spot in spots if spot["common_cause"]]
+    return {"weak_spots": spots[:_MOST_SPOTS], "shares": coloured, "causes": causes, "ranking": ranking}
 
 
 def unranked(message: str | None) -> Json:
     """Return the keys of `weak_spots_of` for an answer without a ranking."""
-    return {"weak_spots": [], "shares": {}, "ranking": {"message": message}}
+    return {"weak_spots": [], "shares": {}, "causes": [], "ranking": {"message": message}}
 
 
-def _spots(model: Model, found: Importance, shares: dict[str, float]) -> list[Json]:
+def _spots(model: Model, found: Importance, shares: dict[str, float], coloured: Json) -> list[Json]:
     """Return a row for each block, largest share first. A vote's many units or causes make one row."""
     single_points = set(found.single_points_of_failure)
     spots: list[Json] = []
@@ -60,7 +63,9 @@ def _spots(model: Model, found: Importance, shares: dict[str, float]) -> list[Js
                 "blocks": drawn_blocks(model, row.blocks),
                 "share": share,
                 "text": _share_text(share),
+                "colour": coloured.get(row.title, {}).get("colour"),
                 "single_point": single_points.issuperset(row.blocks),
+                "phases": _stopped_phases(found, row.blocks[0]),
                 "common_cause": row.blocks[0] in model.causes,
             }
         )
@@ -82,11 +87,19 @@ def _coloured(model: Model, found: Importance, shares: dict[str, float]) -> Json
             "text": _share_text(share),
             "colour": annotations.fills[name],
             "single_point": name in single_points,
+            "phases": _stopped_phases(found, name),
         }
         for name, share in totals.items()
         if name in annotations.fills
     }
 
 
+def _stopped_phases(found: Importance, name: str) -> str | None:
+    """Return, in words, the phases of a mission in which a block is a single point of failure."""
+    return found._stopped_phases.get(name)  # noqa: SLF001
+
+
 def _share_text(share: float) -> str:
+    if 0 < share < _LEAST_SHARE:
+        return "< 0.1%"
     return probability_text(share, 3, percent=True)

@@ -74,13 +74,25 @@ def refusal_of(error: RBDError) -> Json:
 
 
 def notes_of(notes: Iterable[str], model: Model) -> list[Json]:
-    """Return each note once, with its blocks and its level: "caution", "plain" or "routine"."""
+    """Return each note once, with its blocks, the measures that it names, and its level (see `_level`)."""
     found: dict[str, Json] = {}
     for note in notes:
         if text := note_text(note):
             blocks = note.blocks if isinstance(note, Note) else ()
-            found.setdefault(text, {"text": text, "level": _level(note), "blocks": drawn_blocks(model, blocks)})
+            entry = {
+                "text": text,
+                "level": _level(note),
+                "blocks": drawn_blocks(model, blocks),
+                "measures": _measures_named_in(text),
+            }
+            found.setdefault(text, entry)
     return list(found.values())
+
+
+def _measures_named_in(text: str) -> list[Json]:
+    """Return the measures that `_reworded` has put into a text, so that the page can offer to switch to them."""
+    named = [measure for measure in MEASURES if _ON_THE_PAGE[_ways_to_ask(measure)[0]] in text]
+    return [{"name": measure.name, "title": capitalised(measure.title)} for measure in named]
 
 
 def _level(note: str) -> str:

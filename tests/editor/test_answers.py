@@ -45,7 +45,9 @@ def test_the_figure_and_cautions_are_the_commands(name, measure):
     assert f"{label} {found['headline']}" in rows
     for figure in found["figures"]:
         assert figure["label"] == "MTTF" or f"{figure['label']} {figure['text']}" in rows
-    assert len(found["cautions"]) == printed.count("Caution:")
+    # The page adds a caution about fixed probabilities, which are all that the bridge has.
+    added = 1 if name == "bridge.dot" and measure != "reliability" else 0
+    assert len(found["cautions"]) == printed.count("Caution:") + added
     assert (found["verdict"] is not None) == any(row.startswith("Requirement") for row in rows)
 
 
@@ -114,3 +116,20 @@ def test_endless_work_is_stopped():
     with pytest.raises(TooSlow), time_limit(0.01):
         while True:
             pass
+
+
+@pytest.mark.parametrize("measure", ["reliability", "reliability with repair", "availability", "pfd"])
+def test_a_fixed_probability_gets_a_caution_under_repair_or_tests(measure):
+    text = "digraph { time=100; IN -> intake -> pump -> OUT; intake [reliability=0.9]; pump [mttf=1000, mttr=10] }"
+    cautions = answer(Draft(text), measure)["cautions"]
+    assert any(note["blocks"] == ["intake"] for note in cautions) == (measure != "reliability")
+
+
+def test_a_stated_availability_gets_no_caution():
+    text = "digraph { IN -> mains -> pump -> OUT; mains [availability=0.999]; pump [mttf=1000, mttr=10] }"
+    assert answer(Draft(text), "availability")["cautions"] == []
+
+
+def test_a_caution_offers_the_measure_that_it_names():
+    (note,) = answer(Draft(PUMPS), "reliability", "100")["cautions"]
+    assert [offer["name"] for offer in note["measures"]] == ["reliability with repair"]

@@ -6,6 +6,8 @@ import { el } from "./dom.js";
 
 const FIRST_SPOTS = 5;
 const LONG_HEADLINE = 16;
+const SCROLL_STEP = 0.75; // of the pane's height, so that a few lines stay in sight
+const FOOT_PADDING = 12; // pixels at the end of the answer that hold nothing to read
 
 export function mount(element, store) {
   const headline = el("div", { class: "headline", role: "status" });
@@ -14,6 +16,7 @@ export function mount(element, store) {
   // The folds that the user has opened stay open from one answer to the next.
   const unfolded = new Set();
   element.replaceChildren(el("div", { class: "section answer" }, questionControls(store), fault, headline, body));
+  addScrollCue(element);
 
   store.on("answer", (answer) => {
     refill(headline, store, answer?.headline ? headlineParts(answer) : []);
@@ -24,7 +27,25 @@ export function mount(element, store) {
     const own = state.fault ? null : state.answerFault;
     refill(fault, store, own && callout("missed", "error", el("strong", {}, own.message), el("p", {}, own.hint)));
   });
+  store.on("selection", (selection) => {
+    element.classList.toggle("beside-selection", Boolean(selection?.nodes.length || selection?.edges.length));
+  });
   store.on("answering", (answering) => element.setAttribute("aria-busy", String(answering)));
+}
+
+/** Add a button at the foot of the pane, which shows while some of the answer lies below it. */
+function addScrollCue(pane) {
+  const onclick = () => pane.scrollBy({ top: pane.clientHeight * SCROLL_STEP });
+  // The keyboard scrolls the pane by itself, so the button is no stop for the Tab key.
+  const cue = el("button", { type: "button", tabindex: "-1", onclick }, "More below ↓");
+  const update = () => {
+    cue.hidden = pane.scrollHeight - pane.scrollTop - pane.clientHeight <= FOOT_PADDING;
+  };
+  const observer = new ResizeObserver(update);
+  observer.observe(pane);
+  observer.observe(pane.firstChild);
+  pane.addEventListener("scroll", update);
+  pane.append(el("div", { class: "scroll-cue" }, cue));
 }
 
 function headlineParts(answer) {
@@ -45,8 +66,8 @@ function bodyParts(answer, store, unfolded) {
   const remarks = answer.remarks.map((text) => ({ text }));
   const more = [answer.tables.map(table), noteList([...remarks, ...routine])];
   return [
-    answer.verdict && verdictBox(answer.verdict),
     ...cautions,
+    answer.verdict && verdictBox(answer.verdict),
     figureList(answer.figures),
     answer.phases && table(answer.phases),
     weakSpots(answer, store, fold),
@@ -93,7 +114,7 @@ function table({ header, rows, numeric }) {
 function weakSpots({ weak_spots: spots, ranking }, store, fold) {
   const title = el("h3", { class: "section-title" }, "Weak spots");
   if (!spots.length) return el("div", { class: "spots" }, title, el("p", { class: "muted small" }, ranking.message));
-  const rows = spots.map((spot) => spotRow(spot, spots[0].share, ranking, store));
+  const rows = spots.map((spot) => spotRow(spot, ranking, store));
   const rest = rows.slice(FIRST_SPOTS);
   const unlisted = ranking.unlisted ? el("p", { class: "muted small" }, `And ${ranking.unlisted} more.`) : null;
   return el(
@@ -105,12 +126,13 @@ function weakSpots({ weak_spots: spots, ranking }, store, fold) {
   );
 }
 
-function spotRow(spot, largest, ranking, store) {
+function spotRow(spot, ranking, store) {
   const bar = el("span", {});
-  bar.style.width = `${Math.max(0, (100 * spot.share) / largest)}%`;
+  bar.style.width = `${Math.max(0, 100 * spot.share)}%`;
+  bar.style.background = spot.colour ?? "";
   const name = spot.common_cause ? `${spot.name} (common cause)` : spot.name;
-  const mark = spot.single_point ? "single point" : spot.common_cause && "common cause";
-  const title = spot.single_point ? `${name}: ${ranking.single_point}` : name;
+  const when = spot.phases ? ` in ${spot.phases}` : "";
+  const title = spot.single_point ? `${name}: ${ranking.single_point}${when}` : name;
   return el(
     "button",
     { type: "button", class: "spot", title, "aria-label": `${title}, ${spot.text}`, ...pointingAt(store, spot.blocks) },
@@ -118,7 +140,8 @@ function spotRow(spot, largest, ranking, store) {
       "span",
       { class: "spot-name" },
       el("span", {}, spot.name),
-      mark ? el("span", { class: spot.single_point ? "spot-mark single-point" : "spot-mark" }, mark) : null,
+      spot.common_cause ? el("span", { class: "spot-mark" }, "common cause") : null,
+      spot.single_point ? el("span", { class: "spot-mark single-point" }, `single point${when}`) : null,
     ),
     el("span", { class: "share-bar" }, bar),
     el("span", { class: "number" }, spot.text),

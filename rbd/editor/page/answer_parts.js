@@ -47,8 +47,12 @@ export function callout(kind, iconName, ...children) {
 }
 
 export function cautionBox(store, note) {
-  const props = { type: "button", class: "text-button", ...pointingAt(store, note.blocks) };
-  const show = note.blocks.length ? [" ", el("button", props, "Select")] : null;
+  const action = (label, props) => el("button", { type: "button", class: "text-button", ...props }, label);
+  const actions = note.measures.map(({ name, title }) =>
+    action(`Switch to ${title}`, { onclick: () => store.set({ measure: name, time: null }) }),
+  );
+  if (note.blocks.length) actions.push(action("Show the blocks", pointingAt(store, note.blocks)));
+  const show = actions.length ? el("div", { class: "callout-actions" }, actions) : null;
   return callout("caution", "warning", el("span", { class: "visually-hidden" }, "Caution: "), note.text, show);
 }
 

@@ -188,6 +188,6 @@ class Canvas {
 
   #showAnswer() {
     const { answer, stale } = this.store.state;
-    this.marks.showShares(this.scene, stale ? null : answer?.shares);
+    this.marks.showShares(this.scene, stale ? null : answer);
   }
 }

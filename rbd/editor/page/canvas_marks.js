@@ -7,6 +7,8 @@ import { el } from "./dom.js";
 const RING_MARGIN = 3.5;
 // A legend with more swatches than this would cover the diagram.
 const LEGEND_SWATCHES = 5;
+// The band is wide enough for its longest label, and overlaps only the margin of its box.
+const CAUSE_BAND = { width: 132, height: 14, overlap: 4 };
 
 export class Marks {
   #layers = {};
@@ -61,8 +63,10 @@ export class Marks {
     this.#layers.gesture.replaceChildren();
   }
 
-  /** Colours each block by its share, and marks the single points of failure. Without shares, it clears both. */
-  showShares(scene, shares) {
+  /** Colours each block by its share, and marks single points and common causes. Without an answer, it clears them. */
+  showShares(scene, answer) {
+    const { shares, causes = [] } = answer ?? {};
+    const bands = [];
     const shown = [];
     const badges = [];
     // The frame of an opened subdiagram stays plain, since the blocks within it are coloured.
@@ -79,19 +83,32 @@ export class Marks {
       if (entries.some((entry) => entry.single_point)) {
         badges.push(badge(item.box));
       }
+      // The causes come largest first, and a shape has room for one.
+      const cause = causes.find(({ blocks }) => item.shape.blocks.some((block) => blocks.includes(block)));
+      if (cause) {
+        bands.push(causeBand(item.box, cause));
+        shown.push(cause);
+      }
     }
-    this.#layers.singlePoints.replaceChildren(...badges);
-    this.#showLegend(shown, { hasSinglePoints: badges.length > 0 });
+    this.#layers.singlePoints.replaceChildren(...bands, ...badges);
+    const hasSinglePoints = badges.length > 0 || causes.some((cause) => cause.single_point);
+    const hasPhases = shown.some((entry) => entry.phases);
+    this.#showLegend(shown, { hasSinglePoints, hasPhases, largestCause: causes[0] });
   }
 
-  #showLegend(entries, { hasSinglePoints }) {
+  #showLegend(entries, { hasSinglePoints, hasPhases, largestCause }) {
     const rows = [];
     if (entries.length > 0) {
       rows.push(el("span", { class: "canvas-legend-row" }, "Share of failure", ...swatches(entries)));
     }
     if (hasSinglePoints) {
       const sign = el("span", { class: "canvas-legend-badge", "aria-hidden": "true" }, "!");
-      rows.push(el("span", { class: "canvas-legend-row" }, sign, "Single point of failure"));
+      const meaning = hasPhases ? "Single point of failure in some phase" : "Single point of failure";
+      rows.push(el("span", { class: "canvas-legend-row" }, sign, meaning));
+    }
+    if (largestCause) {
+      const { name, text } = largestCause;
+      rows.push(el("span", { class: "canvas-legend-row" }, `Largest common cause: ${name}`, el("b", {}, text)));
     }
     this.legend.replaceChildren(...rows);
     this.legend.hidden = rows.length === 0;
@@ -126,6 +143,23 @@ function badge(box) {
   sign.textContent = "!";
   mark.append(svgElement("circle", { r: 6.5 }), sign);
   return mark;
+}
+
+/** Returns a band on the lower edge of a box, with the share of a common cause that strikes it. */
+function causeBand(box, cause) {
+  const width = Math.min(box.right - box.left, CAUSE_BAND.width);
+  const left = (box.left + box.right - width) / 2;
+  const top = box.bottom - CAUSE_BAND.overlap;
+  const band = svgElement("g", { class: "cause-band" });
+  const plate = svgElement("rect", { x: left, y: top, width, height: CAUSE_BAND.height, rx: 4 });
+  plate.style.setProperty("--share-colour", cause.colour ?? "white");
+  const label = svgElement("text", { x: left + width / 2, y: top + CAUSE_BAND.height / 2 });
+  label.textContent = `${width < CAUSE_BAND.width ? "CCF" : "common cause"} ${cause.text}`;
+  band.append(plate, label);
+  if (cause.single_point) {
+    band.append(badge({ right: left + width + 4, top: top + CAUSE_BAND.height / 2 - 2 }));
+  }
+  return band;
 }
 
 /** Returns some of the colours in use, from the least share to the greatest, between the texts of those two. */

@@ -4,6 +4,7 @@ import { cautionBox, followDetails, noteList, pointingAt } from "./answer_parts.
 import { button, el } from "./dom.js";
 
 const SPACED_SIGNS = new Set(["=", "+", "−"]);
+const COMPLEMENT = ["(", "1", "−", undefined, ")"]; // a symbol's token has no text
 
 export function mount(element, store) {
   followDetails(element, store, "formula", (formula) => render(formula, store));
@@ -35,7 +36,22 @@ function equation(tokens, store) {
     if (SPACED_SIGNS.has(token.text)) return ` ${token.text}\u00a0`;
     return token.text === "·" ? [el("span", { class: "times" }, token.text), el("wbr", {})] : token.text;
   });
-  return el("p", { class: "math equation" }, pieces);
+  return el("p", { class: "math equation" }, withWholeComplements(tokens, pieces));
+}
+
+/** Return the pieces with each "(1 − P)" in an element within which no line breaks. */
+function withWholeComplements(tokens, pieces) {
+  const joined = [];
+  for (let at = 0; at < tokens.length; at += 1) {
+    const isComplement = COMPLEMENT.every((text, step) => tokens[at + step]?.text === text);
+    if (isComplement) {
+      joined.push(el("span", { class: "complement" }, pieces.slice(at, at + COMPLEMENT.length)));
+      at += COMPLEMENT.length - 1;
+    } else {
+      joined.push(pieces[at]);
+    }
+  }
+  return joined;
 }
 
 function symbol({ stem, sub, blocks }, store) {

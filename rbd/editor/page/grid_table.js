@@ -1,5 +1,6 @@
 // The table of the grid. Rows and cells are kept from one refresh to the next, and only what differs is touched.
 
+import { pointingAt, refill } from "./answer_parts.js";
 import { el } from "./dom.js";
 import { elementOf, keyOf, nameOf, problemOf, problemText, textOf, unitOf } from "./entries.js";
 
@@ -14,6 +15,19 @@ function setAttribute(element, name, value) {
   else if (element.getAttribute(name) !== value) element.setAttribute(name, value);
 }
 
+function shareCell() {
+  const bar = el("span", { class: "share-track" }, el("span", { class: "share-bar" }));
+  return el("td", { role: "gridcell", class: "share", "aria-readonly": "true" }, bar, el("span", {}));
+}
+
+function showShare(cell, share) {
+  const [track, text] = cell.children;
+  setText(text, share?.text ?? "");
+  track.hidden = !share;
+  track.firstChild.style.width = `${100 * (share?.share ?? 0)}%`;
+  track.firstChild.style.background = share?.colour ?? "";
+}
+
 export function cellText(entry, column) {
   return column === NAME_COLUMN ? nameOf(entry) : textOf(entry, column.name);
 }
@@ -25,8 +39,9 @@ export class Table {
     this.columns = [];
     this.head = el("tr", {});
     this.body = el("tbody", {});
+    this.causes = el("tfoot", {});
     const roles = { role: "grid", "aria-label": "Blocks", "aria-multiselectable": "true" };
-    this.element = el("table", { class: "blocks", ...roles }, el("thead", {}, this.head), this.body);
+    this.element = el("table", { class: "blocks", ...roles }, el("thead", {}, this.head), this.body, this.causes);
   }
 
   cell(row, column) {
@@ -57,9 +72,7 @@ export class Table {
 
   newRow() {
     const cells = this.columns.map(() => el("td", { role: "gridcell", tabindex: "-1" }));
-    const bar = el("span", { class: "share-track" }, el("span", { class: "share-bar" }));
-    const share = el("td", { role: "gridcell", class: "share", "aria-readonly": "true" }, bar, el("span", {}));
-    return el("tr", {}, ...cells, share);
+    return el("tr", {}, ...cells, shareCell());
   }
 
   showCell(cell, entry, column) {
@@ -81,12 +94,20 @@ export class Table {
     [...this.body.rows].forEach((row, at) => {
       const name = nameOf(this.entries[at]);
       const share = Object.hasOwn(shares, name) ? shares[name] : null;
-      const [track, text] = row.lastChild.children;
-      setText(text, share?.text ?? "");
-      track.hidden = !share;
-      track.firstChild.style.width = `${100 * (share?.share ?? 0)}%`;
-      track.firstChild.style.background = share?.colour ?? "";
+      showShare(row.lastChild, share);
     });
+    const causes = (!fault && !answerFault && answer?.causes) || [];
+    refill(this.causes, this.store, ...causes.map((cause) => this.causeRow(cause)));
+  }
+
+  /** Make the row of a common cause. It has no data to edit, since those belong to the blocks that it strikes. */
+  causeRow(cause) {
+    const kind = cause.single_point ? "Common cause, and a single point of failure" : "Common cause";
+    const cell = (text, props) => el("td", { role: "gridcell", "aria-readonly": "true", ...props }, text);
+    const about = this.columns.length > 1 ? cell(kind, { class: "muted", colspan: this.columns.length - 1 }) : null;
+    const share = shareCell();
+    showShare(share, cause);
+    return el("tr", pointingAt(this.store, cause.blocks), cell(cause.name), about, share);
   }
 
   /** Mark the rows of the selection, and return the position of the first, or -1. */
