@@ -51,7 +51,7 @@ def test_the_bridge_is_drawn_by_pointer_alone(blank):
 
 def test_a_series_parallel_model_is_typed_without_waiting_for_the_page(blank):
     blank.press("s", "F2", *"pump", "Enter", "p", "g", "s", "F2", *"valve", "Enter")
-    blank.press("Enter", "Tab", "Tab", *"0.8", "Enter")  # the form starts with the name, and the kind of failure
+    blank.press("Enter", *"0.8", "Enter")
     blank.expect_answer("0.792")  # (1 - 0.1²) · 0.8
     blank.block("pump_2").wait_for()
 

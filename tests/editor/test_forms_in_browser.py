@@ -56,3 +56,25 @@ def test_an_error_shows_at_its_field_while_the_last_good_picture_stays(editor, e
     user.press("Enter")
     user.expect_answer("0.4")
     assert form.get_by_role("alert").count() == 0
+
+
+def test_a_new_time_unit_and_the_saving_of_an_error_are_asked_about_first(editor, editor_at):
+    user = opened(editor, editor_at)
+    form = user.page.get_by_role("region", name="Selection")
+    dialog = user.page.get_by_role("dialog")
+    form.get_by_role("textbox", name="Mission time").fill("100")
+    unit = form.get_by_role("textbox", name="Time unit")
+    unit.fill("days")
+    user.press("Enter")
+    user.expect_text(dialog, "Mission time of the model (100)")
+    user.press("Enter")  # Cancel has the focus
+    dialog.wait_for(state="detached")
+    user.block("pump").click()
+    user.press("Enter", "2", "Enter", "Control+s")
+    user.expect_text(dialog, "pump: Reliability must")
+    assert (editor.folder / "line.dot").read_text() == MODEL
+    user.button("Save anyway").click()
+    user.page.get_by_text("Saved line.dot, which still has an error.").wait_for()
+    saved = (editor.folder / "line.dot").read_text()
+    assert "r=2" in saved
+    assert "days" not in saved

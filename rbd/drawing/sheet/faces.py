@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from ...base.errors import visible
 from ...model import vocabulary
+from ...model.attributes import ATTRIBUTES
 from ...model.description import Attributes, setting
 from ...model.node_names import shown_nodes
 from ...model.reading.parts import Parts
@@ -29,6 +30,7 @@ WARNING = "warning"
 _LINE_LENGTH = 26  # characters
 _MOST_NAME_LINES = 3
 _MOST_DATA_LINES = 4
+_LONGEST_SYMBOL = 2  # characters; the s of a unit such as ms is no plural
 _WORDINGS = {
     "reliability": "r = {}",
     "unreliability": "q = {}",
@@ -102,6 +104,22 @@ def _wrapped(text: str, role: str, most: int = 1) -> tuple[Line, ...]:
         rest = " ".join(rows[most - 1 :])
         rows = [*rows[: most - 1], f"{rest[: _LINE_LENGTH - 1].rstrip()}…"]
     return tuple(Line(row, role) for row in rows)
+
+
+def _with_unit(key: str, value: Any, unit: str) -> Any:
+    """Return a bare time or rate with the unit in which it is read, and any other value as it is."""
+    if key not in ATTRIBUTES or not ATTRIBUTES[key].dimension:
+        return value
+    try:
+        number = float(str(value))
+    except ValueError:
+        return value
+    if unit == "hours":
+        unit = "h"
+    singular = unit.removesuffix("s") if len(unit) > _LONGEST_SYMBOL else unit
+    if ATTRIBUTES[key].dimension < 0:
+        return f"{value}/{singular}"
+    return f"{value} {singular if number == 1 else unit}"
 
 
 def _phrase(key: str, value: Any) -> str:
@@ -181,7 +199,9 @@ class Faces:
         """Return the attributes that count, under their canonical names."""
         ignored = self._parts.set_aside.get(element, ())
         given = {vocabulary.canonical(key): value for key, value in attributes.items() if value not in (None, "")}
-        return {key: value for key, value in given.items() if key not in ignored}
+        counted = {key: value for key, value in given.items() if key not in ignored}
+        unit = str(counted.get("block_time_unit", self._parts.reader.clock.unit))
+        return {key: _with_unit(key, value, unit) for key, value in counted.items()}
 
     def _block(self, element: str | int, label: str, names: list[Line], given: Attributes, more: list[Line]) -> Face:
         """Return the face of a block, of a repeat or of a subdiagram."""

@@ -147,6 +147,7 @@ def _dot(stops: Sequence[_Stop], pieces: Mapping[Arc, Piece], joins: Sequence[_J
     lines = [
         'digraph { rankdir=LR; nodesep=0.3; ranksep=0.55; node [label="", fixedsize=true]; edge [arrowsize=0.8]',
         "{ rank=source; 0 } { rank=sink; 1 }",
+        "0 [ordering=out]",  # the first branches keep the order in which they were written
     ]
     if len(joins) > _MANY_EDGES:
         lines.append("nslimit=1; nslimit1=1; mclimit=0.2; splines=line")

@@ -87,6 +87,14 @@ function openPopover(canvas, title, steppers, summarise, submit) {
   const box = selectionInFrame(canvas);
   const fitsBelow = box.bottom + form.offsetHeight + 2 * GAP < canvas.frame.clientHeight;
   const fitsAbove = box.top > form.offsetHeight + 2 * GAP;
+  const left = [box.right + GAP, box.left - form.offsetWidth - GAP].find(
+    (start) => start >= GAP && start + form.offsetWidth + GAP <= canvas.frame.clientWidth,
+  );
+  if (!fitsBelow && !fitsAbove && left !== undefined) {
+    // The form stands beside a tall selection, so that it hides none of the branches.
+    position(canvas, form, { left, right: left + form.offsetWidth }, (box.top + box.bottom - form.offsetHeight) / 2);
+    return;
+  }
   position(canvas, form, box, fitsAbove && !fitsBelow ? box.top - form.offsetHeight - GAP : box.bottom + GAP);
 }
 

@@ -18,12 +18,22 @@ export class Viewport {
   /** The picture is kept fitted to the frame until the user moves it. */
   fitting = true;
   #size = { width: 1, height: 1 };
+  #frameSize = { width: 0, height: 0 };
 
   constructor(frame, stage, onMove) {
     this.frame = frame;
     this.stage = stage;
     this.onMove = onMove;
-    new ResizeObserver(() => this.resize(this.#size)).observe(frame);
+    new ResizeObserver(() => this.#followFrame()).observe(frame);
+  }
+
+  /** Keeps the middle of the view in the middle of a frame that has changed its size. */
+  #followFrame() {
+    const { clientWidth: width, clientHeight: height } = this.frame;
+    this.x += (width - this.#frameSize.width) / 2;
+    this.y += (height - this.#frameSize.height) / 2;
+    this.#frameSize = { width, height };
+    this.resize(this.#size);
   }
 
   /** Takes note of the size of a new picture. */

@@ -1,5 +1,7 @@
 // What the form and the grid share: reading the outline's entries, and turning typed text into changes.
 
+import { confirmUnit, dependsOnUnit, UNIT_FIELDS } from "./time_unit.js";
+
 const BARE_NUMBER = /^[\d\s.,]*(e[-+]?\d+)?$/i;
 
 /** Return the fields of the attribute table, by name. */
@@ -49,8 +51,21 @@ export function sentence(text) {
   return /[.?!]$/.test(capital) ? capital : `${capital}.`;
 }
 
-export function problemText(problem) {
-  return [sentence(problem.message), problem.hint].filter(Boolean).join(" ");
+/** Return a problem as it reads at a field: with the field's label, and with values as they are typed there. */
+export function inFieldWords(problem, field) {
+  if (!field?.name || !field.places) return problem;
+  const names = [field.name, ...field.aliases].join("|");
+  const subject = new RegExp(`^(this is ignored, since )?(?:${names})(?= )`);
+  const assignment = new RegExp(`\\b(?:${names})=(?:"([^"]*)"|(?=\\S))`, "g");
+  // A hint that names another attribute too is about how they go together, and needs both names.
+  const bareHint = problem.hint?.replace(assignment, "$1");
+  const hint = bareHint && !/\w=/.test(bareHint.replace(/\(.*?\)/g, "")) ? bareHint : problem.hint;
+  return { ...problem, message: problem.message.replace(subject, `$1${field.label}`), hint };
+}
+
+export function problemText(problem, field) {
+  const { message, hint } = inFieldWords(problem, field);
+  return [sentence(message), hint].filter(Boolean).join(" ");
 }
 
 /** Return the unit in which a bare number of this field is read, or "" if the text states its own. */
@@ -74,8 +89,31 @@ function changeFor(store, entry, field, text) {
   return { element: elementOf(entry), attributes };
 }
 
+/** Tell whether the elements may have a new time unit. The user decides, if it gives any value another meaning. */
+function mayChangeUnit(store, elements, text) {
+  const { outline } = store.state;
+  const isModel = elements.some((element) => element.graph);
+  const after = text || (isModel ? "hours" : outline.time_unit);
+  const unitNow = (entry) => textOf(entry, "block_time_unit") || outline.time_unit;
+  const entries = isModel
+    ? [outline.graph, ...outline.nodes, ...outline.edges].filter((entry) => !textOf(entry, "block_time_unit"))
+    : elements.flatMap((element) => entryOf(outline, element) ?? []);
+  const changed = entries.filter((entry) => unitNow(entry) !== after);
+  const fields = [...fieldsOf(store).values()];
+  const values = changed.flatMap((entry) => {
+    const owner = entry === outline.graph ? "the model" : nameOf(entry);
+    if (entry.kind === "subdiagram") return `any values in ${owner} that take their unit from here`;
+    const bare = fields.filter((field) => dependsOnUnit(field, textOf(entry, field.name)));
+    return bare.map((field) => `${field.label} of ${owner} (${textOf(entry, field.name)})`);
+  });
+  return values.length === 0 || confirmUnit(values, unitNow(changed[0]), after);
+}
+
 /** Give some text to one attribute of the elements that `elements()` returns when its turn comes. Return the fault. */
-export function write(store, elements, field, text) {
+export async function write(store, elements, field, text) {
+  if (UNIT_FIELDS.includes(field.name) && !(await store.enqueue(() => mayChangeUnit(store, elements(), text)))) {
+    return null;
+  }
   return store.operate(({ outline }) => {
     const entries = elements().flatMap((element) => entryOf(outline, element) ?? []);
     if (!entries.length) store.toast(`${field.label} was not set, since its block is no longer there.`, "error");

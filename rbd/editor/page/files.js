@@ -2,6 +2,7 @@
 
 import { ask } from "./dialogs.js";
 import { el } from "./dom.js";
+import { fieldsOf, problemText } from "./entries.js";
 
 const CANCEL = { label: "Cancel" };
 
@@ -28,8 +29,31 @@ export function save(store, { rename = false } = {}) {
   return store.enqueue(() => {
     const { doc, base } = store.state;
     if (!doc) return false;
-    return rename || !doc.file || base.convertedFrom ? saveAs(store) : write(store, doc.file);
+    return rename || !doc.file || base.convertedFrom ? saveAs(store) : saveInPlace(store);
   });
+}
+
+/** Write the model over its own file, but ask first if it has an error. */
+async function saveInPlace(store) {
+  const { doc, opened } = store.state;
+  // The fault in the state lags behind typing, so the text is checked as it stands.
+  const { fault } = await store.call("view", { opened });
+  if (!fault || fault.lost || !isUnsaved(store.state)) return write(store, doc.file);
+  const problem = problemText(fault, fieldsOf(store).get(fault.attribute));
+  const choice = await ask({
+    title: "Save a model that has an error?",
+    body: [
+      el("p", { class: "notice danger" }, fault.block ? `${fault.block}: ${problem}` : problem),
+      `Saving replaces ${doc.file} with a model that cannot be solved until this is mended.`,
+    ],
+    choices: [
+      { label: "Save anyway", value: "overwrite", kind: "danger" },
+      { label: "Save as…", value: "rename" },
+      { ...CANCEL, kind: "primary" },
+    ],
+  });
+  if (choice === "rename") return saveAs(store, { name: doc.file.replace(/(\.\w+)?$/, "-draft$1") });
+  return choice === "overwrite" && write(store, doc.file);
 }
 
 async function saveAs(store, { name, fault } = {}) {
@@ -69,7 +93,8 @@ async function write(store, file, { named = false, accepted } = {}) {
     changedOnDisk: false,
   });
   store.history.endTyping();
-  store.toast(`Saved ${reply.file}`, "success");
+  if (store.state.fault) store.toast(`Saved ${reply.file}, which still has an error.`);
+  else store.toast(`Saved ${reply.file}`, "success");
   // In another folder, the same text may name other subdiagrams.
   if (reply.file !== doc.file) await store.refresh();
   return true;

@@ -124,7 +124,11 @@ class Form {
 
   focus() {
     const shown = this.fields.filter((field) => !field.element.hidden);
-    const field = shown.find((each) => each.currentProblem()?.severity === "error") ?? shown[0];
+    const faulty = shown.find((each) => each.currentProblem()?.severity === "error");
+    // What is typed next is meant as data, and Rename has a key of its own.
+    const failure = shown.find((each) => each.key === "failure");
+    const data = shown.find((each) => this.first.includes(each) && each.key !== "node-name");
+    const field = faulty ?? failure ?? data ?? shown[0];
     field.input.focus();
     field.input.select?.();
   }

@@ -48,6 +48,7 @@ export class Field {
     this.input.addEventListener("keydown", (event) => {
       if (event.key === "Escape") this.revert();
       if (event.key !== "Enter") return;
+      event.preventDefault(); // the same key must not answer a dialog that the commit opens
       if (this.isDirty) this.refusal = null; // the user asks for another try
       this.commit();
     });
@@ -108,7 +109,7 @@ export class Field {
     const isFilled = isMixed || this.shown;
     this.help.textContent = example && isFilled ? `${help} For example, ${example}.` : help;
     const problem = this.currentProblem();
-    const message = problem ? problemText(problem) : "";
+    const message = problem ? problemText(problem, this.field) : "";
     if (this.problem.textContent !== message) this.problem.textContent = message;
     this.element.dataset.severity = problem?.severity ?? "";
     this.input.setAttribute("aria-invalid", String(problem?.severity === "error"));

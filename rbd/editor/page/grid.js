@@ -148,7 +148,7 @@ class Grid {
     const problem = this.entry && problemOf(this.store, this.entry, this.field.name);
     const { label, help, example } = this.column ? this.field : {};
     const advice = label ? `${label}: ${help}${example ? ` For example, ${example}.` : ""}` : ADVICE;
-    this.status.textContent = problem ? problemText(problem) : advice;
+    this.status.textContent = problem ? problemText(problem, this.field) : advice;
     this.status.dataset.severity = problem?.severity ?? "";
   }
 

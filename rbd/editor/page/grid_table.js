@@ -49,13 +49,10 @@ export class Table {
   }
 
   show(entries, columns) {
-    const { outline } = this.store.state;
-    const titles = columns.map((column) => [column.label, unitOf(column, outline)]);
+    const titles = columns.map((column) => column.label);
     if (JSON.stringify(titles) !== this.titles) {
       this.titles = JSON.stringify(titles);
-      const headings = titles.map(([label, unit], at) =>
-        el("th", { scope: "col", title: columns[at].help }, label, el("small", {}, unit && ` (${unit})`)),
-      );
+      const headings = titles.map((label, at) => el("th", { scope: "col", title: columns[at].help }, label));
       this.head.replaceChildren(...headings, el("th", { scope: "col" }, "Share of failure"));
       this.body.replaceChildren();
     }
@@ -82,9 +79,10 @@ export class Table {
     const isInherited = Object.hasOwn(entry.inherited, column.name);
     setAttribute(cell, "class", problem ? `has-${problem.severity}` : isInherited ? "is-inherited" : "");
     setAttribute(cell, "aria-invalid", problem?.severity === "error" ? "true" : "");
-    setAttribute(cell, "title", problem ? problemText(problem) : isInherited ? "From a default" : "");
-    const ownUnit = textOf(entry, "block_time_unit") && text && unitOf(column, this.store.state.outline, entry, text);
-    setAttribute(cell, "data-unit", ownUnit);
+    setAttribute(cell, "title", problem ? problemText(problem, column) : isInherited ? "From a default" : "");
+    // The unit stands by each bare value, since others in the column may state their own.
+    const unit = text && unitOf(column, this.store.state.outline, entry, text);
+    setAttribute(cell, "data-unit", unit);
   }
 
   showShares() {

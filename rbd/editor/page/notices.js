@@ -1,6 +1,7 @@
 // What the page says of its own accord: toasts, standing notices, the fault's banner, and that an answer is old.
 
 import { button, el, icon } from "./dom.js";
+import { fieldsOf, inFieldWords } from "./entries.js";
 import { save } from "./files.js";
 import { enter } from "./sheets.js";
 
@@ -94,7 +95,10 @@ function renderBanner(store) {
   const show = () => store.emit("show-line", fault.is_elsewhere ? null : fault.line);
   const undo = store.history.past.length > 0 && button("Undo the change", () => store.undo());
   const props = { class: "notice danger", role: "alert" };
-  banner.append(el("div", props, icon("error"), faultText(fault), undo, button("Show in the text", show)));
+  // A fault that has a field is mended there, so its line in the closed text would only distract.
+  const field = fault.element && fieldsOf(store).get(fault.attribute);
+  const worded = field ? { ...inFieldWords(fault, field), line: null } : fault;
+  banner.append(el("div", props, icon("error"), faultText(worded), undo, button("Show in the text", show)));
 }
 
 function renderStaleness({ stale, fault, lost, answer }) {
