@@ -65,8 +65,13 @@ def _check_size(nodes: int, edges: int) -> None:
         )
 
 
-def core_piece(sheet: Sheet, core: Item, piece_of: Callable[[Item], Piece], *, is_mapped: bool) -> Piece:
-    """Return the piece for a core. Unless it `is_mapped`, its wires stand for no edges."""
+def core_piece(
+    sheet: Sheet, core: Item, piece_of: Callable[[Item], Piece], *, is_mapped: bool, is_first: bool, is_last: bool
+) -> Piece:
+    """Return the piece for a core. Unless it `is_mapped`, its wires stand for no edges.
+
+    No wire leads into a core that `is_first` in the diagram, and none out of one that `is_last`.
+    """
     pieces, joins = _stops_and_joins(core, piece_of)
     stops = list(dict.fromkeys([_START, _END, *(stop for join in joins for stop in (join.tail, join.head))]))
     _check_size(len(pieces), len(joins))
@@ -83,10 +88,15 @@ def core_piece(sheet: Sheet, core: Item, piece_of: Callable[[Item], Piece], *, i
                 piece.draw(corner)
                 if piece.exit != piece.entry:  # Graphviz's edges leave at the level of the way in
                     sheet.wire([corner + complex(piece.width, level) for level in (piece.exit, piece.entry)])
-        sheet.wire([origin + centres[_START].imag * 1j, origin + centres[_START]])
-        sheet.wire([origin + centres[_END], origin + complex(width, centres[_END].imag)])
+        if not is_first:
+            sheet.wire([origin + centres[_START].imag * 1j, origin + centres[_START]])
+        if not is_last:
+            sheet.wire([origin + centres[_END], origin + complex(width, centres[_END].imag)])
         for edge in layout["edges"]:
             join = joins[int(edge["id"])]
+            is_stub = (is_first and join.tail == _START) or (is_last and join.head == _END)
+            if is_stub and not join.edges:
+                continue
             if "pos" in edge:
                 route = _route(edge["pos"], origin + height * 1j)
             else:  # Graphviz could not route it

@@ -123,13 +123,23 @@ class Rails:
         if item.kind == PARALLEL:
             return self._parallel(item.parts, room)
         if item.kind == CORE:
-            if item not in self._cores:
-                self._cores[item] = core_piece(self._sheet, item, self.piece, is_mapped=self._is_mapped)
-            return self._cores[item]
+            return self._core(item)
         return self._spur(item, room)
+
+    def _core(self, item: Item, *, is_first: bool = False, is_last: bool = False) -> Piece:
+        if item not in self._cores:
+            self._cores[item] = core_piece(
+                self._sheet, item, self.piece, is_mapped=self._is_mapped, is_first=is_first, is_last=is_last
+            )
+        return self._cores[item]
 
     def whole(self, item: Item, room: float) -> Piece:
         """Return the piece for an item that no wire leads into or out of."""
+        first = item.steps[0]
+        last = item.steps[-1]
+        for end in (first, last):
+            if end.kind == CORE:  # it is laid out now, while its place at an end is known
+                self._core(end, is_first=end is first, is_last=end is last)
         return self._series(item.steps, room, is_whole=True)
 
     def _wire(self, points: Sequence[complex], edges: tuple[int, ...] = (), own: Sequence[complex] = ()) -> None:

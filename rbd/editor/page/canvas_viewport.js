@@ -27,11 +27,13 @@ export class Viewport {
     new ResizeObserver(() => this.#followFrame()).observe(frame);
   }
 
-  /** Keeps the middle of the view in the middle of a frame that has changed its size. */
+  /** Keeps the middle of the view in the middle of a frame that has changed its size, or fills new room. */
   #followFrame() {
     const { clientWidth: width, clientHeight: height } = this.frame;
     this.x += (width - this.#frameSize.width) / 2;
     this.y += (height - this.#frameSize.height) / 2;
+    const isAllInView = this.#size.width * this.scale < width && this.#size.height * this.scale < height;
+    this.fitting ||= isAllInView && width > this.#frameSize.width;
     this.#frameSize = { width, height };
     this.resize(this.#size);
   }
