@@ -42,6 +42,7 @@ plugins:
 nav:
   - Home: index.md
   - tutorial.md
+  - jobs.md
   - editor.md
   - Describe a system:
       - file-format.md

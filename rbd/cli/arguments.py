@@ -219,6 +219,14 @@ COMMANDS = {
     "check": ("check a model, and show how it was understood", "--output"),
     "convert": ("write a model as one file: DOT, JSON, GraphML, GML or Open-PSA XML", "!--output"),
 }
+# The help lists the commands under the question that they answer.
+_QUESTIONS = {
+    "How do I describe my system?": ("edit", "check", "data", "convert"),
+    "How good is it?": ("solve", "life", "availability", "pfd", "capacity", "cost", "pairs"),
+    "Why, and how sure is that?": ("importance", "cuts", "paths", "formula", "explain", "uncertainty", "simulate"),
+    "How can it be better?": ("compare", "allocate", "scan", "optimise"),
+    "How do I show it?": ("draw", "plot", "report"),
+}
 # The options that say how to read a model. Every command that reads one takes them.
 READING = [
     *("--param", "--data", "--set", "--default", "--include-path"),
@@ -246,6 +254,10 @@ class _Parser(ArgumentParser):
         raise InputError(visible(message), f"'{self.prog} --help' shows the usage.")
 
     def print_help(self, file: Any = None) -> None:
+        # The description lists the commands by question. Only shell completion needs argparse's own list of them.
+        for action in self._actions:
+            if action.dest == "command":
+                action.help = SUPPRESS
         emit(self.format_help().rstrip())
 
 
@@ -292,14 +304,19 @@ def parser(only: str | None = None) -> ArgumentParser:
     """
     # Abbreviations are off: each new option could break a script that relied on one.
     top = _Parser(
-        "rbd", description=_DESCRIPTION, epilog=_EPILOG, formatter_class=RawDescriptionHelpFormatter, allow_abbrev=False
+        "rbd",
+        usage="rbd COMMAND FILE [options]",
+        description=f"{_DESCRIPTION}\n\n{_commands_by_question()}",
+        epilog=_EPILOG,
+        formatter_class=RawDescriptionHelpFormatter,
+        allow_abbrev=False,
     )
     top.add_argument("--version", action="version", version=f"rbd {__version__}", help="print the version")
     completion = "print a completion script for bash, zsh, fish or another shell"
     top.add_argument(
         "--show-completion", action=_ShowCompletion, nargs="?", metavar="SHELL", default=SUPPRESS, help=completion
     )
-    commands = top.add_subparsers(title="commands", dest="command", metavar="COMMAND", required=True)
+    commands = top.add_subparsers(prog="rbd", dest="command", metavar="COMMAND", required=True)
     for name in [only] if only in COMMANDS else COMMANDS:
         summary, own = COMMANDS[name]
         description = f"{summary[0].upper()}{summary[1:]}."
@@ -322,6 +339,16 @@ def parser(only: str | None = None) -> ArgumentParser:
         for option in ["--encoding"] if name == "data" else [*READING, "--memory"]:
             _add_option(reading, option, required=False)
     return top
+
+
+def _commands_by_question() -> str:
+    """Return the help's list of commands."""
+    width = max(map(len, COMMANDS))
+    groups = []
+    for question, names in _QUESTIONS.items():
+        lines = [f"  {name:{width}}  {COMMANDS[name][0]}" for name in names]
+        groups.append("\n".join([question, *lines]))
+    return "\n\n".join(groups)
 
 
 def _add_editor_arguments(command: ArgumentParser, own: list[str]) -> None:
