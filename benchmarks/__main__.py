@@ -15,8 +15,10 @@ import numpy as np
 import rbd
 
 from . import capacity, designs, editor, families, phases
+from .commands import coherent_trees, commands
 from .families import Document
 from .measure import Measurement, measure
+from .printing import Ratios, cell, cell_with_processor_time, header, row
 from .trees import write_tree
 
 PEER_MODELS = (
@@ -26,7 +28,6 @@ PEER_MODELS = (
 NETWORKS = [
     f"{name}_{what}" for name in ("germany50", "india35", "nobel_eu", "pioro40", "zib54") for what in ("both", "nodes")
 ]
-PLANTS = ("plant(8,8)", "plant(10,12)", "plant(15,16)", "plant(20,20)", "plant(60,12)")
 LIFE_MODELS = ("stages(1000)", "bridges(200)", "mesh(12)")
 OWN_TASKS = (
     ("number", "mesh(24)"),
@@ -53,48 +54,42 @@ NETWORK_TASKS = (
     ("bounds", "sure_grid(30)"),
     ("refusal", "sure_grid(30)"),
 )
-SUITES = ("peers", "logic", "networks", "life", "repair", "parts", "capacity", "designs", "phases", "editor", "own")
-COUNTED_FROM = 0.25  # seconds; quicker rows say more about start-up than about method
+SUITES = (
+    "commands",
+    "peers",
+    "logic",
+    "networks",
+    "life",
+    "repair",
+    "parts",
+    "capacity",
+    "designs",
+    "phases",
+    "editor",
+    "own",
+)
 
 
-def row(*cells: object) -> None:
-    print(f"| {' | '.join(map(str, cells))} |", flush=True)
-
-
-def header(*titles: str) -> None:
-    print()
-    row(*titles)
-    row(*["---"] * len(titles))
-
-
-def cell(found: Measurement) -> str:
-    return found.remark if found.seconds is None else f"{found.seconds:.3g} s, {found.megabytes:,.0f} MB"
-
-
-def cell_with_processor_time(found: Measurement) -> str:
-    if found.seconds is None:
-        return found.remark
-    return f"{found.seconds:.3g} s (CPU {found.processor_seconds:.3g} s), {found.megabytes:,.0f} MB"
-
-
-def compare(cases: Iterator[tuple[str, str, Document]], peers: list[str], timeout: float, floor: float) -> bool:
+def compare(cases: Iterator[tuple[str, str, Document]], peers: list[str], timeout: float) -> bool:
     """Print a row for each case, and return whether all the answers agreed."""
     header("Model", "rbd", *peers, "Fastest peer / rbd", "Largest difference")
-    ratios, agreed = [], True
+    ratios = Ratios(timeout)
+    agreed = True
     for name, task, document in cases:
         ours, *theirs = (measure(solver, task, document, timeout) for solver in ("rbd", *peers))
         finished = [found for found in theirs if found.seconds]
-        verdict, agreed = ["", ""], agreed and ours.seconds is not None
-        if ours.seconds and finished:
-            fastest = min(found.seconds or timeout for found in finished)
+        difference = ""
+        if not ours.seconds:
+            agreed = False
+        elif finished:
             gap = max(np.max(abs(found.answer - ours.answer)) for found in finished) / np.max(ours.answer)
-            verdict = [f"{fastest / ours.seconds:.1f}", f"{gap:.0e}" + " DIFFERS" * (not gap < 1e-8)]
-            ratios += [fastest / ours.seconds] * (fastest >= floor)
-            agreed = agreed and gap < 1e-8
-        row(f"`{name}`" + f" {task}" * (task != "number"), *map(cell, (ours, *theirs)), *verdict)
-    if ratios:
-        mean = statistics.geometric_mean(ratios)
-        print(f"\nOver {len(ratios)} rows: geometric mean {mean:.1f}, least {min(ratios):.1f}.")
+            difference = f"{gap:.0e}"
+            if not gap < 1e-8:
+                difference += " DIFFERS"
+                agreed = False
+        title = f"`{name}`" if task == "number" else f"`{name}` {task}"
+        row(title, *map(cell, (ours, *theirs)), ratios.add(ours, theirs), difference)
+    ratios.report()
     return agreed
 
 
@@ -106,40 +101,37 @@ def peer_cases(options: Namespace) -> Iterator[tuple[str, str, Document]]:
 
 
 def logic(options: Namespace) -> bool:
-    """Plants and fault trees. SCRAM prints six digits, so it must agree to those."""
-    header("Model", "rbd", "rbd, renamed and reordered", "RePyability", "SCRAM")
-    trees = sorted(options.trees.glob("*.xml")) if options.trees else []
-    cases = {name: families.named(name) for name in PLANTS} | {path.stem: {"file": str(path)} for path in trees}
-    agreed, ratios, totals, changes = True, [], np.zeros(2), []
+    """Time plants and fault trees as warm calls. SCRAM has no library, so it is in the suite of commands."""
+    plants = {name: families.named(name) for name in families.PLANTS}
+    trees = {path.stem: {"file": str(path)} for path in coherent_trees(options.trees)}
+    agreed = [logic_table(options, models) for models in (plants, trees) if models]
+    return all(agreed)
+
+
+def logic_table(options: Namespace, models: dict[str, Document]) -> bool:
+    header("Model", "rbd", "rbd, renamed and reordered", "RePyability", "RePyability / rbd")
+    agreed = True
+    ratios = Ratios(options.timeout)
+    changes = []
     with tempfile.TemporaryDirectory() as folder:
-        for name, document in cases.items():
-            if (
-                options.only not in name
-                or (ours := measure("rbd", "failure", document, options.timeout)).remark == "failed: InputError"
-            ):
-                continue  # the second is a tree that is not coherent
-            write_tree(document, plain := f"{folder}/plain.xml")
-            write_tree(document, mixed := f"{folder}/mixed.xml", seed=1)
-            again = measure("rbd", "failure", {"file": mixed}, options.timeout)
-            peer, scram = (
-                measure(s, "failure", document | {"tree": plain}, options.timeout) for s in ("RePyability", "SCRAM")
-            )
-            row(f"`{name}`", *map(cell, (ours, again, peer)), cell(scram).partition(",")[0])
-            if not (ours.seconds and again.seconds):
-                agreed &= not (peer.seconds or scram.seconds)
+        mixed = f"{folder}/mixed.xml"
+        for name, document in models.items():
+            if options.only not in name:
                 continue
-            others = ((again, 1e-11), (peer, 1e-8), (scram, 1e-5))
+            write_tree(document, mixed, seed=1)
+            ours = measure("rbd", "failure", document, options.timeout)
+            again = measure("rbd", "failure", {"file": mixed}, options.timeout)
+            peer = measure("RePyability", "failure", document, options.timeout)
+            row(f"`{name}`", *map(cell, (ours, again, peer)), ratios.add(ours, [peer]))
+            if not (ours.seconds and again.seconds):
+                agreed &= not peer.seconds
+                continue
+            others = ((again, 1e-11), (peer, 1e-8))
             agreed &= all(abs(other.answer / ours.answer - 1) < gap for other, gap in others if other.seconds)
-            ratios += [peer.seconds / ours.seconds] if (peer.seconds or 0) >= COUNTED_FROM else []
-            if "file" in document and scram.seconds:
-                totals += ours.seconds, scram.seconds
-                changes.append(max(again.seconds / ours.seconds, ours.seconds / again.seconds))
-    if ratios:
-        mean = statistics.geometric_mean(ratios)
-        print(f"\nRePyability / rbd over {len(ratios)} rows: geometric mean {mean:.1f}, least {min(ratios):.1f}.")
+            changes.append(again.seconds / ours.seconds)
+    ratios.report()
     if changes:
-        print(f"The {len(changes)} trees: rbd {totals[0]:.2f} s, SCRAM {totals[1]:.2f} s.")
-        print(f"Renaming and reordering change a time by at most {max(changes):.2f} times.")
+        print(f"Renamed and reordered, a model takes at most {max(changes):.2f} times as long.")
     return agreed
 
 
@@ -147,7 +139,7 @@ def networks(options: Namespace) -> bool:
     grids = (
         (name, "number", families.named(name)) for name in ("whole_grid(10)", "whole_grid(12)") if options.only in name
     )
-    agreed = compare(grids, ["Graphillion"], options.timeout, COUNTED_FROM)
+    agreed = compare(grids, ["Graphillion"], options.timeout)
     header("Model", "Question", "rbd", "Answer")
     for task, name in (case for case in NETWORK_TASKS if options.only in case[1]):
         found = measure("rbd", task, families.named(name), options.timeout)
@@ -367,16 +359,16 @@ def main() -> int:
         growth(options)
         return 0
     suites, agreed = options.suite or SUITES, True
+    if "commands" in suites:
+        agreed &= commands(options)
     if "peers" in suites:
-        agreed &= compare(
-            peer_cases(options), ["RePyability", "Graphillion", "PyRBD3", "fiabilipym"], options.timeout, COUNTED_FROM
-        )
+        agreed &= compare(peer_cases(options), ["RePyability", "Graphillion", "PyRBD3", "fiabilipym"], options.timeout)
     if "logic" in suites:
         agreed &= logic(options)
     if "networks" in suites:
         agreed &= networks(options)
     if "life" in suites:
-        agreed &= compare(life_cases(options), ["RePyability"], options.timeout, 0)
+        agreed &= compare(life_cases(options), ["RePyability"], options.timeout)
     if "repair" in suites:
         agreed &= repair(options)
     if "parts" in suites:

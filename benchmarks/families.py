@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 Document = dict[str, Any]
+PLANTS = ("plant(8,8)", "plant(10,12)", "plant(15,16)", "plant(20,20)", "plant(60,12)")
 Edges = list[list[str]]
 PHASE_LENGTH = 10
 
