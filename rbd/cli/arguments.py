@@ -114,6 +114,7 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
     "--style": ("STYLE", "rails (boxes on right-angled lines) or graph; by default rails where the diagram reduces"),
     "--page": ("PAGE", "a4 (the default), a4-upright, letter or none: the page that the diagram is folded for"),
     "--depth": ("N", "how many levels of subsystems to open"),
+    "--against": ("FILE", "another design to compare this one with; may be repeated, with the baseline first"),
     "--watch": (None, "write the output again whenever the model is saved"),
     "--port": ("N", "the port on 127.0.0.1; by default any free one"),
     "--no-browser": (None, "only print the address, without opening it"),
@@ -145,7 +146,7 @@ _OPTIONS: dict[str, tuple[str | None, str]] = {
 _OPTIONS |= {f"--{option}": (None, measure.help) for option, measure in by_option().items()}
 _ANY_MEASURE = " ".join(f"--{option}" for option in by_option())
 _STUDY_MEASURE = f"{_ANY_MEASURE} --demand"  # for the commands in which a capacity has a meaning
-_REPEATED = ("--set", "--param", "--include-path", "--highlight", "--column", "--failed", "--budget")
+_REPEATED = ("--set", "--param", "--include-path", "--highlight", "--column", "--failed", "--budget", "--against")
 _KEYWORDS = {"--from": "start", "--to": "stop"}  # the Python keywords that differ from their options
 _ALIASES = {"optimise": ["optimize"]}
 _SHORT = {"--time": ["-t"], "--output": ["-o"]}
@@ -213,7 +214,7 @@ COMMANDS = {
     ),
     "report": (
         "a report to hand on, as PDF or HTML, or a workbook with live formulas",
-        f"!--output --time --require --reliability {_STUDY_MEASURE} --watch",
+        f"!--output --time --require --reliability {_STUDY_MEASURE} --against --watch",
     ),
     "edit": ("draw a diagram in the browser, and see the answer as you go", "--port --no-browser"),
     "check": ("check a model, and show how it was understood", "--output"),

@@ -39,6 +39,12 @@ def as_designs(
     return designs if has_lines and len(designs) > 1 else systems
 
 
+def check_options(systems: "list[System]", reading: dict[str, Any]) -> None:
+    """Refuse an option that would mean different things to these designs."""
+    models = [model_of(system) for system in systems]
+    _refuse_bare_values(dict(zip(distinct_names(models), models)), reading)
+
+
 def _refuse_bare_values(models: dict[str, Model], reading: dict[str, Any]) -> None:
     """Refuse a bare time or rate among the options, if the designs would read it in different units."""
     first_name, first = next(iter(models.items()))

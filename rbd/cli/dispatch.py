@@ -109,7 +109,13 @@ def _answer(
         return _written(output)
     with warning_log.reading():
         systems = [read_system(file, reading, any_terminals=command == "pairs") for file in inputs]
+        if "against" in options:
+            options["against"] = [read_system(file, reading) for file in options["against"]]
     system = systems[0]
+    if "against" in options:
+        from .designs import check_options
+
+        check_options([*options["against"], system], reading)
     subject = system
     if command == "compare":
         from .designs import as_designs

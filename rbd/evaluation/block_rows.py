@@ -153,7 +153,7 @@ class BlockRows:
             if self.having(lambda block: block.tests):
                 hint += " With its proof tests, 'rbd pfd' needs none."
             elif self.having(lambda block: block.is_maintained):
-                hint += " For the long run with repair, use 'rbd availability'."
+                hint += " For the long run with repair, use 'rbd availability', or --availability in a study."
             self.refuse(
                 lambda block: block.law and block.law.varies,
                 "a mission time is needed, because the reliability of {} depends on time",

@@ -1,6 +1,7 @@
 """Carry out `rbd report`: write a report as HTML or PDF, or a workbook."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from ..base.errors import InputError, blaming, warn
 from ..formats import files
@@ -15,6 +16,7 @@ from ..system import System, evaluator_of, model_of
 from .forms.page import html_page
 from .forms.pages import pdf_pages
 from .outline import contents_of
+from .sections.comparison import with_comparison
 from .subject import Subject
 from .workbook import lead_of, workbook
 
@@ -31,6 +33,7 @@ def report(
     pfd: bool = False,
     capacity: bool = False,
     demand: float | str | files.FilePath | Sequence[float | str] | None = None,
+    against: System | Sequence[System] = (),
     **other_measure: bool,
 ) -> bool | None:
     """Write a report that answers one question: the answer and its verdict, then the diagram, inputs and results.
@@ -51,6 +54,8 @@ def report(
         capacity: Report the production availability: in the long run, or at `time` if that is given.
         demand: What the system is to deliver, in place of the model's own demand: a value, the path of a table of
             loads, or a sequence of loads. It asks for the production availability.
+        against: One or more other designs, with the baseline first. The report then has a chapter that compares
+            them with this one.
         other_measure: The keyword that chooses any other measure, set to True.
 
     Returns:
@@ -63,7 +68,11 @@ def report(
     """
     model = model_of(system)
     form = files.ending(path, ("html", "htm", "pdf", "xlsx"))
-    files.refuse_overwrite(path, *model.inputs)
+    given: Any = against if isinstance(against, list | tuple) else [against]
+    others = [model_of(other) for other in given]
+    files.refuse_overwrite(path, *(file for each in (model, *others) for file in each.inputs))
+    if others and form == "xlsx":
+        raise InputError("a workbook holds only one design", "Leave out --against, or write .pdf or .html.")
     chosen = _asked_for(
         reliability=reliability, repair=repair, availability=availability, pfd=pfd, capacity=capacity, **other_measure
     )
@@ -97,6 +106,8 @@ def report(
         page = "a4-upright" if form == "pdf" else "a4"  # a screen is wider than it is high
         subject = Subject(system, measure, time, require, is_long_run=is_long_run, page=page)
         contents = contents_of(subject, must_answer=chosen is not None or require is not None)
+        if others:
+            contents = with_comparison(contents, subject, others)
         written = pdf_pages(contents) if form == "pdf" else html_page(contents, subject.keys)
     files.write_file(path, written, *model.inputs)
     if contents.judgement is None:

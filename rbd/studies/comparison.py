@@ -126,14 +126,15 @@ class Comparison(Tabular):
         yield from (list(row.values()) for row in self.designs)
 
     def _repr_parts_(self) -> list[Part]:
-        columns = self._columns()
-        rows = list(zip(*columns.values()))
-        table = Table(list(columns), rows, numeric=range(1, len(columns)))
-        parts: list[Part] = [Paragraph(self._opening()), table]
+        parts: list[Part] = [Paragraph(self._opening()), self._table()]
         verdict = self._display.shared_verdict
         if verdict:
             parts.append(Paragraph(f"Required: {verdict.required_text}."))
         return [*parts, *self._difference_parts(), *remarks(self._shown_notes())]
+
+    def _table(self) -> Table:
+        columns = self._columns()
+        return Table(list(columns), list(zip(*columns.values())), numeric=range(1, len(columns)))
 
     def _shown_notes(self) -> list[str]:
         """Return the notes, but only the first few on how the models were read, of which each model may add some."""
@@ -184,9 +185,9 @@ class Comparison(Tabular):
             columns["Verdict"] = [verdict.status if verdict else "" for verdict in display.verdicts]
         return columns
 
-    def _difference_parts(self) -> list[Part]:
+    def _difference_parts(self) -> list[Paragraph | Bullets]:
         first = quoted(self.designs[0]["name"])
-        parts: list[Part] = []
+        parts: list[Paragraph | Bullets] = []
         unrelated = []
         left_out = []
         shown = 0
@@ -217,6 +218,11 @@ def _achieved_cell(row: Mapping[str, Any], text: str | None) -> str:
 def display_of(comparison: Comparison) -> Display:
     """Return what a plot needs to know of a comparison."""
     return comparison._display  # noqa: SLF001
+
+
+def report_parts(comparison: Comparison) -> tuple[Table, list[Paragraph | Bullets]]:
+    """Return the table of designs and the account of their differences, for a report."""
+    return comparison._table(), comparison._difference_parts()  # noqa: SLF001
 
 
 def figure_title(comparison: Comparison) -> str:
