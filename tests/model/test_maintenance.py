@@ -111,3 +111,9 @@ def test_the_columns_of_a_table_count_if_they_fit(tmp_path):
 def test_open_psa_refuses_planned_work(tmp_path):
     with pytest.raises(rbd.InputError, match="planned work"):
         one_block(f"{WEARS}, replace_at=50").save(tmp_path / "tree.xml")
+
+
+@pytest.mark.parametrize("amount", ['mass="3 kg"', 'cost="$5"'])
+def test_an_amount_with_a_unit_is_told_to_drop_it(amount):
+    with pytest.raises(rbd.InputError, match="as a plain number, in the same unit"):
+        rbd.loads(f"digraph {{ format=3; IN -> a -> OUT; a [r=0.9, {amount}] }}")

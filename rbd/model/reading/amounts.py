@@ -4,6 +4,7 @@ They change no probability and have no say in what a node or an edge is, so they
 An amount that is newer than the file's format is *set aside* if it cannot be read, as cost="TBD" cannot.
 """
 
+import re
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
@@ -13,6 +14,8 @@ from .. import vocabulary
 from ..quantities.by_kind import read_value
 from ..vocabulary import canonical
 from .elements import ElementReader, is_blank
+
+_WITH_UNIT = r"[\d.]+ *[^\W\d]+|[$€£¥] *[\d.]+|[\d.]+ *[$€£¥]"  # such as 3 kg or $5
 
 
 class StatedAmounts:
@@ -43,6 +46,8 @@ class StatedAmounts:
                 raise InputError(f"{name} is given twice", "Keep one.")
             amounts[name] = self._amount(name, value)
         except RBDError as error:
+            if re.fullmatch(_WITH_UNIT, str(value)):
+                error.hint = f"Write {name} as a plain number, in the same unit for every block."
             if name not in self.reader.newer:
                 raise self.reader.locate(error, element, key) from None
             amounts.pop(name, None)
