@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING, Any
 from .base.errors import InputError, quoted
 from .base.runtime import collector_paused
 from .formats import files, models
-from .formats.json.reader import read_document
 from .model.description import Choices, Description
 from .model.merging import as_attributes
 from .model.nesting import compose
@@ -142,6 +141,8 @@ def from_dict(document: Mapping[str, Any], *, include_path: files.FilePath | Seq
         >>> rbd.from_dict({"nodes": {"a": 0.5, "b": 0.5}, "structure": {"parallel": ["a", "b"]}}).reliability()
         0.75
     """
+    from .formats.json.reader import read_document
+
     with collector_paused():
         return System(checked(read_document(document), None, _folder_list(include_path)))
 

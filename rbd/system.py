@@ -13,16 +13,14 @@ from .base.numerics import Array
 from .evaluation.evaluator import Evaluator
 from .evaluation.model_notes import alike_notes, overview
 from .formats import files, models
-from .formats.json.writer import to_document
 from .loading import whole_model, with_subdiagrams
 from .model.description import Description, Nestable
 from .model.model import Model
-from .model.nesting import compose, operators
+from .model.nesting import compose
 from .model.quantities import values
 from .model.quantities.parameters import read_definitions
 from .model.recipe import BlockData, Change
 from .structure.core_gates import AUTO, METHODS
-from .studies.block_arrays import system_pair
 
 if TYPE_CHECKING:
     import networkx
@@ -66,6 +64,8 @@ class System(Nestable):
         # A composed system becomes a diagram only when first used, so that building it step by step takes linear time.
         if isinstance(self._source, Model):
             return self._source
+        from .model.nesting import operators
+
         description = Description()
         compose.draw_structure(self._source, description)
         description.warnings += operators.reuse_warnings(self._source)
@@ -182,6 +182,8 @@ class System(Nestable):
             >>> pumps.reliability(blocks={"a": [0, 0.5, 1]})
             array([0.9 , 0.95, 1.  ])
         """
+        from .studies.block_arrays import system_pair
+
         return _float_if_scalar(system_pair(evaluator_of(self), t, blocks)[0])
 
     @overload
@@ -206,6 +208,8 @@ class System(Nestable):
             >>> print(f"{sure.unreliability():.6g}")
             1e-30
         """
+        from .studies.block_arrays import system_pair
+
         return _float_if_scalar(system_pair(evaluator_of(self), t, blocks)[1])
 
     def formula(self, *, expand: bool = False, of_time: bool = False) -> "sympy.Expr":
@@ -388,6 +392,8 @@ class System(Nestable):
             >>> rbd.series("a").to_dict()["edges"]
             [['IN', 'a'], ['a', 'OUT']]
         """
+        from .formats.json.writer import to_document
+
         return to_document(self._model.written())
 
     def __repr__(self) -> str:
@@ -421,6 +427,8 @@ def evaluator_of(system: System, method: str = AUTO) -> Evaluator:
 
 def _joined(k: int | None, *operands: object) -> System:
     """Return the operands of `&` in series if k is None, or those of `|` in parallel if it is 1."""
+    from .model.nesting import operators
+
     parts = [each._source if isinstance(each, System) else operators.unnamed_block(each) for each in operands]
     return System(operators.joined(k, parts))
 

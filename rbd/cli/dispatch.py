@@ -18,7 +18,6 @@ from .arguments import READING, OneLine, check_inputs
 from .process import REQUIREMENT_MISSED, emit, progress
 from .reading import plot_subject, read_system
 from .warning_log import WarningLog
-from .watch import watch
 
 if TYPE_CHECKING:
     from ..markup.result import Result
@@ -56,6 +55,8 @@ def perform(arguments: Namespace) -> int:
         return 0
     check_inputs(options["command"], options["files"] or [])
     if options.pop("watch", False):
+        from .watch import watch
+
         if any(file == "-" or isinstance(file, OneLine) for file in options["files"]):
             raise InputError("only a file can be watched, and not standard input or -e", "Give a file.")
         # This call never returns.

@@ -6,12 +6,11 @@ A "core" is a part of the diagram that does not reduce to series and parallel gr
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..base.errors import RBDError
 from ..evaluation.dependence import dependence_notes, ignored_notes
 from ..evaluation.evaluator import Evaluator, Outcome
-from ..evaluation.first_failure import FirstFailure, if_cheap
 from ..evaluation.model_notes import ignored_capacity_notes, irrelevant_blocks, overview, reading_notes
 from ..markup.document import Part, Table
 from ..markup.numbers import (
@@ -29,12 +28,12 @@ from ..measures.first_failure import REPAIR
 from ..measures.reliability import RELIABILITY
 from ..model.model import Model
 from ..model.notes import Note, NoteKind, about, caution
-from ..structure.bounded import widened
 from ..structure.core_gates import AUTO, PATHS
 from ..structure.tree import Structure
 from ..system import System, evaluator_of
 
 if TYPE_CHECKING:
+    from ..evaluation.first_failure import FirstFailure
     from ..evaluation.mission import PhaseFigures
     from ..measures.requirement import Verdict
 
@@ -217,7 +216,7 @@ def solve(
         return _judged(_mission_solution(evaluator, outcome, time), RELIABILITY, outcome, model, require)
     block_rows = evaluator.block_rows
     structure = evaluator.structure
-    repaired = FirstFailure(evaluator, block_rows.mission_time(time)) if repair else None
+    repaired = _first_failure(evaluator, time) if repair else None
     if repaired:
         outcome = repaired.outcome(time)
     elif bounds:
@@ -235,7 +234,7 @@ def solve(
             "the exact answer is past the memory budget, so the rarest states are left out; only the digits shown "
             "are certain"
         )
-    with_repair = None if repair else if_cheap(evaluator)
+    with_repair = None if repair else _first_failure_if_cheap(evaluator)
     if time is not None and not block_rows.varies:
         notes.append(
             caution("the time makes no difference, since every block has a fixed probability", kind=NoteKind.METHOD)
@@ -260,7 +259,7 @@ def solve(
         # Reduction took part if some module is not a core, or if there are blocks but no cores.
         _reduced=sum(structure.cores.values()) < len(structure.modules) or (bool(structure.blocks) and not cores),
         _outcome=outcome,
-        unreliability_bounds=outcome.bounds or (widened(outcome.fails, outcome.fails) if bounds else None),
+        unreliability_bounds=outcome.bounds or (_rounding_bounds(outcome.fails) if bounds else None),
         terminals=model.terminals or (model.source, model.sink),
         _states=repaired.states if repaired else None,
         _with_repair=with_repair.outcome(time) if with_repair else None,
@@ -329,7 +328,30 @@ def _judged(
     return with_verdict(solution, measure, outcome, model, require)
 
 
-def _heaviest_method(asked: str, cores: Mapping[str, int], repaired: FirstFailure | None) -> str:
+def _first_failure(evaluator: Evaluator, time: Any) -> "FirstFailure":
+    """Return the system's time to its first failure with repair, for a mission of the time asked for."""
+    from ..evaluation.first_failure import FirstFailure
+
+    return FirstFailure(evaluator, evaluator.block_rows.mission_time(time))
+
+
+def _first_failure_if_cheap(evaluator: Evaluator) -> "FirstFailure | None":
+    """Return the same if it is quick to find. A model without repair data does not wait for the Markov solvers."""
+    if not evaluator.block_rows.having(lambda block: block.mttr is not None):
+        return None
+    from ..evaluation.first_failure import if_cheap
+
+    return if_cheap(evaluator)
+
+
+def _rounding_bounds(fails: float) -> tuple[float, float]:
+    """Return the bounds of an exact unreliability, which allow for rounding alone."""
+    from ..structure.bounded import widened
+
+    return widened(fails, fails)
+
+
+def _heaviest_method(asked: str, cores: Mapping[str, int], repaired: "FirstFailure | None") -> str:
     if repaired and repaired.states:
         return MARKOV_CHAIN
     if asked == PATHS:

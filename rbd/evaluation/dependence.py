@@ -7,11 +7,11 @@ a Markov chain, in a `DependentGroup`.
 
 from collections import Counter
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..base.errors import InputError, LimitError, blaming, listed, quoted
-from ..dynamics.dependent_groups import DependentGroup
 from ..dynamics.process import SIMULATE, Process, process_of
 from ..laws.named import Fixed
 from ..markup.numbers import plural
@@ -22,7 +22,9 @@ from ..model.notes import Note, NoteKind, caution, routine
 from ..structure.compile import structure_of
 from ..structure.tree import Structure
 from .model_notes import ignored_capacity_notes
-from .spare_notes import spare_notes
+
+if TYPE_CHECKING:
+    from ..dynamics.dependent_groups import DependentGroup
 
 _GENERIC = 0.9  # at a reliability strictly between 0 and 1, every block that can matter has some Birnbaum importance
 # The chain for a group of 6 units, which has this many causes, takes about 15 seconds. That for 8 takes over a minute.
@@ -40,10 +42,12 @@ def has_dependence(model: Model, *, repair: bool) -> bool:
     return any(map(depends, model.blocks.values()))
 
 
-def dependent_groups_of(model: Model, structure: Structure, *, repair: bool) -> list[DependentGroup]:
+def dependent_groups_of(model: Model, structure: Structure, *, repair: bool) -> "list[DependentGroup]":
     """Return the dependent groups that have at least one block in the structure."""
     if not has_dependence(model, repair=repair):
         return []
+    from ..dynamics.dependent_groups import DependentGroup
+
     with blaming(model.file):
         check_spares(model, structure)
         process = process_of(model, repair=repair)
@@ -55,10 +59,12 @@ def dependent_groups_of(model: Model, structure: Structure, *, repair: bool) -> 
         ]
 
 
-def all_repaired_groups(model: Model) -> list[DependentGroup]:
+def all_repaired_groups(model: Model) -> "list[DependentGroup]":
     """Return every group of blocks that depend on each other under repair, even if it cannot stop the system."""
     if not has_dependence(model, repair=True):
         return []
+    from ..dynamics.dependent_groups import DependentGroup
+
     with blaming(model.file):
         if any(block.spare for block in model.blocks.values()):
             check_spares(model, structure_of(model))
@@ -157,6 +163,8 @@ def dependence_notes(model: Model, *, repair: bool, from_data: bool = True, is_s
     if never and from_data:
         notes.append(caution(f"without repair data, these are never repaired: {listed(never)}", never))
     if not is_simulated:
+        from .spare_notes import spare_notes
+
         notes += spare_notes(model)
     return notes
 

@@ -16,7 +16,6 @@ import numpy as np
 from ..base.errors import blaming
 from ..base.numerics import Array, Pair, minus_log, quiet
 from ..base.runtime import collector_paused, keep_freed_memory
-from ..dynamics.dependent_groups import DependentGroup
 from ..markup.numbers import (
     as_percent,
     certain_nines_text,
@@ -27,18 +26,17 @@ from ..markup.numbers import (
     reliability_text,
 )
 from ..model.model import Model
-from ..structure.bounded import bounded
 from ..structure.compile import structure_of
 from ..structure.core_gates import AUTO, LogicCore, SweptCore
 from ..structure.decision.bdd import column_chunks
 from ..structure.tree import Structure
 from .block_rows import BlockRows
 from .dependence import dependent_groups_of
-from .periodic import Kinks
-from .snapshots import Snapshot
 
 if TYPE_CHECKING:
+    from ..dynamics.dependent_groups import DependentGroup
     from .mission import Mission
+    from .snapshots import Snapshot
 
 _UNDERFLOWING = 1e-250  # below this reliability, the density may underflow, and floats cannot give the hazard
 
@@ -182,19 +180,21 @@ class Evaluator:
         return np.concatenate(works).reshape(t.shape), np.concatenate(fails).reshape(t.shape)
 
     @cached_property
-    def dependent_groups(self) -> list[DependentGroup]:
+    def dependent_groups(self) -> "list[DependentGroup]":
         """The groups of blocks that depend on each other when nothing is repaired."""
         if not self.block_rows.having(lambda block: block.spare or block.load) or not self.block_rows.laws:
             return []
         return dependent_groups_of(self.model, self.structure, repair=False)
 
     @cached_property
-    def repaired_groups(self) -> list[DependentGroup]:
+    def repaired_groups(self) -> "list[DependentGroup]":
         """The groups of blocks that depend on each other under repair. They are kept here to be built only once."""
         return dependent_groups_of(self.model, self.structure, repair=True)
 
-    def snapshot(self, t: Array, *, with_frequency: bool = False) -> Snapshot:
+    def snapshot(self, t: Array, *, with_frequency: bool = False) -> "Snapshot":
         """Return the state of every block at the times, with the density of its life if `with_frequency` is true."""
+        from .snapshots import Snapshot
+
         block_rows = self.block_rows
         works, fails = block_rows.life_pairs(t)
         frequency = None
@@ -232,6 +232,8 @@ class Evaluator:
         # parallel and votes) of one of these two kinds.
         if state.joint or not any(isinstance(core, SweptCore | LogicCore) for core in self.structure.cores):
             return self.outcome(time)
+        from ..structure.bounded import bounded
+
         with blaming(self.model.file):
             works, fails, least, most = bounded(self.structure, state.works, state.fails)
         bounds = (least, most) if least < most else None
@@ -252,6 +254,8 @@ class Evaluator:
         renewed = [unit for units in self.block_rows.renewed.values() for unit in units]
         if not renewed:
             return sorted(single)
+        from .periodic import Kinks
+
         single.update(kink for unit in renewed for kink in unit.kinks)
         return Kinks(single, (cycle for unit in renewed if not unit.never_fails for cycle in unit.cycles))
 

@@ -32,7 +32,6 @@ from ..structure.tree import Structure
 from .block_rows import BlockRows
 from .dependence import check_spares, is_service_level
 from .evaluator import Curves, Evaluator, Lifetime, Outcome
-from .life_distribution import LifeDistribution
 
 EXACT_GAP = 1e-8  # bounds that are this close, relative to their value, count as the exact answer
 _AIMED_GAP = 4e-9  # each chain is refined to this, which leaves a margin below EXACT_GAP
@@ -263,6 +262,8 @@ class FirstFailure:
         """
         if all(transient.chain.is_whole for transient in self.transients):
             return None
+
+        from .life_distribution import LifeDistribution
 
         def known_to_work(t: Array) -> Pair:
             found = self._readings(t.ravel())

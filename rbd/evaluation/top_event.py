@@ -11,13 +11,11 @@ import numpy as np
 
 from ..formats.openpsa.written_groups import DISTRIBUTION_DATA
 from ..laws.named import Fixed
-from ..laws.unit_state import unit_pair_at
 from ..model.blocks import Block, make_block
 from ..model.cause_factors import KINDS
 from ..model.model import Model
 from .dependence import has_dependence
 from .evaluator import Evaluator, Outcome
-from .repairs import RepairedSystem, is_markovian
 
 # These are the attributes that a member of an Open-PSA common-cause group can have. If a member has any other, beta
 # stays a share of the failure rate.
@@ -31,6 +29,8 @@ def is_unreliability(evaluator: Evaluator) -> bool:
 
 def top_event(evaluator: Evaluator, time: float | None) -> Outcome:
     """Return the outcome whose `fails` is the top event's probability. The time is None only if no block needs one."""
+    from .repairs import RepairedSystem
+
     when = time or 0.0
     model = evaluator.model
     if shares := _shares_of_probability(model, when):
@@ -52,6 +52,9 @@ def _shares_of_probability(model: Model, time: float) -> dict[str, Block]:
     blocks: dict[str, Block] = {}
     if has_dependence(model, repair=True):
         return blocks
+    from ..laws.unit_state import unit_pair_at
+    from .repairs import is_markovian
+
     for group in model.cause_groups.values():
         names = group.members
         first = model.blocks[names[0]]

@@ -12,9 +12,6 @@ from ..base.errors import InputError, RBDError, blaming, quoted
 from ..model.description import Description
 from ..model.notes import only_advice
 from . import files
-from .dot.reader import read_dot
-from .json.reader import read_document
-from .json.text import parse_json
 
 _XML_START = re.compile(r"\s*<")
 _GRAPHML_START = re.compile(r"(?:\s++|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^<>]*+>)*+<(?:[\w.-]++:)?graphml[\s/>]", re.DOTALL)
@@ -165,11 +162,16 @@ def _from_text(text: str, file: str | None, column: Any) -> Description:
     # Both languages may begin with "graph", so a file named as Mermaid is DOT only if it ends with a brace.
     may_be_dot = not name.endswith(_MERMAID_ENDINGS) or text.rstrip().endswith("}")
     if may_be_dot and _DOT_START.match(text):
+        from .dot.reader import read_dot
+
         return read_dot(text)
     return _from_other_text(text, name, column)
 
 
 def _from_json(text: str) -> Description:
+    from .json.reader import read_document
+    from .json.text import parse_json
+
     try:
         document = parse_json(text)
     except InputError:
@@ -196,6 +198,7 @@ def _with_letter_warnings(description: Description) -> Description:
 def _from_other_text(text: str, name: str, column: Any) -> Description:
     """Read a text that has no mark of its format. If it fits none, DOT's reader says what it expected."""
     from . import unread
+    from .dot.reader import read_dot
     from .topology import edge_list
 
     unread.refuse_by_signature(text)
@@ -216,6 +219,8 @@ def _from_other_text(text: str, name: str, column: Any) -> Description:
 def read_networkx(graph: Any) -> Description:
     """Return the description of a networkx graph. Each node is named by its `str`."""
     import networkx as nx
+
+    from .json.reader import read_document
 
     if not isinstance(graph, nx.Graph):
         raise InputError(f"expected a networkx graph, not {quoted(graph)}")
@@ -256,6 +261,8 @@ def to_networkx(description: Description) -> Any:
 def read_pydot(graph: Any) -> Description:
     """Return the description of a pydot graph, by way of its DOT text."""
     import pydot
+
+    from .dot.reader import read_dot
 
     if isinstance(graph, list) and len(graph) == 1:  # as pydot's own readers return it
         graph = graph[0]

@@ -13,9 +13,7 @@ import numpy as np
 from ..base.errors import InputError, quoted
 from ..base.numerics import Array, Pair, quiet
 from . import evaluation
-from .derivative import derivative
 from .expression import parse
-from .kinks import checking_times, kinks_of
 from .proof_tests import revealed_pair
 
 _ROUNDING = 1e-9  # how far a formula may seem to fall, or to leave the range 0 to 1, by rounding alone
@@ -76,6 +74,9 @@ class ProbabilityFormula(EventProbability):
     """A formula in t that never falls. Where it passes 1, the event is certain."""
 
     def __init__(self, text: str) -> None:
+        from .derivative import derivative
+        from .kinks import checking_times, kinks_of
+
         self.text = text
         self._tree = parse(text)
         self._derivative = derivative(self._tree)

@@ -14,7 +14,6 @@ import numpy as np
 from ..base import limits
 from ..base.errors import InputError, LimitError
 from ..base.numerics import Array, Pair, quiet
-from .convolution import Tabulated, Takeover
 from .gamma import Gamma
 from .law import Law, rational
 from .part_time import PartTime
@@ -164,6 +163,8 @@ class _ConvolvedStandby(Law):
     @cached_property
     def group(self) -> Law:
         """The law of the whole group, which is built by adding one spare at a time."""
+        from .convolution import Tabulated, Takeover
+
         unit = Tabulated(self.unit) if self.unit.is_costly else self.unit
         usable_spares = self.copies - 1 if self.switch else 0
         group = unit

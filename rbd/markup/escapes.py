@@ -1,6 +1,5 @@
 """Keep a user's text as text in each output language."""
 
-import html
 import re
 import unicodedata
 
@@ -25,6 +24,8 @@ _PDFTEX_ACCENTS = "\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327"
 
 def escape_html(text: str) -> str:
     """Return HTML that shows the text as it is, with control characters spelled out."""
+    import html
+
     return html.escape(visible(text))
 
 

@@ -6,8 +6,6 @@ from typing import Any
 from ..evaluation.dependence import dependence_notes, has_dependence, proof_test_notes
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.model_notes import ignored_capacity_notes
-from ..evaluation.renewal.scope import planned_work_notes
-from ..evaluation.repairs import RepairedSystem
 from ..markup.numbers import number_text, reliability_text
 from ..model.model import Model
 from ..model.notes import Note
@@ -25,6 +23,8 @@ class Availability(Measure):
     success_key = "availability"
 
     def view(self, evaluator: Evaluator, time: Any) -> View:
+        from ..evaluation.repairs import RepairedSystem
+
         self.refuse_phases(evaluator.model)
         # The model's own time is that of a mission. Only a time that is asked for here replaces the long run.
         if time is None:
@@ -33,6 +33,8 @@ class Availability(Measure):
         return View(self, evaluator, when, RepairedSystem(evaluator, when, never_repaired=True))
 
     def assumptions(self, model: Model) -> list[Note]:
+        from ..evaluation.renewal.scope import planned_work_notes
+
         notes = ignored_capacity_notes(model) + dependence_notes(model, repair=True)
         return notes + proof_test_notes(model) + planned_work_notes(model)
 

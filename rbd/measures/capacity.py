@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from ..base.errors import InputError
 from ..evaluation.dependence import dependence_notes, proof_test_notes
 from ..evaluation.evaluator import Evaluator, Outcome
-from ..evaluation.renewal.scope import planned_work_notes
 from ..model.model import Model
 from ..model.notes import Note, about
 from .contract import Measure, View
@@ -57,6 +56,8 @@ class CapacityMeasure(Measure):
         return self.view(evaluator, time)
 
     def assumptions(self, model: Model) -> list[Note]:
+        from ..evaluation.renewal.scope import planned_work_notes
+
         return dependence_notes(model, repair=True) + proof_test_notes(model) + planned_work_notes(model)
 
 

@@ -9,18 +9,20 @@ the command line and its keyword in Python.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ..base.errors import InputError, blaming
 from ..base.numerics import Array
 from ..evaluation.evaluator import Evaluator, Outcome
-from ..evaluation.repairs import RepairedSystem
-from ..evaluation.snapshots import Snapshot
 from ..markup.numbers import probability_text, quantity_text, reliability_text
 from ..model.model import Model
 from ..model.notes import Note, about
+
+if TYPE_CHECKING:
+    from ..evaluation.repairs import RepairedSystem
+    from ..evaluation.snapshots import Snapshot
 
 
 class Measure(ABC):
@@ -128,14 +130,14 @@ class View(NamedTuple):
     measure: Measure
     evaluator: Evaluator
     moment: float | None  # None for the long run or an average over time, or if no block depends on time
-    repairs: RepairedSystem | None = None  # None if blocks are not repaired
+    repairs: "RepairedSystem | None" = None  # None if blocks are not repaired
 
     @property
     def time(self) -> float | None:
         """The moment, or the end of the span that is averaged over; None for the long run."""
         return self.repairs.until if self.repairs else self.moment
 
-    def snapshots(self) -> Iterable[tuple[Snapshot, Array]]:
+    def snapshots(self) -> "Iterable[tuple[Snapshot, Array]]":
         """Return the blocks' states at some times, with the weight that each time has in the average."""
         if self.repairs and self.moment is None:
             return self.repairs.moments()
@@ -143,7 +145,7 @@ class View(NamedTuple):
         snapshot = self.repairs.snapshot_at(times) if self.repairs else self.evaluator.snapshot(times)
         return [(snapshot, np.ones(1))]
 
-    def mean(self, values: Callable[[Snapshot], Any]) -> Array:
+    def mean(self, values: "Callable[[Snapshot], Any]") -> Array:
         """Return the average over time of any array whose last axis is a snapshot's times."""
         with blaming(self.evaluator.model.file):
             return np.sum([np.asarray(values(snapshot)) @ weights for snapshot, weights in self.snapshots()], axis=0)
@@ -152,6 +154,8 @@ class View(NamedTuple):
         """Return the structure's value over these states."""
         if self.evaluator.model.phases:
             return self.evaluator.outcome(self.moment)
+        from ..evaluation.snapshots import Snapshot
+
         if self.repairs and self.moment is None:
             works, fails = self.repairs.figures[:2]
         else:
@@ -160,6 +164,8 @@ class View(NamedTuple):
 
     def of_part(self, part: Evaluator) -> "View":
         """Return the same view of a subsystem."""
+        from ..evaluation.repairs import RepairedSystem
+
         repairs = self.repairs and RepairedSystem(part, self.repairs.until, never_repaired=True)
         return View(self.measure, part, self.moment, repairs)
 

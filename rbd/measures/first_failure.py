@@ -4,7 +4,6 @@ from typing import Any
 
 from ..evaluation.dependence import dependence_notes, proof_test_notes
 from ..evaluation.evaluator import Evaluator, Outcome
-from ..evaluation.first_failure import FirstFailure
 from ..evaluation.model_notes import ignored_capacity_notes
 from ..model.model import Model
 from ..model.notes import Note
@@ -25,6 +24,8 @@ class ReliabilityWithRepair(Measure):
     follows_from_block_states = False  # it depends on whole histories
 
     def outcome(self, evaluator: Evaluator, time: Any) -> Outcome:
+        from ..evaluation.first_failure import FirstFailure
+
         self.refuse_phases(evaluator.model)
         return FirstFailure(evaluator, evaluator.block_rows.mission_time(time)).outcome(time)
 

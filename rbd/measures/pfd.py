@@ -1,19 +1,21 @@
 """PFDavg: the mean chance that a safety function is down when it is called on, and its band in IEC 61508."""
 
 import re
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..base.errors import InputError
 from ..evaluation.dependence import dependence_notes, proof_test_notes
 from ..evaluation.evaluator import Evaluator
 from ..evaluation.model_notes import ignored_capacity_notes
-from ..evaluation.repairs import Figures, RepairedSystem
 from ..model import vocabulary
 from ..model.model import Model
 from ..model.notes import Note
 from ..model.quantities.values import is_time_unit
 from ..model.reading.elements import ElementReader
 from .contract import Measure, View
+
+if TYPE_CHECKING:
+    from ..evaluation.repairs import Figures
 
 SIL_LIMITS = (1e-1, 1e-2, 1e-3, 1e-4)  # bands 1 to 4 lie below these
 PFH_LIMITS = (1e-5, 1e-6, 1e-7, 1e-8)  # the same for high demand, in dangerous failures per hour
@@ -38,7 +40,7 @@ def sil_band(figure: float, limits: tuple[float, ...] = SIL_LIMITS) -> int:
     return sum(figure < limit * (1 - ROUNDING) for limit in limits)
 
 
-def pfh_of(figures: Figures, model: Model) -> float | None:
+def pfh_of(figures: "Figures", model: Model) -> float | None:
     """Return the frequency per hour of undetected dangerous failures, or None if the model has no unit of time."""
     return figures.hidden_frequency * float(model.clock.length_of("hours")) if model.clock.is_time else None
 
@@ -62,6 +64,8 @@ class Pfd(Measure):
 
     def view(self, evaluator: Evaluator, time: Any) -> View:
         """Return the states from new up to the time, or to the model's own; with neither, those of the long run."""
+        from ..evaluation.repairs import RepairedSystem
+
         self.refuse_phases(evaluator.model)
         _refuse_unread_tests(evaluator.model)
         evaluator.block_rows.refuse(

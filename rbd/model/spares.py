@@ -18,7 +18,6 @@ import numpy as np
 from ..base.errors import InputError
 from ..laws.law import Law
 from ..laws.quantiles import mean_life
-from ..laws.renewal_counts import failures_up_to, mean_life_up_to
 from .description import Attributes
 from .maintenance import Maintenance, Spares, not_modelled
 
@@ -101,11 +100,15 @@ def _demand(users: Users) -> Callable[[float], float]:
     plan = users.plan
     uptime = mean_life(law)
     if plan and plan.age:
+        from ..laws.renewal_counts import mean_life_up_to
+
         fails = float(law.pair(np.array([float(plan.age)]))[1][0])
         unfailed_cycle = mean_life_up_to(law, float(plan.age), uptime) + (1 - fails) * float(plan.duration)
         return lambda down: users.copies / max(unfailed_cycle + fails * down, _SHORTEST_CYCLE)
     planned = 0.0
     if plan and plan.interval:
+        from ..laws.renewal_counts import failures_up_to
+
         planned = users.copies / float(plan.interval)
         failures = failures_up_to(law, float(plan.interval - plan.duration), uptime)
         uptime = float(plan.interval) / failures if failures else math.inf

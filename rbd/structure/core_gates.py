@@ -10,7 +10,7 @@ A core's variables are its parts, numbered from 0. Its `relevant` lists the vari
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
@@ -18,15 +18,15 @@ from ..base.errors import LimitError
 from ..base.numerics import Array, Pair
 from ..model.logic import Logic, network_of
 from ..model.network import Network
-from .decision.apply.build import build_diagram, operations_needed
 from .decision.bdd import DecisionDiagram
 from .decision.from_terms import nested_form
 from .decision.reduced import ReducedDiagram
-from .decision.sweep.orders import Plan
-from .decision.sweep.race import guessed_states, sweep
 from .gates import DecisionGate
 from .paths.inclusion_exclusion import Terms, exact_value, union_terms
 from .paths.minimal_paths import members
+
+if TYPE_CHECKING:
+    from .decision.sweep.orders import Plan
 
 T = TypeVar("T")
 
@@ -92,6 +92,8 @@ class SweptCore(DecisionGate):
 
         Its equal nodes may not have been merged yet, which makes no difference to its probabilities.
         """
+        from .decision.sweep.race import sweep
+
         self._kept = self._kept or DecisionDiagram(sweep(self.network, self._plan).levels or [])
         return self._kept
 
@@ -106,6 +108,8 @@ class SweptCore(DecisionGate):
         """Return R and Q. A single case can be computed during the sweep, which then need not keep the diagram."""
         if self._kept or works.shape[1] > 1 or works.dtype == object:
             return self._any_diagram().evaluate(works, fails)
+        from .decision.sweep.race import sweep
+
         done = sweep(self.network, self._plan, (works[:, 0], fails[:, 0]))
         self._plan = done.plan
         self._kept = DecisionDiagram(done.levels) if done.levels else None
@@ -133,12 +137,16 @@ class LogicCore(DecisionGate):
     def _sweep_is_due(self, steps: int) -> bool:
         """Say whether building from the bottom up has now taken more steps than a sweep is expected to."""
         if steps > _STEPS_BEFORE_PLANNING and self._sweep_steps is None:
+            from .decision.sweep.race import guessed_states
+
             self._sweep_steps = guessed_states(self.network) * _STEPS_PER_STATE
         return self._sweep_steps is not None and steps > self._sweep_steps
 
     @cached_property
     def _built(self) -> ReducedDiagram | None:
         """The diagram built from the bottom up, or None if a sweep should be used instead."""
+        from .decision.apply.build import build_diagram, operations_needed
+
         if operations_needed(self.logic) > _MOST_OPERATIONS:
             return None
         return build_diagram(self.logic, self._sweep_is_due)
@@ -146,6 +154,8 @@ class LogicCore(DecisionGate):
     def _either(self, swept: Callable[[SweptCore], T], built: Callable[[ReducedDiagram], T]) -> T:
         """Answer a question from the sweep or from the diagram built from the bottom up, whichever this core uses."""
         if self._built is None:
+            from .decision.apply.build import build_diagram, operations_needed
+
             try:
                 return swept(self._swept)
             except LimitError:

@@ -19,7 +19,6 @@ from ..base.numerics import Array, Pair, complementary
 from .decision.bdd import DecisionDiagram
 from .decision.levels import FAILS, FIRST_UNDECIDED, WORKS
 from .decision.reduced import ReducedDiagram
-from .decision.zdd import minimal_sets
 from .paths.inclusion_exclusion import Terms
 from .paths.minimal_paths import members
 
@@ -168,6 +167,8 @@ class DecisionGate(Gate):
     @cached_property
     def minimal_cuts(self) -> ReducedDiagram:
         """The family of all the gate's minimal cuts."""
+        from .decision.zdd import minimal_sets
+
         return minimal_sets(self.reduced, cuts=True)
 
     @property
@@ -182,6 +183,8 @@ class DecisionGate(Gate):
         """Return the family of minimal cuts or paths, with at most `max_order` members each if that is given."""
         if cuts and max_order is None:
             return self.minimal_cuts
+        from .decision.zdd import minimal_sets
+
         return minimal_sets(self.reduced, cuts=cuts, max_order=max_order)
 
     def evaluate(self, works: Array, fails: Array) -> Pair:

@@ -68,12 +68,42 @@ def test_a_reliability_is_never_rounded_to_one(data, text):
     assert str(rbd.solve(rbd.loads(f"digraph {{ IN -> a -> OUT; a [{data}] }}"))).startswith(f"Reliability    {text}")
 
 
-@pytest.mark.parametrize("name", ["bridge.dot", "data_centre.dot", "backbone.dot", "pump_station.dot"])
-def test_a_small_solve_loads_nothing_heavy(name, command):
+HEAVY_LIBRARIES = {"sympy", "scipy", "matplotlib", "numba", "pydot", "mpmath", "networkx"}
+NEVER_NEEDED = {"html", "statistics", "rbd.evaluation.repairs", "rbd.formats.json.writer", "rbd.structure.bounded"}
+MARKOV_SOLVERS = {"rbd.dynamics.chain", "rbd.evaluation.first_failure"}
+OTHER_ENGINES = {"rbd.structure.decision.apply.build", "rbd.structure.decision.sweep.race", "numpy.polynomial"}
+
+
+@pytest.mark.parametrize(
+    ("name", "unneeded"),
+    [
+        ("bridge.dot", MARKOV_SOLVERS | OTHER_ENGINES),
+        ("data_centre.dot", OTHER_ENGINES),
+        ("backbone.dot", set()),
+        ("pump_station.dot", set()),
+        ("sprinklers.xml", MARKOV_SOLVERS | {"rbd.formats.dot.reader"}),
+    ],
+)
+def test_a_small_solve_loads_nothing_heavy(name, unneeded, command):
     run = command("solve", DIAGRAMS / name, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
-    loaded = set(re.findall(r"\| +(\w+)", run.stderr))
-    assert "numpy" in loaded
-    assert not loaded & {"sympy", "scipy", "matplotlib", "numba", "pydot", "mpmath", "networkx"}
+    loaded = set(re.findall(r"\| +([\w.]+)", run.stderr))
+    assert run.returncode == 0
+    assert {"numpy", "rbd.structure.tree"} <= loaded
+    assert not loaded & (HEAVY_LIBRARIES | NEVER_NEEDED | unneeded)
+
+
+@pytest.mark.parametrize(("given", "expected"), [({}, "20"), ({"OPENBLAS_THREAD_TIMEOUT": "26"}, "26")])
+def test_the_command_tunes_its_process_before_numpy_loads(given, expected):
+    script = (
+        "import gc, os, sys, rbd.cli\n"
+        "is_too_late = 'numpy' in sys.modules\n"
+        "rbd.cli.main()\n"
+        "print(is_too_late, gc.isenabled(), os.environ['OPENBLAS_THREAD_TIMEOUT'])"
+    )
+    others = {key: value for key, value in os.environ.items() if key != "OPENBLAS_THREAD_TIMEOUT"}
+    line = [sys.executable, "-c", script, "solve", DIAGRAMS / "bridge.dot"]
+    run = subprocess.run(line, env=others | given, capture_output=True, text=True, check=True)
+    assert run.stdout.splitlines()[-1] == f"False True {expected}"
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,6 @@ from collections.abc import Iterable
 from decimal import Context
 from enum import Enum, auto
 from fractions import Fraction
-from statistics import NormalDist
 from typing import NamedTuple
 
 from ...base import limits
@@ -129,6 +128,8 @@ class Terms:
         share = self.frozen([level])[0].value
         if share == Fraction(95, 100):
             return factor
+        from statistics import NormalDist
+
         if not (0.5 < share < 1 and 1 <= factor.value < 1e6):
             raise deviate.fault("a lognormal deviate needs an error factor of 1 or more, at a level between 0.5 and 1")
         power = NormalDist().inv_cdf(0.95) / NormalDist().inv_cdf(float(share))

@@ -19,7 +19,6 @@ from ...base import limits
 from ...base.errors import InputError, LimitError, quoted, suggestion
 from ...base.numerics import HUGE
 from ...laws import named
-from ...laws.custom import custom_law
 from ...laws.foreign import Foreign, is_foreign_law
 from ...laws.law import Law
 from ...laws.quantiles import mean_life
@@ -80,6 +79,8 @@ def law_from(kind: str, value: Any, at: Any, clock: Clock) -> Law:
             return named.Exponential(constant_rate(kind, value, clock))
         case "life":
             return Foreign(value) if is_foreign_law(value) else _named_law(*parse_life(value), clock)
+    from ...laws.custom import custom_law
+
     return custom_law(kind, without_units(values.name_of(value, kind), clock))
 
 

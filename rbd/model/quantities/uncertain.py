@@ -12,7 +12,6 @@ import re
 from collections.abc import Mapping
 from fractions import Fraction
 from itertools import pairwise
-from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -40,7 +39,6 @@ _CLOSED_FORMS: Signatures = {
     "gamma": (("shape", "rate"), ("shape", "scale")),
     "uniform": (("low", "high"),),
 }
-_Z95 = NormalDist().inv_cdf(0.95)  # an error factor is the ratio of the 95th percentile to the median
 _LAW = re.compile(r"\s*[\w-]+\s*\(\s*\w+\s*=")
 _DRAW = re.compile(r",\s*draw\s*=\s*([\w.:]+)\s*(?=\)\s*$)")
 
@@ -154,7 +152,10 @@ def _closed_form(law: str, given: Mapping[str, Fraction], power: float) -> Uncer
         case "lognormal":
             if given["error_factor"] < 1:
                 raise InputError("error_factor must be 1 or more", "It is the 95th percentile over the median.")
-            sigma = math.log(given["error_factor"]) / _Z95
+            from statistics import NormalDist
+
+            # An error factor is the ratio of the 95th percentile to the median.
+            sigma = math.log(given["error_factor"]) / NormalDist().inv_cdf(0.95)
             if "mean" in given:
                 return made(law, given["mean"], math.log(given["mean"]) - sigma**2 / 2, sigma)
             return made(law, given["median"] * math.exp(sigma**2 / 2), math.log(given["median"]), sigma)
