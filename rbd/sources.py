@@ -64,9 +64,10 @@ def load(
     """
     paths: Any = path if isinstance(path, list | tuple) and path else [path]
     given = [models.Source(files.read_bytes(one), files.display_name(one)) for one in paths]
-    description = _read(given, encoding, top, sheet, column)
-    description.choices = Choices(source, sink, terminals, links, nodes)
-    return System(checked(description, parameters, _folder_list(include_path)))
+    with collector_paused():
+        description = _read(given, encoding, top, sheet, column)
+        description.choices = Choices(source, sink, terminals, links, nodes)
+        return System(checked(description, parameters, _folder_list(include_path)))
 
 
 def loads(

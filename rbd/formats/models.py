@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
 from ..base.errors import InputError, RBDError, blaming, quoted
+from ..base.runtime import collector_paused
 from ..model.description import Description
 from ..model.notes import only_advice
 from . import files
@@ -137,7 +138,9 @@ def _fault_tree(texts: Sequence[tuple[str, str | None]], top: str | None) -> Des
     for text, file in texts:
         with blaming(file):
             refuse_xml(text)
-    return read_fault_tree([parse_xml(text, file) for text, file in texts], top)
+    with collector_paused():
+        # Labels are the only text between a tree's tags.
+        return read_fault_tree([parse_xml(text, file, with_text="label" in text) for text, file in texts], top)
 
 
 def _from_text(text: str, file: str | None, column: Any) -> Description:

@@ -51,8 +51,11 @@ class Element:
         return [child for child in self.children if child.tag == tag]
 
 
-def parse_xml(text: str, file: str | None) -> Element:
-    """Return the root element. Tags lose the prefix of their namespace."""
+def parse_xml(text: str, file: str | None, *, with_text: bool = True) -> Element:
+    """Return the root element. Tags lose the prefix of their namespace.
+
+    Without `with_text`, the text between the tags is passed over, which is quicker.
+    """
     stack = [Element("", {}, file, 0)]  # the open elements, under one that holds the root
     parser = expat.ParserCreate()
     parser.buffer_text = True
@@ -60,7 +63,9 @@ def parse_xml(text: str, file: str | None) -> Element:
     skipped_lines = text.count("\n", 0, len(text) - len(stripped))
 
     def opened(tag: str, attributes: dict[str, str]) -> None:
-        element = Element(tag.rpartition(":")[2], attributes, file, parser.CurrentLineNumber + skipped_lines)
+        if ":" in tag:
+            tag = tag.rpartition(":")[2]
+        element = Element(tag, attributes, file, parser.CurrentLineNumber + skipped_lines)
         stack[-1].children.append(element)
         stack.append(element)
         if len(stack) > limits.XML_NESTING + 1:
@@ -86,7 +91,8 @@ def parse_xml(text: str, file: str | None) -> Element:
     parser.SkippedEntityHandler = refuse_entity
     parser.StartElementHandler = opened
     parser.EndElementHandler = lambda _: stack.pop()
-    parser.CharacterDataHandler = characters
+    if with_text:
+        parser.CharacterDataHandler = characters
     parser.StartDoctypeDeclHandler = refuse_definition
     try:
         parser.Parse(stripped.encode("utf-8", "replace").decode(), True)
@@ -94,6 +100,10 @@ def parse_xml(text: str, file: str | None) -> Element:
         message = f"this is not valid XML: {expat.ErrorString(error.code)}"
         hint = "Check the tags and quotes here."
         raise InputError(message, hint, file=file, line=error.lineno + skipped_lines, column=error.offset + 1) from None
+    finally:
+        # These handlers refer to the parser. That circle would keep all the elements until a garbage collection.
+        parser.StartElementHandler = None
+        parser.StartDoctypeDeclHandler = None
     return stack[0].children[0]
 
 

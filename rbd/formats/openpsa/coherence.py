@@ -102,10 +102,7 @@ class TreeLogic:
     def _formula(self, formula: Element, gate: Definition) -> _Sides:
         """Return the nodes of a reference, a constant or a formula that stands within a gate."""
         if target := self._targets.get(id(formula)):
-            if target.name not in self._sides:  # a house event, false unless it says otherwise
-                state = content_of(target.element)
-                self._sides[target.name] = _FALSE if state is None else _constant(state)
-            return self._sides[target.name]
+            return self._sides.get(target.name) or self._house_event(target)
         if formula.tag in ("constant", "bool"):
             return _constant(formula)
         if formula.tag not in ("and", "or", "atleast", *NEGATING):
@@ -119,6 +116,12 @@ class TreeLogic:
         sides = self._negating(formula, inputs, least)
         self._negations.append((sides.absent, formula, gate))
         return sides
+
+    def _house_event(self, event: Definition) -> _Sides:
+        """Return the nodes of a house event, which is false unless it says otherwise."""
+        state = content_of(event.element)
+        self._sides[event.name] = _FALSE if state is None else _constant(state)
+        return self._sides[event.name]
 
     def _negating(self, formula: Element, inputs: list[_Sides], least: int) -> _Sides:
         """Return the nodes of a formula that has a negation in it, such as <nand> or <xor>."""

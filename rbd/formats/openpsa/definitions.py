@@ -22,7 +22,13 @@ _EVENT_TREES = (
     *("define-event-tree", "define-initiating-event", "define-initiating-event-group", "define-rule"),
     *("define-sequence", "define-functional-event", "define-consequence", "define-consequence-group"),
 )
-_SPELLINGS = {"mission-time": "system-mission-time", "weibull": "Weibull", "glm": "GLM"}
+_SPELLINGS = {
+    "mission-time": "system-mission-time",
+    "weibull": "Weibull",
+    "glm": "GLM",
+    "true": "constant",
+    "false": "constant",
+}
 _NOT_MODELLED = {
     "substitutions are": ("define-substitution",),
     "alignments are": ("define-alignment",),
@@ -36,22 +42,24 @@ class Definition(NamedTuple):
     name: str  # the bare name if the definition is public, and else its whole path
     element: Element
     scope: str  # the path of what holds it
-
-    @property
-    def kind(self) -> str:
-        """What is defined: "gate", "basic-event", "parameter" and so on, or "member" for an event of a group."""
-        return self.element.tag.removeprefix("define-")
+    kind: str  # "gate", "basic-event", "parameter" and so on, or "member" for an event of a group
 
 
 def label_of(element: Element) -> str:
     """Return the text of an element's label, on one line."""
-    return " ".join(word for label in element.all("label") for word in label.text.split())
+    words = []
+    for child in element.children:
+        if child.tag == "label":
+            words += child.text.split()
+    return " ".join(words)
 
 
 def own_attributes(element: Element) -> dict[str, str]:
     """Return the attributes that rbd wrote on an element, without their prefix."""
     found = {}
-    for holder in element.all("attributes"):
+    for holder in element.children:
+        if holder.tag != "attributes":
+            continue
         for attribute in holder.children:
             name = attribute.required("name")
             value = attribute.required("value")
@@ -62,10 +70,14 @@ def own_attributes(element: Element) -> dict[str, str]:
 
 def content_of(element: Element) -> Element | None:
     """Return the one formula or expression that an element holds, or None if it has none."""
-    content = [child for child in element.children if child.tag not in DECORATIONS]
-    if len(content) > 1:
-        raise content[1].fault(f"<{element.tag}> holds more than one formula or expression", "Join them, as in <or>.")
-    return content[0] if content else None
+    content = None
+    for child in element.children:
+        if child.tag in DECORATIONS:
+            continue
+        if content is not None:
+            raise child.fault(f"<{element.tag}> holds more than one formula or expression", "Join them, as in <or>.")
+        content = child
+    return content
 
 
 def _attributes_by_member(group: Element) -> dict[str, list[Element]]:
@@ -83,14 +95,16 @@ def _respell(root: Element) -> None:
     """Put other tools' spellings, such as XFTA's, into the standard's, and take the padding off names and values."""
     waiting = [root]
     for element in waiting:
-        if element.tag in DECORATIONS:
+        tag = element.tag
+        if tag in DECORATIONS:
             continue
-        for key, text in element.attributes.items():
-            element.attributes[key] = text.strip()
-        if element.tag in ("true", "false"):
-            element.attributes["value"] = element.tag
-            element.tag = "constant"
-        element.tag = _SPELLINGS.get(element.tag, element.tag)
+        attributes = element.attributes
+        for key in attributes:
+            attributes[key] = attributes[key].strip()
+        if tag in _SPELLINGS:
+            element.tag = _SPELLINGS[tag]
+            if element.tag == "constant":
+                attributes["value"] = tag
         waiting += element.children
 
 
@@ -105,6 +119,7 @@ class Definitions:
         self.members: dict[int, list[Definition]] = {}  # by the id of the group's element
         self.event_trees: list[Element] = []  # and all that belongs to them
         self.tree_names: list[str] = []
+        self.has_only_plain_names = True  # every definition is public, and no name looks like a path
         self._by_path: dict[tuple[bool, str], Definition] = {}  # by whether it is an event, and by its path
         for root in roots:
             if root.tag not in ("opsa-mef", "open-psa"):
@@ -118,13 +133,13 @@ class Definitions:
             tag = element.tag
             role = element.attributes.get("role")
             is_public = public if role is None else role == "public"
-            if tag in _CONTAINERS:
+            if tag in _EVENTS:
+                self._add(self.events, element, scope, public=is_public)
+            elif tag in _CONTAINERS:
                 name = "" if tag == "model-data" else element.required("name")
                 if tag == "define-fault-tree":
                     self.tree_names.append(name)
                 self._gather(element, ".".join(filter(None, (scope, name))), public=is_public)
-            elif tag in _EVENTS:
-                self._add(self.events, element, scope, public=is_public)
             elif tag == "define-parameter":
                 self._add(self.parameters, element, scope, public=is_public)
             elif tag == "define-CCF-group":
@@ -144,13 +159,15 @@ class Definitions:
     def _add(self, table: dict[str, Definition], element: Element, scope: str, *, public: bool) -> Definition:
         own = element.required("name")
         path = f"{scope}.{own}" if scope else own
-        definition = Definition(own if public else path, element, scope)
+        definition = Definition(own if public else path, element, scope, element.tag.removeprefix("define-"))
         if earlier := table.get(definition.name):
             place = f"line {earlier.element.line}"
             if earlier.element.file != element.file:
                 place += f" of {earlier.element.file}"
             raise element.fault(f"{quoted(own)} is defined twice; it is also on {place}", "Keep one.")
         table[definition.name] = definition
+        if not public or "." in own:
+            self.has_only_plain_names = False
         if table is self.groups:
             self.group_names[id(element)] = definition.name
         else:

@@ -180,5 +180,5 @@ def _sets_of(group: Element, scope: str, expressions: Expressions) -> dict[str, 
             event = Element("define-basic-event", {}, group.file, group.line)
             event.children = [product, *subset[0].element.all("attributes")] if level == 1 else [product]
             title = strikes[0] if level == 1 else f"{name}[{'+'.join(strikes)}]"
-            sets[title] = (strikes, Definition(title, event, scope))
+            sets[title] = (strikes, Definition(title, event, scope, "basic-event"))
     return sets

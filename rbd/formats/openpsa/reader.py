@@ -4,7 +4,7 @@ A tree is coherent if no failure ever mends the system. A house event is a switc
 To fold an event is to build it into the logic as a constant, which is possible if its probability is 0 or 1.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -59,23 +59,37 @@ class _Reader:
         self.targets: dict[int, Definition] = {}  # what each reference names, by the id() of its element
         self.negated: dict[str, list[Definition]] = {}  # for each gate with a negation, the inputs under it
         self.scope_warnings: dict[str, list[str]] = {}  # by gate
-        self.uses = {name: list(self.references(found.element, found)) for name, found in self.gates.items()}
+        self.uses: dict[str, list[Definition]] = {name: [] for name in self.gates}
+        for gate in self.gates.values():
+            self.add_references(gate.element, gate)
 
-    def references(self, formula: Element, gate: Definition, *, negated: bool = False) -> Iterator[Definition]:
-        """Yield the gates and events that a formula refers to, and record which of them stand under a negation."""
+    def add_references(self, formula: Element, gate: Definition, *, negated: bool = False) -> None:
+        """Record the gates and events that a formula refers to, and which of them stand under a negation."""
+        uses = self.uses[gate.name]
         for child in formula.children:
-            if child.tag == "event" or child.tag in _REFERENCES:
-                target = self.resolve(child, gate.scope)
+            if child.tag in _REFERENCES or child.tag == "event":
+                target = self.target_of(child, gate)
                 self.targets[id(child)] = target
-                if warning := self.definitions.scope_warning(child.required("name"), gate.scope, target):
-                    self.scope_warnings.setdefault(gate.name, []).append(warning)
+                uses.append(target)
                 if negated:
                     self.negated[gate.name].append(target)
-                yield target
             elif child.children:
                 if child.tag in NEGATING:
                     self.negated.setdefault(gate.name, [])
-                yield from self.references(child, gate, negated=negated or child.tag in NEGATING)
+                self.add_references(child, gate, negated=negated or child.tag in NEGATING)
+
+    def target_of(self, reference: Element, gate: Definition) -> Definition:
+        """Return what a reference in a gate names, and record a warning if other tools would read it otherwise."""
+        name = reference.required("name")
+        if self.definitions.has_only_plain_names and "." not in name and "type" not in reference.attributes:
+            # No scope can then hide a name, so a definition of this name and kind is the one that is meant.
+            target = self.definitions.events.get(name)
+            if target and target.kind == reference.tag:
+                return target
+        target = self.resolve(reference, gate.scope)
+        if warning := self.definitions.scope_warning(name, gate.scope, target):
+            self.scope_warnings.setdefault(gate.name, []).append(warning)
+        return target
 
     def resolve(self, reference: Element, scope: str) -> Definition:
         """Return what a reference names. A basic event that is not defined gets a definition without data."""
@@ -86,7 +100,7 @@ class _Reader:
             found = self.definitions.events.get(name, found)  # a private name hides only a public one of its own kind
         if found is None and wanted == "basic-event":  # its data may be in another file
             undefined = Element("define-basic-event", {}, reference.file, reference.line)
-            found = self.definitions.events[name] = Definition(name, undefined, "")
+            found = self.definitions.events[name] = Definition(name, undefined, "", "basic-event")
         if found is None:
             hint = f"{suggestion(name, self.definitions.events)}Define it; in Python, rbd.load takes several files."
             raise reference.fault(f"the {wanted.replace('-', ' ')} {quoted(name)} is not defined", hint)
@@ -131,10 +145,11 @@ class _Reader:
                     names = list(path)
                     circle = names[names.index(target.name) :]
                     raise target.element.fault(f"the gates {listed(circle)} lead round in a circle", "Break it.")
-                if target.name in self.gates and target.name not in gates:
-                    path[target.name] = iter(self.uses[target.name])
-                    break
-                if target.kind in _REFERENCES["basic-event"]:
+                if target.kind == "gate":
+                    if target.name not in gates:
+                        path[target.name] = iter(self.uses[target.name])
+                        break
+                elif target.kind != "house-event":
                     events[target.name] = target
             else:
                 del path[name]
@@ -160,9 +175,11 @@ class _Reader:
         description = Description(self.definitions.tree_names[0] if len(self.definitions.tree_names) == 1 else top.name)
         blocks = block_data([*kept.values()], self.expressions)
         has_parameters = bool(self.expressions.terms.definitions)
-        for name, data in zip(kept, blocks):
-            with blaming(block=name):
-                description.nodes[name] = self.clocks.for_model(data, has_parameters=has_parameters)
+        description.nodes = dict(zip(kept, blocks))
+        if self.clocks.numbers != self.clocks.model:
+            for name, data in zip(kept, blocks):
+                with blaming(block=name):
+                    description.nodes[name] = self.clocks.for_model(data, has_parameters=has_parameters)
         lines = {name: event.element.line for name, event in kept.items() if event.element.file == top.element.file}
         description.line_of = partial(line_from, lines)
         description.notes = [f"the system fails when the top event {quoted(top.name)} happens", *self.expressions.notes]
