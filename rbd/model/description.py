@@ -73,6 +73,19 @@ class Choices(NamedTuple):
     nodes: Any = None  # the data for nodes that have none
 
 
+class DrawnFormula(NamedTuple):
+    """The formula of a nested structure, with the diagram that was drawn from it.
+
+    A description can be changed after it is drawn, so the formula holds only for a model that still has this diagram.
+    """
+
+    tree: FaultTree
+    ends: tuple[str, str]  # the source and the sink
+    edges: tuple[Edge, ...]
+    node_blocks: Mapping[str, str]  # the block that each node stands for; other nodes never fail
+    votes: Mapping[str, int | str]  # the k of each node that is a vote
+
+
 @dataclass
 class Description:
     """A diagram's nodes, edges and attributes, with what its reader knows of where they came from."""
@@ -88,6 +101,7 @@ class Description:
     edge_defaults: dict[int, Attributes] = field(default_factory=dict)
     default_settings: list[DefaultSetting] = field(default_factory=list)  # kept to warn of those that reach nothing
     fault_tree: FaultTree | None = None  # if the diagram was drawn from one
+    drawn_formula: DrawnFormula | None = None  # if it was drawn from a structure that repeats many of its blocks
     is_topology: bool = False  # it is from a file of sites and links, in which unknown attributes get no warning
     has_short_ids: bool = False  # its ids are mere handles, as A is in Mermaid's A[Pump]
     presumed_links: frozenset[int] = frozenset()  # the edges that are blocks only because nothing has data

@@ -90,6 +90,7 @@ class Model(Nestable):
     # time to a question that needs one and has none.
     nominal_phases: tuple[tuple[str, float], ...] = ()
     duty_fault: RBDError | None = None  # why a duty cycle was set aside, here or in a subdiagram
+    formula: FaultTree | None = None  # what `network` computes, if it was drawn from a structure with many repeats
 
     @property
     def file(self) -> str | None:

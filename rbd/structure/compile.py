@@ -68,7 +68,7 @@ def _compile(model: Model, method: str) -> tuple[list[int], list[Module]]:
     if any(block.is_split for block in model.blocks.values()) and len(model.terminals) <= 2:
         # Neither the description's fault tree nor the outline of its subdiagrams has the units of a split block.
         return compiler.run(model.network)
-    tree = model.description.fault_tree
+    tree = model.description.fault_tree or model.formula
     if tree:  # the formula is at hand, and need not be found again from its diagram
         tree = model.with_causes(tree, model.cause_groups)
         number = {name: i for i, name in enumerate(model.blocks)}

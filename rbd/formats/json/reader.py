@@ -230,38 +230,53 @@ def _structure(root: Any, description: Description) -> Part:
     top: list[Any] = [root]
     # Each entry is a list and an index at which it still holds raw JSON. The part that is read replaces that JSON.
     waiting = [(top, 0)]
-    size = 0
+    size = 1
+    blocks: dict[str, Named] = {}  # a name that comes again shares its part
     while waiting:
         parts, index = waiting.pop()
         item = parts[index]
-        size = size + 1
-        check_size(size, 0)
-        if not isinstance(item, (Mapping, *_SEQUENCE)):
+        if type(item) is not dict and not isinstance(item, (Mapping, *_SEQUENCE)):
             name = values.name_of(item, "a part of the structure")
             parts[index] = Named(name)
             if _looks_like_a_reliability(item) and name not in description.nodes:
                 mistaken[name] = None
             continue
-        chosen, rest = _split(item, ("series", "parallel", "k", "of")) if isinstance(item, Mapping) else ({}, {})
-        if rest or set(chosen) not in ({"series"}, {"parallel"}, {"k", "of"}):
-            raise InputError(f"cannot read this part of the structure: {quoted(item)}", _STRUCTURE_HINT)
-        k: int | str | None
-        if "k" in chosen:
-            k = vote_of(chosen.pop("k"))
-        elif "parallel" in chosen:
-            k = 1
-        else:
-            k = None  # a series needs all its parts
-        ((key, members),) = chosen.items()
-        inner = list(_expect(members, _SEQUENCE, key, "a list"))
+        k, inner = _group(item)
+        size += len(inner)
+        check_size(size, 0)
         parts[index] = composite(k, inner)
-        waiting += [(inner, i) for i in range(len(inner))]
+        for position, member in enumerate(inner):
+            if type(member) is str:  # the commonest member is read here, for speed
+                inner[position] = blocks.get(member) or blocks.setdefault(member, Named(member))
+            else:
+                waiting.append((inner, position))
     if mistaken:
         description.warnings.append(
             f"a number in a structure is the name of one block, and not a reliability: {listed(sorted(mistaken))}; "
             'name each block, and give its data under "nodes"'
         )
     return top[0]
+
+
+def _group(item: Any) -> tuple[int | str | None, list[Any]]:
+    """Return the k of a group in a structure, which is None for a series, and a new list of its unread members."""
+    if type(item) is dict and len(item) == 1:  # the commonest forms are read here, for speed
+        if type(item.get("series")) is list:
+            return None, list(item["series"])
+        if type(item.get("parallel")) is list:
+            return 1, list(item["parallel"])
+    chosen, rest = _split(item, ("series", "parallel", "k", "of")) if isinstance(item, Mapping) else ({}, {})
+    if rest or set(chosen) not in ({"series"}, {"parallel"}, {"k", "of"}):
+        raise InputError(f"cannot read this part of the structure: {quoted(item)}", _STRUCTURE_HINT)
+    k: int | str | None
+    if "k" in chosen:
+        k = vote_of(chosen.pop("k"))
+    elif "parallel" in chosen:
+        k = 1
+    else:
+        k = None  # a series needs all its parts
+    ((key, members),) = chosen.items()
+    return k, list(_expect(members, _SEQUENCE, key, "a list"))
 
 
 def _looks_like_a_reliability(item: Any) -> bool:

@@ -11,14 +11,24 @@ To *draw* is to add nodes and edges to a `Description`; no picture is made. A *f
 """
 
 import re
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple, TypeAlias
 
 from ...base.errors import InputError, quoted
 from ..capacities import faults_as_a_part, has_limits, repeated_limit
-from ..description import NO_ATTRIBUTES, Attributes, Description, Subgraph, check_size, setting, unused_name
+from ..description import (
+    NO_ATTRIBUTES,
+    Attributes,
+    Description,
+    DrawnFormula,
+    Subgraph,
+    check_size,
+    setting,
+    unused_name,
+)
+from ..logic import FaultTree, Logic
 from ..merging import as_attributes, by_canonical_name, updated
 from ..model import Model
 from ..quantities.block_laws import has_bare_times
@@ -31,6 +41,10 @@ _UNNAMED = re.compile(r"unnamed#\d+")  # the names that blocks get if they were 
 # If one part of a parallel group has more ends than this, they are led into a junction. That keeps deep nests of such
 # groups linear in size.
 _MOST_LOOSE_ENDS = 8
+# A structure keeps its formula for the solver if it repeats this many blocks, and if this share of its drawings are
+# repeats. Its diagram would then hardly reduce, and the solver would only have to find the formula again.
+_MANY_REPEATED_BLOCKS = 20
+_LARGE_SHARE_OF_REPEATS = 0.5
 
 
 class Composite(NamedTuple):
@@ -91,7 +105,42 @@ def draw_structure(root: Part, description: Description, subsystems: Sequence[Pa
     drawing = _Drawing(Composite(None, [*subsystems, root]), description)
     for subsystem in subsystems:
         drawing.outlets += drawing.single(drawing.draw(subsystem))
-    drawing.join(drawing.draw(root), drawing.terminal("sink", "OUT"))
+    ends = drawing.draw(root)
+    sink = drawing.terminal("sink", "OUT")
+    drawing.join(ends, sink)
+    if description.fault_tree is None and drawing.is_mostly_repeats():
+        tree = _formula_of(root, list(dict.fromkeys(drawing.node_blocks.values())))
+        if tree:
+            edges = tuple(description.edges)
+            description.drawn_formula = DrawnFormula(
+                tree, (drawing.source, sink), edges, drawing.node_blocks, drawing.votes
+            )
+
+
+def _formula_of(root: Part, names: list[str]) -> FaultTree | None:
+    """Return the formula of a structure over these blocks, or None unless it has only named blocks and plain groups."""
+    logic = Logic(len(names))
+    number = {name: i for i, name in enumerate(names)}
+    whole: list[int] = []
+    # For each open group, the stack has its k, the parts that are left, and the nodes of those that are done.
+    stack: list[tuple[int, Iterator[Part], list[int]]] = [(1, iter([root]), whole)]
+    while stack:
+        k, parts, inputs = stack[-1]
+        for part in parts:
+            if isinstance(part, Named):
+                inputs.append(number[part.name])
+            elif isinstance(part, Composite) and not isinstance(part.k, str):
+                stack.append((len(part.parts) if part.k is None else part.k, iter(part.parts), []))
+                break
+            else:
+                return None
+        else:
+            stack.pop()
+            if stack:
+                _, _, outer_inputs = stack[-1]
+                outer_inputs.append(logic.at_least(k, inputs))
+    (logic.root,) = whole
+    return FaultTree(logic, names, {})
 
 
 class _OpenGroup(NamedTuple):
@@ -111,30 +160,46 @@ class _Drawing:
         self.nodes = description.nodes
         self.stated_nodes = dict(description.nodes)  # as they were before anything was drawn
         self.edges = description.edges
-        self.placed: set[str] = set()  # the blocks that have been drawn
+        self.node_blocks: dict[str, str] = {}  # the block of each drawing so far; the first has the block's own name
+        self.repeats: dict[str, Attributes] = {}  # for each repeated block, the attributes of its further drawings
+        self.votes: dict[str, int | str] = {}  # the k of each group that ends in a vote, by that node
         self.embedded: set[Model] = set()
-        self.counts: Counter[str] = Counter()  # how many names have been made from each stem
-        self.reserved: dict[str, None] = {}  # the user's names, which no new node may take
+        self.counts: defaultdict[str, int] = defaultdict(int)  # how many names have been made from each stem
         leaves = _leaves_of(root)
-        for leaf in leaves:
-            self.reserved.update(dict.fromkeys(given_names(leaf)))
-        copied = [leaf for leaf in leaves if isinstance(leaf, Model)]  # as opposed to subdiagrams
-        leaves += [inner for inner in map(_diagram_of, leaves) if isinstance(inner, Model)]
-        if any(isinstance(leaf, Model) for leaf in leaves):
-            description.attributes["time_unit"] = _shared_unit(list(reversed(leaves)))
-        missions = [leaf for leaf in reversed(leaves) if isinstance(leaf, Model) and leaf.phases]
-        if missions:
-            from .missions import adopted_phases
-
-            description.attributes |= adopted_phases(missions, copied, description.attributes["time_unit"])
+        # These are the user's names, which no new node may take.
+        self.reserved = dict.fromkeys(name for leaf in leaves for name in given_names(leaf))
+        if not all(isinstance(leaf, Named) and leaf.data is None for leaf in leaves):
+            self.adopt_clock(leaves)
         self.source = self.terminal("source", "IN")
         self.outlets: list[str] = []  # the last node of each subsystem
         self.frames: list[Subgraph] = []  # the frames that are open, outermost first
 
+    def adopt_clock(self, leaves: list[Named | Model]) -> None:
+        """Give the description the time unit and the phases of any models among the leaves, which come last first."""
+        attributes = self.description.attributes
+        copied = [leaf for leaf in leaves if isinstance(leaf, Model)]  # as opposed to subdiagrams
+        leaves = leaves + [inner for inner in map(_diagram_of, leaves) if isinstance(inner, Model)]
+        if any(isinstance(leaf, Model) for leaf in leaves):
+            attributes["time_unit"] = _shared_unit(list(reversed(leaves)))
+        missions = [leaf for leaf in reversed(leaves) if isinstance(leaf, Model) and leaf.phases]
+        if missions:
+            from .missions import adopted_phases
+
+            attributes |= adopted_phases(missions, copied, attributes["time_unit"])
+
+    def is_mostly_repeats(self) -> bool:
+        """Tell whether many blocks have been drawn more than once, and most drawings are such repeats."""
+        if len(self.repeats) < _MANY_REPEATED_BLOCKS:
+            return False
+        repeats = sum(node != name for node, name in self.node_blocks.items())
+        return repeats >= _LARGE_SHARE_OF_REPEATS * len(self.node_blocks)
+
     def new_node(self, stem: str, attributes: Attributes) -> str:
         """Add a node with a new name such as vote_3, and return that name."""
         self.counts[stem] += 1
-        name = unused_name(f"{stem}{self.counts[stem]}", self.nodes, self.reserved)
+        name = f"{stem}{self.counts[stem]}"
+        if name in self.nodes or name in self.reserved:
+            name = unused_name(name, self.nodes, self.reserved)
         self.nodes[name] = attributes
         return self.framed(name)
 
@@ -170,7 +235,8 @@ class _Drawing:
         return [node]
 
     def join(self, tails: list[str], head: str) -> None:
-        self.edges += [(tail, head, NO_ATTRIBUTES) for tail in tails]
+        for tail in tails:
+            self.edges.append((tail, head, NO_ATTRIBUTES))
 
     def single(self, ends: list[str]) -> list[str]:
         """Return a list of one node that is live when any of the ends is. A junction is added if that needs one."""
@@ -239,6 +305,7 @@ class _Drawing:
             ends = feed
         elif group.k != 1:
             vote = self.new_node("vote_", {"k": group.k})
+            self.votes[vote] = group.k
             self.join(gathered, vote)
             ends = [vote]
         else:
@@ -259,19 +326,29 @@ class _Drawing:
 
     def place(self, name: str, data: Attributes) -> str:
         """Add one more drawing of a block, and return its node. Only the first drawing has the block's name."""
+        presence = self.add_data(name, data) if data else NO_ATTRIBUTES
+        if self.node_blocks.get(name) != name:
+            self.nodes.setdefault(name, NO_ATTRIBUTES)
+            self.node_blocks[name] = name
+            return self.framed(name)
+        if name not in self.repeats:
+            self.repeats[name] = {"same_as": name, **self.stated_presence(name)}
+        node = self.new_node(f"{name}_again_", {**self.repeats[name], **presence})
+        self.node_blocks[node] = name
+        return node
+
+    def add_data(self, name: str, data: Attributes) -> Attributes:
+        """Give a block the data of one of its drawings, and return that drawing's needed_in and only_in."""
         known = self.nodes.get(name, NO_ATTRIBUTES)
         # Two drawings conflict only if both have data, and those differ.
-        if known and data and _block_part(known) not in ({}, _block_part(data)) and _block_part(data):
+        if known and _block_part(known) not in ({}, _block_part(data)) and _block_part(data):
             raise InputError("it is given twice, with different data", "Give its data once.", block=name)
         # In which phases a block counts is said of each drawing, and so does not go to the first.
         presence = {key: value for key, value in data.items() if canonical(key) in PRESENCE}
-        if name in self.placed:
+        if self.node_blocks.get(name) == name:
             data = {key: value for key, value in data.items() if key not in presence}
         self.nodes[name] = updated(known, data) if data else known
-        if name in self.placed:
-            return self.new_node(f"{name}_again_", {"same_as": name, **self.stated_presence(name), **presence})
-        self.placed.add(name)
-        return self.framed(name)
+        return presence
 
     def stated_presence(self, name: str) -> Attributes:
         """Return the needed_in and only_in that a JSON file gives under "nodes". They hold at each drawing."""
@@ -395,14 +472,18 @@ def _leaves_of(root: Part) -> list[Named | Model]:
     """Return the named blocks and the models in a structure, last first. Refuse a structure that is too large."""
     leaves: list[Named | Model] = []
     stack = [root]
-    size = 0
+    size = 1
     while stack:
         part = stack.pop()
-        size += len(part.description.nodes) if isinstance(part, Model) else 1
-        check_size(size, 0)
-        if isinstance(part, Composite):
+        if isinstance(part, Named):
+            leaves.append(part)
+        elif isinstance(part, Composite):
+            size += len(part.parts)
+            check_size(size, 0)
             stack += part.parts
-        elif not isinstance(part, SharedInputs | Unnamed):
+        elif isinstance(part, Model):
+            size += len(part.description.nodes) - 1  # it has already been counted as one
+            check_size(size, 0)
             leaves.append(part)
     return leaves
 

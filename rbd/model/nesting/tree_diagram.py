@@ -42,8 +42,8 @@ def draw_fault_tree(tree: FaultTree, description: Description) -> None:
         if is_apart:
             subsystems.append(parts[gate])
             parts[gate] = SharedInputs([len(subsystems) - 1])
-    draw_structure(parts[logic.root], description, subsystems)
     description.fault_tree = tree
+    draw_structure(parts[logic.root], description, subsystems)
 
 
 def _is_small_when_redrawn(logic: Logic, gates: list[int]) -> bool:

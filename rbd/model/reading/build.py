@@ -15,6 +15,7 @@ from ...base.runtime import collector_paused
 from ..cause_factors import BETA
 from ..common_causes.wiring import with_subset_causes
 from ..description import Description, check_size, setting
+from ..logic import FaultTree
 from ..model import Model
 from ..network import Network, tie_terminals
 from ..notes import Note, NoteKind, on_reading
@@ -84,7 +85,25 @@ def build_model(description: Description) -> Model:
         phases=phases,
         nominal_phases=parts.nominal_phases,
         duty_fault=parts.duty_fault,
+        formula=_formula(parts),
     )
+
+
+def _formula(parts: Parts) -> FaultTree | None:
+    """Return the formula that the diagram was drawn from, if it has one, and if the parts still mean just that."""
+    description = parts.description
+    drawn = description.drawn_formula
+    if drawn is None or not description.directed:
+        return None
+    if parts.terminals or parts.link_blocks or parts.directions or parts.cause_groups or parts.reader.clock.phases:
+        return None
+    is_as_drawn = (
+        drawn.ends == (parts.source, parts.sink)
+        and drawn.node_blocks == parts.node_blocks
+        and drawn.votes == parts.votes
+        and drawn.edges == tuple(description.edges)
+    )
+    return drawn.tree if is_as_drawn else None
 
 
 def untied_network(model: Model) -> Network:

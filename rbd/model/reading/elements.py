@@ -293,15 +293,17 @@ class ElementReader:
         """
         try:
             layout = (place, *attributes)
-            if layout not in self._layouts:
+            known = self._layouts.get(layout)
+            if known is None:
                 self.ours(attributes, place, element)  # for its check of the names
                 is_documented = any(vocabulary.is_documentation(key, place) for key in attributes)
                 is_priced = any(canonical(key) in vocabulary.COSTS for key in attributes)
-                self._layouts[layout] = _Layout(_keys_that_matter(attributes, place), is_documented, is_priced, {})
-            keys, has_documentation, has_costs, roles = self._layouts[layout]
+                known = _Layout(_keys_that_matter(attributes, place), is_documented, is_priced, {})
+                self._layouts[layout] = known
+            keys, has_documentation, has_costs, roles = known
             if has_costs and element is not None:
                 self.priced[element] = None
-            given = tuple([attributes[key] for key in keys])
+            given = tuple(attributes.values() if len(keys) == len(attributes) else [attributes[key] for key in keys])
             try:
                 role = roles.get(given)
             except TypeError:  # a list or a mapping among the values cannot be part of a cache's key
@@ -321,9 +323,11 @@ class ElementReader:
     def _work_out(self, attributes: Attributes, place: str, element: Element) -> ElementRole:
         """Return an element's role, without the cache."""
         if len(attributes) == 1 and not self.parameters:
-            # By far the commonest case is one item of failure data and nothing else.
+            # By far the commonest case is one item of failure data, or a repeat, and nothing else.
             ((key, value),) = attributes.items()
             kind = canonical(key)
+            if kind == "same_as" and type(value) is str and value and not self.clock.phases:
+                return ElementRole(same_as=value)
             if type(value) in (str, float) and value and kind in vocabulary.LONE_DATA:
                 with suppress(InputError):  # the longer way below gives the error its best hint
                     return ElementRole(make_block({kind: value}, self.clock))

@@ -301,7 +301,10 @@ class Parts:
     def _resolve_repeats(self) -> None:
         """Follow each chain of same_as to the block that holds the data, and let every element on it stand for that."""
         resolved: dict[str | int, str] = {}
-        for element in self.repeats:
+        for element, named in self.repeats.items():
+            if named in self.blocks and named not in self.repeats and named not in self.link_names:
+                resolved[element] = named  # nearly every repeat names its block directly
+                continue
             chain: dict[str | int, None] = {}  # an ordered set
             end = element
             while end in self.repeats and end not in resolved and end not in chain:
