@@ -23,6 +23,24 @@ ALWAYS = -1
 NEVER = -2
 
 
+def in_lowest_terms(k: int, inputs: Sequence[int]) -> tuple[int, tuple[int, ...]]:
+    """Return the k and the inputs of an equal gate that has no constants and no needless repeats.
+
+    Where no gate is needed, the result has one input: the constant or the node that the gate equals.
+    """
+    if inputs and min(inputs) < 0:  # the negative nodes are the constants ALWAYS and NEVER
+        k -= inputs.count(ALWAYS)
+        inputs = [node for node in inputs if node >= 0]
+    count = len(inputs)
+    if not 0 < k <= count:
+        return 1, (NEVER if k > 0 else ALWAYS,)
+    # Repeating an input changes nothing in an "any" or an "all" gate.
+    if len(set(inputs)) < count and k in (1, count):
+        inputs = list(dict.fromkeys(inputs))
+        k = min(k, len(inputs))
+    return k, tuple(inputs)
+
+
 class Logic:
     """A formula that is built gate by gate. The system works if the node `root` does."""
 
@@ -41,19 +59,12 @@ class Logic:
 
         That is a constant or one of the inputs where no gate is needed. Equal gates get the same number.
         """
-        if min(inputs, default=0) < 0:  # the negative nodes are the constants ALWAYS and NEVER
-            k -= inputs.count(ALWAYS)
-            inputs = [node for node in inputs if node >= 0]
-        if not 0 < k <= len(inputs):
-            return NEVER if k > 0 else ALWAYS
-        if k in (1, len(inputs)):  # repeating an input changes nothing in an "any" or an "all" gate
-            inputs = list(dict.fromkeys(inputs))
-            k = min(k, len(inputs))
+        k, inputs = in_lowest_terms(k, inputs)
         if len(inputs) == 1:
             return inputs[0]
         number = self._numbers.setdefault((k, tuple(sorted(inputs))), len(self.need))
         if number == len(self.need):  # the gate is new
-            self.inputs.append(tuple(inputs))
+            self.inputs.append(inputs)
             self.need.append(k)
         return number
 
@@ -97,13 +108,15 @@ class Logic:
         """
         uses = self.uses()
         gates = self.gates(uses)
-        kinds = [self.kind(node) for node in range(len(self))]
+        kinds = {gate: self.kind(gate) for gate in gates}
         merged = {
             node
             for gate in gates
             for node in self.inputs[gate]
-            if uses[node] == 1 and kinds[node] == kinds[gate] != "vote"
+            if uses[node] == 1 and kinds.get(node) == kinds[gate] != "vote"
         }
+        if not merged and self.variables + len(gates) == len(self):
+            return self
         flat = Logic(self.variables)
         new_number = list(range(len(self)))
         for gate in gates:
@@ -135,8 +148,8 @@ def logic_of(network: Network, variables: int) -> Logic:
     assert order is not None
     dominator = {START: START}
     depth = {START: 0}  # in the tree of dominators
-    step = {START: ALWAYS}  # the formula for "the vertex is live, given that its dominator is"
-    chains: dict[tuple[int, int], int] = {}  # the results of `live_given`
+    step: dict[int, list[int]] = {START: []}  # what must work for the vertex to be live, given that its dominator is
+    chains: dict[tuple[int, int], int] = {}  # the results of `live_given`, at vertices where the ways part
 
     def common_dominator(a: int, b: int) -> int:
         while a != b and START not in (a, b):
@@ -152,20 +165,29 @@ def logic_of(network: Network, variables: int) -> Logic:
         while vertex != origin and (vertex, origin) not in chains:
             way.append(vertex)
             vertex = dominator[vertex]
-        live = chains.get((vertex, origin), ALWAYS)
+        needed = [] if vertex == origin else [chains[vertex, origin]]
         for vertex in reversed(way):
-            live = logic.all_of([live, step[vertex]])
-            chains[vertex, origin] = live
-        return live
+            needed += step[vertex]
+            if len(network.successors[vertex]) > 1:  # other ways may share the chain up to here
+                chains[vertex, origin] = logic.all_of(needed)
+                needed = [chains[vertex, origin]]
+        return needed[0] if len(needed) == 1 else logic.all_of(needed)
 
     for vertex in order:
-        tails = sorted(tail for tail in network.predecessors[vertex] if tail in step)  # those that START reaches
-        if tails:
+        tails = [tail for tail in network.predecessors[vertex] if tail in step]  # those that START reaches
+        if not tails:
+            continue
+        k = network.need.get(vertex, 1)
+        if len(tails) == k == 1:
+            origin = tails[0]
+            step[vertex] = [*network.blocks_at(vertex)]
+        else:
+            tails.sort()
             origin = reduce(common_dominator, tails)
-            dominator[vertex] = origin
-            depth[vertex] = depth[origin] + 1
-            fed = logic.at_least(network.need.get(vertex, 1), [live_given(tail, origin) for tail in tails])
-            step[vertex] = logic.all_of([fed, *network.blocks_at(vertex)])
+            fed = logic.at_least(k, [live_given(tail, origin) for tail in tails])
+            step[vertex] = [fed, *network.blocks_at(vertex)]
+        dominator[vertex] = origin
+        depth[vertex] = depth[origin] + 1
     logic.root = live_given(END, START) if END in step else NEVER
     return logic.flattened()
 

@@ -120,6 +120,8 @@ class Cores:
         repeats = len({block for blocks in piece.shared.values() for block in blocks})
         if len(piece) > _LONG_CORE and repeats <= _FEW_REPEATS and not piece.need:
             return False
+        if self.method != PATHS and len(piece) > _AUTO_VERTICES:
+            return True
         return not self._by_paths(numbered(piece)[0])
 
     def _new(self, piece: Network) -> tuple[Core, list[int]]:
@@ -148,7 +150,7 @@ class Cores:
 
 def numbered(piece: Network) -> tuple[Network, list[int]]:
     """Return the piece with its modules replaced by variables from 0, and the module that each variable stands for."""
-    modules = _shape(piece)[1]
+    modules = list(dict.fromkeys(module for vertex in range(len(piece)) for module in piece.blocks_at(vertex)))
     number = {module: variable for variable, module in enumerate(modules)}
     network = Network(
         piece.successors,

@@ -7,11 +7,12 @@ Three rules are applied in turn, until the formula's size stops changing.
 - Merging: if a and b always go together, as in (a or b or c) and (a or b or d), then (a or b) becomes one input.
 
 The formula says when the system works. An AND gate has the kind "all", and an OR gate the kind "any". Nodes are
-numbers: the constants ALWAYS and NEVER are negative, the variables count from 0, and the gates follow them. In each
-rule, `new` maps a node of the old formula to its node in the result.
+numbers: the constants ALWAYS and NEVER are negative, the variables count from 0, and the gates follow them. Each rule
+changes the formula in place (see `editable.py`), and says whether it found anything to change.
 """
 
 from ...model.logic import ALWAYS, NEVER, Logic
+from .editable import EditableLogic
 
 _MOST_ROUNDS = 8  # nearly all the gain comes in the first two or three
 _DUAL = {"all": "any", "any": "all"}
@@ -19,86 +20,97 @@ _DUAL = {"all": "any", "any": "all"}
 
 def simplified(logic: Logic) -> Logic:
     """Return an equivalent formula, over the same variables, that repeats less."""
-    previous_size = None
+    if logic.root < logic.variables:
+        return logic
+    formula = EditableLogic(logic)
+    formula.tidy()
+    previous_size = formula.size()
     for _ in range(_MOST_ROUNDS):
-        for rule in (_absorbed, _factored, _merged):
-            if logic.root >= logic.variables:
-                logic = rule(logic).flattened()
-        size = sum(map(len, logic.inputs))
+        for rule in (_absorb, _factor, _merge):
+            if rule(formula):
+                formula.tidy()
+        size = formula.size()
         if size == previous_size:
             break
         previous_size = size
-    return logic
+    return formula.finished()
 
 
-def _absorbed(logic: Logic) -> Logic:
-    """Return the formula after absorption.
+def _absorb(formula: EditableLogic) -> bool:
+    """Apply absorption.
 
     In "x and f", f may take x as working, and in "x or f" as failed. That holds down through the gates of f that are
     used nowhere else.
     """
-    uses = logic.uses()
-    result = Logic(logic.variables)
-    new = list(range(len(logic)))
+    repeated = {node for node, count in formula.uses.items() if count > 1}
+    private = formula.inputs.keys() - repeated - {formula.root}
     known: dict[int, int] = {}  # the nodes that the gates above let us take as ALWAYS or NEVER
-    for top in logic.gates(uses):
-        # A gate that is used only once is rewritten under its user, where more is known.
-        if uses[top] == 1 and top != logic.root:
+    changes = []
+    # A private gate is visited under its user, where more is known. Below a gate's private inputs, the stack holds the
+    # nodes that the gate added to `known`, which are its facts.
+    waiting: list[int | set[int]] = [gate for gate in formula.inputs if gate not in private]
+    while waiting:
+        gate = waiting.pop()
+        if isinstance(gate, set):
+            for fact in gate:
+                del known[fact]
             continue
-        # A gate is on the stack twice: first with None, and then with its inputs and the nodes that it added to
-        # `known`, which are its facts.
-        waiting: list[tuple[int, list[int] | None, list[int]]] = [(top, None, [])]
-        while waiting:
-            gate, inputs, facts = waiting.pop()
-            if inputs is not None:
-                new[gate] = result.at_least(logic.need[gate], [node if node < 0 else new[node] for node in inputs])
-                for fact in facts:
-                    del known[fact]
-                continue
-            inputs = [known.get(node, node) for node in logic.inputs[gate]]
-            kind = logic.kind(gate)
-            if kind != "vote":
-                facts = [node for node in inputs if node >= 0 and uses[node] > 1]
+        inputs = formula.inputs[gate]
+        if not known.keys().isdisjoint(inputs):
+            inputs = tuple(known.get(node, node) for node in inputs)
+            changes.append((gate, inputs))
+        below = private.intersection(inputs)
+        if below:
+            kind = formula.kinds[gate]
+            facts = repeated.intersection(inputs)
+            if facts and kind != "vote":
                 known |= dict.fromkeys(facts, ALWAYS if kind == "all" else NEVER)
-            waiting.append((gate, inputs, facts))
-            waiting += [(node, None, []) for node in inputs if node >= logic.variables and uses[node] == 1]
-    result.root = new[logic.root]
-    return result
+                waiting.append(facts)
+            waiting += below
+    for gate, inputs in changes:
+        formula.change(gate, formula.need[gate], inputs)
+    return bool(changes)
 
 
-def _factored(logic: Logic) -> Logic:
-    """Return the formula with common factors taken out: (x and a) or (x and b) becomes x and (a or b).
+def _factor(formula: EditableLogic) -> bool:
+    """Take out common factors: (x and a) or (x and b) becomes x and (a or b).
 
     The same holds with AND and OR exchanged, and under a vote.
     """
-    uses = logic.uses()
-    result = Logic(logic.variables)
-    new = list(range(len(logic)))
-    for gate in logic.gates(uses):
-        kind = logic.kind(gate)
-        inputs = [new[node] for node in logic.inputs[gate]]
-        if kind == "vote":
-            new[gate] = _factored_vote(result, logic.need[gate], inputs)
+    private = {gate for gate in formula.inputs if formula.uses[gate] == 1}
+    changed = False
+    for gate, inputs in list(formula.inputs.items()):
+        if formula.kinds[gate] == "vote":
+            factored = _factored_vote(formula, gate)
+        elif len(private.intersection(inputs)) > 1:
+            factored = _factored_gate(formula, gate, [node for node in inputs if node in private])
         else:
-            private = [new[node] for node in logic.inputs[gate] if uses[node] == 1 and new[node] >= logic.variables]
-            new[gate] = _factored_gate(result, kind, inputs, private)
-    result.root = new[logic.root]
-    return result
+            continue
+        if factored != gate:
+            formula.change(gate, 1, [factored])
+            changed = True
+    return changed
 
 
-def _factored_gate(logic: Logic, kind: str, inputs: list[int], private: list[int]) -> int:
-    """Add an AND or OR gate to `logic`, with common factors taken out, and return its number.
+def _factored_gate(formula: EditableLogic, gate: int, private: list[int]) -> int:
+    """Return a node that equals an AND or OR gate with its common factors taken out, or the gate if it has none.
 
     Only the `private` inputs, which are gates that nothing else uses, may be taken apart. The factor that most of them
     share goes first.
     """
+    kind = formula.kinds[gate]
     dual = _DUAL[kind]
-    terms = {node: logic.inputs[node] for node in private if logic.kind(node) == dual}
+    terms = {}
+    for node in private:
+        inner = formula.behind_aliases(node)  # it may just have been factored itself
+        if formula.kinds.get(inner) == dual:
+            terms[node] = formula.inputs[inner]
+    if len(set().union(*terms.values())) == sum(map(len, terms.values())):
+        return gate
     holders: dict[int, list[int]] = {}  # the terms that have each factor
-    if len(terms) > 1:
-        for term, factors in terms.items():
-            for factor in factors:
-                holders.setdefault(factor, []).append(term)
+    for term, factors in terms.items():
+        for factor in factors:
+            holders.setdefault(factor, []).append(term)
     shared = [holding for holding in holders.values() if len(holding) > 1]
     gone: set[int] = set()
     factored = []
@@ -106,54 +118,41 @@ def _factored_gate(logic: Logic, kind: str, inputs: list[int], private: list[int
         sharing = [term for term in holding if term not in gone]
         if len(sharing) > 1:
             common = set.intersection(*(set(terms[term]) for term in sharing))
-            rests = [logic.joined(dual, [node for node in terms[term] if node not in common]) for term in sharing]
-            factored.append(logic.joined(dual, [*sorted(common), logic.joined(kind, rests)]))
+            rests = [formula.joined(dual, [node for node in terms[term] if node not in common]) for term in sharing]
+            factored.append(formula.joined(dual, [*sorted(common), formula.joined(kind, rests)]))
             gone.update(sharing)
-    return logic.joined(kind, [node for node in inputs if node not in gone] + factored)
+    return formula.joined(kind, [node for node in formula.inputs[gate] if node not in gone] + factored)
 
 
-def _factored_vote(logic: Logic, k: int, inputs: list[int]) -> int:
-    """Add a vote to `logic`, with the factors that all its inputs share taken out, and return its number."""
-    kinds = {logic.kind(node) if node >= 0 else "constant" for node in inputs}
+def _factored_vote(formula: EditableLogic, gate: int) -> int:
+    """Return a node that equals a vote with the factors that all its inputs share taken out, or else the vote."""
+    inputs = [formula.behind_aliases(node) for node in formula.inputs[gate]]
+    kinds = {formula.kinds.get(node, "no gate") for node in inputs}
     if kinds in ({"all"}, {"any"}):
         (kind,) = kinds
-        common = set.intersection(*(set(logic.inputs[node]) for node in inputs))
+        common = set.intersection(*(set(formula.inputs[node]) for node in inputs))
         if common:
-            rests = [logic.joined(kind, [n for n in logic.inputs[node] if n not in common]) for node in inputs]
-            return logic.joined(kind, [*sorted(common), logic.at_least(k, rests)])
-    return logic.at_least(k, inputs)
+            rests = [formula.joined(kind, [n for n in formula.inputs[node] if n not in common]) for node in inputs]
+            return formula.joined(kind, [*sorted(common), formula.at_least(formula.need[gate], rests)])
+    return gate
 
 
-def _merged(logic: Logic) -> Logic:
-    """Return the formula after merging.
-
-    Nodes that feed exactly the same gates are joined under one new gate, if those gates are all ANDs or all ORs.
-    """
-    gates = logic.gates()
-    result = Logic(logic.variables)
-    new = list(range(len(logic)))
-    users: dict[int, list[int]] = {}
-    for gate in gates:
-        for node in logic.inputs[gate]:
-            users.setdefault(node, []).append(gate)
-    together: dict[tuple[int, ...], list[int]] = {}
-    for node, using in users.items():
-        if len(using) > 1:
-            together.setdefault(tuple(using), []).append(node)
-    groups = {
-        node: group
-        for using, group in together.items()
-        if len(group) > 1 and {*map(logic.kind, using)} in ({"all"}, {"any"})
-        for node in group
-    }
-    joined: dict[int, int] = {}
-    for gate in gates:
-        kind = logic.kind(gate)
-        inputs = []
-        for node in logic.inputs[gate]:
-            if node in groups and node not in joined:
-                joined |= dict.fromkeys(groups[node], result.joined(kind, [new[member] for member in groups[node]]))
-            inputs.append(joined.get(node, new[node]))
-        new[gate] = result.at_least(logic.need[gate], inputs)
-    result.root = new[logic.root]
-    return result
+def _merge(formula: EditableLogic) -> bool:
+    """Join the nodes that feed exactly the same gates under one new gate, if those gates are all ANDs or all ORs."""
+    together: dict[frozenset[int], list[int]] = {}
+    for node, users in formula.users.items():
+        if len(users) > 1:
+            together.setdefault(frozenset(users), []).append(node)
+    joined: dict[int, int] = {}  # the gate that takes the place of each node in a group
+    changing: set[int] = set()
+    for using, group in together.items():
+        if len(group) > 1:
+            kinds = {formula.kinds[gate] for gate in using}
+            if kinds in ({"all"}, {"any"}):
+                whole = formula.joined(kinds.pop(), group)
+                joined |= dict.fromkeys(group, whole)
+                changing |= using - {whole}  # one of the users may have just this group as its inputs
+    for gate in sorted(changing):
+        inputs = list(dict.fromkeys(joined.get(node, node) for node in formula.inputs[gate]))
+        formula.change(gate, len(inputs) if formula.kinds[gate] == "all" else 1, inputs)
+    return bool(changing)
