@@ -2,5 +2,5 @@
 
 Start with `errors.py`, which holds the exceptions, and `limits.py`, which holds the sizes past which rbd refuses.
 `numerics.py` integrates and finds roots over arrays. `runtime.py` keeps the memory budget and other state of the
-process, and `jit.py` compiles loops with numba.
+process, and `jit/` compiles loops with numba.
 """

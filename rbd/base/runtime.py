@@ -147,5 +147,5 @@ def collector_paused() -> Iterator[None]:
 
 
 def kernels_loaded() -> bool:
-    """Say whether `jit.py` has been imported, so that the cost of loading numba is already paid."""
+    """Say whether `jit` has been imported, so that the cost of loading compiled code is already paid."""
     return f"{__package__}.jit" in sys.modules

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...base.jit import subroutine
+from ...base.jit import inlined
 from ...base.numerics import Array
 from .records import CELLS, INSTANT, TABLE, TAIL, WEIBULL, SimulatedSystem
 
@@ -33,7 +33,7 @@ class Scratch(NamedTuple):
     orders: Array  # each shelf has a run of these, which are the times at which its next parts are there
 
 
-@subroutine
+@inlined
 def mixed(x: Any) -> Any:
     """Return a 64-bit integer with its bits scrambled, as SplitMix64 does."""
     x = (x ^ x >> U(30)) * U(0xBF58476D1CE4E5B9)
@@ -41,14 +41,14 @@ def mixed(x: Any) -> Any:
     return x ^ x >> U(31)
 
 
-@subroutine
+@inlined
 def uniform(scratch: Scratch) -> float:
     """Return the next random number, which lies strictly between 0 and 1."""
     scratch.stream[0] += U(0x9E3779B97F4A7C15)
     return (np.int64(mixed(scratch.stream[0]) >> U(12)) + 0.5) / 2.0**52
 
 
-@subroutine
+@inlined
 def sampled_time(system: SimulatedSystem, scratch: Scratch, number: int) -> float:
     """Return a random time from a law: that at which its cumulative hazard reaches an exponential sample."""
     law = system.laws[number]
@@ -78,7 +78,7 @@ def sampled_time(system: SimulatedSystem, scratch: Scratch, number: int) -> floa
     return system.table[1, low] + share * (system.table[1, low + 1] - system.table[1, low])
 
 
-@subroutine
+@inlined
 def time_after_running(system: SimulatedSystem, pace: int, now: float, running_time: float) -> float:
     """Return the time at which a unit will have run for so much longer, or infinity if the mission ends before."""
     if running_time == 0:  # a unit that is failed from the start is so even in a phase in which it rests
@@ -94,7 +94,7 @@ def time_after_running(system: SimulatedSystem, pace: int, now: float, running_t
     return math.inf
 
 
-@subroutine
+@inlined
 def schedule(scratch: Scratch, slot: int, time: float) -> None:
     """Set the time of a slot's next event, and replay its matches up the tournament tree."""
     place = U(slot + len(scratch.due) // 2)

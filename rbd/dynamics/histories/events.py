@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ...base.jit import subroutine
+from ...base.jit import inlined
 from ...model.network import START
 from .clock import Scratch, sampled_time, schedule, time_after_running, uniform
 from .records import AWAITING_PART, HIDDEN, IN_REPAIR, NONE, QUEUED, RUNNING, WAITING, SimulatedSystem
 
 
-@subroutine
+@inlined
 def _spread(system: SimulatedSystem, scratch: Scratch, height: int) -> None:
     """Update whether the first `height` vertices on the stack are live, and pass each change on to those they feed."""
     while height:
@@ -32,7 +32,7 @@ def _spread(system: SimulatedSystem, scratch: Scratch, height: int) -> None:
                     height += 1
 
 
-@subroutine
+@inlined
 def count(system: SimulatedSystem, scratch: Scratch, slot: Any, change: int) -> None:
     """Count a slot as going down (1) or coming back (-1), and with it perhaps its unit, its group and its vertices."""
     group = system.groups[slot.group]
@@ -60,7 +60,7 @@ def count(system: SimulatedSystem, scratch: Scratch, slot: Any, change: int) -> 
     _spread(system, scratch, height)
 
 
-@subroutine
+@inlined
 def wait(system: SimulatedSystem, scratch: Scratch, number: int, now: float) -> None:
     """Put a slot on standby, where it fails at the dormant rate."""
     system.slots[number].state = WAITING
@@ -68,7 +68,7 @@ def wait(system: SimulatedSystem, scratch: Scratch, number: int, now: float) -> 
     schedule(scratch, number, now - math.log(uniform(scratch)) / rate if rate else math.inf)
 
 
-@subroutine
+@inlined
 def run(system: SimulatedSystem, scratch: Scratch, number: int, now: float) -> None:
     """Start a slot running, until the rest of its life is used up."""
     slot = system.slots[number]
@@ -79,14 +79,14 @@ def run(system: SimulatedSystem, scratch: Scratch, number: int, now: float) -> N
     schedule(scratch, number, due)
 
 
-@subroutine
+@inlined
 def _start_repair(system: SimulatedSystem, scratch: Scratch, number: int, now: float) -> None:
     slot = system.slots[number]
     slot.state = IN_REPAIR
     schedule(scratch, number, math.inf if slot.repair == NONE else now + sampled_time(system, scratch, slot.repair))
 
 
-@subroutine
+@inlined
 def order_part(scratch: Scratch, shelf: Any, now: float) -> float:
     """Claim the shelf's next part, order one in its place, and return the time at which the claimed one is there.
 
@@ -105,7 +105,7 @@ def order_part(scratch: Scratch, shelf: Any, now: float) -> float:
     return ready
 
 
-@subroutine
+@inlined
 def send_to_repair(system: SimulatedSystem, scratch: Scratch, number: int, now: float) -> None:
     """Start a failed slot's repair, unless it must wait for a part, or then at the end of the queue for a crew."""
     slot = system.slots[number]
@@ -131,7 +131,7 @@ def send_to_repair(system: SimulatedSystem, scratch: Scratch, number: int, now: 
     _start_repair(system, scratch, number, now)
 
 
-@subroutine
+@inlined
 def fail(system: SimulatedSystem, scratch: Scratch, number: int, now: float) -> None:
     """Fail a slot. It goes to repair at once, unless it stays hidden until the next of its tests."""
     slot = system.slots[number]
@@ -148,7 +148,7 @@ def fail(system: SimulatedSystem, scratch: Scratch, number: int, now: float) -> 
     schedule(scratch, number, found)
 
 
-@subroutine
+@inlined
 def switch_over(system: SimulatedSystem, scratch: Scratch, group: Any, now: float) -> None:
     """Start one of a group's waiting units. If the switch fails, all the waiting units fail."""
     starts = uniform(scratch) < group.switch
@@ -160,7 +160,7 @@ def switch_over(system: SimulatedSystem, scratch: Scratch, group: Any, now: floa
             fail(system, scratch, number, now)
 
 
-@subroutine
+@inlined
 def put_back(system: SimulatedSystem, scratch: Scratch, number: int, now: float) -> None:
     """Count a slot that was down as working again, and let it run or wait."""
     slot = system.slots[number]
@@ -173,7 +173,7 @@ def put_back(system: SimulatedSystem, scratch: Scratch, number: int, now: float)
         run(system, scratch, number, now)
 
 
-@subroutine
+@inlined
 def release_crew(system: SimulatedSystem, scratch: Scratch, slot: Any, now: float) -> None:
     """Give the crew that was repairing a slot to the next in the queue."""
     if slot.pool != NONE:
@@ -186,7 +186,7 @@ def release_crew(system: SimulatedSystem, scratch: Scratch, slot: Any, now: floa
             _start_repair(system, scratch, following, now)
 
 
-@subroutine
+@inlined
 def share_load(system: SimulatedSystem, scratch: Scratch, group: Any, now: float) -> None:
     """Sample new lives for a group's running units, at the rate for their present share of the load.
 
@@ -198,12 +198,12 @@ def share_load(system: SimulatedSystem, scratch: Scratch, group: Any, now: float
             schedule(scratch, number, now - math.log(uniform(scratch)) / rate)
 
 
-@subroutine
+@inlined
 def _is_down(system: SimulatedSystem, number: int) -> bool:
     return number != NONE and system.groups[number].failed > system.groups[number].copies - system.groups[number].needed
 
 
-@subroutine
+@inlined
 def enter_phase(system: SimulatedSystem, scratch: Scratch, phase: int) -> None:
     """Put a phase's network and needs in place of the last one's, and find which vertices are live in it."""
     for number in range(len(system.vertices)):
@@ -223,7 +223,7 @@ def enter_phase(system: SimulatedSystem, scratch: Scratch, phase: int) -> None:
     _spread(system, scratch, 1)
 
 
-@subroutine
+@inlined
 def call_spares(system: SimulatedSystem, scratch: Scratch, now: float) -> None:
     """Start each spare that has come to be needed, and stop each that is no longer needed."""
     for number in system.spares:

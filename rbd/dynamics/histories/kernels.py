@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...base.jit import compiled_in_place, subroutine
+from ...base.jit import compiled, inlined
 from ...base.numerics import Array, Pair
 from ...model.network import END
 from .clock import Scratch, U, mixed, sampled_time, schedule
@@ -32,7 +32,7 @@ from .records import HIDDEN, IN_REPAIR, RUNNING, WAITING, SimulatedSystem
 _CHANGING = ("slots", "groups", "pools", "vertices", "faults", "plans", "shelves")  # the arrays that a history changes
 
 
-@subroutine
+@inlined
 def _end_work(system: SimulatedSystem, scratch: Scratch, number: int, now: float) -> None:
     """End a slot's repair or planned work, after which it is as good as new."""
     slot = system.slots[number]
@@ -46,7 +46,7 @@ def _end_work(system: SimulatedSystem, scratch: Scratch, number: int, now: float
         plan_by_age(system, scratch, number, now)
 
 
-@subroutine
+@inlined
 def _history(system: SimulatedSystem, scratch: Scratch, horizon: float, most_events: int) -> tuple[int, float, int]:
     """Simulate one history, and return the system's number of failures, its time down, and the phase that it reached.
 
@@ -118,13 +118,13 @@ def _history(system: SimulatedSystem, scratch: Scratch, horizon: float, most_eve
     return -1, 0.0, phase
 
 
-@subroutine
+@inlined
 def _copy(source: Array, target: Array) -> None:
     for i in range(len(source)):
         target[i] = source[i]
 
 
-@compiled_in_place
+@compiled
 def _histories(
     new: SimulatedSystem,
     system: SimulatedSystem,

@@ -7,14 +7,14 @@ does not wait for one. The model refuses it on units that stand by or are tested
 
 import math
 
-from ...base.jit import subroutine
+from ...base.jit import inlined
 from ...model.network import END
 from .clock import Scratch, sampled_time, schedule
 from .events import count, order_part, release_crew, run
 from .records import IN_PLANNED_WORK, IN_REPAIR, NONE, QUEUED, RUNNING, SimulatedSystem
 
 
-@subroutine
+@inlined
 def plan_by_age(system: SimulatedSystem, scratch: Scratch, number: int, now: float) -> None:
     """Set the date for a slot that has just become new, if it is renewed by age."""
     group = system.groups[system.slots[number].group]
@@ -24,7 +24,7 @@ def plan_by_age(system: SimulatedSystem, scratch: Scratch, number: int, now: flo
             schedule(scratch, len(system.slots) + plan, now + system.plans[plan].interval)
 
 
-@subroutine
+@inlined
 def _leave_queue(system: SimulatedSystem, number: int) -> None:
     """Take a slot out of the queue for a crew."""
     pool = system.pools[system.slots[number].pool]
@@ -40,7 +40,7 @@ def _leave_queue(system: SimulatedSystem, number: int) -> None:
         pool.tail = before
 
 
-@subroutine
+@inlined
 def start_planned_work(system: SimulatedSystem, scratch: Scratch, leaf: int, now: float) -> None:
     """Carry out the plan that has this leaf, and set its next date."""
     plan = system.plans[leaf - len(system.slots)]
@@ -72,7 +72,7 @@ def start_planned_work(system: SimulatedSystem, scratch: Scratch, leaf: int, now
     schedule(scratch, plan.slot, now + plan.duration)
 
 
-@subroutine
+@inlined
 def is_down_by_failures(system: SimulatedSystem, scratch: Scratch) -> bool:
     """Say whether the system would be down even if all the units in planned work were working."""
     is_down = False

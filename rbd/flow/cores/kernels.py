@@ -5,7 +5,7 @@ The arrays have a row for each state and a column for each case, so that one tra
 
 import numpy as np
 
-from ...base.jit import compiled_in_place
+from ...base.jit import compiled
 from ...base.numerics import Array
 
 
@@ -24,7 +24,7 @@ def gather(values: Array, children: Array, chance: Array, reach: Array) -> tuple
     return earlier, excess
 
 
-@compiled_in_place
+@compiled
 def _spread(reach: Array, children: Array, chance: Array, following: Array) -> None:
     """Add the probability of each transition to the state that it leads to."""
     levels, states = children.shape
@@ -35,7 +35,7 @@ def _spread(reach: Array, children: Array, chance: Array, following: Array) -> N
                 following[child, case] += chance[level, case] * reach[state, case]
 
 
-@compiled_in_place
+@compiled
 def _gather(values: Array, children: Array, chance: Array, reach: Array, earlier: Array, excess: Array) -> None:
     """Add each transition's part to the expected loss of its state, and to the excess of its level."""
     levels, states = children.shape

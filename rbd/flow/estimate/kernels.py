@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.jit import compiled_in_place, subroutine
+from ...base.jit import compiled, inlined
 from ..network import END, PERFECT, START, UNLIMITED, FlowNetwork, Levels
 
 _SOURCE = 2 * START + 1
@@ -96,7 +96,7 @@ def flows_under_repair(graph: Graph, states: Levels, repairs: Lists, limit: int)
     return flows, repaired
 
 
-@compiled_in_place
+@compiled
 def _run_samples(
     graph: Graph, states: Levels, repairs: Lists, limit: int, results: tuple[Levels, ...], scratch: tuple[Levels, ...]
 ) -> None:
@@ -130,7 +130,7 @@ def _run_samples(
             repaired[step] = flow
 
 
-@subroutine
+@inlined
 def _capacity(graph: Graph, state: Levels, vertex: int) -> int:
     """Return the least level among the vertex's element and its supports."""
     capacity = UNLIMITED
@@ -140,14 +140,14 @@ def _capacity(graph: Graph, state: Levels, vertex: int) -> int:
     return capacity
 
 
-@subroutine
+@inlined
 def _open(graph: Graph, state: Levels, room: Levels, missing: Levels, vertex: int) -> None:
     """Give the vertex the room that its capacity leaves beside its present flow, unless it lacks live inputs."""
     if missing[vertex] <= 0:
         room[2 * vertex] = _capacity(graph, state, vertex) - room[2 * vertex + 1]
 
 
-@subroutine
+@inlined
 def _open_all(graph: Graph, state: Levels, room: Levels, missing: Levels, queue: Levels) -> None:
     """Count the live inputs of the vertices if there are votes, and then give every vertex its room."""
     if graph.has_votes:
@@ -170,7 +170,7 @@ def _open_all(graph: Graph, state: Levels, room: Levels, missing: Levels, queue:
         _open(graph, state, room, missing, vertex)
 
 
-@subroutine
+@inlined
 def _augment(graph: Graph, room: Levels, wanted: int, depth: Levels, queue: Levels, cursor: Levels) -> int:
     """Send as much more flow as there is room for, up to `wanted`, and return the amount."""
     sent = 0
@@ -179,7 +179,7 @@ def _augment(graph: Graph, room: Levels, wanted: int, depth: Levels, queue: Leve
     return sent
 
 
-@subroutine
+@inlined
 def _search(graph: Graph, room: Levels, depth: Levels, queue: Levels) -> bool:
     """Find each node's distance from the source along arcs with room, and tell whether the sink is reached."""
     depth[:] = _UNREACHED
@@ -202,7 +202,7 @@ def _search(graph: Graph, room: Levels, depth: Levels, queue: Levels) -> bool:
     return False
 
 
-@subroutine
+@inlined
 def _fill_shortest_paths(graph: Graph, room: Levels, wanted: int, depth: Levels, path: Levels, cursor: Levels) -> int:
     """Send flow along shortest paths until none has room or `wanted` is reached, and return the amount."""
     for node in range(len(cursor)):

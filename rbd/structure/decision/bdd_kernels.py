@@ -25,8 +25,8 @@ _MOST_WORK = 200_000_000  # nodes times cases in one call: about a tenth of a se
 
 
 @compiled
-def _lift(children: Array, starts: Array, variables: Array, values: Array, works: Array, fails: Array) -> Array:
-    """Return the top level's values, computed from the terminals up.
+def _lift(children: Array, starts: Array, variables: Array, values: Array, works: Array, fails: Array) -> int:
+    """Compute the values from the terminals up, and return the row of `values` that holds the top level's.
 
     Two levels take turns in the two rows of `values`. Each holds the lanes of its first node, then those of the next.
     """
@@ -40,7 +40,7 @@ def _lift(children: Array, starts: Array, variables: Array, values: Array, works
             for lane in range(lanes):
                 above[here + lane] = below[up + lane] * r[lane] + below[down + lane] * q[lane]
         below, above = above, below
-    return below
+    return len(variables) % 2
 
 
 def chance(packed: Packed, root: int, works: Array, fails: Array, outcome: int) -> Array:
@@ -52,7 +52,8 @@ def chance(packed: Packed, root: int, works: Array, fails: Array, outcome: int) 
         r, q = (np.ascontiguousarray(chances[:, first : first + most], float) for chances in (works, fails))
         values = np.zeros((2, width, r.shape[1]))
         values[:, outcome] = 1
-        results.append(_lift(*packed, values.reshape(2, -1), r, q).reshape(width, -1)[root].copy())
+        top = _lift(*packed, values.reshape(2, -1), r, q)
+        results.append(values[top, root].copy())
     return np.concatenate(results)
 
 
@@ -85,9 +86,17 @@ def reduced_chance(
 
 @compiled
 def _level_gradient(
-    children: Array, starts: Array, variables: Array, root: int, failing: Array, masses: Array, r: Array, q: Array
-) -> Array:
-    """Return each variable's Birnbaum importance, from a pass up that keeps every node's Q and a pass down.
+    children: Array,
+    starts: Array,
+    variables: Array,
+    root: int,
+    failing: Array,
+    masses: Array,
+    r: Array,
+    q: Array,
+    birnbaum: Array,
+) -> None:
+    """Add each variable's importance to `birnbaum`, from a pass up that keeps every node's Q and a pass down.
 
     `failing` is room for the Q of each node, and then of the terminals below the last level. Two levels take turns in
     `masses`.
@@ -106,7 +115,6 @@ def _level_gradient(
             for lane in range(lanes):
                 failing[U(node), lane] = failing[up, lane] * r[variable, lane] + failing[down, lane] * q[variable, lane]
 
-    birnbaum = np.zeros_like(r)
     masses[0] = 0
     masses[0, root] = 1
     for level in range(len(variables)):
@@ -126,7 +134,6 @@ def _level_gradient(
                 onward[down, lane] += here[place, lane] * q[variable, lane]
             for lane in range(lanes):
                 onward[up, lane] += here[place, lane] * r[variable, lane]
-    return birnbaum
 
 
 def gradient(packed: Packed, root: int, works: Array, fails: Array) -> Array:
@@ -141,14 +148,21 @@ def gradient(packed: Packed, root: int, works: Array, fails: Array) -> Array:
 
 @compiled
 def _node_gradient(
-    variables: Array, low: Array, high: Array, root: int, failing: Array, mass: Array, r: Array, q: Array
-) -> Array:
+    variables: Array,
+    low: Array,
+    high: Array,
+    root: int,
+    failing: Array,
+    mass: Array,
+    r: Array,
+    q: Array,
+    birnbaum: Array,
+) -> None:
     """Do as `_level_gradient` does, for a reduced diagram. `failing` and `mass` are room for a row for each node."""
     lanes = r.shape[1]
     failing[FAILS] = 1
     failing[WORKS] = 0
     _lift_nodes(variables, low, high, failing, r, q)
-    birnbaum = np.zeros_like(r)
     mass[:] = 0
     mass[root] = 1
     for node in range(len(low) - 1, FIRST_UNDECIDED - 1, -1):
@@ -161,7 +175,6 @@ def _node_gradient(
             mass[down, lane] += mass[U(node), lane] * q[variable, lane]
         for lane in range(lanes):
             mass[up, lane] += mass[U(node), lane] * r[variable, lane]
-    return birnbaum
 
 
 def reduced_gradient(variables: Array, low: Array, high: Array, root: int, works: Array, fails: Array) -> Array:
@@ -178,11 +191,13 @@ def _gradient_lanes(rows: int, cases: int) -> int:
     return math.ceil(cases / math.ceil(cases / most))
 
 
-def _by_lanes(kernel: Callable[[Array, Array], Array], lanes: int, works: Array, fails: Array) -> Array:
+def _by_lanes(kernel: Callable[[Array, Array, Array], None], lanes: int, works: Array, fails: Array) -> Array:
     """Call a gradient kernel on so many cases at a time. The last call is filled up with cases from the start."""
     cases = works.shape[1]
     results = []
     for first in range(0, cases, lanes):
         columns = np.arange(first, first + lanes) % cases
-        results.append(kernel(works.take(columns, axis=1), fails.take(columns, axis=1)))
+        birnbaum = np.zeros((len(works), lanes))
+        kernel(works.take(columns, axis=1), fails.take(columns, axis=1), birnbaum)
+        results.append(birnbaum)
     return np.maximum(np.hstack(results)[:, :cases], 0)

@@ -66,19 +66,24 @@ def _produce(
     in_place: bool,
     results: Array,
     counts: Array,
-) -> Array:
+    totals: Array,
+    room: tuple[Array, ...],
+) -> None:
     """Run both programs on the states in `places`, and file their children in `results`. The places are emptied.
 
     `places` has a row for each place: the state's words, and then the bits of its mass. `chances` has the probabilities
-    of the `first` and the `second` program's branch. A state whose mass is at most `floor` is dropped. It returns the
-    masses that failed, that worked, and that were dropped.
+    of the `first` and the `second` program's branch. A state whose mass is at most `floor` is dropped. `totals` gains
+    the masses that failed, that worked, and that were dropped. `room` comes from `_room_for_a_chunk`.
 
     With `in_place`, the first program is empty, and its children go back where they were.
     """
-    words, flat, totals = places.shape[1] - 1, places.reshape(-1), np.zeros(3)
-    state, verdict, scratch = np.empty((2, words, _CHUNK), U), np.empty((2, _CHUNK), U), np.empty((3, _CHUNK), U)
-    mass, masses, stride, at = np.empty((2, _CHUNK)), flat.view(np.float64), U(words + 1), U(0)
-    taken, given = np.empty(_CHUNK, U), mass[0]
+    state, verdict, scratch, mass, taken = room
+    words = places.shape[1] - 1
+    flat = places.ravel()
+    masses = flat.view(np.float64)
+    stride = U(words + 1)
+    given = mass[0]
+    at = U(0)
     counts[:] = 0
     while at < U(len(flat)):
         # Gather a chunk of states. An empty or dropped place is copied too, and then written over.
@@ -110,7 +115,12 @@ def _produce(
         for branch in range(int(in_place), 2):
             _file(state[branch], verdict[branch], mass[branch], n, scratch, results, counts, totals)
         totals[LOST] += lost
-    return totals
+
+
+def _room_for_a_chunk(words: int) -> tuple[Array, ...]:
+    """Return the arrays in which `_produce` works: states, verdicts, scratch, masses and the places taken."""
+    state = np.empty((2, words, _CHUNK), U)
+    return state, np.empty((2, _CHUNK), U), np.empty((3, _CHUNK), U), np.empty((2, _CHUNK)), np.empty(_CHUNK, U)
 
 
 @compiled
@@ -122,7 +132,7 @@ def _file(
     The axes of `results` are the half, the row and the column. A row is a hash, the state's words and its mass.
     `counts` has the number of rows in use in each half.
     """
-    words, flat, hashes, rows = len(state), results.reshape(-1), scratch[0], scratch[1]
+    words, flat, hashes, rows = len(state), results.ravel(), scratch[0], scratch[1]
     masses, stride, half_way, failed, worked = flat.view(np.float64), U(words + 2), U(results[0].size), 0.0, 0.0
     hashes[:n] = 0
     for w in range(words):
@@ -162,10 +172,10 @@ def _take_in(results: Array, half: Array) -> int:
     """Add each result's mass to its state's in one half of the table, and return how many states are new."""
     words = half.shape[1] - 1
     if words == 1:  # the usual sizes get loops of their own, unrolled
-        return _take_in_words(results.reshape(-1), half.reshape(-1), U(1))
+        return _take_in_words(results.ravel(), half.ravel(), U(1))
     if words == 2:
-        return _take_in_words(results.reshape(-1), half.reshape(-1), U(2))
-    return _take_in_words(results.reshape(-1), half.reshape(-1), U(words))
+        return _take_in_words(results.ravel(), half.ravel(), U(2))
+    return _take_in_words(results.ravel(), half.ravel(), U(words))
 
 
 @inlined
@@ -265,9 +275,10 @@ class CarriedSweep:
 
         def produce(first: int, half: int) -> Array:
             places = old[half, first : first + slab]
-            return _produce(
-                *codes, self.labels, places, np.array(chances), floor, in_place, results[half], counts[half]
-            )
+            totals = np.zeros(3)
+            outputs = results[half], counts[half], totals, _room_for_a_chunk(columns - 1)
+            _produce(*codes, self.labels, places, np.array(chances), floor, in_place, *outputs)
+            return totals
 
         def take_in(half: int) -> int:
             added = 0

@@ -14,10 +14,9 @@ belongs to.
 
 from typing import Any, NamedTuple
 
-import numba
 import numpy as np
 
-from ....base.jit import compiled, inlined
+from ....base.jit import compiled, inlined, ones_in
 from ....base.numerics import Array
 from ..levels import FAILS, WORKS
 from . import instructions as op
@@ -209,7 +208,7 @@ def _lose_if_alone(state: Array, verdict: Array, labels: Labels, label: Any, hol
     for w in range(labels.words):
         word = state[w]
         for i in range(n):
-            holders[i] += _ones_in(_matching(word[i], label, labels))
+            holders[i] += ones_in(_matching(word[i], label, labels))
     for i in range(n):
         verdict[i] = U(FAILS) if (holders[i] == ONE) & (verdict[i] == U(GOING)) else verdict[i]
 
@@ -253,7 +252,7 @@ def _forget(state: Array, labels: Labels, place: Any, label: Any, old: Array, ch
         for i in range(n):
             found = _matching(word[i], label, labels)
             # Counting the slots below the first match gives its number within the word.
-            slot = _ones_in((found - ONE) & ~found & labels.lowest_bits)
+            slot = ones_in((found - ONE) & ~found & labels.lowest_bits)
             change[i] = label ^ (first_label + slot) if found else change[i]
 
 
@@ -318,9 +317,3 @@ def _settle(state: Array, labels: Labels, fed: Array, n: int) -> None:
         word, rows = state[w], labels.lowest_bits - (ONE if w == 0 else ZERO)
         for i in range(n):
             word[i] &= ~(fed[i] * rows | (word[i] & rows) * (whole - ONE))
-
-
-@numba.extending.intrinsic  # type: ignore[untyped-decorator]
-def _ones_in(_context: Any, _word: Any) -> Any:
-    """Count the set bits of a word, by the processor's own instruction."""
-    return numba.uint64(numba.uint64), lambda context, builder, signature, args: builder.ctpop(args[0])

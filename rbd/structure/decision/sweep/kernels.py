@@ -43,15 +43,16 @@ def _advance(
     count: int,
     table: Array,
     labels: Labels,
+    room: tuple[Array, Array, Array],
 ) -> int:
     """Run both programs on the states from `first` up to `last`, and write their children's numbers.
 
     `states` and `found` have a row for each word and a column for each state, of this level and of the next. `children`
     has two rows, low and high. `count` is the number of columns of `found` in use, and its new value is returned.
+    `room` holds a chunk's states and verdicts, for each branch, and three rows of scratch.
     """
     words = len(states)
-    state, verdict = np.empty((2, words, _CHUNK), U), np.empty((2, _CHUNK), U)
-    scratch = np.empty((3, _CHUNK), U)
+    state, verdict, scratch = room
     for base in range(first, last, _CHUNK):
         n = min(_CHUNK, last - base)
         for branch in range(2):
@@ -147,6 +148,7 @@ class CompiledSweep:
 
     def levels(self) -> Iterator[Level]:
         """Yield the levels of the decision diagram, from the top."""
+        room = np.empty((2, len(self.states), _CHUNK), U), np.empty((2, _CHUNK), U), np.empty((3, _CHUNK), U)
         for variable, *branches in self.steps:
             codes = [np.array(program, RECORD) for program in branches]
             words = len(self.states)
@@ -158,7 +160,7 @@ class CompiledSweep:
             children[:, :FIRST_UNDECIDED] = FAILS, WORKS
             for first in range(FIRST_UNDECIDED, count, _SLAB // words):
                 last = min(first + _SLAB // words, count)
-                total = _advance(*codes, self.states, first, last, children, found, total, table, self.labels)
+                total = _advance(*codes, self.states, first, last, children, found, total, table, self.labels, room)
             self.states = found
             self.count = total
             del table
@@ -173,12 +175,13 @@ class CompiledSweep:
     @staticmethod
     def spread(level: Level, mass: Array, works: float, fails: float, size: int) -> Array:
         """Return the probability of each of the next level's `size` nodes, as `PlainSweep.spread` does."""
-        return _spread(level.low, level.high, mass, works, fails, size)
+        onward = np.zeros(size)
+        _spread(level.low, level.high, mass, works, fails, onward)
+        return onward
 
 
 @compiled
-def _spread(low: Array, high: Array, mass: Array, works: float, fails: float, size: int) -> Array:
-    onward = np.zeros(size)
+def _spread(low: Array, high: Array, mass: Array, works: float, fails: float, onward: Array) -> None:
     failed = worked = 0.0
     for base in range(FIRST_UNDECIDED, len(low), _CHUNK):
         for i in range(U(base), U(min(base + _CHUNK, len(low)))):
@@ -188,4 +191,3 @@ def _spread(low: Array, high: Array, mass: Array, works: float, fails: float, si
         failed, worked = failed + onward[FAILS], worked + onward[WORKS]
         onward[FAILS] = onward[WORKS] = 0.0
     onward[FAILS], onward[WORKS] = failed, worked
-    return onward

@@ -1,0 +1,33 @@
+"""Decorators that compile hot loops with numba, and keep the machine code on disk for the next run.
+
+A kernel is a compiled function that Python calls. It releases the interpreter's lock, and divides by zero as numpy
+does, without an exception. numba takes a second to load, so it is used only to compile. Later processes run the stored
+object code with llvmlite alone. For that, a kernel and its helpers must keep to these rules:
+
+- They allocate nothing, so the caller passes arrays for scratch and for results. They use `ravel`, not `reshape`.
+- A kernel returns nothing or one number.
+- Its arguments are arrays, numbers and tuples of those, given by position.
+- Helpers are imported by name, and do not call themselves.
+
+`routines.py` describes what is to be compiled, `compiler.py` makes the object code, `cache.py` stores it and
+`native.py` runs it. Where that route fails, or for a kernel that breaks the rules, `ordinary.py` leaves it all to numba.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from .intrinsics import ones_in, prefetch
+from .kernel import Kernel
+from .routines import Routine
+
+__all__ = ["compiled", "inlined", "ones_in", "prefetch"]
+
+
+def compiled(function: Callable[..., Any]) -> Any:
+    """Make a kernel, which is compiled on its first call and then cached. Other kernels may call it too."""
+    return Kernel(function)
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """Make a helper, which only compiled code can call. It is inlined into its callers, and so is cached with them."""
+    return Routine(function, inline=True)
