@@ -4,23 +4,23 @@ A kernel is a compiled function that Python calls. It releases the interpreter's
 does, without an exception. numba takes a second to load, so it is used only to compile. Later processes run the stored
 object code with llvmlite alone. For that, a kernel and its helpers must keep to these rules:
 
-- They allocate nothing, so the caller passes arrays for scratch and for results. They use `ravel`, not `reshape`.
+- They allocate nothing: the caller passes arrays for scratch and results. `flattened` stands for `reshape(-1)`.
 - A kernel returns nothing or one number.
 - Its arguments are arrays, numbers and tuples of those, given by position.
 - Helpers are imported by name, and do not call themselves.
 
 `routines.py` describes what is to be compiled, `compiler.py` makes the object code, `cache.py` stores it and
-`native.py` runs it. Where that route fails, or for a kernel that breaks the rules, `ordinary.py` leaves it all to numba.
+`native.py` runs it. Where that route fails, or for a kernel that breaks the rules, `ordinary.py` leaves it to numba.
 """
 
 from collections.abc import Callable
 from typing import Any
 
-from .intrinsics import ones_in, prefetch
+from .intrinsics import flattened, ones_in, prefetch
 from .kernel import Kernel
 from .routines import Routine
 
-__all__ = ["compiled", "inlined", "ones_in", "prefetch"]
+__all__ = ["compiled", "flattened", "inlined", "ones_in", "prefetch"]
 
 
 def compiled(function: Callable[..., Any]) -> Any:

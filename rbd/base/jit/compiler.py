@@ -73,7 +73,8 @@ def object_code(kernel: Routine, example: tuple[Any, ...]) -> bytes:
         translated = _translate(kernel, tuple(_type_of(value) for value in example))
         library = _WholeKernel(cpu_target.target_context.codegen(), native.ENTRY)
         module = library.create_ir_module(native.ENTRY)
-        _write_entry(module, translated)
+        with translated.target_context.push_code_library(library):
+            _write_entry(module, translated)
         library.add_ir_module(module)
         library.add_linking_library(translated.library)
         library.finalize()

@@ -29,3 +29,20 @@ def ones_in(_context: Any, _word: Any) -> Any:
     import numba
 
     return numba.uint64(numba.uint64), lambda context, builder, signature, args: builder.ctpop(args[0])
+
+
+@Intrinsic
+def flattened(_context: Any, array: Any) -> Any:
+    """Return a view of a C-contiguous array with a single axis. numba's own `ravel` calls its C library."""
+    if array.layout != "C":
+        return None  # numba then reports that the types do not match
+    flat = array.copy(ndim=1)
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        given = context.make_array(array)(context, builder, args[0])
+        view = context.make_array(flat)(context, builder)
+        size = given.itemsize
+        context.populate_array(view, data=given.data, shape=[given.nitems], strides=[size], itemsize=size, meminfo=None)
+        return view._getvalue()
+
+    return flat(array), emit

@@ -31,7 +31,7 @@ class Routine:
         return FunctionType(function.__code__, namespace, None, function.__defaults__, function.__closure__)
 
     def fingerprint(self) -> str:
-        """Return a text that changes with the function's code, and with any helper or constant that is built into it."""
+        """Return a text that changes with the function's code, and with any helper or constant built into it."""
         return repr(list(_frozen_into(self.function, set())))
 
 

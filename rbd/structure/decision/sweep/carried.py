@@ -23,7 +23,7 @@ from typing import Any
 
 import numpy as np
 
-from ....base.jit import compiled, inlined, prefetch
+from ....base.jit import compiled, flattened, inlined, prefetch
 from ....base.numerics import Array
 from ....base.runtime import usable_cores
 from ..levels import FAILS, WORKS
@@ -79,7 +79,7 @@ def _produce(
     """
     state, verdict, scratch, mass, taken = room
     words = places.shape[1] - 1
-    flat = places.ravel()
+    flat = flattened(places)
     masses = flat.view(np.float64)
     stride = U(words + 1)
     given = mass[0]
@@ -132,7 +132,7 @@ def _file(
     The axes of `results` are the half, the row and the column. A row is a hash, the state's words and its mass.
     `counts` has the number of rows in use in each half.
     """
-    words, flat, hashes, rows = len(state), results.ravel(), scratch[0], scratch[1]
+    words, flat, hashes, rows = len(state), flattened(results), scratch[0], scratch[1]
     masses, stride, half_way, failed, worked = flat.view(np.float64), U(words + 2), U(results[0].size), 0.0, 0.0
     hashes[:n] = 0
     for w in range(words):
@@ -172,10 +172,10 @@ def _take_in(results: Array, half: Array) -> int:
     """Add each result's mass to its state's in one half of the table, and return how many states are new."""
     words = half.shape[1] - 1
     if words == 1:  # the usual sizes get loops of their own, unrolled
-        return _take_in_words(results.ravel(), half.ravel(), U(1))
+        return _take_in_words(flattened(results), flattened(half), U(1))
     if words == 2:
-        return _take_in_words(results.ravel(), half.ravel(), U(2))
-    return _take_in_words(results.ravel(), half.ravel(), U(words))
+        return _take_in_words(flattened(results), flattened(half), U(2))
+    return _take_in_words(flattened(results), flattened(half), U(words))
 
 
 @inlined
