@@ -9,7 +9,6 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
-from pathlib import Path
 
 import numpy as np
 
@@ -78,8 +77,8 @@ def _memory_ceilings() -> Iterator[int]:
 
     yield os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") * 3 // 4
     for path in _CGROUP_LIMITS:
-        with suppress(OSError, ValueError):
-            yield int(Path(path).read_text()) * 2 // 3
+        with suppress(OSError, ValueError), open(path, "rb") as limit:
+            yield int(limit.read()) * 2 // 3
     address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
     if address_space != resource.RLIM_INFINITY:
         # Libraries and thread stacks take a large share of an address space.

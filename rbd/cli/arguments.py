@@ -6,7 +6,6 @@ they are read by the same code as the values in a model, with units and percenta
 
 import os
 from argparse import SUPPRESS, Action, ArgumentParser, RawDescriptionHelpFormatter
-from pathlib import Path
 from typing import Any, NoReturn
 
 from ..base.errors import InputError, visible
@@ -266,6 +265,8 @@ class _ShowCompletion(Action):
     """The action of --show-completion, which prints a completion script for a shell and exits."""
 
     def __call__(self, parser: ArgumentParser, _: Any, shell: Any, *__: Any) -> None:
+        from pathlib import Path
+
         import shtab
 
         shell = shell or Path(os.environ.get("SHELL", "bash")).name

@@ -8,12 +8,14 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from contextvars import ContextVar
-from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from ..base import limits
 from ..base.errors import InputError, LimitError, blaming, quoted
 from ..model.notes import advised
+
+if TYPE_CHECKING:
+    from pathlib import Path
 
 FilePath: TypeAlias = str | os.PathLike[str]
 STANDARD_INPUT = "standard input"
@@ -25,7 +27,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_unfinished: set[Path] = set()  # the temporary files that are being written
+_unfinished: "set[Path]" = set()  # the temporary files that are being written
 
 # If it is set, this function is called with the name of each file, just before the file is read.
 reading_listener: ContextVar[Callable[[str], None] | None] = ContextVar("reading", default=None)
@@ -124,6 +126,8 @@ def _evident_encoding(data: bytes) -> str | None:
 
 def ending(path: FilePath, allowed: tuple[str, ...]) -> str:
     """Return a file's ending, without its dot, which must be one of the allowed formats."""
+    from pathlib import Path
+
     name = display_name(path)
     suffix = Path(name).suffix.lower().removeprefix(".")
     if suffix not in allowed:
@@ -151,6 +155,8 @@ def write_file(path: FilePath, content: str | bytes, *inputs: str | None) -> Non
     The content goes to a temporary file beside the target, which is then renamed, so that no reader ever sees half a
     file.
     """
+    from pathlib import Path
+
     refuse_overwrite(path, *inputs)
     data = content.encode("utf-8", "backslashreplace") if isinstance(content, str) else content
     temporary = None
@@ -178,7 +184,7 @@ def write_file(path: FilePath, content: str | bytes, *inputs: str | None) -> Non
             _discard(temporary)
 
 
-def _discard(temporary: Path) -> None:
+def _discard(temporary: "Path") -> None:
     with suppress(OSError):
         temporary.unlink()
     _unfinished.discard(temporary)

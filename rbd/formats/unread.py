@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from ..base.errors import InputError
@@ -105,6 +104,8 @@ def _refusal(found: _Format) -> InputError:
 
 
 def _by_ending(file: str | None) -> _Format | None:
+    from pathlib import PurePath
+
     ending = PurePath(file or "").suffix.lower().removeprefix(".")
     return next((known for known in _FORMATS if ending in known.endings.split()), None)
 

@@ -1,6 +1,5 @@
 """What all results share: they print as text, show as tables in a notebook, and turn into JSON."""
 
-import csv
 import io
 import math
 import re
@@ -91,6 +90,8 @@ class Tabular(Result):
             1,"pump"
             1,"valve"
         """
+        import csv
+
         text = io.StringIO()
         writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
         writer.writerows([*map(_spreadsheet_safe, row)] for row in self._csv_rows_())

@@ -17,7 +17,6 @@ from ..laws.groups import share_of
 from ..laws.law import Law
 from ..laws.part_time import PartTime
 from ..laws.renewed import Renewed
-from ..laws.standby import standby_law
 from . import block_text, vocabulary
 from .attributes import ATTRIBUTES
 from .cause_factors import BETA, KINDS, read_factors
@@ -374,6 +373,8 @@ def _with_standby(block: Block, clock: Clock) -> Block:
         return block._replace(spare=Spare(values.name_of(given["backs_up"], "backs_up"), float(switch), float(dormant)))
     if block.needed == block.copies:
         return block  # no unit is left to wait
+    from ..laws.standby import standby_law
+
     law = block.unit and standby_law(block.unit, block.copies, block.needed, switch, dormant)
     return block._replace(
         law=law, copies=1, needed=1, standby=Standby(kind, block.copies, block.needed, float(switch), float(dormant))

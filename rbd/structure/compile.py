@@ -33,7 +33,6 @@ from .logic.simplify import simplified
 from .modules import Module, Modules
 from .reduce import splitting
 from .reduce.series_parallel import reduce_network
-from .reduce.subdiagrams import contracted
 from .reduce.terminals import as_vote, terminal_pieces
 from .tree import Structure
 
@@ -77,6 +76,8 @@ def _compile(model: Model, method: str) -> tuple[list[int], list[Module]]:
     if len(model.terminals) > 2:
         return compiler.run_with_terminals(model.network)
     if model.description.subgraphs:
+        from .reduce.subdiagrams import contracted
+
         return compiler.run(contracted(model.network, model.description, compiler.postpone))
     return compiler.run(model.network)
 

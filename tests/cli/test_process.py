@@ -69,7 +69,14 @@ def test_a_reliability_is_never_rounded_to_one(data, text):
 
 
 HEAVY_LIBRARIES = {"sympy", "scipy", "matplotlib", "numba", "pydot", "mpmath", "networkx"}
-NEVER_NEEDED = {"html", "statistics", "rbd.evaluation.repairs", "rbd.formats.json.writer", "rbd.structure.bounded"}
+NEVER_NEEDED = {
+    "html",
+    "statistics",
+    "csv",
+    "rbd.evaluation.repairs",
+    "rbd.formats.json.writer",
+    "rbd.structure.bounded",
+}
 MARKOV_SOLVERS = {"rbd.dynamics.chain", "rbd.evaluation.first_failure"}
 OTHER_ENGINES = {"rbd.structure.decision.apply.build", "rbd.structure.decision.sweep.race", "numpy.polynomial"}
 

@@ -5,7 +5,6 @@ The terminals are either a source and a sink, or a set of nodes that must all be
 here, as its author would have written them.
 """
 
-import csv
 import json
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping
@@ -140,6 +139,8 @@ def _listing(text: str) -> Any:
 
     The text is either a JSON list, or names between commas with quotes round any name that holds a comma.
     """
+    import csv
+
     with suppress(ValueError, RecursionError):
         if text.startswith("["):
             return json.loads(text)
