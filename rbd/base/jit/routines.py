@@ -13,6 +13,9 @@ class Intrinsic:
     def __init__(self, define: Callable[..., Any]) -> None:
         self.define = define
 
+    def __call__(self, *_arguments: Any) -> Any:
+        raise TypeError(f"only compiled code can call {self.define.__name__}")
+
 
 class Routine:
     """A Python function that compiled code can call."""
