@@ -14,7 +14,7 @@ from .base.runtime import collector_paused
 from .formats import files, models
 from .model.description import Choices, Description
 from .model.merging import as_attributes
-from .model.nesting import compose
+from .model.nesting import structures
 from .model.quantities import values
 from .system import System, checked, model_of
 
@@ -224,7 +224,7 @@ def series(*parts: System | str | float | Mapping[Any, Any]) -> System:
         >>> rbd.series({"pump": 0.9, "valve": 0.5}).reliability()
         0.45
     """
-    return System(compose.composite(None, _parts(parts)))  # a k of None means that all are needed
+    return System(structures.composite(None, _parts(parts)))  # a k of None means that all are needed
 
 
 def parallel(*parts: System | str | float | Mapping[Any, Any]) -> System:
@@ -242,7 +242,7 @@ def parallel(*parts: System | str | float | Mapping[Any, Any]) -> System:
         >>> rbd.parallel({"a": 0.9, "b": 0.9}).reliability()
         0.99
     """
-    return System(compose.composite(1, _parts(parts)))
+    return System(structures.composite(1, _parts(parts)))
 
 
 def k_of_n(k: int | str | Mapping[str, int], *parts: System | str | float | Mapping[Any, Any]) -> System:
@@ -261,12 +261,12 @@ def k_of_n(k: int | str | Mapping[str, int], *parts: System | str | float | Mapp
         >>> rbd.k_of_n(2, {"a": 0.5, "b": 0.5, "c": 0.5}).reliability()
         0.5
     """
-    return System(compose.composite(compose.vote_of(k), _parts(parts)))
+    return System(structures.composite(structures.vote_of(k), _parts(parts)))
 
 
-def _parts(given: Iterable[Any]) -> list[compose.Part]:
+def _parts(given: Iterable[Any]) -> list[structures.Part]:
     """Convert the arguments of `series`, `parallel` or `k_of_n` to parts. A mapping gives one part for each key."""
-    parts: list[compose.Part] = []
+    parts: list[structures.Part] = []
     for part in given:
         if isinstance(part, System):
             parts.append(part._source)
@@ -276,11 +276,11 @@ def _parts(given: Iterable[Any]) -> list[compose.Part]:
             )
         elif isinstance(part, Mapping):
             for name, data in part.items():
-                parts.append(compose.Named(values.node_link_name(name, "a part"), _data(data)))
+                parts.append(structures.Named(values.node_link_name(name, "a part"), _data(data)))
         elif _is_reliability(part):
-            parts.append(compose.Unnamed(part))
+            parts.append(structures.Unnamed(part))
         else:
-            parts.append(compose.Named(values.name_of(part, "a part")))
+            parts.append(structures.Named(values.name_of(part, "a part")))
     return parts
 
 

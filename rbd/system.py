@@ -16,7 +16,7 @@ from .formats import files, models
 from .loading import whole_model, with_subdiagrams
 from .model.description import Description, Nestable
 from .model.model import Model
-from .model.nesting import compose
+from .model.nesting import structures
 from .model.quantities import values
 from .model.quantities.parameters import read_definitions
 from .model.recipe import BlockData, Change
@@ -49,9 +49,9 @@ class System(Nestable):
     """
 
     def __init__(self, _source: object) -> None:
-        if not isinstance(_source, Model | compose.Composite):
+        if not isinstance(_source, Model | structures.Composite):
             raise InputError("a System is not made directly", "Use rbd.load, rbd.from_dict or rbd.series.")
-        self._source: Model | compose.Composite = _source
+        self._source: Model | structures.Composite = _source
 
     def __setattr__(self, name: str, value: object) -> None:
         # Only `__init__` may set anything. Cached properties write straight to `__dict__`, so they do not come here.
@@ -65,9 +65,10 @@ class System(Nestable):
         if isinstance(self._source, Model):
             return self._source
         from .model.nesting import operators
+        from .model.nesting.compose import draw_structure  # a model from a DOT file should not wait for this
 
         description = Description()
-        compose.draw_structure(self._source, description)
+        draw_structure(self._source, description)
         description.warnings += operators.reuse_warnings(self._source)
         return checked(description)
 

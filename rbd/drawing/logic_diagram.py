@@ -19,7 +19,8 @@ from ..markup.numbers import count_text
 from ..model.blocks import Block
 from ..model.description import Description, unused_name
 from ..model.model import Model
-from ..model.nesting.compose import Composite, Named, draw_structure
+from ..model.nesting.compose import draw_structure
+from ..model.nesting.structures import Composite, Named
 from ..model.reading.build import build_model
 from ..studies.cut_groups import subset_groups
 from ..studies.minimal_sets import minimal_family

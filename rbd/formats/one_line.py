@@ -19,7 +19,8 @@ from typing import NamedTuple
 
 from ..base.errors import InputError, listed, quoted
 from ..model.description import Description
-from ..model.nesting.compose import Composite, Named, Part, Unnamed, draw_structure
+from ..model.nesting.compose import draw_structure
+from ..model.nesting.structures import Composite, Named, Part, Unnamed
 from ..model.quantities import values
 
 _NAME = "name"

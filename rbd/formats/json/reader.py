@@ -20,7 +20,8 @@ from ...model import vocabulary
 from ...model.description import NO_ATTRIBUTES, Attributes, Description, Edge, Html, Subgraph, check_size
 from ...model.foreign_names import check_foreign
 from ...model.merging import as_attributes, updated
-from ...model.nesting.compose import Named, Part, composite, draw_structure, vote_of
+from ...model.nesting.compose import draw_structure
+from ...model.nesting.structures import Named, Part, composite, vote_of
 from ...model.older_formats import check_format
 from ...model.quantities import values
 

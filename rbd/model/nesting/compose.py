@@ -10,91 +10,31 @@ One name is one block: a name that comes again is drawn as a `same_as` of the fi
 To *draw* is to add nodes and edges to a `Description`; no picture is made. A *frame* is a DOT cluster.
 """
 
-import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 from ...base.errors import InputError, quoted
 from ..capacities import faults_as_a_part, has_limits, repeated_limit
-from ..description import (
-    NO_ATTRIBUTES,
-    Attributes,
-    Description,
-    DrawnFormula,
-    Subgraph,
-    check_size,
-    setting,
-    unused_name,
-)
-from ..logic import FaultTree, Logic
+from ..description import NO_ATTRIBUTES, Attributes, Description, DrawnFormula, Subgraph, setting, unused_name
 from ..merging import as_attributes, by_canonical_name, updated
 from ..model import Model
 from ..quantities.block_laws import has_bare_times
 from ..quantities.parameters import Definitions
-from ..quantities.values import Clock, whole
+from ..quantities.values import Clock
 from ..vocabulary import BLOCK, PRESENCE, canonical, is_by_phase
 from ..voting import with_vote_spelt_out
+from .structures import UNNAMED, Composite, Named, Part, SharedInputs, Unnamed, formula_of, given_names, leaves_of
 
-_UNNAMED = re.compile(r"unnamed#\d+")  # the names that blocks get if they were given as bare numbers
 # If one part of a parallel group has more ends than this, they are led into a junction. That keeps deep nests of such
 # groups linear in size.
 _MOST_LOOSE_ENDS = 8
 # A structure keeps its formula for the solver if it repeats this many blocks, and if this share of its drawings are
-# repeats. Its diagram would then hardly reduce, and the solver would only have to find the formula again.
+# repeats. Its diagram would then hardly reduce, and the solver would only have to find the formula again. With
+# fewer repeats, it often falls into small pieces, which the diagram's rules find sooner.
 _MANY_REPEATED_BLOCKS = 20
-_LARGE_SHARE_OF_REPEATS = 0.5
-
-
-class Composite(NamedTuple):
-    """A group that works if at least k of its parts do."""
-
-    k: int | str | None  # None for a series, and text if it is given by phase
-    parts: Sequence["Part"]
-    title: str = ""  # if it has a title, a frame is drawn round it
-
-
-class SharedInputs(NamedTuple):
-    """Subsystems that are drawn once, apart, and that must all work here."""
-
-    numbers: Sequence[int]  # positions in the `subsystems` of `draw_structure`
-
-
-class Named(NamedTuple):
-    """A block with its name. Its data are anything that `as_attributes` takes, or None if they are given elsewhere."""
-
-    name: str
-    data: Any = None
-
-
-class Unnamed(NamedTuple):
-    """A block that is given by its reliability alone. It is a new block wherever it is drawn."""
-
-    reliability: Any
-
-
-Part: TypeAlias = Composite | Named | Unnamed | Model | SharedInputs
-
-
-def vote_of(given: Any) -> int | str:
-    """Return the k of a vote. One that is given by phase becomes text, and is checked once the phases are known."""
-    if is_by_phase("k", given):
-        from ..phases.values import by_phase, phase_text
-
-        entries = by_phase(given)
-        if entries is not None:
-            return phase_text(entries)
-    return whole(given, "a vote's k")
-
-
-def composite(k: int | str | None, parts: Sequence[Part]) -> Composite:
-    """Return a group after checking that it has enough parts. A k of None makes it a series."""
-    if not parts:
-        raise InputError("a series, parallel or k-of-n group is empty", "Give it at least one part.")
-    if isinstance(k, int) and k > len(parts):
-        raise InputError(f"a vote needs k={k} of its parts, but has only {len(parts)}", "Lower k, or add parts.")
-    return Composite(k, parts)
+_LARGE_SHARE_OF_REPEATS = 0.6
 
 
 def draw_structure(root: Part, description: Description, subsystems: Sequence[Part] = ()) -> None:
@@ -109,38 +49,12 @@ def draw_structure(root: Part, description: Description, subsystems: Sequence[Pa
     sink = drawing.terminal("sink", "OUT")
     drawing.join(ends, sink)
     if description.fault_tree is None and drawing.is_mostly_repeats():
-        tree = _formula_of(root, list(dict.fromkeys(drawing.node_blocks.values())))
+        tree = formula_of(root, list(dict.fromkeys(drawing.node_blocks.values())))
         if tree:
             edges = tuple(description.edges)
             description.drawn_formula = DrawnFormula(
                 tree, (drawing.source, sink), edges, drawing.node_blocks, drawing.votes
             )
-
-
-def _formula_of(root: Part, names: list[str]) -> FaultTree | None:
-    """Return the formula of a structure over these blocks, or None unless it has only named blocks and plain groups."""
-    logic = Logic(len(names))
-    number = {name: i for i, name in enumerate(names)}
-    whole: list[int] = []
-    # For each open group, the stack has its k, the parts that are left, and the nodes of those that are done.
-    stack: list[tuple[int, Iterator[Part], list[int]]] = [(1, iter([root]), whole)]
-    while stack:
-        k, parts, inputs = stack[-1]
-        for part in parts:
-            if isinstance(part, Named):
-                inputs.append(number[part.name])
-            elif isinstance(part, Composite) and not isinstance(part.k, str):
-                stack.append((len(part.parts) if part.k is None else part.k, iter(part.parts), []))
-                break
-            else:
-                return None
-        else:
-            stack.pop()
-            if stack:
-                _, _, outer_inputs = stack[-1]
-                outer_inputs.append(logic.at_least(k, inputs))
-    (logic.root,) = whole
-    return FaultTree(logic, names, {})
 
 
 class _OpenGroup(NamedTuple):
@@ -165,10 +79,14 @@ class _Drawing:
         self.votes: dict[str, int | str] = {}  # the k of each group that ends in a vote, by that node
         self.embedded: set[Model] = set()
         self.counts: defaultdict[str, int] = defaultdict(int)  # how many names have been made from each stem
-        leaves = _leaves_of(root)
+        leaves = leaves_of(root)
         # These are the user's names, which no new node may take.
-        self.reserved = dict.fromkeys(name for leaf in leaves for name in given_names(leaf))
-        if not all(isinstance(leaf, Named) and leaf.data is None for leaf in leaves):
+        self.reserved: dict[str, None]
+        bare_names = [leaf.name for leaf in leaves if isinstance(leaf, Named) and leaf.data is None]
+        if len(bare_names) == len(leaves):  # as in a JSON structure or a fault tree
+            self.reserved = dict.fromkeys(bare_names)
+        else:
+            self.reserved = dict.fromkeys(name for leaf in leaves for name in given_names(leaf))
             self.adopt_clock(leaves)
         self.source = self.terminal("source", "IN")
         self.outlets: list[str] = []  # the last node of each subsystem
@@ -270,19 +188,22 @@ class _Drawing:
         """
         stack = [_OpenGroup(Composite(None, ()), [self.source], [], [root])]
         while True:
-            current = stack[-1]
-            if not current.waiting:
+            group, feed, gathered, waiting = stack[-1]
+            if not waiting:
                 ends = self.close_group(stack.pop())
                 if not stack:
                     return ends
+                group, feed, gathered, _ = stack[-1]
             else:
-                part = current.waiting.pop()
-                if isinstance(part, Composite):
-                    stack.append(self.open_group(part, current.feed))
+                part = waiting.pop()
+                if isinstance(part, Named):
+                    ends = self.block(part, feed)
+                elif isinstance(part, Composite):
+                    stack.append(self.open_group(part, feed))
                     continue
-                ends = self.leaf(part, current.feed)
+                else:
+                    ends = self.other_leaf(part, feed)
             # Hand the ends of the finished part to the group that it is in.
-            group, feed, gathered, _ = stack[-1]
             if group.k is None:
                 feed[:] = ends
             elif group.k != 1 or len(ends) > _MOST_LOOSE_ENDS:
@@ -314,10 +235,8 @@ class _Drawing:
             self.frames.pop()
         return ends
 
-    def leaf(self, part: Named | Unnamed | Model | SharedInputs, feed: list[str]) -> list[str]:
-        """Draw a part that is no group, and return its ends."""
-        if isinstance(part, Named):
-            return self.block(part, feed)
+    def other_leaf(self, part: Unnamed | Model | SharedInputs, feed: list[str]) -> list[str]:
+        """Draw a part that is neither a group nor a named block, and return its ends."""
         if isinstance(part, Unnamed):
             return self.block(Named(self.new_block_name(), part.reliability), feed)
         if isinstance(part, SharedInputs):
@@ -396,7 +315,7 @@ class _Drawing:
         self.adopt_parameters(model)
         self.check_capacities(model)
         # Each system numbers its unnamed blocks from 1, so an equal name here does not mean the same block.
-        renamed = {name: self.new_block_name() for name in model.blocks if _UNNAMED.fullmatch(name)}
+        renamed = {name: self.new_block_name() for name in model.blocks if UNNAMED.fullmatch(name)}
 
         def node_for(block: str | None, k: int | None = None, node: str | None = None) -> str:
             """Add the node for a block, or for the junction `node` if `block` is None. With a k, it is a vote."""
@@ -466,33 +385,6 @@ def _phases_at(model: Model, element: str | int) -> Attributes:
         for key, value in by_canonical_name(own).items()
         if (key in PRESENCE or (key == "k" and is_by_phase(key, value))) and key not in model.set_aside.get(element, ())
     }
-
-
-def _leaves_of(root: Part) -> list[Named | Model]:
-    """Return the named blocks and the models in a structure, last first. Refuse a structure that is too large."""
-    leaves: list[Named | Model] = []
-    stack = [root]
-    size = 1
-    while stack:
-        part = stack.pop()
-        if isinstance(part, Named):
-            leaves.append(part)
-        elif isinstance(part, Composite):
-            size += len(part.parts)
-            check_size(size, 0)
-            stack += part.parts
-        elif isinstance(part, Model):
-            size += len(part.description.nodes) - 1  # it has already been counted as one
-            check_size(size, 0)
-            leaves.append(part)
-    return leaves
-
-
-def given_names(part: Named | Model) -> list[str]:
-    """Return the names of the part's blocks that the user chose."""
-    if isinstance(part, Named):
-        return [part.name]
-    return [name for name in part.blocks if not _UNNAMED.fullmatch(name)]
 
 
 def _shared_unit(leaves: list[Named | Model]) -> str:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from ...base.errors import InputError, listed, quoted
 from ..model import Model
 from ..quantities import values
-from .compose import Composite, Named, Part, Unnamed, given_names
+from .structures import Composite, Named, Part, Unnamed, given_names
 
 # `&` and `|` copy the parts of a group in order to add one more. A group of this many parts is nested whole instead, so
 # that the time to build a very long chain grows only with its length.

@@ -9,7 +9,8 @@ is drawn once, as a subsystem apart, and an edge leads from it to each place tha
 
 from ..description import Description
 from ..logic import ALWAYS, FaultTree, Logic
-from .compose import Composite, Named, Part, SharedInputs, draw_structure
+from .compose import draw_structure
+from .structures import Composite, Named, Part, SharedInputs
 
 # Drawing a gate at each use reads best. It is done if that gives at most this many blocks, about a page or two.
 _MOST_REDRAWN = 120
@@ -50,13 +51,16 @@ def _is_small_when_redrawn(logic: Logic, gates: list[int]) -> bool:
     """Tell whether the diagram has few enough blocks if each gate is drawn anew wherever it is used."""
     sizes = [1] * len(logic)
     for gate in gates:
-        sizes[gate] = min(sum(sizes[node] for node in logic.inputs[gate]), _MOST_REDRAWN + 1)
-    has_top_node = logic.root >= 0  # a negative root stands for a constant
-    return has_top_node and sizes[logic.root] <= _MOST_REDRAWN
+        sizes[gate] = sum(map(sizes.__getitem__, logic.inputs[gate]))
+        if sizes[gate] > _MOST_REDRAWN:  # the top gate depends on this one, and so is at least as large
+            return False
+    return logic.root >= 0  # a negative root stands for a constant
 
 
 def _frame_depths(tree: FaultTree, gates: list[int]) -> dict[int, int]:
-    """Return, for each node, the largest number of labelled gates above it on any way down from the top."""
+    """Return, for each gate, the largest number of labelled gates above it on any way down from the top."""
+    if not any(label for _, label in tree.titles.values()):
+        return dict.fromkeys(gates, 0)
     depths = {tree.logic.root: 0}
     for gate in reversed(gates):
         _, label = tree.titles.get(gate, _UNTITLED)
@@ -68,6 +72,11 @@ def _frame_depths(tree: FaultTree, gates: list[int]) -> dict[int, int]:
 
 def _with_shared_inputs_first(series: list[Part]) -> list[Part]:
     """Return the parts of a series, with all the subsystems that it needs gathered into one part at its start."""
-    numbers = [number for part in series if isinstance(part, SharedInputs) for number in part.numbers]
-    others = [part for part in series if not isinstance(part, SharedInputs)]
-    return [SharedInputs(numbers), *others] if numbers else list(others)
+    numbers: list[int] = []
+    others: list[Part] = []
+    for part in series:
+        if isinstance(part, SharedInputs):
+            numbers += part.numbers
+        else:
+            others.append(part)
+    return [SharedInputs(numbers), *others] if numbers else others
