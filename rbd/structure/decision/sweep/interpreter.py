@@ -253,7 +253,8 @@ def _forget(state: Array, labels: Labels, place: Any, label: Any, old: Array, ch
             found = _matching(word[i], label, labels)
             # Counting the slots below the first match gives its number within the word.
             slot = ones_in((found - ONE) & ~found & labels.lowest_bits)
-            change[i] = label ^ (first_label + slot) if found else change[i]
+            # A mask selects, since a condition here would be compiled to a branch that is hard to predict.
+            change[i] ^= (change[i] ^ label ^ (first_label + slot)) & (ZERO - min(found, ONE))
 
 
 @inlined

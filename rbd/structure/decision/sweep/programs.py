@@ -36,6 +36,11 @@ class Step(NamedTuple):
     if_fails: list[Instruction]
     if_works: list[Instruction]
 
+    @property
+    def has_empty_branch(self) -> bool:
+        """Whether one of the two outcomes leaves every state as it is."""
+        return not self.if_fails or not self.if_works
+
 
 class Program(NamedTuple):
     """A whole sweep: its steps, and the layout of its states."""

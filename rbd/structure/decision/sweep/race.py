@@ -47,6 +47,7 @@ _SURE_TO_WIN = 0.1  # below this share, to replace the old order
 # Past this many states, a run that keeps no levels changes to the sweep of `carried.py`. With fewer, one thread with
 # its table in the cache is as quick.
 _WORTH_CARRYING = 50_000
+_LATER_IF_IN_PLACE = 20  # steps in place are so cheap that a sweep made mostly of them waits for this many times more
 # A hopeless sweep is refused early.
 _SEEN_ENOUGH = 300_000  # this many states show that the growth is real
 _HOPELESS = 20  # and a forecast of this many memory budgets leaves no doubt
@@ -95,7 +96,8 @@ class Run:
     def advance(self) -> None:
         """Decide one more variable."""
         self.done += 1
-        worth_carrying = self.levels is None and not self.carried and self.width > _WORTH_CARRYING
+        factor = _LATER_IF_IN_PLACE if getattr(self.engine, "is_mostly_in_place", False) else 1
+        worth_carrying = self.levels is None and not self.carried and self.width > factor * _WORTH_CARRYING
         if worth_carrying and hasattr(self.engine, "carrying"):
             self.carried = self.engine.carrying(self.mass)
             self.mass = self.mass[:0].copy()  # a copy, so that the memory is freed

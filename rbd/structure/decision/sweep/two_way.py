@@ -127,6 +127,8 @@ class TwoWayWriter(Writer):
         here = self.place[vertex]
         # START and END have no slot. JOIN then takes their label from the instruction, and ignores this place.
         there = self.place.get(other, 0)
+        if other in self.place:  # the same two slots then always give the same program, which `recall.py` can spot
+            here, there = sorted((here, there))
         join = Instruction(JOIN, place=here, partner=there, label=TERMINAL_LABELS.get(other, 0))
         instructions = [join, *self.on_marks(MERGE_MARKS)]
         if not self.unseen:
