@@ -19,6 +19,7 @@ from ..measures.required_value import read_required
 from ..model.notes import about
 from ..model.quantities import values
 from ..studies.by_phase import mission_time_notes
+from ..studies.out_of_step import out_of_step_notes
 from ..studies.production import notes_on_reading, studied_measure
 from ..studies.targets.apportion import RATE_DIGITS, apportioned
 from ..studies.targets.goal import Goal
@@ -204,6 +205,8 @@ def allocate(
     assumptions: Sequence[str] = [*mission_time_notes(evaluator, time, changing), *measure.notes(model)]
     if identical and measure.counts_repair:
         assumptions = ["every block is taken as down independently"]
+    if apportion:  # it leaves the dates as they are, while a search gives this note for the value that it finds
+        assumptions = [*assumptions, *out_of_step_notes(measure, model, time)]
     if measure is PFD:
         assumptions = [*assumptions, *probability_alone_notes(model, found.fails)]
     if sil:

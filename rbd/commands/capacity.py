@@ -17,6 +17,7 @@ from ..measures.capacity import CAPACITY
 from ..measures.contract import capitalised
 from ..measures.requirement import Verdict
 from ..model.notes import NoteKind, about, caution
+from ..studies.out_of_step import out_of_step_notes
 from ..system import System, evaluator_of
 from .verdicts import with_verdict
 
@@ -240,7 +241,7 @@ def capacity(
     found = CAPACITY.with_demand(demand).system(evaluator_of(system), time)
     model = found.model
     figures = found.figures
-    notes = [*model.notes, *found.notes()]
+    notes = [*model.notes, *found.notes(), *out_of_step_notes(CAPACITY, model, time)]
     try:
         losses = found.losses
     except LimitError as error:

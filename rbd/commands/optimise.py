@@ -14,16 +14,19 @@ from ..base import limits
 from ..base.errors import InputError, LimitError, RBDError, blaming, listed, warn
 from ..evaluation.costs import cost_rate_of
 from ..evaluation.evaluator import Evaluator, Outcome
+from ..evaluation.model_notes import has_design_capacities, ignored_capacity_notes
 from ..formats import files
 from ..formats.tables.catalogue import read_catalogue
 from ..markup.numbers import number_text
 from ..markup.result import ReadOnly
 from ..measures.availability import AVAILABILITY
+from ..measures.contract import Measure
 from ..measures.integrity import probability_alone_notes
 from ..measures.pfd import PFD, ROUNDING
 from ..measures.reliability import RELIABILITY
 from ..measures.required_value import read_required
 from ..model.costs import costs_of
+from ..model.model import Model
 from ..model.notes import NoteKind, about, caution
 from ..model.quantities import values
 from ..studies.by_phase import mission_time_notes
@@ -32,6 +35,7 @@ from ..studies.design.ceiling import Ceiling, ceiling_of
 from ..studies.design.decisions import COPIES
 from ..studies.design.space import used_by
 from ..studies.design.study import Answer, Study
+from ..studies.out_of_step import out_of_step_notes
 from ..studies.production import notes_on_reading, studied_measure
 from ..system import System, evaluator_of
 from .optimise_result import Optimum, read_only_design
@@ -193,6 +197,9 @@ def _optimum(study: Study, answer: Answer, target: float | str | None) -> Optimu
     notes += mission_time_notes(evaluator, aim.time)
     if outcome:
         notes += measure.view(evaluator, aim.time).notes() if measure.counts_repair else measure.notes(model)
+        notes += out_of_step_notes(measure, model, aim.time)
+    if aim.is_cost_rate:
+        notes = _with_capacities_counted(notes, measure, model)
     if outcome and measure is PFD:
         notes += probability_alone_notes(model, outcome.fails)
     if aim.is_cost_rate and (study.aim.measure is not RELIABILITY or aim.time is not None):
@@ -218,6 +225,17 @@ def _optimum(study: Study, answer: Answer, target: float | str | None) -> Optimu
         _aim=aim,
         _is_in_percent=is_in_percent,
     )
+
+
+def _with_capacities_counted(notes: list[str], measure: Measure, model: Model) -> list[str]:
+    """Return the notes on a least cost rate, where it is only the figure beside it that ignores capacities."""
+    if not has_design_capacities(model):
+        return notes
+    [ignored] = ignored_capacity_notes(model)
+    text = f"the {measure.title} counts the system as working while any route works, however little it carries"
+    if costs_of(model).downtime_cost:
+        text = f"the cost rate counts the capacities, but {text}"
+    return [ignored.reworded(text + ignored.advice) if note == ignored else note for note in notes]
 
 
 def _bound(study: Study, answer: Answer, outcome: Outcome | None, cost_rate: float | None) -> float | None:

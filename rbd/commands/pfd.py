@@ -34,6 +34,7 @@ from ..measures.pfd import PFD, PFH_LIMITS, pfh_of, sil_band, sil_text
 from ..measures.requirement import Verdict
 from ..model.notes import NoteKind, about, caution
 from ..model.safety_data import safety_data
+from ..studies.out_of_step import out_of_step_notes
 from ..studies.safety.subsystems import SafetySubsystem, safety_subsystems
 from ..studies.safety.trips import spurious_trips
 from ..system import System, evaluator_of
@@ -269,6 +270,7 @@ def pfd(system: System, time: float | str | None = None, *, require: float | str
     limits = integrity.limits
     subsystems, subsystem_notes = _subsystems(evaluator, time, repairs)
     notes: list[str] = [*integrity_notes(model, limits), *reading_notes(model, structure), *repairs.notes()]
+    notes += out_of_step_notes(PFD, model, time)
     if time is None and model.time is not None:
         notes.append("the mean is over the model's own time; 'rbd availability' gives that of the long run")
     if limits.stages:  # only then does the text show the subsystems

@@ -61,6 +61,22 @@ class Shapes:
         all_are_terminals = len(model.terminals) == len(model.description.nodes)  # then only the caption says so
         self.ends = set() if all_are_terminals else {model.source, model.sink, *model.terminals}
         self.repeated = {name for node, name in model.node_blocks.items() if node != name}
+        self.leading_causes = self._leading_causes_by_member()
+
+    def _leading_causes_by_member(self) -> dict[str, str]:
+        """Return the common causes that rank first and have no box, by the blocks whose boxes must show them."""
+        annotations = self.annotations
+        if annotations.is_logic_diagram:  # there every cause has a box
+            return {}
+        leading = annotations.weak_spots
+        if not annotations.scores_add_up:
+            leading = frozenset(name for name, place in annotations.ranks.items() if place == 0)
+        shown = (leading & annotations.fills.keys()).difference(self.boxed_causes)
+        return {member: row.name for row in cause_rows(self.model) if row.name in shown for member in row.members}
+
+    def _fill(self, name: str) -> str | None:
+        """Return the colour of a block's importance, or that of its common cause if that ranks first."""
+        return self.annotations.fills.get(self.leading_causes.get(name, name))
 
     def caption(self, title: list[str]) -> str:
         """Return the label that goes under the picture: the title, the system's figures, remarks and the legend."""
@@ -190,8 +206,8 @@ class Shapes:
             "style": ("filled" if stacked else "filled,rounded") + (",dashed" if name in self.repeated else ""),
             "margin": _STACK_MARGIN if stacked else BOX_MARGIN,
         }
-        if name in self.annotations.fills:
-            style["fillcolor"] = self.annotations.fills[name]
+        if fill := self._fill(name):
+            style["fillcolor"] = fill
         return style | outline(name, self.annotations)
 
     def link(self, name: str, title: list[str], *, repeat: bool) -> Style:
@@ -199,7 +215,7 @@ class Shapes:
         lines = self._lines(name, title, 12 if self.brief else 10, repeat=repeat)
         if not title and not repeat and re.search("--|->", name):
             del lines[0]  # a name made from its ends says nothing that the picture does not
-        style = {"label": stack(lines, self.annotations.fills.get(name, "white")), "penwidth": "1.8"}
+        style = {"label": stack(lines, self._fill(name) or "white"), "penwidth": "1.8"}
         if repeat:
             style["style"] = "dashed"
         return style | outline(name, self.annotations)
@@ -242,6 +258,10 @@ class Shapes:
         if name in annotations.bottleneck:
             lines.append(line("bottleneck", small, "black" if coloured else NARROW, bold=True))
         lines += phrase_lines(data.common_cause(), small, "black" if coloured else SHARED)
+        if cause := self.leading_causes.get(name):
+            lines.append(line(f"the cause: {annotations.scores[cause]}", small, "black"))
+            if cause in annotations.weak_spots:
+                lines.append(line("the cause is a weak spot", small, "black", bold=True))
         if name in annotations.single_points:
             lines.append(line("single point of failure", small, "black" if coloured else ALARM, bold=True))
         if name in annotations.irrelevant:

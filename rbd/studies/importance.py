@@ -9,14 +9,14 @@ parallel or k-of-n. An importance measure ranks blocks, whereas a `Measure` is t
 ranked for, such as its reliability.
 """
 
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ..base.errors import InputError, LimitError, blaming
+from ..base.errors import InputError, LimitError, blaming, listed
 from ..base.numerics import Array, quiet
 from ..evaluation.model_notes import irrelevant_blocks
 from ..evaluation.snapshots import Snapshot
@@ -108,12 +108,13 @@ def rank(view: View, by: str, *, fussell_vesely: bool = False, shares: bool = Tr
     """
     by = choice(str(by).replace("-", "_"), "the measure", tuple(IMPORTANCES))
     if isinstance(view, CapacityView):
-        return _rank_by_loss(view, by, shares=shares)
+        ranking = _rank_by_loss(view, by, shares=shares)
+        return ranking._replace(notes=[*ranking.notes, *_planned_work_notes(view)])
     model = view.evaluator.model
     if model.phases:
         return _rank_mission(view, by, shares=shares)
     structure = view.evaluator.structure
-    notes = []
+    notes = _planned_work_notes(view)
     with_cuts = fussell_vesely or by == "fussell_vesely"
     with blaming(model.file), quiet():
         birnbaum, improvement, fails_if_perfect, by_cuts, fails = view.mean(partial(_terms, with_cuts=with_cuts))
@@ -131,6 +132,22 @@ def rank(view: View, by: str, *, fussell_vesely: bool = False, shares: bool = Tr
         names=(structure.blocks, irrelevant_blocks(model, structure)),
     )
     return ranking._replace(single_points=_single_points(model, structure, critical), notes=notes + ranking.notes)
+
+
+def with_planned_outages(model: Model, names: Iterable[str]) -> list[str]:
+    """Return those of the blocks that planned work takes down for a while."""
+    plans = {name: model.blocks[name].maintenance for name in names if name in model.blocks}
+    return [name for name, plan in plans.items() if plan and plan.duration]
+
+
+def _planned_work_notes(view: View) -> list[str]:
+    """Return a note if a perfect block would also be rid of planned outages that the figure counts."""
+    model = view.evaluator.model
+    planned = with_planned_outages(model, model.written_blocks)
+    if not planned or not (view.repairs or isinstance(view, CapacityView)):
+        return []
+    names = listed(model.shown(planned))
+    return [f"the measures of {names} include planned work: a perfect block is never down, even for that"]
 
 
 def _rank_mission(view: View, by: str, *, shares: bool) -> Ranking:

@@ -22,6 +22,7 @@ from ..model.quantities.values import whole
 from .by_phase import mission_time_notes
 from .caveats import caveats
 from .held_demand import with_demand_held
+from .out_of_step import out_of_step_notes
 from .production import too_small_notes
 from .variable import Variable
 from .varied_flows import flow_text, rounded
@@ -187,15 +188,31 @@ def _measure_for(variable: Variable, measure: Measure, time: Any) -> tuple[Measu
     return measure, []
 
 
+def _where_text(variable: Variable, values: Sequence[str], count: int) -> str:
+    """Return the words that tie a note to some of the `count` values that were scanned."""
+    if len(values) == count:
+        return f"with every value of {variable.name}"
+    text = f"with {variable.name} = {', '.join(values[:_MOST_NAMED_VALUES])}"
+    if len(values) > _MOST_NAMED_VALUES:
+        text += f" and {len(values) - _MOST_NAMED_VALUES:,} more"
+    return text
+
+
+def _drift_notes(variable: Variable, drifts: list[tuple[str, Note]], count: int) -> list[Note]:
+    """Return one caution for all the values at which the dates are out of step. `count` values were scanned."""
+    if not drifts:
+        return []
+    _, note = drifts[0]
+    where = _where_text(variable, [value for value, _ in drifts], count)
+    return [note.reworded(f"{where}, {note}")]
+
+
 def _shortage_notes(variable: Variable, shortages: list[tuple[str, Note]], count: int) -> list[Note]:
     """Return one caution for all the values at which the system is too small. `count` values were scanned."""
     if not shortages:
         return []
     first_value, note = shortages[0]
-    values = ", ".join(value for value, _ in shortages[:_MOST_NAMED_VALUES])
-    if len(shortages) > _MOST_NAMED_VALUES:
-        values += f" and {len(shortages) - _MOST_NAMED_VALUES:,} more"
-    where = f"with every value of {variable.name}" if len(shortages) == count else f"with {variable.name} = {values}"
+    where = _where_text(variable, [value for value, _ in shortages], count)
     if all(other == note for _, other in shortages):
         return [note.reworded(f"{where}, {note}")]
     return [note.reworded(f"{where}, the system is too small: at {first_value}, {note}")]
@@ -210,6 +227,7 @@ def scanned(variable: Variable, values: Iterable[Any], measure: Measure, time: A
     labels = set()
     outcomes = []
     shortages: list[tuple[str, Note]] = []
+    drifts: list[tuple[str, Note]] = []
     powers = {variable.power}
     rows: list[Mapping[str, float]] = []
     for value in given:
@@ -227,6 +245,7 @@ def scanned(variable: Variable, values: Iterable[Any], measure: Measure, time: A
                 asked = measure
             outcome = asked.outcome(evaluator, time)
             shortages += [(str(value), note) for note in too_small_notes(asked, evaluator, time)]
+            drifts += [(str(value), note) for note in out_of_step_notes(asked, evaluator.model, time)]
         except RBDError as error:
             error.message = f"with {variable.name} = {quoted(value)}, {error.message}"
             raise
@@ -245,6 +264,7 @@ def scanned(variable: Variable, values: Iterable[Any], measure: Measure, time: A
         rows.append(ReadOnly(row | {measure.failure_key: outcome.fails}))
     own_notes = [
         *_shortage_notes(variable, shortages, len(given)),
+        *_drift_notes(variable, drifts, len(given)),
         *variable.notes,
         *_label_notes(variable, labels),
         *demand_notes,

@@ -62,8 +62,8 @@ def parameters_by_attribute(model: Model) -> Mapping[str, set[str]]:
 class Variable:
     """The value that --vary names. Each of its values gives the model that --set or --param would give.
 
-    There is one difference. Where the members of a common-cause group are alike, all of them are changed, so that they
-    stay so.
+    There are two differences. Where the members of a common-cause group are alike, all of them are changed, so that
+    they stay so. And a block that is left with one unit loses its stagger, since it has no copies to take turns.
 
     The name "demand", unless a parameter has it, means what --demand gives. That is no value of the model, so `at` does
     not serve for it.
@@ -298,11 +298,25 @@ class Variable:
 
     def at(self, value: Any) -> Evaluator:
         """Return an evaluator of the model in which the variable has this value."""
+        unstaggered = self._without_stagger(value)
         if self.key is None:
-            change = Change(parameters=read_definitions({self.name: value}))
+            change = Change([BlockData(unstaggered)] if unstaggered else [], read_definitions({self.name: value}))
         else:
-            change = Change([BlockData(dict.fromkeys(self.addresses, value) | self.beside)])
+            change = Change([BlockData(dict.fromkeys(self.addresses, value) | self.beside | unstaggered)])
         return evaluator_like(self.evaluator, changed(self.model, change, for_evaluation=True))
+
+    def _without_stagger(self, value: Any) -> dict[str, None]:
+        """Return the settings that take stagger from the blocks which this value leaves with one unit."""
+        if "copies" not in self.attributes:
+            return {}
+        model = self.model
+        staggered = [name for name, block in model.written_blocks.items() if "stagger" in block.attributes]
+        if not staggered or model.clock.quantity(value, "the value")[0] != 1:
+            return {}
+        if self.key is None:
+            copies = {name: by_canonical_name(model.written_attributes(name)).get("copies") for name in staggered}
+            return {f"{name}.stagger": None for name in staggered if str(copies[name]).strip() == self.name}
+        return {f"{name}.stagger": None for name in staggered if name in self.blocks}
 
     def warn_of(self, changed_model: Model) -> None:
         """Give the warnings that a value brings with it, each once."""

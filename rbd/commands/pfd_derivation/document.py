@@ -12,6 +12,7 @@ from ...model.model import Model
 from ...model.notes import Note
 from ...studies.safety.subsystems import SafetySubsystem
 from ...symbolic.arithmetic import Quantity, Whole, symbol, total
+from ...symbolic.figures import MOST_DIGITS, USUAL_DIGITS
 from ...symbolic.math_text import joined, number_math, plain_math
 from ...symbolic.pfd_formulas import STANDARD, NoFormula, Simplified, difference_text, simplified_pfd
 from ..pfd import Pfd
@@ -123,6 +124,15 @@ def _comparison(subject: str, rough: float, exact: float) -> str:
     return sentence(text)
 
 
+def _as_divisor(pfd_avg: float) -> Quantity:
+    """Return the PFDavg with as many digits as it takes for its reciprocal to print as the exact one does."""
+    for digits in range(USUAL_DIGITS, MOST_DIGITS + 1):
+        rounded = float(f"{pfd_avg:.{digits}g}")
+        if number_text(1 / rounded) == number_text(1 / pfd_avg):
+            break
+    return Quantity(symbol("PFDavg"), rounded)
+
+
 def _whole_function(model: Model, found: Pfd, formulas: Sequence[Simplified | NoFormula]) -> Iterator[Part]:
     """Yield how the subsystems combine, against their plain sum, and the figures that follow from the PFDavg."""
     subsystems = found.subsystems
@@ -135,7 +145,7 @@ def _whole_function(model: Model, found: Pfd, formulas: Sequence[Simplified | No
     yield Paragraph("The result is the exact figure:")
     yield from exact.equations()
     if found.pfd_avg:
-        yield from Quantity(symbol("RRF"), Whole(1) / exact).equations()
+        yield from Quantity(symbol("RRF"), Whole(1) / _as_divisor(found.pfd_avg)).equations()
     rows = [("SIL band of the PFDavg, low demand", sil_text(found.sil))]
     if achieved := found.achieved_text():
         rows.append(("SIL achieved", achieved))

@@ -175,7 +175,8 @@ class MissionPictures:
         annotations.irrelevant = irrelevant.intersection(model.causes)  # the greys say so of the other blocks
         if annotations.values:
             annotations.remarks.append(
-                "boxes have this phase's data, and figures from the mission's start to this phase's end"
+                "boxes have this phase's data, and the chance that as many units as this phase needs work at its end, "
+                "counting failures from the mission's start"
             )
         if annotations.single_points:
             annotations.remarks.append("the single points of failure are those of this phase")

@@ -267,7 +267,11 @@ class RailsPicture:
             style["fillcolor"] = annotations.fills.get(weakest[0], style["fillcolor"])
         highlighted = [name for name in names if name in annotations.highlighted]
         single_points = [name for name in names if name in annotations.single_points]
-        if not annotations.weak_spots.isdisjoint(names):
+        causes = [self.shapes.leading_causes[name] for name in names if name in self.shapes.leading_causes]
+        if causes:
+            rows.append(line(f"common cause {causes[0]}: {annotations.scores[causes[0]]}", colour="black", width=30))
+            style["fillcolor"] = annotations.fills[causes[0]]
+        if not annotations.weak_spots.isdisjoint([*names, *causes]):
             rows.append(line("holds a weak spot", colour="black", bold=True))
         if single_points:
             rows.append(line("holds a single point of failure", colour="black"))

@@ -4,6 +4,7 @@ import math
 from itertools import islice
 
 from ...markup.numbers import share_text
+from ...studies.importance import with_planned_outages
 from ...studies.subsystems import subdiagram_figures
 from ..contents import Bar, Cell, Described, Part, Row, Table, Text
 from ..subject import Subject, Topic
@@ -72,11 +73,14 @@ def _loss_parts(subject: Subject) -> list[Part]:
     key = "Where several blocks are down together, their loss is divided among them, so that nothing is counted twice."
     if system.unavoidable_share > 0:
         key += f" Another {share_text(system.unavoidable_share)} of the loss is there even with everything working."
+    if planned := with_planned_outages(subject.model, losing):
+        names = names_text([subject.shown(name) for name in planned], _MOST_NAMES)
+        key += f" The losses of {names} include planned work."
     if is_exact:
         header += ["Loss if perfect", "Loss while down"]
         key += (
-            " The last two columns give the share of the demand that the whole system would lose if the block never "
-            "failed, and while all its units are down. It now loses "
+            " The last two columns give the share of the demand that the whole system would lose if the block were "
+            "never down, for a failure or for planned work, and while all its units are down. It now loses "
             f"{chance_text(system.figures.production_unavailability)}."
         )
     else:

@@ -130,7 +130,8 @@ def _subsystem_key(found: Pfd, *, has_limits: bool) -> str:
     if len(found.subsystems) > 1:
         sentences.append(
             "Each PFDavg is that of the subsystem alone, with its common causes. The function's own, "
-            f"{small_text(found.pfd_avg)}, counts only once the times at which several subsystems are down."
+            f"{small_text(found.pfd_avg)}, counts only once the times at which several subsystems are down. "
+            "Each share is of the sum, and so may differ a little from the blocks' shares of the function's own."
         )
     if has_limits:
         sentences.append(

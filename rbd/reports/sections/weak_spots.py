@@ -184,7 +184,7 @@ def _importance_parts(subject: Subject) -> list[Part]:
     rows = [Row(cells, alike) for alike, *cells in zip(gathered, *columns)]
     key = (
         f"Share divides the system's {risk} among the blocks, so the shares of all the blocks add up to 100%. "
-        "Gain if perfect (the criticality) is the part of it that would go if the block never failed; redundant "
+        "Gain if perfect (the criticality) is the part of it that would go if the block were never down; redundant "
         "blocks can each remove the same part. Factor if failed (the risk achievement worth) is how many times it "
         "grows while the block is down. Birnbaum is the chance that the system depends on the block."
     )

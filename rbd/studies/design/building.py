@@ -42,7 +42,11 @@ def built(model: Model, decisions: Sequence[Decision], design: Design) -> Model:
             if len(parts) > 1:
                 new, names = _split(new, block, [str(kind.option) for kind, _ in parts])
             for name, (kind, count) in zip(names, parts):
-                entries.setdefault(name, {}).update(_unit_data(decision, kind, count))
+                data = entries.setdefault(name, {})
+                data.update(_unit_data(decision, kind, count))
+                is_staggered = "stagger" in data or (name in new.blocks and "stagger" in new.blocks[name].attributes)
+                if is_staggered and decision.key == COPIES and count == 1:
+                    data["stagger"] = None  # one unit has no others to take turns with
     if entries:
         new = with_data(new, entries)
     left = new.recipe.left_groups.keys() - model.recipe.left_groups.keys()

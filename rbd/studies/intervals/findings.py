@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ...base.errors import listed
+from ...base.errors import listed, quoted
 from ...model.notes import Note, NoteKind, caution
 from .axes import NEVER, Axis
 from .trials import Trials
@@ -39,8 +39,8 @@ def _on_value(trials: Trials, index: int) -> Iterator[Note]:
     if axis.is_count:
         if value and _more_costs_nothing(trials, index):
             text = (
-                f"{axis.name} is the least stock beyond which nothing is gained, since a spare on the shelf has no "
-                "running cost; 'rbd allocate' finds the least stock that a target needs"
+                f"{quoted(axis.name)} is the least stock beyond which nothing is gained, since a spare on the shelf "
+                "has no running cost; 'rbd allocate' finds the least stock that a target needs"
             )
             yield caution(text, axis.blocks, NoteKind.METHOD)
         return
@@ -71,5 +71,5 @@ def _price_of_work(trials: Trials, axis: Axis) -> str:
 
 
 def _edge_note(axis: Axis, direction: str, remedy: str) -> Note:
-    text = f"{axis.name} is no optimum, but the end of the range that could be tried: {direction} was never worse; "
-    return caution(text + remedy, axis.blocks, NoteKind.METHOD)
+    text = f"{quoted(axis.name)} is no optimum, but the end of the range that could be tried"
+    return caution(f"{text}: {direction} was never worse; {remedy}", axis.blocks, NoteKind.METHOD)

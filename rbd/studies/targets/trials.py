@@ -13,6 +13,7 @@ from ...evaluation.block_rows import BlockRows
 from ...evaluation.evaluator import Evaluator, Outcome
 from ...measures.capacity import CapacityMeasure
 from ..importance import rank
+from ..out_of_step import out_of_step_notes
 from ..production import outcome_without_noise, too_small_notes, what_limits
 from ..variable import Variable
 from .goal import Found, Goal
@@ -150,6 +151,7 @@ class Trials:
         else:
             limited_by = _weakest_block(evaluator, self.goal)
         notes = [*too_small_notes(measure, evaluator, self.goal.time), *notes]
+        notes += out_of_step_notes(measure, evaluator.model, self.goal.time)
         return Found(value, text, outcome.works, outcome.fails, outcome.time, notes, limited_by, reachable)
 
 
