@@ -56,5 +56,5 @@ def test_importance_says_which_blocks_include_planned_work():
 def test_a_cause_that_is_the_weak_spot_shows_on_its_members(tmp_path):
     database = {"mttf": 8760, "mttr": 2, "copies": 2, "needed": 1, "ccf": "zone", "beta": 0.1}
     picture = tmp_path / "shop.svg"
-    rbd.series({"db": database}).draw(picture, importance=True, availability=True)
+    rbd.series({"db": database}).draw(picture, importance="share", availability=True)
     assert "the cause is a weak spot" in picture.read_text(encoding="utf-8")
