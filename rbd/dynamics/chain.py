@@ -22,7 +22,7 @@ FAILED = -2  # the system has failed
 LOST = -1  # a transition that is left out has been taken
 
 # The memory for one transition, with its share of the states, keys, sorting and matrices. The rows of integers
-# that spell out its states are counted separately, in `_most_transitions`.
+# that spell out its states are counted separately, in `most_transitions`.
 _BYTES_PER_TRANSITION = 600
 _LAYER_COST = 20  # the fixed cost of a batch of transitions, however few it holds, counted in transitions
 _SURE_TO_FIT = 50_000  # a chain with at most this many transitions is not worth truncating
@@ -58,7 +58,7 @@ class Chain(NamedTuple):
         return float(self.weights @ self.rates_into(end))
 
 
-def _most_transitions(transitions: Transitions) -> int:
+def most_transitions(transitions: Transitions) -> int:
     """Return how many transitions fit in the memory budget."""
     return memory_allowed() // (_BYTES_PER_TRANSITION + 3 * transitions.width * transitions.kind.itemsize)
 
@@ -69,7 +69,7 @@ def finer_chains(transitions: Transitions, works: Callable[[Array], Array] | Non
     The caller stops once a chain is accurate enough. If even the first does not fit, none is yielded. The arguments are
     those of `explore`.
     """
-    most = _most_transitions(transitions)
+    most = most_transitions(transitions)
     with suppress(TooManyTransitions):
         chain = explore(transitions, works, min(most, _SURE_TO_FIT))
         yield chain

@@ -55,13 +55,18 @@ class Readout(NamedTuple):
         return total
 
 
+def suits_squaring(chain: Chain) -> bool:
+    """Say whether a chain is so small that squaring is the quicker method."""
+    return len(chain.states) <= SQUARED_STATES
+
+
 class TransientSolution:
     """A chain's outputs at any times, by the method that suits its size. Work is kept from one call to the next."""
 
     def __init__(self, chain: Chain, readout: Readout) -> None:
         self.chain = chain
         self.readout = readout
-        method = _Squaring if len(chain.states) <= SQUARED_STATES else _Stepping
+        method = _SingleSquaring if suits_squaring(chain) else _Stepping
         self.method = method(chain, readout)
 
     def at(self, t: Array) -> Array:
@@ -69,36 +74,50 @@ class TransientSolution:
         try:
             return self.method.at(t)
         except LimitError:
-            if isinstance(self.method, _Squaring) or len(self.chain.states) > _MOST_SQUARED:
+            if isinstance(self.method, _SingleSquaring) or len(self.chain.states) > _MOST_SQUARED:
                 raise
-        self.method = _Squaring(self.chain, self.readout)
+        self.method = _SingleSquaring(self.chain, self.readout)
         return self.method.at(t)
 
 
-def _too_stiff(chain: Chain) -> LimitError:
+def _too_stiff(states: int) -> LimitError:
     return LimitError(
-        f"a Markov chain of {len(chain.states):,} states does not settle within the budget",
+        f"a Markov chain of {states:,} states does not settle within the budget",
         f"Its repair times lie far apart, or some blocks are never repaired. {SIMULATE}.",
     )
 
 
-class _Squaring:
+def rate_matrix(chain: Chain) -> Array:
+    """Return the rate from each state to each other, with FAILED and LOST in the last two rows and columns."""
+    size = len(chain.start)
+    rates = np.zeros((size, size))
+    np.add.at(rates, (chain.tails, chain.heads), chain.rates)
+    return rates
+
+
+def short_step(rates: Array) -> float:
+    """Return a time in which at most half a transition is expected. It is a power of two, so times split exactly."""
+    fastest = max(rates.sum(axis=-1).max(), TINY)
+    return 2.0 ** math.floor(math.log2(0.5 / fastest))
+
+
+class Squaring:
     """The method for small chains. `powers[k]` holds the transition probabilities over 2**k short steps.
 
     A time is split, like a binary number, into such spans and a remainder that is shorter than one step.
+
+    Several chains of the same size are solved at once. `rates` holds the `rate_matrix` of each, and `starts` its
+    probabilities at time 0. The first axis of every array is the chain.
     """
 
-    def __init__(self, chain: Chain, readout: Readout) -> None:
-        self.chain = chain
-        self.readout = readout
-        size = len(chain.start)
-        rates = np.zeros((size, size))
-        np.add.at(rates, (chain.tails, chain.heads), chain.rates)
-        leaving = rates.sum(axis=1)
-        self.fastest = max(leaving.max(), TINY)
-        self.step = 2.0 ** math.floor(math.log2(0.5 / self.fastest))  # a power of two, so that times split exactly
-        self.jumps = (rates + np.diag(self.fastest - leaving)) / self.fastest
-        self.powers = [self._after(np.eye(size), np.full(size, self.step))]
+    def __init__(self, rates: Array, starts: Array) -> None:
+        self.starts = starts
+        size = starts.shape[1]
+        leaving = rates.sum(axis=2, keepdims=True)
+        self.fastest = np.maximum(leaving.max(axis=1, keepdims=True), TINY)
+        self.step = short_step(rates)
+        self.jumps = (rates + np.eye(size) * (self.fastest - leaving)) / self.fastest
+        self.powers = [self._after(np.broadcast_to(np.eye(size), rates.shape), np.full(size, self.step))]
         self.is_final = False  # whether further squaring would change nothing
 
     def _after(self, chances: Array, short_times: Array) -> Array:
@@ -111,33 +130,46 @@ class _Squaring:
             term = term @ self.jumps * (self.fastest * short_times[:, None] / count)
             term[term < TINY] = 0
             total += term
-        return total / total.sum(axis=1, keepdims=True)  # this supplies the factor exp(-fastest * time)
+        return total / total.sum(axis=2, keepdims=True)  # this supplies the factor exp(-fastest * time)
 
     def _square_up_to(self, time: float) -> None:
         """Add powers until the longest spans more than half of the time, or until they stop changing."""
+        most_powers = memory_allowed() / self.jumps.nbytes
         while not self.is_final and math.ldexp(self.step, len(self.powers) - 1) <= time / 2:
-            if len(self.powers) * self.jumps.nbytes > memory_allowed():
-                raise _too_stiff(self.chain)
+            if len(self.powers) > most_powers:
+                raise _too_stiff(self.starts[0, :FAILED].size)
             report_progress(f"Markov chain: squaring {len(self.powers)}")
             square = self.powers[-1] @ self.powers[-1]
             square[square < TINY] = 0
             # Rounding must not add or lose probability, which would look like a failure rate.
-            square /= square.sum(axis=1, keepdims=True)
+            square /= square.sum(axis=2, keepdims=True)
             self.is_final = bool(np.allclose(square, self.powers[-1], rtol=1e-14, atol=0))
             self.powers.append(square)
 
-    def at(self, t: Array) -> Array:
+    def chances_at(self, t: Array) -> Array:
+        """Return the probabilities, with the axes (chain, time, state)."""
         self._square_up_to(t.max(initial=0))
-        chances = np.tile(self.chain.start, (len(t), 1))
+        chances = np.repeat(self.starts[:, None], len(t), axis=1)
         left = t.astype(float)
         for doublings, power in reversed(list(enumerate(self.powers))):
             span = math.ldexp(self.step, doublings)
             due = left >= span
             if due.any():
-                chances[due] = chances[due] @ power
+                chances[:, due] = chances[:, due] @ power
                 # Two spans or more are left only if the powers have stopped changing, and the rest then has no effect.
                 left[due] = np.where(left[due] / 2 < span, left[due] - span, 0)
-        chances = self._after(chances, left).T
+        return self._after(chances, left)
+
+
+class _SingleSquaring:
+    """The outputs of a single chain, by squaring."""
+
+    def __init__(self, chain: Chain, readout: Readout) -> None:
+        self.readout = readout
+        self.squaring = Squaring(rate_matrix(chain)[None], chain.start[None])
+
+    def at(self, t: Array) -> Array:
+        chances = self.squaring.chances_at(t)[0].T
         return np.vstack([self.readout.of(chances), chances[FAILED:]])
 
 
@@ -181,7 +213,7 @@ class _Stepping:
         while self.losses is None and len(self.readings) <= steps:
             done = len(self.readings)
             if done * (self.jumps.nnz + _STEP_COST) > budget or 16 * done * len(self.readings[0]) > memory_allowed():
-                raise _too_stiff(self.chain)
+                raise _too_stiff(len(self.chain.states))
             self.chances = self.jumps @ self.chances
             self.readings.append(self._reading(self.chances))
             if done > 1.2 * self.checked_at + 20:

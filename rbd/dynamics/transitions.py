@@ -6,7 +6,7 @@ then zeros. With three single units and one crew, [1, 0, 1, 1, 0] says that grou
 group 0 waits while group 2 is repaired.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -92,6 +92,26 @@ class Transitions:
         self.kind = np.min_scalar_type(max(self.count, *(group.copies for group in self.groups)))
         self.spare_units = np.array([group.copies - group.needed for group in self.groups])
         self.spares = [g for g, group in enumerate(self.groups) if group.block.spare]
+
+    def shape(self) -> Hashable:
+        """Return all that these rules depend on. Two processes of the same shape have the same chain."""
+        groups = []
+        for group in self.groups:
+            block = group.block
+            at_start = np.array(group.life.pair(np.zeros(1))).tobytes() if isinstance(group.life, Fixed) else None
+            groups.append(
+                (
+                    group.copies,
+                    group.needed,
+                    group.crews,
+                    at_start,
+                    block.standby.switch if block.standby else None,
+                    block.spare.switch if block.spare else None,
+                    block.load.exponent if block.load else None,
+                    tuple(self.process.mains_of(group)),
+                )
+            )
+        return tuple(groups), self.process.shared_crews, self.rates.tobytes()
 
     def start(self, least: float) -> Pair:
         """Return the states at time 0 whose probability is above `least`, and their probabilities.

@@ -10,8 +10,9 @@ as working, and then as failed, gives bounds on the answer.
 """
 
 import math
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Hashable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,14 +20,13 @@ import numpy as np
 from ..base.errors import LimitError, RBDError, blaming, warn
 from ..base.numerics import TINY, Array, Pair, complementary, log_integrals, minus_log, quiet
 from ..base.runtime import memory_allowed
-from ..dynamics.chain import FAILED, LOST, Chain, explore, finer_chains
-from ..dynamics.process import SIMULATE, Process, UnitGroup, check_common_causes, process_of
-from ..dynamics.transient import SQUARED_STATES, Readout, TransientSolution
-from ..dynamics.transitions import TooManyTransitions, Transitions, rates_of
+from ..dynamics.chain import FAILED, LOST, Chain, finer_chains
+from ..dynamics.process import SIMULATE, Process, check_common_causes, process_of
+from ..dynamics.transient import Readout, TransientSolution
+from ..dynamics.transitions import Transitions, rates_of
 from ..laws.foreign import failed_start
 from ..laws.named import Fixed
 from ..markup.numbers import bounds_text, number_text
-from ..structure.core_gates import Core
 from ..structure.gates import SERIES
 from ..structure.tree import Structure
 from .block_rows import BlockRows
@@ -36,9 +36,9 @@ from .evaluator import Curves, Evaluator, Lifetime, Outcome
 EXACT_GAP = 1e-8  # bounds that are this close, relative to their value, count as the exact answer
 _AIMED_GAP = 4e-9  # each chain is refined to this, which leaves a margin below EXACT_GAP
 _WIDEST_RATIO = 2.0  # bounds that lie further apart than this factor are of no use, and are refused
-# Within these two limits, the answer takes some hundredths of a second.
+# Within these two limits, and with small chains, the answer takes some hundredths of a second.
 _CHEAP_PARTS = 20
-_CHEAP_TRANSITIONS = 8_000
+_CHEAP_BLOCKS = 8_000
 
 
 class _Reading(NamedTuple):
@@ -72,9 +72,24 @@ def check_repair_data(block_rows: BlockRows) -> None:
     check_common_causes(block_rows.model)
 
 
-def state_test(
-    process: Process, structure: Structure, merged: Mapping[str, tuple[str, int]]
-) -> Callable[[Array], Array]:
+@dataclass(frozen=True)
+class StateTest:
+    """A function that says of each state of a process whether a structure works in it."""
+
+    structure: Structure
+    columns: tuple[int, ...]  # for each block, the number of its group
+    most_failed: tuple[int, ...]  # for each block, how many units of its group may have failed while it works
+
+    def __call__(self, states: Array) -> Array:
+        return self.structure.works(states[:, self.columns] > np.array(self.most_failed))
+
+    def key(self) -> Hashable:
+        """Return a value that two tests share only if they give the same answers."""
+        modules = tuple((gate, tuple(parts)) for gate, parts in self.structure.modules)
+        return modules, self.columns, self.most_failed
+
+
+def state_test(process: Process, structure: Structure, merged: Mapping[str, tuple[str, int]]) -> StateTest:
     """Return a function that says of each state of the process whether the structure works in it.
 
     Identical blocks may have been merged into one group, of which a state holds only the number that have failed.
@@ -82,7 +97,7 @@ def state_test(
     taken as down when more than i of the group have failed.
     """
     columns = []
-    most_failed = []  # for each block, how many units of its group may have failed while it works
+    most_failed = []
     for name in structure.blocks:
         if name in merged:
             group_name, tolerated = merged[name]
@@ -92,8 +107,7 @@ def state_test(
             tolerated = group.copies - group.needed
         columns.append(process.number[group_name])
         most_failed.append(tolerated)
-    allowed = np.array(most_failed)
-    return lambda states: structure.works(states[:, columns] > allowed)
+    return StateTest(structure, tuple(columns), tuple(most_failed))
 
 
 def with_idle_blocks(process: Process, whole: Structure, names: list[str]) -> list[str]:
@@ -101,9 +115,10 @@ def with_idle_blocks(process: Process, whole: Structure, names: list[str]) -> li
 
     Such blocks cannot fail the system, but they still keep the crews busy.
     """
-    pooled = {process.groups[g].name for g in process.pool}
-    idle = [group.name for group in process.groups if group.name not in whole.row_of and group.name in pooled]
-    return names + idle if pooled.intersection(names) else names
+    if all(process.groups[process.number[name]].crews is not None for name in names):  # none uses the shared crews
+        return names
+    pooled = (process.groups[g].name for g in process.pool)
+    return names + [name for name in pooled if name not in whole.row_of]
 
 
 class FirstFailure:
@@ -114,6 +129,8 @@ class FirstFailure:
     """
 
     def __init__(self, evaluator: Evaluator, horizon: float | None = None, *, cheap: bool = False) -> None:
+        from ..dynamics.small_chains import stacks_of
+
         self.model = evaluator.model
         self.block_rows = evaluator.block_rows
         self.whole = evaluator.structure
@@ -126,9 +143,11 @@ class FirstFailure:
             self.plain = Evaluator(self.model, structure=self.whole.under(plain))
             if cheap and len(repaired) > _CHEAP_PARTS:
                 raise LimitError("it has too many parts to be cheap")
-            self.transients = [self._solve_part(part, horizon or math.inf, cheap=cheap) for part in repaired]
+            small, self.transients = self._chains_of(repaired, horizon or math.inf, cheap=cheap)
+        self.stacks = stacks_of(small)
+        self.chains = small + [transient.chain for transient in self.transients]
         self.kinks = self.plain.kinks
-        self.states = sum(len(transient.chain.states) for transient in self.transients)
+        self.states = sum(len(chain.states) for chain in self.chains)
 
     def _split(self) -> tuple[list[int], list[Structure]]:
         """Sort the parts in series. Return the numbers of those that need no chain, and a structure for each chain.
@@ -152,42 +171,34 @@ class FirstFailure:
             repaired.append(self.whole.under(pooled))
         return plain, repaired
 
-    def _merge_identical(self, part: Structure) -> tuple[Process, dict[str, tuple[str, int]]]:
-        """Return the part's process with identical blocks merged into groups, and `merged` as `state_test` takes it.
+    def _chains_of(
+        self, parts: list[Structure], horizon: float, *, cheap: bool
+    ) -> tuple[list[Chain], list[TransientSolution]]:
+        """Return the parts' small chains, which are whole and can be solved together, and solutions of the others."""
+        from ..dynamics.small_chains import SmallChains
+        from .lumping import lumped
 
-        Under one series, parallel or vote gate, it matters only how many identical blocks have failed, and not which.
-        So n of them need n + 1 states in place of 2**n. This is known as lumping the chain.
-        """
-        process = self.process.part(with_idle_blocks(self.process, self.whole, part.blocks))
-        rates_of(process)  # this refuses rates that are not constant, while each block still has its own name
-        groups = {group.name: group for group in process.groups}
-        mains = {name for group in process.groups for name in group.mains}
-        merged: dict[str, tuple[str, int]] = {}
-        for module in part.modules:
-            if isinstance(module.gate, Core):  # in a core, such as a bridge, it does matter which blocks fail
-                continue
-            # A structure numbers its blocks before its modules, so this takes the inputs that are single blocks.
-            inputs = [groups[part.blocks[row]] for row in module.parts if row < len(part.blocks)]
-            for alike in _identical_sets(inputs, mains):
-                first = alike[0]
-                for place, group in enumerate(alike):
-                    del groups[group.name]
-                    merged[group.name] = (first.name, place)
-                # Blocks that each had a crew of their own keep one for each unit.
-                groups[first.name] = first._replace(copies=len(alike), crews=first.crews and len(alike))
-        return Process(groups.values(), process.shared_crews), merged
+        small_chains = SmallChains()
+        small = []
+        transients = []
+        for part in parts:
+            process = self.process.part(with_idle_blocks(self.process, self.whole, part.blocks))
+            rates_of(process)  # this refuses rates that are not constant, while each block still has its own name
+            process, merged = lumped(process, part)
+            works = state_test(process, part, merged)
+            chain = small_chains.chain_of(process, works, works.key())
+            if chain is not None:
+                small.append(chain)
+            elif cheap:
+                raise LimitError("its chain is too large to be cheap")
+            else:
+                transients.append(self._solve_large(process, works, horizon))
+        return small, transients
 
-    def _solve_part(self, part: Structure, horizon: float, *, cheap: bool) -> TransientSolution:
-        """Try ever larger chains for the part. Solve the first that loses little enough, or the largest that fits."""
-        process, merged = self._merge_identical(part)
+    @staticmethod
+    def _solve_large(process: Process, works: StateTest, horizon: float) -> TransientSolution:
+        """Try ever larger chains for a part. Solve the first that loses little enough, or the largest that fits."""
         transitions = Transitions(process, rates_of(process))
-        works = state_test(process, part, merged)
-        if cheap:
-            with suppress(TooManyTransitions):
-                chain = explore(transitions, works, _CHEAP_TRANSITIONS)
-                if len(chain.states) <= SQUARED_STATES and chain.is_whole:
-                    return _transient_of(chain)
-            raise LimitError("its chain is too large to be cheap")
         transient = None
         for chain in finer_chains(transitions, works, horizon):
             transient = _transient_of(chain)
@@ -209,9 +220,11 @@ class FirstFailure:
         The densities in that first row are left at 0.
         """
         works, fails = self.plain.pair(t)
+        rows = [np.array([[works, 0 * t, 0 * t, fails, 0 * t]])]
         with blaming(self.model.file):
-            rows = [np.array([works, 0 * t, 0 * t, fails, 0 * t]), *(transient.at(t) for transient in self.transients)]
-        return _Reading(*np.array(rows).transpose(1, 0, 2))
+            rows += [stack.at(t) for stack in self.stacks]
+            rows += [transient.at(t)[None] for transient in self.transients]
+        return _Reading(*np.concatenate(rows).transpose(1, 0, 2))
 
     def pair(self, t: Array) -> Pair:
         """Return the reliability and the unreliability, each in the shape of `t`.
@@ -239,9 +252,7 @@ class FirstFailure:
         """Return the outcome at the time asked for, or at the model's own. Any bounds are taken at their worse end."""
         when = self.block_rows.mission_time(time)
         works, fails = (float(chance[0]) for chance in self.pair(np.array([when or 0.0])))
-        underflows = (
-            fails == 0 and bool(when) and any(transient.chain.rates_into(FAILED).any() for transient in self.transients)
-        )
+        underflows = fails == 0 and bool(when) and any(chain.rates_into(FAILED).any() for chain in self.chains)
         bounds = self.bounds(when or 0.0)
         return Outcome(works, fails, when if self.block_rows.varies else None, underflows, bounds).at_worst()
 
@@ -283,16 +294,6 @@ class FirstFailure:
         return _usable(least, least / (1 - lost) if lost < 1 else math.inf, "the mean")
 
 
-def _identical_sets(groups: list[UnitGroup], mains: set[str]) -> list[list[UnitGroup]]:
-    """Return the sets of two or more single units that fail and are repaired alike. Spares and mains stay apart."""
-    alike: dict[Hashable, list[UnitGroup]] = {}
-    for group in groups:
-        is_spare_or_main = group.mains or group.name in mains
-        if group.copies == 1 and group.life and group.life.varies and not is_spare_or_main:
-            alike.setdefault((group.life.rate, group.mttr, group.crews is None), []).append(group)
-    return [members for members in alike.values() if len(members) > 1]
-
-
 def _known_shares(found: _Reading) -> Pair:
     """Return each part's (works, fails), as shares of the probability that has not been lost."""
     known = found.alive + found.failed
@@ -324,7 +325,7 @@ def _too_wide(detail: str) -> LimitError:
 def if_cheap(evaluator: Evaluator) -> FirstFailure | None:
     """Return the reliability with repair if it applies and is quick to find, to show beside one that ignores repair."""
     blocks = evaluator.block_rows
-    if len(blocks.names) >= _CHEAP_TRANSITIONS:
+    if len(blocks.names) >= _CHEAP_BLOCKS:
         return None
     if not blocks.having(lambda block: block.mttr is not None) or blocks.having(lambda block: block.tests):
         return None
