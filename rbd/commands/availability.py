@@ -22,6 +22,7 @@ from ..measures.availability import AVAILABILITY
 from ..measures.requirement import Verdict
 from ..model.notes import Emphasis, Note, NoteKind, about
 from ..model.spares import Shelf
+from ..studies.out_of_step import out_of_step_notes
 from ..system import System, evaluator_of
 from .verdicts import with_verdict
 
@@ -167,6 +168,7 @@ def availability(
     block_rows = evaluator.block_rows
     up, down, frequency, *_ = repairs.figures
     notes = list(dict.fromkeys([*reading_notes(model, evaluator.structure), *repairs.notes()]))
+    notes += out_of_step_notes(AVAILABILITY, model, None)  # the long run is given at any time
     without_frequency = block_rows.having(has_unknown_cycle)
     if without_frequency:
         if frequency:

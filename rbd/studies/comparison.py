@@ -33,6 +33,7 @@ from .design_costs import DesignCosts, design_costs
 from .designs import check_units, may_depend_on_time, shared_time, warn_of_other_missions
 from .differences import UNRELATED, differences
 from .held_demand import measures_of_designs
+from .out_of_step import out_of_step_notes
 from .production import notes_on_reading, shortage_notes
 from .resource_totals import ResourceTotal, resource_columns, resource_totals
 
@@ -349,6 +350,7 @@ def _solved(
         if isinstance(view, CapacityView):
             notes += shortage_notes(view.system)
         notes += view.notes()
+        notes += out_of_step_notes(measure, model, time)
     else:
         outcome = measure.outcome(evaluator, time)
         # The top event does count the repairs and tests that the reliability omits.
