@@ -73,7 +73,7 @@ def cut_completions(cuts: ReducedDiagram, works: Array, fails: Array, allowance:
             spent = engine.steps - shared_steps
             if spent > _TRIAL_SHARE * allowance and spent * len(levels) / done > 1.5 * allowance:
                 raise refusal
-        events = ReducedDiagram.from_table(cuts.variables, store.table(), store.nodes_of(roots))
+        events = store.diagram(cuts.variables, roots)
         chunks = column_chunks(works.shape[1], events.size)
         # High means failed in these diagrams, so `fails` comes first. The terminal WORKS, 1, means that the event
         # happens.

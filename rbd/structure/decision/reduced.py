@@ -27,6 +27,7 @@ from .levels import FAILS, WORKS, Level
 
 # This many bits follow the binary point. They reach below the smallest float, with room for rounding.
 _FIXED_POINT = 1_150
+_NARROW = 30  # nodes on a level; plain Python evaluates fewer in less time than the calls of numpy take
 
 
 class ReducedDiagram:
@@ -55,27 +56,20 @@ class ReducedDiagram:
         ]
 
     @classmethod
-    def from_table(cls, variables: list[int], table: Array, roots: Array) -> "ReducedDiagram":
-        """Return the diagram of the nodes that the roots lead to. A row of `table` is a node's depth, low and high."""
-        kept = np.zeros(len(table), bool)
-        front = np.array(sorted(set(roots.ravel().tolist())), roots.dtype)  # np.unique would import numpy.ma
-        kept[[FAILS, WORKS]] = True
-        mark = np.empty(len(table), np.int32)
-        front = front[~kept[front]]
-        while len(front):
-            kept[front] = True
-            # A node may be in the front several times. Only one of the marks written for it survives, so comparing
-            # them picks the node once, without sorting.
-            mark[front] = np.arange(len(front))
-            distinct = front[mark[front] == np.arange(len(front))]
-            children = table[distinct, 1:].ravel()
-            front = children[~kept[children]]
+    def from_table(cls, variables: list[int], table: Array, roots: Array, kept: Array) -> "ReducedDiagram":
+        """Return the diagram of some of a table's nodes. A row of `table` begins with a node's depth, low and high.
+
+        `kept` has a flag for each node, which is set for the terminals and for all that the roots lead to.
+        """
         old = np.flatnonzero(kept)
-        depths = np.minimum(table[old, 0], len(variables))
-        order = np.argsort(len(variables) - depths, kind="stable")
-        old = old[order]
-        mark[old] = np.arange(len(old))  # from here on, each node's new number
-        return cls(variables, depths[order], mark[table[old, 1]], mark[table[old, 2]], mark[roots])
+        rows = table.take(old, 0)
+        depths = np.minimum(rows[:, 0], len(variables))
+        # numpy sorts integers of up to 16 bits in linear time, so the heights get the smallest type that holds them.
+        heights = (len(variables) - depths).astype(np.min_scalar_type(len(variables)))
+        order = np.argsort(heights, kind="stable")
+        new = np.empty(len(table), np.int32)
+        new[old[order]] = np.arange(len(old))
+        return cls(variables, depths[order], new.take(rows[:, 1])[order], new.take(rows[:, 2])[order], new[roots])
 
     @classmethod
     def of(cls, diagram: DecisionDiagram) -> "ReducedDiagram":
@@ -132,8 +126,21 @@ class ReducedDiagram:
             from .bdd_kernels import reduced_chance
 
             return reduced_chance(self._variable_of_node(), self.low, self.high, self.root, works, fails, outcome)
+        if works.shape[1] == 1 and works.dtype == float and self.size < _NARROW * len(self.levels):
+            return np.array([self._node_by_node(works[:, 0].tolist(), fails[:, 0].tolist(), outcome)])
         chunks = column_chunks(works.shape[1], self.size)
         return np.concatenate([self.chances(works[:, c], fails[:, c], outcome)[self.root] for c in chunks])
+
+    def _node_by_node(self, works: list[float], fails: list[float], outcome: int) -> float:
+        """Do as `_chance` does, for one case and in plain Python."""
+        low = self.low.tolist()
+        high = self.high.tolist()
+        value = [0.0] * self.size
+        value[outcome] = 1.0
+        for _, variable, nodes in self.levels:
+            for node in range(nodes.start, nodes.stop):
+                value[node] = value[high[node]] * works[variable] + value[low[node]] * fails[variable]
+        return value[self.root]
 
     def evaluate(self, works: Array, fails: Array) -> Pair:
         """Return R and Q, with an entry for each case."""

@@ -56,7 +56,7 @@ def minimal_sets(function: ReducedDiagram, *, cuts: bool, max_order: int | None 
             new = store.ask(MINUS, values[room - shift, having[node]], lacking)
             values[room, node] = store.ask(SET_NODE, lacking, new, depth)
             engine.finish(store, limits.SET_STEPS, what, _HINT)
-        return ReducedDiagram.from_table(function.variables, store.table(), store.nodes_of(values[-1, [function.root]]))
+        return store.diagram(function.variables, values[-1, [function.root]])
 
     return with_engine(work, _STEPS_PER_NODE * function.size if max_order is None else 0)
 

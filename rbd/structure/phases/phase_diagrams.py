@@ -50,7 +50,7 @@ def phase_diagrams(shape: Shape) -> PhaseDiagrams:
     if not shape.gates and len(shape.tests) == 1:
         table = np.array([[1, 0, 0], [1, 1, 1], [0, 0, 1]])
         roots = np.array([WORKS if root == ALWAYS else FIRST_UNDECIDED for root in shape.roots])
-        return PhaseDiagrams(ReducedDiagram.from_table([0], table, roots), [(0,)], 1)
+        return PhaseDiagrams(ReducedDiagram.from_table([0], table, roots, np.ones(len(table), bool)), [(0,)], 1)
     logic = Logic(len(shape.tests))
     for k, inputs in shape.gates:
         logic.at_least(k, inputs)
@@ -112,7 +112,7 @@ def _built(shape: Shape, logic: Logic, levels: Order, allowance: int, engine: En
         if store.steps > allowance:
             raise _TooSlow
     roots = store.nodes_of([WORKS if root == ALWAYS else values[root] for root in shape.roots])
-    diagram = ReducedDiagram.from_table(order, store.table(), roots)
+    diagram = ReducedDiagram.from_table(order, store.table(), roots, store.reached_from(roots))
     products = np.prod([_widths(diagram, root) for root in diagram.roots.tolist()], axis=0)
     starts = np.flatnonzero(np.diff([-1, *(place[shape.tests[test].life][0] for test in order)]))
     return PhaseDiagrams(diagram, levels, float(products[starts].sum()))

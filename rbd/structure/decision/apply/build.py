@@ -113,7 +113,7 @@ def _race(logic: Logic, engine: Engine, give_up: Callable[[int], bool]) -> Reduc
             runs.append(run)
             tried += 1
         if engine.advance(run.store, max(_SHORTEST_TURN, run.store.steps // 4)):
-            return ReducedDiagram.from_table(run.order, run.store.table(), run.store.nodes_of(run.gate_values[-1:]))
+            return run.store.diagram(run.order, run.gate_values[-1:])
         done = bisect_right(run.gate_values, run.store.made - 1)
         least[run.gates_done : done] = [min(steps, run.store.steps) for steps in least[run.gates_done : done]]
         run.gates_done = done

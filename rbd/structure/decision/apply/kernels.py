@@ -59,7 +59,7 @@ def _advance(
 
     A row of `memo` is (first operand, second operand, operation, result). A row of `stack` is (first operand, second
     operand, depth, first's high child, second's high child, low result). The tests on the operands are those of
-    `PlainStore._apply`.
+    `PlainStore`.
     """
     count, made, height, a, b = place[COUNT], place[MADE], place[HEIGHT], place[FIRST], place[SECOND]
     while made < len(rows) and steps > 0 and count + height + 1 < len(nodes):
@@ -126,6 +126,15 @@ def _rehash(nodes: Array, count: int, buckets: Array, old_memo: Array, memo: Arr
             memo[slot, column] = old_memo[old, column]
 
 
+@compiled
+def _mark_children(nodes: Array, reached: Array) -> None:
+    """Set the flag in `reached` of every node that a flagged node leads to."""
+    for number in range(len(reached) - 1, 1, -1):
+        if reached[number]:
+            reached[U(nodes[number, LOW])] = 1
+            reached[U(nodes[number, HIGH])] = 1
+
+
 class CompiledStore(Store):
     """The store under numba, for diagrams of `depths` variables."""
 
@@ -169,7 +178,13 @@ class CompiledStore(Store):
         return self._values[values]
 
     def table(self) -> Array:
-        return self._nodes[: self._place[COUNT], :NEXT]
+        return self._nodes[: self._place[COUNT]]
+
+    def reached_from(self, roots: Array) -> Array:
+        reached = np.zeros(self._place[COUNT], np.uint8)
+        reached[:2] = reached[roots] = 1
+        _mark_children(self._nodes, reached)
+        return reached.view(bool)
 
     def memory(self) -> int:
         held = self._nodes.nbytes + self._buckets.nbytes

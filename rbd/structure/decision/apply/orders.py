@@ -93,8 +93,9 @@ class Orders:
 
         while choices:
             inputs = choices[-1]
-            if len(inputs) <= _RECONSIDERED:
-                inputs[:] = sorted((node for node in inputs if self.support[node] & left), key=rank, reverse=True)
+            if 1 < len(inputs) <= _RECONSIDERED:
+                inputs[:] = [node for node in inputs if self.support[node] & left]
+                inputs.sort(key=rank, reverse=True)
             if not inputs:
                 choices.pop()
                 continue

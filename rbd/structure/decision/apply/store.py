@@ -15,11 +15,14 @@ In a family, 0 has no sets and 1 has only the empty set.
 
 from abc import ABC, abstractmethod
 from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
+from itertools import chain
 
 import numpy as np
 
 from ....base.numerics import Array
+from ..reduced import ReducedDiagram
 
 # These are the operations. AND is 0 and OR is 1, the numbers of the terminals that decide them: 0 and f is 0, and
 # 1 or f is 1.
@@ -54,6 +57,11 @@ class Store(ABC):
         self.asked += len(rows)
         return np.arange(self.asked - len(rows), self.asked)
 
+    def diagram(self, variables: list[int], values: Array | list[int]) -> ReducedDiagram:
+        """Return the diagram whose roots are these values, which must have been made. `variables` is the order."""
+        roots = self.nodes_of(values)
+        return ReducedDiagram.from_table(variables, self.table(), roots, kept=self.reached_from(roots))
+
     @abstractmethod
     def _add_rows(self, rows: Array) -> None: ...
 
@@ -67,7 +75,14 @@ class Store(ABC):
 
     @abstractmethod
     def table(self) -> Array:
-        """Return a row for each node: its depth, and its low and high children."""
+        """Return a row for each node, which begins with its depth, and its low and high children."""
+
+    @abstractmethod
+    def reached_from(self, roots: Array) -> Array:
+        """Return a flag for each node, which says whether it is a terminal or one that the roots lead to.
+
+        A node is newer than its children, so one pass from the newest to the oldest finds them all.
+        """
 
     @abstractmethod
     def memory(self) -> int:
@@ -87,7 +102,7 @@ class PlainStore(Store):
         super().__init__()
         self._nodes = [(BOTTOM, 0, 0), (BOTTOM, 1, 1)]
         self._numbers: dict[tuple[int, int, int], int] = {}
-        self._memo: dict[tuple[int, int, int], int] = {}
+        self._memos: list[dict[tuple[int, int], int]] = [{}, {}, {}]  # for AND, OR and MINUS
         self._rows: deque[list[int]] = deque()
         self._values = [0, 1]
         self._pause_at = 0
@@ -97,19 +112,22 @@ class PlainStore(Store):
 
     def advance(self, steps: int) -> bool:
         values = self._values
-        self._pause_at = len(self._memo) + steps
-        with suppress(_Pause):  # the memo keeps what an unfinished operation has found
+        joiners = [self._joiner(operation, steps) for operation in (AND, OR)]
+        self._pause_at = len(self._memos[MINUS]) + steps
+        with suppress(_Pause):  # the memos keep what an unfinished operation has found
             while self._rows:
                 operation, first, second, depth = self._rows[0]
                 a = values[first]
                 b = values[second]
-                if operation < NODE:
-                    values.append(self._apply(operation, a, b))
+                if operation < MINUS:
+                    values.append(joiners[operation](a, b))
+                elif operation == MINUS:
+                    values.append(self._minus(a, b))
                 else:
                     values.append(self._node(depth, a, b, of_sets=operation == SET_NODE))
                 self._rows.popleft()
         self.made = len(values)
-        self.steps = len(self._memo) + len(values)
+        self.steps = sum(map(len, self._memos)) + len(values)
         return not self._rows
 
     def _node(self, depth: int, low: int, high: int, *, of_sets: bool) -> int:
@@ -125,45 +143,86 @@ class PlainStore(Store):
             self._nodes.append(node)
         return number
 
-    def _apply(self, operation: int, a: int, b: int) -> int:
-        """Return the node for AND, OR or MINUS of two nodes."""
+    def _joiner(self, operation: int, steps: int) -> Callable[[int, int], int]:
+        """Return a function that finds the AND or the OR of two nodes, and pauses after so many new pairs.
+
+        Nearly all the time is spent here, so it reads only local names and makes its nodes without `_node`.
+        """
         nodes = self._nodes
-        if operation == MINUS:
-            while nodes[b][0] < nodes[a][0]:  # no set of a has this variable, so b's sets with it do not matter
-                b = nodes[b][1]
-            # Nothing is left of a family less itself, and `a` is unchanged if either family has no sets.
-            if a in (0, b) or not b:
-                return 0 if a == b else a
-        else:
+        numbers = self._numbers
+        memo = self._memos[operation]
+        pause_at = len(memo) + steps
+
+        def join(a: int, b: int) -> int:
             if a > b:  # the operation is symmetric, so one entry of the memo serves both ways
                 a, b = b, a
             if a < 2 or a == b:
                 return a if a == operation else b  # 0 decides an AND, and 1 an OR
-        found = self._memo.get((operation, a, b))
+            pair = a, b
+            found = memo.get(pair)
+            if found is not None:
+                return found
+            if len(memo) > pause_at:
+                raise _Pause
+            depth, a_low, a_high = nodes[a]
+            other_depth, b_low, b_high = nodes[b]
+            # A function that skips the variable is the same on both sides.
+            if depth < other_depth:
+                node = depth, join(a_low, b), join(a_high, b)
+            elif other_depth < depth:
+                node = other_depth, join(a, b_low), join(a, b_high)
+            else:
+                node = depth, join(a_low, b_low), join(a_high, b_high)
+            found = node[1]
+            if found != node[2]:
+                count = len(nodes)
+                found = numbers.setdefault(node, count)
+                if found == count:
+                    nodes.append(node)
+            memo[pair] = found
+            return found
+
+        return join
+
+    def _minus(self, a: int, b: int) -> int:
+        """Return the node for the sets of family a that family b lacks."""
+        nodes = self._nodes
+        memo = self._memos[MINUS]
+        while nodes[b][0] < nodes[a][0]:  # no set of a has this variable, so b's sets with it do not matter
+            b = nodes[b][1]
+        # Nothing is left of a family less itself, and `a` is unchanged if either family has no sets.
+        if a in (0, b) or not b:
+            return 0 if a == b else a
+        found = memo.get((a, b))
         if found is not None:
             return found
-        if len(self._memo) > self._pause_at:
+        if len(memo) > self._pause_at:
             raise _Pause
         depth, a_low, a_high = nodes[a]
         other_depth, b_low, b_high = nodes[b]
-        # A function that skips the variable is the same on both sides. A family that skips it has no set with it.
-        if depth < other_depth:
+        if depth < other_depth:  # a family that skips the variable has no set with it
             b_low = b
-            b_high = 0 if operation == MINUS else b
-        elif other_depth < depth:
-            depth = other_depth
-            a_low = a
-            a_high = a
-        low = self._apply(operation, a_low, b_low)
-        high = self._apply(operation, a_high, b_high)
-        found = self._memo[operation, a, b] = self._node(depth, low, high, of_sets=operation == MINUS)
+            b_high = 0
+        low = self._minus(a_low, b_low)
+        high = self._minus(a_high, b_high)
+        found = memo[a, b] = self._node(depth, low, high, of_sets=True)
         return found
 
     def nodes_of(self, values: Array | list[int]) -> Array:
         return np.array([self._values[value] for value in values], np.int32)
 
     def table(self) -> Array:
-        return np.array(self._nodes, np.int32)
+        return np.fromiter(chain.from_iterable(self._nodes), np.int32).reshape(-1, 3)
+
+    def reached_from(self, roots: Array) -> Array:
+        reached = bytearray(len(self._nodes))
+        for number in (0, 1, *roots.ravel().tolist()):
+            reached[number] = True
+        for number in range(len(reached) - 1, 1, -1):
+            if reached[number]:
+                _, low, high = self._nodes[number]
+                reached[low] = reached[high] = True
+        return np.frombuffer(reached, bool)
 
     def memory(self) -> int:
-        return 150 * (len(self._nodes) + len(self._memo))  # a tuple and a dictionary's entry
+        return 150 * (len(self._nodes) + sum(map(len, self._memos)))  # a tuple and a dictionary's entry
