@@ -11,7 +11,7 @@ from contextlib import suppress
 from typing import TypeVar
 
 from ....base.errors import LimitError
-from ....base.runtime import keep_freed_memory, kernels_loaded, memory_allowed, report_progress
+from ....base.runtime import collector_paused, keep_freed_memory, kernels_loaded, memory_allowed, report_progress
 from .store import NeedsCompiling, PlainStore, Store
 
 T = TypeVar("T")
@@ -64,7 +64,7 @@ def with_engine(work: Callable[[Engine], T], least_steps: int = 0) -> T:
     global _plain_steps_taken
     if not kernels_loaded() and least_steps < PLAIN_STEPS - _plain_steps_taken:
         engine = Engine(PlainStore, PLAIN_STEPS - _plain_steps_taken)
-        with suppress(NeedsCompiling):
+        with suppress(NeedsCompiling), collector_paused():
             found = work(engine)
             _plain_steps_taken += engine.steps
             return found

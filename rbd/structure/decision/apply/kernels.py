@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ....base.jit import compiled, inlined
+from ....base.jit import compiled, inlined, prefetch
 from ....base.numerics import Array
 from .store import BOTTOM, MINUS, NODE, SET_NODE, Store
 
@@ -33,15 +33,31 @@ def _hashed(a: Any, b: Any, c: Any, size: Any) -> Any:
 
 
 @inlined
+def _matches(nodes: Array, number: int, depth: int, low: int, high: int) -> Any:
+    """Say whether a node has this depth and these children."""
+    at = U(number)
+    return nodes[at, LOW] == low and nodes[at, HIGH] == high and nodes[at, DEPTH] == depth
+
+
+@inlined
+def _fetch_ahead(nodes: Array, memo: Array, operation: int, a: int, b: int) -> None:
+    """Start to load what a later step on two operands will read. Most of a step is otherwise a wait for memory."""
+    columns = U(4)
+    prefetch(memo, columns * _hashed(min(a, b), max(a, b), operation, len(memo)))
+    prefetch(nodes, columns * U(a))
+    prefetch(nodes, columns * U(b))
+
+
+@inlined
 def _node(nodes: Array, buckets: Array, count: int, depth: int, low: int, high: int) -> Any:
     """Return the number of the node with these children. If it is new, it is stored as number `count`."""
     bucket = _hashed(low, high, depth, len(buckets))
-    number = buckets[bucket]
+    # The newest node has no parents yet, so one that has it as a child need not be looked for.
+    number = buckets[bucket] if max(low, high) < count - 1 else 0
     while number:
-        at = U(number)
-        if nodes[at, LOW] == low and nodes[at, HIGH] == high and nodes[at, DEPTH] == depth:
+        if _matches(nodes, number, depth, low, high):
             return np.int64(number)
-        number = nodes[at, NEXT]
+        number = nodes[U(number), NEXT]
     nodes[count, DEPTH], nodes[count, LOW], nodes[count, HIGH], nodes[count, NEXT] = depth, low, high, buckets[bucket]
     buckets[bucket] = count
     return count
@@ -92,16 +108,24 @@ def _advance(
                 stack[height, 3] = nodes[U(a), HIGH] if splits_a else a
                 stack[height, 4] = nodes[U(b), HIGH] if splits_b else 0 if operation == MINUS else b
                 a, b = nodes[U(a), LOW] if splits_a else a, nodes[U(b), LOW] if splits_b else b
+                _fetch_ahead(nodes, memo, operation, a, b)
+                _fetch_ahead(nodes, memo, operation, stack[height, 3], stack[height, 4])
                 height += 1
                 continue
         # A frame that has its low result already was waiting for `found` as its high result, and can now be finished.
         while height and stack[height - 1, 5] != UNKNOWN:
             height -= 1
             first, second, low = stack[height, 0], stack[height, 1], stack[height, 5]
+            depth = stack[height, 2]
             if found == (0 if operation == MINUS else low):
                 found = low
+            # The result is often one of the operands, which are quicker to compare than the table is to search.
+            elif _matches(nodes, first, depth, low, found):
+                found = first
+            elif _matches(nodes, second, depth, low, found):
+                found = second
             else:
-                found = _node(nodes, buckets, count, stack[height, 2], low, found)
+                found = _node(nodes, buckets, count, depth, low, found)
                 count += found == count
             slot = _hashed(first, second, operation, len(memo))
             memo[slot, 0], memo[slot, 1], memo[slot, 2], memo[slot, 3] = first, second, operation, found

@@ -15,7 +15,6 @@ In a family, 0 has no sets and 1 has only the empty set.
 
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable
 from contextlib import suppress
 from itertools import chain
 
@@ -105,22 +104,21 @@ class PlainStore(Store):
         self._memos: list[dict[tuple[int, int], int]] = [{}, {}, {}]  # for AND, OR and MINUS
         self._rows: deque[list[int]] = deque()
         self._values = [0, 1]
-        self._pause_at = 0
+        self._pause_at: list[int] = []  # the size of each memo at which this turn ends
 
     def _add_rows(self, rows: Array) -> None:
         self._rows += rows.tolist()
 
     def advance(self, steps: int) -> bool:
         values = self._values
-        joiners = [self._joiner(operation, steps) for operation in (AND, OR)]
-        self._pause_at = len(self._memos[MINUS]) + steps
+        self._pause_at = [len(memo) + steps for memo in self._memos]
         with suppress(_Pause):  # the memos keep what an unfinished operation has found
             while self._rows:
                 operation, first, second, depth = self._rows[0]
                 a = values[first]
                 b = values[second]
                 if operation < MINUS:
-                    values.append(joiners[operation](a, b))
+                    values.append(self._joined(operation, a, b))
                 elif operation == MINUS:
                     values.append(self._minus(a, b))
                 else:
@@ -143,15 +141,15 @@ class PlainStore(Store):
             self._nodes.append(node)
         return number
 
-    def _joiner(self, operation: int, steps: int) -> Callable[[int, int], int]:
-        """Return a function that finds the AND or the OR of two nodes, and pauses after so many new pairs.
+    def _joined(self, operation: int, first: int, second: int) -> int:
+        """Return the node for the AND or the OR of two nodes.
 
-        Nearly all the time is spent here, so it reads only local names and makes its nodes without `_node`.
+        Nearly all the time is spent here, so the recursion reads only local names and makes its nodes without `_node`.
         """
         nodes = self._nodes
         numbers = self._numbers
         memo = self._memos[operation]
-        pause_at = len(memo) + steps
+        pause_at = self._pause_at[operation]
 
         def join(a: int, b: int) -> int:
             if a > b:  # the operation is symmetric, so one entry of the memo serves both ways
@@ -182,7 +180,10 @@ class PlainStore(Store):
             memo[pair] = found
             return found
 
-        return join
+        try:
+            return join(first, second)
+        finally:
+            del join  # it refers to itself, and would keep the tables alive until a garbage collection
 
     def _minus(self, a: int, b: int) -> int:
         """Return the node for the sets of family a that family b lacks."""
@@ -196,7 +197,7 @@ class PlainStore(Store):
         found = memo.get((a, b))
         if found is not None:
             return found
-        if len(memo) > self._pause_at:
+        if len(memo) > self._pause_at[MINUS]:
             raise _Pause
         depth, a_low, a_high = nodes[a]
         other_depth, b_low, b_high = nodes[b]
