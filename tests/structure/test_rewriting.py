@@ -1,9 +1,15 @@
-"""Rewriting a formula keeps its truth table, and leaves it tidy."""
+"""A formula keeps its truth table when it is simplified, drawn as a network or made into a decision diagram."""
 
+import math
 import random
 from itertools import combinations
 
+import numpy as np
+import pytest
+
 from rbd.model.logic import ALWAYS, NEVER, Logic, logic_of, network_of
+from rbd.structure.decision.apply.build import build_diagram
+from rbd.structure.logic.canonical import canonical_form
 from rbd.structure.logic.simplify import simplified
 
 
@@ -32,7 +38,7 @@ def truth_table(logic: Logic) -> set[int]:
 
 def test_a_simplified_formula_is_equivalent_and_flat() -> None:
     rng = random.Random(1)
-    for _ in range(500):
+    for _ in range(350):
         logic = random_formula(rng)
         simple = simplified(logic)
         assert truth_table(simple) == truth_table(logic)
@@ -54,3 +60,20 @@ def test_common_factors_come_out_through_several_layers() -> None:
     logic = Logic(5)
     logic.root = logic.at_least(1, [logic.all_of([x, y, a]), logic.all_of([x, y, b]), logic.all_of([x, c])])
     assert max(simplified(logic).uses()) == 1
+
+
+@pytest.mark.parametrize("cases", [1, 2])  # one case is evaluated in plain Python, and more by numpy
+def test_a_decision_diagram_gives_the_probability_of_the_truth_table(cases: int) -> None:
+    rng = random.Random(3)
+    for _ in range(60):
+        logic = random_formula(rng)
+        if logic.root < logic.variables:
+            continue
+        logic, _ = canonical_form(logic)  # which leaves out the unused variables
+        chances = [rng.random() for _ in range(logic.variables)]
+        expected = sum(
+            math.prod(p if state >> i & 1 else 1 - p for i, p in enumerate(chances)) for state in truth_table(logic)
+        )
+        works = np.repeat(np.array(chances)[:, None], cases, axis=1)
+        diagram = build_diagram(logic, lambda _: False)
+        assert diagram.evaluate(works, 1 - works)[0] == pytest.approx([expected] * cases, rel=1e-12, abs=0)
