@@ -118,7 +118,7 @@ class PlainStore(Store):
                 a = values[first]
                 b = values[second]
                 if operation < MINUS:
-                    values.append(self._joined(operation, a, b))
+                    values.append(self._join(operation, a, b))
                 elif operation == MINUS:
                     values.append(self._minus(a, b))
                 else:
@@ -141,49 +141,42 @@ class PlainStore(Store):
             self._nodes.append(node)
         return number
 
-    def _joined(self, operation: int, first: int, second: int) -> int:
+    def _join(self, operation: int, a: int, b: int) -> int:
         """Return the node for the AND or the OR of two nodes.
 
-        Nearly all the time is spent here, so the recursion reads only local names and makes its nodes without `_node`.
+        Nearly all the time is spent here, so it makes its nodes itself, without a call of `_node`.
         """
-        nodes = self._nodes
-        numbers = self._numbers
+        if a > b:  # the operation is symmetric, so one entry of the memo serves both ways
+            a, b = b, a
+        if a < 2 or a == b:
+            return a if a == operation else b  # 0 decides an AND, and 1 an OR
         memo = self._memos[operation]
-        pause_at = self._pause_at[operation]
-
-        def join(a: int, b: int) -> int:
-            if a > b:  # the operation is symmetric, so one entry of the memo serves both ways
-                a, b = b, a
-            if a < 2 or a == b:
-                return a if a == operation else b  # 0 decides an AND, and 1 an OR
-            pair = a, b
-            found = memo.get(pair)
-            if found is not None:
-                return found
-            if len(memo) > pause_at:
-                raise _Pause
-            depth, a_low, a_high = nodes[a]
-            other_depth, b_low, b_high = nodes[b]
-            # A function that skips the variable is the same on both sides.
-            if depth < other_depth:
-                node = depth, join(a_low, b), join(a_high, b)
-            elif other_depth < depth:
-                node = other_depth, join(a, b_low), join(a, b_high)
-            else:
-                node = depth, join(a_low, b_low), join(a_high, b_high)
-            found = node[1]
-            if found != node[2]:
-                count = len(nodes)
-                found = numbers.setdefault(node, count)
-                if found == count:
-                    nodes.append(node)
-            memo[pair] = found
+        pair = a, b
+        found = memo.get(pair)
+        if found is not None:
             return found
-
-        try:
-            return join(first, second)
-        finally:
-            del join  # it refers to itself, and would keep the tables alive until a garbage collection
+        if len(memo) > self._pause_at[operation]:
+            raise _Pause
+        nodes = self._nodes
+        depth, a_low, a_high = nodes[a]
+        other_depth, b_low, b_high = nodes[b]
+        # A function that skips the variable is the same on both sides.
+        if depth < other_depth:
+            b_low = b_high = b
+        elif other_depth < depth:
+            depth = other_depth
+            a_low = a_high = a
+        low = self._join(operation, a_low, b_low)
+        high = self._join(operation, a_high, b_high)
+        found = low
+        if low != high:
+            node = depth, low, high
+            count = len(nodes)
+            found = self._numbers.setdefault(node, count)
+            if found == count:
+                nodes.append(node)
+        memo[pair] = found
+        return found
 
     def _minus(self, a: int, b: int) -> int:
         """Return the node for the sets of family a that family b lacks."""
