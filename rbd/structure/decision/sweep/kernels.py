@@ -104,46 +104,33 @@ def _number(
     `table`, an open-addressing hash table of numbers, in which 0 is an empty slot. A state's home is the first slot
     that it tries.
     """
-    size = U(len(table))
-    home = scratch[0]
-    differs = scratch[1]
-    unfound = scratch[2]
-    home[:n] = 0
-    for w in range(len(state)):
+    words, size, home, going = len(state), U(len(table)), scratch[0], scratch[1]
+    for i in range(n):
+        home[i], names[i] = 0, verdict[i]
+    for w in range(words):
         word = state[w]
         for i in range(n):
             home[i] = mixed_in(home[i], word[i])
-    for i in range(n):  # a decided state looks at slot 0, which stays in the processor's cache
-        home[i] = (home[i] >> U(32)) * size >> U(32) if verdict[i] == U(GOING) else U(0)
-    # Most known states are at home. Short loops without branches look there first, so the waits for memory overlap.
     for i in range(n):
-        names[i] = table[home[i]]
-        differs[i] = names[i] == 0
-    for w in range(len(state)):
-        word = state[w]
-        known = found[w]
-        for i in range(n):
-            differs[i] |= known[np.uint32(names[i])] ^ word[i]
+        home[i] = (home[i] >> U(32)) * size >> U(32)
+    # List the undecided states in `going`. To avoid a branch, a decided one is written too, and then written over.
+    undecided = U(0)
     for i in range(n):
-        going = verdict[i] == U(GOING)
-        names[i] = names[i] if going else np.int32(verdict[i])
-        differs[i] = going & (differs[i] != U(0))
-    # List the other undecided states. To avoid a branch, every state is written, and may then be written over.
-    listed = U(0)
-    for i in range(n):
-        unfound[listed] = i
-        listed += differs[i]
-    first_words = found[0]
-    keys = state[0]
-    for j in range(listed):  # ask early for the state in the second slot that each will try
-        prefetch(first_words, U(table[min(home[unfound[j]] + U(1), size - U(1))]))
-    for j in range(listed):
-        at = unfound[j]
-        slot = home[at]
+        going[undecided] = i
+        undecided += U(verdict[i] == U(GOING))
+    # The look-ups below would wait for memory after each mispredicted branch, so ask for it first, all at once.
+    first_words, keys = found[0], state[0]
+    for j in range(undecided):
+        prefetch(table, home[going[j]])
+    for j in range(undecided):
+        prefetch(first_words, U(table[home[going[j]]]))
+    for j in range(undecided):
+        at = going[j]
+        slot, key = home[at], keys[at]
         name = table[slot]
         while name:
-            same = first_words[name] == keys[at]
-            for w in range(1, len(state)):
+            same = first_words[name] == key
+            for w in range(1, words):
                 same &= found[w, name] == state[w, at]
             if same:
                 break
@@ -151,8 +138,8 @@ def _number(
             name = table[slot]
         if not name:
             name = table[slot] = np.uint32(count)
-            first_words[name] = keys[at]
-            for w in range(1, len(state)):
+            first_words[name] = key
+            for w in range(1, words):
                 found[w, name] = state[w, at]
             count += 1
         names[at] = name
