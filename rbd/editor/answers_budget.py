@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from types import FrameType
 
 _RETRY = 0.05  # seconds between attempts to stop work that could not be stopped at once
-_NOT_INTERRUPTED = ("importlib", "numba", "llvmlite")  # half an import or a compilation would spoil later answers
+# Half an import or a compilation would spoil later answers.
+_NOT_INTERRUPTED = ("importlib", "numba", "llvmlite", "rbd.base.jit.compiler")
 
 
 class TooSlow(BaseException):

@@ -12,12 +12,14 @@ from itertools import count
 from typing import Any
 
 import numba
+from llvmlite import binding as llvm
 from llvmlite import ir
 from numba.core import cgutils, compiler, types
 from numba.core.codegen import AOTCodeLibrary
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
+from ..runtime import collector_paused
 from . import native
 from .routines import Intrinsic, Routine
 
@@ -29,33 +31,46 @@ _HEADER_WORDS = object.__basicsize__ // 8
 
 
 class _Unoptimised(AOTCodeLibrary):  # type: ignore[misc]
-    """A library of numba's that only gathers instructions."""
+    """A library of numba's that only gathers one function's instructions, and notes the libraries that it calls."""
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
-    def _optimize_final_module(self) -> None:
-        """Leave the optimising to the library of the whole kernel."""
-
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
 
 
 class _WholeKernel(_Unoptimised):
     """The library that holds an entry and all that it calls."""
 
-    def _optimize_final_module(self) -> None:
+    def gather(self, library: Any, seen: set[Any]) -> None:
+        """Copy in a library's instructions, and those of the libraries that it calls, once each."""
+        if library in seen:
+            return
+        seen.add(library)
+        if isinstance(library, _Unoptimised):
+            self._final_module.link_in(library._final_module, preserve=True)
+            for called in library._linking_libraries:
+                self.gather(called, seen)
+        else:  # one of numba's own, which is complete
+            self._final_module.link_in(library._get_module_for_linking(), preserve=True)
+
+    def finalize(self) -> None:
+        super().finalize()
         module = self._final_module
+        module.verify()
         # What is internal can be dropped once it has been inlined.
         for symbol in (*module.functions, *module.global_variables):
             if not symbol.is_declaration and symbol.name != native.ENTRY and not symbol.name.startswith("llvm."):
                 symbol.linkage = "internal"
-        passes = self._codegen._module_pass_manager()
-        if isinstance(passes, tuple):  # newer versions of numba give a pass builder too
-            manager, pass_builder = passes
-            manager.run(module, pass_builder)
-        else:
-            passes.run(module)
+        options = llvm.create_pipeline_tuning_options(speed_level=3)
+        options.loop_vectorization = True
+        options.slp_vectorization = False
+        # Unrolled copies of the loops would double the time that optimising takes.
+        options.loop_unrolling = False
+        options.loop_interleaving = False
+        passes = llvm.create_pass_builder(self._codegen._tm, options)
+        passes.getModulePassManager().run(module, passes)
 
     def check_stands_alone(self) -> None:
         """Raise an error if the code needs anything that a process without numba would lack."""
@@ -69,14 +84,16 @@ class _WholeKernel(_Unoptimised):
 
 def object_code(kernel: Routine, example: tuple[Any, ...]) -> bytes:
     """Return a kernel's object code for arguments of the same types as `example`."""
-    with global_compiler_lock:
+    with global_compiler_lock, collector_paused():
         translated = _translate(kernel, tuple(_type_of(value) for value in example))
         library = _WholeKernel(cpu_target.target_context.codegen(), native.ENTRY)
         module = library.create_ir_module(native.ENTRY)
         with translated.target_context.push_code_library(library):
             _write_entry(module, translated)
         library.add_ir_module(module)
-        library.add_linking_library(translated.library)
+        gathered: set[Any] = set()
+        for called in (translated.library, *library._linking_libraries):
+            library.gather(called, gathered)
         library.finalize()
         library.check_stands_alone()
         return library.emit_native_object()
