@@ -6,7 +6,7 @@ object code with llvmlite alone. For that, a kernel and its helpers must keep to
 
 - They allocate nothing: the caller passes arrays for scratch and results. `flattened` stands for `reshape(-1)`.
 - A kernel returns nothing or one number.
-- Its arguments are arrays, numbers and tuples of those, given by position.
+- Its arguments are arrays, numbers, None and tuples of those, given by position.
 - Helpers are imported by name, and do not call themselves.
 
 `routines.py` describes what is to be compiled, `compiler.py` makes the object code, `cache.py` stores it and

@@ -191,6 +191,8 @@ def _read(context: Any, builder: Any, kind: Any, addresses: Iterator[Any]) -> An
     if isinstance(kind, types.BaseTuple):
         return context.make_tuple(builder, kind, [_read(context, builder, item, addresses) for item in kind])
     word = builder.load(next(addresses))
+    if kind == types.none:
+        return context.get_dummy_value()
     if isinstance(kind, types.Array):
         return _read_array(context, builder, kind, word)
     _, wide = _widened(kind)

@@ -1,7 +1,7 @@
 """Load a kernel's object code with llvmlite, and call it through ctypes, which releases the interpreter's lock.
 
 Every kernel has the same entry, `int entry(slots, result)`, which `compiler.py` writes. `slots` has 8 bytes for each
-number or array among the arguments, with tuples laid out flat. An array's slot is the address of the numpy object.
+number, None or array among the arguments, with tuples laid out flat. An array's slot is the address of the numpy object.
 """
 
 import ctypes
@@ -52,7 +52,7 @@ def describe(arguments: tuple[Any, ...]) -> tuple[tuple[Any, ...], list[Any]]:
             slots += inner_slots
         else:
             kinds.append(type(value))
-            slots.append(value)
+            slots.append(0 if value is None else value)
     return tuple(kinds), slots
 
 

@@ -12,6 +12,7 @@ slot is the field of one vertex. In a two-way sweep it holds a label, which name
 belongs to.
 """
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,31 +21,66 @@ from ....base.jit import compiled, inlined, ones_in
 from ....base.numerics import Array
 from ..levels import FAILS, WORKS
 from . import instructions as op
+from .programs import Step
 
 U = np.uint64
 ZERO = U(0)
 ONE = U(1)
 GOING = 2  # the verdict of a state that is undecided, beside FAILS and WORKS
+# Compiling takes seconds, so each of these families of instructions is compiled only for a sweep that uses it. They
+# must be as in `_run`: for one-way votes, for connected parts, for many terminals, and for the rows of a mixed sweep.
+_FAMILIES = (
+    {op.SET_IF, op.COUNT, op.GIVE_UP, op.LOOK_FOR_GAP},
+    {op.JOIN, op.FORGET, op.NEED},
+    {op.LOSE_IF_ALONE, op.WIN, op.MERGE_MARKS, op.PASS_MARK, op.WIN_IF_ONE_MARK},
+    {op.REACH, op.SETTLE},
+)
 
 
 class Labels(NamedTuple):
-    """How the labels of a two-way sweep, or the rows of a mixed one, lie in a state's first words."""
+    """How the labels of a two-way sweep, or the rows of a mixed one, lie in a state's first words.
+
+    It also says which instructions act on them, since it goes wherever a program is run.
+    """
 
     bits: np.uint64  # the width of a slot
     words: int  # the number of words that hold slots
     per_word: np.uint64  # the number of slots in a word
     lowest_bits: np.uint64  # a mask with the lowest bit of every slot in a word
+    families: tuple[bool | None, ...]  # for each of `_FAMILIES`, True if the sweep uses it, and else None
 
     @classmethod
-    def laid_out(cls, bits: int, words: int) -> "Labels":
+    def laid_out(cls, bits: int, words: int, steps: Iterable[Step]) -> "Labels":
         """Return the layout of slots of this width in so many words. A one-way sweep has 0 for both."""
         per_word = 64 // bits if bits else 0
-        return cls(U(bits), words, U(per_word), U(sum(1 << slot * bits for slot in range(per_word))))
+        lowest_bits = sum(1 << slot * bits for slot in range(per_word))
+        codes = {instruction.code for step in steps for instruction in step.if_fails + step.if_works}
+        families = tuple(True if codes & family else None for family in _FAMILIES)
+        return cls(U(bits), words, U(per_word), U(lowest_bits), families)
+
+
+@inlined
+def run(program: Array, state: Array, verdict: Array, n: int, scratch: Array, labels: Labels) -> None:
+    """Run a program on the first `n` states, in place, and set their verdicts. `scratch` has three rows."""
+    # numba drops the code behind a test for None only if what is tested is an argument.
+    votes, parts, marks, rows = labels.families
+    _run(program, state, verdict, n, scratch, labels, votes, parts, marks, rows)
 
 
 @compiled
-def run(program: Array, state: Array, verdict: Array, n: int, scratch: Array, labels: Labels) -> None:
-    """Run a program on the first `n` states, in place, and set their verdicts. `scratch` has three rows."""
+def _run(
+    program: Array,
+    state: Array,
+    verdict: Array,
+    n: int,
+    scratch: Array,
+    labels: Labels,
+    votes: bool | None,
+    parts: bool | None,
+    marks: bool | None,
+    rows: bool | None,
+) -> None:
+    """Do the work of `run`. The last four arguments are None for the families that need not be compiled."""
     # `flags` and `old` share a row, since no instruction needs both.
     flags, old, change, seen = scratch[0], scratch[0], scratch[1], scratch[2]
     for i in range(n):
@@ -57,47 +93,51 @@ def run(program: Array, state: Array, verdict: Array, n: int, scratch: Array, la
             _set(word, step.mask, n)
         elif code == op.CLEAR:
             _clear(word, step.mask, n)
-        elif code == op.SET_IF:
-            _set_if(word, step.mask, flags, n)
         elif code == op.CLEAR_UNLESS:
             _clear_unless(word, step.mask, flags, n)
-        elif code == op.COUNT:
-            _count(word, step.one, step.top, flags, n)
-        elif code == op.GIVE_UP:
-            _give_up(word, step.mask, step.floor, step.start, n)
         elif code == op.LOOK:
             _look(word, step.mask, seen, n)
-        elif code == op.LOOK_FOR_GAP:
-            _look_for_gap(word, step.mask, seen, n)
         elif code == op.SET_UNSEEN:
             _set_unseen(word, step.mask, seen, n)
         elif code == op.LOSE_UNSEEN:
             _lose_unseen(verdict, seen, n)
         elif code == op.WIN_IF:
             _win_if(verdict, flags, n)
-        elif code == op.NEED:
-            _look_for_label(state, labels, step.label, seen, n)
-            _lose_unseen(verdict, seen, n)
-        elif code == op.LOSE_IF_ALONE:
-            _lose_if_alone(state, verdict, labels, step.label, change, n)
-        elif code == op.WIN:
-            flags[:n] = ONE
-            _win_if(verdict, flags, n)
-        elif code == op.MERGE_MARKS or code == op.PASS_MARK:
-            _move_marks(word, verdict, old, change, code == op.PASS_MARK, n)
-        elif code == op.WIN_IF_ONE_MARK:
-            _win_if_one(verdict, word, n)
-        elif code == op.REACH:
-            _reach(state, labels, step.place, step.partner, step.label, change, n)
-        elif code == op.SETTLE:
-            _settle(state, labels, change, n)
-        else:  # JOIN or FORGET
-            if code == op.JOIN:
-                _join(state, labels, step.place, step.partner, step.label, old, change, n)
-                _win_if_ends_meet(verdict, old, change, n)
-            else:
-                _forget(state, labels, step.place, step.label, old, change, n)
-            _relabel(state, labels, old, change, n)
+        if votes is not None:
+            if code == op.SET_IF:
+                _set_if(word, step.mask, flags, n)
+            elif code == op.COUNT:
+                _count(word, step.one, step.top, flags, n)
+            elif code == op.GIVE_UP:
+                _give_up(word, step.mask, step.floor, step.start, n)
+            elif code == op.LOOK_FOR_GAP:
+                _look_for_gap(word, step.mask, seen, n)
+        if parts is not None:
+            if code == op.NEED:
+                _look_for_label(state, labels, step.label, seen, n)
+                _lose_unseen(verdict, seen, n)
+            elif code == op.JOIN or code == op.FORGET:
+                if code == op.JOIN:
+                    _join(state, labels, step.place, step.partner, step.label, old, change, n)
+                    _win_if_ends_meet(verdict, old, change, n)
+                else:
+                    _forget(state, labels, step.place, step.label, old, change, n)
+                _relabel(state, labels, old, change, n)
+        if marks is not None:
+            if code == op.LOSE_IF_ALONE:
+                _lose_if_alone(state, verdict, labels, step.label, change, n)
+            elif code == op.WIN:
+                flags[:n] = ONE
+                _win_if(verdict, flags, n)
+            elif code == op.MERGE_MARKS or code == op.PASS_MARK:
+                _move_marks(word, verdict, old, change, code == op.PASS_MARK, n)
+            elif code == op.WIN_IF_ONE_MARK:
+                _win_if_one(verdict, word, n)
+        if rows is not None:
+            if code == op.REACH:
+                _reach(state, labels, step.place, step.partner, step.label, change, n)
+            elif code == op.SETTLE:
+                _settle(state, labels, change, n)
 
 
 @inlined

@@ -156,7 +156,7 @@ class CompiledSweep:
         writer = _WRITERS[plan.kind](plan)
         steps, words, bits, label_words = writer.program()
         self.steps = iter(steps)
-        self.labels = Labels.laid_out(bits, label_words)
+        self.labels = Labels.laid_out(bits, label_words, steps)
         self.states = np.zeros((words, FIRST_UNDECIDED + 1), U)  # the terminals' columns, and one state of all zeros
         self.count = FIRST_UNDECIDED + 1
         self.table = _NO_TABLE
