@@ -216,8 +216,8 @@ def test_progress_on_a_terminal_and_ctrl_c(tmp_path):
 
 
 def test_the_compiled_sweep_needs_nowhere_to_write(command):
-    # With only this locator, numba finds no folder for its cache, as in a read-only install without a home.
-    environment = os.environ | {"NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator", "NUMBA_CACHE_DIR": ""}
+    # No folder can be made within a device, which is like a read-only install without a home.
+    environment = os.environ | {"NUMBA_CACHE_DIR": os.path.join(os.devnull, "cache")}
     run = command("solve", "-", "--json", input=json.dumps(families.grid(8)), env=environment)
     # The reliability of grid(8) agrees with RePyability 0.15 and Graphillion 2.1.
     assert (run.stderr, json.loads(run.stdout)["reliability"]) == ("", pytest.approx(0.9449595820874505))

@@ -1,7 +1,7 @@
 """Load a kernel's object code with llvmlite, and call it through ctypes, which releases the interpreter's lock.
 
 Every kernel has the same entry, `int entry(slots, result)`, which `compiler.py` writes. `slots` has 8 bytes for each
-number, None or array among the arguments, with tuples laid out flat. An array's slot is the address of the numpy object.
+number, None or array among the arguments, with tuples laid out flat. An array's slot holds its object's address.
 """
 
 import ctypes

@@ -20,8 +20,8 @@ from .distinct import distinct_rows
 _CACHED_BYTES = 16_000_000
 _LANES = 8
 _ALWAYS_FITS = 500_000  # bytes; this is half of the least budget, and asking for the budget takes time
-# Work is counted in transitions times columns. Loading numba takes as long as numpy does for the first amount.
-_WORTH_LOADING = 150_000_000
+# Work is counted in transitions times columns. numpy does the first amount while compiled code would load.
+_WORTH_LOADING = 20_000_000
 _WORTH_A_CALL = 10_000_000  # numpy does this much in the time that it takes to load the kernels alone
 _GRADIENT_PASSES = 2  # one forwards, and one backwards
 _MANY_TRANSITIONS = 100_000  # with fewer, a batch is over before a report could be read

@@ -32,8 +32,8 @@ from .levels import FAILS, FIRST_UNDECIDED, WORKS, Level, Packed
 _CELLS_AT_ONCE = 4_000_000  # 32 MB
 _CACHED_CELLS = 200_000  # what the processor's cache takes
 # These are amounts of work, in nodes times cases.
-_WORTH_COMPILING = 50_000_000  # what numpy does in the time that it takes to load numba
-_WORTH_A_CALL = 100_000  # what numpy does in the time that it takes to call numba once it is loaded
+_WORTH_COMPILING = 5_000_000  # what numpy does in the time that it takes to load compiled code
+_WORTH_A_CALL = 100_000  # what numpy does in the time that it takes to call a kernel once it is loaded
 # With so few nodes and so many cases, a call of numpy for each node beats one for each level.
 _FEW_NODES = 150
 _MANY_CASES = 100

@@ -1,8 +1,8 @@
 """Choose between plain Python and numba for a piece of work on a store, and keep that work within its budgets.
 
-A store holds the nodes of decision diagrams, and does operations on them (see `store.py`). Loading numba takes longer
-than most small jobs do. So a job starts in plain Python, with an allowance of steps. If it passes the allowance, it is
-started again from the beginning on the compiled store.
+A store holds the nodes of decision diagrams, and does operations on them (see `store.py`). Loading compiled code takes
+longer than a small job does. So a job starts in plain Python, with an allowance of steps. If it passes the allowance,
+it starts again from the beginning on the compiled store.
 """
 
 import math
@@ -16,7 +16,7 @@ from .store import NeedsCompiling, PlainStore, Store
 
 T = TypeVar("T")
 
-PLAIN_STEPS = 150_000  # about what plain Python does in a third of the time that loading numba takes
+PLAIN_STEPS = 20_000  # what plain Python does in a little less than the 0.05 s that loading the compiled code takes
 STRIDE = 500_000  # steps in one call: some hundredths of a second, after which Ctrl-C is heard
 _plain_steps_taken = 0
 
@@ -58,7 +58,7 @@ class Engine:
 def with_engine(work: Callable[[Engine], T], least_steps: int = 0) -> T:
     """Return the result of `work`, which may be called twice: with a plain engine, and then with a compiled one.
 
-    Plain Python is skipped if numba is loaded already, or if `least_steps` shows the work to be large. All of a
+    Plain Python is skipped if kernels are loaded already, or if `least_steps` shows the work to be large. All of a
     process's plain work shares one allowance, so that a long run of models soon gets the compiled code.
     """
     global _plain_steps_taken
@@ -68,7 +68,7 @@ def with_engine(work: Callable[[Engine], T], least_steps: int = 0) -> T:
             found = work(engine)
             _plain_steps_taken += engine.steps
             return found
-    report_progress("loading the compiled operations (the first run compiles them)")
+    report_progress("loading the compiled operations")
     from .kernels import CompiledStore
 
     keep_freed_memory()

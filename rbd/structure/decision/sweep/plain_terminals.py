@@ -1,4 +1,4 @@
-"""The sweep for many terminals in plain Python, for a core too small to be worth loading numba.
+"""The sweep for many terminals in plain Python, for a core too small to be worth loading compiled code.
 
 A core is a network that no simple rule can reduce, and its terminals are the vertices that must all be connected. The
 sweep decides one vertex or edge at a time. The frontier is the swept vertices that still have unswept edges. A state

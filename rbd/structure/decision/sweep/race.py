@@ -28,7 +28,7 @@ from .plain_terminals import TerminalSweep
 if TYPE_CHECKING:
     from .carried import CarriedSweep
 
-# Plain Python takes a few hundredths of a second for this many states, and loading numba half a second.
+# Plain Python takes a few hundredths of a second for this many states, and loading the compiled sweep as long.
 PLAIN_STATES = 2_500
 _NARROW_LEVEL = 10  # states; a long core this narrow is quick in plain Python however long it is
 _KEPT_NODES = 3_000_000  # a sweep for one number keeps its levels for later questions while they take under 25 MB
@@ -175,7 +175,7 @@ def sweep(network: Network, plan: Plan | None = None, chances: Pair | None = Non
     elif not kernels_loaded():
         finished = race(plain, PLAIN_STATES + _NARROW_LEVEL * variables)
     if not finished:
-        report_progress("loading the compiled sweep (the first run compiles it)")
+        report_progress("loading the compiled sweep")
         from .kernels import CompiledSweep
 
         keep_freed_memory()
