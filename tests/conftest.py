@@ -1,4 +1,5 @@
 import importlib
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +13,17 @@ pytest.register_assert_rewrite("tests.releases")
 
 ROOT = Path(__file__).parent.parent
 DIAGRAMS = ROOT / "diagrams"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def kernels_stand_alone():
+    """Fail if a kernel has fallen back to numba. Its results are right, so nothing else would show the lost second."""
+    yield
+    jit = sys.modules.get("rbd.base.jit")
+    if jit and jit.native.is_supported() and "NUMBA_DISABLE_JIT" not in os.environ:
+        modules = [module for name, module in sys.modules.items() if name.startswith("rbd.")]
+        kernels = [value for module in modules for value in vars(module).values() if isinstance(value, jit.Kernel)]
+        assert not [kernel.function for kernel in kernels if None in kernel._versions.values()]
 
 
 @pytest.fixture(params=["plain", "compiled"])

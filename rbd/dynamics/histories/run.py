@@ -75,7 +75,7 @@ def run_histories(
     job = Job(system, horizon, samples, seed, max(1, int(_EVENTS_PER_BATCH / events)))
     batches = range(-(-samples // job.batch_size))  # the division rounds up
     sums: list[Totals] = []
-    report_progress("loading the compiled simulation (the first run compiles it)")
+    report_progress("loading the compiled simulation")
     if executor:
         tasks = [executor.submit(_batches, job, batches[first::_MOST_TASKS]) for first in batches[:_MOST_TASKS]]
         sums = [totals for task in tasks for totals in task.result()]
