@@ -10,7 +10,7 @@ object code with llvmlite alone. For that, a kernel and its helpers must keep to
 - Helpers are imported by name, and do not call themselves.
 
 `routines.py` describes what is to be compiled, `compiler.py` makes the object code, `cache.py` stores it and
-`native.py` runs it. Where that route fails, or for a kernel that breaks the rules, `ordinary.py` leaves it to numba.
+`native.py` runs it. Where that route fails, as on Windows, `ordinary.py` leaves it to numba.
 """
 
 from collections.abc import Callable

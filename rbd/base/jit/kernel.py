@@ -42,7 +42,7 @@ class Kernel(Routine):
             stored = cache.StoredCode(self, repr(kinds), native.host())
             code = stored.read()
             if code is None:
-                report_progress("compiling for this machine, which takes a few seconds and is kept for later runs")
+                report_progress("compiling for a few seconds; later runs will reuse the result")
                 from .compiler import object_code
 
                 code = object_code(self, arguments)

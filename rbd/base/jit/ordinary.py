@@ -17,9 +17,11 @@ def dispatcher(routine: Routine | Intrinsic) -> Any:
     if isinstance(routine, Intrinsic):
         return numba.extending.intrinsic(routine.define)
     function = routine.calling(dispatcher)
+    # Routines allocate nothing, so numba need not count references to arrays, which would take most of their time.
+    options = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
     if routine.inline:
-        return numba.njit(forceinline=True, error_model="numpy", no_cpython_wrapper=True)(function)
-    kernel = numba.njit(nogil=True, error_model="numpy")(function)
+        return numba.njit(forceinline=True, no_cpython_wrapper=True, **options)(function)
+    kernel = numba.njit(nogil=True, **options)(function)
     with suppress(RuntimeError, OSError):  # with nowhere to keep a cache, the kernel goes without one
         kernel._cache = _Cache(function, routine.fingerprint())
     return kernel
