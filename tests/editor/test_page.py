@@ -50,7 +50,7 @@ def test_undo_outlives_a_reload_and_saving_changes_one_line(editor, editor_at):
     retype(user, "0.5", "5")
     user.page.get_by_text("Out of date: this answer").wait_for()
     user.button("Hide the text").click()
-    user.expect_text(user.page.locator("#banner"), "line 6")
+    user.expect_text(user.page.locator("#banner"), "valve: Reliability must be between 0 and 1")
     user.button("Undo the change").click()
     user.page.get_by_text("Out of date: this answer").wait_for(state="detached")
 

@@ -89,7 +89,15 @@ def test_bad_arguments_are_refused_before_the_server_starts(quick_command, argum
         quick_command("edit", "--no-browser", *arguments.split())
 
 
-def test_the_browser_gets_a_private_file_and_ctrl_c_loses_no_work(tmp_path, monkeypatch, capsys):
+@pytest.fixture
+def ctrl_c_works():
+    """A shell starts a background job with Ctrl-C ignored, and the editor would then never stop."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_the_browser_gets_a_private_file_and_ctrl_c_loses_no_work(ctrl_c_works, tmp_path, monkeypatch, capsys):
     seen = SimpleNamespace()
 
     def browse(link):
