@@ -9,6 +9,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,6 +27,14 @@ process_state = threading.RLock()
 _SIZE = re.compile(r"(\d{1,20}(?:\.\d+)?)\s*(?:([kmgt])(i?))?b?", re.IGNORECASE)
 _PREFIX_POWERS = {"k": 1, "m": 2, "g": 3, "t": 4}
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+class _Ceiling(NamedTuple):
+    """The bytes that no budget can exceed, with the words that say why and what to do about it."""
+
+    size: int
+    cause: str
+    remedy: str
 
 
 @contextmanager
@@ -52,8 +61,20 @@ def memory_budget(size: int | str) -> Iterator[None]:
 
 def memory_allowed() -> int:
     """Return the memory budget in bytes, cut down to what this process can really have."""
-    asked = _budget.get() or _size_in_bytes(os.environ.get("RBD_MEMORY") or limits.MEMORY_BYTES)
-    return min([asked, *_memory_ceilings()])
+    return min([_memory_asked(), *(ceiling.size for ceiling in _memory_ceilings())])
+
+
+def more_memory() -> str:
+    """Return the start of a hint that says how to get a larger memory budget. It has no full stop."""
+    lowest = min(_memory_ceilings(), default=None)
+    if lowest is None or lowest.size > _memory_asked():
+        return "Raise the budget with --memory"
+    return f"{lowest.cause} caps the budget at {lowest.size / 1e6:,.0f} MB, whatever --memory says. {lowest.remedy}"
+
+
+def _memory_asked() -> int:
+    """Return the bytes of the budget that the user set, or of the default one."""
+    return _budget.get() or _size_in_bytes(os.environ.get("RBD_MEMORY") or limits.MEMORY_BYTES)
 
 
 def _size_in_bytes(size: int | str) -> int:
@@ -69,20 +90,21 @@ def _size_in_bytes(size: int | str) -> int:
     raise InputError(f"{quoted(size)} is not a memory budget", "Give 1MB or more, such as 500MB or 8GB.")
 
 
-def _memory_ceilings() -> Iterator[int]:
+def _memory_ceilings() -> Iterator[_Ceiling]:
     """Yield the usable bytes of the machine's memory, of a container's, and of a capped address space."""
     if sys.platform == "win32":
         return
     import resource
 
-    yield os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") * 3 // 4
+    installed = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    yield _Ceiling(installed * 3 // 4, "This machine's memory", "Use a machine with more")
     for path in _CGROUP_LIMITS:
         with suppress(OSError, ValueError), open(path, "rb") as limit:
-            yield int(limit.read()) * 2 // 3
+            yield _Ceiling(int(limit.read()) * 2 // 3, "The container's memory limit", "Raise that limit")
     address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
     if address_space != resource.RLIM_INFINITY:
         # Libraries and thread stacks take a large share of an address space.
-        yield address_space // 3
+        yield _Ceiling(address_space // 3, "The address-space limit (ulimit -v)", "Raise that limit")
 
 
 def report_progress(text: str) -> None:

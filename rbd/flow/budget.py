@@ -2,7 +2,7 @@
 
 from ..base import limits
 from ..base.errors import LimitError
-from ..base.runtime import memory_allowed
+from ..base.runtime import memory_allowed, more_memory
 from .network import TooManyLevels
 
 NUMBER_BYTES = 8
@@ -21,7 +21,7 @@ class Budget:
         if numbers * NUMBER_BYTES > self.left:
             raise TooManyLevels(
                 f"the exact distribution of capacity needs more than the memory budget of {self.allowed / 1e6:,.0f} MB",
-                "Raise the budget with --memory, or round the capacities to fewer digits.",
+                f"{more_memory()}, or round the capacities to fewer digits.",
             )
 
     def spend(self, numbers: int) -> None:

@@ -28,6 +28,7 @@ class Operation(ABC):
 
     levels: Levels
     scratch = 0  # the rows of the largest working array, if that is far larger than the result
+    pairs = 0  # of levels that it goes through for each column, if they are far more than its arrays hold
 
     @abstractmethod
     def forward(self, inputs: Sequence[Chances]) -> Chances:
@@ -143,6 +144,7 @@ class LatticeSum(Operation):
         self._shifts = (second[second < ceiling] // spacing).tolist()
         self._span = int(self._points[-1]) + 1
         self.scratch = self._span + self._shifts[-1]
+        self.pairs = len(self._points) * len(self._shifts)
         occupied = np.zeros(self._span, bool)
         occupied[self._points] = True
         reached = np.zeros(self.scratch, bool)

@@ -10,7 +10,7 @@ from .network import UNLIMITED, Chances, FlowNetwork, Rounding
 from .parts import flattened, hand_supports_to_cores, lift_supports, set_ceilings
 from .planning import plan_steps
 from .reduction import reduce_network
-from .steps import Step
+from .steps import Combination, Step
 
 # Columns are taken in batches of about this size. Larger ones are no quicker, since they only wait for memory.
 _BATCH_BYTES = 200_000_000
@@ -43,11 +43,13 @@ class FlowTree:
 
     Attributes:
         levels: The values of the flow, in ascending order. Some may have no chance, since supports tie parts together.
+        most_pairs: The pairs of levels in the largest sum on a lattice, whose time the memory budget does not bound.
     """
 
     def __init__(self, steps: list[Step], budget: Budget) -> None:
         self.levels = steps[-1].levels
         self._steps = steps
+        self.most_pairs = max((step.operation.pairs for step in steps if isinstance(step, Combination)), default=0)
         kept = sum(step.size() for step in steps)
         per_column = kept + _WORKING_COPIES * max(step.size() + step.scratch() for step in steps)
         budget.check(per_column)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from ..base.errors import RBDError
+from ..base.errors import LimitError, RBDError, warn
 from ..base.version import __version__
 from ..evaluation.model_notes import ignored_capacity_notes, reading_notes
 from ..formats.files import STANDARD_INPUT
@@ -52,7 +52,7 @@ def contents_of(subject: Subject, *, must_answer: bool) -> Contents:
     """Return the whole report.
 
     If the question cannot be answered, as for a model without data, the report says why and describes the structure.
-    With `must_answer`, that is an error.
+    With `must_answer`, that is an error. If a limit is the cause, a warning says so, and how to get past it.
     """
     try:
         _ = subject.evaluator.block_rows.laws  # this raises an error that names any blocks without data
@@ -62,6 +62,9 @@ def contents_of(subject: Subject, *, must_answer: bool) -> Contents:
     except RBDError as error:
         if must_answer:
             raise
+        if isinstance(error, LimitError):
+            reason = f"the report does not give the {subject.measure.title}: {error.message}"
+            warn(f"{reason}. {error.hint}" if error.hint else reason)
         return _without_an_answer(subject, error)
     model = subject.model
     verdict = None

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ...base.errors import listed
+from ...evaluation.architecture.stages import stages_of
 from ...evaluation.evaluator import Evaluator
 from ...markup.document import Equation, Heading, Line, Paragraph, Part, Span, Table
 from ...markup.numbers import number_text, per, plural
@@ -15,7 +16,7 @@ from ...symbolic.arithmetic import Quantity, Whole, symbol, total
 from ...symbolic.figures import MOST_DIGITS, USUAL_DIGITS
 from ...symbolic.math_text import joined, number_math, plain_math
 from ...symbolic.pfd_formulas import STANDARD, NoFormula, Simplified, difference_text, simplified_pfd
-from ..pfd import Pfd
+from ..pfd import _MOST_SUBSYSTEMS, Pfd
 from .method import method_section, span_words, vote_curve
 from .rates import data_parts
 
@@ -37,7 +38,7 @@ def pfd_derivation(evaluator: Evaluator, found: Pfd) -> Iterator[Part]:
         )
         yield _overview(subsystems, formulas)
     else:
-        yield Paragraph(f"{answer} It is NOT derived by subsystem here; see the notes at the end.")
+        yield Paragraph(f"{answer} It is NOT derived by subsystem here, {_why_not_by_subsystem(model)}")
     yield from remarks(note for note in found.notes if _is_caution(note))
     yield from method_section(found)
     for number, (subsystem, formula) in enumerate(zip(subsystems, formulas), 1):
@@ -51,6 +52,17 @@ def pfd_derivation(evaluator: Evaluator, found: Pfd) -> Iterator[Part]:
     if notes := remarks(str(note) for note in found.notes if not _is_caution(note)):
         yield Heading("Assumptions and notes")
         yield from notes
+
+
+def _why_not_by_subsystem(model: Model) -> str:
+    """Return the end of a sentence that says why a function has no subsystems to derive, and then a way on."""
+    count = len(stages_of(model))
+    if count > _MOST_SUBSYSTEMS:
+        return (
+            f"since the function has {count:,} subsystems in series, and the limit is {_MOST_SUBSYSTEMS}. "
+            "Put neighbouring blocks in a frame (subgraph cluster_NAME), which then counts as one subsystem."
+        )
+    return "since its subsystems could not be solved alone. 'rbd pfd' gives the share of each part in series."
 
 
 def _is_caution(note: str) -> bool:

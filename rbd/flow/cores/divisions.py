@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ...base.errors import LimitError
+from ...base.runtime import more_memory
 from ..network import END, PERFECT, START, UNLIMITED, FlowNetwork
 
 Move = tuple[int, int]  # the positions of a division after a vertex is placed, and of one before that leads to it
@@ -107,7 +108,7 @@ def too_wide(graph: Graph) -> LimitError:
     """Return the error for a core whose sweep does not fit in memory."""
     return LimitError(
         f"the exact capacity of a meshed part with {len(graph.vertices):,} nodes and links is past the memory budget",
-        "Raise the budget with --memory, or round the capacities to fewer different values.",
+        f"{more_memory()}, or round the capacities to fewer different values.",
     )
 
 

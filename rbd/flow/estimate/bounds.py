@@ -25,6 +25,9 @@ from .simulation import Loss
 # coarsest still tells levels apart that differ by half a percent of the range.
 _LATTICES = (1 << 16, 1 << 14, 1 << 12, 1 << 10, 1 << 8)
 _WORK = 2_000_000  # cells times elements, above which a lattice is passed over as too slow
+# Adding two wide groups takes the square of the cells, and the blocks' shares of the loss repeat that sum some hundred
+# times. This lets two groups of 4,096 cells be added, which keeps the shares to a few seconds.
+_MOST_PAIRS = 20_000_000
 _SAME = 1e-13  # bounds that are this close differ only by the order of their sums
 _LEAST_BUDGET = 1_000_000  # bytes; `memory_budget` takes no less
 
@@ -68,18 +71,30 @@ def bound_flow(
 
     Without a number of `cells`, it takes the finest lattice that is quick and within the limits.
     """
-    if cells is None:
-        for finer in _LATTICES[:-1]:
-            if finer * len(network.levels) <= _WORK:
-                try:
-                    return bound_flow(network, chances, weights, ceiling=ceiling, cells=finer)
-                except TooManyLevels:
-                    continue
-        cells = _LATTICES[-1]
+    lower, upper = _finest_trees(network, ceiling) if cells is None else _rounded_trees(network, ceiling, cells)
+    return Bounds(lower, upper, lower.distribution(chances) @ weights, upper.distribution(chances) @ weights)
+
+
+def _finest_trees(network: FlowNetwork, ceiling: int | None) -> tuple[FlowTree, FlowTree]:
+    """Return the lower and the upper tree on the finest lattice that is quick and within the limits."""
+    for cells in _LATTICES[:-1]:
+        if cells * len(network.levels) > _WORK:
+            continue
+        try:
+            lower, upper = _rounded_trees(network, ceiling, cells)
+        except TooManyLevels:
+            continue
+        if max(lower.most_pairs, upper.most_pairs) <= _MOST_PAIRS:
+            return lower, upper
+    return _rounded_trees(network, ceiling, _LATTICES[-1])
+
+
+def _rounded_trees(network: FlowNetwork, ceiling: int | None, cells: int) -> tuple[FlowTree, FlowTree]:
+    """Return the trees whose levels are rounded down and up, on a lattice of so many cells."""
     with memory_budget(max(memory_allowed() // 2, _LEAST_BUDGET)):  # both trees are kept
         lower = compile_flow(network, ceiling, rounding=partial(_rounded, cells=cells, upwards=False))
         upper = compile_flow(network, ceiling, rounding=partial(_rounded, cells=cells, upwards=True))
-    return Bounds(lower, upper, lower.distribution(chances) @ weights, upper.distribution(chances) @ weights)
+    return lower, upper
 
 
 def _rounded(levels: Levels, *, cells: int, upwards: bool) -> Levels:

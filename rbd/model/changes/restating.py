@@ -57,7 +57,24 @@ def companions(old: Attributes, new: Attributes, parameters: Parameters) -> dict
     given = {key for key, value in new.items() if value is not None}
     replaced = _replaced_safe_rates(old, new, given)
     removals = {key: None for key in replaced if key in old and key not in new}
+    if "stagger" in old and "stagger" not in new and _leaves_one_unit(old, new, parameters):
+        removals["stagger"] = None  # one unit has no others to take turns with
     return removals | _failure_companions(old, new, given, parameters)
+
+
+def _leaves_one_unit(old: Attributes, new: Attributes, parameters: Parameters) -> bool:
+    """Tell whether the new attributes leave the block with one unit, whatever values the parameters are given."""
+    if "copies" not in new:
+        return False
+    copies = new["copies"]
+    if copies is None:
+        return True
+    if any(word in parameters.definitions for word in words_in(copies)):
+        return False
+    try:
+        return bool(read_value("copies", copies, parameters.own_clock(old)) == 1)
+    except RBDError:
+        return False  # reading the changed block reports the fault, with its place
 
 
 def _replaced_safe_rates(old: Attributes, new: Attributes, given: set[str]) -> list[str]:
