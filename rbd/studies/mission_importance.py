@@ -15,6 +15,7 @@ import numpy as np
 
 from ..base.errors import blaming
 from ..base.numerics import Array, quiet
+from ..base.runtime import report_progress
 from ..base.shapley import shapley_parts
 from ..evaluation.mission import Mission
 from .shares import as_shares
@@ -50,6 +51,7 @@ class MissionImportance:
         """Yield runs of so many cases, each with a copy of the chances that the caller may change."""
         for chunk in self._mission.chunks(count):
             if width := len(range(count)[chunk]):
+                report_progress(f"importance in the mission: case {chunk.start + 1:,} of {count:,}")
                 yield chunk, self._chances.repeat(width, axis=2)
 
     def fails_without(self, perfect: Sequence[Collection[int]]) -> Array:
@@ -141,9 +143,10 @@ class MissionImportance:
 
     def single_points(self) -> dict[str, tuple[str, ...]]:
         """Return the blocks in which the failure of one unit stops some phases, each with the names of those phases."""
-        all_survive = np.zeros_like(self._chances)
-        all_survive[:, -1] = 1
-        stops = [self._gradient(all_survive, index)[:, index, 0] > 0.5 for index in range(len(self._phases))]
+        structure = self._mission.structure
+        with blaming(self._mission.model.file):
+            by_phase = [structure.single_points(index) for index in range(len(self._phases))]
+        stops = [[name in points for name in structure.blocks] for points in by_phase]
         block_rows = self._mission.block_rows
         found: dict[str, Array] = {}
         for name, block, stopped in zip(block_rows.names, block_rows.blocks, np.transpose(stops)):

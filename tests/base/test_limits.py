@@ -12,6 +12,7 @@ import pytest
 import rbd
 from benchmarks import families
 from rbd.base import limits
+from rbd.drawing.phases.stacking import stacked_png_size
 from rbd.flow.tree import compile_flow
 from rbd.formats.tables.sheet import read_sheet
 from rbd.structure.decision.zdd import minimal_sets
@@ -100,6 +101,10 @@ REFUSALS = {
     "INHERITED_ATTRIBUTES": lambda: dot(
         f"node [{names('z', 4000).replace(' ', '=1 ')}=1] IN -> {{{names('a', 4000)}}} -> OUT"
     ),
+    "PHASES": lambda: dot(
+        f'format=3; phases="{", ".join(f"p{i}=1" for i in range(limits.PHASES + 1))}"; IN -> a -> OUT; a [rate=1]'
+    ).reliability(),
+    "STACKED_PIXELS": lambda: stacked_png_size([(10_000, 4_000)] * 2),
     "COPIES": lambda: block(r=0.9, copies=1e12, needed=1),
     "STANDBY_COPIES": lambda: block(rate=1, copies=5000, standby="cold"),
     "CONVOLVED_COPIES": lambda: block(life="weibull(shape=2, scale=1)", copies=50, standby="cold"),

@@ -1,6 +1,9 @@
 """Carry out `rbd draw` for a mission: write one phase, or all of them in turn."""
 
+from collections.abc import Sequence
+
 from ...base.errors import InputError
+from ...base.runtime import report_progress
 from ...evaluation.evaluator import Evaluator
 from ...measures.contract import Measure
 from ...measures.reliability import RELIABILITY
@@ -12,7 +15,7 @@ from ..logic_diagram import annotations_for_units, logic_model
 from ..looks import Look
 from ..options import PictureOptions
 from .pictures import MissionPictures
-from .stacking import stacked
+from .stacking import png_size, stacked, stacked_png_size
 
 
 def mission_file(
@@ -36,8 +39,26 @@ def mission_file(
         raise InputError("each phase has its own minimal paths and cuts", f"Give --phase with one of: {names}.")
     ranking = rank(measure.view(evaluator, None), options.importance, shares=False) if options.importance else None
     pictures = MissionPictures(evaluator, ranking, spof=options.spof)
-    files = {each.name: _phase_file(pictures, each, options) for each in model.phases if phase in (None, each.name)}
-    return stacked(files, options.form) if phase is None else files[phase]
+    if phase is None:
+        return stacked(_all_files(pictures, model.phases, options), options.form)
+    return next(_phase_file(pictures, each, options) for each in model.phases if each.name == phase)
+
+
+def _all_files(pictures: MissionPictures, phases: Sequence[Phase], options: PictureOptions) -> dict[str, bytes]:
+    """Return the picture of each phase by its name. A PNG file is refused as soon as it shows itself too large."""
+    files = {}
+    sizes = []
+    for number, phase in enumerate(phases, start=1):
+        report_progress(f"drawing phase {number:,} of {len(phases):,}")
+        files[phase.name] = _phase_file(pictures, phase, options)
+        if options.form == "png":
+            sizes.append(png_size(files[phase.name]))
+            to_come = []
+            if pictures.share_layout and not (options.fault_tree or options.logic):
+                # Such pictures differ only in their words, so half the height is a safe guess for the rest.
+                to_come = [(0, min(height for _, height in sizes) // 2)] * (len(phases) - number)
+            stacked_png_size(sizes + to_come)
+    return files
 
 
 def _phase_file(pictures: MissionPictures, phase: Phase, options: PictureOptions) -> bytes:

@@ -67,6 +67,11 @@ class MissionPictures:
             self._views[phase.name] = PhaseView(model, whole, self._annotations(model, phase))
         return self._views[phase.name]
 
+    @property
+    def share_layout(self) -> bool:
+        """Whether every phase is drawn as the whole diagram, in one layout."""
+        return self._suits_rails
+
     def look(
         self, phase: Phase, style: str | None, page: str, depth: int | None, *, channels: bool = False
     ) -> tuple[Look, Annotations]:

@@ -4,12 +4,12 @@ import io
 import re
 from collections.abc import Mapping, Sequence
 
+from ...base import limits
 from ...base.errors import LimitError, visible
 from ..idle import PALE
 
 _GAP = 16  # points between two pictures, with a rule in the middle
 _PIXELS_PER_POINT = 2
-_MOST_PIXELS = 80_000_000  # common programs refuse to open a larger image
 _SVG_HEAD = re.compile(r'<svg width="([\d.]+)pt" height="([\d.]+)pt"')
 
 
@@ -58,15 +58,31 @@ def _stacked_svg(files: Sequence[bytes]) -> bytes:
     ).encode()
 
 
+def png_size(file: bytes) -> tuple[int, int]:
+    """Return the width and the height of a PNG file, in pixels."""
+    from PIL import Image
+
+    return Image.open(io.BytesIO(file)).size
+
+
+def stacked_png_size(sizes: Sequence[tuple[int, int]]) -> tuple[int, int]:
+    """Return the width and the height of pictures of these sizes when they are stacked, or raise LimitError."""
+    width = max(width for width, _ in sizes)
+    height = sum(height for _, height in sizes) + _GAP * _PIXELS_PER_POINT * (len(sizes) - 1)
+    if width * height > limits.STACKED_PIXELS:
+        raise LimitError(
+            f"the phases together are too large for a PNG file, with more than {limits.STACKED_PIXELS:,} pixels",
+            "Write SVG or PDF, or give --phase.",
+        )
+    return width, height
+
+
 def _stacked_png(files: Sequence[bytes]) -> bytes:
     from PIL import Image
 
     images = [Image.open(io.BytesIO(file)) for file in files]
     gap = _GAP * _PIXELS_PER_POINT
-    width = max(image.width for image in images)
-    height = sum(image.height for image in images) + gap * (len(images) - 1)
-    if width * height > _MOST_PIXELS:
-        raise LimitError("the phases together are too large for a PNG file", "Write SVG or PDF, or give --phase.")
+    width, height = stacked_png_size([image.size for image in images])
     whole = Image.new("RGB", (width, height), "white")
     top = 0
     for image in images:

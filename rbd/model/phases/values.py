@@ -10,7 +10,8 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-from ...base.errors import InputError, listed, quoted, suggestion
+from ...base import limits
+from ...base.errors import InputError, LimitError, listed, quoted, suggestion
 
 ELSE = "else"  # this stands for every phase that has no entry of its own
 
@@ -131,3 +132,12 @@ def without_phases(fact: str) -> InputError:
     return InputError(
         f"{fact}, but the model has no phases", 'Give them to the graph, as in phases="launch=1h, cruise=6mo".'
     )
+
+
+def check_phase_count(count: int) -> None:
+    """Raise LimitError if a mission has too many phases to be answered in reasonable time."""
+    if count > limits.PHASES:
+        raise LimitError(
+            f"the mission has {count:,} phases, and the limit is {limits.PHASES:,}",
+            "Join neighbouring phases that need the same blocks, and give each block its mean rate over them.",
+        )

@@ -25,6 +25,7 @@ from .phase_diagrams import phase_diagrams
 _BYTES_TO_SORT = 48
 _BYTES_PER_NODE = 12
 _BYTES_PER_CELL = 40  # a gradient holds a mass, and two values twice over
+_FEW_STATES_PER_PHASE = 20  # so few are sorted as bytes in less time than a loop over the phases takes
 
 
 class MissionDiagram:
@@ -47,20 +48,22 @@ class MissionDiagram:
 
     def outcomes(self, chances: Array) -> Array:
         """Return the group's own life: the chance that it first fails in each phase, and that it never does."""
+        chances, place = _distinct_cases(chances)
         outcomes = np.zeros(chances.shape[1:])
         for cases in column_chunks(chances.shape[2], max(level.cells for level in self.levels)):
             for mass in self._masses(chances[..., cases]):
                 last = mass
             outcomes[self.outcome_of_state, cases] = last
-        return outcomes
+        return outcomes[:, place]
 
     def slopes(self, chances: Array, upto: int) -> Array:
         """Return how much the Q of the first `upto` phases rises if one unit of a life fails in j instead of j + 1.
 
         The axes are (life, j, case).
         """
+        chances, place = _distinct_cases(chances)
         chunks = column_chunks(chances.shape[2], 2 * self.cells)
-        return np.concatenate([self._slopes(chances[..., cases], upto) for cases in chunks], axis=2)
+        return np.concatenate([self._slopes(chances[..., cases], upto) for cases in chunks], axis=2)[..., place]
 
     def _slopes(self, chances: Array, upto: int) -> Array:
         cases = chances.shape[2]
@@ -129,8 +132,17 @@ class _Builder:
 
     def _keep_distinct(self, states: Array) -> Array:
         """Make the distinct ones among these the current states, and return the number that each has among them."""
-        for earlier, later in pairwise(states):
-            later[earlier == FAILS] = FAILS
+        states[np.logical_or.accumulate(states == FAILS, axis=0)] = FAILS
+        are_few = states.shape[1] <= _FEW_STATES_PER_PHASE * len(states)
+        keys = _keys_by_state(states) if are_few else self._keys_by_phase(states)
+        distinct, numbers = np.unique(keys, return_inverse=True)
+        example = np.empty(len(distinct), np.intp)
+        example[numbers] = np.arange(len(numbers))
+        self.states = states[:, example]
+        return numbers.astype(np.int32)
+
+    def _keys_by_phase(self, states: Array) -> Array:
+        """Return a whole number for each state, which is built up with one digit for each phase."""
         keys = np.zeros(states.shape[1], np.int64)
         span = 1  # all the keys are below this
         for nodes in states:
@@ -143,11 +155,7 @@ class _Builder:
                 span = len(distinct)
             keys = keys * base + digits[nodes]
             span *= base
-        distinct, numbers = np.unique(keys, return_inverse=True)
-        example = np.empty(len(distinct), np.intp)
-        example[numbers] = np.arange(len(numbers))
-        self.states = states[:, example]
-        return numbers.astype(np.int32)
+        return keys
 
     def _unit_level(self, life: int) -> UnitLevel:
         phases, count = self.states.shape
@@ -185,3 +193,19 @@ class _Builder:
             for least, failed in zip(fewest, tallies):
                 np.minimum.at(least, reached, failed[tally])
         return CountLevel(counts, steps, self.states.shape[1])
+
+
+def _keys_by_state(states: Array) -> Array:
+    """Return the nodes of each state as one string of bytes. Such strings sort in the same order as the nodes."""
+    rows = np.ascontiguousarray(states.T, dtype=">u4")
+    return rows.view(f"V{rows.itemsize * len(states)}").ravel()
+
+
+def _distinct_cases(chances: Array) -> tuple[Array, Array]:
+    """Return the chances without repeated cases, and the place of each case among those.
+
+    A study changes one block at a time, so most of its cases are the same to any one group.
+    """
+    rows = np.ascontiguousarray(chances.reshape(-1, chances.shape[2]).T)
+    _, first, place = np.unique(rows.view(f"V{rows[0].nbytes}").ravel(), return_index=True, return_inverse=True)
+    return chances.take(first, axis=2), place

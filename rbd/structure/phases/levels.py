@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.numerics import Array
-from ..decision.bdd import add_rows
+from ..decision.bdd import add_rows, column_chunks
 
 WAY_ON = "Raise the budget with --memory, or use 'rbd simulate'."
+_CELLS_AT_ONCE = 500_000  # in the values of several lives; this bounds the memory
 
 
 class UnitLevel(NamedTuple):
@@ -134,12 +135,25 @@ class CountLevel(NamedTuple):
         raised[row] += 1
         with_chosen = np.ravel_multi_index(tuple(raised), [count.most + 1 for count in self.counts], mode="clip")
         tallies = np.arange(len(with_chosen))  # of the other units
-        for fails_in in range(len(self.steps) + 1):
-            tallied = np.broadcast_to(values.T[..., None], (*values.T.shape, len(tallies)))
+        cases = values.shape[1]
+        widest = len(tallies) * max(self.below, *map(len, self.steps))
+        every_life = np.arange(len(self.steps) + 1)
+        # Several phases of failure go up together, so that a long mission does not take a call for each pair of phases.
+        for chunk in column_chunks(len(every_life), cases * widest, _CELLS_AT_ONCE):
+            fails_in = every_life[chunk]
+            # The axes are (case, phase of failure, state, tally). Those lives that have ended by a phase share the
+            # first entry of the second axis, since they differ only in the earlier phases.
+            apart = np.count_nonzero(fails_in == len(self.steps))
+            tallied = np.broadcast_to(values.T[:, None, :, None], (cases, 1 + apart, self.below, len(tallies)))
             for phase in reversed(range(len(self.steps))):
-                children = self.steps[phase][:, with_chosen if phase >= fails_in else tallies]
-                tallied = self._moved(tallied[:, children, tallies], by_phase[phase])
-            yield tallied[..., 0].T
+                step = self.steps[phase]
+                failed = tallied[:, :1, step[:, with_chosen], tallies]
+                working = tallied[:, 1:, step, tallies]
+                both = np.concatenate([failed, working], axis=1)
+                tallied = self._moved(both.reshape(cases, -1, len(tallies)), by_phase[phase]).reshape(both.shape)
+                if fails_in[0] <= phase <= fails_in[-1]:
+                    tallied = np.concatenate([tallied[:, :1], tallied], axis=1)
+            yield from tallied[:, 1:, :, 0].transpose(1, 2, 0).copy()
 
 
 Level = UnitLevel | CountLevel

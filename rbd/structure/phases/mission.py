@@ -12,6 +12,7 @@ from ...base.numerics import Array
 from ...base.runtime import collector_paused
 from ...model.model import Model
 from ...model.network import Network
+from ...model.phases.values import check_phase_count
 from ..compile import structure_of_part
 from ..core_gates import AUTO
 from ..cores import Cores
@@ -62,6 +63,7 @@ class MissionStructure:
         used = {name for structure in structures for name in structure.blocks}
         self.blocks = [name for name in names if name in used]
         self.structures = structures  # of each phase alone
+        self._with_spares = [{name for name in copies if now[name] < copies[name]} for now in needed]  # by phase
         self._forest = Forest(self.blocks)
         self._formula = joined_formula(structures, copies, needed, self._forest)
         self._pools = pools_of(self._formula)
@@ -116,6 +118,13 @@ class MissionStructure:
         gradient[:, :-1] = np.cumsum(of_units[:, ::-1], axis=1)[:, ::-1]
         return gradient
 
+    def single_points(self, phase: int) -> set[str]:
+        """Return the blocks in which the failure of one unit stops a phase, when all the other units work."""
+        structure = self.structures[phase]
+        works = np.ones((len(structure.blocks), 1))
+        birnbaum = structure.sensitivity(works, np.zeros_like(works)).birnbaum[:, 0]
+        return {name for name, slope in zip(structure.blocks, birnbaum) if slope > 0.5} - self._with_spares[phase]
+
     def closed_form(self, ring: Ring[V], chance: Callable[[int, int, int], V], *, failure: bool = False) -> V:
         """Return the mission's reliability in the ring, or with `failure` its unreliability.
 
@@ -148,6 +157,7 @@ def mission_structure_of(model: Model) -> MissionStructure:
 
 
 def _shared_structure(model: Model) -> MissionStructure:
+    check_phase_count(len(model.phases))
     names = tuple(model.blocks)
     # The units of a split block are blocks of their own, and their vote is in the networks.
     several = {name: block for name, block in model.blocks.items() if block.copies > 1 and not block.is_split}
