@@ -17,6 +17,8 @@ from ..options import PictureOptions
 from .pictures import MissionPictures
 from .stacking import png_size, stacked, stacked_png_size
 
+_FEW_PHASES = 10  # so few are drawn too soon to be worth a trial picture
+
 
 def mission_file(
     evaluator: Evaluator, phase: str | None, time: float | str | None, measure: Measure, options: PictureOptions
@@ -46,6 +48,8 @@ def mission_file(
 
 def _all_files(pictures: MissionPictures, phases: Sequence[Phase], options: PictureOptions) -> dict[str, bytes]:
     """Return the picture of each phase by its name. A PNG file is refused as soon as it shows itself too large."""
+    if options.form == "png" and len(phases) > _FEW_PHASES:
+        _try_first_phase(pictures, phases, options)
     files = {}
     sizes = []
     for number, phase in enumerate(phases, start=1):
@@ -53,12 +57,18 @@ def _all_files(pictures: MissionPictures, phases: Sequence[Phase], options: Pict
         files[phase.name] = _phase_file(pictures, phase, options)
         if options.form == "png":
             sizes.append(png_size(files[phase.name]))
-            to_come = []
-            if pictures.share_layout and not (options.fault_tree or options.logic):
-                # Such pictures differ only in their words, so half the height is a safe guess for the rest.
-                to_come = [(0, min(height for _, height in sizes) // 2)] * (len(phases) - number)
-            stacked_png_size(sizes + to_come)
+            stacked_png_size(sizes)
     return files
+
+
+def _try_first_phase(pictures: MissionPictures, phases: Sequence[Phase], options: PictureOptions) -> None:
+    """Raise LimitError if a quick picture of the first phase shows that a PNG file of them all is far too large."""
+    if options.fault_tree or options.logic or not pictures.share_layout:
+        return
+    trial = MissionPictures(pictures.evaluator, pictures.ranking, spof=pictures.spof, even_boxes=False)
+    width, height = png_size(_phase_file(trial, phases[0], options))
+    # The pictures differ only in their words, so half the height leaves a wide margin.
+    stacked_png_size([(width, height // 2)] * len(phases))
 
 
 def _phase_file(pictures: MissionPictures, phase: Phase, options: PictureOptions) -> bytes:

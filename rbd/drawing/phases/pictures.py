@@ -46,14 +46,17 @@ class MissionPictures:
     """The annotated views of a mission's phases.
 
     A `ranking` colours the blocks by their importance for the whole mission, and `spof` marks each phase's own single
-    points of failure.
+    points of failure. `even_boxes` gives each box one size in all the phases, for which they must all be measured.
     """
 
-    def __init__(self, evaluator: Evaluator, ranking: Ranking | None = None, *, spof: bool = False) -> None:
+    def __init__(
+        self, evaluator: Evaluator, ranking: Ranking | None = None, *, spof: bool = False, even_boxes: bool = True
+    ) -> None:
         self.evaluator = evaluator
         self.mission = evaluator.model
         self.ranking = ranking
         self.spof = spof
+        self.even_boxes = even_boxes
         self._views: dict[str, PhaseView] = {}
         self._subsystems = Subsystems(self.mission)
         # The vertex of each node, and of each edge that can fail.
@@ -77,7 +80,7 @@ class MissionPictures:
     ) -> tuple[Look, Annotations]:
         """Return how a phase's diagram is laid out, and what is written on it."""
         view = self.view(phase)
-        annotations = replace(view.annotations, least_sizes=self._largest_boxes)
+        annotations = replace(view.annotations, least_sizes=self._largest_boxes if self.even_boxes else {})
         if self._suits_rails:
             look = Look(view.whole, style, page, depth, channels=channels, votes=self._changing_votes(phase))
             return look, annotations

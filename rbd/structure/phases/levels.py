@@ -143,7 +143,7 @@ class CountLevel(NamedTuple):
             fails_in = every_life[chunk]
             # The axes are (case, phase of failure, state, tally). Those lives that have ended by a phase share the
             # first entry of the second axis, since they differ only in the earlier phases.
-            apart = np.count_nonzero(fails_in == len(self.steps))
+            apart = int(fails_in[-1] == len(self.steps))
             tallied = np.broadcast_to(values.T[:, None, :, None], (cases, 1 + apart, self.below, len(tallies)))
             for phase in reversed(range(len(self.steps))):
                 step = self.steps[phase]
