@@ -9,7 +9,8 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ...base.errors import LimitError, listed
+from ...base.errors import LimitError, listed, quoted
+from ...base.runtime import report_progress
 from ...evaluation.dependence import ignored_words
 from ...evaluation.evaluator import Evaluator
 from ...evaluation.model_notes import irrelevant_blocks
@@ -79,6 +80,7 @@ class MissionPictures:
         self, phase: Phase, style: str | None, page: str, depth: int | None, *, channels: bool = False
     ) -> tuple[Look, Annotations]:
         """Return how a phase's diagram is laid out, and what is written on it."""
+        report_progress(f"laying out the phase {quoted(phase.name)}")
         view = self.view(phase)
         annotations = replace(view.annotations, least_sizes=self._largest_boxes if self.even_boxes else {})
         if self._suits_rails:
