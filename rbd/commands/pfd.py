@@ -42,7 +42,7 @@ from .verdicts import with_verdict
 
 _MOST_SHOWN = 20  # rows in the printed table; the JSON has them all
 _MOST_TRIP_CAUSES = 5  # rows in the table of what causes most of the spurious trips
-_MOST_SUBSYSTEMS = 50  # each is solved anew, and a safety function has only a handful
+MOST_SUBSYSTEMS = 50  # each is solved anew, and a safety function has only a handful
 
 
 @dataclass(frozen=True)
@@ -325,8 +325,8 @@ def _subsystems(
 ) -> tuple[tuple[SafetySubsystem, ...], list[str]]:
     """Return the subsystems, with notes on their figures. Where they cannot be solved, the whole still stands."""
     try:
-        if len(stages_of(evaluator.model)) > _MOST_SUBSYSTEMS:
-            return (), [f"the subsystems are not listed, since there are more than {_MOST_SUBSYSTEMS}"]
+        if len(stages_of(evaluator.model)) > MOST_SUBSYSTEMS:
+            return (), [f"the subsystems are not listed, since there are more than {MOST_SUBSYSTEMS}"]
         subsystems = safety_subsystems(evaluator, time, whole)
     except LimitError as error:
         return (), [f"the subsystems cannot be solved alone: {error.message}"]

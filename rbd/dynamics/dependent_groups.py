@@ -18,6 +18,7 @@ import numpy as np
 
 from ..base.errors import InputError, LimitError, listed
 from ..base.numerics import Array
+from ..base.runtime import more_memory
 from .chain import FAILED, LOST, Chain, finer_chains
 from .process import SIMULATE, Process
 from .steady import steady_chances
@@ -107,7 +108,7 @@ class DependentGroup:
         """Return the error to raise if no chain that fits in memory is accurate enough."""
         return LimitError(
             f"{listed(self.names)} depend on each other, and their Markov chain is past the memory budget",
-            f"Raise it with --memory; or {SIMULATE}.",
+            f"{more_memory()}; or {SIMULATE}.",
         )
 
     @cached_property

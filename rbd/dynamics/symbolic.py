@@ -38,7 +38,8 @@ class SymbolicChain:
         import sympy
 
         refusal = LimitError(
-            f"a closed form is limited to a chain of {limits.SYMBOLIC_STATES} states, or fewer with many symbols",
+            f"a closed form is limited to a chain of {limits.SYMBOLIC_STATES} states, and to far fewer "
+            "if it has many symbols: three unlike units that share a crew can be too many",
             _SMALLER,
         )
         # The chain is explored with every rate set to 1 or 0, so each of its transitions gets, in place of a

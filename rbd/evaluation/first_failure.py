@@ -19,7 +19,7 @@ import numpy as np
 
 from ..base.errors import LimitError, RBDError, blaming, warn
 from ..base.numerics import TINY, Array, Pair, complementary, log_integrals, minus_log, quiet
-from ..base.runtime import memory_allowed
+from ..base.runtime import memory_allowed, more_memory
 from ..dynamics.chain import FAILED, LOST, Chain, finer_chains
 from ..dynamics.process import SIMULATE, Process, check_common_causes, process_of
 from ..dynamics.transient import Readout, TransientSolution
@@ -318,7 +318,7 @@ def _usable(low: float, high: float, what: str) -> tuple[float, float] | None:
 def _too_wide(detail: str) -> LimitError:
     return LimitError(
         f"the Markov chain is past the memory budget of {memory_allowed() / 1e6:,.0f} MB: {detail}",
-        f"Raise it with --memory; or {SIMULATE}.",
+        f"{more_memory()}; or {SIMULATE}.",
     )
 
 

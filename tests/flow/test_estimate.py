@@ -202,7 +202,7 @@ def test_bounds_hold_the_chance_of_reaching_every_level(seed, ceiling):
     weights = np.array([0.3, 0.7])
     states, probabilities = map(np.array, zip(*all_states(network, chances, weights), strict=True))
     carried = states * capacities
-    flows = np.minimum(carried[:, :5].sum(axis=1), carried[:, 5:].sum(axis=1)).clip(max=ceiling)
+    flows = np.minimum(carried[:, :5].sum(axis=1), carried[:, 5:].sum(axis=1)).clip(0, ceiling)
     flows[states[:, :5].sum(axis=1) < 2] = 0
 
     bounds = bound_flow(network, chances, weights, ceiling=ceiling, cells=4)

@@ -16,7 +16,7 @@ from ...symbolic.arithmetic import Quantity, Whole, symbol, total
 from ...symbolic.figures import MOST_DIGITS, USUAL_DIGITS
 from ...symbolic.math_text import joined, number_math, plain_math
 from ...symbolic.pfd_formulas import STANDARD, NoFormula, Simplified, difference_text, simplified_pfd
-from ..pfd import _MOST_SUBSYSTEMS, Pfd
+from ..pfd import MOST_SUBSYSTEMS, Pfd
 from .method import method_section, span_words, vote_curve
 from .rates import data_parts
 
@@ -57,9 +57,9 @@ def pfd_derivation(evaluator: Evaluator, found: Pfd) -> Iterator[Part]:
 def _why_not_by_subsystem(model: Model) -> str:
     """Return the end of a sentence that says why a function has no subsystems to derive, and then a way on."""
     count = len(stages_of(model))
-    if count > _MOST_SUBSYSTEMS:
+    if count > MOST_SUBSYSTEMS:
         return (
-            f"since the function has {count:,} subsystems in series, and the limit is {_MOST_SUBSYSTEMS}. "
+            f"since the function has {count:,} subsystems in series, and the limit is {MOST_SUBSYSTEMS}. "
             "Put neighbouring blocks in a frame (subgraph cluster_NAME), which then counts as one subsystem."
         )
     return "since its subsystems could not be solved alone. 'rbd pfd' gives the share of each part in series."

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from ...base.errors import InputError, quoted
-from ..phases.values import ELSE, is_name, refuse_missing_comma, split_entries
+from ..phases.values import ELSE, check_phase_count, is_name, refuse_missing_comma, split_entries
 from ..quantities.parameters import Parameters
 
 _HINT = 'Write phases="launch=1h, cruise=6mo".'
@@ -17,9 +17,11 @@ _ROUNDING = 1e-12  # a stated time may differ from the sum of the lengths by thi
 
 def read_timetable(given: Any, parameters: Parameters, time: float | None) -> tuple[tuple[str, float, float], ...]:
     """Return the name, the start and the end of each phase. `time` is the mission time that the graph states."""
+    lengths = named_lengths(given)
+    check_phase_count(len(lengths))
     spans: dict[str, tuple[float, float]] = {}
     end = Fraction(0)
-    for name, length in named_lengths(given):
+    for name, length in lengths:
         if not is_name(name):
             raise InputError(f"{quoted(name)} cannot be the name of a phase", "Use letters, digits, spaces, - and _.")
         if name.lower() == ELSE:

@@ -25,7 +25,7 @@ import numpy as np
 
 from ...base.errors import LimitError
 from ...base.numerics import Array, Pair, complementary
-from ...base.runtime import kernels_loaded, memory_allowed, report_progress
+from ...base.runtime import kernels_loaded, memory_allowed, more_memory, report_progress
 from .levels import FAILS, FIRST_UNDECIDED, WORKS, Level, Packed
 
 # These limit how many values are held in one array.
@@ -86,7 +86,7 @@ class DecisionDiagram:
         if 8 * k * (n - k + 1) > memory_allowed():  # each node has two children of 4 bytes
             raise LimitError(
                 f"a vote of {k:,} out of {n:,} different blocks is past the memory budget",
-                "Give identical units as copies=N, raise the budget with --memory, or use 'rbd simulate'.",
+                f"{more_memory()}, give identical units as copies=N, or use 'rbd simulate'.",
             )
         levels = []
         for decided in range(n):
@@ -291,6 +291,5 @@ def _last(values: Iterable[Array]) -> Array:
 
 def _too_large(nodes: int) -> LimitError:
     return LimitError(
-        f"the gradient of this decision diagram ({nodes:,} nodes) is past the memory budget",
-        "Raise the budget with --memory.",
+        f"the gradient of this decision diagram ({nodes:,} nodes) is past the memory budget", f"{more_memory()}."
     )

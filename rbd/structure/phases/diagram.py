@@ -14,11 +14,11 @@ import numpy as np
 
 from ...base.errors import LimitError
 from ...base.numerics import Array
-from ...base.runtime import memory_allowed, report_progress
+from ...base.runtime import memory_allowed, more_memory, report_progress
 from ..decision.bdd import column_chunks
 from ..decision.levels import FAILS, WORKS
 from .groups import Shape
-from .levels import WAY_ON, Count, CountLevel, Level, UnitLevel, tallies_of
+from .levels import Count, CountLevel, Level, UnitLevel, tallies_of
 from .phase_diagrams import phase_diagrams
 
 # These are budgeted for each arc of the level in hand: its keys while they are sorted, and a node for each phase.
@@ -118,7 +118,7 @@ class _Builder:
             raise LimitError(
                 f"the mission's decision diagram is past the memory budget of {self.budget / 1e6:,.0f} MB, at part "
                 f"{self.done + 1:,} of the {len(self.order):,} that tie its phases together",
-                WAY_ON,
+                f"{more_memory()}, or use 'rbd simulate'.",
             )
         self.kept += 4 * arcs
 

@@ -13,7 +13,7 @@ from functools import cache
 from typing import NamedTuple
 
 from ...base.errors import LimitError
-from ...base.runtime import memory_allowed
+from ...base.runtime import memory_allowed, more_memory
 from ...model.logic import ALWAYS, NEVER, Logic, logic_of
 from ..core_gates import LogicCore, PathCore, SweptCore
 from ..gates import PARALLEL, SERIES, DecisionGate, Gate, Vote
@@ -21,7 +21,6 @@ from ..logic.simplify import simplified
 from ..modules import Modules
 from ..paths.minimal_paths import members
 from ..tree import Structure
-from .levels import WAY_ON
 from .lives import Copies, Forest
 
 # Each round of gathering passes over the whole formula, and finds one more layer of modules. Stopping early leaves a
@@ -197,7 +196,10 @@ def _written_out(logic: Logic, gate: Gate, inputs: list[int]) -> int:
         return _copied(simplified(logic_of(gate.network, len(inputs))), logic, inputs)
     diagram = gate.reduced
     if diagram.size * _BYTES_PER_NODE > memory_allowed():
-        raise LimitError(f"a network of {len(inputs):,} parts that changes by phase is past the memory budget", WAY_ON)
+        raise LimitError(
+            f"a network of {len(inputs):,} parts that changes by phase is past the memory budget",
+            f"{more_memory()}, or use 'rbd simulate'.",
+        )
     nodes = [NEVER, ALWAYS]
     for _, variable, level in diagram.levels:
         for low, high in zip(diagram.low[level].tolist(), diagram.high[level].tolist()):

@@ -14,7 +14,6 @@ import numpy as np
 from ...base.numerics import Array
 from ..decision.bdd import add_rows, column_chunks
 
-WAY_ON = "Raise the budget with --memory, or use 'rbd simulate'."
 _CELLS_AT_ONCE = 500_000  # in the values of several lives; this bounds the memory
 
 

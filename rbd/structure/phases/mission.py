@@ -12,7 +12,6 @@ from ...base.numerics import Array
 from ...base.runtime import collector_paused
 from ...model.model import Model
 from ...model.network import Network
-from ...model.phases.values import check_phase_count
 from ..compile import structure_of_part
 from ..core_gates import AUTO
 from ..cores import Cores
@@ -157,7 +156,6 @@ def mission_structure_of(model: Model) -> MissionStructure:
 
 
 def _shared_structure(model: Model) -> MissionStructure:
-    check_phase_count(len(model.phases))
     names = tuple(model.blocks)
     # The units of a split block are blocks of their own, and their vote is in the networks.
     several = {name: block for name, block in model.blocks.items() if block.copies > 1 and not block.is_split}

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...base.errors import LimitError
 from ...base.numerics import Array
+from ...base.runtime import more_memory
 from ...model.logic import ALWAYS, Logic
 from ..decision.apply.build import operations, operations_needed
 from ..decision.apply.engines import Engine, with_engine
@@ -21,7 +22,6 @@ from ..decision.apply.orders import Orders
 from ..decision.levels import FIRST_UNDECIDED, WORKS
 from ..decision.reduced import ReducedDiagram
 from .groups import Shape
-from .levels import WAY_ON
 
 _ORDERS = 6  # those that `Orders` has fixed rules for
 _SMALL_PRODUCT = 5_000  # states, which are built in less time than another order takes to try
@@ -108,7 +108,10 @@ def _built(shape: Shape, logic: Logic, levels: Order, allowance: int, engine: En
     while not engine.advance(store, allowance):
         if store.memory() > engine.memory:
             budget = f"{engine.memory / 1e6:,.0f} MB"
-            raise LimitError(f"the decision diagrams of the phases are past the memory budget of {budget}", WAY_ON)
+            raise LimitError(
+                f"the decision diagrams of the phases are past the memory budget of {budget}",
+                f"{more_memory()}, or use 'rbd simulate'.",
+            )
         if store.steps > allowance:
             raise _TooSlow
     roots = store.nodes_of([WORKS if root == ALWAYS else values[root] for root in shape.roots])

@@ -18,7 +18,7 @@ from functools import partial, reduce
 import numpy as np
 
 from ....base.errors import LimitError
-from ....base.runtime import report_progress
+from ....base.runtime import more_memory, report_progress
 from ....model.logic import Logic
 from ..levels import FAILS, WORKS
 from ..reduced import ReducedDiagram
@@ -126,6 +126,6 @@ def _race(logic: Logic, engine: Engine, give_up: Callable[[int], bool]) -> Reduc
                     f"the decision diagram is past the memory budget of {engine.memory / 1e6:,.0f} MB: the best of "
                     f"{tried} orders got to gate {last.gates_done:,} of {len(least):,}, "
                     f"in a core of {logic.variables:,} parts",
-                    "Raise the budget with --memory; or try 'rbd solve --bounds', or 'rbd simulate'.",
+                    f"{more_memory()}; or try 'rbd solve --bounds', or 'rbd simulate'.",
                 )
     return None

@@ -18,7 +18,7 @@ import numpy as np
 
 from ....base.errors import LimitError
 from ....base.numerics import Array, Pair, complementary
-from ....base.runtime import keep_freed_memory, kernels_loaded, memory_allowed, report_progress
+from ....base.runtime import keep_freed_memory, kernels_loaded, memory_allowed, more_memory, report_progress
 from ....model.network import Network
 from ..levels import FAILS, FIRST_UNDECIDED, WORKS, Level
 from .orders import Plan, Planner, planners
@@ -304,6 +304,6 @@ def _refusal(run: Run, budget: int) -> LimitError:
     return LimitError(
         f"the decision diagram is past the memory budget of {budget / 1e6:,.0f} MB: the best order found has a "
         f"frontier width of {run.plan.width}, and {run.width:,} states at block {run.done:,} of {run.variables:,}",
-        "Raise the budget with --memory (each unit of width takes 2 to 4 times more), "
+        f"{more_memory()} (each unit of width takes 2 to 4 times more), "
         f"get certain bounds from 'rbd solve --bounds', or an estimate from 'rbd simulate'.{whole}",
     )
