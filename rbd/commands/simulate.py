@@ -230,11 +230,7 @@ def simulate(
         failures = int(totals.failed)
         by_phase = totals.by_phase.tolist()
     elif phases:
-        block_rows.refuse(
-            lambda block: block.is_rejuvenated_in_turn,
-            "a staggered pm_interval is not modelled for a mission in phases, and {} has one",
-            "Remove stagger, or draw each unit as a block of its own.",
-        )
+        block_rows.refuse_turns_in_mission()
         by_phase = sampled_phase_failures(block_rows, phases, samples, seed, executor)
         failures = sum(by_phase)
     else:

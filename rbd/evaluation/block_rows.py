@@ -255,6 +255,14 @@ class BlockRows:
             "'rbd solve' and 'rbd life' give numbers.",
         )
 
+    def refuse_turns_in_mission(self) -> None:
+        """Refuse units that are renewed in turn, since a mission in phases takes a block's units to be alike."""
+        self.refuse(
+            lambda block: block.is_rejuvenated_in_turn,
+            "a staggered pm_interval is not modelled for a mission in phases, and {} has one",
+            "Remove stagger, or draw each unit as a block of its own.",
+        )
+
     def refuse_planned_work(self, what: str, hint: str) -> None:
         """Refuse planned work that renews units which age, or that takes time. `what` names the question."""
         self.refuse(

@@ -52,11 +52,7 @@ class Mission:
         self.model = model
         self.structure = mission_structure_of(model)
         self.block_rows = BlockRows(model, self.structure.blocks)
-        self.block_rows.refuse(
-            lambda block: block.is_rejuvenated_in_turn,
-            "a staggered pm_interval, as in {}, is not modelled for a mission in phases",
-            "Leave out the staggering, or write each unit as a block of its own.",
-        )
+        self.block_rows.refuse_turns_in_mission()
         self.starts = np.array([phase.start for phase in model.phases], float)
         self.ends = np.array([phase.end for phase in model.phases], float)
         self.copies = np.array([block.copies for block in self.block_rows.blocks], np.intp)
