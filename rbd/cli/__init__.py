@@ -1,8 +1,8 @@
 """The command line. It computes nothing itself: each command is one call of the Python interface.
 
-`main` is the entry point. `arguments.py` parses the options, `reading.py` loads the model, and `dispatch.py` makes the
-call and prints the result. `process.py` handles the terminal and the exit status, `warning_log.py` is --strict, and
-`watch.py` is --watch. `startup.py` keeps the process's start and end short.
+`main` is the entry point. `options.py` lists the options and `arguments.py` parses them, `reading.py` loads the model,
+and `dispatch.py` makes the call and prints the result. `process.py` handles the terminal and the exit status,
+`warning_log.py` is --strict, and `watch.py` is --watch. `startup.py` keeps the process's start and end short.
 """
 
 import sys

@@ -14,7 +14,8 @@ from ..formats import files
 from ..markup.render import as_text
 from ..markup.result import arranged, remarks
 from ..system import model_of
-from .arguments import READING, OneLine, check_inputs
+from .arguments import OneLine, check_inputs
+from .options import READING
 from .process import REQUIREMENT_MISSED, emit, progress
 from .reading import plot_subject, read_system
 from .warning_log import WarningLog

@@ -2,7 +2,8 @@
 
 import re
 
-from rbd.cli.arguments import COMMANDS, parser
+from rbd.cli.arguments import parser
+from rbd.cli.options import COMMANDS
 
 from ..conftest import ROOT
 

@@ -9,7 +9,7 @@ import shutil
 import pytest
 
 import rbd
-from rbd.cli.arguments import COMMANDS
+from rbd.cli.options import COMMANDS
 from rbd.model.vocabulary import FORMAT
 from tests.conftest import DIAGRAMS, ROOT
 
